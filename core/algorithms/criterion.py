@@ -1,0 +1,100 @@
+"""Criteria as functions of a step's beliefs. The maximiser and the plots call the very same object."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..checks import Array, Mask
+from ..criteria import log_expected_improvement, log_feasibility
+from ..evaluations import Design
+from ..search.design import gap_to
+from ..surrogate.belief import Belief
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The value that improvement is measured from."""
+
+    value: float  # in the units of f
+    level: float  # on the modelled scale, with plugin control's b_crit added
+    origin: str
+    design: Design | None = None
+    b_crit: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Criterion:
+    """Larger is better. With `log`, `value` is the natural logarithm of what `label` names."""
+
+    label: str
+    tex: str
+    value: Callable[[Belief], Array]
+    log: bool = False
+    reference: Reference | None = None
+    rule: str = ""  # the feasibility rule in it, if any
+    cliff: float = -np.inf  # values below this are penalised ones
+
+    def __call__(self, belief: Belief) -> Array:
+        """The value, lowered wherever evaluations are expected to fail."""
+        value = self.value(belief)
+        if belief.log_success is None:
+            return value
+        if self.log:
+            return value + belief.log_success
+        return np.where(belief.likely_to_fail, -1e100 * (1 - belief.log_success), value)
+
+    def __mul__(self, other: "Criterion") -> "Criterion":
+        """The product of two criteria in log form."""
+        if not (self.log and other.log):
+            raise ValueError("Only criteria in log form can be multiplied.")
+        return Criterion(
+            f"{self.label}·{other.label}",
+            rf"{self.tex} \cdot {other.tex}",
+            lambda belief: self.value(belief) + other.value(belief),
+            log=True,
+            reference=self.reference or other.reference,
+            rule=self.rule or other.rule,
+        )
+
+    def penalised(self, penalty: float, usual: float) -> "Criterion":
+        """Minus `penalty` wherever a constraint's mean is violated. `usual` is a typical unpenalised value."""
+        return replace(
+            self,
+            label=f"{self.label} − penalty",
+            tex=rf"{self.tex} - P \, [\max_j m_j > 0]",
+            value=lambda belief: self.value(belief) - penalty * predicted_infeasible(belief),
+            cliff=usual - penalty / 2,
+        )
+
+
+def predicted_infeasible(belief: Belief) -> Mask:
+    return np.asarray((belief.constraints[0] > 0).any(axis=0))
+
+
+def improvement(reference: Reference) -> Criterion:
+    def value(belief: Belief) -> Array:
+        return log_expected_improvement(belief.m, belief.s, reference.level)
+
+    return Criterion("EI", r"\mathrm{EI}", value, log=True, reference=reference)
+
+
+def feasibility(rule: str = "schonlau") -> Criterion:
+    """Schonlau's PF or SOCU's F, over all constraints; 1 if there are none."""
+
+    def value(belief: Belief) -> Array:
+        if not belief.models.constraints:
+            return np.zeros(len(belief.unit))
+        return log_feasibility(*belief.constraints, rule).sum(axis=0)
+
+    if rule == "socu":
+        return Criterion("F", r"\prod_j \min(2\Phi(-m_j/s_j), 1)", value, log=True, rule=rule)
+    return Criterion("PF", r"\prod_j \Phi(-m_j/s_j)", value, log=True, rule=rule)
+
+
+def emptiness(taken: Array) -> Criterion:
+    return Criterion("distance to a design", r"\min_i \lVert x - x_i \rVert", lambda belief: gap_to(belief.unit, taken))
+
+
+LOW_MEAN = Criterion("−m", "-m", lambda belief: -belief.m)
+HIGH_SIGMA = Criterion("σ", "s", lambda belief: belief.s)

@@ -1,0 +1,95 @@
+"""The landmarks of the objective's model, and its two Pareto fronts."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..checks import Array, frozen
+from ..criteria import improvement_terms
+from ..search import classic
+from ..search.fronts import Front, nondominated, refine
+from ..surrogate.belief import Belief
+from ..threads import one_blas_thread
+from .criterion import HIGH_SIGMA, LOW_MEAN, Criterion, Reference, improvement
+
+if TYPE_CHECKING:
+    from .situation import Situation
+
+Objectives = Callable[[Belief], Array]
+
+
+def mean_and_sigma(belief: Belief) -> Array:
+    return np.column_stack([belief.m, -belief.s])
+
+
+def solve_front(now: "Situation", objectives: Objectives, seeds: Array) -> Array:
+    """The unit points of a front, in order. The `seeds` are on it unless something better is found."""
+
+    def guarded(belief: Belief) -> Array:
+        return np.where(belief.likely_to_fail[:, None], 1e300, objectives(belief))
+
+    def at(unit: Array) -> Array:
+        return guarded(now.belief(unit))
+
+    rng = now.rng("front")
+    with one_blas_thread():
+        if now.options.get("front") == "nsga2":
+            points = classic.nsga2(at, now.box.d, rng)
+        else:
+            values = np.vstack([guarded(now.pool_belief), at(seeds)])
+            points = np.vstack([seeds, refine(at, np.vstack([now.pool.points, seeds]), values, rng)])
+        return points[nondominated(at(points))]
+
+
+class Landscape:
+    """Each part is computed when first read. Points are on the unit cube, values on the modelled scale."""
+
+    def __init__(self, now: "Situation", reference: Reference) -> None:
+        self.now, self.reference, self.ei = now, reference, improvement(reference)
+
+    @cached_property
+    def peaks(self) -> Array:
+        """Where the maximiser finds min m, max s and max EI."""
+        with one_blas_thread():
+            return np.array([self.now.peak(criterion) for criterion in (LOW_MEAN, HIGH_SIGMA, self.ei)])
+
+    @cached_property
+    def front_unit(self) -> Array:
+        """The (m, -s) front, from min m to max s."""
+        return solve_front(self.now, mean_and_sigma, self.peaks)
+
+    @cached_property
+    def ei_front_unit(self) -> Array:
+        """The (-T1, -T2) front, from max T1 to max T2."""
+        return solve_front(self.now, self.scaled_terms, np.vstack([self.peaks, self.front_unit]))
+
+    @cached_property
+    def landmarks(self) -> dict[str, Array]:
+        """min m, max s and max EI, as the best known from the maximiser and the front together."""
+        on_front = self.now.options.get("front") != "nsga2"
+        known = self.now.belief(self.front_unit if on_front else np.vstack([self.front_unit, self.peaks]))
+        roles: dict[str, Criterion] = {"min mean": LOW_MEAN, "max sigma": HIGH_SIGMA, "max EI": self.ei}
+        return {role: known.unit[criterion(known).argmax()] for role, criterion in roles.items()}
+
+    @cached_property
+    def log_max_ei(self) -> float:
+        return float(self.ei.value(self.now.belief(self.peaks)).max())
+
+    def scaled_terms(self, belief: Belief) -> Array:
+        """(-T1, -T2) in units of max EI, so that the front survives when the terms underflow."""
+        return -np.column_stack(improvement_terms(*belief.objective, self.reference.level, log_unit=self.log_max_ei))
+
+    @cached_property
+    def front(self) -> Front:
+        return self._front(self.front_unit, mean_and_sigma)
+
+    @cached_property
+    def ei_front(self) -> Front:
+        scaled = self._front(self.ei_front_unit, self.scaled_terms)
+        return Front(scaled.x, frozen(scaled.values * np.exp(self.log_max_ei)))
+
+    def _front(self, unit: Array, objectives: Objectives) -> Front:
+        with one_blas_thread():
+            return Front(frozen(self.now.box.from_unit(unit)), frozen(objectives(self.now.belief(unit))))

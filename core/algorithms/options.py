@@ -1,0 +1,118 @@
+"""Options, declared once. Widgets, flags, links, run files and the manual's tables all come from these."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from .. import limits
+from ..checks import brief, floats, integer, number, one_of
+from ..search.classic import SEARCHES
+from ..surrogate.kernels import KERNELS
+from ..surrogate.transforms import TRANSFORMS
+
+
+@dataclass(frozen=True)
+class Option:
+    """One setting of an algorithm.
+
+    Attributes
+    ----------
+    kind : str
+        "choice" of `choices`; "integer" or "number" from `low` to `high`, or one of the words in
+        `choices`; "numbers", one per variable; "flag"; or "formula", checked by `validate`.
+    default : Any
+        None means that the option is off unless it is set.
+    when : (name, value), optional
+        The option matters only while another one has this value.
+    """
+
+    name: str
+    kind: Literal["choice", "integer", "number", "numbers", "flag", "formula"]
+    default: Any
+    help: str
+    low: float = -math.inf
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+    group: str = "Method"
+    when: tuple[str, str] | None = None
+    validate: Callable[[Any], Any] | None = None
+
+    def check(self, value: Any) -> Any:
+        """The value as it is stored, or a ValueError that says what fits."""
+        if value is None and self.default is None:
+            return None
+        if self.validate:
+            self.validate(value)
+            return value
+        if self.kind == "choice" or (isinstance(value, str) and value in self.choices):
+            return one_of(value, self.choices, self.name)
+        if self.kind == "flag":
+            if not isinstance(value, bool | np.bool_):
+                raise ValueError(f"{self.name} must be true or false, not {brief(value)}.")
+            return bool(value)
+        if self.kind == "numbers":
+            return tuple(number(v, self.name, self.low, self.high) for v in floats(value, self.name).reshape(-1))
+        label = self.name + "".join(f", unless {word!r}," for word in self.choices)
+        return (integer if self.kind == "integer" else number)(value, label, self.low, self.high)
+
+    def parse(self, text: str) -> Any:
+        """The value that `text` stands for in a flag, a link or a field."""
+        text = text.strip()
+        if not text:
+            return self.default
+        value: Any = text
+        with contextlib.suppress(ValueError):  # check() words the error
+            if self.kind == "flag":
+                value = {"true": True, "1": True, "false": False, "0": False}.get(text.lower(), text)
+            elif self.kind == "numbers":
+                value = [float(part) for part in text.replace(",", " ").split()]
+            elif self.kind in ("integer", "number"):
+                value = int(text) if self.kind == "integer" else float(text)
+        return self.check(value)
+
+    def text(self, value: Any) -> str:
+        """The inverse of `parse`."""
+        if isinstance(value, tuple):
+            return ", ".join(map(repr, value))
+        if callable(value):
+            return getattr(value, "__name__", "function")
+        return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def batch(default: int = 3, least: int = 1) -> Option:
+    return Option("batch", "integer", default, "Designs per step.", least, limits.BATCH)
+
+
+def _stop(name: str, text: str, kind: Any = "number") -> Option:
+    return Option(name, kind, None, text, *((0, math.inf) if kind == "number" else (1, 1000)), group="Stopping")
+
+
+def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
+    """With `automatic`, kernel and transform may be, and by default are, chosen by likelihood."""
+    first = ("auto",) if automatic else ()
+    kernels, transforms, huge = (*first, *KERNELS), (*first, *TRANSFORMS), limits.MAGNITUDE
+    return (
+        Option("kernel", "choice", kernels[0], "How correlation falls with distance.", choices=kernels, group="Model"),
+        Option("transform", "choice", transforms[0], "Model f through this map.", choices=transforms, group="Model"),
+        Option("noise", "number", 0.0, "Noise variance of each response, or 'fit'.", 0, huge, ("fit",), "Model"),
+        Option("nugget", "number", None, "Least λ in R + λI; by default just above rounding.", 0, 1, group="Model"),
+        Option("theta", "numbers", None, "Fix the objective's θ, on the unit cube.", 1e-8, 1e8, group="Model"),
+        Option("f_min", "number", None, "Fix the value that EI tries to beat.", -huge, huge, group="Model"),
+        Option("search", "choice", "fast", "The maximiser of the criterion.", choices=SEARCHES, group="Search"),
+        Option("front", "choice", "fast", "The solver of the fronts.", choices=("fast", "nsga2"), group="Search"),
+    )
+
+
+STOPPING = (
+    _stop("stop_ei", "Stop when max EI is below this share of the range of f (Jones: 0.01)."),
+    _stop("stop_ei_change", "Stop when max EI changes by less than this in a step."),
+    _stop("stop_ei_change_relative", "Stop when max EI changes by less than this share in a step."),
+    _stop("stop_improvement", "Stop when a new best gains less than this."),
+    _stop("stop_improvement_relative", "Stop when a new best gains less than this share of |f|."),
+    _stop("stop_stall", "Stop after this many steps without a new best.", "integer"),
+    _stop("stop_still", "Stop when the gradient search ends at one place for this many steps.", "integer"),
+)

@@ -1,0 +1,186 @@
+"""Everything that an algorithm may know, and the parts that it is built from."""
+
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..box import Box
+from ..checks import Array
+from ..evaluations import Design, Evaluations
+from ..search import classic
+from ..search.descent import descend
+from ..search.design import farthest, gap_to, spread
+from ..search.maximise import Pool, candidates, maximise
+from ..surrogate.belief import Belief, Models
+from ..surrogate.kriging import Kriging
+from ..surrogate.selection import fit_likeliest
+from ..surrogate.success import SuccessModel
+from .criterion import Criterion, Reference
+from .decision import Pick
+from .landscape import Landscape
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    """The bounds, the evaluations so far, the seed and the options: no function, and no known optimum.
+
+    Points are on the unit cube. Models are fitted when first used.
+    """
+
+    box: Box
+    data: Evaluations
+    seed: int
+    options: Mapping[str, Any]
+    initial: int
+    given_models: Models | None = None
+
+    def rng(self, purpose: str) -> np.random.Generator:
+        """A fresh generator that depends only on the seed, the number of evaluations and `purpose`."""
+        return np.random.default_rng([self.seed, self.data.spent, zlib.crc32(purpose.encode())])
+
+    @cached_property
+    def unit(self) -> Array:
+        return self.box.to_unit(self.data.x)
+
+    @property
+    def best(self) -> Design | None:
+        return self.data.best
+
+    @property
+    def leader(self) -> Design:
+        """The best feasible design, or else the one that is nearest to feasible."""
+        return self.data[self.data.ranking[0]]
+
+    @property
+    def lowest(self) -> Design:
+        """The design with the lowest f, feasible or not."""
+        return self.data[int(np.where(self.data.failed, np.inf, self.data.f).argmin())]
+
+    def fit(self, y: Array, *, objective: bool = False) -> Kriging:
+        """A model of one response with the run's options. θ and the transform are the objective's alone."""
+        known = ~np.isnan(y)
+        settings = {key: self.options[key] for key in ("kernel", "noise", "nugget") if key in self.options}
+        if objective:
+            settings |= {key: self.options[key] for key in ("theta", "transform") if key in self.options}
+        elif self.options.get("transform") == "auto":
+            settings["transform"] = "auto"
+        return fit_likeliest(self.data.x[known], y[known], self.box, constraint=not objective, **settings)
+
+    def modelling(self, constraints: Sequence[Array]) -> "Situation":
+        """The situation with these columns modelled as the constraints."""
+        success = SuccessModel.fit(self.unit, self.data.failed) if self.data.failed.any() else None
+        return self.using(Models(self.fit(self.data.f, objective=True), tuple(map(self.fit, constraints)), success))
+
+    def using(self, models: Models) -> "Situation":
+        return replace(self, given_models=models)
+
+    @cached_property
+    def models(self) -> Models:
+        return self.given_models or self.modelling(list(self.data.g.T)).models
+
+    def belief(self, unit: Array) -> Belief:
+        return Belief(unit, self.models)
+
+    def reference(self, design: Design | None = None, origin: str = "", b_crit: float = 0.0) -> Reference:
+        """f_min from `design`, by default the leader, unless the user has fixed it."""
+        if design is None:
+            design = self.leader
+            kind = "best feasible design" if self.data.g.size else "best design"
+            origin = f"the {kind}" if self.best else "the design nearest to feasible"
+        value = design.f
+        if self.options.get("f_min") is not None:
+            value, design, origin = self.options["f_min"], None, "your own setting"
+        level = float(self.models.objective.transform.forward(np.array(value)))
+        return Reference(value, level + b_crit, origin, design, b_crit)
+
+    @cached_property
+    def descent(self) -> Array:
+        """The path of a gradient search on m from the leader, with every constraint's mean at most 0."""
+        slopes = [model.slope for model in self.models.constraints]
+        return descend(
+            self.models.objective.slope, slopes, self.unit[self.leader.index], iterations=12 + 4 * self.box.d
+        )
+
+    @cached_property
+    def pool(self) -> Pool:
+        """Candidates for any criterion, with clouds round the good designs."""
+        ranked = self.unit[self.data.ranking[:60]]
+        cells = np.unique(np.floor(ranked * 50), axis=0, return_index=True)[1]
+        anchors = ranked[np.sort(cells)[:20]]
+        if self.data.g.size:  # where borders meet, the peak is too narrow for any cloud to hit
+            anchors = np.vstack([self.descent[-1], anchors])
+        return candidates(anchors, self.rng("pool"))
+
+    @cached_property
+    def pool_belief(self) -> Belief:
+        return self.belief(self.pool.points)
+
+    def peak(self, criterion: Criterion, search: str = "fast") -> Array:
+        """Where the named maximiser finds `criterion` largest."""
+
+        def score(unit: Array) -> Array:
+            return criterion(self.belief(unit))
+
+        rng = self.rng("search")
+        if search != "fast":
+            return classic.search(search, score, lambda unit: self.belief(unit).m, self.box.d, rng)
+        return maximise(score, self.pool, rng, criterion(self.pool_belief))[0][0]
+
+    def maximise(self, criterion: Criterion, role: str = "", taken: Sequence[Pick] = ()) -> Pick:
+        """The new design at which `criterion` is largest, by the run's maximiser."""
+        role = role or f"max {criterion.label}"
+        values = criterion(self.pool_belief)
+        finite = values[np.isfinite(values)]
+        if not len(finite) or (len(finite) == len(values) and np.ptp(finite) == 0):
+            return self.space_filling(f"{criterion.label} is flat, so it cannot tell designs apart", taken)
+        peak = self.peak(criterion, self.options.get("search", "fast"))
+        used = self._used(taken)
+        if np.isin(nearest := used[np.abs(used - peak).max(axis=1).argmin()], (0, 1)).all():
+            # Beside an evaluated corner there is only more of the same; elsewhere, small steps refine.
+            if np.abs(nearest - peak).max() < 1e-5:
+                return self.space_filling(f"{criterion.label} peaks in a corner that is already evaluated", taken)
+        if self.is_new(peak, taken):
+            return Pick(peak, role)
+        around = candidates(peak[None], self.rng("repeat"), 16).points
+        options = np.vstack([around, self.pool.points])
+        ranked = options[np.argsort(-np.append(criterion(self.belief(around)), values))]
+        return self.first_new(ranked, role, taken, f"{criterion.label} peaks at a design that is already taken")
+
+    def is_new(self, unit: Array, taken: Sequence[Pick] = ()) -> bool:
+        return bool(gap_to(unit[None], self._used(taken))[0] > self.box.gap)
+
+    def first_new(self, ranked: Array, role: str, taken: Sequence[Pick] = (), cause: str = "") -> Pick:
+        """The first of these points that is neither evaluated nor `taken`; failing that, a space-filling one."""
+        new = np.flatnonzero(gap_to(ranked, self._used(taken)) > self.box.gap)
+        if len(new) and new[0] == 0 and not cause:
+            return Pick(ranked[0], role)
+        cause = cause or f"The design for '{role}' is already taken"
+        if not len(new):
+            return self.space_filling(cause, taken)
+        return Pick(ranked[new[0]], role, f"{cause}, so the next best distinct one replaces it.")
+
+    def space_filling(self, cause: str, taken: Sequence[Pick] = ()) -> Pick:
+        """The point farthest from all designs, where evaluations are expected to succeed."""
+        points = spread(1024, self.box.d, self.rng(f"fill {len(taken)}"))
+        if self.data.failed.any() and len(self.data.ranking) >= 3:
+            safe = ~self.belief(points).likely_to_fail
+            points = points[safe] if safe.any() else points
+        note = f"{cause}: a space-filling design is taken instead."
+        return Pick(points[farthest(points, self._used(taken))[0]], "space filling", note)
+
+    def landscape(self, reference: Reference) -> Landscape:
+        """The landmarks and fronts for one reference value."""
+        if reference.level not in self._landscapes:
+            self._landscapes[reference.level] = Landscape(self, reference)
+        return self._landscapes[reference.level]
+
+    @cached_property
+    def _landscapes(self) -> dict[float, Landscape]:
+        return {}
+
+    def _used(self, taken: Sequence[Pick]) -> Array:
+        return np.vstack([self.unit, *(pick.unit for pick in taken)])

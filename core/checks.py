@@ -1,0 +1,78 @@
+"""Argument checks. Each returns the clean value, or raises a ValueError that names the cause."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+def brief(value: Any) -> str:
+    """A value as it may be quoted in a message."""
+    if isinstance(value, int) and abs(value) > 10**30:
+        return "a number of over 30 digits"
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def one_of(name: Any, known: Iterable[str], what: str) -> str:
+    """`name` if it is known; otherwise the error lists the nearest known names."""
+    names = list(known)
+    if isinstance(name, str) and name in names:
+        return name
+    typed = name[:80].lower() if isinstance(name, str) else ""
+    near = difflib.get_close_matches(typed, names, n=4, cutoff=0.55)
+    near += [n for n in names if typed and typed in n.lower() and n not in near][:3]
+    hint = f"Did you mean {', '.join(near)}?" if near else f"Choose from: {', '.join(names) or 'none'}."
+    raise ValueError(f"Unknown {what} {brief(name)}. {hint}")
+
+
+def integer(value: Any, what: str, low: float, high: float) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
+        raise ValueError(f"{what} must be a whole number from {low:,} to {high:,}, not {brief(value)}.")
+    return int(value)
+
+
+def number(value: Any, what: str, low: float = -math.inf, high: float = math.inf) -> float:
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if real and abs(value) <= 1e308 and low <= float(value) <= high:
+        return float(value)
+    span = ""
+    if math.isfinite(low):
+        span = f" from {low:g} to {high:g}" if math.isfinite(high) else f" of at least {low:g}"
+    raise ValueError(f"{what} must be a finite number{span}, not {brief(value)}.")
+
+
+def floats(value: Any, what: str) -> Array:
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{what} must be a regular array of real numbers, not {brief(value)}.") from None
+
+
+def designs(value: Any, d: int | None, what: str = "x") -> Array:
+    """An (n, d) array of finite numbers. One design, or a list of 1D designs, may be given flat."""
+    x = floats(value, what)
+    if x.ndim < 2:
+        x = x.reshape(-1, 1) if d in (1, None) else x.reshape(1, -1)
+    if x.ndim != 2 or x.shape[1] == 0 or (d is not None and x.shape[1] != d):
+        raise ValueError(f"{what} must have shape (n, {d or 'd'}), not {np.shape(value)}.")
+    if not np.isfinite(x).all():
+        row = int(np.flatnonzero(~np.isfinite(x).all(axis=1))[0])
+        raise ValueError(f"{what} must be finite, but design {row + 1} is {x[row].tolist()}.")
+    return x
+
+
+def frozen(value: Any) -> Array:
+    """A read-only copy."""
+    array = np.array(value, dtype=float)
+    array.setflags(write=False)
+    return array

@@ -1,0 +1,23 @@
+"""What a design is worth: pure functions of arrays."""
+
+from .feasibility import log_feasibility
+from .improvement import (
+    expected_improvement,
+    improvement_terms,
+    log_expected_improvement,
+    log_generalised_improvement,
+    log_probability_of_improvement,
+    weighted_improvement,
+)
+from .plugin import critical_intercept
+
+__all__ = [
+    "critical_intercept",
+    "expected_improvement",
+    "improvement_terms",
+    "log_expected_improvement",
+    "log_feasibility",
+    "log_generalised_improvement",
+    "log_probability_of_improvement",
+    "weighted_improvement",
+]

@@ -1,0 +1,216 @@
+"""Formulas as people type them, parsed to a list of whitelisted NumPy operations.
+
+Nothing here reaches Python's own parser or `eval`.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .. import limits
+from ..checks import brief, one_of
+
+
+def _density(z: Any) -> Any:
+    return np.exp(-0.5 * np.square(z)) / np.sqrt(2 * np.pi)
+
+
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "sin": np.sin, "cos": np.cos, "tan": np.tan,
+    "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan,
+    "arcsin": np.arcsin, "arccos": np.arccos, "arctan": np.arctan,
+    "sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh,
+    "exp": np.exp, "ln": np.log, "log": np.log, "log2": np.log2, "log10": np.log10,
+    "sqrt": np.sqrt, "√": np.sqrt, "abs": np.abs, "sign": np.sign, "floor": np.floor, "ceil": np.ceil,
+    "erf": special.erf, "Φ": special.ndtr, "Phi": special.ndtr, "φ": _density, "ϕ": _density, "phi": _density,
+    "pow": np.power, "atan2": np.arctan2, "hypot": np.hypot,
+    "min": lambda *terms: reduce(np.minimum, terms), "max": lambda *terms: reduce(np.maximum, terms),
+}  # fmt: skip
+CONSTANTS = {"pi": np.pi, "π": np.pi, "e": np.e}
+_ARGUMENTS = {"pow": (2, 2), "atan2": (2, 2), "hypot": (2, 2), "min": (2, 99), "max": (2, 99)}
+_OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
+_SPELLINGS = {"**": "^", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/"}
+_SPELLINGS |= {"≤": "<", "<=": "<", "≥": ">", ">=": ">"}
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    r"|(?P<name>√|[^\W\d²³][^\W²³]*)"
+    r"|(?P<sign>\*\*|<=|>=|\S)"
+)
+
+
+class FormulaError(ValueError):
+    """A formula that cannot be read. `position` counts characters from 0."""
+
+    def __init__(self, cause: str, text: str = "", position: int = 0) -> None:
+        start = max(0, position - 30)
+        excerpt = re.sub(r"\s", " ", text[start : position + 30])
+        pointer = f" (at character {position + 1})\n{excerpt}\n{' ' * (position - start)}^" if text else ""
+        super().__init__(cause + pointer)
+        self.position = position
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    position: int
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A parsed formula in postfix order: numbers, variable names, and (operation, arity) pairs."""
+
+    text: str
+    program: tuple[Any, ...]
+
+    @property
+    def variables(self) -> set[str]:
+        return {item for item in self.program if isinstance(item, str)}
+
+    def __call__(self, values: Mapping[str, Any]) -> Any:
+        """Evaluate on numbers or arrays. Where it is undefined, the result is NaN or infinite."""
+        stack: list[Any] = []
+        with np.errstate(all="ignore"):
+            for item in self.program:
+                if isinstance(item, tuple):
+                    operation, arity = item
+                    stack[-arity:] = [operation(*stack[-arity:])]
+                else:
+                    stack.append(values[item] if isinstance(item, str) else item)
+        return stack[0]
+
+
+def parse(text: str, variables: Iterable[str], *, inequality: bool = False) -> Formula:
+    """Read a formula in the given variables.
+
+    With `inequality`, "a <= b" becomes a - b and "a >= b" becomes b - a, so that it holds where the
+    result is at most 0. A chain such as "1 <= a <= 2" becomes the larger of its two violations.
+    """
+    if not isinstance(text, str):
+        raise FormulaError(f"A formula must be text, not {brief(text)}.")
+    if len(text) > limits.FORMULA_LENGTH:
+        raise FormulaError(f"The formula has {len(text):,} characters; the limit is {limits.FORMULA_LENGTH:,}.")
+    if not text.strip():
+        raise FormulaError("The formula is empty.")
+    return Formula(text, tuple(_Parser(text, list(variables)).whole(inequality)))
+
+
+class _Parser:
+    """Recursive descent. Each method reads one level of precedence and returns its postfix program."""
+
+    def __init__(self, text: str, variables: list[str]) -> None:
+        self.text, self.variables, self.depth = text, variables, 0
+        found = [_Token(m.lastgroup or "", _SPELLINGS.get(m[0], m[0]), m.start()) for m in _TOKEN.finditer(text)]
+        self.tokens = [_Token("end", "", len(text.rstrip())), *reversed(found)]
+
+    @property
+    def next(self) -> _Token:
+        return self.tokens[-1]
+
+    def accept(self, *texts: str) -> str | None:
+        return self.tokens.pop().text if self.next.text in texts else None
+
+    def error(self, cause: str, token: _Token | None = None) -> FormulaError:
+        return FormulaError(cause, self.text, (token or self.next).position)
+
+    def whole(self, inequality: bool) -> list[Any]:
+        left = self.sum()
+        violations = []
+        while inequality and (sign := self.accept("<", ">")):
+            right = self.sum()
+            violations.append([*(left + right if sign == "<" else right + left), (np.subtract, 2)])
+            left = right
+        if self.next.kind != "end":
+            hints = {
+                "=": "An equality cannot be met by sampling; write abs(a - b) <= 0.01."
+                if inequality
+                else "Write the expression alone, without '='.",
+                ",": "Write decimals with a point.",
+                "<": "Only a constraint may hold a comparison.",
+                ">": "Only a constraint may hold a comparison.",
+                ")": "No bracket is open here.",
+            }
+            raise self.error(f"Unexpected {brief(self.next.text)}. {hints.get(self.next.text, '')}".strip())
+        if not violations:
+            return left
+        return [*(item for part in violations for item in part), (FUNCTIONS["max"], len(violations))]
+
+    def sum(self) -> list[Any]:
+        program = self.product()
+        while sign := self.accept("+", "-"):
+            program += [*self.product(), (_OPERATORS[sign], 2)]
+        return program
+
+    def product(self) -> list[Any]:
+        program = self.signed()
+        # A name or a bracket straight after a factor multiplies it: 2x, 3(x + 1).
+        while (sign := self.accept("*", "/")) or self.next.kind == "name" or self.next.text == "(":
+            program += [*self.signed(), (_OPERATORS[sign or "*"], 2)]
+        return program
+
+    def signed(self) -> list[Any]:
+        self.depth += 1
+        if self.depth > limits.FORMULA_NESTING:
+            raise self.error(f"The formula is nested more than {limits.FORMULA_NESTING} deep.")
+        if sign := self.accept("+", "-"):
+            program = self.signed() + ([(np.negative, 1)] if sign == "-" else [])
+        else:
+            program = self.atom()
+            if raised := self.accept("²", "³"):
+                program += [2.0 if raised == "²" else 3.0, (np.power, 2)]
+            if self.accept("^"):
+                program += [*self.signed(), (np.power, 2)]
+        self.depth -= 1
+        return program
+
+    def atom(self) -> list[Any]:
+        token = self.next
+        if token.kind == "end":
+            raise self.error("The formula ends too early.")
+        self.tokens.pop()
+        if token.kind == "number":
+            if not np.isfinite(float(token.text)):
+                raise self.error("This number is too large.", token)
+            return [float(token.text)]
+        if token.text == "(":
+            return self.closed(self.sum(), token)
+        if token.kind != "name":
+            raise self.error(f"Unexpected {brief(token.text)}; a number, a name or a bracket fits here.", token)
+        if token.text in self.variables:
+            return [token.text]
+        name = token.text if token.text in FUNCTIONS else token.text.lower()
+        if name in CONSTANTS:
+            return [CONSTANTS[name]]
+        try:
+            one_of(name if name in FUNCTIONS else token.text, self.known(), "name")
+        except ValueError as error:
+            raise self.error(str(error), token) from None
+        return self.call(name, token)
+
+    def known(self) -> list[str]:
+        called = self.next.text == "(" or not self.variables
+        return [*self.variables, *CONSTANTS, *FUNCTIONS] if called else [*self.variables, *CONSTANTS]
+
+    def call(self, name: str, token: _Token) -> list[Any]:
+        opening = self.next
+        if not self.accept("("):
+            raise self.error(f"{name} needs its argument in brackets.", token)
+        program, count = self.sum(), 1
+        while self.accept(","):
+            program, count = program + self.sum(), count + 1
+        least, most = _ARGUMENTS.get(name, (1, 1))
+        if not least <= count <= most:
+            wanted = f"{least} to {most}" if least < most else least
+            raise self.error(f"{name} takes {wanted} argument(s), not {count}.", token)
+        return [*self.closed(program, opening), (FUNCTIONS[name], count)]
+
+    def closed(self, program: list[Any], opening: _Token) -> list[Any]:
+        if self.next.kind == "end":
+            raise self.error("This bracket is never closed.", opening)
+        if not self.accept(")"):
+            raise self.error(f"Unexpected {brief(self.next.text)}; a closing bracket fits here.")
+        return program

@@ -1,0 +1,220 @@
+"""The run file: versioned JSON. docs/files.md describes it."""
+
+import json
+import math
+import os
+import secrets
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import limits
+from .checks import Array, brief, designs, floats, frozen, integer, one_of
+from .history import Line, Round
+from .problems.problem import Outcome, Problem
+from .problems.recipe import describe, rebuild
+from .settings import MissingFunction, Settings
+
+FORMAT = "egoscope-run"
+VERSION = 1
+
+
+class Contents(NamedTuple):
+    problem: Problem
+    seed: int
+    initial: Any
+    budget: int | None
+    lines: tuple[Line, ...]
+    line: int
+
+
+def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    try:
+        with draft.open("wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise ValueError(f"Cannot write {path}: {error.strerror}.") from None
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """A user's file, or as much of it as shows that it is too large."""
+    try:
+        with open(path, "rb") as file:
+            return file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise ValueError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def check_size(content: str | bytes) -> None:
+    if len(content) > limits.FILE_BYTES:
+        raise ValueError(f"The file is larger than the limit of {limits.FILE_BYTES // 10**6} MB.")
+
+
+def within_reach(problem: Problem, x: Array) -> Array:
+    """Designs may lie outside the bounds, but not so far that distances overflow."""
+    far = (np.abs(x - problem.box.lower) > 1e6 * problem.box.width).any(axis=1)
+    if far.any():
+        raise ValueError(
+            f"Design {far.argmax() + 1}, {x[far][0].tolist()}, is over a million boxes outside the bounds."
+        )
+    return x
+
+
+def dumps(contents: Contents) -> str:
+    table: dict[Settings, int] = {}
+    rounds: dict[Round, int] = {}  # lines share rounds, which are written once
+    lines = [
+        {
+            "settings": table.setdefault(line.settings, len(table)),
+            "parent": line.parent,
+            "fork": line.fork,
+            "rounds": _ranges([rounds.setdefault(one, len(rounds)) for one in line.rounds]),
+        }
+        for line in contents.lines
+    ]
+    written = [_write_round(one, table.setdefault(one.settings, len(table))) for one in rounds]
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "problem": describe(contents.problem),
+        "seed": contents.seed,
+        "initial": np.asarray(contents.initial).tolist(),
+        "budget": contents.budget,
+        "settings": [_write_settings(settings) for settings in table],
+        "line": contents.line,
+        "lines": lines,
+        "rounds": written,
+    }
+    return json.dumps(document, allow_nan=False) + "\n"
+
+
+def loads(text: str | bytes, problem: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
+    check_size(text)
+    try:
+        document = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"The run file is truncated, damaged or not JSON: {error}.") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError("This is not an egoscope run file.")
+    version = integer(document.get("version"), "The run file's version", 1, 10**18)
+    if version > VERSION:
+        raise ValueError(
+            f"The run file has format version {version}; this egoscope reads up to version {VERSION}. Upgrade it."
+        )
+    try:
+        return _read(document, problem, functions)
+    except KeyError as error:
+        raise ValueError(f"The run file is damaged: {error} is missing.") from None
+    except (TypeError, AttributeError, IndexError, RecursionError) as error:
+        raise ValueError(f"The run file is damaged: {error}.") from None
+
+
+def _ranges(numbers: list[int]) -> list[list[int]]:
+    spans: list[list[int]] = []
+    for number in numbers:
+        if spans and spans[-1][1] == number:
+            spans[-1][1] += 1
+        else:
+            spans.append([number, number + 1])
+    return spans
+
+
+def _write_settings(settings: Settings) -> dict[str, Any]:
+    options = {key: {"python": getattr(v, "__name__", key)} if callable(v) else v for key, v in settings.values}
+    return {"algorithm": settings.name, "options": options}
+
+
+def _write_round(one: Round, settings: int) -> dict[str, Any]:
+    def plain(value: float) -> float | None:
+        return None if math.isnan(value) else value
+
+    return {
+        "settings": settings,
+        "x": one.x.tolist(),
+        "roles": one.roles,
+        "f": [plain(outcome.f) for outcome in one.outcomes],
+        "g": [list(map(plain, outcome.g.tolist())) for outcome in one.outcomes],
+        "errors": [outcome.error for outcome in one.outcomes],
+        "dropped": one.dropped,
+    }
+
+
+def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
+    problem = rebuild(document["problem"])
+    if given is not None:
+        same = isinstance(given, Problem) and np.array_equal(given.bounds, problem.bounds)
+        if not same or given.n_constraints != problem.n_constraints:
+            raise ValueError(
+                f"The file is for bounds {problem.bounds.tolist()} and {problem.n_constraints} constraint(s), which {given!r} does not have."
+            )
+        problem = given
+    integer(len(document["lines"]), "The number of branches", 1, limits.BRANCHES)
+    integer(len(document["settings"]), "The number of settings", 1, 2 * limits.BRANCHES)
+    integer(len(document["rounds"]), "The number of rounds", 0, 20 * limits.EVALUATIONS)
+    table = [_read_settings(problem, entry, functions) for entry in document["settings"]]
+    for name in functions:
+        one_of(name, {key for settings in table for key, value in settings.values if callable(value)}, "function")
+
+    def settings_of(entry: Any) -> Settings:
+        return table[integer(entry["settings"], "A settings number", 0, len(table) - 1)]
+
+    rounds = [_read_round(problem, settings_of(entry), entry) for entry in document["rounds"]]
+    lines = []
+    for index, entry in enumerate(document["lines"]):
+        own: list[Round] = []
+        for start, end in entry["rounds"]:
+            own += rounds[
+                integer(start, "A round number", 0, len(rounds)) : integer(end, "A round number", start, len(rounds))
+            ]
+            integer(len(own), "The number of steps", 0, 2 * limits.EVALUATIONS)
+        _check_counts(own)
+        parent = None if entry["parent"] is None else integer(entry["parent"], "A line's parent", 0, index - 1)
+        lines.append(Line(settings_of(entry), tuple(own), parent, integer(entry["fork"], "A line's fork", 0, len(own))))
+    budget = None if document["budget"] is None else integer(document["budget"], "budget", 0, limits.EVALUATIONS)
+    line = integer(document["line"], "The current line", 0, len(lines) - 1)
+    return Contents(problem, document["seed"], document["initial"], budget, tuple(lines), line)
+
+
+def _read_settings(problem: Problem, entry: Any, functions: Mapping[str, Callable[..., Any]]) -> Settings:
+    options = {
+        key: functions.get(key, MissingFunction(str(value["python"]))) if isinstance(value, dict) else value
+        for key, value in entry["options"].items()
+    }
+    return Settings.of(problem, entry["algorithm"], options)
+
+
+def _read_round(problem: Problem, settings: Settings, entry: Any) -> Round:
+    x = within_reach(problem, designs(entry["x"] or np.empty((0, problem.d)), problem.d))
+    f = floats(entry["f"], "f")
+    g = floats(entry["g"] or np.empty((0, problem.n_constraints)), "g")
+    roles, errors = entry["roles"], entry["errors"]
+    sizes_fit = f.ndim == 1 and len(errors) == len(f) <= len(x) == len(roles)
+    if not sizes_fit or g.shape != (len(f), problem.n_constraints):
+        raise ValueError(f"The run file is damaged: x, f, g and roles do not match in {brief(entry)}.")
+    if (np.abs(np.append(f, g)) >= limits.MAGNITUDE).any():
+        raise ValueError("The run file is damaged: a result is infinite or too large.")
+    outcomes = tuple(Outcome(float(f[i]), frozen(g[i]), str(errors[i])) for i in range(len(f)))
+    dropped = tuple(sorted({integer(row, "A dropped row", 0, limits.EVALUATIONS) for row in entry["dropped"]}))
+    return Round(settings, frozen(x), tuple(map(str, roles)), outcomes, dropped)
+
+
+def _check_counts(rounds: list[Round]) -> None:
+    count = 0
+    for one in rounds:
+        if one.dropped and one.dropped[-1] >= count:
+            raise ValueError("The run file is damaged: it drops a design that does not exist.")
+        count += len(one.outcomes) - len(one.dropped)
+        if count > limits.EVALUATIONS:
+            raise ValueError(f"The run file has more than the limit of {limits.EVALUATIONS:,} evaluations.")

@@ -1,0 +1,5 @@
+"""What is believed."""
+
+from .kriging import Kriging
+
+__all__ = ["Kriging"]

@@ -1,0 +1,63 @@
+"""The models of one step, and what they say about a set of points."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..checks import Array
+from .kriging import Kriging
+from .success import SuccessModel
+
+
+@dataclass(frozen=True, eq=False)
+class Models:
+    objective: Kriging
+    constraints: tuple[Kriging, ...] = ()
+    success: SuccessModel | None = None  # only once an evaluation has failed
+
+    def believing(self, x: Array) -> "Models":
+        """The models after pretending that their means were observed at `x`."""
+        constraints = tuple(model.believing(x) for model in self.constraints)
+        return replace(self, objective=self.objective.believing(x), constraints=constraints)
+
+
+class Belief:
+    """Predictions at points of the unit cube, on the modelled scale. Each is computed when first read."""
+
+    def __init__(self, unit: Array, models: Models | None) -> None:
+        self.unit, self._models = unit, models
+
+    @property
+    def models(self) -> Models:
+        if self._models is None:
+            raise ValueError("This step has no Kriging model.")
+        return self._models
+
+    @cached_property
+    def objective(self) -> tuple[Array, Array]:
+        return self.models.objective.modelled(self.unit)
+
+    @cached_property
+    def constraints(self) -> tuple[Array, Array]:
+        """Means and standard deviations, each of shape (constraints, points)."""
+        both = np.array([model.modelled(self.unit) for model in self.models.constraints])
+        both = both.reshape(-1, 2, len(self.unit)) if both.size else np.empty((0, 2, len(self.unit)))
+        return both[:, 0], both[:, 1]
+
+    @cached_property
+    def log_success(self) -> Array | None:
+        success = self._models and self._models.success
+        return success.log_probability(self.unit) if success else None
+
+    @property
+    def m(self) -> Array:
+        return self.objective[0]
+
+    @property
+    def s(self) -> Array:
+        return self.objective[1]
+
+    @property
+    def likely_to_fail(self) -> Array:
+        return np.zeros(len(self.unit), bool) if self.log_success is None else self.log_success < np.log(0.5)

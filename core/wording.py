@@ -1,0 +1,28 @@
+"""Numbers and designs as they appear in sentences."""
+
+import math
+from typing import Any
+
+
+def figure(value: Any, digits: int = 4) -> str:
+    number = float(value) + 0.0
+    if math.isnan(number):
+        return "failed"
+    text = f"{number:.0f}" if 10**digits <= abs(number) < 1e6 else f"{number:.{digits}g}"
+    return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e").replace("-", "−")
+
+
+def from_log(value: float, digits: int = 3) -> str:
+    """exp(value), however far out of a float's range."""
+    if not math.isfinite(value) or abs(value) < 600:
+        return figure(math.exp(value), digits)
+    return f"10^{figure(value / math.log(10), digits)}"
+
+
+def point(x: Any, digits: int = 4) -> str:
+    parts = [figure(value, digits) for value in x[:6]] + ["…"] * (len(x) > 6)
+    return parts[0] if len(x) == 1 else f"({', '.join(parts)})"
+
+
+def count(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
