@@ -6,10 +6,14 @@ public interface.
 
 from .algorithms import algorithm_names, get_algorithm
 from .criteria import critical_intercept, expected_improvement, log_expected_improvement
+from .health import health_checks
+from .probe import probe
 from .problems import FormulaError, Problem, get_problem, problem_names
 from .run import Run
 from .step import Step
+from .studies import Study
 from .surrogate import Kriging
+from .tables import run_from_table
 
 __all__ = [
     "FormulaError",
@@ -17,11 +21,15 @@ __all__ = [
     "Problem",
     "Run",
     "Step",
+    "Study",
     "algorithm_names",
     "critical_intercept",
     "expected_improvement",
     "get_algorithm",
     "get_problem",
+    "health_checks",
     "log_expected_improvement",
+    "probe",
     "problem_names",
+    "run_from_table",
 ]

@@ -50,8 +50,10 @@ def number(value: Any, what: str, low: float = -math.inf, high: float = math.inf
 
 
 def floats(value: Any, what: str) -> Array:
+    if type(value) is np.ndarray and value.dtype == np.float64:
+        return value
     try:
-        if np.iscomplexobj(value):
+        if type(value) is not float and np.iscomplexobj(value):
             raise TypeError
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError, OverflowError):

@@ -182,7 +182,7 @@ def _initial_design(now: Situation, given: Array | None) -> Array:
 
 def _nothing_to_model(now: Situation) -> str:
     usable = now.data.ranking
-    if len(usable) < 3 or len(np.unique(now.data.x[usable], axis=0)) < 3:
+    if len(usable) < 3 or len(set(map(bytes, now.data.x[usable]))) < 3:
         return "Fewer than three different designs have a result, too few for a model"
     if is_constant(now.data.f[usable]) and (now.best or all(map(is_constant, now.data.g[usable].T))):
         return "f is constant so far, so a model has nothing to learn"

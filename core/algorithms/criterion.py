@@ -40,9 +40,8 @@ class Criterion:
         value = self.value(belief)
         if belief.log_success is None:
             return value
-        if self.log:
-            return value + belief.log_success
-        return np.where(belief.likely_to_fail, -1e100 * (1 - belief.log_success), value)
+        # A wall, as late in a run no finite weight would outdo the untouched EI of a region that always fails.
+        return np.where(belief.likely_to_fail, -1e100 * (1 - belief.log_success), value + self.log * belief.log_success)
 
     def __mul__(self, other: "Criterion") -> "Criterion":
         """The product of two criteria in log form."""

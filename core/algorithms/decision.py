@@ -69,7 +69,7 @@ class Decision:
     stages : sequence of (Models, Criterion)
         For a batch that is chosen one by one, what was maximised for each pick.
     surrogate : callable, optional
-        For a method without Kriging: unit points -> predicted f, shape (n,), and g, shape (m, n).
+        For a method without Kriging: unit points -> predicted f and g, shape (n, 1 + m).
     """
 
     picks: Sequence[Pick]
@@ -79,7 +79,7 @@ class Decision:
     picture: Callable[[], Picture] | None = None
     models: Models | None = None
     stages: Sequence[tuple[Models, Criterion]] = ()
-    surrogate: Callable[[Array], tuple[Array, Array]] | None = None
+    surrogate: Callable[[Array], Array] | None = None
     notes: tuple[str, ...] = ()
 
     @property

@@ -9,7 +9,8 @@ import numpy as np
 from ..checks import Array, frozen
 from ..criteria import improvement_terms
 from ..search import classic
-from ..search.fronts import Front, nondominated, refine
+from ..search.fronts import Front, crossings, nondominated, refine
+from ..search.maximise import Pool, cloud, maximise
 from ..surrogate.belief import Belief
 from ..threads import one_blas_thread
 from .criterion import HIGH_SIGMA, LOW_MEAN, Criterion, Reference, improvement
@@ -40,6 +41,7 @@ def solve_front(now: "Situation", objectives: Objectives, seeds: Array) -> Array
         else:
             values = np.vstack([guarded(now.pool_belief), at(seeds)])
             points = np.vstack([seeds, refine(at, np.vstack([now.pool.points, seeds]), values, rng)])
+        points = now.box.to_unit(now.box.from_unit(points))  # exactly what a user's own predict() will see
         return points[nondominated(at(points))]
 
 
@@ -63,7 +65,30 @@ class Landscape:
     @cached_property
     def ei_front_unit(self) -> Array:
         """The (-T1, -T2) front, from max T1 to max T2."""
-        return solve_front(self.now, self.scaled_terms, np.vstack([self.peaks, self.front_unit]))
+        known, rng = np.vstack([self.peaks, self.front_unit]), self.now.rng("terms")
+
+        def t1(unit: Array) -> Array:
+            return -self.scaled_terms(self.now.belief(unit))[:, 0]
+
+        with one_blas_thread():
+            end = maximise(t1, Pool(known, np.full(len(known), 1e-3), len(known)), t1(known), rng, log=True)
+            seeds = np.vstack([known, end, cloud(end, rng), self._at_f_min()])
+        return solve_front(self.now, self.scaled_terms, seeds)
+
+    def _at_f_min(self) -> Array:
+        """Points round the peak of T2. It lies where m is about f_min, a band that can be too thin to hit by chance."""
+        now, level, rng = self.now, self.reference.level, self.now.rng("band")
+        points = np.vstack([now.pool.points, self.peaks])
+        points = crossings(lambda unit: now.belief(unit).m - level, points, now.belief(points).m - level)
+
+        def log_t2(unit: Array) -> Array:
+            at = now.belief(unit)
+            return np.where(at.likely_to_fail, -np.inf, np.log(at.s) - 0.5 * np.square((level - at.m) / at.s))
+
+        if not len(points):
+            return points
+        peak = maximise(log_t2, Pool(points, np.full(len(points), 0.01), len(points)), log_t2(points), rng, log=True)
+        return np.vstack([points, peak, cloud(peak, rng)])
 
     @cached_property
     def landmarks(self) -> dict[str, Array]:
@@ -88,8 +113,12 @@ class Landscape:
     @cached_property
     def ei_front(self) -> Front:
         scaled = self._front(self.ei_front_unit, self.scaled_terms)
-        return Front(scaled.x, frozen(scaled.values * np.exp(self.log_max_ei)))
+        values = scaled.values * np.exp(self.log_max_ei)
+        rows = nondominated(values) if self.log_max_ei > -600 else slice(None)  # underflow makes ties
+        return Front(frozen(scaled.x[rows]), frozen(values[rows]))
 
     def _front(self, unit: Array, objectives: Objectives) -> Front:
         with one_blas_thread():
-            return Front(frozen(self.now.box.from_unit(unit)), frozen(objectives(self.now.belief(unit))))
+            values = objectives(self.now.belief(unit))
+        rows = nondominated(values)  # another batch rounds differently
+        return Front(frozen(self.now.box.from_unit(unit[rows])), frozen(values[rows]))

@@ -93,3 +93,15 @@ def cliff(now: Situation, pick: Pick, plain: Criterion, penalised: Criterion) ->
     ]
     caption = "Where a constraint's mean turns positive the criterion drops, far below the axis. Doubt plays no part."
     return Picture("The penalty's cliff", caption, "distance across the border", plain.label, series, [Mark("the cut", "path", points[[0, -1]])])  # fmt: skip
+
+
+def trail(now: Situation, caption: str, marks: Sequence[Mark] = ()) -> Picture:
+    """For a method without σ: the values that it has seen, and its latest moves."""
+    numbers, data = np.arange(1, len(now.data) + 1), now.data
+    series = [
+        Series("feasible", "points", numbers[data.feasible], data.f[data.feasible]),
+        Series("infeasible", "crosses", numbers[~data.feasible], data.f[~data.feasible]),
+        Series("best so far", "line", numbers, data.best_so_far),
+    ]
+    path = Mark("latest moves", "path", now.unit[max(now.initial - 1, len(data) - 30, 0) :])
+    return Picture("What it has seen", caption, "evaluation", "f", series, [path, *marks])

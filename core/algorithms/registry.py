@@ -3,6 +3,10 @@
 from ..checks import one_of
 from ..problems import Problem
 from . import (
+    auto,
+    baselines,
+    rsa,
+    sacobra,
     believer,
     custom,
     ego,
@@ -41,6 +45,7 @@ def algorithm_names(problem: Problem | None = None) -> list[str]:
     return [name for name, a in _ALGORITHMS.items() if a.constraints or problem is None or not problem.n_constraints]
 
 
+register(auto.ALGORITHM)
 register(ego.ALGORITHM)
 register(socu.ALGORITHM, socu.WITHOUT_PLUGIN_CONTROL)
 register(egocons.ALGORITHM)
@@ -53,3 +58,6 @@ register(believer.ALGORITHM)
 register(ei_pf_pareto.ALGORITHM)
 register(kriging_grad.ALGORITHM)
 register(custom.ALGORITHM)
+register(*baselines.ALGORITHMS)
+register(rsa.ALGORITHM)
+register(sacobra.ALGORITHM)

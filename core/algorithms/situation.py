@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from ..box import Box
 from ..checks import Array
@@ -14,7 +15,7 @@ from ..evaluations import Design, Evaluations
 from ..search import classic
 from ..search.descent import descend
 from ..search.design import farthest, gap_to, spread
-from ..search.maximise import Pool, candidates, maximise
+from ..search.maximise import Pool, candidates, cloud, maximise
 from ..surrogate.belief import Belief, Models
 from ..surrogate.kriging import Kriging
 from ..surrogate.selection import fit_likeliest
@@ -109,11 +110,12 @@ class Situation:
     def pool(self) -> Pool:
         """Candidates for any criterion, with clouds round the good designs."""
         ranked = self.unit[self.data.ranking[:60]]
-        cells = np.unique(np.floor(ranked * 50), axis=0, return_index=True)[1]
-        anchors = ranked[np.sort(cells)[:20]]
+        cells = {bytes(cell): row for row, cell in reversed(list(enumerate(np.floor(ranked * 50))))}
+        anchors = ranked[sorted(cells.values())[:20]]  # the best design of each neighbourhood
         if self.data.g.size:  # where borders meet, the peak is too narrow for any cloud to hit
             anchors = np.vstack([self.descent[-1], anchors])
-        return candidates(anchors, self.rng("pool"))
+        crowded = len(ranked) > 1 and pdist(ranked).min() < 1e-3  # late in a run, peaks are many and narrow
+        return candidates(anchors, self.rng("pool"), 4 if crowded else 1)
 
     @cached_property
     def pool_belief(self) -> Belief:
@@ -128,7 +130,7 @@ class Situation:
         rng = self.rng("search")
         if search != "fast":
             return classic.search(search, score, lambda unit: self.belief(unit).m, self.box.d, rng)
-        return maximise(score, self.pool, rng, criterion(self.pool_belief))[0][0]
+        return maximise(score, self.pool, criterion(self.pool_belief), rng, log=criterion.log)
 
     def maximise(self, criterion: Criterion, role: str = "", taken: Sequence[Pick] = ()) -> Pick:
         """The new design at which `criterion` is largest, by the run's maximiser."""
@@ -139,13 +141,13 @@ class Situation:
             return self.space_filling(f"{criterion.label} is flat, so it cannot tell designs apart", taken)
         peak = self.peak(criterion, self.options.get("search", "fast"))
         used = self._used(taken)
-        if np.isin(nearest := used[np.abs(used - peak).max(axis=1).argmin()], (0, 1)).all():
-            # Beside an evaluated corner there is only more of the same; elsewhere, small steps refine.
-            if np.abs(nearest - peak).max() < 1e-5:
-                return self.space_filling(f"{criterion.label} peaks in a corner that is already evaluated", taken)
+        # Beside an evaluated corner there is only more of the same; elsewhere, small steps refine.
+        corner = np.rint(peak)
+        if np.abs(peak - corner).max() < 1e-5 and np.abs(used - corner).max(axis=1).min() < 1e-5:
+            return self.space_filling(f"{criterion.label} peaks in a corner that is already evaluated", taken)
         if self.is_new(peak, taken):
             return Pick(peak, role)
-        around = candidates(peak[None], self.rng("repeat"), 16).points
+        around = cloud(peak, self.rng("repeat"))
         options = np.vstack([around, self.pool.points])
         ranked = options[np.argsort(-np.append(criterion(self.belief(around)), values))]
         return self.first_new(ranked, role, taken, f"{criterion.label} peaks at a design that is already taken")

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import erfcx, log_ndtr, ndtr
+from scipy.special import erfcx, log_ndtr
 
 from ..checks import Array, floats, integer
 
@@ -35,15 +35,15 @@ def _log_density(z: Array) -> Array:
 
 def _log_unit_improvement(z: Array) -> Array:
     """ln(φ(z) + z Φ(z)) for any z (Ament et al. 2023)."""
-    above = np.maximum(z, -1.0)
-    result = np.log(np.exp(_log_density(above)) + above * ndtr(above))
-    # Below -1 the two terms cancel, so φ is taken out. Below -100 what is left cancels too,
-    # and its series 1/z² (1 - 3/z² + 15/z⁴ - 105/z⁶) takes over.
-    t = np.maximum(-z, 1.0)
-    inverse = 1 / (t * t)
-    series = inverse * (1 - inverse * (3 - inverse * (15 - 105 * inverse)))
-    rest = np.where(t < 100, 1 - t * math.sqrt(math.pi / 2) * erfcx(t * math.sqrt(0.5)), series)
-    return np.where(z < -1, _log_density(t) + np.log(rest), result)
+    # For z >= 0 it is z more than at -z, so only the lower tail is needed. There the two terms cancel,
+    # so φ is taken out. Below -100 what is left cancels too, and its series in 1/z² takes over.
+    t = np.abs(z)
+    rest = 1 - t * math.sqrt(math.pi / 2) * erfcx(t * math.sqrt(0.5))
+    if t.size and t.max() >= 100:
+        inverse = np.maximum(t, 100.0) ** -2
+        rest = np.where(t < 100, rest, inverse * (1 - inverse * (3 - inverse * (15 - 105 * inverse))))
+    tail = _log_density(t) + np.log(rest)
+    return np.where(z > 0, np.log(t + np.exp(np.maximum(tail, -200))), tail)
 
 
 def log_expected_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayLike) -> Array:
@@ -55,7 +55,7 @@ def log_expected_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayLike
     -5010.13
     """
     gain, s, z = standardised(mean, sigma, f_min)
-    if not z.size or np.abs(z).max() < _HUGE_Z:
+    if z.size and np.abs(z).max() < _HUGE_Z:
         return np.log(s) + _log_unit_improvement(z)
     with np.errstate(divide="ignore"):
         return np.where(np.abs(z) < _HUGE_Z, np.log(s) + _log_unit_improvement(z), np.log(np.maximum(gain, 0)))[()]

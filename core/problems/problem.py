@@ -25,6 +25,20 @@ class Outcome(NamedTuple):
     error: str = ""
 
 
+class Response(NamedTuple):
+    """How f or one g relates to a quantity that the user measures: it is sign · (quantity - limit)."""
+
+    name: str
+    sign: float = 1.0
+    limit: float = 0.0
+
+    def inward(self, quantity: Any) -> Any:
+        return self.sign * (quantity - self.limit)
+
+    def outward(self, value: Any) -> Any:
+        return self.limit + self.sign * value
+
+
 @dataclass(frozen=True, eq=False)
 class About:
     """What is known of a problem beforehand. It is for plots and error measures; algorithms never see it."""
@@ -89,12 +103,11 @@ class Problem:
             raise ValueError(f"constraints must be a list of functions, not {brief(constraints)}.")
         self.f: Function | None = f
         self.constraints = tuple(constraints)
-        self.n_constraints = integer(len(constraints), "The number of constraints", 0, limits.CONSTRAINTS)
+        self.responses = _responses(len(constraints))
         self.box = Box.of(bounds)
         self.tolerance = number(tolerance, "tolerance", 0)
         self.names = _names(names, self.d)
         self.about = About()
-        self.maximise = False  # f is minus the user's objective, and displays change the sign back
         self.cheap = False  # the functions are arithmetic that also takes (d, n) arrays, so it can be drawn
         self.noise = 0.0
         self.noise_seed = 0
@@ -136,7 +149,7 @@ class Problem:
                 raise
         f = _OfFormula(formulas[0], columns, -1.0 if maximise else 1.0)
         problem = cls(f, bounds, [_OfFormula(g, columns) for g in formulas[1:]], tolerance, names=own)
-        problem.maximise, problem.cheap = bool(maximise), True
+        problem.responses, problem.cheap = _responses(len(constraints), maximise), True
         problem.recipe = {"kind": "formulas", "objective": objective, "constraints": list(constraints)}
         return problem
 
@@ -155,8 +168,8 @@ class Problem:
         `maximise` only records that the f told to the run is minus the quantity of interest.
         """
         problem = cls(abs, bounds, tolerance=tolerance, names=names)
-        problem.f, problem.maximise, problem.recipe = None, bool(maximise), {"kind": "external"}
-        problem.n_constraints = integer(n_constraints, "n_constraints", 0, limits.CONSTRAINTS)
+        problem.f, problem.recipe = None, {"kind": "external"}
+        problem.responses = _responses(n_constraints, maximise)
         return problem
 
     def noisy(self, noise: float, seed: int = 0) -> "Problem":
@@ -184,7 +197,15 @@ class Problem:
     @property
     def sign(self) -> float:
         """Multiply f by this to get the user's own objective."""
-        return -1.0 if self.maximise else 1.0
+        return self.responses[0].sign
+
+    @property
+    def maximise(self) -> bool:
+        return self.sign < 0
+
+    @property
+    def n_constraints(self) -> int:
+        return len(self.responses) - 1
 
     def require_function(self) -> Function:
         if self.f is None:
@@ -239,6 +260,11 @@ def _call(label: str, function: Function, x: Array) -> tuple[float, str]:
     if value.size != 1:
         raise ValueError(f"{label} must return one number, but returned shape {value.shape}.")
     return (value.item(), "") if abs(value.item()) < limits.MAGNITUDE else (math.nan, f"{label} is {value.item()}")
+
+
+def _responses(n_constraints: int, maximise: bool = False) -> tuple[Response, ...]:
+    count = integer(n_constraints, "The number of constraints", 0, limits.CONSTRAINTS)
+    return (Response("f", -1.0 if maximise else 1.0), *(Response(f"g{j + 1}") for j in range(count)))
 
 
 def _names(names: Sequence[str] | None, d: int) -> tuple[str, ...]:

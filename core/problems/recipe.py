@@ -2,18 +2,17 @@
 
 from typing import Any
 
-from ..checks import brief, one_of
+from ..checks import brief, number, one_of
 from .catalogue import get_problem
-from .problem import Problem
+from .problem import Problem, Response
 
 
 def describe(problem: Problem) -> dict[str, Any]:
     return problem.recipe | {
         "bounds": problem.bounds.tolist(),
         "names": list(problem.names),
-        "n_constraints": problem.n_constraints,
+        "responses": [list(response) for response in problem.responses],
         "tolerance": problem.tolerance,
-        "maximise": problem.maximise,
         "noise": problem.noise,
         "noise_seed": problem.noise_seed,
     }
@@ -24,18 +23,21 @@ def rebuild(recipe: Any) -> Problem:
     try:
         kind = one_of(recipe["kind"], ("catalogue", "formulas", "external", "python"), "kind of problem")
         if kind == "catalogue":
-            problem = get_problem(recipe["name"], **recipe.get("parameters", {}))
+            problem = get_problem(recipe["name"], **recipe["parameters"])
         else:
-            shared = {key: recipe[key] for key in ("tolerance", "names", "maximise") if key in recipe}
+            responses = tuple(
+                Response(str(name), -1.0 if sign < 0 else 1.0, number(limit, "A limit"))
+                for name, sign, limit in recipe["responses"]
+            )
+            bounds, shared = recipe["bounds"], {"tolerance": recipe["tolerance"], "names": recipe["names"]}
             if kind == "formulas":
-                problem = Problem.from_formulas(
-                    recipe["objective"], recipe["bounds"], recipe.get("constraints", []), **shared
-                )
+                texts = recipe["objective"], bounds, recipe["constraints"]
+                problem = Problem.from_formulas(*texts, maximise=responses[0].sign < 0, **shared)
             else:
-                problem = Problem.external(recipe["bounds"], recipe.get("n_constraints", 0), **shared)
-                problem.recipe = {"kind": kind}
+                problem = Problem.external(bounds, len(responses) - 1, **shared)
+                problem.recipe, problem.responses = {"kind": kind}, responses
         return problem.noisy(recipe.get("noise", 0.0), recipe.get("noise_seed", 0))
     except KeyError as error:
         raise ValueError(f"The problem's description lacks {error}.") from None
-    except (TypeError, AttributeError):
+    except (TypeError, AttributeError, IndexError):
         raise ValueError(f"The problem's description is malformed: {brief(recipe)}.") from None

@@ -1,13 +1,18 @@
 """Gradient search on cheap, smooth functions of the unit cube, such as models' means."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
 
 from ..checks import Array
 
 Smooth = Callable[[Array], tuple[float, Array]]  # a point -> value and gradient
+
+
+class _Settled(Exception):
+    """Ends the search early."""
 
 
 def descend(
@@ -22,35 +27,45 @@ def descend(
     low, high = np.broadcast_to(lower, start.shape), np.broadcast_to(upper, start.shape)
     width = high - low
     functions = [objective, *constraints]
+    path = [np.clip((start - low) / width, 0, 1)]
     seen: dict[bytes, tuple[Array, Array]] = {}
 
     def raw(t: Array) -> tuple[Array, Array]:
         if (key := t.tobytes()) not in seen:
+            if len(seen) > 1.5 * iterations or (seen and np.abs(t - path[-1]).max() < 1e-9):
+                raise _Settled  # the line search is down to the models' rounding error
             values, gradients = zip(*(function(low + t * width) for function in functions), strict=True)
             seen[key] = np.array(values), np.array(gradients) * width
         return seen[key]
 
     # Each function is scaled by its first slope, which frees the search from their units
     # and makes its first step a twentieth of the box.
-    path = [np.clip((start - low) / width, 0, 1)]
     first, slopes = raw(path[0])
     scale = np.linalg.norm(slopes, axis=1)
     scale[scale == 0] = 1
     scale[0] *= 20
+
+    def gradient(t: Array) -> Array:  # SLSQP asks for it at accepted points only
+        slope = raw(t)[1][0] / scale[0]
+        if (t != path[-1]).any():
+            path.append(t.copy())
+        return slope
+
     feasible = {
         "type": "ineq",
         "fun": lambda t: -raw(t)[0][1:] / scale[1:],
         "jac": lambda t: -raw(t)[1][1:] / scale[1:, None],
     }
-    result = minimize(
-        lambda t: (raw(t)[0][0] - first[0]) / scale[0],
-        path[0],
-        jac=lambda t: raw(t)[1][0] / scale[0],
-        method="SLSQP",
-        bounds=[(0, 1)] * len(start),
-        constraints=[feasible] if constraints else [],
-        callback=lambda t: path.append(t.copy()),
-        options={"maxiter": iterations, "ftol": 1e-10},
-    )
-    points = np.array([*path, result.x])
+    with contextlib.suppress(_Settled):
+        minimize(
+            lambda t: (raw(t)[0][0] - first[0]) / scale[0],
+            path[0],
+            jac=gradient,
+            method="SLSQP",
+            bounds=Bounds(np.zeros(len(start)), np.ones(len(start))),
+            constraints=[feasible] if constraints else [],
+            options={"maxiter": iterations, "ftol": 1e-9},
+        )
+        path.append(np.frombuffer(next(reversed(seen))))
+    points = np.array(path)
     return low + np.clip(points[np.isfinite(points).all(axis=1)], 0, 1) * width

@@ -33,7 +33,9 @@ def gap_to(points: Array, others: Array) -> Array:
     """The distance from each point to the nearest of `others`."""
     if not len(others):
         return np.full(len(points), np.sqrt(points.shape[1]))
-    return np.concatenate([cdist(points[i : i + 2048], others).min(axis=1) for i in range(0, len(points) or 1, 2048)])
+    if len(points) <= 2048:
+        return cdist(points, others).min(axis=1)
+    return np.concatenate([cdist(points[i : i + 2048], others).min(axis=1) for i in range(0, len(points), 2048)])
 
 
 def farthest(candidates: Array, taken: Array, count: int = 1) -> list[int]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from ..checks import Array
 
@@ -46,6 +47,29 @@ def hypervolume(values: Array, corner: Array) -> float:
     return float(np.diff(np.append(best[:, 0], corner[0])) @ (corner[1] - best[:, 1]))
 
 
+def crossings(function: Callable[[Array], Array], points: Array, values: Array) -> Array:
+    """Points at which `function` is about 0, found by false position between close points of opposite sign."""
+    below, above = np.flatnonzero(values < 0), np.flatnonzero(values >= 0)
+    if not (len(below) and len(above)):
+        return points[:0]
+    pairs = []
+    on_face = ((points == 0) | (points == 1)).any(axis=1)
+    for low, high in ((below, above), (below[on_face[below]], above[on_face[above]])):
+        if len(low) and len(high):
+            gaps, nearest = KDTree(points[high]).query(points[low])
+            close = np.argsort(np.where(gaps > 0.01, gaps, 1 - gaps))[:60]  # clouds' own pairs come last
+            pairs.append(np.array([low[close], high[nearest[close]]]))
+    low, high = np.hstack(pairs)
+    a, b, at_a, at_b = points[low], points[high], values[low], values[high]
+    for _ in range(5):
+        middle = a + (b - a) * (at_a / (at_a - at_b))[:, None]
+        at_middle = function(middle)
+        under = at_middle < 0
+        a, at_a = np.where(under[:, None], middle, a), np.where(under, at_middle, at_a)
+        b, at_b = np.where(under[:, None], b, middle), np.where(under, at_b, at_middle)
+    return np.clip(middle, 0, 1)
+
+
 def refine(objectives: Callable[[Array], Array], points: Array, values: Array, rng: np.random.Generator) -> Array:
     """Grow the front of these evaluated points into a dense one, and return its designs in order.
 
@@ -53,7 +77,7 @@ def refine(objectives: Callable[[Array], Array], points: Array, values: Array, r
     which fills gaps, and half take a random step at one of many scales, which pushes the front outward.
     """
     d, brood = points.shape[1], 360
-    for scale in np.linspace(-1.2, -2.4, 4 + 2 * min(d, 6)):
+    for scale in np.linspace(-1.2, -2.4, 2 + 2 * min(d, 6)):
         rows = nondominated(values)
         points, values = points[rows], values[rows]
         place = np.interp(rng.random(brood), positions(values), np.arange(len(rows)))

@@ -9,16 +9,20 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
 
 from ..checks import Array
 from .design import spread
 
 Score = Callable[[Array], Array]
 
-_WORST = -1e300
-_STAGES = ((16, 2), (5, 3), (2, 4))  # climbs kept, and the rounds that they take
-_REACHES = np.array([0.08, 0.3, 1.0, 3.0, 12.0, 1e3, 1e3, 1e3])  # of trial steps, in trust radii
-_STRETCHES = np.array([1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.5, 2.0])
+_WORST = -1e200
+_CLIMBS = 8  # started from each half of the pool
+_SHAKES = np.geomspace(0.03, 2, 6)[:, None]  # sizes of random steps, in trust radii
+_REACHES = np.array([0.06, 0.3, 1.0, 4.0, 1e3, 1e3, 1e3])[:, None]  # of trial steps, in trust radii
+_STRETCHES = np.array([1.0, 1.0, 1.0, 1.0, 1.0, 0.5, 2.0])[:, None]
+_H = 0.02  # the finite-difference step, in trust radii
 
 
 class Pool(NamedTuple):
@@ -26,57 +30,79 @@ class Pool(NamedTuple):
 
     points: Array
     radii: Array
+    wide: int  # so many rows cover the cube; the rest are clouds
+    thorough: bool = False
 
 
-def candidates(anchors: Array, rng: np.random.Generator, size: int = 1024) -> Pool:
+def candidates(anchors: Array, rng: np.random.Generator, effort: int = 1) -> Pool:
     """Points all over the cube and on its faces, with clouds round the `anchors`, the first above all.
 
     Late in a run the highest peak lies beside a good design and is far smaller than any grid's cell,
     so the clouds span every scale from 1e-7 to 0.2.
     """
     count, d = anchors.shape
-    size = size // 2 if d == 1 else size
+    size = effort * (512 if d <= 2 else 1024)
     wide = np.clip(spread(size, d, rng) * 1.06 - 0.03, 0, 1)
     corners = rng.integers(0, 2, (12, d)).astype(float) if d > 3 else np.indices([2] * d).reshape(d, -1).T
     spacing = np.full(size + len(corners), 0.6 * size ** (-1 / d))
     if not count:
-        return Pool(np.vstack([wide, corners]), spacing)
-    owners = np.concatenate([np.zeros(80, int), np.arange(240) % count])
-    radii = 10 ** np.concatenate([np.linspace(-7, -0.7, 80), rng.uniform(-4.5, -1.2, 240)])
+        return Pool(np.vstack([wide, corners]), spacing, len(spacing))
+    owners = np.concatenate([np.zeros(60, int), np.arange(160 * min(effort, 2)) % count])
+    radii = 10 ** np.concatenate([np.linspace(-7, -0.7, 60), rng.uniform(-4.5, -1.2, len(owners) - 60)])
     clouds = anchors[owners] + radii[:, None] * rng.standard_normal((len(owners), d)) / np.sqrt(d)
     points = np.vstack([wide, corners, np.clip(np.vstack([anchors[0], clouds]), 0, 1)])
-    return Pool(points, np.concatenate([spacing, [1e-6], radii]))
+    return Pool(points, np.concatenate([spacing, [1e-6], radii]), len(spacing), effort > 1)
 
 
-def maximise(score: Score, pool: Pool, rng: np.random.Generator, values: Array | None = None) -> tuple[Array, Array]:
-    """The ends of the climbs, shape (k, d), and their scores, best first. `values` are the pool's, if known."""
+def cloud(centre: Array, rng: np.random.Generator, largest: float = 0.1) -> Array:
+    """Points round `centre` at every scale from 1e-8 up."""
+    radii = np.geomspace(1e-8, largest, 200)[:, None]
+    return np.clip(centre + radii * rng.standard_normal((len(radii), len(centre))), 0, 1)
+
+
+def maximise(score: Score, pool: Pool, values: Array, rng: np.random.Generator, *, log: bool = False) -> Array:
+    """The highest point found from a pool with these `values`. With `log`, the score is a logarithm."""
 
     def finite(points: Array) -> Array:
         return _finite(score(points.reshape(-1, points.shape[-1]))).reshape(points.shape[:-1])
 
-    values = finite(pool.points) if values is None else _finite(values)
-    rows = _hilltops(pool, values, _STAGES[0][0])
+    values, d = _finite(values), pool.points.shape[1]
+    order = np.argsort(-values)
+    halves, effort = (order[order < pool.wide], order[order >= pool.wide]), 1 + pool.thorough
+    rows = np.concatenate([_hilltops(pool, half[: 64 * effort**2])[: _CLIMBS * effort] for half in halves])
     here, value, radius = pool.points[rows], values[rows], pool.radii[rows]
-    for kept, rounds in _STAGES:
-        top = _hilltops(Pool(here, 0.2 * radius), value, kept) if kept < len(here) else slice(None)
-        here, value, radius = here[top], value[top], radius[top]
-        for _ in range(rounds * (1 if here.shape[1] < 4 else 2)):
-            here, value, radius = _climb(finite, here, value, radius, rng)
-    order = np.argsort(-value)
-    return here[order], value[order]
+    enough = 2e-3 if log else 1e-9 * (values[order[0]] - values[order[len(order) // 10]])
+    summit, height = pool.points[order[0]], values[order[0]]
+    pace = np.zeros(len(rows))  # recent gains, fading
+    for turn in range(10 + 2 * min(d, 10)):
+        here, higher, radius, promise = _climb(finite, here, value, radius, rng)
+        gain, value = higher - value, higher
+        if value.max() > height:
+            summit, height = here[value.argmax()], value.max()
+        pace = np.maximum(gain, 0.2 * pace)
+        # A climb ends on its peak, or when it is too slow to overtake the leader.
+        hope = np.maximum(gain, np.minimum(promise, 10 * pace if turn > 2 else np.inf))
+        going = (hope > enough) & (value + 3 * hope >= height)
+        if not going.any():
+            break
+        here, value, radius, pace = here[going], value[going], radius[going], pace[going]
+    for largest in (1e-2, 1e-4) if pool.thorough else ():  # rounding noise can defeat finite differences
+        points = np.vstack([summit, cloud(summit, rng, largest)])
+        summit = points[finite(points).argmax()]
+    return summit
 
 
 def _finite(values: Array) -> Array:
     return np.minimum(np.fmax(values, _WORST), -_WORST)
 
 
-def _hilltops(pool: Pool, values: Array, count: int) -> Array:
-    """The best candidates that have no better one close by."""
-    best = np.argsort(-values)[:200]
-    points, radii = pool.points[best], pool.radii[best]
-    squares = np.einsum("ij,ij->i", points, points)
-    near = squares[:, None] + squares - 2 * points @ points.T < np.square(np.maximum(2.5 * radii, 1e-4))[:, None]
-    return best[near.argmax(axis=1) == np.arange(len(best))][:count]
+def _hilltops(pool: Pool, ranked: NDArray[np.intp]) -> NDArray[np.intp]:
+    """The first of these ranked candidates that have no better one close by."""
+    if not len(ranked):
+        return ranked
+    points = pool.points[ranked]
+    near = cdist(points, points) < np.maximum(2.5 * pool.radii[ranked], 1e-4)[:, None]
+    return ranked[near.argmax(axis=1) == np.arange(len(ranked))]
 
 
 @cache
@@ -93,31 +119,32 @@ def _stencil(d: int) -> tuple[Array, Array]:
     return np.vstack([half, -half]), np.block([[gradient, flat], [-gradient, flat]])
 
 
-def _climb(
-    score: Score, here: Array, value: Array, radius: Array, rng: np.random.Generator
-) -> tuple[Array, Array, Array]:
-    """One round for every climb: damped Newton steps from finite differences, and random ones for kinks."""
+def _climb(score: Score, here: Array, value: Array, radius: Array, rng: np.random.Generator) -> tuple[Array, ...]:
+    """One round for every climb: damped Newton steps from finite differences, and random ones for kinks.
+
+    Returns the new points, values and radii, and the gain that the quadratic model had promised.
+    """
     count, d = here.shape
     offsets, fit = _stencil(d)
-    centre, h = here[:, None, :], 0.05 * radius
-    changes = np.clip(score(centre + h[:, None, None] * offsets) - value[:, None], -1e250, 1e250)
-    shape = changes / (np.abs(changes).max(axis=1, keepdims=True) + 1e-300) @ fit
-    gradient, hessian = shape[:, :d], shape[:, d:].reshape(count, d, d)
-    free = np.where(gradient > 0, here < 1, here > 0)
-    gradient = gradient * free
-    curvatures, axes = np.linalg.eigh(hessian * (free[:, :, None] & free[:, None, :]))
-    along = gradient[:, None, :] @ axes
-    damping = 0.05 * np.sqrt(np.einsum("ij,ij->i", gradient, gradient))[:, None, None] / _REACHES[:, None]
-    newton = _STRETCHES[:, None] * along / (np.abs(curvatures)[:, None, :] + damping + 1e-14) * 0.05
+    centre, reach = here[:, None, :], radius[:, None, None]
+    changes = score(centre + reach * (_H * offsets)) - value[:, None]
+    size = np.abs(changes).max(axis=1, keepdims=True) + 1e-300
+    shape = changes / size @ fit
+    gradient, hessian = shape[:, None, :d], shape[:, d:].reshape(count, d, d)
+    free = np.where(gradient > 0, centre < 1, centre > 0)
+    curvatures, axes = np.linalg.eigh(hessian * free * free.transpose(0, 2, 1))
+    along, sharpness = (gradient * free) @ axes, np.abs(curvatures)[:, None, :] + 1e-14
+    damping = np.abs(along).max(axis=2, keepdims=True) * (_H / _REACHES)
+    newton = along / (sharpness + damping)
+    promise = 0.5 * size[:, 0] * (newton[:, 3] * along[:, 0]).sum(axis=1)
     # Random steps are shorter across a ridge than along it.
-    sharpness = np.abs(curvatures) + 1e-3 * np.abs(curvatures).max(axis=1, keepdims=True) + 1e-14
-    widths = np.sqrt(sharpness.min(axis=1, keepdims=True) / sharpness)[:, None, :]
-    shaken = rng.standard_normal((count, 8, d)) * widths * np.geomspace(0.03, 2, 8)[:, None]
-    steps = np.concatenate([newton, shaken], axis=1) @ axes.transpose(0, 2, 1) * radius[:, None, None]
-    trials = np.minimum(np.maximum(centre + steps, 0), 1)
+    widths = np.sqrt(sharpness.min(axis=2, keepdims=True) / sharpness + 1e-3)
+    shaken = rng.standard_normal((count, len(_SHAKES), d)) * widths * _SHAKES
+    steps = np.concatenate([newton * (_H * _STRETCHES), shaken], axis=1) @ axes.transpose(0, 2, 1)
+    trials = np.minimum(np.maximum(centre + steps * reach, 0), 1)
     values = score(trials)
     rows, best = np.arange(count), values.argmax(axis=1)
-    better = values[rows, best] > value
-    there = np.where(better[:, None], trials[rows, best], here)
+    higher = np.maximum(values[rows, best], value)
+    there = np.where((higher > value)[:, None], trials[rows, best], here)
     moved = np.abs(there - here).max(axis=1)
-    return there, np.maximum(values[rows, best], value), np.minimum(np.maximum(moved, 0.15 * radius), 0.25)
+    return there, higher, np.minimum(np.maximum(moved, 0.1 * radius), 0.25), promise

@@ -41,9 +41,10 @@ class Belief:
     @cached_property
     def constraints(self) -> tuple[Array, Array]:
         """Means and standard deviations, each of shape (constraints, points)."""
-        both = np.array([model.modelled(self.unit) for model in self.models.constraints])
-        both = both.reshape(-1, 2, len(self.unit)) if both.size else np.empty((0, 2, len(self.unit)))
-        return both[:, 0], both[:, 1]
+        both = np.empty((2, len(self.models.constraints), len(self.unit)))
+        for j, model in enumerate(self.models.constraints):
+            both[0, j], both[1, j] = model.modelled(self.unit)
+        return both[0], both[1]
 
     @cached_property
     def log_success(self) -> Array | None:

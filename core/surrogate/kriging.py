@@ -1,5 +1,6 @@
 """Ordinary Kriging."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -17,6 +18,7 @@ from .likelihood import Factor, Likelihood, factorise, least_nugget
 from .transforms import Transform
 
 TUNING_DESIGNS = 300  # θ is estimated from at most this many designs; predictions use them all
+_SLANT = np.sqrt(np.arange(2, limits.VARIABLES + 2))
 _CHUNK = 40_000  # correlations computed at a time, so that they stay in the processor's cache
 
 
@@ -114,21 +116,24 @@ class Kriging:
         warp = transform if isinstance(transform, Transform) else Transform.named(transform, y)
         modelled, unit = warp.forward(y), box.to_unit(x)
         constant = is_constant(modelled)
-        centre = float(modelled.mean())
-        scale = (abs(centre) or 1.0) if constant else float(modelled.std() or np.ptp(modelled))
-        standard = (modelled - centre) / scale
+        centre = float(modelled.sum()) / n
+        centred = modelled - centre
+        scale = (abs(centre) or 1.0) if constant else math.sqrt(centred @ centred / n)
+        standard = centred / scale
         known = None
         if not (isinstance(noise, str) and one_of(noise, ["fit"], "noise")):
-            known = number(noise, "noise", 0) * (float(np.median(warp.slope(y))) / scale) ** 2
+            known = number(noise, "noise", 0)
+        if known:
+            known = min(known * (float(np.median(warp.slope(y))) / scale) ** 2, 1e12)
         conflicts = known == 0 and _has_conflicts(unit, standard)
 
         # Constant data say nothing of θ or σ², so those take neutral values.
         found, power, ratio = np.full(d, 10.0) if fixed is None else fixed, None, 0.0
         variance: float | None = 1.0
         if not constant:
-            rows = np.linspace(0, n - 1, min(n, TUNING_DESIGNS)).astype(int)
+            rows: Any = slice(None)
             if n > TUNING_DESIGNS:  # spread over the responses, so that the extremes are among them
-                rows = np.argsort(standard, kind="stable")[rows]
+                rows = np.argsort(standard, kind="stable")[np.linspace(0, n - 1, TUNING_DESIGNS).astype(int)]
             with one_blas_thread():
                 likelihood = Likelihood(unit[rows], standard[rows], shape, floor, None if conflicts else known)
                 best = likelihood.maximise(fixed)
@@ -159,13 +164,13 @@ class Kriging:
         if len(unit) > rows:
             parts = [self.modelled(unit[i : i + rows]) for i in range(0, len(unit), rows)]
             return np.concatenate([m for m, _ in parts]), np.concatenate([s for _, s in parts])
-        factor, sides, ones_norm = self._factor, *self._sides
+        sides, ones_norm = self._sides
         whitened = self._whitened(unit)
         mean, trend = sides @ whitened
         share = 1 - np.einsum("ij,ij->j", whitened, whitened) + np.square(1 - trend) / ones_norm
         # No amount of data brings the share below λ/n, so anything lower is rounding error.
-        np.maximum(share, factor.nugget / len(self.x), out=share)
-        return self.mu + self._scale * mean, np.sqrt(share) * self.process_sigma
+        np.maximum(share, max(self._factor.nugget, 1e-16) / len(self.x), out=share)
+        return self.mu + mean, np.sqrt(share) * self.process_sigma
 
     def slope(self, unit: Array) -> tuple[float, Array]:
         """m and its gradient at one point of the unit cube, on the modelled scale."""
@@ -250,7 +255,7 @@ class Kriging:
     @cached_property
     def _sides(self) -> tuple[Array, float]:
         factor = self._factor
-        return np.array([factor.residual, factor.ones]), float(factor.ones @ factor.ones)
+        return np.array([self._scale * factor.residual, factor.ones]), float(factor.ones @ factor.ones)
 
     @cached_property
     def _weights(self) -> Array:
@@ -270,7 +275,8 @@ class Kriging:
 
 def is_constant(y: Array) -> bool:
     """Whether the values differ by no more than rounding."""
-    return bool(np.ptp(y) <= max(4 * np.spacing(np.abs(y).max()), 1 / limits.MAGNITUDE))
+    low, high = float(y.min()), float(y.max())
+    return high - low <= max(4 * math.ulp(max(-low, high)), 1 / limits.MAGNITUDE)
 
 
 def checked_theta(theta: Any, d: int) -> Array:
@@ -292,7 +298,8 @@ def _observations(x: Any, y: Any) -> tuple[Array, Array]:
 
 def _has_conflicts(unit: Array, standard: Array) -> bool:
     """Whether some design occurs twice, to nine digits, with responses that no smooth function joins."""
-    if len(unit) < 2 or np.diff(np.sort(unit @ np.sqrt(np.arange(2, unit.shape[1] + 2)))).min() > 1e-6:
+    shadow = np.sort(unit @ _SLANT[: unit.shape[1]])  # designs that coincide do so in any projection
+    if len(unit) < 2 or (shadow[1:] - shadow[:-1]).min() > 1e-7:
         return False
     first, second = KDTree(unit).query_pairs(1e-9, output_type="ndarray").T
     return bool((np.abs(standard[first] - standard[second]) > 1e-6).any())

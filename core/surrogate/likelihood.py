@@ -16,7 +16,8 @@ from .kernels import Kernel
 THETA_RANGE = (1e-4, 1e4)
 POWER_RANGE = (1.0, 2.0)
 NOISE_RANGE = (1e-10, 10.0)  # of a fitted λ
-_SCAN = np.log([0.03, 0.3, 1.5, 6.0, 25.0, 100.0, 600.0])
+_LOG_THETA_RANGE = np.log(THETA_RANGE)
+_LEVELS = np.array([-9.0, -6.0, -3.5, -1.2, 0.6, 2.0, 3.3, 4.7, 6.4])  # of ln θ
 
 
 def least_nugget(n: int) -> float:
@@ -92,7 +93,7 @@ class Likelihood:
         self.n, self.d = unit.shape
         columns = np.ascontiguousarray(unit.T)
         self.squares = np.square(columns[:, :, None] - columns[:, None, :]).reshape(self.d, -1)
-        ranges = [np.log(THETA_RANGE)] * self.d
+        ranges = [_LOG_THETA_RANGE] * self.d
         if kernel.fits_power:
             self.logs = 0.5 * np.log(np.maximum(self.squares, 1e-200))
             ranges += [np.array(POWER_RANGE)] * self.d
@@ -144,44 +145,79 @@ class Likelihood:
         return 0.5 * (along - traces), 0.5 * information
 
     def maximise(self, theta: Array | None = None) -> Trial:
-        """Scan equal θ, then climb from the best hilltops. A given `theta` stays fixed."""
+        """Screen a coarse set of θ, then climb from the best. A given `theta` stays fixed."""
         if theta is not None:
             self.low[: self.d] = self.high[: self.d] = np.log(theta)
-        levels = [np.log(theta)] if theta is not None else [np.full(self.d, t) for t in _SCAN - np.log(self.d) / 2]
         powers = [1.9] * self.d if self.kernel.fits_power else []
-        lasts = [[]] if self.noise == 0 else [[-12.0], [-3.0]] if self.noise is None else [[0.0], [6.0]]
-        starts: list[Trial] = []
-        for last in lasts:
-            scan = [self(np.concatenate([level, powers, last])) for level in levels]
-            values = [-math.inf, *(trial.value for trial in scan), -math.inf]
-            # A plateau, as when large θ makes all designs independent, is entered at its smoothest end.
-            starts += [t for i, t in enumerate(scan) if values[i] + 1e-3 < t.value >= values[i + 2] - 1e-3]
-        starts.sort(key=lambda trial: -trial.value)
-        rivals = [trial for trial in starts[:2] if trial.value > starts[0].value - 10]
-        return max(map(self._climb, rivals), key=lambda trial: trial.value)
+        # Each start has a λ to screen at, and the noise parameter that goes with it.
+        noises: list[tuple[float, list[float]]] = [(0.0, [])]
+        if self.noise is None:
+            noises = [(math.exp(t), [t]) for t in (-12.0, -3.0)]
+        elif self.noise:
+            noises = [(self.noise * math.exp(-t), [t]) for t in (0.0, 6.0)]
+        starts = [
+            self(np.concatenate([level, powers, last]))
+            for ratio, last in noises
+            for level in ([np.log(theta)] if theta is not None else self._promising(self.nugget + ratio))
+        ]
+        return max(map(self._climb, starts), key=lambda trial: trial.value)
+
+    def _promising(self, nugget: float) -> list[Array]:
+        """The likeliest ln θ of a coarse set, and a rival far from it if that is nearly as likely."""
+        tried = np.maximum(_LEVELS[:, None] - np.full(self.d, math.log(self.d) / 2), self.low[0])
+        values = self._screen(tried, nugget)
+        if 1 < self.d <= 4:  # also let each variable in turn matter much less than the others
+            skewed = (tried[np.argsort(-values)[:3], None] + 0.6 - 3.6 * np.eye(self.d)).reshape(-1, self.d)
+            skewed = np.maximum(skewed, self.low[0])
+            tried, values = np.vstack([tried, skewed]), np.append(values, self._screen(skewed, nugget))
+        # A plateau, as when large θ makes all designs independent, is entered at its smoothest end.
+        values -= 1e-3 * tried.mean(axis=1)
+        best = values.argmax()
+        rivals = np.where(np.abs(tried - tried[best]).max(axis=1) > 5, values, -np.inf)
+        return [tried[best], tried[rivals.argmax()]][: 1 + (rivals.max() > values[best] - 2)]
+
+    def _screen(self, log_thetas: Array, nugget: float) -> Array:
+        """Likelihoods at many θ at once. Factorising R with 1 and y as two more rows also solves for them."""
+        count, n = len(log_thetas), self.n
+        stack = np.zeros((count, n + 2, n + 2))
+        stack[:, :n, :n] = self.kernel.correlation(np.exp(log_thetas) @ self.squares).reshape(count, n, n)
+        stack[:, :n, n], stack[:, :n, n + 1] = 1.0, self.y
+        diagonal = stack.reshape(count, -1)[:, :: n + 3]
+        diagonal[:, :n], diagonal[:, n:] = 1 + nugget, 1e100
+        failed = [dpotrf(matrix.T, lower=1, overwrite_a=1, clean=0)[1] != 0 for matrix in stack]
+        ones, whitened = stack[:, :n, n], stack[:, :n, n + 1]
+        with np.errstate(all="ignore"):
+            residual = whitened - ones * ((ones * whitened).sum(axis=1) / (ones * ones).sum(axis=1))[:, None]
+            values = -0.5 * n * np.log((residual * residual).sum(axis=1)) - np.log(diagonal[:, :n]).sum(axis=1)
+        return np.where(failed | ~np.isfinite(values), -1e300, values)
 
     def _climb(self, trial: Trial) -> Trial:
         """Projected Newton steps on the information matrix, corrected by the last step's secant."""
         previous: tuple[Array, Array] | None = None
+        ridge = 0.02 * np.eye(len(self.low))
         for _ in range(30):
             gradient, curvature = self.derivatives(trial)
             here = trial.parameters
-            curvature.reshape(-1)[:: len(here) + 1] += 1e-2
+            curvature += ridge
             if previous is not None:
-                moved, turned = here - previous[0], previous[1] - gradient
-                expected = curvature @ moved
-                if moved @ turned > 0.05 * (moved @ expected) > 0:
-                    curvature += turned[:, None] * turned / (moved @ turned)
-                    curvature -= expected[:, None] * expected / (moved @ expected)
+                moved = here - previous[0]
+                expected, turned = curvature @ moved, previous[1] - gradient
+                model, seen = moved @ expected, moved @ turned
+                if seen < 0.2 * model:  # Powell's damping keeps the matrix positive definite
+                    turned, seen = expected + (turned - expected) * (0.8 * model / (model - seen)), 0.2 * model
+                curvature += turned[:, None] * (turned / seen) - expected[:, None] * (expected / model)
             free = np.where(gradient > 0, here < self.high, here > self.low)
             if not free.all():
-                curvature = np.where(free[:, None] & free, curvature, np.eye(len(free)))
-            _, step, failed = dposv(curvature, gradient * free)
+                curvature = np.where(free[:, None] & free, curvature, ridge)
+            uphill = gradient * free
+            _, step, failed = dposv(curvature, uphill)
             if failed:
-                step = gradient * free / (np.abs(curvature.diagonal()) + 1e-2)
-            if gradient @ step < 2e-3:
+                step = uphill / (np.abs(curvature.diagonal()) + 0.02)
+            # A large σ² goes with a nearly singular R, where the likelihood is only good to a few hundredths.
+            promise = uphill @ step / (0.04 if trial.variance > 10 else 0.005)
+            if promise < 1:
                 break
-            step *= min(1.0, 2 / np.abs(step).max())
+            step *= min(1.0, 2.5 / np.abs(step).max())
             for length in (1.0, 0.3, 0.08):
                 better = self(np.minimum(np.maximum(here + length * step, self.low), self.high))
                 if better.value > trial.value:
@@ -189,6 +225,6 @@ class Likelihood:
             else:
                 break
             gain, trial, previous = better.value - trial.value, better, (here, gradient)
-            if gain < 2e-3:
+            if promise < 6 and 0.35 < gain / (uphill @ step) < 0.65:  # a small step that went as the model said
                 break
         return trial

@@ -36,6 +36,9 @@ class SuccessModel:
         alpha, _ = nnls(upper, solve_triangular(upper, np.ones(len(unit)), trans=1), maxiter=50 * len(unit))
         return cls(unit[alpha > 0], (alpha * label)[alpha > 0])
 
+    def margin(self, unit: Array) -> Array:
+        return _similarity(unit, self.support) @ self.weights
+
     def log_probability(self, unit: Array) -> Array:
         """Near 0 on the side of the successes, and falling steeply across the margin."""
-        return log_ndtr(10 * (_similarity(unit, self.support) @ self.weights - 0.2))
+        return log_ndtr(10 * (self.margin(unit) - 0.2))

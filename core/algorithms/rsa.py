@@ -1,0 +1,30 @@
+"""Response surface approximation, as Sekishiro et al. 2006 describe it in section IV.A."""
+
+import numpy as np
+
+from ..search.descent import descend
+from ..surrogate.plain import quadratic, with_slopes
+from .decision import Algorithm, Decision
+from .pictures import trail
+from .situation import Situation
+
+
+def propose(now: Situation) -> Decision:
+    rows = now.data.ranking
+    values = np.column_stack([now.data.f, now.data.g])[rows]
+    surface = quadratic(now.unit[rows], values)
+    objective, *constraints = with_slopes(surface, values.shape[1])
+    end = descend(objective, constraints, now.unit[now.leader.index])[-1:]
+    return Decision(
+        [now.first_new(end, "surface minimum")],
+        summary="where the fitted quadratic is lowest",
+        surrogate=surface,
+        picture=lambda: trail(now, "One quadratic is fitted to all designs, so far ones weigh as much as near ones."),
+    )
+
+
+ALGORITHM = Algorithm(
+    "rsa", "Response surface", "Sekishiro 2006", "Fits a quadratic to all designs and samples its minimum.",
+    propose, constraints=True, family="Baselines",
+    without_sigma="A least-squares quadratic gives a prediction, but no measure of its own doubt.",
+)  # fmt: skip

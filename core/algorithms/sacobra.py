@@ -1,0 +1,66 @@
+"""SACOBRA (Bagheri 2020, chapter 3), written from its published description."""
+
+import math
+
+import numpy as np
+
+from ..checks import Array
+from ..search.descent import descend
+from ..surrogate.plain import cubic_rbf, with_slopes
+from ..surrogate.transforms import Transform
+from .decision import Algorithm, Decision
+from .pictures import trail
+from .situation import Situation
+
+SIDE = 2.0  # ρ and ε are stated for the cube [-1, 1]^d
+
+
+def propose(now: Situation) -> Decision:
+    data, rows = now.data, np.sort(now.data.ranking)
+    first = rows[: max(now.initial, 2)]
+    span, ranges = np.ptp(data.f[first]), np.ptp(data.g[first], axis=0)
+    warp = Transform("signed-log" if span > 1e5 else "none")
+    alike = np.divide(ranges.sum() / max(len(ranges), 1), ranges, out=np.ones_like(ranges), where=ranges > 0)
+    surface = cubic_rbf(now.unit[rows], np.column_stack([warp.forward(data.f), data.g * alike])[rows])
+
+    cycle = (0.001, 0.0) if span > 1000 else (0.3, 0.05, 0.001, 0.0005, 0.0)
+    rho, epsilon = cycle[(data.spent - now.initial) % len(cycle)], _margin(now)
+    shift = np.append(0, np.full(len(ranges), epsilon))
+    objective, *constraints = with_slopes(lambda unit: surface(unit) + shift, len(shift))
+
+    def too_close(point: Array) -> tuple[float, Array]:
+        offsets = point - now.unit
+        distances = np.linalg.norm(offsets, axis=1)
+        return rho / SIDE - distances.min(), -offsets[distances.argmin()] / (distances.min() or 1)
+
+    rng, stalled = now.rng("start"), len(data) - 1 - max(now.leader.index, now.initial - 1)
+    at_random = rng.random() < (0.125 if data.feasible.mean() >= 0.05 else 0.4) or (stalled and stalled % 10 == 0)
+    beside_best = now.unit[now.leader.index] + rho / SIDE * rng.standard_normal(now.box.d)
+    start = rng.random(now.box.d) if at_random else beside_best
+    end = descend(objective, [*constraints, too_close] if rho else constraints, start, iterations=60)[-1:]
+
+    def in_own_units(unit: Array) -> Array:
+        values = surface(unit)
+        return np.column_stack([warp.backward(values[:, 0]), values[:, 1:] / alike])
+
+    summary = f"where its RBF is lowest, at least ρ = {rho:g} from any design and with a margin ε = {epsilon:.2g}"
+    caption = "ρ cycles from wide to zero, which alternates exploring and refining without any σ."
+    pick = now.first_new(end, "RBF minimum")
+    return Decision([pick], summary=summary, surrogate=in_own_units, picture=lambda: trail(now, caption))
+
+
+def _margin(now: Situation) -> float:
+    """ε halves after a streak of feasible steps, and doubles after as many infeasible ones."""
+    epsilon, streak, patience = 0.005 * SIDE, 0, math.floor(2 * math.sqrt(now.box.d))
+    for feasible in now.data.feasible[now.initial :]:
+        streak = max(streak, 0) + 1 if feasible else min(streak, 0) - 1
+        if abs(streak) >= patience:
+            epsilon, streak = epsilon / 2 if feasible else min(2 * epsilon, 0.01 * SIDE), 0
+    return epsilon
+
+
+ALGORITHM = Algorithm(
+    "sacobra", "SACOBRA", "Bagheri 2020", "Minimises cubic RBFs under a cycling distance rule and a safety margin.",
+    propose, constraints=True, family="Baselines",
+    without_sigma="Radial basis functions interpolate without a measure of doubt; a distance rule explores instead.",
+)  # fmt: skip

@@ -1,0 +1,7 @@
+"""What is drawn: plain arrays for a step and a window, computed on demand."""
+
+from .frame import Frame, make_frame
+from .progress import Progress, progress
+from .view import View
+
+__all__ = ["Frame", "Progress", "View", "make_frame", "progress"]

@@ -1,0 +1,38 @@
+"""Contours as flat outlines in which NaN separates the pieces."""
+
+from typing import cast
+
+import numpy as np
+from contourpy import contour_generator
+
+from ..checks import Array
+
+NOTHING = np.empty((0, 2))
+
+
+def bands(xs: Array, ys: Array, values: Array, levels: Array) -> list[Array]:
+    """One outline per band. Values beyond the levels join the end bands; NaN stays blank."""
+    # Clipping a little outside keeps infinities from dragging the interpolated edges about.
+    span = levels[-1] - levels[0]
+    scaled = np.clip((values - levels[0]) / span, -1, 2)
+    edges = np.concatenate([[-2], (levels[1:-1] - levels[0]) / span, [3]])
+    generator = contour_generator(xs, ys, scaled, fill_type="ChunkCombinedOffset")
+    outlines = []
+    for low, high in zip(edges[:-1], edges[1:], strict=True):
+        (points,), (offsets,) = cast(tuple, generator.filled(low, high)) if high > low else ([None], [None])
+        outlines.append(NOTHING if points is None else np.insert(points, offsets[1:-1].astype(int), np.nan, axis=0))
+    return outlines
+
+
+def borders(xs: Array, ys: Array | None, constraints: Array) -> Array:
+    """Where each of the constraints, shape (m, *grid), is 0. In 1D these are points, with a second column of 0."""
+    pieces = []
+    for values in constraints:
+        if ys is None:
+            i = np.flatnonzero(np.sign(values[:-1]) * np.sign(values[1:] + 1e-300) < 0)
+            crossing = xs[i] + (xs[i + 1] - xs[i]) * values[i] / (values[i] - values[i + 1])
+            pieces.append(np.column_stack([crossing, np.zeros(len(i))]))
+        else:
+            ((points,),) = cast(tuple, contour_generator(xs, ys, values, line_type="ChunkCombinedNan").lines(0.0))
+            pieces += [] if points is None else [points, np.full((1, 2), np.nan)]
+    return np.vstack([NOTHING, *pieces])

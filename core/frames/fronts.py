@@ -1,0 +1,61 @@
+"""The two Pareto fronts as they are drawn."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algorithms.landscape import Objectives, mean_and_sigma
+from ..checks import Array
+from ..search.fronts import Front, evenly_spaced, positions
+from ..step import Step
+from ..wording import from_log
+
+DOTS = 48
+
+
+@dataclass(frozen=True, eq=False)
+class FrontView:
+    """`dots` are some of the front's designs, with their `values` and their `places` along it from 0 to 1."""
+
+    labels: tuple[str, str]
+    line: Array
+    dots: Array
+    values: Array
+    places: Array
+    cloud: Array
+    landmarks: dict[str, Array]
+    picks: Array
+    limits: Array
+
+
+def front_views(step: Step) -> dict[str, FrontView]:
+    land = step.landscape
+    if land is None or step.objective is None:
+        return {}
+    # Terms too small for an axis are drawn as shares of max EI.
+    tiny = land.log_max_ei < -60
+    unit, suffix = (1.0, f" / {from_log(land.log_max_ei)}") if tiny else (np.exp(land.log_max_ei), "")
+    warped = "" if step.objective.transform.name == "none" else f" of {step.objective.transform.name} f"
+
+    def view(front: Front, objectives: Objectives, labels: tuple[str, str]) -> FrontView:
+        now = step.situation
+        line = objectives(step.belief(front.x)) if tiny else front.values
+        rows = evenly_spaced(line, DOTS)
+        marked = objectives(now.belief(np.vstack([*land.landmarks.values(), now.box.to_unit(step.designs)])))
+        cloud = objectives(now.pool_belief)[:: 1 + len(now.pool.points) // 1500]
+        low, high = line.min(axis=0), line.max(axis=0)
+        span = np.where(high - low > 1e-9 * np.abs(low), high - low, np.maximum(np.abs(low), 1e-30))
+        # The front fills most of the plot; the rest is for the cloud, and for marks that are off the front.
+        high = np.maximum(high, np.minimum(np.quantile(cloud, 0.9, axis=0), high + 0.8 * span))
+        low, high = np.minimum(low, marked.min(axis=0)), np.maximum(high, marked.max(axis=0))
+        pad = 0.07 * np.maximum(high - low, span)
+        limits = np.column_stack([low - pad, high + pad])
+        landmarks = dict(zip(land.landmarks, marked[:3], strict=True))
+        return FrontView(
+            labels, line, front.x[rows], line[rows], positions(line)[rows], cloud, landmarks, marked[3:], limits
+        )
+
+    return {
+        "front": view(land.front, mean_and_sigma, (f"mean{warped}", "−σ")),
+        "ei-front": view(land.ei_front, lambda at: unit * land.scaled_terms(at), (f"−T₁{suffix}", f"−T₂{suffix}")),
+    }

@@ -1,0 +1,114 @@
+"""How good a run is, and how sure one can be of a difference."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+from scipy.spatial.distance import cdist
+
+from .. import history
+from ..checks import Array
+from ..run import Run
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A run's measures after each evaluation, continued flat to `length` if it ended early.
+
+    `f_opt` is the known optimum, or else the best value that any run of the study found.
+    Until a design is feasible, f, the error and the distance are infinite.
+    """
+
+    run: Run
+    length: int
+    f_opt: float
+
+    def _padded(self, values: Array, empty: float = np.inf) -> Array:
+        return np.append(values, np.full(self.length - len(values), values[-1] if len(values) else empty))
+
+    @cached_property
+    def best(self) -> Array:
+        return self._padded(np.nan_to_num(self.run.data.best_so_far, nan=np.inf))
+
+    @property
+    def error(self) -> Array:
+        return np.abs(self.best - self.f_opt)
+
+    def distance(self, *, unit: bool = False) -> Array:
+        """From the best design to the nearest optimum, in the user's units or on the unit cube."""
+        problem, data = self.run.problem, self.run.data
+        if problem.about.x_opt is None or not len(data):
+            return np.full(self.length, np.inf)
+        scale = problem.box.width if unit else 1.0
+        each = cdist(data.x / scale, problem.about.x_opt / scale).min(axis=1)
+        leads = data.feasible & (data.f == data.best_so_far)
+        latest = np.maximum.accumulate(np.where(leads, np.arange(len(data)), -1))
+        return self._padded(np.where(latest >= 0, each[latest], np.inf))
+
+    @property
+    def feasible_share(self) -> Array:
+        feasible = self.run.data.feasible
+        return self._padded(np.cumsum(feasible) / np.arange(1, len(feasible) + 1), 0.0)
+
+    @cached_property
+    def steps(self) -> Array:
+        """The step that each evaluation belongs to."""
+        return np.array([index for index, _ in history.kept(self.run.rounds)], dtype=float)
+
+    def by_step(self, values: Array, steps: int) -> Array:
+        """`values` at the end of each of the first `steps` steps."""
+        return values[np.maximum(np.searchsorted(self.steps, np.arange(steps), side="right") - 1, 0)]
+
+    @property
+    def normalised_error(self) -> Array:
+        """Grobler's log10((f - f*) / (f_max - f*))."""
+        f_max = self.run.problem.about.f_max
+        return np.log10(np.maximum(self.error / (np.nan if f_max is None else f_max - self.f_opt), 1e-16))
+
+    def solved(self, tolerance: float) -> Array:
+        """f - f* <= tolerance · max(1, |f*|)."""
+        return self.best - self.f_opt <= tolerance * max(1, abs(self.f_opt))
+
+    @property
+    def parr_success(self) -> Array:
+        """Within 0.1% of f*; where f* is 0, within 0.001."""
+        return self.best - self.f_opt <= 1e-3 * (abs(self.f_opt) or 1)
+
+
+def first_time(reached: Array) -> float:
+    """The number of evaluations after which this first holds, or infinity."""
+    return float(reached.argmax() + 1) if reached.any() else np.inf
+
+
+class Band(NamedTuple):
+    low: Array
+    middle: Array
+    high: Array
+
+
+def quartiles(rows: Array) -> Band:
+    """Column by column. They are values that occurred, so infinite errors need no special care."""
+    return Band(*np.quantile(rows, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf"))
+
+
+def bootstrap(successes: Array, resamples: int = 1000) -> Band:
+    """The share of rows that succeed in each column, with its 95% percentile interval."""
+    n = len(successes)
+    shares = np.random.default_rng(0).multinomial(n, np.full(n, 1 / n), resamples) @ successes.astype(float) / n
+    return Band(np.quantile(shares, 0.025, axis=0), successes.mean(axis=0), np.quantile(shares, 0.975, axis=0))
+
+
+class Comparison(NamedTuple):
+    pairs: int
+    wins: int
+    losses: int
+    p: float
+
+
+def wilcoxon(first: Array, second: Array) -> Comparison:
+    """The two-sided signed-rank test on paired log10 errors. Errors below 1e-12 are ties."""
+    difference = np.subtract(*np.log10(np.clip([first, second], 1e-12, 1e100)))
+    p = float(stats.wilcoxon(difference[difference != 0]).pvalue) if difference.any() else 1.0
+    return Comparison(len(first), int((difference < 0).sum()), int((difference > 0).sum()), p)

@@ -1,0 +1,112 @@
+"""A study's finished runs, and what can be read from them."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from ..checks import Array
+from ..tables import to_csv
+from .case import Result
+from .measures import Comparison, Trace, first_time, quartiles, wilcoxon
+
+
+class Results:
+    """A failed run stays in every measure with the evaluations that it made."""
+
+    def __init__(self, results: Iterable[Result]) -> None:
+        self._results = list(results)
+        self.problems = list(dict.fromkeys(result.case.problem for result in self))
+        self.algorithms = list(dict.fromkeys(result.case.algorithm for result in self))
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self._results)
+
+    @property
+    def failures(self) -> list[Result]:
+        return [result for result in self if result.error]
+
+    def select(self, problem: str | None = None, algorithm: str | None = None) -> list[Result]:
+        return [r for r in self if problem in (None, r.case.problem) and algorithm in (None, r.case.algorithm)]
+
+    def trace(self, result: Result) -> Trace:
+        return self._traces[result.case]
+
+    def traces(self, problem: str | None = None, algorithm: str | None = None) -> list[Trace]:
+        return [self.trace(result) for result in self.select(problem, algorithm)]
+
+    @cached_property
+    def _traces(self) -> dict[Any, Trace]:
+        traces = {}
+        for problem in self.problems:
+            own = self.select(problem)
+            known = own[0].run.problem.about.f_opt
+            f_opt = min((r.run.best.f for r in own if r.run.best), default=0.0) if known is None else known
+            length = max(r.case.evaluations for r in own)
+            traces |= {r.case: Trace(r.run, length, f_opt) for r in own}
+        return traces
+
+    def data_profile(self, algorithm: str, budgets: Array, tolerance: float = 1e-3) -> Array:
+        """The share of runs solved within each budget, which is counted in evaluations / (d + 1)."""
+        costs = [first_time(t.solved(tolerance)) / (t.run.problem.d + 1) for t in self.traces(None, algorithm)]
+        return (np.array(costs)[:, None] <= budgets).mean(axis=0)
+
+    def compare(self, first: str, second: str, problem: str | None = None) -> Comparison:
+        """Final errors, paired by problem and seed. `wins` counts pairs in which `first` is better."""
+        a, b = (
+            {(r.case.problem, r.case.seed): self.trace(r).error[-1] for r in self.select(problem, name)}
+            for name in (first, second)
+        )
+        shared = [key for key in a if key in b]
+        return wilcoxon(np.array([a[key] for key in shared]), np.array([b[key] for key in shared]))
+
+    def summary(self) -> list[list[Any]]:
+        """A header, then one row per problem and algorithm."""
+        rows: list[list[Any]] = [
+            ["problem", "algorithm", "runs", "failed", "median error", "solved 1e-3", "solved 1e-5"]
+        ]
+        for problem in self.problems:
+            for algorithm in self.algorithms:
+                if own := self.select(problem, algorithm):
+                    traces = list(map(self.trace, own))
+                    median = float(quartiles(np.array([t.error[-1] for t in traces])).middle)
+                    solved = [f"{np.mean([t.solved(tolerance)[-1] for t in traces]):.0%}" for tolerance in (1e-3, 1e-5)]
+                    rows.append([problem, algorithm, len(own), sum(bool(r.error) for r in own), median, *solved])
+        return rows
+
+    def comparisons(self, problem: str | None = None) -> list[list[Any]]:
+        """A header, then the paired Wilcoxon test of each two algorithms."""
+        tests = [[a, b, *self.compare(a, b, problem)] for a, b in combinations(self.algorithms, 2)]
+        return [
+            ["first", "second", "pairs", "first better", "second better", "Wilcoxon p"],
+            *(t for t in tests if t[2]),
+        ]
+
+    def to_csv(self) -> str:
+        """Tidy: one row per evaluation. A run without any has one row, so that its failure is kept."""
+        rows: list[list[Any]] = [
+            ["problem", "algorithm", "seed", "evaluation", "step", "f", "feasible", "best_f", "error", "failure"]
+        ]
+        for result in self:
+            case, trace, data = result.case, self.trace(result), result.run.data
+            head = [case.problem, case.algorithm, case.seed]
+            best, error = (np.where(np.isinf(values), np.nan, values).tolist() for values in (trace.best, trace.error))
+            rows += [
+                [
+                    *head,
+                    i + 1,
+                    int(trace.steps[i]),
+                    float(data.f[i]),
+                    bool(data.feasible[i]),
+                    best[i],
+                    error[i],
+                    result.error,
+                ]
+                for i in range(len(data))
+            ] or [[*head, 0, *[np.nan] * 5, result.error]]
+        return to_csv(rows)

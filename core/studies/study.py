@@ -1,0 +1,138 @@
+"""Many runs, compared."""
+
+import json
+import os
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from .. import limits
+from ..checks import brief, integer
+from ..problems import Problem
+from ..runfile import write_atomically
+from . import workers as backends
+from .case import Case, Result
+from .results import Results
+
+MOST_RUNS = 100_000
+
+
+class Study:
+    """Problems x algorithms x seeds. All algorithms start from the same initial design for a seed.
+
+    Parameters
+    ----------
+    problems : sequence of str, or mapping of str to Problem
+        Catalogue labels such as "g06" and "rosenbrock:d=3", or problems of your own.
+    algorithms : sequence of str
+        Labels such as "socu" and "ego-mo:batch=10".
+    seeds : int or sequence of int
+    evaluations : int
+    initial : int, optional
+
+    Examples
+    --------
+    >>> results = Study(["forrester"], ["ego", "random"], seeds=2, evaluations=15).run(workers=0, progress=False)
+    >>> len(results)
+    4
+    """
+
+    def __init__(
+        self,
+        problems: Sequence[str] | Mapping[str, Problem],
+        algorithms: Sequence[str],
+        seeds: int | Iterable[int] = 10,
+        evaluations: int = 50,
+        initial: int | None = None,
+    ) -> None:
+        for what, labels in (("problems", problems), ("algorithms", algorithms)):
+            if isinstance(labels, str) or not labels or not all(isinstance(label, str) for label in labels):
+                raise ValueError(f"{what} must be a list of at least one name, not {brief(labels)}.")
+        self.own: dict[str, Problem] = dict(problems) if isinstance(problems, Mapping) else {}
+        numbers = seeds if isinstance(seeds, Iterable) else range(integer(seeds, "seeds", 1, MOST_RUNS))
+        numbers = list(dict.fromkeys(integer(seed, "A seed", 0, limits.SEED) for seed in numbers))
+        integer(len(problems) * len(algorithms) * len(numbers), "The number of runs", 1, MOST_RUNS)
+        budget = integer(evaluations, "evaluations", 1, limits.EVALUATIONS)
+        pairs = [(p, a) for p in dict.fromkeys(problems) for a in dict.fromkeys(algorithms)]
+        self.cases = [Case(p, a, seed, budget, initial) for seed in numbers for p, a in pairs]
+        for case in self.cases[: len(pairs)]:  # a wrong name or pairing is refused before any work
+            case.start(self.own.get(case.problem)).problem.require_function()
+
+    @classmethod
+    def of(cls, cases: Sequence[Case]) -> "Study":
+        """A study of any cases, for those that are not a full product."""
+        study = cls([cases[0].problem], [cases[0].algorithm], 1)
+        study.cases = list(cases)
+        return study
+
+    def run(
+        self,
+        folder: str | os.PathLike[str] | None = None,
+        *,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: bool = True,
+        callback: Callable[[Result], Any] | None = None,
+        cancel: threading.Event | None = None,
+    ) -> Results:
+        """Carry out the runs.
+
+        Parameters
+        ----------
+        folder : path, optional
+            Each run is written there as it finishes, and runs already there are not repeated.
+        workers : int, optional
+            Processes of the local pool, by default one a core; 0 runs in this process.
+        scheduler : str, optional
+            The address of a Dask scheduler, to run there instead.
+        callback : callable, optional
+            Gets each result as it arrives.
+        cancel : threading.Event, optional
+            Set it to stop; the finished runs are returned.
+        """
+        from loky import cpu_count
+        from tqdm.auto import tqdm
+
+        count = integer(cpu_count() if workers is None else workers, "workers", 0, 1024)
+        directory, cancel = _directory(folder), cancel or threading.Event()
+        done = {case: result for case in self.cases if (result := self._saved(directory, case))}
+        jobs = [(case, self.own.get(case.problem)) for case in self.cases if case not in done]
+        if scheduler:
+            finished = backends.on_dask(jobs, cancel, scheduler)
+        else:
+            finished = (
+                backends.on_pool(jobs, cancel, min(count, len(jobs))) if count else backends.serially(jobs, cancel)
+            )
+        with closing(finished), tqdm(total=len(self.cases), initial=len(done), unit="run", disable=not progress) as bar:
+            for (case, problem), (text, error) in finished:
+                if directory:
+                    document = json.loads(text) | {"study": {"case": asdict(case), "error": error}}
+                    write_atomically(directory / case.file_name(problem), json.dumps(document))
+                done[case] = Result(case, text, error, problem)
+                bar.update()
+                if callback:
+                    callback(done[case])
+        return Results(done[case] for case in self.cases if case in done)
+
+    def _saved(self, directory: Path | None, case: Case) -> Result | None:
+        problem = self.own.get(case.problem)
+        if directory is None:
+            return None
+        try:
+            text = (directory / case.file_name(problem)).read_text(encoding="utf-8")
+            return Result(case, text, json.loads(text)["study"]["error"], problem)
+        except (OSError, ValueError, KeyError, TypeError):  # absent or damaged: it is run again
+            return None
+
+
+def _directory(folder: str | os.PathLike[str] | None) -> Path | None:
+    if folder is None:
+        return None
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"Cannot use {folder} as the study's folder: {error.strerror}.") from None
+    return Path(folder)

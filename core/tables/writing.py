@@ -1,0 +1,38 @@
+"""Tables for spreadsheets, in which text stays text."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .. import history
+from ..run import Run
+
+
+def to_csv(rows: Iterable[Sequence[Any]]) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe. NaN is left empty."""
+
+    def safe(cell: Any) -> Any:
+        if isinstance(cell, str):
+            return f"'{cell}" if cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in ("\t", "\r") else cell
+        return "" if isinstance(cell, float) and math.isnan(cell) else cell
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([safe(cell) for cell in row] for row in rows)
+    return text.getvalue()
+
+
+def evaluation_rows(run: Run, steps: int | None = None) -> list[list[Any]]:
+    """A header, then each evaluation of the first `steps` steps, in the user's own quantities."""
+    problem, rounds = run.problem, run.rounds[:steps]
+    rows: list[list[Any]] = [
+        ["evaluation", "step", "role", *problem.names, *(r.name for r in problem.responses), "status"]
+    ]
+    for number, (index, i) in enumerate(history.kept(rounds), start=1):
+        f, g, error = rounds[index].outcomes[i]
+        results = [float(response.outward(value)) for response, value in zip(problem.responses, (f, *g), strict=True)]
+        status = "feasible" if (g <= problem.tolerance).all() else "infeasible"
+        failure = f"failed: {error}" if any(map(math.isnan, results)) else ""
+        rows.append([number, index, rounds[index].roles[i], *rounds[index].x[i].tolist(), *results, failure or status])
+    return rows
