@@ -3,6 +3,7 @@
 FORMULA_LENGTH = 10_000
 FORMULA_NESTING = 100
 FILE_BYTES = 20_000_000
+UPLOAD_BYTES = 14_000_000  # on the page, where a file must fit one 20 MB message after encoding
 EVALUATIONS = 5_000
 VARIABLES = 50
 CONSTRAINTS = 50

@@ -85,6 +85,10 @@ class Run:
         return self.settings.options
 
     @property
+    def initial_size(self) -> int:
+        return self.initial if isinstance(self.initial, int) else len(self.initial)
+
+    @property
     def rounds(self) -> tuple[Round, ...]:
         return self.lines[self.line].rounds
 

@@ -1,12 +1,15 @@
 """EGO (Jones, Schonlau and Welch 1998; Grobler 2016, chapters 2 and 3), with a choice of criterion."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from ..criteria import (
     expected_improvement,
     log_generalised_improvement,
     log_probability_of_improvement,
     weighted_improvement,
 )
-from .criterion import HIGH_SIGMA, LOW_MEAN, Criterion, improvement
+from .criterion import HIGH_SIGMA, LOW_MEAN, Criterion, Reference, improvement
 from .decision import Algorithm, Decision
 from .options import Option
 from .pictures import bell
@@ -14,14 +17,13 @@ from .situation import Situation
 
 
 def propose(now: Situation) -> Decision:
-    criterion = _criteria(now)[now.options["criterion"]]
+    criterion = criteria(now.reference(), now.options)[now.options["criterion"]]
     pick = now.maximise(criterion, {"mean": "min mean", "sigma": "max sigma"}.get(now.options["criterion"], ""))
     return Decision([pick], criterion, picture=lambda: bell(now, pick, now.reference()))
 
 
-def _criteria(now: Situation) -> dict[str, Criterion]:
-    reference = now.reference()
-    f_min, epsilon, w, g, kappa = reference.level, *(now.options[key] for key in ("epsilon", "w", "g", "kappa"))
+def criteria(reference: Reference, options: Mapping[str, Any]) -> dict[str, Criterion]:
+    f_min, epsilon, w, g, kappa = reference.level, *(options[key] for key in ("epsilon", "w", "g", "kappa"))
     return {
         "ei": improvement(reference),
         "pi": Criterion("PI", r"\Phi((f_{\min} - \varepsilon - m) / s)",

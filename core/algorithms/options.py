@@ -82,6 +82,18 @@ class Option:
             return getattr(value, "__name__", "function")
         return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
+    def row(self) -> list[str]:
+        """Name, default, allowed values and help, for a table."""
+        span = (
+            f"{self.low:g} to {self.high:g}"
+            if self.high < 1e100
+            else f"from {self.low:g}"
+            if self.low > -1e100
+            else "any number"
+        )
+        values = {"choice": [], "flag": ["true", "false"], "formula": ["a formula"]}.get(self.kind, [span])
+        return [self.name, self.text(self.default) or "unset", ", ".join([*values, *self.choices]), self.help]
+
 
 def batch(default: int = 3, least: int = 1) -> Option:
     return Option("batch", "integer", default, "Designs per step.", least, limits.BATCH)

@@ -5,8 +5,6 @@ from ..problems import Problem
 from . import (
     auto,
     baselines,
-    rsa,
-    sacobra,
     believer,
     custom,
     ego,
@@ -16,6 +14,8 @@ from . import (
     forrester,
     kriging_grad,
     penalty,
+    rsa,
+    sacobra,
     schonlau,
     simple_ego,
     socu,

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..algorithms import Picture
 from ..checks import Array
+from ..health import peaks
 from ..problems import Problem
 from ..step import Step
 from ..threads import one_blas_thread
@@ -36,7 +37,12 @@ class Frame:
     fronts: dict[str, FrontView]
     picture: Picture | None  # its marks in drawn coordinates
     outline: Array | None
+    paths: Array  # (count, len(xs))
     _bands: dict[str, list[Array]] = field(default_factory=dict, repr=False)
+
+    def place(self, x: Array, drawn: list[int]) -> Array:
+        """Designs in drawn coordinates."""
+        return _placed(x, drawn, self.xs, self.fields)
 
     def bands(self, name: str) -> list[Array]:
         """The filled contours of a 2D field, worked out when first asked for."""
@@ -63,6 +69,8 @@ def _frame(whole: Step, problem: Problem, view: View) -> Frame:
         points["optimum"] = problem.about.x_opt
     if step.landscape:
         points |= {role: box.from_unit(unit[None]) for role, unit in step.landscape.landmarks.items()}
+    if step.settings.options.get("search", "fast") != "fast" and (known := peaks(whole)):
+        points["highest"] = known.where[None]
     if step.objective and step is not whole:
         points["pretended"] = whole.designs[: view.stage]
 
@@ -79,10 +87,7 @@ def _frame(whole: Step, problem: Problem, view: View) -> Frame:
     named = {name: f if f.values is None else replace(f, values=f.values.reshape(shape)) for name, f in named.items()}
 
     def flat(x: Array) -> Array:
-        if problem.d > 1:
-            return x[:, drawn]
-        curve = named["truth"].values if named["mean"].values is None else named["mean"].values
-        return np.column_stack([x[:, 0], np.zeros(len(x)) if curve is None else np.interp(x[:, 0], xs, curve)])
+        return _placed(x, drawn, xs, named)
 
     markers, designs = {name: flat(x) for name, x in points.items()}, flat(data.x)
     if problem.d == 1:
@@ -101,6 +106,7 @@ def _frame(whole: Step, problem: Problem, view: View) -> Frame:
             for mark in picture.marks
         ]
         picture = replace(picture, marks=marks)
+    sampled = view.paths and problem.d == 1
     fixed = ", ".join(f"{problem.names[i]} = {figure(anchor[i])}" for i in hidden)
     return Frame(
         xs,
@@ -116,10 +122,20 @@ def _frame(whole: Step, problem: Problem, view: View) -> Frame:
         designs,
         np.where(data.failed, "failed", np.where(data.feasible, "feasible", "infeasible")).tolist(),
         np.clip(1 - 3 * np.linalg.norm(((data.x - anchor) / box.width)[:, hidden], axis=1), 0.25, 1),
-        {name: replace(front, dots=flat(front.dots)) for name, front in front_views(step).items()},
+        {name: replace(front, dots=flat(front.dots)) for name, front in front_views(step, view.criteria).items()},
         picture,
         problem.about.outline(anchor) if problem.about.outline else None,
+        problem.sign * step.objective.sample_paths(grid, view.paths)
+        if sampled and step.objective
+        else np.empty((0, len(xs))),
     )
+
+
+def _placed(x: Array, drawn: list[int], xs: Array, named: dict[str, Field]) -> Array:
+    if len(drawn) == 2:
+        return x[:, drawn]
+    curve = named["truth"].values if named["mean"].values is None else named["mean"].values
+    return np.column_stack([x[:, 0], np.zeros(len(x)) if curve is None else np.interp(x[:, 0], xs, curve)])
 
 
 def _ends(kind: str, unit: Array, limits: Array, widths: Array, drawn: list[int]) -> Array:

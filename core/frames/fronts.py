@@ -1,10 +1,11 @@
 """The two Pareto fronts as they are drawn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..algorithms.landscape import Objectives, mean_and_sigma
+from ..algorithms import ego
+from ..algorithms.landscape import Landscape, Objectives, mean_and_sigma
 from ..checks import Array
 from ..search.fronts import Front, evenly_spaced, positions
 from ..step import Step
@@ -26,9 +27,10 @@ class FrontView:
     landmarks: dict[str, Array]
     picks: Array
     limits: Array
+    captions: dict[str, Array] = field(default_factory=dict)
 
 
-def front_views(step: Step) -> dict[str, FrontView]:
+def front_views(step: Step, criteria: bool = False) -> dict[str, FrontView]:
     land = step.landscape
     if land is None or step.objective is None:
         return {}
@@ -55,7 +57,19 @@ def front_views(step: Step) -> dict[str, FrontView]:
             labels, line, front.x[rows], line[rows], positions(line)[rows], cloud, landmarks, marked[3:], limits
         )
 
+    front = view(land.front, mean_and_sigma, (f"mean{warped}", "−σ"))
     return {
-        "front": view(land.front, mean_and_sigma, (f"mean{warped}", "−σ")),
+        "front": replace(front, captions=_criterion_peaks(land)) if criteria else front,
         "ei-front": view(land.ei_front, lambda at: unit * land.scaled_terms(at), (f"−T₁{suffix}", f"−T₂{suffix}")),
     }
+
+
+def _criterion_peaks(land: Landscape) -> dict[str, Array]:
+    """The front's best design by each of EGO's criteria, with the names of close ones joined."""
+    defaults = {name: option.default for name, option in ego.ALGORITHM.options.items()}
+    belief, values = land.now.belief(land.front_unit), mean_and_sigma(land.now.belief(land.front_unit))
+    rows = {name: int(c(belief).argmax()) for name, c in ego.criteria(land.reference, defaults).items()}
+    along, groups = positions(values), {}  # type: Array, dict[int, list[str]]
+    for name, row in rows.items():
+        groups.setdefault(next((r for r in groups if abs(along[r] - along[row]) < 0.04), row), []).append(name)
+    return {", ".join(names): values[row] for row, names in groups.items()}

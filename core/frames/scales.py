@@ -47,7 +47,7 @@ def below_peak(values: Array) -> Scale:
     if not finite.size:
         return Scale(_STEPS - 1, below=True)
     peak = finite.max()
-    depth = peak - np.quantile(finite, 0.15) or np.ptp(finite) or 1.0
+    depth = max(peak - np.quantile(finite, 0.15), min(np.ptp(finite), 5.0)) or 1.0
     first = max(min(0.2, depth / BANDS), 0.02 * abs(peak) * (depth > abs(peak)))
     depths = np.append(0, np.geomspace(first, depth, BANDS)) if depth > 4 else depth * _STEPS
     return _scale(values, peak - depths[::-1]) if depth > 1e-9 * abs(peak) else Scale(_between(peak, peak))

@@ -22,6 +22,8 @@ class View:
     constraint : the one constraint whose feasibility is shown, or None for all
     rule : "schonlau" or "socu", or "" for the step's own
     stage : for a batch chosen one by one, the pick whose models are shown
+    paths : in 1D, how many sample paths to draw
+    criteria : whether to mark where each of EGO's criteria peaks on the (m, -s) front
     """
 
     window: Window | None = None
@@ -31,6 +33,8 @@ class View:
     rule: str = ""
     stage: int = 0
     resolution: int = 100
+    paths: int = 0
+    criteria: bool = False
 
     def drawn(self, problem: Problem) -> list[int]:
         return [0] if problem.d == 1 else list(self.axes)

@@ -24,10 +24,10 @@ def read_cells(content: bytes) -> Rows:
     check_size(content)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("This is an old or password-protected Excel file. Save it as XLSX or CSV.")
-    return _workbook(content) if content.startswith(b"PK\x03\x04") else _delimited(_decoded(content))
+    return _workbook(content) if content.startswith(b"PK\x03\x04") else _delimited(decoded(content))
 
 
-def _decoded(content: bytes) -> str:
+def decoded(content: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and content[:400].count(0) > len(content[:400]) / 4:
         encoding = "utf-16-be" if content[:400:2].count(0) > content[1:400:2].count(0) else "utf-16-le"

@@ -60,7 +60,7 @@ def run_from_table(
     notes += table.notes
     integer(len(constraints), "The number of constraints", 0, limits.CONSTRAINTS)
     responses = [Response(table.names[table.find(objective)], -1.0 if maximise else 1.0)]
-    responses += [_constraint(table, text) for text in constraints]
+    responses += [constraint(table, text) for text in constraints]
     taken = [table.find(response.name) for response in responses]
     limited = {table.find(name): pair for name, pair in (bounds or {}).items()}
     if variables is None:
@@ -143,7 +143,7 @@ def _finished(table: Table, x: Array, y: Array, notes: list[str]) -> Any:
     return keep
 
 
-def _constraint(table: Table, text: str) -> Response:
+def constraint(table: Table, text: str) -> Response:
     match = _COMPARISON.fullmatch(text[:400])
     if not match or text in table.names:
         return Response(table.names[table.find(text.strip())])

@@ -1,0 +1,1 @@
+"""The subcommands of `egoscope`. Each has `declare`, for its arguments, and `main`."""

@@ -1,0 +1,97 @@
+"""Optimise one problem."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from ...core import Problem, Run
+from ...core.evaluations import Design
+from ...core.papers import PAPERS
+from ...core.problems.recipe import describe
+from .shared import PROBLEM_HELP, chosen_options, declare_options, find_problem
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("problem", help=f"{PROBLEM_HELP}; or a RUN.json to carry on")
+    parser.add_argument("--algorithm", help="by default auto")
+    parser.add_argument("--seed", type=int, help="by default 0")
+    parser.add_argument("--evaluations", type=int, help="by default 50, or the paper's budget")
+    parser.add_argument("--initial", type=int, help="the size of the initial design; by default 5d, and at least 10")
+    parser.add_argument("--paper", help=f"use a paper's own settings: {', '.join(PAPERS)}")
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    parser.add_argument("--out", metavar="RUN.json", help="save after each evaluation; if the file exists, resume it")
+    declare_options(parser)
+
+
+def main(arguments: argparse.Namespace) -> None:
+    from_file = arguments.problem.endswith(".json")
+    out = arguments.out or (arguments.problem if from_file else None)
+    problem = None if from_file else find_problem(arguments.problem)
+    if out and Path(out).exists():
+        run = _resumed(out, Run.load(arguments.problem).problem if problem is None else problem, arguments)
+    elif problem is None:
+        run = _resumed(arguments.problem, Run.load(arguments.problem).problem, arguments)
+    else:
+        name = arguments.algorithm or "auto"
+        run = Run(
+            problem,
+            name,
+            arguments.seed or 0,
+            arguments.initial,
+            paper=arguments.paper,
+            **chosen_options(arguments, name),
+        )
+    goal = (run.budget or 50) if arguments.evaluations is None else arguments.evaluations
+    if out:
+        run.until(min(goal, len(run.x))).save(out)  # a bad count or path shows before anything is evaluated
+    run.until(goal, callback=(lambda so_far: so_far.save(out)) if out else None)
+    _report(run, arguments.json)
+
+
+def _resumed(path: str, problem: Problem, arguments: argparse.Namespace) -> Run:
+    """A saved run is never overwritten by another: whatever is stated must match it."""
+    saved = Run.load(path)
+    stated = {"algorithm": arguments.algorithm, "seed": arguments.seed, "initial": arguments.initial}
+    found = {"algorithm": saved.algorithm, "seed": saved.seed, "initial": saved.initial_size} | saved.options
+    if arguments.algorithm in (None, saved.algorithm):
+        stated |= chosen_options(arguments, saved.algorithm)
+    differences = [f"{key} {found[key]}" for key, value in stated.items() if value not in (None, found[key])]
+    if describe(saved.problem) != describe(problem):
+        differences.insert(0, f"another problem, {saved.problem.name}")
+    if differences:
+        raise ValueError(
+            f"{path} holds a run with {' and '.join(differences)}. Match it to resume, or choose another --out."
+        )
+    return Run.load(path, problem)
+
+
+def _report(run: Run, as_json: bool) -> None:
+    def plain(design: Design | None) -> dict[str, Any] | None:
+        return design and {"x": design.x.tolist(), "f": design.f, "g": design.g.tolist()}
+
+    stop, best, nearest = run.stopped, run.best, run.least_violation
+    if caveat := run.problem.about.caveat:
+        print(f"Note: {caveat}", file=sys.stderr)
+    if errors := run.errors:
+        print(f"{len(errors)} evaluation(s) failed, the last because {list(errors.values())[-1]}", file=sys.stderr)
+    if as_json:
+        head = {"problem": run.problem.name, "algorithm": run.algorithm, "seed": run.seed, "evaluations": len(run.x)}
+        print(
+            json.dumps(head | {"best": plain(best), "least_violation": plain(nearest), "stopped": stop and stop.rule})
+        )
+        return
+    print(f"{run.settings} on {run.problem.name}, seed {run.seed}: {len(run.x)} evaluations")
+    if stop:
+        print(f"Stopped by {stop.rule}: {stop.message}")
+    if nearest:
+        where = ", ".join(f"{name} = {value:.8g}" for name, value in zip(run.problem.names, nearest.x, strict=True))
+        outcome = (
+            f"Best f = {run.problem.sign * best.f:.10g}"
+            if best
+            else f"Nothing is feasible. The least violation is {nearest.violation:.4g}"
+        )
+        print(f"{outcome} at {where}")
+    if run.problem.about.f_opt is not None:
+        print(f"Known optimum f = {run.problem.about.f_opt:.10g}")

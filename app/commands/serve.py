@@ -1,0 +1,72 @@
+"""Open the dashboard."""
+
+import argparse
+import contextlib
+import errno
+import socket
+import webbrowser
+from pathlib import Path
+
+from ...core import Run
+from ...core.checks import integer
+from .shared import PROBLEM_HELP, find_problem
+
+USUAL_PORT = 5006
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", nargs="?", metavar="RUN.json", help="a saved run to open")
+    parser.add_argument("--problem", help=PROBLEM_HELP)
+    parser.add_argument("--lessons", metavar="FOLDER", type=Path, help="a folder of your own lessons")
+    parser.add_argument("--port", type=int, help=f"by default {USUAL_PORT}, or any free one if that is taken")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--address", default="127.0.0.1", help="0.0.0.0 lets other machines in")
+    parser.add_argument("--allow-origin", action="append", default=[], metavar="HOST:PORT", help="as visitors type it")
+    parser.add_argument("--processes", type=int, default=1, help="server processes, for a class (not on Windows)")
+    parser.add_argument("--password-file", metavar="FILE", help="ask visitors for the password in this file")
+
+
+def main(arguments: argparse.Namespace) -> None:
+    import secrets
+
+    from panel.io.server import get_server
+
+    from ..dashboard import create_app
+    from ..lessons.library import library
+    from ..links import usual_algorithm
+
+    problem = find_problem(arguments.problem) if arguments.problem else None
+    start = Run.load(arguments.run, problem) if arguments.run else problem and Run(problem, usual_algorithm(problem))
+    library(arguments.lessons)  # a faulty lesson is reported now, and not in front of the class
+    address, processes = arguments.address, integer(arguments.processes, "--processes", 1, 256)
+    port = _free_port(address, arguments.port)
+    login = {}
+    if arguments.password_file:
+        if not (password := Path(arguments.password_file).read_text(encoding="utf-8-sig").strip()):
+            raise ValueError(f"{arguments.password_file} is empty.")
+        login = {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32)}
+    host = "localhost" if address in ("127.0.0.1", "0.0.0.0") else address
+    print(f"egoscope is at http://{host}:{port}/app (Ctrl-C stops it)", flush=True)
+    server = get_server(
+        {"app": lambda: create_app(start, arguments.lessons)}, port=port, address=address, title="egoscope", verbose=False,
+        websocket_origin=[f"{name}:{port}" for name in {host, "localhost", "127.0.0.1"}] + arguments.allow_origin,
+        num_procs=processes, check_unused_sessions_milliseconds=3000, **login,
+    )  # fmt: skip
+    server.start()
+    if not arguments.no_browser and processes == 1:
+        server.io_loop.add_callback(webbrowser.open, f"http://{host}:{port}/app")
+    with contextlib.suppress(KeyboardInterrupt):
+        server.io_loop.start()
+
+
+def _free_port(address: str, wanted: int | None) -> int:
+    try:
+        with socket.create_server(
+            (address, USUAL_PORT if wanted is None else integer(wanted, "--port", 0, 65535))
+        ) as probe:
+            return int(probe.getsockname()[1])
+    except OSError as error:
+        if wanted is None and error.errno == errno.EADDRINUSE:
+            return _free_port(address, 0)
+        cause = "the port is in use; choose another with --port" if error.errno == errno.EADDRINUSE else error.strerror
+        raise ValueError(f"Cannot listen on {address}:{wanted or USUAL_PORT}: {cause}.") from None

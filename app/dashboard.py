@@ -1,0 +1,95 @@
+"""One visitor's app: the shell, and the page that is open in it."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+from ..core import Run
+from ..core.checks import one_of
+from . import links
+from .components import Shell
+from .explorer import Explorer
+from .pages.explore import ExplorePage
+from .pages.lessons import LessonsPage
+from .pages.page import Page, Visit
+from .pages.plugin import PluginPage
+from .pages.side_by_side import SideBySidePage
+from .pages.study import StudyPage
+from .style import THEMES
+from .widgets import column
+
+PAGES: dict[str, tuple[str, Callable[[Visit, Mapping[str, str]], Page]]] = {
+    "explore": ("Explore", ExplorePage),
+    "plugin": ("Plugin control", PluginPage),
+    "compare": ("Compare", SideBySidePage),
+    "study": ("Study", StudyPage),
+    "lessons": ("Lessons", LessonsPage),
+}
+_NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")
+
+
+class Dashboard(pn.viewable.Viewer):
+    """`start` is the run to open unless the link names a problem; `lessons` is a folder of further lessons."""
+
+    def __init__(
+        self, link: Mapping[str, str], start: Run | None = None, lessons: Path | None = None, embedded: bool = False
+    ) -> None:
+        super().__init__()
+        link = {key: value for key, value in link.items() if not key.startswith(_NOT_OURS)}
+        self._body = column()
+        self.shell = Shell(
+            body=self._body, pages={name: title for name, (title, _) in PAGES.items()}, embedded=embedded,
+            present=link.pop("present", "") == "1", sizing_mode="stretch_width", margin=0,
+        )  # fmt: skip
+        for name, known in (("page", PAGES), ("theme", THEMES)):
+            try:
+                setattr(self.shell, name, one_of(link.pop(name, getattr(self.shell, name)), known, name))
+            except ValueError as error:
+                self.shell.tell(f"This link could not be followed. {error}")
+        explorer = Explorer(start or links.new_run({}))
+        self.visit = Visit(self.shell, explorer, start, lessons)
+        self.page = self._open(link)
+        self.shell.param.watch(self._turn, "page")
+        self.shell.param.watch(lambda *_: self.page.restyle(), ["theme", "present"])
+
+    def _open(self, link: Mapping[str, str]) -> Page:
+        page = PAGES[self.shell.page][1](self.visit, link)
+        self._body.objects = [page.__panel__()]
+        return page
+
+    def _turn(self, _: Any) -> None:
+        if self.shell.page in PAGES:
+            self.page.close()
+            self.shell.notice = ""
+            self.page = self._open({})
+
+    def close(self, session_context: Any) -> None:
+        """Free the visitor's threads and worker processes."""
+        self.page.close()
+        self.visit.close()
+
+    def __panel__(self) -> Shell:
+        return self.shell
+
+
+def create_app(start: Run | None = None, lessons: Path | None = None) -> Dashboard:
+    """The app for the visitor whose request is being served."""
+    pn.extension("mathjax")
+    link = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items() if values}
+    dashboard = Dashboard(link, start and start.copy(), lessons)
+    if pn.state.curdoc and pn.state.curdoc.session_context:
+        pn.state.on_session_destroyed(dashboard.close)
+    return dashboard
+
+
+def explore(run: Run) -> pn.viewable.Viewer:
+    """The Explore page for a run, as a Panel object for a notebook or your own app.
+
+    It works on the run itself, so steps taken on the page are in `run` afterwards.
+    """
+    if not isinstance(run, Run):
+        raise ValueError(f"explore takes a Run, such as Run(problem, 'auto'), not a {type(run).__name__}.")
+    pn.extension("mathjax")
+    return Dashboard({}, run, embedded=True)

@@ -1,0 +1,41 @@
+"""A run as a file to keep or to show. None of this needs a browser."""
+
+from collections.abc import Iterator
+
+from ...core import Run
+from ...core.checks import integer, one_of
+from ...core.frames import View
+from ...core.tables import evaluation_rows, to_csv
+from .script import python_lines
+
+FORMATS = {
+    "json": "Run file",
+    "html": "Replay with a step slider",
+    "gif": "Animation",
+    "svg": "Figure of this step",
+    "pdf": "Figure of this step",
+    "png": "Figure of this step",
+    "csv": "Evaluations",
+    "py": "Python that reproduces the run",
+}
+
+
+def export(
+    run: Run, kind: str, step: int | None = None, view: View | None = None, plots: tuple[str, ...] = ()
+) -> Iterator[float | bytes]:
+    """Yields the share done so far, and last the file's content. `step` is the one that a figure shows."""
+    step = integer(len(run.rounds) if step is None else step, "step", 0, len(run.rounds))
+    if one_of(kind, FORMATS, "kind of file") == "json":
+        yield run.to_json().encode()
+    elif kind == "csv":
+        yield to_csv(evaluation_rows(run)).encode("utf-8-sig")  # the mark tells Excel that it is UTF-8
+    elif kind == "py":
+        yield python_lines(run).encode()
+    else:
+        from . import film, sheet
+
+        yield 0.0
+        if kind in ("html", "gif"):
+            yield from (film.replay if kind == "html" else film.animation)(run, view or View(), plots)
+        else:
+            yield sheet.image(sheet.scene_of(run, step, view or View(), plots), kind, dpi=200)

@@ -1,0 +1,53 @@
+"""A whole run, step by step: as one HTML file with a slider, or as a GIF."""
+
+import base64
+import html
+import io
+from collections.abc import Iterator
+from string import Template
+
+import numpy as np
+from PIL import Image
+
+from ...core import Run
+from ...core.frames import View
+from ..components import asset
+from .sheet import image, scene_of
+
+MOST_FRAMES = 200
+
+
+def _steps(run: Run) -> list[int]:
+    """From the first model on; evenly thinned if the run is very long."""
+    first, last = min(1, len(run.rounds)), len(run.rounds)
+    return np.unique(np.linspace(first, last, MOST_FRAMES).round().astype(int)).tolist()
+
+
+def replay(run: Run, view: View, plots: tuple[str, ...]) -> Iterator[float | bytes]:
+    steps, frames = _steps(run), []
+    for step in steps:
+        scene = scene_of(run, step, view, plots)
+        picture = base64.b64encode(image(scene, "webp", 110, pil_kwargs={"quality": 82, "method": 2})).decode()
+        frames.append(
+            f'<img hidden data-step="{step}" alt="{html.escape(scene.sentence)}" src="data:image/webp;base64,{picture}">'
+        )
+        yield len(frames) / len(steps)
+    title = html.escape(f"{run.settings.algorithm.title} on {run.problem.about.title}")
+    yield (
+        Template(asset("web/replay.html"))
+        .substitute(title=title, last=len(frames) - 1, frames="\n".join(frames))
+        .encode()
+    )
+
+
+def animation(run: Run, view: View, plots: tuple[str, ...]) -> Iterator[float | bytes]:
+    steps, frames = _steps(run), []  # type: list[int], list[Image.Image]
+    plots = plots or ("mean", "sigma", "criterion", "convergence")
+    for step in steps:
+        picture = Image.open(io.BytesIO(image(scene_of(run, step, view, plots), "png", 100)))
+        frames.append(picture.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE))
+        yield len(frames) / len(steps)
+    content = io.BytesIO()
+    pauses = [800] * (len(frames) - 1) + [2500]
+    frames[0].save(content, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
+    yield content.getvalue()

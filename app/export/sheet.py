@@ -1,0 +1,228 @@
+"""One step as a sheet of plots, drawn with Matplotlib."""
+
+import io
+import math
+import textwrap
+import threading
+import warnings
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from ...core import Run
+from ...core.frames import View
+from ...core.frames.fronts import FrontView
+from ..explorer import Display, Explorer
+from ..plots import layers
+from ..plots.chart import convergence_layers
+from ..plots.field_curve import curve_colour
+from ..plots.keys import tick_labels
+from ..plots.layers import Dots, Stroke
+from ..scene import Scene
+from ..style import (
+    BORDERS,
+    DARK,
+    FRONT_NAMES,
+    FRONT_ON,
+    FRONT_SHAPES,
+    GREY,
+    MARKERS,
+    PALETTES,
+    RED,
+    Marker,
+)
+
+_SHAPES = {"circle": "o", "square": "s", "x": "x", "cross": "+", "hex": "H", "diamond": "d", "triangle": "^"}
+_SHAPES |= {"inverted_triangle": "v", "star": "*", "plus": "P"}
+_POINTS = 0.72  # per pixel of the page
+_CELL = 2.75, 2.95  # inches
+_lock = threading.Lock()  # Matplotlib's font cache is not safe across threads
+
+
+def scene_of(run: Run, step: int, view: View, plots: tuple[str, ...]) -> Scene:
+    explorer = Explorer(run)
+    explorer.go(step)
+    explorer.view, explorer.display = view, Display(plots=plots)
+    return explorer.scene()
+
+
+def image(scene: Scene, kind: str, dpi: int, **options: Any) -> bytes:
+    content = io.BytesIO()
+    with _lock, warnings.catch_warnings(action="ignore"):  # a name may have letters that the font lacks
+        _sheet(scene).savefig(content, format=kind, dpi=dpi, **options)
+    return content.getvalue()
+
+
+def _plain(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def _sheet(scene: Scene) -> Figure:
+    frame, count = scene.frame, len(scene.plots)
+    columns = count if count <= 4 else math.ceil(count / 2)
+    rows, width = math.ceil(count / columns), max(columns * _CELL[0], 6.0)
+    height = rows * _CELL[1] + 1.05
+    figure = Figure(figsize=(width, height))
+    grid = figure.add_gridspec(
+        rows,
+        columns,
+        left=0.6 / width,
+        right=1 - 0.15 / width,
+        top=1 - 0.8 / height,
+        bottom=1.05 / height,
+        wspace=0.3,
+        hspace=0.5,
+    )
+    sentence = textwrap.fill(f"Step {scene.step.index}. {scene.sentence} {frame.slice}", int(width * 13.5))
+    figure.text(0.15 / width, 1 - 0.1 / height, _plain(sentence), va="top", fontsize=9.5)
+    for name, cell in zip(scene.plots, grid, strict=False):  # type: ignore[call-overload]
+        axes = figure.add_subplot(cell)
+        title, labels = _draw(axes, name, scene)
+        axes.set_title(_plain(title), fontsize=9, fontweight="bold", loc="left", y=1.0, pad=11)
+        for axis, label in zip((axes.xaxis, axes.yaxis), labels, strict=False):
+            axis.set_label_text(_plain(label), fontsize=8)
+            axis.set_major_locator(MaxNLocator(4))
+            axis.labelpad = 1
+            axis.get_offset_text().set_fontsize(7)
+        axes.tick_params(labelsize=7, length=2, pad=1.5)
+    present = {*frame.states, *scene.markers}
+    keys = [
+        Line2D([], [], linestyle="", label=m.label, **_look(m._replace(size=min(m.size, 12))))
+        for name, m in MARKERS.items()
+        if name in present
+    ]
+    keys += [
+        Line2D([], [], label=label, linestyle=dash, color=colour, linewidth=1)
+        for name, (label, dash, colour) in BORDERS.items()
+        if len(frame.borders[name])
+    ]
+    figure.legend(
+        handles=keys,
+        loc="lower center",
+        ncols=int(width / 1.1),
+        fontsize=8,
+        frameon=False,
+        handletextpad=0.3,
+        columnspacing=1,
+        borderaxespad=0.1,
+    )
+    return figure
+
+
+def _draw(axes: Any, name: str, scene: Scene) -> tuple[str, tuple[str, ...]]:
+    frame, picture = scene.frame, scene.frame.picture
+    if name in frame.fields and frame.fields[name].values is not None:
+        (_curve if frame.ys is None else _map)(axes, name, scene)
+        return frame.fields[name].title, (*frame.labels, "")
+    if name in frame.fronts:
+        _front(axes, name, frame.fronts[name])
+        return FRONT_NAMES[name], frame.fronts[name].labels
+    if name == "convergence":
+        _chart(axes, *convergence_layers(scene.progress))
+        return "Convergence", ("evaluations", scene.progress.label)
+    if name == "method" and picture:
+        _chart(axes, *layers.chart(picture))
+        return picture.title, (picture.x_label, picture.y_label)
+    if name == "shape" and frame.outline is not None:
+        axes.fill(*frame.outline.T, alpha=0.6)
+        axes.set_aspect("equal", "datalim")
+        return "Section", ("x / chord", "y / chord")
+    reason = frame.fields.get(name, frame.fields["sigma"]).reason
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, textwrap.fill(reason, 30), ha="center", va="center", fontsize=8, color="#5b6575")
+    return frame.fields[name].title if name in frame.fields else FRONT_NAMES.get(name, "The method at work"), ()
+
+
+def _look(marker: Marker) -> dict[str, Any]:
+    return {
+        "marker": _SHAPES[marker.shape], "markersize": marker.size * _POINTS * (0.7 if marker.shape == "diamond" else 1),
+        "markerfacecolor": marker.fill, "markeredgecolor": marker.edge, "markeredgewidth": 0.6 * marker.width,
+    }  # fmt: skip
+
+
+def _layers(axes: Any, strokes: list[Stroke], dots: list[Dots]) -> None:
+    for stroke in strokes:
+        if stroke.filled:
+            axes.fill(*stroke.points.T, color=stroke.colour, alpha=0.45, linewidth=0, label=stroke.label)
+        else:
+            axes.plot(
+                *stroke.points.T,
+                color=stroke.colour,
+                linestyle=stroke.dash,
+                linewidth=0.65 * stroke.width,
+                label=stroke.label,
+            )
+    for group in dots:
+        look = _look(group.marker)
+        if group.fills:
+            axes.scatter(
+                *group.points.T,
+                c=group.fills,
+                s=look["markersize"] ** 2,
+                marker=look["marker"],
+                edgecolors=DARK,
+                linewidths=0.2,
+                zorder=2,
+            )
+        else:
+            axes.plot(*group.points.T, linestyle="", label=group.marker.label, **look)
+        for at, text in zip(group.points, group.texts or (), strict=False):
+            axes.annotate(text, at, (5, 4), textcoords="offset points", color=RED, fontsize=8, fontweight="bold")
+
+
+def _chart(axes: Any, strokes: list[Stroke], dots: list[Dots], limits: Any) -> None:
+    _layers(axes, strokes, dots)
+    axes.set(xlim=limits[0], ylim=limits[1])
+    if len(axes.get_legend_handles_labels()[1]) > 1:
+        axes.legend(fontsize=6.5, frameon=True, framealpha=0.6, edgecolor="none", loc="upper right")
+
+
+def _front_dots(name: str, points: Any, front: FrontView) -> Dots:
+    return Dots(points, Marker("", FRONT_SHAPES[name], 5.5, DARK, DARK), layers.front_colours(name, front.places))
+
+
+def _front(axes: Any, name: str, front: FrontView) -> None:
+    axes.plot(*front.cloud.T, ".", markersize=1.5, color=GREY, alpha=0.5, zorder=1)
+    _layers(axes, [], [_front_dots(name, front.values, front), *layers.marked(front.landmarks | {"next": front.picks})])
+    axes.set(xlim=front.limits[0], ylim=front.limits[1])
+
+
+def _overlay(axes: Any, name: str, scene: Scene) -> None:
+    frame, front = scene.frame, scene.frame.fronts.get(FRONT_ON.get(name, ""))
+    own = [_front_dots(FRONT_ON[name], layers.lifted(frame, name, front.dots), front)] if front else []
+    _layers(axes, layers.field_strokes(frame, name, scene.markers), own + layers.field_dots(frame, name, scene.markers))
+    axes.set_xlim(layers.padded(scene.window[0], 0.03))
+
+
+def _map(axes: Any, name: str, scene: Scene) -> None:
+    frame, field = scene.frame, scene.frame.fields[name]
+    assert field.scale and field.values is not None
+    levels, colours = field.scale.levels, ListedColormap(PALETTES[name])
+    # Band numbers stand in for values, so that uneven bands get even room on the colour bar.
+    steps = np.arange(len(levels))
+    bands = np.interp(field.values, levels, steps)
+    filled = axes.contourf(
+        frame.xs, frame.ys, bands.clip(1e-9, steps[-1] - 1e-9), steps, cmap=colours, norm=BoundaryNorm(steps, colours.N)
+    )
+    bar = axes.figure.colorbar(filled, cax=axes.inset_axes((0, -0.23, 1, 0.035)), orientation="horizontal")
+    bar.set_ticks(steps[::4], labels=tick_labels(field.scale), fontsize=7)
+    bar.outline.set_visible(False)
+    _overlay(axes, name, scene)
+    axes.set_ylim(layers.padded(scene.window[1], 0.03))
+
+
+def _curve(axes: Any, name: str, scene: Scene) -> None:
+    frame, values = scene.frame, scene.frame.fields[name].values
+    assert values is not None
+    low, high = layers.curve_limits(frame, name)
+    if name == "mean" and (band := layers.mean_band(frame)) is not None:
+        axes.fill_between(frame.xs, *band, color=curve_colour(name), alpha=0.2, linewidth=0)
+    if name == "mean" and (truth := frame.fields["truth"].values) is not None:
+        axes.plot(frame.xs, truth, "--", color=GREY, linewidth=1.2)
+    axes.plot(frame.xs, values.clip(2 * low - high, 2 * high - low), color=curve_colour(name), linewidth=1.4)
+    _overlay(axes, name, scene)
+    axes.set_ylim(low, high)

@@ -1,0 +1,1 @@
+"""Guided lessons: their files, the facts that they quote, and the closing game."""

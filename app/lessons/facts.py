@@ -1,0 +1,86 @@
+"""The numbers that a lesson may quote and check, read from its run."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from ...core import Run, Step, probe
+from ...core.health import peaks
+from ...core.search.fronts import positions
+
+Fact = Callable[[Any, Run], Any]
+
+
+def _at_next(row: str) -> Fact:
+    return lambda step, run: probe(step, step.designs[0]).rows[row][0]
+
+
+def _model_error(step: Step, run: Run) -> float:
+    """Of the mean against the noise-free truth, as a root mean square over the box."""
+    assert step.objective
+    x = run.problem.box.from_unit(np.random.default_rng(0).random((2000, run.problem.d)))
+    return float(np.sqrt(np.mean(np.square(step.objective.predict(x)[0] - run.problem.truth(x)[0]))))
+
+
+def _front_place(step: Any, run: Run) -> float:
+    values, (mean, sigma) = step.front.values, step.belief(step.designs[:1]).objective
+    gaps = np.linalg.norm((values - [mean[0], -sigma[0]]) / np.ptp(values, axis=0), axis=1)
+    return float(positions(values)[gaps.argmin()])
+
+
+def _peak_gap(step: Step, run: Run) -> float:
+    known = peaks(step)
+    return (known.highest - known.found) / math.log(10) if known else math.nan
+
+
+FACTS: dict[str, Fact] = {
+    "step": lambda step, run: step.index,
+    "evaluations": lambda step, run: len(step.data),
+    "feasible": lambda step, run: step.data.feasible.sum(),
+    "batch": lambda step, run: len(step.designs),
+    "best_f": lambda step, run: step.data.best.f,
+    "lowest_f": lambda step, run: step.situation.lowest.f,
+    "f_opt": lambda step, run: run.problem.about.f_opt,
+    "error": lambda step, run: abs(step.data.best.f - run.problem.about.f_opt),
+    "f_min": lambda step, run: step.reference.value,
+    "b_crit": lambda step, run: step.reference.b_crit,
+    "theta": lambda step, run: step.objective.theta[0],
+    "nugget": lambda step, run: step.objective.nugget,
+    "noise_sigma": lambda step, run: math.sqrt(step.objective.noise),
+    "likelihood": lambda step, run: step.objective.log_likelihood,
+    "model_error": _model_error,
+    "worst_residual": lambda step, run: np.abs(step.objective.leave_one_out().residuals).max(),
+    "closest_pair": lambda step, run: pdist(step.situation.unit).min(),
+    "min_mean": lambda step, run: step.front.values[0, 0],
+    "max_sigma": lambda step, run: -step.front.values[-1, 1],
+    "sigma_at_best": lambda step, run: step.objective.predict(step.data.best.x[None])[1][0],
+    "next_x1": lambda step, run: step.designs[0, 0],
+    "next_x2": lambda step, run: step.designs[0, 1],
+    "next_mean": _at_next("m"),
+    "next_sigma": _at_next("s"),
+    "next_log_ei": _at_next("log10 EI"),
+    "next_ei": lambda step, run: 10 ** _at_next("log10 EI")(step, run),
+    "next_g": lambda step, run: run.problem.truth(step.designs[:1])[1].max(),
+    "next_gap": lambda step, run: np.linalg.norm(
+        step.situation.unit - run.problem.box.to_unit(step.designs[0]), axis=1
+    ).min(),
+    "next_place": _front_place,
+    "batch_gap": lambda step, run: pdist(run.problem.box.to_unit(step.designs)).min(),
+    "batch_spread": lambda step, run: np.median(pdist(run.problem.box.to_unit(step.designs))),
+    "ei_front_share": lambda step, run: 100 * np.ptp(step.belief(step.ei_front.x).m) / np.ptp(step.front.values[:, 0]),
+    "lowest_log_ei": lambda step, run: step.landscape.ei.value(step.situation.pool_belief).min() / math.log(10),
+    "peak_gap": _peak_gap,
+    "stopped": lambda step, run: run.stopped is not None,
+}
+NAMES = tuple(FACTS)
+
+
+def fact(name: str, step: Step, run: Run) -> float:
+    """NaN if this step has no such number, as when nothing is feasible or there is no model."""
+    try:
+        return float(FACTS[name](step, run))
+    except (AttributeError, TypeError, IndexError, ValueError, AssertionError):
+        return math.nan

@@ -1,0 +1,245 @@
+"""The Explore page."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import panel as pn
+
+from ...core import Problem, algorithm_names, get_problem
+from ...core.checks import Array, integer, one_of
+from ...core.health import Finding, health_checks, peaks
+from ...core.tables import evaluation_rows
+from ...core.wording import figure, from_log
+from .. import links
+from ..components import TextTable, button, select, toggle
+from ..scene import PLOTS, Scene
+from ..tools.health import HealthTool
+from ..tools.model import ModelTool
+from ..tools.options import OptionsTool
+from ..tools.own import OwnProblemTool
+from ..tools.probe import ProbeTool
+from ..tools.share import ShareTool
+from ..tools.tool import Tool
+from ..widgets import column, on_edit, row, styled
+from . import workbench
+from .page import Visit
+from .pickers import algorithm_groups, problem_groups
+from .workbench import Workbench
+
+_TOOLS: list[type[Tool]] = [OptionsTool, ProbeTool, ModelTool, HealthTool, OwnProblemTool, ShareTool]
+_CLICKS = {"probe": "probes", "evaluate": "evaluates", "drag": "drags a design", "delete": "deletes a design"}
+_TABLE_ROWS = 200
+_OWN = "your problem"
+
+
+class _Prepared(NamedTuple):
+    scene: Scene
+    place: dict[str, Any]
+    desk: dict[str, Any]
+    link: dict[str, str]
+    rows: list[list[Any]]
+    tool: tuple[Tool, Any] | None
+
+
+class ExplorePage(Workbench):
+    def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
+        problem = styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=185)
+        algorithm = styled(pn.widgets.Select, "Algorithm", groups=algorithm_groups(), width=215)
+        seed, initial = (styled(pn.widgets.IntInput, label, width=84, start=0) for label in ("Seed", "Initial size"))
+        self.table, self.drawer = TextTable("Evaluations"), column()
+        controls = row(problem, algorithm, seed, initial, sizing_mode=None)
+        super().__init__(visit, visit.explorer, controls=controls, drawer=self.drawer, below=self.table)
+        explorer = self.explorer
+        self._show_problem = on_edit(problem, lambda name: self.act(lambda: self._pick(name)))
+        self._show_algorithm = on_edit(algorithm, lambda name: self.act(lambda: explorer.change(name)))
+        self._show_seed = on_edit(seed, lambda value: self.act(lambda: explorer.restart(seed=value), "seed"))
+        self._show_initial = on_edit(
+            initial, lambda value: self.act(lambda: explorer.restart(initial=value), "initial")
+        )
+        self._picked: Problem | None = None
+        self._tools: dict[str, Tool] = {}
+        self.open_tool, self.click = "", "probe"
+        self.commands |= {
+            "undo": lambda _: explorer.undo(),
+            "truth": lambda on: self._display(truth=bool(on)),
+            "click": lambda mode: setattr(self, "click", one_of(mode, _CLICKS, "mode")),
+            "rule": lambda rule: explorer.look(rule=rule and one_of(rule, ["schonlau", "socu"], "rule")),
+            "constraint": lambda j: explorer.look(constraint=abs(int(j)) if j else None),
+            "through": lambda design: explorer.look(through=one_of(design, ["next", "best"], "design")),
+            **{f"axis{i}": lambda variable, i=i: self._turn_slice(i, int(variable)) for i in range(2)},
+            **{f"plot{i}": lambda name, i=i: self._choose_plot(i, name) for i in range(4)},
+        }
+        if link:
+            try:
+                links.read(explorer, link, visit.start)
+            except ValueError as error:
+                self.shell.tell(f"This link could not be followed. {error}")
+        if explorer.run.problem.f is None:
+            self._toggle_tool(OwnProblemTool.title)
+        self.restyle(first=True)
+
+    def restyle(self, first: bool = False) -> None:
+        display = self.explorer.display
+        if self.shell.present and not display.plots:
+            self._display(plots=("mean", "criterion"))
+        elif not self.shell.present and not first:
+            self._display(plots=())
+        run = self.explorer.run
+        if (
+            first
+            and run.problem.cheap
+            and max(len(run.x), run.initial_size) * run.problem.d < 300
+            and not run.settings.chosen
+        ):
+            self.worker.now()  # the page arrives with its first picture in it
+        if not first or self.stage is None or self.unfinished():
+            super().restyle()
+
+    def command(self, name: str, value: Any) -> None:
+        if name in [tool.title for tool in _TOOLS]:
+            self._toggle_tool(name)
+            self.worker.submit()
+        else:
+            super().command(name, value)
+
+    def pointer(self, kind: str, at: Array) -> None:
+        explorer = self.explorer
+        if kind != "tap":
+            self.act(lambda: explorer.drag(kind, at), key=kind if kind == "pan" else "")
+        elif self.click == "evaluate":
+            self.act(lambda: explorer.evaluate(explorer.design_at(at)))
+        elif self.click == "delete":
+            self.act(lambda: explorer.delete(explorer.row_at(at)))
+        elif self.click == "probe":
+            if self.open_tool != ProbeTool.title:
+                self._toggle_tool(ProbeTool.title)
+            self.act(lambda: setattr(explorer, "probe", explorer.design_at(at)))
+
+    def prepare(self) -> _Prepared:
+        explorer, tool = self.explorer, self._tools.get(self.open_tool)
+        explorer.travel()
+        if self.open_tool != ProbeTool.title:
+            explorer.probe = None
+        scene = explorer.scene()
+        findings = health_checks(scene.step)
+        link, no_link = links.write(explorer)
+        tabs = [
+            toggle(
+                t.title, t.title + f" ({len(findings)})" * bool(t is HealthTool and findings), t.title == self.open_tool
+            )
+            for t in _TOOLS
+        ]
+        notes = [
+            *self._peak_note(scene, findings),
+            *scene.step.notes,
+            explorer.obstacle,
+            no_link and f"{no_link} Save the run file under Share.",
+        ]
+        desk = {
+            "sentence": scene.sentence,
+            "notes": " ".join(filter(None, notes)),
+            "caption": workbench.caption(explorer.run, scene),
+            "switches": self._switches(scene),
+            "tabs": tabs,
+            "drawer_open": tool is not None,
+        }
+        rows = evaluation_rows(explorer.run, explorer.cursor)
+        return _Prepared(scene, workbench.position(explorer, scene), desk, link, rows, tool and (tool, tool.prepare()))
+
+    def draw(self, prepared: _Prepared) -> None:
+        scene, run = prepared.scene, self.explorer.run
+        self.show(scene, prepared.place, **prepared.desk).set_dragging(self.click == "drag")
+        self.set_address(prepared.link)
+        header, *rows = prepared.rows
+        latest, best = rows[: -_TABLE_ROWS - 1 : -1], scene.step.data.best
+        title = "Evaluations, latest first" + f" (the last {_TABLE_ROWS}; Share has them all)" * (
+            len(rows) > _TABLE_ROWS
+        )
+        self.table.show([header, *latest], title, [len(rows) - 1 - best.index] if best else [], digits=7)
+        if run.problem is not self._picked:
+            self._picked, known = run.problem, run.problem.recipe["kind"] == "catalogue"
+            groups = problem_groups() | ({} if known else {"Yours": {_OWN: _OWN}})
+            self._show_problem(run.problem.name if known else _OWN, groups=groups)
+            self._show_algorithm(scene.step.settings.name, groups=algorithm_groups(run.problem))
+        self._show_algorithm(scene.step.settings.name)
+        self._show_seed(run.seed)
+        self._show_initial(run.initial_size)
+        if prepared.tool:
+            prepared.tool[0].draw(prepared.tool[1])
+
+    def close(self) -> None:
+        super().close()
+        for tool in self._tools.values():
+            tool.close()
+
+    def _pick(self, name: str) -> None:
+        """Another problem. The algorithm stays if it can run it."""
+        if name != _OWN:
+            problem, algorithm = get_problem(name), self.explorer.step.settings.name
+            algorithm = algorithm if algorithm in algorithm_names(problem) else links.usual_algorithm(problem)
+            self.explorer.restart(problem=problem, algorithm=algorithm, initial=4 if problem.d == 1 else None)
+
+    def _toggle_tool(self, title: str) -> None:
+        self.open_tool = "" if title == self.open_tool else title
+        if self.open_tool:
+            if title not in self._tools:
+                self._tools[title] = next(tool for tool in _TOOLS if tool.title == title)(
+                    self.explorer, self.act, self.shell
+                )
+            self.drawer.objects = [self._tools[title].panel]
+
+    def _display(self, **changes: Any) -> None:
+        self.explorer.display = replace(self.explorer.display, **changes)
+
+    def _turn_slice(self, axis: int, variable: int) -> None:
+        axes = list(self.explorer.view.axes)
+        if variable == axes[1 - axis]:
+            axes[1 - axis] = axes[axis]
+        axes[axis] = integer(variable, "variable", 0, self.explorer.run.problem.d - 1)
+        self.explorer.look(axes=tuple(axes), window=None)
+
+    def _choose_plot(self, slot: int, name: str) -> None:
+        plots = [*self.explorer.display.plots, "", "", "", ""][:4]
+        plots[slot] = name and one_of(name, PLOTS, "plot")
+        self._display(plots=tuple(dict.fromkeys(filter(None, plots))) or ("mean",))
+
+    def _switches(self, scene: Scene) -> list[dict[str, Any]]:
+        explorer, step = self.explorer, scene.step
+        view, problem = explorer.view, explorer.run.problem
+        switches = [*workbench.zoom_buttons(explorer), *workbench.stage_switch(explorer)]
+        if self.shell.present:
+            names = {"": "none"} | {name: name for name in PLOTS if name != "shape" or problem.about.outline}
+            return switches + [
+                select(f"plot{i}", f"Plot {i + 1}", name, names)
+                for i, name in enumerate([*scene.plots, "", "", ""][:4])
+            ]
+        if problem.cheap and step.models:
+            switches.append(toggle("truth", "Truth and error", explorer.display.truth))
+        switches += [
+            button("undo", "Undo", "Nothing evaluated is lost", not explorer.can_undo),
+            select("click", "Pointer", self.click, _CLICKS),
+        ]
+        if step.constraints:
+            each = {"": "all"} | dict(enumerate(list(step.named_models)[1:]))  # type: ignore[operator]
+            switches.append(
+                select("constraint", "Feasibility of", "" if view.constraint is None else view.constraint, each)
+            )
+            switches.append(select("rule", "by", view.rule, {"": "own rule", "schonlau": "Schonlau", "socu": "SOCU"}))
+        if problem.d > 2:
+            variables = {i: name[:24] for i, name in enumerate(problem.names)}
+            switches += [select(f"axis{i}", label, view.axes[i], variables) for i, label in enumerate(("Across", "up"))]
+            switches.append(select("through", "through", view.through, {"next": "next", "best": "best"}))
+        return switches
+
+    @staticmethod
+    def _peak_note(scene: Scene, findings: list[Finding]) -> list[str]:
+        step = scene.step
+        if missed := [f"{finding.title}. {finding.cause}" for finding in findings if finding.name == "missed-peak"]:
+            return missed
+        if step.criterion and "highest" in scene.frame.markers and (known := peaks(step)):
+            text = from_log if step.criterion.log else figure
+            return [
+                f"The maximiser found {step.criterion.label} = {text(known.found)}; the highest known is {text(known.highest)}."
+            ]
+        return []

@@ -1,0 +1,69 @@
+"""What every page has in common."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+from ...core import Run
+from ..components import Shell
+from ..explorer import Explorer
+from ..links import encode
+from ..study_job import StudyJob
+from ..worker import Worker
+
+
+@dataclass
+class Visit:
+    """What lasts while a visitor moves between pages."""
+
+    shell: Shell
+    explorer: Explorer
+    start: Run | None = None
+    lessons: Path | None = None
+    study: StudyJob | None = None
+    study_form: dict[str, str] = field(default_factory=dict)
+
+    def close(self) -> None:
+        if self.study:
+            self.study.cancel.set()
+
+
+class Page(pn.viewable.Viewer):
+    """A page computes in `prepare`, on its worker's thread, and changes what is on screen only in `draw`."""
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__()
+        self.visit, self.shell = visit, visit.shell
+        self.worker: Worker[Any] = Worker(
+            self.prepare, self.draw, self.shell.tell, unfinished=self.unfinished, idle=self.idle, busy=self.busy
+        )
+
+    def prepare(self) -> Any:
+        raise NotImplementedError
+
+    def draw(self, prepared: Any) -> None:
+        raise NotImplementedError
+
+    def unfinished(self) -> bool:
+        return False
+
+    def idle(self) -> None:
+        """Work that can be done while the visitor is looking."""
+
+    def busy(self, working: bool) -> None:
+        """Show that the page is working."""
+
+    def restyle(self) -> None:
+        self.worker.submit(key="restyle")
+
+    def close(self) -> None:
+        self.worker.close()
+
+    def set_address(self, link: Mapping[str, Any]) -> None:
+        shell = self.shell
+        look = {"theme": "dark"} if shell.theme == "dark" else {}
+        page = {"page": shell.page} if shell.page != "explore" or not link else {}
+        shell.query = encode(page | dict(link) | look | ({"present": "1"} if shell.present else {}))

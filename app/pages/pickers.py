@@ -1,0 +1,25 @@
+"""The lists of problems and algorithms, straight from the catalogue and the registry."""
+
+from functools import cache
+
+from ...core import Problem, algorithm_names, get_algorithm, get_problem, problem_names
+
+Groups = dict[str, dict[str, str]]
+
+
+@cache
+def problem_groups() -> Groups:
+    groups: Groups = {}
+    problems = [get_problem(name) for name in problem_names(extras=True)]
+    for problem in sorted(problems, key=lambda p: (min(p.d, 3), bool(p.n_constraints), p.name)):
+        size = f"{problem.d}D" if problem.d < 3 else "3D and more, in slices"
+        groups.setdefault(size + ", constrained" * bool(problem.n_constraints), {})[problem.name] = problem.name
+    return groups
+
+
+def algorithm_groups(problem: Problem | None = None) -> Groups:
+    """Only those that can run the problem."""
+    groups: Groups = {}
+    for algorithm in map(get_algorithm, algorithm_names(problem)):
+        groups.setdefault(algorithm.family, {})[algorithm.title] = algorithm.name
+    return groups

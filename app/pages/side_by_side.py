@@ -1,0 +1,128 @@
+"""Two algorithms from the same initial design, stepping together."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import panel as pn
+
+from ...core import algorithm_names, get_problem
+from ...core.checks import one_of
+from ...core.wording import figure
+from .. import links
+from ..components import Desk
+from ..explorer import Display, Explorer
+from ..scene import Scene
+from ..stage import Stage
+from ..widgets import column, on_edit, row, styled
+from . import workbench
+from .page import Page, Visit
+from .pickers import algorithm_groups, problem_groups
+
+_PLOTS = ("mean", "sigma", "criterion", "method", "convergence")
+_START = {"problem": "newbranin-5", "first": "egocons", "second": "forrester", "seed": "0"}
+_SIDES = ("first", "second")
+
+
+class SideBySidePage(Page):
+    def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
+        super().__init__(visit)
+        self.explorers = [Explorer(links.new_run({})) for _ in _SIDES]
+        try:
+            self._open(_START | dict(link))
+        except ValueError as error:
+            self.shell.tell(f"This link could not be followed. {error}")
+            self._open(_START)
+        self.widgets = {
+            "problem": styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=170),
+            "first": styled(pn.widgets.Select, "Above", groups=algorithm_groups(), width=190),
+            "second": styled(pn.widgets.Select, "Below", groups=algorithm_groups(), width=190),
+            "seed": styled(pn.widgets.IntInput, "Seed", start=0, width=70),
+        }
+        self._shows = {
+            key: on_edit(widget, lambda value, key=key: self.worker.submit(lambda: self._change(key, str(value))))  # type: ignore[misc]
+            for key, widget in self.widgets.items()
+        }
+        self.stages: list[Stage] = []
+        self._holder, self._drawn = column(sizing_mode="stretch_both"), 0
+        controls = row(*self.widgets.values(), sizing_mode=None)
+        self.desk = Desk(self._command, controls=controls, stage=self._holder, drawer=column(), below=column())
+        self.worker.submit()
+
+    def _open(self, choice: Mapping[str, str]) -> None:
+        shared = {
+            key: value
+            for key, value in choice.items()
+            if one_of(key, [*_START, "step", "window"], "parameter") not in _SIDES
+        }
+        for side in _SIDES:  # both are checked before either changes
+            links.new_run(shared | {"algorithm": choice[side]})
+        for explorer, side in zip(self.explorers, _SIDES, strict=True):
+            links.read(explorer, shared | {"algorithm": choice[side]})
+            explorer.display = Display(plots=_PLOTS)
+        self.choice = {key: choice[key] for key in _START}
+
+    def _change(self, key: str, value: str) -> None:
+        choice = self.choice | {key: value}
+        if key == "problem":
+            able = algorithm_names(get_problem(value))
+            choice |= {side: _START[side] for side in _SIDES if choice[side] not in able}
+        self._open(choice | ({"step": str(self.explorers[0].cursor)} if key in _SIDES else {}))
+
+    def _command(self, name: str, value: Any) -> None:
+        def both() -> None:
+            for explorer in self.explorers[: 1 if name in ("whole", "best", "closer") else 2]:
+                workbench.transport(explorer).get(name, bool)(value)
+
+        self.worker.submit(both, key=name if name == "go" else "")
+
+    def unfinished(self) -> bool:
+        return any(explorer.journey for explorer in self.explorers)
+
+    def busy(self, working: bool) -> None:
+        self.desk.busy = working
+
+    def prepare(self) -> tuple[list[Scene], dict[str, Any]]:
+        first, second = self.explorers
+        second.look(window=first.view.window)
+        for explorer in self.explorers:
+            explorer.travel()
+        scenes = [explorer.scene() for explorer in self.explorers]
+        lines = [(scene.step.settings.name, scene.progress.lines[0][1]) for scene in scenes]
+        bests = [
+            f"{s.step.settings.algorithm.title} ({place}) has {f'reached {figure(b.f, 7)}' if (b := s.step.data.best) else 'nothing feasible'} "
+            f"after {len(s.step.data)} evaluations"
+            for s, place in zip(scenes, ("above", "below"), strict=True)
+        ]
+        desk = {
+            "position": workbench.position(first, scenes[0]),
+            "sentence": f"{bests[0]}; {bests[1]}.",
+            "caption": workbench.caption(first.run, scenes[0]),
+            "switches": workbench.zoom_buttons(first),
+        }
+        return [replace(scene, progress=replace(scene.progress, lines=lines)) for scene in scenes], desk
+
+    def draw(self, prepared: tuple[list[Scene], dict[str, Any]]) -> None:
+        (scenes, desk), first = prepared, self.explorers[0]
+        curves = scenes[0].frame.ys is None
+        fresh = not self.stages or self.stages[0].space.curves != curves
+        if fresh:
+            leader = Stage(curves, _PLOTS)
+            leader.on_zoom(lambda window: self.worker.submit(lambda: first.look(window=window), "zoom"))
+            self.stages = [leader, Stage(curves, _PLOTS, leader)]
+        for stage, scene in zip(self.stages, scenes, strict=True):
+            stage.restyle(self.shell.theme, self.shell.zoom)
+            stage.show(scene, frame_ranges=stage is self.stages[0], prefix=f"{scene.step.settings.name}: ")
+        if fresh:
+            self._holder.objects = [stage.board for stage in self.stages]
+        self._drawn += 1
+        self.desk.param.update(desk | {"position": desk["position"] | {"drawn": self._drawn}})
+        self._shows["problem"](first.run.problem.name)
+        self._shows["seed"](first.run.seed)
+        for side in _SIDES:
+            self._shows[side](self.choice[side], groups=algorithm_groups(first.run.problem))
+        own = links.write(first)[0]
+        self.set_address(self.choice | {key: own[key] for key in ("step", "window") if key in own})
+
+    def __panel__(self) -> Desk:
+        return self.desk

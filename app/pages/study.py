@@ -1,0 +1,177 @@
+"""A study on the page: set it up, watch it fill in, and open any run."""
+
+import time
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import panel as pn
+from bokeh.models import GlyphRenderer, Scatter
+
+from ...core import Run, Study, algorithm_names, problem_names
+from ...core.checks import integer, one_of
+from ...core.studies.case import Result
+from ...core.wording import count
+from ..components import TextTable
+from ..plots.composed import rendered
+from ..plots.study import study_plots
+from ..study_job import StudyJob
+from ..widgets import column, on_edit, press, prose, row, styled, tag
+from .page import Page, Visit
+
+MOST_RUNS, MOST_EVALUATIONS = 1000, 300
+_REDRAW = 3.0  # seconds between plots while results come in
+
+
+class _Prepared(NamedTuple):
+    figures: list[Any]
+    problems: list[str]
+    runs: list[Result]
+    summary: list[list[Any]]
+    tests: list[list[Any]]
+
+
+class StudyPage(Page):
+    def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
+        super().__init__(visit)
+        choice, number = pn.widgets.MultiChoice, pn.widgets.IntInput
+        self.fields: dict[str, Any] = {
+            "problems": styled(choice, "Problems", options=problem_names(extras=True), value=["branin-gomez", "g24"]),
+            "algorithms": styled(
+                choice, "Algorithms", options=algorithm_names(), value=["socu", "ei-penalty", "random"]
+            ),
+            "seeds": styled(number, "Seeds", value=5, start=1, width=80),
+            "evaluations": styled(number, "Evaluations", value=30, start=1, width=90),
+        }
+        try:
+            self._follow(visit.study_form | dict(link))
+        except ValueError as error:
+            self.shell.tell(f"This link could not be followed. {error}")
+        self.start = press("Run the study", self._start, primary=True, width=120)
+        self.stop = press("Cancel", lambda: visit.close(), width=80, disabled=True)
+        self.progress = styled(pn.indicators.Progress, value=0, max=1, width=160, margin=(10, 0))
+        self.status, self.problem = prose(), ""
+        shown, run = (styled(pn.widgets.Select, label, options=[], width=200) for label in ("Plots for", "Open a run"))
+        self._show_problem = on_edit(shown, lambda name: self.worker.submit(lambda: setattr(self, "problem", name)))
+        self._show_run = on_edit(run, lambda index: index is not None and self._open(self._runs[index].run))
+        self.plots = pn.GridBox(ncols=3, sizing_mode="stretch_width", margin=0)
+        self.summary, self.tests = TextTable("Summary"), TextTable("Paired tests")
+        self.outcome = column(
+            row(shown, run, press("Download CSV", self._download, width=130)), self.plots,
+            row(self.summary, self.tests, styles={"gap": "2em"}), visible=False,
+        )  # fmt: skip
+        self._panel = column(
+            row(*self.fields.values(), self.start, self.stop),
+            row(self.progress, self.status),
+            self.outcome,
+            margin=(6, 18),
+        )
+        self._runs: list[Result] = []
+        self._drawn: Any = None
+        self._drawn_at = 0.0
+        self.worker.submit()
+
+    def unfinished(self) -> bool:
+        job = self.visit.study
+        return bool(job and (job.running or self._drawn != self._state(job)))
+
+    def prepare(self) -> _Prepared | bool:
+        job = self.visit.study
+        if job is None:
+            return False
+        if job.running:
+            time.sleep(0.3)
+        state = self._state(job)
+        if state == self._drawn or (job.running and time.monotonic() < self._drawn_at + _REDRAW):
+            return False
+        self._drawn, results = state, job.results()
+        if not len(results):
+            return False
+        problem = self.problem if self.problem in results.problems else results.problems[0]
+        plots, runs = study_plots(results, problem, list(dict.fromkeys(case.algorithm for case in job.study.cases)))
+        figures = [rendered(plot, self.shell.theme, self.shell.zoom) for plot in plots]
+        (dots,) = (
+            r
+            for f in figures
+            if f.name == "study-final"
+            for r in f.select(GlyphRenderer)
+            if isinstance(r.glyph, Scatter)
+        )
+        dots.data_source.selected.on_change("indices", lambda attr, old, new: new and self._open(runs[new[0]].run))
+        self._drawn_at = time.monotonic()
+        return _Prepared(figures, [problem, *results.problems], runs, results.summary(), results.comparisons(problem))
+
+    def draw(self, prepared: _Prepared | bool) -> None:
+        job = self.visit.study
+        self.start.disabled, self.stop.disabled = bool(job and job.running), not (job and job.running)
+        self.status.object = tag("p", _status(job), "muted")
+        self.progress.param.update(max=len(job.study.cases) if job else 1, value=len(job.finished) if job else 0)
+        self.visit.study_form = {
+            k: ",".join(f.value) if isinstance(f.value, list) else str(f.value) for k, f in self.fields.items()
+        }
+        self.set_address(self.visit.study_form)
+        if isinstance(prepared, _Prepared):
+            self._runs = prepared.runs
+            self._show_problem(prepared.problems[0], options=prepared.problems[1:])
+            runs = {f"{r.case.algorithm}, seed {r.case.seed}": i for i, r in enumerate(prepared.runs)}
+            self._show_run(None, options={"choose": None} | runs)
+            self.plots.objects = [
+                pn.pane.Bokeh(f, sizing_mode="stretch_width", height=280, margin=4) for f in prepared.figures
+            ]
+            self.summary.show(prepared.summary, "All problems", digits=3)
+            self.tests.show(prepared.tests, f"Final errors on {prepared.problems[0]}, paired by seed", digits=2)
+            self.outcome.visible = True
+
+    def _state(self, job: StudyJob) -> tuple[Any, ...]:
+        return job, len(job.finished), job.running, self.problem, self.shell.theme, self.shell.zoom
+
+    def _start(self) -> None:
+        problems, algorithms, seeds, evaluations = (field.value for field in self.fields.values())
+
+        def start() -> None:
+            runs = len(problems) * len(algorithms) * integer(seeds, "Seeds", 1, MOST_RUNS)
+            if runs > MOST_RUNS or integer(evaluations, "Evaluations", 1, 10**9) > MOST_EVALUATIONS:
+                raise ValueError(
+                    f"The page takes {MOST_RUNS:,} runs of {MOST_EVALUATIONS} evaluations. For more, use: egoscope study"
+                )
+            study = Study(problems, algorithms, seeds, evaluations)
+            self.visit.close()
+            self.visit.study = StudyJob(study)
+
+        self.shell.notice = ""
+        self.worker.submit(start)
+
+    def _open(self, run: Run) -> None:
+        self.visit.explorer.open(run.copy())
+        self.shell.page = "explore"
+
+    def _download(self) -> None:
+        if self.visit.study:
+            self.shell.download("study.csv", self.visit.study.results().to_csv().encode())
+
+    def _follow(self, link: Mapping[str, str]) -> None:
+        for name, text in link.items():
+            field = self.fields[one_of(name, self.fields, "parameter")]
+            if isinstance(field.value, list):
+                field.value = [one_of(part, field.options, name[:-1]) for part in text.split(",") if part]
+            else:
+                field.value = integer(int(text) if text.isdecimal() and len(text) < 9 else text, name, 1, MOST_RUNS)
+
+    def __panel__(self) -> Any:
+        return self._panel
+
+
+def _status(job: StudyJob | None) -> str:
+    if job is None:
+        return "Every algorithm starts from the same initial design for each seed. Results appear as they finish."
+    failed = [result for result in job.finished if result.error]
+    state = (
+        "Cancelled"
+        if job.cancel.is_set()
+        else "Done"
+        if not job.running
+        else "Waiting for other studies"
+        if job.queued
+        else "Running"
+    )
+    trouble = f" {count(len(failed), 'run')} failed, and still count: {failed[0].error}" if failed else ""
+    return f"{state}: {len(job.finished)} of {count(len(job.study.cases), 'run')}.{trouble} {job.error}"

@@ -1,0 +1,53 @@
+"""A field over two variables, as filled contours."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource, HoverTool, Image, LinearColorMapper, Patches
+
+from ...core.frames import Frame
+from ..style import NONE, PALETTES
+from .base import Plot
+from .keys import colour_bar
+from .space import Space
+
+
+class FieldMap(Plot):
+    def __init__(self, name: str, space: Space) -> None:
+        super().__init__(name, space.kit, space.x_range, space.y_range)
+        self.grid = ColumnDataSource({key: [] for key in ("image", "x", "y", "dw", "dh")})
+        self.bands = ColumnDataSource({"xs": [], "ys": [], "fill": []})
+        # The grid itself is invisible, and serves the readout under the pointer.
+        clear = space.kit.model(LinearColorMapper, palette=[NONE], low=0, high=1, nan_color=NONE)
+        image = self.add(self.grid, Image, image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=clear)
+        self.add(self.bands, Patches, xs="xs", ys="ys", fill_color="fill", line_color="fill", line_width=0.6)
+        self.figure.add_tools(HoverTool(renderers=[image], tooltips="@image{%.4g}", formatters={"@image": "printf"}))
+        self.pan = space.attach(self)
+
+    def show(self, frame: Frame) -> dict[str, Any]:
+        field = frame.fields[self.name]
+        self.label(*frame.labels)
+        if field.values is None or field.scale is None or frame.ys is None:
+            self.grid.data, self.bands.data = ({key: [] for key in source.data} for source in (self.grid, self.bands))
+            return {"title": field.title, "blank": field.reason}
+        dx, dy = frame.xs[1] - frame.xs[0], frame.ys[1] - frame.ys[0]
+        self.grid.data = {
+            "image": [np.clip(field.values, -3e38, 3e38).astype(np.float32)],
+            "x": [frame.xs[0] - dx / 2],
+            "y": [frame.ys[0] - dy / 2],
+            "dw": [dx * len(frame.xs)],
+            "dh": [dy * len(frame.ys)],
+        }
+        # Single precision halves the traffic, but cannot tell the nodes apart in a deep zoom.
+        fine = any(not 1e-5 * abs(axis[0]) + 1e-30 < step < 1e30 for axis, step in ((frame.xs, dx), (frame.ys, dy)))
+        bands = [
+            (o.T.astype(float if fine else np.float32, order="C"), c)
+            for o, c in zip(frame.bands(self.name), PALETTES[self.name], strict=True)
+            if len(o)
+        ]
+        self.bands.data = {
+            "xs": [o[0] for o, _ in bands],
+            "ys": [o[1] for o, _ in bands],
+            "fill": [c for _, c in bands],
+        }
+        return {"title": field.title, "scale": colour_bar(self.name, field.scale)}

@@ -1,0 +1,70 @@
+"""Each plot's formula, and two sentences on how to read it."""
+
+HELP = {
+    "mean": (
+        r"m(x) = \mu + r^\top R^{-1} (y - \mu)",
+        "The model's best guess of f, from the values y, their correlations R, and their correlations r with x. "
+        "It passes through the evaluated designs, and returns to the average μ far from them.",
+    ),
+    "sigma": (
+        r"s^2(x) = \sigma^2 \left[ 1 - r^\top R^{-1} r + \frac{(1 - 1^\top R^{-1} r)^2}{1^\top R^{-1} 1} \right]",
+        "How far the model thinks that its guess may be off, as one standard deviation, written s or σ. "
+        "It vanishes at evaluated designs and swells in the gaps between them.",
+    ),
+    "ei": (
+        r"\mathrm{EI} = (f_{\min} - m)\,\Phi(z) + s\,\varphi(z), \quad z = \frac{f_{\min} - m}{s}",
+        "The average gain over f_min, the value to beat, where Φ and φ are the normal distribution and density. "
+        "It is high where the mean is low, where σ is large, or both.",
+    ),
+    "log-ei": (
+        r"\log_{10} \mathrm{EI} = \log_{10} s + \log_{10} \left( \varphi(z) + z\,\Phi(z) \right)",
+        "EI in orders of magnitude, which keeps its shape where EI itself looks flat or rounds to zero. "
+        "The bands widen away from the peak, and a pointed end of the bar means that values go on beyond it.",
+    ),
+    "feasibility": (
+        r"\mathrm{PF} = \prod_j \Phi\left(\frac{-m_j}{s_j}\right), \quad "
+        r"F = \prod_j \min\left(2\,\Phi\left(\frac{-m_j}{s_j}\right), 1\right)",
+        "Schonlau's PF is the chance that every constraint g is at most 0, by its own model with mean m and doubt s. "
+        "It is one half on a predicted border, where SOCU's F is still 1.",
+    ),
+    "criterion": (
+        r"x_{\mathrm{next}} = \arg\max_x \; %s",
+        "The very function that the algorithm maximised in this step. The next design is at its peak; "
+        "if you see no peak there, zoom to the next design, as it can be smaller than a pixel.",
+    ),
+    "truth": (
+        "f(x)",
+        "The real function, which the algorithm sees only at the evaluated designs. "
+        "Set it beside the predicted mean to see what the model has missed.",
+    ),
+    "error": (
+        "m(x) - f(x)",
+        "How far the model is really off; it is negative where the model guesses too low. "
+        "A sound model is seldom off by more than three times its σ.",
+    ),
+    "front": (
+        r"\min_x \; \left( m(x), \, -s(x) \right)",
+        "Each grey point is a candidate design, placed by its mean and its uncertainty; the coloured ones are "
+        "beaten by no other in both. Point at one to find it on the maps, from pure exploitation at the left "
+        "to pure exploration at the bottom.",
+    ),
+    "ei-front": (
+        r"\min_x \; (-T_1, -T_2), \quad T_1 = (f_{\min} - m)\,\Phi(z), \quad T_2 = s\,\varphi(z)",
+        "The same trade-off between EI's two terms: T₁ rewards a low mean, and T₂ rewards doubt. "
+        "EI is their sum, so its maximum is the point of this front that lies farthest to the lower left.",
+    ),
+    "method": (
+        r"x_{\mathrm{next}} = \arg\max_x \; %s",
+        "",
+    ),
+    "convergence": (
+        r"f_{\mathrm{best}}(n) = \min \{ f(x_i) : i \le n, \; x_i \text{ feasible} \}",
+        "The line follows the best feasible value, as its distance from the optimum f* where that is known. "
+        "Dots are single evaluations, and each branch of the run has a line of its own.",
+    ),
+    "shape": (
+        r"y(s) = k \left( y_0(s) + \sum_i w_i \, y_i(s) \right)",
+        "The shape that belongs to the design through which the maps are sliced. "
+        "Each variable w adds one mode to the starting shape, and k restores the thickness.",
+    ),
+}

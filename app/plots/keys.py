@@ -1,0 +1,63 @@
+"""Legend entries and colour bars, as the board draws them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...core.frames.scales import Scale
+from ...core.wording import figure
+from ..style import DARK, PALETTES, Marker
+from .layers import Dots, Stroke
+
+Key = dict[str, Any]
+_CIRCLE = "M5.5 10a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0"
+_PATHS = {
+    "circle": _CIRCLE,
+    "square": "M5.5 5.5h9v9h-9z",
+    "x": "M6 6l8 8M14 6l-8 8",
+    "cross": "M10 5v10M5 10h10",
+    "hex": "M3 10l3.5-6h7l3.5 6l-3.5 6h-7z",
+    "diamond": "M10 2l5.5 8L10 18l-5.5-8z",
+    "triangle": "M10 4l6.5 11.5h-13z",
+    "inverted_triangle": "M10 16l6.5-11.5h-13z",
+    "star": "M10 2l2.2 5.6l5.8.3l-4.5 3.8l1.5 5.8l-5-3.2l-5 3.2l1.5-5.8L2 7.9l5.8-.3z",
+    "plus": "M8 4h4v4h4v4h-4v4H8v-4H4V8h4z",
+}
+
+
+def marker_key(marker: Marker) -> Key:
+    ring = marker.shape == "circle" and marker.size > 10
+    path = "M2.5 10a7.5 7.5 0 1 0 15 0a7.5 7.5 0 1 0-15 0" if ring else _PATHS[marker.shape]
+    return {"label": marker.label, "path": path, "fill": marker.fill, "stroke": marker.edge}
+
+
+def line_key(label: str, colour: str, dash: str = "solid", filled: bool = False) -> Key:
+    if filled:
+        return {"label": label, "path": "M2 5h16v10H2z", "fill": f"{colour}66", "stroke": "none"}
+    pattern = {"solid": None, "dashed": "4 4", "dotted": "0.5 3.5", "dashdot": "5 3 0.5 3"}[dash]
+    return {
+        "label": label,
+        "path": "M1 10h18",
+        "fill": "none",
+        "stroke": "var(--ink)" if colour == DARK else colour,
+        "dash": pattern,
+    }
+
+
+def layer_keys(strokes: Iterable[Stroke], dots: Iterable[Dots]) -> list[Key]:
+    keys = [line_key(s.label, s.colour, s.dash, s.filled) for s in strokes] + [marker_key(d.marker) for d in dots]
+    return list({key["label"]: key for key in keys if key["label"]}.values())
+
+
+def tick_labels(scale: Scale) -> list[str]:
+    """Four of the levels, with the fewest digits that tell them apart, and a sign where they are clipped."""
+    values = scale.levels[::4]
+    digits = int(np.clip(np.log10(np.abs(values[1:]) / np.maximum(np.diff(values), 1e-300) + 1e-9).max() + 2, 2, 12))
+    labels = [figure(value, digits) for value in values]
+    labels[0], labels[-1] = "≤" * scale.below + labels[0], "≥" * scale.above + labels[-1]
+    return labels if sum(map(len, labels)) < 32 else [labels[0], "", "", labels[-1]]
+
+
+def colour_bar(name: str, scale: Scale) -> dict[str, Any]:
+    return {"colours": PALETTES[name], "ticks": tick_labels(scale), "below": scale.below, "above": scale.above}

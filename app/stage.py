@@ -1,0 +1,152 @@
+"""The plots of one run on one board."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh import events
+
+from ..core.checks import Array
+from .components import Board
+from .plots import keys, layers
+from .plots.base import Plot
+from .plots.chart import Chart
+from .plots.field_curve import FieldCurve
+from .plots.field_map import FieldMap
+from .plots.front import FrontPlot
+from .plots.help import HELP
+from .plots.space import FIELDS, Space
+from .scene import Scene
+from .style import (
+    BORDERS,
+    DARK,
+    FRONT_COLOURS,
+    FRONT_NAMES,
+    FRONT_ON,
+    FRONT_SHAPES,
+    GREY,
+    MARKERS,
+    MARKS_ON,
+    THEMES,
+    Marker,
+)
+
+
+class Stage:
+    """Figures for 1D (`curves`) or for more variables. They are built once; `show` changes only their data."""
+
+    def __init__(self, curves: bool, names: Sequence[str], linked: "Stage | None" = None) -> None:
+        self.space = Space(curves, linked.space if linked else None)
+        self.fields = {n: (FieldCurve if curves else FieldMap)(n, self.space) for n in names if n in FIELDS}
+        self.fronts = {n: FrontPlot(n, self.space) for n in names if n in FRONT_SHAPES}
+        self.charts = {n: Chart(n, self.space.kit) for n in names if n not in self.fields and n not in self.fronts}
+        self.plots: dict[str, Plot] = {**self.fields, **self.fronts, **self.charts}
+        panes = [pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0) for plot in self.plots.values()]
+        stacked = list(self.fields) if curves else []
+        self.board = Board(plots=panes, names=list(self.plots), stacked=stacked, sizing_mode="stretch_both", margin=0)
+        self._look: tuple[str, float] = "", 1.0
+        self._framed: Any = None
+        self._framing = False
+
+    def on_zoom(self, action: Callable[[tuple[tuple[float, float], ...]], None]) -> None:
+        ranges = [self.space.x_range] if self.space.curves else [self.space.x_range, self.space.y_range]
+
+        def changed(attr: str, old: float, new: float) -> None:
+            if not self._framing:
+                action(tuple((float(r.start), float(r.end)) for r in ranges))  # type: ignore[arg-type]
+
+        for one in ranges:
+            one.on_change("start", changed)
+            one.on_change("end", changed)
+
+    def on_pointer(self, action: Callable[[str, Array], None]) -> None:
+        """`action` gets "tap", and while dragging is on "panstart", "pan" and "panend", with the position."""
+
+        def handle(event: Any) -> None:
+            if event.x is None or event.y is None:
+                return
+            ranges = event.model.x_range, event.model.y_range
+            inside = all(r.start <= at <= r.end for r, at in zip(ranges, (event.x, event.y), strict=True))
+            dragging = event.model.toolbar.active_drag is None
+            if inside if event.event_name == "tap" else dragging:  # a tap also fires on the axes
+                action(event.event_name, np.array([event.x, event.y]))
+
+        for plot in self.fields.values():
+            for kind in (events.Tap, events.PanStart, events.Pan, events.PanEnd):
+                plot.figure.on_event(kind, handle)
+
+    def set_dragging(self, on: bool) -> None:
+        """While designs can be dragged, the maps cannot be panned."""
+        for plot in self.fields.values():
+            plot.figure.toolbar.active_drag = None if on else plot.pan
+
+    def restyle(self, theme: str, zoom: float) -> None:
+        if (theme, zoom) != self._look:
+            self._look = theme, zoom
+            for plot in self.plots.values():
+                plot.restyle(THEMES[theme], zoom)
+
+    def show(self, scene: Scene, *, frame_ranges: bool = True, prefix: str = "") -> None:
+        frame, zoom, shown = scene.frame, self._look[1], [name for name in scene.plots if name in self.plots]
+        if frame_ranges and scene.framing != self._framed:
+            self._frame_ranges(scene)
+        self.space.show(frame, scene.markers, zoom)
+        cards = {}
+        for name in shown:
+            if name in self.fields:
+                card = self.fields[name].show(frame)
+            elif name in self.fronts:
+                card = self.fronts[name].show(frame, zoom)
+            elif name == "convergence":
+                card = self.charts[name].show_progress(scene.progress, zoom)
+            elif name == "shape" and frame.outline is not None:
+                card = self.charts[name].show_outline(frame.outline, zoom)
+            else:
+                card = self.charts[name].show_picture(frame.picture, zoom)
+            card["title"] = prefix * (name != "convergence") + card["title"]
+            tex, text = HELP[name]
+            if "%s" in tex:
+                tex = tex % scene.step.criterion.tex if scene.step.criterion else r"\text{no criterion}"
+            cards[name] = card | {
+                "tex": tex,
+                "help": text or f"{scene.step.settings.algorithm.idea} {card.get('caption', '')}",
+            }
+        if self.space.curves:
+            stacked = [name for name in shown if name in self.fields]
+            for name in stacked:
+                self.fields[name].x_axis.visible = name == stacked[-1]
+                self.fields[name].label(frame.labels[0], "")
+        self.board.param.update(shown=shown, cards=cards, legend=_legend(scene, shown))
+
+    def _frame_ranges(self, scene: Scene) -> None:
+        """The ranges belong to the user; they are set only for a new problem, slice or zoom command."""
+        self._framed, self._framing = scene.framing, True
+        try:
+            for axis, window, box in zip(
+                (self.space.x_range, self.space.y_range), scene.window, scene.bounds, strict=False
+            ):
+                room = layers.padded(box, 0.03)  # for markers on the edge of the box
+                start, end = (room[i] if window[i] == box[i] else float(window[i]) for i in range(2))
+                axis.update(start=start, end=end, bounds=room)
+        finally:
+            self._framing = False
+
+
+def _legend(scene: Scene, shown: list[str]) -> list[keys.Key]:
+    frame, on_maps = scene.frame, {FRONT_ON.get(name) for name in shown}
+    present = {*frame.states, *scene.markers, "feasible"}
+    entries = [keys.marker_key(marker) for name, marker in MARKERS.items() if name in present]
+    if frame.ys is None and frame.fields["truth"].values is not None:
+        entries.append(keys.line_key("true function", GREY, "dashed"))
+    entries += [
+        keys.line_key(label, colour, dash)
+        for name, (label, dash, colour) in BORDERS.items()
+        if len(frame.borders[name])
+    ]
+    if "next" in scene.markers:
+        for name in frame.fronts:
+            dot = Marker(FRONT_NAMES[name], FRONT_SHAPES[name], 6, FRONT_COLOURS[name][24], DARK)
+            entries += [keys.marker_key(dot)] * (name in on_maps)
+        entries += keys.layer_keys(*layers.map_marks(frame.picture)) * any(name in MARKS_ON for name in shown)
+    return entries

@@ -1,0 +1,76 @@
+"""Inside the models: θ, nugget, likelihood and cross-validation, and the means to set them by hand."""
+
+from typing import Any, NamedTuple
+
+import panel as pn
+from bokeh.events import Tap
+
+from ...core.frames import likelihood_surface
+from ...core.wording import figure
+from ..components import TextTable
+from ..plots import diagnostics
+from ..plots.composed import rendered
+from ..widgets import column, on_edit, press, prose, styled, tag
+from .tool import Tool
+
+
+class _Prepared(NamedTuple):
+    names: list[str]
+    rows: list[list[Any]]
+    figures: list[Any]
+
+
+class ModelTool(Tool):
+    title = "Model"
+
+    def build(self) -> Any:
+        self.response = "f"
+        self.table, self.plots = TextTable("Model"), column()
+        response = styled(pn.widgets.Select, "Model of", options=["f"])
+        self._show_response = on_edit(response, lambda name: self.act(lambda: setattr(self, "response", name)))
+        hint = prose(
+            tag("p", "Click the likelihood to fix f's θ there. Kernel, noise and f_min are under Options.", "muted")
+        )
+        release = press("Fit θ again", lambda: self.act(lambda: self.explorer.change(theta=None)))
+        self._shown: Any = None
+        return column(response, self.table, self.plots, hint, release)
+
+    def prepare(self) -> _Prepared | None:
+        models = self.explorer.step.named_models
+        self.response = self.response if self.response in models else "f"
+        drawn, model = self.explorer.view.drawn(self.explorer.run.problem), models.get(self.response)
+        if (shown := (model, drawn, self.shell.theme)) == self._shown:
+            return None
+        self._shown = shown
+        if model is None:
+            return _Prepared(["f"], [["This step has no Kriging model."]], [])
+        names = [self.explorer.run.problem.names[i] for i in drawn]
+        rows: list[list[Any]] = [
+            ["kernel", model.kernel + f", {model.transform.name}" * (model.transform.name != "none")],
+            ["θ (unit cube)", ", ".join(figure(value, 3) for value in model.theta)],
+            *([["powers p", ", ".join(figure(value, 3) for value in model.power)]] if model.power is not None else []),
+            ["nugget λ", model.nugget],
+            ["noise variance", model.noise],
+            ["process μ, σ", f"{figure(model.mu)}, {figure(model.process_sigma)}"],
+            ["log likelihood", model.log_likelihood],
+        ]
+        plots = [diagnostics.likelihood(likelihood_surface(model, drawn), model.theta[drawn], names)]
+        plots += diagnostics.leave_one_out(model.leave_one_out()) if len(model.y) > 2 else []
+        figures = [rendered(plot, self.shell.theme) for plot in plots]
+        if self.response == "f":
+            figures[0].on_event(Tap, lambda event: self._fix(model.theta.copy(), drawn, event))
+        return _Prepared(list(models), rows, figures)
+
+    def draw(self, prepared: _Prepared | None) -> None:
+        if prepared:
+            self._show_response(self.response, options=prepared.names)
+            self.table.show(prepared.rows)
+            self.plots.objects = [
+                pn.pane.Bokeh(f, sizing_mode="stretch_width", height=210, margin=(4, 0)) for f in prepared.figures
+            ]
+
+    def _fix(self, theta: Any, drawn: list[int], event: Any) -> None:
+        logs = [event.x, event.y][: len(drawn)]
+        if all(value is not None and abs(value) <= 4.2 for value in logs):  # a tap also fires on the axes
+            theta[drawn] = [float(f"{10**value:.3g}") for value in logs]
+            self.act(lambda: self.explorer.change(theta=theta))

@@ -1,0 +1,68 @@
+"""Ask the model about any point, or overrule the algorithm there."""
+
+from typing import Any
+
+import panel as pn
+
+from ...core.checks import Array, brief, designs, floats, integer
+from ...core.probe import Probe, probe
+from ..components import TextTable
+from ..widgets import column, on_edit, press, prose, row, styled, tag
+from .tool import Tool
+
+
+class ProbeTool(Tool):
+    title = "Probe"
+
+    def build(self) -> Any:
+        self.verdict, self.table = prose(), TextTable("Probe")
+        point = styled(pn.widgets.TextInput, "Point: click a map, or type it", placeholder="x1, x2")
+        self._show_point = on_edit(point, lambda text: self.act(lambda: self._place(text)))
+        self.number = styled(pn.widgets.IntInput, "Design number", start=1, value=1, width=100)
+        evaluate = press(
+            "Evaluate here instead", lambda: self.act(lambda: self.explorer.evaluate(self._point())), primary=True
+        )
+        move = press("Move it here", lambda: self.act(self._move))
+        delete = press("Delete it", lambda: self.act(lambda: self.explorer.delete(self._row())))
+        return column(point, self.verdict, self.table, evaluate, row(self.number, move, delete))
+
+    def prepare(self) -> Probe | str:
+        step, x = self.explorer.step, self.explorer.probe
+        if x is None:
+            return "Click a map to learn why the algorithm did not sample there."
+        try:
+            return probe(step, x)
+        except ValueError as error:
+            return str(error)
+
+    def draw(self, found: Probe | str) -> None:
+        x = self.explorer.probe
+        self._show_point("" if x is None else ", ".join(f"{value:.8g}" for value in x))
+        if isinstance(found, str):
+            self.verdict.object = tag("p", found, "muted")
+            self.table.show([])
+            return
+        self.verdict.object = tag("p", found.verdict, "lead")
+        rows = [*zip(self.explorer.run.problem.names, found.x.tolist(), found.chosen.tolist(), strict=True)]
+        rows += [(name, *values) for name, values in found.rows.items()]
+        marked = [i for i, (name, *_) in enumerate(rows) if name == found.factor and i >= len(found.x)]
+        self.table.show([("", "your point", "chosen"), *rows], marked=marked)
+
+    def _place(self, text: str) -> None:
+        box = self.explorer.run.problem.box
+        numbers = floats(text.strip("()[] ").replace(";", " ").replace(",", " ").replace("−", "-").split(), "The point")
+        if len(numbers) != box.d or (designs(numbers, box.d)[0].clip(box.lower, box.upper) != numbers).any():
+            raise ValueError(f"The point must be {box.d} number(s) inside the bounds, not {brief(text)}.")
+        self.explorer.probe = numbers
+
+    def _point(self) -> Array:
+        if self.explorer.probe is None:
+            raise ValueError("First click a map, or type a point.")
+        return self.explorer.probe
+
+    def _row(self) -> int:
+        return integer(self.number.value, "The design number", 1, len(self.explorer.step.data)) - 1
+
+    def _move(self) -> None:
+        x, number = self._point(), self._row()
+        self.explorer.edit(lambda run: run.evaluate(x, replacing=[number]))

@@ -1,0 +1,56 @@
+"""Bounds and results as people type them into the page."""
+
+import re
+
+import numpy as np
+
+from ...core import Problem
+from ...core.checks import brief
+from ...core.problems.formula import parse
+from ...core.tables.numbers import is_missing
+
+_BOUNDS = (
+    re.compile(r"(?P<low>[^<≤]+?)\s*(?:<=?|≤)\s*(?P<name>[^<≤=]+?)\s*(?:<=?|≤)\s*(?P<high>[^<≤=]+)"),
+    re.compile(r"(?P<name>.+?)\s*(?::|=|\sin\s|∈)\s*\[?(?P<low>[^:=]+?)\s*(?:,|\.\.|;|\sto\s)\s*(?P<high>[^:=\]]+)\]?"),
+)
+
+
+def lines(text: str) -> list[str]:
+    return [line.strip() for line in text.splitlines() if line.strip()]
+
+
+def read_bounds(text: str) -> dict[str, tuple[float, float]]:
+    """One variable a line, as "x: -2, 2" or "-2 <= x <= 2". The ends may be formulas such as 2*pi."""
+    bounds: dict[str, tuple[float, float]] = {}
+    for line in lines(text):
+        match = next((m for pattern in _BOUNDS if len(line) <= 300 and (m := pattern.fullmatch(line))), None)
+        if match is None or match["name"] in bounds:
+            raise ValueError(f"Write each variable once, as 'x: -2, 2' or '-2 <= x <= 2', not {brief(line)}.")
+        bounds[match["name"]] = float(parse(match["low"], [])({})), float(parse(match["high"], [])({}))
+    return bounds
+
+
+def read_results(text: str, problem: Problem, count: int) -> np.ndarray:
+    """A line for each of the first designs, with f and every g in the user's own quantities."""
+    rows = [re.split(r"[\s;]+|,\s+" if problem.n_constraints else r"[\s;]+", line) for line in lines(text)]
+    width = len(problem.responses)
+    if not 0 < len(rows) <= count:
+        raise ValueError(f"Enter one line of results for each design, from 1 to {count}; there are {len(rows)}.")
+    table = np.full((len(rows), width), np.nan)
+    for i, cells in enumerate(rows):
+        if len(cells) == 1 and is_missing(cells[0]):
+            continue
+        if len(cells) != width:
+            raise ValueError(f"Line {i + 1} needs {width} value(s), separated by spaces, but has {len(cells)}.")
+        for j, (cell, response) in enumerate(zip(cells, problem.responses, strict=True)):
+            try:
+                if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell):  # may be a thousands mark
+                    raise ValueError
+                table[i, j] = (
+                    np.nan if is_missing(cell) else response.inward(float(cell.replace(",", ".").replace("−", "-")))
+                )
+            except ValueError:
+                raise ValueError(
+                    f"Line {i + 1}, {brief(response.name)}: write {brief(cell)} as a plain number, or as 'failed'."
+                ) from None
+    return table

@@ -1,0 +1,37 @@
+// Shared by all components. Text only ever enters the page as text nodes.
+
+function h(tag, attributes = {}, ...children) {
+  const element = document.createElement(tag)
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value)
+    else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value)
+  }
+  element.append(...children.flat().filter((child) => child || child === 0))
+  return element
+}
+
+function icon(path, attributes = {}) {
+  const space = "http://www.w3.org/2000/svg"
+  const svg = document.createElementNS(space, "svg")
+  const shape = document.createElementNS(space, "path")
+  svg.setAttribute("viewBox", "0 0 20 20")
+  svg.setAttribute("aria-hidden", "true")
+  for (const [name, value] of Object.entries({d: path, ...attributes})) shape.setAttribute(name, value)
+  svg.append(shape)
+  return svg
+}
+
+function iconButton(label, path, onclick) {
+  return h("button", {class: "icon", title: label, "aria-label": label, onclick}, icon(path))
+}
+
+// Call `show` now, and whenever the property changes.
+function watch(model, name, show) {
+  model.on(name, () => show(model[name]))
+  show(model[name])
+}
+
+function listen(model, target, type, handler) {
+  target.addEventListener(type, handler)
+  model.on("remove", () => target.removeEventListener(type, handler))
+}

@@ -1,0 +1,55 @@
+// The header, the theme, the address bar and messages.
+
+const MOON = "M16.5 12.5A7 7 0 0 1 7.5 3.5a7 7 0 1 0 9 9z"
+const SCREEN = "M2.5 3.5h15v10h-15zM10 13.5v3M6.5 16.5h7"
+const CLOSE = "M5 5l10 10M15 5L5 15"
+
+export function render({model}) {
+  const links = Object.entries(model.pages).map(([page, title]) => {
+    const onclick = (event) => {
+      if (event.ctrlKey || event.metaKey) return
+      event.preventDefault()
+      model.page = page
+    }
+    return h("a", {href: `?page=${page}`, "data-page": page, onclick}, title)
+  })
+  const theme = iconButton("Dark theme", MOON, () => { model.theme = model.theme == "dark" ? "light" : "dark" })
+  const present = iconButton("Presenter mode", SCREEN, () => { model.present = !model.present })
+  const header = h("header", {hidden: model.embedded},
+    h("img", {src: model.logo, alt: ""}), h("h1", {}, "egoscope"), h("nav", {"aria-label": "Pages"}, links), present, theme)
+  const message = h("p")
+  const notice = h("div", {class: "notice", role: "alert"}, message, iconButton("Dismiss", CLOSE, () => { model.notice = "" }))
+  const root = h("div", {class: "shell"}, header, h("main", {}, model.get_child("body")), notice)
+
+  watch(model, "page", (page) => {
+    for (const link of links) link.setAttribute("aria-current", link.dataset.page == page ? "page" : "false")
+  })
+  watch(model, "theme", (name) => {
+    root.dataset.theme = name
+    theme.setAttribute("aria-pressed", name == "dark")
+  })
+  watch(model, "present", (on) => {
+    root.classList.toggle("present", on)
+    present.setAttribute("aria-pressed", on)
+  })
+  watch(model, "notice", (text) => {
+    message.textContent = text
+    notice.hidden = !text
+  })
+  model.on("msg:custom", ({name, content}) => {
+    const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))]))
+    h("a", {href, download: name}).click()
+    setTimeout(() => URL.revokeObjectURL(href), 60000)
+  })
+  root.classList.toggle("embedded", model.embedded)
+  if (!model.embedded) {
+    watch(model, "query", (query) => query && history.replaceState(null, "", `?${query}`))
+    document.querySelector("link[rel=icon]")?.setAttribute("href", model.logo)
+    document.head.append(h("meta", {name: "viewport", content: "width=device-width, initial-scale=1"}))
+    Bokeh.documents[0]?.on_event("connection_lost", () => {
+      message.textContent = "The connection to the server was lost. Reload the page: its address holds your state."
+      notice.hidden = false
+    })
+  }
+  return root
+}

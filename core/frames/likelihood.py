@@ -1,0 +1,33 @@
+"""A model's likelihood as a function of θ."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Array
+from ..surrogate import Kriging
+from ..surrogate.likelihood import THETA_RANGE
+from ..threads import one_blas_thread
+
+_MOST_DESIGNS = 120
+
+
+class Surface(NamedTuple):
+    """`depths` is the log likelihood below its highest, over `logs` (log10 θ) of one or two variables."""
+
+    logs: Array
+    depths: Array
+
+
+def likelihood_surface(model: Kriging, variables: list[int]) -> Surface:
+    """The other variables keep their θ. A large model is thinned, to keep this quick."""
+    every = 1 + len(model.y) // _MOST_DESIGNS
+    model = replace(model, x=model.x[::every], y=model.y[::every])
+    logs = np.linspace(*np.log10(THETA_RANGE), 81 if len(variables) == 1 else 25)
+    grid = np.stack(np.meshgrid(*[logs] * len(variables)), axis=-1)
+    thetas = np.tile(model.theta, (grid[..., 0].size, 1))
+    thetas[:, variables] = 10 ** grid.reshape(-1, len(variables))
+    with one_blas_thread():
+        values = np.array([model.with_theta(theta).log_likelihood for theta in thetas]).reshape(grid.shape[:-1])
+    return Surface(logs, values - values.max())
