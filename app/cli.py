@@ -38,3 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("egoscope: interrupted. Whatever was saved can be resumed.", file=sys.stderr)
         return 130
     return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

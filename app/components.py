@@ -24,7 +24,18 @@ def _styles(*names: str) -> list[str]:
     return [asset(f"web/{name}.css") for name in ("base", *names)]
 
 
-class Shell(JSComponent):
+class _Component(JSComponent):
+    @classmethod
+    def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
+        """Tag this component's model only, as nested ones tag their own.
+
+        Panel's version searches all of the page's plots at every update, which takes longer than drawing them.
+        """
+        if f"__ref:{ref}" not in props.tags:
+            props.tags.append(f"__ref:{ref}")
+
+
+class Shell(_Component):
     """The header, the theme, the address bar and messages."""
 
     body = Child()
@@ -52,7 +63,7 @@ class Shell(JSComponent):
         self._send_msg({"name": name, "content": base64.b64encode(content).decode()})
 
 
-class Desk(JSComponent):
+class Desk(_Component):
     """The transport bar, the sentence, switches and keys, round a stage and a drawer."""
 
     controls = Child()
@@ -81,7 +92,7 @@ class Desk(JSComponent):
         self._on_command(str(data["name"]), data["value"])
 
 
-class Board(JSComponent):
+class Board(_Component):
     """A grid of plots with their titles, colour bars, help and legend."""
 
     plots = Children()
@@ -95,7 +106,7 @@ class Board(JSComponent):
     _stylesheets: ClassVar[list[str]] = _styles("board")
 
 
-class TextTable(JSComponent):
+class TextTable(_Component):
     """A table whose cells are always shown as text."""
 
     content = param.Dict({})
@@ -119,7 +130,7 @@ class TextTable(JSComponent):
         self.content = {"title": title, "header": header, "rows": body, "marked": list(marked)}
 
 
-class Upload(JSComponent):
+class Upload(_Component):
     """A file field. It refuses in the browser what the server's socket would hang up on."""
 
     label = param.String()

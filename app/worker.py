@@ -75,7 +75,7 @@ class Worker(Generic[T]):
 
     def now(self) -> None:
         """Work and draw on the spot, as for a page's first picture."""
-        self._show(*self._work(self._take()))
+        self.show(*self._work(self._take()))
 
     def close(self) -> None:
         self._closed = True
@@ -97,12 +97,12 @@ class Worker(Generic[T]):
                 await asyncio.wait([work])
                 if self._closed:
                     return
-                self._show(*work.result())
+                self.show(*work.result())
                 if not (self._waiting or self._unfinished()):
                     break
             if self._idle and not self._closed:
                 # After a pause, so that the picture is on its way before the thread competes for the processor.
-                asyncio.get_running_loop().call_later(0.05, self._start_idle)
+                asyncio.get_running_loop().call_later(0.15, self._start_idle)
         finally:
             self._running = False
 
@@ -123,7 +123,7 @@ class Worker(Generic[T]):
             errors.append(explain(error))
         return outcome, "\n".join(dict.fromkeys(errors))
 
-    def _show(self, outcome: T | None, error: str) -> None:
+    def show(self, outcome: T | None, error: str) -> None:
         with self.drawing():
             try:
                 if outcome is not None:

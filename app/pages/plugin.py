@@ -40,7 +40,7 @@ class PluginPage(Page):
             self._follow(link)
         except ValueError as error:
             self.shell.tell(f"This link could not be followed. {error}")
-        self.sentence, self.real_sentence, self.model, self.real = prose(), prose(), row(), row(height=340)
+        self.sentence, self.real_sentence, self.model, self.real = prose(), prose(), row(), row()
         self._runs: dict[str, Run] = {}
         for name, control in self.controls.items():
             control.param.watch(self._say if name in "abk" else lambda _: self.worker.submit(key="real"), "value")
@@ -63,7 +63,7 @@ class PluginPage(Page):
                 return finished(draw(a, b, k), name, self.shell.theme, self.shell.zoom, **options)
 
             plot = hv.DynamicMap(pn.bind(framed, **{key: self.controls[key] for key in "abk"}))
-            return pn.pane.HoloViews(plot, sizing_mode="stretch_width", height=270, margin=0, linked_axes=False)
+            return pn.pane.HoloViews(plot, sizing_mode="stretch_width", margin=0, linked_axes=False)
 
         along_x = {"xlabel": "x (shaded: infeasible)", "ylabel": "", "xlim": (-2, 2)}
         self.model.objects = [
@@ -98,7 +98,7 @@ class PluginPage(Page):
             title = f"{title}: {step.criterion.label if step.criterion else ''}, darker is higher"
             plot = finished(
                 plugin.real_step(frame),
-                f"plugin-{key}",
+                f"plugin-{key}", height=340,
                 title=title,
                 xlim=xlim,
                 ylim=ylim,
@@ -120,7 +120,7 @@ class PluginPage(Page):
 
     def draw(self, prepared: tuple[str, list[Any]]) -> None:
         self.real_sentence.object = tag("p", prepared[0], "lead")
-        self.real.objects = [pn.pane.Bokeh(f, sizing_mode="stretch_both", margin=0) for f in prepared[1]]
+        self.real.objects = [pn.pane.Bokeh(f, sizing_mode="stretch_width", margin=0) for f in prepared[1]]
         self._say()
 
     def _say(self, _: Any = None) -> None:

@@ -115,7 +115,7 @@ class StudyPage(Page):
             runs = {f"{r.case.algorithm}, seed {r.case.seed}": i for i, r in enumerate(prepared.runs)}
             self._show_run(None, options={"choose": None} | runs)
             self.plots.objects = [
-                pn.pane.Bokeh(f, sizing_mode="stretch_width", height=280, margin=4) for f in prepared.figures
+                pn.pane.Bokeh(f, sizing_mode="stretch_width", margin=4) for f in prepared.figures
             ]
             self.summary.show(prepared.summary, "All problems", digits=3)
             self.tests.show(prepared.tests, f"Final errors on {prepared.problems[0]}, paired by seed", digits=2)

@@ -16,7 +16,7 @@ from ..style import FONT, RED, Theme
 from .layers import Stroke, columns
 
 # As many digits as the spacing of the ticks needs, however far the plot is zoomed in.
-_TICKS = """
+TICKS = """
 const step = ticks.length > 1 ? Math.abs(ticks[1] - ticks[0]) : Math.abs(tick) || 1
 if (Math.abs(tick) < 1e-6 * step) return "0"
 const digits = Math.max(1, Math.min(15, 2 + Math.floor(Math.log10(Math.abs(tick))) - Math.floor(Math.log10(step))))
@@ -60,7 +60,7 @@ class Plot:
         kit = self.kit
         return models.LinearAxis(
             ticker=kit.model(models.BasicTicker, desired_num_ticks=4, num_minor_ticks=0),
-            formatter=kit.model(models.CustomJSTickFormatter, code=_TICKS),
+            formatter=kit.model(models.CustomJSTickFormatter, code=TICKS),
             major_label_policy=kit.model(models.NoOverlap, min_distance=2), major_label_orientation=orientation,
             major_tick_in=0, major_tick_out=3, major_label_standoff=2, axis_label_standoff=1, axis_line_color=None,
             axis_label_text_font_style="normal", axis_label_text_font=FONT, major_label_text_font=FONT,

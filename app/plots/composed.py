@@ -5,15 +5,17 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
-from bokeh.models import PlainText
+from bokeh.models import BasicTickFormatter, CustomJSTickFormatter, PlainText
 
 from ..style import FONT, THEMES
+from .base import TICKS
 
 hv.Store.set_current_backend("bokeh")
+hv.renderer("bokeh").webgl = False  # slow without a GPU, and browsers allow few contexts
 LOCK = threading.RLock()  # HoloViews keeps its options in a store that all visitors share
 
 
-def finished(plot: Any, name: str, theme: str = "", zoom: float = 1.0, **options: Any) -> Any:
+def finished(plot: Any, name: str, theme: str = "", zoom: float = 1.0, height: int = 270, **options: Any) -> Any:
     """With the options that all our HoloViews plots share. `name` becomes the Bokeh figure's name."""
 
     def hook(made: Any, _: Any) -> None:
@@ -21,7 +23,7 @@ def finished(plot: Any, name: str, theme: str = "", zoom: float = 1.0, **options
         if theme and not made.state.tags:
             restyle(made.state, theme, zoom)
 
-    return plot.opts(responsive=True, toolbar=None, shared_axes=False, active_tools=[], hooks=[hook], **options)
+    return plot.opts(responsive=True, height=height, toolbar=None, shared_axes=False, active_tools=[], hooks=[hook], **options)
 
 
 def rendered(plot: Any, theme: str, zoom: float = 1.0) -> Any:
@@ -43,6 +45,8 @@ def restyle(figure: Any, theme: str, zoom: float) -> Any:
             axis_label_text_font=FONT, major_label_text_font=FONT, axis_label_text_font_size=size,
             major_label_text_font_size=size,
         )  # fmt: skip
+        if isinstance(axis.formatter, BasicTickFormatter) and not axis.major_label_overrides:
+            axis.formatter = CustomJSTickFormatter(code=TICKS)
         if isinstance(axis.axis_label, str) and "$" in axis.axis_label:
             axis.axis_label = PlainText(text=axis.axis_label)
     for legend in figure.legend:

@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool, Image, LinearColorMapper, Patches
+from bokeh.core.properties import expr
+from bokeh.models import CustomJSExpr, ColumnDataSource, HoverTool, Image, LinearColorMapper, Patches
 
 from ...core.frames import Frame
 from ..style import NONE, PALETTES
@@ -11,16 +12,23 @@ from .base import Plot
 from .keys import colour_bar
 from .space import Space
 
+# Every array travels as two socket messages, so all bands are packed in the first row: the xs, then the ys.
+_UNPACK = """
+const {points, end} = this.data, all = Float64Array.from(points[0] ?? [])
+return Array.from(end, (last, i) => all.subarray(axis * end.at(-1) + (i ? end[i - 1] : 0), axis * end.at(-1) + last))
+"""
+
 
 class FieldMap(Plot):
     def __init__(self, name: str, space: Space) -> None:
         super().__init__(name, space.kit, space.x_range, space.y_range)
         self.grid = ColumnDataSource({key: [] for key in ("image", "x", "y", "dw", "dh")})
-        self.bands = ColumnDataSource({"xs": [], "ys": [], "fill": []})
+        self.bands = ColumnDataSource({"points": [], "end": [], "fill": []})
         # The grid itself is invisible, and serves the readout under the pointer.
         clear = space.kit.model(LinearColorMapper, palette=[NONE], low=0, high=1, nan_color=NONE)
-        image = self.add(self.grid, Image, image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=clear)
-        self.add(self.bands, Patches, xs="xs", ys="ys", fill_color="fill", line_color="fill", line_width=0.6)
+        image = self.add(self.grid, Image, image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=clear, global_alpha=0)
+        xs, ys = (expr(space.kit.model(CustomJSExpr, args={"axis": axis}, code=_UNPACK)) for axis in (0, 1))
+        self.add(self.bands, Patches, xs=xs, ys=ys, fill_color="fill", line_color=None)
         self.figure.add_tools(HoverTool(renderers=[image], tooltips="@image{%.4g}", formatters={"@image": "printf"}))
         self.pan = space.attach(self)
 
@@ -40,14 +48,10 @@ class FieldMap(Plot):
         }
         # Single precision halves the traffic, but cannot tell the nodes apart in a deep zoom.
         fine = any(not 1e-5 * abs(axis[0]) + 1e-30 < step < 1e30 for axis, step in ((frame.xs, dx), (frame.ys, dy)))
-        bands = [
-            (o.T.astype(float if fine else np.float32, order="C"), c)
-            for o, c in zip(frame.bands(self.name), PALETTES[self.name], strict=True)
-            if len(o)
-        ]
+        outlines = frame.bands(self.name)
         self.bands.data = {
-            "xs": [o[0] for o, _ in bands],
-            "ys": [o[1] for o, _ in bands],
-            "fill": [c for _, c in bands],
+            "points": [np.vstack(outlines).T.astype(float if fine else np.float32).ravel(), *[[]] * (len(outlines) - 1)],
+            "end": np.cumsum([len(outline) for outline in outlines]).tolist(),
+            "fill": PALETTES[self.name],
         }
         return {"title": field.title, "scale": colour_bar(self.name, field.scale)}

@@ -54,9 +54,9 @@ def tick_labels(scale: Scale) -> list[str]:
     """Four of the levels, with the fewest digits that tell them apart, and a sign where they are clipped."""
     values = scale.levels[::4]
     digits = int(np.clip(np.log10(np.abs(values[1:]) / np.maximum(np.diff(values), 1e-300) + 1e-9).max() + 2, 2, 12))
-    labels = [figure(value, digits) for value in values]
+    labels = [figure(float(f"{value:.{digits}g}"), digits) for value in values]
     labels[0], labels[-1] = "≤" * scale.below + labels[0], "≥" * scale.above + labels[-1]
-    return labels if sum(map(len, labels)) < 32 else [labels[0], "", "", labels[-1]]
+    return labels if sum(map(len, labels)) < 28 else [labels[0], "", "", labels[-1]]
 
 
 def colour_bar(name: str, scale: Scale) -> dict[str, Any]:

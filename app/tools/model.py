@@ -66,7 +66,7 @@ class ModelTool(Tool):
             self._show_response(self.response, options=prepared.names)
             self.table.show(prepared.rows)
             self.plots.objects = [
-                pn.pane.Bokeh(f, sizing_mode="stretch_width", height=210, margin=(4, 0)) for f in prepared.figures
+                pn.pane.Bokeh(f, sizing_mode="stretch_width", margin=(4, 0)) for f in prepared.figures
             ]
 
     def _fix(self, theta: Any, drawn: list[int], event: Any) -> None:

@@ -43,7 +43,9 @@ export function render({model}) {
   })
   root.classList.toggle("embedded", model.embedded)
   if (!model.embedded) {
-    watch(model, "query", (query) => query && history.replaceState(null, "", `?${query}`))
+    // Just after the paint, which the address bar would otherwise hold up.
+    const setAddress = () => model.query && history.replaceState(null, "", `?${model.query}`)
+    watch(model, "query", () => requestAnimationFrame(() => setTimeout(setAddress)))
     document.querySelector("link[rel=icon]")?.setAttribute("href", model.logo)
     document.head.append(h("meta", {name: "viewport", content: "width=device-width, initial-scale=1"}))
     Bokeh.documents[0]?.on_event("connection_lost", () => {

@@ -55,7 +55,7 @@ class Landscape:
     def peaks(self) -> Array:
         """Where the maximiser finds min m, max s and max EI."""
         with one_blas_thread():
-            return np.array([self.now.peak(criterion) for criterion in (LOW_MEAN, HIGH_SIGMA, self.ei)])
+            return np.array([self.now.peak(criterion, quick=True) for criterion in (LOW_MEAN, HIGH_SIGMA, self.ei)])
 
     @cached_property
     def front_unit(self) -> Array:

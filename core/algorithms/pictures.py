@@ -57,7 +57,7 @@ def reference_value(now: Situation, reference: Reference | None, phase: str) -> 
 
 def cut(now: Situation, origin: Array, direction: Array, reach: float) -> tuple[Array, Array]:
     """Distances and points along a line, as far as it stays in the box."""
-    t = np.linspace(-reach, reach, 401)
+    t = np.linspace(-reach, reach, 241)
     points = origin + t[:, None] * direction
     inside = ((points >= -1e-12) & (points <= 1 + 1e-12)).all(axis=1) | (t == 0)
     return t[inside], points[inside]

@@ -121,8 +121,8 @@ class Situation:
     def pool_belief(self) -> Belief:
         return self.belief(self.pool.points)
 
-    def peak(self, criterion: Criterion, search: str = "fast") -> Array:
-        """Where the named maximiser finds `criterion` largest."""
+    def peak(self, criterion: Criterion, search: str = "fast", *, quick: bool = False) -> Array:
+        """Where the named maximiser finds `criterion` largest. `quick` spares the extra effort of a late step."""
 
         def score(unit: Array) -> Array:
             return criterion(self.belief(unit))
@@ -130,7 +130,8 @@ class Situation:
         rng = self.rng("search")
         if search != "fast":
             return classic.search(search, score, lambda unit: self.belief(unit).m, self.box.d, rng)
-        return maximise(score, self.pool, criterion(self.pool_belief), rng, log=criterion.log)
+        pool = self.pool._replace(thorough=False) if quick else self.pool
+        return maximise(score, pool, criterion(self.pool_belief), rng, log=criterion.log)
 
     def maximise(self, criterion: Criterion, role: str = "", taken: Sequence[Pick] = ()) -> Pick:
         """The new design at which `criterion` is largest, by the run's maximiser."""

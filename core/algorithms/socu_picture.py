@@ -30,7 +30,7 @@ def plugin_picture(now: Situation, pick: Pick, control: Control, controlled: boo
         Series("without", "line", t, np.exp(without - without.max())),
         Series("F", "dashed", t, np.exp(feasibility("socu")(belief))),
     ]
-    other = now.peak(plain if controlled else raised) if control.b_crit else pick.unit
+    other = now.peak(plain if controlled else raised, quick=True) if control.b_crit else pick.unit
     marks = [
         Mark("direction u", "arrow", np.array([best, u])),
         Mark(f"peak {'without' if controlled else 'with'} plugin control", "ring", other[None]),

@@ -44,7 +44,7 @@ def front_views(step: Step, criteria: bool = False) -> dict[str, FrontView]:
         line = objectives(step.belief(front.x)) if tiny else front.values
         rows = evenly_spaced(line, DOTS)
         marked = objectives(now.belief(np.vstack([*land.landmarks.values(), now.box.to_unit(step.designs)])))
-        cloud = objectives(now.pool_belief)[:: 1 + len(now.pool.points) // 1500]
+        cloud = objectives(now.pool_belief)[:: 1 + len(now.pool.points) // 1000]
         low, high = line.min(axis=0), line.max(axis=0)
         span = np.where(high - low > 1e-9 * np.abs(low), high - low, np.maximum(np.abs(low), 1e-30))
         # The front fills most of the plot; the rest is for the cloud, and for marks that are off the front.
