@@ -118,7 +118,7 @@ class TextTable(_Component):
     def __init__(self, label: str) -> None:
         super().__init__(label=label, sizing_mode="stretch_width", margin=0)
 
-    def show(self, rows: Sequence[Sequence[Any]], title: str = "", marked: Sequence[int] = (), digits: int = 4) -> None:
+    def fill(self, rows: Sequence[Sequence[Any]], title: str = "", marked: Sequence[int] = (), digits: int = 4) -> None:
         """`rows` starts with the header."""
 
         def cell(value: Any) -> Any:

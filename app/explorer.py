@@ -65,7 +65,12 @@ class Explorer:
         if paper := changes.pop("paper", None):
             self.open(Run(run.problem, run.algorithm, run.seed, paper=paper))
             return
-        arguments = {"problem": run.problem, "algorithm": run.algorithm, "seed": run.seed, "initial": run.initial}
+        arguments: dict[str, Any] = {
+            "problem": run.problem,
+            "algorithm": run.algorithm,
+            "seed": run.seed,
+            "initial": run.initial,
+        }
         self.open(Run(**arguments | changes, **({} if "problem" in changes else self.step.settings.chosen)))
 
     @property

@@ -70,7 +70,8 @@ def write(explorer: Explorer) -> tuple[dict[str, str], str]:
 
 def _edits(explorer: Explorer, settings: Any) -> dict[str, dict[str, Any]]:
     """By step, whatever a plain replay of the algorithm would not do."""
-    run, edits, size = explorer.run, {}, 0
+    run, size = explorer.run, 0
+    edits: dict[str, dict[str, Any]] = {}
     for index in range(explorer.cursor + 1):
         done = run.rounds[index] if index < len(run.rounds) else None
         edit: dict[str, Any] = {}

@@ -37,7 +37,7 @@ class Stage:
     """Figures for 1D (`curves`) or for more variables. They are built once; `show` changes only their data."""
 
     def __init__(self, curves: bool, names: Sequence[str], linked: "Stage | None" = None) -> None:
-        self.space = Space(curves, linked.space if linked else None)
+        self.space: Space = Space(curves, linked.space if linked else None)
         self.fields = {n: (FieldCurve if curves else FieldMap)(n, self.space) for n in names if n in FIELDS}
         self.fronts = {n: FrontPlot(n, self.space) for n in names if n in FRONT_SHAPES}
         self.charts = {n: Chart(n, self.space.kit) for n in names if n not in self.fields and n not in self.fronts}

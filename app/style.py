@@ -1,6 +1,6 @@
 """One colour map per quantity and one shape per marker, for the page and for exported figures alike."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -81,4 +81,7 @@ MARKERS = {
     "probe": Marker("your point", "square", 13, NONE, PINK, 2.4),
 }
 LANDMARKS = ("min mean", "max sigma", "max EI")
-BORDERS = {"true": ("true border", "solid", DARK), "predicted": ("predicted border", "dashed", RED)}
+BORDERS: dict[str, tuple[str, Literal["solid", "dashed"], str]] = {
+    "true": ("true border", "solid", DARK),
+    "predicted": ("predicted border", "dashed", RED),
+}

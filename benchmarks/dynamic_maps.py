@@ -36,7 +36,9 @@ def layout(ready: list, step: pn.widgets.IntInput) -> pn.pane.HoloViews:
 
     def front(name: str, index: int) -> hv.Overlay:
         view = ready[index][0].fronts[name]
-        return hv.Overlay([hv.Points(points, [f"{name} 1", f"{name} 2"]) for points in (view.cloud, view.values, view.picks)])
+        return hv.Overlay(
+            [hv.Points(points, [f"{name} 1", f"{name} 2"]) for points in (view.cloud, view.values, view.picks)]
+        )
 
     def convergence(name: str, index: int) -> hv.Curve:
         return hv.Curve(ready[index][1], "evaluations", name)
@@ -45,7 +47,9 @@ def layout(ready: list, step: pn.widgets.IntInput) -> pn.pane.HoloViews:
         for name in MAPS:
             lines(index, name)
     kinds = [*((field, name) for name in MAPS), (front, "front"), (front, "ei-front"), (convergence, "best")]
-    plots = [hv.DynamicMap(pn.bind(draw, name, step)).opts(width=280, height=300, framewise=True) for draw, name in kinds]
+    plots = [
+        hv.DynamicMap(pn.bind(draw, name, step)).opts(width=280, height=300, framewise=True) for draw, name in kinds
+    ]
     return pn.pane.HoloViews(hv.Layout(plots).cols(5))
 
 

@@ -20,7 +20,8 @@ from .serving import chromium, panel_serve
 # From the input to the first animation frame after the last change has been painted.
 _STOPWATCH = """() => {
   const doc = Bokeh.documents[0], apply = doc.apply_json_patch.bind(doc)
-  for (const type of ["keydown", "click"]) addEventListener(type, () => { window.pressed = performance.now(); window.painted = 0 }, true)
+  for (const type of ["keydown", "click"])
+    addEventListener(type, () => { window.pressed = performance.now(); window.painted = 0 }, true)
   doc.apply_json_patch = (...patch) => {
     apply(...patch)
     requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(() => { window.painted = performance.now() })))
@@ -66,7 +67,12 @@ def server_cpu() -> None:
 def in_browser() -> None:
     rows = []
     contenders = [
-        ("egoscope", "app", f"app?problem=g24&algorithm=socu&step={DESIGNS - 10}", lambda page: page.keyboard.press("ArrowRight")),
+        (
+            "egoscope",
+            "app",
+            f"app?problem=g24&algorithm=socu&step={DESIGNS - 10}",
+            lambda page: page.keyboard.press("ArrowRight"),
+        ),
         ("DynamicMaps", "benchmarks/dynamic_maps.py", "dynamic_maps", lambda page: page.get_by_text("Next").click()),
     ]
     with chromium() as browser:

@@ -24,7 +24,7 @@ class Replay:
     def __init__(self, problem: Problem, seed: int, initial: int | Array) -> None:
         self.problem, self.seed, self.initial = problem, seed, initial
         self._steps: BoundedCache[Step] = BoundedCache(_BYTES)
-        self._latest = (), history.evaluations(problem, ())  # type: tuple[tuple[Round, ...], Evaluations]
+        self._latest: tuple[tuple[Round, ...], Evaluations] = (), history.evaluations(problem, ())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Replay, (self.problem, self.seed, self.initial)

@@ -157,7 +157,8 @@ def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[st
         same = isinstance(given, Problem) and np.array_equal(given.bounds, problem.bounds)
         if not same or given.n_constraints != problem.n_constraints:
             raise ValueError(
-                f"The file is for bounds {problem.bounds.tolist()} and {problem.n_constraints} constraint(s), which {given!r} does not have."
+                f"The file is for bounds {problem.bounds.tolist()} and {problem.n_constraints} constraint(s), "
+                f"which {given!r} does not have."
             )
         problem = given
     integer(len(document["lines"]), "The number of branches", 1, limits.BRANCHES)

@@ -55,7 +55,7 @@ class Step:
     @property
     def objective(self) -> Kriging | None:
         """The model of f; None for the initial design and for methods without Kriging."""
-        return self.models and self.models.objective
+        return self.models.objective if self.models else None
 
     @property
     def constraints(self) -> tuple[Kriging, ...]:
@@ -120,12 +120,12 @@ class Step:
     @property
     def front(self) -> Front | None:
         """The front of (m, -s), on the modelled scale."""
-        return self.landscape and self.landscape.front
+        return self.landscape.front if self.landscape else None
 
     @property
     def ei_front(self) -> Front | None:
         """The front of (-T1, -T2), where T1 + T2 = EI."""
-        return self.landscape and self.landscape.ei_front
+        return self.landscape.ei_front if self.landscape else None
 
     @cached_property
     def picture(self) -> Picture | None:

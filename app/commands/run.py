@@ -69,7 +69,7 @@ def _resumed(path: str, problem: Problem, arguments: argparse.Namespace) -> Run:
 
 def _report(run: Run, as_json: bool) -> None:
     def plain(design: Design | None) -> dict[str, Any] | None:
-        return design and {"x": design.x.tolist(), "f": design.f, "g": design.g.tolist()}
+        return {"x": design.x.tolist(), "f": design.f, "g": design.g.tolist()} if design else None
 
     stop, best, nearest = run.stopped, run.best, run.least_violation
     if caveat := run.problem.about.caveat:

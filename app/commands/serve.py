@@ -6,6 +6,7 @@ import errno
 import socket
 import webbrowser
 from pathlib import Path
+from typing import Any
 
 from ...core import Run
 from ...core.checks import integer
@@ -36,11 +37,13 @@ def main(arguments: argparse.Namespace) -> None:
     from ..links import usual_algorithm
 
     problem = find_problem(arguments.problem) if arguments.problem else None
-    start = Run.load(arguments.run, problem) if arguments.run else problem and Run(problem, usual_algorithm(problem))
+    start = Run.load(arguments.run, problem) if arguments.run else None
+    if problem and not start:
+        start = Run(problem, usual_algorithm(problem))
     library(arguments.lessons)  # a faulty lesson is reported now, and not in front of the class
     address, processes = arguments.address, integer(arguments.processes, "--processes", 1, 256)
     port = _free_port(address, arguments.port)
-    login = {}
+    login: dict[str, Any] = {}
     if arguments.password_file:
         if not (password := Path(arguments.password_file).read_text(encoding="utf-8-sig").strip()):
             raise ValueError(f"{arguments.password_file} is empty.")
@@ -48,9 +51,9 @@ def main(arguments: argparse.Namespace) -> None:
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0") else address
     print(f"egoscope is at http://{host}:{port}/app (Ctrl-C stops it)", flush=True)
     server = get_server(
-        {"app": lambda: create_app(start, arguments.lessons)}, port=port, address=address, title="egoscope", verbose=False,
+        {"app": lambda: create_app(start, arguments.lessons)}, port=port, address=address, title="egoscope",
         websocket_origin=[f"{name}:{port}" for name in {host, "localhost", "127.0.0.1"}] + arguments.allow_origin,
-        num_procs=processes, check_unused_sessions_milliseconds=3000, **login,
+        verbose=False, num_procs=processes, check_unused_sessions_milliseconds=3000, **login,
     )  # fmt: skip
     server.start()
     if not arguments.no_browser and processes == 1:

@@ -29,7 +29,8 @@ def main(arguments: argparse.Namespace) -> None:
     run = run_from_table(
         arguments.table, arguments.objective, variables=arguments.variables, constraints=arguments.constraint,
         bounds=read_bounds("\n".join(arguments.bounds)), maximise=arguments.maximise, decimal=arguments.decimal,
-        notes=notes, algorithm=arguments.algorithm, seed=arguments.seed, **chosen_options(arguments, arguments.algorithm),
+        notes=notes, algorithm=arguments.algorithm, seed=arguments.seed,
+        **chosen_options(arguments, arguments.algorithm),
     )  # fmt: skip
     step, names = run.ask(), list(run.problem.names)
     notes += [*step.notes, *(f"{finding.title}. {finding.cause}" for finding in health_checks(step))]

@@ -29,7 +29,8 @@ def replay(run: Run, view: View, plots: tuple[str, ...]) -> Iterator[float | byt
         scene = scene_of(run, step, view, plots)
         picture = base64.b64encode(image(scene, "webp", 110, pil_kwargs={"quality": 82, "method": 2})).decode()
         frames.append(
-            f'<img hidden data-step="{step}" alt="{html.escape(scene.sentence)}" src="data:image/webp;base64,{picture}">'
+            f'<img hidden data-step="{step}" alt="{html.escape(scene.sentence)}" '
+            f'src="data:image/webp;base64,{picture}">'
         )
         yield len(frames) / len(steps)
     title = html.escape(f"{run.settings.algorithm.title} on {run.problem.about.title}")
@@ -41,7 +42,8 @@ def replay(run: Run, view: View, plots: tuple[str, ...]) -> Iterator[float | byt
 
 
 def animation(run: Run, view: View, plots: tuple[str, ...]) -> Iterator[float | bytes]:
-    steps, frames = _steps(run), []  # type: list[int], list[Image.Image]
+    steps = _steps(run)
+    frames: list[Image.Image] = []
     plots = plots or ("mean", "sigma", "criterion", "convergence")
     for step in steps:
         picture = Image.open(io.BytesIO(image(scene_of(run, step, view, plots), "png", 100)))

@@ -139,7 +139,8 @@ def _draw(axes: Any, name: str, scene: Scene) -> tuple[str, tuple[str, ...]]:
 
 def _look(marker: Marker) -> dict[str, Any]:
     return {
-        "marker": _SHAPES[marker.shape], "markersize": marker.size * _POINTS * (0.7 if marker.shape == "diamond" else 1),
+        "marker": _SHAPES[marker.shape],
+        "markersize": marker.size * _POINTS * (0.7 if marker.shape == "diamond" else 1),
         "markerfacecolor": marker.fill, "markeredgecolor": marker.edge, "markeredgewidth": 0.6 * marker.width,
     }  # fmt: skip
 

@@ -58,4 +58,7 @@ def standing(explorer: Explorer) -> str:
     verdict = (
         "You win" if yours < rival else "It is a draw" if yours == rival else f"{run.settings.algorithm.title} wins"
     )
-    return f"{verdict}: you reached {figure(yours, 5)} and it reached {figure(rival, 5)}. The true minimum is {figure(run.problem.about.f_opt, 5)}."
+    return (
+        f"{verdict}: you reached {figure(yours, 5)} and it reached {figure(rival, 5)}. "
+        f"The true minimum is {figure(run.problem.about.f_opt, 5)}."
+    )

@@ -43,7 +43,8 @@ def library(folder: Path | None = None) -> dict[str, Lesson]:
         if not (own := sorted(folder.glob("*.md"))):
             raise ValueError(f"{folder} is not a folder with lessons (.md files) in it.")
         texts += [(path.name, read_bytes(path)) for path in own]
-    texts += sorted((file.name, file.read_bytes()) for file in files("egoscope.assets").joinpath("lessons").iterdir())
+    built_in = files("egoscope.assets").joinpath("lessons").iterdir()
+    texts += sorted((file.name, file.read_bytes()) for file in built_in if file.name.endswith(".md"))
     lessons: dict[str, Lesson] = {}
     for name, content in texts:
         try:

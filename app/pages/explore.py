@@ -145,18 +145,20 @@ class ExplorePage(Workbench):
             "drawer_open": tool is not None,
         }
         rows = evaluation_rows(explorer.run, explorer.cursor)
-        return _Prepared(scene, workbench.position(explorer, scene), desk, link, rows, tool and (tool, tool.prepare()))
+        return _Prepared(
+            scene, workbench.position(explorer, scene), desk, link, rows, (tool, tool.prepare()) if tool else None
+        )
 
     def draw(self, prepared: _Prepared) -> None:
         scene, run = prepared.scene, self.explorer.run
-        self.show(scene, prepared.place, **prepared.desk).set_dragging(self.click == "drag")
+        self.put_on_stage(scene, prepared.place, **prepared.desk).set_dragging(self.click == "drag")
         self.set_address(prepared.link)
         header, *rows = prepared.rows
         latest, best = rows[: -_TABLE_ROWS - 1 : -1], scene.step.data.best
         title = "Evaluations, latest first" + f" (the last {_TABLE_ROWS}; Share has them all)" * (
             len(rows) > _TABLE_ROWS
         )
-        self.table.show([header, *latest], title, [len(rows) - 1 - best.index] if best else [], digits=7)
+        self.table.fill([header, *latest], title, [len(rows) - 1 - best.index] if best else [], digits=7)
         if run.problem is not self._picked:
             self._picked, known = run.problem, run.problem.recipe["kind"] == "catalogue"
             groups = problem_groups() | ({} if known else {"Yours": {_OWN: _OWN}})
@@ -240,6 +242,7 @@ class ExplorePage(Workbench):
         if step.criterion and "highest" in scene.frame.markers and (known := peaks(step)):
             text = from_log if step.criterion.log else figure
             return [
-                f"The maximiser found {step.criterion.label} = {text(known.found)}; the highest known is {text(known.highest)}."
+                f"The maximiser found {step.criterion.label} = {text(known.found)}; "
+                f"the highest known is {text(known.highest)}."
             ]
         return []

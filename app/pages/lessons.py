@@ -107,7 +107,7 @@ class LessonsPage(Workbench):
         )
 
     def draw(self, prepared: _Prepared) -> None:
-        self.show(prepared.scene, prepared.place, **prepared.desk)
+        self.put_on_stage(prepared.scene, prepared.place, **prepared.desk)
         self.text.object = prepared.text
         self.onward.label = "Another function" if self.lesson == GAME else "Show me" if self.asking else "Continue"
         self.previous.disabled = (self.lesson, self.number) == (next(iter(self.lessons)), 0)
@@ -126,9 +126,9 @@ class LessonsPage(Workbench):
 
     def _game_text(self) -> str:
         rules = (
-            f"A function with several wells is hidden here. You get {game.GIVEN} designs for free and {game.CLICKS} clicks "
-            f"to find its lowest point, with Kriging's view of your own results to help. Then {game.RIVAL} plays from the "
-            "same start with the same budget."
+            f"A function with several wells is hidden here. You get {game.GIVEN} designs for free and "
+            f"{game.CLICKS} clicks to find its lowest point, with Kriging's view of your own results to help. "
+            f"Then {game.RIVAL} plays from the same start with the same budget."
         )
         return tag("h2", "Beat the algorithm") + tag("p", rules, "lead")
 

@@ -45,9 +45,9 @@ class PluginPage(Page):
         for name, control in self.controls.items():
             control.param.watch(self._say if name in "abk" else lambda _: self.worker.submit(key="real"), "value")
         intro = (
-            "SOCU maximises EI·F. Near an active constraint EI keeps rising into the infeasible side, here x < 0, while F "
-            "falls only gradually. With EI = max(a x + b, 0) and F = min(2Φ(k x), 1), the product peaks on the border only "
-            "if b is at least b_crit = |a| √(2π) / 2k. Plugin control raises f_min by that much."
+            "SOCU maximises EI·F. Near an active constraint EI keeps rising into the infeasible side, here x < 0, "
+            "while F falls only gradually. With EI = max(a x + b, 0) and F = min(2Φ(k x), 1), the product peaks on "
+            "the border only if b is at least b_crit = |a| √(2π) / 2k. Plugin control raises f_min by that much."
         )
         self._panel = column(
             prose(tag("h2", "Why the peak leaves the border"), tag("p", intro, "muted")),
@@ -98,7 +98,8 @@ class PluginPage(Page):
             title = f"{title}: {step.criterion.label if step.criterion else ''}, darker is higher"
             plot = finished(
                 plugin.real_step(frame),
-                f"plugin-{key}", height=340,
+                f"plugin-{key}",
+                height=340,
                 title=title,
                 xlim=xlim,
                 ylim=ylim,

@@ -24,6 +24,12 @@ _START = {"problem": "newbranin-5", "first": "egocons", "second": "forrester", "
 _SIDES = ("first", "second")
 
 
+def _standing(scene: Scene, place: str) -> str:
+    data = scene.step.data
+    outcome = f"reached {figure(data.best.f, 7)}" if data.best else "nothing feasible"
+    return f"{scene.step.settings.algorithm.title} ({place}) has {outcome} after {len(data)} evaluations"
+
+
 class SideBySidePage(Page):
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         super().__init__(visit)
@@ -89,11 +95,7 @@ class SideBySidePage(Page):
             explorer.travel()
         scenes = [explorer.scene() for explorer in self.explorers]
         lines = [(scene.step.settings.name, scene.progress.lines[0][1]) for scene in scenes]
-        bests = [
-            f"{s.step.settings.algorithm.title} ({place}) has {f'reached {figure(b.f, 7)}' if (b := s.step.data.best) else 'nothing feasible'} "
-            f"after {len(s.step.data)} evaluations"
-            for s, place in zip(scenes, ("above", "below"), strict=True)
-        ]
+        bests = [_standing(scene, place) for scene, place in zip(scenes, ("above", "below"), strict=True)]
         desk = {
             "position": workbench.position(first, scenes[0]),
             "sentence": f"{bests[0]}; {bests[1]}.",

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import panel as pn
-from bokeh.models import GlyphRenderer, Scatter
+from bokeh.models import Scatter
+from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
-from ...core import Run, Study, algorithm_names, problem_names
+from ...core import Study, algorithm_names, problem_names
 from ...core.checks import integer, one_of
 from ...core.studies.case import Result
 from ...core.wording import count
@@ -52,7 +53,7 @@ class StudyPage(Page):
         self.status, self.problem = prose(), ""
         shown, run = (styled(pn.widgets.Select, label, options=[], width=200) for label in ("Plots for", "Open a run"))
         self._show_problem = on_edit(shown, lambda name: self.worker.submit(lambda: setattr(self, "problem", name)))
-        self._show_run = on_edit(run, lambda index: index is not None and self._open(self._runs[index].run))
+        self._show_run = on_edit(run, lambda index: self._open([] if index is None else [self._runs[index]]))
         self.plots = pn.GridBox(ncols=3, sizing_mode="stretch_width", margin=0)
         self.summary, self.tests = TextTable("Summary"), TextTable("Paired tests")
         self.outcome = column(
@@ -96,7 +97,7 @@ class StudyPage(Page):
             for r in f.select(GlyphRenderer)
             if isinstance(r.glyph, Scatter)
         )
-        dots.data_source.selected.on_change("indices", lambda attr, old, new: new and self._open(runs[new[0]].run))
+        dots.data_source.selected.on_change("indices", lambda attr, old, new: self._open([runs[i] for i in new]))
         self._drawn_at = time.monotonic()
         return _Prepared(figures, [problem, *results.problems], runs, results.summary(), results.comparisons(problem))
 
@@ -114,11 +115,9 @@ class StudyPage(Page):
             self._show_problem(prepared.problems[0], options=prepared.problems[1:])
             runs = {f"{r.case.algorithm}, seed {r.case.seed}": i for i, r in enumerate(prepared.runs)}
             self._show_run(None, options={"choose": None} | runs)
-            self.plots.objects = [
-                pn.pane.Bokeh(f, sizing_mode="stretch_width", margin=4) for f in prepared.figures
-            ]
-            self.summary.show(prepared.summary, "All problems", digits=3)
-            self.tests.show(prepared.tests, f"Final errors on {prepared.problems[0]}, paired by seed", digits=2)
+            self.plots.objects = [pn.pane.Bokeh(f, sizing_mode="stretch_width", margin=4) for f in prepared.figures]
+            self.summary.fill(prepared.summary, "All problems", digits=3)
+            self.tests.fill(prepared.tests, f"Final errors on {prepared.problems[0]}, paired by seed", digits=2)
             self.outcome.visible = True
 
     def _state(self, job: StudyJob) -> tuple[Any, ...]:
@@ -131,7 +130,8 @@ class StudyPage(Page):
             runs = len(problems) * len(algorithms) * integer(seeds, "Seeds", 1, MOST_RUNS)
             if runs > MOST_RUNS or integer(evaluations, "Evaluations", 1, 10**9) > MOST_EVALUATIONS:
                 raise ValueError(
-                    f"The page takes {MOST_RUNS:,} runs of {MOST_EVALUATIONS} evaluations. For more, use: egoscope study"
+                    f"The page takes {MOST_RUNS:,} runs of {MOST_EVALUATIONS} evaluations. "
+                    "For more, use: egoscope study"
                 )
             study = Study(problems, algorithms, seeds, evaluations)
             self.visit.close()
@@ -140,9 +140,10 @@ class StudyPage(Page):
         self.shell.notice = ""
         self.worker.submit(start)
 
-    def _open(self, run: Run) -> None:
-        self.visit.explorer.open(run.copy())
-        self.shell.page = "explore"
+    def _open(self, chosen: list[Result]) -> None:
+        if chosen:
+            self.visit.explorer.open(chosen[0].run.copy())
+            self.shell.page = "explore"
 
     def _download(self) -> None:
         if self.visit.study:

@@ -76,7 +76,7 @@ class Workbench(Page):
     def pointer(self, kind: str, at: Array) -> None:
         """A tap or a drag on the design space."""
 
-    def show(self, scene: Scene, place: dict[str, Any], **desk: Any) -> Stage:
+    def put_on_stage(self, scene: Scene, place: dict[str, Any], **desk: Any) -> Stage:
         curves = scene.frame.ys is None
         fresh = (
             self.stage is None or self.stage.space.curves != curves or not self.stage.plots.keys() >= set(scene.plots)

@@ -11,6 +11,7 @@ import numpy as np
 from bokeh import models
 from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, Range1d
+from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
 from ..style import FONT, RED, Theme
 from .layers import Stroke, columns
@@ -69,7 +70,7 @@ class Plot:
     def add(self, source: ColumnDataSource, kind: Any, **properties: Any) -> Any:
         """Draw `source` with a glyph of this kind."""
         view = self.kit.once(source, lambda: models.CDSView(filter=self.kit.model(models.AllIndices)))
-        renderer = models.GlyphRenderer(data_source=source, view=view, glyph=self.kit.model(kind, **properties))
+        renderer = GlyphRenderer(data_source=source, view=view, glyph=self.kit.model(kind, **properties))
         self.figure.renderers.append(renderer)
         return renderer
 

@@ -23,7 +23,9 @@ def finished(plot: Any, name: str, theme: str = "", zoom: float = 1.0, height: i
         if theme and not made.state.tags:
             restyle(made.state, theme, zoom)
 
-    return plot.opts(responsive=True, height=height, toolbar=None, shared_axes=False, active_tools=[], hooks=[hook], **options)
+    return plot.opts(
+        responsive=True, height=height, toolbar=None, shared_axes=False, active_tools=[], hooks=[hook], **options
+    )
 
 
 def rendered(plot: Any, theme: str, zoom: float = 1.0) -> Any:
@@ -52,6 +54,7 @@ def restyle(figure: Any, theme: str, zoom: float) -> Any:
     for legend in figure.legend:
         legend.update(
             label_text_color=colours.ink, background_fill_color=colours.paper, background_fill_alpha=0.75, spacing=0,
-            border_line_color=None, label_text_font=FONT, label_text_font_size=size, padding=4, margin=4, glyph_height=14,
+            border_line_color=None, label_text_font=FONT, label_text_font_size=size, padding=4, margin=4,
+            glyph_height=14,
         )  # fmt: skip
     return figure

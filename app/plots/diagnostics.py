@@ -18,11 +18,18 @@ def likelihood(surface: Surface, theta: Array, names: list[str]) -> Any:
     with LOCK:
         if len(names) == 1:
             plot = hv.Curve((surface.logs, depths)).opts(color=SERIES[0]) * hv.VLine(np.log10(theta[0])).opts(color=RED)
-            return finished(plot, "likelihood", height=195, title="Log likelihood, from its peak", xlabel=labels[0], ylabel="")
+            return finished(
+                plot, "likelihood", height=195, title="Log likelihood, from its peak", xlabel=labels[0], ylabel=""
+            )
         image = hv.Image((surface.logs, surface.logs, -np.sqrt(-depths))).opts(cmap=PALETTES["criterion"])
         here = hv.Points([np.log10(theta)]).opts(size=14, fill_alpha=0, line_color=RED, line_width=2.5)
         return finished(
-            image * here, "likelihood", height=195, title="Likelihood: darker is likelier", xlabel=labels[0], ylabel=labels[1]
+            image * here,
+            "likelihood",
+            height=195,
+            title="Likelihood: darker is likelier",
+            xlabel=labels[0],
+            ylabel=labels[1],
         )
 
 
@@ -40,7 +47,8 @@ def leave_one_out(check: LeaveOneOut) -> list[Any]:
             finished(
                 residuals,
                 "residuals",
-                height=195, title="Leave-one-out residuals, with the ±3 band",
+                height=195,
+                title="Leave-one-out residuals, with the ±3 band",
                 xlabel="predicted",
                 ylabel="error / σ",
                 ylim=(-reach, reach),
@@ -48,7 +56,8 @@ def leave_one_out(check: LeaveOneOut) -> list[Any]:
             finished(
                 agreement,
                 "leave-one-out",
-                height=195, title="Each design, predicted from the others",
+                height=195,
+                title="Each design, predicted from the others",
                 xlabel="observed",
                 ylabel="predicted",
             ),

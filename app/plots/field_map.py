@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.core.properties import expr
-from bokeh.models import CustomJSExpr, ColumnDataSource, HoverTool, Image, LinearColorMapper, Patches
+from bokeh.models import ColumnDataSource, CustomJSExpr, HoverTool, Image, LinearColorMapper, Patches
 
 from ...core.frames import Frame
 from ..style import NONE, PALETTES
@@ -26,7 +26,9 @@ class FieldMap(Plot):
         self.bands = ColumnDataSource({"points": [], "end": [], "fill": []})
         # The grid itself is invisible, and serves the readout under the pointer.
         clear = space.kit.model(LinearColorMapper, palette=[NONE], low=0, high=1, nan_color=NONE)
-        image = self.add(self.grid, Image, image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=clear, global_alpha=0)
+        image = self.add(
+            self.grid, Image, image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=clear, global_alpha=0
+        )
         xs, ys = (expr(space.kit.model(CustomJSExpr, args={"axis": axis}, code=_UNPACK)) for axis in (0, 1))
         self.add(self.bands, Patches, xs=xs, ys=ys, fill_color="fill", line_color=None)
         self.figure.add_tools(HoverTool(renderers=[image], tooltips="@image{%.4g}", formatters={"@image": "printf"}))
@@ -50,7 +52,10 @@ class FieldMap(Plot):
         fine = any(not 1e-5 * abs(axis[0]) + 1e-30 < step < 1e30 for axis, step in ((frame.xs, dx), (frame.ys, dy)))
         outlines = frame.bands(self.name)
         self.bands.data = {
-            "points": [np.vstack(outlines).T.astype(float if fine else np.float32).ravel(), *[[]] * (len(outlines) - 1)],
+            "points": [
+                np.vstack(outlines).T.astype(float if fine else np.float32).ravel(),
+                *[[]] * (len(outlines) - 1),
+            ],
             "end": np.cumsum([len(outline) for outline in outlines]).tolist(),
             "fill": PALETTES[self.name],
         }

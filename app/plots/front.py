@@ -26,8 +26,8 @@ class FrontPlot(Plot):
         front_dots(self, space.fronts[name], name, "u", "v", 7)
         self.dots(self.markers)
         self.caption = self.add(
-            self.captions, Text, x="x", y="y", text="text", text_font=value(FONT), text_font_style="bold", text_align="side",
-            y_offset=-9, background_fill_alpha=0.75, padding=2,
+            self.captions, Text, x="x", y="y", text="text", text_font=value(FONT), text_font_style="bold",
+            text_align="side", y_offset=-9, background_fill_alpha=0.75, padding=2,
         ).glyph  # fmt: skip
 
     def restyle(self, theme: Theme, zoom: float) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from bokeh import models
 from bokeh.models import ColumnDataSource, Range1d
+from bokeh.models.annotations.geometry import Span
 
 from ...core.checks import Array
 from ...core.frames import Frame
@@ -23,9 +24,7 @@ class Space:
         self.x_range: Range1d = linked.x_range if linked else Range1d(start=0, end=1)
         self.y_range: Range1d = linked.y_range if linked else Range1d(start=0, end=1)
         lines: Any = ("height",) if curves else ("width", "height")
-        self.crosshair: Any = (
-            linked.crosshair if linked else [models.Span(dimension=d, line_color="#7a8494") for d in lines]
-        )
+        self.crosshair: Any = linked.crosshair if linked else [Span(dimension=d, line_color="#7a8494") for d in lines]
         names = ["x", "y", "u", "v", "fill", *map(self.height, FRONT_ON)]
         self.fronts = {front: ColumnDataSource({name: [] for name in names}) for front in FRONT_SHAPES}
         self._dots: dict[Any, tuple[str, ColumnDataSource]] = {}

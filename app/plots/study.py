@@ -47,7 +47,7 @@ def study_plots(results: Results, problem: str, algorithms: list[str]) -> tuple[
     def errors(rows: list[Array]) -> Band:
         return Band(*map(_log, quartiles(np.array(rows))))
 
-    share = {"xlabel": "evaluations", "ylim": (-0.03, 1.03), "show_legend": False}
+    share: dict[str, Any] = {"xlabel": "evaluations", "ylim": (-0.03, 1.03), "show_legend": False}
     with LOCK:
         final, runs = _final(results, problem, algorithms)
         return [
@@ -93,7 +93,7 @@ def _final(results: Results, problem: str, algorithms: list[str]) -> tuple[Any, 
         color="colour", marker="shape", line_color=DARK, size=9, tools=["tap", "hover"], hover_tooltips=["seed"]
     )
     title = "Final errors: click a run to open it" + " (▲ none feasible)" * bool(unsolved.any())
-    options = {
+    options: dict[str, Any] = {
         "xticks": list(enumerate(algorithms)),
         "xlim": (-0.6, len(algorithms) - 0.4),
         "xrotation": 20 * (len(algorithms) > 3),
@@ -119,7 +119,7 @@ def _profile(results: Results, algorithms: list[str]) -> Any:
         for i, name in enumerate(algorithms)
         if name in results.algorithms
     ]
-    labels = {"xlabel": "evaluations / (d + 1)", "ylabel": "share solved to 1e-3"}
+    labels: dict[str, Any] = {"xlabel": "evaluations / (d + 1)", "ylabel": "share solved to 1e-3"}
     return finished(
         hv.Overlay(curves),
         "study-profile",

@@ -64,7 +64,7 @@ class ModelTool(Tool):
     def draw(self, prepared: _Prepared | None) -> None:
         if prepared:
             self._show_response(self.response, options=prepared.names)
-            self.table.show(prepared.rows)
+            self.table.fill(prepared.rows)
             self.plots.objects = [
                 pn.pane.Bokeh(f, sizing_mode="stretch_width", margin=(4, 0)) for f in prepared.figures
             ]

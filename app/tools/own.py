@@ -22,7 +22,8 @@ class OwnProblemTool(Tool):
     def build(self) -> Any:
         self._messages: dict[str, tuple[str, str]] = {}
         self._said = {part: prose() for part in ("formulas", "table", "results", "file")}
-        self._content, self._table, self._fresh_table, self._told = b"", None, False, False
+        self._table: Table | None = None
+        self._content, self._fresh_table, self._told = b"", False, False
         recipe, problem = self.explorer.run.problem.recipe, self.explorer.run.problem
         typed = recipe["kind"] == "formulas"
         bounds = "\n".join(
@@ -98,7 +99,7 @@ class OwnProblemTool(Tool):
             pane.object = tag("p", cause, kind) + (tag("pre", pointer, kind) if pointer else "")
         self.results.visible = problem.f is None
         if problem.f is None:
-            self.next.show([problem.names, *step.designs.tolist()], "Evaluate next", digits=7)
+            self.next.fill([problem.names, *step.designs.tolist()], "Evaluate next", digits=7)
             self.values.label = (
                 f"Results, a line per design: {', '.join(response.name for response in problem.responses)}"
             )
@@ -124,11 +125,14 @@ class OwnProblemTool(Tool):
 
     def _from_formulas(self) -> None:
         bounds, constraints = read_bounds(self.bounds.value), lines(self.constraints.value)
-        problem = Problem.from_formulas(self.objective.value, bounds, constraints, 1e-6, maximise=self.maximise.value)
+        problem = Problem.from_formulas(
+            self.objective.value or "", bounds, constraints, 1e-6, maximise=self.maximise.value
+        )
         self.explorer.restart(problem=problem, algorithm=usual_algorithm(problem), initial=None)
 
     def _read(self, content: bytes) -> str:
-        table, notes = Table.read(content), []  # type: Table, list[str]
+        table = Table.read(content)
+        notes: list[str] = []
         self._suggested = default_variables(table, [likely_objective(table)], notes)
         self._content, self._table, self._fresh_table = content, table, True
         return " ".join([f"Read {len(table.rows):,} rows. Check the columns above.", *notes])

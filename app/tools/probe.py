@@ -40,13 +40,13 @@ class ProbeTool(Tool):
         self._show_point("" if x is None else ", ".join(f"{value:.8g}" for value in x))
         if isinstance(found, str):
             self.verdict.object = tag("p", found, "muted")
-            self.table.show([])
+            self.table.fill([])
             return
         self.verdict.object = tag("p", found.verdict, "lead")
         rows = [*zip(self.explorer.run.problem.names, found.x.tolist(), found.chosen.tolist(), strict=True)]
         rows += [(name, *values) for name, values in found.rows.items()]
         marked = [i for i, (name, *_) in enumerate(rows) if name == found.factor and i >= len(found.x)]
-        self.table.show([("", "your point", "chosen"), *rows], marked=marked)
+        self.table.fill([("", "your point", "chosen"), *rows], marked=marked)
 
     def _place(self, text: str) -> None:
         box = self.explorer.run.problem.box

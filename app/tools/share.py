@@ -1,5 +1,6 @@
 """The link, the run file and the exports."""
 
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -23,9 +24,9 @@ class ShareTool(Tool):
         )
         self._job: Any = None
         buttons = [
-            press(f"{text} (.{kind})", lambda kind=kind: self.act(lambda: self._ask(kind)), primary=kind == "json")
+            press(f"{text} (.{kind})", partial(self.act, partial(self._ask, kind)), primary=kind == "json")
             for kind, text in FORMATS.items()
-        ]  # type: ignore[misc]
+        ]
         self._asked: Any = None
         return column(self.status, *buttons, self.progress)
 

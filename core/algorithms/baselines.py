@@ -5,7 +5,6 @@ runs the optimiser from its start, answers its calls from the record, and stops 
 is not in the record. Every call counts, finite differences too.
 """
 
-import itertools
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -72,17 +71,16 @@ def _replay(solver: Solver, now: Situation) -> Decision:
     record, rng = _Record(now), np.random.default_rng([now.seed, 1])
     ranking = now.data.ranking
     start = now.unit[next((row for row in ranking if row < now.initial), ranking.min())]
-    pick = None
+    restarts = 0
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        for attempt in itertools.count():
-            try:
+        try:
+            while True:
                 solver(record, np.clip(start, 0, 1), rng)
-                start = rng.random(record.d)
+                start, restarts = rng.random(record.d), restarts + 1
                 record.look_up(start)
-            except _Unknown as unknown:
-                pick = Pick(unknown.args[0], "requested")
-                break
-    phase = f"restart {attempt}" if attempt else "first search"
+        except _Unknown as unknown:
+            pick = Pick(unknown.args[0], "requested")
+    phase = f"restart {restarts}" if restarts else "first search"
     caption = "Every call counts, also the tiny steps that estimate a gradient. Once converged, it restarts at random."
     return Decision(
         [pick], summary="because the optimiser asks for it", phase=phase, picture=lambda: trail(now, caption)
@@ -105,8 +103,10 @@ ALGORITHMS = (
         family="Baselines", without_sigma="Random search builds no model, so there is no mean and no σ.",
     ),
     _baseline("bfgs", "BFGS", "Quasi-Newton descent from the best initial design.", partial(_local, "BFGS")),
-    _baseline("cg", "Conjugate gradients", "Conjugate-gradient descent from the best initial design.", partial(_local, "CG")),
-    _baseline("slsqp", "SLSQP", "Sequential quadratic programming from the best initial design.", partial(_local, "SLSQP"), True),
+    _baseline("cg", "Conjugate gradients", "Conjugate-gradient descent from the best initial design.",
+              partial(_local, "CG")),
+    _baseline("slsqp", "SLSQP", "Sequential quadratic programming from the best initial design.",
+              partial(_local, "SLSQP"), True),
     _baseline("direct", "DIRECT", "Divides the box into ever smaller promising rectangles.", _direct),
     _baseline("annealing", "Simulated annealing", "Generalised simulated annealing with local searches.", _annealing),
 )  # fmt: skip

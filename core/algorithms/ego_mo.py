@@ -34,8 +34,8 @@ def _picture(land: Landscape, marks: list[Mark], picks: list[Pick]) -> Picture:
     whole, own = land.front.values, mean_and_sigma(land.now.belief(land.ei_front_unit))
     series = [Series("(m, −σ) front", "line", *whole.T)]
     for mark in marks:
-        values = mean_and_sigma(land.now.belief(mark.unit))
-        series.append(Series(mark.label, "points" if mark.groups is not None else "crosses", *values.T, mark.groups))
+        x, y = mean_and_sigma(land.now.belief(mark.unit)).T
+        series.append(Series(mark.label, "points" if mark.groups is not None else "crosses", x, y, mark.groups))
     series.append(Series("picks", "picks", *mean_and_sigma(land.now.belief(np.array([p.unit for p in picks]))).T))
     share = min(1.0, np.ptp(own[:, 0]) / (np.ptp(whole[:, 0]) or 1))
     caption = f"EGO-MO's front spans {share:.0%} of the means on the (m, −σ) front. Each cluster gives one design."

@@ -47,7 +47,8 @@ def finish(now: Situation, start: Design) -> Finish:
     walls: list[Smooth] = [model.slope for model in constraints]
     if success := now.models.success:
         walls += with_slopes(lambda at: 0.4 - success.margin(frame.lower + at * frame.width)[:, None], 1)
-    path = descend(objective.slope, walls, *map(frame.to_unit, (centre, region.lower, region.upper)))
+    origin, lower, upper = map(frame.to_unit, (centre, region.lower, region.upper))
+    path = descend(objective.slope, walls, origin, lower, upper)
 
     def value(belief: Belief) -> Array:
         allowed = ((belief.unit >= region.lower - 1e-12) & (belief.unit <= region.upper + 1e-12)).all(axis=1)

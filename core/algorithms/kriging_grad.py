@@ -28,7 +28,9 @@ def _picture(now: Situation, wide: Pick) -> Picture:
         Series("mean at the EI design", "dashed", steps[[0, -1]], means[[-1, -1]]),
     ]
     caption = "The search starts at the best design and calls only the model. It refines, while EI is free to roam."
-    return Picture("The gradient search", caption, "iteration", "mean", series, [Mark("gradient search", "path", now.descent)])  # fmt: skip
+    return Picture(
+        "The gradient search", caption, "iteration", "mean", series, [Mark("gradient search", "path", now.descent)]
+    )
 
 
 ALGORITHM = Algorithm(

@@ -100,7 +100,8 @@ def batch(default: int = 3, least: int = 1) -> Option:
 
 
 def _stop(name: str, text: str, kind: Any = "number") -> Option:
-    return Option(name, kind, None, text, *((0, math.inf) if kind == "number" else (1, 1000)), group="Stopping")
+    low, high = (0, math.inf) if kind == "number" else (1, 1000)
+    return Option(name, kind, None, text, low, high, group="Stopping")
 
 
 def model_options(*, automatic: bool = False) -> tuple[Option, ...]:

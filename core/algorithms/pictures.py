@@ -28,7 +28,8 @@ def bell(now: Situation, pick: Pick, reference: Reference) -> Picture:
         series.append(Series("f_min", "dashed", [level, level], [0, 0.42]))
     caption = (
         f"f at the next design is believed to be {figure(m)} ± {figure(s, 2)}. The shaded part beats f_min = "
-        f"{figure(level)}, and the mean gain over the whole curve is EI = {figure(expected_improvement(m, s, level), 3)}."
+        f"{figure(level)}, and the mean gain over the whole curve is "
+        f"EI = {figure(expected_improvement(m, s, level), 3)}."
     )
     return Picture("Belief at the next design", caption, "possible f", "density per σ", series)
 
@@ -92,7 +93,14 @@ def cliff(now: Situation, pick: Pick, plain: Criterion, penalised: Criterion) ->
         Series("next", "picks", [0], [max(penalised.value(now.belief(pick.unit[None]))[0], floor)]),
     ]
     caption = "Where a constraint's mean turns positive the criterion drops, far below the axis. Doubt plays no part."
-    return Picture("The penalty's cliff", caption, "distance across the border", plain.label, series, [Mark("the cut", "path", points[[0, -1]])])  # fmt: skip
+    return Picture(
+        "The penalty's cliff",
+        caption,
+        "distance across the border",
+        plain.label,
+        series,
+        [Mark("the cut", "path", points[[0, -1]])],
+    )
 
 
 def trail(now: Situation, caption: str, marks: Sequence[Mark] = ()) -> Picture:

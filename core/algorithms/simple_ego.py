@@ -53,8 +53,15 @@ def _variant(name: str, idea: str, a: float, b: float | None) -> Algorithm:
     options = (
         batch(least=3),
         Option("a", "number", a, "How strongly the picks crowd towards one end.", 0.01, 100),
-        Option("b", "number", b, "The share of the front that is skipped" + ("." if b else "; 1 / batch if unset."), 0, 0.95),
-    )  # fmt: skip
+        Option(
+            "b",
+            "number",
+            b,
+            "The share of the front that is skipped" + ("." if b else "; 1 / batch if unset."),
+            0,
+            0.95,
+        ),
+    )
     return Algorithm(
         f"simple-ego-{name}", f"SIMPLE-EGO, {name}", "Grobler 2016", idea,
         partial(propose, unwise=name == "unwise"), own_options=options, family="Several designs a step",

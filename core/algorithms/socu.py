@@ -15,7 +15,9 @@ from .socu_picture import plugin_picture
 def propose(now: Situation, controlled: bool = True) -> Decision:
     if now.best is None:
         phase, criterion = "find a feasible design", feasibility("socu")
-        return Decision([now.maximise(criterion)], criterion, phase=phase, picture=lambda: reference_value(now, None, phase))  # fmt: skip
+        return Decision(
+            [now.maximise(criterion)], criterion, phase=phase, picture=lambda: reference_value(now, None, phase)
+        )
     control = _control_at_best(now)
     criterion = improvement(now.reference(b_crit=control.b_crit if controlled else 0.0)) * feasibility("socu")
     pick = now.maximise(criterion)

@@ -40,4 +40,11 @@ def plugin_picture(now: Situation, pick: Pick, control: Control, controlled: boo
         f"{'is' if controlled else 'would be'} raised by b_crit = {figure(control.b_crit, 3)}; "
         f"that moves the peak by {figure(np.linalg.norm(other - pick.unit), 2)} of the box."
     )
-    return Picture(f"Plugin control: b_crit = {figure(control.b_crit, 2)}", caption, "distance along u", "share of its peak", series, marks)  # fmt: skip
+    return Picture(
+        f"Plugin control: b_crit = {figure(control.b_crit, 2)}",
+        caption,
+        "distance along u",
+        "share of its peak",
+        series,
+        marks,
+    )

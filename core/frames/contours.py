@@ -1,5 +1,6 @@
 """Contours as flat outlines in which NaN separates the pieces."""
 
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
@@ -18,7 +19,7 @@ def bands(xs: Array, ys: Array, values: Array, levels: Array) -> list[Array]:
     edges = np.concatenate([[-2], (levels[1:-1] - levels[0]) / span, [3]])
     generator = contour_generator(xs, ys, scaled, fill_type="ChunkCombinedOffset")
     outlines = []
-    for low, high in zip(edges[:-1], edges[1:], strict=True):
+    for low, high in pairwise(edges):
         (points,), (offsets,) = cast(tuple, generator.filled(low, high)) if high > low else ([None], [None])
         outlines.append(NOTHING if points is None else np.insert(points, offsets[1:-1].astype(int), np.nan, axis=0))
     return outlines

@@ -74,13 +74,14 @@ def _frame(whole: Step, problem: Problem, view: View) -> Frame:
     if step.objective and step is not whole:
         points["pretended"] = whole.designs[: view.stage]
 
-    xs, ys = np.linspace(*limits[0], view.resolution), None
+    (left, right), (bottom, top) = limits[0], limits[-1]
+    xs, ys = np.linspace(left, right, view.resolution), None
     if problem.d == 1:  # the marked points join the grid, so that no peak falls between its nodes
         exact = np.concatenate([data.x, *points.values()])[:, 0]
-        xs = np.union1d(np.linspace(*limits[0], 6 * view.resolution), exact[(exact > xs[0]) & (exact < xs[-1])])
+        xs = np.union1d(np.linspace(left, right, 6 * view.resolution), exact[(exact > xs[0]) & (exact < xs[-1])])
         grid, shape = xs[:, None], xs.shape
     else:
-        ys = np.linspace(*limits[1], view.resolution)
+        ys = np.linspace(bottom, top, view.resolution)
         grid, shape = np.tile(anchor, (len(xs) * len(ys), 1)), (len(ys), len(xs))
         grid[:, drawn] = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
     named, predicted_g, true_g = fields(step, problem, view, grid)

@@ -69,7 +69,8 @@ def _criterion_peaks(land: Landscape) -> dict[str, Array]:
     defaults = {name: option.default for name, option in ego.ALGORITHM.options.items()}
     belief, values = land.now.belief(land.front_unit), mean_and_sigma(land.now.belief(land.front_unit))
     rows = {name: int(c(belief).argmax()) for name, c in ego.criteria(land.reference, defaults).items()}
-    along, groups = positions(values), {}  # type: Array, dict[int, list[str]]
+    along = positions(values)
+    groups: dict[int, list[str]] = {}
     for name, row in rows.items():
         groups.setdefault(next((r for r in groups if abs(along[r] - along[row]) < 0.04), row), []).append(name)
     return {", ".join(names): values[row] for row, names in groups.items()}

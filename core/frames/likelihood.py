@@ -24,7 +24,8 @@ def likelihood_surface(model: Kriging, variables: list[int]) -> Surface:
     """The other variables keep their θ. A large model is thinned, to keep this quick."""
     every = 1 + len(model.y) // _MOST_DESIGNS
     model = replace(model, x=model.x[::every], y=model.y[::every])
-    logs = np.linspace(*np.log10(THETA_RANGE), 81 if len(variables) == 1 else 25)
+    low, high = np.log10(THETA_RANGE)
+    logs = np.linspace(low, high, 81 if len(variables) == 1 else 25)
     grid = np.stack(np.meshgrid(*[logs] * len(variables)), axis=-1)
     thetas = np.tile(model.theta, (grid[..., 0].size, 1))
     thetas[:, variables] = 10 ** grid.reshape(-1, len(variables))

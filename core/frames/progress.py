@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import history
-from ..checks import Array
+from ..checks import Array, Mask
 from ..evaluations import Evaluations
 from ..problems import Problem
 from ..run import Run
@@ -21,7 +21,7 @@ class Progress:
     label: str
     lines: list[tuple[str, Array]]  # the best so far after each evaluation, the current line first
     each: Array  # of every evaluation of the current line
-    feasible: Array
+    feasible: Mask
 
 
 def heights(problem: Problem, f: Array) -> Array:

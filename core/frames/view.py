@@ -61,10 +61,14 @@ class View:
         return np.clip(x, problem.box.lower, problem.box.upper)
 
     def window_round(self, step: Step, problem: Problem, x: Array) -> Window:
-        """A window round `x` ; round the next design it closes in on its neighbours. Asked again, it is tighter."""
+        """A window round `x`; round the next design it closes in on its neighbours. Asked again, it is tighter."""
         drawn, box = self.drawn(problem), problem.box
         gaps = np.sort(np.abs(box.to_unit(step.data.x) - box.to_unit(x))[:, drawn].max(axis=1))
-        reach = float(np.clip(1.5 * gaps[min(3, len(gaps) - 1)], 1e-3, 0.06)) if len(gaps) and self.through == "next" else 0.06
+        reach = (
+            float(np.clip(1.5 * gaps[min(3, len(gaps) - 1)], 1e-3, 0.06))
+            if len(gaps) and self.through == "next"
+            else 0.06
+        )
         if self.window is not None:
             now = np.array(self.window)
             if np.allclose(now.mean(axis=1), x[drawn], rtol=0, atol=1e-3 * np.diff(now).min()):

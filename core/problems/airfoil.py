@@ -67,7 +67,8 @@ def analyse(w: tuple[float, ...]) -> Analysis:
 
     def at(angle: float) -> Analysis:
         aero = neuralfoil.get_aero_from_kulfan_parameters(shape.kulfan_parameters, angle, REYNOLDS, model_size="xlarge")
-        return Analysis(*(float(aero[key][0]) for key in ("CD", "CL", "CM")), angle)
+        drag, lift, moment = (float(aero[key][0]) for key in ("CD", "CL", "CM"))
+        return Analysis(drag, lift, moment, angle)
 
     old, new = at(1.0), at(3.0)
     for _ in range(20):

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 from .. import history
-from ..checks import Array
+from ..checks import Array, Mask
 from ..run import Run
 
 
@@ -67,17 +67,17 @@ class Trace:
         f_max = self.run.problem.about.f_max
         return np.log10(np.maximum(self.error / (np.nan if f_max is None else f_max - self.f_opt), 1e-16))
 
-    def solved(self, tolerance: float) -> Array:
+    def solved(self, tolerance: float) -> Mask:
         """f - f* <= tolerance · max(1, |f*|)."""
         return self.best - self.f_opt <= tolerance * max(1, abs(self.f_opt))
 
     @property
-    def parr_success(self) -> Array:
+    def parr_success(self) -> Mask:
         """Within 0.1% of f*; where f* is 0, within 0.001."""
         return self.best - self.f_opt <= 1e-3 * (abs(self.f_opt) or 1)
 
 
-def first_time(reached: Array) -> float:
+def first_time(reached: Mask) -> float:
     """The number of evaluations after which this first holds, or infinity."""
     return float(reached.argmax() + 1) if reached.any() else np.inf
 

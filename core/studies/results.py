@@ -42,7 +42,7 @@ class Results:
 
     @cached_property
     def _traces(self) -> dict[Any, Trace]:
-        traces = {}
+        traces: dict[Any, Trace] = {}
         for problem in self.problems:
             own = self.select(problem)
             known = own[0].run.problem.about.f_opt

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..checks import Array
+from ..checks import Array, Mask
 from .kriging import Kriging
 from .success import SuccessModel
 
@@ -60,5 +60,5 @@ class Belief:
         return self.objective[1]
 
     @property
-    def likely_to_fail(self) -> Array:
+    def likely_to_fail(self) -> Mask:
         return np.zeros(len(self.unit), bool) if self.log_success is None else self.log_success < np.log(0.5)

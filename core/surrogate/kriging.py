@@ -181,7 +181,7 @@ class Kriging:
             h = np.abs(offset) ** self.power @ self.theta
             outward = self.power * np.sign(offset) * np.abs(offset) ** (self.power - 1)
         r = kernel.correlation(h.copy())
-        return self.mu + r @ self._weights, (kernel.slope(h, r) * self._weights) @ outward * self.theta
+        return self.mu + float(r @ self._weights), (kernel.slope(h, r) * self._weights) @ outward * self.theta
 
     def believing(self, x: Array) -> "Kriging":
         """The model after pretending that its own mean was observed at `x`; θ and σ² stay."""

@@ -15,7 +15,8 @@ from ..runfile import read_bytes
 from .table import Table
 
 _COUNTERS = re.compile(
-    r"(#|column 1|unnamed.*|id|idx|index|n[or]\.?|number|row|run|trial|sample|step|iter(ation)?|exp(eriment)?|eval(uation)?)"
+    r"(#|column 1|unnamed.*|id|idx|index|n[or]\.?|number|row|run|trial|sample|step"
+    r"|iter(ation)?|exp(eriment)?|eval(uation)?)"
     r"[ _.-]*(id|n[or]\.?|number|#)?",
     re.IGNORECASE,
 )
