@@ -1,0 +1,125 @@
+"""One browser tab on the app, with the means to wait for it and to read what it has plotted."""
+
+import numpy as np
+
+_DESK = "[...Bokeh.documents[0].all_models].find((model) => model.position?.last !== undefined)"
+_FIGURE = "[...Bokeh.documents[0].all_models].find((model) => model.name == name && model.renderers)"
+_COLUMNS = f"""([name, glyph]) => {{
+  const plain = (v) => (v?.length !== undefined && typeof v != "string" ? Array.from(v, plain) : v)
+  return {_FIGURE}.renderers.filter((r) => r.glyph.type == glyph)
+    .map((r) => Object.fromEntries(Object.entries(r.data_source.data).map(([key, v]) => [key, plain(v)])))
+}}"""
+_ON_SCREEN = f"""([name, x, y]) => {{
+  const view = Bokeh.index.find_one({_FIGURE}), box = view.canvas_view.el.getBoundingClientRect()
+  return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+}}"""
+
+
+class Tab:
+    def __init__(self, browser, url, width=1440, height=900, **context):
+        self.url, self.faults = url, []
+        self.context = browser.new_context(viewport={"width": width, "height": height}, **context)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(90_000)
+        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("request", self._requested)
+
+    def _requested(self, request):
+        if not request.url.startswith((self.url, "data:", "blob:")):
+            self.faults.append(f"A request to {request.url}")
+
+    def open(self, query="", ready=".sentence:not(:empty)"):
+        self.page.goto(f"{self.url}/app?{query}")
+        self.page.wait_for_selector(ready)
+        return self
+
+    def wait(self, condition, argument=None):
+        self.page.wait_for_function(condition, arg=argument, polling=50)
+
+    def desk(self, expression):
+        return self.page.evaluate(f"{_DESK}.{expression}")
+
+    def at(self, step):
+        """Wait until this step is on show."""
+        self.wait(f"(step) => {_DESK}?.position.step == step && {_DESK}.position.drawn && !{_DESK}.busy", step)
+        return self.painted()
+
+    def painted(self):
+        self.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        return self
+
+    def do(self, action, *arguments, **keywords):
+        """Act, and wait for the picture that answers it."""
+        before = self.desk("position.drawn")
+        action(*arguments, **keywords)
+        self.wait(f"(before) => {_DESK}.position.drawn != before && !{_DESK}.busy", before)
+        return self.painted()
+
+    def key(self, key):
+        return self.do(self.page.keyboard.press, key)
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def press(self, name):
+        return self.do(self.button(name).click)
+
+    def tool(self, name):
+        return self.do(self.page.locator(f'[data-name="{name}"]').click)
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True)
+
+    def choose(self, label, value):
+        return self.do(self.field(label).select_option, value)
+
+    def type(self, label, text):
+        self.field(label).fill(text)
+        self.field(label).blur()
+
+    def sees(self, text):
+        self.page.get_by_text(text).first.wait_for()
+
+    def columns(self, figure, glyph):
+        """The data of each glyph of this kind in the named figure."""
+        return self.page.evaluate(_COLUMNS, [figure, glyph])
+
+    def grid(self, figure):
+        """A map's values, flat, or a curve's."""
+        images = self.columns(figure, "Image")
+        return np.array(images[0]["image"][0] if images else self.columns(figure, "VArea")[0]["value"], dtype=float)
+
+    def markers(self, figure, marker):
+        dots = self.columns(figure, "Scatter")[-1]
+        rows = zip(dots["x"], dots["y"], dots["shape"], dots["fill"], dots["edge"], strict=True)
+        wanted = [marker.shape, marker.fill, marker.edge]
+        return np.array([(x, y) for x, y, *look in rows if look == wanted]).reshape(-1, 2)
+
+    def spot(self, figure, x, y):
+        """Where a point of a figure is on the screen."""
+        self.wait("() => Bokeh.documents[0].is_idle")
+        return self.page.evaluate(_ON_SCREEN, [figure, float(x), float(y)])
+
+    def click(self, figure, x, y):
+        return self.do(self.page.mouse.click, *self.spot(figure, x, y))
+
+    def download(self, button):
+        with self.page.expect_download() as download:
+            self.button(button).click()
+        return download.value.path()
+
+    @property
+    def query(self):
+        """The address bar's query, once it has caught up."""
+        shell = "[...Bokeh.documents[0].all_models].find((model) => model.query !== undefined)"
+        self.wait(f"() => location.search == '?' + {shell}.query")
+        return self.page.url.partition("?")[2]
+
+    @property
+    def sentence(self):
+        return self.desk("sentence")
+
+    @property
+    def notice(self):
+        return self.page.locator(".notice p").text_content()
