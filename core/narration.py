@@ -42,7 +42,7 @@ def _beliefs(step: Step, problem: Problem) -> str:
     (mean,), (sigma,) = step.objective.in_own_units(*at.objective)
     chance = f"{np.exp(log_feasibility(*at.constraints).sum()):.0%}"
     if reference is None and step.criterion.rule:
-        return f"the models give it a {chance} chance of being feasible{_nothing_feasible(step)}"
+        return f"its chance of being feasible is {chance}{_nothing_feasible(step)}"
     # Enough digits to tell the prediction from the value to beat.
     close = abs(mean) / max(abs(mean - reference.value), sigma, 1e-300) if reference else 1
     digits = int(np.clip(np.log10(max(close, 1)) + 2, 3, 9))
@@ -50,7 +50,7 @@ def _beliefs(step: Step, problem: Problem) -> str:
     if reference:
         text += f" against {figure(problem.sign * reference.value, digits)} to beat"
     if step.constraints:
-        text += f", with a {chance} chance of being feasible"
+        text += f", and is {chance} sure that it is feasible"
     if reference:
         first, second = improvement_terms(at.m, at.s, reference.level)
         text += ", so it exploits a good mean" if first[0] > second[0] else ", so it bets on uncertainty"

@@ -77,7 +77,9 @@ def _verdict(step: Step, at: Belief, names: list[str], rows: dict[str, Array]) -
         vars(altered).update(change)
         gains[name] = criterion(altered)[0]
     factor = max(gains, key=lambda name: gains[name])
-    lead = f"{from_log(best - mine)} times higher" if criterion.log and np.isfinite(mine) else "higher"
+    lead = "higher"
+    if criterion.log:
+        lead = f"{from_log(best - mine)} times higher" if best - mine < 200 else "vastly higher"
     if not gains[factor] > mine:
         return "", f"{criterion.label} is {lead} at the chosen design, and no one factor of the models explains it."
     words = {"m": "the predicted mean", "s": "the uncertainty"}.get(factor, f"the {factor}")

@@ -25,7 +25,7 @@ def main(arguments: argparse.Namespace) -> None:
     run = Run.load(arguments.run)
     if not Path(arguments.out).resolve().parent.is_dir():
         raise ValueError(f"Cannot write {arguments.out}: its folder does not exist.")
-    with tqdm(total=100, delay=1, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
+    with tqdm(total=100, delay=1, leave=False, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
         for news in export(run, kind, arguments.step, plots=plots):
             if isinstance(news, bytes):
                 write_atomically(arguments.out, news)

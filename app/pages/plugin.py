@@ -19,7 +19,8 @@ from ..plots.composed import finished, rendered
 from ..widgets import column, prose, row, styled, tag
 from .page import Page, Visit
 
-_PROBLEMS = ["g24", "g03mod", "g06", "g11mod", "g02", "sphere4"]
+_PROBLEMS = ["g03mod", "g24", "g06", "g11mod", "sphere4"]
+_NOISES = {"0.01, as in the chapter": str(PAPERS["bagheri"].options["noise"]), "none": "0"}
 _MARGIN = (6, 18)
 
 
@@ -32,6 +33,7 @@ class PluginPage(Page):
             "b": styled(slider, "b, EI on the border", start=0, end=2, step=0.01, value=0.15, margin=(3, 10)),
             "k": styled(slider, "k, how sharply F falls", start=1, end=8, step=0.1, value=2, margin=(3, 10)),
             "problem": styled(pn.widgets.Select, "Problem", options=_PROBLEMS, width=130),
+            "noise": styled(pn.widgets.Select, "Noise variance", options=_NOISES, width=190),
             "evaluations": styled(
                 pn.widgets.IntSlider, "Evaluations so far", start=10, end=40, value=16, width=300, margin=(3, 10)
             ),
@@ -41,7 +43,7 @@ class PluginPage(Page):
         except ValueError as error:
             self.shell.tell(f"This link could not be followed. {error}")
         self.sentence, self.real_sentence, self.model, self.real = prose(), prose(), row(), row()
-        self._runs: dict[str, Run] = {}
+        self._runs: dict[tuple[str, str], Run] = {}
         for name, control in self.controls.items():
             control.param.watch(self._say if name in "abk" else lambda _: self.worker.submit(key="real"), "value")
         intro = (
@@ -52,7 +54,7 @@ class PluginPage(Page):
         self._panel = column(
             prose(tag("h2", "Why the peak leaves the border"), tag("p", intro, "muted")),
             row(*(self.controls[name] for name in "abk")), self.sentence, self.model,
-            row(prose(tag("h2", "The same in a real step")), self.controls["problem"], self.controls["evaluations"]),
+            row(prose(tag("h2", "The same in a real step")), *list(self.controls.values())[3:]),
             self.real_sentence, self.real, margin=_MARGIN,
         )  # fmt: skip
         self.restyle()
@@ -77,14 +79,13 @@ class PluginPage(Page):
         super().restyle()
 
     def prepare(self) -> tuple[str, list[Any]]:
-        name, count = self.controls["problem"].value, self.controls["evaluations"].value
-        noise = PAPERS["bagheri"].options["noise"]
-        run = self._runs.setdefault(name, Run(get_problem(name), "socu", initial=10, noise=noise))
+        name, noise, count = (self.controls[key].value for key in ("problem", "noise", "evaluations"))
+        run = self._runs.setdefault((name, noise), Run(get_problem(name), "socu", initial=10, noise=float(noise)))
         run.until(count)
         controlled, plain = (run.copy().branch(count - 9, algorithm).ask() for algorithm in ("socu", "socu-no-pc"))
         problem, best = run.problem, controlled.data.leader
         shown = np.vstack([controlled.designs, plain.designs, *([best.x] if best else [])])
-        reach = max(float((np.ptp(shown, axis=0) / problem.box.width).max()), 1e-4) * problem.box.width
+        reach = max(float((np.ptp(shown, axis=0) / problem.box.width).max()), 1e-7) * problem.box.width
         centre = (shown.min(axis=0) + shown.max(axis=0)) / 2
         view = View(
             tuple(zip((centre - 1.5 * reach).tolist(), (centre + 1.5 * reach).tolist(), strict=True)), resolution=160
@@ -110,13 +111,15 @@ class PluginPage(Page):
             figures.append(rendered(plot, self.shell.theme, self.shell.zoom))
         if controlled.reference is None:
             return "No design is feasible yet, so both only maximise F. Add evaluations.", figures
+        if not controlled.reference.b_crit:
+            return "No border stands in the best design's way yet, so b_crit = 0 and both steps are the same.", figures
         outcomes = [
             f"{point(s.designs[0], 5)}, where the largest g is {figure(problem.evaluate(s.designs[0]).g.max(), 2)}"
             for s in (plain, controlled)
         ]
         return (
-            f"With the chapter's noise variance of {noise}, b_crit is {figure(controlled.reference.b_crit, 3)} here. "
-            f"Without it SOCU samples {outcomes[0]}; with it, {outcomes[1]}."
+            f"Here b_crit = {figure(controlled.reference.b_crit, 3)}. "
+            f"Without it SOCU samples {outcomes[0]}; with it, {outcomes[1]}. Feasible means g ≤ 0."
         ), figures
 
     def draw(self, prepared: tuple[str, list[Any]]) -> None:
@@ -138,8 +141,8 @@ class PluginPage(Page):
     def _follow(self, link: Mapping[str, str]) -> None:
         for name, text in link.items():
             control = self.controls[one_of(name, self.controls, "parameter")]
-            if name == "problem":
-                control.value = one_of(text, _PROBLEMS, "problem")
+            if name in ("problem", "noise"):
+                control.value = one_of(text, control.values, name)
                 continue
             try:
                 value = float(text)

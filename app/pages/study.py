@@ -21,6 +21,11 @@ from .page import Page, Visit
 
 MOST_RUNS, MOST_EVALUATIONS = 1000, 300
 _REDRAW = 3.0  # seconds between plots while results come in
+_GUIDE = (
+    "Choose problems and algorithms above, and run the study. The one that is set up takes a few seconds.",
+    "You get the median error with its quartiles, final errors, the share of feasible designs, the probability of "
+    "success, a data profile and paired tests. Click any run to step through it in Explore.",
+)
 
 
 class _Prepared(NamedTuple):
@@ -51,9 +56,11 @@ class StudyPage(Page):
         self.stop = press("Cancel", lambda: visit.close(), width=80, disabled=True)
         self.progress = styled(pn.indicators.Progress, value=0, max=1, width=160, margin=(10, 0))
         self.status, self.problem = prose(), ""
+        self.guide = prose(tag("h2", "One run shows how a method thinks; many show whether it is better"),
+                           *(tag("p", line, "lead") for line in _GUIDE))  # fmt: skip
         shown, run = (styled(pn.widgets.Select, label, options=[], width=200) for label in ("Plots for", "Open a run"))
         self._show_problem = on_edit(shown, lambda name: self.worker.submit(lambda: setattr(self, "problem", name)))
-        self._show_run = on_edit(run, lambda index: self._open([] if index is None else [self._runs[index]]))
+        self._show_run = on_edit(run, lambda index: self._open([self._runs[index]] * (index >= 0)))
         self.plots = pn.GridBox(ncols=3, sizing_mode="stretch_width", margin=0)
         self.summary, self.tests = TextTable("Summary"), TextTable("Paired tests")
         self.outcome = column(
@@ -63,6 +70,7 @@ class StudyPage(Page):
         self._panel = column(
             row(*self.fields.values(), self.start, self.stop),
             row(self.progress, self.status),
+            self.guide,
             self.outcome,
             margin=(6, 18),
         )
@@ -114,11 +122,11 @@ class StudyPage(Page):
             self._runs = prepared.runs
             self._show_problem(prepared.problems[0], options=prepared.problems[1:])
             runs = {f"{r.case.algorithm}, seed {r.case.seed}": i for i, r in enumerate(prepared.runs)}
-            self._show_run(None, options={"choose": None} | runs)
+            self._show_run(-1, options={"choose…": -1} | runs)
             self.plots.objects = [pn.pane.Bokeh(f, sizing_mode="stretch_width", margin=4) for f in prepared.figures]
             self.summary.fill(prepared.summary, "All problems", digits=3)
             self.tests.fill(prepared.tests, f"Final errors on {prepared.problems[0]}, paired by seed", digits=2)
-            self.outcome.visible = True
+            self.outcome.visible, self.guide.visible = True, False
 
     def _state(self, job: StudyJob) -> tuple[Any, ...]:
         return job, len(job.finished), job.running, self.problem, self.shell.theme, self.shell.zoom

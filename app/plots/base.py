@@ -56,6 +56,7 @@ class Plot:
         )  # fmt: skip
         self._labels = "", ""
         self._numbers: Any = None
+        self.sized: list[tuple[Any, float]] = []  # glyphs of one size, which grows with the type
 
     def _axis(self, orientation: Any) -> Any:
         kit = self.kit
@@ -108,6 +109,8 @@ class Plot:
                 major_tick_line_color=theme.muted, major_label_text_font_size=f"{11 * zoom:.0f}px",
                 axis_label_text_font_size=f"{12 * zoom:.0f}px",
             )  # fmt: skip
+        for glyph, size in self.sized:
+            glyph.size = size * zoom
         if self._numbers:
             self._numbers.text_font_size = f"{11 * zoom:.0f}px"
 

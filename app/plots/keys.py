@@ -53,6 +53,7 @@ def layer_keys(strokes: Iterable[Stroke], dots: Iterable[Dots]) -> list[Key]:
 def tick_labels(scale: Scale) -> list[str]:
     """Four of the levels, with the fewest digits that tell them apart, and a sign where they are clipped."""
     values = scale.levels[::4]
+    values = np.where(np.abs(values) < 0.01 * np.diff(values).min(), 0.0, values)  # as good as 0 on this bar
     digits = int(np.clip(np.log10(np.abs(values[1:]) / np.maximum(np.diff(values), 1e-300) + 1e-9).max() + 2, 2, 12))
     labels = [figure(float(f"{value:.{digits}g}"), digits) for value in values]
     labels[0], labels[-1] = "≤" * scale.below + labels[0], "≥" * scale.above + labels[-1]

@@ -72,5 +72,6 @@ class Space:
 def front_dots(plot: Plot, source: ColumnDataSource, front: str, x: str, y: str, size: float) -> None:
     look = {"x": x, "y": y, "marker": FRONT_SHAPES[front], "fill_color": "fill"}
     dots = plot.add(source, models.Scatter, size=size, line_color=DARK, line_width=0.4, **look)
+    plot.sized.append((dots.glyph, size))
     dots.hover_glyph = plot.kit.model(models.Scatter, size=15, line_color=RED, line_width=3, **look)
     plot.figure.add_tools(models.HoverTool(renderers=[dots], tooltips=None))
