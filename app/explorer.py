@@ -13,6 +13,7 @@ from ..core.checks import Array
 from ..core.frames import Frame, View, make_frame, progress
 from ..core.narration import narrate
 from .scene import Scene, usual_plots
+from .style import LANDMARKS
 
 _FRAME_BYTES = 40_000_000
 _COARSE = 45
@@ -223,7 +224,10 @@ class Explorer:
             step, problem, display.truth
         )
         frame = self._frame(step, view, plots)
-        markers = {k: v for k, v in frame.markers.items() if not display.conceal or k == "best"}
+        frame = replace(frame, fronts={name: front for name, front in frame.fronts.items() if name in plots})
+        markers = {k: v for k, v in frame.markers.items() if frame.fronts or k not in LANDMARKS}
+        if display.conceal:
+            markers = {k: v for k, v in markers.items() if k == "best"}
         if probe is not None:
             markers["probe"] = frame.place(probe[None], view.drawn(problem))
         drawn = view.drawn(problem)

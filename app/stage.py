@@ -128,7 +128,7 @@ class Stage:
             ):
                 room = layers.padded(box, 0.03)  # for markers on the edge of the box
                 start, end = (room[i] if window[i] == box[i] else float(window[i]) for i in range(2))
-                axis.update(start=start, end=end, bounds=room)
+                axis.update(bounds=room, start=start, end=end)  # in this order, or the old bounds clamp the new ends
         finally:
             self._framing = False
 

@@ -50,7 +50,7 @@ def _beliefs(step: Step, problem: Problem) -> str:
     if reference:
         text += f" against {figure(problem.sign * reference.value, digits)} to beat"
     if step.constraints:
-        text += f", and is {chance} sure that it is feasible"
+        text += f", with feasibility at {chance}"
     if reference:
         first, second = improvement_terms(at.m, at.s, reference.level)
         text += ", so it exploits a good mean" if first[0] > second[0] else ", so it bets on uncertainty"

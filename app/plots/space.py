@@ -61,7 +61,7 @@ class Space:
         for name, source in self._dots.values():
             source.data = layers.columns(layers.field_dots(frame, name, points), zoom)
         for name, source in self.fronts.items():
-            front = frame.fronts.get(name) if "max EI" in points else None
+            front = frame.fronts.get(name)
             table = np.hstack([front.dots, front.values]) if front else np.empty((0, 4))
             data = dict(zip("xyuv", table.T.tolist(), strict=True))
             if self.curves:

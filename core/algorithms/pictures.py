@@ -99,7 +99,7 @@ def cliff(now: Situation, pick: Pick, plain: Criterion, penalised: Criterion) ->
         "distance across the border",
         plain.label,
         series,
-        [Mark("the cut", "path", points[[0, -1]])],
+        [Mark("the cut", "path", points[[0, -1]])] * (now.box.d > 1),
     )
 
 

@@ -30,7 +30,7 @@ def borders(xs: Array, ys: Array | None, constraints: Array) -> Array:
     pieces = []
     for values in constraints:
         if ys is None:
-            i = np.flatnonzero(np.sign(values[:-1]) * np.sign(values[1:] + 1e-300) < 0)
+            i = np.flatnonzero((np.minimum(values[:-1], values[1:]) <= 0) & (np.maximum(values[:-1], values[1:]) > 0))
             crossing = xs[i] + (xs[i + 1] - xs[i]) * values[i] / (values[i] - values[i + 1])
             pieces.append(np.column_stack([crossing, np.zeros(len(i))]))
         else:

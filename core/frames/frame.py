@@ -145,7 +145,8 @@ def _ends(kind: str, unit: Array, limits: Array, widths: Array, drawn: list[int]
         return unit
     start, along = unit[0], unit[1] * 0.22 * float((np.diff(limits)[:, 0] / widths).min())
     across = np.zeros_like(along)
-    if len(drawn) == 2:
-        across[drawn] = along[drawn][::-1] * [-1, 1]
+    if len(drawn) == 1:  # many points, so that it follows the curve
+        return np.linspace(start, start + along / 2, 20)
+    across[drawn] = along[drawn][::-1] * [-1, 1]
     tip = start + along
     return np.array([start, tip, tip - 0.25 * along + 0.13 * across, tip, tip - 0.25 * along - 0.13 * across])

@@ -96,9 +96,15 @@ class Tab:
         wanted = [marker.shape, marker.fill, marker.edge]
         return np.array([(x, y) for x, y, *look in rows if look == wanted]).reshape(-1, 2)
 
+    def window(self, figure):
+        """The figure's ranges, as (left, right), (bottom, top)."""
+        ends = f"(name) => [{_FIGURE}.x_range, {_FIGURE}.y_range].map((range) => [range.start, range.end])"
+        return np.array(self.page.evaluate(ends, figure))
+
     def spot(self, figure, x, y):
         """Where a point of a figure is on the screen."""
-        self.wait("() => Bokeh.documents[0].is_idle")
+        self.wait(f"(name) => Bokeh.index.find_one({_FIGURE})?.has_finished()", figure)
+        self.painted()
         return self.page.evaluate(_ON_SCREEN, [figure, float(x), float(y)])
 
     def click(self, figure, x, y):
