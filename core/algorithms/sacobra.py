@@ -1,6 +1,7 @@
 """SACOBRA (Bagheri 2020, chapter 3), written from its published description."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -28,16 +29,19 @@ def propose(now: Situation) -> Decision:
     shift = np.append(0, np.full(len(ranges), epsilon))
     objective, *constraints = with_slopes(lambda unit: surface(unit) + shift, len(shift))
 
-    def too_close(point: Array) -> tuple[float, Array]:
+    def too_close(rank: int, point: Array) -> tuple[float, Array]:
         offsets = point - now.unit
         distances = np.linalg.norm(offsets, axis=1)
-        return rho / SIDE - distances.min(), -offsets[distances.argmin()] / (distances.min() or 1)
+        row = np.argpartition(distances, rank)[rank]
+        return rho / SIDE - distances[row], -offsets[row] / (distances[row] or 1)
 
+    # A point can rest against d designs at once, so each of the d nearest is a constraint of its own.
+    apart = [partial(too_close, rank) for rank in range(min(now.box.d, len(data)))] if rho else []
     rng, stalled = now.rng("start"), len(data) - 1 - max(now.leader.index, now.initial - 1)
     at_random = rng.random() < (0.125 if data.feasible.mean() >= 0.05 else 0.4) or (stalled and stalled % 10 == 0)
     beside_best = now.unit[now.leader.index] + rho / SIDE * rng.standard_normal(now.box.d)
     start = rng.random(now.box.d) if at_random else beside_best
-    end = descend(objective, [*constraints, too_close] if rho else constraints, start, iterations=60)[-1:]
+    end = descend(objective, [*constraints, *apart], start, iterations=60)[-1:]
 
     def in_own_units(unit: Array) -> Array:
         values = surface(unit)

@@ -112,9 +112,10 @@ class Situation:
         ranked = self.unit[self.data.ranking[:60]]
         cells = {bytes(cell): row for row, cell in reversed(list(enumerate(np.floor(ranked * 50))))}
         anchors = ranked[sorted(cells.values())[:20]]  # the best design of each neighbourhood
-        if self.data.g.size:  # where borders meet, the peak is too narrow for any cloud to hit
-            anchors = np.vstack([self.descent[-1], anchors])
         crowded = len(ranked) > 1 and pdist(ranked).min() < 1e-3  # late in a run, peaks are many and narrow
+        # Then, or when little is feasible, the peak where borders meet is too narrow for any cloud to hit.
+        if self.data.g.size and (crowded or self.data.feasible.mean() < 0.25):
+            anchors = np.vstack([self.descent[-1], anchors])
         return candidates(anchors, self.rng("pool"), 4 if crowded else 1)
 
     @cached_property

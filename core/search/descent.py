@@ -23,8 +23,30 @@ def descend(
     upper: Array | float = 1.0,
     iterations: int = 40,
 ) -> Array:
-    """Minimise from `start` with every constraint at most 0, by SLSQP. Returns the path, shape (k, d)."""
+    """Minimise from `start` with every constraint at most 0, by SLSQP. Returns the path, shape (k, d).
+
+    SLSQP can leap over a curved border and not find its way back. The search then goes on from its
+    last feasible point, inside a smaller box.
+    """
+
+    def feasible(point: Array) -> bool:
+        return all(value <= 1e-4 * np.linalg.norm(slope) for value, slope in (g(point) for g in constraints))
+
     low, high = np.broadcast_to(lower, start.shape), np.broadcast_to(upper, start.shape)
+    path = _slsqp(objective, constraints, start, low, high, iterations)
+    for share in (0.15, 0.03):
+        last = next((i for i in reversed(range(len(path))) if feasible(path[i])), len(path) - 1)
+        if last == len(path) - 1:
+            break
+        here, reach = path[last], share * (high - low)
+        near = np.maximum(low, here - reach), np.minimum(high, here + reach)
+        path = np.vstack([path[:last], _slsqp(objective, constraints, here, *near, iterations)])
+    return path
+
+
+def _slsqp(
+    objective: Smooth, constraints: Sequence[Smooth], start: Array, low: Array, high: Array, iterations: int
+) -> Array:
     width = high - low
     functions = [objective, *constraints]
     path = [np.clip((start - low) / width, 0, 1)]

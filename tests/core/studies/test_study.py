@@ -1,0 +1,105 @@
+import csv
+import io
+import os
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from distributed import LocalCluster
+from scipy import stats
+
+from egoscope.core import Problem, Study
+from egoscope.core.studies import measures
+from egoscope.core.studies.experiments import EXPERIMENTS
+from tests.helpers import started
+
+STUDY = Study(["forrester", "rosenbrock:d=3"], ["ego", "kriging-believer:batch=2"], 2, 10, 6)
+
+
+@pytest.fixture(scope="module")
+def serial():
+    return STUDY.run(workers=0, progress=False)
+
+
+def test_the_pool_and_dask_give_the_serial_results(serial):
+    assert STUDY.run(workers=2, progress=False).to_csv() == serial.to_csv()
+    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
+        assert STUDY.run(scheduler=cluster.scheduler_address, progress=False).to_csv() == serial.to_csv()
+
+
+def test_an_interrupted_study_resumes_without_repeating(serial, tmp_path):
+    seen = []
+
+    def interrupt(result):
+        seen.append(result.case)
+        if len(seen) == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        STUDY.run(tmp_path, workers=0, progress=False, callback=interrupt)
+    assert len(list(tmp_path.glob("*.json"))) == 3
+    assert STUDY.run(tmp_path, workers=0, progress=False, callback=interrupt).to_csv() == serial.to_csv()
+    assert seen == STUDY.cases
+
+
+def test_cancelling_returns_what_has_finished():
+    cancel = threading.Event()
+    assert len(STUDY.run(workers=1, progress=False, callback=lambda _: cancel.set(), cancel=cancel)) == 1
+
+
+def test_a_killed_worker_loses_nothing_and_failures_are_counted(tmp_path):
+    def dies_once(x):
+        if not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(1)
+        return x[0]
+
+    functions = {"fine": lambda x: x[0], "once": dies_once, "always": lambda x: os._exit(1), "wrong": lambda x: [1, 2]}
+    problems = {name: Problem(f, [(0, 1)]) for name, f in functions.items()}
+    results = Study(problems, ["random"], 1, 5).run(tmp_path / "study", workers=1, progress=False)
+    assert [len(result.run.x) for result in results] == [5, 5, 0, 0]
+    assert [row[3] for row in results.summary()[1:]] == [0, 0, 1, 1]
+    assert "died twice" in results.to_csv() and len(list((tmp_path / "study").glob("*.json"))) == 4
+
+
+def test_the_csv_and_the_measures_hold_the_runs_own_numbers(serial):
+    run, rows = started("forrester", "ego", 10, 6), list(csv.DictReader(io.StringIO(serial.to_csv())))
+    assert len(rows) == 80 and [float(row["f"]) for row in rows[:10]] == run.f.tolist()
+    trace = serial.traces("forrester", "ego")[0]
+    np.testing.assert_allclose(trace.error, np.minimum.accumulate(run.f) - run.problem.about.f_opt)
+    assert trace.distance()[-1] == pytest.approx(abs(run.best.x - run.problem.about.x_opt).item())
+    solved = [t.run.best.f - t.f_opt <= 0.5 * max(1, abs(t.f_opt)) for t in serial.traces(None, "ego")]
+    assert serial.data_profile("ego", np.array([0, 5]), 0.5).tolist() == [0, np.mean(solved)]
+
+
+def test_the_bootstrap_is_near_the_binomial_interval():
+    low, middle, high = measures.bootstrap(np.arange(100) < 70)
+    assert (low, middle, high) == pytest.approx(
+        (stats.binom.ppf([0.025, 0.5, 0.975], 100, 0.7) / 100).tolist(), abs=0.02
+    )
+
+
+def test_wilcoxon_has_the_exact_p_for_a_clean_sweep():
+    assert measures.wilcoxon(np.ones(8), np.arange(2.0, 10)) == (8, 8, 0, pytest.approx(2 / 2**8))
+    assert measures.wilcoxon(np.zeros(3), np.full(3, 1e-14)).p == 1
+
+
+def test_a_wrong_study_is_refused_before_any_work():
+    for arguments, cause in [
+        ((["g06"], ["ego"]), "cannot handle"),
+        ((["g06"], ["socu:bach=2"]), "bach"),
+        (("g06", []), "list"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            Study(*arguments)
+
+
+@pytest.mark.parametrize("paper", EXPERIMENTS)
+def test_each_papers_experiment_can_be_run_and_reported(paper):
+    cases = EXPERIMENTS[paper].study(1).cases
+    short = Study.of([replace(case, evaluations=case.initial if case.initial > 1 else 4) for case in cases])
+    results = short.run(workers=0, progress=False)
+    assert not results.failures
+    for header, *rows in EXPERIMENTS[paper].report(results).values():
+        assert rows and all(len(row) == len(header) for row in rows)
