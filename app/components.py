@@ -130,6 +130,20 @@ class TextTable(_Component):
         self.content = {"title": title, "header": header, "rows": body, "marked": list(marked)}
 
 
+class Whole(_Component):
+    """A field for a whole number."""
+
+    label = param.String()
+    least = param.Integer(0)
+    value = param.Integer(0)
+
+    _esm = _script("number")
+    _stylesheets: ClassVar[list[str]] = _styles()
+
+    def __init__(self, label: str, value: int = 0, least: int = 0) -> None:
+        super().__init__(label=label, value=value, least=least, margin=(3, 0), styles={"width": "6.6em"})
+
+
 class Upload(_Component):
     """A file field. It refuses in the browser what the server's socket would hang up on."""
 

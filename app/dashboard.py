@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
+from panel.io.resources import LOCAL_DIST
 
 from ..core import Run
 from ..core.checks import one_of
@@ -80,6 +81,8 @@ def create_app(start: Run | None = None, lessons: Path | None = None) -> Dashboa
     link = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items() if values}
     dashboard = Dashboard(link, start and start.copy(), lessons)
     if pn.state.curdoc and pn.state.curdoc.session_context:
+        # Panel sets this only in the process that sent the HTML; any other would fetch its styles from the web.
+        pn.state.curdoc.template_variables["dist_url"] = f"{pn.state.rel_path or '.'}/{LOCAL_DIST}".removeprefix("./")
         pn.state.on_session_destroyed(dashboard.close)
     return dashboard
 

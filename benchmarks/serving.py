@@ -6,9 +6,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
+
+import psutil
 
 ROOT = Path(__file__).parents[1]
 _QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -38,7 +40,7 @@ def serving(*command: str, log: IO | int = subprocess.DEVNULL, cwd: Path = ROOT)
     """Run `python -m COMMAND --port N` until the block ends."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    process = subprocess.Popen([sys.executable, "-m", *command, "--port", str(port)], cwd=cwd, stdout=log, stderr=log)
+    process = psutil.Popen([sys.executable, "-m", *command, "--port", str(port)], cwd=cwd, stdout=log, stderr=log)
     try:
         for _ in range(600):
             with socket.socket() as knock:
@@ -47,7 +49,9 @@ def serving(*command: str, log: IO | int = subprocess.DEVNULL, cwd: Path = ROOT)
             time.sleep(0.1)
         yield Server(f"http://localhost:{port}", process.pid)
     finally:
-        process.kill()
+        with suppress(psutil.NoSuchProcess):
+            for member in (process, *process.children(recursive=True)):
+                member.kill()
         process.wait()
 
 

@@ -5,6 +5,7 @@ import contextlib
 import errno
 import socket
 import webbrowser
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +48,8 @@ def main(arguments: argparse.Namespace) -> None:
     if arguments.password_file:
         if not (password := Path(arguments.password_file).read_text(encoding="utf-8-sig").strip()):
             raise ValueError(f"{arguments.password_file} is empty.")
-        login = {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32)}
+        form = str(files("egoscope.assets").joinpath("web/login.html"))  # Panel's own needs the web
+        login = {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32), "login_template": form}
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0") else address
     print(f"egoscope is at http://{host}:{port}/app (Ctrl-C stops it)", flush=True)
     server = get_server(

@@ -89,8 +89,8 @@ def _sheet(scene: Scene) -> Figure:
             axis.labelpad = 1
             axis.get_offset_text().set_fontsize(7)
         axes.tick_params(labelsize=7, length=2, pad=1.5)
-        for label in axes.get_yticklabels():  # upright, so that long numbers need no more room than short ones
-            label.set(rotation=90, verticalalignment="center")
+        for tick in axes.get_yticklabels():  # upright, so that long numbers need no more room than short ones
+            tick.set(rotation=90, verticalalignment="center")
     present = {*frame.states, *scene.markers}
     keys = [
         Line2D([], [], linestyle="", label=m.label, **_look(m._replace(size=min(m.size, 12))))

@@ -12,7 +12,7 @@ from ...core.health import Finding, health_checks, peaks
 from ...core.tables import evaluation_rows
 from ...core.wording import figure, from_log
 from .. import links
-from ..components import TextTable, button, select, toggle
+from ..components import TextTable, Whole, button, select, toggle
 from ..scene import PLOTS, Scene
 from ..tools.health import HealthTool
 from ..tools.model import ModelTool
@@ -46,7 +46,7 @@ class ExplorePage(Workbench):
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         problem = styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=185)
         algorithm = styled(pn.widgets.Select, "Algorithm", groups=algorithm_groups(), width=215)
-        seed, initial = (styled(pn.widgets.IntInput, label, width=84, start=0) for label in ("Seed", "Initial size"))
+        seed, initial = Whole("Seed"), Whole("Initial size")
         self.table, self.drawer = TextTable("Evaluations"), column()
         controls = row(problem, algorithm, seed, initial, sizing_mode=None)
         super().__init__(visit, visit.explorer, controls=controls, drawer=self.drawer, below=self.table)

@@ -10,7 +10,7 @@ from ...core import algorithm_names, get_problem
 from ...core.checks import one_of
 from ...core.wording import figure
 from .. import links
-from ..components import Desk
+from ..components import Desk, Whole
 from ..explorer import Display, Explorer
 from ..scene import Scene
 from ..stage import Stage
@@ -39,11 +39,11 @@ class SideBySidePage(Page):
         except ValueError as error:
             self.shell.tell(f"This link could not be followed. {error}")
             self._open(_START)
-        self.widgets = {
+        self.widgets: dict[str, Any] = {
             "problem": styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=170),
             "first": styled(pn.widgets.Select, "Above", groups=algorithm_groups(), width=190),
             "second": styled(pn.widgets.Select, "Below", groups=algorithm_groups(), width=190),
-            "seed": styled(pn.widgets.IntInput, "Seed", start=0, width=70),
+            "seed": Whole("Seed"),
         }
         self._shows = {
             key: on_edit(widget, lambda value, key=key: self.worker.submit(lambda: self._change(key, str(value))))  # type: ignore[misc]

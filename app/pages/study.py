@@ -12,7 +12,7 @@ from ...core import Study, algorithm_names, problem_names
 from ...core.checks import integer, one_of
 from ...core.studies.case import Result
 from ...core.wording import count
-from ..components import TextTable
+from ..components import TextTable, Whole
 from ..plots.composed import rendered
 from ..plots.study import study_plots
 from ..study_job import StudyJob
@@ -39,14 +39,14 @@ class _Prepared(NamedTuple):
 class StudyPage(Page):
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         super().__init__(visit)
-        choice, number = pn.widgets.MultiChoice, pn.widgets.IntInput
+        choice = pn.widgets.MultiChoice
         self.fields: dict[str, Any] = {
             "problems": styled(choice, "Problems", options=problem_names(extras=True), value=["branin-gomez", "g24"]),
             "algorithms": styled(
                 choice, "Algorithms", options=algorithm_names(), value=["socu", "ei-penalty", "random"]
             ),
-            "seeds": styled(number, "Seeds", value=5, start=1, width=80),
-            "evaluations": styled(number, "Evaluations", value=30, start=1, width=90),
+            "seeds": Whole("Seeds", 5, 1),
+            "evaluations": Whole("Evaluations", 30, 1),
         }
         try:
             self._follow(visit.study_form | dict(link))
@@ -61,7 +61,7 @@ class StudyPage(Page):
         shown, run = (styled(pn.widgets.Select, label, options=[], width=200) for label in ("Plots for", "Open a run"))
         self._show_problem = on_edit(shown, lambda name: self.worker.submit(lambda: setattr(self, "problem", name)))
         self._show_run = on_edit(run, lambda index: self._open([self._runs[index]] * (index >= 0)))
-        self.plots = pn.GridBox(ncols=3, sizing_mode="stretch_width", margin=0)
+        self.plots = column()  # of rows: a GridBox throws in the browser when its plots are replaced quickly
         self.summary, self.tests = TextTable("Summary"), TextTable("Paired tests")
         self.outcome = column(
             row(shown, run, press("Download CSV", self._download, width=130)), self.plots,
@@ -123,7 +123,8 @@ class StudyPage(Page):
             self._show_problem(prepared.problems[0], options=prepared.problems[1:])
             runs = {f"{r.case.algorithm}, seed {r.case.seed}": i for i, r in enumerate(prepared.runs)}
             self._show_run(-1, options={"choose…": -1} | runs)
-            self.plots.objects = [pn.pane.Bokeh(f, sizing_mode="stretch_width", margin=4) for f in prepared.figures]
+            panes = [pn.pane.Bokeh(f, sizing_mode="stretch_width", margin=4) for f in prepared.figures]
+            self.plots.objects = [row(*panes[:3]), row(*panes[3:])]
             self.summary.fill(prepared.summary, "All problems", digits=3)
             self.tests.fill(prepared.tests, f"Final errors on {prepared.problems[0]}, paired by seed", digits=2)
             self.outcome.visible, self.guide.visible = True, False

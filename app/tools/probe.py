@@ -6,7 +6,7 @@ import panel as pn
 
 from ...core.checks import Array, brief, designs, floats, integer
 from ...core.probe import Probe, probe
-from ..components import TextTable
+from ..components import TextTable, Whole
 from ..widgets import column, on_edit, press, prose, row, styled, tag
 from .tool import Tool
 
@@ -18,7 +18,7 @@ class ProbeTool(Tool):
         self.verdict, self.table = prose(), TextTable("Probe")
         point = styled(pn.widgets.TextInput, "Point: click a map, or type it", placeholder="x1, x2")
         self._show_point = on_edit(point, lambda text: self.act(lambda: self._place(text)))
-        self.number = styled(pn.widgets.IntInput, "Design number", start=1, value=1, width=100)
+        self.number = Whole("Design no.", 1, 1)
         evaluate = press(
             "Evaluate here instead", lambda: self.act(lambda: self.explorer.evaluate(self._point())), primary=True
         )

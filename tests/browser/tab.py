@@ -2,11 +2,13 @@
 
 import numpy as np
 
-_DESK = "[...Bokeh.documents[0].all_models].find((model) => model.position?.last !== undefined)"
-_FIGURE = "[...Bokeh.documents[0].all_models].find((model) => model.name == name && model.renderers)"
+# The document's own list of models also holds those that were replaced a moment ago.
+_MODELS = "[...Bokeh.documents[0].roots()[0].references()]"
+_DESK = "Bokeh.documents[0].roots()[0].data.body.children[0].data"
+_FIGURE = f"{_MODELS}.find((model) => model.name == name && model.renderers)"
 _COLUMNS = f"""([name, glyph]) => {{
   const plain = (v) => (v?.length !== undefined && typeof v != "string" ? Array.from(v, plain) : v)
-  return {_FIGURE}.renderers.filter((r) => r.glyph.type == glyph)
+  return {_FIGURE}.renderers.filter((r) => r.glyph?.type == glyph)
     .map((r) => Object.fromEntries(Object.entries(r.data_source.data).map(([key, v]) => [key, plain(v)])))
 }}"""
 _ON_SCREEN = f"""([name, x, y]) => {{
@@ -20,7 +22,7 @@ class Tab:
         self.url, self.faults = url, []
         self.context = browser.new_context(viewport={"width": width, "height": height}, **context)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(90_000)
+        self.page.set_default_timeout(int(__import__("os").environ.get("TMO", 90_000)))
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         self.page.on("request", self._requested)
@@ -37,12 +39,19 @@ class Tab:
     def wait(self, condition, argument=None):
         self.page.wait_for_function(condition, arg=argument, polling=50)
 
+    def until(self, condition):
+        for _ in range(600):
+            if condition():
+                return
+            self.page.wait_for_timeout(100)
+        raise TimeoutError
+
     def desk(self, expression):
         return self.page.evaluate(f"{_DESK}.{expression}")
 
     def at(self, step):
         """Wait until this step is on show."""
-        self.wait(f"(step) => {_DESK}?.position.step == step && {_DESK}.position.drawn && !{_DESK}.busy", step)
+        self.wait(f"(step) => {_DESK}?.position?.step == step && {_DESK}.position.drawn && !{_DESK}.busy", step)
         return self.painted()
 
     def painted(self):
@@ -118,8 +127,7 @@ class Tab:
     @property
     def query(self):
         """The address bar's query, once it has caught up."""
-        shell = "[...Bokeh.documents[0].all_models].find((model) => model.query !== undefined)"
-        self.wait(f"() => location.search == '?' + {shell}.query")
+        self.wait("() => location.search == '?' + Bokeh.documents[0].roots()[0].data.query")
         return self.page.url.partition("?")[2]
 
     @property

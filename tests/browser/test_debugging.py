@@ -1,0 +1,84 @@
+import numpy as np
+
+from egoscope.app.style import MARKERS
+from egoscope.core import Run, run_from_table
+from tests.helpers import started
+
+TABLE = "Trials\n\n<b>x</b>;=1+1;cost\n1,5;20;7\n2,5;10;3\n4;15;9\n3,2;12;5\n"
+
+
+def designs(tab):
+    return tab.markers("mean", MARKERS["feasible"])
+
+
+def test_probe_overrule_drag_delete_and_undo(tab):
+    start = started("branin", "ego").x
+    tab.open("problem=branin").at(1).click("mean", 2, 12)
+    tab.sees("at the chosen design, mainly because of")
+    np.testing.assert_allclose(designs(tab.press("Evaluate here instead").at(2))[-1], [2, 12], atol=0.2)
+    np.testing.assert_allclose(
+        designs(tab.tool("Probe").choose("Pointer", "evaluate").click("sigma", 7, 7))[-1], 7, atol=0.2
+    )
+
+    before, mouse = tab.choose("Pointer", "drag").grid("mean"), tab.page.mouse
+    mouse.move(*tab.spot("mean", *start[0]))
+    mouse.down()
+    tab.do(mouse.move, *tab.spot("mean", 0, 4), steps=4)
+    mouse.up()
+    np.testing.assert_allclose(designs(tab.at(4)), [*start[1:], [2, 12], [7, 7], [0, 4]], atol=0.3)
+    assert not np.allclose(tab.grid("mean"), before)
+
+    assert len(designs(tab.choose("Pointer", "delete").click("mean", 7, 7))) == 11
+    for _ in range(4):
+        tab.press("Undo")
+    np.testing.assert_allclose(designs(tab.at(1)), start)
+
+
+def test_a_branch_shows_both_lines_and_survives_saving(tab, new_tab):
+    tab.open("problem=branin&step=4").at(4).key("ArrowLeft").tool("Options").choose("criterion", "sigma")
+    tab.key("PageDown").key("PageDown").at(5)
+    assert len(tab.columns("convergence", "MultiLine")[0]["xs"]) == 2
+    saved = tab.tool("Share").download("Run file (.json)")
+    expected = started("branin", "ego", 13).branch(3, criterion="sigma").until(14)
+    np.testing.assert_array_equal(Run.load(saved).x, expected.x)
+
+    other = new_tab().open("problem=forrester").at(1).tool("Your problem")
+    upload = other.field("Run file (JSON)")
+    other.do(upload.set_input_files, {"name": "cut.json", "mimeType": "text/plain", "buffer": saved.read_bytes()[:99]})
+    other.sees("truncated")
+    assert "problem=forrester" in other.query
+    other.do(upload.set_input_files, saved).at(5)
+    np.testing.assert_array_equal(other.grid("mean"), tab.grid("mean"))
+
+
+def test_the_model_can_be_inspected_and_fixed_by_hand(tab):
+    tab.open("problem=forrester&initial=8").at(1).tool("Model").click("likelihood", 3, -10)
+    assert "theta=" in tab.query and len(tab.columns("residuals", "Scatter")) == 1
+    tab.open("problem=branin&initial=40&step=2&search=de").at(2)
+    assert "missed the highest peak" in tab.desk("notes")
+    tab.tool("Health").sees("Set search to fast")
+
+
+def test_typed_formulas_and_manual_designs_travel_in_the_link(tab, new_tab):
+    tab.open().at(1).tool("Your problem").type("Objective", "x^2 + sine(y)")
+    tab.press("Explore these formulas").sees("Did you mean sin")
+    tab.type("Objective", "x^2 + ln(y + 3)")
+    tab.press("Explore these formulas").at(1).key("PageDown").choose("Pointer", "evaluate").click("mean", 1, 1)
+    tab.press("Zoom to next")
+    other = new_tab().open(tab.query).at(3)
+    assert "ln%28y" in tab.query
+    for name in ("mean", "sigma", "feasibility", "criterion"):
+        np.testing.assert_array_equal(other.grid(name), tab.grid(name))
+
+
+def test_a_table_gives_designs_takes_results_and_keeps_names_as_text(tab):
+    tab.open().at(1).tool("Your problem")
+    file = {"name": "trials.csv", "mimeType": "text/csv", "buffer": TABLE.encode("utf-16")}
+    tab.do(tab.field("Table of results (CSV, TSV or XLSX)").set_input_files, file).press("Suggest the next design")
+    expected = run_from_table(TABLE.encode(), "cost").ask().designs
+    np.testing.assert_allclose(tab.markers("mean", MARKERS["next"]), expected)
+    assert tab.page.get_by_role("columnheader", name="<b>x</b>").count() == 2
+    tab.type("Results, a line per design: cost", "2,5")
+    assert len(designs(tab.press("Record the results").at(2))) == 5
+    lines = tab.tool("Share").download("Evaluations (.csv)").read_text("utf-8-sig").splitlines()
+    assert "<b>x</b>,'=1+1,cost" in lines[0] and lines[-1].endswith("2.5,feasible")

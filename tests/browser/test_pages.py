@@ -1,0 +1,116 @@
+import numpy as np
+import pytest
+
+from egoscope.app.export import export
+from egoscope.app.lessons import game
+from egoscope.app.lessons.library import library
+from egoscope.app.style import MARKERS
+from tests.helpers import started
+
+_UNLABELLED = """(all) => all.filter((e) => e.checkVisibility() &&
+  !(e.ariaLabel || e.labels?.length || e.innerText?.trim() || e.title)).map((e) => e.outerHTML)"""
+
+
+def test_the_plugin_sliders_move_the_peak_onto_the_border(tab):
+    def peak():
+        return next(iter(tab.columns("plugin-product", "Scatter")[0].values()))[0]
+
+    tab.open("page=plugin&b=0.61", ready="text=Without it SOCU samples")
+    tab.sees("below b_crit = 0.6267")
+    assert peak() < 0 and tab.columns("plugin-with", "Image") != tab.columns("plugin-without", "Image")
+    a, b, k = (tab.page.get_by_role("slider").nth(i) for i in range(3))
+    b.press("ArrowRight")
+    b.press("ArrowRight")
+    tab.sees("b = 0.63 has reached")
+    tab.until(lambda: peak() == 0)
+    k.press("ArrowLeft")
+    tab.sees("below b_crit = 0.6596")
+    a.press("ArrowRight")
+    tab.sees("has reached b_crit = 0.6267")
+
+
+def test_two_algorithms_step_and_zoom_together(tab):
+    tab.open("page=compare&problem=g24&first=socu&second=schonlau").at(1).key("ArrowRight").at(2).press("Zoom to best")
+    assert "after 11 evaluations; Schonlau (below)" in tab.sentence and "window=" in tab.query
+    windows = tab.page.evaluate(
+        "[...Bokeh.documents[0].all_models].filter((m) => m.name == 'mean').map((m) => m.x_range.end - m.x_range.start)"
+    )
+    assert windows == pytest.approx([0.36, 0.36])
+
+
+def test_a_study_fills_in_and_a_click_opens_its_run(tab):
+    tab.open("page=study&problems=forrester&algorithms=ego,random&seeds=2&evaluations=12", ready="text=Run the study")
+    tab.button("Run the study").click()
+    tab.sees("Done: 4 of 4 runs")
+    tab.until(lambda: len(tab.columns("study-final", "Scatter")[0]["x"]) == 4)
+    assert len(tab.download("Download CSV").read_text().splitlines()) == 49
+    dots = tab.columns("study-final", "Scatter")[0]
+    tab.page.mouse.click(*tab.spot("study-final", dots["x"][3], dots["y"][3]))
+    shown = tab.at(3).markers("mean", MARKERS["feasible"])
+    np.testing.assert_allclose(shown[:, :1], started("forrester", "random", 12, seed=1).x)
+
+
+def test_a_long_study_stalls_nobody_and_can_be_cancelled(tab, new_tab):
+    tab.open("page=study&problems=g24&algorithms=socu&seeds=500&evaluations=200", ready="text=Run the study")
+    tab.button("Run the study").click()
+    tab.sees("Running")
+    assert new_tab().open("problem=forrester").at(1).key("ArrowRight").at(2).notice == ""
+    tab.button("Cancel").click()
+    tab.sees("Cancelled")
+    tab.until(tab.button("Run the study").is_enabled)
+
+
+def test_every_stop_of_every_lesson(tab):
+    tab.open("page=lessons").at(1)
+    for name, lesson in library().items():
+        for number, stop in enumerate(lesson.stops, start=1):
+            assert f"lesson={name}&stop={number}" in tab.query
+            if stop.ask:
+                assert tab.sentence == stop.ask and not len(tab.markers("mean", MARKERS["next"]))
+                tab.click("mean", *tab.window("mean").mean(axis=1)).sees("of the box from the algorithm's")
+            tab.sees(stop.title)
+            text, plots = tab.page.locator("div.lead").inner_text(), stop.link["plots"].split(",")
+            assert text and "{" not in text and not tab.page.locator("p.warn").count() and tab.notice == ""
+            assert tab.page.locator("section:visible").count() == len(plots)
+            tab.key("PageDown")
+    assert "lesson=game" in tab.query
+
+
+def test_a_learner_can_leave_for_explore(tab):
+    before = tab.open("page=lessons&lesson=reference&stop=3").at(2).grid("mean")
+    tab.button("Open this in Explore").click()
+    tab.sees("Truth and error")
+    assert "algorithm=forrester" in tab.at(2).query and (tab.grid("mean") == before).all()
+
+
+def test_the_game_is_played_to_its_end(tab):
+    tab.open("page=lessons&lesson=game&seed=3").at(1)
+    assert tab.button("Open this in Explore").is_disabled()
+    for x in np.random.default_rng(0).uniform(0.1, 0.9, (game.CLICKS, 2)):
+        tab.click("mean", *x)
+    assert "The true minimum is" in tab.sentence and len(tab.columns("convergence", "MultiLine")[0]["xs"]) == 2
+
+
+def test_presenter_mode_on_a_dark_tablet(new_tab):
+    tab = new_tab(width=1024, height=768, has_touch=True).open("problem=g24&theme=dark").at(1)
+    for tool in ("Options", "Probe", "Your problem", "Share"):
+        assert tab.tool(tool).page.locator("button, select, input, textarea").evaluate_all(_UNLABELLED) == []
+    tab.do(tab.page.touchscreen.tap, *tab.tool("Share").spot("mean", 1, 1)).sees("mainly because of")
+    tab.press("Presenter mode").choose("Plot 3", "front").key("PageDown").at(2)
+    assert tab.page.locator("section:visible").count() == 3 and "theme=dark&present=1" in tab.query
+    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 1024
+
+
+def test_a_replay_is_small_and_steps_from_a_file(new_tab, tmp_path):
+    path = tmp_path / "replay.html"
+    path.write_bytes(list(export(started("gomez3", "socu", 39), "html"))[-1])
+    assert path.stat().st_size < 8e6
+    page = new_tab(path.as_uri()).page
+    page.goto(path.as_uri())
+    page.get_by_label("Step").fill("28")
+    page.keyboard.press("PageDown")
+    assert page.locator("output").text_content() == "Step 30"
+    assert page.locator("img:visible").evaluate("(image) => [image.dataset.step, image.naturalWidth > 1000]") == [
+        "30",
+        True,
+    ]

@@ -1,0 +1,55 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from benchmarks.serving import ROOT, serving
+from tests.helpers import started
+
+SERVE = ("egoscope.app.cli", "serve", "--no-browser")
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_install_outside_the_checkout_shows_the_page(new_tab, tmp_path, source):
+    copy, site, pip = tmp_path / "copy", tmp_path / "site", [sys.executable, "-m", "pip", "-q"]
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "results"))
+    if source == "wheel":
+        subprocess.run([*pip, "wheel", "--no-deps", "-w", tmp_path, copy], check=True)
+        (package,) = tmp_path.glob("*.whl")
+    else:
+        for line in ("init -q", "add .", "-c user.name=test -c user.email=test@localhost commit -qm copy"):
+            subprocess.run(["git", *line.split()], cwd=copy, check=True)
+        package = f"git+{copy.as_uri()}"
+    subprocess.run([*pip, "install", "--no-deps", "--target", site, package], check=True)
+    shutil.rmtree(copy)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(site), os.pathsep)
+        where = [sys.executable, "-c", "import egoscope.app.cli as cli; print(cli.__file__)"]
+        assert subprocess.check_output(where, cwd=tmp_path, text=True).startswith(str(site))
+        with serving(*SERVE, cwd=tmp_path) as server:
+            assert "EGO samples" in new_tab(server.url).open("page=lessons").at(1).sentence
+
+
+def test_serve_opens_a_saved_run_behind_a_password(new_tab, tmp_path):
+    run = started("g24", "egocons", 13)
+    run.save(tmp_path / "run.json")
+    (tmp_path / "password").write_text("kriging\n")
+    with serving(*SERVE, "run.json", "--password-file", "password", cwd=tmp_path) as server:
+        tab = new_tab(server.url).open(ready="[type=password]")
+        for attempt, answer in (("guess", "not the password"), ("kriging", "EGOcons samples")):
+            tab.field("Password").fill(attempt)
+            tab.button("Enter").click()
+            tab.sees(answer)
+        np.testing.assert_allclose(tab.at(4).columns("front", "Line")[0]["x"], run.ask().front.values[:, 0])
+
+
+def test_serve_opens_a_python_problem_in_several_processes(new_tab, tmp_path):
+    (tmp_path / "own.py").write_text(
+        "from egoscope.core import Problem\nbowl = Problem(lambda x: x @ x, [(-1, 2)] * 2)"
+    )
+    with serving(*SERVE, "--problem", "own.py:bowl", "--processes", "2", cwd=tmp_path) as server:
+        tab = new_tab(server.url).open().at(1).key("ArrowRight").at(2)
+        assert "A link cannot hold a Python function" in tab.desk("notes")
