@@ -1,11 +1,13 @@
 """One visitor's app: the shell, and the page that is open in it."""
 
+import logging
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import panel as pn
 from panel.io.resources import LOCAL_DIST
+from tornado.websocket import WebSocketClosedError
 
 from ..core import Run
 from ..core.checks import one_of
@@ -29,6 +31,11 @@ PAGES: dict[str, tuple[str, Callable[[Visit, Mapping[str, str]], Page]]] = {
     "lessons": ("Lessons", LessonsPage),
 }
 _NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")
+
+
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """A tab that closes while a picture is on its way is no fault, and needs no traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
 class Dashboard(pn.viewable.Viewer):
@@ -78,6 +85,7 @@ class Dashboard(pn.viewable.Viewer):
 def create_app(start: Run | None = None, lessons: Path | None = None) -> Dashboard:
     """The app for the visitor whose request is being served."""
     pn.extension("mathjax")
+    logging.getLogger("asyncio").addFilter(_worth_logging)
     link = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items() if values}
     dashboard = Dashboard(link, start and start.copy(), lessons)
     if pn.state.curdoc and pn.state.curdoc.session_context:

@@ -24,7 +24,9 @@ def column(*objects: Any, **params: Any) -> pn.Column:
 
 
 def row(*objects: Any, wrap: bool = False, **params: Any) -> pn.Row:
-    styles = {"gap": "0 0.7em", "align-items": "flex-end", "flex-wrap": "wrap" if wrap else "nowrap"}
+    styles = {"gap": "0 0.7em", "flex-wrap": "wrap" if wrap else "nowrap"}
+    for item in objects:  # so that buttons line up with the fields beside them, and not with their labels
+        item.align = "start" if "styles" in params else ("start", "end")
     return pn.Row(*objects, **{"sizing_mode": "stretch_width", "margin": 0, "styles": styles, **params})
 
 

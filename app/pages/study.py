@@ -54,7 +54,7 @@ class StudyPage(Page):
             self.shell.tell(f"This link could not be followed. {error}")
         self.start = press("Run the study", self._start, primary=True, width=120)
         self.stop = press("Cancel", lambda: visit.close(), width=80, disabled=True)
-        self.progress = styled(pn.indicators.Progress, value=0, max=1, width=160, margin=(10, 0))
+        self.progress = styled(pn.indicators.Progress, value=0, max=1, width=160, height=8, margin=(10, 0))
         self.status, self.problem = prose(), ""
         self.guide = prose(tag("h2", "One run shows how a method thinks; many show whether it is better"),
                            *(tag("p", line, "lead") for line in _GUIDE))  # fmt: skip
@@ -81,7 +81,7 @@ class StudyPage(Page):
 
     def unfinished(self) -> bool:
         job = self.visit.study
-        return bool(job and (job.running or self._drawn != self._state(job)))
+        return bool(job and (job.running or self.start.disabled or self._drawn != self._state(job)))
 
     def prepare(self) -> _Prepared | bool:
         job = self.visit.study
@@ -130,7 +130,7 @@ class StudyPage(Page):
             self.outcome.visible, self.guide.visible = True, False
 
     def _state(self, job: StudyJob) -> tuple[Any, ...]:
-        return job, len(job.finished), job.running, self.problem, self.shell.theme, self.shell.zoom
+        return job, len(job.finished), self.problem, self.shell.theme, self.shell.zoom
 
     def _start(self) -> None:
         problems, algorithms, seeds, evaluations = (field.value for field in self.fields.values())

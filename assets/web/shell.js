@@ -4,6 +4,15 @@ const MOON = "M16.5 12.5A7 7 0 0 1 7.5 3.5a7 7 0 1 0 9 9z"
 const SCREEN = "M2.5 3.5h15v10h-15zM10 13.5v3M6.5 16.5h7"
 const CLOSE = "M5 5l10 10M15 5L5 15"
 
+// Bokeh's sliders, checkboxes and multiple choices show a title, but do not give it to screen readers.
+function labelWidgets() {
+  for (const {model, shadow_el} of Bokeh.index.all_views()) {
+    const name = model.title ?? model.label
+    if (typeof name != "string") continue
+    for (const part of shadow_el?.querySelectorAll("[role=slider], [role=combobox], [type=checkbox]") ?? []) part.ariaLabel = name
+  }
+}
+
 export function render({model}) {
   const links = Object.entries(model.pages).map(([page, title]) => {
     const onclick = (event) => {
@@ -41,6 +50,13 @@ export function render({model}) {
     h("a", {href, download: name}).click()
     setTimeout(() => URL.revokeObjectURL(href), 60000)
   })
+  let labelling = null
+  const labelSoon = () => {
+    clearTimeout(labelling)
+    labelling = setTimeout(labelWidgets, 700)
+  }
+  Bokeh.documents.at(-1)?.on_change(labelSoon)
+  labelSoon()
   root.classList.toggle("embedded", model.embedded)
   if (!model.embedded) {
     // Just after the paint, which the address bar would otherwise hold up.

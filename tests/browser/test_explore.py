@@ -78,8 +78,8 @@ def test_another_problem_gets_its_own_box_and_only_algorithms_that_fit(tab):
 def test_every_algorithm_steps_and_fills_its_picture(tab):
     tab.open("problem=branin&algorithm=custom").at(1)
     for name in algorithm_names():
-        before = tab.choose("Algorithm", get_algorithm(name).title).sentence
-        assert tab.key("PageDown").at(2).sentence != before and tab.notice == "", name
+        title = get_algorithm(name).title
+        assert tab.choose("Algorithm", title).key("PageDown").at(2).sentence.startswith(title) and tab.notice == ""
         drawn = sum(
             len(data.get("xs", data.get("x")))
             for glyph in ("MultiLine", "Scatter")

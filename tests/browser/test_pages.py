@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -7,8 +9,11 @@ from egoscope.app.lessons.library import library
 from egoscope.app.style import MARKERS
 from tests.helpers import started
 
-_UNLABELLED = """(all) => all.filter((e) => e.checkVisibility() &&
-  !(e.ariaLabel || e.labels?.length || e.innerText?.trim() || e.title)).map((e) => e.outerHTML)"""
+_UNLABELLED = re.compile(r"- (?:button|combobox|textbox|spinbutton|slider|checkbox)(?! \").*")
+
+
+def assert_labelled(tab):
+    tab.until(lambda: not _UNLABELLED.search(tab.page.locator("body").aria_snapshot()))
 
 
 def test_the_plugin_sliders_move_the_peak_onto_the_border(tab):
@@ -16,6 +21,7 @@ def test_the_plugin_sliders_move_the_peak_onto_the_border(tab):
         return next(iter(tab.columns("plugin-product", "Scatter")[0].values()))[0]
 
     tab.open("page=plugin&b=0.61", ready="text=Without it SOCU samples")
+    assert_labelled(tab)
     tab.sees("below b_crit = 0.6267")
     assert peak() < 0 and tab.columns("plugin-with", "Image") != tab.columns("plugin-without", "Image")
     a, b, k = (tab.page.get_by_role("slider").nth(i) for i in range(3))
@@ -42,6 +48,7 @@ def test_a_study_fills_in_and_a_click_opens_its_run(tab):
     tab.open("page=study&problems=forrester&algorithms=ego,random&seeds=2&evaluations=12", ready="text=Run the study")
     tab.button("Run the study").click()
     tab.sees("Done: 4 of 4 runs")
+    assert_labelled(tab)
     tab.until(lambda: len(tab.columns("study-final", "Scatter")[0]["x"]) == 4)
     assert len(tab.download("Download CSV").read_text().splitlines()) == 49
     dots = tab.columns("study-final", "Scatter")[0]
@@ -94,7 +101,7 @@ def test_the_game_is_played_to_its_end(tab):
 def test_presenter_mode_on_a_dark_tablet(new_tab):
     tab = new_tab(width=1024, height=768, has_touch=True).open("problem=g24&theme=dark").at(1)
     for tool in ("Options", "Probe", "Your problem", "Share"):
-        assert tab.tool(tool).page.locator("button, select, input, textarea").evaluate_all(_UNLABELLED) == []
+        assert_labelled(tab.tool(tool))
     tab.do(tab.page.touchscreen.tap, *tab.tool("Share").spot("mean", 1, 1)).sees("mainly because of")
     tab.press("Presenter mode").choose("Plot 3", "front").key("PageDown").at(2)
     assert tab.page.locator("section:visible").count() == 3 and "theme=dark&present=1" in tab.query
