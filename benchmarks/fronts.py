@@ -1,11 +1,13 @@
-"""Both fronts beside pymoo's NSGA-II (200 x 150) on the same models: python -m benchmarks.fronts."""
+"""Both fronts beside pymoo's NSGA-II (200 x 150) on the same models: python -m benchmarks.fronts.
+
+Hypervolumes are ours / NSGA-II's, each as a share of that of both fronts joined.
+"""
 
 import numpy as np
 
 from egoscope.core import Run, get_problem
 from egoscope.core.algorithms.landscape import Landscape, mean_and_sigma
 from egoscope.core.search import classic
-from egoscope.core.search.fronts import nondominated
 from egoscope.core.threads import one_blas_thread
 
 from .accuracy import share
@@ -33,8 +35,7 @@ def compare(name: str, n: int) -> list:
     for objectives, mine, other in zip(both, ours[1:], theirs, strict=True):
         values = [objectives(now.belief(unit)) for unit in (mine, other)]
         known = np.vstack(values)
-        first, second = (share(one, known[nondominated(known)]) for one in values)
-        volumes.append(f"{first / second:.4f}")
+        volumes.append(" / ".join(f"{share(one, known):.2%}" for one in values))
     return [name, n, own_ms, round(their_ms), f"1/{their_ms / own_ms:.0f}", *volumes]
 
 

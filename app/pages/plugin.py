@@ -15,7 +15,7 @@ from ...core.frames import View, make_frame
 from ...core.papers import PAPERS
 from ...core.wording import figure, point
 from ..plots import plugin
-from ..plots.composed import finished, rendered
+from ..plots.composed import LOCK, finished, rendered
 from ..widgets import column, prose, row, styled, tag
 from .page import Page, Visit
 
@@ -62,7 +62,8 @@ class PluginPage(Page):
     def restyle(self) -> None:
         def live(draw: Any, name: str, **options: Any) -> Any:
             def framed(a: float, b: float, k: float) -> Any:
-                return finished(draw(a, b, k), name, self.shell.theme, self.shell.zoom, **options)
+                with LOCK:
+                    return finished(draw(a, b, k), name, self.shell.theme, self.shell.zoom, **options)
 
             plot = hv.DynamicMap(pn.bind(framed, **{key: self.controls[key] for key in "abk"}))
             return pn.pane.HoloViews(plot, sizing_mode="stretch_width", margin=0, linked_axes=False)

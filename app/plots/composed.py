@@ -23,9 +23,10 @@ def finished(plot: Any, name: str, theme: str = "", zoom: float = 1.0, height: i
         if theme and not made.state.tags:
             restyle(made.state, theme, zoom)
 
-    return plot.opts(
-        responsive=True, height=height, toolbar=None, shared_axes=False, active_tools=[], hooks=[hook], **options
-    )
+    with LOCK:
+        return plot.opts(
+            responsive=True, height=height, toolbar=None, shared_axes=False, active_tools=[], hooks=[hook], **options
+        )
 
 
 def rendered(plot: Any, theme: str, zoom: float = 1.0) -> Any:

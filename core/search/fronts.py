@@ -73,14 +73,19 @@ def crossings(function: Callable[[Array], Array], points: Array, values: Array) 
 def refine(objectives: Callable[[Array], Array], points: Array, values: Array, rng: np.random.Generator) -> Array:
     """Grow the front of these evaluated points into a dense one, and return its designs in order.
 
-    Each round breeds from designs spread along the front. Half move along the line to a neighbour,
-    which fills gaps, and half take a random step at one of many scales, which pushes the front outward.
+    Each round breeds from designs spread along the front. Some move along the line to a neighbour,
+    which fills gaps, and others take a random step at one of many scales, which pushes the front outward.
     """
     d, brood = points.shape[1], 360
-    for scale in np.linspace(-1.2, -2.4, 2 + 2 * min(d, 6)):
+    for scale in np.linspace(-1.2 if d <= 2 else -0.5, -2.4, 6 if d <= 2 else 3 * min(d, 6) + 2):
         rows = nondominated(values)
         points, values = points[rows], values[rows]
         place = np.interp(rng.random(brood), positions(values), np.arange(len(rows)))
+        notches = np.sqrt(np.abs(np.diff(np.clip(values, -1e100, 1e100), axis=0))).prod(axis=1)
+        if notches.any():  # half go where the front's staircase leaves the most area out
+            place[::2] = np.interp(
+                rng.random(brood // 2) * notches.sum(), np.append(0, notches.cumsum()), range(len(rows))
+            )
         parents = np.rint(place).astype(int)
         parents[:40] = np.arange(40) % 2 * (len(rows) - 1)  # the ends get extra care
         mates = np.clip(parents + rng.choice([-3, -2, -1, 1, 2, 3], brood), 0, len(rows) - 1)
@@ -89,6 +94,9 @@ def refine(objectives: Callable[[Array], Array], points: Array, values: Array, r
         sizes[::3] = np.minimum(np.linalg.norm(lines[::3], axis=1, keepdims=True), sizes[::3])
         steps = rng.standard_normal((brood, d)) * sizes
         steps[1::3] = lines[1::3] * rng.uniform(-0.5, 1, (brood // 3, 1))
+        if d > 2:  # some leap along one variable, often to a face, where other pieces of the front may lie
+            steps[2::3] *= 0.1
+            steps[np.arange(2, brood, 3), rng.integers(d, size=brood // 3)] = rng.uniform(-1.5, 1.5, brood // 3)
         children = np.clip(points[parents] + steps, 0, 1)
         points, values = np.vstack([points, children]), np.vstack([values, objectives(children)])
     rows = nondominated(values)
