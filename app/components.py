@@ -43,6 +43,7 @@ class Shell(_Component):
     page = param.String("explore")
     theme = param.String("light")
     present = param.Boolean(False)
+    scale = param.Number(1.0, bounds=(1, 2), doc="How much larger than usual the screen's type is.")
     embedded = param.Boolean(False)
     query = param.String()
     notice = param.String()
@@ -54,7 +55,7 @@ class Shell(_Component):
     @property
     def zoom(self) -> float:
         """How much larger than usual the plots' type and markers are."""
-        return 1.45 if self.present else 1.0
+        return self.scale * (1.45 if self.present else 1.0)
 
     def tell(self, message: str) -> None:
         self.notice = message[:2000]

@@ -60,7 +60,7 @@ class Dashboard(pn.viewable.Viewer):
         self.visit = Visit(self.shell, explorer, start, lessons)
         self.page = self._open(link)
         self.shell.param.watch(self._turn, "page")
-        self.shell.param.watch(lambda *_: self.page.restyle(), ["theme", "present"])
+        self.shell.param.watch(lambda *_: self.page.restyle(), ["theme", "present", "scale"])
 
     def _open(self, link: Mapping[str, str]) -> Page:
         page = PAGES[self.shell.page][1](self.visit, link)

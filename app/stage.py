@@ -104,7 +104,7 @@ class Stage:
                 card = self.charts[name].show_outline(frame.outline, zoom)
             else:
                 card = self.charts[name].show_picture(frame.picture, zoom)
-            card["title"] = prefix * (name != "convergence") + card["title"]
+            card["title"] = prefix * (name == shown[0]) + card["title"]
             tex, text = HELP[name]
             if "%s" in tex:
                 tex = tex % scene.step.criterion.tex if scene.step.criterion else r"\text{no criterion}"

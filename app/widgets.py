@@ -14,7 +14,9 @@ STYLE = asset("web/widgets.css")
 
 def styled(kind: Callable[..., W], label: str = "", **params: Any) -> W:
     params.setdefault("margin", (3, 0))
-    if "width" not in params:
+    if "width" in params:  # in pixels at the usual size of type, and growing with it
+        params |= {"width": None, "styles": {"width": f"{params['width'] / 13:.1f}em"}}
+    else:
         params.setdefault("sizing_mode", "stretch_width")
     return kind(stylesheets=[STYLE], **({"label": label} if label else {}), **params)
 

@@ -87,14 +87,23 @@ class Worker(Generic[T]):
         with set_curdoc(self._doc), pn.io.hold(self._doc):  # type: ignore[arg-type]
             yield
 
+    @property
+    def _loading(self) -> bool:
+        """Between sending the page and hearing that it is ready, Panel drops changes that are made under a hold."""
+        session = getattr(self._doc and self._doc.session_context, "session", None)
+        with set_curdoc(self._doc):
+            return bool(session and session.connection_count and not pn.state.loaded)
+
     async def _drain(self) -> None:
         try:
             while not self._closed:
                 work = asyncio.wrap_future(self._thread.submit(self._work, self._take()))
-                if not (await asyncio.wait([work], timeout=0.25))[0] and not self._closed:
+                if not (await asyncio.wait([work], timeout=0.25))[0] and not (self._closed or self._loading):
                     with self.drawing():
                         self._busy(True)
                 await asyncio.wait([work])
+                while self._loading and not self._closed:
+                    await asyncio.sleep(0.02)
                 if self._closed:
                     return
                 self.show(*work.result())

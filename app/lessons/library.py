@@ -56,7 +56,7 @@ def library(folder: Path | None = None) -> dict[str, Lesson]:
 
 
 def read_lesson(text: str) -> Lesson:
-    head, *sections = re.split(r"^## +", text, flags=re.MULTILINE)
+    head, *sections = re.split(r"^##[ \t]+", text.replace("\xa0", " "), flags=re.MULTILINE)
     title = re.search(r"^# +(.+)", head, re.MULTILINE)
     if not (title and sections):
         raise ValueError("It needs a '# Title', and a '## Title' for each stop.")

@@ -59,7 +59,7 @@ class ExplorePage(Workbench):
         )
         self._picked: Problem | None = None
         self._tools: dict[str, Tool] = {}
-        self.open_tool, self.click = "", "probe"
+        self.open_tool, self.click, self._presenting = "", "probe", False
         self.commands |= {
             "undo": lambda _: explorer.undo(),
             "truth": lambda on: self._display(truth=bool(on)),
@@ -83,8 +83,9 @@ class ExplorePage(Workbench):
         display = self.explorer.display
         if self.shell.present and not display.plots:
             self._display(plots=("mean", "criterion"))
-        elif not self.shell.present and not first:
+        elif self._presenting and not self.shell.present:
             self._display(plots=())
+        self._presenting = self.shell.present
         run = self.explorer.run
         if (
             first

@@ -151,9 +151,8 @@ def chart(picture: Picture) -> tuple[list[Stroke], list[Dots], Array]:
             strokes.append(Stroke(series.label, points, colour, "dashed" if series.kind == "dashed" else "solid"))
         elif series.kind == "picks":
             numbers = range(len(points)) if series.groups is None else series.groups
-            dots.append(
-                Dots(points, MARKERS["next"]._replace(size=12, label=series.label), texts=[str(i + 1) for i in numbers])
-            )
+            texts = None if series.label == "next" else [str(i + 1) for i in numbers]
+            dots.append(Dots(points, MARKERS["next"]._replace(size=12, label=series.label), texts=texts))
         else:
             marker = {
                 "points": Marker(series.label, "circle", 6, SERIES[0], NONE),
@@ -184,7 +183,10 @@ def curve_limits(frame: Frame, name: str) -> tuple[float, float]:
     """The vertical range of a 1D field. The mean's also holds the truth, the designs and most of the band."""
     field, fields = frame.fields[name], frame.fields
     if name not in ("mean", "truth"):
-        return padded(field.scale.levels if field.scale else np.zeros(0), 0.14)
+        levels = field.scale.levels if field.scale else np.zeros(0)
+        if field.scale and "log₁₀" in field.title and np.ptp(levels) > 50:  # such depths would flatten the peaks
+            levels = np.array([min(levels[5], levels[-1] - 12), levels[-1]])
+        return padded(levels, 0.14)
     inside = (frame.designs[:, 0] >= frame.xs[0]) & (frame.designs[:, 0] <= frame.xs[-1])
     parts = [frame.designs[inside, 1], *(v for key in ("mean", "truth") if (v := fields[key].values) is not None)]
     low, high = padded(np.concatenate(parts), 0)

@@ -59,7 +59,7 @@ def study_plots(results: Results, problem: str, algorithms: list[str]) -> tuple[
             bands("study-feasible", lambda ts: quartiles(np.array([t.feasible_share for t in ts])),
                   title="Share of designs that are feasible", ylabel="share", **share),
             bands("study-success", lambda ts: bootstrap(np.array([t.parr_success for t in ts])),
-                  title="Within 0.1% of f*, with a 95% interval", ylabel="probability", **share),
+                  title="Within 0.1% of f* (95% interval)", ylabel="probability", **share),
             _profile(results, algorithms),
         ], runs  # fmt: skip
 

@@ -96,7 +96,8 @@ export function render({model}) {
       }
     } else {
       const columns = columnsFor(shown.length || 1, width, height)
-      grid.style.gridTemplate = `repeat(${Math.ceil(shown.length / columns)}, minmax(215px, 1fr)) / repeat(${columns}, minmax(0, 1fr))`
+      const rows = Math.ceil(shown.length / columns), tallest = 1.3 * width / columns + 70
+      grid.style.gridTemplate = `repeat(${rows}, ${height / rows > tallest ? `${tallest}px` : "minmax(215px, 1fr)"}) / repeat(${columns}, minmax(0, 1fr))`
     }
     for (const [name, {element}] of cards) {
       element.hidden = !shown.includes(name)

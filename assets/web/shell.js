@@ -59,6 +59,9 @@ export function render({model}) {
   labelSoon()
   root.classList.toggle("embedded", model.embedded)
   if (!model.embedded) {
+    const measure = () => { model.scale = Math.min(2, Math.max(1, Math.floor((0.005 * innerWidth + 6.5) / 2.6) / 5)) }
+    listen(model, window, "resize", measure)
+    measure()
     // Just after the paint, which the address bar would otherwise hold up.
     const setAddress = () => model.query && history.replaceState(null, "", `?${model.query}`)
     watch(model, "query", () => requestAnimationFrame(() => setTimeout(setAddress)))

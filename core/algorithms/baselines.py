@@ -81,7 +81,7 @@ def _replay(solver: Solver, now: Situation) -> Decision:
         except _Unknown as unknown:
             pick = Pick(unknown.args[0], "requested")
     phase = f"restart {restarts}" if restarts else "first search"
-    caption = "Every call counts, also the tiny steps that estimate a gradient. Once converged, it restarts at random."
+    caption = "Every call counts, any finite differences too. If it converges, it restarts at random."
     return Decision(
         [pick], summary="because the optimiser asks for it", phase=phase, picture=lambda: trail(now, caption)
     )

@@ -47,7 +47,7 @@ ALGORITHM = Algorithm(
     "Takes both ends of the front of EI's two terms, and one design from each cluster between them.",
     propose, family="Several designs a step",
     own_options=(
-        batch(),
+        batch(6),
         Option("threshold", "number", 1e-4, "Drop front designs this close to an evaluated one (unit cube).", 0, 0.2),
         Option("with_max_ei", "flag", False, "Also take the design with the largest EI, as Grobler advises."),
     ),

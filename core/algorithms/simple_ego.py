@@ -51,7 +51,7 @@ def propose(now: Situation, unwise: bool = False) -> Decision:
 
 def _variant(name: str, idea: str, a: float, b: float | None) -> Algorithm:
     options = (
-        batch(least=3),
+        batch(6, least=3),
         Option("a", "number", a, "How strongly the picks crowd towards one end.", 0.01, 100),
         Option(
             "b",

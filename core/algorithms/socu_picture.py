@@ -41,7 +41,7 @@ def plugin_picture(now: Situation, pick: Pick, control: Control, controlled: boo
         f"that moves the peak by {figure(np.linalg.norm(other - pick.unit), 2)} of the box."
     )
     return Picture(
-        f"Plugin control: b_crit = {figure(control.b_crit, 2)}",
+        f"b_crit = {figure(control.b_crit, 2)}",
         caption,
         "distance along u",
         "share of its peak",

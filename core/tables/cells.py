@@ -34,7 +34,9 @@ def decoded(content: bytes) -> str:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:  # digits are alike in all code pages, so at worst a name is misspelt
-        text = content.decode(encoding or "cp1252", errors="replace")
+        text = content.decode(encoding or "utf-8", errors="replace")
+        if not encoding and len(re.findall("[^\0-\x7f]", text)) <= 2 * text.count("\ufffd"):  # more than a stray byte
+            text = content.decode("cp1252", errors="replace")
     return re.sub(r"\r+\n|\r", "\n", text.translate(_INVISIBLE))
 
 

@@ -20,7 +20,7 @@ def _plain(name: str) -> str:
 
 
 def _without_unit(name: str) -> str:
-    return _plain(re.split(r"[(\[]", name)[0])
+    return re.split(r"[(\[]", _plain(name))[0].strip()
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,7 +37,7 @@ def test_every_claim_holds_for_its_run(name):
 
 
 def test_a_lecturers_lesson_comes_first_and_quotes_its_run(tmp_path):
-    (tmp_path / "1-mine.md").write_bytes(OWN.replace("\n", "\r\n").encode("utf-16"))
+    (tmp_path / "1-mine.md").write_bytes(OWN.replace("\n", "\r\n").replace("## ", "##\xa0").encode("utf-16"))
     name, lesson = next(iter(library(tmp_path).items()))
     outcome, best = told(lesson.stops[0]), started("forrester", "ego", 5, 4).best.f
     assert name == "mine" and f"of 5 is <strong>−{-best:.3g}</strong>" in outcome.html

@@ -100,6 +100,11 @@ def test_slices_truth_help_and_enlarging(tab):
     assert tab.page.locator("section:visible").count() == 1
 
 
+def test_a_slow_browser_misses_nothing_that_is_drawn_while_it_loads(tab):
+    tab.context.new_cdp_session(tab.page).send("Emulation.setCPUThrottlingRate", {"rate": 3})
+    assert_shows(tab.open("problem=branin&step=12").at(12), started("branin", "ego", 21).ask())
+
+
 def test_a_wrong_link_says_so_and_still_shows_a_run(tab):
     tab.open("problem=<b>x</b>&step=3").at(1)
     assert "Unknown problem '<b>x</b>'" in tab.notice

@@ -41,6 +41,7 @@ SAVED = {
     "empty rows": CLEAN.replace("\n", "\n,,\n\n").encode(),
     "a row of units": f"Länge,speed,cost\nmm,m/s,EUR\n{BODY}".encode(),
     "units in the header": f"Länge (mm),speed [m/s],cost (EUR)\n{BODY}".encode(),
+    "full-width brackets": f"Länge（mm）,speed（m/s）,cost（EUR）\n{BODY}".encode(),
     "a text column": with_column("remark", ["ok", '"slow, again"', "", "ok", "redo"]).encode(),
     "a row counter": with_column("Run", range(1, 6)).encode(),
     "a total": f"{CLEAN}Total,77,11.875\n".encode(),
@@ -53,6 +54,12 @@ def test_a_table_as_people_save_it_equals_the_clean_one(how):
     run = run_from_table(SAVED[how], "cost")
     assert np.column_stack([run.x, run.f]).tolist() == ROWS
     assert run.problem.bounds.tolist() == [[1.5, 4], [10.5, 20.25]]
+
+
+def test_names_survive_a_code_page_and_a_stray_byte():
+    assert run_from_table(CLEAN.encode("cp1252"), "cost").problem.names[0] == "Länge"
+    damaged = CLEAN.replace("speed", "σ·μ").encode() + b"remark \xe9\n"
+    assert run_from_table(damaged, "cost").problem.names == ("Länge", "σ·μ")
 
 
 def test_direction_constraints_and_bounds():
