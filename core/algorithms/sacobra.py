@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from ..checks import Array
-from ..search.descent import descend
+from ..search.descent import Smooth, descend
+from ..search.maximise import cloud
 from ..surrogate.plain import cubic_rbf, with_slopes
 from ..surrogate.transforms import Transform
 from .decision import Algorithm, Decision
@@ -40,8 +41,8 @@ def propose(now: Situation) -> Decision:
     rng, stalled = now.rng("start"), len(data) - 1 - max(now.leader.index, now.initial - 1)
     at_random = rng.random() < (0.125 if data.feasible.mean() >= 0.05 else 0.4) or (stalled and stalled % 10 == 0)
     beside_best = now.unit[now.leader.index] + rho / SIDE * rng.standard_normal(now.box.d)
-    start = rng.random(now.box.d) if at_random else beside_best
-    end = descend(objective, [*constraints, *apart], start, iterations=60)[-1:]
+    starts = [beside_best, *rng.random((3, now.box.d))]
+    end = _inner_search(objective, [*constraints, *apart], starts[::-1] if at_random else starts)
 
     def in_own_units(unit: Array) -> Array:
         values = surface(unit)
@@ -49,8 +50,21 @@ def propose(now: Situation) -> Decision:
 
     summary = f"where its RBF is lowest, at least ρ = {rho:g} from any design and with a margin ε = {epsilon:.2g}"
     caption = "ρ cycles from wide to zero, which alternates exploring and refining without any σ."
-    pick = now.first_new(end, "RBF minimum")
+    # At ρ = 0 the minimum can be an evaluated design. Its nearest new neighbour keeps ε's streak going.
+    pick = now.first_new(np.vstack([end, cloud(end, rng)]), "RBF minimum")
     return Decision([pick], summary=summary, surrogate=in_own_units, picture=lambda: trail(now, caption))
+
+
+def _inner_search(objective: Smooth, constraints: list[Smooth], starts: list[Array]) -> Array:
+    """The first search that ends with every constraint met, or else the one that comes nearest."""
+    ends = []
+    for start in starts:
+        end = descend(objective, constraints, start, iterations=60)[-1]
+        misses = [value / (np.linalg.norm(slope) or 1) for value, slope in (g(end) for g in constraints)]
+        ends.append((max(misses, default=0), end))
+        if ends[-1][0] < 1e-5:
+            break
+    return min(ends, key=lambda pair: pair[0])[1]
 
 
 def _margin(now: Situation) -> float:
