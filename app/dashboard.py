@@ -1,19 +1,17 @@
 """One visitor's app: the shell, and the page that is open in it."""
 
-import logging
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import panel as pn
-from panel.io.resources import LOCAL_DIST
-from tornado.websocket import WebSocketClosedError
 
 from ..core import Run
 from ..core.checks import one_of
 from . import links
 from .components import Shell
 from .explorer import Explorer
+from .hosting import host
 from .pages.explore import ExplorePage
 from .pages.lessons import LessonsPage
 from .pages.page import Page, Visit
@@ -31,11 +29,6 @@ PAGES: dict[str, tuple[str, Callable[[Visit, Mapping[str, str]], Page]]] = {
     "lessons": ("Lessons", LessonsPage),
 }
 _NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")
-
-
-def _worth_logging(record: logging.LogRecord) -> bool:
-    """A tab that closes while a picture is on its way is no fault, and needs no traceback."""
-    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
 class Dashboard(pn.viewable.Viewer):
@@ -73,7 +66,7 @@ class Dashboard(pn.viewable.Viewer):
             self.shell.notice = ""
             self.page = self._open({})
 
-    def close(self, session_context: Any) -> None:
+    def close(self) -> None:
         """Free the visitor's threads and worker processes."""
         self.page.close()
         self.visit.close()
@@ -85,13 +78,10 @@ class Dashboard(pn.viewable.Viewer):
 def create_app(start: Run | None = None, lessons: Path | None = None) -> Dashboard:
     """The app for the visitor whose request is being served."""
     pn.extension("mathjax")
-    logging.getLogger("asyncio").addFilter(_worth_logging)
     link = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items() if values}
     dashboard = Dashboard(link, start and start.copy(), lessons)
     if pn.state.curdoc and pn.state.curdoc.session_context:
-        # Panel sets this only in the process that sent the HTML; any other would fetch its styles from the web.
-        pn.state.curdoc.template_variables["dist_url"] = f"{pn.state.rel_path or '.'}/{LOCAL_DIST}".removeprefix("./")
-        pn.state.on_session_destroyed(dashboard.close)
+        host(pn.state.curdoc, dashboard.close)
     return dashboard
 
 

@@ -57,6 +57,8 @@ class Worker(Generic[T]):
         self._running = self._closed = False
         self._doc = pn.state.curdoc if pn.state.curdoc and pn.state.curdoc.session_context else None
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="egoscope")
+        if self._doc and idle and not pn.state.loaded:
+            pn.state.onload(self._start_idle)
 
     def submit(self, action: Action = bool, key: str = "") -> None:
         """An action with a `key` replaces one with the same key that is last in the queue."""
@@ -149,10 +151,13 @@ class Worker(Generic[T]):
             self._thread.submit(self._look_ahead)
 
     def _look_ahead(self) -> None:
-        if self._idle and _spare_core.acquire(blocking=False):
-            try:
-                self._idle()
-            except ValueError:  # it will come up again, and be shown, when the step is really taken
-                pass
-            finally:
-                _spare_core.release()
+        """It waits its turn, unless this visitor wants something first."""
+        while self._idle and not (self._closed or self._running):
+            if _spare_core.acquire(timeout=0.02):
+                try:
+                    self._idle()
+                except ValueError:  # it will come up again, and be shown, when the step is really taken
+                    pass
+                finally:
+                    _spare_core.release()
+                return

@@ -34,6 +34,7 @@ class Visitor:
         socket = await websocket_connect(
             f"ws{url[4:]}/app/ws?{query}", subprotocols=["bokeh", token], connect_timeout=120
         )
+        socket.protocol.set_nodelay(True)  # as browsers do
         visitor = cls(socket)
         await visitor._receive()
         await visitor._send("PULL-DOC-REQ", {})

@@ -20,7 +20,8 @@ def page() -> str:
     return "".join(
         [
             "# Reference\n\n`python docs/reference.py` writes this page, and `egoscope list NAME` prints the same. An "
-            "option is a keyword of\n`Run`, a flag such as `--stop-ei`, a parameter of a link, and a field on the page.\n",
+            "option is a keyword of\n`Run`, "
+            "a flag such as `--stop-ei`, a parameter of a link, and a field on the page.\n",
             section(
                 "Algorithms",
                 ["Name", "Source", "Constraints", "Idea"],

@@ -59,6 +59,9 @@ export function render({model}) {
   labelSoon()
   root.classList.toggle("embedded", model.embedded)
   if (!model.embedded) {
+    // Bokeh asks the browser for a CSS override of every colour and width that it paints. This page sets none.
+    const visuals = Bokeh.require("core/visuals/visual").VisualProperties?.prototype ?? {}
+    visuals._get_css_value = () => ""
     const measure = () => { model.scale = Math.min(2, Math.max(1, Math.floor((0.005 * innerWidth + 6.5) / 2.6) / 5)) }
     listen(model, window, "resize", measure)
     measure()

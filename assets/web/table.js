@@ -3,11 +3,21 @@
 export function render({model}) {
   const table = h("table")
   const cell = (value) => (value?.href ? h("a", {href: value.href}, value.text) : value)
-  watch(model, "content", ({title, header = [], rows = [], marked = []}) => {
+  const fill = () => {
+    const {title, header = [], rows = [], marked = []} = model.content
     table.replaceChildren(
       title ? h("caption", {}, title) : "",
       h("thead", {}, h("tr", {}, header.map((name) => h("th", {scope: "col"}, name)))),
       h("tbody", {}, rows.map((row, i) => h("tr", {class: marked.includes(i) && "marked"}, row.map((value) => h("td", {}, cell(value)))))))
+  }
+  // A table out of sight is filled a little later, so that laying it out does not hold up the plots.
+  let seen = true
+  let later = null
+  new IntersectionObserver((entries) => { seen = entries.at(-1).intersectionRect.height > 0 }).observe(table)
+  watch(model, "content", () => {
+    clearTimeout(later)
+    if (seen) fill()
+    else later = setTimeout(fill, 400)
   })
   return h("div", {class: "table", tabindex: 0, role: "region", "aria-label": model.label}, table)
 }

@@ -77,7 +77,7 @@ def test_a_table_gives_designs_takes_results_and_keeps_names_as_text(tab):
     tab.do(tab.field("Table of results (CSV, TSV or XLSX)").set_input_files, file).press("Suggest the next design")
     expected = run_from_table(TABLE.encode(), "cost").ask().designs
     np.testing.assert_allclose(tab.markers("mean", MARKERS["next"]), expected)
-    assert tab.page.get_by_role("columnheader", name="<b>x</b>").count() == 2
+    tab.until(lambda: tab.page.get_by_role("columnheader", name="<b>x</b>").count() == 2)
     tab.type("Results, a line per design: cost", "2,5")
     assert len(designs(tab.press("Record the results").at(2))) == 5
     lines = tab.tool("Share").download("Evaluations (.csv)").read_text("utf-8-sig").splitlines()

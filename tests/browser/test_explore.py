@@ -35,7 +35,8 @@ def test_stepping_forward_and_back_plots_the_arrays_of_core(tab, name, algorithm
     assert_shows(tab.open(f"problem={name}&algorithm={algorithm}&seed=1&initial=6").at(1), steps[1])
     assert_shows(tab.key("ArrowRight").press("Next").at(3), steps[3])
     assert_shows(tab.key("ArrowLeft").at(2), steps[2])
-    assert "step=2" in tab.query and tab.page.locator("tbody tr").count() == 7
+    assert "step=2" in tab.query
+    tab.until(lambda: tab.page.locator("tbody tr").count() == 7)
     assert_shows(tab.press("Reset").at(1), steps[1])
 
 
