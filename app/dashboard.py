@@ -1,5 +1,6 @@
 """One visitor's app: the shell, and the page that is open in it."""
 
+import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -92,5 +93,10 @@ def explore(run: Run) -> pn.viewable.Viewer:
     """
     if not isinstance(run, Run):
         raise ValueError(f"explore takes a Run, such as Run(problem, 'auto'), not a {type(run).__name__}.")
-    pn.extension("mathjax")
+    if (
+        "ipykernel" in sys.modules
+    ):  # Bokeh's MathJax clashes with Jupyter's; without `inline`, scripts come from the web
+        pn.extension(inline=True)
+    else:
+        pn.extension("mathjax")
     return Dashboard({}, run, embedded=True)

@@ -138,7 +138,9 @@ class Worker(Generic[T]):
         with self.drawing():
             try:
                 if outcome is not None:
-                    with validate(False):  # checking every array against its schema costs more than sending it
+                    # Checking every array against its schema costs more than sending it. But a notebook
+                    # encodes each change on the spot, and Bokeh's encoding relies on the checks.
+                    with validate(self._doc is None):
                         self._draw(outcome)
             except Exception as failure:
                 error = explain(failure)

@@ -135,7 +135,7 @@ class ExplorePage(Workbench):
             *self._peak_note(scene, findings),
             *scene.step.notes,
             explorer.obstacle,
-            no_link and f"{no_link} Save the run file under Share.",
+            f"{no_link} Save the run file under Share." if no_link and not self.shell.embedded else "",
         ]
         desk = {
             "sentence": scene.sentence,

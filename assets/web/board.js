@@ -19,7 +19,7 @@ function colourBar({colours, ticks, below, above}) {
 
 async function typeset(tex) {
   const provider = Bokeh.require("models/text/providers").default_provider
-  if (provider.status != "loaded") await provider.fetch()
+  if (provider.status != "loaded") await provider.fetch().catch(() => {})  // there is none in a notebook
   const made = provider.MathJax?.tex2svg(tex, {display: true})
   return made?.querySelector("svg") ?? tex
 }

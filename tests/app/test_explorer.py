@@ -1,12 +1,15 @@
 import math
+import time
 
 import numpy as np
 import pytest
 
 from egoscope.app import explore
+from egoscope.app.dashboard import Dashboard
 from egoscope.app.explorer import Explorer
+from egoscope.app.study_job import StudyJob
 from egoscope.app.tools.typed import read_bounds, read_results
-from egoscope.core import Problem, Run
+from egoscope.core import Problem, Run, Study
 from tests.helpers import started
 
 
@@ -65,3 +68,12 @@ def test_bounds_and_results_as_people_type_them():
     for text, cause in [("1", "needs 2"), ("1 x", "plain number"), ("1,234 1", "plain number"), ("", "one line")]:
         with pytest.raises(ValueError, match=cause):
             read_results(text, problem, 3)
+
+
+def test_a_visitor_who_leaves_takes_their_study_with_them():
+    dashboard = Dashboard({})
+    job = dashboard.visit.study = StudyJob(Study(["g24"], ["socu"], 500, 200))
+    dashboard.close()
+    for _ in range(600):
+        time.sleep(0.1 * job.running)
+    assert not job.running and len(job.finished) < 500

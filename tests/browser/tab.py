@@ -22,7 +22,7 @@ class Tab:
         self.url, self.faults = url, []
         self.context = browser.new_context(viewport={"width": width, "height": height}, **context)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(int(__import__("os").environ.get("TMO", 90_000)))
+        self.page.set_default_timeout(90_000)
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         self.page.on("request", self._requested)
