@@ -10,8 +10,8 @@ import numpy as np
 from ..core import Problem, Run, algorithm_names, get_algorithm, limits
 from ..core.checks import brief, floats, integer, one_of
 from ..core.frames import View
+from ..core.history import INITIAL
 from ..core.problems.recipe import describe, rebuild
-from ..core.step import INITIAL
 from ..core.studies.case import parsed_options, problem_from
 from .explorer import Display, Explorer
 from .scene import PLOTS
@@ -70,20 +70,19 @@ def write(explorer: Explorer) -> tuple[dict[str, str], str]:
 
 def _edits(explorer: Explorer, settings: Any) -> dict[str, dict[str, Any]]:
     """By step, whatever a plain replay of the algorithm would not do."""
-    run, size = explorer.run, 0
+    run = explorer.run
     edits: dict[str, dict[str, Any]] = {}
     for index in range(explorer.cursor + 1):
         done = run.rounds[index] if index < len(run.rounds) else None
         edit: dict[str, Any] = {}
         now, initial = done.settings if done else run.settings, bool(done and set(done.roles) == {INITIAL})
         if now != settings and not (initial and index < explorer.cursor):
-            edit, settings, size = {"algorithm": now.name, "options": now.chosen}, now, 0
+            edit, settings = {"algorithm": now.name, "options": now.chosen}, now
         if done and (done.manual or run.problem.f is None):
             edit |= {"x": done.x.tolist()} | ({"drop": done.dropped} if done.dropped else {})
             edit |= {"y": [[o.f, *o.g.tolist()] for o in done.outcomes]} if run.problem.f is None else {}
-        elif done and len(done.x) < (run.initial_size if initial else settings.options.get("batch", size)):
-            edit["count"] = len(done.x)  # a batch that was cut short
-        size = len(done.x) if done and not (initial or done.manual) else size
+        elif done and done.short(run.initial_size):
+            edit["count"] = len(done.x)
         edits |= {str(index): edit} if edit else {}
     return edits
 

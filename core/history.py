@@ -10,7 +10,7 @@ from .evaluations import Evaluations
 from .problems.problem import Outcome, Problem
 from .settings import Settings
 
-YOURS = "yours"
+INITIAL, YOURS = "initial", "yours"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,11 @@ class Round:
     @property
     def manual(self) -> bool:
         return bool(self.dropped) or YOURS in self.roles
+
+    def short(self, initial: int) -> bool:
+        """Whether it has fewer designs than a whole step, or than a whole initial design of this size."""
+        batch = self.settings.options.get("batch", self.settings.algorithm.designs)
+        return len(self.x) < (initial if INITIAL in self.roles else batch)
 
     def closed(self) -> "Round":
         """Without the designs that were never evaluated."""

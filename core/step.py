@@ -12,6 +12,7 @@ from .algorithms.landscape import Landscape
 from .algorithms.pictures import profile
 from .checks import Array, designs, frozen
 from .evaluations import Evaluations
+from .history import INITIAL
 from .search import Front, latin_hypercube
 from .search.design import farthest
 from .settings import Settings
@@ -19,8 +20,6 @@ from .surrogate.belief import Belief, Models
 from .surrogate.kriging import Kriging, is_constant
 from .threads import one_blas_thread
 from .wording import count
-
-INITIAL = "initial"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -33,7 +33,7 @@ def python_lines(run: Run) -> str:
     settings: Settings = run.rounds[0].settings if run.rounds else run.settings
     start = _call("", settings.name, seed=run.seed, initial=np.asarray(run.initial).tolist(), **settings.chosen)
     lines = [f"problem = {_problem(run.problem)}", f"run = Run(problem, {start[1:]}"]
-    count, sizes = 0, [0]
+    count, whole = 0, False
     for done in [*(one.closed() for one in run.rounds), None]:
         now = done.settings if done else run.settings
         if now != settings:
@@ -52,12 +52,10 @@ def python_lines(run: Run) -> str:
         elif done.manual and not told:
             lines.append(_call("run.evaluate", done.x.tolist(), replacing=list(done.dropped)))
         elif not told:
-            # Whole steps merge into one call. A smaller one may have been cut short, so it ends a call.
-            whole = sizes[-1] == (run.initial_size if len(sizes) == 2 else max(sizes[2:] or [0], default=0))
-            if lines[-1].startswith("run.until") and whole and len(done.x) <= sizes[-1]:
+            if whole and lines[-1].startswith("run.until"):  # a step that was cut short must end its call
                 lines.pop()
             lines.append(_call("run.until", evaluations=count))
-        sizes.append(len(done.x))
+        whole = not done.short(run.initial_size)
     imports = ["from math import nan", ""] * told + [
         f"from egoscope.core import {'Run, get_problem' if lines[0].startswith('problem = get_') else 'Problem, Run'}"
     ]

@@ -101,6 +101,8 @@ class Algorithm:
         Stopping rules, and for a Kriging method the model's options, are added to these.
     without_sigma : str
         For a method without Kriging, why it has no σ.
+    designs : int
+        How many it takes a step, unless it has the option `batch`.
     """
 
     name: str
@@ -112,6 +114,7 @@ class Algorithm:
     own_options: tuple[Option, ...] = ()
     family: str = "Other"
     without_sigma: str = ""
+    designs: int = 1
     options: dict[str, Option] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:

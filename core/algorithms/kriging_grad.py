@@ -36,5 +36,5 @@ def _picture(now: Situation, wide: Pick) -> Picture:
 ALGORITHM = Algorithm(
     "kriging-grad", "Kriging-grad", "Sekishiro 2006",
     "Takes two designs a step: the largest EI, and the end of a gradient search on the mean.",
-    propose, constraints=True, family="Several designs a step",
+    propose, constraints=True, family="Several designs a step", designs=2,
 )  # fmt: skip

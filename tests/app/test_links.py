@@ -40,6 +40,10 @@ def test_every_step_of_an_edited_run_has_its_link(problem):
         assert_link_brings_back(explorer)
 
 
+def test_steps_that_were_cut_short_stay_so():
+    assert_link_brings_back(Explorer(started("branin", "kriging-grad", 11).until(12).until(15)))
+
+
 def test_results_from_elsewhere_travel_in_the_link():
     assert_link_brings_back(Explorer(told([[0.1], [0.5], [0.9], [0.7]], [3, 1, np.nan, 2])))
 

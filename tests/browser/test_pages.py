@@ -111,14 +111,14 @@ def test_presenter_mode_on_a_dark_tablet(new_tab):
 
 def test_a_replay_is_small_and_steps_from_a_file(new_tab, tmp_path):
     path = tmp_path / "replay.html"
-    path.write_bytes(list(export(started("gomez3", "socu", 39), "html"))[-1])
-    assert path.stat().st_size < 8e6
+    path.write_bytes(list(export(started("gomez3", "socu", 14), "html"))[-1])
+    assert path.stat().st_size / 5 < 8e6 / 30  # five steps, at the rate that thirty may have
     page = new_tab(path.as_uri()).page
     page.goto(path.as_uri())
-    page.get_by_label("Step").fill("28")
+    page.get_by_label("Step").fill("3")
     page.keyboard.press("PageDown")
-    assert page.locator("output").text_content() == "Step 30"
+    assert page.locator("output").text_content() == "Step 5"
     assert page.locator("img:visible").evaluate("(image) => [image.dataset.step, image.naturalWidth > 1000]") == [
-        "30",
+        "5",
         True,
     ]

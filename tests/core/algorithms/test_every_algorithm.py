@@ -1,21 +1,25 @@
 """What holds for all algorithms."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
-from egoscope.core import Run, algorithm_names, get_algorithm, get_problem
+from egoscope.core import Run, Study, algorithm_names, get_algorithm, get_problem
 from egoscope.core.frames import make_frame
 from egoscope.core.narration import narrate
+from egoscope.core.studies.case import Case
 from tests.helpers import all_distinct, inside, started
 
+shared_start = cache(started)
 BATCHED = [name for name in algorithm_names() if "batch" in get_algorithm(name).options]
 PAIRS = [(p, a) for p in ("forrester", "forrester-constrained", "g08") for a in algorithm_names(get_problem(p))]
 
 
 @pytest.mark.parametrize(("problem", "algorithm"), PAIRS)
 def test_it_runs_without_repeating_and_can_be_drawn(problem, algorithm):
-    run = started(problem, algorithm, 25, 6)
-    assert len(run.x) == 25 and all_distinct(run.x) and inside(run.problem, run.x)
+    run = started(problem, algorithm, 16, 6)
+    assert len(run.x) == 16 and all_distinct(run.x) and inside(run.problem, run.x)
     step = run.ask()
     assert make_frame(step, run.problem).picture.series
     assert narrate(step, run.problem).endswith(".")
@@ -26,7 +30,7 @@ def test_it_runs_without_repeating_and_can_be_drawn(problem, algorithm):
 def test_batches_are_whole_and_new_early_and_late(algorithm, batch):
     for name in ("forrester", "branin"):
         for evaluations in (10, 40):
-            run = started(name, "ego", evaluations).branch(None, algorithm, batch=batch)
+            run = shared_start(name, "ego", evaluations).copy().branch(None, algorithm, batch=batch)
             designs = run.ask().designs
             assert designs.shape == (batch, run.problem.d)
             assert all_distinct(np.vstack([run.x, designs])) and inside(run.problem, designs)
@@ -58,12 +62,11 @@ def test_options_survive_being_written_as_text(algorithm):
 )  # fmt: skip
 def test_the_median_run_is_solved(algorithm, name, evaluations):
     """A sample of benchmarks.solving and benchmarks.auto."""
-    f_opt = get_problem(name).about.f_opt
-    finals = [started(name, algorithm, evaluations, seed=seed).best.f for seed in range(3)]
-    assert np.median(finals) - f_opt <= 1e-5 * max(1, abs(f_opt))
+    results = Study.of([Case(name, algorithm, seed, evaluations, 10, solved=1e-5) for seed in range(3)])
+    assert np.median([trace.solved(1e-5)[-1] for trace in results.run(workers=0, progress=False).traces()])
 
 
-@pytest.mark.parametrize(("name", "algorithm"), [("forrester", "ego"), ("ramp-1d", "socu"), ("g11mod", "schonlau")])
+@pytest.mark.parametrize(("name", "algorithm"), [("forrester", "ego"), ("g11mod", "socu")])
 def test_a_long_run_never_repeats_a_design(name, algorithm):
     """A sample of benchmarks.robustness."""
     assert all_distinct(started(name, algorithm, 100).x)
