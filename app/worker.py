@@ -112,8 +112,8 @@ class Worker(Generic[T]):
                 if not (self._waiting or self._unfinished()):
                     break
             if self._idle and not self._closed:
-                # After a pause, so that the picture is on its way before the thread competes for the processor.
-                asyncio.get_running_loop().call_later(0.15, self._start_idle)
+                # After a pause, so that a browser on this machine paints before the thread competes with it.
+                asyncio.get_running_loop().call_later(0.3, self._start_idle)
         finally:
             self._running = False
 

@@ -8,7 +8,7 @@ from contourpy import contour_generator
 
 from ..checks import Array
 
-NOTHING = np.empty((0, 2))
+NOTHING, _GAP = np.empty((0, 2)), np.full((1, 2), np.nan)
 
 
 def bands(xs: Array, ys: Array, values: Array, levels: Array) -> list[Array]:
@@ -21,8 +21,12 @@ def bands(xs: Array, ys: Array, values: Array, levels: Array) -> list[Array]:
     outlines = []
     for low, high in pairwise(edges):
         (points,), (offsets,) = cast(tuple, generator.filled(low, high)) if high > low else ([None], [None])
-        outlines.append(NOTHING if points is None else np.insert(points, offsets[1:-1].astype(int), np.nan, axis=0))
+        outlines.append(NOTHING if points is None else _separated(points, offsets.tolist()))
     return outlines
+
+
+def _separated(points: Array, offsets: list[int]) -> Array:
+    return np.concatenate([part for start, end in pairwise(offsets) for part in (_GAP, points[start:end])][1:])
 
 
 def borders(xs: Array, ys: Array | None, constraints: Array) -> Array:
@@ -35,5 +39,5 @@ def borders(xs: Array, ys: Array | None, constraints: Array) -> Array:
             pieces.append(np.column_stack([crossing, np.zeros(len(i))]))
         else:
             ((points,),) = cast(tuple, contour_generator(xs, ys, values, line_type="ChunkCombinedNan").lines(0.0))
-            pieces += [] if points is None else [points, np.full((1, 2), np.nan)]
+            pieces += [] if points is None else [points, _GAP]
     return np.vstack([NOTHING, *pieces])

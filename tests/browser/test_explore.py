@@ -3,6 +3,7 @@ import pytest
 
 from egoscope.app.style import MARKERS
 from egoscope.core import algorithm_names, expected_improvement, get_algorithm, get_problem
+from egoscope.core.frames import View
 from tests.helpers import started
 
 
@@ -10,7 +11,7 @@ def plotted_designs(tab):
     """The designs at which the maps or curves hold values."""
     if images := tab.columns("mean", "Image"):
         (left,), (bottom,), (width,), (height,) = (images[0][key] for key in ("x", "y", "dw", "dh"))
-        centres = (np.arange(100) + 0.5) / 100
+        centres = (np.arange(View.resolution) + 0.5) / View.resolution
         return np.stack(np.meshgrid(left + width * centres, bottom + height * centres), axis=-1).reshape(-1, 2)
     return np.array(tab.columns("mean", "VArea")[0]["x"])[:, None]
 
