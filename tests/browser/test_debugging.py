@@ -13,7 +13,7 @@ def designs(tab):
 
 def test_probe_overrule_drag_delete_and_undo(tab):
     start = started("branin", "ego").x
-    tab.open("problem=branin").at(1).click("mean", 2, 12)
+    tab.open("problem=branin&plots=mean,sigma").at(1).click("mean", 2, 12)
     tab.sees("at the chosen design, mainly because of")
     np.testing.assert_allclose(designs(tab.press("Evaluate here instead").at(2))[-1], [2, 12], atol=0.2)
     np.testing.assert_allclose(
@@ -35,14 +35,16 @@ def test_probe_overrule_drag_delete_and_undo(tab):
 
 
 def test_a_branch_shows_both_lines_and_survives_saving(tab, new_tab):
-    tab.open("problem=branin&step=4").at(4).key("ArrowLeft").tool("Options").choose("criterion", "sigma")
+    tab.open("problem=branin&step=4&plots=mean,convergence").at(4).key("ArrowLeft").tool("Options").choose(
+        "criterion", "sigma"
+    )
     tab.key("PageDown").key("PageDown").at(5)
     assert len(tab.columns("convergence", "MultiLine")[0]["xs"]) == 2
     saved = tab.tool("Share").download("Run file (.json)")
     expected = started("branin", "ego", 13).branch(3, criterion="sigma").until(14)
     np.testing.assert_array_equal(Run.load(saved).x, expected.x)
 
-    other = new_tab().open("problem=forrester").at(1).tool("Your problem")
+    other = new_tab().open("problem=forrester&plots=mean").at(1).tool("Your problem")
     upload = other.field("Run file (JSON)")
     other.do(upload.set_input_files, {"name": "cut.json", "mimeType": "text/plain", "buffer": saved.read_bytes()[:99]})
     other.sees("truncated")
@@ -54,7 +56,7 @@ def test_a_branch_shows_both_lines_and_survives_saving(tab, new_tab):
 def test_the_model_can_be_inspected_and_fixed_by_hand(tab):
     tab.open("problem=forrester&initial=8").at(1).tool("Model").click("likelihood", 3, -10)
     assert "theta=" in tab.query and len(tab.columns("residuals", "Scatter")) == 1
-    tab.open("problem=branin&initial=40&step=2&search=de").at(2)
+    tab.open("problem=branin&initial=40&step=2&search=de&plots=mean").at(2)
     assert "missed the highest peak" in tab.desk("notes")
     tab.tool("Health").sees("Set search to fast")
 

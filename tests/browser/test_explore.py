@@ -42,8 +42,8 @@ def test_stepping_forward_and_back_plots_the_arrays_of_core(tab, name, algorithm
 
 
 def test_play_the_timeline_and_visitors_of_their_own(tab, new_tab):
-    tab.open("problem=forrester&initial=4").at(1)
-    other = new_tab().open("problem=forrester&initial=4").at(1)
+    tab.open("problem=forrester&initial=4&plots=mean").at(1)
+    other = new_tab().open("problem=forrester&initial=4&plots=mean").at(1)
     tab.page.keyboard.press(" ")
     tab.at(3).button("Pause").click()
     tab.field("Step").fill("9")
@@ -64,7 +64,7 @@ def test_zoom_recomputes_the_maps_and_stays_put(tab):
 
 
 def test_another_problem_gets_its_own_box_and_only_algorithms_that_fit(tab):
-    tab.open("problem=six-hump-camel").at(1)
+    tab.open("problem=six-hump-camel&plots=mean").at(1)
     for name in ("g06", "branin-product"):
         problem = get_problem(name)
         window = tab.choose("Problem", name).at(1).window("mean")
@@ -78,7 +78,7 @@ def test_another_problem_gets_its_own_box_and_only_algorithms_that_fit(tab):
 
 
 def test_every_algorithm_steps_and_fills_its_picture(tab):
-    tab.open("problem=branin&algorithm=custom").at(1)
+    tab.open("problem=branin&algorithm=custom&plots=mean,method").at(1)
     for name in algorithm_names():
         title = get_algorithm(name).title
         assert tab.choose("Algorithm", title).key("PageDown").at(2).sentence.startswith(title) and tab.notice == ""
