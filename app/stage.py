@@ -32,6 +32,8 @@ from .style import (
     Marker,
 )
 
+_SAME_SPOT = 12  # pixels
+
 
 class Stage:
     """Figures for 1D (`curves`) or for more variables. They are built once; `show` changes only their data."""
@@ -63,18 +65,26 @@ class Stage:
     def on_pointer(self, action: Callable[[str, Array], None]) -> None:
         """`action` gets "tap", and while dragging is on "panstart", "pan" and "panend", with the position."""
 
-        def handle(event: Any) -> None:
-            if event.x is None or event.y is None:
-                return
-            ranges = event.model.x_range, event.model.y_range
-            inside = all(r.start <= at <= r.end for r, at in zip(ranges, (event.x, event.y), strict=True))
-            dragging = event.model.toolbar.active_drag is None
-            if inside if event.event_name == "tap" else dragging:  # a tap also fires on the axes
+        last_tap = np.full(2, np.inf)
+
+        def tapped(event: Any) -> None:
+            at, ranges = np.array([event.x, event.y], dtype=float), (event.model.x_range, event.model.y_range)
+            pixel = np.array([event.sx, event.sy])
+            # Bokeh calls any quick second click a double one. On another spot it is a click of its own.
+            repeated = isinstance(event, events.DoubleTap) and np.abs(pixel - last_tap).max() < _SAME_SPOT
+            last_tap[:] = pixel
+            if not repeated and all(r.start <= x <= r.end for r, x in zip(ranges, at, strict=True)):  # not on an axis
+                action("tap", at)
+
+        def panned(event: Any) -> None:
+            if event.model.toolbar.active_drag is None and event.x is not None and event.y is not None:
                 action(event.event_name, np.array([event.x, event.y]))
 
         for plot in self.fields.values():
-            for kind in (events.Tap, events.PanStart, events.Pan, events.PanEnd):
-                plot.figure.on_event(kind, handle)
+            for kind in (events.Tap, events.DoubleTap):
+                plot.figure.on_event(kind, tapped)
+            for phase in (events.PanStart, events.Pan, events.PanEnd):
+                plot.figure.on_event(phase, panned)
 
     def set_dragging(self, on: bool) -> None:
         """While designs can be dragged, the maps cannot be panned."""

@@ -62,6 +62,8 @@ export function render({model}) {
     // Bokeh asks the browser for a CSS override of every colour and width that it paints. This page sets none.
     const visuals = Bokeh.require("core/visuals/visual").VisualProperties?.prototype ?? {}
     visuals._get_css_value = () => ""
+    // After 300 ms Bokeh takes a held pointer for a long press, and drops the slow click or drag that follows.
+    Object.assign(Bokeh.require("core/ui_gestures").UIGestures ?? {}, {press_threshold: 1e9})
     const measure = () => { model.scale = Math.min(2, Math.max(1, Math.floor((0.005 * innerWidth + 6.5) / 2.6) / 5)) }
     listen(model, window, "resize", measure)
     measure()

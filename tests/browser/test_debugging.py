@@ -34,6 +34,21 @@ def test_probe_overrule_drag_delete_and_undo(tab):
     np.testing.assert_allclose(designs(tab.at(1)), start)
 
 
+def test_slow_and_quick_clicks_count_and_a_double_click_counts_once(tab):
+    tab.open("problem=branin&plots=mean").at(1).choose("Pointer", "evaluate")
+    wanted = [[0, 3], [6, 9], [-2, 8], [5, 13]]
+    slow, quick, quicker, double = (tab.spot("mean", *x) for x in wanted)
+    mouse = tab.page.mouse
+    mouse.click(*slow, delay=500)
+    mouse.click(*quick)
+    mouse.click(*quicker)
+    tab.at(4).page.wait_for_timeout(400)
+    mouse.dblclick(*double)
+    tab.at(5).press("Zoom to best")
+    np.testing.assert_allclose(designs(tab)[10:], wanted, atol=0.2)
+    assert tab.notice == ""
+
+
 def test_a_branch_shows_both_lines_and_survives_saving(tab, new_tab):
     tab.open("problem=branin&step=4&plots=mean,convergence").at(4).key("ArrowLeft").tool("Options").choose(
         "criterion", "sigma"
