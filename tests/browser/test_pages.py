@@ -18,7 +18,7 @@ def assert_labelled(tab):
 
 def test_the_plugin_sliders_move_the_peak_onto_the_border(tab):
     def peak():
-        return next(iter(tab.columns("plugin-product", "Scatter")[0].values()))[0]
+        return tab.columns("plugin-product", "Scatter")[0]["x"][0]
 
     tab.open("page=plugin&b=0.61", ready="text=Without it SOCU samples")
     assert_labelled(tab)
