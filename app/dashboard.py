@@ -93,9 +93,8 @@ def explore(run: Run) -> pn.viewable.Viewer:
     """
     if not isinstance(run, Run):
         raise ValueError(f"explore takes a Run, such as Run(problem, 'auto'), not a {type(run).__name__}.")
-    if (
-        "ipykernel" in sys.modules
-    ):  # Bokeh's MathJax clashes with Jupyter's; without `inline`, scripts come from the web
+    # Bokeh's MathJax clashes with Jupyter's; without `inline`, scripts come from the web.
+    if "ipykernel" in sys.modules:
         pn.extension(inline=True)
     else:
         pn.extension("mathjax")

@@ -25,11 +25,11 @@ def column(*objects: Any, **params: Any) -> pn.Column:
     return pn.Column(*objects, **{"sizing_mode": "stretch_width", "margin": 0, **params})
 
 
-def row(*objects: Any, wrap: bool = False, **params: Any) -> pn.Row:
-    styles = {"gap": "0 0.7em", "flex-wrap": "wrap" if wrap else "nowrap"}
-    for item in objects:  # so that buttons line up with the fields beside them, and not with their labels
-        item.align = "start" if "styles" in params else ("start", "end")
-    return pn.Row(*objects, **{"sizing_mode": "stretch_width", "margin": 0, "styles": styles, **params})
+def row(*objects: Any, level: str = "end", gap: float = 0.7, **params: Any) -> pn.Row:
+    """Items are level at their lower end, so that buttons line up with fields and not with their labels."""
+    for item in objects:
+        item.align = ("start", level)
+    return pn.Row(*objects, styles={"gap": f"0 {gap}em"}, **{"sizing_mode": "stretch_width", "margin": 0, **params})
 
 
 def fold(title: str, *objects: Any, collapsed: bool = True) -> pn.Card:

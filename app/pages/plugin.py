@@ -21,6 +21,7 @@ from .page import Page, Visit
 
 _PROBLEMS = ["g03mod", "g24", "g06", "g11mod", "sphere4"]
 _NOISES = {"0.01, as in the chapter": str(PAPERS["bagheri"].options["noise"]), "none": "0"}
+_REAL = ("problem", "noise", "evaluations")
 _MARGIN = (6, 18)
 
 
@@ -54,7 +55,7 @@ class PluginPage(Page):
         self._panel = column(
             prose(tag("h2", "Why the peak leaves the border"), tag("p", intro, "muted")),
             row(*(self.controls[name] for name in "abk")), self.sentence, self.model,
-            row(prose(tag("h2", "The same in a real step")), *list(self.controls.values())[3:]),
+            row(prose(tag("h2", "The same in a real step")), *(self.controls[name] for name in _REAL)),
             self.real_sentence, self.real, margin=_MARGIN,
         )  # fmt: skip
         self.restyle()
@@ -80,7 +81,7 @@ class PluginPage(Page):
         super().restyle()
 
     def prepare(self) -> tuple[str, list[Any]]:
-        name, noise, count = (self.controls[key].value for key in ("problem", "noise", "evaluations"))
+        name, noise, count = (self.controls[key].value for key in _REAL)
         run = self._runs.setdefault((name, noise), Run(get_problem(name), "socu", initial=10, noise=float(noise)))
         run.until(count)
         controlled, plain = (run.copy().branch(count - 9, algorithm).ask() for algorithm in ("socu", "socu-no-pc"))

@@ -65,7 +65,7 @@ class StudyPage(Page):
         self.summary, self.tests = TextTable("Summary"), TextTable("Paired tests")
         self.outcome = column(
             row(shown, run, press("Download CSV", self._download, width=130)), self.plots,
-            row(self.summary, self.tests, styles={"gap": "2em"}), visible=False,
+            row(self.summary, self.tests, level="start", gap=2), visible=False,
         )  # fmt: skip
         self._panel = column(
             row(*self.fields.values(), self.start, self.stop),
