@@ -22,10 +22,31 @@ def serial():
     return STUDY.run(workers=0, progress=False)
 
 
-def test_the_pool_and_dask_give_the_serial_results(serial):
-    assert STUDY.run(workers=2, progress=False).to_csv() == serial.to_csv()
+@pytest.fixture(scope="module")
+def scheduler():
     with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
-        assert STUDY.run(scheduler=cluster.scheduler_address, progress=False).to_csv() == serial.to_csv()
+        yield cluster.scheduler_address
+
+
+def dying_once(folder):
+    def f(x):
+        if not (folder / "died").exists():
+            (folder / "died").touch()
+            os._exit(1)
+        return x[0]
+
+    return f
+
+
+def test_the_pool_and_dask_give_the_serial_results(serial, scheduler):
+    assert STUDY.run(workers=2, progress=False).to_csv() == serial.to_csv()
+    assert STUDY.run(scheduler=scheduler, progress=False).to_csv() == serial.to_csv()
+
+
+def test_a_killed_dask_worker_loses_nothing(scheduler, tmp_path):
+    problems = {"fine": Problem(lambda x: x[0], [(0, 1)]), "once": Problem(dying_once(tmp_path), [(0, 1)])}
+    results = Study(problems, ["random"], 2, 5).run(scheduler=scheduler, progress=False)
+    assert (tmp_path / "died").exists() and [len(result.run.x) for result in results] == [5] * 4
 
 
 def test_an_interrupted_study_resumes_without_repeating(serial, tmp_path):
@@ -49,12 +70,7 @@ def test_cancelling_returns_what_has_finished():
 
 
 def test_a_killed_worker_loses_nothing_and_failures_are_counted(tmp_path):
-    def dies_once(x):
-        if not (tmp_path / "died").exists():
-            (tmp_path / "died").touch()
-            os._exit(1)
-        return x[0]
-
+    dies_once = dying_once(tmp_path)
     functions = {"fine": lambda x: x[0], "once": dies_once, "always": lambda x: os._exit(1), "wrong": lambda x: [1, 2]}
     problems = {name: Problem(f, [(0, 1)]) for name, f in functions.items()}
     results = Study(problems, ["random"], 1, 5).run(tmp_path / "study", workers=1, progress=False)
