@@ -190,7 +190,11 @@ def _front_dots(name: str, points: Any, front: FrontView) -> Dots:
 
 def _front(axes: Any, name: str, front: FrontView) -> None:
     axes.plot(*front.cloud.T, ".", markersize=1.5, color=GREY, alpha=0.5, zorder=1)
-    _layers(axes, [], [_front_dots(name, front.values, front), *layers.marked(front.landmarks | {"next": front.picks})])
+    _layers(
+        axes,
+        [],
+        [_front_dots(name, front.values, front), *layers.marked(front.landmarks | {"next": front.picks}, front.limits)],
+    )
     axes.set(xlim=front.limits[0], ylim=front.limits[1])
 
 

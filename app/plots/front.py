@@ -45,7 +45,7 @@ class FrontPlot(Plot):
         inside = ((front.cloud >= front.limits[:, 0]) & (front.cloud <= front.limits[:, 1])).all(axis=1)
         for source, points in ((self.cloud, front.cloud[inside]), (self.line, front.line)):
             source.data = dict(zip("xy", np.ascontiguousarray(points.T), strict=True))
-        self.markers.data = layers.columns(layers.marked(front.landmarks | {"next": front.picks}), zoom)
+        self.markers.data = layers.columns(layers.marked(front.landmarks | {"next": front.picks}, front.limits), zoom)
         if front.captions or self.captions.data["x"]:
             x, y = np.reshape(list(front.captions.values()), (-1, 2)).T.tolist()
             sides = ["left" if at < front.limits[0].mean() else "right" for at in x]

@@ -1,6 +1,7 @@
 """A frame's markers and a picture's series as columns, for Bokeh and Matplotlib alike."""
 
 from collections.abc import Iterable, Mapping
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ from ..style import (
 )
 
 Columns = dict[str, Any]
+_OVERPRINT = 0.05  # labels closer than this share of a plot collide
 
 
 class Dots(NamedTuple):
@@ -65,16 +67,31 @@ def evaluated(frame: Frame) -> list[Dots]:
     return [Dots(frame.designs[states == kind], MARKERS[kind], alphas=frame.nearness[states == kind]) for kind in kinds]
 
 
-def marked(points: Mapping[str, Array]) -> list[Dots]:
+def numbered(points: Array, numbers: Iterable[int], limits: Array) -> list[str]:
+    """A label for each point. Those that would overprint are joined on the rightmost, as in "1, 3–5"."""
+    spans = np.ptp(limits, axis=1)
+    order, numbers = np.argsort(-points[:, 0], kind="stable"), list(numbers)
+    joined: dict[int, list[int]] = {}
+    for i in order:
+        near = (j for j in joined if (np.abs(points[i] - points[j]) <= _OVERPRINT * spans).all())
+        joined.setdefault(next(near, i), []).append(numbers[i])
+    return [_runs(sorted(joined.get(i, []))) for i in range(len(points))]
+
+
+def _runs(numbers: list[int]) -> str:
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
+
+
+def marked(points: Mapping[str, Array], limits: Array) -> list[Dots]:
     """In the legend's order, so that "next" is on top. The designs of a batch are numbered."""
     groups = []
     for name, marker in MARKERS.items():
         if name in points:
             group = np.atleast_2d(points[name])
-            numbers = [str(i + 1) for i in range(len(group))] if name == "next" and 1 < len(group) <= 12 else None
-            groups.append(
-                Dots(group, marker._replace(size=13) if name == "next" and len(group) > 3 else marker, texts=numbers)
-            )
+            batch = len(group) if name == "next" else 0
+            numbers = numbered(group, range(1, batch + 1), limits) if 1 < batch <= 12 else None
+            groups.append(Dots(group, marker._replace(size=13) if batch > 3 else marker, texts=numbers))
     return groups
 
 
@@ -117,8 +134,10 @@ def field_dots(frame: Frame, name: str, points: Mapping[str, Array]) -> list[Dot
     """The markers of one field's plot. Landmarks go with the fronts, and a method's own marks with its criterion."""
     own = map_marks(frame.picture)[1] if name in MARKS_ON and "next" in points else []
     designs = evaluated(frame) if frame.ys is not None or name in ("mean", "truth") else []
-    markers = marked({key: at for key, at in points.items() if name in FRONT_ON or key not in LANDMARKS})
-    return [group._replace(points=lifted(frame, name, group.points)) for group in own + designs + markers]
+    markers = {key: lifted(frame, name, at) for key, at in points.items() if name in FRONT_ON or key not in LANDMARKS}
+    limits = np.array([frame.xs[[0, -1]], curve_limits(frame, name) if frame.ys is None else frame.ys[[0, -1]]])
+    on_field = [group._replace(points=lifted(frame, name, group.points)) for group in own + designs]
+    return on_field + marked(markers, limits)
 
 
 def field_strokes(frame: Frame, name: str, points: Mapping[str, Array]) -> list[Stroke]:
@@ -138,12 +157,11 @@ def chart(picture: Picture) -> tuple[list[Stroke], list[Dots], Array]:
     """A picture's strokes and dots, and axis limits that ignore its cloud and any spike."""
     strokes: list[Stroke] = []
     dots: list[Dots] = []
-    solid = [np.empty((0, 2))]
+    limits = _chart_limits(picture)
     for series in picture.series:
         points = np.column_stack([series.x, series.y]).astype(float)
         if not len(points):
             continue
-        solid += [points] * (series.kind != "cloud")
         if series.kind == "area":
             strokes.append(Stroke(series.label, np.vstack([points, points[[-1, 0]] * [1, 0]]), SERIES[4], filled=True))
         elif series.kind in ("line", "dashed"):
@@ -151,7 +169,8 @@ def chart(picture: Picture) -> tuple[list[Stroke], list[Dots], Array]:
             strokes.append(Stroke(series.label, points, colour, "dashed" if series.kind == "dashed" else "solid"))
         elif series.kind == "picks":
             numbers = range(len(points)) if series.groups is None else series.groups
-            texts = None if series.label == "next" else [str(i + 1) for i in numbers]
+            lone = len(points) == 1 and series.groups is None
+            texts = None if lone else numbered(points, (i + 1 for i in numbers), limits)
             dots.append(Dots(points, MARKERS["next"]._replace(size=12, label=series.label), texts=texts))
         else:
             marker = {
@@ -164,12 +183,17 @@ def chart(picture: Picture) -> tuple[list[Stroke], list[Dots], Array]:
             dots.append(
                 Dots(points[::every], marker, _grouped(None if series.groups is None else series.groups[::every]))
             )
-    everything = np.vstack(solid)
-    limits = np.array([padded(everything[:, 0]), padded(everything[:, 1])])
-    if any(series.kind == "crosses" and series.label == "infeasible" for series in picture.series):  # raw data
-        ends = np.concatenate([robust(everything[:, 1]).levels, *(s.points[-1:, 1] for s in strokes)])
-        limits[1] = padded(ends)
     return strokes, dots, limits
+
+
+def _chart_limits(picture: Picture) -> Array:
+    solid = [series for series in picture.series if series.kind != "cloud"]
+    x, y = np.hstack([np.empty((2, 0)), *([series.x, series.y] for series in solid)])
+    if picture.spiky:
+        y = np.concatenate(
+            [robust(y).levels, *(series.y[-1:] for series in solid if series.kind in ("line", "dashed"))]
+        )
+    return np.array([padded(x), padded(y)])
 
 
 def padded(values: Array, share: float = 0.07) -> tuple[float, float]:
@@ -184,7 +208,7 @@ def curve_limits(frame: Frame, name: str) -> tuple[float, float]:
     field, fields = frame.fields[name], frame.fields
     if name not in ("mean", "truth"):
         levels = field.scale.levels if field.scale else np.zeros(0)
-        if field.scale and "log₁₀" in field.title and np.ptp(levels) > 50:  # such depths would flatten the peaks
+        if field.scale and field.log and np.ptp(levels) > 50:  # such depths would flatten the peaks
             levels = np.array([min(levels[5], levels[-1] - 12), levels[-1]])
         return padded(levels, 0.14)
     inside = (frame.designs[:, 0] >= frame.xs[0]) & (frame.designs[:, 0] <= frame.xs[-1])

@@ -50,6 +50,7 @@ class Picture:
     y_label: str
     series: Sequence[Series]
     marks: Sequence[Mark] = ()
+    spiky: bool = False  # whether the chart may leave out heights far from the rest
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,7 +53,7 @@ def reference_value(now: Situation, reference: Reference | None, phase: str) -> 
             marks.append(Mark("source of f_min", "ring", now.unit[[design.index]]))
             caption += f": number {design.index + 1}, which is {'' if data.feasible[design.index] else 'in'}feasible"
         caption += "."
-    return Picture(f"Phase: {phase}", caption, "largest g", "f", series, marks)
+    return Picture(f"Phase: {phase}", caption, "largest g", "f", series, marks, spiky=True)
 
 
 def cut(now: Situation, origin: Array, direction: Array, reach: float) -> tuple[Array, Array]:
@@ -112,4 +112,4 @@ def trail(now: Situation, caption: str, marks: Sequence[Mark] = ()) -> Picture:
         Series("best so far", "line", numbers, data.best_so_far),
     ]
     path = Mark("latest moves", "path", now.unit[max(now.initial - 1, len(data) - 30, 0) :])
-    return Picture("What it has seen", caption, "evaluation", "f", series, [path, *marks])
+    return Picture("What it has seen", caption, "evaluation", "f", series, [path, *marks], spiky=True)

@@ -25,6 +25,7 @@ class Field:
     values: Array | None = None
     scale: Scale | None = None
     reason: str = ""
+    log: bool = False
 
 
 class Fields(NamedTuple):
@@ -46,8 +47,8 @@ def fields(step: Step, problem: Problem, view: View, x: Array) -> Fields:
     }
     named = {name: Field(title, reason=why) for name, title in titles.items()}
 
-    def show(name: str, values: Array, scale: Scale, title: str = "") -> None:
-        named[name] = Field(title or titles[name], values, scale)
+    def show(name: str, values: Array, scale: Scale, title: str = "", log: bool = False) -> None:
+        named[name] = Field(title or titles[name], values, scale, log=log)
 
     mean, predicted_g, true_g = None, np.empty((0, len(x))), np.empty((0, len(x)))
     if step.objective and step.landscape:
@@ -56,7 +57,7 @@ def fields(step: Step, problem: Problem, view: View, x: Array) -> Fields:
         log_ei = step.landscape.ei.value(belief)
         warped = "" if step.objective.transform.name == "none" else f" of {step.objective.transform.name} f"
         show("ei", np.exp(log_ei), scales.from_zero(np.exp(log_ei)), warped and f"EI{warped}")
-        show("log-ei", log_ei / _LN10, scales.below_peak(log_ei / _LN10), titles["log-ei"] + warped)
+        show("log-ei", log_ei / _LN10, scales.below_peak(log_ei / _LN10), titles["log-ei"] + warped, log=True)
         predicted_g = belief.constraints[0]
         rule = view.rule or (step.criterion and step.criterion.rule) or "schonlau"
         logs, subject = log_feasibility(*belief.constraints, rule), ""
@@ -77,7 +78,7 @@ def fields(step: Step, problem: Problem, view: View, x: Array) -> Fields:
     if (criterion := step.criterion) and len(step.data):
         values = criterion(belief) / (_LN10 if criterion.log else 1)
         scale = scales.below_peak(values) if criterion.log else _keeping_peak(values, criterion.cliff)
-        show("criterion", values, scale, f"Maximised: {'log₁₀ ' * criterion.log}{criterion.label}")
+        show("criterion", values, scale, f"Maximised: {'log₁₀ ' * criterion.log}{criterion.label}", criterion.log)
 
     if problem.cheap:
         truth, constraints_true = problem.truth(x)
