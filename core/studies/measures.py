@@ -89,8 +89,11 @@ class Band(NamedTuple):
 
 
 def quartiles(rows: Array) -> Band:
-    """Column by column. They are values that occurred, so infinite errors need no special care."""
-    return Band(*np.quantile(rows, [0.25, 0.5, 0.75], axis=0, method="inverted_cdf"))
+    """Column by column. A quartile that falls between two values is their mean, which may be infinite."""
+    shares, method = np.array([0.25, 0.5, 0.75]), "inverted_cdf"
+    below = np.quantile(rows, shares, axis=0, method=method)  # type: ignore[call-overload]
+    above = -np.quantile(-rows, 1 - shares, axis=0, method=method)  # type: ignore[call-overload]
+    return Band(*(below + above) / 2)
 
 
 def bootstrap(successes: Array, resamples: int = 1000) -> Band:

@@ -89,6 +89,15 @@ def test_the_csv_and_the_measures_hold_the_runs_own_numbers(serial):
     assert serial.data_profile("ego", np.array([0, 5]), 0.5).tolist() == [0, np.mean(solved)]
 
 
+@pytest.mark.parametrize("n", [1, 2, 5, 10])
+def test_quartiles_are_the_usual_ones_and_take_infinity(n):
+    rows = np.random.default_rng(n).random((n, 3))
+    expected = np.quantile(rows, [0.25, 0.5, 0.75], axis=0, method="averaged_inverted_cdf")
+    np.testing.assert_allclose(measures.quartiles(rows), expected)
+    np.testing.assert_allclose(measures.quartiles(rows).middle, np.median(rows, axis=0))
+    assert measures.quartiles(np.append(rows[:, 0], [np.inf] * n)).middle == np.inf
+
+
 def test_the_bootstrap_is_near_the_binomial_interval():
     low, middle, high = measures.bootstrap(np.arange(100) < 70)
     assert (low, middle, high) == pytest.approx(
