@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize
 from scipy.stats import norm
 
-from egoscope.core import Problem, Run, expected_improvement, get_problem
+from egoscope.core import Problem, Run, expected_improvement, get_problem, log_expected_improvement
 from egoscope.core.algorithms.simple_ego import transfer
 from tests.helpers import grid, started
 
@@ -179,3 +179,14 @@ def test_sacobra_keeps_its_cycle_of_distances():
     unit = 2 * run.problem.box.to_unit(run.x)
     for row in (10, 15):  # where ρ is 0.3
         assert np.linalg.norm(unit[:row] - unit[row], axis=1).min() >= 0.3 - 1e-3
+
+
+def test_ei_penalty_finds_the_largest_allowed_ei_where_it_underflows():
+    step = started("forrester-constrained", "ei-penalty", f_min=-1e4).ask()
+
+    def allowed_log_ei(x):
+        at = step.belief(x)
+        return np.where((at.constraints[0] <= 0).all(axis=0), log_expected_improvement(at.m, at.s, -1e4), -np.inf)
+
+    best = allowed_log_ei(np.linspace(0, 1, 5000)).max()
+    assert step.score(step.designs)[0] == 0 and allowed_log_ei(step.designs)[0] >= 1.001 * best
