@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import limits
-from .checks import Array, floats, frozen
+from .checks import Array, Mask, floats, frozen
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +59,10 @@ class Box:
         """Two designs closer than this on the unit cube count as the same design."""
         rounding = np.spacing(np.maximum(np.abs(self.lower), np.abs(self.upper))) / self.width
         return max(1e-8, 4 * float(rounding.max()))
+
+    def outside(self, x: Array) -> Mask:
+        """Which designs lie beyond the bounds, by more than a rounded figure would."""
+        return np.asarray((np.abs(self.to_unit(x) - 0.5) > 0.5 + 1e-6).any(axis=1))
 
     def to_unit(self, x: Array) -> Array:
         return (x - self.lower) / self.width

@@ -3,6 +3,7 @@
 import difflib
 import math
 import numbers
+import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -49,12 +50,40 @@ def number(value: Any, what: str, low: float = -math.inf, high: float = math.inf
     raise ValueError(f"{what} must be a finite number{span}, not {brief(value)}.")
 
 
+def instance(value: Any, kind: Any, what: str, wanted: str, *, optional: bool = False) -> None:
+    """`wanted` says in words what an instance of `kind` is."""
+    if not (isinstance(value, kind) or (optional and value is None)):
+        raise ValueError(f"{what} must be {wanted}, not {brief(value)}.")
+
+
+def texts(value: Any, what: str) -> list[str]:
+    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str | bytes) else None
+    if items is None or not all(isinstance(text, str) for text in items):
+        raise ValueError(f"{what} must be a list of texts, not {brief(value)}.")
+    return items
+
+
+def file_path(value: Any, what: str = "path") -> None:
+    instance(value, str | os.PathLike, what, "a path")
+
+
+def constraint_values(value: Any, what: str) -> Array:
+    """True would count as 1, which is a violation: the opposite of what it is usually meant to say."""
+    values = floats(value, what)
+    if values.size and np.asarray(value).dtype == bool:
+        raise ValueError(f"{what} must be a number that is at most 0 where the constraint is met, not true or false.")
+    return values
+
+
 def floats(value: Any, what: str) -> Array:
+    """Masked values become NaN."""
     if type(value) is np.ndarray and value.dtype == np.float64:
         return value
     try:
         if type(value) is not float and np.iscomplexobj(value):
             raise TypeError
+        if isinstance(value, np.ma.MaskedArray):
+            return np.asarray(np.ma.filled(value.astype(float), np.nan))
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{what} must be a regular array of real numbers, not {brief(value)}.") from None
@@ -71,6 +100,13 @@ def designs(value: Any, d: int | None, what: str = "x") -> Array:
         row = int(np.flatnonzero(~np.isfinite(x).all(axis=1))[0])
         raise ValueError(f"{what} must be finite, but design {row + 1} is {x[row].tolist()}.")
     return x
+
+
+def one_design(value: Any, d: int) -> Array:
+    rows = designs(value, d)
+    if len(rows) != 1:
+        raise ValueError(f"x must be one design of shape ({d},), not {np.shape(value)}.")
+    return rows[0]
 
 
 def frozen(value: Any) -> Array:

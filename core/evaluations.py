@@ -30,6 +30,7 @@ class Evaluations:
     g: Array
     tolerance: float
     spent: int  # also counts evaluations that were later set aside
+    outside: Mask  # beyond the bounds: such a design informs the models, but is not feasible
 
     def __len__(self) -> int:
         return len(self.x)
@@ -48,18 +49,18 @@ class Evaluations:
 
     @cached_property
     def feasible(self) -> Mask:
-        return ~self.failed & (self.violation <= self.tolerance)
+        return ~self.failed & ~self.outside & (self.violation <= self.tolerance)
 
     @cached_property
     def ranking(self) -> NDArray[np.intp]:
-        """The rows that did not fail: the feasible ones by f, then the others by violation."""
-        order = np.lexsort((self.f, np.where(self.feasible, 0.0, self.violation)))
+        """The rows that did not fail: the feasible ones by f, then the others by violation, then those outside."""
+        order = np.lexsort((self.f, np.where(self.feasible, 0.0, self.violation), self.outside))
         return order[~self.failed[order]]
 
     @property
     def leader(self) -> Design | None:
-        """The best feasible design, or else the one that is nearest to feasible."""
-        return self[self.ranking[0]] if len(self.ranking) else None
+        """The best feasible design, or else the one inside the bounds that is nearest to feasible."""
+        return self[self.ranking[0]] if len(self.ranking) and not self.outside[self.ranking[0]] else None
 
     @property
     def best(self) -> Design | None:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from .checks import Array
-from .step import Step
+from .step import Step, check_step
 from .surrogate.likelihood import THETA_RANGE
 from .threads import one_blas_thread
 from .wording import count, figure, from_log, point
@@ -51,6 +51,7 @@ def peaks(step: Step) -> Peaks | None:
 
 def health_checks(step: Step) -> list[Finding]:
     """Everything that looks wrong with a step. An empty list is a clean bill."""
+    check_step(step)
     return [*_search(step), *_data(step), *_models(step)]
 
 

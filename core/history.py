@@ -35,10 +35,14 @@ class Round:
     def manual(self) -> bool:
         return bool(self.dropped) or YOURS in self.roles
 
+    @property
+    def size(self) -> int:
+        """The designs of a whole step with these settings."""
+        return int(self.settings.options.get("batch", self.settings.algorithm.designs))
+
     def short(self, initial: int) -> bool:
         """Whether it has fewer designs than a whole step, or than a whole initial design of this size."""
-        batch = self.settings.options.get("batch", self.settings.algorithm.designs)
-        return len(self.x) < (initial if INITIAL in self.roles else batch)
+        return len(self.x) < (initial if INITIAL in self.roles else self.size)
 
     def closed(self) -> "Round":
         """Without the designs that were never evaluated."""
@@ -66,13 +70,26 @@ def kept(rounds: Sequence[Round]) -> list[tuple[int, int]]:
     return places
 
 
+def step_starts(rounds: Sequence[Round]) -> list[int]:
+    """The round at which each whole step begins, latest first. A batch told in pieces is one step, a deletion none."""
+    starts, evaluated = [], 0
+    for index in reversed(range(len(rounds))):
+        evaluated += len(rounds[index].outcomes)
+        if evaluated >= rounds[index].size:
+            starts.append(index)
+            evaluated = 0
+    return starts
+
+
 def evaluations(problem: Problem, rounds: Sequence[Round]) -> Evaluations:
     places = kept(rounds)
     outcomes = [rounds[index].outcomes[i] for index, i in places]
+    x = frozen(np.reshape([rounds[index].x[i] for index, i in places], (len(places), problem.d)))
     return Evaluations(
-        frozen(np.reshape([rounds[index].x[i] for index, i in places], (len(places), problem.d))),
+        x,
         frozen([outcome.f for outcome in outcomes]),
         frozen(np.reshape([outcome.g for outcome in outcomes], (len(places), problem.n_constraints))),
         problem.tolerance,
         sum(len(one.outcomes) for one in rounds),
+        problem.box.outside(x),
     )

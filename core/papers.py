@@ -1,7 +1,7 @@
 """Each paper's own settings: initial size, model, maximiser and budget."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .algorithms import get_algorithm
@@ -15,10 +15,11 @@ class Paper:
     initial: Callable[[Problem], int]
     budget: Callable[[Problem], int]
     options: Mapping[str, Any]
+    exceptions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # further options, by problem
 
-    def options_for(self, algorithm: str) -> dict[str, Any]:
-        declared = get_algorithm(algorithm).options
-        return {key: value for key, value in self.options.items() if key in declared}
+    def options_for(self, algorithm: str, problem: Problem) -> dict[str, Any]:
+        declared, options = get_algorithm(algorithm).options, {**self.options, **self.exceptions.get(problem.name, {})}
+        return {key: value for key, value in options.items() if key in declared}
 
 
 _PARR = {"branin-product": (8, 28)}
@@ -47,6 +48,7 @@ PAPERS = {
         lambda p: _SEKISHIRO.get(p.name, (10 * p.d + 1, 0))[0],
         lambda p: _SEKISHIRO.get(p.name, (0, 25 * p.d))[1],
         {"search": "swarm"},
+        {"wood": {"transform": "log"}},
     ),
 }
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .checks import Array, designs
+from .checks import Array, one_design
 from .criteria import improvement_terms, log_feasibility
 from .criteria.improvement import standardised
-from .step import Step
+from .step import Step, check_step
 from .surrogate.belief import Belief
 from .wording import figure, from_log
 
@@ -28,10 +28,11 @@ class Probe:
 
 def probe(step: Step, x: Any) -> Probe:
     """Compare the design `x` with the algorithm's own first choice in this step."""
+    check_step(step)
     if not (step.landscape and step.criterion):
         raise ValueError("This step has no Kriging model to ask.")
     box, criterion, level = step.situation.box, step.criterion, step.landscape.reference.level
-    here, chosen = designs(x, box.d)[0], box.from_unit(step.decision.picks[0].unit)
+    here, chosen = one_design(x, box.d), box.from_unit(step.decision.picks[0].unit)
     at, names = step.belief([here, chosen]), list(step.named_models)[1:]
     first, second = improvement_terms(at.m, at.s, level)
     rows = {"m": at.m, "s": at.s, "z": standardised(at.m, at.s, level)[2], "T1": first, "T2": second}

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from . import history, limits, runfile
-from .checks import Array, brief, designs, floats, frozen, integer
+from .checks import Array, brief, constraint_values, designs, floats, frozen, instance, integer
 from .evaluations import Design, Evaluations
 from .history import YOURS, Line, Round
 from .papers import get_paper
-from .problems.problem import Outcome, Problem
+from .problems.problem import Outcome, Problem, check_problem
 from .replay import Replay, Steps
 from .settings import Settings
 from .step import Step
@@ -58,13 +58,12 @@ class Run:
         paper: str | None = None,
         **options: Any,
     ) -> None:
-        if not isinstance(problem, Problem):
-            raise ValueError(f"problem must be a Problem, such as get_problem('branin'), not {brief(problem)}.")
+        check_problem(problem)
         self.budget: int | None = None  # the default for until()
         if paper is not None:
             source = get_paper(paper)
             initial = source.initial(problem) if initial is None else initial
-            options, self.budget = source.options_for(algorithm) | options, source.budget(problem)
+            options, self.budget = source.options_for(algorithm, problem) | options, source.budget(problem)
         self.problem = problem
         self.seed = integer(seed, "seed", 0, limits.SEED)
         self.initial = _checked_initial(problem, max(10, 5 * problem.d) if initial is None else initial)
@@ -134,7 +133,7 @@ class Run:
         """The stopping rule that fires now, if any."""
         if self._interrupted or not any(key.startswith("stop_") for key in self.settings.chosen):
             return None
-        return stopping_reason(self.steps, self.ask())
+        return stopping_reason(self.steps, history.step_starts(self.rounds), self.ask())
 
     def ask(self) -> Step:
         """The next decision. It changes nothing, so asking twice gives the same."""
@@ -231,6 +230,9 @@ class Run:
     def _advance(self, goal: int, executor: Executor | None, callback: Callable[["Run"], Any] | None) -> None:
         """Carry out the next step, or finish an interrupted one. Each result is recorded as it arrives."""
         self.problem.require_function()
+        if executor is not None and not hasattr(executor, "map"):
+            raise ValueError(f"executor must be a concurrent.futures executor, not {brief(executor)}.")
+        instance(callback, Callable, "callback", "a function", optional=True)
         room = goal - len(self.x)
         if room < 1:
             raise ValueError(f"A run can hold {limits.EVALUATIONS:,} evaluations, and this one is full.")
@@ -262,8 +264,7 @@ class Run:
         return frozen(runfile.within_reach(self.problem, x))
 
     def _checked_rows(self, rows: Iterable[int]) -> tuple[int, ...]:
-        if not isinstance(rows, Iterable):
-            raise ValueError(f"Rows must be given as a list, not {brief(rows)}.")
+        instance(rows, Iterable, "Rows", "given as a list")
         return tuple(sorted({integer(row, "A row of x", 0, len(self.x) - 1) for row in rows}))
 
     def __repr__(self) -> str:
@@ -288,7 +289,7 @@ def _checked_outcomes(problem: Problem, n: int, f: Any, g: Any) -> tuple[Outcome
         raise ValueError(f"f must have shape ({n},), one value per design, not {f.shape}.")
     if g is None and m and np.isfinite(f).any():
         raise ValueError(f"The problem has {m} constraint(s), so tell() needs g of shape ({n}, {m}).")
-    g = np.full((n, m), np.nan) if g is None else floats(g, "g")
+    g = np.full((n, m), np.nan) if g is None else constraint_values(g, "g")
     if g.shape != (n, m) and not (g.ndim < 2 and g.size == n * m and min(n, m) <= 1):
         raise ValueError(f"g must have shape ({n}, {m}), one value per design and constraint, not {g.shape}.")
     table = np.column_stack([f.reshape(n), g.reshape(n, m)])

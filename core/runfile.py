@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import limits
-from .checks import Array, brief, designs, floats, frozen, integer, one_of
+from .checks import Array, brief, designs, file_path, floats, frozen, instance, integer, one_of
 from .history import Line, Round
-from .problems.problem import Outcome, Problem
+from .problems.problem import Outcome, Problem, check_problem
 from .problems.recipe import describe, rebuild
 from .settings import MissingFunction, Settings
 
@@ -31,6 +31,7 @@ class Contents(NamedTuple):
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+    file_path(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
     try:
@@ -50,6 +51,7 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """A user's file, or as much of it as shows that it is too large."""
+    file_path(path)
     try:
         with open(path, "rb") as file:
             return file.read(limits.FILE_BYTES + 1)
@@ -101,6 +103,8 @@ def dumps(contents: Contents) -> str:
 
 
 def loads(text: str | bytes, problem: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
+    instance(text, str | bytes | bytearray, "A run file's content", "text")
+    check_problem(problem, optional=True)
     check_size(text)
     try:
         document = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
@@ -154,12 +158,7 @@ def _write_round(one: Round, settings: int) -> dict[str, Any]:
 def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
     problem = rebuild(document["problem"])
     if given is not None:
-        same = isinstance(given, Problem) and np.array_equal(given.bounds, problem.bounds)
-        if not same or given.n_constraints != problem.n_constraints:
-            raise ValueError(
-                f"The file is for bounds {problem.bounds.tolist()} and {problem.n_constraints} constraint(s), "
-                f"which {given!r} does not have."
-            )
+        _check_same(given, problem)
         problem = given
     integer(len(document["lines"]), "The number of branches", 1, limits.BRANCHES)
     integer(len(document["settings"]), "The number of settings", 1, 2 * limits.BRANCHES)
@@ -186,6 +185,18 @@ def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[st
     budget = None if document["budget"] is None else integer(document["budget"], "budget", 0, limits.EVALUATIONS)
     line = integer(document["line"], "The current line", 0, len(lines) - 1)
     return Contents(problem, document["seed"], document["initial"], budget, tuple(lines), line)
+
+
+def _check_same(given: Problem, saved: Problem) -> None:
+    """Python functions cannot be compared, but catalogue problems and formulas can."""
+    if not np.array_equal(given.bounds, saved.bounds) or given.n_constraints != saved.n_constraints:
+        raise ValueError(
+            f"The file is for bounds {saved.bounds.tolist()} and {saved.n_constraints} constraint(s), "
+            f"which {given!r} does not have."
+        )
+    ours, theirs = ((one.recipe, one.sign, one.noise, one.noise_seed) for one in (given, saved))
+    if given.cheap and saved.cheap and ours != theirs:
+        raise ValueError(f"The file holds the results of another function than {given!r}. Load it without a problem.")
 
 
 def _read_settings(problem: Problem, entry: Any, functions: Mapping[str, Callable[..., Any]]) -> Settings:

@@ -1,5 +1,6 @@
 """One decision of an algorithm."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,7 @@ from .algorithms import Criterion, Decision, Pick, Picture, Situation
 from .algorithms.criterion import Reference, emptiness
 from .algorithms.landscape import Landscape
 from .algorithms.pictures import profile
-from .checks import Array, designs, frozen
+from .checks import Array, designs, frozen, instance, integer
 from .evaluations import Evaluations
 from .history import INITIAL
 from .search import Front, latin_hypercube
@@ -82,8 +83,12 @@ class Step:
                 notes.append(f"One design has different values of {name}; the difference is treated as noise.")
             if model.nugget_raised:
                 notes.append(f"The nugget for {name} was raised to {model.nugget:.1e}, so that R would factorise.")
-        if self.models and self.models.success:
+        if (self.models or self.decision.surrogate) and self.data.failed.any():
             notes.append(f"{count(self.data.failed.sum(), 'evaluation')} failed; the search keeps away from there.")
+        if outside := self.data.outside.sum():
+            notes.append(
+                f"Outside the bounds: {count(outside, 'design')}, which the models use but which cannot be best."
+            )
         if self.settings.missing:
             notes.append("This run's own criterion was a Python function and is not in the file; EI·PF is drawn.")
         return tuple(dict.fromkeys(notes))
@@ -137,7 +142,7 @@ class Step:
 
     def stage(self, pick: int) -> "Step":
         """For a batch chosen one by one: the step as it stood when the design in row `pick` was chosen."""
-        if not 0 < pick < len(self.decision.stages):
+        if not 0 < integer(pick, "pick", 0, math.inf) < len(self.decision.stages):
             return self
         models, criterion = self.decision.stages[pick]
         decision = replace(self.decision, criterion=criterion)
@@ -145,6 +150,10 @@ class Step:
 
     def __repr__(self) -> str:
         return f"<Step {self.index} of {self.settings.name}: {count(len(self.designs), 'design')}>"
+
+
+def check_step(step: Any) -> None:
+    instance(step, Step, "step", "a Step, such as run.ask() or run.steps[3]")
 
 
 def decide(index: int, settings: Settings, now: Situation, initial: Array | None) -> Step:
@@ -183,6 +192,8 @@ def _nothing_to_model(now: Situation) -> str:
     usable = now.data.ranking
     if len(usable) < 3 or len(set(map(bytes, now.data.x[usable]))) < 3:
         return "Fewer than three different designs have a result, too few for a model"
+    if now.data.leader is None:
+        return "No design inside the bounds has a result, so there is no value to beat"
     if is_constant(now.data.f[usable]) and (now.best or all(map(is_constant, now.data.g[usable].T))):
         return "f is constant so far, so a model has nothing to learn"
     return ""

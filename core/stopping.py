@@ -18,10 +18,13 @@ class Stop(NamedTuple):
     message: str
 
 
-def stopping_reason(taken: Sequence[Step], coming: Step) -> Stop | None:
-    """The first rule that says not to carry out the step `coming`, after those `taken`."""
+def stopping_reason(taken: Sequence[Step], starts: list[int], coming: Step) -> Stop | None:
+    """The first rule that says not to carry out the step `coming`, after those `taken`.
+
+    `starts` are the places in `taken` that count as steps, latest first.
+    """
     with one_blas_thread():
-        return next(_fired(taken, coming), None) if _ready(coming) else None
+        return next(_fired(taken, starts, coming), None) if _ready(coming) else None
 
 
 def _ready(step: Step) -> bool:
@@ -29,11 +32,11 @@ def _ready(step: Step) -> bool:
     return step.data.spent >= max(step.situation.initial, 3) and step.data.best is not None
 
 
-def _fired(taken: Sequence[Step], coming: Step) -> Iterator[Stop]:
+def _fired(taken: Sequence[Step], starts: list[int], coming: Step) -> Iterator[Stop]:
     limit = {key: value for key, value in coming.settings.options.items() if value is not None}
 
     def before(steps: int) -> Step | None:
-        return taken[-steps] if len(taken) >= steps and _ready(taken[-steps]) else None
+        return step if len(starts) >= steps and _ready(step := taken[starts[steps - 1]]) else None
 
     def small(rule: str, what: str, change: float, size: float) -> Iterator[Stop]:
         if change < limit.get(rule, 0):
@@ -55,7 +58,7 @@ def _fired(taken: Sequence[Step], coming: Step) -> Iterator[Stop]:
         yield Stop("stop_stall", f"There was no new best design for {count(k, 'step')}.")
     if (k := limit.get("stop_still")) and before(k):
         end = coming.situation.descent[-1]
-        if all(np.abs(taken[-i].situation.descent[-1] - end).max() < 1e-4 for i in range(1, k + 1)):
+        if all(np.abs(taken[i].situation.descent[-1] - end).max() < 1e-4 for i in starts[:k]):
             yield Stop("stop_still", f"The gradient search has ended at the same place for {count(k, 'step')}.")
 
 

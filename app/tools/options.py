@@ -61,7 +61,7 @@ class OptionsTool(Tool):
                     name
                     for name, p in PAPERS.items()
                     if run.budget
-                    and p.options_for(algorithm.name).items() <= settings.options.items()
+                    and p.options_for(algorithm.name, run.problem).items() <= settings.options.items()
                     and p.budget(run.problem) == run.budget
                 ),
                 "",

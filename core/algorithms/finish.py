@@ -46,7 +46,7 @@ def finish(now: Situation, start: Design) -> Finish:
 
     walls: list[Smooth] = [model.slope for model in constraints]
     if success := now.models.success:
-        walls += with_slopes(lambda at: 0.4 - success.margin(frame.lower + at * frame.width)[:, None], 1)
+        walls += with_slopes(lambda at: success.wall(frame.lower + at * frame.width), 1)
     origin, lower, upper = map(frame.to_unit, (centre, region.lower, region.upper))
     path = descend(objective.slope, walls, origin, lower, upper)
 

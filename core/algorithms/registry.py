@@ -1,7 +1,7 @@
 """Every algorithm, by name. A new one is one module and one line here."""
 
-from ..checks import one_of
-from ..problems import Problem
+from ..checks import instance, one_of
+from ..problems.problem import Problem, check_problem
 from . import (
     auto,
     baselines,
@@ -28,6 +28,7 @@ _ALGORITHMS: dict[str, Algorithm] = {}
 def register(*algorithms: Algorithm) -> None:
     """Make algorithms available to runs, the page and the command line."""
     for algorithm in algorithms:
+        instance(algorithm, Algorithm, "What is registered", "an Algorithm")
         if _ALGORITHMS.setdefault(algorithm.name, algorithm) is not algorithm:
             raise ValueError(f"There is already an algorithm named {algorithm.name!r}.")
 
@@ -42,6 +43,7 @@ def get_algorithm(name: str, problem: Problem | None = None) -> Algorithm:
 
 def algorithm_names(problem: Problem | None = None) -> list[str]:
     """All algorithms, or those that support `problem`."""
+    check_problem(problem, optional=True)
     return [name for name, a in _ALGORITHMS.items() if a.constraints or problem is None or not problem.n_constraints]
 
 

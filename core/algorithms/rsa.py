@@ -14,6 +14,7 @@ def propose(now: Situation) -> Decision:
     values = np.column_stack([now.data.f, now.data.g])[rows]
     surface = quadratic(now.unit[rows], values)
     objective, *constraints = with_slopes(surface, values.shape[1])
+    constraints += with_slopes(now.success.wall, 1) if now.success else []
     end = descend(objective, constraints, now.unit[now.leader.index])[-1:]
     return Decision(
         [now.first_new(end, "surface minimum")],

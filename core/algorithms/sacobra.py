@@ -29,6 +29,7 @@ def propose(now: Situation) -> Decision:
     rho, epsilon = cycle[(data.spent - now.initial) % len(cycle)], _margin(now)
     shift = np.append(0, np.full(len(ranges), epsilon))
     objective, *constraints = with_slopes(lambda unit: surface(unit) + shift, len(shift))
+    constraints += with_slopes(now.success.wall, 1) if now.success else []
 
     def too_close(rank: int, point: Array) -> tuple[float, Array]:
         offsets = point - now.unit

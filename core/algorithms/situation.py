@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import cdist, pdist
 
 from ..box import Box
-from ..checks import Array
+from ..checks import Array, Mask
 from ..evaluations import Design, Evaluations
 from ..search import classic
 from ..search.descent import descend
@@ -58,8 +58,8 @@ class Situation:
 
     @property
     def lowest(self) -> Design:
-        """The design with the lowest f, feasible or not."""
-        return self.data[int(np.where(self.data.failed, np.inf, self.data.f).argmin())]
+        """The design with the lowest f inside the bounds, feasible or not."""
+        return self.data[int(np.where(self.data.failed | self.data.outside, np.inf, self.data.f).argmin())]
 
     def fit(self, y: Array, *, objective: bool = False) -> Kriging:
         """A model of one response with the run's options. θ and the transform are the objective's alone."""
@@ -71,10 +71,16 @@ class Situation:
             settings["transform"] = "auto"
         return fit_likeliest(self.data.x[known], y[known], self.box, constraint=not objective, **settings)
 
+    @cached_property
+    def success(self) -> SuccessModel | None:
+        """Where evaluations succeed, once one has failed."""
+        return SuccessModel.fit(self.unit, self.data.failed) if self.data.failed.any() else None
+
     def modelling(self, constraints: Sequence[Array]) -> "Situation":
         """The situation with these columns modelled as the constraints."""
-        success = SuccessModel.fit(self.unit, self.data.failed) if self.data.failed.any() else None
-        return self.using(Models(self.fit(self.data.f, objective=True), tuple(map(self.fit, constraints)), success))
+        return self.using(
+            Models(self.fit(self.data.f, objective=True), tuple(map(self.fit, constraints)), self.success)
+        )
 
     def using(self, models: Models) -> "Situation":
         return replace(self, given_models=models)
@@ -142,10 +148,7 @@ class Situation:
         if not len(finite) or (len(finite) == len(values) and np.ptp(finite) == 0):
             return self.space_filling(f"{criterion.label} is flat, so it cannot tell designs apart", taken)
         peak = self.peak(criterion, self.options.get("search", "fast"))
-        used = self._used(taken)
-        # Beside an evaluated corner there is only more of the same; elsewhere, small steps refine.
-        corner = np.rint(peak)
-        if np.abs(peak - corner).max() < 1e-5 and np.abs(used - corner).max(axis=1).min() < 1e-5:
+        if self._in_used_corner(peak[None], taken)[0]:
             return self.space_filling(f"{criterion.label} peaks in a corner that is already evaluated", taken)
         if self.is_new(peak, taken):
             return Pick(peak, role)
@@ -159,7 +162,7 @@ class Situation:
 
     def first_new(self, ranked: Array, role: str, taken: Sequence[Pick] = (), cause: str = "") -> Pick:
         """The first of these points that is neither evaluated nor `taken`; failing that, a space-filling one."""
-        new = np.flatnonzero(gap_to(ranked, self._used(taken)) > self.box.gap)
+        new = np.flatnonzero((gap_to(ranked, self._used(taken)) > self.box.gap) & ~self._in_used_corner(ranked, taken))
         if len(new) and new[0] == 0 and not cause:
             return Pick(ranked[0], role)
         cause = cause or f"The design for '{role}' is already taken"
@@ -185,6 +188,14 @@ class Situation:
     @cached_property
     def _landscapes(self) -> dict[float, Landscape]:
         return {}
+
+    def _in_used_corner(self, points: Array, taken: Sequence[Pick]) -> Mask:
+        """Beside an evaluated corner there is only more of the same; elsewhere, small steps refine."""
+        corners = np.rint(points)
+        cornered = np.abs(points - corners).max(axis=1) < 1e-5
+        if cornered.any():
+            cornered[cornered] = cdist(corners[cornered], self._used(taken), "chebyshev").min(axis=1) < 1e-5
+        return np.asarray(cornered)
 
     def _used(self, taken: Sequence[Pick]) -> Array:
         return np.vstack([self.unit, *(pick.unit for pick in taken)])

@@ -58,7 +58,7 @@ def log_expected_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayLike
     if z.size and np.abs(z).max() < _HUGE_Z:
         return np.log(s) + _log_unit_improvement(z)
     with np.errstate(divide="ignore"):
-        return np.where(np.abs(z) < _HUGE_Z, np.log(s) + _log_unit_improvement(z), np.log(np.maximum(gain, 0)))[()]
+        return np.where(np.abs(z) >= _HUGE_Z, np.log(np.maximum(gain, 0)), np.log(s) + _log_unit_improvement(z))[()]
 
 
 def expected_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayLike) -> Array:
@@ -81,9 +81,10 @@ def improvement_terms(
     With the largest EI as the unit, the terms stay in range however small they really are.
     """
     gain, s, z = standardised(mean, sigma, f_min)
+    unit = floats(log_unit, "log_unit")
     with np.errstate(divide="ignore"):
         first, second = np.log(np.abs(gain)) + log_ndtr(z), np.log(s) + _log_density(z)
-    return np.sign(gain) * np.exp(np.minimum(first - log_unit, 600)), np.exp(np.minimum(second - log_unit, 600))
+    return np.sign(gain) * np.exp(np.minimum(first - unit, 600)), np.exp(np.minimum(second - unit, 600))
 
 
 def log_probability_of_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayLike) -> Array:
@@ -94,7 +95,8 @@ def log_probability_of_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: Arr
 def weighted_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayLike, w: float) -> Array:
     """w T1 + (1 - w) T2."""
     first, second = improvement_terms(mean, sigma, f_min)
-    return w * first + (1 - w) * second
+    weight = floats(w, "w")
+    return weight * first + (1 - weight) * second
 
 
 def log_generalised_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayLike, g: int) -> Array:
@@ -122,4 +124,4 @@ def log_generalised_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayL
             downward += np.log(ratio)
     with np.errstate(divide="ignore"):
         uncertain = total + (g - 1) * np.log(s) + np.where(z < -2, downward, upward)
-        return np.where(np.abs(z) < _HUGE_Z, uncertain, g * np.log(np.maximum(gain, 0)))[()]
+        return np.where(np.abs(z) >= _HUGE_Z, g * np.log(np.maximum(gain, 0)), uncertain)[()]

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import limits
 from ..box import Box
-from ..checks import Array, brief, designs, floats, frozen, integer, number
+from ..checks import Array, brief, constraint_values, designs, floats, frozen, instance, integer, number, one_design
 from .formula import Formula, FormulaError, parse
 
 Function = Callable[[Array], Any]
@@ -214,20 +214,19 @@ class Problem:
 
     def evaluate(self, x: Any) -> Outcome:
         """Evaluate one design of shape (d,)."""
-        rows = designs(x, self.d)
-        if len(rows) != 1:
-            raise ValueError(f"evaluate takes one design of shape ({self.d},), not {np.shape(x)}.")
+        x = one_design(x, self.d)
         functions = [("f", self.require_function()), *((f"g{j + 1}", g) for j, g in enumerate(self.constraints))]
-        values, errors = zip(*(_call(label, function, rows[0]) for label, function in functions), strict=True)
+        values, errors = zip(*(_call(label, function, x) for label, function in functions), strict=True)
         f = values[0]
         if self.noise:
-            f += self.noise * np.random.default_rng([self.noise_seed, zlib.crc32(rows.tobytes())]).normal()
+            f += self.noise * np.random.default_rng([self.noise_seed, zlib.crc32(x.tobytes())]).normal()
         return Outcome(float(f), frozen(values[1:]), "; ".join(filter(None, errors)))
 
     def truth(self, x: Array) -> tuple[Array, Array]:
         """Noise-free f, shape (n,), and g, shape (n, m), of a cheap problem at many designs."""
         if not self.cheap:
             raise ValueError("Only catalogue and formula problems can be evaluated on a grid.")
+        x = designs(x, self.d)
         with np.errstate(all="ignore"):
             rows = [np.broadcast_to(h(x.T), len(x)) for h in (self.require_function(), *self.constraints)]
         values = np.where(np.abs(rows) < limits.MAGNITUDE, rows, np.nan)
@@ -248,6 +247,10 @@ class Problem:
         return f"<Problem {self.name}: {self.d} variable(s), {self.n_constraints} constraint(s)>"
 
 
+def check_problem(problem: Any, *, optional: bool = False) -> None:
+    instance(problem, Problem, "problem", "a Problem, such as get_problem('branin')", optional=optional)
+
+
 def _call(label: str, function: Function, x: Array) -> tuple[float, str]:
     try:
         with np.errstate(all="ignore"):
@@ -256,7 +259,7 @@ def _call(label: str, function: Function, x: Array) -> tuple[float, str]:
         return math.nan, f"{label} raised {type(error).__name__}: {error}"[:300]
     if result is None or isinstance(result, complex):
         return math.nan, f"{label} returned {result}"
-    value = floats(result, f"The result of {label}")
+    value = (floats if label == "f" else constraint_values)(result, f"The result of {label}")
     if value.size != 1:
         raise ValueError(f"{label} must return one number, but returned shape {value.shape}.")
     return (value.item(), "") if abs(value.item()) < limits.MAGNITUDE else (math.nan, f"{label} is {value.item()}")

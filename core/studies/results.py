@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array
+from ..checks import Array, floats, number, one_of
 from ..tables import to_csv
 from .case import Result
 from .measures import Comparison, Trace, first_time, quartiles, wilcoxon
@@ -53,11 +53,16 @@ class Results:
 
     def data_profile(self, algorithm: str, budgets: Array, tolerance: float = 1e-3) -> Array:
         """The share of runs solved within each budget, which is counted in evaluations / (d + 1)."""
+        one_of(algorithm, self.algorithms, "algorithm")
+        tolerance = number(tolerance, "tolerance", 0)
         costs = [first_time(t.solved(tolerance)) / (t.run.problem.d + 1) for t in self.traces(None, algorithm)]
-        return (np.array(costs)[:, None] <= budgets).mean(axis=0)
+        return (np.array(costs)[:, None] <= floats(budgets, "budgets")).mean(axis=0)
 
     def compare(self, first: str, second: str, problem: str | None = None) -> Comparison:
         """Final errors, paired by problem and seed. `wins` counts pairs in which `first` is better."""
+        if problem is not None:
+            one_of(problem, self.problems, "problem")
+        first, second = (one_of(name, self.algorithms, "algorithm") for name in (first, second))
         a, b = (
             {(r.case.problem, r.case.seed): self.trace(r).error[-1] for r in self.select(problem, name)}
             for name in (first, second)

@@ -3,14 +3,14 @@
 import json
 import os
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from .. import limits
-from ..checks import brief, integer
+from ..checks import brief, file_path, instance, integer, texts
 from ..problems import Problem
 from ..runfile import write_atomically
 from . import workers as backends
@@ -49,7 +49,7 @@ class Study:
         initial: int | None = None,
     ) -> None:
         for what, labels in (("problems", problems), ("algorithms", algorithms)):
-            if isinstance(labels, str) or not labels or not all(isinstance(label, str) for label in labels):
+            if not isinstance(labels, Collection) or not texts(labels, what):
                 raise ValueError(f"{what} must be a list of at least one name, not {brief(labels)}.")
         self.own: dict[str, Problem] = dict(problems) if isinstance(problems, Mapping) else {}
         numbers = seeds if isinstance(seeds, Iterable) else range(integer(seeds, "seeds", 1, MOST_RUNS))
@@ -96,6 +96,10 @@ class Study:
         from loky import cpu_count
         from tqdm.auto import tqdm
 
+        instance(scheduler, str, "scheduler", "an address", optional=True)
+        instance(callback, Callable, "callback", "a function", optional=True)
+        if cancel is not None and not hasattr(cancel, "is_set"):
+            raise ValueError(f"cancel must be a threading.Event, not {brief(cancel)}.")
         count = integer(cpu_count() if workers is None else workers, "workers", 0, 1024)
         directory, cancel = _directory(folder), cancel or threading.Event()
         done = {case: result for case in self.cases if (result := self._saved(directory, case))}
@@ -131,6 +135,7 @@ class Study:
 def _directory(folder: str | os.PathLike[str] | None) -> Path | None:
     if folder is None:
         return None
+    file_path(folder, "folder")
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -185,6 +185,7 @@ class Kriging:
 
     def believing(self, x: Array) -> "Kriging":
         """The model after pretending that its own mean was observed at `x`; θ and σ² stay."""
+        x = designs(x, self.box.d)
         more_x, more_y = np.vstack([self.x, x]), np.append(self.y, self.predict(x)[0])
         return replace(self, x=frozen(more_x), y=frozen(more_y), _variance=self._fit[1])
 
@@ -204,7 +205,9 @@ class Kriging:
         trend = 1 - self._factor.ones @ whitened
         share = self._correlation(unit, unit) - whitened.T @ whitened + np.outer(trend, trend) / self._sides[1]
         sizes, shapes = np.linalg.eigh(share)
-        draws = np.random.default_rng(seed).normal(size=(integer(count, "count", 1, 10**5), len(unit)))
+        draws = np.random.default_rng(integer(seed, "seed", 0, limits.SEED)).normal(
+            size=(integer(count, "count", 1, 10**5), len(unit))
+        )
         wiggles = draws @ (shapes * np.sqrt(np.maximum(sizes, 0))) @ shapes.T
         return self.transform.backward(self.modelled(unit)[0] + self.process_sigma * wiggles)
 

@@ -1,6 +1,5 @@
 """From a table and a choice of columns to a run that is evaluated elsewhere."""
 
-import os
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..checks import Array, brief, integer, number
+from ..checks import Array, brief, floats, instance, integer, number, texts
 from ..problems.problem import Problem, Response
 from ..run import Run
 from ..runfile import read_bytes
@@ -24,7 +23,7 @@ _COMPARISON = re.compile(r"(.+?)\s*(<=|>=|≤|≥|<|>)\s*([-+]?[0-9.,]+(?:[eE][-
 
 
 def run_from_table(
-    table: str | os.PathLike[str] | bytes | Table,
+    table: Any,
     objective: str,
     *,
     variables: Sequence[str] | None = None,
@@ -41,7 +40,7 @@ def run_from_table(
 
     Parameters
     ----------
-    table : path or bytes
+    table : path, bytes, open file or data frame
         CSV, TSV or XLSX, also Optuna's trials table.
     objective : str
     variables : sequence of str, optional
@@ -55,19 +54,25 @@ def run_from_table(
     notes : list, optional
         Receives a line for everything that was left out or assumed.
     """
+    instance(objective, str, "objective", "a column's name")
+    instance(bounds, Mapping, "bounds", "a mapping from a column's name to (lower, upper)", optional=True)
+    instance(notes, list, "notes", "a list", optional=True)
+    constraints = texts(constraints, "constraints")
+    if "initial" in options:
+        raise ValueError("A table's rows are its initial designs, so initial cannot be set.")
     if not isinstance(table, Table):
-        table = Table.read(table if isinstance(table, bytes) else read_bytes(table), decimal, objective)
+        table = Table.read(_content(table), "." if hasattr(table, "to_csv") else decimal, objective)
     notes = [] if notes is None else notes
     notes += table.notes
     integer(len(constraints), "The number of constraints", 0, limits.CONSTRAINTS)
     responses = [Response(table.names[table.find(objective)], -1.0 if maximise else 1.0)]
     responses += [constraint(table, text) for text in constraints]
     taken = [table.find(response.name) for response in responses]
-    limited = {table.find(name): pair for name, pair in (bounds or {}).items()}
+    limited = {table.find(name): floats(bounds[name], "bounds") for name in texts(bounds, "bounds")} if bounds else {}
     if variables is None:
         columns = default_variables(table, taken, notes, list(limited))
     else:
-        columns = list(dict.fromkeys(table.find(name) for name in variables))
+        columns = list(dict.fromkeys(table.find(name) for name in texts(variables, "variables")))
     integer(len(columns), "The number of variable columns", 1, limits.VARIABLES)
     if taken[0] in columns:
         raise ValueError(f"{brief(objective)} cannot be both the objective and a variable.")
@@ -86,7 +91,7 @@ def run_from_table(
         notes.append(f"{failed} row(s) lack a result and count as failed evaluations.")
     pairs = [limited.get(j, (x[:, k].min(), x[:, k].max())) for k, j in enumerate(columns)]
     for j, pair in zip(columns, pairs, strict=True):
-        if len(pair) != 2 or not pair[0] < pair[1]:
+        if np.shape(pair) != (2,) or not pair[0] < pair[1]:
             raise ValueError(
                 f"The bounds of {brief(table.names[j])} are equal or reversed: give it a lower and an upper one."
             )
@@ -96,6 +101,16 @@ def run_from_table(
     run = Run(problem, algorithm, seed, 0, **options)
     run.tell(x, y[:, 0], y[:, 1:])
     return run
+
+
+def _content(table: Any) -> bytes:
+    if hasattr(table, "to_csv"):
+        table = table.to_csv(index=False)
+    elif hasattr(table, "read"):
+        table = table.read(limits.FILE_BYTES + 1)
+    elif not isinstance(table, bytes):
+        return read_bytes(table)
+    return table.encode() if isinstance(table, str) else bytes(table)
 
 
 def default_variables(table: Table, taken: Sequence[int], notes: list[str], bounded: Sequence[int] = ()) -> list[int]:

@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from .. import history
 from ..run import Run
 
@@ -29,10 +31,11 @@ def evaluation_rows(run: Run, steps: int | None = None) -> list[list[Any]]:
     rows: list[list[Any]] = [
         ["evaluation", "step", "role", *problem.names, *(r.name for r in problem.responses), "status"]
     ]
-    for number, (index, i) in enumerate(history.kept(rounds), start=1):
+    data = history.evaluations(problem, rounds)
+    states = np.where(data.feasible, "feasible", np.where(data.outside, "outside the bounds", "infeasible")).tolist()
+    for number, ((index, i), status) in enumerate(zip(history.kept(rounds), states, strict=True), start=1):
         f, g, error = rounds[index].outcomes[i]
         results = [float(response.outward(value)) for response, value in zip(problem.responses, (f, *g), strict=True)]
-        status = "feasible" if (g <= problem.tolerance).all() else "infeasible"
         failure = f"failed: {error}" if any(map(math.isnan, results)) else ""
         rows.append([number, index, rounds[index].roles[i], *rounds[index].x[i].tolist(), *results, failure or status])
     return rows

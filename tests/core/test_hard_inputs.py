@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from egoscope.core import Problem, Run, health_checks
+from egoscope.core.frames import make_frame
 from egoscope.core.search import latin_hypercube
+from egoscope.core.tables import evaluation_rows
 from tests.helpers import all_distinct, inside, started, told
 
 X = latin_hypercube(10, 2, 5)
@@ -57,10 +59,43 @@ def test_the_search_stays_out_of_a_failing_region_and_finds_its_edge(algorithm, 
     assert failed[10:].mean() < 0.3 and run.best.f < 1e-4
 
 
-@both
+@pytest.mark.parametrize("algorithm", ["sacobra", "rsa"])
+def test_surrogates_without_kriging_learn_where_evaluations_fail(algorithm):
+    run = Run(Problem(lambda x: np.nan if x.sum() < 0.8 else x @ x, [(0, 1)] * 2), algorithm, initial=10).until(30)
+    assert np.median(run.x[20:].sum(axis=1)) > 0.75 and run.best.f < 0.35  # the optimum, 0.32, is on the edge
+
+
+def test_early_failures_in_a_long_table_are_remembered():
+    x = np.random.default_rng(0).random((800, 2))
+    x = x[np.argsort(x[:, 0])]
+    f = np.where(x[:, 0] < 0.2, np.nan, x[:, 0] + (x[:, 1] - 0.5) ** 2)
+    assert told(x, f, algorithm="ego", theta=1).ask().designs[0, 0] == pytest.approx(0.2, abs=0.03)
+
+
+@pytest.mark.parametrize("algorithm", ["ego", "auto", "forrester"])
+def test_designs_outside_the_bounds_inform_the_models_but_are_never_best(algorithm):
+    def f(x):
+        return (x[:, 1] - 0.3) ** 2 - x[:, 0]
+
+    run = told(X * [3, 1], f(X * [3, 1]), algorithm=algorithm)
+    assert run.best.x[0] <= 1 and len(run.ask().objective.x) == 10 and "Outside the bounds" in run.ask().notes[-1]
+    assert {row[-1] for row in evaluation_rows(run)[1:]} == {"feasible", "outside the bounds"}
+    for _ in range(6):
+        run.tell(x := run.ask().designs, f(x))
+    assert run.best.f == pytest.approx(-1, abs=1e-5)
+
+
+def test_with_every_design_outside_the_bounds_the_next_one_is_inside():
+    run = told(X + 2, F)
+    step = run.ask()
+    assert run.best is None and run.least_violation is None and inside(run.problem, step.designs)
+    assert "No design inside" in step.notes[0] and make_frame(step, run.problem).fields["mean"].values is not None
+
+
+@pytest.mark.parametrize("algorithm", ["ego", "auto", "simple-ego-exploit", "sacobra"])
 def test_an_optimum_in_a_corner_is_not_sampled_again(algorithm):
     run = Run(Problem(lambda x: x.sum(), [(0, 1)] * 2), algorithm, initial=6).until(30)
-    assert run.best.f == 0 and (np.abs(run.x).max(axis=1) < 1e-6).sum() == 1 and all_distinct(run.x)
+    assert run.best.f < 1e-9 and (np.abs(run.x).max(axis=1) < 1e-6).sum() == 1 and all_distinct(run.x)
 
 
 @pytest.mark.parametrize("algorithm", ["socu", "egocons", "schonlau", "auto"])

@@ -94,6 +94,8 @@ def test_an_interrupted_batch_keeps_its_results_and_is_finished_first():
 def test_paper_settings_set_size_model_maximiser_and_budget():
     run = Run(get_problem("g06"), "socu", paper="bagheri")
     assert (run.initial, run.budget, run.options["noise"], run.options["search"]) == (10, 100, 0.01, "annealing")
+    transforms = [Run(get_problem(name), "ego", paper="sekishiro").options["transform"] for name in ("wood", "branin")]
+    assert transforms == ["log", "none"]
     assert Run(get_problem("gomez3"), "egocons", paper="habib").initial == 21
     assert len(Run(get_problem("branin-product"), "schonlau", paper="parr", search="fast").until().x) == 28
 
@@ -115,3 +117,14 @@ def test_each_stopping_rule_fires_and_says_so(algorithm, rule):
 def test_a_stall_is_counted_in_steps_also_for_a_baseline():
     run = started("branin", "random", 500, stop_stall=7)
     assert len(run.x) == max(run.best.index + 1, 10) + 7
+
+
+def test_a_batch_told_in_pieces_is_one_step_and_a_deletion_is_none():
+    run = Run(Problem.external([(0, 1)]), "kriging-believer", initial=0, batch=3, stop_stall=2)
+    run.tell([0.1, 0.5, 0.9, 0.3], [2, 0, 3, 1])
+    for _ in range(2):
+        run.drop([len(run.x) - 1])
+    for x in np.linspace(0.6, 0.8, 6):
+        assert run.stopped is None
+        run.tell([x], [5])
+    assert run.stopped.rule == "stop_stall"
