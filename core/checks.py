@@ -27,11 +27,15 @@ def one_of(name: Any, known: Iterable[str], what: str) -> str:
     names = list(known)
     if isinstance(name, str) and name in names:
         return name
+    raise ValueError(unknown_name(name, names, what))
+
+
+def unknown_name(name: Any, names: list[str], what: str) -> str:
     typed = name[:80].lower() if isinstance(name, str) else ""
     near = difflib.get_close_matches(typed, names, n=4, cutoff=0.55)
     near += [n for n in names if typed and typed in n.lower() and n not in near][:3]
     hint = f"Did you mean {', '.join(near)}?" if near else f"Choose from: {', '.join(names) or 'none'}."
-    raise ValueError(f"Unknown {what} {brief(name)}. {hint}")
+    return f"Unknown {what} {brief(name)}. {hint}"
 
 
 def integer(value: Any, what: str, low: float, high: float) -> int:

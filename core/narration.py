@@ -4,7 +4,7 @@ import numpy as np
 
 from .criteria import improvement_terms, log_feasibility
 from .history import YOURS
-from .problems import Problem
+from .problems.problem import Problem, Response
 from .step import Step
 from .wording import count, figure, point
 
@@ -25,6 +25,21 @@ def narrate(step: Step, problem: Problem) -> str:
     if reason or not step.criterion or not step.objective:
         return f"{title} samples {where}{', ' * bool(reason)}{reason}{_nothing_feasible(step)}."
     return f"{title} samples {where}, where {step.criterion.label} is largest: {_beliefs(step, problem)}."
+
+
+def glossary(problem: Problem) -> str:
+    """What f and each g stand for, where the user has their own names or maximises."""
+
+    def meaning(response: Response) -> str:
+        name, sign, limit = response
+        if not limit:
+            return f"{'−' * (sign < 0)}{name}"
+        return f"{figure(limit)} − {name}" if sign < 0 else f"{name} {'−' if limit > 0 else '+'} {figure(abs(limit))}"
+
+    symbols = ["f", *(f"g{j + 1}" for j in range(problem.n_constraints))]
+    named = [f"{s} is {meaning(r)}" for s, r in zip(symbols, problem.responses, strict=True) if r.name != s][:7]
+    turned = "To maximise, the models minimise minus your objective: the fronts, Probe and f_min have that sign."
+    return " ".join([f"{'; '.join(named)}."] * bool(named) + [turned] * problem.maximise)
 
 
 def _nothing_feasible(step: Step) -> str:
@@ -50,7 +65,7 @@ def _beliefs(step: Step, problem: Problem) -> str:
     if reference:
         text += f" against {figure(problem.sign * reference.value, digits)} to beat"
     if step.constraints:
-        text += f", with feasibility at {chance}"
+        text += f", and rates it {chance} likely to be feasible"
     if reference:
         first, second = improvement_terms(at.m, at.s, reference.level)
         text += ", so it exploits a good mean" if first[0] > second[0] else ", so it bets on uncertainty"

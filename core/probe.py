@@ -60,6 +60,9 @@ def _verdict(step: Step, at: Belief, names: list[str], rows: dict[str, Array]) -
         ending = "is higher here: the maximiser missed it, or it repeats a design" if better else "is the same at both"
         return "", f"{criterion.label} {ending}."
 
+    if step.phase == "refine":
+        return "", "This step refines the best design, by models of its nearest neighbours: it looks nowhere else."
+
     def lent(values: Array) -> Array:
         return values[..., [1, 1]]
 
@@ -84,5 +87,5 @@ def _verdict(step: Step, at: Belief, names: list[str], rows: dict[str, Array]) -
     if not gains[factor] > mine:
         return "", f"{criterion.label} is {lead} at the chosen design, and no one factor of the models explains it."
     words = {"m": "the predicted mean", "s": "the uncertainty"}.get(factor, f"the {factor}")
-    values = f"{figure(rows[factor][0], 3)} here, {figure(rows[factor][1], 3)} there"
+    values = f"{figure(rows[factor][0], 3)} at your point, against {figure(rows[factor][1], 3)}"
     return factor, f"{criterion.label} is {lead} at the chosen design, mainly because of {words}: {values}."

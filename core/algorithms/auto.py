@@ -25,7 +25,7 @@ def propose(now: Situation) -> Decision:
     picks: list[Pick] = []
     phase, reference, local = "find a feasible design", None, None
     if now.best:
-        phase, reference = "explore", now.reference()
+        phase, reference = "search by EI", now.reference()
     if now.best and not now.models.objective.noise:  # a local interpolant would chase noise
         local, spread = finish(now, now.best), _spread(now)
         converged = abs(local.gain) < CONVERGED * spread

@@ -114,7 +114,9 @@ def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
         Option("noise", "number", 0.0, "Noise variance of each response, or 'fit'.", 0, huge, ("fit",), "Model"),
         Option("nugget", "number", None, "Least λ in R + λI; by default just above rounding.", 0, 1, group="Model"),
         Option("theta", "numbers", None, "Fix the objective's θ, on the unit cube.", 1e-8, 1e8, group="Model"),
-        Option("f_min", "number", None, "Fix the value that EI tries to beat.", -huge, huge, group="Model"),
+        Option(
+            "f_min", "number", None, "Fix the value to beat; minus it, when maximising.", -huge, huge, group="Model"
+        ),
         Option("search", "choice", "fast", "The maximiser of the criterion.", choices=SEARCHES, group="Search"),
         Option("front", "choice", "fast", "The solver of the fronts.", choices=("fast", "nsga2"), group="Search"),
     )

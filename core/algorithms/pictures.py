@@ -35,9 +35,9 @@ def bell(now: Situation, pick: Pick, reference: Reference) -> Picture:
 
 
 def reference_value(now: Situation, reference: Reference | None, phase: str) -> Picture:
-    """Every design's f against its worst constraint, with the one that sets f_min."""
+    """Every design's f against its worst constraint, or else its number, with the one that sets f_min."""
     data = now.data
-    worst = data.g.max(axis=1) if data.g.size else np.zeros(len(data))
+    worst = data.g.max(axis=1) if data.g.size else np.arange(1.0, len(data) + 1)
     infeasible = ~data.feasible & ~data.failed
     series = [
         Series("feasible", "points", worst[data.feasible], data.f[data.feasible]),
@@ -45,7 +45,7 @@ def reference_value(now: Situation, reference: Reference | None, phase: str) -> 
     ]
     marks, caption = [], "No design is feasible, so f is ignored for now and there is no f_min."
     if reference:
-        span = [np.nanmin(worst) - (not data.g.size), np.nanmax(worst) + (not data.g.size)]
+        span = [np.nanmin(worst), np.nanmax(worst)]
         series.append(Series("f_min", "dashed", span, [reference.value] * 2))
         caption = f"f_min = {figure(reference.value)} comes from {reference.origin}"
         if design := reference.design:
@@ -53,7 +53,9 @@ def reference_value(now: Situation, reference: Reference | None, phase: str) -> 
             marks.append(Mark("source of f_min", "ring", now.unit[[design.index]]))
             caption += f": number {design.index + 1}, which is {'' if data.feasible[design.index] else 'in'}feasible"
         caption += "."
-    return Picture(f"Phase: {phase}", caption, "largest g", "f", series, marks, spiky=True)
+    return Picture(
+        f"Phase: {phase}", caption, "largest g" if data.g.size else "evaluation", "f", series, marks, spiky=True
+    )
 
 
 def cut(now: Situation, origin: Array, direction: Array, reach: float) -> tuple[Array, Array]:

@@ -165,7 +165,7 @@ class Situation:
         new = np.flatnonzero((gap_to(ranked, self._used(taken)) > self.box.gap) & ~self._in_used_corner(ranked, taken))
         if len(new) and new[0] == 0 and not cause:
             return Pick(ranked[0], role)
-        cause = cause or f"The design for '{role}' is already taken"
+        cause = cause or f"One design ({role}) would repeat another"
         if not len(new):
             return self.space_filling(cause, taken)
         return Pick(ranked[new[0]], role, f"{cause}, so the next best distinct one replaces it.")

@@ -26,6 +26,7 @@ class Field:
     scale: Scale | None = None
     reason: str = ""
     log: bool = False
+    maximised: bool = False  # whether it is f, and the user wants it high
 
 
 class Fields(NamedTuple):
@@ -48,7 +49,9 @@ def fields(step: Step, problem: Problem, view: View, x: Array) -> Fields:
     named = {name: Field(title, reason=why) for name, title in titles.items()}
 
     def show(name: str, values: Array, scale: Scale, title: str = "", log: bool = False) -> None:
-        named[name] = Field(title or titles[name], values, scale, log=log)
+        named[name] = Field(
+            title or titles[name], values, scale, log=log, maximised=problem.maximise and name in ("mean", "truth")
+        )
 
     mean, predicted_g, true_g = None, np.empty((0, len(x))), np.empty((0, len(x)))
     if step.objective and step.landscape:

@@ -123,7 +123,10 @@ def _frame(whole: Step, problem: Problem, view: View) -> Frame:
         designs,
         np.where(data.failed, "failed", np.where(data.feasible, "feasible", "infeasible")).tolist(),
         np.clip(1 - 3 * np.linalg.norm(((data.x - anchor) / box.width)[:, hidden], axis=1), 0.25, 1),
-        {name: replace(front, dots=flat(front.dots)) for name, front in front_views(step, view.criteria).items()},
+        {
+            name: replace(front, dots=flat(front.dots))
+            for name, front in front_views(step, problem.maximise, view.criteria).items()
+        },
         picture,
         problem.about.outline(anchor) if problem.about.outline else None,
         problem.sign * step.objective.sample_paths(grid, view.paths)

@@ -30,14 +30,15 @@ class FrontView:
     captions: dict[str, Array] = field(default_factory=dict)
 
 
-def front_views(step: Step, criteria: bool = False) -> dict[str, FrontView]:
+def front_views(step: Step, maximise: bool, criteria: bool = False) -> dict[str, FrontView]:
     land = step.landscape
     if land is None or step.objective is None:
         return {}
     # Terms too small for an axis are drawn as shares of max EI.
     tiny = land.log_max_ei < -60
     unit, suffix = (1.0, f" / {from_log(land.log_max_ei)}") if tiny else (np.exp(land.log_max_ei), "")
-    warped = "" if step.objective.transform.name == "none" else f" of {step.objective.transform.name} f"
+    name, f = step.objective.transform.name, "−f" if maximise else "f"
+    warped = f" of {name} {f}" if name != "none" else " of −f" * maximise
 
     def view(front: Front, objectives: Objectives, labels: tuple[str, str]) -> FrontView:
         now = step.situation

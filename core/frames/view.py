@@ -69,8 +69,16 @@ class View:
             if len(gaps) and self.through == "next"
             else 0.06
         )
+
+        def window(reach: float) -> Array:
+            """Moved, where it would stick out of the box."""
+            half = reach * box.width[drawn]
+            low = np.clip(x[drawn] - half, box.lower[drawn], box.upper[drawn] - 2 * half)
+            return np.column_stack([low, low + 2 * half])
+
         if self.window is not None:
             now = np.array(self.window)
-            if np.allclose(now.mean(axis=1), x[drawn], rtol=0, atol=1e-3 * np.diff(now).min()):
-                reach = max(float(np.diff(now)[0, 0] / box.width[drawn[0]]) / 10, 1e-9)
-        return tuple((float(x[i] - reach * box.width[i]), float(x[i] + reach * box.width[i])) for i in drawn)
+            present = float(np.diff(now)[0, 0] / box.width[drawn[0]]) / 2
+            if np.allclose(now, window(present), rtol=0, atol=1e-3 * np.diff(now).min()):
+                reach = max(present / 5, 1e-9)
+        return tuple((low, high) for low, high in window(min(reach, 0.06)).tolist())

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from .. import limits
-from ..checks import brief, one_of
+from ..checks import brief, unknown_name
 
 
 def _density(z: Any) -> Any:
@@ -36,6 +36,11 @@ _ARGUMENTS = {"pow": (2, 2), "atan2": (2, 2), "hypot": (2, 2), "min": (2, 99), "
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 _SPELLINGS = {"**": "^", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/"}
 _SPELLINGS |= {"≤": "<", "<=": "<", "≥": ">", ">=": ">"}
+_HINTS = {
+    "|": "Write abs(x) for |x|.",
+    "[": "Brackets are round, and variables go by their names, such as x1.",
+    ".": "Write ^, * and / without a point.",
+}
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>√|[^\W\d²³][^\W²³]*)"
@@ -51,7 +56,7 @@ class FormulaError(ValueError):
         excerpt = re.sub(r"\s", " ", text[start : position + 30])
         pointer = f" (at character {position + 1})\n{excerpt}\n{' ' * (position - start)}^" if text else ""
         super().__init__(cause + pointer)
-        self.position = position
+        self.cause, self.position = cause, position
 
 
 class _Token(NamedTuple):
@@ -129,7 +134,8 @@ class _Parser:
                 "=": "An equality cannot be met by sampling; write abs(a - b) <= 0.01."
                 if inequality
                 else "Write the expression alone, without '='.",
-                ",": "Write decimals with a point.",
+                ",": "Write decimals with a point" + (", and each constraint on its own." if inequality else "."),
+                **_HINTS,
                 "<": "Only a constraint may hold a comparison.",
                 ">": "Only a constraint may hold a comparison.",
                 ")": "No bracket is open here.",
@@ -179,17 +185,26 @@ class _Parser:
         if token.text == "(":
             return self.closed(self.sum(), token)
         if token.kind != "name":
-            raise self.error(f"Unexpected {brief(token.text)}; a number, a name or a bracket fits here.", token)
+            hint = _HINTS.get(token.text, "A number, a name or a bracket fits here.")
+            raise self.error(f"Unexpected {brief(token.text)}. {hint}", token)
         if token.text in self.variables:
             return [token.text]
         name = token.text if token.text in FUNCTIONS else token.text.lower()
         if name in CONSTANTS:
             return [CONSTANTS[name]]
-        try:
-            one_of(name if name in FUNCTIONS else token.text, self.known(), "name")
-        except ValueError as error:
-            raise self.error(str(error), token) from None
+        if name not in FUNCTIONS:
+            raise self.error(self.unknown(token), token)
         return self.call(name, token)
+
+    def unknown(self, token: _Token) -> str:
+        name = brief(token.text)
+        if self.next.text == ".":
+            return f"Unknown name {name}. Write a function by its name alone, as in sin(x)."
+        if re.match(r"\s*\w+\s*(\([\w\s,]*\))?\s*=[^=]", self.text[:200]) and not self.text[: token.position].strip():
+            return "Write the expression alone, without a name and '='."
+        if len(token.text) < 9 and set(token.text) <= set(self.variables):
+            return f"Unknown name {name}. Did you mean {'*'.join(token.text)}?"
+        return unknown_name(token.text, self.known(), "name")
 
     def known(self) -> list[str]:
         called = self.next.text == "(" or not self.variables

@@ -2,6 +2,8 @@
 
 import copy
 import math
+import os
+import traceback
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -256,7 +258,9 @@ def _call(label: str, function: Function, x: Array) -> tuple[float, str]:
         with np.errstate(all="ignore"):
             result = function(x.copy())
     except Exception as error:  # whatever the user's code raises is a failed evaluation
-        return math.nan, f"{label} raised {type(error).__name__}: {error}"[:300]
+        own = traceback.extract_tb(error.__traceback__)[1:2]
+        place = "".join(f" ({os.path.basename(frame.filename)}, line {frame.lineno})" for frame in own)
+        return math.nan, f"{label} raised {type(error).__name__}: {error}"[:300] + place
     if result is None or isinstance(result, complex):
         return math.nan, f"{label} returned {result}"
     value = (floats if label == "f" else constraint_values)(result, f"The result of {label}")

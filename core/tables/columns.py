@@ -167,4 +167,11 @@ def constraint(table: Table, text: str) -> Response:
         limit = number(float(match[3]), "A constraint's limit")
     except ValueError:
         raise ValueError(f"The limit in {brief(text)} must be a number with a decimal point.") from None
-    return Response(table.names[table.find(match[1].strip())], 1.0 if match[2][0] in "<≤" else -1.0, limit)
+    try:
+        column = table.find(match[1].strip())
+    except ValueError as error:
+        formula = re.search(r"[+*/^]| - ", match[1])
+        raise ValueError(
+            f"{error} A constraint limits one column: add one for a formula." if formula else error
+        ) from None
+    return Response(table.names[column], 1.0 if match[2][0] in "<≤" else -1.0, limit)

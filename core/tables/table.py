@@ -12,7 +12,11 @@ from ..checks import Array, brief, one_of
 from .cells import Rows, read_cells
 from .numbers import Native, Written, is_missing, looks_numeric, written
 
-_SUMMARIES = {"total", "totals", "sum", "mean", "average", "median", "min", "max", "std"}
+_SUMMARIES = {
+    "total", "totals", "sum", "mean", "average", "avg", "median", "min", "minimum", "max", "maximum", "count",
+    "std", "sd", "stdev", "std dev", "standard deviation", "summe", "gesamt", "mittelwert", "durchschnitt",
+    "somme", "moyenne", "suma", "media", "promedio", "somma", "totale", "totaal", "gemiddelde",
+}  # fmt: skip
 
 
 def _plain(name: str) -> str:
@@ -20,7 +24,7 @@ def _plain(name: str) -> str:
 
 
 def _without_unit(name: str) -> str:
-    return re.split(r"[(\[]", _plain(name))[0].strip()
+    return re.split(r"[(\[%°]", _plain(name))[0].strip()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +55,9 @@ class Table:
             else:
                 rows.append(row)
                 lines.append(line)
+        for _ in range(_footer(rows)):
+            rows.pop()
+            skipped.append(lines.pop())
         if not 0 < len(rows) <= limits.EVALUATIONS:
             raise ValueError(f"The table has {len(rows):,} rows of results; it needs from 1 to {limits.EVALUATIONS:,}.")
         width = max(map(len, [header, *rows]))
@@ -62,7 +69,7 @@ class Table:
             )
         names = [re.sub(r"^'(?=[=+\-@])", "", " ".join(name.split()))[:200] for name in header]
         names = [name or f"column {i + 1}" for i, name in enumerate(names + [""] * (width - len(names)))]
-        notes = (f"Skipped as a summary or a remark: row {', '.join(map(str, skipped[:10]))}.",) * bool(skipped)
+        notes = (f"Skipped as a summary or a remark: row {', '.join(map(str, sorted(skipped)[:10]))}.",) * bool(skipped)
         return cls(names, [row + [""] * (width - len(row)) for row in rows], lines, decimal, notes)
 
     def find(self, name: str) -> int:
@@ -73,6 +80,8 @@ class Table:
                 raise ValueError(f"Columns {found[0] + 1} and {found[1] + 1} are both named {brief(name)}. Rename one.")
             if found:
                 return found[0]
+        if f"column {name}" in self.names:  # a table without a header
+            return self.names.index(f"column {name}")
         return self.names.index(one_of(name, self.names, "column"))
 
     @cached_property
@@ -136,6 +145,13 @@ class Table:
     def _table_mark(self) -> str:
         marks = {self._marks[j] for j in self.numeric} - {""}
         return marks.pop() if len(marks) == 1 else ""
+
+
+def _footer(rows: Rows) -> int:
+    """How many of the last rows begin with a word, under a column of numbers: totals in any language, or limits."""
+    words = [row[0].replace(" ", "").rstrip(":.").isalpha() and not is_missing(row[0]) for row in rows[:-7:-1]]
+    count = [*words, False].index(False)
+    return count if len(rows) > 2 * count and all(looks_numeric(row[0]) for row in rows[: len(rows) - count]) else 0
 
 
 def _names_it(row: list[str], expected: str) -> bool:

@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from egoscope.core import Problem, Run, problem_names
+from egoscope.core import Problem, Run, problem_names, run_from_table
 from egoscope.core.cache import BoundedCache
 from egoscope.core.frames import View, make_frame, scales
+from egoscope.core.narration import glossary
 from tests.helpers import started
 
 
@@ -19,6 +20,27 @@ def test_a_zoomed_frame_holds_the_steps_own_criterion():
     np.testing.assert_allclose(frame.fields["mean"].values.ravel(), step.objective.predict(x)[0])
     border = frame.borders["true"][np.isfinite(frame.borders["true"][:, 0])]
     assert len(border) > 20 and np.abs(run.problem.truth(border)[1]).min(axis=1).max() < 0.01
+
+
+def test_a_zoom_to_a_corner_stays_in_the_box_and_tightens_when_repeated():
+    run = Run(Problem(lambda x: x[0] - x[1], [(0, 10), (0, 1)]), initial=[[0, 1], [5, 0.5], [9, 0.2]]).until(3)
+    first = View(through="best").window_round(run.ask(), run.problem, run.best.x)
+    np.testing.assert_allclose(first, [[0, 1.2], [0.88, 1]])
+    np.testing.assert_allclose(View(first).window_round(run.ask(), run.problem, run.best.x), [[0, 0.24], [0.976, 1]])
+
+
+def test_maximising_is_shown_in_the_users_own_sign():
+    run = Run(Problem.from_formulas("5 - x^2 - y^2", [(-1, 1)] * 2, maximise=True), initial=10).until(10)
+    frame = make_frame(run.ask(), run.problem)
+    assert frame.fields["mean"].values.max() == pytest.approx(5, abs=0.05)
+    assert [name for name, field in frame.fields.items() if field.maximised] == ["mean", "truth"]
+    assert "−f" in frame.fronts["front"].labels[0]
+
+
+def test_the_glossary_gives_f_and_g_in_the_tables_names():
+    table = b"a,gain,stress,life\n1,2,3,4\n2,3,4,6\n"
+    problem = run_from_table(table, "gain", maximise=True, constraints=["stress <= 200", "life >= 5"]).problem
+    assert glossary(problem).startswith("f is −gain; g1 is stress − 200; g2 is 5 − life.")
 
 
 def test_a_border_on_a_node_of_the_grid_is_found():

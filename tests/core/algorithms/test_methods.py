@@ -154,7 +154,7 @@ def test_a_criterion_of_ones_own_is_maximised_like_ei():
 
 def test_auto_explores_refines_and_then_leaves_the_basin():
     phases = [step.phase for step in started("forrester", "auto", 30, 5).steps[1:]]
-    assert {"explore", "refine"} <= set(phases[:4])
+    assert {"search by EI", "refine"} <= set(phases[:4])
     assert {"look for a better basin", "fill gaps"} & set(phases[-5:])
 
 

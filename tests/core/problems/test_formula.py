@@ -41,7 +41,9 @@ def test_named_variables_and_maximising():
     ("text", "position", "cause"),
     [
         ("x + * y", 4, "Unexpected"), ("sin(x", 3, "never closed"), ("x + sine(y)", 4, "Did you mean sin"),
-        ("1,5 * x", 1, "point"), ("x +", 3, "ends too early"), ("f = x", 0, "Unknown name"),
+        ("1,5 * x", 1, "point"), ("x +", 3, "ends too early"), ("f = x", 0, "expression alone"),
+        ("f(x, y) = x", 0, "expression alone"), ("2 xy", 2, r"Did you mean x\*y"), ("np.sin(x)", 0, "name alone"),
+        ("|x|", 0, "Write abs"), ("x[0]", 1, "Brackets are round"), ("x .* y", 2, "without a point"),
     ],
 )  # fmt: skip
 def test_an_error_points_at_its_place(text, position, cause):

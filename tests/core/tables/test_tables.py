@@ -45,6 +45,8 @@ SAVED = {
     "a text column": with_column("remark", ["ok", '"slow, again"', "", "ok", "redo"]).encode(),
     "a row counter": with_column("Run", range(1, 6)).encode(),
     "a total": f"{CLEAN}Total,77,11.875\n".encode(),
+    "totals in another language": f"{CLEAN}Yhteensä,77,11.875\nKeskiarvo,15.4,2.375\n".encode(),
+    "a bare unit": f"Länge,speed,cost %\n{BODY}".encode(),
     "xlsx": workbook(),
 }
 
@@ -54,6 +56,10 @@ def test_a_table_as_people_save_it_equals_the_clean_one(how):
     run = run_from_table(SAVED[how], "cost")
     assert np.column_stack([run.x, run.f]).tolist() == ROWS
     assert run.problem.bounds.tolist() == [[1.5, 4], [10.5, 20.25]]
+
+
+def test_without_a_header_a_column_goes_by_its_number():
+    assert run_from_table(BODY.encode(), "3").f.tolist() == [row[2] for row in ROWS]
 
 
 def test_names_survive_a_code_page_and_a_stray_byte():
