@@ -9,7 +9,10 @@ from ...core import Run
 from ...core.checks import one_of
 from ...core.runfile import write_atomically
 from ..export import FORMATS, export
+from ..export.script import HEADING
 from ..scene import PLOTS
+
+_BEGINNINGS = {"py": HEADING.encode(), "csv": "evaluation,step,role,".encode("utf-8-sig")}
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +31,17 @@ def main(arguments: argparse.Namespace) -> None:
     with tqdm(total=100, delay=1, leave=False, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
         for news in export(run, kind, arguments.step, plots=plots):
             if isinstance(news, bytes):
+                _spare_other_work(Path(arguments.out), kind, news)
                 write_atomically(arguments.out, news)
             else:
                 bar.update(round(100 * news) - bar.n)
     print(f"Wrote {arguments.out}")
+
+
+def _spare_other_work(path: Path, kind: str, content: bytes) -> None:
+    """An earlier export is replaced, but not the user's own code, table or other run, which begins otherwise."""
+    beginning = content if kind == "json" else _BEGINNINGS.get(kind)
+    if beginning and path.is_file() and path.stat().st_size:
+        with path.open("rb") as file:
+            if file.read(len(beginning)) != beginning:
+                raise ValueError(f"{path} exists, and is not an earlier export. Choose another name, or delete it.")

@@ -10,6 +10,7 @@ from ...core import Problem, Run
 from ...core.evaluations import Design
 from ...core.papers import PAPERS
 from ...core.problems.recipe import describe
+from ..export import FORMATS
 from .shared import PROBLEM_HELP, chosen_options, declare_options, find_problem
 
 
@@ -28,6 +29,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> None:
     from_file = arguments.problem.endswith(".json")
     out = arguments.out or (arguments.problem if from_file else None)
+    if out and (kind := Path(out).suffix[1:].lower()) in FORMATS.keys() - {"json"}:
+        raise ValueError(
+            f"--out saves the run as JSON. For .{kind}, save RUN.json, then: egoscope export RUN.json {out}"
+        )
     problem = None if from_file else find_problem(arguments.problem)
     if out and Path(out).exists():
         run = _resumed(out, Run.load(arguments.problem).problem if problem is None else problem, arguments)
@@ -48,6 +53,8 @@ def main(arguments: argparse.Namespace) -> None:
         run.until(min(goal, len(run.x))).save(out)  # a bad count or path shows before anything is evaluated
     run.until(goal, callback=(lambda so_far: so_far.save(out)) if out else None)
     _report(run, arguments.json)
+    if len(run.x) and run.data.failed.all():
+        raise ValueError("Every evaluation failed.")
 
 
 def _resumed(path: str, problem: Problem, arguments: argparse.Namespace) -> Run:

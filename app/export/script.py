@@ -7,6 +7,8 @@ import numpy as np
 from ...core import Problem, Run
 from ...core.settings import Settings
 
+HEADING = "# These lines repeat an egoscope run."
+
 
 def _call(name: str, *values: Any, **keywords: Any) -> str:
     def text(value: Any) -> str:
@@ -59,4 +61,4 @@ def python_lines(run: Run) -> str:
     imports = ["from math import nan", ""] * told + [
         f"from egoscope.core import {'Run, get_problem' if lines[0].startswith('problem = get_') else 'Problem, Run'}"
     ]
-    return "\n".join([*imports, "", *lines, "print(run.best)", ""])
+    return "\n".join([HEADING, *imports, "", *lines, "print(run.best)", ""])

@@ -5,7 +5,7 @@ import math
 import textwrap
 import threading
 import warnings
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.colors import BoundaryNorm, ListedColormap
@@ -22,24 +22,15 @@ from ..plots.chart import convergence_layers
 from ..plots.field_curve import curve_colour
 from ..plots.keys import tick_labels
 from ..plots.layers import Dots, Stroke
+from ..plots.legend import legend
 from ..scene import Scene
-from ..style import (
-    BORDERS,
-    DARK,
-    FRONT_NAMES,
-    FRONT_ON,
-    FRONT_SHAPES,
-    GREY,
-    MARKERS,
-    PALETTES,
-    RED,
-    Marker,
-)
+from ..style import DARK, EDGE_ROOM, FRONT_NAMES, FRONT_ON, FRONT_SHAPES, GREY, RED, Marker, palette
 
 _SHAPES = {"circle": "o", "square": "s", "x": "x", "cross": "+", "hex": "H", "diamond": "d", "triangle": "^"}
 _SHAPES |= {"inverted_triangle": "v", "star": "*", "plus": "P"}
 _POINTS = 0.72  # per pixel of the page
 _CELL = 2.75, 2.95  # inches
+_KEYS = 16  # every sheet has room for so many legend entries, so that the frames of a film are of one size
 _lock = threading.Lock()  # Matplotlib's font cache is not safe across threads
 
 
@@ -65,7 +56,9 @@ def _sheet(scene: Scene) -> Figure:
     frame, count = scene.frame, len(scene.plots)
     columns = count if count <= 4 else math.ceil(count / 2)
     rows, width = math.ceil(count / columns), max(columns * _CELL[0], 6.0)
-    height = rows * _CELL[1] + 1.05
+    handles, across = [_handle(entry) for entry in legend(scene, scene.plots)], int(width / 1.5)
+    below = 0.75 + 0.17 * math.ceil(_KEYS / across)
+    height = rows * _CELL[1] + below
     figure = Figure(figsize=(width, height))
     grid = figure.add_gridspec(
         rows,
@@ -73,7 +66,7 @@ def _sheet(scene: Scene) -> Figure:
         left=0.6 / width,
         right=1 - 0.15 / width,
         top=1 - 0.8 / height,
-        bottom=1.05 / height,
+        bottom=below / height,
         wspace=0.3,
         hspace=0.5,
     )
@@ -91,21 +84,10 @@ def _sheet(scene: Scene) -> Figure:
         axes.tick_params(labelsize=7, length=2, pad=1.5)
         for tick in axes.get_yticklabels():  # upright, so that long numbers need no more room than short ones
             tick.set(rotation=90, verticalalignment="center")
-    present = {*frame.states, *scene.markers}
-    keys = [
-        Line2D([], [], linestyle="", label=m.label, **_look(m._replace(size=min(m.size, 12))))
-        for name, m in MARKERS.items()
-        if name in present
-    ]
-    keys += [
-        Line2D([], [], label=label, linestyle=dash, color=colour, linewidth=1)
-        for name, (label, dash, colour) in BORDERS.items()
-        if len(frame.borders[name])
-    ]
     figure.legend(
-        handles=keys,
+        handles=handles,
         loc="lower center",
-        ncols=int(width / 1.1),
+        ncols=across,
         fontsize=8,
         frameon=False,
         handletextpad=0.3,
@@ -145,6 +127,12 @@ def _look(marker: Marker) -> dict[str, Any]:
         "markersize": marker.size * _POINTS * (0.7 if marker.shape == "diamond" else 1),
         "markerfacecolor": marker.fill, "markeredgecolor": marker.edge, "markeredgewidth": 0.6 * marker.width,
     }  # fmt: skip
+
+
+def _handle(entry: Marker | Stroke) -> Line2D:
+    if isinstance(entry, Marker):
+        return Line2D([], [], linestyle="", label=entry.label, **_look(entry._replace(size=min(entry.size, 12))))
+    return Line2D([], [], label=entry.label, linestyle=cast(Any, entry.dash), color=entry.colour, linewidth=1)
 
 
 def _layers(axes: Any, strokes: list[Stroke], dots: list[Dots]) -> None:
@@ -202,13 +190,13 @@ def _overlay(axes: Any, name: str, scene: Scene) -> None:
     frame, front = scene.frame, scene.frame.fronts.get(FRONT_ON.get(name, ""))
     own = [_front_dots(FRONT_ON[name], layers.lifted(frame, name, front.dots), front)] if front else []
     _layers(axes, layers.field_strokes(frame, name, scene.markers), own + layers.field_dots(frame, name, scene.markers))
-    axes.set_xlim(layers.padded(scene.window[0], 0.03))
+    axes.set_xlim(layers.padded(scene.window[0], EDGE_ROOM))
 
 
 def _map(axes: Any, name: str, scene: Scene) -> None:
     frame, field = scene.frame, scene.frame.fields[name]
     assert field.scale and field.values is not None
-    levels, colours = field.scale.levels, ListedColormap(PALETTES[name])
+    levels, colours = field.scale.levels, ListedColormap(palette(name, field.maximised))
     # Band numbers stand in for values, so that uneven bands get even room on the colour bar.
     steps = np.arange(len(levels))
     bands = np.interp(field.values, levels, steps)
@@ -219,7 +207,7 @@ def _map(axes: Any, name: str, scene: Scene) -> None:
     bar.set_ticks(steps[::4], labels=tick_labels(field.scale), fontsize=7)
     bar.outline.set_visible(False)
     _overlay(axes, name, scene)
-    axes.set_ylim(layers.padded(scene.window[1], 0.03))
+    axes.set_ylim(layers.padded(scene.window[1], EDGE_ROOM))
 
 
 def _curve(axes: Any, name: str, scene: Scene) -> None:

@@ -47,6 +47,27 @@ def test_run_resumes_its_own_file_and_never_overwrites_another(command):
     np.testing.assert_array_equal(Run.load("run.json").x, started("branin", "ego", 15).x)
 
 
+def test_a_run_of_nothing_but_failures_fails_and_names_the_line(command, tmp_path, capsys):
+    source = "from egoscope.core import Problem\nbad = Problem(lambda x: x[5], [(0, 1)])\n"
+    (tmp_path / "mine.py").write_text(source)
+    assert main(["run", "mine.py:bad", "--evaluations", "6"]) == 2
+    output = capsys.readouterr()
+    assert "mine.py, line 2" in output.out + output.err and "Every evaluation failed" in output.err
+
+
+def test_export_replaces_its_own_files_but_not_the_users(command, tmp_path):
+    (tmp_path / "beam.py").write_text("from egoscope.core import Problem\n")
+    for name, problem in (("first", "branin"), ("second", "g24")):
+        command(f"run {problem} --evaluations 11 --out {name}.json")
+        for out in ("out.py", "out.csv", f"{name}.json"):
+            command(f"export {name}.json {out}")
+    assert "g24" in (tmp_path / "out.py").read_text()
+    for name in ("beam.py", "table.csv", "second.json"):
+        before = (tmp_path / name).read_bytes()
+        assert "not an earlier export" in command(f"export first.json {name}", status=2)
+        assert (tmp_path / name).read_bytes() == before
+
+
 def test_suggest_gives_the_designs_of_core(command):
     report = json.loads(
         command("suggest table.csv --objective yield --maximise --batch 2 --json --bounds", "speed: 0, 9")
@@ -68,6 +89,8 @@ def test_study_prints_a_summary_and_writes_the_csv(command, tmp_path):
         ("run g06 --algorithm soku", "Did you mean socu"), ("run g06 --algorithm ego", "These can"),
         ("run branin --evaluations -1", "evaluations must"), ("run branin --batch many", "batch must"),
         ("run absent.py:problem", "could not be run"), ("run branin --out no/such/run.json", "Cannot write"),
+        ("run branin --out run.csv", "egoscope export"),
+        ("suggest table.csv --objective yield --constraint speed+mass<3", "limits one column"),
         ("suggest absent.csv --objective f", "Cannot read"),
         ("suggest table.csv --objective yeld", "Did you mean yield"),
         ("export table.csv out.png", "not JSON"), ("export run.json out.jpg", "extension"),
