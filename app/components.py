@@ -16,8 +16,8 @@ def asset(path: str) -> str:
     return files("egoscope.assets").joinpath(path).read_text(encoding="utf-8")
 
 
-def _script(name: str) -> str:
-    return asset("web/dom.js") + asset(f"web/{name}.js")
+def _script(*names: str) -> str:
+    return "".join(asset(f"web/{name}.js") for name in ("dom", *names))
 
 
 def _styles(*names: str) -> list[str]:
@@ -46,10 +46,11 @@ class Shell(_Component):
     scale = param.Number(1.0, bounds=(1, 2), doc="How much larger than usual the screen's type is.")
     embedded = param.Boolean(False)
     query = param.String()
+    unlinked = param.Boolean(False, doc="Whether a reload would lose the run, as the address cannot hold it.")
     notice = param.String()
     logo = param.String("data:image/svg+xml;base64," + base64.b64encode(asset("logo.svg").encode()).decode())
 
-    _esm = _script("shell")
+    _esm = _script("mend", "shell")
     _stylesheets: ClassVar[list[str]] = _styles("shell")
 
     @property

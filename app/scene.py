@@ -46,6 +46,6 @@ def usual_plots(step: Step, problem: Problem, truth: bool) -> tuple[str, ...]:
     if problem.d == 1:
         curves = ("mean", *("error",) * truth, "sigma", "ei", "log-ei", *("feasibility",) * uncertain, "criterion")
         return (*curves, "front", "ei-front", "method", "convergence")
-    third = "feasibility" if uncertain or not drawable else "truth"
-    top = ("mean", *("truth",) * (truth and third != "truth"), "sigma", third, "front", "ei-front", *shape)
+    third = ("feasibility",) if uncertain else ("truth",) * drawable
+    top = ("mean", *("truth",) * (truth and uncertain), "sigma", *third, "front", "ei-front", *shape)
     return (*top, *("error",) * truth, "ei", "log-ei", "criterion", "method", "convergence")

@@ -16,21 +16,10 @@ from .plots.field_curve import FieldCurve
 from .plots.field_map import FieldMap
 from .plots.front import FrontPlot
 from .plots.help import HELP
+from .plots.legend import legend
 from .plots.space import FIELDS, Space
 from .scene import Scene
-from .style import (
-    BORDERS,
-    DARK,
-    FRONT_COLOURS,
-    FRONT_NAMES,
-    FRONT_ON,
-    FRONT_SHAPES,
-    GREY,
-    MARKERS,
-    MARKS_ON,
-    THEMES,
-    Marker,
-)
+from .style import EDGE_ROOM, FRONT_SHAPES, THEMES
 
 _SAME_SPOT = 12  # pixels
 
@@ -127,7 +116,7 @@ class Stage:
             for name in stacked:
                 self.fields[name].x_axis.visible = name == stacked[-1]
                 self.fields[name].label(frame.labels[0], "")
-        self.board.param.update(shown=shown, cards=cards, legend=_legend(scene, shown))
+        self.board.param.update(shown=shown, cards=cards, legend=[keys.key(entry) for entry in legend(scene, shown)])
 
     def _frame_ranges(self, scene: Scene) -> None:
         """The ranges belong to the user; they are set only for a new problem, slice or zoom command."""
@@ -136,27 +125,8 @@ class Stage:
             for axis, window, box in zip(
                 (self.space.x_range, self.space.y_range), scene.window, scene.bounds, strict=False
             ):
-                room = layers.padded(box, 0.03)  # for markers on the edge of the box
-                start, end = (room[i] if window[i] == box[i] else float(window[i]) for i in range(2))
+                room, near = layers.padded(box, EDGE_ROOM), layers.padded(window, EDGE_ROOM)
+                start, end = (near[i] if window[i] == box[i] else float(window[i]) for i in range(2))
                 axis.update(bounds=room, start=start, end=end)  # in this order, or the old bounds clamp the new ends
         finally:
             self._framing = False
-
-
-def _legend(scene: Scene, shown: list[str]) -> list[keys.Key]:
-    frame, on_maps = scene.frame, {FRONT_ON.get(name) for name in shown}
-    present = {*frame.states, *scene.markers, "feasible"}
-    entries = [keys.marker_key(marker) for name, marker in MARKERS.items() if name in present]
-    if frame.ys is None and frame.fields["truth"].values is not None:
-        entries.append(keys.line_key("true function", GREY, "dashed"))
-    entries += [
-        keys.line_key(label, colour, dash)
-        for name, (label, dash, colour) in BORDERS.items()
-        if len(frame.borders[name])
-    ]
-    if "next" in scene.markers:
-        for name in frame.fronts:
-            dot = Marker(FRONT_NAMES[name], FRONT_SHAPES[name], 6, FRONT_COLOURS[name][24], DARK)
-            entries += [keys.marker_key(dot)] * (name in on_maps)
-        entries += keys.layer_keys(*layers.map_marks(frame.picture)) * any(name in MARKS_ON for name in shown)
-    return entries

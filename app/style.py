@@ -46,6 +46,12 @@ PALETTES = {
     "criterion": _ramp((0.98, 0.012, 170), (0.47, 0.095, 222)),
     "error": _ramp((0.52, 0.13, 255), (0.96, 0.015, 255), 6) + _ramp((0.96, 0.015, 45), (0.52, 0.13, 45), 6),
 }
+
+
+def palette(name: str, maximised: bool) -> list[str]:
+    return PALETTES[name][:: -1 if maximised else 1]
+
+
 FRONT_COLOURS = {
     "front": _ramp((0.5, 0.21, -25), (0.88, 0.17, 95), 64),
     "ei-front": _ramp((0.38, 0.17, 275), (0.86, 0.14, 175), 64),
@@ -80,6 +86,7 @@ MARKERS = {
     "next": Marker("next", "circle", 19, NONE, RED, 2.6),
     "probe": Marker("your point", "square", 13, NONE, PINK, 2.4),
 }
+EDGE_ROOM = 0.05  # round the box, as a share of the window, for markers on its edge
 LANDMARKS = ("min mean", "max sigma", "max EI")
 BORDERS: dict[str, tuple[str, Literal["solid", "dashed"], str]] = {
     "true": ("true border", "solid", DARK),

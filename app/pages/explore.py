@@ -154,6 +154,7 @@ class ExplorePage(Workbench):
         scene, run = prepared.scene, self.explorer.run
         self.put_on_stage(scene, prepared.place, **prepared.desk).set_dragging(self.click == "drag")
         self.set_address(prepared.link)
+        self.shell.unlinked = not prepared.link
         header, *rows = prepared.rows
         latest, best = rows[: -_TABLE_ROWS - 1 : -1], scene.step.data.best
         title = "Evaluations, latest first" + f" (the last {_TABLE_ROWS}; Share has them all)" * (

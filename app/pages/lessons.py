@@ -87,6 +87,7 @@ class LessonsPage(Workbench):
         desk = {
             "sentence": game.standing(explorer) if playing else self.stop.ask if self.asking else scene.sentence,
             "caption": workbench.caption(explorer.run, scene),
+            "transport": not playing,
             "switches": []
             if playing or self.asking
             else [*workbench.zoom_buttons(explorer), *workbench.stage_switch(explorer)],

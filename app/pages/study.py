@@ -54,7 +54,7 @@ class StudyPage(Page):
             self.shell.tell(f"This link could not be followed. {error}")
         self.start = press("Run the study", self._start, primary=True, width=120)
         self.stop = press("Cancel", lambda: visit.close(), width=80, disabled=True)
-        self.progress = styled(pn.indicators.Progress, value=0, max=1, width=160, height=8, margin=(10, 0))
+        self.progress = styled(pn.indicators.Progress, value=0, max=100, width=160, height=8, margin=(10, 0))
         self.status, self.problem = prose(), ""
         self.guide = prose(tag("h2", "One run shows how a method thinks; many show whether it is better"),
                            *(tag("p", line, "lead") for line in _GUIDE))  # fmt: skip
@@ -113,7 +113,7 @@ class StudyPage(Page):
         job = self.visit.study
         self.start.disabled, self.stop.disabled = bool(job and job.running), not (job and job.running)
         self.status.object = tag("p", _status(job), "muted")
-        self.progress.param.update(max=len(job.study.cases) if job else 1, value=len(job.finished) if job else 0)
+        self.progress.value = 100 * len(job.finished) // len(job.study.cases) if job else 0
         self.visit.study_form = {
             k: ",".join(f.value) if isinstance(f.value, list) else str(f.value) for k, f in self.fields.items()
         }

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...core import Run
 from ...core.checks import Array
+from ...core.narration import glossary
 from ..components import Desk, button, select
 from ..explorer import Explorer
 from ..scene import PLOTS, USUAL_PLOTS, Scene
@@ -22,7 +23,7 @@ def position(explorer: Explorer, scene: Scene) -> dict[str, Any]:
 
 def caption(run: Run, scene: Scene) -> list[str]:
     about = run.problem.about
-    about_it = f"{about.title} ({about.source}). {about.teaches}" if about.source else ""
+    about_it = f"{about.title} ({about.source}). {about.teaches}" if about.source else glossary(run.problem)
     return [f"{scene.frame.slice}. {about_it}" if scene.frame.slice else about_it, about.caveat]
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
-from bokeh.models import BasicTickFormatter, CustomJSTickFormatter, PlainText
+from bokeh.models import BasicTicker, BasicTickFormatter, CustomJSTickFormatter, PlainText
 
 from ..style import FONT, THEMES
 from .base import TICKS
@@ -50,6 +50,8 @@ def restyle(figure: Any, theme: str, zoom: float) -> Any:
         )  # fmt: skip
         if isinstance(axis.formatter, BasicTickFormatter) and not axis.major_label_overrides:
             axis.formatter = CustomJSTickFormatter(code=TICKS)
+        if isinstance(axis.ticker, BasicTicker):
+            axis.ticker.desired_num_ticks = 5 if zoom < 1.3 else 3
         if isinstance(axis.axis_label, str) and "$" in axis.axis_label:
             axis.axis_label = PlainText(text=axis.axis_label)
     for legend in figure.legend:

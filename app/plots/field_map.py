@@ -7,7 +7,7 @@ from bokeh.core.properties import expr
 from bokeh.models import ColumnDataSource, CustomJSExpr, HoverTool, Image, LinearColorMapper, Patches
 
 from ...core.frames import Frame
-from ..style import NONE, PALETTES
+from ..style import NONE, palette
 from .base import Plot
 from .keys import colour_bar
 from .space import Space
@@ -50,13 +50,13 @@ class FieldMap(Plot):
         }
         # Single precision halves the traffic, but cannot tell the nodes apart in a deep zoom.
         fine = any(not 1e-5 * abs(axis[0]) + 1e-30 < step < 1e30 for axis, step in ((frame.xs, dx), (frame.ys, dy)))
-        outlines = frame.bands(self.name)
+        outlines, colours = frame.bands(self.name), palette(self.name, field.maximised)
         self.bands.data = {
             "points": [
                 np.vstack(outlines).T.astype(float if fine else np.float32).ravel(),
                 *[[]] * (len(outlines) - 1),
             ],
             "end": np.cumsum([len(outline) for outline in outlines]).tolist(),
-            "fill": PALETTES[self.name],
+            "fill": colours,
         }
-        return {"title": field.title, "scale": colour_bar(self.name, field.scale)}
+        return {"title": field.title, "scale": colour_bar(colours, field.scale)}

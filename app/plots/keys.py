@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.frames.scales import Scale
 from ...core.wording import figure
-from ..style import DARK, PALETTES, Marker
+from ..style import DARK, Marker
 from .layers import Dots, Stroke
 
 Key = dict[str, Any]
@@ -26,13 +26,14 @@ _PATHS = {
 }
 
 
-def marker_key(marker: Marker) -> Key:
+def _marker_key(marker: Marker) -> Key:
     ring = marker.shape == "circle" and marker.size > 10
     path = "M2.5 10a7.5 7.5 0 1 0 15 0a7.5 7.5 0 1 0-15 0" if ring else _PATHS[marker.shape]
     return {"label": marker.label, "path": path, "fill": marker.fill, "stroke": marker.edge}
 
 
-def line_key(label: str, colour: str, dash: str = "solid", filled: bool = False) -> Key:
+def _line_key(stroke: Stroke) -> Key:
+    label, _, colour, dash, filled, _ = stroke
     if filled:
         return {"label": label, "path": "M2 5h16v10H2z", "fill": f"{colour}66", "stroke": "none"}
     pattern = {"solid": None, "dashed": "4 4", "dotted": "0.5 3.5", "dashdot": "5 3 0.5 3"}[dash]
@@ -45,9 +46,13 @@ def line_key(label: str, colour: str, dash: str = "solid", filled: bool = False)
     }
 
 
+def key(entry: Marker | Stroke) -> Key:
+    return _marker_key(entry) if isinstance(entry, Marker) else _line_key(entry)
+
+
 def layer_keys(strokes: Iterable[Stroke], dots: Iterable[Dots]) -> list[Key]:
-    keys = [line_key(s.label, s.colour, s.dash, s.filled) for s in strokes] + [marker_key(d.marker) for d in dots]
-    return list({key["label"]: key for key in keys if key["label"]}.values())
+    entries: list[Marker | Stroke] = [*strokes, *(group.marker for group in dots)]
+    return list({entry.label: key(entry) for entry in entries if entry.label}.values())
 
 
 def tick_labels(scale: Scale) -> list[str]:
@@ -60,5 +65,5 @@ def tick_labels(scale: Scale) -> list[str]:
     return labels if sum(map(len, labels)) < 28 else [labels[0], "", "", labels[-1]]
 
 
-def colour_bar(name: str, scale: Scale) -> dict[str, Any]:
-    return {"colours": PALETTES[name], "ticks": tick_labels(scale), "below": scale.below, "above": scale.above}
+def colour_bar(colours: list[str], scale: Scale) -> dict[str, Any]:
+    return {"colours": colours, "ticks": tick_labels(scale), "below": scale.below, "above": scale.above}

@@ -13,6 +13,8 @@ from ..plots.composed import rendered
 from ..widgets import column, on_edit, press, prose, styled, tag
 from .tool import Tool
 
+_HINT = "θ is on the unit cube. Click the likelihood to fix f's θ there. Kernel, noise and f_min are under Options."
+
 
 class _Prepared(NamedTuple):
     names: list[str]
@@ -28,9 +30,7 @@ class ModelTool(Tool):
         self.table, self.plots = TextTable("Model"), column()
         response = styled(pn.widgets.Select, "Model of", options=["f"])
         self._show_response = on_edit(response, lambda name: self.act(lambda: setattr(self, "response", name)))
-        hint = prose(
-            tag("p", "Click the likelihood to fix f's θ there. Kernel, noise and f_min are under Options.", "muted")
-        )
+        hint = prose(tag("p", _HINT, "muted"))
         release = press("Fit θ again", lambda: self.act(lambda: self.explorer.change(theta=None)))
         self._shown: Any = None
         return column(response, self.table, self.plots, hint, release)
@@ -44,11 +44,16 @@ class ModelTool(Tool):
         self._shown = shown
         if model is None:
             return _Prepared(["f"], [["This step has no Kriging model."]], [])
-        names = [self.explorer.run.problem.names[i] for i in drawn]
+        variables = self.explorer.run.problem.names
+        names = [variables[i] for i in drawn]
         rows: list[list[Any]] = [
             ["kernel", model.kernel + f", {model.transform.name}" * (model.transform.name != "none")],
-            ["θ (unit cube)", ", ".join(figure(value, 3) for value in model.theta)],
-            *([["powers p", ", ".join(figure(value, 3) for value in model.power)]] if model.power is not None else []),
+            *(
+                [f"{symbol} of {name[:20]}", value]
+                for symbol, values in (("θ", model.theta), ("power", model.power))
+                if values is not None
+                for name, value in zip(variables, values.tolist(), strict=True)
+            ),
             ["nugget λ", model.nugget],
             ["noise variance", model.noise],
             ["process μ, σ", f"{figure(model.mu)}, {figure(model.process_sigma)}"],

@@ -8,6 +8,7 @@ import panel as pn
 from ...core import Problem, Run, Step, run_from_table
 from ...core.tables import Table
 from ...core.tables.columns import constraint, default_variables, likely_objective
+from ...core.wording import count
 from ..components import TextTable, Upload, asset
 from ..links import usual_algorithm
 from ..widgets import column, fold, press, prose, row, styled, tag
@@ -24,6 +25,8 @@ class OwnProblemTool(Tool):
         self._said = {part: prose() for part in ("formulas", "table", "results", "file")}
         self._table: Table | None = None
         self._content, self._fresh_table, self._told = b"", False, False
+        self._tabled: Problem | None = None  # made from the table that is loaded
+        self._fresh_run = False
         recipe, problem = self.explorer.run.problem.recipe, self.explorer.run.problem
         typed = recipe["kind"] == "formulas"
         bounds = "\n".join(
@@ -39,7 +42,7 @@ class OwnProblemTool(Tool):
         self.bounds = _area("Variables and bounds, one a line", bounds if typed else "x: -2, 3\ny: -2, 2")
         self.maximise = styled(pn.widgets.Checkbox, "Maximise", value=typed and problem.maximise)
         start = press("Explore these formulas", self._in("formulas", self._from_formulas), primary=True)
-        formulas = fold(
+        self.formulas = fold(
             "Formulas",
             self.objective,
             self.maximise,
@@ -76,7 +79,7 @@ class OwnProblemTool(Tool):
         example = press(
             "Try an example table", self._in("table", lambda: self._read(asset("examples/bracket.csv").encode()))
         )
-        table = fold("Table of results", upload, example, self.choices, self._said["table"], collapsed=False)
+        self.table = fold("Table of results", upload, example, self.choices, self._said["table"], collapsed=False)
 
         self.next, self.values = TextTable("Next designs"), _area("Results")
         record = press("Record the results", self._in("results", self._record), primary=True)
@@ -86,7 +89,9 @@ class OwnProblemTool(Tool):
             ".json",
             lambda content: self._in("file", lambda: self.explorer.open(Run.from_json(content)))(),
         )
-        return column(self.results, formulas, table, fold("Saved run", saved, self._said["file"], collapsed=False))
+        return column(
+            self.results, self.formulas, self.table, fold("Saved run", saved, self._said["file"], collapsed=False)
+        )
 
     def prepare(self) -> Step:
         return self.explorer.step
@@ -110,21 +115,24 @@ class OwnProblemTool(Tool):
             names, objective = [table.names[j] for j in table.numeric], likely_objective(table)
             self.column.param.update(options=names, value=table.names[objective])
             self.variables.param.update(options=names, value=[table.names[j] for j in self._suggested])
-            self.choices.visible = True
+            self.choices.visible = self.formulas.collapsed = True
+        if self._fresh_run:  # which brings the form for results into view
+            self._fresh_run, self.table.collapsed, self.variables.value = False, True, list(problem.names)
 
     def _in(self, part: str, action: Callable[[], str | None]) -> Callable[[], None]:
         """Run `action`, and put its outcome or its error beside the fields that it concerns."""
 
         def attempt() -> None:
+            self._messages = {}
             try:
-                self._messages = {part: (action() or "", "muted")}
+                self._messages[part] = action() or "", "muted"
             except Exception as error:
                 self._messages = {part: (explain(error), "warn")}
 
         return lambda: self.act(attempt)
 
     def _from_formulas(self) -> None:
-        bounds, constraints = read_bounds(self.bounds.value), lines(self.constraints.value)
+        bounds, constraints = read_bounds(self.bounds.value, several=True), lines(self.constraints.value)
         problem = Problem.from_formulas(
             self.objective.value or "", bounds, constraints, 1e-6, maximise=self.maximise.value
         )
@@ -134,10 +142,10 @@ class OwnProblemTool(Tool):
         table = Table.read(content)
         notes: list[str] = []
         self._suggested = default_variables(table, [likely_objective(table)], notes)
-        self._content, self._table, self._fresh_table = content, table, True
+        self._content, self._table, self._fresh_table, self._tabled = content, table, True, None
         return " ".join([f"Read {len(table.rows):,} rows. Check the columns above.", *notes])
 
-    def _from_table(self) -> str:
+    def _from_table(self) -> None:
         notes: list[str] = []
         constraints, objective = lines(self.limits.value), self.column.value
         table = Table.read(self._content, self.decimal.value, objective)
@@ -146,8 +154,29 @@ class OwnProblemTool(Tool):
             table, objective, variables=[name for name in self.variables.value if name not in taken], notes=notes,
             constraints=constraints, bounds=read_bounds(self.ranges.value), maximise=self.direction.value == "maximise",
         )  # fmt: skip
+        notes += self._carry_results(run)
         self.explorer.open(run)
-        return " ".join(notes)
+        self._tabled, self._fresh_run, self._messages["results"] = run.problem, True, (" ".join(notes), "muted")
+
+    def _carry_results(self, run: Run) -> list[str]:
+        """Results that were typed in since the table was read stay, if they are for the same columns."""
+        old = self.explorer.run
+        typed = old.rounds[1:] if old.problem is self._tabled else ()
+        if not (results := sum(len(one.outcomes) for one in typed)):
+            return []
+        before, after = old.problem.responses, run.problem.responses
+        if old.problem.names != run.problem.names or [r.name for r in before] != [r.name for r in after]:
+            return [f"The columns changed, so {count(results, 'typed result')} cannot follow. Undo goes back to them."]
+        for one in typed:
+            rows = [
+                [new.inward(was.outward(y)) for was, new, y in zip(before, after, (f, *g), strict=True)]
+                for f, g, _ in one.outcomes
+            ]
+            if one.dropped:
+                run.drop(one.dropped)
+            if rows:
+                run.tell(one.x, [row[0] for row in rows], [row[1:] for row in rows])
+        return [f"Kept: {count(results, 'typed result')}."]
 
     def _record(self) -> None:
         explorer = self.explorer

@@ -1,14 +1,17 @@
 """Ask the model about any point, or overrule the algorithm there."""
 
+import re
 from typing import Any
 
+import numpy as np
 import panel as pn
 
-from ...core.checks import Array, brief, designs, floats, integer
+from ...core.checks import Array, brief, designs, integer
 from ...core.probe import Probe, probe
 from ..components import TextTable, Whole
 from ..widgets import column, on_edit, press, prose, row, styled, tag
 from .tool import Tool
+from .typed import read_number
 
 
 class ProbeTool(Tool):
@@ -50,7 +53,10 @@ class ProbeTool(Tool):
 
     def _place(self, text: str) -> None:
         box = self.explorer.run.problem.box
-        numbers = floats(text.strip("()[] ").replace(";", " ").replace(",", " ").replace("−", "-").split(), "The point")
+        parts = re.split(
+            r"[,;]" if re.search(r"[,;]", text) else r"\s+", re.sub(r"^[(\[](.*)[)\]]$", r"\1", text.strip())
+        )
+        numbers = np.array([read_number(part, "The point") for part in parts[: box.d + 1]])
         if len(numbers) != box.d or (designs(numbers, box.d)[0].clip(box.lower, box.upper) != numbers).any():
             raise ValueError(f"The point must be {box.d} number(s) inside the bounds, not {brief(text)}.")
         self.explorer.probe = numbers

@@ -48,9 +48,10 @@ function transport(model, send) {
     clearTimeout(timer)
     if (playing) timer = setTimeout(() => (halt ? setPlaying(false) : send("next")), halt ? 0 : PLAY_PAUSE_MS)
   })
-  const element = h("div", {class: "transport", role: "group", "aria-label": "Transport", hidden: !model.transport},
+  const element = h("div", {class: "transport", role: "group", "aria-label": "Transport"},
     iconButton("Reset", PATHS.reset, () => command("reset")), iconButton("Back", PATHS.back, () => command("back")),
     play, iconButton("Next", PATHS.next, () => command("next")), timeline, counter)
+  watch(model, "transport", (shown) => { element.hidden = !shown })
   return {element, command, toggle: () => setPlaying(!playing)}
 }
 

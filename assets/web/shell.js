@@ -55,18 +55,17 @@ export function render({model}) {
     clearTimeout(labelling)
     labelling = setTimeout(labelWidgets, 700)
   }
-  Bokeh.documents.at(-1)?.on_change(labelSoon)
+  const doc = Bokeh.documents.at(-1)
+  doc?.on_change(labelSoon)
+  if (doc) paintBetweenMessages(doc)
   labelSoon()
   root.classList.toggle("embedded", model.embedded)
   if (!model.embedded) {
-    // Bokeh asks the browser for a CSS override of every colour and width that it paints. This page sets none.
-    const visuals = Bokeh.require("core/visuals/visual").VisualProperties?.prototype ?? {}
-    visuals._get_css_value = () => ""
-    // After 300 ms Bokeh takes a held pointer for a long press, and drops the slow click or drag that follows.
-    Object.assign(Bokeh.require("core/ui_gestures").UIGestures ?? {}, {press_threshold: 1e9})
+    tuneWholePage()
     const measure = () => { model.scale = Math.min(2, Math.max(1, Math.floor((0.005 * innerWidth + 6.5) / 2.6) / 5)) }
     listen(model, window, "resize", measure)
     measure()
+    listen(model, window, "beforeunload", (event) => model.unlinked && event.preventDefault())
     // Just after the paint, which the address bar would otherwise hold up.
     const setAddress = () => model.query && history.replaceState(null, "", `?${model.query}`)
     watch(model, "query", () => requestAnimationFrame(() => setTimeout(setAddress)))

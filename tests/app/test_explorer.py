@@ -63,9 +63,13 @@ def test_explore_steps_the_users_own_run():
 
 def test_bounds_and_results_as_people_type_them():
     assert read_bounds("x: -2, 2\n0 <= y <= 2*pi\n\nz in [1, 3]") == {"x": (-2, 2), "y": (0, 2 * math.pi), "z": (1, 3)}
+    assert read_bounds("x, y: -2, 2", several=True) == {"x": (-2, 2), "y": (-2, 2)}
+    assert read_bounds("speed, max: 0, 2") == {"speed, max": (0, 2)}
+    with pytest.raises(ValueError, match="Bounds, in 'x: 0, two'"):
+        read_bounds("x: 0, two")
     problem = Problem.external([(0, 1)], 1, maximise=True)
     np.testing.assert_array_equal(read_results("1,5 −2\nfailed", problem, 3), [[-1.5, -2], [np.nan] * 2])
-    for text, cause in [("1", "needs 2"), ("1 x", "plain number"), ("1,234 1", "plain number"), ("", "one line")]:
+    for text, cause in [("1", "needs 2"), ("1 x", "plain number"), ("1,234 1", "plain number"), ("", "First type")]:
         with pytest.raises(ValueError, match=cause):
             read_results(text, problem, 3)
 

@@ -2,6 +2,7 @@ import numpy as np
 
 from egoscope.app.style import MARKERS
 from egoscope.core import Run, run_from_table
+from egoscope.core.tables import to_csv
 from tests.helpers import started
 
 TABLE = "Trials\n\n<b>x</b>;=1+1;cost\n1,5;20;7\n2,5;10;3\n4;15;9\n3,2;12;5\n"
@@ -99,3 +100,15 @@ def test_a_table_gives_designs_takes_results_and_keeps_names_as_text(tab):
     assert len(designs(tab.press("Record the results").at(2))) == 5
     lines = tab.tool("Share").download("Evaluations (.csv)").read_text("utf-8-sig").splitlines()
     assert "<b>x</b>,'=1+1,cost" in lines[0] and lines[-1].endswith("2.5,feasible")
+
+    tab.tool("Your problem").page.get_by_text("Table of results", exact=True).click()
+    tab.choose("Direction", "maximise").press("Suggest the next design").sees("Kept: 1 typed result")
+    assert tab.sentence and len(designs(tab)) == 5
+
+
+def test_a_long_table_replaces_a_run_on_show(tab):
+    values = np.random.default_rng(0).random((300, 4))
+    file = {"name": "long.csv", "mimeType": "text/csv", "buffer": to_csv([[*"abcf"], *values.tolist()]).encode()}
+    tab.open("problem=branin").at(1).tool("Your problem")
+    tab.do(tab.field("Table of results (CSV, TSV or XLSX)").set_input_files, file).press("Suggest the next design")
+    assert len(designs(tab)) == 300 and tab.faults == []

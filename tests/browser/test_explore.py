@@ -68,7 +68,7 @@ def test_another_problem_gets_its_own_box_and_only_algorithms_that_fit(tab):
     for name in ("g06", "branin-product"):
         problem = get_problem(name)
         window = tab.choose("Problem", name).at(1).window("mean")
-        np.testing.assert_allclose(problem.box.to_unit(window.T), [[-0.03] * 2, [1.03] * 2])
+        np.testing.assert_allclose(problem.box.to_unit(window.T), [[-0.05] * 2, [1.05] * 2])
     offered = tab.field("Algorithm").locator("option").all_text_contents()
     assert sorted(offered) == sorted(get_algorithm(name).title for name in algorithm_names(problem))
     tab.do(tab.type, "Seed", "4").do(tab.type, "Initial size", "7")

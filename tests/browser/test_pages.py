@@ -55,6 +55,8 @@ def test_a_study_fills_in_and_a_click_opens_its_run(tab):
     tab.page.mouse.click(*tab.spot("study-final", dots["x"][3], dots["y"][3]))
     shown = tab.at(3).markers("mean", MARKERS["feasible"])
     np.testing.assert_allclose(shown[:, :1], started("forrester", "random", 12, seed=1).x)
+    tab.page.get_by_role("navigation").get_by_text("Study").click()
+    tab.sees("Done: 4 of 4 runs")
 
 
 def test_a_long_study_stalls_nobody_and_can_be_cancelled(tab, new_tab):
