@@ -102,7 +102,8 @@ def test_a_table_gives_designs_takes_results_and_keeps_names_as_text(tab):
     assert "<b>x</b>,'=1+1,cost" in lines[0] and lines[-1].endswith("2.5,feasible")
 
     tab.tool("Your problem").page.get_by_text("Table of results", exact=True).click()
-    tab.choose("Direction", "maximise").press("Suggest the next design").sees("Kept: 1 typed result")
+    tab.field("Direction").select_option("maximise")
+    tab.press("Suggest the next design").sees("Kept: 1 typed result")
     assert tab.sentence and len(designs(tab)) == 5
 
 
