@@ -1,13 +1,13 @@
 """The bounds of a problem, and the map between users' units and the unit cube."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from . import limits
 from .checks import Array, Mask, floats, frozen
+from .lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

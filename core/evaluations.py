@@ -1,12 +1,12 @@
 """The designs evaluated so far, and their results."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .checks import Array, Mask
+from .lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

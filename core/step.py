@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from .algorithms.pictures import profile
 from .checks import Array, designs, frozen, instance, integer
 from .evaluations import Evaluations
 from .history import INITIAL
+from .lazy import cached_property
 from .search import Front, latin_hypercube
 from .search.design import farthest
 from .settings import Settings

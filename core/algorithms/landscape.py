@@ -1,13 +1,13 @@
 """The landmarks of the objective's model, and its two Pareto fronts."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..checks import Array, frozen
 from ..criteria import improvement_terms
+from ..lazy import cached_property
 from ..search import classic
 from ..search.fronts import Front, crossings, nondominated, refine
 from ..search.maximise import Pool, cloud, maximise

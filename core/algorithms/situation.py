@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from scipy.spatial.distance import cdist, pdist
 from ..box import Box
 from ..checks import Array, Mask
 from ..evaluations import Design, Evaluations
+from ..lazy import cached_property
 from ..search import classic
 from ..search.descent import descend
 from ..search.design import farthest, gap_to, spread

@@ -3,13 +3,13 @@
 import hashlib
 import json
 from dataclasses import asdict, dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..algorithms import get_algorithm
 from ..checks import brief, one_of
+from ..lazy import cached_property
 from ..problems import Problem, get_problem, problem_parameters
 from ..problems.recipe import describe
 from ..run import Run

@@ -1,7 +1,6 @@
 """How good a run is, and how sure one can be of a difference."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.spatial.distance import cdist
 
 from .. import history
 from ..checks import Array, Mask
+from ..lazy import cached_property
 from ..run import Run
 
 

@@ -1,13 +1,13 @@
 """A study's finished runs, and what can be read from them."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from ..checks import Array, floats, number, one_of
+from ..lazy import cached_property
 from ..tables import to_csv
 from .case import Result
 from .measures import Comparison, Trace, first_time, quartiles, wilcoxon

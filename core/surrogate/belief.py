@@ -1,11 +1,11 @@
 """The models of one step, and what they say about a set of points."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ..checks import Array, Mask
+from ..lazy import cached_property
 from .kriging import Kriging
 from .success import SuccessModel
 

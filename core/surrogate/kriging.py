@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from scipy.spatial import KDTree
 from .. import limits
 from ..box import Box
 from ..checks import Array, designs, floats, frozen, integer, number, one_of
+from ..lazy import cached_property
 from ..threads import one_blas_thread
 from .kernels import KERNELS, distance
 from .likelihood import Factor, Likelihood, factorise, least_nugget

@@ -3,12 +3,12 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from .. import limits
 from ..checks import Array, brief, one_of
+from ..lazy import cached_property
 from .cells import Rows, read_cells
 from .numbers import Native, Written, is_missing, looks_numeric, written
 

@@ -1,11 +1,12 @@
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
-from egoscope.core import Problem, Run, get_problem
+from egoscope.core import Kriging, Problem, Run, get_problem
 from tests.helpers import started, with_history
 
 
@@ -128,3 +129,23 @@ def test_a_batch_told_in_pieces_is_one_step_and_a_deletion_is_none():
         assert run.stopped is None
         run.tell([x], [5])
     assert run.stopped.rule == "stop_stall"
+
+
+def test_one_threads_slow_fit_does_not_hold_up_anothers(monkeypatch):
+    slow, quick = (Run(get_problem("branin"), "ego", initial=n).until(n) for n in (11, 10))
+    fitting, release, fit = threading.Event(), threading.Event(), Kriging.fit
+
+    def held(x, *arguments, **keywords):
+        if len(x) == 11:
+            fitting.set()
+            release.wait()
+        return fit(x, *arguments, **keywords)
+
+    monkeypatch.setattr(Kriging, "fit", held)
+    with ThreadPoolExecutor(2) as threads:
+        try:
+            threads.submit(slow.ask)
+            assert fitting.wait(60)
+            assert threads.submit(quick.ask).result(60).designs.shape == (1, 2)
+        finally:
+            release.set()
