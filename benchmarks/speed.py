@@ -29,7 +29,7 @@ def measure(peers: list[str], seeds: int) -> list[list]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", nargs="*", default=list(PEERS), choices=list(PEERS))
-    parser.add_argument("--seeds", type=int, default=11)
+    parser.add_argument("--seeds", type=int, default=41)
     arguments = parser.parse_args()
     (rows,) = in_parallel(measure, [(arguments.peers, arguments.seeds)], workers=1)
     print_table(["problem", "designs", "socu, ms", *(f"{name}, ms (our share)" for name in arguments.peers)], rows)

@@ -79,7 +79,8 @@ class Landscape:
         """Points round the peak of T2. It lies where m is about f_min, a band that can be too thin to hit by chance."""
         now, level, rng = self.now, self.reference.level, self.now.rng("band")
         points = np.vstack([now.pool.points, self.peaks])
-        points = crossings(lambda unit: now.belief(unit).m - level, points, now.belief(points).m - level)
+        means = np.append(now.pool_belief.m, now.belief(self.peaks).m)
+        points = crossings(lambda unit: now.belief(unit).m - level, points, means - level)
 
         def log_t2(unit: Array) -> Array:
             at = now.belief(unit)

@@ -32,7 +32,7 @@ class View:
     constraint: int | None = None
     rule: str = ""
     stage: int = 0
-    resolution: int = 90
+    resolution: int = 80
     paths: int = 0
     criteria: bool = False
 
