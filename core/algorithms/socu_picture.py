@@ -35,10 +35,11 @@ def plugin_picture(now: Situation, pick: Pick, control: Control, controlled: boo
         Mark("direction u", "arrow", np.array([best, u])),
         Mark(f"peak {'without' if controlled else 'with'} plugin control", "ring", other[None]),
     ]
-    caption = (
-        f"EI·F along u, which leads from the best design out of the feasible region. f_min "
-        f"{'is' if controlled else 'would be'} raised by b_crit = {figure(control.b_crit, 3)}; "
+    caption = "EI·F along u, which leads from the best design out of the feasible region. " + (
+        f"f_min {'is' if controlled else 'would be'} raised by b_crit = {figure(control.b_crit, 3)}; "
         f"that moves the peak by {figure(np.linalg.norm(other - pick.unit), 2)} of the box."
+        if control.b_crit
+        else "The peak needs no help here, so the curves coincide."
     )
     return Picture(
         f"b_crit = {figure(control.b_crit, 2)}",

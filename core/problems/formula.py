@@ -47,6 +47,8 @@ _TOKEN = re.compile(
     r"|(?P<sign>\*\*|<=|>=|\S)"
 )
 
+_DIRECTION = re.compile(r"\s*(?P<word>(?:max|min)(?:imi[sz]e\b|(?=\s*:|\s+[^\s(])))\s*:?\s*", re.IGNORECASE)
+
 
 class FormulaError(ValueError):
     """A formula that cannot be read. `position` counts characters from 0."""
@@ -102,6 +104,17 @@ def parse(text: str, variables: Iterable[str], *, inequality: bool = False) -> F
     if not text.strip():
         raise FormulaError("The formula is empty.")
     return Formula(text, tuple(_Parser(text, list(variables)).whole(inequality)))
+
+
+def split_direction(text: str, variables: Iterable[str], maximise: bool) -> tuple[str, bool]:
+    """The objective without a leading word such as "maximise" or "min", and whether it is to be maximised."""
+    found = _DIRECTION.match(text) if isinstance(text, str) else None
+    if not found or found["word"] in variables:
+        return text, maximise
+    upward = found["word"].lower().startswith("max")
+    if maximise and not upward:
+        raise FormulaError(f"The objective says {brief(found['word'])}, but maximising is switched on.")
+    return text[found.end() :], upward
 
 
 class _Parser:

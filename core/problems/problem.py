@@ -14,7 +14,7 @@ import numpy as np
 from .. import limits
 from ..box import Box
 from ..checks import Array, brief, constraint_values, designs, floats, frozen, instance, integer, number, one_design
-from .formula import Formula, FormulaError, parse
+from .formula import Formula, FormulaError, parse, split_direction
 
 Function = Callable[[Array], Any]
 
@@ -129,7 +129,8 @@ class Problem:
         """A problem from text, such as "x^2 + ln(y)" and "x + y <= 3".
 
         Variables are x1, x2, ..., or x, y, z, or `names`; `bounds` may also map names to pairs.
-        A constraint without a comparison means "<= 0". With `maximise`, f is minus the formula.
+        A constraint without a comparison means "<= 0". With `maximise`, or an objective that starts with
+        that word, f is minus the formula.
         """
         if isinstance(bounds, Mapping):
             names, bounds = list(bounds), list(bounds.values())
@@ -142,6 +143,7 @@ class Problem:
         if d <= 3 and own == tuple(columns):
             columns |= dict(zip("xyz", range(d), strict=False))
         columns |= {name: i for i, name in enumerate(own)}
+        objective, maximise = split_direction(objective, columns, maximise)
         formulas = []
         for i, text in enumerate([objective, *constraints]):
             try:

@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -90,3 +91,16 @@ def _joined(parts):
 @given(st.recursive(_LEAVES, lambda t: st.tuples(t, st.sampled_from("+-*"), t).map(_joined), max_leaves=12))
 def test_arithmetic_agrees_with_integers(tree):
     assert value(tree[0]) == tree[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("maximise x^2", -9), ("Maximize: (x)", -3), ("max x + 1", -4), ("minimise -x", -3), ("max (x, 5)", 5)],
+)
+def test_an_objective_may_name_its_direction(text, value):
+    assert Problem.from_formulas(text, [(0, 4)]).f(np.array([3.0])) == value
+
+
+def test_a_direction_that_contradicts_the_switch_is_refused():
+    with pytest.raises(ValueError, match="maximising is switched on"):
+        Problem.from_formulas("minimise x", [(0, 4)], maximise=True)
