@@ -21,6 +21,7 @@ def plugin_picture(now: Situation, pick: Pick, control: Control, controlled: boo
     # Zoom in on the peak of the cut, which late in a run is minute.
     far = np.geomspace(1e-9, 1, 200)
     t = np.concatenate([-far[::-1], far])
+    t = t[(np.abs(best + t[:, None] * u - 0.5) <= 0.5 + 2e-9).all(axis=1)]  # the nearest always stay
     values = raised(now.belief(np.clip(best + t[:, None] * u, 0, 1)))
     t, points = cut(now, best, u, 1.3 * np.abs(t[values > values.max() - 3]).max())
     belief = now.belief(points)

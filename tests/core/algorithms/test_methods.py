@@ -190,3 +190,9 @@ def test_ei_penalty_finds_the_largest_allowed_ei_where_it_underflows():
 
     best = allowed_log_ei(np.linspace(0, 1, 5000)).max()
     assert step.score(step.designs)[0] == 0 and allowed_log_ei(step.designs)[0] >= 1.001 * best
+
+
+def test_socus_cut_resolves_its_peak_also_from_a_face_of_the_box():
+    steps = Run(get_problem("branin-product"), "socu", initial=10).until(18).steps[1:]
+    curves = [step.picture.series[0] for step in steps if step.picture.title.startswith("b_crit")]
+    assert curves and all((curve.y > 0.05).sum() > 10 for curve in curves)
