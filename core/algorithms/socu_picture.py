@@ -17,7 +17,7 @@ def plugin_picture(now: Situation, pick: Pick, control: Control, controlled: boo
         caption = "No border is near the best design, so b_crit = 0 and f_min stays as it is. " + along.caption
         return Picture("Plugin control: idle", caption, along.x_label, "share of its peak", along.series)
 
-    best, u = now.unit[now.leader.index], control.direction
+    best, u = np.clip(now.unit[now.leader.index], 0, 1), control.direction  # a rounded figure may lie just outside
     # Zoom in on the peak of the cut, which late in a run is minute.
     far = np.geomspace(1e-9, 1, 200)
     t = np.concatenate([-far[::-1], far])
