@@ -6,7 +6,7 @@ from .criteria import improvement_terms, log_feasibility
 from .history import YOURS
 from .problems.problem import Problem, Response
 from .step import Step
-from .wording import count, figure, point
+from .wording import count, figure, point, symbols
 
 
 def narrate(step: Step, problem: Problem) -> str:
@@ -36,8 +36,8 @@ def glossary(problem: Problem) -> str:
             return f"{'−' * (sign < 0)}{name}"
         return f"{figure(limit)} − {name}" if sign < 0 else f"{name} {'−' if limit > 0 else '+'} {figure(abs(limit))}"
 
-    symbols = ["f", *(f"g{j + 1}" for j in range(problem.n_constraints))]
-    named = [f"{s} is {meaning(r)}" for s, r in zip(symbols, problem.responses, strict=True) if r.name != s][:7]
+    pairs = zip(symbols(problem.n_constraints), problem.responses, strict=True)
+    named = [f"{symbol} is {meaning(response)}" for symbol, response in pairs if response.name != symbol][:7]
     turned = "To maximise, the models minimise minus your objective: the fronts, Probe and f_min have that sign."
     return " ".join([f"{'; '.join(named)}."] * bool(named) + [turned] * problem.maximise)
 

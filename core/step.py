@@ -20,7 +20,7 @@ from .settings import Settings
 from .surrogate.belief import Belief, Models
 from .surrogate.kriging import Kriging, is_constant
 from .threads import one_blas_thread
-from .wording import count
+from .wording import count, symbols
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,7 +98,7 @@ class Step:
         if self.models is None:
             return {}
         merged = len(self.constraints) < self.data.g.shape[1]
-        names = ["the largest g"] if merged else [f"g{j + 1}" for j in range(len(self.constraints))]
+        names = ["the largest g"] if merged else symbols(len(self.constraints))[1:]
         return {"f": self.models.objective} | dict(zip(names, self.constraints, strict=True))
 
     def belief(self, x: Any) -> Belief:

@@ -4,6 +4,11 @@ import math
 from typing import Any
 
 
+def symbols(constraints: int) -> list[str]:
+    """What the objective and each constraint are called: f, g1, g2, ..."""
+    return ["f", *(f"g{j + 1}" for j in range(constraints))]
+
+
 def figure(value: Any, digits: int = 4) -> str:
     number = float(value) + 0.0
     if math.isnan(number):

@@ -8,11 +8,12 @@ from tqdm import tqdm
 from ...core import Run
 from ...core.checks import one_of
 from ...core.runfile import write_atomically
+from ...core.tables.writing import FIRST_COLUMNS
 from ..export import FORMATS, export
 from ..export.script import HEADING
 from ..scene import PLOTS
 
-_BEGINNINGS = {"py": HEADING.encode(), "csv": "evaluation,step,role,".encode("utf-8-sig")}
+_BEGINNINGS = {"py": HEADING.encode(), "csv": f"{','.join(FIRST_COLUMNS)},".encode("utf-8-sig")}
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.frames.scales import Scale
 from ...core.wording import figure
 from ..style import DARK, Marker
-from .layers import Dots, Stroke
+from .layers import Dots, Stroke, labelled
 
 Key = dict[str, Any]
 _CIRCLE = "M5.5 10a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0"
@@ -51,8 +51,7 @@ def key(entry: Marker | Stroke) -> Key:
 
 
 def layer_keys(strokes: Iterable[Stroke], dots: Iterable[Dots]) -> list[Key]:
-    entries: list[Marker | Stroke] = [*strokes, *(group.marker for group in dots)]
-    return list({entry.label: key(entry) for entry in entries if entry.label}.values())
+    return [key(entry) for entry in labelled([*strokes, *dots])]
 
 
 def tick_labels(scale: Scale) -> list[str]:

@@ -103,6 +103,12 @@ def _grouped(groups: Any) -> list[str] | None:
     return None if groups is None else [SERIES[int(group) % len(SERIES)] for group in groups]
 
 
+def labelled(entries: Iterable[Marker | Stroke | Dots]) -> list[Marker | Stroke]:
+    """What a key lists of these: one entry for each label."""
+    looks = (entry.marker if isinstance(entry, Dots) else entry for entry in entries)
+    return list({look.label: look for look in looks if look.label}.values())
+
+
 def map_marks(picture: Picture | None) -> tuple[list[Stroke], list[Dots]]:
     strokes, dots, colour = [], [], PINK
     for mark in picture.marks if picture else ():

@@ -3,13 +3,13 @@
 from ..scene import Scene
 from ..style import BORDERS, DARK, FRONT_COLOURS, FRONT_NAMES, FRONT_ON, FRONT_SHAPES, GREY, MARKERS, MARKS_ON, Marker
 from . import layers
-from .layers import Stroke
+from .layers import Dots, Stroke
 
 
 def legend(scene: Scene, shown: list[str] | tuple[str, ...]) -> list[Marker | Stroke]:
     frame, on_maps = scene.frame, {FRONT_ON.get(name) for name in shown}
     present, nowhere = {*frame.states, *scene.markers, "feasible"}, frame.designs[:0]
-    entries: list[Marker | Stroke] = [
+    entries: list[Marker | Stroke | Dots] = [
         marker._replace(label="max mean") if name == "min mean" and frame.fields["mean"].maximised else marker
         for name, marker in MARKERS.items()
         if name in present
@@ -29,5 +29,5 @@ def legend(scene: Scene, shown: list[str] | tuple[str, ...]) -> list[Marker | St
         ]
         if any(name in MARKS_ON for name in shown):
             strokes, dots = layers.map_marks(frame.picture)
-            entries += [*strokes, *(group.marker for group in dots)]
-    return list({entry.label: entry for entry in entries if entry.label}.values())
+            entries += [*strokes, *dots]
+    return layers.labelled(entries)

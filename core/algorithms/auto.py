@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..wording import figure
+from ..wording import figure, symbols
 from .believer import believe
 from .criterion import Reference, emptiness
 from .decision import Algorithm, Decision, Mark, Pick, Picture, Series
@@ -77,9 +77,8 @@ def _lowered(now: Situation, by: float) -> Reference:
 def _choices(now: Situation) -> str:
     models = [now.models.objective, *now.models.constraints]
     words = [
-        f"{f'g{j}' if j else 'f'} {model.kernel}"
-        + f" through {model.transform.name}" * (model.transform.name != "none")
-        for j, model in enumerate(models[:6])
+        f"{symbol} {model.kernel}" + f" through {model.transform.name}" * (model.transform.name != "none")
+        for symbol, model in zip(symbols(5), models, strict=False)
     ]
     return f" The likeliest models: {', '.join(words)}."
 

@@ -14,6 +14,7 @@ import numpy as np
 from .. import limits
 from ..box import Box
 from ..checks import Array, brief, constraint_values, designs, floats, frozen, instance, integer, number, one_design
+from ..wording import symbols
 from .formula import Formula, FormulaError, parse, split_direction
 
 Function = Callable[[Array], Any]
@@ -219,7 +220,7 @@ class Problem:
     def evaluate(self, x: Any) -> Outcome:
         """Evaluate one design of shape (d,)."""
         x = one_design(x, self.d)
-        functions = [("f", self.require_function()), *((f"g{j + 1}", g) for j, g in enumerate(self.constraints))]
+        functions = zip(symbols(len(self.constraints)), (self.require_function(), *self.constraints), strict=True)
         values, errors = zip(*(_call(label, function, x) for label, function in functions), strict=True)
         f = values[0]
         if self.noise:
@@ -273,7 +274,8 @@ def _call(label: str, function: Function, x: Array) -> tuple[float, str]:
 
 def _responses(n_constraints: int, maximise: bool = False) -> tuple[Response, ...]:
     count = integer(n_constraints, "The number of constraints", 0, limits.CONSTRAINTS)
-    return (Response("f", -1.0 if maximise else 1.0), *(Response(f"g{j + 1}") for j in range(count)))
+    objective, *constraints = symbols(count)
+    return (Response(objective, -1.0 if maximise else 1.0), *map(Response, constraints))
 
 
 def _names(names: Sequence[str] | None, d: int) -> tuple[str, ...]:

@@ -11,6 +11,8 @@ import numpy as np
 from .. import history
 from ..run import Run
 
+FIRST_COLUMNS = "evaluation", "step", "role"
+
 
 def to_csv(rows: Iterable[Sequence[Any]]) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe. NaN is left empty."""
@@ -28,9 +30,7 @@ def to_csv(rows: Iterable[Sequence[Any]]) -> str:
 def evaluation_rows(run: Run, steps: int | None = None) -> list[list[Any]]:
     """A header, then each evaluation of the first `steps` steps, in the user's own quantities."""
     problem, rounds = run.problem, run.rounds[:steps]
-    rows: list[list[Any]] = [
-        ["evaluation", "step", "role", *problem.names, *(r.name for r in problem.responses), "status"]
-    ]
+    rows: list[list[Any]] = [[*FIRST_COLUMNS, *problem.names, *(r.name for r in problem.responses), "status"]]
     data = history.evaluations(problem, rounds)
     states = np.where(data.feasible, "feasible", np.where(data.outside, "outside the bounds", "infeasible")).tolist()
     for number, ((index, i), status) in enumerate(zip(history.kept(rounds), states, strict=True), start=1):
