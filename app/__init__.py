@@ -10,7 +10,7 @@ __all__ = ["explore"]
 
 def __getattr__(name: str) -> Any:
     if name == "explore":
-        from egoscope.app.dashboard import explore
+        from egoscope.app.pages.dashboard import explore
 
         return explore
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

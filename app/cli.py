@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from ..core.checks import one_of
+from ..core.support.checks import one_of
 from .commands import export, listing, run, serve, study, suggest
 
 COMMANDS = {"serve": serve, "list": listing, "run": run, "suggest": suggest, "study": study, "export": export}

@@ -7,9 +7,9 @@ import tempfile
 import numpy as np
 import psutil
 
-from egoscope.app.links import usual_algorithm
+from egoscope.app.state.links import usual_algorithm
 from egoscope.core import Run, get_problem
-from egoscope.core.narration import narrate
+from egoscope.core.explain.narration import narrate
 
 from .common import print_table
 from .serving import Server, serving

@@ -8,7 +8,7 @@ import numpy as np
 from egoscope.core import Run, get_problem
 from egoscope.core.algorithms.landscape import Landscape, mean_and_sigma
 from egoscope.core.search import classic
-from egoscope.core.threads import one_blas_thread
+from egoscope.core.support.threads import one_blas_thread
 
 from .accuracy import share
 from .common import cpu_ms, print_table

@@ -8,7 +8,7 @@ import psutil
 from bokeh.document import Document
 from bokeh.protocol import Protocol
 
-from egoscope.app.dashboard import Dashboard
+from egoscope.app.pages.dashboard import Dashboard
 from egoscope.core import Run, get_problem
 from egoscope.core.algorithms import Situation
 
@@ -48,7 +48,7 @@ def server_cpu() -> None:
     run = Run(get_problem("g24"), "socu", initial=10).until(DESIGNS - 1)
     dashboard, counter = Dashboard({}, run), pn.widgets.IntInput(value=0)
     page = dashboard.page
-    ours, theirs = sent(dashboard.shell), sent(dynamic_maps.layout(dynamic_maps.frames(), counter))
+    ours, theirs = sent(dashboard.site), sent(dynamic_maps.layout(dynamic_maps.frames(), counter))
     rows = []
     for _ in range(STEPS):
         ready = []

@@ -7,7 +7,7 @@ import tracemalloc
 import numpy as np
 import psutil
 
-from egoscope.app.dashboard import Dashboard
+from egoscope.app.pages.dashboard import Dashboard
 from egoscope.core import Run, get_problem
 
 from .common import cpu_ms, print_table
@@ -21,7 +21,7 @@ def growth() -> None:
     rows = []
     for n in SIZES:
         dashboard = Dashboard({}, Run(get_problem("g24"), "socu", initial=n).until(n))
-        change = sent(dashboard.shell)
+        change = sent(dashboard.site)
 
         def step(page: object = dashboard.page, change: object = change) -> None:
             change(lambda: page.command("next", None))
@@ -40,7 +40,7 @@ def growth() -> None:
 
 def scrubbing(passes: int = 4, steps: int = 200) -> None:
     dashboard = Dashboard({}, Run(get_problem("branin"), "ego").until(9 + steps))
-    change, sizes = sent(dashboard.shell), []
+    change, sizes = sent(dashboard.site), []
     for _ in range(passes):
         for step in range(1, steps + 1):
             change(lambda step=step: dashboard.page.command("go", step))

@@ -25,7 +25,7 @@ class Visitor:
     """`shown` holds the latest value of each property that the server has changed, such as the sentence."""
 
     def __init__(self, socket: WebSocketClientConnection) -> None:
-        self.socket, self.desk, self.shown = socket, "", {}
+        self.socket, self.stepper, self.shown = socket, "", {}
 
     @classmethod
     async def arrive(cls, url: str, query: str) -> "Visitor":
@@ -38,8 +38,8 @@ class Visitor:
         visitor = cls(socket)
         await visitor._receive()
         await visitor._send("PULL-DOC-REQ", {})
-        while not visitor.desk:
-            visitor.desk = _desk((await visitor._receive()).get("doc"))
+        while not visitor.stepper:
+            visitor.stepper = _desk((await visitor._receive()).get("doc"))
         await visitor._event("document_ready")
         return visitor
 
@@ -47,7 +47,7 @@ class Visitor:
         """Press "next", and return the seconds until the last byte of the picture."""
         start = time.perf_counter()
         self.shown.pop("position", None)
-        await self._event("data_event", model={"id": self.desk}, data=_map(name="next", value=None))
+        await self._event("data_event", model={"id": self.stepper}, data=_map(name="next", value=None))
         while "position" not in self.shown:
             events = (await self._receive()).get("events", [])
             self.shown |= {event["attr"]: event["new"] for event in events if event["kind"] == "ModelChanged"}

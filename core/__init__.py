@@ -4,13 +4,14 @@ The names exported here, and those of `egoscope.core.algorithms` and `egoscope.c
 public interface.
 """
 
+from . import methods as methods  # importing them registers them
 from .algorithms import algorithm_names, get_algorithm
 from .criteria import critical_intercept, expected_improvement, log_expected_improvement
-from .health import health_checks
-from .probe import probe
+from .explain.health import health_checks
+from .explain.probe import probe
 from .problems import FormulaError, Problem, get_problem, problem_names
-from .run import Run
-from .step import Step
+from .runs.run import Run
+from .runs.step import Step
 from .studies import Study
 from .surrogate import Kriging
 from .tables import run_from_table

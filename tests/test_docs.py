@@ -66,7 +66,7 @@ def test_one_file_and_one_line_add_an_algorithm(monkeypatch):
     np.testing.assert_array_equal(started("g24", "cautious", 12, power=1).x, started("g24", "schonlau", 12).x)
     page = explore(started("g24", "cautious")).page
     page.command("Options", None)
-    assert page.desk.sentence.startswith("Cautious EI samples")
+    assert page.stepper.sentence.startswith("Cautious EI samples")
     assert "power" in [slider.label for slider in page.drawer.select(pn.widgets.FloatSlider)]
 
 

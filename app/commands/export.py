@@ -6,12 +6,12 @@ from pathlib import Path
 from tqdm import tqdm
 
 from ...core import Run
-from ...core.checks import one_of
-from ...core.runfile import write_atomically
+from ...core.support.checks import one_of
+from ...core.support.files import write_atomically
 from ...core.tables.writing import FIRST_COLUMNS
 from ..export import FORMATS, export
 from ..export.script import HEADING
-from ..scene import PLOTS
+from ..state.snapshot import PLOTS
 
 _BEGINNINGS = {"py": HEADING.encode(), "csv": f"{','.join(FIRST_COLUMNS)},".encode("utf-8-sig")}
 

@@ -3,7 +3,7 @@
 import argparse
 
 from ...core import algorithm_names, get_algorithm, get_problem, problem_names
-from ...core.checks import one_of
+from ...core.support.checks import one_of
 from .shared import print_table
 
 

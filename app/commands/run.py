@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Problem, Run
-from ...core.evaluations import Design
-from ...core.papers import PAPERS
+from ...core.problems.evaluations import Design
 from ...core.problems.recipe import describe
+from ...core.runs.papers import PAPERS
 from ..export import FORMATS
 from .shared import PROBLEM_HELP, chosen_options, declare_options, find_problem
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Run
-from ...core.checks import integer
+from ...core.support.checks import integer
 from .shared import PROBLEM_HELP, find_problem
 
 USUAL_PORT = 5006
@@ -33,9 +33,9 @@ def main(arguments: argparse.Namespace) -> None:
 
     from panel.io.server import get_server
 
-    from ..dashboard import create_app
     from ..lessons.library import library
-    from ..links import usual_algorithm
+    from ..pages.dashboard import create_app
+    from ..state.links import usual_algorithm
 
     problem = find_problem(arguments.problem) if arguments.problem else None
     start = Run.load(arguments.run, problem) if arguments.run else None

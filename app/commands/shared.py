@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Problem, algorithm_names, get_algorithm
-from ...core.checks import one_of
 from ...core.studies.case import parsed_options, problem_from
+from ...core.support.checks import one_of
 
 PROBLEM_HELP = "a name from `egoscope list`, such as g06 or rosenbrock:d=3, or file.py:name for a Problem of your own"
 

@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 from ...core import Study
-from ...core.runfile import write_atomically
 from ...core.studies.experiments import EXPERIMENTS, get_experiment
+from ...core.support.files import write_atomically
 from .shared import PROBLEM_HELP, find_problem, print_table
 
 

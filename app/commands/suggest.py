@@ -5,7 +5,7 @@ import json
 import sys
 
 from ...core import health_checks, run_from_table
-from ...core.narration import narrate
+from ...core.explain.narration import narrate
 from ..tools.typed import read_bounds
 from .shared import chosen_options, declare_options, print_table
 

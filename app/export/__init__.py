@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ...core import Run
-from ...core.checks import integer, one_of
 from ...core.frames import View
+from ...core.support.checks import integer, one_of
 from ...core.tables import evaluation_rows, to_csv
 from .script import python_lines
 
@@ -38,4 +38,4 @@ def export(
         if kind in ("html", "gif"):
             yield from (film.replay if kind == "html" else film.animation)(run, view or View(), plots)
         else:
-            yield sheet.image(sheet.scene_of(run, step, view or View(), plots), kind, dpi=200)
+            yield sheet.image(sheet.snapshot_of(run, step, view or View(), plots), kind, dpi=200)

@@ -11,8 +11,8 @@ from PIL import Image
 
 from ...core import Run
 from ...core.frames import View
-from ..components import asset
-from .sheet import image, scene_of
+from ..ui.components import asset
+from .sheet import image, snapshot_of
 
 MOST_FRAMES = 200
 
@@ -26,10 +26,10 @@ def _steps(run: Run) -> list[int]:
 def replay(run: Run, view: View, plots: tuple[str, ...]) -> Iterator[float | bytes]:
     steps, frames = _steps(run), []
     for step in steps:
-        scene = scene_of(run, step, view, plots)
-        picture = base64.b64encode(image(scene, "webp", 110, pil_kwargs={"quality": 82, "method": 2})).decode()
+        snapshot = snapshot_of(run, step, view, plots)
+        picture = base64.b64encode(image(snapshot, "webp", 110, pil_kwargs={"quality": 82, "method": 2})).decode()
         frames.append(
-            f'<img hidden data-step="{step}" alt="{html.escape(scene.sentence)}" '
+            f'<img hidden data-step="{step}" alt="{html.escape(snapshot.sentence)}" '
             f'src="data:image/webp;base64,{picture}">'
         )
         yield len(frames) / len(steps)
@@ -46,7 +46,7 @@ def animation(run: Run, view: View, plots: tuple[str, ...]) -> Iterator[float | 
     frames: list[Image.Image] = []
     plots = plots or ("mean", "sigma", "criterion", "convergence")
     for step in steps:
-        picture = Image.open(io.BytesIO(image(scene_of(run, step, view, plots), "png", 100)))
+        picture = Image.open(io.BytesIO(image(snapshot_of(run, step, view, plots), "png", 100)))
         frames.append(picture.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE))
         yield len(frames) / len(steps)
     content = io.BytesIO()

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...core import Problem, Run
-from ...core.settings import Settings
+from ...core.runs.settings import Settings
 
 HEADING = "# These lines repeat an egoscope run."
 

@@ -16,15 +16,15 @@ from matplotlib.ticker import MaxNLocator
 from ...core import Run
 from ...core.frames import View
 from ...core.frames.fronts import FrontView
-from ..explorer import Display, Explorer
 from ..plots import layers
 from ..plots.chart import convergence_layers
 from ..plots.field_curve import curve_colour
 from ..plots.keys import tick_labels
 from ..plots.layers import Dots, Stroke
 from ..plots.legend import legend
-from ..scene import Scene
-from ..style import DARK, EDGE_ROOM, FRONT_NAMES, FRONT_ON, FRONT_SHAPES, GREY, RED, Marker, palette
+from ..state.explorer import Display, Explorer
+from ..state.snapshot import Snapshot
+from ..ui.style import DARK, EDGE_ROOM, FRONT_NAMES, FRONT_ON, FRONT_SHAPES, GREY, RED, Marker, palette
 
 _SHAPES = {"circle": "o", "square": "s", "x": "x", "cross": "+", "hex": "H", "diamond": "d", "triangle": "^"}
 _SHAPES |= {"inverted_triangle": "v", "star": "*", "plus": "P"}
@@ -34,17 +34,17 @@ _KEYS = 16  # every sheet has room for so many legend entries, so that the frame
 _lock = threading.Lock()  # Matplotlib's font cache is not safe across threads
 
 
-def scene_of(run: Run, step: int, view: View, plots: tuple[str, ...]) -> Scene:
+def snapshot_of(run: Run, step: int, view: View, plots: tuple[str, ...]) -> Snapshot:
     explorer = Explorer(run)
     explorer.go(step)
     explorer.view, explorer.display = view, Display(plots=plots)
-    return explorer.scene()
+    return explorer.snapshot()
 
 
-def image(scene: Scene, kind: str, dpi: int, **options: Any) -> bytes:
+def image(snapshot: Snapshot, kind: str, dpi: int, **options: Any) -> bytes:
     content = io.BytesIO()
     with _lock, warnings.catch_warnings(action="ignore"):  # a name may have letters that the font lacks
-        _sheet(scene).savefig(content, format=kind, dpi=dpi, **options)
+        _sheet(snapshot).savefig(content, format=kind, dpi=dpi, **options)
     return content.getvalue()
 
 
@@ -52,11 +52,11 @@ def _plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def _sheet(scene: Scene) -> Figure:
-    frame, count = scene.frame, len(scene.plots)
+def _sheet(snapshot: Snapshot) -> Figure:
+    frame, count = snapshot.frame, len(snapshot.plots)
     columns = count if count <= 4 else math.ceil(count / 2)
     rows, width = math.ceil(count / columns), max(columns * _CELL[0], 6.0)
-    handles, across = [_handle(entry) for entry in legend(scene, scene.plots)], int(width / 1.5)
+    handles, across = [_handle(entry) for entry in legend(snapshot, snapshot.plots)], int(width / 1.5)
     below = 0.75 + 0.17 * math.ceil(_KEYS / across)
     height = rows * _CELL[1] + below
     figure = Figure(figsize=(width, height))
@@ -70,11 +70,11 @@ def _sheet(scene: Scene) -> Figure:
         wspace=0.3,
         hspace=0.5,
     )
-    sentence = textwrap.fill(f"Step {scene.step.index}. {scene.sentence} {frame.slice}", int(width * 13.5))
+    sentence = textwrap.fill(f"Step {snapshot.step.index}. {snapshot.sentence} {frame.slice}", int(width * 13.5))
     figure.text(0.15 / width, 1 - 0.1 / height, _plain(sentence), va="top", fontsize=9.5)
-    for name, cell in zip(scene.plots, grid, strict=False):  # type: ignore[call-overload]
+    for name, cell in zip(snapshot.plots, grid, strict=False):  # type: ignore[call-overload]
         axes = figure.add_subplot(cell)
-        title, labels = _draw(axes, name, scene)
+        title, labels = _draw(axes, name, snapshot)
         axes.set_title(_plain(title), fontsize=9, fontweight="bold", loc="left", y=1.0, pad=11)
         for axis, label in zip((axes.xaxis, axes.yaxis), labels, strict=False):
             axis.set_label_text(_plain(label), fontsize=8)
@@ -97,17 +97,17 @@ def _sheet(scene: Scene) -> Figure:
     return figure
 
 
-def _draw(axes: Any, name: str, scene: Scene) -> tuple[str, tuple[str, ...]]:
-    frame, picture = scene.frame, scene.frame.picture
+def _draw(axes: Any, name: str, snapshot: Snapshot) -> tuple[str, tuple[str, ...]]:
+    frame, picture = snapshot.frame, snapshot.frame.picture
     if name in frame.fields and frame.fields[name].values is not None:
-        (_curve if frame.ys is None else _map)(axes, name, scene)
+        (_curve if frame.ys is None else _map)(axes, name, snapshot)
         return frame.fields[name].title, (*frame.labels, "")
     if name in frame.fronts:
         _front(axes, name, frame.fronts[name])
         return FRONT_NAMES[name], frame.fronts[name].labels
     if name == "convergence":
-        _chart(axes, *convergence_layers(scene.progress))
-        return "Convergence", ("evaluations", scene.progress.label)
+        _chart(axes, *convergence_layers(snapshot.progress))
+        return "Convergence", ("evaluations", snapshot.progress.label)
     if name == "method" and picture:
         _chart(axes, *layers.chart(picture))
         return picture.title, (picture.x_label, picture.y_label)
@@ -186,15 +186,19 @@ def _front(axes: Any, name: str, front: FrontView) -> None:
     axes.set(xlim=front.limits[0], ylim=front.limits[1])
 
 
-def _overlay(axes: Any, name: str, scene: Scene) -> None:
-    frame, front = scene.frame, scene.frame.fronts.get(FRONT_ON.get(name, ""))
+def _overlay(axes: Any, name: str, snapshot: Snapshot) -> None:
+    frame, front = snapshot.frame, snapshot.frame.fronts.get(FRONT_ON.get(name, ""))
     own = [_front_dots(FRONT_ON[name], layers.lifted(frame, name, front.dots), front)] if front else []
-    _layers(axes, layers.field_strokes(frame, name, scene.markers), own + layers.field_dots(frame, name, scene.markers))
-    axes.set_xlim(layers.padded(scene.window[0], EDGE_ROOM))
+    _layers(
+        axes,
+        layers.field_strokes(frame, name, snapshot.markers),
+        own + layers.field_dots(frame, name, snapshot.markers),
+    )
+    axes.set_xlim(layers.padded(snapshot.window[0], EDGE_ROOM))
 
 
-def _map(axes: Any, name: str, scene: Scene) -> None:
-    frame, field = scene.frame, scene.frame.fields[name]
+def _map(axes: Any, name: str, snapshot: Snapshot) -> None:
+    frame, field = snapshot.frame, snapshot.frame.fields[name]
     assert field.scale and field.values is not None
     levels, colours = field.scale.levels, ListedColormap(palette(name, field.maximised))
     # Band numbers stand in for values, so that uneven bands get even room on the colour bar.
@@ -206,12 +210,12 @@ def _map(axes: Any, name: str, scene: Scene) -> None:
     bar = axes.figure.colorbar(filled, cax=axes.inset_axes((0, -0.23, 1, 0.035)), orientation="horizontal")
     bar.set_ticks(steps[::4], labels=tick_labels(field.scale), fontsize=7)
     bar.outline.set_visible(False)
-    _overlay(axes, name, scene)
-    axes.set_ylim(layers.padded(scene.window[1], EDGE_ROOM))
+    _overlay(axes, name, snapshot)
+    axes.set_ylim(layers.padded(snapshot.window[1], EDGE_ROOM))
 
 
-def _curve(axes: Any, name: str, scene: Scene) -> None:
-    frame, values = scene.frame, scene.frame.fields[name].values
+def _curve(axes: Any, name: str, snapshot: Snapshot) -> None:
+    frame, values = snapshot.frame, snapshot.frame.fields[name].values
     assert values is not None
     low, high = layers.curve_limits(frame, name)
     if name == "mean" and (band := layers.mean_band(frame)) is not None:
@@ -219,5 +223,5 @@ def _curve(axes: Any, name: str, scene: Scene) -> None:
     if name == "mean" and (truth := frame.fields["truth"].values) is not None:
         axes.plot(frame.xs, truth, "--", color=GREY, linewidth=1.2)
     axes.plot(frame.xs, values.clip(2 * low - high, 2 * high - low), color=curve_colour(name), linewidth=1.4)
-    _overlay(axes, name, scene)
+    _overlay(axes, name, snapshot)
     axes.set_ylim(low, high)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from ...core import Run, Step, probe
-from ...core.health import peaks
+from ...core.explain.health import peaks
 from ...core.search.fronts import positions
 
 Fact = Callable[[Any, Run], Any]

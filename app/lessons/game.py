@@ -4,10 +4,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from ...core import Problem, Run
-from ...core.checks import frozen
-from ...core.problems.problem import About
-from ...core.wording import count, figure
-from ..explorer import Display, Explorer
+from ...core.problems.about import About
+from ...core.support.checks import frozen
+from ...core.support.wording import count, figure
+from ..state.explorer import Display, Explorer
 
 GIVEN, CLICKS, RIVAL = 5, 12, "auto"
 

@@ -6,12 +6,12 @@ from importlib.resources import files
 from pathlib import Path
 from urllib.parse import parse_qsl
 
-from ...core.checks import one_of
 from ...core.problems.formula import Formula, parse
-from ...core.runfile import check_size, read_bytes
+from ...core.support.checks import one_of
+from ...core.support.files import check_size, read_bytes
 from ...core.tables.cells import decoded
-from .. import links
-from ..explorer import Explorer
+from ..state import links
+from ..state.explorer import Explorer
 from .facts import NAMES
 
 PLACEHOLDER = re.compile(r"\{([a-z_0-9]+)\}")

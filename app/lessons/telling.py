@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from markdown_it import MarkdownIt
 
-from ...core.wording import figure
-from .. import links
-from ..explorer import Explorer
+from ...core.support.wording import figure
+from ..state import links
+from ..state.explorer import Explorer
 from .facts import fact
 from .library import PLACEHOLDER, Stop
 

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 import panel as pn
 
 from ...core import Problem, algorithm_names, get_problem
-from ...core.checks import Array, integer, one_of
-from ...core.health import Finding, health_checks, peaks
+from ...core.explain.health import Finding, health_checks, peaks
+from ...core.support.checks import Array, integer, one_of
+from ...core.support.wording import figure, from_log
 from ...core.tables import evaluation_rows
-from ...core.wording import figure, from_log
-from .. import links
-from ..components import TextTable, Whole, button, select, toggle
-from ..scene import PLOTS, Scene
+from ..state import links
+from ..state.snapshot import PLOTS, Snapshot
 from ..tools.health import HealthTool
 from ..tools.model import ModelTool
 from ..tools.options import OptionsTool
@@ -21,11 +20,12 @@ from ..tools.own import OwnProblemTool
 from ..tools.probe import ProbeTool
 from ..tools.share import ShareTool
 from ..tools.tool import Tool
-from ..widgets import column, on_edit, row, styled
-from . import workbench
+from ..ui.components import TextTable, Whole, button, select, toggle
+from ..ui.widgets import column, on_edit, row, styled
+from . import stepping
 from .page import Visit
 from .pickers import algorithm_groups, problem_groups
-from .workbench import Workbench
+from .stepping import SteppingPage
 
 _TOOLS: list[type[Tool]] = [OptionsTool, ProbeTool, ModelTool, HealthTool, OwnProblemTool, ShareTool]
 _CLICKS = {"probe": "probes", "evaluate": "evaluates", "drag": "drags a design", "delete": "deletes a design"}
@@ -34,15 +34,15 @@ _OWN = "your problem"
 
 
 class _Prepared(NamedTuple):
-    scene: Scene
+    snapshot: Snapshot
     place: dict[str, Any]
-    desk: dict[str, Any]
+    stepper: dict[str, Any]
     link: dict[str, str]
     rows: list[list[Any]]
     tool: tuple[Tool, Any] | None
 
 
-class ExplorePage(Workbench):
+class ExplorePage(SteppingPage):
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         problem = styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=185)
         algorithm = styled(pn.widgets.Select, "Algorithm", groups=algorithm_groups(), width=215)
@@ -74,18 +74,18 @@ class ExplorePage(Workbench):
             try:
                 links.read(explorer, link, visit.start)
             except ValueError as error:
-                self.shell.tell(f"This link could not be followed. {error}")
+                self.site.tell(f"This link could not be followed. {error}")
         if explorer.run.problem.f is None:
             self._toggle_tool(OwnProblemTool.title)
         self.restyle(first=True)
 
     def restyle(self, first: bool = False) -> None:
         display = self.explorer.display
-        if self.shell.present and not display.plots:
+        if self.site.present and not display.plots:
             self._display(plots=("mean", "criterion"))
-        elif self._presenting and not self.shell.present:
+        elif self._presenting and not self.site.present:
             self._display(plots=())
-        self._presenting = self.shell.present
+        self._presenting = self.site.present
         run = self.explorer.run
         if (
             first
@@ -94,7 +94,7 @@ class ExplorePage(Workbench):
             and not run.settings.chosen
         ):
             self.worker.now()  # the page arrives with its first picture in it
-        if not first or self.stage is None or self.unfinished():
+        if not first or self.plots is None or self.unfinished():
             super().restyle()
 
     def command(self, name: str, value: Any) -> None:
@@ -122,8 +122,8 @@ class ExplorePage(Workbench):
         explorer.travel()
         if self.open_tool != ProbeTool.title:
             explorer.probe = None
-        scene = explorer.scene()
-        findings = health_checks(scene.step)
+        snapshot = explorer.snapshot()
+        findings = health_checks(snapshot.step)
         link, no_link = links.write(explorer)
         tabs = [
             toggle(
@@ -132,31 +132,36 @@ class ExplorePage(Workbench):
             for t in _TOOLS
         ]
         notes = [
-            *self._peak_note(scene, findings),
-            *scene.step.notes,
+            *self._peak_note(snapshot, findings),
+            *snapshot.step.notes,
             explorer.obstacle,
-            f"{no_link} Save the run file under Share." if no_link and not self.shell.embedded else "",
+            f"{no_link} Save the run file under Share." if no_link and not self.site.embedded else "",
         ]
-        desk = {
-            "sentence": scene.sentence,
+        stepper = {
+            "sentence": snapshot.sentence,
             "notes": " ".join(filter(None, notes)),
-            "caption": workbench.caption(explorer.run, scene),
-            "switches": self._switches(scene),
+            "caption": stepping.caption(explorer.run, snapshot),
+            "switches": self._switches(snapshot),
             "tabs": tabs,
             "drawer_open": tool is not None,
         }
         rows = evaluation_rows(explorer.run, explorer.cursor)
         return _Prepared(
-            scene, workbench.position(explorer, scene), desk, link, rows, (tool, tool.prepare()) if tool else None
+            snapshot,
+            stepping.position(explorer, snapshot),
+            stepper,
+            link,
+            rows,
+            (tool, tool.prepare()) if tool else None,
         )
 
     def draw(self, prepared: _Prepared) -> None:
-        scene, run = prepared.scene, self.explorer.run
-        self.put_on_stage(scene, prepared.place, **prepared.desk).set_dragging(self.click == "drag")
+        snapshot, run = prepared.snapshot, self.explorer.run
+        self.show_snapshot(snapshot, prepared.place, **prepared.stepper).set_dragging(self.click == "drag")
         self.set_address(prepared.link)
-        self.shell.unlinked = not prepared.link
+        self.site.unlinked = not prepared.link
         header, *rows = prepared.rows
-        latest, best = rows[: -_TABLE_ROWS - 1 : -1], scene.step.data.best
+        latest, best = rows[: -_TABLE_ROWS - 1 : -1], snapshot.step.data.best
         title = "Evaluations, latest first" + f" (the last {_TABLE_ROWS}; Share has them all)" * (
             len(rows) > _TABLE_ROWS
         )
@@ -165,8 +170,8 @@ class ExplorePage(Workbench):
             self._picked, known = run.problem, run.problem.recipe["kind"] == "catalogue"
             groups = problem_groups() | ({} if known else {"Yours": {_OWN: _OWN}})
             self._show_problem(run.problem.name if known else _OWN, groups=groups)
-            self._show_algorithm(scene.step.settings.name, groups=algorithm_groups(run.problem))
-        self._show_algorithm(scene.step.settings.name)
+            self._show_algorithm(snapshot.step.settings.name, groups=algorithm_groups(run.problem))
+        self._show_algorithm(snapshot.step.settings.name)
         self._show_seed(run.seed)
         self._show_initial(run.initial_size)
         if prepared.tool:
@@ -189,7 +194,7 @@ class ExplorePage(Workbench):
         if self.open_tool:
             if title not in self._tools:
                 self._tools[title] = next(tool for tool in _TOOLS if tool.title == title)(
-                    self.explorer, self.act, self.shell
+                    self.explorer, self.act, self.site
                 )
             self.drawer.objects = [self._tools[title].panel]
 
@@ -208,15 +213,15 @@ class ExplorePage(Workbench):
         plots[slot] = name and one_of(name, PLOTS, "plot")
         self._display(plots=tuple(dict.fromkeys(filter(None, plots))) or ("mean",))
 
-    def _switches(self, scene: Scene) -> list[dict[str, Any]]:
-        explorer, step = self.explorer, scene.step
+    def _switches(self, snapshot: Snapshot) -> list[dict[str, Any]]:
+        explorer, step = self.explorer, snapshot.step
         view, problem = explorer.view, explorer.run.problem
-        switches = [*workbench.zoom_buttons(explorer), *workbench.stage_switch(explorer)]
-        if self.shell.present:
+        switches = [*stepping.zoom_buttons(explorer), *stepping.stage_switch(explorer)]
+        if self.site.present:
             names = {"": "none"} | {name: name for name in PLOTS if name != "shape" or problem.about.outline}
             return switches + [
                 select(f"plot{i}", f"Plot {i + 1}", name, names)
-                for i, name in enumerate([*scene.plots, "", "", ""][:4])
+                for i, name in enumerate([*snapshot.plots, "", "", ""][:4])
             ]
         if problem.cheap and step.models:
             switches.append(toggle("truth", "Truth and error", explorer.display.truth))
@@ -237,11 +242,11 @@ class ExplorePage(Workbench):
         return switches
 
     @staticmethod
-    def _peak_note(scene: Scene, findings: list[Finding]) -> list[str]:
-        step = scene.step
+    def _peak_note(snapshot: Snapshot, findings: list[Finding]) -> list[str]:
+        step = snapshot.step
         if missed := [f"{finding.title}. {finding.cause}" for finding in findings if finding.name == "missed-peak"]:
             return missed
-        if step.criterion and "highest" in scene.frame.markers and (known := peaks(step)):
+        if step.criterion and "highest" in snapshot.frame.markers and (known := peaks(step)):
             text = from_log if step.criterion.log else figure
             return [
                 f"The maximiser found {step.criterion.label} = {text(known.found)}; "

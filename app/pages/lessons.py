@@ -8,37 +8,37 @@ from typing import Any, NamedTuple
 import numpy as np
 import panel as pn
 
-from ...core.checks import Array, designs, one_of
-from .. import links
-from ..components import button
-from ..explorer import Display, Explorer
+from ...core.support.checks import Array, designs, one_of
 from ..lessons import game
 from ..lessons.library import Stop, library
 from ..lessons.telling import Told, set_scene, tell
-from ..scene import Scene
-from ..widgets import column, on_edit, press, prose, row, styled, tag
-from . import workbench
+from ..state import links
+from ..state.explorer import Display, Explorer
+from ..state.snapshot import Snapshot
+from ..ui.components import button
+from ..ui.widgets import column, on_edit, press, prose, row, styled, tag
+from . import stepping
 from .page import Visit
-from .workbench import Workbench
+from .stepping import SteppingPage
 
 GAME = "game"
 _NO_SPOILER = ("mean", "sigma", "feasibility", "truth")
 
 
 class _Prepared(NamedTuple):
-    scene: Scene
+    snapshot: Snapshot
     place: dict[str, Any]
-    desk: dict[str, Any]
+    stepper: dict[str, Any]
     text: str
     link: dict[str, Any]
 
 
-class LessonsPage(Workbench):
+class LessonsPage(SteppingPage):
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         try:
             self.lessons = library(visit.lessons)
         except ValueError as error:  # a file that was edited while the server runs
-            visit.shell.tell(str(error))
+            visit.site.tell(str(error))
             self.lessons = library()
         titles = {f"{i + 1}. {lesson.title}": name for i, (name, lesson) in enumerate(self.lessons.items())}
         menu = styled(pn.widgets.Select, "Lesson", options=titles | {"Game: beat the algorithm": GAME}, width=330)
@@ -67,7 +67,7 @@ class LessonsPage(Workbench):
     def command(self, name: str, value: Any) -> None:
         if name == "leave":
             self.explorer.display = Display()
-            self.visit.explorer, self.shell.page = self.explorer, "explore"
+            self.visit.explorer, self.site.page = self.explorer, "explore"
         elif name in ("forward", "backward", "whole", "best") or self.lesson != GAME:
             super().command(name, value)
 
@@ -83,14 +83,14 @@ class LessonsPage(Workbench):
     def prepare(self) -> _Prepared:
         explorer = self.explorer
         explorer.travel()
-        scene, playing = explorer.scene(), self.lesson == GAME
-        desk = {
-            "sentence": game.standing(explorer) if playing else self.stop.ask if self.asking else scene.sentence,
-            "caption": workbench.caption(explorer.run, scene),
+        snapshot, playing = explorer.snapshot(), self.lesson == GAME
+        stepper = {
+            "sentence": game.standing(explorer) if playing else self.stop.ask if self.asking else snapshot.sentence,
+            "caption": stepping.caption(explorer.run, snapshot),
             "transport": not playing,
             "switches": []
             if playing or self.asking
-            else [*workbench.zoom_buttons(explorer), *workbench.stage_switch(explorer)],
+            else [*stepping.zoom_buttons(explorer), *stepping.stage_switch(explorer)],
             "tabs": [button("leave", "Open this in Explore", disabled=playing and game.clicks_left(explorer) > 0)],
         }
         if playing:
@@ -98,17 +98,23 @@ class LessonsPage(Workbench):
             link = {"lesson": GAME, "seed": self.number} | (
                 {"clicks": json.dumps(clicks, separators=(",", ":"))} if clicks else {}
             )
-            lines = [(name, best) for name, (_, best) in zip(("you", game.RIVAL), scene.progress.lines, strict=False)]
-            markers = {key: at for key, at in scene.markers.items() if key in ("best", "optimum")}
-            scene = replace(scene, progress=replace(scene.progress, lines=lines), markers=markers)
+            lines = [
+                (name, best) for name, (_, best) in zip(("you", game.RIVAL), snapshot.progress.lines, strict=False)
+            ]
+            markers = {key: at for key, at in snapshot.markers.items() if key in ("best", "optimum")}
+            snapshot = replace(snapshot, progress=replace(snapshot.progress, lines=lines), markers=markers)
         else:
             link = {"lesson": self.lesson, "stop": self.number + 1}
         return _Prepared(
-            scene, workbench.position(explorer, scene), desk, self._game_text() if playing else self._stop_text(), link
+            snapshot,
+            stepping.position(explorer, snapshot),
+            stepper,
+            self._game_text() if playing else self._stop_text(),
+            link,
         )
 
     def draw(self, prepared: _Prepared) -> None:
-        self.put_on_stage(prepared.scene, prepared.place, **prepared.desk)
+        self.show_snapshot(prepared.snapshot, prepared.place, **prepared.stepper)
         self.text.object = prepared.text
         self.onward.label = "Another function" if self.lesson == GAME else "Show me" if self.asking else "Continue"
         self.previous.disabled = (self.lesson, self.number) == (next(iter(self.lessons)), 0)

@@ -8,18 +8,18 @@ from typing import Any
 import panel as pn
 
 from ...core import Run
-from ..components import Shell
-from ..explorer import Explorer
-from ..links import encode
-from ..study_job import StudyJob
-from ..worker import Worker
+from ..state.explorer import Explorer
+from ..state.links import encode
+from ..state.study_job import StudyJob
+from ..state.worker import Worker
+from ..ui.components import SiteLayout
 
 
 @dataclass
 class Visit:
     """What lasts while a visitor moves between pages."""
 
-    shell: Shell
+    site: SiteLayout
     explorer: Explorer
     start: Run | None = None
     lessons: Path | None = None
@@ -36,9 +36,9 @@ class Page(pn.viewable.Viewer):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__()
-        self.visit, self.shell = visit, visit.shell
+        self.visit, self.site = visit, visit.site
         self.worker: Worker[Any] = Worker(
-            self.prepare, self.draw, self.shell.tell, unfinished=self.unfinished, idle=self.idle, busy=self.busy
+            self.prepare, self.draw, self.site.tell, unfinished=self.unfinished, idle=self.idle, busy=self.busy
         )
 
     def prepare(self) -> Any:
@@ -63,7 +63,7 @@ class Page(pn.viewable.Viewer):
         self.worker.close()
 
     def set_address(self, link: Mapping[str, Any]) -> None:
-        shell = self.shell
-        look = {"theme": "dark"} if shell.theme == "dark" else {}
-        page = {"page": shell.page} if shell.page != "explore" or not link else {}
-        shell.query = encode(page | dict(link) | look | ({"present": "1"} if shell.present else {}))
+        site = self.site
+        look = {"theme": "dark"} if site.theme == "dark" else {}
+        page = {"page": site.page} if site.page != "explore" or not link else {}
+        site.query = encode(page | dict(link) | look | ({"present": "1"} if site.present else {}))

@@ -9,14 +9,14 @@ import numpy as np
 import panel as pn
 
 from ...core import Run, critical_intercept, get_problem
-from ...core.checks import one_of
 from ...core.criteria.plugin import ramp_peak
 from ...core.frames import View, make_frame
-from ...core.papers import PAPERS
-from ...core.wording import figure, point
+from ...core.runs.papers import PAPERS
+from ...core.support.checks import one_of
+from ...core.support.wording import figure, point
 from ..plots import plugin
 from ..plots.composed import LOCK, finished, rendered
-from ..widgets import column, prose, row, styled, tag
+from ..ui.widgets import column, prose, row, styled, tag
 from .page import Page, Visit
 
 _PROBLEMS = ["g03mod", "g24", "g06", "g11mod", "sphere4"]
@@ -42,7 +42,7 @@ class PluginPage(Page):
         try:
             self._follow(link)
         except ValueError as error:
-            self.shell.tell(f"This link could not be followed. {error}")
+            self.site.tell(f"This link could not be followed. {error}")
         self.sentence, self.real_sentence, self.model, self.real = prose(), prose(), row(), row()
         self._runs: dict[tuple[str, str], Run] = {}
         for name, control in self.controls.items():
@@ -64,7 +64,7 @@ class PluginPage(Page):
         def live(draw: Any, name: str, **options: Any) -> Any:
             def framed(a: float, b: float, k: float) -> Any:
                 with LOCK:
-                    return finished(draw(a, b, k), name, self.shell.theme, self.shell.zoom, **options)
+                    return finished(draw(a, b, k), name, self.site.theme, self.site.zoom, **options)
 
             plot = hv.DynamicMap(pn.bind(framed, **{key: self.controls[key] for key in "abk"}))
             return pn.pane.HoloViews(plot, sizing_mode="stretch_width", margin=0, linked_axes=False)
@@ -110,7 +110,7 @@ class PluginPage(Page):
                 ylabel="x2",
                 legend_position="right",
             )
-            figures.append(rendered(plot, self.shell.theme, self.shell.zoom))
+            figures.append(rendered(plot, self.site.theme, self.site.zoom))
         if controlled.reference is None:
             return "No design is feasible yet, so both only maximise F. Add evaluations.", figures
         if not controlled.reference.b_crit:

@@ -7,15 +7,15 @@ from typing import Any
 import panel as pn
 
 from ...core import algorithm_names, get_problem
-from ...core.checks import one_of
-from ...core.wording import figure
-from .. import links
-from ..components import Desk, Whole
-from ..explorer import Display, Explorer
-from ..scene import Scene
-from ..stage import Stage
-from ..widgets import column, on_edit, row, styled
-from . import workbench
+from ...core.support.checks import one_of
+from ...core.support.wording import figure
+from ..plots.run_plots import RunPlots
+from ..state import links
+from ..state.explorer import Display, Explorer
+from ..state.snapshot import Snapshot
+from ..ui.components import StepperLayout, Whole
+from ..ui.widgets import column, on_edit, row, styled
+from . import stepping
 from .page import Page, Visit
 from .pickers import algorithm_groups, problem_groups
 
@@ -24,10 +24,10 @@ _START = {"problem": "newbranin-5", "first": "egocons", "second": "forrester", "
 _SIDES = ("first", "second")
 
 
-def _standing(scene: Scene, place: str) -> str:
-    data = scene.step.data
+def _standing(snapshot: Snapshot, place: str) -> str:
+    data = snapshot.step.data
     outcome = f"reached {figure(data.best.f, 7)}" if data.best else "nothing feasible"
-    return f"{scene.step.settings.algorithm.title} ({place}) has {outcome} after {len(data)} evaluations"
+    return f"{snapshot.step.settings.algorithm.title} ({place}) has {outcome} after {len(data)} evaluations"
 
 
 class SideBySidePage(Page):
@@ -37,7 +37,7 @@ class SideBySidePage(Page):
         try:
             self._open(_START | dict(link))
         except ValueError as error:
-            self.shell.tell(f"This link could not be followed. {error}")
+            self.site.tell(f"This link could not be followed. {error}")
             self._open(_START)
         self.widgets: dict[str, Any] = {
             "problem": styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=170),
@@ -49,10 +49,12 @@ class SideBySidePage(Page):
             key: on_edit(widget, lambda value, key=key: self.worker.submit(lambda: self._change(key, str(value))))  # type: ignore[misc]
             for key, widget in self.widgets.items()
         }
-        self.stages: list[Stage] = []
+        self.rows: list[RunPlots] = []
         self._holder, self._drawn = column(sizing_mode="stretch_both"), 0
         controls = row(*self.widgets.values(), sizing_mode=None)
-        self.desk = Desk(self._command, controls=controls, stage=self._holder, drawer=column(), below=column())
+        self.stepper = StepperLayout(
+            self._command, controls=controls, plots=self._holder, drawer=column(), below=column()
+        )
         self.worker.submit()
 
     def _open(self, choice: Mapping[str, str]) -> None:
@@ -78,7 +80,7 @@ class SideBySidePage(Page):
     def _command(self, name: str, value: Any) -> None:
         def both() -> None:
             for explorer in self.explorers[: 1 if name in ("whole", "best", "closer") else 2]:
-                workbench.transport(explorer).get(name, bool)(value)
+                stepping.transport(explorer).get(name, bool)(value)
 
         self.worker.submit(both, key=name if name == "go" else "")
 
@@ -86,39 +88,39 @@ class SideBySidePage(Page):
         return any(explorer.journey for explorer in self.explorers)
 
     def busy(self, working: bool) -> None:
-        self.desk.busy = working
+        self.stepper.busy = working
 
-    def prepare(self) -> tuple[list[Scene], dict[str, Any]]:
+    def prepare(self) -> tuple[list[Snapshot], dict[str, Any]]:
         first, second = self.explorers
         second.look(window=first.view.window)
         for explorer in self.explorers:
             explorer.travel()
-        scenes = [explorer.scene() for explorer in self.explorers]
-        lines = [(scene.step.settings.name, scene.progress.lines[0][1]) for scene in scenes]
-        bests = [_standing(scene, place) for scene, place in zip(scenes, ("above", "below"), strict=True)]
-        desk = {
-            "position": workbench.position(first, scenes[0]),
+        snapshots = [explorer.snapshot() for explorer in self.explorers]
+        lines = [(snapshot.step.settings.name, snapshot.progress.lines[0][1]) for snapshot in snapshots]
+        bests = [_standing(snapshot, place) for snapshot, place in zip(snapshots, ("above", "below"), strict=True)]
+        stepper = {
+            "position": stepping.position(first, snapshots[0]),
             "sentence": f"{bests[0]}; {bests[1]}.",
-            "caption": workbench.caption(first.run, scenes[0]),
-            "switches": workbench.zoom_buttons(first),
+            "caption": stepping.caption(first.run, snapshots[0]),
+            "switches": stepping.zoom_buttons(first),
         }
-        return [replace(scene, progress=replace(scene.progress, lines=lines)) for scene in scenes], desk
+        return [replace(snapshot, progress=replace(snapshot.progress, lines=lines)) for snapshot in snapshots], stepper
 
-    def draw(self, prepared: tuple[list[Scene], dict[str, Any]]) -> None:
-        (scenes, desk), first = prepared, self.explorers[0]
-        curves = scenes[0].frame.ys is None
-        fresh = not self.stages or self.stages[0].space.curves != curves
+    def draw(self, prepared: tuple[list[Snapshot], dict[str, Any]]) -> None:
+        (snapshots, stepper), first = prepared, self.explorers[0]
+        curves = snapshots[0].frame.ys is None
+        fresh = not self.rows or self.rows[0].space.curves != curves
         if fresh:
-            leader = Stage(curves, _PLOTS)
+            leader = RunPlots(curves, _PLOTS)
             leader.on_zoom(lambda window: self.worker.submit(lambda: first.look(window=window), "zoom"))
-            self.stages = [leader, Stage(curves, _PLOTS, leader)]
-        for stage, scene in zip(self.stages, scenes, strict=True):
-            stage.restyle(self.shell.theme, self.shell.zoom)
-            stage.show(scene, frame_ranges=stage is self.stages[0], prefix=f"{scene.step.settings.name}: ")
+            self.rows = [leader, RunPlots(curves, _PLOTS, leader)]
+        for plots, snapshot in zip(self.rows, snapshots, strict=True):
+            plots.restyle(self.site.theme, self.site.zoom)
+            plots.show(snapshot, frame_ranges=plots is self.rows[0], prefix=f"{snapshot.step.settings.name}: ")
         if fresh:
-            self._holder.objects = [stage.board for stage in self.stages]
+            self._holder.objects = [plots.grid for plots in self.rows]
         self._drawn += 1
-        self.desk.param.update(desk | {"position": desk["position"] | {"drawn": self._drawn}})
+        self.stepper.param.update(stepper | {"position": stepper["position"] | {"drawn": self._drawn}})
         self._shows["problem"](first.run.problem.name)
         self._shows["seed"](first.run.seed)
         for side in _SIDES:
@@ -126,5 +128,5 @@ class SideBySidePage(Page):
         own = links.write(first)[0]
         self.set_address(self.choice | {key: own[key] for key in ("step", "window") if key in own})
 
-    def __panel__(self) -> Desk:
-        return self.desk
+    def __panel__(self) -> StepperLayout:
+        return self.stepper

@@ -9,14 +9,14 @@ from bokeh.models import Scatter
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
 from ...core import Study, algorithm_names, problem_names
-from ...core.checks import integer, one_of
 from ...core.studies.case import Result
-from ...core.wording import count
-from ..components import TextTable, Whole
+from ...core.support.checks import integer, one_of
+from ...core.support.wording import count
 from ..plots.composed import rendered
 from ..plots.study import study_plots
-from ..study_job import StudyJob
-from ..widgets import column, on_edit, press, prose, row, styled, tag
+from ..state.study_job import StudyJob
+from ..ui.components import TextTable, Whole
+from ..ui.widgets import column, on_edit, press, prose, row, styled, tag
 from .page import Page, Visit
 
 MOST_RUNS, MOST_EVALUATIONS = 1000, 300
@@ -51,7 +51,7 @@ class StudyPage(Page):
         try:
             self._follow(visit.study_form | dict(link))
         except ValueError as error:
-            self.shell.tell(f"This link could not be followed. {error}")
+            self.site.tell(f"This link could not be followed. {error}")
         self.start = press("Run the study", self._start, primary=True, width=120)
         self.stop = press("Cancel", lambda: visit.close(), width=80, disabled=True)
         self.progress = styled(pn.indicators.Progress, value=0, max=100, width=160, height=8, margin=(10, 0))
@@ -97,7 +97,7 @@ class StudyPage(Page):
             return False
         problem = self.problem if self.problem in results.problems else results.problems[0]
         plots, runs = study_plots(results, problem, list(dict.fromkeys(case.algorithm for case in job.study.cases)))
-        figures = [rendered(plot, self.shell.theme, self.shell.zoom) for plot in plots]
+        figures = [rendered(plot, self.site.theme, self.site.zoom) for plot in plots]
         (dots,) = (
             r
             for f in figures
@@ -130,7 +130,7 @@ class StudyPage(Page):
             self.outcome.visible, self.guide.visible = True, False
 
     def _state(self, job: StudyJob) -> tuple[Any, ...]:
-        return job, len(job.finished), self.problem, self.shell.theme, self.shell.zoom
+        return job, len(job.finished), self.problem, self.site.theme, self.site.zoom
 
     def _start(self) -> None:
         problems, algorithms, seeds, evaluations = (field.value for field in self.fields.values())
@@ -146,17 +146,17 @@ class StudyPage(Page):
             self.visit.close()
             self.visit.study = StudyJob(study)
 
-        self.shell.notice = ""
+        self.site.notice = ""
         self.worker.submit(start)
 
     def _open(self, chosen: list[Result]) -> None:
         if chosen:
             self.visit.explorer.open(chosen[0].run.copy())
-            self.shell.page = "explore"
+            self.site.page = "explore"
 
     def _download(self) -> None:
         if self.visit.study:
-            self.shell.download("study.csv", self.visit.study.results().to_csv().encode())
+            self.site.download("study.csv", self.visit.study.results().to_csv().encode())
 
     def _follow(self, link: Mapping[str, str]) -> None:
         for name, text in link.items():

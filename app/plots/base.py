@@ -13,7 +13,7 @@ from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
-from ..style import FONT, RED, Theme
+from ..ui.style import FONT, RED, Theme
 from .layers import Stroke, columns
 
 # As many digits as the spacing of the ticks needs, however far the plot is zoomed in.
@@ -27,7 +27,7 @@ return (size >= 1e5 || size < 1e-3 ? value.toExponential().replace("+", "") : St
 
 
 class Kit:
-    """The models that the figures of one board have in common."""
+    """The models that the figures of one grid have in common."""
 
     def __init__(self) -> None:
         self._made: dict[Hashable, Any] = {}

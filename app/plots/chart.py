@@ -6,10 +6,10 @@ import numpy as np
 from bokeh.models import ColumnDataSource, Patches
 
 from ...core.algorithms import Picture
-from ...core.checks import Array
 from ...core.frames import Progress
 from ...core.frames.scales import robust
-from ..style import DASHES, MARKERS, SERIES
+from ...core.support.checks import Array
+from ..ui.style import DASHES, MARKERS, SERIES
 from . import layers
 from .base import Kit, Plot, dot_source, stroke_columns
 from .keys import layer_keys

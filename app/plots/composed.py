@@ -7,7 +7,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 from bokeh.models import BasicTicker, BasicTickFormatter, CustomJSTickFormatter, PlainText
 
-from ..style import FONT, THEMES
+from ..ui.style import FONT, THEMES
 from .base import TICKS
 
 hv.Store.set_current_backend("bokeh")

@@ -5,10 +5,10 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from ...core.checks import Array
 from ...core.frames import Surface
+from ...core.support.checks import Array
 from ...core.surrogate.kriging import LeaveOneOut
-from ..style import GREY, PALETTES, RED, SERIES
+from ..ui.style import GREY, PALETTES, RED, SERIES
 from .composed import LOCK, finished
 from .layers import padded
 

@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, Line, VArea
 
 from ...core.frames import Frame
-from ..style import GREY, PALETTES, SERIES
+from ..ui.style import GREY, PALETTES, SERIES
 from . import layers
 from .base import Plot, stroke_columns
 from .space import Space

@@ -7,7 +7,7 @@ from bokeh.core.properties import expr
 from bokeh.models import ColumnDataSource, CustomJSExpr, HoverTool, Image, LinearColorMapper, Patches
 
 from ...core.frames import Frame
-from ..style import NONE, palette
+from ..ui.style import NONE, palette
 from .base import Plot
 from .keys import colour_bar
 from .space import Space

@@ -7,7 +7,7 @@ from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, Line, Scatter, Text
 
 from ...core.frames import Frame
-from ..style import FONT, FRONT_COLOURS, FRONT_NAMES, GREY, Theme
+from ..ui.style import FONT, FRONT_COLOURS, FRONT_NAMES, GREY, Theme
 from . import layers
 from .base import Plot, dot_source
 from .space import Space, front_dots

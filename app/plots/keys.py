@@ -1,4 +1,4 @@
-"""Legend entries and colour bars, as the board draws them."""
+"""Legend entries and colour bars, as the grid draws them."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...core.frames.scales import Scale
-from ...core.wording import figure
-from ..style import DARK, Marker
+from ...core.support.wording import figure
+from ..ui.style import DARK, Marker
 from .layers import Dots, Stroke, labelled
 
 Key = dict[str, Any]

@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.algorithms import Picture
-from ...core.checks import Array
 from ...core.frames import Frame
 from ...core.frames.scales import robust
-from ..style import (
+from ...core.support.checks import Array
+from ..state.snapshot import LANDMARKS
+from ..ui.style import (
     BORDERS,
     DARK,
     FRONT_COLOURS,
     FRONT_ON,
     GREY,
-    LANDMARKS,
     MARKERS,
     MARKS_ON,
     NONE,

@@ -1,14 +1,25 @@
 """What the legend under the plots lists, on the page and in exported figures alike."""
 
-from ..scene import Scene
-from ..style import BORDERS, DARK, FRONT_COLOURS, FRONT_NAMES, FRONT_ON, FRONT_SHAPES, GREY, MARKERS, MARKS_ON, Marker
+from ..state.snapshot import Snapshot
+from ..ui.style import (
+    BORDERS,
+    DARK,
+    FRONT_COLOURS,
+    FRONT_NAMES,
+    FRONT_ON,
+    FRONT_SHAPES,
+    GREY,
+    MARKERS,
+    MARKS_ON,
+    Marker,
+)
 from . import layers
 from .layers import Dots, Stroke
 
 
-def legend(scene: Scene, shown: list[str] | tuple[str, ...]) -> list[Marker | Stroke]:
-    frame, on_maps = scene.frame, {FRONT_ON.get(name) for name in shown}
-    present, nowhere = {*frame.states, *scene.markers, "feasible"}, frame.designs[:0]
+def legend(snapshot: Snapshot, shown: list[str] | tuple[str, ...]) -> list[Marker | Stroke]:
+    frame, on_maps = snapshot.frame, {FRONT_ON.get(name) for name in shown}
+    present, nowhere = {*frame.states, *snapshot.markers, "feasible"}, frame.designs[:0]
     entries: list[Marker | Stroke | Dots] = [
         marker._replace(label="max mean") if name == "min mean" and frame.fields["mean"].maximised else marker
         for name, marker in MARKERS.items()
@@ -21,7 +32,7 @@ def legend(scene: Scene, shown: list[str] | tuple[str, ...]) -> list[Marker | St
         for name, (label, dash, colour) in BORDERS.items()
         if len(frame.borders[name])
     ]
-    if "next" in scene.markers:
+    if "next" in snapshot.markers:
         entries += [
             Marker(FRONT_NAMES[name], FRONT_SHAPES[name], 6, FRONT_COLOURS[name][24], DARK)
             for name in frame.fronts

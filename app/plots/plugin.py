@@ -8,7 +8,7 @@ import numpy as np
 from ...core import critical_intercept
 from ...core.criteria.plugin import ramp, ramp_peak
 from ...core.frames import Frame
-from ..style import BORDERS, GREY, MARKERS, PALETTES, RED, SERIES
+from ..ui.style import BORDERS, GREY, MARKERS, PALETTES, RED, SERIES
 from .composed import LOCK
 
 _X = np.linspace(-2, 2, 401)

@@ -7,9 +7,9 @@ from bokeh import models
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.models.annotations.geometry import Span
 
-from ...core.checks import Array
 from ...core.frames import Frame
-from ..style import DARK, FRONT_ON, FRONT_SHAPES, MARKS_ON, RED
+from ...core.support.checks import Array
+from ..ui.style import DARK, FRONT_ON, FRONT_SHAPES, MARKS_ON, RED
 from . import layers
 from .base import Kit, Plot, dot_source, stroke_columns
 

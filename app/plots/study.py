@@ -6,12 +6,12 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from ...core.checks import Array
 from ...core.frames.progress import LEAST_ERROR
 from ...core.studies import Results
 from ...core.studies.case import Result
 from ...core.studies.measures import Band, Trace, bootstrap, quartiles
-from ..style import DARK, DASHES, SERIES
+from ...core.support.checks import Array
+from ..ui.style import DARK, DASHES, SERIES
 from .composed import LOCK, finished
 
 _ERROR = "log₁₀ |f − f*|"

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ...core.health import health_checks
-from ..widgets import prose, tag
+from ...core.explain.health import health_checks
+from ..ui.widgets import prose, tag
 from .tool import Tool
 
 

@@ -6,11 +6,11 @@ import panel as pn
 from bokeh.events import Tap
 
 from ...core.frames import likelihood_surface
-from ...core.wording import figure
-from ..components import TextTable
+from ...core.support.wording import figure
 from ..plots import diagnostics
 from ..plots.composed import rendered
-from ..widgets import column, on_edit, press, prose, styled, tag
+from ..ui.components import TextTable
+from ..ui.widgets import column, on_edit, press, prose, styled, tag
 from .tool import Tool
 
 _HINT = "θ is on the unit cube. Click the likelihood to fix f's θ there. Kernel, noise and f_min are under Options."
@@ -39,7 +39,7 @@ class ModelTool(Tool):
         models = self.explorer.step.named_models
         self.response = self.response if self.response in models else "f"
         drawn, model = self.explorer.view.drawn(self.explorer.run.problem), models.get(self.response)
-        if (shown := (model, drawn, self.shell.theme)) == self._shown:
+        if (shown := (model, drawn, self.site.theme)) == self._shown:
             return None
         self._shown = shown
         if model is None:
@@ -61,7 +61,7 @@ class ModelTool(Tool):
         ]
         plots = [diagnostics.likelihood(likelihood_surface(model, drawn), model.theta[drawn], names)]
         plots += diagnostics.leave_one_out(model.leave_one_out()) if len(model.y) > 2 else []
-        figures = [rendered(plot, self.shell.theme) for plot in plots]
+        figures = [rendered(plot, self.site.theme) for plot in plots]
         if self.response == "f":
             figures[0].on_event(Tap, lambda event: self._fix(model.theta.copy(), drawn, event))
         return _Prepared(list(models), rows, figures)

@@ -6,13 +6,13 @@ from typing import Any
 import panel as pn
 
 from ...core.algorithms import Option
-from ...core.papers import PAPERS
 from ...core.problems import problem_parameters
-from ...core.settings import Settings
+from ...core.runs.papers import PAPERS
+from ...core.runs.settings import Settings
 from ...core.studies.case import problem_from
-from ...core.wording import count
-from ..links import problem_label
-from ..widgets import column, fold, on_edit, prose, styled, tag
+from ...core.support.wording import count
+from ..state.links import problem_label
+from ..ui.widgets import column, fold, on_edit, prose, styled, tag
 from .tool import Tool
 
 

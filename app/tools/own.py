@@ -6,13 +6,13 @@ from typing import Any
 import panel as pn
 
 from ...core import Problem, Run, Step, run_from_table
+from ...core.support.wording import count
 from ...core.tables import Table
 from ...core.tables.columns import constraint, default_variables, likely_objective
-from ...core.wording import count
-from ..components import TextTable, Upload, asset
-from ..links import usual_algorithm
-from ..widgets import column, fold, press, prose, row, styled, tag
-from ..worker import explain
+from ..state.links import usual_algorithm
+from ..state.worker import explain
+from ..ui.components import TextTable, Upload, asset
+from ..ui.widgets import column, fold, press, prose, row, styled, tag
 from .tool import Tool
 from .typed import lines, read_bounds, read_results
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from ...core.checks import Array, brief, designs, integer
-from ...core.probe import Probe, probe
-from ..components import TextTable, Whole
-from ..widgets import column, on_edit, press, prose, row, styled, tag
+from ...core.explain.probe import Probe, probe
+from ...core.support.checks import Array, brief, designs, integer
+from ..ui.components import TextTable, Whole
+from ..ui.widgets import column, on_edit, press, prose, row, styled, tag
 from .tool import Tool
 from .typed import read_number
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import panel as pn
 
-from .. import links
 from ..export import FORMATS, export
-from ..widgets import column, press, prose, styled, tag
-from ..worker import Worker
+from ..state import links
+from ..state.worker import Worker
+from ..ui.widgets import column, press, prose, styled, tag
 from .tool import Tool
 
 
@@ -20,7 +20,7 @@ class ShareTool(Tool):
         self.progress = styled(pn.indicators.Progress, value=0, max=100, visible=False)
         # Exports have a worker of their own, so that stepping goes on meanwhile.
         self._exports: Worker[Any] = Worker(
-            self._work, self._report, self.shell.tell, unfinished=lambda: bool(self._job)
+            self._work, self._report, self.site.tell, unfinished=lambda: bool(self._job)
         )
         self._job: Any = None
         buttons = [
@@ -60,6 +60,6 @@ class ShareTool(Tool):
         name, outcome = news
         if isinstance(outcome, bytes):
             self.progress.visible = False
-            self.shell.download(name, outcome)
+            self.site.download(name, outcome)
         else:
             self.progress.param.update(value=int(100 * outcome), visible=True)

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, ClassVar, Protocol
 
-from ..components import Shell
-from ..explorer import Explorer
+from ..state.explorer import Explorer
+from ..ui.components import SiteLayout
 
 
 class Act(Protocol):
@@ -16,8 +16,8 @@ class Tool:
 
     title: ClassVar[str]
 
-    def __init__(self, explorer: Explorer, act: Act, shell: Shell) -> None:
-        self.explorer, self.act, self.shell = explorer, act, shell
+    def __init__(self, explorer: Explorer, act: Act, site: SiteLayout) -> None:
+        self.explorer, self.act, self.site = explorer, act, site
         self.panel = self.build()
 
     def build(self) -> Any:

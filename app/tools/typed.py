@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from ...core import Problem
-from ...core.checks import brief
 from ...core.problems.formula import FormulaError, parse
+from ...core.support.checks import brief
 from ...core.tables.numbers import is_missing
 
 _BOUNDS = (

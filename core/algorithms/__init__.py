@@ -1,8 +1,10 @@
-"""The methods, and the parts from which to write another."""
+"""What a method is made of."""
 
+from .algorithm import Algorithm
 from .criterion import Criterion, feasibility, improvement
-from .decision import Algorithm, Decision, Mark, Pick, Picture, Series
+from .decision import Decision, Pick
 from .options import Option
+from .picture import Mark, Picture, Series
 from .registry import algorithm_names, get_algorithm, register
 from .situation import Situation
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..checks import Array, Mask
 from ..criteria import log_expected_improvement, log_feasibility
-from ..evaluations import Design
-from ..search.design import gap_to
+from ..problems.evaluations import Design
+from ..space.distances import gap_to
+from ..support.checks import Array, Mask
 from ..surrogate.belief import Belief
 
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..box import Box
-from ..checks import Array
-from ..evaluations import Design
+from ..problems.evaluations import Design
 from ..search.descent import Smooth, descend
+from ..space.box import Box
+from ..support.checks import Array
 from ..surrogate.belief import Belief
 from ..surrogate.kriging import Kriging
 from ..surrogate.plain import with_slopes

@@ -1,22 +1,19 @@
 """The landmarks of the objective's model, and its two Pareto fronts."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..checks import Array, frozen
 from ..criteria import improvement_terms
-from ..lazy import cached_property
 from ..search import classic
 from ..search.fronts import Front, crossings, nondominated, refine
 from ..search.maximise import Pool, cloud, maximise
+from ..support.checks import Array, frozen
+from ..support.lazy import cached_property
+from ..support.threads import one_blas_thread
 from ..surrogate.belief import Belief
-from ..threads import one_blas_thread
 from .criterion import HIGH_SIGMA, LOW_MEAN, Criterion, Reference, improvement
-
-if TYPE_CHECKING:
-    from .situation import Situation
+from .knowledge import Knowledge
 
 Objectives = Callable[[Belief], Array]
 
@@ -25,7 +22,7 @@ def mean_and_sigma(belief: Belief) -> Array:
     return np.column_stack([belief.m, -belief.s])
 
 
-def solve_front(now: "Situation", objectives: Objectives, seeds: Array) -> Array:
+def solve_front(now: Knowledge, objectives: Objectives, seeds: Array) -> Array:
     """The unit points of a front, in order. The `seeds` are on it unless something better is found."""
 
     def guarded(belief: Belief) -> Array:
@@ -48,7 +45,7 @@ def solve_front(now: "Situation", objectives: Objectives, seeds: Array) -> Array
 class Landscape:
     """Each part is computed when first read. Points are on the unit cube, values on the modelled scale."""
 
-    def __init__(self, now: "Situation", reference: Reference) -> None:
+    def __init__(self, now: Knowledge, reference: Reference) -> None:
         self.now, self.reference, self.ei = now, reference, improvement(reference)
 
     @cached_property

@@ -4,13 +4,14 @@ import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
-from .. import limits
-from ..checks import brief, floats, integer, number, one_of
 from ..search.classic import SEARCHES
+from ..support import limits
+from ..support.checks import brief, floats, integer, number, one_of
 from ..surrogate.kernels import KERNELS
 from ..surrogate.transforms import TRANSFORMS
 
@@ -28,6 +29,8 @@ class Option:
         None means that the option is off unless it is set.
     when : (name, value), optional
         The option matters only while another one has this value.
+    label : str, optional
+        What the page calls it; by default its name.
     """
 
     name: str
@@ -40,6 +43,7 @@ class Option:
     group: str = "Method"
     when: tuple[str, str] | None = None
     validate: Callable[[Any], Any] | None = None
+    label: str = ""
 
     def check(self, value: Any) -> Any:
         """The value as it is stored, or a ValueError that says what fits."""
@@ -84,50 +88,91 @@ class Option:
 
     def row(self) -> list[str]:
         """Name, default, allowed values and help, for a table."""
-        span = (
-            f"{self.low:g} to {self.high:g}"
-            if self.high < 1e100
-            else f"from {self.low:g}"
-            if self.low > -1e100
-            else "any number"
-        )
+        if self.high < 1e100:
+            span = f"{self.low:g} to {self.high:g}"
+        else:
+            span = f"from {self.low:g}" if self.low > -1e100 else "any number"
         values = {"choice": [], "flag": ["true", "false"], "formula": ["a formula"]}.get(self.kind, [span])
         return [self.name, self.text(self.default) or "unset", ", ".join([*values, *self.choices]), self.help]
 
 
 def batch(default: int = 3, least: int = 1) -> Option:
-    return Option("batch", "integer", default, "Designs per step.", least, limits.BATCH)
-
-
-def _stop(name: str, text: str, kind: Any = "number") -> Option:
-    low, high = (0, math.inf) if kind == "number" else (1, 1000)
-    return Option(name, kind, None, text, low, high, group="Stopping")
+    return Option("batch", "integer", default, "Designs per step.", low=least, high=limits.BATCH, label="Batch size")
 
 
 def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
     """With `automatic`, kernel and transform may be, and by default are, chosen by likelihood."""
     first = ("auto",) if automatic else ()
     kernels, transforms, huge = (*first, *KERNELS), (*first, *TRANSFORMS), limits.MAGNITUDE
+    model, search = partial(Option, group="Model"), partial(Option, kind="choice", default="fast", group="Search")
     return (
-        Option("kernel", "choice", kernels[0], "How correlation falls with distance.", choices=kernels, group="Model"),
-        Option("transform", "choice", transforms[0], "Model f through this map.", choices=transforms, group="Model"),
-        Option("noise", "number", 0.0, "Noise variance of each response, or 'fit'.", 0, huge, ("fit",), "Model"),
-        Option("nugget", "number", None, "Least λ in R + λI; by default just above rounding.", 0, 1, group="Model"),
-        Option("theta", "numbers", None, "Fix the objective's θ, on the unit cube.", 1e-8, 1e8, group="Model"),
-        Option(
-            "f_min", "number", None, "Fix the value to beat; minus it, when maximising.", -huge, huge, group="Model"
+        model("kernel", "choice", kernels[0], "How correlation falls with distance.", choices=kernels, label="Kernel"),
+        model(
+            "transform",
+            "choice",
+            transforms[0],
+            "Model f through this map.",
+            choices=transforms,
+            label="Transform of f",
         ),
-        Option("search", "choice", "fast", "The maximiser of the criterion.", choices=SEARCHES, group="Search"),
-        Option("front", "choice", "fast", "The solver of the fronts.", choices=("fast", "nsga2"), group="Search"),
+        model(
+            "noise",
+            "number",
+            0.0,
+            "Noise variance of each response, or 'fit'.",
+            low=0,
+            high=huge,
+            choices=("fit",),
+            label="Noise variance",
+        ),
+        model(
+            "nugget",
+            "number",
+            None,
+            "Least λ in R + λI; by default just above rounding.",
+            low=0,
+            high=1,
+            label="Nugget λ",
+        ),
+        model(
+            "theta", "numbers", None, "Fix the objective's θ, on the unit cube.", low=1e-8, high=1e8, label="Fixed θ"
+        ),
+        model(
+            "f_min",
+            "number",
+            None,
+            "Fix the value to beat; minus it, when maximising.",
+            low=-huge,
+            high=huge,
+            label="Value to beat",
+        ),
+        search("search", help="The maximiser of the criterion.", choices=SEARCHES, label="Maximiser"),
+        search("front", help="The solver of the fronts.", choices=("fast", "nsga2"), label="Solver of the fronts"),
     )
 
 
+def _stop(name: str, label: str, text: str, kind: Any = "number") -> Option:
+    low, high = (0, math.inf) if kind == "number" else (1, 1000)
+    return Option(name, kind, None, text, low, high, group="Stopping", label=label)
+
+
 STOPPING = (
-    _stop("stop_ei", "Stop when max EI is below this share of the range of f (Jones: 0.01)."),
-    _stop("stop_ei_change", "Stop when max EI changes by less than this in a step."),
-    _stop("stop_ei_change_relative", "Stop when max EI changes by less than this share in a step."),
-    _stop("stop_improvement", "Stop when a new best gains less than this."),
-    _stop("stop_improvement_relative", "Stop when a new best gains less than this share of |f|."),
-    _stop("stop_stall", "Stop after this many steps without a new best.", "integer"),
-    _stop("stop_still", "Stop when the gradient search ends at one place for this many steps.", "integer"),
+    _stop("stop_ei", "Small EI", "Stop when max EI is below this share of the range of f (Jones: 0.01)."),
+    _stop("stop_ei_change", "Steady EI", "Stop when max EI changes by less than this in a step."),
+    _stop(
+        "stop_ei_change_relative",
+        "Steady EI, as a share",
+        "Stop when max EI changes by less than this share in a step.",
+    ),
+    _stop("stop_improvement", "Small gain", "Stop when a new best gains less than this."),
+    _stop(
+        "stop_improvement_relative", "Small gain, as a share", "Stop when a new best gains less than this share of |f|."
+    ),
+    _stop("stop_stall", "Steps without a new best", "Stop after this many steps without a new best.", "integer"),
+    _stop(
+        "stop_still",
+        "Steps at a standstill",
+        "Stop when the gradient search ends at one place for this many steps.",
+        "integer",
+    ),
 )

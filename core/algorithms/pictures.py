@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..checks import Array
 from ..criteria import expected_improvement
-from ..wording import figure
+from ..support.checks import Array
+from ..support.wording import figure
 from .criterion import Criterion, Reference
-from .decision import Mark, Pick, Picture, Series
+from .decision import Pick
+from .picture import Mark, Picture, Series
 from .situation import Situation
 
 

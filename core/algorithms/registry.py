@@ -1,26 +1,8 @@
-"""Every algorithm, by name. A new one is one module and one line here."""
+"""Every algorithm, by name."""
 
-from ..checks import instance, one_of
 from ..problems.problem import Problem, check_problem
-from . import (
-    auto,
-    baselines,
-    believer,
-    custom,
-    ego,
-    ego_mo,
-    egocons,
-    ei_pf_pareto,
-    forrester,
-    kriging_grad,
-    penalty,
-    rsa,
-    sacobra,
-    schonlau,
-    simple_ego,
-    socu,
-)
-from .decision import Algorithm
+from ..support.checks import instance, one_of
+from .algorithm import Algorithm
 
 _ALGORITHMS: dict[str, Algorithm] = {}
 
@@ -45,21 +27,3 @@ def algorithm_names(problem: Problem | None = None) -> list[str]:
     """All algorithms, or those that support `problem`."""
     check_problem(problem, optional=True)
     return [name for name, a in _ALGORITHMS.items() if a.constraints or problem is None or not problem.n_constraints]
-
-
-register(auto.ALGORITHM)
-register(ego.ALGORITHM)
-register(socu.ALGORITHM, socu.WITHOUT_PLUGIN_CONTROL)
-register(egocons.ALGORITHM)
-register(schonlau.ALGORITHM)
-register(forrester.ALGORITHM)
-register(penalty.MEAN, penalty.EI)
-register(simple_ego.EXPLOIT, simple_ego.EXPLORE, simple_ego.UNWISE)
-register(ego_mo.ALGORITHM)
-register(believer.ALGORITHM)
-register(ei_pf_pareto.ALGORITHM)
-register(kriging_grad.ALGORITHM)
-register(custom.ALGORITHM)
-register(*baselines.ALGORITHMS)
-register(rsa.ALGORITHM)
-register(sacobra.ALGORITHM)

@@ -1,144 +1,26 @@
 """Everything that an algorithm may know, and the parts that it is built from."""
 
-import zlib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial.distance import cdist, pdist
+from scipy.spatial.distance import cdist
 
-from ..box import Box
-from ..checks import Array, Mask
-from ..evaluations import Design, Evaluations
-from ..lazy import cached_property
-from ..search import classic
-from ..search.descent import descend
-from ..search.design import farthest, gap_to, spread
-from ..search.maximise import Pool, candidates, cloud, maximise
-from ..surrogate.belief import Belief, Models
-from ..surrogate.kriging import Kriging
-from ..surrogate.selection import fit_likeliest
-from ..surrogate.success import SuccessModel
+from ..search.design import spread
+from ..search.maximise import cloud
+from ..space.distances import farthest, gap_to
+from ..support.checks import Array, Mask
+from ..support.lazy import cached_property
 from .criterion import Criterion, Reference
 from .decision import Pick
+from .knowledge import Knowledge
 from .landscape import Landscape
 
 
-@dataclass(frozen=True, eq=False)
-class Situation:
+class Situation(Knowledge):
     """The bounds, the evaluations so far, the seed and the options: no function, and no known optimum.
 
-    Points are on the unit cube. Models are fitted when first used.
+    To `Knowledge` it adds the means to pick new designs. Points are on the unit cube.
     """
-
-    box: Box
-    data: Evaluations
-    seed: int
-    options: Mapping[str, Any]
-    initial: int
-    given_models: Models | None = None
-
-    def rng(self, purpose: str) -> np.random.Generator:
-        """A fresh generator that depends only on the seed, the number of evaluations and `purpose`."""
-        return np.random.default_rng([self.seed, self.data.spent, zlib.crc32(purpose.encode())])
-
-    @cached_property
-    def unit(self) -> Array:
-        return self.box.to_unit(self.data.x)
-
-    @property
-    def best(self) -> Design | None:
-        return self.data.best
-
-    @property
-    def leader(self) -> Design:
-        """The best feasible design, or else the one that is nearest to feasible."""
-        return self.data[self.data.ranking[0]]
-
-    @property
-    def lowest(self) -> Design:
-        """The design with the lowest f inside the bounds, feasible or not."""
-        return self.data[int(np.where(self.data.failed | self.data.outside, np.inf, self.data.f).argmin())]
-
-    def fit(self, y: Array, *, objective: bool = False) -> Kriging:
-        """A model of one response with the run's options. θ and the transform are the objective's alone."""
-        known = ~np.isnan(y)
-        settings = {key: self.options[key] for key in ("kernel", "noise", "nugget") if key in self.options}
-        if objective:
-            settings |= {key: self.options[key] for key in ("theta", "transform") if key in self.options}
-        elif self.options.get("transform") == "auto":
-            settings["transform"] = "auto"
-        return fit_likeliest(self.data.x[known], y[known], self.box, constraint=not objective, **settings)
-
-    @cached_property
-    def success(self) -> SuccessModel | None:
-        """Where evaluations succeed, once one has failed."""
-        return SuccessModel.fit(self.unit, self.data.failed) if self.data.failed.any() else None
-
-    def modelling(self, constraints: Sequence[Array]) -> "Situation":
-        """The situation with these columns modelled as the constraints."""
-        return self.using(
-            Models(self.fit(self.data.f, objective=True), tuple(map(self.fit, constraints)), self.success)
-        )
-
-    def using(self, models: Models) -> "Situation":
-        return replace(self, given_models=models)
-
-    @cached_property
-    def models(self) -> Models:
-        return self.given_models or self.modelling(list(self.data.g.T)).models
-
-    def belief(self, unit: Array) -> Belief:
-        return Belief(unit, self.models)
-
-    def reference(self, design: Design | None = None, origin: str = "", b_crit: float = 0.0) -> Reference:
-        """f_min from `design`, by default the leader, unless the user has fixed it."""
-        if design is None:
-            design = self.leader
-            kind = "best feasible design" if self.data.g.size else "best design"
-            origin = f"the {kind}" if self.best else "the design nearest to feasible"
-        value = design.f
-        if self.options.get("f_min") is not None:
-            value, design, origin = self.options["f_min"], None, "your own setting"
-        level = float(self.models.objective.transform.forward(np.array(value)))
-        return Reference(value, level + b_crit, origin, design, b_crit)
-
-    @cached_property
-    def descent(self) -> Array:
-        """The path of a gradient search on m from the leader, with every constraint's mean at most 0."""
-        slopes = [model.slope for model in self.models.constraints]
-        return descend(
-            self.models.objective.slope, slopes, self.unit[self.leader.index], iterations=12 + 4 * self.box.d
-        )
-
-    @cached_property
-    def pool(self) -> Pool:
-        """Candidates for any criterion, with clouds round the good designs."""
-        ranked = self.unit[self.data.ranking[:60]]
-        cells = {bytes(cell): row for row, cell in reversed(list(enumerate(np.floor(ranked * 50))))}
-        anchors = ranked[sorted(cells.values())[:20]]  # the best design of each neighbourhood
-        crowded = len(ranked) > 1 and pdist(ranked).min() < 1e-3  # late in a run, peaks are many and narrow
-        # Then, or when little is feasible, the peak where borders meet is too narrow for any cloud to hit.
-        if self.data.g.size and (crowded or self.data.feasible.mean() < 0.25):
-            anchors = np.vstack([self.descent[-1], anchors])
-        return candidates(anchors, self.rng("pool"), 4 if crowded else 1)
-
-    @cached_property
-    def pool_belief(self) -> Belief:
-        return self.belief(self.pool.points)
-
-    def peak(self, criterion: Criterion, search: str = "fast", *, quick: bool = False) -> Array:
-        """Where the named maximiser finds `criterion` largest. `quick` spares the extra effort of a late step."""
-
-        def score(unit: Array) -> Array:
-            return criterion(self.belief(unit))
-
-        rng = self.rng("search")
-        if search != "fast":
-            return classic.search(search, score, lambda unit: self.belief(unit).m, self.box.d, rng)
-        pool = self.pool._replace(thorough=False) if quick else self.pool
-        return maximise(score, pool, criterion(self.pool_belief), rng, log=criterion.log)
 
     def maximise(self, criterion: Criterion, role: str = "", taken: Sequence[Pick] = ()) -> Pick:
         """The new design at which `criterion` is largest, by the run's maximiser."""

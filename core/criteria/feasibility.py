@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr
 
-from ..checks import Array, one_of
+from ..support.checks import Array, one_of
 from .improvement import standardised
 
 RULES = ("schonlau", "socu")

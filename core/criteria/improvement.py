@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfcx, log_ndtr
 
-from ..checks import Array, floats, integer
+from ..support.checks import Array, floats, integer
 
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 _HUGE_Z = 1e150  # its square is still finite

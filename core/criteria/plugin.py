@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import log_ndtr
 
-from ..checks import Array, floats, number
+from ..support.checks import Array, floats, number
 from .feasibility import log_feasibility
 
 NEAR = 0.02  # a border within this distance on the unit cube is nearly active

@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 from contourpy import contour_generator
 
-from ..checks import Array
+from ..support.checks import Array
 
 NOTHING, _GAP = np.empty((0, 2)), np.full((1, 2), np.nan)
 

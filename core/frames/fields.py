@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
 from ..criteria import log_feasibility
 from ..problems import Problem
-from ..step import Step
+from ..runs.step import Step
+from ..support.checks import Array
 from . import scales
 from .scales import Scale
 from .view import View

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..algorithms import Picture
-from ..checks import Array
-from ..health import peaks
+from ..explain.health import peaks
 from ..problems import Problem
-from ..step import Step
-from ..threads import one_blas_thread
-from ..wording import figure
+from ..runs.step import Step
+from ..support.checks import Array
+from ..support.threads import one_blas_thread
+from ..support.wording import figure
 from . import contours
 from .fields import Field, fields
 from .fronts import FrontView, front_views

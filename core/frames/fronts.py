@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..algorithms import ego
 from ..algorithms.landscape import Landscape, Objectives, mean_and_sigma
-from ..checks import Array
+from ..methods import ego
+from ..runs.step import Step
 from ..search.fronts import Front, evenly_spaced, positions
-from ..step import Step
-from ..wording import from_log
+from ..support.checks import Array
+from ..support.wording import from_log
 
 DOTS = 48
 

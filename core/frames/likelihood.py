@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
+from ..support.checks import Array
+from ..support.threads import one_blas_thread
 from ..surrogate import Kriging
 from ..surrogate.likelihood import THETA_RANGE
-from ..threads import one_blas_thread
 
 _MOST_DESIGNS = 120
 

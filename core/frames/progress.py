@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import history
-from ..checks import Array, Mask
-from ..evaluations import Evaluations
 from ..problems import Problem
-from ..run import Run
+from ..problems.evaluations import Evaluations
+from ..runs import history
+from ..runs.run import Run
+from ..support.checks import Array, Mask
 
 LEAST_ERROR = 1e-12
 _MOST_LINES = 6

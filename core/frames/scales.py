@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
+from ..support.checks import Array
 
 BANDS = 12
 _STEPS = np.linspace(0, 1, BANDS + 1)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import Array
 from ..problems import Problem
-from ..step import Step
+from ..runs.step import Step
+from ..support.checks import Array
 
 Window = tuple[tuple[float, float], ...]
 

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from .. import limits
-from ..checks import brief, unknown_name
+from ..support import limits
+from ..support.checks import brief, unknown_name
 
 
 def _density(z: Any) -> Any:

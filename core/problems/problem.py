@@ -1,59 +1,30 @@
 """What is optimised: an objective, constraints and bounds."""
 
 import copy
-import math
-import os
-import traceback
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from .. import limits
-from ..box import Box
-from ..checks import Array, brief, constraint_values, designs, floats, frozen, instance, integer, number, one_design
-from ..wording import symbols
+from ..space.box import Box
+from ..support import limits
+from ..support.checks import (
+    Array,
+    brief,
+    designs,
+    frozen,
+    instance,
+    integer,
+    number,
+    one_design,
+)
+from ..support.wording import symbols
+from .about import About
 from .formula import Formula, FormulaError, parse, split_direction
-
-Function = Callable[[Array], Any]
-
-
-class Outcome(NamedTuple):
-    """One evaluation. A failed one has NaN in place of what failed, and `error` says why."""
-
-    f: float
-    g: Array
-    error: str = ""
-
-
-class Response(NamedTuple):
-    """How f or one g relates to a quantity that the user measures: it is sign · (quantity - limit)."""
-
-    name: str
-    sign: float = 1.0
-    limit: float = 0.0
-
-    def inward(self, quantity: Any) -> Any:
-        return self.sign * (quantity - self.limit)
-
-    def outward(self, value: Any) -> Any:
-        return self.limit + self.sign * value
-
-
-@dataclass(frozen=True, eq=False)
-class About:
-    """What is known of a problem beforehand. It is for plots and error measures; algorithms never see it."""
-
-    title: str = "Your problem"
-    source: str = ""
-    teaches: str = ""
-    caveat: str = ""
-    x_opt: Array | None = None
-    f_opt: float | None = None
-    f_max: float | None = None
-    outline: Callable[[Array], Array] | None = None  # design -> (k, 2) points of a shape to draw
+from .outcomes import Function, Outcome, Response, call
 
 
 @dataclass(frozen=True)
@@ -115,6 +86,7 @@ class Problem:
         self.noise = 0.0
         self.noise_seed = 0
         self.recipe: dict[str, Any] = {"kind": "python"}  # what a run file needs to build it again
+        self.maker: Callable[..., Problem] | None = None  # builds a catalogue problem in another process
 
     @classmethod
     def from_formulas(
@@ -221,7 +193,7 @@ class Problem:
         """Evaluate one design of shape (d,)."""
         x = one_design(x, self.d)
         functions = zip(symbols(len(self.constraints)), (self.require_function(), *self.constraints), strict=True)
-        values, errors = zip(*(_call(label, function, x) for label, function in functions), strict=True)
+        values, errors = zip(*(call(label, function, x) for label, function in functions), strict=True)
         f = values[0]
         if self.noise:
             f += self.noise * np.random.default_rng([self.noise_seed, zlib.crc32(x.tobytes())]).normal()
@@ -244,9 +216,9 @@ class Problem:
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """Catalogue problems travel to other processes by name, since their lambdas cannot be pickled."""
-        from .recipe import describe, rebuild
-
-        return (rebuild, (describe(self),)) if self.recipe["kind"] == "catalogue" else super().__reduce_ex__(protocol)
+        if self.maker is None:
+            return super().__reduce_ex__(protocol)
+        return partial(self.maker, noise=self.noise, noise_seed=self.noise_seed), ()
 
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {self.d} variable(s), {self.n_constraints} constraint(s)>"
@@ -254,22 +226,6 @@ class Problem:
 
 def check_problem(problem: Any, *, optional: bool = False) -> None:
     instance(problem, Problem, "problem", "a Problem, such as get_problem('branin')", optional=optional)
-
-
-def _call(label: str, function: Function, x: Array) -> tuple[float, str]:
-    try:
-        with np.errstate(all="ignore"):
-            result = function(x.copy())
-    except Exception as error:  # whatever the user's code raises is a failed evaluation
-        own = traceback.extract_tb(error.__traceback__)[1:2]
-        place = "".join(f" ({os.path.basename(frame.filename)}, line {frame.lineno})" for frame in own)
-        return math.nan, f"{label} raised {type(error).__name__}: {error}"[:300] + place
-    if result is None or isinstance(result, complex):
-        return math.nan, f"{label} returned {result}"
-    value = (floats if label == "f" else constraint_values)(result, f"The result of {label}")
-    if value.size != 1:
-        raise ValueError(f"{label} must return one number, but returned shape {value.shape}.")
-    return (value.item(), "") if abs(value.item()) < limits.MAGNITUDE else (math.nan, f"{label} is {value.item()}")
 
 
 def _responses(n_constraints: int, maximise: bool = False) -> tuple[Response, ...]:

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from ..checks import brief, number, one_of
+from ..support.checks import brief, number, one_of
 from .catalogue import get_problem
-from .problem import Problem, Response
+from .outcomes import Response
+from .problem import Problem
 
 
 def describe(problem: Problem) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from ..checks import Array
+from ..support.checks import Array
 from .maximise import Score
 
 SEARCHES = ("fast", "de", "two-step-de", "annealing", "swarm", "genetic")

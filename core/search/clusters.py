@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.cluster.vq import kmeans, vq
 
-from ..checks import Array
-from .design import farthest
+from ..space.distances import farthest
+from ..support.checks import Array
 
 
 def k_means(points: Array, k: int, rng: np.random.Generator) -> NDArray[np.intp]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from ..checks import Array
+from ..support.checks import Array
 
 Smooth = Callable[[Array], tuple[float, Array]]  # a point -> value and gradient
 

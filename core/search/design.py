@@ -3,10 +3,10 @@
 from functools import cache
 
 import numpy as np
-from scipy.spatial.distance import cdist, pdist
+from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
-from ..checks import Array, frozen
+from ..support.checks import Array, frozen
 
 
 def latin_hypercube(n: int, d: int, seed: int) -> Array:
@@ -27,22 +27,3 @@ def spread(n: int, d: int, rng: np.random.Generator) -> Array:
     """`n` Sobol points, a power of two, shifted at random round the cube."""
     points = _sobol(n, d) + rng.random(d)
     return points - (points >= 1)
-
-
-def gap_to(points: Array, others: Array) -> Array:
-    """The distance from each point to the nearest of `others`."""
-    if not len(others):
-        return np.full(len(points), np.sqrt(points.shape[1]))
-    if len(points) <= 2048:
-        return cdist(points, others).min(axis=1)
-    return np.concatenate([cdist(points[i : i + 2048], others).min(axis=1) for i in range(0, len(points), 2048)])
-
-
-def farthest(candidates: Array, taken: Array, count: int = 1) -> list[int]:
-    """Rows of `candidates`, each as far as can be from `taken` and from those picked before it."""
-    gaps = gap_to(candidates, taken)
-    rows = []
-    for _ in range(count):
-        rows.append(int(gaps.argmax()))
-        gaps = np.minimum(gaps, np.linalg.norm(candidates - candidates[rows[-1]], axis=1))
-    return rows

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ..checks import Array
+from ..support.checks import Array
 
 Rows = NDArray[np.intp]
 _MOST = 600

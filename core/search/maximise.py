@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from ..checks import Array
+from ..support.checks import Array
 from .design import spread
 
 Score = Callable[[Array], Array]

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..algorithms import get_algorithm
-from ..checks import brief, one_of
-from ..lazy import cached_property
 from ..problems import Problem, get_problem, problem_parameters
 from ..problems.recipe import describe
-from ..run import Run
+from ..runs.run import Run
+from ..support.checks import brief, one_of
+from ..support.lazy import cached_property
 
 
 def assignments(pairs: list[str]) -> dict[str, str]:

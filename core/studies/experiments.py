@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import integer, one_of
-from ..papers import PAPERS
-from ..problems import airfoil, get_problem
+from ..problems import get_problem
+from ..problems.catalogue import airfoil
+from ..runs.papers import PAPERS
+from ..support.checks import integer, one_of
 from .case import Case, problem_from
 from .measures import Trace, bootstrap, first_time, quartiles
 from .results import Results

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import stats
 from scipy.spatial.distance import cdist
 
-from .. import history
-from ..checks import Array, Mask
-from ..lazy import cached_property
-from ..run import Run
+from ..runs import history
+from ..runs.run import Run
+from ..support.checks import Array, Mask
+from ..support.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

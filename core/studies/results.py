@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, floats, number, one_of
-from ..lazy import cached_property
+from ..support.checks import Array, floats, number, one_of
+from ..support.lazy import cached_property
 from ..tables import to_csv
 from .case import Result
 from .measures import Comparison, Trace, first_time, quartiles, wilcoxon

@@ -9,10 +9,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from .. import limits
-from ..checks import brief, file_path, instance, integer, texts
 from ..problems import Problem
-from ..runfile import write_atomically
+from ..support import limits
+from ..support.checks import brief, file_path, instance, integer, texts
+from ..support.files import write_atomically
 from . import workers as backends
 from .case import Case, Result
 from .results import Results

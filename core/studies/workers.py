@@ -7,8 +7,8 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any
 
-from ..checks import brief
 from ..problems import Problem
+from ..support.checks import brief
 from .case import Case, carry_out
 
 Job = tuple[Case, Problem | None]

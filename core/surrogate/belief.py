@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..checks import Array, Mask
-from ..lazy import cached_property
+from ..support.checks import Array, Mask
+from ..support.lazy import cached_property
 from .kriging import Kriging
 from .success import SuccessModel
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..checks import Array
+from ..support.checks import Array
 
 _FAR = 200.0  # exp(-200) is as good as 0, and keeps products clear of slow denormal numbers
 

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.linalg.blas import dtrsm
 from scipy.spatial import KDTree
 
-from .. import limits
-from ..box import Box
-from ..checks import Array, designs, floats, frozen, integer, number, one_of
-from ..lazy import cached_property
-from ..threads import one_blas_thread
+from ..space.box import Box
+from ..support import limits
+from ..support.checks import Array, designs, floats, frozen, integer, number, one_of
+from ..support.lazy import cached_property
+from ..support.threads import one_blas_thread
 from .kernels import KERNELS, distance
 from .likelihood import Factor, Likelihood, factorise, least_nugget
 from .transforms import Transform

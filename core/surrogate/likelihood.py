@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dposv, dpotrf, dpotri, dtrtrs
 
-from ..checks import Array
+from ..support.checks import Array
 from .kernels import Kernel
 
 THETA_RANGE = (1e-4, 1e4)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy.interpolate import RBFInterpolator
 
-from ..checks import Array
+from ..support.checks import Array
 
 Surface = Callable[[Array], Array]
 

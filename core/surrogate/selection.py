@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..box import Box
-from ..checks import Array
+from ..space.box import Box
+from ..support.checks import Array
 from .kriging import Kriging
 from .transforms import Transform
 

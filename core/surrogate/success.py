@@ -7,8 +7,8 @@ from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 from scipy.special import log_ndtr
 
-from ..checks import Array, Mask
-from ..search.design import farthest, gap_to
+from ..space.distances import farthest, gap_to
+from ..support.checks import Array, Mask
 from .kernels import KERNELS, distance
 
 _MOST_DESIGNS = 600

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import Array, one_of
+from ..support.checks import Array, one_of
 
 TRANSFORMS = ("none", "log", "signed-log")
 

@@ -9,8 +9,8 @@ import zipfile
 from collections.abc import Iterable
 from itertools import islice
 
-from .. import limits
-from ..runfile import check_size
+from ..support import limits
+from ..support.files import check_size
 from .numbers import Native, looks_numeric
 
 Rows = list[list[str]]

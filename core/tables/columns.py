@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
-from ..checks import Array, brief, floats, instance, integer, number, texts
-from ..problems.problem import Problem, Response
-from ..run import Run
-from ..runfile import read_bytes
+from ..problems.outcomes import Response
+from ..problems.problem import Problem
+from ..runs.run import Run
+from ..support import limits
+from ..support.checks import Array, brief, floats, instance, integer, number, texts
+from ..support.files import read_bytes
 from .table import Table
 
 _COUNTERS = re.compile(

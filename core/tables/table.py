@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import limits
-from ..checks import Array, brief, one_of
-from ..lazy import cached_property
+from ..support import limits
+from ..support.checks import Array, brief, one_of
+from ..support.lazy import cached_property
 from .cells import Rows, read_cells
 from .numbers import Native, Written, is_missing, looks_numeric, written
 

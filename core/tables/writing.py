@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import history
-from ..run import Run
+from ..runs import history
+from ..runs.run import Run
 
 FIRST_COLUMNS = "evaluation", "step", "role"
 

@@ -4,7 +4,7 @@ import numpy as np
 
 # The document's own list of models also holds those that were replaced a moment ago.
 _MODELS = "[...Bokeh.documents[0].roots()[0].references()]"
-_DESK = "Bokeh.documents[0].roots()[0].data.body.children[0].data"
+_STEPPER = "Bokeh.documents[0].roots()[0].data.body.children[0].data"
 _FIGURE = f"{_MODELS}.find((model) => model.name == name && model.renderers)"
 _COLUMNS = f"""([name, glyph]) => {{
   const plain = (v) => (v?.length !== undefined && typeof v != "string" ? Array.from(v, plain) : v)
@@ -46,12 +46,14 @@ class Tab:
             self.page.wait_for_timeout(100)
         raise TimeoutError
 
-    def desk(self, expression):
-        return self.page.evaluate(f"{_DESK}.{expression}")
+    def stepper(self, expression):
+        return self.page.evaluate(f"{_STEPPER}.{expression}")
 
     def at(self, step):
         """Wait until this step is on show."""
-        self.wait(f"(step) => {_DESK}?.position?.step == step && {_DESK}.position.drawn && !{_DESK}.busy", step)
+        self.wait(
+            f"(step) => {_STEPPER}?.position?.step == step && {_STEPPER}.position.drawn && !{_STEPPER}.busy", step
+        )
         return self.painted()
 
     def painted(self):
@@ -60,9 +62,9 @@ class Tab:
 
     def do(self, action, *arguments, **keywords):
         """Act, and wait for the picture that answers it."""
-        before = self.desk("position.drawn")
+        before = self.stepper("position.drawn")
         action(*arguments, **keywords)
-        self.wait(f"(before) => {_DESK}.position.drawn != before && !{_DESK}.busy", before)
+        self.wait(f"(before) => {_STEPPER}.position.drawn != before && !{_STEPPER}.busy", before)
         return self.painted()
 
     def key(self, key):
@@ -132,7 +134,7 @@ class Tab:
 
     @property
     def sentence(self):
-        return self.desk("sentence")
+        return self.stepper("sentence")
 
     @property
     def notice(self):

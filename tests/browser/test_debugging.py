@@ -1,6 +1,6 @@
 import numpy as np
 
-from egoscope.app.style import MARKERS
+from egoscope.app.ui.style import MARKERS
 from egoscope.core import Run, run_from_table
 from egoscope.core.tables import to_csv
 from tests.helpers import started
@@ -73,7 +73,7 @@ def test_the_model_can_be_inspected_and_fixed_by_hand(tab):
     tab.open("problem=forrester&initial=8").at(1).tool("Model").click("likelihood", 3, -10)
     assert "theta=" in tab.query and len(tab.columns("residuals", "Scatter")) == 1
     tab.open("problem=branin&initial=40&step=2&search=de&plots=mean").at(2)
-    assert "missed the highest peak" in tab.desk("notes")
+    assert "missed the highest peak" in tab.stepper("notes")
     tab.tool("Health").sees("Set search to fast")
 
 

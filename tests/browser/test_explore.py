@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from egoscope.app.style import MARKERS
+from egoscope.app.ui.style import MARKERS
 from egoscope.core import algorithm_names, expected_improvement, get_algorithm, get_problem
 from egoscope.core.frames import View
 from tests.helpers import started

@@ -6,7 +6,7 @@ import pytest
 from egoscope.app.export import export
 from egoscope.app.lessons import game
 from egoscope.app.lessons.library import library
-from egoscope.app.style import MARKERS
+from egoscope.app.ui.style import MARKERS
 from tests.helpers import started
 
 _UNLABELLED = re.compile(r"- (?:button|combobox|textbox|spinbutton|slider|checkbox)(?! \").*")

@@ -52,4 +52,4 @@ def test_serve_opens_a_python_problem_in_several_processes(new_tab, tmp_path):
     )
     with serving(*SERVE, "--problem", "own.py:bowl", "--processes", "2", cwd=tmp_path) as server:
         tab = new_tab(server.url).open().at(1).key("ArrowRight").at(2)
-        assert "A link cannot hold a Python function" in tab.desk("notes")
+        assert "A link cannot hold a Python function" in tab.stepper("notes")

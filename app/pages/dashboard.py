@@ -1,0 +1,101 @@
+"""One visitor's app: the site, and the page that is open in it."""
+
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+from ...core import Run
+from ...core.support.checks import one_of
+from ..state import links
+from ..state.explorer import Explorer
+from ..ui.components import SiteLayout
+from ..ui.hosting import host
+from ..ui.style import THEMES
+from ..ui.widgets import column
+from .explore import ExplorePage
+from .lessons import LessonsPage
+from .page import Page, Visit
+from .plugin import PluginPage
+from .side_by_side import SideBySidePage
+from .study import StudyPage
+
+PAGES: dict[str, tuple[str, Callable[[Visit, Mapping[str, str]], Page]]] = {
+    "explore": ("Explore", ExplorePage),
+    "plugin": ("Plugin control", PluginPage),
+    "compare": ("Compare", SideBySidePage),
+    "study": ("Study", StudyPage),
+    "lessons": ("Lessons", LessonsPage),
+}
+_NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")
+
+
+class Dashboard(pn.viewable.Viewer):
+    """`start` is the run to open unless the link names a problem; `lessons` is a folder of further lessons."""
+
+    def __init__(
+        self, link: Mapping[str, str], start: Run | None = None, lessons: Path | None = None, embedded: bool = False
+    ) -> None:
+        super().__init__()
+        link = {key: value for key, value in link.items() if not key.startswith(_NOT_OURS)}
+        self._body = column()
+        self.site = SiteLayout(
+            body=self._body, pages={name: title for name, (title, _) in PAGES.items()}, embedded=embedded,
+            present=link.pop("present", "") == "1", sizing_mode="stretch_width", margin=0,
+        )  # fmt: skip
+        for name, known in (("page", PAGES), ("theme", THEMES)):
+            try:
+                setattr(self.site, name, one_of(link.pop(name, getattr(self.site, name)), known, name))
+            except ValueError as error:
+                self.site.tell(f"This link could not be followed. {error}")
+        explorer = Explorer(start or links.new_run({}))
+        self.visit = Visit(self.site, explorer, start, lessons)
+        self.page = self._open(link)
+        self.site.param.watch(self._turn, "page")
+        self.site.param.watch(lambda *_: self.page.restyle(), ["theme", "present", "scale"])
+
+    def _open(self, link: Mapping[str, str]) -> Page:
+        page = PAGES[self.site.page][1](self.visit, link)
+        self._body.objects = [page.__panel__()]
+        return page
+
+    def _turn(self, _: Any) -> None:
+        if self.site.page in PAGES:
+            self.page.close()
+            self.site.notice = ""
+            self.page = self._open({})
+
+    def close(self) -> None:
+        """Free the visitor's threads and worker processes."""
+        self.page.close()
+        self.visit.close()
+
+    def __panel__(self) -> SiteLayout:
+        return self.site
+
+
+def create_app(start: Run | None = None, lessons: Path | None = None) -> Dashboard:
+    """The app for the visitor whose request is being served."""
+    pn.extension("mathjax")
+    link = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items() if values}
+    dashboard = Dashboard(link, start and start.copy(), lessons)
+    if pn.state.curdoc and pn.state.curdoc.session_context:
+        host(pn.state.curdoc, dashboard.close)
+    return dashboard
+
+
+def explore(run: Run) -> pn.viewable.Viewer:
+    """The Explore page for a run, as a Panel object for a notebook or your own app.
+
+    It works on the run itself, so steps taken on the page are in `run` afterwards.
+    """
+    if not isinstance(run, Run):
+        raise ValueError(f"explore takes a Run, such as Run(problem, 'auto'), not a {type(run).__name__}.")
+    # Bokeh's MathJax clashes with Jupyter's; without `inline`, scripts come from the web.
+    if "ipykernel" in sys.modules:
+        pn.extension(inline=True)
+    else:
+        pn.extension("mathjax")
+    return Dashboard({}, run, embedded=True)

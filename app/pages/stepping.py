@@ -1,0 +1,110 @@
+"""A page on which one run is stepped: the base of Explore and of the lessons."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ...core import Run
+from ...core.explain.narration import glossary
+from ...core.support.checks import Array
+from ..plots.run_plots import RunPlots
+from ..state.explorer import Explorer
+from ..state.snapshot import PLOTS, USUAL_PLOTS, Snapshot
+from ..ui.components import StepperLayout, button, select
+from ..ui.widgets import column
+from .page import Page, Visit
+
+
+def position(explorer: Explorer, snapshot: Snapshot) -> dict[str, Any]:
+    """For the transport bar. The timeline reaches past the run's end, so that one can scrub into the future."""
+    run = explorer.run
+    last = max(40, 20 * (len(run.rounds) // 20 + 1)) if run.problem.cheap else max(len(run.rounds), 1)
+    return {"step": explorer.cursor, "last": last, "designs": len(snapshot.step.data), "halt": bool(explorer.obstacle)}
+
+
+def caption(run: Run, snapshot: Snapshot) -> list[str]:
+    about = run.problem.about
+    about_it = f"{about.title} ({about.source}). {about.teaches}" if about.source else glossary(run.problem)
+    return [f"{snapshot.frame.slice}. {about_it}" if snapshot.frame.slice else about_it, about.caveat]
+
+
+def zoom_buttons(explorer: Explorer) -> list[dict[str, Any]]:
+    return [
+        button("whole", "Whole box", "Show all of the design space", explorer.view.window is None),
+        button("best", "Zoom to best", "Press again to go closer", explorer.step.data.leader is None),
+        button("closer", "Zoom to next", "Press again to go closer"),
+    ]
+
+
+def stage_switch(explorer: Explorer) -> list[dict[str, Any]]:
+    stages = range(len(explorer.step.decision.stages))
+    return [select("stage", "Pick", explorer.view.stage, {i: str(i + 1) for i in stages})] * (len(stages) > 1)
+
+
+def transport(explorer: Explorer) -> dict[str, Callable[[Any], Any]]:
+    """What the transport bar, the keys and the zoom buttons do."""
+    return {
+        "next": lambda _: explorer.advance(),
+        "forward": lambda _: explorer.advance(),
+        "back": lambda _: explorer.go(explorer.cursor - 1),
+        "backward": lambda _: explorer.go(explorer.cursor - 1),
+        "reset": lambda _: explorer.go(1),
+        "go": lambda step: explorer.go(min(int(step), len(explorer.run.rounds) + 40)),
+        "whole": lambda _: explorer.zoom("whole"),
+        "best": lambda _: explorer.zoom("best"),
+        "closer": lambda _: explorer.zoom("next"),
+        "stage": lambda pick: explorer.look(stage=max(int(pick), 0)),
+    }
+
+
+class SteppingPage(Page):
+    def __init__(self, visit: Visit, explorer: Explorer, **parts: Any) -> None:
+        super().__init__(visit)
+        self.explorer, self.commands = explorer, transport(explorer)
+        self.plots: RunPlots | None = None
+        self._holder = column(sizing_mode="stretch_both")
+        self.stepper = StepperLayout(self.command, plots=self._holder, embedded=self.site.embedded, **parts)
+        self._drawn, self._built = 0, set(USUAL_PLOTS)
+
+    def command(self, name: str, value: Any) -> None:
+        if action := self.commands.get(name):
+            self.act(lambda: action(value), key=name if name == "go" else "")
+
+    def act(self, action: Callable[[], Any], key: str = "") -> None:
+        """Something that the visitor asked for. It clears the last message."""
+        self.site.notice = ""
+        self.worker.submit(action, key)
+
+    def pointer(self, kind: str, at: Array) -> None:
+        """A tap or a drag on the design space."""
+
+    def show_snapshot(self, snapshot: Snapshot, place: dict[str, Any], **stepper: Any) -> RunPlots:
+        curves = snapshot.frame.ys is None
+        fresh = (
+            self.plots is None
+            or self.plots.space.curves != curves
+            or not self.plots.figures.keys() >= set(snapshot.plots)
+        )
+        if self.plots is None or fresh:
+            self._built |= set(snapshot.plots)  # a plot is built when first needed, and then kept
+            self.plots = RunPlots(curves, [name for name in PLOTS if name in self._built])
+            self.plots.on_zoom(lambda window: self.worker.submit(lambda: self.explorer.look(window=window), "zoom"))
+            self.plots.on_pointer(self.pointer)
+        self.plots.restyle(self.site.theme, self.site.zoom)
+        self.plots.show(snapshot)
+        if fresh:
+            self._holder.objects = [self.plots.grid]
+        self._drawn += 1  # so that the browser hears of every picture, even one at the same step
+        self.stepper.param.update(position=place | {"drawn": self._drawn}, **stepper)
+        return self.plots
+
+    def unfinished(self) -> bool:
+        return self.explorer.journey is not None
+
+    def idle(self) -> None:
+        self.explorer.look_ahead()
+
+    def busy(self, working: bool) -> None:
+        self.stepper.busy = working
+
+    def __panel__(self) -> StepperLayout:
+        return self.stepper

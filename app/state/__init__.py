@@ -1,0 +1,1 @@
+"""What one visitor has open, its link, and the work queued for it."""

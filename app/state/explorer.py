@@ -1,0 +1,267 @@
+"""One visitor's place in one run, and all that they can do to it. Nothing here knows of Panel."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...core import Run, Step
+from ...core.explain.narration import narrate
+from ...core.frames import Frame, View, make_frame, progress
+from ...core.support import limits
+from ...core.support.cache import BoundedCache
+from ...core.support.checks import Array
+from .snapshot import LANDMARKS, Snapshot, usual_plots
+
+_FRAME_BYTES = 40_000_000
+_COARSE = 45
+_SLICE = 0.4  # seconds of stepping between two pictures, on the way to a far step
+
+
+@dataclass(frozen=True)
+class Display:
+    """`plots` overrides the usual choice. `conceal` hides the next design and all that gives it away."""
+
+    truth: bool = False
+    plots: tuple[str, ...] = ()
+    conceal: bool = False
+
+
+class Explorer:
+    """`cursor` is the step on show: one that was taken, or at the end of the line, the one to come."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.cursor = run, 0
+        self.view, self.display = View(), Display()
+        self.probe: Array | None = None
+        self.journey: Iterator[Any] | None = None  # steps still to take towards a far goal
+        self.revision = 0
+        self._undo: list[tuple[Run, int, int]] = []
+        self._frames: BoundedCache[Frame] = BoundedCache(_FRAME_BYTES)
+        self._last_change: Any = None
+        self._drag: tuple[int, Array] | None = None
+        self._show(run, None)
+
+    def open(self, run: Run, journey: Iterator[Any] | None = None) -> None:
+        """Show another run at its end. The old one comes back with undo."""
+        if run is not self.run:
+            self._remember()
+        self._show(run, journey)
+
+    def _show(self, run: Run, journey: Iterator[Any] | None) -> None:
+        if run.problem is not self.run.problem:
+            self.view, self.probe = View(), None
+            self.revision += 1
+        self.run, self.cursor, self.journey = run, len(run.rounds), journey
+        if journey is None and not run.rounds and run.problem.f:
+            self.go(1)
+
+    def restart(self, **changes: Any) -> None:
+        """A new run with another problem, seed or initial size."""
+        run = self.run
+        if run.problem.f is None and "problem" not in changes:
+            raise ValueError("These results were evaluated elsewhere, so the run cannot start again.")
+        if paper := changes.pop("paper", None):
+            self.open(Run(run.problem, run.algorithm, run.seed, paper=paper))
+            return
+        arguments: dict[str, Any] = {
+            "problem": run.problem,
+            "algorithm": run.algorithm,
+            "seed": run.seed,
+            "initial": run.initial,
+        }
+        self.open(Run(**arguments | changes, **({} if "problem" in changes else self.step.settings.chosen)))
+
+    @property
+    def step(self) -> Step:
+        return self.run.steps[self.cursor] if self.cursor < len(self.run.rounds) else self.run.ask()
+
+    @property
+    def at_end(self) -> bool:
+        return self.cursor == len(self.run.rounds)
+
+    @property
+    def obstacle(self) -> str:
+        """Why the run cannot go on from here, if it cannot."""
+        run = self.run
+        if not self.at_end:
+            return ""
+        if run.problem.f is None:
+            return "This problem is evaluated elsewhere: enter the results under “Your problem” to go on."
+        if len(run.x) >= limits.EVALUATIONS:
+            return f"A run can hold {limits.EVALUATIONS:,} evaluations, and this one is full."
+        if run.budget and len(run.x) >= run.budget:
+            return f"The paper's budget of {run.budget} evaluations is spent."
+        return f"Stopped by {stop.rule}: {stop.message}" if (stop := run.stopped) else ""
+
+    def go(self, step: int) -> None:
+        self.journey, self.view = None, replace(self.view, stage=0)
+        self.cursor = max(0, min(step, len(self.run.rounds)))
+        if step > self.cursor:
+            self.journey = self._towards(step)
+
+    def advance(self) -> None:
+        if self.cursor == 0:  # the initial design is still on its way
+            self.travel(np.inf)
+        if obstacle := self.obstacle:
+            raise ValueError(obstacle)
+        self.go(self.cursor + 1)
+        self.travel(np.inf)
+
+    def travel(self, seconds: float = _SLICE) -> None:
+        """Go on with the journey for about this long."""
+        deadline, journey, self.journey = time.monotonic() + seconds, self.journey, None
+        for _ in journey or ():
+            self.cursor = len(self.run.rounds)
+            if time.monotonic() > deadline:
+                self.journey = journey
+                return
+
+    def _towards(self, step: int) -> Iterator[None]:
+        run = self.run
+        while len(run.rounds) < step and not self.obstacle:
+            run.until(min(len(run.x) + len(run.ask().designs), run.budget or limits.EVALUATIONS))
+            yield
+
+    def change(self, algorithm: str | None = None, **options: Any) -> None:
+        """Branch here with other settings. Turning one knob again adjusts that branch instead."""
+        run = self.run
+        self.journey = None
+        trial = run.copy().branch(self.cursor, algorithm, **options)
+        trial.ask()  # a setting that cannot work is refused before anything changes
+        if self._last_change == (run.lines, algorithm, tuple(options)) and self.at_end:
+            run.lines = (*run.lines[:-1], replace(run.lines[-1], settings=trial.settings))
+        else:
+            self._remember()
+            run.lines, run.line = trial.lines, trial.line
+        self._last_change = run.lines, algorithm, tuple(options)
+
+    def edit(self, action: Callable[[Run], Any]) -> None:
+        """Do something by hand, on a branch of its own, so that the old line stays."""
+        trial = self.run.copy().branch(self.cursor)
+        action(trial)
+        self._remember()
+        self.run.lines, self.run.line = trial.lines, trial.line
+        self.go(len(trial.rounds))
+
+    def evaluate(self, x: Any) -> None:
+        """Overrule the algorithm."""
+        self.edit(lambda run: run.evaluate(x))
+
+    def delete(self, row: int | None) -> None:
+        if row is None:
+            raise ValueError("There is no evaluated design there.")
+        self.edit(lambda run: run.drop([row]))
+
+    def switch(self, line: int) -> None:
+        self._remember()
+        self.go(len(self.run.switch(line).rounds))
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    def undo(self) -> None:
+        """Back to before the last change. What was evaluated since then stays, on its own line."""
+        if self._undo:
+            run, line, cursor = self._undo.pop()
+            self._show(run.switch(line), None)
+            self._last_change = None
+            self.go(cursor)
+
+    def _remember(self) -> None:
+        if self.run.rounds:
+            self._undo.append((self.run, self.run.line, self.cursor))
+        self._last_change = None
+
+    def look(self, **changes: Any) -> None:
+        self.view = replace(self.view, **changes)
+
+    def zoom(self, target: str) -> None:
+        """To "best", to "next", or to the "whole" box."""
+        step, window = self.step, None
+        if target != "whole":
+            self.look(through=target)
+            window = self.view.window_round(step, self.run.problem, self.view.anchor(step))
+        self.look(window=window)
+        self.revision += 1
+
+    def design_at(self, position: Array) -> Array:
+        return self.view.design_at(self.step, self.run.problem, position)
+
+    def row_at(self, position: Array) -> int | None:
+        """The evaluated design under the pointer."""
+        drawn, x = self.view.drawn(self.run.problem), self.step.data.x
+        gaps = np.linalg.norm(
+            (x[:, drawn] - position[: len(drawn)]) / np.diff(self.view.limits(self.run.problem)).T, axis=1
+        )
+        return int(gaps.argmin()) if len(x) and gaps.min() < 0.05 else None
+
+    def drag(self, phase: str, position: Array) -> None:
+        """Follow a drag from "panstart" through "pan" to "panend", where the move becomes an edit."""
+        if phase == "panstart":
+            row = self.row_at(position)
+            self._drag = None if row is None else (row, self.step.data.x[row])
+        elif self._drag:
+            row, x = self._drag[0], self._drag[1].copy()
+            drawn = self.view.drawn(self.run.problem)
+            x[drawn] = self.design_at(position)[drawn]
+            self._drag = (row, x) if phase == "pan" else None
+            if phase == "panend":
+                self.edit(lambda run: run.evaluate(x, replacing=[row]))
+
+    def snapshot(self) -> Snapshot:
+        run, step, view, probe = self.run, self.step, self.view, self.probe
+        if self._drag and run.problem.cheap:  # a coarse preview on a throwaway copy
+            run = run.copy().branch(self.cursor)
+            run.evaluate(self._drag[1], replacing=[self._drag[0]])
+            step, view = run.ask(), replace(view, resolution=_COARSE)
+        probe = self._drag[1] if self._drag else probe
+        problem, display = run.problem, self.display
+        plots = tuple(p for p in display.plots if p != "shape" or problem.about.outline) or usual_plots(
+            step, problem, display.truth
+        )
+        frame = self._frame(step, view, plots)
+        frame = replace(frame, fronts={name: front for name, front in frame.fronts.items() if name in plots})
+        markers = {k: v for k, v in frame.markers.items() if frame.fronts or k not in LANDMARKS}
+        if display.conceal:
+            markers = {k: v for k, v in markers.items() if k == "best"}
+        if probe is not None:
+            markers["probe"] = frame.place(probe[None], view.drawn(problem))
+        drawn = view.drawn(problem)
+        return Snapshot(
+            step, frame, progress(run, step.data), plots, markers, narrate(step, problem), view.limits(problem),
+            problem.bounds[drawn], (self.revision, *drawn),
+        )  # fmt: skip
+
+    def look_ahead(self) -> None:
+        """Prepare the next step's frame. A function that may be expensive is never called for this."""
+        run = self.run
+        if self._drag or self.journey or len(run.x) > 300 or (self.at_end and (not run.problem.cheap or self.obstacle)):
+            return
+        if self.at_end:
+            run = run.copy()
+            run.step()
+        step = run.steps[self.cursor + 1] if self.cursor + 1 < len(run.rounds) else run.ask()
+        self._frame(
+            step, replace(self.view, stage=0), self.display.plots or usual_plots(step, run.problem, self.display.truth)
+        )
+
+    def _frame(self, step: Step, view: View, plots: tuple[str, ...]) -> Frame:
+        data = step.data
+        key = (
+            self.run.problem,
+            self.run.seed,
+            step.settings,
+            view,
+            bytes(step.designs),
+            hash(bytes(data.x) + bytes(data.f) + bytes(data.g)),
+        )
+        if (frame := self._frames.get(key)) is None:
+            frame = make_frame(step, self.run.problem, view)
+            self._frames.put(key, frame, 1_500_000)
+        for name in frame.fields.keys() & plots:
+            frame.bands(name)
+        return frame

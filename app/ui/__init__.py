@@ -1,0 +1,1 @@
+"""Widgets, browser components and style."""

@@ -1,0 +1,177 @@
+"""The page's own browser components. Their scripts and styles are in assets/web."""
+
+import base64
+from collections.abc import Callable, Sequence
+from importlib.resources import files
+from typing import Any, ClassVar
+
+import param
+from panel.custom import Child, Children, JSComponent
+
+from ...core.support import limits
+from ...core.support.wording import figure
+
+
+def asset(path: str) -> str:
+    return files("egoscope.assets").joinpath(path).read_text(encoding="utf-8")
+
+
+def _script(*names: str) -> str:
+    return "".join(asset(f"web/{name}.js") for name in ("dom", *names))
+
+
+def _styles(*names: str) -> list[str]:
+    return [asset(f"web/{name}.css") for name in ("base", *names)]
+
+
+class _Component(JSComponent):
+    @classmethod
+    def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
+        """Tag this component's model only, as nested ones tag their own.
+
+        Panel's version searches all of the page's plots at every update, which takes longer than drawing them.
+        """
+        if f"__ref:{ref}" not in props.tags:
+            props.tags.append(f"__ref:{ref}")
+
+
+class SiteLayout(_Component):
+    """The header, the theme, the address bar and messages."""
+
+    body = Child()
+    pages = param.Dict({})
+    page = param.String("explore")
+    theme = param.String("light")
+    present = param.Boolean(False)
+    scale = param.Number(1.0, bounds=(1, 2), doc="How much larger than usual the screen's type is.")
+    embedded = param.Boolean(False)
+    query = param.String()
+    unlinked = param.Boolean(False, doc="Whether a reload would lose the run, as the address cannot hold it.")
+    notice = param.String()
+    logo = param.String("data:image/svg+xml;base64," + base64.b64encode(asset("logo.svg").encode()).decode())
+
+    _esm = _script("mend", "site")
+    _stylesheets: ClassVar[list[str]] = _styles("site")
+
+    @property
+    def zoom(self) -> float:
+        """How much larger than usual the plots' type and markers are."""
+        return self.scale * (1.45 if self.present else 1.0)
+
+    def tell(self, message: str) -> None:
+        self.notice = message[:2000]
+
+    def download(self, name: str, content: bytes) -> None:
+        self._send_msg({"name": name, "content": base64.b64encode(content).decode()})
+
+
+class StepperLayout(_Component):
+    """The transport bar, the sentence, switches and keys, round the plots and a drawer."""
+
+    controls = Child()
+    plots = Child()
+    drawer = Child()
+    below = Child()
+    position = param.Dict({"step": 0, "last": 0, "designs": 0, "halt": True})
+    sentence = param.String()
+    notes = param.String()
+    caption = param.List()
+    switches = param.List()
+    tabs = param.List()
+    drawer_open = param.Boolean(False)
+    transport = param.Boolean(True)
+    embedded = param.Boolean(False)
+    busy = param.Boolean(False)
+
+    _esm = _script("stepper")
+    _stylesheets: ClassVar[list[str]] = _styles("stepper")
+
+    def __init__(self, on_command: Callable[[str, Any], None], **params: Any) -> None:
+        super().__init__(sizing_mode="stretch_width", margin=0, **params)
+        self._on_command = on_command
+
+    def _handle_msg(self, data: Any) -> None:
+        self._on_command(str(data["name"]), data["value"])
+
+
+class PlotGrid(_Component):
+    """A grid of plots with their titles, colour bars, help and legend."""
+
+    plots = Children()
+    names = param.List()
+    stacked = param.List(doc="The plots that share an x axis.")
+    shown = param.List()
+    cards = param.Dict({})
+    legend = param.List()
+
+    _esm = _script("grid")
+    _stylesheets: ClassVar[list[str]] = _styles("grid")
+
+
+class TextTable(_Component):
+    """A table whose cells are always shown as text."""
+
+    content = param.Dict({})
+    label = param.String()
+
+    _esm = _script("table")
+    _stylesheets: ClassVar[list[str]] = _styles()
+
+    def __init__(self, label: str) -> None:
+        super().__init__(label=label, sizing_mode="stretch_width", margin=0)
+
+    def fill(self, rows: Sequence[Sequence[Any]], title: str = "", marked: Sequence[int] = (), digits: int = 4) -> None:
+        """`rows` starts with the header."""
+
+        def cell(value: Any) -> Any:
+            return (
+                figure(value, digits) if isinstance(value, float) else value if isinstance(value, dict) else str(value)
+            )
+
+        header, *body = [list(map(cell, row)) for row in rows] or [[]]
+        self.content = {"title": title, "header": header, "rows": body, "marked": list(marked)}
+
+
+class Whole(_Component):
+    """A field for a whole number."""
+
+    label = param.String()
+    least = param.Integer(0)
+    value = param.Integer(0)
+
+    _esm = _script("number")
+    _stylesheets: ClassVar[list[str]] = _styles()
+
+    def __init__(self, label: str, value: int = 0, least: int = 0) -> None:
+        super().__init__(label=label, value=value, least=least, margin=(3, 0), styles={"width": "6.6em"})
+
+
+class Upload(_Component):
+    """A file field. It refuses in the browser what the server's socket would hang up on."""
+
+    label = param.String()
+    accept = param.String()
+    limit = param.Integer(limits.UPLOAD_BYTES)
+
+    _esm = _script("upload")
+    _stylesheets: ClassVar[list[str]] = _styles()
+
+    def __init__(self, label: str, accept: str, on_file: Callable[[bytes], Any]) -> None:
+        super().__init__(label=label, accept=accept, sizing_mode="stretch_width", margin=(4, 0))
+        self._on_file = on_file
+
+    def _handle_msg(self, data: Any) -> None:
+        self._on_file(base64.b64decode(data))
+
+
+def button(name: str, label: str, help: str = "", disabled: bool = False) -> dict[str, Any]:
+    return {"kind": "button", "name": name, "label": label, "help": help, "disabled": disabled}
+
+
+def toggle(name: str, label: str, value: bool) -> dict[str, Any]:
+    return {"kind": "toggle", "name": name, "label": label, "value": value}
+
+
+def select(name: str, label: str, value: Any, options: dict[Any, str]) -> dict[str, Any]:
+    pairs = [[str(key), text] for key, text in options.items()]
+    return {"kind": "select", "name": name, "label": label, "value": str(value), "options": pairs}

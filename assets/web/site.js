@@ -1,0 +1,80 @@
+// The header, the theme, the address bar and messages.
+
+const MOON = "M16.5 12.5A7 7 0 0 1 7.5 3.5a7 7 0 1 0 9 9z"
+const SCREEN = "M2.5 3.5h15v10h-15zM10 13.5v3M6.5 16.5h7"
+const CLOSE = "M5 5l10 10M15 5L5 15"
+
+// Bokeh's sliders, checkboxes and multiple choices show a title, but do not give it to screen readers.
+function labelWidgets() {
+  for (const {model, shadow_el} of Bokeh.index.all_views()) {
+    const name = model.title ?? model.label
+    if (typeof name != "string") continue
+    for (const part of shadow_el?.querySelectorAll("[role=slider], [role=combobox], [type=checkbox]") ?? []) part.ariaLabel = name
+  }
+}
+
+export function render({model}) {
+  const links = Object.entries(model.pages).map(([page, title]) => {
+    const onclick = (event) => {
+      if (event.ctrlKey || event.metaKey) return
+      event.preventDefault()
+      model.page = page
+    }
+    return h("a", {href: `?page=${page}`, "data-page": page, onclick}, title)
+  })
+  const theme = iconButton("Dark theme", MOON, () => { model.theme = model.theme == "dark" ? "light" : "dark" })
+  const present = iconButton("Presenter mode", SCREEN, () => { model.present = !model.present })
+  const header = h("header", {hidden: model.embedded},
+    h("img", {src: model.logo, alt: ""}), h("h1", {}, "egoscope"), h("nav", {"aria-label": "Pages"}, links), present, theme)
+  const message = h("p")
+  const notice = h("div", {class: "notice", role: "alert"}, message, iconButton("Dismiss", CLOSE, () => { model.notice = "" }))
+  const root = h("div", {class: "site"}, header, h("main", {}, model.get_child("body")), notice)
+
+  watch(model, "page", (page) => {
+    for (const link of links) link.setAttribute("aria-current", link.dataset.page == page ? "page" : "false")
+  })
+  watch(model, "theme", (name) => {
+    root.dataset.theme = name
+    theme.setAttribute("aria-pressed", name == "dark")
+  })
+  watch(model, "present", (on) => {
+    root.classList.toggle("present", on)
+    present.setAttribute("aria-pressed", on)
+  })
+  watch(model, "notice", (text) => {
+    message.textContent = text
+    notice.hidden = !text
+  })
+  model.on("msg:custom", ({name, content}) => {
+    const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))]))
+    h("a", {href, download: name}).click()
+    setTimeout(() => URL.revokeObjectURL(href), 60000)
+  })
+  let labelling = null
+  const labelSoon = () => {
+    clearTimeout(labelling)
+    labelling = setTimeout(labelWidgets, 700)
+  }
+  const doc = Bokeh.documents.at(-1)
+  doc?.on_change(labelSoon)
+  if (doc) paintBetweenMessages(doc)
+  labelSoon()
+  root.classList.toggle("embedded", model.embedded)
+  if (!model.embedded) {
+    tuneWholePage()
+    const measure = () => { model.scale = Math.min(2, Math.max(1, Math.floor((0.005 * innerWidth + 6.5) / 2.6) / 5)) }
+    listen(model, window, "resize", measure)
+    measure()
+    listen(model, window, "beforeunload", (event) => model.unlinked && event.preventDefault())
+    // Just after the paint, which the address bar would otherwise hold up.
+    const setAddress = () => model.query && history.replaceState(null, "", `?${model.query}`)
+    watch(model, "query", () => requestAnimationFrame(() => setTimeout(setAddress)))
+    document.querySelector("link[rel=icon]")?.setAttribute("href", model.logo)
+    document.head.append(h("meta", {name: "viewport", content: "width=device-width, initial-scale=1"}))
+    Bokeh.documents[0]?.on_event("connection_lost", () => {
+      message.textContent = "The connection to the server was lost. Reload the page: its address holds your state."
+      notice.hidden = false
+    })
+  }
+  return root
+}

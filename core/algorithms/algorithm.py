@@ -1,0 +1,45 @@
+"""A method, declared once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from .decision import Decision
+from .options import STOPPING, Option, model_options
+from .situation import Situation
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A method, declared once.
+
+    Attributes
+    ----------
+    propose : callable
+        From a Situation to a Decision. It must be pure: all randomness comes from the situation.
+    constraints : bool
+        Whether it handles constraints.
+    own_options : tuple of Option
+        Stopping rules, and for a Kriging method the model's options, are added to these.
+    without_sigma : str
+        For a method without Kriging, why it has no σ.
+    designs : int
+        How many it takes a step, unless it has the option `batch`.
+    """
+
+    name: str
+    title: str
+    source: str
+    idea: str
+    propose: Callable[[Situation], Decision]
+    constraints: bool = False
+    own_options: tuple[Option, ...] = ()
+    family: str = "Other"
+    without_sigma: str = ""
+    designs: int = 1
+    options: dict[str, Option] = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        options = {option.name: option for option in self.own_options}
+        for option in (*(() if self.without_sigma else model_options()), *STOPPING):
+            options.setdefault(option.name, option)
+        object.__setattr__(self, "options", options)

@@ -1,0 +1,1 @@
+"""A step in words: the sentence, the probe and the health checks."""

@@ -1,0 +1,138 @@
+"""Random search, and SciPy's optimisers on the true functions.
+
+SciPy's optimisers cannot be paused, and a step must be a pure function of the evaluations. So each step
+runs the optimiser from its start, answers its calls from the record, and stops at the first design that
+is not in the record. Every call counts, finite differences too.
+"""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from ..algorithms import Algorithm, Decision, Pick, Situation
+from ..algorithms.pictures import trail
+from ..support.checks import Array
+
+Solver = Callable[["_Record", Array, np.random.Generator], Any]
+
+# SciPy's own tolerances would stop, and so restart, before a run is solved to 1e-5.
+FLAT_SLOPE = 1e-7
+LEAST_GAIN = 1e-12
+SPARE_CALLS = 100  # DIRECT's budget beyond the record, so that it always asks for a new design
+
+
+class _Unknown(Exception):
+    """Carries the first design that has not been evaluated."""
+
+
+class _Record:
+    """f and g on the unit cube, looked up and scaled by their spread over the initial design."""
+
+    def __init__(self, now: Situation) -> None:
+        self.now, data = now, now.data
+        self.rows = {bytes(x + 0.0): row for row, x in enumerate(data.x)}
+        values = np.column_stack([data.f, data.g])
+        first = values[~data.failed][: max(now.initial, 1)]
+        spread = np.where(np.ptp(first, axis=0) > 0, np.ptp(first, axis=0), 1.0)
+        self.values = np.where(data.failed[:, None], first.max(axis=0) + spread, values) / spread
+        self.values[:, 0] -= first[:, 0].min() / spread[0]
+        self.d, self.constrained = now.box.d, bool(data.g.size)
+
+    def look_up(self, unit: Array) -> Array:
+        inside = np.clip(np.nan_to_num(unit, nan=0.5), 0, 1)
+        row = self.rows.get(bytes(self.now.box.from_unit(inside) + 0.0))
+        if row is None:
+            raise _Unknown(inside)
+        return self.values[row]
+
+    def f(self, unit: Array) -> float:
+        """Outside the box, the value on its surface plus the squared distance, for methods without bounds."""
+        return float(self.look_up(unit)[0] + np.square(unit - np.clip(unit, 0, 1)).sum())
+
+
+def _local(method: str, record: _Record, start: Array, rng: np.random.Generator) -> None:
+    if method != "SLSQP":
+        optimize.minimize(record.f, start, method=method, options={"gtol": FLAT_SLOPE})
+        return
+    feasible = [{"type": "ineq", "fun": lambda unit: -record.look_up(unit)[1:]}] if record.constrained else []
+    optimize.minimize(record.f, start, method=method, bounds=[(0, 1)] * record.d, constraints=feasible, tol=LEAST_GAIN)
+
+
+def _direct(record: _Record, start: Array, rng: np.random.Generator) -> None:
+    calls = len(record.rows) + SPARE_CALLS
+    optimize.direct(record.f, [(0, 1)] * record.d, maxfun=calls, maxiter=calls, vol_tol=0, len_tol=0)
+
+
+def _annealing(record: _Record, start: Array, rng: np.random.Generator) -> None:
+    optimize.dual_annealing(record.f, [(0, 1)] * record.d, x0=start, rng=rng)
+
+
+def _replay(solver: Solver, now: Situation) -> Decision:
+    record, rng = _Record(now), np.random.default_rng([now.seed, 1])
+    ranking = now.data.ranking
+    start = now.unit[next((row for row in ranking if row < now.initial), ranking.min())]
+    restarts = 0
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        try:
+            while True:
+                solver(record, np.clip(start, 0, 1), rng)
+                start, restarts = rng.random(record.d), restarts + 1
+                record.look_up(start)
+        except _Unknown as unknown:
+            pick = Pick(unknown.args[0], "requested")
+    phase = f"restart {restarts}" if restarts else "first search"
+    caption = "Every call counts, any finite differences too. If it converges, it restarts at random."
+    return Decision(
+        [pick], summary="because the optimiser asks for it", phase=phase, picture=lambda: trail(now, caption)
+    )
+
+
+def _random(now: Situation) -> Decision:
+    pick = Pick(now.rng("random").random(now.box.d), "random")
+    return Decision([pick], summary="at random", picture=lambda: trail(now, "Earlier results play no part."))
+
+
+def _baseline(name: str, title: str, idea: str, solver: Solver, constraints: bool = False) -> Algorithm:
+    reason = f"{title} calls the true function directly and builds no model, so there is no mean and no σ."
+    return Algorithm(
+        name=name,
+        title=title,
+        source="SciPy",
+        idea=idea,
+        propose=partial(_replay, solver),
+        constraints=constraints,
+        own_options=(),
+        family="Baselines",
+        without_sigma=reason,
+    )
+
+
+ALGORITHMS = (
+    Algorithm(
+        name="random",
+        title="Random search",
+        source="egoscope",
+        idea="Draws each design uniformly from the box.",
+        propose=_random,
+        constraints=True,
+        family="Baselines",
+        without_sigma="Random search builds no model, so there is no mean and no σ.",
+    ),
+    _baseline("bfgs", "BFGS", "Quasi-Newton descent from the best initial design.", partial(_local, "BFGS")),
+    _baseline(
+        "cg", "Conjugate gradients", "Conjugate-gradient descent from the best initial design.", partial(_local, "CG")
+    ),
+    _baseline(
+        "slsqp",
+        "SLSQP",
+        "Sequential quadratic programming from the best initial design.",
+        partial(_local, "SLSQP"),
+        True,
+    ),
+    _baseline("direct", "DIRECT", "Divides the box into ever smaller promising rectangles.", _direct),
+    _baseline("annealing", "Simulated annealing", "Generalised simulated annealing with local searches.", _annealing),
+)

@@ -1,0 +1,80 @@
+"""A criterion of one's own, as a formula or a Python function."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..algorithms import Algorithm, Decision, Situation
+from ..algorithms.criterion import Criterion, feasibility
+from ..algorithms.options import Option
+from ..criteria import expected_improvement
+from ..criteria.improvement import standardised
+from ..problems.formula import parse
+from ..support.checks import Array, brief, one_of
+from ..surrogate.belief import Belief
+
+_TERMS: dict[str, Callable[[Belief, float], Any]] = {
+    "m": lambda at, f_min: at.m,
+    "s": lambda at, f_min: at.s,
+    "f_min": lambda at, f_min: f_min,
+    "z": lambda at, f_min: standardised(at.m, at.s, f_min)[2],
+    "EI": lambda at, f_min: expected_improvement(at.m, at.s, f_min),
+    "PF": lambda at, f_min: np.exp(feasibility().value(at)),
+    "F": lambda at, f_min: np.exp(feasibility("socu").value(at)),
+}
+_TERMS |= {alias: _TERMS[name] for alias, name in {"mean": "m", "sigma": "s", "σ": "s", "feasibility": "PF"}.items()}
+
+
+def propose(now: Situation) -> Decision:
+    names, function = _read(now.options["criterion"])
+    reference = now.reference()
+
+    def value(at: Belief) -> Array:
+        try:
+            with np.errstate(all="ignore"):
+                result = function({name: np.array(_TERMS[name](at, reference.level)) for name in names})
+            values = np.broadcast_to(np.asarray(result, dtype=float), len(at.unit))
+        except Exception as error:
+            raise ValueError(f"Your criterion must give one number per design, but: {error}") from error
+        return np.where(np.isnan(values), -np.inf, values)
+
+    criterion = Criterion("your criterion", r"\text{your formula}", value, reference=reference)
+    return Decision([now.maximise(criterion)], criterion)
+
+
+def _read(criterion: Any) -> tuple[list[str], Callable[[dict[str, Any]], Any]]:
+    """The terms that a criterion uses, and a function of them. A Python function names them as arguments."""
+    if isinstance(criterion, str):
+        formula = parse(criterion, _TERMS)
+        return sorted(formula.variables), formula
+    if not callable(criterion):
+        raise ValueError(f"criterion must be a formula or a function, not {brief(criterion)}.")
+    wanted = inspect.signature(criterion).parameters.values()
+    plain = [p for p in wanted if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+    names = [
+        one_of(p.name, _TERMS, "argument of a criterion") for p in plain if p.default is p.empty or p.name in _TERMS
+    ]
+    return names, lambda terms: criterion(**terms)
+
+
+ALGORITHM = Algorithm(
+    name="custom",
+    title="Your own criterion",
+    source="you",
+    idea="Maximises a formula in m, s, f_min, z, Φ, φ, EI and the feasibility PF or F.",
+    propose=propose,
+    constraints=True,
+    family="Your own",
+    own_options=(
+        Option(
+            "criterion",
+            "formula",
+            "((f_min - m)*Φ(z) + s*φ(z)) * PF",
+            help="A formula in m, s, f_min, z, Φ (Phi), φ (phi), EI, PF and F; larger is better.",
+            validate=_read,
+            label="Criterion",
+        ),
+    ),
+)

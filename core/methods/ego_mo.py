@@ -1,0 +1,70 @@
+"""EGO-MO (Feng et al. 2015, as in Grobler 2016, section 4.2): a batch from the front of EI's two terms."""
+
+import numpy as np
+
+from ..algorithms import Algorithm, Decision, Mark, Pick, Picture, Series, Situation
+from ..algorithms.landscape import Landscape, mean_and_sigma
+from ..algorithms.options import Option, batch
+from ..search.clusters import k_means
+from ..space.distances import farthest, gap_to
+
+
+def propose(now: Situation) -> Decision:
+    q, land = now.options["batch"], now.landscape(now.reference())
+    close = gap_to(land.ei_front_unit, now.unit) < now.options["threshold"]
+    front, dropped = land.ei_front_unit[~close], land.ei_front_unit[close]
+
+    picks = [now.maximise(land.ei)] if now.options["with_max_ei"] else []
+    for role, ranked in (("max T1", front), ("max T2", front[::-1]))[: min(q - len(picks), len(front))]:
+        picks.append(now.first_new(ranked, role, picks))
+    rest = front[1:-1]
+    groups = k_means(rest, q - len(picks), now.rng("clusters"))
+    for group in np.unique(groups) if q > len(picks) else ():
+        members, others = rest[groups == group], np.vstack([now.unit, *(pick.unit for pick in picks)])
+        picks.append(now.first_new(members[farthest(members, others)], "cluster", picks))
+    while len(picks) < q:
+        picks.append(now.space_filling("The EI-term front has too few designs away from evaluated ones", picks))
+
+    marks = [Mark("clusters", "points", rest, groups), Mark("dropped", "crosses", dropped)]
+    return Decision(picks, land.ei, "from the front of EI's two terms", picture=lambda: _picture(land, marks, picks))
+
+
+def _picture(land: Landscape, marks: list[Mark], picks: list[Pick]) -> Picture:
+    whole, own = land.front.values, mean_and_sigma(land.now.belief(land.ei_front_unit))
+    series = [Series("(m, −σ) front", "line", *whole.T)]
+    for mark in marks:
+        x, y = mean_and_sigma(land.now.belief(mark.unit)).T
+        series.append(Series(mark.label, "points" if mark.groups is not None else "crosses", x, y, mark.groups))
+    series.append(Series("picks", "picks", *mean_and_sigma(land.now.belief(np.array([p.unit for p in picks]))).T))
+    share = min(1.0, np.ptp(own[:, 0]) / (np.ptp(whole[:, 0]) or 1))
+    caption = f"EGO-MO's front spans {share:.0%} of the means on the (m, −σ) front. Each cluster gives one design."
+    return Picture(f"Covers {share:.0%} of the (m, −σ) front", caption, "mean m", "−σ", series, marks)
+
+
+ALGORITHM = Algorithm(
+    name="ego-mo",
+    title="EGO-MO",
+    source="Feng 2015; Grobler 2016",
+    idea="Takes both ends of the front of EI's two terms, and one design from each cluster between them.",
+    propose=propose,
+    family="Several designs a step",
+    own_options=(
+        batch(6),
+        Option(
+            "threshold",
+            "number",
+            1e-4,
+            help="Drop front designs this close to an evaluated one (unit cube).",
+            low=0,
+            high=0.2,
+            label="Least distance",
+        ),
+        Option(
+            "with_max_ei",
+            "flag",
+            False,
+            help="Also take the design with the largest EI, as Grobler advises.",
+            label="Add max EI",
+        ),
+    ),
+)

@@ -1,0 +1,56 @@
+"""EI and PF as two objectives, which Parr et al. 2010 propose in section 9 but do not try."""
+
+import numpy as np
+
+from ..algorithms import Algorithm, Decision, Mark, Picture, Series, Situation
+from ..algorithms.criterion import feasibility, improvement
+from ..algorithms.landscape import solve_front
+from ..algorithms.options import batch
+from ..search.fronts import positions
+from ..support.checks import Array
+from ..surrogate.belief import Belief
+
+LARGEST_LOG = 50  # keeps exp() finite, should the front find a far higher peak of EI than the seeds did
+
+
+def propose(now: Situation) -> Decision:
+    ei, pf = improvement(now.reference()), feasibility()
+    picks = [now.maximise(ei * pf)]
+    seeds = np.array([picks[0].unit, now.peak(ei), now.peak(pf)])
+    log_max_ei = ei.value(now.belief(seeds)).max()
+
+    def objectives(belief: Belief) -> Array:
+        return -np.exp(np.column_stack([np.minimum(ei.value(belief) - log_max_ei, LARGEST_LOG), pf.value(belief)]))
+
+    front = solve_front(now, objectives, seeds)
+    along = positions(objectives(now.belief(front)))
+    others = now.options["batch"] - 1
+    for target in (np.arange(others) + 0.5) / max(others, 1):
+        picks.append(now.first_new(front[np.argsort(np.abs(along - target))], "on the front", picks))
+
+    def picture() -> Picture:
+        chosen = -objectives(now.belief(np.array([pick.unit for pick in picks])))
+        series = [
+            Series("candidates", "cloud", *-objectives(now.pool_belief).T),
+            Series("front", "points", *-objectives(now.belief(front)).T),
+            Series("max EI·PF", "star", *chosen[:1].T),
+            Series("picks", "picks", *chosen.T),
+        ]
+        caption = "No design beats a front design in both EI and PF. The product's maximum is always one of them."
+        return Picture(
+            "(EI, PF) front", caption, "EI / max EI", "PF", series, [Mark("(EI, PF) front", "points", front)]
+        )
+
+    return Decision(picks, ei * pf, "spread over the front of EI against PF", picture=picture)
+
+
+ALGORITHM = Algorithm(
+    name="ei-pf-pareto",
+    title="EI-PF Pareto",
+    source="Parr 2010",
+    idea="Spreads a batch over the trade-off between EI and the probability of feasibility.",
+    propose=propose,
+    constraints=True,
+    own_options=(batch(),),
+    family="Several designs a step",
+)

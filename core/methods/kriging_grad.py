@@ -1,0 +1,44 @@
+"""Kriging-grad (Sekishiro, Venter and Balabanov 2006, section III)."""
+
+import numpy as np
+
+from ..algorithms import Algorithm, Decision, Mark, Pick, Picture, Series, Situation
+from ..algorithms.criterion import feasibility, improvement
+
+
+def propose(now: Situation) -> Decision:
+    if now.data.g.size:
+        now = now.modelling([now.data.g.max(axis=1)])  # one model, of the largest violation V
+    criterion = improvement(now.reference())
+    if now.data.g.size:
+        criterion = criterion * feasibility()
+    wide = now.maximise(criterion)
+    near = now.first_new(now.descent[-1:], "gradient search", [wide])
+    summary = f"one where {criterion.label} is largest, and one where a gradient search on the mean ends"
+    return Decision([wide, near], criterion, summary, picture=lambda: _picture(now, wide), models=now.models)
+
+
+def _picture(now: Situation, wide: Pick) -> Picture:
+    means = now.models.objective.predict(now.box.from_unit(np.vstack([now.descent, wide.unit])))[0]
+    steps = np.arange(len(now.descent))
+    series = [
+        Series("gradient search", "line", steps, means[:-1]),
+        Series("", "points", steps, means[:-1]),
+        Series("mean at the EI design", "dashed", steps[[0, -1]], means[[-1, -1]]),
+    ]
+    caption = "The search starts at the best design and calls only the model. It refines, while EI is free to roam."
+    return Picture(
+        "The gradient search", caption, "iteration", "mean", series, [Mark("gradient search", "path", now.descent)]
+    )
+
+
+ALGORITHM = Algorithm(
+    name="kriging-grad",
+    title="Kriging-grad",
+    source="Sekishiro 2006",
+    idea="Takes two designs a step: the largest EI, and the end of a gradient search on the mean.",
+    propose=propose,
+    constraints=True,
+    family="Several designs a step",
+    designs=2,
+)

@@ -1,0 +1,105 @@
+"""SACOBRA (Bagheri 2020, chapter 3), written from its published description."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from ..algorithms import Algorithm, Decision, Situation
+from ..algorithms.pictures import trail
+from ..search.descent import Smooth, descend
+from ..search.maximise import cloud
+from ..support.checks import Array
+from ..surrogate.plain import cubic_rbf, with_slopes
+from ..surrogate.transforms import Transform
+
+SIDE = 2.0  # ρ and ε are stated for the cube [-1, 1]^d
+# The chapter's own settings:
+LONG_CYCLE, SHORT_CYCLE = (0.3, 0.05, 0.001, 0.0005, 0.0), (0.001, 0.0)  # of ρ
+STEEP, VERY_STEEP = 1000, 1e5  # spans of f beyond which the cycle is short, and f goes through a signed log
+FIRST_MARGIN, LARGEST_MARGIN = 0.005 * SIDE, 0.01 * SIDE  # ε
+RANDOM_START, RANDOM_START_IF_SCARCE = 0.125, 0.4  # chances
+SCARCE = 0.05  # a share of feasible designs
+PATIENCE = 10  # steps without progress before a random start
+# Ours, for the inner search:
+SPARE_STARTS, ITERATIONS, MET = 3, 60, 1e-5
+
+
+def propose(now: Situation) -> Decision:
+    data, rows = now.data, np.sort(now.data.ranking)
+    first = rows[: max(now.initial, 2)]
+    span, ranges = np.ptp(data.f[first]), np.ptp(data.g[first], axis=0)
+    warp = Transform("signed-log" if span > VERY_STEEP else "none")
+    alike = np.divide(ranges.sum() / max(len(ranges), 1), ranges, out=np.ones_like(ranges), where=ranges > 0)
+    surface = cubic_rbf(now.unit[rows], np.column_stack([warp.forward(data.f), data.g * alike])[rows])
+
+    cycle = SHORT_CYCLE if span > STEEP else LONG_CYCLE
+    rho, epsilon = cycle[(data.spent - now.initial) % len(cycle)], _margin(now)
+    shift = np.append(0, np.full(len(ranges), epsilon))
+    objective, *constraints = with_slopes(lambda unit: surface(unit) + shift, len(shift))
+    constraints += with_slopes(now.success.wall, 1) if now.success else []
+
+    def too_close(rank: int, point: Array) -> tuple[float, Array]:
+        offsets = point - now.unit
+        distances = np.linalg.norm(offsets, axis=1)
+        row = np.argpartition(distances, rank)[rank]
+        return rho / SIDE - distances[row], -offsets[row] / (distances[row] or 1)
+
+    # A point can rest against d designs at once, so each of the d nearest is a constraint of its own.
+    apart = [partial(too_close, rank) for rank in range(min(now.box.d, len(data)))] if rho else []
+    rng = now.rng("start")
+    end = _inner_search(objective, [*constraints, *apart], _starts(now, rho, rng))
+
+    def in_own_units(unit: Array) -> Array:
+        values = surface(unit)
+        return np.column_stack([warp.backward(values[:, 0]), values[:, 1:] / alike])
+
+    summary = f"where its RBF is lowest, at least ρ = {rho:g} from any design and with a margin ε = {epsilon:.2g}"
+    caption = "ρ cycles from wide to zero, which alternates exploring and refining without any σ."
+    # At ρ = 0 the minimum can be an evaluated design. Its nearest new neighbour keeps ε's streak going.
+    pick = now.first_new(np.vstack([end, cloud(end, rng)]), "RBF minimum")
+    return Decision([pick], summary=summary, surrogate=in_own_units, picture=lambda: trail(now, caption))
+
+
+def _starts(now: Situation, rho: float, rng: np.random.Generator) -> list[Array]:
+    """Beside the best design first, or now and then at random first."""
+    stalled = len(now.data) - 1 - max(now.leader.index, now.initial - 1)
+    chance = RANDOM_START if now.data.feasible.mean() >= SCARCE else RANDOM_START_IF_SCARCE
+    at_random = rng.random() < chance or (stalled and stalled % PATIENCE == 0)
+    beside_best = now.unit[now.leader.index] + rho / SIDE * rng.standard_normal(now.box.d)
+    starts = [beside_best, *rng.random((SPARE_STARTS, now.box.d))]
+    return starts[::-1] if at_random else starts
+
+
+def _inner_search(objective: Smooth, constraints: list[Smooth], starts: list[Array]) -> Array:
+    """The first search that ends with every constraint met, or else the one that comes nearest."""
+    ends = []
+    for start in starts:
+        end = descend(objective, constraints, start, iterations=ITERATIONS)[-1]
+        misses = [value / (np.linalg.norm(slope) or 1) for value, slope in (g(end) for g in constraints)]
+        ends.append((max(misses, default=0), end))
+        if ends[-1][0] < MET:
+            break
+    return min(ends, key=lambda pair: pair[0])[1]
+
+
+def _margin(now: Situation) -> float:
+    """ε halves after a streak of feasible steps, and doubles after as many infeasible ones."""
+    epsilon, streak, patience = FIRST_MARGIN, 0, math.floor(2 * math.sqrt(now.box.d))
+    for feasible in now.data.feasible[now.initial :]:
+        streak = max(streak, 0) + 1 if feasible else min(streak, 0) - 1
+        if abs(streak) >= patience:
+            epsilon, streak = epsilon / 2 if feasible else min(2 * epsilon, LARGEST_MARGIN), 0
+    return epsilon
+
+
+ALGORITHM = Algorithm(
+    name="sacobra",
+    title="SACOBRA",
+    source="Bagheri 2020",
+    idea="Minimises cubic RBFs under a cycling distance rule and a safety margin.",
+    propose=propose,
+    constraints=True,
+    family="Baselines",
+    without_sigma="Radial basis functions interpolate without a measure of doubt; a distance rule explores instead.",
+)

@@ -1,0 +1,88 @@
+"""SIMPLE-EGO (Grobler 2016, section 4.3): a batch from the (m, -s) front."""
+
+from functools import partial
+
+import numpy as np
+
+from ..algorithms import Algorithm, Decision, Pick, Picture, Series, Situation
+from ..algorithms.landscape import mean_and_sigma
+from ..algorithms.options import Option, batch
+from ..search.fronts import evenly_spaced, positions
+from ..support.checks import Array
+
+FRONT_DESIGNS = 200  # Grobler's count
+
+
+def transfer(alpha: Array, a: float, b: float, unwise: bool) -> Array:
+    """Eqs. 4.3.1 and 4.3.2: a place on the front, from 0 at max s to 1 at min m."""
+    c = b / (1 - b)
+    place = (np.log10(a * alpha + 1) / np.log10(a + 1) + c) / (1 + c)
+    return 1 - place if unwise else place
+
+
+def propose(now: Situation, unwise: bool = False) -> Decision:
+    q, a, b = (now.options[key] for key in ("batch", "a", "b"))
+    b = 1 / q if b is None else b
+    land = now.landscape(now.reference())
+    front = land.front_unit[::-1]
+    front = front[evenly_spaced(mean_and_sigma(now.belief(front)), FRONT_DESIGNS)]
+    along = positions(mean_and_sigma(now.belief(front)))
+
+    picks: list[Pick] = []
+    marks = land.landmarks | ({} if now.options["search"] == "fast" else {"max EI": now.maximise(land.ei).unit})
+    for role in ("max EI", "min mean", "max sigma"):
+        nearest = np.argsort(np.linalg.norm(front - marks[role], axis=1))
+        picks.append(now.first_new(np.vstack([marks[role], front[nearest]]), role, picks))
+    alphas = np.linspace(0, 1, q - 2)[:-1]  # the last would be an end of the front again
+    for place in transfer(alphas, a, b, unwise):
+        picks.append(now.first_new(front[np.argsort(np.abs(along - place))], "on the front", picks))
+
+    def picture() -> Picture:
+        line = np.linspace(0, 1, 101)
+        series = [
+            Series("transfer curve", "line", line, transfer(line, a, b, unwise)),
+            Series("no bias", "dashed", [0, 1], [0, 1]),
+            Series("picks", "picks", alphas, transfer(alphas, a, b, unwise), np.arange(3, q)),
+        ]
+        caption = "Picks 1 to 3 are max EI, min m and max σ. The curve places the rest: a bends it, b lifts its start."
+        return Picture(f"Transfer: a = {a:g}, b = {b:.2g}", caption, "α", "0 = max σ, 1 = min m", series)
+
+    return Decision(picks, land.ei, "from the front of low mean against high σ", picture=picture)
+
+
+def _variant(name: str, idea: str, a: float, b: float | None) -> Algorithm:
+    options = (
+        batch(6, least=3),
+        Option(
+            "a",
+            "number",
+            a,
+            help="How strongly the picks crowd towards one end.",
+            low=0.01,
+            high=100,
+            label="Crowding a",
+        ),
+        Option(
+            "b",
+            "number",
+            b,
+            help="The share of the front that is skipped" + ("." if b else "; 1 / batch if unset."),
+            low=0,
+            high=0.95,
+            label="Skipped share b",
+        ),
+    )
+    return Algorithm(
+        name=f"simple-ego-{name}",
+        title=f"SIMPLE-EGO, {name}",
+        source="Grobler 2016",
+        idea=idea,
+        propose=partial(propose, unwise=name == "unwise"),
+        own_options=options,
+        family="Several designs a step",
+    )
+
+
+EXPLOIT = _variant("exploit", "Takes a batch from the (m, -s) front, crowded towards the lowest mean.", 60.0, 0.5)
+EXPLORE = _variant("explore", "Takes a batch spread evenly over the (m, -s) front.", 0.01, None)
+UNWISE = _variant("unwise", "Takes a batch crowded towards the largest σ, which clusters in one spot.", 60.0, 0.5)

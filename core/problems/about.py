@@ -1,0 +1,20 @@
+"""What is known of a problem beforehand."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..support.checks import Array
+
+
+@dataclass(frozen=True, eq=False)
+class About:
+    """What is known of a problem beforehand. It is for plots and error measures; algorithms never see it."""
+
+    title: str = "Your problem"
+    source: str = ""
+    teaches: str = ""
+    caveat: str = ""
+    x_opt: Array | None = None
+    f_opt: float | None = None
+    f_max: float | None = None
+    outline: Callable[[Array], Array] | None = None  # design -> (k, 2) points of a shape to draw

@@ -1,0 +1,26 @@
+"""How a catalogue problem is declared."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...support.checks import frozen
+from ..about import About
+from ..outcomes import Function
+from ..problem import Problem
+
+TOLERANCE = 1e-5
+
+
+def entry(
+    f: Function,
+    bounds: Any,
+    constraints: Sequence[Function] = (),
+    *,
+    x_opt: Any = None,
+    **about: Any,
+) -> Problem:
+    """A problem whose functions are plain arithmetic on x[0], x[1], ..., so they also take whole grids."""
+    problem = Problem(f, bounds, constraints, TOLERANCE)
+    problem.about = About(x_opt=None if x_opt is None else frozen(x_opt), **about)
+    problem.cheap = True
+    return problem

@@ -1,0 +1,53 @@
+"""What an evaluation gives, and how a user's function is called for it."""
+
+import math
+import os
+import traceback
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..support import limits
+from ..support.checks import Array, constraint_values, floats
+
+Function = Callable[[Array], Any]
+
+
+class Outcome(NamedTuple):
+    """One evaluation. A failed one has NaN in place of what failed, and `error` says why."""
+
+    f: float
+    g: Array
+    error: str = ""
+
+
+class Response(NamedTuple):
+    """How f or one g relates to a quantity that the user measures: it is sign · (quantity - limit)."""
+
+    name: str
+    sign: float = 1.0
+    limit: float = 0.0
+
+    def inward(self, quantity: Any) -> Any:
+        return self.sign * (quantity - self.limit)
+
+    def outward(self, value: Any) -> Any:
+        return self.limit + self.sign * value
+
+
+def call(label: str, function: Function, x: Array) -> tuple[float, str]:
+    """The value, or NaN and why there is none."""
+    try:
+        with np.errstate(all="ignore"):
+            result = function(x.copy())
+    except Exception as error:  # whatever the user's code raises is a failed evaluation
+        own = traceback.extract_tb(error.__traceback__)[1:2]
+        place = "".join(f" ({os.path.basename(frame.filename)}, line {frame.lineno})" for frame in own)
+        return math.nan, f"{label} raised {type(error).__name__}: {error}"[:300] + place
+    if result is None or isinstance(result, complex):
+        return math.nan, f"{label} returned {result}"
+    value = (floats if label == "f" else constraint_values)(result, f"The result of {label}")
+    if value.size != 1:
+        raise ValueError(f"{label} must return one number, but returned shape {value.shape}.")
+    return (value.item(), "") if abs(value.item()) < limits.MAGNITUDE else (math.nan, f"{label} is {value.item()}")

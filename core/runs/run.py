@@ -1,0 +1,274 @@
+"""The optimisation loop and its history."""
+
+import copy
+import os
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..problems.evaluations import Design, Evaluations
+from ..problems.problem import Problem, check_problem
+from ..support import limits
+from ..support.checks import Array, brief, designs, frozen, instance, integer
+from ..support.files import read_bytes, write_atomically
+from . import history, runfile
+from .arguments import checked_initial, checked_outcomes
+from .history import YOURS, Line, Round
+from .papers import get_paper
+from .replay import Replay, Steps
+from .settings import Settings
+from .step import Step
+from .stopping import Stop, stopping_reason
+
+Path = str | os.PathLike[str]
+
+
+class Run:
+    """One optimisation of a problem. Building it evaluates nothing.
+
+    Parameters
+    ----------
+    problem : Problem
+    algorithm : str
+        One of `algorithm_names(problem)`.
+    seed : int
+    initial : int or (n, d) array, optional
+        The size of the initial Latin hypercube, or the initial designs; by default 5d, and at least 10.
+    paper : str, optional
+        Start from a paper's initial size, model, maximiser and budget.
+    **options
+        The algorithm's options.
+
+    Examples
+    --------
+    >>> from egoscope.core import get_problem
+    >>> run = Run(get_problem("branin"), "ego", seed=0).until(evaluations=40)
+    >>> round(run.best.f, 2)
+    0.4
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        algorithm: str = "auto",
+        seed: int = 0,
+        initial: Any = None,
+        *,
+        paper: str | None = None,
+        **options: Any,
+    ) -> None:
+        check_problem(problem)
+        self.budget: int | None = None  # the default for until()
+        if paper is not None:
+            source = get_paper(paper)
+            initial = source.initial(problem) if initial is None else initial
+            options, self.budget = source.options_for(algorithm, problem) | options, source.budget(problem)
+        self.problem = problem
+        self.seed = integer(seed, "seed", 0, limits.SEED)
+        self.initial = checked_initial(problem, max(10, 5 * problem.d) if initial is None else initial)
+        self.lines: tuple[Line, ...] = (Line(Settings.of(problem, algorithm, options)),)
+        self.line = 0
+        self._replay = Replay(problem, self.seed, self.initial)
+
+    @property
+    def settings(self) -> Settings:
+        return self.lines[self.line].settings
+
+    @property
+    def algorithm(self) -> str:
+        return self.settings.name
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return self.settings.options
+
+    @property
+    def initial_size(self) -> int:
+        return self.initial if isinstance(self.initial, int) else len(self.initial)
+
+    @property
+    def rounds(self) -> tuple[Round, ...]:
+        return self.lines[self.line].rounds
+
+    @property
+    def data(self) -> Evaluations:
+        return self._replay.evaluations(self.rounds)
+
+    @property
+    def x(self) -> Array:
+        return self.data.x
+
+    @property
+    def f(self) -> Array:
+        return self.data.f
+
+    @property
+    def g(self) -> Array:
+        return self.data.g
+
+    @property
+    def best(self) -> Design | None:
+        """The best feasible design, or None."""
+        return self.data.best
+
+    @property
+    def least_violation(self) -> Design | None:
+        """The best design if any is feasible, else the one whose largest g is smallest."""
+        return self.data.leader
+
+    @property
+    def errors(self) -> dict[int, str]:
+        """Why evaluations failed, by row of `x`."""
+        causes = (self.rounds[index].outcomes[i].error for index, i in history.kept(self.rounds))
+        return {row: cause for row, cause in enumerate(causes) if cause}
+
+    @property
+    def steps(self) -> Sequence[Step]:
+        """The steps taken. Old ones are worked out again when read, which keeps a long run small."""
+        return Steps(self._replay, self.rounds)
+
+    @property
+    def stopped(self) -> Stop | None:
+        """The stopping rule that fires now, if any."""
+        if self._interrupted or not any(key.startswith("stop_") for key in self.settings.chosen):
+            return None
+        return stopping_reason(self.steps, history.step_starts(self.rounds), self.ask())
+
+    def ask(self) -> Step:
+        """The next decision. It changes nothing, so asking twice gives the same."""
+        if self._interrupted:
+            last = self.rounds[-1]
+            done = len(last.outcomes)
+            return replace(self.steps[-1], designs=last.x[done:], roles=last.roles[done:])
+        return self._replay.decided(self.rounds, self.settings)
+
+    def tell(self, x: Any, f: Any, g: Any = None) -> None:
+        """Record results: `x` (n, d), `f` (n,) and, with constraints, `g` (n, m). NaN marks a failure."""
+        x = self._checked_designs(x)
+        outcomes = checked_outcomes(self.problem, len(x), f, g)
+        if not len(x):
+            return
+        asked = self._replay.known(self.rounds, self.settings)
+        roles = dict(zip(map(tuple, asked.designs), asked.roles, strict=True)) if asked else {}
+        self._append(Round(self.settings, x, tuple(roles.get(tuple(row), YOURS) for row in x), outcomes))
+
+    def step(self, *, executor: Executor | None = None) -> Step:
+        """Ask, evaluate and tell. An `executor` evaluates the designs of a batch in parallel."""
+        self._advance(limits.EVALUATIONS, executor, None)
+        return self.steps[-1]
+
+    def until(
+        self,
+        evaluations: int | None = None,
+        *,
+        executor: Executor | None = None,
+        callback: Callable[["Run"], Any] | None = None,
+    ) -> "Run":
+        """Step until there are this many evaluations, never more, or until a stopping rule fires.
+
+        `callback` is called with the run after each evaluation, for example to save it.
+        """
+        goal = integer(self.budget if evaluations is None else evaluations, "evaluations", 0, limits.EVALUATIONS)
+        while len(self.x) < goal and not self.stopped:
+            self._advance(goal, executor, callback)
+        return self
+
+    def evaluate(self, x: Any, *, replacing: Iterable[int] = ()) -> None:
+        """Evaluate designs of your own as the next step, and set aside the rows `replacing` of `x`."""
+        x, dropped = self._checked_designs(x), self._checked_rows(replacing)
+        self._append(Round(self.settings, x, (YOURS,) * len(x), tuple(map(self.problem.evaluate, x)), dropped))
+
+    def drop(self, rows: Iterable[int]) -> None:
+        """Set rows of `x` aside from here on. The earlier steps and the run's file keep them."""
+        self._append(Round(self.settings, frozen(np.empty((0, self.problem.d))), (), (), self._checked_rows(rows)))
+
+    def branch(self, step: int | None = None, algorithm: str | None = None, **options: Any) -> "Run":
+        """Carry on from just before `step`, by default from here, on a new line. The old line stays."""
+        step = len(self.rounds) if step is None else integer(step, "step", 0, len(self.rounds))
+        integer(len(self.lines) + 1, "The number of branches", 1, limits.BRANCHES)
+        then = self.rounds[step].settings if step < len(self.rounds) else self.settings
+        settings = then.changed(self.problem, algorithm, options)
+        self.lines += (Line(settings, self.rounds[:step], self.line, step),)
+        self.line = len(self.lines) - 1
+        return self
+
+    def switch(self, line: int) -> "Run":
+        """Carry on with another of `lines`."""
+        self.line = integer(line, "line", 0, len(self.lines) - 1)
+        return self
+
+    def copy(self) -> "Run":
+        """An independent run with the same history."""
+        return copy.copy(self)
+
+    def save(self, path: Path) -> None:
+        """Write the run as JSON. The file is replaced in one move, so it is never half written."""
+        write_atomically(path, self.to_json())
+
+    def to_json(self) -> str:
+        return runfile.dumps(
+            runfile.Contents(self.problem, self.seed, self.initial, self.budget, self.lines, self.line)
+        )
+
+    @classmethod
+    def load(cls, path: Path, problem: Problem | None = None, **functions: Callable[..., Any]) -> "Run":
+        """Open a saved run. To carry on with Python functions, pass the `problem` and any `criterion` again."""
+        return cls.from_json(read_bytes(path), problem, **functions)
+
+    @classmethod
+    def from_json(cls, text: str | bytes, problem: Problem | None = None, **functions: Callable[..., Any]) -> "Run":
+        saved = runfile.loads(text, problem, functions)
+        run = cls(saved.problem, saved.lines[0].settings.name, saved.seed, saved.initial)
+        run.budget, run.lines, run.line = saved.budget, saved.lines, saved.line
+        return run
+
+    @property
+    def _interrupted(self) -> bool:
+        return bool(self.rounds) and not self.rounds[-1].finished
+
+    def _advance(self, goal: int, executor: Executor | None, callback: Callable[["Run"], Any] | None) -> None:
+        """Carry out the next step, or finish an interrupted one. Each result is recorded as it arrives."""
+        self.problem.require_function()
+        if executor is not None and not hasattr(executor, "map"):
+            raise ValueError(f"executor must be a concurrent.futures executor, not {brief(executor)}.")
+        instance(callback, Callable, "callback", "a function", optional=True)
+        room = goal - len(self.x)
+        if room < 1:
+            raise ValueError(f"A run can hold {limits.EVALUATIONS:,} evaluations, and this one is full.")
+        if self._interrupted:
+            earlier, current = self.rounds[:-1], self.rounds[-1]
+        elif self.settings.missing:
+            raise ValueError(f"To carry on, pass the Python function {self.settings.missing[0]}=... to Run.load.")
+        else:
+            step = self.ask()
+            earlier, current = self.rounds, Round(self.settings, step.designs[:room], step.roles[:room])
+        waiting = current.x[len(current.outcomes) :][:room]
+        for outcome in (executor.map if executor else map)(self.problem.evaluate, waiting):
+            current = replace(current, outcomes=(*current.outcomes, outcome))
+            self._set_rounds((*earlier, current))
+            if callback:
+                callback(self)
+
+    def _append(self, new: Round) -> None:
+        self._set_rounds((*self.rounds[:-1], *(last.closed() for last in self.rounds[-1:]), new))
+
+    def _set_rounds(self, rounds: tuple[Round, ...]) -> None:
+        self.lines = tuple(
+            replace(line, rounds=rounds) if i == self.line else line for i, line in enumerate(self.lines)
+        )
+
+    def _checked_designs(self, x: Any) -> Array:
+        x = designs(x, self.problem.d)
+        integer(len(self.x) + len(x), "The number of evaluations", 0, limits.EVALUATIONS)
+        return frozen(self.problem.box.within_reach(x))
+
+    def _checked_rows(self, rows: Iterable[int]) -> tuple[int, ...]:
+        instance(rows, Iterable, "Rows", "given as a list")
+        return tuple(sorted({integer(row, "A row of x", 0, len(self.x) - 1) for row in rows}))
+
+    def __repr__(self) -> str:
+        best = f"best f = {self.best.f:.6g}" if self.best else "none feasible"
+        return f"<Run of {self.settings} on {self.problem.name}: {len(self.x)} evaluations, {best}>"

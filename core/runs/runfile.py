@@ -1,0 +1,187 @@
+"""The run file: versioned JSON. docs/files.md describes it."""
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..problems.outcomes import Outcome
+from ..problems.problem import Problem, check_problem
+from ..problems.recipe import describe, rebuild
+from ..support import limits
+from ..support.checks import brief, designs, floats, frozen, instance, integer, one_of
+from ..support.files import check_size
+from .history import Line, Round
+from .settings import MissingFunction, Settings
+
+FORMAT = "egoscope-run"
+VERSION = 1
+
+
+class Contents(NamedTuple):
+    problem: Problem
+    seed: int
+    initial: Any
+    budget: int | None
+    lines: tuple[Line, ...]
+    line: int
+
+
+def dumps(contents: Contents) -> str:
+    table: dict[Settings, int] = {}
+    rounds: dict[Round, int] = {}  # lines share rounds, which are written once
+    lines = [
+        {
+            "settings": table.setdefault(line.settings, len(table)),
+            "parent": line.parent,
+            "fork": line.fork,
+            "rounds": _ranges([rounds.setdefault(one, len(rounds)) for one in line.rounds]),
+        }
+        for line in contents.lines
+    ]
+    written = [_write_round(one, table.setdefault(one.settings, len(table))) for one in rounds]
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "problem": describe(contents.problem),
+        "seed": contents.seed,
+        "initial": np.asarray(contents.initial).tolist(),
+        "budget": contents.budget,
+        "settings": [_write_settings(settings) for settings in table],
+        "line": contents.line,
+        "lines": lines,
+        "rounds": written,
+    }
+    return json.dumps(document, allow_nan=False) + "\n"
+
+
+def loads(text: str | bytes, problem: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
+    instance(text, str | bytes | bytearray, "A run file's content", "text")
+    check_problem(problem, optional=True)
+    check_size(text)
+    try:
+        document = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"The run file is truncated, damaged or not JSON: {error}.") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError("This is not an egoscope run file.")
+    version = integer(document.get("version"), "The run file's version", 1, 10**18)
+    if version > VERSION:
+        raise ValueError(
+            f"The run file has format version {version}; this egoscope reads up to version {VERSION}. Upgrade it."
+        )
+    try:
+        return _read(document, problem, functions)
+    except KeyError as error:
+        raise ValueError(f"The run file is damaged: {error} is missing.") from None
+    except (TypeError, AttributeError, IndexError, RecursionError) as error:
+        raise ValueError(f"The run file is damaged: {error}.") from None
+
+
+def _ranges(numbers: list[int]) -> list[list[int]]:
+    spans: list[list[int]] = []
+    for number in numbers:
+        if spans and spans[-1][1] == number:
+            spans[-1][1] += 1
+        else:
+            spans.append([number, number + 1])
+    return spans
+
+
+def _write_settings(settings: Settings) -> dict[str, Any]:
+    options = {key: {"python": getattr(v, "__name__", key)} if callable(v) else v for key, v in settings.values}
+    return {"algorithm": settings.name, "options": options}
+
+
+def _write_round(one: Round, settings: int) -> dict[str, Any]:
+    def plain(value: float) -> float | None:
+        return None if math.isnan(value) else value
+
+    return {
+        "settings": settings,
+        "x": one.x.tolist(),
+        "roles": one.roles,
+        "f": [plain(outcome.f) for outcome in one.outcomes],
+        "g": [list(map(plain, outcome.g.tolist())) for outcome in one.outcomes],
+        "errors": [outcome.error for outcome in one.outcomes],
+        "dropped": one.dropped,
+    }
+
+
+def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
+    problem = rebuild(document["problem"])
+    if given is not None:
+        _check_same(given, problem)
+        problem = given
+    integer(len(document["lines"]), "The number of branches", 1, limits.BRANCHES)
+    integer(len(document["settings"]), "The number of settings", 1, 2 * limits.BRANCHES)
+    integer(len(document["rounds"]), "The number of rounds", 0, 20 * limits.EVALUATIONS)
+    table = [_read_settings(problem, entry, functions) for entry in document["settings"]]
+    for name in functions:
+        one_of(name, {key for settings in table for key, value in settings.values if callable(value)}, "function")
+
+    def settings_of(entry: Any) -> Settings:
+        return table[integer(entry["settings"], "A settings number", 0, len(table) - 1)]
+
+    rounds = [_read_round(problem, settings_of(entry), entry) for entry in document["rounds"]]
+    lines = []
+    for index, entry in enumerate(document["lines"]):
+        own: list[Round] = []
+        for start, end in entry["rounds"]:
+            own += rounds[
+                integer(start, "A round number", 0, len(rounds)) : integer(end, "A round number", start, len(rounds))
+            ]
+            integer(len(own), "The number of steps", 0, 2 * limits.EVALUATIONS)
+        _check_counts(own)
+        parent = None if entry["parent"] is None else integer(entry["parent"], "A line's parent", 0, index - 1)
+        lines.append(Line(settings_of(entry), tuple(own), parent, integer(entry["fork"], "A line's fork", 0, len(own))))
+    budget = None if document["budget"] is None else integer(document["budget"], "budget", 0, limits.EVALUATIONS)
+    line = integer(document["line"], "The current line", 0, len(lines) - 1)
+    return Contents(problem, document["seed"], document["initial"], budget, tuple(lines), line)
+
+
+def _check_same(given: Problem, saved: Problem) -> None:
+    """Python functions cannot be compared, but catalogue problems and formulas can."""
+    if not np.array_equal(given.bounds, saved.bounds) or given.n_constraints != saved.n_constraints:
+        raise ValueError(
+            f"The file is for bounds {saved.bounds.tolist()} and {saved.n_constraints} constraint(s), "
+            f"which {given!r} does not have."
+        )
+    ours, theirs = ((one.recipe, one.sign, one.noise, one.noise_seed) for one in (given, saved))
+    if given.cheap and saved.cheap and ours != theirs:
+        raise ValueError(f"The file holds the results of another function than {given!r}. Load it without a problem.")
+
+
+def _read_settings(problem: Problem, entry: Any, functions: Mapping[str, Callable[..., Any]]) -> Settings:
+    options = {
+        key: functions.get(key, MissingFunction(str(value["python"]))) if isinstance(value, dict) else value
+        for key, value in entry["options"].items()
+    }
+    return Settings.of(problem, entry["algorithm"], options)
+
+
+def _read_round(problem: Problem, settings: Settings, entry: Any) -> Round:
+    x = problem.box.within_reach(designs(entry["x"] or np.empty((0, problem.d)), problem.d))
+    f = floats(entry["f"], "f")
+    g = floats(entry["g"] or np.empty((0, problem.n_constraints)), "g")
+    roles, errors = entry["roles"], entry["errors"]
+    sizes_fit = f.ndim == 1 and len(errors) == len(f) <= len(x) == len(roles)
+    if not sizes_fit or g.shape != (len(f), problem.n_constraints):
+        raise ValueError(f"The run file is damaged: x, f, g and roles do not match in {brief(entry)}.")
+    if (np.abs(np.append(f, g)) >= limits.MAGNITUDE).any():
+        raise ValueError("The run file is damaged: a result is infinite or too large.")
+    outcomes = tuple(Outcome(float(f[i]), frozen(g[i]), str(errors[i])) for i in range(len(f)))
+    dropped = tuple(sorted({integer(row, "A dropped row", 0, limits.EVALUATIONS) for row in entry["dropped"]}))
+    return Round(settings, frozen(x), tuple(map(str, roles)), outcomes, dropped)
+
+
+def _check_counts(rounds: list[Round]) -> None:
+    count = 0
+    for one in rounds:
+        if one.dropped and one.dropped[-1] >= count:
+            raise ValueError("The run file is damaged: it drops a design that does not exist.")
+        count += len(one.outcomes) - len(one.dropped)
+        if count > limits.EVALUATIONS:
+            raise ValueError(f"The run file has more than the limit of {limits.EVALUATIONS:,} evaluations.")

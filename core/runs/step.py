@@ -1,0 +1,199 @@
+"""One decision of an algorithm."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..algorithms import Criterion, Decision, Pick, Picture, Situation
+from ..algorithms.criterion import Reference, emptiness
+from ..algorithms.landscape import Landscape
+from ..algorithms.pictures import profile
+from ..problems.evaluations import Evaluations
+from ..search import Front, latin_hypercube
+from ..space.distances import farthest
+from ..support.checks import Array, designs, frozen, instance, integer
+from ..support.lazy import cached_property
+from ..support.threads import one_blas_thread
+from ..support.wording import count, symbols
+from ..surrogate.belief import Belief, Models
+from ..surrogate.kriging import Kriging, is_constant
+from .history import INITIAL
+from .settings import Settings
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Step:
+    """An immutable record of one decision: a pure function of settings, seed and the evaluations so far.
+
+    Attributes
+    ----------
+    index : int
+        Its place in the run; 0 is the initial design.
+    designs : (q, d) array
+    roles : tuple of str
+        Why each design was taken, such as "max EI" or "yours".
+    dropped : tuple of int
+        Rows of `data` that the user set aside in this step.
+    """
+
+    index: int
+    settings: Settings
+    designs: Array
+    roles: tuple[str, ...]
+    situation: Situation
+    decision: Decision
+    models: Models | None
+    dropped: tuple[int, ...] = ()
+
+    @property
+    def data(self) -> Evaluations:
+        """The evaluations that the decision was based on."""
+        return self.situation.data
+
+    @property
+    def objective(self) -> Kriging | None:
+        """The model of f; None for the initial design and for methods without Kriging."""
+        return self.models.objective if self.models else None
+
+    @property
+    def constraints(self) -> tuple[Kriging, ...]:
+        return self.models.constraints if self.models else ()
+
+    @property
+    def criterion(self) -> Criterion | None:
+        return self.decision.criterion
+
+    @property
+    def reference(self) -> Reference | None:
+        """The f_min of the criterion, if it has one."""
+        return self.decision.reference
+
+    @property
+    def phase(self) -> str:
+        return self.decision.phase
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Every fallback that was taken, in words."""
+        notes = [*self.decision.notes, *(pick.note for pick in self.decision.picks if pick.note)]
+        for name, model in self.named_models.items():
+            if model.conflicts:
+                notes.append(f"One design has different values of {name}; the difference is treated as noise.")
+            if model.nugget_raised:
+                notes.append(f"The nugget for {name} was raised to {model.nugget:.1e}, so that R would factorise.")
+        if (self.models or self.decision.surrogate) and self.data.failed.any():
+            notes.append(f"{count(self.data.failed.sum(), 'evaluation')} failed; the search keeps away from there.")
+        if outside := self.data.outside.sum():
+            notes.append(
+                f"Outside the bounds: {count(outside, 'design')}, which the models use but which cannot be best."
+            )
+        if self.settings.missing:
+            notes.append("This run's own criterion was a Python function and is not in the file; EI·PF is drawn.")
+        return tuple(dict.fromkeys(notes))
+
+    @property
+    def named_models(self) -> dict[str, Kriging]:
+        if self.models is None:
+            return {}
+        merged = len(self.constraints) < self.data.g.shape[1]
+        names = ["the largest g"] if merged else symbols(len(self.constraints))[1:]
+        return {"f": self.models.objective} | dict(zip(names, self.constraints, strict=True))
+
+    def belief(self, x: Any) -> Belief:
+        box = self.situation.box
+        return Belief(box.to_unit(designs(x, box.d)), self.models)
+
+    def score(self, x: Any) -> Array:
+        """The function that was maximised, at (n, d) designs; larger is better.
+
+        For EI, feasibility and their products it is the natural logarithm. For a method that
+        maximises nothing, it is NaN.
+        """
+        belief = self.belief(x)
+        if self.criterion is None or not len(belief.unit):
+            return np.full(len(belief.unit), np.nan)
+        with one_blas_thread():
+            return self.criterion(belief)
+
+    @property
+    def landscape(self) -> Landscape | None:
+        return self.situation.landscape(self.reference or self.situation.reference()) if self.models else None
+
+    @property
+    def front(self) -> Front | None:
+        """The front of (m, -s), on the modelled scale."""
+        return self.landscape.front if self.landscape else None
+
+    @property
+    def ei_front(self) -> Front | None:
+        """The front of (-T1, -T2), where T1 + T2 = EI."""
+        return self.landscape.ei_front if self.landscape else None
+
+    @cached_property
+    def picture(self) -> Picture | None:
+        with one_blas_thread():
+            if self.decision.picture:
+                return self.decision.picture()
+            if self.criterion and self.models:
+                return profile(self.situation, self.decision.picks[0], {self.criterion.label: self.criterion})
+        return None
+
+    def stage(self, pick: int) -> "Step":
+        """For a batch chosen one by one: the step as it stood when the design in row `pick` was chosen."""
+        if not 0 < integer(pick, "pick", 0, math.inf) < len(self.decision.stages):
+            return self
+        models, criterion = self.decision.stages[pick]
+        decision = replace(self.decision, criterion=criterion)
+        return replace(self, situation=self.situation.using(models), decision=decision, models=models)
+
+    def __repr__(self) -> str:
+        return f"<Step {self.index} of {self.settings.name}: {count(len(self.designs), 'design')}>"
+
+
+def check_step(step: Any) -> None:
+    instance(step, Step, "step", "a Step, such as run.ask() or run.steps[3]")
+
+
+def decide(index: int, settings: Settings, now: Situation, initial: Array | None) -> Step:
+    """The step that follows from this situation. `initial` is the user's own initial design, if any."""
+    algorithm = settings.algorithm
+    if now.data.spent < now.initial:
+        x = _initial_design(now, initial)
+        picks = [Pick(unit, INITIAL) for unit in now.box.to_unit(x)]
+        decision = Decision(picks, emptiness(now.unit), "to fill the box, before any model is fitted")
+        return Step(index, settings, frozen(x), (INITIAL,) * len(x), now, decision, None)
+    with one_blas_thread():
+        cause = _nothing_to_model(now)
+        if cause and not (algorithm.without_sigma and len(now.data.ranking)):
+            picks = []
+            for _ in range(now.options.get("batch", 1)):
+                picks.append(now.space_filling(cause, picks))
+            decision = Decision(picks, emptiness(now.unit), "as far as can be from all other designs")
+        else:
+            decision = algorithm.propose(now)
+        modelled = len(now.data.ranking) and not algorithm.without_sigma
+        now = now.using(decision.models) if decision.models else now
+        x = frozen([now.box.from_unit(pick.unit) for pick in decision.picks])
+        roles = tuple(pick.role for pick in decision.picks)
+        return Step(index, settings, x, roles, now, decision, now.models if modelled else None)
+
+
+def _initial_design(now: Situation, given: Array | None) -> Array:
+    """As many designs as are lacking: those of the full initial design that are farthest from any evaluated."""
+    full = now.box.from_unit(latin_hypercube(now.initial, now.box.d, now.seed)) if given is None else given
+    if np.array_equal(full[: now.data.spent], now.data.x):
+        return full[now.data.spent :]
+    return full[sorted(farthest(now.box.to_unit(full), now.unit, now.initial - now.data.spent))]
+
+
+def _nothing_to_model(now: Situation) -> str:
+    usable = now.data.ranking
+    if len(usable) < 3 or len(set(map(bytes, now.data.x[usable]))) < 3:
+        return "Fewer than three different designs have a result, too few for a model"
+    if now.data.leader is None:
+        return "No design inside the bounds has a result, so there is no value to beat"
+    if is_constant(now.data.f[usable]) and (now.best or all(map(is_constant, now.data.g[usable].T))):
+        return "f is constant so far, so a model has nothing to learn"
+    return ""

@@ -1,0 +1,1 @@
+"""Where one may look, and the map to the unit cube."""

@@ -1,0 +1,1 @@
+"""Argument checks, limits, wording, caches, files and threads."""
