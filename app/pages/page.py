@@ -1,6 +1,6 @@
 """What every page has in common."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,9 @@ from ...core import Run
 from ..state.explorer import Explorer
 from ..state.links import encode
 from ..state.study_job import StudyJob
-from ..state.worker import Worker
+from ..state.worker import Action, Worker
 from ..ui.components import SiteLayout
+from ..ui.internals import Session
 
 
 @dataclass
@@ -38,7 +39,14 @@ class Page(pn.viewable.Viewer):
         super().__init__()
         self.visit, self.site = visit, visit.site
         self.worker: Worker[Any] = Worker(
-            self.prepare, self.draw, self.site.tell, unfinished=self.unfinished, idle=self.idle, busy=self.busy
+            Session(),
+            self.prepare,
+            self.draw,
+            self.site.tell,
+            unfinished=self.unfinished,
+            idle=self.idle,
+            refine=self.refine,
+            busy=self.busy,
         )
 
     def prepare(self) -> Any:
@@ -52,6 +60,10 @@ class Page(pn.viewable.Viewer):
 
     def idle(self) -> None:
         """Work that can be done while the visitor is looking."""
+
+    def refine(self) -> Iterable[Action | None]:
+        """Finer detail for a view at rest, in short pieces of work. Each may yield a change to the page."""
+        return ()
 
     def busy(self, working: bool) -> None:
         """Show that the page is working."""

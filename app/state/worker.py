@@ -3,20 +3,18 @@
 import asyncio
 import logging
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import Any, Generic, TypeVar
-
-import panel as pn
-from bokeh.core.property.validation import validate
-from panel.io.state import set_curdoc
+from contextlib import AbstractContextManager, suppress
+from functools import partial
+from typing import Any, Generic, Protocol, TypeVar
 
 T = TypeVar("T")
 Action = Callable[[], Any]
 
 _log = logging.getLogger("egoscope")
 _MOST_WAITING = 12  # a held-down key must not queue up minutes of work
+_REST = 0.25  # seconds without a request, after which the view counts as resting
 _spare_core = threading.Lock()  # one look-ahead at a time across all visitors, so that real requests come first
 
 
@@ -28,37 +26,55 @@ def explain(error: Exception) -> str:
     return f"That did not work ({type(error).__name__}: {error}). Your run is unchanged."
 
 
+class Connection(Protocol):
+    """The way to one visitor's screen. `ui.internals.Session` explains each part."""
+
+    @property
+    def served(self) -> bool: ...
+    @property
+    def loading(self) -> bool: ...
+    def when_loaded(self, action: Action) -> None: ...
+    def start(self, task: Action) -> None: ...
+    def soon(self, action: Action) -> None: ...
+    def drawing(self) -> AbstractContextManager[Any]: ...
+    def unchecked(self) -> AbstractContextManager[Any]: ...
+
+
 class Worker(Generic[T]):
     """Actions that arrive while one is running are carried out together, and drawn once.
 
     Parameters
     ----------
+    connection : the way to the screen
     prepare : works out what to draw, in the worker's thread
     draw : changes the page, on the event loop
     report : shows an error, on the event loop
     unfinished : whether `prepare` has more to do, and should run again
     idle : optional work for when nothing is waiting
+    refine : optional work after that, in short pieces; each yields None, or a change to the page
     busy : told when work starts and ends
     """
 
     def __init__(
         self,
+        connection: Connection,
         prepare: Callable[[], T],
         draw: Callable[[T], None],
         report: Callable[[str], None],
         *,
         unfinished: Callable[[], bool] = bool,
         idle: Action | None = None,
+        refine: Callable[[], Iterable[Action | None]] = tuple,
         busy: Callable[[bool], None] | None = None,
     ) -> None:
         self._prepare, self._draw, self._report = prepare, draw, report
         self._unfinished, self._idle, self._busy = unfinished, idle, busy or (lambda _: None)
         self._waiting: list[tuple[str, Action]] = []
         self._running = self._closed = False
-        self._doc = pn.state.curdoc if pn.state.curdoc and pn.state.curdoc.session_context else None
+        self._connection, self._refine = connection, refine
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="egoscope")
-        if self._doc and idle and not pn.state.loaded:
-            pn.state.onload(self._start_idle)
+        if idle:
+            connection.when_loaded(self._start_idle)
 
     def submit(self, action: Action = bool, key: str = "") -> None:
         """An action with a `key` replaces one with the same key that is last in the queue."""
@@ -66,14 +82,15 @@ class Worker(Generic[T]):
             self._waiting.pop()
         if key or len(self._waiting) < _MOST_WAITING:
             self._waiting.append((key, action))
-        if self._doc is None:  # a notebook or a script, where there is no loop to keep free
+        if not self._connection.served:  # a notebook or a script, where there is no loop to keep free
             self.now()
             while self._unfinished():
                 self.now()
+            for change in filter(None, self._refine()):
+                self._change(change)
         elif not self._running and not self._closed:
             self._running = True
-            with set_curdoc(self._doc):
-                pn.state.execute(self._drain)
+            self._connection.start(self._drain)
 
     def now(self) -> None:
         """Work and draw on the spot, as for a page's first picture."""
@@ -83,28 +100,16 @@ class Worker(Generic[T]):
         self._closed = True
         self._thread.shutdown(wait=False, cancel_futures=True)
 
-    @contextmanager
-    def drawing(self) -> Iterator[None]:
-        """Changes made inside reach the browser as one message."""
-        with set_curdoc(self._doc), pn.io.hold(self._doc):  # type: ignore[arg-type]
-            yield
-
-    @property
-    def _loading(self) -> bool:
-        """Between sending the page and hearing that it is ready, Panel drops changes that are made under a hold."""
-        session = getattr(self._doc and self._doc.session_context, "session", None)
-        with set_curdoc(self._doc):
-            return bool(session and session.connection_count and not pn.state.loaded)
-
     async def _drain(self) -> None:
+        connection = self._connection
         try:
             while not self._closed:
                 work = asyncio.wrap_future(self._thread.submit(self._work, self._take()))
-                if not (await asyncio.wait([work], timeout=0.25))[0] and not (self._closed or self._loading):
-                    with self.drawing():
+                if not (await asyncio.wait([work], timeout=0.25))[0] and not (self._closed or connection.loading):
+                    with connection.drawing():
                         self._busy(True)
                 await asyncio.wait([work])
-                while self._loading and not self._closed:
+                while connection.loading and not self._closed:
                     await asyncio.sleep(0.02)
                 if self._closed:
                     return
@@ -113,7 +118,7 @@ class Worker(Generic[T]):
                     break
             if self._idle and not self._closed:
                 # After a pause, so that a browser on this machine paints before the thread competes with it.
-                asyncio.get_running_loop().call_later(0.3, self._start_idle)
+                asyncio.get_running_loop().call_later(_REST, self._start_idle)
         finally:
             self._running = False
 
@@ -135,12 +140,10 @@ class Worker(Generic[T]):
         return outcome, "\n".join(dict.fromkeys(errors))
 
     def show(self, outcome: T | None, error: str) -> None:
-        with self.drawing():
+        with self._connection.drawing():
             try:
                 if outcome is not None:
-                    # Checking every array against its schema costs more than sending it. But a notebook
-                    # encodes each change on the spot, and Bokeh's encoding relies on the checks.
-                    with validate(self._doc is None):
+                    with self._connection.unchecked():
                         self._draw(outcome)
             except Exception as failure:
                 error = explain(failure)
@@ -148,18 +151,39 @@ class Worker(Generic[T]):
             if error:
                 self._report(error)
 
-    def _start_idle(self) -> None:
-        if not (self._closed or self._running):
-            self._thread.submit(self._look_ahead)
+    def _change(self, change: Action) -> None:
+        if not self._wanted_elsewhere:
+            with self._connection.drawing(), self._connection.unchecked():
+                change()
 
-    def _look_ahead(self) -> None:
-        """It waits its turn, unless this visitor wants something first."""
-        while self._idle and not (self._closed or self._running):
-            if _spare_core.acquire(timeout=0.02):
-                try:
-                    self._idle()
-                except ValueError:  # it will come up again, and be shown, when the step is really taken
-                    pass
-                finally:
-                    _spare_core.release()
+    @property
+    def _wanted_elsewhere(self) -> bool:
+        return self._closed or self._running
+
+    def _start_idle(self) -> None:
+        if not self._wanted_elsewhere:
+            self._thread.submit(self._spend_idle_time)
+
+    def _spend_idle_time(self) -> None:
+        """Each piece waits its turn, and the rest is dropped as soon as this visitor wants something."""
+        pieces = self._idle_pieces()
+        while not self._wanted_elsewhere:
+            if not _spare_core.acquire(timeout=0.02):
+                continue
+            try:
+                if change := next(pieces):
+                    self._connection.soon(partial(self._change, change))
+            except StopIteration:
                 return
+            except Exception as error:
+                explain(error)
+                return
+            finally:
+                _spare_core.release()
+
+    def _idle_pieces(self) -> Iterator[Action | None]:
+        with suppress(ValueError):  # it will come up again, and be shown, when the step is really taken
+            if self._idle:
+                self._idle()
+        yield None
+        yield from self._refine()

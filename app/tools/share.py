@@ -8,6 +8,7 @@ import panel as pn
 from ..export import FORMATS, export
 from ..state import links
 from ..state.worker import Worker
+from ..ui.internals import Session
 from ..ui.widgets import column, press, prose, styled, tag
 from .tool import Tool
 
@@ -20,7 +21,7 @@ class ShareTool(Tool):
         self.progress = styled(pn.indicators.Progress, value=0, max=100, visible=False)
         # Exports have a worker of their own, so that stepping goes on meanwhile.
         self._exports: Worker[Any] = Worker(
-            self._work, self._report, self.site.tell, unfinished=lambda: bool(self._job)
+            Session(), self._work, self._report, self.site.tell, unfinished=lambda: bool(self._job)
         )
         self._job: Any = None
         buttons = [

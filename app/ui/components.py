@@ -6,10 +6,11 @@ from importlib.resources import files
 from typing import Any, ClassVar
 
 import param
-from panel.custom import Child, Children, JSComponent
+from panel.custom import Child, Children
 
 from ...core.support import limits
 from ...core.support.wording import figure
+from .internals import QuickComponent
 
 
 def asset(path: str) -> str:
@@ -24,18 +25,7 @@ def _styles(*names: str) -> list[str]:
     return [asset(f"web/{name}.css") for name in ("base", *names)]
 
 
-class _Component(JSComponent):
-    @classmethod
-    def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
-        """Tag this component's model only, as nested ones tag their own.
-
-        Panel's version searches all of the page's plots at every update, which takes longer than drawing them.
-        """
-        if f"__ref:{ref}" not in props.tags:
-            props.tags.append(f"__ref:{ref}")
-
-
-class SiteLayout(_Component):
+class SiteLayout(QuickComponent):
     """The header, the theme, the address bar and messages."""
 
     body = Child()
@@ -65,7 +55,7 @@ class SiteLayout(_Component):
         self._send_msg({"name": name, "content": base64.b64encode(content).decode()})
 
 
-class StepperLayout(_Component):
+class StepperLayout(QuickComponent):
     """The transport bar, the sentence, switches and keys, round the plots and a drawer."""
 
     controls = Child()
@@ -94,7 +84,7 @@ class StepperLayout(_Component):
         self._on_command(str(data["name"]), data["value"])
 
 
-class PlotGrid(_Component):
+class PlotGrid(QuickComponent):
     """A grid of plots with their titles, colour bars, help and legend."""
 
     plots = Children()
@@ -108,7 +98,7 @@ class PlotGrid(_Component):
     _stylesheets: ClassVar[list[str]] = _styles("grid")
 
 
-class TextTable(_Component):
+class TextTable(QuickComponent):
     """A table whose cells are always shown as text."""
 
     content = param.Dict({})
@@ -132,7 +122,7 @@ class TextTable(_Component):
         self.content = {"title": title, "header": header, "rows": body, "marked": list(marked)}
 
 
-class Whole(_Component):
+class Whole(QuickComponent):
     """A field for a whole number."""
 
     label = param.String()
@@ -146,7 +136,7 @@ class Whole(_Component):
         super().__init__(label=label, value=value, least=least, margin=(3, 0), styles={"width": "6.6em"})
 
 
-class Upload(_Component):
+class Upload(QuickComponent):
     """A file field. It refuses in the browser what the server's socket would hang up on."""
 
     label = param.String()

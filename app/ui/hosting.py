@@ -11,8 +11,9 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
-from panel.io.resources import LOCAL_DIST
 from tornado.websocket import WebSocketClosedError
+
+from .internals import send_at_once, use_local_styles
 
 _tidying: asyncio.TimerHandle | None = None
 
@@ -22,9 +23,8 @@ def host(doc: Document, on_leaving: Callable[[], None]) -> None:
     # A picture is some seventy writes, and after each the event loop waits this long for a computing thread.
     sys.setswitchinterval(2e-4)
     logging.getLogger("asyncio").addFilter(_worth_logging)
-    # Panel sets this only in the process that sent the HTML; any other would fetch its styles from the web.
-    doc.template_variables["dist_url"] = f"{pn.state.rel_path or '.'}/{LOCAL_DIST}".removeprefix("./")
-    pn.state.onload(lambda: _send_at_once(doc))
+    use_local_styles(doc)
+    pn.state.onload(lambda: send_at_once(doc))
     # A full collection over thirty pages stops them all for half a second, so pages are exempt until one closes.
     pn.state.onload(gc.freeze)
 
@@ -41,13 +41,6 @@ def host(doc: Document, on_leaving: Callable[[], None]) -> None:
 def _worth_logging(record: logging.LogRecord) -> bool:
     """A tab that closes while a picture is on its way is no fault, and needs no traceback."""
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
-
-
-def _send_at_once(doc: Any) -> None:
-    """Without this, TCP holds the end of each picture back for about 40 ms. Bokeh has no public way to the socket."""
-    with contextlib.suppress(AttributeError, AssertionError):
-        for connection in doc.session_context.session._subscribed_connections:
-            connection._socket.set_nodelay(True)
 
 
 def _return_memory() -> None:

@@ -51,6 +51,11 @@ def prose(*tags: str) -> pn.pane.HTML:
     return styled(pn.pane.HTML, object="".join(tags), disable_math=True, margin=0)
 
 
+def formula(tex: str, **params: Any) -> pn.pane.LaTeX:
+    """A typeset formula. Pass only the project's own TeX, never a user's text."""
+    return styled(pn.pane.LaTeX, object=rf"$$\displaystyle {tex}$$", renderer="mathjax", **params)
+
+
 def on_edit(widget: Any, action: Callable[[Any], Any]) -> Callable[..., None]:
     """Call `action` when the user changes the widget. Returns a setter that does not count as a change."""
     quiet = False

@@ -1,0 +1,106 @@
+"""Every reach into Panel's and Bokeh's private parts. The browser's are in assets/web/mend.js.
+
+Each has a test that fails when an upgrade removes what it relies on, and each falls back to something that
+works, only slower.
+"""
+
+import contextlib
+import importlib
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+from panel.custom import JSComponent
+
+
+def _optional(module: str, name: str) -> Any:
+    """A name that the library does not document, or None once it is gone."""
+    try:
+        return getattr(importlib.import_module(module), name)
+    except (ImportError, AttributeError):
+        return None
+
+
+class QuickComponent(JSComponent):
+    @classmethod
+    def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
+        """Tag this component's model only, as nested ones tag their own.
+
+        Panel's version searches all of the page's plots at every update, which takes longer than drawing them.
+        """
+        if f"__ref:{ref}" not in props.tags:
+            props.tags.append(f"__ref:{ref}")
+
+
+class Session:
+    """The connection to the visitor whose request is being served, as a `Worker` needs it."""
+
+    def __init__(self) -> None:
+        doc = pn.state.curdoc
+        self._doc = doc if doc and doc.session_context else None
+
+    @property
+    def served(self) -> bool:
+        """False in a notebook or a script."""
+        return self._doc is not None
+
+    @property
+    def loading(self) -> bool:
+        """Between sending the page and hearing that it is ready, Panel drops changes that are made under a hold.
+
+        Before the browser connects they are safe. Only Bokeh's own session knows whether it has.
+        """
+        with self._current():
+            if self._doc is None or pn.state.loaded:
+                return False
+        try:
+            return bool(self._doc.session_context.session.connection_count)  # type: ignore[union-attr]
+        except AttributeError:
+            return getattr(self._doc.session_context, "session", True) is not None
+
+    def when_loaded(self, action: Callable[[], None]) -> None:
+        if self.served and not pn.state.loaded:
+            pn.state.onload(action)
+
+    def start(self, task: Callable[[], Any]) -> None:
+        """Run a coroutine function on the event loop."""
+        with self._current():
+            pn.state.execute(task)
+
+    def soon(self, action: Callable[[], None]) -> None:
+        """From any thread, run `action` on the event loop."""
+        if self._doc:
+            self._doc.add_next_tick_callback(action)
+
+    @contextlib.contextmanager
+    def drawing(self) -> Iterator[None]:
+        """Changes made inside reach the browser as one message."""
+        with self._current(), pn.io.hold(self._doc):  # type: ignore[arg-type]
+            yield
+
+    def unchecked(self) -> contextlib.AbstractContextManager[Any]:
+        """Checking every array against its schema costs more than sending it.
+
+        But a notebook encodes each change on the spot, and Bokeh's encoding relies on the checks.
+        """
+        validate = _optional("bokeh.core.property.validation", "validate")
+        return validate(not self.served) if validate else contextlib.nullcontext()
+
+    def _current(self) -> contextlib.AbstractContextManager[Any]:
+        """Panel acts on the current document, which in a timer's callback may be another visitor's."""
+        set_curdoc = _optional("panel.io.state", "set_curdoc")
+        return set_curdoc(self._doc) if set_curdoc else contextlib.nullcontext()
+
+
+def use_local_styles(doc: Document) -> None:
+    """Panel sets this only in the process that sent the HTML; any other would fetch its styles from the web."""
+    folder = _optional("panel.io.resources", "LOCAL_DIST") or "static/extensions/panel/"
+    doc.template_variables["dist_url"] = f"{pn.state.rel_path or '.'}/{folder}".removeprefix("./")
+
+
+def send_at_once(doc: Any) -> None:
+    """Without this, TCP holds the end of each picture back for about 40 ms. Bokeh has no public way to the socket."""
+    with contextlib.suppress(AttributeError, AssertionError):
+        for connection in doc.session_context.session._subscribed_connections:
+            connection._socket.set_nodelay(True)
