@@ -23,7 +23,8 @@ from tests.helpers import started
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 PAGES = {
-    str(page.relative_to(ROOT)): page.read_text("utf-8") for page in [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+    str(page.relative_to(ROOT)): page.read_text("utf-8")
+    for page in [*sorted(ROOT.glob("*.md")), *sorted(DOCS.rglob("*.md"))]
 }
 
 

@@ -1,0 +1,41 @@
+"""What users saved with a release opens whole. Each folder here was written by the release that it is named for."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from egoscope.core import Problem, Run, Study
+
+HERE = Path(__file__).parent
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("*/**/*.json")), ids=lambda path: path.name[:20])
+def test_a_run_file_keeps_everything_also_when_saved_again(path):
+    written = json.loads(path.read_text("utf-8"))
+    for run in (Run.load(path), Run.from_json(Run.load(path).to_json())):
+        assert [step.designs.tolist() for step in run.steps] == [one["x"] for one in written["rounds"]]
+        for key in "fg":
+            values = np.array([value for one in written["rounds"] for value in one[key]], dtype=float)
+            np.testing.assert_array_equal(getattr(run, key), values)
+        assert [list(response) for response in run.problem.responses] == written["problem"]["responses"]
+        options = {key: value for key, value in written["settings"][0]["options"].items() if key != "criterion"}
+        assert options.items() <= run.options.items() and len(run.ask().designs)
+
+
+def test_a_study_resumes_from_its_folder_without_running_anything(tmp_path):
+    folder, fresh = shutil.copytree(HERE / "0.1.0" / "study", tmp_path / "study"), []
+    own = Problem.from_formulas("(a-0.3)^2", {"a": (0, 1)}, maximise=True)
+    studies = Study(["g24"], ["auto", "socu:noise=0.01"], 1, 12), Study({"own": own}, ["ego"], 1, 11)
+    results = [study.run(folder, workers=0, progress=False, callback=fresh.append) for study in studies]
+    assert fresh == [] and [len(result.run.x) for part in results for result in part] == [12, 12, 11]
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("*/*.py.txt")), ids=lambda path: path.name)
+def test_an_exported_script_runs(path):
+    names, saved = {}, Run.load(path.with_name(path.name.replace(".py.txt", ".json")))
+    exec(path.read_text("utf-8"), names)
+    assert names["run"].x.shape == saved.x.shape
+    np.testing.assert_allclose(names["run"].x[:5], saved.x[:5])
