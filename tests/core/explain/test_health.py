@@ -1,0 +1,31 @@
+"""Health checks."""
+
+import numpy as np
+import pytest
+
+from egoscope.core import health_checks
+from tests.helpers import started, told
+
+LINE = np.linspace(0, 1, 12)[:, None]
+SCATTER = np.random.default_rng(0).random((20, 2))
+CROWD = np.vstack([LINE, 0.3 + 1e-6 * LINE[:6]])
+AILMENTS = {
+    "theta": lambda: told(SCATTER, np.sin(6 * SCATTER[:, 0]), algorithm="ego"),
+    "nugget": lambda: told(CROWD, np.sin(3 * CROWD[:, 0]), algorithm="ego", nugget=0.0, theta=1.0),
+    "residuals": lambda: told(np.linspace(0, 1, 30)[:, None], np.arange(30) == 14, algorithm="ego"),
+    "flat": lambda: started("branin", "custom", criterion="0 * m"),
+    "underflow": lambda: started("branin", "ego", f_min=-1e6),
+    "piling": lambda: told(CROWD, np.square(CROWD[:, 0] - 0.3), algorithm="ego"),
+    "infeasible": lambda: started("g06", "socu"),
+    "missed-peak": lambda: started("branin", "ego", 41, 40, search="de"),
+}
+
+
+@pytest.mark.parametrize("name", AILMENTS)
+def test_each_ailment_is_found_with_a_cause_and_a_remedy(name):
+    findings = {finding.name: finding for finding in health_checks(AILMENTS[name]().ask())}
+    assert findings[name].cause and findings[name].remedy
+
+
+def test_a_sound_step_gets_a_clean_bill():
+    assert health_checks(started("forrester", "ego", 8, 8).ask()) == []
