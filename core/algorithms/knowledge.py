@@ -21,6 +21,8 @@ from ..surrogate.selection import fit_likeliest
 from ..surrogate.success import SuccessModel
 from .criterion import Criterion, Reference
 
+_SHARED_SETTINGS = ("kernel", "noise", "nugget", "least_theta", "largest_variance")  # of every response's model
+
 
 @dataclass(frozen=True, eq=False)
 class Knowledge:
@@ -58,7 +60,9 @@ class Knowledge:
     def fit(self, y: Array, *, objective: bool = False) -> Kriging:
         """A model of one response with the run's options. θ and the transform are the objective's alone."""
         known = ~np.isnan(y)
-        settings = {key: self.options[key] for key in ("kernel", "noise", "nugget") if key in self.options}
+        settings = {key: self.options[key] for key in _SHARED_SETTINGS if key in self.options}
+        if not objective and self.options.get("constraint_noise") is not None:
+            settings["noise"] = self.options["constraint_noise"]
         if objective:
             settings |= {key: self.options[key] for key in ("theta", "transform") if key in self.options}
         elif self.options.get("transform") == "auto":

@@ -13,6 +13,7 @@ from ..search.classic import SEARCHES
 from ..support import limits
 from ..support.checks import brief, floats, integer, number, one_of
 from ..surrogate.kernels import KERNELS
+from ..surrogate.likelihood import THETA_RANGE, VARIANCE_RANGE
 from ..surrogate.transforms import TRANSFORMS
 
 
@@ -126,6 +127,16 @@ def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
             label="Noise variance",
         ),
         model(
+            "constraint_noise",
+            "number",
+            None,
+            "Noise variance of each constraint, or 'fit'; follows noise unless set.",
+            low=0,
+            high=huge,
+            choices=("fit",),
+            label="Noise variance of constraints",
+        ),
+        model(
             "nugget",
             "number",
             None,
@@ -136,6 +147,22 @@ def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
         ),
         model(
             "theta", "numbers", None, "Fix the objective's θ, on the unit cube.", low=1e-8, high=1e8, label="Fixed θ"
+        ),
+        model(
+            "least_theta",
+            "number",
+            None,
+            "Lower bound on a fitted θ; 0.25 keeps length scales within twice the box.",
+            *THETA_RANGE,
+            label="Least θ",
+        ),
+        model(
+            "largest_variance",
+            "number",
+            None,
+            "With a stated noise, upper bound on σ² as a multiple of the response's variance.",
+            *VARIANCE_RANGE,
+            label="Largest σ² / var(y)",
         ),
         model(
             "f_min",

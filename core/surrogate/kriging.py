@@ -14,7 +14,7 @@ from ..support.checks import Array, designs, floats, frozen, integer, number, on
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from .kernels import KERNELS, distance
-from .likelihood import Factor, Likelihood, factorise, least_nugget
+from .likelihood import THETA_RANGE, VARIANCE_RANGE, Factor, Likelihood, factorise, least_nugget
 from .transforms import Transform
 
 TUNING_DESIGNS = 300  # θ is estimated from at most this many designs; predictions use them all
@@ -80,6 +80,8 @@ class Kriging:
         noise: float | str = 0.0,
         nugget: float | None = None,
         transform: str | Transform = "none",
+        least_theta: float | None = None,
+        largest_variance: float | None = None,
     ) -> "Kriging":
         """Fit by maximum likelihood.
 
@@ -97,6 +99,10 @@ class Kriging:
         nugget : float, optional
             The least λ. By default it is just above rounding error; it is raised if R + λI does not factorise.
         transform : "none", "log" or "signed-log"
+        least_theta : float, optional
+            A lower bound on a fitted θ. A length scale of at most L sides of the box is a θ of at least 1 / L².
+        largest_variance : float, optional
+            With a stated `noise`, an upper bound on σ², as a multiple of the variance of `y`.
 
         Examples
         --------
@@ -113,6 +119,10 @@ class Kriging:
         shape = KERNELS[one_of(kernel, KERNELS, "kernel")]
         fixed = None if theta is None else checked_theta(theta, d)
         floor = least_nugget(n) if nugget is None else number(nugget, "nugget", 0, 1e3)
+        least = THETA_RANGE[0] if least_theta is None else number(least_theta, "least_theta", *THETA_RANGE)
+        largest = VARIANCE_RANGE[1]
+        if largest_variance is not None:
+            largest = number(largest_variance, "largest_variance", *VARIANCE_RANGE)
         warp = transform if isinstance(transform, Transform) else Transform.named(transform, y)
         modelled, unit = warp.forward(y), box.to_unit(x)
         constant = is_constant(modelled)
@@ -135,8 +145,8 @@ class Kriging:
             if n > TUNING_DESIGNS:  # spread over the responses, so that the extremes are among them
                 rows = np.argsort(standard, kind="stable")[np.linspace(0, n - 1, TUNING_DESIGNS).astype(int)]
             with one_blas_thread():
-                likelihood = Likelihood(unit[rows], standard[rows], shape, floor, None if conflicts else known)
-                best = likelihood.maximise(fixed)
+                stated = None if conflicts else known
+                best = Likelihood(unit[rows], standard[rows], shape, floor, stated, least, largest).maximise(fixed)
             found = best.theta if fixed is None else fixed
             power, ratio, variance = best.power, best.noise_ratio, best.variance if known else None
         return cls(

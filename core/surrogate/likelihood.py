@@ -16,7 +16,8 @@ from .kernels import Kernel
 THETA_RANGE = (1e-4, 1e4)
 POWER_RANGE = (1.0, 2.0)
 NOISE_RANGE = (1e-10, 10.0)  # of a fitted λ
-_LOG_THETA_RANGE = np.log(THETA_RANGE)
+VARIANCE_RANGE = (1e-4, 1e10)  # of σ² beside a known noise, in units of var(y)
+_SMOOTH_START = 6.0  # ln σ² of a second start: smooth responses are likeliest with a far larger σ² than var(y)
 _LEVELS = np.array([-9.0, -6.0, -3.5, -1.2, 0.6, 2.0, 3.3, 4.7, 6.4])  # of ln θ
 
 
@@ -88,17 +89,26 @@ class Likelihood:
     `noise` is 0, a known variance (the last parameter is then ln σ²), or None to fit it (then ln λ).
     """
 
-    def __init__(self, unit: Array, y: Array, kernel: Kernel, nugget: float, noise: float | None) -> None:
+    def __init__(
+        self,
+        unit: Array,
+        y: Array,
+        kernel: Kernel,
+        nugget: float,
+        noise: float | None,
+        least_theta: float = THETA_RANGE[0],
+        largest_variance: float = VARIANCE_RANGE[1],
+    ) -> None:
         self.y, self.kernel, self.nugget, self.noise = y, kernel, nugget, noise
         self.n, self.d = unit.shape
         columns = np.ascontiguousarray(unit.T)
         self.squares = np.square(columns[:, :, None] - columns[:, None, :]).reshape(self.d, -1)
-        ranges = [_LOG_THETA_RANGE] * self.d
+        ranges = [np.log([least_theta, THETA_RANGE[1]])] * self.d
         if kernel.fits_power:
             self.logs = 0.5 * np.log(np.maximum(self.squares, 1e-200))
             ranges += [np.array(POWER_RANGE)] * self.d
         if noise != 0:
-            ranges.append(np.log(NOISE_RANGE if noise is None else (1e-4, 1e10)))
+            ranges.append(np.log(NOISE_RANGE if noise is None else (VARIANCE_RANGE[0], largest_variance)))
         self.low, self.high = np.array(ranges).T
 
     def __call__(self, parameters: Array) -> Trial:
@@ -154,7 +164,8 @@ class Likelihood:
         if self.noise is None:
             noises = [(math.exp(t), [t]) for t in (-12.0, -3.0)]
         elif self.noise:
-            noises = [(self.noise * math.exp(-t), [t]) for t in (0.0, 6.0)]
+            levels = (0.0, _SMOOTH_START) if self.high[-1] > _SMOOTH_START else (self.high[-1],)
+            noises = [(self.noise * math.exp(-t), [t]) for t in levels]
         starts = [
             self(np.concatenate([level, powers, last]))
             for ratio, last in noises
