@@ -87,6 +87,10 @@ class Knowledge:
     def models(self) -> Models:
         return self.given_models or self.modelling(list(self.data.g.T)).models
 
+    def rounded(self, unit: Array) -> Array:
+        """Points as they are once they have been turned into designs and back."""
+        return self.box.to_unit(self.box.from_unit(unit))
+
     def belief(self, unit: Array) -> Belief:
         return Belief(unit, self.models)
 
@@ -126,8 +130,13 @@ class Knowledge:
     def pool_belief(self) -> Belief:
         return self.belief(self.pool.points)
 
-    def peak(self, criterion: Criterion, search: str = "fast", *, quick: bool = False) -> Array:
-        """Where the named maximiser finds `criterion` largest. `quick` spares the extra effort of a late step."""
+    def peak(
+        self, criterion: Criterion, search: str = "fast", *, quick: bool = False, values: Array | None = None
+    ) -> Array:
+        """Where the named maximiser finds `criterion` largest.
+
+        `quick` spares the extra effort of a late step. `values` are the criterion's on the pool, if already known.
+        """
 
         def score(unit: Array) -> Array:
             return criterion(self.belief(unit))
@@ -136,4 +145,13 @@ class Knowledge:
         if search != "fast":
             return classic.search(search, score, lambda unit: self.belief(unit).m, self.box.d, rng)
         pool = self.pool._replace(thorough=False) if quick else self.pool
-        return maximise(score, pool, criterion(self.pool_belief), rng, log=criterion.log)
+        walled = criterion.rule or criterion.cliff > -np.inf
+        return maximise(
+            score,
+            pool,
+            criterion(self.pool_belief) if values is None else values,
+            rng,
+            log=criterion.log,
+            borders=[model.modelled for model in self.models.constraints] if walled else (),
+            rounded=self.rounded,
+        )

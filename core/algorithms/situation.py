@@ -1,6 +1,7 @@
 """Everything that an algorithm may know, and the parts that it is built from."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -10,6 +11,7 @@ from ..search.maximise import cloud
 from ..space.distances import farthest, gap_to
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
+from ..surrogate.belief import Belief
 from .criterion import Criterion, Reference
 from .decision import Pick
 from .knowledge import Knowledge
@@ -29,14 +31,14 @@ class Situation(Knowledge):
         finite = values[np.isfinite(values)]
         if not len(finite) or (len(finite) == len(values) and np.ptp(finite) == 0):
             return self.space_filling(f"{criterion.label} is flat, so it cannot tell designs apart", taken)
-        peak = self.peak(criterion, self.options.get("search", "fast"))
+        peak = self.peak(criterion, self.options.get("search", "fast"), values=values)
         if self._in_used_corner(peak[None], taken)[0]:
             return self.space_filling(f"{criterion.label} peaks in a corner that is already evaluated", taken)
         if self.is_new(peak, taken):
             return Pick(peak, role)
-        around = cloud(peak, self.rng("repeat"))
+        around = np.vstack([self.peak(self._only_new(criterion, taken)), cloud(peak, self.rng("repeat"))])
         options = np.vstack([around, self.pool.points])
-        ranked = options[np.argsort(-np.append(criterion(self.belief(around)), values))]
+        ranked = options[np.argsort(-np.append(criterion(self.belief(self.rounded(around))), values))]
         return self.first_new(ranked, role, taken, f"{criterion.label} peaks at a design that is already taken")
 
     def is_new(self, unit: Array, taken: Sequence[Pick] = ()) -> bool:
@@ -70,6 +72,15 @@ class Situation(Knowledge):
     @cached_property
     def _landscapes(self) -> dict[float, Landscape]:
         return {}
+
+    def _only_new(self, criterion: Criterion, taken: Sequence[Pick]) -> Criterion:
+        """The criterion with a hole at every design that is already evaluated or taken."""
+        used = self._used(taken)
+
+        def value(belief: Belief) -> Array:
+            return np.where(gap_to(belief.unit, used) > self.box.gap, criterion.value(belief), -np.inf)
+
+        return replace(criterion, value=value)
 
     def _in_used_corner(self, points: Array, taken: Sequence[Pick]) -> Mask:
         """Beside an evaluated corner there is only more of the same; elsewhere, small steps refine."""

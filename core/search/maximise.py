@@ -3,7 +3,7 @@
 It needs only the score's values, so it serves any criterion, and it does not depend on their scale.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import combinations
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from ..support.checks import Array
+from .borders import Border, slide
 from .design import spread
 
 Score = Callable[[Array], Array]
@@ -23,6 +24,11 @@ _SHAKES = np.geomspace(0.03, 2, 6)[:, None]  # sizes of random steps, in trust r
 _REACHES = np.array([0.06, 0.3, 1.0, 4.0, 1e3, 1e3, 1e3])[:, None]  # of trial steps, in trust radii
 _STRETCHES = np.array([1.0, 1.0, 1.0, 1.0, 1.0, 0.5, 2.0])[:, None]
 _H = 0.02  # the finite-difference step, in trust radii
+_NUDGE = 1e-13  # a move so small that any change in the score is rounding error
+_ENOUGH = 2e-3  # of a logarithm: the peak's height to 0.2%
+_OPTIMISM, _LATE_OPTIMISM = 3.0, 8.0  # late peaks are needles, whose feet say little of their height
+_SLIDE_EVERY = 3  # rounds; by then the leader has reached its ridge
+_LEAP = 25.0  # a slide that gains so many times what is enough has reached new ground, which is climbed again
 
 
 class Pool(NamedTuple):
@@ -60,36 +66,89 @@ def cloud(centre: Array, rng: np.random.Generator, largest: float = 0.1) -> Arra
     return np.clip(centre + radii * rng.standard_normal((len(radii), len(centre))), 0, 1)
 
 
-def maximise(score: Score, pool: Pool, values: Array, rng: np.random.Generator, *, log: bool = False) -> Array:
-    """The highest point found from a pool with these `values`. With `log`, the score is a logarithm."""
+def maximise(
+    score: Score,
+    pool: Pool,
+    values: Array,
+    rng: np.random.Generator,
+    *,
+    log: bool = False,
+    borders: Sequence[Border] = (),
+    rounded: Callable[[Array], Array] = np.asarray,
+) -> Array:
+    """The highest point found from a pool with these `values`.
+
+    With `log`, the score is a logarithm. `borders` are the constraints' models, if the score drops beyond
+    them. `rounded` gives points as they will be once they have been turned into designs and back.
+    """
 
     def finite(points: Array) -> Array:
         return _finite(score(points.reshape(-1, points.shape[-1]))).reshape(points.shape[:-1])
 
-    values, d = _finite(values), pool.points.shape[1]
+    values = _finite(values)
     order = np.argsort(-values)
     halves, effort = (order[order < pool.wide], order[order >= pool.wide]), 1 + pool.thorough
     rows = np.concatenate([_hilltops(pool, half[: 64 * effort**2])[: _CLIMBS * effort] for half in halves])
-    here, value, radius = pool.points[rows], values[rows], pool.radii[rows]
-    enough = 2e-3 if log else 1e-9 * (values[order[0]] - values[order[len(order) // 10]])
-    summit, height = pool.points[order[0]], values[order[0]]
-    pace = np.zeros(len(rows))  # recent gains, fading
-    for turn in range(10 + 2 * min(d, 10)):
-        here, higher, radius, promise = _climb(finite, here, value, radius, rng)
-        gain, value = higher - value, higher
-        if value.max() > height:
-            summit, height = here[value.argmax()], value.max()
-        pace = np.maximum(gain, 0.2 * pace)
-        # A climb ends on its peak, or when it is too slow to overtake the leader.
-        hope = np.maximum(gain, np.minimum(promise, 10 * pace if turn > 2 else np.inf))
-        going = (hope > enough) & (value + 3 * hope >= height)
-        if not going.any():
+    enough = _ENOUGH if log else 1e-9 * (values[order[0]] - values[order[len(order) // 10]])
+    climbs = _Climbs(finite, pool.points[rows], values[rows], pool.radii[rows], enough)
+    optimism = _LATE_OPTIMISM if pool.thorough else _OPTIMISM
+    going = np.arange(len(rows))
+    for turn in range(10 + 2 * min(pool.points.shape[1], 10)):
+        climbs.advance(going, turn, rng)
+        going = climbs.going(optimism)
+        if borders and (not len(going) or (turn + 1) % _SLIDE_EVERY == 0):
+            climbs.slide_leader(borders, rng)
+            going = climbs.going(optimism)
+        if not len(going):
             break
-        here, value, radius, pace = here[going], value[going], radius[going], pace[going]
-    for largest in (1e-2, 1e-4) if pool.thorough else ():  # rounding noise can defeat finite differences
-        points = np.vstack([summit, cloud(summit, rng, largest)])
-        summit = points[finite(points).argmax()]
+    leader = climbs.value.argmax()
+    summit = climbs.here[leader]
+    if not pool.thorough and climbs.noise[leader] <= enough:
+        return summit
+    # Where the score is rough with rounding error, finite differences fail, and only trying helps.
+    for largest in (1e-2, 1e-4):
+        points = np.vstack([summit, climbs.here, cloud(summit, rng, largest)])
+        summit = points[finite(rounded(points)).argmax()]
     return summit
+
+
+class _Climbs:
+    """Climbs that share each call of the score. A gain below `enough` is not worth another round."""
+
+    def __init__(self, score: Score, starts: Array, values: Array, radii: Array, enough: float) -> None:
+        self.score, self.enough = score, enough
+        self.here, self.value, self.radius = starts, values, radii
+        self.hope = np.full(len(starts), np.inf)  # what each may still gain in a round; 0 once it has ended
+        self.pace = np.zeros(len(starts))  # recent gains, fading
+        self.noise = np.zeros(len(starts))  # the score's rounding error, fading too
+        self.slid = -np.inf  # the height that the last slide settled on
+
+    def going(self, optimism: float) -> NDArray[np.intp]:
+        """A climb ends on its peak, or when `optimism` times its hope would not overtake the leader."""
+        self.hope[self.value + optimism * self.hope < self.value.max()] = 0
+        return (self.hope > np.maximum(self.enough, self.noise)).nonzero()[0]
+
+    def advance(self, rows: NDArray[np.intp], turn: int, rng: np.random.Generator) -> None:
+        before = self.value[rows]
+        self.here[rows], higher, self.radius[rows], promise, jitter = _climb(
+            self.score, self.here[rows], before, self.radius[rows], rng
+        )
+        gain, self.value[rows] = higher - before, higher
+        self.noise[rows] = np.maximum(jitter, 0.5 * self.noise[rows])
+        self.pace[rows] = pace = np.maximum(gain, 0.2 * self.pace[rows])
+        if turn > 2:  # by now a promise must be borne out by gains
+            promise = np.minimum(promise, 10 * pace)
+        self.hope[rows] = np.maximum(gain, promise)
+
+    def slide_leader(self, borders: Sequence[Border], rng: np.random.Generator) -> None:
+        leader = self.value.argmax()
+        before = self.value[leader]
+        if before <= self.slid + self.enough:
+            return
+        self.here[leader], self.value[leader] = slide(self.score, borders, self.here[leader], before, self.enough, rng)
+        self.slid = self.value[leader]
+        if (gain := self.slid - before) > 0:
+            self.hope[leader], self.pace[leader] = gain if gain > _LEAP * self.enough else 0, 0
 
 
 def _finite(values: Array) -> Array:
@@ -122,12 +181,14 @@ def _stencil(d: int) -> tuple[Array, Array]:
 def _climb(score: Score, here: Array, value: Array, radius: Array, rng: np.random.Generator) -> tuple[Array, ...]:
     """One round for every climb: damped Newton steps from finite differences, and random ones for kinks.
 
-    Returns the new points, values and radii, and the gain that the quadratic model had promised.
+    Returns the new points, values and radii, the gain that the quadratic model had promised, and the
+    score's rounding error.
     """
     count, d = here.shape
     offsets, fit = _stencil(d)
     centre, reach = here[:, None, :], radius[:, None, None]
-    changes = score(centre + reach * (_H * offsets)) - value[:, None]
+    changes = score(np.concatenate([centre + reach * (_H * offsets), centre + _NUDGE], axis=1)) - value[:, None]
+    changes, jitter = changes[:, :-1], np.abs(changes[:, -1])
     size = np.abs(changes).max(axis=1, keepdims=True) + 1e-300
     shape = changes / size @ fit
     gradient, hessian = shape[:, None, :d], shape[:, d:].reshape(count, d, d)
@@ -147,4 +208,4 @@ def _climb(score: Score, here: Array, value: Array, radius: Array, rng: np.rando
     higher = np.maximum(values[rows, best], value)
     there = np.where((higher > value)[:, None], trials[rows, best], here)
     moved = np.abs(there - here).max(axis=1)
-    return there, higher, np.minimum(np.maximum(moved, 0.1 * radius), 0.25), promise
+    return there, higher, np.minimum(np.maximum(moved, 0.1 * radius), 0.25), promise, jitter

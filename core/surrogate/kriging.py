@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg.blas import dtrsm
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from ..space.box import Box
 from ..support import limits
@@ -20,6 +21,9 @@ from .transforms import Transform
 TUNING_DESIGNS = 300  # θ is estimated from at most this many designs; predictions use them all
 _SLANT = np.sqrt(np.arange(2, limits.VARIABLES + 2))
 _CHUNK = 40_000  # correlations computed at a time, so that they stay in the processor's cache
+# BLAS rounds the rows left over from its blocks differently, and late in a run that shows in log EI. In whole
+# blocks, a point gets the same value alone as in a picture's grid.
+_BLOCK = 16
 
 
 class LeaveOneOut(NamedTuple):
@@ -170,17 +174,18 @@ class Kriging:
 
     def modelled(self, unit: Array) -> tuple[Array, Array]:
         """m and s on the modelled scale, at points of the unit cube. Criteria are computed from these."""
-        rows = max(_CHUNK // len(self.x), 256)
-        if len(unit) > rows:
-            parts = [self.modelled(unit[i : i + rows]) for i in range(0, len(unit), rows)]
+        count, rows = len(unit), max(_CHUNK // len(self.x), 256) // _BLOCK * _BLOCK
+        if count > rows:
+            parts = [self.modelled(unit[i : i + rows]) for i in range(0, count, rows)]
             return np.concatenate([m for m, _ in parts]), np.concatenate([s for _, s in parts])
-        sides, ones_norm = self._sides
+        if count % _BLOCK:
+            unit = np.concatenate([unit, self._padding[count % _BLOCK :]])
+        sides, ones_norm, least_share = self._sides
         whitened = self._whitened(unit)
-        mean, trend = sides @ whitened
+        products = sides @ whitened
+        mean, trend = products[0], products[1]  # several times faster than unpacking
         share = 1 - np.einsum("ij,ij->j", whitened, whitened) + np.square(1 - trend) / ones_norm
-        # No amount of data brings the share below λ/n, so anything lower is rounding error.
-        np.maximum(share, max(self._factor.nugget, 1e-16) / len(self.x), out=share)
-        return self.mu + mean, np.sqrt(share) * self.process_sigma
+        return self.mu + mean[:count], np.sqrt(np.maximum(share[:count], least_share)) * self.process_sigma
 
     def slope(self, unit: Array) -> tuple[float, Array]:
         """m and its gradient at one point of the unit cube, on the modelled scale."""
@@ -266,9 +271,20 @@ class Kriging:
         return self._factor.log_likelihood(self._variance)
 
     @cached_property
-    def _sides(self) -> tuple[Array, float]:
+    def _sides(self) -> tuple[Array, float, float]:
+        """L⁻¹(y - μ) and L⁻¹1; 1ᵀR⁻¹1; and λ/n, below which s²/σ² can only be rounding error."""
         factor = self._factor
-        return np.array([self._scale * factor.residual, factor.ones]), float(factor.ones @ factor.ones)
+        sides = np.array([self._scale * factor.residual, factor.ones])
+        return sides, float(factor.ones @ factor.ones), max(factor.nugget, 1e-16) / len(self.x)
+
+    @cached_property
+    def _stretched(self) -> tuple[Array, Array]:
+        reach = np.sqrt(self.theta)
+        return reach, self._unit * reach
+
+    @cached_property
+    def _padding(self) -> Array:
+        return np.zeros((_BLOCK, self.box.d))
 
     @cached_property
     def _weights(self) -> Array:
@@ -279,7 +295,11 @@ class Kriging:
 
     def _whitened(self, unit: Array) -> Array:
         """L⁻¹r, one column per point. Solving from the right is the faster of BLAS's two layouts."""
-        r = self._correlation(self._unit, unit)
+        if self.power is None:  # `distance`, without stretching the designs again for each of a search's many calls
+            reach, stretched = self._stretched
+            r = KERNELS[self.kernel].correlation(cdist(stretched, unit * reach, "sqeuclidean"))
+        else:
+            r = self._correlation(self._unit, unit)
         return dtrsm(1.0, self._factor.lower, r.T, side=1, lower=1, trans_a=1, overwrite_b=1).T
 
     def __repr__(self) -> str:

@@ -63,7 +63,8 @@ def factorise(correlation: Array, y: Array, nugget: float) -> Factor:
         nugget = max(10 * nugget, 1e-15)
     sides = np.ones((2, n))
     sides[1] = y
-    ones, whitened = dtrtrs(lower, sides.T, lower=1, overwrite_b=1)[0].T
+    solved = dtrtrs(lower, sides.T, lower=1, overwrite_b=1)[0]
+    ones, whitened = solved[:, 0], solved[:, 1]
     mu = float(ones @ whitened / (ones @ ones))
     return Factor(lower, nugget, ones, whitened - mu * ones, mu)
 
@@ -103,7 +104,7 @@ class Likelihood:
         self.n, self.d = unit.shape
         columns = np.ascontiguousarray(unit.T)
         self.squares = np.square(columns[:, :, None] - columns[:, None, :]).reshape(self.d, -1)
-        ranges = [np.log([least_theta, THETA_RANGE[1]])] * self.d
+        ranges = [np.log((least_theta, THETA_RANGE[1]))] * self.d
         if kernel.fits_power:
             self.logs = 0.5 * np.log(np.maximum(self.squares, 1e-200))
             ranges += [np.array(POWER_RANGE)] * self.d

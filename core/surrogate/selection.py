@@ -26,7 +26,7 @@ def fit_likeliest(
     kernels = ["gaussian", "matern52"] if kernel == "auto" else [kernel]
     plain = "none" if transform == "auto" else transform
     fits = [Kriging.fit(x, y, name, bounds=box, transform=plain, **settings) for name in kernels]
-    best = max(fits, key=lambda model: model.log_likelihood)
+    best = max(fits, key=lambda model: model.log_likelihood) if len(fits) > 1 else fits[0]
     if transform == "auto" and (warp := _taming(y, constraint)):
         warped = Kriging.fit(x, y, kernels[-1], bounds=box, transform=warp, **settings)
         if warped.log_likelihood > best.log_likelihood + _MARGIN:

@@ -7,6 +7,7 @@ from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
 from benchmarks import accuracy
+from egoscope.core.criteria import log_feasibility
 from egoscope.core.search import hypervolume, latin_hypercube
 from egoscope.core.search.classic import SEARCHES
 from egoscope.core.search.fronts import nondominated
@@ -42,11 +43,34 @@ def test_the_maximiser_finds_a_needle_beside_a_good_design():
     assert score(maximise(score, pool, score(pool.points), rng, log=True)[None])[0] > 0.99
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_the_maximiser_follows_a_thin_curved_ridge_to_its_top(seed):
+    """x + 2y inside a circle of radius 0.9, whose top is 0.9 √5."""
+
+    def circle(x):
+        return np.square(x).sum(axis=1) - 0.81, np.full(len(x), 1e-6)
+
+    def score(x):
+        return x @ [1.0, 2.0] + log_feasibility(*circle(x), "socu")
+
+    pool = candidates(np.empty((0, 2)), rng := np.random.default_rng(seed))
+    found = maximise(score, pool, score(pool.points), rng, log=True, borders=[circle])
+    assert score(found[None])[0] == pytest.approx(0.9 * np.sqrt(5), abs=2e-3)
+
+
+def test_a_design_scores_the_same_alone_as_in_a_grid():
+    """Here rounding error is worth several units of log EI."""
+    run = started("venter-noise", "ego", 40)
+    step = run.ask()
+    points = step.designs + np.linspace(0, 1e-3, 37)[:, None]
+    np.testing.assert_allclose([step.score(point)[0] for point in points], step.score(points), atol=1e-6)
+
+
 def test_proposals_and_fronts_match_a_dense_grid():
     """A sample of benchmarks.accuracy."""
     cases = [("forrester", "ego"), ("branin", "ego"), ("g24", "socu"), ("gomez3", "egocons"), ("g06", "socu")]
     checks = [check for case in cases for check in accuracy.check(*case, 0, (10, 13, 17, 30))]
-    assert np.mean([check.shortfall <= 0.01 for check in checks]) >= 0.9
+    assert np.mean([check.shortfall <= 0.01 for check in checks]) >= 0.95
     assert min(min(check.front, check.ei_front) for check in checks) >= 0.99
 
 
