@@ -43,8 +43,8 @@ def parsed_options(algorithm: str, texts: dict[str, str]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Case:
-    """`algorithm` is a label such as "ego-mo:batch=10". The run may end early, once its best design is
-    `within` a distance of an optimum, or `solved` to a share of max(1, |f*|)."""
+    """`algorithm` is a label such as "ego-mo:batch=10" or "socu:paper=bagheri". The run may end early, once its
+    best design is `within` a distance of an optimum, or `solved` to a share of max(1, |f*|)."""
 
     problem: str
     algorithm: str
@@ -56,8 +56,10 @@ class Case:
 
     def start(self, problem: Problem | None = None) -> Run:
         name, *pairs = self.algorithm.split(":")
-        options = parsed_options(name, assignments(pairs))
-        return Run(problem or problem_from(self.problem), name, self.seed, self.initial, **options)
+        texts = assignments(pairs)
+        paper = texts.pop("paper", None)
+        options = parsed_options(name, texts)
+        return Run(problem or problem_from(self.problem), name, self.seed, self.initial, paper=paper, **options)
 
     def file_name(self, problem: Problem | None = None) -> str:
         identity = json.dumps([asdict(self), problem and describe(problem)])
