@@ -12,6 +12,8 @@ from ..support.threads import one_blas_thread
 from ..support.wording import count, figure, from_log, point
 from ..surrogate.likelihood import THETA_RANGE
 
+_STALL = 8  # designs in a row: on a border that is rightly placed, about every other one would be feasible
+
 
 class Finding(NamedTuple):
     name: str
@@ -94,13 +96,36 @@ def _data(step: Step) -> Iterator[Finding]:
             f"The least violation is {figure(data.leader.violation)}, at {point(data.leader.x)}.",
             "Carry on. If the violation stops falling, check the constraints' signs, or widen the bounds.",
         )
-    if len(data) > 4 and (piled := KDTree(unit).query_ball_point(unit[-5:], 1e-4, return_length=True).max()) > 4:
+    if stall := _stall(step):
+        yield stall
+    elif len(data) > 4 and (piled := KDTree(unit).query_ball_point(unit[-5:], 1e-4, return_length=True).max()) > 4:
         yield Finding(
             "piling",
             "Designs are piling up",
             f"{piled} designs lie within 0.01% of the box of one spot, and teach the model almost nothing.",
             "The search has converged there. Stop, or switch to auto, which leaves a finished basin.",
         )
+
+
+def _stall(step: Step) -> Finding | None:
+    """Whether the last designs were all infeasible, by so little that the constraints' models call it noise."""
+    data, models = step.data, step.constraints
+    if not models or data.spent < step.situation.initial + _STALL or data.failed[-_STALL:].any():
+        return None
+    excess = np.array([model.y[-_STALL:] for model in models]) - data.tolerance
+    within_noise = all(
+        model.transform.forward(model.y[-_STALL:]).max() <= max(np.sqrt(model.noise), data.tolerance)
+        for model in models
+    )
+    if not (within_noise and (excess > 0).any(axis=0).all()):
+        return None
+    return Finding(
+        "stall",
+        "The run is stuck just outside a border",
+        f"The last {_STALL} designs are infeasible, by at most {figure(excess.max() + data.tolerance, 2)}. The "
+        "constraints' models smooth that away as noise, so they go on placing the peak outside the true border.",
+        "If the constraints are exact, set constraint_noise to 0. If they are noisy, allow a larger tolerance.",
+    )
 
 
 def _models(step: Step) -> Iterator[Finding]:

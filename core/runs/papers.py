@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..algorithms import get_algorithm
+from ..algorithms.plugin_picture import CHAPTER_MODEL
 from ..problems import Problem
 from ..support.checks import one_of
 
@@ -26,16 +27,12 @@ _PARR = {"branin-product": (8, 28)}
 _SEKISHIRO = {"venter-noise": (11, 51), "two-spring": (21, 36), "branin": (21, 43), "wood": (41, 103)}
 _SEKISHIRO |= {"hartman6-log": (51, 163), "box-design": (33, 46)}
 
-# The defaults of R's DiceKriging 1.6, which Bagheri used: length scales of at most twice the box, and σ² of at most
-# about ten times var(y).
-_DICE_KRIGING = {"kernel": "matern52", "least_theta": 0.25, "largest_variance": 10.0}
-
 PAPERS = {
     "bagheri": Paper(
         "Bagheri 2020",
         lambda p: 5 * p.d,
         lambda p: max(100, 10 * p.d),
-        {**_DICE_KRIGING, "noise": 0.01, "search": "annealing"},
+        {**CHAPTER_MODEL, "search": "annealing"},
     ),
     "grobler": Paper(
         "Grobler 2016",

@@ -16,6 +16,7 @@ AILMENTS = {
     "flat": lambda: started("branin", "custom", criterion="0 * m"),
     "underflow": lambda: started("branin", "ego", f_min=-1e6),
     "piling": lambda: told(CROWD, np.square(CROWD[:, 0] - 0.3), algorithm="ego"),
+    "stall": lambda: started("g06", "socu", 30, paper="bagheri", search="fast"),
     "infeasible": lambda: started("g06", "socu"),
     "missed-peak": lambda: started("branin", "ego", 41, 40, search="de"),
 }
@@ -29,3 +30,17 @@ def test_each_ailment_is_found_with_a_cause_and_a_remedy(name):
 
 def test_a_sound_step_gets_a_clean_bill():
     assert health_checks(started("forrester", "ego", 8, 8).ask()) == []
+
+
+def test_the_remedy_ends_a_stall():
+    run = AILMENTS["stall"]()
+    assert "piling" not in [finding.name for finding in health_checks(run.ask())]
+    stuck = run.best.f
+    run.branch(constraint_noise=0).until(36)
+    assert run.best.f == pytest.approx(run.problem.about.f_opt, rel=1e-4) != stuck
+    assert "stall" not in [finding.name for finding in health_checks(run.ask())]
+
+
+def test_exact_models_that_step_outside_are_no_stall():
+    run = started("g06", "socu", 30)
+    assert not any(finding.name == "stall" for step in run.steps[10::3] for finding in health_checks(step))
