@@ -27,6 +27,7 @@ _H = 0.02  # the finite-difference step, in trust radii
 _NUDGE = 1e-13  # a move so small that any change in the score is rounding error
 _ENOUGH = 2e-3  # of a logarithm: the peak's height to 0.2%
 _OPTIMISM, _LATE_OPTIMISM = 3.0, 8.0  # late peaks are needles, whose feet say little of their height
+_ROUGH = 10.0  # the luckiest point of a cloud can gain so many times one sample of the rounding error
 _SLIDE_EVERY = 3  # rounds; by then the leader has reached its ridge
 _LEAP = 25.0  # a slide that gains so many times what is enough has reached new ground, which is climbed again
 
@@ -91,24 +92,20 @@ def maximise(
     rows = np.concatenate([_hilltops(pool, half[: 64 * effort**2])[: _CLIMBS * effort] for half in halves])
     enough = _ENOUGH if log else 1e-9 * (values[order[0]] - values[order[len(order) // 10]])
     climbs = _Climbs(finite, pool.points[rows], values[rows], pool.radii[rows], enough)
-    optimism = _LATE_OPTIMISM if pool.thorough else _OPTIMISM
-    going = np.arange(len(rows))
-    for turn in range(10 + 2 * min(pool.points.shape[1], 10)):
-        climbs.advance(going, turn, rng)
-        going = climbs.going(optimism)
-        if borders and (not len(going) or (turn + 1) % _SLIDE_EVERY == 0):
-            climbs.slide_leader(borders, rng)
-            going = climbs.going(optimism)
-        if not len(going):
-            break
-    leader = climbs.value.argmax()
+    leader = climbs.run(_LATE_OPTIMISM if pool.thorough else _OPTIMISM, borders, rng)
     summit = climbs.here[leader]
     if not pool.thorough and climbs.noise[leader] <= enough:
         return summit
-    # Where the score is rough with rounding error, finite differences fail, and only trying helps.
+    # Where the score has kinks, or is rough with rounding error, finite differences fail and only trying helps.
     for largest in (1e-2, 1e-4):
         points = np.vstack([summit, climbs.here, cloud(summit, rng, largest)])
-        summit = points[finite(rounded(points)).argmax()]
+        heights = finite(rounded(points))
+        best, summit = heights.argmax(), points[heights.argmax()]
+        if heights[best] - heights[0] > max(enough, _ROUGH * climbs.noise[leader]):  # the leader had stopped short
+            radius = np.abs(summit - points[0]).max(keepdims=True)
+            again = _Climbs(finite, points[[best]], heights[[best]], radius, enough)
+            both = np.array([summit, again.here[again.run(_OPTIMISM, borders, rng)]])
+            summit = both[finite(rounded(both)).argmax()]
     return summit
 
 
@@ -122,6 +119,19 @@ class _Climbs:
         self.pace = np.zeros(len(starts))  # recent gains, fading
         self.noise = np.zeros(len(starts))  # the score's rounding error, fading too
         self.slid = -np.inf  # the height that the last slide settled on
+
+    def run(self, optimism: float, borders: Sequence[Border], rng: np.random.Generator) -> int:
+        """Climb until all have ended, and return the highest."""
+        going = np.arange(len(self.here))
+        for turn in range(10 + 2 * min(self.here.shape[1], 10)):
+            self.advance(going, turn, rng)
+            going = self.going(optimism)
+            if borders and (not len(going) or (turn + 1) % _SLIDE_EVERY == 0):
+                self.slide_leader(borders, rng)
+                going = self.going(optimism)
+            if not len(going):
+                break
+        return int(self.value.argmax())
 
     def going(self, optimism: float) -> NDArray[np.intp]:
         """A climb ends on its peak, or when `optimism` times its hope would not overtake the leader."""
