@@ -1,133 +1,217 @@
-"""The plugin-control page: Bagheri's one-dimensional model, then a real SOCU step."""
+"""The plugin-control page, in three acts: Bagheri's one-dimensional model, a real step, and two whole runs."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+import time
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
 import holoviews as hv
-import numpy as np
 import panel as pn
 
-from ...core import Run, critical_intercept, get_problem
+from ...core import critical_intercept
 from ...core.criteria.plugin import ramp_peak
-from ...core.frames import View, make_frame
-from ...core.runs.papers import PAPERS
+from ...core.studies.plugin_story import BUDGET, INITIAL, NOISES, Example
 from ...core.support.checks import one_of
-from ...core.support.wording import figure, point
+from ...core.support.wording import figure
 from ..plots import plugin
-from ..plots.composed import LOCK, finished, rendered
-from ..ui.widgets import column, prose, row, styled, tag
+from ..plots.composed import LOCK, finished
+from ..state.worker import Action
+from ..ui.widgets import column, formula, on_edit, prose, row, styled, tag
+from . import plugin_acts as acts
 from .page import Page, Visit
 
-_PROBLEMS = ["g03mod", "g24", "g06", "g11mod", "sphere4"]
-_NOISES = {"0.01, as in the chapter": str(PAPERS["bagheri"].options["noise"]), "none": "0"}
-_REAL = ("problem", "noise", "evaluations")
-_MARGIN = (6, 18)
+_PROBLEMS = ["g06", "g03mod", "g24", "g02", "g11mod", "sphere4"]
+_NOISES = dict(zip(["0.01 on every model", "0.01 on f alone", "none"], NOISES, strict=True))
+_SEEDS = range(5)  # that say how typical an example is
+_STRIDE = 2.0  # seconds between two pictures of the whole runs, so that other requests get their turn
+_FALLBACK = 30  # the evaluations on show when the rule finds no step
+
+_FORMULAS = (
+    r"\mathrm{EI} = \max(a x + b,\ 0)",
+    r"F = \min(2\Phi(k x),\ 1)",
+    r"b_\mathrm{crit} = \frac{|a| \sqrt{2\pi}}{2k}",
+    r"f_\mathrm{min} \to f_\mathrm{min} + b_\mathrm{crit}",
+)
+_MODEL = (
+    "SOCU maximises EI·F. At an active constraint EI keeps rising into the infeasible side, while F falls only "
+    "gradually. The product peaks on the border only if b, the EI left there, is large enough. Plugin control raises "
+    "the value to beat by that much. Drag b through the critical value."
+)
+_STEP = (
+    "The chapter's Figure 5.2, from a run with its model. The maps show EI·F, darker where higher, in units of "
+    "the box. It opens at the first step whose peak is outside the predicted border (F < 0.9) without plugin control, "
+    "and is not with it."
+)
+_RUNS = (
+    "Both start from the same designs, with the noise and seed above. Of the four problems on which the chapter "
+    "credits plugin control, g03mod is where it changes this share most. The maps close in on most of the designs."
+)
+
+
+class _Prepared(NamedTuple):
+    """Each act is None if what is on show still holds."""
+
+    evaluations: int
+    step: acts.Act | None
+    runs: acts.Act | None
+
+
+class _ActPanel:
+    """A sentence, a row of figures, and a line on how typical they are."""
+
+    def __init__(self) -> None:
+        self.sentence, self.typical = prose(tag("p", "Running…", "lead muted")), prose()
+        self.figures = row(min_height=acts.HEIGHT)
+        self.parts = self.sentence, self.figures, self.typical
+
+    def show(self, act: acts.Act) -> None:
+        self.sentence.object = tag("p", act.sentence, "lead")
+        self.figures.objects = [pn.pane.Bokeh(one, sizing_mode="stretch_width", margin=0) for one in act.figures]
+        self.note("trying other seeds…")
+
+    def note(self, text: str) -> None:
+        self.typical.object = tag("p", f"How typical is this? {text[0].upper()}{text[1:]}", "muted")
+
+
+def _extended(example: Example, length: int) -> int:
+    """The length of both whole runs after one more stride."""
+    end = time.monotonic() + _STRIDE
+    for count in range(length + 1, BUDGET + 1):
+        for algorithm in acts.RUNS:
+            example.evaluations(algorithm, count)
+        if time.monotonic() > end:
+            break
+    return count
 
 
 class PluginPage(Page):
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         super().__init__(visit)
-        slider = pn.widgets.FloatSlider
+        slider, select = partial(styled, pn.widgets.FloatSlider, margin=(3, 10)), partial(styled, pn.widgets.Select)
+        counter = partial(styled, pn.widgets.IntSlider, margin=(3, 10))
         self.controls: dict[str, Any] = {
-            "a": styled(slider, "a, the slope of EI", start=-2, end=-0.1, step=0.05, value=-1, margin=(3, 10)),
-            "b": styled(slider, "b, EI on the border", start=0, end=2, step=0.01, value=0.15, margin=(3, 10)),
-            "k": styled(slider, "k, how sharply F falls", start=1, end=8, step=0.1, value=2, margin=(3, 10)),
-            "problem": styled(pn.widgets.Select, "Problem", options=_PROBLEMS, width=130),
-            "noise": styled(pn.widgets.Select, "Noise variance", options=_NOISES, width=190),
-            "evaluations": styled(
-                pn.widgets.IntSlider, "Evaluations so far", start=10, end=40, value=16, width=300, margin=(3, 10)
-            ),
+            "a": slider("a, the slope of EI", start=-2, end=-0.1, step=0.05, value=-1),
+            "b": slider("b, EI on the border", start=0, end=2, step=0.01, value=0.15),
+            "k": slider("k, how sharply F falls", start=1, end=8, step=0.1, value=2),
+            "problem": select("Problem", options=_PROBLEMS, width=110),
+            "noise": select("Noise variance", options=_NOISES, width=180),
+            "seed": counter("Seed", start=0, end=29, value=0, width=130),
+            "evaluations": counter("Evaluations so far", start=INITIAL, end=BUDGET - 1, value=INITIAL, width=260),
+            "runs": select("Problem of the runs", options=_PROBLEMS, value="g03mod", width=150),
         }
+        self._by_rule = True  # until the visitor or the link chooses the evaluations
         try:
             self._follow(link)
         except ValueError as error:
             self.site.tell(f"This link could not be followed. {error}")
-        self.sentence, self.real_sentence, self.model, self.real = prose(), prose(), row(), row()
-        self._runs: dict[tuple[str, str], Run] = {}
-        for name, control in self.controls.items():
-            control.param.watch(self._say if name in "abk" else lambda _: self.worker.submit(key="real"), "value")
-        intro = (
-            "SOCU maximises EI·F. Near an active constraint EI keeps rising into the infeasible side, here x < 0, "
-            "while F falls only gradually. With EI = max(a x + b, 0) and F = min(2Φ(k x), 1), the product peaks on "
-            "the border only if b is at least b_crit = |a| √(2π) / 2k. Plugin control raises f_min by that much."
-        )
+        self._step_key: Any = None  # what each act was last prepared for
+        self._runs_key: Any = None
+        self._runs_length = INITIAL
+        self.sentence, self.model, self.step, self.runs = prose(), row(), _ActPanel(), _ActPanel()
+        for name in "abk":
+            self.controls[name].param.watch(self._say, "value")
+        for name in ("problem", "noise", "seed"):
+            on_edit(self.controls[name], lambda _: self._changed(by_rule=True))
+        on_edit(self.controls["runs"], lambda _: self._changed(self._by_rule))
+        self._show_count = on_edit(self.controls["evaluations"], lambda _: self._changed(by_rule=False))
         self._panel = column(
-            prose(tag("h2", "Why the peak leaves the border"), tag("p", intro, "muted")),
-            row(*(self.controls[name] for name in "abk")), self.sentence, self.model,
-            row(prose(tag("h2", "The same in a real step")), *(self.controls[name] for name in _REAL)),
-            self.real_sentence, self.real, margin=_MARGIN,
-        )  # fmt: skip
+            prose(tag("h2", "1. Why the peak leaves the border"), tag("p", _MODEL, "muted")),
+            row(*map(formula, _FORMULAS), level="center"),
+            row(*(self.controls[name] for name in "abk")),
+            self.sentence,
+            self.model,
+            self._heading("2. The same in a real step", _STEP, "problem", "noise", "seed", "evaluations"),
+            *self.step.parts,
+            self._heading("3. Where two whole runs land", _RUNS, "runs"),
+            *self.runs.parts,
+            margin=(6, 18),
+        )
         self.restyle()
+
+    def _heading(self, title: str, text: str, *controls: str) -> Any:
+        words = prose(tag("h2", title), tag("p", text, "muted"))
+        return column(words, row(*(self.controls[name] for name in controls)), margin=(16, 0, 0, 0))
 
     def restyle(self) -> None:
         def live(draw: Any, name: str, **options: Any) -> Any:
             def framed(a: float, b: float, k: float) -> Any:
                 with LOCK:
-                    return finished(draw(a, b, k), name, self.site.theme, self.site.zoom, **options)
+                    return finished(draw(a, b, k), name, self.site.theme, self.site.zoom, height=240, **options)
 
             plot = hv.DynamicMap(pn.bind(framed, **{key: self.controls[key] for key in "abk"}))
             return pn.pane.HoloViews(plot, sizing_mode="stretch_width", margin=0, linked_axes=False)
 
         along_x = {"xlabel": "x (shaded: infeasible)", "ylabel": "", "xlim": (-2, 2)}
+        along_b = {"xlabel": "b", "ylabel": "x of the peak", "xlim": (-0.05, 2.05), "ylim": (-0.8, 0.08)}
+        low_legend = partial(live, legend_position="bottom_right")
         self.model.objects = [
             live(plugin.product, "plugin-product", title="EI, F and their product", ylim=(-0.05, 2.1), **along_x),
-            live(plugin.peak_against_b, "plugin-peak", title="Where the peak is", xlabel="b", ylabel="x of the peak",
-                 xlim=(-0.05, 2.05), ylim=(-0.8, 0.08), legend_position="bottom_right"),
-            live(plugin.rules, "plugin-rules", title="Two rules for feasibility", ylim=(-0.03, 1.05),
-                 legend_position="bottom_right", **along_x),
-        ]  # fmt: skip
+            low_legend(plugin.peak_against_b, "plugin-peak", title="Where the peak is", **along_b),
+            low_legend(plugin.rules, "plugin-rules", title="Two rules for feasibility", ylim=(-0.03, 1.05), **along_x),
+        ]
         self._say()
         super().restyle()
 
-    def prepare(self) -> tuple[str, list[Any]]:
-        name, noise, count = (self.controls[key].value for key in _REAL)
-        run = self._runs.setdefault((name, noise), Run(get_problem(name), "socu", initial=10, noise=float(noise)))
-        run.until(count)
-        controlled, plain = (run.copy().branch(count - 9, algorithm).ask() for algorithm in ("socu", "socu-no-pc"))
-        problem, best = run.problem, controlled.data.leader
-        shown = np.vstack([controlled.designs, plain.designs, *([best.x] if best else [])])
-        reach = max(float((np.ptp(shown, axis=0) / problem.box.width).max()), 1e-7) * problem.box.width
-        centre = (shown.min(axis=0) + shown.max(axis=0)) / 2
-        view = View(
-            tuple(zip((centre - 1.5 * reach).tolist(), (centre + 1.5 * reach).tolist(), strict=True)), resolution=160
-        )
-        figures = []
-        for step, key, title in (
-            (plain, "without", "Without plugin control"),
-            (controlled, "with", "With plugin control"),
-        ):
-            (xlim, ylim), frame = map(tuple, view.limits(problem)), make_frame(step, problem, view)
-            title = f"{title}: {step.criterion.label if step.criterion else ''}, darker is higher"
-            plot = finished(
-                plugin.real_step(frame),
-                f"plugin-{key}",
-                height=340,
-                title=title,
-                xlim=xlim,
-                ylim=ylim,
-                xlabel="x1",
-                ylabel="x2",
-                legend_position="right",
-            )
-            figures.append(rendered(plot, self.site.theme, self.site.zoom))
-        if controlled.reference is None:
-            return "No design is feasible yet, so both only maximise F. Add evaluations.", figures
-        if not controlled.reference.b_crit:
-            return "No border stands in the best design's way yet, so b_crit = 0 and both steps are the same.", figures
-        outcomes = [
-            f"{point(s.designs[0], 5)}, where the largest g is {figure(problem.evaluate(s.designs[0]).g.max(), 2)}"
-            for s in (plain, controlled)
-        ]
-        return (
-            f"Here b_crit = {figure(controlled.reference.b_crit, 3)}. "
-            f"Without it SOCU samples {outcomes[0]}; with it, {outcomes[1]}. Feasible means g ≤ 0."
-        ), figures
+    def _changed(self, by_rule: bool) -> None:
+        self._by_rule = by_rule
+        self.worker.submit(key="real")
 
-    def draw(self, prepared: tuple[str, list[Any]]) -> None:
-        self.real_sentence.object = tag("p", prepared[0], "lead")
-        self.real.objects = [pn.pane.Bokeh(f, sizing_mode="stretch_width", margin=0) for f in prepared[1]]
+    def _example(self, control: str, seed: int | None = None) -> Example:
+        name, noise, own = (self.controls[key].value for key in (control, "noise", "seed"))
+        return Example(name, noise, own if seed is None else seed)
+
+    def prepare(self) -> _Prepared:
+        """One piece at a time: the real step if it is out of date, and otherwise a stretch of the whole runs."""
+        look, example, whole = (
+            acts.Look(self.site.theme, self.site.zoom),
+            self._example("problem"),
+            self._example("runs"),
+        )
+        if self._runs_key != (whole, look):
+            self._runs_key, self._runs_length = (whole, look), INITIAL
+        length, self._runs_length = self._runs_length, BUDGET  # an error must not be tried again for ever
+        first = example.first_slip() if self._by_rule else self.controls["evaluations"].value
+        count = first or _FALLBACK
+        if self._step_key != (example, count, look):
+            step = acts.real_step(example, count, look)
+            self._step_key, self._runs_length = (example, count, look), length
+            if first is None:
+                step = step._replace(sentence=f"This run has no such step. {step.sentence}")
+            return _Prepared(count, step, None)
+        if length == BUDGET:
+            return _Prepared(count, None, None)
+        length = _extended(whole, length)
+        runs, self._runs_length = acts.whole_runs(whole, length, look), length
+        return _Prepared(count, None, runs)
+
+    def unfinished(self) -> bool:
+        return self._runs_length < BUDGET
+
+    def draw(self, prepared: _Prepared) -> None:
+        if self._by_rule:
+            self._show_count(prepared.evaluations)
+        for panel, act in ((self.step, prepared.step), (self.runs, prepared.runs)):
+            if act:
+                panel.show(act)
         self._say()
+
+    def refine(self) -> Iterator[Action | None]:
+        """How typical the examples are, a step of a run at a time."""
+        steps = [self._example("problem", seed) for seed in _SEEDS]
+        for example in steps:
+            for count in range(INITIAL, BUDGET):
+                if example.slips_at(count):
+                    break
+                yield None
+        yield partial(self.step.note, acts.typical_step(steps))
+        runs = [self._example("runs", seed) for seed in _SEEDS]
+        for example in runs:
+            for count in range(INITIAL, BUDGET):
+                for algorithm in acts.RUNS:
+                    example.evaluations(algorithm, count)
+                yield None
+        yield partial(self.runs.note, acts.typical_runs(runs))
 
     def _say(self, _: Any = None) -> None:
         a, b, k = (self.controls[name].value for name in "abk")
@@ -138,12 +222,15 @@ class PluginPage(Page):
             else f"has reached b_crit = {b_crit:.4f}, so the peak is on the border"
         )
         self.sentence.object = tag("p", f"b = {b:.2f} {outcome}.", "lead")
-        self.set_address({name: round(c.value, 4) if name in "abk" else c.value for name, c in self.controls.items()})
+        link = {name: round(c.value, 4) if name in "abk" else c.value for name, c in self.controls.items()}
+        if self._by_rule:
+            del link["evaluations"]
+        self.set_address(link)
 
     def _follow(self, link: Mapping[str, str]) -> None:
         for name, text in link.items():
             control = self.controls[one_of(name, self.controls, "parameter")]
-            if name in ("problem", "noise"):
+            if isinstance(control, pn.widgets.Select):
                 control.value = one_of(text, control.values, name)
                 continue
             try:
@@ -152,7 +239,9 @@ class PluginPage(Page):
                 value = math.nan
             if not control.start <= value <= control.end:
                 raise ValueError(f"{name} must be a number from {control.start} to {control.end}.")
-            control.value = int(value) if name == "evaluations" else value
+            control.value = int(value) if isinstance(control, pn.widgets.IntSlider) else value
+            if name == "evaluations":
+                self._by_rule = False
 
     def __panel__(self) -> Any:
         return self._panel

@@ -1,4 +1,4 @@
-"""The plots of the plugin-control page."""
+"""The plots of the chapter's one-dimensional model."""
 
 from typing import Any
 
@@ -7,9 +7,7 @@ import numpy as np
 
 from ...core import critical_intercept
 from ...core.criteria.plugin import ramp, ramp_peak
-from ...core.frames import Frame
-from ..ui.style import BORDERS, GREY, MARKERS, PALETTES, RED, SERIES
-from .composed import LOCK
+from ..ui.style import GREY, RED, SERIES
 
 _X = np.linspace(-2, 2, 401)
 
@@ -52,24 +50,3 @@ def rules(a: float, b: float, k: float) -> Any:
         * hv.Curve((_X, ramp(_X, a, b, k, "schonlau")[1]), label="Schonlau").opts(color=SERIES[3], line_width=2.5)
         * hv.Curve((_X, ramp(_X, a, b, k)[1]), label="SOCU").opts(color=SERIES[2], line_dash="dashed", line_width=2.5)
     )
-
-
-def real_step(frame: Frame) -> Any:
-    """The criterion as a share of its peak, with the borders, the designs and the choice."""
-    logs = frame.fields["criterion"].values
-    assert logs is not None and frame.ys is not None
-    with LOCK:
-        layers = [
-            hv.Image((frame.xs, frame.ys, 10 ** (logs - logs.max()))).opts(cmap=PALETTES["criterion"], clim=(0, 1))
-        ]
-        for name, (label, dash, colour) in BORDERS.items():
-            layers.append(hv.Curve(frame.borders[name], label=label).opts(color=colour, line_dash=dash, line_width=1.4))
-        for points, name in (
-            (frame.designs, "feasible"),
-            (frame.markers.get("best"), "best"),
-            (frame.markers["next"], "next"),
-        ):
-            marker = MARKERS[name]
-            look = {"marker": marker.shape, "size": marker.size, "fill_color": marker.fill, "line_color": marker.edge}
-            layers.append(hv.Scatter(points, label=marker.label).opts(line_width=marker.width, **look))
-        return hv.Overlay(layers)
