@@ -52,6 +52,12 @@ class Trace:
         feasible = self.run.data.feasible
         return self._padded(np.cumsum(feasible) / np.arange(1, len(feasible) + 1), 0.0)
 
+    @property
+    def new_feasible_share(self) -> float:
+        """The share of feasible designs among those that the algorithm chose; NaN if it chose none."""
+        new = self.run.data.feasible[self.run.initial_size :]
+        return float(new.mean()) if len(new) else np.nan
+
     @cached_property
     def steps(self) -> Array:
         """The step that each evaluation belongs to."""
@@ -97,10 +103,27 @@ def quartiles(rows: Array) -> Band:
 
 
 def bootstrap(successes: Array, resamples: int = 1000) -> Band:
-    """The share of rows that succeed in each column, with its 95% percentile interval."""
+    """The mean of each column, such as the share of rows that succeed, with its 95% percentile interval."""
     n = len(successes)
     shares = np.random.default_rng(0).multinomial(n, np.full(n, 1 / n), resamples) @ successes.astype(float) / n
     return Band(np.quantile(shares, 0.025, axis=0), successes.mean(axis=0), np.quantile(shares, 0.975, axis=0))
+
+
+def wilson(successes: Mask) -> Band:
+    """The share of rows that succeed in each column, with Wilson's 95% interval, which has width even at 0 and 1."""
+    n, z = len(successes), stats.norm.ppf(0.975)
+    if not n:
+        return Band(*np.full(3, np.nan))
+    share, pull = successes.mean(axis=0), z**2 / n
+    centre, half = (share + pull / 2) / (1 + pull), np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    return Band(np.maximum(centre - half, 0), share, np.minimum(centre + half, 1))
+
+
+def share_text(band: Band) -> str:
+    """Such as "80% (63–90)"; empty if there is nothing to take a share of."""
+    if np.isnan(band.middle):
+        return ""
+    return f"{band.middle:.0%} ({100 * band.low:.0f}–{100 * band.high:.0f})"
 
 
 class Comparison(NamedTuple):

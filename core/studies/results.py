@@ -10,7 +10,9 @@ from ..support.checks import Array, floats, number, one_of
 from ..support.lazy import cached_property
 from ..tables import to_csv
 from .case import Result
-from .measures import Comparison, Trace, first_time, quartiles, wilcoxon
+from .measures import Comparison, Trace, bootstrap, first_time, quartiles, share_text, wilcoxon, wilson
+
+_TOLERANCES = (1e-3, 1e-5)
 
 
 class Results:
@@ -40,6 +42,19 @@ class Results:
     def traces(self, problem: str | None = None, algorithm: str | None = None) -> list[Trace]:
         return [self.trace(result) for result in self.select(problem, algorithm)]
 
+    def groups(self, problem: str | None = None) -> list[tuple[str, str, list[Trace]]]:
+        """Each problem and algorithm that has runs, with their traces."""
+        problems = self.problems if problem is None else [problem]
+        return [(p, a, traces) for p in problems for a in self.algorithms if (traces := self.traces(p, a))]
+
+    def pairs(self, first: str, second: str, problem: str | None = None) -> list[tuple[Trace, Trace]]:
+        """The traces of two algorithms, wherever they share a problem and a seed."""
+        a, b = (
+            {(r.case.problem, r.case.seed): self.trace(r) for r in self.select(problem, name)}
+            for name in (first, second)
+        )
+        return [(a[key], b[key]) for key in a if key in b]
+
     @cached_property
     def _traces(self) -> dict[Any, Trace]:
         traces: dict[Any, Trace] = {}
@@ -63,25 +78,29 @@ class Results:
         if problem is not None:
             one_of(problem, self.problems, "problem")
         first, second = (one_of(name, self.algorithms, "algorithm") for name in (first, second))
-        a, b = (
-            {(r.case.problem, r.case.seed): self.trace(r).error[-1] for r in self.select(problem, name)}
-            for name in (first, second)
-        )
-        shared = [key for key in a if key in b]
-        return wilcoxon(np.array([a[key] for key in shared]), np.array([b[key] for key in shared]))
+        errors = np.array([(a.error[-1], b.error[-1]) for a, b in self.pairs(first, second, problem)]).reshape(-1, 2)
+        return wilcoxon(errors[:, 0], errors[:, 1])
 
     def summary(self) -> list[list[Any]]:
         """A header, then one row per problem and algorithm."""
         rows: list[list[Any]] = [
             ["problem", "algorithm", "runs", "failed", "median error", "solved 1e-3", "solved 1e-5"]
         ]
-        for problem in self.problems:
-            for algorithm in self.algorithms:
-                if own := self.select(problem, algorithm):
-                    traces = list(map(self.trace, own))
-                    median = float(quartiles(np.array([t.error[-1] for t in traces])).middle)
-                    solved = [f"{np.mean([t.solved(tolerance)[-1] for t in traces]):.0%}" for tolerance in (1e-3, 1e-5)]
-                    rows.append([problem, algorithm, len(own), sum(bool(r.error) for r in own), median, *solved])
+        for problem, algorithm, traces in self.groups():
+            failed = sum(bool(result.error) for result in self.select(problem, algorithm))
+            median = float(quartiles(np.array([t.error[-1] for t in traces])).middle)
+            solved = [f"{np.mean([t.solved(tolerance)[-1] for t in traces]):.0%}" for tolerance in _TOLERANCES]
+            rows.append([problem, algorithm, len(traces), failed, median, *solved])
+        return rows
+
+    def shares(self) -> list[list[Any]]:
+        """A header, then for each problem and algorithm the shares solved and feasible, with their 95% intervals."""
+        rows: list[list[Any]] = [["problem", "algorithm", "solved 1e-3", "solved 1e-5", "new designs feasible"]]
+        for problem, algorithm, traces in self.groups():
+            solved = [wilson(np.array([t.solved(tolerance)[-1] for t in traces])) for tolerance in _TOLERANCES]
+            known = [share for t in traces if not np.isnan(share := t.new_feasible_share)]
+            feasible = share_text(bootstrap(np.array(known))) if known else ""
+            rows.append([problem, algorithm, *map(share_text, solved), feasible])
         return rows
 
     def comparisons(self, problem: str | None = None) -> list[list[Any]]:

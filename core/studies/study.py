@@ -121,6 +121,11 @@ class Study:
                     callback(done[case])
         return Results(done[case] for case in self.cases if case in done)
 
+    def finished(self, folder: str | os.PathLike[str]) -> Results:
+        """The runs that are in the folder so far. Nothing is run."""
+        file_path(folder, "folder")
+        return Results(result for case in self.cases if (result := self._saved(Path(folder), case)))
+
     def _saved(self, directory: Path | None, case: Case) -> Result | None:
         problem = self.own.get(case.problem)
         if directory is None:

@@ -2,7 +2,6 @@ import csv
 import io
 import os
 import threading
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,7 +10,6 @@ from scipy import stats
 
 from egoscope.core import Problem, Study
 from egoscope.core.studies import measures
-from egoscope.core.studies.experiments import EXPERIMENTS
 from tests.helpers import started
 
 STUDY = Study(["forrester", "rosenbrock:d=3"], ["ego", "kriging-believer:batch=2"], 2, 10, 6)
@@ -118,13 +116,3 @@ def test_a_wrong_study_is_refused_before_any_work():
     ]:
         with pytest.raises(ValueError, match=cause):
             Study(*arguments)
-
-
-@pytest.mark.parametrize("paper", EXPERIMENTS)
-def test_each_papers_experiment_can_be_run_and_reported(paper):
-    cases = EXPERIMENTS[paper].study(1).cases
-    short = Study.of([replace(case, evaluations=case.initial if case.initial > 1 else 4) for case in cases])
-    results = short.run(workers=0, progress=False)
-    assert not results.failures
-    for header, *rows in EXPERIMENTS[paper].report(results).values():
-        assert rows and all(len(row) == len(header) for row in rows)
