@@ -6,6 +6,7 @@ from ...core import Run
 from ...core.frames import View
 from ...core.support.checks import integer, one_of
 from ...core.tables import evaluation_rows, to_csv
+from ..state.arrangement import Display
 from .script import python_lines
 
 FORMATS = {
@@ -21,7 +22,7 @@ FORMATS = {
 
 
 def export(
-    run: Run, kind: str, step: int | None = None, view: View | None = None, plots: tuple[str, ...] = ()
+    run: Run, kind: str, step: int | None = None, view: View | None = None, plots: tuple[str, ...] = (), large: str = ""
 ) -> Iterator[float | bytes]:
     """Yields the share done so far, and last the file's content. `step` is the one that a figure shows."""
     step = integer(len(run.rounds) if step is None else step, "step", 0, len(run.rounds))
@@ -35,7 +36,8 @@ def export(
         from . import film, sheet
 
         yield 0.0
+        display = Display(plots=plots, large=large)
         if kind in ("html", "gif"):
-            yield from (film.replay if kind == "html" else film.animation)(run, view or View(), plots)
+            yield from (film.replay if kind == "html" else film.animation)(run, view or View(), display)
         else:
-            yield sheet.image(sheet.snapshot_of(run, step, view or View(), plots), kind, dpi=200)
+            yield sheet.image(sheet.snapshot_of(run, step, view or View(), display), kind, dpi=200)

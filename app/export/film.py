@@ -11,6 +11,7 @@ from PIL import Image
 
 from ...core import Run
 from ...core.frames import View
+from ..state.arrangement import Display
 from ..ui.components import asset
 from .sheet import image, snapshot_of
 
@@ -23,11 +24,11 @@ def _steps(run: Run) -> list[int]:
     return np.unique(np.linspace(first, last, MOST_FRAMES).round().astype(int)).tolist()
 
 
-def replay(run: Run, view: View, plots: tuple[str, ...]) -> Iterator[float | bytes]:
+def replay(run: Run, view: View, display: Display) -> Iterator[float | bytes]:
     steps, frames = _steps(run), []
     for step in steps:
-        snapshot = snapshot_of(run, step, view, plots)
-        picture = base64.b64encode(image(snapshot, "webp", 110, pil_kwargs={"quality": 82, "method": 2})).decode()
+        snapshot = snapshot_of(run, step, view, display)
+        picture = base64.b64encode(image(snapshot, "webp", 105, pil_kwargs={"quality": 82, "method": 2})).decode()
         frames.append(
             f'<img hidden data-step="{step}" alt="{html.escape(snapshot.sentence)}" '
             f'src="data:image/webp;base64,{picture}">'
@@ -41,12 +42,11 @@ def replay(run: Run, view: View, plots: tuple[str, ...]) -> Iterator[float | byt
     )
 
 
-def animation(run: Run, view: View, plots: tuple[str, ...]) -> Iterator[float | bytes]:
+def animation(run: Run, view: View, display: Display) -> Iterator[float | bytes]:
     steps = _steps(run)
     frames: list[Image.Image] = []
-    plots = plots or ("mean", "sigma", "criterion", "convergence")
     for step in steps:
-        picture = Image.open(io.BytesIO(image(snapshot_of(run, step, view, plots), "png", 100)))
+        picture = Image.open(io.BytesIO(image(snapshot_of(run, step, view, display), "png", 75)))
         frames.append(picture.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE))
         yield len(frames) / len(steps)
     content = io.BytesIO()

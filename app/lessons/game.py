@@ -7,7 +7,8 @@ from ...core import Problem, Run
 from ...core.problems.about import About
 from ...core.support.checks import frozen
 from ...core.support.wording import count, figure
-from ..state.explorer import Display, Explorer
+from ..state.arrangement import Display
+from ..state.explorer import Explorer
 
 GIVEN, CLICKS, RIVAL = 5, 12, "auto"
 
@@ -52,7 +53,7 @@ def standing(explorer: Explorer) -> str:
     run, left = explorer.run, clicks_left(explorer)
     yours = float(run.f.min())
     if left:
-        latest = f"Your last click gave {figure(run.f[-1])}. " * (left < CLICKS)
+        latest = f"Your last click gave {figure(run.f[-1])}. " if left < CLICKS else ""
         return f"{latest}The lowest value so far is {figure(yours)}, and you have {count(left, 'click')} left."
     rival = float(run.copy().switch(1).f.min())
     verdict = (

@@ -42,9 +42,13 @@ class Dashboard(pn.viewable.Viewer):
         link = {key: value for key, value in link.items() if not key.startswith(_NOT_OURS)}
         self._body = column()
         self.site = SiteLayout(
-            body=self._body, pages={name: title for name, (title, _) in PAGES.items()}, embedded=embedded,
-            present=link.pop("present", "") == "1", sizing_mode="stretch_width", margin=0,
-        )  # fmt: skip
+            body=self._body,
+            pages={name: title for name, (title, _) in PAGES.items()},
+            embedded=embedded,
+            present=link.pop("present", "") == "1",
+            sizing_mode="stretch_width",
+            margin=0,
+        )
         for name, known in (("page", PAGES), ("theme", THEMES)):
             try:
                 setattr(self.site, name, one_of(link.pop(name, getattr(self.site, name)), known, name))

@@ -1,18 +1,19 @@
 """The Explore page."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import panel as pn
 
 from ...core import Problem, algorithm_names, get_problem
 from ...core.explain.health import Finding, health_checks, peaks
+from ...core.explain.narration import notes_told
 from ...core.support.checks import Array, integer, one_of
 from ...core.support.wording import figure, from_log
 from ...core.tables import evaluation_rows
 from ..state import links
-from ..state.snapshot import PLOTS, Snapshot
+from ..state.arrangement import PLOTS, possible_plots
+from ..state.snapshot import Snapshot
 from ..tools.health import HealthTool
 from ..tools.model import ModelTool
 from ..tools.options import OptionsTool
@@ -20,7 +21,7 @@ from ..tools.own import OwnProblemTool
 from ..tools.probe import ProbeTool
 from ..tools.share import ShareTool
 from ..tools.tool import Tool
-from ..ui.components import TextTable, Whole, button, select, toggle
+from ..ui.components import TextTable, Whole, button, offer, select, toggle
 from ..ui.widgets import column, on_edit, row, styled
 from . import stepping
 from .page import Visit
@@ -62,7 +63,8 @@ class ExplorePage(SteppingPage):
         self.open_tool, self.click, self._presenting = "", "probe", False
         self.commands |= {
             "undo": lambda _: explorer.undo(),
-            "truth": lambda on: self._display(truth=bool(on)),
+            "offer": lambda _: self._take_offer(),
+            "truth": lambda on: explorer.show(truth=bool(on)),
             "click": lambda mode: setattr(self, "click", one_of(mode, _CLICKS, "mode")),
             "rule": lambda rule: explorer.look(rule=rule and one_of(rule, ["schonlau", "socu"], "rule")),
             "constraint": lambda j: explorer.look(constraint=abs(int(j)) if j else None),
@@ -80,11 +82,14 @@ class ExplorePage(SteppingPage):
         self.restyle(first=True)
 
     def restyle(self, first: bool = False) -> None:
-        display = self.explorer.display
-        if self.site.present and not display.plots:
-            self._display(plots=("mean", "criterion"))
+        explorer = self.explorer
+        if self.site.present and not explorer.display.plots:
+            first_plot = "profiles" if explorer.run.problem.d > 2 else "mean"
+            wanted = explorer.display.large if explorer.display.large != "criterion" else ""
+            explorer.show(plots=(wanted or first_plot, "criterion"), large="")
         elif self._presenting and not self.site.present:
-            self._display(plots=())
+            explorer.show(plots=())
+        explorer.show(inset=self.site.present)
         self._presenting = self.site.present
         run = self.explorer.run
         if (
@@ -115,7 +120,7 @@ class ExplorePage(SteppingPage):
         elif self.click == "probe":
             if self.open_tool != ProbeTool.title:
                 self._toggle_tool(ProbeTool.title)
-            self.act(lambda: setattr(explorer, "probe", explorer.design_at(at)))
+            self.act(lambda: explorer.point_at(at))
 
     def prepare(self) -> _Prepared:
         explorer, tool = self.explorer, self._tools.get(self.open_tool)
@@ -125,21 +130,22 @@ class ExplorePage(SteppingPage):
         snapshot = explorer.snapshot()
         findings = health_checks(snapshot.step)
         link, no_link = links.write(explorer)
-        tabs = [
-            toggle(
-                t.title, t.title + f" ({len(findings)})" * bool(t is HealthTool and findings), t.title == self.open_tool
-            )
-            for t in _TOOLS
-        ]
+        counts = {HealthTool.title: f" ({len(findings)})"} if findings else {}
+        tabs = [toggle(t.title, t.title + counts.get(t.title, ""), t.title == self.open_tool) for t in _TOOLS]
+        picture = snapshot.frame.picture
+        told = notes_told(snapshot.step)
         notes = [
             *self._peak_note(snapshot, findings),
-            *snapshot.step.notes,
+            *(note for note in snapshot.step.notes if note not in told),
             explorer.obstacle,
             f"{no_link} Save the run file under Share." if no_link and not self.site.embedded else "",
         ]
         stepper = {
             "sentence": snapshot.sentence,
             "notes": " ".join(filter(None, notes)),
+            "result": stepping.result(snapshot),
+            "marks": self.timeline.marks(explorer.run),
+            "offers": [offer("offer", picture.offer.label, picture.caption)] if picture and picture.offer else [],
             "caption": stepping.caption(explorer.run, snapshot),
             "switches": self._switches(snapshot),
             "tabs": tabs,
@@ -162,9 +168,9 @@ class ExplorePage(SteppingPage):
         self.site.unlinked = not prepared.link
         header, *rows = prepared.rows
         latest, best = rows[: -_TABLE_ROWS - 1 : -1], snapshot.step.data.best
-        title = "Evaluations, latest first" + f" (the last {_TABLE_ROWS}; Share has them all)" * (
-            len(rows) > _TABLE_ROWS
-        )
+        title = "Evaluations, latest first"
+        if len(rows) > _TABLE_ROWS:
+            title += f" (the last {_TABLE_ROWS}; Share has them all)"
         self.table.fill([header, *latest], title, [len(rows) - 1 - best.index] if best else [], digits=7)
         if run.problem is not self._picked:
             self._picked, known = run.problem, run.problem.recipe["kind"] == "catalogue"
@@ -187,7 +193,7 @@ class ExplorePage(SteppingPage):
         if name != _OWN:
             problem, algorithm = get_problem(name), self.explorer.step.settings.name
             algorithm = algorithm if algorithm in algorithm_names(problem) else links.usual_algorithm(problem)
-            self.explorer.restart(problem=problem, algorithm=algorithm, initial=4 if problem.d == 1 else None)
+            self.explorer.restart(problem=problem, algorithm=algorithm, initial=links.teaching_size(problem))
 
     def _toggle_tool(self, title: str) -> None:
         self.open_tool = "" if title == self.open_tool else title
@@ -198,8 +204,10 @@ class ExplorePage(SteppingPage):
                 )
             self.drawer.objects = [self._tools[title].panel]
 
-    def _display(self, **changes: Any) -> None:
-        self.explorer.display = replace(self.explorer.display, **changes)
+    def _take_offer(self) -> None:
+        picture = self.explorer.step.picture
+        if picture and picture.offer:
+            self.explorer.change(**picture.offer.options)
 
     def _turn_slice(self, axis: int, variable: int) -> None:
         axes = list(self.explorer.view.axes)
@@ -211,17 +219,17 @@ class ExplorePage(SteppingPage):
     def _choose_plot(self, slot: int, name: str) -> None:
         plots = [*self.explorer.display.plots, "", "", "", ""][:4]
         plots[slot] = name and one_of(name, PLOTS, "plot")
-        self._display(plots=tuple(dict.fromkeys(filter(None, plots))) or ("mean",))
+        self.explorer.show(large="", plots=tuple(dict.fromkeys(filter(None, plots))) or ("mean",))
 
     def _switches(self, snapshot: Snapshot) -> list[dict[str, Any]]:
         explorer, step = self.explorer, snapshot.step
         view, problem = explorer.view, explorer.run.problem
         switches = [*stepping.zoom_buttons(explorer), *stepping.stage_switch(explorer)]
         if self.site.present:
-            names = {"": "none"} | {name: name for name in PLOTS if name != "shape" or problem.about.outline}
+            names = {"": "none"} | {name: name for name in possible_plots(problem)}
             return switches + [
                 select(f"plot{i}", f"Plot {i + 1}", name, names)
-                for i, name in enumerate([*snapshot.plots, "", "", ""][:4])
+                for i, name in enumerate([*explorer.display.plots, "", "", ""][:4])
             ]
         if problem.cheap and step.models:
             switches.append(toggle("truth", "Truth and error", explorer.display.truth))
@@ -229,7 +237,9 @@ class ExplorePage(SteppingPage):
             button("undo", "Undo", "Nothing evaluated is lost", not explorer.can_undo),
             select("click", "Pointer", self.click, _CLICKS),
         ]
-        if step.constraints:
+        if step.constraints and (
+            snapshot.arrangement.is_prominent("feasibility") or view.rule or view.constraint is not None
+        ):
             each = {"": "all"} | dict(enumerate(list(step.named_models)[1:]))  # type: ignore[operator]
             switches.append(
                 select("constraint", "Feasibility of", "" if view.constraint is None else view.constraint, each)

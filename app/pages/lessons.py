@@ -13,7 +13,8 @@ from ..lessons import game
 from ..lessons.library import Stop, library
 from ..lessons.telling import Told, set_scene, tell
 from ..state import links
-from ..state.explorer import Display, Explorer
+from ..state.arrangement import Display
+from ..state.explorer import Explorer
 from ..state.snapshot import Snapshot
 from ..ui.components import button
 from ..ui.widgets import column, on_edit, press, prose, row, styled, tag

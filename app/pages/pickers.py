@@ -13,7 +13,7 @@ def problem_groups() -> Groups:
     problems = [get_problem(name) for name in problem_names(extras=True)]
     for problem in sorted(problems, key=lambda p: (min(p.d, 3), bool(p.n_constraints), p.name)):
         size = f"{problem.d}D" if problem.d < 3 else "3D and more, in slices"
-        groups.setdefault(size + ", constrained" * bool(problem.n_constraints), {})[problem.name] = problem.name
+        groups.setdefault(f"{size}, constrained" if problem.n_constraints else size, {})[problem.name] = problem.name
     return groups
 
 

@@ -1,6 +1,6 @@
 """Two algorithms from the same initial design, stepping together."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +11,10 @@ from ...core.support.checks import one_of
 from ...core.support.wording import figure
 from ..plots.run_plots import RunPlots
 from ..state import links
-from ..state.explorer import Display, Explorer
+from ..state.arrangement import Display
+from ..state.explorer import Explorer
 from ..state.snapshot import Snapshot
+from ..state.worker import Action
 from ..ui.components import StepperLayout, Whole
 from ..ui.widgets import column, on_edit, row, styled
 from . import stepping
@@ -61,19 +63,22 @@ class SideBySidePage(Page):
         shared = {
             key: value
             for key, value in choice.items()
-            if one_of(key, [*_START, "step", "window"], "parameter") not in _SIDES
+            if one_of(key, [*_START, "step", "window", "initial"], "parameter") not in _SIDES
         }
         for side in _SIDES:  # both are checked before either changes
             links.new_run(shared | {"algorithm": choice[side]})
         for explorer, side in zip(self.explorers, _SIDES, strict=True):
             links.read(explorer, shared | {"algorithm": choice[side]})
             explorer.display = Display(plots=_PLOTS)
-        self.choice = {key: choice[key] for key in _START}
+        self.choice = {key: choice[key] for key in (*_START, "initial") if key in choice}
 
     def _change(self, key: str, value: str) -> None:
         choice = self.choice | {key: value}
         if key == "problem":
-            able = algorithm_names(get_problem(value))
+            problem = get_problem(value)
+            able, size = algorithm_names(problem), links.teaching_size(problem)
+            choice.pop("initial", None)
+            choice |= {"initial": str(size)} if size else {}
             choice |= {side: _START[side] for side in _SIDES if choice[side] not in able}
         self._open(choice | ({"step": str(self.explorers[0].cursor)} if key in _SIDES else {}))
 
@@ -86,6 +91,11 @@ class SideBySidePage(Page):
 
     def unfinished(self) -> bool:
         return any(explorer.journey for explorer in self.explorers)
+
+    def refine(self) -> Iterator[Action | None]:
+        for explorer, plots in zip(self.explorers, self.rows, strict=False):
+            if explorer.display.large:
+                yield from stepping.refinements(explorer, plots)
 
     def busy(self, working: bool) -> None:
         self.stepper.busy = working
@@ -111,12 +121,17 @@ class SideBySidePage(Page):
         curves = snapshots[0].frame.ys is None
         fresh = not self.rows or self.rows[0].space.curves != curves
         if fresh:
-            leader = RunPlots(curves, _PLOTS)
+            leader = RunPlots(curves, _PLOTS, self._command)
             leader.on_zoom(lambda window: self.worker.submit(lambda: first.look(window=window), "zoom"))
-            self.rows = [leader, RunPlots(curves, _PLOTS, leader)]
+            self.rows = [leader, RunPlots(curves, _PLOTS, self._command, leader)]
         for plots, snapshot in zip(self.rows, snapshots, strict=True):
-            plots.restyle(self.site.theme, self.site.zoom)
-            plots.show(snapshot, frame_ranges=plots is self.rows[0], prefix=f"{snapshot.step.settings.name}: ")
+            plots.show(
+                snapshot,
+                self.site.theme,
+                self.site.zoom,
+                frame_ranges=plots is self.rows[0],
+                prefix=f"{snapshot.step.settings.name}: ",
+            )
         if fresh:
             self._holder.objects = [plots.grid for plots in self.rows]
         self._drawn += 1

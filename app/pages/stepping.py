@@ -1,14 +1,21 @@
 """A page on which one run is stepped: the base of Explore and of the lessons."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
+from math import isfinite
 from typing import Any
 
 from ...core import Run
 from ...core.explain.narration import glossary
-from ...core.support.checks import Array
+from ...core.frames.frame import refined
+from ...core.support.checks import Array, integer, one_of
 from ..plots.run_plots import RunPlots
+from ..plots.space_layers import source_of
+from ..state.arrangement import FIELDS, PLOTS, RARE_PLOTS
 from ..state.explorer import Explorer
-from ..state.snapshot import PLOTS, USUAL_PLOTS, Snapshot
+from ..state.snapshot import Snapshot
+from ..state.timeline import Timeline
+from ..state.worker import Action
 from ..ui.components import StepperLayout, button, select
 from ..ui.widgets import column
 from .page import Page, Visit
@@ -27,6 +34,28 @@ def caption(run: Run, snapshot: Snapshot) -> list[str]:
     return [f"{snapshot.frame.slice}. {about_it}" if snapshot.frame.slice else about_it, about.caveat]
 
 
+def result(snapshot: Snapshot) -> dict[str, Any]:
+    """What came of the step before, for the words and the little picture beside the sentence."""
+    came = snapshot.result
+    if came is None:
+        return {}
+    miss = came.miss if isfinite(came.miss) else None
+    return {"text": came.text, "miss": miss, "improved": came.improved, "surprising": came.surprising}
+
+
+def refinements(explorer: Explorer, plots: RunPlots) -> Iterator[Action | None]:
+    """Draw the large maps again on a fine grid."""
+    snapshot = plots.shown
+    if snapshot is None or plots.space.curves or explorer.dragging:
+        return
+    for name in filter(snapshot.arrangement.is_prominent, (*FIELDS, "peak")):
+        frame, field = source_of(snapshot, name)
+        view = snapshot.close_up.view if name == "peak" and snapshot.close_up else snapshot.view
+        if frame.fields[field].values is not None:
+            for fine in refined(frame, field, snapshot.step, explorer.run.problem, view):
+                yield partial(plots.show_refined, snapshot, name, fine) if fine else None
+
+
 def zoom_buttons(explorer: Explorer) -> list[dict[str, Any]]:
     return [
         button("whole", "Whole box", "Show all of the design space", explorer.view.window is None),
@@ -37,11 +66,24 @@ def zoom_buttons(explorer: Explorer) -> list[dict[str, Any]]:
 
 def stage_switch(explorer: Explorer) -> list[dict[str, Any]]:
     stages = range(len(explorer.step.decision.stages))
-    return [select("stage", "Pick", explorer.view.stage, {i: str(i + 1) for i in stages})] * (len(stages) > 1)
+    return [select("stage", "Pick", explorer.view.stage, {i: str(i + 1) for i in stages})] if len(stages) > 1 else []
+
+
+def _open_map(explorer: Explorer, pair: Any) -> None:
+    across, up = (integer(variable, "variable", 0, explorer.run.problem.d - 1) for variable in pair)
+    if across != up:
+        explorer.look(axes=(across, up), window=None)
+    if not explorer.display.plots and explorer.display.large not in FIELDS:
+        explorer.show(large="mean")
+
+
+def _enlarge(explorer: Explorer, name: str) -> None:
+    """Asked for the large plot again, or for none, it goes back to the usual arrangement."""
+    explorer.show(large=one_of(name, PLOTS, "plot") if name not in ("", explorer.display.large) else "")
 
 
 def transport(explorer: Explorer) -> dict[str, Callable[[Any], Any]]:
-    """What the transport bar, the keys and the zoom buttons do."""
+    """What the transport bar, the keys, the zoom buttons and the plots do."""
     return {
         "next": lambda _: explorer.advance(),
         "forward": lambda _: explorer.advance(),
@@ -53,6 +95,8 @@ def transport(explorer: Explorer) -> dict[str, Callable[[Any], Any]]:
         "best": lambda _: explorer.zoom("best"),
         "closer": lambda _: explorer.zoom("next"),
         "stage": lambda pick: explorer.look(stage=max(int(pick), 0)),
+        "large": partial(_enlarge, explorer),
+        "pair": partial(_open_map, explorer),
     }
 
 
@@ -63,11 +107,12 @@ class SteppingPage(Page):
         self.plots: RunPlots | None = None
         self._holder = column(sizing_mode="stretch_both")
         self.stepper = StepperLayout(self.command, plots=self._holder, embedded=self.site.embedded, **parts)
-        self._drawn, self._built = 0, set(USUAL_PLOTS)
+        self._drawn, self._built = 0, set(PLOTS).difference(RARE_PLOTS)
+        self.timeline = Timeline()
 
     def command(self, name: str, value: Any) -> None:
         if action := self.commands.get(name):
-            self.act(lambda: action(value), key=name if name == "go" else "")
+            self.act(lambda: action(value), key=name if name == "go" or name.startswith("set ") else "")
 
     def act(self, action: Callable[[], Any], key: str = "") -> None:
         """Something that the visitor asked for. It clears the last message."""
@@ -79,18 +124,13 @@ class SteppingPage(Page):
 
     def show_snapshot(self, snapshot: Snapshot, place: dict[str, Any], **stepper: Any) -> RunPlots:
         curves = snapshot.frame.ys is None
-        fresh = (
-            self.plots is None
-            or self.plots.space.curves != curves
-            or not self.plots.figures.keys() >= set(snapshot.plots)
-        )
+        fresh = self.plots is None or self.plots.space.curves != curves or not self.plots.names >= set(snapshot.plots)
         if self.plots is None or fresh:
             self._built |= set(snapshot.plots)  # a plot is built when first needed, and then kept
-            self.plots = RunPlots(curves, [name for name in PLOTS if name in self._built])
+            self.plots = RunPlots(curves, [name for name in PLOTS if name in self._built], self.command)
             self.plots.on_zoom(lambda window: self.worker.submit(lambda: self.explorer.look(window=window), "zoom"))
             self.plots.on_pointer(self.pointer)
-        self.plots.restyle(self.site.theme, self.site.zoom)
-        self.plots.show(snapshot)
+        self.plots.show(snapshot, self.site.theme, self.site.zoom)
         if fresh:
             self._holder.objects = [self.plots.grid]
         self._drawn += 1  # so that the browser hears of every picture, even one at the same step
@@ -102,6 +142,13 @@ class SteppingPage(Page):
 
     def idle(self) -> None:
         self.explorer.look_ahead()
+
+    def refine(self) -> Iterator[Action | None]:
+        if self.plots:
+            yield from refinements(self.explorer, self.plots)
+        yield from self.timeline.review(self.explorer.run)
+        if (marks := self.timeline.marks(self.explorer.run)) != self.stepper.marks:
+            yield partial(setattr, self.stepper, "marks", marks)
 
     def busy(self, working: bool) -> None:
         self.stepper.busy = working

@@ -5,7 +5,7 @@ assembled from bare models, without `figure`'s spare glyphs and grids, and share
 """
 
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh import models
@@ -13,17 +13,43 @@ from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
-from ..ui.style import FONT, RED, Theme
-from .layers import Stroke, columns
+from ..ui.style import FONT, RED, SMALL_MARKERS, THEMES
+from . import layers
+from .layers import Dots, Stroke
 
+# The twin of core's `readable`, for axes that the browser pans and zooms.
+READABLE = """
+const readable = (value) => {
+  const [mantissa, exponent] = value.toExponential().split("e"), power = Number(exponent)
+  const raised = [...String(power)].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("")
+  const factor = Math.abs(mantissa) == 1 ? mantissa.slice(0, -1) : mantissa + "×"
+  const plain = (power > -4 && power < 5) || (power > 0 && power < mantissa.length - 2)
+  const text = power < 4 ? String(value) : value.toLocaleString("en", {maximumSignificantDigits: 15})
+  return (plain ? text : factor + "10" + raised).replace("-", "−")
+}
+"""
 # As many digits as the spacing of the ticks needs, however far the plot is zoomed in.
-TICKS = """
-const step = ticks.length > 1 ? Math.abs(ticks[1] - ticks[0]) : Math.abs(tick) || 1
+TICKS = (
+    READABLE
+    + """
+const step = ticks.length > 1 ? Math.abs(ticks[1] - ticks[0]) : Math.abs(tick) * 1e-9 || 1
 if (Math.abs(tick) < 1e-6 * step) return "0"
 const digits = Math.max(1, Math.min(15, 2 + Math.floor(Math.log10(Math.abs(tick))) - Math.floor(Math.log10(step))))
-const value = Number(tick.toPrecision(digits)), size = Math.abs(value)
-return (size >= 1e5 || size < 1e-3 ? value.toExponential().replace("+", "") : String(value)).replaceAll("-", "−")
+return readable(Number(tick.toPrecision(digits)))
 """
+)
+
+
+class Look(NamedTuple):
+    """`zoom` is how much larger than usual type and markers are."""
+
+    theme: str = "light"
+    zoom: float = 1.0
+    large: bool = True
+
+    @property
+    def marker_scale(self) -> float:
+        return self.zoom if self.large else self.zoom * SMALL_MARKERS
 
 
 class Kit:
@@ -42,54 +68,92 @@ class Kit:
 
 
 class Plot:
-    """A figure whose frame never moves: upright tick labels keep its margins the same at every step."""
+    """A figure whose margins have room for its usual tick labels, so that its frame stays put from step to step."""
 
     def __init__(self, name: str, kit: Kit, x_range: Range1d | None = None, y_range: Range1d | None = None) -> None:
         self.name, self.kit = name, kit
         self.x_range, self.y_range = x_range or Range1d(start=0, end=1), y_range or Range1d(start=0, end=1)
-        self.x_axis, self.y_axis = self._axis("horizontal"), self._axis("vertical")
+        self.x_axis, self.y_axis = self._axis(), self._axis()
         scale = kit.model(models.LinearScale)
         self.figure: Any = models.Plot(
-            name=name, x_range=self.x_range, y_range=self.y_range, x_scale=scale, y_scale=scale, title=None,
-            below=[self.x_axis], left=[self.y_axis], toolbar_location=None, context_menu=None,
-            sizing_mode="stretch_both", min_border=2, min_border_right=6, border_fill_color=None,
-        )  # fmt: skip
+            name=name,
+            x_range=self.x_range,
+            y_range=self.y_range,
+            x_scale=scale,
+            y_scale=scale,
+            title=None,
+            below=[self.x_axis],
+            left=[self.y_axis],
+            toolbar_location=None,
+            context_menu=None,
+            sizing_mode="stretch_both",
+            min_border=1,
+            border_fill_color=None,
+            outline_line_color=None,
+            lod_threshold=None,
+            tags=["plain"],  # nothing in it is ever selected, muted or thinned, which mend.js makes use of
+        )
+        self.look = Look(theme="")
         self._labels = "", ""
-        self._numbers: Any = None
-        self.sized: list[tuple[Any, float]] = []  # glyphs of one size, which grows with the type
+        self._strokes = ColumnDataSource(stroke_columns([]))
+        self._dots = ColumnDataSource(layers.columns([]))
+        self._numbers = ColumnDataSource(layers.text_columns([]))
+        self._number_glyph: Any = None
 
-    def _axis(self, orientation: Any) -> Any:
+    def _axis(self) -> Any:
         kit = self.kit
         return models.LinearAxis(
-            ticker=kit.model(models.BasicTicker, desired_num_ticks=4, num_minor_ticks=0),
+            ticker=self._ticker(4),
             formatter=kit.model(models.CustomJSTickFormatter, code=TICKS),
-            major_label_policy=kit.model(models.NoOverlap, min_distance=2), major_label_orientation=orientation,
-            major_tick_in=0, major_tick_out=3, major_label_standoff=2, axis_label_standoff=1, axis_line_color=None,
-            axis_label_text_font_style="normal", axis_label_text_font=FONT, major_label_text_font=FONT,
-        )  # fmt: skip
+            major_label_policy=kit.model(models.NoOverlap, min_distance=4),
+            major_tick_in=0,
+            major_tick_out=3,
+            major_label_standoff=2,
+            axis_label_standoff=1,
+            axis_label_text_font_style="normal",
+            axis_label_text_font=FONT,
+            major_label_text_font=FONT,
+        )
 
-    def add(self, source: ColumnDataSource, kind: Any, **properties: Any) -> Any:
-        """Draw `source` with a glyph of this kind."""
+    def _ticker(self, count: int) -> Any:
+        return self.kit.model(models.BasicTicker, desired_num_ticks=count, num_minor_ticks=0)
+
+    def add(self, source: ColumnDataSource, kind: Any, *, own: bool = False, **properties: Any) -> Any:
+        """Draw `source` with a glyph of this kind, which is shared unless it must be this plot's `own`."""
         view = self.kit.once(source, lambda: models.CDSView(filter=self.kit.model(models.AllIndices)))
-        renderer = GlyphRenderer(data_source=source, view=view, glyph=self.kit.model(kind, **properties))
+        glyph = kind(**properties) if own else self.kit.model(kind, **properties)
+        renderer = GlyphRenderer(data_source=source, view=view, glyph=glyph)
         self.figure.renderers.append(renderer)
         return renderer
 
-    def dots(self, source: ColumnDataSource, y: str = "y") -> None:
-        """The columns of `layers.columns`."""
-        self.add(
-            source, models.Scatter, x="x", y=y, marker="shape", size="size", fill_color="fill", line_color="edge",
-            line_width="width", fill_alpha="alpha", line_alpha="alpha",
-        )  # fmt: skip
-        self._numbers = self.add(
-            source, models.Text, x="x", y=y, text="text", x_offset=7, y_offset=-4, text_color=RED,
-            text_font=value(FONT), text_font_style="bold",
-        ).glyph  # fmt: skip
+    def add_strokes(self, source: ColumnDataSource | None = None) -> None:
+        look: dict[str, Any] = {
+            "line_color": "colour",
+            "line_dash": "dash",
+            "line_width": "width",
+            "line_join": "round",
+        }
+        self.add(source or self._strokes, models.MultiLine, xs="xs", ys="ys", **look)
 
-    def strokes(self, source: ColumnDataSource) -> None:
-        """The columns of `stroke_columns`."""
-        look = {"line_color": "colour", "line_dash": "dash", "line_width": "width", "line_join": "round"}
-        self.add(source, models.MultiLine, xs="xs", ys="ys", **look)
+    def add_dots(self) -> None:
+        look: dict[str, Any] = {
+            "fill_color": "fill",
+            "line_color": "edge",
+            "fill_alpha": "alpha",
+            "line_alpha": "alpha",
+        }
+        self.add(self._dots, models.Scatter, x="x", y="y", marker="shape", size="size", line_width="width", **look)
+        font: dict[str, Any] = {"text_color": RED, "text_font": value(FONT), "text_font_style": "bold"}
+        numbers = self.add(self._numbers, models.Text, x="x", y="y", text="text", x_offset=7, y_offset=-4, **font)
+        self._number_glyph = numbers.glyph
+
+    def show_strokes(self, strokes: list[Stroke]) -> None:
+        thinning = 1.0 if self.look.large else 0.75
+        fill(self._strokes, stroke_columns(strokes, self.look.zoom * thinning))
+
+    def show_dots(self, dots: list[Dots]) -> None:
+        fill(self._dots, layers.columns(dots, self.look.marker_scale))
+        fill(self._numbers, layers.text_columns(dots))
 
     def label(self, x: str, y: str) -> None:
         if (x, y) != self._labels:
@@ -101,29 +165,47 @@ class Plot:
         for axis, (start, end) in zip((self.x_range, self.y_range), limits, strict=True):
             axis.update(start=float(start), end=float(end))
 
-    def restyle(self, theme: Theme, zoom: float) -> None:
-        self.figure.update(background_fill_color=theme.paper, outline_line_color=theme.line)
+    def set_look(self, look: Look) -> None:
+        if look != self.look:
+            self.look = look
+            self.restyle()
+
+    def margins(self) -> tuple[float, float, float]:
+        """To the left, to the right and below, in pixels at the usual size of type."""
+        return (62, 14, 0) if self.look.large else (50, 8, 0)
+
+    def restyle(self) -> None:
+        theme, size = THEMES[self.look.theme], self.look.zoom * (12 if self.look.large else 10)
+        left, right, bottom = (max(round(self.look.zoom * margin), 1) for margin in self.margins())
+        self.figure.update(
+            background_fill_color=theme.paper, min_border_left=left, min_border_right=right, min_border_bottom=bottom
+        )
         for axis in (self.x_axis, self.y_axis):
+            if isinstance(axis.ticker, models.BasicTicker):
+                axis.ticker = self._ticker(5 if self.look.large else 3)
             axis.update(
-                major_label_text_color=theme.muted, axis_label_text_color=theme.muted,
-                major_tick_line_color=theme.muted, major_label_text_font_size=f"{11 * zoom:.0f}px",
-                axis_label_text_font_size=f"{12 * zoom:.0f}px",
-            )  # fmt: skip
-        for glyph, size in self.sized:
-            glyph.size = size * zoom
-        if self._numbers:
-            self._numbers.text_font_size = f"{11 * zoom:.0f}px"
+                major_label_text_color=theme.muted,
+                axis_label_text_color=theme.muted,
+                major_tick_line_color=theme.muted,
+                axis_line_color=theme.line,
+                major_label_text_font_size=f"{size:.0f}px",
+                axis_label_text_font_size=f"{1.08 * size:.0f}px",
+            )
+        if self._number_glyph:
+            self._number_glyph.text_font_size = f"{11 * self.look.zoom:.0f}px"
 
 
-def dot_source(*extra: str) -> ColumnDataSource:
-    return ColumnDataSource(columns([]) | {name: [] for name in extra})
+def fill(source: ColumnDataSource, data: dict[str, Any]) -> None:
+    """A source that stays empty is left alone, as every change costs the browser some work."""
+    if any(len(column) for table in (data, source.data) for column in table.values()):
+        source.data = data
 
 
-def stroke_columns(strokes: list[Stroke]) -> dict[str, Any]:
+def stroke_columns(strokes: list[Stroke], zoom: float = 1.0) -> dict[str, Any]:
     return {
         "xs": [np.ascontiguousarray(s.points[:, 0]) for s in strokes],
         "ys": [np.ascontiguousarray(s.points[:, 1]) for s in strokes],
         "colour": [s.colour for s in strokes],
         "dash": [s.dash for s in strokes],
-        "width": [s.width for s in strokes],
+        "width": [zoom * s.width for s in strokes],
     }

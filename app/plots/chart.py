@@ -1,19 +1,22 @@
 """Any strokes and dots: an algorithm's own picture, convergence, or a design's shape."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh.models import ColumnDataSource, Patches
 
-from ...core.algorithms import Picture
 from ...core.frames import Progress
 from ...core.frames.scales import robust
 from ...core.support.checks import Array
+from ..state.snapshot import Snapshot
 from ..ui.style import DASHES, MARKERS, SERIES
 from . import layers
-from .base import Kit, Plot, dot_source, stroke_columns
+from .base import Kit, Plot, fill, stroke_columns
 from .keys import layer_keys
 from .layers import Dots, Stroke
+
+_SHORT_LABEL = 14  # characters
+NO_PICTURE = "These designs fill the box; no model chose them."
 
 
 def convergence_layers(progress: Progress) -> tuple[list[Stroke], list[Dots], Array]:
@@ -23,7 +26,7 @@ def convergence_layers(progress: Progress) -> tuple[list[Stroke], list[Dots], Ar
         strokes.append(Stroke(label, stairs, SERIES[i % len(SERIES)], DASHES[i % len(DASHES)]))
     each = np.column_stack([np.arange(1, len(progress.each) + 1), progress.each])
     dots = [
-        Dots(each[rows], MARKERS[kind]._replace(size=5.5, label=""))
+        Dots(each[rows], MARKERS[kind]._replace(size=7, label=""))
         for kind, rows in (("infeasible", ~progress.feasible), ("feasible", progress.feasible))
     ]
     heights = np.concatenate(
@@ -33,34 +36,49 @@ def convergence_layers(progress: Progress) -> tuple[list[Stroke], list[Dots], Ar
     return strokes, dots, np.array([(0, 10 * (longest // 10 + 1)), layers.padded(heights)])
 
 
+class Drawing(NamedTuple):
+    title: str
+    labels: tuple[str, str]
+    strokes: list[Stroke]
+    dots: list[Dots]
+    limits: Array
+    caption: str = ""
+
+
+def drawing(snapshot: Snapshot, name: str) -> Drawing | None:
+    """What the chart of this name shows, if anything."""
+    picture, outline = snapshot.frame.picture, snapshot.frame.outline
+    if name == "convergence":
+        return Drawing("Convergence", ("evaluations", snapshot.progress.label), *convergence_layers(snapshot.progress))
+    if name == "shape" and outline is not None:
+        strokes = [Stroke("", outline, SERIES[0], filled=filled) for filled in (True, False)]
+        limits = np.array([layers.padded(outline[:, 0], 0.04), layers.padded(outline[:, 1], 1.2)])
+        return Drawing("Section", ("x / chord", "y / chord"), strokes, [], limits, "Its height is stretched.")
+    if name == "method" and picture:
+        return Drawing(picture.title, (picture.x_label, picture.y_label), *layers.chart(picture), picture.caption)
+    return None
+
+
 class Chart(Plot):
     def __init__(self, name: str, kit: Kit) -> None:
         super().__init__(name, kit)
-        self.areas, self.lines = (ColumnDataSource(stroke_columns([])) for _ in range(2))
-        self.points = dot_source()
+        self.areas = ColumnDataSource(stroke_columns([]))
         self.add(self.areas, Patches, xs="xs", ys="ys", fill_color="colour", fill_alpha=0.45, line_color=None)
-        self.strokes(self.lines)
-        self.dots(self.points)
+        self.add_strokes()
+        self.add_dots()
 
-    def draw(self, strokes: list[Stroke], dots: list[Dots], limits: Array, zoom: float) -> dict[str, Any]:
-        self.limit(limits)
-        self.areas.data = stroke_columns([stroke for stroke in strokes if stroke.filled])
-        self.lines.data = stroke_columns([stroke for stroke in strokes if not stroke.filled])
-        self.points.data = layers.columns(dots, zoom)
-        return {"keys": layer_keys(strokes, dots)}
+    def margins(self) -> tuple[float, float, float]:
+        return super().margins() if self.look.large else (42, 8, 0)
 
-    def show_picture(self, picture: Picture | None, zoom: float) -> dict[str, Any]:
-        if picture is None:
-            return {"title": "The method at work", "blank": "These designs fill the box; no model chose them."}
-        self.label(picture.x_label, picture.y_label)
-        return self.draw(*layers.chart(picture), zoom) | {"title": picture.title, "caption": picture.caption}
-
-    def show_progress(self, progress: Progress, zoom: float) -> dict[str, Any]:
-        self.label("evaluations", progress.label)
-        return self.draw(*convergence_layers(progress), zoom) | {"title": "Convergence"}
-
-    def show_outline(self, outline: Array, zoom: float) -> dict[str, Any]:
-        self.label("x / chord", "y / chord")
-        strokes = [Stroke("", outline, SERIES[0], filled=filled) for filled in (True, False)]
-        limits = np.array([layers.padded(outline[:, 0], 0.04), layers.padded(outline[:, 1], 1.2)])
-        return self.draw(strokes, [], limits, zoom) | {"title": "Section", "caption": "Its height is stretched."}
+    def show(self, snapshot: Snapshot) -> dict[str, Any]:
+        if (drawn := drawing(snapshot, self.name)) is None:
+            return {"title": "The method at work", "blank": NO_PICTURE}
+        across, up = drawn.labels
+        wrapped = not self.look.large and len(across) > _SHORT_LABEL  # the card can wrap it, and the axis cannot
+        self.label("" if wrapped else across, up)
+        self.limit(drawn.limits)
+        fill(self.areas, stroke_columns([stroke for stroke in drawn.strokes if stroke.filled]))
+        self.show_strokes([stroke for stroke in drawn.strokes if not stroke.filled])
+        self.show_dots(drawn.dots)
+        keys = layer_keys(drawn.strokes, drawn.dots)
+        return {"title": drawn.title, "keys": keys, "caption": drawn.caption, "axis": across if wrapped else ""}

@@ -43,11 +43,17 @@ def restyle(figure: Any, theme: str, zoom: float) -> Any:
     figure.title.update(text_color=colours.ink, text_font=FONT, text_font_size=f"{13 * zoom:.0f}px")
     for axis in figure.axis:
         axis.update(
-            axis_label_text_color=colours.muted, major_label_text_color=colours.muted, axis_line_color=None,
-            major_tick_line_color=colours.muted, minor_tick_line_color=None, axis_label_text_font_style="normal",
-            axis_label_text_font=FONT, major_label_text_font=FONT, axis_label_text_font_size=size,
+            axis_label_text_color=colours.muted,
+            major_label_text_color=colours.muted,
+            axis_line_color=None,
+            major_tick_line_color=colours.muted,
+            minor_tick_line_color=None,
+            axis_label_text_font_style="normal",
+            axis_label_text_font=FONT,
+            major_label_text_font=FONT,
+            axis_label_text_font_size=size,
             major_label_text_font_size=size,
-        )  # fmt: skip
+        )
         if isinstance(axis.formatter, BasicTickFormatter) and not axis.major_label_overrides:
             axis.formatter = CustomJSTickFormatter(code=TICKS)
         if isinstance(axis.ticker, BasicTicker):
@@ -56,8 +62,15 @@ def restyle(figure: Any, theme: str, zoom: float) -> Any:
             axis.axis_label = PlainText(text=axis.axis_label)
     for legend in figure.legend:
         legend.update(
-            label_text_color=colours.ink, background_fill_color=colours.paper, background_fill_alpha=0.75, spacing=0,
-            border_line_color=None, label_text_font=FONT, label_text_font_size=size, padding=4, margin=4,
+            label_text_color=colours.ink,
+            background_fill_color=colours.paper,
+            background_fill_alpha=0.75,
+            spacing=0,
+            border_line_color=None,
+            label_text_font=FONT,
+            label_text_font_size=size,
+            padding=4,
+            margin=4,
             glyph_height=14,
-        )  # fmt: skip
+        )
     return figure

@@ -1,5 +1,7 @@
 """Each plot's formula, and two sentences on how to read it."""
 
+from ...core import Step
+
 HELP = {
     "mean": (
         r"m(x) = \mu + r^\top R^{-1} (y - \mu)",
@@ -19,7 +21,7 @@ HELP = {
     "log-ei": (
         r"\log_{10} \mathrm{EI} = \log_{10} s + \log_{10} \left( \varphi(z) + z\,\Phi(z) \right)",
         "EI in orders of magnitude, which keeps its shape where EI itself looks flat or rounds to zero. "
-        "The bands widen away from the peak, and a pointed end of the bar means that values go on beyond it.",
+        "The scale is squeezed away from the peak, and a pointed end of the bar means that values go on beyond it.",
     ),
     "feasibility": (
         r"\mathrm{PF} = \prod_j \Phi\left(\frac{-m_j}{s_j}\right), \quad "
@@ -30,7 +32,17 @@ HELP = {
     "criterion": (
         r"x_{\mathrm{next}} = \arg\max_x \; %s",
         "The very function that the algorithm maximised in this step. The next design is at its peak; "
-        "if you see no peak there, zoom to the next design, as it can be smaller than a pixel.",
+        "that can be smaller than a pixel, so the close-up magnifies it.",
+    ),
+    "peak": (
+        r"x_{\mathrm{next}} = \arg\max_x \; %s",
+        "The criterion round the next design, computed again at the scale of its peak. "
+        "The title gives the magnification, which grows as a run closes in.",
+    ),
+    "profiles": (
+        r"t \mapsto m(x_1, \ldots, t, \ldots, x_d)",
+        "Each curve moves one variable and keeps the others at the marked design, with the criterion beneath it. "
+        "The percentage is the variable's share in how the mean varies over the whole box.",
     ),
     "truth": (
         "f(x)",
@@ -58,7 +70,7 @@ HELP = {
         "",
     ),
     "convergence": (
-        r"f_{\mathrm{best}}(n) = \min \{ f(x_i) : i \le n, \; x_i \text{ feasible} \}",
+        r"f_{\mathrm{best}}(n) = \min \{ f(x_i) : i \leq n, \; x_i \text{ feasible} \}",
         "The line follows the best feasible value, as its distance from the optimum f* where that is known. "
         "Dots are single evaluations, and each branch of the run has a line of its own.",
     ),
@@ -68,3 +80,10 @@ HELP = {
         "Each variable w adds one mode to the starting shape, and k restores the thickness.",
     ),
 }
+
+
+def explanation(name: str, step: Step) -> dict[str, str]:
+    tex, text = HELP[name]
+    if "%s" in tex:
+        tex = tex % step.criterion.tex if step.criterion else r"\text{no criterion}"
+    return {"tex": tex, "help": text or step.settings.algorithm.idea}

@@ -3,10 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from ...core.frames.scales import Scale
-from ...core.support.wording import figure
+from ...core.frames.ticks import bar_ticks
 from ..ui.style import DARK, Marker
 from .layers import Dots, Stroke, labelled
 
@@ -54,15 +52,5 @@ def layer_keys(strokes: Iterable[Stroke], dots: Iterable[Dots]) -> list[Key]:
     return [key(entry) for entry in labelled([*strokes, *dots])]
 
 
-def tick_labels(scale: Scale) -> list[str]:
-    """Four of the levels, with the fewest digits that tell them apart, and a sign where they are clipped."""
-    values = scale.levels[::4]
-    values = np.where(np.abs(values) < 0.01 * np.diff(values).min(), 0.0, values)  # as good as 0 on this bar
-    digits = int(np.clip(np.log10(np.abs(values[1:]) / np.maximum(np.diff(values), 1e-300) + 1e-9).max() + 2, 2, 12))
-    labels = [figure(float(f"{value:.{digits}g}"), digits) for value in values]
-    labels[0], labels[-1] = "≤" * scale.below + labels[0], "≥" * scale.above + labels[-1]
-    return labels if sum(map(len, labels)) < 28 else [labels[0], "", "", labels[-1]]
-
-
 def colour_bar(colours: list[str], scale: Scale) -> dict[str, Any]:
-    return {"colours": colours, "ticks": tick_labels(scale), "below": scale.below, "above": scale.above}
+    return {"colours": colours, "ticks": bar_ticks(scale.levels), "below": scale.below, "above": scale.above}

@@ -1,4 +1,4 @@
-"""A frame's markers and a picture's series as columns, for Bokeh and Matplotlib alike."""
+"""Markers, lines and a picture's series as columns, for Bokeh and Matplotlib alike."""
 
 from collections.abc import Iterable, Mapping
 from itertools import groupby
@@ -7,18 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.algorithms import Picture
-from ...core.frames import Frame
 from ...core.frames.scales import robust
 from ...core.support.checks import Array
-from ..state.snapshot import LANDMARKS
 from ..ui.style import (
-    BORDERS,
     DARK,
     FRONT_COLOURS,
-    FRONT_ON,
     GREY,
     MARKERS,
-    MARKS_ON,
     NONE,
     PINK,
     SERIES,
@@ -51,20 +46,22 @@ class Stroke(NamedTuple):
 
 def columns(groups: Iterable[Dots], zoom: float = 1.0) -> Columns:
     rows = []
-    for points, marker, fills, texts, alphas in groups:
-        for i, ((x, y), alpha) in enumerate(
-            zip(points.tolist(), (alphas * np.ones(len(points))).tolist(), strict=True)
-        ):
-            fill, text = fills[i] if fills else marker.fill, texts[i] if texts else ""
-            rows.append((x, y, marker.shape, zoom * marker.size, fill, marker.edge, marker.width, alpha, text))
-    names = ("x", "y", "shape", "size", "fill", "edge", "width", "alpha", "text")
+    for points, marker, fills, _, alphas in groups:
+        strengths = np.broadcast_to(np.round(alphas, 2), len(points)).tolist()
+        size, width = round(zoom * marker.size, 1), round(zoom * marker.width, 1)
+        for i, (x, y) in enumerate(points.tolist()):
+            rows.append(
+                (x, y, marker.shape, size, fills[i] if fills else marker.fill, marker.edge, width, strengths[i])
+            )
+    names = ("x", "y", "shape", "size", "fill", "edge", "width", "alpha")
     return {name: [row[i] for row in rows] for i, name in enumerate(names)}
 
 
-def evaluated(frame: Frame) -> list[Dots]:
-    states = np.array(frame.states)
-    kinds = [kind for kind in ("infeasible", "failed", "feasible") if kind in frame.states]
-    return [Dots(frame.designs[states == kind], MARKERS[kind], alphas=frame.nearness[states == kind]) for kind in kinds]
+def text_columns(groups: Iterable[Dots]) -> Columns:
+    rows = [
+        (*at, text) for one in groups for at, text in zip(one.points.tolist(), one.texts or (), strict=False) if text
+    ]
+    return {name: [row[i] for row in rows] for i, name in enumerate(("x", "y", "text"))}
 
 
 def numbered(points: Array, numbers: Iterable[int], limits: Array) -> list[str]:
@@ -83,7 +80,7 @@ def _runs(numbers: list[int]) -> str:
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
 
 
-def marked(points: Mapping[str, Array], limits: Array) -> list[Dots]:
+def marked(points: Mapping[str, Array], limits: Array, nearness: Mapping[str, Array] | None = None) -> list[Dots]:
     """In the legend's order, so that "next" is on top. The designs of a batch are numbered."""
     groups = []
     for name, marker in MARKERS.items():
@@ -91,7 +88,15 @@ def marked(points: Mapping[str, Array], limits: Array) -> list[Dots]:
             group = np.atleast_2d(points[name])
             batch = len(group) if name == "next" else 0
             numbers = numbered(group, range(1, batch + 1), limits) if 1 < batch <= 12 else None
-            groups.append(Dots(group, marker._replace(size=13) if batch > 3 else marker, texts=numbers))
+            groups.append(
+                Dots(
+                    group,
+                    marker._replace(size=13) if batch > 3 else marker,
+                    None,
+                    numbers,
+                    (nearness or {}).get(name, 1.0),
+                )
+            )
     return groups
 
 
@@ -99,7 +104,7 @@ def front_colours(name: str, places: Array) -> list[str]:
     return [FRONT_COLOURS[name][int(place * 63)] for place in places]
 
 
-def _grouped(groups: Any) -> list[str] | None:
+def grouped(groups: Any) -> list[str] | None:
     return None if groups is None else [SERIES[int(group) % len(SERIES)] for group in groups]
 
 
@@ -107,56 +112,6 @@ def labelled(entries: Iterable[Marker | Stroke | Dots]) -> list[Marker | Stroke]
     """What a key lists of these: one entry for each label."""
     looks = (entry.marker if isinstance(entry, Dots) else entry for entry in entries)
     return list({look.label: look for look in looks if look.label}.values())
-
-
-def map_marks(picture: Picture | None) -> tuple[list[Stroke], list[Dots]]:
-    strokes, dots, colour = [], [], PINK
-    for mark in picture.marks if picture else ():
-        if mark.kind in ("path", "arrow"):
-            strokes.append(Stroke(mark.label, mark.unit, colour))
-        elif len(mark.unit):
-            marker = {
-                "ring": Marker(mark.label, "hex", 25, NONE, colour, 1.8),
-                "crosses": Marker(mark.label, "cross", 8, NONE, colour, 1.5),
-                "points": Marker(mark.label, "circle", 5, colour, NONE),
-            }[mark.kind]
-            every = 1 + len(mark.unit) // 150
-            dots.append(
-                Dots(mark.unit[::every], marker, _grouped(None if mark.groups is None else mark.groups[::every]))
-            )
-    return strokes, dots
-
-
-def lifted(frame: Frame, name: str, points: Array) -> Array:
-    """In 1D, the points moved onto this field's curve."""
-    values = frame.fields[name].values
-    if frame.ys is not None or name in ("mean", "truth") or values is None:
-        return points
-    heights = np.interp(points[:, 0], frame.xs, np.clip(np.nan_to_num(values), *curve_limits(frame, name)))
-    return np.column_stack([points[:, 0], heights])
-
-
-def field_dots(frame: Frame, name: str, points: Mapping[str, Array]) -> list[Dots]:
-    """The markers of one field's plot. Landmarks go with the fronts, and a method's own marks with its criterion."""
-    own = map_marks(frame.picture)[1] if name in MARKS_ON and "next" in points else []
-    designs = evaluated(frame) if frame.ys is not None or name in ("mean", "truth") else []
-    markers = {key: lifted(frame, name, at) for key, at in points.items() if name in FRONT_ON or key not in LANDMARKS}
-    limits = np.array([frame.xs[[0, -1]], curve_limits(frame, name) if frame.ys is None else frame.ys[[0, -1]]])
-    on_field = [group._replace(points=lifted(frame, name, group.points)) for group in own + designs]
-    return on_field + marked(markers, limits)
-
-
-def field_strokes(frame: Frame, name: str, points: Mapping[str, Array]) -> list[Stroke]:
-    """The borders in one field's plot, upright lines in 1D, and a method's own paths."""
-    strokes = []
-    for key, (_, dash, colour) in BORDERS.items():
-        border = frame.borders[key]
-        if frame.ys is None:
-            heights = np.tile([*curve_limits(frame, name), np.nan], len(border))
-            border, colour = np.column_stack([np.repeat(border[:, 0], 3), heights]), GREY if colour == DARK else colour
-        strokes += [Stroke("", border, colour, dash, width=1.3)] * bool(len(border))
-    own = map_marks(frame.picture)[0] if name in MARKS_ON and "next" in points else []
-    return strokes + [stroke._replace(points=lifted(frame, name, stroke.points)) for stroke in own]
 
 
 def chart(picture: Picture) -> tuple[list[Stroke], list[Dots], Array]:
@@ -187,7 +142,7 @@ def chart(picture: Picture) -> tuple[list[Stroke], list[Dots], Array]:
             }[series.kind]
             every = 1 + len(points) // 700
             dots.append(
-                Dots(points[::every], marker, _grouped(None if series.groups is None else series.groups[::every]))
+                Dots(points[::every], marker, grouped(None if series.groups is None else series.groups[::every]))
             )
     return strokes, dots, limits
 
@@ -207,24 +162,3 @@ def padded(values: Array, share: float = 0.07) -> tuple[float, float]:
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
     pad = share * (high - low) if high - low > 1e-13 * abs(low) else 0.5 * (abs(low) or 1)
     return low - pad, high + pad
-
-
-def curve_limits(frame: Frame, name: str) -> tuple[float, float]:
-    """The vertical range of a 1D field. The mean's also holds the truth, the designs and most of the band."""
-    field, fields = frame.fields[name], frame.fields
-    if name not in ("mean", "truth"):
-        levels = field.scale.levels if field.scale else np.zeros(0)
-        if field.scale and field.log and np.ptp(levels) > 50:  # such depths would flatten the peaks
-            levels = np.array([min(levels[5], levels[-1] - 12), levels[-1]])
-        return padded(levels, 0.14)
-    inside = (frame.designs[:, 0] >= frame.xs[0]) & (frame.designs[:, 0] <= frame.xs[-1])
-    parts = [frame.designs[inside, 1], *(v for key in ("mean", "truth") if (v := fields[key].values) is not None)]
-    low, high = padded(np.concatenate(parts), 0)
-    if (band := mean_band(frame)) is not None:
-        low, high = max(min(low, band[0].min()), 2 * low - high), min(max(high, band[1].max()), 2 * high - low)
-    return padded(np.array([low, high]))
-
-
-def mean_band(frame: Frame) -> Array | None:
-    mean, sigma = frame.fields["mean"].values, frame.fields["sigma"].values
-    return None if mean is None or sigma is None else np.array([mean - 2 * sigma, mean + 2 * sigma])

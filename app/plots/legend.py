@@ -1,44 +1,43 @@
-"""What the legend under the plots lists, on the page and in exported figures alike."""
+"""What the legend under the plots lists, on the page and in exported figures alike: only what is on show."""
 
-from ..state.snapshot import Snapshot
-from ..ui.style import (
-    BORDERS,
-    DARK,
-    FRONT_COLOURS,
-    FRONT_NAMES,
-    FRONT_ON,
-    FRONT_SHAPES,
-    GREY,
-    MARKERS,
-    MARKS_ON,
-    Marker,
-)
-from . import layers
-from .layers import Dots, Stroke
+import numpy as np
+
+from ...core.support.checks import Array
+from ..state.arrangement import FIELDS
+from ..state.snapshot import LANDMARKS, Snapshot
+from ..ui.style import DARK, FRONT_COLOURS, FRONT_NAMES, FRONT_ON, FRONT_SHAPES, GREY, MARKERS, Marker
+from .layers import Stroke, labelled
+from .space_layers import field_layers, source_of
+
+_ORDER = {marker.label: place for place, marker in enumerate(MARKERS.values())}
 
 
-def legend(snapshot: Snapshot, shown: list[str] | tuple[str, ...]) -> list[Marker | Stroke]:
-    frame, on_maps = snapshot.frame, {FRONT_ON.get(name) for name in shown}
-    present, nowhere = {*frame.states, *snapshot.markers, "feasible"}, frame.designs[:0]
-    entries: list[Marker | Stroke | Dots] = [
-        marker._replace(label="max mean") if name == "min mean" and frame.fields["mean"].maximised else marker
-        for name, marker in MARKERS.items()
-        if name in present
+def legend(snapshot: Snapshot) -> list[Marker | Stroke]:
+    frame, shown = snapshot.frame, snapshot.plots
+    markers: list[Marker] = []
+    lines: list[Stroke] = []
+    if frame.ys is None and "mean" in shown and frame.fields["truth"].values is not None:
+        lines.append(Stroke("true function", frame.designs[:0], GREY, "dashed"))
+    for name in (name for name in shown if name in (*FIELDS, "peak")):
+        strokes, dots = field_layers(snapshot, name)
+        window = source_of(snapshot, name).frame.window
+        markers += [group.marker for group in dots if _any_inside(group.points, window)]
+        lines += strokes
+    if frame.fronts:
+        markers += [MARKERS[name] for name in (*LANDMARKS, "next") if name in snapshot.markers]
+    markers += [
+        Marker(FRONT_NAMES[name], FRONT_SHAPES[name], 6, FRONT_COLOURS[name][24], DARK)
+        for name in frame.fronts
+        if snapshot.arrangement.is_prominent(name) and name in map(FRONT_ON.get, shown)
     ]
-    if frame.ys is None and frame.fields["truth"].values is not None:
-        entries.append(Stroke("true function", nowhere, GREY, "dashed"))
-    entries += [
-        Stroke(label, nowhere, colour, dash)
-        for name, (label, dash, colour) in BORDERS.items()
-        if len(frame.borders[name])
-    ]
-    if "next" in snapshot.markers:
-        entries += [
-            Marker(FRONT_NAMES[name], FRONT_SHAPES[name], 6, FRONT_COLOURS[name][24], DARK)
-            for name in frame.fronts
-            if name in on_maps
-        ]
-        if any(name in MARKS_ON for name in shown):
-            strokes, dots = layers.map_marks(frame.picture)
-            entries += [*strokes, *dots]
-    return layers.labelled(entries)
+    if frame.slice and markers:
+        markers.append(Marker("paler: farther from the slice", "circle", 7, f"{DARK}40", f"{DARK}00"))
+    markers.sort(key=lambda marker: _ORDER.get(marker.label, len(_ORDER)))
+    if frame.fields["mean"].maximised:
+        markers = [one._replace(label="max mean") if one.label == "min mean" else one for one in markers]
+    return labelled([*markers, *lines])
+
+
+def _any_inside(points: Array, window: Array) -> bool:
+    at, slack = points[:, : len(window)], 1e-6 * np.ptp(window, axis=1)
+    return bool(((at >= window[:, 0] - slack) & (at <= window[:, 1] + slack)).all(axis=1).any())

@@ -1,4 +1,4 @@
-"""What the plots over the design space share: ranges, crosshair, markers and borders."""
+"""What the plots over the design space share: ranges, crosshair and the fronts' designs."""
 
 from typing import Any
 
@@ -8,16 +8,15 @@ from bokeh.models import ColumnDataSource, Range1d
 from bokeh.models.annotations.geometry import Span
 
 from ...core.frames import Frame
-from ...core.support.checks import Array
-from ..ui.style import DARK, FRONT_ON, FRONT_SHAPES, MARKS_ON, RED
+from ..state.snapshot import Snapshot
+from ..ui.style import DARK, FRONT_ON, FRONT_SHAPES, RED
 from . import layers
-from .base import Kit, Plot, dot_source, stroke_columns
-
-FIELDS = ("mean", "sigma", "ei", "log-ei", "feasibility", "criterion", "truth", "error")
+from .base import Kit, Plot, fill
+from .space_layers import lifted
 
 
 class Space:
-    """Plots with the same layers share their sources, so each is sent once, and a hover in one plot shows in all."""
+    """A front's designs are in one source for all plots, so a hover in one shows in the others."""
 
     def __init__(self, curves: bool, linked: "Space | None" = None) -> None:
         self.curves, self.kit = curves, Kit()
@@ -27,51 +26,56 @@ class Space:
         self.crosshair: Any = linked.crosshair if linked else [Span(dimension=d, line_color="#7a8494") for d in lines]
         names = ["x", "y", "u", "v", "fill", *map(self.height, FRONT_ON)]
         self.fronts = {front: ColumnDataSource({name: [] for name in names}) for front in FRONT_SHAPES}
-        self._dots: dict[Any, tuple[str, ColumnDataSource]] = {}
-        self._strokes: dict[Any, tuple[str, ColumnDataSource]] = {}
 
     def height(self, field: str) -> str:
         """The column with a front design's vertical position in this field's plot."""
         return f"y_{field}" if self.curves else "y"
 
-    def attach(self, plot: Plot) -> models.PanTool:
-        """Draw the shared layers on a plot, and give it the shared tools."""
-        name = plot.name  # curves differ in height, so they share nothing but the fronts
-        lines, dots = (name, name) if self.curves else (name in MARKS_ON, (name in MARKS_ON, name in FRONT_ON))
-        if lines not in self._strokes:
-            self._strokes[lines] = name, ColumnDataSource(stroke_columns([]))
-        if dots not in self._dots:
-            self._dots[dots] = name, dot_source()
-        plot.strokes(self._strokes[lines][1])
-        if front := FRONT_ON.get(name):
-            front_dots(plot, self.fronts[front], front, "x", self.height(name), 5.5)
-        plot.dots(self._dots[dots][1])
-        along: Any = "width" if self.curves else "both"
-        pan = models.PanTool(dimensions=along)
-        wheel = models.WheelZoomTool(dimensions=along, zoom_on_axis=False, maintain_focus=False)
-        crosshair = models.CrosshairTool(overlay=self.crosshair[0] if self.curves else tuple(self.crosshair))
-        plot.figure.add_tools(pan, wheel, crosshair)
-        plot.figure.toolbar.update(active_drag=pan, active_scroll=wheel)
-        return pan
-
-    def show(self, frame: Frame, points: dict[str, Array], zoom: float) -> None:
-        """`points` are the markers to draw: the frame's own, or fewer while an answer is concealed."""
-        for name, source in self._strokes.values():
-            source.data = stroke_columns(layers.field_strokes(frame, name, points))
-        for name, source in self._dots.values():
-            source.data = layers.columns(layers.field_dots(frame, name, points), zoom)
+    def show(self, frame: Frame) -> None:
         for name, source in self.fronts.items():
             front = frame.fronts.get(name)
             table = np.hstack([front.dots, front.values]) if front else np.empty((0, 4))
             data = dict(zip("xyuv", table.T.tolist(), strict=True))
             if self.curves:
-                data |= {self.height(f): layers.lifted(frame, f, table[:, :2])[:, 1].tolist() for f in FRONT_ON}
-            source.data = data | {"fill": layers.front_colours(name, front.places) if front else []}
+                data |= {self.height(f): lifted(frame, f, table[:, :2])[:, 1].tolist() for f in FRONT_ON}
+            fill(source, data | {"fill": layers.front_colours(name, front.places) if front else []})
 
 
-def front_dots(plot: Plot, source: ColumnDataSource, front: str, x: str, y: str, size: float) -> None:
-    look = {"x": x, "y": y, "marker": FRONT_SHAPES[front], "fill_color": "fill"}
-    dots = plot.add(source, models.Scatter, size=size, line_color=DARK, line_width=0.4, **look)
-    plot.sized.append((dots.glyph, size))
-    dots.hover_glyph = plot.kit.model(models.Scatter, size=15, line_color=RED, line_width=3, **look)
+class SpacePlot(Plot):
+    """A map or a curve. The close-up has a window of its own; all others pan and zoom together."""
+
+    def __init__(self, name: str, space: Space) -> None:
+        shared = name != "peak"
+        y_range = space.y_range if shared and not space.curves else None
+        super().__init__(name, space.kit, space.x_range if shared else None, y_range)
+        self.pan: Any = None
+        self._front_dots: Any = None
+
+    def add_layers(self, space: Space) -> None:
+        """Borders, markers and tools, on top of the field."""
+        self.add_strokes()
+        if front := FRONT_ON.get(self.name):
+            self._front_dots = front_dots(self, space.fronts[front], front, "x", space.height(self.name))
+        self.add_dots()
+        if self.name != "peak":
+            along: Any = "width" if space.curves else "both"
+            self.pan = models.PanTool(dimensions=along)
+            wheel = models.WheelZoomTool(dimensions=along, zoom_on_axis=False, maintain_focus=False)
+            crosshair = models.CrosshairTool(overlay=space.crosshair[0] if space.curves else tuple(space.crosshair))
+            self.figure.add_tools(self.pan, wheel, crosshair)
+            self.figure.toolbar.update(active_drag=self.pan, active_scroll=wheel)
+
+    def show_front(self, snapshot: Snapshot) -> None:
+        """Its designs hide a map, so they appear only while the front is a main plot, or one by one on hover."""
+        if self._front_dots:
+            alpha = float(snapshot.arrangement.is_prominent(FRONT_ON[self.name]))
+            self._front_dots.update(fill_alpha=alpha, line_alpha=alpha, size=6 * self.look.marker_scale)
+
+
+def front_dots(plot: Plot, source: ColumnDataSource, front: str, x: str, y: str) -> Any:
+    """Returns the glyph."""
+    look: dict[str, Any] = {"x": x, "y": y, "marker": FRONT_SHAPES[front], "fill_color": "fill"}
+    dots = plot.add(source, models.Scatter, own=True, line_color=DARK, line_width=0.3, **look)
+    dots.hover_glyph = plot.kit.model(models.Scatter, size=14, line_color=RED, line_width=2.5, **look)
     plot.figure.add_tools(models.HoverTool(renderers=[dots], tooltips=None))
+    return dots.glyph

@@ -2,31 +2,23 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...core import Run, Step
-from ...core.explain.narration import narrate
-from ...core.frames import Frame, View, make_frame, progress
+from ...core.frames import View
 from ...core.support import limits
-from ...core.support.cache import BoundedCache
 from ...core.support.checks import Array
-from .snapshot import LANDMARKS, Snapshot, usual_plots
+from .arrangement import Display
+from .snapshot import Snapshot, SnapshotMaker
 
-_FRAME_BYTES = 40_000_000
-_COARSE = 45
+_COARSE = 45  # nodes along a side, while a design is dragged
+_WITHIN_REACH = 0.05  # of the window: a design this near the pointer can be dragged or deleted
+_UNDER_POINTER = 0.012  # and one this near is what a probing click means
+_MOST_PREPARED = 300  # designs; beyond this, preparing a step would hold up other visitors
 _SLICE = 0.4  # seconds of stepping between two pictures, on the way to a far step
-
-
-@dataclass(frozen=True)
-class Display:
-    """`plots` overrides the usual choice. `conceal` hides the next design and all that gives it away."""
-
-    truth: bool = False
-    plots: tuple[str, ...] = ()
-    conceal: bool = False
 
 
 class Explorer:
@@ -39,7 +31,7 @@ class Explorer:
         self.journey: Iterator[Any] | None = None  # steps still to take towards a far goal
         self.revision = 0
         self._undo: list[tuple[Run, int, int]] = []
-        self._frames: BoundedCache[Frame] = BoundedCache(_FRAME_BYTES)
+        self._snapshots = SnapshotMaker()
         self._last_change: Any = None
         self._drag: tuple[int, Array] | None = None
         self._show(run, None)
@@ -81,6 +73,10 @@ class Explorer:
     @property
     def at_end(self) -> bool:
         return self.cursor == len(self.run.rounds)
+
+    @property
+    def dragging(self) -> bool:
+        return self._drag is not None
 
     @property
     def obstacle(self) -> str:
@@ -179,6 +175,9 @@ class Explorer:
     def look(self, **changes: Any) -> None:
         self.view = replace(self.view, **changes)
 
+    def show(self, **changes: Any) -> None:
+        self.display = replace(self.display, **changes)
+
     def zoom(self, target: str) -> None:
         """To "best", to "next", or to the "whole" box."""
         step, window = self.step, None
@@ -191,13 +190,18 @@ class Explorer:
     def design_at(self, position: Array) -> Array:
         return self.view.design_at(self.step, self.run.problem, position)
 
-    def row_at(self, position: Array) -> int | None:
+    def row_at(self, position: Array, reach: float = _WITHIN_REACH) -> int | None:
         """The evaluated design under the pointer."""
         drawn, x = self.view.drawn(self.run.problem), self.step.data.x
         gaps = np.linalg.norm(
             (x[:, drawn] - position[: len(drawn)]) / np.diff(self.view.limits(self.run.problem)).T, axis=1
         )
-        return int(gaps.argmin()) if len(x) and gaps.min() < 0.05 else None
+        return int(gaps.argmin()) if len(x) and gaps.min() < reach else None
+
+    def point_at(self, position: Array) -> None:
+        """Probe there. A click on an evaluated design means that very design, unless it lies off the slice."""
+        row = self.row_at(position, _UNDER_POINTER) if self.run.problem.d <= 2 else None
+        self.probe = self.design_at(position) if row is None else self.step.data.x[row]
 
     def drag(self, phase: str, position: Array) -> None:
         """Follow a drag from "panstart" through "pan" to "panend", where the move becomes an edit."""
@@ -219,49 +223,20 @@ class Explorer:
             run.evaluate(self._drag[1], replacing=[self._drag[0]])
             step, view = run.ask(), replace(view, resolution=_COARSE)
         probe = self._drag[1] if self._drag else probe
-        problem, display = run.problem, self.display
-        plots = tuple(p for p in display.plots if p != "shape" or problem.about.outline) or usual_plots(
-            step, problem, display.truth
-        )
-        frame = self._frame(step, view, plots)
-        frame = replace(frame, fronts={name: front for name, front in frame.fronts.items() if name in plots})
-        markers = {k: v for k, v in frame.markers.items() if frame.fronts or k not in LANDMARKS}
-        if display.conceal:
-            markers = {k: v for k, v in markers.items() if k == "best"}
-        if probe is not None:
-            markers["probe"] = frame.place(probe[None], view.drawn(problem))
-        drawn = view.drawn(problem)
-        return Snapshot(
-            step, frame, progress(run, step.data), plots, markers, narrate(step, problem), view.limits(problem),
-            problem.bounds[drawn], (self.revision, *drawn),
-        )  # fmt: skip
+        return self._snapshots.make(run, step, view, self.display, probe, self.revision)
 
     def look_ahead(self) -> None:
         """Prepare the next step's frame. A function that may be expensive is never called for this."""
         run = self.run
-        if self._drag or self.journey or len(run.x) > 300 or (self.at_end and (not run.problem.cheap or self.obstacle)):
+        if (
+            self._drag
+            or self.journey
+            or len(run.x) > _MOST_PREPARED
+            or (self.at_end and (not run.problem.cheap or self.obstacle))
+        ):
             return
         if self.at_end:
             run = run.copy()
             run.step()
         step = run.steps[self.cursor + 1] if self.cursor + 1 < len(run.rounds) else run.ask()
-        self._frame(
-            step, replace(self.view, stage=0), self.display.plots or usual_plots(step, run.problem, self.display.truth)
-        )
-
-    def _frame(self, step: Step, view: View, plots: tuple[str, ...]) -> Frame:
-        data = step.data
-        key = (
-            self.run.problem,
-            self.run.seed,
-            step.settings,
-            view,
-            bytes(step.designs),
-            hash(bytes(data.x) + bytes(data.f) + bytes(data.g)),
-        )
-        if (frame := self._frames.get(key)) is None:
-            frame = make_frame(step, self.run.problem, view)
-            self._frames.put(key, frame, 1_500_000)
-        for name in frame.fields.keys() & plots:
-            frame.bands(name)
-        return frame
+        self._snapshots.make(run, step, replace(self.view, stage=0), self.display)

@@ -14,14 +14,14 @@ from ...core.runs.history import INITIAL
 from ...core.studies.case import parsed_options, problem_from
 from ...core.support import limits
 from ...core.support.checks import brief, floats, integer, one_of
-from .explorer import Display, Explorer
-from .snapshot import PLOTS
+from .arrangement import PLOTS, Display
+from .explorer import Explorer
 
 LONGEST = 4000  # characters; browsers and proxies allow more, but chat and mail programs may not
 FARTHEST_STEP = 1000
 DEFAULT_PROBLEM = "branin-product"
 _OWN = {"problem", "recipe", "d", "phi", "algorithm", "seed", "initial", "budget", "step", "edits"}
-_OWN |= {"window", "axes", "through", "constraint", "rule", "stage", "paths", "criteria", "truth", "plots"}
+_OWN |= {"window", "axes", "through", "constraint", "rule", "stage", "paths", "criteria", "truth", "plots", "large"}
 
 
 def problem_label(problem: Problem) -> str:
@@ -32,6 +32,11 @@ def problem_label(problem: Problem) -> str:
 def usual_algorithm(problem: Problem) -> str:
     """What a visitor sees first: the classic method for this kind of problem."""
     return "ego" if "ego" in algorithm_names(problem) else "socu"
+
+
+def teaching_size(problem: Problem) -> int | None:
+    """The initial size when a problem is picked on the page. In 1D the usual ten would leave nothing to find."""
+    return 4 if problem.d == 1 else None
 
 
 def encode(parameters: Mapping[str, Any]) -> str:
@@ -66,6 +71,7 @@ def write(explorer: Explorer) -> tuple[dict[str, str], str]:
             link[key] = ",".join(map(str, np.ravel(int(value) if isinstance(value, bool) else value).tolist()))
     link |= {"truth": "1"} if display.truth else {}
     link |= {"plots": ",".join(display.plots)} if display.plots else {}
+    link |= {"large": display.large} if display.large else {}
     return (link, "") if len(encode(link)) <= LONGEST else ({}, "This state is too large for a link.")
 
 
@@ -102,7 +108,9 @@ def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) 
         raise ValueError("The link's edits are malformed.")
     view, plots = _view(link, run.problem), link.get("plots", "")
     display = Display(
-        link.get("truth") == "1", tuple(dict.fromkeys(one_of(p, PLOTS, "plot") for p in plots.split(",") if plots))
+        truth=link.get("truth") == "1",
+        plots=tuple(dict.fromkeys(one_of(p, PLOTS, "plot") for p in plots.split(",") if plots)),
+        large=one_of(link["large"], PLOTS, "plot") if "large" in link else "",
     )
     explorer.open(run, None if run is start else _replay(explorer, run, goal, edits))
     if run is start and "step" in link:

@@ -19,7 +19,8 @@ class HealthTool(Tool):
             tag("h3", f.title, "warn") + tag("p", f.cause) + tag("p", f.remedy, "muted") for f in health_checks(step)
         ]
         notes = [*step.notes, *(f"Design {row + 1}: {cause}" for row, cause in list(errors.items())[-5:])]
-        parts += [tag("h3", "Fallbacks and failures"), *(tag("p", note) for note in notes)] * bool(notes)
+        if notes:
+            parts += [tag("h3", "Fallbacks and failures"), *(tag("p", note) for note in notes)]
         checked = (
             "Checked: θ, the nugget, leave-one-out residuals, the criterion and its peak, crowding and feasibility."
         )

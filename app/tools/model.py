@@ -47,14 +47,14 @@ class ModelTool(Tool):
         variables = self.explorer.run.problem.names
         names = [variables[i] for i in drawn]
         rows: list[list[Any]] = [
-            ["kernel", model.kernel + f", {model.transform.name}" * (model.transform.name != "none")],
+            ["kernel", model.kernel if model.transform.name == "none" else f"{model.kernel}, {model.transform.name}"],
             *(
-                [f"{symbol} of {name[:20]}", value]
+                [{"text": f"{symbol} of {name[:20]}"}, value]
                 for symbol, values in (("θ", model.theta), ("power", model.power))
                 if values is not None
                 for name, value in zip(variables, values.tolist(), strict=True)
             ),
-            ["nugget λ", model.nugget],
+            [{"text": "nugget λ"}, model.nugget],
             ["noise variance", model.noise],
             ["process μ, σ", f"{figure(model.mu)}, {figure(model.process_sigma)}"],
             ["log likelihood", model.log_likelihood],

@@ -11,7 +11,7 @@ from ...core.runs.papers import PAPERS
 from ...core.runs.settings import Settings
 from ...core.studies.case import problem_from
 from ...core.support.wording import count
-from ..state.links import problem_label
+from ..state.links import problem_label, teaching_size
 from ..ui.widgets import column, fold, on_edit, prose, styled, tag
 from .tool import Tool
 
@@ -75,22 +75,21 @@ class OptionsTool(Tool):
             self.act(lambda: self.explorer.change(**{option.name: parse(value)}), option.name)
 
         widget: Any
+        label = option.label or option.name
         convert: Callable[[Any], Any] = option.text
         if option.kind == "choice":
-            widget = styled(pn.widgets.Select, option.name, options=list(option.choices))
+            widget = styled(pn.widgets.Select, label, options=list(option.choices))
         elif option.kind == "flag":
-            widget, convert = styled(pn.widgets.Checkbox, option.name), bool
+            widget, convert = styled(pn.widgets.Checkbox, label), bool
         elif option.group == "Method" and option.high <= 100:
             whole = option.kind == "integer"
             kind: Any = pn.widgets.IntSlider if whole else pn.widgets.FloatSlider
-            widget = styled(
-                kind, option.name, start=option.low, end=option.high, step=1 if whole else 0.01, margin=(3, 8)
-            )
+            widget = styled(kind, label, start=option.low, end=option.high, step=1 if whole else 0.01, margin=(3, 8))
 
             def convert(value: Any) -> Any:
                 return option.low if value is None else value
         else:
-            widget = styled(pn.widgets.TextInput, option.name, placeholder="not set")
+            widget = styled(pn.widgets.TextInput, label, placeholder="not set")
         show = on_edit(widget, change)
         field = column(widget, prose(tag("p", option.help, "muted")))
         self._shows[option.name] = field, lambda value: show(convert(value))
@@ -117,7 +116,9 @@ class OptionsTool(Tool):
         self.parameters.objects = fields
 
     def _restart(self, label: str) -> None:
-        self.explorer.restart(problem=problem_from(label), initial=None)
+        problem = problem_from(label)
+        self.explorer.restart(problem=problem, initial=teaching_size(problem))
 
     def _use_paper(self, name: str) -> None:
-        self.explorer.restart(**{"paper": name} if name else {"problem": self.explorer.run.problem, "initial": None})
+        problem = self.explorer.run.problem
+        self.explorer.restart(**{"paper": name} if name else {"problem": problem, "initial": teaching_size(problem)})

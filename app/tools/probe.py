@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from ...core.explain.probe import Probe, probe
+from ...core.explain.probe import Probe, probe, row_label
 from ...core.support.checks import Array, brief, designs, integer
 from ..ui.components import TextTable, Whole
 from ..ui.widgets import column, on_edit, press, prose, row, styled, tag
@@ -46,9 +46,9 @@ class ProbeTool(Tool):
             self.table.fill([])
             return
         self.verdict.object = tag("p", found.verdict, "lead")
-        rows = [*zip(self.explorer.run.problem.names, found.x.tolist(), found.chosen.tolist(), strict=True)]
-        rows += [(name, *values) for name, values in found.rows.items()]
-        marked = [i for i, (name, *_) in enumerate(rows) if name == found.factor and i >= len(found.x)]
+        rows: list[Any] = [*zip(self.explorer.run.problem.names, found.x.tolist(), found.chosen.tolist(), strict=True)]
+        marked = [len(rows) + i for i, name in enumerate(found.rows) if name == found.factor]
+        rows += [({"text": row_label(name)}, *values) for name, values in found.rows.items()]
         self.table.fill([("", "your point", "chosen"), *rows], marked=marked)
 
     def _place(self, text: str) -> None:

@@ -46,7 +46,9 @@ class ShareTool(Tool):
 
     def _ask(self, kind: str) -> None:
         explorer = self.explorer
-        job = export(explorer.run.copy(), kind, explorer.cursor, explorer.view, explorer.display.plots)
+        job = export(
+            explorer.run.copy(), kind, explorer.cursor, explorer.view, explorer.display.plots, explorer.display.large
+        )
         self._asked = f"{explorer.run.problem.name}-{explorer.run.algorithm}.{kind}", job
 
     def _work(self) -> tuple[str, float | bytes] | None:

@@ -1,6 +1,7 @@
 """The page's own browser components. Their scripts and styles are in assets/web."""
 
 import base64
+import json
 from collections.abc import Callable, Sequence
 from importlib.resources import files
 from typing import Any, ClassVar
@@ -8,9 +9,11 @@ from typing import Any, ClassVar
 import param
 from panel.custom import Child, Children
 
+from ...core.explain.symbols import SYMBOLS
 from ...core.support import limits
 from ...core.support.wording import figure
 from .internals import QuickComponent
+from .typeset import outline
 
 
 def asset(path: str) -> str:
@@ -23,6 +26,26 @@ def _script(*names: str) -> str:
 
 def _styles(*names: str) -> list[str]:
     return [asset(f"web/{name}.css") for name in ("base", *names)]
+
+
+def _explaining_script(*names: str) -> str:
+    symbols = json.dumps({name: symbol._asdict() for name, symbol in SYMBOLS.items()})
+    return f"const SYMBOLS = {symbols}\n" + _script("mend", "explain", *names)
+
+
+class _ExplainingComponent(QuickComponent):
+    """A component with formulas. It passes on the commands that it gets, but for requests to typeset."""
+
+    def __init__(self, on_command: Callable[[str, Any], None] | None = None, **params: Any) -> None:
+        super().__init__(**params)
+        self._on_command = on_command
+
+    def _handle_msg(self, data: Any) -> None:
+        name, value = str(data["name"]), data["value"]
+        if name == "typeset":
+            self._send_msg({"tex": value, "outline": outline(str(value))})
+        elif self._on_command:
+            self._on_command(name, value)
 
 
 class SiteLayout(QuickComponent):
@@ -46,7 +69,7 @@ class SiteLayout(QuickComponent):
     @property
     def zoom(self) -> float:
         """How much larger than usual the plots' type and markers are."""
-        return self.scale * (1.45 if self.present else 1.0)
+        return self.scale * (1.3 if self.present else 1.0)
 
     def tell(self, message: str) -> None:
         self.notice = message[:2000]
@@ -55,7 +78,7 @@ class SiteLayout(QuickComponent):
         self._send_msg({"name": name, "content": base64.b64encode(content).decode()})
 
 
-class StepperLayout(QuickComponent):
+class StepperLayout(_ExplainingComponent):
     """The transport bar, the sentence, switches and keys, round the plots and a drawer."""
 
     controls = Child()
@@ -65,7 +88,10 @@ class StepperLayout(QuickComponent):
     position = param.Dict({"step": 0, "last": 0, "designs": 0, "halt": True})
     sentence = param.String()
     notes = param.String()
-    caption = param.List()
+    result = param.Dict({})
+    marks = param.List()
+    caption = param.List(doc="A line under the plots, and then paragraphs for its help.")
+    offers = param.List()
     switches = param.List()
     tabs = param.List()
     drawer_open = param.Boolean(False)
@@ -73,38 +99,31 @@ class StepperLayout(QuickComponent):
     embedded = param.Boolean(False)
     busy = param.Boolean(False)
 
-    _esm = _script("stepper")
+    _esm = _explaining_script("timeline", "stepper")
     _stylesheets: ClassVar[list[str]] = _styles("stepper")
 
     def __init__(self, on_command: Callable[[str, Any], None], **params: Any) -> None:
-        super().__init__(sizing_mode="stretch_width", margin=0, **params)
-        self._on_command = on_command
-
-    def _handle_msg(self, data: Any) -> None:
-        self._on_command(str(data["name"]), data["value"])
+        super().__init__(on_command, sizing_mode="stretch_width", margin=0, **params)
 
 
-class PlotGrid(QuickComponent):
+class PlotGrid(_ExplainingComponent):
     """A grid of plots with their titles, colour bars, help and legend."""
 
     plots = Children()
     names = param.List()
-    stacked = param.List(doc="The plots that share an x axis.")
-    shown = param.List()
-    cards = param.Dict({})
-    legend = param.List()
+    content = param.Dict({}, doc="The plots' places and cards, and the legend.")
 
-    _esm = _script("grid")
+    _esm = _explaining_script("places", "profiles", "grid")
     _stylesheets: ClassVar[list[str]] = _styles("grid")
 
 
-class TextTable(QuickComponent):
+class TextTable(_ExplainingComponent):
     """A table whose cells are always shown as text."""
 
     content = param.Dict({})
     label = param.String()
 
-    _esm = _script("table")
+    _esm = _explaining_script("table")
     _stylesheets: ClassVar[list[str]] = _styles()
 
     def __init__(self, label: str) -> None:
@@ -165,3 +184,13 @@ def toggle(name: str, label: str, value: bool) -> dict[str, Any]:
 def select(name: str, label: str, value: Any, options: dict[Any, str]) -> dict[str, Any]:
     pairs = [[str(key), text] for key, text in options.items()]
     return {"kind": "select", "name": name, "label": label, "value": str(value), "options": pairs}
+
+
+def slider(name: str, label: str, place: int, options: dict[Any, str]) -> dict[str, Any]:
+    """It stops at each of `options`, and starts at the one in this `place`."""
+    return select(name, label, "", options) | {"kind": "slider", "value": place}
+
+
+def offer(name: str, label: str, help: str) -> dict[str, Any]:
+    """A button that looks like a link."""
+    return button(name, label, help) | {"kind": "offer"}

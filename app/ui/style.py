@@ -73,19 +73,31 @@ class Marker(NamedTuple):
 
 NONE = "#00000000"
 MARKERS = {
-    "feasible": Marker("evaluated", "circle", 7, DARK, WHITE),
-    "infeasible": Marker("infeasible", "circle", 6.5, WHITE, DARK, 1.2),
+    "feasible": Marker("evaluated", "circle", 8, DARK, WHITE),
+    "infeasible": Marker("infeasible", "circle", 7, WHITE, DARK, 1.2),
     "failed": Marker("failed", "x", 8, NONE, "#b3261e", 2),
+    "latest": Marker("latest", "circle", 17, "#ff9d0099", NONE),
     "pretended": Marker("pretended", "hex", 10, "#cc79a7", DARK),
     "optimum": Marker("true optimum", "diamond", 16, WHITE, DARK, 1.3),
     "min mean": Marker("min mean", "inverted_triangle", 10, "#56b4e9", DARK),
     "max sigma": Marker("max σ", "triangle", 10, "#c9a0f0", DARK),
-    "best": Marker("best so far", "star", 15, "#ffd23f", DARK),
+    "best": Marker("best so far", "star", 17, "#ffd23f", DARK),
     "max EI": Marker("max EI", "plus", 10, "#35d08a", DARK),
     "highest": Marker("highest known peak", "diamond", 24, NONE, "#7b2ff7", 2),
-    "next": Marker("next", "circle", 19, NONE, RED, 2.6),
+    "next": Marker("next", "circle", 21, NONE, RED, 2.6),
     "probe": Marker("your point", "square", 13, NONE, PINK, 2.4),
 }
+# The small plots on which a marker or a border means something. Those that are not listed go on all.
+MARKED_ON = {
+    "latest": ("mean",),
+    "optimum": ("mean", "truth"),
+    "min mean": ("mean",),
+    "max sigma": ("sigma",),
+    "max EI": ("ei", "log-ei"),
+    "true": ("mean", "truth", "feasibility", "peak"),
+    "predicted": ("feasibility", "criterion", "peak"),
+}
+SMALL_MARKERS = 0.62  # their size on a small plot
 EDGE_ROOM = 0.05  # round the box, as a share of the window, for markers on its edge
 BORDERS: dict[str, tuple[str, Literal["solid", "dashed"], str]] = {
     "true": ("true border", "solid", DARK),

@@ -10,15 +10,15 @@ function h(tag, attributes = {}, ...children) {
   return element
 }
 
+function svg(tag, attributes, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag)
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value)
+  element.append(...children)
+  return element
+}
+
 function icon(path, attributes = {}) {
-  const space = "http://www.w3.org/2000/svg"
-  const svg = document.createElementNS(space, "svg")
-  const shape = document.createElementNS(space, "path")
-  svg.setAttribute("viewBox", "0 0 20 20")
-  svg.setAttribute("aria-hidden", "true")
-  for (const [name, value] of Object.entries({d: path, ...attributes})) shape.setAttribute(name, value)
-  svg.append(shape)
-  return svg
+  return svg("svg", {viewBox: "0 0 20 20", "aria-hidden": "true"}, svg("path", {d: path, ...attributes}))
 }
 
 function iconButton(label, path, onclick) {

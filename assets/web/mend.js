@@ -1,24 +1,85 @@
-// Changes to Bokeh's own behaviour. They reach into its modules, so check them on an upgrade.
+// Every reach into Bokeh's private parts. If an upgrade removes one, the page goes on without that change.
+
+function bokehPart(module, name) {
+  try {
+    return Bokeh.require(module)[name]
+  } catch {
+    return undefined
+  }
+}
+
+// Replace a method or getter by what `make` makes of the old one, once. The names of those not found are kept.
+function mend(owner, name, make) {
+  const {made, missing} = (globalThis.egoscopeMends ??= {made: new Set(), missing: new Set()})
+  const old = owner && Object.getOwnPropertyDescriptor(owner, name)
+  if (!old) missing.add(name)
+  if (!old || made.has(name)) return
+  made.add(name)
+  Object.defineProperty(owner, name, old.get ? {get: make(old.get)} : {value: make(old.value)})
+}
+
+const plotViews = () => bokehPart("models/plots/plot_canvas", "PlotView")?.prototype
+const isPlain = (plot) => plot.tags.includes("plain")
 
 // Bokeh takes in new data over several turns, but paints at once when a later change in the same message
 // moves the layout. It then throws on the half-read data, so such a paint waits for the next frame.
-function paintBetweenMessages(doc) {
-  const plots = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
-  const apply = doc.apply_json_patch, paint = plots.paint
-  doc.apply_json_patch = (...patch) => {
-    plots.paint = plots.schedule_paint
+function paintBetweenMessages() {
+  let receiving = false
+  mend(bokehPart("document/document", "Document")?.prototype, "apply_json_patch", (apply) => function (...patch) {
+    receiving = true
     try {
-      apply.apply(doc, patch)
+      return apply.apply(this, patch)
     } finally {
-      plots.paint = paint
+      receiving = false
     }
-  }
+  })
+  mend(plotViews(), "paint", (paint) => function () {
+    return receiving && this.schedule_paint ? this.schedule_paint() : paint.call(this)
+  })
+}
+
+// For figures that are tagged "plain": their type is sized in pixels, and nothing is selected, muted or thinned.
+function spareNeedlessWork() {
+  // Every label asks for the page's font size, which makes the browser lay out the page again.
+  mend(plotViews(), "base_font_size", (measure) => function () {
+    return isPlain(this.model) ? 13 : measure.call(this)
+  })
+  // Every glyph has four twins for those other states, and each takes in all data at every change.
+  const renderers = bokehPart("models/renderers/glyph_renderer", "GlyphRendererView")?.prototype
+  const nothing = () => {}
+  const idle = {set_data: nothing, set_visuals: nothing, after_visuals: nothing, map_data: nothing}
+  mend(renderers, "set_data", (setData) => function (...args) {
+    if (isPlain(this.plot_model)) {
+      for (const state of ["decimated", "selection", "nonselection", "muted"]) Object.assign(this[`${state}_glyph`] ?? {}, idle)
+    }
+    return setData.apply(this, args)
+  })
+  // Recording which points are in view makes each renderer of the source work out all colours again.
+  mend(renderers, "_update_masked_indices", (update) => function () {
+    return isPlain(this.plot_model) && this.glyph.mask_data ? this.glyph.mask_data() : update.call(this)
+  })
 }
 
 // These would also change other plots on the page, so a notebook goes without.
 function tuneWholePage() {
   // Bokeh asks the browser for a CSS override of every colour and width that it paints. This page sets none.
-  Object.assign(Bokeh.require("core/visuals/visual").VisualProperties?.prototype ?? {}, {_get_css_value: () => ""})
+  mend(bokehPart("core/visuals/visual", "VisualProperties")?.prototype, "_get_css_value", () => () => "")
   // After 300 ms Bokeh takes a held pointer for a long press, and drops the slow click or drag that follows.
-  Object.assign(Bokeh.require("core/ui_gestures").UIGestures ?? {}, {press_threshold: 1e9})
+  mend(bokehPart("core/ui_gestures", "UIGestures"), "press_threshold", () => 1e9)
+}
+
+// Bokeh's sliders, checkboxes and multiple choices show a title, but do not give it to screen readers.
+function labelWidgets() {
+  for (const {model, shadow_el} of Bokeh.index.all_views?.() ?? []) {
+    const name = model.title ?? model.label
+    if (typeof name != "string") continue
+    for (const part of shadow_el?.querySelectorAll("[role=slider], [role=combobox], [type=checkbox]") ?? []) part.ariaLabel = name
+  }
+}
+
+// A formula as SVG, by the MathJax that Bokeh carries. There is none in a notebook.
+async function typesetByBokeh(tex) {
+  const provider = bokehPart("models/text/providers", "default_provider")
+  if (provider && provider.status != "loaded") await provider.fetch?.().catch(() => {})
+  return provider?.MathJax?.tex2svg?.(tex, {display: true}).querySelector("svg")
 }

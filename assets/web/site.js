@@ -4,33 +4,40 @@ const MOON = "M16.5 12.5A7 7 0 0 1 7.5 3.5a7 7 0 1 0 9 9z"
 const SCREEN = "M2.5 3.5h15v10h-15zM10 13.5v3M6.5 16.5h7"
 const CLOSE = "M5 5l10 10M15 5L5 15"
 
-// Bokeh's sliders, checkboxes and multiple choices show a title, but do not give it to screen readers.
-function labelWidgets() {
-  for (const {model, shadow_el} of Bokeh.index.all_views()) {
-    const name = model.title ?? model.label
-    if (typeof name != "string") continue
-    for (const part of shadow_el?.querySelectorAll("[role=slider], [role=combobox], [type=checkbox]") ?? []) part.ariaLabel = name
+// Whether this browser has been shown the way to the lessons. A browser may refuse to keep even that.
+function firstVisit() {
+  try {
+    const first = !localStorage.getItem("egoscope.visited")
+    localStorage.setItem("egoscope.visited", "1")
+    return first
+  } catch {
+    return false
   }
 }
 
 export function render({model}) {
-  const links = Object.entries(model.pages).map(([page, title]) => {
+  const link = (page, title, kind) => {
     const onclick = (event) => {
       if (event.ctrlKey || event.metaKey) return
       event.preventDefault()
       model.page = page
     }
-    return h("a", {href: `?page=${page}`, "data-page": page, onclick}, title)
-  })
+    return h("a", {href: `?page=${page}`, class: kind, "data-page": page, onclick}, title)
+  }
+  const links = Object.entries(model.pages).map(([page, title]) => link(page, title))
+  const pointer = link("lessons", "New to this? Start with the first lesson", "pointer")
+  pointer.hidden = model.embedded || !firstVisit()
   const theme = iconButton("Dark theme", MOON, () => { model.theme = model.theme == "dark" ? "light" : "dark" })
   const present = iconButton("Presenter mode", SCREEN, () => { model.present = !model.present })
   const header = h("header", {hidden: model.embedded},
-    h("img", {src: model.logo, alt: ""}), h("h1", {}, "egoscope"), h("nav", {"aria-label": "Pages"}, links), present, theme)
+    h("img", {src: model.logo, alt: ""}), h("h1", {}, "egoscope"), h("nav", {"aria-label": "Pages"}, links), pointer, present, theme)
   const message = h("p")
   const notice = h("div", {class: "notice", role: "alert"}, message, iconButton("Dismiss", CLOSE, () => { model.notice = "" }))
   const root = h("div", {class: "site"}, header, h("main", {}, model.get_child("body")), notice)
 
   watch(model, "page", (page) => {
+    root.dataset.page = page
+    if (page != "explore") pointer.hidden = true
     for (const link of links) link.setAttribute("aria-current", link.dataset.page == page ? "page" : "false")
   })
   watch(model, "theme", (name) => {
@@ -57,7 +64,8 @@ export function render({model}) {
   }
   const doc = Bokeh.documents.at(-1)
   doc?.on_change(labelSoon)
-  if (doc) paintBetweenMessages(doc)
+  paintBetweenMessages()
+  spareNeedlessWork()
   labelSoon()
   root.classList.toggle("embedded", model.embedded)
   if (!model.embedded) {

@@ -34,6 +34,9 @@ function transport(model, send) {
     onpointerup: () => { scrubbing = false },
     onpointercancel: () => { scrubbing = false },
   })
+  const marks = timelineMarks((step) => command("go", step))
+  const showMarks = () => marks.show(model.marks, model.position.last)
+  model.on("marks", showMarks)
   const counter = h("output", {class: "counter"})
   setPlaying(false)
   model.on("remove", () => clearTimeout(timer))
@@ -44,13 +47,14 @@ function transport(model, send) {
       timeline.value = step
     }
     timeline.setAttribute("aria-valuetext", `step ${step}`)
+    showMarks()
     counter.replaceChildren(h("b", {}, `Step ${step}`), ` · ${designs} evaluated`)
     clearTimeout(timer)
     if (playing) timer = setTimeout(() => (halt ? setPlaying(false) : send("next")), halt ? 0 : PLAY_PAUSE_MS)
   })
   const element = h("div", {class: "transport", role: "group", "aria-label": "Transport"},
     iconButton("Reset", PATHS.reset, () => command("reset")), iconButton("Back", PATHS.back, () => command("back")),
-    play, iconButton("Next", PATHS.next, () => command("next")), timeline, counter)
+    play, iconButton("Next", PATHS.next, () => command("next")), h("div", {class: "timeline"}, timeline, marks.element), counter)
   watch(model, "transport", (shown) => { element.hidden = !shown })
   return {element, command, toggle: () => setPlaying(!playing)}
 }
@@ -61,16 +65,30 @@ function control(spec, send) {
     const onchange = (event) => send(spec.name, event.target.value)
     return h("label", {}, spec.label, h("select", {"data-name": spec.name, "aria-label": spec.label, onchange}, options))
   }
+  if (spec.kind == "slider") {
+    const shown = h("output", {}, spec.options[spec.value]?.[1])
+    const slider = h("input", {type: "range", min: 0, max: spec.options.length - 1, value: spec.value, "data-name": spec.name, "aria-label": spec.label})
+    slider.oninput = () => {
+      const [value, text] = spec.options[slider.value]
+      shown.textContent = slider.ariaValueText = text
+      send(spec.name, value)
+    }
+    return h("label", {class: "slider"}, spec.label, slider, shown)
+  }
   const pressed = spec.kind == "toggle" ? String(spec.value) : null
   const onclick = () => send(spec.name, spec.kind == "toggle" ? !spec.value : null)
-  return h("button", {"data-name": spec.name, "aria-pressed": pressed, disabled: spec.disabled, title: spec.help, onclick}, spec.label)
+  return h("button", {class: spec.kind == "offer" && "quiet", "data-name": spec.name, "aria-pressed": pressed, disabled: spec.disabled, title: spec.help, onclick}, spec.label)
 }
 
 function strip(model, name, send) {
   const element = h("div", {class: name})
   watch(model, name, (specs) => {
     const focused = element.querySelector(":focus")?.dataset.name
-    element.replaceChildren(...specs.map((spec) => control(spec, send)))
+    // A slider in use is kept, or the drag would end.
+    const held = element.querySelector("label:has(input:active)")
+    const made = specs.map((spec) => (held?.querySelector("input").dataset.name == spec.name ? held : control(spec, send)))
+    if (made.includes(held)) return
+    element.replaceChildren(...made)
     element.querySelector(`[data-name="${focused}"]`)?.focus()
   })
   return element
@@ -81,20 +99,32 @@ export function render({model}) {
   const bar = transport(model, send)
   const sentence = h("p", {class: "sentence", "aria-live": "polite"})
   const notes = h("p", {class: "notes"})
-  const caption = h("p", {class: "caption"})
+  const explain = explainer(model)
+  const resultText = h("p"), resultSlot = h("div")
+  const result = h("div", {class: "result"}, resultSlot, resultText)
+  const caption = h("span")
+  const about = iconButton("About this problem", HELP_ICON, () => explain.show(about, {title: "About this problem", paragraphs: model.caption}))
   const drawer = h("aside", {}, model.get_child("drawer"))
   const root = h("div", {class: "stepper", tabindex: -1},
     h("div", {class: "screen"},
-      h("div", {class: "toolbar"}, model.get_child("controls"), bar.element),
-      h("div", {class: "story"}, sentence, notes),
+      h("div", {class: "toolbar"}, h("div", {class: "controls"}, model.get_child("controls")), bar.element),
+      h("div", {class: "story"}, h("div", {class: "reasons"}, sentence, notes), result),
       h("div", {class: "strips"}, strip(model, "switches", send), strip(model, "tabs", send)),
       h("div", {class: "middle"}, h("div", {class: "plots"}, model.get_child("plots")), drawer),
-      caption),
-    h("div", {class: "below"}, model.get_child("below")))
+      h("div", {class: "foot"}, h("p", {class: "caption"}, caption, about), strip(model, "offers", send))),
+    h("div", {class: "below"}, model.get_child("below")), explain.element)
 
-  watch(model, "sentence", (text) => { sentence.textContent = text })
-  watch(model, "notes", (text) => { notes.textContent = notes.title = text })
-  watch(model, "caption", ([plain, caveat]) => caption.replaceChildren(plain ?? "", caveat ? h("em", {}, ` Note: ${caveat}`) : ""))
+  watch(model, "sentence", (text) => explain.write(sentence, text))
+  watch(model, "notes", (text) => explain.write(notes, text))
+  watch(model, "result", (came) => {
+    result.hidden = !came.text
+    explain.write(resultText, came.text ?? "")
+    resultSlot.replaceChildren(came.miss == null ? "" : resultPicture(came))
+  })
+  watch(model, "caption", ([plain, ...more]) => {
+    caption.textContent = plain ?? ""
+    about.hidden = !more.some(Boolean)
+  })
   watch(model, "drawer_open", (open) => { drawer.hidden = !open })
   watch(model, "busy", (busy) => root.setAttribute("aria-busy", busy))
 
@@ -105,7 +135,7 @@ export function render({model}) {
     const target = event.composedPath()[0]
     if (event.key == "Tab") byPointer = false
     if (event.ctrlKey || event.metaKey || event.altKey || !root.checkVisibility()) return
-    const typing = target.matches?.("textarea, input:not([type=range], [type=checkbox], [type=file]), [role=slider]")
+    const typing = target.matches?.("textarea, input:not([type=range], [type=checkbox], [type=file]), [role=slider], .slider input")
     const operating = !byPointer && target.matches?.(event.key == " " ? "button, select, summary, a, input" : "select")
     if ((typing || operating) && !event.key.startsWith("Page")) return
     if (event.key == " " && model.transport) bar.toggle()

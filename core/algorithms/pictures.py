@@ -12,6 +12,8 @@ from .decision import Pick
 from .picture import Mark, Picture, Series
 from .situation import Situation
 
+_NARROW = 1e-3  # a belief narrower than this share of its mean would need long tick labels
+
 
 def bell(now: Situation, pick: Pick, reference: Reference) -> Picture:
     """The normal prediction at the chosen design, with the improvement shaded."""
@@ -21,18 +23,21 @@ def bell(now: Situation, pick: Pick, reference: Reference) -> Picture:
     t = np.linspace(min(-4, max(z, -8) - 1), max(4, min(z, 8) + 1), 201)
     density = np.exp(-0.5 * t**2) / np.sqrt(2 * np.pi)
     gain = t <= z
+    origin, label = 0.0, "possible f"
+    if s < _NARROW * abs(m):
+        origin, label = level, "possible f − f_min"
     series = [
-        Series("improvement", "area", m + s * t[gain], density[gain]),
-        Series("prediction", "line", m + s * t, density),
+        Series("improvement", "area", m - origin + s * t[gain], density[gain]),
+        Series("prediction", "line", m - origin + s * t, density),
     ]
     if abs(z) <= 8:
-        series.append(Series("f_min", "dashed", [level, level], [0, 0.42]))
+        series.append(Series("f_min", "dashed", [level - origin] * 2, [0, 0.42]))
     caption = (
-        f"f at the next design is believed to be {figure(m)} ± {figure(s, 2)}. The shaded part beats f_min = "
+        f"f at the next design is believed to be {figure(m)} ± {figure(2 * s, 2)} (2σ). The shaded part beats f_min = "
         f"{figure(level)}, and the mean gain over the whole curve is "
         f"EI = {figure(expected_improvement(m, s, level), 3)}."
     )
-    return Picture("Belief at the next design", caption, "possible f", "density per σ", series)
+    return Picture("Belief at the next design", caption, label, "density per σ", series)
 
 
 def reference_value(now: Situation, reference: Reference | None, phase: str) -> Picture:
@@ -102,7 +107,7 @@ def cliff(now: Situation, pick: Pick, plain: Criterion, penalised: Criterion) ->
         "distance across the border",
         plain.label,
         series,
-        [Mark("the cut", "path", points[[0, -1]])] * (now.box.d > 1),
+        [Mark("the cut", "path", points[[0, -1]])] if now.box.d > 1 else [],
     )
 
 

@@ -14,6 +14,10 @@ from ..support.checks import Array, one_design
 from ..support.wording import figure, from_log
 from ..surrogate.belief import Belief
 
+_RULED_OUT = 1e-3  # a chance of being feasible, or of succeeding
+_SAME_DESIGN = 1e-6  # on the unit cube; a design that is typed with its printed digits lies this close
+_ROW_NAMES = {"m": "mean m", "s": "uncertainty σ", "z": "lead z", "T1": "exploiting T₁", "T2": "exploring T₂"}
+
 
 @dataclass(frozen=True, eq=False)
 class Probe:
@@ -50,6 +54,30 @@ def probe(step: Step, x: Any) -> Probe:
     return Probe(here, chosen, {name: (float(a), float(b)) for name, (a, b) in rows.items()}, factor, verdict)
 
 
+def row_label(name: str) -> str:
+    """A row of a probe in words, with its symbol."""
+    symbol, of, subject = name.partition(" of ")
+    return _ROW_NAMES.get(symbol, symbol.replace("log10", "log₁₀")) + of + subject
+
+
+def _already_evaluated(step: Step, at: Belief, names: list[str]) -> tuple[str, str] | None:
+    """At an evaluated design its own result is the answer, whatever the models say."""
+    data, gaps = step.data, np.linalg.norm(step.situation.unit - at.unit[0], axis=1)
+    row = int(gaps.argmin())
+    if gaps[row] > min(_SAME_DESIGN, np.linalg.norm(at.unit[0] - at.unit[1]) / 2):
+        return None
+    subject = f"This is design {row + 1}"
+    if data.failed[row]:
+        return "chance of success", f"{subject}, whose evaluation failed."
+    if data.violation[row] > data.tolerance:
+        worst = int(data.g[row].argmax())
+        factor = f"feasibility of {names[min(worst, len(names) - 1)]}" if names else ""
+        return factor, f"{subject}, which is known to be infeasible: g{worst + 1} = {figure(data.g[row, worst], 3)}."
+    if step.objective and step.objective.noise:  # a repeat would teach something, so the models decide
+        return None
+    return "s", f"{subject}, whose value is known: evaluating it again would gain nothing."
+
+
 def _verdict(step: Step, at: Belief, names: list[str], rows: dict[str, Array]) -> tuple[str, str]:
     """The deciding factor is the one that would help the probe most, were it as at the chosen design."""
     assert step.criterion
@@ -60,6 +88,8 @@ def _verdict(step: Step, at: Belief, names: list[str], rows: dict[str, Array]) -
         ending = "is higher here: the maximiser missed it, or it repeats a design" if better else "is the same at both"
         return "", f"{criterion.label} {ending}."
 
+    if known := _already_evaluated(step, at, names):
+        return known
     if step.decision.verdict:
         return "", step.decision.verdict
 
@@ -80,7 +110,9 @@ def _verdict(step: Step, at: Belief, names: list[str], rows: dict[str, Array]) -
         altered = copy.copy(at)
         vars(altered).update(change)
         gains[name] = criterion(altered)[0]
-    factor = max(gains, key=lambda name: gains[name])
+    # No mean, however good, would help a point that the models rule out.
+    ruled_out = [name for name in gains if name not in ("m", "s") and rows[name][0] < _RULED_OUT and gains[name] > mine]
+    factor = max(ruled_out or gains, key=lambda name: gains[name])
     lead = "higher"
     if criterion.log:
         lead = f"{from_log(best - mine)} times higher" if best - mine < 200 else "vastly higher"

@@ -1,8 +1,22 @@
 """What is drawn: plain arrays for a step and a window, computed on demand."""
 
+from .closeup import CloseUp, close_up
 from .frame import Frame, make_frame
 from .likelihood import Surface, likelihood_surface
+from .profiles import Profiles, profiles
 from .progress import Progress, progress
 from .view import View
 
-__all__ = ["Frame", "Progress", "Surface", "View", "likelihood_surface", "make_frame", "progress"]
+__all__ = [
+    "CloseUp",
+    "Frame",
+    "Profiles",
+    "Progress",
+    "Surface",
+    "View",
+    "close_up",
+    "likelihood_surface",
+    "make_frame",
+    "profiles",
+    "progress",
+]

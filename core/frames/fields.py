@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +9,22 @@ from ..criteria import log_feasibility
 from ..problems import Problem
 from ..runs.step import Step
 from ..support.checks import Array
+from ..support.lazy import cached_property
 from . import scales
 from .scales import Scale
 from .view import View
 
 _LN10 = math.log(10)
+TITLES = {
+    "mean": "Predicted mean",
+    "sigma": "Uncertainty σ",
+    "ei": "Expected improvement",
+    "log-ei": "log₁₀ EI",
+    "feasibility": "Feasibility",
+    "criterion": "Criterion",
+    "truth": "True function",
+    "error": "Mean − truth",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,76 +39,124 @@ class Field:
     maximised: bool = False  # whether it is f, and the user wants it high
 
 
-class Fields(NamedTuple):
-    named: dict[str, Field]
-    predicted_g: Array  # (m, points)
-    true_g: Array
+def maximises_plain_ei(step: Step) -> bool:
+    """Whether the criterion's plot would be the plot of log EI again."""
+    criterion, models = step.criterion, step.models
+    if not (criterion and criterion.log and criterion.reference and models) or models.success:
+        return False
+    return criterion.label == "EI" or (criterion.label in ("EI·F", "EI·PF") and not models.constraints)
 
 
-def fields(step: Step, problem: Problem, view: View, x: Array) -> Fields:
-    """Every field at the designs `x`, from the step's own models and criterion."""
-    belief, sign = step.belief(x), problem.sign
-    why = step.settings.algorithm.without_sigma or "No model yet: first the initial designs are evaluated."
-    titles = {"mean": "Predicted mean", "sigma": "Uncertainty σ", "ei": "Expected improvement", "log-ei": "log₁₀ EI"}
-    titles |= {
-        "feasibility": "Feasibility",
-        "criterion": "Criterion",
-        "truth": "True function",
-        "error": "Mean − truth",
-    }
-    named = {name: Field(title, reason=why) for name, title in titles.items()}
+class Quantities:
+    """Every field at the designs `x`, from the step's own models and criterion. Each is computed when asked for."""
 
-    def show(name: str, values: Array, scale: Scale, title: str = "", log: bool = False) -> None:
-        named[name] = Field(
-            title or titles[name], values, scale, log=log, maximised=problem.maximise and name in ("mean", "truth")
-        )
+    def __init__(self, step: Step, problem: Problem, view: View, x: Array) -> None:
+        self.step, self.problem, self.view, self.x = step, problem, view, x
+        self.belief = step.belief(x)
 
-    mean, predicted_g, true_g = None, np.empty((0, len(x))), np.empty((0, len(x)))
-    if step.objective and step.landscape:
-        mean, sigma = step.objective.in_own_units(*belief.objective)
-        show("sigma", sigma, scales.from_zero(sigma))
-        log_ei = step.landscape.ei.value(belief)
-        warped = "" if step.objective.transform.name == "none" else f" of {step.objective.transform.name} f"
-        show("ei", np.exp(log_ei), scales.from_zero(np.exp(log_ei)), warped and f"EI{warped}")
-        show("log-ei", log_ei / _LN10, scales.below_peak(log_ei / _LN10), titles["log-ei"] + warped, log=True)
-        predicted_g = belief.constraints[0]
-        rule = view.rule or (step.criterion and step.criterion.rule) or "schonlau"
-        logs, subject = log_feasibility(*belief.constraints, rule), ""
-        if view.constraint is not None and view.constraint < len(logs):
-            logs, subject = logs[[view.constraint]], f" of {list(step.named_models)[1 + view.constraint]}"
-        chance = np.exp(logs.sum(axis=0) + (0 if belief.log_success is None or subject else belief.log_success))
-        show(
-            "feasibility",
-            chance,
-            scales.from_zero(chance, 1.0),
-            f"Feasibility {'F' if rule == 'socu' else 'PF'}{subject}",
-        )
-    elif step.decision.surrogate:
-        mean, *constraints = step.decision.surrogate(belief.unit).T
-        predicted_g = np.reshape(constraints, (-1, len(x)))
-    if mean is not None:
-        show("mean", sign * mean, scales.robust(sign * mean))
-    if (criterion := step.criterion) and len(step.data):
-        values = criterion(belief) / (_LN10 if criterion.log else 1)
-        scale = scales.below_peak(values) if criterion.log else _keeping_peak(values, criterion.cliff)
-        show("criterion", values, scale, f"Maximised: {'log₁₀ ' * criterion.log}{criterion.label}", criterion.log)
+    def values(self, name: str) -> Array | None:
+        """None where the step or the problem has no such quantity."""
+        return getattr(self, f"_{name.replace('-', '_')}")
 
-    if problem.cheap:
-        truth, constraints_true = problem.truth(x)
-        true_g = constraints_true.T
-        show("truth", sign * truth, scales.robust(sign * truth))
-        if mean is not None:
-            show("error", sign * (mean - truth), scales.round_zero(mean - truth))
-    else:
-        for name in ("truth", "error"):
-            named[name] = Field(titles[name], reason="This function is never evaluated just to draw it.")
-    return Fields(named, predicted_g, true_g)
+    def field(self, name: str) -> Field:
+        values = self.values(name)
+        if values is None:
+            return Field(TITLES[name], reason=self._reason(name))
+        log = name == "log-ei" or (name == "criterion" and bool(self.step.criterion and self.step.criterion.log))
+        scale = scales.below_peak(values) if log else self._scale(name, values)
+        maximised = self.problem.maximise and name in ("mean", "truth")
+        return Field(self._title(name), values, scale, log=log, maximised=maximised)
 
+    @property
+    def predicted_g(self) -> Array:
+        """Shape (constraints, points)."""
+        if self.step.objective:
+            return self.belief.constraints[0]
+        return np.empty((0, len(self.x))) if self._surrogate is None else self._surrogate[1:]
 
-def _keeping_peak(values: Array, cliff: float) -> Scale:
-    """A criterion's peak is the point of its plot, so only the low end may be clipped."""
-    scale = scales.robust(values, cliff)
-    if not scale.above:
-        return scale
-    top = values[np.isfinite(values)].max()
-    return Scale(np.linspace(scale.levels[0], top, scales.BANDS + 1), scale.below)
+    @property
+    def true_g(self) -> Array:
+        return self._true_values[1].T if self.problem.cheap else np.empty((0, len(self.x)))
+
+    def _scale(self, name: str, values: Array) -> Scale:
+        if name in ("sigma", "ei", "feasibility"):
+            return scales.from_zero(values, 1.0 if name == "feasibility" else None)
+        if name == "criterion" and self.step.criterion:
+            return scales.keeping_peak(values, self.step.criterion.cliff)
+        return scales.round_zero(values) if name == "error" else scales.robust(values)
+
+    def _title(self, name: str) -> str:
+        step = self.step
+        if name == "criterion" and step.criterion:
+            return f"Maximised: {'log₁₀ ' if step.criterion.log else ''}{step.criterion.label}"
+        if name == "feasibility":
+            subject = "" if self._constraint is None else f" of {list(step.named_models)[1 + self._constraint]}"
+            return f"Feasibility {'F' if self._rule == 'socu' else 'PF'}{subject}"
+        if name in ("ei", "log-ei") and step.objective and step.objective.transform.name != "none":
+            return f"{'EI' if name == 'ei' else TITLES[name]} of {step.objective.transform.name} f"
+        return TITLES[name]
+
+    def _reason(self, name: str) -> str:
+        if name in ("truth", "error") and not self.problem.cheap:
+            return "This function is never evaluated just to draw it."
+        return self.step.settings.algorithm.without_sigma or "No model yet: first the initial designs are evaluated."
+
+    @property
+    def _rule(self) -> str:
+        return self.view.rule or (self.step.criterion and self.step.criterion.rule) or "schonlau"
+
+    @property
+    def _constraint(self) -> int | None:
+        chosen = self.view.constraint
+        return chosen if chosen is not None and chosen < len(self.step.constraints) else None
+
+    @cached_property
+    def _surrogate(self) -> Array | None:
+        surrogate = self.step.decision.surrogate
+        return surrogate(self.belief.unit).T if surrogate else None
+
+    @cached_property
+    def _true_values(self) -> tuple[Array, Array]:
+        return self.problem.truth(self.x)
+
+    @cached_property
+    def _mean(self) -> Array | None:
+        if self.step.objective:
+            return self.problem.sign * self.step.objective.in_own_units(*self.belief.objective)[0]
+        return None if self._surrogate is None else self.problem.sign * self._surrogate[0]
+
+    @property
+    def _sigma(self) -> Array | None:
+        return self.step.objective.in_own_units(*self.belief.objective)[1] if self.step.objective else None
+
+    @cached_property
+    def _log_ei(self) -> Array | None:
+        return self.step.landscape.ei.value(self.belief) / _LN10 if self.step.landscape else None
+
+    @property
+    def _ei(self) -> Array | None:
+        return None if self._log_ei is None else np.exp(_LN10 * self._log_ei)
+
+    @property
+    def _feasibility(self) -> Array | None:
+        if not self.step.objective:
+            return None
+        logs, success = log_feasibility(*self.belief.constraints, self._rule), self.belief.log_success
+        if self._constraint is not None:
+            return np.exp(logs[self._constraint])
+        return np.exp(logs.sum(axis=0) + (0 if success is None else success))
+
+    @property
+    def _criterion(self) -> Array | None:
+        criterion = self.step.criterion
+        if not (criterion and len(self.step.data)):
+            return None
+        return criterion(self.belief) / (_LN10 if criterion.log else 1)
+
+    @property
+    def _truth(self) -> Array | None:
+        return self.problem.sign * self._true_values[0] if self.problem.cheap else None
+
+    @property
+    def _error(self) -> Array | None:
+        return None if self._mean is None or self._truth is None else self._mean - self._truth

@@ -38,7 +38,7 @@ def front_views(step: Step, maximise: bool, criteria: bool = False) -> dict[str,
     tiny = land.log_max_ei < -60
     unit, suffix = (1.0, f" / {from_log(land.log_max_ei)}") if tiny else (np.exp(land.log_max_ei), "")
     name, f = step.objective.transform.name, "−f" if maximise else "f"
-    warped = f" of {name} {f}" if name != "none" else " of −f" * maximise
+    warped = f" of {name} {f}" if name != "none" else " of −f" if maximise else ""
 
     def view(front: Front, objectives: Objectives, labels: tuple[str, str]) -> FrontView:
         now = step.situation

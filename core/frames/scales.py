@@ -37,6 +37,14 @@ def robust(values: Array, floor: float = -np.inf) -> Scale:
     return _scale(values, _between(least, most, steps))
 
 
+def keeping_peak(values: Array, floor: float) -> Scale:
+    """A criterion's peak is the point of its plot, so only the low end may be clipped."""
+    scale = robust(values, floor)
+    if not scale.above:
+        return scale
+    return Scale(np.linspace(scale.levels[0], values[np.isfinite(values)].max(), BANDS + 1), scale.below)
+
+
 def from_zero(values: Array, top: float | None = None) -> Scale:
     return Scale(_between(0.0, top or max(float(np.nanmax(values)), 1e-300)))
 
@@ -57,6 +65,11 @@ def round_zero(values: Array) -> Scale:
     finite = np.abs(values[np.isfinite(values)])
     reach = (np.quantile(finite, 0.98) if finite.size else 0) or 1.0
     return _scale(values, _between(-reach, reach))
+
+
+def squeezed(values: Array) -> Array:
+    """Heights for a logarithm's curve: even near 0, and logarithmic again far from it."""
+    return np.arcsinh(values)
 
 
 def _between(low: float, high: float, steps: Array = _STEPS) -> Array:

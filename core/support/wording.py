@@ -25,8 +25,21 @@ def from_log(value: float, digits: int = 3) -> str:
 
 
 def point(x: Any, digits: int = 4) -> str:
-    parts = [figure(value, digits) for value in x[:6]] + ["…"] * (len(x) > 6)
+    parts = [figure(value, digits) for value in x[:6]]
+    if len(x) > len(parts):
+        parts.append("…")
     return parts[0] if len(x) == 1 else f"({', '.join(parts)})"
+
+
+def digits_to_part(value: float, other: float, doubt: float) -> int:
+    """Enough digits to tell two values apart, unless they differ by less than `doubt`."""
+    closeness = abs(value) / max(abs(value - other), doubt, 1e-300)
+    return int(min(max(math.log10(max(closeness, 1)) + 2, 3), 10))
+
+
+def percent(chance: float) -> str:
+    """A chance is never rounded to a certainty."""
+    return "under 1%" if chance < 0.005 else "over 99%" if chance >= 0.995 else f"{chance:.0%}"
 
 
 def count(n: int, noun: str) -> str:

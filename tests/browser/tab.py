@@ -101,6 +101,11 @@ class Tab:
         images = self.columns(figure, "Image")
         return np.array(images[0]["image"][0] if images else self.columns(figure, "VArea")[0]["value"], dtype=float)
 
+    def refined(self, figure):
+        """Wait until the view has rested, and this map is on its fine grid."""
+        self.wait(f"(name) => {_FIGURE}.renderers[0].data_source.data.image[0].length >= 200 * 200", figure)
+        return self
+
     def markers(self, figure, marker):
         dots = self.columns(figure, "Scatter")[-1]
         rows = zip(dots["x"], dots["y"], dots["shape"], dots["fill"], dots["edge"], strict=True)

@@ -52,7 +52,7 @@ def test_slow_and_quick_clicks_count_and_a_double_click_counts_once(tab):
 
 def test_a_branch_shows_both_lines_and_survives_saving(tab, new_tab):
     tab.open("problem=branin&step=4&plots=mean,convergence").at(4).key("ArrowLeft").tool("Options").choose(
-        "criterion", "sigma"
+        "Criterion", "sigma"
     )
     tab.key("PageDown").key("PageDown").at(5)
     assert len(tab.columns("convergence", "MultiLine")[0]["xs"]) == 2
@@ -66,7 +66,7 @@ def test_a_branch_shows_both_lines_and_survives_saving(tab, new_tab):
     other.sees("truncated")
     assert "problem=forrester" in other.query
     other.do(upload.set_input_files, saved).at(5)
-    np.testing.assert_array_equal(other.grid("mean"), tab.grid("mean"))
+    np.testing.assert_array_equal(other.refined("mean").grid("mean"), tab.refined("mean").grid("mean"))
 
 
 def test_the_model_can_be_inspected_and_fixed_by_hand(tab):
@@ -83,7 +83,7 @@ def test_typed_formulas_and_manual_designs_travel_in_the_link(tab, new_tab):
     tab.type("Objective", "x^2 + ln(y + 3)")
     tab.press("Explore these formulas").at(1).key("PageDown").choose("Pointer", "evaluate").click("mean", 1, 1)
     tab.press("Zoom to next")
-    other = new_tab().open(tab.query).at(3)
+    other = new_tab().open(tab.refined("mean").query).at(3).refined("mean")
     assert "ln%28y" in tab.query
     for name in ("mean", "sigma", "feasibility", "criterion"):
         np.testing.assert_array_equal(other.grid(name), tab.grid(name))

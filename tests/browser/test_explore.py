@@ -3,27 +3,30 @@ import pytest
 
 from egoscope.app.ui.style import MARKERS
 from egoscope.core import algorithm_names, expected_improvement, get_algorithm, get_problem
-from egoscope.core.frames import View
 from tests.helpers import started
 
 
-def plotted_designs(tab):
-    """The designs at which the maps or curves hold values."""
-    if images := tab.columns("mean", "Image"):
-        (left,), (bottom,), (width,), (height,) = (images[0][key] for key in ("x", "y", "dw", "dh"))
-        centres = (np.arange(View.resolution) + 0.5) / View.resolution
-        return np.stack(np.meshgrid(left + width * centres, bottom + height * centres), axis=-1).reshape(-1, 2)
-    return np.array(tab.columns("mean", "VArea")[0]["x"])[:, None]
+def plotted(tab, name):
+    """The designs at which a map or curve holds values, and those values."""
+    if images := tab.columns(name, "Image"):
+        (values,), (left,), (bottom,), (width,), (height,) = (images[0][key] for key in ("image", "x", "y", "dw", "dh"))
+        side = round(len(values) ** 0.5)
+        centres = (np.arange(side) + 0.5) / side
+        x = np.stack(np.meshgrid(left + width * centres, bottom + height * centres), axis=-1).reshape(-1, 2)
+        return x, np.array(values, dtype=float)
+    return np.array(tab.columns(name, "VArea")[0]["x"])[:, None], tab.grid(name)
 
 
 def assert_shows(tab, step):
-    x = plotted_designs(tab)
-    mean, sigma = step.objective.predict(x)
-    ei = expected_improvement(mean, sigma, step.landscape.reference.level)
-    for name, values in {"mean": mean, "sigma": sigma, "ei": ei}.items():
-        np.testing.assert_allclose(tab.grid(name), values, rtol=1e-4, atol=1e-6 * np.ptp(mean))
+    for name in ("mean", "sigma", "ei"):
+        x, values = plotted(tab, name)
+        mean, sigma = step.objective.predict(x)
+        ei = expected_improvement(mean, sigma, step.landscape.reference.level)
+        expected = {"mean": mean, "sigma": sigma, "ei": ei}[name]
+        np.testing.assert_allclose(values, expected, rtol=1e-4, atol=1e-6 * np.ptp(mean))
+    x, values = plotted(tab, "criterion")
     scores = step.score(x) / np.log(10)
-    np.testing.assert_allclose(tab.grid("criterion")[scores > -50], scores[scores > -50], rtol=0.05, atol=1e-3)
+    np.testing.assert_allclose(values[scores > -50], scores[scores > -50], rtol=0.05, atol=1e-3)
     np.testing.assert_allclose(tab.markers("mean", MARKERS["next"])[:, : x.shape[1]], step.designs)
     for name, front in (("front", step.front), ("ei-front", step.ei_front)):
         line = tab.columns(name, "Line")[0]
@@ -60,7 +63,7 @@ def test_zoom_recomputes_the_maps_and_stays_put(tab):
     np.testing.assert_array_equal(tab.window("mean"), window)
     tab.page.mouse.move(*tab.spot("mean", *window.mean(axis=1)))
     tab.do(tab.page.mouse.wheel, 0, -300)
-    assert np.ptp(plotted_designs(tab)[:, 0]) < np.ptp(window[0])
+    assert np.ptp(plotted(tab, "mean")[0][:, 0]) < np.ptp(window[0])
 
 
 def test_another_problem_gets_its_own_box_and_only_algorithms_that_fit(tab):
@@ -91,15 +94,55 @@ def test_every_algorithm_steps_and_fills_its_picture(tab):
         tab.key("PageUp").at(1)
 
 
-def test_slices_truth_help_and_enlarging(tab):
+def test_slices_truth_and_help(tab):
     tab.open("problem=wood").at(1).choose("Across", "3").press("Truth and error")
     tab.sees("Slice through the next design: x1 = ")
     np.testing.assert_allclose(tab.grid("error"), tab.grid("mean") - tab.grid("truth"), atol=1)
     tab.button("Explain sigma").click()
     tab.page.locator(".help:popover-open .formula svg").wait_for()
     tab.page.keyboard.press("Escape")
-    tab.button("Enlarge mean").click()
-    assert tab.page.locator("section:visible").count() == 1
+    tab.page.locator(".sentence abbr", has_text="EI").focus()
+    tab.sees("The gain over the value to beat")
+    tab.page.locator(".help:popover-open .formula svg").wait_for()
+
+
+def test_a_click_on_two_variables_opens_their_map(tab):
+    variables = tab.open("problem=wood").at(1).page.locator(".large .profiles button")
+    wanted = [variables.nth(i).get_attribute("data-variable") for i in (2, 0)]
+    variables.nth(2).click()
+    tab.do(variables.nth(0).press, "Enter")
+    assert f"axes={','.join(wanted)}&large=mean" in tab.query
+
+
+def test_a_click_swaps_a_plot_in_and_the_resting_map_is_refined(tab):
+    def large():
+        return tab.page.locator("section.large:visible").get_attribute("data-plot")
+
+    step = started("g24", "socu", 12).ask()
+    assert_shows(tab.open("problem=g24&step=3").at(3).refined("mean"), step)
+    assert large() == "mean" and not len(tab.markers("mean", MARKERS["max EI"]))
+    assert_shows(tab.click("criterion", 1, 1).refined("criterion"), step)
+    assert large() == "criterion" and not len(tab.markers("criterion", MARKERS["probe"]))
+    assert "large=criterion" in tab.query and tab.open(tab.query).at(3) and large() == "criterion"
+    tab.do(tab.button("Enlarge front").press, "Enter").sees("min mean")
+    assert large() == "front" and tab.key("Escape") and large() == "mean"
+
+
+def test_a_mark_on_the_timeline_leads_to_its_result(tab):
+    run = started("forrester", "ego", 11, 4)
+    tab.open("problem=forrester&initial=4&step=8").at(8)
+    row = next(i for i in range(4, 11) if run.f[i] < run.f[:i].min())
+    tab.do(tab.page.locator(".marks .improvement").first.click).at(row - 2)
+    assert tab.stepper("result.text").startswith(f"Design {row + 1} gave") and tab.stepper("result.improved")
+
+
+@pytest.mark.parametrize(("width", "height"), [(1280, 720), (1920, 1080)])
+def test_presented_maps_are_tall_and_keep_the_shape_of_the_box(new_tab, width, height):
+    tab = new_tab(width=width, height=height).open("problem=gomez3&step=4&present=1").at(4)
+    for name in ("mean", "criterion"):
+        plot = tab.page.locator(f'[data-plot="{name}"] .plot')
+        tab.until(lambda plot=plot: plot.bounding_box()["height"] >= 0.7 * height)
+        tab.until(lambda name=name: abs(np.subtract(tab.spot(name, 1, 1), tab.spot(name, -1, -1)).sum()) < 6)
 
 
 def test_a_slow_browser_misses_nothing_that_is_drawn_while_it_loads(tab):

@@ -86,10 +86,10 @@ def test_every_stop_of_every_lesson(tab):
 
 
 def test_a_learner_can_leave_for_explore(tab):
-    before = tab.open("page=lessons&lesson=reference&stop=3").at(2).grid("mean")
+    before = tab.open("page=lessons&lesson=reference&stop=3").at(2).refined("mean").grid("mean")
     tab.button("Open this in Explore").click()
     tab.sees("Truth and error")
-    assert "algorithm=forrester" in tab.at(2).query and (tab.grid("mean") == before).all()
+    assert "algorithm=forrester" in tab.at(2).query and (tab.refined("mean").grid("mean") == before).all()
 
 
 def test_the_game_is_played_to_its_end(tab):

@@ -1,0 +1,69 @@
+"""The marks on the timeline: improvements, surprises, phases and health findings."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...core import Run, health_checks
+from ...core.explain.result import result
+from ...core.runs import history
+from ...core.support.wording import figure
+
+_MOST_DESIGNS = 300  # beyond this, deciding old steps again only for their marks takes too long
+
+
+class Mark(NamedTuple):
+    """`step` is the one at which the page tells of it: for a result, the step after the evaluation."""
+
+    step: int
+    kind: str
+    text: str
+
+
+class _Review(NamedTuple):
+    phase: str
+    findings: tuple[str, ...]
+    surprise: str
+
+
+class Timeline:
+    """Improvements follow from the data at once. The rest needs each step's models, and is filled in by `review`."""
+
+    def __init__(self) -> None:
+        self._reviews: WeakKeyDictionary[history.Round, _Review] = WeakKeyDictionary()
+
+    def marks(self, run: Run) -> list[Mark]:
+        marks, before = list(_improvements(run)), _Review("", (), "")
+        for index, one in enumerate(run.rounds):
+            if review := self._reviews.get(one):
+                if review.phase and review.phase != before.phase:
+                    marks.append(Mark(index, "phase", f"a new phase: {review.phase}"))
+                if new := [title for title in review.findings if title not in before.findings]:
+                    marks.append(Mark(index, "health", "; ".join(new)))
+                if review.surprise:
+                    marks.append(Mark(index + 1, "surprise", review.surprise))
+                before = review
+        return sorted(marks)
+
+    def review(self, run: Run) -> Iterator[None]:
+        """Look at the steps that are new to it, latest first, and yield after each."""
+        rounds, steps = run.rounds, run.steps
+        for index in reversed(range(len(rounds))) if len(run.x) <= _MOST_DESIGNS else ():
+            if rounds[index] not in self._reviews:
+                step = steps[index]
+                came = result(step, history.evaluations(run.problem, rounds[: index + 1]), run.problem)
+                surprise = f"a surprise, {figure(abs(came.miss), 2)}σ off" if came and came.surprising else ""
+                findings = tuple(finding.title for finding in health_checks(step))
+                self._reviews[rounds[index]] = _Review(step.phase, findings, surprise)
+                yield None
+
+
+def _improvements(run: Run) -> Iterator[Mark]:
+    course = np.nan_to_num(run.data.best_so_far, nan=np.inf, posinf=np.inf)
+    gains = np.flatnonzero(course < np.append(np.inf, course[:-1]))
+    places = history.kept(run.rounds)
+    for index, value in {places[row][0]: course[row] for row in gains}.items():
+        if index:
+            yield Mark(index + 1, "improvement", f"the best improved to {figure(run.problem.sign * value, 7)}")

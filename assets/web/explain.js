@@ -1,0 +1,63 @@
+// Popovers with a typeset formula, and text whose symbols explain themselves. SYMBOLS comes from core.
+
+const HELP_ICON = "M7.3 7.5a2.8 2.8 0 1 1 4.2 2.4c-1 .6-1.5 1.1-1.5 2.3M10 15.3v.2"
+const SYMBOL_NAMES = Object.keys(SYMBOLS).sort((a, b) => b.length - a.length).map((name) => name.replace("*", "\\*"))
+// A symbol stands alone, though a number may come before it (2σ) and a constraint's after it (g1).
+const SYMBOL = new RegExp(`((?<![\\p{L}_'’-])(?:g\\d+|${SYMBOL_NAMES.join("|")})(?![\\p{L}\\d_-]))`, "u")
+
+function explainer(model) {
+  const element = h("div", {class: "help", popover: "auto", role: "tooltip"})
+  const answers = new Map()
+  model.on("msg:custom", ({tex, outline}) => answers.get(tex)?.(outline))
+  let latest = null
+
+  async function typesetByServer(tex) {
+    const outline = await new Promise((answer) => {
+      answers.set(tex, answer)
+      model.send_msg({name: "typeset", value: tex})
+    })
+    if (!outline) return null
+    const [x, y, width, height] = outline.box
+    return svg("svg", {viewBox: `${x} ${-y - height} ${width} ${height}`, width: `${width / 90}em`, role: "img", "aria-label": tex},
+      svg("path", {d: outline.path, transform: "scale(1 -1)", fill: "currentColor", stroke: "none"}))
+  }
+
+  async function show(anchor, {title, tex, paragraphs}) {
+    const formula = h("div", {class: "formula", hidden: !tex})
+    latest = anchor
+    element.replaceChildren(h("h3", {}, title), formula, ...paragraphs.filter(Boolean).map((text) => h("p", {}, text)))
+    if (tex) formula.append((await typesetByBokeh(tex)) ?? "")
+    if (latest != anchor || !anchor.isConnected) return
+    element.showPopover()
+    const {left, top, bottom} = anchor.getBoundingClientRect(), {width, height} = element.getBoundingClientRect()
+    element.style.left = `${Math.max(8, Math.min(left - 20, innerWidth - width - 16))}px`
+    element.style.top = `${bottom + height + 12 < innerHeight ? bottom + 6 : Math.max(8, top - height - 6)}px`
+    if (tex && !formula.firstElementChild) formula.append((await typesetByServer(tex)) ?? tex)
+  }
+
+  function hide(anchor) {
+    if (latest != anchor) return
+    latest = null
+    element.hidePopover()
+  }
+
+  function symbol(name, focusable) {
+    const {name: title, tex, meaning} = SYMBOLS[name] ?? SYMBOLS.g
+    const open = () => show(abbr, {title, tex, paragraphs: [meaning]}), close = () => hide(abbr)
+    const [base, index] = name.split("_")
+    const abbr = h("abbr", {tabindex: focusable && 0, "aria-description": meaning, onpointerenter: open, onfocus: open, onpointerleave: close, onblur: close},
+      base, index && h("sub", {}, index))
+    return abbr
+  }
+
+  // Put `text` into `target`. Within a button, symbols answer to the pointer only.
+  function write(target, text, focusable = true) {
+    if (target.dataset.text === text) return target
+    target.dataset.text = text
+    if (target.contains(latest)) hide(latest)
+    target.replaceChildren(...text.split(SYMBOL).map((part, i) => (i % 2 ? symbol(part, focusable) : part)))
+    return target
+  }
+
+  return {element, show, write}
+}

@@ -1,0 +1,38 @@
+// The marks under the timeline, and the little picture of a result beside what was predicted.
+
+function timelineMarks(go) {
+  const element = h("div", {class: "marks", role: "toolbar", "aria-label": "Events of the run"})
+  // One stop for the Tab key; up and down then go from mark to mark.
+  element.addEventListener("keydown", (event) => {
+    const neighbour = {ArrowDown: event.target.nextElementSibling, ArrowUp: event.target.previousElementSibling}
+    if (!(event.key in neighbour)) return
+    neighbour[event.key]?.focus()
+    event.preventDefault()
+  })
+  let shown = null
+  function show(marks, last) {
+    const wanted = JSON.stringify([marks, last]), focused = element.querySelector(":focus")?.title
+    if (wanted == shown) return
+    shown = wanted
+    element.replaceChildren(...marks.map(([step, kind, text], i) => {
+      const title = `Step ${step}: ${text}`
+      return h("button", {class: kind, style: `left:${100 * step / last}%`, title, tabindex: i ? -1 : 0, onclick: () => go(step)})
+    }))
+    if (focused) [...element.children].find((mark) => mark.title == focused)?.focus()
+  }
+  return {element, show}
+}
+
+const BELL = Array.from({length: 41}, (_, i) => `${10 + 2 * i} ${26 - 21 * Math.exp(-(((i - 20) / 5) ** 2) / 2)}`)
+
+// The prediction is a bell from −4σ to 4σ, shaded within 2σ. A result beyond it is an arrow at its end.
+function resultPicture({miss, improved, surprising}) {
+  const at = 50 + 10 * Math.max(-4.4, Math.min(4.4, miss)), side = Math.sign(miss)
+  const mark = Math.abs(miss) > 4.4 ? `M${at + 5 * side} 26l${-9 * side} -5v10z` : `M${at - 4} 26a4 4 0 1 0 8 0a4 4 0 1 0-8 0`
+  const label = (x, text) => svg("text", {x, y: 40}, text)
+  return svg("svg", {viewBox: "0 0 100 42", role: "img", "aria-label": "The result against the prediction"},
+    svg("path", {class: "band", d: `M30 26L${BELL.slice(10, 31).join("L")}L70 26z`}),
+    svg("path", {class: "bell", d: `M${BELL.join("L")}`}),
+    label(30, "−2σ"), label(70, "+2σ"),
+    svg("path", {class: `seen ${surprising ? "surprising" : ""} ${improved ? "improved" : ""}`, d: mark}))
+}

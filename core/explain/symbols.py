@@ -1,0 +1,88 @@
+"""The symbols that sentences, titles and tables use, each with a formula and its meaning."""
+
+from typing import NamedTuple
+
+
+class Symbol(NamedTuple):
+    name: str
+    tex: str
+    meaning: str
+
+
+_SIGMA = Symbol(
+    "Uncertainty",
+    r"f(x) \sim \mathcal{N}(m, \sigma^2)",
+    "How far the model thinks that its guess may be off, as one standard deviation, written σ or s. "
+    "It expects the truth within 2σ of the mean 19 times in 20.",
+)
+_T1 = Symbol("EI's first term", r"T_1 = (f_{\min} - m)\,\Phi(z)", "The part of EI that rewards a low mean.")
+_T2 = Symbol("EI's second term", r"T_2 = s\,\varphi(z)", "The part of EI that rewards uncertainty.")
+
+SYMBOLS = {
+    "f": Symbol("The objective", r"\min_x \; f(x)", "The costly function whose lowest value is sought."),
+    "f*": Symbol("The optimum", r"f^* = \min_x \; f(x)", "The true lowest feasible value. No method is told it."),
+    "g": Symbol("A constraint", r"g(x) \leq 0", "A design is feasible where every constraint is at most 0."),
+    "m": Symbol("Predicted mean", r"m(x) = \mathrm{E}[f(x)]", "The model's best guess, given the results so far."),
+    "σ": _SIGMA,
+    "s": _SIGMA,
+    "z": Symbol("Lead", r"z = (f_{\min} - m) / s", "By how many σ the mean beats the value to beat."),
+    "f_min": Symbol(
+        "The value to beat",
+        r"I(x) = \max(f_{\min} - f(x), 0)",
+        "Improvement is measured from it. It is usually the best feasible result so far.",
+    ),
+    "EI": Symbol(
+        "Expected improvement",
+        r"\mathrm{EI} = \mathrm{E}[\max(f_{\min} - f(x), 0)]",
+        "The gain over the value to beat, averaged over all that the model finds possible. A loss counts as 0.",
+    ),
+    "T1": _T1,
+    "T₁": _T1,
+    "T2": _T2,
+    "T₂": _T2,
+    "PI": Symbol("Probability of improvement", r"\mathrm{PI} = \Phi(z)", "The chance of any gain, however small."),
+    "WEI": Symbol("Weighted EI", r"w T_1 + (1 - w) T_2", "EI with a weight w between exploiting and exploring."),
+    "GEI": Symbol(
+        "Generalised EI", r"\mathrm{E}[\max(f_{\min} - f(x), 0)^g]", "A higher power favours large, unlikely gains."
+    ),
+    "WB2": Symbol("Watson and Barnes's criterion", r"\mathrm{EI} - m", "EI, with a further pull to a low mean."),
+    "LCB": Symbol("Lower confidence bound", r"m - \kappa s", "An optimist's guess: κ times σ below the mean."),
+    "PF": Symbol(
+        "Probability of feasibility",
+        r"\mathrm{PF} = \prod_j \Phi(-m_j / s_j)",
+        "The chance that every constraint holds, each by its own model.",
+    ),
+    "F": Symbol(
+        "SOCU's feasibility",
+        r"F = \prod_j \min(2\,\Phi(-m_j / s_j), 1)",
+        "Each constraint's chance of holding, doubled and capped at 1, so that a border has full weight.",
+    ),
+    "b_crit": Symbol(
+        "Plugin control",
+        r"f_{\min} \leftarrow f_{\min} + b_{\mathrm{crit}}",
+        "The least rise of the value to beat that keeps the criterion's peak on the border.",
+    ),
+    "θ": Symbol(
+        "Activity",
+        r"R(x, x') = \exp(-\sum_k \theta_k (x_k - x'_k)^2)",
+        "How quickly a result stops mattering as one moves away from it.",
+    ),
+    "λ": Symbol("Nugget", r"R + \lambda I", "A little added to the correlations' diagonal, so that they invert."),
+    "ρ": Symbol("Least distance", r"\|x - x_i\| \geq \rho", "How far a new design must keep from all others."),
+    "ε": Symbol("Margin", r"\varepsilon \geq 0", "By how much a prediction must clear its limit in order to count."),
+    "RBF": Symbol(
+        "Radial basis functions",
+        r"\hat{f}(x) = \sum_i w_i \, \phi(\|x - x_i\|)",
+        "A model that passes through the results, but says nothing of its own uncertainty.",
+    ),
+    "EGO": Symbol(
+        "Efficient global optimisation",
+        r"x_{\mathrm{next}} = \arg\max_x \; \mathrm{EI}(x)",
+        "Fit a model, evaluate the design that it rates highest, and repeat.",
+    ),
+    "SOCU": Symbol(
+        "Surrogate-assisted optimisation under constraints and uncertainty",
+        r"x_{\mathrm{next}} = \arg\max_x \; \mathrm{EI}(x) \, F(x)",
+        "EGO for problems whose optimum lies on the border of what is feasible.",
+    ),
+}
