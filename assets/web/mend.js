@@ -19,22 +19,23 @@ function mend(owner, name, make) {
 }
 
 const plotViews = () => bokehPart("models/plots/plot_canvas", "PlotView")?.prototype
+const glyphRenderers = () => bokehPart("models/renderers/glyph_renderer", "GlyphRendererView")?.prototype
 const isPlain = (plot) => plot.tags.includes("plain")
 
 // Bokeh takes in new data over several turns, but paints at once when a later change in the same message
 // moves the layout. It then throws on the half-read data, so such a paint waits for the next frame.
 function paintBetweenMessages() {
-  let receiving = false
-  mend(bokehPart("document/document", "Document")?.prototype, "apply_json_patch", (apply) => function (...patch) {
-    receiving = true
+  let reading = 0
+  mend(glyphRenderers(), "update_data", (update) => async function (...args) {
+    reading++
     try {
-      return apply.apply(this, patch)
+      await update.apply(this, args)
     } finally {
-      receiving = false
+      reading--
     }
   })
   mend(plotViews(), "paint", (paint) => function () {
-    return receiving && this.schedule_paint ? this.schedule_paint() : paint.call(this)
+    return reading && this.schedule_paint ? this.schedule_paint() : paint.call(this)
   })
 }
 
@@ -45,17 +46,16 @@ function spareNeedlessWork() {
     return isPlain(this.model) ? 13 : measure.call(this)
   })
   // Every glyph has four twins for those other states, and each takes in all data at every change.
-  const renderers = bokehPart("models/renderers/glyph_renderer", "GlyphRendererView")?.prototype
   const nothing = () => {}
   const idle = {set_data: nothing, set_visuals: nothing, after_visuals: nothing, map_data: nothing}
-  mend(renderers, "set_data", (setData) => function (...args) {
+  mend(glyphRenderers(), "set_data", (setData) => function (...args) {
     if (isPlain(this.plot_model)) {
       for (const state of ["decimated", "selection", "nonselection", "muted"]) Object.assign(this[`${state}_glyph`] ?? {}, idle)
     }
     return setData.apply(this, args)
   })
   // Recording which points are in view makes each renderer of the source work out all colours again.
-  mend(renderers, "_update_masked_indices", (update) => function () {
+  mend(glyphRenderers(), "_update_masked_indices", (update) => function () {
     return isPlain(this.plot_model) && this.glyph.mask_data ? this.glyph.mask_data() : update.call(this)
   })
 }

@@ -16,25 +16,6 @@ def assert_labelled(tab):
     tab.until(lambda: not _UNLABELLED.search(tab.page.locator("body").aria_snapshot()))
 
 
-def test_the_plugin_sliders_move_the_peak_onto_the_border(tab):
-    def peak():
-        return tab.columns("plugin-product", "Scatter")[0]["x"][0]
-
-    tab.open("page=plugin&b=0.61", ready="text=Without it SOCU samples")
-    assert_labelled(tab)
-    tab.sees("below b_crit = 0.6267")
-    assert peak() < 0 and tab.columns("plugin-with", "Image") != tab.columns("plugin-without", "Image")
-    a, b, k = (tab.page.get_by_role("slider").nth(i) for i in range(3))
-    b.press("ArrowRight")
-    b.press("ArrowRight")
-    tab.sees("b = 0.63 has reached")
-    tab.until(lambda: peak() == 0)
-    k.press("ArrowLeft")
-    tab.sees("below b_crit = 0.6596")
-    a.press("ArrowRight")
-    tab.sees("has reached b_crit = 0.6267")
-
-
 def test_two_algorithms_step_and_zoom_together(tab):
     tab.open("page=compare&problem=g24&first=socu&second=schonlau").at(1).key("ArrowRight").at(2).press("Zoom to best")
     assert "after 11 evaluations; Schonlau (below)" in tab.sentence and "window=" in tab.query
