@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from egoscope.core import get_problem, problem_names
-from egoscope.core.problems import airfoil
+from egoscope.core.problems.catalogue import airfoil
 
 PUBLISHED = {
     "branin": 0.397887, "g06": -6961.81388, "g08": -0.095825, "g24": -5.508013, "six-hump-camel": -1.031628,
