@@ -90,11 +90,17 @@ def _search(step: Step) -> Iterator[Finding]:
 def _data(step: Step) -> Iterator[Finding]:
     data, unit = step.data, step.situation.unit
     if data.leader and not data.best:
+        remedy = "Carry on. If the violation stops falling, check the constraints' signs, or widen the bounds."
+        if step.reference and step.reference.design:
+            remedy = (
+                "f_min comes from an infeasible design, which perhaps no feasible one can beat. If the violation "
+                "stops falling, switch to egocons or socu, which look for a feasible design first."
+            )
         yield Finding(
             "infeasible",
             "Nothing is feasible yet",
             f"The least violation is {figure(data.leader.violation)}, at {point(data.leader.x)}.",
-            "Carry on. If the violation stops falling, check the constraints' signs, or widen the bounds.",
+            remedy,
         )
     if stall := _stall(step):
         yield stall

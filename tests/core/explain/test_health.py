@@ -44,3 +44,16 @@ def test_the_remedy_ends_a_stall():
 def test_exact_models_that_step_outside_are_no_stall():
     run = started("g06", "socu", 30)
     assert not any(finding.name == "stall" for step in run.steps[10::3] for finding in health_checks(step))
+
+
+def test_schonlau_stays_outside_when_its_f_min_is_below_the_optimum_and_the_remedy_gets_it_in():
+    """The method and not the search: its pick outscores every design in G06's feasible crescent."""
+    run = started("g06", "schonlau")
+    run.evaluate([[14.06, 0.77]])  # just beyond the tip
+    step = run.ask()
+    assert run.best is None and step.reference.value < run.problem.about.f_opt
+    x = np.random.default_rng(0).uniform([14.09, 0.84], [15.1, 9.2], (50_000, 2))
+    feasible = x[(run.problem.truth(x)[1] <= 0).all(axis=1)]
+    assert step.score(step.designs)[0] > step.score(np.vstack([feasible, run.problem.about.x_opt])).max()
+    assert "egocons" in next(finding.remedy for finding in health_checks(step) if finding.name == "infeasible")
+    assert run.branch(None, "egocons").until(14).best
