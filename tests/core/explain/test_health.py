@@ -48,12 +48,12 @@ def test_exact_models_that_step_outside_are_no_stall():
 
 def test_schonlau_stays_outside_when_its_f_min_is_below_the_optimum_and_the_remedy_gets_it_in():
     """The method and not the search: its pick outscores every design in G06's feasible crescent."""
-    run = started("g06", "schonlau")
-    run.evaluate([[14.06, 0.77]])  # just beyond the tip
+    run = started("g06", "schonlau", 40, 40)
+    run.evaluate([[14.06, 0.77], [13.9, 0.4], [14.0, 1.5], [14.5, 0.9]])  # the first is just beyond the tip
     step = run.ask()
     assert run.best is None and step.reference.value < run.problem.about.f_opt
     x = np.random.default_rng(0).uniform([14.09, 0.84], [15.1, 9.2], (50_000, 2))
     feasible = x[(run.problem.truth(x)[1] <= 0).all(axis=1)]
     assert step.score(step.designs)[0] > step.score(np.vstack([feasible, run.problem.about.x_opt])).max()
     assert "egocons" in next(finding.remedy for finding in health_checks(step) if finding.name == "infeasible")
-    assert run.branch(None, "egocons").until(14).best
+    assert run.branch(None, "egocons").until(47).best
