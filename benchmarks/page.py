@@ -17,13 +17,15 @@ from .common import cpu_ms, print_table
 from .dynamic_maps import DESIGNS, STEPS
 from .serving import chromium, panel_serve
 
-# From the input to the first animation frame after the last change has been painted.
+# From the input to the first animation frame after the step's picture has been painted.
 _STOPWATCH = """() => {
   const doc = Bokeh.documents[0], apply = doc.apply_json_patch.bind(doc)
   for (const type of ["keydown", "click"])
     addEventListener(type, () => { window.pressed = performance.now(); window.painted = 0 }, true)
   doc.apply_json_patch = (...patch) => {
+    const step = () => doc.roots()[0].data?.body.children[0].data.position.step, before = step()
     apply(...patch)
+    if (before !== undefined && before == step()) return  // finer detail, which comes after the step's picture
     requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(() => { window.painted = performance.now() })))
   }
 }"""

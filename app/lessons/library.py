@@ -12,11 +12,12 @@ from ...core.support.files import check_size, read_bytes
 from ...core.tables.cells import decoded
 from ..state import links
 from ..state.explorer import Explorer
+from .controls import control_names
 from .facts import NAMES
 
 PLACEHOLDER = re.compile(r"\{([a-z_0-9]+)\}")
 _SCENE = re.compile(r"^```scene[ \t]*\n(.*?)^```[ \t]*$", re.MULTILINE | re.DOTALL)
-_KEYS = ("link", "other", "plots", "zoom", "ask", "check")
+_KEYS = ("link", "other", "plots", "zoom", "ask", "check", "say", "control")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Stop:
     zoom: tuple[str, ...]
     ask: str
     checks: tuple[Formula, ...]
+    say: str = ""  # stands for the automatic sentence, and hides the algorithm's choice
+    controls: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -92,4 +95,8 @@ def _stop(title: str, body: str, previous: dict[str, str]) -> Stop:
         one_of(name, known, "fact")
     zoom = tuple(one_of(word, ["best", "next"], "zoom") for word in " ".join(values["zoom"]).split())
     checks = tuple(parse(check, known, inequality=True) for check in values["check"])
-    return Stop(title, text, link, other, zoom, " ".join(values["ask"]), checks)
+    possible = control_names(dict(links.new_run(link).settings.algorithm.options))
+    controls = tuple(
+        one_of(word, possible, "control") for word in " ".join(values["control"]).replace(",", " ").split()
+    )
+    return Stop(title, text, link, other, zoom, " ".join(values["ask"]), checks, " ".join(values["say"]), controls)

@@ -10,6 +10,7 @@ import panel as pn
 
 from ...core.support.checks import Array, designs, one_of
 from ..lessons import game
+from ..lessons.controls import control, set_control
 from ..lessons.library import Stop, library
 from ..lessons.telling import Told, set_scene, tell
 from ..state import links
@@ -69,6 +70,8 @@ class LessonsPage(SteppingPage):
         if name == "leave":
             self.explorer.display = Display()
             self.visit.explorer, self.site.page = self.explorer, "explore"
+        elif name.startswith("set "):
+            self.act(lambda: self._set(name.removeprefix("set "), value), key=name)
         elif name in ("forward", "backward", "whole", "best") or self.lesson != GAME:
             super().command(name, value)
 
@@ -85,13 +88,14 @@ class LessonsPage(SteppingPage):
         explorer = self.explorer
         explorer.travel()
         snapshot, playing = explorer.snapshot(), self.lesson == GAME
+        hushed = not playing and (self.asking or bool(self.stop.say))
         stepper = {
-            "sentence": game.standing(explorer) if playing else self.stop.ask if self.asking else snapshot.sentence,
+            "sentence": game.standing(explorer) if playing else self._sentence(snapshot),
+            "result": {} if hushed else stepping.result(snapshot),
+            "marks": self.timeline.marks(explorer.run),
             "caption": stepping.caption(explorer.run, snapshot),
             "transport": not playing,
-            "switches": []
-            if playing or self.asking
-            else [*stepping.zoom_buttons(explorer), *stepping.stage_switch(explorer)],
+            "switches": [] if playing or self.asking else self._switches(),
             "tabs": [button("leave", "Open this in Explore", disabled=playing and game.clicks_left(explorer) > 0)],
         }
         if playing:
@@ -102,7 +106,7 @@ class LessonsPage(SteppingPage):
             lines = [
                 (name, best) for name, (_, best) in zip(("you", game.RIVAL), snapshot.progress.lines, strict=False)
             ]
-            markers = {key: at for key, at in snapshot.markers.items() if key in ("best", "optimum")}
+            markers = {key: at for key, at in snapshot.markers.items() if key in ("best", "optimum", "latest")}
             snapshot = replace(snapshot, progress=replace(snapshot.progress, lines=lines), markers=markers)
         else:
             link = {"lesson": self.lesson, "stop": self.number + 1}
@@ -121,6 +125,19 @@ class LessonsPage(SteppingPage):
         self.previous.disabled = (self.lesson, self.number) == (next(iter(self.lessons)), 0)
         self._show_lesson(self.lesson)
         self.set_address(prepared.link)
+
+    def _sentence(self, snapshot: Snapshot) -> str:
+        return self.stop.ask if self.asking else self.stop.say or snapshot.sentence
+
+    def _switches(self) -> list[dict[str, Any]]:
+        own = [control(name, self.explorer) for name in self.stop.controls]
+        zooms = [] if self.stop.say else stepping.zoom_buttons(self.explorer)
+        return [*own, *stepping.stage_switch(self.explorer), *zooms]
+
+    def _set(self, name: str, value: Any) -> None:
+        if self.lesson != GAME and name in self.stop.controls:  # else it is left over from the stop before
+            set_control(name, self.explorer, value)
+            self.remark = "You have changed the scene. The numbers below are those from before."
 
     def _stop_text(self) -> str:
         stop, total = self.stop, len(self.lessons[self.lesson].stops)
@@ -144,7 +161,9 @@ class LessonsPage(SteppingPage):
         try:
             for key in link:
                 one_of(key, ["lesson", "stop", "seed", "clicks"], "parameter")
-            name = one_of(link.get("lesson", self.lesson), [*self.lessons, GAME], "lesson")
+            numbered = {str(number): name for number, name in enumerate(self.lessons, start=1)}
+            name = link.get("lesson", self.lesson)
+            name = name if name in self.lessons else one_of(numbered.get(name, name), [*self.lessons, GAME], "lesson")
             if name != GAME:
                 self._enter(name, max(links.whole(link, "stop", 1, len(self.lessons[name].stops)) - 1, 0))
                 return
@@ -163,6 +182,7 @@ class LessonsPage(SteppingPage):
             return
         stop = self.stop
         self.told = tell(stop, set_scene(self.explorer, stop.link, stop.zoom))
+        self.explorer.show(conceal=bool(stop.say))
         self._revealed = self.explorer.display
         if stop.ask and ask:
             plots = tuple(plot for plot in self._revealed.plots if plot in _NO_SPOILER) or ("mean", "sigma")
@@ -173,9 +193,8 @@ class LessonsPage(SteppingPage):
             return
         self.asking, self.explorer.display, self.explorer.probe = False, self._revealed, guess
         if guess is not None:
-            miss = np.linalg.norm(
-                (self.explorer.step.designs - guess) / self.explorer.run.problem.box.width, axis=1
-            ).min()
+            box = self.explorer.run.problem.box
+            miss = np.linalg.norm(box.to_unit(self.explorer.step.designs) - box.to_unit(guess), axis=1).min()
             self.remark = (
                 f"{'Well judged: your' if miss < 0.06 else 'Your'} point is {miss:.0%} of the box from the algorithm's."
             )

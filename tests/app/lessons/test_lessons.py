@@ -1,9 +1,15 @@
+import re
+
 import pytest
 
+from egoscope.app.lessons.controls import control, set_control
 from egoscope.app.lessons.library import library, read_lesson
 from egoscope.app.lessons.telling import set_scene, tell
+from egoscope.app.pages.dashboard import Dashboard
 from egoscope.app.state import links
 from egoscope.app.state.explorer import Explorer
+from egoscope.core.explain.narration import narrate
+from egoscope.core.explain.symbols import SYMBOLS
 from tests.helpers import started
 
 OWN = """# Mine
@@ -29,11 +35,38 @@ def test_there_are_ten_lessons_and_every_stop_checks_its_claims():
     assert all(stop.checks for lesson in library().values() for stop in lesson.stops)
 
 
+def symbols_in(text):
+    return {word for word in re.findall(r"[^\W\d][\w'-]*", text) if word in SYMBOLS}
+
+
 @pytest.mark.parametrize("name", library())
-def test_every_claim_holds_for_its_run(name):
-    for stop in library()[name].stops:
-        outcome = told(stop)
+def test_every_claim_holds_every_symbol_is_defined_in_time_and_every_control_works(name):
+    lessons = library()
+    earlier = [stop for other in list(lessons)[: list(lessons).index(name)] for stop in lessons[other].stops]
+    for stop in lessons[name].stops:
+        explorer = set_scene(Explorer(links.new_run({})), stop.link, stop.zoom)
+        outcome = tell(stop, explorer)
         assert outcome.failed == [] and "unknown" not in outcome.html, stop.title
+
+        defined = {word for one in earlier for word in re.findall(r"\*\*(.+?)\*\*", one.text)}
+        assert symbols_in(stop.ask) <= defined, stop.title
+        defined |= set(re.findall(r"\*\*(.+?)\*\*", stop.text))
+        sentence = stop.say or narrate(explorer.step, explorer.run.problem)
+        assert symbols_in(f"{stop.text} {sentence}") <= defined, stop.title
+        earlier.append(stop)
+
+        for knob in stop.controls:
+            before = control(knob, explorer)
+            set_control(knob, explorer, before["options"][-1 if before["value"] in (0, "ei") else 0][0])
+            assert control(knob, explorer)["options"] == before["options"]
+
+
+def test_the_slider_sets_theta_and_a_lesson_has_a_number():
+    page = Dashboard({"page": "lessons", "lesson": "1", "stop": "4"}).page
+    page.command("set theta", "20")
+    (knob,) = page.stepper.switches
+    assert page.explorer.step.objective.theta.tolist() == [20] and knob["options"][knob["value"]][1] == "20"
+    assert Dashboard({"page": "lessons", "lesson": "2"}).page.lesson == "improvement"
 
 
 def test_a_lecturers_lesson_comes_first_and_quotes_its_run(tmp_path):
@@ -47,7 +80,8 @@ def test_a_lecturers_lesson_comes_first_and_quotes_its_run(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [("{best_f}", "{bestf}", "Did you mean best_f"), ("=forrester", "=forester", "Stop 'First'.*forrester"),
-     ("link:", "lnk:", "Did you mean link"), ("# Mine", "", "Title"), ("< 100", "<", "ends too early")],
+     ("link:", "lnk:", "Did you mean link"), ("# Mine", "", "Title"),
+     ("check: best_f < 100", "control: thetta", "Did you mean theta"), ("< 100", "<", "ends too early")],
 )  # fmt: skip
 def test_a_faulty_lesson_names_its_fault(old, new, cause):
     with pytest.raises(ValueError, match=cause):

@@ -1,0 +1,88 @@
+"""A page step on g24 at 50 designs, beside an earlier release: python -m benchmarks.release [COMMIT].
+
+Both pages are open at once and take turns, so that a busy machine slows them alike.
+"""
+
+import io
+import os
+import statistics
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from .common import print_table
+from .serving import ROOT, Server, chromium, panel_serve
+
+RELEASE = "65ab49e"
+FIRST_STEP, STEPS = 36, 10  # the run then has from 46 to 55 designs
+REST_MS = 2000  # long enough for all that follows a step, such as the refined map
+_POSITION = "Bokeh.documents[0].roots()[0].data.body.children[0].data.position"
+
+# From the key to the first animation frame after the new step has been painted.
+_STOPWATCH = f"""() => {{
+  const doc = Bokeh.documents[0], apply = doc.apply_json_patch.bind(doc)
+  addEventListener("keydown", () => {{ window.pressed = performance.now(); window.painted = 0 }}, true)
+  doc.apply_json_patch = (...patch) => {{
+    const before = {_POSITION}.step
+    apply(...patch)
+    if ({_POSITION}.step == before) return
+    requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(() => {{ window.painted = performance.now() }})))
+  }}
+}}"""
+
+
+@contextmanager
+def serving_release(commit: str) -> Iterator[Server]:
+    with tempfile.TemporaryDirectory() as folder:
+        package = Path(folder, "egoscope")
+        archive = subprocess.check_output(["git", "archive", commit, "core", "app", "assets"], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+            tar.extractall(package)
+        (package / "__init__.py").touch()
+        with panel_serve("app", cwd=package, env=os.environ | {"PYTHONPATH": folder}) as server:
+            yield server
+
+
+class TimedPage:
+    def __init__(self, browser: Any, server: Server) -> None:
+        self.page = browser.new_page(viewport={"width": 1440, "height": 900})
+        self.page.set_default_timeout(180_000)
+        self.page.goto(f"{server.url}/app?problem=g24&algorithm=socu&step={FIRST_STEP}")
+        self.page.wait_for_selector(f".counter b:text-is('Step {FIRST_STEP}')")
+        self.page.evaluate(_STOPWATCH)
+        self.devtools = self.page.context.new_cdp_session(self.page)
+        self.devtools.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def step(self) -> tuple[float, float]:
+        """Press to paint, and the main thread's CPU time from the press until the page is at rest, in ms."""
+        before = self._main_thread()
+        self.page.keyboard.press("ArrowRight")
+        self.page.wait_for_function("window.painted", polling=200)
+        self.page.wait_for_timeout(REST_MS)
+        return self.page.evaluate("window.painted - window.pressed"), self._main_thread() - before
+
+    def _main_thread(self) -> float:
+        metrics = self.devtools.send("Performance.getMetrics")["metrics"]
+        return 1000 * next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
+
+
+def main(commit: str = RELEASE) -> None:
+    with ExitStack() as stack:
+        browser = stack.enter_context(chromium())
+        servers = [stack.enter_context(server) for server in (panel_serve("app"), serving_release(commit))]
+        pages = [TimedPage(browser, server) for server in servers]
+        pages[0].page.wait_for_timeout(2 * REST_MS)
+        turns = [[page.step() for page in pages] for _ in range(1 + STEPS)][1:]  # the first warms up
+    ours, theirs = ([statistics.median(turn[side][i] for turn in turns) for i in range(2)] for side in range(2))
+    ratios = [a / b for a, b in zip(ours, theirs, strict=True)]
+    rows = [["this checkout", *map(round, ours)], [commit, *map(round, theirs)], ["ratio", *ratios]]
+    print_table(["median of a step", "press to paint, ms", "browser's main thread, CPU ms"], rows)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,67 @@
+"""What app/ui/internals.py relies on. A failure here after an upgrade means a slower page, and work in that file."""
+
+import inspect
+from types import SimpleNamespace
+
+import panel as pn
+from bokeh.core.property.bases import validation_on
+from bokeh.document import Document
+from bokeh.server.connection import ServerConnection
+from bokeh.server.contexts import BokehSessionContext
+from bokeh.server.session import ServerSession
+from panel.custom import JSComponent
+from panel.io import resources
+
+from egoscope.app.pages.dashboard import Dashboard
+from egoscope.app.plots.help import HELP
+from egoscope.app.ui import internals
+from egoscope.app.ui.typeset import outline
+from egoscope.core.explain.symbols import SYMBOLS
+
+
+def test_panel_still_tags_models_through_the_method_that_we_replace():
+    assert list(inspect.signature(JSComponent._patch_datamodel_ref).parameters) == ["props", "ref"]
+    assert "__ref:" in inspect.getsource(JSComponent._patch_datamodel_ref)
+
+
+def test_bokeh_still_leads_from_a_document_to_its_sockets():
+    assert hasattr(BokehSessionContext, "session") and hasattr(ServerSession, "connection_count")
+    assert "self._subscribed_connections" in inspect.getsource(ServerSession)
+    assert "self._socket" in inspect.getsource(ServerConnection)
+
+
+def test_the_undocumented_names_are_still_there():
+    with internals._optional("bokeh.core.property.validation", "validate")(False):
+        assert not validation_on()
+    doc = Document()
+    with internals._optional("panel.io.state", "set_curdoc")(doc):
+        assert pn.state.curdoc is doc
+    internals.use_local_styles(doc)
+    assert doc.template_variables["dist_url"] == resources.LOCAL_DIST and "dist_url" in inspect.getsource(resources)
+
+
+def test_the_page_steps_when_they_are_gone(monkeypatch):
+    monkeypatch.setattr(internals, "_optional", lambda module, name: None)
+    monkeypatch.delattr(internals.QuickComponent, "_patch_datamodel_ref")
+    dashboard, doc = Dashboard({"problem": "forrester"}), Document()
+    root = dashboard.site.get_root(doc)
+    internals.use_local_styles(doc)
+    internals.send_at_once(SimpleNamespace(session_context=SimpleNamespace(session=object())))
+    dashboard.page.command("next", None)
+    assert root.data.body.children[0].data.position["step"] == 2 and dashboard.site.notice == ""
+
+
+def test_without_a_count_of_connections_drawing_waits_for_the_page():
+    session = internals.Session()
+    session._doc = doc = Document()
+    context = SimpleNamespace(session=object())
+    doc._session_context = lambda: context
+    assert session.loading
+    context.session = SimpleNamespace(connection_count=0)
+    assert not session.loading
+
+
+def test_every_formula_can_be_typeset_without_mathjax():
+    for tex in [*(symbol.tex for symbol in SYMBOLS.values()), *(tex.replace("%s", "m") for tex, _ in HELP.values())]:
+        assert outline(tex)["path"].startswith("M"), tex
+    assert outline(r"\frac{") is None
