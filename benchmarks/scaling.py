@@ -24,7 +24,7 @@ def growth() -> None:
         change = sent(dashboard.site)
 
         def step(page: object = dashboard.page, change: object = change) -> None:
-            change(lambda: page.command("next", None))
+            change(lambda: (page.explorer.advance(), page.worker.now()))
 
         milliseconds = cpu_ms(step, 3)
         tracemalloc.start()
@@ -43,7 +43,8 @@ def scrubbing(passes: int = 4, steps: int = 200) -> None:
     change, sizes = sent(dashboard.site), []
     for _ in range(passes):
         for step in range(1, steps + 1):
-            change(lambda step=step: dashboard.page.command("go", step))
+            dashboard.page.explorer.go(step)
+            change(dashboard.page.worker.now)
         gc.collect()
         sizes.append(psutil.Process().memory_info().rss // 10**6)
     print_table([f"pass over {steps} steps", *range(1, passes + 1)], [["MB of the process", *sizes]])

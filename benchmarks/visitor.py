@@ -13,12 +13,12 @@ def _map(**entries: Any) -> dict[str, Any]:
     return {"type": "map", "entries": list(entries.items())}
 
 
-def _desk(node: Any) -> str | None:
+def _stepper(node: Any) -> str | None:
     """The id of the model that takes the transport's commands."""
     if isinstance(node, dict) and "position" in node.get("attributes", {}).get("data", {}).get("attributes", {}):
         return node["id"]
     children = node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
-    return next(filter(None, map(_desk, children)), None)
+    return next(filter(None, map(_stepper, children)), None)
 
 
 class Visitor:
@@ -39,7 +39,7 @@ class Visitor:
         await visitor._receive()
         await visitor._send("PULL-DOC-REQ", {})
         while not visitor.stepper:
-            visitor.stepper = _desk((await visitor._receive()).get("doc"))
+            visitor.stepper = _stepper((await visitor._receive()).get("doc"))
         await visitor._event("document_ready")
         return visitor
 

@@ -38,8 +38,9 @@ class Page(pn.viewable.Viewer):
     def __init__(self, visit: Visit) -> None:
         super().__init__()
         self.visit, self.site = visit, visit.site
+        self.session = Session()
         self.worker: Worker[Any] = Worker(
-            Session(),
+            self.session,
             self.prepare,
             self.draw,
             self.site.tell,

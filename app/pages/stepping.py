@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 from math import isfinite
 from typing import Any
 
@@ -19,6 +20,9 @@ from ..state.worker import Action
 from ..ui.components import StepperLayout, button, select
 from ..ui.widgets import column
 from .page import Page, Visit
+
+_MOST_IN_NOTEBOOK = 150  # designs; a refined map then takes about a quarter of a second
+_REVIEWS_IN_NOTEBOOK = 3  # steps that are reviewed for the timeline at each action
 
 
 def position(explorer: Explorer, snapshot: Snapshot) -> dict[str, Any]:
@@ -144,9 +148,12 @@ class SteppingPage(Page):
         self.explorer.look_ahead()
 
     def refine(self) -> Iterator[Action | None]:
+        hurried = not self.session.served  # a notebook has no idle time, so its user waits for this
+        if hurried and len(self.explorer.run.x) > _MOST_IN_NOTEBOOK:
+            return
         if self.plots:
             yield from refinements(self.explorer, self.plots)
-        yield from self.timeline.review(self.explorer.run)
+        yield from islice(self.timeline.review(self.explorer.run), _REVIEWS_IN_NOTEBOOK if hurried else None)
         if (marks := self.timeline.marks(self.explorer.run)) != self.stepper.marks:
             yield partial(setattr, self.stepper, "marks", marks)
 

@@ -67,7 +67,7 @@ class FrontPlot(Plot):
         self.label(*front.labels)
         self.limit(front.limits)
         inside = ((front.cloud >= front.limits[:, 0]) & (front.cloud <= front.limits[:, 1])).all(axis=1)
-        cloud = front.cloud[inside][:: 1 if self.look.large else 3]
+        cloud = front.cloud[inside][:: 1 if self.look.large else 5]
         for source, points in ((self.cloud, cloud), (self.line, front.line)):
             source.data = dict(zip("xy", np.ascontiguousarray(points.T), strict=True))
         self.show_dots(front_markers(snapshot, self.name))

@@ -15,6 +15,7 @@ from .layers import Dots, Stroke, grouped, marked, padded
 
 OF_F = ("mean", "truth")  # the fields whose height is f itself
 _MOST_MARKS = 150
+_SMALL_CELLS = 60  # along the side of a small map; a marker is about two wide
 
 
 class Source(NamedTuple):
@@ -66,7 +67,7 @@ def field_layers(snapshot: Snapshot, name: str, fine: Frame | None = None) -> tu
         own_strokes, dots = _method_marks(frame.picture)
         strokes += [stroke._replace(points=lifted(frame, field, stroke.points)) for stroke in own_strokes]
     if not curves or name in (*OF_F, "peak"):
-        dots += _evaluated(frame)
+        dots += _evaluated(frame) if large or curves else [_apart(group, frame.window) for group in _evaluated(frame)]
     dots = [group._replace(points=lifted(frame, field, group.points)) for group in dots]
     if curves:
         strokes += _guides(snapshot, name, points)
@@ -116,6 +117,15 @@ def _evaluated(frame: Frame) -> list[Dots]:
     states = np.array(frame.states)
     kinds = [kind for kind in ("infeasible", "failed", "feasible") if kind in frame.states]
     return [Dots(frame.designs[states == kind], MARKERS[kind], alphas=frame.nearness[states == kind]) for kind in kinds]
+
+
+def _apart(group: Dots, window: Array) -> Dots:
+    """For a small map: only the designs in the window, and of those that cover each other, the strongest."""
+    places = (group.points - window[:, 0]) / np.ptp(window, axis=1)
+    rows = np.flatnonzero((np.abs(places - 0.5) < 0.6).all(axis=1))
+    rows = rows[np.argsort(-group.alphas[rows], kind="stable")]
+    rows = rows[np.unique(np.rint(_SMALL_CELLS * places[rows]), axis=0, return_index=True)[1]]
+    return group._replace(points=group.points[rows], alphas=group.alphas[rows])
 
 
 def _uprights(xs: Array, low: float, high: float) -> Array:

@@ -15,7 +15,7 @@ from .arrangement import FRONTS, Arrangement, Display, arrange
 LANDMARKS = ("min mean", "max sigma", "max EI")
 _CACHE_BYTES = 40_000_000
 _BYTES = {make_frame: 1_500_000, close_up: 400_000, profiles: 50_000}  # about what each one's result takes
-_NARROW_PEAK = 12  # the magnification from which a peak is hard to see on a projected map
+_NARROW_PEAK = 8  # the magnification from which a peak is hard to see on a projected map
 
 
 @dataclass(frozen=True, eq=False)

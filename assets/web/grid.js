@@ -59,7 +59,7 @@ function card(name, plot, send, explain) {
       spec = next
       const kinds = [spec.large ? "large" : "small", spec.shape && "map", stacked && "curve", box.upright && "upright", box.inset && "inset"]
       const margins = spec.margins ?? [0, 0, 0]
-      place({...box, kinds: kinds.filter(Boolean).join(" "), margins, title: 4 * Math.ceil(spec.title.length / 4)})
+      place({...box, kinds: kinds.filter(Boolean).join(" "), margins, title: 2 * Math.ceil(spec.title.length / 2)})
       explain.write(title, spec.title, false)
       if (!plot.element) area.ariaLabel = spec.title
       blank.textContent = spec.blank ?? ""

@@ -51,8 +51,15 @@ function spareNeedlessWork() {
   mend(glyphRenderers(), "set_data", (setData) => function (...args) {
     if (isPlain(this.plot_model)) {
       for (const state of ["decimated", "selection", "nonselection", "muted"]) Object.assign(this[`${state}_glyph`] ?? {}, idle)
+      // A map's grid is an invisible image that only serves the readout, so it needs no pixels.
+      if (this.glyph._flat_img_to_buf8) Object.assign(this.glyph, {_flat_img_to_buf8: nothing, _set_image_data_from_buffer: nothing, paint: nothing})
     }
     return setData.apply(this, args)
+  })
+  // When tick labels change their width, all plots are laid out again, even though the margin has room for them.
+  mend(bokehPart("models/axes/axis", "AxisView")?.prototype, "get_size", (measure) => function () {
+    const size = measure.call(this), plot = this.plot_model
+    return isPlain(plot) && size.height && plot.left.includes(this.model) ? {...size, height: Math.max(size.height, plot.min_border_left)} : size
   })
   // Recording which points are in view makes each renderer of the source work out all colours again.
   mend(glyphRenderers(), "_update_masked_indices", (update) => function () {

@@ -63,7 +63,7 @@ export function render({model}) {
     labelling = setTimeout(labelWidgets, 700)
   }
   const doc = Bokeh.documents.at(-1)
-  doc?.on_change(labelSoon)
+  doc?.on_change((event) => (event.events ?? [event]).some(({attr}) => attr == "children") && labelSoon())
   paintBetweenMessages()
   spareNeedlessWork()
   labelSoon()

@@ -12,7 +12,7 @@ from ..support.checks import Array
 from ..surrogate.belief import Belief
 
 NEGLIGIBLE = 1e-6  # a gain or a σ below this share of the spread of f is not worth speaking of
-NEAR = 0.01  # on the unit cube: a design this close to the best one refines it
+NEAR = 0.03  # on the unit cube: a design this close to the best one refines it
 LONG_SHOT = 3.0  # so many σ short of the value to beat, a gain has a chance of about one in a thousand
 QUIET = 3  # evaluations without a gain worth speaking of, before a run counts as converged
 

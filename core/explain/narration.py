@@ -101,7 +101,7 @@ def _converged(step: Step, found: Motive) -> str:
     if found.distance < NEAR:
         doing = f"polishes the best design, {_share(found.distance)} away"
     else:
-        doing = f"checks a far place, where σ is {figure(found.sigma, 2)}"
+        doing = f"checks another place, where σ is {figure(found.sigma, 2)}"
     subject = "this step" if len(step.designs) == 1 else "the first design"
     return f"The run has converged: the models expect {gain}, and {subject} just {doing}"
 

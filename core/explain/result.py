@@ -68,4 +68,6 @@ def _standing(step: Step, after: Evaluations, row: int, improved: bool) -> str:
         return "It is the first feasible best." if after.g.size and len(step.data) else "It is the best so far."
     if after.outside[row]:
         return "It is outside the bounds, so it cannot be best."
+    if not step.data.best:
+        return "It is infeasible, so there is no best yet."
     return "The best did not improve." if after.feasible[row] else "It is infeasible, so the best did not improve."

@@ -4,13 +4,13 @@ _PRIVATE = """() => {
   const plot = [...Bokeh.index.all_views()].find((view) => view.model.name == "mean" && view.renderer_views)
   const renderer = [...plot.renderer_views.values()].find((view) => view.glyph)
   const twins = ["decimated", "selection", "nonselection", "muted"].map((state) => renderer[`${state}_glyph`])
-  return [plot.schedule_paint, renderer.glyph.mask_data, ...twins].map(Boolean)
+  return [plot.schedule_paint, renderer.glyph.mask_data, renderer.glyph._flat_img_to_buf8, ...twins].map(Boolean)
 }"""
 # As after an upgrade that moved every private module.
 _WITHOUT = """addEventListener("DOMContentLoaded", () => {
   const load = Bokeh.require
   Bokeh.require = (name) => {
-    if (/^(models\\/(plots|renderers|text)|core\\/(visuals|ui_gestures))/.test(name)) throw new Error(`No ${name}`)
+    if (/^(models\\/(axes|plots|renderers|text)|core\\/(visuals|ui_gestures))/.test(name)) throw new Error(`No ${name}`)
     return load(name)
   }
 })"""
@@ -18,7 +18,7 @@ _WITHOUT = """addEventListener("DOMContentLoaded", () => {
 
 def test_every_mend_finds_its_part_of_bokeh(tab):
     tab.open("problem=branin&plots=mean").at(1).spot("mean", 0, 0)
-    assert tab.page.evaluate("[[...egoscopeMends.missing], egoscopeMends.made.size]") == [[], 7]
+    assert tab.page.evaluate("[[...egoscopeMends.missing], egoscopeMends.made.size]") == [[], 8]
     assert all(tab.page.evaluate(_PRIVATE))
     tab.button("Explain mean").click()
     tab.page.locator(".help:popover-open .formula svg [data-mml-node]").first.wait_for(state="attached")

@@ -59,9 +59,9 @@ def check_sentence(step, problem):
     if "long shot" in text:
         assert norm.cdf(step.reference.value, mean, sigma) < 0.002
     if "refines the best" in text or "polishes" in text:
-        assert distance < 0.01
-    if "far place" in text:
-        assert distance >= 0.01
+        assert distance < 0.03
+    if "another place" in text:
+        assert distance >= 0.03
     if "converged" in text and step.objective.transform.name == "none":
         z = (best.f - means) / sigmas
         assert (chances * sigmas * (z * norm.cdf(z) + norm.pdf(z))).max() < 1e-5 * np.ptp(first)
@@ -73,7 +73,7 @@ def check_result(step, after, problem):
     came, before = result(step, after, problem), step.data.best
     assert came.row >= len(step.data) and came.observed == after.f[came.row]
     assert came.improved == (after.best is not None and (before is None or after.best.f < before.f))
-    assert ("did not improve" in came.text) != came.improved
+    assert ("did not improve" in came.text) == (before is not None and not came.improved)
     if step.objective and step.objective.transform.name == "none":
         (mean,), (sigma,) = step.objective.predict(after.x[[came.row]])
         miss = (came.observed - mean) / sigma
