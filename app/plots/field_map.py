@@ -94,7 +94,7 @@ class FieldMap(SpacePlot):
         }
         # Single precision halves the traffic, but cannot tell the nodes apart in a deep zoom.
         fine = any(not 1e-5 * abs(axis[0]) + 1e-30 < step < 1e30 for axis, step in ((frame.xs, dx), (frame.ys, dy)))
-        outlines, colours = frame.bands(name), palette(name, field.maximised)
+        outlines, colours = frame.bands(name, coarse=not self.look.large), palette(name, field.maximised)
         self.bands.data = {
             "points": [
                 np.vstack(outlines).T.astype(float if fine else np.float32).ravel(),

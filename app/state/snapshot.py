@@ -63,7 +63,7 @@ class SnapshotMaker:
             self._part(profiles, run, step, replace(view, window=None)) if "profiles" in arrangement.plots else None
         )
         for name in frame.fields.keys() & {*arrangement.plots, *arrangement.merged}:
-            frame.bands(name)
+            frame.bands(name, coarse=not arrangement.is_prominent(name))
 
         before = result(run.steps[step.index - 1], step.data, problem) if step.index else None
         markers = dict(frame.markers)

@@ -62,6 +62,8 @@ class Session:
     def when_loaded(self, action: Callable[[], None]) -> None:
         if self.served and not pn.state.loaded:
             pn.state.onload(action)
+        else:
+            self.soon(action)
 
     def start(self, task: Callable[[], Any]) -> None:
         """Run a coroutine function on the event loop."""

@@ -53,6 +53,11 @@ function card(name, plot, send, explain) {
     element.style.cssText = `left:${x | 0}px;top:${y | 0}px;width:${w | 0}px;height:${height | 0}px;` +
       `--left:${left}px;--right:${right}px;--bottom:${bottom}px;--letters:${title}`
   })
+  const describe = onChange(([name, reason]) => {
+    if (!plot.element) area.ariaLabel = name
+    blank.textContent = reason ?? ""
+    blank.hidden = !reason
+  })
   return {
     element,
     show(next, box, stacked, em) {
@@ -61,9 +66,7 @@ function card(name, plot, send, explain) {
       const margins = spec.margins ?? [0, 0, 0]
       place({...box, kinds: kinds.filter(Boolean).join(" "), margins, title: 2 * Math.ceil(spec.title.length / 2)})
       explain.write(title, spec.title, false)
-      if (!plot.element) area.ariaLabel = spec.title
-      blank.textContent = spec.blank ?? ""
-      blank.hidden = !spec.blank
+      describe([spec.title, spec.blank])
       if (spec.profiles) plot.show(spec.profiles)
       const length = box.upright ? 999 : Math.floor((box.w - margins[0] - 1.5 * em) / ((spec.large ? 0.52 : 0.45) * em))
       showFooter({scale: spec.scale, length, keys: spec.keys, axis: spec.axis, caption: spec.large && spec.caption})

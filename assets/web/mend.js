@@ -61,6 +61,12 @@ function spareNeedlessWork() {
     const size = measure.call(this), plot = this.plot_model
     return isPlain(plot) && size.height && plot.left.includes(this.model) ? {...size, height: Math.max(size.height, plot.min_border_left)} : size
   })
+  // The fronts' designs on a map are clear until one is hovered, but Bokeh would trace each of them.
+  mend(glyphRenderers(), "_paint", (paint) => function (...args) {
+    const clear = this.model.glyph.fill_alpha?.value === 0 && this.model.glyph.line_alpha?.value === 0
+    if (!(isPlain(this.plot_model) && (this.glyph.data_size === 0 || (clear && this.model.data_source.inspected.is_empty())))) paint.apply(this, args)
+    else this.map_data()
+  })
   // Recording which points are in view makes each renderer of the source work out all colours again.
   mend(glyphRenderers(), "_update_masked_indices", (update) => function () {
     return isPlain(this.plot_model) && this.glyph.mask_data ? this.glyph.mask_data() : update.call(this)

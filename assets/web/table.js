@@ -7,12 +7,22 @@ export function render({model}) {
     if (value?.href) return h("a", {href: value.href}, value.text)
     return value?.text ? explain.write(h("span"), value.text) : value
   }
+  const head = h("thead"), body = h("tbody"), caption = h("caption")
+  table.append(caption, head, body)
+  let shown = []
+  // Rows that stay at the end are left alone, as a step only adds some at the top.
   const fill = () => {
     const {title, header = [], rows = [], marked = []} = model.content
-    table.replaceChildren(
-      title ? h("caption", {}, title) : "",
-      h("thead", {}, h("tr", {}, header.map((name) => h("th", {scope: "col"}, name)))),
-      h("tbody", {}, rows.map((row, i) => h("tr", {class: marked.includes(i) && "marked"}, row.map((value) => h("td", {}, cell(value)))))))
+    caption.textContent = title ?? ""
+    caption.hidden = !title
+    head.replaceChildren(h("tr", {}, header.map((name) => h("th", {scope: "col"}, name))))
+    const wanted = rows.map((row) => JSON.stringify(row))
+    let kept = 0
+    while (kept < Math.min(shown.length, wanted.length) && shown.at(-1 - kept) == wanted.at(-1 - kept)) kept++
+    while (body.children.length > kept) body.firstElementChild.remove()
+    body.prepend(...rows.slice(0, rows.length - kept).map((row) => h("tr", {}, row.map((value) => h("td", {}, cell(value))))))
+    for (const [i, row] of [...body.children].entries()) row.classList.toggle("marked", marked.includes(i))
+    shown = wanted
   }
   // A table out of sight is filled once the view rests, so that laying it out does not hold up the plots.
   let seen = true

@@ -41,7 +41,7 @@ def close_up(whole: Step, problem: Problem, view: View) -> CloseUp | None:
         frame = bare_frame(whole, problem, view)
     if problem.d == 1:
         frame = replace(frame, fields=frame.fields | {"criterion": _as_share(frame.fields["criterion"])})
-    frame.bands("criterion")
+    frame.bands("criterion", coarse=True)
     return CloseUp(frame, view, 0.5 / reach)
 
 

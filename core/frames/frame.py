@@ -18,6 +18,7 @@ from .fronts import FrontView, front_views
 from .view import View
 
 FINE = 200  # nodes along each side of a refined map
+_COARSE = 48  # and of a small one, where they are three or four pixels apart
 _NODES_PER_PIECE = 2_000_000  # times designs; a piece of a refinement then takes some hundredths of a second
 _CURVE_NODES = 6  # a curve gets this many times the nodes along a map's side
 _FADING = 0.2  # the distance from a slice, on the unit cube, at which a marker is about a third as strong
@@ -46,7 +47,7 @@ class Frame:
     picture: Picture | None = None  # its marks in drawn coordinates
     outline: Array | None = None
     paths: Array = field(default_factory=lambda: np.empty((0, 0)))  # (count, len(xs))
-    _bands: dict[str, list[Array]] = field(default_factory=dict, repr=False)
+    _bands: dict[tuple[str, bool], list[Array]] = field(default_factory=dict, repr=False)
 
     @property
     def window(self) -> Array:
@@ -57,14 +58,17 @@ class Frame:
         """Designs in drawn coordinates."""
         return _placed(x, drawn, self.xs, self.fields)
 
-    def bands(self, name: str) -> list[Array]:
-        """The filled contours of a 2D field, worked out when first asked for."""
+    def bands(self, name: str, coarse: bool = False) -> list[Array]:
+        """The filled contours of a 2D field, worked out when first asked for. `coarse` ones suit a small map."""
         one = self.fields[name]
         if one.values is None or one.scale is None or self.ys is None:
             return []
-        if name not in self._bands:
-            self._bands[name] = contours.bands(self.xs, self.ys, one.values, one.scale.levels)
-        return self._bands[name]
+        if (name, coarse) not in self._bands:
+            side = len(self.xs)
+            kept = np.linspace(0, side - 1, min(side, _COARSE) if coarse else side).round().astype(int)
+            values = one.values[np.ix_(kept, kept)]
+            self._bands[name, coarse] = contours.bands(self.xs[kept], self.ys[kept], values, one.scale.levels)
+        return self._bands[name, coarse]
 
 
 def make_frame(step: Step, problem: Problem, view: View = View()) -> Frame:  # noqa: B008  (View is immutable)
