@@ -13,7 +13,7 @@ from ..ui.components import select, slider, toggle
 PATHS = "paths"
 _MOST_PATHS = 12
 _MOST_WHOLE = 16
-_NOTCHES = {  # of options whose range is too wide for an even slider
+_NOTCHES: dict[str, list[Any]] = {  # of options whose range is too wide for an even slider
     "theta": [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000],
     "noise": [0, 1e-4, 1e-3, 0.01, 0.1, 1, 10, "fit"],
     "nugget": [1e-12, 1e-9, 1e-6, 1e-3, 0.1],

@@ -7,7 +7,7 @@ from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, Line, Scatter, Text
 
 from ..state.snapshot import Snapshot
-from ..ui.style import FONT, FRONT_COLOURS, FRONT_NAMES, GREY, THEMES
+from ..ui.style import DARK, FONT, FRONT_COLOURS, FRONT_NAMES, GREY, THEMES
 from . import layers
 from .base import Plot, fill
 from .space import Space, front_dots
@@ -34,7 +34,7 @@ class FrontPlot(Plot):
             "line_color": None,
         }
         self.add(self.cloud, Scatter, x="x", y="y", **faint)
-        self.add(self.line, Line, x="x", y="y", line_color=GREY, line_dash="dotted")
+        self.add(self.line, Line, x="x", y="y", line_color=GREY, line_width=0.5, line_alpha=0.6)
         self._front_dots = front_dots(self, space.fronts[name], name, "u", "v")
         self.add_dots()
         self.caption = self.add(
@@ -56,7 +56,7 @@ class FrontPlot(Plot):
         super().restyle()
         theme, size = THEMES[self.look.theme], f"{13 * self.look.marker_scale:.0f}px"
         self.caption.update(text_color=theme.ink, background_fill_color=theme.paper, text_font_size=size)
-        self._front_dots.size = 8 * self.look.marker_scale
+        self._front_dots.update(size=8 * self.look.marker_scale, line_color=DARK if self.look.large else None)
 
     def show(self, snapshot: Snapshot) -> dict[str, Any]:
         frame = snapshot.frame
