@@ -8,12 +8,12 @@ import argparse
 
 import numpy as np
 
-from egoscope.core import Problem, Run, get_problem, problem_names
+from egoscope.core import Problem, Run, get_problem
 
-from .common import drawable, in_parallel, print_table
+from .common import continuous, drawable, in_parallel, print_table
 from .peers import PEERS, ours
 
-TUNED_ON = problem_names()[::2]  # the other half played no part in designing auto
+TUNED_ON = continuous()[::2]  # the other half played no part in designing auto
 
 
 def disguised(problem: Problem, seed: int) -> Problem:
@@ -59,7 +59,7 @@ def cost(name: str, who: str, seed: int, budget: int, disguise: bool = False) ->
 
 
 def alone(seeds: int) -> None:
-    names, rows = problem_names(), []
+    names, rows = continuous(), []
     for disguise in (False, True):
         cases = [(name, "auto", seed, 100, disguise) for name in names for seed in range(seeds)]
         solved = np.isfinite(np.reshape(in_parallel(cost, cases), (len(names), seeds, 2))[..., 1])

@@ -1,20 +1,33 @@
 """What the benchmarks share."""
 
+import json
 import statistics
 import time
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from loky import ProcessPoolExecutor
 
 from egoscope.core import get_problem, problem_names
+from egoscope.core.problems.recipe import describe
+from egoscope.core.support.files import write_atomically
 
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"], "1")
 
 
+def continuous() -> list[str]:
+    """The problems that are one function on a plain box, which every method and peer can take."""
+    return [
+        name
+        for name in problem_names()
+        if not describe(get_problem(name)).keys() & {"variables", "rules", "objectives"}
+    ]
+
+
 def drawable() -> list[str]:
-    """The 1D and 2D problems."""
-    return [name for name in problem_names() if get_problem(name).d <= 2]
+    """Those in one and two variables."""
+    return [name for name in continuous() if get_problem(name).d <= 2]
 
 
 def cpu_ms(task: Callable[[], Any], repeats: int = 1) -> float:
@@ -32,6 +45,17 @@ def in_parallel(
 ) -> list[Any]:
     with ProcessPoolExecutor(workers, env=ONE_THREAD) as pool:
         return [future.result() for future in [pool.submit(function, *case) for case in cases]]
+
+
+def remembered(folder: Path | None, function: Callable[..., Any], *case: Any) -> Any:
+    """`function(*case)`, which must be JSON. With a folder, a long study resumes from what it has finished."""
+    if folder is None:
+        return function(*case)
+    path = folder / f"{function.__name__}-{'-'.join(Path(str(part)).stem for part in case)}.json"
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, json.dumps(function(*case)))
+    return json.loads(path.read_text())
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -12,14 +12,18 @@ from .explain.probe import probe
 from .problems import FormulaError, Problem, get_problem, problem_names
 from .runs.run import Run
 from .runs.step import Step
+from .space import Choice, Integer, Real
 from .studies import Study
 from .surrogate import Kriging
 from .tables import run_from_table
 
 __all__ = [
+    "Choice",
     "FormulaError",
+    "Integer",
     "Kriging",
     "Problem",
+    "Real",
     "Run",
     "Step",
     "Study",

@@ -41,7 +41,8 @@ def test_links_and_their_headings_exist():
         for target, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
             path = (ROOT / page).parent / target if target else ROOT / page
             assert path.exists(), (page, target)
-            assert not heading or f"# {heading.replace('-', ' ')}\n" in path.read_text("utf-8").lower(), (page, heading)
+            headings = path.read_text("utf-8").lower().replace("'", "") if heading else ""
+            assert not heading or f"# {heading.replace('-', ' ')}\n" in headings, (page, heading)
 
 
 def test_the_examples_in_docstrings_hold():

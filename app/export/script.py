@@ -1,10 +1,14 @@
 """The Python lines that reproduce a run. Every value goes through repr, so that text stays text."""
 
+import re
+from math import nan
 from typing import Any
 
 import numpy as np
 
 from ...core import Problem, Run
+from ...core.problems.recipe import describe
+from ...core.runs.history import Round, pending
 from ...core.runs.settings import Settings
 
 HEADING = "# These lines repeat an egoscope run."
@@ -18,15 +22,62 @@ def _call(name: str, *values: Any, **keywords: Any) -> str:
 
 
 def _problem(problem: Problem) -> str:
-    recipe, bounds = problem.recipe, problem.bounds.tolist()
-    shared = {"tolerance": problem.tolerance, "names": list(problem.names), "maximise": problem.maximise}
+    recipe, space = problem.recipe, problem.space
+    shared: dict[str, Any] = {"tolerance": problem.tolerance, "maximise": problem.maximise}
+    bounds: Any = dict(space.declared)
+    if "variables" not in describe(problem):
+        bounds, shared["names"] = problem.bounds.tolist(), list(problem.names)
     if recipe["kind"] == "catalogue":
         built = _call("get_problem", recipe["name"], **recipe["parameters"])
     elif recipe["kind"] == "formulas":
+        shared |= {"rules": space.rule_texts} if space.rules else {}
         built = _call("Problem.from_formulas", recipe["objective"], bounds, recipe["constraints"], **shared)
+    elif "statements" in recipe:
+        built = _call("Problem.over", dict(space.declared), **_named_arguments(problem))
     else:
         built = _call("Problem.external", bounds, problem.n_constraints, **shared)
     return built + (f".{_call('noisy', problem.noise, problem.noise_seed)}" if problem.noise else "")
+
+
+def _named_arguments(problem: Problem) -> dict[str, Any]:
+    space = problem.space
+    arguments = {
+        "minimise": [one.name for one in problem.objectives if one.sign > 0],
+        "maximise": [one.name for one in problem.objectives if one.sign < 0],
+        "constraints": problem.recipe["statements"],
+        "tolerance": problem.tolerance,
+        "outcomes": problem.recipe.get("outcomes"),
+        "candidates": space.pool and [space.row(x) for x in space.pool.x],
+    }
+    return {key: value for key, value in arguments.items() if value}
+
+
+def _results(problem: Problem, done: Round) -> list[str]:
+    """The lines that report a round's results."""
+    x, outcomes = done.x[: len(done.outcomes)], done.outcomes
+    if "statements" not in problem.recipe:
+        sem = {"sem": [list(o.sem or [nan] * (1 + len(o.g))) for o in outcomes]} if any(o.sem for o in outcomes) else {}
+        return [_call("run.tell", x.tolist(), [o.f for o in outcomes], [o.g.tolist() for o in outcomes], **sem)]
+    lines = []
+    for design, outcome in zip(x, outcomes, strict=True):
+        errors = problem.quantities.stated_errors(outcome)
+        row, result = problem.space.row(design), problem.quantities.reported(outcome)
+        lines.append(_call("run.record", row, result, **({"sem": errors} if errors else {})))
+    return lines
+
+
+def _step(run: Run, index: int, done: Round, told: bool) -> list[str]:
+    """The lines for a round that `until` alone would not repeat."""
+    space, lines = run.problem.space, []
+    if done.asked:
+        lines.append(_call("run.await_rows", [space.row(x) for x in done.x]))
+    if done.settled and not done.outcomes:
+        lines += [_call("run.withdraw", space.row(pending(run.rounds[:index])[i].x)) for i in done.settled]
+    if done.outcomes and (told or done.asked or done.settled):
+        lines += _results(run.problem, done)
+    elif done.outcomes:
+        return [_call("run.evaluate", done.x.tolist(), replacing=list(done.dropped))]
+    return [*lines, _call("run.drop", list(done.dropped))] if done.dropped else lines
 
 
 def python_lines(run: Run) -> str:
@@ -34,9 +85,10 @@ def python_lines(run: Run) -> str:
     told = run.problem.recipe["kind"] in ("external", "python")
     settings: Settings = run.rounds[0].settings if run.rounds else run.settings
     start = _call("", settings.name, seed=run.seed, initial=np.asarray(run.initial).tolist(), **settings.chosen)
-    lines = [f"problem = {_problem(run.problem)}", f"run = Run(problem, {start[1:]}"]
+    problem = _problem(run.problem)
+    lines = [f"problem = {problem}", f"run = Run(problem, {start[1:]}"]
     count, whole = 0, False
-    for done in [*(one.closed() for one in run.rounds), None]:
+    for index, done in enumerate([*(one.closed() for one in run.rounds), None]):
         now = done.settings if done else run.settings
         if now != settings:
             resets = {key: now.options[key] for key in settings.chosen if key in now.options}
@@ -44,21 +96,17 @@ def python_lines(run: Run) -> str:
             settings = now
         if done is None:
             break
-        count += len(done.x) - len(done.dropped)
-        if told and len(done.x):
-            lines.append(
-                _call("run.tell", done.x.tolist(), [o.f for o in done.outcomes], [o.g.tolist() for o in done.outcomes])
-            )
-        if done.dropped and (told or not len(done.x)):
-            lines.append(_call("run.drop", list(done.dropped)))
-        elif done.manual and not told:
-            lines.append(_call("run.evaluate", done.x.tolist(), replacing=list(done.dropped)))
-        elif not told:
+        count += len(done.outcomes) - len(done.dropped)
+        if told or done.manual or done.asked:
+            lines += _step(run, index, done, told)
+        else:
             if whole and lines[-1].startswith("run.until"):  # a step that was cut short must end its call
                 lines.pop()
             lines.append(_call("run.until", evaluations=count))
         whole = not done.short(run.initial_size)
-    imports = ["from math import nan", ""] * told + [
-        f"from egoscope.core import {'Run, get_problem' if lines[0].startswith('problem = get_') else 'Problem, Run'}"
+    names = [
+        name for name in ("Choice", "Integer", "Problem", "Real", "get_problem") if re.search(rf"\b{name}[(.]", problem)
     ]
+    imports = ["from math import nan", ""] if any("nan" in line for line in lines) else []
+    imports.append(f"from egoscope.core import {', '.join(sorted([*names, 'Run']))}")
     return "\n".join([HEADING, *imports, "", *lines, "print(run.best)", ""])

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from ..problems import Problem
 from .decision import Decision
 from .options import STOPPING, Option, model_options
 from .situation import Situation
@@ -24,6 +25,8 @@ class Algorithm:
         For a method without Kriging, why it has no σ.
     designs : int
         How many it takes a step, unless it has the option `batch`.
+    box_only : str
+        For a method that cannot keep to steps, levels, known rules or a pool, why not.
     """
 
     name: str
@@ -36,6 +39,7 @@ class Algorithm:
     family: str = "Other"
     without_sigma: str = ""
     designs: int = 1
+    box_only: str = ""
     options: dict[str, Option] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -43,3 +47,13 @@ class Algorithm:
         for option in (*(() if self.without_sigma else model_options()), *STOPPING):
             options.setdefault(option.name, option)
         object.__setattr__(self, "options", options)
+
+    def refusal(self, problem: Problem) -> str:
+        """Why it cannot run this problem, as words that follow its name; empty if it can."""
+        if problem.n_constraints and not self.constraints:
+            return "cannot handle constraints, and this problem has some"
+        if self.box_only and not problem.space.is_box:
+            return f"cannot keep to steps, levels, known rules or a pool, as {self.box_only}"
+        if problem.more:
+            return "takes one objective, and this problem has several"
+        return ""

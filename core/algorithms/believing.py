@@ -1,15 +1,18 @@
 """Filling a batch by pretending that each pick's predicted mean was observed."""
 
+from collections.abc import Callable
+
 from ..surrogate.belief import Models
 from .criterion import Criterion, Reference, feasibility, improvement
 from .decision import Pick
 from .situation import Situation
 
+Gain = Callable[[Reference], Criterion]
 ONE_BY_ONE = "one after another, each time pretending that the mean was observed"
 
 
 def believe(
-    now: Situation, reference: Reference | None, picks: list[Pick]
+    now: Situation, reference: Reference | None, picks: list[Pick], gain: Gain = improvement
 ) -> tuple[list[tuple[Models, Criterion]], Models]:
     """Fill `picks` up to the batch size, pretending each in turn. Without a reference, PF alone is maximised.
 
@@ -18,21 +21,10 @@ def believe(
     stages = []
     for i in range(now.options["batch"]):
         if i == len(picks):
-            criterion = improvement(reference) if reference else feasibility()
+            criterion = gain(reference) if reference else feasibility()
             criterion = criterion * feasibility() if reference and now.data.g.size else criterion
             stages.append((now.models, criterion))
             picks.append(now.maximise(criterion, taken=picks))
-        reference = _pretend(now, picks[i], reference)
+        reference = now.pretending(picks[i].unit, reference)
         now = now.using(now.models.believing(now.box.from_unit(picks[i].unit[None])))
     return stages, now.models
-
-
-def _pretend(now: Situation, pick: Pick, reference: Reference | None) -> Reference | None:
-    """A pretended observation that is feasible and lower becomes f_min."""
-    at = now.belief(pick.unit[None])
-    if now.options["f_min"] is not None or (at.constraints[0] > now.data.tolerance).any():
-        return reference
-    if reference and at.m[0] >= reference.level:
-        return reference
-    value = float(now.models.objective.transform.backward(at.m)[0])
-    return Reference(value, float(at.m[0]), "a pretended observation")

@@ -21,6 +21,7 @@ class Reference:
     origin: str
     design: Design | None = None
     b_crit: float = 0.0
+    unit: Array | None = None  # the point whose mean it is, where it is a mean and not a result
 
 
 @dataclass(frozen=True, eq=False)

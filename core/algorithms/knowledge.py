@@ -10,9 +10,9 @@ from scipy.spatial.distance import pdist
 
 from ..problems.evaluations import Design, Evaluations
 from ..search import classic
-from ..search.descent import descend
 from ..search.maximise import Pool, candidates, maximise
-from ..space.box import Box
+from ..search.mixed import allowed_pool, descend_allowed, maximise_allowed
+from ..space import Space
 from ..support.checks import Array
 from ..support.lazy import cached_property
 from ..surrogate.belief import Belief, Models
@@ -28,16 +28,35 @@ _SHARED_SETTINGS = ("kernel", "noise", "nugget", "least_theta", "largest_varianc
 class Knowledge:
     """What follows from the evaluations. Models are fitted when first used."""
 
-    box: Box
+    box: Space
     data: Evaluations
     seed: int
     options: Mapping[str, Any]
     initial: int
     given_models: Models | None = None
+    pending: Array | None = None  # designs whose results are awaited, in users' units
+
+    @property
+    def space(self) -> Space:
+        return self.box
+
+    @property
+    def awaited(self) -> Array:
+        return self.data.x[:0] if self.pending is None else self.pending
+
+    def awaiting(self, x: Array) -> Self:
+        """With these designs pending too."""
+        return self.changed(given_models=None, pending=np.vstack([self.awaited, x]))
+
+    def changed(self, **changes: Any) -> Self:
+        """With other fields, which must not be ones that the fit depends on."""
+        twin = replace(self, **changes)
+        vars(twin).update({name: value for name, value in vars(self).items() if name in ("fitted", "success")})
+        return twin
 
     def rng(self, purpose: str) -> np.random.Generator:
         """A fresh generator that depends only on the seed, the number of evaluations and `purpose`."""
-        return np.random.default_rng([self.seed, self.data.spent, zlib.crc32(purpose.encode())])
+        return np.random.default_rng([self.seed, self.data.spent + len(self.awaited), zlib.crc32(purpose.encode())])
 
     @cached_property
     def unit(self) -> Array:
@@ -57,7 +76,7 @@ class Knowledge:
         """The design with the lowest f inside the bounds, feasible or not."""
         return self.data[int(np.where(self.data.failed | self.data.outside, np.inf, self.data.f).argmin())]
 
-    def fit(self, y: Array, *, objective: bool = False) -> Kriging:
+    def fit(self, y: Array, *, objective: bool = False, sem: Array | None = None) -> Kriging:
         """A model of one response with the run's options. θ and the transform are the objective's alone."""
         known = ~np.isnan(y)
         settings = {key: self.options[key] for key in _SHARED_SETTINGS if key in self.options}
@@ -67,6 +86,8 @@ class Knowledge:
             settings |= {key: self.options[key] for key in ("theta", "transform") if key in self.options}
         elif self.options.get("transform") == "auto":
             settings["transform"] = "auto"
+        if sem is not None and not np.isnan(sem[known]).all():
+            settings["sem"] = sem[known]
         return fit_likeliest(self.data.x[known], y[known], self.box, constraint=not objective, **settings)
 
     @cached_property
@@ -77,15 +98,29 @@ class Knowledge:
     def modelling(self, constraints: Sequence[Array]) -> Self:
         """The situation with these columns modelled as the constraints."""
         return self.using(
-            Models(self.fit(self.data.f, objective=True), tuple(map(self.fit, constraints)), self.success)
+            self._with_pending(replace(self._objective_alone(), constraints=tuple(map(self.fit, constraints))))
         )
 
     def using(self, models: Models) -> Self:
-        return replace(self, given_models=models)
+        return self.changed(given_models=models)
+
+    @cached_property
+    def fitted(self) -> Models:
+        """The models of the results alone."""
+        errors = self.data.sem.T[1:]
+        constraints = tuple(self.fit(g, sem=sem) for g, sem in zip(self.data.g.T, errors, strict=False))
+        return replace(self._objective_alone(), constraints=constraints)
 
     @cached_property
     def models(self) -> Models:
-        return self.given_models or self.modelling(list(self.data.g.T)).models
+        """They take the means of pending designs as observed, which steers every criterion away from those."""
+        return self.given_models or self._with_pending(self.fitted)
+
+    def _objective_alone(self) -> Models:
+        return Models(self.fit(self.data.f, objective=True, sem=self.data.sem[:, 0]), (), self.success)
+
+    def _with_pending(self, models: Models) -> Models:
+        return models.believing(self.awaited) if len(self.awaited) else models
 
     def rounded(self, unit: Array) -> Array:
         """Points as they are once they have been turned into designs and back."""
@@ -104,15 +139,27 @@ class Knowledge:
         if self.options.get("f_min") is not None:
             value, design, origin = self.options["f_min"], None, "your own setting"
         level = float(self.models.objective.transform.forward(np.array(value)))
-        return Reference(value, level + b_crit, origin, design, b_crit)
+        reference = Reference(value, level + b_crit, origin, design, b_crit)
+        for unit in self.box.to_unit(self.awaited):
+            reference = self.pretending(unit, reference) or reference
+        return reference
+
+    def pretending(self, unit: Array, reference: Reference | None) -> Reference | None:
+        """The reference once the mean at this point is taken as observed: that mean, if it is feasible and lower."""
+        at, b_crit = self.belief(unit[None]), reference.b_crit if reference else 0.0
+        if self.options.get("f_min") is not None or (at.constraints[0] > self.data.tolerance).any():
+            return reference
+        if reference and at.m[0] + b_crit >= reference.level:
+            return reference
+        value = float(self.models.objective.transform.backward(at.m)[0])
+        return Reference(value, float(at.m[0]) + b_crit, "a pretended observation", b_crit=b_crit, unit=unit)
 
     @cached_property
     def descent(self) -> Array:
         """The path of a gradient search on m from the leader, with every constraint's mean at most 0."""
         slopes = [model.slope for model in self.models.constraints]
-        return descend(
-            self.models.objective.slope, slopes, self.unit[self.leader.index], iterations=12 + 4 * self.box.d
-        )
+        start, iterations = self.unit[self.leader.index], 12 + 4 * self.box.d
+        return descend_allowed(self.space, self.models.objective.slope, slopes, start, iterations=iterations)
 
     @cached_property
     def pool(self) -> Pool:
@@ -122,9 +169,12 @@ class Knowledge:
         anchors = ranked[sorted(cells.values())[:20]]  # the best design of each neighbourhood
         crowded = len(ranked) > 1 and pdist(ranked).min() < 1e-3  # late in a run, peaks are many and narrow
         # Then, or when little is feasible, the peak where borders meet is too narrow for any cloud to hit.
-        if self.data.g.size and (crowded or self.data.feasible.mean() < 0.25):
+        if self.data.g.size and len(self.space.continuous) and (crowded or self.data.feasible.mean() < 0.25):
             anchors = np.vstack([self.descent[-1], anchors])
-        return candidates(anchors, self.rng("pool"), 4 if crowded else 1)
+        rng = self.rng("pool")
+        if self.space.is_box:
+            return candidates(anchors, rng, 4 if crowded else 1)
+        return allowed_pool(self.space, anchors, rng)
 
     @cached_property
     def pool_belief(self) -> Belief:
@@ -142,6 +192,9 @@ class Knowledge:
             return criterion(self.belief(unit))
 
         rng = self.rng("search")
+        if not self.space.is_box:
+            values = criterion(self.pool_belief) if values is None else values
+            return maximise_allowed(self.space, score, self.pool, values, rng, log=criterion.log)
         if search != "fast":
             return classic.search(search, score, lambda unit: self.belief(unit).m, self.box.d, rng)
         pool = self.pool._replace(thorough=False) if quick else self.pool

@@ -8,6 +8,7 @@ from ..criteria import improvement_terms
 from ..search import classic
 from ..search.fronts import Front, crossings, nondominated, refine
 from ..search.maximise import Pool, cloud, maximise
+from ..search.mixed import is_scored_whole
 from ..support.checks import Array, frozen
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
@@ -29,16 +30,19 @@ def solve_front(now: Knowledge, objectives: Objectives, seeds: Array) -> Array:
         return np.where(belief.likely_to_fail[:, None], 1e300, objectives(belief))
 
     def at(unit: Array) -> Array:
-        return guarded(now.belief(unit))
+        points, kept = now.space.repaired(unit)
+        return np.where(kept[:, None], guarded(now.belief(points)), 1e300)
 
     rng = now.rng("front")
     with one_blas_thread():
+        if is_scored_whole(now.space):
+            return now.pool.points[nondominated(guarded(now.pool_belief))]
         if now.options.get("front") == "nsga2":
             points = classic.nsga2(at, now.box.d, rng)
         else:
             values = np.vstack([guarded(now.pool_belief), at(seeds)])
             points = np.vstack([seeds, refine(at, np.vstack([now.pool.points, seeds]), values, rng)])
-        points = now.box.to_unit(now.box.from_unit(points))  # exactly what a user's own predict() will see
+        points = now.rounded(now.space.repaired(points)[0])  # exactly what a user's own predict() will see
         return points[nondominated(at(points))]
 
 
@@ -62,6 +66,8 @@ class Landscape:
     @cached_property
     def ei_front_unit(self) -> Array:
         """The (-T1, -T2) front, from max T1 to max T2."""
+        if is_scored_whole(self.now.space):
+            return solve_front(self.now, self.scaled_terms, self.peaks)
         known, rng = np.vstack([self.peaks, self.front_unit]), self.now.rng("terms")
 
         def t1(unit: Array) -> Array:

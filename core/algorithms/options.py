@@ -102,7 +102,7 @@ def batch(default: int = 3, least: int = 1) -> Option:
 
 
 def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
-    """With `automatic`, kernel and transform may be, and by default are, chosen by likelihood."""
+    """With `automatic`, kernel, transform and noise are by default chosen by the evidence."""
     first = ("auto",) if automatic else ()
     kernels, transforms, huge = (*first, *KERNELS), (*first, *TRANSFORMS), limits.MAGNITUDE
     model, search = partial(Option, group="Model"), partial(Option, kind="choice", default="fast", group="Search")
@@ -119,11 +119,11 @@ def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
         model(
             "noise",
             "number",
-            0.0,
-            "Noise variance of each response, or 'fit'.",
+            "auto" if automatic else 0.0,
+            "Noise variance of each response, or 'fit'; 'auto' decides from the evidence.",
             low=0,
             high=huge,
-            choices=("fit",),
+            choices=("fit", "auto"),
             label="Noise variance",
         ),
         model(
@@ -133,7 +133,7 @@ def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
             "Noise variance of each constraint, or 'fit'; follows noise unless set.",
             low=0,
             high=huge,
-            choices=("fit",),
+            choices=("fit", "auto"),
             label="Noise variance of constraints",
         ),
         model(

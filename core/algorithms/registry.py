@@ -18,12 +18,13 @@ def register(*algorithms: Algorithm) -> None:
 def get_algorithm(name: str, problem: Problem | None = None) -> Algorithm:
     """The named algorithm. With `problem`, one that cannot run it is refused."""
     algorithm = _ALGORITHMS[one_of(name, _ALGORITHMS, "algorithm")]
-    if problem is not None and name not in (able := algorithm_names(problem)):
-        raise ValueError(f"{name} cannot handle constraints, and this problem has some. These can: {', '.join(able)}.")
+    check_problem(problem, optional=True)
+    if problem is not None and (refusal := algorithm.refusal(problem)):
+        raise ValueError(f"{name} {refusal}. These can: {', '.join(algorithm_names(problem))}.")
     return algorithm
 
 
 def algorithm_names(problem: Problem | None = None) -> list[str]:
     """All algorithms, or those that support `problem`."""
     check_problem(problem, optional=True)
-    return [name for name, a in _ALGORITHMS.items() if a.constraints or problem is None or not problem.n_constraints]
+    return [name for name, a in _ALGORITHMS.items() if problem is None or not a.refusal(problem)]

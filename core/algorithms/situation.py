@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..search.design import spread
 from ..search.maximise import cloud
+from ..search.mixed import spread_allowed
 from ..space.distances import farthest, gap_to
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
@@ -16,6 +16,10 @@ from .criterion import Criterion, Reference
 from .decision import Pick
 from .knowledge import Knowledge
 from .landscape import Landscape
+
+EXHAUSTED, REPLICATE = "exhausted", "replicate"  # roles; the first stands for no design at all
+_FILLERS = 1024
+_APART = 0.01  # on the unit cube: the least distance from a pending design, if the criterion does not see to it
 
 
 class Situation(Knowledge):
@@ -27,16 +31,25 @@ class Situation(Knowledge):
     def maximise(self, criterion: Criterion, role: str = "", taken: Sequence[Pick] = ()) -> Pick:
         """The new design at which `criterion` is largest, by the run's maximiser."""
         role = role or f"max {criterion.label}"
+        if self.space.is_finite:  # there is no next best point beside a used one, so those are left out from the start
+            criterion = self._only_new(criterion, taken)
         values = criterion(self.pool_belief)
         finite = values[np.isfinite(values)]
-        if not len(finite) or (len(finite) == len(values) and np.ptp(finite) == 0):
+        holes = self.space.is_finite or len(finite) == len(values)
+        if not len(finite) or (holes and len(finite) > 1 and np.ptp(finite) == 0):
             return self.space_filling(f"{criterion.label} is flat, so it cannot tell designs apart", taken)
         peak = self.peak(criterion, self.options.get("search", "fast"), values=values)
+        if not self.space.is_finite and gap_to(peak[None], awaited := self.box.to_unit(self.awaited))[0] < _APART / 10:
+            peak = self.peak(_with_holes(criterion, awaited, _APART))  # as for a criterion in which σ plays no part
+            return self.first_new(peak[None], role, taken, f"{criterion.label} peaks at a design that is pending")
+        if self.may_repeat and self.is_new(peak, taken) and gap_to(peak[None], self.unit)[0] <= self.box.gap:
+            return Pick(peak, REPLICATE)
         if self._in_used_corner(peak[None], taken)[0]:
             return self.space_filling(f"{criterion.label} peaks in a corner that is already evaluated", taken)
         if self.is_new(peak, taken):
             return Pick(peak, role)
         around = np.vstack([self.peak(self._only_new(criterion, taken)), cloud(peak, self.rng("repeat"))])
+        around = self._allowed(around)
         options = np.vstack([around, self.pool.points])
         ranked = options[np.argsort(-np.append(criterion(self.belief(self.rounded(around))), values))]
         return self.first_new(ranked, role, taken, f"{criterion.label} peaks at a design that is already taken")
@@ -46,6 +59,7 @@ class Situation(Knowledge):
 
     def first_new(self, ranked: Array, role: str, taken: Sequence[Pick] = (), cause: str = "") -> Pick:
         """The first of these points that is neither evaluated nor `taken`; failing that, a space-filling one."""
+        ranked = self._allowed(ranked)
         new = np.flatnonzero((gap_to(ranked, self._used(taken)) > self.box.gap) & ~self._in_used_corner(ranked, taken))
         if len(new) and new[0] == 0 and not cause:
             return Pick(ranked[0], role)
@@ -56,12 +70,19 @@ class Situation(Knowledge):
 
     def space_filling(self, cause: str, taken: Sequence[Pick] = ()) -> Pick:
         """The point farthest from all designs, where evaluations are expected to succeed."""
-        points = spread(1024, self.box.d, self.rng(f"fill {len(taken)}"))
+        space, used = self.space, self._used(taken)
+        points = spread_allowed(space, _FILLERS, self.rng(f"fill {len(taken)}"))
+        if not space.is_box:
+            points = points[gap_to(points, used) > space.gap]
+            if not len(points):
+                return Pick(used[0], EXHAUSTED, self._exhaustion(taken))
+            points = points[:: 1 + len(points) // (8 * _FILLERS)]
         if self.data.failed.any() and len(self.data.ranking) >= 3:
             safe = ~self.belief(points).likely_to_fail
             points = points[safe] if safe.any() else points
         note = f"{cause}: a space-filling design is taken instead."
-        return Pick(points[farthest(points, self._used(taken))[0]], "space filling", note)
+        used = np.vstack([self.unit, used]) if self.may_repeat else used
+        return Pick(points[farthest(space.embedded(points), space.embedded(used))[0]], "space filling", note)
 
     def landscape(self, reference: Reference) -> Landscape:
         """The landmarks and fronts for one reference value."""
@@ -75,20 +96,59 @@ class Situation(Knowledge):
 
     def _only_new(self, criterion: Criterion, taken: Sequence[Pick]) -> Criterion:
         """The criterion with a hole at every design that is already evaluated or taken."""
-        used = self._used(taken)
-
-        def value(belief: Belief) -> Array:
-            return np.where(gap_to(belief.unit, used) > self.box.gap, criterion.value(belief), -np.inf)
-
-        return replace(criterion, value=value)
+        return _with_holes(criterion, self._used(taken), self.box.gap)
 
     def _in_used_corner(self, points: Array, taken: Sequence[Pick]) -> Mask:
         """Beside an evaluated corner there is only more of the same; elsewhere, small steps refine."""
+        if not self.space.is_box:
+            return np.zeros(len(points), bool)
         corners = np.rint(points)
         cornered = np.abs(points - corners).max(axis=1) < 1e-5
-        if cornered.any():
+        if cornered.any() and not self.may_repeat:
             cornered[cornered] = cdist(corners[cornered], self._used(taken), "chebyshev").min(axis=1) < 1e-5
         return np.asarray(cornered)
 
+    @cached_property
+    def may_repeat(self) -> bool:
+        """Whether an evaluated design may be proposed again: only if its result is known to vary.
+
+        A rough function can pass for a noisy one, so noise that is merely inferred counts only once nothing else is
+        left to try. On a plain box, a near neighbour serves as well as a replicate.
+        """
+        if "noise" not in self.options or len(self.data.ranking) < 3 or self.space.is_box:
+            return False
+        models = [self.fitted.objective, *self.fitted.constraints]
+        repeated = len(models[0].sites.y) < len(models[0].y)
+        if repeated and not any(model.sites.spare for model in models):  # replicates were tried, and came out equal
+            return False
+        if any(model.noise and not model.noise_found for model in models):
+            return True
+        listed = None if self.space.pool else self.space.listed
+        if listed is None or len(listed) > len(self.unit) or not any(model.noise_found for model in models):
+            return False
+        return bool(gap_to(listed, self.unit).max() <= self.box.gap)
+
     def _used(self, taken: Sequence[Pick]) -> Array:
-        return np.vstack([self.unit, *(pick.unit for pick in taken)])
+        """The points that the next design must differ from."""
+        evaluated = self.unit[self.data.failed] if self.may_repeat else self.unit
+        return np.vstack([evaluated, self.box.to_unit(self.awaited), *(pick.unit for pick in taken)])
+
+    def _allowed(self, points: Array) -> Array:
+        if self.space.is_box or not len(points):
+            return points
+        points, kept = self.space.repaired(points)
+        return points[kept]
+
+    def _exhaustion(self, taken: Sequence[Pick]) -> str:
+        listed, what = self.space.listed, "pool" if self.space.pool else "space"
+        designs = "every design that can be found is" if listed is None else f"all {len(listed):,} designs are"
+        states = "evaluated or pending" if len(self.awaited) else "evaluated or taken" if taken else "evaluated"
+        hint = "" if self.may_repeat else " If results are noisy, set noise to fit, and designs can be repeated."
+        return f"The {what} is exhausted: {designs} {states}.{hint}"
+
+
+def _with_holes(criterion: Criterion, points: Array, radius: float) -> Criterion:
+    def value(belief: Belief) -> Array:
+        return np.where(gap_to(belief.unit, points) > radius, criterion.value(belief), -np.inf)
+
+    return replace(criterion, value=value)

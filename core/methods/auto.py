@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..algorithms import Algorithm, Decision, Pick, Situation
+from ..algorithms import Algorithm, Decision, Pick, Situation, improvement
 from ..algorithms.auto_pictures import local_picture, wide_picture
-from ..algorithms.believing import ONE_BY_ONE, believe
+from ..algorithms.believing import ONE_BY_ONE, Gain, believe
 from ..algorithms.criterion import Reference, emptiness
 from ..algorithms.finish import Finish, finish
+from ..algorithms.noisy import believed_best, is_noisy, noisy_improvement
 from ..algorithms.options import batch, model_options
 from ..support.wording import figure
 
@@ -23,9 +24,11 @@ RARE_TURN = 6  # once it is finished
 
 
 def propose(now: Situation) -> Decision:
+    if is_noisy(now.models):  # a local interpolant would chase the noise
+        return explore(now, believed_best(now), "search under noise", noisy_improvement)
     if now.best is None:
         return explore(now, None, "find a feasible design")
-    if now.models.objective.noise:  # a local interpolant would chase the noise
+    if not len(now.space.continuous):
         return explore(now, now.reference(), "search by EI")
     local = finish(now, now.best)
     finished = abs(local.gain) < CONVERGED * _spread(now)
@@ -36,9 +39,9 @@ def propose(now: Situation) -> Decision:
     return leave_basin(now, reference) if leaving else explore(now, reference, "search by EI")
 
 
-def explore(now: Situation, reference: Reference | None, phase: str) -> Decision:
+def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain = improvement) -> Decision:
     picks: list[Pick] = []
-    stages, _ = believe(now, reference, picks)
+    stages, _ = believe(now, reference, picks, gain)
     summary = ONE_BY_ONE if len(picks) > 1 else ""
     return Decision(picks, stages[0][1], summary, phase, lambda: wide_picture(now, phase, reference), stages=stages)
 
@@ -74,7 +77,8 @@ def fill_gaps(now: Situation, reference: Reference) -> Decision:
 
 def _is_time_to_refine(now: Situation, local: Finish, turn: int) -> bool:
     its_turn = now.options["batch"] > 1 or now.data.spent % turn == 0
-    return its_turn and local.gain > EXHAUSTED * _spread(now) and now.is_new(local.path[-1])
+    awaited = local.covers(now.box.to_unit(now.awaited)).any()
+    return its_turn and not awaited and local.gain > EXHAUSTED * _spread(now) and now.is_new(local.path[-1])
 
 
 def _spread(now: Situation, *, modelled: bool = False) -> float:

@@ -15,6 +15,7 @@ from scipy import optimize
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.pictures import trail
+from ..search.mixed import random_allowed
 from ..support.checks import Array
 
 Solver = Callable[["_Record", Array, np.random.Generator], Any]
@@ -72,6 +73,8 @@ def _annealing(record: _Record, start: Array, rng: np.random.Generator) -> None:
 
 
 def _replay(solver: Solver, now: Situation) -> Decision:
+    if len(now.awaited):
+        raise ValueError("SciPy's optimisers need each result before the next design. Record it first, or use auto.")
     record, rng = _Record(now), np.random.default_rng([now.seed, 1])
     ranking = now.data.ranking
     start = now.unit[next((row for row in ranking if row < now.initial), ranking.min())]
@@ -92,7 +95,12 @@ def _replay(solver: Solver, now: Situation) -> Decision:
 
 
 def _random(now: Situation) -> Decision:
-    pick = Pick(now.rng("random").random(now.box.d), "random")
+    rng = now.rng("random")
+    if now.space.is_box:
+        pick = Pick(rng.random(now.box.d), "random")
+    else:
+        pick = now.first_new(random_allowed(now.space, rng), "random")
+        pick = pick._replace(note="") if pick.role == "random" else pick
     return Decision([pick], summary="at random", picture=lambda: trail(now, "Earlier results play no part."))
 
 
@@ -108,6 +116,7 @@ def _baseline(name: str, title: str, idea: str, solver: Solver, constraints: boo
         own_options=(),
         family="Baselines",
         without_sigma=reason,
+        box_only="it moves freely through the box",
     )
 
 

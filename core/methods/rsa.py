@@ -31,5 +31,6 @@ ALGORITHM = Algorithm(
     propose=propose,
     constraints=True,
     family="Baselines",
+    box_only="it follows the slope of its surface",
     without_sigma="A least-squares quadratic gives a prediction, but no measure of its own doubt.",
 )

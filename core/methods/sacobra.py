@@ -101,5 +101,6 @@ ALGORITHM = Algorithm(
     propose=propose,
     constraints=True,
     family="Baselines",
+    box_only="it follows the slope of its surface",
     without_sigma="Radial basis functions interpolate without a measure of doubt; a distance rule explores instead.",
 )

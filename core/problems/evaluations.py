@@ -30,7 +30,9 @@ class Evaluations:
     g: Array
     tolerance: float
     spent: int  # also counts evaluations that were later set aside
-    outside: Mask  # beyond the bounds: such a design informs the models, but is not feasible
+    outside: Mask  # beyond the bounds or against a rule: such a design informs the models, but is not feasible
+    more: Array  # the objectives after the first, shape (n, objectives - 1)
+    sem: Array  # stated standard errors of f, each g and each of `more`; NaN where there is none
 
     def __len__(self) -> int:
         return len(self.x)
@@ -40,7 +42,7 @@ class Evaluations:
 
     @cached_property
     def failed(self) -> Mask:
-        return np.isnan(self.f) | np.isnan(self.g).any(axis=1)
+        return np.isnan(self.f) | np.isnan(self.g).any(axis=1) | np.isnan(self.more).any(axis=1)
 
     @cached_property
     def violation(self) -> Array:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import reduce
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,18 +36,22 @@ CONSTANTS = {"pi": np.pi, "π": np.pi, "e": np.e}
 _ARGUMENTS = {"pow": (2, 2), "atan2": (2, 2), "hypot": (2, 2), "min": (2, 99), "max": (2, 99)}
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 _SPELLINGS = {"**": "^", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/"}
-_SPELLINGS |= {"≤": "<", "<=": "<", "≥": ">", ">=": ">"}
+_SPELLINGS |= {"≤": "<=", "≥": ">=", "==": "=", "≠": "!="}
+_INEQUALITIES = ("<", "<=", ">", ">=")
+_IN_COMPARISON = dict.fromkeys(_INEQUALITIES, "Only a constraint may hold a comparison.")
 _HINTS = {
     "|": "Write abs(x) for |x|.",
     "[": "Brackets are round, and variables go by their names, such as x1.",
     ".": "Write ^, * and / without a point.",
 }
-_TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    r"|(?P<name>√|[^\W\d²³][^\W²³]*)"
-    r"|(?P<sign>\*\*|<=|>=|\S)"
+_WORD = r"√|[^\W\d²³][^\W²³]*"
+_TOKENS = (
+    r"(?P<quoted>`[^`]+`)"
+    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<name>{_WORD})"
+    r"|(?P<sign>\*\*|[<>=!]=|\S)"
 )
-
+_NAMES = ("name", "literal", "quoted")
 _DIRECTION = re.compile(r"\s*(?P<word>(?:max|min)(?:imi[sz]e\b|(?=\s*:|\s+[^\s(])))\s*:?\s*", re.IGNORECASE)
 
 
@@ -97,13 +102,69 @@ def parse(text: str, variables: Iterable[str], *, inequality: bool = False) -> F
     With `inequality`, "a <= b" becomes a - b and "a >= b" becomes b - a, so that it holds where the
     result is at most 0. A chain such as "1 <= a <= 2" becomes the larger of its two violations.
     """
+    _check_text(text)
+    return Formula(text, tuple(_Parser(text, list(variables)).whole(inequality)))
+
+
+class Comparison(NamedTuple):
+    """`relation` is "<", "<=", "=" or "!="."""
+
+    left: Formula
+    relation: str
+    right: Formula
+
+
+def parse_comparisons(text: str, variables: Iterable[str]) -> list[Comparison]:
+    """Each link of a chain such as "1 <= a < 2". An expression alone means "<= 0"."""
+    _check_text(text)
+    return _Parser(text, list(variables)).chain()
+
+
+def unknown_names(text: str, variables: Iterable[str]) -> list[str]:
+    """The names in a text that are none of these. One may be several words and a unit: "peak stress (MPa)"."""
+    _check_text(text)
+    known = set(variables)
+    tokens, names, end = tokenise(text, known), [], 0
+    for is_word, group in groupby(tokens, lambda token: token.kind == "name"):
+        words = [token for token in group if token.position >= end]
+        if not (is_word and words):
+            continue
+        stop = words[-1].position + len(words[-1].text)
+        called = re.match(r"\(|\.[^\W\d]", text[stop:]) or (
+            words[-1].text in FUNCTIONS and re.match(r" *\(", text[stop:])
+        )
+        if called or re.match(r"e *(\^|\*\*)", text[words[-1].position :]):  # a function, known or mistyped, or e^x
+            words.pop()
+        if any(word.text not in known and word.text not in ("pi", "π") for word in words):
+            end = words[-1].position + len(words[-1].text)
+            end += len(unit[0]) if (unit := re.match(r" +(\([^()]*\)|\[[^]]*\])", text[end:])) else 0
+            names.append(text[words[0].position : end])
+    return list(dict.fromkeys(names + [t.text for t in tokens if t.kind == "quoted" and t.text not in known]))
+
+
+def tokenise(text: str, variables: Iterable[str]) -> list[_Token]:
+    """A variable's name is one token, whatever signs or spaces it holds. So is anything in backticks."""
+    odd = [name for name in variables if name in text and not re.fullmatch(rf"{_WORD}|[0-9.]+", name)]
+    literal = "|".join(re.escape(name) + _boundary(name) for name in sorted(odd, key=len, reverse=True))
+    tokens = []
+    for found in re.finditer(f"(?P<literal>{literal})|{_TOKENS}" if odd else _TOKENS, text):
+        kind, word = found.lastgroup or "", found[0]
+        word = {"quoted": word[1:-1], "sign": _SPELLINGS.get(word, word)}.get(kind, word)
+        tokens.append(_Token(kind, word, found.start()))
+    return tokens
+
+
+def _boundary(name: str) -> str:
+    return r"(?![^\W²³])" if re.search(r"\w$", name) else ""
+
+
+def _check_text(text: Any) -> None:
     if not isinstance(text, str):
         raise FormulaError(f"A formula must be text, not {brief(text)}.")
     if len(text) > limits.FORMULA_LENGTH:
         raise FormulaError(f"The formula has {len(text):,} characters; the limit is {limits.FORMULA_LENGTH:,}.")
     if not text.strip():
         raise FormulaError("The formula is empty.")
-    return Formula(text, tuple(_Parser(text, list(variables)).whole(inequality)))
 
 
 def split_direction(text: str, variables: Iterable[str], maximise: bool) -> tuple[str, bool]:
@@ -122,15 +183,14 @@ class _Parser:
 
     def __init__(self, text: str, variables: list[str]) -> None:
         self.text, self.variables, self.depth = text, variables, 0
-        found = [_Token(m.lastgroup or "", _SPELLINGS.get(m[0], m[0]), m.start()) for m in _TOKEN.finditer(text)]
-        self.tokens = [_Token("end", "", len(text.rstrip())), *reversed(found)]
+        self.tokens = [_Token("end", "", len(text.rstrip())), *reversed(tokenise(text, variables))]
 
     @property
     def next(self) -> _Token:
         return self.tokens[-1]
 
     def accept(self, *texts: str) -> str | None:
-        return self.tokens.pop().text if self.next.text in texts else None
+        return self.tokens.pop().text if self.next.kind == "sign" and self.next.text in texts else None
 
     def error(self, cause: str, token: _Token | None = None) -> FormulaError:
         return FormulaError(cause, self.text, (token or self.next).position)
@@ -138,25 +198,37 @@ class _Parser:
     def whole(self, inequality: bool) -> list[Any]:
         left = self.sum()
         violations = []
-        while inequality and (sign := self.accept("<", ">")):
+        while inequality and (sign := self.accept(*_INEQUALITIES)):
             right = self.sum()
-            violations.append([*(left + right if sign == "<" else right + left), (np.subtract, 2)])
+            violations.append([*(left + right if sign[0] == "<" else right + left), (np.subtract, 2)])
             left = right
-        if self.next.kind != "end":
-            hints = {
-                "=": "An equality cannot be met by sampling; write abs(a - b) <= 0.01."
-                if inequality
-                else "Write the expression alone, without '='.",
-                ",": "Write decimals with a point" + (", and each constraint on its own." if inequality else "."),
-                **_HINTS,
-                "<": "Only a constraint may hold a comparison.",
-                ">": "Only a constraint may hold a comparison.",
-                ")": "No bracket is open here.",
-            }
-            raise self.error(f"Unexpected {brief(self.next.text)}. {hints.get(self.next.text, '')}".strip())
+        self.finish(inequality)
         if not violations:
             return left
         return [*(item for part in violations for item in part), (FUNCTIONS["max"], len(violations))]
+
+    def chain(self) -> list[Comparison]:
+        def side() -> Formula:
+            start, program = self.next.position, self.sum()
+            return Formula(self.text[start : self.next.position].strip(), tuple(program))
+
+        left, links = side(), []
+        while sign := self.accept(*_INEQUALITIES, "=", "!="):
+            right = side()
+            links.append(Comparison(right, f"<{sign[1:]}", left) if sign[0] == ">" else Comparison(left, sign, right))
+            left = right
+        self.finish(True)
+        return links or [Comparison(left, "<=", Formula("0", (0.0,)))]
+
+    def finish(self, inequality: bool) -> None:
+        if self.next.kind == "end":
+            return
+        hints = _HINTS | _IN_COMPARISON | {")": "No bracket is open here.", ",": "Write decimals with a point."}
+        hints["="] = "Write the expression alone, without '='."
+        if inequality:
+            hints[","] = "Write decimals with a point, and each constraint on its own."
+            hints["="] = "An equality cannot be met by sampling: state it as a known rule, or write abs(a - b) <= 0.01."
+        raise self.error(f"Unexpected {brief(self.next.text)}. {hints.get(self.next.text, '')}".strip())
 
     def sum(self) -> list[Any]:
         program = self.product()
@@ -167,7 +239,7 @@ class _Parser:
     def product(self) -> list[Any]:
         program = self.signed()
         # A name or a bracket straight after a factor multiplies it: 2x, 3(x + 1).
-        while (sign := self.accept("*", "/")) or self.next.kind == "name" or self.next.text == "(":
+        while (sign := self.accept("*", "/")) or self.next.kind in _NAMES or self.next.text == "(":
             program += [*self.signed(), (_OPERATORS[sign or "*"], 2)]
         return program
 
@@ -195,9 +267,9 @@ class _Parser:
             if not np.isfinite(float(token.text)):
                 raise self.error("This number is too large.", token)
             return [float(token.text)]
-        if token.text == "(":
+        if token.text == "(" and token.kind == "sign":
             return self.closed(self.sum(), token)
-        if token.kind != "name":
+        if token.kind not in _NAMES:
             hint = _HINTS.get(token.text, "A number, a name or a bracket fits here.")
             raise self.error(f"Unexpected {brief(token.text)}. {hint}", token)
         if token.text in self.variables:

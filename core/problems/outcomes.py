@@ -3,7 +3,8 @@
 import math
 import os
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,12 +15,33 @@ from ..support.checks import Array, constraint_values, floats
 Function = Callable[[Array], Any]
 
 
-class Outcome(NamedTuple):
-    """One evaluation. A failed one has NaN in place of what failed, and `error` says why."""
-
+class _Triple(NamedTuple):
     f: float
     g: Array
     error: str = ""
+
+
+class Outcome(_Triple):
+    """One evaluation: f, g and `error`. A failed one has NaN in place of what failed, and `error` says why.
+
+    Attributes
+    ----------
+    more : tuple of float
+        The objectives after the first, each minimised.
+    sem : tuple of float
+        Standard errors of f, each g and each of `more`, with NaN where one is not known; empty if none is.
+    measured : mapping
+        The results by name, exactly as they were reported.
+    """
+
+    more: tuple[float, ...] = ()
+    sem: tuple[float, ...] = ()
+    measured: Mapping[str, Any] = MappingProxyType({})
+
+    def having(self, **details: Any) -> "Outcome":
+        twin = Outcome(*self)
+        vars(twin).update(vars(self), **details)
+        return twin
 
 
 class Response(NamedTuple):
@@ -36,15 +58,22 @@ class Response(NamedTuple):
         return self.limit + self.sign * value
 
 
-def call(label: str, function: Function, x: Array) -> tuple[float, str]:
-    """The value, or NaN and why there is none."""
+def attempt(label: str, function: Callable[[Any], Any], argument: Any) -> tuple[Any, str]:
+    """What a user's function returns; or None, and what it raised."""
     try:
         with np.errstate(all="ignore"):
-            result = function(x.copy())
+            return function(argument), ""
     except Exception as error:  # whatever the user's code raises is a failed evaluation
         own = traceback.extract_tb(error.__traceback__)[1:2]
         place = "".join(f" ({os.path.basename(frame.filename)}, line {frame.lineno})" for frame in own)
-        return math.nan, f"{label} raised {type(error).__name__}: {error}"[:300] + place
+        return None, f"{label} raised {type(error).__name__}: {error}"[:300] + place
+
+
+def call(label: str, function: Function, x: Array) -> tuple[float, str]:
+    """The value, or NaN and why there is none."""
+    result, error = attempt(label, function, x.copy())
+    if error:
+        return math.nan, error
     if result is None or isinstance(result, complex):
         return math.nan, f"{label} returned {result}"
     value = (floats if label == "f" else constraint_values)(result, f"The result of {label}")

@@ -3,38 +3,22 @@
 import copy
 import zlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..space.box import Box
+from ..space import Space
+from ..space.grid import Row
+from ..space.pool import Columns, Pool, columns_of, variables_of
 from ..support import limits
-from ..support.checks import (
-    Array,
-    brief,
-    designs,
-    frozen,
-    instance,
-    integer,
-    number,
-    one_design,
-)
+from ..support.checks import Array, brief, designs, frozen, instance, integer, number, one_design, texts
 from ..support.wording import symbols
 from .about import About
-from .formula import Formula, FormulaError, parse, split_direction
+from .formula_functions import formula_functions
 from .outcomes import Function, Outcome, Response, call
-
-
-@dataclass(frozen=True)
-class _OfFormula:
-    formula: Formula
-    columns: Mapping[str, int]
-    sign: float = 1.0
-
-    def __call__(self, x: Array) -> Any:
-        return self.sign * self.formula({name: x[i] for name, i in self.columns.items()})
+from .quantities import Quantities, Simulator
+from .statements import Derived, read_rules, read_statements
 
 
 class Problem:
@@ -78,9 +62,10 @@ class Problem:
         self.f: Function | None = f
         self.constraints = tuple(constraints)
         self.responses = _responses(len(constraints))
-        self.box = Box.of(bounds)
+        self.more: tuple[Response, ...] = ()  # the objectives after the first
+        self.derived: Mapping[str, Derived] = {}
+        self.space = Space.bounded(bounds, names)
         self.tolerance = number(tolerance, "tolerance", 0)
-        self.names = _names(names, self.d)
         self.about = About()
         self.cheap = False  # the functions are arithmetic that also takes (d, n) arrays, so it can be drawn
         self.noise = 0.0
@@ -98,37 +83,95 @@ class Problem:
         *,
         names: Sequence[str] | None = None,
         maximise: bool = False,
+        rules: Sequence[str] = (),
     ) -> "Problem":
         """A problem from text, such as "x^2 + ln(y)" and "x + y <= 3".
 
-        Variables are x1, x2, ..., or x, y, z, or `names`; `bounds` may also map names to pairs.
+        Variables are x1, x2, ..., or x, y, z, or `names`; `bounds` may also map names to pairs, or as in `over`.
         A constraint without a comparison means "<= 0". With `maximise`, or an objective that starts with
-        that word, f is minus the formula.
+        that word, f is minus the formula. `constraints` are modelled, while `rules` are known and never broken.
         """
-        if isinstance(bounds, Mapping):
-            names, bounds = list(bounds), list(bounds.values())
-        if not isinstance(constraints, list | tuple):
-            raise ValueError(f"constraints must be a list of formulas, not {brief(constraints)}.")
-        integer(len(constraints), "The number of constraints", 0, limits.CONSTRAINTS)
-        d = Box.of(bounds).d
-        own = _names(names, d)
-        columns = {f"x{i + 1}": i for i in range(d)}
-        if d <= 3 and own == tuple(columns):
-            columns |= dict(zip("xyz", range(d), strict=False))
-        columns |= {name: i for i, name in enumerate(own)}
-        objective, maximise = split_direction(objective, columns, maximise)
-        formulas = []
-        for i, text in enumerate([objective, *constraints]):
-            try:
-                formulas.append(parse(text, columns, inequality=i > 0))
-            except FormulaError as error:
-                error.args = (f"{f'Constraint {i}' if i else 'Objective'}: {error}",)
-                raise
-        f = _OfFormula(formulas[0], columns, -1.0 if maximise else 1.0)
-        problem = cls(f, bounds, [_OfFormula(g, columns) for g in formulas[1:]], tolerance, names=own)
-        problem.responses, problem.cheap = _responses(len(constraints), maximise), True
+        space = Space.bounded(bounds, names)
+        objective, maximise, (f, *others) = formula_functions(space, objective, constraints, maximise)
+        problem = cls(f, space.restricted(read_rules(space, rules)), others, tolerance)
+        problem.responses, problem.cheap = _responses(len(others), maximise), True
         problem.recipe = {"kind": "formulas", "objective": objective, "constraints": list(constraints)}
         return problem
+
+    @classmethod
+    def over(
+        cls,
+        variables: Mapping[str, Any],
+        evaluate: Callable[[Row], Any] | None = None,
+        *,
+        minimise: str | Sequence[str] = (),
+        maximise: str | Sequence[str] = (),
+        constraints: Sequence[str] = (),
+        tolerance: float = 0.0,
+        outcomes: Sequence[str] = (),
+        candidates: Any = None,
+    ) -> "Problem":
+        """An experiment, spoken of by name.
+
+        Parameters
+        ----------
+        variables : mapping of name to Real, Integer or Choice
+            A bare value is fixed.
+        evaluate : callable, optional
+            From a row to a dict of outcomes, or to a number if there is only one. None or an exception marks
+            a failure. Without it, results come in through `Run.record`.
+        minimise, maximise : name or list of names
+            The objectives; by default, minimise "f".
+        constraints : list of str
+            One of variables alone, such as "a + b = 1", is a known rule and is never broken. One that names
+            an outcome, such as "purity >= 0.95", is modelled.
+        outcomes : list of str
+            Names that the constraints use and that would read as formulas, such as "in/out".
+        candidates : rows or data frame, optional
+            Suggest only these.
+
+        Examples
+        --------
+        >>> from egoscope.core import Integer
+        >>> Problem.over({"n": Integer(1, 8), "p": 5}, lambda row: row["n"] * row["p"]).evaluate([3]).f
+        15.0
+        """
+        instance(evaluate, Callable, "evaluate", "a function of a row", optional=True)
+        space, objectives = Space.declare(variables), _objectives(minimise, maximise)
+        named = [*(one.name for one in objectives), *texts(outcomes, "outcomes")]
+        for name in space.declared.keys() & named:
+            raise ValueError(f"{brief(name)} cannot be both an outcome and a variable.")
+        rules, modelled, derived = read_statements(space, constraints, named)
+        columns = candidates if candidates is None or isinstance(candidates, Columns) else columns_of(candidates)
+        problem = cls.external(
+            space.restricted(rules, None if columns is None else Pool.of(space, columns)), tolerance=tolerance
+        )
+        problem.responses, problem.more, problem.derived = (objectives[0], *modelled), objectives[1:], derived
+        problem.f = None if evaluate is None else Simulator(evaluate, problem.quantities)
+        problem.recipe = {"kind": "python" if problem.f else "external", "statements": list(constraints)}
+        problem.recipe |= {"outcomes": list(outcomes)} if outcomes else {}
+        return problem
+
+    @classmethod
+    def among(
+        cls,
+        rows: Any,
+        evaluate: Callable[[Row], Any] | None = None,
+        *,
+        minimise: str | Sequence[str] = (),
+        maximise: str | Sequence[str] = (),
+        constraints: Sequence[str] = (),
+        tolerance: float = 0.0,
+        outcomes: Sequence[str] = (),
+    ) -> "Problem":
+        """A choice among given rows: a list of dicts, or a data frame. The keywords are those of `over`.
+
+        Each column is a variable, unless it is an objective, one of `outcomes`, or a text that differs in every row.
+        """
+        columns, named = columns_of(rows), [one.name for one in _objectives(minimise, maximise)]
+        variables = variables_of(columns, named + texts(outcomes, "outcomes"))
+        goals: dict[str, Any] = {"minimise": minimise, "maximise": maximise, "constraints": constraints}
+        return cls.over(variables, evaluate, **goals, tolerance=tolerance, outcomes=outcomes, candidates=columns)
 
     @classmethod
     def external(
@@ -152,12 +195,36 @@ class Problem:
     def noisy(self, noise: float, seed: int = 0) -> "Problem":
         """A copy whose objective has normal noise of this standard deviation.
 
-        The noise is a fixed function of `seed` and the design, so that runs can be replayed.
+        The noise is a fixed function of `seed`, the design and how often it was evaluated before, so
+        that runs can be replayed.
         """
         problem = copy.copy(self)
         problem.noise = number(noise, "noise", 0, limits.MAGNITUDE)
         problem.noise_seed = integer(seed, "The noise's seed", 0, limits.SEED)
         return problem
+
+    @property
+    def box(self) -> Space:
+        """The space, for where only its bounds and its map to the unit cube matter."""
+        return self.space
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.space.names
+
+    @names.setter
+    def names(self, names: Sequence[str]) -> None:
+        if not self.space.is_box or len(self.space.logs):
+            raise ValueError("Only the variables of a plain box can be renamed.")
+        self.space = Space.bounded(self.bounds, names)
+
+    @property
+    def objectives(self) -> tuple[Response, ...]:
+        return (self.responses[0], *self.more)
+
+    @property
+    def quantities(self) -> Quantities:
+        return Quantities(self.space, self.responses, self.more, self.derived)
 
     @property
     def d(self) -> int:
@@ -189,21 +256,27 @@ class Problem:
             raise ValueError(self.unavailable)
         return self.f
 
-    def evaluate(self, x: Any) -> Outcome:
-        """Evaluate one design of shape (d,)."""
-        x = one_design(x, self.d)
-        functions = zip(symbols(len(self.constraints)), (self.require_function(), *self.constraints), strict=True)
-        values, errors = zip(*(call(label, function, x) for label, function in functions), strict=True)
-        f = values[0]
-        if self.noise:
-            f += self.noise * np.random.default_rng([self.noise_seed, zlib.crc32(x.tobytes())]).normal()
-        return Outcome(float(f), frozen(values[1:]), "; ".join(filter(None, errors)))
+    def evaluate(self, x: Any, repeat: int = 0) -> Outcome:
+        """Evaluate one design of shape (d,). `repeat` counts its earlier evaluations, for `noisy` problems."""
+        x, f = self.space.as_evaluated(one_design(x, self.d)), self.require_function()
+        if isinstance(f, Simulator):
+            outcome = f.outcome(x)
+        else:
+            functions = zip(symbols(len(self.constraints)), (f, *self.constraints), strict=True)
+            values, errors = zip(*(call(label, function, x) for label, function in functions), strict=True)
+            outcome = Outcome(float(values[0]), frozen(values[1:]), "; ".join(filter(None, errors)))
+        if not self.noise:
+            return outcome
+        draws = np.random.default_rng([self.noise_seed, zlib.crc32(x.tobytes())])
+        noisy = outcome.f + self.noise * draws.normal(size=1 + integer(repeat, "repeat", 0, limits.RESULTS))[-1]
+        measured = {name: value for name, value in outcome.measured.items() if name != self.responses[0].name}
+        return Outcome(float(noisy), outcome.g, outcome.error).having(more=outcome.more, measured=measured)
 
     def truth(self, x: Array) -> tuple[Array, Array]:
         """Noise-free f, shape (n,), and g, shape (n, m), of a cheap problem at many designs."""
         if not self.cheap:
             raise ValueError("Only catalogue and formula problems can be evaluated on a grid.")
-        x = designs(x, self.d)
+        x = self.space.as_evaluated(designs(x, self.d))
         with np.errstate(all="ignore"):
             rows = [np.broadcast_to(h(x.T), len(x)) for h in (self.require_function(), *self.constraints)]
         values = np.where(np.abs(rows) < limits.MAGNITUDE, rows, np.nan)
@@ -234,10 +307,16 @@ def _responses(n_constraints: int, maximise: bool = False) -> tuple[Response, ..
     return (Response(objective, -1.0 if maximise else 1.0), *map(Response, constraints))
 
 
-def _names(names: Sequence[str] | None, d: int) -> tuple[str, ...]:
-    if names is None:
-        return tuple(f"x{i + 1}" for i in range(d))
-    texts = isinstance(names, list | tuple) and all(isinstance(n, str) and 0 < len(n) <= 200 for n in names)
-    if not texts or len(names) != d or len(set(names)) != d:
-        raise ValueError(f"names must be {d} different texts of up to 200 characters, not {brief(names)}.")
-    return tuple(names)
+def _objectives(minimise: Any, maximise: Any) -> tuple[Response, ...]:
+    objectives = [
+        Response(name, sign)
+        for what, names, sign in (("maximise", maximise, -1.0), ("minimise", minimise, 1.0))
+        for name in ([names] if isinstance(names, str) else texts(() if names is None else names, what))
+    ]
+    names = [one.name for one in objectives]
+    if len(set(names)) < len(names) or not all(0 < len(name) <= limits.NAME_LENGTH for name in names):
+        raise ValueError(
+            f"Each objective needs a name of its own, of up to {limits.NAME_LENGTH} characters: {brief(names)}."
+        )
+    integer(len(objectives), "The number of objectives", 0, limits.OBJECTIVES)
+    return tuple(objectives) or (Response("f"),)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,9 @@ class Round:
 
     `x` holds the designs that were planned, and `outcomes` the results so far: fewer, if the step was
     interrupted. `dropped` are rows of the earlier data that the user set aside.
+
+    If `asked` designs were suggested, those without a result are pending, not interrupted. A later round
+    names the pending designs that it records or withdraws in `settled`, by their places among all pending ones.
     """
 
     settings: Settings
@@ -27,14 +31,16 @@ class Round:
     roles: tuple[str, ...]
     outcomes: tuple[Outcome, ...] = ()
     dropped: tuple[int, ...] = ()
+    asked: int = 0
+    settled: tuple[int, ...] = ()
 
     @property
     def finished(self) -> bool:
-        return len(self.outcomes) == len(self.x)
+        return bool(self.asked) or len(self.outcomes) == len(self.x)
 
     @property
     def manual(self) -> bool:
-        return bool(self.dropped) or YOURS in self.roles
+        return bool(self.dropped or self.settled) or YOURS in self.roles
 
     @property
     def size(self) -> int:
@@ -82,15 +88,38 @@ def step_starts(rounds: Sequence[Round]) -> list[int]:
     return starts
 
 
-def evaluations(problem: Problem, rounds: Sequence[Round]) -> Evaluations:
-    places = kept(rounds)
-    outcomes = [rounds[index].outcomes[i] for index, i in places]
-    x = frozen(np.reshape([rounds[index].x[i] for index, i in places], (len(places), problem.d)))
-    return Evaluations(
-        x,
-        frozen([outcome.f for outcome in outcomes]),
-        frozen(np.reshape([outcome.g for outcome in outcomes], (len(places), problem.n_constraints))),
-        problem.tolerance,
-        sum(len(one.outcomes) for one in rounds),
-        problem.box.outside(x),
-    )
+class Awaited(NamedTuple):
+    """A pending design, and why it was suggested."""
+
+    x: Array
+    role: str
+
+
+def pending(rounds: Sequence[Round]) -> list[Awaited]:
+    waiting: list[Awaited] = []
+    for one in rounds:
+        for place in sorted(one.settled, reverse=True):
+            del waiting[place]
+        if one.asked:
+            waiting += map(Awaited, one.x[len(one.outcomes) :], one.roles[len(one.outcomes) :])
+    return waiting
+
+
+def evaluations(problem: Problem, rounds: Sequence[Round], before: Evaluations | None = None) -> Evaluations:
+    """Those of these rounds, after any that came `before`."""
+    places, m, more = kept(rounds), problem.n_constraints, len(problem.more)
+    outcomes, unknown = [rounds[index].outcomes[i] for index, i in places], (np.nan,) * (1 + m + more)
+    x = np.reshape([rounds[index].x[i] for index, i in places], (len(places), problem.d))
+    columns = {
+        "x": x,
+        "f": np.array([outcome.f for outcome in outcomes]),
+        "g": np.reshape([outcome.g for outcome in outcomes], (len(x), m)),
+        "more": np.reshape([outcome.more for outcome in outcomes], (len(x), more)),
+        "sem": np.reshape([outcome.sem or unknown for outcome in outcomes], (len(x), len(unknown))),
+    }
+    outside, spent = problem.space.outside(x), sum(len(one.outcomes) for one in rounds)
+    if before is not None:
+        columns = {name: np.concatenate([getattr(before, name), values]) for name, values in columns.items()}
+        outside, spent = np.append(before.outside, outside), before.spent + spent
+    arrays = {name: frozen(values) for name, values in columns.items()}
+    return Evaluations(tolerance=problem.tolerance, spent=spent, outside=outside, **arrays)

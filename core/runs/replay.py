@@ -11,11 +11,12 @@ from ..algorithms import Situation
 from ..problems import Problem
 from ..problems.evaluations import Evaluations
 from ..support.cache import BoundedCache
-from ..support.checks import Array
+from ..support.checks import Array, frozen
 from . import history
+from .deciding import decide, resized
 from .history import Round
 from .settings import Settings
-from .step import Step, decide
+from .step import Step
 
 _BYTES = 40_000_000
 
@@ -31,31 +32,48 @@ class Replay:
 
     def evaluations(self, rounds: tuple[Round, ...]) -> Evaluations:
         latest = self._latest
-        if rounds is not latest[0]:
-            latest = self._latest = rounds, history.evaluations(self.problem, rounds)
-        return latest[1]
+        if rounds is latest[0]:
+            return latest[1]
+        if rounds and rounds[:-1] == latest[0] and not rounds[-1].dropped:
+            data = history.evaluations(self.problem, rounds[-1:], latest[1])
+        else:
+            data = history.evaluations(self.problem, rounds)
+        self._latest = rounds, data
+        return data
 
     def known(self, rounds: tuple[Round, ...], settings: Settings) -> Step | None:
         """The decision after these rounds, if it has been worked out already."""
-        return self._steps.get(self._key(rounds, settings))
+        return self._steps.get(self._key(rounds, settings, 0))
 
-    def decided(self, rounds: tuple[Round, ...], settings: Settings) -> Step:
-        key = self._key(rounds, settings)
+    def decided(self, rounds: tuple[Round, ...], settings: Settings, count: int = 0) -> Step:
+        """The decision after these rounds: of `count` designs, or by default of as many as the algorithm takes."""
+        key = self._key(rounds, settings, count)
         if (step := self._steps.get(key)) is None:
-            data = self.evaluations(rounds)
-            size, given = (self.initial, None) if isinstance(self.initial, int) else (len(self.initial), self.initial)
-            step = decide(
-                len(rounds), settings, Situation(self.problem.box, data, self.seed, settings.options, size), given
-            )
+            if count:
+                step = resized(self.decided(rounds, settings), count)
+            else:
+                given = None if isinstance(self.initial, int) else self.initial
+                step = decide(len(rounds), settings, self.situation(rounds, settings), given)
             models = (1 + len(step.constraints)) * max(1, len(step.decision.stages))
-            self._steps.put(key, step, models * (8 * len(data) ** 2 + 50_000) + 60_000 * self.problem.d)
+            designs = len(step.objective.sites.unit) if step.objective else 0
+            candidates = 0 if self.problem.space.listed is None else len(self.problem.space.listed)
+            self._steps.put(key, step, models * (8 * designs**2 + 50_000 + 16 * candidates) + 60_000 * self.problem.d)
         return step
 
-    def _key(self, rounds: tuple[Round, ...], settings: Settings) -> Hashable:
+    def situation(self, rounds: tuple[Round, ...], settings: Settings) -> Situation:
+        size = self.initial if isinstance(self.initial, int) else len(self.initial)
         data = self.evaluations(rounds)
-        digest = hashlib.blake2b(data.x.tobytes() + data.f.tobytes() + data.g.tobytes(), digest_size=16).digest()
+        return Situation(self.problem.space, data, self.seed, settings.options, size, pending=self._pending(rounds))
+
+    def _pending(self, rounds: tuple[Round, ...]) -> Array:
+        return frozen(np.reshape([one.x for one in history.pending(rounds)], (-1, self.problem.d)))
+
+    def _key(self, rounds: tuple[Round, ...], settings: Settings, count: int) -> Hashable:
+        data = self.evaluations(rounds)
+        arrays = data.x, data.f, data.g, data.more, data.sem, self._pending(rounds)
+        digest = hashlib.blake2b(b"".join(array.tobytes() for array in arrays), digest_size=16).digest()
         options = tuple(value if isinstance(value, Hashable) else id(value) for _, value in settings.values)
-        return len(rounds), data.spent, settings.name, options, digest
+        return len(rounds), data.spent, count, settings.name, options, digest
 
 
 class Steps(Sequence[Step]):
@@ -75,10 +93,10 @@ class Steps(Sequence[Step]):
         if isinstance(index, slice):
             return [self[i] for i in range(len(self))[index]]
         done = self._rounds[index]
-        step = self._replay.decided(self._rounds[:index], done.settings)
-        if np.array_equal(step.designs, done.x) and step.roles == done.roles and not done.dropped:
+        step = self._replay.decided(self._rounds[:index], done.settings, done.asked)
+        if np.array_equal(step.designs, done.x) and step.roles == done.roles and not (done.dropped or done.settled):
             return step
-        return replace(step, designs=done.x, roles=done.roles, dropped=done.dropped)
+        return replace(step, designs=done.x, roles=done.roles, dropped=done.dropped, settled=done.settled)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Steps):

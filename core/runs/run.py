@@ -10,14 +10,19 @@ from typing import Any
 import numpy as np
 
 from ..problems.evaluations import Design, Evaluations
+from ..problems.outcomes import Outcome
 from ..problems.problem import Problem, check_problem
+from ..space.grid import Row
 from ..support import limits
 from ..support.checks import Array, brief, designs, frozen, instance, integer
 from ..support.files import read_bytes, write_atomically
 from . import history, runfile
-from .arguments import checked_initial, checked_outcomes
+from .arguments import check_count, checked_initial, checked_outcomes
 from .history import YOURS, Line, Round
+from .in_flight import keep_going
+from .matching import equal_places, nearest_place, repeats
 from .papers import get_paper
+from .recommendation import Recommendation, recommend
 from .replay import Replay, Steps
 from .settings import Settings
 from .step import Step
@@ -131,9 +136,31 @@ class Run:
         return Steps(self._replay, self.rounds)
 
     @property
+    def pending(self) -> list[Row]:
+        """The rows that were suggested, and are neither recorded nor withdrawn."""
+        return [self.problem.space.row(one.x) for one in history.pending(self.rounds)]
+
+    @property
+    def recommended(self) -> Recommendation | None:
+        """What to use, by the model; None while nothing looks feasible. Without noise it is the best design."""
+        return recommend(self.problem, self.ask())
+
+    def rows(self) -> list[Row]:
+        """Every evaluation, variables and outcomes together. A failed outcome is None."""
+        space, quantities = self.problem.space, self.problem.quantities
+        return [
+            space.row(self.rounds[index].x[i]) | quantities.reported(self.rounds[index].outcomes[i])
+            for index, i in history.kept(self.rounds)
+        ]
+
+    @property
     def stopped(self) -> Stop | None:
-        """The stopping rule that fires now, if any."""
-        if self._interrupted or not any(key.startswith("stop_") for key in self.settings.chosen):
+        """The stopping rule that fires now, if any; its name is "exhausted" when no design is left."""
+        if self._interrupted:
+            return None
+        if not self.problem.space.is_box and not len((step := self.ask()).designs):
+            return Stop("exhausted", step.decision.picks[-1].note)
+        if not any(key.startswith("stop_") for key in self.settings.chosen):
             return None
         return stopping_reason(self.steps, history.step_starts(self.rounds), self.ask())
 
@@ -145,15 +172,50 @@ class Run:
             return replace(self.steps[-1], designs=last.x[done:], roles=last.roles[done:])
         return self._replay.decided(self.rounds, self.settings)
 
-    def tell(self, x: Any, f: Any, g: Any = None) -> None:
-        """Record results: `x` (n, d), `f` (n,) and, with constraints, `g` (n, m). NaN marks a failure."""
+    def tell(self, x: Any, f: Any, g: Any = None, *, sem: Any = None) -> None:
+        """Record results: `x` (n, d), `f` (n,) and, with constraints, `g` (n, m). NaN marks a failure.
+
+        `sem` are standard errors, of f (n,) or of f and each g (n, 1 + m), with NaN where one is not known.
+        """
         x = self._checked_designs(x)
-        outcomes = checked_outcomes(self.problem, len(x), f, g)
-        if not len(x):
-            return
-        asked = self._replay.known(self.rounds, self.settings)
-        roles = dict(zip(map(tuple, asked.designs), asked.roles, strict=True)) if asked else {}
-        self._append(Round(self.settings, x, tuple(roles.get(tuple(row), YOURS) for row in x), outcomes))
+        self.take(x, checked_outcomes(self.problem, len(x), f, g, sem))
+
+    def suggest(self, count: int | None = None) -> list[Row]:
+        """The next rows to evaluate, which are now pending: by default a whole step, and fewer if few are left."""
+        most = limits.PENDING - len(history.pending(self.rounds))
+        if most < 1:
+            raise ValueError(f"{limits.PENDING:,} designs are pending, which is the limit. Record or withdraw some.")
+        asked = 0 if count is None else integer(count, "count", 1, most)
+        self.settings.require_functions()
+        step = self._replay.decided(self._closed_rounds, self.settings, asked)
+        if not len(step.designs):
+            raise ValueError(step.decision.picks[-1].note)
+        self._append(Round(self.settings, step.designs[:most], step.roles[:most], asked=asked or len(step.designs)))
+        return [self.problem.space.row(x) for x in self.rounds[-1].x]
+
+    def record(self, row: Any, result: Any, *, sem: Any = None) -> None:
+        """Record the result of any row: a dict of outcomes, a number if there is one, or None if it failed.
+
+        `sem` are standard errors, in the same form. A pending row is found even if its figures were rounded.
+        """
+        (x,) = self._checked_designs(self.problem.space.design(row))
+        outcome = self.problem.quantities.outcome(x, result, sem)
+        self.take(x[None], (outcome,), self._pending_place(x))
+
+    def withdraw(self, row: Any) -> None:
+        """Give up a pending row. Nothing is held against its place."""
+        place = self._pending_place(self.problem.space.design(row))
+        if place is None:
+            raise ValueError(f"The row {brief(row)} is not pending.")
+        self._append(Round(self.settings, frozen(self.x[:0]), (), settled=(place,)))
+
+    def await_rows(self, rows: Iterable[Any]) -> None:
+        """Make rows of your own pending, such as runs that are already under way."""
+        instance(rows, Iterable, "rows", "a list of rows")
+        x = [self.problem.space.design(row) for row in rows]
+        integer(len(x) + len(history.pending(self.rounds)), "The number of pending designs", 0, limits.PENDING)
+        if x:
+            self._append(Round(self.settings, self._checked_designs(np.array(x)), (YOURS,) * len(x), asked=len(x)))
 
     def step(self, *, executor: Executor | None = None) -> Step:
         """Ask, evaluate and tell. An `executor` evaluates the designs of a batch in parallel."""
@@ -166,12 +228,18 @@ class Run:
         *,
         executor: Executor | None = None,
         callback: Callable[["Run"], Any] | None = None,
+        in_flight: int | None = None,
     ) -> "Run":
         """Step until there are this many evaluations, never more, or until a stopping rule fires.
 
-        `callback` is called with the run after each evaluation, for example to save it.
+        `callback` is called with the run after each evaluation, for example to save it. With an `executor`,
+        `in_flight` evaluations are kept going: a new one starts as soon as one ends, and pending ones come first.
         """
         goal = integer(self.budget if evaluations is None else evaluations, "evaluations", 0, limits.EVALUATIONS)
+        instance(callback, Callable, "callback", "a function", optional=True)
+        if in_flight is not None:
+            keep_going(self, goal, executor, integer(in_flight, "in_flight", 1, limits.PENDING), callback)
+            return self
         while len(self.x) < goal and not self.stopped:
             self._advance(goal, executor, callback)
         return self
@@ -179,7 +247,8 @@ class Run:
     def evaluate(self, x: Any, *, replacing: Iterable[int] = ()) -> None:
         """Evaluate designs of your own as the next step, and set aside the rows `replacing` of `x`."""
         x, dropped = self._checked_designs(x), self._checked_rows(replacing)
-        self._append(Round(self.settings, x, (YOURS,) * len(x), tuple(map(self.problem.evaluate, x)), dropped))
+        outcomes = tuple(map(self.problem.evaluate, x, repeats(self.x, x)))
+        self._append(Round(self.settings, x, (YOURS,) * len(x), outcomes, dropped))
 
     def drop(self, rows: Iterable[int]) -> None:
         """Set rows of `x` aside from here on. The earlier steps and the run's file keep them."""
@@ -216,7 +285,7 @@ class Run:
     @classmethod
     def load(cls, path: Path, problem: Problem | None = None, **functions: Callable[..., Any]) -> "Run":
         """Open a saved run. To carry on with Python functions, pass the `problem` and any `criterion` again."""
-        return cls.from_json(read_bytes(path), problem, **functions)
+        return cls.from_json(read_bytes(path, limits.LARGE_FILE_BYTES), problem, **functions)
 
     @classmethod
     def from_json(cls, text: str | bytes, problem: Problem | None = None, **functions: Callable[..., Any]) -> "Run":
@@ -234,26 +303,53 @@ class Run:
         self.problem.require_function()
         if executor is not None and not hasattr(executor, "map"):
             raise ValueError(f"executor must be a concurrent.futures executor, not {brief(executor)}.")
-        instance(callback, Callable, "callback", "a function", optional=True)
         room = goal - len(self.x)
         if room < 1:
             raise ValueError(f"A run can hold {limits.EVALUATIONS:,} evaluations, and this one is full.")
         if self._interrupted:
             earlier, current = self.rounds[:-1], self.rounds[-1]
-        elif self.settings.missing:
-            raise ValueError(f"To carry on, pass the Python function {self.settings.missing[0]}=... to Run.load.")
         else:
+            self.settings.require_functions()
             step = self.ask()
+            if not len(step.designs):
+                raise ValueError(step.decision.picks[-1].note)
             earlier, current = self.rounds, Round(self.settings, step.designs[:room], step.roles[:room])
         waiting = current.x[len(current.outcomes) :][:room]
-        for outcome in (executor.map if executor else map)(self.problem.evaluate, waiting):
+        for outcome in (executor.map if executor else map)(self.problem.evaluate, waiting, repeats(self.x, waiting)):
             current = replace(current, outcomes=(*current.outcomes, outcome))
             self._set_rounds((*earlier, current))
             if callback:
                 callback(self)
 
+    def take(self, x: Array, outcomes: tuple[Outcome, ...], place: int | None = None) -> None:
+        """Record checked designs with their outcomes.
+
+        `place` is that of the pending design that a lone result belongs to; otherwise equal designs are found.
+        """
+        if not len(x):
+            return
+        waiting, last = history.pending(self.rounds), self.rounds[-1] if self.rounds else None
+        places = equal_places([one.x for one in waiting], x) if place is None else [place]
+        if last and last.asked and np.array_equal(last.x[len(last.outcomes) :][: len(x)], x):
+            self._set_rounds((*self.rounds[:-1], replace(last, outcomes=last.outcomes + outcomes)))
+            return
+        asked = self._replay.known(self.rounds, self.settings)
+        known = dict(zip(map(tuple, asked.designs), asked.roles, strict=True)) if asked else {}
+        roles = [
+            known.get(tuple(row), YOURS) if i is None else waiting[i].role for row, i in zip(x, places, strict=True)
+        ]
+        settled = tuple(i for i in places if i is not None)
+        self._append(Round(self.settings, frozen(x), tuple(roles), outcomes, settled=settled))
+
+    def _pending_place(self, x: Array) -> int | None:
+        return nearest_place(self.problem.space, [one.x for one in history.pending(self.rounds)], x, self.x)
+
+    @property
+    def _closed_rounds(self) -> tuple[Round, ...]:
+        return (*self.rounds[:-1], self.rounds[-1].closed()) if self._interrupted else self.rounds
+
     def _append(self, new: Round) -> None:
-        self._set_rounds((*self.rounds[:-1], *(last.closed() for last in self.rounds[-1:]), new))
+        self._set_rounds((*self._closed_rounds, new))
 
     def _set_rounds(self, rounds: tuple[Round, ...]) -> None:
         self.lines = tuple(
@@ -262,8 +358,9 @@ class Run:
 
     def _checked_designs(self, x: Any) -> Array:
         x = designs(x, self.problem.d)
-        integer(len(self.x) + len(x), "The number of evaluations", 0, limits.EVALUATIONS)
-        return frozen(self.problem.box.within_reach(x))
+        if len(self.x) + len(x) > limits.EVALUATIONS:
+            check_count(np.vstack([self.x, x]))
+        return frozen(self.problem.space.within_reach(x))
 
     def _checked_rows(self, rows: Iterable[int]) -> tuple[int, ...]:
         instance(rows, Iterable, "Rows", "given as a list")

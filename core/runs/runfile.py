@@ -10,14 +10,16 @@ import numpy as np
 from ..problems.outcomes import Outcome
 from ..problems.problem import Problem, check_problem
 from ..problems.recipe import describe, rebuild
+from ..space.variables import plain
 from ..support import limits
 from ..support.checks import brief, designs, floats, frozen, instance, integer, one_of
 from ..support.files import check_size
-from .history import Line, Round
+from .arguments import check_count
+from .history import Line, Round, kept
 from .settings import MissingFunction, Settings
 
 FORMAT = "egoscope-run"
-VERSION = 1
+VERSION = 2  # version 1 lacks some entries, and none changed its meaning
 
 
 class Contents(NamedTuple):
@@ -45,6 +47,7 @@ def dumps(contents: Contents) -> str:
     document = {
         "format": FORMAT,
         "version": VERSION,
+        "large": None,
         "problem": describe(contents.problem),
         "seed": contents.seed,
         "initial": np.asarray(contents.initial).tolist(),
@@ -54,13 +57,15 @@ def dumps(contents: Contents) -> str:
         "lines": lines,
         "rounds": written,
     }
-    return json.dumps(document, allow_nan=False) + "\n"
+    text = json.dumps(document, allow_nan=False) + "\n"
+    return text.replace('"large": null', '"large": true' if len(text) > limits.FILE_BYTES else '"large": false', 1)
 
 
 def loads(text: str | bytes, problem: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
     instance(text, str | bytes | bytearray, "A run file's content", "text")
     check_problem(problem, optional=True)
-    check_size(text)
+    large = '"large": true' in (text[:100] if isinstance(text, str) else text[:100].decode(errors="replace"))
+    check_size(text, limits.LARGE_FILE_BYTES if large else limits.FILE_BYTES)
     try:
         document = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
     except (ValueError, RecursionError) as error:
@@ -96,18 +101,25 @@ def _write_settings(settings: Settings) -> dict[str, Any]:
 
 
 def _write_round(one: Round, settings: int) -> dict[str, Any]:
-    def plain(value: float) -> float | None:
-        return None if math.isnan(value) else value
+    def nulled(values: Any) -> list[float | None]:
+        return [None if math.isnan(value) else value for value in values]
 
-    return {
+    always = {
         "settings": settings,
         "x": one.x.tolist(),
         "roles": one.roles,
-        "f": [plain(outcome.f) for outcome in one.outcomes],
-        "g": [list(map(plain, outcome.g.tolist())) for outcome in one.outcomes],
+        "f": nulled(outcome.f for outcome in one.outcomes),
+        "g": [nulled(outcome.g.tolist()) for outcome in one.outcomes],
         "errors": [outcome.error for outcome in one.outcomes],
         "dropped": one.dropped,
     }
+    details: dict[str, list[Any]] = {
+        "more": [nulled(outcome.more) for outcome in one.outcomes],
+        "sem": [nulled(outcome.sem) for outcome in one.outcomes],
+        "measured": [dict(outcome.measured) for outcome in one.outcomes],
+    }
+    pending = {key: value for key, value in {"asked": one.asked, "settled": one.settled}.items() if value}
+    return always | {key: values for key, values in details.items() if any(values)} | pending
 
 
 def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
@@ -133,7 +145,7 @@ def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[st
             own += rounds[
                 integer(start, "A round number", 0, len(rounds)) : integer(end, "A round number", start, len(rounds))
             ]
-            integer(len(own), "The number of steps", 0, 2 * limits.EVALUATIONS)
+            integer(len(own), "The number of steps", 0, 2 * limits.RESULTS)
         _check_counts(own)
         parent = None if entry["parent"] is None else integer(entry["parent"], "A line's parent", 0, index - 1)
         lines.append(Line(settings_of(entry), tuple(own), parent, integer(entry["fork"], "A line's fork", 0, len(own))))
@@ -149,6 +161,13 @@ def _check_same(given: Problem, saved: Problem) -> None:
             f"The file is for bounds {saved.bounds.tolist()} and {saved.n_constraints} constraint(s), "
             f"which {given!r} does not have."
         )
+    spaces = [
+        (one.space.variables, one.space.rule_texts, one.objectives[1:], one.space.pool is None)
+        for one in (given, saved)
+    ]
+    named = "statements" in given.recipe and "statements" in saved.recipe
+    if spaces[0] != spaces[1] or (named and (given.names, given.responses) != (saved.names, saved.responses)):
+        raise ValueError(f"The file is for other variables, rules or outcomes than those of {given!r}.")
     ours, theirs = ((one.recipe, one.sign, one.noise, one.noise_seed) for one in (given, saved))
     if given.cheap and saved.cheap and ours != theirs:
         raise ValueError(f"The file holds the results of another function than {given!r}. Load it without a problem.")
@@ -163,7 +182,7 @@ def _read_settings(problem: Problem, entry: Any, functions: Mapping[str, Callabl
 
 
 def _read_round(problem: Problem, settings: Settings, entry: Any) -> Round:
-    x = problem.box.within_reach(designs(entry["x"] or np.empty((0, problem.d)), problem.d))
+    x = problem.space.within_reach(designs(entry["x"] or np.empty((0, problem.d)), problem.d))
     f = floats(entry["f"], "f")
     g = floats(entry["g"] or np.empty((0, problem.n_constraints)), "g")
     roles, errors = entry["roles"], entry["errors"]
@@ -173,15 +192,34 @@ def _read_round(problem: Problem, settings: Settings, entry: Any) -> Round:
     if (np.abs(np.append(f, g)) >= limits.MAGNITUDE).any():
         raise ValueError("The run file is damaged: a result is infinite or too large.")
     outcomes = tuple(Outcome(float(f[i]), frozen(g[i]), str(errors[i])) for i in range(len(f)))
-    dropped = tuple(sorted({integer(row, "A dropped row", 0, limits.EVALUATIONS) for row in entry["dropped"]}))
-    return Round(settings, frozen(x), tuple(map(str, roles)), outcomes, dropped)
+    if problem.more or entry.keys() & {"more", "sem", "measured"}:
+        outcomes = tuple(outcome.having(**_read_details(problem, entry, i)) for i, outcome in enumerate(outcomes))
+    dropped = tuple(sorted({integer(row, "A dropped row", 0, limits.RESULTS) for row in entry["dropped"]}))
+    settled = tuple(dict.fromkeys(integer(i, "A settled design", 0, limits.PENDING) for i in entry.get("settled", ())))
+    asked = integer(entry.get("asked", 0), "The number of suggested designs", 0, limits.EVALUATIONS)
+    return Round(settings, frozen(x), tuple(map(str, roles)), outcomes, dropped, asked, settled)
+
+
+def _read_details(problem: Problem, entry: Any, i: int) -> dict[str, Any]:
+    more, sem = (floats(entry[key][i] if key in entry else [], key) for key in ("more", "sem"))
+    sizes_fit = more.shape == (len(problem.more),) and sem.shape in ((0,), (len(problem.responses) + len(more),))
+    if not sizes_fit or (np.abs(np.append(more, sem)) >= limits.MAGNITUDE).any() or (sem < 0).any():
+        raise ValueError(f"The run file is damaged: the objectives or standard errors do not fit in {brief(entry)}.")
+    measured = entry["measured"][i].items() if "measured" in entry else ()
+    return {
+        "more": tuple(more.tolist()),
+        "sem": tuple(sem.tolist()),
+        "measured": {name: plain(value, "A measured value") for name, value in measured},
+    }
 
 
 def _check_counts(rounds: list[Round]) -> None:
-    count = 0
+    count = waiting = 0
     for one in rounds:
-        if one.dropped and one.dropped[-1] >= count:
-            raise ValueError("The run file is damaged: it drops a design that does not exist.")
+        if (one.dropped and one.dropped[-1] >= count) or max(one.settled, default=-1) >= waiting:
+            raise ValueError("The run file is damaged: it drops or settles a design that does not exist.")
         count += len(one.outcomes) - len(one.dropped)
-        if count > limits.EVALUATIONS:
-            raise ValueError(f"The run file has more than the limit of {limits.EVALUATIONS:,} evaluations.")
+        waiting += (len(one.x) - len(one.outcomes) if one.asked else 0) - len(one.settled)
+        integer(waiting, "The number of pending designs", 0, limits.PENDING)
+    if count > limits.EVALUATIONS:
+        check_count(np.array([rounds[index].x[i] for index, i in kept(rounds)]))

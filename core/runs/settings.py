@@ -7,7 +7,7 @@ from typing import Any
 from ..algorithms import Algorithm, get_algorithm
 from ..problems import Problem
 from ..support.checks import one_of
-from ..surrogate.kriging import checked_theta
+from ..surrogate.estimation import checked_theta
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class Settings:
         values = {key: o.check(options[key]) if key in options else o.default for key, o in declared.items()}
         if values.get("theta") is not None:
             checked_theta(values["theta"], problem.d)
+        if values.get("search", "fast") != "fast" and not problem.space.is_box:
+            raise ValueError(
+                f"search={values['search']} cannot keep to steps, levels, known rules or a pool. Use fast."
+            )
         return cls(name, tuple(values.items()))
 
     def changed(self, problem: Problem, name: str | None, options: Mapping[str, Any]) -> "Settings":
@@ -59,6 +63,10 @@ class Settings:
     @property
     def missing(self) -> list[str]:
         return [key for key, value in self.values if isinstance(value, MissingFunction)]
+
+    def require_functions(self) -> None:
+        if self.missing:
+            raise ValueError(f"To carry on, pass the Python function {self.missing[0]}=... to Run.load.")
 
     def __str__(self) -> str:
         declared = self.algorithm.options

@@ -6,20 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms import Criterion, Decision, Pick, Picture, Situation
-from ..algorithms.criterion import Reference, emptiness
+from ..algorithms import Criterion, Decision, Picture, Situation
+from ..algorithms.criterion import Reference
 from ..algorithms.landscape import Landscape
 from ..algorithms.pictures import profile
 from ..problems.evaluations import Evaluations
-from ..search import Front, latin_hypercube
-from ..space.distances import farthest
-from ..support.checks import Array, designs, frozen, instance, integer
+from ..search import Front
+from ..support.checks import Array, designs, instance, integer
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
-from ..support.wording import count, symbols
+from ..support.wording import count, figure, symbols
 from ..surrogate.belief import Belief, Models
-from ..surrogate.kriging import Kriging, is_constant
-from .history import INITIAL
+from ..surrogate.kriging import Kriging
 from .settings import Settings
 
 
@@ -36,6 +34,8 @@ class Step:
         Why each design was taken, such as "max EI" or "yours".
     dropped : tuple of int
         Rows of `data` that the user set aside in this step.
+    settled : tuple of int
+        Rows of `pending` that this step records or withdraws.
     """
 
     index: int
@@ -46,11 +46,17 @@ class Step:
     decision: Decision
     models: Models | None
     dropped: tuple[int, ...] = ()
+    settled: tuple[int, ...] = ()
 
     @property
     def data(self) -> Evaluations:
         """The evaluations that the decision was based on."""
         return self.situation.data
+
+    @property
+    def pending(self) -> Array:
+        """The designs that were still awaited. The models take their means as observed."""
+        return self.situation.awaited
 
     @property
     def objective(self) -> Kriging | None:
@@ -81,13 +87,16 @@ class Step:
         for name, model in self.named_models.items():
             if model.conflicts:
                 notes.append(f"One design has different values of {name}; the difference is treated as noise.")
+            elif model.noise_found:
+                notes.append(f"The results look noisy: {name} scatters by about {figure(model.noise_sigma, 2)}.")
             if model.nugget_raised:
                 notes.append(f"The nugget for {name} was raised to {model.nugget:.1e}, so that R would factorise.")
         if (self.models or self.decision.surrogate) and self.data.failed.any():
             notes.append(f"{count(self.data.failed.sum(), 'evaluation')} failed; the search keeps away from there.")
         if outside := self.data.outside.sum():
+            rules = " or the rules" if self.situation.space.rules else ""
             notes.append(
-                f"Outside the bounds: {count(outside, 'design')}, which the models use but which cannot be best."
+                f"Outside the bounds{rules}: {count(outside, 'design')}, which the models use but which cannot be best."
             )
         if self.settings.missing:
             notes.append("This run's own criterion was a Python function and is not in the file; EI·PF is drawn.")
@@ -154,46 +163,3 @@ class Step:
 
 def check_step(step: Any) -> None:
     instance(step, Step, "step", "a Step, such as run.ask() or run.steps[3]")
-
-
-def decide(index: int, settings: Settings, now: Situation, initial: Array | None) -> Step:
-    """The step that follows from this situation. `initial` is the user's own initial design, if any."""
-    algorithm = settings.algorithm
-    if now.data.spent < now.initial:
-        x = _initial_design(now, initial)
-        picks = [Pick(unit, INITIAL) for unit in now.box.to_unit(x)]
-        decision = Decision(picks, emptiness(now.unit), "to fill the box, before any model is fitted")
-        return Step(index, settings, frozen(x), (INITIAL,) * len(x), now, decision, None)
-    with one_blas_thread():
-        cause = _nothing_to_model(now)
-        if cause and not (algorithm.without_sigma and len(now.data.ranking)):
-            picks = []
-            for _ in range(now.options.get("batch", 1)):
-                picks.append(now.space_filling(cause, picks))
-            decision = Decision(picks, emptiness(now.unit), "as far as can be from all other designs")
-        else:
-            decision = algorithm.propose(now)
-        modelled = len(now.data.ranking) and not algorithm.without_sigma
-        now = now.using(decision.models) if decision.models else now
-        x = frozen([now.box.from_unit(pick.unit) for pick in decision.picks])
-        roles = tuple(pick.role for pick in decision.picks)
-        return Step(index, settings, x, roles, now, decision, now.models if modelled else None)
-
-
-def _initial_design(now: Situation, given: Array | None) -> Array:
-    """As many designs as are lacking: those of the full initial design that are farthest from any evaluated."""
-    full = now.box.from_unit(latin_hypercube(now.initial, now.box.d, now.seed)) if given is None else given
-    if np.array_equal(full[: now.data.spent], now.data.x):
-        return full[now.data.spent :]
-    return full[sorted(farthest(now.box.to_unit(full), now.unit, now.initial - now.data.spent))]
-
-
-def _nothing_to_model(now: Situation) -> str:
-    usable = now.data.ranking
-    if len(usable) < 3 or len(set(map(bytes, now.data.x[usable]))) < 3:
-        return "Fewer than three different designs have a result, too few for a model"
-    if now.data.leader is None:
-        return "No design inside the bounds has a result, so there is no value to beat"
-    if is_constant(now.data.f[usable]) and (now.best or all(map(is_constant, now.data.g[usable].T))):
-        return "f is constant so far, so a model has nothing to learn"
-    return ""

@@ -2,11 +2,12 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from ..support.checks import Array
+from ..support.checks import Array, Indices
 
 Smooth = Callable[[Array], tuple[float, Array]]  # a point -> value and gradient
 
@@ -22,8 +23,11 @@ def descend(
     lower: Array | float = 0.0,
     upper: Array | float = 1.0,
     iterations: int = 40,
+    equalities: Sequence[Smooth] = (),
 ) -> Array:
-    """Minimise from `start` with every constraint at most 0, by SLSQP. Returns the path, shape (k, d).
+    """Minimise from `start` with every constraint at most 0 and every equality 0, by SLSQP.
+
+    Returns the path, shape (k, d).
 
     SLSQP can leap over a curved border and not find its way back. The search then goes on from its
     last feasible point, inside a smaller box.
@@ -33,22 +37,28 @@ def descend(
         return all(value <= 1e-4 * np.linalg.norm(slope) for value, slope in (g(point) for g in constraints))
 
     low, high = np.broadcast_to(lower, start.shape), np.broadcast_to(upper, start.shape)
-    path = _slsqp(objective, constraints, start, low, high, iterations)
+    path = _slsqp(objective, constraints, start, low, high, iterations, equalities)
     for share in (0.15, 0.03):
         last = next((i for i in reversed(range(len(path))) if feasible(path[i])), len(path) - 1)
         if last == len(path) - 1:
             break
         here, reach = path[last], share * (high - low)
         near = np.maximum(low, here - reach), np.minimum(high, here + reach)
-        path = np.vstack([path[:last], _slsqp(objective, constraints, here, *near, iterations)])
+        path = np.vstack([path[:last], _slsqp(objective, constraints, here, *near, iterations, equalities)])
     return path
 
 
 def _slsqp(
-    objective: Smooth, constraints: Sequence[Smooth], start: Array, low: Array, high: Array, iterations: int
+    objective: Smooth,
+    constraints: Sequence[Smooth],
+    start: Array,
+    low: Array,
+    high: Array,
+    iterations: int,
+    equalities: Sequence[Smooth],
 ) -> Array:
     width = high - low
-    functions = [objective, *constraints]
+    functions = [objective, *constraints, *equalities]
     path = [np.clip((start - low) / width, 0, 1)]
     seen: dict[bytes, tuple[Array, Array]] = {}
 
@@ -73,11 +83,14 @@ def _slsqp(
             path.append(t.copy())
         return slope
 
-    feasible = {
-        "type": "ineq",
-        "fun": lambda t: -raw(t)[0][1:] / scale[1:],
-        "jac": lambda t: -raw(t)[1][1:] / scale[1:, None],
-    }
+    def condition(kind: str, rows: Indices) -> dict[str, Any]:
+        return {
+            "type": kind,
+            "fun": lambda t: -raw(t)[0][rows] / scale[rows],
+            "jac": lambda t: -raw(t)[1][rows] / scale[rows, None],
+        }
+
+    kinds = dict(zip(("ineq", "eq"), np.split(np.arange(1, len(functions)), [len(constraints)]), strict=True))
     with contextlib.suppress(_Settled):
         minimize(
             lambda t: (raw(t)[0][0] - first[0]) / scale[0],
@@ -85,7 +98,7 @@ def _slsqp(
             jac=gradient,
             method="SLSQP",
             bounds=Bounds(np.zeros(len(start)), np.ones(len(start))),
-            constraints=[feasible] if constraints else [],
+            constraints=[condition(kind, rows) for kind, rows in kinds.items() if len(rows)],
             options={"maxiter": iterations, "ftol": 1e-9},
         )
         path.append(np.frombuffer(next(reversed(seen))))

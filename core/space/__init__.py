@@ -1,1 +1,6 @@
-"""Where one may look, and the map to the unit cube."""
+"""Where one may look: variables, known rules, pools, and the map to the unit cube."""
+
+from .space import Space
+from .variables import Choice, Integer, Real
+
+__all__ = ["Choice", "Integer", "Real", "Space"]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..support import limits
-from ..support.checks import Array, Mask, floats, frozen
+from ..support.checks import Array, Indices, Mask, floats, frozen
 from ..support.lazy import cached_property
 
 
@@ -32,7 +32,7 @@ class Box:
             if low > high:
                 raise ValueError(f"{subject} are reversed: the lower one comes first.")
             if high - low <= max(1e-12 * abs(low), 1 / limits.MAGNITUDE):
-                raise ValueError(f"{subject} are equal: widen them, or leave the variable out.")
+                raise ValueError(f"{subject} are equal: widen them, or fix the variable with Problem.over.")
         return cls(frozen(pairs[:, 0]), frozen(pairs[:, 1]))
 
     @classmethod
@@ -72,6 +72,15 @@ class Box:
                 f"Design {far.argmax() + 1}, {x[far][0].tolist()}, is over a million boxes outside the bounds."
             )
         return x
+
+    @cached_property
+    def unordered(self) -> Indices:
+        """The columns in which values are only equal or not: none, in a plain box."""
+        return np.zeros(0, np.intp)
+
+    def snap(self, unit: Array) -> Array:
+        """Points of the unit cube as they would be evaluated."""
+        return unit
 
     def to_unit(self, x: Array) -> Array:
         return (x - self.lower) / self.width

@@ -27,16 +27,16 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
             draft.unlink()
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: str | os.PathLike[str], limit: int = limits.FILE_BYTES) -> bytes:
     """A user's file, or as much of it as shows that it is too large."""
     file_path(path)
     try:
         with open(path, "rb") as file:
-            return file.read(limits.FILE_BYTES + 1)
+            return file.read(min(limit, os.fstat(file.fileno()).st_size or limits.FILE_BYTES) + 1)
     except OSError as error:
         raise ValueError(f"Cannot read {path}: {error.strerror}.") from None
 
 
-def check_size(content: str | bytes) -> None:
-    if len(content) > limits.FILE_BYTES:
-        raise ValueError(f"The file is larger than the limit of {limits.FILE_BYTES // 10**6} MB.")
+def check_size(content: str | bytes, limit: int = limits.FILE_BYTES) -> None:
+    if len(content) > limit:
+        raise ValueError(f"The file is larger than the limit of {limit // 10**6} MB.")

@@ -1,6 +1,6 @@
 """Correlation as a function of the weighted distance h = Σ θ_k |Δ_k|^p_k."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 
 from ..support.checks import Array
 
+SAME_LEVEL = 1e-6
 _FAR = 200.0  # exp(-200) is as good as 0, and keeps products clear of slow denormal numbers
 
 
@@ -54,11 +55,18 @@ KERNELS = {
 }
 
 
-def distance(a: Array, b: Array, theta: Array, power: Array | None = None) -> Array:
+def distance(a: Array, b: Array, theta: Array, power: Array | None = None, unordered: Iterable[int] = ()) -> Array:
     """h between every row of `a` and every row of `b`.
 
     It is summed from differences: expanding the square would cancel the digits that tell close designs apart.
+    In the `unordered` columns, Δ is 0 for the same level and 1 for any other.
     """
+    if levels := list(unordered):
+        others = np.array(theta)
+        others[levels] = 0
+        return distance(a, b, others, power) + sum(
+            theta[k] * (np.abs(a[:, k, None] - b[:, k]) > SAME_LEVEL) for k in levels
+        )
     if power is None:
         reach = np.sqrt(theta)
         return cdist(a * reach, b * reach, "sqeuclidean")

@@ -6,20 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import dtrsm
-from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from ..space.box import Box
 from ..support import limits
-from ..support.checks import Array, designs, floats, frozen, integer, number, one_of
+from ..support.checks import Array, designs, frozen, integer
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
-from .kernels import KERNELS, distance
-from .likelihood import THETA_RANGE, VARIANCE_RANGE, Factor, Likelihood, factorise, least_nugget
+from .estimation import Estimate, checked_data, checked_theta, estimate
+from .kernels import KERNELS, SAME_LEVEL, distance
+from .likelihood import Factor, Within, factorise
+from .sites import Sites, gather
 from .transforms import Transform
 
-TUNING_DESIGNS = 300  # θ is estimated from at most this many designs; predictions use them all
-_SLANT = np.sqrt(np.arange(2, limits.VARIABLES + 2))
 _CHUNK = 40_000  # correlations computed at a time, so that they stay in the processor's cache
 # BLAS rounds the rows left over from its blocks differently, and late in a run that shows in log EI. In whole
 # blocks, a point gets the same value alone as in a picture's grid.
@@ -56,6 +55,8 @@ class Kriging:
         The noise variance, stated or fitted, on the modelled scale.
     conflicts : bool
         Whether one design had different responses, which made the fit estimate noise.
+    noise_found : bool
+        Whether noise was not stated, but explained the results better than an interpolation did.
     """
 
     x: Array
@@ -66,11 +67,8 @@ class Kriging:
     power: Array | None
     transform: Transform
     conflicts: bool
-    _noise_ratio: float
-    _asked_nugget: float
-    _centre: float
-    _scale: float
-    _variance: float | None  # σ² of the standardised response, where it is not simply the likeliest
+    _estimate: Estimate
+    noise_found: bool = False
 
     @classmethod
     def fit(
@@ -86,6 +84,8 @@ class Kriging:
         transform: str | Transform = "none",
         least_theta: float | None = None,
         largest_variance: float | None = None,
+        sem: Any = None,
+        priors: bool = False,
     ) -> "Kriging":
         """Fit by maximum likelihood.
 
@@ -107,6 +107,10 @@ class Kriging:
             A lower bound on a fitted θ. A length scale of at most L sides of the box is a θ of at least 1 / L².
         largest_variance : float, optional
             With a stated `noise`, an upper bound on σ², as a multiple of the variance of `y`.
+        sem : (n,) array, optional
+            Standard errors of `y`, which take the place of `noise`. One that is NaN is taken to be typical.
+        priors : bool
+            Weigh θ and a fitted noise by what is usual, which steadies a fit to few results.
 
         Examples
         --------
@@ -115,48 +119,11 @@ class Kriging:
         >>> round(float(mean[0]), 3)
         0.841
         """
-        x, y = _observations(x, y)
-        n, d = x.shape
-        box = Box.around(x) if bounds is None else Box.of(bounds)
-        if box.d != d:
-            raise ValueError(f"bounds has {box.d} pairs, but x has {d} variables.")
-        shape = KERNELS[one_of(kernel, KERNELS, "kernel")]
-        fixed = None if theta is None else checked_theta(theta, d)
-        floor = least_nugget(n) if nugget is None else number(nugget, "nugget", 0, 1e3)
-        least = THETA_RANGE[0] if least_theta is None else number(least_theta, "least_theta", *THETA_RANGE)
-        largest = VARIANCE_RANGE[1]
-        if largest_variance is not None:
-            largest = number(largest_variance, "largest_variance", *VARIANCE_RANGE)
+        x, y, box = checked_data(x, y, bounds)
         warp = transform if isinstance(transform, Transform) else Transform.named(transform, y)
-        modelled, unit = warp.forward(y), box.to_unit(x)
-        constant = is_constant(modelled)
-        centre = float(modelled.sum()) / n
-        centred = modelled - centre
-        scale = (abs(centre) or 1.0) if constant else math.sqrt(centred @ centred / n)
-        standard = centred / scale
-        known = None
-        if not (isinstance(noise, str) and one_of(noise, ["fit"], "noise")):
-            known = number(noise, "noise", 0)
-        if known:
-            known = min(known * (float(np.median(warp.slope(y))) / scale) ** 2, 1e12)
-        conflicts = known == 0 and _has_conflicts(unit, standard)
-
-        # Constant data say nothing of θ or σ², so those take neutral values.
-        found, power, ratio = np.full(d, 10.0) if fixed is None else fixed, None, 0.0
-        variance: float | None = 1.0
-        if not constant:
-            rows: Any = slice(None)
-            if n > TUNING_DESIGNS:  # spread over the responses, so that the extremes are among them
-                rows = np.argsort(standard, kind="stable")[np.linspace(0, n - 1, TUNING_DESIGNS).astype(int)]
-            with one_blas_thread():
-                stated = None if conflicts else known
-                best = Likelihood(unit[rows], standard[rows], shape, floor, stated, least, largest).maximise(fixed)
-            found = best.theta if fixed is None else fixed
-            power, ratio, variance = best.power, best.noise_ratio, best.variance if known else None
-        return cls(
-            frozen(x), frozen(y), box, kernel, frozen(found), None if power is None else frozen(power),
-            warp, conflicts, ratio, floor, centre, scale, variance,
-        )  # fmt: skip
+        ranges = {"nugget": nugget, "least_theta": least_theta, "largest_variance": largest_variance}
+        found = estimate(box, x, y, warp, kernel, theta=theta, noise=noise, sem=sem, priors=priors, **ranges)
+        return cls(frozen(x), frozen(y), box, kernel, found.theta, found.power, warp, found.conflicts, found)
 
     def predict(self, x: Any) -> tuple[Array, Array]:
         """Mean and standard deviation at (n, d) designs, in the units of `y`.
@@ -174,9 +141,27 @@ class Kriging:
 
     def modelled(self, unit: Array) -> tuple[Array, Array]:
         """m and s on the modelled scale, at points of the unit cube. Criteria are computed from these."""
-        count, rows = len(unit), max(_CHUNK // len(self.x), 256) // _BLOCK * _BLOCK
+        return self._at(self.box.snap(unit))
+
+    def at_designs(self) -> tuple[Array, Array]:
+        """m and s at each row of `x`, also where that lies between two steps."""
+        mean, sigma = self._at(self._unit)
+        return mean[self.sites.of_row], sigma[self.sites.of_row]
+
+    def covariance(self, unit: Array, others: Array) -> Array:
+        """Of the noise-free values at two sets of points, on the modelled scale: shape (len(unit), len(others))."""
+        unit, others, ones = self.box.snap(unit), self.box.snap(others), self._factor.ones
+        theirs, parts = self._whitened(others), []
+        for some in np.array_split(unit, 1 + len(unit) * len(ones) // _CHUNK):
+            own = self._whitened(some)
+            trend = np.outer(1 - ones @ own, 1 - ones @ theirs) / self._sides[1]
+            parts.append(self._correlation(some, others) - own.T @ theirs + trend)
+        return self.process_sigma**2 * np.vstack(parts)
+
+    def _at(self, unit: Array) -> tuple[Array, Array]:
+        count, rows = len(unit), max(_CHUNK // len(self._unit), 256) // _BLOCK * _BLOCK
         if count > rows:
-            parts = [self.modelled(unit[i : i + rows]) for i in range(0, count, rows)]
+            parts = [self._at(unit[i : i + rows]) for i in range(0, count, rows)]
             return np.concatenate([m for m, _ in parts]), np.concatenate([s for _, s in parts])
         if count % _BLOCK:
             unit = np.concatenate([unit, self._padding[count % _BLOCK :]])
@@ -190,41 +175,47 @@ class Kriging:
     def slope(self, unit: Array) -> tuple[float, Array]:
         """m and its gradient at one point of the unit cube, on the modelled scale."""
         offset, kernel = unit - self._unit, KERNELS[self.kernel]
+        if len(levels := self.box.unordered):
+            offset[:, levels] = np.abs(offset[:, levels]) > SAME_LEVEL
         if self.power is None:
             h, outward = np.square(offset) @ self.theta, 2 * offset
         else:
             h = np.abs(offset) ** self.power @ self.theta
             outward = self.power * np.sign(offset) * np.abs(offset) ** (self.power - 1)
+        outward[:, levels] = 0
         r = kernel.correlation(h.copy())
         return self.mu + float(r @ self._weights), (kernel.slope(h, r) * self._weights) @ outward * self.theta
 
     def believing(self, x: Array) -> "Kriging":
-        """The model after pretending that its own mean was observed at `x`; θ and σ² stay."""
-        x = designs(x, self.box.d)
-        more_x, more_y = np.vstack([self.x, x]), np.append(self.y, self.predict(x)[0])
-        return replace(self, x=frozen(more_x), y=frozen(more_y), _variance=self._fit[1])
+        """The model after pretending that its own mean was observed at `x`, without noise; θ and σ² stay."""
+        x, found = designs(x, self.box.d), self._estimate
+        means = self.transform.backward(self._at(self.box.to_unit(x))[0])
+        shares = np.append(np.ones(len(self.y)) if found.shares is None else found.shares, np.zeros(len(x)))
+        found = found._replace(variance=self._fit[1], shares=shares)
+        return replace(self, x=frozen(np.vstack([self.x, x])), y=frozen(np.append(self.y, means)), _estimate=found)
 
     def leave_one_out(self) -> LeaveOneOut:
-        """Predict each response from all the others at the same θ and σ², in closed form."""
+        """Predict each response from all other designs at the same θ and σ², in closed form."""
         with one_blas_thread():
             triangle = self._factor.inverse_triangle()
             pull = triangle.sum(axis=0) + triangle.sum(axis=1) - triangle.diagonal()  # R⁻¹1
         precision = np.maximum(triangle.diagonal() - pull**2 / self._sides[1], 1e-12)
-        observed = self.transform.forward(self.y)
-        return LeaveOneOut(observed, observed - self._weights / precision, self.process_sigma / np.sqrt(precision))
+        sites, found = self.sites, self._estimate
+        means = found.centre + found.scale * sites.y - self._weights / precision
+        # One replicate scatters more than the mean of them all.
+        more = found.noise_ratio * ((1.0 if found.shares is None else found.shares) - sites.shares[sites.of_row])
+        shares = 1 / precision[sites.of_row] + np.maximum(more, 0)
+        return LeaveOneOut(self.transform.forward(self.y), means[sites.of_row], self.process_sigma * np.sqrt(shares))
 
     def sample_paths(self, x: Any, count: int, seed: int = 0) -> Array:
         """`count` functions that the model finds plausible, at `x`: shape (count, n)."""
         unit = self.box.to_unit(designs(x, self.box.d))
-        whitened = self._whitened(unit)
-        trend = 1 - self._factor.ones @ whitened
-        share = self._correlation(unit, unit) - whitened.T @ whitened + np.outer(trend, trend) / self._sides[1]
-        sizes, shapes = np.linalg.eigh(share)
+        sizes, shapes = np.linalg.eigh(self.covariance(unit, unit))
         draws = np.random.default_rng(integer(seed, "seed", 0, limits.SEED)).normal(
             size=(integer(count, "count", 1, 10**5), len(unit))
         )
         wiggles = draws @ (shapes * np.sqrt(np.maximum(sizes, 0))) @ shapes.T
-        return self.transform.backward(self.modelled(unit)[0] + self.process_sigma * wiggles)
+        return self.transform.backward(self.modelled(unit)[0] + wiggles)
 
     def with_theta(self, theta: Any) -> "Kriging":
         """The same data, powers and nugget at another θ."""
@@ -233,15 +224,16 @@ class Kriging:
     @property
     def log_likelihood(self) -> float:
         """-(n ln σ² + ln|R|) / 2 in the units of `y`, so that it compares kernels and transforms."""
-        return self._fit[0] + float(np.log(self.transform.slope(self.y) / self._scale).sum())
+        rows = slice(None) if self.sites.spare else np.unique(self.sites.of_row, return_index=True)[1]
+        return self._fit[0] + float(np.log(self.transform.slope(self.y[rows]) / self._estimate.scale).sum())
 
     @cached_property
     def mu(self) -> float:
-        return self._centre + self._scale * self._factor.mu
+        return self._estimate.centre + self._estimate.scale * self._factor.mu
 
     @cached_property
     def process_sigma(self) -> float:
-        return self._scale * float(np.sqrt(self._fit[1]))
+        return self._estimate.scale * float(np.sqrt(self._fit[1]))
 
     @property
     def nugget(self) -> float:
@@ -249,33 +241,56 @@ class Kriging:
 
     @property
     def nugget_raised(self) -> bool:
-        return self.nugget > self._asked_nugget + self._noise_ratio
+        return self.nugget > self._estimate.nugget + self._estimate.noise_ratio
 
     @property
     def noise(self) -> float:
-        return self._noise_ratio * self.process_sigma**2
+        return self._estimate.noise_ratio * self.process_sigma**2
+
+    @property
+    def noise_sigma(self) -> float:
+        """The noise's standard deviation in the units of `y`, at a typical response."""
+        return math.sqrt(self.noise) / float(np.median(self.transform.slope(self.y)))
+
+    @property
+    def log_posterior(self) -> float:
+        """The log likelihood, weighed by the priors if the fit had them."""
+        return self.log_likelihood + self._estimate.log_prior
 
     @cached_property
+    def sites(self) -> Sites:
+        found = self._estimate
+        return gather(
+            self.box.to_unit(self.x), (self.transform.forward(self.y) - found.centre) / found.scale, found.shares
+        )
+
+    @property
     def _unit(self) -> Array:
-        return self.box.to_unit(self.x)
+        return self.sites.unit
 
     @cached_property
     def _factor(self) -> Factor:
-        standard = (self.transform.forward(self.y) - self._centre) / self._scale
+        sites, ratio = self.sites, self._estimate.noise_ratio
         with one_blas_thread():
-            correlation = self._correlation(self._unit, self._unit)
-            return factorise(correlation, standard, self._asked_nugget + self._noise_ratio)
+            correlation = self._correlation(sites.unit, sites.unit)
+            return factorise(correlation, sites.y, self._estimate.nugget + ratio, ratio * (sites.shares - 1))
 
     @cached_property
     def _fit(self) -> tuple[float, float]:
-        return self._factor.log_likelihood(self._variance)
+        return self._factor.log_likelihood(
+            self._estimate.variance, Within(self.sites.scatter, self.sites.spare, self._estimate.noise_ratio)
+        )
 
     @cached_property
     def _sides(self) -> tuple[Array, float, float]:
         """L⁻¹(y - μ) and L⁻¹1; 1ᵀR⁻¹1; and λ/n, below which s²/σ² can only be rounding error."""
         factor = self._factor
-        sides = np.array([self._scale * factor.residual, factor.ones])
-        return sides, float(factor.ones @ factor.ones), max(factor.nugget, 1e-16) / len(self.x)
+        sides = np.array([self._estimate.scale * factor.residual, factor.ones])
+        return (
+            sides,
+            float(factor.ones @ factor.ones),
+            max(factor.nugget - self._estimate.noise_ratio, 1e-16) / len(self._unit),
+        )
 
     @cached_property
     def _stretched(self) -> tuple[Array, Array]:
@@ -288,14 +303,16 @@ class Kriging:
 
     @cached_property
     def _weights(self) -> Array:
-        return self._scale * self._factor.weights()
+        return self._estimate.scale * self._factor.weights()
 
     def _correlation(self, a: Array, b: Array) -> Array:
-        return KERNELS[self.kernel].correlation(distance(a, b, self.theta, self.power))
+        return KERNELS[self.kernel].correlation(distance(a, b, self.theta, self.power, self.box.unordered))
 
     def _whitened(self, unit: Array) -> Array:
         """L⁻¹r, one column per point. Solving from the right is the faster of BLAS's two layouts."""
-        if self.power is None:  # `distance`, without stretching the designs again for each of a search's many calls
+        if self.power is None and not len(
+            self.box.unordered
+        ):  # `distance`, without stretching the designs again for each of a search's many calls
             reach, stretched = self._stretched
             r = KERNELS[self.kernel].correlation(cdist(stretched, unit * reach, "sqeuclidean"))
         else:
@@ -304,35 +321,3 @@ class Kriging:
 
     def __repr__(self) -> str:
         return f"<Kriging {self.kernel}: {len(self.x)} designs, θ = {np.array2string(self.theta, precision=3)}>"
-
-
-def is_constant(y: Array) -> bool:
-    """Whether the values differ by no more than rounding."""
-    low, high = float(y.min()), float(y.max())
-    return high - low <= max(4 * math.ulp(max(-low, high)), 1 / limits.MAGNITUDE)
-
-
-def checked_theta(theta: Any, d: int) -> Array:
-    values = floats(theta, "theta").reshape(-1)
-    if len(values) not in (1, d) or not ((values >= 1e-8) & (values <= 1e8)).all():
-        raise ValueError(f"theta must be one number or {d}, each from 1e-8 to 1e8, not {values.tolist()[:9]}.")
-    return np.broadcast_to(values, d).copy()
-
-
-def _observations(x: Any, y: Any) -> tuple[Array, Array]:
-    x, y = designs(x, None), floats(y, "y")
-    if y.shape not in ((len(x),), (len(x), 1)):
-        raise ValueError(f"y must have shape ({len(x)},), one value per design, not {y.shape}.")
-    integer(len(x), "The number of designs", 1, limits.EVALUATIONS + limits.BATCH)
-    if not (np.abs(y) < limits.MAGNITUDE).all():
-        raise ValueError("y must be finite and below 1e150 in size: leave failed evaluations out.")
-    return x, y.reshape(-1)
-
-
-def _has_conflicts(unit: Array, standard: Array) -> bool:
-    """Whether some design occurs twice, to nine digits, with responses that no smooth function joins."""
-    shadow = np.sort(unit @ _SLANT[: unit.shape[1]])  # designs that coincide do so in any projection
-    if len(unit) < 2 or (shadow[1:] - shadow[:-1]).min() > 1e-7:
-        return False
-    first, second = KDTree(unit).query_pairs(1e-9, output_type="ndarray").T
-    return bool((np.abs(standard[first] - standard[second]) > 1e-6).any())

@@ -10,14 +10,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dposv, dpotrf, dpotri, dtrtrs
 
-from ..support.checks import Array
-from .kernels import Kernel
+from ..support.checks import Array, Indices
+from .kernels import SAME_LEVEL, Kernel
+from .priors import Prior
+from .sites import Sites
 
 THETA_RANGE = (1e-4, 1e4)
 POWER_RANGE = (1.0, 2.0)
 NOISE_RANGE = (1e-10, 10.0)  # of a fitted λ
 VARIANCE_RANGE = (1e-4, 1e10)  # of σ² beside a known noise, in units of var(y)
 _SMOOTH_START = 6.0  # ln σ² of a second start: smooth responses are likeliest with a far larger σ² than var(y)
+_NO_COLUMNS = np.zeros(0, np.intp)
 _LEVELS = np.array([-9.0, -6.0, -3.5, -1.2, 0.6, 2.0, 3.3, 4.7, 6.4])  # of ln θ
 
 
@@ -43,20 +46,31 @@ class Factor(NamedTuple):
         """The lower triangle of (R + λI)⁻¹, with zeros above."""
         return dpotri(self.lower, lower=1)[0]
 
-    def log_likelihood(self, variance: float | None = None) -> tuple[float, float]:
+    def log_likelihood(self, variance: float | None = None, within: "Within | None" = None) -> tuple[float, float]:
         """-(n ln σ² + ln|R|) / 2 and σ², at the likeliest σ²; a given σ² adds its misfit."""
         n, misfit = len(self.ones), max(float(self.residual @ self.residual), 1e-300)
-        variance = variance or misfit / n
         half_log_det = float(np.log(self.lower.diagonal()).sum())
+        if within and within.spare and within.ratio:
+            n, misfit = n + within.spare, misfit + within.scatter / within.ratio
+            half_log_det += 0.5 * within.spare * math.log(within.ratio)
+        variance = variance or misfit / n
         return -0.5 * (n * math.log(variance) + misfit / variance - n) - half_log_det, variance
 
 
-def factorise(correlation: Array, y: Array, nugget: float) -> Factor:
-    """Cholesky factor of R + λI, raising λ tenfold until there is one."""
+class Within(NamedTuple):
+    """The scatter of replicates round their means, which has only noise in it, and the λ of that noise."""
+
+    scatter: float
+    spare: int
+    ratio: float
+
+
+def factorise(correlation: Array, y: Array, nugget: float, uneven: Array | float = 0.0) -> Factor:
+    """Cholesky factor of R + λI, raising λ tenfold until there is one. `uneven` adds to λ design by design."""
     n = len(y)
     while True:
         matrix = correlation.copy()
-        matrix.reshape(-1)[:: n + 1] += nugget
+        matrix.reshape(-1)[:: n + 1] += nugget + uneven
         lower, failed = dpotrf(matrix.T, lower=1, overwrite_a=1)
         if not failed:
             break
@@ -92,18 +106,21 @@ class Likelihood:
 
     def __init__(
         self,
-        unit: Array,
-        y: Array,
+        sites: Sites,
         kernel: Kernel,
         nugget: float,
         noise: float | None,
         least_theta: float = THETA_RANGE[0],
         largest_variance: float = VARIANCE_RANGE[1],
+        *,
+        unordered: Indices = _NO_COLUMNS,
+        with_prior: bool = False,
     ) -> None:
-        self.y, self.kernel, self.nugget, self.noise = y, kernel, nugget, noise
-        self.n, self.d = unit.shape
-        columns = np.ascontiguousarray(unit.T)
+        self.sites, self.y, self.kernel, self.nugget, self.noise = sites, sites.y, kernel, nugget, noise
+        self.n, self.d = sites.unit.shape
+        columns = np.ascontiguousarray(sites.unit.T)
         self.squares = np.square(columns[:, :, None] - columns[:, None, :]).reshape(self.d, -1)
+        self.squares[unordered] = self.squares[unordered] > SAME_LEVEL**2
         ranges = [np.log((least_theta, THETA_RANGE[1]))] * self.d
         if kernel.fits_power:
             self.logs = 0.5 * np.log(np.maximum(self.squares, 1e-200))
@@ -111,6 +128,7 @@ class Likelihood:
         if noise != 0:
             ranges.append(np.log(NOISE_RANGE if noise is None else (VARIANCE_RANGE[0], largest_variance)))
         self.low, self.high = np.array(ranges).T
+        self.prior = Prior.of(self.d, unordered, len(ranges), noise is None) if with_prior else None
 
     def __call__(self, parameters: Array) -> Trial:
         theta, power, terms = np.exp(parameters[: self.d]), None, self.squares
@@ -125,8 +143,9 @@ class Likelihood:
             ratio = self.noise / variance
         h = (theta @ terms).reshape(self.n, self.n)
         correlation = self.kernel.correlation(h.copy())
-        factor = factorise(correlation, self.y, self.nugget + ratio)
-        value, variance = factor.log_likelihood(variance)
+        factor = factorise(correlation, self.y, self.nugget + ratio, ratio * (self.sites.shares - 1) if ratio else 0.0)
+        value, variance = factor.log_likelihood(variance, Within(self.sites.scatter, self.sites.spare, ratio))
+        value += float(self.prior.log_density(parameters)) if self.prior else 0.0
         return Trial(value, parameters, theta, power, ratio, variance, factor, terms, h, correlation)
 
     def derivatives(self, trial: Trial) -> tuple[Array, Array]:
@@ -144,16 +163,26 @@ class Likelihood:
         traces = 2 * (changes @ triangle.T.reshape(-1))  # each R_k is symmetric, with a zero diagonal
         pushed = (changes.reshape(-1, n) @ alpha).reshape(-1, n)
         if self.noise != 0:
-            trace, push = trial.noise_ratio * triangle.trace(), trial.noise_ratio * alpha
+            ratios = trial.noise_ratio * self.sites.shares
+            trace, push = ratios @ triangle.diagonal(), ratios * alpha
             if self.noise is not None:  # σ² scales all of the covariance but the known noise
                 trace, push = n - trace, self.y - factor.mu - push
             traces, pushed = np.append(traces, trace), np.vstack([pushed, push])
         along = pushed @ alpha / trial.variance
         whitened = dtrtrs(factor.lower, pushed.T, lower=1)[0]
         information = whitened.T @ whitened / trial.variance
+        if self.noise is None and self.sites.spare:  # replicates speak of the noise alone
+            within, n = self.sites.scatter / (trial.noise_ratio * trial.variance), n + self.sites.spare
+            along[-1] += within
+            traces[-1] += self.sites.spare
+            information[-1, -1] += within
         if not self.noise:  # σ² follows the other parameters
             information -= along[:, None] * along / n
-        return 0.5 * (along - traces), 0.5 * information
+        gradient, information = 0.5 * (along - traces), 0.5 * information
+        if self.prior is None:
+            return gradient, information
+        centre, weight = self.prior
+        return gradient - weight * (trial.parameters - centre), information + np.diag(weight)
 
     def maximise(self, theta: Array | None = None) -> Trial:
         """Screen a coarse set of θ, then climb from the best. A given `theta` stays fixed."""
@@ -163,18 +192,20 @@ class Likelihood:
         # Each start has a λ to screen at, and the noise parameter that goes with it.
         noises: list[tuple[float, list[float]]] = [(0.0, [])]
         if self.noise is None:
-            noises = [(math.exp(t), [t]) for t in (-12.0, -3.0)]
+            noises = [(math.exp(t), [t]) for t in ((-4.0,) if self.prior else (-12.0, -3.0))]
         elif self.noise:
             levels = (0.0, _SMOOTH_START) if self.high[-1] > _SMOOTH_START else (self.high[-1],)
             noises = [(self.noise * math.exp(-t), [t]) for t in levels]
         starts = [
             self(np.concatenate([level, powers, last]))
             for ratio, last in noises
-            for level in ([np.log(theta)] if theta is not None else self._promising(self.nugget + ratio))
+            for level in (
+                [np.log(theta)] if theta is not None else self._promising(self.nugget + ratio * self.sites.shares)
+            )
         ]
         return max(map(self._climb, starts), key=lambda trial: trial.value)
 
-    def _promising(self, nugget: float) -> list[Array]:
+    def _promising(self, nugget: Array) -> list[Array]:
         """The likeliest ln θ of a coarse set, and a rival far from it if that is nearly as likely."""
         tried = np.maximum(_LEVELS[:, None] - np.full(self.d, math.log(self.d) / 2), self.low[0])
         values = self._screen(tried, nugget)
@@ -188,7 +219,7 @@ class Likelihood:
         rivals = np.where(np.abs(tried - tried[best]).max(axis=1) > 5, values, -np.inf)
         return [tried[best], tried[rivals.argmax()]][: 1 + (rivals.max() > values[best] - 2)]
 
-    def _screen(self, log_thetas: Array, nugget: float) -> Array:
+    def _screen(self, log_thetas: Array, nugget: Array) -> Array:
         """Likelihoods at many θ at once. Factorising R with 1 and y as two more rows also solves for them."""
         count, n = len(log_thetas), self.n
         stack = np.zeros((count, n + 2, n + 2))
@@ -201,6 +232,8 @@ class Likelihood:
         with np.errstate(all="ignore"):
             residual = whitened - ones * ((ones * whitened).sum(axis=1) / (ones * ones).sum(axis=1))[:, None]
             values = -0.5 * n * np.log((residual * residual).sum(axis=1)) - np.log(diagonal[:, :n]).sum(axis=1)
+        if self.prior:
+            values += self.prior.log_density(log_thetas)
         return np.where(failed | ~np.isfinite(values), -1e300, values)
 
     def _climb(self, trial: Trial) -> Trial:

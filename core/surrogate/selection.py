@@ -1,15 +1,19 @@
-"""Choosing a kernel and a transform by likelihood."""
+"""Choosing a kernel and a transform, and whether there is noise, by the evidence."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..space.box import Box
 from ..support.checks import Array
+from .estimation import is_constant
 from .kriging import Kriging
 from .transforms import Transform
 
 _MARGIN = 2.0  # of log likelihood that a transform must win by, for the parameter that it adds
+_NOISE_MARGIN = 2.0  # and that noise must win by
+_PLAINLY_CLEAN = 6.0  # of log likelihood a design: each is predicted from the others to a quarter of a percent
 
 
 def fit_likeliest(
@@ -20,18 +24,30 @@ def fit_likeliest(
     constraint: bool = False,
     kernel: str = "gaussian",
     transform: str = "none",
+    noise: float | str = 0.0,
     **settings: Any,
 ) -> Kriging:
-    """`Kriging.fit`, where `kernel` and `transform` may also be "auto"."""
+    """`Kriging.fit`, where `kernel`, `transform` and `noise` may also be "auto". The last also brings in priors."""
     kernels = ["gaussian", "matern52"] if kernel == "auto" else [kernel]
-    plain = "none" if transform == "auto" else transform
-    fits = [Kriging.fit(x, y, name, bounds=box, transform=plain, **settings) for name in kernels]
-    best = max(fits, key=lambda model: model.log_likelihood) if len(fits) > 1 else fits[0]
-    if transform == "auto" and (warp := _taming(y, constraint)):
-        warped = Kriging.fit(x, y, kernels[-1], bounds=box, transform=warp, **settings)
-        if warped.log_likelihood > best.log_likelihood + _MARGIN:
+    plain, warp = ("none", _taming(y, constraint)) if transform == "auto" else (transform, None)
+
+    def likeliest(noise: float | str, priors: bool) -> Kriging:
+        def fit(kernel: str, transform: str | Transform) -> Kriging:
+            return Kriging.fit(x, y, kernel, bounds=box, transform=transform, noise=noise, priors=priors, **settings)
+
+        fits = [fit(name, plain) for name in kernels]
+        best = max(fits, key=lambda model: model.log_posterior) if len(fits) > 1 else fits[0]
+        if warp and (warped := fit(kernels[-1], warp)).log_posterior > best.log_posterior + _MARGIN:
             return warped
-    return best
+        return best
+
+    if noise != "auto":
+        return likeliest(noise, priors=noise == "fit" and kernel == "auto")
+    exact = likeliest(0.0, priors=True)
+    if exact.noise or is_constant(y) or exact.log_likelihood / len(exact.sites.y) + np.log(y.std()) > _PLAINLY_CLEAN:
+        return exact
+    noisy = likeliest("fit", priors=True)
+    return replace(noisy, noise_found=True) if noisy.log_posterior > exact.log_posterior + _NOISE_MARGIN else exact
 
 
 def _taming(y: Array, constraint: bool) -> Transform | None:

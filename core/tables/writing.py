@@ -37,5 +37,7 @@ def evaluation_rows(run: Run, steps: int | None = None) -> list[list[Any]]:
         f, g, error = rounds[index].outcomes[i]
         results = [float(response.outward(value)) for response, value in zip(problem.responses, (f, *g), strict=True)]
         failure = f"failed: {error}" if any(map(math.isnan, results)) else ""
-        rows.append([number, index, rounds[index].roles[i], *rounds[index].x[i].tolist(), *results, failure or status])
+        row = problem.space.row(rounds[index].x[i])
+        values = ["" if row[name] is None else row[name] for name in problem.names]
+        rows.append([number, index, rounds[index].roles[i], *values, *results, failure or status])
     return rows

@@ -5,7 +5,7 @@ from egoscope.core.algorithms import Algorithm, Criterion, Decision, Option, Sit
 
 def propose(now: Situation) -> Decision:
     power, pf = now.options["power"], feasibility()
-    wary = Criterion("PFᵖ", r"\mathrm{PF}^p", lambda belief: power * pf.value(belief), log=True)
+    wary = Criterion("PFᵖ", r"\mathrm{PF}^p", lambda belief: power * pf.value(belief), log=True, rule=pf.rule)
     criterion = improvement(now.reference()) * wary
     return Decision([now.maximise(criterion)], criterion)
 

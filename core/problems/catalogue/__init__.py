@@ -7,7 +7,7 @@ from typing import Any
 
 from ...support.checks import one_of
 from ..problem import Problem
-from . import airfoil, bagheri, grobler, habib, parr, sekishiro, teaching
+from . import airfoil, bagheri, experiments, grobler, habib, parr, sekishiro, teaching
 
 _ANALYTIC: list[Callable[..., Problem]] = [
     teaching.forrester, teaching.gramacy_lee, teaching.forrester_constrained, teaching.ramp_1d,
@@ -21,6 +21,8 @@ _ANALYTIC: list[Callable[..., Problem]] = [
     habib.shcbc, habib.newbranin_5, habib.newbranin_2, habib.goldstein_price_c, habib.gomez3,
     habib.six_hump_camel, habib.sasena, habib.mystery, habib.reverse_mystery, habib.haupt_schwefel,
     habib.hs100, habib.qcp4,
+    experiments.forrester_steps, experiments.gears, experiments.two_rates, experiments.solvents, experiments.blend,
+    experiments.oven,
 ]  # fmt: skip
 _BUILDERS = {build.__name__.replace("_", "-"): build for build in [*_ANALYTIC, airfoil.airfoil]}
 

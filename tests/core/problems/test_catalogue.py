@@ -13,7 +13,7 @@ PUBLISHED = {
 
 
 def test_the_catalogue_is_whole():
-    assert len(problem_names()) == 39
+    assert len(problem_names()) == 45
 
 
 @pytest.mark.parametrize("name", problem_names())
@@ -24,7 +24,8 @@ def test_the_optimum_is_feasible_and_beats_a_dense_sample(name):
         f, g, _ = problem.evaluate(x)
         assert f == pytest.approx(about.f_opt, abs=slack)
         assert (g <= problem.tolerance).all()
-    f, g = problem.truth(problem.box.from_unit(np.random.default_rng(0).random((100_000, problem.d))))
+    points, allowed = problem.space.repaired(np.random.default_rng(0).random((100_000, problem.d)))
+    f, g = problem.truth(problem.box.from_unit(points[allowed]))
     assert np.nanmin(f[(g <= 0).all(axis=1)], initial=np.inf) >= about.f_opt - slack
     assert about.source and about.teaches and problem.tolerance == 1e-5
 

@@ -28,6 +28,8 @@ def calls():
     problem, step, gain, box = run.problem, run.ask(), normal | {"f_min": 0.0}, {"bounds": [(0, 1)]}
     shared = box | {"tolerance": 0.0, "names": ["a"]}
 
+    named = {"evaluate": len, "minimise": "f", "maximise": (), "constraints": ["a <= 2"], "tolerance": 0.0}
+
     def on_copy(method):
         return lambda **arguments: getattr(run.copy(), method)(**arguments)
 
@@ -35,6 +37,14 @@ def calls():
         "Problem": (Problem, shared | {"f": sum, "constraints": [sum]}),
         "from_formulas": (Problem.from_formulas, shared | {"objective": "a", "constraints": ["a"], "maximise": False}),
         "external": (Problem.external, shared | {"n_constraints": 0, "maximise": False}),
+        "Real": (core.Real, {"low": 1, "high": 2, "step": 0.5, "log": False, "when": None}),
+        "Integer": (core.Integer, {"low": 1, "high": 5, "step": 1}),
+        "Choice": (core.Choice, {"levels": [1, 2], "ordered": None}),
+        "over": (Problem.over, named | {"variables": {"a": core.Real(0, 3)}, "candidates": None, "outcomes": ()}),
+        "among": (Problem.among, named | {"rows": [{"a": 1}, {"a": 2}]}),
+        "suggest": (on_copy("suggest"), {"count": 1}),
+        "record": (on_copy("record"), {"row": {"x1": 0.5}, "result": 1.0, "sem": 0.1}),
+        "await_rows": (on_copy("await_rows"), {"rows": [{"x1": 0.5}]}),
         "noisy": (problem.noisy, {"noise": 1.0, "seed": 0}),
         "Problem.evaluate": (problem.evaluate, {"x": [0.5]}),
         "truth": (problem.truth, {"x": np.array(X)}),
@@ -43,9 +53,9 @@ def calls():
         "algorithm_names": (core.algorithm_names, {"problem": problem}),
         "register": (lambda one: algorithms.register(one), {"one": core.get_algorithm("ego")}),
         "Run": (Run, {"problem": problem, "algorithm": "ego", "seed": 0, "initial": 4, "paper": None, "theta": 1}),
-        "tell": (on_copy("tell"), {"x": [[0.5]], "f": [1.0], "g": None}),
+        "tell": (on_copy("tell"), {"x": [[0.5]], "f": [1.0], "g": None, "sem": None}),
         "step": (on_copy("step"), {"executor": None}),
-        "until": (on_copy("until"), {"evaluations": 6, "executor": None, "callback": None}),
+        "until": (on_copy("until"), {"evaluations": 6, "executor": None, "callback": None, "in_flight": None}),
         "evaluate": (on_copy("evaluate"), {"x": [[0.5]], "replacing": [0]}),
         "drop": (on_copy("drop"), {"rows": [0]}),
         "branch": (on_copy("branch"), {"step": 1, "algorithm": "ego"}),

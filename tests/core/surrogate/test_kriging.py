@@ -9,6 +9,7 @@ from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern
 from egoscope.core import Kriging
 from egoscope.core.surrogate.kernels import KERNELS
 from egoscope.core.surrogate.likelihood import Likelihood
+from egoscope.core.surrogate.sites import gather
 
 RNG = np.random.default_rng(0)
 X, NEW = RNG.random((18, 2)), RNG.random((40, 2))
@@ -41,7 +42,8 @@ def test_variance_and_likelihood_follow_the_textbook():
 @pytest.mark.parametrize("noise", [0.0, 0.05, None])
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_the_likelihood_gradient_matches_finite_differences(kernel, noise):
-    likelihood = Likelihood(X, Y, KERNELS[kernel], 1e-10, noise)
+    sites = gather(np.vstack([X, X[:4]]), np.append(Y, Y[:4] + 0.3), np.linspace(0.5, 2, len(X) + 4))
+    likelihood = Likelihood(sites, KERNELS[kernel], 1e-10, noise, unordered=np.array([1]), with_prior=True)
     at = np.array([3.0, 2.0, *[1.7, 1.5] * KERNELS[kernel].fits_power, *[-1.0] * (noise != 0)])
     numeric = approx_fprime(at, lambda parameters: likelihood(parameters).value, 1e-7)
     np.testing.assert_allclose(likelihood.derivatives(likelihood(at))[0], numeric, rtol=1e-3, atol=1e-4)

@@ -1,0 +1,64 @@
+"""Choosing under noise, where the lowest result is mostly the luckiest."""
+
+import numpy as np
+
+from ..criteria import log_expected_improvement
+from ..support.checks import Array, Indices
+from ..surrogate.belief import Belief, Models
+from .criterion import Criterion, Reference
+from .knowledge import Knowledge
+
+SURE = 2.0  # a noisy constraint's mean must be so many of its σ inside the limit: about 98% sure
+
+
+def is_noisy(models: Models) -> bool:
+    return any(model.noise for model in (models.objective, *models.constraints))
+
+
+def shortfall(belief: Belief, tolerance: float) -> Array:
+    """By how many σ each point misses being surely feasible; 0 where it is."""
+    means, sigmas = belief.constraints
+    return np.maximum((means - tolerance) / sigmas + SURE, 0).max(axis=0, initial=0.0)
+
+
+def surely_feasible(now: Knowledge) -> Indices:
+    """The rows of the evaluated designs that are: by its result where a constraint is exact, and else by its model."""
+    data = now.data
+    sure = ~data.failed & ~data.outside
+    for model, g in zip(now.fitted.constraints, data.g.T, strict=True):
+        highest = np.array(g)
+        if model.noise:
+            mean, sigma = model.at_designs()
+            highest[~np.isnan(g)] = model.transform.backward(mean + SURE * sigma)
+        sure &= highest <= data.tolerance
+    return np.flatnonzero(sure)
+
+
+def believed_best(now: Knowledge) -> Reference | None:
+    """The lowest mean among the evaluated designs that are surely feasible, or a lower pending one."""
+    if now.options["f_min"] is not None:
+        return now.reference()
+    reference, rows, model = None, surely_feasible(now), now.fitted.objective
+    if len(rows):
+        means = np.full(len(now.data), np.nan)
+        means[~np.isnan(now.data.f)] = model.at_designs()[0]
+        row = rows[means[rows].argmin()]
+        value, origin = float(model.transform.backward(means[[row]])[0]), "the design with the best mean"
+        reference = Reference(value, float(means[row]), origin, now.data[row], unit=now.unit[row])
+    for unit in now.box.to_unit(now.awaited):
+        reference = now.pretending(unit, reference)
+    return reference
+
+
+def noisy_improvement(reference: Reference) -> Criterion:
+    """The expected gain over an incumbent whose own value is uncertain: EI of their difference."""
+
+    def value(at: Belief) -> Array:
+        model = at.models.objective
+        if reference.unit is None:
+            return log_expected_improvement(at.m, at.s, reference.level)
+        shared = model.covariance(at.unit, reference.unit[None])[:, 0]
+        s = np.sqrt(np.maximum(at.s**2 + model.modelled(reference.unit[None])[1] ** 2 - 2 * shared, 1e-12 * at.s**2))
+        return log_expected_improvement(at.m, s, reference.level)
+
+    return Criterion("noisy EI", r"\mathrm{E}[\max(f(x^+) - f(x), 0)]", value, log=True, reference=reference)

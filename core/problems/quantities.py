@@ -1,0 +1,147 @@
+"""From results by name, as an experiment reports them, to f and g."""
+
+import difflib
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..space import Space
+from ..space.grid import Row
+from ..space.variables import plain
+from ..support import limits
+from ..support.checks import Array, brief, frozen, number, one_of
+from .outcomes import Outcome, Response, attempt
+from .statements import Derived
+
+
+@dataclass(frozen=True, eq=False)
+class Quantities:
+    """What is measured. `responses` are those of f and each g, and `more` those of any further objectives."""
+
+    space: Space
+    responses: tuple[Response, ...]
+    more: tuple[Response, ...] = ()
+    derived: Mapping[str, Derived] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        """The outcomes that an evaluation must report."""
+        names = []
+        for response in (self.responses[0], *self.more, *self.responses[1:]):
+            names += self.derived[response.name].outcomes if response.name in self.derived else [response.name]
+        return list(dict.fromkeys(names))
+
+    def outcome(self, x: Array, result: Any, sem: Any = None, error: str = "") -> Outcome:
+        """`result` is a dict of outcomes, a number if there is only one, or None for a failure."""
+        reported = dict.fromkeys(self.names) if result is None else self._by_name(result, "The result")
+        for name in self.names:
+            if name not in reported:
+                raise ValueError(self._missing(name, reported))
+        numbers = {name: _number(reported[name], name) for name in self.names}
+        values = self._inward(x, numbers)
+        if not error and np.isnan(values).any():
+            lacking = [name for name, value in numbers.items() if math.isnan(value)]
+            error = "reported as failed" if result is None else f"no value for {', '.join(lacking or self.derived)}"
+        others = {str(key): _kept(value) for key, value in reported.items() if key not in self.space.declared}
+        split = len(self.responses)
+        return Outcome(float(values[0]), frozen(values[1:split]), error).having(
+            more=tuple(values[split:].tolist()),
+            sem=() if sem is None else self._errors(x, numbers, sem),
+            measured=others | {name: None if math.isnan(value) else value for name, value in numbers.items()},
+        )
+
+    def reported(self, outcome: Outcome) -> Row:
+        """An evaluation's results by name, with None for what failed."""
+        named = zip((*self.responses, *self.more), (outcome.f, *outcome.g.tolist(), *outcome.more), strict=True)
+        own = {one.name: None if math.isnan(value) else float(one.outward(value)) for one, value in named}
+        return {name: value for name, value in own.items() if name not in self.derived} | dict(outcome.measured)
+
+    def stated_errors(self, outcome: Outcome) -> dict[str, float]:
+        """Its standard errors, by the outcomes' names."""
+        named = zip((*self.responses, *self.more), outcome.sem, strict=False)
+        return {one.name: error for one, error in named if one.name not in self.derived and not math.isnan(error)}
+
+    def _inward(self, x: Array, numbers: Mapping[str, float]) -> Array:
+        quantities = dict(numbers) | {name: derive(x, numbers) for name, derive in self.derived.items()}
+        values = np.array([one.inward(quantities[one.name]) for one in (*self.responses, *self.more)])
+        return np.where(np.abs(values) < limits.MAGNITUDE, values, np.nan)
+
+    def _errors(self, x: Array, numbers: Mapping[str, float], sem: Any) -> tuple[float, ...]:
+        """Those of a derived quantity follow from how far each outcome's own error moves it."""
+        stated = {
+            one_of(name, self.names, "outcome"): number(
+                value, f"The standard error of {brief(name)}", 0, limits.MAGNITUDE
+            )
+            for name, value in self._by_name(sem, "sem").items()
+            if value is not None and not (isinstance(value, float) and math.isnan(value))
+        }
+        errors = []
+        for one in (*self.responses, *self.more):
+            derive = self.derived.get(one.name)
+            if derive is None or not stated.keys() & derive.outcomes:
+                errors.append(stated.get(one.name, math.nan))
+                continue
+            moves = [derive(x, {**numbers, key: numbers[key] + stated[key]}) - derive(x, numbers) for key in stated]
+            errors.append(size if (size := math.hypot(*moves)) < limits.MAGNITUDE else math.nan)
+        return tuple(errors) if stated else ()
+
+    def _by_name(self, given: Any, what: str) -> Mapping[Any, Any]:
+        given = given.to_dict() if hasattr(given, "to_dict") else given
+        if isinstance(given, Mapping):
+            return given
+        if len(self.names) > 1:
+            raise ValueError(
+                f"{what} must be a dict with {', '.join(self.names)}, not {brief(given)}.{self._typo(self.names)}"
+            )
+        return {self.names[0]: given}
+
+    def _missing(self, name: str, reported: Mapping[Any, Any]) -> str:
+        found = ", ".join(str(key) for key in list(reported)[:12]) or "nothing"
+        return f"The result has no {brief(name)}; it has {found}. For a failure, give None.{self._typo([name])}"
+
+    def _typo(self, names: list[str]) -> str:
+        for name in names:
+            if near := difflib.get_close_matches(name, self.space.declared, n=1, cutoff=0.7):
+                return f" Is {brief(name)} meant to be the variable {brief(near[0])}?"
+        return ""
+
+
+@dataclass(frozen=True, eq=False)
+class Simulator:
+    """A user's function from a row to all of its outcomes. Called with a design, it gives f."""
+
+    function: Callable[[Row], Any]
+    quantities: Quantities
+
+    def outcome(self, x: Array) -> Outcome:
+        result, error = attempt("evaluate", self.function, self.quantities.space.row(x))
+        return self.quantities.outcome(x, result, error=error or ("evaluate returned None" if result is None else ""))
+
+    def __call__(self, x: Array) -> float:
+        return self.outcome(x).f
+
+
+def _number(value: Any, name: str) -> float:
+    """None, NaN and infinity are failures."""
+    try:
+        if isinstance(value, str | bytes | complex | list | tuple):
+            raise TypeError
+        value = math.nan if value is None else float(value.item() if hasattr(value, "item") else value)
+    except OverflowError:
+        return math.nan
+    except (TypeError, ValueError, RuntimeError):
+        raise ValueError(
+            f"The result {brief(name)} must be one number, or None if it failed, not {brief(value)}."
+        ) from None
+    return value if abs(value) < limits.MAGNITUDE else math.nan
+
+
+def _kept(value: Any) -> Any:
+    """An outcome that is not modelled, as a run file can hold it."""
+    try:
+        return plain(value, "An outcome")
+    except ValueError:
+        return None if isinstance(value, float) else brief(value)

@@ -1,0 +1,102 @@
+"""From a situation to a step."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..algorithms import Decision, Pick, Situation
+from ..algorithms.criterion import emptiness
+from ..algorithms.situation import EXHAUSTED
+from ..search.design import initial_design
+from ..space.distances import farthest, gap_to
+from ..support.checks import Array, frozen
+from ..support.threads import one_blas_thread
+from ..surrogate.estimation import is_constant
+from .history import INITIAL
+from .settings import Settings
+from .step import Step
+
+LEAST_DESIGNS = 3  # for a model
+
+
+def decide(index: int, settings: Settings, now: Situation, initial: Array | None = None) -> Step:
+    """The step that follows from this situation. `initial` is the user's own initial design, if any."""
+    algorithm = settings.algorithm
+    if len(x := _initial_designs(now, initial)):
+        picks = [Pick(unit, INITIAL) for unit in now.space.to_unit(x)]
+        decision = Decision(picks, emptiness(now.unit), "to fill the box, before any model is fitted")
+        return Step(index, settings, frozen(x), (INITIAL,) * len(x), now, decision, None)
+    with one_blas_thread():
+        cause = nothing_to_model(now)
+        if cause and not (algorithm.without_sigma and len(now.data.ranking)):
+            picks = []
+            for _ in range(now.options.get("batch", 1)):
+                picks.append(now.space_filling(cause, picks))
+            decision = Decision(picks, emptiness(now.unit), "as far as can be from all other designs")
+        else:
+            decision = algorithm.propose(now)
+        modelled = len(now.data.ranking) and not algorithm.without_sigma
+        now = now.using(decision.models) if decision.models else now
+        picks = [pick for pick in decision.picks if pick.role != EXHAUSTED]
+        roles = tuple(pick.role for pick in picks)
+        return Step(index, settings, _designs(now, picks), roles, now, decision, now.models if modelled else None)
+
+
+def resized(step: Step, count: int) -> Step:
+    """The step with `count` designs, or all that are left. Further ones are decided with the earlier ones pending."""
+    now, latest = step.situation, step
+    while len(latest.designs) > 0 and len(step.designs) < count:
+        latest = decide(step.index, step.settings, now.awaiting(step.designs))
+        decision = replace(
+            step.decision,
+            picks=[*step.decision.picks[: len(step.designs)], *latest.decision.picks],
+            stages=_stages(step) + _stages(latest) if step.models else (),
+            summary=step.decision.summary or "one after another, each with the earlier ones pending",
+        )
+        designs = frozen(np.vstack([step.designs, latest.designs]))
+        step = replace(step, designs=designs, roles=step.roles + latest.roles, decision=decision)
+    if len(step.designs) <= count:
+        return step
+    decision = replace(step.decision, picks=step.decision.picks[:count], stages=step.decision.stages[:count])
+    return replace(step, designs=step.designs[:count], roles=step.roles[:count], decision=decision)
+
+
+def _stages(step: Step) -> list:
+    own: Any = step.decision.stages or [(step.models, step.criterion) for _ in step.designs]
+    return list(own[: len(step.designs)])
+
+
+def _designs(now: Situation, picks: list[Pick]) -> Array:
+    """In users' units. Whatever the algorithm, none breaks a rule or misses a step."""
+    space, unit = now.space, np.reshape([pick.unit for pick in picks], (-1, now.space.d))
+    if not (space.is_box or space.pool):
+        unit, allowed = space.repaired(unit)
+        if not allowed.all():
+            raise ValueError("The algorithm picked a design that breaks a known rule. Let `now.maximise` pick.")
+    return frozen(space.designs(unit))
+
+
+def _initial_designs(now: Situation, given: Array | None) -> Array:
+    """As many designs as are lacking: those of the full initial design that are farthest from any taken."""
+    space, taken = now.space, np.vstack([now.data.x, now.awaited])
+    spent = now.data.spent + len(now.awaited)
+    if spent >= now.initial:
+        return taken[:0]
+    full = space.designs(initial_design(space, now.initial, now.seed)) if given is None else given
+    if np.array_equal(full[:spent], taken):
+        return full[spent:]
+    unit, used = space.embedded(space.to_unit(full)), space.embedded(space.to_unit(taken))
+    untried = int((gap_to(unit, used) > space.gap).sum())
+    return full[sorted(farthest(unit, used, min(now.initial - spent, untried)))]
+
+
+def nothing_to_model(now: Situation) -> str:
+    usable = now.data.ranking
+    if len(set(map(bytes, now.data.x[usable]))) < LEAST_DESIGNS:
+        return "Fewer than three different designs have a result, too few for a model"
+    if now.data.leader is None:
+        return "No design inside the bounds has a result, so there is no value to beat"
+    if is_constant(now.data.f[usable]) and (now.best or all(map(is_constant, now.data.g[usable].T))):
+        return "f is constant so far, so a model has nothing to learn"
+    return ""

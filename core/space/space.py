@@ -1,0 +1,191 @@
+"""Where one may look: the variables, the known rules, and any pool."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..support import limits
+from ..support.checks import Array, Indices, Mask, brief, frozen
+from ..support.lazy import cached_property
+from .box import Box
+from .grid import Grid, Row
+from .pool import Pool
+from .repair import repair
+from .rules import Rule, all_hold, excesses
+from .sampling import allowed_points, conflicting
+from .variables import Choice, Plain, Real, Variable, is_number, plain
+
+LISTED = 200_000  # a discrete space of up to so many combinations is listed, so that its end is known
+_SAMPLE = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Space(Grid):
+    rules: tuple[Rule, ...] = ()
+    pool: Pool | None = None
+
+    @classmethod
+    def declare(cls, variables: Any) -> "Space":
+        """From a mapping of each name to a Real, an Integer, a Choice, a (low, high) tuple or a fixed value."""
+        if not isinstance(variables, Mapping):
+            raise ValueError(f"The variables must be a dict, such as {{'x': Real(0, 1)}}, not {brief(variables)}.")
+        if len(variables) > limits.COLUMNS:
+            raise ValueError(f"There are {len(variables):,} variables; the limit is {limits.VARIABLES}.")
+        declared = {_name(name): _declared(name, one) for name, one in variables.items()}
+        free = {name: one for name, one in declared.items() if isinstance(one, Variable)}
+        if not free:
+            raise ValueError("No variable is free, so there is nothing to optimise.")
+        box = Box.of([(one.low, one.high) for one in free.values()])
+        _check_conditions(free)
+        return cls(box.lower, box.upper, declared)
+
+    @classmethod
+    def bounded(cls, bounds: Any, names: Sequence[str] | None = None) -> "Space":
+        """From (lower, upper) pairs, a mapping as for `declare`, or a Space."""
+        if isinstance(bounds, Space) and names is None:
+            return bounds
+        if isinstance(bounds, Mapping):
+            pairs = {name: tuple(one) if isinstance(one, list | np.ndarray) else one for name, one in bounds.items()}
+            return cls.declare(pairs)
+        box = Box.of(bounds)
+        names = [f"x{i + 1}" for i in range(box.d)] if names is None else names
+        if not isinstance(names, list | tuple) or len(names) != box.d or len(set(map(_name, names))) != box.d:
+            raise ValueError(f"names must be {box.d} different texts, not {brief(names)}.")
+        return cls(box.lower, box.upper, {name: Real(*pair) for name, pair in zip(names, box.pairs, strict=True)})
+
+    def restricted(self, rules: Sequence[Rule], pool: Pool | None = None) -> "Space":
+        """With known rules and a pool. If they leave nothing, the error names the rules at fault."""
+        space = replace(self, rules=tuple(rules))
+        if pool is not None:
+            inside = ~Box.outside(self, pool.x)
+            rows = np.flatnonzero(inside & space.allows(pool.x))
+            if not len(rows):
+                demands = " and ".join(map(brief, space.rule_texts))
+                raise ValueError(
+                    f"No row of the pool {f'meets {demands}' if inside.any() else 'is inside the bounds'}."
+                )
+            return replace(space, pool=pool.only(rows))
+        if rules and not len(space.sample):
+            texts = conflicting(self, rules)
+            together = " together" if len(texts) > 1 else ""
+            raise ValueError(f"No design inside the bounds can meet {' and '.join(map(repr, texts))}{together}.")
+        return space
+
+    @property
+    def rule_texts(self) -> list[str]:
+        """As they were stated: a chain such as "1 <= a <= 2" is two rules, and one text."""
+        return list(dict.fromkeys(rule.text for rule in self.rules))
+
+    @property
+    def is_box(self) -> bool:
+        """Whether every point of the unit cube is a design of its own, and allowed."""
+        return not (len(self.discrete) or self.rules or self.pool)
+
+    @property
+    def is_finite(self) -> bool:
+        return self.pool is not None or len(self.discrete) == self.d
+
+    @cached_property
+    def continuous(self) -> Indices:
+        """The columns that can move by any small amount."""
+        return np.zeros(0, np.intp) if self.pool else np.setdiff1d(np.arange(self.d), self.discrete)
+
+    @cached_property
+    def listed(self) -> Array | None:
+        """Every allowed design on the unit cube, for a pool or a discrete space of moderate size."""
+        if self.pool:
+            return frozen(self.to_unit(self.pool.x))
+        counts = [one.count or math.inf for one in self.variables]
+        if math.prod(counts) > LISTED:
+            return None
+        places = np.indices([int(count) for count in counts]).reshape(self.d, -1)
+        x = np.column_stack([one.at(own.astype(float)) for one, own in zip(self.variables, places, strict=True)])
+        x = x[(self.as_evaluated(x) == x).all(axis=1)]
+        return frozen(self.to_unit(x[self.allows(x)]))
+
+    @cached_property
+    def sample(self) -> Array:
+        """Allowed points, evenly spread and always the same."""
+        rng = np.random.default_rng(0)
+        if self.listed is not None:
+            return self.listed[rng.permutation(len(self.listed))[:_SAMPLE]]
+        return frozen(allowed_points(self, self.rules, _SAMPLE, rng))
+
+    def allows(self, x: Array) -> Mask:
+        """Which of these designs keep every rule."""
+        return all_hold(self.rules, excesses(self.rules, x))
+
+    def outside(self, x: Array) -> Mask:
+        """Which designs lie beyond the bounds or break a rule, by more than rounded figures would."""
+        return super().outside(x) | ~all_hold(self.rules, excesses(self.rules, x), loosely=True)
+
+    def repaired(self, unit: Array) -> tuple[Array, Mask]:
+        """For each point an allowed design near it, on the unit cube, and whether one was found."""
+        if self.pool:
+            assert self.listed is not None
+            return self.listed[self._pool_rows(unit)], np.ones(len(unit), bool)
+        return repair(self, self.rules, unit)
+
+    def designs(self, unit: Array) -> Array:
+        """Allowed points in users' units. A pool's rows come back to the last digit."""
+        return self.pool.x[self._pool_rows(unit)] if self.pool else self.from_unit(unit)
+
+    def nearest(self, x: Array) -> Array:
+        """The allowed design nearest to this one, as for a click on a map."""
+        (unit,), (found,) = self.repaired(self.to_unit(x[None]))
+        if not found:
+            unit = self.sample[np.linalg.norm(self.sample - unit, axis=1).argmin()]
+        return np.clip(x, self.lower, self.upper) if self.is_box else self.designs(unit[None])[0]
+
+    def row(self, x: Array) -> Row:
+        return super().row(x) | (self.pool.labels_of(x) if self.pool else {})
+
+    def _pool_rows(self, unit: Array) -> Indices:
+        assert self.listed is not None
+        if len(unit) <= limits.BATCH:  # a few picks do not pay for a tree
+            return np.array([np.square(self.listed - point).sum(axis=1).argmin() for point in unit], np.intp)
+        return self._tree.query(unit)[1]
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self.listed)
+
+
+def _name(name: Any) -> str:
+    if not (isinstance(name, str) and 0 < len(name) <= limits.NAME_LENGTH):
+        raise ValueError(f"Variables' names must be texts of up to {limits.NAME_LENGTH} characters, not {brief(name)}.")
+    return str(name)
+
+
+def _declared(name: str, one: Any) -> Variable | Plain:
+    if isinstance(one, tuple) and len(one) == 2 and all(map(is_number, one)):
+        try:
+            one = Real(*one)
+        except ValueError as error:
+            raise ValueError(f"{brief(name)}: {error}") from None
+    if isinstance(one, Variable):
+        if one.count != 1:
+            return one
+        return one.levels[0] if isinstance(one, Choice) else one.outward(one.low)
+    if isinstance(one, list | tuple | set | range | np.ndarray):
+        raise ValueError(
+            f"{brief(name)} is {brief(one)}. For bounds write Real(low, high), and for levels Choice([...])."
+        )
+    return plain(one, f"{brief(name)} must be a Real, an Integer or a Choice, or be fixed. A fixed value")
+
+
+def _check_conditions(free: Mapping[str, Variable]) -> None:
+    earlier: dict[str, Variable] = {}
+    for name, one in free.items():
+        for parent, levels in one.when.items():
+            if parent not in earlier or earlier[parent].count is None:
+                raise ValueError(
+                    f"{brief(name)} depends on {brief(parent)}, which must be a choice declared before it."
+                )
+            for level in levels:
+                earlier[parent].inward(level, parent)
+        earlier[name] = one
