@@ -7,9 +7,9 @@ import numpy as np
 
 from egoscope.core import Run, Step, algorithm_names, get_problem
 from egoscope.core.criteria import improvement_terms
-from egoscope.core.search import hypervolume
 from egoscope.core.search.fronts import nondominated
 from egoscope.core.space.distances import gap_to
+from egoscope.core.support.dominance import hypervolume
 
 from .common import drawable, in_parallel, print_table
 

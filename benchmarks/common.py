@@ -58,6 +58,11 @@ def remembered(folder: Path | None, function: Callable[..., Any], *case: Any) ->
     return json.loads(path.read_text())
 
 
+def mean_with_error(values: Sequence[float]) -> str:
+    """The mean, and its standard error."""
+    return f"{statistics.mean(values):.3f} ± {statistics.stdev(values) / len(values) ** 0.5:.3f}"
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """As Markdown, ready for the manual."""
     for row in [header, ["---"] * len(header), *rows]:

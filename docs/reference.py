@@ -14,9 +14,12 @@ def section(title: str, header: Sequence[str], rows: Iterable[Sequence[object]])
 
 
 def page() -> str:
-    algorithms, columns = list(map(get_algorithm, algorithm_names())), ["Option", "Default", "Values", "Meaning"]
+    algorithms, columns = (
+        list(map(get_algorithm, algorithm_names(several=True))),
+        ["Option", "Default", "Values", "Meaning"],
+    )
     own = [[*o.row(), f"`{a.name}`"] for a in algorithms for o in a.own_options if o not in model_options()]
-    problems = [get_problem(name) for name in [*problem_names(), "airfoil"]]
+    problems = [get_problem(name) for name in [*problem_names(several=True), "airfoil"]]
     return "".join(
         [
             "# Reference\n\n`python docs/reference.py` writes this page, and `egoscope list NAME` prints the same. An "
@@ -32,8 +35,19 @@ def page() -> str:
             section("Stopping rules", columns, (option.row() for option in STOPPING)),
             section(
                 "Problems",
-                ["Name", "Variables", "Constraints", "Source", "Teaches", "Where it differs from its source"],
-                ([p.name, p.d, p.n_constraints, p.about.source, p.about.teaches, p.about.caveat] for p in problems),
+                [
+                    "Name",
+                    "Variables",
+                    "Objectives",
+                    "Constraints",
+                    "Source",
+                    "Teaches",
+                    "Where it differs from its source",
+                ],
+                (
+                    [p.name, p.d, len(p.objectives), p.n_constraints, p.about.source, p.about.teaches, p.about.caveat]
+                    for p in problems
+                ),
             ),
         ]
     )

@@ -12,13 +12,13 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> None:
-    problems, algorithms = problem_names(extras=True), algorithm_names()
+    problems, algorithms = problem_names(extras=True, several=True), algorithm_names(several=True)
     if arguments.name is None:
         rows = [
-            [p.name, p.d, p.n_constraints, p.about.source + " *" * bool(p.about.caveat)]
+            [p.name, p.d, len(p.objectives), p.n_constraints, p.about.source + " *" * bool(p.about.caveat)]
             for p in map(get_problem, problems)
         ]
-        print_table([["problem", "variables", "constraints", "source"], *rows])
+        print_table([["problem", "variables", "objectives", "constraints", "source"], *rows])
         print("* reconstructed, or differs from its paper: see `egoscope list NAME`\n")
         rows = [[a.name, "yes" if a.constraints else "no", a.idea] for a in map(get_algorithm, algorithms)]
         print_table([["algorithm", "constraints", "idea"], *rows])

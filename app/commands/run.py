@@ -1,16 +1,13 @@
 """Optimise one problem."""
 
 import argparse
-import json
-import sys
 from pathlib import Path
-from typing import Any
 
 from ...core import Problem, Run
-from ...core.problems.evaluations import Design
 from ...core.problems.recipe import describe
 from ...core.runs.papers import PAPERS
 from ..export import FORMATS
+from .run_report import report
 from .shared import PROBLEM_HELP, chosen_options, declare_options, find_problem
 
 
@@ -52,7 +49,7 @@ def main(arguments: argparse.Namespace) -> None:
     if out:
         run.until(min(goal, len(run.x))).save(out)  # a bad count or path shows before anything is evaluated
     run.until(goal, callback=(lambda so_far: so_far.save(out)) if out else None)
-    _report(run, arguments.json)
+    report(run, arguments.json)
     if len(run.x) and run.data.failed.all():
         raise ValueError("Every evaluation failed.")
 
@@ -72,33 +69,3 @@ def _resumed(path: str, problem: Problem, arguments: argparse.Namespace) -> Run:
             f"{path} holds a run with {' and '.join(differences)}. Match it to resume, or choose another --out."
         )
     return Run.load(path, problem)
-
-
-def _report(run: Run, as_json: bool) -> None:
-    def plain(design: Design | None) -> dict[str, Any] | None:
-        return {"x": design.x.tolist(), "f": design.f, "g": design.g.tolist()} if design else None
-
-    stop, best, nearest = run.stopped, run.best, run.least_violation
-    if caveat := run.problem.about.caveat:
-        print(f"Note: {caveat}", file=sys.stderr)
-    if errors := run.errors:
-        print(f"{len(errors)} evaluation(s) failed, the last because {list(errors.values())[-1]}", file=sys.stderr)
-    if as_json:
-        head = {"problem": run.problem.name, "algorithm": run.algorithm, "seed": run.seed, "evaluations": len(run.x)}
-        print(
-            json.dumps(head | {"best": plain(best), "least_violation": plain(nearest), "stopped": stop and stop.rule})
-        )
-        return
-    print(f"{run.settings} on {run.problem.name}, seed {run.seed}: {len(run.x)} evaluations")
-    if stop:
-        print(f"Stopped by {stop.rule}: {stop.message}")
-    if nearest:
-        where = ", ".join(f"{name} = {value:.8g}" for name, value in zip(run.problem.names, nearest.x, strict=True))
-        outcome = (
-            f"Best f = {run.problem.sign * best.f:.10g}"
-            if best
-            else f"Nothing is feasible. The least violation is {nearest.violation:.4g}"
-        )
-        print(f"{outcome} at {where}")
-    if run.problem.about.f_opt is not None:
-        print(f"Known optimum f = {run.problem.about.f_opt:.10g}")

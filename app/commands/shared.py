@@ -17,7 +17,7 @@ PROBLEM_HELP = "a name from `egoscope list`, such as g06 or rosenbrock:d=3, or f
 def declare_options(parser: argparse.ArgumentParser) -> None:
     """A flag for every option of every algorithm."""
     group = parser.add_argument_group("options of the algorithms")
-    options = {name: o for a in reversed(algorithm_names()) for name, o in get_algorithm(a).options.items()}
+    options = {name: o for a in reversed(algorithm_names(several=True)) for name, o in get_algorithm(a).options.items()}
     for name, option in sorted(options.items(), key=lambda item: (item[1].group, item[0])):
         choices = f" One of: {', '.join(option.choices)}." if option.kind == "choice" else ""
         flags = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"])

@@ -46,9 +46,11 @@ def peak(criterion: Any, d: int) -> np.ndarray:
     return optimize_acqf(criterion, cube, q=1, num_restarts=5, raw_samples=256)[0][0].numpy()
 
 
-def gp_study(seed: int, **options: Any) -> Any:
+def gp_study(seed: int, objectives: int = 1, **options: Any) -> Any:
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     warnings.simplefilter("ignore")
-    return optuna.create_study(sampler=optuna.samplers.GPSampler(seed=seed, **options))
+    return optuna.create_study(
+        directions=["minimize"] * objectives, sampler=optuna.samplers.GPSampler(seed=seed, **options)
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ..problems import Problem
 from .decision import Decision
-from .options import STOPPING, Option, model_options
+from .options import STOPPING, Objectives, Option, model_options
 from .situation import Situation
 
 
@@ -27,6 +27,7 @@ class Algorithm:
         How many it takes a step, unless it has the option `batch`.
     box_only : str
         For a method that cannot keep to steps, levels, known rules or a pool, why not.
+    objectives : "one", "several" or "any"
     """
 
     name: str
@@ -40,12 +41,14 @@ class Algorithm:
     without_sigma: str = ""
     designs: int = 1
     box_only: str = ""
+    objectives: Objectives = "one"
     options: dict[str, Option] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         options = {option.name: option for option in self.own_options}
         for option in (*(() if self.without_sigma else model_options()), *STOPPING):
-            options.setdefault(option.name, option)
+            if option.objectives == "any" or self.objectives in (option.objectives, "any"):
+                options.setdefault(option.name, option)
         object.__setattr__(self, "options", options)
 
     def refusal(self, problem: Problem) -> str:
@@ -54,6 +57,13 @@ class Algorithm:
             return "cannot handle constraints, and this problem has some"
         if self.box_only and not problem.space.is_box:
             return f"cannot keep to steps, levels, known rules or a pool, as {self.box_only}"
-        if problem.more:
+        if problem.more and self.objectives == "one":
             return "takes one objective, and this problem has several"
+        if not problem.more and self.objectives == "several":
+            return "trades objectives off against each other, and this problem has only one"
         return ""
+
+    def options_for(self, problem: Problem) -> dict[str, Option]:
+        """Those that mean something with this problem's number of objectives."""
+        kind = "several" if problem.more else "one"
+        return {name: option for name, option in self.options.items() if option.objectives in (kind, "any")}

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..criteria import log_expected_improvement, log_feasibility
+from ..criteria.hypervolume import log_gain_over
 from ..problems.evaluations import Design
 from ..space.distances import gap_to
 from ..support.checks import Array, Mask
-from ..surrogate.belief import Belief
+from ..surrogate.belief import Belief, Models
+from .trade_off import TradeOff
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,7 @@ class Reference:
     design: Design | None = None
     b_crit: float = 0.0
     unit: Array | None = None  # the point whose mean it is, where it is a mean and not a result
+    trade_off: TradeOff | None = None  # with several objectives; the other fields then speak of the first
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +80,16 @@ def improvement(reference: Reference) -> Criterion:
         return log_expected_improvement(belief.m, belief.s, reference.level)
 
     return Criterion("EI", r"\mathrm{EI}", value, log=True, reference=reference)
+
+
+def hypervolume_improvement(reference: Reference, models: Models) -> Criterion:
+    assert reference.trade_off
+    sides = reference.trade_off.sides(models.objectives)
+
+    def value(belief: Belief) -> Array:
+        return log_gain_over(sides, *belief.objectives)
+
+    return Criterion("EHVI", r"\mathrm{E}[\mathrm{HV}(P \cup \{Y\}) - \mathrm{HV}(P)]", value, True, reference)
 
 
 def feasibility(rule: str = "schonlau") -> Criterion:

@@ -20,6 +20,7 @@ from ..surrogate.kriging import Kriging
 from ..surrogate.selection import fit_likeliest
 from ..surrogate.success import SuccessModel
 from .criterion import Criterion, Reference
+from .trade_off import TradeOff
 
 _SHARED_SETTINGS = ("kernel", "noise", "nugget", "least_theta", "largest_variance")  # of every response's model
 
@@ -76,19 +77,21 @@ class Knowledge:
         """The design with the lowest f inside the bounds, feasible or not."""
         return self.data[int(np.where(self.data.failed | self.data.outside, np.inf, self.data.f).argmin())]
 
-    def fit(self, y: Array, *, objective: bool = False, sem: Array | None = None) -> Kriging:
-        """A model of one response with the run's options. θ and the transform are the objective's alone."""
+    def fit(self, y: Array, *, objective: bool = False, sem: Array | None = None, **own: Any) -> Kriging:
+        """A model of one response with the run's options, or its `own`. θ and the transform are for objectives."""
         known = ~np.isnan(y)
         settings = {key: self.options[key] for key in _SHARED_SETTINGS if key in self.options}
         if not objective and self.options.get("constraint_noise") is not None:
             settings["noise"] = self.options["constraint_noise"]
         if objective:
             settings |= {key: self.options[key] for key in ("theta", "transform") if key in self.options}
+            if self.data.several and settings.get("transform") == "auto":  # it would change what a volume is
+                settings["transform"] = "none"
         elif self.options.get("transform") == "auto":
             settings["transform"] = "auto"
         if sem is not None and not np.isnan(sem[known]).all():
             settings["sem"] = sem[known]
-        return fit_likeliest(self.data.x[known], y[known], self.box, constraint=not objective, **settings)
+        return fit_likeliest(self.data.x[known], y[known], self.box, constraint=not objective, **settings | own)
 
     @cached_property
     def success(self) -> SuccessModel | None:
@@ -117,7 +120,11 @@ class Knowledge:
         return self.given_models or self._with_pending(self.fitted)
 
     def _objective_alone(self) -> Models:
-        return Models(self.fit(self.data.f, objective=True, sem=self.data.sem[:, 0]), (), self.success)
+        errors = np.delete(self.data.sem, np.s_[1 : 1 + self.data.g.shape[1]], axis=1)
+        first, *more = (
+            self.fit(y, objective=True, sem=sem) for y, sem in zip(self.data.objectives.T, errors.T, strict=True)
+        )
+        return Models(first, (), self.success, tuple(more))
 
     def _with_pending(self, models: Models) -> Models:
         return models.believing(self.awaited) if len(self.awaited) else models
@@ -129,6 +136,11 @@ class Knowledge:
     def belief(self, unit: Array) -> Belief:
         return Belief(unit, self.models)
 
+    @cached_property
+    def trade_off(self) -> TradeOff | None:
+        """With several objectives: the observed front, and the reference point."""
+        return TradeOff.of(self.data, self.options.get("reference_point")) if self.data.several else None
+
     def reference(self, design: Design | None = None, origin: str = "", b_crit: float = 0.0) -> Reference:
         """f_min from `design`, by default the leader, unless the user has fixed it."""
         if design is None:
@@ -139,7 +151,7 @@ class Knowledge:
         if self.options.get("f_min") is not None:
             value, design, origin = self.options["f_min"], None, "your own setting"
         level = float(self.models.objective.transform.forward(np.array(value)))
-        reference = Reference(value, level + b_crit, origin, design, b_crit)
+        reference = Reference(value, level + b_crit, origin, design, b_crit, trade_off=self.trade_off)
         for unit in self.box.to_unit(self.awaited):
             reference = self.pretending(unit, reference) or reference
         return reference
@@ -149,6 +161,12 @@ class Knowledge:
         at, b_crit = self.belief(unit[None]), reference.b_crit if reference else 0.0
         if self.options.get("f_min") is not None or (at.constraints[0] > self.data.tolerance).any():
             return reference
+        if self.trade_off:
+            means = np.array(
+                [one.transform.backward(m)[0] for one, m in zip(self.models.objectives, at.objectives[0], strict=True)]
+            )
+            reference = reference or Reference(means[0], at.m[0], "a pretended observation", unit=unit)
+            return replace(reference, trade_off=(reference.trade_off or self.trade_off).adding(means))
         if reference and at.m[0] + b_crit >= reference.level:
             return reference
         value = float(self.models.objective.transform.backward(at.m)[0])
@@ -164,7 +182,11 @@ class Knowledge:
     @cached_property
     def pool(self) -> Pool:
         """Candidates for any criterion, with clouds round the good designs."""
-        ranked = self.unit[self.data.ranking[:60]]
+        ranking = self.data.ranking
+        if self.data.several:  # any part of the front may be the one to improve
+            size = len(self.data.pareto)
+            ranking = np.append(self.rng("anchors").permutation(ranking[:size]), ranking[size:])
+        ranked = self.unit[ranking[:60]]
         cells = {bytes(cell): row for row, cell in reversed(list(enumerate(np.floor(ranked * 50))))}
         anchors = ranked[sorted(cells.values())[:20]]  # the best design of each neighbourhood
         crowded = len(ranked) > 1 and pdist(ranked).min() < 1e-3  # late in a run, peaks are many and narrow

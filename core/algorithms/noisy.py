@@ -1,18 +1,22 @@
 """Choosing under noise, where the lowest result is mostly the luckiest."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..criteria import log_expected_improvement
 from ..support.checks import Array, Indices
 from ..surrogate.belief import Belief, Models
+from ..surrogate.kriging import Kriging
 from .criterion import Criterion, Reference
 from .knowledge import Knowledge
+from .trade_off import TradeOff
 
 SURE = 2.0  # a noisy constraint's mean must be so many of its σ inside the limit: about 98% sure
 
 
 def is_noisy(models: Models) -> bool:
-    return any(model.noise for model in (models.objective, *models.constraints))
+    return any(model.noise for model in (*models.objectives, *models.constraints))
 
 
 def shortfall(belief: Belief, tolerance: float) -> Array:
@@ -35,19 +39,31 @@ def surely_feasible(now: Knowledge) -> Indices:
 
 
 def believed_best(now: Knowledge) -> Reference | None:
-    """The lowest mean among the evaluated designs that are surely feasible, or a lower pending one."""
+    """The lowest mean among the evaluated designs that are surely feasible, or a lower pending one.
+
+    With several objectives, its front is that of those designs' means.
+    """
     if now.options["f_min"] is not None:
         return now.reference()
     reference, rows, model = None, surely_feasible(now), now.fitted.objective
     if len(rows):
-        means = np.full(len(now.data), np.nan)
-        means[~np.isnan(now.data.f)] = model.at_designs()[0]
+        means = _means(model, now.data.f)
         row = rows[means[rows].argmin()]
         value, origin = float(model.transform.backward(means[[row]])[0]), "the design with the best mean"
         reference = Reference(value, float(means[row]), origin, now.data[row], unit=now.unit[row])
+        if now.data.several:
+            pairs = zip(now.fitted.objectives, now.data.objectives.T, strict=True)
+            values = np.column_stack([one.transform.backward(_means(one, y)[rows]) for one, y in pairs])
+            reference = replace(reference, trade_off=TradeOff.of(now.data, now.options.get("reference_point"), values))
     for unit in now.box.to_unit(now.awaited):
         reference = now.pretending(unit, reference)
     return reference
+
+
+def _means(model: Kriging, y: Array) -> Array:
+    means = np.full(len(y), np.nan)
+    means[~np.isnan(y)] = model.at_designs()[0]
+    return means
 
 
 def noisy_improvement(reference: Reference) -> Criterion:

@@ -16,6 +16,8 @@ from ..surrogate.kernels import KERNELS
 from ..surrogate.likelihood import THETA_RANGE, VARIANCE_RANGE
 from ..surrogate.transforms import TRANSFORMS
 
+Objectives = Literal["one", "several", "any"]
+
 
 @dataclass(frozen=True)
 class Option:
@@ -32,6 +34,8 @@ class Option:
         The option matters only while another one has this value.
     label : str, optional
         What the page calls it; by default its name.
+    objectives : "one", "several" or "any"
+        The problems that it means something for.
     """
 
     name: str
@@ -45,6 +49,7 @@ class Option:
     when: tuple[str, str] | None = None
     validate: Callable[[Any], Any] | None = None
     label: str = ""
+    objectives: Objectives = "any"
 
     def check(self, value: Any) -> Any:
         """The value as it is stored, or a ValueError that says what fits."""
@@ -172,15 +177,26 @@ def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
             low=-huge,
             high=huge,
             label="Value to beat",
+            objectives="one",
+        ),
+        Option(
+            "reference_point",
+            "numbers",
+            None,
+            "The worst value worth having of each objective, in its own units; by default just beyond the front.",
+            low=-huge,
+            high=huge,
+            label="Reference point",
+            objectives="several",
         ),
         search("search", help="The maximiser of the criterion.", choices=SEARCHES, label="Maximiser"),
         search("front", help="The solver of the fronts.", choices=("fast", "nsga2"), label="Solver of the fronts"),
     )
 
 
-def _stop(name: str, label: str, text: str, kind: Any = "number") -> Option:
+def _stop(name: str, label: str, text: str, kind: Any = "number", objectives: Objectives = "one") -> Option:
     low, high = (0, math.inf) if kind == "number" else (1, 1000)
-    return Option(name, kind, None, text, low, high, group="Stopping", label=label)
+    return Option(name, kind, None, text, low, high, group="Stopping", label=label, objectives=objectives)
 
 
 STOPPING = (
@@ -195,7 +211,13 @@ STOPPING = (
     _stop(
         "stop_improvement_relative", "Small gain, as a share", "Stop when a new best gains less than this share of |f|."
     ),
-    _stop("stop_stall", "Steps without a new best", "Stop after this many steps without a new best.", "integer"),
+    _stop(
+        "stop_stall",
+        "Steps without a new best",
+        "Stop after this many steps without a new best, or a new point on the front.",
+        "integer",
+        "any",
+    ),
     _stop(
         "stop_still",
         "Steps at a standstill",

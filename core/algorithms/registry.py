@@ -24,7 +24,9 @@ def get_algorithm(name: str, problem: Problem | None = None) -> Algorithm:
     return algorithm
 
 
-def algorithm_names(problem: Problem | None = None) -> list[str]:
-    """All algorithms, or those that support `problem`."""
+def algorithm_names(problem: Problem | None = None, *, several: bool = False) -> list[str]:
+    """The algorithms that support `problem`. Without it, those that take one objective, or with `several`, all."""
     check_problem(problem, optional=True)
-    return [name for name, a in _ALGORITHMS.items() if problem is None or not a.refusal(problem)]
+    if problem is None:
+        return [name for name, a in _ALGORITHMS.items() if several or a.objectives != "several"]
+    return [name for name, a in _ALGORITHMS.items() if not a.refusal(problem)]

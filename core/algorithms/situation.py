@@ -117,7 +117,7 @@ class Situation(Knowledge):
         """
         if "noise" not in self.options or len(self.data.ranking) < 3 or self.space.is_box:
             return False
-        models = [self.fitted.objective, *self.fitted.constraints]
+        models = [*self.fitted.objectives, *self.fitted.constraints]
         repeated = len(models[0].sites.y) < len(models[0].y)
         if repeated and not any(model.sites.spare for model in models):  # replicates were tried, and came out equal
             return False

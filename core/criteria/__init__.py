@@ -1,6 +1,7 @@
 """What a design is worth: pure functions of arrays."""
 
 from .feasibility import log_feasibility
+from .hypervolume import log_expected_hypervolume_improvement
 from .improvement import (
     expected_improvement,
     improvement_terms,
@@ -15,6 +16,7 @@ __all__ = [
     "critical_intercept",
     "expected_improvement",
     "improvement_terms",
+    "log_expected_hypervolume_improvement",
     "log_expected_improvement",
     "log_feasibility",
     "log_generalised_improvement",

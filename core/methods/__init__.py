@@ -8,10 +8,12 @@ from . import (
     ego,
     ego_mo,
     egocons,
+    ehvi,
     ei_pf_pareto,
     forrester,
     kriging_believer,
     kriging_grad,
+    parego,
     penalty,
     rsa,
     sacobra,
@@ -32,6 +34,8 @@ register(ego_mo.ALGORITHM)
 register(kriging_believer.ALGORITHM)
 register(ei_pf_pareto.ALGORITHM)
 register(kriging_grad.ALGORITHM)
+register(ehvi.ALGORITHM)
+register(parego.ALGORITHM)
 register(custom.ALGORITHM)
 register(*baselines.ALGORITHMS)
 register(rsa.ALGORITHM)

@@ -12,6 +12,7 @@ from ..algorithms.finish import Finish, finish
 from ..algorithms.noisy import believed_best, is_noisy, noisy_improvement
 from ..algorithms.options import batch, model_options
 from ..support.wording import figure
+from . import ehvi
 
 # As shares of the spread of f over the first designs:
 CONVERGED = 1e-7  # a basin is finished when the local model promises less
@@ -24,6 +25,8 @@ RARE_TURN = 6  # once it is finished
 
 
 def propose(now: Situation) -> Decision:
+    if now.data.several:
+        return ehvi.propose(now)
     if is_noisy(now.models):  # a local interpolant would chase the noise
         return explore(now, believed_best(now), "search under noise", noisy_improvement)
     if now.best is None:
@@ -104,4 +107,5 @@ ALGORITHM = Algorithm(
     constraints=True,
     family="Recommended",
     own_options=(batch(1), *model_options(automatic=True)),
+    objectives="any",
 )

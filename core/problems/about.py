@@ -17,4 +17,6 @@ class About:
     x_opt: Array | None = None
     f_opt: float | None = None
     f_max: float | None = None
+    pareto_x: Array | None = None  # with several objectives: designs all along the true front
+    corner: Array | None = None  # and the reference point at which studies measure hypervolume
     outline: Callable[[Array], Array] | None = None  # design -> (k, 2) points of a shape to draw

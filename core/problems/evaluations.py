@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.checks import Array, Mask
+from ..support.checks import Array, Indices, Mask, frozen
+from ..support.dominance import hypervolume, pareto_ranks, undominated
 from ..support.lazy import cached_property
 
 
@@ -33,12 +34,23 @@ class Evaluations:
     outside: Mask  # beyond the bounds or against a rule: such a design informs the models, but is not feasible
     more: Array  # the objectives after the first, shape (n, objectives - 1)
     sem: Array  # stated standard errors of f, each g and each of `more`; NaN where there is none
+    signs: tuple[float, ...] = (1.0,)  # each objective times its sign is the user's own quantity
 
     def __len__(self) -> int:
         return len(self.x)
 
     def __getitem__(self, index: int) -> Design:
         return Design(self.x[index], float(self.f[index]), self.g[index], int(index))
+
+    @property
+    def several(self) -> bool:
+        """Whether there is more than one objective."""
+        return self.more.shape[1] > 0
+
+    @cached_property
+    def objectives(self) -> Array:
+        """f and `more`, shape (n, objectives)."""
+        return frozen(np.column_stack([self.f, self.more]))
 
     @cached_property
     def failed(self) -> Mask:
@@ -55,8 +67,14 @@ class Evaluations:
 
     @cached_property
     def ranking(self) -> NDArray[np.intp]:
-        """The rows that did not fail: the feasible ones by f, then the others by violation, then those outside."""
-        order = np.lexsort((self.f, np.where(self.feasible, 0.0, self.violation), self.outside))
+        """The rows that did not fail: the feasible ones by f, then the others by violation, then those outside.
+
+        With several objectives, the feasible ones go front by front.
+        """
+        fronts = np.zeros(len(self), np.intp)
+        if self.several:
+            fronts[self.feasible] = pareto_ranks(self.objectives[self.feasible])
+        order = np.lexsort((self.f, fronts, np.where(self.feasible, 0.0, self.violation), self.outside))
         return order[~self.failed[order]]
 
     @property
@@ -72,3 +90,18 @@ class Evaluations:
     def best_so_far(self) -> Array:
         """The lowest feasible f after each evaluation; NaN until there is one."""
         return np.fmin.accumulate(np.where(self.feasible, self.f, np.nan))
+
+    @cached_property
+    def pareto(self) -> Indices:
+        """The feasible rows that no other dominates, in order of f."""
+        rows = self.ranking[: self.feasible.sum()]
+        return rows[undominated(self.objectives[rows]) if self.several else self.f[rows] == self.f[rows[:1]]]
+
+    def hypervolume_so_far(self, corner: Array) -> Array:
+        """What the feasible results dominate up to `corner`, after each evaluation."""
+        volumes, front = np.zeros(len(self)), self.objectives[:0]
+        for row in np.flatnonzero(self.feasible):
+            if not (front <= self.objectives[row]).all(axis=1).any():
+                front = np.vstack([front[(front < self.objectives[row]).any(axis=1)], self.objectives[row]])
+                volumes[row:] = hypervolume(front, corner)
+        return volumes

@@ -14,6 +14,7 @@ from .statements import Terms
 class OfFormula:
     """`aliases` are further names of x's columns."""
 
+    text: str
     formula: Formula
     terms: Terms
     aliases: dict[str, int]
@@ -25,9 +26,11 @@ class OfFormula:
 
 
 def formula_functions(
-    space: Space, objective: str, constraints: Any, maximise: bool
-) -> tuple[str, bool, list[OfFormula]]:
-    """The objective without a leading "max" or "min", whether it is maximised, and the functions f, g1, g2, ..."""
+    space: Space, objective: Any, constraints: Any, maximise: bool
+) -> tuple[list[OfFormula], list[OfFormula]]:
+    """The objectives, each without its leading "max" or "min", and the constraints."""
+    goals = list(objective) if isinstance(objective, list | tuple) else [objective]
+    integer(len(goals), "The number of objectives", 1, limits.OBJECTIVES)
     if not isinstance(constraints, list | tuple):
         raise ValueError(f"constraints must be a list of formulas, not {brief(constraints)}.")
     integer(len(constraints), "The number of constraints", 0, limits.CONSTRAINTS)
@@ -35,14 +38,17 @@ def formula_functions(
     if space.d <= 3 and space.names == tuple(aliases):
         aliases |= dict(zip("xyz", range(space.d), strict=False))
     names = list(dict.fromkeys([*aliases, *terms.names]))
-    objective, maximise = split_direction(objective, names, maximise)
-    functions = []
-    for i, text in enumerate([objective, *constraints]):
+
+    def read(label: str, text: str, upward: bool = False, inequality: bool = False) -> OfFormula:
         try:
             terms.refuse_bare_choices(text)
-            sign = -1.0 if maximise and not i else 1.0
-            functions.append(OfFormula(parse(text, names, inequality=i > 0), terms, aliases, sign))
+            return OfFormula(text, parse(text, names, inequality=inequality), terms, aliases, -1.0 if upward else 1.0)
         except FormulaError as error:
-            error.args = (f"{f'Constraint {i}' if i else 'Objective'}: {error}",)
+            error.args = (f"{label}: {error}",)
             raise
-    return objective, maximise, functions
+
+    labels = ["Objective"] if len(goals) == 1 else [f"Objective {i + 1}" for i in range(len(goals))]
+    return (
+        [read(label, *split_direction(text, names, maximise)) for label, text in zip(labels, goals, strict=True)],
+        [read(f"Constraint {i + 1}", text, inequality=True) for i, text in enumerate(constraints)],
+    )

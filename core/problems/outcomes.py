@@ -76,7 +76,7 @@ def call(label: str, function: Function, x: Array) -> tuple[float, str]:
         return math.nan, error
     if result is None or isinstance(result, complex):
         return math.nan, f"{label} returned {result}"
-    value = (floats if label == "f" else constraint_values)(result, f"The result of {label}")
+    value = (floats if label.startswith("f") else constraint_values)(result, f"The result of {label}")
     if value.size != 1:
         raise ValueError(f"{label} must return one number, but returned shape {value.shape}.")
     return (value.item(), "") if abs(value.item()) < limits.MAGNITUDE else (math.nan, f"{label} is {value.item()}")

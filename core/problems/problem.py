@@ -13,7 +13,7 @@ from ..space.grid import Row
 from ..space.pool import Columns, Pool, columns_of, variables_of
 from ..support import limits
 from ..support.checks import Array, brief, designs, frozen, instance, integer, number, one_design, texts
-from ..support.wording import symbols
+from ..support.wording import objective_symbols, symbols
 from .about import About
 from .formula_functions import formula_functions
 from .outcomes import Function, Outcome, Response, call
@@ -28,7 +28,7 @@ class Problem:
     ----------
     f : callable
         Takes a design of shape (d,) and returns a number. NaN, infinity or an exception marks the
-        evaluation as failed.
+        evaluation as failed. A list of two to four such functions gives several objectives, f1, f2, ...
     bounds : sequence of (lower, upper)
     constraints : sequence of callables like `f`
     tolerance : float
@@ -48,21 +48,23 @@ class Problem:
 
     def __init__(
         self,
-        f: Function,
+        f: Function | Sequence[Function],
         bounds: Any,
         constraints: Sequence[Function] = (),
         tolerance: float = 0.0,
         *,
         names: Sequence[str] | None = None,
     ) -> None:
-        if not callable(f):
+        goals: list[Any] = list(f) if isinstance(f, list | tuple) and f else [f]
+        if not all(map(callable, goals)):
             raise ValueError(f"f must be a function, not {brief(f)}. For text, use Problem.from_formulas.")
         if not isinstance(constraints, list | tuple) or not all(map(callable, constraints)):
             raise ValueError(f"constraints must be a list of functions, not {brief(constraints)}.")
-        self.f: Function | None = f
+        self.f: Function | None = goals[0]
+        self.more_functions: tuple[Function, ...] = tuple(goals[1:])
         self.constraints = tuple(constraints)
-        self.responses = _responses(len(constraints))
-        self.more: tuple[Response, ...] = ()  # the objectives after the first
+        # `responses` are those of f and each g, and `more` those of the objectives after the first.
+        self.responses, self.more = _responses(len(constraints), [False] * len(goals))
         self.derived: Mapping[str, Derived] = {}
         self.space = Space.bounded(bounds, names)
         self.tolerance = number(tolerance, "tolerance", 0)
@@ -76,7 +78,7 @@ class Problem:
     @classmethod
     def from_formulas(
         cls,
-        objective: str,
+        objective: str | Sequence[str],
         bounds: Any,
         constraints: Sequence[str] = (),
         tolerance: float = 0.0,
@@ -90,12 +92,19 @@ class Problem:
         Variables are x1, x2, ..., or x, y, z, or `names`; `bounds` may also map names to pairs, or as in `over`.
         A constraint without a comparison means "<= 0". With `maximise`, or an objective that starts with
         that word, f is minus the formula. `constraints` are modelled, while `rules` are known and never broken.
+        A list, such as ["max x * y", "min x + y"], gives several objectives.
         """
         space = Space.bounded(bounds, names)
-        objective, maximise, (f, *others) = formula_functions(space, objective, constraints, maximise)
-        problem = cls(f, space.restricted(read_rules(space, rules)), others, tolerance)
-        problem.responses, problem.cheap = _responses(len(others), maximise), True
-        problem.recipe = {"kind": "formulas", "objective": objective, "constraints": list(constraints)}
+        goals, others = formula_functions(space, objective, constraints, maximise)
+        problem = cls(goals, space.restricted(read_rules(space, rules)), others, tolerance)
+        problem.responses, problem.more = _responses(len(others), [goal.sign < 0 for goal in goals])
+        stated = (
+            [f"{'max' if goal.sign < 0 else 'min'} {goal.text}" for goal in goals] if problem.more else goals[0].text
+        )
+        problem.recipe, problem.cheap = (
+            {"kind": "formulas", "objective": stated, "constraints": list(constraints)},
+            True,
+        )
         return problem
 
     @classmethod
@@ -189,11 +198,11 @@ class Problem:
         """
         problem = cls(abs, bounds, tolerance=tolerance, names=names)
         problem.f, problem.recipe = None, {"kind": "external"}
-        problem.responses = _responses(n_constraints, maximise)
+        problem.responses, _ = _responses(n_constraints, [maximise])
         return problem
 
     def noisy(self, noise: float, seed: int = 0) -> "Problem":
-        """A copy whose objective has normal noise of this standard deviation.
+        """A copy in which each objective has normal noise of this standard deviation.
 
         The noise is a fixed function of `seed`, the design and how often it was evaluated before, so
         that runs can be replayed.
@@ -262,25 +271,37 @@ class Problem:
         if isinstance(f, Simulator):
             outcome = f.outcome(x)
         else:
-            functions = zip(symbols(len(self.constraints)), (f, *self.constraints), strict=True)
+            k = len(self.objectives)
+            labels = [*objective_symbols(k), *symbols(len(self.constraints))[1:]]
+            functions = zip(labels, (f, *self.more_functions, *self.constraints), strict=True)
             values, errors = zip(*(call(label, function, x) for label, function in functions), strict=True)
-            outcome = Outcome(float(values[0]), frozen(values[1:]), "; ".join(filter(None, errors)))
+            outcome = Outcome(float(values[0]), frozen(values[k:]), "; ".join(filter(None, errors)))
+            outcome = outcome.having(more=values[1:k]) if self.more else outcome
         if not self.noise:
             return outcome
         draws = np.random.default_rng([self.noise_seed, zlib.crc32(x.tobytes())])
-        noisy = outcome.f + self.noise * draws.normal(size=1 + integer(repeat, "repeat", 0, limits.RESULTS))[-1]
-        measured = {name: value for name, value in outcome.measured.items() if name != self.responses[0].name}
-        return Outcome(float(noisy), outcome.g, outcome.error).having(more=outcome.more, measured=measured)
+        shape = 1 + integer(repeat, "repeat", 0, limits.RESULTS), len(self.objectives)
+        first, *more = (np.array([outcome.f, *outcome.more]) + self.noise * draws.normal(size=shape)[-1]).tolist()
+        names = [one.name for one in self.objectives]
+        measured = {name: value for name, value in outcome.measured.items() if name not in names}
+        return Outcome(first, outcome.g, outcome.error).having(more=tuple(more), measured=measured)
 
     def truth(self, x: Array) -> tuple[Array, Array]:
         """Noise-free f, shape (n,), and g, shape (n, m), of a cheap problem at many designs."""
+        values = self._on_grid((self.require_function(), *self.constraints), x)
+        return values[0], values[1:].T
+
+    def true_objectives(self, x: Array) -> Array:
+        """Like `truth`, for every objective as it is minimised: shape (n, k)."""
+        return self._on_grid((self.require_function(), *self.more_functions), x).T
+
+    def _on_grid(self, functions: Sequence[Function], x: Array) -> Array:
         if not self.cheap:
             raise ValueError("Only catalogue and formula problems can be evaluated on a grid.")
         x = self.space.as_evaluated(designs(x, self.d))
         with np.errstate(all="ignore"):
-            rows = [np.broadcast_to(h(x.T), len(x)) for h in (self.require_function(), *self.constraints)]
-        values = np.where(np.abs(rows) < limits.MAGNITUDE, rows, np.nan)
-        return values[0], values[1:].T
+            rows = [np.broadcast_to(h(x.T), len(x)) for h in functions]
+        return np.where(np.abs(rows) < limits.MAGNITUDE, rows, np.nan)
 
     def __copy__(self) -> "Problem":
         twin = object.__new__(type(self))
@@ -301,10 +322,12 @@ def check_problem(problem: Any, *, optional: bool = False) -> None:
     instance(problem, Problem, "problem", "a Problem, such as get_problem('branin')", optional=optional)
 
 
-def _responses(n_constraints: int, maximise: bool = False) -> tuple[Response, ...]:
+def _responses(n_constraints: int, maximised: list[bool]) -> tuple[tuple[Response, ...], tuple[Response, ...]]:
+    """Those of f and each g, and those of the other objectives."""
     count = integer(n_constraints, "The number of constraints", 0, limits.CONSTRAINTS)
-    objective, *constraints = symbols(count)
-    return (Response(objective, -1.0 if maximise else 1.0), *map(Response, constraints))
+    names = objective_symbols(integer(len(maximised), "The number of objectives", 1, limits.OBJECTIVES))
+    first, *more = (Response(name, -1.0 if up else 1.0) for name, up in zip(names, maximised, strict=True))
+    return (first, *map(Response, symbols(count)[1:])), tuple(more)
 
 
 def _objectives(minimise: Any, maximise: Any) -> tuple[Response, ...]:

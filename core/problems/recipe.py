@@ -64,7 +64,7 @@ def _own(kind: str, recipe: Any) -> Problem:
         space = Space.bounded(recipe["bounds"], recipe["names"])
     if kind == "formulas":
         texts = recipe["objective"], space, recipe["constraints"]
-        return Problem.from_formulas(*texts, tolerance, maximise=responses[0].sign < 0, rules=rules)
+        return Problem.from_formulas(*texts, tolerance, maximise=responses[0].sign < 0 and not more, rules=rules)
     if "statements" in recipe:
         problem = Problem.over(
             space.declared,

@@ -97,6 +97,7 @@ def nothing_to_model(now: Situation) -> str:
         return "Fewer than three different designs have a result, too few for a model"
     if now.data.leader is None:
         return "No design inside the bounds has a result, so there is no value to beat"
-    if is_constant(now.data.f[usable]) and (now.best or all(map(is_constant, now.data.g[usable].T))):
-        return "f is constant so far, so a model has nothing to learn"
+    constant = all(map(is_constant, now.data.objectives[usable].T))
+    if constant and (now.best or all(map(is_constant, now.data.g[usable].T))):
+        return f"{'Every objective' if now.data.several else 'f'} is constant so far, so a model has nothing to learn"
     return ""

@@ -122,4 +122,5 @@ def evaluations(problem: Problem, rounds: Sequence[Round], before: Evaluations |
         columns = {name: np.concatenate([getattr(before, name), values]) for name, values in columns.items()}
         outside, spent = np.append(before.outside, outside), before.spent + spent
     arrays = {name: frozen(values) for name, values in columns.items()}
-    return Evaluations(tolerance=problem.tolerance, spent=spent, outside=outside, **arrays)
+    signs = tuple(one.sign for one in problem.objectives)
+    return Evaluations(tolerance=problem.tolerance, spent=spent, outside=outside, signs=signs, **arrays)

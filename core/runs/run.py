@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..algorithms.trade_off import TradeOff
 from ..problems.evaluations import Design, Evaluations
 from ..problems.outcomes import Outcome
 from ..problems.problem import Problem, check_problem
@@ -108,7 +109,8 @@ class Run:
 
     @property
     def f(self) -> Array:
-        return self.data.f
+        """Each result, as it is minimised: shape (n,), or (n, k) with several objectives."""
+        return self.data.objectives if self.problem.more else self.data.f
 
     @property
     def g(self) -> Array:
@@ -117,7 +119,25 @@ class Run:
     @property
     def best(self) -> Design | None:
         """The best feasible design, or None."""
+        self._require_one_objective("best design")
         return self.data.best
+
+    @property
+    def pareto(self) -> list[Row]:
+        """The feasible rows that no other dominates, from the best in the first objective to the worst."""
+        rows = self.rows()
+        return [rows[i] for i in self.data.pareto]
+
+    @property
+    def hypervolume(self) -> float:
+        """The volume that `pareto` dominates, up to `reference_point`."""
+        return self._trade_off.hypervolume
+
+    @property
+    def reference_point(self) -> dict[str, float]:
+        """The option of that name, or else a point just beyond the front; by objective, in the user's own signs."""
+        pairs = zip(self.problem.objectives, self._trade_off.corner.tolist(), strict=True)
+        return {one.name: one.outward(value) for one, value in pairs}
 
     @property
     def least_violation(self) -> Design | None:
@@ -143,6 +163,7 @@ class Run:
     @property
     def recommended(self) -> Recommendation | None:
         """What to use, by the model; None while nothing looks feasible. Without noise it is the best design."""
+        self._require_one_objective("design to recommend")
         return recommend(self.problem, self.ask())
 
     def rows(self) -> list[Row]:
@@ -176,6 +197,7 @@ class Run:
         """Record results: `x` (n, d), `f` (n,) and, with constraints, `g` (n, m). NaN marks a failure.
 
         `sem` are standard errors, of f (n,) or of f and each g (n, 1 + m), with NaN where one is not known.
+        With k objectives, `f` is (n, k), each as it is minimised, and `sem` is (n, k + m).
         """
         x = self._checked_designs(x)
         self.take(x, checked_outcomes(self.problem, len(x), f, g, sem))
@@ -294,6 +316,18 @@ class Run:
         run.budget, run.lines, run.line = saved.budget, saved.lines, saved.line
         return run
 
+    def _require_one_objective(self, what: str) -> None:
+        if self.problem.more:
+            raise ValueError(
+                f"With several objectives there is no one {what}. Use run.pareto: the rows that nothing dominates."
+            )
+
+    @property
+    def _trade_off(self) -> TradeOff:
+        if not self.problem.more:
+            raise ValueError("A hypervolume and its reference point need several objectives. Use run.best.")
+        return TradeOff.of(self.data, self.options.get("reference_point"))
+
     @property
     def _interrupted(self) -> bool:
         return bool(self.rounds) and not self.rounds[-1].finished
@@ -367,5 +401,7 @@ class Run:
         return tuple(sorted({integer(row, "A row of x", 0, len(self.x) - 1) for row in rows}))
 
     def __repr__(self) -> str:
-        best = f"best f = {self.best.f:.6g}" if self.best else "none feasible"
+        best = f"best f = {self.data.best.f:.6g}" if self.data.best else "none feasible"
+        if self.problem.more and self.data.best:
+            best = f"{len(self.data.pareto)} on the front"
         return f"<Run of {self.settings} on {self.problem.name}: {len(self.x)} evaluations, {best}>"

@@ -31,6 +31,13 @@ class Settings:
         for key in options:
             one_of(key, declared, f"option of {name}:")
         values = {key: o.check(options[key]) if key in options else o.default for key, o in declared.items()}
+        for key in declared.keys() - get_algorithm(name).options_for(problem).keys():
+            if values[key] is not None:
+                kind = "several objectives" if problem.more else "one objective"
+                raise ValueError(f"{key} means nothing for a problem with {kind}. Leave it unset.")
+        if (point := values.get("reference_point")) is not None and len(point) != len(problem.objectives):
+            names = ", ".join(one.name for one in problem.objectives)
+            raise ValueError(f"reference_point needs one number for each of {names}, not {len(point)}.")
         if values.get("theta") is not None:
             checked_theta(values["theta"], problem.d)
         if values.get("search", "fast") != "fast" and not problem.space.is_box:

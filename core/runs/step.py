@@ -10,12 +10,13 @@ from ..algorithms import Criterion, Decision, Picture, Situation
 from ..algorithms.criterion import Reference
 from ..algorithms.landscape import Landscape
 from ..algorithms.pictures import profile
+from ..algorithms.trade_off import TradeOff
 from ..problems.evaluations import Evaluations
 from ..search import Front
 from ..support.checks import Array, designs, instance, integer
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
-from ..support.wording import count, figure, symbols
+from ..support.wording import count, figure, objective_symbols, symbols
 from ..surrogate.belief import Belief, Models
 from ..surrogate.kriging import Kriging
 from .settings import Settings
@@ -64,6 +65,16 @@ class Step:
         return self.models.objective if self.models else None
 
     @property
+    def objectives(self) -> tuple[Kriging, ...]:
+        """The model of each objective, as it is minimised."""
+        return self.models.objectives if self.models else ()
+
+    @property
+    def trade_off(self) -> TradeOff | None:
+        """With several objectives: the front to beat, and the reference point. Under noise it is a front of means."""
+        return (self.reference and self.reference.trade_off) or self.situation.trade_off
+
+    @property
     def constraints(self) -> tuple[Kriging, ...]:
         return self.models.constraints if self.models else ()
 
@@ -108,7 +119,8 @@ class Step:
             return {}
         merged = len(self.constraints) < self.data.g.shape[1]
         names = ["the largest g"] if merged else symbols(len(self.constraints))[1:]
-        return {"f": self.models.objective} | dict(zip(names, self.constraints, strict=True))
+        named = [*objective_symbols(len(self.objectives)), *names]
+        return dict(zip(named, (*self.objectives, *self.constraints), strict=True))
 
     def belief(self, x: Any) -> Belief:
         box = self.situation.box

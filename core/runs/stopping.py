@@ -54,12 +54,17 @@ def _fired(taken: Sequence[Step], starts: list[int], coming: Step) -> Iterator[S
         yield from small("stop_ei_change", "Max EI changed", abs(_max_ei(coming) - _max_ei(last)), _max_ei(last))
     if last and (gain := last.situation.leader.f - best) > 0:
         yield from small("stop_improvement", "The best f improved", gain, best + gain)
-    if (k := limit.get("stop_stall")) and (then := before(k)) and then.situation.leader.f <= best:
+    if (k := limit.get("stop_stall")) and (then := before(k)) and not _improved(then, coming):
         yield Stop("stop_stall", f"There was no new best design for {count(k, 'step')}.")
     if (k := limit.get("stop_still")) and before(k):
         end = coming.situation.descent[-1]
         if all(np.abs(taken[i].situation.descent[-1] - end).max() < 1e-4 for i in starts[:k]):
             yield Stop("stop_still", f"The gradient search has ended at the same place for {count(k, 'step')}.")
+
+
+def _improved(then: Step, now: Step) -> bool:
+    old, new = (step.data.objectives[step.data.pareto] for step in (then, now))
+    return not (old[:, None] <= new).all(axis=2).any(axis=0).all()
 
 
 def _max_ei(step: Step) -> float:

@@ -1,6 +1,6 @@
 """Where a criterion is largest."""
 
 from .design import latin_hypercube
-from .fronts import Front, hypervolume
+from .fronts import Front
 
-__all__ = ["Front", "hypervolume", "latin_hypercube"]
+__all__ = ["Front", "latin_hypercube"]

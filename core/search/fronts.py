@@ -41,12 +41,6 @@ def evenly_spaced(values: Array, count: int) -> Rows:
     return np.unique(np.append(np.rint(nearest).astype(np.intp), [0, len(values) - 1]))
 
 
-def hypervolume(values: Array, corner: Array) -> float:
-    """The area that the points dominate, up to `corner`."""
-    best = np.minimum(values[nondominated(values)], corner)
-    return float(np.diff(np.append(best[:, 0], corner[0])) @ (corner[1] - best[:, 1]))
-
-
 def crossings(function: Callable[[Array], Array], points: Array, values: Array) -> Array:
     """Points at which `function` is about 0, found by false position between close points of opposite sign."""
     below, above = np.flatnonzero(values < 0), np.flatnonzero(values >= 0)

@@ -67,7 +67,7 @@ class Case:
         return f"{readable}_{self.seed}_{hashlib.sha256(identity.encode()).hexdigest()[:10]}.json"
 
     def reached(self, run: Run) -> bool:
-        about, best = run.problem.about, run.best
+        about, best = run.problem.about, run.data.best
         if best is None or about.f_opt is None or about.x_opt is None:
             return False
         near = self.within is not None and np.linalg.norm(about.x_opt - best.x, axis=1).min() <= self.within

@@ -7,9 +7,11 @@ import numpy as np
 from scipy import stats
 from scipy.spatial.distance import cdist
 
+from ..algorithms.trade_off import TradeOff
 from ..runs import history
 from ..runs.run import Run
 from ..support.checks import Array, Mask
+from ..support.dominance import hypervolume
 from ..support.lazy import cached_property
 
 
@@ -19,17 +21,23 @@ class Trace:
 
     `f_opt` is the known optimum, or else the best value that any run of the study found.
     Until a design is feasible, f, the error and the distance are infinite.
+    With several objectives, "f" is minus the hypervolume up to `corner`, as a share of `volume`, the best known.
+    So `f_opt` is -1, and the error is the share of that volume that is still missing.
     """
 
     run: Run
     length: int
     f_opt: float
+    corner: Array | None = None
+    volume: float = 1.0
 
     def _padded(self, values: Array, empty: float = np.inf) -> Array:
         return np.append(values, np.full(self.length - len(values), values[-1] if len(values) else empty))
 
     @cached_property
     def best(self) -> Array:
+        if self.corner is not None:
+            return self._padded(-self.run.data.hypervolume_so_far(self.corner) / self.volume, 0.0)
         return self._padded(np.nan_to_num(self.run.data.best_so_far, nan=np.inf))
 
     @property
@@ -81,6 +89,20 @@ class Trace:
     def parr_success(self) -> Mask:
         """Within 0.1% of f*; where f* is 0, within 0.001."""
         return self.best - self.f_opt <= 1e-3 * (abs(self.f_opt) or 1)
+
+
+def traces_of(runs: list[Run], length: int) -> list[Trace]:
+    """Of runs of one problem, measured against what is known of it, or else against the best that they found."""
+    problem = runs[0].problem
+    if not problem.more:
+        found = min((run.best.f for run in runs if run.best), default=0.0)
+        return [Trace(run, length, found if problem.about.f_opt is None else problem.about.f_opt) for run in runs]
+    front = np.vstack([run.data.objectives[run.data.pareto] for run in runs])
+    if problem.about.pareto_x is not None and problem.about.corner is not None:
+        front, corner = problem.true_objectives(problem.about.pareto_x), problem.about.corner
+    else:
+        corner = TradeOff.of(runs[0].data, runs[0].options.get("reference_point"), front).corner
+    return [Trace(run, length, -1.0, corner, hypervolume(front, corner) or 1.0) for run in runs]
 
 
 def first_time(reached: Mask) -> float:

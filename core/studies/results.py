@@ -8,9 +8,10 @@ import numpy as np
 
 from ..support.checks import Array, floats, number, one_of
 from ..support.lazy import cached_property
+from ..support.wording import objective_symbols
 from ..tables import to_csv
 from .case import Result
-from .measures import Comparison, Trace, bootstrap, first_time, quartiles, share_text, wilcoxon, wilson
+from .measures import Comparison, Trace, bootstrap, first_time, quartiles, share_text, traces_of, wilcoxon, wilson
 
 _TOLERANCES = (1e-3, 1e-5)
 
@@ -60,10 +61,8 @@ class Results:
         traces: dict[Any, Trace] = {}
         for problem in self.problems:
             own = self.select(problem)
-            known = own[0].run.problem.about.f_opt
-            f_opt = min((r.run.best.f for r in own if r.run.best), default=0.0) if known is None else known
-            length = max(r.case.evaluations for r in own)
-            traces |= {r.case: Trace(r.run, length, f_opt) for r in own}
+            measured = traces_of([r.run for r in own], max(r.case.evaluations for r in own))
+            traces |= {r.case: trace for r, trace in zip(own, measured, strict=True)}
         return traces
 
     def data_profile(self, algorithm: str, budgets: Array, tolerance: float = 1e-3) -> Array:
@@ -112,10 +111,15 @@ class Results:
         ]
 
     def to_csv(self) -> str:
-        """Tidy: one row per evaluation. A run without any has one row, so that its failure is kept."""
+        """Tidy: one row per evaluation. A run without any has one row, so that its failure is kept.
+
+        Any objectives after the first come last, and `best_f` is then minus the share of the hypervolume.
+        """
+        more = max((len(result.run.problem.more) for result in self), default=0)
         rows: list[list[Any]] = [
             ["problem", "algorithm", "seed", "evaluation", "step", "f", "feasible", "best_f", "error", "failure"]
         ]
+        rows[0] += objective_symbols(1 + more)[1:]
         for result in self:
             case, trace, data = result.case, self.trace(result), result.run.data
             head = [case.problem, case.algorithm, case.seed]
@@ -130,7 +134,8 @@ class Results:
                     best[i],
                     error[i],
                     result.error,
+                    *[*data.more[i].tolist(), *[np.nan] * more][:more],
                 ]
                 for i in range(len(data))
-            ] or [[*head, 0, *[np.nan] * 5, result.error]]
+            ] or [[*head, 0, *[np.nan] * 5, result.error, *[np.nan] * more]]
         return to_csv(rows)

@@ -44,3 +44,7 @@ def percent(chance: float) -> str:
 
 def count(n: int, noun: str) -> str:
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def objective_symbols(objectives: int) -> list[str]:
+    return ["f"] if objectives == 1 else [f"f{j + 1}" for j in range(objectives)]

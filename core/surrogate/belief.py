@@ -15,11 +15,17 @@ class Models:
     objective: Kriging
     constraints: tuple[Kriging, ...] = ()
     success: SuccessModel | None = None  # only once an evaluation has failed
+    more: tuple[Kriging, ...] = ()  # of the objectives after the first
+
+    @property
+    def objectives(self) -> tuple[Kriging, ...]:
+        return (self.objective, *self.more)
 
     def believing(self, x: Array) -> "Models":
         """The models after pretending that their means were observed at `x`."""
         constraints = tuple(model.believing(x) for model in self.constraints)
-        return replace(self, objective=self.objective.believing(x), constraints=constraints)
+        more = tuple(model.believing(x) for model in self.more)
+        return replace(self, objective=self.objective.believing(x), constraints=constraints, more=more)
 
 
 class Belief:
@@ -37,6 +43,12 @@ class Belief:
     @cached_property
     def objective(self) -> tuple[Array, Array]:
         return self.models.objective.modelled(self.unit)
+
+    @cached_property
+    def objectives(self) -> tuple[Array, Array]:
+        """Means and standard deviations, each of shape (objectives, points)."""
+        both = np.array([self.objective, *(model.modelled(self.unit) for model in self.models.more)])
+        return both[:, 0], both[:, 1]
 
     @cached_property
     def constraints(self) -> tuple[Array, Array]:

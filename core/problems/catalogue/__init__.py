@@ -7,7 +7,7 @@ from typing import Any
 
 from ...support.checks import one_of
 from ..problem import Problem
-from . import airfoil, bagheri, experiments, grobler, habib, parr, sekishiro, teaching
+from . import airfoil, bagheri, experiments, grobler, habib, parr, sekishiro, teaching, trade_offs
 
 _ANALYTIC: list[Callable[..., Problem]] = [
     teaching.forrester, teaching.gramacy_lee, teaching.forrester_constrained, teaching.ramp_1d,
@@ -24,12 +24,24 @@ _ANALYTIC: list[Callable[..., Problem]] = [
     experiments.forrester_steps, experiments.gears, experiments.two_rates, experiments.solvents, experiments.blend,
     experiments.oven,
 ]  # fmt: skip
-_BUILDERS = {build.__name__.replace("_", "-"): build for build in [*_ANALYTIC, airfoil.airfoil]}
+_SEVERAL: list[Callable[..., Problem]] = [
+    trade_offs.schaffer, trade_offs.schaffer_broken, trade_offs.fonseca_fleming, trade_offs.zdt3, trade_offs.constr,
+    trade_offs.three_towns,
+]  # fmt: skip
+_BUILDERS = {build.__name__.replace("_", "-"): build for build in [*_ANALYTIC, airfoil.airfoil, *_SEVERAL]}
 
 
-def problem_names(*, extras: bool = False) -> list[str]:
-    """The analytic problems; with `extras`, also those whose optional solver is installed."""
-    return [name for name, build in _BUILDERS.items() if build in _ANALYTIC or (extras and airfoil.installed())]
+def problem_names(*, extras: bool = False, several: bool = False) -> list[str]:
+    """The analytic problems with one objective.
+
+    With `extras`, also those whose optional solver is installed; with `several`, also those with more objectives.
+    """
+    listed = [
+        *_ANALYTIC,
+        *([airfoil.airfoil] if extras and airfoil.installed() else []),
+        *(_SEVERAL if several else []),
+    ]
+    return [name for name, build in _BUILDERS.items() if build in listed]
 
 
 def problem_parameters(name: str) -> dict[str, Any]:

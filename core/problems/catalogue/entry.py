@@ -12,7 +12,7 @@ TOLERANCE = 1e-5
 
 
 def entry(
-    f: Function,
+    f: Function | Sequence[Function],
     bounds: Any,
     constraints: Sequence[Function] = (),
     *,

@@ -8,10 +8,11 @@ from scipy.stats import qmc
 
 from benchmarks import accuracy
 from egoscope.core.criteria import log_feasibility
-from egoscope.core.search import hypervolume, latin_hypercube
+from egoscope.core.search import latin_hypercube
 from egoscope.core.search.classic import SEARCHES
 from egoscope.core.search.fronts import nondominated
 from egoscope.core.search.maximise import candidates, maximise
+from egoscope.core.support.dominance import hypervolume
 from tests.helpers import grid, started
 
 

@@ -1,0 +1,39 @@
+"""Expected hypervolume improvement (Emmerich et al. 2011), times the probability of feasibility."""
+
+from functools import partial
+
+from ..algorithms import Algorithm, Decision, Pick, Situation
+from ..algorithms.believing import ONE_BY_ONE, believe
+from ..algorithms.criterion import hypervolume_improvement
+from ..algorithms.noisy import believed_best, is_noisy
+from ..algorithms.options import batch
+from ..algorithms.trade_off_pictures import shares_picture
+
+
+def propose(now: Situation) -> Decision:
+    reference = now.reference() if now.best else None
+    if is_noisy(now.models):  # the front of the results would be mostly luck
+        reference = believed_best(now)
+    picks: list[Pick] = []
+    stages, _ = believe(now, reference, picks, partial(hypervolume_improvement, models=now.models))
+    return Decision(
+        picks,
+        stages[0][1],
+        summary=ONE_BY_ONE if len(picks) > 1 else "",
+        phase="widen the front" if reference else "find a feasible design",
+        picture=lambda: shares_picture(now, picks[0], reference),
+        stages=stages,
+    )
+
+
+ALGORITHM = Algorithm(
+    name="ehvi",
+    title="Expected hypervolume improvement",
+    source="Emmerich 2011",
+    idea="Samples where a result is expected to add most to the volume that the front dominates.",
+    propose=propose,
+    constraints=True,
+    family="Several objectives",
+    own_options=(batch(1),),
+    objectives="several",
+)
