@@ -15,9 +15,10 @@ from .runs.step import Step
 from .space import Choice, Integer, Real
 from .studies import Study
 from .surrogate import Kriging
-from .tables import run_from_table
+from .tables import Campaign, run_from_table
 
 __all__ = [
+    "Campaign",
     "Choice",
     "FormulaError",
     "Integer",

@@ -14,11 +14,13 @@ from ...core.support.checks import one_of
 PROBLEM_HELP = "a name from `egoscope list`, such as g06 or rosenbrock:d=3, or file.py:name for a Problem of your own"
 
 
-def declare_options(parser: argparse.ArgumentParser) -> None:
-    """A flag for every option of every algorithm."""
+def declare_options(parser: argparse.ArgumentParser, without: Sequence[str] = ()) -> None:
+    """A flag for every option of every algorithm, but for those that the command declares itself."""
     group = parser.add_argument_group("options of the algorithms")
     options = {name: o for a in reversed(algorithm_names(several=True)) for name, o in get_algorithm(a).options.items()}
     for name, option in sorted(options.items(), key=lambda item: (item[1].group, item[0])):
+        if name in without:
+            continue
         choices = f" One of: {', '.join(option.choices)}." if option.kind == "choice" else ""
         flags = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"])
         bare: dict[str, Any] = {"nargs": "?", "const": "true"} if option.kind == "flag" else {}

@@ -2,40 +2,154 @@
 
 import argparse
 import json
+import os
 import sys
+from typing import Any
 
-from ...core import health_checks, run_from_table
-from ...core.explain.narration import narrate
+from ...core import Campaign, get_algorithm
+from ...core.support.checks import brief
+from ...core.support.wording import count
+from ...core.tables.campaign import Batch, Suggestion
+from ...core.tables.meanings import read_statements, spoken
 from ..tools.typed import read_bounds
 from .shared import chosen_options, declare_options, print_table
 
+_EXAMPLES = """examples:
+  Four more experiments, added to a copy of the table:
+    egoscope suggest lab.xlsx --objective "max yield" --batch 4 --out next.xlsx
+
+  A first sheet, from nothing:
+    egoscope suggest --objective "max yield" --out lab.csv \\
+        --column "temp: 60 to 120 step 5" --column "solvent: water, ethanol"
+"""
+_MEANINGS = (
+    "what a column is: '60 to 120 step 5', 'integer 1 to 8', 'real', 'log', 'one of a, b', 'fixed 5', 'variable', "
+    "'outcome', 'error of yield' or 'ignore'; may be repeated"
+)
+
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("table", help="a CSV, TSV or XLSX file")
-    parser.add_argument("--objective", required=True, metavar="COLUMN")
-    parser.add_argument("--maximise", "--maximize", action="store_true")
-    parser.add_argument("--variables", nargs="+", metavar="COLUMN", help="by default the other numeric columns")
-    parser.add_argument("--constraint", action="append", default=[], help="such as 'stress <= 200'; may be repeated")
-    parser.add_argument("--bounds", action="append", default=[], help="such as 'speed: 0, 90'; by default the range")
-    parser.add_argument("--decimal", default="", choices=[".", ","], help="needed only where the table is ambiguous")
-    parser.add_argument("--algorithm", default="auto")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    declare_options(parser)
+    parser.usage = "%(prog)s [TABLE] --objective COLUMN [--batch N] [--out FILE] [options]"
+    parser.description, parser.formatter_class = f"{__doc__}\n\n{_EXAMPLES}", argparse.RawDescriptionHelpFormatter
+    add = parser.add_argument_group("what you want").add_argument
+    add("table", nargs="?", help="a CSV, TSV or XLSX file; without one, --column states the variables")
+    add("--objective", required=True, action="append", metavar="COLUMN", help="such as 'max yield'; may be repeated")
+    add("--maximise", "--maximize", action="store_true", help="for an objective that says neither max nor min")
+    add("--batch", metavar="N", type=int, help="how many designs; by default one, or a whole first sheet")
+    add("--constraint", action="append", default=[], metavar="TEXT", help="such as 'stress <= 200' or 'a + b <= 5'")
+    add("--candidates", metavar="FILE", help="choose only among the rows of this table")
+
+    add = parser.add_argument_group("what you get").add_argument
+    add("--out", metavar="FILE", help="write the table with the suggestions added, to a new file")
+    add("--in-place", action="store_true", help="add the suggestions to the table itself")
+    add("--overwrite", action="store_true", help="let --out replace a file")
+    add("--json", action="store_true", help="print the result as JSON")
+
+    add = parser.add_argument_group("to correct the reading").add_argument
+    add("--column", "--variable", action="append", default=[], metavar="'NAME: MEANING'", help=_MEANINGS)
+    add("--variables", nargs="+", metavar="COLUMN", help="these columns are the variables, and no others")
+    add("--bounds", action="append", default=[], metavar="TEXT", help="such as 'speed: 0, 90'; by default the range")
+    add("--empty", default="pending", choices=["pending", "failed"], help="a row without a result; by default pending")
+    add("--no-rules", action="store_true", help="infer no mixture, and no column that follows a choice")
+    add("--sheet", default="", metavar="NAME", help="by default the visible one that has the objective")
+    add("--decimal", default="", choices=[".", ","], metavar="MARK", help="'.' or ',', where the table is ambiguous")
+
+    add = parser.add_argument_group("the method").add_argument
+    add("--algorithm", default="auto", metavar="NAME", help="one of `egoscope list`; by default auto")
+    add("--seed", type=int, default=0, metavar="N")
+    declare_options(parser, without=["batch"])
 
 
 def main(arguments: argparse.Namespace) -> None:
-    notes: list[str] = []
-    run = run_from_table(
-        arguments.table, arguments.objective, variables=arguments.variables, constraints=arguments.constraint,
-        bounds=read_bounds("\n".join(arguments.bounds)), maximise=arguments.maximise, decimal=arguments.decimal,
-        notes=notes, algorithm=arguments.algorithm, seed=arguments.seed,
-        **chosen_options(arguments, arguments.algorithm),
-    )  # fmt: skip
-    step, names = run.ask(), list(run.problem.names)
-    notes += [*step.notes, *(f"{finding.title}. {finding.cause}" for finding in health_checks(step))]
+    target, options = _target(arguments), chosen_options(arguments, arguments.algorithm)
+    size = arguments.batch
+    if size is not None and arguments.table and "batch" in get_algorithm(arguments.algorithm).options:
+        options["batch"] = size
+    campaign = Campaign(
+        arguments.table,
+        arguments.objective,
+        maximise=arguments.maximise,
+        constraints=arguments.constraint,
+        columns=read_statements(arguments.column),
+        variables=arguments.variables,
+        bounds=read_bounds("\n".join(arguments.bounds)),
+        candidates=arguments.candidates,
+        empty=arguments.empty,
+        infer_rules=not arguments.no_rules,
+        sheet=arguments.sheet,
+        decimal=arguments.decimal,
+        algorithm=arguments.algorithm,
+        seed=arguments.seed,
+        **options,
+    )
+    if not arguments.json:
+        print(campaign.summary(), end="\n\n", file=sys.stderr, flush=True)
+    batch = campaign.suggest(None if "batch" in options and campaign.reading.designs else size)
+    notes = list(batch.notes)
+    if target and batch.rows:
+        campaign.write(target, batch.rows)
+        notes.append(f"{target} has {count(len(batch.rows), 'new row')}. Fill in the results, and ask again with it.")
     if arguments.json:
-        print(json.dumps({"variables": names, "designs": step.designs.tolist(), "roles": step.roles, "notes": notes}))
-        return
-    print_table([names, *step.designs.tolist()], digits=7)
-    print("\n".join([narrate(step, run.problem), *notes]), file=sys.stderr)
+        print(json.dumps(_report(campaign, batch, notes)))
+    else:
+        _print(campaign, batch, notes)
+
+
+def _target(arguments: argparse.Namespace) -> str | None:
+    """Where to write. A file may hold results that exist nowhere else, so none is replaced unless that is asked for."""
+    if arguments.in_place:
+        if arguments.out or not arguments.table:
+            raise ValueError("--in-place needs a table, and no --out.")
+        return str(arguments.table)
+    if arguments.out and os.path.exists(arguments.out) and not arguments.overwrite:
+        raise ValueError(
+            f"{brief(arguments.out)} exists. Choose another name, or add --overwrite. --in-place adds to the table."
+        )
+    return arguments.out  # type: ignore[no-any-return]
+
+
+def _report(campaign: Campaign, batch: Batch, notes: list[str]) -> dict[str, Any]:
+    def predicted(one: Suggestion) -> dict[str, dict[str, float]]:
+        return {name: prediction._asdict() for name, prediction in one.predicted.items()}
+
+    reading, best = campaign.reading, campaign.recommended
+    return {
+        "variables": list(campaign.run.problem.names),
+        "designs": [one.x.tolist() for one in batch.suggestions],
+        "rows": batch.rows,
+        "predictions": [predicted(one) for one in batch.suggestions],
+        "roles": [one.role for one in batch.suggestions],
+        "why": [one.why for one in batch.suggestions],
+        "recommended": best and {"row": best.row, "predictions": predicted(best)},
+        "columns": [
+            {"name": name, "role": reading.roles[j].kind, "meaning": reading.words(j)}
+            for j, name in enumerate(reading.table.names)
+        ],
+        "rules": reading.rules,
+        "results": len(campaign.run.x),
+        "pending": campaign.run.pending,
+        "notes": reading.notes + notes,
+    }
+
+
+def _print(campaign: Campaign, batch: Batch, notes: list[str]) -> None:
+    """The table of suggestions goes to standard output, and all words to standard error."""
+
+    def cells(row: dict[str, Any]) -> list[str]:
+        return ["" if value is None else spoken(value) for value in row.values()]
+
+    def listed(row: dict[str, Any]) -> str:
+        return ", ".join(f"{name} = {spoken(value)}" for name, value in row.items() if value is not None)
+
+    lines = []
+    if batch.suggestions:
+        first = batch.suggestions[0]
+        header = [*first.row, *(f"predicted {name} (±2σ)" for name in first.predicted)]
+        print_table([header, *([*cells(one.row), *map(str, one.predicted.values())] for one in batch.suggestions)])
+        sys.stdout.flush()
+        reasons = [one.why for one in batch.suggestions]
+        lines = ["", *([f"{i + 1}. {why}" for i, why in enumerate(reasons)] if len(set(reasons)) > 1 else reasons[:1])]
+    if best := campaign.recommended:
+        outcomes = ", ".join(f"{name} {prediction}" for name, prediction in best.predicted.items())
+        lines.append(f"Recommended ({best.why}): {listed(best.row)}, with {outcomes}.")
+    print("\n".join(lines + notes), file=sys.stderr)

@@ -1,57 +1,95 @@
-"""From a file's bytes to rows of text, whatever its encoding, separator or format."""
+"""From a text file's bytes to rows of cells, whatever its encoding and separator."""
 
 import codecs
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable
 from itertools import islice
+from typing import Any, NamedTuple
 
 from ..support import limits
-from ..support.files import check_size
-from .numbers import Native, looks_numeric
+from ..support.checks import brief
+from .numbers import looks_numeric
 
 Rows = list[list[str]]
-_MOST_ROWS = 4 * limits.EVALUATIONS  # leaves room for empty rows
-_MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig")]
-_MARKS += [(codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
+_MOST_ROWS = limits.RESULTS + 10_000  # leaves room for empty rows
+_MARKS = {
+    "utf-32-le": codecs.BOM_UTF32_LE,
+    "utf-32-be": codecs.BOM_UTF32_BE,
+    "utf-8": codecs.BOM_UTF8,
+    "utf-16-le": codecs.BOM_UTF16_LE,
+    "utf-16-be": codecs.BOM_UTF16_BE,
+}
 _INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0x1A, 0])
+# Windows' western code page with its five gaps filled, so that the bytes of any other code page come back unchanged.
+_WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+LINE_END = r"\r+\n|\r|\n"
 
 
-def read_cells(content: bytes) -> Rows:
-    check_size(content)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("This is an old or password-protected Excel file. Save it as XLSX or CSV.")
-    return _workbook(content) if content.startswith(b"PK\x03\x04") else _delimited(decoded(content))
+class Source(NamedTuple):
+    """A file, with what is needed to write it again. A workbook has a `sheet`, and a text file has the rest."""
+
+    content: bytes
+    sheet: str = ""
+    sheets: tuple[str, ...] = ()
+    encoding: str = "utf-8"
+    separator: str = ","
+    ends: tuple[int, ...] = ()  # the line on which each row ends, as a cell may hold line breaks
+
+
+def encoding_of(content: bytes) -> str:
+    if marked := next((name for name, mark in _MARKS.items() if content.startswith(mark)), None):
+        return marked
+    if content[:400].count(0) > len(content[:400]) / 4:
+        return "utf-16-be" if content[:400:2].count(0) > content[1:400:2].count(0) else "utf-16-le"
+    text = content.decode(errors="replace")
+    strays = text.count("\ufffd") - content.count("\ufffd".encode())
+    # Digits are alike in all code pages, so at worst a name is misspelt.
+    return "cp1252" if strays and len(re.findall("[^\0-\x7f]", text)) <= 2 * strays else "utf-8"
+
+
+def decode(content: bytes, encoding: str, errors: str = "replace") -> str:
+    if encoding == "cp1252":
+        return content.decode("latin-1").translate(_WESTERN)
+    return content.decode(encoding, errors if encoding == "utf-8" else "replace")
+
+
+def encode(text: str, encoding: str) -> bytes:
+    if encoding != "cp1252":
+        return text.encode(encoding, "surrogateescape")
+    if foreign := set(text) - set(_WESTERN):
+        raise ValueError(f"The table's encoding has no {brief(min(foreign))}. Save it as UTF-8 or XLSX first.")
+    return text.translate({ord(sign): byte for byte, sign in enumerate(_WESTERN)}).encode("latin-1")
 
 
 def decoded(content: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and content[:400].count(0) > len(content[:400]) / 4:
-        encoding = "utf-16-be" if content[:400:2].count(0) > content[1:400:2].count(0) else "utf-16-le"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:  # digits are alike in all code pages, so at worst a name is misspelt
-        text = content.decode(encoding or "utf-8", errors="replace")
-        if not encoding and len(re.findall("[^\0-\x7f]", text)) <= 2 * text.count("\ufffd"):  # more than a stray byte
-            text = content.decode("cp1252", errors="replace")
-    return re.sub(r"\r+\n|\r", "\n", text.translate(_INVISIBLE))
+    return re.sub(LINE_END, "\n", decode(content, encoding_of(content)).translate(_INVISIBLE))
 
 
-def _delimited(text: str) -> Rows:
+def read_delimited(content: bytes) -> tuple[Rows, Source]:
+    text = decoded(content)
     stated = re.match(r'"?sep=(.)"?[ \t]*\n', text, re.IGNORECASE)
     sample = text[:60_000]
-    separator = stated[1] if stated else max("\t;,| ", key=lambda mark: _fitness(sample, mark))
+    separator = stated[1] if stated else max(",\t;| ", key=lambda mark: (_fitness(sample, mark), mark != ","))
+    separator = separator if separator in text else ","
+    ends = []
+
+    def records() -> Iterable[list[str]]:
+        reader = split(text, separator)
+        for row in reader:
+            ends.append(reader.line_num)
+            yield [cell.strip() for cell in row]
+
     try:
-        rows = _limited(_split(text, separator))
+        rows = limited(records())
     except (csv.Error, ValueError) as error:
         raise ValueError(f"The table cannot be read: {error}") from None
-    return [[], *rows[1:]] if stated else rows
+    source = Source(content, encoding=encoding_of(content), separator=separator, ends=tuple(ends))
+    return [[], *rows[1:]] if stated else rows, source
 
 
-def _split(text: str, separator: str) -> Iterable[list[str]]:
+def split(text: str, separator: str) -> Any:
     lines = (line.strip(" \n") + "\n" if separator == " " else line for line in io.StringIO(text))
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
@@ -59,12 +97,12 @@ def _split(text: str, separator: str) -> Iterable[list[str]]:
 def _fitness(sample: str, separator: str) -> float:
     """The right separator gives rows of one width, with the header among them, and cells that are numbers."""
     try:
-        rows = [row for row in islice(_split(sample, separator), 200) if len(row) > 1]
+        rows = [row for row in islice(split(sample, separator), 200) if len(row) > 1]
     except csv.Error:
         return 0.0
     data = [row[: limits.COLUMNS] for row in rows if sum(map(looks_numeric, row[: limits.COLUMNS])) > 0]
-    if not data:
-        return 0.0
+    if not data:  # a sheet of choices that awaits its first results
+        return sum(len(row) == len(rows[0]) for row in rows) / (1000 if separator != " " else 10**6)
     widths = [len(row) for row in data]
     usual = max(set(widths), key=widths.count)
     # A separator of higher rank left inside the cells shows that this one merely cuts through them.
@@ -73,40 +111,16 @@ def _fitness(sample: str, separator: str) -> float:
     return sum(len(row) == usual for row in rows) + whole
 
 
-def _limited(rows: Iterable[list[str]]) -> Rows:
+def limited(rows: Iterable[list[str]]) -> Rows:
     table = []
-    for row in rows:
-        cells = [cell if isinstance(cell, Native) else cell.strip() for cell in row]
+    for cells in rows:
         while cells and not cells[-1]:
             cells.pop()
         table.append(cells)
         if len(cells) > limits.COLUMNS:
             raise ValueError(f"row {len(table)} has {len(cells):,} columns; the limit is {limits.COLUMNS}.")
         if len(table) > _MOST_ROWS and cells:
-            raise ValueError(f"it has too many rows; the limit is {limits.EVALUATIONS:,}.")
-        if len(table) > 3 * _MOST_ROWS:  # nothing but empty rows for a long way
+            raise ValueError(f"it has too many rows; the limit is {limits.RESULTS:,}.")
+        if len(table) > 2 * _MOST_ROWS:  # nothing but empty rows for a long way
             break
     return table
-
-
-def _workbook(content: bytes) -> Rows:
-    """The sheet with the most numbers."""
-    import openpyxl
-
-    def text(value: object) -> str:
-        if isinstance(value, int | float) and not isinstance(value, bool):
-            return Native(repr(value))
-        return "" if value is None else str(value)
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(item.file_size for item in archive.infolist()) > 2 * limits.FILE_BYTES:
-                raise ValueError(f"unpacked, it is over the limit of {2 * limits.FILE_BYTES // 10**6} MB.")
-        with warnings.catch_warnings(action="ignore"):
-            sheets = []
-            for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets[:20]:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # writers often state them wrongly
-                sheets.append(_limited(list(map(text, row)) for row in sheet.iter_rows(values_only=True)))
-        return max(sheets, key=lambda rows: sum(looks_numeric(cell) for row in rows[:200] for cell in row))
-    except Exception as error:  # a damaged archive fails in many ways, all with this meaning
-        raise ValueError(f"The workbook cannot be read: {error}") from None

@@ -2,16 +2,21 @@
 
 import re
 import unicodedata
+from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "none", "null", "nil", "fail", "failed", "error"}
 MISSING |= {"inf", "+inf", "-inf", "infinity", "-infinity", "crash", "crashed", "timeout", "<na>", "\\n"}
+AWAITED = {"", "?", "tbd", "tba", "todo", "to do", "pending", "running", "waiting", "planned", "queued", "in progress"}
+MISSING |= AWAITED
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[$€£¥]?) ?(?P<late_sign>-?)"
     r"(?P<digits>[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]+)?|[0-9][0-9.,]*|[.,][0-9]+)"
     r"(?:[eEdD](?P<exponent>[-+]?[0-9]{1,4}))?(?P<trailing_sign>-?) ?"
     r"(?P<after>(?:[%‰°$€£¥]|[^\W\d])(?:[^\W\d]|[°/·*]|[23](?![0-9])){0,11})?"
 )
+_GROUPED = {group: re.compile(rf"[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+") for group in ".,"}
 
 
 class Native(str):
@@ -28,18 +33,21 @@ class Written(NamedTuple):
 
     def value(self, mark: str) -> float | None:
         """With `mark` as the decimal mark and the other sign grouping thousands; None if that does not fit."""
+        if mark == "." and "," not in self.digits and self.digits.count(".") < 2:
+            return float(f"{'-' * self.negative}{self.digits}e{self.exponent}")
         group = "," if mark == "." else "."
         whole, _, fraction = self.digits.partition(mark)
-        grouped = re.fullmatch(rf"[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+", whole)
+        grouped = _GROUPED[group].fullmatch(whole)
         if (group in whole and not grouped) or (fraction and not fraction.isdigit()):
             return None
         return float(f"{'-' * self.negative}{whole.replace(group, '') or 0}.{fraction}e{self.exponent}")
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in MISSING or bool(re.fullmatch(r"#[A-Z/0]+[!?]?", cell))
+    return cell.lower() in MISSING or (cell[0] == "#" and bool(re.fullmatch(r"#[A-Z/0]+[!?]?", cell)))
 
 
+@lru_cache(maxsize=1 << 14)
 def written(cell: str) -> Written | None:
     if len(cell) > 60:
         return None
@@ -61,3 +69,13 @@ def written(cell: str) -> Written | None:
 
 def looks_numeric(cell: str) -> bool:
     return written(cell) is not None
+
+
+def decimals(value: float) -> int:
+    """How many places after the point it has, leaving aside a float's own rounding."""
+    return max(0, -int(Decimal(f"{value:.12g}").normalize().as_tuple().exponent))
+
+
+def typed(value: float) -> str:
+    """As one would type it, with every digit that it has."""
+    return repr(value + 0).removesuffix(".0")

@@ -1,30 +1,21 @@
 """A table of results: its header, its rows and its numeric columns."""
 
-import re
-import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..support import limits
-from ..support.checks import Array, brief, one_of
+from ..support.checks import Array, brief, instance, one_of
+from ..support.files import check_size, read_bytes
 from ..support.lazy import cached_property
-from .cells import Rows, read_cells
+from .cells import Rows, Source, read_delimited
+from .layout import Layout, find_layout, has_column, plain_name, without_unit
 from .numbers import Native, Written, is_missing, looks_numeric, written
-
-_SUMMARIES = {
-    "total", "totals", "sum", "mean", "average", "avg", "median", "min", "minimum", "max", "maximum", "count",
-    "std", "sd", "stdev", "std dev", "standard deviation", "summe", "gesamt", "mittelwert", "durchschnitt",
-    "somme", "moyenne", "suma", "media", "promedio", "somma", "totale", "totaal", "gemiddelde",
-}  # fmt: skip
-
-
-def _plain(name: str) -> str:
-    return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip()
-
-
-def _without_unit(name: str) -> str:
-    return re.split(r"[(\[%°]", _plain(name))[0].strip()
+from .text import unguarded
+from .workbooks import is_workbook, read_sheets
+from .writing import to_csv
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,30 +27,46 @@ class Table:
     lines: list[int]
     decimal: str = ""
     notes: tuple[str, ...] = ()
+    source: Source = Source(b"")  # noqa: RUF009
+    last_line: int = 0  # the last one in the file that holds anything
 
     @classmethod
-    def read(cls, content: bytes, decimal: str = "", expected: str = "") -> "Table":
-        """Read CSV, TSV or XLSX. `expected` is a column's name, which helps to tell the header from a title."""
+    def of(cls, table: Any, decimal: str = "", expected: str = "", sheet: str = "") -> "Table":
+        """From a path, bytes, an open file, a data frame or a list of rows."""
+        if isinstance(table, Table):
+            return table
+        if hasattr(table, "columns") or isinstance(table, list):
+            cells, source = read_delimited(b"sep=,\n" + (content := _as_csv(table).encode()))
+            ends = tuple(end - 1 for end in source.ends[1:])
+            layout = Layout(0, [i for i, row in enumerate(cells[1:]) if i and row], [])
+            return cls._laid_out(cells[1:], layout, ".", Source(content, ends=ends), [])
+        if hasattr(table, "read"):
+            table = table.read(limits.FILE_BYTES + 1)
+        elif not isinstance(table, bytes):
+            table = read_bytes(table)
+        return cls.read(table.encode() if isinstance(table, str) else bytes(table), decimal, expected, sheet)
+
+    @classmethod
+    def read(cls, content: bytes, decimal: str = "", expected: str = "", sheet: str = "") -> "Table":
+        """Read CSV, TSV or XLSX. `expected` is a column's name, which helps to find the sheet and its header."""
         one_of(decimal, ["", ".", ","], "decimal mark")
-        cells = [
-            [] if row and re.match(r"#(\s|$)", row[0]) and not any(row[1:]) else row for row in read_cells(content)
-        ]
-        numeric = [sum(looks_numeric(cell) for cell in row) for row in cells[:300]]
-        first = _first_data_row(cells, numeric, expected)
-        header = _header(cells[:first], expected)
-        rows, lines, skipped = [], [], []
-        for line, row in enumerate(cells[first:], start=first + 1):
-            label = next((cell for cell in row if cell), "")
-            if _plain(label).rstrip(":") in _SUMMARIES or not any(map(looks_numeric, row)) or label.startswith("# "):
-                skipped += [line] * bool(label)
-            else:
-                rows.append(row)
-                lines.append(line)
-        for _ in range(_footer(rows)):
-            rows.pop()
-            skipped.append(lines.pop())
-        if not 0 < len(rows) <= limits.EVALUATIONS:
-            raise ValueError(f"The table has {len(rows):,} rows of results; it needs from 1 to {limits.EVALUATIONS:,}.")
+        instance(sheet, str, "sheet", "a sheet's name")
+        check_size(content)
+        notes: list[str] = []
+        if is_workbook(content):
+            cells, source = _sheet(content, sheet, expected, notes)
+        elif sheet:
+            raise ValueError(f"This file is not a workbook, so it has no sheet {brief(sheet)}.")
+        else:
+            cells, source = read_delimited(content)
+        return cls._laid_out(cells, find_layout(cells, expected), decimal, source, notes)
+
+    @classmethod
+    def _laid_out(cls, cells: Rows, layout: Layout, decimal: str, source: Source, notes: list[str]) -> "Table":
+        header, rows = cells[layout.header] if layout.header >= 0 else [], [cells[i] for i in layout.body]
+        lines = [i + 1 for i in layout.body]
+        if len(rows) > limits.RESULTS:
+            raise ValueError(f"The table has {len(rows):,} rows; the limit is {limits.RESULTS:,}.")
         width = max(map(len, [header, *rows]))
         wide = [line for line, row in zip(lines, rows, strict=True) if any(map(looks_numeric, row[len(header) :]))]
         if header and wide:
@@ -67,15 +74,20 @@ class Table:
                 f"Row {wide[0]}, column {len(header) + 1} has a number but no heading. If commas are both the "
                 "separator and the decimal mark, save the table with semicolons."
             )
-        names = [re.sub(r"^'(?=[=+\-@])", "", " ".join(name.split()))[:200] for name in header]
+        names = [" ".join(unguarded(name).split())[: limits.NAME_LENGTH] for name in header]
         names = [name or f"column {i + 1}" for i, name in enumerate(names + [""] * (width - len(names)))]
-        notes = (f"Skipped as a summary or a remark: row {', '.join(map(str, sorted(skipped)[:10]))}.",) * bool(skipped)
-        return cls(names, [row + [""] * (width - len(row)) for row in rows], lines, decimal, notes)
+        if layout.skipped:
+            notes.append(f"Skipped as a summary or a remark: {row_list([i + 1 for i in layout.skipped])}.")
+        last = max((i + 1 for i, row in enumerate(cells) if row), default=0)
+        return cls(names, [row + [""] * (width - len(row)) for row in rows], lines, decimal, tuple(notes), source, last)
+
+    def cells(self, j: int) -> list[str]:
+        return [row[j] for row in self.rows]
 
     def find(self, name: str) -> int:
         """The column of this name, in any letter case, with or without its unit."""
-        for key in (str, _plain, _without_unit):
-            found = [i for i, own in enumerate(self.names) if key(own) == key(str(name))]
+        for key in (str, plain_name, without_unit):
+            found = [i for i, own in enumerate(self.names) if key(own) == key(str(name)) != ""]
             if len(found) > 1:
                 raise ValueError(f"Columns {found[0] + 1} and {found[1] + 1} are both named {brief(name)}. Rename one.")
             if found:
@@ -98,13 +110,36 @@ class Table:
 
     def column(self, j: int) -> Array:
         """The values of a column, with NaN where one is missing."""
+        if j not in self._columns:
+            self._columns[j] = self._read_column(j)
+        return self._columns[j].copy()
+
+    def mark(self, j: int) -> str:
+        """The decimal mark that a new number in this column should have."""
+        usual = "," if self.source.separator == ";" else "."
+        return self.decimal or self._marks[j] or self._table_mark or usual
+
+    def unit(self, j: int) -> str:
+        """What stands after every number in this column."""
+        units = {number.unit for number in self._parsed[j] if number}
+        return units.pop() if len(units) == 1 else ""
+
+    @cached_property
+    def _columns(self) -> dict[int, Array]:
+        return {}
+
+    def _read_column(self, j: int) -> Array:
         parsed, values = self._parsed[j], np.full(len(self.rows), np.nan)
         units = [number.unit for number in parsed if number and number.unit]
         mark = self.decimal or self._marks[j] or self._table_mark
+        known: dict[tuple[str, type], float] = {}  # replicates repeat their cells
         for i, (row, number) in enumerate(zip(self.rows, parsed, strict=True)):
+            if (key := (row[j], type(row[j]))) in known:
+                values[i] = known[key]
+                continue
             if number is None:
                 if not is_missing(row[j]):
-                    raise self.error(i, j, "is not a number. Correct it, or write NaN for a failed evaluation")
+                    raise self.error(i, j, "is not a number. Correct it, or write 'failed' for a failed evaluation")
                 continue
             if number.unit not in ("", *units[:1]):
                 raise self.error(i, j, f"has another unit than the column's {brief(units[0])}")
@@ -119,7 +154,7 @@ class Table:
                 value = comma if mark == "," else point
             if value is None:
                 raise self.error(i, j, "has another decimal mark than the rest. Use one throughout")
-            values[i] = value
+            values[i] = known[key] = value
         return values
 
     def error(self, i: int, j: int, problem: str) -> ValueError:
@@ -136,7 +171,7 @@ class Table:
         """Each column's decimal mark, by the cells that fit one mark only."""
         marks = []
         for j, parsed in enumerate(self._parsed):
-            typed = [n for n, row in zip(parsed, self.rows, strict=True) if n and not isinstance(row[j], Native)]
+            typed = {n for n, row in zip(parsed, self.rows, strict=True) if n and not isinstance(row[j], Native)}
             points, commas = (sum(number.value(other) is None for number in typed) for other in ",.")
             marks.append("" if not points + commas else "." if points >= commas else ",")
         return marks
@@ -147,43 +182,42 @@ class Table:
         return marks.pop() if len(marks) == 1 else ""
 
 
-def _footer(rows: Rows) -> int:
-    """How many of the last rows begin with a word, under a column of numbers: totals in any language, or limits."""
-    words = [row[0].replace(" ", "").rstrip(":.").isalpha() and not is_missing(row[0]) for row in rows[:-7:-1]]
-    count = [*words, False].index(False)
-    return count if len(rows) > 2 * count and all(looks_numeric(row[0]) for row in rows[: len(rows) - count]) else 0
+def row_list(lines: list[int]) -> str:
+    more = f" and {len(lines) - 8:,} more" if len(lines) > 8 else ""
+    return f"{'row' if len(lines) == 1 else 'rows'} {', '.join(map(str, lines[:8]))}{more}"
 
 
-def _names_it(row: list[str], expected: str) -> bool:
-    return bool(expected) and _without_unit(expected) in map(_without_unit, row)
+def _sheet(content: bytes, wanted: str, expected: str, notes: list[str]) -> tuple[Rows, Source]:
+    """The one asked for; else a visible one, with the expected column if any has it, and then with most numbers."""
+    sheets, hidden = read_sheets(content)
+
+    def merit(name: str) -> tuple[bool, bool, int]:
+        rows = sheets[name]
+        if isinstance(rows, ValueError):
+            return name not in hidden, False, 1
+        numbers = sum(looks_numeric(cell) for row in rows[:200] for cell in row)
+        return name not in hidden, has_column(rows, expected), numbers
+
+    spelt = {plain_name(name): name for name in sheets}.get(plain_name(wanted), wanted)
+    name = one_of(wanted if wanted in sheets else spelt, sheets, "sheet") if wanted else max(sheets, key=merit)
+    if isinstance(rows := sheets[name], ValueError):
+        raise rows
+    if len(sheets) > 1:
+        others = ", ".join(brief(one) + (" (hidden)" if one in hidden else "") for one in sheets if one != name)
+        notes.append(f"The sheet {brief(name)} was read. The workbook also has {others}.")
+    return rows, Source(content, name, tuple(sheets))
 
 
-def _first_data_row(cells: Rows, numeric: list[int], expected: str) -> int:
-    """The first row with about as many numbers as most rows have, and below the header if that is known."""
-    counts = [n for n in numeric if n]
-    if not counts or max(counts) < 2:
-        raise ValueError("No table was found. It needs a header row, then numbers in at least two columns.")
-    enough = max(1, max(set(counts), key=lambda n: (counts.count(n), n)) // 2)
-    widest = max(sum(map(bool, row)) for row, n in zip(cells, numeric, strict=False) if n)
-    headers = [i for i, row in enumerate(cells[:300]) if not numeric[i] and sum(map(bool, row)) >= widest - 1 > 0]
-    start = next((i + 1 for i, row in enumerate(cells[:300]) if _names_it(row, expected) and i in headers), 0)
-    for floor in (start, 0):
-        for i in range(floor, len(numeric)):
-            under_header = bool(headers) and headers[0] < i
-            if numeric[i] >= (enough if under_header else max(enough, 2)) and (
-                under_header or not headers or i + 9 < headers[0]
-            ):
-                return i
-    return next(i for i, n in enumerate(numeric) if n)
-
-
-def _header(above: Rows, expected: str) -> list[str]:
-    """Of the rows above the data, the fullest; a title has fewer cells, and a row of units comes second."""
-
-    def merit(i: int) -> tuple[bool, int, int]:
-        row = above[i]
-        gaps_below = sum(not other for other in above[i : max(j for j, last in enumerate(above) if last)])
-        return len(row) > 1 and _names_it(row, expected), len(set(row) - {""}), -gaps_below
-
-    filled = [i for i, row in enumerate(above) if row]
-    return above[max(filled, key=merit)] if filled else []
+def _as_csv(frame: Any) -> str:
+    """A data frame's header is its header, whatever its labels look like, and a named index is a column."""
+    if isinstance(frame, list):
+        if not frame or not all(isinstance(row, Mapping) for row in frame):
+            raise ValueError(f"A table that is a list must hold rows (dicts), not {brief(frame)}.")
+        names = list(dict.fromkeys(name for row in frame for name in row))
+        return to_csv([list(map(str, names)), *([row.get(name) for name in names] for row in frame)])
+    if not hasattr(frame, "to_csv"):
+        return to_csv([frame.columns, *zip(*(frame[name].to_list() for name in frame.columns), strict=True)])
+    if named := [name for name in frame.index.names if name is not None and name not in frame.columns]:
+        frame = frame.reset_index(named)
+    names = ["_".join(filter(None, map(str, one))) if isinstance(one, tuple) else str(one) for one in frame.columns]
+    return to_csv([names]) + str(frame.to_csv(index=False, header=False, lineterminator="\r\n"))

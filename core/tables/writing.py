@@ -1,7 +1,5 @@
 """Tables for spreadsheets, in which text stays text."""
 
-import csv
-import io
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -10,21 +8,20 @@ import numpy as np
 
 from ..runs import history
 from ..runs.run import Run
+from .text import guarded, quoted
 
 FIRST_COLUMNS = "evaluation", "step", "role"
 
 
-def to_csv(rows: Iterable[Sequence[Any]]) -> str:
+def to_csv(rows: Iterable[Sequence[Any]], separator: str = ",") -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe. NaN is left empty."""
 
-    def safe(cell: Any) -> Any:
+    def safe(cell: Any) -> str:
         if isinstance(cell, str):
-            return f"'{cell}" if cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in ("\t", "\r") else cell
-        return "" if isinstance(cell, float) and math.isnan(cell) else cell
+            return quoted(guarded(cell, separator), separator)
+        return "" if cell is None or (isinstance(cell, float) and math.isnan(cell)) else str(cell)
 
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([safe(cell) for cell in row] for row in rows)
-    return text.getvalue()
+    return "".join(separator.join(map(safe, row)) + "\n" for row in rows)
 
 
 def evaluation_rows(run: Run, steps: int | None = None) -> list[list[Any]]:

@@ -1,0 +1,162 @@
+"""From the variables' columns to where suggestions may lie."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..space.variables import Plain, Variable, is_number
+from ..support.checks import brief, one_of
+from .kinds import built, inferred, overridden
+from .layout import plain_name
+from .meanings import Meaning, describe, spoken, whole_if_so
+from .numbers import is_missing, looks_numeric, typed
+from .relations import Columns, Mixture, find_condition, find_followers, find_mixtures, in_formula
+from .table import Table
+from .text import unguarded
+
+_NOT_APPLICABLE = {"", "n/a", "n.a.", "nan", "#n/a", "<na>"}
+
+
+@dataclass
+class Domain:
+    """`variables` are for `Problem.over`, with every choice before what depends on it. `words` describe them."""
+
+    variables: dict[str, Variable | Plain] = field(default_factory=dict)
+    words: dict[str, Variable | Plain] = field(default_factory=dict)
+    mixtures: list[Mixture] = field(default_factory=list)
+    exclusions: list[str] = field(default_factory=list)  # rules against levels that were tried but are not wanted
+    followers: dict[str, tuple[str, dict[Any, Plain]]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def shares(self) -> list[str]:
+        return [name for mixture in self.mixtures for name in mixture.names]
+
+
+def column_values(table: Table, j: int, stated: Meaning) -> list[Plain]:
+    """Numbers, texts, or true and false; None where a cell is empty."""
+    cells = table.cells(j)
+    distinct = set(cells)
+    words = [cell for cell in cells if not (looks_numeric(cell) or is_missing(cell))]
+    named = {plain_name(spoken(level)): level for level in stated.levels}
+    # A word among numbers is a mistake, unless it is one of a few levels, as "auto" can be.
+    few = len(distinct) <= min(12, len(cells) / 2) and all(words.count(word) > 1 for word in set(words))
+    as_text = (words and (few or stated.kind == "choice")) or any(isinstance(one, str) for one in stated.levels)
+    if j in table.numeric and not as_text:
+        return [whole_if_so(value) if math.isfinite(value) else None for value in table.column(j).tolist()]
+    truths = {cell.lower() for cell in distinct} - _NOT_APPLICABLE <= {"true", "false"}
+    spelt: dict[str, Plain] = {}
+
+    def level(cell: str) -> Plain:
+        text = " ".join(unguarded(cell).split())
+        if text in stated.levels:
+            return text
+        if plain_name(text) in named:
+            return named[plain_name(text)]
+        if text.lower() in _NOT_APPLICABLE:
+            return None
+        if truths:
+            return text.lower() == "true"
+        # "Water" is "water", but Co is not CO, and in a chemical's formula every capital counts.
+        is_word = len(text) > 3 and text.replace(" ", "").isalpha() and bool(set(text.lower()) & set("aeiuy"))
+        return spelt.setdefault(text.lower(), text) if is_word else text
+
+    levels = {cell: level(cell) for cell in dict.fromkeys(cells)}
+    return [levels[cell] for cell in cells]
+
+
+def find_domain(given: Columns, stated: Mapping[str, Meaning], *, rules: bool, pooled: bool, gaps: bool) -> Domain:
+    """`rules` allows inferred rules, `pooled` says that candidates limit the designs, and `gaps` makes None a level."""
+    designs = dict.fromkeys(zip(*given.values(), strict=True))
+    columns = {name: [design[j] for design in designs] for j, name in enumerate(given)}
+    domain, conditions = Domain(), {}
+    if rules and not pooled:
+        numeric = {name: values for name, values in columns.items() if _may_be_share(stated.get(name))}
+        domain.mixtures = find_mixtures(numeric)
+        columns |= {name: [value or 0 for value in columns[name]] for name in domain.shares}
+        free = [name for name in columns if name not in {*stated, *domain.shares} and None not in columns[name]]
+        closed = {name: values for name, values in columns.items() if name not in stated or not stated[name].levels}
+        domain.followers = find_followers(closed, free)
+        columns = {name: values for name, values in columns.items() if name not in domain.followers}
+    for name, values in columns.items():
+        if name in stated and stated[name].when:
+            conditions[name] = {_parent(parent, columns): own for parent, own in stated[name].when.items()}
+        elif None in values and (condition := find_condition(name, columns)):
+            conditions[name] = condition
+
+    def meanings(steps: bool) -> dict[str, Meaning]:
+        found = {}
+        for name, values in columns.items():
+            filled = [value for value in values if value is not None]
+            is_level = not all(map(is_number, filled)) or (gaps and len(set(values)) <= len(values) / 2)
+            own = values if is_level and name not in conditions else filled
+            guess = replace(_guess(name, own, domain, steps), when=conditions.get(name, {}))
+            try:
+                found[name] = overridden(guess, replace(stated[name], when=guess.when), own) if name in stated else guess
+                domain.words[name] = built(found[name])
+                found[name] = _widened(name, found[name], own, domain)
+            except ValueError as error:
+                raise ValueError(f"{brief(name)}: {error}") from None
+        return found
+
+    found = meanings(steps=not pooled)
+    if not (pooled or domain.mixtures) and _is_full_grid(domain.words, columns):
+        before, domain.exclusions = dict(domain.words), []
+        found = meanings(steps=False)
+        if opened := [name for name in found if domain.words[name] != before[name]]:
+            domain.notes.append(
+                "Every combination of the values in the table has been tried, so values between them are suggested. "
+                f"If those cannot be set, say so, as in '{opened[0]}: {describe(before[opened[0]])}'."
+            )
+    for name in found:
+        _declare(name, found, domain.variables, ())
+    return domain
+
+
+def _may_be_share(stated: Meaning | None) -> bool:
+    return stated is None or (not stated.when and all(map(is_number, stated.levels)))
+
+
+def _parent(name: str, columns: Columns) -> str:
+    return one_of({plain_name(own): own for own in columns}.get(plain_name(name), name), columns, "variable")
+
+
+def _guess(name: str, values: list[Plain], domain: Domain, steps: bool) -> Meaning:
+    for mixture in domain.mixtures:
+        if name in mixture.names and mixture.relation == "=":
+            numbers: Any = values
+            return Meaning(kind="real", ends=(min(numbers), max(numbers)), step=mixture.step)
+    return inferred(values, steps)
+
+
+def _widened(name: str, meaning: Meaning, values: list[Plain], domain: Domain) -> Meaning:
+    """Rows at levels that are no longer wanted still teach the model, so a rule keeps suggestions off those levels."""
+    wanted = domain.words[name]
+    if isinstance(wanted, Variable) and wanted.ordered:
+        return meaning
+    levels = meaning.levels if isinstance(wanted, Variable) else (wanted,)
+    if not (others := [value for value in dict.fromkeys(values) if value not in levels]):
+        return meaning
+    numbers: Any = [*levels, *others]
+    if len(levels) == 1 and all(map(is_number, numbers)):
+        domain.exclusions.append(f"{in_formula(name)} = {typed(numbers[0])}")
+        return Meaning(kind="choice", levels=tuple(numbers), when=meaning.when)
+    domain.exclusions.append(" + ".join(in_formula(f"{name}[{level}]") for level in others) + " <= 0")
+    return Meaning(kind="choice", levels=tuple(numbers), ordered=False, when=meaning.when)
+
+
+def _is_full_grid(variables: Mapping[str, Variable | Plain], columns: Columns) -> bool:
+    free = {name: one for name, one in variables.items() if isinstance(one, Variable)}
+    if not free or not all(one.ordered and one.count for one in free.values()):
+        return False
+    return math.prod(one.count or 0 for one in free.values()) <= len(set(zip(*map(columns.get, free), strict=True)))  # type: ignore[arg-type]
+
+
+def _declare(name: str, meanings: Mapping[str, Meaning], declared: dict[str, Any], waiting: tuple[str, ...]) -> None:
+    if name in waiting:
+        raise ValueError(f"{brief(name)} and {brief(waiting[-1])} each apply only at some levels of the other.")
+    if name not in declared:
+        for parent in meanings[name].when:
+            _declare(parent, meanings, declared, (*waiting, name))
+        declared[name] = built(meanings[name])

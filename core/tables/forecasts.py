@@ -1,0 +1,99 @@
+"""What the models expect of a design, and why it is worth trying, in the user's own names and units."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..explain.health import health_checks
+from ..problems.outcomes import Response
+from ..runs.deciding import nothing_to_model
+from ..runs.run import Run
+from ..runs.step import Step
+from ..support.checks import Array
+from ..support.threads import one_blas_thread
+from ..support.wording import figure, percent, symbols
+from ..surrogate.kriging import Kriging
+
+_NEAR = 0.1  # on the unit cube
+
+
+class Prediction(NamedTuple):
+    """Of the outcome without its noise."""
+
+    mean: float
+    sigma: float
+
+    def __str__(self) -> str:
+        """With a range of 2σ, and no digit that it makes meaningless."""
+        if not 0 < self.sigma < math.inf:
+            return figure(self.mean, 6)
+        places = min(1 - math.floor(math.log10(2 * self.sigma)), 5 - math.floor(math.log10(abs(self.mean) or 1e-99)))
+        return f"{figure(round(self.mean, places), 6)} ± {figure(2 * self.sigma, 2)}"
+
+
+class Forecaster:
+    """The models of a run's results alone, without its pending rows. With too few results there are none."""
+
+    def __init__(self, run: Run) -> None:
+        if "noise" not in run.options:  # a method without Kriging borrows the models of `auto`
+            run = run.copy().branch(algorithm="auto")
+        self.run, self.step = run, run.ask()
+        self.models: dict[Response, Kriging] = {}
+        if not nothing_to_model(now := self.step.situation):
+            with one_blas_thread():
+                fitted, problem = now.fitted, run.problem
+                self.models = dict(zip(problem.responses, (fitted.objective, *fitted.constraints), strict=True))
+
+    def predict(self, x: Array) -> dict[str, Prediction]:
+        found = {}
+        for response, model in self.models.items():
+            (mean,), (sigma,) = model.predict(x[None])
+            found.setdefault(response.name, Prediction(float(response.outward(mean)), float(sigma)))
+        return found
+
+    def why(self, x: Array, role: str) -> str:
+        problem, data, space = self.run.problem, self.run.data, self.run.problem.space
+        if not self.models:
+            return "It spreads the experiments evenly, as there are too few different results for a model."
+        if role == "space filling":
+            return "It is as far as can be from all other experiments."
+        if (data.x == x).all(axis=1).any():
+            return "It repeats an experiment, to tell a good design from a lucky result."
+        chances = [self._chance_below(model, x, 0.0) for model in list(self.models.values())[1 : len(problem.responses)]]
+        limits = f" Its chance of meeting the constraints is {percent(math.prod(chances))}." if chances else ""
+        if data.best is None:
+            return f"No experiment has met the constraints yet, and this one looks for a way in.{limits}"
+        response, model = next(iter(self.models.items()))
+        means = model.in_own_units(*model.at_designs())[0]
+        best = float(means[data.feasible[~np.isnan(data.f)]].min()) if model.noise else data.best.f
+        chance = self._chance_below(model, x, best)
+        here, there = space.embedded(space.to_unit(np.array([x, data.best.x])))
+        if chance >= 0.5:
+            lead = "The model expects an improvement here"
+        elif np.linalg.norm(here - there) < _NEAR:
+            lead = "It refines the best design"
+        else:
+            lead = "It explores where the model is unsure" if chance >= 0.005 else "It is a long shot"
+        target = f"{figure(response.outward(best), 3)}, the best {'estimate' if model.noise else 'result'} so far"
+        return f"{lead}: its chance of beating {target}, is {percent(chance)}.{limits}"
+
+    @staticmethod
+    def _chance_below(model: Kriging, x: Array, value: float) -> float:
+        (mean,), (sigma,) = model.modelled(model.box.to_unit(x[None]))
+        with np.errstate(all="ignore"):
+            return float(np.nan_to_num(ndtr((model.transform.forward(np.array(value)) - mean) / sigma)))
+
+
+def step_notes(step: Step, run: Run) -> list[str]:
+    """The step's fallbacks and health findings, but for what the reading has said or that is harmless."""
+    problem = run.problem
+    names = dict(zip(symbols(problem.n_constraints), (one.name for one in problem.responses), strict=True))
+    names |= {f"variable {j + 1}": name for j, name in enumerate(problem.names)}
+    findings = [one for one in health_checks(step) if "lower bound" not in one.title] if len(step.designs) else []
+    notes = [note for note in step.notes if "the search keeps away" not in note]
+    notes += [f"{one.title}. {one.cause}" for one in findings]
+    notes = [re.sub(r"\b(f|g\d+|variable \d+)\b", lambda found: names.get(found[0], found[0]), note) for note in notes]
+    return list(dict.fromkeys(notes))

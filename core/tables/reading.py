@@ -1,0 +1,313 @@
+"""What a table means: its columns' roles, its variables and rules, and the state of each row."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..problems.outcomes import Outcome
+from ..problems.problem import Problem
+from ..space.grid import Row
+from ..space.pool import Columns
+from ..space.variables import Plain, Variable
+from ..support import limits
+from ..support.checks import Array, brief, floats, instance, one_of, texts
+from ..support.wording import count
+from .domain import column_values, find_domain
+from .goals import read_constraints, read_objectives
+from .meanings import Meaning, describe, read_meaning
+from .roles import Role, assign_roles, library_of
+from .states import DONE, DROPPED, FAILED, PENDING, row_states
+from .table import Table, row_list
+from .workbooks import Uncomputed
+
+CANDIDATE = "candidate"
+
+
+class Reading:
+    """The keywords are those of `Campaign`."""
+
+    def __init__(
+        self,
+        table: Table,
+        objectives: Sequence[str],
+        *,
+        maximise: bool = False,
+        variables: Sequence[str] | None = None,
+        constraints: Sequence[str] = (),
+        bounds: Mapping[str, Sequence[float]] | None = None,
+        columns: Mapping[str, Any] | None = None,
+        candidates: Any = None,
+        empty: str = PENDING,
+        infer_rules: bool = True,
+    ) -> None:
+        instance(infer_rules, bool, "infer_rules", "true or false")
+        self.table, self.library, self._notes = table, library_of(table), list(table.notes)
+        self.objectives = read_objectives(table, objectives, bool(maximise))
+        self.constraints = read_constraints(table, constraints)
+        self.stated = self._stated(variables, bounds, columns)
+        limited = [one.columns[0] for one in self.constraints if one.simple]
+        self.roles = assign_roles(table, list(self.objectives), limited, self.stated, variables is not None)
+        self.results = self._needed_results()
+        self._refuse_uncomputed()
+        self.status = next(iter(self.having("status")), None)
+        empty = one_of(empty, [PENDING, FAILED], "meaning of an empty result")
+        self.states = row_states(table, self.results, self.status, empty, bool(self.library))
+        self.values = self._values()
+        self.pool = self._pool(candidates)
+        counted = [i for i, state in enumerate(self.states) if state != DROPPED]
+        known = {
+            name: [values[i] for i in counted] + (self.pool.get(name, []) if self.pool else [])
+            for name, values in self.values.items()
+        }
+        stated = {table.names[j]: one for j, one in self.stated.items() if one.role == "variable"}
+        self.domain = find_domain(known, stated, rules=infer_rules, pooled=bool(self.pool), gaps=bool(self.library))
+        for name in self.domain.shares:
+            self.values[name] = [value or 0 for value in self.values[name]]
+        self.problem = self._problem()
+        self.designs = self._designs()
+
+    def having(self, kind: str) -> list[int]:
+        """The columns in this role."""
+        return [j for j, role in enumerate(self.roles) if role.kind == kind]
+
+    def rows_in(self, *states: str) -> list[int]:
+        return [i for i, state in enumerate(self.states) if state in states]
+
+    def row(self, i: int) -> Row:
+        return {name: values[i] for name, values in self.values.items()}
+
+    def completed(self, row: Row) -> Row:
+        """A design in the table's order, with the columns that follow from it."""
+        row = row | {name: values.get(row[parent]) for name, (parent, values) in self.domain.followers.items()}
+        return {name: row[name] for name in self.values} | row
+
+    def outcomes(self) -> tuple[Array, tuple[Outcome, ...]]:
+        """The designs and results of the rows that are done or have failed."""
+        rows, quantities, names = self.rows_in(DONE, FAILED), self.problem.quantities, self.table.names
+        results = {names[j]: self.table.column(j).tolist() for j in self.results}
+        errors = {names[self.roles[j].of]: self._errors(j) for j in self.having("error")}
+        errors = {name: values for name, values in errors.items() if name in results}
+        outcomes = []
+        for i in rows:
+            result = {name: values[i] for name, values in results.items()}
+            failed = self.states[i] == FAILED and all(map(math.isfinite, result.values()))  # by its status
+            sem = {name: values[i] for name, values in errors.items()} or None
+            outcomes.append(quantities.outcome(self.designs[i], None if failed else result, sem))
+        return np.reshape([self.designs[i] for i in rows], (-1, self.problem.d)), tuple(outcomes)
+
+    @property
+    def rules(self) -> list[str]:
+        stated = [one.text for one in self.constraints]
+        return [text.replace("`", "") for text in [mixture.rule for mixture in self.domain.mixtures] + stated]
+
+    @property
+    def tally(self) -> str:
+        states, done = Counter(self.states), self.rows_in(DONE)
+        distinct = len({bytes(self.designs[i]) for i in done})
+        text = count(len(done), "result") + (f" of {count(distinct, 'design')}" if distinct < len(done) else "")
+        parts = [text, *(f"{states[state]:,} {state}" for state in (FAILED, PENDING) if states[state])]
+        return ", ".join(parts + ([count(len(self.problem.space.pool.x), CANDIDATE)] if self.problem.space.pool else []))
+
+    def words(self, j: int, most: int | None = None) -> str:
+        """What a column was taken for."""
+        name, role = self.table.names[j], self.roles[j]
+        if name in self.domain.followers and role.kind == "variable":
+            return f"follows {self.domain.followers[name][0]}"
+        if role.kind == "variable":
+            return describe(self.domain.words[name], most)
+        if role.kind == "error":
+            return f"the noise of {self.table.names[role.of]}"
+        return ("maximise" if self.objectives[j] else "minimise") if role.kind == "objective" else role.why
+
+    @property
+    def left_out(self) -> list[int]:
+        noise = [j for j in self.having("error") if self.roles[j].of in self.results]
+        return [j for j, role in enumerate(self.roles) if role.kind != "variable" and j not in self.results + noise]
+
+    @property
+    def notes(self) -> list[str]:
+        """What was left out or assumed, each with the way to say otherwise."""
+        return list(dict.fromkeys([*self._left_out_notes(), *self.doubts]))
+
+    @property
+    def doubts(self) -> list[str]:
+        """The notes but for the plain list of what was left out."""
+        return list(dict.fromkeys([*self._notes, *self._row_notes(), *self._column_notes(), *self.domain.notes]))
+
+    def summary(self) -> str:
+        """What was understood, in a few lines."""
+        shown = [j for j in range(len(self.roles)) if j not in self.left_out]
+        width = min(max(len(self.table.names[j]) for j in shown), 32)
+        lines = [f"  {self.table.names[j]:{width}}  {self.words(j, 70)}" for j in shown]
+        head = f"Read {f'{self.library}’s table: ' if self.library else ''}{self.tally}."
+        return "\n".join([head, *lines, *(f"Rule: {rule}" for rule in self.rules), *self.notes])
+
+    def _stated(self, variables: Any, bounds: Any, columns: Any) -> dict[int, Meaning]:
+        instance(bounds, Mapping, "bounds", "a mapping from a column's name to (lower, upper)", optional=True)
+        instance(columns, Mapping, "columns", "a mapping from a column's name to its meaning", optional=True)
+        table = self.table
+        listed = [] if variables is None else [table.find(name) for name in texts(variables, "variables")]
+        stated = dict.fromkeys(listed, Meaning())
+        stated |= {table.find(name): read_meaning(name, columns[name]) for name in texts(columns or (), "columns")}
+        for name in texts(bounds or (), "bounds"):
+            j, pair = table.find(name), floats(bounds[name], "bounds")
+            if pair.shape != (2,) or not pair[0] < pair[1]:
+                raise ValueError(f"The bounds of {brief(name)} are equal or reversed: give a lower and an upper one.")
+            if j in self.objectives or (variables is not None and j not in stated):
+                raise ValueError(f"Bounds were given for {brief(table.names[j])}, which is not a variable.")
+            stated[j] = replace(stated.get(j, Meaning()), ends=(float(pair[0]), float(pair[1])))
+        for j in stated.keys() & self.objectives:
+            if stated[j].role != "outcome":
+                raise ValueError(f"{brief(table.names[j])} cannot be both the objective and {stated[j].role!r}.")
+        return stated
+
+    def _needed_results(self) -> list[int]:
+        named = [j for one in self.constraints for j in one.columns if self.roles[j].kind != "variable"]
+        for j in set(named) - set(self.objectives):
+            self.roles[j] = Role("outcome", "an outcome, limited by a constraint")
+        return list(dict.fromkeys([*self.objectives, *named]))
+
+    def _refuse_uncomputed(self) -> None:
+        for j in self.results + self.having("variable") if self.table.source.sheet else ():
+            for line, cell in zip(self.table.lines, self.table.cells(j), strict=True):
+                if isinstance(cell, Uncomputed):
+                    raise ValueError(
+                        f"Row {line}, column {brief(self.table.names[j])} is a formula with no saved value. "
+                        "Open the workbook in a spreadsheet program and save it, then try again."
+                    )
+
+    def _values(self) -> dict[str, list[Plain]]:
+        """Of each variable. Rows that hold no design at all are dropped."""
+        table, values = self.table, {}
+        for j in self.having("variable"):
+            name = table.names[table.find(table.names[j])]  # which refuses a repeated name
+            values[name] = column_values(table, j, self.stated.get(j, Meaning()))
+            if j not in self.stated and all(value is None for value in values[name]):
+                self.roles[j] = Role("ignore", "empty")
+                del values[name]
+        if not values:
+            raise ValueError("No column was taken for a variable. Say which are, as in 'temperature: 60 to 120'.")
+        for i, design in enumerate(zip(*values.values(), strict=True)):
+            if self.states[i] != DONE and all(value is None for value in design):
+                self.states[i] = DROPPED
+        return values
+
+    def _pool(self, candidates: Any) -> Columns | None:
+        if candidates is None:
+            if len(waiting := self.rows_in(PENDING)) <= limits.PENDING:
+                return None
+            self._notes.append(f"{len(waiting):,} rows have no result: too many to be pending, so they are candidates.")
+            self.states = [CANDIDATE if state == PENDING else state for state in self.states]
+            return Columns({name: [values[i] for i in waiting] for name, values in self.values.items()})
+        varied = [name for name, values in self.values.items() if len(set(values)) > 1]
+        try:
+            offer = Table.of(candidates, self.table.decimal, (varied or list(self.values))[0])
+            pool, used = Columns(), []
+            for name, values in self.values.items():
+                try:
+                    used.append(offer.find(name))
+                except ValueError:
+                    if name in varied or not values:
+                        raise
+                    pool[name] = values[:1] * len(offer.rows)
+                    continue
+                levels = tuple(dict.fromkeys(value for value in values if isinstance(value, str)))
+                pool[name] = column_values(offer, used[-1], Meaning(levels=levels))
+        except ValueError as error:
+            raise ValueError(f"In the candidates: {error}") from None
+        results = [self.table.names[j] for j, role in enumerate(self.roles) if role.kind != "ignore"]
+        for j, name in enumerate(offer.names):
+            if j not in used and name not in results:  # such as a catalogue number, which rides along
+                pool[name] = [cell[: limits.LEVEL_LENGTH] for cell in offer.cells(j)]
+        return pool
+
+    def _problem(self) -> Problem:
+        names, domain = self.table.names, self.domain
+        if not any(isinstance(one, Variable) for one in domain.variables.values()):
+            name = next(iter(domain.variables))
+            raise ValueError(f"No variable has more than one value. Give one a range, as in '{name}: 1 to 9'.")
+        return Problem.over(
+            domain.variables,
+            maximise=[names[j] for j, upward in self.objectives.items() if upward],
+            minimise=[names[j] for j, upward in self.objectives.items() if not upward],
+            constraints=[one.text for one in self.constraints] + [m.rule for m in domain.mixtures] + domain.exclusions,
+            outcomes=[names[table_column] for table_column in self.results if table_column not in self.objectives],
+            candidates=self.pool,
+        )
+
+    def _designs(self) -> dict[int, Array]:
+        """Of each row that counts. An unfinished row that lacks part of its design is dropped."""
+        space, designs = self.problem.space, {}
+        known: dict[tuple[Plain, ...], Array] = {}
+        keys = list(zip(*(self.values[name] for name in space.names), strict=True))
+        for i in self.rows_in(DONE, FAILED, PENDING):
+            try:
+                if keys[i] not in known:
+                    known[keys[i]] = space.design(dict(zip(space.names, keys[i], strict=True)))
+                designs[i] = known[keys[i]]
+            except ValueError as error:
+                gaps = [name for name, value in zip(space.names, keys[i], strict=True) if value is None]
+                if not (gap := next((name for name in gaps if brief(name) in str(error)), None)):
+                    raise ValueError(f"Row {self.table.lines[i]}: {error}") from None
+                if self.states[i] == DONE:
+                    problem = "is not a value, and every variable needs one. Fill it in, or ignore the column"
+                    raise self.table.error(i, self.table.find(gap), problem) from None
+                self.states[i] = DROPPED
+        for j in space.logs:
+            for i in (i for i, x in designs.items() if x[j] <= 0):
+                raise self.table.error(i, self.table.find(space.names[j]), "is not positive, as a log scale needs")
+        return designs
+
+    def _errors(self, j: int) -> list[float]:
+        errors = self.table.column(j)
+        for i in np.flatnonzero(errors < 0):
+            raise self.table.error(int(i), j, "is negative, which a standard error cannot be")
+        if self.roles[j].why == "standard deviation" and j + 1 in self.having("count"):
+            errors /= np.sqrt(np.fmax(self.table.column(j + 1), 1))
+        return errors.tolist()
+
+    def _left_out_notes(self) -> list[str]:
+        by_reason: dict[str, list[str]] = {}
+        for j in self.left_out:
+            if not self.roles[j].doubtful:
+                by_reason.setdefault(self.words(j), []).append(self.table.names[j])
+        listed = "; ".join(f"{', '.join(names)} ({why})" for why, names in by_reason.items())
+        return [f"Left out: {listed}."] if listed else []
+
+    def _row_notes(self) -> list[str]:
+        endings = {
+            PENDING: "Pending, so not suggested again: {}. If an experiment failed, write 'failed' as its result.",
+            FAILED: "Failed, so the search keeps away from there: {}.",
+            DROPPED: "Left out as stopped early or incomplete: {}.",
+        }
+        lines = {state: [self.table.lines[i] for i in self.rows_in(state)] for state in endings}
+        return [text.format(row_list(lines[state])) for state, text in endings.items() if lines[state]]
+
+    def _column_notes(self) -> list[str]:
+        names, notes = self.table.names, []
+        for role in dict.fromkeys(self.roles[j] for j in self.left_out if self.roles[j].doubtful):
+            own = [names[j] for j in self.left_out if self.roles[j] == role]
+            use = f"make it an objective, or limit it, as in '{own[0]} <= 5'. If it is a setting, "
+            notes.append(
+                f"Left out: {', '.join(own)} ({role.why}). "
+                f"To use one, {use if role.kind == 'outcome' else ''}say '{own[0]}: variable'."
+            )
+        for j in self.having("error"):
+            if self.roles[j].why == "standard deviation" and j + 1 not in self.having("count"):
+                notes.append(f"{names[j]} is taken as the error of each result. For a mean of n, add a column n after it.")
+        for name, (parent, _) in self.domain.followers.items():
+            notes.append(f"{name} always goes with {parent}, so it is filled in. If it is free, say '{name}: variable'.")
+        inferred = {name: one for name, one in self.domain.words.items() if self.table.find(name) not in self.stated}
+        if fixed := [name for name, one in inferred.items() if not isinstance(one, Variable)]:
+            notes.append(f"Never varied, so held fixed: {', '.join(fixed)}. To vary one, give its range or levels.")
+        stepped = [n for n, one in inferred.items() if isinstance(one, Variable) and one.ordered and one.count]
+        if stepped and not self.pool:
+            notes.append(
+                f"Kept to the steps or levels seen in the table: {', '.join(stepped)}. "
+                f"If one can take any value, say '{stepped[0]}: real'."
+            )
+        return notes

@@ -1,0 +1,53 @@
+"""Whether each row is done, has failed, awaits its result, or does not count."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .layout import plain_name
+from .numbers import AWAITED
+from .table import Table
+
+DONE, FAILED, PENDING, DROPPED = "done", "failed", "pending", "dropped"
+_STATES = {
+    DONE: {"complete", "completed", "done", "ok", "finished", "success", "succeeded", "feasible", "infeasible"},
+    FAILED: {"fail", "failed", "failure", "error", "crash", "crashed", "timeout"},
+    PENDING: (AWAITED - {""}) | {"candidate", "staged", "scheduled", "submitted", "open"},
+    DROPPED: {"pruned", "abandoned", "early stopped", "stale", "cancelled", "canceled", "skipped", "excluded"},
+}
+_BY_WORD = {word: state for state, words in _STATES.items() for word in words}
+
+
+def stated(cell: str) -> str:
+    """What a status such as "TrialState.FAIL" or "failed: no signal" says, if anything."""
+    return _BY_WORD.get(plain_name(cell.partition(":")[0].rpartition(".")[2]), "")
+
+
+def is_status(name: str, cells: list[str]) -> bool:
+    """A column called "state" may as well hold "solid" and "liquid"."""
+    words = set(cells) - {""}
+    if name.endswith("status"):
+        return True
+    known = sum(bool(stated(word)) for word in words)
+    return (name.endswith("state") and known > 0) or (known == len(words) > 0 and DONE in map(stated, words))
+
+
+def row_states(table: Table, results: Sequence[int], status: int | None, empty: str, trust_status: bool) -> list[str]:
+    """`empty` is the state of a row that lacks a result.
+
+    People type a result and leave "planned" standing, but a library's running trial may hold an interim value:
+    `trust_status` is for those.
+    """
+    lacking = np.column_stack([~np.isfinite(table.column(j)) for j in results]).tolist()
+    said = {cell: stated(cell) for cell in set(table.cells(status))} if status is not None else {}
+    states = []
+    for row, gaps in zip(table.rows, lacking, strict=True):
+        word = "" if status is None else said[row[status]]
+        if word in (FAILED, DROPPED) or (word == PENDING and (trust_status or any(gaps))):
+            states.append(word)
+        elif not any(gaps):
+            states.append(DONE)
+        else:
+            awaited = all(row[j].lower() in AWAITED for j, gap in zip(results, gaps, strict=True) if gap)
+            states.append(empty if awaited and not (word == DONE and trust_status) else FAILED)
+    return states
