@@ -15,6 +15,7 @@ from ..ui.components import SiteLayout
 from ..ui.hosting import host
 from ..ui.style import THEMES
 from ..ui.widgets import column
+from .campaign import CampaignPage
 from .explore import ExplorePage
 from .lessons import LessonsPage
 from .page import Page, Visit
@@ -27,6 +28,7 @@ PAGES: dict[str, tuple[str, Callable[[Visit, Mapping[str, str]], Page]]] = {
     "plugin": ("Plugin control", PluginPage),
     "compare": ("Compare", SideBySidePage),
     "study": ("Study", StudyPage),
+    "campaign": ("Campaign", CampaignPage),
     "lessons": ("Lessons", LessonsPage),
 }
 _NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")

@@ -8,6 +8,7 @@ from typing import Any
 import panel as pn
 
 from ...core import Run
+from ..state.campaign import OpenCampaign
 from ..state.explorer import Explorer
 from ..state.links import encode
 from ..state.study_job import StudyJob
@@ -26,6 +27,7 @@ class Visit:
     lessons: Path | None = None
     study: StudyJob | None = None
     study_form: dict[str, str] = field(default_factory=dict)
+    campaign: OpenCampaign = field(default_factory=OpenCampaign)
 
     def close(self) -> None:
         if self.study:

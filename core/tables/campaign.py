@@ -28,6 +28,8 @@ from .states import PENDING
 from .table import Table
 from .text import unguarded
 
+_MOST_MORE_PLACES = 7
+
 
 @dataclass(frozen=True, eq=False)
 class Suggestion:
@@ -139,21 +141,24 @@ class Campaign:
 
     def suggest(self, count: int | None = None) -> Batch:
         """The next experiments, ready to be carried out: by default one step of the algorithm, or a first design."""
-        space, known = self.run.problem.space, self.reading.designs
-        taken = np.reshape(list(known.values()), (-1, space.d))
-        if not known:
+        if not self.reading.designs:
             return self._first_batch(count)
-        run = self.run.copy()
+        run, space = self.run.copy(), self.run.problem.space
         if not len((step := run.ask()).designs):
             return Batch([], [f"Nothing is left to suggest. {step.decision.picks[-1].note}"])
-        if count is not None:
-            run.suggest(count)
-            step = run.steps[-1]
-        places, suggestions = usual_places(space, taken), []
-        for exact, role in zip(step.designs, step.roles, strict=True):
-            x = rounded(space, exact, places, taken)
-            taken = np.vstack([taken, x])
-            suggestions.append(self._suggestion(x, role))
+        taken, suggestions = np.unique(list(self.reading.designs.values()), axis=0), []
+        places = usual_places(space, taken)
+        # A design that rounds to an earlier one teaches nothing, so another is asked for. Only then are digits added.
+        for more_places in (0, 0, 0, _MOST_MORE_PLACES):
+            asked = len(run.suggest(count))
+            for exact, role in zip(run.rounds[-1].x, run.rounds[-1].roles, strict=True):
+                x = rounded(space, exact, places, taken, more_places)
+                if x is not None or more_places:
+                    taken = np.vstack([taken, exact if x is None else x])
+                    suggestions.append(self.assess(taken[-1], role))
+                    asked -= 1
+            if not (count := asked):
+                break
         return Batch(suggestions, step_notes(step, run))
 
     @cached_property
@@ -166,7 +171,8 @@ class Campaign:
         space = self.run.problem.space
         if self.run.problem.more or not len(self.run.x) or (found := self.run.recommended) is None:
             return None
-        x = rounded(space, found.x, usual_places(space, self.run.x), self.run.x)
+        x = rounded(space, found.x, usual_places(space, self.run.x), self.run.x[:0]) if found.noisy else None
+        x = found.x if x is None else x
         predicted = self.forecaster.predict(x)
         if not found.noisy:
             predicted[self.run.problem.responses[0].name] = Prediction(found.mean, 0.0)
@@ -190,7 +196,9 @@ class Campaign:
         file_path(path)
         kind = Path(path).suffix[1:].lower()
         is_text = not self.reading.table.source.sheet and kind not in ("xls", "xlsm", "ods", "json")
-        as_it_is = kind not in ("xlsx", *SEPARATORS) and (is_text or kind == "xlsm" and self.reading.table.source.sheet)
+        as_it_is = kind not in ("xlsx", *SEPARATORS) and (
+            is_text or (kind == "xlsm" and self.reading.table.source.sheet)
+        )
         write_atomically(path, self.with_rows(rows, "" if as_it_is else kind))
 
     def cells_of(self, rows: Sequence[Row]) -> list[dict[int, Any]]:
@@ -210,11 +218,12 @@ class Campaign:
                     cells[j] = whole_if_so(float(value)) if isinstance(value, float) else value
         return added
 
+    def assess(self, x: Array, role: str = "") -> Suggestion:
+        """What the models say of any design of the run's problem."""
+        return Suggestion(self._row(x), x, self.forecaster.predict(x), role, self.forecaster.why(x, role))
+
     def _row(self, x: Array) -> Row:
         return self.reading.completed(self.run.problem.space.row(x))
-
-    def _suggestion(self, x: Array, role: str) -> Suggestion:
-        return Suggestion(self._row(x), x, self.forecaster.predict(x), role, self.forecaster.why(x, role))
 
     def _first_batch(self, count: int | None) -> Batch:
         space = self.run.problem.space
@@ -223,8 +232,9 @@ class Campaign:
         start = Run(self.run.problem, seed=self.run.seed, initial=integer(count, "count", 1, limits.PENDING)).ask()
         places, taken = usual_places(space, start.designs[:0]), start.designs[:0]
         for x in _stretched(space, start.designs):
-            taken = np.vstack([taken, rounded(space, x, places, taken)])
-        return Batch([self._suggestion(x, role) for x, role in zip(taken, start.roles, strict=True)])
+            short = rounded(space, x, places, taken, _MOST_MORE_PLACES)
+            taken = np.vstack([taken, x if short is None else short])
+        return Batch([self.assess(x, role) for x, role in zip(taken, start.roles, strict=True)])
 
 
 def run_from_table(

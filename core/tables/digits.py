@@ -29,11 +29,12 @@ def usual_places(space: Space, x: Array) -> dict[int, int]:
     return places
 
 
-def rounded(space: Space, x: Array, places: dict[int, int], taken: Array) -> Array:
-    """The nearest design with so many places that is allowed and new. If there is none, one with more places."""
-    is_repeat = (taken == x).all(axis=1).any()
+def rounded(space: Space, x: Array, places: dict[int, int], taken: Array, more_places: int = 0) -> Array | None:
+    """The nearest design with so many places, or up to so many more, that is allowed and new. A replicate stays one."""
+    if not places or (taken == x).all(axis=1).any():
+        return x
     applies, ruled = space.applies(x), {j for rule in space.rules for j in rule.columns}
-    for more in range(0 if is_repeat else 8):
+    for more in range(more_places + 1):
         options = [[value] for value in x.tolist()]
         for j, own in places.items():
             if applies[j]:
@@ -45,7 +46,7 @@ def rounded(space: Space, x: Array, places: dict[int, int], taken: Array) -> Arr
         for trial in trials[np.argsort(np.square((trials - x) / space.width).sum(axis=1), kind="stable")]:
             if not (taken == trial).all(axis=1).any():
                 return np.array(trial)
-    return x
+    return None
 
 
 def _neighbours(value: float, places: int, low: float, high: float) -> list[float]:

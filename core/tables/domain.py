@@ -93,7 +93,7 @@ def find_domain(given: Columns, stated: Mapping[str, Meaning], *, rules: bool, p
             own = values if is_level and name not in conditions else filled
             guess = replace(_guess(name, own, domain, steps), when=conditions.get(name, {}))
             try:
-                found[name] = overridden(guess, replace(stated[name], when=guess.when), own) if name in stated else guess
+                found[name] = overridden(guess, replace(stated.get(name, Meaning()), when={}), own)
                 domain.words[name] = built(found[name])
                 found[name] = _widened(name, found[name], own, domain)
             except ValueError as error:

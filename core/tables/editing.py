@@ -38,7 +38,11 @@ def converted(table: Table, kind: str) -> bytes:
 
     def values(j: int) -> list[Any]:
         texts = [unguarded(cell) or None for cell in table.cells(j)]
-        if j not in table.numeric or table.unit(j) or not all(looks_numeric(c) or is_missing(c) for c in table.cells(j)):
+        if (
+            j not in table.numeric
+            or table.unit(j)
+            or not all(looks_numeric(c) or is_missing(c) for c in table.cells(j))
+        ):
             return texts
         numbers = [int(v) if v.is_integer() and abs(v) < 1e15 else v for v in table.column(j).tolist()]
         return [number if number == number else text for number, text in zip(numbers, texts, strict=True)]
@@ -61,7 +65,7 @@ def _edited_text(table: Table, changes: Mapping[int, Cells], added: Sequence[Cel
     for line, record in enumerate(records, start=1):
         if line not in changes and not re.search("[=+@-]", record):
             continue
-        old = next(iter(split(re.sub(LINE_END, "\n", record), separator)), [])
+        old: list[str] = next(iter(split(re.sub(LINE_END, "\n", record), separator)), [])
         cells = [f"'{cell}" if is_formula(cell) else cell for cell in old]
         if line in changes:
             cells += [""] * (width - len(cells))

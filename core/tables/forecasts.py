@@ -31,7 +31,7 @@ class Prediction(NamedTuple):
         if not 0 < self.sigma < math.inf:
             return figure(self.mean, 6)
         places = min(1 - math.floor(math.log10(2 * self.sigma)), 5 - math.floor(math.log10(abs(self.mean) or 1e-99)))
-        return f"{figure(round(self.mean, places), 6)} ± {figure(2 * self.sigma, 2)}"
+        return f"{figure(round(self.mean, places), 6)} ± {figure(float(f'{2 * self.sigma:.2g}'))}"
 
 
 class Forecaster:
@@ -48,7 +48,7 @@ class Forecaster:
                 self.models = dict(zip(problem.responses, (fitted.objective, *fitted.constraints), strict=True))
 
     def predict(self, x: Array) -> dict[str, Prediction]:
-        found = {}
+        found: dict[str, Prediction] = {}
         for response, model in self.models.items():
             (mean,), (sigma,) = model.predict(x[None])
             found.setdefault(response.name, Prediction(float(response.outward(mean)), float(sigma)))
@@ -62,7 +62,9 @@ class Forecaster:
             return "It is as far as can be from all other experiments."
         if (data.x == x).all(axis=1).any():
             return "It repeats an experiment, to tell a good design from a lucky result."
-        chances = [self._chance_below(model, x, 0.0) for model in list(self.models.values())[1 : len(problem.responses)]]
+        chances = [
+            self._chance_below(model, x, 0.0) for model in list(self.models.values())[1 : len(problem.responses)]
+        ]
         limits = f" Its chance of meeting the constraints is {percent(math.prod(chances))}." if chances else ""
         if data.best is None:
             return f"No experiment has met the constraints yet, and this one looks for a way in.{limits}"
@@ -92,8 +94,8 @@ def step_notes(step: Step, run: Run) -> list[str]:
     problem = run.problem
     names = dict(zip(symbols(problem.n_constraints), (one.name for one in problem.responses), strict=True))
     names |= {f"variable {j + 1}": name for j, name in enumerate(problem.names)}
-    findings = [one for one in health_checks(step) if "lower bound" not in one.title] if len(step.designs) else []
-    notes = [note for note in step.notes if "the search keeps away" not in note]
+    findings = [one for one in health_checks(step) if "lower bound" not in one.title and one.name != "piling"]
+    notes = [note for note in step.notes if not re.search("the search keeps away|^One design has different", note)]
     notes += [f"{one.title}. {one.cause}" for one in findings]
     notes = [re.sub(r"\b(f|g\d+|variable \d+)\b", lambda found: names.get(found[0], found[0]), note) for note in notes]
     return list(dict.fromkeys(notes))

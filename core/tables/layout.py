@@ -10,7 +10,19 @@ import numpy as np
 from .cells import Rows
 from .numbers import is_missing, looks_numeric, written
 
-_TOTALS = {"total", "totals", "subtotal", "grand total", "summe", "gesamt", "somme", "suma", "somma", "totale", "totaal"}
+_TOTALS = {
+    "total",
+    "totals",
+    "subtotal",
+    "grand total",
+    "summe",
+    "gesamt",
+    "somme",
+    "suma",
+    "somma",
+    "totale",
+    "totaal",
+}
 _SUMMARIES = _TOTALS | {
     "sum", "mean", "average", "avg", "median", "min", "minimum", "max", "maximum", "count", "std", "sd", "stdev",
     "std dev", "standard deviation", "mittelwert", "durchschnitt", "moyenne", "media", "promedio", "gemiddelde",

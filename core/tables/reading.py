@@ -110,7 +110,9 @@ class Reading:
         distinct = len({bytes(self.designs[i]) for i in done})
         text = count(len(done), "result") + (f" of {count(distinct, 'design')}" if distinct < len(done) else "")
         parts = [text, *(f"{states[state]:,} {state}" for state in (FAILED, PENDING) if states[state])]
-        return ", ".join(parts + ([count(len(self.problem.space.pool.x), CANDIDATE)] if self.problem.space.pool else []))
+        return ", ".join(
+            parts + ([count(len(self.problem.space.pool.x), CANDIDATE)] if self.problem.space.pool else [])
+        )
 
     def words(self, j: int, most: int | None = None) -> str:
         """What a column was taken for."""
@@ -131,19 +133,19 @@ class Reading:
     @property
     def notes(self) -> list[str]:
         """What was left out or assumed, each with the way to say otherwise."""
-        return list(dict.fromkeys([*self._left_out_notes(), *self.doubts]))
+        return list(dict.fromkeys([*self._left_out_notes(), *self._column_notes(), *self.plain_notes]))
 
     @property
-    def doubts(self) -> list[str]:
-        """The notes but for the plain list of what was left out."""
-        return list(dict.fromkeys([*self._notes, *self._row_notes(), *self._column_notes(), *self.domain.notes]))
+    def plain_notes(self) -> list[str]:
+        """The notes that are not about one column."""
+        return [*self._notes, *self._row_notes(), *self.domain.notes]
 
     def summary(self) -> str:
         """What was understood, in a few lines."""
         shown = [j for j in range(len(self.roles)) if j not in self.left_out]
         width = min(max(len(self.table.names[j]) for j in shown), 32)
         lines = [f"  {self.table.names[j]:{width}}  {self.words(j, 70)}" for j in shown]
-        head = f"Read {f'{self.library}’s table: ' if self.library else ''}{self.tally}."
+        head = f"Read {self.tally}" + (f", as {self.library} writes them." if self.library else ".")
         return "\n".join([head, *lines, *(f"Rule: {rule}" for rule in self.rules), *self.notes])
 
     def _stated(self, variables: Any, bounds: Any, columns: Any) -> dict[int, Meaning]:
@@ -298,9 +300,13 @@ class Reading:
             )
         for j in self.having("error"):
             if self.roles[j].why == "standard deviation" and j + 1 not in self.having("count"):
-                notes.append(f"{names[j]} is taken as the error of each result. For a mean of n, add a column n after it.")
+                notes.append(
+                    f"{names[j]} is taken as the error of each result. For a mean of n, add a column n after it."
+                )
         for name, (parent, _) in self.domain.followers.items():
-            notes.append(f"{name} always goes with {parent}, so it is filled in. If it is free, say '{name}: variable'.")
+            notes.append(
+                f"{name} always goes with {parent}, so it is filled in. If it is free, say '{name}: variable'."
+            )
         inferred = {name: one for name, one in self.domain.words.items() if self.table.find(name) not in self.stated}
         if fixed := [name for name, one in inferred.items() if not isinstance(one, Variable)]:
             notes.append(f"Never varied, so held fixed: {', '.join(fixed)}. To vary one, give its range or levels.")

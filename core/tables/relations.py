@@ -67,7 +67,7 @@ def _best_mixture(parts: Mapping[str, Array]) -> Mixture | None:
         subsets = [list(range(start, end)) for start in range(d) for end in range(start + 2, d + 1)]
     sums = x @ np.array([np.isin(range(d), subset) for subset in subsets]).T
     totals = np.median(sums, axis=0)
-    spreads = np.abs(sums - totals).mean(axis=0) / np.maximum(totals, 1e-300)
+    spreads = np.abs(sums - totals).mean(axis=0) / np.maximum(totals, 1e-9 * x.max())
     for place in np.argsort(np.round(spreads, 12), kind="stable")[:40]:
         if spreads[place] < 0.05 and (total := _total(own := x[:, subsets[place]])):
             step = common_step(np.unique(np.append(own, [0, total])))[0]

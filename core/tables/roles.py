@@ -37,6 +37,7 @@ _RESULT = re.compile(
     r"|auc|f1|result|response|outcome|output|stress|strength|toughness|conductivity|latency|runtime|ausbeute)( ?\d)?"
     r"|f\d?|values?( \d)?"
 )
+_GOOD = re.compile("yield|score|purity|conver|select|accura|efficien|strength|tough|conduct|gain|profit|ausbeute")
 _OF_MEAN = r"sem|se|s\.e\.(m\.)?|std ?err(or)?|std\. err(or|\.)?|standard error|uncertainty|±|\+/"
 _OF_ONE = r"sd|s\.d\.|std|st ?d ?dev|stdev|std\. dev\.?|standard deviation"
 _COUNT = re.compile(r"n|count|n ?(reps?|replicates|repeats|samples|runs)|reps|replicates|repeats")
@@ -77,6 +78,10 @@ def likely_objective(table: Table) -> int:
     return named[0] if named else max(usable + (empty if not usable or empty == [len(table.names) - 1] else []))
 
 
+def likely_maximised(name: str) -> bool:
+    return bool(_GOOD.search(plain_name(name)))
+
+
 def assign_roles(
     table: Table, objectives: Sequence[int], limited: Sequence[int], stated: Mapping[int, Meaning], only: bool
 ) -> list[Role]:
@@ -88,9 +93,9 @@ def assign_roles(
     results = [j for j, role in roles.items() if role.kind in ("objective", "outcome")]
     library, open_ = library_of(table), [j for j in range(len(table.names)) if j not in roles]
     for j in open_:
-        if role := _error_of(table, j, results + table.numeric) or _of_library(table, j, library):
-            roles[j] = role
-        elif library != "Optuna" and (role := _bookkeeping(table, j)):
+        if (role := _error_of(table, j, results + table.numeric) or _of_library(table, j, library)) or (
+            library != "Optuna" and (role := _bookkeeping(table, j))
+        ):
             roles[j] = role
     for j, role in list(roles.items()):
         if role.kind == "error":
@@ -180,7 +185,9 @@ def _error_of(table: Table, j: int, outcomes: Sequence[int]) -> Role | None:
     return None
 
 
-def _other_outcomes(table: Table, columns: list[int], objectives: Sequence[int], results_first: bool) -> dict[int, Role]:
+def _other_outcomes(
+    table: Table, columns: list[int], objectives: Sequence[int], results_first: bool
+) -> dict[int, Role]:
     """Variables stand together on one side of the results."""
     found = {}
     awaiting = [i for i, cell in enumerate(table.cells(objectives[0])) if cell.lower() in AWAITED]

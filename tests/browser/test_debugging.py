@@ -1,8 +1,7 @@
 import numpy as np
 
 from egoscope.app.ui.style import MARKERS
-from egoscope.core import Run, run_from_table
-from egoscope.core.tables import to_csv
+from egoscope.core import Run
 from tests.helpers import started
 
 TABLE = "Trials\n\n<b>x</b>;=1+1;cost\n1,5;20;7\n2,5;10;3\n4;15;9\n3,2;12;5\n"
@@ -87,29 +86,3 @@ def test_typed_formulas_and_manual_designs_travel_in_the_link(tab, new_tab):
     assert "ln%28y" in tab.query
     for name in ("mean", "sigma", "feasibility", "criterion"):
         np.testing.assert_array_equal(other.grid(name), tab.grid(name))
-
-
-def test_a_table_gives_designs_takes_results_and_keeps_names_as_text(tab):
-    tab.open().at(1).tool("Your problem")
-    file = {"name": "trials.csv", "mimeType": "text/csv", "buffer": TABLE.encode("utf-16")}
-    tab.do(tab.field("Table of results (CSV, TSV or XLSX)").set_input_files, file).press("Suggest the next design")
-    expected = run_from_table(TABLE.encode(), "cost").ask().designs
-    np.testing.assert_allclose(tab.markers("mean", MARKERS["next"]), expected)
-    tab.until(lambda: tab.page.get_by_role("columnheader", name="<b>x</b>").count() == 2)
-    tab.type("Results, a line per design: cost", "2,5")
-    assert len(designs(tab.press("Record the results").at(2))) == 5
-    lines = tab.tool("Share").download("Evaluations (.csv)").read_text("utf-8-sig").splitlines()
-    assert "<b>x</b>,'=1+1,cost" in lines[0] and lines[-1].endswith("2.5,feasible")
-
-    tab.tool("Your problem").page.get_by_text("Table of results", exact=True).click()
-    tab.field("Direction").select_option("maximise")
-    tab.press("Suggest the next design").sees("Kept: 1 typed result")
-    assert tab.sentence and len(designs(tab)) == 5
-
-
-def test_a_long_table_replaces_a_run_on_show(tab):
-    values = np.random.default_rng(0).random((300, 4))
-    file = {"name": "long.csv", "mimeType": "text/csv", "buffer": to_csv([[*"abcf"], *values.tolist()]).encode()}
-    tab.open("problem=branin").at(1).tool("Your problem")
-    tab.do(tab.field("Table of results (CSV, TSV or XLSX)").set_input_files, file).press("Suggest the next design")
-    assert len(designs(tab)) == 300 and tab.faults == []

@@ -3,13 +3,12 @@
 from typing import Any
 
 from ....core import Step
-from ...ui.widgets import column
+from ...ui.widgets import column, press
 from ..tool import Tool
 from .formulas import FormulasPart
 from .part import Messages
 from .results import ResultsPart
 from .saved import SavedRunPart
-from .table import TablePart
 
 
 class OwnProblemTool(Tool):
@@ -17,9 +16,10 @@ class OwnProblemTool(Tool):
 
     def build(self) -> Any:
         messages: Messages = {}
-        kinds = (ResultsPart, FormulasPart, TablePart, SavedRunPart)
+        kinds = (ResultsPart, FormulasPart, SavedRunPart)
         self.parts = [kind(self.explorer, self.act, messages) for kind in kinds]
-        return column(*(part.panel for part in self.parts))
+        table = press("Have a table of results? Open Campaign", lambda: setattr(self.site, "page", "campaign"))
+        return column(*(part.panel for part in self.parts), table)
 
     def prepare(self) -> Step:
         return self.explorer.step

@@ -1,0 +1,107 @@
+"""An open campaign in words, as its page shows it."""
+
+import re
+from typing import Any
+
+from ...core.support.wording import count, percent
+from ...core.tables.campaign import Suggestion
+from ...core.tables.meanings import spoken
+from ...core.tables.portrait import Portrait
+from ...core.tables.states import PENDING
+from .campaign import OpenCampaign
+
+_MOST_SHOWN = 200  # experiments
+_MOST_SHARES = 10
+
+
+def reading_content(state: OpenCampaign) -> dict[str, Any] | None:
+    if not state.content or state.table is None:
+        return None
+    own, reading = state.corrections, state.campaign.reading if state.campaign else None
+    rules = [mixture.rule.replace("`", "") for mixture in reading.domain.mixtures] if reading else []
+    return {
+        "name": state.name,
+        "tally": reading.tally if reading else count(len(state.table.rows), "row"),
+        "fault": state.fault,
+        "guessed": state.guessed,
+        "unsaved": state.unsaved,
+        "columns": [_column(state, j) for j in range(len(state.table.names))],
+        "objectives": list(own.objectives),
+        "rules": rules,
+        "notes": reading.plain_notes if reading else [],
+        "sheets": list(state.table.source.sheets),
+        "sheet": state.table.source.sheet,
+        "candidates": own.candidates is not None,
+    } | {key: getattr(own, key) for key in ("constraints", "decimal", "empty", "infer_rules")}
+
+
+def _column(state: OpenCampaign, j: int) -> dict[str, Any]:
+    assert state.table
+    name, own = state.table.names[j], state.corrections
+    stated = own.objectives.get(name) or own.columns.get(name, "")
+    is_role = not stated or bool(re.fullmatch("m..imise|ignore|outcome|variable|error of .+", stated))
+    column = {"name": name, "stated": name in own.columns, "doubtful": False}
+    if state.campaign is None:
+        return column | {"role": stated if is_role else "variable", "words": "" if is_role else stated}
+    reading = state.campaign.reading
+    role, words = reading.roles[j], reading.words(j)
+    if role.kind == "objective":
+        return column | {"role": words, "words": "a guess: is this your goal?" if state.guessed else ""}
+    if role.kind == "error":
+        return column | {"role": f"error of {state.table.names[role.of]}", "words": role.why}
+    kind = role.kind if role.kind in ("variable", "outcome") else "ignore"
+    return column | {"role": kind, "words": words, "doubtful": role.doubtful}
+
+
+def batch_content(state: OpenCampaign) -> dict[str, Any] | None:
+    if (campaign := state.campaign) is None:
+        return None
+    reading, experiments = campaign.reading, state.experiments[-_MOST_SHOWN:]
+    table, best = reading.table, campaign.recommended
+    fields = sorted({*reading.results, *reading.having("outcome"), *reading.having("error")})
+    settings = list(dict.fromkeys(name for one in experiments for name in one.suggestion.row))
+    predicted = list(dict.fromkeys(one.name for one in campaign.forecaster.models))
+
+    def cells(one: Suggestion, names: list[str]) -> list[str]:
+        return ["" if one.row.get(name) is None else spoken(one.row[name]) for name in names]
+
+    return {
+        "settings": settings,
+        "predicted": predicted,
+        "fields": [table.names[j] for j in fields],
+        "experiments": [
+            {
+                "key": key,
+                "settings": cells(one, settings),
+                "predicted": [str(one.predicted[name]) for name in predicted],
+                "entered": ["" if i is None else str(table.rows[i][j]) for j in fields],
+                "why": one.why,
+                "state": "new" if i is None else PENDING,
+            }
+            for key, one, i in experiments
+        ],
+        "notes": state.batch.notes,
+        "best": best
+        and {
+            "title": "Recommended",
+            "why": best.why,
+            "header": [*best.row, *best.predicted],
+            "rows": [[*cells(best, list(best.row)), *map(str, best.predicted.values())]],
+        },
+    }
+
+
+def model_content(portrait: Portrait, outcomes: list[str], recommended: bool) -> dict[str, Any]:
+    observed, (_, low, high) = portrait.observed, portrait.checked
+    inside = int(((low <= observed) & (observed <= high)).sum())
+    if portrait.explained > 0.1:
+        skill = f"It explains {percent(portrait.explained)} of the variation in results that it has not seen"
+    else:
+        skill = "It cannot yet predict results that it has not seen, so trust it little"
+    return {
+        "outcomes": outcomes,
+        "outcome": portrait.name,
+        "verdict": f"{skill}; {inside:,} of {len(observed):,} lie within its ±2σ.",
+        "shares": [[name, share] for name, share in portrait.shares.items()][:_MOST_SHARES],
+        "through": "the recommended design" if recommended else f"the design with the best {portrait.name}",
+    }

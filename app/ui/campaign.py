@@ -1,0 +1,31 @@
+"""The Campaign page's browser component."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import param
+from panel.custom import Child
+
+from ...core.support import limits
+from .components import asset
+from .internals import QuickComponent
+
+
+class CampaignLayout(QuickComponent):
+    """The reading, the experiments and the model, or the ways to start. It sends commands, each a name and a value."""
+
+    check = Child()
+    effects = Child()
+    content = param.Dict({})
+    busy = param.Boolean(False)
+    limit = param.Integer(limits.UPLOAD_BYTES)
+
+    _esm = "".join(asset(f"web/{name}.js") for name in ("dom", "campaign_reading", "campaign_batch", "campaign"))
+    _stylesheets: ClassVar[list[str]] = [asset("web/base.css"), asset("web/campaign.css")]
+
+    def __init__(self, on_command: Callable[[str, Any], None], **params: Any) -> None:
+        super().__init__(sizing_mode="stretch_width", margin=0, **params)
+        self._on_command = on_command
+
+    def _handle_msg(self, data: Any) -> None:
+        self._on_command(str(data["name"]), data["value"])
