@@ -88,7 +88,8 @@ def main(arguments: argparse.Namespace) -> None:
     notes = list(batch.notes)
     if target and batch.rows:
         campaign.write(target, batch.rows)
-        notes.append(f"{target} has {count(len(batch.rows), 'new row')}. Fill in the results, and ask again with it.")
+        same = " with the same --column flags" if arguments.column else ""
+        notes.append(f"{target} has {count(len(batch.rows), 'new row')}. Fill in the results, and ask again{same}.")
     if arguments.json:
         print(json.dumps(_report(campaign, batch, notes)))
     else:
@@ -121,6 +122,7 @@ def _report(campaign: Campaign, batch: Batch, notes: list[str]) -> dict[str, Any
         "roles": [one.role for one in batch.suggestions],
         "why": [one.why for one in batch.suggestions],
         "recommended": best and {"row": best.row, "predictions": predicted(best)},
+        "pareto": campaign.pareto,
         "columns": [
             {"name": name, "role": reading.roles[j].kind, "meaning": reading.words(j)}
             for j, name in enumerate(reading.table.names)
@@ -152,4 +154,6 @@ def _print(campaign: Campaign, batch: Batch, notes: list[str]) -> None:
     if best := campaign.recommended:
         outcomes = ", ".join(f"{name} {prediction}" for name, prediction in best.predicted.items())
         lines.append(f"Recommended ({best.why}): {listed(best.row)}, with {outcomes}.")
+    if front := campaign.pareto:
+        lines += ["The best trade-offs so far:", *(f"  {listed(row)}" for row in front)]
     print("\n".join(lines + notes), file=sys.stderr)

@@ -40,14 +40,14 @@ def _effect(effect: Effect, outcome: str, heights: Any, theme: str, zoom: float)
     plot = _figure(f"effect of {effect.name}", 200 * zoom, y_range=Range1d(*heights), x_axis_type=scale)
     if effect.levels:
         plot.x_range = Range1d(-0.6, len(x) - 0.4)
-        plot.segment(x, low, x, high, color=_BLUE, alpha=0.25, line_width=7)
+        plot.segment(x, low, x, high, color=_BLUE, alpha=0.3, line_width=7)
         plot.scatter(x, mean, size=7 * zoom, color=_BLUE)
         plot.xaxis.ticker = FixedTicker(ticks=x.tolist())
         plot.xaxis.major_label_overrides = {i: PlainText(text=_short(level)) for i, level in enumerate(effect.levels)}
         if sum(len(_short(level)) + 2 for level in effect.levels) > 34:
-            plot.xaxis.major_label_orientation = 0.7
+            plot.xaxis.major_label_orientation, plot.height = 0.7, round(260 * zoom)
     else:
-        plot.varea(x, low, high, color=_BLUE, alpha=0.18)
+        plot.varea(x, low, high, color=_BLUE, alpha=0.25)
         plot.line(x, mean, color=_BLUE, line_width=2)
     if np.isfinite(effect.anchor):
         plot.add_layout(Span(location=effect.anchor, dimension="height", line_color=_GOLD, line_dash="dashed"))

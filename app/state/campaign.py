@@ -49,7 +49,8 @@ class OpenCampaign:
         self.table: Table | None = None
         self.campaign: Campaign | None = None
         self.batch, self.fault = Batch(), ""
-        self.guessed = self.unsaved = False
+        self.guessed = ""  # the objective, while it is only a guess
+        self.unsaved = False
 
     def open(self, name: str, content: bytes) -> None:
         """A sheet that comes back with the same columns keeps its corrections."""
@@ -68,7 +69,7 @@ class OpenCampaign:
         columns = read_statements(variables.splitlines())
         first = Campaign(None, f"{direction}: {objective.strip()}", columns=columns)
         self.corrections = Corrections({first.run.problem.responses[0].name: direction}, columns)
-        self.name, self.content, self.guessed = "campaign.xlsx", first.with_rows([], "xlsx"), False
+        self.name, self.content, self.guessed = "campaign.xlsx", first.with_rows([], "xlsx"), ""
         self._read()
         self.suggest(None)
 
@@ -81,15 +82,13 @@ class OpenCampaign:
     def define(self, name: str, words: str) -> None:
         """`words` are a direction, a meaning, or nothing for whatever is inferred."""
         objectives, columns = self.corrections.objectives, self.corrections.columns
-        if words in DIRECTIONS and self.guessed:  # the first objective that is chosen replaces the guess
-            objectives.clear()
         columns.pop(name, None)
         if words in DIRECTIONS:
             objectives[name] = words
         else:
             objectives.pop(name, None)
             columns |= {name: words} if words else {}
-        self.guessed = self.guessed and bool(objectives) and words not in DIRECTIONS
+        self.guessed = "" if name == self.guessed else self.guessed
         self._read()
 
     def suggest(self, count: int | None) -> None:
@@ -146,7 +145,7 @@ class OpenCampaign:
     def _guess(self, table: Table, corrections: Corrections) -> None:
         name = table.names[likely_objective(table)]
         corrections.objectives = {name: "maximise" if likely_maximised(name) else "minimise"}
-        self.corrections, self.guessed = corrections, True
+        self.corrections, self.guessed = corrections, name
 
     def _table(self, content: bytes) -> Table:
         own = self.corrections
@@ -156,7 +155,7 @@ class OpenCampaign:
         """A sheet that could not be read again is not taken."""
         table = self._table(content)
         self.campaign, self.table, self.content = self._campaign(table), table, content
-        self.batch, self.unsaved, self.guessed = Batch(), True, False
+        self.batch, self.unsaved, self.guessed = Batch(), True, ""
 
     def _read(self) -> None:
         self.campaign, self.batch, self.fault = None, Batch(), ""

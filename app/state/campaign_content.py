@@ -1,10 +1,11 @@
 """An open campaign in words, as its page shows it."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
+from ...core import Campaign
 from ...core.support.wording import count, percent
-from ...core.tables.campaign import Suggestion
 from ...core.tables.meanings import spoken
 from ...core.tables.portrait import Portrait
 from ...core.tables.states import PENDING
@@ -23,7 +24,6 @@ def reading_content(state: OpenCampaign) -> dict[str, Any] | None:
         "name": state.name,
         "tally": reading.tally if reading else count(len(state.table.rows), "row"),
         "fault": state.fault,
-        "guessed": state.guessed,
         "unsaved": state.unsaved,
         "columns": [_column(state, j) for j in range(len(state.table.names))],
         "objectives": list(own.objectives),
@@ -46,7 +46,7 @@ def _column(state: OpenCampaign, j: int) -> dict[str, Any]:
     reading = state.campaign.reading
     role, words = reading.roles[j], reading.words(j)
     if role.kind == "objective":
-        return column | {"role": words, "words": "a guess: is this your goal?" if state.guessed else ""}
+        return column | {"role": words, "words": "a guess: is this your goal?" if state.guessed == name else ""}
     if role.kind == "error":
         return column | {"role": f"error of {state.table.names[role.of]}", "words": role.why}
     kind = role.kind if role.kind in ("variable", "outcome") else "ignore"
@@ -57,13 +57,10 @@ def batch_content(state: OpenCampaign) -> dict[str, Any] | None:
     if (campaign := state.campaign) is None:
         return None
     reading, experiments = campaign.reading, state.experiments[-_MOST_SHOWN:]
-    table, best = reading.table, campaign.recommended
+    table = reading.table
     fields = sorted({*reading.results, *reading.having("outcome"), *reading.having("error")})
     settings = list(dict.fromkeys(name for one in experiments for name in one.suggestion.row))
     predicted = list(dict.fromkeys(one.name for one in campaign.forecaster.models))
-
-    def cells(one: Suggestion, names: list[str]) -> list[str]:
-        return ["" if one.row.get(name) is None else spoken(one.row[name]) for name in names]
 
     return {
         "settings": settings,
@@ -72,7 +69,7 @@ def batch_content(state: OpenCampaign) -> dict[str, Any] | None:
         "experiments": [
             {
                 "key": key,
-                "settings": cells(one, settings),
+                "settings": _cells(one.row, settings),
                 "predicted": [str(one.predicted[name]) for name in predicted],
                 "entered": ["" if i is None else str(table.rows[i][j]) for j in fields],
                 "why": one.why,
@@ -81,14 +78,23 @@ def batch_content(state: OpenCampaign) -> dict[str, Any] | None:
             for key, one, i in experiments
         ],
         "notes": state.batch.notes,
-        "best": best
-        and {
-            "title": "Recommended",
-            "why": best.why,
-            "header": [*best.row, *best.predicted],
-            "rows": [[*cells(best, list(best.row)), *map(str, best.predicted.values())]],
-        },
+        "best": _best(campaign),
     }
+
+
+def _best(campaign: Campaign) -> dict[str, Any] | None:
+    if front := campaign.pareto[:_MOST_SHOWN]:
+        rows = [_cells(row, front[0]) for row in front]
+        why = "no other result is better in every objective"
+        return {"title": "Best trade-offs", "why": why, "header": list(front[0]), "rows": rows}
+    if best := campaign.recommended:
+        rows = [[*_cells(best.row, best.row), *map(str, best.predicted.values())]]
+        return {"title": "Recommended", "why": best.why, "header": [*best.row, *best.predicted], "rows": rows}
+    return None
+
+
+def _cells(row: dict[str, Any], names: Iterable[str]) -> list[str]:
+    return ["" if row.get(name) is None else spoken(row[name]) for name in names]
 
 
 def model_content(portrait: Portrait, outcomes: list[str], recommended: bool) -> dict[str, Any]:

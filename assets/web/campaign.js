@@ -5,6 +5,9 @@ export function render({model}) {
   const refusal = h("p", {class: "fault", role: "alert", hidden: true})
   const send = (name, value = null) => {
     refusal.hidden = true
+    // A correction drops the batch on offer, so results that were typed for it go into the sheet first.
+    const anyTyped = Object.values(typed).some((fields) => Object.values(fields).some((text) => text.trim()))
+    if (anyTyped && model.content.batch && ["define", "correct", "candidates"].includes(name)) submit("record")()
     model.send_msg({name, value})
   }
   const mayLeave = () => !model.content.reading?.unsaved || confirm("The sheet has changes that you have not downloaded. Leave them?")
@@ -47,8 +50,7 @@ export function render({model}) {
   const showBatch = (batch) => {
     const listed = batch?.experiments ?? []
     for (const key of Object.keys(typed)) {
-      const experiment = listed.find((one) => one.key == key)
-      if (batch && !experiment) delete typed[key]
+      if (batch && !listed.some((one) => one.key == key)) delete typed[key]
     }
     suggest.disabled = !batch
     suggest.className = listed.length ? "" : "primary"

@@ -1,11 +1,14 @@
 // A campaign's next experiments with fields for their results, its best designs, and its variables' importance.
 
+// A long name may break after an underscore.
+const breakable = (name) => name.split(/(?<=_)/).flatMap((part) => [part, h("wbr")])
+
 function plainTable(label, header, rows) {
   return h("div", {class: "table", role: "region", "aria-label": label, tabindex: 0},
-    h("table", {}, h("thead", {}, h("tr", {}, header.map((name) => h("th", {scope: "col"}, name)))), h("tbody", {}, rows)))
+    h("table", {}, h("thead", {}, h("tr", {}, header.map((name) => h("th", {scope: "col"}, breakable(name))))), h("tbody", {}, rows)))
 }
 
-const valueCell = (text) => h("td", {title: text.length > 20 && text}, text)
+const valueCell = (text) => h("td", {class: text.length > 14 && "long"}, text)
 
 // `typed` holds what is in the fields, by experiment and column, so that it outlasts a redrawing.
 function experimentsTable(batch, typed, send, record) {

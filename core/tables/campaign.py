@@ -19,7 +19,7 @@ from ..support.checks import Array, brief, file_path, instance, integer, texts
 from ..support.files import write_atomically
 from ..support.lazy import cached_property
 from .digits import rounded, usual_places
-from .editing import SEPARATORS, converted, edited
+from .editing import SEPARATORS, converted, edited, new_file
 from .forecasts import Forecaster, Prediction, step_notes
 from .goals import objective_texts, read_objectives, undirected
 from .meanings import whole_if_so
@@ -179,6 +179,11 @@ class Campaign:
         why = "the model's choice, as the results are noisy" if found.noisy else "the best result so far"
         return Suggestion(self._row(x), x, predicted, "recommended", why)
 
+    @property
+    def pareto(self) -> list[Row]:
+        """With several objectives: the feasible results that no other beats in all of them."""
+        return [self.reading.completed(row) for row in self.run.pareto] if self.run.problem.more else []
+
     def with_rows(self, rows: Sequence[Row], kind: str = "") -> bytes:
         """The table's file with these rows added. `kind` is "csv", "tsv" or "xlsx", and by default the file's own."""
         table = self.reading.table
@@ -194,12 +199,9 @@ class Campaign:
     def write(self, path: str | os.PathLike[str], rows: Sequence[Row]) -> None:
         """Save the table with these rows added. The file is replaced in one move, so it is never half written."""
         file_path(path)
-        kind = Path(path).suffix[1:].lower()
-        is_text = not self.reading.table.source.sheet and kind not in ("xls", "xlsm", "ods", "json")
-        as_it_is = kind not in ("xlsx", *SEPARATORS) and (
-            is_text or (kind == "xlsm" and self.reading.table.source.sheet)
-        )
-        write_atomically(path, self.with_rows(rows, "" if as_it_is else kind))
+        suffix = Path(path).suffix.lower()
+        own = (".xlsm",) if self.reading.table.source.sheet else (".txt", ".dat", "")
+        write_atomically(path, self.with_rows(rows, "" if suffix in own else suffix[1:] or "csv"))
 
     def cells_of(self, rows: Sequence[Row]) -> list[dict[int, Any]]:
         """New rows by column. Levels are spelt as the table spells them, and a running number runs on."""
@@ -228,7 +230,7 @@ class Campaign:
     def _first_batch(self, count: int | None) -> Batch:
         space = self.run.problem.space
         levels = max((space.variables[j].count or 0 for j in space.unordered), default=0)
-        count = max(6, 2 * space.d + 2, min(levels, limits.BATCH)) if count is None else count
+        count = max(6, 2 * space.d + 2, min(2 * levels, limits.BATCH)) if count is None else count
         start = Run(self.run.problem, seed=self.run.seed, initial=integer(count, "count", 1, limits.PENDING)).ask()
         places, taken = usual_places(space, start.designs[:0]), start.designs[:0]
         for x in _stretched(space, start.designs):
@@ -275,7 +277,7 @@ def _read(given: Any, objectives: list[str], decimal: str, sheet: str) -> Table:
     return table
 
 
-def _empty_table(objectives: list[str], constraints: Any, columns: Any, bounds: Any) -> list[Row]:
+def _empty_table(objectives: list[str], constraints: Any, columns: Any, bounds: Any) -> bytes:
     """A header of the stated columns, then the objectives, then the outcomes that the constraints name."""
     stated = texts(columns or (), "columns") + texts(bounds or (), "bounds")
     if not stated:
@@ -284,7 +286,7 @@ def _empty_table(objectives: list[str], constraints: Any, columns: Any, bounds: 
     for text in texts(constraints, "constraints"):
         levels = re.findall(r"\S+\[[^]]*\]", text)
         names += unknown_names(text, names + levels)
-    return [dict.fromkeys(names)]
+    return new_file([list(dict.fromkeys(names))], "csv")
 
 
 def _stretched(space: Space, x: Array) -> Array:

@@ -1,11 +1,12 @@
 """From the variables' columns to where suggestions may lie."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..space.variables import Plain, Variable, is_number
+from ..space.variables import Integer, Plain, Variable, is_number
 from ..support.checks import brief, one_of
 from .kinds import built, inferred, overridden
 from .layout import plain_name
@@ -15,6 +16,7 @@ from .relations import Columns, Mixture, find_condition, find_followers, find_mi
 from .table import Table
 from .text import unguarded
 
+_COUNT = re.compile(r"\b(n|k|no|nr|num|number|count|depth|degree|order|size|anzahl|\w{3,}[^s\W]s)\b")  # or a plural
 _NOT_APPLICABLE = {"", "n/a", "n.a.", "nan", "#n/a", "<na>"}
 
 
@@ -104,6 +106,10 @@ def find_domain(given: Columns, stated: Mapping[str, Meaning], *, rules: bool, p
     if not (pooled or domain.mixtures) and _is_full_grid(domain.words, columns):
         before, domain.exclusions = dict(domain.words), []
         found = meanings(steps=False)
+        if _is_full_grid(domain.words, columns):  # whole numbers too may only be where somebody began
+            stated = {name: Meaning(kind="real") for name in _measures(domain.words)} | dict(stated)
+            domain.exclusions = []
+            found = meanings(steps=False)
         if opened := [name for name in found if domain.words[name] != before[name]]:
             domain.notes.append(
                 "Every combination of the values in the table has been tried, so values between them are suggested. "
@@ -144,6 +150,12 @@ def _widened(name: str, meaning: Meaning, values: list[Plain], domain: Domain) -
         return Meaning(kind="choice", levels=tuple(numbers), when=meaning.when)
     domain.exclusions.append(" + ".join(in_formula(f"{name}[{level}]") for level in others) + " <= 0")
     return Meaning(kind="choice", levels=tuple(numbers), ordered=False, when=meaning.when)
+
+
+def _measures(variables: Mapping[str, Variable | Plain]) -> list[str]:
+    """Those whole numbers that are neither a switch nor named like a count."""
+    whole = [name for name, one in variables.items() if isinstance(one, Integer) and (one.low, one.high) != (0, 1)]
+    return [name for name in whole if not _COUNT.search(plain_name(name))]
 
 
 def _is_full_grid(variables: Mapping[str, Variable | Plain], columns: Columns) -> bool:

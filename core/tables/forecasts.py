@@ -14,7 +14,7 @@ from ..runs.run import Run
 from ..runs.step import Step
 from ..support.checks import Array
 from ..support.threads import one_blas_thread
-from ..support.wording import figure, percent, symbols
+from ..support.wording import figure, objective_symbols, percent, symbols
 from ..surrogate.kriging import Kriging
 
 _NEAR = 0.1  # on the unit cube
@@ -45,7 +45,9 @@ class Forecaster:
         if not nothing_to_model(now := self.step.situation):
             with one_blas_thread():
                 fitted, problem = now.fitted, run.problem
-                self.models = dict(zip(problem.responses, (fitted.objective, *fitted.constraints), strict=True))
+                responses = (*problem.objectives, *problem.responses[1:])
+                for response, model in zip(responses, (*fitted.objectives, *fitted.constraints), strict=True):
+                    self.models.setdefault(response, model)
 
     def predict(self, x: Array) -> dict[str, Prediction]:
         found: dict[str, Prediction] = {}
@@ -62,12 +64,12 @@ class Forecaster:
             return "It is as far as can be from all other experiments."
         if (data.x == x).all(axis=1).any():
             return "It repeats an experiment, to tell a good design from a lucky result."
-        chances = [
-            self._chance_below(model, x, 0.0) for model in list(self.models.values())[1 : len(problem.responses)]
-        ]
+        chances = [self._chance_below(model, x, 0.0) for model in self.step.situation.fitted.constraints]
         limits = f" Its chance of meeting the constraints is {percent(math.prod(chances))}." if chances else ""
         if data.best is None:
             return f"No experiment has met the constraints yet, and this one looks for a way in.{limits}"
+        if problem.more:
+            return self._trade(x) + limits
         response, model = next(iter(self.models.items()))
         means = model.in_own_units(*model.at_designs())[0]
         best = float(means[data.feasible[~np.isnan(data.f)]].min()) if model.noise else data.best.f
@@ -82,6 +84,19 @@ class Forecaster:
         target = f"{figure(response.outward(best), 3)}, the best {'estimate' if model.noise else 'result'} so far"
         return f"{lead}: its chance of beating {target}, is {percent(chance)}.{limits}"
 
+    def _trade(self, x: Array) -> str:
+        """With several objectives: how the prediction stands to the results that nothing beats."""
+        objectives, data = self.run.problem.objectives, self.run.data
+        means = np.array([self.models[one].predict(x[None])[0][0] for one in objectives])
+        front = data.objectives[data.pareto]
+        if (front <= means).all(axis=1).any():
+            return "It explores: on average an earlier result is better in every objective, but the model is unsure."
+        if records := [one.name for one, low in zip(objectives, means < front.min(axis=0), strict=True) if low]:
+            return f"The model expects the best {' and '.join(records)} so far."
+        if beaten := int((means <= front).all(axis=1).sum()):
+            return f"The model expects it to beat {beaten} of the best trade-offs so far in every objective."
+        return "The model expects a new trade-off, in a gap between the best ones so far."
+
     @staticmethod
     def _chance_below(model: Kriging, x: Array, value: float) -> float:
         (mean,), (sigma,) = model.modelled(model.box.to_unit(x[None]))
@@ -92,10 +107,13 @@ class Forecaster:
 def step_notes(step: Step, run: Run) -> list[str]:
     """The step's fallbacks and health findings, but for what the reading has said or that is harmless."""
     problem = run.problem
-    names = dict(zip(symbols(problem.n_constraints), (one.name for one in problem.responses), strict=True))
+    used = [*objective_symbols(len(problem.objectives)), *symbols(problem.n_constraints)[1:]]
+    names = dict(zip(used, (one.name for one in (*problem.objectives, *problem.responses[1:])), strict=True))
     names |= {f"variable {j + 1}": name for j, name in enumerate(problem.names)}
     findings = [one for one in health_checks(step) if "lower bound" not in one.title and one.name != "piling"]
     notes = [note for note in step.notes if not re.search("the search keeps away|^One design has different", note)]
     notes += [f"{one.title}. {one.cause}" for one in findings]
-    notes = [re.sub(r"\b(f|g\d+|variable \d+)\b", lambda found: names.get(found[0], found[0]), note) for note in notes]
+    notes = [
+        re.sub(r"\b(f\d?|g\d+|variable \d+)\b", lambda found: names.get(found[0], found[0]), note) for note in notes
+    ]
     return list(dict.fromkeys(notes))

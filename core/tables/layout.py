@@ -121,7 +121,9 @@ def _summaries(cells: Rows, rows: list[int]) -> set[int]:
             group.append(cells[i])
             continue
         is_level = of_words[labels[i][0]] and (among_results or counts[suspects[i]] > 1)
-        if not is_level or suspects[i] in _TOTALS or _filled(cells[i]) < usual - 1 or _sums_up(cells[i], group):
+        is_level = is_level and suspects[i] not in _TOTALS and _filled(cells[i]) >= usual - 1
+        above = [cells[k] for k in rows if k < i and k not in found] if i in rows[-6:] else []
+        if not is_level or _sums_up(cells[i], group) or _sums_up(cells[i], above):
             found.add(i)
         if i + 1 not in suspects:
             group = []

@@ -35,9 +35,9 @@ _DATE_NUMBERS = [(36_526, 54_789), (20_000_101, 20_500_101), (9.4e8, 2.6e9), (9.
 _RESULT = re.compile(
     r"(.* )?(objective|loss|cost|yield|score|purity|conversion|selectivity|accuracy|acc|efficiency|error|rmse|mse|mae"
     r"|auc|f1|result|response|outcome|output|stress|strength|toughness|conductivity|latency|runtime|ausbeute)( ?\d)?"
-    r"|f\d?|values?( \d)?"
+    r"|yld|ton|tof|f\d?|values?( \d)?"
 )
-_GOOD = re.compile("yield|score|purity|conver|select|accura|efficien|strength|tough|conduct|gain|profit|ausbeute")
+_GOOD = re.compile("yield|yld|score|purity|conver|select|accura|efficien|strength|tough|conduct|gain|profit|ausbeute")
 _OF_MEAN = r"sem|se|s\.e\.(m\.)?|std ?err(or)?|std\. err(or|\.)?|standard error|uncertainty|±|\+/"
 _OF_ONE = r"sd|s\.d\.|std|st ?d ?dev|stdev|std\. dev\.?|standard deviation"
 _COUNT = re.compile(r"n|count|n ?(reps?|replicates|repeats|samples|runs)|reps|replicates|repeats")
@@ -93,9 +93,8 @@ def assign_roles(
     results = [j for j, role in roles.items() if role.kind in ("objective", "outcome")]
     library, open_ = library_of(table), [j for j in range(len(table.names)) if j not in roles]
     for j in open_:
-        if (role := _error_of(table, j, results + table.numeric) or _of_library(table, j, library)) or (
-            library != "Optuna" and (role := _bookkeeping(table, j))
-        ):
+        role = _error_of(table, j, results + table.numeric) or _of_library(table, j, library)
+        if role := role or (None if library == "Optuna" else _bookkeeping(table, j)):
             roles[j] = role
     for j, role in list(roles.items()):
         if role.kind == "error":
@@ -153,9 +152,13 @@ def _bookkeeping(table: Table, j: int) -> Role | None:
         return Role("ignore", "dates")
     if _DATE_NAME.fullmatch(name) and (dated or rising or not len(values)):
         return Role("ignore", "dates")
-    if dated and rising and len(values) >= _RUNNING and 0 < np.ptp(values) < 0.03 * values[0]:
+    if (
+        dated
+        and (name in ("day", "when", "time") or (rising and len(values) >= _RUNNING))
+        and 0 < np.ptp(values) < 0.03 * values[0]
+    ):
         return Role("ignore", "numbers that look like dates", doubtful=True)
-    whole = bool((values == np.rint(values)).all())
+    whole = bool((values == np.rint(values)).all()) and not re.search(r"[(\[%°]", table.names[j])  # nor a unit
     if _IDENTIFIER.fullmatch(name) and whole:
         # A catalyst's number is a level, though it is called an id.
         is_own = re.match("sample|run|trial|exp|batch|job|arm|rep|well|plate|lot|serial|.*seed|id$", name)

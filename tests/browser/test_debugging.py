@@ -4,8 +4,6 @@ from egoscope.app.ui.style import MARKERS
 from egoscope.core import Run
 from tests.helpers import started
 
-TABLE = "Trials\n\n<b>x</b>;=1+1;cost\n1,5;20;7\n2,5;10;3\n4;15;9\n3,2;12;5\n"
-
 
 def designs(tab):
     return tab.markers("mean", MARKERS["feasible"])

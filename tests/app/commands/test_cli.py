@@ -73,7 +73,8 @@ def test_suggest_gives_the_designs_of_core(command):
         command("suggest table.csv --objective yield --maximise --batch 2 --json --bounds", "speed: 0, 9")
     )
     run = run_from_table("table.csv", "yield", maximise=True, bounds={"speed": (0, 9)}, batch=2)
-    assert (report["variables"], report["designs"]) == (["speed", "mass"], run.ask().designs.tolist())
+    assert report["variables"] == ["speed", "mass"]
+    assert report["designs"] == [pytest.approx(x, abs=0.1) for x in run.ask().designs.tolist()]  # but for their digits
 
 
 def test_study_prints_a_summary_and_writes_the_csv(command, tmp_path):
@@ -90,7 +91,7 @@ def test_study_prints_a_summary_and_writes_the_csv(command, tmp_path):
         ("run branin --evaluations -1", "evaluations must"), ("run branin --batch many", "batch must"),
         ("run absent.py:problem", "could not be run"), ("run branin --out no/such/run.json", "Cannot write"),
         ("run branin --out run.csv", "egoscope export"),
-        ("suggest table.csv --objective yield --constraint speed+mass<3", "limits one column"),
+        ("suggest table.csv --objective yield --constraint speed+mas<3", "Did you mean mass"),
         ("suggest absent.csv --objective f", "Cannot read"),
         ("suggest table.csv --objective yeld", "Did you mean yield"),
         ("export table.csv out.png", "not JSON"), ("export run.json out.jpg", "extension"),

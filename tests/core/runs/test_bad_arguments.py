@@ -76,6 +76,8 @@ def calls():
         "run_from_table": (core.run_from_table, {"table": TABLE, "objective": "f", "variables": ["a", "b"],
                                                  "constraints": ["s <= 2"], "bounds": {"a": (0, 5)}, "decimal": "",
                                                  "notes": [], "algorithm": "socu", "seed": 0, "maximise": False}),
+        "Campaign": (core.Campaign, {"table": TABLE, "objective": "f", "columns": {"a": "real"}, "candidates": None,
+                                     "empty": "failed", "infer_rules": True, "sheet": ""}),
         "Study": (Study, {"problems": ["g24"], "algorithms": ["socu"], "seeds": 1, "evaluations": 5, "initial": 3}),
         "Study.run": (study.run, {"folder": None, "workers": 0, "progress": False, "callback": None, "cancel": None}),
         "compare": (results.compare, {"first": "random", "second": "direct", "problem": None}),

@@ -76,10 +76,12 @@ def test_direction_constraints_and_bounds():
     assert run.ask().designs.shape == (2, 1)
 
 
-def test_a_missing_result_is_a_failed_evaluation():
-    notes = []
-    assert np.isnan(run_from_table(f"{CLEAN}2,11,#DIV/0!\n3,11,\n".encode(), "cost", notes=notes).f[-2:]).all()
-    assert "2 row(s) lack a result" in notes[0]
+def test_an_error_is_a_failed_evaluation_and_an_empty_result_is_pending():
+    table, notes = f"{CLEAN}2,11,#DIV/0!\n3,11,\n".encode(), []
+    run = run_from_table(table, "cost", notes=notes)
+    assert np.isnan(run.f).tolist() == [False] * 5 + [True] and run.pending == [{"Länge": 3, "speed": 11}]
+    assert any(note.startswith("Pending") and "row 8" in note for note in notes)
+    assert np.isnan(run_from_table(table, "cost", empty="failed").f[-2:]).all()
 
 
 def test_optunas_trials():
@@ -103,10 +105,11 @@ def test_optunas_trials():
         ("a;cost\n1,250;3\n2;4\n3;5\n", "Row 2, column 'a'.*may be 1250 or 1.25"),
         (CLEAN.replace("speed", "cost"), "Columns 2 and 3"),
         (CLEAN.replace("cost", "costs"), "Did you mean costs"),
-        ("a,cost\n" + "1,2\n" * 5001, "5,000"),
+        ("a,cost\n" + "1,2\n" * 50_001, "50,000"),
+        ("a,cost\n" + "".join(f"{i}.5,2\n" for i in range(5001)), "5,000"),
         ("", "No table"),
     ],
-    ids=["text", "gap", "thousands", "twice", "absent", "long", "empty"],
+    ids=["text", "gap", "thousands", "twice", "absent", "long", "many designs", "empty"],
 )
 def test_an_unclear_table_names_the_place(table, message):
     with pytest.raises(ValueError, match=message):

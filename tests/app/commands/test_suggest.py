@@ -1,0 +1,46 @@
+import json
+
+import pytest
+
+from egoscope.app.cli import main
+from tests.core.tables.sheets import A, around
+
+
+@pytest.fixture
+def suggest(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "lab.csv").write_bytes(around(after={"size": A}))
+
+    def suggest(*words, status=0):
+        assert main(["suggest", *words]) == status
+        return capsys.readouterr()
+
+    return suggest
+
+
+def test_the_reading_comes_first_and_the_table_is_only_changed_on_request(suggest, tmp_path):
+    before, ask = (tmp_path / "lab.csv").read_bytes(), ["lab.csv", "--objective", "loss"]
+    output = suggest(*ask, "--batch", "2", "--out", "next.csv")
+    assert output.err.startswith("Read 12 results.") and "Recommended" in output.err
+    assert len(output.out.splitlines()) == 4 and "predicted loss" in output.out
+    assert "exists" in suggest(*ask, "--out", "lab.csv", status=2).err
+    assert (tmp_path / "lab.csv").read_bytes() == before
+    suggest(*ask, "--batch", "2", "--in-place")
+    assert (tmp_path / "lab.csv").read_bytes() == (tmp_path / "next.csv").read_bytes() != before
+    report = json.loads(suggest(*ask, "--json").out)
+    assert len(report["pending"]) == 2 and report["rows"][0] not in report["pending"]
+    assert list(report["rows"][0].values()) == report["designs"][0]
+
+
+def test_a_second_objective_does_not_drop_the_first(suggest):
+    report = json.loads(suggest("lab.csv", "--objective", "max size", "--objective", "min loss", "--json").out)
+    assert set(report["predictions"][0]) == {"size", "loss"} and report["recommended"] is None
+    assert report["pareto"][0]["size"] == max(A)
+
+
+def test_a_first_sheet_has_a_column_for_each_outcome(suggest, tmp_path):
+    words = ["--objective", "max yield", "--column", "solvent: water, oil", "--column", "layers: integer 1 to 8"]
+    suggest(*words, "--constraint", "purity >= 0.9", "--batch", "5", "--out", "first.csv")
+    header, *rows = (tmp_path / "first.csv").read_text().splitlines()
+    assert header == "solvent,layers,yield,purity" and len(set(rows)) == 5
+    assert len(json.loads(suggest("first.csv", *words, "--json").out)["pending"]) == 5
