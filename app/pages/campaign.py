@@ -79,7 +79,8 @@ class CampaignPage(Page):
                     state.record(value["typed"], keep=name != "suggest")
                 if name == "suggest":
                     state.suggest(value["count"])
-                self._download = name == "download"
+                if name == "download":
+                    self._download, state.unsaved = True, False
             case "explore":
                 self._explore = True
 
@@ -112,7 +113,7 @@ class CampaignPage(Page):
             self.check.objects = panes[:1]
             self.effects.objects = [row(*panes[i : i + _IN_A_ROW]) for i in range(1, len(panes), _IN_A_ROW)]
         if self._download:
-            self._download = state.unsaved = False
+            self._download = False
             self.site.download(state.name, state.content)
         self.site.unlinked = state.unsaved
         if self._explore and state.campaign:

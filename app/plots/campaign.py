@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import FixedTicker, PlainText, Range1d, Span
+from bokeh.models import FixedTicker, PlainText
+from bokeh.models.annotations.geometry import Span
 from bokeh.plotting import figure
 
 from ...core.tables.portrait import Effect, Portrait
@@ -19,7 +20,7 @@ _LONGEST_LABEL = 12
 def leave_one_out(portrait: Portrait, theme: str, zoom: float) -> Any:
     observed, (mean, low, high) = portrait.observed, portrait.checked
     ends = padded(np.append(observed, mean))
-    plot = _figure("leave-one-out", 250 * zoom, x_range=Range1d(*ends), y_range=Range1d(*ends))
+    plot = _figure("leave-one-out", 250 * zoom, x_range=ends, y_range=ends)
     plot.line(ends, ends, color=GREY)
     few = len(observed) <= _MOST_BARS
     if few:
@@ -37,9 +38,9 @@ def effects(portrait: Portrait, theme: str, zoom: float) -> list[Any]:
 def _effect(effect: Effect, outcome: str, heights: Any, theme: str, zoom: float) -> Any:
     x, (mean, low, high) = effect.x, effect.band
     scale = "log" if effect.log else "linear"
-    plot = _figure(f"effect of {effect.name}", 200 * zoom, y_range=Range1d(*heights), x_axis_type=scale)
+    plot = _figure(f"effect of {effect.name}", 200 * zoom, y_range=heights, x_axis_type=scale)
     if effect.levels:
-        plot.x_range = Range1d(-0.6, len(x) - 0.4)
+        plot.x_range.update(start=-0.6, end=len(x) - 0.4)
         plot.segment(x, low, x, high, color=_BLUE, alpha=0.3, line_width=7)
         plot.scatter(x, mean, size=7 * zoom, color=_BLUE)
         plot.xaxis.ticker = FixedTicker(ticks=x.tolist())
