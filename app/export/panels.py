@@ -9,22 +9,35 @@ import numpy as np
 from matplotlib.colors import ListedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 
 from ...core.frames import Profiles
-from ...core.frames.ticks import bar_ticks, even_ticks, readable, squeezed_ticks
+from ...core.frames.ticks import Ticks, bar_ticks, even_ticks, readable, squeezed_ticks
 from ..plots import layers
 from ..plots.chart import NO_PICTURE, drawing
 from ..plots.field_curve import curve_colour
-from ..plots.field_map import box_shape
+from ..plots.field_map import left_margin
 from ..plots.front import front_markers
 from ..plots.layers import Dots, Stroke
-from ..plots.profiles import criterion_heights, height_limits, profiles_title
-from ..plots.space_layers import OF_F, curve_heights, curve_limits, field_layers, lifted, mean_band, source_of, title_of
+from ..plots.profiles import criterion_heights, forbidden_spans, height_limits, profiles_title
+from ..plots.space_layers import (
+    OF_F,
+    covers,
+    curve_heights,
+    curve_limits,
+    field_layers,
+    lifted,
+    mean_band,
+    source_of,
+    title_of,
+)
 from ..state.arrangement import FIELDS
 from ..state.snapshot import Snapshot
 from ..ui.style import (
     DARK,
     EDGE_ROOM,
+    FORBIDDEN,
     FRONT_NAMES,
     FRONT_ON,
     FRONT_SHAPES,
@@ -71,15 +84,24 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def handle(entry: Marker | Stroke) -> Line2D:
+def handle(entry: Marker | Stroke) -> Line2D | Patch:
     if isinstance(entry, Marker):
         look = _look(entry._replace(size=min(entry.size, 12)), 1.0)
         return Line2D([], [], linestyle="", label=entry.label, **look)
+    if entry.label == FORBIDDEN:
+        return Patch(label=entry.label, facecolor="none", edgecolor=GREY, hatch="/////", linewidth=0)
     return Line2D([], [], label=entry.label, linestyle=cast(Any, entry.dash), color=entry.colour, linewidth=1)
 
 
 def draw(figure: Figure, area: Area, name: str, snapshot: Snapshot) -> None:
     _Panel(figure, area, name, snapshot).draw()
+
+
+def _path(outline: Any) -> Path:
+    """From an outline whose pieces are separated by NaN."""
+    gaps = np.isnan(outline[:, 0])
+    codes = np.where(np.append(True, gaps[:-1]), Path.MOVETO, Path.LINETO)
+    return Path(outline[~gaps], codes[~gaps])
 
 
 def _look(marker: Marker, scale: float) -> dict[str, Any]:
@@ -146,6 +168,13 @@ class _Panel:
             axis.set_label_text(plain(label), fontsize=8 if self.large else 7, color=_THEME.muted)
             axis.labelpad = 1
 
+    def _name_ticks(self, axes: Any, *given: Ticks | None) -> None:
+        for axis, ticks in zip((axes.xaxis, axes.yaxis), given, strict=False):
+            if ticks is not None:
+                letters = sum(len(text) + 1 for _, text in ticks) if axis is axes.xaxis else 0
+                ticks = ticks[:: 1 + int(letters / (13 * self.area.width))]
+                axis.set_ticks([place for place, _ in ticks], [plain(text) for _, text in ticks])
+
     def _chart(self, title: str, labels: Sequence[str], limits: Any, bottom: float = 0.36) -> Any:
         self._title(title)
         axes = self._axes(self.area.within(0.6 if self.large else 0.5, bottom, _TITLE))
@@ -183,6 +212,7 @@ class _Panel:
     def _front(self) -> None:
         front = self.snapshot.frame.fronts[self.name]
         axes = self._chart(FRONT_NAMES[self.name], front.labels, front.limits)
+        self._name_ticks(axes, front.ticks)
         axes.plot(*front.cloud.T, ".", markersize=1.2, color=GREY, alpha=0.5, zorder=1)
         self._layers(axes, [], [self._front_dots(self.name, front.values), *front_markers(self.snapshot, self.name)])
 
@@ -195,9 +225,10 @@ class _Panel:
 
     def _map(self, title: str) -> None:
         frame, name = source_of(self.snapshot, self.name)
-        field, shape = frame.fields[name], box_shape(self.snapshot.bounds)
+        field, shape = frame.fields[name], frame.plane.shape
         assert field.scale and field.values is not None
-        left, below = (0.5, 0.38) if self.large else (0.0, 0.0)
+        has_axes = self.large and left_margin(frame) > 0
+        left, below = (left_margin(frame) / 108, 0.38) if has_axes else (0.0, 0.0)
         room = self.area.within(left, below + _BAR, _TITLE - 0.04)
         width = min(room.width, room.height * shape)
         area = Area(room.left, room.top - width / shape, width, width / shape)
@@ -209,9 +240,16 @@ class _Panel:
         steps = np.arange(len(levels))
         bands = np.interp(field.values, levels, steps).clip(1e-9, steps[-1] - 1e-9)
         axes.contourf(frame.xs, frame.ys, bands, steps, colors=colours.colors)
+        for colour, outline in covers(frame, _THEME.paper).items():
+            axes.add_patch(PathPatch(_path(outline), facecolor=colour, linewidth=0))
+        for at, text, anchor, strong in frame.ground.labels if self.large else ():
+            va, ha = anchor.split("_")
+            font = {"size": 7.5, "color": _THEME.muted, "weight": "bold" if strong else "normal"}
+            axes.text(*at, plain(text), va=va, ha=ha, clip_on=True, **font)
         self._overlay(axes)
         self._mark(axes, frame.labels, [layers.padded(ends, EDGE_ROOM) for ends in frame.window])
-        if not self.large:
+        self._name_ticks(axes, *frame.plane.ticks(frame.window))
+        if not has_axes:
             axes.set_axis_off()
 
         bar = self._axes(Area(area.left + 0.045 * width, area.bottom - below - 0.09, 0.91 * width, 0.07))
@@ -233,6 +271,7 @@ class _Panel:
         upper = self.name in self.snapshot.arrangement.stacked[:-1] and self.snapshot.arrangement.large
         limits = layers.padded(frame.xs, EDGE_ROOM), (low, high)
         axes = self._chart(title, ("" if upper else frame.labels[0], ""), limits, 0.03 if upper else 0.36)
+        self._name_ticks(axes, *frame.plane.ticks(frame.window))
         axes.tick_params(labelbottom=not upper)
         if name not in OF_F:
             ticks = squeezed_ticks(low, high) if frame.fields[name].log else even_ticks(low, high, 3)
@@ -263,7 +302,9 @@ class _Panel:
             above.set(ylim=limits, xticks=[], yticks=ticks, yticklabels=list(map(readable, ticks)))
             below.set(ylim=(0, 1.05), xticks=[], yticks=[])
             if self.large:
-                below.set_xticks([0, 1], [readable(end, 3) for end in curves.x[i, [0, -1]]])
+                below.set_xticks([at for at, _ in curves.ticks[i]], [plain(text) for _, text in curves.ticks[i]])
             for axes in (above, below):
                 axes.axvline(curves.anchor[i], color=RED, linewidth=0.8, clip_on=False)
+                for span in forbidden_spans(curves, i):
+                    axes.axvspan(*span, facecolor="none", edgecolor=GREY, hatch="////", linewidth=0)
                 axes.set_xlim(0, 1)

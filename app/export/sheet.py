@@ -54,7 +54,9 @@ def _sheet(snapshot: Snapshot) -> Figure:
     arrangement, count = snapshot.arrangement, len(snapshot.plots)
     columns = count if count <= 4 else math.ceil(count / 2)
     rows = math.ceil(count / columns)
-    words = " ".join(filter(None, [snapshot.result.text if snapshot.result else "", snapshot.frame.slice]))
+    words = " ".join(
+        filter(None, [snapshot.advice, snapshot.result.text if snapshot.result else "", snapshot.frame.slice])
+    )
     width, height = (
         _SHEET if arrangement.large else (max(columns * _CELL[0], 8.0), rows * _CELL[1] + _ABOVE + _BELOW + 0.2)
     )

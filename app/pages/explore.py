@@ -12,7 +12,7 @@ from ...core.support.checks import Array, integer, one_of
 from ...core.support.wording import figure, from_log
 from ...core.tables import evaluation_rows
 from ..state import links
-from ..state.arrangement import PLOTS, possible_plots
+from ..state.arrangement import PLOTS, is_sliced, possible_plots
 from ..state.snapshot import Snapshot
 from ..tools.health import HealthTool
 from ..tools.model import ModelTool
@@ -84,7 +84,7 @@ class ExplorePage(SteppingPage):
     def restyle(self, first: bool = False) -> None:
         explorer = self.explorer
         if self.site.present and not explorer.display.plots:
-            first_plot = "profiles" if explorer.run.problem.d > 2 else "mean"
+            first_plot = "profiles" if is_sliced(explorer.run.problem) else "mean"
             wanted = explorer.display.large if explorer.display.large != "criterion" else ""
             explorer.show(plots=(wanted or first_plot, "criterion"), large="")
         elif self._presenting and not self.site.present:
@@ -137,12 +137,13 @@ class ExplorePage(SteppingPage):
         notes = [
             *self._peak_note(snapshot, findings),
             *(note for note in snapshot.step.notes if note not in told),
-            explorer.obstacle,
+            "" if explorer.obstacle in told else explorer.obstacle,
             f"{no_link} Save the run file under Share." if no_link and not self.site.embedded else "",
         ]
         stepper = {
             "sentence": snapshot.sentence,
             "notes": " ".join(filter(None, notes)),
+            "advice": snapshot.advice,
             "result": stepping.result(snapshot),
             "marks": self.timeline.marks(explorer.run),
             "offers": [offer("offer", picture.offer.label, picture.caption)] if picture and picture.offer else [],
@@ -245,7 +246,7 @@ class ExplorePage(SteppingPage):
                 select("constraint", "Feasibility of", "" if view.constraint is None else view.constraint, each)
             )
             switches.append(select("rule", "by", view.rule, {"": "own rule", "schonlau": "Schonlau", "socu": "SOCU"}))
-        if problem.d > 2:
+        if is_sliced(problem):
             variables = {i: name[:24] for i, name in enumerate(problem.names)}
             switches += [select(f"axis{i}", label, view.axes[i], variables) for i, label in enumerate(("Across", "up"))]
             switches.append(select("through", "through", view.through, {"next": "next", "best": "best"}))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import panel as pn
 
+from ...core.space.distances import gap_to
 from ...core.support.checks import Array, designs, one_of
 from ..lessons import game
 from ..lessons.controls import control, set_control
@@ -92,6 +93,7 @@ class LessonsPage(SteppingPage):
         stepper = {
             "sentence": game.standing(explorer) if playing else self._sentence(snapshot),
             "result": {} if hushed else stepping.result(snapshot),
+            "advice": "" if hushed else snapshot.advice,
             "marks": self.timeline.marks(explorer.run),
             "caption": stepping.caption(explorer.run, snapshot),
             "transport": not playing,
@@ -193,8 +195,8 @@ class LessonsPage(SteppingPage):
             return
         self.asking, self.explorer.display, self.explorer.probe = False, self._revealed, guess
         if guess is not None:
-            box = self.explorer.run.problem.box
-            miss = np.linalg.norm(box.to_unit(self.explorer.step.designs) - box.to_unit(guess), axis=1).min()
+            space, chosen = self.explorer.run.problem.space, self.explorer.step.designs
+            (miss,) = gap_to(space.embedded(space.to_unit(guess[None])), space.embedded(space.to_unit(chosen)))
             self.remark = (
                 f"{'Well judged: your' if miss < 0.06 else 'Your'} point is {miss:.0%} of the box from the algorithm's."
             )

@@ -93,7 +93,7 @@ def whole_runs(example: Example, count: int, look: Look) -> Act:
             look.map(
                 plugin_runs.landings(frames[name], colour),
                 f"plugin-run-{key}",
-                *view.limits(problem),
+                *frames[name].window,
                 title=title,
                 **axes,
             )

@@ -7,6 +7,7 @@ from math import isfinite
 from typing import Any
 
 from ...core import Run
+from ...core.explain.naming import own_words
 from ...core.explain.narration import glossary
 from ...core.frames.frame import refined
 from ...core.support.checks import Array, integer, one_of
@@ -138,7 +139,8 @@ class SteppingPage(Page):
         if fresh:
             self._holder.objects = [self.plots.grid]
         self._drawn += 1  # so that the browser hears of every picture, even one at the same step
-        self.stepper.param.update(position=place | {"drawn": self._drawn}, **stepper)
+        own = own_words(self.explorer.run.problem)
+        self.stepper.param.update(position=place | {"drawn": self._drawn}, own_words=own, **stepper)
         return self.plots
 
     def unfinished(self) -> bool:

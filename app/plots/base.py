@@ -4,16 +4,18 @@ Building, sending and showing a page costs about the same for every Bokeh model 
 assembled from bare models, without `figure`'s spare glyphs and grids, and share every model that they can.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh import models
-from bokeh.core.properties import value
+from bokeh.core.properties import field, value
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
-from ..ui.style import FONT, RED, SMALL_MARKERS, THEMES
+from ...core.frames.plane import Label
+from ...core.frames.ticks import Ticks
+from ..ui.style import FONT, SMALL_MARKERS, THEMES
 from . import layers
 from .layers import Dots, Stroke
 
@@ -38,6 +40,7 @@ const digits = Math.max(1, Math.min(15, 2 + Math.floor(Math.log10(Math.abs(tick)
 return readable(Number(tick.toPrecision(digits)))
 """
 )
+_GIVEN_TICKS = "return texts[places.indexOf(tick)] ?? String()"
 
 
 class Look(NamedTuple):
@@ -95,6 +98,7 @@ class Plot:
         )
         self.look = Look(theme="")
         self._labels = "", ""
+        self._ticks: list[Ticks | None] = [None, None]
         self._strokes = ColumnDataSource(stroke_columns([]))
         self._dots = ColumnDataSource(layers.columns([]))
         self._numbers = ColumnDataSource(layers.text_columns([]))
@@ -117,6 +121,9 @@ class Plot:
 
     def _ticker(self, count: int) -> Any:
         return self.kit.model(models.BasicTicker, desired_num_ticks=count, num_minor_ticks=0)
+
+    def _usual_ticker(self) -> Any:
+        return self._ticker(5 if self.look.large else 3)
 
     def add(self, source: ColumnDataSource, kind: Any, *, own: bool = False, **properties: Any) -> Any:
         """Draw `source` with a glyph of this kind, which is shared unless it must be this plot's `own`."""
@@ -143,23 +150,40 @@ class Plot:
             "line_alpha": "alpha",
         }
         self.add(self._dots, models.Scatter, x="x", y="y", marker="shape", size="size", line_width="width", **look)
-        font: dict[str, Any] = {"text_color": RED, "text_font": value(FONT), "text_font_style": "bold"}
-        numbers = self.add(self._numbers, models.Text, x="x", y="y", text="text", x_offset=7, y_offset=-4, **font)
+        font: dict[str, Any] = {"text_color": "colour", "text_font": value(FONT), "text_font_style": field("style")}
+        where: dict[str, Any] = {"anchor": field("anchor"), "x_offset": "dx", "y_offset": "dy"}
+        numbers = self.add(self._numbers, models.Text, x="x", y="y", text="text", **font, **where)
         self._number_glyph = numbers.glyph
 
     def show_strokes(self, strokes: list[Stroke]) -> None:
         thinning = 1.0 if self.look.large else 0.75
         fill(self._strokes, stroke_columns(strokes, self.look.zoom * thinning))
 
-    def show_dots(self, dots: list[Dots]) -> None:
+    def show_dots(self, dots: list[Dots], labels: Iterable[Label] = ()) -> None:
         fill(self._dots, layers.columns(dots, self.look.marker_scale))
-        fill(self._numbers, layers.text_columns(dots))
+        fill(self._numbers, layers.text_columns(dots, labels, THEMES[self.look.theme].muted))
 
     def label(self, x: str, y: str) -> None:
         if (x, y) != self._labels:
             self._labels = x, y
             for axis, text in ((self.x_axis, x), (self.y_axis, y)):  # Bokeh would typeset a name with $$ in it
                 axis.axis_label = models.PlainText(text=text) if "$" in text or "\\" in text else text
+
+    def mark(self, *ticks: Ticks | None) -> None:
+        """Give the x axis, and then the y axis, these ticks. With None, the browser finds round ones."""
+        for i, (axis, own) in enumerate(zip((self.x_axis, self.y_axis), ticks, strict=False)):
+            if own == self._ticks[i]:
+                continue
+            if own is None:
+                axis.update(
+                    ticker=self._usual_ticker(), formatter=self.kit.model(models.CustomJSTickFormatter, code=TICKS)
+                )
+            else:
+                if self._ticks[i] is None:
+                    axis.update(ticker=models.FixedTicker(), formatter=models.CustomJSTickFormatter(code=_GIVEN_TICKS))
+                axis.ticker.ticks = [place for place, _ in own]
+                axis.formatter.args = {"places": [place for place, _ in own], "texts": [text for _, text in own]}
+            self._ticks[i] = own
 
     def limit(self, limits: Any) -> None:
         for axis, (start, end) in zip((self.x_range, self.y_range), limits, strict=True):
@@ -182,7 +206,7 @@ class Plot:
         )
         for axis in (self.x_axis, self.y_axis):
             if isinstance(axis.ticker, models.BasicTicker):
-                axis.ticker = self._ticker(5 if self.look.large else 3)
+                axis.ticker = self._usual_ticker()
             axis.update(
                 major_label_text_color=theme.muted,
                 axis_label_text_color=theme.muted,
@@ -192,7 +216,7 @@ class Plot:
                 axis_label_text_font_size=f"{1.08 * size:.0f}px",
             )
         if self._number_glyph:
-            self._number_glyph.text_font_size = f"{11 * self.look.zoom:.0f}px"
+            self._number_glyph.text_font_size = f"{12 * self.look.zoom:.0f}px"
 
 
 def fill(source: ColumnDataSource, data: dict[str, Any]) -> None:

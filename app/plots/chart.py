@@ -25,6 +25,7 @@ def convergence_layers(progress: Progress) -> tuple[list[Stroke], list[Dots], Ar
         stairs = np.column_stack([np.repeat(np.arange(1, len(best) + 1), 2)[1:], np.repeat(best, 2)[:-1]])
         strokes.append(Stroke(label, stairs, SERIES[i % len(SERIES)], DASHES[i % len(DASHES)]))
     each = np.column_stack([np.arange(1, len(progress.each) + 1), progress.each])
+    strokes[:0] = [bars._replace(label="") for bars in layers.error_bars(each, progress.errors)]
     dots = [
         Dots(each[rows], MARKERS[kind]._replace(size=7, label=""))
         for kind, rows in (("infeasible", ~progress.feasible), ("feasible", progress.feasible))

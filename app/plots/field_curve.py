@@ -63,6 +63,7 @@ class FieldCurve(SpacePlot):
 
         stacked = snapshot.arrangement.stacked
         self.x_axis.visible = self.name not in stacked[:-1]
+        self.mark(*frame.plane.ticks(frame.window))
         self.label(frame.labels[0], "share of its peak" if self.name == "peak" else "")
         if self.name == "peak":
             start, end = padded(frame.xs, EDGE_ROOM)

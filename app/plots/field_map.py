@@ -7,31 +7,34 @@ from bokeh.core.properties import expr
 from bokeh.models import ColumnDataSource, CustomJSExpr, HoverTool, Image, LinearColorMapper, Patches
 
 from ...core.frames import Frame
-from ...core.support.checks import Array
 from ..state.snapshot import Snapshot
-from ..ui.style import EDGE_ROOM, NONE, palette
+from ..ui.style import EDGE_ROOM, NONE, THEMES, palette
 from .base import fill
 from .keys import colour_bar
 from .layers import padded
 from .space import Space, SpacePlot
-from .space_layers import field_layers, source_of, title_of
+from .space_layers import covers, field_layers, source_of, title_of
 
 # Every array travels as two socket messages, so all bands are packed in the first row: the xs, then the ys.
 _UNPACK = """
 const {points, end} = this.data, all = Float64Array.from(points[0] ?? [])
 return Array.from(end, (last, i) => all.subarray(axis * end.at(-1) + (i ? end[i - 1] : 0), axis * end.at(-1) + last))
 """
+_LEFT, _LETTER = 54, 7  # pixels: the usual margin, which holds a name and five letters of a tick, and one letter
 
 
-def box_shape(bounds: Array) -> float:
-    """Width over height. Variables of very different ranges are in different units, and get a square."""
-    width, height = np.ptp(bounds, axis=1)
-    return float(width / height) if 0.5 <= width / height <= 2 else 1.0
+def left_margin(frame: Frame) -> float:
+    """With room for the names of levels. It is judged over the whole box, so that a zoom does not move the map."""
+    ticks = frame.plane.ticks(frame.plane.whole)[1]
+    if ticks == []:
+        return 0
+    return _LEFT + _LETTER * max([0, *(len(text) - 4 for _, text in ticks or ())])
 
 
 class FieldMap(SpacePlot):
     def __init__(self, name: str, space: Space) -> None:
         super().__init__(name, space)
+        self._left: float = _LEFT
         self.grid = ColumnDataSource({key: [] for key in ("image", "x", "y", "dw", "dh")})
         self.bands = ColumnDataSource({"points": [], "end": [], "fill": []})
         # The grid itself is invisible, and serves the readout under the pointer.
@@ -45,29 +48,39 @@ class FieldMap(SpacePlot):
         self.add_layers(space)
 
     def margins(self) -> tuple[float, float, float]:
-        return (54, 4, 38) if self.look.large else (0, 0, 0)
+        return (self._left, 4, 38) if self._has_axes else (0, 0, 0)
+
+    @property
+    def _has_axes(self) -> bool:
+        return self.look.large and self._left > 0
+
+    def _usual_ticker(self) -> Any:
+        return self._ticker(3) if self.name == "peak" else super()._usual_ticker()  # a close-up's have many digits
 
     def restyle(self) -> None:
         super().restyle()
         for axis in (self.x_axis, self.y_axis):
-            axis.update(visible=self.look.large, axis_line_color=None)
-            if self.name == "peak":  # its ticks have many digits
-                axis.ticker = self._ticker(3)
+            axis.update(visible=self._has_axes, axis_line_color=None)
 
     def show(self, snapshot: Snapshot) -> dict[str, Any]:
         frame, name = source_of(snapshot, self.name)
         field, (strokes, dots) = frame.fields[name], field_layers(snapshot, self.name)
+        if self._left != (needed := left_margin(frame)):
+            self._left = needed
+            self.restyle()
         self.label(*frame.labels)
+        if self.look.large:
+            self.mark(*frame.plane.ticks(frame.window))
         if self.name == "peak":
             self.limit([padded(ends, EDGE_ROOM) for ends in frame.window])
         self._show_field(frame, name)
         self.show_strokes(strokes)
-        self.show_dots(dots)
+        self.show_dots(dots, frame.ground.labels if self.look.large else ())
         self.show_front(snapshot)
         left, right, bottom = (self.look.zoom * margin for margin in self.margins())
         card = {
             "title": title_of(snapshot, self.name),
-            "shape": box_shape(snapshot.bounds),
+            "shape": frame.plane.shape,
             "margins": [left, right, bottom],
         }
         if field.scale is None:
@@ -84,17 +97,16 @@ class FieldMap(SpacePlot):
             for source in (self.grid, self.bands):
                 fill(source, {key: [] for key in source.data})
             return
-        dx, dy = frame.xs[1] - frame.xs[0], frame.ys[1] - frame.ys[0]
-        self.grid.data = {
-            "image": [np.clip(field.values, -3e38, 3e38).astype(np.float32)],
-            "x": [frame.xs[0] - dx / 2],
-            "y": [frame.ys[0] - dy / 2],
-            "dw": [dx * len(frame.xs)],
-            "dh": [dy * len(frame.ys)],
-        }
+        image = frame.readout(name)
+        steps = np.ptp(frame.window, axis=1) / (np.array(image.shape[::-1]) - 1)
+        (x, y), (width, height) = frame.window[:, 0] - steps / 2, steps * image.shape[::-1]
+        pixels = np.clip(image, -3e38, 3e38).astype(np.float32)
+        self.grid.data = {"image": [pixels], "x": [x], "y": [y], "dw": [width], "dh": [height]}
         # Single precision halves the traffic, but cannot tell the nodes apart in a deep zoom.
-        fine = any(not 1e-5 * abs(axis[0]) + 1e-30 < step < 1e30 for axis, step in ((frame.xs, dx), (frame.ys, dy)))
-        outlines, colours = frame.bands(name, coarse=not self.look.large), palette(name, field.maximised)
+        fine = not ((1e-5 * np.abs(frame.window[:, 0]) + 1e-30 < steps) & (steps < 1e30)).all()
+        over = covers(frame, THEMES[self.look.theme].paper)
+        outlines = [*frame.bands(name, coarse=not self.look.large), *over.values()]
+        colours = [*palette(name, field.maximised), *over]
         self.bands.data = {
             "points": [
                 np.vstack(outlines).T.astype(float if fine else np.float32).ravel(),

@@ -65,6 +65,7 @@ class FrontPlot(Plot):
         if front is None:
             return card | {"blank": frame.fields["sigma"].reason}
         self.label(*front.labels)
+        self.mark(front.ticks)
         self.limit(front.limits)
         inside = ((front.cloud >= front.limits[:, 0]) & (front.cloud <= front.limits[:, 1])).all(axis=1)
         cloud = front.cloud[inside][:: 1 if self.look.large else 5]

@@ -41,7 +41,8 @@ HELP = {
     ),
     "profiles": (
         r"t \mapsto m(x_1, \ldots, t, \ldots, x_d)",
-        "Each curve moves one variable and keeps the others at the marked design, with the criterion beneath it. "
+        "Each curve moves one variable and keeps the others at the marked design, with the criterion beneath it; "
+        "the other parts of a blend make room in proportion. "
         "The percentage is the variable's share in how the mean varies over the whole box.",
     ),
     "truth": (

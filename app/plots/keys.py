@@ -5,7 +5,7 @@ from typing import Any
 
 from ...core.frames.scales import Scale
 from ...core.frames.ticks import bar_ticks
-from ..ui.style import DARK, Marker
+from ..ui.style import DARK, FORBIDDEN, GREY, Marker
 from .layers import Dots, Stroke, labelled
 
 Key = dict[str, Any]
@@ -32,6 +32,8 @@ def _marker_key(marker: Marker) -> Key:
 
 def _line_key(stroke: Stroke) -> Key:
     label, _, colour, dash, filled, _ = stroke
+    if label == FORBIDDEN:
+        return {"label": label, "path": "M2 10l6-6M3 16L15 4M10 16l8-8", "fill": "none", "stroke": GREY}
     if filled:
         return {"label": label, "path": "M2 5h16v10H2z", "fill": f"{colour}66", "stroke": "none"}
     pattern = {"solid": None, "dashed": "4 4", "dotted": "0.5 3.5", "dashdot": "5 3 0.5 3"}[dash]

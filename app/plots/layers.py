@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.algorithms import Picture
+from ...core.frames.plane import Label
 from ...core.frames.scales import robust
 from ...core.support.checks import Array
 from ..ui.style import (
@@ -16,6 +17,7 @@ from ..ui.style import (
     MARKERS,
     NONE,
     PINK,
+    RED,
     SERIES,
     WHITE,
     Marker,
@@ -57,11 +59,23 @@ def columns(groups: Iterable[Dots], zoom: float = 1.0) -> Columns:
     return {name: [row[i] for row in rows] for i, name in enumerate(names)}
 
 
-def text_columns(groups: Iterable[Dots]) -> Columns:
+def text_columns(groups: Iterable[Dots], labels: Iterable[Label] = (), ink: str = DARK) -> Columns:
     rows = [
-        (*at, text) for one in groups for at, text in zip(one.points.tolist(), one.texts or (), strict=False) if text
+        (*at, text, RED, "bottom_left", "bold", 7, -4)
+        for one in groups
+        for at, text in zip(one.points.tolist(), one.texts or (), strict=False)
+        if text
     ]
-    return {name: [row[i] for row in rows] for i, name in enumerate(("x", "y", "text"))}
+    rows += [(*one.at.tolist(), one.text, ink, one.anchor, "bold" if one.strong else "normal", 0, 0) for one in labels]
+    names = ("x", "y", "text", "colour", "anchor", "style", "dx", "dy")
+    return {name: [row[i] for row in rows] for i, name in enumerate(names)}
+
+
+def error_bars(points: Array, errors: Array) -> list[Stroke]:
+    """Two standard errors each way, like the band."""
+    (x, y), reach = points[errors > 0].T, 2 * errors[errors > 0]
+    ends = np.column_stack([np.repeat(x, 3), np.column_stack([y - reach, y + reach, np.nan * y]).ravel()])
+    return [Stroke("± 2 standard errors", ends, f"{GREY}b0", width=1.2)] if len(x) else []
 
 
 def numbered(points: Array, numbers: Iterable[int], limits: Array) -> list[str]:

@@ -30,11 +30,13 @@ def legend(snapshot: Snapshot) -> list[Marker | Stroke]:
         for name in frame.fronts
         if snapshot.arrangement.is_prominent(name) and name in map(FRONT_ON.get, shown)
     ]
-    if frame.slice and markers:
+    if frame.plane.hidden and markers:
         markers.append(Marker("paler: farther from the slice", "circle", 7, f"{DARK}40", f"{DARK}00"))
     markers.sort(key=lambda marker: _ORDER.get(marker.label, len(_ORDER)))
     if frame.fields["mean"].maximised:
         markers = [one._replace(label="max mean") if one.label == "min mean" else one for one in markers]
+    if "recommended" in snapshot.markers:
+        markers = [one._replace(label="best observed") if one == MARKERS["best"] else one for one in markers]
     return labelled([*markers, *lines])
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from ...core.frames import Profiles
 from ...core.frames.ticks import even_ticks, readable
 from ...core.support.checks import Array
-from ...core.support.wording import figure
 from ..state.snapshot import Snapshot
 from .field_curve import curve_colour
 from .layers import padded
@@ -15,7 +14,7 @@ from .layers import padded
 
 def height_limits(curves: Profiles) -> tuple[float, float]:
     """One range for all variables, which holds the means and most of the bands."""
-    low, high = padded(curves.mean.ravel(), 0)
+    low, high = padded(curves.mean[curves.allowed], 0)
     span, band = high - low, 2 * curves.sigma
     ends = max((curves.mean - band).min(), low - span), min((curves.mean + band).max(), high + span)
     return padded(np.array(ends), 0.05)
@@ -27,7 +26,15 @@ def criterion_heights(curves: Profiles) -> Array:
     if field.values is None or field.scale is None:
         return np.zeros(curves.places.shape)
     levels = field.scale.levels
-    return np.interp(np.nan_to_num(field.values), levels, np.linspace(0, 1, len(levels))).reshape(curves.places.shape)
+    heights = np.interp(np.nan_to_num(field.values), levels, np.linspace(0, 1, len(levels)))
+    return heights.reshape(curves.places.shape) * curves.allowed
+
+
+def forbidden_spans(curves: Profiles, row: int) -> list[list[float]]:
+    """Where each stretch that a rule forbids begins and ends."""
+    places = curves.places[row]
+    between = np.concatenate([[0], (places[1:] + places[:-1]) / 2, [1]])
+    return between[np.diff(~curves.allowed[row], prepend=False, append=False)].reshape(-1, 2).tolist()
 
 
 def profiles_title(curves: Profiles) -> str:
@@ -47,7 +54,8 @@ def profiles_card(snapshot: Snapshot) -> dict[str, Any]:
             "variable": curves.variables[i],
             "name": curves.names[i],
             "importance": f"{curves.importance[i]:.0%}",
-            "ends": [figure(end, 3) for end in curves.x[i, [0, -1]]],
+            "ends": curves.ticks[i],
+            "forbidden": forbidden_spans(curves, i),
             "at": float(curves.anchor[i]),
             "mapped": curves.variables[i] in snapshot.view.axes,
             "mean": _outline(places, mean[i]),
@@ -68,6 +76,7 @@ def profiles_card(snapshot: Snapshot) -> dict[str, Any]:
         return card
     rest = f", and {curves.left_out} lesser ones are left out" if curves.left_out else ""
     criterion = curves.criterion.title.removeprefix("Maximised: ")
+    rest += "" if curves.allowed.all() else ". Hatched: forbidden"
     caption = f"Mean ± 2σ above, {criterion} below. The most important come first{rest}. Click two for their map."
     return card | {"title": profiles_title(curves), "caption": caption}
 

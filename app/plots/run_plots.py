@@ -135,7 +135,7 @@ class RunPlots:
         self._framed, self._framing = snapshot.framing, True
         try:
             for axis, window, box in zip(
-                (self.space.x_range, self.space.y_range), snapshot.window, snapshot.bounds, strict=False
+                (self.space.x_range, self.space.y_range), snapshot.window, snapshot.frame.plane.whole, strict=False
             ):
                 room, near = layers.padded(box, EDGE_ROOM), layers.padded(window, EDGE_ROOM)
                 start, end = (near[i] if window[i] == box[i] else float(window[i]) for i in range(2))

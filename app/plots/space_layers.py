@@ -10,8 +10,22 @@ from ...core.frames import Frame
 from ...core.frames.scales import squeezed
 from ...core.support.checks import Array
 from ..state.snapshot import LANDMARKS, Snapshot
-from ..ui.style import BORDERS, DARK, GREY, MARKED_ON, MARKERS, MARKS_ON, NONE, PINK, RED, Marker
-from .layers import Dots, Stroke, grouped, marked, padded
+from ..ui.style import (
+    BORDERS,
+    DARK,
+    FORBIDDEN,
+    GREY,
+    MARKED_ON,
+    MARKERS,
+    MARKS_ON,
+    NONE,
+    PINK,
+    RED,
+    UNTRIED,
+    VEIL,
+    Marker,
+)
+from .layers import Dots, Stroke, error_bars, grouped, marked, padded
 
 OF_F = ("mean", "truth")  # the fields whose height is f itself
 _MOST_MARKS = 150
@@ -53,7 +67,7 @@ def field_layers(snapshot: Snapshot, name: str, fine: Frame | None = None) -> tu
     curves, large = frame.ys is None, arrangement.is_prominent(name)
 
     def belongs(key: str) -> bool:
-        if curves and name not in (*OF_F, "peak") and key in ("best", "optimum", "latest"):
+        if curves and name not in (*OF_F, "peak") and key in ("best", "recommended", "optimum", "latest"):
             return False
         return key not in MARKED_ON or name in MARKED_ON[key] or (large and key not in LANDMARKS)
 
@@ -62,10 +76,15 @@ def field_layers(snapshot: Snapshot, name: str, fine: Frame | None = None) -> tu
         points = {key: at for key, at in frame.markers.items() if key in points}
     points = {key: lifted(frame, field, at) for key, at in points.items() if belongs(key)}
     strokes = [_border(fine or frame, field, key) for key in BORDERS if belongs(key) and len(frame.borders[key])]
+    strokes = _ground(frame, field, large) + strokes
     dots: list[Dots] = []
     if name in MARKS_ON and "next" in points and arrangement.is_prominent("method"):
         own_strokes, dots = _method_marks(frame.picture)
         strokes += [stroke._replace(points=lifted(frame, field, stroke.points)) for stroke in own_strokes]
+    if len(untried := frame.ground.untried) and large:
+        dots.append(Dots(frame.place(untried), UNTRIED, alphas=frame.plane.nearness(untried)))
+    if curves and name == "mean":
+        strokes += error_bars(frame.designs, frame.errors)
     if not curves or name in (*OF_F, "peak"):
         dots += _evaluated(frame) if large or curves else [_apart(group, frame.window) for group in _evaluated(frame)]
     dots = [group._replace(points=lifted(frame, field, group.points)) for group in dots]
@@ -77,6 +96,12 @@ def field_layers(snapshot: Snapshot, name: str, fine: Frame | None = None) -> tu
     if name in arrangement.stacked and name != (arrangement.large or "mean"):  # a low plot has less room
         dots = [group._replace(marker=group.marker._replace(size=0.65 * group.marker.size)) for group in dots]
     return strokes, dots
+
+
+def covers(frame: Frame, paper: str) -> dict[str, Array]:
+    """What lies over a map's bands, by colour: a veil on forbidden ground, and paper round a triangle."""
+    outlines = {VEIL: frame.ground.forbidden, paper: frame.ground.surround}
+    return {colour: outline for colour, outline in outlines.items() if len(outline)}
 
 
 def curve_heights(frame: Frame, name: str) -> Array | None:
@@ -91,7 +116,7 @@ def curve_limits(frame: Frame, name: str) -> tuple[float, float]:
     if name not in OF_F:
         levels = field.scale.levels if field.scale else np.zeros(0)
         return padded(squeezed(levels) if field.log else levels, 0.16)
-    inside = (frame.designs[:, 0] >= frame.xs[0]) & (frame.designs[:, 0] <= frame.xs[-1])
+    inside = (frame.designs[:, 0] >= frame.window[0, 0]) & (frame.designs[:, 0] <= frame.window[0, 1])
     parts = [frame.designs[inside, 1], *(v for key in OF_F if (v := fields[key].values) is not None)]
     low, high = padded(np.concatenate(parts), 0)
     if (band := mean_band(frame)) is not None:
@@ -111,6 +136,17 @@ def lifted(frame: Frame, name: str, points: Array) -> Array:
     low, high = curve_limits(frame, name)
     visible = np.clip(np.nan_to_num(heights), low + 0.12 * (high - low), high)
     return np.column_stack([points[:, 0], np.interp(points[:, 0], frame.xs, visible)])
+
+
+def _ground(frame: Frame, name: str, large: bool) -> list[Stroke]:
+    ground, hatching = frame.ground, frame.ground.hatching
+    if frame.ys is None and len(hatching):
+        hatching = np.column_stack([hatching[:, 0], np.interp(hatching[:, 1], [0, 1], curve_limits(frame, name))])
+    strokes = [
+        Stroke(FORBIDDEN, hatching, f"{GREY}c0", width=0.8),
+        Stroke("", ground.graticule if large else ground.graticule[-4:], f"{DARK}38", width=0.8),
+    ]
+    return [stroke for stroke in strokes if len(stroke.points)]
 
 
 def _evaluated(frame: Frame) -> list[Dots]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ...core import Problem, Step
+from ...core.frames.blends import is_triangle
 from ...core.frames.fields import maximises_plain_ei
 
 FIELDS = ("mean", "sigma", "feasibility", "truth", "error", "ei", "log-ei", "criterion")
@@ -76,8 +77,13 @@ class Arrangement:
         return [name for name in names if name in self.plots and not self.is_prominent(name)]
 
 
+def is_sliced(problem: Problem) -> bool:
+    """Whether one map cannot show the whole space."""
+    return problem.d > 2 and not is_triangle(problem.space)
+
+
 def possible_plots(problem: Problem) -> list[str]:
-    lacking = {"shape": not problem.about.outline, "profiles": problem.d < 3}
+    lacking = {"shape": not problem.about.outline, "profiles": not is_sliced(problem)}
     return [name for name in PLOTS if not lacking.get(name)]
 
 
@@ -105,9 +111,9 @@ def _telling_plots(step: Step, problem: Problem, truth: bool) -> set[str]:
         return plots | {"truth"} if drawable else plots
     plots |= {"profiles", "mean", "sigma", "ei", "log-ei", *FRONTS}
     if step.criterion:
-        plots |= {"criterion", "peak"} if len(step.designs) else {"criterion"}
+        plots |= {"criterion", "peak"} if len(step.designs) and not problem.space.is_finite else {"criterion"}
     if step.constraints or step.models.success:
         plots.add("feasibility")
-    if drawable and (truth or ("feasibility" not in plots and problem.d == 2)):
+    if drawable and (truth or ("feasibility" not in plots and not is_sliced(problem))):
         plots.add("truth")
     return plots | {"error"} if truth else plots

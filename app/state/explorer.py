@@ -1,17 +1,19 @@
 """One visitor's place in one run, and all that they can do to it. Nothing here knows of Panel."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...core import Run, Step
+from ...core.explain.naming import broken_rule
 from ...core.frames import View
+from ...core.frames.plane import plane_through
 from ...core.support import limits
-from ...core.support.checks import Array
-from .arrangement import Display
+from ...core.support.checks import Array, designs
+from .arrangement import Display, is_sliced
 from .snapshot import Snapshot, SnapshotMaker
 
 _COARSE = 45  # nodes along a side, while a design is dragged
@@ -90,7 +92,9 @@ class Explorer:
             return f"A run can hold {limits.EVALUATIONS:,} evaluations, and this one is full."
         if run.budget and len(run.x) >= run.budget:
             return f"The paper's budget of {run.budget} evaluations is spent."
-        return f"Stopped by {stop.rule}: {stop.message}" if (stop := run.stopped) else ""
+        if stop := run.stopped:
+            return stop.message if stop.rule == "exhausted" else f"Stopped by {stop.rule}: {stop.message}"
+        return ""
 
     def go(self, step: int) -> None:
         self.journey, self.view = None, replace(self.view, stage=0)
@@ -142,9 +146,12 @@ class Explorer:
         self.run.lines, self.run.line = trial.lines, trial.line
         self.go(len(trial.rounds))
 
-    def evaluate(self, x: Any) -> None:
-        """Overrule the algorithm."""
-        self.edit(lambda run: run.evaluate(x))
+    def evaluate(self, x: Any, replacing: Iterable[int] = ()) -> None:
+        """Overrule the algorithm, but not a known rule."""
+        for design in designs(x, self.run.problem.d):
+            if rule := broken_rule(self.run.problem.space, design):
+                raise ValueError(f"That design breaks the known rule {rule}, so it is not evaluated.")
+        self.edit(lambda run: run.evaluate(x, replacing=replacing))
 
     def delete(self, row: int | None) -> None:
         if row is None:
@@ -192,15 +199,14 @@ class Explorer:
 
     def row_at(self, position: Array, reach: float = _WITHIN_REACH) -> int | None:
         """The evaluated design under the pointer."""
-        drawn, x = self.view.drawn(self.run.problem), self.step.data.x
-        gaps = np.linalg.norm(
-            (x[:, drawn] - position[: len(drawn)]) / np.diff(self.view.limits(self.run.problem)).T, axis=1
-        )
+        plane, x = self.view.plane(self.step, self.run.problem), self.step.data.x
+        offsets = plane.place(x) - position[: len(plane.drawn)]
+        gaps = np.linalg.norm(offsets / np.ptp(self.view.limits(plane), axis=1), axis=1)
         return int(gaps.argmin()) if len(x) and gaps.min() < reach else None
 
     def point_at(self, position: Array) -> None:
         """Probe there. A click on an evaluated design means that very design, unless it lies off the slice."""
-        row = self.row_at(position, _UNDER_POINTER) if self.run.problem.d <= 2 else None
+        row = None if is_sliced(self.run.problem) else self.row_at(position, _UNDER_POINTER)
         self.probe = self.design_at(position) if row is None else self.step.data.x[row]
 
     def drag(self, phase: str, position: Array) -> None:
@@ -209,12 +215,12 @@ class Explorer:
             row = self.row_at(position)
             self._drag = None if row is None else (row, self.step.data.x[row])
         elif self._drag:
-            row, x = self._drag[0], self._drag[1].copy()
-            drawn = self.view.drawn(self.run.problem)
-            x[drawn] = self.design_at(position)[drawn]
+            (row, x), space = self._drag, self.run.problem.space
+            plane = plane_through(space, self.view.drawn(self.run.problem), x)
+            x = space.nearest(plane.designs(position[None, : len(plane.drawn)])[0])
             self._drag = (row, x) if phase == "pan" else None
             if phase == "panend":
-                self.edit(lambda run: run.evaluate(x, replacing=[row]))
+                self.evaluate(x, [row])
 
     def snapshot(self) -> Snapshot:
         run, step, view, probe = self.run, self.step, self.view, self.probe

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...core import Run, Step
-from ...core.explain.narration import narrate
+from ...core.explain.advice import advice_words
+from ...core.explain.narration import narrate, pending_words
 from ...core.explain.result import Result, result
 from ...core.frames import CloseUp, Frame, Profiles, Progress, View, close_up, make_frame, profiles, progress
 from ...core.support.cache import BoundedCache
@@ -29,8 +30,8 @@ class Snapshot:
     arrangement: Arrangement
     markers: dict[str, Array]
     sentence: str
+    advice: str  # what is recommended, and what is awaited
     result: Result | None  # of the step before
-    bounds: Array
     framing: Hashable  # changes whenever the plots' ranges must be set
 
     @property
@@ -77,25 +78,27 @@ class SnapshotMaker:
         if display.conceal:
             markers = {name: at for name, at in markers.items() if name == "best"}
         if probe is not None:
-            markers["probe"] = frame.place(probe[None], drawn)
+            markers["probe"] = frame.place(probe[None])
         return Snapshot(
             step=step,
             view=view,
             frame=replace(frame, fronts={name: one for name, one in frame.fronts.items() if name in arrangement.plots}),
             close_up=near,
             profiles=curves,
-            progress=progress(run, step.data),
+            progress=progress(run, step),
             arrangement=arrangement,
             markers=markers,
             sentence=self._part(_sentence, run, step, View()),
+            advice=" ".join(filter(None, [advice_words(step, problem), pending_words(step)])),
             result=before,
-            bounds=problem.bounds[drawn],
             framing=(revision, *drawn),
         )
 
     def _part(self, make: Callable[..., Any], run: Run, step: Step, view: View) -> Any:
         data = step.data
-        evaluations = hash(bytes(data.x) + bytes(data.f) + bytes(data.g))
+        evaluations = hash(
+            b"".join(part.tobytes() for part in (data.x, data.f, data.g, data.more, data.sem, step.pending))
+        )
         key = (
             make,
             run.problem,
@@ -105,6 +108,7 @@ class SnapshotMaker:
             bytes(step.designs),
             step.roles,
             step.dropped,
+            step.settled,
             evaluations,
         )
         if (found := self._cache.get(key)) is None:
@@ -120,7 +124,7 @@ def _sentence(step: Step, problem: Any, view: View) -> str:
 def _with_close_up(arrangement: Arrangement, near: CloseUp) -> Arrangement:
     """Beside curves there is room for it; on a map it covers a corner, so it must be needed."""
     plots = arrangement.plots
-    if "peak" in plots or "criterion" not in plots or arrangement.large:
+    if "peak" in plots or "criterion" not in plots or arrangement.large or near.frame.plane.space.is_finite:
         return arrangement
     if arrangement.curves:
         return replace(arrangement, plots=(*plots, "peak"))

@@ -1,17 +1,15 @@
 """Ask the model about any point, or overrule the algorithm there."""
 
-import re
 from typing import Any
 
-import numpy as np
 import panel as pn
 
-from ...core.explain.probe import Probe, probe, row_label
-from ...core.support.checks import Array, brief, designs, integer
+from ...core.explain.probe import Probe, probe
+from ...core.support.checks import Array, integer
 from ..ui.components import TextTable, Whole
 from ..ui.widgets import column, on_edit, press, prose, row, styled, tag
 from .tool import Tool
-from .typed import read_number
+from .typed import read_point, write_point
 
 
 class ProbeTool(Tool):
@@ -19,7 +17,7 @@ class ProbeTool(Tool):
 
     def build(self) -> Any:
         self.verdict, self.table = prose(), TextTable("Probe")
-        point = styled(pn.widgets.TextInput, "Point: click a map, or type it", placeholder="x1, x2")
+        point = styled(pn.widgets.TextInput, "Point: click a map, or type it")
         self._show_point = on_edit(point, lambda text: self.act(lambda: self._place(text)))
         self.number = Whole("Design no.", 1, 1)
         evaluate = press(
@@ -34,32 +32,28 @@ class ProbeTool(Tool):
         if x is None:
             return "Click a map to learn why the algorithm did not sample there."
         try:
-            return probe(step, x)
+            return probe(step, x, self.explorer.run.problem)
         except ValueError as error:
             return str(error)
 
     def draw(self, found: Probe | str) -> None:
-        x = self.explorer.probe
-        self._show_point("" if x is None else ", ".join(f"{value:.8g}" for value in x))
+        x, space = self.explorer.probe, self.explorer.run.problem.space
+        self._show_point("" if x is None else write_point(space, x), placeholder=", ".join(space.names))
         if isinstance(found, str):
             self.verdict.object = tag("p", found, "muted")
             self.table.fill([])
             return
         self.verdict.object = tag("p", found.verdict, "lead")
-        rows: list[Any] = [*zip(self.explorer.run.problem.names, found.x.tolist(), found.chosen.tolist(), strict=True)]
-        marked = [len(rows) + i for i, name in enumerate(found.rows) if name == found.factor]
-        rows += [({"text": row_label(name)}, *values) for name, values in found.rows.items()]
+        yours, chosen = space.row(found.x), space.row(found.chosen)
+        rows: list[Any] = [
+            (name, *("" if one[name] is None else one[name] for one in (yours, chosen))) for name in space.names
+        ]
+        marked = [len(rows) + i for i, name in enumerate(found.table) if name == found.factor]
+        rows += [({"text": label}, *values) for label, *values in found.table.values()]
         self.table.fill([("", "your point", "chosen"), *rows], marked=marked)
 
     def _place(self, text: str) -> None:
-        box = self.explorer.run.problem.box
-        parts = re.split(
-            r"[,;]" if re.search(r"[,;]", text) else r"\s+", re.sub(r"^[(\[](.*)[)\]]$", r"\1", text.strip())
-        )
-        numbers = np.array([read_number(part, "The point") for part in parts[: box.d + 1]])
-        if len(numbers) != box.d or (designs(numbers, box.d)[0].clip(box.lower, box.upper) != numbers).any():
-            raise ValueError(f"The point must be {box.d} number(s) inside the bounds, not {brief(text)}.")
-        self.explorer.probe = numbers
+        self.explorer.probe = read_point(text, self.explorer.run.problem.space)
 
     def _point(self) -> Array:
         if self.explorer.probe is None:
@@ -70,5 +64,4 @@ class ProbeTool(Tool):
         return integer(self.number.value, "The design number", 1, len(self.explorer.step.data)) - 1
 
     def _move(self) -> None:
-        x, number = self._point(), self._row()
-        self.explorer.edit(lambda run: run.evaluate(x, replacing=[number]))
+        self.explorer.evaluate(self._point(), [self._row()])

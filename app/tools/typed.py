@@ -1,12 +1,15 @@
 """Bounds and results as people type them into the page."""
 
+import csv
 import re
 
 import numpy as np
 
 from ...core import Problem
 from ...core.problems.formula import FormulaError, parse
-from ...core.support.checks import brief
+from ...core.space import Space
+from ...core.support.checks import Array, brief, one_of
+from ...core.support.wording import shortened
 from ...core.tables.numbers import is_missing
 
 _BOUNDS = (
@@ -41,6 +44,45 @@ def read_number(text: str, where: str) -> float:
         return float(parse(text, [])({}))
     except FormulaError as error:
         raise ValueError(f"{where}: {error.cause}") from None
+
+
+def write_point(space: Space, x: Array) -> str:
+    """As `read_point` takes it."""
+    cells = [
+        f"{value:.8g}" if one.ordered else str(one.outward(value))
+        for one, value in zip(space.variables, x.tolist(), strict=True)
+    ]
+    return ", ".join(map(quoted, cells))
+
+
+def quoted(text: str) -> str:
+    """In quotes, if `cells` would otherwise take it apart."""
+    return text if re.fullmatch(r'[^\s,;|"(\[]([^,;|"]*[^\s,;|"])?', text) else '"' + text.replace('"', '""') + '"'
+
+
+def cells(text: str, separator: str) -> list[str]:
+    return [cell.strip() for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])]
+
+
+def read_point(text: str, space: Space) -> Array:
+    """A number or a level for each variable, in their order."""
+    text = re.sub(r"^[(\[](.*)[)\]]$", r"\1", text.strip())
+    tries = [[text], *(cells(text, separator) for separator in ",; ")][text.startswith('"') :]
+    parts = next((found for found in tries if len(found) == space.d), None)
+    if parts is None:
+        raise ValueError(f"The point needs a value for {shortened(', '.join(space.names), 200)}, not {brief(text)}.")
+    x = np.array([read_value(part, space, j) for j, part in enumerate(parts)])
+    if (np.clip(x, space.lower, space.upper) != x).any():
+        raise ValueError(f"The point must be inside the bounds, which {brief(text)} is not.")
+    return space.as_evaluated(x)
+
+
+def read_value(text: str, space: Space, j: int) -> float:
+    """Of variable `j`, as it stands in a design."""
+    levels, name = space.level_names(j), space.names[j]
+    if not levels:
+        return read_number(text, brief(name))
+    return float(levels.index(one_of(text, levels, f"level of {name}:")))
 
 
 def read_results(text: str, problem: Problem, count: int) -> np.ndarray:

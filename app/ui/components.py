@@ -88,6 +88,8 @@ class StepperLayout(_ExplainingComponent):
     position = param.Dict({"step": 0, "last": 0, "designs": 0, "halt": True})
     sentence = param.String()
     notes = param.String()
+    advice = param.String()
+    own_words = param.List(doc="Names and levels that look like symbols, and are not to be explained as such.")
     result = param.Dict({})
     marks = param.List()
     caption = param.List(doc="A line under the plots, and then paragraphs for its help.")

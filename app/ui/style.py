@@ -78,19 +78,25 @@ MARKERS = {
     "failed": Marker("failed", "x", 8, NONE, "#b3261e", 2),
     "latest": Marker("latest", "circle", 17, "#ff9d0099", NONE),
     "pretended": Marker("pretended", "hex", 10, "#cc79a7", DARK),
+    "pending": Marker("pending", "hex", 13, WHITE, SERIES[0], 2.2),
     "optimum": Marker("true optimum", "diamond", 16, WHITE, DARK, 1.3),
     "min mean": Marker("min mean", "inverted_triangle", 10, "#56b4e9", DARK),
     "max sigma": Marker("max σ", "triangle", 10, "#c9a0f0", DARK),
+    "recommended": Marker("recommended", "star", 25, "#d5f7e6", "#00694a", 1.8),
     "best": Marker("best so far", "star", 17, "#ffd23f", DARK),
     "max EI": Marker("max EI", "plus", 10, "#35d08a", DARK),
     "highest": Marker("highest known peak", "diamond", 24, NONE, "#7b2ff7", 2),
     "next": Marker("next", "circle", 21, NONE, RED, 2.6),
     "probe": Marker("your point", "square", 13, NONE, PINK, 2.4),
 }
+UNTRIED = Marker("untried, in the pool", "circle", 4, "#39414f", WHITE, 0.5)
+FORBIDDEN = "forbidden by a rule"
+VEIL = "#f4f5f7c8"  # over forbidden ground
 # The small plots on which a marker or a border means something. Those that are not listed go on all.
 MARKED_ON = {
     "latest": ("mean",),
     "optimum": ("mean", "truth"),
+    "recommended": ("mean", "truth"),
     "min mean": ("mean",),
     "max sigma": ("sigma",),
     "max EI": ("ei", "log-ei"),

@@ -55,7 +55,7 @@ function explainer(model) {
     if (target.dataset.text === text) return target
     target.dataset.text = text
     if (target.contains(latest)) hide(latest)
-    target.replaceChildren(...text.split(SYMBOL).map((part, i) => (i % 2 ? symbol(part, focusable) : part)))
+    target.replaceChildren(...text.split(SYMBOL).map((part, i) => (i % 2 && !model.own_words?.includes(part) ? symbol(part, focusable) : part)))
     return target
   }
 

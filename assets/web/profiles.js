@@ -14,7 +14,7 @@ function profilesView(choose) {
     const focused = element.querySelector(":focus")?.dataset.variable
     const columns = panels.length > 9 ? 4 : panels.length == 4 ? 2 : 3
     element.style.setProperty("--columns", columns)
-    element.replaceChildren(...panels.map(({variable, name, importance, ends, at, mapped, mean, band, score}, i) => {
+    element.replaceChildren(...panels.map(({variable, name, importance, ends, forbidden, at, mapped, mean, band, score}, i) => {
       const rules = ticks.map(([place]) => svg("path", {class: "rule", d: `M0 ${1000 * (1 - place)}h1000`}))
       return h("button", {
         class: `${mapped ? "mapped" : ""} ${i % columns ? "" : "first"}`, "data-variable": variable, "aria-pressed": String(variable === first),
@@ -26,8 +26,9 @@ function profilesView(choose) {
           ticks.map(([place, text]) => h("small", {style: `bottom:${100 * place}%`}, text)),
           drawing("", ...rules, svg("polygon", {points: band, fill: ofMean}), svg("polyline", {points: mean, stroke: ofMean}))),
         drawing("score", svg("polygon", {points: score, fill: ofCriterion}), svg("polyline", {points: score, stroke: ofCriterion})),
+        forbidden.map(([from, to]) => h("u", {style: `left:${100 * from}%;right:${100 * (1 - to)}%`})),
         h("i", {class: next ? "next" : "best", style: `left:${100 * at}%`})),
-      h("span", {class: "ends"}, ends.map((end) => h("small", {}, end))))
+      h("span", {class: ends[0][0] ? "ends levels" : "ends"}, ends.map(([, text]) => h("small", {title: text}, text))))
     }))
     element.querySelector(`[data-variable="${focused}"]`)?.focus()
   }

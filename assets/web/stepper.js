@@ -98,7 +98,7 @@ export function render({model}) {
   const send = (name, value = null) => model.send_msg({name, value})
   const bar = transport(model, send)
   const sentence = h("p", {class: "sentence", "aria-live": "polite"})
-  const notes = h("p", {class: "notes"})
+  const notes = h("span", {class: "notes"}), advice = h("span", {class: "advice"})
   const explain = explainer(model)
   const resultText = h("p"), resultSlot = h("div")
   const result = h("div", {class: "result"}, resultSlot, resultText)
@@ -108,7 +108,7 @@ export function render({model}) {
   const root = h("div", {class: "stepper", tabindex: -1},
     h("div", {class: "screen"},
       h("div", {class: "toolbar"}, h("div", {class: "controls"}, model.get_child("controls")), bar.element),
-      h("div", {class: "story"}, h("div", {class: "reasons"}, sentence, notes), result),
+      h("div", {class: "story"}, h("div", {class: "reasons"}, sentence, h("p", {class: "remarks"}, advice, notes)), result),
       h("div", {class: "strips"}, strip(model, "switches", send), strip(model, "tabs", send)),
       h("div", {class: "middle"}, h("div", {class: "plots"}, model.get_child("plots")), drawer),
       h("div", {class: "foot"}, h("p", {class: "caption"}, caption, about), strip(model, "offers", send))),
@@ -116,6 +116,7 @@ export function render({model}) {
 
   watch(model, "sentence", (text) => explain.write(sentence, text))
   watch(model, "notes", (text) => explain.write(notes, text))
+  watch(model, "advice", (text) => explain.write(advice, text))
   watch(model, "result", (came) => {
     result.hidden = !came.text
     explain.write(resultText, came.text ?? "")

@@ -8,8 +8,10 @@ import numpy as np
 
 from ..criteria import improvement_terms, log_expected_improvement, log_feasibility
 from ..runs.step import Step
+from ..space.distances import gap_to
 from ..support.checks import Array
 from ..surrogate.belief import Belief
+from .advice import under_noise
 
 NEGLIGIBLE = 1e-6  # a gain or a σ below this share of the spread of f is not worth speaking of
 NEAR = 0.03  # on the unit cube: a design this close to the best one refines it
@@ -33,16 +35,20 @@ class Motive:
 
 def motive(step: Step) -> Motive:
     """The step must have a model."""
-    model, best, box = step.objective, step.data.best, step.situation.box
+    model, best, space, noisy = step.objective, step.data.best, step.situation.space, under_noise(step)
+    if noisy and step.reference:  # the lowest result is mostly the luckiest
+        best = step.reference.design
     assert model
     at = step.belief(step.designs[:1])
     (mean,), (sigma,) = model.in_own_units(*at.objective)
     chance = math.exp(log_feasibility(*at.constraints).sum())
-    distance = float(np.linalg.norm(at.unit[0] - box.to_unit(best.x))) if best else math.inf
+    distance = math.inf
+    if best:
+        distance = float(gap_to(space.embedded(at.unit), space.embedded(space.to_unit(best.x[None])))[0])
     gain = max(_gain(step, at), _gain(step, step.situation.pool_belief))
     negligible = NEGLIGIBLE * spread(step)
     kind: Kind = "unclear"
-    if gain < negligible and _latest_gain(step) < negligible:
+    if not (noisy or len(step.pending)) and gain < negligible and _latest_gain(step) < negligible:
         kind = "converged"
     elif distance < NEAR:
         kind = "refining"
@@ -56,6 +62,12 @@ def motive(step: Step) -> Motive:
         elif sigma > negligible:
             kind = "exploring"
     return Motive(kind, float(mean), float(sigma), chance, distance, gain)
+
+
+def nearest_row(step: Step) -> int:
+    """The evaluation that is nearest to the step's first design."""
+    now = step.situation
+    return int(np.linalg.norm(now.unit - now.space.to_unit(step.designs[0]), axis=1).argmin())
 
 
 def spread(step: Step) -> float:

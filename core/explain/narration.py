@@ -1,12 +1,15 @@
 """One sentence on what a step does and why, from its own numbers."""
 
+from ..algorithms.situation import EXHAUSTED, REPLICATE
 from ..problems.outcomes import Response
 from ..problems.problem import Problem
 from ..runs.history import YOURS
 from ..runs.step import Step
-from ..support.wording import count, digits_to_part, figure, percent, point, symbols
+from ..support.wording import count, digits_to_part, figure, percent, shortened, symbols
+from .advice import under_noise
 from .health import peaks
-from .motive import NEAR, Motive, motive
+from .motive import NEAR, Motive, motive, nearest_row
+from .naming import design_words
 
 _MOTIVES = {
     "exploiting": "It exploits a good mean",
@@ -18,9 +21,13 @@ _MOST_NAMED = 7
 
 def narrate(step: Step, problem: Problem) -> str:
     q, title = len(step.designs), step.settings.algorithm.title
-    where = point(step.designs[0]) if q == 1 else count(q, "design")
+    where = design_words(problem, step.designs[0]) if q == 1 else count(q, "design")
+    if step.settled:
+        return _settling(step, problem, where)
     if step.dropped or YOURS in step.roles:
         return _by_hand(step, problem, where)
+    if not q:
+        return step.decision.picks[-1].note
     if step.data.spent < step.situation.initial:
         return f"The run starts with {where}, placed {step.decision.summary}."
     choice = f"{title} samples {where}{_grounds(step)}"
@@ -34,15 +41,27 @@ def narrate(step: Step, problem: Problem) -> str:
     if step.reference is None and step.criterion.rule:
         return f"{choice}: its chance of being feasible is {percent(found.chance)}{_nothing_feasible(step)}."
     lead = _MOTIVES.get(found.kind)
-    if found.kind == "refining":
-        lead = f"It refines the best design, {_share(found.distance)} away"
+    if step.roles[0] == REPLICATE:
+        lead = f"It repeats design {nearest_row(step) + 1}, as one noisy result settles little"
+    elif found.kind == "refining":
+        lead = (
+            f"It refines the {'most promising' if under_noise(step) else 'best'} design, {_share(found.distance)} away"
+        )
     opening = f"{lead}: the model" if lead else "The model"
     return f"{choice}. {opening} expects {_beliefs(step, problem, found)}{_nothing_feasible(step)}."
+
+
+def pending_words(step: Step) -> str:
+    if not (len(step.pending) and step.models) or step.settled:
+        return ""
+    return f"{count(len(step.pending), 'design')} pending: the models take the mean there as known."
 
 
 def notes_told(step: Step) -> list[str]:
     """Those of the step's notes that its sentence tells in full."""
     first = step.decision.picks[0]
+    if not (len(step.designs) or step.dropped or step.settled):
+        return [step.decision.picks[-1].note]
     told = len(step.designs) == 1 and step.roles[0] == first.role != "space filling" and first.note
     return [first.note] if told else []
 
@@ -60,9 +79,7 @@ def glossary(problem: Problem) -> str:
     named = [f"{symbol} is {meaning(response)}" for symbol, response in pairs if response.name != symbol]
     sentences = [f"{'; '.join(named[:_MOST_NAMED])}."] if named else []
     if problem.maximise:
-        sentences.append(
-            "To maximise, the models minimise minus your objective: the fronts, Probe and f_min have that sign."
-        )
+        sentences.append("The methods minimise, so their own pictures and f_min have the opposite sign.")
     return " ".join(sentences)
 
 
@@ -72,9 +89,17 @@ def _by_hand(step: Step, problem: Problem, where: str) -> str:
         acts.append(f"set design {', '.join(str(row + 1) for row in step.dropped[:5])} aside")
     if len(step.designs):
         acts.append(f"evaluate {where}")
-    own = point(problem.box.from_unit(step.decision.picks[0].unit))
-    ending = f"; {step.settings.algorithm.title} would have sampled {own}." if len(step.data) else "."
+    pick, ending = step.decision.picks[0], "."
+    if len(step.data) and pick.role != EXHAUSTED:
+        own = design_words(problem, problem.space.designs(pick.unit[None])[0])
+        ending = f"; {step.settings.algorithm.title} would have sampled {own}."
     return f"You {' and '.join(acts)}{ending}"
+
+
+def _settling(step: Step, problem: Problem, where: str) -> str:
+    if len(step.designs):
+        return f"Results come in for {where}, of {count(len(step.pending), 'pending one')}."
+    return f"You withdraw the pending design {design_words(problem, step.pending[step.settled[0]])}."
 
 
 def _grounds(step: Step) -> str:
@@ -93,7 +118,15 @@ def _grounds(step: Step) -> str:
     first = "the first " if len(picks) > 1 else ""
     if (known := peaks(step)) and known.missed:
         return f", {first}on a lesser peak of {step.criterion.label}, as the maximiser missed the highest{but}"
-    return f", {first}where {step.criterion.label} is largest{but}"
+    return f", {first}where {step.criterion.label} is largest{_among(step)}{but}"
+
+
+def _among(step: Step) -> str:
+    """What the choice was limited to, where a map could show a higher value."""
+    space = step.situation.space
+    if space.pool:
+        return " in the pool" if step.situation.may_repeat else " among the pool's untried rows"
+    return " within the rules" if any(rule.relation != "=" for rule in space.rules) else ""
 
 
 def _converged(step: Step, found: Motive) -> str:
@@ -120,7 +153,9 @@ def _nothing_feasible(step: Step) -> str:
 def _beliefs(step: Step, problem: Problem, found: Motive) -> str:
     reference = step.reference
     digits = digits_to_part(found.mean, reference.value, found.sigma) if reference else 3
-    text = f"{figure(problem.sign * found.mean, digits)} ± {figure(2 * found.sigma, 2)} (2σ)"
+    name = problem.responses[0].name
+    text = "" if name == "f" else f"{shortened(name, 30)} = "
+    text += f"{figure(problem.sign * found.mean, digits)} ± {figure(2 * found.sigma, 2)} (2σ)"
     if reference:
         text += f" against {figure(problem.sign * reference.value, digits)} to beat"
     if step.constraints:

@@ -2,17 +2,26 @@
 
 import copy
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from ..algorithms.situation import EXHAUSTED
 from ..criteria import improvement_terms, log_feasibility
 from ..criteria.improvement import standardised
+from ..problems.outcomes import Response
+from ..problems.problem import Problem, check_problem
 from ..runs.step import Step, check_step
+from ..space.distances import gap_to
 from ..support.checks import Array, one_design
-from ..support.wording import figure, from_log
+from ..support.wording import digits_to_part, figure, from_log, shortened, symbols
 from ..surrogate.belief import Belief
+from .advice import under_noise
+from .naming import broken_constraint, broken_rule
+
+Table = dict[str, tuple[str, float, float]]
 
 _RULED_OUT = 1e-3  # a chance of being feasible, or of succeeding
 _SAME_DESIGN = 1e-6  # on the unit cube; a design that is typed with its printed digits lies this close
@@ -21,23 +30,34 @@ _ROW_NAMES = {"m": "mean m", "s": "uncertainty σ", "z": "lead z", "T1": "exploi
 
 @dataclass(frozen=True, eq=False)
 class Probe:
-    """`rows` maps each quantity to its value at the probe and at the chosen design, on the modelled scale."""
+    """`rows` maps each quantity to its value at the probe and at the chosen design, on the modelled scale.
+
+    `table` has the same keys, each with a label and the two values in the user's own names, units and signs.
+    """
 
     x: Array
     chosen: Array
     rows: dict[str, tuple[float, float]]
     factor: str  # the name of the row that decides between the two, or ""
     verdict: str
+    table: Mapping[str, tuple[str, float, float]] = field(default_factory=dict)
 
 
-def probe(step: Step, x: Any) -> Probe:
-    """Compare the design `x` with the algorithm's own first choice in this step."""
+def probe(step: Step, x: Any, problem: Problem | None = None) -> Probe:
+    """Compare the design `x` with the algorithm's own first choice in this step.
+
+    Given the `problem`, the verdict and the table speak in its own names and signs.
+    """
     check_step(step)
+    check_problem(problem, optional=True)
     if not (step.landscape and step.criterion):
         raise ValueError("This step has no Kriging model to ask.")
-    box, criterion, level = step.situation.box, step.criterion, step.landscape.reference.level
-    here, chosen = one_design(x, box.d), box.from_unit(step.decision.picks[0].unit)
-    at, names = step.belief([here, chosen]), list(step.named_models)[1:]
+    space, pick, criterion = step.situation.space, step.decision.picks[0], step.criterion
+    if pick.role == EXHAUSTED:
+        raise ValueError("No design is left to choose, so there is nothing to compare your point with.")
+    problem = problem or Problem.external(space, step.data.g.shape[1])
+    here, chosen = space.as_evaluated(one_design(x, space.d)), space.designs(pick.unit[None])[0]
+    at, names, level = step.belief([here, chosen]), list(step.named_models)[1:], step.landscape.reference.level
     first, second = improvement_terms(at.m, at.s, level)
     rows = {"m": at.m, "s": at.s, "z": standardised(at.m, at.s, level)[2], "T1": first, "T2": second}
     rows["log10 EI"] = step.landscape.ei.value(at) / math.log(10)
@@ -50,17 +70,42 @@ def probe(step: Step, x: Any) -> Probe:
     rows[f"log10 {criterion.label}" if criterion.log else criterion.label] = scores / (
         math.log(10) if criterion.log else 1
     )
-    factor, verdict = _verdict(step, at, names, rows)
-    return Probe(here, chosen, {name: (float(a), float(b)) for name, (a, b) in rows.items()}, factor, verdict)
+    table = _in_own_terms(step, problem, rows)
+    factor, verdict = _never_sampled(step, here) or _verdict(step, problem, at, names, table)
+    return Probe(here, chosen, {name: (float(a), float(b)) for name, (a, b) in rows.items()}, factor, verdict, table)
 
 
-def row_label(name: str) -> str:
-    """A row of a probe in words, with its symbol."""
-    symbol, of, subject = name.partition(" of ")
-    return _ROW_NAMES.get(symbol, symbol.replace("log10", "log₁₀")) + of + subject
+def _in_own_terms(step: Step, problem: Problem, rows: dict[str, Array]) -> Table:
+    responses = dict(zip(symbols(problem.n_constraints), problem.responses, strict=True))
+    table = {}
+    for key, values in rows.items():
+        symbol, _, subject = key.partition(" of ")
+        label, model = _ROW_NAMES.get(symbol, symbol.replace("log10", "log₁₀")), step.named_models.get(subject or "f")
+        response = responses.get(subject or "f", Response(subject))
+        if symbol in ("m", "s") and model:
+            suffix = key[1:]
+            mean, sigma = model.in_own_units(rows[f"m{suffix}"], rows[f"s{suffix}"])
+            values = response.outward(mean) if symbol == "m" else sigma
+        if subject or (symbol in ("m", "s") and response.name != "f"):
+            label += f" of {shortened(response.name, 30)}"
+        table[key] = label, float(values[0]), float(values[1])
+    return table
 
 
-def _already_evaluated(step: Step, at: Belief, names: list[str]) -> tuple[str, str] | None:
+def _never_sampled(step: Step, x: Array) -> tuple[str, str] | None:
+    """Where no value of the criterion could make the algorithm go."""
+    space = step.situation.space
+    unit = space.to_unit(x[None])
+    if rule := broken_rule(space, x):
+        return "", f"This point breaks the known rule {rule}, so it is never sampled."
+    if len(step.pending) and gap_to(unit, space.to_unit(step.pending))[0] < _SAME_DESIGN:
+        return "s", "This design is pending: its result is on its way, so it is not sampled again."
+    if space.pool and gap_to(unit, np.vstack([space.to_unit(space.pool.x), step.situation.unit]))[0] > _SAME_DESIGN:
+        return "", "This point is not a row of the pool, so it is never sampled."
+    return None
+
+
+def _already_evaluated(step: Step, problem: Problem, at: Belief, names: list[str]) -> tuple[str, str] | None:
     """At an evaluated design its own result is the answer, whatever the models say."""
     data, gaps = step.data, np.linalg.norm(step.situation.unit - at.unit[0], axis=1)
     row = int(gaps.argmin())
@@ -72,24 +117,27 @@ def _already_evaluated(step: Step, at: Belief, names: list[str]) -> tuple[str, s
     if data.violation[row] > data.tolerance:
         worst = int(data.g[row].argmax())
         factor = f"feasibility of {names[min(worst, len(names) - 1)]}" if names else ""
-        return factor, f"{subject}, which is known to be infeasible: g{worst + 1} = {figure(data.g[row, worst], 3)}."
-    if step.objective and step.objective.noise:  # a repeat would teach something, so the models decide
+        found = broken_constraint(problem, worst, data.g[row, worst])
+        return factor, f"{subject}, which {'came out' if under_noise(step) else 'is known to be'} infeasible: {found}."
+    if not under_noise(step):
+        return "s", f"{subject}, whose value is known: evaluating it again would gain nothing."
+    if step.situation.may_repeat or step.situation.space.is_box:  # a repeat teaches something, so the models decide
         return None
-    return "s", f"{subject}, whose value is known: evaluating it again would gain nothing."
+    return "", f"{subject}. Designs are repeated only when the noise is stated, or replicates have shown it."
 
 
-def _verdict(step: Step, at: Belief, names: list[str], rows: dict[str, Array]) -> tuple[str, str]:
+def _verdict(step: Step, problem: Problem, at: Belief, names: list[str], table: Table) -> tuple[str, str]:
     """The deciding factor is the one that would help the probe most, were it as at the chosen design."""
     assert step.criterion
     criterion = step.criterion
     mine, best = criterion(at)
+    if known := _already_evaluated(step, problem, at, names):
+        return known
     if mine >= best:
         better = mine - best > (0.01 if criterion.log else 1e-6 * abs(best))
         ending = "is higher here: the maximiser missed it, or it repeats a design" if better else "is the same at both"
         return "", f"{criterion.label} {ending}."
 
-    if known := _already_evaluated(step, at, names):
-        return known
     if step.decision.verdict:
         return "", step.decision.verdict
 
@@ -111,13 +159,17 @@ def _verdict(step: Step, at: Belief, names: list[str], rows: dict[str, Array]) -
         vars(altered).update(change)
         gains[name] = criterion(altered)[0]
     # No mean, however good, would help a point that the models rule out.
-    ruled_out = [name for name in gains if name not in ("m", "s") and rows[name][0] < _RULED_OUT and gains[name] > mine]
+    ruled_out = [
+        name for name in gains if name not in ("m", "s") and table[name][1] < _RULED_OUT and gains[name] > mine
+    ]
     factor = max(ruled_out or gains, key=lambda name: gains[name])
     lead = "higher"
     if criterion.log:
         lead = f"{from_log(best - mine)} times higher" if best - mine < 200 else "vastly higher"
     if not gains[factor] > mine:
         return "", f"{criterion.label} is {lead} at the chosen design, and no one factor of the models explains it."
-    words = {"m": "the predicted mean", "s": "the uncertainty"}.get(factor, f"the {factor}")
-    values = f"{figure(rows[factor][0], 3)} at your point, against {figure(rows[factor][1], 3)}"
+    label, yours, theirs = table[factor]
+    words = {"m": "the predicted mean", "s": "the uncertainty"}.get(factor, f"the {label}")
+    digits = digits_to_part(yours, theirs, 0.0)
+    values = f"{figure(yours, digits)} at your point, against {figure(theirs, digits)}"
     return factor, f"{criterion.label} is {lead} at the chosen design, mainly because of {words}: {values}."

@@ -9,6 +9,7 @@ from ..problems.evaluations import Evaluations
 from ..problems.problem import Problem
 from ..runs.step import Step
 from ..support.wording import count, digits_to_part, figure
+from .advice import under_noise
 
 SURPRISE = 3.0  # σ; a sound model misses by more about once in 370 evaluations
 
@@ -41,7 +42,10 @@ def result(step: Step, after: Evaluations, problem: Problem) -> Result | None:
     mean = sigma = miss = math.nan
     if model := step.objective:
         m, s = step.belief(after.x[[row]]).objective
-        s = np.sqrt(np.square(s) + model.noise)  # an observation scatters by the noise too
+        if len(step.pending):  # the step's own model has taken a pending design's mean as known
+            m, s = step.situation.fitted.objective.modelled(problem.space.to_unit(after.x[[row]]))
+        stated = after.sem[row, 0] * model.transform.slope(after.f[[row]])
+        s = np.sqrt(np.square(s) + np.where(np.isnan(stated), model.noise, stated**2))  # a result scatters too
         mean, sigma = (float(value[0]) for value in model.in_own_units(m, s))
         miss = float((model.transform.forward(after.f[[row]]) - m)[0] / s[0])
     improved = bool(after.feasible[row] and (before is None or observed < before.f))
@@ -62,12 +66,13 @@ def result(step: Step, after: Evaluations, problem: Problem) -> Result | None:
 
 
 def _standing(step: Step, after: Evaluations, row: int, improved: bool) -> str:
+    best = "best observed" if under_noise(step) else "best"
     if improved and step.data.best:
-        return f"The best improved by {figure(step.data.best.f - after.f[row], 2)}."
+        return f"The {best} improved by {figure(step.data.best.f - after.f[row], 2)}."
     if improved:
         return "It is the first feasible best." if after.g.size and len(step.data) else "It is the best so far."
     if after.outside[row]:
-        return "It is outside the bounds, so it cannot be best."
+        return f"It is outside the bounds{' or the rules' if step.situation.space.rules else ''}, so it cannot be best."
     if not step.data.best:
         return "It is infeasible, so there is no best yet."
-    return "The best did not improve." if after.feasible[row] else "It is infeasible, so the best did not improve."
+    return f"{'The' if after.feasible[row] else 'It is infeasible, so the'} {best} did not improve."

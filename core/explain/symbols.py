@@ -36,6 +36,11 @@ SYMBOLS = {
         r"\mathrm{EI} = \mathrm{E}[\max(f_{\min} - f(x), 0)]",
         "The gain over the value to beat, averaged over all that the model finds possible. A loss counts as 0.",
     ),
+    "noisy EI": Symbol(
+        "Expected improvement under noise",
+        r"\mathrm{E}[\max(f(x^+) - f(x), 0)]",
+        "The gain over the design with the best mean, x⁺, whose own value is uncertain too.",
+    ),
     "T1": _T1,
     "T₁": _T1,
     "T2": _T2,

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..problems import Problem
 from ..runs.step import Step
-from ..support.checks import Array
 from ..support.threads import one_blas_thread
 from .fields import Field
 from .frame import Frame, bare_frame
+from .plane import Plane
 from .scales import from_zero
 from .view import View
 
@@ -28,21 +28,20 @@ class CloseUp(NamedTuple):
 
 def close_up(whole: Step, problem: Problem, view: View) -> CloseUp | None:
     """None if the step maximised nothing."""
-    step, box, drawn = whole.stage(view.stage), problem.box, view.drawn(problem)
+    step = whole.stage(view.stage)
     if not (step.criterion and step.models and len(step.designs)):
         return None
     view = replace(view, through="next", resolution=_RESOLUTION)
-    centre = box.to_unit(view.anchor(step))
+    plane = view.plane(step, problem)
     with one_blas_thread():
-        reach = float(np.clip(_ROOM * _peak_radius(step, centre, drawn), 4 * box.gap, _WIDEST))
-        low = np.clip(centre - reach, 0, 1 - 2 * reach)
-        corners = box.from_unit(np.array([low, low + 2 * reach]))[:, drawn]
-        view = replace(view, window=tuple((start, end) for start, end in corners.T.tolist()))
+        reach = float(np.clip(_ROOM * _peak_radius(step, plane), 4 * problem.box.gap, _WIDEST))
+        window = plane.window_round(plane.anchor, reach)
+        view = replace(view, window=tuple((start, end) for start, end in window.tolist()))
         frame = bare_frame(whole, problem, view)
     if problem.d == 1:
         frame = replace(frame, fields=frame.fields | {"criterion": _as_share(frame.fields["criterion"])})
     frame.bands("criterion", coarse=True)
-    return CloseUp(frame, view, 0.5 / reach)
+    return CloseUp(frame, view, float((np.ptp(plane.whole, axis=1) / np.ptp(window, axis=1)).max()))
 
 
 def _as_share(field: Field) -> Field:
@@ -54,20 +53,22 @@ def _as_share(field: Field) -> Field:
     return Field(field.title, shares, from_zero(shares, 1.0))
 
 
-def _peak_radius(step: Step, centre: Array, drawn: list[int]) -> float:
+def _peak_radius(step: Step, plane: Plane) -> float:
     """The farthest that a ray from the peak gets before the criterion has dropped."""
     criterion, now = step.criterion, step.situation
     assert criterion
-    angles = np.linspace(0, 2 * np.pi, 16 if len(drawn) == 2 else 2, endpoint=False)
-    directions = np.zeros((len(angles), len(centre)))
-    directions[:, drawn] = np.column_stack([np.cos(angles), np.sin(angles)])[:, : len(drawn)]
+    sides = len(plane.drawn)
+    angles = np.linspace(0, 2 * np.pi, 16 if sides == 2 else 2, endpoint=False)
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])[:, :sides] * np.ptp(plane.whole, axis=1)
     distances = np.geomspace(now.box.gap, _WIDEST, 40)
-    rays = centre + directions[:, None] * distances[:, None]
-    values = criterion(now.belief(np.vstack([centre, *rays.clip(0, 1)])))
+    rays = plane.place(plane.anchor[None]) + directions[:, None] * distances[:, None]
+    points = rays.reshape(-1, sides)
+    values = criterion(step.belief(np.vstack([plane.anchor, plane.designs(points)])))
     peak, around = values[0], values[1:].reshape(len(angles), -1)
     if not np.isfinite(peak):
         return _WIDEST
     unpenalised = around[np.isfinite(around) & (around > max(criterion.cliff, -1e99))]
     drop = _FLANK + 0.05 * abs(peak) if criterion.log else 0.25 * (peak - unpenalised.min(initial=peak))
-    ended = (around < peak - drop) | ((rays < 0) | (rays > 1)).any(axis=2)
+    ended = (around < peak - drop) | ((rays < plane.whole[:, 0]) | (rays > plane.whole[:, 1])).any(axis=2)
+    ended |= (plane.trespass(points) > 0).reshape(ended.shape)
     return float(np.where(ended.any(axis=1), distances[ended.argmax(axis=1)], _WIDEST).max())

@@ -25,6 +25,11 @@ def bands(xs: Array, ys: Array, values: Array, levels: Array) -> list[Array]:
     return outlines
 
 
+def above_zero(xs: Array, ys: Array, values: Array) -> Array:
+    """The outline of where the values are positive."""
+    return bands(xs, ys, values, np.abs(values).max() * np.array([-1.0, 0.0, 1.0]))[1]
+
+
 def _separated(points: Array, offsets: list[int]) -> Array:
     return np.concatenate([part for start, end in pairwise(offsets) for part in (_GAP, points[start:end])][1:])
 

@@ -8,8 +8,9 @@ import numpy as np
 from ..criteria import log_feasibility
 from ..problems import Problem
 from ..runs.step import Step
-from ..support.checks import Array
+from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
+from ..support.wording import shortened
 from . import scales
 from .scales import Scale
 from .view import View
@@ -58,12 +59,14 @@ class Quantities:
         """None where the step or the problem has no such quantity."""
         return getattr(self, f"_{name.replace('-', '_')}")
 
-    def field(self, name: str) -> Field:
+    def field(self, name: str, allowed: Mask | None = None) -> Field:
+        """The colours are chosen to suit the `allowed` designs, if there are any."""
         values = self.values(name)
         if values is None:
             return Field(TITLES[name], reason=self._reason(name))
         log = name == "log-ei" or (name == "criterion" and bool(self.step.criterion and self.step.criterion.log))
-        scale = scales.below_peak(values) if log else self._scale(name, values)
+        counted = values[allowed] if allowed is not None and allowed.any() else values
+        scale = scales.below_peak(counted) if log else self._scale(name, counted)
         maximised = self.problem.maximise and name in ("mean", "truth")
         return Field(self._title(name), values, scale, log=log, maximised=maximised)
 
@@ -94,6 +97,8 @@ class Quantities:
             return f"Feasibility {'F' if self._rule == 'socu' else 'PF'}{subject}"
         if name in ("ei", "log-ei") and step.objective and step.objective.transform.name != "none":
             return f"{'EI' if name == 'ei' else TITLES[name]} of {step.objective.transform.name} f"
+        if name in ("mean", "truth") and (own := self.problem.responses[0].name) != "f":
+            return f"{'Predicted' if name == 'mean' else 'True'} {shortened(own, 24)}"
         return TITLES[name]
 
     def _reason(self, name: str) -> str:

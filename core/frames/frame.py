@@ -6,23 +6,23 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..algorithms import Picture
+from ..explain.advice import advice, scatter
 from ..explain.health import peaks
 from ..problems import Problem
 from ..runs.step import Step
 from ..support.checks import Array
 from ..support.threads import one_blas_thread
-from ..support.wording import figure
 from . import contours
 from .fields import TITLES, Field, Quantities
 from .fronts import FrontView, front_views
+from .ground import Ground, ground
+from .mesh import Mesh
+from .plane import Plane
 from .view import View
 
 FINE = 200  # nodes along each side of a refined map
 _COARSE = 48  # and of a small one, where they are three or four pixels apart
 _NODES_PER_PIECE = 2_000_000  # times designs; a piece of a refinement then takes some hundredths of a second
-_CURVE_NODES = 6  # a curve gets this many times the nodes along a map's side
-_FADING = 0.2  # the distance from a slice, on the unit cube, at which a marker is about a third as strong
-_PALEST = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +32,17 @@ class Frame:
     A field's values have shape (len(ys), len(xs)), or (len(xs),) in 1D, where `ys` is None.
     """
 
-    xs: Array
-    ys: Array | None
-    labels: tuple[str, ...]
+    plane: Plane
+    window: Array  # shape (drawn variables, 2)
+    mesh: Mesh
     slice: str
     fields: dict[str, Field]
     borders: dict[str, Array]
+    ground: Ground
     markers: dict[str, Array]
     designs: Array
     states: list[str]  # of each design: "feasible", "infeasible" or "failed"
+    errors: Array  # the standard error of each design's result; 0 if it is exact
     nearness: Array  # of each design to the slice, from 1 (in it) down
     marker_nearness: dict[str, Array]
     fronts: dict[str, FrontView] = field(default_factory=dict)
@@ -50,13 +52,20 @@ class Frame:
     _bands: dict[tuple[str, bool], list[Array]] = field(default_factory=dict, repr=False)
 
     @property
-    def window(self) -> Array:
-        """Shape (drawn variables, 2)."""
-        return np.array([axis[[0, -1]] for axis in (self.xs, self.ys) if axis is not None])
+    def xs(self) -> Array:
+        return self.mesh.xs
 
-    def place(self, x: Array, drawn: list[int]) -> Array:
+    @property
+    def ys(self) -> Array | None:
+        return self.mesh.ys
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self.plane.labels
+
+    def place(self, x: Array) -> Array:
         """Designs in drawn coordinates."""
-        return _placed(x, drawn, self.xs, self.fields)
+        return _placed(self.plane.place(x), self.xs, self.fields)
 
     def bands(self, name: str, coarse: bool = False) -> list[Array]:
         """The filled contours of a 2D field, worked out when first asked for. `coarse` ones suit a small map."""
@@ -64,24 +73,35 @@ class Frame:
         if one.values is None or one.scale is None or self.ys is None:
             return []
         if (name, coarse) not in self._bands:
-            side = len(self.xs)
-            kept = np.linspace(0, side - 1, min(side, _COARSE) if coarse else side).round().astype(int)
-            values = one.values[np.ix_(kept, kept)]
-            self._bands[name, coarse] = contours.bands(self.xs[kept], self.ys[kept], values, one.scale.levels)
+            across, up = self.mesh.thinned(_COARSE if coarse else FINE)
+            values = one.values[np.ix_(up, across)]
+            self._bands[name, coarse] = contours.bands(self.xs[across], self.ys[up], values, one.scale.levels)
         return self._bands[name, coarse]
+
+    def readout(self, name: str) -> Array:
+        """A 2D field at evenly spaced nodes from edge to edge of the window, with NaN where there is no design."""
+        values = self.fields[name].values
+        assert values is not None and self.ys is not None
+        if len(self.ground.surround):
+            return np.where(self.plane.covers(self.mesh.points).reshape(values.shape), values, np.nan)
+        across, up = (
+            3 * (np.searchsorted(nodes[2:-1:3], np.linspace(*ends, FINE))) if tiled else np.arange(len(nodes))
+            for nodes, ends, tiled in zip((self.xs, self.ys), self.window, self.mesh.tiled, strict=True)
+        )
+        return values[np.ix_(up, across)]
 
 
 def make_frame(step: Step, problem: Problem, view: View = View()) -> Frame:  # noqa: B008  (View is immutable)
     with one_blas_thread():
-        frame, staged, drawn = bare_frame(step, problem, view), step.stage(view.stage), view.drawn(problem)
-        fronts = front_views(staged, problem.maximise, view.criteria)
+        frame, staged = bare_frame(step, problem, view), step.stage(view.stage)
+        fronts = front_views(staged, problem, view.criteria)
         paths = np.empty((0, len(frame.xs)))
         if view.paths and problem.d == 1 and staged.objective:
-            paths = problem.sign * staged.objective.sample_paths(frame.xs[:, None], view.paths)
+            paths = problem.sign * staged.objective.sample_paths(frame.plane.designs(frame.mesh.points), view.paths)
         return replace(
             frame,
-            fronts={name: replace(front, dots=frame.place(front.dots, drawn)) for name, front in fronts.items()},
-            picture=step.picture and _with_placed_marks(step.picture, frame, problem, drawn),
+            fronts={name: replace(front, dots=frame.place(front.dots)) for name, front in fronts.items()},
+            picture=step.picture and _with_placed_marks(step.picture, frame),
             outline=problem.about.outline(view.anchor(staged)) if problem.about.outline else None,
             paths=paths,
         )
@@ -89,48 +109,44 @@ def make_frame(step: Step, problem: Problem, view: View = View()) -> Frame:  # n
 
 def bare_frame(whole: Step, problem: Problem, view: View) -> Frame:
     """The fields, borders and markers alone."""
-    step, box, drawn = whole.stage(view.stage), problem.box, view.drawn(problem)
-    data, anchor, points = step.data, view.anchor(step), _marked_designs(whole, problem, view)
-    xs, ys = _nodes(view.limits(problem), view.resolution, np.concatenate([data.x, *points.values()]))
-    shape = xs.shape if ys is None else (len(ys), len(xs))
-    at = Quantities(step, problem, view, _grid(xs, ys, anchor, drawn))
-    named = {name: at.field(name) for name in TITLES}
-    named = {name: f if f.values is None else replace(f, values=f.values.reshape(shape)) for name, f in named.items()}
+    step, points = whole.stage(view.stage), _marked_designs(whole, problem, view)
+    data, plane = step.data, view.plane(step, problem)
+    window = view.limits(plane)
+    mesh = Mesh.over(plane, window, view.resolution, plane.place(np.concatenate([data.x, *points.values()]))[:, 0])
+    allowed = plane.covers(mesh.points) & (plane.trespass(mesh.points) <= 0) if problem.space.rules else None
+    at = Quantities(step, problem, view, plane.designs(mesh.points))
+    named = {name: at.field(name, allowed) for name in TITLES}
+    named = {name: f if f.values is None else replace(f, values=mesh.laid_out(f.values)) for name, f in named.items()}
 
-    markers = {name: _placed(x, drawn, xs, named) for name, x in points.items()}
-    designs = _placed(data.x, drawn, xs, named)
+    markers = {name: _placed(plane.place(x), mesh.xs, named) for name, x in points.items()}
+    designs = _placed(plane.place(data.x), mesh.xs, named)
     if problem.d == 1:
         designs[:, 1] = np.where(np.isnan(data.f), designs[:, 1], problem.sign * data.f)
         if data.best:
             markers["best"] = designs[[data.best.index]]
         if "optimum" in markers:
             markers["optimum"][:, 1] = problem.about.f_opt
-    hidden = [i for i in range(problem.d) if i not in drawn]
-    fixed = ", ".join(f"{problem.names[i]} = {figure(anchor[i])}" for i in hidden)
-
-    def nearness(x: Array) -> Array:
-        distance = np.linalg.norm((box.to_unit(x) - box.to_unit(anchor))[:, hidden], axis=1)
-        return np.maximum(np.exp(-np.square(distance / _FADING)), _PALEST)
-
     return Frame(
-        xs=xs,
-        ys=ys,
-        labels=tuple(problem.names[i] for i in drawn),
-        slice=fixed and f"Slice through the {view.through} design: {fixed}",
+        plane=plane,
+        window=window,
+        mesh=mesh,
+        slice=plane.words(view.passes_through(step)),
         fields=named,
-        borders=_borders(xs, ys, at.predicted_g, at.true_g),
+        borders=_borders(mesh, at.predicted_g, at.true_g),
+        ground=ground(step, plane, window, mesh),
         markers=markers,
         designs=designs,
         states=np.where(data.failed, "failed", np.where(data.feasible, "feasible", "infeasible")).tolist(),
-        nearness=nearness(data.x),
-        marker_nearness={name: nearness(x) for name, x in points.items()},
+        errors=scatter(step),
+        nearness=plane.nearness(data.x),
+        marker_nearness={name: plane.nearness(x) for name, x in points.items()},
     )
 
 
 def refined(frame: Frame, name: str, whole: Step, problem: Problem, view: View) -> Iterator[Frame | None]:
     """One map of `frame` again on a fine grid, with the same colours. It yields None after each piece of the work."""
-    step, (xs, ys) = whole.stage(view.stage), (np.linspace(low, high, FINE) for low, high in frame.window)
-    grid = _grid(xs, ys, view.anchor(step), view.drawn(problem))
+    step, mesh = whole.stage(view.stage), Mesh.over(frame.plane, frame.window, FINE)
+    grid = frame.plane.designs(mesh.points)
     pieces = []
     for x in np.array_split(grid, 1 + len(grid) * len(step.data) * (1 + len(step.constraints)) // _NODES_PER_PIECE):
         with one_blas_thread():
@@ -138,8 +154,8 @@ def refined(frame: Frame, name: str, whole: Step, problem: Problem, view: View) 
             pieces.append((at.values(name), at.predicted_g, at.true_g))
         yield None
     values, predicted_g, true_g = (np.concatenate(parts, axis=-1) for parts in zip(*pieces, strict=True))
-    fields = {name: replace(frame.fields[name], values=values.reshape(FINE, FINE))}
-    fine = replace(frame, xs=xs, ys=ys, fields=fields, borders=_borders(xs, ys, predicted_g, true_g), _bands={})
+    fields = {name: replace(frame.fields[name], values=mesh.laid_out(values))}
+    fine = replace(frame, mesh=mesh, fields=fields, borders=_borders(mesh, predicted_g, true_g), _bands={})
     fine.bands(name)
     yield fine
 
@@ -149,6 +165,10 @@ def _marked_designs(whole: Step, problem: Problem, view: View) -> dict[str, Arra
     points = {"next": step.designs}
     if step.data.best:
         points["best"] = step.data.best.x[None]
+    if found := advice(whole, problem):
+        points["recommended"] = found.x[None]
+    if len(whole.pending):
+        points["pending"] = whole.pending
     if problem.about.x_opt is not None:
         points["optimum"] = problem.about.x_opt
     if step.landscape:
@@ -160,47 +180,27 @@ def _marked_designs(whole: Step, problem: Problem, view: View) -> dict[str, Arra
     return points
 
 
-def _nodes(limits: Array, resolution: int, marked: Array) -> tuple[Array, Array | None]:
-    """In 1D the marked designs join the grid, so that no peak falls between its nodes."""
-    (left, right), (bottom, top) = limits[0], limits[-1]
-    if len(limits) == 2:
-        return np.linspace(left, right, resolution), np.linspace(bottom, top, resolution)
-    exact = marked[(marked[:, 0] > left) & (marked[:, 0] < right), 0]
-    return np.union1d(np.linspace(left, right, _CURVE_NODES * resolution), exact), None
-
-
-def _grid(xs: Array, ys: Array | None, anchor: Array, drawn: list[int]) -> Array:
-    if ys is None:
-        return xs[:, None]
-    grid = np.tile(anchor, (len(xs) * len(ys), 1))
-    grid[:, drawn] = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
-    return grid
-
-
-def _borders(xs: Array, ys: Array | None, predicted_g: Array, true_g: Array) -> dict[str, Array]:
-    shape = xs.shape if ys is None else (len(ys), len(xs))
+def _borders(mesh: Mesh, predicted_g: Array, true_g: Array) -> dict[str, Array]:
     return {
-        "predicted": contours.borders(xs, ys, predicted_g.reshape(-1, *shape)),
-        "true": contours.borders(xs, ys, true_g.reshape(-1, *shape)),
+        "predicted": contours.borders(mesh.xs, mesh.ys, predicted_g.reshape(-1, *mesh.shape)),
+        "true": contours.borders(mesh.xs, mesh.ys, true_g.reshape(-1, *mesh.shape)),
     }
 
 
-def _placed(x: Array, drawn: list[int], xs: Array, named: dict[str, Field]) -> Array:
-    if len(drawn) == 2:
-        return x[:, drawn]
+def _placed(at: Array, xs: Array, named: dict[str, Field]) -> Array:
+    """In 1D, points of the plane get a height."""
+    if at.shape[1] == 2:
+        return at
     curve = named["truth"].values if named["mean"].values is None else named["mean"].values
-    return np.column_stack([x[:, 0], np.zeros(len(x)) if curve is None else np.interp(x[:, 0], xs, curve)])
+    return np.column_stack([at[:, 0], np.zeros(len(at)) if curve is None else np.interp(at[:, 0], xs, curve)])
 
 
-def _with_placed_marks(picture: Picture, frame: Frame, problem: Problem, drawn: list[int]) -> Picture:
-    box = problem.box
-    corners = np.tile(box.lower, (2, 1))
-    corners[:, drawn] = frame.window.T
-    share = float(np.diff(box.to_unit(corners), axis=0)[0, drawn].min())
-    marks = []
+def _with_placed_marks(picture: Picture, frame: Frame) -> Picture:
+    plane, marks = frame.plane, []
+    share = float((np.ptp(frame.window, axis=1) / np.ptp(plane.whole, axis=1)).min())
     for mark in picture.marks:
-        unit = _arrow(mark.unit, share, drawn) if mark.kind == "arrow" else mark.unit
-        marks.append(mark._replace(unit=frame.place(box.from_unit(unit), drawn)))
+        unit = _arrow(mark.unit, share, plane.drawn) if mark.kind == "arrow" else mark.unit
+        marks.append(mark._replace(unit=frame.place(plane.space.from_unit(unit))))
     return replace(picture, marks=marks)
 
 

@@ -6,10 +6,12 @@ import numpy as np
 
 from ..algorithms.landscape import Landscape, Objectives, mean_and_sigma
 from ..methods import ego
+from ..problems import Problem
 from ..runs.step import Step
 from ..search.fronts import Front, evenly_spaced, positions
 from ..support.checks import Array
-from ..support.wording import from_log
+from ..support.wording import from_log, shortened
+from .ticks import Ticks, even_ticks, readable
 
 DOTS = 48
 
@@ -28,17 +30,20 @@ class FrontView:
     picks: Array
     limits: Array
     captions: dict[str, Array] = field(default_factory=dict)
+    ticks: Ticks | None = None  # of the first axis, where it holds minus the user's own quantity
 
 
-def front_views(step: Step, maximise: bool, criteria: bool = False) -> dict[str, FrontView]:
+def front_views(step: Step, problem: Problem, criteria: bool = False) -> dict[str, FrontView]:
     land = step.landscape
     if land is None or step.objective is None:
         return {}
     # Terms too small for an axis are drawn as shares of max EI.
     tiny = land.log_max_ei < -60
     unit, suffix = (1.0, f" / {from_log(land.log_max_ei)}") if tiny else (np.exp(land.log_max_ei), "")
-    name, f = step.objective.transform.name, "−f" if maximise else "f"
-    warped = f" of {name} {f}" if name != "none" else " of −f" if maximise else ""
+    warp, own = step.objective.transform.name, shortened(problem.responses[0].name, 20)
+    mean = "mean" if own == "f" else f"mean {own}"
+    if warp != "none":
+        mean = f"mean of {warp} {'−' if problem.maximise else ''}{own}"
 
     def view(front: Front, objectives: Objectives, labels: tuple[str, str]) -> FrontView:
         now = step.situation
@@ -58,7 +63,9 @@ def front_views(step: Step, maximise: bool, criteria: bool = False) -> dict[str,
             labels, line, front.x[rows], line[rows], positions(line)[rows], cloud, landmarks, marked[3:], limits
         )
 
-    front = view(land.front, mean_and_sigma, (f"mean{warped}", "−σ"))
+    front = view(land.front, mean_and_sigma, (mean, "−σ"))
+    if problem.maximise and warp == "none":
+        front = replace(front, ticks=[(at, readable(-at)) for at in even_ticks(*front.limits[0], most=4)])
     return {
         "front": replace(front, captions=_criterion_peaks(land)) if criteria else front,
         "ei-front": view(land.ei_front, lambda at: unit * land.scaled_terms(at), (f"−T₁{suffix}", f"−T₂{suffix}")),

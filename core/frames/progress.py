@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..explain.advice import scatter
 from ..problems import Problem
-from ..problems.evaluations import Evaluations
 from ..runs import history
 from ..runs.run import Run
+from ..runs.step import Step
 from ..support.checks import Array, Mask
+from ..support.wording import shortened
 
 LEAST_ERROR = 1e-12
 _MOST_LINES = 6
@@ -22,15 +24,17 @@ class Progress:
     lines: list[tuple[str, Array]]  # the best so far after each evaluation, the current line first
     each: Array  # of every evaluation of the current line
     feasible: Mask
+    errors: Array  # the standard error of each, where heights are f
 
 
 def heights(problem: Problem, f: Array) -> Array:
-    best = problem.about.f_opt
-    return problem.sign * f if best is None or problem.noise else np.log10(np.maximum(np.abs(f - best), LEAST_ERROR))
+    if not _shows_error(problem):
+        return problem.sign * f
+    return np.log10(np.maximum(np.abs(f - np.array(problem.about.f_opt)), LEAST_ERROR))
 
 
-def progress(run: Run, shown: Evaluations) -> Progress:
-    problem, lines = run.problem, []
+def progress(run: Run, step: Step) -> Progress:
+    problem, shown, lines = run.problem, step.data, []
     drawn: list[tuple] = []
     for index in dict.fromkeys([run.line, *reversed(range(len(run.lines)))]):
         line = run.lines[index]
@@ -38,5 +42,11 @@ def progress(run: Run, shown: Evaluations) -> Progress:
             drawn.append(line.rounds)
             name = f"{index + 1}: {line.settings.name}" if len(run.lines) > 1 else "best so far"
             lines.append((name, heights(problem, history.evaluations(problem, line.rounds).best_so_far)))
-    label = problem.responses[0].name if problem.about.f_opt is None or problem.noise else "log₁₀ |f − f*|"
-    return Progress(label, lines, heights(problem, shown.f), shown.feasible)
+    each = heights(problem, shown.f)
+    if _shows_error(problem):
+        return Progress("log₁₀ |f − f*|", lines, each, shown.feasible, np.zeros(len(each)))
+    return Progress(shortened(problem.responses[0].name, 24), lines, each, shown.feasible, scatter(step))
+
+
+def _shows_error(problem: Problem) -> bool:
+    return problem.about.f_opt is not None and not problem.noise

@@ -7,6 +7,8 @@ import numpy as np
 
 from ..support.checks import Array
 
+Ticks = list[tuple[float, str]]  # places, each with its label
+
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _APART = 0.2  # the least distance between two ticks of an uneven bar, as a share of its length
 
@@ -36,7 +38,7 @@ def even_ticks(low: float, high: float, most: int = 5) -> list[float]:
     return [step * multiple for multiple in range(first, last + 1)]
 
 
-def bar_ticks(levels: Array) -> list[tuple[float, str]]:
+def bar_ticks(levels: Array) -> Ticks:
     """Labels, each with its place from 0 to 1 along a bar on which every band is equally long."""
     return [(_place(value, levels), readable(value, 14)) for value in _round_values(levels, _APART)]
 

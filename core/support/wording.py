@@ -1,6 +1,7 @@
 """Numbers and designs as they appear in sentences."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 
@@ -29,6 +30,20 @@ def point(x: Any, digits: int = 4) -> str:
     if len(x) > len(parts):
         parts.append("…")
     return parts[0] if len(x) == 1 else f"({', '.join(parts)})"
+
+
+def shortened(text: str, longest: int) -> str:
+    return text if len(text) <= longest else f"{text[: longest - 1]}…"
+
+
+def named_values(row: Mapping[str, Any], most: int = 50) -> str:
+    """Such as "heat = 150, solvent = water". A variable that does not apply is left out."""
+    parts = [
+        f"{shortened(name, 30)} = {figure(value) if isinstance(value, float) else shortened(str(value), 30)}"
+        for name, value in row.items()
+        if value is not None
+    ]
+    return ", ".join(parts if len(parts) <= most else [*parts[:most], "…"])
 
 
 def digits_to_part(value: float, other: float, doubt: float) -> int:

@@ -1,0 +1,49 @@
+"""Under noise: how far results scatter, and which design the model recommends."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..algorithms import Situation
+from ..algorithms.noisy import is_noisy
+from ..problems import Problem
+from ..runs.recommendation import Recommendation, recommend
+from ..runs.step import Step
+from ..support.checks import Array
+from ..support.wording import digits_to_part, figure
+from .naming import design_words
+
+_found: WeakKeyDictionary[Situation, Recommendation | None] = WeakKeyDictionary()
+
+
+def under_noise(step: Step) -> bool:
+    return step.models is not None and is_noisy(step.models)
+
+
+def advice(step: Step, problem: Problem) -> Recommendation | None:
+    """None without noise, where the best design is the answer."""
+    if not under_noise(step):
+        return None
+    if step.situation not in _found:
+        found = recommend(problem, step)
+        _found[step.situation] = found if found and found.noisy else None
+    return _found[step.situation]
+
+
+def advice_words(step: Step, problem: Problem) -> str:
+    found, best = advice(step, problem), step.data.best
+    if found is None:
+        return ""
+    digits = digits_to_part(found.mean, found.mean, found.sigma)
+    words = f"Recommended: {design_words(problem, found.x)}, at {figure(found.mean, digits)}"
+    words += f" ± {figure(2 * found.sigma, 2)}."
+    return f"{words} The best observed is {figure(problem.sign * best.f, digits)}." if best else words
+
+
+def scatter(step: Step) -> Array:
+    """The standard error of each result of the objective: as it was stated, or else by the model's noise."""
+    stated, model = step.data.sem[:, 0], step.objective
+    usual = np.zeros(len(stated))
+    if model and model.noise:
+        usual = np.sqrt(model.noise) / model.transform.slope(step.data.f)
+    return np.where(step.data.failed, 0.0, np.where(np.isnan(stated), usual, stated))
