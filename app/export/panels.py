@@ -13,13 +13,16 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from ...core.frames import Profiles
+from ...core.frames.objective_space import ObjectiveSpace
+from ...core.frames.plane import Label
 from ...core.frames.ticks import Ticks, bar_ticks, even_ticks, readable, squeezed_ticks
 from ..plots import layers
-from ..plots.chart import NO_PICTURE, drawing
+from ..plots.chart import BLANKS, drawing
 from ..plots.field_curve import curve_colour
 from ..plots.field_map import left_margin
 from ..plots.front import front_markers
-from ..plots.layers import Dots, Stroke
+from ..plots.layers import Dots, Drawing, Stroke
+from ..plots.objective_layers import linked
 from ..plots.profiles import criterion_heights, forbidden_spans, height_limits, profiles_title
 from ..plots.space_layers import (
     OF_F,
@@ -29,6 +32,7 @@ from ..plots.space_layers import (
     field_layers,
     lifted,
     mean_band,
+    shows_front,
     source_of,
     title_of,
 )
@@ -88,6 +92,8 @@ def handle(entry: Marker | Stroke) -> Line2D | Patch:
     if isinstance(entry, Marker):
         look = _look(entry._replace(size=min(entry.size, 12)), 1.0)
         return Line2D([], [], linestyle="", label=entry.label, **look)
+    if entry.filled:
+        return Patch(label=entry.label, facecolor=entry.colour, alpha=0.45, linewidth=0)
     if entry.label == FORBIDDEN:
         return Patch(label=entry.label, facecolor="none", edgecolor=GREY, hatch="/////", linewidth=0)
     return Line2D([], [], label=entry.label, linestyle=cast(Any, entry.dash), color=entry.colour, linewidth=1)
@@ -136,12 +142,9 @@ class _Panel:
         elif name == "profiles" and snapshot.profiles:
             self._profiles(snapshot.profiles)
         elif drawn := drawing(snapshot, name):
-            axes = self._chart(drawn.title, drawn.labels, drawn.limits)
-            self._layers(axes, drawn.strokes, drawn.dots)
-            if len(entries := layers.labelled([*drawn.strokes, *drawn.dots])) > 1:
-                axes.legend(handles=list(map(handle, entries)), fontsize=6, framealpha=0.6, edgecolor="none", loc=1)
-        elif name == "method":
-            self._blank("The method at work", NO_PICTURE)
+            self._drawing(drawn)
+        elif name in BLANKS:
+            self._blank(*BLANKS[name])
         else:
             self._blank(FRONT_NAMES.get(name, "Along each variable"), frame.fields["sigma"].reason)
 
@@ -205,9 +208,33 @@ class _Panel:
             for at, text in zip(group.points, group.texts or (), strict=False):
                 axes.annotate(text, at, (5, 4), textcoords="offset points", color=RED, fontsize=8, fontweight="bold")
 
+    def _labels(self, axes: Any, labels: Sequence[Label]) -> None:
+        for at, text, anchor, strong in labels:
+            level, side = anchor.split("_")
+            weight = "bold" if strong else "normal"
+            axes.text(*at, plain(text), va=level, ha=side, clip_on=True, size=7.5, color=_THEME.muted, weight=weight)
+
     def _front_dots(self, name: str, points: Any) -> Dots:
         colours = layers.front_colours(name, self.snapshot.frame.fronts[name].places)
         return Dots(points, Marker("", FRONT_SHAPES[name], 7, DARK, DARK, 0.3), colours)
+
+    def _drawing(self, drawn: Drawing) -> None:
+        space = self.snapshot.frame.objectives if self.name == "objectives" else None
+        axes = self._chart(drawn.title, drawn.labels, drawn.limits, 0.65 if space else 0.36)
+        self._name_ticks(axes, *drawn.ticks)
+        self._labels(axes, drawn.texts)
+        self._layers(axes, drawn.strokes, [self._pareto_dots(space, False), *drawn.dots] if space else drawn.dots)
+        handles = list(map(handle, layers.labelled([*drawn.strokes, *([] if space else drawn.dots)])))
+        if space:
+            below = {"bbox_to_anchor": (0.5, -0.33 / (self.area.height - 0.9)), "loc": "upper center", "ncols": 3}
+            axes.legend(handles=handles, fontsize=7, frameon=False, borderpad=0, **below)
+        elif len(handles) > 1:
+            axes.legend(handles=handles, fontsize=6, framealpha=0.6, edgecolor="none", loc=1)
+
+    def _pareto_dots(self, space: ObjectiveSpace, on_map: bool) -> Dots:
+        frame, (x, at, fills) = self.snapshot.frame, linked(space, self.snapshot.step.data.x)
+        points = lifted(frame, self.name, frame.place(x)) if on_map else at
+        return Dots(points, Marker("", FRONT_SHAPES["pareto"], 6, DARK, DARK, 0.3), fills)
 
     def _front(self) -> None:
         front = self.snapshot.frame.fronts[self.name]
@@ -221,6 +248,8 @@ class _Panel:
         strokes, dots = field_layers(self.snapshot, self.name)
         if front in frame.fronts and self.snapshot.arrangement.is_prominent(front):
             dots.insert(0, self._front_dots(front, lifted(frame, self.name, frame.fronts[front].dots)))
+        elif frame.objectives and shows_front(self.snapshot, self.name):
+            dots.insert(0, self._pareto_dots(frame.objectives, True))
         self._layers(axes, strokes, dots)
 
     def _map(self, title: str) -> None:
@@ -242,10 +271,7 @@ class _Panel:
         axes.contourf(frame.xs, frame.ys, bands, steps, colors=colours.colors)
         for colour, outline in covers(frame, _THEME.paper).items():
             axes.add_patch(PathPatch(_path(outline), facecolor=colour, linewidth=0))
-        for at, text, anchor, strong in frame.ground.labels if self.large else ():
-            va, ha = anchor.split("_")
-            font = {"size": 7.5, "color": _THEME.muted, "weight": "bold" if strong else "normal"}
-            axes.text(*at, plain(text), va=va, ha=ha, clip_on=True, **font)
+        self._labels(axes, frame.ground.labels if self.large else [])
         self._overlay(axes)
         self._mark(axes, frame.labels, [layers.padded(ends, EDGE_ROOM) for ends in frame.window])
         self._name_ticks(axes, *frame.plane.ticks(frame.window))

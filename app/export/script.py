@@ -1,15 +1,16 @@
 """The Python lines that reproduce a run. Every value goes through repr, so that text stays text."""
 
 import re
-from math import nan
 from typing import Any
 
 import numpy as np
 
 from ...core import Problem, Run
+from ...core.explain.advice import under_noise
 from ...core.problems.recipe import describe
 from ...core.runs.history import Round, pending
 from ...core.runs.settings import Settings
+from ..state.edits import standard_errors
 
 HEADING = "# These lines repeat an egoscope run."
 
@@ -23,7 +24,7 @@ def _call(name: str, *values: Any, **keywords: Any) -> str:
 
 def _problem(problem: Problem) -> str:
     recipe, space = problem.recipe, problem.space
-    shared: dict[str, Any] = {"tolerance": problem.tolerance, "maximise": problem.maximise}
+    shared: dict[str, Any] = {"tolerance": problem.tolerance, "maximise": problem.maximise and not problem.more}
     bounds: Any = dict(space.declared)
     if "variables" not in describe(problem):
         bounds, shared["names"] = problem.bounds.tolist(), list(problem.names)
@@ -31,8 +32,9 @@ def _problem(problem: Problem) -> str:
         built = _call("get_problem", recipe["name"], **recipe["parameters"])
     elif recipe["kind"] == "formulas":
         shared |= {"rules": space.rule_texts} if space.rules else {}
+        shared |= {"candidates": [space.row(x) for x in space.pool.x]} if space.pool else {}
         built = _call("Problem.from_formulas", recipe["objective"], bounds, recipe["constraints"], **shared)
-    elif "statements" in recipe:
+    elif "statements" in recipe or problem.more:
         built = _call("Problem.over", dict(space.declared), **_named_arguments(problem))
     else:
         built = _call("Problem.external", bounds, problem.n_constraints, **shared)
@@ -44,7 +46,7 @@ def _named_arguments(problem: Problem) -> dict[str, Any]:
     arguments = {
         "minimise": [one.name for one in problem.objectives if one.sign > 0],
         "maximise": [one.name for one in problem.objectives if one.sign < 0],
-        "constraints": problem.recipe["statements"],
+        "constraints": problem.recipe.get("statements", [f"{one.name} <= 0" for one in problem.responses[1:]]),
         "tolerance": problem.tolerance,
         "outcomes": problem.recipe.get("outcomes"),
         "candidates": space.pool and [space.row(x) for x in space.pool.x],
@@ -56,8 +58,9 @@ def _results(problem: Problem, done: Round) -> list[str]:
     """The lines that report a round's results."""
     x, outcomes = done.x[: len(done.outcomes)], done.outcomes
     if "statements" not in problem.recipe:
-        sem = {"sem": [list(o.sem or [nan] * (1 + len(o.g))) for o in outcomes]} if any(o.sem for o in outcomes) else {}
-        return [_call("run.tell", x.tolist(), [o.f for o in outcomes], [o.g.tolist() for o in outcomes], **sem)]
+        sem = {"sem": list(map(standard_errors, outcomes))} if any(o.sem for o in outcomes) else {}
+        f = [[o.f, *o.more] if o.more else o.f for o in outcomes]
+        return [_call("run.tell", x.tolist(), f, [o.g.tolist() for o in outcomes], **sem)]
     lines = []
     for design, outcome in zip(x, outcomes, strict=True):
         errors = problem.quantities.stated_errors(outcome)
@@ -109,4 +112,10 @@ def python_lines(run: Run) -> str:
     ]
     imports = ["from math import nan", ""] if any("nan" in line for line in lines) else []
     imports.append(f"from egoscope.core import {', '.join(sorted([*names, 'Run']))}")
-    return "\n".join([HEADING, *imports, "", *lines, "print(run.best)", ""])
+    return "\n".join([HEADING, *imports, "", *lines, f"print(run.{_answer(run)})", ""])
+
+
+def _answer(run: Run) -> str:
+    if run.problem.more:
+        return "pareto"
+    return "recommended" if under_noise(run.ask()) else "best"

@@ -1,14 +1,15 @@
 """The Explore page."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import panel as pn
 
 from ...core import Problem, algorithm_names, get_problem
 from ...core.explain.health import Finding, health_checks, peaks
+from ...core.explain.naming import constraint_names
 from ...core.explain.narration import notes_told
-from ...core.support.checks import Array, integer, one_of
+from ...core.support.checks import Array, integer, one_design, one_of
 from ...core.support.wording import figure, from_log
 from ...core.tables import evaluation_rows
 from ..state import links
@@ -84,7 +85,9 @@ class ExplorePage(SteppingPage):
     def restyle(self, first: bool = False) -> None:
         explorer = self.explorer
         if self.site.present and not explorer.display.plots:
-            first_plot = "profiles" if is_sliced(explorer.run.problem) else "mean"
+            first_plot = next(
+                p for p in ("objectives", "profiles", "mean") if p in possible_plots(explorer.run.problem)
+            )
             wanted = explorer.display.large if explorer.display.large != "criterion" else ""
             explorer.show(plots=(wanted or first_plot, "criterion"), large="")
         elif self._presenting and not self.site.present:
@@ -106,6 +109,8 @@ class ExplorePage(SteppingPage):
         if name in [tool.title for tool in _TOOLS]:
             self._toggle_tool(name)
             self.worker.submit()
+        elif name == "probe":
+            self._probe(lambda: setattr(self.explorer, "probe", one_design(value, self.explorer.run.problem.d)))
         else:
             super().command(name, value)
 
@@ -118,9 +123,7 @@ class ExplorePage(SteppingPage):
         elif self.click == "delete":
             self.act(lambda: explorer.delete(explorer.row_at(at)))
         elif self.click == "probe":
-            if self.open_tool != ProbeTool.title:
-                self._toggle_tool(ProbeTool.title)
-            self.act(lambda: explorer.point_at(at))
+            self._probe(lambda: explorer.point_at(at))
 
     def prepare(self) -> _Prepared:
         explorer, tool = self.explorer, self._tools.get(self.open_tool)
@@ -168,11 +171,12 @@ class ExplorePage(SteppingPage):
         self.set_address(prepared.link)
         self.site.unlinked = not prepared.link
         header, *rows = prepared.rows
-        latest, best = rows[: -_TABLE_ROWS - 1 : -1], snapshot.step.data.best
+        latest, data = rows[: -_TABLE_ROWS - 1 : -1], snapshot.step.data
+        best = data.pareto if data.several else data.pareto[:1]
         title = "Evaluations, latest first"
         if len(rows) > _TABLE_ROWS:
             title += f" (the last {_TABLE_ROWS}; Share has them all)"
-        self.table.fill([header, *latest], title, [len(rows) - 1 - best.index] if best else [], digits=7)
+        self.table.fill([header, *latest], title, (len(rows) - 1 - best).tolist(), digits=7)
         if run.problem is not self._picked:
             self._picked, known = run.problem, run.problem.recipe["kind"] == "catalogue"
             groups = problem_groups() | ({} if known else {"Yours": {_OWN: _OWN}})
@@ -195,6 +199,11 @@ class ExplorePage(SteppingPage):
             problem, algorithm = get_problem(name), self.explorer.step.settings.name
             algorithm = algorithm if algorithm in algorithm_names(problem) else links.usual_algorithm(problem)
             self.explorer.restart(problem=problem, algorithm=algorithm, initial=links.teaching_size(problem))
+
+    def _probe(self, point: Callable[[], None]) -> None:
+        if self.open_tool != ProbeTool.title:
+            self._toggle_tool(ProbeTool.title)
+        self.act(point)
 
     def _toggle_tool(self, title: str) -> None:
         self.open_tool = "" if title == self.open_tool else title
@@ -225,13 +234,19 @@ class ExplorePage(SteppingPage):
     def _switches(self, snapshot: Snapshot) -> list[dict[str, Any]]:
         explorer, step = self.explorer, snapshot.step
         view, problem = explorer.view, explorer.run.problem
-        switches = [*stepping.zoom_buttons(explorer), *stepping.stage_switch(explorer)]
+        switches = [
+            *stepping.zoom_buttons(explorer),
+            *stepping.objective_switch(explorer),
+            *stepping.stage_switch(explorer),
+        ]
         if self.site.present:
             names = {"": "none"} | {name: name for name in possible_plots(problem)}
             return switches + [
                 select(f"plot{i}", f"Plot {i + 1}", name, names)
                 for i, name in enumerate([*explorer.display.plots, "", "", ""][:4])
             ]
+        if step.settings.options.get("reference_point") is not None:
+            switches.append(button("reference", "Infer the reference point", "Let it follow the front again"))
         if problem.cheap and step.models:
             switches.append(toggle("truth", "Truth and error", explorer.display.truth))
         switches += [
@@ -241,7 +256,7 @@ class ExplorePage(SteppingPage):
         if step.constraints and (
             snapshot.arrangement.is_prominent("feasibility") or view.rule or view.constraint is not None
         ):
-            each = {"": "all"} | dict(enumerate(list(step.named_models)[1:]))  # type: ignore[operator]
+            each = {"": "all"} | dict(enumerate(constraint_names(step, problem)))  # type: ignore[operator]
             switches.append(
                 select("constraint", "Feasibility of", "" if view.constraint is None else view.constraint, each)
             )
@@ -249,7 +264,8 @@ class ExplorePage(SteppingPage):
         if is_sliced(problem):
             variables = {i: name[:24] for i, name in enumerate(problem.names)}
             switches += [select(f"axis{i}", label, view.axes[i], variables) for i, label in enumerate(("Across", "up"))]
-            switches.append(select("through", "through", view.through, {"next": "next", "best": "best"}))
+            if not problem.more:
+                switches.append(select("through", "through", view.through, {"next": "next", "best": "best"}))
         return switches
 
     @staticmethod

@@ -25,7 +25,8 @@ from .page import Visit
 from .stepping import SteppingPage
 
 GAME = "game"
-_NO_SPOILER = ("mean", "sigma", "feasibility", "truth")
+_NO_SPOILER = ("mean", "sigma", "feasibility", "truth", "objectives")
+_CHANGED = "You have changed the scene. The numbers below are those from before."
 
 
 class _Prepared(NamedTuple):
@@ -71,6 +72,8 @@ class LessonsPage(SteppingPage):
         if name == "leave":
             self.explorer.display = Display()
             self.visit.explorer, self.site.page = self.explorer, "explore"
+        elif name == "reference":
+            self.act(lambda: self._move_reference(value))
         elif name.startswith("set "):
             self.act(lambda: self._set(name.removeprefix("set "), value), key=name)
         elif name in ("forward", "backward", "whole", "best") or self.lesson != GAME:
@@ -134,12 +137,16 @@ class LessonsPage(SteppingPage):
     def _switches(self) -> list[dict[str, Any]]:
         own = [control(name, self.explorer) for name in self.stop.controls]
         zooms = [] if self.stop.say else stepping.zoom_buttons(self.explorer)
-        return [*own, *stepping.stage_switch(self.explorer), *zooms]
+        return [*own, *stepping.objective_switch(self.explorer), *stepping.stage_switch(self.explorer), *zooms]
 
     def _set(self, name: str, value: Any) -> None:
         if self.lesson != GAME and name in self.stop.controls:  # else it is left over from the stop before
             set_control(name, self.explorer, value)
-            self.remark = "You have changed the scene. The numbers below are those from before."
+            self.remark = _CHANGED
+
+    def _move_reference(self, point: Any) -> None:
+        self.explorer.change(reference_point=point)
+        self.remark = _CHANGED
 
     def _stop_text(self) -> str:
         stop, total = self.stop, len(self.lessons[self.lesson].stops)

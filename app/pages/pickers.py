@@ -7,14 +7,24 @@ from ...core import Problem, algorithm_names, get_algorithm, get_problem, proble
 Groups = dict[str, dict[str, str]]
 
 
+_EXPERIMENTS = "Steps, levels, log scales and rules"
+
+
+def _is_experiment(problem: Problem) -> bool:
+    return not problem.space.is_box or len(problem.space.logs) > 0
+
+
 @cache
 def problem_groups() -> Groups:
     groups: Groups = {}
     problems = [get_problem(name) for name in problem_names(extras=True)]
-    for problem in sorted(problems, key=lambda p: (min(p.d, 3), bool(p.n_constraints), p.name)):
+    for problem in sorted(problems, key=lambda p: (_is_experiment(p), min(p.d, 3), bool(p.n_constraints), p.name)):
         size = f"{problem.d}D" if problem.d < 3 else "3D and more, in slices"
-        groups.setdefault(f"{size}, constrained" if problem.n_constraints else size, {})[problem.name] = problem.name
-    return groups
+        title = f"{size}, constrained" if problem.n_constraints else size
+        groups.setdefault(_EXPERIMENTS if _is_experiment(problem) else title, {})[problem.name] = problem.name
+    # By name alone, as building one of these loads what a single objective does not need.
+    several = sorted(set(problem_names(several=True)) - set(problem_names()))
+    return groups | {"Several objectives": {name: name for name in several}}
 
 
 def algorithm_groups(problem: Problem | None = None) -> Groups:

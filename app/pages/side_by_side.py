@@ -7,6 +7,7 @@ from typing import Any
 import panel as pn
 
 from ...core import algorithm_names, get_problem
+from ...core.frames import progress
 from ...core.support.checks import one_of
 from ...core.support.wording import figure
 from ..plots.run_plots import RunPlots
@@ -22,6 +23,7 @@ from .page import Page, Visit
 from .pickers import algorithm_groups, problem_groups
 
 _PLOTS = ("mean", "sigma", "criterion", "method", "convergence")
+_PLOTS_OF_SEVERAL = ("objectives", "mean", "criterion", "method", "convergence")
 _START = {"problem": "newbranin-5", "first": "egocons", "second": "forrester", "seed": "0"}
 _SIDES = ("first", "second")
 
@@ -29,6 +31,8 @@ _SIDES = ("first", "second")
 def _standing(snapshot: Snapshot, place: str) -> str:
     data = snapshot.step.data
     outcome = f"reached {figure(data.best.f, 7)}" if data.best else "nothing feasible"
+    if data.best and data.several:
+        outcome = f"a hypervolume of {figure(snapshot.progress.lines[0][1][len(data) - 1])}"
     return f"{snapshot.step.settings.algorithm.title} ({place}) has {outcome} after {len(data)} evaluations"
 
 
@@ -69,7 +73,7 @@ class SideBySidePage(Page):
             links.new_run(shared | {"algorithm": choice[side]})
         for explorer, side in zip(self.explorers, _SIDES, strict=True):
             links.read(explorer, shared | {"algorithm": choice[side]})
-            explorer.display = Display(plots=_PLOTS)
+            explorer.display = Display(plots=_PLOTS_OF_SEVERAL if explorer.run.problem.more else _PLOTS)
         self.choice = {key: choice[key] for key in (*_START, "initial") if key in choice}
 
     def _change(self, key: str, value: str) -> None:
@@ -79,7 +83,8 @@ class SideBySidePage(Page):
             able, size = algorithm_names(problem), links.teaching_size(problem)
             choice.pop("initial", None)
             choice |= {"initial": str(size)} if size else {}
-            choice |= {side: _START[side] for side in _SIDES if choice[side] not in able}
+            usual = {"first": "ehvi", "second": "parego"} if problem.more else _START
+            choice |= {side: usual[side] for side in _SIDES if choice[side] not in able}
         self._open(choice | ({"step": str(self.explorers[0].cursor)} if key in _SIDES else {}))
 
     def _command(self, name: str, value: Any) -> None:
@@ -106,24 +111,28 @@ class SideBySidePage(Page):
         for explorer in self.explorers:
             explorer.travel()
         snapshots = [explorer.snapshot() for explorer in self.explorers]
+        if first.run.problem.more:  # volumes can be compared only up to one and the same reference point
+            corner = first.run.problem.about.corner
+            pairs = zip(self.explorers, snapshots, strict=True)
+            snapshots = [replace(one, progress=progress(side.run, one.step, corner)) for side, one in pairs]
         lines = [(snapshot.step.settings.name, snapshot.progress.lines[0][1]) for snapshot in snapshots]
         bests = [_standing(snapshot, place) for snapshot, place in zip(snapshots, ("above", "below"), strict=True)]
         stepper = {
             "position": stepping.position(first, snapshots[0]),
             "sentence": f"{bests[0]}; {bests[1]}.",
             "caption": stepping.caption(first.run, snapshots[0]),
-            "switches": stepping.zoom_buttons(first),
+            "switches": [*stepping.zoom_buttons(first), *stepping.objective_switch(first)],
         }
         return [replace(snapshot, progress=replace(snapshot.progress, lines=lines)) for snapshot in snapshots], stepper
 
     def draw(self, prepared: tuple[list[Snapshot], dict[str, Any]]) -> None:
         (snapshots, stepper), first = prepared, self.explorers[0]
-        curves = snapshots[0].frame.ys is None
-        fresh = not self.rows or self.rows[0].space.curves != curves
+        kind, names = snapshots[0].kind, snapshots[0].plots
+        fresh = not self.rows or self.rows[0].kind != kind
         if fresh:
-            leader = RunPlots(curves, _PLOTS, self._command)
+            leader = RunPlots(kind, names, self._command)
             leader.on_zoom(lambda window: self.worker.submit(lambda: first.look(window=window), "zoom"))
-            self.rows = [leader, RunPlots(curves, _PLOTS, self._command, leader)]
+            self.rows = [leader, RunPlots(kind, names, self._command, leader)]
         for plots, snapshot in zip(self.rows, snapshots, strict=True):
             plots.show(
                 snapshot,

@@ -11,9 +11,10 @@ from ...core.explain.naming import own_words
 from ...core.explain.narration import glossary
 from ...core.frames.frame import refined
 from ...core.support.checks import Array, integer, one_of
+from ...core.support.wording import shortened
 from ..plots.run_plots import RunPlots
 from ..plots.space_layers import source_of
-from ..state.arrangement import FIELDS, PLOTS, RARE_PLOTS
+from ..state.arrangement import FIELDS, PLOTS, RARE_PLOTS, possible_plots
 from ..state.explorer import Explorer
 from ..state.snapshot import Snapshot
 from ..state.timeline import Timeline
@@ -62,11 +63,15 @@ def refinements(explorer: Explorer, plots: RunPlots) -> Iterator[Action | None]:
 
 
 def zoom_buttons(explorer: Explorer) -> list[dict[str, Any]]:
-    return [
-        button("whole", "Whole box", "Show all of the design space", explorer.view.window is None),
-        button("best", "Zoom to best", "Press again to go closer", explorer.step.data.leader is None),
-        button("closer", "Zoom to next", "Press again to go closer"),
-    ]
+    whole = button("whole", "Whole box", "Show all of the design space", explorer.view.window is None)
+    best = button("best", "Zoom to best", "Press again to go closer", explorer.step.data.leader is None)
+    closer = button("closer", "Zoom to next", "Press again to go closer", not len(explorer.step.designs))
+    return [whole, closer] if explorer.run.problem.more else [whole, best, closer]
+
+
+def objective_switch(explorer: Explorer) -> list[dict[str, Any]]:
+    names = {j: shortened(one.name, 24) for j, one in enumerate(explorer.run.problem.objectives)}
+    return [select("objective", "Maps of", explorer.view.objective, names)] if len(names) > 1 else []
 
 
 def stage_switch(explorer: Explorer) -> list[dict[str, Any]]:
@@ -100,6 +105,8 @@ def transport(explorer: Explorer) -> dict[str, Callable[[Any], Any]]:
         "best": lambda _: explorer.zoom("best"),
         "closer": lambda _: explorer.zoom("next"),
         "stage": lambda pick: explorer.look(stage=max(int(pick), 0)),
+        "objective": lambda j: explorer.look(objective=integer(int(j), "objective", 0, len(explorer.run.problem.more))),
+        "reference": lambda point: explorer.change(reference_point=point),
         "large": partial(_enlarge, explorer),
         "pair": partial(_open_map, explorer),
     }
@@ -128,18 +135,18 @@ class SteppingPage(Page):
         """A tap or a drag on the design space."""
 
     def show_snapshot(self, snapshot: Snapshot, place: dict[str, Any], **stepper: Any) -> RunPlots:
-        curves = snapshot.frame.ys is None
-        fresh = self.plots is None or self.plots.space.curves != curves or not self.plots.names >= set(snapshot.plots)
+        kind, problem = snapshot.kind, self.explorer.run.problem
+        fresh = self.plots is None or self.plots.kind != kind or not self.plots.names >= set(snapshot.plots)
         if self.plots is None or fresh:
             self._built |= set(snapshot.plots)  # a plot is built when first needed, and then kept
-            self.plots = RunPlots(curves, [name for name in PLOTS if name in self._built], self.command)
+            self.plots = RunPlots(kind, [name for name in possible_plots(problem) if name in self._built], self.command)
             self.plots.on_zoom(lambda window: self.worker.submit(lambda: self.explorer.look(window=window), "zoom"))
             self.plots.on_pointer(self.pointer)
         self.plots.show(snapshot, self.site.theme, self.site.zoom)
         if fresh:
             self._holder.objects = [self.plots.grid]
         self._drawn += 1  # so that the browser hears of every picture, even one at the same step
-        own = own_words(self.explorer.run.problem)
+        own = own_words(problem)
         self.stepper.param.update(position=place | {"drawn": self._drawn}, own_words=own, **stepper)
         return self.plots
 

@@ -41,9 +41,11 @@ class StudyPage(Page):
         super().__init__(visit)
         choice = pn.widgets.MultiChoice
         self.fields: dict[str, Any] = {
-            "problems": styled(choice, "Problems", options=problem_names(extras=True), value=["branin-gomez", "g24"]),
+            "problems": styled(
+                choice, "Problems", options=problem_names(extras=True, several=True), value=["branin-gomez", "g24"]
+            ),
             "algorithms": styled(
-                choice, "Algorithms", options=algorithm_names(), value=["socu", "ei-penalty", "random"]
+                choice, "Algorithms", options=algorithm_names(several=True), value=["socu", "ei-penalty", "random"]
             ),
             "seeds": Whole("Seeds", 5, 1),
             "evaluations": Whole("Evaluations", 30, 1),

@@ -1,6 +1,6 @@
 """Any strokes and dots: an algorithm's own picture, convergence, or a design's shape."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from bokeh.models import ColumnDataSource, Patches
@@ -9,14 +9,18 @@ from ...core.frames import Progress
 from ...core.frames.scales import robust
 from ...core.support.checks import Array
 from ..state.snapshot import Snapshot
-from ..ui.style import DASHES, MARKERS, SERIES
+from ..ui.style import DASHES, GREY, MARKERS, SERIES
 from . import layers
 from .base import Kit, Plot, fill, stroke_columns
 from .keys import layer_keys
-from .layers import Dots, Stroke
+from .layers import Dots, Drawing, Stroke
+from .objective_layers import TITLE, objective_drawing
 
 _SHORT_LABEL = 14  # characters
-NO_PICTURE = "These designs fill the box; no model chose them."
+BLANKS = {
+    "method": ("The method at work", "These designs fill the box; no model chose them."),
+    "objectives": (TITLE, "No design has a result yet."),
+}
 
 
 def convergence_layers(progress: Progress) -> tuple[list[Stroke], list[Dots], Array]:
@@ -33,28 +37,25 @@ def convergence_layers(progress: Progress) -> tuple[list[Stroke], list[Dots], Ar
     heights = np.concatenate(
         [robust(progress.each).levels[[0, -1]] if len(each) else [], *(best for _, best in progress.lines)]
     )
-    longest = max(len(each), *(len(best) for _, best in progress.lines))
-    return strokes, dots, np.array([(0, 10 * (longest // 10 + 1)), layers.padded(heights)])
-
-
-class Drawing(NamedTuple):
-    title: str
-    labels: tuple[str, str]
-    strokes: list[Stroke]
-    dots: list[Dots]
-    limits: Array
-    caption: str = ""
+    end = 10 * (max(len(each), *(len(best) for _, best in progress.lines)) // 10 + 1)
+    if progress.goal is not None:
+        strokes.append(Stroke("true front", np.array([[0, progress.goal], [end, progress.goal]]), GREY, "dashed"))
+        heights = np.append(heights, progress.goal)
+    return strokes, dots, np.array([(0, end), layers.padded(heights)])
 
 
 def drawing(snapshot: Snapshot, name: str) -> Drawing | None:
     """What the chart of this name shows, if anything."""
     picture, outline = snapshot.frame.picture, snapshot.frame.outline
     if name == "convergence":
-        return Drawing("Convergence", ("evaluations", snapshot.progress.label), *convergence_layers(snapshot.progress))
+        title = "Progress" if snapshot.step.data.several else "Convergence"
+        return Drawing(title, ("evaluations", snapshot.progress.label), *convergence_layers(snapshot.progress))
     if name == "shape" and outline is not None:
         strokes = [Stroke("", outline, SERIES[0], filled=filled) for filled in (True, False)]
         limits = np.array([layers.padded(outline[:, 0], 0.04), layers.padded(outline[:, 1], 1.2)])
         return Drawing("Section", ("x / chord", "y / chord"), strokes, [], limits, "Its height is stretched.")
+    if name == "objectives":
+        return objective_drawing(snapshot)
     if name == "method" and picture:
         return Drawing(picture.title, (picture.x_label, picture.y_label), *layers.chart(picture), picture.caption)
     return None
@@ -68,18 +69,24 @@ class Chart(Plot):
         self.add_strokes()
         self.add_dots()
 
+    def show_more(self, *dots: Dots) -> None:
+        """The dots on show, and these."""
+        self.show_dots([*self._drawn.dots, *dots], self._drawn.texts)
+
     def margins(self) -> tuple[float, float, float]:
         return super().margins() if self.look.large else (42, 8, 0)
 
     def show(self, snapshot: Snapshot) -> dict[str, Any]:
         if (drawn := drawing(snapshot, self.name)) is None:
-            return {"title": "The method at work", "blank": NO_PICTURE}
+            return dict(zip(("title", "blank"), BLANKS[self.name], strict=True))
+        self._drawn = drawn
+        self.mark(*drawn.ticks)
         across, up = drawn.labels
         wrapped = not self.look.large and len(across) > _SHORT_LABEL  # the card can wrap it, and the axis cannot
         self.label("" if wrapped else across, up)
         self.limit(drawn.limits)
         fill(self.areas, stroke_columns([stroke for stroke in drawn.strokes if stroke.filled]))
         self.show_strokes([stroke for stroke in drawn.strokes if not stroke.filled])
-        self.show_dots(drawn.dots)
-        keys = layer_keys(drawn.strokes, drawn.dots)
+        self.show_more()
+        keys = layer_keys(drawn.strokes, drawn.dots if self.name != "objectives" else [])  # the legend has its markers
         return {"title": drawn.title, "keys": keys, "caption": drawn.caption, "axis": across if wrapped else ""}

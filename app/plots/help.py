@@ -66,6 +66,16 @@ HELP = {
         "The same trade-off between EI's two terms: T₁ rewards a low mean, and T₂ rewards doubt. "
         "EI is their sum, so its maximum is the point of this front that lies farthest to the lower left.",
     ),
+    "objectives": (
+        r"a \prec b \;\Leftrightarrow\; a_j \leq b_j \;\forall j, \;\; a \neq b",
+        "Each design is placed by its results. One dominates another if it is as good in every objective, and better "
+        "in one; the front is those that nothing dominates. Point at a front's design to find it on the maps.",
+    ),
+    "progress": (
+        r"\mathrm{HV}(P_n) = \mathrm{vol} \{ y : p \leq y \leq r, \; p \in P_n \}",
+        "The volume that the front dominates after each evaluation, up to this step's reference point r. "
+        "It grows when the front moves forward, widens, or has a gap filled.",
+    ),
     "method": (
         r"x_{\mathrm{next}} = \arg\max_x \; %s",
         "",
@@ -84,7 +94,7 @@ HELP = {
 
 
 def explanation(name: str, step: Step) -> dict[str, str]:
-    tex, text = HELP[name]
+    tex, text = HELP["progress" if name == "convergence" and step.data.several else name]
     if "%s" in tex:
         tex = tex % step.criterion.tex if step.criterion else r"\text{no criterion}"
     return {"tex": tex, "help": text or step.settings.algorithm.idea}

@@ -1,6 +1,6 @@
 """Markers, lines and a picture's series as columns, for Bokeh and Matplotlib alike."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from ...core.algorithms import Picture
 from ...core.frames.plane import Label
 from ...core.frames.scales import robust
+from ...core.frames.ticks import Ticks
 from ...core.support.checks import Array
 from ..ui.style import (
     DARK,
@@ -44,6 +45,17 @@ class Stroke(NamedTuple):
     dash: str = "solid"
     filled: bool = False
     width: float = 2.0
+
+
+class Drawing(NamedTuple):
+    title: str
+    labels: tuple[str, str]
+    strokes: list[Stroke]
+    dots: list[Dots]
+    limits: Array
+    caption: str = ""
+    ticks: tuple[Ticks | None, Ticks | None] = (None, None)
+    texts: Sequence[Label] = ()
 
 
 def columns(groups: Iterable[Dots], zoom: float = 1.0) -> Columns:

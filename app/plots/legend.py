@@ -7,6 +7,7 @@ from ..state.arrangement import FIELDS
 from ..state.snapshot import LANDMARKS, Snapshot
 from ..ui.style import DARK, FRONT_COLOURS, FRONT_NAMES, FRONT_ON, FRONT_SHAPES, GREY, MARKERS, Marker
 from .layers import Stroke, labelled
+from .objective_layers import objective_drawing
 from .space_layers import field_layers, source_of
 
 _ORDER = {marker.label: place for place, marker in enumerate(MARKERS.values())}
@@ -23,6 +24,10 @@ def legend(snapshot: Snapshot) -> list[Marker | Stroke]:
         window = source_of(snapshot, name).frame.window
         markers += [group.marker for group in dots if _any_inside(group.points, window)]
         lines += strokes
+    if "objectives" in shown and (drawn := objective_drawing(snapshot)):
+        markers += [group.marker for group in drawn.dots]
+    if frame.objectives and len(frame.objectives.predicted.x) and "next" in snapshot.markers:
+        markers.append(Marker(FRONT_NAMES["pareto"], FRONT_SHAPES["pareto"], 6, FRONT_COLOURS["pareto"][32], DARK))
     if frame.fronts:
         markers += [MARKERS[name] for name in (*LANDMARKS, "next") if name in snapshot.markers]
     markers += [

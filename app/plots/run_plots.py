@@ -10,7 +10,7 @@ from bokeh import events
 from ...core.frames import Frame
 from ...core.support.checks import Array
 from ..state.arrangement import BELIEFS, FIELDS, FRONTS
-from ..state.snapshot import Snapshot
+from ..state.snapshot import Kind, Snapshot
 from ..ui.components import PlotGrid
 from ..ui.style import EDGE_ROOM
 from . import keys, layers
@@ -21,6 +21,7 @@ from .field_map import FieldMap
 from .front import FrontPlot
 from .help import explanation
 from .legend import legend
+from .objectives import ObjectivePlot
 from .profiles import profiles_card
 from .space import Space, SpacePlot
 
@@ -28,20 +29,20 @@ _SAME_SPOT = 12  # pixels
 
 
 class RunPlots:
-    """Figures for 1D (`curves`) or for more variables. They are built once; `show` changes only their data.
+    """Figures for one `kind` of problem. They are built once; `show` changes only their data.
 
-    `on_command` gets "large" with a plot's name, and "pair" with two variables.
+    `on_command` gets "large" with a plot's name, "pair" with two variables, "probe" with a design, and "reference".
     """
 
     def __init__(
         self,
-        curves: bool,
+        kind: Kind,
         names: Sequence[str],
         on_command: Callable[[str, Any], None],
         linked: "RunPlots | None" = None,
     ) -> None:
-        self.space: Space = Space(curves, linked.space if linked else None)
-        self.names, self._on_command = set(names), on_command
+        self.space: Space = Space(*kind, linked.space if linked else None)
+        self.kind, self.names, self._on_command = kind, set(names), on_command
         self.figures: dict[str, Any] = {name: self._build(name) for name in names if name != "profiles"}
         panes = [pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0) for plot in self.figures.values()]
         self.grid = PlotGrid(on_command, plots=panes, names=list(self.figures), sizing_mode="stretch_both", margin=0)
@@ -57,6 +58,8 @@ class RunPlots:
             plot = (FieldCurve if self.space.curves else FieldMap)(name, self.space)
             for phase in (events.PanStart, events.Pan, events.PanEnd) if name != "peak" else ():
                 plot.figure.on_event(phase, self._panned)
+        elif name == "objectives":
+            plot = ObjectivePlot(name, self.space, self._on_command)
         else:
             plot = FrontPlot(name, self.space) if name in FRONTS else Chart(name, self.space.kit)
         for kind in (events.Tap, events.DoubleTap):
@@ -88,7 +91,7 @@ class RunPlots:
         self.shown, arrangement = snapshot, snapshot.arrangement
         if frame_ranges and snapshot.framing != self._framed:
             self._frame_ranges(snapshot)
-        self.space.show(snapshot.frame)
+        self.space.show(snapshot)
         cards = {}
         for name in (*arrangement.plots, *arrangement.merged):  # a merged figure is hidden, but keeps its data
             if plot := self.figures.get(name):
@@ -121,7 +124,10 @@ class RunPlots:
         at, ranges = np.array([event.x, event.y], dtype=float), (event.model.x_range, event.model.y_range)
         if not self.shown.arrangement.is_prominent(name):
             self._on_command("large", name)
-        elif isinstance(self.figures[name], SpacePlot) and all(
+        elif isinstance(plot := self.figures[name], ObjectivePlot):
+            if (x := plot.design_near(at)) is not None:
+                self._on_command("probe", x)
+        elif isinstance(plot, SpacePlot) and all(
             r.start <= x <= r.end for r, x in zip(ranges, at, strict=True)
         ):  # not on an axis
             self._on_pointer("tap", at)

@@ -7,38 +7,44 @@ from bokeh import models
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.models.annotations.geometry import Span
 
-from ...core.frames import Frame
 from ..state.snapshot import Snapshot
-from ..ui.style import DARK, FRONT_ON, FRONT_SHAPES, RED
+from ..ui.style import DARK, FRONT_ON, FRONT_SHAPES, PARETO_ON, RED
 from . import layers
 from .base import Kit, Plot, fill
-from .space_layers import lifted
+from .objective_layers import linked
+from .space_layers import lifted, shows_front
 
 
 class Space:
     """A front's designs are in one source for all plots, so a hover in one shows in the others."""
 
-    def __init__(self, curves: bool, linked: "Space | None" = None) -> None:
-        self.curves, self.kit = curves, Kit()
-        self.x_range: Range1d = linked.x_range if linked else Range1d(start=0, end=1)
-        self.y_range: Range1d = linked.y_range if linked else Range1d(start=0, end=1)
+    def __init__(self, curves: bool, several: bool, leader: "Space | None" = None) -> None:
+        self.curves, self.several, self.kit = curves, several, Kit()
+        self.front_on = PARETO_ON if several else FRONT_ON
+        self.x_range: Range1d = leader.x_range if leader else Range1d(start=0, end=1)
+        self.y_range: Range1d = leader.y_range if leader else Range1d(start=0, end=1)
         lines: Any = ("height",) if curves else ("width", "height")
-        self.crosshair: Any = linked.crosshair if linked else [Span(dimension=d, line_color="#7a8494") for d in lines]
-        names = ["x", "y", "u", "v", "fill", *map(self.height, FRONT_ON)]
-        self.fronts = {front: ColumnDataSource({name: [] for name in names}) for front in FRONT_SHAPES}
+        self.crosshair: Any = leader.crosshair if leader else [Span(dimension=d, line_color="#7a8494") for d in lines]
+        names = ["x", "y", "u", "v", "fill", *map(self.height, self.front_on)]
+        self.fronts = {front: ColumnDataSource({name: [] for name in names}) for front in self.front_on.values()}
 
     def height(self, field: str) -> str:
         """The column with a front design's vertical position in this field's plot."""
         return f"y_{field}" if self.curves else "y"
 
-    def show(self, frame: Frame) -> None:
+    def show(self, snapshot: Snapshot) -> None:
+        frame = snapshot.frame
         for name, source in self.fronts.items():
-            front = frame.fronts.get(name)
-            table = np.hstack([front.dots, front.values]) if front else np.empty((0, 4))
+            table, fills = np.empty((0, 4)), []
+            if front := frame.fronts.get(name):
+                table, fills = np.hstack([front.dots, front.values]), layers.front_colours(name, front.places)
+            elif frame.objectives:
+                x, at, fills = linked(frame.objectives, snapshot.step.data.x)
+                table = np.hstack([frame.place(x), at])
             data = dict(zip("xyuv", table.T.tolist(), strict=True))
             if self.curves:
-                data |= {self.height(f): lifted(frame, f, table[:, :2])[:, 1].tolist() for f in FRONT_ON}
-            fill(source, data | {"fill": layers.front_colours(name, front.places) if front else []})
+                data |= {self.height(f): lifted(frame, f, table[:, :2])[:, 1].tolist() for f in self.front_on}
+            fill(source, data | {"fill": fills})
 
 
 class SpacePlot(Plot):
@@ -54,7 +60,7 @@ class SpacePlot(Plot):
     def add_layers(self, space: Space) -> None:
         """Borders, markers and tools, on top of the field."""
         self.add_strokes()
-        if front := FRONT_ON.get(self.name):
+        if front := space.front_on.get(self.name):
             self._front_dots = front_dots(self, space.fronts[front], front, "x", space.height(self.name))
         self.add_dots()
         if self.name != "peak":
@@ -66,9 +72,9 @@ class SpacePlot(Plot):
             self.figure.toolbar.update(active_drag=self.pan, active_scroll=wheel)
 
     def show_front(self, snapshot: Snapshot) -> None:
-        """Its designs hide a map, so they appear only while the front is a main plot, or one by one on hover."""
+        """Its designs hide a map, so mostly they appear only one by one, on hover."""
         if self._front_dots:
-            alpha = float(snapshot.arrangement.is_prominent(FRONT_ON[self.name]))
+            alpha = float(shows_front(snapshot, self.name))
             self._front_dots.update(fill_alpha=alpha, line_alpha=alpha, size=6 * self.look.marker_scale)
 
 

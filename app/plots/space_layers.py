@@ -14,11 +14,13 @@ from ..ui.style import (
     BORDERS,
     DARK,
     FORBIDDEN,
+    FRONT_ON,
     GREY,
     MARKED_ON,
     MARKERS,
     MARKS_ON,
     NONE,
+    PARETO_ON,
     PINK,
     RED,
     UNTRIED,
@@ -67,7 +69,7 @@ def field_layers(snapshot: Snapshot, name: str, fine: Frame | None = None) -> tu
     curves, large = frame.ys is None, arrangement.is_prominent(name)
 
     def belongs(key: str) -> bool:
-        if curves and name not in (*OF_F, "peak") and key in ("best", "recommended", "optimum", "latest"):
+        if curves and name not in (*OF_F, "peak") and key in ("best", "pareto", "recommended", "optimum", "latest"):
             return False
         return key not in MARKED_ON or name in MARKED_ON[key] or (large and key not in LANDMARKS)
 
@@ -96,6 +98,15 @@ def field_layers(snapshot: Snapshot, name: str, fine: Frame | None = None) -> tu
     if name in arrangement.stacked and name != (arrangement.large or "mean"):  # a low plot has less room
         dots = [group._replace(marker=group.marker._replace(size=0.65 * group.marker.size)) for group in dots]
     return strokes, dots
+
+
+def shows_front(snapshot: Snapshot, name: str) -> bool:
+    """Whether all of a front's designs are drawn on this plot."""
+    arrangement = snapshot.arrangement
+    if snapshot.frame.objectives:
+        large = arrangement.is_prominent(name) and name not in arrangement.stacked
+        return name in PARETO_ON and (name == "mean" or large) and "next" in snapshot.markers
+    return arrangement.is_prominent(FRONT_ON.get(name, ""))
 
 
 def covers(frame: Frame, paper: str) -> dict[str, Array]:
@@ -180,7 +191,13 @@ def _guides(snapshot: Snapshot, name: str, points: Mapping[str, Array]) -> list[
     (frame, field), came, guides = source_of(snapshot, name), snapshot.result, []
     if "next" in points and snapshot.step.models:
         guides.append(Stroke("", _uprights(points["next"][:, 0], *curve_limits(frame, field)), f"{RED}55", width=1))
-    if name == "mean" and "latest" in points and came and np.isfinite(came.predicted):
+    if (
+        name == "mean"
+        and "latest" in points
+        and came
+        and came.objective == snapshot.view.objective
+        and np.isfinite(came.predicted)
+    ):
         low, high = curve_limits(frame, field)
         ends = np.clip([came.predicted - 2 * came.sigma, came.predicted + 2 * came.sigma], low, high)
         if np.ptp(ends) > 0.02 * (high - low):

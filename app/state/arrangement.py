@@ -8,8 +8,9 @@ from ...core.frames.fields import maximises_plain_ei
 
 FIELDS = ("mean", "sigma", "feasibility", "truth", "error", "ei", "log-ei", "criterion")
 FRONTS = ("front", "ei-front")
-PLOTS = (*FIELDS, *FRONTS, "peak", "method", "convergence", "profiles", "shape")
-RARE_PLOTS = ("truth", "error", "profiles", "shape")
+PLOTS = (*FIELDS, *FRONTS, "peak", "method", "convergence", "profiles", "shape", "objectives")
+RARE_PLOTS = ("truth", "error", "profiles", "shape", "objectives")
+_OF_ONE_OBJECTIVE = ("ei", "log-ei", *FRONTS)
 
 BELIEFS = "What the model believes"
 WORTH = "What a design is worth"
@@ -67,8 +68,12 @@ class Arrangement:
     @property
     def rows(self) -> list[tuple[str, list[str]]]:
         """The small plots to its right, with a heading wherever the subject changes."""
-        worth, fronts, choice = self._small(_WORTH_PLOTS), self._small(FRONTS), self._small(_CHOICE_PLOTS)
-        if "peak" in choice and (self.stacked or 0 < len(worth) < 3) and (worth or fronts):
+        worth, fronts, choice = (
+            self._small(_WORTH_PLOTS),
+            self._small((*FRONTS, "objectives")),
+            self._small(_CHOICE_PLOTS),
+        )
+        if "peak" in choice and (self.stacked or 0 < len(worth) < 3) and (worth or fronts) and fronts != ["objectives"]:
             worth.append(choice.pop(0))
         rows = [(WORTH, worth), ("" if worth else WORTH, fronts), (CHOICE, choice)]
         return [(heading, names) for heading, names in rows if names]
@@ -84,6 +89,7 @@ def is_sliced(problem: Problem) -> bool:
 
 def possible_plots(problem: Problem) -> list[str]:
     lacking = {"shape": not problem.about.outline, "profiles": not is_sliced(problem)}
+    lacking |= dict.fromkeys(_OF_ONE_OBJECTIVE if problem.more else ["objectives"], True)
     return [name for name in PLOTS if not lacking.get(name)]
 
 
@@ -95,15 +101,16 @@ def arrange(step: Step, problem: Problem, display: Display) -> Arrangement:
     telling = _telling_plots(step, problem, display.truth).difference(merged)
     plots = tuple(name for name in possible if name in telling)
     wanted = "log-ei" if display.large in merged else display.large
-    large = next(name for name in (wanted, "profiles", "mean", "truth") if name in plots)
+    usual = ("mean", "truth", "objectives") if curves else ("objectives", "profiles", "mean", "truth")
+    large = next(name for name in (wanted, *usual) if name in plots)
     return Arrangement(plots, large, curves, merged)
 
 
 def _telling_plots(step: Step, problem: Problem, truth: bool) -> set[str]:
     """The plots that have something to say about this step."""
     drawable = problem.cheap and problem.d > 1  # in 1D the truth is drawn with the mean
-    plots = {"convergence", "shape"}
-    if step.picture and not step.picture.idle:
+    plots = {"convergence", "shape", "objectives"}
+    if step.picture and not step.picture.idle and (len(step.designs) or step.dropped or step.settled):
         plots.add("method")
     if step.models is None:
         if step.decision.surrogate or not drawable:

@@ -14,6 +14,7 @@ from ...core.runs.history import INITIAL
 from ...core.studies.case import parsed_options, problem_from
 from ...core.support import limits
 from ...core.support.checks import brief, floats, integer, one_of
+from . import edits
 from .arrangement import PLOTS, Display
 from .explorer import Explorer
 
@@ -22,6 +23,7 @@ FARTHEST_STEP = 1000
 DEFAULT_PROBLEM = "branin-product"
 _OWN = {"problem", "recipe", "d", "phi", "algorithm", "seed", "initial", "budget", "step", "edits"}
 _OWN |= {"window", "axes", "through", "constraint", "rule", "stage", "paths", "criteria", "truth", "plots", "large"}
+_OWN |= {"objective"}
 
 
 def problem_label(problem: Problem) -> str:
@@ -31,7 +33,8 @@ def problem_label(problem: Problem) -> str:
 
 def usual_algorithm(problem: Problem) -> str:
     """What a visitor sees first: the classic method for this kind of problem."""
-    return "ego" if "ego" in algorithm_names(problem) else "socu"
+    able = algorithm_names(problem)
+    return next(name for name in ("ego", "socu", "ehvi", "auto") if name in able)
 
 
 def teaching_size(problem: Problem) -> int | None:
@@ -53,6 +56,9 @@ def write(explorer: Explorer) -> tuple[dict[str, str], str]:
         return {}, "A link cannot hold a Python function."
     if explorer.cursor > FARTHEST_STEP or sum(one.x.size for one in history if one.manual) > LONGEST / 3:
         return {}, "This state is too large for a link."
+    pool = problem.space.pool
+    if pool and pool.x.size > LONGEST / 2:
+        return {}, "This pool is too large for a link."
     link = (
         {"problem": problem_label(problem)}
         if problem.recipe["kind"] == "catalogue"
@@ -64,9 +70,9 @@ def write(explorer: Explorer) -> tuple[dict[str, str], str]:
         link["initial"] = _json(np.asarray(run.initial).tolist())
     if run.budget:
         link["budget"] = str(run.budget)
-    if edits := _edits(explorer, used[0]):
-        link["edits"] = _json(edits)
-    for key in ("window", "axes", "through", "constraint", "rule", "stage", "paths", "criteria"):
+    if changes := _edits(explorer, used[0]):
+        link["edits"] = _json(changes)
+    for key in ("window", "axes", "through", "constraint", "rule", "stage", "paths", "criteria", "objective"):
         if (value := getattr(view, key)) != getattr(View(), key):
             link[key] = ",".join(map(str, np.ravel(int(value) if isinstance(value, bool) else value).tolist()))
     link |= {"truth": "1"} if display.truth else {}
@@ -78,20 +84,19 @@ def write(explorer: Explorer) -> tuple[dict[str, str], str]:
 def _edits(explorer: Explorer, settings: Any) -> dict[str, dict[str, Any]]:
     """By step, whatever a plain replay of the algorithm would not do."""
     run = explorer.run
-    edits: dict[str, dict[str, Any]] = {}
+    changes: dict[str, dict[str, Any]] = {}
     for index in range(explorer.cursor + 1):
         done = run.rounds[index] if index < len(run.rounds) else None
         edit: dict[str, Any] = {}
         now, initial = done.settings if done else run.settings, bool(done and set(done.roles) == {INITIAL})
         if now != settings and not (initial and index < explorer.cursor):
             edit, settings = {"algorithm": now.name, "options": now.chosen}, now
-        if done and (done.manual or run.problem.f is None):
-            edit |= {"x": done.x.tolist()} | ({"drop": done.dropped} if done.dropped else {})
-            edit |= {"y": [[o.f, *o.g.tolist()] for o in done.outcomes]} if run.problem.f is None else {}
+        if done and (done.manual or done.asked or run.problem.f is None):
+            edit |= edits.write(done, told=run.problem.f is None)
         elif done and done.short(run.initial_size):
             edit["count"] = len(done.x)
-        edits |= {str(index): edit} if edit else {}
-    return edits
+        changes |= {str(index): edit} if edit else {}
+    return changes
 
 
 def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) -> None:
@@ -103,8 +108,8 @@ def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) 
         raise ValueError(f"The link is longer than the limit of {4 * LONGEST:,} characters.")
     goal = whole(link, "step", 1, FARTHEST_STEP)
     run = start if start and not link.keys() & {"problem", "recipe"} else new_run(link)
-    edits = loads(link, "edits", "{}")
-    if not (isinstance(edits, dict) and all(isinstance(edit, dict) for edit in edits.values())):
+    changes = loads(link, "edits", "{}")
+    if not (isinstance(changes, dict) and all(isinstance(edit, dict) for edit in changes.values())):
         raise ValueError("The link's edits are malformed.")
     view, plots = _view(link, run.problem), link.get("plots", "")
     display = Display(
@@ -112,7 +117,7 @@ def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) 
         plots=tuple(dict.fromkeys(one_of(p, PLOTS, "plot") for p in plots.split(",") if plots)),
         large=one_of(link["large"], PLOTS, "plot") if "large" in link else "",
     )
-    explorer.open(run, None if run is start else _replay(explorer, run, goal, edits))
+    explorer.open(run, None if run is start else _replay(explorer, run, goal, changes))
     if run is start and "step" in link:
         explorer.go(min(goal, max(len(run.rounds), 1)))
     explorer.view, explorer.display = view, display
@@ -133,18 +138,15 @@ def new_run(link: Mapping[str, str]) -> Run:
     return run
 
 
-def _replay(explorer: Explorer, run: Run, goal: int, edits: dict[str, dict[str, Any]]) -> Iterator[None]:
+def _replay(explorer: Explorer, run: Run, goal: int, changes: dict[str, dict[str, Any]]) -> Iterator[None]:
     for index in range(goal + 1):
-        edit = edits.get(str(index), {})
+        edit = changes.get(str(index), {})
         try:
             if "algorithm" in edit:
                 defaults = {name: option.default for name, option in get_algorithm(edit["algorithm"]).options.items()}
                 run.branch(None, edit["algorithm"], **defaults | edit["options"])
-            if "y" in edit and edit["x"]:
-                y = floats(edit["y"], "y")
-                run.tell(edit["x"], y[:, 0], y[:, 1:])
-            elif "x" in edit:
-                run.evaluate(edit["x"], replacing=edit.get("drop", ())) if edit["x"] else run.drop(edit["drop"])
+            if "x" in edit:
+                edits.carry_out(run, edit)
             elif (index == goal and "count" not in edit) or explorer.obstacle:
                 return
             else:
@@ -178,6 +180,7 @@ def _view(link: Mapping[str, str], problem: Problem) -> View:
         whole(link, "stage", 0, limits.BATCH),
         paths=whole(link, "paths", 0, 20),
         criteria=link.get("criteria") == "1",
+        objective=whole(link, "objective", 0, len(problem.more)),
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...core import Run, Step
 from ...core.explain.advice import advice_words
@@ -19,6 +19,13 @@ _BYTES = {make_frame: 1_500_000, close_up: 400_000, profiles: 50_000}  # about w
 _NARROW_PEAK = 8  # the magnification from which a peak is hard to see on a projected map
 
 
+class Kind(NamedTuple):
+    """What the figures are built for."""
+
+    curves: bool
+    several: bool  # objectives
+
+
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     step: Step
@@ -29,6 +36,7 @@ class Snapshot:
     progress: Progress
     arrangement: Arrangement
     markers: dict[str, Array]
+    probe: Array | None
     sentence: str
     advice: str  # what is recommended, and what is awaited
     result: Result | None  # of the step before
@@ -37,6 +45,10 @@ class Snapshot:
     @property
     def plots(self) -> tuple[str, ...]:
         return self.arrangement.plots
+
+    @property
+    def kind(self) -> Kind:
+        return Kind(self.frame.ys is None, self.step.data.several)
 
     @property
     def window(self) -> Array:
@@ -76,7 +88,7 @@ class SnapshotMaker:
         if not any(map(arrangement.is_prominent, FRONTS)):
             markers = {name: at for name, at in markers.items() if name not in LANDMARKS}
         if display.conceal:
-            markers = {name: at for name, at in markers.items() if name == "best"}
+            markers = {name: at for name, at in markers.items() if name in ("best", "pareto", "pending")}
         if probe is not None:
             markers["probe"] = frame.place(probe[None])
         return Snapshot(
@@ -88,6 +100,7 @@ class SnapshotMaker:
             progress=progress(run, step),
             arrangement=arrangement,
             markers=markers,
+            probe=probe,
             sentence=self._part(_sentence, run, step, View()),
             advice=" ".join(filter(None, [advice_words(step, problem), pending_words(step)])),
             result=before,

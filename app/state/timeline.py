@@ -9,7 +9,7 @@ import numpy as np
 from ...core import Run, health_checks
 from ...core.explain.result import result
 from ...core.runs import history
-from ...core.support.wording import figure
+from ...core.support.wording import figure, point
 
 _MOST_DESIGNS = 300  # beyond this, deciding old steps again only for their marks takes too long
 
@@ -61,9 +61,14 @@ class Timeline:
 
 
 def _improvements(run: Run) -> Iterator[Mark]:
-    course = np.nan_to_num(run.data.best_so_far, nan=np.inf, posinf=np.inf)
-    gains = np.flatnonzero(course < np.append(np.inf, course[:-1]))
-    places = history.kept(run.rounds)
-    for index, value in {places[row][0]: course[row] for row in gains}.items():
+    data, places, gains = run.data, history.kept(run.rounds), {}
+    front = data.objectives[:0]
+    for row in np.flatnonzero(data.feasible):
+        if not (front <= (values := data.objectives[row])).all(axis=1).any():
+            front = np.vstack([front[(front < values).any(axis=1)], values])
+            gains[places[row][0]] = point(values * data.signs, 7)
+    for index, text in gains.items():
         if index:
-            yield Mark(index + 1, "improvement", f"the best improved to {figure(run.problem.sign * value, 7)}")
+            yield Mark(
+                index + 1, "improvement", f"{text} joined the front" if data.several else f"the best improved to {text}"
+            )

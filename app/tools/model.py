@@ -37,7 +37,7 @@ class ModelTool(Tool):
 
     def prepare(self) -> _Prepared | None:
         models = self.explorer.step.named_models
-        self.response = self.response if self.response in models else "f"
+        self.response = self.response if self.response in models else next(iter(models), "f")
         drawn, model = self.explorer.view.drawn(self.explorer.run.problem), models.get(self.response)
         if (shown := (model, drawn, self.site.theme)) == self._shown:
             return None

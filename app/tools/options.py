@@ -22,7 +22,8 @@ class OptionsTool(Tool):
     def build(self) -> Any:
         self.fields, self.parameters = column(), column()
         self._shows: dict[str, tuple[Any, Callable[[Any], None]]] = {}
-        self._algorithm = self._problem = ""
+        self._fields_of: tuple[str, ...] = ()
+        self._problem = ""
         papers = {"none": ""} | {paper.title: name for name, paper in PAPERS.items()}
         paper = styled(pn.widgets.Select, "Start again with the settings of", options=papers)
         line = styled(pn.widgets.Select, "Branch", options={})
@@ -36,10 +37,11 @@ class OptionsTool(Tool):
 
     def draw(self, settings: Settings) -> None:
         algorithm, run = settings.algorithm, self.explorer.run
-        if algorithm.name != self._algorithm:
-            self._algorithm, self._shows = algorithm.name, {}
+        options = algorithm.options_for(run.problem)
+        if (algorithm.name, *options) != self._fields_of:
+            self._fields_of, self._shows = (algorithm.name, *options), {}
             groups: dict[str, list[Any]] = {"Method": []}
-            for option in algorithm.options.values():
+            for option in options.values():
                 groups.setdefault(option.group, []).append(self._field(option))
             intro = prose(tag("h3", f"{algorithm.title} ({algorithm.source})"), tag("p", algorithm.idea))
             self.fields.objects = [

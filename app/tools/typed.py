@@ -5,7 +5,6 @@ import re
 
 import numpy as np
 
-from ...core import Problem
 from ...core.problems.formula import FormulaError, parse
 from ...core.space import Space
 from ...core.support.checks import Array, brief, one_of
@@ -85,29 +84,39 @@ def read_value(text: str, space: Space, j: int) -> float:
     return float(levels.index(one_of(text, levels, f"level of {name}:")))
 
 
-def read_results(text: str, problem: Problem, count: int) -> np.ndarray:
-    """A line for each of the first designs, with f and every g in the user's own quantities."""
-    rows = [re.split(r"[\s;]+|,\s+" if problem.n_constraints else r"[\s;]+", line) for line in lines(text)]
-    width = len(problem.responses)
-    if not rows:
-        raise ValueError("First type the results, a line for each design.")
+Results = tuple[dict[str, float] | None, dict[str, float]]
+
+
+def read_results(text: str, names: list[str], count: int) -> dict[int, Results]:
+    """By line, counted from 0: the results, or None for a failure, and any standard errors, each by name."""
+    typed = [re.sub(r" ?(±|\+/?-) ?", "±", " ".join(line.split())) for line in lines(text)]
+    rows = [re.split(r",? [ ;]*|;[ ;]*" if len(names) > 1 else r"[ ;]+", line) for line in typed]
     if len(rows) > count:
         raise ValueError(f"There are {len(rows)} lines of results, but only {count} to evaluate: one line a design.")
-    table = np.full((len(rows), width), np.nan)
-    for i, cells in enumerate(rows):
-        if len(cells) == 1 and is_missing(cells[0]):
+    results: dict[int, Results] = {}
+    for i, row in enumerate(rows):
+        if row == ["wait"]:
             continue
-        if len(cells) != width:
-            raise ValueError(f"Line {i + 1} needs {width} value(s), separated by spaces, but has {len(cells)}.")
-        for j, (cell, response) in enumerate(zip(cells, problem.responses, strict=True)):
-            try:
-                if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell):  # may be a thousands mark
-                    raise ValueError
-                table[i, j] = (
-                    np.nan if is_missing(cell) else response.inward(float(cell.replace(",", ".").replace("−", "-")))
-                )
-            except ValueError:
-                raise ValueError(
-                    f"Line {i + 1}, {brief(response.name)}: write {brief(cell)} as a plain number, or as 'failed'."
-                ) from None
-    return table
+        if len(row) == 1 and is_missing(row[0]):
+            results[i] = None, {}
+            continue
+        if len(row) != len(names):
+            raise ValueError(f"Line {i + 1} needs {len(names)} value(s), separated by spaces, but has {len(row)}.")
+        pairs = {name: _result(cell, f"Line {i + 1}, {brief(name)}") for name, cell in zip(names, row, strict=True)}
+        results[i] = {name: pair[0] for name, pair in pairs.items()}, {n: p[1] for n, p in pairs.items() if len(p) > 1}
+    if not results:
+        raise ValueError("First type the results, a line for each design.")
+    return results
+
+
+def _result(cell: str, where: str) -> list[float]:
+    """A value, and perhaps its standard error."""
+    if is_missing(cell):
+        return [np.nan]
+    parts = cell.split("±", 1)
+    try:
+        if any(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", part) for part in parts):  # may be a thousands mark
+            raise ValueError
+        return [float(part.replace(",", ".").replace("−", "-")) for part in parts]
+    except ValueError:
+        raise ValueError(f"{where}: write {brief(cell)} as a plain number, or as 'failed'.") from None

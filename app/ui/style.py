@@ -55,10 +55,12 @@ def palette(name: str, maximised: bool) -> list[str]:
 FRONT_COLOURS = {
     "front": _ramp((0.5, 0.21, -25), (0.88, 0.17, 95), 64),
     "ei-front": _ramp((0.38, 0.17, 275), (0.86, 0.14, 175), 64),
+    "pareto": _ramp((0.5, 0.24, 300), (0.88, 0.1, 350), 64),
 }
-FRONT_SHAPES = {"front": "circle", "ei-front": "square"}
-FRONT_NAMES = {"front": "(m, −σ) front", "ei-front": "EI-term front"}
+FRONT_SHAPES = {"front": "circle", "ei-front": "square", "pareto": "circle"}
+FRONT_NAMES = {"front": "(m, −σ) front", "ei-front": "EI-term front", "pareto": "predicted Pareto set"}
 FRONT_ON = {"mean": "front", "sigma": "front", "ei": "ei-front", "log-ei": "ei-front"}
+PARETO_ON = dict.fromkeys(("mean", "sigma", "feasibility", "truth", "criterion"), "pareto")  # with several objectives
 MARKS_ON = ("mean", "criterion", "truth")
 
 
@@ -84,6 +86,8 @@ MARKERS = {
     "max sigma": Marker("max σ", "triangle", 10, "#c9a0f0", DARK),
     "recommended": Marker("recommended", "star", 25, "#d5f7e6", "#00694a", 1.8),
     "best": Marker("best so far", "star", 17, "#ffd23f", DARK),
+    "pareto": Marker("on the front", "circle", 10, "#ffd23f", DARK),
+    "reference": Marker("reference point", "square", 11, DARK, WHITE, 1.4),
     "max EI": Marker("max EI", "plus", 10, "#35d08a", DARK),
     "highest": Marker("highest known peak", "diamond", 24, NONE, "#7b2ff7", 2),
     "next": Marker("next", "circle", 21, NONE, RED, 2.6),
@@ -91,7 +95,7 @@ MARKERS = {
 }
 UNTRIED = Marker("untried, in the pool", "circle", 4, "#39414f", WHITE, 0.5)
 FORBIDDEN = "forbidden by a rule"
-VEIL = "#f4f5f7c8"  # over forbidden ground
+VEIL = "#f6f7f9e4"  # over forbidden ground
 # The small plots on which a marker or a border means something. Those that are not listed go on all.
 MARKED_ON = {
     "latest": ("mean",),

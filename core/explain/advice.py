@@ -7,6 +7,7 @@ import numpy as np
 from ..algorithms import Situation
 from ..algorithms.noisy import is_noisy
 from ..problems import Problem
+from ..problems.evaluations import Evaluations
 from ..runs.recommendation import Recommendation, recommend
 from ..runs.step import Step
 from ..support.checks import Array
@@ -21,8 +22,8 @@ def under_noise(step: Step) -> bool:
 
 
 def advice(step: Step, problem: Problem) -> Recommendation | None:
-    """None without noise, where the best design is the answer."""
-    if not under_noise(step):
+    """None without noise, where the best design is the answer, and with several objectives."""
+    if problem.more or not under_noise(step):
         return None
     if step.situation not in _found:
         found = recommend(problem, step)
@@ -40,10 +41,15 @@ def advice_words(step: Step, problem: Problem) -> str:
     return f"{words} The best observed is {figure(problem.sign * best.f, digits)}." if best else words
 
 
-def scatter(step: Step) -> Array:
-    """The standard error of each result of the objective: as it was stated, or else by the model's noise."""
-    stated, model = step.data.sem[:, 0], step.objective
-    usual = np.zeros(len(stated))
-    if model and model.noise:
-        usual = np.sqrt(model.noise) / model.transform.slope(step.data.f)
-    return np.where(step.data.failed, 0.0, np.where(np.isnan(stated), usual, stated))
+def stated_errors(data: Evaluations) -> Array:
+    """Of the objectives, shape (n, objectives); NaN where none was stated."""
+    return np.delete(data.sem, np.s_[1 : 1 + data.g.shape[1]], axis=1)
+
+
+def scatter(step: Step, objective: int = 0) -> Array:
+    """The standard error of each result of one objective: as it was stated, or else by the model's noise."""
+    data = step.data
+    stated, usual = stated_errors(data)[:, objective], np.zeros(len(data))
+    if step.models and (model := step.objectives[objective]).noise:
+        usual = np.sqrt(model.noise) / model.transform.slope(data.objectives[:, objective])
+    return np.where(data.failed, 0.0, np.where(np.isnan(stated), usual, stated))

@@ -45,6 +45,8 @@ def motive(step: Step) -> Motive:
     distance = math.inf
     if best:
         distance = float(gap_to(space.embedded(at.unit), space.embedded(space.to_unit(best.x[None])))[0])
+    if step.data.several:  # no one design is the best
+        return Motive("unclear", float(mean), float(sigma), chance, math.inf, math.inf)
     gain = max(_gain(step, at), _gain(step, step.situation.pool_belief))
     negligible = NEGLIGIBLE * spread(step)
     kind: Kind = "unclear"

@@ -5,11 +5,12 @@ from ..problems.outcomes import Response
 from ..problems.problem import Problem
 from ..runs.history import YOURS
 from ..runs.step import Step
-from ..support.wording import count, digits_to_part, figure, percent, shortened, symbols
+from ..support.wording import count, digits_to_part, figure, percent, shortened
 from .advice import under_noise
+from .compromise import expectation
 from .health import peaks
 from .motive import NEAR, Motive, motive, nearest_row
-from .naming import design_words
+from .naming import by_symbol, design_words
 
 _MOTIVES = {
     "exploiting": "It exploits a good mean",
@@ -17,6 +18,7 @@ _MOTIVES = {
     "long shot": "Even this is a long shot",
 }
 _MOST_NAMED = 7
+_LONGEST_TITLE = 28  # characters; a longer one would crowd out the reasons
 
 
 def narrate(step: Step, problem: Problem) -> str:
@@ -30,7 +32,7 @@ def narrate(step: Step, problem: Problem) -> str:
         return step.decision.picks[-1].note
     if step.data.spent < step.situation.initial:
         return f"The run starts with {where}, placed {step.decision.summary}."
-    choice = f"{title} samples {where}{_grounds(step)}"
+    choice = f"{title if len(title) <= _LONGEST_TITLE else 'The method'} samples {where}{_grounds(step)}"
     if not (step.objective and step.criterion):
         return f"{choice}{_nothing_feasible(step)}."
     found = motive(step)
@@ -38,6 +40,8 @@ def narrate(step: Step, problem: Problem) -> str:
         return f"{choice}. {_converged(step, found)}."
     if step.decision.summary or step.roles[0] == "space filling" or q > 1:
         return f"{choice}{_nothing_feasible(step)}."
+    if problem.more and step.data.best:
+        return f"{choice}. {expectation(step, problem, found.chance)}."
     if step.reference is None and step.criterion.rule:
         return f"{choice}: its chance of being feasible is {percent(found.chance)}{_nothing_feasible(step)}."
     lead = _MOTIVES.get(found.kind)
@@ -75,10 +79,10 @@ def glossary(problem: Problem) -> str:
             return f"−{name}" if sign < 0 else name
         return f"{figure(limit)} − {name}" if sign < 0 else f"{name} {'−' if limit > 0 else '+'} {figure(abs(limit))}"
 
-    pairs = zip(symbols(problem.n_constraints), problem.responses, strict=True)
+    pairs = by_symbol(problem).items()
     named = [f"{symbol} is {meaning(response)}" for symbol, response in pairs if response.name != symbol]
     sentences = [f"{'; '.join(named[:_MOST_NAMED])}."] if named else []
-    if problem.maximise:
+    if problem.maximise and not problem.more:
         sentences.append("The methods minimise, so their own pictures and f_min have the opposite sign.")
     return " ".join(sentences)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..algorithms.landscape import Landscape
 from ..algorithms.situation import EXHAUSTED
 from ..criteria import improvement_terms, log_feasibility
 from ..criteria.improvement import standardised
@@ -16,12 +17,13 @@ from ..problems.problem import Problem, check_problem
 from ..runs.step import Step, check_step
 from ..space.distances import gap_to
 from ..support.checks import Array, one_design
-from ..support.wording import digits_to_part, figure, from_log, shortened, symbols
+from ..support.wording import digits_to_part, figure, from_log, shortened
 from ..surrogate.belief import Belief
 from .advice import under_noise
-from .naming import broken_constraint, broken_rule
+from .naming import broken_constraint, broken_rule, by_symbol
 
 Table = dict[str, tuple[str, float, float]]
+Responses = Mapping[str, Response]  # by symbol
 
 _RULED_OUT = 1e-3  # a chance of being feasible, or of succeeding
 _SAME_DESIGN = 1e-6  # on the unit cube; a design that is typed with its printed digits lies this close
@@ -55,12 +57,10 @@ def probe(step: Step, x: Any, problem: Problem | None = None) -> Probe:
     space, pick, criterion = step.situation.space, step.decision.picks[0], step.criterion
     if pick.role == EXHAUSTED:
         raise ValueError("No design is left to choose, so there is nothing to compare your point with.")
-    problem = problem or Problem.external(space, step.data.g.shape[1])
+    responses = by_symbol(problem) if problem else {}
     here, chosen = space.as_evaluated(one_design(x, space.d)), space.designs(pick.unit[None])[0]
-    at, names, level = step.belief([here, chosen]), list(step.named_models)[1:], step.landscape.reference.level
-    first, second = improvement_terms(at.m, at.s, level)
-    rows = {"m": at.m, "s": at.s, "z": standardised(at.m, at.s, level)[2], "T1": first, "T2": second}
-    rows["log10 EI"] = step.landscape.ei.value(at) / math.log(10)
+    at, names = step.belief([here, chosen]), list(step.named_models)[len(step.objectives) :]
+    rows = _of_several(step, at) if step.data.several else _of_one(step.landscape, at)
     for name, mean, sigma in zip(names, *at.constraints, strict=True):
         chance = np.exp(log_feasibility(mean, sigma, criterion.rule or "schonlau"))
         rows |= {f"m of {name}": mean, f"s of {name}": sigma, f"feasibility of {name}": chance}
@@ -70,18 +70,35 @@ def probe(step: Step, x: Any, problem: Problem | None = None) -> Probe:
     rows[f"log10 {criterion.label}" if criterion.log else criterion.label] = scores / (
         math.log(10) if criterion.log else 1
     )
-    table = _in_own_terms(step, problem, rows)
-    factor, verdict = _never_sampled(step, here) or _verdict(step, problem, at, names, table)
+    table = _in_own_terms(step, responses, rows)
+    factor, verdict = _never_sampled(step, here) or _verdict(step, responses, at, names, table)
     return Probe(here, chosen, {name: (float(a), float(b)) for name, (a, b) in rows.items()}, factor, verdict, table)
 
 
-def _in_own_terms(step: Step, problem: Problem, rows: dict[str, Array]) -> Table:
-    responses = dict(zip(symbols(problem.n_constraints), problem.responses, strict=True))
+def _of_one(landscape: Landscape, at: Belief) -> dict[str, Array]:
+    level = landscape.reference.level
+    first, second = improvement_terms(at.m, at.s, level)
+    rows = {"m": at.m, "s": at.s, "z": standardised(at.m, at.s, level)[2], "T1": first, "T2": second}
+    return rows | {"log10 EI": landscape.ei.value(at) / math.log(10)}
+
+
+def _of_several(step: Step, at: Belief) -> dict[str, Array]:
+    assert step.trade_off
+    rows, means = {}, []
+    for (name, model), m, s in zip(step.named_models.items(), *at.objectives, strict=False):
+        rows |= {f"m of {name}": m, f"s of {name}": s}
+        means.append(model.transform.backward(m))
+    return rows | {"volume that the means would add": np.array(list(map(step.trade_off.gain, np.transpose(means))))}
+
+
+def _in_own_terms(step: Step, responses: Responses, rows: dict[str, Array]) -> Table:
     table = {}
     for key, values in rows.items():
         symbol, _, subject = key.partition(" of ")
+        if subject not in step.named_models:  # as in "chance of success"
+            symbol, subject = key, ""
         label, model = _ROW_NAMES.get(symbol, symbol.replace("log10", "log₁₀")), step.named_models.get(subject or "f")
-        response = responses.get(subject or "f", Response(subject))
+        response = responses.get(subject or "f", Response(subject or "f"))
         if symbol in ("m", "s") and model:
             suffix = key[1:]
             mean, sigma = model.in_own_units(rows[f"m{suffix}"], rows[f"s{suffix}"])
@@ -105,7 +122,7 @@ def _never_sampled(step: Step, x: Array) -> tuple[str, str] | None:
     return None
 
 
-def _already_evaluated(step: Step, problem: Problem, at: Belief, names: list[str]) -> tuple[str, str] | None:
+def _already_evaluated(step: Step, responses: Responses, at: Belief, names: list[str]) -> tuple[str, str] | None:
     """At an evaluated design its own result is the answer, whatever the models say."""
     data, gaps = step.data, np.linalg.norm(step.situation.unit - at.unit[0], axis=1)
     row = int(gaps.argmin())
@@ -117,7 +134,7 @@ def _already_evaluated(step: Step, problem: Problem, at: Belief, names: list[str
     if data.violation[row] > data.tolerance:
         worst = int(data.g[row].argmax())
         factor = f"feasibility of {names[min(worst, len(names) - 1)]}" if names else ""
-        found = broken_constraint(problem, worst, data.g[row, worst])
+        found = broken_constraint(responses.get(f"g{worst + 1}", Response(f"g{worst + 1}")), data.g[row, worst])
         return factor, f"{subject}, which {'came out' if under_noise(step) else 'is known to be'} infeasible: {found}."
     if not under_noise(step):
         return "s", f"{subject}, whose value is known: evaluating it again would gain nothing."
@@ -126,12 +143,12 @@ def _already_evaluated(step: Step, problem: Problem, at: Belief, names: list[str
     return "", f"{subject}. Designs are repeated only when the noise is stated, or replicates have shown it."
 
 
-def _verdict(step: Step, problem: Problem, at: Belief, names: list[str], table: Table) -> tuple[str, str]:
+def _verdict(step: Step, responses: Responses, at: Belief, names: list[str], table: Table) -> tuple[str, str]:
     """The deciding factor is the one that would help the probe most, were it as at the chosen design."""
     assert step.criterion
     criterion = step.criterion
     mine, best = criterion(at)
-    if known := _already_evaluated(step, problem, at, names):
+    if known := _already_evaluated(step, responses, at, names):
         return known
     if mine >= best:
         better = mine - best > (0.01 if criterion.log else 1e-6 * abs(best))
@@ -144,10 +161,16 @@ def _verdict(step: Step, problem: Problem, at: Belief, names: list[str], table: 
     def lent(values: Array) -> Array:
         return values[..., [1, 1]]
 
-    changes: dict[str, dict[str, Any]] = {
-        "m": {"objective": (lent(at.m), at.s)},
-        "s": {"objective": (at.m, lent(at.s))},
-    }
+    changes: dict[str, dict[str, Any]] = {}
+    means, sigmas = at.objectives
+    for j, name in enumerate(list(step.named_models)[: len(means)]):
+        only, suffix = (np.arange(len(means)) == j)[:, None], f" of {name}" if len(means) > 1 else ""
+        lending = {
+            "m": (np.where(only, lent(means), means), sigmas),
+            "s": (means, np.where(only, lent(sigmas), sigmas)),
+        }
+        changes |= {key + suffix: {"objectives": (m, s), "objective": (m[0], s[0])} for key, (m, s) in lending.items()}
+    beliefs = set(changes)
     for j, name in enumerate(names):
         only = (np.arange(len(names)) == j)[:, None]
         changes[f"feasibility of {name}"] = {"constraints": tuple(np.where(only, lent(v), v) for v in at.constraints)}
@@ -159,9 +182,7 @@ def _verdict(step: Step, problem: Problem, at: Belief, names: list[str], table: 
         vars(altered).update(change)
         gains[name] = criterion(altered)[0]
     # No mean, however good, would help a point that the models rule out.
-    ruled_out = [
-        name for name in gains if name not in ("m", "s") and table[name][1] < _RULED_OUT and gains[name] > mine
-    ]
+    ruled_out = [name for name in gains if name not in beliefs and table[name][1] < _RULED_OUT and gains[name] > mine]
     factor = max(ruled_out or gains, key=lambda name: gains[name])
     lead = "higher"
     if criterion.log:

@@ -1,15 +1,17 @@
 """What came of a step: what was predicted, what was observed, and whether the best improved."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..problems.evaluations import Evaluations
 from ..problems.problem import Problem
 from ..runs.step import Step
-from ..support.wording import count, digits_to_part, figure
-from .advice import under_noise
+from ..support.checks import Array
+from ..support.wording import count, digits_to_part, figure, point, shortened
+from .advice import stated_errors, under_noise
+from .compromise import added
 
 SURPRISE = 3.0  # σ; a sound model misses by more about once in 370 evaluations
 
@@ -26,6 +28,7 @@ class Result:
     miss: float  # observed minus predicted, in σ, on the modelled scale
     improved: bool
     text: str
+    objective: int = 0  # of several, the one that was missed by most, which the numbers above are of
 
     @property
     def surprising(self) -> bool:
@@ -38,31 +41,56 @@ def result(step: Step, after: Evaluations, problem: Problem) -> Result | None:
     if not rows:
         return None
     row = next((int(i) for i in after.ranking if i in rows), rows[0])
-    observed, before = float(after.f[row]), step.data.best
-    mean = sigma = miss = math.nan
-    if model := step.objective:
-        m, s = step.belief(after.x[[row]]).objective
-        if len(step.pending):  # the step's own model has taken a pending design's mean as known
-            m, s = step.situation.fitted.objective.modelled(problem.space.to_unit(after.x[[row]]))
-        stated = after.sem[row, 0] * model.transform.slope(after.f[[row]])
-        s = np.sqrt(np.square(s) + np.where(np.isnan(stated), model.noise, stated**2))  # a result scatters too
-        mean, sigma = (float(value[0]) for value in model.in_own_units(m, s))
-        miss = float((model.transform.forward(after.f[[row]]) - m)[0] / s[0])
-    improved = bool(after.feasible[row] and (before is None or observed < before.f))
+    observed, (means, sigmas, misses) = after.objectives[row], _surprises(step, after, row)
+    improved = bool(after.feasible[row] and not (step.data.objectives[step.data.pareto] <= observed).all(axis=1).any())
+    j = int(np.nan_to_num(np.abs(misses)).argmax())
+    sign, miss = problem.objectives[j].sign, float(misses[j])
 
-    subject = f"Design {row + 1}" if len(rows) == 1 else f"Design {row + 1}, the best of {count(len(rows), 'new one')},"
+    subject = f"Design {row + 1}"
+    if len(rows) > 1:
+        subject += f", {'one' if problem.more else 'the best'} of {count(len(rows), 'new one')},"
     if after.failed[row]:
         text = f"Design {row + 1} failed." if len(rows) == 1 else f"All {len(rows)} new designs failed."
     else:
-        digits = 4 if math.isnan(mean) else digits_to_part(observed, mean, sigma)
-        text = f"{subject} gave {figure(problem.sign * observed, digits)}"
-        if not math.isnan(mean):
-            apart = f"{abs(miss):.1f}" if abs(miss) < 100 else figure(abs(miss), 2)
-            text += f", {apart}σ from the predicted {figure(problem.sign * mean, digits)}"
+        digits = 4 if math.isnan(miss) else digits_to_part(observed[j], means[j], sigmas[j])
+        value, predicted = figure(sign * observed[j], digits), f"the predicted {figure(sign * means[j], digits)}"
+        if problem.more:
+            value, predicted = (
+                point(observed * after.signs, 3),
+                f"the predicted {shortened(problem.objectives[j].name, 20)}",
+            )
+        text = f"{subject} gave {value}"
+        if not math.isnan(miss):
+            text += f", {f'{abs(miss):.1f}' if abs(miss) < 100 else figure(abs(miss), 2)}σ from {predicted}"
             text += ": a surprise" if abs(miss) > SURPRISE else ""
-        text += f". {_standing(step, after, row, improved)}"
-    sign = problem.sign
-    return Result(rows, row, sign * mean, sigma, sign * observed, sign * miss, improved, text)
+        text += f". {(_standing_on_front if problem.more else _standing)(step, after, row, improved)}"
+    mean, sigma, seen = float(means[j]), float(sigmas[j]), float(observed[j])
+    return Result(rows, row, sign * mean, sigma, sign * seen, sign * miss, improved, text, j)
+
+
+def _surprises(step: Step, after: Evaluations, row: int) -> Array:
+    """Each objective's mean, σ and miss, shape (3, objectives). A result scatters by the noise too."""
+    table = np.full((3, len(after.signs)), np.nan)
+    # The step's own models have taken the mean at a pending design as known.
+    models = step.situation.fitted.objectives if step.models and len(step.pending) else step.objectives
+    for j, model in enumerate(models):
+        y = after.objectives[[row], j]
+        m, s = model.modelled(step.situation.space.to_unit(after.x[[row]]))
+        stated = stated_errors(after)[row, j] * model.transform.slope(y)
+        s = np.sqrt(np.square(s) + np.where(np.isnan(stated), model.noise, stated**2))
+        table[:, j] = np.concatenate([*model.in_own_units(m, s), (model.transform.forward(y) - m) / s])
+    return table
+
+
+def _standing_on_front(step: Step, after: Evaluations, row: int, improved: bool) -> str:
+    if not after.feasible[row]:
+        return "It is infeasible, so the front stays."
+    if not improved:
+        return "It is dominated, so the front stays."
+    if not (step.trade_off and len(step.data)):
+        return "It is on the front."
+    observed = replace(step.trade_off, front=step.data.objectives[step.data.pareto])
+    return f"It joins the front{added(observed, after.objectives[row])}."
 
 
 def _standing(step: Step, after: Evaluations, row: int, improved: bool) -> str:

@@ -41,6 +41,16 @@ SYMBOLS = {
         r"\mathrm{E}[\max(f(x^+) - f(x), 0)]",
         "The gain over the design with the best mean, x⁺, whose own value is uncertain too.",
     ),
+    "hypervolume": Symbol(
+        "Hypervolume",
+        r"\mathrm{HV}(P) = \mathrm{vol} \{ y : p \leq y \leq r, \; p \in P \}",
+        "How much of objective space the front P dominates, up to the reference point r. More is better.",
+    ),
+    "EHVI": Symbol(
+        "Expected hypervolume improvement",
+        r"\mathrm{E}[\mathrm{HV}(P \cup \{Y\}) - \mathrm{HV}(P)]",
+        "The volume that a result Y would add to what the front P dominates, averaged over all that the models allow.",
+    ),
     "T1": _T1,
     "T₁": _T1,
     "T2": _T2,

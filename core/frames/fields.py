@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..criteria import log_feasibility
+from ..explain.naming import constraint_names
 from ..problems import Problem
 from ..runs.step import Step
 from ..support.checks import Array, Mask
@@ -16,6 +17,7 @@ from .scales import Scale
 from .view import View
 
 _LN10 = math.log(10)
+SEVERAL = "This plot is of one objective alone. With several, see the criterion and the objective space."
 TITLES = {
     "mean": "Predicted mean",
     "sigma": "Uncertainty σ",
@@ -53,7 +55,7 @@ class Quantities:
 
     def __init__(self, step: Step, problem: Problem, view: View, x: Array) -> None:
         self.step, self.problem, self.view, self.x = step, problem, view, x
-        self.belief = step.belief(x)
+        self.belief, self.response = step.belief(x), problem.objectives[view.objective]
 
     def values(self, name: str) -> Array | None:
         """None where the step or the problem has no such quantity."""
@@ -67,7 +69,7 @@ class Quantities:
         log = name == "log-ei" or (name == "criterion" and bool(self.step.criterion and self.step.criterion.log))
         counted = values[allowed] if allowed is not None and allowed.any() else values
         scale = scales.below_peak(counted) if log else self._scale(name, counted)
-        maximised = self.problem.maximise and name in ("mean", "truth")
+        maximised = self.response.sign < 0 and name in ("mean", "truth")
         return Field(self._title(name), values, scale, log=log, maximised=maximised)
 
     @property
@@ -93,17 +95,24 @@ class Quantities:
         if name == "criterion" and step.criterion:
             return f"Maximised: {'log₁₀ ' if step.criterion.log else ''}{step.criterion.label}"
         if name == "feasibility":
-            subject = "" if self._constraint is None else f" of {list(step.named_models)[1 + self._constraint]}"
+            subject = (
+                "" if self._constraint is None else f" of {constraint_names(step, self.problem)[self._constraint]}"
+            )
             return f"Feasibility {'F' if self._rule == 'socu' else 'PF'}{subject}"
         if name in ("ei", "log-ei") and step.objective and step.objective.transform.name != "none":
             return f"{'EI' if name == 'ei' else TITLES[name]} of {step.objective.transform.name} f"
-        if name in ("mean", "truth") and (own := self.problem.responses[0].name) != "f":
-            return f"{'Predicted' if name == 'mean' else 'True'} {shortened(own, 24)}"
+        own = shortened(self.response.name, 24)
+        if name in ("mean", "truth") and own != "f":
+            return f"{'Predicted' if name == 'mean' else 'True'} {own}"
+        if name in ("sigma", "error") and self.problem.more:
+            return f"{TITLES[name]} of {own}"
         return TITLES[name]
 
     def _reason(self, name: str) -> str:
         if name in ("truth", "error") and not self.problem.cheap:
             return "This function is never evaluated just to draw it."
+        if name in ("ei", "log-ei") and self.problem.more:
+            return SEVERAL
         return self.step.settings.algorithm.without_sigma or "No model yet: first the initial designs are evaluated."
 
     @property
@@ -125,18 +134,26 @@ class Quantities:
         return self.problem.truth(self.x)
 
     @cached_property
+    def _prediction(self) -> tuple[Array, Array]:
+        j = self.view.objective
+        means, sigmas = self.belief.objectives
+        return self.step.objectives[j].in_own_units(means[j], sigmas[j])
+
+    @cached_property
     def _mean(self) -> Array | None:
         if self.step.objective:
-            return self.problem.sign * self.step.objective.in_own_units(*self.belief.objective)[0]
+            return self.response.sign * self._prediction[0]
         return None if self._surrogate is None else self.problem.sign * self._surrogate[0]
 
     @property
     def _sigma(self) -> Array | None:
-        return self.step.objective.in_own_units(*self.belief.objective)[1] if self.step.objective else None
+        return self._prediction[1] if self.step.objective else None
 
     @cached_property
     def _log_ei(self) -> Array | None:
-        return self.step.landscape.ei.value(self.belief) / _LN10 if self.step.landscape else None
+        return (
+            self.step.landscape.ei.value(self.belief) / _LN10 if self.step.landscape and not self.problem.more else None
+        )
 
     @property
     def _ei(self) -> Array | None:
@@ -160,7 +177,10 @@ class Quantities:
 
     @property
     def _truth(self) -> Array | None:
-        return self.problem.sign * self._true_values[0] if self.problem.cheap else None
+        if not self.problem.cheap:
+            return None
+        j = self.view.objective
+        return self.response.sign * (self.problem.true_objectives(self.x)[:, j] if j else self._true_values[0])
 
     @property
     def _error(self) -> Array | None:

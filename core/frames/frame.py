@@ -9,14 +9,16 @@ from ..algorithms import Picture
 from ..explain.advice import advice, scatter
 from ..explain.health import peaks
 from ..problems import Problem
+from ..problems.evaluations import Evaluations
 from ..runs.step import Step
-from ..support.checks import Array
+from ..support.checks import Array, Indices
 from ..support.threads import one_blas_thread
 from . import contours
 from .fields import TITLES, Field, Quantities
 from .fronts import FrontView, front_views
 from .ground import Ground, ground
 from .mesh import Mesh
+from .objective_space import ObjectiveSpace, objective_space
 from .plane import Plane
 from .view import View
 
@@ -48,6 +50,7 @@ class Frame:
     fronts: dict[str, FrontView] = field(default_factory=dict)
     picture: Picture | None = None  # its marks in drawn coordinates
     outline: Array | None = None
+    objectives: ObjectiveSpace | None = None  # only with several
     paths: Array = field(default_factory=lambda: np.empty((0, 0)))  # (count, len(xs))
     _bands: dict[tuple[str, bool], list[Array]] = field(default_factory=dict, repr=False)
 
@@ -85,7 +88,9 @@ class Frame:
         if len(self.ground.surround):
             return np.where(self.plane.covers(self.mesh.points).reshape(values.shape), values, np.nan)
         across, up = (
-            3 * (np.searchsorted(nodes[2:-1:3], np.linspace(*ends, FINE))) if tiled else np.arange(len(nodes))
+            3 * (np.searchsorted(nodes[2:-1:3], np.linspace(ends[0], ends[1], FINE)))
+            if tiled
+            else np.arange(len(nodes))
             for nodes, ends, tiled in zip((self.xs, self.ys), self.window, self.mesh.tiled, strict=True)
         )
         return values[np.ix_(up, across)]
@@ -94,15 +99,17 @@ class Frame:
 def make_frame(step: Step, problem: Problem, view: View = View()) -> Frame:  # noqa: B008  (View is immutable)
     with one_blas_thread():
         frame, staged = bare_frame(step, problem, view), step.stage(view.stage)
-        fronts = front_views(staged, problem, view.criteria)
+        fronts = {} if problem.more else front_views(staged, problem, view.criteria)
         paths = np.empty((0, len(frame.xs)))
         if view.paths and problem.d == 1 and staged.objective:
-            paths = problem.sign * staged.objective.sample_paths(frame.plane.designs(frame.mesh.points), view.paths)
+            model, sign = staged.objectives[view.objective], problem.objectives[view.objective].sign
+            paths = sign * model.sample_paths(frame.plane.designs(frame.mesh.points), view.paths)
         return replace(
             frame,
             fronts={name: replace(front, dots=frame.place(front.dots)) for name, front in fronts.items()},
             picture=step.picture and _with_placed_marks(step.picture, frame),
             outline=problem.about.outline(view.anchor(staged)) if problem.about.outline else None,
+            objectives=objective_space(staged, problem),
             paths=paths,
         )
 
@@ -118,12 +125,15 @@ def bare_frame(whole: Step, problem: Problem, view: View) -> Frame:
     named = {name: at.field(name, allowed) for name in TITLES}
     named = {name: f if f.values is None else replace(f, values=mesh.laid_out(f.values)) for name, f in named.items()}
 
+    if len(window) == 2:
+        named |= _overtopped(named, Quantities(step, problem, view, plane.anchor[None]), plane, window)
+
     markers = {name: _placed(plane.place(x), mesh.xs, named) for name, x in points.items()}
     designs = _placed(plane.place(data.x), mesh.xs, named)
     if problem.d == 1:
-        designs[:, 1] = np.where(np.isnan(data.f), designs[:, 1], problem.sign * data.f)
-        if data.best:
-            markers["best"] = designs[[data.best.index]]
+        results = problem.objectives[view.objective].outward(data.objectives[:, view.objective])
+        designs[:, 1] = np.where(np.isnan(results), designs[:, 1], results)
+        markers |= {name: designs[rows] for name, rows in _leading_rows(data).items()}
         if "optimum" in markers:
             markers["optimum"][:, 1] = problem.about.f_opt
     return Frame(
@@ -137,7 +147,7 @@ def bare_frame(whole: Step, problem: Problem, view: View) -> Frame:
         markers=markers,
         designs=designs,
         states=np.where(data.failed, "failed", np.where(data.feasible, "feasible", "infeasible")).tolist(),
-        errors=scatter(step),
+        errors=scatter(step, view.objective),
         nearness=plane.nearness(data.x),
         marker_nearness={name: plane.nearness(x) for name, x in points.items()},
     )
@@ -160,24 +170,38 @@ def refined(frame: Frame, name: str, whole: Step, problem: Problem, view: View) 
     yield fine
 
 
+def _leading_rows(data: Evaluations) -> dict[str, Indices]:
+    if not data.best:
+        return {}
+    return {"pareto": data.pareto} if data.several else {"best": data.ranking[:1]}
+
+
 def _marked_designs(whole: Step, problem: Problem, view: View) -> dict[str, Array]:
     step = whole.stage(view.stage)
-    points = {"next": step.designs}
-    if step.data.best:
-        points["best"] = step.data.best.x[None]
+    points = {"next": step.designs} | {name: step.data.x[rows] for name, rows in _leading_rows(step.data).items()}
     if found := advice(whole, problem):
         points["recommended"] = found.x[None]
     if len(whole.pending):
         points["pending"] = whole.pending
     if problem.about.x_opt is not None:
         points["optimum"] = problem.about.x_opt
-    if step.landscape:
+    if step.landscape and not problem.more:
         points |= {role: problem.box.from_unit(unit[None]) for role, unit in step.landscape.landmarks.items()}
     if step.settings.options.get("search", "fast") != "fast" and (known := peaks(whole)):
         points["highest"] = known.where[None]
     if step.objective and step is not whole:
         points["pretended"] = whole.designs[: view.stage]
     return points
+
+
+def _overtopped(named: dict[str, Field], there: Quantities, plane: Plane, window: Array) -> dict[str, Field]:
+    """A late peak falls between the nodes. Its colour bar must then show that values go on beyond the end."""
+    (at,), changed = plane.place(there.x), {}
+    for name in ("ei", "log-ei", "criterion") if ((at >= window[:, 0]) & (at <= window[:, 1])).all() else ():
+        scale, value = named[name].scale, there.values(name)
+        if scale and value is not None and value[0] > 2 * scale.levels[-1] - scale.levels[-2]:
+            changed[name] = replace(named[name], scale=scale._replace(above=True))
+    return changed
 
 
 def _borders(mesh: Mesh, predicted_g: Array, true_g: Array) -> dict[str, Array]:

@@ -65,7 +65,9 @@ def front_views(step: Step, problem: Problem, criteria: bool = False) -> dict[st
 
     front = view(land.front, mean_and_sigma, (mean, "−σ"))
     if problem.maximise and warp == "none":
-        front = replace(front, ticks=[(at, readable(-at)) for at in even_ticks(*front.limits[0], most=4)])
+        front = replace(
+            front, ticks=[(at, readable(-at)) for at in even_ticks(front.limits[0, 0], front.limits[0, 1], 4)]
+        )
     return {
         "front": replace(front, captions=_criterion_peaks(land)) if criteria else front,
         "ei-front": view(land.ei_front, lambda at: unit * land.scaled_terms(at), (f"−T₁{suffix}", f"−T₂{suffix}")),

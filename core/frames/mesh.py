@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..support.checks import Array, Mask
+from ..support.checks import Array, Indices, Mask
 from ..support.lazy import cached_property
 from .plane import Plane
 
@@ -30,7 +30,9 @@ class Mesh:
         tiled = tuple(edges is not None for edges in tiles)
         if len(window) == 2:
             xs, ys = (
-                np.linspace(*ends, resolution) if edges is None else _sides(edges, [_GUTTER, 1 - _GUTTER, 1], ends)
+                np.linspace(ends[0], ends[1], resolution)
+                if edges is None
+                else _sides(edges, [_GUTTER, 1 - _GUTTER, 1], ends)
                 for ends, edges in zip(window, tiles, strict=True)
             )
             return cls(xs, ys, tiled)
@@ -53,7 +55,7 @@ class Mesh:
         values = values.reshape(self.shape)
         return np.where(self._gutters, np.nan, values) if self.ys is not None and any(self.tiled) else values
 
-    def thinned(self, most: int) -> list[Array]:
+    def thinned(self, most: int) -> list[Indices]:
         """For each side of a map, the places of at most so many nodes, or of all that tiles need."""
         return [
             np.linspace(0, side - 1, side if tiled else min(side, most)).round().astype(int)

@@ -66,9 +66,10 @@ class Plane:
 
     @property
     def shape(self) -> float:
-        """Width over height. Variables of very different ranges are in different units, and get a square."""
+        """Width over height. Variables with real names or very different ranges differ in units, and get a square."""
         width, height = np.ptp(self.whole, axis=1)[[0, -1]]
-        return float(width / height) if 0.5 <= width / height <= 2 else 1.0
+        abstract = all(len(label) <= 2 for label in self.labels)
+        return float(width / height) if abstract and 0.5 <= width / height <= 2 else 1.0
 
     def place(self, x: Array) -> Array:
         """The coordinates of (n, d) designs."""

@@ -40,7 +40,7 @@ class Profiles(NamedTuple):
     left_out: int
 
 
-def importance(step: Step) -> Array:
+def importance(step: Step, objective: int = 0) -> Array:
     """How much of the mean's variation over the space involves each variable, as shares of the sum.
 
     These are Sobol's total effects by Jansen's estimator (1999), which asks a model for nothing but its mean.
@@ -50,8 +50,8 @@ def importance(step: Step) -> Array:
     if blends(space):  # nearly all of the box is no blend
         base, other = (space.sample[(len(space.sample) * draws[:, 0]).astype(int)] for draws in (base, other))
     base, other = space.from_unit(base), space.from_unit(other)
-    mean = step.belief(base).m
-    redrawn = (step.belief(_moved(space, base, j, other[:, j])).m for j in range(space.d))
+    mean = step.belief(base).objectives[0][objective]
+    redrawn = (step.belief(_moved(space, base, j, other[:, j])).objectives[0][objective] for j in range(space.d))
     effects = np.array([np.mean(np.square(changed - mean)) for changed in redrawn])
     return effects / effects.sum() if effects.sum() > 0 else np.full(space.d, 1 / space.d)
 
@@ -62,7 +62,7 @@ def profiles(whole: Step, problem: Problem, view: View) -> Profiles | None:
     if not step.objective:
         return None
     with one_blas_thread():
-        shares, anchor = importance(step), view.anchor(step)
+        shares, anchor = importance(step, view.objective), view.anchor(step)
         variables = np.argsort(-shares, kind="stable")[:MOST_VARIABLES].tolist()
         axes = [Axis(space.names[j], space.variables[j]) for j in variables]
         marks = np.array([_share(axis, axis.place(anchor[j])) for j, axis in zip(variables, axes, strict=True)])
@@ -116,5 +116,5 @@ def _ticks(axis: Axis, anchor: float) -> Ticks:
     one = axis.variable
     if not isinstance(one, Choice) or (one.ordered and len(one.levels) > _MOST_LEVELS):
         return [(0.0, axis.text(one.low, 3)), (1.0, axis.text(one.high, 3))]
-    values = one.at(np.arange(len(one.levels))) if len(one.levels) <= _MOST_LEVELS else np.array([anchor])
+    values = one.at(np.arange(len(one.levels), dtype=float)) if len(one.levels) <= _MOST_LEVELS else np.array([anchor])
     return [(float(_share(axis, axis.place(value))), axis.text(value, 3)) for value in values]

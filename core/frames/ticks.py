@@ -26,6 +26,11 @@ def readable(value: float, digits: int = 12) -> str:
     return text.replace("-", "−")
 
 
+def rounded_to(value: float, precision: float) -> float:
+    """Without the digits that are finer than `precision`."""
+    return round(float(value), -math.floor(math.log10(precision)))
+
+
 def even_ticks(low: float, high: float, most: int = 5) -> list[float]:
     """The multiples of the finest step of 1, 2 or 5 times a power of ten that gives at most so many."""
     if not high - low > 1e-290:

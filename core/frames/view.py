@@ -27,6 +27,7 @@ class View:
     rule : "schonlau" or "socu", or "" for the step's own
     stage : for a batch chosen one by one, the pick whose models are shown
     paths : in 1D, how many sample paths to draw
+    objective : of several, the one whose mean and σ are drawn
     criteria : whether to mark where each of EGO's criteria peaks on the (m, -s) front
     """
 
@@ -39,6 +40,7 @@ class View:
     resolution: int = 80
     paths: int = 0
     criteria: bool = False
+    objective: int = 0
 
     def drawn(self, problem: Problem) -> list[int]:
         return [0] if problem.d == 1 else list(self.axes)

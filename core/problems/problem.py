@@ -86,17 +86,18 @@ class Problem:
         names: Sequence[str] | None = None,
         maximise: bool = False,
         rules: Sequence[str] = (),
+        candidates: Any = None,
     ) -> "Problem":
         """A problem from text, such as "x^2 + ln(y)" and "x + y <= 3".
 
         Variables are x1, x2, ..., or x, y, z, or `names`; `bounds` may also map names to pairs, or as in `over`.
         A constraint without a comparison means "<= 0". With `maximise`, or an objective that starts with
         that word, f is minus the formula. `constraints` are modelled, while `rules` are known and never broken.
-        A list, such as ["max x * y", "min x + y"], gives several objectives.
+        A list, such as ["max x * y", "min x + y"], gives several objectives. `candidates` is as in `over`.
         """
         space = Space.bounded(bounds, names)
         goals, others = formula_functions(space, objective, constraints, maximise)
-        problem = cls(goals, space.restricted(read_rules(space, rules)), others, tolerance)
+        problem = cls(goals, space.restricted(read_rules(space, rules), _pool(space, candidates)), others, tolerance)
         problem.responses, problem.more = _responses(len(others), [goal.sign < 0 for goal in goals])
         stated = (
             [f"{'max' if goal.sign < 0 else 'min'} {goal.text}" for goal in goals] if problem.more else goals[0].text
@@ -151,10 +152,7 @@ class Problem:
         for name in space.declared.keys() & named:
             raise ValueError(f"{brief(name)} cannot be both an outcome and a variable.")
         rules, modelled, derived = read_statements(space, constraints, named)
-        columns = candidates if candidates is None or isinstance(candidates, Columns) else columns_of(candidates)
-        problem = cls.external(
-            space.restricted(rules, None if columns is None else Pool.of(space, columns)), tolerance=tolerance
-        )
+        problem = cls.external(space.restricted(rules, _pool(space, candidates)), tolerance=tolerance)
         problem.responses, problem.more, problem.derived = (objectives[0], *modelled), objectives[1:], derived
         problem.f = None if evaluate is None else Simulator(evaluate, problem.quantities)
         problem.recipe = {"kind": "python" if problem.f else "external", "statements": list(constraints)}
@@ -320,6 +318,12 @@ class Problem:
 
 def check_problem(problem: Any, *, optional: bool = False) -> None:
     instance(problem, Problem, "problem", "a Problem, such as get_problem('branin')", optional=optional)
+
+
+def _pool(space: Space, candidates: Any) -> Pool | None:
+    if candidates is None:
+        return None
+    return Pool.of(space, candidates if isinstance(candidates, Columns) else columns_of(candidates))
 
 
 def _responses(n_constraints: int, maximised: list[bool]) -> tuple[tuple[Response, ...], tuple[Response, ...]]:

@@ -62,9 +62,12 @@ def _own(kind: str, recipe: Any) -> Problem:
         space = Space.declare({name: _variable(entry) for name, entry in recipe["variables"]})
     else:
         space = Space.bounded(recipe["bounds"], recipe["names"])
+    pool = Columns(recipe["pool"].items()) if "pool" in recipe else None
     if kind == "formulas":
         texts = recipe["objective"], space, recipe["constraints"]
-        return Problem.from_formulas(*texts, tolerance, maximise=responses[0].sign < 0 and not more, rules=rules)
+        return Problem.from_formulas(
+            *texts, tolerance, maximise=responses[0].sign < 0 and not more, rules=rules, candidates=pool
+        )
     if "statements" in recipe:
         problem = Problem.over(
             space.declared,
@@ -72,7 +75,7 @@ def _own(kind: str, recipe: Any) -> Problem:
             constraints=recipe["statements"],
             tolerance=tolerance,
             outcomes=recipe.get("outcomes", []),
-            candidates=Columns(recipe["pool"].items()) if "pool" in recipe else None,
+            candidates=pool,
         )
         if len(problem.responses) != len(responses):
             raise ValueError("The problem's description is malformed: its constraints and responses do not match.")

@@ -1,36 +1,40 @@
-"""State a problem by formulas."""
+"""State a problem in a form."""
 
+from dataclasses import asdict
 from typing import Any
 
 import panel as pn
 
-from ....core import Problem, Step
-from ...state.links import usual_algorithm
-from ...ui.widgets import fold, press, styled
-from ..typed import lines, read_bounds
+from ....core import Step
+from ...state.links import teaching_size, usual_algorithm
+from ...ui.widgets import fold, on_edit, press, prose, styled, tag
 from .part import Part, area
+from .statement import EXAMPLES, Statement
+
+_HINT = "After a range may come log, integer or step 5. Levels go between bars. Each further objective takes a line."
 
 
 class FormulasPart(Part):
     def build(self) -> Any:
         problem = self._problem = self.explorer.run.problem
-        recipe = problem.recipe
-        typed = recipe["kind"] == "formulas"
-        bounds = "\n".join(
-            f"{n}: {low!r}, {high!r}" for n, (low, high) in zip(problem.names, problem.bounds.tolist(), strict=True)
-        )
-        self.objective = styled(
-            pn.widgets.TextInput,
-            "Objective",
-            value=recipe["objective"] if typed else "(x - 1)^2 + 3 sin(x y) + y^2",
-            max_length=20_000,
-        )
-        self.constraints = area("Constraints, one a line", "\n".join(recipe["constraints"]) if typed else "x + y >= 1")
-        self.bounds = area("Variables and bounds, one a line", bounds if typed else "x: -2, 3\ny: -2, 2")
-        self.maximise = styled(pn.widgets.Checkbox, "Maximise", value=typed and problem.maximise)
+        self.fields: dict[str, Any] = {
+            "objective": area("Objective"),
+            "maximise": styled(pn.widgets.Checkbox, "Maximise"),
+            "constraints": area("Constraints, one a line"),
+            "variables": area("Variables and bounds, one a line"),
+            "rules": area("Known rules, never broken, one a line"),
+            "pool": area("Pool: a line of names, then a line per design"),
+            "noise": styled(pn.widgets.TextInput, "Noise, as a standard deviation"),
+            "elsewhere": styled(pn.widgets.Checkbox, "No formula: I will type the results"),
+        }
+        fields = list(self.fields.values())
+        self.rare = fold("Rules, pool and noise", *fields[4:])
+        example = styled(pn.widgets.Select, "Fill in an example with", options=["", *EXAMPLES])
+        on_edit(example, lambda name: name and self._fill(EXAMPLES[name]))
+        self._fill(Statement.of(problem) or next(iter(EXAMPLES.values())))
         start = press("Explore these formulas", lambda: self.attempt(self._start), primary=True)
-        fields = self.objective, self.maximise, self.constraints, self.bounds
-        return fold("Formulas", *fields, start, self.said, collapsed=problem.f is None)
+        parts = example, *fields[:4], prose(tag("p", _HINT, "muted")), self.rare, start, self.said
+        return fold("Formulas", *parts, collapsed=problem.f is None)
 
     def draw(self, step: Step) -> None:
         super().draw(step)
@@ -39,9 +43,13 @@ class FormulasPart(Part):
             self.panel.collapsed = True
         self._problem = problem
 
+    def _fill(self, statement: Statement) -> None:
+        for name, value in asdict(statement).items():
+            self.fields[name].value = value
+        self.rare.collapsed = not (statement.rules or statement.pool or statement.noise or statement.elsewhere)
+
     def _start(self) -> None:
-        bounds, constraints = read_bounds(self.bounds.value, several=True), lines(self.constraints.value)
-        problem = Problem.from_formulas(
-            self.objective.value or "", bounds, constraints, 1e-6, maximise=self.maximise.value
-        )
-        self.explorer.restart(problem=problem, algorithm=usual_algorithm(problem), initial=None)
+        problem = Statement(**{name: field.value for name, field in self.fields.items()}).problem()
+        # The classic methods take every result at its word, and only auto looks for noise.
+        algorithm = "auto" if problem.noise or problem.f is None else usual_algorithm(problem)
+        self.explorer.restart(problem=problem, algorithm=algorithm, initial=teaching_size(problem))

@@ -1,12 +1,17 @@
-"""The next designs of a problem that is evaluated elsewhere, and a field for their results."""
+"""The designs that await results from elsewhere, and a field for those."""
 
 from typing import Any
 
-from ....core import Step
+import numpy as np
+
+from ....core import Run, Step
+from ....core.support.checks import Array
 from ...ui.components import TextTable
-from ...ui.widgets import column, press
+from ...ui.widgets import column, press, prose, row, tag
 from ..typed import read_results
 from .part import Part, area
+
+_HINT = "A result may be “failed”, or have its standard error, as in 7.1±0.2. A line with “wait” is passed over."
 
 
 class ResultsPart(Part):
@@ -14,22 +19,39 @@ class ResultsPart(Part):
         self._recorded = False
         self.next, self.values = TextTable("Next designs"), area("Results")
         record = press("Record the results", lambda: self.attempt(self._record), primary=True)
-        return column(self.next, self.values, record, self.said, visible=False)
+        self.start = press("Mark as pending", lambda: self.attempt(lambda: self.explorer.edit(Run.suggest)))
+        self.withdraw = press("Withdraw the pending", lambda: self.attempt(lambda: self.explorer.edit(_withdraw_all)))
+        hint = prose(tag("p", _HINT, "muted"))
+        return column(self.next, row(self.start, self.withdraw), self.values, hint, record, self.said, visible=False)
 
     def draw(self, step: Step) -> None:
         super().draw(step)
         problem = self.explorer.run.problem
         self.panel.visible = problem.f is None
         if problem.f is None:
-            self.next.fill([problem.names, *step.designs.tolist()], "Evaluate next", digits=7)
-            names = ", ".join(response.name for response in problem.responses)
-            self.values.label = f"Results, a line per design: {names}"
+            states = ["pending"] * len(step.pending) + ["next"] * len(step.designs)
+            rows = [
+                [*("" if one[name] is None else one[name] for name in problem.names), state]
+                for one, state in zip(map(problem.space.row, _awaiting(step)), states, strict=True)
+            ]
+            self.next.fill([[*problem.names, ""], *rows], "Evaluate next", digits=7)
+            self.values.label = f"Results, a line per design: {', '.join(problem.quantities.names)}"
+            self.start.disabled, self.withdraw.visible = not len(step.designs), len(step.pending) > 0
         if self._recorded:
             self._recorded, self.values.value = False, ""
 
     def _record(self) -> None:
-        explorer = self.explorer
-        x = explorer.step.designs
-        results = read_results(self.values.value, explorer.run.problem, len(x))
-        explorer.edit(lambda run: run.tell(x[: len(results)], results[:, 0], results[:, 1:]))
+        x, quantities = _awaiting(self.explorer.step), self.explorer.run.problem.quantities
+        results = read_results(self.values.value, quantities.names, len(x))
+        outcomes = tuple(quantities.outcome(x[i], values, errors or None) for i, (values, errors) in results.items())
+        self.explorer.edit(lambda run: run.take(x[list(results)], outcomes))
         self._recorded = True
+
+
+def _awaiting(step: Step) -> Array:
+    return np.vstack([step.pending, step.designs])
+
+
+def _withdraw_all(run: Run) -> None:
+    for one in run.pending:
+        run.withdraw(one)

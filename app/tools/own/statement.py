@@ -1,0 +1,85 @@
+"""A problem as the form holds it: the text of each field."""
+
+from dataclasses import dataclass
+
+from ....core import Problem
+from ....core.problems.formula import split_direction
+from ....core.space.pool import variables_of
+from ..typed import lines, read_number
+from .variables import read_pool, read_variables, write_pool, write_variables
+
+_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Statement:
+    """If it is evaluated `elsewhere`, the objectives and constraints name results, and are no formulas."""
+
+    objective: str
+    variables: str
+    constraints: str = ""
+    rules: str = ""
+    pool: str = ""
+    noise: str = ""
+    maximise: bool = False
+    elsewhere: bool = False
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Statement | None":
+        """None unless it was made from formulas."""
+        recipe, space = problem.recipe, problem.space
+        if recipe["kind"] != "formulas":
+            return None
+        return cls(
+            objective="\n".join(recipe["objective"]) if problem.more else recipe["objective"],
+            variables=write_variables(space),
+            constraints="\n".join(recipe["constraints"]),
+            rules="\n".join(space.rule_texts),
+            pool=write_pool(space),
+            noise=repr(problem.noise) if problem.noise else "",
+            maximise=problem.maximise and not problem.more,
+        )
+
+    def problem(self) -> Problem:
+        goals, constraints, rules = lines(self.objective) or [""], lines(self.constraints), lines(self.rules)
+        variables, pool = read_variables(self.variables), read_pool(self.pool)
+        if pool and not variables:
+            variables = variables_of(pool, [])
+        if self.elsewhere:
+            named = [split_direction(goal, variables, self.maximise) for goal in goals]
+            return Problem.over(
+                variables,
+                minimise=[name for name, upward in named if not upward],
+                maximise=[name for name, upward in named if upward],
+                constraints=[*constraints, *rules],
+                candidates=pool,
+            )
+        problem = Problem.from_formulas(
+            goals, variables, constraints, _TOLERANCE, maximise=self.maximise, rules=rules, candidates=pool
+        )
+        return problem.noisy(read_number(self.noise, "Noise")) if self.noise.strip() else problem
+
+
+EXAMPLES = {
+    "a constraint": Statement("(x - 1)^2 + 3 sin(x y) + y^2", "x: -2, 3\ny: -2, 2", "x + y >= 1"),
+    "a log scale and whole numbers": Statement(
+        "(log10(rate) + 3)^2 + (layers - 5)^2 / 6", "rate: 1e-6, 1, log\nlayers: 1, 8, integer"
+    ),
+    "steps and a choice": Statement(
+        "max 80 - (heat - 70 - 20 solvent[oil])^2 / 40 - 9 solvent[water]",
+        "heat: 40, 120, step 5\nsolvent: water | alcohol | oil",
+    ),
+    "a blend": Statement(
+        "(sand - 50)^2 + 2 (clay - 20)^2", "sand, clay, silt: 0, 100", rules="sand + clay + silt = 100\nsilt <= 60"
+    ),
+    "noise": Statement("x^2 + sin(5 x)", "x: -2, 2", noise="0.4"),
+    "a pool": Statement(
+        "(width - 4)^2 + (depth - 7)^2",
+        "",
+        pool="part, width, depth\n" + "\n".join(f"P{n}, {n * 7 % 10 + 0.5}, {n * 0.4:.1f}" for n in range(1, 25)),
+    ),
+    "two objectives": Statement("max x y\nmin x^2 + 2 y", "x, y: 0, 2"),
+    "results typed in": Statement(
+        "max yield", "heat: 60, 120, step 5\nsolvent: water | alcohol", "purity >= 0.95", elsewhere=True
+    ),
+}
