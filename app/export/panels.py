@@ -280,12 +280,12 @@ class _Panel:
 
         bar = self._axes(Area(area.left + 0.045 * width, area.bottom - below - 0.09, 0.91 * width, 0.07))
         bar.pcolormesh(np.linspace(0, 1, len(levels)), [0, 1], [steps[:-1]], cmap=colours)
-        for clipped, end, tip, colour in (
+        for clipped, end, tip, band in (
             (field.scale.below, 0, -0.04, 0),
             (field.scale.above, 1, 1.04, colours.N - 1),
         ):
             if clipped:
-                bar.fill([end, tip, end], [0, 0.5, 1], color=colours(colour), linewidth=0, clip_on=False)
+                bar.fill([end, tip, end], [0, 0.5, 1], color=colours(band), linewidth=0, clip_on=False)
         ticks = bar_ticks(levels)
         ticks = ticks[::2] if sum(len(text) + 2 for _, text in ticks) > 17 * width else ticks
         bar.set_xticks([place for place, _ in ticks], [text for _, text in ticks])

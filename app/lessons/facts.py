@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from ...core import Run, Step, probe
+from ...core import Problem, Run, Step, probe
+from ...core.explain.advice import advice
 from ...core.explain.health import peaks
 from ...core.search.fronts import positions
+from ...core.support.dominance import hypervolume
 
 Fact = Callable[[Any, Run], Any]
 
@@ -29,6 +31,17 @@ def _front_place(step: Any, run: Run) -> float:
     values, (mean, sigma) = step.front.values, step.belief(step.designs[:1]).objective
     gaps = np.linalg.norm((values - [mean[0], -sigma[0]]) / np.ptp(values, axis=0), axis=1)
     return float(positions(values)[gaps.argmin()])
+
+
+def _of_advice(read: Callable[[Any, Problem], Any]) -> Fact:
+    return lambda step, run: read(advice(step, run.problem), run.problem)
+
+
+def _front_share(step: Step, run: Run) -> float:
+    """The hypervolume, in percent of the true front's."""
+    about: Any = run.problem.about
+    whole = hypervolume(run.problem.true_objectives(about.pareto_x), about.corner)
+    return float(100 * step.data.hypervolume_so_far(about.corner)[-1] / whole)
 
 
 def _peak_gap(step: Step, run: Run) -> float:
@@ -73,6 +86,17 @@ FACTS: dict[str, Fact] = {
     "ei_front_share": lambda step, run: 100 * np.ptp(step.belief(step.ei_front.x).m) / np.ptp(step.front.values[:, 0]),
     "lowest_log_ei": lambda step, run: step.landscape.ei.value(step.situation.pool_belief).min() / math.log(10),
     "peak_gap": _peak_gap,
+    "best_truth": lambda step, run: run.problem.truth(step.data.best.x[None])[0][0],
+    "recommended_mean": _of_advice(lambda found, problem: found.mean),
+    "recommended_sigma": _of_advice(lambda found, problem: found.sigma),
+    "recommended_truth": _of_advice(lambda found, problem: problem.truth(found.x[None])[0][0]),
+    "replicates": lambda step, run: len(step.data) - len(np.unique(step.data.x, axis=0)),
+    "same_results": lambda step, run: len(step.data) - len(np.unique(step.data.f)),
+    "designs": lambda step, run: len(run.problem.space.listed),  # type: ignore[arg-type]
+    "front_size": lambda step, run: len(step.data.pareto),
+    "hypervolume": lambda step, run: step.trade_off.hypervolume,
+    "front_share": _front_share,
+    "next_score": lambda step, run: np.exp(step.score(step.designs[:1])[0]),
     "stopped": lambda step, run: run.stopped is not None,
 }
 NAMES = tuple(FACTS)

@@ -144,7 +144,7 @@ def _parallel(space: ObjectiveSpace, points: dict[str, Array]) -> Drawing:
         bars = np.stack([low, high, np.full(low.shape, np.nan)], axis=1).reshape(-1, 2)
         strokes += [Stroke("", bars, f"{RED}66", width=9), Stroke("its prediction ± 2σ", lines(chosen.mean), RED)]
     window = np.array([[-0.35, count - 0.65], [-0.02, 1.02]])
-    kept = {name: drawn_points(space, points[name]) for name in ("reference", "pending") if name in points}
+    kept = {name: drawn_points(space, points[name]) for name in points.keys() & {"reference", "pending"}}
     dots = marked(kept, window)
     if "next" in points:
         dots.append(Dots(drawn_points(space, chosen.mean), MARKERS["next"]._replace(size=15)))

@@ -32,7 +32,7 @@ def standard_errors(outcome: Outcome) -> list[float]:
 
 def carry_out(run: Run, edit: dict[str, Any]) -> None:
     problem, waiting = run.problem, pending(run.rounds)
-    x = designs(edit["x"] or np.empty((0, problem.d)), problem.d)
+    x = designs(list(edit["x"]) or np.empty((0, problem.d)), problem.d)
     settled = [integer(place, "A pending design's place", 0, len(waiting) - 1) for place in edit.get("settled", ())]
     if edit.get("own"):
         run.await_rows(map(problem.space.row, x))

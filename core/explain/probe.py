@@ -84,7 +84,8 @@ def _of_one(landscape: Landscape, at: Belief) -> dict[str, Array]:
 
 def _of_several(step: Step, at: Belief) -> dict[str, Array]:
     assert step.trade_off
-    rows, means = {}, []
+    rows: dict[str, Array] = {}
+    means = []
     for (name, model), m, s in zip(step.named_models.items(), *at.objectives, strict=False):
         rows |= {f"m of {name}": m, f"s of {name}": s}
         means.append(model.transform.backward(m))

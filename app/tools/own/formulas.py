@@ -30,7 +30,7 @@ class FormulasPart(Part):
         fields = list(self.fields.values())
         self.rare = fold("Rules, pool and noise", *fields[4:])
         example = styled(pn.widgets.Select, "Fill in an example with", options=["", *EXAMPLES])
-        on_edit(example, lambda name: name and self._fill(EXAMPLES[name]))
+        on_edit(example, lambda name: self._fill(EXAMPLES[name]) if name else None)
         self._fill(Statement.of(problem) or next(iter(EXAMPLES.values())))
         start = press("Explore these formulas", lambda: self.attempt(self._start), primary=True)
         parts = example, *fields[:4], prose(tag("p", _HINT, "muted")), self.rare, start, self.said

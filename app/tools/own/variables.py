@@ -52,7 +52,7 @@ def read_pool(text: str) -> Columns | None:
 
 
 def write_pool(space: Space) -> str:
-    columns = pool_columns(space) or {}
+    columns = pool_columns(space) or Columns()
     rows = [list(columns), *zip(*columns.values(), strict=True)] if columns else []
     return "\n".join(", ".join(quoted(str(value)) for value in row) for row in rows)
 
@@ -70,7 +70,7 @@ def _read_line(line: str) -> dict[str, Variable | Plain]:
         return dict.fromkeys(names, Choice(_values(levels), **keywords))
     if named and re.fullmatch(r'"[^"]*"|[^\s,;]+', named["values"]) and ".." not in named["values"]:
         return dict.fromkeys(names, _values(levels)[0])
-    kind = Real
+    kind: Any = Real
     while len(line) <= _LONGEST_RANGE and (word := _WORD.search(line)):
         line = line[: word.start()].rstrip(", ")
         if word["step"]:

@@ -30,8 +30,8 @@ def told(stop):
     return tell(stop, set_scene(Explorer(links.new_run({})), stop.link, stop.zoom))
 
 
-def test_there_are_ten_lessons_and_every_stop_checks_its_claims():
-    assert len(library()) == 10
+def test_every_stop_checks_its_claims():
+    assert len(library()) >= 13
     assert all(stop.checks for lesson in library().values() for stop in lesson.stops)
 
 

@@ -69,11 +69,11 @@ def test_bounds_and_results_as_people_type_them():
     assert read_bounds("speed, max: 0, 2") == {"speed, max": (0, 2)}
     with pytest.raises(ValueError, match="Bounds, in 'x: 0, two'"):
         read_bounds("x: 0, two")
-    problem = Problem.external([(0, 1)], 1, maximise=True)
-    np.testing.assert_array_equal(read_results("1,5 −2\nfailed", problem, 3), [[-1.5, -2], [np.nan] * 2])
+    typed = read_results("1,5 −2 +- 0.1\nwait\nfailed", ["a", "b"], 3)
+    assert typed == {0: ({"a": 1.5, "b": -2}, {"b": 0.1}), 2: (None, {})}
     for text, cause in [("1", "needs 2"), ("1 x", "plain number"), ("1,234 1", "plain number"), ("", "First type")]:
         with pytest.raises(ValueError, match=cause):
-            read_results(text, problem, 3)
+            read_results(text, ["a", "b"], 3)
 
 
 def test_a_visitor_who_leaves_takes_their_study_with_them():

@@ -11,7 +11,7 @@ from egoscope.core.explain.narration import narrate
 from egoscope.core.explain.result import result
 from tests.helpers import started, told
 
-NUMBER = r"(−?[\d.]+(?:e−?\d+)?)"
+NUMBER = r"(−?\d+(?:\.\d+)?(?:e−?\d+)?)"
 RUNS = [
     ("forrester", "ego", 26, {}),
     ("forrester", "ego", 12, {"criterion": "lcb"}),

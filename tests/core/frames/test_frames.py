@@ -34,7 +34,7 @@ def test_maximising_is_shown_in_the_users_own_sign():
     frame = make_frame(run.ask(), run.problem)
     assert frame.fields["mean"].values.max() == pytest.approx(5, abs=0.05)
     assert [name for name, field in frame.fields.items() if field.maximised] == ["mean", "truth"]
-    assert "−f" in frame.fronts["front"].labels[0]
+    assert all(float(text) == pytest.approx(-at) for at, text in frame.fronts["front"].ticks)
 
 
 def test_the_glossary_gives_f_and_g_in_the_tables_names():
