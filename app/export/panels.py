@@ -16,6 +16,7 @@ from ...core.frames import Profiles
 from ...core.frames.objective_space import ObjectiveSpace
 from ...core.frames.plane import Label
 from ...core.frames.ticks import Ticks, bar_ticks, even_ticks, readable, squeezed_ticks
+from ...core.support.wording import shortened
 from ..plots import layers
 from ..plots.chart import BLANKS, drawing
 from ..plots.field_curve import curve_colour
@@ -257,7 +258,7 @@ class _Panel:
         field, shape = frame.fields[name], frame.plane.shape
         assert field.scale and field.values is not None
         has_axes = self.large and left_margin(frame) > 0
-        left, below = (left_margin(frame) / 108, 0.38) if has_axes else (0.0, 0.0)
+        left, below = (left_margin(frame) / 98, 0.38) if has_axes else (0.0, 0.0)
         room = self.area.within(left, below + _BAR, _TITLE - 0.04)
         width = min(room.width, room.height * shape)
         area = Area(room.left, room.top - width / shape, width, width / shape)
@@ -320,7 +321,8 @@ class _Panel:
             areas = cell.within(0, 0.22 if self.large else 0, 0.2).split([5, 2], across=False, gap=0.03)
             above, below = map(self._axes, areas)
             places, mean, band = curves.places[i], curves.mean[i], 2 * curves.sigma[i]
-            above.set_title(plain(f"{curves.names[i][:14]}  {curves.importance[i]:.0%}"), size=7.5, loc="left", pad=2)
+            title = shortened(curves.names[i], max(int(14 * cell.width) - 4, 4))
+            above.set_title(plain(f"{title} {curves.importance[i]:.0%}"), size=7.5, loc="left", pad=2)
             above.fill_between(places, mean - band, mean + band, color=curve_colour("mean"), alpha=0.2, linewidth=0)
             above.plot(places, mean, color=curve_colour("mean"), linewidth=1.3)
             below.fill_between(places, scores[i], color=curve_colour("criterion"), alpha=0.5, linewidth=0)

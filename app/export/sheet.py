@@ -65,7 +65,7 @@ def _sheet(snapshot: Snapshot) -> Figure:
     sentence = textwrap.fill(f"Step {snapshot.step.index}. {snapshot.sentence}", int(width * _LETTERS_PER_INCH))
     figure.text(_EDGE, height - 0.1, plain(sentence), fontsize=9.5, **inches)
     under = 0.13 + 0.165 * (1 + sentence.count("\n"))
-    words = textwrap.fill(words, int(1.1 * width * _LETTERS_PER_INCH))
+    words = textwrap.fill(words, int(1.05 * width * _LETTERS_PER_INCH), max_lines=2, placeholder=" …")
     figure.text(_EDGE, height - under, plain(words), fontsize=8.5, color=_THEME.muted, **inches)
 
     whole = Area(_EDGE, _BELOW, width - 2 * _EDGE, height - _BELOW - _ABOVE - (0 if arrangement.large else 0.2))

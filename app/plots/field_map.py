@@ -84,7 +84,7 @@ class FieldMap(SpacePlot):
             "margins": [left, right, bottom],
         }
         if field.scale is None:
-            return card | {"blank": field.reason}
+            return card | {"caption" if self.name == "mean" else "blank": field.reason}  # its markers still tell
         return card | {"scale": colour_bar(palette(name, field.maximised), field.scale)}
 
     def show_refined(self, snapshot: Snapshot, fine: Frame) -> None:

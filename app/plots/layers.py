@@ -176,6 +176,8 @@ def chart(picture: Picture) -> tuple[list[Stroke], list[Dots], Array]:
 def _chart_limits(picture: Picture) -> Array:
     solid = [series for series in picture.series if series.kind != "cloud"]
     x, y = np.hstack([np.empty((2, 0)), *([series.x, series.y] for series in solid)])
+    if any(series.kind == "area" for series in solid):  # an area stands on zero
+        y = np.append(y, 0.0)
     if picture.spiky:
         y = np.concatenate(
             [robust(y).levels, *(series.y[-1:] for series in solid if series.kind in ("line", "dashed"))]

@@ -26,7 +26,7 @@ def legend(snapshot: Snapshot) -> list[Marker | Stroke]:
         lines += strokes
     if "objectives" in shown and (drawn := objective_drawing(snapshot)):
         markers += [group.marker for group in drawn.dots]
-    if frame.objectives and len(frame.objectives.predicted.x) and "next" in snapshot.markers:
+    if frame.objectives and len(frame.objectives.predicted.x):
         markers.append(Marker(FRONT_NAMES["pareto"], FRONT_SHAPES["pareto"], 6, FRONT_COLOURS["pareto"][32], DARK))
     if frame.fronts:
         markers += [MARKERS[name] for name in (*LANDMARKS, "next") if name in snapshot.markers]

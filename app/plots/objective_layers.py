@@ -99,17 +99,17 @@ def _plane(space: ObjectiveSpace, points: dict[str, Array]) -> Drawing:
     strokes = [Stroke("dominated", placed(np.vstack([edge, corner])), "#b9c2cf", filled=True)]
     if len(predicted.x):
         band = between(predicted.low, predicted.high, corner)
-        strokes.append(Stroke("predicted front ± 2σ", placed(band), "#dcc2f5", filled=True))
+        strokes.append(Stroke("predicted ± 2σ", placed(band), "#dcc2f5", filled=True))
     if "next" in points:
         strokes += [
-            Stroke("may add, with luck", placed(between(chosen.low, space.front, corner)), "#ffd9a0", filled=True),
+            Stroke("may add", placed(between(chosen.low, space.front, corner)), "#ffd9a0", filled=True),
             Stroke("adds at its mean", placed(between(chosen.mean, space.front, corner)), "#ff8a00", filled=True),
         ]
     if len(space.true_front):
         strokes.append(Stroke("true front", placed(_broken(space.true_front)), GREY, "dashed", width=1.4))
     strokes.append(Stroke("", placed(np.vstack([edge, corner, edge[0]])), GREY, width=1))
     if "next" in points:
-        strokes.append(Stroke("its prediction ± 2σ", placed(_ellipses(chosen.low, chosen.high)), RED, width=1.6))
+        strokes.append(Stroke("next ± 2σ", placed(_ellipses(chosen.low, chosen.high)), RED, width=1.6))
 
     window = np.sort(ends * space.signs[:, None], axis=1)
     points = {name: placed(values) for name, values in points.items()}
@@ -142,7 +142,7 @@ def _parallel(space: ObjectiveSpace, points: dict[str, Array]) -> Drawing:
     if "next" in points:
         low, high = drawn_points(space, chosen.low), drawn_points(space, chosen.high)
         bars = np.stack([low, high, np.full(low.shape, np.nan)], axis=1).reshape(-1, 2)
-        strokes += [Stroke("", bars, f"{RED}66", width=9), Stroke("its prediction ± 2σ", lines(chosen.mean), RED)]
+        strokes += [Stroke("", bars, f"{RED}66", width=9), Stroke("next ± 2σ", lines(chosen.mean), RED)]
     window = np.array([[-0.35, count - 0.65], [-0.02, 1.02]])
     kept = {name: drawn_points(space, points[name]) for name in points.keys() & {"reference", "pending"}}
     dots = marked(kept, window)

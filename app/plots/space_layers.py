@@ -56,9 +56,9 @@ def title_of(snapshot: Snapshot, name: str) -> str:
         return f"{label} round the next design, ×{times:,.0f}" if large else f"Close-up ×{times:,.0f}"
     if name == "log-ei" and snapshot.arrangement.merged:
         title = f"Maximised: {title}"
+    if name == "mean" and frame.fields["mean"].values is None:
+        return "True function" if frame.ys is None and frame.fields["truth"].values is not None else "Designs"
     if name == "mean" and frame.ys is None:
-        if frame.fields["mean"].values is None:
-            return title if frame.fields["truth"].values is None else "True function"
         return title if mean_band(frame) is None else f"{title} ± 2σ"
     return title if large else title.replace("Maximised:", "Max").replace("Expected improvement", "EI")
 
@@ -105,7 +105,7 @@ def shows_front(snapshot: Snapshot, name: str) -> bool:
     arrangement = snapshot.arrangement
     if snapshot.frame.objectives:
         large = arrangement.is_prominent(name) and name not in arrangement.stacked
-        return name in PARETO_ON and (name == "mean" or large) and "next" in snapshot.markers
+        return name in PARETO_ON and (name == "mean" or large)
     return arrangement.is_prominent(FRONT_ON.get(name, ""))
 
 

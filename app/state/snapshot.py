@@ -88,7 +88,7 @@ class SnapshotMaker:
         if not any(map(arrangement.is_prominent, FRONTS)):
             markers = {name: at for name, at in markers.items() if name not in LANDMARKS}
         if display.conceal:
-            markers = {name: at for name, at in markers.items() if name in ("best", "pareto", "pending")}
+            markers = {name: at for name, at in markers.items() if name in ("best", "recommended", "pareto", "pending")}
         if probe is not None:
             markers["probe"] = frame.place(probe[None])
         return Snapshot(

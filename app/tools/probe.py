@@ -50,7 +50,7 @@ class ProbeTool(Tool):
         ]
         marked = [len(rows) + i for i, name in enumerate(found.table) if name == found.factor]
         rows += [({"text": label}, *values) for label, *values in found.table.values()]
-        self.table.fill([("", "your point", "chosen"), *rows], marked=marked)
+        self.table.fill([("", "your point", "chosen"), *rows], marked=marked, wrap=True)
 
     def _place(self, text: str) -> None:
         self.explorer.probe = read_point(text, self.explorer.run.problem.space)

@@ -131,8 +131,15 @@ class TextTable(_ExplainingComponent):
     def __init__(self, label: str) -> None:
         super().__init__(label=label, sizing_mode="stretch_width", margin=0)
 
-    def fill(self, rows: Sequence[Sequence[Any]], title: str = "", marked: Sequence[int] = (), digits: int = 4) -> None:
-        """`rows` starts with the header."""
+    def fill(
+        self,
+        rows: Sequence[Sequence[Any]],
+        title: str = "",
+        marked: Sequence[int] = (),
+        digits: int = 4,
+        wrap: bool = False,
+    ) -> None:
+        """`rows` starts with the header. With `wrap`, long cells break, so that all columns stay in view."""
 
         def cell(value: Any) -> Any:
             return (
@@ -140,7 +147,7 @@ class TextTable(_ExplainingComponent):
             )
 
         header, *body = [list(map(cell, row)) for row in rows] or [[]]
-        self.content = {"title": title, "header": header, "rows": body, "marked": list(marked)}
+        self.content = {"title": title, "header": header, "rows": body, "marked": list(marked), "wrap": wrap}
 
 
 class Whole(QuickComponent):

@@ -93,7 +93,7 @@ MARKERS = {
     "next": Marker("next", "circle", 21, NONE, RED, 2.6),
     "probe": Marker("your point", "square", 13, NONE, PINK, 2.4),
 }
-UNTRIED = Marker("untried, in the pool", "circle", 4, "#39414f", WHITE, 0.5)
+UNTRIED = Marker("untried, in the pool", "cross", 7, NONE, DARK, 0.9)
 FORBIDDEN = "forbidden by a rule"
 VEIL = "#f6f7f9e4"  # over forbidden ground
 # The small plots on which a marker or a border means something. Those that are not listed go on all.

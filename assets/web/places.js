@@ -1,6 +1,7 @@
 // Where each plot goes. Lengths are in pixels, and `em` is the size of the page's type.
 
 const NARROW = 62  // em; below this the small plots cannot stand beside the large one, and go under it
+const TALLEST = 1.15  // a chart's height over its width
 
 function split({x, y, w, h}, weights, gap, across) {
   const total = weights.reduce((a, b) => a + b, 0), room = (across ? w : h) - gap * (weights.length - 1)
@@ -33,7 +34,8 @@ function placePlots({plots, large, stacked, beside, rows, inset}, cards, width, 
   const put = (name, slot) => boxes.set(name, fitted(slot, cards[name], em))
   const centre = (name, slot) => {
     const box = fitted(slot, cards[name], em)
-    boxes.set(name, {...box, x: slot.x + (slot.w - box.w) / 2})
+    const tallest = cards[name].shape ? box.h : TALLEST * box.w + (cards[name].caption ? 6 : 3) * em
+    boxes.set(name, {...box, x: slot.x + (slot.w - box.w) / 2, h: Math.min(box.h, tallest)})
   }
   const headed = (text, area) => {
     if (!text) return area
@@ -52,7 +54,7 @@ function placePlots({plots, large, stacked, beside, rows, inset}, cards, width, 
 
   if (!large) {
     const others = plots.filter((name) => !stacked.includes(name) && !(inset && name == "peak"))
-    const [left, right] = split(whole, [others.length > 1 ? 1.5 : 2, others.length > 2 ? 1.5 : 1], 2 * gap, true)
+    const [left, right] = split(whole, [others.length > 1 || others[0] == "objectives" ? 1.3 : 2, others.length > 2 ? 1.5 : 1], 2 * gap, true)
     if (stacked.length) stack(others.length ? left : whole)
     if (others.length) evenly(others, stacked.length ? right : whole, centre)
     if (inset) {

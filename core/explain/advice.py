@@ -36,7 +36,10 @@ def advice_words(step: Step, problem: Problem) -> str:
     if found is None:
         return ""
     digits = digits_to_part(found.mean, found.mean, found.sigma)
-    words = f"Recommended: {design_words(problem, found.x)}, at {figure(found.mean, digits)}"
+    same, where = np.flatnonzero((step.data.x == found.x).all(axis=1)), design_words(problem, found.x)
+    if len(same) and problem.d > 2:  # the table under the plots has its values
+        where = f"design {same[0] + 1}"
+    words = f"Recommended: {where}, at {figure(found.mean, digits)}"
     words += f" ± {figure(2 * found.sigma, 2)}."
     return f"{words} The best observed is {figure(problem.sign * best.f, digits)}." if best else words
 

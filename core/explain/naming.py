@@ -2,26 +2,38 @@
 
 import re
 
+import numpy as np
+
 from ..problems import Problem
 from ..problems.outcomes import Response
 from ..runs.step import Step
 from ..space import Space
+from ..space.grid import Row
 from ..space.rules import excesses
 from ..support.checks import Array
 from ..support.wording import figure, named_values, objective_symbols, point, shortened, symbols
 from .symbols import SYMBOLS
 
-_MOST_VARIABLES = 6
+_MOST_VALUES = 6
+_LONGEST = 80  # characters
 
 
 def design_words(problem: Problem, x: Array) -> str:
-    """Bare numbers where the variables are only x1, x2, ..., and else each with its name or level."""
+    """Each variable with its name; but bare values if the names are only x1, x2, ..., or would fill the line."""
     space = problem.space
     if not (len(space.unordered) or space.pool) and all(n in ("x", f"x{j + 1}") for j, n in enumerate(space.names)):
         return point(x)
-    row = space.row(x)
-    labels = list(space.pool.labels)[:1] if space.pool else []
-    return f"({named_values({name: row.get(name) for name in (*labels, *space.names)}, _MOST_VARIABLES)})"
+    row, labels = tidy_row(space, x), list(space.pool.labels)[:1] if space.pool else []
+    row = {name: row[name] for name in (*labels, *space.names) if row.get(name) is not None}
+    if len(named := named_values(row)) <= _LONGEST:
+        return f"({named})"
+    values = [figure(v) if isinstance(v, float) else shortened(str(v), 14) for v in row.values()]
+    return f"({', '.join(values if len(values) <= _MOST_VALUES else [*values[:_MOST_VALUES], '…'])})"
+
+
+def tidy_row(space: Space, x: Array) -> Row:
+    """Without the dust that meeting a rule leaves in a value that is as good as 0."""
+    return space.row(np.where((np.abs(x) < 1e-12 * space.width) & (space.lower <= 0), 0.0, x))
 
 
 def by_symbol(problem: Problem) -> dict[str, Response]:

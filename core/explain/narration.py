@@ -3,7 +3,7 @@
 from ..algorithms.situation import EXHAUSTED, REPLICATE
 from ..problems.outcomes import Response
 from ..problems.problem import Problem
-from ..runs.history import YOURS
+from ..runs.history import INITIAL, YOURS
 from ..runs.step import Step
 from ..support.wording import count, digits_to_part, figure, percent, shortened
 from .advice import under_noise
@@ -30,7 +30,7 @@ def narrate(step: Step, problem: Problem) -> str:
         return _by_hand(step, problem, where)
     if not q:
         return step.decision.picks[-1].note
-    if step.data.spent < step.situation.initial:
+    if INITIAL in step.roles:
         return f"The run starts with {where}, placed {step.decision.summary}."
     choice = f"{title if len(title) <= _LONGEST_TITLE else 'The method'} samples {where}{_grounds(step)}"
     if not (step.objective and step.criterion):

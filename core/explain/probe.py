@@ -89,7 +89,7 @@ def _of_several(step: Step, at: Belief) -> dict[str, Array]:
     for (name, model), m, s in zip(step.named_models.items(), *at.objectives, strict=False):
         rows |= {f"m of {name}": m, f"s of {name}": s}
         means.append(model.transform.backward(m))
-    return rows | {"volume that the means would add": np.array(list(map(step.trade_off.gain, np.transpose(means))))}
+    return rows | {"volume added at m": np.array(list(map(step.trade_off.gain, np.transpose(means))))}
 
 
 def _in_own_terms(step: Step, responses: Responses, rows: dict[str, Array]) -> Table:

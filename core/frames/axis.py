@@ -14,6 +14,7 @@ from .ticks import Ticks, even_ticks, readable
 _MOST_TILES = 40  # more values than this are too narrow to draw apart
 _MOST_TICKS = 13
 _LONGEST_TICK = 16  # characters
+_LETTERS = 52  # that fit under a large map
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +55,14 @@ class Axis:
         places = self._places(low, high, _MOST_TILES)
         return None if places is None else self._edges(np.append(places, places[-1] + 1))
 
-    def ticks(self, low: float, high: float) -> Ticks | None:
-        """None where round coordinates serve."""
+    def ticks(self, low: float, high: float, *, across: bool = False) -> Ticks | None:
+        """None where round coordinates serve. `across` a plot, the levels' names must share its width."""
         one = self.variable
         if isinstance(one, Choice):
             places = np.arange(math.ceil(low), math.floor(high) + 1)
             places = places[:: 1 + len(places) // (_MOST_TICKS + 1)]
-            return [(float(place), self.text(one.at(np.array(place)))) for place in places]
+            longest = min(_LETTERS // max(len(places), 1), _LONGEST_TICK) if across else _LONGEST_TICK
+            return [(float(place), self.text(one.at(np.array(place)), longest=longest)) for place in places]
         if (few := self._places(low, high, _MOST_TICKS)) is not None:
             values = one.at(few).tolist()
         elif one.log:
@@ -70,11 +72,11 @@ class Axis:
         ticks = [(float(self.place(np.array(value))), self.text(value)) for value in values]
         return [(at, text) for at, text in ticks if low - 1e-9 <= at <= high + 1e-9]
 
-    def text(self, value: Array | float, digits: int = 12) -> str:
+    def text(self, value: Array | float, digits: int = 12, longest: int = _LONGEST_TICK) -> str:
         one = self.variable
         if one.ordered:
             return readable(float(value), digits)
-        return shortened(str(one.outward(float(value))), _LONGEST_TICK)
+        return shortened(str(one.outward(float(value))), longest)
 
     def _places(self, low: float, high: float, most: int) -> Array | None:
         if self.variable.count is None:

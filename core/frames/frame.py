@@ -13,6 +13,7 @@ from ..problems.evaluations import Evaluations
 from ..runs.step import Step
 from ..support.checks import Array, Indices
 from ..support.threads import one_blas_thread
+from ..support.wording import shortened
 from . import contours
 from .fields import TITLES, Field, Quantities
 from .fronts import FrontView, front_views
@@ -24,6 +25,7 @@ from .view import View
 
 FINE = 200  # nodes along each side of a refined map
 _COARSE = 48  # and of a small one, where they are three or four pixels apart
+_PALEST_MARK = 0.4  # of the few markers that must be found, however far from the slice
 _NODES_PER_PIECE = 2_000_000  # times designs; a piece of a refinement then takes some hundredths of a second
 
 
@@ -107,7 +109,7 @@ def make_frame(step: Step, problem: Problem, view: View = View()) -> Frame:  # n
         return replace(
             frame,
             fronts={name: replace(front, dots=frame.place(front.dots)) for name, front in fronts.items()},
-            picture=step.picture and _with_placed_marks(step.picture, frame),
+            picture=step.picture and _in_own_terms(_with_placed_marks(step.picture, frame), problem),
             outline=problem.about.outline(view.anchor(staged)) if problem.about.outline else None,
             objectives=objective_space(staged, problem),
             paths=paths,
@@ -149,7 +151,7 @@ def bare_frame(whole: Step, problem: Problem, view: View) -> Frame:
         states=np.where(data.failed, "failed", np.where(data.feasible, "feasible", "infeasible")).tolist(),
         errors=scatter(step, view.objective),
         nearness=plane.nearness(data.x),
-        marker_nearness={name: plane.nearness(x) for name, x in points.items()},
+        marker_nearness={name: np.maximum(plane.nearness(x), _PALEST_MARK) for name, x in points.items()},
     )
 
 
@@ -226,6 +228,14 @@ def _with_placed_marks(picture: Picture, frame: Frame) -> Picture:
         unit = _arrow(mark.unit, share, plane.drawn) if mark.kind == "arrow" else mark.unit
         marks.append(mark._replace(unit=frame.place(plane.space.from_unit(unit))))
     return replace(picture, marks=marks)
+
+
+def _in_own_terms(picture: Picture, problem: Problem) -> Picture:
+    """A method's picture is of f as it is minimised, so its axes say what that is."""
+    name, sign, _ = problem.responses[0]
+    f = f"{'−' if sign < 0 else ''}{shortened(name, 16)}"
+    across, up = (" ".join(f if w == "f" else w for w in text.split()) for text in (picture.x_label, picture.y_label))
+    return replace(picture, x_label=across, y_label=up)
 
 
 def _arrow(unit: Array, window: float, drawn: list[int]) -> Array:

@@ -15,7 +15,7 @@ from .plane import Label, Plane, Triangle
 _HATCHES = 56
 _ALONG = 300  # points on each
 _MOST_ROWS = 600  # of a pool: those nearest to the slice
-_SLANT = 0.04  # of a curve's width, which one hatch spans
+_SLANT = 0.08  # of a curve's width, which one hatch spans
 
 
 @dataclass(frozen=True, eq=False)

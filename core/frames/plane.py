@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..explain.naming import tidy_row
 from ..space import Space
 from ..space.rules import excesses
 from ..support.checks import Array, Mask
@@ -16,7 +17,7 @@ from .ticks import Ticks, even_ticks, readable
 
 _FADING = 0.2  # the distance from a slice, on the unit cube, at which a marker is about a third as strong
 _PALEST = 0.15
-_EQUAL = 0.012  # of its range over the picture: where an equality is this nearly met, the ground is left clear
+_EQUAL = 0.035  # of its range over the picture: where an equality is this nearly met, the ground is left clear
 _CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(0.75)]])
 _LONGEST_NAME = 24  # characters
 
@@ -112,7 +113,7 @@ class Plane:
 
     def words(self, through: str) -> str:
         """What is held fixed, if anything."""
-        row, names = self.space.row(self.anchor), self.space.names
+        row, names = tidy_row(self.space, self.anchor), self.space.names
         fixed = named_values({names[j]: row[names[j]] for j in self.hidden})
         words = [f"Slice through the {through} design: {fixed}"] if fixed else []
         if self.blend and not isinstance(self, Triangle):
@@ -123,7 +124,7 @@ class Plane:
         return [axis.tiles(*ends) for axis, ends in zip(self.axes, window, strict=True)]
 
     def ticks(self, window: Array) -> list[Ticks | None]:
-        return [axis.ticks(*ends) for axis, ends in zip(self.axes, window, strict=True)]
+        return [axis.ticks(*window[i], across=i == 0) for i, axis in enumerate(self.axes)]
 
     def window_round(self, x: Array, reach: float) -> Array:
         """`reach` is a share of the whole. A step or level keeps its neighbours in view."""

@@ -33,17 +33,19 @@ def point(x: Any, digits: int = 4) -> str:
 
 
 def shortened(text: str, longest: int) -> str:
-    return text if len(text) <= longest else f"{text[: longest - 1]}…"
+    """The end is kept too, as long names often differ only there."""
+    tail = (longest - 1) // 3
+    return text if len(text) <= longest else f"{text[: longest - 1 - tail]}…{text[len(text) - tail :]}"
 
 
-def named_values(row: Mapping[str, Any], most: int = 50) -> str:
+def named_values(row: Mapping[str, Any]) -> str:
     """Such as "heat = 150, solvent = water". A variable that does not apply is left out."""
     parts = [
         f"{shortened(name, 30)} = {figure(value) if isinstance(value, float) else shortened(str(value), 30)}"
         for name, value in row.items()
         if value is not None
     ]
-    return ", ".join(parts if len(parts) <= most else [*parts[:most], "…"])
+    return ", ".join(parts)
 
 
 def digits_to_part(value: float, other: float, doubt: float) -> int:

@@ -20,7 +20,7 @@ class ResultsPart(Part):
         self.next, self.values = TextTable("Next designs"), area("Results")
         record = press("Record the results", lambda: self.attempt(self._record), primary=True)
         self.start = press("Mark as pending", lambda: self.attempt(lambda: self.explorer.edit(Run.suggest)))
-        self.withdraw = press("Withdraw the pending", lambda: self.attempt(lambda: self.explorer.edit(_withdraw_all)))
+        self.withdraw = press("Withdraw all", lambda: self.attempt(lambda: self.explorer.edit(_withdraw_all)))
         hint = prose(tag("p", _HINT, "muted"))
         return column(self.next, row(self.start, self.withdraw), self.values, hint, record, self.said, visible=False)
 

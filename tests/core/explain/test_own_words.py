@@ -95,4 +95,4 @@ def test_a_probe_blames_the_objective_that_is_worse():
     run = Run(Problem.from_formulas(["x", "1 - x + 20 y^2"], [(0, 1)] * 2), "ehvi", initial=12).until(12)
     step = run.ask()
     found = probe(step, [step.designs[0, 0], 0.9], run.problem)
-    assert found.factor == "m of f2" and found.table["volume that the means would add"][1] == 0
+    assert found.factor == "m of f2" and found.table["volume added at m"][1] == 0
