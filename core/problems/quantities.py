@@ -53,6 +53,25 @@ class Quantities:
             measured=others | {name: None if math.isnan(value) else value for name, value in numbers.items()},
         )
 
+    def outcomes(self, x: Array, results: Mapping[str, Array], sem: Mapping[str, Array]) -> tuple[Outcome, ...]:
+        """As `outcome` for each row of these columns, but several times faster where nothing is derived or missing."""
+        responses, split, unknown = (*self.responses, *self.more), len(self.responses), np.full(len(x), np.nan)
+        values = frozen(np.column_stack([one.inward(results.get(one.name, unknown)) for one in responses]))
+        errors = np.column_stack([sem.get(one.name, unknown) for one in responses])
+        usual = (np.abs(values) < limits.MAGNITUDE).all(axis=1) & ~(errors >= limits.MAGNITUDE).any(axis=1)
+        with_errors, found = (~np.isnan(errors)).any(axis=1).tolist(), []
+        rows = zip(values.tolist(), np.column_stack(list(results.values())).tolist(), strict=True)
+        for i, (own, reported) in enumerate(rows):
+            measured = dict(zip(results, reported, strict=True))
+            if not usual[i]:
+                found.append(self.outcome(x[i], measured, {name: column[i] for name, column in sem.items()} or None))
+                continue
+            outcome = Outcome(own[0], values[i, 1:split])
+            outcome.more, outcome.measured = tuple(own[split:]), measured
+            outcome.sem = tuple(errors[i].tolist()) if with_errors[i] else ()
+            found.append(outcome)
+        return tuple(found)
+
     def reported(self, outcome: Outcome) -> Row:
         """An evaluation's results by name, with None for what failed."""
         named = zip((*self.responses, *self.more), (outcome.f, *outcome.g.tolist(), *outcome.more), strict=True)

@@ -2,8 +2,11 @@
 
 import math
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from difflib import SequenceMatcher
 from typing import Any
 
 from ..space.variables import Integer, Plain, Variable, is_number
@@ -40,10 +43,10 @@ def column_values(table: Table, j: int, stated: Meaning) -> list[Plain]:
     """Numbers, texts, or true and false; None where a cell is empty."""
     cells = table.cells(j)
     distinct = set(cells)
-    words = [cell for cell in cells if not (looks_numeric(cell) or is_missing(cell))]
+    words = [cell for cell in distinct if not (looks_numeric(cell) or is_missing(cell))]
     named = {plain_name(spoken(level)): level for level in stated.levels}
     # A word among numbers is a mistake, unless it is one of a few levels, as "auto" can be.
-    few = len(distinct) <= min(12, len(cells) / 2) and all(words.count(word) > 1 for word in set(words))
+    few = len(distinct) <= min(12, len(cells) / 2) and all(cells.count(word) > 1 for word in words)
     as_text = (words and (few or stated.kind == "choice")) or any(isinstance(one, str) for one in stated.levels)
     if j in table.numeric and not as_text:
         return [whole_if_so(value) if math.isfinite(value) else None for value in table.column(j).tolist()]
@@ -61,8 +64,9 @@ def column_values(table: Table, j: int, stated: Meaning) -> list[Plain]:
         if truths:
             return text.lower() == "true"
         # "Water" is "water", but Co is not CO, and in a chemical's formula every capital counts.
-        is_word = len(text) > 3 and text.replace(" ", "").isalpha() and bool(set(text.lower()) & set("aeiuy"))
-        return spelt.setdefault(text.lower(), text) if is_word else text
+        bare = unicodedata.normalize("NFC" if re.search("[⁰-₎²³¹]", text) else "NFKC", text).rstrip(".")
+        is_word = len(bare) > 3 and bare.replace(" ", "").isalpha() and bool(set(bare.lower()) & set("aeiuy"))
+        return spelt.setdefault(bare.lower() if is_word else bare, text)
 
     levels = {cell: level(cell) for cell in dict.fromkeys(cells)}
     return [levels[cell] for cell in cells]
@@ -115,9 +119,25 @@ def find_domain(given: Columns, stated: Mapping[str, Meaning], *, rules: bool, p
                 "Every combination of the values in the table has been tried, so values between them are suggested. "
                 f"If those cannot be set, say so, as in '{opened[0]}: {describe(before[opened[0]])}'."
             )
+    domain.notes += [note for name in found if name not in stated and (note := _near_twins(name, columns[name]))]
     for name in found:
         _declare(name, found, domain.variables, ())
     return domain
+
+
+def _near_twins(name: str, values: list[Plain]) -> str:
+    """A word that occurs once and is nearly another level may be a slip of the pen."""
+    counts = Counter(value for value in values if isinstance(value, str) and re.fullmatch(r"[^\W\d]{3,30}", value))
+    usual = [word for word, count in counts.items() if count > 1][:100]
+    for word in (word for word, count in counts.items() if count == 1):
+        for other in usual:
+            if _unaccented(word) == _unaccented(other) or SequenceMatcher(None, word, other).ratio() > 0.8:
+                return f"{name} has both {brief(word)}, once, and {brief(other)}. They count as two levels."
+    return ""
+
+
+def _unaccented(word: str) -> str:
+    return "".join(sign for sign in unicodedata.normalize("NFKD", word.casefold()) if not unicodedata.combining(sign))
 
 
 def _may_be_share(stated: Meaning | None) -> bool:

@@ -74,7 +74,10 @@ def _cell(row: list[str], j: int) -> str:
 
 
 def _label(row: list[str]) -> tuple[int, str]:
-    return next(((j, cell) for j, cell in enumerate(row) if cell), (0, ""))
+    for j, cell in enumerate(row):
+        if cell:
+            return j, cell
+    return 0, ""
 
 
 def _names_it(row: list[str], expected: str) -> bool:
@@ -160,7 +163,8 @@ def _of_choices(cells: Rows, body: list[int], wordy: list[int], header: int) -> 
     def is_design(row: list[str]) -> bool:
         known = sum(_cell(row, j) in columns[j] for j in texts)
         filled = sum(bool(_cell(row, j)) for j in texts)
-        return (known > 0 or filled > 1) and all(is_missing(_cell(row, j)) for j in numeric)
+        awaits = all(is_missing(_cell(row, j)) for j in numeric)
+        return known == len(texts) > 1 or (awaits and (known > 0 or filled > 1))
 
     return [i for i in wordy if is_design(cells[i])]
 

@@ -16,6 +16,7 @@ _NUMBER = re.compile(
     r"(?:[eEdD](?P<exponent>[-+]?[0-9]{1,4}))?(?P<trailing_sign>-?) ?"
     r"(?P<after>(?:[%‰°$€£¥]|[^\W\d])(?:[^\W\d]|[°/·*]|[23](?![0-9])){0,11})?"
 )
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _GROUPED = {group: re.compile(rf"[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+") for group in ".,"}
 
 
@@ -35,6 +36,8 @@ class Written(NamedTuple):
         """With `mark` as the decimal mark and the other sign grouping thousands; None if that does not fit."""
         if mark == "." and "," not in self.digits and self.digits.count(".") < 2:
             return float(f"{'-' * self.negative}{self.digits}e{self.exponent}")
+        if mark == "," and "." in self.digits and "," not in self.digits and self.digits[-4:-3] != ".":
+            return None
         group = "," if mark == "." else "."
         whole, _, fraction = self.digits.partition(mark)
         grouped = _GROUPED[group].fullmatch(whole)
@@ -51,6 +54,8 @@ def is_missing(cell: str) -> bool:
 def written(cell: str) -> Written | None:
     if len(cell) > 60:
         return None
+    if _PLAIN.fullmatch(cell):
+        return Written(cell[0] == "-", cell.lstrip("-"), "0", "")
     text = cell if cell.isascii() else re.sub("[−–]", "-", unicodedata.normalize("NFKC", cell))
     text = text.removeprefix("'").removeprefix("=").strip('" ')
     bracketed = text.startswith("(") and text.endswith(")")

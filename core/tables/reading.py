@@ -1,6 +1,5 @@
 """What a table means: its columns' roles, its variables and rules, and the state of each row."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -65,8 +64,7 @@ class Reading:
         }
         stated = {table.names[j]: one for j, one in self.stated.items() if one.role == "variable"}
         self.domain = find_domain(known, stated, rules=infer_rules, pooled=bool(self.pool), gaps=bool(self.library))
-        for name in self.domain.shares:
-            self.values[name] = [value or 0 for value in self.values[name]]
+        self._fill_shares()
         self.problem = self._problem()
         self.designs = self._designs()
 
@@ -87,17 +85,18 @@ class Reading:
 
     def outcomes(self) -> tuple[Array, tuple[Outcome, ...]]:
         """The designs and results of the rows that are done or have failed."""
-        rows, quantities, names = self.rows_in(DONE, FAILED), self.problem.quantities, self.table.names
-        results = {names[j]: self.table.column(j).tolist() for j in self.results}
-        errors = {names[self.roles[j].of]: self._errors(j) for j in self.having("error")}
+        rows, problem, names = self.rows_in(DONE, FAILED), self.problem, self.table.names
+        results = {names[j]: self.table.column(j)[rows] for j in self.results}
+        errors = {names[self.roles[j].of]: self._errors(j)[rows] for j in self.having("error")}
         errors = {name: values for name, values in errors.items() if name in results}
-        outcomes = []
-        for i in rows:
-            result = {name: values[i] for name, values in results.items()}
-            failed = self.states[i] == FAILED and all(map(math.isfinite, result.values()))  # by its status
-            sem = {name: values[i] for name, values in errors.items()} or None
-            outcomes.append(quantities.outcome(self.designs[i], None if failed else result, sem))
-        return np.reshape([self.designs[i] for i in rows], (-1, self.problem.d)), tuple(outcomes)
+        x = np.reshape([self.designs[i] for i in rows], (-1, problem.d))
+        # A row that failed by its status has no result to trust.
+        void = (
+            np.isfinite(list(results.values())).all(axis=0) & [self.states[i] == FAILED for i in rows] if rows else []
+        )
+        for values in results.values():
+            values[void] = np.nan
+        return x, problem.quantities.outcomes(x, results, errors)
 
     @property
     def rules(self) -> list[str]:
@@ -192,7 +191,8 @@ class Reading:
                 self.roles[j] = Role("ignore", "empty")
                 del values[name]
         if not values:
-            raise ValueError("No column was taken for a variable. Say which are, as in 'temperature: 60 to 120'.")
+            cause = "No column was taken for a variable" if table.rows else "The table has no rows yet"
+            raise ValueError(f"{cause}. State the variables, as in 'temperature: 60 to 120'.")
         for i, design in enumerate(zip(*values.values(), strict=True)):
             if self.states[i] != DONE and all(value is None for value in design):
                 self.states[i] = DROPPED
@@ -227,6 +227,15 @@ class Reading:
                 pool[name] = [cell[: limits.LEVEL_LENGTH] for cell in offer.cells(j)]
         return pool
 
+    def _fill_shares(self) -> None:
+        """An empty share is none of that part, if the others make up the whole."""
+        for mixture in self.domain.mixtures:
+            columns: list[list[Any]] = [self.values[name] for name in mixture.names]
+            for i, shares in enumerate(zip(*columns, strict=True)):
+                if None in shares and sum(filter(None, shares)) > 0.98 * mixture.total:
+                    for column in columns:
+                        column[i] = column[i] or 0
+
     def _problem(self) -> Problem:
         names, domain = self.table.names, self.domain
         if not any(isinstance(one, Variable) for one in domain.variables.values()):
@@ -237,7 +246,7 @@ class Reading:
             maximise=[names[j] for j, upward in self.objectives.items() if upward],
             minimise=[names[j] for j, upward in self.objectives.items() if not upward],
             constraints=[one.text for one in self.constraints] + [m.rule for m in domain.mixtures] + domain.exclusions,
-            outcomes=[names[table_column] for table_column in self.results if table_column not in self.objectives],
+            outcomes=[names[j] for j in self.results if j not in self.objectives],
             candidates=self.pool,
         )
 
@@ -264,13 +273,13 @@ class Reading:
                 raise self.table.error(i, self.table.find(space.names[j]), "is not positive, as a log scale needs")
         return designs
 
-    def _errors(self, j: int) -> list[float]:
+    def _errors(self, j: int) -> Array:
         errors = self.table.column(j)
         for i in np.flatnonzero(errors < 0):
             raise self.table.error(int(i), j, "is negative, which a standard error cannot be")
         if self.roles[j].why == "standard deviation" and j + 1 in self.having("count"):
             errors /= np.sqrt(np.fmax(self.table.column(j + 1), 1))
-        return errors.tolist()
+        return errors
 
     def _left_out_notes(self) -> list[str]:
         by_reason: dict[str, list[str]] = {}

@@ -47,7 +47,7 @@ def find_mixtures(columns: Columns) -> list[Mixture]:
     while mixture := _best_mixture(parts):
         found.append(mixture)
         parts = {name: values for name, values in parts.items() if name not in mixture.names}
-    shares = {name: values for name, values in parts.items() if _SHARE.search(name)}
+    shares = {name: values for name, values in parts.items() if _SHARE.search(name) and None not in columns[name]}
     if len(shares) > 1 and len(x := np.column_stack(list(shares.values()))) >= 8:  # the rest is not in the table
         total = 1.0 if x.max() <= 1 else 100.0
         if x.sum(axis=1).max() <= 1.002 * total and x.max(axis=0).sum() > 1.1 * total:

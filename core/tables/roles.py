@@ -8,7 +8,7 @@ import numpy as np
 
 from .layout import plain_name, without_unit
 from .meanings import Meaning
-from .numbers import AWAITED, is_missing, looks_numeric
+from .numbers import AWAITED
 from .states import is_status
 from .table import Table
 
@@ -116,8 +116,8 @@ def _name(table: Table, j: int) -> str:
 
 
 def _numbers(table: Table, j: int) -> np.ndarray:
-    """Of a column that holds nothing else."""
-    if j not in table.numeric or not all(looks_numeric(cell) or is_missing(cell) for cell in set(table.cells(j))):
+    """Of a column that holds nothing but numbers and gaps."""
+    if j not in table.numeric:
         return np.zeros(0)
     try:
         values = table.column(j)
@@ -148,7 +148,7 @@ def _bookkeeping(table: Table, j: int) -> Role | None:
         return Role("ignore", "remarks")
     rising = len(values) > 0 and bool((np.diff(values) >= 0).all())
     dated = len(values) > 0 and any(low <= values.min() and values.max() <= high for low, high in _DATE_NUMBERS)
-    if 2 * sum(bool(_DATE.fullmatch(cell)) for cell in filled) > len(filled):
+    if not len(values) and 2 * sum(bool(_DATE.fullmatch(cell)) for cell in filled) > len(filled):
         return Role("ignore", "dates")
     if _DATE_NAME.fullmatch(name) and (dated or rising or not len(values)):
         return Role("ignore", "dates")

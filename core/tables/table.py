@@ -1,6 +1,7 @@
 """A table of results: its header, its rows and its numeric columns."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -82,7 +83,11 @@ class Table:
         return cls(names, [row + [""] * (width - len(row)) for row in rows], lines, decimal, tuple(notes), source, last)
 
     def cells(self, j: int) -> list[str]:
-        return [row[j] for row in self.rows]
+        return self._cells[j]
+
+    @cached_property
+    def _cells(self) -> list[list[str]]:
+        return [[row[j] for row in self.rows] for j in range(len(self.names))]
 
     def find(self, name: str) -> int:
         """The column of this name, in any letter case, with or without its unit."""
@@ -101,8 +106,10 @@ class Table:
         """The columns in which at least half of the filled cells are numbers."""
         columns = []
         for j, parsed in enumerate(self._parsed):
-            filled = sum(not is_missing(row[j]) for row in self.rows)
             units = [number.unit for number in parsed if number]
+            filled = len(units) + sum(
+                not (n or is_missing(cell)) for n, cell in zip(parsed, self.cells(j), strict=True)
+            )
             # Labels such as 1a, 2b, 3c have many "units".
             if units and 2 * len(units) >= filled and len(set(units)) <= 2:
                 columns.append(j)
@@ -132,11 +139,10 @@ class Table:
         parsed, values = self._parsed[j], np.full(len(self.rows), np.nan)
         units = [number.unit for number in parsed if number and number.unit]
         mark = self.decimal or self._marks[j] or self._table_mark
-        known: dict[tuple[str, type], float] = {}  # replicates repeat their cells
+        if mark == "." and all(number or not cell for number, cell in zip(parsed, self.cells(j), strict=True)):
+            with suppress(ValueError):  # nothing but plain numbers, as in most long tables
+                return np.array([float(cell or "nan") for cell in self.cells(j)])
         for i, (row, number) in enumerate(zip(self.rows, parsed, strict=True)):
-            if (key := (row[j], type(row[j]))) in known:
-                values[i] = known[key]
-                continue
             if number is None:
                 if not is_missing(row[j]):
                     raise self.error(i, j, "is not a number. Correct it, or write 'failed' for a failed evaluation")
@@ -154,7 +160,7 @@ class Table:
                 value = comma if mark == "," else point
             if value is None:
                 raise self.error(i, j, "has another decimal mark than the rest. Use one throughout")
-            values[i] = known[key] = value
+            values[i] = value
         return values
 
     def error(self, i: int, j: int, problem: str) -> ValueError:
@@ -164,14 +170,14 @@ class Table:
 
     @cached_property
     def _parsed(self) -> list[list[Written | None]]:
-        return [[written(row[j]) for row in self.rows] for j in range(len(self.names))]
+        return [list(map(written, cells)) for cells in self._cells]
 
     @cached_property
     def _marks(self) -> list[str]:
         """Each column's decimal mark, by the cells that fit one mark only."""
         marks = []
         for j, parsed in enumerate(self._parsed):
-            typed = {n for n, row in zip(parsed, self.rows, strict=True) if n and not isinstance(row[j], Native)}
+            typed = {n for n, cell in zip(parsed, self.cells(j), strict=True) if n and not isinstance(cell, Native)}
             points, commas = (sum(number.value(other) is None for number in typed) for other in ",.")
             marks.append("" if not points + commas else "." if points >= commas else ",")
         return marks

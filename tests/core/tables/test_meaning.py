@@ -274,3 +274,16 @@ def test_formulas_without_values_are_refused_unless_they_are_not_needed():
     assert len(Campaign(saved(book), "loss").run.x) == 12
     with pytest.raises(ValueError, match=r"Row 2, column 'twice'.*save it"):
         Campaign(saved(book), "twice")
+
+
+def test_a_level_spelt_otherwise_is_the_same_and_a_near_one_is_named():
+    table = around({"solvent": ["water", "oil", "Water.", "ｗａｔｅｒ", "oil", "watter"] + ["oil", "water"] * 3})
+    assert understood(table)["solvent"] == "one of water, oil, watter"
+    assert "'watter', once, and 'water'" in Campaign(table, "loss").summary()
+
+
+def test_a_missing_share_is_not_taken_for_none():
+    parts, loss = blends(100, 1)
+    parts["p"][0] = "n/a"
+    with pytest.raises(ValueError, match="Row 2, column 'p'"):
+        Campaign(csv_of(parts | {"loss": loss.tolist()}), "loss")

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from egoscope.core import Campaign
+from egoscope.core import Campaign, Run
 from egoscope.core.tables import Table, to_csv
 from egoscope.core.tables.editing import edited
 from egoscope.core.tables.portrait import portrait
@@ -144,3 +144,16 @@ def test_the_portrait_finds_what_matters_and_its_effect():
     found = portrait(campaign.forecaster, campaign.run.problem.responses[0], np.array([0.5, 0.5]))
     assert list(found.shares) == ["b", "a"] and found.shares["b"] > 0.99 and found.explained > 0.99
     np.testing.assert_allclose(found.effects[0].band.mean, 3 * found.effects[0].x + 0.05, atol=0.02)
+
+
+def test_a_table_tells_a_run_what_recording_its_rows_would():
+    size, errors = [*A[:11], "failed"], [0.1, ""] * 6
+    table = around(after={"loss_sem": errors, "size": size, "haze": B})
+    for constraint in ("haze >= 0.3", "haze + size <= 1"):
+        told = Campaign(table, ["loss", "max size"], constraints=[constraint]).run
+        run = Run(told.problem, initial=0)
+        for a, b, loss, own, error in zip(A, B, LOSS, [*A[:11], None], errors, strict=True):
+            run.record({"a": a, "b": b}, {"loss": loss, "size": own, "haze": b}, sem={"loss": error or None})
+        assert told.rows() == run.rows() and told.errors == run.errors
+        for name in ("objectives", "g", "sem"):
+            np.testing.assert_array_equal(getattr(told.data, name), getattr(run.data, name))
