@@ -4,12 +4,14 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..algorithms import algorithm_names, get_algorithm
 from ..problems.formula import unknown_names
 from ..runs.run import Run
 from ..space import Space
@@ -116,18 +118,24 @@ class Campaign:
         objectives = objective_texts(objective)
         if table is None:
             table = _empty_table(objectives, constraints, columns, bounds)
-        self.reading = Reading(
+        read = partial(
+            Reading,
             _read(table, objectives, decimal, sheet),
             objectives,
             maximise=maximise,
             variables=variables,
             constraints=constraints,
             bounds=bounds,
-            columns=columns,
             candidates=candidates,
             empty=empty,
-            infer_rules=infer_rules,
         )
+        self.reading = read(columns=columns, infer_rules=infer_rules)
+        problem = self.reading.problem
+        if not (columns or problem.space.is_box) and get_algorithm(algorithm).name not in algorithm_names(problem):
+            plain = read(columns=_as_plain_box(self.reading), infer_rules=False)
+            if get_algorithm(algorithm).name in algorithm_names(plain.problem):
+                self.reading = plain
+                plain.domain.notes.append(f"{algorithm} knows no steps, levels or rules, so suggestions ignore them.")
         self.run = Run(self.reading.problem, algorithm, seed, 0, **options)
         x, outcomes = self.reading.outcomes()
         integer(len(set(map(bytes, x))), "The number of different designs", 0, limits.EVALUATIONS)
@@ -275,6 +283,13 @@ def _read(given: Any, objectives: list[str], decimal: str, sheet: str) -> Table:
     except ValueError:
         return Table.of(table.source.content if table.source.sheet else table, decimal, objectives[0], sheet)
     return table
+
+
+def _as_plain_box(reading: Reading) -> dict[str, Any]:
+    """Meanings for an algorithm that takes only ranges of numbers."""
+    space = reading.problem.space
+    pairs = zip(space.names, space.variables, strict=True)
+    return {name: (one.low, one.high) if one.ordered else "ignore" for name, one in pairs}
 
 
 def _empty_table(objectives: list[str], constraints: Any, columns: Any, bounds: Any) -> bytes:

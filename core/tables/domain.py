@@ -152,7 +152,8 @@ def _guess(name: str, values: list[Plain], domain: Domain, steps: bool) -> Meani
     for mixture in domain.mixtures:
         if name in mixture.names and mixture.relation == "=":
             numbers: Any = values
-            return Meaning(kind="real", ends=(min(numbers), max(numbers)), step=mixture.step)
+            kind = "integer" if mixture.step and mixture.step.is_integer() else "real"
+            return Meaning(kind=kind, ends=(min(numbers), max(numbers)), step=mixture.step)
     return inferred(values, steps)
 
 

@@ -1,9 +1,11 @@
 """What a column means, as people state it: "60 to 120 step 5", "log", "one of water, ethanol", "ignore"."""
 
 import csv
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 from ..space.variables import Choice, Integer, Plain, Real, Variable, is_number, plain
@@ -114,6 +116,13 @@ def spoken(value: Any) -> str:
     return typed(value) if is_number(value) else "(empty)" if value is None else str(value)
 
 
+def _widened(low: float, high: float) -> tuple[float, float]:
+    """To few enough digits to read."""
+    digits = 6 + max(0, int(math.log10(max(abs(low), abs(high)) / (high - low))))
+    down, up = Context(digits, ROUND_FLOOR), Context(digits, ROUND_CEILING)
+    return float(down.create_decimal(f"{low:.14g}")), float(up.create_decimal(f"{high:.14g}"))
+
+
 def describe(one: Variable | Plain, most: int | None = None) -> str:
     """In the words that `read_meaning` takes. With `most`, a long list of levels is cut to so many characters."""
 
@@ -126,7 +135,8 @@ def describe(one: Variable | Plain, most: int | None = None) -> str:
         if most and len(text) > most:
             text = f"one of {one.count} levels: {listed(one.levels)[: most - 20]}…"
     elif isinstance(one, Real):
-        text = f"{'integer ' if isinstance(one, Integer) else ''}{typed(one.low)} to {typed(one.high)}"
+        low, high = (one.low, one.high) if one.count else _widened(one.low, one.high)
+        text = f"{'integer ' if isinstance(one, Integer) else ''}{typed(low)} to {typed(high)}"
         text += f" step {typed(step)}" if (step := one.arguments().get("step")) else ""
         text += " log" if one.log else ""
     else:

@@ -110,8 +110,8 @@ class Table:
             filled = len(units) + sum(
                 not (n or is_missing(cell)) for n, cell in zip(parsed, self.cells(j), strict=True)
             )
-            # Labels such as 1a, 2b, 3c have many "units".
-            if units and 2 * len(units) >= filled and len(set(units)) <= 2:
+            # Labels such as 1a, 2b, 3c have many "units", or an "a".
+            if units and 2 * len(units) >= filled and len(set(units)) <= 2 and "a" not in units:
                 columns.append(j)
         return columns
 

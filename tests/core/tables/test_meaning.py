@@ -287,3 +287,8 @@ def test_a_missing_share_is_not_taken_for_none():
     parts["p"][0] = "n/a"
     with pytest.raises(ValueError, match="Row 2, column 'p'"):
         Campaign(csv_of(parts | {"loss": loss.tolist()}), "loss")
+
+
+def test_an_algorithm_for_plain_boxes_still_takes_a_table_with_steps_and_says_so():
+    campaign = Campaign(around({"layers": [1, 2, 3] * 4, "ligand": ["1a", "1b"] * 6}), "loss", algorithm="rsa")
+    assert campaign.run.problem.names == ("layers", "a", "b") and "rsa knows no steps" in campaign.summary()
