@@ -1,15 +1,15 @@
 """What replicates cost: from a table's bytes to a suggestion with its prediction, and the recommended design."""
 
 import argparse
-from functools import partial
+import time
 
 import numpy as np
 
-from benchmarks.common import cpu_ms, print_table
+from benchmarks.common import print_table
 from egoscope.core import Campaign
 from egoscope.core.tables import to_csv
 
-DESIGNS = 150
+DESIGNS, REPLICATES = 150, (1, 20, 200)
 
 
 def table(replicates: int, seed: int) -> bytes:
@@ -19,9 +19,13 @@ def table(replicates: int, seed: int) -> bytes:
     return to_csv([[*"abcd", "loss"], *np.column_stack([x, y.round(5)]).tolist()]).encode()
 
 
-def answer(content: bytes) -> None:
+def answer(content: bytes) -> tuple[float, float]:
+    """The CPU time in ms of reading, and of everything."""
+    start = time.process_time()
     campaign = Campaign(content, "loss")
+    read = time.process_time()
     assert campaign.suggest().rows and campaign.recommended
+    return 1000 * (read - start), 1000 * (time.process_time() - start)
 
 
 def main() -> None:
@@ -29,16 +33,13 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     seeds = range(parser.parse_args().seeds)
     answer(table(1, 0))  # imports and caches
-    times = {
-        replicates: [
-            float(np.median([cpu_ms(partial(task, table(replicates, seed))) for seed in seeds]))
-            for task in (partial(Campaign, objective="loss"), answer)
-        ]
-        for replicates in (1, 20, 200)
-    }
+    times = np.median([[answer(table(n, seed)) for n in REPLICATES] for seed in seeds], axis=0).tolist()
     print_table(
         ["Rows", "Reading, ms", "In all, ms", "Against 150 rows"],
-        [[f"{DESIGNS * n:,}", round(read), round(whole), whole / times[1][1]] for n, (read, whole) in times.items()],
+        [
+            [f"{DESIGNS * n:,}", round(read), round(whole), whole / times[0][1]]
+            for n, (read, whole) in zip(REPLICATES, times, strict=True)
+        ],
     )
 
 

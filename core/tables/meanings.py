@@ -93,12 +93,13 @@ def _from_words(text: str) -> Meaning | None:
             meaning = replace(meaning, log=part["scale"].lower() == "log")
     if text and place == len(text):
         return replace(meaning, kind=meaning.kind or ("real" if meaning.ends or meaning.step else ""))
-    is_list = "," in text and not re.search(r"[0-9]\s*(to|\.\.)\s*[-+.0-9]|\bstep\b", text)
+    is_list = ("," in text or " | " in text) and not re.search(r"[0-9]\s*(to|\.\.)\s*[-+.0-9]|\bstep\b", text)
     return Meaning(kind="choice", levels=_levels(text)) if is_list or re.fullmatch(_NUMBER, text) else None
 
 
 def _levels(text: str) -> tuple[Plain, ...]:
-    words = [word.strip() for word in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))]
+    separator = "|" if " | " in text and ", " not in text else ","  # as a problem's variables are typed
+    words = map(str.strip, next(csv.reader([" ".join(text.splitlines())], delimiter=separator, skipinitialspace=True)))
     return tuple(dict.fromkeys(map(as_level, filter(None, words))))
 
 
