@@ -58,8 +58,8 @@ class Quantities:
         responses, split, unknown = (*self.responses, *self.more), len(self.responses), np.full(len(x), np.nan)
         values = frozen(np.column_stack([one.inward(results.get(one.name, unknown)) for one in responses]))
         errors = np.column_stack([sem.get(one.name, unknown) for one in responses])
-        usual = (np.abs(values) < limits.MAGNITUDE).all(axis=1) & ~(errors >= limits.MAGNITUDE).any(axis=1)
-        with_errors, found = (~np.isnan(errors)).any(axis=1).tolist(), []
+        usual = np.asarray((np.abs(values) < limits.MAGNITUDE).all(axis=1) & ~(errors >= limits.MAGNITUDE).any(axis=1))
+        with_errors, found = (~np.isnan(errors)).sum(axis=1).tolist(), []
         rows = zip(values.tolist(), np.column_stack(list(results.values())).tolist(), strict=True)
         for i, (own, reported) in enumerate(rows):
             measured = dict(zip(results, reported, strict=True))

@@ -91,9 +91,8 @@ class Reading:
         errors = {name: values for name, values in errors.items() if name in results}
         x = np.reshape([self.designs[i] for i in rows], (-1, problem.d))
         # A row that failed by its status has no result to trust.
-        void = (
-            np.isfinite(list(results.values())).all(axis=0) & [self.states[i] == FAILED for i in rows] if rows else []
-        )
+        complete = np.isfinite(sum(results.values()))
+        void = np.logical_and(complete, [self.states[i] == FAILED for i in rows])
         for values in results.values():
             values[void] = np.nan
         return x, problem.quantities.outcomes(x, results, errors)
