@@ -114,15 +114,12 @@ def marked(points: Mapping[str, Array], limits: Array, nearness: Mapping[str, Ar
             group = np.atleast_2d(points[name])
             batch = len(group) if name == "next" else 0
             numbers = numbered(group, range(1, batch + 1), limits) if 1 < batch <= 12 else None
-            groups.append(
-                Dots(
-                    group,
-                    marker._replace(size=13) if batch > 3 else marker,
-                    None,
-                    numbers,
-                    (nearness or {}).get(name, 1.0),
+            look, alphas = marker._replace(size=13) if batch > 3 else marker, (nearness or {}).get(name, 1.0)
+            if batch:  # a pale rim, as the ring mostly lies on a map's darkest ground
+                groups.append(
+                    Dots(group, look._replace(label="", edge=f"{WHITE}b0", width=look.width + 2), alphas=alphas)
                 )
-            )
+            groups.append(Dots(group, look, None, numbers, alphas))
     return groups
 
 

@@ -95,6 +95,8 @@ def field_layers(snapshot: Snapshot, name: str, fine: Frame | None = None) -> tu
     limits = np.array([frame.window[0], curve_limits(frame, field) if curves else frame.window[1]])
     halo = {"latest": points.pop("latest")} if "latest" in points else {}  # it goes under its design
     dots = marked(halo, limits, frame.marker_nearness) + dots + marked(points, limits, frame.marker_nearness)
+    if not large:  # so that a ring on the box's edge stays whole
+        dots = [group._replace(marker=group.marker._replace(size=min(group.marker.size, 16))) for group in dots]
     if name in arrangement.stacked and name != (arrangement.large or "mean"):  # a low plot has less room
         dots = [group._replace(marker=group.marker._replace(size=0.65 * group.marker.size)) for group in dots]
     return strokes, dots

@@ -23,7 +23,7 @@ function colourBar({colours, ticks, below, above}, length) {
   let free = Infinity
   const labels = ticks.toReversed().map(([place, text]) => {
     const start = Math.max(0, Math.min(place * length - text.length / 2, length - text.length))
-    if (start + text.length + 0.7 > free) return null
+    if (start + text.length + 1.4 > free) return null
     free = start
     const shift = start == 0 ? place : start == length - text.length ? 1 - (1 - place) * length / text.length : 0.5
     return h("span", {style: `--at:${100 * place}%;--shift:${-100 * shift}%`}, text)
