@@ -15,11 +15,13 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from .common import print_table
 from .serving import ROOT, Server, chromium, panel_serve
 
 RELEASE = "65ab49e"
-FIRST_STEP, STEPS = 36, 10  # the run then has from 46 to 55 designs
+FIRST_STEP, STEPS = 33, 16  # the run then has from 43 to 58 designs
 REST_MS = 2000  # long enough for all that follows a step, such as the refined map
 _POSITION = "Bokeh.documents[0].roots()[0].data.body.children[0].data.position"
 
@@ -50,6 +52,7 @@ def serving_release(commit: str) -> Iterator[Server]:
 
 class TimedPage:
     def __init__(self, browser: Any, server: Server) -> None:
+        self.server = psutil.Process(server.pid)
         self.page = browser.new_page(viewport={"width": 1440, "height": 900})
         self.page.set_default_timeout(180_000)
         self.page.goto(f"{server.url}/app?problem=g24&algorithm=socu&step={FIRST_STEP}")
@@ -58,13 +61,20 @@ class TimedPage:
         self.devtools = self.page.context.new_cdp_session(self.page)
         self.devtools.send("Performance.enable", {"timeDomain": "threadTicks"})
 
-    def step(self) -> tuple[float, float]:
-        """Press to paint, and the main thread's CPU time from the press until the page is at rest, in ms."""
-        before = self._main_thread()
+    def step(self) -> tuple[float, float, float]:
+        """Press to paint, and the CPU time of the main thread and of the server until the page is at rest, in ms."""
+        before, served = self._main_thread(), self._serving()
         self.page.keyboard.press("ArrowRight")
         self.page.wait_for_function("window.painted", polling=200)
         self.page.wait_for_timeout(REST_MS)
-        return self.page.evaluate("window.painted - window.pressed"), self._main_thread() - before
+        return (
+            self.page.evaluate("window.painted - window.pressed"),
+            self._main_thread() - before,
+            self._serving() - served,
+        )
+
+    def _serving(self) -> float:
+        return 1000 * sum(self.server.cpu_times()[:2])
 
     def _main_thread(self) -> float:
         metrics = self.devtools.send("Performance.getMetrics")["metrics"]
@@ -78,10 +88,10 @@ def main(commit: str = RELEASE) -> None:
         pages = [TimedPage(browser, server) for server in servers]
         pages[0].page.wait_for_timeout(2 * REST_MS)
         turns = [[page.step() for page in pages] for _ in range(1 + STEPS)][1:]  # the first warms up
-    ours, theirs = ([statistics.median(turn[side][i] for turn in turns) for i in range(2)] for side in range(2))
+    ours, theirs = ([statistics.median(turn[side][i] for turn in turns) for i in range(3)] for side in range(2))
     ratios = [a / b for a, b in zip(ours, theirs, strict=True)]
     rows = [["this checkout", *map(round, ours)], [commit, *map(round, theirs)], ["ratio", *ratios]]
-    print_table(["median of a step", "press to paint, ms", "browser's main thread, CPU ms"], rows)
+    print_table(["median of a step", "press to paint, ms", "browser's main thread, CPU ms", "server, CPU ms"], rows)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from ...core.frames import Frame
 from ...core.support.checks import Array
 from ..state.arrangement import BELIEFS, FIELDS, FRONTS
 from ..state.snapshot import Kind, Snapshot
-from ..ui.components import PlotGrid
+from ..ui.components import PlotGrid, packed
 from ..ui.style import EDGE_ROOM
 from . import keys, layers
 from .base import Look, Plot
@@ -108,7 +108,7 @@ class RunPlots:
             "rows": arrangement.rows,
             "inset": arrangement.inset and [arrangement.inset, *_far_corner(snapshot)],
         }
-        self.grid.content = {"places": places, "cards": cards, "legend": list(map(keys.key, legend(snapshot)))}
+        self.grid.content = packed(places=places, cards=cards, legend=list(map(keys.key, legend(snapshot))))
 
     def show_refined(self, snapshot: Snapshot, name: str, fine: Frame) -> None:
         if snapshot is self.shown:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -32,6 +33,7 @@ from .layers import Dots, Stroke, error_bars, grouped, marked, padded
 OF_F = ("mean", "truth")  # the fields whose height is f itself
 _MOST_MARKS = 150
 _SMALL_CELLS = 60  # along the side of a small map; a marker is about two wide
+_made: WeakKeyDictionary[Snapshot, dict[str, tuple[list[Stroke], list[Dots]]]] = WeakKeyDictionary()
 
 
 class Source(NamedTuple):
@@ -65,6 +67,15 @@ def title_of(snapshot: Snapshot, name: str) -> str:
 
 def field_layers(snapshot: Snapshot, name: str, fine: Frame | None = None) -> tuple[list[Stroke], list[Dots]]:
     """`fine` is the same frame on a finer grid, whose borders are smoother."""
+    if fine:
+        return _layers(snapshot, name, fine)
+    made = _made.setdefault(snapshot, {})  # the plot and the legend both ask
+    if name not in made:
+        made[name] = _layers(snapshot, name, None)
+    return list(made[name][0]), list(made[name][1])
+
+
+def _layers(snapshot: Snapshot, name: str, fine: Frame | None) -> tuple[list[Stroke], list[Dots]]:
     (frame, field), arrangement = source_of(snapshot, name), snapshot.arrangement
     curves, large = frame.ys is None, arrangement.is_prominent(name)
 
@@ -173,7 +184,7 @@ def _apart(group: Dots, window: Array) -> Dots:
     places = (group.points - window[:, 0]) / np.ptp(window, axis=1)
     rows = np.flatnonzero((np.abs(places - 0.5) < 0.6).all(axis=1))
     rows = rows[np.argsort(-group.alphas[rows], kind="stable")]
-    rows = rows[np.unique(np.rint(_SMALL_CELLS * places[rows]), axis=0, return_index=True)[1]]
+    rows = rows[np.unique(np.rint(_SMALL_CELLS * places[rows]) @ [1, 2 * _SMALL_CELLS], return_index=True)[1]]
     return group._replace(points=group.points[rows], alphas=group.alphas[rows])
 
 

@@ -20,6 +20,11 @@ def asset(path: str) -> str:
     return files("egoscope.assets").joinpath(path).read_text(encoding="utf-8")
 
 
+def packed(**content: Any) -> str:
+    """As JSON. Panel and Bokeh would each walk through every entry of a dict, which takes many times as long."""
+    return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
+
+
 def _script(*names: str) -> str:
     return "".join(asset(f"web/{name}.js") for name in ("dom", *names))
 
@@ -113,7 +118,7 @@ class PlotGrid(_ExplainingComponent):
 
     plots = Children()
     names = param.List()
-    content = param.Dict({}, doc="The plots' places and cards, and the legend.")
+    content = param.String("{}", doc="The plots' places and cards, and the legend; see `packed`.")
 
     _esm = _explaining_script("places", "profiles", "grid")
     _stylesheets: ClassVar[list[str]] = _styles("grid")
@@ -122,7 +127,7 @@ class PlotGrid(_ExplainingComponent):
 class TextTable(_ExplainingComponent):
     """A table whose cells are always shown as text."""
 
-    content = param.Dict({})
+    content = param.String("{}")
     label = param.String()
 
     _esm = _explaining_script("table")
@@ -147,7 +152,7 @@ class TextTable(_ExplainingComponent):
             )
 
         header, *body = [list(map(cell, row)) for row in rows] or [[]]
-        self.content = {"title": title, "header": header, "rows": body, "marked": list(marked), "wrap": wrap}
+        self.content = packed(title=title, header=header, rows=body, marked=list(marked), wrap=wrap)
 
 
 class Whole(QuickComponent):

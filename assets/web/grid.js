@@ -87,7 +87,7 @@ export function render({model}) {
   let size = {width: 1200, height: 600, em: 13}
 
   function show() {
-    const {places, cards: specs, legend: keys} = model.content
+    const {places, cards: specs, legend: keys} = JSON.parse(model.content)
     if (!places) return
     const {boxes, headings: all} = placePlots(places, specs, size.width, size.height, size.em)
     for (const [name, one] of cards) {

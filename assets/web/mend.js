@@ -67,6 +67,12 @@ function spareNeedlessWork() {
     if (!(isPlain(this.plot_model) && (this.glyph.data_size === 0 || (clear && this.model.data_source.inspected.is_empty())))) paint.apply(this, args)
     else this.map_data()
   })
+  // The upper canvas holds only the crosshair, which asks for its own paints. Yet every change of data clears it.
+  mend(plotViews(), "_actual_paint", (paint) => function () {
+    const lower = this.computed_renderer_views?.find((view) => view.model.level == "glyph")
+    if (isPlain(this.model) && this._invalidate_all && lower && this._invalidated_painters?.add(lower)) this._invalidate_all = false
+    paint.call(this)
+  })
   // Recording which points are in view makes each renderer of the source work out all colours again.
   mend(glyphRenderers(), "_update_masked_indices", (update) => function () {
     return isPlain(this.plot_model) && this.glyph.mask_data ? this.glyph.mask_data() : update.call(this)
@@ -77,6 +83,10 @@ function spareNeedlessWork() {
 function tuneWholePage() {
   // Bokeh asks the browser for a CSS override of every colour and width that it paints. This page sets none.
   mend(bokehPart("core/visuals/visual", "VisualProperties")?.prototype, "_get_css_value", () => () => "")
+  // Every renderer writes its style sheet at every paint, mostly unchanged, and the browser then restyles the page.
+  mend(bokehPart("core/dom", "InlineStyleSheet")?.prototype, "_update", (update) => function (css) {
+    if (this.el?.textContent !== css) update.call(this, css)
+  })
   // After 300 ms Bokeh takes a held pointer for a long press, and drops the slow click or drag that follows.
   mend(bokehPart("core/ui_gestures", "UIGestures"), "press_threshold", () => 1e9)
 }

@@ -12,7 +12,7 @@ export function render({model}) {
   let shown = []
   // Rows that stay at the end are left alone, as a step only adds some at the top.
   const fill = () => {
-    const {title, header = [], rows = [], marked = [], wrap} = model.content
+    const {title, header = [], rows = [], marked = [], wrap} = JSON.parse(model.content)
     table.classList.toggle("wrap", Boolean(wrap))
     caption.textContent = title ?? ""
     caption.hidden = !title

@@ -21,6 +21,7 @@ from .ground import Ground, ground
 from .mesh import Mesh
 from .objective_space import ObjectiveSpace, objective_space
 from .plane import Plane
+from .ticks import bar_ticks
 from .view import View
 
 FINE = 200  # nodes along each side of a refined map
@@ -80,6 +81,7 @@ class Frame:
         if (name, coarse) not in self._bands:
             across, up = self.mesh.thinned(_COARSE if coarse else FINE)
             values = one.values[np.ix_(up, across)]
+            bar_ticks(one.scale.levels)  # so that they too are ready when the map is drawn
             self._bands[name, coarse] = contours.bands(self.xs[across], self.ys[up], values, one.scale.levels)
         return self._bands[name, coarse]
 

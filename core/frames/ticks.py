@@ -1,6 +1,7 @@
 """Round numbers for a colour bar or an axis, written as a person would."""
 
 import math
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -45,6 +46,12 @@ def even_ticks(low: float, high: float, most: int = 5) -> list[float]:
 
 def bar_ticks(levels: Array) -> Ticks:
     """Labels, each with its place from 0 to 1 along a bar on which every band is equally long."""
+    return list(_bar_ticks(levels.tobytes()))
+
+
+@lru_cache(maxsize=512)
+def _bar_ticks(packed: bytes) -> Ticks:
+    levels = np.frombuffer(packed)
     return [(_place(value, levels), readable(value, 14)) for value in _round_values(levels, _APART)]
 
 
