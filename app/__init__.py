@@ -5,7 +5,7 @@
 
 from typing import Any
 
-__all__ = ["explore"]
+__all__ = ["explore", "save"]
 
 
 def __getattr__(name: str) -> Any:
@@ -13,4 +13,8 @@ def __getattr__(name: str) -> Any:
         from egoscope.app.pages.dashboard import explore
 
         return explore
+    if name == "save":
+        from egoscope.app.export.saving import save
+
+        return save
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -4,8 +4,11 @@ The names exported here, and those of `egoscope.core.algorithms` and `egoscope.c
 public interface.
 """
 
+from typing import Any
+
 from . import methods as methods  # importing them registers them
 from .algorithms import algorithm_names, get_algorithm
+from .bridges import examine, minimize, run_from
 from .criteria import critical_intercept, expected_improvement, log_expected_improvement
 from .explain.health import health_checks
 from .explain.probe import probe
@@ -30,12 +33,24 @@ __all__ = [
     "Study",
     "algorithm_names",
     "critical_intercept",
+    "examine",
     "expected_improvement",
     "get_algorithm",
     "get_problem",
     "health_checks",
     "log_expected_improvement",
+    "minimize",
     "probe",
     "problem_names",
+    "run_from",
     "run_from_table",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """`OptunaSampler` derives from a class of Optuna's, so it is imported only when it is asked for."""
+    if name == "OptunaSampler":
+        from .bridges.optuna_sampler import OptunaSampler
+
+        return OptunaSampler
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

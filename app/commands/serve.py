@@ -10,14 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Run
-from ...core.support.checks import integer
+from ...core.bridges.optuna_file import StudyFile, is_study_file
+from ...core.support.checks import brief, integer
 from .shared import PROBLEM_HELP, find_problem
 
 USUAL_PORT = 5006
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("run", nargs="?", metavar="RUN.json", help="a saved run to open")
+    parser.add_argument("run", nargs="?", metavar="RUN.json", help="a saved run, or Optuna's SQLite or journal file")
+    parser.add_argument("--study", metavar="NAME", help="of several in Optuna's file; by default the newest")
     parser.add_argument("--problem", help=PROBLEM_HELP)
     parser.add_argument("--lessons", metavar="FOLDER", type=Path, help="a folder of your own lessons")
     parser.add_argument("--port", type=int, help=f"by default {USUAL_PORT}, or any free one if that is taken")
@@ -35,12 +37,8 @@ def main(arguments: argparse.Namespace) -> None:
 
     from ..lessons.library import library
     from ..pages.dashboard import create_app
-    from ..state.links import usual_algorithm
 
-    problem = find_problem(arguments.problem) if arguments.problem else None
-    start = Run.load(arguments.run, problem) if arguments.run else None
-    if problem and not start:
-        start = Run(problem, usual_algorithm(problem))
+    start = _start(arguments)
     library(arguments.lessons)  # a faulty lesson is reported now, and not in front of the class
     address, processes = arguments.address, integer(arguments.processes, "--processes", 1, 256)
     port = _free_port(address, arguments.port)
@@ -62,6 +60,27 @@ def main(arguments: argparse.Namespace) -> None:
         server.io_loop.add_callback(webbrowser.open, f"http://{host}:{port}/app")
     with contextlib.suppress(KeyboardInterrupt):
         server.io_loop.start()
+
+
+def _start(arguments: argparse.Namespace) -> Run | StudyFile | None:
+    from ..state.links import usual_algorithm
+
+    path = arguments.run and arguments.run.removeprefix("sqlite:///")
+    if path and "://" in path:
+        raise ValueError("Only files are opened. For a database server, pass optuna.load_study(...) to explore.")
+    if path and is_study_file(path):
+        if arguments.problem:
+            raise ValueError("--problem is for a saved run. An Optuna study brings its own.")
+        study = StudyFile(path, arguments.study)
+        others = ", ".join(brief(name) for name in study.names[-10:] if name != study.name)
+        print(f"Following the study {brief(study.name)}." + (f" --study opens another: {others}" if others else ""))
+        return study
+    if arguments.study:
+        raise ValueError("--study needs Optuna's SQLite or journal file, as in: egoscope serve optuna.db --study NAME")
+    problem = find_problem(arguments.problem) if arguments.problem else None
+    if path:
+        return Run.load(path, problem)
+    return Run(problem, usual_algorithm(problem)) if problem else None
 
 
 def _free_port(address: str, wanted: int | None) -> int:

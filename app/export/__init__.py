@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ...core import Run
+from ...core.bridges.runs import opening_step
 from ...core.frames import View
 from ...core.support.checks import integer, one_of
 from ...core.tables import evaluation_rows, to_csv
@@ -25,7 +26,7 @@ def export(
     run: Run, kind: str, step: int | None = None, view: View | None = None, plots: tuple[str, ...] = (), large: str = ""
 ) -> Iterator[float | bytes]:
     """Yields the share done so far, and last the file's content. `step` is the one that a figure shows."""
-    step = integer(len(run.rounds) if step is None else step, "step", 0, len(run.rounds))
+    step = integer(opening_step(run) if step is None else step, "step", 0, len(run.rounds))
     if one_of(kind, FORMATS, "kind of file") == "json":
         yield run.to_json().encode()
     elif kind == "csv":

@@ -10,7 +10,9 @@ import numpy as np
 from PIL import Image
 
 from ...core import Run
+from ...core.bridges.runs import opening_step
 from ...core.frames import View
+from ...core.runs.settings import Settings
 from ..state.arrangement import Display
 from ..ui.components import asset
 from .sheet import image, snapshot_of
@@ -24,6 +26,11 @@ def _steps(run: Run) -> list[int]:
     return np.unique(np.linspace(first, last, MOST_FRAMES).round().astype(int)).tolist()
 
 
+def _settings(run: Run) -> Settings:
+    """Those of the step that the run opens at."""
+    return (*(one.settings for one in run.rounds), run.settings)[opening_step(run)]
+
+
 def replay(run: Run, view: View, display: Display) -> Iterator[float | bytes]:
     steps, frames = _steps(run), []
     for step in steps:
@@ -34,7 +41,7 @@ def replay(run: Run, view: View, display: Display) -> Iterator[float | bytes]:
             f'src="data:image/webp;base64,{picture}">'
         )
         yield len(frames) / len(steps)
-    title = html.escape(f"{run.settings.algorithm.title} on {run.problem.about.title}")
+    title = html.escape(f"{_settings(run).algorithm.title} on {run.problem.about.title}")
     yield (
         Template(asset("web/replay.html"))
         .substitute(title=title, last=len(frames) - 1, frames="\n".join(frames))

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...core import Run
+from ...core.explain.examined import diagnosis_words
 from ...core.frames import View
 from ..plots.legend import legend
 from ..state.arrangement import BELIEFS, Arrangement, Display
@@ -54,9 +55,8 @@ def _sheet(snapshot: Snapshot) -> Figure:
     arrangement, count = snapshot.arrangement, len(snapshot.plots)
     columns = count if count <= 4 else math.ceil(count / 2)
     rows = math.ceil(count / columns)
-    words = " ".join(
-        filter(None, [snapshot.advice, snapshot.result.text if snapshot.result else "", snapshot.frame.slice])
-    )
+    came = diagnosis_words(snapshot.step) or (snapshot.result.text if snapshot.result else "")
+    words = " ".join(filter(None, [snapshot.advice, came, snapshot.frame.slice]))
     width, height = (
         _SHEET if arrangement.large else (max(columns * _CELL[0], 8.0), rows * _CELL[1] + _ABOVE + _BELOW + 0.2)
     )

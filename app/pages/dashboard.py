@@ -2,15 +2,18 @@
 
 import sys
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import panel as pn
 
-from ...core import Run
+from ...core import Run, run_from
+from ...core.bridges.optuna_file import StudyFile
 from ...core.support.checks import one_of
 from ..state import links
 from ..state.explorer import Explorer
+from ..state.following import Follower
 from ..ui.components import SiteLayout
 from ..ui.hosting import host
 from ..ui.style import THEMES
@@ -31,6 +34,7 @@ PAGES: dict[str, tuple[str, Callable[[Visit, Mapping[str, str]], Page]]] = {
     "campaign": ("Campaign", CampaignPage),
     "lessons": ("Lessons", LessonsPage),
 }
+_FOLLOW_MS = 1000
 _NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")
 
 
@@ -73,6 +77,11 @@ class Dashboard(pn.viewable.Viewer):
             self.site.notice = ""
             self.page = self._open({})
 
+    def follow(self, follower: Follower) -> None:
+        explorer = self.visit.explorer
+        if isinstance(self.page, ExplorePage) and follower.has_news(explorer):
+            self.page.worker.submit(partial(follower.catch_up, explorer), "follow")
+
     def close(self) -> None:
         """Free the visitor's threads and worker processes."""
         self.page.close()
@@ -82,23 +91,28 @@ class Dashboard(pn.viewable.Viewer):
         return self.site
 
 
-def create_app(start: Run | None = None, lessons: Path | None = None) -> Dashboard:
-    """The app for the visitor whose request is being served."""
+def create_app(start: Run | StudyFile | None = None, lessons: Path | None = None) -> Dashboard:
+    """The app for the visitor whose request is being served. A study's file is followed as it grows."""
     pn.extension("mathjax")
     link = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items() if values}
-    dashboard = Dashboard(link, start and start.copy(), lessons)
+    if isinstance(start, StudyFile):
+        follower = Follower(start)
+        dashboard = Dashboard(link, follower.run, lessons)
+        pn.state.add_periodic_callback(partial(dashboard.follow, follower), _FOLLOW_MS)
+    else:
+        dashboard = Dashboard(link, start and start.copy(), lessons)
     if pn.state.curdoc and pn.state.curdoc.session_context:
         host(pn.state.curdoc, dashboard.close)
     return dashboard
 
 
-def explore(run: Run) -> pn.viewable.Viewer:
-    """The Explore page for a run, as a Panel object for a notebook or your own app.
+def explore(run: Any) -> pn.viewable.Viewer:
+    """The Explore page for a run, as a Panel object for a notebook or your own app; `.show()` opens a browser.
 
-    It works on the run itself, so steps taken on the page are in `run` afterwards.
+    It works on the run itself, so steps taken on the page are in `run` afterwards. It also takes a Step, such as
+    one from `examine`, and whatever `run_from` takes, which it leaves as they are.
     """
-    if not isinstance(run, Run):
-        raise ValueError(f"explore takes a Run, such as Run(problem, 'auto'), not a {type(run).__name__}.")
+    run = run_from(run)
     # Bokeh's MathJax clashes with Jupyter's; without `inline`, scripts come from the web.
     if "ipykernel" in sys.modules:
         pn.extension(inline=True)

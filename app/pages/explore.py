@@ -5,15 +5,18 @@ from typing import Any, NamedTuple
 
 import panel as pn
 
-from ...core import Problem, algorithm_names, get_problem
+from ...core import Problem, Run, algorithm_names, get_problem
+from ...core.bridges.runs import opening_step
+from ...core.explain.examined import diagnosis_words
 from ...core.explain.health import Finding, health_checks, peaks
 from ...core.explain.naming import constraint_names
 from ...core.explain.narration import notes_told
+from ...core.runs.foreign import THEIRS, ForeignSettings, has_foreign_model, origin_of
 from ...core.support.checks import Array, integer, one_design, one_of
 from ...core.support.wording import figure, from_log
 from ...core.tables import evaluation_rows
 from ..state import links
-from ..state.arrangement import PLOTS, is_sliced, possible_plots
+from ..state.arrangement import PLOTS, SIDE_BY_SIDE, is_sliced, possible_plots
 from ..state.snapshot import Snapshot
 from ..tools.health import HealthTool
 from ..tools.model import ModelTool
@@ -54,7 +57,7 @@ class ExplorePage(SteppingPage):
         super().__init__(visit, visit.explorer, controls=controls, drawer=self.drawer, below=self.table)
         explorer = self.explorer
         self._show_problem = on_edit(problem, lambda name: self.act(lambda: self._pick(name)))
-        self._show_algorithm = on_edit(algorithm, lambda name: self.act(lambda: explorer.change(name)))
+        self._show_algorithm = on_edit(algorithm, lambda name: self.act(lambda: self._use(name)))
         self._show_seed = on_edit(seed, lambda value: self.act(lambda: explorer.restart(seed=value), "seed"))
         self._show_initial = on_edit(
             initial, lambda value: self.act(lambda: explorer.restart(initial=value), "initial")
@@ -66,6 +69,7 @@ class ExplorePage(SteppingPage):
             "undo": lambda _: explorer.undo(),
             "offer": lambda _: self._take_offer(),
             "truth": lambda on: explorer.show(truth=bool(on)),
+            "beside": lambda on: explorer.show(large="", plots=SIDE_BY_SIDE if on else ()),
             "click": lambda mode: setattr(self, "click", one_of(mode, _CLICKS, "mode")),
             "rule": lambda rule: explorer.look(rule=rule and one_of(rule, ["schonlau", "socu"], "rule")),
             "constraint": lambda j: explorer.look(constraint=abs(int(j)) if j else None),
@@ -78,7 +82,7 @@ class ExplorePage(SteppingPage):
                 links.read(explorer, link, visit.start)
             except ValueError as error:
                 self.site.tell(f"This link could not be followed. {error}")
-        if explorer.run.problem.f is None:
+        if explorer.run.problem.f is None and not explorer.run.problem.about.foreign:
             self._toggle_tool(OwnProblemTool.title)
         self.restyle(first=True)
 
@@ -131,7 +135,7 @@ class ExplorePage(SteppingPage):
         if self.open_tool != ProbeTool.title:
             explorer.probe = None
         snapshot = explorer.snapshot()
-        findings = health_checks(snapshot.step)
+        findings = health_checks(snapshot.step, explorer.run.problem)
         link, no_link = links.write(explorer)
         counts = {HealthTool.title: f" ({len(findings)})"} if findings else {}
         tabs = [toggle(t.title, t.title + counts.get(t.title, ""), t.title == self.open_tool) for t in _TOOLS]
@@ -140,7 +144,7 @@ class ExplorePage(SteppingPage):
         notes = [
             *self._peak_note(snapshot, findings),
             *(note for note in snapshot.step.notes if note not in told),
-            "" if explorer.obstacle in told else explorer.obstacle,
+            "" if explorer.obstacle in told or origin_of(snapshot.step) else explorer.obstacle,
             f"{no_link} Save the run file under Share." if no_link and not self.site.embedded else "",
         ]
         stepper = {
@@ -181,8 +185,8 @@ class ExplorePage(SteppingPage):
             self._picked, known = run.problem, run.problem.recipe["kind"] == "catalogue"
             groups = problem_groups() | ({} if known else {"Yours": {_OWN: _OWN}})
             self._show_problem(run.problem.name if known else _OWN, groups=groups)
-            self._show_algorithm(snapshot.step.settings.name, groups=algorithm_groups(run.problem))
-        self._show_algorithm(snapshot.step.settings.name)
+            self._show_algorithm(_method(snapshot), groups=algorithm_groups(run.problem) | _examined(run))
+        self._show_algorithm(_method(snapshot))
         self._show_seed(run.seed)
         self._show_initial(run.initial_size)
         if prepared.tool:
@@ -199,6 +203,15 @@ class ExplorePage(SteppingPage):
             problem, algorithm = get_problem(name), self.explorer.step.settings.name
             algorithm = algorithm if algorithm in algorithm_names(problem) else links.usual_algorithm(problem)
             self.explorer.restart(problem=problem, algorithm=algorithm, initial=links.teaching_size(problem))
+
+    def _use(self, algorithm: str) -> None:
+        """The other optimiser's own steps are on the first line."""
+        if algorithm == THEIRS:
+            cursor = self.explorer.cursor
+            self.explorer.switch(0)
+            self.explorer.go(min(cursor, opening_step(self.explorer.run)))
+        else:
+            self.explorer.change(algorithm)
 
     def _probe(self, point: Callable[[], None]) -> None:
         if self.open_tool != ProbeTool.title:
@@ -247,6 +260,8 @@ class ExplorePage(SteppingPage):
             ]
         if step.settings.options.get("reference_point") is not None:
             switches.append(button("reference", "Infer the reference point", "Let it follow the front again"))
+        if has_foreign_model(step) or explorer.display.plots == SIDE_BY_SIDE:
+            switches.append(toggle("beside", "Beside egoscope's", explorer.display.plots == SIDE_BY_SIDE))
         if problem.cheap and step.models:
             switches.append(toggle("truth", "Truth and error", explorer.display.truth))
         switches += [
@@ -271,6 +286,8 @@ class ExplorePage(SteppingPage):
     @staticmethod
     def _peak_note(snapshot: Snapshot, findings: list[Finding]) -> list[str]:
         step = snapshot.step
+        if origin_of(step):
+            return [diagnosis_words(step)]
         if missed := [f"{finding.title}. {finding.cause}" for finding in findings if finding.name == "missed-peak"]:
             return missed
         if step.criterion and "highest" in snapshot.frame.markers and (known := peaks(step)):
@@ -280,3 +297,13 @@ class ExplorePage(SteppingPage):
                 f"the highest known is {text(known.highest)}."
             ]
         return []
+
+
+def _method(snapshot: Snapshot) -> str:
+    return THEIRS if origin_of(snapshot.step) else snapshot.step.settings.name
+
+
+def _examined(run: Run) -> dict[str, dict[str, str]]:
+    """The entry for the other optimiser in the list of algorithms, if the run is one of theirs."""
+    first = next(iter(run.lines[0].rounds), run.lines[0]).settings
+    return {"Examined": {first.algorithm.title: THEIRS}} if isinstance(first, ForeignSettings) else {}

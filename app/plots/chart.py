@@ -79,6 +79,9 @@ class Chart(Plot):
     def show(self, snapshot: Snapshot) -> dict[str, Any]:
         if (drawn := drawing(snapshot, self.name)) is None:
             return dict(zip(("title", "blank"), BLANKS[self.name], strict=True))
+        return self.draw(drawn)
+
+    def draw(self, drawn: Drawing) -> dict[str, Any]:
         self._drawn = drawn
         self.mark(*drawn.ticks)
         across, up = drawn.labels

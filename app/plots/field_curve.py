@@ -14,11 +14,11 @@ from .space import Space, SpacePlot
 from .space_layers import OF_F, curve_heights, curve_limits, field_layers, mean_band, source_of, title_of
 
 _UNSQUEEZED = READABLE + "return readable(Number(Math.sinh(tick).toPrecision(11)))"
-_FROM_ZERO = ("sigma", "ei", "feasibility", "error")
+_FROM_ZERO = ("sigma", "our-sigma", "ei", "feasibility", "error", "difference")
 
 
 def curve_colour(name: str) -> str:
-    return PALETTES[name][2 if name in ("mean", "truth", "error") else -3]
+    return PALETTES[name][2 if name in (*OF_F, "error", "difference") else -3]
 
 
 class FieldCurve(SpacePlot):

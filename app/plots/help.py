@@ -1,6 +1,7 @@
 """Each plot's formula, and two sentences on how to read it."""
 
 from ...core import Step
+from ...core.runs.foreign import has_foreign_criterion, has_foreign_model, origin_of
 
 HELP = {
     "mean": (
@@ -55,6 +56,21 @@ HELP = {
         "How far the model is really off; it is negative where the model guesses too low. "
         "A sound model is seldom off by more than three times its σ.",
     ),
+    "our-mean": (
+        r"m_{\mathrm{egoscope}}(x)",
+        "egoscope's own model of the same results, in the same colours as the other library's. "
+        "Its kernel, length scales and noise are chosen by the evidence, on variables scaled to their bounds.",
+    ),
+    "our-sigma": (
+        r"s_{\mathrm{egoscope}}(x)",
+        "The uncertainty of egoscope's own model, in the same colours as the other library's. "
+        "A model whose σ is far larger between the designs has learnt less from them.",
+    ),
+    "difference": (
+        r"m(x) - m_{\mathrm{egoscope}}(x)",
+        "The other library's mean minus egoscope's; neither is the truth. "
+        "Sound models agree near the designs, and may differ by their σ far from them.",
+    ),
     "front": (
         r"\min_x \; \left( m(x), \, -s(x) \right)",
         "Each grey point is a candidate design, placed by its mean and its uncertainty; the coloured ones are "
@@ -91,10 +107,18 @@ HELP = {
         "Each variable w adds one mode to the starting shape, and k restores the thickness.",
     ),
 }
+_OF_THEIR_MODEL = {
+    "mean": ("m(x)", "The other library's best guess, called as it is. It should pass close to the results."),
+    "sigma": ("s(x)", "The other library's uncertainty, as one standard deviation. It should dip at the designs."),
+}
 
 
 def explanation(name: str, step: Step) -> dict[str, str]:
     tex, text = HELP["progress" if name == "convergence" and step.data.several else name]
+    if has_foreign_model(step) and name in _OF_THEIR_MODEL:
+        tex, text = _OF_THEIR_MODEL[name]
+    elif name == "criterion" and origin_of(step) and not has_foreign_criterion(step):
+        text = "The optimiser's own criterion is not known, so this is egoscope's. Its choice need not be at the peak."
     if "%s" in tex:
         tex = tex % step.criterion.tex if step.criterion else r"\text{no criterion}"
     return {"tex": tex, "help": text or step.settings.algorithm.idea}

@@ -30,7 +30,7 @@ from ..ui.style import (
 )
 from .layers import Dots, Stroke, error_bars, grouped, marked, padded
 
-OF_F = ("mean", "truth")  # the fields whose height is f itself
+OF_F = ("mean", "truth", "our-mean")  # the fields whose height is f itself
 _MOST_MARKS = 150
 _SMALL_CELLS = 60  # along the side of a small map; a marker is about two wide
 _made: WeakKeyDictionary[Snapshot, dict[str, tuple[list[Stroke], list[Dots]]]] = WeakKeyDictionary()

@@ -4,18 +4,20 @@ from dataclasses import dataclass
 
 from ...core import Problem, Step
 from ...core.frames.blends import is_triangle
-from ...core.frames.fields import maximises_plain_ei
+from ...core.frames.fields import OURS, maximises_plain_ei
+from ...core.runs.foreign import has_foreign_model, origin_of
 
-FIELDS = ("mean", "sigma", "feasibility", "truth", "error", "ei", "log-ei", "criterion")
+FIELDS = ("mean", "sigma", *OURS, "feasibility", "truth", "error", "ei", "log-ei", "criterion")
 FRONTS = ("front", "ei-front")
 PLOTS = (*FIELDS, *FRONTS, "peak", "method", "convergence", "profiles", "shape", "objectives")
-RARE_PLOTS = ("truth", "error", "profiles", "shape", "objectives")
+RARE_PLOTS = ("truth", "error", "profiles", "shape", "objectives", *OURS)
+SIDE_BY_SIDE = ("mean", "our-mean", "difference", "sigma", "our-sigma", "criterion")
 _OF_ONE_OBJECTIVE = ("ei", "log-ei", *FRONTS)
 
 BELIEFS = "What the model believes"
 WORTH = "What a design is worth"
 CHOICE = "What was chosen, and what came of it"
-_BELIEF_PLOTS = ("profiles", "mean", "sigma", "feasibility", "truth", "error")
+_BELIEF_PLOTS = ("profiles", "mean", "sigma", *OURS, "feasibility", "truth", "error")
 _WORTH_PLOTS = ("ei", "log-ei", "criterion")
 _CHOICE_PLOTS = ("peak", "shape", "method", "convergence")
 
@@ -90,6 +92,7 @@ def is_sliced(problem: Problem) -> bool:
 def possible_plots(problem: Problem) -> list[str]:
     lacking = {"shape": not problem.about.outline, "profiles": not is_sliced(problem)}
     lacking |= dict.fromkeys(_OF_ONE_OBJECTIVE if problem.more else ["objectives"], True)
+    lacking |= dict.fromkeys(OURS, not problem.about.foreign)
     return [name for name in PLOTS if not lacking.get(name)]
 
 
@@ -117,6 +120,10 @@ def _telling_plots(step: Step, problem: Problem, truth: bool) -> set[str]:
             plots.add("mean")
         return plots | {"truth"} if drawable else plots
     plots |= {"profiles", "mean", "sigma", "ei", "log-ei", *FRONTS}
+    if origin_of(step):  # one criterion only, so that none is taken for theirs which is not
+        plots -= {"ei", "log-ei", "ei-front"}
+    if has_foreign_model(step):
+        plots |= {"our-mean", "difference"}
     if step.criterion:
         plots |= {"criterion", "peak"} if len(step.designs) and not problem.space.is_finite else {"criterion"}
     if step.constraints or step.models.success:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core import Run, Step
+from ...core.bridges.runs import opening_step
 from ...core.explain.naming import broken_rule
 from ...core.frames import View
 from ...core.frames.plane import plane_through
@@ -48,7 +49,7 @@ class Explorer:
         if run.problem is not self.run.problem:
             self.view, self.probe = View(), None
             self.revision += 1
-        self.run, self.cursor, self.journey = run, len(run.rounds), journey
+        self.run, self.cursor, self.journey = run, opening_step(run), journey
         if journey is None and not run.rounds and run.problem.f:
             self.go(1)
 

@@ -52,6 +52,8 @@ def write(explorer: Explorer) -> tuple[dict[str, str], str]:
     problem, shown = run.problem, explorer.step.settings
     history = run.rounds[: explorer.cursor]
     used = [one.settings for one in history if set(one.roles) != {INITIAL}] + [shown]
+    if problem.about.foreign:  # the server has this run, and no link could
+        return ({"step": str(explorer.cursor)}, "") if not run.line else ({}, "A link cannot hold this branch.")
     if problem.recipe["kind"] == "python" or any(callable(value) for s in used for _, value in s.values):
         return {}, "A link cannot hold a Python function."
     if explorer.cursor > FARTHEST_STEP or sum(one.x.size for one in history if one.manual) > LONGEST / 3:

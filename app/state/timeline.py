@@ -55,7 +55,7 @@ class Timeline:
                 step = steps[index]
                 came = result(step, history.evaluations(run.problem, rounds[: index + 1]), run.problem)
                 surprise = f"a surprise, {figure(abs(came.miss), 2)}σ off" if came and came.surprising else ""
-                findings = tuple(finding.title for finding in health_checks(step))
+                findings = tuple(finding.title for finding in health_checks(step, run.problem))
                 self._reviews[rounds[index]] = _Review(step.phase, findings, surprise)
                 yield None
 

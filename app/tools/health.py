@@ -1,30 +1,65 @@
-"""The step's health checks and fallbacks."""
+"""The step's health checks, each with its evidence and a remedy, and its fallbacks."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from ...core.explain.health import health_checks
-from ..ui.widgets import prose, tag
+import panel as pn
+
+from ...core.explain.health import Finding, health_checks
+from ...core.runs.foreign import has_foreign_criterion, has_foreign_model, origin_of
+from ...core.runs.step import Step
+from ..plots.evidence import evidence
+from ..ui.widgets import column, prose, tag
 from .tool import Tool
+
+
+class _Prepared(NamedTuple):
+    findings: list[Finding]
+    ending: str
+    look: tuple[str, float]
 
 
 class HealthTool(Tool):
     title = "Health"
 
     def build(self) -> Any:
-        return prose()
+        self._shown: _Prepared | None = None
+        self.findings, self.ending = column(), prose()
+        return column(self.findings, self.ending)
 
-    def prepare(self) -> str:
-        step, errors = self.explorer.step, self.explorer.run.errors
-        parts = [
-            tag("h3", f.title, "warn") + tag("p", f.cause) + tag("p", f.remedy, "muted") for f in health_checks(step)
-        ]
-        notes = [*step.notes, *(f"Design {row + 1}: {cause}" for row, cause in list(errors.items())[-5:])]
+    def prepare(self) -> _Prepared:
+        step, run = self.explorer.step, self.explorer.run
+        findings = health_checks(step, run.problem)
+        notes = [*step.notes, *(f"Design {row + 1}: {cause}" for row, cause in list(run.errors.items())[-5:])]
+        parts = [] if findings else [tag("h3", "Nothing looks wrong")]
         if notes:
             parts += [tag("h3", "Fallbacks and failures"), *(tag("p", note) for note in notes)]
-        checked = (
-            "Checked: θ, the nugget, leave-one-out residuals, the criterion and its peak, crowding and feasibility."
+        return _Prepared(
+            findings, "".join(parts) + tag("p", _checked(step), "muted"), (self.site.theme, self.site.zoom)
         )
-        return "".join(parts or [tag("h3", "Nothing looks wrong")]) + tag("p", checked, "muted")
 
-    def draw(self, text: str) -> None:
-        self.panel.object = text
+    def draw(self, prepared: _Prepared) -> None:
+        if prepared != self._shown:
+            self._shown, self.ending.object = prepared, prepared.ending
+            self.findings.objects = [part for one in prepared.findings for part in _parts(one, *prepared.look)]
+
+
+def _parts(finding: Finding, theme: str, zoom: float) -> list[Any]:
+    told, remedy = tag("h3", finding.title, "warn") + tag("p", finding.cause), tag("p", f"Try this: {finding.remedy}")
+    if finding.evidence is None:
+        return [prose(told, remedy)]
+    picture = pn.pane.Bokeh(evidence(finding.evidence, theme, zoom), sizing_mode="stretch_width", margin=0)
+    return [prose(told), picture, prose(tag("p", finding.evidence.caption, "muted"), remedy)]
+
+
+def _checked(step: Step) -> str:
+    own, designs = origin_of(step) is None, "walls, crowding and feasibility"
+    subjects = {
+        "the criterion's direction, slope and peak": own or has_foreign_criterion(step),
+        "the mean at and between the designs": own or has_foreign_model(step),
+        "θ, the nugget and leave-one-out residuals": own,
+        designs: True,
+    }
+    text = f"Checked: {'; '.join(subject for subject, done in subjects.items() if done)}."
+    if own or (has_foreign_criterion(step) and has_foreign_model(step)):
+        return text
+    return f"{text} What the optimiser did not keep of this step cannot be checked."

@@ -7,6 +7,7 @@ from bokeh.events import Tap
 
 from ...core.frames import likelihood_surface
 from ...core.support.wording import figure
+from ...core.surrogate.kriging import Kriging
 from ..plots import diagnostics
 from ..plots.composed import rendered
 from ..ui.components import TextTable
@@ -44,6 +45,8 @@ class ModelTool(Tool):
         self._shown = shown
         if model is None:
             return _Prepared(["f"], [["This step has no Kriging model."]], [])
+        if not isinstance(model, Kriging):
+            return _Prepared(list(models), [["This is another library's model: only its mean and σ are known."]], [])
         variables = self.explorer.run.problem.names
         names = [variables[i] for i in drawn]
         rows: list[list[Any]] = [

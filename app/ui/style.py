@@ -46,6 +46,7 @@ PALETTES = {
     "criterion": _ramp((0.98, 0.012, 170), (0.47, 0.095, 222)),
     "error": _ramp((0.52, 0.13, 255), (0.96, 0.015, 255), 6) + _ramp((0.96, 0.015, 45), (0.52, 0.13, 45), 6),
 }
+PALETTES |= {"our-mean": _VALUES, "our-sigma": PALETTES["sigma"], "difference": PALETTES["error"]}
 
 
 def palette(name: str, maximised: bool) -> list[str]:

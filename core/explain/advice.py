@@ -8,6 +8,7 @@ from ..algorithms import Situation
 from ..algorithms.noisy import is_noisy
 from ..problems import Problem
 from ..problems.evaluations import Evaluations
+from ..runs.foreign import has_foreign_model
 from ..runs.recommendation import Recommendation, recommend
 from ..runs.step import Step
 from ..support.checks import Array
@@ -23,7 +24,7 @@ def under_noise(step: Step) -> bool:
 
 def advice(step: Step, problem: Problem) -> Recommendation | None:
     """None without noise, where the best design is the answer, and with several objectives."""
-    if problem.more or not under_noise(step):
+    if problem.more or not under_noise(step) or has_foreign_model(step):
         return None
     if step.situation not in _found:
         found = recommend(problem, step)

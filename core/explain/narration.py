@@ -3,11 +3,13 @@
 from ..algorithms.situation import EXHAUSTED, REPLICATE
 from ..problems.outcomes import Response
 from ..problems.problem import Problem
+from ..runs.foreign import has_foreign_model, origin_of
 from ..runs.history import INITIAL, YOURS
 from ..runs.step import Step
 from ..support.wording import count, digits_to_part, figure, percent, shortened
 from .advice import under_noise
 from .compromise import expectation
+from .examined import narrate_foreign
 from .health import peaks
 from .motive import NEAR, Motive, motive, nearest_row
 from .naming import by_symbol, design_words
@@ -22,6 +24,8 @@ _LONGEST_TITLE = 28  # characters; a longer one would crowd out the reasons
 
 
 def narrate(step: Step, problem: Problem) -> str:
+    if (origin := origin_of(step)) and not (step.settled or step.dropped or YOURS in step.roles):
+        return narrate_foreign(step, problem, origin)
     q, title = len(step.designs), step.settings.algorithm.title
     where = design_words(problem, step.designs[0]) if q == 1 else count(q, "design")
     if step.settled:
@@ -56,7 +60,7 @@ def narrate(step: Step, problem: Problem) -> str:
 
 
 def pending_words(step: Step) -> str:
-    if not (len(step.pending) and step.models) or step.settled:
+    if not (len(step.pending) and step.models) or step.settled or has_foreign_model(step):
         return ""
     return f"{count(len(step.pending), 'design')} pending: the models take the mean there as known."
 

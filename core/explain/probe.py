@@ -14,6 +14,7 @@ from ..criteria import improvement_terms, log_feasibility
 from ..criteria.improvement import standardised
 from ..problems.outcomes import Response
 from ..problems.problem import Problem, check_problem
+from ..runs.foreign import has_foreign_criterion, origin_of
 from ..runs.step import Step, check_step
 from ..space.distances import gap_to
 from ..support.checks import Array, one_design
@@ -154,6 +155,8 @@ def _verdict(step: Step, responses: Responses, at: Belief, names: list[str], tab
     if mine >= best:
         better = mine - best > (0.01 if criterion.log else 1e-6 * abs(best))
         ending = "is higher here: the maximiser missed it, or it repeats a design" if better else "is the same at both"
+        if better and origin_of(step) and not has_foreign_criterion(step):
+            ending = "is higher here, but it is egoscope's: the optimiser chose by a criterion of its own"
         return "", f"{criterion.label} {ending}."
 
     if step.decision.verdict:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..problems.evaluations import Evaluations
 from ..problems.problem import Problem
+from ..runs.foreign import has_foreign_model
 from ..runs.step import Step
 from ..support.checks import Array
 from ..support.wording import count, digits_to_part, figure, point, shortened
@@ -72,7 +73,8 @@ def _surprises(step: Step, after: Evaluations, row: int) -> Array:
     """Each objective's mean, σ and miss, shape (3, objectives). A result scatters by the noise too."""
     table = np.full((3, len(after.signs)), np.nan)
     # The step's own models have taken the mean at a pending design as known.
-    models = step.situation.fitted.objectives if step.models and len(step.pending) else step.objectives
+    believing = step.models and len(step.pending) and not has_foreign_model(step)
+    models = step.situation.fitted.objectives if believing else step.objectives
     for j, model in enumerate(models):
         y = after.objectives[[row], j]
         m, s = model.modelled(step.situation.space.to_unit(after.x[[row]]))

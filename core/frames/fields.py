@@ -8,6 +8,8 @@ import numpy as np
 from ..criteria import log_feasibility
 from ..explain.naming import constraint_names
 from ..problems import Problem
+from ..runs.deciding import nothing_to_model
+from ..runs.foreign import has_foreign_criterion, has_foreign_model, origin_of
 from ..runs.step import Step
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
@@ -27,7 +29,12 @@ TITLES = {
     "criterion": "Criterion",
     "truth": "True function",
     "error": "Mean − truth",
+    "our-mean": "egoscope's mean",
+    "our-sigma": "egoscope's σ",
+    "difference": "Difference",
 }
+OURS = ("our-mean", "our-sigma", "difference")  # egoscope's model, beside another library's
+_COUNTERPARTS = {"mean": "our-mean", "our-mean": "mean", "sigma": "our-sigma", "our-sigma": "sigma"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +52,7 @@ class Field:
 def maximises_plain_ei(step: Step) -> bool:
     """Whether the criterion's plot would be the plot of log EI again."""
     criterion, models = step.criterion, step.models
-    if not (criterion and criterion.log and criterion.reference and models) or models.success:
+    if not (criterion and criterion.log and criterion.reference and models) or models.success or origin_of(step):
         return False
     return criterion.label == "EI" or (criterion.label in ("EI·F", "EI·PF") and not models.constraints)
 
@@ -67,9 +74,12 @@ class Quantities:
         if values is None:
             return Field(TITLES[name], reason=self._reason(name))
         log = name == "log-ei" or (name == "criterion" and bool(self.step.criterion and self.step.criterion.log))
-        counted = values[allowed] if allowed is not None and allowed.any() else values
+        rows = allowed if allowed is not None and allowed.any() else slice(None)
+        counted = values[rows]
+        if name in _COUNTERPARTS and (other := self.values(_COUNTERPARTS[name])) is not None:
+            counted = np.append(counted, other[rows])  # two models side by side share their colours
         scale = scales.below_peak(counted) if log else self._scale(name, counted)
-        maximised = self.response.sign < 0 and name in ("mean", "truth")
+        maximised = self.response.sign < 0 and name in ("mean", "truth", "our-mean")
         return Field(self._title(name), values, scale, log=log, maximised=maximised)
 
     @property
@@ -84,14 +94,16 @@ class Quantities:
         return self._true_values[1].T if self.problem.cheap else np.empty((0, len(self.x)))
 
     def _scale(self, name: str, values: Array) -> Scale:
-        if name in ("sigma", "ei", "feasibility"):
+        if name in ("sigma", "our-sigma", "ei", "feasibility"):
             return scales.from_zero(values, 1.0 if name == "feasibility" else None)
         if name == "criterion" and self.step.criterion:
             return scales.keeping_peak(values, self.step.criterion.cliff)
-        return scales.round_zero(values) if name == "error" else scales.robust(values)
+        return scales.round_zero(values) if name in ("error", "difference") else scales.robust(values)
 
     def _title(self, name: str) -> str:
         step = self.step
+        if name == "criterion" and step.criterion and origin_of(step) and not has_foreign_criterion(step):
+            return f"egoscope's {'log₁₀ ' if step.criterion.log else ''}{step.criterion.label}"
         if name == "criterion" and step.criterion:
             return f"Maximised: {'log₁₀ ' if step.criterion.log else ''}{step.criterion.label}"
         if name == "feasibility":
@@ -102,6 +114,9 @@ class Quantities:
         if name in ("ei", "log-ei") and step.objective and step.objective.transform.name != "none":
             return f"{'EI' if name == 'ei' else TITLES[name]} of {step.objective.transform.name} f"
         own = shortened(self.response.name, 24)
+        if name in ("mean", "sigma") and origin_of(step) and step.models:
+            quantity = f"{'mean' if name == 'mean' else 'σ'} of {own}"
+            return f"Their {quantity}" if has_foreign_model(step) else f"Second opinion: {quantity}"
         if name in ("mean", "truth") and own != "f":
             return f"{'Predicted' if name == 'mean' else 'True'} {own}"
         if name in ("sigma", "error") and self.problem.more:
@@ -111,6 +126,8 @@ class Quantities:
     def _reason(self, name: str) -> str:
         if name in ("truth", "error") and not self.problem.cheap:
             return "This function is never evaluated just to draw it."
+        if name in OURS:
+            return "This step has no model of another library to set beside egoscope's."
         if name in ("ei", "log-ei") and self.problem.more:
             return SEVERAL
         return self.step.settings.algorithm.without_sigma or "No model yet: first the initial designs are evaluated."
@@ -185,3 +202,24 @@ class Quantities:
     @property
     def _error(self) -> Array | None:
         return None if self._mean is None or self._truth is None else self._mean - self._truth
+
+    @cached_property
+    def _second_opinion(self) -> tuple[Array, Array] | None:
+        """egoscope's own prediction, where the step's is another library's."""
+        now = self.step.situation
+        if not has_foreign_model(self.step) or nothing_to_model(now):
+            return None
+        model = now.fitted.objectives[self.view.objective]
+        return model.in_own_units(*model.modelled(self.belief.unit))
+
+    @property
+    def _our_mean(self) -> Array | None:
+        return self._second_opinion and self.response.sign * self._second_opinion[0]
+
+    @property
+    def _our_sigma(self) -> Array | None:
+        return self._second_opinion and self._second_opinion[1]
+
+    @property
+    def _difference(self) -> Array | None:
+        return None if self._mean is None or self._our_mean is None else self._mean - self._our_mean

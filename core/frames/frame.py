@@ -10,12 +10,14 @@ from ..explain.advice import advice, scatter
 from ..explain.health import peaks
 from ..problems import Problem
 from ..problems.evaluations import Evaluations
+from ..runs.foreign import origin_of
 from ..runs.step import Step
 from ..support.checks import Array, Indices
 from ..support.threads import one_blas_thread
 from ..support.wording import shortened
+from ..surrogate.kriging import Kriging
 from . import contours
-from .fields import TITLES, Field, Quantities
+from .fields import OURS, TITLES, Field, Quantities
 from .fronts import FrontView, front_views
 from .ground import Ground, ground
 from .mesh import Mesh
@@ -105,7 +107,7 @@ def make_frame(step: Step, problem: Problem, view: View = View()) -> Frame:  # n
         frame, staged = bare_frame(step, problem, view), step.stage(view.stage)
         fronts = {} if problem.more else front_views(staged, problem, view.criteria)
         paths = np.empty((0, len(frame.xs)))
-        if view.paths and problem.d == 1 and staged.objective:
+        if view.paths and problem.d == 1 and isinstance(staged.objective, Kriging):
             model, sign = staged.objectives[view.objective], problem.objectives[view.objective].sign
             paths = sign * model.sample_paths(frame.plane.designs(frame.mesh.points), view.paths)
         return replace(
@@ -126,7 +128,7 @@ def bare_frame(whole: Step, problem: Problem, view: View) -> Frame:
     mesh = Mesh.over(plane, window, view.resolution, plane.place(np.concatenate([data.x, *points.values()]))[:, 0])
     allowed = plane.covers(mesh.points) & (plane.trespass(mesh.points) <= 0) if problem.space.rules else None
     at = Quantities(step, problem, view, plane.designs(mesh.points))
-    named = {name: at.field(name, allowed) for name in TITLES}
+    named = {name: at.field(name, allowed) for name in TITLES if problem.about.foreign or name not in OURS}
     named = {name: f if f.values is None else replace(f, values=mesh.laid_out(f.values)) for name, f in named.items()}
 
     if len(window) == 2:
@@ -191,7 +193,7 @@ def _marked_designs(whole: Step, problem: Problem, view: View) -> dict[str, Arra
         points["optimum"] = problem.about.x_opt
     if step.landscape and not problem.more:
         points |= {role: problem.box.from_unit(unit[None]) for role, unit in step.landscape.landmarks.items()}
-    if step.settings.options.get("search", "fast") != "fast" and (known := peaks(whole)):
+    if (step.settings.options.get("search", "fast") != "fast" or origin_of(step)) and (known := peaks(whole)):
         points["highest"] = known.where[None]
     if step.objective and step is not whole:
         points["pretended"] = whole.designs[: view.stage]

@@ -20,3 +20,4 @@ class About:
     pareto_x: Array | None = None  # with several objectives: designs all along the true front
     corner: Array | None = None  # and the reference point at which studies measure hypervolume
     outline: Callable[[Array], Array] | None = None  # design -> (k, 2) points of a shape to draw
+    foreign: bool = False  # whether it was read from another optimiser

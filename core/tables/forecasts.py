@@ -109,11 +109,7 @@ def step_notes(step: Step, run: Run) -> list[str]:
     problem = run.problem
     used = [*objective_symbols(len(problem.objectives)), *symbols(problem.n_constraints)[1:]]
     names = dict(zip(used, (one.name for one in (*problem.objectives, *problem.responses[1:])), strict=True))
-    names |= {f"variable {j + 1}": name for j, name in enumerate(problem.names)}
-    findings = [one for one in health_checks(step) if "lower bound" not in one.title and one.name != "piling"]
     notes = [note for note in step.notes if not re.search("the search keeps away|^One design has different", note)]
-    notes += [f"{one.title}. {one.cause}" for one in findings]
-    notes = [
-        re.sub(r"\b(f\d?|g\d+|variable \d+)\b", lambda found: names.get(found[0], found[0]), note) for note in notes
-    ]
+    notes = [re.sub(r"\b(f\d?|g\d+)\b", lambda found: names.get(found[0], found[0]), note) for note in notes]
+    notes += [f"{one.title}. {one.cause}" for one in health_checks(step, problem) if one.name != "piling"]
     return list(dict.fromkeys(notes))

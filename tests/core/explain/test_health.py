@@ -4,13 +4,19 @@ import numpy as np
 import pytest
 
 from egoscope.core import health_checks
+from egoscope.core.surrogate.likelihood import THETA_RANGE
 from tests.helpers import started, told
 
 LINE = np.linspace(0, 1, 12)[:, None]
 SCATTER = np.random.default_rng(0).random((20, 2))
 CROWD = np.vstack([LINE, 0.3 + 1e-6 * LINE[:6]])
+WALLED = np.vstack([SCATTER[:5], np.column_stack([np.rint(SCATTER[5:, 0]), SCATTER[5:, 1]])])
 AILMENTS = {
-    "theta": lambda: told(SCATTER, np.sin(6 * SCATTER[:, 0]), algorithm="ego"),
+    "theta": lambda: told(LINE, (-1.0) ** np.arange(len(LINE)), algorithm="ego"),
+    "no-signal": lambda: started("branin", "ego", theta=5000.0),
+    "oversmoothed": lambda: told(SCATTER, np.sin(3 * SCATTER).sum(axis=1), algorithm="ego", noise=10.0),
+    "direction": lambda: started("branin", "custom", criterion="m + s"),
+    "boundary": lambda: told(WALLED, np.square(WALLED - 0.5).sum(axis=1)),
     "nugget": lambda: told(CROWD, np.sin(3 * CROWD[:, 0]), algorithm="ego", nugget=0.0, theta=1.0),
     "residuals": lambda: told(np.linspace(0, 1, 30)[:, None], np.arange(30) == 14, algorithm="ego"),
     "flat": lambda: started("branin", "custom", criterion="0 * m"),
@@ -30,6 +36,17 @@ def test_each_ailment_is_found_with_a_cause_and_a_remedy(name):
 
 def test_a_sound_step_gets_a_clean_bill():
     assert health_checks(started("forrester", "ego", 8, 8).ask()) == []
+
+
+def test_a_variable_without_effect_is_no_finding():
+    step = told(SCATTER, np.sin(6 * SCATTER[:, 0]), algorithm="ego").ask()
+    assert step.objective.theta[1] == pytest.approx(THETA_RANGE[0], rel=0.02)
+    assert health_checks(step) == []
+
+
+def test_a_finding_is_still_four_texts():
+    name, title, cause, remedy = next(one for one in health_checks(AILMENTS["theta"]().ask()) if one.name == "theta")
+    assert (name, title) == ("theta", "θ of f is at its upper bound") and "Along x1" in cause and remedy
 
 
 def test_the_remedy_ends_a_stall():

@@ -1,0 +1,166 @@
+"""One step of another optimiser, from its data, model, criterion and choice."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..problems.outcomes import Response
+from ..runs.arguments import checked_outcomes
+from ..runs.foreign import Insides
+from ..runs.step import Step
+from ..space import Space
+from ..support import limits
+from ..support.checks import Array, brief, constraint_values, designs, floats, frozen, integer
+from ..surrogate.foreign import Predictor
+from .calling import checked_outputs, comes_from, output, plain_array, private_copy
+from .models import as_function, as_score, library_of
+from .runs import ForeignRun, Turn, foreign_problem
+
+
+def examine(
+    x: Any,
+    y: Any,
+    bounds: Any,
+    *,
+    model: Any = None,
+    criterion: Any = None,
+    chosen: Any = None,
+    maximise: bool | Sequence[bool] = False,
+    names: Sequence[str] | None = None,
+    constraints: Any = None,
+    pending: Any = None,
+) -> Step:
+    """A Step of another optimiser's decision, to pass to `health_checks`, `probe` or `egoscope.app.explore`.
+
+    A library's model and criterion are copied, so they may be refitted afterwards. A plain function is called
+    whenever the step is looked at. No global random state is changed.
+
+    Parameters
+    ----------
+    x : (n, d) array, tensor or data frame, or a list of rows
+    y : (n,) or (n, k) results, in their own units and sign; NaN is a failed evaluation
+    bounds : (lower, upper) pairs, BoTorch's 2 × d tensor, or variables by name as in `Problem.over`
+    model : optional
+        Of BoTorch, scikit-learn or SMT, or a function from (n, d) designs to (mean, sigma) in the units of `y`.
+        A list has one for each objective, and then for each constraint. By default it is the criterion's own,
+        or else egoscope's, as a second opinion.
+    criterion : optional
+        Of BoTorch, or a function from (n, d) designs to n values; larger is better. By default it is log EI.
+    chosen : (d,) or (q, d), optional
+        By default, where egoscope finds the criterion largest.
+    maximise : bool, or one for each objective
+    names : of the variables, optional
+    constraints : (n, m) results that are feasible where they are at most 0, optional
+    pending : (p, d) designs whose results are awaited, optional
+
+    Examples
+    --------
+    >>> from egoscope.core import health_checks
+    >>> x = np.linspace(0, 1, 6)[:, None]
+    >>> step = examine(x, np.sin(6 * x), [(0, 1)], criterion=lambda x: np.zeros(len(x)), chosen=[0.5])
+    >>> [finding.name for finding in health_checks(step)]
+    ['flat']
+    """
+    space = _space(bounds, x, names)
+    x, results = _designs(space, x, "x"), _columns(floats(plain_array(y), "y"))
+    if results.ndim != 2 or len(results) != len(x) or not results.size:
+        raise ValueError(f"y must have one row for each of the {len(x)} designs of x, not shape {np.shape(y)}.")
+    g = np.zeros((len(x), 0))
+    if constraints is not None:
+        g = _columns(constraint_values(plain_array(constraints), "constraints"))
+        if g.ndim != 2 or len(g) != len(x):
+            raise ValueError(f"constraints must have one row for each of the {len(x)} designs, not shape {g.shape}.")
+    objectives = _objectives(y, results.shape[1], maximise)
+    problem = foreign_problem(space, objectives, [Response(f"g{j + 1}") for j in range(g.shape[1])], "your data")
+    turns = [Turn(x, checked_outcomes(problem, len(x), results * [one.sign for one in objectives], g))]
+    if pending is not None and len(pending):
+        turns.append(Turn(_designs(space, pending, "pending"), ()))
+    if chosen is not None:
+        chosen = _designs(space, chosen, "chosen")
+        integer(len(chosen), "The number of chosen designs", 1, limits.BATCH)
+    library, insides = _insides(model, criterion, x, results, g)
+    return ForeignRun(problem, library, turns, insides, chosen).ask()
+
+
+def _insides(model: Any, criterion: Any, x: Array, y: Array, g: Array) -> tuple[str, Insides]:
+    models = list(model) if isinstance(model, list | tuple) else [] if model is None else [model]
+    if not models and comes_from(criterion, "botorch") and hasattr(criterion, "model"):
+        models = [criterion.model]
+    plain = [one for one in (*models, criterion) if not library_of(one)]
+    models, criterion = private_copy((models, criterion), *plain)
+    score = None if criterion is None else as_score(criterion)
+    if score:  # a fault shows now and not on the page, and a sampler draws the seed that theirs would draw next
+        score.function(x[:2])
+    predictors = []
+    for outputs in (checked_outputs(as_function(one)) for one in models):
+        predictors += [output(outputs, column) for column in range(outputs(x)[0].shape[1])]
+    k, library = y.shape[1], next(filter(None, map(library_of, [*models, criterion])), "")
+    if 0 < len(predictors) < k:
+        raise ValueError(f"y has {k} objectives, but the model predicts {len(predictors)}. Pass a list of models.")
+    if predictors and len(predictors) not in (k, k + g.shape[1]):
+        predictors = [_closest(predictors, x, column) for column in y.T]
+    return library, Insides(predictors[:k], predictors[k:], score)
+
+
+def _closest(predictors: list[Predictor], x: Array, y: Array) -> Predictor:
+    """Of a model with further outputs, the one that is of these results."""
+    return min(predictors, key=lambda predictor: np.nansum(np.abs(predictor(x)[0] - y)))
+
+
+def _columns(values: Array) -> Array:
+    return values.reshape(-1, 1) if values.ndim < 2 else values
+
+
+def _objectives(y: Any, k: int, maximise: Any) -> list[Response]:
+    ups = list(maximise) if isinstance(maximise, list | tuple | np.ndarray) else [maximise] * k
+    if len(ups) != k or not all(isinstance(up, bool | np.bool_) for up in ups):
+        raise ValueError(f"maximise must be true or false, or a list of {k} of those, not {brief(maximise)}.")
+    names = list(y.columns) if hasattr(y, "columns") else [y.name] if comes_from(y, "pandas") else []
+    if not (len(names) == k and all(isinstance(name, str) and name for name in names)):
+        names = ["y"] if k == 1 else [f"y{j + 1}" for j in range(k)]
+    return [Response(name, -1.0 if up else 1.0) for name, up in zip(names, ups, strict=True)]
+
+
+def _space(bounds: Any, x: Any, names: Sequence[str] | None) -> Space:
+    if isinstance(bounds, Mapping | Space):
+        return Space.bounded(bounds, names)
+    if names is None and hasattr(x, "columns") and all(isinstance(name, str) for name in x.columns):
+        names = list(x.columns)
+    if hasattr(bounds, "lb"):  # SciPy's
+        bounds = np.column_stack([bounds.lb, bounds.ub])
+    pairs = floats(plain_array(bounds), "bounds")
+    pairs = pairs[None] if pairs.shape == (2,) else pairs
+    if pairs.ndim == 2 and len(pairs) == 2 and (pairs.shape[1] != 2 or _are_rows(bounds, pairs, x)):
+        pairs = pairs.T
+    return Space.bounded(pairs, names)
+
+
+def _are_rows(bounds: Any, square: Array, x: Any) -> bool:
+    """Whether 2 × 2 bounds are a lower and an upper row. A tensor is, as in BoTorch, unless only pairs fit."""
+
+    def fits(lower: Array, upper: Array) -> float:
+        if not (lower < upper).all():
+            return -1
+        if _has_names(x) and not hasattr(x, "columns"):
+            return 0
+        points = designs(plain_array(x), 2)
+        return float(((points >= lower) & (points <= upper)).all(axis=1).mean())
+
+    as_rows, as_pairs = fits(*square), fits(*square.T)
+    return as_rows >= as_pairs if comes_from(bounds, "torch") else as_rows > as_pairs + 0.5
+
+
+def _has_names(value: Any) -> bool:
+    listed = isinstance(value, list | tuple) and any(isinstance(row, Mapping) for row in value)
+    return listed or isinstance(value, Mapping) or hasattr(value, "columns")
+
+
+def _designs(space: Space, value: Any, what: str) -> Array:
+    if hasattr(value, "columns"):
+        value = value.to_dict("records") if set(space.names) <= set(value.columns) else value.to_numpy()
+    if _has_names(value):
+        value = [space.design(row) for row in ([value] if isinstance(value, Mapping) else value)]
+    array = floats(plain_array(value), what)
+    array = array[:, 0] if array.ndim == 3 and array.shape[1] == 1 else array  # BoTorch's batches of one
+    return frozen(space.within_reach(designs(array, space.d, what)))

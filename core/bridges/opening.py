@@ -1,0 +1,44 @@
+"""A whole run of another library."""
+
+from typing import Any
+
+from ..runs.run import Run
+from ..runs.step import Step
+from ..support.checks import brief
+from .ax_client import read_ax
+from .bayes_opt_optimizer import read_bayes_opt
+from .calling import comes_from
+from .optuna_study import read_optuna
+from .runs import run_of_step
+from .skopt_result import read_skopt
+
+
+def run_from(source: Any) -> Run:
+    """Another library's run, trial by trial. Nothing of the source is changed.
+
+    Each step shows the library's own model and criterion if it kept them. Otherwise it shows egoscope's, as a
+    second opinion, with the library's choice ranked on it. The run can be carried on with `suggest` and `record`.
+
+    Parameters
+    ----------
+    source
+        An Optuna study; an Ax client or experiment; a scikit-optimize result or Optimizer; a
+        BayesianOptimization; or a Step, which becomes the run's next one.
+    """
+    if isinstance(source, Run):
+        return source
+    if isinstance(source, Step):
+        return run_of_step(source)
+    if comes_from(source, "optuna") and hasattr(source, "get_trials"):
+        return read_optuna(source)
+    if comes_from(source, "ax") and any(hasattr(type(source), n) for n in ("_experiment", "experiment", "trials")):
+        return read_ax(source)
+    if comes_from(source, "bayes_opt") and hasattr(source, "suggest") and hasattr(source, "space"):
+        return read_bayes_opt(source)
+    if (comes_from(source, "skopt") and hasattr(source, "Xi")) or (isinstance(source, dict) and "x_iters" in source):
+        return read_skopt(source)
+    hint = " To open Optuna's file, use `egoscope serve`, or optuna.load_study." if isinstance(source, str) else ""
+    raise ValueError(
+        "Expected a Run, a Step, an Optuna study, an Ax client, a scikit-optimize result or a BayesianOptimization, "
+        f"not {brief(source)}.{hint}"
+    )

@@ -1,0 +1,91 @@
+"""Optuna's SQLite and journal files, read while another process may be writing them."""
+
+import os
+import sqlite3
+import threading
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from ..support import limits
+from ..support.checks import one_of
+from .optuna_study import read_optuna
+from .runs import ForeignRun
+
+_SQLITE = b"SQLite format 3\0"
+
+
+def is_study_file(path: str | os.PathLike[str]) -> bool:
+    """By how it begins, whatever its name."""
+    try:
+        with open(path, "rb") as file:
+            start = file.read(64)
+    except OSError:
+        return False
+    return start.startswith(_SQLITE) or start.removeprefix(b"\xef\xbb\xbf").replace(b" ", b"").startswith(b'{"op_code"')
+
+
+class StudyFile:
+    """One study of a file: that of this `name`, or else the newest. The file is never written or unpickled."""
+
+    def __init__(self, path: str | os.PathLike[str], name: str | None = None) -> None:
+        self.path, self.name = Path(path).resolve(), name
+        self.names: list[str] = []
+        self._lock = threading.Lock()
+        self.known_stamp = self.stamp()
+        self.known = self._read()
+
+    def stamp(self) -> tuple[tuple[int, int], ...]:
+        """It changes whenever the file does, and costs next to nothing."""
+        found = []
+        for path in (self.path, Path(f"{self.path}-wal")):
+            try:
+                found.append(((status := path.stat()).st_mtime_ns, status.st_size))
+            except OSError:
+                continue
+        return tuple(found)
+
+    def latest(self) -> ForeignRun:
+        """The study as it stands. It is read again only if the file has changed."""
+        with self._lock:
+            if (stamp := self.stamp()) != self.known_stamp:
+                self.known, self.known_stamp = self._read(), stamp
+            return self.known
+
+    def _read(self) -> ForeignRun:
+        try:
+            import optuna
+        except ImportError:
+            raise ValueError(f"{self.path.name} is Optuna's. To open it: pip install optuna") from None
+        with closing(sqlite3.connect(":memory:", check_same_thread=False)) as copy:
+            try:
+                if self.path.stat().st_size > limits.LARGE_FILE_BYTES:
+                    raise OSError(f"it is larger than {limits.LARGE_FILE_BYTES // 10**6} MB")
+                storage = self._storage(optuna, copy)
+                self.names = optuna.get_all_study_names(storage)
+                name = self.name or "".join(self.names[-1:])
+                study = optuna.load_study(study_name=name, storage=storage) if name in self.names else None
+                if study:
+                    study.get_trials(deepcopy=False)
+            except Exception as error:  # a damaged file can trip Optuna, SQLAlchemy or SQLite in any way
+                cause = str(error).partition("\n")[0][:300]
+                raise ValueError(
+                    f"{self.path.name} cannot be read as Optuna's: {type(error).__name__}: {cause}"
+                ) from None
+            if not self.names:
+                raise ValueError(f"{self.path.name} holds no study.")
+            self.name = one_of(name, self.names, "study")
+            return read_optuna(study, with_sampler=False)
+
+    def _storage(self, optuna: Any, copy: sqlite3.Connection) -> Any:
+        with self.path.open("rb") as file:
+            is_database = file.read(len(_SQLITE)) == _SQLITE
+        if not is_database:
+            return optuna.storages.JournalStorage(optuna.storages.journal.JournalFileBackend(str(self.path)))
+        from sqlalchemy.pool import StaticPool
+
+        # Optuna writes to any database that it opens, so it is given a copy in memory.
+        with closing(sqlite3.connect(f"{self.path.as_uri()}?mode=ro", uri=True)) as original:
+            original.execute("SELECT 1 FROM studies LIMIT 1")  # waits for a writer, but not for ever as backup would
+            original.backup(copy)
+        return optuna.storages.RDBStorage("sqlite://", {"creator": lambda: copy, "poolclass": StaticPool})

@@ -1,0 +1,90 @@
+"""An Optuna study as a run."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..problems import Problem
+from ..problems.outcomes import Response
+from ..runs.deciding import LEAST_DESIGNS
+from ..runs.foreign import OPTUNA
+from ..space import Space
+from ..space.grid import Row
+from ..support.wording import shortened
+from .optuna_gp import gp_insides
+from .optuna_space import variables_of
+from .runs import ForeignRun, foreign_problem
+from .trials import Trial, left_out, level, run_of_trials
+
+SUGGESTED = "egoscope:suggested"  # where our sampler notes a trial's design, before the objective asks for it
+
+
+def read_optuna(study: Any, *, with_sampler: bool = True) -> ForeignRun:
+    """`with_sampler` is whether the study's sampler is the one that ran it, and not a default given on loading."""
+    stored = study.get_trials(deepcopy=False)
+    complete = [trial for trial in stored if trial.state.name == "COMPLETE"]
+    variables = variables_of(complete or [trial for trial in stored if trial.params])
+    if not variables:
+        raise ValueError(f"The study {shortened(study.study_name, 60)!r} has no trial with parameters yet.")
+    space, limited = Space.declare(variables), constraint_keys(complete)
+    trials, reasons = read_trials(stored, space, len(study.directions), limited)
+    rare = dict.fromkeys(name for trial in complete for name in trial.params if name not in variables)
+    caveat = left_out(reasons) + (f" Few trials have {shortened(', '.join(rare), 200)}: not shown." if rare else "")
+    problem = study_problem(study, space, limited, caveat.strip())
+    sampler = study.sampler if with_sampler else None
+    if trials and (insides := gp_insides(sampler, stored, problem, max(trials), limited)):
+        trials[max(trials)] = trials[max(trials)]._replace(insides=insides)
+    startup = max(getattr(sampler, "_n_startup_trials", 0), LEAST_DESIGNS)
+    return run_of_trials(problem, OPTUNA, list(trials.values()), startup)
+
+
+def study_problem(study: Any, space: Space, limited: Sequence[str], caveat: str = "") -> Problem:
+    k = len(study.directions)
+    names = study.metric_names or (["value"] if k == 1 else [f"values_{j}" for j in range(k)])
+    signs = [-1.0 if direction.name == "MAXIMIZE" else 1.0 for direction in study.directions]
+    constraints = [Response(f"constraint {key}" if key.isdecimal() or not key else key) for key in limited]
+    return foreign_problem(space, list(map(Response, names, signs)), constraints, study.study_name, caveat)
+
+
+def constraint_keys(trials: Sequence[Any]) -> list[str]:
+    return list(dict.fromkeys(key for trial in trials for key in _constraints(trial)))
+
+
+def read_trials(
+    stored: Sequence[Any], space: Space, k: int, limited: Sequence[str], pruned_fail: bool = False
+) -> tuple[dict[int, Trial], list[str]]:
+    """By number; and for each trial that is left out, why."""
+    trials, reasons = {}, []
+    for trial in stored:
+        state, row = trial.state.name, _row(trial, space)
+        if state == "PRUNED" and not pruned_fail:
+            reasons.append("pruned")
+        elif row is None:
+            reasons.append("without a value for every parameter")
+        elif state == "COMPLETE":
+            values = _constraints(trial)
+            trials[trial.number] = Trial(row, [*trial.values, *(values.get(key, math.nan) for key in limited)])
+        elif state in ("FAIL", "PRUNED"):
+            trials[trial.number] = Trial(row, [math.nan] * (k + len(limited)), error=f"trial {trial.number} failed")
+        else:
+            trials[trial.number] = Trial(row, None)
+    return trials, reasons
+
+
+def _constraints(trial: Any) -> Mapping[str, float]:
+    """Before Optuna 5 they had no names."""
+    if hasattr(trial, "constraints"):
+        return trial.constraints
+    return {str(j): value for j, value in enumerate(trial.system_attrs.get("constraints") or ())}
+
+
+def _row(trial: Any, space: Space) -> Row | None:
+    planned = json.loads(trial.system_attrs.get(SUGGESTED, "{}")) | trial.system_attrs.get("fixed_params", {})
+    given = trial.params if trial.state.is_finished() else planned | trial.params
+    row = {name: level(given[name]) for name in space.names if name in given}
+    try:
+        space.within_reach(space.design(row)[None])
+    except ValueError:
+        return None
+    return row

@@ -1,0 +1,115 @@
+"""What to do about each finding, in the terms of the library that took the step."""
+
+from ...runs.foreign import AX, BAYES_OPT, BOTORCH, OPTUNA, SKLEARN, SKOPT, SMT
+
+OWN = "egoscope"
+
+# The entry "" is for a library that has none of its own.
+_REMEDIES = {
+    "missed-peak": {
+        "": "Score many more candidates, some of them close to the best designs, and climb from several of the best.",
+        OWN: "Set search to fast or two-step-de, or evaluate at the higher peak yourself.",
+        BOTORCH: "In optimize_acqf, raise raw_samples and num_restarts, pass options={'sample_around_best': True}, "
+        "and check that its bounds are these. Prefer the Log form of a criterion.",
+        AX: "Raise raw_samples and num_restarts in the generator's optimizer_kwargs, or add the higher peak "
+        "yourself with attach_trial.",
+        OPTUNA: "GPSampler's search has no public settings. Add the higher peak yourself with study.enqueue_trial.",
+        SKOPT: "Raise n_points and n_restarts_optimizer, and set acq_optimizer='lbfgs'.",
+        BAYES_OPT: "Raise n_random and n_smart in the acquisition function's suggest, or add the higher peak "
+        "yourself with optimizer.probe.",
+    },
+    "flat": {
+        "": "Maximise the logarithm of the criterion, computed directly as by egoscope's log_expected_improvement. "
+        "Check that the value to beat is in the model's units and sign.",
+        OWN: "Check that f responds to the variables. If your own formula underflows, take its logarithm.",
+        BOTORCH: "Use LogExpectedImprovement or qLogNoisyExpectedImprovement, in torch.float64. Check that best_f is "
+        "in the units and sign of the model's posterior.",
+        AX: "Use the default, qLogNoisyExpectedImprovement, as botorch_acqf_class.",
+        SKOPT: "Lower xi, which is in the objective's own units, or set acq_func='LCB'.",
+        BAYES_OPT: "Lower xi, which is in the target's own units, or use acquisition.UpperConfidenceBound.",
+    },
+    "underflow": {
+        "": "Check that the value to beat is in the model's units and sign. If it is, the search may be finished.",
+        OWN: "Stop here, or try a Matérn kernel if you distrust the model's confidence.",
+        BOTORCH: "Check that best_f is in the units and sign of the model's posterior. If it is, the search may be "
+        "finished.",
+    },
+    "direction": {
+        "": "Check the signs: a criterion must be larger where a design is better. If the results are to go the "
+        "other way, set maximise accordingly in examine.",
+        OWN: "Every f is minimised inside, so a criterion must rise as m falls. Negate m in your formula.",
+        BOTORCH: "BoTorch maximises. To minimise, pass maximize=False to an analytic criterion, with best_f=Y.min(), "
+        "or train on −Y. If the results are to rise, pass maximise=True to examine.",
+        AX: "Ax maximises an objective unless its name has a minus, as in configure_optimization(objective='-loss').",
+        OPTUNA: "Check the direction that create_study was given.",
+        SKOPT: "scikit-optimize minimises. Return minus the quantity to maximise it, and keep kappa positive.",
+        BAYES_OPT: "BayesianOptimization maximises. Return minus the quantity to minimise it, and let base_acq rise "
+        "with the mean.",
+    },
+    "no-signal": {
+        "": "Scale every variable to the unit interval before fitting, and keep length scales above the gaps between "
+        "designs.",
+        OWN: "Unset θ if you fixed it. Otherwise add designs, or switch to auto, whose priors steady the fit.",
+        BOTORCH: "Give the model input_transform=Normalize(d, bounds=bounds), as its priors assume the unit cube, "
+        "and call fit_gpytorch_mll.",
+        SKLEARN: "Put a MinMaxScaler before the regressor in a Pipeline, or give the kernel one length_scale for each "
+        "variable, near its range, with length_scale_bounds to match. Raise n_restarts_optimizer.",
+        SMT: "Lower theta0 and the upper end of theta_bounds, and raise n_start.",
+        SKOPT: "Raise the kernel's lower length_scale_bounds or n_initial_points, and give a variable that spans "
+        "decades prior='log-uniform'.",
+        BAYES_OPT: "Its kernel has one length scale for all variables, in their own units. Make all pbounds (0, 1), "
+        "and scale them back inside your function.",
+        OPTUNA: "Raise n_startup_trials, and pass log=True for a variable that spans decades.",
+        AX: "Raise initialization_budget, and set scaling='log' for a parameter that spans decades.",
+    },
+    "oversmoothed": {
+        "": "Lower the noise variance or its upper bound, standardise the results, and start the fit from shorter "
+        "length scales.",
+        OWN: "Lower the stated noise, or set noise to auto. If the results do scatter this much, repeat some designs.",
+        BOTORCH: "train_Yvar is a variance, in the squared units of train_Y: state it if you know it. Keep "
+        "outcome_transform=Standardize(m), normalise the inputs, and call fit_gpytorch_mll.",
+        SKLEARN: "Lower alpha or WhiteKernel's noise_level_bounds, set normalize_y=True, and raise "
+        "n_restarts_optimizer.",
+        SMT: "Lower noise0 and nugget, or set eval_noise=False.",
+        SKOPT: "Pass noise=1e-10 if the function is exact. The default, 'gaussian', fits the noise.",
+        BAYES_OPT: "Lower alpha with optimizer.set_gp_params(alpha=1e-6).",
+        OPTUNA: "Pass deterministic_objective=True to GPSampler if the function is exact.",
+        AX: "Report each result as (mean, sem), with a sem of 0 if it is exact.",
+    },
+    "mismatch": {
+        "": "Give examine the results as the model saw them, with maximise to suit, or pass a function that turns "
+        "the model's mean and σ back.",
+    },
+    "boundary": {
+        "": "σ is largest on the walls, so a search that prizes it goes there. Explore less, lengthen the length "
+        "scales, or narrow the bounds. Check that designs are not being clipped to them.",
+        OWN: "Switch to auto, which refines the best design, or narrow the bounds.",
+        BOTORCH: "Lower UpperConfidenceBound's beta or use qLogNoisyExpectedImprovement. Check that candidates are "
+        "unnormalised once, and not clipped.",
+        SKOPT: "Lower kappa or xi, or narrow the dimensions.",
+        BAYES_OPT: "Lower kappa or xi, set exploration_decay, or narrow pbounds.",
+        OPTUNA: "Narrow the ranges of suggest_float, raise n_startup_trials, or try TPESampler.",
+        AX: "Narrow the parameters' bounds, or raise initialization_budget.",
+    },
+    "infeasible": {
+        "": "Carry on. If the violation stops falling, check the constraints' signs, or widen the bounds.",
+        OPTUNA: "Optuna counts a constraint as met when it is at most 0. Check the signs, or widen the ranges.",
+    },
+    "piling": {
+        "": "The search has converged there. Stop, or make the criterion explore more.",
+        OWN: "The search has converged there. Stop, or switch to auto, which leaves a finished basin.",
+        SKOPT: "The search has converged there. Stop, or raise xi or kappa.",
+        BAYES_OPT: "The search has converged there. Stop, or raise xi or kappa.",
+        OPTUNA: "Optuna's samplers may repeat a trial. Stop, or return the earlier value without evaluating again.",
+    },
+    "stall": {
+        "": "If the constraints are exact, set constraint_noise to 0. If they are noisy, allow a larger tolerance."
+    },
+    "theta": {"": "Add designs, set noise to fit, or fix θ by hand."},
+    "nugget": {"": "Unset the nugget, state a noise variance, or use a Matérn kernel."},
+    "residuals": {"": "Try a Matérn kernel, a transform or fitted noise. One such residual in a long run is normal."},
+}
+
+
+def remedy(name: str, library: str) -> str:
+    return _REMEDIES[name].get(library, _REMEDIES[name][""])
