@@ -41,7 +41,7 @@ def noisy() -> None:
 
 
 def mixed() -> None:
-    report("share of targets", [], compare(integers.targets, range(1, 25), ["Optuna"]))
+    report("share of targets", [], compare(integers.targets, range(6), ["Optuna"]))
 
 
 PARTS = {

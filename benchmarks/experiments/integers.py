@@ -10,8 +10,9 @@ from . import peers
 BUDGET, D = 100, 5
 
 
-def targets(function: int, who: str, seed: int) -> float:
-    """Each seed has an instance of its own."""
+def targets(group: int, who: str, seed: int) -> float:
+    """Each seed has an instance of its own, and one function from each of six groups of four."""
+    function = 1 + 4 * group + seed % 4
     problem, values = suite_problem("bbob-mixint", function, D, 1 + seed), []
     bounds = list(zip(problem.lower_bounds, problem.upper_bounds, strict=True))
     whole = problem.number_of_integer_variables

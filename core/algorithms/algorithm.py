@@ -28,6 +28,8 @@ class Algorithm:
     box_only : str
         For a method that cannot keep to steps, levels, known rules or a pool, why not.
     objectives : "one", "several" or "any"
+    small_start : bool
+        Whether its default initial design is the small one.
     """
 
     name: str
@@ -42,6 +44,7 @@ class Algorithm:
     designs: int = 1
     box_only: str = ""
     objectives: Objectives = "one"
+    small_start: bool = False
     options: dict[str, Option] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:

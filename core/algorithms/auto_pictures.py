@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..support.wording import symbols
+from ..support.wording import figure, symbols
 from .criterion import Reference
-from .finish import Finish
+from .ledger import Ledger
 from .picture import Mark, Picture, Series
 from .pictures import reference_value
+from .refining import Move, Neighbourhood
 from .situation import Situation
 
 
@@ -17,14 +18,32 @@ def wide_picture(now: Situation, phase: str, reference: Reference | None) -> Pic
     return replace(picture, caption=picture.caption + _choices(now))
 
 
-def local_picture(now: Situation, local: Finish) -> Picture:
-    steps, low, high = np.arange(len(local.path)), local.region.lower, local.region.upper
-    series = [Series("local mean", "line", steps, local.means), Series("", "points", steps, local.means)]
-    odd = np.arange(now.box.d) % 2 == 1
-    corners = np.array([low, np.where(odd, low, high), high, np.where(odd, high, low), low])
-    marks = [Mark("trust region and local search", "path", path) for path in (corners, local.path)]
-    caption = "A gradient search on local models, inside a box round the best design." + _choices(now)
-    return Picture("Phase: refine", caption, "iteration", "local mean", series, marks)
+def local_picture(local: Neighbourhood, move: Move, ledger: Ledger) -> Picture:
+    """The local model along the line from the best design through the next one."""
+    region, model, end = local.region, local.objective, move.path[-1]
+    length, edge = float(np.linalg.norm(end - region.centre)), 1 / float(np.linalg.norm(region.in_ball(end)))
+    along = np.linspace(-0.5, min(1.2 * edge, 3), 141)
+    rise, sigma = model.predict(region.centre + along[:, None] * (end - region.centre))
+    series = [
+        Series("local mean", "line", along, rise),
+        Series("± 2σ", "dashed", np.r_[along, np.nan, along], np.r_[rise - 2 * sigma, np.nan, rise + 2 * sigma]),
+        Series("best", "star", [0], [0]),
+        Series("next", "picks", [1], [-move.gain]),
+    ]
+    angles = np.linspace(0, 2 * np.pi, 97)
+    ring = np.zeros((len(angles), len(region.radii)))  # through its longest and its shortest axis
+    ring[:, -1] = np.sin(angles)
+    ring[:, 0] = np.cos(angles)
+    marks = [Mark("trust region and local search", "path", path) for path in (region.at(ring), move.path)]
+    caption = (
+        f"The local model, cut along this step, which is {figure(length, 2)} of the box long. It is trusted up to "
+        f"{figure(ledger.radius, 2)}, and less where f curves more.{_shares(ledger)}"
+    )
+    return Picture("Phase: refine", caption, "share of the step", "f − best f", series, marks)
+
+
+def _shares(ledger: Ledger) -> str:
+    return f" By what each has been earning, refining gets {ledger.refining_share:.0%} of the steps, and exploring the rest."
 
 
 def _choices(now: Situation) -> str:

@@ -15,6 +15,7 @@ from ..search.mixed import allowed_pool, descend_allowed, maximise_allowed
 from ..space import Space
 from ..support.checks import Array
 from ..support.lazy import cached_property
+from ..support.threads import one_blas_thread
 from ..surrogate.belief import Belief, Models
 from ..surrogate.kriging import Kriging
 from ..surrogate.selection import fit_likeliest
@@ -91,7 +92,8 @@ class Knowledge:
             settings["transform"] = "auto"
         if sem is not None and not np.isnan(sem[known]).all():
             settings["sem"] = sem[known]
-        return fit_likeliest(self.data.x[known], y[known], self.box, constraint=not objective, **settings | own)
+        with one_blas_thread():
+            return fit_likeliest(self.data.x[known], y[known], self.box, constraint=not objective, **settings | own)
 
     @cached_property
     def success(self) -> SuccessModel | None:

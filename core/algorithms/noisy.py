@@ -8,15 +8,34 @@ from ..criteria import log_expected_improvement
 from ..support.checks import Array, Indices
 from ..surrogate.belief import Belief, Models
 from ..surrogate.kriging import Kriging
+from ..surrogate.sites import site_numbers
 from .criterion import Criterion, Reference
 from .knowledge import Knowledge
+from .ledger import spread
 from .trade_off import TradeOff
 
 SURE = 2.0  # a noisy constraint's mean must be so many of its σ inside the limit: about 98% sure
+QUIET = 0.03  # of a response's spread
+_WITNESSES = 4
 
 
 def is_noisy(models: Models) -> bool:
     return any(model.noise for model in (*models.objectives, *models.constraints))
+
+
+def noise_is_stated(now: Knowledge) -> bool:
+    """Whether an option, a standard error or a replicate may speak of noise."""
+    options = now.options
+    stated = options["noise"] not in ("auto", 0) or options["constraint_noise"] not in (None, "auto", 0)
+    return bool(stated or (now.data.sem > 0).any() or site_numbers(now.unit).max() < len(now.data) - 1)
+
+
+def neighbours_agree(now: Knowledge) -> bool:
+    """Whether the results nearest to the best one are so alike that any noise must be small. It needs no model."""
+    data = now.data
+    distances = np.linalg.norm(now.unit[data.ranking] - now.unit[now.leader.index], axis=1)
+    nearest = data.ranking[np.argsort(distances)[:_WITNESSES]]
+    return all(np.ptp(y[nearest]) <= QUIET * spread(now, y[~data.failed]) for y in (data.f, *data.g.T))
 
 
 def shortfall(belief: Belief, tolerance: float) -> Array:

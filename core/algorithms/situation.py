@@ -54,8 +54,8 @@ class Situation(Knowledge):
         ranked = options[np.argsort(-np.append(criterion(self.belief(self.rounded(around))), values))]
         return self.first_new(ranked, role, taken, f"{criterion.label} peaks at a design that is already taken")
 
-    def is_new(self, unit: Array, taken: Sequence[Pick] = ()) -> bool:
-        return bool(gap_to(unit[None], self._used(taken))[0] > self.box.gap)
+    def is_new(self, unit: Array, taken: Sequence[Pick] = (), gap: float = 0.0) -> bool:
+        return bool(gap_to(unit[None], self._used(taken))[0] > (gap or self.box.gap))
 
     def first_new(self, ranked: Array, role: str, taken: Sequence[Pick] = (), cause: str = "") -> Pick:
         """The first of these points that is neither evaluated nor `taken`; failing that, a space-filling one."""

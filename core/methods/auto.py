@@ -1,4 +1,4 @@
-"""egoscope's own method: EI with feasibility explores, and a local gradient search finishes."""
+"""egoscope's own method: EI explores, local models refine, and each gets evaluations by what it has been earning."""
 
 from dataclasses import replace
 
@@ -8,38 +8,34 @@ from ..algorithms import Algorithm, Decision, Pick, Situation, improvement
 from ..algorithms.auto_pictures import local_picture, wide_picture
 from ..algorithms.believing import ONE_BY_ONE, Gain, believe
 from ..algorithms.criterion import Reference, emptiness
-from ..algorithms.finish import Finish, finish
-from ..algorithms.noisy import believed_best, is_noisy, noisy_improvement
+from ..algorithms.ledger import Ledger, read_ledger, spread
+from ..algorithms.noisy import believed_best, is_noisy, neighbours_agree, noise_is_stated, noisy_improvement
 from ..algorithms.options import batch, model_options
+from ..algorithms.refining import Neighbourhood
 from ..support.wording import figure
 from . import ehvi
 
-# As shares of the spread of f over the first designs:
-CONVERGED = 1e-7  # a basin is finished when the local model promises less
-EXHAUSTED = 1e-12  # less than this is not worth an evaluation
-AMBITION = 1e-3  # after that, EI counts only gains larger than this
+SURVEY = 3  # of refining steps that fail in a row, one in so many is placed to teach the local models
+SETTLED = 0.02  # a trust radius, on the unit cube, below which exploring leaves the best basin to refining
+AMBITION = 1e-3  # EI then counts only gains above this share of the spread of f
 HOPELESS = -200  # ln(EI·PF / spread) below which the models see no better basin at all
-# One step in so many refines:
-TURN = 2  # while the basin still promises a gain
-RARE_TURN = 6  # once it is finished
+NOTHING = 1e-15  # of |f|: a smaller gain is rounding error
 
 
 def propose(now: Situation) -> Decision:
     if now.data.several:
         return ehvi.propose(now)
-    if is_noisy(now.models):  # a local interpolant would chase the noise
+    ledger = read_ledger(now)
+    its_turn = now.best and (ledger.is_turn_to_refine or now.options["batch"] > 1)
+    if its_turn and not _would_chase_noise(now, ledger) and (step := refine(now, ledger)):
+        return step
+    if is_noisy(now.models):
         return explore(now, believed_best(now), "search under noise", noisy_improvement)
     if now.best is None:
         return explore(now, None, "find a feasible design")
-    if not len(now.space.continuous):
-        return explore(now, now.reference(), "search by EI")
-    local = finish(now, now.best)
-    finished = abs(local.gain) < CONVERGED * _spread(now)
-    leaving = finished and now.options["f_min"] is None
-    reference = _lowered(now, AMBITION * _spread(now)) if leaving else now.reference()
-    if _is_time_to_refine(now, local, RARE_TURN if finished else TURN):
-        return refine(now, local, reference)
-    return leave_basin(now, reference) if leaving else explore(now, reference, "search by EI")
+    if _is_settled(now, ledger):
+        return leave_basin(now)
+    return explore(now, now.reference(), "search by EI")
 
 
 def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain = improvement) -> Decision:
@@ -49,52 +45,67 @@ def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain 
     return Decision(picks, stages[0][1], summary, phase, lambda: wide_picture(now, phase, reference), stages=stages)
 
 
-def refine(now: Situation, local: Finish, reference: Reference) -> Decision:
-    picks = [Pick(local.path[-1], "local search")]
-    stages, _ = believe(now, reference, picks)
-    purpose = "the first to refine the best one" if len(picks) > 1 else "to refine the best one"
+def refine(now: Situation, ledger: Ledger) -> Decision | None:
+    """None if there is nothing to refine: the basin is finished, or a pending design is already at work in it."""
+    local = Neighbourhood.of(now, ledger.radius)
+    if local is None or local.region.covers(now.box.to_unit(now.awaited)).any():
+        return None
+    designs = len(local.objective.z)
+    if ledger.refining.failures % SURVEY == SURVEY - 1:
+        move = local.survey()
+        reason = f"after failed steps, a model of its {designs} nearest designs looks where it has most to learn"
+    else:
+        move = local.descend()
+        reason = f"a model of its {designs} nearest designs promises a gain of {figure(move.gain, 2)}"
+        if move.gain <= NOTHING * abs(now.leader.f):
+            return None
+    if not now.is_new(move.path[-1], gap=1e-12):
+        return None
+    picks, stages = [Pick(move.path[-1], "local search")], []
+    if now.options["batch"] > 1:
+        reference = _lowered(now) if _is_settled(now, ledger) else now.reference()
+        stages = [(now.models, move.criterion), *believe(now, reference, picks)[0]]
     return Decision(
         picks,
-        local.criterion,
-        summary=f"{purpose}: a model of its {local.designs} nearest designs promises a gain of {figure(local.gain, 2)}",
+        move.criterion,
+        summary=f"{'the first ' if len(picks) > 1 else ''}to refine the best one: {reason}",
         phase="refine",
-        picture=lambda: local_picture(now, local),
-        stages=[(now.models, local.criterion), *stages],
+        picture=lambda: local_picture(local, move, ledger),
+        stages=stages,
         verdict="This step refines the best design, by models of its nearest neighbours: it looks nowhere else.",
     )
 
 
-def leave_basin(now: Situation, reference: Reference) -> Decision:
+def leave_basin(now: Situation) -> Decision:
+    reference = _lowered(now)
     decision = explore(now, reference, "look for a better basin")
     hope = decision.stages[0][1](now.belief(decision.picks[0].unit[None]))[0]
-    return fill_gaps(now, reference) if hope < HOPELESS + np.log(_spread(now, modelled=True)) else decision
+    modelled = now.models.objective.transform.forward(now.data.f[~now.data.failed])
+    return fill_gaps(now, reference) if hope < HOPELESS + np.log(spread(now, modelled)) else decision
 
 
 def fill_gaps(now: Situation, reference: Reference) -> Decision:
     picks: list[Pick] = []
     for _ in range(now.options["batch"]):
-        picks.append(now.space_filling("The best basin is finished, and the models see no better one", picks))
+        picks.append(now.space_filling("The models see no better basin than the best one", picks))
     summary, phase = "as far as can be from all other designs", "fill gaps"
     return Decision(picks, emptiness(now.unit), summary, phase, lambda: wide_picture(now, phase, reference))
 
 
-def _is_time_to_refine(now: Situation, local: Finish, turn: int) -> bool:
-    its_turn = now.options["batch"] > 1 or now.data.spent % turn == 0
-    awaited = local.covers(now.box.to_unit(now.awaited)).any()
-    return its_turn and not awaited and local.gain > EXHAUSTED * _spread(now) and now.is_new(local.path[-1])
+def _would_chase_noise(now: Situation, ledger: Ledger) -> bool:
+    """The models of the whole space are asked only when there is reason to, as fitting them is most of a step's cost."""
+    gaining = ledger.refining.gaining
+    return (noise_is_stated(now) or not (gaining or neighbours_agree(now))) and is_noisy(now.models)
 
 
-def _spread(now: Situation, *, modelled: bool = False) -> float:
-    values = now.data.f[~now.data.failed]
-    values = now.models.objective.transform.forward(values) if modelled else values
-    first = values[: max(now.initial, 5 * now.box.d)]
-    return float(np.median(np.abs(first - np.median(first))) or np.ptp(values))
+def _is_settled(now: Situation, ledger: Ledger) -> bool:
+    return ledger.radius < SETTLED and now.options["f_min"] is None
 
 
-def _lowered(now: Situation, by: float) -> Reference:
-    model, reference = now.models.objective, now.reference()
+def _lowered(now: Situation) -> Reference:
+    model, reference, by = now.models.objective, now.reference(), AMBITION * spread(now)
     value = reference.value - by
-    origin = f"{figure(by, 2)} below the best design, as its basin is finished"
+    origin = f"{figure(by, 2)} below the best design, as smaller gains are left to refining"
     return replace(reference, value=value, level=float(model.transform.forward(np.array(value))), origin=origin)
 
 
@@ -108,4 +119,5 @@ ALGORITHM = Algorithm(
     family="Recommended",
     own_options=(batch(1), *model_options(automatic=True)),
     objectives="any",
+    small_start=True,
 )

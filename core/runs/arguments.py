@@ -8,11 +8,14 @@ import numpy as np
 
 from ..problems.outcomes import Outcome
 from ..problems.problem import Problem
+from ..search.design import Small
 from ..support import limits
 from ..support.checks import Array, constraint_values, designs, floats, frozen, integer
 
 
 def checked_initial(problem: Problem, initial: Any) -> int | Array:
+    if isinstance(initial, Small) or (isinstance(initial, str) and initial == "small"):
+        return Small.of(problem.space, len(problem.objectives))
     if isinstance(initial, numbers.Number | str):
         return integer(initial, "initial", 0, limits.EVALUATIONS)
     if isinstance(initial, list | tuple) and any(isinstance(row, Mapping) for row in initial):
@@ -28,6 +31,11 @@ def checked_initial(problem: Problem, initial: Any) -> int | Array:
             f"Initial design {allowed.argmin() + 1}, {x[~allowed][0].tolist()}, breaks a rule or misses a step."
         )
     return frozen(x)
+
+
+def initial_argument(initial: int | Array) -> Any:
+    """The inverse of `checked_initial`, as JSON can hold it."""
+    return "small" if isinstance(initial, Small) else np.asarray(initial).tolist()
 
 
 def check_count(x: Array) -> None:

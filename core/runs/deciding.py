@@ -26,7 +26,7 @@ def decide(index: int, settings: Settings, now: Situation, initial: Array | None
     if len(x := _initial_designs(now, initial)):
         picks = [Pick(unit, INITIAL) for unit in now.space.to_unit(x)]
         decision = Decision(picks, emptiness(now.unit), "to fill the box, before any model is fitted")
-        return Step(index, settings, frozen(x), (INITIAL,) * len(x), now, decision, None)
+        return Step(index, settings, frozen(x), (INITIAL,) * len(x), now, decision, False)
     with one_blas_thread():
         cause = nothing_to_model(now)
         if cause and not (algorithm.without_sigma and len(now.data.ranking)):
@@ -36,11 +36,11 @@ def decide(index: int, settings: Settings, now: Situation, initial: Array | None
             decision = Decision(picks, emptiness(now.unit), "as far as can be from all other designs")
         else:
             decision = algorithm.propose(now)
-        modelled = len(now.data.ranking) and not algorithm.without_sigma
+        modelled = len(now.data.ranking) > 0 and not algorithm.without_sigma
         now = now.using(decision.models) if decision.models else now
         picks = [pick for pick in decision.picks if pick.role != EXHAUSTED]
         roles = tuple(pick.role for pick in picks)
-        return Step(index, settings, _designs(now, picks), roles, now, decision, now.models if modelled else None)
+        return Step(index, settings, _designs(now, picks), roles, now, decision, modelled)
 
 
 def resized(step: Step, count: int) -> Step:
@@ -51,7 +51,7 @@ def resized(step: Step, count: int) -> Step:
         decision = replace(
             step.decision,
             picks=[*step.decision.picks[: len(step.designs)], *latest.decision.picks],
-            stages=_stages(step) + _stages(latest) if step.models else (),
+            stages=_stages(step) + _stages(latest) if step.modelled else (),
             summary=step.decision.summary or "one after another, each with the earlier ones pending",
         )
         designs = frozen(np.vstack([step.designs, latest.designs]))

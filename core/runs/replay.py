@@ -12,6 +12,7 @@ from ..problems import Problem
 from ..problems.evaluations import Evaluations
 from ..support.cache import BoundedCache
 from ..support.checks import Array, frozen
+from ..surrogate.sites import site_numbers
 from . import history
 from .deciding import decide, resized
 from .history import Round
@@ -54,8 +55,8 @@ class Replay:
             else:
                 given = None if isinstance(self.initial, int) else self.initial
                 step = decide(len(rounds), settings, self.situation(rounds, settings), given)
-            models = (1 + len(step.constraints)) * max(1, len(step.decision.stages))
-            designs = len(step.objective.sites.unit) if step.objective else 0
+            models = (len(self.problem.responses) + len(self.problem.more)) * max(1, len(step.decision.stages))
+            designs = 1 + int(site_numbers(step.situation.unit).max()) if step.modelled else 0
             candidates = 0 if self.problem.space.listed is None else len(self.problem.space.listed)
             self._steps.put(key, step, models * (8 * designs**2 + 50_000 + 16 * candidates) + 60_000 * self.problem.d)
         return step

@@ -13,6 +13,7 @@ from ..algorithms.trade_off import TradeOff
 from ..problems.evaluations import Design, Evaluations
 from ..problems.outcomes import Outcome
 from ..problems.problem import Problem, check_problem
+from ..search.design import usual_size
 from ..space.grid import Row
 from ..support import limits
 from ..support.checks import Array, brief, designs, frozen, instance, integer
@@ -41,8 +42,9 @@ class Run:
     algorithm : str
         One of `algorithm_names(problem)`.
     seed : int
-    initial : int or (n, d) array, optional
+    initial : int, (n, d) array or "small", optional
         The size of the initial Latin hypercube, or the initial designs; by default 5d, and at least 10.
+        "small", the default of `auto`, is the centre and d + 2 designs round it.
     paper : str, optional
         Start from a paper's initial size, model, maximiser and budget.
     **options
@@ -74,9 +76,10 @@ class Run:
             options, self.budget = source.options_for(algorithm, problem) | options, source.budget(problem)
         self.problem = problem
         self.seed = integer(seed, "seed", 0, limits.SEED)
-        self.initial = checked_initial(problem, max(10, 5 * problem.d) if initial is None else initial)
         self.lines: tuple[Line, ...] = (Line(Settings.of(problem, algorithm, options)),)
         self.line = 0
+        default = "small" if self.settings.algorithm.small_start else usual_size(problem.d)
+        self.initial = checked_initial(problem, default if initial is None else initial)
         self._replay = Replay(problem, self.seed, self.initial)
 
     @property
@@ -93,7 +96,7 @@ class Run:
 
     @property
     def initial_size(self) -> int:
-        return self.initial if isinstance(self.initial, int) else len(self.initial)
+        return int(self.initial) if isinstance(self.initial, int) else len(self.initial)
 
     @property
     def rounds(self) -> tuple[Round, ...]:

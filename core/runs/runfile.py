@@ -15,6 +15,7 @@ from ..support import limits
 from ..support.checks import brief, designs, floats, frozen, instance, integer, one_of
 from ..support.files import check_size
 from .arguments import check_count
+from .arguments import initial_argument
 from .history import Line, Round, kept
 from .settings import MissingFunction, Settings
 
@@ -50,7 +51,7 @@ def dumps(contents: Contents) -> str:
         "large": None,
         "problem": describe(contents.problem),
         "seed": contents.seed,
-        "initial": np.asarray(contents.initial).tolist(),
+        "initial": initial_argument(contents.initial),
         "budget": contents.budget,
         "settings": [_write_settings(settings) for settings in table],
         "line": contents.line,

@@ -45,9 +45,14 @@ class Step:
     roles: tuple[str, ...]
     situation: Situation
     decision: Decision
-    models: Models | None
+    modelled: bool
     dropped: tuple[int, ...] = ()
     settled: tuple[int, ...] = ()
+
+    @property
+    def models(self) -> Models | None:
+        """Those of the whole space. A step that did without them fits them when they are first read."""
+        return self.situation.models if self.modelled else None
 
     @property
     def data(self) -> Evaluations:
@@ -167,7 +172,7 @@ class Step:
             return self
         models, criterion = self.decision.stages[pick]
         decision = replace(self.decision, criterion=criterion)
-        return replace(self, situation=self.situation.using(models), decision=decision, models=models)
+        return replace(self, situation=self.situation.using(models), decision=decision)
 
     def __repr__(self) -> str:
         return f"<Step {self.index} of {self.settings.name}: {count(len(self.designs), 'design')}>"

@@ -20,8 +20,6 @@ def descend(
     objective: Smooth,
     constraints: Sequence[Smooth],
     start: Array,
-    lower: Array | float = 0.0,
-    upper: Array | float = 1.0,
     iterations: int = 40,
     equalities: Sequence[Smooth] = (),
 ) -> Array:
@@ -36,7 +34,7 @@ def descend(
     def feasible(point: Array) -> bool:
         return all(value <= 1e-4 * np.linalg.norm(slope) for value, slope in (g(point) for g in constraints))
 
-    low, high = np.broadcast_to(lower, start.shape), np.broadcast_to(upper, start.shape)
+    low, high = np.zeros(len(start)), np.ones(len(start))
     path = _slsqp(objective, constraints, start, low, high, iterations, equalities)
     for share in (0.15, 0.03):
         last = next((i for i in reversed(range(len(path))) if feasible(path[i])), len(path) - 1)

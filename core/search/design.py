@@ -12,6 +12,8 @@ from ..space.sampling import allowed_points, on_cells
 from ..support.checks import Array, frozen
 
 _CHOICE = 10  # random allowed points for each that is taken; with many more, all would lie in the corners
+EXTRA = 2
+_INNER = 0.8  # of the box: the part that a small design covers
 
 
 def latin_hypercube(n: int, d: int, seed: int) -> Array:
@@ -23,9 +25,25 @@ def latin_hypercube(n: int, d: int, seed: int) -> Array:
     return cubes[0] if n < 2 else max(cubes, key=lambda cube: pdist(cube, "sqeuclidean").min())
 
 
+def usual_size(d: int) -> int:
+    return max(10, 5 * d)
+
+
+class Small(int):
+    """The size of a small initial design: the centre, and just enough round it to tell a bowl from a slope."""
+
+    @classmethod
+    def of(cls, space: Space, objectives: int = 1) -> "Small":
+        levels = max((space.variables[j].count or 0 for j in space.unordered), default=0)
+        return cls(min(max(space.d + EXTRA + objectives, levels), usual_size(space.d)))
+
+
 def initial_design(space: Space, n: int, seed: int) -> Array:
     """`n` different allowed points, well spread; all there are, if those are fewer."""
-    cube = on_cells(space, latin_hypercube(n, space.d, seed))
+    cube = latin_hypercube(n - isinstance(n, Small), space.d, seed)
+    if isinstance(n, Small):
+        cube = np.vstack([np.full(space.d, 0.5), 0.5 + _INNER * (cube - 0.5)])
+    cube = on_cells(space, cube)
     if space.is_box:
         return cube
     rng, chosen = np.random.default_rng([seed, n]), cube[:0]

@@ -9,7 +9,7 @@ from ..space import Space
 from ..space.repair import single_steps, slopes
 from ..space.rules import Rule
 from ..space.sampling import allowed_points, on_cells
-from ..support.checks import Array
+from ..support.checks import Array, Indices
 from .descent import Smooth, descend
 from .design import spread
 from .maximise import Pool, Score, candidates, maximise
@@ -129,16 +129,13 @@ def descend_allowed(
     objective: Smooth,
     constraints: Sequence[Smooth],
     start: Array,
-    lower: Array | float = 0.0,
-    upper: Array | float = 1.0,
     iterations: int = 40,
 ) -> Array:
     """`descend` along the continuous variables, within the known rules. The others stay as they are at `start`."""
     if space.is_box:
-        return descend(objective, constraints, start, lower, upper, iterations)
+        return descend(objective, constraints, start, iterations)
     start = space.to_unit(space.nearest(space.from_unit(start)))
-    free = space.continuous[space.applies(space.from_unit(start))[space.continuous]]
-    if not len(free):
+    if not len(free := free_columns(space, start)):
         return start[None]
 
     def whole(point: Array) -> Array:
@@ -150,15 +147,27 @@ def descend_allowed(
         value, slope = function(whole(point))
         return value, slope[free]
 
-    def of_rule(rule: Rule, point: Array) -> tuple[float, Array]:
-        values, jacobian = slopes(space, [rule], whole(point)[None], free)
-        return float(np.nan_to_num(values[0, 0], nan=1.0, posinf=1.0, neginf=-1.0)), jacobian[0, 0]
-
-    rules = [rule for rule in space.rules if np.isin(rule.columns, free).any()]
-    walls = [partial(restricted, g) for g in constraints] + [partial(of_rule, r) for r in rules if "<" in r.relation]
-    equalities = [partial(of_rule, rule) for rule in rules if rule.relation == "="]
-    low, high = (np.broadcast_to(end, start.shape)[free] for end in (lower, upper))
-    low, high = np.minimum(low, start[free]), np.maximum(high, start[free])
-    path = descend(partial(restricted, objective), walls, start[free], low, high, iterations, equalities[: len(free)])
+    below, equal = smooth_rules(space, free)
+    walls, equalities = ([partial(restricted, one) for one in some] for some in ([*constraints, *below], equal))
+    path = descend(partial(restricted, objective), walls, start[free], iterations, equalities)
     points, kept = space.repaired(np.array([whole(point) for point in path]))
     return points[kept] if kept.any() else start[None]
+
+
+def free_columns(space: Space, unit: Array) -> Indices:
+    """The continuous variables that apply at this point."""
+    return space.continuous[space.applies(space.from_unit(unit))[space.continuous]]
+
+
+def smooth_rules(space: Space, free: Indices) -> tuple[list[Smooth], list[Smooth]]:
+    """The known rules that these variables bear on, with slopes along them: those at most 0, and those equal to 0."""
+
+    def of_rule(rule: Rule, unit: Array) -> tuple[float, Array]:
+        values, jacobian = slopes(space, [rule], unit[None], free)
+        slope = np.zeros(space.d)
+        slope[free] = jacobian[0, 0]
+        return float(np.nan_to_num(values[0, 0], nan=1.0, posinf=1.0, neginf=-1.0)), slope
+
+    rules = [rule for rule in space.rules if np.isin(rule.columns, free).any()]
+    equalities: list[Smooth] = [partial(of_rule, rule) for rule in rules if rule.relation == "="]
+    return [partial(of_rule, rule) for rule in rules if "<" in rule.relation], equalities[: len(free)]

@@ -11,6 +11,7 @@ from ..algorithms import get_algorithm
 from ..problems import Problem, get_problem, problem_parameters
 from ..problems.recipe import describe
 from ..runs.run import Run
+from ..search.design import usual_size
 from ..support.checks import brief, one_of
 from ..support.lazy import cached_property
 
@@ -59,7 +60,9 @@ class Case:
         texts = assignments(pairs)
         paper = texts.pop("paper", None)
         options = parsed_options(name, texts)
-        return Run(problem or problem_from(self.problem), name, self.seed, self.initial, paper=paper, **options)
+        problem = problem or problem_from(self.problem)
+        initial = usual_size(problem.d) if self.initial is None and paper is None else self.initial  # the same for all
+        return Run(problem, name, self.seed, initial, paper=paper, **options)
 
     def file_name(self, problem: Problem | None = None) -> str:
         identity = json.dumps([asdict(self), problem and describe(problem)])

@@ -1,6 +1,7 @@
 """Choosing a kernel and a transform, and whether there is noise, by the evidence."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -30,23 +31,28 @@ def fit_likeliest(
     """`Kriging.fit`, where `kernel`, `transform` and `noise` may also be "auto". The last also brings in priors."""
     kernels = ["gaussian", "matern52"] if kernel == "auto" else [kernel]
     plain, warp = ("none", _taming(y, constraint)) if transform == "auto" else (transform, None)
+    priors = noise == "auto" or (noise == "fit" and kernel == "auto")
 
-    def likeliest(noise: float | str, priors: bool) -> Kriging:
-        def fit(kernel: str, transform: str | Transform) -> Kriging:
-            return Kriging.fit(x, y, kernel, bounds=box, transform=transform, noise=noise, priors=priors, **settings)
+    @cache
+    def fit(kernel: str, transform: str | Transform, noise: float | str) -> Kriging:
+        return Kriging.fit(x, y, kernel, bounds=box, transform=transform, noise=noise, priors=priors, **settings)
 
-        fits = [fit(name, plain) for name in kernels]
+    def likeliest(noise: float | str) -> Kriging:
+        fits = [fit(name, plain, noise) for name in kernels]
         best = max(fits, key=lambda model: model.log_posterior) if len(fits) > 1 else fits[0]
-        if warp and (warped := fit(kernels[-1], warp)).log_posterior > best.log_posterior + _MARGIN:
+        if warp and (warped := fit(kernels[-1], warp, noise)).log_posterior > best.log_posterior + _MARGIN:
             return warped
         return best
 
     if noise != "auto":
-        return likeliest(noise, priors=noise == "fit" and kernel == "auto")
-    exact = likeliest(0.0, priors=True)
+        return likeliest(noise)
+    exact = likeliest(0.0)
     if exact.noise or is_constant(y) or exact.log_likelihood / len(exact.sites.y) + np.log(y.std()) > _PLAINLY_CLEAN:
         return exact
-    noisy = likeliest("fit", priors=True)
+    # If noise does nothing for the likeliest model, it is not tried on the others.
+    if fit(exact.kernel, warp if warp and exact.transform is warp else plain, "fit").log_posterior < exact.log_posterior:
+        return exact
+    noisy = likeliest("fit")
     return replace(noisy, noise_found=True) if noisy.log_posterior > exact.log_posterior + _NOISE_MARGIN else exact
 
 

@@ -1,0 +1,85 @@
+"""What refining and exploring have each been earning, and how far the local models are trusted.
+
+It is read from the evaluations alone, so it holds for any history, whoever chose the designs: one that lay within
+the trust radius of the best design so far counts as refining, and any other as exploring.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .knowledge import Knowledge
+
+FIRST_RADIUS, LARGEST_RADIUS, LEAST_RADIUS = 0.2, 0.5, 1e-11  # on the unit cube
+GROWTH = 2.0  # after a gain, the radius is so many times the step
+KEPT = 0.8  # but at least this share of what it was
+SHRINKING = 0.36  # over as many failures as there are variables, as each failure also teaches the models
+FASTEST_FALL = 0.6  # of the radius, when a short step fails
+MEMORY = 0.8  # the share of a rate of success that outlasts another try
+FIRST_REFINING, FIRST_EXPLORING = 0.5, 1.0  # the rates before any try; that of exploring is divided by d
+SMALL_GAIN, SMALL_WORTH = 1e-4, 0.5  # a gain below this share of the spread of f is worth so much of a success
+LEAST_REFINING, LEAST_EXPLORING = 0.05, 0.04  # no rate counts as less, so that neither starves
+
+
+@dataclass
+class Account:
+    rate: float  # of success, with older tries fading
+    idle: int = 1  # evaluations since its last try, counting the coming one
+    failures: int = 0  # in a row
+    gaining: bool = False  # whether its last try was a success
+
+    def enter(self, worth: float) -> None:
+        self.rate = MEMORY * self.rate + (1 - MEMORY) * worth
+        self.idle, self.failures = 0, 0 if worth else self.failures + 1
+        self.gaining = worth > 0
+
+
+@dataclass
+class Ledger:
+    radius: float
+    refining: Account
+    exploring: Account
+
+    @property
+    def refining_share(self) -> float:
+        refining = max(self.refining.rate, LEAST_REFINING)
+        return refining / (refining + max(self.exploring.rate, LEAST_EXPLORING))
+
+    @property
+    def is_turn_to_refine(self) -> bool:
+        """Each gets evaluations in proportion to its rate."""
+        return self.refining_share * self.refining.idle >= (1 - self.refining_share) * self.exploring.idle
+
+
+def spread(now: Knowledge, values: np.ndarray | None = None) -> float:
+    """How much f, or these values of it, typically varied among the first designs."""
+    values = now.data.f[~now.data.failed] if values is None else values
+    first = values[: max(now.initial, 5 * now.box.d)]
+    return float(np.median(np.abs(first - np.median(first))) or np.ptp(values))
+
+
+def read_ledger(now: Knowledge) -> Ledger:
+    data, d, small = now.data, max(len(now.space.continuous), 1), SMALL_GAIN * spread(now)
+    ledger = Ledger(FIRST_RADIUS, Account(FIRST_REFINING), Account(FIRST_EXPLORING / d))
+    points, levels = now.unit.tolist(), now.unit[:, now.space.discrete].tolist()
+    values = np.where(data.feasible, data.f, np.inf).tolist()
+    best = int(data.feasible.argmax())
+    for row in range(best + 1, len(data)):
+        gain, step = values[best] - values[row], math.dist(points[row], points[best])
+        refined = step <= 1.01 * ledger.radius and levels[row] == levels[best]
+        best = row if gain > 0 else best
+        if row < now.initial:
+            continue
+        (ledger.refining if refined else ledger.exploring).enter(0 if gain <= 0 else SMALL_WORTH if gain < small else 1)
+        ledger.refining.idle += 1
+        ledger.exploring.idle += 1
+        if gain > 0 and refined:
+            ledger.radius = min(max(GROWTH * step, KEPT * ledger.radius), LARGEST_RADIUS)
+        elif gain > 0:  # new ground, where refining starts afresh
+            ledger.radius = max(min(step, FIRST_RADIUS), ledger.radius)
+            ledger.refining = Account(max(ledger.refining.rate, FIRST_REFINING), ledger.refining.idle)
+        elif refined:
+            ledger.radius = max(min(ledger.radius, GROWTH * step), FASTEST_FALL * ledger.radius) * SHRINKING ** (1 / max(d, 2))
+        ledger.radius = max(ledger.radius, LEAST_RADIUS)
+    return ledger

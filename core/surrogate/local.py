@@ -1,0 +1,180 @@
+"""A model of the neighbourhood of one design: Kriging whose covariance is that of a Taylor series.
+
+With z the offset from that design, the response is a sum of independent parts: a slope, several kinds of
+curvature, terms of third and fourth order, and errors that grow with distance. Each part's variance is estimated by
+likelihood, so a plain bowl is recognised from few designs, and far designs count only as much as they deserve.
+The curvature that is found becomes the metric in which the next estimate is made, so valleys need not follow axes.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dpotri, dpotrs, dtrtrs
+
+from ..support.checks import Array
+from ..support.lazy import cached_property
+
+NEIGHBOURS, SPARE_NEIGHBOURS = 1.5, 15  # so many times the number of a quadratic's coefficients, and so many more
+MOST_NEIGHBOURS = 150
+METRICS, UPDATES = 3, 3  # the metric is estimated so many times, with so many updates of the variances in each
+HASTE = 1.3  # each update is taken to this power, as so few would otherwise stop short
+FLATTEST = 1e-6  # the least curvature in the metric, as a share of the largest
+_ROUNDING = 2e-16
+
+
+class Variances(NamedTuple):
+    """Of each part. "Shaped" ones are measured in the learned metric."""
+
+    slope: float
+    bowl: float  # the same curvature in every direction
+    along_axes: float  # a curvature for each variable
+    square: float
+    cubic: float
+    quartic: float
+    shaped_square: float
+    shaped_cubic: float
+    shaped_quartic: float
+    shaped_error_2: float  # an error that grows with the square of the distance
+    error_2: float
+    error_3: float
+    error: float  # at any distance, as of noise or fine ripples
+
+
+# Where each starts, as a multiple of the variance with which it would explain the response alone. The slope never
+# gets less: a model that has ruled it out would take the centre for the optimum.
+_FIRST = np.array(Variances(100, 1, 1, 1, 1e-2, 1e-2, 1, 1e-2, 1e-2, 1e-4, 1e-4, 1e-4, 1e-4))
+_SHAPED = slice(6, 10)
+
+
+@dataclass(frozen=True, eq=False)
+class LocalModel:
+    """It goes through `value` at `centre`. Points are on the unit cube, and values in the response's own units."""
+
+    centre: Array
+    value: float
+    reach: float  # the unit of z: the median distance of the neighbours
+    scale: float  # the unit of the response
+    z: Array
+    metric: Array
+    variances: Variances
+    lower: Array  # the Cholesky factor of the neighbours' covariance
+    weights: Array
+
+    @classmethod
+    def fit(cls, unit: Array, y: Array, centre: Array, value: float) -> "LocalModel":
+        """From the nearest of these designs, of which at least one must differ from `centre`."""
+        d, distances = len(centre), np.linalg.norm(unit - centre, axis=1)
+        order = np.argsort(distances, kind="stable")
+        rows = order[distances[order] > 0][: min(int(NEIGHBOURS * (d + 1) * (d + 2) / 2) + SPARE_NEIGHBOURS, MOST_NEIGHBOURS)]
+        reach, scale = float(distances[rows[len(rows) // 2]]), float(np.abs(y[rows] - value).max()) or 1.0
+        z, rises = (unit[rows] - centre) / reach, (y[rows] - value) / scale
+        rounding = np.square(_ROUNDING * (abs(value) + np.abs(y[rows])) / scale) + 1e-60
+
+        metric, parts = np.eye(d), _parts(z)
+        variances = _first_guess(parts, rises)
+        least_slope = variances[0]
+        for turn in range(METRICS):
+            for _ in range(UPDATES):
+                lower, weights = _solve(parts, variances, rounding, rises)
+                used, variances = variances, _likelier(parts, variances, lower, weights)
+                variances[0] = max(variances[0], least_slope)
+            if turn < METRICS - 1:
+                metric = _metric(_half_hessian(z, metric, Variances(*used), weights), z)
+                parts[_SHAPED] = _orders(z @ metric @ z.T)
+        lower, weights = _solve(parts, variances, rounding, rises)
+        return cls(centre, value, reach, scale, z, metric, Variances(*variances.tolist()), lower, weights)
+
+    def rise(self, unit: Array) -> tuple[float, Array]:
+        """The mean less `value`, and its gradient, at one point. Late gains would be lost in the sum's rounding."""
+        gradient, half_hessian, directions, cubic, quartic = self._polynomial
+        z = (unit - self.centre) / self.reach
+        curved, products = half_hessian @ z, directions @ z
+        squares, fourth = products * products, quartic * products
+        rise = (gradient + curved) @ z + squares @ (products * (cubic + fourth))
+        slope = gradient + 2 * curved + (squares * (3 * cubic + 4 * fourth)) @ directions
+        return self.scale * float(rise), slope * (self.scale / self.reach)
+
+    def predict(self, unit: Array, *, with_errors: bool = False) -> tuple[Array, Array]:
+        """The mean less `value`, and σ, at (n, d) points. The errors are the part that no design could teach."""
+        z, v = (unit - self.centre) / self.reach, self.variances
+        squares, plain, shaped = z * z, np.square(z).sum(axis=1), _lengths(z, self.metric)
+        shared = _series(v, z @ self.z.T, z @ self.metric @ self.z.T)
+        shared += (v.along_axes * squares + v.bowl * plain[:, None]) @ np.square(self.z).T
+        prior = _series(v, plain, shaped) + v.along_axes * np.square(squares).sum(axis=1) + v.bowl * plain**2
+        variance = np.maximum(prior - np.square(dtrtrs(self.lower, shared.T, lower=1)[0]).sum(axis=0), 0)
+        if with_errors:
+            variance += v.error + plain**2 * (v.error_2 + plain * v.error_3) + v.shaped_error_2 * shaped**2
+        return self.scale * (shared @ self.weights), self.scale * np.sqrt(variance)
+
+    @cached_property
+    def _polynomial(self) -> tuple[Array, ...]:
+        """The mean's terms. Those of third and fourth order are powers of z along given directions."""
+        v, z, weights = self.variances, self.z, self.weights
+        cubic, quartic = np.kron([[v.cubic, v.shaped_cubic], [v.quartic, v.shaped_quartic]], weights)
+        directions = np.vstack([z, z @ self.metric])
+        return v.slope * (weights @ z), _half_hessian(z, self.metric, v, weights), directions, cubic, quartic
+
+
+def _lengths(z: Array, metric: Array) -> Array:
+    """Squared."""
+    return np.asarray((z @ metric * z).sum(axis=1))
+
+
+def _series(v: Variances, plain: Array, shaped: Array) -> Array:
+    """The covariance of the parts that are powers of these inner products."""
+    own = plain * (v.slope + plain * (v.square + plain * (v.cubic + plain * v.quartic)))
+    return own + shaped * shaped * (v.shaped_square + shaped * (v.shaped_cubic + shaped * v.shaped_quartic))
+
+
+def _orders(products: Array) -> list[Array]:
+    """The covariances of the second, third and fourth order, and of an error of the second."""
+    second = products * products
+    return [second, second * products, second * second, np.diag(second.diagonal())]
+
+
+def _parts(z: Array) -> Array:
+    """One covariance matrix for each part, in the order of `Variances`, before any metric is learned."""
+    products, squares, plain = z @ z.T, z * z, np.square(z).sum(axis=1)
+    *powers, error_2 = _orders(products)
+    errors = [error_2, error_2, np.diag(plain**3), 1 + np.eye(len(z))]  # the centre's own error is in every rise
+    return np.array([products, np.outer(plain, plain), squares @ squares.T, *powers, *powers, *errors])
+
+
+def _first_guess(parts: Array, rises: Array) -> Array:
+    alone = np.sort(rises**2 / (parts.diagonal(axis1=1, axis2=2) + 1e-300), axis=1)
+    typical = np.append(alone[:-1, len(rises) // 2], alone[-1, 0])  # an error at any distance is in the least rise too
+    return np.asarray(np.clip(_FIRST * typical, 1e-40, 1e40))
+
+
+def _solve(parts: Array, variances: Array, rounding: Array, rises: Array) -> tuple[Array, Array]:
+    n, jitter = len(rises), 1e-14
+    matrix = (variances @ parts.reshape(len(parts), -1)).reshape(n, n)
+    diagonal = matrix.diagonal().copy()
+    while True:
+        matrix.flat[:: n + 1] = diagonal * (1 + jitter) + rounding
+        lower, failed = dpotrf(matrix, lower=1)
+        if not failed:
+            return lower, dpotrs(lower, rises, lower=1)[0]
+        jitter *= 100
+
+
+def _likelier(parts: Array, variances: Array, lower: Array, weights: Array) -> Array:
+    """MacKay's update: at the likeliest variances, αᵀK_k α = tr K⁻¹K_k for every part k."""
+    n, flat, triangle = len(weights), parts.reshape(len(parts), -1), dpotri(lower, lower=1)[0]
+    traces = 2 * (flat @ triangle.ravel(order="K")) - flat[:, :: n + 1] @ triangle.diagonal()
+    ratios = (parts @ weights @ weights) * variances / np.maximum(traces * variances, 1e-12)
+    return np.asarray(variances * np.minimum(np.maximum(ratios, 1e-4), 1e3) ** HASTE)
+
+
+def _half_hessian(z: Array, metric: Array, v: Variances, weights: Array) -> Array:
+    moments = (z.T * weights) @ z
+    on_diagonal = v.along_axes * moments.diagonal() + v.bowl * moments.trace()
+    return np.asarray(v.square * moments + v.shaped_square * metric @ moments @ metric + np.diag(on_diagonal))
+
+
+def _metric(hessian: Array, z: Array) -> Array:
+    """The Hessian with every curvature made positive, scaled so that a typical neighbour is 1 away."""
+    sizes, axes = np.linalg.eigh(hessian)
+    metric = (axes * np.maximum(np.abs(sizes) / (np.abs(sizes).max() + 1e-300), FLATTEST)) @ axes.T
+    return np.asarray(metric / np.sort(_lengths(z, metric))[len(z) // 2])
