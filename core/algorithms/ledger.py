@@ -12,6 +12,7 @@ import numpy as np
 from .knowledge import Knowledge
 
 FIRST_RADIUS, LARGEST_RADIUS, LEAST_RADIUS = 0.2, 0.5, 1e-11  # on the unit cube
+SETTLED = 0.02  # below this radius, exploring leaves the best basin to refining
 GROWTH = 2.0  # after a gain, the radius is so many times the step
 KEPT = 0.8  # but at least this share of what it was
 SHRINKING = 0.36  # over as many failures as there are variables, as each failure also teaches the models
@@ -19,7 +20,7 @@ FASTEST_FALL = 0.6  # of the radius, when a short step fails
 MEMORY = 0.8  # the share of a rate of success that outlasts another try
 FIRST_REFINING, FIRST_EXPLORING = 0.5, 1.0  # the rates before any try; that of exploring is divided by d
 SMALL_GAIN, SMALL_WORTH = 1e-4, 0.5  # a gain below this share of the spread of f is worth so much of a success
-LEAST_REFINING, LEAST_EXPLORING = 0.05, 0.04  # no rate counts as less, so that neither starves
+LEAST_REFINING, LEAST_EXPLORING = 0.12, 0.04  # no rate counts as less, so that neither starves
 
 
 @dataclass
@@ -40,11 +41,16 @@ class Ledger:
     radius: float
     refining: Account
     exploring: Account
+    overshot: int | None = None  # the row of the latest refining step, if it gained but broke a constraint
 
     @property
     def refining_share(self) -> float:
         refining = max(self.refining.rate, LEAST_REFINING)
         return refining / (refining + max(self.exploring.rate, LEAST_EXPLORING))
+
+    @property
+    def is_settled(self) -> bool:
+        return self.radius < SETTLED
 
     @property
     def is_turn_to_refine(self) -> bool:
@@ -64,13 +70,18 @@ def read_ledger(now: Knowledge) -> Ledger:
     ledger = Ledger(FIRST_RADIUS, Account(FIRST_REFINING), Account(FIRST_EXPLORING / d))
     points, levels = now.unit.tolist(), now.unit[:, now.space.discrete].tolist()
     values = np.where(data.feasible, data.f, np.inf).tolist()
-    best = int(data.feasible.argmax())
+    best, forgiven = int(data.feasible.argmax()), False
     for row in range(best + 1, len(data)):
         gain, step = values[best] - values[row], math.dist(points[row], points[best])
         refined = step <= 1.01 * ledger.radius and levels[row] == levels[best]
         best = row if gain > 0 else best
         if row < now.initial:
             continue
+        # A step that gains but overshoots a border is usually put right by the next, so only that one is judged.
+        if refined or gain > 0:
+            ledger.overshot = row if not data.feasible[row] and data.f[row] < values[best] else None
+            if forgiven := ledger.overshot is not None and not forgiven:
+                continue
         (ledger.refining if refined else ledger.exploring).enter(0 if gain <= 0 else SMALL_WORTH if gain < small else 1)
         ledger.refining.idle += 1
         ledger.exploring.idle += 1

@@ -5,18 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from ..criteria import log_expected_improvement
+from ..search.mixed import free_columns
 from ..support.checks import Array, Indices
 from ..surrogate.belief import Belief, Models
 from ..surrogate.kriging import Kriging
 from ..surrogate.sites import site_numbers
+from ..surrogate.twins import CLOSE, twins, twins_agree
 from .criterion import Criterion, Reference
 from .knowledge import Knowledge
-from .ledger import spread
+from .situation import Situation
 from .trade_off import TradeOff
 
 SURE = 2.0  # a noisy constraint's mean must be so many of its σ inside the limit: about 98% sure
-QUIET = 0.03  # of a response's spread
-_WITNESSES = 4
+TWIN_GAP = 1e-6  # on the unit cube
+_TRIES = 16
 
 
 def is_noisy(models: Models) -> bool:
@@ -30,12 +32,24 @@ def noise_is_stated(now: Knowledge) -> bool:
     return bool(stated or (now.data.sem > 0).any() or site_numbers(now.unit).max() < len(now.data) - 1)
 
 
-def neighbours_agree(now: Knowledge) -> bool:
-    """Whether the results nearest to the best one are so alike that any noise must be small. It needs no model."""
-    data = now.data
-    distances = np.linalg.norm(now.unit[data.ranking] - now.unit[now.leader.index], axis=1)
-    nearest = data.ranking[np.argsort(distances)[:_WITNESSES]]
-    return all(np.ptp(y[nearest]) <= QUIET * spread(now, y[~data.failed]) for y in (data.f, *data.g.T))
+def twins_rule_out_noise(now: Knowledge) -> bool:
+    """It needs no model."""
+    unit, results = now.unit[~now.data.failed], np.column_stack([now.data.objectives, now.data.g])[~now.data.failed]
+    pairs = twins(unit)
+    return all(twins_agree(unit, y, pairs) for y in results.T)
+
+
+def twin_of_leader(now: Situation) -> Array | None:
+    """A design beside the best one, if only the look of the results speaks of noise and no twins have tested that."""
+    if noise_is_stated(now) or len(twins(np.vstack([now.unit, now.box.to_unit(now.awaited)]))):
+        return None
+    centre = now.unit[now.leader.index]
+    free, points = free_columns(now.space, centre), np.tile(centre, (_TRIES, 1))
+    points[:, free] += TWIN_GAP * now.rng("twin").choice([-1, 1], (_TRIES, len(free)))
+    points, allowed = now.space.repaired(np.clip(points, 0, 1))
+    gaps = np.linalg.norm(points - centre, axis=1)
+    fitting = points[allowed & (gaps > max(TWIN_GAP / 2, now.box.gap)) & (gaps < CLOSE)]
+    return fitting[0] if len(fitting) else None
 
 
 def shortfall(belief: Belief, tolerance: float) -> Array:

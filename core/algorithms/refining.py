@@ -4,11 +4,10 @@ A global model resolves about seven digits of the whole range of f. Local ones s
 """
 
 from dataclasses import dataclass
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ..search.descent import Smooth
 from ..search.ellipsoid import Ellipsoid
 from ..search.mixed import free_columns, smooth_rules
 from ..support.checks import Array, Indices
@@ -19,10 +18,20 @@ from .criterion import Criterion
 from .situation import Situation
 
 STRETCH = 0.25  # the region's radii go as this power of 1 / curvature: half way from a ball to f's own contours
-MARGIN = 1.0  # a constraint's mean stays so many of its σ inside the limit
+MARGIN = 2.5  # a constraint's mean stays so many of its σ inside the limit
+DEAREST = 0.6  # but those margins may cost at most this share of the gain
 OPTIMISM = 2.0  # σ below the mean, for a design that is placed to teach the models
 _DRAWS = 100
 _SHARPENING = (0.3, 0.1)  # sizes of the clouds that sharpen the best draw, in radii
+
+
+class Border(NamedTuple):
+    model: LocalModel
+    margin: float = 0.0
+
+    def excess(self, unit: Array) -> tuple[float, Array]:
+        rise, slope = self.model.rise(unit)
+        return self.model.value + self.margin + rise, slope
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,47 +48,46 @@ class Neighbourhood:
     """The local models and their trust region, on the unit cube."""
 
     now: Situation
+    rows: Indices  # the designs that the models may use
     objective: LocalModel
-    constraints: list[LocalModel]
     region: Ellipsoid
     free: Indices
 
     @classmethod
     def of(cls, now: Situation, radius: float) -> "Neighbourhood | None":
         """Round the best design; None if it has no continuous variable, or too few neighbours on its own levels."""
-        data, best, levels = now.data, now.leader, now.space.unordered
-        centre = now.unit[best.index]
+        centre = now.unit[now.leader.index]
         free, offsets = free_columns(now.space, centre), now.unit - centre
-        rows = ~data.failed & offsets.any(axis=1) & ~offsets[:, levels].any(axis=1)
+        rows = np.flatnonzero(~now.data.failed & ~offsets[:, now.space.unordered].any(axis=1))
         if not 0 < len(free) < offsets[rows][:, free].any(axis=1).sum():
             return None
-        objective, *constraints = (
-            LocalModel.fit(now.unit[rows], y[rows], centre, float(y[best.index])) for y in (data.f, *data.g.T)
-        )
+        objective = LocalModel.fit(now.unit[rows], now.data.f[rows], centre, now.leader.f)
         curvatures, own_axes = np.linalg.eigh(objective.metric[np.ix_(free, free)])
         axes, ratios = np.zeros((len(free), now.box.d)), curvatures[0] / curvatures
         axes[:, free] = own_axes.T
-        return cls(now, objective, constraints, Ellipsoid(centre, axes, radius * ratios**STRETCH, radius * ratios**0.5), free)
+        return cls(now, rows, objective, Ellipsoid(centre, axes, radius * ratios**STRETCH, radius * ratios**0.5), free)
 
-    def descend(self) -> Move:
-        """To the lowest mean. A second search keeps a margin that fits the doubt about each border at the first's end."""
-        margins = [0.0] * len(self.constraints)
-        path = self._search(margins)
-        if self.constraints:
-            margins = [self._margin(model, path[-1]) for model in self.constraints]
-            path = np.vstack([path, self._search(margins, path[-1])[1:]])
+    def descend(self, witness: int | None = None) -> Move:
+        """To the lowest mean at which the constraints' means hold.
+
+        Their models are made round the design in the row `witness`, such as one that has just overshot a border.
+        """
+        borders = self._borders(witness if witness is not None and witness in self.rows else self.now.leader.index)
+        path = self._search(borders)
+        if borders:
+            borders, path = self._with_margins(borders, path)
         path = self._allowed(path)
 
         def value(at: Belief) -> Array:
             unit = self.now.space.snap(at.unit)
             allowed = self.region.covers(unit)
-            for model, margin in zip(self.constraints, margins, strict=True):
+            for model, margin in borders:
                 reached = model.predict(path[-1:])[0][0] + 1e-9 * model.scale
                 allowed &= model.predict(unit)[0] <= max(-model.value - margin, reached)
             return np.where(allowed, -self.objective.value - self.objective.predict(unit)[0], -np.inf)
 
         criterion = Criterion("−m, local", r"-m_{\mathrm{local}} \text{ inside the trust region}", value)
-        return Move(path, -self.objective.rise(path[-1])[0], criterion)
+        return Move(path, self._gain(path), criterion)
 
     def survey(self) -> Move:
         """To the lowest m - 2σ. Steps along one line leave the models blind across it, and this looks there."""
@@ -103,16 +111,33 @@ class Neighbourhood:
         criterion = Criterion("2σ − m, local", r"2 s_{\mathrm{local}} - m_{\mathrm{local}} \text{ inside the trust region}", value)
         return Move(np.array([self.region.centre, best]), -self.objective.rise(best)[0], criterion)
 
-    def _search(self, margins: list[float], start: Array | None = None) -> Array:
-        def wall(model: LocalModel, margin: float, unit: Array) -> tuple[float, Array]:
-            rise, slope = model.rise(unit)
-            return model.value + margin + rise, slope
+    def _borders(self, row: int) -> list[Border]:
+        """The constraints' models round this design."""
+        unit, columns = self.now.unit, self.now.data.g.T
+        return [Border(LocalModel.fit(unit[self.rows], g[self.rows], unit[row], float(g[row]))) for g in columns]
 
+    def _with_margins(self, borders: list[Border], path: Array) -> tuple[list[Border], Array]:
+        """Search again, with margins that fit the doubt about each border at the end of this path."""
+        borders = [Border(model, self._margin(model, path[-1])) for model, _ in borders]
+        careful = self._search(borders, path)
+        cost, affordable = self._gain(path) - self._gain(careful), DEAREST * self._gain(path)
+        if cost > affordable > 0:
+            borders = [Border(model, margin * affordable / cost) for model, margin in borders]
+            careful = self._search(borders, path)
+        return borders, careful
+
+    def _search(self, borders: list[Border], before: Array | None = None) -> Array:
+        """From the centre, or on from the end of an earlier path."""
         rules, equalities = smooth_rules(self.now.space, self.free)
-        walls: list[Smooth] = [partial(wall, *pair) for pair in zip(self.constraints, margins, strict=True)]
+        walls = [*(border.excess for border in borders), *rules]
         if success := self.now.success:
             walls += with_slopes(success.wall, 1)
-        return self.region.descend(self.objective.rise, walls + rules, equalities, start)
+        if before is None:
+            return self.region.descend(self.objective.rise, walls, equalities)
+        return np.vstack([before, self.region.descend(self.objective.rise, walls, equalities, before[-1])[1:]])
+
+    def _gain(self, path: Array) -> float:
+        return -self.objective.rise(path[-1])[0]
 
     def _margin(self, model: LocalModel, unit: Array) -> float:
         doubt = MARGIN * model.predict(unit[None], with_errors=True)[1][0]

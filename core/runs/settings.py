@@ -32,7 +32,7 @@ class Settings:
             one_of(key, declared, f"option of {name}:")
         values = {key: o.check(options[key]) if key in options else o.default for key, o in declared.items()}
         for key in declared.keys() - get_algorithm(name).options_for(problem).keys():
-            if values[key] is not None:
+            if values[key] != declared[key].default:
                 kind = "several objectives" if problem.more else "one objective"
                 raise ValueError(f"{key} means nothing for a problem with {kind}. Leave it unset.")
         if (point := values.get("reference_point")) is not None and len(point) != len(problem.objectives):

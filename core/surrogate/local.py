@@ -19,6 +19,7 @@ NEIGHBOURS, SPARE_NEIGHBOURS = 1.5, 15  # so many times the number of a quadrati
 MOST_NEIGHBOURS = 150
 METRICS, UPDATES = 3, 3  # the metric is estimated so many times, with so many updates of the variances in each
 HASTE = 1.3  # each update is taken to this power, as so few would otherwise stop short
+INERTIA = 0.15  # designs' worth of trust in each variance as it stands, so that none is ruled out on thin evidence
 FLATTEST = 1e-6  # the least curvature in the metric, as a share of the largest
 _ROUNDING = 2e-16
 
@@ -163,7 +164,7 @@ def _likelier(parts: Array, variances: Array, lower: Array, weights: Array) -> A
     """MacKay's update: at the likeliest variances, αᵀK_k α = tr K⁻¹K_k for every part k."""
     n, flat, triangle = len(weights), parts.reshape(len(parts), -1), dpotri(lower, lower=1)[0]
     traces = 2 * (flat @ triangle.ravel(order="K")) - flat[:, :: n + 1] @ triangle.diagonal()
-    ratios = (parts @ weights @ weights) * variances / np.maximum(traces * variances, 1e-12)
+    ratios = ((parts @ weights @ weights) * variances + INERTIA) / (np.maximum(traces * variances, 1e-12) + INERTIA)
     return np.asarray(variances * np.minimum(np.maximum(ratios, 1e-4), 1e3) ** HASTE)
 
 

@@ -11,6 +11,7 @@ from ..support.checks import Array
 from .estimation import is_constant
 from .kriging import Kriging
 from .transforms import Transform
+from .twins import twins, twins_agree
 
 _MARGIN = 2.0  # of log likelihood that a transform must win by, for the parameter that it adds
 _NOISE_MARGIN = 2.0  # and that noise must win by
@@ -48,6 +49,8 @@ def fit_likeliest(
         return likeliest(noise)
     exact = likeliest(0.0)
     if exact.noise or is_constant(y) or exact.log_likelihood / len(exact.sites.y) + np.log(y.std()) > _PLAINLY_CLEAN:
+        return exact
+    if twins_agree(unit := box.to_unit(x), y, twins(unit)):
         return exact
     # If noise does nothing for the likeliest model, it is not tried on the others.
     if fit(exact.kernel, warp if warp and exact.transform is warp else plain, "fit").log_posterior < exact.log_posterior:

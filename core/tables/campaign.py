@@ -13,6 +13,7 @@ import numpy as np
 
 from ..algorithms import algorithm_names, get_algorithm
 from ..problems.formula import unknown_names
+from ..algorithms import get_algorithm
 from ..runs.run import Run
 from ..space import Space
 from ..space.grid import Row
@@ -136,6 +137,8 @@ class Campaign:
             if get_algorithm(algorithm).name in algorithm_names(plain.problem):
                 self.reading = plain
                 plain.domain.notes.append(f"{algorithm} knows no steps, levels or rules, so suggestions ignore them.")
+        if "check_noise" in get_algorithm(algorithm).options_for(self.reading.problem):
+            options.setdefault("check_noise", False)  # a lab could not tell the twin from its design
         self.run = Run(self.reading.problem, algorithm, seed, 0, **options)
         x, outcomes = self.reading.outcomes()
         integer(len(set(map(bytes, x))), "The number of different designs", 0, limits.EVALUATIONS)

@@ -1,0 +1,97 @@
+"""The phases of `auto`. `methods/auto.py` chooses among them."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..support.wording import figure
+from .auto_pictures import local_picture, wide_picture
+from .believing import ONE_BY_ONE, Gain, believe
+from .criterion import Criterion, Reference, emptiness, improvement
+from .decision import Decision, Pick
+from .ledger import Ledger, spread
+from .noisy import twin_of_leader
+from .refining import Neighbourhood
+from .situation import Situation
+
+SURVEY = 3  # of refining steps that fail in a row, one in so many is placed to teach the local models
+AMBITION = 1e-3  # once refining has settled in a basin, EI counts only gains above this share of the spread of f
+HOPELESS = -200  # ln(EI·PF / spread) below which the models see no better basin at all
+NOTHING = 1e-15  # of |f|: a smaller gain is rounding error
+LEAST_STEP = 1e-12  # on the unit cube
+
+
+def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain = improvement) -> Decision:
+    picks: list[Pick] = []
+    stages, _ = believe(now, reference, picks, gain)
+    summary = ONE_BY_ONE if len(picks) > 1 else ""
+    return Decision(picks, stages[0][1], summary, phase, lambda: wide_picture(now, phase, reference), stages=stages)
+
+
+def refine(now: Situation, ledger: Ledger) -> Decision | None:
+    """None if there is nothing to refine: the basin is finished, or a pending design is already at work in it."""
+    local = Neighbourhood.of(now, ledger.radius)
+    if local is None or local.region.covers(now.box.to_unit(now.awaited)).any():
+        return None
+    model = f"a model of its {len(local.objective.z)} nearest designs"
+    if ledger.refining.failures % SURVEY == SURVEY - 1 and ledger.overshot is None:
+        move, reason = local.survey(), f"after steps that gained nothing, {model} looks where it has most to learn"
+    elif (move := local.descend(ledger.overshot)).gain > NOTHING * abs(now.leader.f):
+        reason = f"{model} promises a gain of {figure(move.gain, 2)}"
+    else:
+        return None
+    if not now.is_new(now.rounded(move.path[-1]), gap=LEAST_STEP):
+        return None
+    picks, stages = [Pick(move.path[-1], "local search")], []
+    if now.options["batch"] > 1:
+        reference = _lowered(now) if ledger.is_settled and now.options["f_min"] is None else now.reference()
+        stages = [(now.models, move.criterion), *believe(now, reference, picks)[0]]
+    return Decision(
+        picks,
+        move.criterion,
+        summary=f"{'the first ' if len(picks) > 1 else ''}to refine the best one: {reason}",
+        phase="refine",
+        picture=lambda: local_picture(local, move, ledger),
+        stages=stages,
+        verdict="This step refines the best design, by models of its nearest neighbours: it looks nowhere else.",
+    )
+
+
+def leave_basin(now: Situation) -> Decision:
+    reference = _lowered(now)
+    decision = explore(now, reference, "look for a better basin")
+    hope = decision.stages[0][1](now.belief(decision.picks[0].unit[None]))[0]
+    modelled = now.models.objective.transform.forward(now.data.f[~now.data.failed])
+    return fill_gaps(now, reference) if hope < HOPELESS + np.log(spread(now, modelled)) else decision
+
+
+def fill_gaps(now: Situation, reference: Reference) -> Decision:
+    picks: list[Pick] = []
+    for _ in range(now.options["batch"]):
+        picks.append(now.space_filling("The models see no better basin than the best one", picks))
+    summary, phase = "as far as can be from all other designs", "fill gaps"
+    return Decision(picks, emptiness(now.unit), summary, phase, lambda: wide_picture(now, phase, reference))
+
+
+def check_noise(now: Situation) -> Decision | None:
+    """None if there is no need: noise is stated, or has been tested."""
+    if not (now.options["check_noise"] and now.best) or (twin := twin_of_leader(now)) is None:
+        return None
+    picks, phase = [Pick(twin, "noise check")], "check for noise"
+    closeness = Criterion(
+        "closeness to the best design", r"-\lVert x - x^+ \rVert", lambda at: -np.linalg.norm(at.unit - twin, axis=1)
+    )
+    stages = [(now.models, closeness), *believe(now, now.reference(), picks)[0]]
+    first = "the first " if len(picks) > 1 else ""
+    summary = f"{first}right beside the best one: noise would change the result, and mere ripples would not"
+    verdict = "This step only tests whether the results are noisy."
+    picture = partial(wide_picture, now, phase, now.reference())
+    return Decision(picks, closeness, summary, phase, picture, stages=stages, verdict=verdict)
+
+
+def _lowered(now: Situation) -> Reference:
+    model, reference, by = now.models.objective, now.reference(), AMBITION * spread(now)
+    value = reference.value - by
+    origin = f"{figure(by, 2)} below the best design, as smaller gains are left to refining"
+    return replace(reference, value=value, level=float(model.transform.forward(np.array(value))), origin=origin)
