@@ -16,7 +16,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--algorithm", help="by default auto")
     parser.add_argument("--seed", type=int, help="by default 0")
     parser.add_argument("--evaluations", type=int, help="by default 50, or the paper's budget")
-    parser.add_argument("--initial", type=int, help="the size of the initial design; by default 5d, and at least 10")
+    parser.add_argument(
+        "--initial", type=int, help="the size of the initial design; by default d + 3 for auto, else 5d and at least 10"
+    )
     parser.add_argument("--paper", help=f"use a paper's own settings: {', '.join(PAPERS)}")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--out", metavar="RUN.json", help="save after each evaluation; if the file exists, resume it")

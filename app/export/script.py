@@ -3,11 +3,10 @@
 import re
 from typing import Any
 
-import numpy as np
-
 from ...core import Problem, Run
 from ...core.explain.advice import under_noise
 from ...core.problems.recipe import describe
+from ...core.runs.arguments import initial_argument
 from ...core.runs.history import Round, pending
 from ...core.runs.settings import Settings
 from ..state.edits import standard_errors
@@ -87,7 +86,7 @@ def python_lines(run: Run) -> str:
     """A problem that cannot be built again from text is told its recorded results."""
     told = run.problem.recipe["kind"] in ("external", "python")
     settings: Settings = run.rounds[0].settings if run.rounds else run.settings
-    start = _call("", settings.name, seed=run.seed, initial=np.asarray(run.initial).tolist(), **settings.chosen)
+    start = _call("", settings.name, seed=run.seed, initial=initial_argument(run.initial), **settings.chosen)
     problem = _problem(run.problem)
     lines = [f"problem = {problem}", f"run = Run(problem, {start[1:]}"]
     count, whole = 0, False

@@ -10,7 +10,9 @@ import numpy as np
 from ...core import Problem, Run, algorithm_names, get_algorithm
 from ...core.frames import View
 from ...core.problems.recipe import describe, rebuild
+from ...core.runs.arguments import initial_argument
 from ...core.runs.history import INITIAL
+from ...core.search.design import usual_size
 from ...core.studies.case import parsed_options, problem_from
 from ...core.support import limits
 from ...core.support.checks import brief, floats, integer, one_of
@@ -68,8 +70,8 @@ def write(explorer: Explorer) -> tuple[dict[str, str], str]:
     )
     link |= {"algorithm": used[0].name, "seed": str(run.seed), "step": str(explorer.cursor)}
     link |= {key: used[0].algorithm.options[key].text(value) for key, value in used[0].chosen.items()}
-    if not isinstance(run.initial, int) or run.initial != max(10, 5 * problem.d):
-        link["initial"] = _json(np.asarray(run.initial).tolist())
+    if (initial := initial_argument(run.initial)) != usual_size(problem.d):
+        link["initial"] = _json(initial)
     if run.budget:
         link["budget"] = str(run.budget)
     if changes := _edits(explorer, used[0]):
@@ -135,7 +137,8 @@ def new_run(link: Mapping[str, str]) -> Run:
         )
     algorithm = get_algorithm(link.get("algorithm", usual_algorithm(problem)), problem).name
     options = parsed_options(algorithm, {key: text for key, text in link.items() if key not in _OWN})
-    run = Run(problem, algorithm, whole(link, "seed", 0, limits.SEED), loads(link, "initial", "null"), **options)
+    initial = loads(link, "initial", str(usual_size(problem.d)))  # the same for every algorithm
+    run = Run(problem, algorithm, whole(link, "seed", 0, limits.SEED), initial, **options)
     run.budget = whole(link, "budget", 0, limits.EVALUATIONS) or None
     return run
 

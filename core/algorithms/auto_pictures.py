@@ -37,13 +37,10 @@ def local_picture(local: Neighbourhood, move: Move, ledger: Ledger) -> Picture:
     marks = [Mark("trust region and local search", "path", path) for path in (region.at(ring), move.path)]
     caption = (
         f"The local model, cut along this step, which is {figure(length, 2)} of the box long. It is trusted up to "
-        f"{figure(ledger.radius, 2)}, and less where f curves more.{_shares(ledger)}"
+        f"{figure(ledger.radius, 2)}, and less where f curves more. By what each has been earning, refining gets "
+        f"{ledger.refining_share:.0%} of the steps, and exploring the rest."
     )
     return Picture("Phase: refine", caption, "share of the step", "f − best f", series, marks)
-
-
-def _shares(ledger: Ledger) -> str:
-    return f" By what each has been earning, refining gets {ledger.refining_share:.0%} of the steps, and exploring the rest."
 
 
 def _choices(now: Situation) -> str:

@@ -1,7 +1,7 @@
 """What refining and exploring have each been earning, and how far the local models are trusted.
 
 It is read from the evaluations alone, so it holds for any history, whoever chose the designs: one that lay within
-the trust radius of the best design so far counts as refining, and any other as exploring.
+the trust radius of the best design so far, when it was refining's turn, counts as refining, and any other as exploring.
 """
 
 import math
@@ -73,7 +73,8 @@ def read_ledger(now: Knowledge) -> Ledger:
     best, forgiven = int(data.feasible.argmax()), False
     for row in range(best + 1, len(data)):
         gain, step = values[best] - values[row], math.dist(points[row], points[best])
-        refined = step <= 1.01 * ledger.radius and levels[row] == levels[best]
+        inside = step <= 1.01 * ledger.radius and levels[row] == levels[best]
+        refined = inside and ledger.is_turn_to_refine
         best = row if gain > 0 else best
         if row < now.initial:
             continue
@@ -85,12 +86,14 @@ def read_ledger(now: Knowledge) -> Ledger:
         (ledger.refining if refined else ledger.exploring).enter(0 if gain <= 0 else SMALL_WORTH if gain < small else 1)
         ledger.refining.idle += 1
         ledger.exploring.idle += 1
-        if gain > 0 and refined:
+        if gain > 0 and inside:
             ledger.radius = min(max(GROWTH * step, KEPT * ledger.radius), LARGEST_RADIUS)
         elif gain > 0:  # new ground, where refining starts afresh
             ledger.radius = max(min(step, FIRST_RADIUS), ledger.radius)
             ledger.refining = Account(max(ledger.refining.rate, FIRST_REFINING), ledger.refining.idle)
         elif refined:
-            ledger.radius = max(min(ledger.radius, GROWTH * step), FASTEST_FALL * ledger.radius) * SHRINKING ** (1 / max(d, 2))
+            ledger.radius = max(min(ledger.radius, GROWTH * step), FASTEST_FALL * ledger.radius) * SHRINKING ** (
+                1 / max(d, 2)
+            )
         ledger.radius = max(ledger.radius, LEAST_RADIUS)
     return ledger

@@ -108,7 +108,9 @@ class Neighbourhood:
             unit = self.now.space.snap(at.unit)
             return np.where(self.region.covers(unit), hope(unit) - self.objective.value, -np.inf)
 
-        criterion = Criterion("2σ − m, local", r"2 s_{\mathrm{local}} - m_{\mathrm{local}} \text{ inside the trust region}", value)
+        criterion = Criterion(
+            "2σ − m, local", r"2 s_{\mathrm{local}} - m_{\mathrm{local}} \text{ inside the trust region}", value
+        )
         return Move(np.array([self.region.centre, best]), -self.objective.rise(best)[0], criterion)
 
     def _borders(self, row: int) -> list[Border]:

@@ -38,7 +38,18 @@ ALGORITHM = Algorithm(
     propose=propose,
     constraints=True,
     family="Recommended",
-    own_options=(batch(1), Option("check_noise", "flag", True, help="When results only look noisy, all but repeat one design to find out.", label="Check for noise", objectives="one"), *model_options(automatic=True)),
+    own_options=(
+        batch(1),
+        Option(
+            "check_noise",
+            "flag",
+            True,
+            help="When results only look noisy, all but repeat one design to find out.",
+            label="Check for noise",
+            objectives="one",
+        ),
+        *model_options(automatic=True),
+    ),
     objectives="any",
     small_start=True,
 )

@@ -12,12 +12,15 @@ from ..search.design import initial_design
 from ..space.distances import farthest, gap_to
 from ..support.checks import Array, frozen
 from ..support.threads import one_blas_thread
+from ..support.wording import named_values
 from ..surrogate.estimation import is_constant
 from .history import INITIAL
 from .settings import Settings
 from .step import Step
 
 LEAST_DESIGNS = 3  # for a model
+_SAME_DESIGN = 1e-6  # on the unit cube; another machine rounds differently
+_SAME_HEIGHT = 0.05  # of a criterion's logarithm
 
 
 def decide(index: int, settings: Settings, now: Situation, initial: Array | None = None) -> Step:
@@ -60,6 +63,25 @@ def resized(step: Step, count: int) -> Step:
         return step
     decision = replace(step.decision, picks=step.decision.picks[:count], stages=step.decision.stages[:count])
     return replace(step, designs=step.designs[:count], roles=step.roles[:count], decision=decision)
+
+
+def as_saved(step: Step, x: Array, roles: tuple[str, ...]) -> Step:
+    """Today's step, if it explains these saved designs. Otherwise one without a criterion, which says so."""
+    unit, own = step.situation.space.to_unit(x), step.situation.space.to_unit(step.designs)
+    if INITIAL in roles or (len(own) and gap_to(unit[:1], own)[0] <= _SAME_DESIGN):
+        return step
+    if step.criterion and len(own) and roles[0] == step.roles[0] and step.criterion.log:
+        saved, peak = step.score(np.vstack([x[:1], step.designs[:1]]))
+        if saved >= peak - _SAME_HEIGHT:
+            return step
+    instead = f"would sample {named_values(step.situation.space.row(step.designs[0]))}" if len(own) else "would stop"
+    decision = Decision(
+        [Pick(*pair) for pair in zip(unit, roles, strict=True)],
+        summary="as saved; today's method would have chosen otherwise",
+        notes=(f"Today's method {instead}. Its criterion does not fit the saved choice, so none is drawn.",),
+        verdict="This step was chosen by another version of the method, whose reasons are not in the file.",
+    )
+    return replace(step, decision=decision)
 
 
 def _stages(step: Step) -> list:

@@ -14,7 +14,7 @@ from ..support.cache import BoundedCache
 from ..support.checks import Array, frozen
 from ..surrogate.sites import site_numbers
 from . import history
-from .deciding import decide, resized
+from .deciding import as_saved, decide, resized
 from .history import Round
 from .settings import Settings
 from .step import Step
@@ -97,6 +97,8 @@ class Steps(Sequence[Step]):
         step = self._replay.decided(self._rounds[:index], done.settings, done.asked)
         if np.array_equal(step.designs, done.x) and step.roles == done.roles and not (done.dropped or done.settled):
             return step
+        if len(done.x) and not done.manual:
+            step = as_saved(step, done.x, done.roles)
         return replace(step, designs=done.x, roles=done.roles, dropped=done.dropped, settled=done.settled)
 
     def __eq__(self, other: object) -> bool:

@@ -14,8 +14,7 @@ from ..space.variables import plain
 from ..support import limits
 from ..support.checks import brief, designs, floats, frozen, instance, integer, one_of
 from ..support.files import check_size
-from .arguments import check_count
-from .arguments import initial_argument
+from .arguments import check_count, initial_argument
 from .history import Line, Round, kept
 from .settings import MissingFunction, Settings
 

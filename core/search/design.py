@@ -12,7 +12,6 @@ from ..space.sampling import allowed_points, on_cells
 from ..support.checks import Array, frozen
 
 _CHOICE = 10  # random allowed points for each that is taken; with many more, all would lie in the corners
-EXTRA = 2
 _INNER = 0.8  # of the box: the part that a small design covers
 
 
@@ -35,7 +34,7 @@ class Small(int):
     @classmethod
     def of(cls, space: Space, objectives: int = 1) -> "Small":
         levels = max((space.variables[j].count or 0 for j in space.unordered), default=0)
-        return cls(min(max(space.d + EXTRA + objectives, levels), usual_size(space.d)))
+        return cls(min(max(space.d + 2 + objectives, levels), usual_size(space.d)))
 
 
 def initial_design(space: Space, n: int, seed: int) -> Array:

@@ -89,7 +89,7 @@ class Ellipsoid:
         if not (steepness := np.linalg.norm(slope)):
             return 1.0
         change = np.linalg.norm(basis @ objective(self.centre - slope @ basis / steepness)[1] - slope)
-        return float(max(steepness / max(change, steepness), 1e-12))
+        return max(float(steepness / np.maximum(change, steepness)), 1e-12)
 
     def _cube_walls(self, basis: Array) -> tuple[Array, Array]:
         """Those that the region touches, as a + b t >= 0 for the point centre + t · basis."""

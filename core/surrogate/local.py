@@ -67,7 +67,9 @@ class LocalModel:
         """From the nearest of these designs, of which at least one must differ from `centre`."""
         d, distances = len(centre), np.linalg.norm(unit - centre, axis=1)
         order = np.argsort(distances, kind="stable")
-        rows = order[distances[order] > 0][: min(int(NEIGHBOURS * (d + 1) * (d + 2) / 2) + SPARE_NEIGHBOURS, MOST_NEIGHBOURS)]
+        rows = order[distances[order] > 0][
+            : min(int(NEIGHBOURS * (d + 1) * (d + 2) / 2) + SPARE_NEIGHBOURS, MOST_NEIGHBOURS)
+        ]
         reach, scale = float(distances[rows[len(rows) // 2]]), float(np.abs(y[rows] - value).max()) or 1.0
         z, rises = (unit[rows] - centre) / reach, (y[rows] - value) / scale
         rounding = np.square(_ROUNDING * (abs(value) + np.abs(y[rows])) / scale) + 1e-60

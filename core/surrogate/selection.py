@@ -53,7 +53,10 @@ def fit_likeliest(
     if twins_agree(unit := box.to_unit(x), y, twins(unit)):
         return exact
     # If noise does nothing for the likeliest model, it is not tried on the others.
-    if fit(exact.kernel, warp if warp and exact.transform is warp else plain, "fit").log_posterior < exact.log_posterior:
+    if (
+        fit(exact.kernel, warp if warp and exact.transform is warp else plain, "fit").log_posterior
+        < exact.log_posterior
+    ):
         return exact
     noisy = likeliest("fit")
     return replace(noisy, noise_found=True) if noisy.log_posterior > exact.log_posterior + _NOISE_MARGIN else exact

@@ -13,7 +13,6 @@ import numpy as np
 
 from ..algorithms import algorithm_names, get_algorithm
 from ..problems.formula import unknown_names
-from ..algorithms import get_algorithm
 from ..runs.run import Run
 from ..space import Space
 from ..space.grid import Row

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from egoscope.core import Problem, Run, Study
+from egoscope.core.explain.narration import narrate
+from egoscope.core.frames import make_frame
 
 HERE = Path(__file__).parent
 
@@ -39,3 +41,16 @@ def test_an_exported_script_runs(path):
     exec(path.read_text("utf-8"), names)
     assert names["run"].x.shape == saved.x.shape
     np.testing.assert_allclose(names["run"].x[:5], saved.x[:5])
+
+
+def test_a_saved_step_that_todays_method_would_not_take_says_so():
+    run = Run.load(HERE / "0.1.0" / "auto.json")
+    others = [step for step in run.steps if "would have chosen otherwise" in narrate(step, run.problem)]
+    assert others and all(step.criterion is None and "none is drawn" in step.notes[0] for step in others)
+    assert make_frame(others[0], run.problem)
+    for step in run.steps[1:]:
+        if step.criterion:
+            assert (
+                step.score(step.designs)[0]
+                >= step.score(run.problem.box.from_unit(step.decision.picks[0].unit))[0] - 0.05
+            )
