@@ -9,20 +9,21 @@ from scipy.stats import rankdata
 
 from ...algorithms.picture import Picture, Series
 from ...criteria import log_feasibility
-from ...runs.foreign import THEIRS, origin_of
-from ...support.checks import Array, Mask
+from ...runs.foreign import THEIRS, is_second_opinion, origin_of
+from ...space.distances import gap_to
+from ...support.checks import Array, Indices, Mask
 from ...support.wording import figure, from_log, percent
 from ..naming import listed
 from .finding import Examination, Finding
-from .peak import ranking_picture
+from .peak import negligible, ranking_picture
 from .signal import is_mirrored, signal_findings
 
-_NOTHING = 1e-12  # of the criterion's size or the results' spread: no maximiser follows a smaller difference
 _PLATEAU = 0.9  # of the space, if the chosen design is on it too
 _WHOLE = 0.995  # of the space, if it was egoscope that found a peak in the rest
 _COMPARED = 256  # candidates, each with every other
 _LEAST_PAIRS = 30
-_AGREES, _DISAGREES = 0.85, 0.3  # the share of pairs that follow the wrong signs, and by how many more than the right
+# The share of pairs that must follow the wrong signs, and by how much it must exceed that for the right ones.
+_TESTS = ((0.85, 0.3), (0.7, 0.38))
 
 
 def criterion_findings(case: Examination) -> Iterator[Finding]:
@@ -39,8 +40,7 @@ def _flatness(case: Examination) -> Iterator[Finding]:
     scores, level = case.scores, float(np.sort(case.scores)[len(case.scores) // 2])
     share, stranded = float(np.mean(scores == level)), not chosen.max() > level
     if np.isfinite(level):
-        spread = min(1.0, float(np.nanstd(step.data.f)) or 1.0)
-        nothing = _NOTHING * max(abs(level), spread)
+        nothing = negligible(step, level)
         share, stranded = float(np.mean(np.abs(scores - level) <= nothing)), chosen.max() <= level + nothing
         if abs(level) > nothing and np.ptp(scores) > nothing and any(signal_findings(case)):
             return  # the plateau is the model's prior, and that has a finding of its own
@@ -74,13 +74,17 @@ def _direction(case: Examination) -> Iterator[Finding]:
     step = case.step
     if step.phase == "refine" or not len(step.data.ranking):  # a local criterion says nothing of the rest
         return
-    kept = np.flatnonzero(np.isfinite(case.scores) & (case.scores != np.median(case.scores)))
-    kept = kept[:: 1 + len(kept) // (_COMPARED + 1)]
-    if len(kept) < 10:
+    at = step.situation.pool_belief
+    rows, scores = _telling(case, case.spread, case.scores)
+    if len(rows) < _COMPARED / 4 and step.criterion:  # it is flat but for small patches, perhaps round the best designs
+        rows, scores = _telling(case, np.arange(len(at.unit)), step.criterion(at))
+    if len(rows) < 10:
         return
-    rows, scores, at = case.spread[kept], case.scores[kept], step.situation.pool_belief
     means, sigmas = (values[:, rows] for values in at.objectives)
     means = means * np.array([[-1.0 if is_mirrored(model) else 1.0] for model in step.objectives])
+    if is_second_opinion(step):  # their σ is not known, but any grows with the distance from the designs
+        space = step.situation.space
+        sigmas = gap_to(space.embedded(at.unit[rows]), space.embedded(step.situation.unit))[None]
     comparable = _comparable(sigmas, log_feasibility(*at.constraints).sum(axis=0)[rows]) & (scores[:, None] != scores)
     lower, wins = means[:, :, None] < means[:, None, :], scores[:, None] > scores
     agreement = {}
@@ -89,7 +93,7 @@ def _direction(case: Examination) -> Iterator[Finding]:
         agreement[flips] = float(wins[pairs].mean()) if pairs.sum() >= _LEAST_PAIRS else np.nan
     stated = agreement[(False,) * len(means)]
     flips = max(agreement, key=lambda key: np.nan_to_num(agreement[key]))
-    if not (agreement[flips] > _AGREES and agreement[flips] > stated + _DISAGREES):
+    if not any(agreement[flips] > max(least, stated + lead) for least, lead in _TESTS) or np.isnan(stated):
         return
     wrong, favourites = np.flatnonzero(flips), scores >= np.quantile(scores, 0.9)
     if any(np.median(means[j, favourites]) < np.quantile(at.objectives[0][j][case.spread], 0.25) for j in wrong):
@@ -104,6 +108,14 @@ def _direction(case: Examination) -> Iterator[Finding]:
         f"{percent(agreement[flips])} of pairs, although {goals}.",
         _preference_picture(own, scores, responses[0].name),
     )
+
+
+def _telling(case: Examination, rows: Indices, scores: Array) -> tuple[Indices, Array]:
+    """Some of these candidates, with their scores: none on a plateau, or where evaluations are expected to fail."""
+    safe = ~case.step.situation.pool_belief.likely_to_fail[rows]
+    kept = np.flatnonzero(safe & np.isfinite(scores) & (scores != np.median(case.scores)))
+    kept = kept[:: 1 + len(kept) // (_COMPARED + 1)]
+    return rows[kept], scores[kept]
 
 
 def _comparable(sigmas: Array, feasibility: Array) -> Mask:

@@ -85,8 +85,14 @@ def _standing(step: Step) -> Standing:
     beaten_by = float(np.mean(pool[rows] > found))
     height = _height(found, highest, pool[rows], criterion.log or _is_a_logarithm(step, pool))
     far_below = any(height < most and beaten_by > least for most, least in _FAR_BELOW)
+    far_below &= criterion.log or highest - found > negligible(step)  # else it is flat, and that is the fault
     missed = has_foreign_criterion(step) and far_below and now.is_new(points[top])
     return Standing(Peaks(found, highest, now.box.from_unit(points[top]), missed), row, height, beaten_by)
+
+
+def negligible(step: Step, size: float = 0.0) -> float:
+    """A difference that no maximiser would follow, in a criterion of this `size`."""
+    return 1e-12 * max(abs(size), min(1.0, float(np.nanstd(step.data.f)) or 1.0))
 
 
 def _height(found: float, highest: float, others: Array, log: bool) -> float:

@@ -23,7 +23,7 @@ _MOST_DESIGNS = 200  # that are looked at
 # Of the differences between designs, the share that the mean still shows halfway to a neighbour, and anywhere.
 _GONE, _FADED, _SOUND, _FADED_ANYWHERE = 0.15, 0.55, 0.75, 0.6
 # Of the results' spread, the share by which the mean misses them.
-_LOOSE, _VERY_LOOSE, _BLIND = 0.3, 0.6, 0.85
+_LOOSE, _VERY_LOOSE, _BLIND = 0.3, 0.42, 0.85
 _UNEVEN = 30  # ranges that differ by this factor cannot share one length scale
 
 
