@@ -1,5 +1,7 @@
 """A step of another optimiser, in words."""
 
+import numpy as np
+
 from ..problems.problem import Problem
 from ..runs.foreign import THEIRS, Origin, has_foreign_criterion, is_second_opinion, origin_of
 from ..runs.step import Step
@@ -17,7 +19,9 @@ def narrate_foreign(step: Step, problem: Problem, origin: Origin) -> str:
     where = design_words(problem, step.designs[0]) if len(step.designs) == 1 else count(len(step.designs), "design")
     if not step.index:
         return f"The run starts with {where}."
-    if not (step.models and step.criterion):
+    if len(step.designs) == 1 and len(same := np.flatnonzero((step.data.x == step.designs).all(axis=1))):
+        where += f", which repeats design {same[0] + 1}"
+    if not (step.modelled and step.criterion):
         return f"{who} chose {where}." if THEIRS in step.roles else f"egoscope would sample {where}."
     label = step.criterion.label
     if has_foreign_criterion(step):

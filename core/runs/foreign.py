@@ -82,16 +82,16 @@ def origin_of(step: Step) -> Origin | None:
 
 
 def has_foreign_model(step: Step) -> bool:
-    return bool((origin := origin_of(step)) and origin.insides.objectives and step.models)
+    return bool((origin := origin_of(step)) and origin.insides.objectives and step.modelled)
 
 
 def has_foreign_criterion(step: Step) -> bool:
-    return bool((origin := origin_of(step)) and origin.insides.score and step.models)
+    return bool((origin := origin_of(step)) and origin.insides.score and step.modelled)
 
 
 def is_second_opinion(step: Step) -> bool:
     """Whether egoscope's model stands in for one that the library did not keep."""
-    return bool((origin := origin_of(step)) and not origin.insides.objectives and step.models)
+    return bool((origin := origin_of(step)) and not origin.insides.objectives and step.modelled)
 
 
 def problem_of(step: Step) -> Problem:

@@ -57,7 +57,7 @@ class Examination:
     def judges_criterion(self) -> bool:
         """egoscope's criterion is not held against another optimiser, which never maximised it."""
         step = self.step
-        return bool(step.criterion and step.models) and (origin_of(step) is None or has_foreign_criterion(step))
+        return bool(step.criterion and step.modelled) and (origin_of(step) is None or has_foreign_criterion(step))
 
     @cached_property
     def spread(self) -> Indices:

@@ -66,7 +66,7 @@ def peaks(step: Step) -> Peaks | None:
 
 def standing(step: Step) -> Standing | None:
     """None unless another optimiser chose the step's designs, and there is a criterion to rank them by."""
-    if not (step.criterion and step.models and THEIRS in step.roles):
+    if not (step.criterion and step.modelled and THEIRS in step.roles):
         return None
     if step not in _standings:
         with one_blas_thread():
