@@ -1,6 +1,6 @@
 """How often the diagnosis finds a planted fault, and how often it cries wolf.
 
-python -m benchmarks.diagnosis [--cases 40] [--healthy 200] [--first 0] [--only planted|healthy|own|libraries]
+python -m benchmarks.diagnosis [--cases 40] [--healthy 200] [--first 1000] [--only planted|healthy|own|libraries]
 
 A case is a function, a box, a sign, a scale, a number of designs and a criterion, all drawn from its seed. The other
 optimiser is a loop of a few lines round scikit-learn's Gaussian process.
@@ -243,7 +243,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=40, help="of each planted fault")
     parser.add_argument("--healthy", type=int, default=200, help="steps of each sound kind")
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--first", type=int, default=1000, help="the first seed; the thresholds were set on those below 100")
     parser.add_argument("--only", choices=["planted", "healthy", "own", "libraries"])
     chosen = parser.parse_args()
     first, count = chosen.first, chosen.healthy
@@ -253,7 +253,7 @@ def main() -> None:
     rows += [
         ("healthy", "sound steps of another optimiser", map(healthy, range(first, first + count))),
         ("own", "egoscope's own steps", own_steps(count, first)),
-        ("libraries", "two libraries' own steps", library_steps(count // 2, first)),
+        ("libraries", "two libraries' own steps", library_steps(count // 4, first)),
     ]
     wanted = (tally(label, steps) for kind, label, steps in rows if chosen.only in (None, kind))
     print_table(["Steps", "Count", "Any of the six", *SIX, "theta"], list(wanted))

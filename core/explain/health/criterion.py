@@ -72,7 +72,8 @@ def _direction(case: Examination) -> Iterator[Finding]:
     Pairs of candidates are put to that test under each choice of the objectives' signs.
     """
     step = case.step
-    if step.phase == "refine" or not len(step.data.ranking):  # a local criterion says nothing of the rest
+    is_local = step.decision.verdict and not origin_of(step)  # such a criterion says nothing of the rest
+    if is_local or not len(step.data.ranking):
         return
     at = step.situation.pool_belief
     rows, scores = _telling(case, case.spread, case.scores)
