@@ -9,6 +9,7 @@ _PRIVATE = """() => {
 }"""
 # As after an upgrade that moved every private module but core/dom, which Panel needs too.
 _WITHOUT = """addEventListener("DOMContentLoaded", () => {
+  if (!globalThis.Bokeh) return  // in the frame with which Panel tries out the browser
   const load = Bokeh.require
   Bokeh.require = (name) => {
     if (/^(models\\/(axes|plots|renderers|text)|core\\/(visuals|ui_gestures))/.test(name)) throw new Error(`No ${name}`)

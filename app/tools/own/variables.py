@@ -5,12 +5,15 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from ....core import Choice, Integer, Real
 from ....core.problems.recipe import pool_columns
 from ....core.space import Space
 from ....core.space.pool import Columns
 from ....core.space.variables import Plain, Variable
-from ....core.support.checks import brief
+from ....core.support.checks import Array, brief
+from ....core.tables import Table
 from ..typed import cells, lines, quoted, read_bounds, read_number
 
 _WHEN = re.compile(r",?\s+when\s+(?P<name>[^=]+?)\s*=\s*(?P<levels>[^=]+)$")
@@ -38,17 +41,16 @@ def write_variables(space: Space) -> str:
 
 
 def read_pool(text: str) -> Columns | None:
-    """A line of names, and then a line for each row."""
-    if not (typed := lines(text)):
+    """A line of names, and then a line for each row, as typed or as pasted from a spreadsheet."""
+    if not text.strip():
         return None
-    separator = next((mark for mark in "\t;" if mark in typed[0]), ",")
-    names, *rows = (cells(line, separator) for line in typed)
-    if not rows or len(set(names)) < len(names):
-        raise ValueError("A pool needs a line of different names, and then a line for each design.")
-    for number, row in enumerate(rows, start=2):
-        if len(row) != len(names):
-            raise ValueError(f"Line {number} of the pool has {len(row)} values, but there are {len(names)} names.")
-    return Columns(zip(names, map(_values, zip(*rows, strict=True)), strict=True))
+    try:
+        table, columns = Table.read(text.encode()), Columns()
+        for j, name in enumerate(table.names):
+            columns[name] = _tidy(table.column(j)) if j in table.numeric else table.cells(j)
+    except ValueError as error:
+        raise ValueError(f"In the pool: {error}") from None
+    return columns
 
 
 def write_pool(space: Space) -> str:
@@ -80,6 +82,11 @@ def _read_line(line: str) -> dict[str, Variable | Plain]:
         else:
             kind = Integer
     return {name: kind(*ends, **keywords) for name, ends in read_bounds(line, several=True).items()}
+
+
+def _tidy(numbers: Array) -> list[Any]:
+    whole = (np.abs(numbers) < 1e14).all() and (numbers == np.rint(numbers)).all()
+    return (numbers.astype(int) if whole else numbers).tolist()
 
 
 def _values(texts: Iterable[str]) -> list[Any]:

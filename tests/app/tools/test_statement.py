@@ -58,9 +58,10 @@ def test_a_faulty_variable_names_its_line(text, cause):
         read_variables(text)
 
 
-def test_a_ragged_pool_names_its_line():
-    with pytest.raises(ValueError, match="Line 3 of the pool"):
-        read_pool("a\tb\n1\t2\n3")
+def test_a_pool_may_be_pasted_with_decimal_commas_and_a_gap_in_it_is_named():
+    assert read_pool("a\tb\tc\n1,5\t2\tx\n3,25\t4\ty\n") == {"a": [1.5, 3.25], "b": [2, 4], "c": ["x", "y"]}
+    with pytest.raises(ValueError, match="Row 2 of the pool has no finite value for 'b'"):
+        Statement("a + b", "", pool="a\tb\n1\t2\n3\t\n5\t6").problem()
 
 
 @pytest.mark.parametrize("name", [name for name, one in EXAMPLES.items() if not one.elsewhere])
