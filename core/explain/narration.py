@@ -144,6 +144,8 @@ def _converged(step: Step, found: Motive) -> str:
     else:
         doing = f"checks another place, where σ is {figure(found.sigma, 2)}"
     subject = "this step" if len(step.designs) == 1 else "the first design"
+    if step.phase == "refine":  # its own local model has already said what there is to gain
+        return f"The run has converged, and {subject} just {doing}"
     return f"The run has converged: the models expect {gain}, and {subject} just {doing}"
 
 
@@ -166,6 +168,8 @@ def _beliefs(step: Step, problem: Problem, found: Motive) -> str:
     text += f"{figure(problem.sign * found.mean, digits)} ± {figure(2 * found.sigma, 2)} (2σ)"
     if reference:
         text += f" against {figure(problem.sign * reference.value, digits)} to beat"
+        if reference.design and reference.value < reference.design.f and not under_noise(step):
+            text += f", set {figure(reference.design.f - reference.value, 2)} beyond the best"
     if step.constraints:
         text += f", and rates it {percent(found.chance)} likely to be feasible"
     return text

@@ -53,7 +53,7 @@ def probe(step: Step, x: Any, problem: Problem | None = None) -> Probe:
     """
     check_step(step)
     check_problem(problem, optional=True)
-    if not (step.landscape and step.criterion):
+    if not step.landscape:
         raise ValueError("This step has no Kriging model to ask.")
     space, pick, criterion = step.situation.space, step.decision.picks[0], step.criterion
     if pick.role == EXHAUSTED:
@@ -63,14 +63,14 @@ def probe(step: Step, x: Any, problem: Problem | None = None) -> Probe:
     at, names = step.belief([here, chosen]), list(step.named_models)[len(step.objectives) :]
     rows = _of_several(step, at) if step.data.several else _of_one(step.landscape, at)
     for name, mean, sigma in zip(names, *at.constraints, strict=True):
-        chance = np.exp(log_feasibility(mean, sigma, criterion.rule or "schonlau"))
+        chance = np.exp(log_feasibility(mean, sigma, (criterion and criterion.rule) or "schonlau"))
         rows |= {f"m of {name}": mean, f"s of {name}": sigma, f"feasibility of {name}": chance}
     if at.log_success is not None:
         rows["chance of success"] = np.exp(at.log_success)
-    scores = criterion(at)
-    rows[f"log10 {criterion.label}" if criterion.log else criterion.label] = scores / (
-        math.log(10) if criterion.log else 1
-    )
+    if criterion and criterion.log:
+        rows[f"log10 {criterion.label}"] = criterion(at) / math.log(10)
+    elif criterion:
+        rows[criterion.label] = criterion(at)
     table = _in_own_terms(step, responses, rows)
     factor, verdict = _never_sampled(step, here) or _verdict(step, responses, at, names, table)
     return Probe(here, chosen, {name: (float(a), float(b)) for name, (a, b) in rows.items()}, factor, verdict, table)
@@ -147,20 +147,18 @@ def _already_evaluated(step: Step, responses: Responses, at: Belief, names: list
 
 def _verdict(step: Step, responses: Responses, at: Belief, names: list[str], table: Table) -> tuple[str, str]:
     """The deciding factor is the one that would help the probe most, were it as at the chosen design."""
-    assert step.criterion
-    criterion = step.criterion
-    mine, best = criterion(at)
     if known := _already_evaluated(step, responses, at, names):
         return known
+    criterion = step.criterion
+    if step.decision.verdict or criterion is None:
+        return "", step.decision.verdict or "This step has no criterion, so the table gives only what the models say."
+    mine, best = criterion(at)
     if mine >= best:
         better = mine - best > (0.01 if criterion.log else 1e-6 * abs(best))
         ending = "is higher here: the maximiser missed it, or it repeats a design" if better else "is the same at both"
         if better and origin_of(step) and not has_foreign_criterion(step):
             ending = "is higher here, but it is egoscope's: the optimiser chose by a criterion of its own"
         return "", f"{criterion.label} {ending}."
-
-    if step.decision.verdict:
-        return "", step.decision.verdict
 
     def lent(values: Array) -> Array:
         return values[..., [1, 1]]

@@ -52,6 +52,8 @@ def check_sentence(step, problem):
         assert said[0] == pytest.approx(step.reference.value, rel=0.01)
     if said := numbers("(?:it|is) #%", text):
         assert said[0] == pytest.approx(100 * chances[0], abs=0.6)
+    if said := numbers("set # beyond the best", text):
+        assert said[0] == pytest.approx(best.f - step.reference.value, rel=0.06)
     if "exploits" in text:
         assert mean < step.reference.value
     if "explores" in text:
