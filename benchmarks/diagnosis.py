@@ -243,7 +243,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=40, help="of each planted fault")
     parser.add_argument("--healthy", type=int, default=200, help="steps of each sound kind")
-    parser.add_argument("--first", type=int, default=1000, help="the first seed; the thresholds were set on those below 100")
+    parser.add_argument(
+        "--first", type=int, default=1000, help="the first seed; the thresholds were set on those below 100"
+    )
     parser.add_argument("--only", choices=["planted", "healthy", "own", "libraries"])
     chosen = parser.parse_args()
     first, count = chosen.first, chosen.healthy

@@ -54,7 +54,7 @@ def animation(run: Run, view: View, display: Display) -> Iterator[float | bytes]
     frames: list[Image.Image] = []
     for step in steps:
         picture = Image.open(io.BytesIO(image(snapshot_of(run, step, view, display), "png", 75)))
-        frames.append(picture.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE))
+        frames.append(picture.convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE))
         yield len(frames) / len(steps)
     content = io.BytesIO()
     pauses = [800] * (len(frames) - 1) + [2500]

@@ -279,6 +279,9 @@ class _Panel:
         if not has_axes:
             axes.set_axis_off()
 
+        if field.reason:
+            axes.text(0.5, 0.5, textwrap.fill(field.reason, 16), transform=axes.transAxes, ha="center", size=7)
+            return
         bar = self._axes(Area(area.left + 0.045 * width, area.bottom - below - 0.09, 0.91 * width, 0.07))
         bar.pcolormesh(np.linspace(0, 1, len(levels)), [0, 1], [steps[:-1]], cmap=colours)
         for clipped, end, tip, band in (

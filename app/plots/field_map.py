@@ -85,6 +85,8 @@ class FieldMap(SpacePlot):
         }
         if field.scale is None:
             return card | {"caption" if self.name == "mean" else "blank": field.reason}  # its markers still tell
+        if field.reason:
+            return card | {"axis": field.reason}
         return card | {"scale": colour_bar(palette(name, field.maximised), field.scale)}
 
     def show_refined(self, snapshot: Snapshot, fine: Frame) -> None:

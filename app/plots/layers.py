@@ -108,17 +108,16 @@ def _runs(numbers: list[int]) -> str:
 
 def marked(points: Mapping[str, Array], limits: Array, nearness: Mapping[str, Array] | None = None) -> list[Dots]:
     """In the legend's order, so that "next" is on top. The designs of a batch are numbered."""
-    groups = []
+    groups: list[Dots] = []
     for name, marker in MARKERS.items():
         if name in points:
             group = np.atleast_2d(points[name])
             batch = len(group) if name == "next" else 0
             numbers = numbered(group, range(1, batch + 1), limits) if 1 < batch <= 12 else None
             look, alphas = marker._replace(size=13) if batch > 3 else marker, (nearness or {}).get(name, 1.0)
-            if batch:  # a pale rim, as the ring mostly lies on a map's darkest ground
-                groups.append(
-                    Dots(group, look._replace(label="", edge=f"{WHITE}b0", width=look.width + 2), alphas=alphas)
-                )
+            if batch:  # a pale rim, as the ring mostly lies on a map's darkest ground; it covers no other marker
+                rim = look._replace(label="", edge=f"{WHITE}b0", width=look.width + 2)
+                groups.insert(0, Dots(group, rim, alphas=alphas))
             groups.append(Dots(group, look, None, numbers, alphas))
     return groups
 

@@ -20,6 +20,7 @@ from .view import View
 
 _LN10 = math.log(10)
 SEVERAL = "This plot is of one objective alone. With several, see the criterion and the objective space."
+_RULED_OUT = "all but a speck is ruled out"
 TITLES = {
     "mean": "Predicted mean",
     "sigma": "Uncertainty σ",
@@ -39,7 +40,7 @@ _COUNTERPARTS = {"mean": "our-mean", "our-mean": "mean", "sigma": "our-sigma", "
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """Values on the frame's grid, or None and the `reason` why there are none."""
+    """Values on the frame's grid, or None and the `reason` why there are none, or none worth a colour."""
 
     title: str
     values: Array | None = None
@@ -80,7 +81,9 @@ class Quantities:
             counted = np.append(counted, other[rows])  # two models side by side share their colours
         scale = scales.below_peak(counted) if log else self._scale(name, counted)
         maximised = self.response.sign < 0 and name in ("mean", "truth", "our-mean")
-        return Field(self._title(name), values, scale, log=log, maximised=maximised)
+        criterion = self.step.criterion if name == "criterion" else None
+        ruled_out = criterion and not log and not (counted > max(criterion.cliff, -1e99)).any()
+        return Field(self._title(name), values, scale, _RULED_OUT if ruled_out else "", log, maximised)
 
     @property
     def predicted_g(self) -> Array:
