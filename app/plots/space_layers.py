@@ -141,7 +141,7 @@ def curve_limits(frame: Frame, name: str) -> tuple[float, float]:
         levels = field.scale.levels if field.scale else np.zeros(0)
         return padded(squeezed(levels) if field.log else levels, 0.16)
     inside = (frame.designs[:, 0] >= frame.window[0, 0]) & (frame.designs[:, 0] <= frame.window[0, 1])
-    parts = [frame.designs[inside, 1], *(v for key in OF_F if (v := fields[key].values) is not None)]
+    parts = [frame.designs[inside, 1], *(v for key in fields.keys() & OF_F if (v := fields[key].values) is not None)]
     low, high = padded(np.concatenate(parts), 0)
     if (band := mean_band(frame)) is not None:
         low, high = max(min(low, band[0].min()), 2 * low - high), min(max(high, band[1].max()), 2 * high - low)
