@@ -222,7 +222,7 @@ def library_steps(count: int, first: int) -> Iterator[Step]:
         case = Case.drawn(seed)
         d, f = case.x.shape[1], lambda x, case=case: float(case.function(np.array([x]))[0])
         yield from run_from(gp_minimize(f, [(0.0, 1.0)] * d, n_calls=15, random_state=seed)).steps[1:]
-        bounds = dict.fromkeys("abcdef"[:d], (0, 1))
+        bounds = dict.fromkeys("uvwxyz"[:d], (0, 1))
         optimizer = BayesianOptimization(lambda f=f, **x: -f([*x.values()]), bounds, random_state=seed, verbose=0)
         for initial in (10, 0, 0, 0, 0):
             optimizer.maximize(initial, 1)
@@ -258,7 +258,7 @@ def main() -> None:
         ("libraries", "two libraries' own steps", library_steps(count // 4, first)),
     ]
     wanted = (tally(label, steps) for kind, label, steps in rows if chosen.only in (None, kind))
-    print_table(["Steps", "Count", "Any of the six", *SIX, "theta"], list(wanted))
+    print_table(["Steps", "Count", "Any of the six", *SIX, "theta"], wanted)
 
 
 if __name__ == "__main__":
