@@ -172,6 +172,8 @@ def _verdict(step: Step, responses: Responses, at: Belief, names: list[str], tab
             "s": (means, np.where(only, lent(sigmas), sigmas)),
         }
         changes |= {key + suffix: {"objectives": (m, s), "objective": (m[0], s[0])} for key, (m, s) in lending.items()}
+        if means[j, 0] > means[j, 1] and sigmas[j, 0] > sigmas[j, 1]:  # a worse mean is never held back by more doubt
+            del changes[f"s{suffix}"]
     beliefs = set(changes)
     for j, name in enumerate(names):
         only = (np.arange(len(names)) == j)[:, None]
