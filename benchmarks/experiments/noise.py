@@ -8,14 +8,7 @@ from . import peers
 
 BUDGET = 50
 NOISE = 0.1  # of the gap between the median of f and its least value
-PROBLEMS = {
-    "forrester": {},
-    "branin": {},
-    "six-hump-camel": {},
-    "styblinski-tang": {"d": 3},
-    "wood": {},
-    "rosenbrock": {"d": 5},
-}
+PROBLEMS = {"forrester": {}, "styblinski-tang": {"d": 3}, "rosenbrock": {"d": 5}}
 
 
 def regret(name: str, who: str, seed: int) -> list[float]:

@@ -11,8 +11,11 @@ from . import (
     ehvi,
     ei_pf_pareto,
     forrester,
+    knowledge_gradient,
     kriging_believer,
     kriging_grad,
+    max_value_entropy,
+    noisy_ei,
     parego,
     penalty,
     rsa,
@@ -20,6 +23,8 @@ from . import (
     schonlau,
     simple_ego,
     socu,
+    thompson,
+    turbo,
 )
 
 register(auto.ALGORITHM)
@@ -34,6 +39,11 @@ register(ego_mo.ALGORITHM)
 register(kriging_believer.ALGORITHM)
 register(ei_pf_pareto.ALGORITHM)
 register(kriging_grad.ALGORITHM)
+register(thompson.ALGORITHM)
+register(knowledge_gradient.ALGORITHM)
+register(max_value_entropy.ALGORITHM)
+register(noisy_ei.ALGORITHM)
+register(turbo.ALGORITHM, turbo.WITH_CONSTRAINTS)
 register(ehvi.ALGORITHM)
 register(parego.ALGORITHM)
 register(custom.ALGORITHM)

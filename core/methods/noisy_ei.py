@@ -1,0 +1,58 @@
+"""Noisy expected improvement (Letham, Karrer, Ottoni and Bakshy 2019)."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import logsumexp
+
+from ..algorithms import Algorithm, Criterion, Decision, Situation, feasibility
+from ..algorithms.fantasy_pictures import incumbent_picture
+from ..algorithms.noisy import believed_best, surely_feasible
+from ..algorithms.options import model_options
+from ..algorithms.pictures import reference_value
+from ..criteria import log_expected_improvement
+from ..support.checks import Array
+from ..surrogate.belief import Belief
+from ..surrogate.fantasies import Fantasies
+
+PAIRS = 16  # of opposite draws
+RIVALS = 30  # the designs that are likeliest to be the best
+
+
+def propose(now: Situation) -> Decision:
+    if not len(rows := surely_feasible(now)):
+        phase, criterion = "find a feasible design", feasibility()
+        return Decision(
+            [now.maximise(criterion)], criterion, phase=phase, picture=lambda: reference_value(now, None, phase)
+        )
+    known = now.belief(np.vstack([now.unit[rows], now.box.to_unit(now.awaited)]))
+    world = Fantasies.at(now.models.objective, known.unit[np.argsort(known.m - 3 * known.s)[:RIVALS]])
+    factors = np.kron(world.draw(PAIRS, now.rng("truths")), [1, -1])
+    criterion = replace(noisy_ei(world, factors), reference=believed_best(now))
+    criterion = criterion * feasibility() if now.data.g.size else criterion
+    return Decision([now.maximise(criterion)], criterion, picture=lambda: incumbent_picture(now, world))
+
+
+def noisy_ei(world: Fantasies, factors: Array) -> Criterion:
+    """Draw the true values at the designs. Given each draw there is no noise, and EI is the plain one. Average."""
+    bests = world.values_at_knots(factors).min(axis=0)
+
+    def value(at: Belief) -> Array:
+        loadings = world.loadings(at.unit)
+        left = np.sqrt(np.maximum(at.s**2 - np.square(loadings).sum(axis=1), 1e-12 * at.s**2))
+        each = log_expected_improvement(at.m[:, None] + loadings @ factors, left[:, None], bests)
+        return np.asarray(logsumexp(each, axis=1) - np.log(len(bests)))
+
+    return Criterion("noisy EI", r"\mathrm{E}[\max(\min_i f(x_i) - f(x), 0)]", value, log=True)
+
+
+ALGORITHM = Algorithm(
+    name="noisy-ei",
+    title="Noisy EI",
+    source="Letham 2019",
+    idea="Averages EI over what the true values at the noisy designs may be.",
+    propose=propose,
+    constraints=True,
+    family="Today's libraries",
+    own_options=tuple(option for option in model_options(automatic=True) if option.name == "noise"),
+)

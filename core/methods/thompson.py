@@ -1,0 +1,32 @@
+"""Thompson sampling (Thompson 1933): draw one plausible function, and go to its minimum."""
+
+from ..algorithms import Algorithm, Decision, Pick, Situation
+from ..algorithms.fantasy_pictures import sample_picture
+from ..algorithms.options import batch
+from ..algorithms.sampling import low_sample
+
+
+def propose(now: Situation) -> Decision:
+    samples = [low_sample(now, now.pool_belief, f"sample {i}") for i in range(now.options["batch"])]
+    picks: list[Pick] = []
+    for sample in samples:
+        picks.append(now.maximise(sample, "min sample", taken=picks))
+    return Decision(
+        picks,
+        samples[0],
+        summary="each at the minimum of a drawn function of its own" if len(picks) > 1 else "",
+        picture=lambda: sample_picture(now, picks[0], samples[0]),
+        stages=[(now.models, sample) for sample in samples],
+    )
+
+
+ALGORITHM = Algorithm(
+    name="thompson",
+    title="Thompson sampling",
+    source="Thompson 1933",
+    idea="Draws one function that the model finds plausible, and samples at its minimum.",
+    propose=propose,
+    constraints=True,
+    family="Today's libraries",
+    own_options=(batch(1),),
+)
