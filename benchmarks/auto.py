@@ -1,7 +1,7 @@
 """What `auto` solves: python -m benchmarks.auto [--peers].
 
-Alone: the whole catalogue, as it is and disguised. With --peers: the 1D and 2D problems, from the same
-initial designs as the peers. A run ends once it is solved to 1e-5.
+Alone: the whole catalogue from auto's own first design, as it is and disguised. With --peers: the 1D and 2D
+problems, from the same initial designs as the peers. A run ends once it is solved to 1e-5.
 """
 
 import argparse
@@ -11,9 +11,7 @@ import numpy as np
 from egoscope.core import Problem, Run, get_problem
 
 from .common import continuous, drawable, in_parallel, print_table
-from .peers import PEERS, ours
-
-TUNED_ON = continuous()[::2]  # the other half played no part in designing auto
+from .peers import PEERS
 
 
 def disguised(problem: Problem, seed: int) -> Problem:
@@ -34,12 +32,15 @@ def disguised(problem: Problem, seed: int) -> Problem:
     return twin
 
 
-def cost(name: str, who: str, seed: int, budget: int, disguise: bool = False) -> tuple[float, float]:
+def cost(
+    name: str, who: str, seed: int, budget: int, initial: int | None, disguise: bool = False
+) -> tuple[float, float]:
     """The evaluations needed to solve to 1e-3 and to 1e-5, or infinity."""
     plain = get_problem(name)
     problem = disguised(plain, seed) if disguise else plain
-    suggest, f_opt = PEERS.get(who) or ours(who), plain.about.f_opt
-    run = Run(problem, "random", seed, 5 * problem.d).until(5 * problem.d)
+    f_opt = plain.about.f_opt
+    run = Run(problem, "auto", seed, initial)
+    run.step()
 
     def errors() -> np.ndarray:
         best = problem.original_f(run.data.best_so_far) if disguise else run.data.best_so_far
@@ -47,13 +48,17 @@ def cost(name: str, who: str, seed: int, budget: int, disguise: bool = False) ->
 
     while len(run.x) < budget and not errors()[-1] <= 1e-5:
         try:
-            x = suggest(problem.bounds, run.x, run.f, run.g, seed if who not in PEERS else 1000 * seed + len(run.x))
+            x = (
+                PEERS[who](problem.bounds, run.x, run.f, run.g, 1000 * seed + len(run.x))
+                if who in PEERS
+                else run.ask().designs
+            )
         except (KeyboardInterrupt, SystemExit):
             raise
         except BaseException:  # a peer that breaks down, Rust panics included, gets a random design and goes on
             if who not in PEERS:
                 raise
-            x = run.ask().designs[0]
+            x = problem.box.from_unit(np.random.default_rng([seed, len(run.x)]).random(problem.d))
         run.evaluate(x)
     return tuple(float(hit.argmax() + 1) if hit.any() else np.inf for hit in (errors() <= 1e-3, errors() <= 1e-5))
 
@@ -61,19 +66,21 @@ def cost(name: str, who: str, seed: int, budget: int, disguise: bool = False) ->
 def alone(seeds: int) -> None:
     names, rows = continuous(), []
     for disguise in (False, True):
-        cases = [(name, "auto", seed, 100, disguise) for name in names for seed in range(seeds)]
+        cases = [(name, "auto", seed, 100, None, disguise) for name in names for seed in range(seeds)]
         solved = np.isfinite(np.reshape(in_parallel(cost, cases), (len(names), seeds, 2))[..., 1])
-        tuned = np.isin(names, TUNED_ON)
         misses = ", ".join(f"{name} {row.sum()}" for name, row in zip(names, solved, strict=True) if not row.all())
-        shares = [f"{part.mean():.1%}" for part in (solved, solved[tuned], solved[~tuned])]
-        rows.append(["disguised" if disguise else "as they are", *shares, misses])
-    print_table(["problems", "all", "tuned on", "held out", f"not always solved (runs solved of {seeds})"], rows)
+        rows.append(["disguised" if disguise else "as they are", f"{solved.mean():.1%}", misses])
+    print_table(["problems", "solved", f"not always solved (runs solved of {seeds})"], rows)
 
 
 def against_peers(seeds: int) -> None:
     rows = []
     for who in ["auto", *PEERS]:
-        costs = np.array(in_parallel(cost, [(name, who, seed, 60) for name in drawable() for seed in range(seeds)]))
+        costs = np.array(
+            in_parallel(
+                cost, [(name, who, seed, 60, 5 * get_problem(name).d) for name in drawable() for seed in range(seeds)]
+            )
+        )
         rows.append([who, *(f"{np.mean(costs[:, k] <= n):.0%}" for k in (0, 1) for n in (30, 60))])
         print(rows[-1], flush=True)
     print_table(["", "1e-3 at 30", "1e-3 at 60", "1e-5 at 30", "1e-5 at 60"], rows)
@@ -84,4 +91,4 @@ if __name__ == "__main__":
     parser.add_argument("--peers", action="store_true")
     parser.add_argument("--seeds", type=int)
     arguments = parser.parse_args()
-    against_peers(arguments.seeds or 3) if arguments.peers else alone(arguments.seeds or 10)
+    against_peers(arguments.seeds or 3) if arguments.peers else alone(arguments.seeds or 4)

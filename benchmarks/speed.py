@@ -6,6 +6,7 @@ import statistics
 import sys
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
@@ -17,12 +18,19 @@ from .peers import PEERS, Suggest, ours
 CASES = [("branin", 20), ("branin", 50), ("branin", 100), ("g24", 20), ("g24", 50), ("hartman6-log", 100)]
 
 
-def other_version(checkout: str) -> Suggest:
-    """SOCU as another checkout of egoscope has it."""
+def other_core(checkout: str) -> ModuleType:
     spec = importlib.util.spec_from_file_location("other_core", Path(checkout) / "core" / "__init__.py")
     assert spec and spec.loader
+    if spec.name in sys.modules:
+        return sys.modules[spec.name]
     core = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(core)
+    return core
+
+
+def other_version(checkout: str) -> Suggest:
+    """SOCU as another checkout of egoscope has it."""
+    core = other_core(checkout)
 
     def suggest(bounds: np.ndarray, x: np.ndarray, f: np.ndarray, g: np.ndarray, seed: int) -> np.ndarray:
         run = core.Run(core.Problem.external(bounds, g.shape[1], 1e-5), "socu", seed=seed, initial=0)

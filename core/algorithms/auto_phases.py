@@ -4,7 +4,9 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
+from ..search.design import Small
 from ..support.wording import figure
 from .auto_pictures import local_picture, wide_picture
 from .believing import ONE_BY_ONE, Gain, believe
@@ -19,6 +21,7 @@ SURVEY = 3  # of refining steps that fail in a row, one in so many is placed to 
 AMBITION = 1e-3  # once refining has settled in a basin, EI counts only gains above this share of the spread of f
 HOPELESS = -200  # ln(EI·PF / spread) below which the models see no better basin at all
 NOTHING = 1e-15  # of |f|: a smaller gain is rounding error
+PLACES, APART = 10, 0.04  # under noise, so many designs must be so far from each other, in sides of the box
 LEAST_STEP = 1e-12  # on the unit cube
 
 
@@ -63,13 +66,28 @@ def leave_basin(now: Situation) -> Decision:
     decision = explore(now, reference, "look for a better basin")
     hope = decision.stages[0][1](now.belief(decision.picks[0].unit[None]))[0]
     modelled = now.models.objective.transform.forward(now.data.f[~now.data.failed])
-    return fill_gaps(now, reference) if hope < HOPELESS + np.log(spread(now, modelled)) else decision
+    if hope < HOPELESS + np.log(spread(now, modelled)):
+        return fill_gaps(now, reference, "The models see no better basin than the best one")
+    return decision
 
 
-def fill_gaps(now: Situation, reference: Reference) -> Decision:
+def widen_start(now: Situation) -> Decision | None:
+    """A small first design is too thin under noise: the model would take what it has missed for scatter."""
+    if not isinstance(now.initial, Small) or len(now.data) >= 3 * PLACES:
+        return None
+    points = now.space.embedded(np.vstack([now.unit, now.box.to_unit(now.awaited)]))
+    crowded = np.triu(cdist(points, points) < APART * np.sqrt(now.box.d), 1).any(axis=0)
+    if (~crowded).sum() >= PLACES or now.space.is_finite:
+        return None
+    return fill_gaps(
+        now, None if now.best is None else now.reference(), "The results look noisy, and few places have been tried"
+    )
+
+
+def fill_gaps(now: Situation, reference: Reference | None, cause: str) -> Decision:
     picks: list[Pick] = []
     for _ in range(now.options["batch"]):
-        picks.append(now.space_filling("The models see no better basin than the best one", picks))
+        picks.append(now.space_filling(cause, picks))
     summary, phase = "as far as can be from all other designs", "fill gaps"
     return Decision(picks, emptiness(now.unit), summary, phase, lambda: wide_picture(now, phase, reference))
 

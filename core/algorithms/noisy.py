@@ -32,11 +32,11 @@ def noise_is_stated(now: Knowledge) -> bool:
     return bool(stated or (now.data.sem > 0).any() or site_numbers(now.unit).max() < len(now.data) - 1)
 
 
-def twins_rule_out_noise(now: Knowledge) -> bool:
-    """It needs no model."""
+def twins_show_noise(now: Knowledge) -> bool | None:
+    """None if there are no twins. It needs no model."""
     unit, results = now.unit[~now.data.failed], np.column_stack([now.data.objectives, now.data.g])[~now.data.failed]
     pairs = twins(unit)
-    return all(twins_agree(unit, y, pairs) for y in results.T)
+    return not all(twins_agree(unit, y, pairs) for y in results.T) if len(pairs) else None
 
 
 def twin_of_leader(now: Situation) -> Array | None:
@@ -76,7 +76,7 @@ def believed_best(now: Knowledge) -> Reference | None:
 
     With several objectives, its front is that of those designs' means.
     """
-    if now.options["f_min"] is not None:
+    if now.options.get("f_min") is not None:
         return now.reference()
     reference, rows, model = None, surely_feasible(now), now.fitted.objective
     if len(rows):
@@ -99,8 +99,12 @@ def _means(model: Kriging, y: Array) -> Array:
     return means
 
 
-def noisy_improvement(reference: Reference) -> Criterion:
-    """The expected gain over an incumbent whose own value is uncertain: EI of their difference."""
+def noisy_improvement(reference: Reference, measured: bool = False) -> Criterion:
+    """The expected gain over an incumbent whose own value is uncertain: EI of their difference.
+
+    With `measured`, only that part of the doubt counts which one noisy result would settle. Otherwise a continuous
+    search creeps in steps too short to show a slope.
+    """
 
     def value(at: Belief) -> Array:
         model = at.models.objective
@@ -108,6 +112,8 @@ def noisy_improvement(reference: Reference) -> Criterion:
             return log_expected_improvement(at.m, at.s, reference.level)
         shared = model.covariance(at.unit, reference.unit[None])[:, 0]
         s = np.sqrt(np.maximum(at.s**2 + model.modelled(reference.unit[None])[1] ** 2 - 2 * shared, 1e-12 * at.s**2))
+        if measured:
+            s = np.maximum(np.abs(at.s**2 - shared) / np.sqrt(at.s**2 + model.noise), 1e-6 * s)
         return log_expected_improvement(at.m, s, reference.level)
 
     return Criterion("noisy EI", r"\mathrm{E}[\max(f(x^+) - f(x), 0)]", value, log=True, reference=reference)

@@ -60,6 +60,16 @@ SYMBOLS = {
     "GEI": Symbol(
         "Generalised EI", r"\mathrm{E}[\max(f_{\min} - f(x), 0)^g]", "A higher power favours large, unlikely gains."
     ),
+    "KG": Symbol(
+        "Knowledge gradient",
+        r"\min m - \mathrm{E}[\min m_{\mathrm{after}}]",
+        "How far one more result here is expected to bring the lowest mean down.",
+    ),
+    "MES": Symbol(
+        "Max-value entropy search",
+        r"\mathrm{H}[f(x)] - \mathrm{E}\,\mathrm{H}[f(x) \mid f(x) \geq f^*]",
+        "How much a result here would tell about how low the minimum is.",
+    ),
     "WB2": Symbol("Watson and Barnes's criterion", r"\mathrm{EI} - m", "EI, with a further pull to a low mean."),
     "LCB": Symbol("Lower confidence bound", r"m - \kappa s", "An optimist's guess: κ times σ below the mean."),
     "PF": Symbol(

@@ -1,9 +1,11 @@
 """egoscope's own method: EI explores, local models refine, and each gets evaluations by what it has been earning."""
 
+from functools import partial
+
 from ..algorithms import Algorithm, Decision, Situation
-from ..algorithms.auto_phases import check_noise, explore, leave_basin, refine
+from ..algorithms.auto_phases import check_noise, explore, leave_basin, refine, widen_start
 from ..algorithms.ledger import Ledger, read_ledger
-from ..algorithms.noisy import believed_best, is_noisy, noise_is_stated, noisy_improvement, twins_rule_out_noise
+from ..algorithms.noisy import believed_best, is_noisy, noise_is_stated, noisy_improvement, twins_show_noise
 from ..algorithms.options import Option, batch, model_options
 from . import ehvi
 
@@ -16,7 +18,8 @@ def propose(now: Situation) -> Decision:
     if its_turn and not _would_chase_noise(now, ledger) and (step := refine(now, ledger)):
         return step
     if is_noisy(now.models):
-        return check_noise(now) or explore(now, believed_best(now), "search under noise", noisy_improvement)
+        gain = partial(noisy_improvement, measured=not now.space.is_finite)
+        return check_noise(now) or widen_start(now) or explore(now, believed_best(now), "search under noise", gain)
     if now.best is None:
         return explore(now, None, "find a feasible design")
     if ledger.is_settled and now.options["f_min"] is None:
@@ -26,7 +29,8 @@ def propose(now: Situation) -> Decision:
 
 def _would_chase_noise(now: Situation, ledger: Ledger) -> bool:
     """The models of the whole space are most of a step's cost, so they are asked only when there is reason to."""
-    in_doubt = noise_is_stated(now) or not (ledger.refining.gaining or twins_rule_out_noise(now))
+    shown = twins_show_noise(now)
+    in_doubt = noise_is_stated(now) or (not ledger.refining.gaining if shown is None else shown)
     return in_doubt and is_noisy(now.models)
 
 

@@ -27,7 +27,7 @@ def propose(now: Situation) -> Decision:
         )
     known = now.belief(np.vstack([now.unit[rows], now.box.to_unit(now.awaited)]))
     world = Fantasies.at(now.models.objective, known.unit[np.argsort(known.m - 3 * known.s)[:RIVALS]])
-    factors = np.kron(world.draw(PAIRS, now.rng("truths")), [1, -1])
+    factors = np.hstack([half := world.draw(PAIRS, now.rng("truths")), -half])
     criterion = replace(noisy_ei(world, factors), reference=believed_best(now))
     criterion = criterion * feasibility() if now.data.g.size else criterion
     return Decision([now.maximise(criterion)], criterion, picture=lambda: incumbent_picture(now, world))

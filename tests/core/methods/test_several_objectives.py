@@ -90,7 +90,7 @@ def test_batches_and_pending_designs_spread_along_the_front(algorithm):
 
 
 def test_under_noise_the_front_to_beat_is_one_of_means():
-    run = Run(get_problem("schaffer", noise=1.0), initial=40).until(41)
+    run = Run(get_problem("schaffer", noise=1.0), "ehvi", initial=40, noise="fit").until(41)
     front = run.ask().trade_off.front
     assert front.min() > run.f.min() + 0.3 and front.min() > -0.8
 

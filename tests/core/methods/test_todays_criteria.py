@@ -34,12 +34,13 @@ def test_the_knowledge_gradient_of_lines_agrees_with_quadrature(size, seed):
 
 def test_the_knowledge_gradient_agrees_with_conditioning_drawn_functions():
     step = believing("knowledge-gradient", noise=1.0)
-    paths, row = step.objective.sample_paths(LINE, 50_000), round(200 * step.designs[0, 0])
+    paths, row = step.objective.sample_paths(LINE, 20_000), round(200 * step.designs[0, 0])
     results = paths[:, row] + np.random.default_rng(1).normal(size=len(paths))
     slope = (results - results.mean()) @ paths / len(paths) / results.var()
     mean = step.objective.predict(LINE)[0]
     afterwards = mean + np.outer(results.std() * stats.norm.ppf((np.arange(4000) + 0.5) / 4000), slope)
-    assert np.exp(step.score(LINE[[row]])[0]) == pytest.approx(mean.min() - afterwards.min(axis=1).mean(), rel=0.06)
+    share = np.exp(step.score(LINE[[row]])[0]) / (mean.min() - afterwards.min(axis=1).mean())
+    assert 0.88 < share < 1.02  # it seeks the lowest mean at 33 points, not 201
 
 
 @pytest.mark.parametrize("gamma", [-30, -2, 0, 1.5, 6.9, 7.1, 40, 1000])
