@@ -7,7 +7,7 @@ from tqdm import tqdm
 from ...core import Run
 from ...core.bridges.optuna_file import StudyFile, is_study_file
 from ..export import FORMATS
-from ..export.saving import save
+from ..export.saving import kind_of, save
 from ..state.arrangement import PLOTS
 
 
@@ -21,6 +21,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> None:
+    kind_of(arguments.out)  # before a long file is read
     path = arguments.run
     run = StudyFile(path, arguments.study).latest() if is_study_file(path) else Run.load(path)
     with tqdm(total=100, delay=1, leave=False, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:

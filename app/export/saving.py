@@ -16,6 +16,11 @@ from .script import HEADING
 _BEGINNINGS = {"py": HEADING.encode(), "csv": f"{','.join(FIRST_COLUMNS)},".encode("utf-8-sig")}
 
 
+def kind_of(path: str | os.PathLike[str]) -> str:
+    file_path(path)
+    return one_of(Path(path).suffix[1:].lower(), FORMATS, "extension")
+
+
 def save(
     source: Any,
     path: str | os.PathLike[str],
@@ -31,8 +36,7 @@ def save(
     (.json), a table (.csv) or a script (.py). A figure shows `step`, by default the one that the page opens at.
     `progress` is called with the share that is done.
     """
-    file_path(path)
-    kind = one_of(Path(path).suffix[1:].lower(), FORMATS, "extension")
+    kind = kind_of(path)
     plots = tuple(one_of(name, PLOTS, "plot") for name in texts(plots, "plots"))
     large = large and one_of(large, PLOTS, "plot")
     run = run_from(source)

@@ -99,7 +99,7 @@ def python_lines(run: Run) -> str:
         if done is None:
             break
         count += len(done.outcomes) - len(done.dropped)
-        if told or done.manual or done.asked:
+        if told or done.spelt_out or done.asked:
             lines += _step(run, index, done, told)
         else:
             if whole and lines[-1].startswith("run.until"):  # a step that was cut short must end its call

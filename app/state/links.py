@@ -58,7 +58,7 @@ def write(explorer: Explorer) -> tuple[dict[str, str], str]:
         return ({"step": str(explorer.cursor)}, "") if not run.line else ({}, "A link cannot hold this branch.")
     if problem.recipe["kind"] == "python" or any(callable(value) for s in used for _, value in s.values):
         return {}, "A link cannot hold a Python function."
-    if explorer.cursor > FARTHEST_STEP or sum(one.x.size for one in history if one.manual) > LONGEST / 3:
+    if explorer.cursor > FARTHEST_STEP or sum(one.x.size for one in history if one.spelt_out) > LONGEST / 3:
         return {}, "This state is too large for a link."
     pool = problem.space.pool
     if pool and pool.x.size > LONGEST / 2:
@@ -95,7 +95,7 @@ def _edits(explorer: Explorer, settings: Any) -> dict[str, dict[str, Any]]:
         now, initial = done.settings if done else run.settings, bool(done and set(done.roles) == {INITIAL})
         if now != settings and not (initial and index < explorer.cursor):
             edit, settings = {"algorithm": now.name, "options": now.chosen}, now
-        if done and (done.manual or done.asked or run.problem.f is None):
+        if done and (done.spelt_out or done.asked or run.problem.f is None):
             edit |= edits.write(done, told=run.problem.f is None)
         elif done and done.short(run.initial_size):
             edit["count"] = len(done.x)

@@ -61,7 +61,7 @@ def _step(settings: ForeignSettings, now: Situation, score: Score | None) -> Ste
         tuple(pick.role for pick in decision.picks),
         now,
         decision,
-        not cause,
+        None if cause else now.models,
     )
     return step
 

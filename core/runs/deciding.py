@@ -29,7 +29,7 @@ def decide(index: int, settings: Settings, now: Situation, initial: Array | None
     if len(x := _initial_designs(now, initial)):
         picks = [Pick(unit, INITIAL) for unit in now.space.to_unit(x)]
         decision = Decision(picks, emptiness(now.unit), "to fill the box, before any model is fitted")
-        return Step(index, settings, frozen(x), (INITIAL,) * len(x), now, decision, False)
+        return Step(index, settings, frozen(x), (INITIAL,) * len(x), now, decision, None)
     with one_blas_thread():
         cause = nothing_to_model(now)
         if cause and not (algorithm.without_sigma and len(now.data.ranking)):
@@ -43,7 +43,7 @@ def decide(index: int, settings: Settings, now: Situation, initial: Array | None
         now = now.using(decision.models) if decision.models else now
         picks = [pick for pick in decision.picks if pick.role != EXHAUSTED]
         roles = tuple(pick.role for pick in picks)
-        return Step(index, settings, _designs(now, picks), roles, now, decision, modelled)
+        return Step(index, settings, _designs(now, picks), roles, now, decision, now if modelled else None)
 
 
 def resized(step: Step, count: int) -> Step:

@@ -33,6 +33,7 @@ class Round:
     dropped: tuple[int, ...] = ()
     asked: int = 0
     settled: tuple[int, ...] = ()
+    inherited: bool = False  # chosen by an earlier form of its method, so that a replay would choose otherwise
 
     @property
     def finished(self) -> bool:
@@ -41,6 +42,11 @@ class Round:
     @property
     def manual(self) -> bool:
         return bool(self.dropped or self.settled) or YOURS in self.roles
+
+    @property
+    def spelt_out(self) -> bool:
+        """Whether a link or a script must hold its designs."""
+        return self.manual or self.inherited
 
     @property
     def size(self) -> int:

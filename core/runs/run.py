@@ -1,16 +1,14 @@
-"""The optimisation loop and its history."""
+"""The optimisation loop."""
 
 import copy
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..algorithms.trade_off import TradeOff
-from ..problems.evaluations import Design, Evaluations
 from ..problems.outcomes import Outcome
 from ..problems.problem import Problem, check_problem
 from ..search.design import usual_size
@@ -25,7 +23,8 @@ from .in_flight import keep_going
 from .matching import equal_places, nearest_place, repeats
 from .papers import get_paper
 from .recommendation import Recommendation, recommend
-from .replay import Replay, Steps
+from .record import Record
+from .replay import Replay
 from .settings import Settings
 from .step import Step
 from .stopping import Stop, stopping_reason
@@ -33,7 +32,7 @@ from .stopping import Stop, stopping_reason
 Path = str | os.PathLike[str]
 
 
-class Run:
+class Run(Record):
     """One optimisation of a problem. Building it evaluates nothing.
 
     Parameters
@@ -83,99 +82,10 @@ class Run:
         self._replay = Replay(problem, self.seed, self.initial)
 
     @property
-    def settings(self) -> Settings:
-        return self.lines[self.line].settings
-
-    @property
-    def algorithm(self) -> str:
-        return self.settings.name
-
-    @property
-    def options(self) -> dict[str, Any]:
-        return self.settings.options
-
-    @property
-    def initial_size(self) -> int:
-        return int(self.initial) if isinstance(self.initial, int) else len(self.initial)
-
-    @property
-    def rounds(self) -> tuple[Round, ...]:
-        return self.lines[self.line].rounds
-
-    @property
-    def data(self) -> Evaluations:
-        return self._replay.evaluations(self.rounds)
-
-    @property
-    def x(self) -> Array:
-        return self.data.x
-
-    @property
-    def f(self) -> Array:
-        """Each result, as it is minimised: shape (n,), or (n, k) with several objectives."""
-        return self.data.objectives if self.problem.more else self.data.f
-
-    @property
-    def g(self) -> Array:
-        return self.data.g
-
-    @property
-    def best(self) -> Design | None:
-        """The best feasible design, or None."""
-        self._require_one_objective("best design")
-        return self.data.best
-
-    @property
-    def pareto(self) -> list[Row]:
-        """The feasible rows that no other dominates, from the best in the first objective to the worst."""
-        rows = self.rows()
-        return [rows[i] for i in self.data.pareto]
-
-    @property
-    def hypervolume(self) -> float:
-        """The volume that `pareto` dominates, up to `reference_point`."""
-        return self._trade_off.hypervolume
-
-    @property
-    def reference_point(self) -> dict[str, float]:
-        """The option of that name, or else a point just beyond the front; by objective, in the user's own signs."""
-        pairs = zip(self.problem.objectives, self._trade_off.corner.tolist(), strict=True)
-        return {one.name: one.outward(value) for one, value in pairs}
-
-    @property
-    def least_violation(self) -> Design | None:
-        """The best design if any is feasible, else the one whose largest g is smallest."""
-        return self.data.leader
-
-    @property
-    def errors(self) -> dict[int, str]:
-        """Why evaluations failed, by row of `x`."""
-        causes = (self.rounds[index].outcomes[i].error for index, i in history.kept(self.rounds))
-        return {row: cause for row, cause in enumerate(causes) if cause}
-
-    @property
-    def steps(self) -> Sequence[Step]:
-        """The steps taken. Old ones are worked out again when read, which keeps a long run small."""
-        return Steps(self._replay, self.rounds)
-
-    @property
-    def pending(self) -> list[Row]:
-        """The rows that were suggested, and are neither recorded nor withdrawn."""
-        return [self.problem.space.row(one.x) for one in history.pending(self.rounds)]
-
-    @property
     def recommended(self) -> Recommendation | None:
         """What to use, by the model; None while nothing looks feasible. Without noise it is the best design."""
         self._require_one_objective("design to recommend")
         return recommend(self.problem, self.ask())
-
-    def rows(self) -> list[Row]:
-        """Every evaluation, variables and outcomes together. A failed outcome is None."""
-        space, quantities = self.problem.space, self.problem.quantities
-        return [
-            space.row(self.rounds[index].x[i]) | quantities.reported(self.rounds[index].outcomes[i])
-            for index, i in history.kept(self.rounds)
-        ]
 
     @property
     def stopped(self) -> Stop | None:
@@ -319,18 +229,6 @@ class Run:
         run.budget, run.lines, run.line = saved.budget, saved.lines, saved.line
         return run
 
-    def _require_one_objective(self, what: str) -> None:
-        if self.problem.more:
-            raise ValueError(
-                f"With several objectives there is no one {what}. Use run.pareto: the rows that nothing dominates."
-            )
-
-    @property
-    def _trade_off(self) -> TradeOff:
-        if not self.problem.more:
-            raise ValueError("A hypervolume and its reference point need several objectives. Use run.best.")
-        return TradeOff.of(self.data, self.options.get("reference_point"))
-
     @property
     def _interrupted(self) -> bool:
         return bool(self.rounds) and not self.rounds[-1].finished
@@ -402,9 +300,3 @@ class Run:
     def _checked_rows(self, rows: Iterable[int]) -> tuple[int, ...]:
         instance(rows, Iterable, "Rows", "given as a list")
         return tuple(sorted({integer(row, "A row of x", 0, len(self.x) - 1) for row in rows}))
-
-    def __repr__(self) -> str:
-        best = f"best f = {self.data.best.f:.6g}" if self.data.best else "none feasible"
-        if self.problem.more and self.data.best:
-            best = f"{len(self.data.pareto)} on the front"
-        return f"<Run of {self.settings} on {self.problem.name}: {len(self.x)} evaluations, {best}>"

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..support import limits
 from ..support.checks import brief, designs, floats, frozen, instance, integer, one_of
 from ..support.files import check_size
 from .arguments import check_count, initial_argument
-from .history import Line, Round, kept
+from .history import INITIAL, Line, Round, kept
 from .settings import MissingFunction, Settings
 
 FORMAT = "egoscope-run"
@@ -118,8 +119,9 @@ def _write_round(one: Round, settings: int) -> dict[str, Any]:
         "sem": [nulled(outcome.sem) for outcome in one.outcomes],
         "measured": [dict(outcome.measured) for outcome in one.outcomes],
     }
-    pending = {key: value for key, value in {"asked": one.asked, "settled": one.settled}.items() if value}
-    return always | {key: values for key, values in details.items() if any(values)} | pending
+    further = {"asked": one.asked, "settled": one.settled, "inherited": one.inherited}
+    stated = {key: value for key, value in further.items() if value}
+    return always | {key: values for key, values in details.items() if any(values)} | stated
 
 
 def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
@@ -138,6 +140,8 @@ def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[st
         return table[integer(entry["settings"], "A settings number", 0, len(table) - 1)]
 
     rounds = [_read_round(problem, settings_of(entry), entry) for entry in document["rounds"]]
+    if document["version"] == 1:  # its `auto` was another method
+        rounds = [replace(one, inherited=one.settings.name == "auto" and INITIAL not in one.roles) for one in rounds]
     lines = []
     for index, entry in enumerate(document["lines"]):
         own: list[Round] = []
@@ -197,7 +201,9 @@ def _read_round(problem: Problem, settings: Settings, entry: Any) -> Round:
     dropped = tuple(sorted({integer(row, "A dropped row", 0, limits.RESULTS) for row in entry["dropped"]}))
     settled = tuple(dict.fromkeys(integer(i, "A settled design", 0, limits.PENDING) for i in entry.get("settled", ())))
     asked = integer(entry.get("asked", 0), "The number of suggested designs", 0, limits.EVALUATIONS)
-    return Round(settings, frozen(x), tuple(map(str, roles)), outcomes, dropped, asked, settled)
+    return Round(
+        settings, frozen(x), tuple(map(str, roles)), outcomes, dropped, asked, settled, entry.get("inherited") is True
+    )
 
 
 def _read_details(problem: Problem, entry: Any, i: int) -> dict[str, Any]:

@@ -22,6 +22,19 @@ from ..surrogate.kriging import Kriging
 from .settings import Settings
 
 
+class _WhenRead:
+    """A step's models. Given the situation in their place, it fits them only when they are first read."""
+
+    def __get__(self, step: "Step | None", owner: type | None = None) -> Models | None:
+        if step is None:
+            raise AttributeError("models")  # which tells dataclasses that the field has no default
+        given = vars(step)["models"]
+        return given.models if isinstance(given, Situation) else given
+
+    def __set__(self, step: "Step", given: Models | Situation | None) -> None:
+        vars(step)["models"] = given
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Step:
     """An immutable record of one decision: a pure function of settings, seed and the evaluations so far.
@@ -45,14 +58,14 @@ class Step:
     roles: tuple[str, ...]
     situation: Situation
     decision: Decision
-    modelled: bool
+    models: _WhenRead = _WhenRead()
     dropped: tuple[int, ...] = ()
     settled: tuple[int, ...] = ()
 
     @property
-    def models(self) -> Models | None:
-        """Those of the whole space. A step that did without them fits them when they are first read."""
-        return self.situation.models if self.modelled else None
+    def modelled(self) -> bool:
+        """Whether there are `models`, without fitting them."""
+        return vars(self)["models"] is not None
 
     @property
     def data(self) -> Evaluations:
@@ -172,7 +185,7 @@ class Step:
             return self
         models, criterion = self.decision.stages[pick]
         decision = replace(self.decision, criterion=criterion)
-        return replace(self, situation=self.situation.using(models), decision=decision)
+        return replace(self, situation=self.situation.using(models), decision=decision, models=models)
 
     def __repr__(self) -> str:
         return f"<Step {self.index} of {self.settings.name}: {count(len(self.designs), 'design')}>"

@@ -18,13 +18,13 @@ def test_probe_overrule_drag_delete_and_undo(tab):
         designs(tab.tool("Probe").choose("Pointer", "evaluate").click("sigma", 7, 7))[-1], 7, atol=0.2
     )
 
-    before, mouse = tab.choose("Pointer", "drag").grid("mean"), tab.page.mouse
+    before, mouse = tab.choose("Pointer", "drag").refined("mean").grid("mean"), tab.page.mouse
     mouse.move(*tab.spot("mean", *start[0]))
     mouse.down()
     tab.do(mouse.move, *tab.spot("mean", 0, 4), steps=4)
     mouse.up()
     np.testing.assert_allclose(designs(tab.at(4)), [*start[1:], [2, 12], [7, 7], [0, 4]], atol=0.3)
-    assert not np.allclose(tab.grid("mean"), before)
+    assert not np.allclose(tab.refined("mean").grid("mean"), before)
 
     assert len(designs(tab.choose("Pointer", "delete").click("mean", 7, 7))) == 11
     for _ in range(4):

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from egoscope.app.export.script import python_lines
 from egoscope.core import Problem, Run, Study
 from egoscope.core.explain.narration import narrate
 from egoscope.core.frames import make_frame
@@ -54,3 +55,9 @@ def test_a_saved_step_that_todays_method_would_not_take_says_so():
                 step.score(step.designs)[0]
                 >= step.score(run.problem.box.from_unit(step.decision.picks[0].unit))[0] - 0.05
             )
+
+
+def test_the_script_of_a_run_by_an_earlier_auto_gives_its_designs():
+    names, run = {}, Run.from_json(Run.load(HERE / "0.1.0" / "auto.json").to_json())
+    exec(python_lines(run), names)
+    np.testing.assert_array_equal(names["run"].x, run.x)

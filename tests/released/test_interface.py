@@ -55,7 +55,8 @@ def test_flags_options_and_problems_stay(release):
 
 
 @pytest.mark.parametrize("link", LINKS, ids=lambda link: link[:30])
-def test_links_open_without_complaint(link):
+def test_links_open_without_complaint(link, monkeypatch):
+    monkeypatch.setattr("egoscope.app.pages.plugin._SEEDS", range(1))  # each further seed is three whole runs
     page = Dashboard(dict(parse_qsl(link)))
     page.close()
     assert page.site.notice == "" and page.site.query

@@ -35,7 +35,7 @@ def test_run_reports_what_core_finds(command):
     best = started("g24", "socu", 14, seed=2, kernel="matern52").best
     assert (report["evaluations"], report["best"]["x"], report["best"]["f"]) == (14, best.x.tolist(), best.f)
     assert "Stopped by stop_ei" in command("run branin --algorithm ego --stop-ei 0.01")
-    assert "Nothing is feasible" in command("run g06 --evaluations 10")
+    assert "Nothing is feasible" in command("run g06 --evaluations 10 --initial 10")
 
 
 def test_run_resumes_its_own_file_and_never_overwrites_another(command):

@@ -59,7 +59,7 @@ def test_explore_steps_the_users_own_run():
     run = Run(Problem(lambda x: np.sin(9 * x[0]), [(0, 1)]), initial=4)
     explore(run).page.command("next", None)
     assert len(run.x) == 5
-    with pytest.raises(ValueError, match="takes a Run"):
+    with pytest.raises(ValueError, match="Expected a Run"):
         explore(run.problem)
 
 
