@@ -1,6 +1,7 @@
 """Another optimiser on the page."""
 
 import optuna
+import pytest
 
 from benchmarks.serving import serving
 
@@ -11,6 +12,7 @@ def bowl(trial):
     return trial.suggest_float("<b>x</b>", -2, 3) ** 2 + trial.suggest_float("y", -1, 1) ** 2
 
 
+@pytest.mark.slow
 def test_serve_follows_optunas_file_and_a_link_cannot_name_another(new_tab, tmp_path):
     study = optuna.create_study(storage=f"sqlite:///{tmp_path}/study.db", sampler=optuna.samplers.RandomSampler(0))
     study.optimize(bowl, n_trials=8)

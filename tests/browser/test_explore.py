@@ -80,6 +80,7 @@ def test_another_problem_gets_its_own_box_and_only_algorithms_that_fit(tab):
     )
 
 
+@pytest.mark.slow
 def test_every_algorithm_steps_and_fills_its_picture(tab):
     tab.open("problem=branin&algorithm=custom&plots=mean,method").at(1)
     for name in algorithm_names():

@@ -13,6 +13,7 @@ SERVE = ("egoscope.app.cli", "serve", "--no-browser")
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.slow
 def test_an_install_outside_the_checkout_shows_the_page(new_tab, tmp_path, source):
     copy, site, pip = tmp_path / "copy", tmp_path / "site", [sys.executable, "-m", "pip", "-q"]
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "results"))
@@ -33,6 +34,7 @@ def test_an_install_outside_the_checkout_shows_the_page(new_tab, tmp_path, sourc
             assert "EGO samples" in new_tab(server.url).open("page=lessons").at(1).sentence
 
 
+@pytest.mark.slow
 def test_serve_opens_a_saved_run_behind_a_password(new_tab, tmp_path):
     run = started("g24", "egocons", 13)
     run.save(tmp_path / "run.json")
@@ -46,6 +48,7 @@ def test_serve_opens_a_saved_run_behind_a_password(new_tab, tmp_path):
         np.testing.assert_allclose(tab.at(4).columns("front", "Line")[0]["x"], run.ask().front.values[:, 0])
 
 
+@pytest.mark.slow
 def test_serve_opens_a_python_problem_in_several_processes(new_tab, tmp_path):
     (tmp_path / "own.py").write_text(
         "from egoscope.core import Problem\nbowl = Problem(lambda x: x @ x, [(-1, 2)] * 2)"

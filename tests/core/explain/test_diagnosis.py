@@ -32,6 +32,7 @@ def test_a_planted_fault_is_found_nine_times_in_ten_with_its_evidence(name):
     assert all(len(one.evidence.series[0].x) > 1 and one.remedy for one in found)
 
 
+@pytest.mark.slow
 def test_at_most_five_sound_steps_in_a_hundred_raise_an_alarm():
     alarms = 0
     for seed in range(100):

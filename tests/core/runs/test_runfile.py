@@ -113,6 +113,7 @@ problem = Problem(f, [(0, 1)])
 """
 
 
+@pytest.mark.slow
 def test_a_killed_process_leaves_every_finished_evaluation(tmp_path):
     (tmp_path / "own.py").write_text(_LOGGED)
     command = "-m egoscope.app.cli run own.py:problem --algorithm random --evaluations 4000 --out run.json"

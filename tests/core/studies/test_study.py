@@ -36,11 +36,13 @@ def dying_once(folder):
     return f
 
 
+@pytest.mark.slow
 def test_the_pool_and_dask_give_the_serial_results(serial, scheduler):
     assert STUDY.run(workers=2, progress=False).to_csv() == serial.to_csv()
     assert STUDY.run(scheduler=scheduler, progress=False).to_csv() == serial.to_csv()
 
 
+@pytest.mark.slow
 def test_a_killed_dask_worker_loses_nothing(scheduler, tmp_path):
     problems = {"fine": Problem(lambda x: x[0], [(0, 1)]), "once": Problem(dying_once(tmp_path), [(0, 1)])}
     results = Study(problems, ["random"], 2, 5).run(scheduler=scheduler, progress=False)
@@ -67,6 +69,7 @@ def test_cancelling_returns_what_has_finished():
     assert len(STUDY.run(workers=1, progress=False, callback=lambda _: cancel.set(), cancel=cancel)) == 1
 
 
+@pytest.mark.slow
 def test_a_killed_worker_loses_nothing_and_failures_are_counted(tmp_path):
     dies_once = dying_once(tmp_path)
     functions = {"fine": lambda x: x[0], "once": dies_once, "always": lambda x: os._exit(1), "wrong": lambda x: [1, 2]}
