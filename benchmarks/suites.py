@@ -99,7 +99,7 @@ def reached(who: str, suite: str, d: int, budget: int, function: int, instance: 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--contenders", nargs="*", default=list(CONTENDERS), choices=list(CONTENDERS))
+    parser.add_argument("--contenders", nargs="*", default=list(CONTENDERS)[:3], choices=list(CONTENDERS))
     parser.add_argument("--instances", nargs="*", type=int, default=[6])
     parser.add_argument("--rows", nargs="*", type=int, default=range(len(ROWS)), help="counted from 0")
     parser.add_argument("--keep", type=Path, help="a folder for finished runs, from which the study resumes")
