@@ -31,7 +31,7 @@ def test_an_install_outside_the_checkout_shows_the_page(new_tab, tmp_path, sourc
         where = [sys.executable, "-c", "import egoscope.app.cli as cli; print(cli.__file__)"]
         assert subprocess.check_output(where, cwd=tmp_path, text=True).startswith(str(site))
         with serving(*SERVE, cwd=tmp_path) as server:
-            assert "EGO samples" in new_tab(server.url).open("page=lessons").at(1).sentence
+            assert "Each dot was expensive" in new_tab(server.url).open("page=lessons").at(1).sentence
 
 
 @pytest.mark.slow
