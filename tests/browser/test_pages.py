@@ -88,7 +88,7 @@ def test_presenter_mode_on_a_dark_tablet(new_tab):
     tab.do(tab.page.touchscreen.tap, *tab.tool("Share").spot("mean", 1, 1)).sees("mainly because of")
     assert tab.page.locator(".sentence").evaluate("(text) => getComputedStyle(text).color") == "rgb(232, 235, 240)"
     tab.press("Presenter mode").choose("Plot 3", "front").key("PageDown").at(2)
-    assert tab.page.locator("section:visible").count() == 3 and "theme=dark&present=1" in tab.query
+    assert tab.page.locator("section:not(.inset):visible").count() == 3 and "theme=dark&present=1" in tab.query
     assert tab.page.evaluate("document.documentElement.scrollWidth") <= 1024
 
 
