@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from ...core import Run, health_checks
 from ...core.explain.result import result
 from ...core.runs import history
@@ -61,12 +59,8 @@ class Timeline:
 
 
 def _improvements(run: Run) -> Iterator[Mark]:
-    data, places, gains = run.data, history.kept(run.rounds), {}
-    front = data.objectives[:0]
-    for row in np.flatnonzero(data.feasible):
-        if not (front <= (values := data.objectives[row])).all(axis=1).any():
-            front = np.vstack([front[(front < values).any(axis=1)], values])
-            gains[places[row][0]] = point(values * data.signs, 7)
+    data, places = run.data, history.kept(run.rounds)
+    gains = {places[row][0]: point(data.objectives[row] * data.signs, 7) for row, _ in data.fronts_so_far()}
     for index, text in gains.items():
         if index:
             yield Mark(

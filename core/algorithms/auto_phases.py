@@ -10,8 +10,9 @@ from ..search.design import Small
 from ..support.wording import figure
 from .auto_pictures import local_picture, wide_picture
 from .believing import ONE_BY_ONE, Gain, believe
-from .criterion import Criterion, Reference, emptiness, improvement
+from .criterion import Criterion, Reference, improvement
 from .decision import Decision, Pick
+from .filling import filling
 from .ledger import Ledger, spread
 from .noisy import twin_of_leader
 from .refining import Neighbourhood
@@ -85,11 +86,8 @@ def widen_start(now: Situation) -> Decision | None:
 
 
 def fill_gaps(now: Situation, reference: Reference | None, cause: str) -> Decision:
-    picks: list[Pick] = []
-    for _ in range(now.options["batch"]):
-        picks.append(now.space_filling(cause, picks))
-    summary, phase = "as far as can be from all other designs", "fill gaps"
-    return Decision(picks, emptiness(now.unit), summary, phase, lambda: wide_picture(now, phase, reference))
+    phase = "fill gaps"
+    return filling(now, cause, phase, lambda: wide_picture(now, phase, reference))
 
 
 def check_noise(now: Situation) -> Decision | None:

@@ -122,7 +122,7 @@ class Knowledge:
         return self.given_models or self._with_pending(self.fitted)
 
     def _objective_alone(self) -> Models:
-        errors = np.delete(self.data.sem, np.s_[1 : 1 + self.data.g.shape[1]], axis=1)
+        errors = self.data.objective_errors
         first, *more = (
             self.fit(y, objective=True, sem=sem) for y, sem in zip(self.data.objectives.T, errors.T, strict=True)
         )

@@ -22,10 +22,14 @@ def contenders(belief: Belief, count: int) -> Array:
     return chosen
 
 
-def low_sample(now: Knowledge, among: Belief, purpose: str) -> Criterion:
-    """Minus one draw of f, where a draw of every constraint holds. Elsewhere, less by the drawn violation."""
-    knots, rng = contenders(among, KNOTS), now.rng(purpose)
+def low_samples(now: Knowledge, among: Belief, count: int) -> list[Criterion]:
+    """Each is minus one draw of f, where a draw of every constraint holds. Elsewhere, less by the drawn violation."""
+    knots = contenders(among, KNOTS)
     worlds = [Fantasies.at(model, knots) for model in (now.models.objective, *now.models.constraints)]
+    return [_low_sample(worlds, now.rng(f"sample {i}")) for i in range(count)]
+
+
+def _low_sample(worlds: list[Fantasies], rng: np.random.Generator) -> Criterion:
     factors = [world.draw(1, rng)[:, 0] for world in worlds]
 
     def drawn(at: Belief) -> list[Array]:

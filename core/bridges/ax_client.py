@@ -17,7 +17,7 @@ from ..support.checks import Array
 from .calling import checked_outputs, output, private_copy
 from .models import botorch_score
 from .runs import ForeignRun, foreign_problem
-from .trials import Trial, choice, left_out, run_of_trials
+from .trials import Trial, choice, fits, left_out, run_of_trials
 
 _PENDING = ("CANDIDATE", "STAGED", "RUNNING", "DISPATCHED")
 _WITHOUT_MODEL = ("Sobol", "CenterOfSearchSpace", "Uniform", None)
@@ -157,11 +157,7 @@ def _trials(experiment: Any, space: Space, sums: Sequence[_Sum]) -> tuple[list[t
 
 def _row(parameters: Row, space: Space) -> Row | None:
     row = {name: parameters[name] for name in space.names if parameters.get(name) is not None}
-    try:
-        space.within_reach(space.design(row)[None])
-    except ValueError:
-        return None
-    return row
+    return row if fits(space, row) else None
 
 
 def _added(one: _Sum, metrics: Mapping[str, Any]) -> tuple[Any, Any]:

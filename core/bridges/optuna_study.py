@@ -15,7 +15,7 @@ from ..support.wording import shortened
 from .optuna_gp import gp_insides
 from .optuna_space import variables_of
 from .runs import ForeignRun, foreign_problem
-from .trials import Trial, left_out, level, run_of_trials
+from .trials import Trial, fits, left_out, level, run_of_trials
 
 SUGGESTED = "egoscope:suggested"  # where our sampler notes a trial's design, before the objective asks for it
 
@@ -83,8 +83,4 @@ def _row(trial: Any, space: Space) -> Row | None:
     planned = json.loads(trial.system_attrs.get(SUGGESTED, "{}")) | trial.system_attrs.get("fixed_params", {})
     given = trial.params if trial.state.is_finished() else planned | trial.params
     row = {name: level(given[name]) for name in space.names if name in given}
-    try:
-        space.within_reach(space.design(row)[None])
-    except ValueError:
-        return None
-    return row
+    return row if fits(space, row) else None

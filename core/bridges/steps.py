@@ -9,6 +9,7 @@ import numpy as np
 
 from ..algorithms import Criterion, Decision, Pick, Picture, Situation
 from ..algorithms.criterion import emptiness, feasibility, hypervolume_improvement, improvement
+from ..algorithms.filling import FARTHEST
 from ..algorithms.noisy import believed_best, is_noisy, noisy_improvement
 from ..explain.health import health_checks
 from ..explain.health.peak import ranking_picture, standing
@@ -39,7 +40,7 @@ def _step(settings: ForeignSettings, now: Situation, score: Score | None) -> Ste
     with one_blas_thread():
         cause = "" if origin.insides.objectives and now.data.leader else nothing_to_model(now)
         if cause:
-            summary = "as far as can be from all other designs" if origin.index else f"by {origin.who}"
+            summary = FARTHEST if origin.index else f"by {origin.who}"
             notes = (f"{cause}.",) if picks and origin.index else ()
             decision = Decision(picks or [now.space_filling(cause)], emptiness(now.unit), summary, notes=notes)
         else:

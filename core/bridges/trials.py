@@ -59,6 +59,15 @@ def rows_of(space: Space, categories: Mapping[str, Iterable[Any]]) -> Callable[[
     return rows
 
 
+def fits(space: Space, row: Row) -> bool:
+    """Whether a trial's parameters make a design that a run over this space can hold."""
+    try:
+        space.within_reach(space.design(row)[None])
+    except ValueError:
+        return False
+    return True
+
+
 def left_out(reasons: Iterable[str]) -> str:
     parts = [f"{count(number, 'trial')} {reason}" for reason, number in Counter(reasons).items()]
     return f"Left out: {'; '.join(parts)}." if parts else ""

@@ -7,7 +7,6 @@ import numpy as np
 from ..algorithms import Situation
 from ..algorithms.noisy import is_noisy
 from ..problems import Problem
-from ..problems.evaluations import Evaluations
 from ..runs.foreign import has_foreign_model
 from ..runs.recommendation import Recommendation, recommend
 from ..runs.step import Step
@@ -45,15 +44,10 @@ def advice_words(step: Step, problem: Problem) -> str:
     return f"{words} The best observed is {figure(problem.sign * best.f, digits)}." if best else words
 
 
-def stated_errors(data: Evaluations) -> Array:
-    """Of the objectives, shape (n, objectives); NaN where none was stated."""
-    return np.delete(data.sem, np.s_[1 : 1 + data.g.shape[1]], axis=1)
-
-
 def scatter(step: Step, objective: int = 0) -> Array:
     """The standard error of each result of one objective: as it was stated, or else by the model's noise."""
     data = step.data
-    stated, usual = stated_errors(data)[:, objective], np.zeros(len(data))
+    stated, usual = data.objective_errors[:, objective], np.zeros(len(data))
     if step.models and (model := step.objectives[objective]).noise:
         usual = np.sqrt(model.noise) / model.transform.slope(data.objectives[:, objective])
     return np.where(data.failed, 0.0, np.where(np.isnan(stated), usual, stated))

@@ -11,7 +11,7 @@ from ..runs.foreign import has_foreign_model
 from ..runs.step import Step
 from ..support.checks import Array
 from ..support.wording import count, digits_to_part, figure, point, shortened
-from .advice import stated_errors, under_noise
+from .advice import under_noise
 from .compromise import added
 
 SURPRISE = 3.0  # σ; a sound model misses by more about once in 370 evaluations
@@ -78,7 +78,7 @@ def _surprises(step: Step, after: Evaluations, row: int) -> Array:
     for j, model in enumerate(models):
         y = after.objectives[[row], j]
         m, s = model.modelled(step.situation.space.to_unit(after.x[[row]]))
-        stated = stated_errors(after)[row, j] * model.transform.slope(y)
+        stated = after.objective_errors[row, j] * model.transform.slope(y)
         s = np.sqrt(np.square(s) + np.where(np.isnan(stated), model.noise, stated**2))
         table[:, j] = np.concatenate([*model.in_own_units(m, s), (model.transform.forward(y) - m) / s])
     return table

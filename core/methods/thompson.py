@@ -3,11 +3,11 @@
 from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.fantasy_pictures import sample_picture
 from ..algorithms.options import batch
-from ..algorithms.sampling import low_sample
+from ..algorithms.sampling import low_samples
 
 
 def propose(now: Situation) -> Decision:
-    samples = [low_sample(now, now.pool_belief, f"sample {i}") for i in range(now.options["batch"])]
+    samples = low_samples(now, now.pool_belief, now.options["batch"])
     picks: list[Pick] = []
     for sample in samples:
         picks.append(now.maximise(sample, "min sample", taken=picks))

@@ -5,19 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from ..algorithms import Algorithm, Criterion, Decision, Pick, Situation
-from ..algorithms.criterion import emptiness
 from ..algorithms.fantasy_pictures import box_picture
+from ..algorithms.filling import filling
 from ..algorithms.options import batch
-from ..algorithms.sampling import low_sample
+from ..algorithms.sampling import low_samples
 from ..algorithms.trust_box import TrustBox, trust_box
 
 
 def propose(now: Situation) -> Decision:
     box = trust_box(now)
     if box.leader is None or not len(candidates := box.candidates(now)):
-        return restart(now, box)
+        cause = "The trust region is used up, so the search starts again"
+        return filling(now, cause, "restart", lambda: box_picture(now, box))
     among = now.belief(candidates)
-    samples = [inside(now, box, low_sample(now, among, f"sample {i}")) for i in range(now.options["batch"])]
+    samples = [inside(now, box, sample) for sample in low_samples(now, among, now.options["batch"])]
     picks: list[Pick] = []
     for sample in samples:
         picks.append(now.first_new(candidates[np.argsort(-sample(among))], "lowest in the box", picks))
@@ -28,15 +29,6 @@ def propose(now: Situation) -> Decision:
 
 def inside(now: Situation, box: TrustBox, sample: Criterion) -> Criterion:
     return replace(sample, value=lambda at: np.where(box.covers(now, at.unit), sample.value(at), -np.inf))
-
-
-def restart(now: Situation, box: TrustBox) -> Decision:
-    picks: list[Pick] = []
-    for _ in range(now.options["batch"]):
-        picks.append(now.space_filling("The trust region is used up, so the search starts again", picks))
-    return Decision(
-        picks, emptiness(now.unit), "as far as can be from all other designs", "restart", lambda: box_picture(now, box)
-    )
 
 
 ALGORITHM = Algorithm(

@@ -1,5 +1,6 @@
 """The designs evaluated so far, and their results."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,6 +53,11 @@ class Evaluations:
         """f and `more`, shape (n, objectives)."""
         return frozen(np.column_stack([self.f, self.more]))
 
+    @property
+    def objective_errors(self) -> Array:
+        """The columns of `sem` that belong to `objectives`."""
+        return np.delete(self.sem, np.s_[1 : 1 + self.g.shape[1]], axis=1)
+
     @cached_property
     def failed(self) -> Mask:
         return np.isnan(self.f) | np.isnan(self.g).any(axis=1) | np.isnan(self.more).any(axis=1)
@@ -97,11 +103,17 @@ class Evaluations:
         rows = self.ranking[: self.feasible.sum()]
         return rows[undominated(self.objectives[rows]) if self.several else self.f[rows] == self.f[rows[:1]]]
 
-    def hypervolume_so_far(self, corner: Array) -> Array:
-        """What the feasible results dominate up to `corner`, after each evaluation."""
-        volumes, front = np.zeros(len(self)), self.objectives[:0]
-        for row in np.flatnonzero(self.feasible):
+    def fronts_so_far(self) -> Iterator[tuple[int, Array]]:
+        """Each feasible row that improved on the ones before it, with the objectives of the front as it then was."""
+        front = self.objectives[:0]
+        for row in np.flatnonzero(self.feasible).tolist():
             if not (front <= self.objectives[row]).all(axis=1).any():
                 front = np.vstack([front[(front < self.objectives[row]).any(axis=1)], self.objectives[row]])
-                volumes[row:] = hypervolume(front, corner)
+                yield row, front
+
+    def hypervolume_so_far(self, corner: Array) -> Array:
+        """What the feasible results dominate up to `corner`, after each evaluation."""
+        volumes = np.zeros(len(self))
+        for row, front in self.fronts_so_far():
+            volumes[row:] = hypervolume(front, corner)
         return volumes

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..algorithms import Decision, Pick, Situation
 from ..algorithms.criterion import emptiness
+from ..algorithms.filling import filling
 from ..algorithms.situation import EXHAUSTED
 from ..search.design import initial_design
 from ..space.distances import farthest, gap_to
@@ -33,10 +34,7 @@ def decide(index: int, settings: Settings, now: Situation, initial: Array | None
     with one_blas_thread():
         cause = nothing_to_model(now)
         if cause and not (algorithm.without_sigma and len(now.data.ranking)):
-            picks = []
-            for _ in range(now.options.get("batch", 1)):
-                picks.append(now.space_filling(cause, picks))
-            decision = Decision(picks, emptiness(now.unit), "as far as can be from all other designs")
+            decision = filling(now, cause)
         else:
             decision = algorithm.propose(now)
         modelled = len(now.data.ranking) > 0 and not algorithm.without_sigma

@@ -27,11 +27,12 @@ class Settings:
 
     @classmethod
     def of(cls, problem: Problem, name: str, options: Mapping[str, Any]) -> "Settings":
-        declared = get_algorithm(name, problem).options
+        algorithm = get_algorithm(name, problem)
+        declared = algorithm.options
         for key in options:
             one_of(key, declared, f"option of {name}:")
         values = {key: o.check(options[key]) if key in options else o.default for key, o in declared.items()}
-        for key in declared.keys() - get_algorithm(name).options_for(problem).keys():
+        for key in declared.keys() - algorithm.options_for(problem).keys():
             if values[key] != declared[key].default:
                 kind = "several objectives" if problem.more else "one objective"
                 raise ValueError(f"{key} means nothing for a problem with {kind}. Leave it unset.")

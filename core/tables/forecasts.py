@@ -8,13 +8,14 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..explain.health import health_checks
+from ..explain.naming import by_symbol
 from ..problems.outcomes import Response
 from ..runs.deciding import nothing_to_model
 from ..runs.run import Run
 from ..runs.step import Step
 from ..support.checks import Array
 from ..support.threads import one_blas_thread
-from ..support.wording import figure, objective_symbols, percent, symbols
+from ..support.wording import figure, percent
 from ..surrogate.kriging import Kriging
 
 _NEAR = 0.1  # on the unit cube
@@ -107,8 +108,7 @@ class Forecaster:
 def step_notes(step: Step, run: Run) -> list[str]:
     """The step's fallbacks and health findings, but for what the reading has said or that is harmless."""
     problem = run.problem
-    used = [*objective_symbols(len(problem.objectives)), *symbols(problem.n_constraints)[1:]]
-    names = dict(zip(used, (one.name for one in (*problem.objectives, *problem.responses[1:])), strict=True))
+    names = {symbol: one.name for symbol, one in by_symbol(problem).items()}
     notes = [note for note in step.notes if not re.search("the search keeps away|^One design has different", note)]
     notes = [re.sub(r"\b(f\d?|g\d+)\b", lambda found: names.get(found[0], found[0]), note) for note in notes]
     notes += [f"{one.title}. {one.cause}" for one in health_checks(step, problem) if one.name != "piling"]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from egoscope.core import Problem, Run, get_problem
-from egoscope.core.algorithms.sampling import contenders, low_sample
+from egoscope.core.algorithms.sampling import contenders, low_samples
 from egoscope.core.algorithms.trust_box import trust_box
 from egoscope.core.criteria.information import log_knowledge_gradient, log_max_value_entropy
 from egoscope.core.methods.max_value_entropy import possible_minima
@@ -66,7 +66,7 @@ def test_it_is_the_entropy_lost_by_truncation_and_the_minima_are_those_of_drawn_
 def test_thompsons_functions_have_the_models_mean_and_sigma():
     now = believing("thompson").situation
     at = now.belief(LINE[5::20])
-    draws = np.array([-low_sample(now, now.belief(LINE), f"draw {i}")(at) for i in range(150)])
+    draws = np.array([-sample(at) for sample in low_samples(now, now.belief(LINE), 150)])
     assert (np.abs(draws.mean(axis=0) - at.m) <= 0.3 * at.s + 1e-4).all()
     assert draws.std(axis=0) == pytest.approx(at.s, rel=0.25, abs=1e-4)
     world = Fantasies.at(now.models.objective, contenders(now.pool_belief, 96))
