@@ -79,17 +79,18 @@ def minima_picture(now: Situation, minima: Array) -> Picture:
 
 
 def incumbent_picture(now: Situation, world: Fantasies) -> Picture:
+    title, axes = "The uncertain value to beat", ("share of the draws", "true best − best result")
+    if not world.model.noise:  # the draws would differ from the results by rounding error alone
+        caption = "The model finds no noise in the results, so the value to beat is certain, and this is plain EI."
+        return Picture(title, caption, *axes, [Series("true best", "line", [0, 1], [0, 0])])
     values = world.values_at_knots(world.draw(_DRAWS, now.rng("picture")))
     series, _ = _spread_of_least(now, values.min(axis=0), "true best")
     winners = np.flatnonzero(np.bincount(values.argmin(axis=0)) >= _DRAWS / 20)
     caption = (
-        f"What the best of the designs may truly be worth, in {_DRAWS} draws, sorted. EI is averaged over these. "
+        f"What the best of the designs may truly be worth, in {_DRAWS} draws, sorted. EI is averaged over such draws. "
         f"{count(len(winners), 'design')} won at least one draw in twenty."
     )
-    marks = [Mark("may be the best", "ring", world.knots[winners])]
-    return Picture(
-        "The uncertain value to beat", caption, "share of the draws", "true best − best result", series, marks
-    )
+    return Picture(title, caption, *axes, series, [Mark("may be the best", "ring", world.knots[winners])])
 
 
 def box_picture(now: Situation, box: TrustBox) -> Picture:
