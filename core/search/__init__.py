@@ -1,6 +1,7 @@
 """Where a criterion is largest."""
 
+from ..support.dominance import hypervolume
 from .design import latin_hypercube
 from .fronts import Front
 
-__all__ = ["Front", "latin_hypercube"]
+__all__ = ["Front", "hypervolume", "latin_hypercube"]

@@ -4,9 +4,11 @@ import json
 from pathlib import Path
 from urllib.parse import parse_qsl
 
+import numpy as np
 import pytest
 
 from egoscope.app.pages.dashboard import Dashboard
+from egoscope.core import search
 from tests.released.interface import interface
 
 HERE = Path(__file__).parent
@@ -52,6 +54,10 @@ def test_flags_options_and_problems_stay(release):
     for algorithm, options in before["options"].items():
         assert all(set(choices) <= set(TODAY["options"][algorithm][key]) for key, choices in options.items())
     assert before["problems"].items() <= TODAY["problems"].items()
+
+
+def test_search_still_has_hypervolume():
+    assert search.hypervolume(np.array([[0.0, 1.0], [1.0, 0.0], [3.0, -1.0]]), np.array([2.0, 2.0])) == 3
 
 
 @pytest.mark.parametrize("link", LINKS, ids=lambda link: link[:30])
