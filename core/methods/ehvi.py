@@ -28,7 +28,7 @@ def propose(now: Situation) -> Decision:
 
 ALGORITHM = Algorithm(
     name="ehvi",
-    title="Expected hypervolume improvement",
+    title="Hypervolume EI",
     source="Emmerich 2011",
     idea="Samples where a result is expected to add most to the volume that the front dominates.",
     propose=propose,

@@ -31,7 +31,7 @@ def told(stop):
 
 
 def test_every_stop_checks_its_claims():
-    assert len(library()) >= 13
+    assert len(library()) == 14
     assert all(stop.checks for lesson in library().values() for stop in lesson.stops)
 
 
