@@ -20,7 +20,8 @@ class Kernel:
 
 
 def _exponential(h: Array) -> Array:
-    np.minimum(h, _FAR, out=h)
+    if h.max(initial=0.0) > _FAR:  # on a grid, looking is several times faster than capping
+        np.minimum(h, _FAR, out=h)
     return np.exp(np.negative(h, out=h), out=h)
 
 
@@ -29,8 +30,13 @@ def _exponential_slope(h: Array, correlation: Array) -> Array:
 
 
 def _matern52(h: Array) -> Array:
-    r = np.sqrt(5 * h)
-    return (1 + r + (5 / 3) * h) * _exponential(r)
+    """(1 + r + r²/3) exp(-r) with r² = 5h, in place, as new arrays would cost more than the arithmetic."""
+    r = 5 * h
+    np.sqrt(r, out=r)
+    h *= 5 / 3
+    h += 1 + r
+    h *= _exponential(r)
+    return h
 
 
 def _matern52_slope(h: Array, correlation: Array) -> Array:
