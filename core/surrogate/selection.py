@@ -14,7 +14,8 @@ from .transforms import Transform
 from .twins import twins, twins_agree
 
 _MARGIN = 2.0  # of log likelihood that a transform must win by, for the parameter that it adds
-_NOISE_MARGIN = 2.0  # and that noise must win by
+_NOISE_MARGIN = 2.0  # and that noise must win by, or may lose by against a model that only imitates it
+_SHORT = 10  # a length scale is short only if at least so many fit into the box
 _PLAINLY_CLEAN = 6.0  # of log likelihood a design: each is predicted from the others to a quarter of a percent
 
 
@@ -52,14 +53,17 @@ def fit_likeliest(
         return exact
     if twins_agree(unit := box.to_unit(x), y, twins(unit)):
         return exact
-    # If noise does nothing for the likeliest model, it is not tried on the others.
-    if (
-        fit(exact.kernel, warp if warp and exact.transform is warp else plain, "fit").log_posterior
-        < exact.log_posterior
-    ):
+    to_beat = exact.log_posterior + (-_NOISE_MARGIN if _imitates_noise(exact) else _NOISE_MARGIN)
+    same_with_noise = fit(exact.kernel, warp if warp and exact.transform is warp else plain, "fit")
+    if same_with_noise.log_posterior < to_beat - _NOISE_MARGIN:  # no other kernel or transform would make up for that
         return exact
     noisy = likeliest("fit")
-    return replace(noisy, noise_found=True) if noisy.log_posterior > exact.log_posterior + _NOISE_MARGIN else exact
+    return replace(noisy, noise_found=True) if noisy.log_posterior > to_beat else exact
+
+
+def _imitates_noise(model: Kriging) -> bool:
+    """Whether some variable's length scale is so short that it holds at most two of the designs, were they even."""
+    return bool(model.theta.max() > max(len(model.sites.y) / 2, _SHORT) ** 2)
 
 
 def _taming(y: Array, constraint: bool) -> Transform | None:
