@@ -15,7 +15,7 @@ from scipy.linalg.lapack import dpotrf, dpotri, dpotrs, dtrtrs
 from ..support.checks import Array
 from ..support.lazy import cached_property
 
-NEIGHBOURS, SPARE_NEIGHBOURS = 1.5, 15  # so many times the number of a quadratic's coefficients, and so many more
+NEIGHBOURS, SPARE_NEIGHBOURS = 1.5, 35  # so many times the number of a quadratic's coefficients, and so many more
 MOST_NEIGHBOURS = 150
 METRICS, UPDATES = 3, 3  # the metric is estimated so many times, with so many updates of the variances in each
 HASTE = 1.3  # each update is taken to this power, as so few would otherwise stop short
@@ -30,6 +30,7 @@ class Variances(NamedTuple):
     slope: float
     bowl: float  # the same curvature in every direction
     along_axes: float  # a curvature for each variable
+    quartic_along_axes: float
     square: float
     cubic: float
     quartic: float
@@ -44,8 +45,8 @@ class Variances(NamedTuple):
 
 # Where each starts, as a multiple of the variance with which it would explain the response alone. The slope never
 # gets less: a model that has ruled it out would take the centre for the optimum.
-_FIRST = np.array(Variances(100, 1, 1, 1, 1e-2, 1e-2, 1, 1e-2, 1e-2, 1e-4, 1e-4, 1e-4, 1e-4))
-_SHAPED = slice(6, 10)
+_FIRST = np.array(Variances(100, 1, 1, 1e-2, 1, 1e-2, 1e-2, 1, 1e-2, 1e-2, 1e-4, 1e-4, 1e-4, 1e-4))
+_SHAPED = slice(7, 11)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +105,10 @@ class LocalModel:
         squares, plain, shaped = z * z, np.square(z).sum(axis=1), _lengths(z, self.metric)
         shared = _series(v, z @ self.z.T, z @ self.metric @ self.z.T)
         shared += (v.along_axes * squares + v.bowl * plain[:, None]) @ np.square(self.z).T
-        prior = _series(v, plain, shaped) + v.along_axes * np.square(squares).sum(axis=1) + v.bowl * plain**2
+        fourths = squares * squares
+        shared += v.quartic_along_axes * fourths @ (self.z**4).T
+        prior = _series(v, plain, shaped) + v.bowl * plain**2
+        prior += (fourths * (v.along_axes + v.quartic_along_axes * fourths)).sum(axis=1)
         variance = np.maximum(prior - np.square(dtrtrs(self.lower, shared.T, lower=1)[0]).sum(axis=0), 0)
         if with_errors:
             variance += v.error + plain**2 * (v.error_2 + plain * v.error_3) + v.shaped_error_2 * shaped**2
@@ -115,7 +119,9 @@ class LocalModel:
         """The mean's terms. Those of third and fourth order are powers of z along given directions."""
         v, z, weights = self.variances, self.z, self.weights
         cubic, quartic = np.kron([[v.cubic, v.shaped_cubic], [v.quartic, v.shaped_quartic]], weights)
-        directions = np.vstack([z, z @ self.metric])
+        cubic = np.append(cubic, np.zeros(z.shape[1]))
+        quartic = np.append(quartic, v.quartic_along_axes * (weights @ z**4))
+        directions = np.vstack([z, z @ self.metric, np.eye(z.shape[1])])
         return v.slope * (weights @ z), _half_hessian(z, self.metric, v, weights), directions, cubic, quartic
 
 
@@ -141,7 +147,8 @@ def _parts(z: Array) -> Array:
     products, squares, plain = z @ z.T, z * z, np.square(z).sum(axis=1)
     *powers, error_2 = _orders(products)
     errors = [error_2, error_2, np.diag(plain**3), 1 + np.eye(len(z))]  # the centre's own error is in every rise
-    return np.array([products, np.outer(plain, plain), squares @ squares.T, *powers, *powers, *errors])
+    along_axes = [power @ power.T for power in (squares, squares * squares)]
+    return np.array([products, np.outer(plain, plain), *along_axes, *powers, *powers, *errors])
 
 
 def _first_guess(parts: Array, rises: Array) -> Array:
