@@ -5,6 +5,8 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from egoscope.core import Integer, Kriging, Problem, Real, Run, get_problem
+from egoscope.core.space.box import Box
+from egoscope.core.surrogate.selection import fit_likeliest
 from tests.helpers import all_distinct, started
 
 RNG = np.random.default_rng(0)
@@ -87,3 +89,13 @@ def test_a_noisy_constraint_keeps_a_margin():
             run.record({"x": x}, {"gain": x, "stress": x + 0.1 * rng.normal()}, sem={"stress": 0.1})
         truly_feasible.append(0.4 < run.recommended.x[0] <= 0.6)
     assert sum(truly_feasible) >= 7
+
+
+def test_scatter_is_not_explained_by_a_tiny_length_scale_and_clean_results_stay_exact():
+    settings = {"kernel": "auto", "transform": "auto", "noise": "auto"}
+    for seed in range(40):
+        rng, box = np.random.default_rng(seed), Box.of([(0, 1)] * 4)
+        x = rng.random((16, 4))
+        y = x[:, 0] + x[:, 1] ** 2
+        assert fit_likeliest(x, y + 0.3 * rng.normal(size=16), box, **settings).theta.max() < 100
+        assert seed >= 10 or not fit_likeliest(x, y, box, **settings).noise
