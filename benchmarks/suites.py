@@ -90,6 +90,11 @@ def bads(task: Task, start: np.ndarray, seed: int) -> None:
 CONTENDERS = {"auto": auto, "COBYQA": restarted(cobyqa), "lq-CMA-ES": restarted(lq_cma), "PyBADS": restarted(bads)}
 
 
+def takes_part(who: str, suite: str, d: int) -> bool:
+    """lq-CMA-ES and PyBADS take no constraints that must be evaluated, and PyBADS is slow in ten variables."""
+    return who in ("auto", "COBYQA") or (suite == "bbob" and (who != "PyBADS" or d < 10))
+
+
 def reached(who: str, suite: str, d: int, budget: int, function: int, instance: int) -> list[float]:
     """The share of targets, and the CPU seconds."""
     task, start = Task(suite, function, d, instance, budget), time.process_time()
@@ -99,15 +104,15 @@ def reached(who: str, suite: str, d: int, budget: int, function: int, instance: 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--contenders", nargs="*", default=list(CONTENDERS)[:3], choices=list(CONTENDERS))
-    parser.add_argument("--instances", nargs="*", type=int, default=[6])
+    parser.add_argument("--contenders", nargs="*", default=list(CONTENDERS), choices=list(CONTENDERS))
+    parser.add_argument("--instances", nargs="*", type=int, default=[7])
     parser.add_argument("--rows", nargs="*", type=int, default=range(len(ROWS)), help="counted from 0")
     parser.add_argument("--keep", type=Path, help="a folder for finished runs, from which the study resumes")
     parser.add_argument("--workers", type=int)
     given, table = parser.parse_args(), []
     for suite, d, budget in (ROWS[i] for i in given.rows):
         scores, cells = {}, dict.fromkeys(given.contenders, "")
-        for who in [who for who in given.contenders if suite == "bbob" or who in ("auto", "COBYQA")]:
+        for who in [who for who in given.contenders if takes_part(who, suite, d)]:
             cases = [(who, suite, d, budget, f, instance) for instance in given.instances for f in FUNCTIONS[suite]]
             results = np.array(in_parallel(remembered, [(given.keep, reached, *one) for one in cases], given.workers))
             scores[who] = results[:, 0].reshape(len(given.instances), -1).mean(axis=0)
