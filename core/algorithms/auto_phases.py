@@ -35,13 +35,13 @@ def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain 
 
 def refine(now: Situation, ledger: Ledger) -> Decision | None:
     """None if there is nothing to refine: the basin is finished, or a pending design is already at work in it."""
-    local = Neighbourhood.of(now, ledger.radius)
+    local = Neighbourhood.of(now, ledger.radius, ledger.overshot)
     if local is None or local.region.covers(now.box.to_unit(now.awaited)).any():
         return None
-    model = f"a model of its {len(local.objective.z)} nearest designs"
+    model = f"a model of its {len(local.objective.lagrangian.z)} nearest designs"
     if ledger.refining.failures % SURVEY == SURVEY - 1 and ledger.overshot is None:
         move, reason = local.survey(), f"after steps that gained nothing, {model} looks where it has most to learn"
-    elif (move := local.descend(ledger.overshot)).gain > NOTHING * abs(now.leader.f):
+    elif (move := local.descend()).gain > NOTHING * abs(now.leader.f):
         reason = f"{model} promises a gain of {figure(move.gain, 2)}"
     else:
         return None

@@ -14,6 +14,7 @@ from ..support.checks import Array, Indices
 from ..surrogate.belief import Belief
 from ..surrogate.local import LocalModel
 from ..surrogate.plain import with_slopes
+from ..surrogate.priced import PricedModel
 from .criterion import Criterion
 from .situation import Situation
 
@@ -48,31 +49,36 @@ class Neighbourhood:
     """The local models and their trust region, on the unit cube."""
 
     now: Situation
-    rows: Indices  # the designs that the models may use
-    objective: LocalModel
+    objective: PricedModel
+    constraints: list[LocalModel]
     region: Ellipsoid
     free: Indices
 
     @classmethod
-    def of(cls, now: Situation, radius: float) -> "Neighbourhood | None":
-        """Round the best design; None if it has no continuous variable, or too few neighbours on its own levels."""
+    def of(cls, now: Situation, radius: float, witness: int | None = None) -> "Neighbourhood | None":
+        """Round the best design; None if it has no continuous variable, or too few neighbours on its own levels.
+
+        The constraints' models are made round the design in the row `witness`, such as one that overshot a border.
+        """
         centre = now.unit[now.leader.index]
         free, offsets = free_columns(now.space, centre), now.unit - centre
         rows = np.flatnonzero(~now.data.failed & ~offsets[:, now.space.unordered].any(axis=1))
         if not 0 < len(free) < offsets[rows][:, free].any(axis=1).sum():
             return None
-        objective = LocalModel.fit(now.unit[rows], now.data.f[rows], centre, now.leader.f)
-        curvatures, own_axes = np.linalg.eigh(objective.metric[np.ix_(free, free)])
+        unit, f, g = now.unit[rows], now.data.f[rows], now.data.g[rows]
+        best = int(rows.searchsorted(now.leader.index))
+        anchor = int(rows.searchsorted(witness)) if witness is not None and witness in rows else best
+        constraints = [LocalModel.fit(unit, y, unit[anchor], float(y[anchor])) for y in g.T]
+        objective = PricedModel.fit(unit, f, g, best, constraints, free, radius)
+        curvatures, own_axes = np.linalg.eigh(objective.lagrangian.metric[np.ix_(free, free)])
         axes, ratios = np.zeros((len(free), now.box.d)), curvatures[0] / curvatures
         axes[:, free] = own_axes.T
-        return cls(now, rows, objective, Ellipsoid(centre, axes, radius * ratios**STRETCH, radius * ratios**0.5), free)
+        region = Ellipsoid(centre, axes, radius * ratios**STRETCH, radius * ratios**0.5)
+        return cls(now, objective, constraints, region, free)
 
-    def descend(self, witness: int | None = None) -> Move:
-        """To the lowest mean at which the constraints' means hold.
-
-        Their models are made round the design in the row `witness`, such as one that has just overshot a border.
-        """
-        borders = self._borders(witness if witness is not None and witness in self.rows else self.now.leader.index)
+    def descend(self) -> Move:
+        """To the lowest mean at which the constraints' means hold."""
+        borders = [Border(model) for model in self.constraints]
         path = self._search(borders)
         if borders:
             borders, path = self._with_margins(borders, path)
@@ -93,7 +99,7 @@ class Neighbourhood:
         """To the lowest m - 2σ. Steps along one line leave the models blind across it, and this looks there."""
 
         def hope(unit: Array) -> Array:
-            rise, sigma = self.objective.predict(unit)
+            rise, sigma = self.objective.lagrangian.predict(unit)
             return OPTIMISM * sigma - rise
 
         rng, best = self.now.rng("survey"), self.region.centre
@@ -112,11 +118,6 @@ class Neighbourhood:
             "2σ − m, local", r"2 s_{\mathrm{local}} - m_{\mathrm{local}} \text{ inside the trust region}", value
         )
         return Move(np.array([self.region.centre, best]), -self.objective.rise(best)[0], criterion)
-
-    def _borders(self, row: int) -> list[Border]:
-        """The constraints' models round this design."""
-        unit, columns = self.now.unit, self.now.data.g.T
-        return [Border(LocalModel.fit(unit[self.rows], g[self.rows], unit[row], float(g[row]))) for g in columns]
 
     def _with_margins(self, borders: list[Border], path: Array) -> tuple[list[Border], Array]:
         """Search again, with margins that fit the doubt about each border at the end of this path."""

@@ -30,7 +30,8 @@ def propose(now: Situation) -> Decision:
 def _would_chase_noise(now: Situation, ledger: Ledger) -> bool:
     """The models of the whole space are most of a step's cost, so they are asked only when there is reason to."""
     shown = twins_show_noise(now)
-    in_doubt = noise_is_stated(now) or (not ledger.refining.gaining if shown is None else shown)
+    stalling = not (ledger.refining.gaining or ledger.is_settled)  # once settled, exploring keeps the watch
+    in_doubt = noise_is_stated(now) or (stalling if shown is None else shown)
     return in_doubt and is_noisy(now.models)
 
 

@@ -64,7 +64,7 @@ class LocalModel:
     weights: Array
 
     @classmethod
-    def fit(cls, unit: Array, y: Array, centre: Array, value: float) -> "LocalModel":
+    def fit(cls, unit: Array, y: Array, centre: Array, value: float, metrics: int = METRICS) -> "LocalModel":
         """From the nearest of these designs, of which at least one must differ from `centre`."""
         d, distances = len(centre), np.linalg.norm(unit - centre, axis=1)
         order = np.argsort(distances, kind="stable")
@@ -78,12 +78,12 @@ class LocalModel:
         metric, parts = np.eye(d), _parts(z)
         variances = _first_guess(parts, rises)
         least_slope = variances[0]
-        for turn in range(METRICS):
+        for turn in range(metrics):
             for _ in range(UPDATES):
                 lower, weights = _solve(parts, variances, rounding, rises)
                 used, variances = variances, _likelier(parts, variances, lower, weights)
                 variances[0] = max(variances[0], least_slope)
-            if turn < METRICS - 1:
+            if turn < metrics - 1:
                 metric = _metric(_half_hessian(z, metric, Variances(*used), weights), z)
                 parts[_SHAPED] = _orders(z @ metric @ z.T)
         lower, weights = _solve(parts, variances, rounding, rises)

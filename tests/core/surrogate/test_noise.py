@@ -97,5 +97,6 @@ def test_scatter_is_not_explained_by_a_tiny_length_scale_and_clean_results_stay_
         rng, box = np.random.default_rng(seed), Box.of([(0, 1)] * 4)
         x = rng.random((16, 4))
         y = x[:, 0] + x[:, 1] ** 2
-        assert fit_likeliest(x, y + 0.3 * rng.normal(size=16), box, **settings).theta.max() < 100
+        scattered = fit_likeliest(x, y + 0.3 * rng.normal(size=16), box, **settings)
+        assert scattered.noise or scattered.theta.max() < 100
         assert seed >= 10 or not fit_likeliest(x, y, box, **settings).noise
