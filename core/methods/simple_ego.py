@@ -83,6 +83,6 @@ def _variant(name: str, idea: str, a: float, b: float | None) -> Algorithm:
     )
 
 
-EXPLOIT = _variant("exploit", "Takes a batch from the (m, -s) front, crowded towards the lowest mean.", 60.0, 0.5)
-EXPLORE = _variant("explore", "Takes a batch spread evenly over the (m, -s) front.", 0.01, None)
+EXPLOIT = _variant("exploit", "Takes a batch from the (m, −σ) front, crowded towards the lowest mean.", 60.0, 0.5)
+EXPLORE = _variant("explore", "Takes a batch spread evenly over the (m, −σ) front.", 0.01, None)
 UNWISE = _variant("unwise", "Takes a batch crowded towards the largest σ, which clusters in one spot.", 60.0, 0.5)
