@@ -46,5 +46,5 @@ def _low_sample(worlds: list[Fantasies], rng: np.random.Generator) -> Criterion:
         return np.where(violation > 0, cliff - width * (1 + violation), -f)
 
     return Criterion(
-        "−sample", r"-\tilde f, \quad \tilde f \sim \text{the model}", value, cliff=cliff if worlds[1:] else -np.inf
+        "−draw", r"-\tilde f, \quad \tilde f \sim \text{the model}", value, cliff=cliff if worlds[1:] else -np.inf
     )

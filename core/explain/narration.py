@@ -19,6 +19,7 @@ _MOTIVES = {
     "exploring": "It explores, betting on uncertainty",
     "long shot": "Even this is a long shot",
 }
+_LOWEST = {"−m": "the mean is lowest", "−draw": "the drawn function is lowest"}
 _MOST_NAMED = 7
 _LONGEST_TITLE = 28  # characters; a longer one would crowd out the reasons
 
@@ -36,7 +37,8 @@ def narrate(step: Step, problem: Problem) -> str:
         return step.decision.picks[-1].note
     if INITIAL in step.roles:
         return f"The run starts with {where}, placed {step.decision.summary}."
-    choice = f"{title if len(title) <= _LONGEST_TITLE else 'The method'} samples {where}{_grounds(step)}"
+    verb = "picks" if title.endswith("sampling") else "samples"
+    choice = f"{title if len(title) <= _LONGEST_TITLE else 'The method'} {verb} {where}{_grounds(step)}"
     if not (step.objective and step.criterion):
         return f"{choice}{_nothing_feasible(step)}."
     found = motive(step)
@@ -126,7 +128,8 @@ def _grounds(step: Step) -> str:
     first = "the first " if len(picks) > 1 else ""
     if (known := peaks(step)) and known.missed:
         return f", {first}on a lesser peak of {step.criterion.label}, as the maximiser missed the highest{but}"
-    return f", {first}where {step.criterion.label} is largest{_among(step)}{but}"
+    label = step.criterion.label
+    return f", {first}where {_LOWEST.get(label, f'{label} is largest')}{_among(step)}{but}"
 
 
 def _among(step: Step) -> str:
