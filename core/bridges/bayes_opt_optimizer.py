@@ -38,9 +38,9 @@ def read_bayes_opt(optimizer: Any) -> ForeignRun:
         return {name: level(named[name]) for name in space.names}
 
     trials = []
-    for result in optimizer.res:
+    for params, result in zip(theirs.params, optimizer.res, strict=True):  # 3.0.0's `res` can garble categories
         measured = np.ravel(result.get("constraint", ()))
-        trials.append(Trial(row_of(result["params"]), [result["target"], *(measured[j] for j, _ in limited)]))
+        trials.append(Trial(row_of(params), [result["target"], *(measured[j] for j, _ in limited)]))
     upcoming, seen = None, _seen(optimizer)
     if seen:
         insides = _insides(optimizer, encoded, [j for j, _ in limited], seen == len(trials), shrinking is not None)

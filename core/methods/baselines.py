@@ -64,8 +64,20 @@ def _local(method: str, record: _Record, start: Array, rng: np.random.Generator)
 
 
 def _direct(record: _Record, start: Array, rng: np.random.Generator) -> None:
+    """Up to SciPy 1.16 an exception cannot leave `direct`, so the first unknown design waits until it has ended."""
     calls = len(record.rows) + SPARE_CALLS
-    optimize.direct(record.f, [(0, 1)] * record.d, maxfun=calls, maxiter=calls, vol_tol=0, len_tol=0)
+    unknown: list[_Unknown] = []
+
+    def f(unit: Array) -> float:
+        try:
+            return 0.0 if unknown else record.f(unit)
+        except _Unknown as first:
+            unknown.append(first)
+            return 0.0
+
+    optimize.direct(f, [(0, 1)] * record.d, maxfun=calls, maxiter=calls, vol_tol=0, len_tol=0)
+    if unknown:
+        raise unknown[0]
 
 
 def _annealing(record: _Record, start: Array, rng: np.random.Generator) -> None:

@@ -28,7 +28,10 @@ def network(trial):
     trial.suggest_float("fixed", 2, 2)
     if trial.number == 4:
         raise optuna.TrialPruned
-    trial.set_constraint("size", depth - 7)
+    if hasattr(trial, "set_constraint"):
+        trial.set_constraint("size", depth - 7)
+    else:  # where Optuna 4's samplers put the values of a constraints_func
+        trial.storage.set_trial_system_attr(trial._trial_id, "constraints", [depth - 7])
     return float("nan") if trial.number == 6 else momentum - (np.log10(rate) + 3) ** 2
 
 
