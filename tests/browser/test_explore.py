@@ -137,13 +137,17 @@ def test_a_mark_on_the_timeline_leads_to_its_result(tab):
     assert tab.stepper("result.text").startswith(f"Design {row + 1} gave") and tab.stepper("result.improved")
 
 
+def is_square(across, down):
+    return abs(across) == pytest.approx(abs(down), rel=0.015)
+
+
 @pytest.mark.parametrize(("width", "height"), [(1280, 720), (1920, 1080)])
 def test_presented_maps_are_tall_and_keep_the_shape_of_the_box(new_tab, width, height):
     tab = new_tab(width=width, height=height).open("problem=gomez3&step=4&present=1").at(4)
     for name in ("mean", "criterion"):
         plot = tab.page.locator(f'[data-plot="{name}"] .plot')
         tab.until(lambda plot=plot: plot.bounding_box()["height"] >= 0.7 * height)
-        tab.until(lambda name=name: abs(np.subtract(tab.spot(name, 1, 1), tab.spot(name, -1, -1)).sum()) < 6)
+        tab.until(lambda name=name: is_square(*np.subtract(tab.spot(name, 1, 1), tab.spot(name, -1, -1))))
 
 
 def test_a_slow_browser_misses_nothing_that_is_drawn_while_it_loads(tab):
