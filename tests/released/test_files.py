@@ -61,3 +61,11 @@ def test_the_script_of_a_run_by_an_earlier_auto_gives_its_designs():
     names, run = {}, Run.from_json(Run.load(HERE / "0.1.0" / "auto.json").to_json())
     exec(python_lines(run), names)
     np.testing.assert_array_equal(names["run"].x, run.x)
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("0.2.0/*.json")), ids=lambda path: path.stem)
+def test_spaces_errors_pending_designs_and_objectives_are_saved_again_as_they_were(path):
+    written, again = json.loads(path.read_text("utf-8")), json.loads(Run.load(path).to_json())
+    assert written["problem"].items() <= again["problem"].items()
+    for before, now in zip(written["rounds"], again["rounds"], strict=True):
+        assert before.items() <= now.items()
