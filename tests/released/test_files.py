@@ -22,7 +22,7 @@ def test_a_run_file_keeps_everything_also_when_saved_again(path):
         assert [step.designs.tolist() for step in run.steps] == [one["x"] for one in written["rounds"]]
         for key in "fg":
             values = np.array([value for one in written["rounds"] for value in one[key]], dtype=float)
-            np.testing.assert_array_equal(getattr(run, key), values)
+            np.testing.assert_array_equal(getattr(run.data, key), values)
         assert [list(response) for response in run.problem.responses] == written["problem"]["responses"]
         options = {key: value for key, value in written["settings"][0]["options"].items() if key != "criterion"}
         assert options.items() <= run.options.items() and len(run.ask().designs)
