@@ -6,6 +6,7 @@ works, only slower.
 
 import contextlib
 import importlib
+import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -22,15 +23,23 @@ def _optional(module: str, name: str) -> Any:
         return None
 
 
-class QuickComponent(JSComponent):
-    @classmethod
-    def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
-        """Tag this component's model only, as nested ones tag their own.
+def _tags_slowly() -> bool:
+    """Whether this Panel has the one version of the method that `QuickComponent` replaces. Later ones are quick."""
+    method = getattr(JSComponent, "_patch_datamodel_ref", None)
+    return method is not None and list(inspect.signature(method).parameters) == ["props", "ref"]
 
-        Panel's version searches all of the page's plots at every update, which takes longer than drawing them.
-        """
-        if f"__ref:{ref}" not in props.tags:
-            props.tags.append(f"__ref:{ref}")
+
+class QuickComponent(JSComponent):
+    if _tags_slowly():
+
+        @classmethod
+        def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
+            """Tag this component's model only, as nested ones tag their own.
+
+            Panel's version searches all of the page's plots at every update, which takes longer than drawing them.
+            """
+            if f"__ref:{ref}" not in props.tags:
+                props.tags.append(f"__ref:{ref}")
 
 
 class Session:

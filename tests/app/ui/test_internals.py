@@ -19,9 +19,10 @@ from egoscope.app.ui.typeset import outline
 from egoscope.core.explain.symbols import SYMBOLS
 
 
-def test_panel_still_tags_models_through_the_method_that_we_replace():
-    assert list(inspect.signature(JSComponent._patch_datamodel_ref).parameters) == ["props", "ref"]
-    assert "__ref:" in inspect.getsource(JSComponent._patch_datamodel_ref)
+def test_panels_tagging_is_replaced_exactly_where_it_searches_the_whole_page():
+    source = inspect.getsource(JSComponent._patch_datamodel_ref)
+    assert "__ref:" in source
+    assert ("_patch_datamodel_ref" in vars(internals.QuickComponent)) == (".select(" in source)
 
 
 def test_bokeh_still_leads_from_a_document_to_its_sockets():
@@ -42,7 +43,7 @@ def test_the_undocumented_names_are_still_there():
 
 def test_the_page_steps_when_they_are_gone(monkeypatch):
     monkeypatch.setattr(internals, "_optional", lambda module, name: None)
-    monkeypatch.delattr(internals.QuickComponent, "_patch_datamodel_ref")
+    monkeypatch.setattr(internals.QuickComponent, "_patch_datamodel_ref", JSComponent._patch_datamodel_ref)
     dashboard, doc = Dashboard({"problem": "forrester"}), Document()
     root = dashboard.site.get_root(doc)
     internals.use_local_styles(doc)
