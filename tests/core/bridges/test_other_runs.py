@@ -42,7 +42,8 @@ def test_every_step_of_skopt_has_its_own_model_and_criterion():
 
 
 def test_a_hedging_optimizer_is_credited_with_the_criterion_that_won():
-    optimizer = skopt.Optimizer([(-2.0, 2.0)], n_initial_points=5, random_state=0, acq_optimizer="sampling")
+    model = skopt.utils.cook_estimator("GP", [(-2.0, 2.0)], random_state=0)  # its default fails with scikit-learn 1.10
+    optimizer = skopt.Optimizer([(-2.0, 2.0)], model, n_initial_points=5, random_state=0, acq_optimizer="sampling")
     optimizer.tell([[x] for x in np.linspace(-2, 2, 5)], np.sin(2 * np.linspace(-2, 2, 5)).tolist())
     optimizer.run(lambda point: np.sin(2 * point[0]), 2)
     run = run_from(optimizer)
