@@ -39,6 +39,17 @@ function paintBetweenMessages() {
   })
 }
 
+// In Panel 1.11, a component round a plot can take note of the plot's new size without laying it out.
+function layOutAfterResize() {
+  let owner = plotViews()
+  while (owner && !Object.hasOwn(owner, "after_resize")) owner = Object.getPrototypeOf(owner)
+  mend(owner, "after_resize", (resized) => function () {
+    resized.call(this)
+    const laid = this.frame && this.is_displayed && this.layout?.bbox
+    if (laid && (laid.width != this.bbox.width || laid.height != this.bbox.height)) this.compute_layout()
+  })
+}
+
 // For figures that are tagged "plain": their type is sized in pixels, and nothing is selected, muted or thinned.
 function spareNeedlessWork() {
   // Every label asks for the page's font size, which makes the browser lay out the page again.

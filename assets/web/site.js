@@ -65,6 +65,7 @@ export function render({model}) {
   const doc = Bokeh.documents.at(-1)
   doc?.on_change((event) => (event.events ?? [event]).some(({attr}) => attr == "children") && labelSoon())
   paintBetweenMessages()
+  layOutAfterResize()
   spareNeedlessWork()
   labelSoon()
   root.classList.toggle("embedded", model.embedded)
