@@ -21,7 +21,7 @@ def test_the_rule_finds_a_step_whose_peak_slips_only_without_control():
     assert held < 0.02 * sigma and plain > 0.1 * sigma
 
 
-@pytest.mark.parametrize(("name", "noise"), zip(["g02", "sphere4", "g06"], NOISES, strict=True))
+@pytest.mark.parametrize(("name", "noise"), list(zip(["g02", "sphere4", "g06"], NOISES, strict=True)))
 def test_the_tip_has_both_designs_in_view(name, noise):
     example = Example(name, noise, 0)
     tip = tip_of(example.pair(13), example.problem)
