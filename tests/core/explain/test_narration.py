@@ -43,7 +43,7 @@ def check_sentence(step, problem):
     chances = np.prod([norm.cdf(-np.divide(*model.predict(x))) for model in step.constraints] or [1 + 0 * means], 0)
     mean, sigma, scores = means[0], sigmas[0], step.score(x)
     distance = best and np.linalg.norm((x[0] - best.x) / problem.box.width)
-    if "is largest" in text and len(step.designs) == 1:
+    if ("is largest" in text or "is lowest" in text) and len(step.designs) == 1:
         assert not pick.note and scores[0] >= scores.max() - 0.1 - 0.02 * abs(scores.max())
     assert ("already taken" in text) <= bool(pick.note)
     if said := numbers("expects # ± # ", text):
