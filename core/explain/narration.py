@@ -1,5 +1,6 @@
 """One sentence on what a step does and why, from its own numbers."""
 
+from ..algorithms.filling import FARTHEST
 from ..algorithms.situation import EXHAUSTED, REPLICATE
 from ..problems.outcomes import Response
 from ..problems.problem import Problem
@@ -117,7 +118,7 @@ def _grounds(step: Step) -> str:
     picks, summary = step.decision.picks[: len(step.designs)], step.decision.summary
     replaced = sum(bool(pick.note) for pick in picks)
     if all(pick.role == "space filling" for pick in picks):
-        return ", as far as can be from all other designs"
+        return f", {FARTHEST}"
     if len(picks) == 1 and replaced:
         if step.criterion and not summary:
             return f", the next best place, as the peak of {step.criterion.label} is already taken"
