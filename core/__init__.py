@@ -17,8 +17,11 @@ from .runs.run import Run
 from .runs.step import Step
 from .space import Choice, Integer, Real
 from .studies import Study
+from .support.moved import keep_old_names
 from .surrogate import Kriging
 from .tables import Campaign, run_from_table
+
+keep_old_names()
 
 __all__ = [
     "Campaign",

@@ -6,9 +6,9 @@ from scipy.optimize import approx_fprime
 from scipy.stats import special_ortho_group
 
 from egoscope.core import Problem, Run, get_problem
-from egoscope.core.algorithms.ledger import FIRST_RADIUS, read_ledger
+from egoscope.core.methods.auto.local_model import LocalModel
+from egoscope.core.methods.auto.track_record import FIRST_RADIUS, read_track_record
 from egoscope.core.search.ellipsoid import Ellipsoid
-from egoscope.core.surrogate.local import LocalModel
 from tests.helpers import told
 
 
@@ -67,7 +67,7 @@ def test_a_bowl_behind_linear_borders_is_solved_from_inside():
 
 def test_the_trust_region_grows_with_gains_and_shrinks_with_failures():
     x = [[0.1, 0.1], [0.25, 0.1]]
-    gaining, failing = (read_ledger(told(x, f).ask().situation) for f in ([2, 1], [1, 2]))
+    gaining, failing = (read_track_record(told(x, f).ask().situation) for f in ([2, 1], [1, 2]))
     assert gaining.radius > FIRST_RADIUS > failing.radius and gaining.refining_share > failing.refining_share
 
 

@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..search.ellipsoid import Ellipsoid
-from ..search.mixed import free_columns, smooth_rules
-from ..support.checks import Array, Indices
-from ..surrogate.belief import Belief
-from ..surrogate.local import LocalModel
-from ..surrogate.plain import with_slopes
-from ..surrogate.priced import PricedModel
-from .criterion import Criterion
-from .situation import Situation
+from ...algorithms.criterion import Criterion
+from ...algorithms.situation import Situation
+from ...search.ellipsoid import Ellipsoid
+from ...search.mixed import free_columns, smooth_rules
+from ...support.checks import Array, Indices
+from ...surrogate.belief import Belief
+from ...surrogate.plain import with_slopes
+from .lagrangian import LagrangianModel
+from .local_model import LocalModel
 
 STRETCH = 0.25  # the region's radii go as this power of 1 / curvature: half way from a ball to f's own contours
 MARGIN = 2.5  # a constraint's mean stays so many of its σ inside the limit
-DEAREST = 0.6  # but those margins may cost at most this share of the gain
+LARGEST_COST = 0.6  # but those margins may cost at most this share of the gain
 OPTIMISM = 2.0  # σ below the mean, for a design that is placed to teach the models
 _DRAWS = 100
 _SHARPENING = (0.3, 0.1)  # sizes of the clouds that sharpen the best draw, in radii
@@ -49,7 +49,7 @@ class Neighbourhood:
     """The local models and their trust region, on the unit cube."""
 
     now: Situation
-    objective: PricedModel
+    objective: LagrangianModel
     constraints: list[LocalModel]
     region: Ellipsoid
     free: Indices
@@ -69,7 +69,7 @@ class Neighbourhood:
         best = int(rows.searchsorted(now.leader.index))
         anchor = int(rows.searchsorted(witness)) if witness is not None and witness in rows else best
         constraints = [LocalModel.fit(unit, y, unit[anchor], float(y[anchor])) for y in g.T]
-        objective = PricedModel.fit(unit, f, g, best, constraints, free, radius)
+        objective = LagrangianModel.fit(unit, f, g, best, constraints, free, radius)
         curvatures, own_axes = np.linalg.eigh(objective.lagrangian.metric[np.ix_(free, free)])
         axes, ratios = np.zeros((len(free), now.box.d)), curvatures[0] / curvatures
         axes[:, free] = own_axes.T
@@ -123,7 +123,7 @@ class Neighbourhood:
         """Search again, with margins that fit the doubt about each border at the end of this path."""
         borders = [Border(model, self._margin(model, path[-1])) for model, _ in borders]
         careful = self._search(borders, path)
-        cost, affordable = self._gain(path) - self._gain(careful), DEAREST * self._gain(path)
+        cost, affordable = self._gain(path) - self._gain(careful), LARGEST_COST * self._gain(path)
         if cost > affordable > 0:
             borders = [Border(model, margin * affordable / cost) for model, margin in borders]
             careful = self._search(borders, path)

@@ -1,4 +1,4 @@
-"""The phases of `auto`. `methods/auto.py` chooses among them."""
+"""The phases of `auto`. `propose` chooses among them."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,17 +6,17 @@ from functools import partial
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..search.design import Small
-from ..support.wording import figure
-from .auto_pictures import local_picture, wide_picture
-from .believing import ONE_BY_ONE, Gain, believe
-from .criterion import Criterion, Reference, improvement
-from .decision import Decision, Pick
-from .filling import filling
-from .ledger import Ledger, spread
-from .noisy import twin_of_leader
+from ...algorithms.believing import ONE_BY_ONE, Gain, believe
+from ...algorithms.criterion import Criterion, Reference, improvement
+from ...algorithms.decision import Decision, Pick
+from ...algorithms.filling import filling
+from ...algorithms.noisy import twin_of_leader
+from ...algorithms.situation import Situation
+from ...search.design import Small
+from ...support.wording import figure
+from .pictures import local_picture, wide_picture
 from .refining import Neighbourhood
-from .situation import Situation
+from .track_record import TrackRecord, spread
 
 SURVEY = 3  # of refining steps that fail in a row, one in so many is placed to teach the local models
 AMBITION = 1e-3  # once refining has settled in a basin, EI counts only gains above this share of the spread of f
@@ -33,13 +33,13 @@ def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain 
     return Decision(picks, stages[0][1], summary, phase, lambda: wide_picture(now, phase, reference), stages=stages)
 
 
-def refine(now: Situation, ledger: Ledger) -> Decision | None:
+def refine(now: Situation, record: TrackRecord) -> Decision | None:
     """None if there is nothing to refine: the basin is finished, or a pending design is already at work in it."""
-    local = Neighbourhood.of(now, ledger.radius, ledger.overshot)
+    local = Neighbourhood.of(now, record.radius, record.overshot)
     if local is None or local.region.covers(now.box.to_unit(now.awaited)).any():
         return None
     model = f"a model of its {len(local.objective.lagrangian.z)} nearest designs"
-    if ledger.refining.failures % SURVEY == SURVEY - 1 and ledger.overshot is None:
+    if record.refining.failures % SURVEY == SURVEY - 1 and record.overshot is None:
         move, reason = local.survey(), f"after steps that gained nothing, {model} looks where it has most to learn"
     elif (move := local.descend()).gain > NOTHING * abs(now.leader.f):
         reason = f"{model} promises a gain of {figure(move.gain, 2)}"
@@ -49,14 +49,14 @@ def refine(now: Situation, ledger: Ledger) -> Decision | None:
         return None
     picks, stages = [Pick(move.path[-1], "local search")], []
     if now.options["batch"] > 1:
-        reference = _lowered(now) if ledger.is_settled and now.options["f_min"] is None else now.reference()
+        reference = _lowered(now) if record.is_settled and now.options["f_min"] is None else now.reference()
         stages = [(now.models, move.criterion), *believe(now, reference, picks)[0]]
     return Decision(
         picks,
         move.criterion,
         summary=f"{'the first ' if len(picks) > 1 else ''}to refine the best one: {reason}",
         phase="refine",
-        picture=lambda: local_picture(local, move, ledger),
+        picture=lambda: local_picture(local, move, record),
         stages=stages,
         verdict="This step refines the best design, by models of its nearest neighbours: it looks nowhere else.",
     )

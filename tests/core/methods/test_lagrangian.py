@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
-from egoscope.core.surrogate.local import LocalModel
-from egoscope.core.surrogate.priced import PricedModel
+from egoscope.core.methods.auto.lagrangian import LagrangianModel
+from egoscope.core.methods.auto.local_model import LocalModel
 
 FREE = np.arange(3)
 
@@ -18,13 +18,13 @@ def fitted(shift=0.0, anchor=0, seed=0):
     g = rough_border(x) + shift
     f = np.square(x - 0.5).sum(axis=1) - 3 * g
     border = LocalModel.fit(x, g, x[anchor], g[anchor])
-    return x, border, PricedModel.fit(x, f, g[:, None], 0, [border], FREE, 0.05)
+    return x, border, LagrangianModel.fit(x, f, g[:, None], 0, [border], FREE, 0.05)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_price_is_the_multiplier_and_the_roughness_cancels(seed):
     _, border, model = fitted(seed=seed)
-    ((price, _),) = model.priced
+    ((price, _),) = model.multiplied
     assert price == pytest.approx(3, rel=0.03)
     new = 0.5 + 0.01 * np.random.default_rng(9).uniform(-1, 1, (50, 3))
     bowl = model.value + model.predict(new)[0] + 3 * (border.value + border.predict(new)[0])
@@ -32,7 +32,7 @@ def test_the_price_is_the_multiplier_and_the_roughness_cancels(seed):
 
 
 def test_a_border_out_of_reach_has_no_price():
-    assert not fitted(shift=-50.0)[2].priced
+    assert not fitted(shift=-50.0)[2].multiplied
 
 
 def test_its_gradient_is_that_of_its_mean_also_with_borders_made_round_another_design():

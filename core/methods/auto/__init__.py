@@ -2,35 +2,35 @@
 
 from functools import partial
 
-from ..algorithms import Algorithm, Decision, Situation
-from ..algorithms.auto_phases import check_noise, explore, leave_basin, refine, widen_start
-from ..algorithms.ledger import Ledger, read_ledger
-from ..algorithms.noisy import believed_best, is_noisy, noise_is_stated, noisy_improvement, twins_show_noise
-from ..algorithms.options import Option, batch, model_options
-from . import ehvi
+from ...algorithms import Algorithm, Decision, Situation
+from ...algorithms.noisy import believed_best, is_noisy, noise_is_stated, noisy_improvement, twins_show_noise
+from ...algorithms.options import Option, batch, model_options
+from .. import ehvi
+from .phases import check_noise, explore, leave_basin, refine, widen_start
+from .track_record import TrackRecord, read_track_record
 
 
 def propose(now: Situation) -> Decision:
     if now.data.several:
         return ehvi.propose(now)
-    ledger = read_ledger(now)
-    its_turn = now.best and (ledger.is_turn_to_refine or now.options["batch"] > 1)
-    if its_turn and not _would_chase_noise(now, ledger) and (step := refine(now, ledger)):
+    record = read_track_record(now)
+    its_turn = now.best and (record.is_turn_to_refine or now.options["batch"] > 1)
+    if its_turn and not _would_chase_noise(now, record) and (step := refine(now, record)):
         return step
     if is_noisy(now.models):
         gain = partial(noisy_improvement, measured=not now.space.is_finite)
         return check_noise(now) or widen_start(now) or explore(now, believed_best(now), "search under noise", gain)
     if now.best is None:
         return explore(now, None, "find a feasible design")
-    if ledger.is_settled and now.options["f_min"] is None:
+    if record.is_settled and now.options["f_min"] is None:
         return leave_basin(now)
     return explore(now, now.reference(), "search by EI")
 
 
-def _would_chase_noise(now: Situation, ledger: Ledger) -> bool:
+def _would_chase_noise(now: Situation, record: TrackRecord) -> bool:
     """The models of the whole space are most of a step's cost, so they are asked only when there is reason to."""
     shown = twins_show_noise(now)
-    stalling = not (ledger.refining.gaining or ledger.is_settled)  # once settled, exploring keeps the watch
+    stalling = not (record.refining.gaining or record.is_settled)  # once settled, exploring keeps the watch
     in_doubt = noise_is_stated(now) or (stalling if shown is None else shown)
     return in_doubt and is_noisy(now.models)
 

@@ -10,58 +10,62 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
-from ..support.checks import Array, Indices
-from .local import LocalModel
+from ...support.checks import Array, Indices
+from .local_model import LocalModel
 
 
 @dataclass(frozen=True, eq=False)
-class PricedModel:
-    """It goes through f's `value` at the centre. With no price, `lagrangian` is simply the model of f."""
+class LagrangianModel:
+    """It goes through f's `value` at the centre. With no multiplier, `lagrangian` is simply the model of f."""
 
     value: float
     lagrangian: LocalModel
-    priced: Sequence[tuple[float, LocalModel]]  # each λ above 0, with its constraint's model
+    multiplied: Sequence[tuple[float, LocalModel]]  # each λ above 0, with its constraint's model
     offset: float  # Σ λ g at the centre, less that sum over the values which those models go through
 
     @classmethod
     def fit(
         cls, unit: Array, f: Array, g: Array, row: int, borders: Sequence[LocalModel], free: Indices, radius: float
-    ) -> "PricedModel":
+    ) -> "LagrangianModel":
         """Round the design in this `row`. `borders` are the models of the columns of `g`."""
-        centre, prices = unit[row], _prices(unit, f, row, borders, free, radius)
-        sums = f + g @ prices
-        priced = [(float(price), model) for price, model in zip(prices, borders, strict=True) if price]
-        offset = float(prices @ (g[row] - [model.value for model in borders]))
-        return cls(float(f[row]), LocalModel.fit(unit, sums, centre, float(sums[row])), priced, offset)
+        centre, multipliers = unit[row], _multipliers(unit, f, row, borders, free, radius)
+        sums = f + g @ multipliers
+        multiplied = [
+            (float(multiplier), model) for multiplier, model in zip(multipliers, borders, strict=True) if multiplier
+        ]
+        offset = float(multipliers @ (g[row] - [model.value for model in borders]))
+        return cls(float(f[row]), LocalModel.fit(unit, sums, centre, float(sums[row])), multiplied, offset)
 
     def rise(self, unit: Array) -> tuple[float, Array]:
         """The mean less `value`, and its gradient, at one point."""
         rise, slope = self.lagrangian.rise(unit)
-        for price, model in self.priced:
+        for multiplier, model in self.multiplied:
             own_rise, own_slope = model.rise(unit)
-            rise, slope = rise - price * own_rise, slope - price * own_slope
+            rise, slope = rise - multiplier * own_rise, slope - multiplier * own_slope
         return rise + self.offset, slope
 
     def predict(self, unit: Array) -> tuple[Array, Array]:
         """The mean less `value`, and σ where the constraints are as predicted, at (n, d) points."""
         rise, sigma = self.lagrangian.predict(unit)
-        return rise + self.offset - sum(price * model.predict(unit)[0] for price, model in self.priced), sigma
+        return rise + self.offset - sum(
+            multiplier * model.predict(unit)[0] for multiplier, model in self.multiplied
+        ), sigma
 
 
-def _prices(unit: Array, f: Array, row: int, borders: Sequence[LocalModel], free: Indices, radius: float) -> Array:
+def _multipliers(unit: Array, f: Array, row: int, borders: Sequence[LocalModel], free: Indices, radius: float) -> Array:
     """The λ ≥ 0 with which the borders within `radius` best cancel f's slope, in variables off their bounds."""
-    centre, prices = unit[row], np.zeros(len(borders))
+    centre, multipliers = unit[row], np.zeros(len(borders))
     inner = free[(centre[free] > 0) & (centre[free] < 1)]
     if not borders or not len(inner):
-        return prices
+        return multipliers
     rises, slopes = map(np.array, zip(*(model.rise(centre) for model in borders), strict=True))
     sizes = np.linalg.norm(slopes[:, inner], axis=1)
     near = (sizes > 0) & (rises + [model.value for model in borders] + radius * sizes > 0)
     if not near.any():
-        return prices
+        return multipliers
     rough = LocalModel.fit(unit, f, centre, float(f[row]), metrics=1)  # any λ gives a sound model, so this will do
     downhill = -rough.rise(centre)[1][inner]
     if steepness := np.linalg.norm(downhill):
         normals = slopes[near][:, inner] / sizes[near, None]
-        prices[near] = nnls(normals.T, downhill / steepness)[0] * steepness / sizes[near]
-    return prices
+        multipliers[near] = nnls(normals.T, downhill / steepness)[0] * steepness / sizes[near]
+    return multipliers

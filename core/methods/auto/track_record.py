@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .knowledge import Knowledge
+from ...algorithms.knowledge import Knowledge
 
 FIRST_RADIUS, LARGEST_RADIUS, LEAST_RADIUS = 0.2, 0.5, 1e-11  # on the unit cube
 SETTLED = 0.02  # below this radius, exploring leaves the best basin to refining
@@ -24,23 +24,23 @@ LEAST_REFINING, LEAST_EXPLORING = 0.12, 0.04  # no rate counts as less, so that 
 
 
 @dataclass
-class Account:
+class SuccessRate:
     rate: float  # of success, with older tries fading
     idle: int = 1  # evaluations since its last try, counting the coming one
     failures: int = 0  # in a row
     gaining: bool = False  # whether its last try was a success
 
-    def enter(self, worth: float) -> None:
+    def update(self, worth: float) -> None:
         self.rate = MEMORY * self.rate + (1 - MEMORY) * worth
         self.idle, self.failures = 0, 0 if worth else self.failures + 1
         self.gaining = worth > 0
 
 
 @dataclass
-class Ledger:
+class TrackRecord:
     radius: float
-    refining: Account
-    exploring: Account
+    refining: SuccessRate
+    exploring: SuccessRate
     overshot: int | None = None  # the row of the latest refining step, if it gained but broke a constraint
 
     @property
@@ -65,35 +65,37 @@ def spread(now: Knowledge, values: np.ndarray | None = None) -> float:
     return float(np.median(np.abs(first - np.median(first))) or np.ptp(values))
 
 
-def read_ledger(now: Knowledge) -> Ledger:
+def read_track_record(now: Knowledge) -> TrackRecord:
     data, d, small = now.data, max(len(now.space.continuous), 1), SMALL_GAIN * spread(now)
-    ledger = Ledger(FIRST_RADIUS, Account(FIRST_REFINING), Account(FIRST_EXPLORING / d))
+    record = TrackRecord(FIRST_RADIUS, SuccessRate(FIRST_REFINING), SuccessRate(FIRST_EXPLORING / d))
     points, levels = now.unit.tolist(), now.unit[:, now.space.discrete].tolist()
     values = np.where(data.feasible, data.f, np.inf).tolist()
     best, forgiven = int(data.feasible.argmax()), False
     for row in range(best + 1, len(data)):
         gain, step = values[best] - values[row], math.dist(points[row], points[best])
-        inside = step <= 1.01 * ledger.radius and levels[row] == levels[best]
-        refined = inside and ledger.is_turn_to_refine
+        inside = step <= 1.01 * record.radius and levels[row] == levels[best]
+        refined = inside and record.is_turn_to_refine
         best = row if gain > 0 else best
         if row < now.initial:
             continue
         # A step that gains but overshoots a border is usually put right by the next, so only that one is judged.
         if refined or gain > 0:
-            ledger.overshot = row if not data.feasible[row] and data.f[row] < values[best] else None
-            if forgiven := ledger.overshot is not None and not forgiven:
+            record.overshot = row if not data.feasible[row] and data.f[row] < values[best] else None
+            if forgiven := record.overshot is not None and not forgiven:
                 continue
-        (ledger.refining if refined else ledger.exploring).enter(0 if gain <= 0 else SMALL_WORTH if gain < small else 1)
-        ledger.refining.idle += 1
-        ledger.exploring.idle += 1
+        (record.refining if refined else record.exploring).update(
+            0 if gain <= 0 else SMALL_WORTH if gain < small else 1
+        )
+        record.refining.idle += 1
+        record.exploring.idle += 1
         if gain > 0 and inside:
-            ledger.radius = min(max(GROWTH * step, KEPT * ledger.radius), LARGEST_RADIUS)
+            record.radius = min(max(GROWTH * step, KEPT * record.radius), LARGEST_RADIUS)
         elif gain > 0:  # new ground, where refining starts afresh
-            ledger.radius = max(min(step, FIRST_RADIUS), ledger.radius)
-            ledger.refining = Account(max(ledger.refining.rate, FIRST_REFINING), ledger.refining.idle)
+            record.radius = max(min(step, FIRST_RADIUS), record.radius)
+            record.refining = SuccessRate(max(record.refining.rate, FIRST_REFINING), record.refining.idle)
         elif refined:
-            ledger.radius = max(min(ledger.radius, GROWTH * step), FASTEST_FALL * ledger.radius) * SHRINKING ** (
+            record.radius = max(min(record.radius, GROWTH * step), FASTEST_FALL * record.radius) * SHRINKING ** (
                 1 / max(d, 2)
             )
-        ledger.radius = max(ledger.radius, LEAST_RADIUS)
-    return ledger
+        record.radius = max(record.radius, LEAST_RADIUS)
+    return record

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..support.wording import figure, symbols
-from .criterion import Reference
-from .ledger import Ledger
-from .picture import Mark, Picture, Series
-from .pictures import reference_value
+from ...algorithms.criterion import Reference
+from ...algorithms.picture import Mark, Picture, Series
+from ...algorithms.pictures import reference_value
+from ...algorithms.situation import Situation
+from ...support.wording import figure, symbols
 from .refining import Move, Neighbourhood
-from .situation import Situation
+from .track_record import TrackRecord
 
 
 def wide_picture(now: Situation, phase: str, reference: Reference | None) -> Picture:
@@ -18,7 +18,7 @@ def wide_picture(now: Situation, phase: str, reference: Reference | None) -> Pic
     return replace(picture, caption=picture.caption + _choices(now))
 
 
-def local_picture(local: Neighbourhood, move: Move, ledger: Ledger) -> Picture:
+def local_picture(local: Neighbourhood, move: Move, record: TrackRecord) -> Picture:
     """The local model along the line from the best design through the next one."""
     region, model, end = local.region, local.objective, move.path[-1]
     length, edge = float(np.linalg.norm(end - region.centre)), 1 / float(np.linalg.norm(region.in_ball(end)))
@@ -37,8 +37,8 @@ def local_picture(local: Neighbourhood, move: Move, ledger: Ledger) -> Picture:
     marks = [Mark("trust region and local search", "path", path) for path in (region.at(ring), move.path)]
     caption = (
         f"The local model, cut along this step, which is {figure(length, 2)} of the box long. It is trusted up to "
-        f"{figure(ledger.radius, 2)}, and less where f curves more. By what each has been earning, refining gets "
-        f"{ledger.refining_share:.0%} of the steps, and exploring the rest."
+        f"{figure(record.radius, 2)}, and less where f curves more. By what each has been earning, refining gets "
+        f"{record.refining_share:.0%} of the steps, and exploring the rest."
     )
     return Picture("Phase: refine", caption, "share of the step", "f − best f", series, marks)
 

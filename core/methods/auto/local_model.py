@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotri, dpotrs, dtrtrs
 
-from ..support.checks import Array
-from ..support.lazy import cached_property
+from ...support.checks import Array
+from ...support.lazy import cached_property
 
 NEIGHBOURS, SPARE_NEIGHBOURS = 1.5, 35  # so many times the number of a quadratic's coefficients, and so many more
 MOST_NEIGHBOURS = 150
 METRICS, UPDATES = 3, 3  # the metric is estimated so many times, with so many updates of the variances in each
-HASTE = 1.3  # each update is taken to this power, as so few would otherwise stop short
+UPDATE_POWER = 1.3  # each update is taken to this power, as so few would otherwise stop short
 INERTIA = 0.15  # designs' worth of trust in each variance as it stands, so that none is ruled out on thin evidence
 FLATTEST = 1e-6  # the least curvature in the metric, as a share of the largest
 _ROUNDING = 2e-16
@@ -174,7 +174,7 @@ def _likelier(parts: Array, variances: Array, lower: Array, weights: Array) -> A
     n, flat, triangle = len(weights), parts.reshape(len(parts), -1), dpotri(lower, lower=1)[0]
     traces = 2 * (flat @ triangle.ravel(order="K")) - flat[:, :: n + 1] @ triangle.diagonal()
     ratios = ((parts @ weights @ weights) * variances + INERTIA) / (np.maximum(traces * variances, 1e-12) + INERTIA)
-    return np.asarray(variances * np.minimum(np.maximum(ratios, 1e-4), 1e3) ** HASTE)
+    return np.asarray(variances * np.minimum(np.maximum(ratios, 1e-4), 1e3) ** UPDATE_POWER)
 
 
 def _half_hessian(z: Array, metric: Array, v: Variances, weights: Array) -> Array:

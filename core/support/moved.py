@@ -1,0 +1,43 @@
+"""Modules that a release had under another name. Importing the old name gives what it held, from where that now is."""
+
+import importlib
+import sys
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+# An old module, and the modules that hold its names now. All are below `egoscope`.
+MODULES: dict[str, list[str]] = {
+    "core.algorithms.auto_phases": ["core.methods.auto.phases"],
+    "core.algorithms.auto_pictures": ["core.methods.auto.pictures"],
+    "core.algorithms.ledger": ["core.methods.auto.track_record"],
+    "core.algorithms.refining": ["core.methods.auto.refining"],
+    "core.surrogate.local": ["core.methods.auto.local_model"],
+    "core.surrogate.priced": ["core.methods.auto.lagrangian"],
+}
+
+# The names in those modules that changed as well.
+NAMES: dict[str, str] = {
+    "Account": "SuccessRate",
+    "Ledger": "TrackRecord",
+    "PricedModel": "LagrangianModel",
+    "read_ledger": "read_track_record",
+}
+
+
+class _OldNames(MetaPathFinder, Loader):
+    def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        package, _, old = fullname.partition(".")
+        return ModuleSpec(fullname, self) if package == "egoscope" and old in MODULES else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        for new in MODULES[module.__name__.removeprefix("egoscope.")]:
+            held = vars(importlib.import_module(f"egoscope.{new}"))
+            vars(module).update({name: value for name, value in held.items() if not name.startswith("__")})
+            vars(module).update({old: held[name] for old, name in NAMES.items() if name in held})
+
+
+def keep_old_names() -> None:
+    if not any(isinstance(finder, _OldNames) for finder in sys.meta_path):
+        sys.meta_path.append(_OldNames())
