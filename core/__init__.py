@@ -16,6 +16,7 @@ from .problems import FormulaError, Problem, get_problem, problem_names
 from .runs.run import Run
 from .runs.step import Step
 from .space import Choice, Integer, Real
+from .space.grammar.declarations import read_variables
 from .studies import Study
 from .support.moved import keep_old_names
 from .surrogate import Kriging
@@ -45,6 +46,7 @@ __all__ = [
     "minimize",
     "probe",
     "problem_names",
+    "read_variables",
     "run_from",
     "run_from_table",
 ]

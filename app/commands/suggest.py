@@ -7,11 +7,11 @@ import sys
 from typing import Any
 
 from ...core import Campaign, get_algorithm
+from ...core.space.grammar.declarations import read_bounds, read_declarations
+from ...core.space.grammar.meanings import spoken
 from ...core.support.checks import brief
 from ...core.support.wording import count
 from ...core.tables.campaign import Batch, Suggestion
-from ...core.tables.meanings import read_statements, spoken
-from ..tools.typed import read_bounds
 from .shared import chosen_options, declare_options, print_table
 
 _EXAMPLES = """examples:
@@ -70,7 +70,7 @@ def main(arguments: argparse.Namespace) -> None:
         arguments.objective,
         maximise=arguments.maximise,
         constraints=arguments.constraint,
-        columns=read_statements(arguments.column),
+        columns=read_declarations("\n".join(arguments.column), several=not arguments.table),
         variables=arguments.variables,
         bounds=read_bounds("\n".join(arguments.bounds)),
         candidates=arguments.candidates,

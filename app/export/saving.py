@@ -8,7 +8,7 @@ from typing import Any
 from ...core import run_from
 from ...core.support.checks import file_path, one_of, texts
 from ...core.support.files import write_atomically
-from ...core.tables.writing import FIRST_COLUMNS
+from ...core.tables.write.evaluations import FIRST_COLUMNS
 from ..state.arrangement import PLOTS
 from . import FORMATS, export
 from .script import HEADING

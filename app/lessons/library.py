@@ -6,10 +6,10 @@ from importlib.resources import files
 from pathlib import Path
 from urllib.parse import parse_qsl
 
-from ...core.problems.formula import Formula, parse
+from ...core.space.grammar.formula import Formula, parse
 from ...core.support.checks import one_of
 from ...core.support.files import check_size, read_bytes
-from ...core.tables.cells import decoded
+from ...core.tables.read.cells import decoded
 from ..state import links
 from ..state.explorer import Explorer
 from .controls import control_names

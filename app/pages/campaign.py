@@ -9,7 +9,7 @@ import panel as pn
 
 from ...core import Campaign
 from ...core.support.checks import one_of
-from ...core.tables.portrait import portrait
+from ...core.tables.model_summary import summarise_model
 from ..plots import campaign as plots
 from ..state.campaign import DIRECTIONS, OpenCampaign
 from ..state.campaign_content import batch_content, model_content, reading_content
@@ -23,7 +23,7 @@ _CORRECTIONS = {"constraints": str, "sheet": str, "decimal": str, "empty": str, 
 _IN_A_ROW = 3  # plots of effects
 
 
-class _Prepared(NamedTuple):
+class _CampaignView(NamedTuple):
     content: dict[str, Any]
     figures: list[Any] | None  # None if those on show stay
 
@@ -84,14 +84,14 @@ class CampaignPage(Page):
             case "explore":
                 self._explore = True
 
-    def prepare(self) -> _Prepared:
+    def prepare(self) -> _CampaignView:
         state, figures = self.state, None
         if (shown := (state.campaign, self._outcome, self.site.theme, self.site.zoom)) != self._drawn:
             self._model, figures = self._picture(state.campaign) if state.campaign else (None, [])
             self._drawn = shown
         self._answers += 1
         content = {"reading": reading_content(state), "batch": batch_content(state), "model": self._model}
-        return _Prepared(content | {"answer": self._answers}, figures)
+        return _CampaignView(content | {"answer": self._answers}, figures)
 
     def _picture(self, campaign: Campaign) -> tuple[dict[str, Any] | None, list[Any]]:
         responses = {one.name: one for one in reversed(campaign.forecaster.models)}
@@ -100,12 +100,12 @@ class CampaignPage(Page):
         names = list(dict.fromkeys(one.name for one in campaign.forecaster.models))
         response, best = responses.get(self._outcome, responses[names[0]]), campaign.recommended
         model = campaign.forecaster.models[response]
-        found = portrait(campaign.forecaster, response, best.x if best else model.x[model.y.argmin()])
+        found = summarise_model(campaign.forecaster, response, best.x if best else model.x[model.y.argmin()])
         look = self.site.theme, self.site.zoom
         figures = [plots.leave_one_out(found, *look), *plots.effects(found, *look)]
         return model_content(found, names, recommended=bool(best)), figures
 
-    def draw(self, prepared: _Prepared) -> None:
+    def draw(self, prepared: _CampaignView) -> None:
         state = self.state
         self.layout.content = prepared.content
         if prepared.figures is not None:

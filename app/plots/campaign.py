@@ -7,7 +7,7 @@ from bokeh.models import FixedTicker, PlainText
 from bokeh.models.annotations.geometry import Span
 from bokeh.plotting import figure
 
-from ...core.tables.portrait import Effect, Portrait
+from ...core.tables.model_summary import Effect, ModelSummary
 from ..ui.style import GREY, SERIES
 from .composed import restyle
 from .layers import padded
@@ -17,7 +17,7 @@ _MOST_BARS = 150  # more error bars than this would hide the dots
 _LONGEST_LABEL = 12
 
 
-def leave_one_out(portrait: Portrait, theme: str, zoom: float) -> Any:
+def leave_one_out(portrait: ModelSummary, theme: str, zoom: float) -> Any:
     observed, (mean, low, high) = portrait.observed, portrait.checked
     ends = padded(np.append(observed, mean))
     plot = _figure("leave-one-out", 250 * zoom, x_range=ends, y_range=ends)
@@ -29,7 +29,7 @@ def leave_one_out(portrait: Portrait, theme: str, zoom: float) -> Any:
     return _labelled(plot, f"measured {portrait.name}", "predicted from the others", theme, zoom)
 
 
-def effects(portrait: Portrait, theme: str, zoom: float) -> list[Any]:
+def effects(portrait: ModelSummary, theme: str, zoom: float) -> list[Any]:
     """They share a vertical scale, so that a small effect looks small."""
     heights = padded(np.concatenate([end for one in portrait.effects for end in one.band]))
     return [_effect(one, portrait.name, heights, theme, zoom) for one in portrait.effects]

@@ -1,20 +1,22 @@
 """The campaign that one visitor has open: a sheet, their corrections to its reading, and the batch on offer."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ...core import Campaign
+from ...core.space.grammar.declarations import read_declarations
+from ...core.space.grammar.numbers import whole_if_so
+from ...core.space.grammar.results import read_result
 from ...core.support import limits
 from ...core.support.checks import brief, integer
 from ...core.tables import Table
 from ...core.tables.campaign import Batch, Suggestion
-from ...core.tables.editing import edited
-from ...core.tables.meanings import read_statements, whole_if_so
-from ...core.tables.numbers import is_missing, written
-from ...core.tables.roles import likely_maximised, likely_objective
-from ...core.tables.states import PENDING, stated
+from ...core.tables.interpret.roles import likely_maximised, likely_objective
+from ...core.tables.interpret.states import PENDING, stated
+from ...core.tables.write.editing import edited
 
 DIRECTIONS = ("maximise", "minimise")
 
@@ -33,7 +35,7 @@ class Corrections:
     candidates: bytes | None = None
 
 
-class Experiment(NamedTuple):
+class AwaitedRow(NamedTuple):
     """One that awaits its result. `row` is its place in the table, or None while it is only on offer."""
 
     key: str
@@ -66,9 +68,11 @@ class OpenCampaign:
     def start(self, variables: str, objective: str, direction: str) -> None:
         if not objective.strip():
             raise ValueError("Name the result that you will measure, such as yield.")
-        columns = read_statements(variables.splitlines())
+        columns = read_declarations(variables)
         first = Campaign(None, f"{direction}: {objective.strip()}", columns=columns)
-        self.corrections = Corrections({first.run.problem.responses[0].name: direction}, columns)
+        self.corrections = Corrections(
+            {first.reading.table.names[j]: first.reading.words(j) for j in first.reading.objectives}, columns
+        )
         self.name, self.content, self.guessed = "campaign.xlsx", first.with_rows([], "xlsx"), ""
         self._read()
         self.suggest(None)
@@ -96,7 +100,7 @@ class OpenCampaign:
         self.batch = self._understood().suggest(count)
 
     @property
-    def experiments(self) -> list[Experiment]:
+    def experiments(self) -> list[AwaitedRow]:
         """The table's pending rows, then those on offer. A key stays the same when one moves into the table."""
         if self.campaign is None:
             return []
@@ -108,7 +112,7 @@ class OpenCampaign:
         for suggestion, row in found + [(one, None) for one in self.batch.suggestions]:
             design = repr([suggestion.row.get(name) for name in reading.values])
             seen[design] += 1
-            experiments.append(Experiment(f"{design} {seen[design]}", suggestion, row))
+            experiments.append(AwaitedRow(f"{design} {seen[design]}", suggestion, row))
         return experiments
 
     def record(self, typed: Mapping[str, Mapping[str, str]], keep: bool) -> None:
@@ -181,10 +185,7 @@ class OpenCampaign:
 
 
 def _result(text: str, where: str) -> float | str:
-    if is_missing(text):
-        return text
-    number = written(text)
-    values = {number.value(mark) for mark in ("." if "," not in text else ".,")} - {None} if number else set()
-    if number is None or number.unit or len(values) != 1 or not abs(value := values.pop() or 0.0) < limits.MAGNITUDE:
-        raise ValueError(f"{where}: write {brief(text)} as a plain number with a decimal point, or as 'failed'.")
-    return whole_if_so(value)
+    value, error = read_result(text, where)
+    if error is not None:
+        raise ValueError(f"{where}: type the error of {brief(text)} in a column of its own.")
+    return text if value is None or math.isnan(value) else whole_if_so(value)

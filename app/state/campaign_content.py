@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...core import Campaign
+from ...core.space.grammar.meanings import spoken
 from ...core.support.wording import count, percent
-from ...core.tables.meanings import spoken
-from ...core.tables.portrait import Portrait
-from ...core.tables.states import PENDING
+from ...core.tables.interpret.states import PENDING
+from ...core.tables.model_summary import ModelSummary
 from .campaign import OpenCampaign
 
 _MOST_SHOWN = 200  # experiments
@@ -97,17 +97,17 @@ def _cells(row: dict[str, Any], names: Iterable[str]) -> list[str]:
     return ["" if row.get(name) is None else spoken(row[name]) for name in names]
 
 
-def model_content(portrait: Portrait, outcomes: list[str], recommended: bool) -> dict[str, Any]:
-    observed, (_, low, high) = portrait.observed, portrait.checked
+def model_content(summary: ModelSummary, outcomes: list[str], recommended: bool) -> dict[str, Any]:
+    observed, (_, low, high) = summary.observed, summary.checked
     inside = int(((low <= observed) & (observed <= high)).sum())
-    if portrait.explained > 0.1:
-        skill = f"It explains {percent(portrait.explained)} of the variation in results that it has not seen"
+    if summary.explained > 0.1:
+        skill = f"It explains {percent(summary.explained)} of the variation in results that it has not seen"
     else:
         skill = "It cannot yet predict results that it has not seen, so trust it little"
     return {
         "outcomes": outcomes,
-        "outcome": portrait.name,
+        "outcome": summary.name,
         "verdict": f"{skill}; {inside:,} of {len(observed):,} lie within its ±2σ.",
-        "shares": [[name, share] for name, share in portrait.shares.items()][:_MOST_SHARES],
-        "through": "the recommended design" if recommended else f"the design with the best {portrait.name}",
+        "shares": [[name, share] for name, share in summary.shares.items()][:_MOST_SHARES],
+        "through": "the recommended design" if recommended else f"the design with the best {summary.name}",
     }

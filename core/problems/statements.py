@@ -1,18 +1,21 @@
 """Constraints as people state them. One of variables alone is a known rule; one that names an outcome is modelled."""
 
+import math
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..space.grammar.formula import Formula, FormulaError, Relation, parse_comparisons, unknown_names
+from ..space.grammar.names import plain_name
 from ..space.grid import Grid
 from ..space.rules import Rule
 from ..space.variables import is_number
 from ..support import limits
 from ..support.checks import Array, brief, integer, texts
 from ..support.lazy import cached_property
-from .formula import Comparison, Formula, FormulaError, parse_comparisons, unknown_names
 from .outcomes import Response
 
 _SIZING_POINTS = 64
@@ -33,7 +36,9 @@ class Terms:
             if one.ordered:
                 columns[name] = j, None
             columns |= {f"{name}[{level}]": (j, place) for place, level in enumerate(grid.level_names(j))}
-        return columns
+        return columns | {
+            name.replace("[True]", "[true]").replace("[False]", "[false]"): columns[name] for name in columns
+        }
 
     @cached_property
     def constants(self) -> dict[str, float]:
@@ -103,8 +108,13 @@ def read_statements(grid: Grid, stated: Any, outcomes: Sequence[str] | None) -> 
         try:
             terms.refuse_bare_choices(text)
             names = [*terms.names, *(outcomes or ())]
-            for link in parse_comparisons(text, names if outcomes is None else names + unknown_names(text, names)):
-                if _difference(link).variables <= {*terms.names}:
+            further = [] if outcomes is None else unknown_names(text, names)
+            for name in further:
+                if plain_name(name) in map(plain_name, grid.declared) and f"`{name}`" not in text:
+                    message = f"In {brief(text)}, {name} is taken for an outcome, though a variable is spelt alike."
+                    warnings.warn(message, stacklevel=3)
+            for link in parse_comparisons(text, names + further):
+                if link.difference.variables <= {*terms.names}:
                     found.rules.append(_rule(terms, text, link))
                 else:
                     _add_constraint(terms, link, found)
@@ -116,13 +126,8 @@ def read_statements(grid: Grid, stated: Any, outcomes: Sequence[str] | None) -> 
     return found
 
 
-def _difference(link: Comparison) -> Formula:
-    text = f"{link.left.text} - ({link.right.text})"
-    return Formula(text, (*link.left.program, *link.right.program, (np.subtract, 2)))
-
-
-def _rule(terms: Terms, text: str, link: Comparison) -> Rule:
-    difference, grid = _difference(link), terms.grid
+def _rule(terms: Terms, text: str, link: Relation) -> Rule:
+    difference, grid = link.difference, terms.grid
     columns = tuple(sorted({terms.columns[name][0] for name in difference.variables if name in terms.columns}))
     # A side that is a number gives the size. Otherwise the sides' usual values over the box do.
     x = grid.from_unit(np.random.default_rng(0).random((_SIZING_POINTS, grid.d)))
@@ -133,9 +138,9 @@ def _rule(terms: Terms, text: str, link: Comparison) -> Rule:
     return Rule(text, link.relation, _Excess(terms, difference), columns, size or 1.0)
 
 
-def _add_constraint(terms: Terms, link: Comparison, found: Statements) -> None:
+def _add_constraint(terms: Terms, link: Relation, found: Statements) -> None:
     if link.relation in ("=", "!="):
-        name = brief(min(_difference(link).variables - {*terms.names}))
+        name = brief(min(link.difference.variables - {*terms.names}))
         raise FormulaError(
             f"{name} is not a variable, so it is taken for an outcome, and no outcome can be hit exactly. "
             "Check its spelling, or allow it a range."
@@ -145,9 +150,11 @@ def _add_constraint(terms: Terms, link: Comparison, found: Statements) -> None:
     elif not link.left.variables:
         quantity, sign, limit = link.right, -1.0, float(link.left({}))
     else:
-        quantity, sign, limit = _difference(link), 1.0, 0.0
+        quantity, sign, limit = link.difference, 1.0, 0.0
     if not abs(limit) < limits.MAGNITUDE:
         raise FormulaError("Its limit is not a finite number.")
+    if link.relation == "<":  # a result that equals the limit does not meet it
+        limit = math.nextafter(limit, -sign * math.inf)
     name = quantity.program[0] if len(quantity.program) == 1 else quantity.text
     if len(quantity.program) > 1:
         found.derived[name] = Derived(terms, quantity)

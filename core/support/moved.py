@@ -14,6 +14,24 @@ MODULES: dict[str, list[str]] = {
     "core.algorithms.ledger": ["core.methods.auto.track_record"],
     "core.algorithms.refining": ["core.methods.auto.refining"],
     "core.surrogate.local": ["core.methods.auto.local_model"],
+    "core.problems.formula": ["core.space.grammar.formula"],
+    "core.tables.cells": ["core.tables.read.cells"],
+    "core.tables.domain": ["core.tables.interpret.domain"],
+    "core.tables.editing": ["core.tables.write.editing"],
+    "core.tables.goals": ["core.tables.interpret.goals"],
+    "core.tables.kinds": ["core.tables.interpret.kinds"],
+    "core.tables.layout": ["core.tables.read.layout"],
+    "core.tables.meanings": ["core.space.grammar.meanings"],
+    "core.tables.numbers": ["core.space.grammar.numbers"],
+    "core.tables.portrait": ["core.tables.model_summary"],
+    "core.tables.reading": ["core.tables.interpret.reading"],
+    "core.tables.relations": ["core.tables.interpret.relations"],
+    "core.tables.roles": ["core.tables.interpret.roles"],
+    "core.tables.states": ["core.tables.interpret.states"],
+    "core.tables.table": ["core.tables.read.table"],
+    "core.tables.text": ["core.tables.csv_text"],
+    "core.tables.workbooks": ["core.tables.read.workbooks", "core.tables.write.workbooks"],
+    "core.tables.writing": ["core.tables.write.evaluations", "core.tables.csv_text"],
     "core.surrogate.priced": ["core.methods.auto.lagrangian"],
 }
 
@@ -21,6 +39,8 @@ MODULES: dict[str, list[str]] = {
 NAMES: dict[str, str] = {
     "Account": "SuccessRate",
     "Ledger": "TrackRecord",
+    "Portrait": "ModelSummary",
+    "portrait": "summarise_model",
     "PricedModel": "LagrangianModel",
     "read_ledger": "read_track_record",
 }

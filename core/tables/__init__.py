@@ -1,7 +1,8 @@
 """Tables of results, in and out."""
 
 from .campaign import Campaign, run_from_table
-from .table import Table
-from .writing import evaluation_rows, to_csv
+from .csv_text import to_csv
+from .read.table import Table
+from .write.evaluations import evaluation_rows
 
 __all__ = ["Campaign", "Table", "evaluation_rows", "run_from_table", "to_csv"]

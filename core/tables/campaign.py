@@ -1,9 +1,8 @@
 """A campaign of experiments whose whole state is the user's table."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -12,23 +11,24 @@ from typing import Any
 import numpy as np
 
 from ..algorithms import algorithm_names, get_algorithm
-from ..problems.formula import unknown_names
 from ..runs.run import Run
 from ..space import Space
+from ..space.grammar.goals import split_direction, split_goals
+from ..space.grammar.names import read_constraint
+from ..space.grammar.numbers import whole_if_so
 from ..space.grid import Row
 from ..support import limits
 from ..support.checks import Array, brief, file_path, instance, integer, texts
 from ..support.files import write_atomically
 from ..support.lazy import cached_property
+from .csv_text import unguarded
 from .digits import rounded, usual_places
-from .editing import SEPARATORS, converted, edited, new_file
-from .forecasts import Forecaster, Prediction, step_notes
-from .goals import objective_texts, read_objectives, undirected
-from .meanings import whole_if_so
-from .reading import Reading
-from .states import PENDING
-from .table import Table
-from .text import unguarded
+from .forecasts import Forecast, Forecaster, step_notes
+from .interpret.goals import objective_texts, read_objectives
+from .interpret.reading import Reading
+from .interpret.states import PENDING
+from .read.table import Table
+from .write.editing import SEPARATORS, converted, edited, new_file
 
 _MOST_MORE_PLACES = 7
 
@@ -39,7 +39,7 @@ class Suggestion:
 
     row: Row
     x: Array
-    predicted: dict[str, Prediction]
+    predicted: dict[str, Forecast]
     role: str = ""
     why: str = ""
 
@@ -185,7 +185,7 @@ class Campaign:
         x = found.x if x is None else x
         predicted = self.forecaster.predict(x)
         if not found.noisy:
-            predicted[self.run.problem.responses[0].name] = Prediction(found.mean, 0.0)
+            predicted[self.run.problem.responses[0].name] = Forecast(found.mean, 0.0)
         why = "the model's choice, as the results are noisy" if found.noisy else "the best result so far"
         return Suggestion(self._row(x), x, predicted, "recommended", why)
 
@@ -279,9 +279,9 @@ def _read(given: Any, objectives: list[str], decimal: str, sheet: str) -> Table:
     """The header is found by the first objective, whose "max" may be a direction or a part of its name."""
     content = given.read(limits.FILE_BYTES + 1) if hasattr(given, "read") and not isinstance(given, Table) else given
     content = content.encode() if isinstance(content, str) and content is not given else content
-    table = Table.of(content, decimal, undirected(objectives[0]), sheet)
+    table = Table.of(content, decimal, split_direction(split_goals(objectives[0])[0])[0], sheet)
     try:
-        read_objectives(table, objectives[:1], False)
+        read_objectives(table, objectives[:1], False, [])
     except ValueError:
         return Table.of(table.source.content if table.source.sheet else table, decimal, objectives[0], sheet)
     return table
@@ -294,16 +294,17 @@ def _as_plain_box(reading: Reading) -> dict[str, Any]:
     return {name: (one.low, one.high) if one.ordered else "ignore" for name, one in pairs}
 
 
-def _empty_table(objectives: list[str], constraints: Any, columns: Any, bounds: Any) -> bytes:
+def _empty_table(objectives: list[str], constraints: Any, columns: Any, bounds: Any) -> Table:
     """A header of the stated columns, then the objectives, then the outcomes that the constraints name."""
     stated = texts(columns or (), "columns") + texts(bounds or (), "bounds")
     if not stated:
         raise ValueError("Without a table, state the variables, as in 'temperature: 60 to 120 step 5'.")
-    names = [*stated, *map(undirected, objectives)]
+    names = [*stated, *(split_direction(goal)[0] for text in objectives for goal in split_goals(text))]
+    notes: list[str] = []
     for text in texts(constraints, "constraints"):
-        levels = re.findall(r"\S+\[[^]]*\]", text)
-        names += unknown_names(text, names + levels)
-    return new_file([list(dict.fromkeys(names))], "csv")
+        names += read_constraint(text, names, notes)[1]
+    table = Table.read(new_file([list(dict.fromkeys(names))], "csv"), expected=names[len(stated)])
+    return replace(table, notes=tuple(notes))
 
 
 def _stretched(space: Space, x: Array) -> Array:

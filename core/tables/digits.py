@@ -6,8 +6,8 @@ from itertools import islice, product
 import numpy as np
 
 from ..space import Space
+from ..space.grammar.numbers import decimals
 from ..support.checks import Array
-from .numbers import decimals
 
 _COARSEST, _FINEST = 20, 1000  # least and most steps of the last place across a range, to a factor of ten
 _UNKNOWN = 100  # the same, where no value is known yet

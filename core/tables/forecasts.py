@@ -21,7 +21,7 @@ from ..surrogate.kriging import Kriging
 _NEAR = 0.1  # on the unit cube
 
 
-class Prediction(NamedTuple):
+class Forecast(NamedTuple):
     """Of the outcome without its noise."""
 
     mean: float
@@ -33,6 +33,9 @@ class Prediction(NamedTuple):
             return figure(self.mean, 6)
         places = min(1 - math.floor(math.log10(2 * self.sigma)), 5 - math.floor(math.log10(abs(self.mean) or 1e-99)))
         return f"{figure(round(self.mean, places), 6)} ± {figure(float(f'{2 * self.sigma:.2g}'))}"
+
+
+Prediction = Forecast  # its name in 0.2.0
 
 
 class Forecaster:
@@ -50,11 +53,11 @@ class Forecaster:
                 for response, model in zip(responses, (*fitted.objectives, *fitted.constraints), strict=True):
                     self.models.setdefault(response, model)
 
-    def predict(self, x: Array) -> dict[str, Prediction]:
-        found: dict[str, Prediction] = {}
+    def predict(self, x: Array) -> dict[str, Forecast]:
+        found: dict[str, Forecast] = {}
         for response, model in self.models.items():
             (mean,), (sigma,) = model.predict(x[None])
-            found.setdefault(response.name, Prediction(float(response.outward(mean)), float(sigma)))
+            found.setdefault(response.name, Forecast(float(response.outward(mean)), float(sigma)))
         return found
 
     def why(self, x: Array, role: str) -> str:

@@ -11,7 +11,7 @@ from ...ui.widgets import fold, on_edit, press, prose, styled, tag
 from .part import Part, area
 from .statement import EXAMPLES, Statement
 
-_HINT = "After a range may come log, integer or step 5. Levels go between bars. Each further objective takes a line."
+_HINT = "After a range may come log, integer or step 5. Levels go between commas."
 
 
 class FormulasPart(Part):
@@ -40,7 +40,7 @@ class FormulasPart(Part):
         super().draw(step)
         problem = self.explorer.run.problem
         if problem is not self._problem and problem.f is None:  # which brings the form for results into view
-            self.panel.collapsed = True
+            self.panel.collapsed = not self.messages.get(type(self), ("",))[0]
         self._problem = problem
 
     def _fill(self, statement: Statement) -> None:
@@ -48,8 +48,10 @@ class FormulasPart(Part):
             self.fields[name].value = value
         self.rare.collapsed = not (statement.rules or statement.pool or statement.noise or statement.elsewhere)
 
-    def _start(self) -> None:
-        problem = Statement(**{name: field.value for name, field in self.fields.items()}).problem()
+    def _start(self) -> str:
+        notes: list[str] = []
+        problem = Statement(**{name: field.value for name, field in self.fields.items()}).problem(notes)
         # The classic methods take every result at its word, and only auto looks for noise.
         algorithm = "auto" if problem.noise or problem.f is None else usual_algorithm(problem)
         self.explorer.restart(problem=problem, algorithm=algorithm, initial=teaching_size(problem))
+        return " ".join(notes)

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ....core import Run, Step
+from ....core.space.grammar.results import TypedResult, read_results
 from ....core.support.checks import Array
 from ...ui.components import TextTable
 from ...ui.widgets import column, press, prose, row, tag
-from ..typed import read_results
 from .part import Part, area
 
 _HINT = "A result may be “failed”, or have its standard error, as in 7.1±0.2. A line with “wait” is passed over."
@@ -43,9 +43,14 @@ class ResultsPart(Part):
     def _record(self) -> None:
         x, quantities = _awaiting(self.explorer.step), self.explorer.run.problem.quantities
         results = read_results(self.values.value, quantities.names, len(x))
-        outcomes = tuple(quantities.outcome(x[i], values, errors or None) for i, (values, errors) in results.items())
+        outcomes = tuple(_outcome(quantities, x[i], typed) for i, typed in results.items())
         self.explorer.edit(lambda run: run.take(x[list(results)], outcomes))
         self._recorded = True
+
+
+def _outcome(quantities: Any, x: Array, typed: dict[str, TypedResult]) -> Any:
+    errors = {name: one.error for name, one in typed.items() if one.error is not None}
+    return quantities.outcome(x, {name: one.value for name, one in typed.items()}, errors or None)
 
 
 def _awaiting(step: Step) -> Array:

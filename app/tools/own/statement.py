@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 
 from ....core import Problem
-from ....core.problems.formula import split_direction
+from ....core.space.grammar.declarations import lines, read_variables, write_variables
+from ....core.space.grammar.formula import read_number
+from ....core.space.grammar.goals import is_maximised, split_direction, split_goals
+from ....core.space.grammar.names import read_constraint
 from ....core.space.pool import variables_of
-from ..typed import lines, read_number
-from .variables import read_pool, read_variables, write_pool, write_variables
+from ....core.support.checks import brief, unknown_name
+from .pool import read_pool, write_pool
 
 _TOLERANCE = 1e-6
 
@@ -32,7 +35,7 @@ class Statement:
             return None
         return cls(
             objective="\n".join(recipe["objective"]) if problem.more else recipe["objective"],
-            variables=write_variables(space),
+            variables=write_variables(space.declared),
             constraints="\n".join(recipe["constraints"]),
             rules="\n".join(space.rule_texts),
             pool=write_pool(space),
@@ -40,19 +43,32 @@ class Statement:
             maximise=problem.maximise and not problem.more,
         )
 
-    def problem(self) -> Problem:
-        goals, constraints, rules = lines(self.objective) or [""], lines(self.constraints), lines(self.rules)
-        variables, pool = read_variables(self.variables), read_pool(self.pool)
+    def problem(self, notes: list[str] | None = None) -> Problem:
+        """The list `notes` receives a line for each text that could have been read in another way."""
+        notes = [] if notes is None else notes
+        goals = [
+            one
+            for line in lines(self.objective) or [""]
+            for one in split_goals(line, notes, formula=not self.elsewhere)
+        ]
+        constraints, rules = lines(self.constraints), lines(self.rules)
+        variables, pool = read_variables(self.variables, notes), read_pool(self.pool)
         if pool and not variables:
             variables = variables_of(pool, [])
+        for i, rule in enumerate(rules):
+            rules[i], others = read_constraint(rule, list(variables), notes)
+            if others:
+                cause = unknown_name(others[0], list(variables), "variable")
+                raise ValueError(f"In the rule {brief(rule)}: {cause} A limit on a result goes under Constraints.")
         if self.elsewhere:
-            named = [split_direction(goal, variables, self.maximise) for goal in goals]
+            named: dict[bool, list[str]] = {False: [], True: []}
+            for goal in goals:
+                name, said = split_direction(goal, variables)
+                named[is_maximised(goal, said, self.maximise)].append(name)
+            names = [*variables, *named[False], *named[True]]
+            constraints = [read_constraint(text, names, notes)[0] for text in constraints]
             return Problem.over(
-                variables,
-                minimise=[name for name, upward in named if not upward],
-                maximise=[name for name, upward in named if upward],
-                constraints=[*constraints, *rules],
-                candidates=pool,
+                variables, minimise=named[False], maximise=named[True], constraints=constraints + rules, candidates=pool
             )
         problem = Problem.from_formulas(
             goals, variables, constraints, _TOLERANCE, maximise=self.maximise, rules=rules, candidates=pool
@@ -61,25 +77,25 @@ class Statement:
 
 
 EXAMPLES = {
-    "a constraint": Statement("(x - 1)^2 + 3 sin(x y) + y^2", "x: -2, 3\ny: -2, 2", "x + y >= 1"),
+    "a constraint": Statement("(x - 1)^2 + 3 sin(x y) + y^2", "x: -2 to 3\ny: -2 to 2", "x + y >= 1"),
     "a log scale and whole numbers": Statement(
-        "(log10(rate) + 3)^2 + (layers - 5)^2 / 6", "rate: 1e-6, 1, log\nlayers: 1, 8, integer"
+        "(log10(rate) + 3)^2 + (layers - 5)^2 / 6", "rate: 1e-6 to 1 log\nlayers: integer 1 to 8"
     ),
     "steps and a choice": Statement(
         "max 80 - (heat - 70 - 20 solvent[oil])^2 / 40 - 9 solvent[water]",
-        "heat: 40, 120, step 5\nsolvent: water | alcohol | oil",
+        "heat: 40 to 120 step 5\nsolvent: water, alcohol, oil",
     ),
     "a blend": Statement(
-        "(sand - 50)^2 + 2 (clay - 20)^2", "sand, clay, silt: 0, 100", rules="sand + clay + silt = 100\nsilt <= 60"
+        "(sand - 50)^2 + 2 (clay - 20)^2", "sand, clay, silt: 0 to 100", rules="sand + clay + silt = 100\nsilt <= 60"
     ),
-    "noise": Statement("x^2 + sin(5 x)", "x: -2, 2", noise="0.4"),
+    "noise": Statement("x^2 + sin(5 x)", "x: -2 to 2", noise="0.4"),
     "a pool": Statement(
         "(width - 4)^2 + (depth - 7)^2",
         "",
         pool="part, width, depth\n" + "\n".join(f"P{n}, {n * 7 % 10 + 0.5}, {n * 0.4:.1f}" for n in range(1, 25)),
     ),
-    "two objectives": Statement("max x y\nmin x^2 + 2 y", "x, y: 0, 2"),
+    "two objectives": Statement("max x y\nmin x^2 + 2 y", "x, y: 0 to 2"),
     "results typed in": Statement(
-        "max yield", "heat: 60, 120, step 5\nsolvent: water | alcohol", "purity >= 0.95", elsewhere=True
+        "max yield", "heat: 60 to 120 step 5\nsolvent: water, alcohol", "purity >= 0.95", elsewhere=True
     ),
 }

@@ -1,4 +1,3 @@
-import math
 import time
 
 import numpy as np
@@ -8,7 +7,6 @@ from egoscope.app import explore
 from egoscope.app.pages.dashboard import Dashboard
 from egoscope.app.state.explorer import Explorer
 from egoscope.app.state.study_job import StudyJob
-from egoscope.app.tools.typed import read_bounds, read_results
 from egoscope.core import Problem, Run, Study
 from tests.helpers import started
 
@@ -61,19 +59,6 @@ def test_explore_steps_the_users_own_run():
     assert len(run.x) == 5
     with pytest.raises(ValueError, match="Expected a Run"):
         explore(run.problem)
-
-
-def test_bounds_and_results_as_people_type_them():
-    assert read_bounds("x: -2, 2\n0 <= y <= 2*pi\n\nz in [1, 3]") == {"x": (-2, 2), "y": (0, 2 * math.pi), "z": (1, 3)}
-    assert read_bounds("x, y: -2, 2", several=True) == {"x": (-2, 2), "y": (-2, 2)}
-    assert read_bounds("speed, max: 0, 2") == {"speed, max": (0, 2)}
-    with pytest.raises(ValueError, match="Bounds, in 'x: 0, two'"):
-        read_bounds("x: 0, two")
-    typed = read_results("1,5 −2 +- 0.1\nwait\nfailed", ["a", "b"], 3)
-    assert typed == {0: ({"a": 1.5, "b": -2}, {"b": 0.1}), 2: (None, {})}
-    for text, cause in [("1", "needs 2"), ("1 x", "plain number"), ("1,234 1", "plain number"), ("", "First type")]:
-        with pytest.raises(ValueError, match=cause):
-            read_results(text, ["a", "b"], 3)
 
 
 def test_a_visitor_who_leaves_takes_their_study_with_them():

@@ -1,16 +1,20 @@
 """Problems that are typed into the page: each kind can be stated, stepped, linked and exported."""
 
+import html
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from egoscope.app.pages.dashboard import Dashboard
 from egoscope.app.state.explorer import Explorer
+from egoscope.app.tools.own.pool import read_pool
 from egoscope.app.tools.own.statement import EXAMPLES, Statement
-from egoscope.app.tools.own.variables import read_pool, read_variables, write_variables
 from egoscope.app.tools.typed import read_point, write_point
-from egoscope.core import Choice, Integer, Real, Run
+from egoscope.core import Choice, Integer, Real, Run, probe
 from egoscope.core.problems.recipe import describe
 from egoscope.core.space import Space
+from egoscope.core.space.grammar.declarations import read_variables, write_variables
 from tests.app.export.test_export import exported
 from tests.app.state.test_links import assert_link_brings_back
 
@@ -44,18 +48,9 @@ def test_each_kind_of_variable_is_read_and_written():
         "momentum": Real(0, 1, when={"kind": ["sgd", "a|b"]}),
     }
     space = Space.declare(declared)
-    assert read_variables(write_variables(space)) == declared
+    assert read_variables(write_variables(declared)) == declared
     for x in space.designs(space.sample[:20]):
         np.testing.assert_allclose(read_point(write_point(space, x), space), x, rtol=1e-7)
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [("x: 0, 1, log", "positive"), ("x: 0, 1.5, integer", "Integer"), ("x: a | a", "twice"), ("x: 0, 1\nx: 3", "once")],
-)
-def test_a_faulty_variable_names_its_line(text, cause):
-    with pytest.raises(ValueError, match=f"{cause}.*'x|'x.*{cause}"):
-        read_variables(text)
 
 
 def test_a_pool_may_be_pasted_with_decimal_commas_and_a_gap_in_it_is_named():
@@ -72,9 +67,11 @@ def test_an_example_can_be_stepped_overruled_linked_and_exported(name):
     explorer = page.explorer
     spot = explorer.snapshot().window @ [0.6, 0.4]
     page.pointer("tap", spot)
-    assert "point" in page._tools["Probe"].verdict.object or "design" in page._tools["Probe"].verdict.object
+    probed = explorer.probe
+    assert probe(explorer.step, probed, problem).verdict in html.unescape(page._tools["Probe"].verdict.object)
     page.command("click", "evaluate")
     page.pointer("tap", spot)
+    np.testing.assert_allclose(explorer.run.x[6], probed, rtol=1e-6)
     page.command("next", None)
     assert page.site.notice == "" and len(explorer.run.x) == 8 and not explorer.run.data.outside.any()
     assert_link_brings_back(explorer)
@@ -104,3 +101,14 @@ def test_a_known_rule_cannot_be_overruled():
     explorer = Explorer(Run(EXAMPLES["a blend"].problem(), initial=5).until(5))
     with pytest.raises(ValueError, match="silt <= 60"):
         explorer.evaluate(explorer.design_at(np.array([0.5, 0.8])))
+
+
+def test_a_misspelt_name_in_a_rule_never_becomes_a_result():
+    form, notes = Statement("max yield, min cost", "heat: 60-120\nminutes: 0 to 60", elsewhere=True), []
+    problem = replace(form, rules="Heat + minutes <= 100", constraints="minuts <= 5").problem(notes)
+    assert problem.space.rule_texts == ["heat + minutes <= 100"]
+    assert [(one.name, one.sign) for one in problem.objectives] == [("yield", -1), ("cost", 1)]
+    for said in ("2 objectives", "read as 60 to 120", "Heat was read as heat", "Did you mean minutes?"):
+        assert said in " ".join(notes)
+    with pytest.raises(ValueError, match=r"Unknown variable 'haet'\. Did you mean heat"):
+        replace(form, rules="haet + minutes <= 100").problem()

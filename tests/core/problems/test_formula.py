@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from egoscope.core import FormulaError, Problem
-from egoscope.core.problems.formula import parse
+from egoscope.core.space.grammar.formula import parse
 
 
 def value(text, x=2.0, y=3.0):

@@ -7,9 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from egoscope.core import Campaign, Choice, Integer, Real
-from egoscope.core.tables.kinds import built
-from egoscope.core.tables.meanings import describe, read_meaning
+from egoscope.core import Campaign, Integer
 from tests.core.tables.sheets import LOSS, A, B, around, book_of, csv_of, rows_of, saved, understood
 
 NO_VARIABLES = {
@@ -180,18 +178,6 @@ def test_what_is_stated_overrides_what_is_inferred():
     for row in campaign.suggest(2).rows:
         assert row["solvent"] in ("water", "brine") and row["a"] % 0.25 == 0 and row["b"] == 0.5
         assert row["a"] + row["run"] <= 9
-
-
-@pytest.mark.parametrize(
-    "one",
-    [
-        Real(-1.5, 2e-3), Real(60, 120, step=5), Real(1e-6, 1, log=True), Integer(1, 9, step=2), Choice([1, 2.5]),
-        Choice(["N,N-DMF", 'a "b"', True, None]), Real(0, 1, when={"optimiser": ["sgd", "rms"]}), 5, "water",
-    ],
-    ids=repr,
-)  # fmt: skip
-def test_the_words_for_a_variable_state_it_again(one):
-    assert built(read_meaning("x", describe(one))) == one
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 from egoscope.core import Campaign, Run
 from egoscope.core.tables import Table, to_csv
-from egoscope.core.tables.editing import edited
-from egoscope.core.tables.portrait import portrait
-from egoscope.core.tables.text import unguarded
+from egoscope.core.tables.csv_text import unguarded
+from egoscope.core.tables.model_summary import summarise_model
+from egoscope.core.tables.write.editing import edited
 from tests.core.tables.sheets import LOSS, A, B, around, book_of, csv_of, rows_of, saved
 
 TEXT = around({"run": range(1, 13), "Lösung": ["Öl", "Wasser"] * 6}).decode()
@@ -137,11 +137,11 @@ def test_several_objectives_give_the_front_and_a_prediction_of_each():
     assert set(one.predicted) == {"loss", "size"}
 
 
-def test_the_portrait_finds_what_matters_and_its_effect():
+def test_the_summary_finds_what_matters_and_its_effect():
     campaign = Campaign(
         csv_of({"a": A, "b": B, "gain": [3 * b + 0.1 * a for a, b in zip(A, B, strict=True)]}), "max gain"
     )
-    found = portrait(campaign.forecaster, campaign.run.problem.responses[0], np.array([0.5, 0.5]))
+    found = summarise_model(campaign.forecaster, campaign.run.problem.responses[0], np.array([0.5, 0.5]))
     assert list(found.shares) == ["b", "a"] and found.shares["b"] > 0.99 and found.explained > 0.99
     np.testing.assert_allclose(found.effects[0].band.mean, 3 * found.effects[0].x + 0.05, atol=0.02)
 

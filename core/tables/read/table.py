@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..support import limits
-from ..support.checks import Array, brief, instance, one_of
-from ..support.files import check_size, read_bytes
-from ..support.lazy import cached_property
-from .cells import Rows, Source, read_delimited
-from .layout import Layout, find_layout, has_column, plain_name, without_unit
-from .numbers import Native, Written, is_missing, looks_numeric, written
-from .text import unguarded
+from ...space.grammar.names import matches, plain_name
+from ...space.grammar.numbers import NumberText, StoredNumber, is_missing, looks_numeric, written
+from ...support import limits
+from ...support.checks import Array, brief, instance, one_of
+from ...support.files import check_size, read_bytes
+from ...support.lazy import cached_property
+from ..csv_text import to_csv, unguarded
+from .cells import Rows, SourceFile, read_delimited
+from .layout import Layout, find_layout, has_column
 from .workbooks import is_workbook, read_sheets
-from .writing import to_csv
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Table:
     lines: list[int]
     decimal: str = ""
     notes: tuple[str, ...] = ()
-    source: Source = Source(b"")  # noqa: RUF009
+    source: SourceFile = SourceFile(b"")  # noqa: RUF009
     last_line: int = 0  # the last one in the file that holds anything
 
     @classmethod
@@ -40,7 +40,7 @@ class Table:
             cells, source = read_delimited(b"sep=,\n" + (content := _as_csv(table).encode()))
             ends = tuple(end - 1 for end in source.ends[1:])
             layout = Layout(0, [i for i, row in enumerate(cells[1:]) if i and row], [])
-            return cls._laid_out(cells[1:], layout, ".", Source(content, ends=ends), [])
+            return cls._laid_out(cells[1:], layout, ".", SourceFile(content, ends=ends), [])
         if hasattr(table, "read"):
             table = table.read(limits.FILE_BYTES + 1)
         elif not isinstance(table, bytes):
@@ -63,7 +63,7 @@ class Table:
         return cls._laid_out(cells, find_layout(cells, expected), decimal, source, notes)
 
     @classmethod
-    def _laid_out(cls, cells: Rows, layout: Layout, decimal: str, source: Source, notes: list[str]) -> "Table":
+    def _laid_out(cls, cells: Rows, layout: Layout, decimal: str, source: SourceFile, notes: list[str]) -> "Table":
         header, rows = cells[layout.header] if layout.header >= 0 else [], [cells[i] for i in layout.body]
         lines = [i + 1 for i in layout.body]
         if len(rows) > limits.RESULTS:
@@ -91,12 +91,11 @@ class Table:
 
     def find(self, name: str) -> int:
         """The column of this name, in any letter case, with or without its unit."""
-        for key in (str, plain_name, without_unit):
-            found = [i for i, own in enumerate(self.names) if key(own) == key(str(name)) != ""]
-            if len(found) > 1:
-                raise ValueError(f"Columns {found[0] + 1} and {found[1] + 1} are both named {brief(name)}. Rename one.")
-            if found:
-                return found[0]
+        found = matches(str(name), self.names)
+        if len(found) > 1:
+            raise ValueError(f"Columns {found[0] + 1} and {found[1] + 1} are both named {brief(name)}. Rename one.")
+        if found:
+            return found[0]
         if f"column {name}" in self.names:  # a table without a header
             return self.names.index(f"column {name}")
         return self.names.index(one_of(name, self.names, "column"))
@@ -152,7 +151,7 @@ class Table:
             point, comma = number.value("."), number.value(",")
             # Unless the column itself has shown thousands marks, 1,234 may be either of two numbers.
             doubtful = None not in (point, comma) and point != comma and not (self.decimal or self._marks[j])
-            if isinstance(row[j], Native):
+            if isinstance(row[j], StoredNumber):
                 value = point
             elif doubtful and (mark or ".") not in number.digits:
                 raise self.error(i, j, f"may be {point:g} or {comma:g}. State the decimal mark (--decimal)")
@@ -169,7 +168,7 @@ class Table:
         )
 
     @cached_property
-    def _parsed(self) -> list[list[Written | None]]:
+    def _parsed(self) -> list[list[NumberText | None]]:
         return [list(map(written, cells)) for cells in self._cells]
 
     @cached_property
@@ -177,7 +176,9 @@ class Table:
         """Each column's decimal mark, by the cells that fit one mark only."""
         marks = []
         for j, parsed in enumerate(self._parsed):
-            typed = {n for n, cell in zip(parsed, self.cells(j), strict=True) if n and not isinstance(cell, Native)}
+            typed = {
+                n for n, cell in zip(parsed, self.cells(j), strict=True) if n and not isinstance(cell, StoredNumber)
+            }
             points, commas = (sum(number.value(other) is None for number in typed) for other in ",.")
             marks.append("" if not points + commas else "." if points >= commas else ",")
         return marks
@@ -193,7 +194,7 @@ def row_list(lines: list[int]) -> str:
     return f"{'row' if len(lines) == 1 else 'rows'} {', '.join(map(str, lines[:8]))}{more}"
 
 
-def _sheet(content: bytes, wanted: str, expected: str, notes: list[str]) -> tuple[Rows, Source]:
+def _sheet(content: bytes, wanted: str, expected: str, notes: list[str]) -> tuple[Rows, SourceFile]:
     """The one asked for; else a visible one, with the expected column if any has it, and then with most numbers."""
     sheets, hidden = read_sheets(content)
 
@@ -211,7 +212,7 @@ def _sheet(content: bytes, wanted: str, expected: str, notes: list[str]) -> tupl
     if len(sheets) > 1:
         others = ", ".join(brief(one) + (" (hidden)" if one in hidden else "") for one in sheets if one != name)
         notes.append(f"The sheet {brief(name)} was read. The workbook also has {others}.")
-    return rows, Source(content, name, tuple(sheets))
+    return rows, SourceFile(content, name, tuple(sheets))
 
 
 def _as_csv(frame: Any) -> str:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "none", "null", "nil", "fail", "failed", "error"}
 MISSING |= {"inf", "+inf", "-inf", "infinity", "-infinity", "crash", "crashed", "timeout", "<na>", "\\n"}
 AWAITED = {"", "?", "tbd", "tba", "todo", "to do", "pending", "running", "waiting", "planned", "queued", "in progress"}
+AWAITED |= {"wait"}
 MISSING |= AWAITED
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[$€£¥]?) ?(?P<late_sign>-?)"
@@ -20,11 +21,11 @@ _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _GROUPED = {group: re.compile(rf"[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+") for group in ".,"}
 
 
-class Native(str):
+class StoredNumber(str):
     """A cell that its spreadsheet stores as a number, so that its point is surely a decimal point."""
 
 
-class Written(NamedTuple):
+class NumberText(NamedTuple):
     """A number before its decimal mark is settled."""
 
     negative: bool
@@ -51,11 +52,11 @@ def is_missing(cell: str) -> bool:
 
 
 @lru_cache(maxsize=1 << 14)
-def written(cell: str) -> Written | None:
+def written(cell: str) -> NumberText | None:
     if len(cell) > 60:
         return None
     if _PLAIN.fullmatch(cell):
-        return Written(cell[0] == "-", cell.lstrip("-"), "0", "")
+        return NumberText(cell[0] == "-", cell.lstrip("-"), "0", "")
     text = cell if cell.isascii() else re.sub("[−–]", "-", unicodedata.normalize("NFKC", cell))
     text = text.removeprefix("'").removeprefix("=").strip('" ')
     bracketed = text.startswith("(") and text.endswith(")")
@@ -63,7 +64,7 @@ def written(cell: str) -> Written | None:
     if not match:
         return None
     negative = bracketed or "-" in match["sign"] + match["late_sign"] + match["trailing_sign"]
-    found = Written(
+    found = NumberText(
         negative,
         re.sub("[ '’]", "", match["digits"]),
         match["exponent"] or "0",
@@ -84,3 +85,7 @@ def decimals(value: float) -> int:
 def typed(value: float) -> str:
     """As one would type it, with every digit that it has."""
     return repr(value + 0).removesuffix(".0")
+
+
+def whole_if_so(value: float) -> float:
+    return int(value) if value.is_integer() and abs(value) < 1e14 else value

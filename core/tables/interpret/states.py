@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .layout import plain_name
-from .numbers import AWAITED
-from .table import Table
+from ...space.grammar.names import plain_name
+from ...space.grammar.numbers import AWAITED
+from ..read.table import Table
 
 DONE, FAILED, PENDING, DROPPED = "done", "failed", "pending", "dropped"
 _STATES = {

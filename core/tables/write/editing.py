@@ -4,13 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..space.variables import is_number
-from .cells import LINE_END, decode, encode, split
-from .numbers import is_missing, looks_numeric, typed
-from .table import Table
-from .text import guarded, is_formula, quoted, unguarded
+from ...space.grammar.numbers import is_missing, looks_numeric, typed
+from ...space.variables import is_number
+from ..csv_text import guarded, is_formula, quoted, to_csv, unguarded
+from ..read.cells import LINE_END, decode, encode, split
+from ..read.table import Table
 from .workbooks import new_workbook, with_changes
-from .writing import to_csv
 
 Cells = Mapping[int, Any]  # by column; None empties a cell
 SEPARATORS = {"csv": ",", "tsv": "\t"}

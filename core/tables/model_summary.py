@@ -18,7 +18,7 @@ _NODES = 60
 _MOST_LEVELS = 12  # of a longer choice, the most promising are shown
 
 
-class Band(NamedTuple):
+class Interval(NamedTuple):
     """A mean, and 2σ to either side."""
 
     mean: Array
@@ -31,24 +31,24 @@ class Effect(NamedTuple):
 
     name: str
     x: Array
-    band: Band
+    band: Interval
     levels: list[str]
     log: bool
     anchor: float
 
 
-class Portrait(NamedTuple):
+class ModelSummary(NamedTuple):
     """`checked` predicts each of `observed` from the other designs. `shares` has the most important first."""
 
     name: str
     observed: Array
-    checked: Band
+    checked: Interval
     explained: float
     shares: dict[str, float]
     effects: list[Effect]
 
 
-def portrait(forecaster: Forecaster, response: Response, anchor: Array) -> Portrait:
+def summarise_model(forecaster: Forecaster, response: Response, anchor: Array) -> ModelSummary:
     model, step, space = forecaster.models[response], forecaster.step, forecaster.run.problem.space
     now = step.situation
     with one_blas_thread():
@@ -59,12 +59,12 @@ def portrait(forecaster: Forecaster, response: Response, anchor: Array) -> Portr
     explained = 1 - np.mean(np.square(check.observed - check.mean)) / max(float(np.var(check.observed)), 1e-300)
     checked = _band(model, response, check.mean, check.sigma)
     named = {space.names[j]: float(shares[j]) for j in order}
-    return Portrait(response.name, response.outward(model.y), checked, float(explained), named, effects)
+    return ModelSummary(response.name, response.outward(model.y), checked, float(explained), named, effects)
 
 
-def _band(model: Kriging, response: Response, mean: Array, sigma: Array) -> Band:
+def _band(model: Kriging, response: Response, mean: Array, sigma: Array) -> Interval:
     middle, *ends = (response.outward(model.transform.backward(mean + k * sigma)) for k in (0, -2, 2))
-    return Band(middle, np.minimum(*ends), np.maximum(*ends))
+    return Interval(middle, np.minimum(*ends), np.maximum(*ends))
 
 
 def _effect(model: Kriging, response: Response, space: Space, anchor: Array, j: int) -> Effect:

@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..problems.formula import tokenise, unknown_names
-from ..support import limits
-from ..support.checks import brief, integer, number, texts
-from .numbers import typed
-from .relations import in_formula
-from .table import Table
+from ...space.grammar.formula import tokenise, unknown_names
+from ...space.grammar.goals import is_maximised, split_direction, split_goals
+from ...space.grammar.names import in_formula, matches, plain_name, renamed, with_levels
+from ...space.grammar.numbers import typed
+from ...support import limits
+from ...support.checks import brief, integer, number, texts
+from ..read.table import Table
 
-_DIRECTED = re.compile(r"\s*(max|min)(?:imi[sz]e)?(?:\s*:\s*|\s+)(\S.*)", re.IGNORECASE)
 _COMPARISON = re.compile(r"([^<>≤≥]+?)\s*(<=|>=|≤|≥|<|>)\s*([-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)\s*")
 
 
@@ -33,26 +33,18 @@ def objective_texts(objective: Any) -> list[str]:
     return stated
 
 
-def undirected(text: str) -> str:
-    return found[2] if (found := _DIRECTED.fullmatch(text)) else text
-
-
-def read_objectives(table: Table, stated: Sequence[str], maximise: bool) -> dict[int, bool]:
-    """Each objective's column, and whether it is maximised. A column may itself be called "max load"."""
-    found: dict[int, bool] = {}
+def read_objectives(table: Table, stated: Sequence[str], maximise: bool, notes: list[str]) -> dict[int, bool]:
+    """Each objective's column, and whether it is maximised. A column may itself be called "max load" or "a, b"."""
+    goals = []
     for text in stated:
-        directed = _DIRECTED.fullmatch(text)
-        try:
-            j, upward = table.find(text), maximise
-        except ValueError:
-            if not directed:
-                raise
-            j, upward = table.find(directed[2]), directed[1].lower() == "max"
-            if maximise and not upward and len(stated) == 1:
-                raise ValueError(f"The objective says {brief(text)}, but maximising is switched on.") from None
-        if j in found:
+        is_column = {plain_name(text), plain_name(split_direction(text)[0])} & set(map(plain_name, table.names))
+        goals += [text] if is_column else split_goals(text, notes)
+    found: dict[int, bool] = {}
+    for text in goals:
+        name, said = (text, None) if matches(text, table.names) else split_direction(text)
+        if (j := table.find(name)) in found:
             raise ValueError(f"{brief(table.names[j])} is given twice as an objective.")
-        found[j] = upward
+        found[j] = is_maximised(text, said, maximise and (said is None or len(goals) == 1))
     return found
 
 
@@ -78,19 +70,13 @@ def _limit(table: Table, text: str) -> Constraint | None:
         value = number(float(limit), "A constraint's limit")
     except ValueError:
         raise ValueError(f"The limit in {brief(text)} must be a number with a decimal point.") from None
-    return Constraint(f"{in_formula(table.names[j])} {'<=' if relation[0] in '<≤' else '>='} {typed(value)}", [j], True)
+    relation = {"≤": "<=", "≥": ">="}.get(relation, relation)
+    return Constraint(f"{in_formula(table.names[j])} {relation} {typed(value)}", [j], True)
 
 
 def _formula(table: Table, text: str) -> Constraint:
     """Its names may be in any letter case, and without their units."""
-    levels = [found[0] for name in table.names for found in re.finditer(rf"{re.escape(name)}\[[^]]*\]", text)]
-    known = table.names + levels
-    loose = {name: table.names[table.find(name)] for name in unknown_names(text, known)}
-    columns = []
-    for token in reversed(tokenise(text, [*known, *loose])):
-        if token.kind != "number" and (name := loose.get(token.text, token.text)) in table.names:
-            columns.append(table.find(name))
-            if token.text in loose:
-                end = token.position + len(token.text) + (2 if token.kind == "quoted" else 0)
-                text = text[: token.position] + in_formula(name) + text[end:]
-    return Constraint(text, columns, False)
+    known = with_levels(text, table.names)
+    text = renamed(text, known, {name: table.names[table.find(name)] for name in unknown_names(text, known)})
+    names = [token.text for token in tokenise(text, known) if token.kind != "number" and token.text in table.names]
+    return Constraint(text, [table.find(name) for name in reversed(names)], False)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .layout import plain_name, without_unit
-from .meanings import Meaning
-from .numbers import AWAITED
+from ...space.grammar.meanings import Meaning
+from ...space.grammar.names import plain_name, without_unit
+from ...space.grammar.numbers import AWAITED
+from ..read.table import Table
 from .states import is_status
-from .table import Table
 
 _COUNTER = re.compile(
     r"(#|column 1|unnamed.*|idx|index|n[or]\.?|number|row|run|trial|sample|step|entry|order|run ?order|std ?order"

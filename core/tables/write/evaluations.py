@@ -1,27 +1,14 @@
-"""Tables for spreadsheets, in which text stays text."""
+"""A run's evaluations as rows for a spreadsheet."""
 
 import math
-from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..runs import history
-from ..runs.run import Run
-from .text import guarded, quoted
+from ...runs import history
+from ...runs.run import Run
 
 FIRST_COLUMNS = "evaluation", "step", "role"
-
-
-def to_csv(rows: Iterable[Sequence[Any]], separator: str = ",") -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe. NaN is left empty."""
-
-    def safe(cell: Any) -> str:
-        if isinstance(cell, str):
-            return quoted(guarded(cell, separator), separator)
-        return "" if cell is None or (isinstance(cell, float) and math.isnan(cell)) else str(cell)
-
-    return "".join(separator.join(map(safe, row)) + "\n" for row in rows)
 
 
 def evaluation_rows(run: Run, steps: int | None = None) -> list[list[Any]]:

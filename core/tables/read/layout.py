@@ -1,14 +1,14 @@
 """Where the table is among a file's rows: its header, its body, and what is only a title, a total or a remark."""
 
 import re
-import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
+from ...space.grammar.names import plain_name, without_unit
+from ...space.grammar.numbers import is_missing, looks_numeric, written
 from .cells import Rows
-from .numbers import is_missing, looks_numeric, written
 
 _TOTALS = {
     "total",
@@ -36,14 +36,6 @@ class Layout(NamedTuple):
     header: int
     body: list[int]
     skipped: list[int]
-
-
-def plain_name(name: str) -> str:
-    return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip()
-
-
-def without_unit(name: str) -> str:
-    return re.split(r"[(\[%°]", plain_name(name))[0].strip()
 
 
 def has_column(cells: Rows, expected: str) -> bool:

@@ -7,21 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.outcomes import Outcome
-from ..problems.problem import Problem
-from ..space.grid import Row
-from ..space.pool import Columns
-from ..space.variables import Plain, Variable
-from ..support import limits
-from ..support.checks import Array, brief, floats, instance, one_of, texts
-from ..support.wording import count
+from ...problems.outcomes import Outcome
+from ...problems.problem import Problem
+from ...space.grammar.meanings import Meaning, describe, read_meaning, split
+from ...space.grammar.names import matches
+from ...space.grid import Row
+from ...space.pool import Columns
+from ...space.variables import Plain, Variable
+from ...support import limits
+from ...support.checks import Array, brief, floats, instance, one_of, texts
+from ...support.wording import count
+from ..read.table import Table, row_list
+from ..read.workbooks import Uncomputed
 from .domain import column_values, find_domain
 from .goals import read_constraints, read_objectives
-from .meanings import Meaning, describe, read_meaning
 from .roles import Role, assign_roles, library_of
 from .states import DONE, DROPPED, FAILED, PENDING, row_states
-from .table import Table, row_list
-from .workbooks import Uncomputed
 
 CANDIDATE = "candidate"
 
@@ -45,7 +46,7 @@ class Reading:
     ) -> None:
         instance(infer_rules, bool, "infer_rules", "true or false")
         self.table, self.library, self._notes = table, library_of(table), list(table.notes)
-        self.objectives = read_objectives(table, objectives, bool(maximise))
+        self.objectives = read_objectives(table, objectives, bool(maximise), self._notes)
         self.constraints = read_constraints(table, constraints)
         self.stated = self._stated(variables, bounds, columns)
         limited = [one.columns[0] for one in self.constraints if one.simple]
@@ -152,7 +153,12 @@ class Reading:
         table = self.table
         listed = [] if variables is None else [table.find(name) for name in texts(variables, "variables")]
         stated = dict.fromkeys(listed, Meaning())
-        stated |= {table.find(name): read_meaning(name, columns[name]) for name in texts(columns or (), "columns")}
+        for names in texts(columns or (), "columns"):
+            meaning = read_meaning(names, columns[names], self._notes)
+            for j in map(table.find, [names] if matches(names, table.names) else split(names, ",")):
+                if meaning.doubt and j in table.numeric and set(map(type, meaning.levels)) == {str}:
+                    raise ValueError(f"{brief(names)} holds numbers, so {brief(columns[names])} is not understood.")
+                stated[j] = meaning
         for name in texts(bounds or (), "bounds"):
             j, pair = table.find(name), floats(bounds[name], "bounds")
             if pair.shape != (2,) or not pair[0] < pair[1]:

@@ -9,15 +9,15 @@ from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from typing import Any
 
-from ..space.variables import Integer, Plain, Variable, is_number
-from ..support.checks import brief, one_of
-from .kinds import built, inferred, overridden
-from .layout import plain_name
-from .meanings import Meaning, describe, spoken, whole_if_so
-from .numbers import is_missing, looks_numeric, typed
-from .relations import Columns, Mixture, find_condition, find_followers, find_mixtures, in_formula
-from .table import Table
-from .text import unguarded
+from ...space.grammar.meanings import Meaning, describe, spoken
+from ...space.grammar.names import in_formula, plain_name
+from ...space.grammar.numbers import is_missing, looks_numeric, typed, whole_if_so
+from ...space.variables import Integer, Plain, Variable, is_number
+from ...support.checks import brief, one_of
+from ..csv_text import unguarded
+from ..read.table import Table
+from .kinds import inferred, overridden
+from .relations import Columns, Mixture, find_condition, find_followers, find_mixtures
 
 _COUNT = re.compile(r"\b(n|k|no|nr|num|number|count|depth|degree|order|size|anzahl|\w{3,}[^s\W]s)\b")  # or a plural
 _NOT_APPLICABLE = {"", "n/a", "n.a.", "nan", "#n/a", "<na>"}
@@ -100,7 +100,7 @@ def find_domain(given: Columns, stated: Mapping[str, Meaning], *, rules: bool, p
             guess = replace(_guess(name, own, domain, steps), when=conditions.get(name, {}))
             try:
                 found[name] = overridden(guess, replace(stated.get(name, Meaning()), when={}), own)
-                domain.words[name] = built(found[name])
+                domain.words[name] = found[name].built()
                 found[name] = _widened(name, found[name], own, domain)
             except ValueError as error:
                 raise ValueError(f"{brief(name)}: {error}") from None
@@ -192,4 +192,4 @@ def _declare(name: str, meanings: Mapping[str, Meaning], declared: dict[str, Any
     if name not in declared:
         for parent in meanings[name].when:
             _declare(parent, meanings, declared, (*waiting, name))
-        declared[name] = built(meanings[name])
+        declared[name] = meanings[name].built()

@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ..support import limits
-from ..support.checks import brief
-from .numbers import looks_numeric
+from ...space.grammar.numbers import looks_numeric
+from ...support import limits
+from ...support.checks import brief
 
 Rows = list[list[str]]
 _MOST_ROWS = limits.RESULTS + 10_000  # leaves room for empty rows
@@ -27,7 +27,7 @@ _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byt
 LINE_END = r"\r+\n|\r|\n"
 
 
-class Source(NamedTuple):
+class SourceFile(NamedTuple):
     """A file, with what is needed to write it again. A workbook has a `sheet`, and a text file has the rest."""
 
     content: bytes
@@ -67,7 +67,7 @@ def decoded(content: bytes) -> str:
     return re.sub(LINE_END, "\n", decode(content, encoding_of(content)).translate(_INVISIBLE))
 
 
-def read_delimited(content: bytes) -> tuple[Rows, Source]:
+def read_delimited(content: bytes) -> tuple[Rows, SourceFile]:
     text = decoded(content)
     stated = re.match(r'"?sep=(.)"?[ \t]*\n', text, re.IGNORECASE)
     sample = text[:60_000]
@@ -85,7 +85,7 @@ def read_delimited(content: bytes) -> tuple[Rows, Source]:
         rows = limited(records())
     except (csv.Error, ValueError) as error:
         raise ValueError(f"The table cannot be read: {error}") from None
-    source = Source(content, encoding=encoding_of(content), separator=separator, ends=tuple(ends))
+    source = SourceFile(content, encoding=encoding_of(content), separator=separator, ends=tuple(ends))
     return [[], *rows[1:]] if stated else rows, source
 
 

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from ..support import limits
-from ..support.checks import brief, unknown_name
+from ...support import limits
+from ...support.checks import brief, unknown_name
 
 
 def _density(z: Any) -> Any:
@@ -52,7 +52,6 @@ _TOKENS = (
     r"|(?P<sign>\*\*|[<>=!]=|\S)"
 )
 _NAMES = ("name", "literal", "quoted")
-_DIRECTION = re.compile(r"\s*(?P<word>(?:max|min)(?:imi[sz]e\b|(?=\s*:|\s+[^\s(])))\s*:?\s*", re.IGNORECASE)
 
 
 class FormulaError(ValueError):
@@ -106,15 +105,20 @@ def parse(text: str, variables: Iterable[str], *, inequality: bool = False) -> F
     return Formula(text, tuple(_Parser(text, list(variables)).whole(inequality)))
 
 
-class Comparison(NamedTuple):
+class Relation(NamedTuple):
     """`relation` is "<", "<=", "=" or "!="."""
 
     left: Formula
     relation: str
     right: Formula
 
+    @property
+    def difference(self) -> Formula:
+        text = f"{self.left.text} - ({self.right.text})"
+        return Formula(text, (*self.left.program, *self.right.program, (np.subtract, 2)))
 
-def parse_comparisons(text: str, variables: Iterable[str]) -> list[Comparison]:
+
+def parse_comparisons(text: str, variables: Iterable[str]) -> list[Relation]:
     """Each link of a chain such as "1 <= a < 2". An expression alone means "<= 0"."""
     _check_text(text)
     return _Parser(text, list(variables)).chain()
@@ -167,15 +171,12 @@ def _check_text(text: Any) -> None:
         raise FormulaError("The formula is empty.")
 
 
-def split_direction(text: str, variables: Iterable[str], maximise: bool) -> tuple[str, bool]:
-    """The objective without a leading word such as "maximise" or "min", and whether it is to be maximised."""
-    found = _DIRECTION.match(text) if isinstance(text, str) else None
-    if not found or found["word"] in variables:
-        return text, maximise
-    upward = found["word"].lower().startswith("max")
-    if maximise and not upward:
-        raise FormulaError(f"The objective says {brief(found['word'])}, but maximising is switched on.")
-    return text[found.end() :], upward
+def read_number(text: str, where: str) -> float:
+    """A number, or a formula such as 2*pi."""
+    try:
+        return float(parse(text, [])({}))
+    except FormulaError as error:
+        raise ValueError(f"{where}: {error.cause}") from None
 
 
 class _Parser:
@@ -207,7 +208,7 @@ class _Parser:
             return left
         return [*(item for part in violations for item in part), (FUNCTIONS["max"], len(violations))]
 
-    def chain(self) -> list[Comparison]:
+    def chain(self) -> list[Relation]:
         def side() -> Formula:
             start, program = self.next.position, self.sum()
             return Formula(self.text[start : self.next.position].strip(), tuple(program))
@@ -215,10 +216,10 @@ class _Parser:
         left, links = side(), []
         while sign := self.accept(*_INEQUALITIES, "=", "!="):
             right = side()
-            links.append(Comparison(right, f"<{sign[1:]}", left) if sign[0] == ">" else Comparison(left, sign, right))
+            links.append(Relation(right, f"<{sign[1:]}", left) if sign[0] == ">" else Relation(left, sign, right))
             left = right
         self.finish(True)
-        return links or [Comparison(left, "<=", Formula("0", (0.0,)))]
+        return links or [Relation(left, "<=", Formula("0", (0.0,)))]
 
     def finish(self, inequality: bool) -> None:
         if self.next.kind == "end":

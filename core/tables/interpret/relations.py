@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..space.variables import Plain, is_number
-from ..support.checks import Array
+from ...space.grammar.names import in_formula
+from ...space.grammar.numbers import decimals, typed
+from ...space.variables import Plain, is_number
+from ...support.checks import Array
 from .kinds import common_step
-from .numbers import decimals, typed
 
 Columns = Mapping[str, list[Plain]]  # one entry for each different design; None is an empty cell
 _ALL_SUBSETS = 12  # of more columns, only neighbours are tried as a mixture
@@ -29,10 +30,6 @@ class Mixture(NamedTuple):
     @property
     def rule(self) -> str:
         return f"{' + '.join(map(in_formula, self.names))} {self.relation} {typed(self.total)}"
-
-
-def in_formula(name: str) -> str:
-    return name if name.isidentifier() or "`" in name else f"`{name}`"
 
 
 def find_mixtures(columns: Columns) -> list[Mixture]:

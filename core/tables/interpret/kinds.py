@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..space.variables import Choice, Integer, Plain, Real, Variable, is_number, spans_decades
-from ..support.checks import Array
-from .meanings import Meaning, whole_if_so
-from .numbers import decimals
+from ...space.grammar.meanings import Meaning
+from ...space.grammar.numbers import decimals, whole_if_so
+from ...space.variables import Plain, is_number, spans_decades
+from ...support.checks import Array
 
 _MOST_LEVELS = 30  # of numbers
 _UNSEEN = 0.1  # the share of designs whose value occurs only once estimates the chance that another is new
@@ -77,18 +77,3 @@ def overridden(found: Meaning, stated: Meaning, values: Sequence[Plain]) -> Mean
     if log is None:  # a range that is stated in full is as it was stated
         log = bool(found.log and ends[0] > 0 and not (stated.kind and stated.ends))
     return Meaning(kind=kind, ends=ends, step=step, log=log, when=when)
-
-
-def built(meaning: Meaning) -> Variable | Plain:
-    """A variable that has one value is that value."""
-    one: Variable
-    if meaning.kind == "choice":
-        one = Choice(meaning.levels, ordered=meaning.ordered, when=meaning.when)
-        return one.levels[0] if one.count == 1 else one
-    ends: Any = meaning.ends
-    if meaning.kind == "integer":
-        step: Any = meaning.step or 1
-        one = Integer(*ends, step=step, log=bool(meaning.log), when=meaning.when)
-    else:
-        one = Real(*ends, step=meaning.step, log=bool(meaning.log), when=meaning.when)
-    return one.outward(one.low) if one.count == 1 else one

@@ -1,0 +1,1 @@
+"""From new rows and results back to a file."""
