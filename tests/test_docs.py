@@ -16,8 +16,10 @@ import egoscope.core
 from egoscope.app import explore
 from egoscope.app.lessons.facts import NAMES
 from egoscope.app.lessons.library import read_lesson
-from egoscope.core import algorithm_names
+from egoscope.core import Run, algorithm_names
 from egoscope.core.algorithms import register, registry
+from egoscope.core.surrogate import register_model
+from egoscope.core.surrogate import registry as kinds
 from tests.helpers import started
 
 ROOT = Path(__file__).parents[1]
@@ -70,6 +72,19 @@ def test_one_file_and_one_line_add_an_algorithm(monkeypatch):
     page.command("Options", None)
     assert page.stepper.sentence.startswith("Cautious EI samples")
     assert "power" in [slider.label for slider in page.drawer.select(pn.widgets.FloatSlider)]
+
+
+def test_one_file_and_one_line_add_a_surrogate(monkeypatch):
+    monkeypatch.setattr(kinds, "_KINDS", dict(kinds._KINDS))
+    try:
+        register_model(runpy.run_path(DOCS / "examples" / "neighbours.py")["MODEL"])
+        run = started("g24", "socu", 12, model="neighbours")
+        step = Run.from_json(run.to_json()).ask()
+        np.testing.assert_allclose(step.objective.predict(run.x)[0], run.f)
+        assert step.objective.title == "weighted mean" and "nearby results" in step.notes[0]
+        assert explore(run).page.stepper.sentence.startswith("SOCU samples")
+    finally:
+        kinds.MODEL_NAMES.remove("neighbours")
 
 
 def test_the_notebook_runs():

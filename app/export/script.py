@@ -1,15 +1,18 @@
 """The Python lines that reproduce a run. Every value goes through repr, so that text stays text."""
 
 import re
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ...core import Problem, Run
 from ...core.explain.advice import under_noise
 from ...core.problems.recipe import describe
 from ...core.runs.arguments import initial_argument
-from ...core.runs.history import Round, pending
+from ...core.runs.history import Round
+from ...core.runs.results import ResultsTable
 from ...core.runs.settings import Settings
-from ..state.edits import standard_errors
 
 HEADING = "# These lines repeat an egoscope run."
 
@@ -23,7 +26,7 @@ def _call(name: str, *values: Any, **keywords: Any) -> str:
 
 def _problem(problem: Problem) -> str:
     recipe, space = problem.recipe, problem.space
-    shared: dict[str, Any] = {"tolerance": problem.tolerance, "maximise": problem.maximise and not problem.more}
+    shared: dict[str, Any] = {"tolerance": problem.tolerance, "maximise": problem.maximise and not problem.several}
     bounds: Any = dict(space.declared)
     if "variables" not in describe(problem):
         bounds, shared["names"] = problem.bounds.tolist(), list(problem.names)
@@ -33,7 +36,7 @@ def _problem(problem: Problem) -> str:
         shared |= {"rules": space.rule_texts} if space.rules else {}
         shared |= {"candidates": [space.row(x) for x in space.pool.x]} if space.pool else {}
         built = _call("Problem.from_formulas", recipe["objective"], bounds, recipe["constraints"], **shared)
-    elif "statements" in recipe or problem.more:
+    elif "statements" in recipe or problem.several:
         built = _call("Problem.over", dict(space.declared), **_named_arguments(problem))
     else:
         built = _call("Problem.external", bounds, problem.n_constraints, **shared)
@@ -45,7 +48,7 @@ def _named_arguments(problem: Problem) -> dict[str, Any]:
     arguments = {
         "minimise": [one.name for one in problem.objectives if one.sign > 0],
         "maximise": [one.name for one in problem.objectives if one.sign < 0],
-        "constraints": problem.recipe.get("statements", [f"{one.name} <= 0" for one in problem.responses[1:]]),
+        "constraints": problem.recipe.get("statements", [f"{one.name} <= 0" for one in problem.limits]),
         "tolerance": problem.tolerance,
         "outcomes": problem.recipe.get("outcomes"),
         "candidates": space.pool and [space.row(x) for x in space.pool.x],
@@ -57,9 +60,10 @@ def _results(problem: Problem, done: Round) -> list[str]:
     """The lines that report a round's results."""
     x, outcomes = done.x[: len(done.outcomes)], done.outcomes
     if "statements" not in problem.recipe:
-        sem = {"sem": list(map(standard_errors, outcomes))} if any(o.sem for o in outcomes) else {}
-        f = [[o.f, *o.more] if o.more else o.f for o in outcomes]
-        return [_call("run.tell", x.tolist(), f, [o.g.tolist() for o in outcomes], **sem)]
+        data = ResultsTable.of(problem, [replace(done, dropped=(), settled=())]).data
+        sem = {} if np.isnan(data.standard_errors).all() else {"sem": data.standard_errors.tolist()}
+        f = data.objectives if problem.several else data.f
+        return [_call("run.tell", x.tolist(), f.tolist(), data.g.tolist(), **sem)]
     lines = []
     for design, outcome in zip(x, outcomes, strict=True):
         errors = problem.quantities.stated_errors(outcome)
@@ -74,7 +78,7 @@ def _step(run: Run, index: int, done: Round, told: bool) -> list[str]:
     if done.asked:
         lines.append(_call("run.await_rows", [space.row(x) for x in done.x]))
     if done.settled and not done.outcomes:
-        lines += [_call("run.withdraw", space.row(pending(run.rounds[:index])[i].x)) for i in done.settled]
+        lines += [_call("run.withdraw", space.row(run.results_before(index).pending[i].x)) for i in done.settled]
     if done.outcomes and (told or done.asked or done.settled):
         lines += _results(run.problem, done)
     elif done.outcomes:
@@ -115,6 +119,6 @@ def python_lines(run: Run) -> str:
 
 
 def _answer(run: Run) -> str:
-    if run.problem.more:
+    if run.problem.several:
         return "pareto"
     return "recommended" if under_noise(run.ask()) else "best"

@@ -23,8 +23,7 @@ def hidden_problem(seed: int) -> Problem:
     ]
     problem = Problem.from_formulas("10" + "".join(wells), {"x": (0, 1), "y": (0, 1)})
     best = min((minimize(problem.f, start, bounds=problem.bounds) for start in centres), key=lambda found: found.fun)
-    problem.about = About("The hidden function", x_opt=frozen([best.x]), f_opt=float(best.fun))
-    return problem
+    return problem.having(about=About("The hidden function", x_opt=frozen([best.x]), f_opt=float(best.fun)))
 
 
 def start(explorer: Explorer, seed: int) -> None:

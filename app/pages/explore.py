@@ -11,7 +11,7 @@ from ...core.explain.examined import diagnosis_words
 from ...core.explain.health import Finding, health_checks, peaks
 from ...core.explain.naming import constraint_names
 from ...core.explain.narration import notes_told
-from ...core.runs.foreign import THEIRS, ForeignSettings, has_foreign_model, origin_of
+from ...core.runs.foreign import THEIRS, has_foreign_model, origin_of
 from ...core.support.checks import Array, integer, one_design, one_of
 from ...core.support.wording import figure, from_log
 from ...core.tables import evaluation_rows
@@ -306,4 +306,4 @@ def _method(snapshot: Snapshot) -> str:
 def _examined(run: Run) -> dict[str, dict[str, str]]:
     """The entry for the other optimiser in the list of algorithms, if the run is one of theirs."""
     first = next(iter(run.lines[0].rounds), run.lines[0]).settings
-    return {"Examined": {first.algorithm.title: THEIRS}} if isinstance(first, ForeignSettings) else {}
+    return {"Examined": {first.algorithm.title: THEIRS}} if first.source and first.source.title else {}

@@ -133,10 +133,10 @@ class Explorer:
         trial = run.copy().branch(self.cursor, algorithm, **options)
         trial.ask()  # a setting that cannot work is refused before anything changes
         if self._last_change == (run.lines, algorithm, tuple(options)) and self.at_end:
-            run.lines = (*run.lines[:-1], replace(run.lines[-1], settings=trial.settings))
+            run.revise(algorithm, **options)
         else:
             self._remember()
-            run.lines, run.line = trial.lines, trial.line
+            run.adopt(trial)
         self._last_change = run.lines, algorithm, tuple(options)
 
     def edit(self, action: Callable[[Run], Any]) -> None:
@@ -144,7 +144,7 @@ class Explorer:
         trial = self.run.copy().branch(self.cursor)
         action(trial)
         self._remember()
-        self.run.lines, self.run.line = trial.lines, trial.line
+        self.run.adopt(trial)
         self.go(len(trial.rounds))
 
     def evaluate(self, x: Any, replacing: Iterable[int] = ()) -> None:

@@ -51,7 +51,7 @@ class Timeline:
         for index in reversed(range(len(rounds))) if len(run.x) <= _MOST_DESIGNS else ():
             if rounds[index] not in self._reviews:
                 step = steps[index]
-                came = result(step, history.evaluations(run.problem, rounds[: index + 1]), run.problem)
+                came = result(step, run.results_before(index + 1).data, run.problem)
                 surprise = f"a surprise, {figure(abs(came.miss), 2)}σ off" if came and came.surprising else ""
                 findings = tuple(finding.title for finding in health_checks(step, run.problem))
                 self._reviews[rounds[index]] = _Review(step.phase, findings, surprise)
@@ -59,8 +59,8 @@ class Timeline:
 
 
 def _improvements(run: Run) -> Iterator[Mark]:
-    data, places = run.data, history.kept(run.rounds)
-    gains = {places[row][0]: point(data.objectives[row] * data.signs, 7) for row, _ in data.fronts_so_far()}
+    data, rows = run.data, run.results.evaluated
+    gains = {rows[row].step: point(data.objectives[row] * data.signs, 7) for row, _ in data.fronts_so_far()}
     for index, text in gains.items():
         if index:
             yield Mark(

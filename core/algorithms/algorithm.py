@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ..problems import Problem
+from ..surrogate import Surrogate
 from .decision import Decision
 from .options import STOPPING, Objectives, Option, model_options
 from .situation import Situation
@@ -30,6 +31,10 @@ class Algorithm:
     objectives : "one", "several" or "any"
     small_start : bool
         Whether its default initial design is the small one.
+    needs : tuple of capabilities
+        What its models must have beyond a mean and a σ, such as `HasCovariance`.
+    verb : str
+        For sentences, between its title and a design.
     """
 
     name: str
@@ -45,6 +50,8 @@ class Algorithm:
     box_only: str = ""
     objectives: Objectives = "one"
     small_start: bool = False
+    needs: tuple[type[Surrogate], ...] = ()
+    verb: str = "samples"
     options: dict[str, Option] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -60,13 +67,13 @@ class Algorithm:
             return "cannot handle constraints, and this problem has some"
         if self.box_only and not problem.space.is_box:
             return f"cannot keep to steps, levels, known rules or a pool, as {self.box_only}"
-        if problem.more and self.objectives == "one":
+        if problem.several and self.objectives == "one":
             return "takes one objective, and this problem has several"
-        if not problem.more and self.objectives == "several":
+        if not problem.several and self.objectives == "several":
             return "trades objectives off against each other, and this problem has only one"
         return ""
 
     def options_for(self, problem: Problem) -> dict[str, Option]:
         """Those that mean something with this problem's number of objectives."""
-        kind = "several" if problem.more else "one"
+        kind = "several" if problem.several else "one"
         return {name: option for name, option in self.options.items() if option.objectives in (kind, "any")}

@@ -2,29 +2,48 @@
 
 from collections.abc import Callable
 
-from ..surrogate.belief import Models
+import numpy as np
+
+from ..surrogate.belief import Belief, Models
 from .criterion import Criterion, Reference, feasibility, improvement
 from .decision import Pick
+from .picture import Picture, Series
 from .situation import Situation
 
 Gain = Callable[[Reference], Criterion]
+Stage = tuple[Models, Criterion]
 ONE_BY_ONE = "one after another, each time pretending that the mean was observed"
 
 
-def believe(
-    now: Situation, reference: Reference | None, picks: list[Pick], gain: Gain = improvement
-) -> tuple[list[tuple[Models, Criterion]], Models]:
-    """Fill `picks` up to the batch size, pretending each in turn. Without a reference, PF alone is maximised.
+def feasible_gain(now: Situation, reference: Reference | None, gain: Gain = improvement) -> Criterion:
+    """The gain times PF. Without a reference, PF alone."""
+    if reference is None:
+        return feasibility()
+    return gain(reference) * feasibility() if now.data.g.size else gain(reference)
 
-    Returns what was maximised for each new pick, and the models after the last.
-    """
+
+def pretend(now: Situation, pick: Pick, reference: Reference | None) -> tuple[Situation, Reference | None]:
+    """The situation and the value to beat, once the mean at this pick is taken as observed."""
+    return now.using(now.models.believing(now.box.from_unit(pick.unit[None]))), now.pretending(pick.unit, reference)
+
+
+def believe(now: Situation, reference: Reference | None, picks: list[Pick], gain: Gain = improvement) -> list[Stage]:
+    """Fill `picks` up to the batch size, pretending each in turn. Returns what was maximised for each new one."""
     stages = []
     for i in range(now.options["batch"]):
+        if i:
+            now, reference = pretend(now, picks[i - 1], reference)
         if i == len(picks):
-            criterion = gain(reference) if reference else feasibility()
-            criterion = criterion * feasibility() if reference and now.data.g.size else criterion
-            stages.append((now.models, criterion))
-            picks.append(now.maximise(criterion, taken=picks))
-        reference = now.pretending(picks[i].unit, reference)
-        now = now.using(now.models.believing(now.box.from_unit(picks[i].unit[None])))
-    return stages, now.models
+            stages.append((now.models, feasible_gain(now, reference, gain)))
+            picks.append(now.maximise(stages[-1][1], taken=picks))
+    return stages
+
+
+def collapse_picture(picks: list[Pick], stages: list[Stage], last: Models) -> Picture:
+    chosen, told = np.array([pick.unit for pick in picks]), np.arange(len(picks) + 1)
+    sigmas = np.array([Belief(chosen, models).s for models in (*(m for m, _ in stages), last)])
+    shares = sigmas / sigmas[0]
+    series = [Series("", "line", told, column) for column in shares.T]
+    series.append(Series("picks", "picks", told[:-1], shares.diagonal()))
+    caption = "Each line is σ at one pick. It falls to nothing once that pick is pretended, so EI moves on."
+    return Picture("σ collapses at each pick", caption, "pretended observations", "σ / σ at first", series)

@@ -12,6 +12,7 @@ from ..space.distances import gap_to
 from ..support.checks import Array, Mask
 from ..surrogate.belief import Belief, Models
 from .trade_off import TradeOff
+from .vocabulary import Role
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,10 @@ class Criterion:
     reference: Reference | None = None
     rule: str = ""  # the feasibility rule in it, if any
     cliff: float = -np.inf  # values below this are penalised ones
+    role: str = ""  # of the design at its peak, if not "max" and its label
+    peak_words: str = ""  # what holds at its peak, if not that its label is largest
+    is_ei: bool = False  # whether it is EI, times no more than a feasibility
+    local: bool = False  # whether it speaks only of one neighbourhood
 
     def __call__(self, belief: Belief) -> Array:
         """The value, lowered wherever evaluations are expected to fail."""
@@ -58,6 +63,7 @@ class Criterion:
             log=True,
             reference=self.reference or other.reference,
             rule=self.rule or other.rule,
+            is_ei=self.is_ei and bool(other.rule) and other.reference is None,
         )
 
     def penalised(self, penalty: float, usual: float) -> "Criterion":
@@ -68,6 +74,8 @@ class Criterion:
             tex=rf"{self.tex} - P \, [\max_j m_j > 0]",
             value=lambda belief: self.value(belief) - penalty * predicted_infeasible(belief),
             cliff=usual - penalty / 2,
+            peak_words="",
+            is_ei=False,
         )
 
 
@@ -79,7 +87,7 @@ def improvement(reference: Reference) -> Criterion:
     def value(belief: Belief) -> Array:
         return log_expected_improvement(belief.m, belief.s, reference.level)
 
-    return Criterion("EI", r"\mathrm{EI}", value, log=True, reference=reference)
+    return Criterion("EI", r"\mathrm{EI}", value, log=True, reference=reference, is_ei=True)
 
 
 def hypervolume_improvement(reference: Reference, models: Models) -> Criterion:
@@ -109,5 +117,5 @@ def emptiness(taken: Array) -> Criterion:
     return Criterion("distance to a design", r"\min_i \lVert x - x_i \rVert", lambda belief: gap_to(belief.unit, taken))
 
 
-LOW_MEAN = Criterion("−m", "-m", lambda belief: -belief.m)
-HIGH_SIGMA = Criterion("σ", "s", lambda belief: belief.s)
+LOW_MEAN = Criterion("−m", "-m", lambda belief: -belief.m, role=Role.MIN_MEAN, peak_words="the mean is lowest")
+HIGH_SIGMA = Criterion("σ", "s", lambda belief: belief.s, role=Role.MAX_SIGMA)

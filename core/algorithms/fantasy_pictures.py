@@ -4,6 +4,7 @@ import numpy as np
 
 from ..support.checks import Array
 from ..support.wording import count, figure
+from ..surrogate import HasCovariance
 from ..surrogate.fantasies import Fantasies
 from .criterion import Criterion
 from .decision import Pick
@@ -48,7 +49,7 @@ def sample_picture(now: Situation, pick: Pick, sample: Criterion) -> Picture:
 
 
 def fantasy_picture(now: Situation, pick: Pick) -> Picture:
-    (t, points), model = _through_both(now, pick), now.models.objective
+    (t, points), model = _through_both(now, pick), now.models.objective.able(HasCovariance)
     mean, (sigma,) = now.belief(points).m, now.belief(pick.unit[None]).s
     move = model.covariance(points, pick.unit[None])[:, 0] / np.sqrt(sigma**2 + model.noise)
     means = mean + np.outer([-2, -1, 1, 2], move)

@@ -17,12 +17,15 @@ from ..support.checks import Array
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..surrogate.belief import Belief, Models
-from ..surrogate.kriging import Kriging
-from ..surrogate.selection import fit_likeliest
+from ..surrogate.estimation import is_constant
+from ..surrogate.protocol import Surrogate
+from ..surrogate.registry import ModelKind, model_kind
+from ..surrogate.selection import KRIGING
 from ..surrogate.success import SuccessModel
 from .criterion import Criterion, Reference
 from .trade_off import TradeOff
 
+LEAST_DESIGNS = 3  # for a model
 _SHARED_SETTINGS = ("kernel", "noise", "nugget", "least_theta", "largest_variance")  # of every response's model
 
 
@@ -78,7 +81,29 @@ class Knowledge:
         """The design with the lowest f inside the bounds, feasible or not."""
         return self.data[int(np.where(self.data.failed | self.data.outside, np.inf, self.data.f).argmin())]
 
-    def fit(self, y: Array, *, objective: bool = False, sem: Array | None = None, **own: Any) -> Kriging:
+    @cached_property
+    def nothing_to_model(self) -> str:
+        """Why a model would be of no use yet; empty if it would."""
+        data, usable = self.data, self.data.ranking
+        if len(set(map(bytes, data.x[usable]))) < LEAST_DESIGNS:
+            return "Fewer than three different designs have a result, too few for a model"
+        if data.leader is None:
+            return "No design inside the bounds has a result, so there is no value to beat"
+        if self.is_constant:
+            return f"{'Every objective' if data.several else 'f'} is constant so far, so a model has nothing to learn"
+        return ""
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether the results that matter are all the same. Once a design is feasible, only the objectives matter."""
+        values = (self.data.objectives if self.best else self.data.values)[self.data.ranking]
+        return len(values) >= LEAST_DESIGNS and all(map(is_constant, values.T))
+
+    @property
+    def model_kind(self) -> ModelKind:
+        return model_kind(self.options.get("model", KRIGING))
+
+    def fit(self, y: Array, *, objective: bool = False, sem: Array | None = None, **own: Any) -> Surrogate:
         """A model of one response with the run's options, or its `own`. θ and the transform are for objectives."""
         known = ~np.isnan(y)
         settings = {key: self.options[key] for key in _SHARED_SETTINGS if key in self.options}
@@ -92,8 +117,9 @@ class Knowledge:
             settings["transform"] = "auto"
         if sem is not None and not np.isnan(sem[known]).all():
             settings["sem"] = sem[known]
+        settings |= {"constraint": not objective, "seed": self.seed}
         with one_blas_thread():
-            return fit_likeliest(self.data.x[known], y[known], self.box, constraint=not objective, **settings | own)
+            return self.model_kind(self.data.x[known], y[known], self.box, **settings | own)
 
     @cached_property
     def success(self) -> SuccessModel | None:
@@ -102,9 +128,8 @@ class Knowledge:
 
     def modelling(self, constraints: Sequence[Array]) -> Self:
         """The situation with these columns modelled as the constraints."""
-        return self.using(
-            self._with_pending(replace(self._objective_alone(), constraints=tuple(map(self.fit, constraints))))
-        )
+        models = Models(self._objective_models(), tuple(map(self.fit, constraints)), self.success)
+        return self.using(self._with_pending(models))
 
     def using(self, models: Models) -> Self:
         return self.changed(given_models=models)
@@ -112,21 +137,18 @@ class Knowledge:
     @cached_property
     def fitted(self) -> Models:
         """The models of the results alone."""
-        errors = self.data.sem.T[1:]
-        constraints = tuple(self.fit(g, sem=sem) for g, sem in zip(self.data.g.T, errors, strict=False))
-        return replace(self._objective_alone(), constraints=constraints)
+        errors = self.data.standard_errors.T[len(self.data.signs) :]
+        constraints = tuple(self.fit(g, sem=sem) for g, sem in zip(self.data.g.T, errors, strict=True))
+        return Models(self._objective_models(), constraints, self.success)
 
     @cached_property
     def models(self) -> Models:
         """They take the means of pending designs as observed, which steers every criterion away from those."""
         return self.given_models or self._with_pending(self.fitted)
 
-    def _objective_alone(self) -> Models:
-        errors = self.data.objective_errors
-        first, *more = (
-            self.fit(y, objective=True, sem=sem) for y, sem in zip(self.data.objectives.T, errors.T, strict=True)
-        )
-        return Models(first, (), self.success, tuple(more))
+    def _objective_models(self) -> tuple[Surrogate, ...]:
+        columns = zip(self.data.objectives.T, self.data.standard_errors.T, self.data.signs, strict=False)
+        return tuple(self.fit(y, objective=True, sem=sem, sign=sign) for y, sem, sign in columns)
 
     def _with_pending(self, models: Models) -> Models:
         return models.believing(self.awaited) if len(self.awaited) else models

@@ -15,6 +15,7 @@ from ..support.threads import one_blas_thread
 from ..surrogate.belief import Belief
 from .criterion import HIGH_SIGMA, LOW_MEAN, Criterion, Reference, improvement
 from .knowledge import Knowledge
+from .vocabulary import Role
 
 Objectives = Callable[[Belief], Array]
 
@@ -99,7 +100,7 @@ class Landscape:
         """min m, max s and max EI, as the best known from the maximiser and the front together."""
         on_front = self.now.options.get("front") != "nsga2"
         known = self.now.belief(self.front_unit if on_front else np.vstack([self.front_unit, self.peaks]))
-        roles: dict[str, Criterion] = {"min mean": LOW_MEAN, "max sigma": HIGH_SIGMA, "max EI": self.ei}
+        roles: dict[str, Criterion] = {Role.MIN_MEAN: LOW_MEAN, Role.MAX_SIGMA: HIGH_SIGMA, Role.MAX_EI: self.ei}
         return {role: known.unit[criterion(known).argmax()] for role, criterion in roles.items()}
 
     @cached_property

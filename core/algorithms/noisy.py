@@ -7,8 +7,8 @@ import numpy as np
 from ..criteria import log_expected_improvement
 from ..search.mixed import free_columns
 from ..support.checks import Array, Indices
+from ..surrogate import HasCovariance, Surrogate
 from ..surrogate.belief import Belief, Models
-from ..surrogate.kriging import Kriging
 from ..surrogate.sites import site_numbers
 from ..surrogate.twins import CLOSE, twins, twins_agree
 from .criterion import Criterion, Reference
@@ -22,19 +22,19 @@ _TRIES = 16
 
 
 def is_noisy(models: Models) -> bool:
-    return any(model.noise for model in (*models.objectives, *models.constraints))
+    return any(model.noise for model in models)
 
 
 def noise_is_stated(now: Knowledge) -> bool:
     """Whether an option, a standard error or a replicate may speak of noise."""
     options = now.options
     stated = options["noise"] not in ("auto", 0) or options["constraint_noise"] not in (None, "auto", 0)
-    return bool(stated or (now.data.sem > 0).any() or site_numbers(now.unit).max() < len(now.data) - 1)
+    return bool(stated or (now.data.standard_errors > 0).any() or site_numbers(now.unit).max() < len(now.data) - 1)
 
 
 def twins_show_noise(now: Knowledge) -> bool | None:
     """None if there are no twins. It needs no model."""
-    unit, results = now.unit[~now.data.failed], np.column_stack([now.data.objectives, now.data.g])[~now.data.failed]
+    unit, results = now.unit[~now.data.failed], now.data.values[~now.data.failed]
     pairs = twins(unit)
     return not all(twins_agree(unit, y, pairs) for y in results.T) if len(pairs) else None
 
@@ -93,7 +93,7 @@ def believed_best(now: Knowledge) -> Reference | None:
     return reference
 
 
-def _means(model: Kriging, y: Array) -> Array:
+def _means(model: Surrogate, y: Array) -> Array:
     means = np.full(len(y), np.nan)
     means[~np.isnan(y)] = model.at_designs()[0]
     return means
@@ -108,7 +108,7 @@ def noisy_improvement(reference: Reference, measured: bool = False) -> Criterion
 
     def value(at: Belief) -> Array:
         model = at.models.objective
-        if reference.unit is None:
+        if reference.unit is None or not isinstance(model, HasCovariance):
             return log_expected_improvement(at.m, at.s, reference.level)
         shared = model.covariance(at.unit, reference.unit[None])[:, 0]
         s = np.sqrt(np.maximum(at.s**2 + model.modelled(reference.unit[None])[1] ** 2 - 2 * shared, 1e-12 * at.s**2))

@@ -2,8 +2,8 @@
 
 import contextlib
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
 
@@ -13,7 +13,10 @@ from ..search.classic import SEARCHES
 from ..support import limits
 from ..support.checks import brief, floats, integer, number, one_of
 from ..surrogate.kernels import KERNELS
+from ..surrogate.libraries import own_model
 from ..surrogate.likelihood import THETA_RANGE, VARIANCE_RANGE
+from ..surrogate.registry import MODEL_NAMES
+from ..surrogate.selection import KRIGING
 from ..surrogate.transforms import TRANSFORMS
 
 Objectives = Literal["one", "several", "any"]
@@ -44,7 +47,7 @@ class Option:
     help: str
     low: float = -math.inf
     high: float = math.inf
-    choices: tuple[str, ...] = ()
+    choices: Sequence[str] = field(default=(), hash=False)
     group: str = "Method"
     when: tuple[str, str] | None = None
     validate: Callable[[Any], Any] | None = None
@@ -102,6 +105,13 @@ class Option:
         return [self.name, self.text(self.default) or "unset", ", ".join([*values, *self.choices]), self.help]
 
 
+class _ModelOption(Option):
+    """Beside a name, it takes another library's model or a fitting function."""
+
+    def check(self, value: Any) -> Any:
+        return super().check(value) if isinstance(value, str) else own_model(value)
+
+
 def batch(default: int = 3, least: int = 1) -> Option:
     return Option("batch", "integer", default, "Designs per step.", low=least, high=limits.BATCH, label="Batch size")
 
@@ -110,8 +120,12 @@ def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
     """With `automatic`, kernel, transform and noise are by default chosen by the evidence."""
     first = ("auto",) if automatic else ()
     kernels, transforms, huge = (*first, *KERNELS), (*first, *TRANSFORMS), limits.MAGNITUDE
-    model, search = partial(Option, group="Model"), partial(Option, kind="choice", default="fast", group="Search")
+    model = partial(Option, group="Model", when=("model", KRIGING.name))
+    search = partial(Option, kind="choice", default="fast", group="Search")
     return (
+        _ModelOption(
+            "model", "choice", KRIGING.name, "The kind of surrogate.", choices=MODEL_NAMES, group="Model", label="Model"
+        ),
         model("kernel", "choice", kernels[0], "How correlation falls with distance.", choices=kernels, label="Kernel"),
         model(
             "transform",
@@ -177,6 +191,7 @@ def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
             low=-huge,
             high=huge,
             label="Value to beat",
+            when=None,
             objectives="one",
         ),
         Option(

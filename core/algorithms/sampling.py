@@ -8,6 +8,7 @@ from ..surrogate.belief import Belief
 from ..surrogate.fantasies import Fantasies
 from .criterion import Criterion
 from .knowledge import Knowledge
+from .vocabulary import Role
 
 KNOTS = 96
 _HOPEFUL = 3.0  # so many σ below its mean, a point may still be the minimum
@@ -25,7 +26,7 @@ def contenders(belief: Belief, count: int) -> Array:
 def low_samples(now: Knowledge, among: Belief, count: int) -> list[Criterion]:
     """Each is minus one draw of f, where a draw of every constraint holds. Elsewhere, less by the drawn violation."""
     knots = contenders(among, KNOTS)
-    worlds = [Fantasies.at(model, knots) for model in (now.models.objective, *now.models.constraints)]
+    worlds = [Fantasies.at(model, knots) for model in now.models]
     return [_low_sample(worlds, now.rng(f"sample {i}")) for i in range(count)]
 
 
@@ -46,5 +47,10 @@ def _low_sample(worlds: list[Fantasies], rng: np.random.Generator) -> Criterion:
         return np.where(violation > 0, cliff - width * (1 + violation), -f)
 
     return Criterion(
-        "−draw", r"-\tilde f, \quad \tilde f \sim \text{the model}", value, cliff=cliff if worlds[1:] else -np.inf
+        "−draw",
+        r"-\tilde f, \quad \tilde f \sim \text{the model}",
+        value,
+        cliff=cliff if worlds[1:] else -np.inf,
+        role=Role.MIN_SAMPLE,
+        peak_words="the drawn function is lowest",
     )

@@ -16,8 +16,8 @@ from .criterion import Criterion, Reference
 from .decision import Pick
 from .knowledge import Knowledge
 from .landscape import Landscape
+from .vocabulary import Peak, Role
 
-EXHAUSTED, REPLICATE = "exhausted", "replicate"  # roles; the first stands for no design at all
 _FILLERS = 1024
 _APART = 0.01  # on the unit cube: the least distance from a pending design, if the criterion does not see to it
 
@@ -30,7 +30,7 @@ class Situation(Knowledge):
 
     def maximise(self, criterion: Criterion, role: str = "", taken: Sequence[Pick] = ()) -> Pick:
         """The new design at which `criterion` is largest, by the run's maximiser."""
-        role = role or f"max {criterion.label}"
+        role = Peak(role or criterion.role or f"max {criterion.label}")
         if self.space.is_finite:  # there is no next best point beside a used one, so those are left out from the start
             criterion = self._only_new(criterion, taken)
         values = criterion(self.pool_belief)
@@ -43,7 +43,7 @@ class Situation(Knowledge):
             peak = self.peak(_with_holes(criterion, awaited, _APART))  # as for a criterion in which σ plays no part
             return self.first_new(peak[None], role, taken, f"{criterion.label} peaks at a design that is pending")
         if self.may_repeat and self.is_new(peak, taken) and gap_to(peak[None], self.unit)[0] <= self.box.gap:
-            return Pick(peak, REPLICATE)
+            return Pick(peak, Role.REPLICATE)
         if self._in_used_corner(peak[None], taken)[0]:
             return self.space_filling(f"{criterion.label} peaks in a corner that is already evaluated", taken)
         if self.is_new(peak, taken):
@@ -75,14 +75,14 @@ class Situation(Knowledge):
         if not space.is_box:
             points = points[gap_to(points, used) > space.gap]
             if not len(points):
-                return Pick(used[0], EXHAUSTED, self._exhaustion(taken))
+                return Pick(used[0], Role.EXHAUSTED, self._exhaustion(taken))
             points = points[:: 1 + len(points) // (8 * _FILLERS)]
         if self.data.failed.any() and len(self.data.ranking) >= 3:
             safe = ~self.belief(points).likely_to_fail
             points = points[safe] if safe.any() else points
         note = f"{cause}: a space-filling design is taken instead."
         used = np.vstack([self.unit, used]) if self.may_repeat else used
-        return Pick(points[farthest(space.embedded(points), space.embedded(used))[0]], "space filling", note)
+        return Pick(points[farthest(space.embedded(points), space.embedded(used))[0]], Role.SPACE_FILLING, note)
 
     def landscape(self, reference: Reference) -> Landscape:
         """The landmarks and fronts for one reference value."""
@@ -117,7 +117,7 @@ class Situation(Knowledge):
         """
         if "noise" not in self.options or len(self.data.ranking) < 3 or self.space.is_box:
             return False
-        models = [*self.fitted.objectives, *self.fitted.constraints]
+        models = list(self.fitted)
         repeated = len(models[0].sites.y) < len(models[0].y)
         if repeated and not any(model.sites.spare for model in models):  # replicates were tried, and came out equal
             return False

@@ -10,7 +10,7 @@ from ..problems.evaluations import Evaluations
 from ..support.checks import Array
 from ..support.dominance import contributions, hypervolume, undominated
 from ..support.lazy import cached_property
-from ..surrogate.kriging import Kriging
+from ..surrogate import Surrogate
 
 MARGIN = 0.5  # an inferred reference point lies so many widths of the front beyond its worst values
 LEAST_WIDTH = 0.1  # of the spread of all results, so that a front of one point still has room to grow
@@ -47,7 +47,7 @@ class TradeOff:
         front = np.vstack([self.front, point])
         return replace(self, front=front[undominated(front)])
 
-    def sides(self, models: Sequence[Kriging]) -> list[Side]:
+    def sides(self, models: Sequence[Surrogate]) -> list[Side]:
         """The boxes that the front leaves open, on the models' scales."""
         front = np.unique(self.front, axis=0)
         while len(front) > (most := MOST_POINTS.get(len(self.corner), len(front))):

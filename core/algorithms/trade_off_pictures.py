@@ -9,6 +9,7 @@ from .decision import Pick
 from .picture import Picture, Series
 from .pictures import reference_value
 from .situation import Situation
+from .vocabulary import Phase
 
 _DRAWS = 400
 
@@ -16,7 +17,7 @@ _DRAWS = 400
 def shares_picture(now: Situation, pick: Pick, reference: Reference | None) -> Picture:
     """The volume that each of many possible results at the chosen design would add. EHVI is their mean."""
     if reference is None or reference.trade_off is None:
-        return reference_value(now, None, "find a feasible design")
+        return reference_value(now, None, Phase.FIND_FEASIBLE)
     means, sigmas = now.belief(pick.unit[None]).objectives
     draws = means + sigmas * now.rng("picture").standard_normal((len(means), _DRAWS))
     results = [model.transform.backward(one) for model, one in zip(now.models.objectives, draws, strict=True)]

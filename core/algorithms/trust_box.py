@@ -7,6 +7,7 @@ import numpy as np
 
 from ..search.design import spread
 from ..support.checks import Array, Mask
+from ..surrogate import HasLengthScales
 from .knowledge import Knowledge
 
 FIRST, LARGEST, LEAST = 0.8, 1.6, 0.5**7  # side lengths on the unit cube, as in the paper
@@ -23,7 +24,7 @@ class TrustBox(NamedTuple):
 
     def bounds(self, now: Knowledge) -> tuple[Array, Array]:
         """Longer along variables that matter less, with the volume of a cube of its side."""
-        lengths = now.models.objective.theta**-0.5
+        lengths = now.models.objective.able(HasLengthScales).theta ** -0.5
         half = self.sides[-1] / 2 * lengths / np.exp(np.log(lengths).mean())
         half[now.space.unordered] = 1
         centre = now.unit[self.leader]

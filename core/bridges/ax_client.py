@@ -6,17 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..algorithms.knowledge import LEAST_DESIGNS
 from ..problems.outcomes import Response
 from ..problems.statements import read_rules
-from ..runs.deciding import LEAST_DESIGNS
-from ..runs.foreign import AX, Insides
+from ..runs.authorship import AX
+from ..runs.run import Run
 from ..space import Integer, Real, Space
 from ..space.grid import Row
 from ..space.variables import Variable
 from ..support.checks import Array
-from .calling import checked_outputs, output, private_copy
-from .models import botorch_score
-from .runs import ForeignRun, foreign_problem
+from ..surrogate.calling import checked_outputs, output, private_copy
+from .reasons import Reasons
+from .runs import foreign_problem
+from .scores import botorch_score
 from .trials import Trial, choice, fits, left_out, run_of_trials
 
 _PENDING = ("CANDIDATE", "STAGED", "RUNNING", "DISPATCHED")
@@ -30,15 +32,15 @@ class _Sum(NamedTuple):
     weights: Mapping[str, float]
 
 
-def read_ax(source: Any) -> ForeignRun:
+def read_ax(source: Any) -> Run:
     experiment, strategy = _parts(source)
     goals = experiment.optimization_config
     if goals is None:
         raise ValueError("This Ax experiment has no objective yet. Call configure_optimization first.")
     space, objectives = _space(experiment.search_space), _objectives(goals.objective)
     constraints = [_constraint(one) for one in goals.outcome_constraints if not one.relative]
-    trials, reasons = _trials(experiment, space, objectives + constraints)
-    caveat = left_out(reasons)
+    trials, omissions = _trials(experiment, space, objectives + constraints)
+    caveat = left_out(omissions)
     if len(constraints) < len(goals.outcome_constraints):
         caveat += " Constraints relative to the status quo are not shown."
     responses = [[one.response for one in sums] for sums in (objectives, constraints)]
@@ -52,8 +54,8 @@ def read_ax(source: Any) -> ForeignRun:
     if hasattr(adapter, "evaluate_acquisition_function") and any(index == latest for index, _ in trials):
         trained = set(adapter.get_training_data().arm_data.index.get_level_values("trial_index"))
         seen = np.array([space.design(trial.row) for index, trial in trials if index in trained])
-        insides = _insides(private_copy(adapter, experiment), space, objectives, constraints, seen)
-        trials = [(index, trial._replace(insides=insides) if index == latest else trial) for index, trial in trials]
+        reasons = _reasons(private_copy(adapter, experiment), space, objectives, constraints, seen)
+        trials = [(index, trial._replace(reasons=reasons) if index == latest else trial) for index, trial in trials]
     return run_of_trials(problem, AX, [trial for _, trial in trials], startup)
 
 
@@ -133,12 +135,12 @@ def _trials(experiment: Any, space: Space, sums: Sequence[_Sum]) -> tuple[list[t
     """One for each arm, with the index of Ax's trial; and for each that is left out, why."""
     table = experiment.lookup_data().df
     measured = {(r.trial_index, r.arm_name, r.metric_signature): (r.mean, r.sem) for r in table.itertuples()}
-    trials, reasons = [], []
+    trials, omissions = [], []
     for index, trial in sorted(experiment.trials.items()):
         for arm in trial.arms:
             status, row = trial.status.name, _row(arm.parameters, space)
             if row is None:
-                reasons.append("without a value for every parameter")
+                omissions.append("without a value for every parameter")
             elif status in _PENDING:
                 trials.append((index, Trial(row, None)))
             elif status == "FAILED":
@@ -151,8 +153,8 @@ def _trials(experiment: Any, space: Space, sums: Sequence[_Sum]) -> tuple[list[t
                 results, errors = zip(*(_added(one, own) for one in sums), strict=True)
                 trials.append((index, Trial(row, results, errors)))
             else:
-                reasons.append(status.lower().replace("_", " "))
-    return trials, reasons
+                omissions.append(status.lower().replace("_", " "))
+    return trials, omissions
 
 
 def _row(parameters: Row, space: Space) -> Row | None:
@@ -166,7 +168,7 @@ def _added(one: _Sum, metrics: Mapping[str, Any]) -> tuple[Any, Any]:
     return mean, np.sqrt(sum(np.square(weight * metrics[key][1]) for key, weight in one.weights.items()))
 
 
-def _insides(adapter: Any, space: Space, objectives: list[_Sum], constraints: list[_Sum], seen: Array) -> Insides:
+def _reasons(adapter: Any, space: Space, objectives: list[_Sum], constraints: list[_Sum], seen: Array) -> Reasons:
     from ax.adapter.adapter_utils import observation_features_to_array
     from ax.core.observation import ObservationFeatures
 
@@ -191,4 +193,4 @@ def _insides(adapter: Any, space: Space, objectives: list[_Sum], constraints: li
     acquisition = getattr(getattr(adapter.generator, "_acquisition", None), "acqf", None)
     known = acquisition is not None and not hasattr(acquisition, "get_augmented_q_batch_size")
     score = botorch_score(acquisition, AX, encoded) if known else None
-    return Insides(predictors[:k], predictors[k:], score, seen=seen)
+    return Reasons(predictors[:k], predictors[k:], score, seen=seen)

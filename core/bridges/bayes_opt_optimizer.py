@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 
 from ..problems.outcomes import Response
-from ..runs.foreign import BAYES_OPT, Insides, Score
+from ..runs.authorship import BAYES_OPT
+from ..runs.run import Run
 from ..space import Integer, Real, Space
 from ..space.variables import Variable
 from ..support.checks import Array
-from ..surrogate.foreign import Predictor
-from .calling import checked_outputs, checked_score, output
-from .models import short_name
-from .runs import ForeignRun, foreign_problem
+from ..surrogate.calling import checked_outputs, checked_score, output
+from ..surrogate.protocol import Predictor
+from .reasons import Reasons, Score
+from .runs import foreign_problem
+from .scores import short_name
 from .trials import Trial, choice, level, rows_of, run_of_trials
 
 _STARTUP = 5  # the default of init_points, which it does not record
 
 
-def read_bayes_opt(optimizer: Any) -> ForeignRun:
+def read_bayes_opt(optimizer: Any) -> Run:
     theirs, shrinking = optimizer.space, getattr(optimizer._bounds_transformer, "original_bounds", None)
     bounds = theirs.bounds if shrinking is None else shrinking
     space = Space.declare(
@@ -43,11 +45,11 @@ def read_bayes_opt(optimizer: Any) -> ForeignRun:
         trials.append(Trial(row_of(params), [result["target"], *(measured[j] for j, _ in limited)]))
     upcoming, seen = None, _seen(optimizer)
     if seen:
-        insides = _insides(optimizer, encoded, [j for j, _ in limited], seen == len(trials), shrinking is not None)
+        reasons = _reasons(optimizer, encoded, [j for j, _ in limited], seen == len(trials), shrinking is not None)
         if seen < len(trials):
-            trials[seen] = trials[seen]._replace(insides=insides)
+            trials[seen] = trials[seen]._replace(reasons=reasons)
         elif not optimizer._queue:
-            upcoming = insides
+            upcoming = reasons
     trials += [Trial(row_of(params), None) for params in optimizer._queue]
     return run_of_trials(problem, BAYES_OPT, trials, _STARTUP, upcoming)
 
@@ -84,9 +86,9 @@ def _seen(optimizer: Any) -> int:
     return same.index(False) if False in same else len(same)
 
 
-def _insides(
+def _reasons(
     optimizer: Any, encoded: Callable[[Array], Array], limited: list[int], fresh: bool, shrinks: bool
-) -> Insides:
+) -> Reasons:
     # A new fit gives a model new arrays, so a shallow copy stays as it is.
     gp, constraint = copy.copy(optimizer._gp), copy.copy(optimizer.space.constraint)
     if constraint is not None:
@@ -106,10 +108,10 @@ def _insides(
     used = optimizer.acquisition_function
     if shrinks or not (fitted and getattr(used, "base_acquisition", used).i):
         cause = "Its bounds shrink as it goes" if shrinks else "It has suggested nothing yet"
-        return Insides(objectives, constraints, notes=(f"{cause}, so its criterion is not judged.",))
+        return Reasons(objectives, constraints, notes=(f"{cause}, so its criterion is not judged.",))
     first, *rivals = map(score, getattr(used, "base_acquisitions", [getattr(used, "base_acquisition", used)]))
     notes = ("GPHedge keeps no record of which criterion won: this one suits its choice best.",) if rivals else ()
-    return Insides(objectives, constraints, first, rivals, notes=notes)
+    return Reasons(objectives, constraints, first, rivals, notes=notes)
 
 
 def _as_it_stood(acquisition: Any, best: float | None) -> Any:

@@ -7,15 +7,16 @@ import numpy as np
 
 from ..problems.outcomes import Response
 from ..runs.arguments import checked_outcomes
-from ..runs.foreign import Insides
 from ..runs.step import Step
 from ..space import Space
 from ..support import limits
 from ..support.checks import Array, brief, constraint_values, designs, floats, frozen, integer
-from ..surrogate.foreign import Predictor
-from .calling import checked_outputs, comes_from, output, plain_array, private_copy
-from .models import as_function, as_score, library_of
-from .runs import ForeignRun, Turn, foreign_problem
+from ..surrogate.calling import checked_outputs, comes_from, output, plain_array, private_copy
+from ..surrogate.libraries import as_function, caveat_of, library_of
+from ..surrogate.protocol import Predictor
+from .reasons import Reasons
+from .runs import Turn, foreign_problem, foreign_run
+from .scores import as_score
 
 
 def examine(
@@ -79,11 +80,11 @@ def examine(
     if chosen is not None:
         chosen = _designs(space, chosen, "chosen")
         integer(len(chosen), "The number of chosen designs", 1, limits.BATCH)
-    library, insides = _insides(model, criterion, x, results, g)
-    return ForeignRun(problem, library, turns, insides, chosen).ask()
+    library, reasons = _reasons(model, criterion, x, results, g)
+    return foreign_run(problem, library, turns, reasons, chosen).ask()
 
 
-def _insides(model: Any, criterion: Any, x: Array, y: Array, g: Array) -> tuple[str, Insides]:
+def _reasons(model: Any, criterion: Any, x: Array, y: Array, g: Array) -> tuple[str, Reasons]:
     models = list(model) if isinstance(model, list | tuple) else [] if model is None else [model]
     if not models and comes_from(criterion, "botorch") and hasattr(criterion, "model"):
         models = [criterion.model]
@@ -96,11 +97,12 @@ def _insides(model: Any, criterion: Any, x: Array, y: Array, g: Array) -> tuple[
     for outputs in (checked_outputs(as_function(one)) for one in models):
         predictors += [output(outputs, column) for column in range(outputs(x)[0].shape[1])]
     k, library = y.shape[1], next(filter(None, map(library_of, [*models, criterion])), "")
+    notes = tuple(filter(None, map(caveat_of, models)))
     if 0 < len(predictors) < k:
         raise ValueError(f"y has {k} objectives, but the model predicts {len(predictors)}. Pass a list of models.")
     if predictors and len(predictors) not in (k, k + g.shape[1]):
         predictors = [_closest(predictors, x, column) for column in y.T]
-    return library, Insides(predictors[:k], predictors[k:], score)
+    return library, Reasons(predictors[:k], predictors[k:], score, notes=notes)
 
 
 def _closest(predictors: list[Predictor], x: Array, y: Array) -> Predictor:

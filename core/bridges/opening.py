@@ -5,9 +5,9 @@ from typing import Any
 from ..runs.run import Run
 from ..runs.step import Step
 from ..support.checks import brief
+from ..surrogate.calling import comes_from
 from .ax_client import read_ax
 from .bayes_opt_optimizer import read_bayes_opt
-from .calling import comes_from
 from .optuna_study import read_optuna
 from .runs import run_of_step
 from .skopt_result import read_skopt

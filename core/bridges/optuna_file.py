@@ -7,10 +7,10 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from ..runs.run import Run
 from ..support import limits
 from ..support.checks import one_of
 from .optuna_study import read_optuna
-from .runs import ForeignRun
 
 _SQLITE = b"SQLite format 3\0"
 
@@ -45,14 +45,14 @@ class StudyFile:
                 continue
         return tuple(found)
 
-    def latest(self) -> ForeignRun:
+    def latest(self) -> Run:
         """The study as it stands. It is read again only if the file has changed."""
         with self._lock:
             if (stamp := self.stamp()) != self.known_stamp:
                 self.known, self.known_stamp = self._read(), stamp
             return self.known
 
-    def _read(self) -> ForeignRun:
+    def _read(self) -> Run:
         try:
             import optuna
         except ImportError:

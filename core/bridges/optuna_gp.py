@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 
 from ..problems import Problem
-from ..runs.foreign import OPTUNA, Insides, Score
+from ..runs.authorship import OPTUNA
 from ..support.checks import Array
-from ..surrogate.foreign import Predictor
-from .calling import checked_outputs, checked_score, output, private_copy, undisturbed
+from ..surrogate.calling import checked_outputs, checked_score, output, private_copy, undisturbed
+from ..surrogate.protocol import Predictor
+from .reasons import Reasons, Score
 from .trials import level, rows_of
 
 _LEAST_SCALE = 1e-10  # Optuna's own floor on the spread that it standardises by
 
 
-def gp_insides(
+def gp_reasons(
     sampler: Any, stored: Sequence[Any], problem: Problem, number: int, limited: Sequence[str]
-) -> Insides | None:
+) -> Reasons | None:
     """None unless the sampler holds the models that chose trial `number`, in a form that is known here."""
     if not getattr(sampler, "_gprs_cache_list", None):
         return None
@@ -30,7 +31,7 @@ def gp_insides(
         return None
 
 
-def _read(sampler: Any, earlier: Sequence[Any], problem: Problem, limited: Sequence[str]) -> Insides | None:
+def _read(sampler: Any, earlier: Sequence[Any], problem: Problem, limited: Sequence[str]) -> Reasons | None:
     from optuna._gp.search_space import SearchSpace
     from optuna.search_space import intersection_search_space
 
@@ -55,9 +56,9 @@ def _read(sampler: Any, earlier: Sequence[Any], problem: Problem, limited: Seque
         for (key, g), model in zip(limits.items(), constraint_models[: len(limits)], strict=True)
     }
     designs = np.array([problem.space.design({n: level(v) for n, v in trial.params.items()}) for trial in seen])
-    insides = Insides(objectives, [constraints[key] for key in limited], seen=designs)
+    reasons = Reasons(objectives, [constraints[key] for key in limited], seen=designs)
     if len(seen) < sum(trial.state.name in ("COMPLETE", "RUNNING") for trial in earlier):
-        return replace(insides, notes=("Trials were running meanwhile, so Optuna's own criterion cannot be rebuilt.",))
+        return replace(reasons, notes=("Trials were running meanwhile, so Optuna's own criterion cannot be rebuilt.",))
 
     twin, scale = copy.copy(sampler), np.maximum(values.std(axis=0), _LEAST_SCALE)
     twin._rng = copy.deepcopy(sampler._rng)
@@ -68,8 +69,8 @@ def _read(sampler: Any, earlier: Sequence[Any], problem: Problem, limited: Seque
     label = type(acquisition).__name__.replace("Log", "")
     score = Score(checked_score(lambda x: acquisition.eval_acqf_no_grad(encoded(x))), label, True, OPTUNA)
     score.function(designs[:1])
-    notes = ("Optuna did not keep the random draws of its criterion, so these are others.",) if problem.more else ()
-    return replace(insides, score=score, notes=notes)
+    notes = ("Optuna did not keep the random draws of its criterion, so these are others.",) if problem.several else ()
+    return replace(reasons, score=score, notes=notes)
 
 
 def _predictor(model: Any, values: Array, sign: float, encoded: Callable[[Array], Array]) -> Predictor:

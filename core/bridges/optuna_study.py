@@ -5,22 +5,23 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..algorithms.knowledge import LEAST_DESIGNS
 from ..problems import Problem
 from ..problems.outcomes import Response
-from ..runs.deciding import LEAST_DESIGNS
-from ..runs.foreign import OPTUNA
+from ..runs.authorship import OPTUNA
+from ..runs.run import Run
 from ..space import Space
 from ..space.grid import Row
 from ..support.wording import shortened
-from .optuna_gp import gp_insides
+from .optuna_gp import gp_reasons
 from .optuna_space import variables_of
-from .runs import ForeignRun, foreign_problem
+from .runs import foreign_problem
 from .trials import Trial, fits, left_out, level, run_of_trials
 
 SUGGESTED = "egoscope:suggested"  # where our sampler notes a trial's design, before the objective asks for it
 
 
-def read_optuna(study: Any, *, with_sampler: bool = True) -> ForeignRun:
+def read_optuna(study: Any, *, with_sampler: bool = True) -> Run:
     """`with_sampler` is whether the study's sampler is the one that ran it, and not a default given on loading."""
     stored = study.get_trials(deepcopy=False)
     complete = [trial for trial in stored if trial.state.name == "COMPLETE"]
@@ -28,13 +29,13 @@ def read_optuna(study: Any, *, with_sampler: bool = True) -> ForeignRun:
     if not variables:
         raise ValueError(f"The study {shortened(study.study_name, 60)!r} has no trial with parameters yet.")
     space, limited = Space.declare(variables), constraint_keys(complete)
-    trials, reasons = read_trials(stored, space, len(study.directions), limited)
+    trials, omissions = read_trials(stored, space, len(study.directions), limited)
     rare = dict.fromkeys(name for trial in complete for name in trial.params if name not in variables)
-    caveat = left_out(reasons) + (f" Few trials have {shortened(', '.join(rare), 200)}: not shown." if rare else "")
+    caveat = left_out(omissions) + (f" Few trials have {shortened(', '.join(rare), 200)}: not shown." if rare else "")
     problem = study_problem(study, space, limited, caveat.strip())
     sampler = study.sampler if with_sampler else None
-    if trials and (insides := gp_insides(sampler, stored, problem, max(trials), limited)):
-        trials[max(trials)] = trials[max(trials)]._replace(insides=insides)
+    if trials and (reasons := gp_reasons(sampler, stored, problem, max(trials), limited)):
+        trials[max(trials)] = trials[max(trials)]._replace(reasons=reasons)
     startup = max(getattr(sampler, "_n_startup_trials", 0), LEAST_DESIGNS)
     return run_of_trials(problem, OPTUNA, list(trials.values()), startup)
 
@@ -55,13 +56,13 @@ def read_trials(
     stored: Sequence[Any], space: Space, k: int, limited: Sequence[str], pruned_fail: bool = False
 ) -> tuple[dict[int, Trial], list[str]]:
     """By number; and for each trial that is left out, why."""
-    trials, reasons = {}, []
+    trials, omissions = {}, []
     for trial in stored:
         state, row = trial.state.name, _row(trial, space)
         if state == "PRUNED" and not pruned_fail:
-            reasons.append("pruned")
+            omissions.append("pruned")
         elif row is None:
-            reasons.append("without a value for every parameter")
+            omissions.append("without a value for every parameter")
         elif state == "COMPLETE":
             values = _constraints(trial)
             trials[trial.number] = Trial(row, [*trial.values, *(values.get(key, math.nan) for key in limited)])
@@ -69,7 +70,7 @@ def read_trials(
             trials[trial.number] = Trial(row, [math.nan] * (k + len(limited)), error=f"trial {trial.number} failed")
         else:
             trials[trial.number] = Trial(row, None)
-    return trials, reasons
+    return trials, omissions
 
 
 def _constraints(trial: Any) -> Mapping[str, float]:

@@ -6,19 +6,21 @@ from typing import Any
 import numpy as np
 
 from ..problems.outcomes import Response
-from ..runs.foreign import SKOPT, Insides, Score
+from ..runs.authorship import SKOPT
+from ..runs.run import Run
 from ..space import Integer, Real, Space
 from ..space.variables import Variable
 from ..support.checks import Array
-from .calling import checked_outputs, checked_score, comes_from, output
-from .runs import ForeignRun, foreign_problem
+from ..surrogate.calling import checked_outputs, checked_score, comes_from, output
+from .reasons import Reasons, Score
+from .runs import foreign_problem
 from .trials import Trial, choice, level, rows_of, run_of_trials
 
 _HEDGED = ("EI", "LCB", "PI")
 _RANDOM = ("MES", "PVRS")  # drawn afresh at each call, so what was maximised is lost
 
 
-def read_skopt(source: Any) -> ForeignRun:
+def read_skopt(source: Any) -> Run:
     live = comes_from(source, "skopt")
     theirs, models = (source.space, source.models) if live else (source.get("space"), source.get("models") or [])
     if theirs is None:
@@ -39,16 +41,16 @@ def read_skopt(source: Any) -> ForeignRun:
     def row_of(point: Any) -> dict[str, Any]:
         return {name: level(value) for name, value in zip(names, point, strict=True) if name in space.names}
 
-    kept: dict[int, Insides] = {}  # by the number of results that each was fitted to
+    kept: dict[int, Reasons] = {}  # by the number of results that each was fitted to
     for back, model in enumerate(reversed(models)):
         size = len(getattr(_of_values(model, settings), "X_train_", ())) or len(values) - back
         if 0 < size <= len(values) and size not in kept:
-            kept[size] = _insides(model, encoded, min(values[:size]), settings, getattr(theirs, "constraint", None))
+            kept[size] = _reasons(model, encoded, min(values[:size]), settings, getattr(theirs, "constraint", None))
     trials: list[Trial] = []
-    insides = None
+    reasons = None
     for number, (point, value) in enumerate(zip(points, values, strict=True)):
-        insides = kept.get(number, insides)
-        trials.append(Trial(row_of(point), [value], insides=insides))
+        reasons = kept.get(number, reasons)
+        trials.append(Trial(row_of(point), [value], reasons=reasons))
     upcoming = kept.get(len(values))
     chosen = space.design(row_of(source._next_x))[None] if upcoming and hasattr(source, "_next_x") else None
     problem = foreign_problem(space, [Response("value")], [], "your function")
@@ -76,9 +78,9 @@ def _of_values(model: Any, settings: Mapping[str, Any]) -> Any:
     return model.estimators_[0] if settings.get("acq_func", "").endswith("ps") else model
 
 
-def _insides(
+def _reasons(
     model: Any, encoded: Callable[[Array], Array], best: float, settings: Mapping[str, Any], rule: Any
-) -> Insides:
+) -> Reasons:
     from skopt.acquisition import _gaussian_acquisition
 
     def score(name: str) -> Score:
@@ -90,11 +92,11 @@ def _insides(
     objectives = [output(checked_outputs(lambda x: _of_values(model, settings).predict(encoded(x), return_std=True)))]
     name = settings.get("acq_func")
     if rule is not None:
-        return Insides(objectives, notes=("Its space_constraint is not known here, so its criterion is not judged.",))
+        return Reasons(objectives, notes=("Its space_constraint is not known here, so its criterion is not judged.",))
     if name is None or name in _RANDOM:
-        return Insides(objectives, notes=("The result does not hold the criterion that was maximised.",))
+        return Reasons(objectives, notes=("The result does not hold the criterion that was maximised.",))
     if name != "gp_hedge":
-        return Insides(objectives, score=score(name))
+        return Reasons(objectives, score=score(name))
     first, *rivals = map(score, _HEDGED)
     note = "gp_hedge draws lots between EI, LCB and PI and keeps no record: this one suits its choice best."
-    return Insides(objectives, score=first, rivals=rivals, notes=(note,))
+    return Reasons(objectives, score=first, rivals=rivals, notes=(note,))

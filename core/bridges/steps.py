@@ -1,9 +1,7 @@
 """A Step from what another optimiser did. Whatever it did not keep is filled in with egoscope's own, and said so."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import cast
 
 import numpy as np
 
@@ -11,77 +9,79 @@ from ..algorithms import Criterion, Decision, Pick, Picture, Situation
 from ..algorithms.criterion import emptiness, feasibility, hypervolume_improvement, improvement
 from ..algorithms.filling import FARTHEST
 from ..algorithms.noisy import believed_best, is_noisy, noisy_improvement
+from ..algorithms.vocabulary import Role
 from ..explain.health import health_checks
 from ..explain.health.peak import ranking_picture, standing
+from ..problems import Problem
 from ..problems.outcomes import Response
-from ..runs.deciding import nothing_to_model
-from ..runs.foreign import THEIRS, ForeignSettings, Origin, Score
-from ..runs.history import INITIAL
+from ..runs.settings import Settings
 from ..runs.step import Step
 from ..space.distances import gap_to
 from ..support.checks import Array, Mask, frozen
 from ..support.threads import one_blas_thread
 from ..support.wording import count
 from ..surrogate.belief import Belief, Models
-from ..surrogate.foreign import ForeignModel, Predictor
-from ..surrogate.kriging import Kriging
+from ..surrogate.protocol import Predictions, Predictor
+from .reasons import Reasons, Score
 
 
-def foreign_step(settings: ForeignSettings, now: Situation) -> Step:
-    insides = settings.origin.insides
-    steps = [_step(settings, now, score) for score in (insides.score, *insides.rivals)]
-    return max(steps, key=lambda step: found.height if insides.rivals and (found := standing(step)) else 0.0)
+@dataclass(frozen=True, eq=False)
+class TheirStep:
+    """The source of step `index` of a run: who took it, what they chose if that is known, and why."""
+
+    library: str
+    index: int
+    designs: Array | None
+    reasons: Reasons
+
+    @property
+    def title(self) -> str:
+        return self.reasons.authorship(self.library).title
+
+    def is_about(self, index: int, count: int) -> bool:
+        return index == self.index and count in (0, 1 if self.designs is None else len(self.designs))
+
+    def step(self, settings: Settings, now: Situation, problem: Problem) -> Step:
+        rivals = self.reasons.rivals
+        steps = [_step(self, settings, now, problem, score) for score in (self.reasons.score, *rivals)]
+        return max(steps, key=lambda step: found.height if rivals and (found := standing(step)) else 0.0)
 
 
-def _step(settings: ForeignSettings, now: Situation, score: Score | None) -> Step:
-    origin = settings.origin
-    role = THEIRS if origin.index else INITIAL
-    picks = [] if origin.designs is None else [Pick(unit, role) for unit in now.space.to_unit(origin.designs)]
+def _step(source: TheirStep, settings: Settings, now: Situation, problem: Problem, score: Score | None) -> Step:
+    reasons, authorship = source.reasons, source.reasons.authorship(source.library)
+    role = Role.THEIRS if source.index else Role.INITIAL
+    picks = [] if source.designs is None else [Pick(unit, role) for unit in now.space.to_unit(source.designs)]
     with one_blas_thread():
-        cause = "" if origin.insides.objectives and now.data.leader else nothing_to_model(now)
+        cause = "" if reasons.objectives and now.data.leader else now.nothing_to_model
         if cause:
-            summary = FARTHEST if origin.index else f"by {origin.who}"
-            notes = (f"{cause}.",) if picks and origin.index else ()
+            summary = FARTHEST if source.index else f"by {authorship.chooser}"
+            notes = (f"{cause}.",) if picks and source.index else ()
             decision = Decision(picks or [now.space_filling(cause)], emptiness(now.unit), summary, notes=notes)
         else:
-            now = now.using(_their_models(origin, now)) if origin.insides.objectives else now
-            criterion = _their_criterion(score, now) if score else _usual_criterion(now, origin)
+            now = now.using(_their_models(source, now, problem)) if reasons.objectives else now
+            criterion = _their_criterion(score, now) if score else _usual_criterion(now, reasons)
             decision = Decision(
                 picks or [now.maximise(criterion)],
                 criterion,
-                picture=lambda: _evidence(step, origin),
-                notes=(*origin.insides.notes, *_unseen(origin, now)),
+                picture=lambda: _evidence(step),
+                notes=(*reasons.notes, *_unseen(reasons, now)),
                 verdict="Their criterion is higher at the chosen design." if score else "",
             )
-    units = np.array([pick.unit for pick in decision.picks])
-    designs = frozen(now.space.designs(units)) if origin.designs is None else origin.designs
-    step = Step(
-        origin.index,
-        settings,
-        designs,
-        tuple(pick.role for pick in decision.picks),
-        now,
-        decision,
-        None if cause else now.models,
-    )
+    units, roles = np.array([pick.unit for pick in decision.picks]), tuple(pick.role for pick in decision.picks)
+    designs = frozen(now.space.designs(units)) if source.designs is None else source.designs
+    models = None if cause else now.models
+    step = Step(source.index, settings, designs, roles, now, decision, models, problem=problem, authorship=authorship)
     return step
 
 
-def _their_models(origin: Origin, now: Situation) -> Models:
-    insides, data, problem = origin.insides, now.data, origin.problem
-    seen = _seen(origin, now)
-
-    def models(predictors: Sequence[Predictor], responses: Sequence[Response], results: Array) -> tuple[Kriging, ...]:
-        found = []
-        for predictor, response, y in zip(predictors, responses, results.T, strict=True):
-            rows = seen & ~np.isnan(y)
-            found.append(ForeignModel(_inward(predictor, response), frozen(data.x[rows]), frozen(y[rows]), now.space))
-        return cast(tuple[Kriging, ...], tuple(found))  # whatever needs more than a mean and a σ asks first
-
-    first, *more = models(insides.objectives, problem.objectives, data.objectives)
-    if insides.constraints:
-        return Models(first, models(insides.constraints, problem.responses[1:], data.g), more=tuple(more))
-    return Models(first, now.fitted.constraints if data.g.size else (), more=tuple(more))
+def _their_models(source: TheirStep, now: Situation, problem: Problem) -> Models:
+    reasons, data, k = source.reasons, now.data, len(problem.objectives)
+    predictors, seen, models = [*reasons.objectives, *reasons.constraints], _seen(reasons, now), []
+    for predictor, response, y in zip(predictors, problem.quantities.columns, data.values.T, strict=False):
+        rows, inward = seen & ~np.isnan(y), _inward(predictor, response)
+        models.append(Predictions(inward, frozen(data.x[rows]), frozen(y[rows]), now.space, library=source.library))
+    ours = now.fitted.constraints if data.g.size and not reasons.constraints else ()
+    return Models(tuple(models[:k]), tuple(models[k:]) or ours)
 
 
 def _inward(predictor: Predictor, response: Response) -> Predictor:
@@ -92,18 +92,18 @@ def _inward(predictor: Predictor, response: Response) -> Predictor:
     return predict
 
 
-def _seen(origin: Origin, now: Situation) -> Mask:
-    seen = origin.insides.seen
+def _seen(reasons: Reasons, now: Situation) -> Mask:
+    seen = reasons.seen
     if seen is None or not len(seen):
         return ~now.data.failed
     return ~now.data.failed & (gap_to(now.unit, now.space.to_unit(seen)) < 1e-9)
 
 
-def _unseen(origin: Origin, now: Situation) -> list[str]:
+def _unseen(reasons: Reasons, now: Situation) -> list[str]:
     notes = []
-    if unseen := int((~now.data.failed & ~_seen(origin, now)).sum()):
+    if unseen := int((~now.data.failed & ~_seen(reasons, now)).sum()):
         notes.append(f"Their model was fitted before {count(unseen, 'result')} of these came in.")
-    if origin.insides.objectives and now.data.g.size and not origin.insides.constraints:
+    if reasons.objectives and now.data.g.size and not reasons.constraints:
         notes.append("The models of the constraints are egoscope's.")
     return notes
 
@@ -125,9 +125,9 @@ class _AsItIs(Criterion):
         return self.value(belief)
 
 
-def _usual_criterion(now: Situation, origin: Origin) -> Criterion:
+def _usual_criterion(now: Situation, reasons: Reasons) -> Criterion:
     """EI, or EHVI with several objectives, times the probability of feasibility."""
-    noisy = not origin.insides.objectives and is_noisy(now.models)
+    noisy = not reasons.objectives and is_noisy(now.models)
     reference = believed_best(now) if noisy else now.reference() if now.best else None
     if reference is None:
         return feasibility()
@@ -138,9 +138,9 @@ def _usual_criterion(now: Situation, origin: Origin) -> Criterion:
     return gain * feasibility() if now.data.g.size else gain
 
 
-def _evidence(step: Step, origin: Origin) -> Picture:
+def _evidence(step: Step) -> Picture:
     """That of the first finding which has any, or else how the choice ranks."""
-    for finding in health_checks(step, origin.problem):
+    for finding in health_checks(step):
         if finding.evidence:
             return replace(finding.evidence, caption=f"{finding.title}. {finding.evidence.caption}")
     with one_blas_thread():

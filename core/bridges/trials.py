@@ -6,30 +6,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..algorithms.knowledge import LEAST_DESIGNS
 from ..problems import Problem
 from ..problems.outcomes import Outcome
-from ..runs.deciding import LEAST_DESIGNS
-from ..runs.foreign import Insides
+from ..runs.run import Run
 from ..space import Choice, Space
 from ..space.grid import Row
 from ..space.variables import Plain, plain
 from ..support import limits
 from ..support.checks import Array
 from ..support.wording import count, shortened
-from .runs import ForeignRun, Turn
+from .reasons import Reasons
+from .runs import Turn, foreign_run
 
 
 class Trial(NamedTuple):
     """`results` are each objective and then each constraint, as the user measures them; None while it is pending.
 
-    A trial that failed has NaN among them. Neighbours with the very same `insides` were chosen as one batch.
+    A trial that failed has NaN among them. Neighbours with the very same `reasons` were chosen as one batch.
     """
 
     row: Row
     results: Sequence[float] | None
     sem: Sequence[float] = ()
     error: str = ""
-    insides: Insides | None = None
+    reasons: Reasons | None = None
 
 
 def level(value: Any) -> Plain:
@@ -68,8 +69,8 @@ def fits(space: Space, row: Row) -> bool:
     return True
 
 
-def left_out(reasons: Iterable[str]) -> str:
-    parts = [f"{count(number, 'trial')} {reason}" for reason, number in Counter(reasons).items()]
+def left_out(omissions: Iterable[str]) -> str:
+    parts = [f"{count(number, 'trial')} {reason}" for reason, number in Counter(omissions).items()]
     return f"Left out: {'; '.join(parts)}." if parts else ""
 
 
@@ -78,30 +79,30 @@ def run_of_trials(
     library: str,
     trials: Sequence[Trial],
     startup: int = LEAST_DESIGNS,
-    upcoming: Insides | None = None,
+    upcoming: Reasons | None = None,
     chosen: Array | None = None,
     seed: int = 0,
-) -> ForeignRun:
+) -> Run:
     """The first `startup` trials are step 0, unless a model chose any of them. Every other is a step of its own."""
     groups: list[list[Trial]] = []
     for number, trial in enumerate(trials):
         last = groups[-1][-1] if groups else None
-        alike = last is not None and (last.results is None) == (trial.results is None) and last.insides is trial.insides
-        if alike and (trial.insides is not None or (len(groups) == 1 and number < startup)):
+        alike = last is not None and (last.results is None) == (trial.results is None) and last.reasons is trial.reasons
+        if alike and (trial.reasons is not None or (len(groups) == 1 and number < startup)):
             groups[-1].append(trial)
         else:
             groups.append([trial])
-    return ForeignRun(problem, library, [_turn(problem, group) for group in groups], upcoming, chosen, seed)
+    return foreign_run(problem, library, [_turn(problem, group) for group in groups], upcoming, chosen, seed)
 
 
 def _turn(problem: Problem, trials: Sequence[Trial]) -> Turn:
     x = problem.space.within_reach(np.array([problem.space.design(trial.row) for trial in trials]))
     outcomes = tuple(outcome_of(problem, *pair) for pair in zip(x, trials, strict=True) if pair[1].results is not None)
-    return Turn(x, outcomes, trials[0].insides or Insides())
+    return Turn(x, outcomes, trials[0].reasons or Reasons())
 
 
 def outcome_of(problem: Problem, x: Array, trial: Trial) -> Outcome:
-    names = [one.name for one in (*problem.objectives, *problem.responses[1:])]
+    names = [one.name for one in problem.quantities.columns]
     results = dict(zip(names, map(float, trial.results or ()), strict=True))
     sem = {name: float(error) for name, error in zip(names, trial.sem, strict=False) if error >= 0}
     return problem.quantities.outcome(x, results, sem or None, trial.error[:300])

@@ -7,7 +7,6 @@ import numpy as np
 from ..algorithms import Situation
 from ..algorithms.noisy import is_noisy
 from ..problems import Problem
-from ..runs.foreign import has_foreign_model
 from ..runs.recommendation import Recommendation, recommend
 from ..runs.step import Step
 from ..support.checks import Array
@@ -23,7 +22,7 @@ def under_noise(step: Step) -> bool:
 
 def advice(step: Step, problem: Problem) -> Recommendation | None:
     """None without noise, where the best design is the answer, and with several objectives."""
-    if problem.more or not under_noise(step) or has_foreign_model(step):
+    if problem.several or not under_noise(step) or step.shows_their_model:
         return None
     if step.situation not in _found:
         found = recommend(problem, step)
@@ -47,7 +46,7 @@ def advice_words(step: Step, problem: Problem) -> str:
 def scatter(step: Step, objective: int = 0) -> Array:
     """The standard error of each result of one objective: as it was stated, or else by the model's noise."""
     data = step.data
-    stated, usual = data.objective_errors[:, objective], np.zeros(len(data))
+    stated, usual = data.standard_errors[:, objective], np.zeros(len(data))
     if step.models and (model := step.objectives[objective]).noise:
         usual = np.sqrt(model.noise) / model.transform.slope(data.objectives[:, objective])
     return np.where(data.failed, 0.0, np.where(np.isnan(stated), usual, stated))

@@ -39,7 +39,7 @@ def tidy_row(space: Space, x: Array) -> Row:
 def by_symbol(problem: Problem) -> dict[str, Response]:
     """The objectives and then the constraints, under the names that a step gives their models."""
     names = [*objective_symbols(len(problem.objectives)), *symbols(problem.n_constraints)[1:]]
-    return dict(zip(names, [*problem.objectives, *problem.responses[1:]], strict=True))
+    return dict(zip(names, problem.quantities.columns, strict=True))
 
 
 def constraint_names(step: Step, problem: Problem) -> list[str]:

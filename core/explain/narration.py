@@ -1,10 +1,9 @@
 """One sentence on what a step does and why, from its own numbers."""
 
 from ..algorithms.filling import FARTHEST
-from ..algorithms.situation import EXHAUSTED, REPLICATE
+from ..algorithms.vocabulary import Role
 from ..problems.outcomes import Response
 from ..problems.problem import Problem
-from ..runs.foreign import has_foreign_model, origin_of
 from ..runs.history import INITIAL, YOURS
 from ..runs.step import Step
 from ..support.wording import count, digits_to_part, figure, percent, shortened
@@ -20,14 +19,13 @@ _MOTIVES = {
     "exploring": "It explores, betting on uncertainty",
     "long shot": "Even this is a long shot",
 }
-_LOWEST = {"−m": "the mean is lowest", "−draw": "the drawn function is lowest"}
 _MOST_NAMED = 7
 _LONGEST_TITLE = 28  # characters; a longer one would crowd out the reasons
 
 
 def narrate(step: Step, problem: Problem) -> str:
-    if (origin := origin_of(step)) and not (step.settled or step.dropped or YOURS in step.roles):
-        return narrate_foreign(step, problem, origin)
+    if step.authorship.chooser and not (step.settled or step.dropped or YOURS in step.roles):
+        return narrate_foreign(step, problem)
     q, title = len(step.designs), step.settings.algorithm.title
     where = design_words(problem, step.designs[0]) if q == 1 else count(q, "design")
     if step.settled:
@@ -38,21 +36,21 @@ def narrate(step: Step, problem: Problem) -> str:
         return step.decision.picks[-1].note
     if INITIAL in step.roles:
         return f"The run starts with {where}, placed {step.decision.summary}."
-    verb = "picks" if title.endswith("sampling") else "samples"
+    verb = step.settings.algorithm.verb
     choice = f"{title if len(title) <= _LONGEST_TITLE else 'The method'} {verb} {where}{_grounds(step)}"
     if not (step.objective and step.criterion):
         return f"{choice}{_nothing_feasible(step)}."
     found = motive(step)
     if found.kind == "converged":
         return f"{choice}. {_converged(step, found)}."
-    if step.decision.summary or step.roles[0] == "space filling" or q > 1:
+    if step.decision.summary or step.roles[0] == Role.SPACE_FILLING or q > 1:
         return f"{choice}{_nothing_feasible(step)}."
-    if problem.more and step.data.best:
+    if problem.several and step.data.best:
         return f"{choice}. {expectation(step, problem, found.chance)}."
     if step.reference is None and step.criterion.rule:
         return f"{choice}: its chance of being feasible is {percent(found.chance)}{_nothing_feasible(step)}."
     lead = _MOTIVES.get(found.kind)
-    if step.roles[0] == REPLICATE:
+    if step.roles[0] == Role.REPLICATE:
         lead = f"It repeats design {nearest_row(step) + 1}, as one noisy result settles little"
     elif found.kind == "refining":
         lead = (
@@ -63,7 +61,7 @@ def narrate(step: Step, problem: Problem) -> str:
 
 
 def pending_words(step: Step) -> str:
-    if not (len(step.pending) and step.models) or step.settled or has_foreign_model(step):
+    if not (len(step.pending) and step.models and step.models.before) or step.settled:
         return ""
     return f"{count(len(step.pending), 'design')} pending: the models take the mean there as known."
 
@@ -73,7 +71,7 @@ def notes_told(step: Step) -> list[str]:
     first = step.decision.picks[0]
     if not (len(step.designs) or step.dropped or step.settled):
         return [step.decision.picks[-1].note]
-    told = len(step.designs) == 1 and step.roles[0] == first.role != "space filling" and first.note
+    told = len(step.designs) == 1 and step.roles[0] == first.role != Role.SPACE_FILLING and first.note
     return [first.note] if told else []
 
 
@@ -89,7 +87,7 @@ def glossary(problem: Problem) -> str:
     pairs = by_symbol(problem).items()
     named = [f"{symbol} is {meaning(response)}" for symbol, response in pairs if response.name != symbol]
     sentences = [f"{'; '.join(named[:_MOST_NAMED])}."] if named else []
-    if problem.maximise and not problem.more:
+    if problem.maximise and not problem.several:
         sentences.append("The methods minimise, so their own pictures and f_min have the opposite sign.")
     return " ".join(sentences)
 
@@ -101,7 +99,7 @@ def _by_hand(step: Step, problem: Problem, where: str) -> str:
     if len(step.designs):
         acts.append(f"evaluate {where}")
     pick, ending = step.decision.picks[0], "."
-    if len(step.data) and pick.role != EXHAUSTED:
+    if len(step.data) and pick.role != Role.EXHAUSTED:
         own = design_words(problem, problem.space.designs(pick.unit[None])[0])
         ending = f"; {step.settings.algorithm.title} would have sampled {own}."
     return f"You {' and '.join(acts)}{ending}"
@@ -117,7 +115,7 @@ def _grounds(step: Step) -> str:
     """The words after the design. A second choice never claims the first one's reason."""
     picks, summary = step.decision.picks[: len(step.designs)], step.decision.summary
     replaced = sum(bool(pick.note) for pick in picks)
-    if all(pick.role == "space filling" for pick in picks):
+    if all(pick.role == Role.SPACE_FILLING for pick in picks):
         return f", {FARTHEST}"
     if len(picks) == 1 and replaced:
         if step.criterion and not summary:
@@ -130,7 +128,7 @@ def _grounds(step: Step) -> str:
     if (known := peaks(step)) and known.missed:
         return f", {first}on a lesser peak of {step.criterion.label}, as the maximiser missed the highest{but}"
     label = step.criterion.label
-    return f", {first}where {_LOWEST.get(label, f'{label} is largest')}{_among(step)}{but}"
+    return f", {first}where {step.criterion.peak_words or f'{label} is largest'}{_among(step)}{but}"
 
 
 def _among(step: Step) -> str:
@@ -148,7 +146,7 @@ def _converged(step: Step, found: Motive) -> str:
     else:
         doing = f"checks another place, where σ is {figure(found.sigma, 2)}"
     subject = "this step" if len(step.designs) == 1 else "the first design"
-    if step.phase == "refine":  # its own local model has already said what there is to gain
+    if step.criterion and step.criterion.local:  # its own local model has already said what there is to gain
         return f"The run has converged, and {subject} just {doing}"
     return f"The run has converged: the models expect {gain}, and {subject} just {doing}"
 
@@ -167,7 +165,7 @@ def _nothing_feasible(step: Step) -> str:
 def _beliefs(step: Step, problem: Problem, found: Motive) -> str:
     reference = step.reference
     digits = digits_to_part(found.mean, reference.value, found.sigma) if reference else 3
-    name = problem.responses[0].name
+    name = problem.objectives[0].name
     text = "" if name == "f" else f"{shortened(name, 30)} = "
     text += f"{figure(problem.sign * found.mean, digits)} ± {figure(2 * found.sigma, 2)} (2σ)"
     if reference:

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.landscape import Landscape
-from ..algorithms.situation import EXHAUSTED
+from ..algorithms.vocabulary import Role
 from ..criteria import improvement_terms, log_feasibility
 from ..criteria.improvement import standardised
 from ..problems.outcomes import Response
 from ..problems.problem import Problem, check_problem
-from ..runs.foreign import has_foreign_criterion, origin_of
 from ..runs.step import Step, check_step
 from ..space.distances import gap_to
 from ..support.checks import Array, one_design
@@ -54,9 +53,9 @@ def probe(step: Step, x: Any, problem: Problem | None = None) -> Probe:
     check_step(step)
     check_problem(problem, optional=True)
     if not step.landscape:
-        raise ValueError("This step has no Kriging model to ask.")
+        raise ValueError("This step has no model with a σ to ask.")
     space, pick, criterion = step.situation.space, step.decision.picks[0], step.criterion
-    if pick.role == EXHAUSTED:
+    if pick.role == Role.EXHAUSTED:
         raise ValueError("No design is left to choose, so there is nothing to compare your point with.")
     responses = by_symbol(problem) if problem else {}
     here, chosen = space.as_evaluated(one_design(x, space.d)), space.designs(pick.unit[None])[0]
@@ -156,7 +155,7 @@ def _verdict(step: Step, responses: Responses, at: Belief, names: list[str], tab
     if mine >= best:
         better = mine - best > (0.01 if criterion.log else 1e-6 * abs(best))
         ending = "is higher here: the maximiser missed it, or it repeats a design" if better else "is the same at both"
-        if better and origin_of(step) and not has_foreign_criterion(step):
+        if better and not step.authorship.true_criterion:
             ending = "is higher here, but it is egoscope's: the optimiser chose by a criterion of its own"
         return "", f"{criterion.label} {ending}."
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..problems.evaluations import Evaluations
 from ..problems.problem import Problem
-from ..runs.foreign import has_foreign_model
 from ..runs.step import Step
 from ..support.checks import Array
 from ..support.wording import count, digits_to_part, figure, point, shortened
@@ -49,13 +48,13 @@ def result(step: Step, after: Evaluations, problem: Problem) -> Result | None:
 
     subject = f"Design {row + 1}"
     if len(rows) > 1:
-        subject += f", {'one' if problem.more else 'the best'} of {count(len(rows), 'new one')},"
+        subject += f", {'one' if problem.several else 'the best'} of {count(len(rows), 'new one')},"
     if after.failed[row]:
         text = f"Design {row + 1} failed." if len(rows) == 1 else f"All {len(rows)} new designs failed."
     else:
         digits = 4 if math.isnan(miss) else digits_to_part(observed[j], means[j], sigmas[j])
         value, predicted = figure(sign * observed[j], digits), f"the predicted {figure(sign * means[j], digits)}"
-        if problem.more:
+        if problem.several:
             value, predicted = (
                 point(observed * after.signs, 3),
                 f"the predicted {shortened(problem.objectives[j].name, 20)}",
@@ -64,7 +63,7 @@ def result(step: Step, after: Evaluations, problem: Problem) -> Result | None:
         if not math.isnan(miss):
             text += f", {f'{abs(miss):.1f}' if abs(miss) < 100 else figure(abs(miss), 2)}σ from {predicted}"
             text += ": a surprise" if abs(miss) > SURPRISE else ""
-        text += f". {(_standing_on_front if problem.more else _standing)(step, after, row, improved)}"
+        text += f". {(_standing_on_front if problem.several else _standing)(step, after, row, improved)}"
     mean, sigma, seen = float(means[j]), float(sigmas[j]), float(observed[j])
     return Result(rows, row, sign * mean, sigma, sign * seen, sign * miss, improved, text, j)
 
@@ -73,12 +72,10 @@ def _surprises(step: Step, after: Evaluations, row: int) -> Array:
     """Each objective's mean, σ and miss, shape (3, objectives). A result scatters by the noise too."""
     table = np.full((3, len(after.signs)), np.nan)
     # The step's own models have taken the mean at a pending design as known.
-    believing = step.models and len(step.pending) and not has_foreign_model(step)
-    models = step.situation.fitted.objectives if believing else step.objectives
-    for j, model in enumerate(models):
+    for j, model in enumerate((step.models.before or step.models).objectives if step.models else ()):
         y = after.objectives[[row], j]
         m, s = model.modelled(step.situation.space.to_unit(after.x[[row]]))
-        stated = after.objective_errors[row, j] * model.transform.slope(y)
+        stated = after.standard_errors[row, j] * model.transform.slope(y)
         s = np.sqrt(np.square(s) + np.where(np.isnan(stated), model.noise, stated**2))
         table[:, j] = np.concatenate([*model.in_own_units(m, s), (model.transform.forward(y) - m) / s])
     return table

@@ -8,7 +8,6 @@ import numpy as np
 from ..criteria import log_feasibility
 from ..explain.naming import constraint_names
 from ..problems import Problem
-from ..runs.deciding import nothing_to_model
 from ..runs.foreign import has_foreign_criterion, has_foreign_model, origin_of
 from ..runs.step import Step
 from ..support.checks import Array, Mask
@@ -210,7 +209,7 @@ class Quantities:
     def _second_opinion(self) -> tuple[Array, Array] | None:
         """egoscope's own prediction, where the step's is another library's."""
         now = self.step.situation
-        if not has_foreign_model(self.step) or nothing_to_model(now):
+        if not has_foreign_model(self.step) or now.nothing_to_model:
             return None
         model = now.fitted.objectives[self.view.objective]
         return model.in_own_units(*model.modelled(self.belief.unit))

@@ -15,7 +15,7 @@ from ..runs.step import Step
 from ..support.checks import Array, Indices
 from ..support.threads import one_blas_thread
 from ..support.wording import shortened
-from ..surrogate.kriging import Kriging
+from ..surrogate import HasCovariance
 from . import contours
 from .fields import OURS, TITLES, Field, Quantities
 from .fronts import FrontView, front_views
@@ -107,9 +107,9 @@ def make_frame(step: Step, problem: Problem, view: View = View()) -> Frame:  # n
         frame, staged = bare_frame(step, problem, view), step.stage(view.stage)
         fronts = {} if problem.more else front_views(staged, problem, view.criteria)
         paths = np.empty((0, len(frame.xs)))
-        if view.paths and problem.d == 1 and isinstance(staged.objective, Kriging):
+        if view.paths and problem.d == 1 and isinstance(staged.objective, HasCovariance):
             model, sign = staged.objectives[view.objective], problem.objectives[view.objective].sign
-            paths = sign * model.sample_paths(frame.plane.designs(frame.mesh.points), view.paths)
+            paths = sign * model.able(HasCovariance).sample_paths(frame.plane.designs(frame.mesh.points), view.paths)
         return replace(
             frame,
             fronts={name: replace(front, dots=frame.place(front.dots)) for name, front in fronts.items()},

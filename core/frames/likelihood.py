@@ -1,13 +1,12 @@
 """A model's likelihood as a function of θ."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..support.checks import Array
 from ..support.threads import one_blas_thread
-from ..surrogate import Kriging
+from ..surrogate import HasLengthScales
 from ..surrogate.likelihood import THETA_RANGE
 
 _MOST_DESIGNS = 120
@@ -20,10 +19,9 @@ class Surface(NamedTuple):
     depths: Array
 
 
-def likelihood_surface(model: Kriging, variables: list[int]) -> Surface:
+def likelihood_surface(model: HasLengthScales, variables: list[int]) -> Surface:
     """The other variables keep their θ. A large model is thinned, to keep this quick."""
-    every = 1 + len(model.y) // _MOST_DESIGNS
-    model = replace(model, x=model.x[::every], y=model.y[::every])
+    model = model.thinned(1 + len(model.y) // _MOST_DESIGNS)
     low, high = np.log10(THETA_RANGE)
     logs = np.linspace(low, high, 81 if len(variables) == 1 else 25)
     grid = np.stack(np.meshgrid(*[logs] * len(variables)), axis=-1)

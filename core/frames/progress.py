@@ -6,7 +6,7 @@ import numpy as np
 
 from ..explain.advice import scatter
 from ..problems import Problem
-from ..runs import history
+from ..runs.results import ResultsTable
 from ..runs.run import Run
 from ..runs.step import Step
 from ..support.checks import Array, Mask
@@ -52,7 +52,7 @@ def progress(run: Run, step: Step, corner: Array | None = None) -> Progress:
                 if problem.more
                 else "best so far"
             )
-            data = history.evaluations(problem, line.rounds)
+            data = ResultsTable.of(problem, line.rounds).data
             lines.append(
                 (name, heights(problem, data.best_so_far) if corner is None else data.hypervolume_so_far(corner))
             )

@@ -15,6 +15,7 @@ from scipy import optimize
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.pictures import trail
+from ..algorithms.vocabulary import Role
 from ..search.mixed import random_allowed
 from ..support.checks import Array
 
@@ -36,7 +37,7 @@ class _Record:
     def __init__(self, now: Situation) -> None:
         self.now, data = now, now.data
         self.rows = {bytes(x + 0.0): row for row, x in enumerate(data.x)}
-        values = np.column_stack([data.f, data.g])
+        values = data.values
         first = values[~data.failed][: max(now.initial, 1)]
         spread = np.where(np.ptp(first, axis=0) > 0, np.ptp(first, axis=0), 1.0)
         self.values = np.where(data.failed[:, None], first.max(axis=0) + spread, values) / spread
@@ -98,7 +99,7 @@ def _replay(solver: Solver, now: Situation) -> Decision:
                 start, restarts = rng.random(record.d), restarts + 1
                 record.look_up(start)
         except _Unknown as unknown:
-            pick = Pick(unknown.args[0], "requested")
+            pick = Pick(unknown.args[0], Role.REQUESTED)
     phase = f"restart {restarts}" if restarts else "first search"
     caption = "Every call counts, any finite differences too. If it converges, it restarts at random."
     return Decision(
@@ -112,7 +113,7 @@ def _random(now: Situation) -> Decision:
         pick = Pick(rng.random(now.box.d), "random")
     else:
         pick = now.first_new(random_allowed(now.space, rng), "random")
-        pick = pick._replace(note="") if pick.role == "random" else pick
+        pick = pick._replace(note="") if pick.role == Role.RANDOM else pick
     return Decision([pick], summary="at random", picture=lambda: trail(now, "Earlier results play no part."))
 
 

@@ -1,57 +1,18 @@
-"""EGO (Jones, Schonlau and Welch 1998; Grobler 2016, chapters 2 and 3), with a choice of criterion."""
+"""EGO (Jones, Schonlau and Welch 1998; Grobler 2016, chapters 2 and 3): maximise EI."""
 
-from collections.abc import Mapping
-from functools import partial
-from typing import Any
-
-from ..algorithms import Algorithm, Decision, Situation
-from ..algorithms.criterion import HIGH_SIGMA, LOW_MEAN, Criterion, Reference, improvement
-from ..algorithms.options import Option
+from ..algorithms import Algorithm, Decision, Situation, improvement
+from ..algorithms.classic_criteria import CRITERION_OPTIONS, criteria
 from ..algorithms.pictures import bell
-from ..criteria import (
-    expected_improvement,
-    log_generalised_improvement,
-    log_probability_of_improvement,
-    weighted_improvement,
-)
-from ..support.checks import Array
-from ..surrogate.belief import Belief
 
 
 def propose(now: Situation) -> Decision:
-    criterion = criteria(now.reference(), now.options)[now.options["criterion"]]
-    pick = now.maximise(criterion, {"mean": "min mean", "sigma": "max sigma"}.get(now.options["criterion"], ""))
-    return Decision([pick], criterion, picture=lambda: bell(now, pick, now.reference()))
-
-
-def criteria(reference: Reference, options: Mapping[str, Any]) -> dict[str, Criterion]:
-    f_min, against = reference.level, partial(Criterion, reference=reference)
-
-    def pi(at: Belief) -> Array:
-        return log_probability_of_improvement(at.m, at.s, f_min - options["epsilon"])
-
-    def wei(at: Belief) -> Array:
-        return weighted_improvement(at.m, at.s, f_min, options["w"])
-
-    def gei(at: Belief) -> Array:
-        return log_generalised_improvement(at.m, at.s, f_min, options["g"])
-
-    def wb2(at: Belief) -> Array:
-        return expected_improvement(at.m, at.s, f_min) - at.m
-
-    def lcb(at: Belief) -> Array:
-        return options["kappa"] * at.s - at.m
-
-    return {
-        "ei": improvement(reference),
-        "pi": against("PI", r"\Phi((f_{\min} - \varepsilon - m) / s)", pi, log=True),
-        "wei": against("WEI", "w T_1 + (1 - w) T_2", wei),
-        "gei": against("GEI", r"\mathrm{E}[\max(f_{\min} - Y, 0)^g]", gei, log=True),
-        "wb2": against("WB2", r"\mathrm{EI} - m", wb2),
-        "lcb": Criterion("−LCB", r"-(m - \kappa s)", lcb),
-        "mean": LOW_MEAN,
-        "sigma": HIGH_SIGMA,
-    }
+    f_min = now.reference()  # the best result so far
+    if now.options["criterion"] == "ei":
+        criterion = improvement(f_min)  # EI = (f_min - m) Φ(z) + s φ(z), with z = (f_min - m) / s
+    else:
+        criterion = criteria(f_min, now.options)[now.options["criterion"]]
+    pick = now.maximise(criterion)
+    return Decision([pick], criterion, picture=lambda: bell(now, pick, f_min))
 
 
 ALGORITHM = Algorithm(
@@ -61,54 +22,5 @@ ALGORITHM = Algorithm(
     idea="Samples where the expected improvement, or another criterion of m and s, is largest.",
     propose=propose,
     family="Unconstrained",
-    own_options=(
-        Option(
-            "criterion",
-            "choice",
-            "ei",
-            help="What is maximised.",
-            choices=("ei", "pi", "wei", "gei", "wb2", "lcb", "mean", "sigma"),
-            label="Criterion",
-        ),
-        Option(
-            "epsilon",
-            "number",
-            0.0,
-            help="The least gain that counts (Kushner).",
-            low=0,
-            high=1e150,
-            when=("criterion", "pi"),
-            label="Least gain ε",
-        ),
-        Option(
-            "w",
-            "number",
-            0.5,
-            help="The weight of EI's first term.",
-            low=0,
-            high=1,
-            when=("criterion", "wei"),
-            label="Weight w",
-        ),
-        Option(
-            "g",
-            "integer",
-            2,
-            help="The power of the gain; larger explores more.",
-            low=0,
-            high=10,
-            when=("criterion", "gei"),
-            label="Power g",
-        ),
-        Option(
-            "kappa",
-            "number",
-            2.0,
-            help="Standard deviations below the mean.",
-            low=0,
-            high=10,
-            when=("criterion", "lcb"),
-            label="Optimism κ",
-        ),
-    ),
+    own_options=CRITERION_OPTIONS,
 )

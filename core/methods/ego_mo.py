@@ -5,6 +5,7 @@ import numpy as np
 from ..algorithms import Algorithm, Decision, Mark, Pick, Picture, Series, Situation
 from ..algorithms.landscape import Landscape, mean_and_sigma
 from ..algorithms.options import Option, batch
+from ..algorithms.vocabulary import Role
 from ..search.clusters import k_means
 from ..space.distances import farthest, gap_to
 
@@ -15,13 +16,13 @@ def propose(now: Situation) -> Decision:
     front, dropped = land.ei_front_unit[~close], land.ei_front_unit[close]
 
     picks = [now.maximise(land.ei)] if now.options["with_max_ei"] else []
-    for role, ranked in (("max T1", front), ("max T2", front[::-1]))[: min(q - len(picks), len(front))]:
+    for role, ranked in ((Role.MAX_T1, front), (Role.MAX_T2, front[::-1]))[: min(q - len(picks), len(front))]:
         picks.append(now.first_new(ranked, role, picks))
     rest = front[1:-1]
     groups = k_means(rest, q - len(picks), now.rng("clusters"))
     for group in np.unique(groups) if q > len(picks) else ():
         members, others = rest[groups == group], np.vstack([now.unit, *(pick.unit for pick in picks)])
-        picks.append(now.first_new(members[farthest(members, others)], "cluster", picks))
+        picks.append(now.first_new(members[farthest(members, others)], Role.CLUSTER, picks))
     while len(picks) < q:
         picks.append(now.space_filling("The EI-term front has too few designs away from evaluated ones", picks))
 

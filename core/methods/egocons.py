@@ -3,13 +3,14 @@
 from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.pictures import reference_value
+from ..algorithms.vocabulary import Phase
 
 
 def propose(now: Situation) -> Decision:
     if now.best is None:
-        phase, criterion = "find a feasible design", feasibility()
+        phase, criterion = Phase.FIND_FEASIBLE, feasibility()
     else:
-        phase, criterion = "improve", improvement(now.reference()) * feasibility()
+        phase, criterion = Phase.IMPROVE, improvement(now.reference()) * feasibility()
     pick = now.maximise(criterion)
     return Decision([pick], criterion, phase=phase, picture=lambda: reference_value(now, criterion.reference, phase))
 

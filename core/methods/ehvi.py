@@ -8,6 +8,7 @@ from ..algorithms.criterion import hypervolume_improvement
 from ..algorithms.noisy import believed_best, is_noisy
 from ..algorithms.options import batch
 from ..algorithms.trade_off_pictures import shares_picture
+from ..algorithms.vocabulary import Phase
 
 
 def propose(now: Situation) -> Decision:
@@ -15,12 +16,12 @@ def propose(now: Situation) -> Decision:
     if is_noisy(now.models):  # the front of the results would be mostly luck
         reference = believed_best(now)
     picks: list[Pick] = []
-    stages, _ = believe(now, reference, picks, partial(hypervolume_improvement, models=now.models))
+    stages = believe(now, reference, picks, partial(hypervolume_improvement, models=now.models))
     return Decision(
         picks,
         stages[0][1],
         summary=ONE_BY_ONE if len(picks) > 1 else "",
-        phase="widen the front" if reference else "find a feasible design",
+        phase=Phase.WIDEN_FRONT if reference else Phase.FIND_FEASIBLE,
         picture=lambda: shares_picture(now, picks[0], reference),
         stages=stages,
     )

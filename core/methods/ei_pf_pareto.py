@@ -6,6 +6,7 @@ from ..algorithms import Algorithm, Decision, Mark, Picture, Series, Situation
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.landscape import solve_front
 from ..algorithms.options import batch
+from ..algorithms.vocabulary import Role
 from ..search.fronts import positions
 from ..support.checks import Array
 from ..surrogate.belief import Belief
@@ -26,7 +27,7 @@ def propose(now: Situation) -> Decision:
     along = positions(objectives(now.belief(front)))
     others = now.options["batch"] - 1
     for target in (np.arange(others) + 0.5) / max(others, 1):
-        picks.append(now.first_new(front[np.argsort(np.abs(along - target))], "on the front", picks))
+        picks.append(now.first_new(front[np.argsort(np.abs(along - target))], Role.ON_THE_FRONT, picks))
 
     def picture() -> Picture:
         chosen = -objectives(now.belief(np.array([pick.unit for pick in picks])))

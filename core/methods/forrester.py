@@ -3,12 +3,13 @@
 from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.pictures import reference_value
+from ..algorithms.vocabulary import Phase
 
 
 def propose(now: Situation) -> Decision:
     reference = now.reference(now.lowest, "the lowest design, feasible or not")
     criterion = improvement(reference) * feasibility()
-    phase = "beat every design"
+    phase = Phase.BEAT_ALL
     pick = now.maximise(criterion)
     return Decision([pick], criterion, phase=phase, picture=lambda: reference_value(now, reference, phase))
 

@@ -8,6 +8,7 @@ from ..algorithms.fantasy_pictures import fantasy_picture
 from ..algorithms.sampling import contenders
 from ..criteria.information import log_knowledge_gradient
 from ..support.checks import Array
+from ..surrogate import HasCovariance
 from ..surrogate.belief import Belief
 
 RIVALS = 32  # places where the lowest mean is sought afterwards, beside the design itself
@@ -22,7 +23,7 @@ def propose(now: Situation) -> Decision:
 
 def knowledge_gradient(rivals: Belief) -> Criterion:
     """How far one more result is expected to bring the lowest mean down."""
-    model = rivals.models.objective
+    model = rivals.models.objective.able(HasCovariance)
 
     def value(at: Belief) -> Array:
         # A result that is Z of its own σ above the mean moves every mean by Z times this.
@@ -41,4 +42,5 @@ ALGORITHM = Algorithm(
     idea="Samples where the result is expected to lower the lowest mean most, wherever that then lies.",
     propose=propose,
     family="Today's libraries",
+    needs=(HasCovariance,),
 )

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..algorithms import Algorithm, Decision, Mark, Pick, Picture, Series, Situation
 from ..algorithms.criterion import feasibility, improvement
+from ..algorithms.vocabulary import Role
 
 
 def propose(now: Situation) -> Decision:
@@ -13,7 +14,7 @@ def propose(now: Situation) -> Decision:
     if now.data.g.size:
         criterion = criterion * feasibility()
     wide = now.maximise(criterion)
-    near = now.first_new(now.descent[-1:], "gradient search", [wide])
+    near = now.first_new(now.descent[-1:], Role.GRADIENT_SEARCH, [wide])
     summary = f"one where {criterion.label} is largest, and one where a gradient search on the mean ends"
     return Decision([wide, near], criterion, summary, picture=lambda: _picture(now, wide), models=now.models)
 

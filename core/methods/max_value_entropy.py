@@ -7,6 +7,7 @@ from ..algorithms.fantasy_pictures import minima_picture
 from ..algorithms.sampling import KNOTS, contenders
 from ..criteria.information import log_max_value_entropy
 from ..support.checks import Array
+from ..surrogate import HasCovariance
 from ..surrogate.fantasies import Fantasies
 
 DRAWS = 400
@@ -37,4 +38,5 @@ ALGORITHM = Algorithm(
     idea="Samples where the result would tell most about how low the minimum is.",
     propose=propose,
     family="Today's libraries",
+    needs=(HasCovariance,),
 )

@@ -10,8 +10,10 @@ from ..algorithms.fantasy_pictures import incumbent_picture
 from ..algorithms.noisy import believed_best, surely_feasible
 from ..algorithms.options import model_options
 from ..algorithms.pictures import reference_value
+from ..algorithms.vocabulary import Phase
 from ..criteria import log_expected_improvement
 from ..support.checks import Array
+from ..surrogate import HasCovariance
 from ..surrogate.belief import Belief
 from ..surrogate.fantasies import Fantasies
 
@@ -21,7 +23,7 @@ RIVALS = 30  # the designs that are likeliest to be the best
 
 def propose(now: Situation) -> Decision:
     if not len(rows := surely_feasible(now)):
-        phase, criterion = "find a feasible design", feasibility()
+        phase, criterion = Phase.FIND_FEASIBLE, feasibility()
         return Decision(
             [now.maximise(criterion)], criterion, phase=phase, picture=lambda: reference_value(now, None, phase)
         )
@@ -54,5 +56,6 @@ ALGORITHM = Algorithm(
     propose=propose,
     constraints=True,
     family="Today's libraries",
+    needs=(HasCovariance,),
     own_options=tuple(option for option in model_options(automatic=True) if option.name == "noise"),
 )

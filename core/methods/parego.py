@@ -5,6 +5,7 @@ import numpy as np
 from ..algorithms import Algorithm, Criterion, Decision, Pick, Situation, feasibility
 from ..algorithms.options import Option, batch
 from ..algorithms.trade_off_pictures import blend_picture
+from ..algorithms.vocabulary import Phase
 from ..criteria import log_expected_improvement
 from ..support.checks import Array
 from ..surrogate.belief import Belief
@@ -23,7 +24,7 @@ def propose(now: Situation) -> Decision:
         picks,
         stages[0][1],
         summary="each for another weighting of the objectives" if len(picks) > 1 else "",
-        phase="improve one blend" if now.best else "find a feasible design",
+        phase=Phase.IMPROVE_BLEND if now.best else Phase.FIND_FEASIBLE,
         picture=lambda: blend_picture(now, weights[0], blend(now, weights[0])),
         stages=stages,
     )

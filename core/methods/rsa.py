@@ -1,22 +1,21 @@
 """Response surface approximation, as Sekishiro et al. 2006 describe it in section IV.A."""
 
-import numpy as np
-
 from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.pictures import trail
+from ..algorithms.vocabulary import Role
 from ..search.descent import descend
 from ..surrogate.plain import quadratic, with_slopes
 
 
 def propose(now: Situation) -> Decision:
     rows = now.data.ranking
-    values = np.column_stack([now.data.f, now.data.g])[rows]
+    values = now.data.values[rows]
     surface = quadratic(now.unit[rows], values)
     objective, *constraints = with_slopes(surface, values.shape[1])
     constraints += with_slopes(now.success.wall, 1) if now.success else []
     end = descend(objective, constraints, now.unit[now.leader.index])[-1:]
     return Decision(
-        [now.first_new(end, "surface minimum")],
+        [now.first_new(end, Role.SURFACE_MINIMUM)],
         summary="where the fitted quadratic is lowest",
         surrogate=surface,
         picture=lambda: trail(now, "One quadratic is fitted to all designs, so far ones weigh as much as near ones."),

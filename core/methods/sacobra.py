@@ -7,10 +7,11 @@ import numpy as np
 
 from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.pictures import trail
+from ..algorithms.vocabulary import Role
 from ..search.descent import Smooth, descend
 from ..search.maximise import cloud
 from ..support.checks import Array
-from ..surrogate.plain import cubic_rbf, with_slopes
+from ..surrogate.plain import Surface, cubic_rbf, with_slopes
 from ..surrogate.transforms import Transform
 
 SIDE = 2.0  # ρ and ε are stated for the cube [-1, 1]^d
@@ -26,18 +27,60 @@ SPARE_STARTS, ITERATIONS, MET = 3, 60, 1e-5
 
 
 def propose(now: Situation) -> Decision:
-    data, rows = now.data, np.sort(now.data.ranking)
-    first = rows[: max(now.initial, 2)]
-    span, ranges = np.ptp(data.f[first]), np.ptp(data.g[first], axis=0)
-    warp = Transform("signed-log" if span > VERY_STEEP else "none")
+    surface, in_own_units = fit_surfaces(now)
+    rho, epsilon = least_distance(now), margin(now)
+
+    # Minimise the RBF of f, subject to ĝ_j + ε <= 0 and a distance of at least ρ from every design.
+    shift = np.append(0, np.full(now.data.g.shape[1], epsilon))
+    objective, *constraints = with_slopes(lambda unit: surface(unit) + shift, len(shift))
+    constraints += with_slopes(now.success.wall, 1) if now.success else []
+    rng = now.rng("start")
+    end = _inner_search(objective, [*constraints, *_keep_away(now, rho)], _starts(now, rho, rng))
+
+    # At ρ = 0 the minimum can be an evaluated design. Its nearest new neighbour keeps ε's streak going.
+    pick = now.first_new(np.vstack([end, cloud(end, rng)]), Role.RBF_MINIMUM)
+    summary = f"where its RBF is lowest, at least ρ = {rho:g} from any design and with a margin ε = {epsilon:.2g}"
+    caption = "ρ cycles from wide to zero, which alternates exploring and refining without any σ."
+    return Decision([pick], summary=summary, surrogate=in_own_units, picture=lambda: trail(now, caption))
+
+
+def fit_surfaces(now: Situation) -> tuple[Surface, Surface]:
+    """RBFs of f, through a signed log if it is very steep, and of each g at a like range; and the same, undone."""
+    data, rows, spans = now.data, np.sort(now.data.ranking), _first_spans(now)
+    warp, ranges = Transform("signed-log" if spans[0] > VERY_STEEP else "none"), spans[1:]
     alike = np.divide(ranges.sum() / max(len(ranges), 1), ranges, out=np.ones_like(ranges), where=ranges > 0)
     surface = cubic_rbf(now.unit[rows], np.column_stack([warp.forward(data.f), data.g * alike])[rows])
 
-    cycle = SHORT_CYCLE if span > STEEP else LONG_CYCLE
-    rho, epsilon = cycle[(data.spent - now.initial) % len(cycle)], _margin(now)
-    shift = np.append(0, np.full(len(ranges), epsilon))
-    objective, *constraints = with_slopes(lambda unit: surface(unit) + shift, len(shift))
-    constraints += with_slopes(now.success.wall, 1) if now.success else []
+    def in_own_units(unit: Array) -> Array:
+        values = surface(unit)
+        return np.column_stack([warp.backward(values[:, 0]), values[:, 1:] / alike])
+
+    return surface, in_own_units
+
+
+def least_distance(now: Situation) -> float:
+    """ρ takes the values of its cycle in turn."""
+    cycle = SHORT_CYCLE if _first_spans(now)[0] > STEEP else LONG_CYCLE
+    return cycle[(now.data.spent - now.initial) % len(cycle)]
+
+
+def margin(now: Situation) -> float:
+    """ε halves after a streak of feasible steps, and doubles after as many infeasible ones."""
+    epsilon, streak, patience = FIRST_MARGIN, 0, math.floor(2 * math.sqrt(now.box.d))
+    for feasible in now.data.feasible[now.initial :]:
+        streak = max(streak, 0) + 1 if feasible else min(streak, 0) - 1
+        if abs(streak) >= patience:
+            epsilon, streak = epsilon / 2 if feasible else min(2 * epsilon, LARGEST_MARGIN), 0
+    return epsilon
+
+
+def _first_spans(now: Situation) -> Array:
+    """Of f and each g, over the initial design."""
+    return np.ptp(now.data.values[np.sort(now.data.ranking)[: max(now.initial, 2)]], axis=0)
+
+
+def _keep_away(now: Situation, rho: float) -> list[Smooth]:
+    """A point can rest against d designs at once, so each of the d nearest is a constraint of its own."""
 
     def too_close(rank: int, point: Array) -> tuple[float, Array]:
         offsets = point - now.unit
@@ -45,20 +88,7 @@ def propose(now: Situation) -> Decision:
         row = np.argpartition(distances, rank)[rank]
         return rho / SIDE - distances[row], -offsets[row] / (distances[row] or 1)
 
-    # A point can rest against d designs at once, so each of the d nearest is a constraint of its own.
-    apart = [partial(too_close, rank) for rank in range(min(now.box.d, len(data)))] if rho else []
-    rng = now.rng("start")
-    end = _inner_search(objective, [*constraints, *apart], _starts(now, rho, rng))
-
-    def in_own_units(unit: Array) -> Array:
-        values = surface(unit)
-        return np.column_stack([warp.backward(values[:, 0]), values[:, 1:] / alike])
-
-    summary = f"where its RBF is lowest, at least ρ = {rho:g} from any design and with a margin ε = {epsilon:.2g}"
-    caption = "ρ cycles from wide to zero, which alternates exploring and refining without any σ."
-    # At ρ = 0 the minimum can be an evaluated design. Its nearest new neighbour keeps ε's streak going.
-    pick = now.first_new(np.vstack([end, cloud(end, rng)]), "RBF minimum")
-    return Decision([pick], summary=summary, surrogate=in_own_units, picture=lambda: trail(now, caption))
+    return [partial(too_close, rank) for rank in range(min(now.box.d, len(now.data)))] if rho else []
 
 
 def _starts(now: Situation, rho: float, rng: np.random.Generator) -> list[Array]:
@@ -81,16 +111,6 @@ def _inner_search(objective: Smooth, constraints: list[Smooth], starts: list[Arr
         if ends[-1][0] < MET:
             break
     return min(ends, key=lambda pair: pair[0])[1]
-
-
-def _margin(now: Situation) -> float:
-    """ε halves after a streak of feasible steps, and doubles after as many infeasible ones."""
-    epsilon, streak, patience = FIRST_MARGIN, 0, math.floor(2 * math.sqrt(now.box.d))
-    for feasible in now.data.feasible[now.initial :]:
-        streak = max(streak, 0) + 1 if feasible else min(streak, 0) - 1
-        if abs(streak) >= patience:
-            epsilon, streak = epsilon / 2 if feasible else min(2 * epsilon, LARGEST_MARGIN), 0
-    return epsilon
 
 
 ALGORITHM = Algorithm(

@@ -3,12 +3,13 @@
 from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.pictures import reference_value
+from ..algorithms.vocabulary import Phase
 
 
 def propose(now: Situation) -> Decision:
     reference = now.reference()  # the best feasible design, or else the one nearest to feasible
     criterion = improvement(reference) * feasibility()
-    phase = "improve" if now.best else "improve, with none feasible"
+    phase = Phase.IMPROVE if now.best else Phase.IMPROVE_UNFEASIBLE
     pick = now.maximise(criterion)
     return Decision([pick], criterion, phase=phase, picture=lambda: reference_value(now, reference, phase))
 

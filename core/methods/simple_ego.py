@@ -7,6 +7,7 @@ import numpy as np
 from ..algorithms import Algorithm, Decision, Pick, Picture, Series, Situation
 from ..algorithms.landscape import mean_and_sigma
 from ..algorithms.options import Option, batch
+from ..algorithms.vocabulary import Peak, Role
 from ..search.fronts import evenly_spaced, positions
 from ..support.checks import Array
 
@@ -29,13 +30,13 @@ def propose(now: Situation, unwise: bool = False) -> Decision:
     along = positions(mean_and_sigma(now.belief(front)))
 
     picks: list[Pick] = []
-    marks = land.landmarks | ({} if now.options["search"] == "fast" else {"max EI": now.maximise(land.ei).unit})
-    for role in ("max EI", "min mean", "max sigma"):
+    marks = land.landmarks | ({} if now.options["search"] == "fast" else {Role.MAX_EI: now.maximise(land.ei).unit})
+    for role in (Role.MAX_EI, Role.MIN_MEAN, Role.MAX_SIGMA):
         nearest = np.argsort(np.linalg.norm(front - marks[role], axis=1))
-        picks.append(now.first_new(np.vstack([marks[role], front[nearest]]), role, picks))
+        picks.append(now.first_new(np.vstack([marks[role], front[nearest]]), Peak(role), picks))
     alphas = np.linspace(0, 1, q - 2)[:-1]  # the last would be an end of the front again
     for place in transfer(alphas, a, b, unwise):
-        picks.append(now.first_new(front[np.argsort(np.abs(along - place))], "on the front", picks))
+        picks.append(now.first_new(front[np.argsort(np.abs(along - place))], Role.ON_THE_FRONT, picks))
 
     def picture() -> Picture:
         line = np.linspace(0, 1, 101)

@@ -8,19 +8,22 @@ from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.pictures import reference_value
 from ..algorithms.plugin_picture import plugin_picture
+from ..algorithms.vocabulary import Phase
 from ..criteria.plugin import Control, plugin_control
 
 
 def propose(now: Situation, controlled: bool = True) -> Decision:
     if now.best is None:
-        phase, criterion = "find a feasible design", feasibility("socu")
+        phase, criterion = Phase.FIND_FEASIBLE, feasibility("socu")
         return Decision(
             [now.maximise(criterion)], criterion, phase=phase, picture=lambda: reference_value(now, None, phase)
         )
     control = _control_at_best(now)
     criterion = improvement(now.reference(b_crit=control.b_crit if controlled else 0.0)) * feasibility("socu")
     pick = now.maximise(criterion)
-    return Decision([pick], criterion, phase="improve", picture=lambda: plugin_picture(now, pick, control, controlled))
+    return Decision(
+        [pick], criterion, phase=Phase.IMPROVE, picture=lambda: plugin_picture(now, pick, control, controlled)
+    )
 
 
 def _control_at_best(now: Situation) -> Control:

@@ -4,13 +4,14 @@ from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.fantasy_pictures import sample_picture
 from ..algorithms.options import batch
 from ..algorithms.sampling import low_samples
+from ..surrogate import HasCovariance
 
 
 def propose(now: Situation) -> Decision:
     samples = low_samples(now, now.pool_belief, now.options["batch"])
     picks: list[Pick] = []
     for sample in samples:
-        picks.append(now.maximise(sample, "min sample", taken=picks))
+        picks.append(now.maximise(sample, taken=picks))
     return Decision(
         picks,
         samples[0],
@@ -29,4 +30,6 @@ ALGORITHM = Algorithm(
     constraints=True,
     family="Today's libraries",
     own_options=(batch(1),),
+    needs=(HasCovariance,),
+    verb="picks",
 )

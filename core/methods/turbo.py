@@ -10,21 +10,23 @@ from ..algorithms.filling import filling
 from ..algorithms.options import batch
 from ..algorithms.sampling import low_samples
 from ..algorithms.trust_box import TrustBox, trust_box
+from ..algorithms.vocabulary import Phase, Role
+from ..surrogate import HasCovariance, HasLengthScales
 
 
 def propose(now: Situation) -> Decision:
     box = trust_box(now)
     if box.leader is None or not len(candidates := box.candidates(now)):
         cause = "The trust region is used up, so the search starts again"
-        return filling(now, cause, "restart", lambda: box_picture(now, box))
+        return filling(now, cause, Phase.RESTART, lambda: box_picture(now, box))
     among = now.belief(candidates)
     samples = [inside(now, box, sample) for sample in low_samples(now, among, now.options["batch"])]
     picks: list[Pick] = []
     for sample in samples:
-        picks.append(now.first_new(candidates[np.argsort(-sample(among))], "lowest in the box", picks))
+        picks.append(now.first_new(candidates[np.argsort(-sample(among))], Role.LOWEST_IN_THE_BOX, picks))
     summary = f"where a drawn function is lowest in the trust region, whose side is {box.sides[-1]:.2g} of the box"
     stages = [(now.models, sample) for sample in samples]
-    return Decision(picks, samples[0], summary, "search the trust region", lambda: box_picture(now, box), stages=stages)
+    return Decision(picks, samples[0], summary, Phase.TRUST_REGION, lambda: box_picture(now, box), stages=stages)
 
 
 def inside(now: Situation, box: TrustBox, sample: Criterion) -> Criterion:
@@ -39,6 +41,7 @@ ALGORITHM = Algorithm(
     propose=propose,
     family="Today's libraries",
     own_options=(batch(1),),
+    needs=(HasCovariance, HasLengthScales),
 )
 WITH_CONSTRAINTS = replace(
     ALGORITHM,

@@ -1,7 +1,9 @@
 """The designs evaluated so far, and their results."""
 
+import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from enum import StrEnum
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,7 @@ from numpy.typing import NDArray
 from ..support.checks import Array, Indices, Mask, frozen
 from ..support.dominance import hypervolume, pareto_ranks, undominated
 from ..support.lazy import cached_property
+from .outcomes import constraints_second
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +28,25 @@ class Design:
         return float(self.g.max(initial=0.0))
 
 
+class State(StrEnum):
+    PENDING = "pending"
+    DONE = "done"
+    FAILED = "failed"
+    LEFT_OUT = "left out"
+
+
 @dataclass(frozen=True, eq=False)
 class Evaluations:
+    """Rows of a run's results as arrays. The columns are the problem's objectives, and then its constraints."""
+
     x: Array
-    f: Array
-    g: Array
-    tolerance: float
-    spent: int  # also counts evaluations that were later set aside
+    values: Array  # each as it is minimised, or kept at most `tolerance`
+    standard_errors: Array  # as they were stated; NaN where there is none
+    failed: Mask
     outside: Mask  # beyond the bounds or against a rule: such a design informs the models, but is not feasible
-    more: Array  # the objectives after the first, shape (n, objectives - 1)
-    sem: Array  # stated standard errors of f, each g and each of `more`; NaN where there is none
-    signs: tuple[float, ...] = (1.0,)  # each objective times its sign is the user's own quantity
+    signs: tuple[float, ...]  # each objective times its sign is the user's own quantity
+    tolerance: float
+    spent: int  # also counts evaluations that were later left out
 
     def __len__(self) -> int:
         return len(self.x)
@@ -43,24 +54,39 @@ class Evaluations:
     def __getitem__(self, index: int) -> Design:
         return Design(self.x[index], float(self.f[index]), self.g[index], int(index))
 
+    def followed_by(self, later: "Evaluations") -> "Evaluations":
+        joined = {
+            name: np.concatenate([column, getattr(later, name)])
+            for name in (one.name for one in fields(self))
+            if isinstance(column := getattr(self, name), np.ndarray)
+        }
+        for column in joined.values():
+            column.setflags(write=False)
+        return replace(self, spent=self.spent + later.spent, **joined)  # type: ignore[arg-type]
+
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """Equal for equal results."""
+        arrays = self.x, self.values, self.standard_errors, self.failed
+        return hashlib.blake2b(b"".join(array.tobytes() for array in arrays), digest_size=16).digest()
+
     @property
     def several(self) -> bool:
         """Whether there is more than one objective."""
-        return self.more.shape[1] > 0
+        return len(self.signs) > 1
 
     @cached_property
     def objectives(self) -> Array:
-        """f and `more`, shape (n, objectives)."""
-        return frozen(np.column_stack([self.f, self.more]))
-
-    @property
-    def objective_errors(self) -> Array:
-        """The columns of `sem` that belong to `objectives`."""
-        return np.delete(self.sem, np.s_[1 : 1 + self.g.shape[1]], axis=1)
+        return frozen(self.values[:, : len(self.signs)])
 
     @cached_property
-    def failed(self) -> Mask:
-        return np.isnan(self.f) | np.isnan(self.g).any(axis=1) | np.isnan(self.more).any(axis=1)
+    def f(self) -> Array:
+        """The first objective."""
+        return frozen(self.objectives[:, 0])
+
+    @cached_property
+    def g(self) -> Array:
+        return frozen(self.values[:, len(self.signs) :])
 
     @cached_property
     def violation(self) -> Array:
@@ -117,3 +143,17 @@ class Evaluations:
         for row, front in self.fronts_so_far():
             volumes[row:] = hypervolume(front, corner)
         return volumes
+
+    # The rest is how release 0.2.0 spoke of the columns.
+
+    @property
+    def more(self) -> Array:
+        return self.objectives[:, 1:]
+
+    @property
+    def sem(self) -> Array:
+        return constraints_second(self.standard_errors, len(self.signs))
+
+    @property
+    def objective_errors(self) -> Array:
+        return self.standard_errors[:, : len(self.signs)]

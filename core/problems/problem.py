@@ -1,8 +1,8 @@
 """What is optimised: an objective, constraints and bounds."""
 
-import copy
 import zlib
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import FrozenInstanceError, replace
 from functools import partial
 from typing import Any
 
@@ -12,17 +12,28 @@ from ..space import Space
 from ..space.grid import Row
 from ..space.pool import Columns, Pool, columns_of, variables_of
 from ..support import limits
-from ..support.checks import Array, brief, designs, frozen, instance, integer, number, one_design, texts
+from ..support.checks import (
+    Array,
+    brief,
+    constraint_values,
+    designs,
+    frozen,
+    instance,
+    integer,
+    number,
+    one_design,
+    texts,
+)
 from ..support.wording import objective_symbols, symbols
 from .about import About
 from .formula_functions import formula_functions
 from .outcomes import Function, Outcome, Response, call
-from .quantities import Quantities, Simulator
-from .statements import Derived, read_rules, read_statements
+from .quantities import Quantities
+from .statements import read_rules, read_statements
 
 
 class Problem:
-    """Minimise `f` inside `bounds`, with every constraint at most `tolerance`.
+    """Minimise `f` inside `bounds`, with every constraint at most `tolerance`. It never changes once built.
 
     Parameters
     ----------
@@ -41,7 +52,16 @@ class Problem:
     2.25
     """
 
-    unavailable = (
+    tolerance: float
+    about: About
+    recipe: dict[str, Any]  # what a run file needs to build it again
+    functions: tuple[Function, ...] = ()  # of a design: one for each objective, and then for each constraint
+    simulator: Callable[[Row], Any] | None = None  # or one of a row, for them all
+    cheap: bool = False  # the functions are arithmetic that also takes (d, n) arrays, so it can be drawn
+    noise: float = 0.0
+    noise_seed: int = 0
+    maker: Callable[..., "Problem"] | None = None  # builds a catalogue problem in another process
+    unavailable: str = (
         "This problem is evaluated elsewhere, or was saved without its Python function. "
         "Report results with tell(), or pass the problem when you load the run."
     )
@@ -60,20 +80,24 @@ class Problem:
             raise ValueError(f"f must be a function, not {brief(f)}. For text, use Problem.from_formulas.")
         if not isinstance(constraints, list | tuple) or not all(map(callable, constraints)):
             raise ValueError(f"constraints must be a list of functions, not {brief(constraints)}.")
-        self.f: Function | None = goals[0]
-        self.more_functions: tuple[Function, ...] = tuple(goals[1:])
-        self.constraints = tuple(constraints)
-        # `responses` are those of f and each g, and `more` those of the objectives after the first.
-        self.responses, self.more = _responses(len(constraints), [False] * len(goals))
-        self.derived: Mapping[str, Derived] = {}
-        self.space = Space.bounded(bounds, names)
-        self.tolerance = number(tolerance, "tolerance", 0)
-        self.about = About()
-        self.cheap = False  # the functions are arithmetic that also takes (d, n) arrays, so it can be drawn
-        self.noise = 0.0
-        self.noise_seed = 0
-        self.recipe: dict[str, Any] = {"kind": "python"}  # what a run file needs to build it again
-        self.maker: Callable[..., Problem] | None = None  # builds a catalogue problem in another process
+        quantities = numbered(Space.bounded(bounds, names), [False] * len(goals), len(constraints))
+        self._fill(quantities, tolerance, functions=(*goals, *constraints), recipe={"kind": "python"})
+
+    @classmethod
+    def of(cls, quantities: Quantities, tolerance: float = 0.0, **parts: Any) -> "Problem":
+        """From parts that are already checked. Without `functions` or a `simulator`, it is evaluated elsewhere."""
+        problem = object.__new__(cls)
+        problem._fill(quantities, tolerance, **parts)
+        return problem
+
+    def _fill(self, quantities: Quantities, tolerance: float, **parts: Any) -> None:
+        defaults = {"about": About(), "recipe": {"kind": "external"}}
+        vars(self).update(defaults | parts, _quantities=quantities, tolerance=number(tolerance, "tolerance", 0))
+
+    def having(self, **parts: Any) -> "Problem":
+        """A copy with other parts."""
+        own = dict(vars(self))
+        return self.of(**{"quantities": own.pop("_quantities")} | own | parts)
 
     @classmethod
     def from_formulas(
@@ -97,16 +121,13 @@ class Problem:
         """
         space = Space.bounded(bounds, names)
         goals, others = formula_functions(space, objective, constraints, maximise)
-        problem = cls(goals, space.restricted(read_rules(space, rules), _pool(space, candidates)), others, tolerance)
-        problem.responses, problem.more = _responses(len(others), [goal.sign < 0 for goal in goals])
-        stated = (
-            [f"{'max' if goal.sign < 0 else 'min'} {goal.text}" for goal in goals] if problem.more else goals[0].text
+        space = space.restricted(read_rules(space, rules), _pool(space, candidates))
+        stated = [f"{'max' if goal.sign < 0 else 'min'} {goal.text}" for goal in goals]
+        recipe = {"objective": stated if len(goals) > 1 else goals[0].text, "constraints": list(constraints)}
+        quantities = numbered(space, [goal.sign < 0 for goal in goals], len(others))
+        return cls.of(
+            quantities, tolerance, functions=(*goals, *others), cheap=True, recipe={"kind": "formulas"} | recipe
         )
-        problem.recipe, problem.cheap = (
-            {"kind": "formulas", "objective": stated, "constraints": list(constraints)},
-            True,
-        )
-        return problem
 
     @classmethod
     def over(
@@ -152,12 +173,10 @@ class Problem:
         for name in space.declared.keys() & named:
             raise ValueError(f"{brief(name)} cannot be both an outcome and a variable.")
         rules, modelled, derived = read_statements(space, constraints, named)
-        problem = cls.external(space.restricted(rules, _pool(space, candidates)), tolerance=tolerance)
-        problem.responses, problem.more, problem.derived = (objectives[0], *modelled), objectives[1:], derived
-        problem.f = None if evaluate is None else Simulator(evaluate, problem.quantities)
-        problem.recipe = {"kind": "python" if problem.f else "external", "statements": list(constraints)}
-        problem.recipe |= {"outcomes": list(outcomes)} if outcomes else {}
-        return problem
+        quantities = Quantities(space.restricted(rules, _pool(space, candidates)), objectives, tuple(modelled), derived)
+        recipe = {"kind": "external" if evaluate is None else "python", "statements": list(constraints)}
+        recipe |= {"outcomes": list(outcomes)} if outcomes else {}
+        return cls.of(quantities, tolerance, simulator=evaluate, recipe=recipe)
 
     @classmethod
     def among(
@@ -194,10 +213,7 @@ class Problem:
 
         `maximise` only records that the f told to the run is minus the quantity of interest.
         """
-        problem = cls(abs, bounds, tolerance=tolerance, names=names)
-        problem.f, problem.recipe = None, {"kind": "external"}
-        problem.responses, _ = _responses(n_constraints, [maximise])
-        return problem
+        return cls.of(numbered(Space.bounded(bounds, names), [maximise], n_constraints), tolerance)
 
     def noisy(self, noise: float, seed: int = 0) -> "Problem":
         """A copy in which each objective has normal noise of this standard deviation.
@@ -205,41 +221,56 @@ class Problem:
         The noise is a fixed function of `seed`, the design and how often it was evaluated before, so
         that runs can be replayed.
         """
-        problem = copy.copy(self)
-        problem.noise = number(noise, "noise", 0, limits.MAGNITUDE)
-        problem.noise_seed = integer(seed, "The noise's seed", 0, limits.SEED)
-        return problem
+        return self.having(
+            noise=number(noise, "noise", 0, limits.MAGNITUDE),
+            noise_seed=integer(seed, "The noise's seed", 0, limits.SEED),
+        )
 
     @property
-    def box(self) -> Space:
-        """The space, for where only its bounds and its map to the unit cube matter."""
-        return self.space
+    def quantities(self) -> Quantities:
+        """The space, and what each outcome is for."""
+        return vars(self)["_quantities"]
+
+    @property
+    def space(self) -> Space:
+        return self.quantities.space
 
     @property
     def names(self) -> tuple[str, ...]:
         return self.space.names
 
-    @names.setter
-    def names(self, names: Sequence[str]) -> None:
-        if not self.space.is_box or len(self.space.logs):
-            raise ValueError("Only the variables of a plain box can be renamed.")
-        self.space = Space.bounded(self.bounds, names)
-
     @property
     def objectives(self) -> tuple[Response, ...]:
-        return (self.responses[0], *self.more)
+        return self.quantities.objectives
 
     @property
-    def quantities(self) -> Quantities:
-        return Quantities(self.space, self.responses, self.more, self.derived)
+    def limits(self) -> tuple[Response, ...]:
+        """What each modelled constraint is of."""
+        return self.quantities.limits
+
+    @property
+    def several(self) -> bool:
+        """Whether there is more than one objective."""
+        return len(self.objectives) > 1
+
+    @property
+    def f(self) -> Function | None:
+        """The first objective as a function of a design, without noise; None if it is evaluated elsewhere."""
+        if self.simulator is not None:
+            return self._first_objective
+        return self.functions[0] if self.functions else None
+
+    @property
+    def constraints(self) -> tuple[Function, ...]:
+        return self.functions[len(self.objectives) :]
 
     @property
     def d(self) -> int:
-        return self.box.d
+        return self.space.d
 
     @property
     def bounds(self) -> Array:
-        return self.box.pairs
+        return self.space.pairs
 
     @property
     def name(self) -> str:
@@ -248,7 +279,7 @@ class Problem:
     @property
     def sign(self) -> float:
         """Multiply f by this to get the user's own objective."""
-        return self.responses[0].sign
+        return self.objectives[0].sign
 
     @property
     def maximise(self) -> bool:
@@ -256,7 +287,7 @@ class Problem:
 
     @property
     def n_constraints(self) -> int:
-        return len(self.responses) - 1
+        return len(self.limits)
 
     def require_function(self) -> Function:
         if self.f is None:
@@ -265,24 +296,30 @@ class Problem:
 
     def evaluate(self, x: Any, repeat: int = 0) -> Outcome:
         """Evaluate one design of shape (d,). `repeat` counts its earlier evaluations, for `noisy` problems."""
-        x, f = self.space.as_evaluated(one_design(x, self.d)), self.require_function()
-        if isinstance(f, Simulator):
-            outcome = f.outcome(x)
-        else:
-            k = len(self.objectives)
-            labels = [*objective_symbols(k), *symbols(len(self.constraints))[1:]]
-            functions = zip(labels, (f, *self.more_functions, *self.constraints), strict=True)
-            values, errors = zip(*(call(label, function, x) for label, function in functions), strict=True)
-            outcome = Outcome(float(values[0]), frozen(values[k:]), "; ".join(filter(None, errors)))
-            outcome = outcome.having(more=values[1:k]) if self.more else outcome
+        self.require_function()
+        x = self.space.as_evaluated(one_design(x, self.d))
+        outcome = self._outcome(x)
         if not self.noise:
             return outcome
         draws = np.random.default_rng([self.noise_seed, zlib.crc32(x.tobytes())])
         shape = 1 + integer(repeat, "repeat", 0, limits.RESULTS), len(self.objectives)
-        first, *more = (np.array([outcome.f, *outcome.more]) + self.noise * draws.normal(size=shape)[-1]).tolist()
         names = [one.name for one in self.objectives]
         measured = {name: value for name, value in outcome.measured.items() if name not in names}
-        return Outcome(first, outcome.g, outcome.error).having(more=tuple(more), measured=measured)
+        return replace(
+            outcome, objectives=outcome.objectives + self.noise * draws.normal(size=shape)[-1], measured=measured
+        )
+
+    def _first_objective(self, x: Array) -> float:
+        return self._outcome(x).f
+
+    def _outcome(self, x: Array) -> Outcome:
+        if self.simulator is not None:
+            return self.quantities.evaluate(self.simulator, x)
+        k, labelled = len(self.objectives), list(zip(self.quantities.columns, self.functions, strict=True))
+        answers = [call(one.name, function, x) for one, function in labelled[:k]]
+        answers += [call(one.name, function, x, constraint_values) for one, function in labelled[k:]]
+        values = frozen([value for value, _ in answers])
+        return Outcome(values[:k], values[k:], "; ".join(error for _, error in answers if error))
 
     def truth(self, x: Array) -> tuple[Array, Array]:
         """Noise-free f, shape (n,), and g, shape (n, m), of a cheap problem at many designs."""
@@ -291,7 +328,7 @@ class Problem:
 
     def true_objectives(self, x: Array) -> Array:
         """Like `truth`, for every objective as it is minimised: shape (n, k)."""
-        return self._on_grid((self.require_function(), *self.more_functions), x).T
+        return self._on_grid(self.functions[: len(self.objectives)], x).T
 
     def _on_grid(self, functions: Sequence[Function], x: Array) -> Array:
         if not self.cheap:
@@ -302,9 +339,7 @@ class Problem:
         return np.where(np.abs(rows) < limits.MAGNITUDE, rows, np.nan)
 
     def __copy__(self) -> "Problem":
-        twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__)
-        return twin
+        return self.having()
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """Catalogue problems travel to other processes by name, since their lambdas cannot be pickled."""
@@ -314,6 +349,26 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {self.d} variable(s), {self.n_constraints} constraint(s)>"
+
+    # The rest is how earlier releases spoke of it.
+
+    box = space
+
+    @property
+    def responses(self) -> tuple[Response, ...]:
+        return self.objectives[0], *self.limits
+
+    @property
+    def more(self) -> tuple[Response, ...]:
+        return self.objectives[1:]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Only the variables' names can be set, as they change no result."""
+        if name != "names":
+            raise FrozenInstanceError(f"A Problem never changes. For a copy, use problem.having({name}=...).")
+        if not self.space.is_box or len(self.space.logs):
+            raise ValueError("Only the variables of a plain box can be renamed.")
+        vars(self)["_quantities"] = replace(self.quantities, space=Space.bounded(self.bounds, value))
 
 
 def check_problem(problem: Any, *, optional: bool = False) -> None:
@@ -326,12 +381,12 @@ def _pool(space: Space, candidates: Any) -> Pool | None:
     return Pool.of(space, candidates if isinstance(candidates, Columns) else columns_of(candidates))
 
 
-def _responses(n_constraints: int, maximised: list[bool]) -> tuple[tuple[Response, ...], tuple[Response, ...]]:
-    """Those of f and each g, and those of the other objectives."""
+def numbered(space: Space, maximised: Sequence[bool], n_constraints: int) -> Quantities:
+    """Outcomes that have no names of their own: f, or f1, f2, ..., and g1, g2, ..."""
     count = integer(n_constraints, "The number of constraints", 0, limits.CONSTRAINTS)
     names = objective_symbols(integer(len(maximised), "The number of objectives", 1, limits.OBJECTIVES))
-    first, *more = (Response(name, -1.0 if up else 1.0) for name, up in zip(names, maximised, strict=True))
-    return (first, *map(Response, symbols(count)[1:])), tuple(more)
+    objectives = tuple(Response(name, -1.0 if up else 1.0) for name, up in zip(names, maximised, strict=True))
+    return Quantities(space, objectives, tuple(map(Response, symbols(count)[1:])))
 
 
 def _objectives(minimise: Any, maximise: Any) -> tuple[Response, ...]:

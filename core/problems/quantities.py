@@ -19,18 +19,22 @@ from .statements import Derived
 
 @dataclass(frozen=True, eq=False)
 class Quantities:
-    """What is measured. `responses` are those of f and each g, and `more` those of any further objectives."""
+    """What is measured, and what each quantity is for: to be minimised or maximised, or to stay within a limit."""
 
     space: Space
-    responses: tuple[Response, ...]
-    more: tuple[Response, ...] = ()
+    objectives: tuple[Response, ...]
+    limits: tuple[Response, ...] = ()
     derived: Mapping[str, Derived] = field(default_factory=dict)
 
     @property
+    def columns(self) -> tuple[Response, ...]:
+        return self.objectives + self.limits
+
+    @property
     def names(self) -> list[str]:
-        """The outcomes that an evaluation must report."""
+        """The outcomes that an evaluation reports."""
         names = []
-        for response in (self.responses[0], *self.more, *self.responses[1:]):
+        for response in self.columns:
             names += self.derived[response.name].outcomes if response.name in self.derived else [response.name]
         return list(dict.fromkeys(names))
 
@@ -46,49 +50,49 @@ class Quantities:
             lacking = [name for name, value in numbers.items() if math.isnan(value)]
             error = "reported as failed" if result is None else f"no value for {', '.join(lacking or self.derived)}"
         others = {str(key): _kept(value) for key, value in reported.items() if key not in self.space.declared}
-        split = len(self.responses)
-        return Outcome(float(values[0]), frozen(values[1:split]), error).having(
-            more=tuple(values[split:].tolist()),
-            sem=() if sem is None else self._errors(x, numbers, sem),
-            measured=others | {name: None if math.isnan(value) else value for name, value in numbers.items()},
-        )
+        measured = others | {name: None if math.isnan(value) else value for name, value in numbers.items()}
+        k = len(self.objectives)
+        return Outcome(values[:k], values[k:], error, self._errors(x, numbers, {} if sem is None else sem), measured)
 
     def outcomes(self, x: Array, results: Mapping[str, Array], sem: Mapping[str, Array]) -> tuple[Outcome, ...]:
         """As `outcome` for each row of these columns, but several times faster where nothing is derived or missing."""
-        responses, split, unknown = (*self.responses, *self.more), len(self.responses), np.full(len(x), np.nan)
-        values = frozen(np.column_stack([one.inward(results.get(one.name, unknown)) for one in responses]))
-        errors = np.column_stack([sem.get(one.name, unknown) for one in responses])
+        k, unknown = len(self.objectives), np.full(len(x), np.nan)
+        values = frozen(np.column_stack([one.inward(results.get(one.name, unknown)) for one in self.columns]))
+        errors = frozen(np.column_stack([sem.get(one.name, unknown) for one in self.columns]))
         usual = np.asarray((np.abs(values) < limits.MAGNITUDE).all(axis=1) & ~(errors >= limits.MAGNITUDE).any(axis=1))
-        with_errors, found = (~np.isnan(errors)).sum(axis=1).tolist(), []
-        rows = zip(values.tolist(), np.column_stack(list(results.values())).tolist(), strict=True)
-        for i, (own, reported) in enumerate(rows):
+        stated, found = np.asarray(~np.isnan(errors).all(axis=1)), []
+        for i, reported in enumerate(np.column_stack(list(results.values())).tolist()):
             measured = dict(zip(results, reported, strict=True))
-            if not usual[i]:
-                found.append(self.outcome(x[i], measured, {name: column[i] for name, column in sem.items()} or None))
-                continue
-            outcome = Outcome(own[0], values[i, 1:split])
-            outcome.more, outcome.measured = tuple(own[split:]), measured
-            outcome.sem = tuple(errors[i].tolist()) if with_errors[i] else ()
-            found.append(outcome)
+            if usual[i]:
+                found.append(
+                    Outcome(values[i, :k], values[i, k:], "", errors[i] if stated[i] else errors[i, :0], measured)
+                )
+            else:
+                found.append(self.outcome(x[i], measured, {name: column[i] for name, column in sem.items()}))
         return tuple(found)
+
+    def evaluate(self, function: Callable[[Row], Any], x: Array) -> Outcome:
+        """By a user's function from a row to all of its outcomes."""
+        result, error = attempt("evaluate", function, self.space.row(x))
+        return self.outcome(x, result, error=error or ("evaluate returned None" if result is None else ""))
 
     def reported(self, outcome: Outcome) -> Row:
         """An evaluation's results by name, with None for what failed."""
-        named = zip((*self.responses, *self.more), (outcome.f, *outcome.g.tolist(), *outcome.more), strict=True)
+        named = zip(self.columns, outcome.values.tolist(), strict=True)
         own = {one.name: None if math.isnan(value) else float(one.outward(value)) for one, value in named}
         return {name: value for name, value in own.items() if name not in self.derived} | dict(outcome.measured)
 
     def stated_errors(self, outcome: Outcome) -> dict[str, float]:
         """Its standard errors, by the outcomes' names."""
-        named = zip((*self.responses, *self.more), outcome.sem, strict=False)
+        named = zip(self.columns, outcome.standard_errors.tolist(), strict=False)
         return {one.name: error for one, error in named if one.name not in self.derived and not math.isnan(error)}
 
     def _inward(self, x: Array, numbers: Mapping[str, float]) -> Array:
         quantities = dict(numbers) | {name: derive(x, numbers) for name, derive in self.derived.items()}
-        values = np.array([one.inward(quantities[one.name]) for one in (*self.responses, *self.more)])
+        values = np.array([one.inward(quantities[one.name]) for one in self.columns])
         return np.where(np.abs(values) < limits.MAGNITUDE, values, np.nan)
 
-    def _errors(self, x: Array, numbers: Mapping[str, float], sem: Any) -> tuple[float, ...]:
+    def _errors(self, x: Array, numbers: Mapping[str, float], sem: Any) -> Array:
         """Those of a derived quantity follow from how far each outcome's own error moves it."""
         stated = {
             one_of(name, self.names, "outcome"): number(
@@ -98,14 +102,14 @@ class Quantities:
             if value is not None and not (isinstance(value, float) and math.isnan(value))
         }
         errors = []
-        for one in (*self.responses, *self.more):
+        for one in self.columns:
             derive = self.derived.get(one.name)
             if derive is None or not stated.keys() & derive.outcomes:
                 errors.append(stated.get(one.name, math.nan))
                 continue
             moves = [derive(x, {**numbers, key: numbers[key] + stated[key]}) - derive(x, numbers) for key in stated]
             errors.append(size if (size := math.hypot(*moves)) < limits.MAGNITUDE else math.nan)
-        return tuple(errors) if stated else ()
+        return np.array(errors if stated else [])
 
     def _by_name(self, given: Any, what: str) -> Mapping[Any, Any]:
         given = given.to_dict() if hasattr(given, "to_dict") else given
@@ -126,21 +130,6 @@ class Quantities:
             if near := difflib.get_close_matches(name, self.space.declared, n=1, cutoff=0.7):
                 return f" Is {brief(name)} meant to be the variable {brief(near[0])}?"
         return ""
-
-
-@dataclass(frozen=True, eq=False)
-class Simulator:
-    """A user's function from a row to all of its outcomes. Called with a design, it gives f."""
-
-    function: Callable[[Row], Any]
-    quantities: Quantities
-
-    def outcome(self, x: Array) -> Outcome:
-        result, error = attempt("evaluate", self.function, self.quantities.space.row(x))
-        return self.quantities.outcome(x, result, error=error or ("evaluate returned None" if result is None else ""))
-
-    def __call__(self, x: Array) -> float:
-        return self.outcome(x).f
 
 
 def _number(value: Any, name: str) -> float:

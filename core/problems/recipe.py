@@ -1,5 +1,6 @@
 """Problems as plain data, for run files and links."""
 
+from dataclasses import replace
 from typing import Any
 
 from ..space import Real, Space
@@ -20,12 +21,12 @@ def describe(problem: Problem) -> dict[str, Any]:
         "variables": None if plain else [[name, _entry(one)] for name, one in space.declared.items()],
         "rules": space.rule_texts,
         "pool": pool_columns(space),
-        "objectives": [list(response) for response in problem.more],
+        "objectives": [list(response) for response in problem.objectives[1:]],
     }
     always = {
         "bounds": problem.bounds.tolist(),
         "names": list(problem.names),
-        "responses": [list(response) for response in problem.responses],
+        "responses": [list(response) for response in (problem.objectives[0], *problem.limits)],
         "tolerance": problem.tolerance,
         "noise": problem.noise,
         "noise_seed": problem.noise_seed,
@@ -56,7 +57,8 @@ def rebuild(recipe: Any) -> Problem:
 
 
 def _own(kind: str, recipe: Any) -> Problem:
-    responses, more = _responses(recipe["responses"]), _responses(recipe.get("objectives", []))
+    responses = _responses(recipe["responses"])
+    objectives, limits = (responses[0], *_responses(recipe.get("objectives", []))), responses[1:]
     tolerance, rules = recipe["tolerance"], recipe.get("rules", [])
     if "variables" in recipe:
         space = Space.declare({name: _variable(entry) for name, entry in recipe["variables"]})
@@ -66,23 +68,23 @@ def _own(kind: str, recipe: Any) -> Problem:
     if kind == "formulas":
         texts = recipe["objective"], space, recipe["constraints"]
         return Problem.from_formulas(
-            *texts, tolerance, maximise=responses[0].sign < 0 and not more, rules=rules, candidates=pool
+            *texts, tolerance, maximise=objectives[0].sign < 0 and len(objectives) == 1, rules=rules, candidates=pool
         )
     if "statements" in recipe:
         problem = Problem.over(
             space.declared,
-            minimise=[one.name for one in (responses[0], *more)],
+            minimise=[one.name for one in objectives],
             constraints=recipe["statements"],
             tolerance=tolerance,
             outcomes=recipe.get("outcomes", []),
             candidates=pool,
         )
-        if len(problem.responses) != len(responses):
+        if len(problem.limits) != len(limits):
             raise ValueError("The problem's description is malformed: its constraints and responses do not match.")
     else:
-        problem = Problem.external(space.restricted(read_rules(space, rules)), len(responses) - 1, tolerance)
-    problem.recipe, problem.responses, problem.more = problem.recipe | {"kind": kind}, responses, more
-    return problem
+        problem = Problem.external(space.restricted(read_rules(space, rules)), len(limits), tolerance)
+    quantities = replace(problem.quantities, objectives=objectives, limits=limits)
+    return problem.having(quantities=quantities, recipe=problem.recipe | {"kind": kind})
 
 
 def _responses(entries: Any) -> tuple[Response, ...]:

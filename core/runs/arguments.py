@@ -56,20 +56,19 @@ def checked_outcomes(problem: Problem, n: int, f: Any, g: Any, sem: Any = None) 
         raise ValueError(f"g must have shape ({n}, {m}), one value per design and constraint, not {g.shape}.")
     table = np.column_stack([f.reshape(n, k), g.reshape(n, m)])
     table = np.where(np.abs(table) < limits.MAGNITUDE, table, np.nan)
-    outcomes = []
-    for row, errors in zip(table, _checked_errors(sem, n, k + m), strict=True):
-        outcome = Outcome(float(row[0]), frozen(row[k:]), "reported as failed" if np.isnan(row).any() else "")
-        in_order = (*errors[:1], *errors[k:], *errors[1:k])
-        outcomes.append(outcome.having(more=tuple(row[1:k].tolist()), sem=in_order) if errors or k > 1 else outcome)
-    return tuple(outcomes)
+    errors = _checked_errors(sem, n, k + m)
+    return tuple(
+        Outcome(row[:k], row[k:], "reported as failed" if np.isnan(row).any() else "", own)
+        for row, own in zip(frozen(table), errors, strict=True)
+    )
 
 
-def _checked_errors(sem: Any, n: int, width: int) -> list[list[float]]:
+def _checked_errors(sem: Any, n: int, width: int) -> Array:
     if sem is None:
-        return [[] for _ in range(n)]
+        return frozen(np.empty((n, 0)))
     given, errors = floats(sem, "sem"), np.full((n, width), np.nan)
     if given.shape not in ((), (n,), (n, 1), (n, width)) or ((given < 0) | (given >= limits.MAGNITUDE)).any():
         raise ValueError(f"sem must be standard errors of at least 0, of shape ({n},) or ({n}, {width}).")
     given = given if given.ndim == 2 else given.reshape(-1, 1)
     errors[:, : given.shape[-1]] = given
-    return errors.tolist()
+    return frozen(errors)

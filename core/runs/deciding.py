@@ -8,40 +8,43 @@ import numpy as np
 from ..algorithms import Decision, Pick, Situation
 from ..algorithms.criterion import emptiness
 from ..algorithms.filling import filling
-from ..algorithms.situation import EXHAUSTED
+from ..algorithms.vocabulary import Role
+from ..problems import Problem
 from ..search.design import initial_design
 from ..space.distances import farthest, gap_to
 from ..support.checks import Array, frozen
 from ..support.threads import one_blas_thread
 from ..support.wording import named_values
-from ..surrogate.estimation import is_constant
 from .history import INITIAL
 from .settings import Settings
 from .step import Step
 
-LEAST_DESIGNS = 3  # for a model
 _SAME_DESIGN = 1e-6  # on the unit cube; another machine rounds differently
 _SAME_HEIGHT = 0.05  # of a criterion's logarithm
 
 
-def decide(index: int, settings: Settings, now: Situation, initial: Array | None = None) -> Step:
+def decide(
+    index: int, settings: Settings, now: Situation, initial: Array | None = None, problem: Problem | None = None
+) -> Step:
     """The step that follows from this situation. `initial` is the user's own initial design, if any."""
     algorithm = settings.algorithm
     if len(x := _initial_designs(now, initial)):
         picks = [Pick(unit, INITIAL) for unit in now.space.to_unit(x)]
         decision = Decision(picks, emptiness(now.unit), "to fill the box, before any model is fitted")
-        return Step(index, settings, frozen(x), (INITIAL,) * len(x), now, decision, None)
+        return Step(index, settings, frozen(x), (INITIAL,) * len(x), now, decision, None, problem=problem)
     with one_blas_thread():
-        cause = nothing_to_model(now)
+        cause = now.nothing_to_model
         if cause and not (algorithm.without_sigma and len(now.data.ranking)):
             decision = filling(now, cause)
         else:
             decision = algorithm.propose(now)
         modelled = len(now.data.ranking) > 0 and not algorithm.without_sigma
         now = now.using(decision.models) if decision.models else now
-        picks = [pick for pick in decision.picks if pick.role != EXHAUSTED]
+        picks = [pick for pick in decision.picks if pick.role != Role.EXHAUSTED]
         roles = tuple(pick.role for pick in picks)
-        return Step(index, settings, _designs(now, picks), roles, now, decision, now if modelled else None)
+        return Step(
+            index, settings, _designs(now, picks), roles, now, decision, now if modelled else None, problem=problem
+        )
 
 
 def resized(step: Step, count: int) -> Step:
@@ -109,15 +112,3 @@ def _initial_designs(now: Situation, given: Array | None) -> Array:
     unit, used = space.embedded(space.to_unit(full)), space.embedded(space.to_unit(taken))
     untried = int((gap_to(unit, used) > space.gap).sum())
     return full[sorted(farthest(unit, used, min(now.initial - spent, untried)))]
-
-
-def nothing_to_model(now: Situation) -> str:
-    usable = now.data.ranking
-    if len(set(map(bytes, now.data.x[usable]))) < LEAST_DESIGNS:
-        return "Fewer than three different designs have a result, too few for a model"
-    if now.data.leader is None:
-        return "No design inside the bounds has a result, so there is no value to beat"
-    constant = all(map(is_constant, now.data.objectives[usable].T))
-    if constant and (now.best or all(map(is_constant, now.data.g[usable].T))):
-        return f"{'Every objective' if now.data.several else 'f'} is constant so far, so a model has nothing to learn"
-    return ""

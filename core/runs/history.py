@@ -2,17 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
-import numpy as np
-
-from ..problems.evaluations import Evaluations
+from ..algorithms.vocabulary import Role
 from ..problems.outcomes import Outcome
-from ..problems.problem import Problem
-from ..support.checks import Array, frozen
+from ..support.checks import Array
 from .settings import Settings
 
-INITIAL, YOURS = "initial", "yours"
+INITIAL, YOURS = Role.INITIAL, Role.YOURS
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,16 +69,6 @@ class Line:
     fork: int = 0
 
 
-def kept(rounds: Sequence[Round]) -> list[tuple[int, int]]:
-    """The (round, position) of each evaluation that has not been set aside."""
-    places: list[tuple[int, int]] = []
-    for index, one in enumerate(rounds):
-        for row in sorted(one.dropped, reverse=True):
-            del places[row]
-        places += [(index, i) for i in range(len(one.outcomes))]
-    return places
-
-
 def step_starts(rounds: Sequence[Round]) -> list[int]:
     """The round at which each whole step begins, latest first. A batch told in pieces is one step, a deletion none."""
     starts, evaluated = [], 0
@@ -92,41 +78,3 @@ def step_starts(rounds: Sequence[Round]) -> list[int]:
             starts.append(index)
             evaluated = 0
     return starts
-
-
-class Awaited(NamedTuple):
-    """A pending design, and why it was suggested."""
-
-    x: Array
-    role: str
-
-
-def pending(rounds: Sequence[Round]) -> list[Awaited]:
-    waiting: list[Awaited] = []
-    for one in rounds:
-        for place in sorted(one.settled, reverse=True):
-            del waiting[place]
-        if one.asked:
-            waiting += map(Awaited, one.x[len(one.outcomes) :], one.roles[len(one.outcomes) :])
-    return waiting
-
-
-def evaluations(problem: Problem, rounds: Sequence[Round], before: Evaluations | None = None) -> Evaluations:
-    """Those of these rounds, after any that came `before`."""
-    places, m, more = kept(rounds), problem.n_constraints, len(problem.more)
-    outcomes, unknown = [rounds[index].outcomes[i] for index, i in places], (np.nan,) * (1 + m + more)
-    x = np.reshape([rounds[index].x[i] for index, i in places], (len(places), problem.d))
-    columns = {
-        "x": x,
-        "f": np.array([outcome.f for outcome in outcomes]),
-        "g": np.reshape([outcome.g for outcome in outcomes], (len(x), m)),
-        "more": np.reshape([outcome.more for outcome in outcomes], (len(x), more)),
-        "sem": np.reshape([outcome.sem or unknown for outcome in outcomes], (len(x), len(unknown))),
-    }
-    outside, spent = problem.space.outside(x), sum(len(one.outcomes) for one in rounds)
-    if before is not None:
-        columns = {name: np.concatenate([getattr(before, name), values]) for name, values in columns.items()}
-        outside, spent = np.append(before.outside, outside), before.spent + spent
-    arrays = {name: frozen(values) for name, values in columns.items()}
-    signs = tuple(one.sign for one in problem.objectives)
-    return Evaluations(tolerance=problem.tolerance, spent=spent, outside=outside, signs=signs, **arrays)

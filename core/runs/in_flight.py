@@ -8,7 +8,6 @@ import numpy as np
 
 from ..problems.outcomes import Outcome
 from ..support.checks import Array, brief
-from . import history
 from .matching import repeats
 
 
@@ -17,7 +16,7 @@ def keep_going(run: Any, goal: int, executor: Any, in_flight: int, callback: Cal
     run.problem.require_function()
     if not hasattr(executor, "submit"):
         raise ValueError(f"in_flight needs a concurrent.futures executor, not {brief(executor)}.")
-    queue = [one.x for one in history.pending(run.rounds)]
+    queue = [one.x for one in run.results.pending]
     running: dict[Future[Outcome], Array] = {}
     while True:
         while len(running) < in_flight and len(run.x) + len(running) < goal and (queue or not run.stopped):

@@ -11,7 +11,6 @@ from ..space.grid import Row
 from ..support.checks import Array, frozen
 from ..support.threads import one_blas_thread
 from ..surrogate.belief import Belief
-from .deciding import nothing_to_model
 from .settings import Settings
 from .step import Step
 
@@ -36,7 +35,7 @@ def recommend(problem: Problem, step: Step) -> Recommendation | None:
     """From the evaluations that this step was based on."""
     now, best = _modelled(problem, step.situation), step.data.best
     with one_blas_thread():
-        if nothing_to_model(now) or not is_noisy(now.fitted):
+        if now.nothing_to_model or not is_noisy(now.fitted):
             if best is None:
                 return None
             return Recommendation(problem.space.row(best.x), best.x, problem.sign * best.f, 0.0, False)

@@ -8,9 +8,9 @@ from ..problems.evaluations import Design, Evaluations
 from ..problems.problem import Problem
 from ..space.grid import Row
 from ..support.checks import Array
-from . import history
 from .history import Line, Round
 from .replay import Replay, Steps
+from .results import ResultsTable
 from .settings import Settings
 from .step import Step
 
@@ -45,8 +45,16 @@ class Record:
         return self.lines[self.line].rounds
 
     @property
+    def results(self) -> ResultsTable:
+        """Every row so far, with its identity and its state. `data`, `x`, `f`, `g` and `rows()` are views of it."""
+        return self._replay.results(self.rounds)
+
+    def results_before(self, step: int) -> ResultsTable:
+        return ResultsTable.of(self.problem, self.rounds[:step])
+
+    @property
     def data(self) -> Evaluations:
-        return self._replay.evaluations(self.rounds)
+        return self.results.data
 
     @property
     def x(self) -> Array:
@@ -55,7 +63,7 @@ class Record:
     @property
     def f(self) -> Array:
         """Each result, as it is minimised: shape (n,), or (n, k) with several objectives."""
-        return self.data.objectives if self.problem.more else self.data.f
+        return self.data.objectives if self.problem.several else self.data.f
 
     @property
     def g(self) -> Array:
@@ -92,7 +100,7 @@ class Record:
     @property
     def errors(self) -> dict[int, str]:
         """Why evaluations failed, by row of `x`."""
-        causes = (self.rounds[index].outcomes[i].error for index, i in history.kept(self.rounds))
+        causes = (entry.outcome and entry.outcome.error for entry in self.results.evaluated)
         return {row: cause for row, cause in enumerate(causes) if cause}
 
     @property
@@ -103,30 +111,27 @@ class Record:
     @property
     def pending(self) -> list[Row]:
         """The rows that were suggested, and are neither recorded nor withdrawn."""
-        return [self.problem.space.row(one.x) for one in history.pending(self.rounds)]
+        return [self.problem.space.row(one.x) for one in self.results.pending]
 
     def rows(self) -> list[Row]:
         """Every evaluation, variables and outcomes together. A failed outcome is None."""
         space, quantities = self.problem.space, self.problem.quantities
-        return [
-            space.row(self.rounds[index].x[i]) | quantities.reported(self.rounds[index].outcomes[i])
-            for index, i in history.kept(self.rounds)
-        ]
+        return [space.row(one.x) | quantities.reported(one.outcome) for one in self.results.evaluated if one.outcome]
 
     def _require_one_objective(self, what: str) -> None:
-        if self.problem.more:
+        if self.problem.several:
             raise ValueError(
                 f"With several objectives there is no one {what}. Use run.pareto: the rows that nothing dominates."
             )
 
     @property
     def _trade_off(self) -> TradeOff:
-        if not self.problem.more:
+        if not self.problem.several:
             raise ValueError("A hypervolume and its reference point need several objectives. Use run.best.")
         return TradeOff.of(self.data, self.options.get("reference_point"))
 
     def __repr__(self) -> str:
         best = f"best f = {self.data.best.f:.6g}" if self.data.best else "none feasible"
-        if self.problem.more and self.data.best:
+        if self.problem.several and self.data.best:
             best = f"{len(self.data.pareto)} on the front"
         return f"<Run of {self.settings} on {self.problem.name}: {len(self.x)} evaluations, {best}>"

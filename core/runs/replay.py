@@ -1,6 +1,5 @@
 """Steps are pure functions of a run's history, so they are worked out on demand and cached, not stored."""
 
-import hashlib
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any, overload
@@ -9,13 +8,12 @@ import numpy as np
 
 from ..algorithms import Situation
 from ..problems import Problem
-from ..problems.evaluations import Evaluations
 from ..support.cache import BoundedCache
-from ..support.checks import Array, frozen
+from ..support.checks import Array
 from ..surrogate.sites import site_numbers
-from . import history
 from .deciding import as_saved, decide, resized
 from .history import Round
+from .results import ResultsTable
 from .settings import Settings
 from .step import Step
 
@@ -26,55 +24,59 @@ class Replay:
     def __init__(self, problem: Problem, seed: int, initial: int | Array) -> None:
         self.problem, self.seed, self.initial = problem, seed, initial
         self._steps: BoundedCache[Step] = BoundedCache(_BYTES)
-        self._latest: tuple[tuple[Round, ...], Evaluations] = (), history.evaluations(problem, ())
+        self._latest: tuple[tuple[Round, ...], ResultsTable] = (), ResultsTable.of(problem)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Replay, (self.problem, self.seed, self.initial)
 
-    def evaluations(self, rounds: tuple[Round, ...]) -> Evaluations:
-        latest = self._latest
-        if rounds is latest[0]:
-            return latest[1]
-        if rounds and rounds[:-1] == latest[0] and not rounds[-1].dropped:
-            data = history.evaluations(self.problem, rounds[-1:], latest[1])
-        else:
-            data = history.evaluations(self.problem, rounds)
-        self._latest = rounds, data
-        return data
+    def results(self, rounds: tuple[Round, ...]) -> ResultsTable:
+        known, table = self._latest
+        if rounds is not known:
+            goes_on = rounds[: len(known)] == known
+            table = table.after(rounds[len(known) :]) if goes_on else ResultsTable.of(self.problem, rounds)
+            self._latest = rounds, table
+        return table
 
     def known(self, rounds: tuple[Round, ...], settings: Settings) -> Step | None:
         """The decision after these rounds, if it has been worked out already."""
-        return self._steps.get(self._key(rounds, settings, 0))
+        return self._steps.get(self._key(rounds, settings.own, 0))
 
     def decided(self, rounds: tuple[Round, ...], settings: Settings, count: int = 0) -> Step:
         """The decision after these rounds: of `count` designs, or by default of as many as the algorithm takes."""
+        if settings.source and settings.source.is_about(len(rounds), count):
+            count = 0
+        else:
+            settings = settings.own
         key = self._key(rounds, settings, count)
         if (step := self._steps.get(key)) is None:
             if count:
                 step = resized(self.decided(rounds, settings), count)
+            elif settings.source:
+                step = settings.source.step(settings, self.situation(rounds, settings), self.problem)
             else:
                 given = None if isinstance(self.initial, int) else self.initial
-                step = decide(len(rounds), settings, self.situation(rounds, settings), given)
-            models = (len(self.problem.responses) + len(self.problem.more)) * max(1, len(step.decision.stages))
-            designs = 1 + int(site_numbers(step.situation.unit).max()) if step.modelled else 0
-            candidates = 0 if self.problem.space.listed is None else len(self.problem.space.listed)
-            self._steps.put(key, step, models * (8 * designs**2 + 50_000 + 16 * candidates) + 60_000 * self.problem.d)
+                step = decide(len(rounds), settings, self.situation(rounds, settings), given, self.problem)
+            self._steps.put(key, step, self._bytes(step))
         return step
 
     def situation(self, rounds: tuple[Round, ...], settings: Settings) -> Situation:
         size = self.initial if isinstance(self.initial, int) else len(self.initial)
-        data = self.evaluations(rounds)
-        return Situation(self.problem.space, data, self.seed, settings.options, size, pending=self._pending(rounds))
-
-    def _pending(self, rounds: tuple[Round, ...]) -> Array:
-        return frozen(np.reshape([one.x for one in history.pending(rounds)], (-1, self.problem.d)))
+        table = self.results(rounds)
+        return Situation(self.problem.space, table.data, self.seed, settings.options, size, pending=table.awaited)
 
     def _key(self, rounds: tuple[Round, ...], settings: Settings, count: int) -> Hashable:
-        data = self.evaluations(rounds)
-        arrays = data.x, data.f, data.g, data.more, data.sem, self._pending(rounds)
-        digest = hashlib.blake2b(b"".join(array.tobytes() for array in arrays), digest_size=16).digest()
+        table = self.results(rounds)
         options = tuple(value if isinstance(value, Hashable) else id(value) for _, value in settings.values)
-        return len(rounds), data.spent, count, settings.name, options, digest
+        results = table.data.spent, table.data.fingerprint, table.awaited.tobytes()
+        return len(rounds), count, settings.name, options, settings.source, results
+
+    def _bytes(self, step: Step) -> int:
+        """Roughly what a step holds."""
+        space = self.problem.space
+        models = step.data.values.shape[1] * max(1, len(step.decision.stages))
+        designs = 1 + int(site_numbers(step.situation.unit).max()) if step.modelled else 0
+        candidates = 0 if space.listed is None else len(space.listed)
+        return models * (8 * designs**2 + 50_000 + 16 * candidates) + 60_000 * space.d
 
 
 class Steps(Sequence[Step]):

@@ -117,7 +117,7 @@ class Run(Record):
 
     def suggest(self, count: int | None = None) -> list[Row]:
         """The next rows to evaluate, which are now pending: by default a whole step, and fewer if few are left."""
-        most = limits.PENDING - len(history.pending(self.rounds))
+        most = limits.PENDING - len(self.results.pending)
         if most < 1:
             raise ValueError(f"{limits.PENDING:,} designs are pending, which is the limit. Record or withdraw some.")
         asked = 0 if count is None else integer(count, "count", 1, most)
@@ -148,7 +148,7 @@ class Run(Record):
         """Make rows of your own pending, such as runs that are already under way."""
         instance(rows, Iterable, "rows", "a list of rows")
         x = [self.problem.space.design(row) for row in rows]
-        integer(len(x) + len(history.pending(self.rounds)), "The number of pending designs", 0, limits.PENDING)
+        integer(len(x) + len(self.results.pending), "The number of pending designs", 0, limits.PENDING)
         if x:
             self._append(Round(self.settings, self._checked_designs(np.array(x)), (YOURS,) * len(x), asked=len(x)))
 
@@ -198,6 +198,25 @@ class Run(Record):
         self.lines += (Line(settings, self.rounds[:step], self.line, step),)
         self.line = len(self.lines) - 1
         return self
+
+    def revise(self, algorithm: str | None = None, **options: Any) -> "Run":
+        """Change the settings for the steps to come, on this line."""
+        self._set_line(settings=self.settings.changed(self.problem, algorithm, options))
+        return self
+
+    def adopt(self, other: "Run") -> "Run":
+        """Take over the history of a `copy` that was changed, so that a change is made whole or not at all."""
+        if other._replay is not self._replay:
+            raise ValueError("Only a copy of this run can be adopted.")
+        self.lines, self.line = other.lines, other.line
+        return self
+
+    def restore(self, done: Round) -> None:
+        """Append a round as it was carried out elsewhere, such as one that a link or a bridge has read."""
+        rounds = (*self._closed_rounds, done)
+        if len((table := self._replay.results(rounds)).evaluated) > limits.EVALUATIONS:
+            check_count(table.data.x)
+        self._set_rounds(rounds)
 
     def switch(self, line: int) -> "Run":
         """Carry on with another of `lines`."""
@@ -263,7 +282,7 @@ class Run(Record):
         """
         if not len(x):
             return
-        waiting, last = history.pending(self.rounds), self.rounds[-1] if self.rounds else None
+        waiting, last = self.results.pending, self.rounds[-1] if self.rounds else None
         places = equal_places([one.x for one in waiting], x) if place is None else [place]
         if last and last.asked and np.array_equal(last.x[len(last.outcomes) :][: len(x)], x):
             self._set_rounds((*self.rounds[:-1], replace(last, outcomes=last.outcomes + outcomes)))
@@ -277,7 +296,7 @@ class Run(Record):
         self._append(Round(self.settings, frozen(x), tuple(roles), outcomes, settled=settled))
 
     def _pending_place(self, x: Array) -> int | None:
-        return nearest_place(self.problem.space, [one.x for one in history.pending(self.rounds)], x, self.x)
+        return nearest_place(self.problem.space, [one.x for one in self.results.pending], x, self.x)
 
     @property
     def _closed_rounds(self) -> tuple[Round, ...]:
@@ -287,9 +306,10 @@ class Run(Record):
         self._set_rounds((*self._closed_rounds, new))
 
     def _set_rounds(self, rounds: tuple[Round, ...]) -> None:
-        self.lines = tuple(
-            replace(line, rounds=rounds) if i == self.line else line for i, line in enumerate(self.lines)
-        )
+        self._set_line(rounds=rounds)
+
+    def _set_line(self, **changes: Any) -> None:
+        self.lines = tuple(replace(line, **changes) if i == self.line else line for i, line in enumerate(self.lines))
 
     def _checked_designs(self, x: Any) -> Array:
         x = designs(x, self.problem.d)

@@ -1,22 +1,21 @@
 """The run file: versioned JSON. docs/files.md describes it."""
 
 import json
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..problems.outcomes import Outcome
 from ..problems.problem import Problem, check_problem
 from ..problems.recipe import describe, rebuild
-from ..space.variables import plain
 from ..support import limits
-from ..support.checks import brief, designs, floats, frozen, instance, integer, one_of
+from ..support.checks import instance, integer, one_of
 from ..support.files import check_size
 from .arguments import check_count, initial_argument
-from .history import INITIAL, Line, Round, kept
+from .history import INITIAL, Line, Round
+from .results import ResultsTable
+from .rounds import read_round, write_round
 from .settings import MissingFunction, Settings
 
 FORMAT = "egoscope-run"
@@ -37,14 +36,14 @@ def dumps(contents: Contents) -> str:
     rounds: dict[Round, int] = {}  # lines share rounds, which are written once
     lines = [
         {
-            "settings": table.setdefault(line.settings, len(table)),
+            "settings": table.setdefault(line.settings.own, len(table)),
             "parent": line.parent,
             "fork": line.fork,
             "rounds": _ranges([rounds.setdefault(one, len(rounds)) for one in line.rounds]),
         }
         for line in contents.lines
     ]
-    written = [_write_round(one, table.setdefault(one.settings, len(table))) for one in rounds]
+    written = [{"settings": table.setdefault(one.settings.own, len(table))} | write_round(one) for one in rounds]
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -101,29 +100,6 @@ def _write_settings(settings: Settings) -> dict[str, Any]:
     return {"algorithm": settings.name, "options": options}
 
 
-def _write_round(one: Round, settings: int) -> dict[str, Any]:
-    def nulled(values: Any) -> list[float | None]:
-        return [None if math.isnan(value) else value for value in values]
-
-    always = {
-        "settings": settings,
-        "x": one.x.tolist(),
-        "roles": one.roles,
-        "f": nulled(outcome.f for outcome in one.outcomes),
-        "g": [nulled(outcome.g.tolist()) for outcome in one.outcomes],
-        "errors": [outcome.error for outcome in one.outcomes],
-        "dropped": one.dropped,
-    }
-    details: dict[str, list[Any]] = {
-        "more": [nulled(outcome.more) for outcome in one.outcomes],
-        "sem": [nulled(outcome.sem) for outcome in one.outcomes],
-        "measured": [dict(outcome.measured) for outcome in one.outcomes],
-    }
-    further = {"asked": one.asked, "settled": one.settled, "inherited": one.inherited}
-    stated = {key: value for key, value in further.items() if value}
-    return always | {key: values for key, values in details.items() if any(values)} | stated
-
-
 def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
     problem = rebuild(document["problem"])
     if given is not None:
@@ -139,7 +115,10 @@ def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[st
     def settings_of(entry: Any) -> Settings:
         return table[integer(entry["settings"], "A settings number", 0, len(table) - 1)]
 
-    rounds = [_read_round(problem, settings_of(entry), entry) for entry in document["rounds"]]
+    try:
+        rounds = [read_round(problem, settings_of(entry), entry, whole=True) for entry in document["rounds"]]
+    except ValueError as error:
+        raise ValueError(f"The run file is damaged: {error}") from None
     if document["version"] == 1:  # its `auto` was another method
         rounds = [replace(one, inherited=one.settings.name == "auto" and INITIAL not in one.roles) for one in rounds]
     lines = []
@@ -150,7 +129,7 @@ def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[st
                 integer(start, "A round number", 0, len(rounds)) : integer(end, "A round number", start, len(rounds))
             ]
             integer(len(own), "The number of steps", 0, 2 * limits.RESULTS)
-        _check_counts(own)
+        _check_counts(problem, own)
         parent = None if entry["parent"] is None else integer(entry["parent"], "A line's parent", 0, index - 1)
         lines.append(Line(settings_of(entry), tuple(own), parent, integer(entry["fork"], "A line's fork", 0, len(own))))
     budget = None if document["budget"] is None else integer(document["budget"], "budget", 0, limits.EVALUATIONS)
@@ -170,7 +149,9 @@ def _check_same(given: Problem, saved: Problem) -> None:
         for one in (given, saved)
     ]
     named = "statements" in given.recipe and "statements" in saved.recipe
-    if spaces[0] != spaces[1] or (named and (given.names, given.responses) != (saved.names, saved.responses)):
+    if spaces[0] != spaces[1] or (
+        named and (given.names, given.quantities.columns) != (saved.names, saved.quantities.columns)
+    ):
         raise ValueError(f"The file is for other variables, rules or outcomes than those of {given!r}.")
     ours, theirs = ((one.recipe, one.sign, one.noise, one.noise_seed) for one in (given, saved))
     if given.cheap and saved.cheap and ours != theirs:
@@ -185,47 +166,10 @@ def _read_settings(problem: Problem, entry: Any, functions: Mapping[str, Callabl
     return Settings.of(problem, entry["algorithm"], options)
 
 
-def _read_round(problem: Problem, settings: Settings, entry: Any) -> Round:
-    x = problem.space.within_reach(designs(entry["x"] or np.empty((0, problem.d)), problem.d))
-    f = floats(entry["f"], "f")
-    g = floats(entry["g"] or np.empty((0, problem.n_constraints)), "g")
-    roles, errors = entry["roles"], entry["errors"]
-    sizes_fit = f.ndim == 1 and len(errors) == len(f) <= len(x) == len(roles)
-    if not sizes_fit or g.shape != (len(f), problem.n_constraints):
-        raise ValueError(f"The run file is damaged: x, f, g and roles do not match in {brief(entry)}.")
-    if (np.abs(np.append(f, g)) >= limits.MAGNITUDE).any():
-        raise ValueError("The run file is damaged: a result is infinite or too large.")
-    outcomes = tuple(Outcome(float(f[i]), frozen(g[i]), str(errors[i])) for i in range(len(f)))
-    if problem.more or entry.keys() & {"more", "sem", "measured"}:
-        outcomes = tuple(outcome.having(**_read_details(problem, entry, i)) for i, outcome in enumerate(outcomes))
-    dropped = tuple(sorted({integer(row, "A dropped row", 0, limits.RESULTS) for row in entry["dropped"]}))
-    settled = tuple(dict.fromkeys(integer(i, "A settled design", 0, limits.PENDING) for i in entry.get("settled", ())))
-    asked = integer(entry.get("asked", 0), "The number of suggested designs", 0, limits.EVALUATIONS)
-    return Round(
-        settings, frozen(x), tuple(map(str, roles)), outcomes, dropped, asked, settled, entry.get("inherited") is True
-    )
-
-
-def _read_details(problem: Problem, entry: Any, i: int) -> dict[str, Any]:
-    more, sem = (floats(entry[key][i] if key in entry else [], key) for key in ("more", "sem"))
-    sizes_fit = more.shape == (len(problem.more),) and sem.shape in ((0,), (len(problem.responses) + len(more),))
-    if not sizes_fit or (np.abs(np.append(more, sem)) >= limits.MAGNITUDE).any() or (sem < 0).any():
-        raise ValueError(f"The run file is damaged: the objectives or standard errors do not fit in {brief(entry)}.")
-    measured = entry["measured"][i].items() if "measured" in entry else ()
-    return {
-        "more": tuple(more.tolist()),
-        "sem": tuple(sem.tolist()),
-        "measured": {name: plain(value, "A measured value") for name, value in measured},
-    }
-
-
-def _check_counts(rounds: list[Round]) -> None:
-    count = waiting = 0
-    for one in rounds:
-        if (one.dropped and one.dropped[-1] >= count) or max(one.settled, default=-1) >= waiting:
-            raise ValueError("The run file is damaged: it drops or settles a design that does not exist.")
-        count += len(one.outcomes) - len(one.dropped)
-        waiting += (len(one.x) - len(one.outcomes) if one.asked else 0) - len(one.settled)
-        integer(waiting, "The number of pending designs", 0, limits.PENDING)
-    if count > limits.EVALUATIONS:
-        check_count(np.array([rounds[index].x[i] for index, i in kept(rounds)]))
+def _check_counts(problem: Problem, rounds: list[Round]) -> None:
+    try:
+        table = ResultsTable.of(problem, rounds)
+    except ValueError as error:
+        raise ValueError(f"The run file is damaged: {error}") from None
+    if len(table.evaluated) > limits.EVALUATIONS:
+        check_count(table.data.x)

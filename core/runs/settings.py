@@ -1,13 +1,16 @@
 """An algorithm with a value for each of its options."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
-from ..algorithms import Algorithm, get_algorithm
+from ..algorithms import Algorithm, Situation, get_algorithm
 from ..problems import Problem
 from ..support.checks import one_of
+from ..support.lazy import cached_property
 from ..surrogate.estimation import checked_theta
+from ..surrogate.protocol import CAPABILITIES
+from ..surrogate.registry import model_kind
 
 
 @dataclass(frozen=True)
@@ -20,10 +23,28 @@ class MissingFunction:
         return EI * PF  # something to draw; Run refuses to propose with it
 
 
+class Source(Protocol):
+    """Where a step comes from that no method of egoscope's works out."""
+
+    @property
+    def title(self) -> str:
+        """Of whoever took it; "" if that is the settings' own algorithm."""
+
+    def is_about(self, index: int, count: int) -> bool:
+        """Whether it tells of this step of the run, and of `count` designs, where 0 stands for any number."""
+
+    def step(self, settings: "Settings", now: Situation, problem: Problem) -> Any: ...
+
+    def __hash__(self) -> int: ...
+
+
 @dataclass(frozen=True)
 class Settings:
+    """With a `source`, the options are those of egoscope's stand-ins, and of any branch that starts there."""
+
     name: str
     values: tuple[tuple[str, Any], ...]
+    source: Source | None = None
 
     @classmethod
     def of(cls, problem: Problem, name: str, options: Mapping[str, Any]) -> "Settings":
@@ -34,7 +55,7 @@ class Settings:
         values = {key: o.check(options[key]) if key in options else o.default for key, o in declared.items()}
         for key in declared.keys() - algorithm.options_for(problem).keys():
             if values[key] != declared[key].default:
-                kind = "several objectives" if problem.more else "one objective"
+                kind = "several objectives" if problem.several else "one objective"
                 raise ValueError(f"{key} means nothing for a problem with {kind}. Leave it unset.")
         if (point := values.get("reference_point")) is not None and len(point) != len(problem.objectives):
             names = ", ".join(one.name for one in problem.objectives)
@@ -45,7 +66,17 @@ class Settings:
             raise ValueError(
                 f"search={values['search']} cannot keep to steps, levels, known rules or a pool. Use fast."
             )
+        for capability in algorithm.needs:
+            if not issubclass((model := model_kind(values["model"])).makes, capability):
+                raise ValueError(
+                    f"{name} needs a model's {CAPABILITIES[capability]}, and the {model.title} gives only a mean and "
+                    "a σ. Use model=kriging, or a method such as ego or schonlau."
+                )
         return cls(name, tuple(values.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without the algorithm that it has looked up, which may hold functions that cannot be pickled."""
+        return Settings, (self.name, self.values, self.source)
 
     def changed(self, problem: Problem, name: str | None, options: Mapping[str, Any]) -> "Settings":
         """These settings with changes. Another algorithm inherits the chosen options that it shares."""
@@ -54,9 +85,18 @@ class Settings:
         kept = {key: value for key, value in self.chosen.items() if new.get(key) == old[key]}
         return Settings.of(problem, name, kept | dict(options))
 
-    @property
+    @cached_property
     def algorithm(self) -> Algorithm:
-        return get_algorithm(self.name)
+        algorithm = get_algorithm(self.name)
+        if self.source and self.source.title:
+            idea = "Another optimiser took this step. Any change here asks what egoscope's own method would have done."
+            return replace(algorithm, title=self.source.title, source="examined", idea=idea)
+        return algorithm
+
+    @property
+    def own(self) -> "Settings":
+        """Without a source."""
+        return replace(self, source=None) if self.source else self
 
     @property
     def options(self) -> dict[str, Any]:

@@ -12,13 +12,15 @@ from ..algorithms.landscape import Landscape
 from ..algorithms.pictures import profile
 from ..algorithms.trade_off import TradeOff
 from ..problems.evaluations import Evaluations
+from ..problems.problem import Problem, numbered
 from ..search import Front
 from ..support.checks import Array, designs, instance, integer
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
-from ..support.wording import count, figure, objective_symbols, symbols
+from ..support.wording import count, objective_symbols, symbols
 from ..surrogate.belief import Belief, Models
-from ..surrogate.kriging import Kriging
+from ..surrogate.protocol import Surrogate
+from .authorship import Authorship
 from .settings import Settings
 
 
@@ -50,6 +52,10 @@ class Step:
         Rows of `data` that the user set aside in this step.
     settled : tuple of int
         Rows of `pending` that this step records or withdraws.
+    problem : Problem
+        That of its run.
+    authorship : Authorship
+        Who took it, and whether its models and criterion are those that decided.
     """
 
     index: int
@@ -61,6 +67,8 @@ class Step:
     models: _WhenRead = _WhenRead()
     dropped: tuple[int, ...] = ()
     settled: tuple[int, ...] = ()
+    problem: Problem | None = None
+    authorship: Authorship = Authorship()  # noqa: RUF009  (it is immutable)
 
     @property
     def modelled(self) -> bool:
@@ -78,14 +86,24 @@ class Step:
         return self.situation.awaited
 
     @property
-    def objective(self) -> Kriging | None:
-        """The model of f; None for the initial design and for methods without Kriging."""
+    def objective(self) -> Surrogate | None:
+        """The model of f; None for the initial design and for methods without a σ."""
         return self.models.objective if self.models else None
 
     @property
-    def objectives(self) -> tuple[Kriging, ...]:
+    def objectives(self) -> tuple[Surrogate, ...]:
         """The model of each objective, as it is minimised."""
         return self.models.objectives if self.models else ()
+
+    @property
+    def shows_their_model(self) -> bool:
+        """Whether `models` are those of another optimiser, and not ones that the run fits."""
+        return self.modelled and bool(self.authorship.chooser) and self.authorship.true_model
+
+    @property
+    def second_opinion(self) -> Models | None:
+        """egoscope's own models of the same results, where those that decided are another optimiser's."""
+        return self.situation.fitted if self.shows_their_model and not self.situation.nothing_to_model else None
 
     @property
     def trade_off(self) -> TradeOff | None:
@@ -93,7 +111,7 @@ class Step:
         return (self.reference and self.reference.trade_off) or self.situation.trade_off
 
     @property
-    def constraints(self) -> tuple[Kriging, ...]:
+    def constraints(self) -> tuple[Surrogate, ...]:
         return self.models.constraints if self.models else ()
 
     @property
@@ -114,12 +132,7 @@ class Step:
         """Every fallback that was taken, in words."""
         notes = [*self.decision.notes, *(pick.note for pick in self.decision.picks if pick.note)]
         for name, model in self.named_models.items():
-            if model.conflicts:
-                notes.append(f"One design has different values of {name}; the difference is treated as noise.")
-            elif model.noise_found:
-                notes.append(f"The results look noisy: {name} scatters by about {figure(model.noise_sigma, 2)}.")
-            if model.nugget_raised:
-                notes.append(f"The nugget for {name} was raised to {model.nugget:.1e}, so that R would factorise.")
+            notes += model.notes(name)
         if (self.models or self.decision.surrogate) and self.data.failed.any():
             notes.append(f"{count(self.data.failed.sum(), 'evaluation')} failed; the search keeps away from there.")
         if outside := self.data.outside.sum():
@@ -132,13 +145,13 @@ class Step:
         return tuple(dict.fromkeys(notes))
 
     @property
-    def named_models(self) -> dict[str, Kriging]:
+    def named_models(self) -> dict[str, Surrogate]:
         if self.models is None:
             return {}
         merged = len(self.constraints) < self.data.g.shape[1]
         names = ["the largest g"] if merged else symbols(len(self.constraints))[1:]
         named = [*objective_symbols(len(self.objectives)), *names]
-        return dict(zip(named, (*self.objectives, *self.constraints), strict=True))
+        return dict(zip(named, self.models, strict=True))
 
     def belief(self, x: Any) -> Belief:
         box = self.situation.box
@@ -193,3 +206,10 @@ class Step:
 
 def check_step(step: Any) -> None:
     instance(step, Step, "step", "a Step, such as run.ask() or run.steps[3]")
+
+
+def problem_of(step: Step) -> Problem:
+    """For a step that was built by hand, as much of a problem as its data tell."""
+    data = step.data
+    maximised = [sign < 0 for sign in data.signs]
+    return step.problem or Problem.of(numbered(step.situation.space, maximised, data.g.shape[1]), data.tolerance)

@@ -8,7 +8,6 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 from ..algorithms.trade_off import TradeOff
-from ..runs import history
 from ..runs.run import Run
 from ..support.checks import Array, Mask
 from ..support.dominance import hypervolume
@@ -69,7 +68,7 @@ class Trace:
     @cached_property
     def steps(self) -> Array:
         """The step that each evaluation belongs to."""
-        return np.array([index for index, _ in history.kept(self.run.rounds)], dtype=float)
+        return np.array([entry.step for entry in self.run.results.evaluated], dtype=float)
 
     def by_step(self, values: Array, steps: int) -> Array:
         """`values` at the end of each of the first `steps` steps."""
@@ -94,7 +93,7 @@ class Trace:
 def traces_of(runs: list[Run], length: int) -> list[Trace]:
     """Of runs of one problem, measured against what is known of it, or else against the best that they found."""
     problem = runs[0].problem
-    if not problem.more:
+    if not problem.several:
         found = min((run.best.f for run in runs if run.best), default=0.0)
         return [Trace(run, length, found if problem.about.f_opt is None else problem.about.f_opt) for run in runs]
     front = np.vstack([run.data.objectives[run.data.pareto] for run in runs])

@@ -115,7 +115,7 @@ class Results:
 
         Any objectives after the first come last, and `best_f` is then minus the share of the hypervolume.
         """
-        more = max((len(result.run.problem.more) for result in self), default=0)
+        more = max((len(result.run.problem.objectives) - 1 for result in self), default=0)
         rows: list[list[Any]] = [
             ["problem", "algorithm", "seed", "evaluation", "step", "f", "feasible", "best_f", "error", "failure"]
         ]
@@ -134,7 +134,7 @@ class Results:
                     best[i],
                     error[i],
                     result.error,
-                    *[*data.more[i].tolist(), *[np.nan] * more][:more],
+                    *[*data.objectives[i, 1:].tolist(), *[np.nan] * more][:more],
                 ]
                 for i in range(len(data))
             ] or [[*head, 0, *[np.nan] * 5, result.error, *[np.nan] * more]]

@@ -13,6 +13,9 @@ MODULES: dict[str, list[str]] = {
     "core.algorithms.auto_pictures": ["core.methods.auto.pictures"],
     "core.algorithms.ledger": ["core.methods.auto.track_record"],
     "core.algorithms.refining": ["core.methods.auto.refining"],
+    "core.bridges.calling": ["core.surrogate.calling"],
+    "core.bridges.models": ["core.surrogate.libraries", "core.bridges.scores"],
+    "core.surrogate.foreign": ["core.surrogate.protocol"],
     "core.surrogate.local": ["core.methods.auto.local_model"],
     "core.problems.formula": ["core.space.grammar.formula"],
     "core.tables.cells": ["core.tables.read.cells"],
@@ -38,6 +41,8 @@ MODULES: dict[str, list[str]] = {
 # The names in those modules that changed as well.
 NAMES: dict[str, str] = {
     "Account": "SuccessRate",
+    "ForeignModel": "Predictions",
+    "Insides": "Reasons",
     "Ledger": "TrackRecord",
     "Portrait": "ModelSummary",
     "portrait": "summarise_model",

@@ -1,31 +1,46 @@
 """The models of one step, and what they say about a set of points."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
-from .kriging import Kriging
+from .protocol import Surrogate
 from .success import SuccessModel
 
 
 @dataclass(frozen=True, eq=False)
 class Models:
-    objective: Kriging
-    constraints: tuple[Kriging, ...] = ()
+    objectives: tuple[Surrogate, ...]
+    constraints: tuple[Surrogate, ...] = ()
     success: SuccessModel | None = None  # only once an evaluation has failed
-    more: tuple[Kriging, ...] = ()  # of the objectives after the first
+    before: "Models | None" = None  # if these pretend to know results: the models of the real ones alone
+
+    def __post_init__(self) -> None:
+        if isinstance(self.objectives, Surrogate):
+            object.__setattr__(self, "objectives", (self.objectives,))
+
+    def __iter__(self) -> Iterator[Surrogate]:
+        """In the order of the results' columns."""
+        return iter(self.objectives + self.constraints)
 
     @property
-    def objectives(self) -> tuple[Kriging, ...]:
-        return (self.objective, *self.more)
+    def objective(self) -> Surrogate:
+        """That of the first objective."""
+        return self.objectives[0]
+
+    @property
+    def more(self) -> tuple[Surrogate, ...]:
+        """As release 0.2.0 called the others."""
+        return self.objectives[1:]
 
     def believing(self, x: Array) -> "Models":
         """The models after pretending that their means were observed at `x`."""
+        objectives = tuple(model.believing(x) for model in self.objectives)
         constraints = tuple(model.believing(x) for model in self.constraints)
-        more = tuple(model.believing(x) for model in self.more)
-        return replace(self, objective=self.objective.believing(x), constraints=constraints, more=more)
+        return Models(objectives, constraints, self.success, self.before or self)
 
 
 class Belief:
@@ -37,7 +52,7 @@ class Belief:
     @property
     def models(self) -> Models:
         if self._models is None:
-            raise ValueError("This step has no Kriging model.")
+            raise ValueError("This step has no model with a σ.")
         return self._models
 
     @cached_property
@@ -47,7 +62,7 @@ class Belief:
     @cached_property
     def objectives(self) -> tuple[Array, Array]:
         """Means and standard deviations, each of shape (objectives, points)."""
-        both = np.array([self.objective, *(model.modelled(self.unit) for model in self.models.more)])
+        both = np.array([self.objective, *(model.modelled(self.unit) for model in self.models.objectives[1:])])
         return both[:, 0], both[:, 1]
 
     @cached_property

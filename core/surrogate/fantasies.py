@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..support.checks import Array
-from .kriging import Kriging
+from .protocol import HasCovariance, Surrogate
 
 _ROUNDING = 1e-13  # of the process variance: a direction with less variance than this is left out
 
@@ -17,13 +17,14 @@ class Fantasies:
     A draw of the factors is an exact joint sample at the knots. Elsewhere it is the mean given that sample.
     """
 
-    model: Kriging
+    model: HasCovariance
     knots: Array
     mixing: Array  # from covariances with the knots to loadings
     at_knots: Array  # the loadings there
 
     @classmethod
-    def at(cls, model: Kriging, knots: Array) -> "Fantasies":
+    def at(cls, surrogate: Surrogate, knots: Array) -> "Fantasies":
+        model = surrogate.able(HasCovariance)
         sizes, shapes = np.linalg.eigh(model.covariance(knots, knots))
         kept = sizes > _ROUNDING * model.process_sigma**2
         shapes = shapes[:, kept] * np.where(shapes[:, kept].sum(axis=0) < 0, -1, 1)  # the same on every machine

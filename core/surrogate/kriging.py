@@ -1,21 +1,21 @@
 """Ordinary Kriging."""
 
-import math
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from scipy.linalg.blas import dtrsm
 from scipy.spatial.distance import cdist
 
 from ..space.box import Box
-from ..support import limits
-from ..support.checks import Array, designs, frozen, integer
+from ..support.checks import Array, designs, frozen
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
+from ..support.wording import figure
 from .estimation import Estimate, checked_data, checked_theta, estimate
 from .kernels import KERNELS, SAME_LEVEL, distance
 from .likelihood import Factor, Within, factorise
+from .protocol import HasCovariance, HasLeaveOneOut, HasLengthScales, LeaveOneOut
 from .sites import Sites, gather
 from .transforms import Transform
 
@@ -25,21 +25,8 @@ _CHUNK = 40_000  # correlations computed at a time, so that they stay in the pro
 _BLOCK = 16
 
 
-class LeaveOneOut(NamedTuple):
-    """Each response beside its prediction from the other designs, on the modelled scale."""
-
-    observed: Array
-    mean: Array
-    sigma: Array
-
-    @property
-    def residuals(self) -> Array:
-        """Standardised: a sound model keeps them within ±3."""
-        return (self.observed - self.mean) / self.sigma
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Kriging:
+class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
     """A fitted, immutable model. Build one with `Kriging.fit`.
 
     Attributes
@@ -65,10 +52,12 @@ class Kriging:
     kernel: str
     theta: Array
     power: Array | None
-    transform: Transform
-    conflicts: bool
-    _estimate: Estimate
+    transform: Transform = field()
+    conflicts: bool = field()
+    _estimate: Estimate = field()
     noise_found: bool = False
+
+    title = "Kriging model"
 
     @classmethod
     def fit(
@@ -133,14 +122,7 @@ class Kriging:
         with one_blas_thread():
             return self.in_own_units(*self.modelled(self.box.to_unit(designs(x, self.box.d))))
 
-    def in_own_units(self, mean: Array, sigma: Array) -> tuple[Array, Array]:
-        if self.transform.name == "none":
-            return mean, sigma
-        back = self.transform.backward
-        return back(mean), 0.5 * (back(mean + sigma) - back(mean - sigma))
-
     def modelled(self, unit: Array) -> tuple[Array, Array]:
-        """m and s on the modelled scale, at points of the unit cube. Criteria are computed from these."""
         return self._at(self.box.snap(unit))
 
     def at_designs(self) -> tuple[Array, Array]:
@@ -149,7 +131,6 @@ class Kriging:
         return mean[self.sites.of_row], sigma[self.sites.of_row]
 
     def covariance(self, unit: Array, others: Array) -> Array:
-        """Of the noise-free values at two sets of points, on the modelled scale: shape (len(unit), len(others))."""
         unit, others, ones = self.box.snap(unit), self.box.snap(others), self._factor.ones
         theirs, parts = self._whitened(others), []
         for some in np.array_split(unit, 1 + len(unit) * len(ones) // _CHUNK):
@@ -207,19 +188,14 @@ class Kriging:
         shares = 1 / precision[sites.of_row] + np.maximum(more, 0)
         return LeaveOneOut(self.transform.forward(self.y), means[sites.of_row], self.process_sigma * np.sqrt(shares))
 
-    def sample_paths(self, x: Any, count: int, seed: int = 0) -> Array:
-        """`count` functions that the model finds plausible, at `x`: shape (count, n)."""
-        unit = self.box.to_unit(designs(x, self.box.d))
-        sizes, shapes = np.linalg.eigh(self.covariance(unit, unit))
-        draws = np.random.default_rng(integer(seed, "seed", 0, limits.SEED)).normal(
-            size=(integer(count, "count", 1, 10**5), len(unit))
-        )
-        wiggles = draws @ (shapes * np.sqrt(np.maximum(sizes, 0))) @ shapes.T
-        return self.transform.backward(self.modelled(unit)[0] + wiggles)
-
     def with_theta(self, theta: Any) -> "Kriging":
         """The same data, powers and nugget at another θ."""
         return replace(self, theta=frozen(checked_theta(theta, self.box.d)))
+
+    def thinned(self, every: int) -> "Kriging":
+        found = self._estimate
+        found = found._replace(shares=None if found.shares is None else found.shares[::every])
+        return replace(self, x=self.x[::every], y=self.y[::every], _estimate=found)
 
     @property
     def log_likelihood(self) -> float:
@@ -243,14 +219,19 @@ class Kriging:
     def nugget_raised(self) -> bool:
         return self.nugget > self._estimate.nugget + self._estimate.noise_ratio
 
-    @property
+    @cached_property
     def noise(self) -> float:
         return self._estimate.noise_ratio * self.process_sigma**2
 
-    @property
-    def noise_sigma(self) -> float:
-        """The noise's standard deviation in the units of `y`, at a typical response."""
-        return math.sqrt(self.noise) / float(np.median(self.transform.slope(self.y)))
+    def notes(self, name: str) -> list[str]:
+        notes = []
+        if self.conflicts:
+            notes.append(f"One design has different values of {name}; the difference is treated as noise.")
+        elif self.noise_found:
+            notes.append(f"The results look noisy: {name} scatters by about {figure(self.noise_sigma, 2)}.")
+        if self.nugget_raised:
+            notes.append(f"The nugget for {name} was raised to {self.nugget:.1e}, so that R would factorise.")
+        return notes
 
     @property
     def log_posterior(self) -> float:

@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ..space import Space
 from ..space.box import Box
 from ..support.checks import Array
 from .estimation import is_constant
 from .kriging import Kriging
+from .protocol import Surrogate
+from .registry import ModelKind
 from .transforms import Transform
 from .twins import twins, twins_agree
 
@@ -73,3 +76,13 @@ def _taming(y: Array, constraint: bool) -> Transform | None:
     sizes = np.abs(distinct - origin)
     usual = float(np.quantile(sizes, 0.6))
     return Transform("signed-log", origin, usual) if 0 < 5 * usual < sizes.max() else None
+
+
+class _KrigingKind(ModelKind):
+    def __call__(
+        self, x: Array, y: Array, space: Space, *, seed: int = 0, sign: float = 1, **settings: Any
+    ) -> Surrogate:
+        return self.fit(x, y, space, **settings)
+
+
+KRIGING = _KrigingKind(name="kriging", title=Kriging.title, fit=fit_likeliest, makes=Kriging)

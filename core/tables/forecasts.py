@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
+from ..algorithms.vocabulary import Role
 from ..explain.health import health_checks
 from ..explain.naming import by_symbol
 from ..problems.outcomes import Response
-from ..runs.deciding import nothing_to_model
 from ..runs.run import Run
 from ..runs.step import Step
 from ..support.checks import Array
 from ..support.threads import one_blas_thread
 from ..support.wording import figure, percent
-from ..surrogate.kriging import Kriging
+from ..surrogate import Surrogate
 
 _NEAR = 0.1  # on the unit cube
 
@@ -45,12 +45,10 @@ class Forecaster:
         if "noise" not in run.options:  # a method without Kriging borrows the models of `auto`
             run = run.copy().branch(algorithm="auto")
         self.run, self.step = run, run.ask()
-        self.models: dict[Response, Kriging] = {}
-        if not nothing_to_model(now := self.step.situation):
+        self.models: dict[Response, Surrogate] = {}
+        if not (now := self.step.situation).nothing_to_model:
             with one_blas_thread():
-                fitted, problem = now.fitted, run.problem
-                responses = (*problem.objectives, *problem.responses[1:])
-                for response, model in zip(responses, (*fitted.objectives, *fitted.constraints), strict=True):
+                for response, model in zip(run.problem.quantities.columns, now.fitted, strict=True):
                     self.models.setdefault(response, model)
 
     def predict(self, x: Array) -> dict[str, Forecast]:
@@ -64,7 +62,7 @@ class Forecaster:
         problem, data, space = self.run.problem, self.run.data, self.run.problem.space
         if not self.models:
             return "It spreads the experiments evenly, as there are too few different results for a model."
-        if role == "space filling":
+        if role == Role.SPACE_FILLING:
             return "It is as far as can be from all other experiments."
         if (data.x == x).all(axis=1).any():
             return "It repeats an experiment, to tell a good design from a lucky result."
@@ -72,7 +70,7 @@ class Forecaster:
         limits = f" Its chance of meeting the constraints is {percent(math.prod(chances))}." if chances else ""
         if data.best is None:
             return f"No experiment has met the constraints yet, and this one looks for a way in.{limits}"
-        if problem.more:
+        if problem.several:
             return self._trade(x) + limits
         response, model = next(iter(self.models.items()))
         means = model.in_own_units(*model.at_designs())[0]
@@ -102,7 +100,7 @@ class Forecaster:
         return "The model expects a new trade-off, in a gap between the best ones so far."
 
     @staticmethod
-    def _chance_below(model: Kriging, x: Array, value: float) -> float:
+    def _chance_below(model: Surrogate, x: Array, value: float) -> float:
         (mean,), (sigma,) = model.modelled(model.box.to_unit(x[None]))
         with np.errstate(all="ignore"):
             return float(np.nan_to_num(ndtr((model.transform.forward(np.array(value)) - mean) / sigma)))

@@ -10,7 +10,7 @@ from ..problems.outcomes import Response
 from ..space import Space
 from ..support.checks import Array
 from ..support.threads import one_blas_thread
-from ..surrogate.kriging import Kriging
+from ..surrogate import HasLeaveOneOut, Surrogate
 from .forecasts import Forecaster
 
 MOST_EFFECTS = 6
@@ -52,8 +52,8 @@ def summarise_model(forecaster: Forecaster, response: Response, anchor: Array) -
     model, step, space = forecaster.models[response], forecaster.step, forecaster.run.problem.space
     now = step.situation
     with one_blas_thread():
-        check = model.leave_one_out()
-        shares = importance(replace(step, situation=now.using(replace(now.fitted, objective=model))))
+        check = model.able(HasLeaveOneOut).leave_one_out()
+        shares = importance(replace(step, situation=now.using(replace(now.fitted, objectives=(model,)))))
         order = np.argsort(-shares, kind="stable").tolist()
         effects = [_effect(model, response, space, anchor, j) for j in order[:MOST_EFFECTS]]
     explained = 1 - np.mean(np.square(check.observed - check.mean)) / max(float(np.var(check.observed)), 1e-300)
@@ -62,12 +62,12 @@ def summarise_model(forecaster: Forecaster, response: Response, anchor: Array) -
     return ModelSummary(response.name, response.outward(model.y), checked, float(explained), named, effects)
 
 
-def _band(model: Kriging, response: Response, mean: Array, sigma: Array) -> Interval:
+def _band(model: Surrogate, response: Response, mean: Array, sigma: Array) -> Interval:
     middle, *ends = (response.outward(model.transform.backward(mean + k * sigma)) for k in (0, -2, 2))
     return Interval(middle, np.minimum(*ends), np.maximum(*ends))
 
 
-def _effect(model: Kriging, response: Response, space: Space, anchor: Array, j: int) -> Effect:
+def _effect(model: Surrogate, response: Response, space: Space, anchor: Array, j: int) -> Effect:
     one, levels = space.variables[j], space.level_names(j)
     unit = np.tile(space.to_unit(anchor), (len(levels) or _NODES, 1))
     unit[:, j] = np.linspace(0, 1, len(unit))

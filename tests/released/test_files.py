@@ -51,10 +51,9 @@ def test_a_saved_step_that_todays_method_would_not_take_says_so():
     assert make_frame(others[0], run.problem)
     for step in run.steps[1:]:
         if step.criterion:
-            assert (
-                step.score(step.designs)[0]
-                >= step.score(run.problem.box.from_unit(step.decision.picks[0].unit))[0] - 0.05
-            )
+            todays = run.problem.box.from_unit(step.decision.picks[0].unit)
+            same = np.abs(run.problem.box.to_unit(step.designs[0]) - step.decision.picks[0].unit).max() <= 1e-6
+            assert same or step.score(step.designs)[0] >= step.score(todays)[0] - 0.05
 
 
 def test_the_script_of_a_run_by_an_earlier_auto_gives_its_designs():

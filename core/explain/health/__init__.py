@@ -3,8 +3,7 @@
 from weakref import WeakKeyDictionary
 
 from ...problems.problem import Problem, check_problem
-from ...runs.foreign import problem_of
-from ...runs.step import Step, check_step
+from ...runs.step import Step, check_step, problem_of
 from ...support.threads import one_blas_thread
 from .criterion import criterion_findings
 from .designs import design_findings
@@ -22,11 +21,11 @@ _known: WeakKeyDictionary[Step, tuple[Problem | None, list[Finding]]] = WeakKeyD
 def health_checks(step: Step, problem: Problem | None = None) -> list[Finding]:
     """Everything that looks wrong with a step. An empty list is a clean bill.
 
-    Given the `problem`, findings call the outcomes by their names, as they always do the variables.
+    Findings call the outcomes by the names that they have in `problem`, by default the step's own.
     """
     check_step(step)
     check_problem(problem, optional=True)
-    known = _known.get(step)
+    known, problem = _known.get(step), problem or step.problem
     if known is None or known[0] is not problem:
         case = Examination(step, problem or problem_of(step))
         with one_blas_thread():

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.stats import rankdata
 
 from ...algorithms.picture import Picture, Series
+from ...algorithms.vocabulary import Role
 from ...criteria import log_feasibility
-from ...runs.foreign import THEIRS, is_second_opinion, origin_of
 from ...space.distances import gap_to
 from ...support.checks import Array, Indices, Mask
 from ...support.wording import figure, from_log, percent
@@ -44,8 +44,9 @@ def _flatness(case: Examination) -> Iterator[Finding]:
         share, stranded = float(np.mean(np.abs(scores - level) <= nothing)), chosen.max() <= level + nothing
         if abs(level) > nothing and np.ptp(scores) > nothing and any(signal_findings(case)):
             return  # the plateau is the model's prior, and that has a finding of its own
-    told = any("is flat" in note or "is constant" in note for note in step.notes)
-    found_for_them = THEIRS not in step.roles and origin_of(step) is not None
+    finite = scores[np.isfinite(scores)]
+    told = step.situation.is_constant or (Role.SPACE_FILLING in step.roles and (finite == level).all())
+    found_for_them = Role.THEIRS not in step.roles and step.authorship.chooser
     if told or (len(scores) > 3 and ((stranded and share > _PLATEAU) or (found_for_them and share > _WHOLE))):
         cause = "It has the same value everywhere, so it cannot prefer one design."
         if not told:
@@ -57,7 +58,7 @@ def _flatness(case: Examination) -> Iterator[Finding]:
             )
         evidence = replace(ranking_picture(step), title="A flat criterion")
         yield case.finding("flat", "The criterion is flat", cause, evidence)
-    elif criterion.log and chosen[0] < -700 and (THEIRS not in step.roles or scores.max() < -700):
+    elif criterion.log and chosen[0] < -700 and (Role.THEIRS not in step.roles or scores.max() < -700):
         yield case.finding(
             "underflow",
             "The criterion underflows",
@@ -72,7 +73,7 @@ def _direction(case: Examination) -> Iterator[Finding]:
     Pairs of candidates are put to that test under each choice of the objectives' signs.
     """
     step = case.step
-    is_local = step.decision.verdict and not origin_of(step)  # such a criterion says nothing of the rest
+    is_local = step.decision.verdict and not step.authorship.chooser  # such a criterion says nothing of the rest
     if is_local or not len(step.data.ranking):
         return
     at = step.situation.pool_belief
@@ -83,7 +84,7 @@ def _direction(case: Examination) -> Iterator[Finding]:
         return
     means, sigmas = (values[:, rows] for values in at.objectives)
     means = means * np.array([[-1.0 if is_mirrored(model) else 1.0] for model in step.objectives])
-    if is_second_opinion(step):  # their σ is not known, but any grows with the distance from the designs
+    if not step.authorship.true_model:  # their σ is not known, but any grows with the distance from the designs
         space = step.situation.space
         sigmas = gap_to(space.embedded(at.unit[rows]), space.embedded(step.situation.unit))[None]
     comparable = _comparable(sigmas, log_feasibility(*at.constraints).sum(axis=0)[rows]) & (scores[:, None] != scores)

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...algorithms.picture import Picture, Series
-from ...runs.foreign import origin_of
 from ...space import Space
 from ...support.checks import Array, Mask
 from ...support.wording import figure, shortened
@@ -50,7 +49,7 @@ def _piling(case: Examination) -> Finding | None:
 def _stall(case: Examination) -> Finding | None:
     """Whether the last designs were all infeasible, by so little that the constraints' models call it noise."""
     step = case.step
-    data, models = step.data, () if origin_of(step) else step.constraints
+    data, models = step.data, () if step.authorship.chooser else step.constraints
     if not models or data.spent < step.situation.initial + _STALL or data.failed[-_STALL:].any():
         return None
     excess = np.array([model.y[-_STALL:] for model in models]) - data.tolerance
@@ -115,7 +114,7 @@ def _is_grid(x: Array) -> bool:
 
 
 def _walls_picture(case: Examination, walled: Mask) -> Picture:
-    data, response = case.step.data, case.problem.responses[0]
+    data, response = case.step.data, case.problem.objectives[0]
     numbers, results = np.arange(1, len(data) + 1), response.outward(data.f)
     series = [
         Series(label, kind, numbers[rows], results[rows])  # type: ignore[arg-type]

@@ -8,13 +8,12 @@ import numpy as np
 from ...algorithms import Picture
 from ...problems import Problem
 from ...problems.outcomes import Response
-from ...runs.foreign import has_foreign_criterion, origin_of
 from ...runs.step import Step
 from ...support.checks import Array, Indices
 from ...support.lazy import cached_property
 from ...support.wording import shortened
 from ..naming import by_symbol, design_words
-from .remedies import OWN, remedy
+from .remedies import OF_THE_CRITERION, OF_THE_MODEL, remedy
 
 
 class _Words(NamedTuple):
@@ -37,11 +36,12 @@ class Examination:
 
     def finding(self, name: str, title: str, cause: str, evidence: Picture | None = None, own: str = "") -> Finding:
         """With the remedy in the terms of the library that took the step. `own` replaces egoscope's usual one."""
-        origin = origin_of(self.step)
-        library = OWN if origin is None else origin.library
-        if origin and origin.insides.score and name in ("missed-peak", "flat", "underflow", "direction"):
-            library = origin.insides.score.library
-        found = Finding(name, title, cause, own if own and origin is None else remedy(name, library))
+        by, library = self.step.authorship, self.step.authorship.library
+        if name in OF_THE_CRITERION:
+            library = by.criterion_library
+        elif name in OF_THE_MODEL and self.step.objective:
+            library = self.step.objective.library
+        found = Finding(name, title, cause, own if own and not by.chooser else remedy(name, library))
         found.evidence = evidence
         return found
 
@@ -57,7 +57,7 @@ class Examination:
     def judges_criterion(self) -> bool:
         """egoscope's criterion is not held against another optimiser, which never maximised it."""
         step = self.step
-        return bool(step.criterion and step.modelled) and (origin_of(step) is None or has_foreign_criterion(step))
+        return bool(step.criterion and step.modelled) and step.authorship.true_criterion
 
     @cached_property
     def spread(self) -> Indices:

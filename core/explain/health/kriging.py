@@ -1,11 +1,11 @@
-"""Checks of egoscope's own models, which show their θ, nugget and cross-validation."""
+"""Checks of the models that show their θ, nugget and cross-validation."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ...runs.foreign import origin_of
 from ...support.wording import count, figure, shortened
+from ...surrogate import HasLeaveOneOut, HasLengthScales
 from ...surrogate.likelihood import THETA_RANGE
 from ..naming import listed
 from .finding import Examination, Finding
@@ -17,7 +17,9 @@ _POOR = 0.5  # of the results' spread: a model whose leave-one-out errors are sm
 def kriging_findings(case: Examination) -> Iterator[Finding]:
     """A θ at its lower bound mostly says that a variable has no effect, or a straight one, which is no fault."""
     step = case.step
-    for symbol, model in step.named_models.items() if origin_of(step) is None else ():
+    for symbol, model in step.named_models.items() if not step.authorship.chooser else ():
+        if not (isinstance(model, HasLengthScales) and isinstance(model, HasLeaveOneOut)):
+            continue
         name, check = case.response(symbol).name, model.leave_one_out() if len(model.y) > 3 else None
         fitted = model not in step.objectives or step.settings.options.get("theta") is None
         shortest = np.flatnonzero(model.theta >= _NEAR * THETA_RANGE[1])

@@ -8,8 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...algorithms.picture import Picture, Series
+from ...algorithms.vocabulary import Peak, Role
 from ...criteria import log_expected_improvement
-from ...runs.foreign import THEIRS, has_foreign_criterion, origin_of
 from ...runs.step import Step
 from ...support.checks import Array
 from ...support.threads import one_blas_thread
@@ -44,12 +44,10 @@ _standings: WeakKeyDictionary[Step, Standing] = WeakKeyDictionary()
 
 def peaks(step: Step) -> Peaks | None:
     """Look again for the criterion's peak, with the default maximiser and along the (m, -s) front."""
-    if origin_of(step):
+    if step.authorship.chooser:
         return (found := standing(step)) and found.peaks
     pick = step.decision.picks[0]
-    if not (step.criterion and step.landscape) or pick.note or not pick.role.startswith(("max", "min")):
-        return None
-    if pick.role in ("max T1", "max T2"):
+    if not (step.criterion and step.landscape) or pick.note or not isinstance(pick.role, Peak):
         return None
     now, criterion = step.situation, step.criterion
     with one_blas_thread():
@@ -66,7 +64,7 @@ def peaks(step: Step) -> Peaks | None:
 
 def standing(step: Step) -> Standing | None:
     """None unless another optimiser chose the step's designs, and there is a criterion to rank them by."""
-    if not (step.criterion and step.modelled and THEIRS in step.roles):
+    if not (step.criterion and step.modelled and Role.THEIRS in step.roles):
         return None
     if step not in _standings:
         with one_blas_thread():
@@ -86,7 +84,7 @@ def _standing(step: Step) -> Standing:
     height = _height(found, highest, pool[rows], criterion.log or _is_a_logarithm(step, pool))
     far_below = any(height < most and beaten_by > least for most, least in _FAR_BELOW)
     far_below &= criterion.log or highest - found > negligible(step)  # else it is flat, and that is the fault
-    missed = has_foreign_criterion(step) and far_below and now.is_new(points[top])
+    missed = step.authorship.true_criterion and far_below and now.is_new(points[top])
     return Standing(Peaks(found, highest, now.box.from_unit(points[top]), missed), row, height, beaten_by)
 
 

@@ -1,8 +1,12 @@
 """What to do about each finding, in the terms of the library that took the step."""
 
-from ...runs.foreign import AX, BAYES_OPT, BOTORCH, OPTUNA, SKLEARN, SKOPT, SMT
+from ...runs.authorship import AX, BAYES_OPT, OPTUNA, SKOPT
+from ...surrogate.libraries import BOTORCH, SKLEARN, SMT
+from ...surrogate.protocol import OWN
 
-OWN = "egoscope"
+# A step's criterion, its model and its loop may each be of another library.
+OF_THE_CRITERION = ("missed-peak", "flat", "underflow", "direction")
+OF_THE_MODEL = ("no-signal", "oversmoothed")
 
 # The entry "" is for a library that has none of its own.
 _REMEDIES = {

@@ -7,13 +7,11 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ...algorithms.picture import Picture, Series
-from ...runs.foreign import origin_of
 from ...support.checks import Array, Indices
 from ...support.lazy import cached_property
 from ...support.wording import figure, percent
 from ...surrogate.estimation import is_constant
-from ...surrogate.foreign import ForeignModel
-from ...surrogate.kriging import Kriging
+from ...surrogate.protocol import OWN, HasLeaveOneOut, Surrogate
 from ...surrogate.selection import fit_likeliest
 from ..naming import listed
 from .finding import Examination, Finding
@@ -38,7 +36,7 @@ class _Gaps(NamedTuple):
 def signal_findings(case: Examination) -> Iterator[Finding]:
     step = case.step
     for place, (symbol, model) in enumerate(step.named_models.items()):
-        judged = origin_of(step) is None or isinstance(model, ForeignModel)
+        judged = not step.authorship.chooser or model.library != OWN  # a stand-in is held against nobody
         if judged and len(model.y) >= _LEAST_DESIGNS and not is_constant(model.y):
             fit = _Fit(case, symbol, model, place)
             if mismatch := fit.mismatch():
@@ -47,9 +45,9 @@ def signal_findings(case: Examination) -> Iterator[Finding]:
                 yield from filter(None, [fit.no_signal(), fit.oversmoothed()])
 
 
-def is_mirrored(model: Kriging | ForeignModel) -> bool:
+def is_mirrored(model: Surrogate) -> bool:
     """Whether another library's model was fitted to minus the results."""
-    if not isinstance(model, ForeignModel) or len(model.y) < _LEAST_DESIGNS:
+    if model.library == OWN or len(model.y) < _LEAST_DESIGNS:
         return False
     fitted = model.predict(model.x[:_MOST_DESIGNS])[0]
     return _correlation(fitted, model.y[:_MOST_DESIGNS]) < -0.9
@@ -58,16 +56,16 @@ def is_mirrored(model: Kriging | ForeignModel) -> bool:
 class _Fit:
     """One model beside its results, on the modelled scale. `place` is its own among the step's models."""
 
-    def __init__(self, case: Examination, symbol: str, model: Kriging, place: int) -> None:
+    def __init__(self, case: Examination, symbol: str, model: Surrogate, place: int) -> None:
         self.case, self.model, self.place, self.response = case, model, place, case.response(symbol)
         self.space, every = case.step.situation.space, 1 + len(model.y) // (_MOST_DESIGNS + 1)
         self.x, self.y = model.x[::every], model.transform.forward(model.y[::every])
         self.unit = self.space.to_unit(self.x)
         self.fitted = model.transform.forward(model.predict(self.x)[0])
-        self.is_foreign = isinstance(model, ForeignModel)
+        self.is_foreign = model.library != OWN
 
     @cached_property
-    def second_opinion(self) -> Kriging:
+    def second_opinion(self) -> HasLeaveOneOut:
         return fit_likeliest(self.x, self.y, self.space, kernel="auto", noise="auto")
 
     @cached_property
@@ -137,9 +135,8 @@ class _Fit:
 
     def _stated(self) -> float:
         """The usual size of the standard errors that came with the results, on the modelled scale."""
-        data, k = self.case.step.data, len(self.case.step.objectives)
-        column = self.place - k + 1 if self.place >= k else self.place and data.g.shape[1] + self.place
-        stated = data.sem[:, column][~np.isnan(data.sem[:, column])]
+        stated = self.case.step.data.standard_errors[:, self.place]
+        stated = stated[~np.isnan(stated)]
         return _size(stated) * float(np.median(self.model.transform.slope(self.model.y))) if len(stated) else 0.0
 
     def _gaps(self) -> _Gaps:
@@ -162,7 +159,7 @@ class _Fit:
     def _distances(self, points: Array) -> Array:
         return cdist(self.space.embedded(points), self.space.embedded(self.unit))
 
-    def _kept_halfway(self, model: Kriging, fitted: Array, gaps: _Gaps) -> float:
+    def _kept_halfway(self, model: Surrogate, fitted: Array, gaps: _Gaps) -> float:
         return _slope((fitted[gaps.rows] + fitted[gaps.neighbours]) / 2, model.modelled(gaps.middles)[0])
 
     def _kept_anywhere(self) -> float:

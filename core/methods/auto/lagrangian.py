@@ -16,7 +16,7 @@ from .local_model import LocalModel
 
 @dataclass(frozen=True, eq=False)
 class LagrangianModel:
-    """It goes through f's `value` at the centre. With no multiplier, `lagrangian` is simply the model of f."""
+    """It goes through f's `value` at the centre. With every λ at 0, `lagrangian` is that of f."""
 
     value: float
     lagrangian: LocalModel

@@ -12,6 +12,7 @@ from ...algorithms.decision import Decision, Pick
 from ...algorithms.filling import filling
 from ...algorithms.noisy import twin_of_leader
 from ...algorithms.situation import Situation
+from ...algorithms.vocabulary import Phase, Role
 from ...search.design import Small
 from ...support.wording import figure
 from .pictures import local_picture, wide_picture
@@ -28,7 +29,7 @@ LEAST_STEP = 1e-12  # on the unit cube
 
 def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain = improvement) -> Decision:
     picks: list[Pick] = []
-    stages, _ = believe(now, reference, picks, gain)
+    stages = believe(now, reference, picks, gain)
     summary = ONE_BY_ONE if len(picks) > 1 else ""
     return Decision(picks, stages[0][1], summary, phase, lambda: wide_picture(now, phase, reference), stages=stages)
 
@@ -47,15 +48,15 @@ def refine(now: Situation, record: TrackRecord) -> Decision | None:
         return None
     if not now.is_new(now.rounded(move.path[-1]), gap=LEAST_STEP):
         return None
-    picks, stages = [Pick(move.path[-1], "local search")], []
+    picks, stages = [Pick(move.path[-1], Role.LOCAL_SEARCH)], []
     if now.options["batch"] > 1:
         reference = _lowered(now) if record.is_settled and now.options["f_min"] is None else now.reference()
-        stages = [(now.models, move.criterion), *believe(now, reference, picks)[0]]
+        stages = [(now.models, move.criterion), *believe(now, reference, picks)]
     return Decision(
         picks,
         move.criterion,
         summary=f"{'the first ' if len(picks) > 1 else ''}to refine the best one: {reason}",
-        phase="refine",
+        phase=Phase.REFINE,
         picture=lambda: local_picture(local, move, record),
         stages=stages,
         verdict="This step refines the best design, by models of its nearest neighbours: it looks nowhere else.",
@@ -64,7 +65,7 @@ def refine(now: Situation, record: TrackRecord) -> Decision | None:
 
 def leave_basin(now: Situation) -> Decision:
     reference = _lowered(now)
-    decision = explore(now, reference, "look for a better basin")
+    decision = explore(now, reference, Phase.LEAVE_BASIN)
     hope = decision.stages[0][1](now.belief(decision.picks[0].unit[None]))[0]
     modelled = now.models.objective.transform.forward(now.data.f[~now.data.failed])
     if hope < HOPELESS + np.log(spread(now, modelled)):
@@ -86,7 +87,7 @@ def widen_start(now: Situation) -> Decision | None:
 
 
 def fill_gaps(now: Situation, reference: Reference | None, cause: str) -> Decision:
-    phase = "fill gaps"
+    phase = Phase.FILL_GAPS
     return filling(now, cause, phase, lambda: wide_picture(now, phase, reference))
 
 
@@ -94,11 +95,11 @@ def check_noise(now: Situation) -> Decision | None:
     """None if there is no need: noise is stated, or has been tested."""
     if not (now.options["check_noise"] and now.best) or (twin := twin_of_leader(now)) is None:
         return None
-    picks, phase = [Pick(twin, "noise check")], "check for noise"
+    picks, phase = [Pick(twin, Role.NOISE_CHECK)], Phase.CHECK_NOISE
     closeness = Criterion(
         "closeness to the best design", r"-\lVert x - x^+ \rVert", lambda at: -np.linalg.norm(at.unit - twin, axis=1)
     )
-    stages = [(now.models, closeness), *believe(now, now.reference(), picks)[0]]
+    stages = [(now.models, closeness), *believe(now, now.reference(), picks)]
     first = "the first " if len(picks) > 1 else ""
     summary = f"{first}right beside the best one: noise would change the result, and mere ripples would not"
     verdict = "This step only tests whether the results are noisy."

@@ -9,6 +9,7 @@ from ...algorithms.picture import Mark, Picture, Series
 from ...algorithms.pictures import reference_value
 from ...algorithms.situation import Situation
 from ...support.wording import figure, symbols
+from ...surrogate import HasLengthScales
 from .refining import Move, Neighbourhood
 from .track_record import TrackRecord
 
@@ -45,7 +46,9 @@ def local_picture(local: Neighbourhood, move: Move, record: TrackRecord) -> Pict
 
 def _choices(now: Situation) -> str:
     words = []
-    for symbol, model in zip(symbols(5), [now.models.objective, *now.models.constraints], strict=False):
+    for symbol, model in zip(symbols(5), now.models, strict=False):
+        if not isinstance(model, HasLengthScales):
+            return ""
         through = "" if model.transform.name == "none" else f" through {model.transform.name}"
         words.append(f"{symbol} {model.kernel}{through}")
     return f" The likeliest models: {', '.join(words)}."

@@ -92,7 +92,7 @@ class Neighbourhood:
                 allowed &= model.predict(unit)[0] <= max(-model.value - margin, reached)
             return np.where(allowed, -self.objective.value - self.objective.predict(unit)[0], -np.inf)
 
-        criterion = Criterion("−m, local", r"-m_{\mathrm{local}} \text{ inside the trust region}", value)
+        criterion = Criterion("−m, local", r"-m_{\mathrm{local}} \text{ inside the trust region}", value, local=True)
         return Move(path, self._gain(path), criterion)
 
     def survey(self) -> Move:
@@ -115,7 +115,10 @@ class Neighbourhood:
             return np.where(self.region.covers(unit), hope(unit) - self.objective.value, -np.inf)
 
         criterion = Criterion(
-            "2σ − m, local", r"2 s_{\mathrm{local}} - m_{\mathrm{local}} \text{ inside the trust region}", value
+            "2σ − m, local",
+            r"2 s_{\mathrm{local}} - m_{\mathrm{local}} \text{ inside the trust region}",
+            value,
+            local=True,
         )
         return Move(np.array([self.region.centre, best]), -self.objective.rise(best)[0], criterion)
 

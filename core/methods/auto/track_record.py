@@ -83,9 +83,8 @@ def read_track_record(now: Knowledge) -> TrackRecord:
             record.overshot = row if not data.feasible[row] and data.f[row] < values[best] else None
             if forgiven := record.overshot is not None and not forgiven:
                 continue
-        (record.refining if refined else record.exploring).update(
-            0 if gain <= 0 else SMALL_WORTH if gain < small else 1
-        )
+        tried = record.refining if refined else record.exploring
+        tried.update(0 if gain <= 0 else SMALL_WORTH if gain < small else 1)
         record.refining.idle += 1
         record.exploring.idle += 1
         if gain > 0 and inside:

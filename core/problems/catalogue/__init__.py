@@ -71,6 +71,5 @@ def get_problem(name: str, *, noise: float = 0.0, noise_seed: int = 0, **paramet
         one_of(key, [*known, "noise", "noise_seed"], f"parameter of {name}:")
     problem = _BUILDERS[name](**parameters)
     plain = {key: type(known[key])(value) for key, value in parameters.items() if value != known[key]}
-    problem.recipe = {"kind": "catalogue", "name": name, "parameters": plain}
-    problem.maker = partial(get_problem, name, **plain)
-    return problem.noisy(noise, noise_seed)
+    recipe = {"kind": "catalogue", "name": name, "parameters": plain}
+    return problem.having(recipe=recipe, maker=partial(get_problem, name, **plain)).noisy(noise, noise_seed)

@@ -85,14 +85,13 @@ def airfoil() -> Problem:
     problem = entry(
         lambda w: analyse(tuple(w)).drag, [(-1, 1)] * 4,
         [lambda w: LEAST_MOMENT - analyse(tuple(w)).moment, lambda w: LEAST_NOSE_RADIUS - nose_radius(w)],
+        names=("front thickness", "rear thickness", "front camber", "rear camber"),
         title="Airfoil", source="Bagheri 2020", outline=section,
         teaches="Least drag at fixed lift and thickness, from NACA 2412 at Re 3e6: a real task with no known optimum.",
         caveat="Not the chapter's own set-up. NeuralFoil, a network trained on XFOIL, replaces XFOIL. The four shape "
         "functions are ours, as the chapter gives none. Its constraint on pressure drag is left out, because "
         "NeuralFoil reports total drag only.",
     )  # fmt: skip
-    problem.names = ("front thickness", "rear thickness", "front camber", "rear camber")
-    problem.cheap = False
-    if not installed():  # saved runs still open
-        problem.f, problem.unavailable = None, _INSTALL
-    return problem
+    if installed():
+        return problem.having(cheap=False)
+    return problem.having(cheap=False, functions=(), unavailable=_INSTALL)  # saved runs still open

@@ -17,10 +17,9 @@ def entry(
     constraints: Sequence[Function] = (),
     *,
     x_opt: Any = None,
+    names: Sequence[str] | None = None,
     **about: Any,
 ) -> Problem:
     """A problem whose functions are plain arithmetic on x[0], x[1], ..., so they also take whole grids."""
-    problem = Problem(f, bounds, constraints, TOLERANCE)
-    problem.about = About(x_opt=None if x_opt is None else frozen(x_opt), **about)
-    problem.cheap = True
-    return problem
+    known = About(x_opt=None if x_opt is None else frozen(x_opt), **about)
+    return Problem(f, bounds, constraints, TOLERANCE, names=names).having(about=known, cheap=True)

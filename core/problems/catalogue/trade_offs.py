@@ -25,8 +25,7 @@ def _trade_off(
     values = problem.true_objectives(curve)
     on_front = undominated(values)
     corner = values[on_front].max(axis=0) + _MARGIN * np.ptp(values[on_front], axis=0)
-    problem.about = replace(problem.about, pareto_x=frozen(curve[on_front]), corner=frozen(corner))
-    return problem
+    return problem.having(about=replace(problem.about, pareto_x=frozen(curve[on_front]), corner=frozen(corner)))
 
 
 def schaffer() -> Problem:

@@ -8,16 +8,16 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.ensemble import RandomForestRegressor
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern
+from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler
 
 from egoscope.core import Choice, Real, Run, examine, health_checks, probe, run_from
 from egoscope.core.explain.narration import narrate
 from egoscope.core.frames import View, make_frame
-from egoscope.core.runs.foreign import problem_of
+from egoscope.core.runs.step import problem_of
 from tests.helpers import started
 
 BOUNDS = [(-5, 10), (100, 900)]
@@ -135,7 +135,7 @@ def test_a_step_of_our_own_becomes_a_run_that_goes_on():
         ({"constraints": Y > 0}, "not true or false"),
         ({"model": "gp"}, "model must be one of"),
         ({"model": regressor()}, "not fitted"),
-        ({"model": RandomForestRegressor(2).fit(X, Y)}, "could not be called.*return_std"),
+        ({"model": LinearRegression().fit(X, Y)}, "LinearRegression gives no σ"),
         ({"model": lambda x: x[:, 0]}, "must return a pair"),
         ({"model": lambda x: (x[:, 0], -np.ones(len(x)))}, "sigma of at least 0"),
         ({"model": lambda x: (x[0], x[0])}, "for each design"),

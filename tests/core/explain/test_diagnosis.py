@@ -1,11 +1,11 @@
-"""The diagnosis of another optimiser's step. `benchmarks/diagnosis.py` makes the cases, and measures many more."""
+"""The diagnosis of another optimiser's step."""
 
 import numpy as np
 import pytest
 
-from benchmarks.diagnosis import PLANTED, SIX, Case, raised
 from egoscope.core import Choice, Integer, Kriging, Real, examine, expected_improvement, health_checks
 from egoscope.core.space import Space
+from tests.faults import PLANTED, SIX, Case, raised
 
 RNG = np.random.default_rng(0)
 X = RNG.random((16, 2))

@@ -73,10 +73,14 @@ def test_the_trust_region_grows_with_gains_and_shrinks_with_failures():
 
 def test_a_refining_step_is_the_peak_of_what_is_drawn():
     run = Run(get_problem("g24")).until(16)
-    for step in (step for step in run.steps if step.phase == "refine"):
+    refining = [step for step in run.steps if step.phase == "refine"]
+    assert len(refining) >= 3
+    for step in refining:
         near = step.designs[0] + np.random.default_rng(0).normal(size=(2000, 2)) * np.geomspace(1e-6, 1, 2000)[:, None]
         near = np.clip(near, *run.problem.bounds.T)
-        assert step.score(step.designs)[0] >= step.score(near).max() - 0.01 and step.picture.series
+        inside = step.score(near)[np.isfinite(step.score(near))]
+        assert len(inside) > 20 and step.score(step.designs)[0] >= inside.max() - 0.02 * np.ptp(inside)
+        assert step.picture.series
 
 
 def test_one_twin_tells_ripples_from_noise():

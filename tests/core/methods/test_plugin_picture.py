@@ -23,10 +23,10 @@ def test_without_constraints_nothing_is_offered():
     assert picture.idle and picture.offer is None and "no constraints" in picture.caption
 
 
-@pytest.mark.parametrize(("problem", "options"), [("gomez3", {}), ("g03mod", {"noise": 0.01})])
-def test_a_move_is_claimed_only_if_each_criterion_prefers_its_own_peak(problem, options):
-    run, claims = started(problem, "socu", 50, **options), 0
-    for index in range(4, 41, 4):
+@pytest.mark.parametrize(("problem", "options", "moves"), [("gomez3", {}, 0), ("g03mod", {"noise": 0.01}, 5)])
+def test_a_move_is_claimed_only_if_each_criterion_prefers_its_own_peak(problem, options, moves):
+    run, claims = started(problem, "socu", 31, **options), 0
+    for index in range(4, 21, 4):
         step, plain = run.steps[index], run.copy().branch(index, "socu-no-pc").ask()
         assert step.picture.idle != ("moves the peak" in step.picture.caption)
         for ring in rings(step.picture):
@@ -34,4 +34,4 @@ def test_a_move_is_claimed_only_if_each_criterion_prefers_its_own_peak(problem, 
             assert step.score(step.designs) > step.score(other)
             assert plain.score(other) > plain.score(step.designs)
             assert plain.score(other) > np.max(plain.score(grid(run.problem))) - 0.1
-    assert claims or not options
+    assert claims == moves

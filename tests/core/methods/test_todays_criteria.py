@@ -107,4 +107,4 @@ def test_scbo_takes_the_best_of_its_box_and_finds_the_feasible_optimum():
     points = run.problem.box.from_unit(np.random.default_rng(0).random((20_000, 2)))
     scores = step.score(points)
     assert np.isinf(scores).any() and step.score(step.designs)[0] >= scores.max() - 0.1
-    assert run.best.f < -4.3
+    assert run.until(40).best.f == pytest.approx(run.problem.about.f_opt, abs=0.02)

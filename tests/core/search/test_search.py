@@ -6,13 +6,13 @@ from pymoo.indicators.hv import HV
 from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
-from benchmarks import accuracy
 from egoscope.core.criteria import log_feasibility
 from egoscope.core.search import latin_hypercube
 from egoscope.core.search.classic import SEARCHES
 from egoscope.core.search.fronts import nondominated
 from egoscope.core.search.maximise import candidates, maximise
 from egoscope.core.support.dominance import hypervolume
+from tests import dense
 from tests.helpers import grid, started
 
 
@@ -70,7 +70,7 @@ def test_a_design_scores_the_same_alone_as_in_a_grid():
 def test_proposals_and_fronts_match_a_dense_grid():
     """A sample of benchmarks.accuracy."""
     cases = [("forrester", "ego"), ("branin", "ego"), ("g24", "socu"), ("gomez3", "egocons"), ("g06", "socu")]
-    checks = [check for case in cases for check in accuracy.check(*case, 0, (10, 13, 17, 30))]
+    checks = [check for case in cases for check in dense.check(*case, 0, (10, 13, 17, 30))]
     assert np.mean([check.shortfall <= 0.01 for check in checks]) >= 0.95
     assert min(min(check.front, check.ei_front) for check in checks) >= 0.99
 
@@ -85,4 +85,4 @@ def test_every_maximiser_finds_an_easy_peak(search):
 def test_nsga2_finds_the_same_front():
     run = started("forrester", "ego", 5, 5)
     ours, theirs = run.ask().front.values, run.copy().branch(front="nsga2").ask().front.values
-    assert accuracy.share(theirs, ours) == pytest.approx(1, abs=0.01)
+    assert dense.share(theirs, ours) == pytest.approx(1, abs=0.01)

@@ -47,8 +47,13 @@ def test_a_label_can_name_a_paper_and_its_own_options_win():
 def test_each_papers_experiment_can_be_run_and_reported(paper, own):
     experiment = get_experiment(paper, own=own)
     cases = [replace(case, evaluations=case.initial if case.initial > 1 else 4) for case in experiment.study(1).cases]
+    stepping = list({case.algorithm.split(":")[0]: case for case in reversed(cases) if case.initial > 1}.values())[:3]
+    cases = [replace(case, evaluations=case.evaluations + 1) if case in stepping else case for case in cases]
     results = Study.of(cases).run(workers=0, progress=False)
-    assert not results.failures
+    assert not results.failures and all(
+        len(one.run.x) == one.case.evaluations or one.case.reached(one.run) for one in results
+    )
+    assert any(len(one.run.rounds) > 1 for one in results), "no method took a step of its own"
     for header, *rows in experiment.report(results).values():
         assert rows and all(len(row) == len(header) for row in rows)
     begun = Results(list(results)[:1])

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..support import limits
 from ..support.checks import Array, brief, floats
-from ..surrogate.foreign import Predictor
+from .protocol import Predictor
 
 T = TypeVar("T")
 
@@ -22,8 +22,9 @@ _lock = threading.RLock()  # their models cache as they predict, and were not wr
 
 
 def comes_from(thing: Any, package: str) -> bool:
-    """Whether its class, or one that it derives from, is of that package."""
-    return any(kind.__module__.partition(".")[0] == package for kind in type(thing).__mro__)
+    """Whether it or its class, or one that this derives from, is a class of that package."""
+    own = thing if isinstance(thing, type) else type(thing)
+    return any(kind.__module__.partition(".")[0] == package for kind in own.__mro__)
 
 
 def plain_array(value: Any) -> Any:
@@ -130,9 +131,23 @@ def _chunks(x: Array) -> list[Array]:
 
 
 def _call(function: Callable[[Array], Any], x: Array, what: str) -> Any:
+    with told_briefly(f"The {what} could not be called on designs of shape {x.shape}."):
+        return function(np.array(x))
+
+
+@contextmanager
+def told_briefly(failure: str, seed: int | None = None) -> Iterator[None]:
+    """Whatever their code raises is told in one line, and stays attached as the cause.
+
+    With a `seed`, the global generators start from it meanwhile, so that a step stays a function of its history.
+    """
     try:
         with undisturbed():
-            return function(np.array(x))
-    except Exception as error:  # whatever their code raises is told in one line, and stays attached as the cause
-        told = f"{type(error).__name__}: {error}"[:400]
-        raise ValueError(f"The {what} could not be called on designs of shape {x.shape}. It raised {told}") from error
+            if seed is not None:
+                random.seed(seed)
+                np.random.seed(seed % 2**32)
+                if torch := sys.modules.get("torch"):
+                    torch.manual_seed(seed)
+            yield
+    except Exception as error:
+        raise ValueError(f"{failure} It raised " + f"{type(error).__name__}: {error}"[:400]) from error

@@ -1,0 +1,54 @@
+"""A forest of extremely randomised trees (Geurts, Ernst and Wehenkel 2006). Its σ is the trees' spread."""
+
+import numpy as np
+
+from ..support.checks import Array
+from .protocol import Predictor
+from .registry import ModelKind
+
+TREES = 40
+
+
+def fit(points: Array, y: Array, rng: np.random.Generator) -> Predictor:
+    nodes: list[tuple[int, float, int, float]] = [(0, np.inf, tree, 0.0) for tree in range(TREES)]
+    growing = [(tree, np.arange(len(y))) for tree in range(TREES)]
+    while growing:
+        node, rows = growing.pop()
+        if (split := _split(points[rows], y[rows], rng)) is None:
+            nodes[node] = 0, np.inf, node, y[rows].mean()  # a leaf is its own lower child
+            continue
+        column, cut = split
+        above, lower = points[rows, column] > cut, len(nodes)
+        nodes[node] = column, cut, lower, 0.0
+        nodes += [nodes[0]] * 2  # room for its two children
+        growing += [(lower, rows[~above]), (lower + 1, rows[above])]
+    columns, cuts, lower_children, values = map(np.array, zip(*nodes, strict=True))
+
+    def predict(there: Array) -> tuple[Array, Array]:
+        rows, at = np.arange(len(there))[:, None], np.tile(np.arange(TREES), (len(there), 1))
+        while np.isfinite(cuts[at]).any():
+            at = lower_children[at] + (there[rows, columns[at]] > cuts[at])
+        return values[at].mean(axis=1), values[at].std(axis=1)
+
+    return predict
+
+
+def _split(points: Array, y: Array, rng: np.random.Generator) -> tuple[int, float] | None:
+    """Of one random cut in each variable, the one that explains most; None if no cut parts the points."""
+    if len(y) < 2:
+        return None
+    cuts = rng.uniform(points.min(axis=0), points.max(axis=0))
+    above = points > cuts
+    pairs = above.sum(axis=0) * (~above).sum(axis=0)
+    if not pairs.any():
+        return None
+    column = int(np.where(pairs > 0, np.square((y - y.mean()) @ above) / np.maximum(pairs, 1), -1).argmax())
+    return column, float(cuts[column])
+
+
+MODEL = ModelKind(
+    name="forest",
+    title="forest",
+    fit=fit,
+    caveat="A forest's σ is only how far its trees disagree. Beyond the outermost designs it stops growing.",
+)

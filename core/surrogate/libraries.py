@@ -1,0 +1,204 @@
+"""The models of BoTorch, scikit-learn and SMT, and users' own functions, as surrogates.
+
+No library is imported until one of its objects turns up.
+"""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..space import Space
+from ..support.checks import Array, brief, frozen
+from .calling import checked_outputs, comes_from, output, private_copy, told_briefly
+from .protocol import Predictions, Surrogate
+from .registry import ModelKind
+
+BOTORCH, SKLEARN, SMT = "BoTorch", "scikit-learn", "SMT"
+
+
+def library_of(model: Any) -> str:
+    """Of a model, or of a class of models."""
+    packages = {"botorch": BOTORCH, "sklearn": SKLEARN, "smt": SMT}
+    return next((name for package, name in packages.items() if comes_from(model, package)), "")
+
+
+def title_of(model: Any) -> str:
+    return type(_last_step(model)).__name__ if library_of(model) else "model"
+
+
+def caveat_of(model: Any) -> str:
+    """What its σ is, where libraries differ."""
+    last = _last_step(model)
+    if _is_ensemble(last):
+        return "This model's σ is only how far its members disagree."
+    if library_of(model) == SKLEARN and "WhiteKernel" in repr(getattr(last, "kernel", "")):
+        return "This σ includes the WhiteKernel's noise, as scikit-learn's does: it is that of one result, not of f."
+    if library_of(model) == BOTORCH:
+        return "This σ leaves the noise out, as BoTorch's posterior does: it is that of f, not of one result."
+    return ""
+
+
+def as_function(model: Any) -> Callable[[Array], Any]:
+    """From designs to a mean and a σ. The model must be a private copy, as predicting changes some."""
+    library = library_of(model)
+    if library == BOTORCH and hasattr(model, "posterior"):
+        return partial(_posterior, model)
+    if library == SKLEARN and hasattr(model, "predict"):
+        last = _last_step(model)
+        _require_sigma(last)
+        if not any(name.endswith("_") for name in vars(last)):
+            raise ValueError("This scikit-learn model is not fitted. Call its fit method first.")
+        return partial(_spread, model) if _is_ensemble(last) else partial(model.predict, return_std=True)
+    if library == SMT:
+        _require_sigma(model)
+        model.options["print_global"] = False
+        return lambda x: (model.predict_values(x), np.sqrt(np.maximum(model.predict_variances(x), 0)))
+    if isinstance(model, Surrogate):
+        return model.predict
+    if not callable(model) or comes_from(model, "torch"):
+        raise ValueError(
+            "model must be one of BoTorch, scikit-learn or SMT, or a function from (n, d) designs to (mean, sigma), "
+            f"not {brief(model)}."
+        )
+    return model
+
+
+@dataclass(frozen=True, eq=False)
+class _UsersKind(ModelKind):
+    """Its `fit` takes designs and results in the user's own units and sign, and a seed."""
+
+    library: str = ""
+
+    @property
+    def __name__(self) -> str:
+        return self.name
+
+    def __call__(
+        self, x: Array, y: Array, space: Space, *, seed: int = 0, sign: float = 1, **settings: Any
+    ) -> Surrogate:
+        with told_briefly(f"The model could not be fitted to {len(x)} designs.", seed):
+            fitted = self.fit(np.array(x), sign * y, space, seed % 2**32)
+        if not (library_of(fitted) or callable(fitted) or isinstance(fitted, Surrogate)):
+            raise ValueError(
+                f"model(x, y) must return a model, or a function from designs to (mean, sigma), not {brief(fitted)}."
+            )
+        theirs = output(checked_outputs(as_function(fitted)))
+
+        def predict(x: Array) -> tuple[Array, Array]:
+            mean, sigma = theirs(x)
+            return sign * mean, sigma
+
+        refit = partial(self, space=space, seed=seed, sign=sign)
+        library = self.library or library_of(fitted)
+        return Predictions(predict, frozen(x), frozen(y), space, self.title, library, caveat_of(fitted), refit)
+
+
+def own_model(model: Any) -> ModelKind:
+    """A model to copy and refit at each step, a class of such models, or a function `fit(x, y)`."""
+    if isinstance(model, _UsersKind):
+        return model
+    library = library_of(model)
+    if isinstance(model, type) and library in (SKLEARN, SMT):
+        model = model()
+    if library in (SKLEARN, SMT):
+        _require_sigma(_last_step(model))
+    if not (library or callable(model)):
+        raise ValueError(
+            "model must be a name such as 'forest', a model of scikit-learn, BoTorch or SMT, or a function fit(x, y), "
+            f"not {brief(model)}."
+        )
+    refit = {SKLEARN: _refit_sklearn, SMT: _refit_smt, BOTORCH: _refit_botorch, "": _call_fit}[library]
+    name = getattr(model, "__name__", None) or title_of(model)
+    fit = partial(refit, private_copy(model) if library else model)
+    return _UsersKind(name, name if library else "model of your own", fit, library=library)
+
+
+def _call_fit(fit: Any, x: Array, y: Array, space: Space, seed: int) -> Any:
+    return fit(x, y)
+
+
+def _refit_sklearn(model: Any, x: Array, y: Array, space: Space, seed: int) -> Any:
+    """An unset random_state gets the run's seed, or asking twice would not give the same."""
+    from sklearn.base import clone
+
+    unset = [name for name, value in model.get_params().items() if name.endswith("random_state") and value is None]
+    return clone(model).set_params(**dict.fromkeys(unset, seed)).fit(x, y)
+
+
+def _refit_smt(model: Any, x: Array, y: Array, space: Space, seed: int) -> Any:
+    twin = private_copy(model)
+    twin.options["print_global"] = False
+    twin.set_training_values(x, y)
+    twin.train()
+    return twin
+
+
+def _refit_botorch(model: Any, x: Array, y: Array, space: Space, seed: int) -> Any:
+    """A model of the same class and kernel, with the inputs scaled as its priors assume."""
+    import torch
+    from botorch.fit import fit_gpytorch_mll
+    from botorch.models.transforms import Normalize
+    from gpytorch.mlls import ExactMarginalLogLikelihood
+
+    kind = model if isinstance(model, type) else type(model)
+    parts = {"input_transform": Normalize(space.d, bounds=torch.tensor(space.pairs.T))}
+    if hasattr(model, "covar_module") and "covar_module" in inspect.signature(kind).parameters:
+        parts["covar_module"] = private_copy(model.covar_module)
+    twin = kind(torch.tensor(x), torch.tensor(y[:, None]), **parts)
+    fit_gpytorch_mll(ExactMarginalLogLikelihood(twin.likelihood, twin))
+    return twin
+
+
+def _last_step(model: Any) -> Any:
+    return model.steps[-1][1] if library_of(model) == SKLEARN and hasattr(model, "steps") else model
+
+
+def _is_ensemble(model: Any) -> bool:
+    """Whether its members each predict the response, as a forest's do and a boosted model's do not."""
+    kinds = {kind.__name__ for kind in type(model).__mro__}
+    return bool(kinds & {"ForestRegressor", "BaggingRegressor"}) and not _returns_std(model)
+
+
+def _returns_std(model: Any) -> bool:
+    return hasattr(model, "predict") and "return_std" in inspect.signature(model.predict).parameters
+
+
+def _require_sigma(model: Any) -> None:
+    if not (model.supports["variances"] if library_of(model) == SMT else _returns_std(model) or _is_ensemble(model)):
+        raise ValueError(
+            f"{type(model).__name__} gives no σ (sigma), and criteria such as EI need one. Use a Gaussian process or a "
+            "forest, or a function that returns (mean, sigma)."
+        )
+
+
+def _spread(model: Any, x: Array) -> tuple[Array, Array]:
+    last = _last_step(model)
+    x = np.asarray(model[:-1].transform(x) if last is not model and len(model) > 1 else x)
+    columns = getattr(last, "estimators_features_", [slice(None)] * len(last.estimators_))
+    each = np.array([member.predict(x[:, own]) for member, own in zip(last.estimators_, columns, strict=True)])
+    return each.mean(axis=0), each.std(axis=0)
+
+
+def _posterior(model: Any, x: Array) -> tuple[Any, Any]:
+    """`posterior` applies the model's own input and outcome transforms, and leaves the noise out."""
+    import torch
+
+    with torch.no_grad():
+        posterior = model.posterior(tensor_like(x, model))
+        if hasattr(posterior, "mixture_mean"):  # a fully Bayesian model has one batch for each draw
+            return posterior.mixture_mean, posterior.mixture_variance.clamp_min(0).sqrt()
+        return posterior.mean, posterior.variance.clamp_min(0).sqrt()
+
+
+def tensor_like(x: Array, module: Any) -> Any:
+    """In the precision, and on the device, of the module's training data or else of its own numbers."""
+    import torch
+
+    trained = [inputs[0] for part in module.modules() if (inputs := getattr(part, "train_inputs", None))]
+    own = (one for one in (*trained, *module.parameters(), *module.buffers()) if torch.istensor_like(one))
+    like = next((one for one in own if one.is_floating_point()), torch.zeros(0, dtype=torch.float64))
+    return torch.astensor_like(x).to(like)

@@ -1,0 +1,24 @@
+"""Cubic radial basis functions. They have no doubt of their own, so distance stands in for it."""
+
+import numpy as np
+
+from ..space.distances import gap_to
+from ..support.checks import Array
+from .plain import cubic_rbf
+from .protocol import Predictor
+from .registry import ModelKind
+
+
+def fit(points: Array, y: Array, rng: np.random.Generator) -> Predictor:
+    different, place = np.unique(points, axis=0, return_inverse=True)
+    means = np.bincount(place, y) / np.bincount(place)
+    surface = cubic_rbf(different, means[:, None])
+    return lambda there: (surface(there)[:, 0], gap_to(there, different))
+
+
+MODEL = ModelKind(
+    name="rbf",
+    title="RBF",
+    fit=fit,
+    caveat="An RBF has no σ. What is drawn as σ is only the distance to the nearest design, times the results' spread.",
+)
