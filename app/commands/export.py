@@ -8,14 +8,14 @@ from ...core import Run
 from ...core.bridges.optuna_file import StudyFile, is_study_file
 from ..export import FORMATS
 from ..export.saving import kind_of, save
-from ..state.arrangement import PLOTS
+from ..state.registry import all_plots
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("run", metavar="RUN.json")
     parser.add_argument("out", metavar="OUT", help=f"its extension picks the kind: {', '.join(FORMATS)}")
     parser.add_argument("--step", type=int, help="the step that a figure shows; by default the last")
-    parser.add_argument("--plots", nargs="+", default=[], metavar="NAME", help=f"any of: {', '.join(PLOTS)}")
+    parser.add_argument("--plots", nargs="+", default=[], metavar="NAME", help=f"any of: {', '.join(all_plots())}")
     parser.add_argument("--large", default="", metavar="NAME", help="the plot that gets the large place")
     parser.add_argument("--study", metavar="NAME", help="of several in Optuna's file; by default the newest")
 

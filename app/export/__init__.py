@@ -37,7 +37,7 @@ def export(
         from . import film, sheet
 
         yield 0.0
-        display = Display(plots=plots, large=large)
+        display = Display(plots=plots, large=large, printed=True)
         if kind in ("html", "gif"):
             yield from (film.replay if kind == "html" else film.animation)(run, view or View(), display)
         else:

@@ -9,7 +9,7 @@ from ...core import run_from
 from ...core.support.checks import file_path, one_of, texts
 from ...core.support.files import write_atomically
 from ...core.tables.write.evaluations import FIRST_COLUMNS
-from ..state.arrangement import PLOTS
+from ..state.registry import all_plots
 from . import FORMATS, export
 from .script import HEADING
 
@@ -37,8 +37,8 @@ def save(
     `progress` is called with the share that is done.
     """
     kind = kind_of(path)
-    plots = tuple(one_of(name, PLOTS, "plot") for name in texts(plots, "plots"))
-    large = large and one_of(large, PLOTS, "plot")
+    plots = tuple(one_of(name, all_plots(), "plot") for name in texts(plots, "plots"))
+    large = large and one_of(large, all_plots(), "plot")
     run = run_from(source)
     if not Path(path).resolve().parent.is_dir():
         raise ValueError(f"Cannot write {path}: its folder does not exist.")

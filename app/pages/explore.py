@@ -16,7 +16,8 @@ from ...core.support.checks import Array, integer, one_design, one_of
 from ...core.support.wording import figure, from_log
 from ...core.tables import evaluation_rows
 from ..state import links
-from ..state.arrangement import PLOTS, SIDE_BY_SIDE, is_sliced, possible_plots
+from ..state.arrangement import SIDE_BY_SIDE, is_sliced, possible_plots
+from ..state.registry import all_plots
 from ..state.snapshot import Snapshot
 from ..tools.health import HealthTool
 from ..tools.model import ModelTool
@@ -241,7 +242,7 @@ class ExplorePage(SteppingPage):
 
     def _choose_plot(self, slot: int, name: str) -> None:
         plots = [*self.explorer.display.plots, "", "", "", ""][:4]
-        plots[slot] = name and one_of(name, PLOTS, "plot")
+        plots[slot] = name and one_of(name, all_plots(), "plot")
         self.explorer.show(large="", plots=tuple(dict.fromkeys(filter(None, plots))) or ("mean",))
 
     def _switches(self, snapshot: Snapshot) -> list[dict[str, Any]]:

@@ -15,8 +15,9 @@ from ...core.studies.plugin_story import BUDGET, INITIAL, NOISES, Example
 from ...core.support.checks import one_of
 from ...core.support.wording import figure
 from ..plots import plugin
-from ..plots.composed import LOCK, finished
+from ..plots.composed import composed
 from ..state.worker import Action
+from ..ui.style import Look
 from ..ui.widgets import column, formula, on_edit, prose, row, styled, tag
 from . import plugin_acts as acts
 from .page import Page, Visit
@@ -134,21 +135,16 @@ class PluginPage(Page):
         return column(words, row(*(self.controls[name] for name in controls)), margin=(16, 0, 0, 0))
 
     def restyle(self) -> None:
-        def live(draw: Any, name: str, **options: Any) -> Any:
-            def framed(a: float, b: float, k: float) -> Any:
-                with LOCK:
-                    return finished(draw(a, b, k), name, self.site.theme, self.site.zoom, height=240, **options)
+        look, sliders = Look(self.site.theme, self.site.zoom), {key: self.controls[key] for key in "abk"}
 
-            plot = hv.DynamicMap(pn.bind(framed, **{key: self.controls[key] for key in "abk"}))
-            return pn.pane.HoloViews(plot, sizing_mode="stretch_width", margin=0, linked_axes=False)
+        def pane(draw: Any, name: str) -> Any:
+            plot = hv.DynamicMap(pn.bind(lambda a, b, k: composed(draw(a, b, k), name, look, height=240), **sliders))
+            return pn.pane.HoloViews(plot, backend="bokeh", sizing_mode="stretch_width", margin=0, linked_axes=False)
 
-        along_x = {"xlabel": "x (shaded: infeasible)", "ylabel": "", "xlim": (-2, 2)}
-        along_b = {"xlabel": "b", "ylabel": "x of the peak", "xlim": (-0.05, 2.05), "ylim": (-0.8, 0.08)}
-        low_legend = partial(live, legend_position="bottom_right")
         self.model.objects = [
-            live(plugin.product, "plugin-product", title="EI, F and their product", ylim=(-0.05, 2.1), **along_x),
-            low_legend(plugin.peak_against_b, "plugin-peak", title="Where the peak is", **along_b),
-            low_legend(plugin.rules, "plugin-rules", title="Two rules for feasibility", ylim=(-0.03, 1.05), **along_x),
+            pane(plugin.product, "plugin-product"),
+            pane(plugin.peak_against_b, "plugin-peak"),
+            pane(plugin.rules, "plugin-rules"),
         ]
         self._say()
         super().restyle()
@@ -164,7 +160,7 @@ class PluginPage(Page):
     def prepare(self) -> _Prepared:
         """One piece at a time: the real step if it is out of date, and otherwise a stretch of the whole runs."""
         look, example, whole = (
-            acts.Look(self.site.theme, self.site.zoom),
+            Look(self.site.theme, self.site.zoom),
             self._example("problem"),
             self._example("runs"),
         )

@@ -9,13 +9,12 @@ from typing import Any
 from ...core import Run
 from ...core.explain.naming import own_words
 from ...core.explain.narration import glossary
-from ...core.frames.frame import refined
 from ...core.support.checks import Array, integer, one_of
 from ...core.support.wording import shortened
 from ..plots.run_plots import RunPlots
-from ..plots.space_layers import source_of
-from ..state.arrangement import FIELDS, PLOTS, RARE_PLOTS, possible_plots
+from ..state.arrangement import possible_plots
 from ..state.explorer import Explorer
+from ..state.registry import all_plots
 from ..state.snapshot import Snapshot
 from ..state.timeline import Timeline
 from ..state.worker import Action
@@ -52,13 +51,11 @@ def result(snapshot: Snapshot) -> dict[str, Any]:
 def refinements(explorer: Explorer, plots: RunPlots) -> Iterator[Action | None]:
     """Draw the large maps again on a fine grid."""
     snapshot = plots.shown
-    if snapshot is None or plots.space.curves or explorer.dragging:
+    if snapshot is None or explorer.dragging:
         return
-    for name in filter(snapshot.arrangement.is_prominent, (*FIELDS, "peak")):
-        frame, field = source_of(snapshot, name)
-        view = snapshot.close_up.view if name == "peak" and snapshot.close_up else snapshot.view
-        if frame.fields[field].values is not None:
-            for fine in refined(frame, field, snapshot.step, explorer.run.problem, view):
+    for name in filter(snapshot.arrangement.is_prominent, snapshot.plots):
+        if refine := all_plots()[name].refine:
+            for fine in refine(snapshot):
                 yield partial(plots.show_refined, snapshot, name, fine) if fine else None
 
 
@@ -83,13 +80,14 @@ def _open_map(explorer: Explorer, pair: Any) -> None:
     across, up = (integer(variable, "variable", 0, explorer.run.problem.d - 1) for variable in pair)
     if across != up:
         explorer.look(axes=(across, up), window=None)
-    if not explorer.display.plots and explorer.display.large not in FIELDS:
+    large = all_plots().get(explorer.display.large)
+    if not explorer.display.plots and not (large and large.shares_window):
         explorer.show(large="mean")
 
 
 def _enlarge(explorer: Explorer, name: str) -> None:
     """Asked for the large plot again, or for none, it goes back to the usual arrangement."""
-    explorer.show(large=one_of(name, PLOTS, "plot") if name not in ("", explorer.display.large) else "")
+    explorer.show(large=one_of(name, all_plots(), "plot") if name not in ("", explorer.display.large) else "")
 
 
 def transport(explorer: Explorer) -> dict[str, Callable[[Any], Any]]:
@@ -119,7 +117,7 @@ class SteppingPage(Page):
         self.plots: RunPlots | None = None
         self._holder = column(sizing_mode="stretch_both")
         self.stepper = StepperLayout(self.command, plots=self._holder, embedded=self.site.embedded, **parts)
-        self._drawn, self._built = 0, set(PLOTS).difference(RARE_PLOTS)
+        self._drawn, self._built = 0, {name for name, plot in all_plots().items() if not plot.rare}
         self.timeline = Timeline()
 
     def command(self, name: str, value: Any) -> None:

@@ -2,20 +2,22 @@
 
 import time
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import panel as pn
-from bokeh.models import Scatter
-from bokeh.models.renderers.glyph_renderer import GlyphRenderer
+from bokeh.events import Tap
 
 from ...core import Study, algorithm_names, problem_names
 from ...core.studies.case import Result
 from ...core.support.checks import integer, one_of
 from ...core.support.wording import count
 from ..plots.composed import rendered
+from ..plots.drawing import Drawing
 from ..plots.study import study_plots
 from ..state.study_job import StudyJob
 from ..ui.components import TextTable, Whole
+from ..ui.style import Look
 from ..ui.widgets import column, on_edit, press, prose, row, styled, tag
 from .page import Page, Visit
 
@@ -98,16 +100,11 @@ class StudyPage(Page):
         if not len(results):
             return False
         problem = self.problem if self.problem in results.problems else results.problems[0]
-        plots, runs = study_plots(results, problem, list(dict.fromkeys(case.algorithm for case in job.study.cases)))
-        figures = [rendered(plot, self.site.theme, self.site.zoom) for plot in plots]
-        (dots,) = (
-            r
-            for f in figures
-            if f.name == "study-final"
-            for r in f.select(GlyphRenderer)
-            if isinstance(r.glyph, Scatter)
-        )
-        dots.data_source.selected.on_change("indices", lambda attr, old, new: self._open([runs[i] for i in new]))
+        plots = study_plots(results, problem, list(dict.fromkeys(case.algorithm for case in job.study.cases)))
+        figures = [rendered(plot, name, Look(self.site.theme, self.site.zoom)) for name, plot in plots.items()]
+        runs = results.select(problem)
+        for figure, plot in zip(figures, plots.values(), strict=True):
+            figure.on_event(Tap, partial(self._tapped, plot, runs))
         self._drawn_at = time.monotonic()
         return _Prepared(figures, [problem, *results.problems], runs, results.summary(), results.comparisons(problem))
 
@@ -150,6 +147,11 @@ class StudyPage(Page):
 
         self.site.notice = ""
         self.worker.submit(start)
+
+    def _tapped(self, plot: Drawing, runs: list[Result], event: Any) -> None:
+        if plot.targets and event.x is not None and event.y is not None:
+            row = plot.nearest(plot.targets.points, (event.x, event.y))
+            self._open([] if row is None else [runs[row]])
 
     def _open(self, chosen: list[Result]) -> None:
         if chosen:

@@ -1,1 +1,18 @@
-"""One kind of figure per module. Those of Explore are built once, then shown a frame."""
+"""One description per plot, and the two renderers that draw any of them: `live` and `composed`."""
+
+from ..state.registry import Help, Plot, Subject, register
+from . import close_up, convergence, fields, fronts, method, objectives, profiles, shape
+from .drawing import Axis, Dots, Drawing, Stroke, Text
+
+__all__ = ["Axis", "Dots", "Drawing", "Help", "Plot", "Stroke", "Subject", "Text", "register"]
+
+register(
+    profiles.PLOT,
+    *fields.PLOTS,
+    *fronts.PLOTS,
+    objectives.PLOT,
+    close_up.PLOT,
+    shape.PLOT,
+    method.PLOT,
+    convergence.PLOT,
+)

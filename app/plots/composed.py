@@ -1,41 +1,48 @@
-"""HoloViews in the page's style, for plots that are composed anew each time."""
+"""The composed renderer on screen: a Drawing through HoloViews' Bokeh backend, in the page's style."""
 
-import threading
 from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
 from bokeh.models import BasicTicker, BasicTickFormatter, CustomJSTickFormatter, PlainText
 
-from ..ui.style import FONT, THEMES
-from .base import TICKS
+from ..ui.style import FONT, THEMES, Look
+from .drawing import Drawing
+from .elements import LOCK, overlay
+from .live import TICKS
 
-hv.Store.set_current_backend("bokeh")
 hv.renderer("bokeh").webgl = False  # slow without a GPU, and browsers allow few contexts
-LOCK = threading.RLock()  # HoloViews keeps its options in a store that all visitors share
 
 
-def finished(plot: Any, name: str, theme: str = "", zoom: float = 1.0, height: int = 270, **options: Any) -> Any:
-    """With the options that all our HoloViews plots share. `name` becomes the Bokeh figure's name."""
+def composed(drawing: Drawing, name: str = "", look: Look = Look(), height: int = 270) -> Any:  # noqa: B008
+    """A HoloViews overlay. `name` becomes its Bokeh figure's name."""
 
-    def hook(made: Any, _: Any) -> None:
-        made.state.name = name
-        if theme and not made.state.tags:
-            restyle(made.state, theme, zoom)
+    def finish(made: Any, _: Any) -> None:
+        if not made.state.tags:
+            made.state.name = name
+            _restyle(made.state, look.theme, look.zoom, on_map=drawing.shading is not None)
 
+    options: dict[str, Any] = {"title": f"{drawing.title} ({drawing.note})" if drawing.note else drawing.title}
+    options["title"] = options["title"].replace("{", "{{").replace("}", "}}")  # HoloViews takes it as a template
+    for side, axis in (("x", drawing.x), ("y", drawing.y)):
+        options |= {f"{side}label": axis.label, f"{side}lim": tuple(map(float, axis.limits))}
+        if not axis.shown or axis.ticks == []:
+            options[f"{side}axis"] = None
+        elif axis.ticks:
+            options |= {f"{side}ticks": axis.ticks, f"{side}rotation": 20 if axis.slanted else 0}
+    options |= {"show_legend": bool(drawing.keys), "legend_position": drawing.corner, "hooks": [finish]}
+    still = {"toolbar": None, "shared_axes": False, "active_tools": []}
     with LOCK:
-        return plot.opts(
-            responsive=True, height=height, toolbar=None, shared_axes=False, active_tools=[], hooks=[hook], **options
-        )
+        return overlay(drawing, look, "bokeh").opts(backend="bokeh", responsive=True, height=height, **still, **options)
 
 
-def rendered(plot: Any, theme: str, zoom: float = 1.0) -> Any:
+def rendered(drawing: Drawing, name: str, look: Look, height: int = 270) -> Any:
     """A Bokeh figure, which unlike a pane can be made off the event loop."""
     with LOCK:
-        return restyle(hv.render(plot, backend="bokeh"), theme, zoom)
+        return hv.render(composed(drawing, name, look, height), backend="bokeh")
 
 
-def restyle(figure: Any, theme: str, zoom: float) -> Any:
+def _restyle(figure: Any, theme: str, zoom: float, on_map: bool) -> None:
     colours, size = THEMES[theme], f"{11.5 * zoom:.0f}px"
     figure.update(
         background_fill_color=colours.paper, border_fill_color=None, outline_line_color=colours.line, tags=[theme]
@@ -60,6 +67,7 @@ def restyle(figure: Any, theme: str, zoom: float) -> Any:
             axis.ticker.desired_num_ticks = 5 if zoom < 1.3 else 3
         if isinstance(axis.axis_label, str) and "$" in axis.axis_label:
             axis.axis_label = PlainText(text=axis.axis_label)
+    colours = THEMES["light" if on_map else theme]  # a map is light in either theme, and so is its key
     for legend in figure.legend:
         legend.update(
             label_text_color=colours.ink,
@@ -73,4 +81,3 @@ def restyle(figure: Any, theme: str, zoom: float) -> Any:
             margin=4,
             glyph_height=14,
         )
-    return figure

@@ -1,37 +1,36 @@
 """The plots of one run in one grid."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh import events
+from bokeh import events, models
+from bokeh.models.annotations.geometry import Span
 
-from ...core.frames import Frame
 from ...core.support.checks import Array
-from ..state.arrangement import BELIEFS, FIELDS, FRONTS
+from ..state.arrangement import BELIEFS
+from ..state.registry import Plot, all_plots
 from ..state.snapshot import Kind, Snapshot
 from ..ui.components import PlotGrid, packed
-from ..ui.style import EDGE_ROOM
-from . import keys, layers
-from .base import Look, Plot
-from .chart import Chart
-from .field_curve import FieldCurve
-from .field_map import FieldMap
-from .front import FrontPlot
-from .help import explanation
+from ..ui.style import EDGE_ROOM, Look
+from .cards import card, keys
+from .drawing import Drawing
+from .layers import padded
 from .legend import legend
-from .objectives import ObjectivePlot
-from .profiles import profiles_card
-from .space import Space, SpacePlot
+from .live import Kit, LiveFigure
 
+_DRAGS = events.PanStart, events.Pan, events.PanEnd
+_SHORT_LABEL = 14  # characters
 _SAME_SPOT = 12  # pixels
 
 
 class RunPlots:
     """Figures for one `kind` of problem. They are built once; `show` changes only their data.
 
-    `on_command` gets "large" with a plot's name, "pair" with two variables, "probe" with a design, and "reference".
+    `on_command` gets "large" with a plot's name, "pair" with two variables, "probe" with a design, and the command
+    of a handle. The maps pan and zoom together, and with those of the `linked` plots.
     """
 
     def __init__(
@@ -41,9 +40,12 @@ class RunPlots:
         on_command: Callable[[str, Any], None],
         linked: "RunPlots | None" = None,
     ) -> None:
-        self.space: Space = Space(*kind, linked.space if linked else None)
-        self.kind, self.names, self._on_command = kind, set(names), on_command
-        self.figures: dict[str, Any] = {name: self._build(name) for name in names if name != "profiles"}
+        self.kind, self.names, self._on_command, self._kit = kind, set(names), on_command, Kit()
+        sides: Any = ("height",) if kind.curves else ("width", "height")
+        self._ranges: Any = linked._ranges if linked else [models.Range1d(start=0, end=1) for _ in sides]
+        self._hairs: Any = linked._hairs if linked else [Span(dimension=side, line_color="#7a8494") for side in sides]
+        self._pans: dict[str, Any] = {}
+        self.figures = {name: self._build(all_plots()[name]) for name in names}
         panes = [pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0) for plot in self.figures.values()]
         self.grid = PlotGrid(on_command, plots=panes, names=list(self.figures), sizing_mode="stretch_both", margin=0)
         self.shown: Snapshot | None = None
@@ -51,29 +53,29 @@ class RunPlots:
         self._last_tap = np.full(2, np.inf)
         self._framed: Any = None
         self._framing = False
+        self._grabbed: Array | None = None
 
-    def _build(self, name: str) -> Plot:
-        plot: Plot
-        if name in (*FIELDS, "peak"):
-            plot = (FieldCurve if self.space.curves else FieldMap)(name, self.space)
-            for phase in (events.PanStart, events.Pan, events.PanEnd) if name != "peak" else ():
-                plot.figure.on_event(phase, self._panned)
-        elif name == "objectives":
-            plot = ObjectivePlot(name, self.space, self._on_command)
-        else:
-            plot = FrontPlot(name, self.space) if name in FRONTS else Chart(name, self.space.kit)
+    def _build(self, plot: Plot) -> LiveFigure:
+        live = LiveFigure(plot.name, self._kit, *(self._ranges if plot.shares_window else ()))
         for kind in (events.Tap, events.DoubleTap):
-            plot.figure.on_event(kind, self._tapped)
-        return plot
+            live.figure.on_event(kind, self._tapped)
+        if plot.shares_window:
+            along: Any = "width" if self.kind.curves else "both"
+            pan = self._pans[plot.name] = models.PanTool(dimensions=along)
+            wheel = models.WheelZoomTool(dimensions=along, zoom_on_axis=False, maintain_focus=False)
+            crosshair = models.CrosshairTool(overlay=self._hairs[0] if self.kind.curves else tuple(self._hairs))
+            live.figure.add_tools(pan, wheel, crosshair)
+            live.figure.toolbar.update(active_drag=pan, active_scroll=wheel)
+            for phase in _DRAGS:
+                live.figure.on_event(phase, self._panned)
+        return live
 
     def on_zoom(self, action: Callable[[tuple[tuple[float, float], ...]], None]) -> None:
-        ranges = [self.space.x_range] if self.space.curves else [self.space.x_range, self.space.y_range]
-
         def changed(attr: str, old: float, new: float) -> None:
             if not self._framing:
-                action(tuple((float(r.start), float(r.end)) for r in ranges))  # type: ignore[arg-type]
+                action(tuple((float(r.start), float(r.end)) for r in self._ranges))
 
-        for one in ranges:
+        for one in self._ranges:
             one.on_change("start", changed)
             one.on_change("end", changed)
 
@@ -83,36 +85,46 @@ class RunPlots:
 
     def set_dragging(self, on: bool) -> None:
         """While designs can be dragged, the maps cannot be panned."""
-        for plot in self.figures.values():
-            if isinstance(plot, SpacePlot) and plot.pan:
-                plot.figure.toolbar.active_drag = None if on else plot.pan
+        for name, pan in self._pans.items():
+            self.figures[name].figure.toolbar.active_drag = None if on else pan
 
     def show(self, snapshot: Snapshot, theme: str, zoom: float, *, frame_ranges: bool = True, prefix: str = "") -> None:
         self.shown, arrangement = snapshot, snapshot.arrangement
         if frame_ranges and snapshot.framing != self._framed:
             self._frame_ranges(snapshot)
-        self.space.show(snapshot)
         cards = {}
-        for name in (*arrangement.plots, *arrangement.merged):  # a merged figure is hidden, but keeps its data
-            if plot := self.figures.get(name):
-                plot.set_look(Look(theme, zoom, arrangement.is_prominent(name)))
-            card = plot.show(snapshot) if plot else profiles_card(snapshot)
-            if name == arrangement.plots[0]:
-                card["title"] = prefix + card["title"]
-            cards[name] = card | explanation(name, snapshot.step) | {"large": arrangement.is_prominent(name)}
+        for name, drawing in snapshot.drawings.items():
+            tex, text = all_plots()[name].explain(snapshot.step)
+            cards[name] = self._draw(name, drawing, Look(theme, zoom, arrangement.is_prominent(name)))
+            cards[name] |= {"tex": tex, "help": text}
+        self._kit.send_links()
+        cards[snapshot.plots[0]]["title"] = prefix + cards[snapshot.plots[0]]["title"]
+        inset = arrangement.inset
         places = {
             "plots": arrangement.plots,
             "large": arrangement.large,
             "stacked": arrangement.stacked,
             "beside": [BELIEFS, arrangement.beside],
             "rows": arrangement.rows,
-            "inset": arrangement.inset and [arrangement.inset, *_far_corner(snapshot)],
+            "inset": inset and [inset, all_plots()[inset].magnifies, *_far_corner(snapshot)],
         }
-        self.grid.content = packed(places=places, cards=cards, legend=list(map(keys.key, legend(snapshot))))
+        self.grid.content = packed(places=places, cards=cards, legend=keys(legend(snapshot)))
 
-    def show_refined(self, snapshot: Snapshot, name: str, fine: Frame) -> None:
+    def _draw(self, name: str, drawing: Drawing, look: Look) -> dict[str, Any]:
+        """Returns the plot's card."""
+        live, across = self.figures[name], drawing.x.label
+        wrapped = not (look.large or drawing.bar) and drawing.x.shown and len(across) > _SHORT_LABEL
+        if wrapped:  # the card can wrap it, and the axis cannot
+            drawing = replace(drawing, x=drawing.x._replace(label=""))
+        if drawing.handle and events.Pan.event_name not in live.figure.subscribed_events:
+            for phase in _DRAGS:
+                live.figure.on_event(phase, self._handled)
+        live.draw(drawing, look)
+        return card(drawing, look) | {"axis": across if wrapped else ""}
+
+    def show_refined(self, snapshot: Snapshot, name: str, fine: Drawing) -> None:
         if snapshot is self.shown:
-            self.figures[name].show_refined(snapshot, fine)
+            self.figures[name].show_ground(fine)
 
     def _tapped(self, event: Any) -> None:
         name, pixel = event.model.name, np.array([event.sx, event.sy])
@@ -121,16 +133,30 @@ class RunPlots:
         self._last_tap = pixel
         if repeated or self.shown is None:
             return
-        at, ranges = np.array([event.x, event.y], dtype=float), (event.model.x_range, event.model.y_range)
+        at, live = np.array([event.x, event.y], dtype=float), self.figures[name]
+        on_axes = not all(one.start <= x <= one.end for one, x in zip(live.ranges, at, strict=True))
         if not self.shown.arrangement.is_prominent(name):
             self._on_command("large", name)
-        elif isinstance(plot := self.figures[name], ObjectivePlot):
-            if (x := plot.design_near(at)) is not None:
-                self._on_command("probe", x)
-        elif isinstance(plot, SpacePlot) and all(
-            r.start <= x <= r.end for r, x in zip(ranges, at, strict=True)
-        ):  # not on an axis
+        elif targets := live.drawing.targets:
+            if (row := live.drawing.nearest(targets.points, at)) is not None:
+                self._on_command("probe", targets.designs[row])
+        elif all_plots()[name].in_space and not on_axes:
             self._on_pointer("tap", at)
+
+    def _handled(self, event: Any) -> None:
+        live = self.figures[event.model.name]
+        if (handle := live.drawing.handle) is None or event.x is None or event.y is None:
+            return
+        at = np.array([event.x, event.y])
+        if isinstance(event, events.PanStart):
+            self._grabbed = None if live.drawing.nearest(handle.dots.points, at) is None else at
+        elif self._grabbed is not None:
+            points, value = handle.moved(self._grabbed, at)
+            if isinstance(event, events.PanEnd):
+                self._grabbed = None
+                self._on_command(handle.command, value)
+            else:  # only the marker follows the pointer, as the axes might move with what it stands for
+                live.show_dots([*live.drawing.dots, handle.dots._replace(points=points, alphas=0.5)])
 
     def _panned(self, event: Any) -> None:
         if event.model.toolbar.active_drag is None and event.x is not None and event.y is not None:
@@ -140,10 +166,8 @@ class RunPlots:
         """The ranges belong to the user; they are set only for a new problem, slice or zoom command."""
         self._framed, self._framing = snapshot.framing, True
         try:
-            for axis, window, box in zip(
-                (self.space.x_range, self.space.y_range), snapshot.window, snapshot.frame.plane.whole, strict=False
-            ):
-                room, near = layers.padded(box, EDGE_ROOM), layers.padded(window, EDGE_ROOM)
+            for axis, window, box in zip(self._ranges, snapshot.window, snapshot.frame.plane.whole, strict=True):
+                room, near = padded(box, EDGE_ROOM), padded(window, EDGE_ROOM)
                 start, end = (near[i] if window[i] == box[i] else float(window[i]) for i in range(2))
                 axis.update(bounds=room, start=start, end=end)  # in this order, or the old bounds clamp the new ends
         finally:

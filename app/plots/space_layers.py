@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,98 +10,68 @@ from ...core.frames import Frame
 from ...core.frames.scales import squeezed
 from ...core.support.checks import Array
 from ..state.snapshot import LANDMARKS, Snapshot
-from ..ui.style import (
-    BORDERS,
-    DARK,
-    FORBIDDEN,
-    FRONT_ON,
-    GREY,
-    MARKED_ON,
-    MARKERS,
-    MARKS_ON,
-    NONE,
-    PARETO_ON,
-    PINK,
-    RED,
-    UNTRIED,
-    VEIL,
-    Marker,
-)
-from .layers import Dots, Stroke, error_bars, grouped, marked, padded
+from ..ui.style import BORDERS, DARK, GREY, MARKERS, NONE, PINK, RED, UNTRIED, Marker
+from .drawing import Dots, Linked, Stroke
+from .layers import error_bars, front_colours, front_dots, grouped, marked, padded, uprights
+from .objectives import pareto_designs
 
 OF_F = ("mean", "truth", "our-mean")  # the fields whose height is f itself
+_OF_RESULTS = ("best", "pareto", "recommended", "optimum", "latest")  # in 1D, they go only where the results do
+_OPTIONAL = ("latest", "optimum", "recommended", *LANDMARKS, *BORDERS)  # a small plot has only those that it names
 _MOST_MARKS = 150
 _SMALL_CELLS = 60  # along the side of a small map; a marker is about two wide
-_made: WeakKeyDictionary[Snapshot, dict[str, tuple[list[Stroke], list[Dots]]]] = WeakKeyDictionary()
 
 
-class Source(NamedTuple):
-    """The frame that a plot draws, and the name of its field there."""
+class Overlay(NamedTuple):
+    """What belongs on one plot of a field.
 
-    frame: Frame
-    field: str
+    Attributes
+    ----------
+    marks : the optional markers and borders that mean something on it
+    front : the front whose designs it shows; with several objectives, it shows the Pareto set if `pareto`
+    method : whether the method's own marks go on it
+    results : in 1D, whether the evaluated designs go on it although its height is not f
+    """
 
-
-def source_of(snapshot: Snapshot, name: str) -> Source:
-    if name != "peak":
-        return Source(snapshot.frame, name)
-    return Source(snapshot.close_up.frame if snapshot.close_up else snapshot.frame, "criterion")
-
-
-def title_of(snapshot: Snapshot, name: str) -> str:
-    frame, field = source_of(snapshot, name)
-    title, large = frame.fields[field].title, snapshot.arrangement.is_prominent(name)
-    if name == "peak" and snapshot.close_up and snapshot.step.criterion:
-        times = float(f"{snapshot.close_up.magnification:.1g}")
-        label = snapshot.step.criterion.label
-        return f"{label} round the next design, ×{times:,.0f}" if large else f"Close-up ×{times:,.0f}"
-    if name == "log-ei" and snapshot.arrangement.merged:
-        title = f"Maximised: {title}"
-    if name == "mean" and frame.fields["mean"].values is None:
-        return "True function" if frame.ys is None and frame.fields["truth"].values is not None else "Designs"
-    if name == "mean" and frame.ys is None:
-        return title if mean_band(frame) is None else f"{title} ± 2σ"
-    return title if large else title.replace("Maximised:", "Max").replace("Expected improvement", "EI")
+    marks: tuple[str, ...] = ()
+    front: str = ""
+    pareto: bool = False
+    method: bool = False
+    results: bool = False
 
 
-def field_layers(snapshot: Snapshot, name: str, fine: Frame | None = None) -> tuple[list[Stroke], list[Dots]]:
-    """`fine` is the same frame on a finer grid, whose borders are smoother."""
-    if fine:
-        return _layers(snapshot, name, fine)
-    made = _made.setdefault(snapshot, {})  # the plot and the legend both ask
-    if name not in made:
-        made[name] = _layers(snapshot, name, None)
-    return list(made[name][0]), list(made[name][1])
-
-
-def _layers(snapshot: Snapshot, name: str, fine: Frame | None) -> tuple[list[Stroke], list[Dots]]:
-    (frame, field), arrangement = source_of(snapshot, name), snapshot.arrangement
+def field_layers(
+    snapshot: Snapshot, name: str, frame: Frame, field: str, overlay: Overlay
+) -> tuple[list[Stroke], list[Dots]]:
+    """For the plot of this `name`, which draws a `field` of a `frame`: the snapshot's own, or a close-up."""
+    arrangement = snapshot.arrangement
     curves, large = frame.ys is None, arrangement.is_prominent(name)
+    has_results = not curves or field in OF_F or overlay.results
 
     def belongs(key: str) -> bool:
-        if curves and name not in (*OF_F, "peak") and key in ("best", "pareto", "recommended", "optimum", "latest"):
+        if key in _OF_RESULTS and not has_results:
             return False
-        return key not in MARKED_ON or name in MARKED_ON[key] or (large and key not in LANDMARKS)
+        return key not in _OPTIONAL or key in overlay.marks or (large and key not in LANDMARKS)
 
     points = snapshot.markers
-    if name == "peak":
+    if frame.markers is not snapshot.frame.markers:
         points = {key: at for key, at in frame.markers.items() if key in points}
     points = {key: lifted(frame, field, at) for key, at in points.items() if belongs(key)}
-    strokes = [_border(fine or frame, field, key) for key in BORDERS if belongs(key) and len(frame.borders[key])]
-    strokes = _ground(frame, field, large) + strokes
+    strokes = _ground(frame, field, large)
+    strokes += [_border(frame, field, key) for key in BORDERS if belongs(key) and len(frame.borders[key])]
     dots: list[Dots] = []
-    if name in MARKS_ON and "next" in points and arrangement.is_prominent("method"):
+    if overlay.method and "next" in points and arrangement.is_prominent("method"):
         own_strokes, dots = _method_marks(frame.picture)
         strokes += [stroke._replace(points=lifted(frame, field, stroke.points)) for stroke in own_strokes]
     if len(untried := frame.ground.untried) and large:
         dots.append(Dots(frame.place(untried), UNTRIED, alphas=frame.plane.nearness(untried)))
-    if curves and name == "mean":
+    if curves and field == "mean":
         strokes += error_bars(frame.designs, frame.errors)
-    if not curves or name in (*OF_F, "peak"):
+    if has_results:
         dots += _evaluated(frame) if large or curves else [_apart(group, frame.window) for group in _evaluated(frame)]
     dots = [group._replace(points=lifted(frame, field, group.points)) for group in dots]
     if curves:
-        strokes += _guides(snapshot, name, points)
+        strokes += _guides(snapshot, frame, field, points)
     limits = np.array([frame.window[0], curve_limits(frame, field) if curves else frame.window[1]])
     halo = {"latest": points.pop("latest")} if "latest" in points else {}  # it goes under its design
     dots = marked(halo, limits, frame.marker_nearness) + dots + marked(points, limits, frame.marker_nearness)
@@ -113,19 +82,17 @@ def _layers(snapshot: Snapshot, name: str, fine: Frame | None) -> tuple[list[Str
     return strokes, dots
 
 
-def shows_front(snapshot: Snapshot, name: str) -> bool:
-    """Whether all of a front's designs are drawn on this plot."""
-    arrangement = snapshot.arrangement
-    if snapshot.frame.objectives:
-        large = arrangement.is_prominent(name) and name not in arrangement.stacked
-        return name in PARETO_ON and (name == "mean" or large)
-    return arrangement.is_prominent(FRONT_ON.get(name, ""))
-
-
-def covers(frame: Frame, paper: str) -> dict[str, Array]:
-    """What lies over a map's bands, by colour: a veil on forbidden ground, and paper round a triangle."""
-    outlines = {VEIL: frame.ground.forbidden, paper: frame.ground.surround}
-    return {colour: outline for colour, outline in outlines.items() if len(outline)}
+def front_layer(snapshot: Snapshot, name: str, field: str, overlay: Overlay) -> Linked | None:
+    """A front's designs hide a map, so mostly they appear only one by one, on hover."""
+    frame, arrangement = snapshot.frame, snapshot.arrangement
+    if frame.objectives and overlay.pareto:
+        x, _, fills = pareto_designs(frame.objectives, snapshot.step.data.x)
+        shown = name == "mean" or (arrangement.is_prominent(name) and name not in arrangement.stacked)
+        return front_dots("pareto", lifted(frame, field, frame.place(x)), fills, shown=shown)
+    if front := frame.fronts.get(overlay.front):
+        fills, shown = front_colours(overlay.front, front.places), arrangement.is_prominent(overlay.front)
+        return front_dots(overlay.front, lifted(frame, field, front.dots), fills, shown=shown)
+    return None
 
 
 def curve_heights(frame: Frame, name: str) -> Array | None:
@@ -167,7 +134,7 @@ def _ground(frame: Frame, name: str, large: bool) -> list[Stroke]:
     if frame.ys is None and len(hatching):
         hatching = np.column_stack([hatching[:, 0], np.interp(hatching[:, 1], [0, 1], curve_limits(frame, name))])
     strokes = [
-        Stroke(FORBIDDEN, hatching, f"{GREY}c0", width=0.8),
+        Stroke("forbidden by a rule", hatching, f"{GREY}c0", width=0.8, hatching=True),
         Stroke("", ground.graticule if large else ground.graticule[-4:], f"{DARK}38", width=0.8),
     ]
     return [stroke for stroke in strokes if len(stroke.points)]
@@ -188,24 +155,20 @@ def _apart(group: Dots, window: Array) -> Dots:
     return group._replace(points=group.points[rows], alphas=group.alphas[rows])
 
 
-def _uprights(xs: Array, low: float, high: float) -> Array:
-    return np.column_stack([np.repeat(xs, 3), np.tile([low, high, np.nan], len(xs))])
-
-
 def _border(frame: Frame, name: str, key: str) -> Stroke:
     (label, dash, colour), line = BORDERS[key], frame.borders[key]
     if frame.ys is None:
-        line, colour = _uprights(line[:, 0], *curve_limits(frame, name)), GREY if colour == DARK else colour
+        line, colour = uprights(line[:, 0], *curve_limits(frame, name)), GREY if colour == DARK else colour
     return Stroke(label, line, colour, dash, width=1.2)
 
 
-def _guides(snapshot: Snapshot, name: str, points: Mapping[str, Array]) -> list[Stroke]:
+def _guides(snapshot: Snapshot, frame: Frame, field: str, points: Mapping[str, Array]) -> list[Stroke]:
     """In 1D: a line through all curves at the next design, and what had been predicted for the latest one."""
-    (frame, field), came, guides = source_of(snapshot, name), snapshot.result, []
+    came, guides = snapshot.result, []
     if "next" in points and snapshot.step.models:
-        guides.append(Stroke("", _uprights(points["next"][:, 0], *curve_limits(frame, field)), f"{RED}55", width=1))
+        guides.append(Stroke("", uprights(points["next"][:, 0], *curve_limits(frame, field)), f"{RED}55", width=1))
     if (
-        name == "mean"
+        field == "mean"
         and "latest" in points
         and came
         and came.objective == snapshot.view.objective
@@ -214,7 +177,7 @@ def _guides(snapshot: Snapshot, name: str, points: Mapping[str, Array]) -> list[
         low, high = curve_limits(frame, field)
         ends = np.clip([came.predicted - 2 * came.sigma, came.predicted + 2 * came.sigma], low, high)
         if np.ptp(ends) > 0.02 * (high - low):
-            bar = _uprights(frame.designs[[came.row], 0], *ends)
+            bar = uprights(frame.designs[[came.row], 0], *ends)
             guides.append(Stroke("its prediction ± 2σ", bar, MARKERS["latest"].fill, width=4))
     return guides
 

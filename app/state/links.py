@@ -17,8 +17,9 @@ from ...core.studies.case import parsed_options, problem_from
 from ...core.support import limits
 from ...core.support.checks import brief, floats, integer, one_of
 from . import edits
-from .arrangement import PLOTS, Display
+from .arrangement import Display
 from .explorer import Explorer
+from .registry import all_plots
 
 LONGEST = 4000  # characters; browsers and proxies allow more, but chat and mail programs may not
 FARTHEST_STEP = 1000
@@ -118,8 +119,8 @@ def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) 
     view, plots = _view(link, run.problem), link.get("plots", "")
     display = Display(
         truth=link.get("truth") == "1",
-        plots=tuple(dict.fromkeys(one_of(p, PLOTS, "plot") for p in plots.split(",") if plots)),
-        large=one_of(link["large"], PLOTS, "plot") if "large" in link else "",
+        plots=tuple(dict.fromkeys(one_of(p, all_plots(), "plot") for p in plots.split(",") if plots)),
+        large=one_of(link["large"], all_plots(), "plot") if "large" in link else "",
     )
     explorer.open(run, None if run is start else _replay(explorer, run, goal, changes))
     if run is start and "step" in link:

@@ -4,18 +4,20 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from ...core import Run, Step
+from ...core import Problem, Run, Step
 from ...core.explain.advice import advice_words
 from ...core.explain.narration import narrate, pending_words
 from ...core.explain.result import Result, result
-from ...core.frames import CloseUp, Frame, Profiles, Progress, View, close_up, make_frame, profiles, progress
+from ...core.frames import CloseUp, Frame, Progress, View, make_frame, progress
 from ...core.support.cache import BoundedCache
 from ...core.support.checks import Array
-from .arrangement import FRONTS, Arrangement, Display, arrange
+from ...core.support.lazy import cached_property
+from .arrangement import Arrangement, Display, arrange
+from .registry import all_plots
 
 LANDMARKS = ("min mean", "max sigma", "max EI")
 _CACHE_BYTES = 40_000_000
-_BYTES = {make_frame: 1_500_000, close_up: 400_000, profiles: 50_000}  # about what each one's result takes
+_FRAME_BYTES, _PART_BYTES = 1_500_000, 400_000  # about what a frame takes, and at most what a plot needs besides
 _NARROW_PEAK = 8  # the magnification from which a peak is hard to see on a projected map
 
 
@@ -28,11 +30,12 @@ class Kind(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
+    problem: Problem
     step: Step
     view: View
+    display: Display
     frame: Frame
-    close_up: CloseUp | None
-    profiles: Profiles | None
+    parts: dict[str, Any]  # what each plot `needs`
     progress: Progress
     arrangement: Arrangement
     markers: dict[str, Array]
@@ -45,6 +48,11 @@ class Snapshot:
     @property
     def plots(self) -> tuple[str, ...]:
         return self.arrangement.plots
+
+    @cached_property
+    def drawings(self) -> dict[str, Any]:
+        """The Drawing of each plot. A merged one is hidden, but its figure keeps its data."""
+        return {name: all_plots()[name].draw(self) for name in (*self.plots, *self.arrangement.merged)}
 
     @property
     def kind(self) -> Kind:
@@ -66,17 +74,14 @@ class SnapshotMaker:
     ) -> Snapshot:
         problem, drawn = run.problem, view.drawn(run.problem)
         arrangement = arrange(step, problem, display)
-        frame: Frame = self._part(make_frame, run, step, view)
-        near = None
-        if display.inset or "peak" in arrangement.plots:
-            near = self._part(close_up, run, step, replace(view, window=None, resolution=View.resolution))
-        if near and display.inset:
-            arrangement = _with_close_up(arrangement, near)
-        curves = (
-            self._part(profiles, run, step, replace(view, window=None)) if "profiles" in arrangement.plots else None
-        )
-        for name in frame.fields.keys() & {*arrangement.plots, *arrangement.merged}:
-            frame.bands(name, coarse=not arrangement.is_prominent(name))
+        frame: Frame = self._part(make_frame, run, step, view, _FRAME_BYTES)
+        whole, parts = replace(view, window=None, resolution=View.resolution), {}
+        for name, plot in all_plots().items():
+            offered = display.inset and plot.magnifies in arrangement.plots
+            if plot.needs and (offered or name in arrangement.plots):
+                parts[name] = self._part(plot.needs, run, step, whole, _PART_BYTES)
+                if offered and parts[name]:
+                    arrangement = _with_close_up(arrangement, name, parts[name])
 
         before = result(run.steps[step.index - 1], step.data, problem) if step.index else None
         markers = dict(frame.markers)
@@ -85,18 +90,19 @@ class SnapshotMaker:
             frame = replace(
                 frame, marker_nearness=frame.marker_nearness | {"latest": frame.nearness[before.rows.start :]}
             )
-        if not any(map(arrangement.is_prominent, FRONTS)):
+        if not any(map(arrangement.is_prominent, frame.fronts)):
             markers = {name: at for name, at in markers.items() if name not in LANDMARKS}
         if display.conceal:
             markers = {name: at for name, at in markers.items() if name in ("best", "recommended", "pareto", "pending")}
         if probe is not None:
             markers["probe"] = frame.place(probe[None])
-        return Snapshot(
+        snapshot = Snapshot(
+            problem=problem,
             step=step,
             view=view,
+            display=display,
             frame=replace(frame, fronts={name: one for name, one in frame.fronts.items() if name in arrangement.plots}),
-            close_up=near,
-            profiles=curves,
+            parts=parts,
             progress=progress(run, step),
             arrangement=arrangement,
             markers=markers,
@@ -106,8 +112,10 @@ class SnapshotMaker:
             result=before,
             framing=(revision, *drawn),
         )
+        _ = snapshot.drawings  # now, rather than on the event loop
+        return snapshot
 
-    def _part(self, make: Callable[..., Any], run: Run, step: Step, view: View) -> Any:
+    def _part(self, make: Callable[..., Any], run: Run, step: Step, view: View, size: int = 1000) -> Any:
         data = step.data
         evaluations = hash(
             b"".join(part.tobytes() for part in (data.x, data.f, data.g, data.more, data.sem, step.pending))
@@ -126,7 +134,7 @@ class SnapshotMaker:
         )
         if (found := self._cache.get(key)) is None:
             found = (make(step, run.problem, view),)  # in a tuple, as None is an answer too
-            self._cache.put(key, found, _BYTES.get(make, 1000))
+            self._cache.put(key, found, size)
         return found[0]
 
 
@@ -134,13 +142,13 @@ def _sentence(step: Step, problem: Any, view: View) -> str:
     return narrate(step, problem)
 
 
-def _with_close_up(arrangement: Arrangement, near: CloseUp) -> Arrangement:
+def _with_close_up(arrangement: Arrangement, name: str, near: CloseUp) -> Arrangement:
     """Beside curves there is room for it; on a map it covers a corner, so it must be needed."""
     plots = arrangement.plots
-    if "peak" in plots or "criterion" not in plots or arrangement.large or near.frame.plane.space.is_finite:
+    if name in plots or arrangement.large or near.frame.plane.space.is_finite:
         return arrangement
     if arrangement.curves:
-        return replace(arrangement, plots=(*plots, "peak"))
+        return replace(arrangement, plots=(*plots, name))
     if near.magnification < _NARROW_PEAK:
         return arrangement
-    return replace(arrangement, plots=(*plots, "peak"), inset="criterion")
+    return replace(arrangement, plots=(*plots, name), inset=name)

@@ -7,7 +7,9 @@ import panel as pn
 from ...core.explain.health import Finding, health_checks
 from ...core.runs.foreign import has_foreign_criterion, has_foreign_model, origin_of
 from ...core.runs.step import Step
-from ..plots.evidence import evidence
+from ..plots.live import lone_figure
+from ..plots.method import picture_drawing
+from ..ui.style import Look
 from ..ui.widgets import column, prose, tag
 from .tool import Tool
 
@@ -47,7 +49,8 @@ def _parts(finding: Finding, theme: str, zoom: float) -> list[Any]:
     told, remedy = tag("h3", finding.title, "warn") + tag("p", finding.cause), tag("p", f"Try this: {finding.remedy}")
     if finding.evidence is None:
         return [prose(told, remedy)]
-    picture = pn.pane.Bokeh(evidence(finding.evidence, theme, zoom), sizing_mode="stretch_width", margin=0)
+    figure = lone_figure(picture_drawing(finding.evidence), "evidence", Look(theme, zoom), height=170)
+    picture = pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=0)
     return [prose(told), picture, prose(tag("p", finding.evidence.caption, "muted"), remedy)]
 
 

@@ -11,6 +11,7 @@ from ...core.surrogate.kriging import Kriging
 from ..plots import diagnostics
 from ..plots.composed import rendered
 from ..ui.components import TextTable
+from ..ui.style import Look
 from ..ui.widgets import column, on_edit, press, prose, styled, tag
 from .tool import Tool
 
@@ -62,9 +63,12 @@ class ModelTool(Tool):
             ["process μ, σ", f"{figure(model.mu)}, {figure(model.process_sigma)}"],
             ["log likelihood", model.log_likelihood],
         ]
-        plots = [diagnostics.likelihood(likelihood_surface(model, drawn), model.theta[drawn], names)]
-        plots += diagnostics.leave_one_out(model.leave_one_out()) if len(model.y) > 2 else []
-        figures = [rendered(plot, self.site.theme) for plot in plots]
+        plots = {"likelihood": diagnostics.likelihood(likelihood_surface(model, drawn), model.theta[drawn], names)}
+        if len(model.y) > 2:
+            observed, mean, sigma = check = model.leave_one_out()
+            plots["residuals"] = diagnostics.residuals(mean, check.residuals)
+            plots["leave-one-out"] = diagnostics.leave_one_out(observed, mean, mean - 2 * sigma, mean + 2 * sigma)
+        figures = [rendered(plot, name, Look(self.site.theme), height=195) for name, plot in plots.items()]
         if self.response == "f":
             figures[0].on_event(Tap, lambda event: self._fix(model.theta.copy(), drawn, event))
         return _Prepared(list(models), rows, figures)

@@ -120,7 +120,7 @@ class PlotGrid(_ExplainingComponent):
     names = param.List()
     content = param.String("{}", doc="The plots' places and cards, and the legend; see `packed`.")
 
-    _esm = _explaining_script("places", "profiles", "grid")
+    _esm = _explaining_script("places", "grid")
     _stylesheets: ClassVar[list[str]] = _styles("grid")
 
 

@@ -19,8 +19,24 @@ class Theme(NamedTuple):
     muted: str
     line: str
 
+    def colour(self, given: str) -> str:
+        """A colour as it is, or the theme's own for "paper", "ink", "muted" or "line"."""
+        return getattr(self, given) if given in self._fields else given
+
 
 THEMES = {"light": Theme(WHITE, DARK, "#5b6575", "#d9dde4"), "dark": Theme("#151a22", "#e8ebf0", "#a2acbb", "#36404f")}
+
+
+class Look(NamedTuple):
+    """`zoom` is how much larger than usual type and markers are."""
+
+    theme: str = "light"
+    zoom: float = 1.0
+    large: bool = True
+
+    @property
+    def marker_scale(self) -> float:
+        return self.zoom if self.large else self.zoom * SMALL_MARKERS
 
 
 def _ramp(start: tuple[float, float, float], end: tuple[float, float, float], count: int = BANDS) -> list[str]:
@@ -53,6 +69,11 @@ def palette(name: str, maximised: bool) -> list[str]:
     return PALETTES[name][:: -1 if maximised else 1]
 
 
+def curve_colour(name: str) -> str:
+    """A dark colour of a quantity's map."""
+    return PALETTES[name][2 if PALETTES[name] in (_VALUES, PALETTES["error"]) else -3]
+
+
 FRONT_COLOURS = {
     "front": _ramp((0.5, 0.21, -25), (0.88, 0.17, 95), 64),
     "ei-front": _ramp((0.38, 0.17, 275), (0.86, 0.14, 175), 64),
@@ -60,9 +81,6 @@ FRONT_COLOURS = {
 }
 FRONT_SHAPES = {"front": "circle", "ei-front": "square", "pareto": "circle"}
 FRONT_NAMES = {"front": "(m, −σ) front", "ei-front": "EI-term front", "pareto": "predicted Pareto set"}
-FRONT_ON = {"mean": "front", "sigma": "front", "ei": "ei-front", "log-ei": "ei-front"}
-PARETO_ON = dict.fromkeys(("mean", "sigma", "feasibility", "truth", "criterion"), "pareto")  # with several objectives
-MARKS_ON = ("mean", "criterion", "truth")
 
 
 class Marker(NamedTuple):
@@ -95,19 +113,7 @@ MARKERS = {
     "probe": Marker("your point", "square", 13, NONE, PINK, 2.4),
 }
 UNTRIED = Marker("untried, in the pool", "cross", 7, NONE, DARK, 0.9)
-FORBIDDEN = "forbidden by a rule"
 VEIL = "#f6f7f9e4"  # over forbidden ground
-# The small plots on which a marker or a border means something. Those that are not listed go on all.
-MARKED_ON = {
-    "latest": ("mean",),
-    "optimum": ("mean", "truth"),
-    "recommended": ("mean", "truth"),
-    "min mean": ("mean",),
-    "max sigma": ("sigma",),
-    "max EI": ("ei", "log-ei"),
-    "true": ("mean", "truth", "feasibility", "peak"),
-    "predicted": ("feasibility", "criterion", "peak"),
-}
 SMALL_MARKERS = 0.62  # their size on a small plot
 EDGE_ROOM = 0.05  # round the box, as a share of the window, for markers on its edge
 BORDERS: dict[str, tuple[str, Literal["solid", "dashed"], str]] = {

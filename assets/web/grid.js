@@ -34,12 +34,34 @@ function colourBar({colours, ticks, below, above}, length) {
     end("high", colours.at(-1), above))
 }
 
+// Clear buttons over the parts of a plot that belong to variables. Choosing two of them asks for their map.
+function variableButtons(choose) {
+  const element = h("div", {class: "cells", role: "group", "aria-label": "Variables, most important first"})
+  let first = null
+  const pick = (variable) => {
+    if (first != null && first != variable) choose([first, variable])
+    first = first == null ? variable : null
+    for (const button of element.children) button.ariaPressed = button.dataset.variable == String(first)
+  }
+  const show = onChange((cells) => {
+    const focused = element.querySelector(":focus")?.dataset.variable
+    element.hidden = !cells.length
+    element.replaceChildren(...cells.map(([variable, label, box]) => h("button", {
+      "data-variable": variable, "aria-pressed": String(variable === first), "aria-label": label, title: label, onclick: () => pick(variable),
+      style: ["left", "bottom", "width", "height"].map((side, i) => `${side}:${100 * box[i]}%`).join(";"),
+    })))
+    element.querySelector(`[data-variable="${focused}"]`)?.focus()
+  })
+  return {element, show}
+}
+
 function card(name, plot, send, explain) {
   let spec = {}
   const title = h("button", {class: "title", "aria-label": `Enlarge ${name}`, onclick: () => send("large", name)})
   const help = iconButton(`Explain ${name}`, HELP_ICON, () => explain.show(title, {title: spec.title, tex: spec.tex, paragraphs: [spec.help, spec.caption]}))
-  const blank = h("p", {class: "blank"})
-  const area = h("div", {class: "plot", role: plot.element ? null : "img"}, plot.element ?? plot, blank)
+  const blank = h("p", {class: "blank"}), note = h("small", {class: "note"})
+  const buttons = variableButtons((pair) => send("pair", pair))
+  const area = h("div", {class: "plot", role: "figure"}, plot, buttons.element, blank, note)
   const footer = h("footer")
   const element = h("section", {"data-plot": name, hidden: true}, h("header", {}, h("h2", {}, title), help), area, footer)
   const showFooter = onChange(({scale, length, keys, axis, caption}) => footer.replaceChildren(...[
@@ -53,21 +75,20 @@ function card(name, plot, send, explain) {
     element.style.cssText = `left:${x | 0}px;top:${y | 0}px;width:${w | 0}px;height:${height | 0}px;` +
       `--left:${left}px;--right:${right}px;--bottom:${bottom}px;--letters:${title}`
   })
-  const describe = onChange(([name, reason]) => {
-    if (!plot.element) area.ariaLabel = name
-    blank.textContent = reason ?? ""
-    blank.hidden = !reason
+  const describe = onChange(([name, reason, caveat]) => {
+    area.ariaLabel = name
+    for (const [part, text] of [[blank, reason], [note, caveat]]) Object.assign(part, {textContent: text, hidden: !text})
   })
   return {
     element,
     show(next, box, stacked, em) {
       spec = next
       const kinds = [spec.large ? "large" : "small", spec.shape && "map", stacked && "curve", box.upright && "upright", box.inset && "inset"]
-      const margins = spec.margins ?? [0, 0, 0]
+      const margins = spec.margins
       place({...box, kinds: kinds.filter(Boolean).join(" "), margins, title: 2 * Math.ceil(spec.title.length / 2)})
       explain.write(title, spec.title, false)
-      describe([spec.title, spec.blank])
-      if (spec.profiles) plot.show(spec.profiles)
+      describe([spec.title, spec.blank, spec.note])
+      buttons.show(spec.cells)
       const length = box.upright ? 999 : Math.floor((box.w - margins[0] - 1.5 * em) / ((spec.large ? 0.52 : 0.45) * em))
       showFooter({scale: spec.scale, length, keys: spec.keys, axis: spec.axis, caption: spec.large && spec.caption})
     },
@@ -78,7 +99,6 @@ export function render({model}) {
   const send = (name, value) => model.send_msg({name, value})
   const explain = explainer(model), plots = model.get_child("plots")
   const cards = new Map(model.names.map((name, i) => [name, card(name, plots[i], send, explain)]))
-  cards.set("profiles", card("profiles", profilesView((pair) => send("pair", pair)), send, explain))
   const headings = h("div")
   const grid = h("div", {class: "grid"}, headings, [...cards.values()].map(({element}) => element))
   const legend = h("div", {class: "keys legend", "aria-label": "Legend"})

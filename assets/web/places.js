@@ -53,15 +53,15 @@ function placePlots({plots, large, stacked, beside, rows, inset}, cards, width, 
   }
 
   if (!large) {
-    const others = plots.filter((name) => !stacked.includes(name) && !(inset && name == "peak"))
+    const others = plots.filter((name) => !stacked.includes(name) && name != inset[0])
     const [left, right] = split(whole, [others.length > 1 || others[0] == "objectives" ? 1.3 : 2, others.length > 2 ? 1.5 : 1], 2 * gap, true)
     if (stacked.length) stack(others.length ? left : whole)
     if (others.length) evenly(others, stacked.length ? right : whole, centre)
     if (inset) {
-      const [name, onRight, atTop] = inset, host = boxes.get(name), side = 0.4 * host.frame, edge = 0.02 * host.frame
-      const box = fitted({w: side, h: height}, cards.peak, em), high = host.frame / cards[name].shape
+      const [closeUp, name, onRight, atTop] = inset, host = boxes.get(name), side = 0.4 * host.frame, edge = 0.02 * host.frame
+      const box = fitted({w: side, h: height}, cards[closeUp], em), high = host.frame / cards[name].shape
       const x = host.x + cards[name].margins[0] + (onRight ? host.frame - box.w - edge : edge)
-      boxes.set("peak", {...box, x, y: host.y + host.title + (atTop ? edge : high - box.h - edge), inset: true})
+      boxes.set(closeUp, {...box, x, y: host.y + host.title + (atTop ? edge : high - box.h - edge), inset: true})
     }
     return {boxes, headings}
   }

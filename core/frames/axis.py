@@ -66,7 +66,7 @@ class Axis:
         if (few := self._places(low, high, _MOST_TICKS)) is not None:
             values = one.at(few).tolist()
         elif one.log:
-            values = _round_logarithms(low, high)
+            values = round_logarithms(low, high)
         else:
             return None
         ticks = [(float(self.place(np.array(value))), self.text(value)) for value in values]
@@ -95,7 +95,7 @@ class Axis:
         return self.place(np.maximum(values, one.low / 2) if one.log else values)
 
 
-def _round_logarithms(low: float, high: float) -> list[float]:
+def round_logarithms(low: float, high: float) -> list[float]:
     """Values for a log axis that runs between these coordinates."""
     if high - low < 0.8:
         return even_ticks(10**low, 10**high, 4)

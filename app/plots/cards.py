@@ -1,12 +1,11 @@
-"""Legend entries and colour bars, as the grid draws them."""
+"""What stands round a live figure, as the grid draws it: its title, key and colour bar."""
 
 from collections.abc import Iterable
 from typing import Any
 
-from ...core.frames.scales import Scale
-from ...core.frames.ticks import bar_ticks
-from ..ui.style import DARK, FORBIDDEN, GREY, Marker
-from .layers import Dots, Stroke, labelled
+from ..ui.style import DARK, GREY, Look, Marker
+from .drawing import Drawing, Entry, Stroke, labelled
+from .live import margins
 
 Key = dict[str, Any]
 _CIRCLE = "M5.5 10a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0"
@@ -31,8 +30,8 @@ def _marker_key(marker: Marker) -> Key:
 
 
 def _line_key(stroke: Stroke) -> Key:
-    label, _, colour, dash, filled, _ = stroke
-    if label == FORBIDDEN:
+    label, _, colour, dash, filled = stroke[:5]
+    if stroke.hatching:
         return {"label": label, "path": "M2 10l6-6M3 16L15 4M10 16l8-8", "fill": "none", "stroke": GREY}
     if filled:
         return {"label": label, "path": "M2 5h16v10H2z", "fill": f"{colour}66", "stroke": "none"}
@@ -46,13 +45,20 @@ def _line_key(stroke: Stroke) -> Key:
     }
 
 
-def key(entry: Marker | Stroke) -> Key:
-    return _marker_key(entry) if isinstance(entry, Marker) else _line_key(entry)
+def keys(entries: Iterable[Entry]) -> list[Key]:
+    return [_marker_key(entry) if isinstance(entry, Marker) else _line_key(entry) for entry in labelled(entries)]
 
 
-def layer_keys(strokes: Iterable[Stroke], dots: Iterable[Dots]) -> list[Key]:
-    return [key(entry) for entry in labelled([*strokes, *dots])]
-
-
-def colour_bar(colours: list[str], scale: Scale) -> dict[str, Any]:
-    return {"colours": colours, "ticks": bar_ticks(scale.levels), "below": scale.below, "above": scale.above}
+def card(drawing: Drawing, look: Look) -> dict[str, Any]:
+    return {
+        "title": drawing.title,
+        "large": look.large,
+        "shape": drawing.shape,
+        "margins": margins(drawing, look) if drawing.shape or drawing.bar else [0, 0, 0],
+        "scale": drawing.bar and drawing.bar._asdict(),
+        "keys": keys(drawing.keys),
+        "caption": drawing.caption,
+        "note": drawing.note,
+        "blank": drawing.blank,
+        "cells": drawing.cells,
+    }

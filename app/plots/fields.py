@@ -1,0 +1,215 @@
+"""The plots of the frame's fields: what the model believes, and what a design is worth."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from ...core import Problem, Step
+from ...core.runs.foreign import has_foreign_criterion, has_foreign_model, origin_of
+from ..state.arrangement import is_sliced
+from ..state.registry import Help, Plot, Subject
+from ..state.snapshot import Snapshot
+from .drawing import Drawing
+from .field_drawing import field_drawing, finer
+from .space_layers import Overlay, mean_band
+
+
+def has_models(step: Step, *_: Any) -> bool:
+    return step.models is not None
+
+
+def has_own_ei(step: Step, *_: Any) -> bool:
+    """Another optimiser's step shows one criterion only, so that none is taken for theirs which is not."""
+    return has_models(step) and not origin_of(step)
+
+
+def has_one_objective(problem: Problem) -> bool:
+    return not problem.more
+
+
+def maximisation(step: Step) -> str:
+    """What this step did, as TeX."""
+    return rf"x_{{\mathrm{{next}}}} = \arg\max_x \; {step.criterion.tex}" if step.criterion else r"\text{no criterion}"
+
+
+def _has_feasibility(step: Step, *_: Any) -> bool:
+    return bool(step.models and (step.constraints or step.models.success))
+
+
+def _has_truth_map(problem: Problem) -> bool:
+    """In 1D the truth is drawn with the mean."""
+    return problem.cheap and problem.d > 1
+
+
+def _truth_tells(step: Step, problem: Problem, wanted: bool) -> bool:
+    has_room = not has_models(step) or not (_has_feasibility(step) or is_sliced(problem))
+    return _has_truth_map(problem) and (wanted or has_room)
+
+
+def _title(snapshot: Snapshot, name: str) -> str:
+    frame, arrangement = snapshot.frame, snapshot.arrangement
+    field, title = frame.fields[name], frame.fields[name].title
+    if name == "mean" and field.values is None:
+        return "True function" if frame.ys is None and frame.fields["truth"].values is not None else "Designs"
+    if name == "mean" and frame.ys is None:
+        return title if mean_band(frame) is None else f"{title} ± 2σ"
+    if name == "log-ei" and arrangement.merged:
+        title = f"Maximised: {title}"
+    if name in arrangement.stacked and field.scale and (field.scale.below or field.scale.above):
+        return f"{title} (clipped)"
+    if arrangement.is_prominent(name):
+        return title
+    return title.replace("Maximised:", "Max").replace("Expected improvement", "EI")
+
+
+def _field(name: str, help: Help | Callable[[Step], Help], overlay: Overlay, **more: Any) -> Plot:
+    def draw(snapshot: Snapshot) -> Drawing:
+        return replace(field_drawing(snapshot, name, snapshot.frame, name, overlay), title=_title(snapshot, name))
+
+    return Plot(
+        name=name,
+        draw=draw,
+        help=help,
+        refine=lambda snapshot: finer(snapshot, name, snapshot.frame, name, overlay, snapshot.view),
+        in_space=True,
+        **{"subject": Subject.BELIEF, "telling": has_models} | more,
+    )
+
+
+def _mean_help(step: Step) -> Help:
+    if has_foreign_model(step):
+        return Help("m(x)", "The other library's best guess, called as it is. It should pass close to the results.")
+    return Help(
+        r"m(x) = \mu + r^\top R^{-1} (y - \mu)",
+        "The model's best guess of f, from the values y, their correlations R, and their correlations r with x. "
+        "It passes through the evaluated designs, and returns to the average μ far from them.",
+    )
+
+
+def _sigma_help(step: Step) -> Help:
+    if has_foreign_model(step):
+        return Help("s(x)", "The other library's uncertainty, as one standard deviation. It should dip at the designs.")
+    return Help(
+        r"s^2(x) = \sigma^2 \left[ 1 - r^\top R^{-1} r + \frac{(1 - 1^\top R^{-1} r)^2}{1^\top R^{-1} 1} \right]",
+        "How far the model thinks that its guess may be off, as one standard deviation, written s or σ. "
+        "It vanishes at evaluated designs and swells in the gaps between them.",
+    )
+
+
+def _criterion_help(step: Step) -> Help:
+    if origin_of(step) and not has_foreign_criterion(step):
+        text = "The optimiser's own criterion is not known, so this is egoscope's. Its choice need not be at the peak."
+        return Help(maximisation(step), text)
+    return Help(
+        maximisation(step),
+        "The very function that the algorithm maximised in this step. The next design is at its peak; "
+        "that can be smaller than a pixel, so the close-up magnifies it.",
+    )
+
+
+_BESIDE_THEIRS: dict[str, Any] = {
+    "possible": lambda problem: problem.about.foreign,
+    "telling": lambda step, *_: has_models(step) and has_foreign_model(step),
+    "rare": True,
+}
+_OF_EI: dict[str, Any] = {"subject": Subject.WORTH, "possible": has_one_objective, "telling": has_own_ei}
+
+PLOTS = (
+    _field(
+        "mean",
+        _mean_help,
+        Overlay(("latest", "optimum", "recommended", "min mean", "true"), front="front", pareto=True, method=True),
+        telling=lambda step, problem, _: has_models(step) or step.decision.surrogate or not _has_truth_map(problem),
+    ),
+    _field("sigma", _sigma_help, Overlay(("max sigma",), front="front", pareto=True)),
+    _field(
+        "our-mean",
+        Help(
+            r"m_{\mathrm{egoscope}}(x)",
+            "egoscope's own model of the same results, in the same colours as the other library's. "
+            "Its kernel, length scales and noise are chosen by the evidence, on variables scaled to their bounds.",
+        ),
+        Overlay(),
+        **_BESIDE_THEIRS,
+    ),
+    _field(
+        "our-sigma",
+        Help(
+            r"s_{\mathrm{egoscope}}(x)",
+            "The uncertainty of egoscope's own model, in the same colours as the other library's. "
+            "A model whose σ is far larger between the designs has learnt less from them.",
+        ),
+        Overlay(),
+        **_BESIDE_THEIRS | {"telling": lambda *_: False},
+    ),
+    _field(
+        "difference",
+        Help(
+            r"m(x) - m_{\mathrm{egoscope}}(x)",
+            "The other library's mean minus egoscope's; neither is the truth. "
+            "Sound models agree near the designs, and may differ by their σ far from them.",
+        ),
+        Overlay(),
+        **_BESIDE_THEIRS,
+    ),
+    _field(
+        "feasibility",
+        Help(
+            r"\mathrm{PF} = \prod_j \Phi\left(\frac{-m_j}{s_j}\right), \quad "
+            r"F = \prod_j \min\left(2\,\Phi\left(\frac{-m_j}{s_j}\right), 1\right)",
+            "Schonlau's PF is the chance that every constraint g is at most 0, by its own model with mean m and doubt s. "
+            "It is one half on a predicted border, where SOCU's F is still 1.",
+        ),
+        Overlay(("true", "predicted"), pareto=True),
+        telling=_has_feasibility,
+    ),
+    _field(
+        "truth",
+        Help(
+            "f(x)",
+            "The real function, which the algorithm sees only at the evaluated designs. "
+            "Set it beside the predicted mean to see what the model has missed.",
+        ),
+        Overlay(("optimum", "recommended", "true"), pareto=True, method=True),
+        telling=_truth_tells,
+        rare=True,
+    ),
+    _field(
+        "error",
+        Help(
+            "m(x) - f(x)",
+            "How far the model is really off; it is negative where the model guesses too low. "
+            "A sound model is seldom off by more than three times its σ.",
+        ),
+        Overlay(),
+        telling=lambda step, _, truth: truth and has_models(step),
+        rare=True,
+    ),
+    _field(
+        "ei",
+        Help(
+            r"\mathrm{EI} = (f_{\min} - m)\,\Phi(z) + s\,\varphi(z), \quad z = \frac{f_{\min} - m}{s}",
+            "The average gain over f_min, the value to beat, where Φ and φ are the normal distribution and density. "
+            "It is high where the mean is low, where σ is large, or both.",
+        ),
+        Overlay(("max EI",), front="ei-front"),
+        **_OF_EI,
+    ),
+    _field(
+        "log-ei",
+        Help(
+            r"\log_{10} \mathrm{EI} = \log_{10} s + \log_{10} \left( \varphi(z) + z\,\Phi(z) \right)",
+            "EI in orders of magnitude, which keeps its shape where EI itself looks flat or rounds to zero. "
+            "The scale is squeezed away from the peak, and a pointed end of the bar means that values go on beyond it.",
+        ),
+        Overlay(("max EI",), front="ei-front"),
+        **_OF_EI,
+    ),
+    _field(
+        "criterion",
+        _criterion_help,
+        Overlay(("predicted",), pareto=True, method=True),
+        subject=Subject.WORTH,
+        telling=lambda step, *_: has_models(step) and step.criterion,
+    ),
+)

@@ -1,0 +1,32 @@
+"""The shape that a design stands for, such as an airfoil's section."""
+
+from ..state.registry import Help, Plot
+from ..state.snapshot import Snapshot
+from ..ui.style import SERIES
+from .drawing import Axis, Drawing, Stroke
+from .layers import padded
+
+
+def draw(snapshot: Snapshot) -> Drawing:
+    outline = snapshot.frame.outline
+    assert outline is not None
+    return Drawing(
+        "Section",
+        Axis("x / chord", padded(outline[:, 0], 0.04)),
+        Axis("y / chord", padded(outline[:, 1], 1.2)),
+        [Stroke("", outline, SERIES[0], filled=filled) for filled in (True, False)],
+        caption="Its height is stretched.",
+    )
+
+
+PLOT = Plot(
+    name="shape",
+    draw=draw,
+    help=Help(
+        r"y(s) = k \left( y_0(s) + \sum_i w_i \, y_i(s) \right)",
+        "The shape that belongs to the design through which the maps are sliced. "
+        "Each variable w adds one mode to the starting shape, and k restores the thickness.",
+    ),
+    possible=lambda problem: problem.about.outline,
+    rare=True,
+)
