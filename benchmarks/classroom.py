@@ -10,9 +10,9 @@ import psutil
 from egoscope.app.state.links import usual_algorithm
 from egoscope.core import Run, get_problem
 from egoscope.core.explain.narration import narrate
+from tests.browser.serving import Server, serving
 
 from .common import print_table
-from .serving import Server, serving
 from .visitor import Visitor
 
 PROBLEMS, PAUSE = ("forrester", "branin", "g24", "branin-product", "gomez3"), 5.0

@@ -11,11 +11,11 @@ from bokeh.protocol import Protocol
 from egoscope.app.pages.dashboard import Dashboard
 from egoscope.core import Run, get_problem
 from egoscope.core.algorithms import Situation
+from tests.browser.serving import chromium, panel_serve
 
 from . import dynamic_maps
 from .common import cpu_ms, print_table
 from .dynamic_maps import DESIGNS, STEPS
-from .serving import chromium, panel_serve
 
 # From the input to the first animation frame after the step's picture has been painted.
 _STOPWATCH = """() => {

@@ -17,8 +17,9 @@ from typing import Any
 
 import psutil
 
+from tests.browser.serving import ROOT, Server, chromium, panel_serve
+
 from .common import print_table
-from .serving import ROOT, Server, chromium, panel_serve
 
 RELEASE = "65ab49e"
 FIRST_STEP, STEPS = 33, 16  # the run then has from 43 to 58 designs

@@ -19,9 +19,7 @@ _LETTERS = 34  # that fit under a plot
 
 
 def leave_one_out(summary: ModelSummary, theme: str, zoom: float) -> Any:
-    drawing = diagnostics.leave_one_out(
-        summary.observed, *summary.checked, shortened(f"measured {summary.name}", 40)
-    )
+    drawing = diagnostics.leave_one_out(summary.observed, *summary.checked, shortened(f"measured {summary.name}", 40))
     return lone_figure(drawing, "leave-one-out", Look(theme, zoom), 250)
 
 

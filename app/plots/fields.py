@@ -157,8 +157,8 @@ PLOTS = (
         Help(
             r"\mathrm{PF} = \prod_j \Phi\left(\frac{-m_j}{s_j}\right), \quad "
             r"F = \prod_j \min\left(2\,\Phi\left(\frac{-m_j}{s_j}\right), 1\right)",
-            "Schonlau's PF is the chance that every constraint g is at most 0, by its own model with mean m and doubt s. "
-            "It is one half on a predicted border, where SOCU's F is still 1.",
+            "Schonlau's PF is the chance that every constraint g is at most 0, by its own model with mean m and "
+            "doubt s. It is one half on a predicted border, where SOCU's F is still 1.",
         ),
         Overlay(("true", "predicted"), pareto=True),
         telling=_has_feasibility,

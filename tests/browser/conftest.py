@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from benchmarks.serving import chromium, chromium_path, panel_serve
+from tests.browser.serving import chromium, chromium_path, panel_serve
 from tests.browser.tab import Tab
 
 
@@ -22,19 +22,27 @@ def server(browser, tmp_path_factory):
         yield server.url, log
 
 
+@pytest.fixture(scope="session")
+def context(browser):
+    """Tests share it for its cache: fetching and compiling the scripts is much of the cost of a page."""
+    return browser.new_context()
+
+
 @pytest.fixture
-def new_tab(browser, server):
-    """Opens tabs, each in a fresh context. A console error, an outside request or a traceback fails the test."""
+def new_tab(browser, context, server):
+    """Opens tabs, and leaves nothing stored. A console error, an outside request or a traceback fails the test."""
     (url, log), tabs = server, []
     seen = len(log.read_text())
 
-    def new_tab(url=url, **options):
-        tabs.append(Tab(browser, url, **options))
+    def new_tab(url=url, width=1440, height=900, **own_context):
+        tabs.append(Tab(browser.new_context(**own_context) if own_context else context, url, width, height))
         return tabs[-1]
 
     yield new_tab
     for tab in tabs:
-        tab.context.close()
+        stored = {"origin": tab.url, "storageTypes": "cookies,local_storage,indexeddb"}
+        tab.context.new_cdp_session(tab.page).send("Storage.clearDataForOrigin", stored)
+        (tab.page if tab.context is context else tab.context).close()
     assert [fault for tab in tabs for fault in tab.faults] == []
     assert "Traceback" not in log.read_text()[seen:]
 

@@ -18,10 +18,12 @@ _ON_SCREEN = f"""([name, x, y]) => {{
 
 
 class Tab:
-    def __init__(self, browser, url, width=1440, height=900, **context):
+    def __init__(self, context, url, width=1440, height=900):
+        """`context` is a browser, or one of its contexts."""
         self.url, self.faults = url, []
-        self.context = browser.new_context(viewport={"width": width, "height": height}, **context)
-        self.page = self.context.new_page()
+        self.page = context.new_page()
+        self.context = self.page.context
+        self.page.set_viewport_size({"width": width, "height": height})
         self.page.set_default_timeout(90_000)
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
@@ -40,10 +42,10 @@ class Tab:
         self.page.wait_for_function(condition, arg=argument, polling=50)
 
     def until(self, condition):
-        for _ in range(600):
+        for _ in range(2000):
             if condition():
                 return
-            self.page.wait_for_timeout(100)
+            self.page.wait_for_timeout(30)
         raise TimeoutError
 
     def stepper(self, expression):

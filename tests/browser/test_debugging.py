@@ -67,7 +67,7 @@ def test_a_branch_shows_both_lines_and_survives_saving(tab, new_tab):
 
 
 def test_the_model_can_be_inspected_and_fixed_by_hand(tab):
-    tab.open("problem=forrester&initial=8").at(1).tool("Model").click("likelihood", 3, -10)
+    tab.open("problem=forrester&initial=8&plots=mean").at(1).tool("Model").click("likelihood", 3, -10)
     assert "theta=" in tab.query and len(tab.columns("residuals", "Scatter")) == 1
     tab.open("problem=branin&initial=40&step=2&search=de&plots=mean").at(2)
     assert "missed the highest peak" in tab.stepper("notes")
@@ -75,7 +75,7 @@ def test_the_model_can_be_inspected_and_fixed_by_hand(tab):
 
 
 def test_typed_formulas_and_manual_designs_travel_in_the_link(tab, new_tab):
-    tab.open().at(1).tool("Your problem").type("Objective", "x^2 + sine(y)")
+    tab.open("plots=mean,sigma,feasibility,criterion").at(1).tool("Your problem").type("Objective", "x^2 + sine(y)")
     tab.press("Explore these formulas").sees("Did you mean sin")
     tab.type("Objective", "x^2 + ln(y + 3)")
     tab.press("Explore these formulas").at(1).key("PageDown").choose("Pointer", "evaluate").click("mean", 1, 1)

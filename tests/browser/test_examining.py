@@ -3,7 +3,7 @@
 import optuna
 import pytest
 
-from benchmarks.serving import serving
+from tests.browser.serving import serving
 
 SERVE = ("egoscope.app.cli", "serve", "--no-browser")
 

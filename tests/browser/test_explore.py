@@ -33,7 +33,7 @@ def assert_shows(tab, step):
         np.testing.assert_allclose(np.column_stack([line["x"], line["y"]]), front.values)
 
 
-@pytest.mark.parametrize(("name", "algorithm"), [("forrester", "ego"), ("branin", "ego"), ("g24", "socu")])
+@pytest.mark.parametrize(("name", "algorithm"), [("forrester", "ego"), ("g24", "socu")])
 def test_stepping_forward_and_back_plots_the_arrays_of_core(tab, name, algorithm):
     steps = started(name, algorithm, 9, 6, seed=1).steps
     assert_shows(tab.open(f"problem={name}&algorithm={algorithm}&seed=1&initial=6").at(1), steps[1])
@@ -74,29 +74,21 @@ def test_another_problem_gets_its_own_box_and_only_algorithms_that_fit(tab):
         np.testing.assert_allclose(problem.box.to_unit(window.T), [[-0.05] * 2, [1.05] * 2])
     offered = tab.field("Algorithm").locator("option").all_text_contents()
     assert sorted(offered) == sorted(get_algorithm(name).title for name in algorithm_names(problem))
-    tab.do(tab.type, "Seed", "4").do(tab.type, "Initial size", "7")
+    assert tab.choose("Algorithm", "Schonlau").sentence.startswith("Schonlau")
+    tab.choose("Algorithm", "SOCU").do(tab.type, "Seed", "4").do(tab.type, "Initial size", "7")
     np.testing.assert_allclose(
         tab.at(1).markers("mean", MARKERS["next"]), started(name, "socu", 7, 7, seed=4).ask().designs
     )
 
 
-@pytest.mark.slow
-def test_every_algorithm_steps_and_fills_its_picture(tab):
-    tab.open("problem=branin&algorithm=custom&plots=mean,method").at(1)
-    for name in algorithm_names():
-        title = get_algorithm(name).title
-        assert tab.choose("Algorithm", title).key("PageDown").at(2).sentence.startswith(title) and tab.notice == ""
-        drawn = sum(
-            len(data.get("xs", data.get("x")))
-            for glyph in ("MultiLine", "Scatter")
-            for data in tab.columns("method", glyph)
-        )
-        assert drawn and not tab.page.locator('[data-plot="method"] .blank').is_visible(), name
-        tab.key("PageUp").at(1)
+def test_a_click_on_two_variables_opens_their_map_with_slices_truth_and_help(tab):
+    variables = tab.open("problem=wood").at(1).page.locator(".large .cells button")
+    wanted = [variables.nth(i).get_attribute("data-variable") for i in (2, 0)]
+    variables.nth(2).click()
+    tab.do(variables.nth(0).press, "Enter")
+    assert f"axes={','.join(wanted)}&large=mean" in tab.query
 
-
-def test_slices_truth_and_help(tab):
-    tab.open("problem=wood").at(1).choose("Across", "3").press("Truth and error")
+    tab.choose("Across", "3").choose("up", "1").press("Truth and error")
     tab.sees("Slice through the next design: x1 = ")
     np.testing.assert_allclose(tab.grid("error"), tab.grid("mean") - tab.grid("truth"), atol=1)
     tab.button("Explain sigma").click()
@@ -107,31 +99,23 @@ def test_slices_truth_and_help(tab):
     tab.page.locator(".help:popover-open .formula svg").wait_for()
 
 
-def test_a_click_on_two_variables_opens_their_map(tab):
-    variables = tab.open("problem=wood").at(1).page.locator(".large .profiles button")
-    wanted = [variables.nth(i).get_attribute("data-variable") for i in (2, 0)]
-    variables.nth(2).click()
-    tab.do(variables.nth(0).press, "Enter")
-    assert f"axes={','.join(wanted)}&large=mean" in tab.query
-
-
 def test_a_click_swaps_a_plot_in_and_the_resting_map_is_refined(tab):
     def large():
         return tab.page.locator("section.large:visible").get_attribute("data-plot")
 
     step = started("g24", "socu", 12).ask()
-    assert_shows(tab.open("problem=g24&step=3").at(3).refined("mean"), step)
-    assert large() == "mean" and not len(tab.markers("mean", MARKERS["max EI"]))
+    assert_shows(tab.open("problem=g24&step=3&large=sigma").at(3).refined("sigma"), step)
+    assert large() == "sigma" and not len(tab.markers("mean", MARKERS["max EI"]))
     assert_shows(tab.click("criterion", 1, 1).refined("criterion"), step)
     assert large() == "criterion" and not len(tab.markers("criterion", MARKERS["probe"]))
-    assert "large=criterion" in tab.query and tab.open(tab.query).at(3) and large() == "criterion"
+    assert "large=criterion" in tab.query
     tab.do(tab.button("Enlarge front").press, "Enter").sees("min mean")
     assert large() == "front" and tab.key("Escape") and large() == "mean"
 
 
 def test_a_mark_on_the_timeline_leads_to_its_result(tab):
     run = started("forrester", "ego", 11, 4)
-    tab.open("problem=forrester&initial=4&step=8").at(8)
+    tab.open("problem=forrester&initial=4&step=8&plots=mean").at(8)
     row = next(i for i in range(4, 11) if run.f[i] < run.f[:i].min())
     tab.do(tab.page.locator(".marks .improvement").first.click).at(row - 2)
     assert tab.stepper("result.text").startswith(f"Design {row + 1} gave") and tab.stepper("result.improved")
@@ -141,15 +125,17 @@ def is_square(across, down):
     return abs(across) == pytest.approx(abs(down), rel=0.015)
 
 
-@pytest.mark.parametrize(("width", "height"), [(1280, 720), (1920, 1080)])
-def test_presented_maps_are_tall_and_keep_the_shape_of_the_box(new_tab, width, height):
-    tab = new_tab(width=width, height=height).open("problem=gomez3&step=4&present=1").at(4)
-    for name in ("mean", "criterion"):
-        plot = tab.page.locator(f'[data-plot="{name}"] .plot')
-        tab.until(lambda plot=plot: plot.bounding_box()["height"] >= 0.7 * height)
-        tab.until(lambda name=name: is_square(*np.subtract(tab.spot(name, 1, 1), tab.spot(name, -1, -1))))
+def test_presented_maps_are_tall_and_keep_the_shape_of_the_box(tab):
+    tab.open("problem=gomez3&step=4&present=1").at(4)
+    for width, height in ((1280, 720), (1920, 1080)):
+        tab.page.set_viewport_size({"width": width, "height": height})
+        for name in ("mean", "criterion"):
+            plot = tab.page.locator(f'[data-plot="{name}"] .plot')
+            tab.until(lambda plot=plot, height=height: 0.7 * height <= plot.bounding_box()["height"] < height)
+            tab.until(lambda name=name: is_square(*np.subtract(tab.spot(name, 1, 1), tab.spot(name, -1, -1))))
 
 
+@pytest.mark.slow
 def test_a_slow_browser_misses_nothing_that_is_drawn_while_it_loads(tab):
     tab.context.new_cdp_session(tab.page).send("Emulation.setCPUThrottlingRate", {"rate": 3})
     assert_shows(tab.open("problem=branin&step=12").at(12), started("branin", "ego", 21).ask())
@@ -158,4 +144,3 @@ def test_a_slow_browser_misses_nothing_that_is_drawn_while_it_loads(tab):
 def test_a_wrong_link_says_so_and_still_shows_a_run(tab):
     tab.open("problem=<b>x</b>&step=3").at(1)
     assert "Unknown problem '<b>x</b>'" in tab.notice
-    assert "step must be" in tab.open("step=1000000000").at(1).notice

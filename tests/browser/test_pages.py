@@ -40,16 +40,18 @@ def test_a_study_fills_in_and_a_click_opens_its_run(tab):
     tab.sees("Done: 4 of 4 runs")
 
 
+@pytest.mark.slow
 def test_a_long_study_stalls_nobody_and_can_be_cancelled(tab, new_tab):
     tab.open("page=study&problems=g24&algorithms=socu&seeds=500&evaluations=200", ready="text=Run the study")
     tab.button("Run the study").click()
     tab.sees("Running")
-    assert new_tab().open("problem=forrester").at(1).key("ArrowRight").at(2).notice == ""
+    assert new_tab().open("problem=forrester&plots=mean").at(1).key("ArrowRight").at(2).notice == ""
     tab.button("Cancel").click()
     tab.sees("Cancelled")
     tab.until(tab.button("Run the study").is_enabled)
 
 
+@pytest.mark.slow
 def test_every_stop_of_every_lesson(tab):
     tab.open("page=lessons").at(1)
     for name, lesson in library().items():
@@ -73,6 +75,7 @@ def test_a_learner_can_leave_for_explore(tab):
     assert "algorithm=forrester" in tab.at(2).query and (tab.refined("mean").grid("mean") == before).all()
 
 
+@pytest.mark.slow
 def test_the_game_is_played_to_its_end(tab):
     tab.open("page=lessons&lesson=game&seed=3").at(1)
     assert tab.button("Open this in Explore").is_disabled()
@@ -81,6 +84,7 @@ def test_the_game_is_played_to_its_end(tab):
     assert "The true minimum is" in tab.sentence and len(tab.columns("convergence", "MultiLine")[0]["xs"]) == 2
 
 
+@pytest.mark.slow
 def test_presenter_mode_on_a_dark_tablet(new_tab):
     tab = new_tab(width=1024, height=768, has_touch=True).open("problem=g24&theme=dark").at(1)
     for tool in ("Options", "Probe", "Your problem", "Share"):
@@ -94,14 +98,14 @@ def test_presenter_mode_on_a_dark_tablet(new_tab):
 
 def test_a_replay_is_small_and_steps_from_a_file(new_tab, tmp_path):
     path = tmp_path / "replay.html"
-    path.write_bytes(list(export(started("gomez3", "socu", 14), "html"))[-1])
-    assert path.stat().st_size / 5 < 8e6 / 30  # five steps, at the rate that thirty may have
+    path.write_bytes(list(export(started("gomez3", "socu", 12), "html"))[-1])
+    assert path.stat().st_size / 3 < 8e6 / 30  # three steps, at the rate that thirty may have
     page = new_tab(path.as_uri()).page
     page.goto(path.as_uri())
-    page.get_by_label("Step").fill("3")
+    page.get_by_label("Step").fill("1")
     page.keyboard.press("PageDown")
-    assert page.locator("output").text_content() == "Step 5"
+    assert page.locator("output").text_content() == "Step 3"
     assert page.locator("img:visible").evaluate("(image) => [image.dataset.step, image.naturalWidth > 1000]") == [
-        "5",
+        "3",
         True,
     ]

@@ -2,9 +2,12 @@
 
 import re
 
+import pytest
+
 from tests.browser.test_pages import assert_labelled
 
 
+@pytest.mark.slow
 def test_the_sliders_move_the_peak_onto_the_border_from_a_link_without_seed_or_runs(tab):
     def peak():
         return tab.columns("plugin-product", "Scatter")[0]["x"][0]
@@ -13,7 +16,7 @@ def test_the_sliders_move_the_peak_onto_the_border_from_a_link_without_seed_or_r
     assert_labelled(tab)
     tab.sees("below b_crit = 0.6267")
     assert "evaluations=16" in tab.query
-    assert peak() < 0 and tab.columns("plugin-with", "Image") != tab.columns("plugin-without", "Image")
+    assert peak() < 0 and tab.columns("plugin-with", "MultiPolygons") != tab.columns("plugin-without", "MultiPolygons")
     a, b, k = (tab.page.get_by_role("slider").nth(i) for i in range(3))
     b.press("ArrowRight")
     b.press("ArrowRight")

@@ -6,25 +6,20 @@ import sys
 import numpy as np
 import pytest
 
-from benchmarks.serving import ROOT, serving
+from tests.browser.serving import ROOT, serving
 from tests.helpers import started
 
 SERVE = ("egoscope.app.cli", "serve", "--no-browser")
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
 @pytest.mark.slow
-def test_an_install_outside_the_checkout_shows_the_page(new_tab, tmp_path, source):
+def test_an_install_outside_the_checkout_shows_the_page(new_tab, tmp_path):
+    """From git, pip builds a wheel of the tracked files, and installs that."""
     copy, site, pip = tmp_path / "copy", tmp_path / "site", [sys.executable, "-m", "pip", "-q"]
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "results"))
-    if source == "wheel":
-        subprocess.run([*pip, "wheel", "--no-deps", "-w", tmp_path, copy], check=True)
-        (package,) = tmp_path.glob("*.whl")
-    else:
-        for line in ("init -q", "add .", "-c user.name=test -c user.email=test@localhost commit -qm copy"):
-            subprocess.run(["git", *line.split()], cwd=copy, check=True)
-        package = f"git+{copy.as_uri()}"
-    subprocess.run([*pip, "install", "--no-deps", "--target", site, package], check=True)
+    for line in ("init -q", "add .", "-c user.name=test -c user.email=test@localhost commit -qm copy"):
+        subprocess.run(["git", *line.split()], cwd=copy, check=True)
+    subprocess.run([*pip, "install", "--no-deps", "--target", site, f"git+{copy.as_uri()}"], check=True)
     shutil.rmtree(copy)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(site), os.pathsep)

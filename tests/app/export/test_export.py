@@ -1,4 +1,5 @@
 import io
+import re
 import xml.etree.ElementTree as ElementTree
 
 import numpy as np
@@ -7,6 +8,7 @@ from PIL import Image
 
 from egoscope.app.cli import main
 from egoscope.app.export import export
+from egoscope.app.ui.style import PALETTES, RED
 from egoscope.core import Problem, Run, get_problem
 from tests.helpers import started, with_history
 
@@ -16,20 +18,46 @@ def exported(run, kind, **options):
 
 
 @pytest.mark.parametrize(
-    ("name", "algorithm"),
-    [("forrester-constrained", "socu"), ("g24", "ei-pf-pareto"), ("branin", "bfgs"), ("wood", "ego")],
+    ("name", "algorithm", "titles"),
+    [
+        ("forrester-constrained", "socu", ["Predicted mean ± 2σ", "Feasibility F", "EI-term front", "true function"]),
+        ("branin", "bfgs", ["True function", "Convergence"]),
+        ("wood", "ego", ["Along each variable, through the next design", "Uncertainty σ", "x4"]),
+        ("fonseca-fleming", "ehvi", ["Objective space", "Progress", "reference point"]),
+    ],
 )
-def test_a_figure_is_drawn_for_every_kind_of_step(name, algorithm):
-    picture = Image.open(io.BytesIO(exported(started(name, algorithm, 13), "png")))
-    assert picture.width > 1500 and len(picture.getcolors(10**6)) > 100
+def test_a_figure_has_the_plots_of_its_kind_of_step(name, algorithm, titles):
+    texts = re.findall("<!-- (.*) -->", exported(started(name, algorithm, 11), "svg").decode())
+    assert set(titles) <= set(texts)
+
+
+def test_a_printed_map_has_the_models_colours_and_the_next_design_in_their_places():
+    run = Run(Problem.from_formulas("(x - 0.2)^2 + (y - 0.7)^2", [(0, 1)] * 2), "ego", initial=12).until(12)
+    pixels = np.array(Image.open(io.BytesIO(exported(run, "png", plots=("mean",)))).convert("RGB"))
+
+    def where(colour):
+        return np.argwhere((pixels == tuple(bytes.fromhex(colour[1:]))).all(axis=2))[:, ::-1]
+
+    bands = [where(colour) for colour in PALETTES["mean"]]
+    rows = np.unique(np.vstack(bands)[:, 1])
+    bottom = rows[np.flatnonzero(np.diff(rows) > 10)[0]]  # the colour bar is under a gap
+
+    def on_map(at):
+        return at[at[:, 1] <= bottom]
+
+    whole = on_map(np.vstack(bands))
+    for part, expected in ((bands[0], [0.2, 0.7]), (where(RED), run.ask().designs[0])):
+        across, down = ((on_map(part).min(axis=0) + on_map(part).max(axis=0)) / 2 - whole.min(axis=0)) / np.ptp(
+            whole, axis=0
+        )
+        np.testing.assert_allclose([across, 1 - down], expected, atol=0.03)
 
 
 def test_the_command_writes_each_kind_by_its_extension(tmp_path):
     started("g24", "socu", 12).save(tmp_path / "run.json")
     for kind in ("svg", "pdf", "gif", "csv"):
-        assert (
-            main(["export", str(tmp_path / "run.json"), str(tmp_path / f"out.{kind}"), "--plots", "mean", "front"]) == 0
-        )
+        assert main(["export", str(tmp_path / "run.json"), str(tmp_path / f"out.{kind}"), "--plots", "front"]) == 0
+    assert "<!-- (m, −σ) front -->" in (tmp_path / "out.svg").read_text("utf-8")
     assert ElementTree.parse(tmp_path / "out.svg").getroot().tag.endswith("svg")
     assert (tmp_path / "out.pdf").read_bytes().startswith(b"%PDF")
     assert Image.open(tmp_path / "out.gif").n_frames == 3
@@ -39,7 +67,7 @@ def test_the_command_writes_each_kind_by_its_extension(tmp_path):
 def test_a_long_export_reports_progress_and_keeps_names_as_text():
     run = Run(Problem(lambda x: x @ x, [(-1, 1)] * 2, names=["<b>x</b>", r"$\frac{$"]), initial=5).until(6)
     *shares, content = export(run, "html", plots=("mean",))
-    assert shares == [0, 0.5, 1] and b"<b>x" not in content
+    assert shares == [0, 0.5, 1] and b"<b>x" not in content and content.count(b"data:image/webp") == 2
 
 
 @pytest.mark.parametrize(

@@ -48,6 +48,9 @@ def test_every_claim_holds_every_symbol_is_defined_in_time_and_every_control_wor
         outcome = tell(stop, explorer)
         assert outcome.failed == [] and "unknown" not in outcome.html, stop.title
 
+        drawings = explorer.snapshot().drawings
+        assert list(drawings) == stop.link["plots"].split(",") and not any(one.blank for one in drawings.values())
+
         defined = {word for one in earlier for word in re.findall(r"\*\*(.+?)\*\*", one.text)}
         assert symbols_in(stop.ask) <= defined, stop.title
         defined |= set(re.findall(r"\*\*(.+?)\*\*", stop.text))
@@ -58,7 +61,8 @@ def test_every_claim_holds_every_symbol_is_defined_in_time_and_every_control_wor
         for knob in stop.controls:
             before = control(knob, explorer)
             set_control(knob, explorer, before["options"][-1 if before["value"] in (0, "ei") else 0][0])
-            assert control(knob, explorer)["options"] == before["options"]
+            after = control(knob, explorer)
+            assert after["options"] == before["options"] and after["value"] != before["value"], knob
 
 
 def test_the_slider_sets_theta_and_a_lesson_has_a_number():

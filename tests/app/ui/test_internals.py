@@ -13,7 +13,6 @@ from panel.custom import JSComponent
 from panel.io import resources
 
 from egoscope.app.pages.dashboard import Dashboard
-from egoscope.app.plots.help import HELP
 from egoscope.app.ui import internals
 from egoscope.app.ui.typeset import outline
 from egoscope.core.explain.symbols import SYMBOLS
@@ -62,7 +61,7 @@ def test_without_a_count_of_connections_drawing_waits_for_the_page():
     assert not session.loading
 
 
-def test_every_formula_can_be_typeset_without_mathjax():
-    for tex in [*(symbol.tex for symbol in SYMBOLS.values()), *(tex.replace("%s", "m") for tex, _ in HELP.values())]:
+def test_every_symbol_can_be_typeset_without_mathjax():
+    for tex in (symbol.tex for symbol in SYMBOLS.values()):
         assert outline(tex)["path"].startswith("M"), tex
     assert outline(r"\frac{") is None

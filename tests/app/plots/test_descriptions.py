@@ -1,0 +1,121 @@
+"""Plots as descriptions, and the renderers that draw any of them."""
+
+import io
+import runpy
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from bokeh.models import Scatter
+from matplotlib import pyplot
+from PIL import Image
+
+from egoscope.app import explore, save
+from egoscope.app.plots import Axis, Dots, Drawing, Stroke, Text, register
+from egoscope.app.plots.composed import rendered
+from egoscope.app.plots.drawing import Shading
+from egoscope.app.plots.layers import band, joined
+from egoscope.app.plots.legend import legend
+from egoscope.app.plots.live import lone_figure
+from egoscope.app.plots.printed import Area, Sheet
+from egoscope.app.state import registry
+from egoscope.app.state.explorer import Explorer
+from egoscope.app.ui.style import MARKERS, Look
+from egoscope.app.ui.typeset import outline
+from egoscope.core import Problem, Run, algorithm_names, get_algorithm
+from tests.helpers import started
+
+EXAMPLE = Path(__file__).parents[3] / "docs" / "examples" / "spacing.py"
+
+
+def snapshot_of(run, **display):
+    explorer = Explorer(run)
+    explorer.show(**display)
+    explorer.look(resolution=12)
+    return explorer.snapshot()
+
+
+def scattered(figure):
+    sources = [one.data_source.data for one in figure.renderers if isinstance(one.glyph, Scatter)]
+    return np.vstack([np.column_stack([data["x"], data["y"]]) for data in sources])
+
+
+def test_one_file_and_one_line_add_a_plot(monkeypatch, tmp_path):
+    monkeypatch.setattr(registry, "_PLOTS", dict(registry.all_plots()))
+    plot = runpy.run_path(EXAMPLE)["PLOT"]
+    register(plot)
+    run = Run(Problem(lambda x: x[0] ** 2, [(0, 10)]), "ego", initial=[[0], [10], [4]]).until(3)
+    page, gap = explore(run).page, np.abs(run.ask().designs - run.x).min() / 10
+    np.testing.assert_allclose(scattered(page.plots.figures["spacing"].figure), [[2, 1], [3, 0.4], [4, gap]])
+    page.command("large", "spacing")
+    assert "large=spacing" in page.site.query and "nearest earlier one" in page.plots.grid.content
+    save(run, tmp_path / "figure.svg", plots=["spacing"])
+    assert "<!-- Spacing -->" in (tmp_path / "figure.svg").read_text("utf-8")
+    with pytest.raises(ValueError, match="already a plot named 'spacing'"):
+        register(replace(plot))
+
+
+def test_every_renderer_puts_the_layers_where_the_drawing_says():
+    ring = joined([band([0, 6], 0, 6), band([2, 4], 2, 4)[::-1], band([8, 10], 0, 2)])  # with a hole, and an island
+    drawing = Drawing(
+        "{x} $a^$",
+        Axis(limits=(0, 10), shown=False),
+        Axis(limits=(0, 10), shown=False),
+        [Stroke("", np.array([[0.0, 8], [6, 8]]), "#00ff00", width=12)],
+        [Dots(np.array([[9.0, 5]]), MARKERS["feasible"]._replace(size=30, fill="#ff0000"))],
+        [Text((7, 9), r"$\frac{$")],
+        shading=Shading([ring], ["#0000ff"]),
+    )
+    for figure in (lone_figure(drawing, "it", Look(), 200), rendered(drawing, "it", Look())):
+        assert figure.name == "it" and scattered(figure).tolist() == [[9, 5]]
+        assert (figure.x_range.start, figure.y_range.end) == (0, 10)
+
+    sheet = Sheet(4, 4)
+    with pyplot.ion():
+        sheet.draw(Area(0, 0, 4, 4), drawing)
+        assert pyplot.isinteractive()
+    picture = Image.open(io.BytesIO(sheet.content("png", 100))).convert("RGB")
+    blue, white = (0, 0, 255), (255, 255, 255)
+    for at, colour in {
+        (1, 1): blue,
+        (3, 3): white,
+        (9, 1): blue,
+        (7, 1): white,
+        (3, 8): (0, 255, 0),
+        (9, 5): (255, 0, 0),
+    }.items():
+        x, y = sheet.figure.axes[0].transData.transform(at)
+        assert picture.getpixel((x, 400 - y)) == colour, at
+
+
+def test_every_plot_can_be_drawn_and_explained_before_and_after_the_first_model():
+    seen = set()
+    for run in (started("wood", "ego", 0), started("wood", "ego"), started("fonseca-fleming", "ehvi")):
+        snapshot = snapshot_of(run, plots=tuple(registry.all_plots()))
+        for name, drawing in snapshot.drawings.items():
+            layers = [*drawing.strokes, *drawing.dots, drawing.shading, drawing.curve]
+            assert drawing.title and (drawing.blank or any(layers)), name
+            assert not (drawing.blank and run.steps and name != "method"), name
+            seen.add(name)
+    assert set(registry.all_plots()) - seen == {"shape", "our-mean", "our-sigma", "difference"}
+    for step in (snapshot.step, started("g24", "socu").ask()):
+        assert all(outline(plot.explain(step).tex) for plot in registry.all_plots().values())
+
+
+@pytest.mark.parametrize("name", algorithm_names())
+def test_every_algorithm_fills_its_picture(name):
+    snapshot = snapshot_of(started("branin", name), plots=("method",))
+    drawing = snapshot.drawings["method"]
+    assert snapshot.sentence.startswith(get_algorithm(name).title) and not drawing.blank
+    assert any(drawing.inside(layer.points).any() for layer in (*drawing.strokes, *drawing.dots))
+
+
+def test_the_legend_lists_what_is_on_show_in_the_users_own_sense():
+    run = Run(Problem.from_formulas("sin(3 x) + y", [(0, 1)] * 2, ["x + y <= 1"], maximise=True), "socu", initial=8)
+    run.until(8)
+    usual = [entry.label for entry in legend(snapshot_of(run))]
+    assert usual == ["evaluated", "infeasible", "best so far", "next", "true border", "predicted border"]
+    with_front = [entry.label for entry in legend(snapshot_of(run, large="front"))]
+    assert set(with_front) - set(usual) == {"max mean", "max σ", "max EI", "(m, −σ) front"}
+    assert "next" not in [entry.label for entry in legend(snapshot_of(run, conceal=True))]
