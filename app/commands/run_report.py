@@ -26,8 +26,8 @@ def _as_json(run: Run) -> dict[str, Any]:
 
     stop = run.stopped
     result = {"problem": run.problem.name, "algorithm": run.algorithm, "seed": run.seed, "evaluations": len(run.x)}
-    result |= {"best": None if run.problem.more else plain(run.best), "least_violation": plain(run.least_violation)}
-    if run.problem.more:
+    result |= {"best": None if run.problem.several else plain(run.best), "least_violation": plain(run.least_violation)}
+    if run.problem.several:
         result |= {"pareto": run.pareto, "hypervolume": run.hypervolume, "reference_point": run.reference_point}
     elif advice := _under_noise(run):
         result["recommended"] = {"x": advice.x.tolist(), "row": advice.row, "mean": advice.mean, "sigma": advice.sigma}
@@ -42,7 +42,7 @@ def _lines(run: Run) -> list[str]:
     if nearest and not run.data.best:
         where = _words(problem.space.row(nearest.x))
         lines.append(f"Nothing is feasible. The least violation is {nearest.violation:.4g} at {where}")
-    elif nearest and problem.more:
+    elif nearest and problem.several:
         lines.append(f"Hypervolume {run.hypervolume:.6g}, up to {_words(run.reference_point, 4)}. On the front:")
         lines += [f"  {_words(row, 6)}" for row in run.pareto]
     elif nearest:

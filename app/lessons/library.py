@@ -21,7 +21,7 @@ _KEYS = ("link", "other", "plots", "zoom", "ask", "check", "say", "control")
 
 
 @dataclass(frozen=True)
-class Stop:
+class LessonStop:
     title: str
     text: str
     link: dict[str, str]
@@ -36,7 +36,7 @@ class Stop:
 @dataclass(frozen=True)
 class Lesson:
     title: str
-    stops: tuple[Stop, ...]
+    stops: tuple[LessonStop, ...]
 
 
 def library(folder: Path | None = None) -> dict[str, Lesson]:
@@ -63,7 +63,7 @@ def read_lesson(text: str) -> Lesson:
     title = re.search(r"^# +(.+)", head, re.MULTILINE)
     if not (title and sections):
         raise ValueError("It needs a '# Title', and a '## Title' for each stop.")
-    stops: list[Stop] = []
+    stops: list[LessonStop] = []
     for section in sections:
         name, _, body = section.partition("\n")
         try:
@@ -73,7 +73,7 @@ def read_lesson(text: str) -> Lesson:
     return Lesson(title[1].strip(), tuple(stops))
 
 
-def _stop(title: str, body: str, previous: dict[str, str]) -> Stop:
+def _stop(title: str, body: str, previous: dict[str, str]) -> LessonStop:
     scene = _SCENE.search(body)
     values: dict[str, list[str]] = {key: [] for key in _KEYS}
     for line in filter(str.strip, scene[1].splitlines() if scene else []):
@@ -99,4 +99,6 @@ def _stop(title: str, body: str, previous: dict[str, str]) -> Stop:
     controls = tuple(
         one_of(word, possible, "control") for word in " ".join(values["control"]).replace(",", " ").split()
     )
-    return Stop(title, text, link, other, zoom, " ".join(values["ask"]), checks, " ".join(values["say"]), controls)
+    return LessonStop(
+        title, text, link, other, zoom, " ".join(values["ask"]), checks, " ".join(values["say"]), controls
+    )

@@ -9,7 +9,7 @@ from ...core.support.wording import figure
 from ..state import links
 from ..state.explorer import Explorer
 from .facts import fact
-from .library import PLACEHOLDER, Stop
+from .library import PLACEHOLDER, LessonStop
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable("image")  # text stays text, and nothing is fetched
 
@@ -27,7 +27,7 @@ def set_scene(explorer: Explorer, link: dict[str, str], zoom: tuple[str, ...] = 
     return explorer
 
 
-def tell(stop: Stop, explorer: Explorer) -> Told:
+def tell(stop: LessonStop, explorer: Explorer) -> Told:
     """`explorer` is at the stop's scene."""
     other = set_scene(Explorer(links.new_run({})), stop.other) if stop.other else explorer
     values = {}

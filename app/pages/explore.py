@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import panel as pn
 
 from ...core import Problem, Run, algorithm_names, get_problem
+from ...core.algorithms.vocabulary import Role
 from ...core.bridges.runs import opening_step
 from ...core.explain.examined import diagnosis_words
 from ...core.explain.health import Finding, health_checks, peaks
 from ...core.explain.naming import constraint_names
 from ...core.explain.narration import notes_told
-from ...core.runs.foreign import THEIRS, has_foreign_model, origin_of
 from ...core.support.checks import Array, integer, one_design, one_of
 from ...core.support.wording import figure, from_log
 from ...core.tables import evaluation_rows
@@ -39,7 +39,7 @@ _TABLE_ROWS = 200
 _OWN = "your problem"
 
 
-class _Prepared(NamedTuple):
+class _ExploreView(NamedTuple):
     snapshot: Snapshot
     place: dict[str, Any]
     stepper: dict[str, Any]
@@ -130,7 +130,7 @@ class ExplorePage(SteppingPage):
         elif self.click == "probe":
             self._probe(lambda: explorer.point_at(at))
 
-    def prepare(self) -> _Prepared:
+    def prepare(self) -> _ExploreView:
         explorer, tool = self.explorer, self._tools.get(self.open_tool)
         explorer.travel()
         if self.open_tool != ProbeTool.title:
@@ -145,7 +145,7 @@ class ExplorePage(SteppingPage):
         notes = [
             *self._peak_note(snapshot, findings),
             *(note for note in snapshot.step.notes if note not in told),
-            "" if explorer.obstacle in told or origin_of(snapshot.step) else explorer.obstacle,
+            "" if explorer.obstacle in told or snapshot.step.authorship.chooser else explorer.obstacle,
             f"{no_link} Save the run file under Share." if no_link and not self.site.embedded else "",
         ]
         stepper = {
@@ -161,7 +161,7 @@ class ExplorePage(SteppingPage):
             "drawer_open": tool is not None,
         }
         rows = evaluation_rows(explorer.run, explorer.cursor)
-        return _Prepared(
+        return _ExploreView(
             snapshot,
             stepping.position(explorer, snapshot),
             stepper,
@@ -170,7 +170,7 @@ class ExplorePage(SteppingPage):
             (tool, tool.prepare()) if tool else None,
         )
 
-    def draw(self, prepared: _Prepared) -> None:
+    def draw(self, prepared: _ExploreView) -> None:
         snapshot, run = prepared.snapshot, self.explorer.run
         self.show_snapshot(snapshot, prepared.place, **prepared.stepper).set_dragging(self.click == "drag")
         self.set_address(prepared.link)
@@ -207,7 +207,7 @@ class ExplorePage(SteppingPage):
 
     def _use(self, algorithm: str) -> None:
         """The other optimiser's own steps are on the first line."""
-        if algorithm == THEIRS:
+        if algorithm == Role.THEIRS:
             cursor = self.explorer.cursor
             self.explorer.switch(0)
             self.explorer.go(min(cursor, opening_step(self.explorer.run)))
@@ -261,7 +261,7 @@ class ExplorePage(SteppingPage):
             ]
         if step.settings.options.get("reference_point") is not None:
             switches.append(button("reference", "Infer the reference point", "Let it follow the front again"))
-        if has_foreign_model(step) or explorer.display.plots == SIDE_BY_SIDE:
+        if step.shows_their_model or explorer.display.plots == SIDE_BY_SIDE:
             switches.append(toggle("beside", "Beside egoscope's", explorer.display.plots == SIDE_BY_SIDE))
         if problem.cheap and step.models:
             switches.append(toggle("truth", "Truth and error", explorer.display.truth))
@@ -280,14 +280,14 @@ class ExplorePage(SteppingPage):
         if is_sliced(problem):
             variables = {i: name[:24] for i, name in enumerate(problem.names)}
             switches += [select(f"axis{i}", label, view.axes[i], variables) for i, label in enumerate(("Across", "up"))]
-            if not problem.more:
+            if not problem.several:
                 switches.append(select("through", "through", view.through, {"next": "next", "best": "best"}))
         return switches
 
     @staticmethod
     def _peak_note(snapshot: Snapshot, findings: list[Finding]) -> list[str]:
         step = snapshot.step
-        if origin_of(step):
+        if step.authorship.chooser:
             return [diagnosis_words(step)]
         if missed := [f"{finding.title}. {finding.cause}" for finding in findings if finding.name == "missed-peak"]:
             return missed
@@ -301,10 +301,10 @@ class ExplorePage(SteppingPage):
 
 
 def _method(snapshot: Snapshot) -> str:
-    return THEIRS if origin_of(snapshot.step) else snapshot.step.settings.name
+    return Role.THEIRS if snapshot.step.authorship.chooser else snapshot.step.settings.name
 
 
 def _examined(run: Run) -> dict[str, dict[str, str]]:
     """The entry for the other optimiser in the list of algorithms, if the run is one of theirs."""
     first = next(iter(run.lines[0].rounds), run.lines[0]).settings
-    return {"Examined": {first.algorithm.title: THEIRS}} if first.source and first.source.title else {}
+    return {"Examined": {first.algorithm.title: Role.THEIRS}} if first.source and first.source.title else {}

@@ -12,7 +12,7 @@ from ...core.space.distances import gap_to
 from ...core.support.checks import Array, designs, one_of
 from ..lessons import game
 from ..lessons.controls import control, set_control
-from ..lessons.library import Stop, library
+from ..lessons.library import LessonStop, library
 from ..lessons.telling import Told, set_scene, tell
 from ..state import links
 from ..state.arrangement import Display
@@ -29,7 +29,7 @@ _NO_SPOILER = ("mean", "sigma", "feasibility", "truth", "objectives")
 _CHANGED = "You have changed the scene. The numbers below are those from before."
 
 
-class _Prepared(NamedTuple):
+class _LessonView(NamedTuple):
     snapshot: Snapshot
     place: dict[str, Any]
     stepper: dict[str, Any]
@@ -65,7 +65,7 @@ class LessonsPage(SteppingPage):
         self.worker.submit(lambda: self._follow(link))
 
     @property
-    def stop(self) -> Stop:
+    def stop(self) -> LessonStop:
         return self.lessons[self.lesson].stops[self.number]
 
     def command(self, name: str, value: Any) -> None:
@@ -88,7 +88,7 @@ class LessonsPage(SteppingPage):
     def idle(self) -> None:
         """Stops jump about, so there is no next step worth preparing."""
 
-    def prepare(self) -> _Prepared:
+    def prepare(self) -> _LessonView:
         explorer = self.explorer
         explorer.travel()
         snapshot, playing = explorer.snapshot(), self.lesson == GAME
@@ -115,7 +115,7 @@ class LessonsPage(SteppingPage):
             snapshot = replace(snapshot, progress=replace(snapshot.progress, lines=lines), markers=markers)
         else:
             link = {"lesson": self.lesson, "stop": self.number + 1}
-        return _Prepared(
+        return _LessonView(
             snapshot,
             stepping.position(explorer, snapshot),
             stepper,
@@ -123,7 +123,7 @@ class LessonsPage(SteppingPage):
             link,
         )
 
-    def draw(self, prepared: _Prepared) -> None:
+    def draw(self, prepared: _LessonView) -> None:
         self.show_snapshot(prepared.snapshot, prepared.place, **prepared.stepper)
         self.text.object = prepared.text
         self.onward.label = "Another function" if self.lesson == GAME else "Show me" if self.asking else "Continue"

@@ -50,7 +50,7 @@ _RUNS = (
 )
 
 
-class _Prepared(NamedTuple):
+class _NewActs(NamedTuple):
     """Each act is None if what is on show still holds."""
 
     evaluations: int
@@ -157,7 +157,7 @@ class PluginPage(Page):
         name, noise, own = (self.controls[key].value for key in (control, "noise", "seed"))
         return Example(name, noise, own if seed is None else seed)
 
-    def prepare(self) -> _Prepared:
+    def prepare(self) -> _NewActs:
         """One piece at a time: the real step if it is out of date, and otherwise a stretch of the whole runs."""
         look, example, whole = (
             Look(self.site.theme, self.site.zoom),
@@ -174,17 +174,17 @@ class PluginPage(Page):
             self._step_key, self._runs_length = (example, count, look), length
             if first is None:
                 step = step._replace(sentence=f"This run has no such step. {step.sentence}")
-            return _Prepared(count, step, None)
+            return _NewActs(count, step, None)
         if length == BUDGET:
-            return _Prepared(count, None, None)
+            return _NewActs(count, None, None)
         length = _extended(whole, length)
         runs, self._runs_length = acts.whole_runs(whole, length, look), length
-        return _Prepared(count, None, runs)
+        return _NewActs(count, None, runs)
 
     def unfinished(self) -> bool:
         return self._runs_length < BUDGET
 
-    def draw(self, prepared: _Prepared) -> None:
+    def draw(self, prepared: _NewActs) -> None:
         if self._by_rule:
             self._show_count(prepared.evaluations)
         for panel, act in ((self.step, prepared.step), (self.runs, prepared.runs)):

@@ -73,7 +73,7 @@ class SideBySidePage(Page):
             links.new_run(shared | {"algorithm": choice[side]})
         for explorer, side in zip(self.explorers, _SIDES, strict=True):
             links.read(explorer, shared | {"algorithm": choice[side]})
-            explorer.display = Display(plots=_PLOTS_OF_SEVERAL if explorer.run.problem.more else _PLOTS)
+            explorer.display = Display(plots=_PLOTS_OF_SEVERAL if explorer.run.problem.several else _PLOTS)
         self.choice = {key: choice[key] for key in (*_START, "initial") if key in choice}
 
     def _change(self, key: str, value: str) -> None:
@@ -83,7 +83,7 @@ class SideBySidePage(Page):
             able, size = algorithm_names(problem), links.teaching_size(problem)
             choice.pop("initial", None)
             choice |= {"initial": str(size)} if size else {}
-            usual = {"first": "ehvi", "second": "parego"} if problem.more else _START
+            usual = {"first": "ehvi", "second": "parego"} if problem.several else _START
             choice |= {side: usual[side] for side in _SIDES if choice[side] not in able}
         self._open(choice | ({"step": str(self.explorers[0].cursor)} if key in _SIDES else {}))
 
@@ -111,7 +111,7 @@ class SideBySidePage(Page):
         for explorer in self.explorers:
             explorer.travel()
         snapshots = [explorer.snapshot() for explorer in self.explorers]
-        if first.run.problem.more:  # volumes can be compared only up to one and the same reference point
+        if first.run.problem.several:  # volumes can be compared only up to one and the same reference point
             corner = first.run.problem.about.corner
             pairs = zip(self.explorers, snapshots, strict=True)
             snapshots = [replace(one, progress=progress(side.run, one.step, corner)) for side, one in pairs]

@@ -63,7 +63,7 @@ def zoom_buttons(explorer: Explorer) -> list[dict[str, Any]]:
     whole = button("whole", "Whole box", "Show all of the design space", explorer.view.window is None)
     best = button("best", "Zoom to best", "Press again to go closer", explorer.step.data.leader is None)
     closer = button("closer", "Zoom to next", "Press again to go closer", not len(explorer.step.designs))
-    return [whole, closer] if explorer.run.problem.more else [whole, best, closer]
+    return [whole, closer] if explorer.run.problem.several else [whole, best, closer]
 
 
 def objective_switch(explorer: Explorer) -> list[dict[str, Any]]:
@@ -103,7 +103,9 @@ def transport(explorer: Explorer) -> dict[str, Callable[[Any], Any]]:
         "best": lambda _: explorer.zoom("best"),
         "closer": lambda _: explorer.zoom("next"),
         "stage": lambda pick: explorer.look(stage=max(int(pick), 0)),
-        "objective": lambda j: explorer.look(objective=integer(int(j), "objective", 0, len(explorer.run.problem.more))),
+        "objective": lambda j: explorer.look(
+            objective=integer(int(j), "objective", 0, len(explorer.run.problem.objectives) - 1)
+        ),
         "reference": lambda point: explorer.change(reference_point=point),
         "large": partial(_enlarge, explorer),
         "pair": partial(_open_map, explorer),

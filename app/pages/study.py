@@ -30,7 +30,7 @@ _GUIDE = (
 )
 
 
-class _Prepared(NamedTuple):
+class _StudyView(NamedTuple):
     figures: list[Any]
     problems: list[str]
     runs: list[Result]
@@ -87,7 +87,7 @@ class StudyPage(Page):
         job = self.visit.study
         return bool(job and (job.running or self.start.disabled or self._drawn != self._state(job)))
 
-    def prepare(self) -> _Prepared | bool:
+    def prepare(self) -> _StudyView | bool:
         job = self.visit.study
         if job is None:
             return False
@@ -106,9 +106,9 @@ class StudyPage(Page):
         for figure, plot in zip(figures, plots.values(), strict=True):
             figure.on_event(Tap, partial(self._tapped, plot, runs))
         self._drawn_at = time.monotonic()
-        return _Prepared(figures, [problem, *results.problems], runs, results.summary(), results.comparisons(problem))
+        return _StudyView(figures, [problem, *results.problems], runs, results.summary(), results.comparisons(problem))
 
-    def draw(self, prepared: _Prepared | bool) -> None:
+    def draw(self, prepared: _StudyView | bool) -> None:
         job = self.visit.study
         self.start.disabled, self.stop.disabled = bool(job and job.running), not (job and job.running)
         self.status.object = tag("p", _status(job), "muted")
@@ -117,7 +117,7 @@ class StudyPage(Page):
             k: ",".join(f.value) if isinstance(f.value, list) else str(f.value) for k, f in self.fields.items()
         }
         self.set_address(self.visit.study_form)
-        if isinstance(prepared, _Prepared):
+        if isinstance(prepared, _StudyView):
             self._runs = prepared.runs
             self._show_problem(prepared.problems[0], options=prepared.problems[1:])
             runs = {f"{r.case.algorithm}, seed {r.case.seed}": i for i, r in enumerate(prepared.runs)}

@@ -29,7 +29,9 @@ def draw(snapshot: Snapshot) -> Drawing:
     drawing = replace(drawing, title=f"{subject} ×{float(f'{near.magnification:.1g}'):,.0f}")
     if drawing.curve:
         return replace(drawing, y=drawing.y._replace(label="share of its peak"))
-    return replace(drawing, x=drawing.x._replace(count=3), y=drawing.y._replace(count=3))  # they have many digits
+    return replace(
+        drawing, x=drawing.x._replace(tick_count=3), y=drawing.y._replace(tick_count=3)
+    )  # they have many digits
 
 
 def refine(snapshot: Snapshot) -> Iterator[Drawing | None]:

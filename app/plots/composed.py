@@ -31,7 +31,8 @@ def composed(drawing: Drawing, name: str = "", look: Look = Look(), height: int 
         elif axis.ticks:
             options |= {f"{side}ticks": axis.ticks, f"{side}rotation": 20 if axis.slanted else 0}
     options |= {"show_legend": bool(drawing.keys), "legend_position": drawing.corner, "hooks": [finish]}
-    still = {"toolbar": None, "shared_axes": False, "active_tools": []}
+    options["fontsize"] = {"title": f"{13 * look.zoom:.0f}px"}
+    still: dict[str, Any] = {"toolbar": None, "shared_axes": False, "active_tools": []}
     with LOCK:
         return overlay(drawing, look, "bokeh").opts(backend="bokeh", responsive=True, height=height, **still, **options)
 
@@ -47,7 +48,7 @@ def _restyle(figure: Any, theme: str, zoom: float, on_map: bool) -> None:
     figure.update(
         background_fill_color=colours.paper, border_fill_color=None, outline_line_color=colours.line, tags=[theme]
     )
-    figure.title.update(text_color=colours.ink, text_font=FONT, text_font_size=f"{13 * zoom:.0f}px")
+    figure.title.update(text_color=colours.ink, text_font=FONT)
     for axis in figure.axis:
         axis.update(
             axis_label_text_color=colours.muted,

@@ -18,13 +18,13 @@ _WITHIN_REACH = 0.06  # of the plot
 
 
 class Axis(NamedTuple):
-    """Without `ticks`, the renderer finds round ones: about `count`, if that is given."""
+    """Without `ticks`, the renderer finds round ones: about `tick_count`, if that is given."""
 
     label: str = ""
     limits: Any = (0.0, 1.0)
     ticks: Ticks | None = None
     shown: bool = True
-    count: int = 0
+    tick_count: int = 0
     slanted: bool = False
     room: float = 0  # for an upright axis whose ticks need more than usual
 
@@ -105,7 +105,7 @@ class Targets(NamedTuple):
     """A click near one of the points probes its design."""
 
     points: Array
-    designs: Array
+    designs: Any
 
 
 class Handle(NamedTuple):

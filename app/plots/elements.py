@@ -26,6 +26,10 @@ Layer = tuple[Any, Options, Options]  # an element, with its options for Bokeh a
 class Areas(hv.Annotation):
     """Outlines and their colours. In print it stands for Polygons, which take ten times as long to draw."""
 
+    def dimension_values(self, dimension: Any, expanded: bool = True, flat: bool = True) -> Array:
+        """None for HoloViews to find ranges in, as the drawing has its own."""
+        return np.zeros(0)
+
 
 def overlay(drawing: Drawing, look: Look, backend: str) -> Any:
     """To be called under the `LOCK`."""
@@ -79,13 +83,12 @@ def _areas(outlines: list[Array], colours: list[str], backend: str, seamless: bo
     if backend == "matplotlib":
         return Areas((outlines, colours)), {}, {"antialiased": not seamless}
     polygons = []
-    for i, outline in enumerate(outlines):
+    for outline, colour in zip(outlines, colours, strict=True):
         pieces = np.split(outline, np.flatnonzero(np.isnan(outline[:, 0])))
         if rings := [ring for piece in pieces if len(ring := piece[~np.isnan(piece[:, 0])]) > 2]:
             # All but the first pass as holes, since Bokeh fills a hole that lies in no other ring.
-            polygons.append({"x": rings[0][:, 0], "y": rings[0][:, 1], "holes": [rings[1:]], "area": i})
-    fill = {"color": "area", "cmap": colours, "clim": (-0.5, len(colours) - 0.5), "line_alpha": 0}
-    return hv.Polygons(polygons, vdims="area"), fill, {}
+            polygons.append({"x": rings[0][:, 0], "y": rings[0][:, 1], "holes": [rings[1:]], "fill": colour})
+    return hv.Polygons(polygons, vdims="fill"), {"color": "fill", "line_alpha": 0}, {}
 
 
 def _dots(group: Dots, scale: float) -> Layer:

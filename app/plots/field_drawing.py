@@ -41,7 +41,7 @@ def finer(
 ) -> Iterator[Drawing | None]:
     if frame.ys is not None and frame.fields[field].values is not None:
         for fine in refined(frame, field, snapshot.step, snapshot.problem, view):
-            yield fine and field_drawing(snapshot, name, fine, field, overlay)
+            yield field_drawing(snapshot, name, fine, field, overlay) if fine else None
 
 
 def _map(snapshot: Snapshot, name: str, frame: Frame, quantity: str) -> Drawing:
@@ -88,7 +88,7 @@ def _curve(snapshot: Snapshot, name: str, frame: Frame, quantity: str) -> Drawin
     return Drawing(
         field.title,
         Axis(frame.labels[0], padded(frame.xs, EDGE_ROOM), across, shown=name not in stacked[:-1]),
-        Axis("", (low, high), ticks, count=4 if quantity in OF_F else 2, room=50),
+        Axis("", (low, high), ticks, tick_count=4 if quantity in OF_F else 2, room=50),
         strokes,
         curve=curve,
         blank="" if strokes else field.reason,

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from ...core import Problem, Step
-from ...core.runs.foreign import has_foreign_criterion, has_foreign_model, origin_of
 from ..state.arrangement import is_sliced
 from ..state.registry import Help, Plot, Subject
 from ..state.snapshot import Snapshot
@@ -20,11 +19,11 @@ def has_models(step: Step, *_: Any) -> bool:
 
 def has_own_ei(step: Step, *_: Any) -> bool:
     """Another optimiser's step shows one criterion only, so that none is taken for theirs which is not."""
-    return has_models(step) and not origin_of(step)
+    return has_models(step) and not step.authorship.chooser
 
 
 def has_one_objective(problem: Problem) -> bool:
-    return not problem.more
+    return not problem.several
 
 
 def maximisation(step: Step) -> str:
@@ -66,18 +65,19 @@ def _field(name: str, help: Help | Callable[[Step], Help], overlay: Overlay, **m
     def draw(snapshot: Snapshot) -> Drawing:
         return replace(field_drawing(snapshot, name, snapshot.frame, name, overlay), title=_title(snapshot, name))
 
+    usual: dict[str, Any] = {"subject": Subject.BELIEF, "telling": has_models}
     return Plot(
         name=name,
         draw=draw,
         help=help,
         refine=lambda snapshot: finer(snapshot, name, snapshot.frame, name, overlay, snapshot.view),
         in_space=True,
-        **{"subject": Subject.BELIEF, "telling": has_models} | more,
+        **usual | more,
     )
 
 
 def _mean_help(step: Step) -> Help:
-    if has_foreign_model(step):
+    if step.shows_their_model:
         return Help("m(x)", "The other library's best guess, called as it is. It should pass close to the results.")
     return Help(
         r"m(x) = \mu + r^\top R^{-1} (y - \mu)",
@@ -87,7 +87,7 @@ def _mean_help(step: Step) -> Help:
 
 
 def _sigma_help(step: Step) -> Help:
-    if has_foreign_model(step):
+    if step.shows_their_model:
         return Help("s(x)", "The other library's uncertainty, as one standard deviation. It should dip at the designs.")
     return Help(
         r"s^2(x) = \sigma^2 \left[ 1 - r^\top R^{-1} r + \frac{(1 - 1^\top R^{-1} r)^2}{1^\top R^{-1} 1} \right]",
@@ -97,7 +97,7 @@ def _sigma_help(step: Step) -> Help:
 
 
 def _criterion_help(step: Step) -> Help:
-    if origin_of(step) and not has_foreign_criterion(step):
+    if not step.authorship.true_criterion:
         text = "The optimiser's own criterion is not known, so this is egoscope's. Its choice need not be at the peak."
         return Help(maximisation(step), text)
     return Help(
@@ -109,7 +109,7 @@ def _criterion_help(step: Step) -> Help:
 
 _BESIDE_THEIRS: dict[str, Any] = {
     "possible": lambda problem: problem.about.foreign,
-    "telling": lambda step, *_: has_models(step) and has_foreign_model(step),
+    "telling": lambda step, *_: has_models(step) and step.shows_their_model,
     "rare": True,
 }
 _OF_EI: dict[str, Any] = {"subject": Subject.WORTH, "possible": has_one_objective, "telling": has_own_ei}

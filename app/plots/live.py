@@ -240,7 +240,7 @@ class LiveFigure:
         ):  # Bokeh would typeset a name with $$ in it
             plain = models.PlainText(text=label) if "$" in label or "\\" in label else label
             axis.update(axis_label=plain, visible=wanted.shown, major_label_orientation=0.7 if wanted.slanted else 0)
-        count = wanted.count or (5 if self.look.large else 3)
+        count = wanted.tick_count or (5 if self.look.large else 3)
         if not self._changes(("ticks", i), count if ticks is None else ticks):
             return
         if ticks is None:

@@ -205,6 +205,6 @@ PLOT = Plot(
         "in one; the front is those that nothing dominates. Point at a front's design to find it on the maps.",
     ),
     subject=Subject.TRADE_OFF,
-    possible=lambda problem: problem.more,
+    possible=lambda problem: problem.several,
     rare=True,
 )

@@ -160,7 +160,7 @@ def _drawing() -> Iterator[None]:
 def _ticks(axis: Axis, large: bool, letters: float) -> Ticks:
     """As many as there are `letters` for."""
     low, high = axis.limits
-    most = axis.count + 1 if axis.count else 6 if large else 4
+    most = axis.tick_count + 1 if axis.tick_count else 6 if large else 4
     ticks = [(at, readable(at)) for at in even_ticks(low, high, most)] if axis.ticks is None else axis.ticks
     ticks = [(at, text) for at, text in ticks if low - 1e-9 * (high - low) <= at <= high + 1e-9 * (high - low)]
     return ticks[:: 1 + int(sum(len(text) + 1 for _, text in ticks) / letters)]

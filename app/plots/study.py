@@ -38,7 +38,7 @@ def study_plots(results: Results, problem: str, algorithms: list[str]) -> dict[s
 
     def plot(title: str, up: str, measure: Callable[[list[Trace]], Band], by_step: bool = False) -> Drawing:
         curves = {name: measure(traces) for name, traces in groups.items()}
-        x = np.arange(max(len(curve[0]) for curve in curves.values())) + (0 if by_step else 1)
+        x = np.arange(max(len(curve[0]) for curve in curves.values()), dtype=float) + (0 if by_step else 1)
         return bands(Chart(title, "iterations" if by_step else "evaluations", up, x, curves), algorithms)
 
     def errors(rows: list[Array]) -> Band:

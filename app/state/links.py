@@ -186,7 +186,7 @@ def _view(link: Mapping[str, str], problem: Problem) -> View:
         whole(link, "stage", 0, limits.BATCH),
         paths=whole(link, "paths", 0, 20),
         criteria=link.get("criteria") == "1",
-        objective=whole(link, "objective", 0, len(problem.more)),
+        objective=whole(link, "objective", 0, len(problem.objectives) - 1),
     )
 
 

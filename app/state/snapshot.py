@@ -118,7 +118,7 @@ class SnapshotMaker:
     def _part(self, make: Callable[..., Any], run: Run, step: Step, view: View, size: int = 1000) -> Any:
         data = step.data
         evaluations = hash(
-            b"".join(part.tobytes() for part in (data.x, data.f, data.g, data.more, data.sem, step.pending))
+            b"".join(part.tobytes() for part in (data.x, data.values, data.standard_errors, step.pending))
         )
         key = (
             make,

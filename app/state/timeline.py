@@ -12,7 +12,7 @@ from ...core.support.wording import figure, point
 _MOST_DESIGNS = 300  # beyond this, deciding old steps again only for their marks takes too long
 
 
-class Mark(NamedTuple):
+class Milestone(NamedTuple):
     """`step` is the one at which the page tells of it: for a result, the step after the evaluation."""
 
     step: int
@@ -32,16 +32,16 @@ class Timeline:
     def __init__(self) -> None:
         self._reviews: WeakKeyDictionary[history.Round, _Review] = WeakKeyDictionary()
 
-    def marks(self, run: Run) -> list[Mark]:
+    def marks(self, run: Run) -> list[Milestone]:
         marks, before = list(_improvements(run)), _Review("", (), "")
         for index, one in enumerate(run.rounds):
             if review := self._reviews.get(one):
                 if review.phase and review.phase != before.phase:
-                    marks.append(Mark(index, "phase", f"a new phase: {review.phase}"))
+                    marks.append(Milestone(index, "phase", f"a new phase: {review.phase}"))
                 if new := [title for title in review.findings if title not in before.findings]:
-                    marks.append(Mark(index, "health", "; ".join(new)))
+                    marks.append(Milestone(index, "health", "; ".join(new)))
                 if review.surprise:
-                    marks.append(Mark(index + 1, "surprise", review.surprise))
+                    marks.append(Milestone(index + 1, "surprise", review.surprise))
                 before = review
         return sorted(marks)
 
@@ -58,11 +58,11 @@ class Timeline:
                 yield None
 
 
-def _improvements(run: Run) -> Iterator[Mark]:
+def _improvements(run: Run) -> Iterator[Milestone]:
     data, rows = run.data, run.results.evaluated
     gains = {rows[row].step: point(data.objectives[row] * data.signs, 7) for row, _ in data.fronts_so_far()}
     for index, text in gains.items():
         if index:
-            yield Mark(
+            yield Milestone(
                 index + 1, "improvement", f"{text} joined the front" if data.several else f"the best improved to {text}"
             )

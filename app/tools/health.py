@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import panel as pn
 
 from ...core.explain.health import Finding, health_checks
-from ...core.runs.foreign import has_foreign_criterion, has_foreign_model, origin_of
 from ...core.runs.step import Step
 from ..plots.live import lone_figure
 from ..plots.method import picture_drawing
@@ -14,7 +13,7 @@ from ..ui.widgets import column, prose, tag
 from .tool import Tool
 
 
-class _Prepared(NamedTuple):
+class _Checkup(NamedTuple):
     findings: list[Finding]
     ending: str
     look: tuple[str, float]
@@ -24,22 +23,20 @@ class HealthTool(Tool):
     title = "Health"
 
     def build(self) -> Any:
-        self._shown: _Prepared | None = None
+        self._shown: _Checkup | None = None
         self.findings, self.ending = column(), prose()
         return column(self.findings, self.ending)
 
-    def prepare(self) -> _Prepared:
+    def prepare(self) -> _Checkup:
         step, run = self.explorer.step, self.explorer.run
         findings = health_checks(step, run.problem)
         notes = [*step.notes, *(f"Design {row + 1}: {cause}" for row, cause in list(run.errors.items())[-5:])]
         parts = [] if findings else [tag("h3", "Nothing looks wrong")]
         if notes:
             parts += [tag("h3", "Fallbacks and failures"), *(tag("p", note) for note in notes)]
-        return _Prepared(
-            findings, "".join(parts) + tag("p", _checked(step), "muted"), (self.site.theme, self.site.zoom)
-        )
+        return _Checkup(findings, "".join(parts) + tag("p", _checked(step), "muted"), (self.site.theme, self.site.zoom))
 
-    def draw(self, prepared: _Prepared) -> None:
+    def draw(self, prepared: _Checkup) -> None:
         if prepared != self._shown:
             self._shown, self.ending.object = prepared, prepared.ending
             self.findings.objects = [part for one in prepared.findings for part in _parts(one, *prepared.look)]
@@ -55,14 +52,15 @@ def _parts(finding: Finding, theme: str, zoom: float) -> list[Any]:
 
 
 def _checked(step: Step) -> str:
-    own, designs = origin_of(step) is None, "walls, crowding and feasibility"
+    whose = step.authorship
+    own, criterion = not whose.chooser, step.modelled and whose.true_criterion
     subjects = {
-        "the criterion's direction, slope and peak": own or has_foreign_criterion(step),
-        "the mean at and between the designs": own or has_foreign_model(step),
+        "the criterion's direction, slope and peak": own or criterion,
+        "the mean at and between the designs": own or step.shows_their_model,
         "θ, the nugget and leave-one-out residuals": own,
-        designs: True,
+        "walls, crowding and feasibility": True,
     }
     text = f"Checked: {'; '.join(subject for subject, done in subjects.items() if done)}."
-    if own or (has_foreign_criterion(step) and has_foreign_model(step)):
+    if own or (criterion and step.shows_their_model):
         return text
     return f"{text} What the optimiser did not keep of this step cannot be checked."

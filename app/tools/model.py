@@ -7,7 +7,7 @@ from bokeh.events import Tap
 
 from ...core.frames import likelihood_surface
 from ...core.support.wording import figure
-from ...core.surrogate.kriging import Kriging
+from ...core.surrogate.protocol import HasCovariance, HasLeaveOneOut, HasLengthScales, Surrogate
 from ..plots import diagnostics
 from ..plots.composed import rendered
 from ..ui.components import TextTable
@@ -18,7 +18,7 @@ from .tool import Tool
 _HINT = "θ is on the unit cube. Click the likelihood to fix f's θ there. Kernel, noise and f_min are under Options."
 
 
-class _Prepared(NamedTuple):
+class _Diagnostics(NamedTuple):
     names: list[str]
     rows: list[list[Any]]
     figures: list[Any]
@@ -37,7 +37,7 @@ class ModelTool(Tool):
         self._shown: Any = None
         return column(response, self.table, self.plots, hint, release)
 
-    def prepare(self) -> _Prepared | None:
+    def prepare(self) -> _Diagnostics | None:
         models = self.explorer.step.named_models
         self.response = self.response if self.response in models else next(iter(models), "f")
         drawn, model = self.explorer.view.drawn(self.explorer.run.problem), models.get(self.response)
@@ -45,35 +45,22 @@ class ModelTool(Tool):
             return None
         self._shown = shown
         if model is None:
-            return _Prepared(["f"], [["This step has no Kriging model."]], [])
-        if not isinstance(model, Kriging):
-            return _Prepared(list(models), [["This is another library's model: only its mean and σ are known."]], [])
-        variables = self.explorer.run.problem.names
-        names = [variables[i] for i in drawn]
-        rows: list[list[Any]] = [
-            ["kernel", model.kernel if model.transform.name == "none" else f"{model.kernel}, {model.transform.name}"],
-            *(
-                [{"text": f"{symbol} of {name[:20]}"}, value]
-                for symbol, values in (("θ", model.theta), ("power", model.power))
-                if values is not None
-                for name, value in zip(variables, values.tolist(), strict=True)
-            ),
-            [{"text": "nugget λ"}, model.nugget],
-            ["noise variance", model.noise],
-            ["process μ, σ", f"{figure(model.mu)}, {figure(model.process_sigma)}"],
-            ["log likelihood", model.log_likelihood],
-        ]
-        plots = {"likelihood": diagnostics.likelihood(likelihood_surface(model, drawn), model.theta[drawn], names)}
-        if len(model.y) > 2:
+            return _Diagnostics(["f"], [["This step has no Kriging model."]], [])
+        variables, plots = self.explorer.run.problem.names, {}
+        if isinstance(model, HasLengthScales):
+            surface, names = likelihood_surface(model, drawn), [variables[i] for i in drawn]
+            plots["likelihood"] = diagnostics.likelihood(surface, model.theta[drawn], names)
+        if isinstance(model, HasLeaveOneOut) and len(model.y) > 2:
             observed, mean, sigma = check = model.leave_one_out()
             plots["residuals"] = diagnostics.residuals(mean, check.residuals)
             plots["leave-one-out"] = diagnostics.leave_one_out(observed, mean, mean - 2 * sigma, mean + 2 * sigma)
         figures = [rendered(plot, name, Look(self.site.theme), height=195) for name, plot in plots.items()]
-        if self.response == "f":
+        if self.response == "f" and isinstance(model, HasLengthScales):
             figures[0].on_event(Tap, lambda event: self._fix(model.theta.copy(), drawn, event))
-        return _Prepared(list(models), rows, figures)
+        rows = _parameters(model, variables) or [[f"Of this {model.title}, only the mean and σ are known."]]
+        return _Diagnostics(list(models), rows, figures)
 
-    def draw(self, prepared: _Prepared | None) -> None:
+    def draw(self, prepared: _Diagnostics | None) -> None:
         if prepared:
             self._show_response(self.response, options=prepared.names)
             self.table.fill(prepared.rows)
@@ -86,3 +73,19 @@ class ModelTool(Tool):
         if all(value is not None and abs(value) <= 4.2 for value in logs):  # a tap also fires on the axes
             theta[drawn] = [float(f"{10**value:.3g}") for value in logs]
             self.act(lambda: self.explorer.change(theta=theta))
+
+
+def _parameters(model: Surrogate, variables: tuple[str, ...]) -> list[list[Any]]:
+    rows: list[list[Any]] = []
+    if isinstance(model, HasLengthScales):
+        warp = model.transform.name
+        rows.append(["kernel", model.kernel if warp == "none" else f"{model.kernel}, {warp}"])
+        for symbol, values in (("θ", model.theta), ("power", model.power)):
+            if values is not None:
+                pairs = zip(variables, values.tolist(), strict=True)
+                rows += [[{"text": f"{symbol} of {name[:20]}"}, value] for name, value in pairs]
+        rows.append([{"text": "nugget λ"}, model.nugget])
+        rows += [["noise variance", model.noise], ["log likelihood", model.log_likelihood]]
+    if isinstance(model, HasCovariance):
+        rows.append(["process μ, σ", f"{figure(model.mu)}, {figure(model.process_sigma)}"])
+    return rows

@@ -7,7 +7,7 @@ from ..state.explorer import Explorer
 from ..ui.components import SiteLayout
 
 
-class Act(Protocol):
+class Submit(Protocol):
     def __call__(self, action: Callable[[], Any], key: str = "") -> None: ...
 
 
@@ -16,7 +16,7 @@ class Tool:
 
     title: ClassVar[str]
 
-    def __init__(self, explorer: Explorer, act: Act, site: SiteLayout) -> None:
+    def __init__(self, explorer: Explorer, act: Submit, site: SiteLayout) -> None:
         self.explorer, self.act, self.site = explorer, act, site
         self.panel = self.build()
 

@@ -18,7 +18,7 @@ _LETTERS = 52  # that fit under a large map
 
 
 @dataclass(frozen=True, eq=False)
-class Axis:
+class VariableAxis:
     """A coordinate is the value itself, its log10 on a log scale, or for a choice its level's place."""
 
     name: str

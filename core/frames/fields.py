@@ -8,7 +8,6 @@ import numpy as np
 from ..criteria import log_feasibility
 from ..explain.naming import constraint_names
 from ..problems import Problem
-from ..runs.foreign import has_foreign_criterion, has_foreign_model, origin_of
 from ..runs.step import Step
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
@@ -52,12 +51,12 @@ class Field:
 def maximises_plain_ei(step: Step) -> bool:
     """Whether the criterion's plot would be the plot of log EI again."""
     criterion, models = step.criterion, step.models
-    if not (criterion and criterion.log and criterion.reference and models) or models.success or origin_of(step):
+    if not (criterion and criterion.is_ei and models) or models.success or step.authorship.chooser:
         return False
-    return criterion.label == "EI" or (criterion.label in ("EI·F", "EI·PF") and not models.constraints)
+    return not (criterion.rule and models.constraints)
 
 
-class Quantities:
+class FieldValues:
     """Every field at the designs `x`, from the step's own models and criterion. Each is computed when asked for."""
 
     def __init__(self, step: Step, problem: Problem, view: View, x: Array) -> None:
@@ -104,7 +103,7 @@ class Quantities:
 
     def _title(self, name: str) -> str:
         step = self.step
-        if name == "criterion" and step.criterion and origin_of(step) and not has_foreign_criterion(step):
+        if name == "criterion" and step.criterion and not step.authorship.true_criterion:
             return f"egoscope's {'log₁₀ ' if step.criterion.log else ''}{step.criterion.label}"
         if name == "criterion" and step.criterion:
             return f"Maximised: {'log₁₀ ' if step.criterion.log else ''}{step.criterion.label}"
@@ -116,12 +115,12 @@ class Quantities:
         if name in ("ei", "log-ei") and step.objective and step.objective.transform.name != "none":
             return f"{'EI' if name == 'ei' else TITLES[name]} of {step.objective.transform.name} f"
         own = shortened(self.response.name, 24)
-        if name in ("mean", "sigma") and origin_of(step) and step.models:
+        if name in ("mean", "sigma") and step.authorship.chooser and step.models:
             quantity = f"{'mean' if name == 'mean' else 'σ'} of {own}"
-            return f"Their {quantity}" if has_foreign_model(step) else f"Second opinion: {quantity}"
+            return f"Their {quantity}" if step.shows_their_model else f"Second opinion: {quantity}"
         if name in ("mean", "truth") and own != "f":
             return f"{'Predicted' if name == 'mean' else 'True'} {own}"
-        if name in ("sigma", "error") and self.problem.more:
+        if name in ("sigma", "error") and self.problem.several:
             return f"{TITLES[name]} of {own}"
         return TITLES[name]
 
@@ -130,7 +129,7 @@ class Quantities:
             return "This function is never evaluated just to draw it."
         if name in OURS:
             return "This step has no model of another library to set beside egoscope's."
-        if name in ("ei", "log-ei") and self.problem.more:
+        if name in ("ei", "log-ei") and self.problem.several:
             return SEVERAL
         return self.step.settings.algorithm.without_sigma or "No model yet: first the initial designs are evaluated."
 
@@ -171,7 +170,9 @@ class Quantities:
     @cached_property
     def _log_ei(self) -> Array | None:
         return (
-            self.step.landscape.ei.value(self.belief) / _LN10 if self.step.landscape and not self.problem.more else None
+            self.step.landscape.ei.value(self.belief) / _LN10
+            if self.step.landscape and not self.problem.several
+            else None
         )
 
     @property
@@ -208,10 +209,9 @@ class Quantities:
     @cached_property
     def _second_opinion(self) -> tuple[Array, Array] | None:
         """egoscope's own prediction, where the step's is another library's."""
-        now = self.step.situation
-        if not has_foreign_model(self.step) or now.nothing_to_model:
+        if (models := self.step.second_opinion) is None:
             return None
-        model = now.fitted.objectives[self.view.objective]
+        model = models.objectives[self.view.objective]
         return model.in_own_units(*model.modelled(self.belief.unit))
 
     @property

@@ -10,14 +10,13 @@ from ..explain.advice import advice, scatter
 from ..explain.health import peaks
 from ..problems import Problem
 from ..problems.evaluations import Evaluations
-from ..runs.foreign import origin_of
 from ..runs.step import Step
 from ..support.checks import Array, Indices
 from ..support.threads import one_blas_thread
 from ..support.wording import shortened
 from ..surrogate import HasCovariance
 from . import contours
-from .fields import OURS, TITLES, Field, Quantities
+from .fields import OURS, TITLES, Field, FieldValues
 from .fronts import FrontView, front_views
 from .ground import Ground, ground
 from .mesh import Mesh
@@ -105,7 +104,7 @@ class Frame:
 def make_frame(step: Step, problem: Problem, view: View = View()) -> Frame:  # noqa: B008  (View is immutable)
     with one_blas_thread():
         frame, staged = bare_frame(step, problem, view), step.stage(view.stage)
-        fronts = {} if problem.more else front_views(staged, problem, view.criteria)
+        fronts = {} if problem.several else front_views(staged, problem, view.criteria)
         paths = np.empty((0, len(frame.xs)))
         if view.paths and problem.d == 1 and isinstance(staged.objective, HasCovariance):
             model, sign = staged.objectives[view.objective], problem.objectives[view.objective].sign
@@ -127,12 +126,12 @@ def bare_frame(whole: Step, problem: Problem, view: View) -> Frame:
     window = view.limits(plane)
     mesh = Mesh.over(plane, window, view.resolution, plane.place(np.concatenate([data.x, *points.values()]))[:, 0])
     allowed = plane.covers(mesh.points) & (plane.trespass(mesh.points) <= 0) if problem.space.rules else None
-    at = Quantities(step, problem, view, plane.designs(mesh.points))
+    at = FieldValues(step, problem, view, plane.designs(mesh.points))
     named = {name: at.field(name, allowed) for name in TITLES if problem.about.foreign or name not in OURS}
     named = {name: f if f.values is None else replace(f, values=mesh.laid_out(f.values)) for name, f in named.items()}
 
     if len(window) == 2:
-        named |= _overtopped(named, Quantities(step, problem, view, plane.anchor[None]), plane, window)
+        named |= _overtopped(named, FieldValues(step, problem, view, plane.anchor[None]), plane, window)
 
     markers = {name: _placed(plane.place(x), mesh.xs, named) for name, x in points.items()}
     designs = _placed(plane.place(data.x), mesh.xs, named)
@@ -166,7 +165,7 @@ def refined(frame: Frame, name: str, whole: Step, problem: Problem, view: View) 
     pieces = []
     for x in np.array_split(grid, 1 + len(grid) * len(step.data) * (1 + len(step.constraints)) // _NODES_PER_PIECE):
         with one_blas_thread():
-            at = Quantities(step, problem, view, x)
+            at = FieldValues(step, problem, view, x)
             pieces.append((at.values(name), at.predicted_g, at.true_g))
         yield None
     values, predicted_g, true_g = (np.concatenate(parts, axis=-1) for parts in zip(*pieces, strict=True))
@@ -191,16 +190,16 @@ def _marked_designs(whole: Step, problem: Problem, view: View) -> dict[str, Arra
         points["pending"] = whole.pending
     if problem.about.x_opt is not None:
         points["optimum"] = problem.about.x_opt
-    if step.landscape and not problem.more:
+    if step.landscape and not problem.several:
         points |= {role: problem.box.from_unit(unit[None]) for role, unit in step.landscape.landmarks.items()}
-    if (step.settings.options.get("search", "fast") != "fast" or origin_of(step)) and (known := peaks(whole)):
+    if (step.settings.options.get("search", "fast") != "fast" or step.authorship.chooser) and (known := peaks(whole)):
         points["highest"] = known.where[None]
     if step.objective and step is not whole:
         points["pretended"] = whole.designs[: view.stage]
     return points
 
 
-def _overtopped(named: dict[str, Field], there: Quantities, plane: Plane, window: Array) -> dict[str, Field]:
+def _overtopped(named: dict[str, Field], there: FieldValues, plane: Plane, window: Array) -> dict[str, Field]:
     """A late peak falls between the nodes. Its colour bar must then show that values go on beyond the end."""
     (at,), changed = plane.place(there.x), {}
     for name in ("ei", "log-ei", "criterion") if ((at >= window[:, 0]) & (at <= window[:, 1])).all() else ():
@@ -236,7 +235,7 @@ def _with_placed_marks(picture: Picture, frame: Frame) -> Picture:
 
 def _in_own_terms(picture: Picture, problem: Problem) -> Picture:
     """A method's picture is of f as it is minimised, so its axes say what that is."""
-    name, sign, _ = problem.responses[0]
+    name, sign, _ = problem.objectives[0]
     f = f"{'−' if sign < 0 else ''}{shortened(name, 16)}"
     across, up = (" ".join(f if w == "f" else w for w in text.split()) for text in (picture.x_label, picture.y_label))
     return replace(picture, x_label=across, y_label=up)

@@ -40,7 +40,7 @@ def front_views(step: Step, problem: Problem, criteria: bool = False) -> dict[st
     # Terms too small for an axis are drawn as shares of max EI.
     tiny = land.log_max_ei < -60
     unit, suffix = (1.0, f" / {from_log(land.log_max_ei)}") if tiny else (np.exp(land.log_max_ei), "")
-    warp, own = step.objective.transform.name, shortened(problem.responses[0].name, 20)
+    warp, own = step.objective.transform.name, shortened(problem.objectives[0].name, 20)
     mean = "mean" if own == "f" else f"mean {own}"
     if warp != "none":
         mean = f"mean of {warp} {'−' if problem.maximise else ''}{own}"

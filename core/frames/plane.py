@@ -11,7 +11,7 @@ from ..space.rules import excesses
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
 from ..support.wording import named_values, shortened
-from .axis import Axis
+from .axis import VariableAxis
 from .blends import Blend, blends
 from .ticks import Ticks, even_ticks, readable
 
@@ -45,8 +45,8 @@ class Plane:
     rest: int = -1
 
     @cached_property
-    def axes(self) -> list[Axis]:
-        return [Axis(self.space.names[j], self.space.variables[j]) for j in self.drawn]
+    def axes(self) -> list[VariableAxis]:
+        return [VariableAxis(self.space.names[j], self.space.variables[j]) for j in self.drawn]
 
     @property
     def moving(self) -> list[int]:

@@ -9,9 +9,9 @@ from ..runs.step import Step
 from ..space import Choice, Space
 from ..support.checks import Array, Mask
 from ..support.threads import one_blas_thread
-from .axis import Axis
+from .axis import VariableAxis
 from .blends import blends
-from .fields import Field, Quantities
+from .fields import Field, FieldValues
 from .ticks import Ticks
 from .view import View
 
@@ -64,13 +64,13 @@ def profiles(whole: Step, problem: Problem, view: View) -> Profiles | None:
     with one_blas_thread():
         shares, anchor = importance(step, view.objective), view.anchor(step)
         variables = np.argsort(-shares, kind="stable")[:MOST_VARIABLES].tolist()
-        axes = [Axis(space.names[j], space.variables[j]) for j in variables]
+        axes = [VariableAxis(space.names[j], space.variables[j]) for j in variables]
         marks = np.array([_share(axis, axis.place(anchor[j])) for j, axis in zip(variables, axes, strict=True)])
         places = np.array(list(map(_nodes, axes, marks)))
         x = np.array([axis.value(np.interp(own, [0, 1], axis.limits)) for axis, own in zip(axes, places, strict=True)])
         base = np.tile(anchor, (places.shape[1], 1))
         designs = np.vstack([_moved(space, base, j, values) for j, values in zip(variables, x, strict=True)])
-        at, allowed = Quantities(step, problem, view, designs), ~space.outside(designs)
+        at, allowed = FieldValues(step, problem, view, designs), ~space.outside(designs)
         return Profiles(
             variables=variables,
             names=[axis.name for axis in axes],
@@ -98,11 +98,11 @@ def _moved(space: Space, x: Array, variable: int, values: Array) -> Array:
     return space.as_evaluated(x)
 
 
-def _share(axis: Axis, coordinates: Array) -> Array:
+def _share(axis: VariableAxis, coordinates: Array) -> Array:
     return np.interp(coordinates, axis.limits, [0, 1])
 
 
-def _nodes(axis: Axis, anchor: float) -> Array:
+def _nodes(axis: VariableAxis, anchor: float) -> Array:
     """They crowd round the design itself, where a late peak is narrow, or else stand at the sides of each step."""
     edges = axis.tiles(*axis.limits)
     if edges is None or 2 * len(edges) > _NODES:
@@ -111,7 +111,7 @@ def _nodes(axis: Axis, anchor: float) -> Array:
     return np.append(sides, np.ones(_NODES + len(_NEAR) - len(sides)))
 
 
-def _ticks(axis: Axis, anchor: float) -> Ticks:
+def _ticks(axis: VariableAxis, anchor: float) -> Ticks:
     """Both ends; but of a choice every level, or if there are many, the design's own."""
     one = axis.variable
     if not isinstance(one, Choice) or (one.ordered and len(one.levels) > _MOST_LEVELS):

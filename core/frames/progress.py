@@ -49,7 +49,7 @@ def progress(run: Run, step: Step, corner: Array | None = None) -> Progress:
                 f"{index + 1}: {line.settings.name}"
                 if len(run.lines) > 1
                 else "reached"
-                if problem.more
+                if problem.several
                 else "best so far"
             )
             data = ResultsTable.of(problem, line.rounds).data
@@ -63,7 +63,7 @@ def progress(run: Run, step: Step, corner: Array | None = None) -> Progress:
     each = heights(problem, shown.f)
     if _shows_error(problem):
         return Progress("log₁₀ |f − f*|", lines, each, shown.feasible, np.zeros(len(each)))
-    return Progress(shortened(problem.responses[0].name, 24), lines, each, shown.feasible, scatter(step))
+    return Progress(shortened(problem.objectives[0].name, 24), lines, each, shown.feasible, scatter(step))
 
 
 def _shows_error(problem: Problem) -> bool:

@@ -100,6 +100,11 @@ class HasCovariance(Surrogate):
     """It knows how its doubts at two points go together, so whole functions can be drawn from it."""
 
     @cached_property
+    def mu(self) -> float:
+        """m far from any design."""
+        raise NotImplementedError
+
+    @cached_property
     def process_sigma(self) -> float:
         """σ far from any design."""
         raise NotImplementedError
@@ -141,6 +146,7 @@ class HasLengthScales(Surrogate):
 
     kernel: str
     theta: Array
+    power: Array | None  # the kernel's exponents, if it has any
 
     @property
     def nugget(self) -> float:

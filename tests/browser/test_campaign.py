@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from egoscope.core import Campaign
 from tests.core.tables.sheets import LOSS, A, B, csv_of
@@ -16,6 +17,7 @@ def experiments(tab):
     return [[float(text) for text in row.locator("td").all_text_contents()[1:3]] for row in rows]
 
 
+@pytest.mark.slow
 def test_two_rounds_of_a_campaign(tab):
     text = csv_of({"<b>a</b>": A, "b": B, "loss": LOSS}).decode().replace(",", ";").replace(".", ",")
     file = {"name": "lab.csv", "mimeType": "text/csv", "buffer": text.encode("utf-16")}

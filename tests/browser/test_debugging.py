@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from egoscope.app.ui.style import MARKERS
 from egoscope.core import Run
@@ -32,6 +33,7 @@ def test_probe_overrule_drag_delete_and_undo(tab):
     np.testing.assert_allclose(designs(tab.at(1)), start)
 
 
+@pytest.mark.slow
 def test_slow_and_quick_clicks_count_and_a_double_click_counts_once(tab):
     tab.open("problem=branin&plots=mean").at(1).choose("Pointer", "evaluate")
     wanted = [[0, 3], [6, 9], [-2, 8], [5, 13]]
@@ -47,6 +49,7 @@ def test_slow_and_quick_clicks_count_and_a_double_click_counts_once(tab):
     assert tab.notice == ""
 
 
+@pytest.mark.slow
 def test_a_branch_shows_both_lines_and_survives_saving(tab, new_tab):
     tab.open("problem=branin&step=4&plots=mean,convergence").at(4).key("ArrowLeft").tool("Options").choose(
         "Criterion", "sigma"
@@ -66,6 +69,7 @@ def test_a_branch_shows_both_lines_and_survives_saving(tab, new_tab):
     np.testing.assert_array_equal(other.refined("mean").grid("mean"), tab.refined("mean").grid("mean"))
 
 
+@pytest.mark.slow
 def test_the_model_can_be_inspected_and_fixed_by_hand(tab):
     tab.open("problem=forrester&initial=8&plots=mean").at(1).tool("Model").click("likelihood", 3, -10)
     assert "theta=" in tab.query and len(tab.columns("residuals", "Scatter")) == 1
@@ -74,6 +78,7 @@ def test_the_model_can_be_inspected_and_fixed_by_hand(tab):
     tab.tool("Health").sees("Set search to fast")
 
 
+@pytest.mark.slow
 def test_typed_formulas_and_manual_designs_travel_in_the_link(tab, new_tab):
     tab.open("plots=mean,sigma,feasibility,criterion").at(1).tool("Your problem").type("Objective", "x^2 + sine(y)")
     tab.press("Explore these formulas").sees("Did you mean sin")

@@ -1,9 +1,11 @@
 import numpy as np
+import pytest
 
 from egoscope.app.ui.style import MARKERS
 from tests.helpers import started
 
 
+@pytest.mark.slow
 def test_a_choice_is_stated_drawn_and_probed_by_its_levels(tab):
     tab.open("plots=mean,criterion").at(1).tool("Your problem")
     tab.type("Objective", "max 9 - (log10(rate) + 2)^2")

@@ -44,6 +44,7 @@ def test_stepping_forward_and_back_plots_the_arrays_of_core(tab, name, algorithm
     assert_shows(tab.press("Reset").at(1), steps[1])
 
 
+@pytest.mark.slow
 def test_play_the_timeline_and_visitors_of_their_own(tab, new_tab):
     tab.open("problem=forrester&initial=4&plots=mean").at(1)
     other = new_tab().open("problem=forrester&initial=4&plots=mean").at(1)
@@ -66,6 +67,7 @@ def test_zoom_recomputes_the_maps_and_stays_put(tab):
     assert np.ptp(plotted(tab, "mean")[0][:, 0]) < np.ptp(window[0])
 
 
+@pytest.mark.slow
 def test_another_problem_gets_its_own_box_and_only_algorithms_that_fit(tab):
     tab.open("problem=six-hump-camel&plots=mean").at(1)
     for name in ("g06", "branin-product"):
@@ -81,6 +83,7 @@ def test_another_problem_gets_its_own_box_and_only_algorithms_that_fit(tab):
     )
 
 
+@pytest.mark.slow
 def test_a_click_on_two_variables_opens_their_map_with_slices_truth_and_help(tab):
     variables = tab.open("problem=wood").at(1).page.locator(".large .cells button")
     wanted = [variables.nth(i).get_attribute("data-variable") for i in (2, 0)]
@@ -90,6 +93,7 @@ def test_a_click_on_two_variables_opens_their_map_with_slices_truth_and_help(tab
 
     tab.choose("Across", "3").choose("up", "1").press("Truth and error")
     tab.sees("Slice through the next design: x1 = ")
+    tab.click("sigma", 0, 0)  # so that the three maps are small, and on one grid
     np.testing.assert_allclose(tab.grid("error"), tab.grid("mean") - tab.grid("truth"), atol=1)
     tab.button("Explain sigma").click()
     tab.page.locator(".help:popover-open .formula svg").wait_for()
@@ -99,6 +103,7 @@ def test_a_click_on_two_variables_opens_their_map_with_slices_truth_and_help(tab
     tab.page.locator(".help:popover-open .formula svg").wait_for()
 
 
+@pytest.mark.slow
 def test_a_click_swaps_a_plot_in_and_the_resting_map_is_refined(tab):
     def large():
         return tab.page.locator("section.large:visible").get_attribute("data-plot")
@@ -113,6 +118,7 @@ def test_a_click_swaps_a_plot_in_and_the_resting_map_is_refined(tab):
     assert large() == "front" and tab.key("Escape") and large() == "mean"
 
 
+@pytest.mark.slow
 def test_a_mark_on_the_timeline_leads_to_its_result(tab):
     run = started("forrester", "ego", 11, 4)
     tab.open("problem=forrester&initial=4&step=8&plots=mean").at(8)
@@ -125,6 +131,7 @@ def is_square(across, down):
     return abs(across) == pytest.approx(abs(down), rel=0.015)
 
 
+@pytest.mark.slow
 def test_presented_maps_are_tall_and_keep_the_shape_of_the_box(tab):
     tab.open("problem=gomez3&step=4&present=1").at(4)
     for width, height in ((1280, 720), (1920, 1080)):
@@ -141,6 +148,7 @@ def test_a_slow_browser_misses_nothing_that_is_drawn_while_it_loads(tab):
     assert_shows(tab.open("problem=branin&step=12").at(12), started("branin", "ego", 21).ask())
 
 
+@pytest.mark.slow
 def test_a_wrong_link_says_so_and_still_shows_a_run(tab):
     tab.open("problem=<b>x</b>&step=3").at(1)
     assert "Unknown problem '<b>x</b>'" in tab.notice

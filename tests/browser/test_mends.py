@@ -1,5 +1,7 @@
 """What assets/web/mend.js relies on in Bokeh."""
 
+import pytest
+
 _PRIVATE = """() => {
   const plot = [...Bokeh.index.all_views()].find((view) => view.model.name == "mean" && view.renderer_views)
   const renderer = [...plot.renderer_views.values()].find((view) => view.glyph)
@@ -26,6 +28,7 @@ def test_every_mend_finds_its_part_of_bokeh(tab):
     tab.page.locator(".help:popover-open .formula svg [data-mml-node]").first.wait_for(state="attached")
 
 
+@pytest.mark.slow
 def test_the_page_steps_and_typesets_without_them(tab):
     tab.page.add_init_script(_WITHOUT)
     before = tab.open("problem=branin&plots=sigma,mean").at(1).sentence

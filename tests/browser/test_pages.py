@@ -25,6 +25,7 @@ def test_two_algorithms_step_and_zoom_together(tab):
     assert windows == pytest.approx([0.36, 0.36])
 
 
+@pytest.mark.slow
 def test_a_study_fills_in_and_a_click_opens_its_run(tab):
     tab.open("page=study&problems=forrester&algorithms=ego,random&seeds=2&evaluations=12", ready="text=Run the study")
     tab.button("Run the study").click()
@@ -68,6 +69,7 @@ def test_every_stop_of_every_lesson(tab):
     assert "lesson=game" in tab.query
 
 
+@pytest.mark.slow
 def test_a_learner_can_leave_for_explore(tab):
     before = tab.open("page=lessons&lesson=reference&stop=3").at(2).refined("mean").grid("mean")
     tab.button("Open this in Explore").click()
@@ -96,6 +98,7 @@ def test_presenter_mode_on_a_dark_tablet(new_tab):
     assert tab.page.evaluate("document.documentElement.scrollWidth") <= 1024
 
 
+@pytest.mark.slow
 def test_a_replay_is_small_and_steps_from_a_file(new_tab, tmp_path):
     path = tmp_path / "replay.html"
     path.write_bytes(list(export(started("gomez3", "socu", 12), "html"))[-1])

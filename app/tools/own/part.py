@@ -9,7 +9,7 @@ from ....core import Step
 from ...state.explorer import Explorer
 from ...state.worker import explain
 from ...ui.widgets import prose, styled, tag
-from ..tool import Act
+from ..tool import Submit
 
 Messages = dict[type["Part"], tuple[str, str]]
 
@@ -17,7 +17,7 @@ Messages = dict[type["Part"], tuple[str, str]]
 class Part:
     """A form. What came of its last action stands beside its fields, in `said`, until any part acts again."""
 
-    def __init__(self, explorer: Explorer, act: Act, messages: Messages) -> None:
+    def __init__(self, explorer: Explorer, act: Submit, messages: Messages) -> None:
         self.explorer, self._act, self.messages = explorer, act, messages
         self.said = prose()
         self.panel = self.build()

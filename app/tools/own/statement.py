@@ -34,13 +34,13 @@ class Statement:
         if recipe["kind"] != "formulas":
             return None
         return cls(
-            objective="\n".join(recipe["objective"]) if problem.more else recipe["objective"],
+            objective="\n".join(recipe["objective"]) if problem.several else recipe["objective"],
             variables=write_variables(space.declared),
             constraints="\n".join(recipe["constraints"]),
             rules="\n".join(space.rule_texts),
             pool=write_pool(space),
             noise=repr(problem.noise) if problem.noise else "",
-            maximise=problem.maximise and not problem.more,
+            maximise=problem.maximise and not problem.several,
         )
 
     def problem(self, notes: list[str] | None = None) -> Problem:

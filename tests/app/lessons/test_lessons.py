@@ -60,7 +60,8 @@ def test_every_claim_holds_every_symbol_is_defined_in_time_and_every_control_wor
 
         for knob in stop.controls:
             before = control(knob, explorer)
-            set_control(knob, explorer, before["options"][-1 if before["value"] in (0, "ei") else 0][0])
+            first, last = before["options"][0][0], before["options"][-1][0]
+            set_control(knob, explorer, last if before["value"] in (0, first) else first)
             after = control(knob, explorer)
             assert after["options"] == before["options"] and after["value"] != before["value"], knob
 

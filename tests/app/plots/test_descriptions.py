@@ -45,7 +45,7 @@ def test_one_file_and_one_line_add_a_plot(monkeypatch, tmp_path):
     monkeypatch.setattr(registry, "_PLOTS", dict(registry.all_plots()))
     plot = runpy.run_path(EXAMPLE)["PLOT"]
     register(plot)
-    run = Run(Problem(lambda x: x[0] ** 2, [(0, 10)]), "ego", initial=[[0], [10], [4]]).until(3)
+    run = Run(Problem.from_formulas("x1^2", [(0, 10)]), "ego", initial=[[0], [10], [4]]).until(3)
     page, gap = explore(run).page, np.abs(run.ask().designs - run.x).min() / 10
     np.testing.assert_allclose(scattered(page.plots.figures["spacing"].figure), [[2, 1], [3, 0.4], [4, gap]])
     page.command("large", "spacing")

@@ -8,7 +8,7 @@ from matplotlib.path import Path
 
 from egoscope.core import Choice, Integer, Problem, Real, Run
 from egoscope.core.frames import View, close_up, make_frame, profiles
-from egoscope.core.frames.axis import Axis
+from egoscope.core.frames.axis import VariableAxis
 from egoscope.core.frames.frame import refined
 from tests.helpers import started
 
@@ -25,7 +25,7 @@ VARIABLES = [
 
 @given(st.sampled_from(VARIABLES), st.floats(0, 1))
 def test_a_point_of_an_axis_gives_a_value_whose_own_place_is_in_the_same_tile(variable, share):
-    axis = Axis("a", variable)
+    axis = VariableAxis("a", variable)
     at = np.interp([share], [0, 1], axis.limits)
     value = axis.value(at)
     assert variable.low <= value <= variable.high and variable.nearest(value) == value
@@ -37,7 +37,7 @@ def test_a_point_of_an_axis_gives_a_value_whose_own_place_is_in_the_same_tile(va
 
 def test_ticks_are_in_the_users_own_units_and_levels():
     def ticks(variable):
-        return Axis("a", variable).ticks(*Axis("a", variable).limits)
+        return VariableAxis("a", variable).ticks(*VariableAxis("a", variable).limits)
 
     assert ticks(Real(1e-5, 0.1, log=True)) == [(-5, "10⁻⁵"), (-4, "10⁻⁴"), (-3, "0.001"), (-2, "0.01"), (-1, "0.1")]
     assert ticks(Choice(["b", "a"])) == [(0, "b"), (1, "a")] and ticks(Choice([5, 0.5])) == [(0, "0.5"), (1, "5")]
