@@ -67,6 +67,8 @@ class Algorithm:
             return "cannot handle constraints, and this problem has some"
         if self.box_only and not problem.space.is_box:
             return f"cannot keep to steps, levels, known rules or a pool, as {self.box_only}"
+        if problem.quantities.targets and (self.needs or self.without_sigma):
+            return "would have to model the distance from a target, and not the outcome"
         if problem.several and self.objectives == "one":
             return "takes one objective, and this problem has several"
         if not problem.several and self.objectives == "several":

@@ -1,12 +1,14 @@
 """Filling a batch by pretending that each pick's predicted mean was observed."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ..surrogate.belief import Belief, Models
-from .criterion import Criterion, Reference, feasibility, improvement
+from .criterion import Criterion, Reference, feasibility, hypervolume_improvement, improvement
 from .decision import Pick
+from .noisy import believed_best, is_noisy, noisy_improvement
 from .picture import Picture, Series
 from .situation import Situation
 
@@ -20,6 +22,19 @@ def feasible_gain(now: Situation, reference: Reference | None, gain: Gain = impr
     if reference is None:
         return feasibility()
     return gain(reference) * feasibility() if now.data.g.size else gain(reference)
+
+
+def usual_reference(now: Situation) -> Reference | None:
+    """What there is to beat: results, or the models' means where results are noisy or partly missing."""
+    if is_noisy(now.models) or now.data.partial.any():
+        return believed_best(now)
+    return now.reference() if now.best else None
+
+
+def usual_gain(now: Situation) -> Gain:
+    if now.data.several:
+        return partial(hypervolume_improvement, models=now.models)
+    return partial(noisy_improvement, measured=not now.space.is_finite) if is_noisy(now.models) else improvement
 
 
 def pretend(now: Situation, pick: Pick, reference: Reference | None) -> tuple[Situation, Reference | None]:

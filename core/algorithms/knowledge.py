@@ -18,6 +18,7 @@ from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..surrogate.belief import Belief, Models
 from ..surrogate.estimation import is_constant
+from ..surrogate.nearness import Nearness
 from ..surrogate.protocol import Surrogate
 from ..surrogate.registry import ModelKind, model_kind
 from ..surrogate.selection import KRIGING
@@ -26,6 +27,7 @@ from .criterion import Criterion, Reference
 from .trade_off import TradeOff
 
 LEAST_DESIGNS = 3  # for a model
+_SAME_CONTEXT = 0.02  # on the unit cube
 _SHARED_SETTINGS = ("kernel", "noise", "nugget", "least_theta", "largest_variance")  # of every response's model
 
 
@@ -40,6 +42,7 @@ class Knowledge:
     initial: int
     given_models: Models | None = None
     pending: Array | None = None  # designs whose results are awaited, in users' units
+    given: tuple[int, ...] = ()  # the held columns that nobody chooses: only results at their values are to be beaten
 
     @property
     def space(self) -> Space:
@@ -79,14 +82,17 @@ class Knowledge:
     @property
     def lowest(self) -> Design:
         """The design with the lowest f inside the bounds, feasible or not."""
-        return self.data[int(np.where(self.data.failed | self.data.outside, np.inf, self.data.f).argmin())]
+        data = self.data
+        return data[int(np.where(data.failed | data.outside | np.isnan(data.f), np.inf, data.f).argmin())]
 
     @cached_property
     def nothing_to_model(self) -> str:
         """Why a model would be of no use yet; empty if it would."""
         data, usable = self.data, self.data.ranking
-        if len(set(map(bytes, data.x[usable]))) < LEAST_DESIGNS:
-            return "Fewer than three different designs have a result, too few for a model"
+        for known in ~np.isnan(data.values[usable].T) if data.partial.any() else [slice(None)]:
+            if len(set(map(bytes, data.x[usable][known]))) < LEAST_DESIGNS:
+                every = " for every outcome" if len(usable) >= LEAST_DESIGNS and data.partial.any() else ""
+                return f"Fewer than three different designs have a result{every}, too few for a model"
         if data.leader is None:
             return "No design inside the bounds has a result, so there is no value to beat"
         if self.is_constant:
@@ -97,7 +103,8 @@ class Knowledge:
     def is_constant(self) -> bool:
         """Whether the results that matter are all the same. Once a design is feasible, only the objectives matter."""
         values = (self.data.objectives if self.best else self.data.values)[self.data.ranking]
-        return len(values) >= LEAST_DESIGNS and all(map(is_constant, values.T))
+        columns = [column[~np.isnan(column)] for column in values.T]
+        return all(len(column) >= LEAST_DESIGNS and is_constant(column) for column in columns)
 
     @property
     def model_kind(self) -> ModelKind:
@@ -147,8 +154,13 @@ class Knowledge:
         return self.given_models or self._with_pending(self.fitted)
 
     def _objective_models(self) -> tuple[Surrogate, ...]:
-        columns = zip(self.data.objectives.T, self.data.standard_errors.T, self.data.signs, strict=False)
-        return tuple(self.fit(y, objective=True, sem=sem, sign=sign) for y, sem, sign in columns)
+        return tuple(map(self._objective_model, range(len(self.data.signs))))
+
+    def _objective_model(self, j: int) -> Surrogate:
+        data, sem = self.data, self.data.standard_errors[:, j]
+        if data.aimed is None or (target := data.targets[j]) is None:
+            return self.fit(data.objectives[:, j], objective=True, sem=sem, sign=data.signs[j])
+        return Nearness.of(self.fit(data.aimed[:, j], objective=True, sem=sem), target)
 
     def _with_pending(self, models: Models) -> Models:
         return models.believing(self.awaited) if len(self.awaited) else models
@@ -167,6 +179,8 @@ class Knowledge:
 
     def reference(self, design: Design | None = None, origin: str = "", b_crit: float = 0.0) -> Reference:
         """f_min from `design`, by default the leader, unless the user has fixed it."""
+        if self.options.get("f_min") is None and (self.given or not self.data.complete[self.leader.index]):
+            return self._believed_reference(b_crit)
         if design is None:
             design = self.leader
             kind = "best feasible design" if self.data.g.size else "best design"
@@ -176,6 +190,25 @@ class Knowledge:
             value, design, origin = self.options["f_min"], None, "your own setting"
         level = float(self.models.objective.transform.forward(np.array(value)))
         reference = Reference(value, level + b_crit, origin, design, b_crit, trade_off=self.trade_off)
+        return self._with_awaited(reference)
+
+    def _believed_reference(self, b_crit: float) -> Reference:
+        """Where no result can serve: the best mean at the evaluated designs, moved to the given values."""
+        unit, given = self.unit[self.data.ranking], list(self.given)
+        unit[:, given] = self.space.hold(unit)[:, given]
+        at = Belief(unit, self.models.before or self.models)
+        allowed = ~self.space.outside(self.space.stretch(unit)) & (at.constraints[0] <= 0).all(axis=0)
+        row = np.where(allowed, at.m, np.inf).argmin() if allowed.any() else at.m.argmax()
+        pairs = zip(at.models.objectives, at.objectives[0], strict=True)
+        means = np.column_stack([model.transform.backward(m) for model, m in pairs])
+        front = (
+            TradeOff.of(self.data, self.options.get("reference_point"), means[allowed]) if self.data.several else None
+        )
+        origin = f"the best mean of the evaluated designs{', at the given values' if given else ''}"
+        level = float(at.m[row]) + b_crit
+        return self._with_awaited(Reference(float(means[row, 0]), level, origin, None, b_crit, unit[row], front))
+
+    def _with_awaited(self, reference: Reference) -> Reference:
         for unit in self.box.to_unit(self.awaited):
             reference = self.pretending(unit, reference) or reference
         return reference
@@ -184,6 +217,8 @@ class Knowledge:
         """The reference once the mean at this point is taken as observed: that mean, if it is feasible and lower."""
         at, b_crit = self.belief(unit[None]), reference.b_crit if reference else 0.0
         if self.options.get("f_min") is not None or (at.constraints[0] > self.data.tolerance).any():
+            return reference
+        if (np.abs(self.space.hold(unit) - unit)[list(self.given)] > _SAME_CONTEXT).any():
             return reference
         if self.trade_off:
             means = np.array(
@@ -210,7 +245,7 @@ class Knowledge:
         if self.data.several:  # any part of the front may be the one to improve
             size = len(self.data.pareto)
             ranking = np.append(self.rng("anchors").permutation(ranking[:size]), ranking[size:])
-        ranked = self.unit[ranking[:60]]
+        ranked = self.space.hold(self.unit[ranking[:60]])
         cells = {bytes(cell): row for row, cell in reversed(list(enumerate(np.floor(ranked * 50))))}
         anchors = ranked[sorted(cells.values())[:20]]  # the best design of each neighbourhood
         crowded = len(ranked) > 1 and pdist(ranked).min() < 1e-3  # late in a run, peaks are many and narrow

@@ -34,14 +34,14 @@ def noise_is_stated(now: Knowledge) -> bool:
 
 def twins_show_noise(now: Knowledge) -> bool | None:
     """None if there are no twins. It needs no model."""
-    unit, results = now.unit[~now.data.failed], now.data.values[~now.data.failed]
+    unit, results = now.unit[now.data.complete], now.data.values[now.data.complete]
     pairs = twins(unit)
     return not all(twins_agree(unit, y, pairs) for y in results.T) if len(pairs) else None
 
 
 def twin_of_leader(now: Situation) -> Array | None:
     """A design beside the best one, if only the look of the results speaks of noise and no twins have tested that."""
-    if noise_is_stated(now) or len(twins(np.vstack([now.unit, now.box.to_unit(now.awaited)]))):
+    if noise_is_stated(now) or now.space.held or len(twins(np.vstack([now.unit, now.box.to_unit(now.awaited)]))):
         return None
     centre = now.unit[now.leader.index]
     free, points = free_columns(now.space, centre), np.tile(centre, (_TRIES, 1))
@@ -59,14 +59,12 @@ def shortfall(belief: Belief, tolerance: float) -> Array:
 
 
 def surely_feasible(now: Knowledge) -> Indices:
-    """The rows of the evaluated designs that are: by its result where a constraint is exact, and else by its model."""
+    """The rows of the evaluated designs that are: by a result that is known and exact, and else by the model."""
     data = now.data
-    sure = ~data.failed & ~data.outside
+    sure = ~data.failed & ~data.outside & ~np.isnan(data.values).all(axis=1)
     for model, g in zip(now.fitted.constraints, data.g.T, strict=True):
-        highest = np.array(g)
-        if model.noise:
-            mean, sigma = model.at_designs()
-            highest[~np.isnan(g)] = model.transform.backward(mean + SURE * sigma)
+        mean, sigma = _at_rows(now, model, g)
+        highest = np.where(np.isnan(g) | bool(model.noise), model.transform.backward(mean + SURE * sigma), g)
         sure &= highest <= data.tolerance
     return np.flatnonzero(sure)
 
@@ -76,27 +74,30 @@ def believed_best(now: Knowledge) -> Reference | None:
 
     With several objectives, its front is that of those designs' means.
     """
-    if now.options.get("f_min") is not None:
+    if now.options.get("f_min") is not None or now.given:
         return now.reference()
     reference, rows, model = None, surely_feasible(now), now.fitted.objective
     if len(rows):
-        means = _means(model, now.data.f)
+        means = _at_rows(now, model, now.data.f)[0]
         row = rows[means[rows].argmin()]
         value, origin = float(model.transform.backward(means[[row]])[0]), "the design with the best mean"
         reference = Reference(value, float(means[row]), origin, now.data[row], unit=now.unit[row])
         if now.data.several:
             pairs = zip(now.fitted.objectives, now.data.objectives.T, strict=True)
-            values = np.column_stack([one.transform.backward(_means(one, y)[rows]) for one, y in pairs])
+            values = np.column_stack([one.transform.backward(_at_rows(now, one, y)[0, rows]) for one, y in pairs])
             reference = replace(reference, trade_off=TradeOff.of(now.data, now.options.get("reference_point"), values))
     for unit in now.box.to_unit(now.awaited):
         reference = now.pretending(unit, reference)
     return reference
 
 
-def _means(model: Surrogate, y: Array) -> Array:
-    means = np.full(len(y), np.nan)
-    means[~np.isnan(y)] = model.at_designs()[0]
-    return means
+def _at_rows(now: Knowledge, model: Surrogate, y: Array) -> Array:
+    """m and s at every evaluated design, also at those that lack this outcome."""
+    both, lacking = np.empty((2, len(y))), np.isnan(y)
+    both[:, ~lacking] = model.at_designs()
+    if lacking.any():
+        both[:, lacking] = model.modelled(now.unit[lacking])
+    return both
 
 
 def noisy_improvement(reference: Reference, measured: bool = False) -> Criterion:

@@ -16,7 +16,7 @@ from ..surrogate.kernels import KERNELS
 from ..surrogate.libraries import own_model
 from ..surrogate.likelihood import THETA_RANGE, VARIANCE_RANGE
 from ..surrogate.registry import MODEL_NAMES
-from ..surrogate.selection import KRIGING
+from ..surrogate.selection import BY_EVIDENCE, KRIGING
 from ..surrogate.transforms import TRANSFORMS
 
 Objectives = Literal["one", "several", "any"]
@@ -139,10 +139,10 @@ def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
             "noise",
             "number",
             "auto" if automatic else 0.0,
-            "Noise variance of each response, or 'fit'; 'auto' decides from the evidence.",
+            "Noise variance of each response, or 'fit'; 'auto' looks for noise, and 'measured' expects some.",
             low=0,
             high=huge,
-            choices=("fit", "auto"),
+            choices=("fit", *BY_EVIDENCE),
             label="Noise variance",
         ),
         model(
@@ -152,7 +152,7 @@ def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
             "Noise variance of each constraint, or 'fit'; follows noise unless set.",
             low=0,
             high=huge,
-            choices=("fit", "auto"),
+            choices=("fit", *BY_EVIDENCE),
             label="Noise variance of constraints",
         ),
         model(

@@ -44,7 +44,7 @@ def reference_value(now: Situation, reference: Reference | None, phase: str) -> 
     """Every design's f against its worst constraint, or else its number, with the one that sets f_min."""
     data = now.data
     worst = data.g.max(axis=1) if data.g.size else np.arange(1.0, len(data) + 1)
-    infeasible = ~data.feasible & ~data.failed
+    infeasible = ~data.feasible & data.complete
     series = [
         Series("feasible", "points", worst[data.feasible], data.f[data.feasible]),
         Series("infeasible", "crosses", worst[infeasible], data.f[infeasible]),

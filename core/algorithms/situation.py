@@ -18,6 +18,7 @@ from .knowledge import Knowledge
 from .landscape import Landscape
 from .vocabulary import Peak, Role
 
+NEAR_TWIN = 0.06  # of a variable's range: under noise, two designs of a batch differ by so much in some variable
 _FILLERS = 1024
 _APART = 0.01  # on the unit cube: the least distance from a pending design, if the criterion does not see to it
 
@@ -39,6 +40,8 @@ class Situation(Knowledge):
         if not len(finite) or (holes and len(finite) > 1 and np.ptp(finite) == 0):
             return self.space_filling(f"{criterion.label} is flat, so it cannot tell designs apart", taken)
         peak = self.peak(criterion, self.options.get("search", "fast"), values=values)
+        if len(batch := self._noisy_batch(taken)) and self._parted(peak[None], batch)[0] < NEAR_TWIN:
+            return self._apart_from(batch, criterion, role, taken)
         if not self.space.is_finite and gap_to(peak[None], awaited := self.box.to_unit(self.awaited))[0] < _APART / 10:
             peak = self.peak(_with_holes(criterion, awaited, _APART))  # as for a criterion in which σ plays no part
             return self.first_new(peak[None], role, taken, f"{criterion.label} peaks at a design that is pending")
@@ -93,6 +96,32 @@ class Situation(Knowledge):
     @cached_property
     def _landscapes(self) -> dict[float, Landscape]:
         return {}
+
+    def _noisy_batch(self, taken: Sequence[Pick]) -> Array:
+        """The designs that are pending or taken, if their results will be noisy."""
+        batch = np.vstack([self.box.to_unit(self.awaited), *(pick.unit for pick in taken)])
+        noisy = len(batch) and "noise" in self.options and not self.space.pool and any(one.noise for one in self.models)
+        return batch if noisy else batch[:0]
+
+    def _parted(self, points: Array, others: Array) -> Array:
+        """How far each point is from the nearest of the others, in the variable in which they differ most."""
+        embedded = self.space.embedded
+        return np.asarray(cdist(embedded(self.space.snap(points)), embedded(others), "chebyshev").min(axis=1))
+
+    def _apart_from(self, batch: Array, criterion: Criterion, role: str, taken: Sequence[Pick]) -> Pick:
+        """Noise would hide the difference between near twins, so go farther off, or else repeat in so many words."""
+
+        def value(belief: Belief) -> Array:
+            return np.where(self._parted(belief.unit, batch) >= NEAR_TWIN, criterion.value(belief), -np.inf)
+
+        apart = replace(criterion, value=value)
+        values = apart(self.pool_belief)
+        if not np.isfinite(values).any():
+            note = "The batch leaves no room for a design that noise would not blur with another, so one is repeated."
+            return Pick(batch[self.rng(f"repeat {len(batch)}").integers(len(batch))], Role.REPLICATE, note)
+        points = np.vstack([self.peak(apart, values=values), self.pool.points[np.argsort(-values)[:_FILLERS]]])
+        cause = f"{criterion.label} peaks so near another design of the batch that noise would hide the difference"
+        return self.first_new(points[self._parted(points, batch) >= NEAR_TWIN], role, taken, cause)
 
     def _only_new(self, criterion: Criterion, taken: Sequence[Pick]) -> Criterion:
         """The criterion with a hole at every design that is already evaluated or taken."""

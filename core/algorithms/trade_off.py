@@ -29,8 +29,9 @@ class TradeOff:
     def of(cls, data: Evaluations, stated: Sequence[float] | None = None, values: Array | None = None) -> "TradeOff":
         """`stated` is a reference point in the user's signs. `values` take the place of the feasible results."""
         values = data.objectives[data.feasible] if values is None else values
-        front = values[undominated(values)]
-        corner = _inferred(front, data.objectives[~data.failed]) if stated is None else np.multiply(stated, data.signs)
+        front, results = values[undominated(values)], data.objectives[data.complete]
+        results = results if len(results) else values
+        corner = _inferred(front, results) if stated is None else np.multiply(stated, data.signs)
         return cls(front[np.argsort(front[:, 0], kind="stable")], corner, stated is None)
 
     @cached_property

@@ -35,7 +35,7 @@ def shares_picture(now: Situation, pick: Pick, reference: Reference | None) -> P
 def blend_picture(now: Situation, weights: Array, blended: Array) -> Picture:
     """This step's blend of each result so far."""
     data, numbers = now.data, np.arange(1, len(now.data) + 1)
-    infeasible, rows = ~data.feasible & ~data.failed, np.flatnonzero(data.feasible)
+    infeasible, rows = ~data.feasible & data.complete, np.flatnonzero(data.feasible)
     series = [
         Series("feasible", "points", numbers[rows], blended[rows]),
         Series("infeasible", "crosses", numbers[infeasible], blended[infeasible]),

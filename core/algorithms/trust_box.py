@@ -48,7 +48,7 @@ def trust_box(now: Knowledge) -> TrustBox:
 
     def best(rows: range) -> int | None:
         return min(
-            (row for row in rows if not (data.failed[row] or data.outside[row])), key=merits.__getitem__, default=None
+            (row for row in rows if data.complete[row] and not data.outside[row]), key=merits.__getitem__, default=None
         )
 
     sides, streak = [FIRST], 0

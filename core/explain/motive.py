@@ -74,7 +74,7 @@ def nearest_row(step: Step) -> int:
 
 def spread(step: Step) -> float:
     """How much f typically varied among the first designs."""
-    values = step.data.f[~step.data.failed]
+    values = step.data.f[~step.data.failed & ~np.isnan(step.data.f)]
     first = values[: max(step.situation.initial, 5)]
     return float(np.median(np.abs(first - np.median(first))) or np.ptp(values))
 

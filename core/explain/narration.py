@@ -12,7 +12,7 @@ from .compromise import expectation
 from .examined import narrate_foreign
 from .health import peaks
 from .motive import NEAR, Motive, motive, nearest_row
-from .naming import by_symbol, design_words
+from .naming import by_symbol, design_words, listed
 
 _MOTIVES = {
     "exploiting": "It exploits a good mean",
@@ -30,6 +30,8 @@ def narrate(step: Step, problem: Problem) -> str:
     where = design_words(problem, step.designs[0]) if q == 1 else count(q, "design")
     if step.settled:
         return _settling(step, problem, where)
+    if step.confirmed:
+        return f"You confirm the result of design {', '.join(str(row + 1) for row in step.confirmed[:5])}."
     if step.dropped or YOURS in step.roles:
         return _by_hand(step, problem, where)
     if not q:
@@ -134,6 +136,8 @@ def _grounds(step: Step) -> str:
 def _among(step: Step) -> str:
     """What the choice was limited to, where a map could show a higher value."""
     space = step.situation.space
+    if space.held:
+        return f" at that {listed([shortened(space.names[j], 20) for j in space.held])}"
     if space.pool:
         return " in the pool" if step.situation.may_repeat else " among the pool's untried rows"
     return " within the rules" if any(rule.relation != "=" for rule in space.rules) else ""
@@ -157,7 +161,7 @@ def _share(distance: float) -> str:
 
 def _nothing_feasible(step: Step) -> str:
     leader = step.data.leader
-    if leader is None or step.data.best:
+    if leader is None or step.data.best or not step.data.complete[leader.index]:
         return ""
     return f"; nothing is feasible yet, and the least violation is {figure(leader.violation, 3)}"
 

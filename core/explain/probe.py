@@ -132,6 +132,8 @@ def _already_evaluated(step: Step, responses: Responses, at: Belief, names: list
     subject = f"This is design {row + 1}"
     if data.failed[row]:
         return "chance of success", f"{subject}, whose evaluation failed."
+    if not data.complete[row]:
+        return None
     if data.violation[row] > data.tolerance:
         worst = int(data.g[row].argmax())
         factor = f"feasibility of {names[min(worst, len(names) - 1)]}" if names else ""

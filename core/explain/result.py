@@ -51,6 +51,8 @@ def result(step: Step, after: Evaluations, problem: Problem) -> Result | None:
         subject += f", {'one' if problem.several else 'the best'} of {count(len(rows), 'new one')},"
     if after.failed[row]:
         text = f"Design {row + 1} failed." if len(rows) == 1 else f"All {len(rows)} new designs failed."
+    elif not after.complete[row]:
+        text = f"{subject} lacks an outcome, and the models of the others use it."
     else:
         digits = 4 if math.isnan(miss) else digits_to_part(observed[j], means[j], sigmas[j])
         value, predicted = figure(sign * observed[j], digits), f"the predicted {figure(sign * means[j], digits)}"

@@ -38,9 +38,9 @@ class _Record:
         self.now, data = now, now.data
         self.rows = {bytes(x + 0.0): row for row, x in enumerate(data.x)}
         values = data.values
-        first = values[~data.failed][: max(now.initial, 1)]
+        first = values[data.complete][: max(now.initial, 1)]
         spread = np.where(np.ptp(first, axis=0) > 0, np.ptp(first, axis=0), 1.0)
-        self.values = np.where(data.failed[:, None], first.max(axis=0) + spread, values) / spread
+        self.values = np.where(~data.complete[:, None], first.max(axis=0) + spread, values) / spread
         self.values[:, 0] -= first[:, 0].min() / spread[0]
         self.d, self.constrained = now.box.d, bool(data.g.size)
 

@@ -3,18 +3,15 @@
 from functools import partial
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
-from ..algorithms.believing import ONE_BY_ONE, believe
+from ..algorithms.believing import ONE_BY_ONE, believe, usual_reference
 from ..algorithms.criterion import hypervolume_improvement
-from ..algorithms.noisy import believed_best, is_noisy
 from ..algorithms.options import batch
 from ..algorithms.trade_off_pictures import shares_picture
 from ..algorithms.vocabulary import Phase
 
 
 def propose(now: Situation) -> Decision:
-    reference = now.reference() if now.best else None
-    if is_noisy(now.models):  # the front of the results would be mostly luck
-        reference = believed_best(now)
+    reference = usual_reference(now)
     picks: list[Pick] = []
     stages = believe(now, reference, picks, partial(hypervolume_improvement, models=now.models))
     return Decision(

@@ -32,7 +32,7 @@ def propose(now: Situation) -> Decision:
 
 def blend(now: Situation, weights: Array) -> Array:
     """The augmented Tchebycheff function, max_j w_j f_j + ρ Σ_j w_j f_j, with each f_j scaled to [0, 1]."""
-    results = now.data.objectives[~now.data.failed]
+    results = now.data.objectives[now.data.complete]
     span = np.ptp(results, axis=0)
     weighted = weights * (now.data.objectives - results.min(axis=0)) / np.where(span > 0, span, 1)
     return weighted.max(axis=1) + now.options["rho"] * weighted.sum(axis=1)

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from ..support.checks import Array, Indices, Mask, frozen
 from ..support.dominance import hypervolume, pareto_ranks, undominated
 from ..support.lazy import cached_property
+from ..support.wording import figure
 from .outcomes import constraints_second
 
 
@@ -35,6 +37,25 @@ class State(StrEnum):
     LEFT_OUT = "left out"
 
 
+class Suspect(NamedTuple):
+    """A result that the others make hard to believe. `row` is its place in the run's `x`."""
+
+    row: int
+    outcome: str
+    value: float
+    expected: float  # by a model of the other results
+    likely: float | None  # what may have been meant
+    slip: str
+
+    def words(self, place: str = "") -> str:
+        meant = "" if self.likely is None else f" It may be {figure(self.likely, 6)} with {self.slip}."
+        return (
+            f"{place or f'Design {self.row + 1}'}: {self.outcome} = {figure(self.value, 6)} is suspect, as the other "
+            f"results lead one to expect about {figure(self.expected, 2)}.{meant} "
+            "It is not used until it is confirmed, corrected or repeated."
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Evaluations:
     """Rows of a run's results as arrays. The columns are the problem's objectives, and then its constraints."""
@@ -47,6 +68,9 @@ class Evaluations:
     signs: tuple[float, ...]  # each objective times its sign is the user's own quantity
     tolerance: float
     spent: int  # also counts evaluations that were later left out
+    targets: tuple[float | None, ...] = ()  # of each objective, if any is the distance from a target
+    aimed: Array | None = None  # then, for each such objective, the outcome itself
+    suspects: tuple[Suspect, ...] = ()  # whose values are withheld here
 
     def __len__(self) -> int:
         return len(self.x)
@@ -67,8 +91,9 @@ class Evaluations:
     @cached_property
     def fingerprint(self) -> bytes:
         """Equal for equal results."""
-        arrays = self.x, self.values, self.standard_errors, self.failed
-        return hashlib.blake2b(b"".join(array.tobytes() for array in arrays), digest_size=16).digest()
+        arrays = self.x, self.values, self.standard_errors, self.failed, self.aimed
+        content = b"".join(array.tobytes() for array in arrays if array is not None)
+        return hashlib.blake2b(content, digest_size=16).digest()
 
     @property
     def several(self) -> bool:
@@ -89,25 +114,36 @@ class Evaluations:
         return frozen(self.values[:, len(self.signs) :])
 
     @cached_property
+    def complete(self) -> Mask:
+        """The rows that have every outcome."""
+        return np.asarray(~np.isnan(self.values).any(axis=1))
+
+    @cached_property
+    def partial(self) -> Mask:
+        """The rows that lack an outcome, though they did not fail."""
+        return ~self.complete & ~self.failed
+
+    @cached_property
     def violation(self) -> Array:
         """The largest constraint value of each design, or 0."""
         return self.g.max(axis=1, initial=0.0)
 
     @cached_property
     def feasible(self) -> Mask:
-        return ~self.failed & ~self.outside & (self.violation <= self.tolerance)
+        return self.complete & ~self.outside & (self.violation <= self.tolerance)
 
     @cached_property
     def ranking(self) -> NDArray[np.intp]:
-        """The rows that did not fail: the feasible ones by f, then the others by violation, then those outside.
+        """The rows with results: the feasible ones by f, the others by violation, the partial ones, those outside.
 
         With several objectives, the feasible ones go front by front.
         """
         fronts = np.zeros(len(self), np.intp)
         if self.several:
             fronts[self.feasible] = pareto_ranks(self.objectives[self.feasible])
-        order = np.lexsort((self.f, fronts, np.where(self.feasible, 0.0, self.violation), self.outside))
-        return order[~self.failed[order]]
+        violation = np.where(self.feasible | self.partial, 0.0, self.violation)
+        order = np.lexsort((self.f, fronts, violation, self.partial, self.outside))
+        return order[~(self.failed | np.isnan(self.values).all(axis=1))[order]]
 
     @property
     def leader(self) -> Design | None:

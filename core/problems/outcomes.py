@@ -22,6 +22,8 @@ _NO_ERRORS = frozen([])
 class Outcome:
     """What one evaluation gave. A failed one has NaN in place of what failed, and `error` says why.
 
+    NaN without an error is an outcome that was not measured, beside others that were.
+
     It unpacks as `f, g, error`.
 
     Attributes
@@ -59,7 +61,8 @@ class Outcome:
 
     @property
     def failed(self) -> bool:
-        return any(map(math.isnan, self.objectives.tolist() + self.g.tolist()))
+        lacking = list(map(math.isnan, self.objectives.tolist() + self.g.tolist()))
+        return any(lacking) and bool(self.error or (all(lacking) and not self.measured))
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.f, self.g, self.error))

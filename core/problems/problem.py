@@ -30,6 +30,7 @@ from .formula_functions import formula_functions
 from .outcomes import Function, Outcome, Response, call
 from .quantities import Quantities
 from .statements import read_rules, read_statements
+from .targets import read_targets
 
 
 class Problem:
@@ -141,6 +142,7 @@ class Problem:
         tolerance: float = 0.0,
         outcomes: Sequence[str] = (),
         candidates: Any = None,
+        target: Mapping[str, float] | None = None,
     ) -> "Problem":
         """An experiment, spoken of by name.
 
@@ -160,6 +162,8 @@ class Problem:
             Names that the constraints use and that would read as formulas, such as "in/out".
         candidates : rows or data frame, optional
             Suggest only these.
+        target : mapping of name to number, optional
+            Outcomes to bring as near as possible to a value. Each is an objective, after the others.
 
         Examples
         --------
@@ -168,14 +172,18 @@ class Problem:
         15.0
         """
         instance(evaluate, Callable, "evaluate", "a function of a row", optional=True)
-        space, objectives = Space.declare(variables), _objectives(minimise, maximise)
+        space, targets = Space.declare(variables), read_targets(target)
+        objectives = _objectives(minimise, maximise, [one.outcome for one in targets])
         named = [*(one.name for one in objectives), *texts(outcomes, "outcomes")]
+        objectives = (*objectives[: len(objectives) - len(targets)], *(Response(one.name) for one in targets))
         for name in space.declared.keys() & named:
             raise ValueError(f"{brief(name)} cannot be both an outcome and a variable.")
         rules, modelled, derived = read_statements(space, constraints, named)
-        quantities = Quantities(space.restricted(rules, _pool(space, candidates)), objectives, tuple(modelled), derived)
-        recipe = {"kind": "external" if evaluate is None else "python", "statements": list(constraints)}
+        space = space.restricted(rules, _pool(space, candidates))
+        quantities = Quantities(space, objectives, tuple(modelled), {**derived, **{one.name: one for one in targets}})
+        recipe: dict[str, Any] = {"kind": "external" if evaluate is None else "python", "statements": list(constraints)}
         recipe |= {"outcomes": list(outcomes)} if outcomes else {}
+        recipe |= {"targets": [[one.outcome, one.value] for one in targets]} if targets else {}
         return cls.of(quantities, tolerance, simulator=evaluate, recipe=recipe)
 
     @classmethod
@@ -189,14 +197,21 @@ class Problem:
         constraints: Sequence[str] = (),
         tolerance: float = 0.0,
         outcomes: Sequence[str] = (),
+        target: Mapping[str, float] | None = None,
     ) -> "Problem":
         """A choice among given rows: a list of dicts, or a data frame. The keywords are those of `over`.
 
         Each column is a variable, unless it is an objective, one of `outcomes`, or a text that differs in every row.
         """
-        columns, named = columns_of(rows), [one.name for one in _objectives(minimise, maximise)]
+        aimed = [one.outcome for one in read_targets(target)]
+        columns, named = columns_of(rows), [one.name for one in _objectives(minimise, maximise, aimed)]
         variables = variables_of(columns, named + texts(outcomes, "outcomes"))
-        goals: dict[str, Any] = {"minimise": minimise, "maximise": maximise, "constraints": constraints}
+        goals: dict[str, Any] = {
+            "minimise": minimise,
+            "maximise": maximise,
+            "target": target,
+            "constraints": constraints,
+        }
         return cls.over(variables, evaluate, **goals, tolerance=tolerance, outcomes=outcomes, candidates=columns)
 
     @classmethod
@@ -277,6 +292,11 @@ class Problem:
         return str(self.recipe.get("name", self.recipe["kind"]))
 
     @property
+    def is_measured(self) -> bool:
+        """Whether people report its results by name, so that one may hold a slip of the pen."""
+        return self.recipe["kind"] == "external" and "statements" in self.recipe
+
+    @property
     def sign(self) -> float:
         """Multiply f by this to get the user's own objective."""
         return self.objectives[0].sign
@@ -305,9 +325,13 @@ class Problem:
         shape = 1 + integer(repeat, "repeat", 0, limits.RESULTS), len(self.objectives)
         names = [one.name for one in self.objectives]
         measured = {name: value for name, value in outcome.measured.items() if name not in names}
-        return replace(
-            outcome, objectives=outcome.objectives + self.noise * draws.normal(size=shape)[-1], measured=measured
-        )
+        errors = self.noise * draws.normal(size=shape)[-1]
+        objectives = outcome.objectives + errors
+        for j, target in enumerate(self.quantities.targets):
+            if target and not np.isnan(objectives[j]):
+                measured[target.outcome] += float(errors[j])
+                objectives[j] = target(x, measured)
+        return replace(outcome, objectives=objectives, measured=measured)
 
     def _first_objective(self, x: Array) -> float:
         return self._outcome(x).f
@@ -389,12 +413,13 @@ def numbered(space: Space, maximised: Sequence[bool], n_constraints: int) -> Qua
     return Quantities(space, objectives, tuple(map(Response, symbols(count)[1:])))
 
 
-def _objectives(minimise: Any, maximise: Any) -> tuple[Response, ...]:
+def _objectives(minimise: Any, maximise: Any, aimed: Sequence[str]) -> tuple[Response, ...]:
     objectives = [
         Response(name, sign)
         for what, names, sign in (("maximise", maximise, -1.0), ("minimise", minimise, 1.0))
         for name in ([names] if isinstance(names, str) else texts(() if names is None else names, what))
     ]
+    objectives += map(Response, texts(aimed, "The names in target"))
     names = [one.name for one in objectives]
     if len(set(names)) < len(names) or not all(0 < len(name) <= limits.NAME_LENGTH for name in names):
         raise ValueError(

@@ -12,23 +12,36 @@ from ..space import Space
 from ..space.grid import Row
 from ..space.variables import plain
 from ..support import limits
-from ..support.checks import Array, brief, frozen, number, one_of
+from ..support.checks import Array, Mask, brief, frozen, number, one_of
 from .outcomes import Outcome, Response, attempt
 from .statements import Derived
+from .targets import Target
 
 
 @dataclass(frozen=True, eq=False)
 class Quantities:
-    """What is measured, and what each quantity is for: to be minimised or maximised, or to stay within a limit."""
+    """What is measured, and what each quantity is for: to be least, most or near a target, or within a limit."""
 
     space: Space
     objectives: tuple[Response, ...]
     limits: tuple[Response, ...] = ()
-    derived: Mapping[str, Derived] = field(default_factory=dict)
+    derived: Mapping[str, Derived | Target] = field(default_factory=dict)
 
     @property
     def columns(self) -> tuple[Response, ...]:
         return self.objectives + self.limits
+
+    @property
+    def targets(self) -> tuple[Target | None, ...]:
+        """Of each objective; empty if none has one."""
+        found = [self.derived.get(one.name) for one in self.objectives]
+        targets = tuple(one if isinstance(one, Target) else None for one in found)
+        return targets if any(targets) else ()
+
+    def columns_of(self, outcome: str) -> list[int]:
+        """The objectives and constraints that depend on it."""
+        sources = [self.derived[one.name].outcomes if one.name in self.derived else [one.name] for one in self.columns]
+        return [j for j, names in enumerate(sources) if outcome in names]
 
     @property
     def names(self) -> list[str]:
@@ -38,24 +51,35 @@ class Quantities:
             names += self.derived[response.name].outcomes if response.name in self.derived else [response.name]
         return list(dict.fromkeys(names))
 
-    def outcome(self, x: Array, result: Any, sem: Any = None, error: str = "") -> Outcome:
-        """`result` is a dict of outcomes, a number if there is only one, or None for a failure."""
+    def outcome(self, x: Array, result: Any, sem: Any = None, error: str = "", *, partly: bool = False) -> Outcome:
+        """`result` is a dict of outcomes, a number if there is only one, or None for a failure.
+
+        With `partly`, an outcome that the dict leaves out was not measured, and the others still count.
+        """
         reported = dict.fromkeys(self.names) if result is None else self._by_name(result, "The result")
-        for name in self.names:
-            if name not in reported:
+        absent = [name for name in self.names if name not in reported]
+        strangers = [str(key) for key in reported if key not in self.names and key not in self.space.declared]
+        for name in absent:
+            if not partly or len(absent) == len(self.names) or _spelt_like(name, strangers):
                 raise ValueError(self._missing(name, reported))
-        numbers = {name: _number(reported[name], name) for name in self.names}
+        numbers = {name: _number(reported.get(name), name) for name in self.names}
         values = self._inward(x, numbers)
-        if not error and np.isnan(values).any():
-            lacking = [name for name, value in numbers.items() if math.isnan(value)]
+        lacking = [name for name, value in numbers.items() if math.isnan(value) and name not in absent]
+        values[unmeasured := [j for name in absent for j in self.columns_of(name)]] = np.nan
+        if not error and (lacking or np.isnan(np.delete(values, unmeasured)).any()):
             error = "reported as failed" if result is None else f"no value for {', '.join(lacking or self.derived)}"
         others = {str(key): _kept(value) for key, value in reported.items() if key not in self.space.declared}
         measured = others | {name: None if math.isnan(value) else value for name, value in numbers.items()}
         k = len(self.objectives)
         return Outcome(values[:k], values[k:], error, self._errors(x, numbers, {} if sem is None else sem), measured)
 
-    def outcomes(self, x: Array, results: Mapping[str, Array], sem: Mapping[str, Array]) -> tuple[Outcome, ...]:
-        """As `outcome` for each row of these columns, but several times faster where nothing is derived or missing."""
+    def outcomes(
+        self, x: Array, results: Mapping[str, Array], sem: Mapping[str, Array], failed: Mask | None = None
+    ) -> tuple[Outcome, ...]:
+        """As `outcome` for each row of these columns, but several times faster where nothing is derived or missing.
+
+        NaN is a failure. Given which rows `failed`, in any other row it is an outcome that was not measured.
+        """
         k, unknown = len(self.objectives), np.full(len(x), np.nan)
         values = frozen(np.column_stack([one.inward(results.get(one.name, unknown)) for one in self.columns]))
         errors = frozen(np.column_stack([sem.get(one.name, unknown) for one in self.columns]))
@@ -68,7 +92,10 @@ class Quantities:
                     Outcome(values[i, :k], values[i, k:], "", errors[i] if stated[i] else errors[i, :0], measured)
                 )
             else:
-                found.append(self.outcome(x[i], measured, {name: column[i] for name, column in sem.items()}))
+                known = {name: value for name, value in measured.items() if not math.isnan(value)}
+                own = {name: column[i] for name, column in sem.items()}
+                partly = failed is not None and not failed[i] and bool(known.keys() & self.names)
+                found.append(self.outcome(x[i], known if partly else measured, own, partly=partly))
         return tuple(found)
 
     def evaluate(self, function: Callable[[Row], Any], x: Array) -> Outcome:
@@ -85,7 +112,9 @@ class Quantities:
     def stated_errors(self, outcome: Outcome) -> dict[str, float]:
         """Its standard errors, by the outcomes' names."""
         named = zip(self.columns, outcome.standard_errors.tolist(), strict=False)
-        return {one.name: error for one, error in named if one.name not in self.derived and not math.isnan(error)}
+        errors = {one.name: error for one, error in named if not math.isnan(error)}
+        aimed = {one.outcome: errors[one.name] for one in self.targets if one and one.name in errors}
+        return {name: error for name, error in errors.items() if name not in self.derived} | aimed
 
     def _inward(self, x: Array, numbers: Mapping[str, float]) -> Array:
         quantities = dict(numbers) | {name: derive(x, numbers) for name, derive in self.derived.items()}
@@ -104,8 +133,8 @@ class Quantities:
         errors = []
         for one in self.columns:
             derive = self.derived.get(one.name)
-            if derive is None or not stated.keys() & derive.outcomes:
-                errors.append(stated.get(one.name, math.nan))
+            if not isinstance(derive, Derived) or not stated.keys() & derive.outcomes:
+                errors.append(stated.get(derive.outcome if isinstance(derive, Target) else one.name, math.nan))
                 continue
             moves = [derive(x, {**numbers, key: numbers[key] + stated[key]}) - derive(x, numbers) for key in stated]
             errors.append(size if (size := math.hypot(*moves)) < limits.MAGNITUDE else math.nan)
@@ -130,6 +159,10 @@ class Quantities:
             if near := difflib.get_close_matches(name, self.space.declared, n=1, cutoff=0.7):
                 return f" Is {brief(name)} meant to be the variable {brief(near[0])}?"
         return ""
+
+
+def _spelt_like(name: str, others: list[str]) -> bool:
+    return bool(difflib.get_close_matches(name.lower(), [one.lower() for one in others], n=1, cutoff=0.75))
 
 
 def _number(value: Any, name: str) -> float:

@@ -71,15 +71,19 @@ def _own(kind: str, recipe: Any) -> Problem:
             *texts, tolerance, maximise=objectives[0].sign < 0 and len(objectives) == 1, rules=rules, candidates=pool
         )
     if "statements" in recipe:
+        targets = dict(recipe.get("targets", []))
         problem = Problem.over(
             space.declared,
-            minimise=[one.name for one in objectives],
+            minimise=[one.name for one in objectives[: len(objectives) - len(targets)]],
+            target=targets,
             constraints=recipe["statements"],
             tolerance=tolerance,
             outcomes=recipe.get("outcomes", []),
             candidates=pool,
         )
-        if len(problem.limits) != len(limits):
+        if len(problem.limits) != len(limits) or [one.name for one in problem.objectives] != [
+            one.name for one in objectives
+        ]:
             raise ValueError("The problem's description is malformed: its constraints and responses do not match.")
     else:
         problem = Problem.external(space.restricted(read_rules(space, rules)), len(limits), tolerance)

@@ -45,6 +45,8 @@ def check_count(x: Array) -> None:
 
 
 def checked_outcomes(problem: Problem, n: int, f: Any, g: Any, sem: Any = None) -> tuple[Outcome, ...]:
+    if problem.quantities.targets:
+        raise ValueError("A distance from a target does not say on which side a result lies. Use record(), by name.")
     m, k, f = problem.n_constraints, len(problem.objectives), floats(f, "f")
     if f.shape != (n, k) and not (f.ndim < 2 and f.size == n * k and min(n, k) <= 1):
         wanted = f"({n},), one value per design" if k == 1 else f"({n}, {k}), one value per design and objective"

@@ -34,10 +34,9 @@ def decide(
         return Step(index, settings, frozen(x), (INITIAL,) * len(x), now, decision, None, problem=problem)
     with one_blas_thread():
         cause = now.nothing_to_model
-        if cause and not (algorithm.without_sigma and len(now.data.ranking)):
-            decision = filling(now, cause)
-        else:
-            decision = algorithm.propose(now)
+        if algorithm.without_sigma:
+            cause = "" if now.data.complete.any() else cause or "No design has every outcome"
+        decision = filling(now, cause) if cause else algorithm.propose(now)
         modelled = len(now.data.ranking) > 0 and not algorithm.without_sigma
         now = now.using(decision.models) if decision.models else now
         picks = [pick for pick in decision.picks if pick.role != Role.EXHAUSTED]
@@ -107,6 +106,9 @@ def _initial_designs(now: Situation, given: Array | None) -> Array:
     if spent >= now.initial:
         return taken[:0]
     full = space.designs(initial_design(space, now.initial, now.seed)) if given is None else given
+    if space.held:
+        unit, allowed = space.repaired(space.to_unit(full))
+        full = space.designs(unit[allowed])
     if np.array_equal(full[:spent], taken):
         return full[spent:]
     unit, used = space.embedded(space.to_unit(full)), space.embedded(space.to_unit(taken))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from ..algorithms.vocabulary import Role
 from ..problems.outcomes import Outcome
 from ..support.checks import Array
+from .conditions import Conditions
 from .settings import Settings
 
 INITIAL, YOURS = Role.INITIAL, Role.YOURS
@@ -30,6 +31,8 @@ class Round:
     asked: int = 0
     settled: tuple[int, ...] = ()
     inherited: bool = False  # chosen by an earlier form of its method, so that a replay would choose otherwise
+    conditions: Conditions = Conditions()  # noqa: RUF009  (it is immutable)
+    confirmed: tuple[int, ...] = ()  # rows of the earlier data whose results the user stands by
 
     @property
     def finished(self) -> bool:
@@ -37,12 +40,12 @@ class Round:
 
     @property
     def manual(self) -> bool:
-        return bool(self.dropped or self.settled) or YOURS in self.roles
+        return bool(self.dropped or self.settled or self.confirmed) or YOURS in self.roles
 
     @property
     def spelt_out(self) -> bool:
         """Whether a link or a script must hold its designs."""
-        return self.manual or self.inherited
+        return self.manual or self.inherited or bool(self.conditions)
 
     @property
     def size(self) -> int:

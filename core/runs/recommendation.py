@@ -10,18 +10,21 @@ from ..problems import Problem
 from ..space.grid import Row
 from ..support.checks import Array, frozen
 from ..support.threads import one_blas_thread
+from ..surrogate import HasEvidence, Surrogate
 from ..surrogate.belief import Belief
 from .settings import Settings
 from .step import Step
 
 CAUTION = 0.5  # σ added to the mean, so that a guess must be clearly better to displace what is well known
+_SLIGHT = 0.01, 0.1  # of the results' spread: noise that may be below the first, and is surely below the second
 
 
 @dataclass(frozen=True, eq=False)
 class Recommendation:
     """`mean` and `sigma` are of the objective without its noise, in the user's own units and sign.
 
-    Under noise the design need not be one that was evaluated. `noisy` says whether the models have any noise.
+    With a target they are of the outcome itself. Under noise, or for given values, the design need not be one that
+    was evaluated. `noisy` says whether the models have any noise.
     """
 
     row: Row
@@ -31,29 +34,47 @@ class Recommendation:
     noisy: bool
 
 
-def recommend(problem: Problem, step: Step) -> Recommendation | None:
-    """From the evaluations that this step was based on."""
-    now, best = _modelled(problem, step.situation), step.data.best
+def recommend(problem: Problem, now: Situation | Step) -> Recommendation | None:
+    """From the evaluations in this situation, and for its given values."""
+    now = _modelled(problem, now.situation if isinstance(now, Step) else now)
+    best = now.best
     with one_blas_thread():
-        if now.nothing_to_model or not is_noisy(now.fitted):
-            if best is None:
+        noisy = not now.nothing_to_model and is_noisy(now.fitted)
+        if now.nothing_to_model or not (noisy or now.given or now.data.partial[now.data.ranking].any()):
+            if best is None or now.given:
                 return None
-            return Recommendation(problem.space.row(best.x), best.x, problem.sign * best.f, 0.0, False)
+            value = problem.sign * best.f if now.data.aimed is None else float(now.data.aimed[best.index, 0])
+            return Recommendation(problem.space.row(best.x), best.x, value, 0.0, False)
         if (x := _safest_low(now)) is None:
             return None
-        (mean,), (sigma,) = now.fitted.objective.predict(x[None])
-    return Recommendation(problem.space.row(x), frozen(x), problem.sign * float(mean), float(sigma), True)
+        (mean,), (sigma,) = now.fitted.objective.of_outcome.predict(x[None])
+    return Recommendation(problem.space.row(x), frozen(x), problem.sign * float(mean), float(sigma), noisy)
 
 
 def _modelled(problem: Problem, now: Situation) -> Situation:
-    """Without pending designs or a fixed f_min. A method without Kriging borrows the models of `auto`."""
+    """Without pending designs or a fixed f_min. A method without Kriging borrows the models of `auto`.
+
+    A search may take results for exact until they look noisy. What is promised of measured ones may not.
+    """
     if "noise" not in now.options:
-        return replace(now, options=Settings.of(problem, "auto", {}).options, given_models=None, pending=None)
-    return now.changed(options={**now.options, "f_min": None}, given_models=None, pending=None)
+        now = replace(now, options=Settings.of(problem, "auto", {}).options)
+    if now.options["noise"] == "auto" and (problem.noise or problem.recipe["kind"] == "external"):
+        now = replace(now, options={**now.options, "noise": "measured"})
+    space = replace(now.space, held={j: now.space.held[j] for j in now.given}) if now.space.held else now.space
+    return now.changed(box=space, options={**now.options, "f_min": None}, given_models=None, pending=None)
+
+
+def _may_be_exact(model: Surrogate) -> bool:
+    """Then a result is a better answer than a guess, as it is without noise."""
+    if not (isinstance(model, HasEvidence) and model.noise_found):
+        return False
+    return bool((np.array(model.noise_range) < np.array(_SLIGHT) * model.y.std()).all())
 
 
 def _safest_low(now: Situation) -> Array | None:
     known, tolerance = believed_best(now), now.data.tolerance
+    if known and known.design and _may_be_exact(now.fitted.objective.of_outcome):
+        return known.design.x
     usual = now.pool_belief.m + CAUTION * now.pool_belief.s
 
     def value(at: Belief) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..algorithms.trade_off import TradeOff
-from ..problems.evaluations import Design, Evaluations
+from ..problems.evaluations import Design, Evaluations, Suspect
 from ..problems.problem import Problem
 from ..space.grid import Row
 from ..support.checks import Array
@@ -104,6 +104,11 @@ class Record:
         return {row: cause for row, cause in enumerate(causes) if cause}
 
     @property
+    def suspects(self) -> tuple[Suspect, ...]:
+        """Reported results that look like slips. The models do without them until they are confirmed or repeated."""
+        return self._replay.believed(self.rounds).suspects
+
+    @property
     def steps(self) -> Sequence[Step]:
         """The steps taken. Old ones are worked out again when read, which keeps a long run small."""
         return Steps(self._replay, self.rounds)
@@ -114,7 +119,7 @@ class Record:
         return [self.problem.space.row(one.x) for one in self.results.pending]
 
     def rows(self) -> list[Row]:
-        """Every evaluation, variables and outcomes together. A failed outcome is None."""
+        """Every evaluation, variables and outcomes together. An outcome that failed or is missing is None."""
         space, quantities = self.problem.space, self.problem.quantities
         return [space.row(one.x) | quantities.reported(one.outcome) for one in self.results.evaluated if one.outcome]
 

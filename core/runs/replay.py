@@ -8,16 +8,20 @@ import numpy as np
 
 from ..algorithms import Situation
 from ..problems import Problem
+from ..problems.evaluations import Evaluations
 from ..support.cache import BoundedCache
 from ..support.checks import Array
 from ..surrogate.sites import site_numbers
+from .conditions import Conditions
 from .deciding import as_saved, decide, resized
 from .history import Round
 from .results import ResultsTable
 from .settings import Settings
 from .step import Step
+from .suspects import screened
 
 _BYTES = 40_000_000
+_FREE = Conditions()
 
 
 class Replay:
@@ -25,6 +29,7 @@ class Replay:
         self.problem, self.seed, self.initial = problem, seed, initial
         self._steps: BoundedCache[Step] = BoundedCache(_BYTES)
         self._latest: tuple[tuple[Round, ...], ResultsTable] = (), ResultsTable.of(problem)
+        self._screened: tuple[Hashable, Evaluations] = None, self._latest[1].data
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Replay, (self.problem, self.seed, self.initial)
@@ -39,35 +44,62 @@ class Replay:
 
     def known(self, rounds: tuple[Round, ...], settings: Settings) -> Step | None:
         """The decision after these rounds, if it has been worked out already."""
-        return self._steps.get(self._key(rounds, settings.own, 0))
+        return self._steps.get((self._key(rounds, settings.own, 0), _FREE))
 
-    def decided(self, rounds: tuple[Round, ...], settings: Settings, count: int = 0) -> Step:
+    def decided(
+        self, rounds: tuple[Round, ...], settings: Settings, count: int = 0, conditions: Conditions = _FREE
+    ) -> Step:
         """The decision after these rounds: of `count` designs, or by default of as many as the algorithm takes."""
-        if settings.source and settings.source.is_about(len(rounds), count):
+        if settings.source and settings.source.is_about(len(rounds), count) and not conditions:
             count = 0
         else:
             settings = settings.own
-        key = self._key(rounds, settings, count)
+        key = self._key(rounds, settings, count), conditions
         if (step := self._steps.get(key)) is None:
-            if count:
+            if conditions:
+                step = self._under(conditions, rounds, settings, count)
+            elif count:
                 step = resized(self.decided(rounds, settings), count)
             elif settings.source:
                 step = settings.source.step(settings, self.situation(rounds, settings), self.problem)
             else:
-                given = None if isinstance(self.initial, int) else self.initial
-                step = decide(len(rounds), settings, self.situation(rounds, settings), given, self.problem)
+                step = self._decide(len(rounds), settings, self.situation(rounds, settings))
             self._steps.put(key, step, self._bytes(step))
         return step
 
     def situation(self, rounds: tuple[Round, ...], settings: Settings) -> Situation:
         size = self.initial if isinstance(self.initial, int) else len(self.initial)
         table = self.results(rounds)
-        return Situation(self.problem.space, table.data, self.seed, settings.options, size, pending=table.awaited)
+        data = self.believed(rounds)
+        return Situation(self.problem.space, data, self.seed, settings.options, size, pending=table.awaited)
+
+    def believed(self, rounds: tuple[Round, ...]) -> Evaluations:
+        """The results that the models may use."""
+        table = self.results(rounds)
+        key, (known, data) = (table.data.fingerprint, table.data.spent, table.confirmed), self._screened
+        if key != known:
+            self._screened = key, (data := screened(table))
+        return data
+
+    def _decide(self, index: int, settings: Settings, now: Situation) -> Step:
+        return decide(index, settings, now, None if isinstance(self.initial, int) else self.initial, self.problem)
+
+    def _under(self, conditions: Conditions, rounds: tuple[Round, ...], settings: Settings, count: int) -> Step:
+        if reason := settings.algorithm.box_only:
+            raise ValueError(f"{settings.name} cannot hold a variable at one value, as {reason}.")
+        now = self.decided(rounds, settings).situation.changed(given_models=None)
+
+        def batch(now: Situation) -> Step:
+            step = self._decide(len(rounds), settings, now)
+            return resized(step, count) if count else step
+
+        now = conditions.in_context(now)
+        return batch(conditions.sharing(now, lambda option: batch(option).designs) if conditions.same else now)
 
     def _key(self, rounds: tuple[Round, ...], settings: Settings, count: int) -> Hashable:
         table = self.results(rounds)
         options = tuple(value if isinstance(value, Hashable) else id(value) for _, value in settings.values)
-        results = table.data.spent, table.data.fingerprint, table.awaited.tobytes()
+        results = table.data.spent, table.data.fingerprint, table.confirmed, table.awaited.tobytes()
         return len(rounds), count, settings.name, options, settings.source, results
 
     def _bytes(self, step: Step) -> int:
@@ -96,12 +128,13 @@ class Steps(Sequence[Step]):
         if isinstance(index, slice):
             return [self[i] for i in range(len(self))[index]]
         done = self._rounds[index]
-        step = self._replay.decided(self._rounds[:index], done.settings, done.asked)
-        if np.array_equal(step.designs, done.x) and step.roles == done.roles and not (done.dropped or done.settled):
+        step = self._replay.decided(self._rounds[:index], done.settings, done.asked, done.conditions)
+        edits: dict[str, Any] = {"dropped": done.dropped, "settled": done.settled, "confirmed": done.confirmed}
+        if np.array_equal(step.designs, done.x) and step.roles == done.roles and not any(edits.values()):
             return step
         if len(done.x) and not done.manual:
             step = as_saved(step, done.x, done.roles)
-        return replace(step, designs=done.x, roles=done.roles, dropped=done.dropped, settled=done.settled)
+        return replace(step, designs=done.x, roles=done.roles, **edits)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Steps):

@@ -24,6 +24,7 @@ class Entry(NamedTuple):
     state: State
     step: int  # at which it took this state
     outcome: Outcome | None = None
+    confirmed: bool = False  # the user stands by its result, however odd
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +53,19 @@ class ResultsTable:
     def awaited(self) -> Array:
         return frozen(np.reshape([entry.x for entry in self.pending], (-1, self.problem.d)))
 
+    @cached_property
+    def confirmed(self) -> tuple[int, ...]:
+        return tuple(row for row, entry in enumerate(self.evaluated) if entry.confirmed)
+
     def after(self, rounds: Iterable[Round]) -> "ResultsTable":
         evaluated, pending, left_out = list(self.evaluated), list(self.pending), list(self.left_out)
         size, step, spent, any_dropped = len(self), self.steps, 0, False
         for one in rounds:
-            if max(one.dropped, default=-1) >= len(evaluated) or max(one.settled, default=-1) >= len(pending):
+            rows = one.dropped + one.confirmed
+            if max(rows, default=-1) >= len(evaluated) or max(one.settled, default=-1) >= len(pending):
                 raise ValueError(f"Step {step} sets aside or settles a design that does not exist.")
+            for row in one.confirmed:
+                evaluated[row] = evaluated[row]._replace(confirmed=True)
             gone = [evaluated.pop(row) for row in sorted(one.dropped, reverse=True)]
             settled = [pending.pop(place) for place in sorted(one.settled, reverse=True)][::-1]
             for x, role, outcome in zip(one.x, one.roles, (*one.outcomes, *[None] * len(one.x)), strict=False):
@@ -92,6 +100,8 @@ def _arrays(problem: Problem, entries: Sequence[Entry], spent: int) -> Evaluatio
     x = frozen(np.reshape([entry.x for entry in entries], (n, problem.d)))
     objectives = np.reshape([one.objectives for one in outcomes], (n, k))
     errors = [one.standard_errors if len(one.standard_errors) else unknown for one in outcomes]
+    targets = problem.quantities.targets
+    aimed = [[one.measured.get(target.outcome) if target else None for target in targets] for one in outcomes]
     return Evaluations(
         x=x,
         values=frozen(np.hstack([objectives, np.reshape([one.g for one in outcomes], (n, m))])),
@@ -101,4 +111,6 @@ def _arrays(problem: Problem, entries: Sequence[Entry], spent: int) -> Evaluatio
         signs=tuple(one.sign for one in problem.objectives),
         tolerance=problem.tolerance,
         spent=spent,
+        targets=tuple(one.value if one else None for one in targets),
+        aimed=frozen(np.array(aimed, float).reshape(n, k)) if targets else None,
     )

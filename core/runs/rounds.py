@@ -9,9 +9,10 @@ import numpy as np
 from ..algorithms.vocabulary import Role
 from ..problems import Problem
 from ..problems.outcomes import Outcome, constraints_last
-from ..space.variables import plain
+from ..space.variables import is_number, plain
 from ..support import limits
 from ..support.checks import Array, brief, designs, floats, frozen, integer
+from .conditions import Conditions
 from .history import Round
 from .settings import Settings
 
@@ -34,6 +35,9 @@ def write_round(one: Round, *, short: bool = False) -> dict[str, Any]:
         "asked": one.asked,
         "settled": list(one.settled),
         "inherited": one.inherited,
+        "given": dict(one.conditions.given),
+        "same": list(one.conditions.same),
+        "confirmed": list(one.confirmed),
     }
     needed = {key for key, value in entry.items() if value} | {"x"}
     needed -= {key for key in ("g", "errors", "more", "sem", "measured") if not any(entry[key])}  # type: ignore[arg-type]
@@ -60,6 +64,8 @@ def read_round(problem: Problem, settings: Settings, entry: Mapping[str, Any], *
         asked=integer(entry.get("asked", 0), "The number of suggested designs", 0, limits.EVALUATIONS),
         settled=tuple(settled),
         inherited=entry.get("inherited") is True,
+        conditions=Conditions.of(problem.space, entry.get("given"), entry.get("same")),
+        confirmed=tuple(integer(row, "A confirmed row", 0, limits.RESULTS) for row in entry.get("confirmed", ())),
     )
 
 
@@ -77,6 +83,9 @@ def _outcomes(problem: Problem, entry: Mapping[str, Any]) -> tuple[Outcome, ...]
         if ((sem := _numbers(sem, [0, k + m], "standard errors")) < 0).any():
             raise ValueError("A standard error is negative.")
         named = {name: plain(value, "A measured value") for name, value in measured.items()}
+        for j, target in enumerate(problem.quantities.targets):
+            if target and not (math.isnan(objectives[j]) or is_number(named.get(target.outcome))):
+                raise ValueError(f"A result lacks its {brief(target.outcome)}.")
         outcomes.append(Outcome(objectives, g, str(error), constraints_last(sem, m), named))
     return tuple(outcomes)
 

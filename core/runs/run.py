@@ -2,7 +2,7 @@
 
 import copy
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
@@ -18,6 +18,7 @@ from ..support.checks import Array, brief, designs, frozen, instance, integer
 from ..support.files import read_bytes, write_atomically
 from . import history, runfile
 from .arguments import check_count, checked_initial, checked_outcomes
+from .conditions import Conditions
 from .history import YOURS, Line, Round
 from .in_flight import keep_going
 from .matching import equal_places, nearest_place, repeats
@@ -83,9 +84,20 @@ class Run(Record):
 
     @property
     def recommended(self) -> Recommendation | None:
-        """What to use, by the model; None while nothing looks feasible. Without noise it is the best design."""
+        """What to use, by the model; None while nothing looks feasible. Without noise it is the best design.
+
+        It is for the values that were last `given` to `suggest`, if any.
+        """
+        return self.recommend(
+            dict(next((one.conditions.given for one in self.rounds[::-1] if one.conditions.given), ()))
+        )
+
+    def recommend(self, given: Mapping[str, Any] | None = None) -> Recommendation | None:
+        """What to use when these variables have these values."""
         self._require_one_objective("design to recommend")
-        return recommend(self.problem, self.ask())
+        step = self.ask()
+        now = Conditions.of(self.problem.space, given).in_context(step.situation)
+        return recommend(self.problem, now)
 
     @property
     def stopped(self) -> Stop | None:
@@ -115,26 +127,35 @@ class Run(Record):
         x = self._checked_designs(x)
         self.take(x, checked_outcomes(self.problem, len(x), f, g, sem))
 
-    def suggest(self, count: int | None = None) -> list[Row]:
-        """The next rows to evaluate, which are now pending: by default a whole step, and fewer if few are left."""
+    def suggest(
+        self, count: int | None = None, *, given: Mapping[str, Any] | None = None, same: Sequence[str] = ()
+    ) -> list[Row]:
+        """The next rows to evaluate, which are now pending: by default a whole step, and fewer if few are left.
+
+        `given` has this time's values of variables that nobody chooses, such as the humidity. The variables in `same`
+        get one value for the whole batch, such as an oven's temperature.
+        """
+        conditions = Conditions.of(self.problem.space, given, same)
         most = limits.PENDING - len(self.results.pending)
         if most < 1:
             raise ValueError(f"{limits.PENDING:,} designs are pending, which is the limit. Record or withdraw some.")
         asked = 0 if count is None else integer(count, "count", 1, most)
         self.settings.require_functions()
-        step = self._replay.decided(self._closed_rounds, self.settings, asked)
+        step = self._replay.decided(self._closed_rounds, self.settings, asked, conditions)
         if not len(step.designs):
             raise ValueError(step.decision.picks[-1].note)
-        self._append(Round(self.settings, step.designs[:most], step.roles[:most], asked=asked or len(step.designs)))
+        x, roles = step.designs[:most], step.roles[:most]
+        self._append(Round(self.settings, x, roles, asked=asked or len(step.designs), conditions=conditions))
         return [self.problem.space.row(x) for x in self.rounds[-1].x]
 
     def record(self, row: Any, result: Any, *, sem: Any = None) -> None:
         """Record the result of any row: a dict of outcomes, a number if there is one, or None if it failed.
 
+        An outcome that the dict leaves out was not measured, and the others still count.
         `sem` are standard errors, in the same form. A pending row is found even if its figures were rounded.
         """
         (x,) = self._checked_designs(self.problem.space.design(row))
-        outcome = self.problem.quantities.outcome(x, result, sem)
+        outcome = self.problem.quantities.outcome(x, result, sem, partly=True)
         self.take(x[None], (outcome,), self._pending_place(x))
 
     def withdraw(self, row: Any) -> None:
@@ -188,6 +209,10 @@ class Run(Record):
     def drop(self, rows: Iterable[int]) -> None:
         """Set rows of `x` aside from here on. The earlier steps and the run's file keep them."""
         self._append(Round(self.settings, frozen(np.empty((0, self.problem.d))), (), (), self._checked_rows(rows)))
+
+    def confirm(self, rows: Iterable[int]) -> None:
+        """Stand by the results in these rows of `x`, so that the models use them though they are `suspects`."""
+        self._append(Round(self.settings, frozen(self.x[:0]), (), confirmed=self._checked_rows(rows)))
 
     def branch(self, step: int | None = None, algorithm: str | None = None, **options: Any) -> "Run":
         """Carry on from just before `step`, by default from here, on a new line. The old line stays."""

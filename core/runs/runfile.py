@@ -19,7 +19,7 @@ from .rounds import read_round, write_round
 from .settings import MissingFunction, Settings
 
 FORMAT = "egoscope-run"
-VERSION = 2  # version 1 lacks some entries, and none changed its meaning
+VERSION = 3  # earlier ones lack some entries, and none changed its meaning
 
 
 class Contents(NamedTuple):

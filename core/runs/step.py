@@ -17,7 +17,7 @@ from ..search import Front
 from ..support.checks import Array, designs, instance, integer
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
-from ..support.wording import count, objective_symbols, symbols
+from ..support.wording import count, named_values, objective_symbols, symbols
 from ..surrogate.belief import Belief, Models
 from ..surrogate.protocol import Surrogate
 from .authorship import Authorship
@@ -48,8 +48,8 @@ class Step:
     designs : (q, d) array
     roles : tuple of str
         Why each design was taken, such as "max EI" or "yours".
-    dropped : tuple of int
-        Rows of `data` that the user set aside in this step.
+    dropped, confirmed : tuple of int
+        Rows of `data` that the user set aside in this step, or stood by though they were suspect.
     settled : tuple of int
         Rows of `pending` that this step records or withdraws.
     problem : Problem
@@ -69,6 +69,7 @@ class Step:
     settled: tuple[int, ...] = ()
     problem: Problem | None = None
     authorship: Authorship = Authorship()  # noqa: RUF009  (it is immutable)
+    confirmed: tuple[int, ...] = ()
 
     @property
     def modelled(self) -> bool:
@@ -131,6 +132,11 @@ class Step:
     def notes(self) -> tuple[str, ...]:
         """Every fallback that was taken, in words."""
         notes = [*self.decision.notes, *(pick.note for pick in self.decision.picks if pick.note)]
+        notes += [suspect.words() for suspect in self.data.suspects]
+        space = self.situation.space
+        for j, value in space.held.items():
+            why = "as given" if j in self.situation.given else "for the whole batch"
+            notes.append(f"Held at {named_values({space.names[j]: space.variables[j].outward(value)})}, {why}.")
         for name, model in self.named_models.items():
             notes += model.notes(name)
         if (self.models or self.decision.surrogate) and self.data.failed.any():

@@ -1,7 +1,7 @@
 """Named variables, and their map to the unit cube."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ class Grid(Box):
     """
 
     declared: Mapping[str, Variable | Plain]
+    held: Mapping[int, float] = field(default_factory=dict, kw_only=True)  # columns of x that have one value for now
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -91,6 +92,15 @@ class Grid(Box):
         moved = ~self.applies(x := self.as_evaluated(x))
         moved[..., self.discrete] = True
         return np.where(moved, self.to_unit(x), unit)
+
+    def hold(self, unit: Array) -> Array:
+        """The points, with each held variable at its value."""
+        if not self.held:
+            return unit
+        unit, x = np.array(unit), np.array(self._resting)
+        x[columns := list(self.held)] = list(self.held.values())
+        unit[..., columns] = self.to_unit(x)[columns]
+        return unit
 
     def applies(self, x: Array) -> Mask:
         """Which variables of each design mean something."""

@@ -20,11 +20,12 @@ def repair(grid: Grid, rules: Sequence[Rule], unit: Array) -> tuple[Array, Mask]
     Discrete variables first move freely, with the others. They are then rounded, and the continuous ones make up
     for that. What is still broken is mended by whole steps.
     """
-    unit = np.clip(unit, 0, 1)
+    unit = grid.hold(np.clip(unit, 0, 1))
     if not rules:
         return grid.snap(unit), np.ones(len(unit), bool)
     named = np.zeros(grid.d, bool)
     named[[j for rule in rules for j in rule.columns]] = True
+    named[list(grid.held)] = False
     ordered, smooth = named.copy(), named.copy()
     ordered[grid.unordered], smooth[grid.discrete] = False, False
 
@@ -32,7 +33,7 @@ def repair(grid: Grid, rules: Sequence[Rule], unit: Array) -> tuple[Array, Mask]
         return ~all_hold(rules, excesses(rules, grid.from_unit(points)))
 
     points = grid.snap(unit).copy()
-    if (rows := broken(points)).any():
+    if (rows := broken(points)).any() and named.any():
         relaxed = _newton(grid, rules, np.where(ordered, unit, points)[rows], ordered)
         points[rows] = grid.snap(relaxed)
         if (named & ~smooth).any():

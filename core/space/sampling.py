@@ -22,7 +22,7 @@ def on_cells(grid: Grid, shares: Array) -> Array:
             unit[:, j] = (one.at(np.minimum(np.floor(shares[:, j] * one.count), one.count - 1)) - one.low) / (
                 one.high - one.low
             )
-    return grid.snap(unit)
+    return grid.snap(grid.hold(unit))
 
 
 def allowed_points(

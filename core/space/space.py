@@ -75,6 +75,21 @@ class Space(Grid):
             raise ValueError(f"No design inside the bounds can meet {' and '.join(map(repr, texts))}{together}.")
         return space
 
+    def holding(self, values: Mapping[int, float]) -> "Space":
+        """The part in which these columns of x have these values. Models still know the whole."""
+        if not values:
+            return self
+        space = replace(self, held={**self.held, **values})
+        named = " and ".join(f"{self.names[j]} = {self.variables[j].outward(value)}" for j, value in values.items())
+        if self.pool:
+            rows = np.flatnonzero((self.pool.x[:, list(values)] == list(values.values())).all(axis=1))
+            if not len(rows):
+                raise ValueError(f"No row of the pool has {named}.")
+            return replace(space, pool=self.pool.only(rows))
+        if self.rules and not len(space.sample):
+            raise ValueError(f"With {named}, no design can meet {' and '.join(map(repr, self.rule_texts))}.")
+        return space
+
     @property
     def rule_texts(self) -> list[str]:
         """As they were stated: a chain such as "1 <= a <= 2" is two rules, and one text."""
@@ -83,27 +98,32 @@ class Space(Grid):
     @property
     def is_box(self) -> bool:
         """Whether every point of the unit cube is a design of its own, and allowed."""
-        return not (len(self.discrete) or self.rules or self.pool)
+        return not (len(self.discrete) or self.rules or self.pool or self.held)
 
     @property
     def is_finite(self) -> bool:
-        return self.pool is not None or len(self.discrete) == self.d
+        return not len(self.continuous)
 
     @cached_property
     def continuous(self) -> Indices:
         """The columns that can move by any small amount."""
-        return np.zeros(0, np.intp) if self.pool else np.setdiff1d(np.arange(self.d), self.discrete)
+        return np.zeros(0, np.intp) if self.pool else np.setdiff1d(np.arange(self.d), [*self.discrete, *self.held])
 
     @cached_property
     def listed(self) -> Array | None:
         """Every allowed design on the unit cube, for a pool or a discrete space of moderate size."""
         if self.pool:
             return frozen(self.to_unit(self.pool.x))
-        counts = [one.count or math.inf for one in self.variables]
+        counts = [1 if j in self.held else one.count or math.inf for j, one in enumerate(self.variables)]
         if math.prod(counts) > LISTED:
             return None
         places = np.indices([int(count) for count in counts]).reshape(self.d, -1)
-        x = np.column_stack([one.at(own.astype(float)) for one, own in zip(self.variables, places, strict=True)])
+        x = np.column_stack(
+            [
+                one.nearest(np.full(len(own), self.held[j])) if j in self.held else one.at(own.astype(float))
+                for j, (one, own) in enumerate(zip(self.variables, places, strict=True))
+            ]
+        )
         x = x[(self.as_evaluated(x) == x).all(axis=1)]
         return frozen(self.to_unit(x[self.allows(x)]))
 
@@ -132,7 +152,12 @@ class Space(Grid):
 
     def designs(self, unit: Array) -> Array:
         """Allowed points in users' units. A pool's rows come back to the last digit."""
-        return self.pool.x[self._pool_rows(unit)] if self.pool else self.from_unit(unit)
+        if self.pool:
+            return self.pool.x[self._pool_rows(unit)]
+        x = self.from_unit(unit)
+        for j, value in self.held.items():  # to the last digit too
+            x[..., j] = np.where(self.applies(x)[..., j], value, x[..., j])
+        return x
 
     def nearest(self, x: Array) -> Array:
         """The allowed design nearest to this one, as for a click on a map."""

@@ -15,6 +15,7 @@ MODULES: dict[str, list[str]] = {
     "core.algorithms.refining": ["core.methods.auto.refining"],
     "core.bridges.calling": ["core.surrogate.calling"],
     "core.bridges.models": ["core.surrogate.libraries", "core.bridges.scores"],
+    "core.runs.foreign": ["core.runs.step", "core.bridges.reasons", "core.bridges.released"],
     "core.surrogate.foreign": ["core.surrogate.protocol"],
     "core.surrogate.local": ["core.methods.auto.local_model"],
     "core.problems.formula": ["core.space.grammar.formula"],

@@ -2,7 +2,7 @@
 
 from . import forest, rbf
 from .kriging import Kriging
-from .protocol import HasCovariance, HasLeaveOneOut, HasLengthScales, Predictor, Surrogate
+from .protocol import HasCovariance, HasEvidence, HasLeaveOneOut, HasLengthScales, Predictor, Surrogate
 from .registry import ModelKind, register_model
 from .selection import KRIGING
 
@@ -12,6 +12,7 @@ register_model(rbf.MODEL)
 
 __all__ = [
     "HasCovariance",
+    "HasEvidence",
     "HasLeaveOneOut",
     "HasLengthScales",
     "Kriging",

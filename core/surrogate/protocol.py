@@ -20,6 +20,7 @@ T = TypeVar("T", bound="Surrogate")
 OWN = "egoscope"
 _LEAST_SIGMA = 1e-12  # of the results' spread; criteria divide by σ, and some models do return 0
 _STEP = 1e-5  # of a finite difference, on the unit cube
+_CONVINCING = 5.0  # times better that the variables must explain the results than noise alone
 _EXACT = 0.02  # a model that meets its results to this share of their spread is taken to interpolate them
 
 
@@ -43,6 +44,11 @@ class Surrogate:
     def predict(self, x: Any) -> tuple[Array, Array]:
         """Mean and standard deviation at (n, d) designs, in the units of `y`."""
         raise NotImplementedError
+
+    @property
+    def of_outcome(self) -> "Surrogate":
+        """The model of what was measured. It is another one only where the response is a distance from a target."""
+        return self
 
     def modelled(self, unit: Array) -> tuple[Array, Array]:
         """m and s on the modelled scale, at points of the unit cube. Criteria are computed from these."""
@@ -168,7 +174,26 @@ class HasLengthScales(Surrogate):
         raise NotImplementedError
 
 
+class HasEvidence(Surrogate):
+    """It has weighed how much of the results' variation is noise."""
+
+    @property
+    def evidence(self) -> float:
+        """ln of how much better the variables explain the results than noise alone does."""
+        raise NotImplementedError
+
+    @property
+    def noise_range(self) -> tuple[float, float]:
+        """The noise's standard deviation, in the units of `y`, lies between these with a chance of 80%."""
+        raise NotImplementedError
+
+    @property
+    def shows_effect(self) -> bool:
+        return self.evidence > math.log(_CONVINCING)
+
+
 CAPABILITIES: dict[type, str] = {
+    HasEvidence: "estimate of the noise",
     HasCovariance: "covariance between points",
     HasLeaveOneOut: "leave-one-out predictions",
     HasLengthScales: "length scales",

@@ -1,9 +1,8 @@
 """egoscope's own method: EI explores, local models refine, and each gets evaluations by what it has been earning."""
 
-from functools import partial
-
 from ...algorithms import Algorithm, Decision, Situation
-from ...algorithms.noisy import believed_best, is_noisy, noise_is_stated, noisy_improvement, twins_show_noise
+from ...algorithms.believing import usual_gain, usual_reference
+from ...algorithms.noisy import is_noisy, noise_is_stated, twins_show_noise
 from ...algorithms.options import Option, batch, model_options
 from ...algorithms.vocabulary import Phase
 from ...surrogate import HasCovariance
@@ -15,20 +14,23 @@ from .track_record import TrackRecord, read_track_record
 def propose(now: Situation) -> Decision:
     if now.data.several:
         return ehvi.propose(now)
-    if not issubclass(now.model_kind.makes, HasCovariance):  # refining would set the chosen model aside
-        return explore(now, now.reference() if now.best else None, Phase.SEARCH if now.best else Phase.FIND_FEASIBLE)
-    record = read_track_record(now)
-    its_turn = now.best and (record.is_turn_to_refine or now.options["batch"] > 1)
-    if its_turn and not _would_chase_noise(now, record) and (step := refine(now, record)):
+    record = read_track_record(now) if _can_refine(now) else None
+    its_turn = record and now.best and (record.is_turn_to_refine or now.options["batch"] > 1)
+    if record and its_turn and not _would_chase_noise(now, record) and (step := refine(now, record)):
         return step
     if is_noisy(now.models):
-        gain = partial(noisy_improvement, measured=not now.space.is_finite)
-        return check_noise(now) or widen_start(now) or explore(now, believed_best(now), Phase.SEARCH_UNDER_NOISE, gain)
-    if now.best is None:
+        noisy = Phase.SEARCH_UNDER_NOISE
+        return check_noise(now) or widen_start(now) or explore(now, usual_reference(now), noisy, usual_gain(now))
+    if (reference := usual_reference(now)) is None:
         return explore(now, None, Phase.FIND_FEASIBLE)
-    if record.is_settled and now.options["f_min"] is None:
+    if record and now.best and record.is_settled and now.options["f_min"] is None:
         return leave_basin(now)
-    return explore(now, now.reference(), Phase.SEARCH)
+    return explore(now, reference, Phase.SEARCH)
+
+
+def _can_refine(now: Situation) -> bool:
+    """Local models would set another kind of model aside, miss the crease at a target, or move what is held."""
+    return issubclass(now.model_kind.makes, HasCovariance) and not (now.data.targets or now.space.held)
 
 
 def _would_chase_noise(now: Situation, record: TrackRecord) -> bool:

@@ -67,7 +67,7 @@ def leave_basin(now: Situation) -> Decision:
     reference = _lowered(now)
     decision = explore(now, reference, Phase.LEAVE_BASIN)
     hope = decision.stages[0][1](now.belief(decision.picks[0].unit[None]))[0]
-    modelled = now.models.objective.transform.forward(now.data.f[~now.data.failed])
+    modelled = now.models.objective.transform.forward(now.data.f[now.data.complete])
     if hope < HOPELESS + np.log(spread(now, modelled)):
         return fill_gaps(now, reference, "The models see no better basin than the best one")
     return decision

@@ -62,7 +62,7 @@ class Neighbourhood:
         """
         centre = now.unit[now.leader.index]
         free, offsets = free_columns(now.space, centre), now.unit - centre
-        rows = np.flatnonzero(~now.data.failed & ~offsets[:, now.space.unordered].any(axis=1))
+        rows = np.flatnonzero(now.data.complete & ~offsets[:, now.space.unordered].any(axis=1))
         if not 0 < len(free) < offsets[rows][:, free].any(axis=1).sum():
             return None
         unit, f, g = now.unit[rows], now.data.f[rows], now.data.g[rows]

@@ -60,7 +60,7 @@ class TrackRecord:
 
 def spread(now: Knowledge, values: np.ndarray | None = None) -> float:
     """How much f, or these values of it, typically varied among the first designs."""
-    values = now.data.f[~now.data.failed] if values is None else values
+    values = now.data.f[~now.data.failed & ~np.isnan(now.data.f)] if values is None else values
     first = values[: max(now.initial, 5 * now.box.d)]
     return float(np.median(np.abs(first - np.median(first))) or np.ptp(values))
 

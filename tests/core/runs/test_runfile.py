@@ -66,7 +66,7 @@ def test_a_file_from_python_functions_opens_for_viewing():
 def test_files_that_cannot_be_read_say_why(tmp_path):
     text = VERSION_1.read_text()
     for content, cause in [
-        (text[: len(text) // 2], "truncated"), (text.replace('"version": 1', '"version": 7'), "version 7.*version 2"),
+        (text[: len(text) // 2], "truncated"), (text.replace('"version": 1', '"version": 7'), "version 7.*version 3"),
         ("[]", "not an egoscope run"), ("[" * 10**5, "damaged"), (b" " * 20_000_001, "20 MB"),
     ]:  # fmt: skip
         with pytest.raises(ValueError, match=cause):

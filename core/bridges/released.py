@@ -1,10 +1,8 @@
 """The questions that release 0.2.0 asked of a step. `Step.authorship` answers them now."""
 
 from ..algorithms.vocabulary import Role
-from .authorship import Authorship
-from .step import Step, problem_of
-
-__all__ = ["THEIRS", "has_foreign_criterion", "has_foreign_model", "is_second_opinion", "origin_of", "problem_of"]
+from ..runs.authorship import Authorship
+from ..runs.step import Step
 
 THEIRS = Role.THEIRS
 

@@ -1,0 +1,73 @@
+"""Closed loops with a context, and with a shared setting, each beside the same loop that ignores it.
+
+    python -m benchmarks.conditions [SEEDS]
+
+Each seed has its own response, of height 50 and with noise 1.5. Regret is that of the last recommendation.
+"""
+
+import sys
+from collections.abc import Callable
+
+import numpy as np
+
+from egoscope.core import Problem, Real, Run
+
+from .common import mean_with_error, print_table
+
+NAMES, NOISE = ("c", "a", "b"), 1.5
+
+
+def start(seed: int) -> tuple[Run, Callable[[dict], float], np.random.Generator]:
+    rng = np.random.default_rng(seed)
+    peak, lean, sharpness = rng.uniform(0.3, 0.7, 3), rng.uniform(-0.6, 0.6, 2), rng.uniform(2, 6, 3)
+
+    def truth(row: dict) -> float:
+        offsets = np.array([row[name] for name in NAMES]) - peak
+        offsets[1:] -= lean * offsets[0]  # the best a and b move with c
+        return float(50 * np.exp(-sharpness @ offsets**2))
+
+    problem = Problem.over({name: Real(0, 1) for name in NAMES}, maximise="y")
+    return Run(problem, seed=seed, initial=8, noise="measured"), truth, rng
+
+
+def best_at(truth: Callable[[dict], float], c: float) -> float:
+    grid = np.linspace(0, 1, 41)
+    return max(truth({"c": c, "a": a, "b": b}) for a in grid for b in grid)
+
+
+def context(seed: int, told: bool) -> float:
+    """c is the weather. The loop that ignores it still records it, and so has as good a model."""
+    run, truth, rng = start(seed)
+    for c in rng.random(12).tolist():
+        for row in run.suggest(2, given={"c": c} if told else None):
+            if not told:
+                run.withdraw(row)
+            run.record(row | {"c": c}, truth(row | {"c": c}) + NOISE * rng.normal())
+    regrets = []
+    for c in (0.1, 0.3, 0.5, 0.7, 0.9):
+        found = run.recommend({"c": c} if told else None)
+        assert found
+        regrets.append(best_at(truth, c) - truth(found.row | {"c": c}))
+    return float(np.mean(regrets))
+
+
+def shared(seed: int, told: bool) -> float:
+    """c is an oven's setting. The loop that ignores that bakes each batch at its first row's."""
+    run, truth, rng = start(seed)
+    for _ in range(5):
+        rows = run.suggest(4, same=["c"] if told else ())
+        for row in rows:
+            run.withdraw(row)
+            baked = row | {"c": rows[0]["c"]}
+            run.record(baked, truth(baked) + NOISE * rng.normal())
+    assert run.recommended
+    return 50 - truth(run.recommended.row)
+
+
+if __name__ == "__main__":
+    seeds, rows = range(int(sys.argv[1]) if len(sys.argv) > 1 else 20), []
+    for loop in (context, shared):
+        told, ignored = (np.array([loop(seed, told) for seed in seeds]) for told in (True, False))
+        cells = map(mean_with_error, (told, ignored, ignored - told))
+        rows.append([loop.__name__, *cells, f"{(told < ignored).sum()} of {len(seeds)}"])
+    print_table(["Loop", "Regret when told", "when ignored", "Difference", "Seeds won"], rows)

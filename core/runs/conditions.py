@@ -1,0 +1,93 @@
+"""What a suggestion must respect this time: variables that nobody chooses, and ones that the whole batch shares."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import pdist
+from scipy.special import logsumexp
+
+from ..algorithms import Pick, Situation
+from ..algorithms.believing import feasible_gain, pretend, usual_gain, usual_reference
+from ..space import Space
+from ..space.variables import Plain
+from ..support.checks import Array, brief, instance, one_of, texts
+from ..support.threads import one_blas_thread
+
+_TRIED = 5  # shared values for which a whole batch is worked out
+_APART = 0.08  # on the unit cube, between those
+
+
+class Conditions(NamedTuple):
+    given: tuple[tuple[str, Plain], ...] = ()
+    same: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.given or self.same)
+
+    @classmethod
+    def of(cls, space: Space, given: Any = None, same: Any = None) -> "Conditions":
+        instance(given, Mapping, "given", "a dict, such as {'humidity': 47.7}", optional=True)
+        shared = [same] if isinstance(same, str) else texts(() if same is None else same, "same")
+        values = {}
+        for name, value in (given or {}).items():
+            one = space.variables[space.names.index(one_of(name, space.names, "variable"))]
+            if not one.low <= (inward := one.inward(value, name)) <= one.high:
+                raise ValueError(
+                    f"The given {brief(name)}, {value}, is outside its range, {one.low:g} to {one.high:g}. Widen that."
+                )
+            values[name] = one.outward(inward)
+            if values[name] != value and one.ordered:
+                raise ValueError(
+                    f"{brief(name)} cannot be {brief(value)}; the nearest that it can be is {values[name]}."
+                )
+        for name in shared:
+            one_of(name, space.names, "variable")
+        return cls(tuple(sorted(values.items())), tuple(dict.fromkeys(name for name in shared if name not in values)))
+
+    def in_context(self, now: Situation) -> Situation:
+        """The situation in which the given variables have their values."""
+        space = now.space
+        given = {(j := space.names.index(name)): space.variables[j].inward(value, name) for name, value in self.given}
+        return now.changed(box=space.holding(given), given=tuple(given)) if given else now
+
+    def sharing(self, now: Situation, batch_in: Callable[[Situation], Array]) -> Situation:
+        """The situation with the shared variables held where the batch as a whole promises most."""
+        columns = [now.space.names.index(name) for name in self.same]
+
+        def holding(x: Array) -> Situation:
+            return now.changed(box=now.space.holding({j: float(x[j]) for j in columns}))
+
+        if not len(free := batch_in(now)):
+            return now
+        if now.nothing_to_model or now.data.spent + len(now.awaited) < now.initial:
+            return max(map(holding, free[:_TRIED]), key=lambda option: _room(now, batch_in(option)))
+        with one_blas_thread():
+            options = [holding(x) for x in _promising(now, free[0], columns)]
+            return max(options, key=lambda option: _log_worth(now, batch_in(option)))
+
+
+def _promising(now: Situation, first: Array, columns: list[int]) -> list[Array]:
+    """Designs whose shared values differ: the method's own first, and then the best of the candidates."""
+    gains = feasible_gain(now, usual_reference(now), usual_gain(now))(now.pool_belief)
+    points = np.vstack([now.space.to_unit(first), now.pool.points[np.argsort(-gains, kind="stable")]])
+    close = np.where(np.isin(columns, now.space.unordered), 1e-9, _APART)
+    found: list[Array] = []
+    while len(points) and len(found) < _TRIED:
+        found.append(points[0])
+        points = points[(np.abs(points - points[0])[:, columns] > close).any(axis=1)]
+    return list(now.space.designs(np.array(found)))
+
+
+def _room(now: Situation, x: Array) -> tuple[int, float]:
+    """Its size, and the gap between its closest two designs: a rule may leave one shared value no room."""
+    return len(x), float(pdist(now.space.to_unit(x)).min(initial=_APART))
+
+
+def _log_worth(now: Situation, x: Array) -> tuple[int, float]:
+    """Its size, and the sum of its designs' expected gains, each with the means at the earlier ones taken as known."""
+    reference, gain, logs = usual_reference(now), usual_gain(now), [-np.inf]
+    for unit in now.space.to_unit(x):
+        logs.append(feasible_gain(now, reference, gain)(now.belief(unit[None]))[0])
+        now, reference = pretend(now, Pick(unit, ""), reference)
+    return len(x), float(logsumexp(logs))
