@@ -199,6 +199,6 @@ def tensor_like(x: Array, module: Any) -> Any:
     import torch
 
     trained = [inputs[0] for part in module.modules() if (inputs := getattr(part, "train_inputs", None))]
-    own = (one for one in (*trained, *module.parameters(), *module.buffers()) if torch.istensor_like(one))
+    own = (one for one in (*trained, *module.parameters(), *module.buffers()) if torch.is_tensor(one))
     like = next((one for one in own if one.is_floating_point()), torch.zeros(0, dtype=torch.float64))
-    return torch.astensor_like(x).to(like)
+    return torch.as_tensor(x).to(like)
