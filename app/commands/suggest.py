@@ -12,11 +12,16 @@ from ...core.space.grammar.meanings import spoken
 from ...core.support.checks import brief
 from ...core.support.wording import count
 from ...core.tables.campaign import Batch, Suggestion
+from ...core.tables.files import Origin, require_writable
+from ...core.tables.settings import TableSettings, side_path
 from .shared import chosen_options, declare_options, print_table
 
 _EXAMPLES = """examples:
   Four more experiments, added to a copy of the table:
     egoscope suggest lab.xlsx --objective "max yield" --batch 4 --out next.xlsx
+
+  The next round. The file carries its goal, ranges and rules:
+    egoscope suggest next.xlsx --batch 4 --in-place
 
   A first sheet, from nothing:
     egoscope suggest --objective "max yield" --out lab.csv \\
@@ -29,14 +34,15 @@ _MEANINGS = (
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s [TABLE] --objective COLUMN [--batch N] [--out FILE] [options]"
+    parser.usage = "%(prog)s [TABLE] [--objective GOAL] [--batch N] [--out FILE] [options]"
     parser.description, parser.formatter_class = f"{__doc__}\n\n{_EXAMPLES}", argparse.RawDescriptionHelpFormatter
     add = parser.add_argument_group("what you want").add_argument
     add("table", nargs="?", help="a CSV, TSV or XLSX file; without one, --column states the variables")
-    add("--objective", required=True, action="append", metavar="COLUMN", help="such as 'max yield'; may be repeated")
+    add("--objective", action="append", metavar="GOAL", help="such as 'max yield' or 'ph = 7.4'; may be repeated")
     add("--maximise", "--maximize", action="store_true", help="for an objective that says neither max nor min")
     add("--batch", metavar="N", type=int, help="how many designs; by default one, or a whole first sheet")
     add("--constraint", action="append", default=[], metavar="TEXT", help="such as 'stress <= 200' or 'a + b <= 5'")
+    add("--same", action="append", metavar="COLUMN", help="one value for the whole batch; may be repeated")
     add("--candidates", metavar="FILE", help="choose only among the rows of this table")
 
     add = parser.add_argument_group("what you get").add_argument
@@ -49,24 +55,30 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--column", "--variable", action="append", default=[], metavar="'NAME: MEANING'", help=_MEANINGS)
     add("--variables", nargs="+", metavar="COLUMN", help="these columns are the variables, and no others")
     add("--bounds", action="append", default=[], metavar="TEXT", help="such as 'speed: 0, 90'; by default the range")
-    add("--empty", default="pending", choices=["pending", "failed"], help="a row without a result; by default pending")
-    add("--no-rules", action="store_true", help="infer no mixture, and no column that follows a choice")
+    add("--empty", choices=["pending", "failed"], help="a row without a result; by default pending")
+    add("--leave-out", action="append", default=[], type=int, metavar="ROW", help="a row that should not count")
+    add("--confirm", action="append", default=[], type=int, metavar="ROW", help="a suspect result that is right")
+    add("--no-rules", action="store_true", help="infer no mixture, and no column that follows from others")
+    add("--no-settings", action="store_true", help="ignore the settings that the file carries")
     add("--sheet", default="", metavar="NAME", help="by default the visible one that has the objective")
     add("--decimal", default="", choices=[".", ","], metavar="MARK", help="'.' or ',', where the table is ambiguous")
 
     add = parser.add_argument_group("the method").add_argument
-    add("--algorithm", default="auto", metavar="NAME", help="one of `egoscope list`; by default auto")
-    add("--seed", type=int, default=0, metavar="N")
+    add("--algorithm", metavar="NAME", help="one of `egoscope list`; by default auto")
+    add("--seed", type=int, metavar="N")
     declare_options(parser, without=["batch"])
 
 
 def main(arguments: argparse.Namespace) -> None:
-    target, options = _target(arguments), chosen_options(arguments, arguments.algorithm)
-    size = arguments.batch
-    if size is not None and arguments.table and "batch" in get_algorithm(arguments.algorithm).options:
+    target, size = _target(arguments), arguments.batch
+    origin = Origin(arguments.table) if arguments.table else None
+    saved = origin.settings(False if arguments.no_settings else None) if origin else TableSettings()
+    algorithm = arguments.algorithm or saved.algorithm
+    options = chosen_options(arguments, algorithm)
+    if size is not None and arguments.table and "batch" in get_algorithm(algorithm).options:
         options["batch"] = size
     campaign = Campaign(
-        arguments.table,
+        origin,
         arguments.objective,
         maximise=arguments.maximise,
         constraints=arguments.constraint,
@@ -74,12 +86,16 @@ def main(arguments: argparse.Namespace) -> None:
         variables=arguments.variables,
         bounds=read_bounds("\n".join(arguments.bounds)),
         candidates=arguments.candidates,
-        empty=arguments.empty,
-        infer_rules=not arguments.no_rules,
+        same=arguments.same,
+        leave_out=arguments.leave_out,
+        confirm=arguments.confirm,
+        settings=saved,
+        empty=arguments.empty or saved.empty,
+        infer_rules=saved.infer_rules and not arguments.no_rules,
         sheet=arguments.sheet,
         decimal=arguments.decimal,
-        algorithm=arguments.algorithm,
-        seed=arguments.seed,
+        algorithm=algorithm,
+        seed=saved.seed if arguments.seed is None else arguments.seed,
         **options,
     )
     if not arguments.json:
@@ -88,8 +104,8 @@ def main(arguments: argparse.Namespace) -> None:
     notes = list(batch.notes)
     if target and batch.rows:
         campaign.write(target, batch.rows)
-        same = " with the same --column flags" if arguments.column else ""
-        notes.append(f"{target} has {count(len(batch.rows), 'new row')}. Fill in the results, and ask again{same}.")
+        kept = f" Keep {side_path(target)} beside it." if os.path.exists(side_path(target)) else ""
+        notes.append(f"{target} has {count(len(batch.rows), 'new row')}. Fill in the results, and ask again.{kept}")
     if arguments.json:
         print(json.dumps(_report(campaign, batch, notes)))
     else:
@@ -101,6 +117,7 @@ def _target(arguments: argparse.Namespace) -> str | None:
     if arguments.in_place:
         if arguments.out or not arguments.table:
             raise ValueError("--in-place needs a table, and no --out.")
+        require_writable(arguments.table)
         return str(arguments.table)
     if arguments.out and os.path.exists(arguments.out) and not arguments.overwrite:
         raise ValueError(

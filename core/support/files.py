@@ -1,30 +1,91 @@
 """Reading and writing users' files."""
 
+import glob
 import os
 import secrets
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from . import limits
 from .checks import file_path
 
+_ABANDONED = 60  # seconds, after which a draft is that of a process that was killed
 
-def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+
+def write_atomically(path: str | os.PathLike[str], content: str | bytes, check: Callable[[], object] = bool) -> None:
+    """The file keeps its owner, group and permissions. `check` may still refuse, just before the file is replaced."""
     file_path(path)
-    target = Path(os.path.realpath(path))
+    target, content = Path(os.path.realpath(path)), content.encode() if isinstance(content, str) else content
     draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
     try:
-        with draft.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+        with _open_draft(draft) as file:
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        if target.is_file():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
+            is_alike = not target.is_file() or _make_alike(file.fileno(), target)
+            check()
+            _name_draft(file, draft, content)
+        if is_alike:
+            draft.replace(target)
+        else:  # somebody else's file stays theirs only if it is written into; the draft has shown that there is room
+            with target.open("r+b") as file:
+                file.write(content)
+                file.truncate()
+                os.fsync(file.fileno())
     except OSError as error:
         raise ValueError(f"Cannot write {path}: {error.strerror}.") from None
     finally:
-        if draft.exists():
+        with suppress(OSError):
             draft.unlink()
+    for old in target.parent.glob(f".{glob.escape(target.name[:100])}.{'[0-9a-f]' * 8}.tmp"):
+        with suppress(OSError):
+            if time.time() - old.stat().st_mtime > _ABANDONED:
+                old.unlink()
+
+
+def _open_draft(draft: Path) -> BinaryIO:
+    """Where the system allows it, the draft has no name while it is written, so a killed process leaves nothing."""
+    try:
+        return open(os.open(draft.parent, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb")
+    except (AttributeError, OSError):
+        return draft.open("wb")
+
+
+def _name_draft(file: BinaryIO, draft: Path, content: bytes) -> None:
+    if draft.exists():
+        return
+    folder = os.open(draft.parent, os.O_PATH)
+    try:
+        os.link(f"/proc/self/fd/{file.fileno()}", draft.name, dst_dir_fd=folder, follow_symlinks=True)
+    except OSError:
+        with draft.open("wb") as named:
+            _make_alike(named.fileno(), file.fileno())
+            named.write(content)
+            named.flush()
+            os.fsync(named.fileno())
+    finally:
+        os.close(folder)
+
+
+def _make_alike(draft: int, model: Path | int) -> bool:
+    """Whether the draft could be given the model's owner, group and permissions."""
+    if os.name != "posix":
+        return True
+    old, new = os.stat(model), os.stat(draft)
+    with suppress(AttributeError, OSError):  # these hold access lists
+        for key in os.listxattr(model):
+            os.setxattr(draft, key, os.getxattr(model, key))
+    with suppress(OSError):
+        os.chmod(draft, old.st_mode)
+    try:
+        if (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid):
+            os.chown(draft, old.st_uid, old.st_gid)
+    except OSError:
+        return False
+    return True
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int = limits.FILE_BYTES) -> bytes:

@@ -30,7 +30,7 @@ MODULES: dict[str, list[str]] = {
     "core.tables.portrait": ["core.tables.model_summary"],
     "core.tables.reading": ["core.tables.interpret.reading"],
     "core.tables.relations": ["core.tables.interpret.relations"],
-    "core.tables.roles": ["core.tables.interpret.roles"],
+    "core.tables.roles": ["core.tables.interpret.roles", "core.tables.interpret.libraries"],
     "core.tables.states": ["core.tables.interpret.states"],
     "core.tables.table": ["core.tables.read.table"],
     "core.tables.text": ["core.tables.csv_text"],

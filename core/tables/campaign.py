@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -13,22 +12,23 @@ import numpy as np
 from ..algorithms import algorithm_names, get_algorithm
 from ..runs.run import Run
 from ..space import Space
-from ..space.grammar.goals import split_direction, split_goals
-from ..space.grammar.names import read_constraint
-from ..space.grammar.numbers import whole_if_so
 from ..space.grid import Row
 from ..support import limits
 from ..support.checks import Array, brief, file_path, instance, integer, texts
-from ..support.files import write_atomically
 from ..support.lazy import cached_property
-from .csv_text import unguarded
+from .asking import EMPTY, INFER_RULES, METHOD, SEED, asked_columns, asked_constraints, asked_goals, either
 from .digits import rounded, usual_places
+from .files import Origin, empty_table
 from .forecasts import Forecast, Forecaster, step_notes
-from .interpret.goals import objective_texts, read_objectives
+from .interpret.goals import objective_texts
+from .interpret.marks import marked_rows
 from .interpret.reading import Reading
-from .interpret.states import PENDING
+from .interpret.states import LEFT_OUT, PENDING
 from .read.table import Table
-from .write.editing import SEPARATORS, converted, edited, new_file
+from .read.workbooks import is_workbook
+from .settings import TableSettings
+from .write.editing import SEPARATORS, converted, edited
+from .write.rows import new_cells
 
 _MOST_MORE_PLACES = 7
 
@@ -57,14 +57,16 @@ class Batch:
 
 
 class Campaign:
-    """A table of experiments, understood, from which to get the next ones. Nothing here changes the table.
+    """A table of experiments, understood, from which to get the next ones. Only `write` changes a file.
+
+    A file that egoscope wrote carries its settings. Whatever is stated here overrides those.
 
     Parameters
     ----------
     table : path, bytes, open file, data frame, list of rows, or None
         CSV, TSV or XLSX, also as Optuna and Ax write their trials. With None, `columns` states the variables.
-    objective : str or list of str
-        A column's name, which "max " or "min " may precede.
+    objective : str or list of str, optional
+        Such as "max yield", "min cost" or "ph = 7.4".
     maximise : bool
         The direction of an objective that states none.
     constraints : list of str
@@ -77,10 +79,16 @@ class Campaign:
         By default each variable's range.
     candidates : as `table`, optional
         Suggest only these rows.
+    same : list of str
+        Variables that have one value throughout a batch, as an oven's temperature has.
+    leave_out, confirm : list of int
+        Rows, numbered as in a spreadsheet, that do not count, or that do though their result looks like a slip.
+    settings : path or bytes, optional
+        A side file, if it is not beside the table. With False, the file's own settings are ignored.
     empty : "pending" or "failed"
         What a row without a result is.
     infer_rules : bool
-        Whether to look for mixtures, and for columns that follow a choice.
+        Whether to look for mixtures, and for columns that follow from others.
     sheet, decimal : str, optional
         A workbook's sheet, and "." or "," where the table does not show its decimal mark.
     algorithm, seed, **options
@@ -96,7 +104,7 @@ class Campaign:
     def __init__(
         self,
         table: Any,
-        objective: str | Sequence[str],
+        objective: str | Sequence[str] | None = None,
         *,
         maximise: bool = False,
         constraints: Sequence[str] = (),
@@ -104,46 +112,74 @@ class Campaign:
         variables: Sequence[str] | None = None,
         bounds: Mapping[str, Sequence[float]] | None = None,
         candidates: Any = None,
-        empty: str = PENDING,
-        infer_rules: bool = True,
+        same: Sequence[str] | None = None,
+        leave_out: Sequence[int] = (),
+        confirm: Sequence[int] = (),
+        settings: Any = None,
+        empty: str = EMPTY,
+        infer_rules: bool = INFER_RULES,
         sheet: str = "",
         decimal: str = "",
-        algorithm: str = "auto",
-        seed: int = 0,
+        algorithm: str = METHOD,
+        seed: int = SEED,
         **options: Any,
     ) -> None:
         if "initial" in options:
             raise ValueError("A table's rows are its initial designs, so initial cannot be set.")
         instance(maximise, bool | int | np.bool_, "maximise", "true or false", optional=True)
-        objectives = objective_texts(objective)
-        if table is None:
-            table = _empty_table(objectives, constraints, columns, bounds)
+        instance(columns, Mapping, "columns", "a mapping from a column's name to its meaning", optional=True)
+        for rows, name in ((leave_out, "leave_out"), (confirm, "confirm")):
+            instance(rows, list | tuple, name, "a list of row numbers")
+        objectives = [] if objective is None else objective_texts(objective)
+        table = empty_table(objectives, constraints, columns, bounds) if table is None else table
+        self._origin = table if isinstance(table, Origin) else Origin(table)
+        saved, notes = self._origin.settings(settings), list[str]()
+        table = self._origin.table(objectives or list(saved.goals), decimal or saved.decimal, sheet or saved.sheet)
+        self._table, saved = table, saved.fitted_to(table, notes)
+        goals, guessed = asked_goals(table, saved, objectives, bool(maximise), notes)
+        empty, infer_rules = either(empty, saved.empty), either(infer_rules, saved.infer_rules)
+        instance(infer_rules, bool, "infer_rules", "true or false")
+        algorithm, seed = get_algorithm(either(algorithm, saved.algorithm)).name, either(seed, saved.seed)
+        options = (saved.parsed_options() if algorithm == saved.algorithm else {}) | options
+        if candidates is None and saved.candidates:
+            candidates = self._origin.beside(saved.candidates)
+        columns = asked_columns(table, saved, goals, columns or {}, variables)
         read = partial(
             Reading,
-            _read(table, objectives, decimal, sheet),
-            objectives,
-            maximise=maximise,
+            table,
+            goals,
             variables=variables,
-            constraints=constraints,
+            constraints=asked_constraints(table, saved, constraints),
             bounds=bounds,
             candidates=candidates,
             empty=empty,
+            leave_out=[*leave_out, *(mark for mark in saved.left_out if mark.line not in confirm)],
+            notes=notes,
         )
-        self.reading = read(columns=columns, infer_rules=infer_rules)
-        problem = self.reading.problem
-        if not (columns or problem.space.is_box) and get_algorithm(algorithm).name not in algorithm_names(problem):
-            plain = read(columns=_as_plain_box(self.reading), infer_rules=False)
-            if get_algorithm(algorithm).name in algorithm_names(plain.problem):
+        self.reading = reading = read(columns=columns, infer_rules=infer_rules)
+        self._confirmed = marked_rows(reading.table, [*confirm, *saved.confirmed])
+        self.settings = TableSettings(
+            goals={table.names[j]: goal for j, goal in goals.items()},
+            guessed=guessed,
+            columns=reading.meanings,
+            constraints=tuple(one.text for one in reading.constraints),
+            same=saved.same if same is None else tuple(table.names[table.find(one)] for one in texts(same, "same")),
+            left_out=tuple(map(reading.mark, reading.rows_in(LEFT_OUT))),
+            confirmed=tuple(map(reading.mark, self._confirmed)),
+            empty=empty,
+            infer_rules=infer_rules,
+            sheet=table.source.sheet if len(table.source.sheets) > 1 else "",
+            decimal=decimal or saved.decimal,
+            candidates=Path(candidates).name if isinstance(candidates, str | os.PathLike) else "",
+            algorithm=algorithm,
+        )
+        if not (columns or reading.problem.space.is_box) and algorithm not in algorithm_names(reading.problem):
+            plain = read(columns=_as_plain_box(reading), infer_rules=False)
+            if algorithm in algorithm_names(plain.problem):
                 self.reading = plain
                 plain.domain.notes.append(f"{algorithm} knows no steps, levels or rules, so suggestions ignore them.")
-        if "check_noise" in get_algorithm(algorithm).options_for(self.reading.problem):
-            options.setdefault("check_noise", False)  # a lab could not tell the twin from its design
-        self.run = Run(self.reading.problem, algorithm, seed, 0, **options)
-        x, outcomes = self.reading.outcomes()
-        integer(len(set(map(bytes, x))), "The number of different designs", 0, limits.EVALUATIONS)
-        self.run.take(self.run.problem.space.within_reach(x), outcomes)
-        space = self.run.problem.space
-        self.run.await_rows([space.row(self.reading.designs[i]) for i in self.reading.rows_in(PENDING)])
+        self.run = _told_run(self.reading, algorithm, seed, options)
+        self.settings = replace(self.settings, seed=self.run.seed, options=_option_texts(self.run, options))
 
     def summary(self) -> str:
         """What was understood: each variable, each rule, and what was left out and why."""
@@ -195,40 +231,40 @@ class Campaign:
         return [self.reading.completed(row) for row in self.run.pareto] if self.run.problem.more else []
 
     def with_rows(self, rows: Sequence[Row], kind: str = "") -> bytes:
-        """The table's file with these rows added. `kind` is "csv", "tsv" or "xlsx", and by default the file's own."""
-        table = self.reading.table
-        content = edited(table, {}, self.cells_of(rows))
+        """The table's file with these rows added. `kind` is "csv", "tsv" or "xlsx", and by default the file's own.
+
+        A workbook holds the settings too. For a text file they are `settings.side_file()`.
+        """
         if kind not in ("", "xlsx", *SEPARATORS):
             raise ValueError(f"A sheet is written as csv, tsv or xlsx, not {brief(kind)}.")
+        table = self.reading.table
+        content = edited(self._table, {}, self.cells_of(rows))
         own = "xlsx" if table.source.sheet else "tsv" if table.source.separator == "\t" else "csv"
-        if kind in ("", own) or (kind, own) == ("csv", "tsv"):
-            return content
-        expected = table.names[self.reading.results[0]]
-        return converted(Table.read(content, table.decimal, expected, table.source.sheet), kind)
+        if kind not in ("", own) and (kind, own) != ("csv", "tsv"):
+            expected = table.names[self.reading.results[0]]
+            content = converted(Table.read(content, table.decimal, expected, table.source.sheet), kind)
+        return self._settings_for(content).in_workbook(content) if is_workbook(content) else content
 
     def write(self, path: str | os.PathLike[str], rows: Sequence[Row]) -> None:
-        """Save the table with these rows added. The file is replaced in one move, so it is never half written."""
+        """Save the table with these rows added, and its settings. The file is never half written.
+
+        It is refused if it is read-only, or if it is the table's own file and has changed since it was read.
+        """
         file_path(path)
         suffix = Path(path).suffix.lower()
         own = (".xlsm",) if self.reading.table.source.sheet else (".txt", ".dat", "")
-        write_atomically(path, self.with_rows(rows, "" if suffix in own else suffix[1:] or "csv"))
+        content = self.with_rows(rows, "" if suffix in own else suffix[1:] or "csv")
+        self._origin.write(path, content, None if is_workbook(content) else self._settings_for(content).side_file())
 
     def cells_of(self, rows: Sequence[Row]) -> list[dict[int, Any]]:
         """New rows by column. Levels are spelt as the table spells them, and a running number runs on."""
         instance(rows, list | tuple, "rows", "a list of rows")
-        reading, table = self.reading, self.reading.table
-        added: list[dict[int, Any]] = [{} for _ in rows]
-        for j, name in enumerate(table.names):
-            spelt = dict(zip(reading.values.get(name, ()), table.cells(j), strict=False))
-            last = _last_number(table, j) if reading.roles[j].kind == "ignore" else None
-            for number, (cells, row) in enumerate(zip(added, rows, strict=True), start=1):
-                instance(row, Mapping, "A row", "a dict")
-                value = row.get(name, None if last is None else last + number)
-                if isinstance(value, bool) and not table.source.sheet:
-                    value = unguarded(spelt.get(value, str(value)))
-                if value is not None:
-                    cells[j] = whole_if_so(float(value)) if isinstance(value, float) else value
-        return added
+        return new_cells(self.reading, rows)
+
+    def _settings_for(self, content: bytes) -> TableSettings:
+        """A file of another kind has one sheet, and decimal points."""
+        is_converted = is_workbook(content) != bool(self._table.source.sheet)
+        return replace(self.settings, sheet="", decimal="") if is_converted else self.settings
 
     def assess(self, x: Array, role: str = "") -> Suggestion:
         """What the models say of any design of the run's problem."""
@@ -251,7 +287,7 @@ class Campaign:
 
 def run_from_table(
     table: Any,
-    objective: str | Sequence[str],
+    objective: str | Sequence[str] | None = None,
     *,
     variables: Sequence[str] | None = None,
     constraints: Sequence[str] = (),
@@ -259,8 +295,8 @@ def run_from_table(
     maximise: bool = False,
     decimal: str = "",
     notes: list[str] | None = None,
-    algorithm: str = "auto",
-    seed: int = 0,
+    algorithm: str = METHOD,
+    seed: int = SEED,
     **options: Any,
 ) -> Run:
     """A run that has been told a table's results, ready to `ask` or `suggest`.
@@ -275,16 +311,26 @@ def run_from_table(
     return campaign.run
 
 
-def _read(given: Any, objectives: list[str], decimal: str, sheet: str) -> Table:
-    """The header is found by the first objective, whose "max" may be a direction or a part of its name."""
-    content = given.read(limits.FILE_BYTES + 1) if hasattr(given, "read") and not isinstance(given, Table) else given
-    content = content.encode() if isinstance(content, str) and content is not given else content
-    table = Table.of(content, decimal, split_direction(split_goals(objectives[0])[0])[0], sheet)
-    try:
-        read_objectives(table, objectives[:1], False, [])
-    except ValueError:
-        return Table.of(table.source.content if table.source.sheet else table, decimal, objectives[0], sheet)
-    return table
+def _told_run(reading: Reading, algorithm: str, seed: int, options: Mapping[str, Any]) -> Run:
+    problem, space = reading.problem, reading.problem.space
+    if "check_noise" in get_algorithm(algorithm).options_for(problem):
+        options = {"check_noise": False, **options}  # a lab could not tell the twin from its design
+    run, (x, outcomes) = Run(problem, algorithm, seed, 0, **options), reading.outcomes()
+    if (different := len(set(map(bytes, x)))) > limits.EVALUATIONS:
+        raise ValueError(
+            f"The table has {different:,} different experiments, and the limit is {limits.EVALUATIONS:,}. "
+            "Keep the latest or the best of them."
+        )
+    run.take(space.within_reach(x), outcomes)
+    run.await_rows([space.row(reading.designs[i]) for i in reading.rows_in(PENDING)])
+    return run
+
+
+def _option_texts(run: Run, stated: Mapping[str, Any]) -> dict[str, str]:
+    """A batch's size is asked anew each time, and a Python function cannot be written down."""
+    known, chosen = run.settings.algorithm.options, run.settings.chosen
+    kept = [name for name in chosen if name in stated and name != "batch" and not callable(chosen[name])]
+    return {name: known[name].text(chosen[name]) for name in kept}
 
 
 def _as_plain_box(reading: Reading) -> dict[str, Any]:
@@ -292,19 +338,6 @@ def _as_plain_box(reading: Reading) -> dict[str, Any]:
     space = reading.problem.space
     pairs = zip(space.names, space.variables, strict=True)
     return {name: (one.low, one.high) if one.ordered else "ignore" for name, one in pairs}
-
-
-def _empty_table(objectives: list[str], constraints: Any, columns: Any, bounds: Any) -> Table:
-    """A header of the stated columns, then the objectives, then the outcomes that the constraints name."""
-    stated = texts(columns or (), "columns") + texts(bounds or (), "bounds")
-    if not stated:
-        raise ValueError("Without a table, state the variables, as in 'temperature: 60 to 120 step 5'.")
-    names = [*stated, *(split_direction(goal)[0] for text in objectives for goal in split_goals(text))]
-    notes: list[str] = []
-    for text in texts(constraints, "constraints"):
-        names += read_constraint(text, names, notes)[1]
-    table = Table.read(new_file([list(dict.fromkeys(names))], "csv"), expected=names[len(stated)])
-    return replace(table, notes=tuple(notes))
 
 
 def _stretched(space: Space, x: Array) -> Array:
@@ -318,11 +351,3 @@ def _stretched(space: Space, x: Array) -> Array:
             if space.allows(moved[None])[0] and not (x == moved).all(axis=1).any():
                 x[i] = moved
     return x
-
-
-def _last_number(table: Table, j: int) -> int | None:
-    """Of a column that counts the rows in ones."""
-    cells = table.cells(j)
-    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 10]
-    counts = len(numbers) == len(cells) > 1 and all(b - a == 1 for a, b in pairwise(numbers))
-    return numbers[-1] if counts and numbers[0] < 30_000 else None  # a larger one may be a date

@@ -5,15 +5,9 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..space.grammar.numbers import is_missing, looks_numeric
+from ..space.grammar.numbers import looks_numeric
 
 _SEPARATORS = ",;\t"
-
-
-def is_formula(cell: str) -> bool:
-    """A signed number or a lone sign is none."""
-    text = cell.strip()
-    return len(text) > 1 and text[0] in "=+-@" and not (looks_numeric(text) or is_missing(text))
 
 
 def guarded(cell: str, separator: str) -> str:

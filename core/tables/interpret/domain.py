@@ -17,7 +17,8 @@ from ...support.checks import brief, one_of
 from ..csv_text import unguarded
 from ..read.table import Table
 from .kinds import inferred, overridden
-from .relations import Columns, Mixture, find_condition, find_followers, find_mixtures
+from .relations import Columns, Follower, Mixture, find_condition, find_followers, find_mixtures
+from .restating import find_restated
 
 _COUNT = re.compile(r"\b(n|k|no|nr|num|number|count|depth|degree|order|size|anzahl|\w{3,}[^s\W]s)\b")  # or a plural
 _NOT_APPLICABLE = {"", "n/a", "n.a.", "nan", "#n/a", "<na>"}
@@ -31,7 +32,8 @@ class Domain:
     words: dict[str, Variable | Plain] = field(default_factory=dict)
     mixtures: list[Mixture] = field(default_factory=list)
     exclusions: list[str] = field(default_factory=list)  # rules against levels that were tried but are not wanted
-    followers: dict[str, tuple[str, dict[Any, Plain]]] = field(default_factory=dict)
+    followers: dict[str, Follower] = field(default_factory=dict)  # each after its parents
+    given: dict[str, Plain] = field(default_factory=dict)  # context: it varied, and this time it has this value
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -84,6 +86,8 @@ def find_domain(given: Columns, stated: Mapping[str, Meaning], *, rules: bool, p
         free = [name for name in columns if name not in {*stated, *domain.shares} and None not in columns[name]]
         closed = {name: values for name, values in columns.items() if name not in stated or not stated[name].levels}
         domain.followers = find_followers(closed, free)
+        apart = {name: values for name, values in columns.items() if name not in {*domain.followers, *domain.shares}}
+        domain.followers |= find_restated(apart, free)
         columns = {name: values for name, values in columns.items() if name not in domain.followers}
     for name, values in columns.items():
         if name in stated and stated[name].when:
@@ -166,6 +170,8 @@ def _widened(name: str, meaning: Meaning, values: list[Plain], domain: Domain) -
     if not (others := [value for value in dict.fromkeys(values) if value not in levels]):
         return meaning
     numbers: Any = [*levels, *others]
+    if len(levels) == 1:
+        domain.given[name] = levels[0]
     if len(levels) == 1 and all(map(is_number, numbers)):
         domain.exclusions.append(f"{in_formula(name)} = {typed(numbers[0])}")
         return Meaning(kind="choice", levels=tuple(numbers), when=meaning.when)

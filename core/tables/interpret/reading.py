@@ -9,8 +9,10 @@ import numpy as np
 
 from ...problems.outcomes import Outcome
 from ...problems.problem import Problem
+from ...space.grammar.goals import MAXIMISE, MINIMISE, Goal
 from ...space.grammar.meanings import Meaning, describe, read_meaning, split
 from ...space.grammar.names import matches
+from ...space.grammar.numbers import AWAITED, looks_numeric
 from ...space.grid import Row
 from ...space.pool import Columns
 from ...space.variables import Plain, Variable
@@ -20,22 +22,22 @@ from ...support.wording import count
 from ..read.table import Table, row_list
 from ..read.workbooks import Uncomputed
 from .domain import column_values, find_domain
-from .goals import read_constraints, read_objectives
-from .roles import Role, assign_roles, library_of
-from .states import DONE, DROPPED, FAILED, PENDING, row_states
-
-CANDIDATE = "candidate"
+from .goals import read_constraints
+from .libraries import EDBO, library_of, priority
+from .marks import Mark, mark_of, marked_rows
+from .notes import column_notes, left_out_notes, row_notes
+from .roles import Role, assign_roles
+from .states import CANDIDATE, DONE, DROPPED, FAILED, LEFT_OUT, PENDING, row_states
 
 
 class Reading:
-    """The keywords are those of `Campaign`."""
+    """The keywords are those of `Campaign`. `notes` are what was assumed before."""
 
     def __init__(
         self,
         table: Table,
-        objectives: Sequence[str],
+        objectives: Mapping[int, Goal],
         *,
-        maximise: bool = False,
         variables: Sequence[str] | None = None,
         constraints: Sequence[str] = (),
         bounds: Mapping[str, Sequence[float]] | None = None,
@@ -43,27 +45,35 @@ class Reading:
         candidates: Any = None,
         empty: str = PENDING,
         infer_rules: bool = True,
+        leave_out: Sequence[Mark | int] = (),
+        notes: Sequence[str] = (),
     ) -> None:
-        instance(infer_rules, bool, "infer_rules", "true or false")
-        self.table, self.library, self._notes = table, library_of(table), list(table.notes)
-        self.objectives = read_objectives(table, objectives, bool(maximise), self._notes)
-        self.constraints = read_constraints(table, constraints)
+        self.table, self.library, self._notes = table, library_of(table), [*table.notes, *notes]
+        self.objectives, self.constraints = dict(objectives), read_constraints(table, constraints)
+        self._said: dict[int, str] = {}
         self.stated = self._stated(variables, bounds, columns)
         limited = [one.columns[0] for one in self.constraints if one.simple]
-        self.roles = assign_roles(table, list(self.objectives), limited, self.stated, variables is not None)
+        self.roles = assign_roles(table, list(objectives), limited, self.stated, variables is not None, infer_rules)
         self.results = self._needed_results()
-        self._refuse_uncomputed()
+        self._note_rules(limited)
+        self.table = table = self._without_idle_formulas()
         self.status = next(iter(self.having("status")), None)
         empty = one_of(empty, [PENDING, FAILED], "meaning of an empty result")
         self.states = row_states(table, self.results, self.status, empty, bool(self.library))
+        for i in marked_rows(table, leave_out):
+            self.states[i] = LEFT_OUT
         self.values = self._values()
         self.pool = self._pool(candidates)
-        counted = [i for i, state in enumerate(self.states) if state != DROPPED]
+        counted = [i for i, state in enumerate(self.states) if state not in (DROPPED, LEFT_OUT)]
         known = {
             name: [values[i] for i in counted] + (self.pool.get(name, []) if self.pool else [])
             for name, values in self.values.items()
         }
         stated = {table.names[j]: one for j, one in self.stated.items() if one.role == "variable"}
+        for j in self.having("variable"):
+            if self.roles[j].why == "context" and known[table.names[j]]:
+                stated[table.names[j]] = Meaning(kind="choice", levels=(known[table.names[j]][len(counted) - 1],))
+        self._check_size(known)
         self.domain = find_domain(known, stated, rules=infer_rules, pooled=bool(self.pool), gaps=bool(self.library))
         self._fill_shares()
         self.problem = self._problem()
@@ -79,9 +89,35 @@ class Reading:
     def row(self, i: int) -> Row:
         return {name: values[i] for name, values in self.values.items()}
 
+    def mark(self, i: int) -> Mark:
+        typed = [j for j in self.results if j not in self.table.formulas] + self.measured
+        return mark_of(self.table, i, {*self.having("variable"), *typed})
+
+    @property
+    def measured(self) -> list[int]:
+        """The columns from which a workbook's formulas work out the results."""
+        inputs = {j for result in self.results for j in self.table.formulas.get(result, ())}
+        return [j for j in sorted(inputs) if self.roles[j].kind in ("outcome", "objective")]
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        """What was stated of each column, in words that say the same when they are read again."""
+        found = {}
+        for j, role in enumerate(self.roles):
+            name = self.table.names[j]
+            if j in self._said and j not in self.objectives:
+                found[name] = self._said[j]
+            elif j in self.stated and role.kind == "variable":
+                is_bare = self.stated[j] == Meaning()
+                found[name] = "variable" if is_bare else describe(self.domain.words[name], exact=True)
+            elif role.why == "not among the variables that you named":
+                found[name] = "ignore"
+        return found
+
     def completed(self, row: Row) -> Row:
         """A design in the table's order, with the columns that follow from it."""
-        row = row | {name: values.get(row[parent]) for name, (parent, values) in self.domain.followers.items()}
+        for name, follower in self.domain.followers.items():
+            row = row | {name: follower.value(row)}
         return {name: row[name] for name in self.values} | row
 
     def outcomes(self) -> tuple[Array, tuple[Outcome, ...]]:
@@ -117,27 +153,29 @@ class Reading:
         """What a column was taken for."""
         name, role = self.table.names[j], self.roles[j]
         if name in self.domain.followers and role.kind == "variable":
-            return f"follows {self.domain.followers[name][0]}"
+            return f"follows {' and '.join(self.domain.followers[name].parents)}"
         if role.kind == "variable":
             return describe(self.domain.words[name], most)
         if role.kind == "error":
             return f"the noise of {self.table.names[role.of]}"
-        return ("maximise" if self.objectives[j] else "minimise") if role.kind == "objective" else role.why
+        return self.objectives[j].words if role.kind == "objective" else role.why
 
     @property
     def left_out(self) -> list[int]:
-        noise = [j for j in self.having("error") if self.roles[j].of in self.results]
-        return [j for j, role in enumerate(self.roles) if role.kind != "variable" and j not in self.results + noise]
+        used = self.results + self.measured + [j for j in self.having("error") if self.roles[j].of in self.results]
+        return [j for j, role in enumerate(self.roles) if role.kind != "variable" and j not in used]
 
     @property
     def notes(self) -> list[str]:
         """What was left out or assumed, each with the way to say otherwise."""
-        return list(dict.fromkeys([*self._left_out_notes(), *self._column_notes(), *self.plain_notes]))
+        notes = left_out_notes(self.table, self.roles, self.left_out)
+        notes += column_notes(self.table, self.roles, self.domain, self.stated, self.pool)
+        return list(dict.fromkeys(notes + self.plain_notes))
 
     @property
     def plain_notes(self) -> list[str]:
         """The notes that are not about one column."""
-        return [*self._notes, *self._row_notes(), *self.domain.notes]
+        return [*self._notes, *row_notes(self.table, self.states), *self.domain.notes]
 
     def summary(self) -> str:
         """What was understood, in a few lines."""
@@ -158,7 +196,9 @@ class Reading:
             for j in map(table.find, [names] if matches(names, table.names) else split(names, ",")):
                 if meaning.doubt and j in table.numeric and set(map(type, meaning.levels)) == {str}:
                     raise ValueError(f"{brief(names)} holds numbers, so {brief(columns[names])} is not understood.")
-                stated[j] = meaning
+                stated[j], self._said[j] = meaning, columns[names]
+                if not isinstance(columns[names], str):
+                    del self._said[j]
         for name in texts(bounds or (), "bounds"):
             j, pair = table.find(name), floats(bounds[name], "bounds")
             if pair.shape != (2,) or not pair[0] < pair[1]:
@@ -166,6 +206,7 @@ class Reading:
             if j in self.objectives or (variables is not None and j not in stated):
                 raise ValueError(f"Bounds were given for {brief(table.names[j])}, which is not a variable.")
             stated[j] = replace(stated.get(j, Meaning()), ends=(float(pair[0]), float(pair[1])))
+            self._said.pop(j, None)
         for j in stated.keys() & self.objectives:
             if stated[j].role != "outcome":
                 raise ValueError(f"{brief(table.names[j])} cannot be both the objective and {stated[j].role!r}.")
@@ -177,14 +218,43 @@ class Reading:
             self.roles[j] = Role("outcome", "an outcome, limited by a constraint")
         return list(dict.fromkeys([*self.objectives, *named]))
 
-    def _refuse_uncomputed(self) -> None:
-        for j in self.results + self.having("variable") if self.table.source.sheet else ():
-            for line, cell in zip(self.table.lines, self.table.cells(j), strict=True):
-                if isinstance(cell, Uncomputed):
-                    raise ValueError(
-                        f"Row {line}, column {brief(self.table.names[j])} is a formula with no saved value. "
-                        "Open the workbook in a spreadsheet program and save it, then try again."
-                    )
+    def _note_rules(self, limited: list[int]) -> None:
+        for j in dict.fromkeys(j for j in limited if j not in self.stated and j not in self.objectives):
+            name = self.table.names[j]
+            if self.roles[j].kind == "variable":
+                self._notes.append(f"{name} is a setting, so its limit is a rule. If it is measured, say '{name}: outcome'.")
+
+    def _without_idle_formulas(self) -> Table:
+        """A result that is worked out from a measurement that is still to come is still to come as well."""
+        table, measured = self.table, set(self.measured)
+        if not table.source.sheet:
+            return table
+        rows = [list(row) for row in table.rows]
+        for j in self.results + self.having("variable"):
+            needed = measured & table.formulas.get(j, set())
+            for line, row in zip(table.lines, rows, strict=True):
+                gaps, own = [row[k].lower() in AWAITED for k in needed], table.source.inputs.get((line, j))
+                if own and gaps and (any(gaps) if own.needs_all else all(gaps)):
+                    row[j] = ""
+            if lines := [line for line, row in zip(table.lines, rows, strict=True) if isinstance(row[j], Uncomputed)]:
+                cause = (
+                    f"Row {lines[0]}, column {brief(table.names[j])} is a formula with no saved value. "
+                    "Open the workbook in a spreadsheet program and save it"
+                )
+                if j not in self.results or not any(looks_numeric(row[j]) for row in rows):
+                    raise ValueError(f"{cause}, then try again.")
+                self._notes.append(f"{cause}. Until then {row_list(lines)} cannot count.")
+                for row in rows:
+                    row[j] = "pending" if isinstance(row[j], Uncomputed) else row[j]
+        return table if rows == table.rows else replace(table, rows=rows)
+
+    def _check_size(self, known: Mapping[str, list[Plain]]) -> None:
+        for name, values in known.items():
+            if (levels := len({value for value in values if isinstance(value, str)})) > limits.LEVELS:
+                raise ValueError(
+                    f"The column {brief(name)} has {levels:,} different texts, and a choice can have "
+                    f"{limits.LEVELS:,}. If they are only labels, say '{name}: ignore'."
+                )
 
     def _values(self) -> dict[str, list[Plain]]:
         """Of each variable. Rows that hold no design at all are dropped."""
@@ -199,17 +269,21 @@ class Reading:
             cause = "No column was taken for a variable" if table.rows else "The table has no rows yet"
             raise ValueError(f"{cause}. State the variables, as in 'temperature: 60 to 120'.")
         for i, design in enumerate(zip(*values.values(), strict=True)):
-            if self.states[i] != DONE and all(value is None for value in design):
+            if self.states[i] not in (DONE, LEFT_OUT) and all(value is None for value in design):
                 self.states[i] = DROPPED
         return values
 
     def _pool(self, candidates: Any) -> Columns | None:
         if candidates is None:
-            if len(waiting := self.rows_in(PENDING)) <= limits.PENDING:
-                return None
-            self._notes.append(f"{len(waiting):,} rows have no result: too many to be pending, so they are candidates.")
-            self.states = [CANDIDATE if state == PENDING else state for state in self.states]
-            return Columns({name: [values[i] for i in waiting] for name, values in self.values.items()})
+            waiting = self.rows_in(PENDING)
+            if self.library == EDBO:  # its table lists all that could be tried, and the rows to try next
+                ranks = self.table.column(priority(self.table))
+                offered = [i for i in waiting if ranks[i] < 1]
+            elif offered := waiting if len(waiting) > limits.PENDING else []:
+                self._notes.append(f"{len(waiting):,} rows have no result: too many to be pending, so they are candidates.")
+            for i in offered:
+                self.states[i] = CANDIDATE
+            return Columns({name: [values[i] for i in offered] for name, values in self.values.items()}) if offered else None
         varied = [name for name, values in self.values.items() if len(set(values)) > 1]
         try:
             offer = Table.of(candidates, self.table.decimal, (varied or list(self.values))[0])
@@ -246,10 +320,15 @@ class Reading:
         if not any(isinstance(one, Variable) for one in domain.variables.values()):
             name = next(iter(domain.variables))
             raise ValueError(f"No variable has more than one value. Give one a range, as in '{name}: 1 to 9'.")
+        if len(varied := [name for name, one in domain.variables.items() if isinstance(one, Variable)]) > limits.VARIABLES:
+            raise ValueError(
+                f"{len(varied)} columns of the table vary, from {brief(varied[0])} to {brief(varied[-1])}, and the limit "
+                f"is {limits.VARIABLES}. Name those that you set (--variables), or leave some out ('{varied[-1]}: ignore')."
+            )
         return Problem.over(
             domain.variables,
-            maximise=[names[j] for j, upward in self.objectives.items() if upward],
-            minimise=[names[j] for j, upward in self.objectives.items() if not upward],
+            maximise=[names[j] for j, goal in self.objectives.items() if goal.direction == MAXIMISE],
+            minimise=[names[j] for j, goal in self.objectives.items() if goal.direction == MINIMISE],
             constraints=[one.text for one in self.constraints] + [m.rule for m in domain.mixtures] + domain.exclusions,
             outcomes=[names[j] for j in self.results if j not in self.objectives],
             candidates=self.pool,
@@ -285,49 +364,3 @@ class Reading:
         if self.roles[j].why == "standard deviation" and j + 1 in self.having("count"):
             errors /= np.sqrt(np.fmax(self.table.column(j + 1), 1))
         return errors
-
-    def _left_out_notes(self) -> list[str]:
-        by_reason: dict[str, list[str]] = {}
-        for j in self.left_out:
-            if not self.roles[j].doubtful:
-                by_reason.setdefault(self.words(j), []).append(self.table.names[j])
-        listed = "; ".join(f"{', '.join(names)} ({why})" for why, names in by_reason.items())
-        return [f"Left out: {listed}."] if listed else []
-
-    def _row_notes(self) -> list[str]:
-        endings = {
-            PENDING: "Pending, so not suggested again: {}. If an experiment failed, write 'failed' as its result.",
-            FAILED: "Failed, so the search keeps away from there: {}.",
-            DROPPED: "Left out as stopped early or incomplete: {}.",
-        }
-        lines = {state: [self.table.lines[i] for i in self.rows_in(state)] for state in endings}
-        return [text.format(row_list(lines[state])) for state, text in endings.items() if lines[state]]
-
-    def _column_notes(self) -> list[str]:
-        names, notes = self.table.names, []
-        for role in dict.fromkeys(self.roles[j] for j in self.left_out if self.roles[j].doubtful):
-            own = [names[j] for j in self.left_out if self.roles[j] == role]
-            use = f"make it an objective, or limit it, as in '{own[0]} <= 5'. If it is a setting, "
-            notes.append(
-                f"Left out: {', '.join(own)} ({role.why}). "
-                f"To use one, {use if role.kind == 'outcome' else ''}say '{own[0]}: variable'."
-            )
-        for j in self.having("error"):
-            if self.roles[j].why == "standard deviation" and j + 1 not in self.having("count"):
-                notes.append(
-                    f"{names[j]} is taken as the error of each result. For a mean of n, add a column n after it."
-                )
-        for name, (parent, _) in self.domain.followers.items():
-            notes.append(
-                f"{name} always goes with {parent}, so it is filled in. If it is free, say '{name}: variable'."
-            )
-        inferred = {name: one for name, one in self.domain.words.items() if self.table.find(name) not in self.stated}
-        if fixed := [name for name, one in inferred.items() if not isinstance(one, Variable)]:
-            notes.append(f"Never varied, so held fixed: {', '.join(fixed)}. To vary one, give its range or levels.")
-        stepped = [n for n, one in inferred.items() if isinstance(one, Variable) and one.ordered and one.count]
-        if stepped and not self.pool:
-            notes.append(
-                f"Kept to the steps or levels seen in the table: {', '.join(stepped)}. "
-                f"If one can take any value, say '{stepped[0]}: real'."
-            )
-        return notes

@@ -3,14 +3,16 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import combinations
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ...space.grammar.names import in_formula
 from ...space.grammar.numbers import decimals, typed
+from ...space.grid import Row
 from ...space.variables import Plain, is_number
 from ...support.checks import Array
 from .kinds import common_step
@@ -30,6 +32,13 @@ class Mixture(NamedTuple):
     @property
     def rule(self) -> str:
         return f"{' + '.join(map(in_formula, self.names))} {self.relation} {typed(self.total)}"
+
+
+class Follower(NamedTuple):
+    """A column that is no variable of its own, and its `value` in a row that holds its `parents`."""
+
+    parents: tuple[str, ...]
+    value: Callable[[Row], Plain]
 
 
 def find_mixtures(columns: Columns) -> list[Mixture]:
@@ -105,9 +114,9 @@ def find_condition(name: str, columns: Columns) -> dict[str, list[Plain]]:
     return {parent: having for _, _, parent, having in sorted(found, key=lambda one: one[:2])[:1]}
 
 
-def find_followers(columns: Columns, free: list[str]) -> dict[str, tuple[str, dict[Any, Plain]]]:
-    """Those of `free` that a choice settles, as a solvent settles its boiling point: the choice, and each value."""
-    found: dict[str, tuple[str, dict[Any, Plain]]] = {}
+def find_followers(columns: Columns, free: list[str]) -> dict[str, Follower]:
+    """Those of `free` that a choice settles, as a solvent settles its boiling point."""
+    found: dict[str, Follower] = {}
     choices = [name for name, values in columns.items() if all(isinstance(value, str) for value in values)]
     for parent in sorted(choices, key=lambda name: -len(set(columns[name]))):
         levels = len(set(columns[parent]))
@@ -118,5 +127,9 @@ def find_followers(columns: Columns, free: list[str]) -> dict[str, tuple[str, di
                 continue
             alike = sum((count / len(values)) ** 2 for count in Counter(values).values())
             if alike ** (len(values) - levels) < 1 / _ODDS:
-                found[name] = parent, dict(pairs)
+                found[name] = Follower((parent,), partial(_looked_up, parent, dict(pairs)))
     return found
+
+
+def _looked_up(parent: str, values: Mapping[Plain, Plain], row: Row) -> Plain:
+    return values.get(row[parent])

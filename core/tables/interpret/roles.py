@@ -2,14 +2,19 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
+from ...space.grammar.goals import MAXIMISE, MINIMISE, Goal
 from ...space.grammar.meanings import Meaning
 from ...space.grammar.names import plain_name, without_unit
 from ...space.grammar.numbers import AWAITED
+from ...support import limits
 from ..read.table import Table
+from .libraries import AX, EDBO, MLFLOW, OPTUNA, library_kind, library_of, library_outcomes
+from .measured import looks_set, measured_inputs, numbers_of, restated_result, restates_variable
 from .states import is_status
 
 _COUNTER = re.compile(
@@ -37,21 +42,31 @@ _RESULT = re.compile(
     r"|auc|f1|result|response|outcome|output|stress|strength|toughness|conductivity|latency|runtime|ausbeute)( ?\d)?"
     r"|yld|ton|tof|f\d?|values?( \d)?"
 )
-_GOOD = re.compile("yield|yld|score|purity|conver|select|accura|efficien|strength|tough|conduct|gain|profit|ausbeute")
+_SIDE_RESULT = re.compile(  # seldom the first goal
+    r"(.* )?(ee|e\.e\.|de|dr|er|enantiomeric excess|impurit(y|ies)|by ?products?|recovery|titre|titer|precision|recall"
+    r"|r2|perplexity)|(val|validation|test|train|eval) .*(loss|acc|auc|f1|time).*|(loss|accuracy|auc|f1|rmse) .*"
+)
+_GOOD = re.compile(
+    "yield|yld|score|purity|conver|select|accura|efficien|strength|tough|conduct|gain|profit|ausbeute|recovery|recall"
+    r"|precision|excess|\b(ee|de|dr|er|acc|auc|f1|r2|ton|tof|titre|titer)\b"
+)
+_CONTEXT = re.compile(r"(block|blk|bloc|bloque|blocco|day|tag|jour|día|dia|giorno|dag)[ .]*(n[or]\.?|number|#|id)?")
+_SCREENED = re.compile(
+    r"(.* )?(solvent|ligand|catalyst|base|acid|additive|reagent|substrate|salt|buffer|enzyme|strain|material|polymer"
+    r"|lösungsmittel|katalysator|solvant|disolvente)s?"
+)
 _OF_MEAN = r"sem|se|s\.e\.(m\.)?|std ?err(or)?|std\. err(or|\.)?|standard error|uncertainty|±|\+/"
 _OF_ONE = r"sd|s\.d\.|std|st ?d ?dev|stdev|std\. dev\.?|standard deviation"
 _COUNT = re.compile(r"n|count|n ?(reps?|replicates|repeats|samples|runs)|reps|replicates|repeats")
-_AX = {"trial index", "arm name", "trial status", "generation node", "generation method", "status reason"}
-_AX |= {"fail reason", "reason", "is feasible"}
 _RUNNING = 6  # rows, from which a column that goes up in ones is a running number, whatever its name
 
 
 class Role(NamedTuple):
-    """`kind` is "variable", "objective", "outcome", "error", "count", "status" or "ignore"."""
+    """`kind` is "variable", "objective", "outcome", "error", "count", "status", "formula" or "ignore"."""
 
     kind: str
     why: str = ""
-    of: int = -1  # for a standard error, the column of its outcome
+    of: int = -1  # for a standard error, the column of its outcome; for a measurement, the result that follows from it
     doubtful: bool = False
 
 
@@ -59,82 +74,127 @@ VARIABLE = Role("variable")
 _BEYOND = Role("outcome", "beyond the objective, so taken for another outcome", doubtful=True)
 
 
-def library_of(table: Table) -> str:
-    names = [plain_name(name) for name in table.names]
-    if any(name.startswith("params ") for name in names) and {"number", "state", "value"} & set(names):
-        return "Optuna"
-    return "Ax" if {"trial index", "arm name"} <= set(names) else ""
-
-
-def likely_objective(table: Table) -> int:
-    """A column named like a result, or else the last one that holds numbers or awaits them."""
+def likely_goals(table: Table) -> dict[str, Goal]:
+    """A guess: a column named like a result, or else the last one that holds numbers or awaits them."""
+    library = library_of(table)
+    known = library_outcomes(table, library)
     empty = [j for j in range(len(table.names)) if not any(table.cells(j)) and not _REMARK.fullmatch(_name(table, j))]
     usable = [j for j in table.numeric if not _bookkeeping(table, j) and not _error_of(table, j, table.numeric)]
+    usable = known or [j for j in usable if not (library and library_kind(table, j, library))]
     named = [j for j in sorted(usable + empty) if _RESULT.fullmatch(_name(table, j))]
-    if library_of(table) and usable:
-        return (named or usable)[0]
+    named = named or [j for j in sorted(usable + empty) if _SIDE_RESULT.fullmatch(_name(table, j))]
     if not usable + empty:
         raise ValueError("The table has no numeric column.")
-    return named[0] if named else max(usable + (empty if not usable or empty == [len(table.names) - 1] else []))
-
-
-def likely_maximised(name: str) -> bool:
-    return bool(_GOOD.search(plain_name(name)))
+    if library == EDBO and known:
+        chosen = known[: limits.OBJECTIVES]
+    elif library == MLFLOW and (held_out := [j for j in named if re.search(r"\b(val|test|eval)", _name(table, j))]):
+        chosen = held_out[:1]
+    elif named or (library in (OPTUNA, AX) and usable):
+        chosen = (named or usable)[:1]
+    else:
+        typed = [j for j in usable if j not in table.formulas] or usable
+        chosen = [max(typed + (empty if not usable or empty == [len(table.names) - 1] else []))]
+    is_good = {j: _GOOD.search(_name(table, j)) and "impur" not in _name(table, j) for j in chosen}
+    return {table.names[j]: Goal(MAXIMISE if is_good[j] else MINIMISE) for j in chosen}
 
 
 def assign_roles(
-    table: Table, objectives: Sequence[int], limited: Sequence[int], stated: Mapping[int, Meaning], only: bool
+    table: Table,
+    objectives: Sequence[int],
+    limited: Sequence[int],
+    stated: Mapping[int, Meaning],
+    only: bool,
+    rules: bool = True,
 ) -> list[Role]:
-    """`limited` are the columns that a constraint limits. With `only`, no column is a variable unless it is stated."""
-    roles = {j: Role("outcome", "limited by a constraint") for j in limited}
-    for j, one in stated.items():
-        roles[j] = Role(one.role, "as you said", table.find(one.of) if one.of else -1)
+    """`limited` are the columns that a constraint limits. With `only`, no column is a variable unless it is stated.
+
+    `rules` allows a column to be taken for a restatement of another.
+    """
+    roles = {j: Role(one.role, "as you said", table.find(one.of) if one.of else -1) for j, one in stated.items()}
     roles |= dict.fromkeys(objectives, Role("objective"))
-    results = [j for j, role in roles.items() if role.kind in ("objective", "outcome")]
+    results = [j for j, role in roles.items() if role.kind in ("objective", "outcome")] + list(limited)
     library, open_ = library_of(table), [j for j in range(len(table.names)) if j not in roles]
     for j in open_:
-        role = _error_of(table, j, results + table.numeric) or _of_library(table, j, library)
-        if role := role or (None if library == "Optuna" else _bookkeeping(table, j)):
+        role = _error_of(table, j, results + table.numeric) or _of_library(table, j, library) or _of_formula(table, j)
+        if role := role or _context(table, j) or _bookkeeping(table, j):
             roles[j] = role
     for j, role in list(roles.items()):
         if role.kind == "error":
             roles.setdefault(role.of, Role("outcome", "has a standard error, so is an outcome"))
             if j + 1 in table.numeric and j + 1 not in roles and _COUNT.fullmatch(_name(table, j + 1)):
                 roles[j + 1] = Role("count", "the number of replicates", role.of)
-    rest = [j for j in open_ if j not in roles]
     if only:
+        rest = [j for j in open_ if roles.get(j, VARIABLE).kind == "variable"]
         roles |= dict.fromkeys(rest, Role("ignore", "not among the variables that you named"))
-    elif library != "Optuna":
-        roles |= _other_outcomes(table, rest, objectives, bool(library))
+    elif rest := [j for j in open_ if j not in roles]:
+        roles |= _other_outcomes(table, rest, objectives, library)
         rest = [j for j in rest if j not in roles]
         roles |= _labels(table, rest, any(role.kind == "variable" for role in roles.values()))
-    return [roles.get(j, VARIABLE) for j in range(len(table.names))]
+    found = [roles.get(j, VARIABLE) for j in range(len(table.names))]
+    _find_measured(table, found, objectives, [j for j in limited if j in open_], rules and not only)
+    return found
+
+
+def _find_measured(table: Table, roles: list[Role], objectives: Sequence[int], limited: list[int], rules: bool) -> None:
+    """Among what was taken for variables: what is limited, what a result is worked out from, and what restates one."""
+
+    def variables() -> list[int]:
+        return [j for j, role in enumerate(roles) if role.kind == "variable"]
+
+    for j in limited:
+        others = [k for k in variables() if k not in limited]
+        if roles[j].kind != "variable" or _is_result(table, j) or (others and not looks_set(table, j, others, objectives[0])):
+            roles[j] = Role("outcome", "limited by a constraint")
+    results = [*objectives, *(j for j in limited if roles[j].kind == "outcome")]
+    for result in results:
+        outcomes = [j for j in table.formulas.get(result, ()) if roles[j].kind == "outcome" and j not in results]
+        for j in outcomes + measured_inputs(table, result, variables()):
+            if j in outcomes or roles[j] == VARIABLE:
+                roles[j] = Role("outcome", f"measured, and {table.names[result]} follows from it", result)
+    for j, role in enumerate(roles) if rules else ():
+        if role == VARIABLE and (again := restated_result(table, j, results, variables())) is not None:
+            roles[j] = Role("outcome", f"restates {table.names[again]}", doubtful=True)
+        elif role == _BEYOND and not _is_result(table, j) and restates_variable(table, j, variables()):
+            roles[j] = VARIABLE  # which will be found to follow
 
 
 def _name(table: Table, j: int) -> str:
-    return without_unit(re.sub(r"(?<=[a-z])(?=ID$|Id$)", " ", table.names[j]))
+    return without_unit(re.sub(r"(?<=[a-z])(?=ID$|Id$)", " ", table.names[j].removeprefix("metrics.")).lstrip("% "))
+
+
+def _is_result(table: Table, j: int) -> bool:
+    return bool(_RESULT.fullmatch(_name(table, j)) or _SIDE_RESULT.fullmatch(_name(table, j)))
 
 
 def _numbers(table: Table, j: int) -> np.ndarray:
-    """Of a column that holds nothing but numbers and gaps."""
-    if j not in table.numeric:
-        return np.zeros(0)
-    try:
-        values = table.column(j)
-    except ValueError:  # it is reported if the column turns out to be needed
-        return np.zeros(0)
+    values = numbers_of(table, j)
     return values[np.isfinite(values)]
 
 
 def _of_library(table: Table, j: int, library: str) -> Role | None:
-    name = plain_name(table.names[j])
-    if library and is_status(name, table.cells(j)):
-        return Role("status", "each row's status")
-    if library == "Optuna" and name.startswith("value"):
-        return Role("outcome", "another outcome", doubtful=True)
-    if (library == "Optuna" and not name.startswith("params ")) or (library == "Ax" and name in _AX):
-        return Role("ignore", f"{library}'s bookkeeping")
-    return None
+    return {
+        "status": Role("status", "each row's status"),
+        "outcome": Role("outcome", "another outcome", doubtful=True),
+        "ignore": Role("ignore", f"{library}'s bookkeeping"),
+        "variable": VARIABLE,
+    }.get(library and library_kind(table, j, library))
+
+
+def _of_formula(table: Table, j: int) -> Role | None:
+    if j not in table.formulas:
+        return None
+    inputs = " and ".join(table.names[k] for k in sorted(table.formulas[j]))
+    return Role("formula", f"a formula{inputs and ' of '}{inputs}, which new rows carry on", doubtful=not inputs)
+
+
+def _context(table: Table, j: int) -> Role | None:
+    """A block or a day, in which several experiments were run. Dates that do not group the rows are only a record."""
+    cells, values = table.cells(j), _numbers(table, j)
+    levels, runs = len(set(cells)), len(list(groupby(cells)))
+    if not (_CONTEXT.fullmatch(plain_name(table.names[j])) and all(cells) and 1 < levels <= len(cells) / 2):
+        return None
+    is_code = len(values) == len(cells) and (values == np.rint(values)).all() and values.max() <= levels + 1
+    return Role("variable", "context") if runs == levels or is_code or _name(table, j).startswith("bl") else None
 
 
 def _bookkeeping(table: Table, j: int) -> Role | None:
@@ -158,6 +218,8 @@ def _bookkeeping(table: Table, j: int) -> Role | None:
         and 0 < np.ptp(values) < 0.03 * values[0]
     ):
         return Role("ignore", "numbers that look like dates", doubtful=True)
+    if j in table.durations and _is_time_of_day(name, values * table.durations[j] / 3600):
+        return Role("ignore", "times of day", doubtful=True)
     whole = bool((values == np.rint(values)).all()) and not re.search(r"[(\[%°]", table.names[j])  # nor a unit
     if _IDENTIFIER.fullmatch(name) and whole:
         # A catalyst's number is a level, though it is called an id.
@@ -169,6 +231,13 @@ def _bookkeeping(table: Table, j: int) -> Role | None:
         if counts or (rising and (values[0] <= 1 or np.diff(values).max() == 1)):
             return Role("ignore", "counts the rows")
     return None
+
+
+def _is_time_of_day(name: str, hours: np.ndarray) -> bool:
+    if not len(hours) or hours.max() >= 24:
+        return False
+    is_clock = bool(re.fullmatch(r"(start|end|begin)( time)?|clock|time of day|uhrzeit|heure|hora", name))
+    return is_clock or (hours.min() >= 6 and (name in ("time", "zeit") or bool((np.diff(hours) > 0).all())))
 
 
 def _error_of(table: Table, j: int, outcomes: Sequence[int]) -> Role | None:
@@ -189,10 +258,10 @@ def _error_of(table: Table, j: int, outcomes: Sequence[int]) -> Role | None:
 
 
 def _other_outcomes(
-    table: Table, columns: list[int], objectives: Sequence[int], results_first: bool
+    table: Table, columns: list[int], objectives: Sequence[int], library: str
 ) -> dict[int, Role]:
     """Variables stand together on one side of the results."""
-    found = {}
+    found, results_first = {}, library == AX
     awaiting = [i for i, cell in enumerate(table.cells(objectives[0])) if cell.lower() in AWAITED]
     for j in set(columns) & set(table.numeric):
         gaps = [i for i, cell in enumerate(table.cells(j)) if not cell]
@@ -203,7 +272,8 @@ def _other_outcomes(
         for j in beside:
             distinct = len(set(table.cells(j)))
             is_last = len(columns) - len(found) == 1
-            if is_last or j not in table.numeric or distinct < 3 or not _RESULT.fullmatch(_name(table, j)):
+            is_metric = library == MLFLOW and _is_metric(table, j)
+            if is_last or j not in table.numeric or distinct < 3 or not (_is_result(table, j) or is_metric):
                 break
             found[j] = Role("outcome", "named like a result, so taken for another outcome", doubtful=True)
     left = [j for j in columns if j < min(objectives) and j not in found]
@@ -215,6 +285,13 @@ def _other_outcomes(
         if j not in near and j not in found:
             found[j] = _BEYOND if j in table.numeric else Role("ignore", "text beyond the objective", doubtful=True)
     return found
+
+
+def _is_metric(table: Table, j: int) -> bool:
+    """MLflow's export lists parameters and then metrics, each in the order of the alphabet, and marks neither."""
+    names = [name.lower() for name in table.names]
+    starts = [k for k in range(list(map(plain_name, names)).index("status") + 2, len(names)) if names[k] < names[k - 1]]
+    return bool(starts) and j >= starts[0] and len(starts) <= 2 and len(set(table.cells(j))) > 0.8 * len(table.rows)
 
 
 def _is_label(table: Table, j: int) -> Role | None:
@@ -231,13 +308,25 @@ def _is_label(table: Table, j: int) -> Role | None:
     return None
 
 
+def _is_screen(table: Table, j: int, others: list[int]) -> bool:
+    """Whether texts that never repeat are what was tried, one in each row: little else tells the rows apart."""
+    cells = table.cells(j)
+    if j in table.numeric or not all(cells) or np.mean([len(cell.split()) for cell in cells]) > 4:
+        return False
+    is_serial = len({re.sub(r"[0-9]+", "", cell) for cell in cells}) == 1
+    designs = {tuple(row[k] for k in others) for row in table.rows}
+    return bool(_SCREENED.fullmatch(_name(table, j))) or (not is_serial and len(designs) <= len(cells) / 3)
+
+
 def _labels(table: Table, columns: list[int], others_stated: bool) -> dict[int, Role]:
     """Columns that tell rows apart and say nothing else, unless there is no other variable."""
     found = {j: role for j in columns if (role := _is_label(table, j))}
     rest = [j for j in columns if j not in found]
+    for j in [j for j in found if _is_screen(table, j, rest)]:
+        del found[j]
     for j in rest:
         levels = len(set(table.cells(j)))
-        if j not in table.numeric and levels >= _RUNNING and len(set(rest) & set(table.numeric)) > 1:
+        if j not in table.numeric and not _SCREENED.fullmatch(_name(table, j)) and levels >= _RUNNING and len(set(rest) & set(table.numeric)) > 1:
             designs = {tuple(row[k] for k in rest) for row in table.rows}
             without = {tuple(row[k] for k in rest if k != j) for row in table.rows}
             if len(designs) == len(without) == levels:

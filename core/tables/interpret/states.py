@@ -9,11 +9,12 @@ from ...space.grammar.numbers import AWAITED
 from ..read.table import Table
 
 DONE, FAILED, PENDING, DROPPED = "done", "failed", "pending", "dropped"
+LEFT_OUT, CANDIDATE = "left out", "candidate"
 _STATES = {
     DONE: {"complete", "completed", "done", "ok", "finished", "success", "succeeded", "feasible", "infeasible"},
     FAILED: {"fail", "failed", "failure", "error", "crash", "crashed", "timeout"},
     PENDING: (AWAITED - {""}) | {"candidate", "staged", "scheduled", "submitted", "open"},
-    DROPPED: {"pruned", "abandoned", "early stopped", "stale", "cancelled", "canceled", "skipped", "excluded"},
+    DROPPED: {"pruned", "abandoned", "early stopped", "stale", "cancelled", "canceled", "skipped", "excluded", "killed"},
 }
 _BY_WORD = {word: state for state, words in _STATES.items() for word in words}
 

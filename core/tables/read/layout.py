@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -42,8 +43,8 @@ def has_column(cells: Rows, expected: str) -> bool:
     return any(_names_it(row, expected) for row in cells[:_TOP] if _filled(row) > 1)
 
 
-def find_layout(cells: Rows, expected: str) -> Layout:
-    """`expected` is a column's name, which helps to tell the header from a title."""
+def find_layout(cells: Rows, expected: str, summaries: Collection[int] = ()) -> Layout:
+    """`expected` is a column's name, which helps to tell the header from a title. `summaries` are lines, from 1."""
     cells = [[] if row and re.match(r"#(\s|$)", row[0]) and not any(row[1:]) else row for row in cells]
     header, first = _top(cells, expected)
     below = [i for i in range(header + 1, len(cells)) if cells[i]]
@@ -51,6 +52,9 @@ def find_layout(cells: Rows, expected: str) -> Layout:
     heading = cells[header] if header >= 0 else []
     numbered = [i for i in numbered if cells[i] != heading and not _label(cells[i])[1].startswith("# ")]
     body = sorted(set(numbered) - _summaries(cells, numbered))
+    usual = np.median([_filled(cells[i]) for i in body] or [0])
+    # A full row may have a running total, and be an experiment all the same.
+    body = [i for i in body if i + 1 not in summaries or _filled(cells[i]) >= usual or len(summaries) > len(body) / 2]
     body = body[: len(body) - _footer([cells[i] for i in body])]
     wordy = sorted(set(below) - set(numbered))
     body = sorted(body + _of_choices(cells, body, wordy, header))

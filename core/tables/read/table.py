@@ -1,6 +1,6 @@
 """A table of results: its header, its rows and its numeric columns."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from ...space.grammar.names import matches, plain_name
-from ...space.grammar.numbers import NumberText, StoredNumber, is_missing, looks_numeric, written
+from ...space.grammar.numbers import NumberText, StoredNumber, is_missing, looks_numeric, typed, written
 from ...support import limits
 from ...support.checks import Array, brief, instance, one_of
 from ...support.files import check_size, read_bytes
 from ...support.lazy import cached_property
 from ..csv_text import to_csv, unguarded
 from .cells import Rows, SourceFile, read_delimited
+from .durations import MINUTE, clock, seconds_in
 from .layout import Layout, find_layout, has_column
-from .workbooks import is_workbook, read_sheets
+from .workbooks import is_workbook, open_workbook
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ class Table:
             raise ValueError(f"This file is not a workbook, so it has no sheet {brief(sheet)}.")
         else:
             cells, source = read_delimited(content)
-        return cls._laid_out(cells, find_layout(cells, expected), decimal, source, notes)
+        return cls._laid_out(cells, find_layout(cells, expected, source.summaries), decimal, source, notes)
 
     @classmethod
     def _laid_out(cls, cells: Rows, layout: Layout, decimal: str, source: SourceFile, notes: list[str]) -> "Table":
@@ -131,6 +132,46 @@ class Table:
         return units.pop() if len(units) == 1 else ""
 
     @cached_property
+    def durations(self) -> dict[int, int]:
+        """The columns of times such as 1:30:00, each with the seconds in its unit: minutes, if those are enough."""
+        found = {}
+        for j, cells in enumerate(self._cells):
+            times = [time for cell in cells if ":" in cell and (time := seconds_in(cell)) is not None]
+            if times and 2 * len(times) > sum(not is_missing(cell) for cell in cells):
+                found[j] = 1 if any(time % MINUTE for time in times) else MINUTE
+        return found
+
+    @cached_property
+    def percent(self) -> set[int]:
+        """The columns of a workbook that store 0.875 and show 87.5%."""
+        return self._mostly(self.source.percent)
+
+    @cached_property
+    def formulas(self) -> dict[int, set[int]]:
+        """The columns that a workbook works out, each with the typed columns of the same row that it rests on."""
+        inputs, columns = self.source.inputs, self._mostly(self.source.inputs)
+        direct = {j: {k for i in self.lines if (i, j) in inputs for k in inputs[i, j].columns} for j in columns}
+        for _ in columns:
+            direct = {j: own.union(*(direct[k] for k in own & columns)) for j, own in direct.items()}
+        return {j: {k for k in own - columns if k < len(self.names)} for j, own in sorted(direct.items())}
+
+    def _mostly(self, places: Collection[tuple[int, int]]) -> set[int]:
+        """The columns in which most rows are among these places, leaving aside other empty cells."""
+        found = set()
+        for j in {j for _, j in places if j < len(self.names)}:
+            own = [(line, j) in places for line in self.lines]
+            others = sum(bool(cell) and not is_own for cell, is_own in zip(self.cells(j), own, strict=True))
+            if sum(own) > others and (sum(own) > 1 or len(own) == 1):
+                found.add(j)
+        return found
+
+    def shown(self, j: int, value: float) -> str:
+        """A number of this column, as its spreadsheet would show it."""
+        if j in self.durations:
+            return clock(value * self.durations[j], short=all(cell.count(":") < 2 for cell in self.cells(j)))
+        return f"{typed(float(f'{100 * value:.12g}'))}%" if j in self.percent else typed(value)
+
+    @cached_property
     def _columns(self) -> dict[int, Array]:
         return {}
 
@@ -151,7 +192,7 @@ class Table:
             point, comma = number.value("."), number.value(",")
             # Unless the column itself has shown thousands marks, 1,234 may be either of two numbers.
             doubtful = None not in (point, comma) and point != comma and not (self.decimal or self._marks[j])
-            if isinstance(row[j], StoredNumber):
+            if isinstance(row[j], StoredNumber) or j in self.durations:
                 value = point
             elif doubtful and (mark or ".") not in number.digits:
                 raise self.error(i, j, f"may be {point:g} or {comma:g}. State the decimal mark (--decimal)")
@@ -169,7 +210,14 @@ class Table:
 
     @cached_property
     def _parsed(self) -> list[list[NumberText | None]]:
-        return [list(map(written, cells)) for cells in self._cells]
+        def duration(cell: str, unit: int) -> NumberText | None:
+            seconds = seconds_in(cell)
+            return None if seconds is None else NumberText(False, f"{seconds / unit:.3f}", "0", "")
+
+        return [
+            [duration(cell, self.durations[j]) for cell in cells] if j in self.durations else list(map(written, cells))
+            for j, cells in enumerate(self._cells)
+        ]
 
     @cached_property
     def _marks(self) -> list[str]:
@@ -180,7 +228,7 @@ class Table:
                 n for n, cell in zip(parsed, self.cells(j), strict=True) if n and not isinstance(cell, StoredNumber)
             }
             points, commas = (sum(number.value(other) is None for number in typed) for other in ",.")
-            marks.append("" if not points + commas else "." if points >= commas else ",")
+            marks.append("" if j in self.durations or not points + commas else "." if points >= commas else ",")
         return marks
 
     @cached_property
@@ -196,23 +244,24 @@ def row_list(lines: list[int]) -> str:
 
 def _sheet(content: bytes, wanted: str, expected: str, notes: list[str]) -> tuple[Rows, SourceFile]:
     """The one asked for; else a visible one, with the expected column if any has it, and then with most numbers."""
-    sheets, hidden = read_sheets(content)
+    book = open_workbook(content)
+    sheets, hidden = [name for name in book.names if name != book.settings_sheet] or book.names, book.hidden
 
     def merit(name: str) -> tuple[bool, bool, int]:
-        rows = sheets[name]
-        if isinstance(rows, ValueError):
+        try:
+            rows = book.rows(name)
+        except ValueError:
             return name not in hidden, False, 1
         numbers = sum(looks_numeric(cell) for row in rows[:200] for cell in row)
         return name not in hidden, has_column(rows, expected), numbers
 
     spelt = {plain_name(name): name for name in sheets}.get(plain_name(wanted), wanted)
     name = one_of(wanted if wanted in sheets else spelt, sheets, "sheet") if wanted else max(sheets, key=merit)
-    if isinstance(rows := sheets[name], ValueError):
-        raise rows
+    rows, source = book.read(name)
     if len(sheets) > 1:
         others = ", ".join(brief(one) + (" (hidden)" if one in hidden else "") for one in sheets if one != name)
         notes.append(f"The sheet {brief(name)} was read. The workbook also has {others}.")
-    return rows, SourceFile(content, name, tuple(sheets))
+    return rows, source._replace(sheets=tuple(sheets))
 
 
 def _as_csv(frame: Any) -> str:

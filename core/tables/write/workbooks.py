@@ -1,16 +1,28 @@
-"""XLSX workbooks. Cells are changed in a sheet's own XML, so that charts, styles and formulas' values all stay."""
+"""XLSX workbooks. They are changed in their own XML, so that charts, styles and all else stay."""
 
 import io
+import posixpath
 import re
-import zipfile
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
 from typing import Any
-from xml.dom import minidom
+from xml.sax.saxutils import quoteattr
 
-from ..read.cells import SourceFile
-from ..read.workbooks import sheet_parts
+from ..read.arithmetic import BeyondReach
+from ..read.formulas import Cell
+from ..read.package import Package, links_part
+from ..read.workbooks import Workbook
+from .references import Growth, follow_growth
+from .sheets import NOT_IN_XML, Sheet
 
-_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_TYPES = "[Content_Types].xml"
+_SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
+_LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+_EMPTY_SHEET = (
+    b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><dimension ref="A1"/>'
+    b'<cols><col min="1" max="20" width="26" customWidth="1"/></cols><sheetData/></worksheet>'
+)
+_AFTER_CALCULATION = "oleSize|customWorkbookViews|pivotCaches|smartTag|webPublish|fileRecoveryPr|extLst"
 
 
 def new_workbook(rows: Iterable[Sequence[Any]]) -> bytes:
@@ -21,77 +33,97 @@ def new_workbook(rows: Iterable[Sequence[Any]]) -> bytes:
     for line, row in enumerate(rows, start=1):
         for column, value in enumerate(row, start=1):
             if isinstance(value, str):
-                sheet.cell(line, column, _NOT_IN_XML.sub("", value)).data_type = "s"  # never a formula
+                sheet.cell(line, column, NOT_IN_XML.sub("", value)).data_type = "s"  # never a formula
             else:
                 sheet.cell(line, column, value)
     book.save(content)
     return content.getvalue()
 
 
-def with_changes(source: SourceFile, changes: Mapping[int, Mapping[int, Any]], like: int) -> bytes:
-    """`changes` are values by line, from 1, and column, from 0. New cells take their style from the line `like`."""
-    content = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(source.content)) as old, zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as new:
-        part = sheet_parts(old)[source.sheet]
-        for name in old.namelist():
-            new.writestr(name, _changed_sheet(old.read(name), changes, like) if name == part else old.read(name))
-    return content.getvalue()
-
-
-def _changed_sheet(xml: bytes, changes: Mapping[int, Mapping[int, Any]], like: int) -> bytes:
-    from openpyxl.utils.cell import get_column_letter
-
-    document: Any = minidom.parseString(xml)  # unlike ElementTree it keeps the prefixes, on which Excel relies
-    (data,) = document.getElementsByTagNameNS("*", "sheetData")
-    for stale in document.getElementsByTagNameNS("*", "dimension"):
-        stale.parentNode.removeChild(stale)
-
-    def element(name: str, *children: Any) -> Any:
-        made = document.createElement(f"{data.prefix}:{name}" if data.prefix else name)
-        for child in children:
-            made.appendChild(document.createTextNode(child) if isinstance(child, str) else child)
-        return made
-
-    def place(parent: Any, siblings: dict[int, Any], number: int, made: Any) -> None:
-        if number in siblings:
-            parent.replaceChild(made, siblings[number])
-        else:
-            parent.insertBefore(made, siblings.get(min((n for n in siblings if n > number), default=0)))
-        siblings[number] = made
-
-    rows = _numbered(data)
-    usual = _numbered(rows[like]) if like in rows else {}
+def with_changes(
+    content: bytes, growth: Growth, changes: Mapping[int, Mapping[int, Any]], formulas: Iterable[int]
+) -> bytes:
+    """`changes` are values by line, from 1, and column, from 0. New rows carry on the columns `formulas`."""
+    package = Package(content)
+    parts = package.sheets()
+    sheet = Sheet(growth.sheet, package.parts[parts[growth.sheet]])
+    new_lines = range(growth.last + 1, growth.last + 1 + growth.count)
+    changed = [Cell(sheet.name, line, j + 1) for line, values in changes.items() for j in values]
+    if growth.count:
+        sheet.follow(growth)
+        follow_growth(package, growth)
+        for name, part in parts.items():
+            if name != sheet.name and b"!" in package.parts[part]:
+                other = Sheet(name, package.parts[part])
+                if other.follow(growth):
+                    package.parts[part] = other.xml()
+    carried = {j + 1 for j in formulas}
+    for line in new_lines if growth.last >= growth.first else ():
+        sheet.continue_row(growth.last, line, carried)
+        changed += [Cell(sheet.name, line, column) for column in carried]
     for line, values in changes.items():
-        if line not in rows:
-            place(data, rows, line, element("row"))
-        row, cells = rows[line], _numbered(rows[line])
-        row.setAttribute("r", str(line))
-        if row.hasAttribute("spans"):
-            row.removeAttribute("spans")
         for j, value in values.items():
-            if isinstance(value, str):
-                cell = element("c", element("is", element("t", _NOT_IN_XML.sub("", value))))
-                cell.setAttribute("t", "inlineStr")
-            elif isinstance(value, bool):
-                cell = element("c", element("v", str(int(value))))
-                cell.setAttribute("t", "b")
-            else:
-                cell = element("c") if value is None else element("c", element("v", repr(value)))
-            cell.setAttribute("r", f"{get_column_letter(j + 1)}{line}")
-            if (model := cells.get(j + 1, usual.get(j + 1))) is not None and model.hasAttribute("s"):
-                cell.setAttribute("s", model.getAttribute("s"))
-            place(row, cells, j + 1, cell)
-    return bytes(document.toxml("utf-8"))
+            sheet.put(line, j + 1, value)
+    package.parts[parts[sheet.name]] = sheet.xml()
+    _drop_calculation_chain(package)
+    if any(re.search(rb"[<:]f[ >/]", package.parts[part]) for part in parts.values()):
+        _recalculate(package, changed)
+    return package.zipped()
 
 
-def _numbered(parent: Any) -> dict[int, Any]:
-    """A sheet's rows or a row's cells by number. One that states none follows the one before."""
-    from openpyxl.utils.cell import coordinate_to_tuple
+def with_sheet(content: bytes, name: str, rows: Iterable[Sequence[str]]) -> bytes:
+    """With a sheet of these texts at the end, or in place of the one that has this name."""
+    package, sheet = Package(content), Sheet(name, _EMPTY_SHEET)
+    for line, row in enumerate(rows, start=1):
+        for column, text in enumerate(row, start=1):
+            if text:
+                sheet.put(line, column, text)
+    package.parts[package.sheets().get(name) or _add_sheet(package, name)] = sheet.xml()
+    return package.zipped()
 
-    found, number = {}, 0
-    for child in parent.childNodes:
-        if child.nodeType == child.ELEMENT_NODE and child.localName in ("row", "c"):
-            stated = child.getAttribute("r")
-            number = int(stated) if stated.isdigit() else coordinate_to_tuple(stated)[1] if stated else number + 1
-            found[number] = child
-    return found
+
+def _add_sheet(package: Package, name: str) -> str:
+    """Enter it in the workbook's three lists, and return its part's name."""
+
+    def append(part: str, parent: str, child: str) -> None:
+        ending = re.compile(rf"</(\w+:|){parent}>".encode())
+        package.parts[part] = ending.sub(lambda end: b"<%s%s/>%s" % (end[1], child.encode(), end[0]), package.parts[part])
+
+    folder, links = posixpath.dirname(package.book), {link.id for link in package.links(package.book)}
+    targets = (f"worksheets/sheet{n}.xml" for n in count(1))
+    target = next(one for one in targets if posixpath.join(folder, one) not in package.parts)
+    link = next(f"rId{n}" for n in count(1) if f"rId{n}" not in links)
+    number = 1 + max(int(one.attrib["sheetId"]) for one in package.tree(package.book).iterfind(".//{*}sheet"))
+    append(package.book, "sheets", f'sheet xmlns:r="{_LINKS}" name={quoteattr(name)} sheetId="{number}" r:id="{link}"')
+    append(links_part(package.book), "Relationships", f'Relationship Id="{link}" Type="{_LINKS}/worksheet" Target="{target}"')
+    append(_TYPES, "Types", f'Override PartName="/{posixpath.join(folder, target)}" ContentType="{_SHEET_TYPE}"')
+    return posixpath.join(folder, target)
+
+
+def _drop_calculation_chain(package: Package) -> None:
+    """Excel calls a file damaged if this list of formulas is out of date, and makes a new one if there is none."""
+    for chain in package.linked(package.book, "calcChain"):
+        del package.parts[chain]
+        for part in (_TYPES, links_part(package.book)):
+            package.parts[part] = re.sub(rb"<[^<>]*calcChain[^<>]*/>", b"", package.parts[part])
+
+
+def _recalculate(package: Package, changed: list[Cell]) -> None:
+    """Each formula that depends on a changed cell gets its new value, or none. None keeps its old one."""
+    formulas, parts = Workbook(package.zipped()).formulas, package.sheets()
+    outdated = formulas.following(changed)
+    formulas.stale |= outdated
+    for name in {cell.sheet for cell in outdated}:
+        sheet = Sheet(name, package.parts[parts[name]])
+        for cell in sorted(cell for cell in outdated if cell.sheet == name):
+            try:
+                value = formulas.value(cell)
+            except BeyondReach:
+                value = None
+            sheet.save_value(cell.line, cell.column, float(f"{value:.15g}") if isinstance(value, float) else value)
+        package.parts[parts[name]] = sheet.xml()
+    book = re.sub(rb"""\sfullCalcOnLoad=["']\w+["']""", b"", package.parts[package.book])
+    if b"calcPr" not in book:
+        later = rf"<(\w+:|)(?:{_AFTER_CALCULATION})|</(\w+:|)workbook>".encode()
+        book = re.sub(later, lambda found: b"<%scalcPr/>%s" % (found[1] or found[2] or b"", found[0]), book, count=1)
+    package.parts[package.book] = re.sub(rb"(<(?:\w+:)?calcPr)", rb'\1 fullCalcOnLoad="1"', book)

@@ -1,0 +1,77 @@
+"""Which columns are measured and which are set, where their place among the variables does not tell."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from ...space.grammar.names import without_unit
+from ...space.grammar.numbers import AWAITED
+from ...support.checks import Array
+from ..read.table import Table
+from .restating import restates
+
+_SETTING = re.compile(
+    r"(.* )?(temp\w*|time|minutes|hours|pressure|conc\w*|equiv\w*|loading|dose|amount|flow|voltage|layers|lr)( .*)?"
+)
+_PRICE = re.compile("cost|price|kosten|preis|prix|coût")
+
+
+def numbers_of(table: Table, j: int) -> Array:
+    """With NaN in the gaps, or everywhere if it is no column of numbers. If it is needed, its fault is reported then."""
+    try:
+        return table.column(j) if j in table.numeric else np.full(len(table.rows), np.nan)
+    except ValueError:
+        return np.full(len(table.rows), np.nan)
+
+
+def looks_set(table: Table, j: int, variables: Collection[int], result: int) -> bool:
+    """Whether a column that stands with the `variables` is one of them, and not a measurement next to the `result`."""
+    cells = table.cells(j)
+    waiting = [cell for cell, own in zip(cells, table.cells(result), strict=True) if own.lower() in AWAITED]
+    filled = [cell for cell in cells if cell]
+    if waiting and result not in table.formulas:
+        return all(waiting)
+    if waiting and not any(waiting):
+        return False
+    is_inside = any(min(j, result) < k < max(j, result) and len(set(table.cells(k))) > 1 for k in variables)
+    return is_inside or len(set(filled)) < 0.6 * len(filled) or bool(_SETTING.fullmatch(without_unit(table.names[j])))
+
+
+def measured_inputs(table: Table, result: int, variables: Sequence[int]) -> list[int]:
+    """Of the `variables` that a result's formula reads, those that are in truth measured, as a mass is for a yield."""
+    inputs = [j for j in variables if j in table.formulas.get(result, ()) and j in table.numeric]
+    others = [j for j in variables if j not in inputs]
+    if _PRICE.search(table.names[result].lower()) or not any(len(set(table.cells(j))) > 1 for j in others):
+        return []
+    return [j for j in inputs if not looks_set(table, j, others, result)]
+
+
+def restated_result(table: Table, j: int, results: Sequence[int], variables: Sequence[int]) -> int | None:
+    """The result that this column says again, as grams of product do a yield.
+
+    A second goal may as well be worked out from a setting, as a cost is. What was worked out has the more digits.
+    """
+    own, others = numbers_of(table, j), [k for k in variables if k != j and len(set(table.cells(k))) > 1]
+    for result in results if others else ():
+        values = numbers_of(table, result)
+        if np.array_equal(own, values, equal_nan=True) or _PRICE.search(table.names[result].lower()):
+            continue
+        is_longer = _digits(own) > _digits(values)
+        scales = [numbers_of(table, k) for k in others] if is_longer and len(others) > 1 else []
+        if (is_longer or len(results) == 1) and restates(own, values, *scales):
+            return result
+    return None
+
+
+def restates_variable(table: Table, j: int, variables: Sequence[int]) -> bool:
+    """As kelvin does °C. A mere copy is somebody's made-up result."""
+    own = numbers_of(table, j)
+    parents = [numbers_of(table, k) for k in variables if np.isfinite(own).all()]
+    return any(restates(own, one) and not np.array_equal(own, one) for one in parents)
+
+
+def _digits(values: Array) -> float:
+    """Significant ones, on average."""
+    counts = [len(f"{value:.11e}".partition("e")[0].rstrip("0")) for value in np.abs(values[np.isfinite(values)][:200])]
+    return sum(counts) / max(len(counts), 1)
