@@ -14,7 +14,7 @@ from ...core.support import limits
 from ...core.support.checks import brief, integer
 from ...core.tables import Table
 from ...core.tables.campaign import Batch, Suggestion
-from ...core.tables.interpret.roles import likely_maximised, likely_objective
+from ...core.tables.interpret.roles import likely_goals
 from ...core.tables.interpret.states import PENDING, stated
 from ...core.tables.write.editing import edited
 
@@ -147,8 +147,8 @@ class OpenCampaign:
         return self.campaign
 
     def _guess(self, table: Table, corrections: Corrections) -> None:
-        name = table.names[likely_objective(table)]
-        corrections.objectives = {name: "maximise" if likely_maximised(name) else "minimise"}
+        corrections.objectives = {name: goal.words for name, goal in likely_goals(table).items()}
+        name = next(iter(corrections.objectives))
         self.corrections, self.guessed = corrections, name
 
     def _table(self, content: bytes) -> Table:

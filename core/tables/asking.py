@@ -59,7 +59,9 @@ def asked_columns(
     table: Table, saved: TableSettings, goals: Mapping[int, Goal], columns: Mapping[str, Any], variables: Any
 ) -> dict[str, Any]:
     """A goal that was given up is still a result."""
-    names = [one for key in texts(columns, "columns") for one in ([key] if matches(key, table.names) else split(key, ","))]
+    names = [
+        one for key in texts(columns, "columns") for one in ([key] if matches(key, table.names) else split(key, ","))
+    ]
     restated = {*goals, *map(table.find, names)}
     kept = dict.fromkeys(saved.goals, "outcome") | saved.columns
     if variables is not None:

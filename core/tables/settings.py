@@ -95,7 +95,9 @@ class TableSettings:
                 changes = {"same": (*self.same, name)}
             case "left out" | "confirmed" as which:
                 key, values = which.replace(" ", "_"), tuple(filter(None, (words, *rest)))
-                changes = {key: (*getattr(self, key), Mark(_whole(name.lower().removeprefix("row"), "The row"), values))}
+                changes = {
+                    key: (*getattr(self, key), Mark(_whole(name.lower().removeprefix("row"), "The row"), values))
+                }
             case "find rules":
                 changes = {"infer_rules": one_of(name.lower(), ["yes", "no"], "answer") == "yes"}
             case "option":

@@ -11,7 +11,9 @@ from .results import read_result
 
 _WORD = r"(?:max|min)(?:imi[sz]e\b|(?=\s*:|\s+{start}))"
 _BEFORE_NAME, _BEFORE_FORMULA = _WORD.format(start=r"\S"), _WORD.format(start=r"[^\s(]")  # max (a, b) is a function
-_TARGET = re.compile(r"\s*(?:target:?\s+)?(?P<name>.*?[^<>!=\s])\s*(?:==?|≈)\s*(?P<value>[-+−]?[0-9.,][^=]*)", re.IGNORECASE)
+_TARGET = re.compile(
+    r"\s*(?:target:?\s+)?(?P<name>.*?[^<>!=\s])\s*(?:==?|≈)\s*(?P<value>[-+−]?[0-9.,][^=]*)", re.IGNORECASE
+)
 MAXIMISE, MINIMISE, TARGET = "maximise", "minimise", "target"
 
 

@@ -7,7 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...space.grammar.formula import tokenise, unknown_names
-from ...space.grammar.goals import MAXIMISE, MINIMISE, TARGET, Goal, is_maximised, split_direction, split_goals, split_target, target_value
+from ...space.grammar.goals import (
+    MAXIMISE,
+    MINIMISE,
+    TARGET,
+    Goal,
+    is_maximised,
+    split_direction,
+    split_goals,
+    split_target,
+    target_value,
+)
 from ...space.grammar.names import in_formula, matches, plain_name, renamed, with_levels
 from ...space.grammar.numbers import typed
 from ...support import limits

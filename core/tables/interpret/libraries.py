@@ -10,7 +10,8 @@ OPTUNA, AX, MLFLOW, EDBO = "Optuna", "Ax", "MLflow", "EDBO+"
 _OWN_COLUMNS = {
     OPTUNA: "(?!params ).*",
     AX: "trial index|arm name|generation (node|method)|(status |fail )?reason|is feasible",
-    MLFLOW: r"(start|end) time|duration|(run|experiment) id|name|source (type|name)|user|artifact uri|(tags|mlflow)\..*",
+    MLFLOW: r"(start|end) time|duration|(run|experiment) id|name|source (type|name)|user|artifact uri|"
+    r"(tags|mlflow)\..*",
     EDBO: "priority|.* (predicted (mean|variance|std dev)|expected improvement)",
 }
 

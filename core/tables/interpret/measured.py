@@ -9,16 +9,18 @@ from ...space.grammar.names import without_unit
 from ...space.grammar.numbers import AWAITED
 from ...support.checks import Array
 from ..read.table import Table
+from .kinds import common_step
 from .restating import restates
 
 _SETTING = re.compile(
     r"(.* )?(temp\w*|time|minutes|hours|pressure|conc\w*|equiv\w*|loading|dose|amount|flow|voltage|layers|lr)( .*)?"
 )
+_MOST_STEPS = 25  # across a range: a measurement has finer ones
 _PRICE = re.compile("cost|price|kosten|preis|prix|coût")
 
 
 def numbers_of(table: Table, j: int) -> Array:
-    """With NaN in the gaps, or everywhere if it is no column of numbers. If it is needed, its fault is reported then."""
+    """With NaN in the gaps, or everywhere if it cannot be read. That is reported only if it is needed."""
     try:
         return table.column(j) if j in table.numeric else np.full(len(table.rows), np.nan)
     except ValueError:
@@ -30,12 +32,18 @@ def looks_set(table: Table, j: int, variables: Collection[int], result: int) -> 
     cells = table.cells(j)
     waiting = [cell for cell, own in zip(cells, table.cells(result), strict=True) if own.lower() in AWAITED]
     filled = [cell for cell in cells if cell]
-    if waiting and result not in table.formulas:
+    if waiting:
         return all(waiting)
-    if waiting and not any(waiting):
-        return False
     is_inside = any(min(j, result) < k < max(j, result) and len(set(table.cells(k))) > 1 for k in variables)
-    return is_inside or len(set(filled)) < 0.6 * len(filled) or bool(_SETTING.fullmatch(without_unit(table.names[j])))
+    values = numbers_of(table, j)
+    known = np.unique(values[np.isfinite(values)])
+    is_stepped = len(known) > 4 and float(np.ptp(known)) <= _MOST_STEPS * common_step(known)[0]
+    return (
+        is_inside
+        or is_stepped
+        or len(set(filled)) < 0.6 * len(filled)
+        or bool(_SETTING.fullmatch(without_unit(table.names[j])))
+    )
 
 
 def measured_inputs(table: Table, result: int, variables: Sequence[int]) -> list[int]:
@@ -44,7 +52,8 @@ def measured_inputs(table: Table, result: int, variables: Sequence[int]) -> list
     others = [j for j in variables if j not in inputs]
     if _PRICE.search(table.names[result].lower()) or not any(len(set(table.cells(j))) > 1 for j in others):
         return []
-    return [j for j in inputs if not looks_set(table, j, others, result)]
+    awaited = [j for j in inputs if not table.cells(j)[-1]]
+    return awaited or [j for j in inputs if not looks_set(table, j, others, result)]
 
 
 def restated_result(table: Table, j: int, results: Sequence[int], variables: Sequence[int]) -> int | None:

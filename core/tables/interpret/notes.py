@@ -39,7 +39,9 @@ def left_out_notes(table: Table, roles: Sequence[Role], left_out: Sequence[int])
     return notes
 
 
-def column_notes(table: Table, roles: Sequence[Role], domain: Domain, stated: dict[int, Meaning], pool: Any) -> list[str]:
+def column_notes(
+    table: Table, roles: Sequence[Role], domain: Domain, stated: dict[int, Meaning], pool: Any
+) -> list[str]:
     notes = []
     for j, (name, role) in enumerate(zip(table.names, roles, strict=True)):
         if role.why == "standard deviation" and [one.kind for one in roles[j + 1 : j + 2]] != ["count"]:

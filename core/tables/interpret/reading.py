@@ -222,7 +222,9 @@ class Reading:
         for j in dict.fromkeys(j for j in limited if j not in self.stated and j not in self.objectives):
             name = self.table.names[j]
             if self.roles[j].kind == "variable":
-                self._notes.append(f"{name} is a setting, so its limit is a rule. If it is measured, say '{name}: outcome'.")
+                self._notes.append(
+                    f"{name} is a setting, so its limit is a rule. If it is measured, say '{name}: outcome'."
+                )
 
     def _without_idle_formulas(self) -> Table:
         """A result that is worked out from a measurement that is still to come is still to come as well."""
@@ -280,10 +282,16 @@ class Reading:
                 ranks = self.table.column(priority(self.table))
                 offered = [i for i in waiting if ranks[i] < 1]
             elif offered := waiting if len(waiting) > limits.PENDING else []:
-                self._notes.append(f"{len(waiting):,} rows have no result: too many to be pending, so they are candidates.")
+                self._notes.append(
+                    f"{len(waiting):,} rows have no result: too many to be pending, so they are candidates."
+                )
             for i in offered:
                 self.states[i] = CANDIDATE
-            return Columns({name: [values[i] for i in offered] for name, values in self.values.items()}) if offered else None
+            return (
+                Columns({name: [values[i] for i in offered] for name, values in self.values.items()})
+                if offered
+                else None
+            )
         varied = [name for name, values in self.values.items() if len(set(values)) > 1]
         try:
             offer = Table.of(candidates, self.table.decimal, (varied or list(self.values))[0])
@@ -320,10 +328,14 @@ class Reading:
         if not any(isinstance(one, Variable) for one in domain.variables.values()):
             name = next(iter(domain.variables))
             raise ValueError(f"No variable has more than one value. Give one a range, as in '{name}: 1 to 9'.")
-        if len(varied := [name for name, one in domain.variables.items() if isinstance(one, Variable)]) > limits.VARIABLES:
+        if (
+            len(varied := [name for name, one in domain.variables.items() if isinstance(one, Variable)])
+            > limits.VARIABLES
+        ):
             raise ValueError(
-                f"{len(varied)} columns of the table vary, from {brief(varied[0])} to {brief(varied[-1])}, and the limit "
-                f"is {limits.VARIABLES}. Name those that you set (--variables), or leave some out ('{varied[-1]}: ignore')."
+                f"{len(varied)} columns of the table vary, from {brief(varied[0])} to {brief(varied[-1])}, and the "
+                f"limit is {limits.VARIABLES}. Name those that you set (--variables), or leave some out, as in "
+                f"'{varied[-1]}: ignore'."
             )
         return Problem.over(
             domain.variables,

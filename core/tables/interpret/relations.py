@@ -4,8 +4,8 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
-from itertools import combinations
 from functools import partial
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np

@@ -98,12 +98,12 @@ def _fit(y: Array, parents: list[Array], form: _Form) -> tuple[Array, int] | Non
         terms, goal = _terms(form, parents), np.log(y) if form.log else y
         if not (span and np.isfinite(terms).all() and np.isfinite(goal).all()):
             return None
-        weights = np.linalg.lstsq(terms, goal)[0]
+        weights = np.linalg.lstsq(terms, goal)[0].astype(float)
         predicted = _predicted(form, weights, parents)
         misses = np.abs(predicted - y)
         if not misses.max() <= _LOOSEST * span or (form is not _LINE and distinct < _CURVED + len(weights) - 2):
             return None
-        places, slack = _places(y), 0.5 * 10.0 ** -_places(y)
+        places, slack = _places(y), np.full(len(y), 0.5 * 10.0 ** -_places(y))
         for k, parent in enumerate(parents):  # it may be the parent that was worked out and rounded
             moved = [*parents[:k], parent + 0.5 * 10.0 ** -_places(parent), *parents[k + 1 :]]
             slack += np.abs(_predicted(form, weights, moved) - predicted)

@@ -143,7 +143,11 @@ def _find_measured(table: Table, roles: list[Role], objectives: Sequence[int], l
 
     for j in limited:
         others = [k for k in variables() if k not in limited]
-        if roles[j].kind != "variable" or _is_result(table, j) or (others and not looks_set(table, j, others, objectives[0])):
+        if (
+            roles[j].kind != "variable"
+            or _is_result(table, j)
+            or (others and not looks_set(table, j, others, objectives[0]))
+        ):
             roles[j] = Role("outcome", "limited by a constraint")
     results = [*objectives, *(j for j in limited if roles[j].kind == "outcome")]
     for result in results:
@@ -257,9 +261,7 @@ def _error_of(table: Table, j: int, outcomes: Sequence[int]) -> Role | None:
     return None
 
 
-def _other_outcomes(
-    table: Table, columns: list[int], objectives: Sequence[int], library: str
-) -> dict[int, Role]:
+def _other_outcomes(table: Table, columns: list[int], objectives: Sequence[int], library: str) -> dict[int, Role]:
     """Variables stand together on one side of the results."""
     found, results_first = {}, library == AX
     awaiting = [i for i, cell in enumerate(table.cells(objectives[0])) if cell.lower() in AWAITED]
@@ -326,7 +328,12 @@ def _labels(table: Table, columns: list[int], others_stated: bool) -> dict[int, 
         del found[j]
     for j in rest:
         levels = len(set(table.cells(j)))
-        if j not in table.numeric and not _SCREENED.fullmatch(_name(table, j)) and levels >= _RUNNING and len(set(rest) & set(table.numeric)) > 1:
+        if (
+            j not in table.numeric
+            and not _SCREENED.fullmatch(_name(table, j))
+            and levels >= _RUNNING
+            and len(set(rest) & set(table.numeric)) > 1
+        ):
             designs = {tuple(row[k] for k in rest) for row in table.rows}
             without = {tuple(row[k] for k in rest if k != j) for row in table.rows}
             if len(designs) == len(without) == levels:

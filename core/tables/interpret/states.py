@@ -14,7 +14,17 @@ _STATES = {
     DONE: {"complete", "completed", "done", "ok", "finished", "success", "succeeded", "feasible", "infeasible"},
     FAILED: {"fail", "failed", "failure", "error", "crash", "crashed", "timeout"},
     PENDING: (AWAITED - {""}) | {"candidate", "staged", "scheduled", "submitted", "open"},
-    DROPPED: {"pruned", "abandoned", "early stopped", "stale", "cancelled", "canceled", "skipped", "excluded", "killed"},
+    DROPPED: {
+        "pruned",
+        "abandoned",
+        "early stopped",
+        "stale",
+        "cancelled",
+        "canceled",
+        "skipped",
+        "excluded",
+        "killed",
+    },
 }
 _BY_WORD = {word: state for state, words in _STATES.items() for word in words}
 

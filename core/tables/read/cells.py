@@ -25,7 +25,9 @@ _MARKS = {
 _INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0x1A, 0])
 # Windows' western code page with its five gaps filled, so that the bytes of any other code page come back unchanged.
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-_OPEN_QUOTE = 'line {} opens a quote (") that it does not close, which would hide the rows after it. Close or remove it.'
+_OPEN_QUOTE = (
+    'line {} opens a quote (") that it does not close, which would hide the rows after it. Close or remove it.'
+)
 LINE_END = r"\r+\n|\r|\n"
 
 
@@ -116,7 +118,10 @@ def _check_quotes(lines: list[str], start: int, end: int, row: list[str], separa
         raise ValueError(_OPEN_QUOTE.format(start + 1))
     for line in (line for cell in row for line in cell.split("\n")[1:]):
         cells = line.split(separator)
-        if len(cells) >= max(len(row) - 1, 2) and 2 * sum(looks_numeric(one.strip()) for one in cells) >= len(cells) - 1:
+        if (
+            len(cells) >= max(len(row) - 1, 2)
+            and 2 * sum(looks_numeric(one.strip()) for one in cells) >= len(cells) - 1
+        ):
             raise ValueError(_OPEN_QUOTE.format(start + 1))
 
 

@@ -76,7 +76,9 @@ class Workbook:
                 beside = {j - 1 for one in here if one.lines == range(cell.line, cell.line + 1) for j in one.columns}
                 needs_all = not _STATISTIC.search(formulas.texts[cell])
                 inputs[cell.line, cell.column - 1] = Inputs(frozenset(beside), needs_all)
-                if not beside and any(cell.column in a.columns and a.lines[1:] and a.lines[-1] < cell.line for a in here):
+                if not beside and any(
+                    cell.column in a.columns and a.lines[1:] and a.lines[-1] < cell.line for a in here
+                ):
                     summaries.add(cell.line)
         self._repeat_merged(rows, sheet)
         _empty_idle_formulas(rows, inputs)

@@ -22,7 +22,7 @@ SEPARATORS = {"csv": ",", "tsv": "\t"}
 
 
 def edited(table: Table, changes: Mapping[int, Cells], added: Sequence[Cells] = ()) -> bytes:
-    """`changes` are by the table's row. Rows are added after its last. The result is read back before it is returned."""
+    """`changes` are by the table's row. Rows are added after its last. The result has been read back."""
     last = table.lines[-1] if table.lines else table.last_line
     growth = Growth(table.source.sheet, (table.lines or [last + 1])[0], last, len(added), table.last_line > last)
     by_line = {table.lines[i]: cells for i, cells in changes.items()} | dict(enumerate(added, start=last + 1))
@@ -68,9 +68,13 @@ def _check(table: Table, after: Rows, changes: Mapping[int, Cells]) -> None:
             if j in new:
                 is_right = bool(cell) or not str("" if new[j] is None else new[j]).strip()
             else:
-                is_right = line not in old or cell == old[line][j] or (line, j) in table.source.inputs or not old[line][j]
+                is_right = (
+                    line not in old or cell == old[line][j] or (line, j) in table.source.inputs or not old[line][j]
+                )
             if not is_right:
-                raise ValueError(f"Nothing was written, as row {line}, column {name!r} would not read back as it should.")
+                raise ValueError(
+                    f"Nothing was written, as row {line}, column {name!r} would not read back as it should."
+                )
 
 
 def new_file(rows: Sequence[Sequence[Any]], kind: str) -> bytes:
@@ -107,9 +111,9 @@ def _edited_text(table: Table, changes: Mapping[int, Cells], growth: Growth) -> 
     records = ["".join(lines[start:end]) for start, end in zip((0, *source.ends), source.ends, strict=False)]
     newline = found[0] if records and (found := re.search(rf"(?:{LINE_END})\Z", records[0])) else "\n"
     empty = '""' if separator == " " else ""
-    if growth.count and records[growth.last - 1][-1:] not in ("", "\r", "\n"):
+    if growth.added and records[growth.last - 1][-1:] not in ("", "\r", "\n"):
         records[growth.last - 1] += newline
-    records[growth.last : growth.last] = [empty + newline] * growth.count
+    records[growth.last : growth.last] = [empty + newline] * growth.added
     for line, values in changes.items():
         body = records[line - 1].rstrip("\r\n")
         cells = _raw_cells(body, separator)

@@ -18,16 +18,16 @@ _QUOTES = {"&apos;": "'", "&quot;": '"', "&#39;": "'"}
 
 
 class Growth(NamedTuple):
-    """The table has the lines `first` to `last`, and gains `count` more. If it `pushes`, what is below moves down."""
+    """The table has the lines `first` to `last`, and gains `added` more. If it `pushes`, what is below moves down."""
 
     sheet: str
     first: int
     last: int
-    count: int
+    added: int
     pushes: bool
 
     def line(self, line: int) -> int:
-        return line + self.count if self.pushes and line > self.last else line
+        return line + self.added if self.pushes and line > self.last else line
 
     def formula(self, text: str, sheet: str = "", line: int = 0) -> str:
         """A range over the whole table takes in the new rows. `sheet` and `line` are where the formula stands."""
@@ -52,7 +52,7 @@ class Growth(NamedTuple):
         top, bottom = int(area[2]), int(area[4] or area[2])
         end = self.line(bottom)
         if grows and bottom >= max(self.first, self.last):
-            end = max(end, self.last + self.count)
+            end = max(end, self.last + self.added)
         start = f"{area[1]}{self.line(top)}"
         return start if not area[4] and end == self.line(top) else f"{start}:{area[3] or area[1]}{end}"
 
@@ -66,7 +66,7 @@ def follow_growth(package: Package, growth: Growth) -> None:
             return found[0] if (new := how(old)) == old else found["before"] + escape(new)
 
         text = package.parts[part].decode(errors="surrogateescape")
-        text = re.sub(rf'(?P<before>{before})(?P<own>[^<]*?)(?={after})', changed, text)
+        text = re.sub(rf"(?P<before>{before})(?P<own>[^<]*?)(?={after})", changed, text)
         package.parts[part] = text.encode(errors="surrogateescape")
 
     def from_zero(text: str) -> str:
@@ -88,7 +88,9 @@ def follow_growth(package: Package, growth: Growth) -> None:
         change(part, r"<\w+:Row>", "<", from_zero)
     for part in package.linked(sheet, "drawing"):
         package.parts[part] = re.sub(
-            rb"(?s)<(\w+:|)from>.*?</\1from>(\s*<\1to>.*?</\1to>)?", lambda found: _anchor(found[0], growth), package.parts[part]
+            rb"(?s)<(\w+:|)from>.*?</\1from>(\s*<\1to>.*?</\1to>)?",
+            lambda found: _anchor(found[0], growth),
+            package.parts[part],
         )
 
 

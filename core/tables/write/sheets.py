@@ -19,7 +19,9 @@ class Sheet:
 
     def __init__(self, name: str, xml: bytes) -> None:
         self.name = name
-        self._document: Any = minidom.parseString(xml)  # unlike ElementTree it keeps the prefixes, on which Excel relies
+        self._document: Any = minidom.parseString(
+            xml
+        )  # unlike ElementTree it keeps the prefixes, on which Excel relies
         (self._data,) = self._document.getElementsByTagNameNS("*", "sheetData")
         self._rows = _numbered(self._data)
         self._write_out_shared_formulas()

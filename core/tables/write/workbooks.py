@@ -47,9 +47,9 @@ def with_changes(
     package = Package(content)
     parts = package.sheets()
     sheet = Sheet(growth.sheet, package.parts[parts[growth.sheet]])
-    new_lines = range(growth.last + 1, growth.last + 1 + growth.count)
+    new_lines = range(growth.last + 1, growth.last + 1 + growth.added)
     changed = [Cell(sheet.name, line, j + 1) for line, values in changes.items() for j in values]
-    if growth.count:
+    if growth.added:
         sheet.follow(growth)
         follow_growth(package, growth)
         for name, part in parts.items():
@@ -87,7 +87,9 @@ def _add_sheet(package: Package, name: str) -> str:
 
     def append(part: str, parent: str, child: str) -> None:
         ending = re.compile(rf"</(\w+:|){parent}>".encode())
-        package.parts[part] = ending.sub(lambda end: b"<%s%s/>%s" % (end[1], child.encode(), end[0]), package.parts[part])
+        package.parts[part] = ending.sub(
+            lambda end: b"<%s%s/>%s" % (end[1], child.encode(), end[0]), package.parts[part]
+        )
 
     folder, links = posixpath.dirname(package.book), {link.id for link in package.links(package.book)}
     targets = (f"worksheets/sheet{n}.xml" for n in count(1))
@@ -95,7 +97,11 @@ def _add_sheet(package: Package, name: str) -> str:
     link = next(f"rId{n}" for n in count(1) if f"rId{n}" not in links)
     number = 1 + max(int(one.attrib["sheetId"]) for one in package.tree(package.book).iterfind(".//{*}sheet"))
     append(package.book, "sheets", f'sheet xmlns:r="{_LINKS}" name={quoteattr(name)} sheetId="{number}" r:id="{link}"')
-    append(links_part(package.book), "Relationships", f'Relationship Id="{link}" Type="{_LINKS}/worksheet" Target="{target}"')
+    append(
+        links_part(package.book),
+        "Relationships",
+        f'Relationship Id="{link}" Type="{_LINKS}/worksheet" Target="{target}"',
+    )
     append(_TYPES, "Types", f'Override PartName="/{posixpath.join(folder, target)}" ContentType="{_SHEET_TYPE}"')
     return posixpath.join(folder, target)
 

@@ -102,7 +102,8 @@ def test_goals_on_one_line():
         assert split_goals(text) == [text]
     assert [one.sign for one in Problem.from_formulas("max x, min max(x, y)", [(0, 1)] * 2).objectives] == [-1, 1]
     for table in (None, b"x,yield,cost\n0.5,2,3\n0.7,3,4\n"):
-        assert Campaign(table, "max yield, min cost", columns={"x": "0 to 1"}).reading.objectives == {1: True, 2: False}
+        goals = Campaign(table, "max yield, min cost", columns={"x": "0 to 1"}).settings.goals
+        assert {name: goal.words for name, goal in goals.items()} == {"yield": "maximise", "cost": "minimise"}
 
 
 @pytest.mark.parametrize("text", ["n < 3", "3 > n", "0 < 0.1 n < 0.3", "x1 < 3"])

@@ -62,7 +62,9 @@ def test_a_workbook_keeps_its_other_parts_its_styles_and_its_formulas_values():
     assert run.f[0] == 2 and run.pending == [{"a": 0.5, "b": 0.25}]
     assert (sheet["C2"].value, sheet["A14"].value, sheet["A14"].number_format) == ("=1+1", 0.5, "0.00")
     with zipfile.ZipFile(io.BytesIO(written)) as archive:
-        assert [name for name, part in parts.items() if archive.read(name) != part] == ["xl/worksheets/sheet2.xml"]
+        assert [name for name, part in parts.items() if archive.read(name) != part] == [
+            "xl/worksheets/sheet2.xml", "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "[Content_Types].xml",
+        ]  # fmt: skip
 
 
 @pytest.mark.parametrize("kind", ["csv", "tsv", "xlsx"])
@@ -78,7 +80,8 @@ def test_text_stays_text_in_each_kind_of_file_and_comes_back(kind):
         assert "f" not in {cell.data_type for cell in cells}
     else:
         read = csv.reader(io.StringIO(twice.decode()), delimiter="," if kind == "csv" else "\t")
-        assert not [cell for row in read for cell in row if cell.startswith(("=", "@"))]
+        added = list(read)[13 if kind == "csv" else 0 :]  # old cells of the same file stay as they were
+        assert added and not [cell for row in added for cell in row if cell.startswith(("=", "@"))]
 
 
 @given(st.lists(st.text('a=+@ ,;\t\r\n"', min_size=1, max_size=8), min_size=1, max_size=3), st.sampled_from(",;\t"))
