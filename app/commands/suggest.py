@@ -8,7 +8,6 @@ from typing import Any
 
 from ...core import Campaign, get_algorithm
 from ...core.space.grammar.declarations import read_bounds, read_declarations
-from ...core.space.grammar.meanings import spoken
 from ...core.support.checks import brief
 from ...core.support.wording import count
 from ...core.tables.campaign import Batch, Suggestion
@@ -42,6 +41,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--maximise", "--maximize", action="store_true", help="for an objective that says neither max nor min")
     add("--batch", metavar="N", type=int, help="how many designs; by default one, or a whole first sheet")
     add("--constraint", action="append", default=[], metavar="TEXT", help="such as 'stress <= 200' or 'a + b <= 5'")
+    add("--repeats", action="store_true", help="instead, the repeats that would tell an effect from noise")
     add("--same", action="append", metavar="COLUMN", help="one value for the whole batch; may be repeated")
     add("--candidates", metavar="FILE", help="choose only among the rows of this table")
 
@@ -100,8 +100,16 @@ def main(arguments: argparse.Namespace) -> None:
     )
     if not arguments.json:
         print(campaign.summary(), end="\n\n", file=sys.stderr, flush=True)
-    batch = campaign.suggest(None if "batch" in options and campaign.reading.designs else size)
-    notes = list(batch.notes)
+    if arguments.repeats:
+        batch = campaign.repeats()
+    else:
+        batch = campaign.suggest(None if "batch" in options and campaign.reading.designs else size)
+    notes = list(dict.fromkeys(batch.notes + campaign.cautions))
+    if campaign.suspects:
+        line = campaign.reading.table.lines[campaign.suspects[0].row]
+        notes.append(f"If a suspect result is right, say --confirm {line}. If it is not, correct it in the table.")
+    if campaign.no_effect and not arguments.repeats:
+        notes.append("--repeats suggests those repeats.")
     if target and batch.rows:
         campaign.write(target, batch.rows)
         kept = f" Keep {side_path(target)} beside it." if os.path.exists(side_path(target)) else ""
@@ -131,15 +139,20 @@ def _report(campaign: Campaign, batch: Batch, notes: list[str]) -> dict[str, Any
         return {name: prediction._asdict() for name, prediction in one.predicted.items()}
 
     reading, best = campaign.reading, campaign.recommended
+    names = campaign.run.problem.names
+    free = [j for j, name in enumerate(names) if name not in campaign.given]
     return {
-        "variables": list(campaign.run.problem.names),
-        "designs": [one.x.tolist() for one in batch.suggestions],
+        "variables": [names[j] for j in free],
+        "designs": [one.x[free].tolist() for one in batch.suggestions],
+        "given": campaign.given,
         "rows": batch.rows,
         "predictions": [predicted(one) for one in batch.suggestions],
         "roles": [one.role for one in batch.suggestions],
         "why": [one.why for one in batch.suggestions],
         "recommended": best and {"row": best.row, "predictions": predicted(best)},
         "pareto": campaign.pareto,
+        "suspects": [one.suspect._asdict() | {"row": reading.table.lines[one.row]} for one in campaign.suspects],
+        "repeats": campaign.repeats().rows,
         "columns": [
             {"name": name, "role": reading.roles[j].kind, "meaning": reading.words(j)}
             for j, name in enumerate(reading.table.names)
@@ -154,22 +167,27 @@ def _report(campaign: Campaign, batch: Batch, notes: list[str]) -> dict[str, Any
 def _print(campaign: Campaign, batch: Batch, notes: list[str]) -> None:
     """The table of suggestions goes to standard output, and all words to standard error."""
 
+    reading = campaign.reading
+
     def cells(row: dict[str, Any]) -> list[str]:
-        return ["" if value is None else spoken(value) for value in row.values()]
+        return [reading.shown(name, value) for name, value in row.items()]
 
     def listed(row: dict[str, Any]) -> str:
-        return ", ".join(f"{name} = {spoken(value)}" for name, value in row.items() if value is not None)
+        return ", ".join(f"{name} = {reading.shown(name, value)}" for name, value in row.items() if value is not None)
+
+    def expected(one: Suggestion) -> dict[str, str]:
+        return {name: forecast.shown(name in reading.in_percent) for name, forecast in one.predicted.items()}
 
     lines = []
     if batch.suggestions:
         first = batch.suggestions[0]
         header = [*first.row, *(f"predicted {name} (±2σ)" for name in first.predicted)]
-        print_table([header, *([*cells(one.row), *map(str, one.predicted.values())] for one in batch.suggestions)])
+        print_table([header, *([*cells(one.row), *expected(one).values()] for one in batch.suggestions)])
         sys.stdout.flush()
         reasons = [one.why for one in batch.suggestions]
         lines = ["", *([f"{i + 1}. {why}" for i, why in enumerate(reasons)] if len(set(reasons)) > 1 else reasons[:1])]
     if best := campaign.recommended:
-        outcomes = ", ".join(f"{name} {prediction}" for name, prediction in best.predicted.items())
+        outcomes = ", ".join(f"{name} {prediction}" for name, prediction in expected(best).items())
         lines.append(f"Recommended ({best.why}): {listed(best.row)}, with {outcomes}.")
     if front := campaign.pareto:
         lines += ["The best trade-offs so far:", *(f"  {listed(row)}" for row in front)]

@@ -3,43 +3,65 @@
 import base64
 import re
 from collections.abc import Mapping
+from copy import deepcopy
+from functools import partial
 from typing import Any, NamedTuple
 
 import panel as pn
 
 from ...core import Campaign
-from ...core.support.checks import one_of
-from ...core.tables.model_summary import summarise_model
+from ...core.space.grammar.declarations import lines
+from ...core.support.checks import integer, one_of
+from ...core.tables.model_summary import summarise_campaign, trade_off
 from ..plots import campaign as plots
-from ..state.campaign import DIRECTIONS, OpenCampaign
-from ..state.campaign_content import batch_content, model_content, reading_content
+from ..state.campaign import OpenCampaign
+from ..state.campaign_content import model_content, reading_content, rows_content, status_content, stored_content
+from ..state.worker import explain
 from ..ui.campaign import CampaignLayout
-from ..ui.components import asset
+from ..ui.components import asset, packed
 from ..ui.widgets import column, row
 from .page import Page, Visit
 
 _EXAMPLE = "coating.csv"
-_CORRECTIONS = {"constraints": str, "sheet": str, "decimal": str, "empty": str, "infer_rules": bool}
+_CORRECTIONS: dict[str, Any] = {
+    "constraints": lambda text: tuple(lines(str(text))),
+    "same": lambda names: tuple(map(str, names)),
+    "sheet": str,
+    "decimal": lambda mark: one_of(mark, ["", ".", ","], "decimal mark"),
+    "empty": lambda state: one_of(state, ["pending", "failed"], "meaning of an empty result"),
+    "infer_rules": bool,
+}
 _IN_A_ROW = 3  # plots of effects
 
 
-class _CampaignView(NamedTuple):
-    content: dict[str, Any]
-    figures: list[Any] | None  # None if those on show stay
+class _Picture(NamedTuple):
+    """The model in words, and its figures."""
+
+    model: dict[str, Any] | None = None
+    check: Any = None
+    effects: tuple[Any, ...] = ()
+    trade_off: Any = None
 
 
 class CampaignPage(Page):
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         super().__init__(visit)
-        self.check, self.effects = column(), column()
-        self.layout = CampaignLayout(self._command, check=self.check, effects=self.effects)
-        self._outcome, self._download, self._explore = "", False, False
-        self._model: dict[str, Any] | None = None
-        self._drawn: Any = None
-        self._answers = 0
-        if link:
-            self.site.tell("This link could not be followed. A campaign is kept in its sheet, not in a link.")
-        self.set_address({})
+        self.check, self.effects, self.trade_off = column(), column(), column()
+        self.layout = CampaignLayout(self._command, check=self.check, effects=self.effects, trade_off=self.trade_off)
+        self._outcome, self._earlier, self._explore = "", 0, False
+        self._downloads: list[tuple[str, bytes]] = []
+        self._picture = self._drawn = _Picture()
+        self._pictured: Any = None
+        self._answers = self._heard = 0
+        try:
+            if link.keys() - {"id"}:
+                raise ValueError("A campaign's address holds only its id.")
+            if link:
+                self.state.load(link["id"])
+        except ValueError as error:
+            self.site.tell(f"This link could not be followed. {error}")
+        self._show_status()
+        self._watcher = self.site.param.watch(lambda _: self.restyle(), "browser")
         self.worker.submit()
 
     @property
@@ -47,82 +69,144 @@ class CampaignPage(Page):
         return self.visit.campaign
 
     def _command(self, name: str, value: Any) -> None:
-        self.site.notice = ""
-        self.worker.submit(lambda: self._carry_out(name, value))
+        document = self.state.document
+        if name == "type":
+            self._type(value)
+        elif name == "look":  # for what another tab has done
+            if document and document.has_news:
+                self.worker.submit(key="look")
+        else:
+            self.site.notice = ""
+            typed = deepcopy(document.now.state["typed"]) if document else {}
+            self.worker.submit(partial(self._carry_out, name, value, typed))
 
-    def _carry_out(self, name: str, value: Any) -> None:
+    def _type(self, value: Any) -> None:
+        """At once: a text must not wait behind a slow suggestion, and be lost with the tab."""
+        document, refused = self.state.document, False
+        has_news = bool(document and document.has_news)
+        try:
+            column = integer(value["column"], "The column", 0, 1000)
+            self.state.type(str(value["row"]), column, str(value["text"]), str(value["was"]))
+        except Exception as error:
+            self.site.tell(explain(error))
+            refused = True
+        self._heard = int(value["number"])
+        self._show_status()
+        if refused or has_news:
+            self.worker.submit(key="look")
+
+    def _carry_out(self, name: str, value: Any, typed: dict[str, dict[str, str]]) -> None:
         state = self.state
         match name:
             case "open":
-                file_name = re.sub(r"[\\/\0-\x1f]", "_", str(value["name"]))[-150:]
-                state.open(file_name, base64.b64decode(value["content"]))
+                state.open(dict(map(_file, value)))
             case "example":
-                state.open(_EXAMPLE, asset(f"examples/{_EXAMPLE}").encode())
+                state.open({_EXAMPLE: asset(f"examples/{_EXAMPLE}").encode()})
             case "start":
-                direction = one_of(value["direction"], DIRECTIONS, "direction")
-                state.start(str(value["variables"]), str(value["objective"]), direction)
+                state.start(str(value["variables"]), str(value["goals"]), str(value["constraints"]))
+            case "load":
+                state.load(str(value))
             case "close":
-                self.visit.campaign = OpenCampaign()
+                state.close()
+            case "rename":
+                state.opened.rename(str(value))
+            case "delete":
+                state.delete(str(value))
+            case "undo" | "redo":
+                state.opened.move(-1 if name == "undo" else 1)
             case "define":
                 state.define(str(value["column"]), str(value["words"]).strip())
             case "candidates":
-                state.correct(candidates=value and base64.b64decode(value["content"]))
+                state.choose_among(*(_file(value[0]) if value else ("", None)))
             case "correct":
                 key = one_of(value["key"], _CORRECTIONS, "setting")
                 state.correct(**{key: _CORRECTIONS[key](value["value"])})
             case "outcome":
                 self._outcome = str(value)
-            case "withdraw":
-                state.withdraw(str(value))
-            case "record" | "suggest" | "download":  # whatever was typed is never left behind
-                if state.campaign or name != "download":
-                    state.record(value["typed"], keep=name != "suggest")
-                if name == "suggest":
-                    state.suggest(value["count"])
-                if name == "download":
-                    self._download, state.unsaved = True, False
+            case "earlier":
+                self._earlier = integer(value, "The page", 0, 10**4)
+            case "leave out" | "bring back":
+                state.leave_out(str(value), out=name == "leave out")
+            case "confirm":
+                state.confirm(str(value))
+            case "record":
+                state.record(typed if value is None else {row: own for row, own in typed.items() if row == value})
+            case "suggest":
+                state.record(typed, keep=False)
+                state.suggest(value)
+            case "repeat":
+                state.record(typed, keep=False)
+                state.repeat()
+            case "download":
+                if state.sheet.campaign:
+                    state.record(typed)
+                self._downloads.append(state.download())
+            case "settings":
+                self._downloads.append(state.side_file())
             case "explore":
                 self._explore = True
 
-    def prepare(self) -> _CampaignView:
-        state, figures = self.state, None
-        if (shown := (state.campaign, self._outcome, self.site.theme, self.site.zoom)) != self._drawn:
-            self._model, figures = self._picture(state.campaign) if state.campaign else (None, [])
-            self._drawn = shown
+    def prepare(self) -> dict[str, Any]:
+        document, campaign = self.state.document, None
         self._answers += 1
-        content = {"reading": reading_content(state), "batch": batch_content(state), "model": self._model}
-        return _CampaignView(content | {"answer": self._answers}, figures)
+        content: dict[str, Any] = {"answer": self._answers, "heard": self._heard}
+        if document is None:
+            content["stored"] = stored_content(self.visit.store, self.site.browser)
+        else:
+            document.refresh()
+            state = document.now.state
+            campaign = (sheet := self.state.sheet_of(state)).campaign
+            content |= {"reading": reading_content(sheet, state), "rows": rows_content(sheet, state, self._earlier)}
+        if (shown := (campaign, self._outcome, self.site.theme, self.site.zoom)) != self._pictured:
+            self._picture, self._pictured = self._picture_of(campaign) if campaign else _Picture(), shown
+        return content | {"model": self._picture.model, "traded": bool(self._picture.trade_off)}
 
-    def _picture(self, campaign: Campaign) -> tuple[dict[str, Any] | None, list[Any]]:
-        responses = {one.name: one for one in reversed(campaign.forecaster.models)}
-        if not responses:
-            return None, []
-        names = list(dict.fromkeys(one.name for one in campaign.forecaster.models))
-        response, best = responses.get(self._outcome, responses[names[0]]), campaign.recommended
-        model = campaign.forecaster.models[response]
-        found = summarise_model(campaign.forecaster, response, best.x if best else model.x[model.y.argmin()])
-        look = self.site.theme, self.site.zoom
-        figures = [plots.leave_one_out(found, *look), *plots.effects(found, *look)]
-        return model_content(found, names, recommended=bool(best)), figures
+    def _picture_of(self, campaign: Campaign) -> _Picture:
+        look, front = (self.site.theme, self.site.zoom), trade_off(campaign)
+        picture = _Picture(trade_off=front and plots.trade_off(front, *look))
+        if not (names := list(dict.fromkeys(one.name for one in campaign.forecaster.models))):
+            return picture
+        found = summarise_campaign(campaign, self._outcome if self._outcome in names else names[0])
+        return picture._replace(
+            model=model_content(found, names, recommended=bool(campaign.recommended)),
+            check=plots.leave_one_out(found, *look),
+            effects=tuple(plots.effects(found, *look)),
+        )
 
-    def draw(self, prepared: _CampaignView) -> None:
-        state = self.state
-        self.layout.content = prepared.content
-        if prepared.figures is not None:
-            panes = [pn.pane.Bokeh(one, sizing_mode="stretch_width", margin=0) for one in prepared.figures]
-            self.check.objects = panes[:1]
-            self.effects.objects = [row(*panes[i : i + _IN_A_ROW]) for i in range(1, len(panes), _IN_A_ROW)]
-        if self._download:
-            self._download = False
-            self.site.download(state.name, state.content)
-        self.site.unlinked = state.unsaved
-        if self._explore and state.campaign:
+    def draw(self, prepared: dict[str, Any]) -> None:
+        self.layout.content = packed(**prepared)
+        self._show_status()
+        if self._drawn is not (picture := self._picture):
+            self._drawn, effects = picture, _panes(*picture.effects)
+            self.check.objects, self.trade_off.objects = _panes(picture.check), _panes(picture.trade_off)
+            self.effects.objects = [row(*effects[i : i + _IN_A_ROW]) for i in range(0, len(effects), _IN_A_ROW)]
+        while self._downloads:
+            self.site.download(*self._downloads.pop(0))
+        if self._explore:
             self._explore = False
-            self.visit.explorer.open(state.campaign.run.copy())
+            self.visit.explorer.open(self.state.sheet.understood().run.copy())
             self.site.page = "explore"
+
+    def _show_status(self) -> None:
+        document = self.state.document
+        self.layout.status = status_content(document) | {"heard": self._heard}
+        self.site.unlinked = bool(document and document.trouble)
+        self.set_address({"id": document.key} if document and document.key else {})
 
     def busy(self, working: bool) -> None:
         self.layout.busy = working
 
+    def close(self) -> None:
+        super().close()
+        self.site.param.unwatch(self._watcher)
+
     def __panel__(self) -> Any:
         return self.layout
+
+
+def _file(sent: Any) -> tuple[str, bytes]:
+    return re.sub(r"[\\/\0-\x1f]", "_", str(sent["name"]))[-150:], base64.b64decode(sent["content"])
+
+
+def _panes(*figures: Any) -> list[Any]:
+    return [pn.pane.Bokeh(one, sizing_mode="stretch_width", margin=0) for one in figures if one]

@@ -11,6 +11,7 @@ from ...core import Run
 from ..state.campaign import OpenCampaign
 from ..state.explorer import Explorer
 from ..state.links import encode
+from ..state.store import Store
 from ..state.study_job import StudyJob
 from ..state.worker import Action, Worker
 from ..ui.components import SiteLayout
@@ -27,7 +28,10 @@ class Visit:
     lessons: Path | None = None
     study: StudyJob | None = None
     study_form: dict[str, str] = field(default_factory=dict)
-    campaign: OpenCampaign = field(default_factory=OpenCampaign)
+    store: Store = field(default_factory=Store)
+
+    def __post_init__(self) -> None:
+        self.campaign = OpenCampaign(self.store, lambda: self.site.browser)
 
     def close(self) -> None:
         if self.study:

@@ -1,5 +1,7 @@
-"""A campaign's model: its leave-one-out check, and each variable's effect."""
+"""A campaign's model: its leave-one-out check, each variable's effect, and the trade-off between two objectives."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,10 +9,10 @@ import numpy as np
 from ...core.frames.axis import round_logarithms
 from ...core.frames.ticks import readable
 from ...core.support.wording import shortened
-from ...core.tables.model_summary import Effect, ModelSummary
-from ..ui.style import SERIES, Look
+from ...core.tables.model_summary import Effect, ModelSummary, TradeOffs
+from ..ui.style import GREY, MARKERS, RED, SERIES, Look
 from . import diagnostics
-from .drawing import Axis, Dots, Drawing, Stroke
+from .drawing import Axis, Dots, Drawing, Stroke, Text
 from .layers import band, line, padded, uprights
 from .live import lone_figure
 
@@ -25,9 +27,29 @@ def leave_one_out(summary: ModelSummary, theme: str, zoom: float) -> Any:
 
 def effects(summary: ModelSummary, theme: str, zoom: float) -> list[Any]:
     """They share a scale, so that a small effect looks small."""
-    heights = padded(np.concatenate([end for one in summary.effects for end in one.band]))
+    heights = padded(np.concatenate([end for one in summary.effects for end in one.band] + [list(summary.levels.values())]))
     outcome, look = Axis(shortened(summary.name, 26), heights), Look(theme, zoom)
-    return [lone_figure(_effect(one, outcome), f"effect of {one.name}", look, 200) for one in summary.effects]
+    drawings = {one.name: _with_levels(_effect(one, outcome), summary.levels) for one in summary.effects}
+    return [lone_figure(drawing, f"effect of {name}", look, 200) for name, drawing in drawings.items()]
+
+
+def trade_off(found: TradeOffs, theme: str, zoom: float) -> Any:
+    points = np.vstack([found.best, found.beaten, found.infeasible, found.expected])
+    across, up = (Axis(shortened(name, 44), padded(points[:, k])) for k, name in enumerate(found.names))
+    dots = [
+        Dots(found.infeasible, MARKERS["infeasible"]),
+        Dots(found.beaten, diagnostics.DOT._replace(size=7), alphas=0.5),
+        Dots(found.best, MARKERS["pareto"]),
+        Dots(found.expected, MARKERS["pending"]),
+    ]
+    drawing = Drawing("", across, up, [Stroke("", found.best, GREY, width=1)], [one for one in dots if len(one.points)])
+    return lone_figure(drawing, "trade-off", Look(theme, zoom), 300)
+
+
+def _with_levels(drawing: Drawing, levels: Mapping[str, float]) -> Drawing:
+    strokes = [Stroke("", line(drawing.x.limits, value), RED, "dotted", width=1.2) for value in levels.values()]
+    texts = [Text((drawing.x.limits[0], value), label, "bottom_left", size=11, shift=(4, -1)) for label, value in levels.items()]
+    return replace(drawing, strokes=[*drawing.strokes, *strokes], texts=texts)
 
 
 def _effect(effect: Effect, outcome: Axis) -> Drawing:

@@ -1,191 +1,333 @@
-"""The campaign that one visitor has open: a sheet, their corrections to its reading, and the batch on offer."""
+"""The campaign that one tab has open, and all that can be done to it. Every change is stored as it is made."""
 
 import math
+import secrets
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from dataclasses import replace
+from typing import Any
 
 from ...core import Campaign
-from ...core.space.grammar.declarations import read_declarations
+from ...core.space.grammar.declarations import lines, read_declarations
+from ...core.space.grammar.goals import MAXIMISE, MINIMISE, TARGET, Goal, goal_name, split_goals
 from ...core.space.grammar.numbers import whole_if_so
 from ...core.space.grammar.results import read_result
 from ...core.support import limits
 from ...core.support.checks import brief, integer
 from ...core.tables import Table
-from ...core.tables.campaign import Batch, Suggestion
+from ...core.tables.campaign import Batch
+from ...core.tables.interpret.goals import read_objectives
+from ...core.tables.interpret.reading import Reading
 from ...core.tables.interpret.roles import likely_goals
-from ...core.tables.interpret.states import PENDING, stated
-from ...core.tables.write.editing import edited
+from ...core.tables.interpret.states import LEFT_OUT, PENDING, stated
+from ...core.tables.read.durations import seconds_in
+from ...core.tables.read.workbooks import is_workbook
+from ...core.tables.settings import SIDE_SUFFIX, TableSettings, settings_in
+from ...core.tables.write.rows import from_percent
+from .document import Document
+from .sheet import Sheet
+from .store import State, Store, Stored
+from .typed_results import typed_cells
 
-DIRECTIONS = ("maximise", "minimise")
-
-
-@dataclass
-class Corrections:
-    """`objectives` map a column to its direction, and `columns` to its meaning in words."""
-
-    objectives: dict[str, str] = field(default_factory=dict)
-    columns: dict[str, str] = field(default_factory=dict)
-    constraints: str = ""
-    sheet: str = ""
-    decimal: str = ""
-    empty: str = PENDING
-    infer_rules: bool = True
-    candidates: bytes | None = None
-
-
-class AwaitedRow(NamedTuple):
-    """One that awaits its result. `row` is its place in the table, or None while it is only on offer."""
-
-    key: str
-    suggestion: Suggestion
-    row: int | None
+PAGE = "campaign"
+Typed = Mapping[str, Mapping[str, str]]  # by row and column
+_LONGEST_TEXT = 200
+_KEPT_SHEETS = 3
 
 
 class OpenCampaign:
-    """If the table cannot be understood as corrected, `campaign` is None and `fault` says why."""
+    """`browser` gives the name under which new campaigns are listed."""
 
-    def __init__(self) -> None:
-        self.name, self.content, self.corrections = "", b"", Corrections()
-        self.table: Table | None = None
-        self.campaign: Campaign | None = None
-        self.batch, self.fault = Batch(), ""
-        self.guessed = ""  # the objective, while it is only a guess
-        self.unsaved = False
-
-    def open(self, name: str, content: bytes) -> None:
-        """A sheet that comes back with the same columns keeps its corrections."""
-        try:
-            again = self.table is not None and self._table(content).names == self.table.names
-        except ValueError:
-            again = False
-        if not again:
-            self._guess(Table.read(content), Corrections())
-        self.name, self.content, self.unsaved = name, content, False
-        self._read()
-
-    def start(self, variables: str, objective: str, direction: str) -> None:
-        if not objective.strip():
-            raise ValueError("Name the result that you will measure, such as yield.")
-        columns = read_declarations(variables)
-        first = Campaign(None, f"{direction}: {objective.strip()}", columns=columns)
-        self.corrections = Corrections(
-            {first.reading.table.names[j]: first.reading.words(j) for j in first.reading.objectives}, columns
-        )
-        self.name, self.content, self.guessed = "campaign.xlsx", first.with_rows([], "xlsx"), ""
-        self._read()
-        self.suggest(None)
-
-    def correct(self, **changes: Any) -> None:
-        if "sheet" in changes:
-            self._guess(Table.read(self.content, sheet=changes["sheet"]), Corrections())
-        vars(self.corrections).update(changes)
-        self._read()
-
-    def define(self, name: str, words: str) -> None:
-        """`words` are a direction, a meaning, or nothing for whatever is inferred."""
-        objectives, columns = self.corrections.objectives, self.corrections.columns
-        columns.pop(name, None)
-        if words in DIRECTIONS:
-            objectives[name] = words
-        else:
-            objectives.pop(name, None)
-            columns |= {name: words} if words else {}
-        self.guessed = "" if name == self.guessed else self.guessed
-        self._read()
-
-    def suggest(self, count: int | None) -> None:
-        count = None if count is None else integer(count, "The number of experiments", 1, limits.BATCH)
-        self.batch = self._understood().suggest(count)
+    def __init__(self, store: Store, browser: Callable[[], str] = str) -> None:
+        self.store, self.browser = store, browser
+        self.document: Document | None = None
+        self._sheets: dict[str, Sheet] = {}
 
     @property
-    def experiments(self) -> list[AwaitedRow]:
-        """The table's pending rows, then those on offer. A key stays the same when one moves into the table."""
-        if self.campaign is None:
-            return []
-        reading = self.campaign.reading
-        found: list[tuple[Suggestion, int | None]]
-        found = [(self.campaign.assess(reading.designs[i]), i) for i in reading.rows_in(PENDING)]
-        seen: Counter[str] = Counter()
-        experiments = []
-        for suggestion, row in found + [(one, None) for one in self.batch.suggestions]:
-            design = repr([suggestion.row.get(name) for name in reading.values])
-            seen[design] += 1
-            experiments.append(AwaitedRow(f"{design} {seen[design]}", suggestion, row))
-        return experiments
+    def state(self) -> State:
+        return self.opened.now.state
 
-    def record(self, typed: Mapping[str, Mapping[str, str]], keep: bool) -> None:
-        """Write results, by experiment and column, into the sheet. With any, or with `keep`, the batch goes in too."""
-        campaign, experiments = self._understood(), self.experiments
-        table, status = campaign.reading.table, campaign.reading.status
-        changes, added = {}, []
-        for number, one in enumerate(experiments, start=1):
-            texts = {name: text.strip() for name, text in typed.get(one.key, {}).items() if text.strip()}
-            cells = {table.find(name): _result(text, f"Experiment {number}, {name}") for name, text in texts.items()}
-            if one.row is None:
-                added.append(cells)
-            elif cells:
-                outdated = status is not None and stated(table.rows[one.row][status]) == PENDING
-                changes[one.row] = cells | ({status: None} if status is not None and outdated else {})
-        if changes or any(added) or (keep and added):
-            new = campaign.cells_of(self.batch.rows)
-            self._change(edited(table, changes, [own | cells for own, cells in zip(new, added, strict=True)]))
+    @property
+    def opened(self) -> Document:
+        if self.document is None:
+            raise ValueError("Open a table first.")
+        return self.document
 
-    def withdraw(self, key: str) -> None:
-        for one in self.experiments:
-            if one.key == key:
-                offered = Batch([own for own in self.batch.suggestions if own is not one.suggestion], self.batch.notes)
-                if one.row is not None:
-                    table = self._understood().reading.table
-                    self._change(edited(table, {one.row: dict.fromkeys(range(len(table.names)))}))
-                self.batch = offered
+    @property
+    def sheet(self) -> Sheet:
+        return self.sheet_of(self.state)
 
-    def _understood(self) -> Campaign:
-        if self.campaign is None:
-            raise ValueError(self.fault or "Open a table first.")
-        return self.campaign
+    def sheet_of(self, state: State) -> Sheet:
+        key = Sheet.key(state)
+        self._sheets[key] = self._sheets.pop(key, None) or Sheet(state, self.opened.file)
+        self._sheets = dict(list(self._sheets.items())[-_KEPT_SHEETS:])
+        return self._sheets[key]
 
-    def _guess(self, table: Table, corrections: Corrections) -> None:
-        corrections.objectives = {name: goal.words for name, goal in likely_goals(table).items()}
-        name = next(iter(corrections.objectives))
-        self.corrections, self.guessed = corrections, name
+    def load(self, key: str) -> None:
+        self.document = Document.load(self.store, self.browser, key, PAGE)
 
-    def _table(self, content: bytes) -> Table:
-        own = self.corrections
-        return Table.read(content, own.decimal, next(iter(own.objectives), ""), own.sheet)
+    def close(self) -> None:
+        self.document, self._sheets = None, {}
 
-    def _change(self, content: bytes) -> None:
-        """A sheet that could not be read again is not taken."""
-        table = self._table(content)
-        self.campaign, self.table, self.content = self._campaign(table), table, content
-        self.batch, self.unsaved, self.guessed = Batch(), True, ""
+    def delete(self, key: str) -> None:
+        self.store.delete(key)
+        if self.document and self.document.key == key:
+            self.close()
 
-    def _read(self) -> None:
-        self.campaign, self.batch, self.fault = None, Batch(), ""
-        try:
-            self.table = self._table(self.content)
-            self.campaign = self._campaign(self.table)
-        except ValueError as error:
-            self.fault = str(error)
+    def open(self, files: Mapping[str, bytes]) -> None:
+        """A table, its side file, or both. A table that holds all that the open campaign does is its next round."""
+        sides = [one for one in files.values() if not is_workbook(one) and settings_in(one)]
+        tables = {name: content for name, content in files.items() if content not in sides}
+        if len(tables) > 1:
+            raise ValueError("Open one table at a time, with its settings if it has them.")
+        if not tables:
+            if self.document is None or self.sheet.table is None:
+                raise ValueError("These are a table's settings. Open the table with them, or before them.")
+            notes: list[str] = []
+            own = vars((settings_in(sides[0]) or TableSettings()).fitted_to(self.sheet.table, notes))
+            self._correct("open the settings", lambda old: TableSettings(**own | {"sheet": old.sheet}), notes)
+            return
+        ((name, content),) = tables.items()
+        self._begin(name, content, settings_in(sides[0] if sides else content))
 
-    def _campaign(self, table: Table) -> Campaign:
-        own = self.corrections
-        if not own.objectives:
-            raise ValueError("Choose a column to maximise or minimise.")
-        return Campaign(
-            table,
-            [f"{direction}: {name}" for name, direction in own.objectives.items()],
-            columns=own.columns,
-            constraints=[line.strip() for line in own.constraints.splitlines() if line.strip()],
-            candidates=own.candidates,
-            empty=own.empty,
-            infer_rules=own.infer_rules,
-        )
+    def start(self, variables: str, goals: str, constraints: str = "") -> None:
+        """From nothing."""
+        if not (objectives := [goal for line in lines(goals) for goal in split_goals(line)]):
+            raise ValueError("State a goal, such as 'max yield'.")
+        for goal in objectives:
+            if goal_name(goal) == goal:
+                raise ValueError(f"Say what is wanted of {brief(goal)}: 'max {goal}', 'min {goal}' or '{goal} = 7'.")
+        first = Campaign(None, objectives, columns=read_declarations(variables), constraints=lines(constraints))
+        batch = first.suggest()
+        self.close()
+        self._begin("campaign.xlsx", first.with_rows([], "xlsx"), first.settings)
+        self._offer(self.sheet.understood(), Batch(batch.suggestions, list(first.reading.table.notes)))
+
+    def correct(self, **changes: Any) -> None:
+        """Of the settings."""
+        if "sheet" in changes:  # another sheet is another campaign
+            content, name = self.sheet.content, self.state["name"]
+            self._begin(name, content, TableSettings(sheet=changes["sheet"]), apart=True)
+        else:
+            self._correct(f"change the {next(iter(changes)).replace('_', ' ')}", lambda old: replace(old, **changes))
+
+    def define(self, name: str, words: str) -> None:
+        """`words` are a goal, a meaning, or nothing for whatever is inferred."""
+        table, goal = self.sheet.table, None
+        if words in (MAXIMISE, MINIMISE):
+            goal = Goal(words)
+        elif table and words.startswith(f"{TARGET} "):
+            (goal,) = read_objectives(table, [f"{name} = {words.removeprefix(TARGET)}"], False, []).values()
+
+        def defined(old: TableSettings) -> TableSettings:
+            goals = old.goals | {name: goal} if goal else {key: one for key, one in old.goals.items() if key != name}
+            columns = {key: one for key, one in old.columns.items() if key != name}
+            columns |= {name: words} if words and not goal else {}
+            same = tuple(key for key in old.same if key != name or not (goal or words in ("ignore", "outcome")))
+            guessed = tuple(key for key in old.guessed if key != name)
+            return replace(old, goals=goals, columns=columns, guessed=guessed, same=same)
+
+        self._correct(f"change {name}", defined)
+
+    def choose_among(self, name: str, content: bytes | None) -> None:
+        def change(state: State) -> None:
+            state["files"].pop("candidates", None)
+            state["files"] |= {} if content is None else {"candidates": self.opened.hold(content)}
+            state["settings"] = replace(TableSettings.from_rows(state["settings"]), candidates=name).rows()
+            _drop_offer(state)
+
+        self.opened.change("change the candidates", change)
+
+    def type(self, row: str, column: int, text: str, was: str) -> None:
+        """Keep a text that is not recorded yet. `was` is the last text that this tab knows its field to have been given."""
+        field, text = str(column), text[:_LONGEST_TEXT]
+
+        def change(state: State) -> None:
+            if not (row.startswith(state["files"]["table"][:8]) or any(one["id"] == row for one in state["added"])):
+                raise ValueError(f"That row is no longer in the campaign, so {brief(text)} was not stored.")
+            if (now := last_typed(state, row, column)) not in ("", was, text):
+                raise ValueError(f"Another tab has put {brief(now)} there, so {brief(text)} was not stored.")
+            state["typed"].setdefault(row, {})[field] = text
+
+        self.opened.change(f"type a result ({row} {field})", change, amend=True)
+
+    def record(self, typed: Typed | None = None, *, keep: bool = True) -> None:
+        """Write what was typed into the sheet: all of it, or nothing. With any, or with `keep`, the offer stays too.
+
+        `typed` is what there was when the user asked. A field that has changed since is left for later.
+        """
+        self.opened.refresh()
+        state = self.state
+        typed = {row: dict(own.items() & state["typed"].get(row, {}).items()) for row, own in (state["typed"] if typed is None else typed).items()}
+        sheet = self.sheet_of(state)
+        cells = {row: found for row, own in typed.items() if own and (found := typed_cells(sheet, sheet.row(row), own))}
+        reading = sheet.understood().reading if cells else None
+
+        def change(state: State) -> None:
+            for row, own in typed.items():
+                for field, text in own.items():
+                    if state["typed"].get(row, {}).get(field) == text:
+                        del state["typed"][row][field]
+                    state["entered"].setdefault(row, {})[field] = text
+            state["typed"] = {row: own for row, own in state["typed"].items() if own}
+            for row, own in cells.items():
+                state["cells"][row] = state["cells"].get(row, {}) | own
+            if reading and (out := reading.rows_in(LEFT_OUT)):  # a row that is corrected counts again
+                marks = tuple(reading.mark(i) for i in out if sheet.ids[i] not in cells)
+                state["settings"] = replace(TableSettings.from_rows(state["settings"]), left_out=marks).rows()
+            for row in state["added"] if cells or keep else ():
+                row["offered"] = False
+
+        change(trial := deepcopy(state))
+        if cells:
+            self.sheet_of(trial).understood()  # results that would leave the sheet unreadable are refused
+        self.opened.change("record the results" if cells else "keep the suggestions", change)
+
+    def suggest(self, count: int | None) -> None:
+        """In place of the rows that are on offer, unless a result was typed for any."""
+        count = None if count is None else integer(count, "The number of experiments", 1, limits.BATCH)
+        campaign = self._without_offer()
+        self._offer(campaign, campaign.suggest(count))
+
+    def repeat(self) -> None:
+        campaign = self._without_offer()
+        self._offer(campaign, campaign.repeats())
+
+    def leave_out(self, row: str, out: bool = True) -> None:
+        """A row that is only on offer goes. Any other stays in the sheet, and does not count."""
+        self.opened.refresh()
+        if any(one["id"] == row and one["offered"] for one in self.state["added"]) and row not in self.state["typed"]:
+            self._withdraw(row)
+            return
+        reading, i = self.sheet.understood().reading, self.sheet.row(row)
+        rows = {*reading.rows_in(LEFT_OUT), i} - (set() if out else {i})
+        label = f"{'leave out' if out else 'bring back'} row {reading.table.lines[i]}"
+        self._mark(label, "left_out", reading, sorted(rows))
+
+    def confirm(self, row: str) -> None:
+        campaign, i = self.sheet.understood(), self.sheet.row(row)
+        self._mark(f"confirm row {campaign.reading.table.lines[i]}", "confirmed", campaign.reading, [*campaign.confirmed, i])
+
+    def download(self) -> tuple[str, bytes]:
+        """A workbook holds its settings."""
+        sheet = self.sheet
+        return self.state["name"], sheet.settings.in_workbook(sheet.content) if is_workbook(sheet.content) else sheet.content
+
+    def side_file(self) -> tuple[str, bytes]:
+        return self.state["name"] + SIDE_SUFFIX, self.sheet.settings.side_file()
+
+    def _begin(self, name: str, content: bytes, settings: TableSettings | None, apart: bool = False) -> None:
+        before, notes = self.sheet if self.document and not apart else None, list[str]()
+        if settings is None and before and _is_alike(before, content):
+            settings = before.settings
+        settings = settings or TableSettings()
+        table = Table.read(content, settings.decimal, next(iter(settings.goals), ""), settings.sheet)
+        settings = replace(settings.fitted_to(table, notes), sheet=table.source.sheet)
+        if not settings.goals:
+            settings = replace(settings, goals=(goals := likely_goals(table)), guessed=tuple(goals))
+        heading = next(iter(settings.goals))
+        new = Document(self.store, self.browser, Stored(PAGE, name, 0, {}))
+        state: State = {"name": name, "files": {"table": new.hold(content)}, "heading": heading, "notes": notes}
+        state |= {"settings": settings.rows(), "added": [], "cells": {}, "entered": {}, "typed": {}}
+        if before and settings.candidates and "candidates" in self.state["files"]:
+            state["files"]["candidates"] = new.hold(self.opened.file(self.state["files"]["candidates"]))
+        if before and self._continues(before, Sheet(state, new.file)):
+            self.opened.hold(content)
+            self.opened.replace(f"open {name}", state)
+            return
+        if before:
+            notes.append(f"This is a new campaign. {brief(self.opened.now.title)} is still among your campaigns.")
+        new.replace("", state)
+        self.document = new
+
+    def _continues(self, old: Sheet, new: Sheet) -> bool:
+        """Whether nothing would be lost by going on with the new sheet."""
+        if not (old.campaign and new.campaign) or _has_typed(self.state) or self.opened.has_news:
+            return False
+        theirs, ours = (Counter(one.reading.mark(i).values for i in one.reading.evaluated) for one in (new.campaign, old.campaign))
+        return ours <= theirs and old.campaign.reading.values.keys() == new.campaign.reading.values.keys()
+
+    def _correct(self, label: str, how: Callable[[TableSettings], TableSettings], notes: list[str] | None = None) -> None:
+        def change(state: State) -> None:
+            state["settings"], state["notes"] = how(TableSettings.from_rows(state["settings"])).rows(), notes or []
+            _drop_offer(state)
+
+        self.opened.change(label, change)
+
+    def _mark(self, label: str, key: str, reading: Reading, rows: list[int]) -> None:
+        marks: dict[str, Any] = {key: tuple(map(reading.mark, rows))}
+
+        def change(state: State) -> None:
+            state["settings"] = replace(TableSettings.from_rows(state["settings"]), **marks).rows()
+            for row in state["added"]:
+                row["offered"] = False
+
+        self.opened.change(label, change)
+
+    def _without_offer(self) -> Campaign:
+        self.opened.refresh()
+        _drop_offer(state := deepcopy(self.state))
+        return self.sheet_of(state).understood()
+
+    def _offer(self, campaign: Campaign, batch: Batch) -> None:
+        rows = [
+            {"id": secrets.token_hex(6), "cells": {str(j): value for j, value in cells.items()}, "offered": True}
+            | {"why": f"{one.why} {one.caveat}".strip()}
+            for one, cells in zip(batch.suggestions, campaign.cells_of(batch.rows), strict=True)
+        ]
+        table = self.state["files"]["table"]
+
+        def change(state: State) -> None:
+            if state["files"]["table"] != table:
+                raise ValueError("Another tab has opened a new file for this campaign. Ask again.")
+            _drop_offer(state)
+            state["added"] += rows
+            state["notes"] = [note for note in batch.notes if note not in campaign.cautions]
+
+        change(trial := deepcopy(self.state))
+        self.sheet_of(trial).understood()
+        self.opened.change("suggest", change)
+
+    def _withdraw(self, key: str) -> None:
+        """The rows after it move up, and so take over the running numbers."""
+        reading = self.sheet.understood().reading
+        counters = [str(j) for j in reading.having("ignore")]
+
+        def change(state: State) -> None:
+            rows = [row for row in state["added"] if row["offered"]]
+            if key not in [row["id"] for row in rows] or key in state["typed"]:
+                raise ValueError("Another tab has changed that row. Look at it again.")
+            numbers = [{j: row["cells"][j] for j in counters if isinstance(row["cells"].get(j), int)} for row in rows]
+            for row, own in zip([row for row in rows if row["id"] != key], numbers, strict=False):
+                row["cells"] |= own
+            state["added"] = [row for row in state["added"] if row["id"] != key]
+
+        self.opened.change("withdraw a suggestion", change)
 
 
-def _result(text: str, where: str) -> float | str:
-    value, error = read_result(text, where)
-    if error is not None:
-        raise ValueError(f"{where}: type the error of {brief(text)} in a column of its own.")
-    return text if value is None or math.isnan(value) else whole_if_so(value)
+def last_typed(state: State, row: str, column: int) -> str:
+    """Whether it has been recorded or not."""
+    return str((state["entered"].get(row, {}) | state["typed"].get(row, {})).get(str(column), ""))
+
+
+def _has_typed(state: State) -> bool:
+    return any(text.strip() for own in state["typed"].values() for text in own.values())
+
+
+def _drop_offer(state: State) -> None:
+    """Unless a result has been typed for it, which shows that the batch is being run."""
+    offered = {row["id"] for row in state["added"] if row["offered"]}
+    if not any(text.strip() for row in offered for text in state["typed"].get(row, {}).values()):
+        state["added"] = [row for row in state["added"] if row["id"] not in offered]
+        state["typed"] = {row: own for row, own in state["typed"].items() if row not in offered}
+
+
+def _is_alike(sheet: Sheet, content: bytes) -> bool:
+    """Whether this file has the sheet's goals, and most of its other columns."""
+    own = sheet.settings
+    try:
+        names = set(Table.read(content, own.decimal, next(iter(own.goals), ""), own.sheet).names)
+    except ValueError:
+        return False
+    return bool(sheet.table and names >= own.goals.keys() and 2 * len(names & set(sheet.table.names)) > len(sheet.table.names))

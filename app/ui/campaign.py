@@ -10,17 +10,21 @@ from ...core.support import limits
 from .components import asset
 from .internals import QuickComponent
 
+_SCRIPTS = "dom", "campaign_start", "campaign_reading", "campaign_batch", "campaign"
+
 
 class CampaignLayout(QuickComponent):
     """The reading, the experiments and the model, or the ways to start. It sends commands, each a name and a value."""
 
     check = Child()
     effects = Child()
-    content = param.Dict({})
+    trade_off = Child()
+    content = param.String("{}", doc="All that is on show, as JSON.")
+    status = param.Dict({}, doc="The little that changes with a keystroke: whether it is stored, and what Undo would do.")
     busy = param.Boolean(False)
     limit = param.Integer(limits.UPLOAD_BYTES)
 
-    _esm = "".join(asset(f"web/{name}.js") for name in ("dom", "campaign_reading", "campaign_batch", "campaign"))
+    _esm = "".join(asset(f"web/{name}.js") for name in _SCRIPTS)
     _stylesheets: ClassVar[list[str]] = [asset("web/base.css"), asset("web/campaign.css")]
 
     def __init__(self, on_command: Callable[[str, Any], None], **params: Any) -> None:

@@ -65,6 +65,7 @@ class SiteLayout(QuickComponent):
     embedded = param.Boolean(False)
     query = param.String()
     unlinked = param.Boolean(False, doc="Whether a reload would lose the run, as the address cannot hold it.")
+    browser = param.String(doc="A secret that this browser keeps, under which its campaigns are listed.")
     notice = param.String()
     logo = param.String("data:image/svg+xml;base64," + base64.b64encode(asset("logo.svg").encode()).decode())
 

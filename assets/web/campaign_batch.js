@@ -1,4 +1,6 @@
-// A campaign's next experiments with fields for their results, its best designs, and its variables' importance.
+// A campaign's experiments and results with their fields, its best designs, and its variables' importance.
+
+const CROSS = "M6 6l8 8M14 6l-8 8"
 
 // A long name may break after an underscore.
 function heading(name, attributes = {}) {
@@ -12,34 +14,115 @@ function plainTable(label, header, rows) {
 
 const valueCell = (text) => h("td", {class: text.length > 14 && "long"}, text)
 
-// `typed` holds what is in the fields, by experiment and column, so that it outlasts a redrawing.
-function experimentsTable(batch, typed, send, record) {
-  // The fields stay in view while a wide table scrolls.
-  const after = (k) => (k == batch.fields.length ? 0 : 2.4 + 6.7 * (batch.fields.length - 1 - k))
-  const pinned = (k) => (batch.fields.length > 3 ? {} : {class: "pinned", style: `right: ${after(k)}em`})
-  const line = (experiment, i) => {
-    const field = (name, k) => h("td", pinned(k), h("input", {
-      "aria-label": `${name} of experiment ${i + 1}`, value: typed[experiment.key]?.[name] ?? "", placeholder: experiment.entered[k],
-      oninput: ({target}) => { (typed[experiment.key] ??= Object.create(null))[name] = target.value },
-      onkeydown: ({key}) => key == "Enter" && record(),
-    }))
-    return h("tr", {},
-      h("td", {class: "muted"}, `${i + 1} `, h("span", {class: `state ${experiment.state}`}, experiment.state)),
-      experiment.settings.map(valueCell), experiment.predicted.map((text) => h("td", {class: "muted"}, text)), batch.fields.map(field),
-      h("td", pinned(batch.fields.length), iconButton(`Withdraw experiment ${i + 1}`, "M6 6l8 8M14 6l-8 8", () => send("withdraw", experiment.key))))
+// Sends each keystroke to be stored, and remembers those that the page's content does not hold yet.
+function resultEntry(model, onTyped) {
+  const unheard = new Map()
+  const entry = {
+    sent: model.status.heard ?? 0,
+    forgetUpTo(heard) {
+      for (const [key, {number}] of unheard) if (number <= heard) unheard.delete(key)
+    },
+    text: (row, k, column) => unheard.get(`${row.id} ${column}`)?.text ?? row.typed[k] ?? row.recorded[k],
+    type(row, k, column, text) {
+      const key = `${row.id} ${column}`, was = unheard.get(key)?.text ?? row.last[k]
+      unheard.set(key, {text, number: ++entry.sent})
+      model.send_msg({name: "type", value: {row: row.id, column, text, was, number: entry.sent}})
+      onTyped()
+    },
   }
-  const header = ["", ...batch.settings, ...batch.predicted.map((name) => `expected ${name}`)].map((name) => heading(name))
-  header.push(...[...batch.fields, ""].map((name, k) => heading(name, pinned(k))))
-  return plainTable("Next experiments", header, batch.experiments.map(line))
+  return entry
 }
 
-function reasons(batch) {
-  const whys = batch.experiments.map(({why}) => why)
+// The fields of one row, and its button. They stay in view while a wide table scrolls.
+function entryCells(rows, row, label, button, entry, send) {
+  const field = ({name, column}, k) => {
+    const oninput = () => {
+      input.classList.toggle("typed", input.value != row.recorded[k])
+      entry.type(row, k, column, input.value)
+    }
+    const onkeydown = (event) => {
+      const {key, shiftKey} = event
+      if (!["Enter", "ArrowDown", "ArrowUp"].includes(key)) return
+      const own = [...input.closest("tbody").querySelectorAll(`[data-column="${column}"]`)]
+      const further = own[own.indexOf(input) + (key == "ArrowUp" || shiftKey ? -1 : 1)]
+      const nextColumn = key == "Enter" && !shiftKey && input.closest("tbody").querySelector(`[data-column="${rows.fields[k + 1]?.column}"]`)
+      const target = further ?? nextColumn
+      event.preventDefault()
+      if (target) {
+        target.focus()
+        target.select()
+      } else if (key == "Enter" && !shiftKey) send("record")
+    }
+    const value = entry.text(row, k, column)
+    const input = h("input", {
+      "aria-label": `${name} of ${label}`, "data-field": `${row.id} ${column}`, "data-column": column, maxlength: 200,
+      class: value != row.recorded[k] && "typed", value, autocomplete: "off", spellcheck: "false", oninput, onkeydown,
+    })
+    return h("td", pinned(rows, k), input)
+  }
+  return [...rows.fields.map(field), h("td", pinned(rows, rows.fields.length), button)]
+}
+
+function pinned({fields}, k) {
+  const after = k == fields.length ? 0 : 2.4 + 6.1 * (fields.length - 1 - k)
+  return fields.length > 3 ? {class: "entry"} : {class: "entry pinned", style: `right: ${after}em`}
+}
+
+function entryTable(label, rows, names, lines) {
+  const fields = [...rows.fields.map(({name}) => name), ""].map((name, k) => heading(name, pinned(rows, k)))
+  return plainTable(label, [...names.map((name) => heading(name)), ...fields], lines)
+}
+
+const badge = (state) => state != "done" && h("span", {class: "state", "data-state": state}, state)
+
+function experimentsTable(rows, entry, send) {
+  const line = (row) => h("tr", {},
+    h("td", {class: "muted", title: `Row ${row.line} of the sheet`}, `${row.number} `, badge(row.state)),
+    row.settings.map(valueCell), row.predicted.map((text) => h("td", {class: row.caveat ? "doubt" : "muted"}, text)),
+    entryCells(rows, row, `experiment ${row.number}`,
+      iconButton(`Withdraw experiment ${row.number}`, CROSS, () => send("leave out", row.id)), entry, send))
+  const names = ["", ...rows.settings, ...rows.predicted.map((name) => `expected ${name}`)]
+  return entryTable("Next experiments", rows, names, rows.experiments.map(line))
+}
+
+function resultsPart(rows, entry, send) {
+  const line = (row) => {
+    const button = row.state == "left out"
+      ? iconButton(`Bring back row ${row.line}`, UNDO, () => send("bring back", row.id))
+      : iconButton(`Leave out row ${row.line}`, CROSS, () => send("leave out", row.id))
+    return h("tr", {"data-state": row.state},
+      h("td", {class: "muted"}, `${row.line} `, badge(row.state)), [...row.settings, ...row.computed].map(valueCell),
+      entryCells(rows, row, `row ${row.line}`, button, entry, send))
+  }
+  const {now, earlier, later} = rows.pages
+  const turn = (label, page, possible) => h("button", {disabled: !possible, onclick: () => send("earlier", page)}, label)
+  return [
+    entryTable("Results", rows, ["row", ...rows.settings, ...rows.computed], rows.results.map(line)),
+    (earlier || later) && h("div", {class: "actions"}, turn("Earlier rows", now + 1, earlier), turn("Later rows", now - 1, later)),
+  ]
+}
+
+function cautionLine(caution, rows, entry, send) {
+  const row = rows.results.find(({id}) => id == caution.row)
+  const correct = () => {
+    entry.type(row, rows.fields.findIndex(({column}) => column == caution.column), caution.column, caution.likely)
+    send("record", row.id)
+  }
+  const buttons = [
+    caution.likely && row && h("button", {onclick: correct}, `Correct it to ${caution.likely}`),
+    caution.row && h("button", {onclick: () => send("confirm", caution.row)}, `Row ${caution.line} is right`),
+    caution.repeats && h("button", {onclick: () => send("repeat")}, "Suggest these repeats"),
+  ].filter(Boolean)
+  return h("div", {class: "fault stack"}, h("p", {}, caution.text), buttons.length > 0 && h("div", {class: "actions"}, buttons))
+}
+
+function reasons(rows) {
+  const whys = rows.experiments.map(({why}) => why)
   const alike = new Set(whys).size == 1
   return [
-    alike ? h("p", {}, whys[0]) : h("ol", {}, whys.map((why) => h("li", {}, why))),
+    alike ? h("p", {}, whys[0]) : h("ol", {start: rows.experiments[0].number}, whys.map((why) => h("li", {}, why))),
     h("p", {class: "muted"}, "Each is chosen with the earlier ones taken as under way. An expected result is the model's mean ± 2σ."),
-    ...batch.notes.map((note) => h("p", {class: "muted"}, note)),
+    ...rows.notes.map((note) => h("p", {class: "muted"}, note)),
   ]
 }
 

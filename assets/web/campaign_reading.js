@@ -1,8 +1,8 @@
 // A campaign's table as it was understood, with the means to correct that.
 
-const ROLES = {variable: "variable", maximise: "maximise", minimise: "minimise", outcome: "other result", ignore: "left out"}
+const ROLES = {variable: "variable", context: "context", maximise: "maximise", minimise: "minimise", target: "target", outcome: "other result", ignore: "left out"}
 const FORMS = ["60 to 120", "60 to 120 step 5", "integer 1 to 8", "0.001 to 1 log", "one of water, ethanol", "fixed 5"]
-const TABLES = ".csv,.tsv,.txt,.xlsx"
+const TABLES = ".csv,.tsv,.txt,.xlsx,.egoscope"
 
 function menu(label, options, value, onchange) {
   const items = Object.entries(options).map(([key, text]) => h("option", {value: key, selected: key == value}, text))
@@ -13,10 +13,23 @@ function labelled(label, control) {
   return h("label", {class: "setting"}, h("span", {}, label), control)
 }
 
-function filePicker(label, kind, onfile) {
-  const onchange = () => input.files[0] && onfile(input.files[0])
+// Its words are sent when it is left, or on Enter. A redrawing does not count as leaving it.
+function textField(tag, attributes, value, send) {
+  const finish = () => {
+    if (!field.dataset.unsent || field.dataset.leaving) return
+    delete field.dataset.unsent
+    send(field.value)
+  }
+  const field = h(tag, {...attributes, spellcheck: "false", oninput: () => { field.dataset.unsent = "1" }, onblur: finish,
+    onkeydown: ({key}) => key == "Enter" && tag == "input" && finish()})
+  field.value = value
+  return field
+}
+
+function filePicker(label, kind, onfiles) {
+  const onchange = () => input.files.length && onfiles([...input.files])
   // Emptied on click, so that choosing the same file again counts as a change.
-  const input = h("input", {type: "file", accept: TABLES, "aria-label": label, onchange, onclick: () => { input.value = "" }})
+  const input = h("input", {type: "file", accept: TABLES, multiple: true, "aria-label": label, onchange, onclick: () => { input.value = "" }})
   return h("label", {class: `picker ${kind}`}, label, input)
 }
 
@@ -29,22 +42,32 @@ function columnLine(column, objectives, send) {
   const roles = {...(column.role ? {} : {"": "work it out"}), ...ROLES}
   for (const name of objectives.filter((name) => name != column.name)) roles[`error of ${name}`] = `error of ${name}`
   if (column.role) roles[column.role] ??= column.role
-  const values = column.role == "variable"
-    ? h("input", {"aria-label": `Values of ${column.name}`, value: column.words, title: column.words, spellcheck: "false",
-      onchange: ({target}) => define(target.value)})
-    : h("span", {class: column.doubtful || column.role.endsWith("imise") ? "doubt" : "muted"}, column.words)
-  const undo = column.stated && iconButton(`Work out ${column.name} again`, "M7 4L3.5 7.5 7 11M4 7.5h8a4 4 0 0 1 0 8H8", () => define(""))
+  if (column.role == "follows") roles.follows = "filled in"
+  // These roles have a value, which stands after these words.
+  const starts = {variable: "", context: "fixed ", target: "target "}
+  const values = column.role in starts
+    ? textField("input", {"aria-label": `Values of ${column.name}`, title: column.words}, column.words, (text) => define(text && starts[column.role] + text))
+    : h("span", {class: column.doubtful || column.guessed ? "doubt" : "muted"}, column.guessed ? "a guess: is this your goal?" : column.words)
+  const choose = (role) => define(starts[role] ? starts[role] + column.example : role)
+  const undo = column.guessed
+    ? h("button", {"aria-label": `Yes, ${column.role} ${column.name}`, onclick: () => define(column.role)}, "Yes")
+    : column.stated && iconButton(`Work out ${column.name} again`, UNDO, () => define(""))
   return h("div", {class: "column", "data-role": column.role},
     h("span", {class: "name", title: column.name}, column.name),
-    menu(`Role of ${column.name}`, roles, column.role, define),
+    menu(`Role of ${column.name}`, roles, column.role, choose),
     h("div", {class: "values"}, values, undo))
 }
 
-function readingPart(reading, send, sendFile) {
+function readingPart(reading, send, sendFiles) {
   const correct = (key) => (value) => send("correct", {key, value})
   const sheets = Object.fromEntries(reading.sheets.map((name) => [name, name]))
-  const constraints = h("textarea", {rows: 2, spellcheck: "false", placeholder: "such as  cost <= 5  or  a + b <= 80",
-    onchange: ({target}) => correct("constraints")(target.value)}, reading.constraints)
+  const constraints = textField("textarea", {rows: 2, "aria-label": "Constraints, one a line", placeholder: "such as  cost <= 5  or  a + b <= 80"},
+    reading.constraints, correct("constraints"))
+  const shared = (name) => {
+    const onchange = ({target}) => correct("same")(Object.keys(reading.same).filter((one) => (one == name ? target.checked : reading.same[one])))
+    return h("label", {class: "tick"}, h("input", {type: "checkbox", checked: reading.same[name], "aria-label": `One ${name} for the whole batch`, onchange}), name)
+  }
+  const same = Object.keys(reading.same)
   const empty = {pending: "is still to come", failed: "has failed"}
   const rules = {yes: "look for them", "": "assume none"}
   return {
@@ -56,34 +79,16 @@ function readingPart(reading, send, sendFile) {
       ...reading.rules.map((rule) => h("p", {}, h("b", {}, "Every suggestion keeps "), rule)),
       formsHint(),
       h("label", {class: "field"}, h("span", {}, "Constraints, one a line"), constraints),
+      same.length > 0 && h("div", {class: "field"}, h("span", {}, "One value for the whole batch, as of an oven"), h("div", {class: "actions"}, same.map(shared))),
       ...reading.notes.map((note) => h("p", {class: "muted"}, note)),
     ],
     more: [
       labelled("An empty result", menu("An empty result", empty, reading.empty, correct("empty"))),
-      labelled("Mixtures", menu("Mixtures", rules, reading.infer_rules ? "yes" : "", correct("infer_rules"))),
+      labelled("Mixtures and copies", menu("Mixtures and copies", rules, reading.infer_rules ? "yes" : "", correct("infer_rules"))),
       labelled("Decimal mark", menu("Decimal mark", {"": "work it out", ".": "point", ",": "comma"}, reading.decimal, correct("decimal"))),
       reading.candidates
-        ? h("button", {onclick: () => send("candidates", null)}, "Drop the list of candidates")
-        : filePicker("Choose only among the rows of a file…", "", (file) => sendFile("candidates", file)),
+        ? h("button", {onclick: () => send("candidates", null)}, `Drop the candidates in ${reading.candidates}`)
+        : filePicker("Choose only among the rows of a file…", "", (files) => sendFiles("candidates", files)),
     ],
   }
-}
-
-function welcomePart(send, sendFile) {
-  const variables = h("textarea", {rows: 5, spellcheck: "false"}, "temperature: 60 to 120 step 5\ntime: 0.5 to 8\nsolvent: one of water, ethanol")
-  const objective = h("input", {"aria-label": "The result that you measure", value: "yield"})
-  const direction = menu("Direction", {maximise: "maximise", minimise: "minimise"}, "maximise", () => {})
-  const start = () => send("start", {variables: variables.value, objective: objective.value, direction: direction.value})
-  return h("div", {class: "welcome"},
-    h("h2", {}, "Which experiment next? Your spreadsheet is enough"),
-    h("p", {class: "muted"}, "One row for each experiment, with a column for each setting and for the result."),
-    h("div", {class: "ways"},
-      h("section", {class: "drop"},
-        h("h3", {}, "Drop a table here"), h("p", {class: "muted"}, "XLSX, CSV or TSV"),
-        filePicker("Choose a table", "primary", (file) => sendFile("open", file)),
-        h("button", {class: "quiet", onclick: () => send("example")}, "Try a made-up example")),
-      h("section", {},
-        h("h3", {}, "Or start from nothing"),
-        h("label", {class: "field"}, h("span", {}, "What you can set, one a line"), variables), formsHint(),
-        h("div", {class: "actions"}, direction, objective, h("button", {onclick: start}, "Get the first sheet")))))
 }

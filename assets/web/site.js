@@ -15,6 +15,17 @@ function firstVisit() {
   }
 }
 
+// A server that is open to others lists a campaign only to the browser that made it.
+function browserName() {
+  const fresh = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(36)).join("")
+  try {
+    if (!localStorage.getItem("egoscope.browser")) localStorage.setItem("egoscope.browser", fresh)
+    return localStorage.getItem("egoscope.browser")
+  } catch {
+    return fresh
+  }
+}
+
 export function render({model}) {
   const link = (page, title, kind) => {
     const onclick = (event) => {
@@ -71,6 +82,7 @@ export function render({model}) {
   root.classList.toggle("embedded", model.embedded)
   if (!model.embedded) {
     tuneWholePage()
+    model.browser = browserName()
     const measure = () => { model.scale = Math.min(2, Math.max(1, Math.floor((0.005 * innerWidth + 6.5) / 2.6) / 5)) }
     listen(model, window, "resize", measure)
     measure()
@@ -81,7 +93,9 @@ export function render({model}) {
     document.querySelector("link[rel=icon]")?.setAttribute("href", model.logo)
     document.head.append(h("meta", {name: "viewport", content: "width=device-width, initial-scale=1"}))
     Bokeh.documents[0]?.on_event("connection_lost", () => {
-      message.textContent = "The connection to the server was lost. Reload the page: its address holds your state."
+      message.textContent = "The connection to the server was lost, so nothing more is stored. " + (model.unlinked
+        ? "This page's address does not hold its state, and a reload will lose it."
+        : "Once the server is back, reload the page: its address leads to all that was done until now.")
       notice.hidden = false
     })
   }

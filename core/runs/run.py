@@ -33,6 +33,10 @@ from .stopping import Stop, stopping_reason
 Path = str | os.PathLike[str]
 
 
+class NothingLeft(ValueError):
+    """Every design that is allowed has been evaluated or is pending."""
+
+
 class Run(Record):
     """One optimisation of a problem. Building it evaluates nothing.
 
@@ -143,7 +147,7 @@ class Run(Record):
         self.settings.require_functions()
         step = self._replay.decided(self._closed_rounds, self.settings, asked, conditions)
         if not len(step.designs):
-            raise ValueError(step.decision.picks[-1].note)
+            raise NothingLeft(step.decision.picks[-1].note)
         x, roles = step.designs[:most], step.roles[:most]
         self._append(Round(self.settings, x, roles, asked=asked or len(step.designs), conditions=conditions))
         return [self.problem.space.row(x) for x in self.rounds[-1].x]

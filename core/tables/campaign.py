@@ -10,14 +10,19 @@ from typing import Any
 import numpy as np
 
 from ..algorithms import algorithm_names, get_algorithm
-from ..runs.run import Run
+from ..algorithms.vocabulary import Role
+from ..runs.run import NothingLeft, Run
 from ..space import Space
+from ..space.grammar.meanings import spoken
+from ..space.grammar.names import in_formula
 from ..space.grid import Row
 from ..support import limits
 from ..support.checks import Array, brief, file_path, instance, integer, texts
 from ..support.lazy import cached_property
+from ..support.wording import named_values
 from .asking import EMPTY, INFER_RULES, METHOD, SEED, asked_columns, asked_constraints, asked_goals, either
-from .digits import rounded, usual_places
+from .batches import first_designs, next_designs, shortened_in_context
+from .cautions import REPEATS, NoEffect, SuspectRow, no_effect, past_an_end, suspect_rows, unmet_limits
 from .files import Origin, empty_table
 from .forecasts import Forecast, Forecaster, step_notes
 from .interpret.goals import objective_texts
@@ -30,18 +35,17 @@ from .settings import TableSettings
 from .write.editing import SEPARATORS, converted, edited
 from .write.rows import new_cells
 
-_MOST_MORE_PLACES = 7
-
 
 @dataclass(frozen=True, eq=False)
 class Suggestion:
-    """A design by name, with each outcome's `predicted` mean and sigma."""
+    """A design by name, with each outcome's `predicted` mean and sigma. `caveat` says if one of those is impossible."""
 
     row: Row
     x: Array
     predicted: dict[str, Forecast]
     role: str = ""
     why: str = ""
+    caveat: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +161,7 @@ class Campaign:
             notes=notes,
         )
         self.reading = reading = read(columns=columns, infer_rules=infer_rules)
-        self._confirmed = marked_rows(reading.table, [*confirm, *saved.confirmed])
+        self.confirmed = marked_rows(reading.table, [*confirm, *saved.confirmed])
         self.settings = TableSettings(
             goals={table.names[j]: goal for j, goal in goals.items()},
             guessed=guessed,
@@ -165,12 +169,12 @@ class Campaign:
             constraints=tuple(one.text for one in reading.constraints),
             same=saved.same if same is None else tuple(table.names[table.find(one)] for one in texts(same, "same")),
             left_out=tuple(map(reading.mark, reading.rows_in(LEFT_OUT))),
-            confirmed=tuple(map(reading.mark, self._confirmed)),
+            confirmed=tuple(map(reading.mark, self.confirmed)),
             empty=empty,
             infer_rules=infer_rules,
             sheet=table.source.sheet if len(table.source.sheets) > 1 else "",
             decimal=decimal or saved.decimal,
-            candidates=Path(candidates).name if isinstance(candidates, str | os.PathLike) else "",
+            candidates=Path(candidates).name if isinstance(candidates, str | os.PathLike) else saved.candidates,
             algorithm=algorithm,
         )
         if not (columns or reading.problem.space.is_box) and algorithm not in algorithm_names(reading.problem):
@@ -178,7 +182,12 @@ class Campaign:
             if algorithm in algorithm_names(plain.problem):
                 self.reading = plain
                 plain.domain.notes.append(f"{algorithm} knows no steps, levels or rules, so suggestions ignore them.")
+        for name in self.settings.same:
+            if name not in self.reading.problem.names:
+                raise ValueError(f"{brief(name)} is no variable that can be chosen, so a batch cannot share its value.")
         self.run = _told_run(self.reading, algorithm, seed, options)
+        if confirmed := [place for place, i in enumerate(self.reading.evaluated) if i in self.confirmed]:
+            self.run.confirm(confirmed)
         self.settings = replace(self.settings, seed=self.run.seed, options=_option_texts(self.run, options))
 
     def summary(self) -> str:
@@ -187,48 +196,82 @@ class Campaign:
 
     def suggest(self, count: int | None = None) -> Batch:
         """The next experiments, ready to be carried out: by default one step of the algorithm, or a first design."""
+        run, given, same = self.run.copy(), self.given, self.settings.same
         if not self.reading.designs:
-            return self._first_batch(count)
-        run, space = self.run.copy(), self.run.problem.space
-        if not len((step := run.ask()).designs):
-            return Batch([], [f"Nothing is left to suggest. {step.decision.picks[-1].note}"])
-        taken, suggestions = np.unique(list(self.reading.designs.values()), axis=0), []
-        places = usual_places(space, taken)
-        # A design that rounds to an earlier one teaches nothing, so another is asked for. Only then are digits added.
-        for more_places in (0, 0, 0, _MOST_MORE_PLACES):
-            asked = len(run.suggest(count))
-            for exact, role in zip(run.rounds[-1].x, run.rounds[-1].roles, strict=True):
-                x = rounded(space, exact, places, taken, more_places)
-                if x is not None or more_places:
-                    taken = np.vstack([taken, exact if x is None else x])
-                    suggestions.append(self.assess(taken[-1], role))
-                    asked -= 1
-            if not (count := asked):
-                break
-        return Batch(suggestions, step_notes(step, run))
+            return Batch([self.assess(*pick) for pick in first_designs(run, count, given, same)])
+        count = None if count is None else integer(count, "count", 1, limits.PENDING)
+        taken = np.unique(list(self.reading.designs.values()), axis=0)
+        try:
+            suggestions = [self.assess(*pick) for pick in next_designs(run, count, taken, given, same)]
+        except NothingLeft as cause:
+            return Batch([], [f"Nothing is left to suggest. {cause}"])
+        caveats = [f"Suggestion {i + 1}: {one.caveat}" for i, one in enumerate(suggestions) if one.caveat]
+        return Batch(suggestions, step_notes(run.steps[len(self.run.rounds)], run) + caveats + self.cautions)
+
+    def repeats(self) -> Batch:
+        """If no effect can be told from noise, the repeats that would settle it. Otherwise none."""
+        if self.no_effect is None:
+            return Batch([], ["The results already show an effect, or are too few to judge, so no repeat is needed."])
+        space = self.run.problem.space
+        designs = [space.design(space.row(self.reading.designs[i]) | self.given) for i in self.no_effect.rows]
+        return Batch([self.assess(x, Role.REPLICATE) for x in designs * REPEATS], self.cautions)
+
+    @property
+    def given(self) -> Row:
+        """The context: variables that differed between the rows, and that nobody chooses this time."""
+        return self.reading.domain.given
 
     @cached_property
     def forecaster(self) -> Forecaster:
-        return Forecaster(self.run)
+        return Forecaster(self.run, self.given)
+
+    @cached_property
+    def suspects(self) -> list[SuspectRow]:
+        """Results that look like slips. They steer nothing until they are confirmed, corrected or repeated."""
+        return suspect_rows(self.reading, self.run.suspects)
+
+    @cached_property
+    def no_effect(self) -> NoEffect | None:
+        return no_effect(self.reading, self.forecaster)
+
+    @property
+    def cautions(self) -> list[str]:
+        """What to know before acting on the recommendation, or why there is none."""
+        best, quiet = self.recommended, self.no_effect
+        last = best.caveat if best else unmet_limits(self.reading, self.forecaster)
+        return [text for text in (*(one.words for one in self.suspects), quiet and quiet.words, last) if text]
 
     @cached_property
     def recommended(self) -> Suggestion | None:
         """What to use if the campaign ended now. None with several objectives, or while nothing looks feasible."""
-        space = self.run.problem.space
-        if self.run.problem.more or not len(self.run.x) or (found := self.run.recommended) is None:
+        problem = self.run.problem
+        if problem.several or not len(self.run.x) or (found := self.run.recommend(self.given)) is None:
             return None
-        x = rounded(space, found.x, usual_places(space, self.run.x), self.run.x[:0]) if found.noisy else None
-        x = found.x if x is None else x
+        x = shortened_in_context(problem.space, found.x, self.run.x, self.given) if found.sigma else found.x
         predicted = self.forecaster.predict(x)
-        if not found.noisy:
-            predicted[self.run.problem.responses[0].name] = Forecast(found.mean, 0.0)
-        why = "the model's choice, as the results are noisy" if found.noisy else "the best result so far"
-        return Suggestion(self._row(x), x, predicted, "recommended", why)
+        name = self.reading.table.names[next(iter(self.reading.objectives))]
+        if (x == found.x).all() or "measured" not in self.forecaster.run.options.values():
+            predicted[name] = Forecast(found.mean, found.sigma)
+        if self.no_effect:
+            # Any part of the scatter may be real, and this design was picked for looking good.
+            mean, sigma = predicted[name]
+            predicted[name] = Forecast(mean, max(sigma, self.no_effect.scatter))
+            why = "only a guess, as no effect can be told from noise"
+        elif self.given:
+            why = f"the model's choice for {named_values(self.given)}"
+        elif (self.run.x == x).all(axis=1).any():
+            why = "the best experiment so far, by the model" if found.sigma else "the best result so far"
+        else:
+            why = "the model's choice, as the results are noisy" if found.noisy else "the model's choice"
+        return Suggestion(self._row(x), x, predicted, "recommended", why, past_an_end(self.reading.table, predicted))
 
     @property
     def pareto(self) -> list[Row]:
-        """With several objectives: the feasible results that no other beats in all of them."""
-        return [self.reading.completed(row) for row in self.run.pareto] if self.run.problem.more else []
+        """With several objectives: the feasible results that no other beats in all of them. No suspect is one."""
+        if not self.run.problem.several:
+            return []
+        rows = self.run.rows()
+        return [self.reading.completed(rows[i]) for i in self.forecaster.step.data.pareto]
 
     def with_rows(self, rows: Sequence[Row], kind: str = "") -> bytes:
         """The table's file with these rows added. `kind` is "csv", "tsv" or "xlsx", and by default the file's own.
@@ -268,21 +311,12 @@ class Campaign:
 
     def assess(self, x: Array, role: str = "") -> Suggestion:
         """What the models say of any design of the run's problem."""
-        return Suggestion(self._row(x), x, self.forecaster.predict(x), role, self.forecaster.why(x, role))
+        predicted = self.forecaster.predict(x)
+        caveat = past_an_end(self.reading.table, predicted)
+        return Suggestion(self._row(x), x, predicted, role, self.forecaster.why(x, role), caveat)
 
     def _row(self, x: Array) -> Row:
         return self.reading.completed(self.run.problem.space.row(x))
-
-    def _first_batch(self, count: int | None) -> Batch:
-        space = self.run.problem.space
-        levels = max((space.variables[j].count or 0 for j in space.unordered), default=0)
-        count = max(6, 2 * space.d + 2, min(2 * levels, limits.BATCH)) if count is None else count
-        start = Run(self.run.problem, seed=self.run.seed, initial=integer(count, "count", 1, limits.PENDING)).ask()
-        places, taken = usual_places(space, start.designs[:0]), start.designs[:0]
-        for x in _stretched(space, start.designs):
-            short = rounded(space, x, places, taken, _MOST_MORE_PLACES)
-            taken = np.vstack([taken, x if short is None else short])
-        return Batch([self.assess(x, role) for x, role in zip(taken, start.roles, strict=True)])
 
 
 def run_from_table(
@@ -304,17 +338,28 @@ def run_from_table(
     It takes every keyword of `Campaign`. The list `notes` receives a line for everything that was left out or assumed.
     """
     instance(notes, list, "notes", "a list", optional=True)
-    stated: dict[str, Any] = {"variables": variables, "constraints": constraints, "bounds": bounds, "decimal": decimal}
-    campaign = Campaign(table, objective, maximise=maximise, algorithm=algorithm, seed=seed, **stated, **options)
+    stated: dict[str, Any] = {"variables": variables, "bounds": bounds, "decimal": decimal, "maximise": maximise}
+    read = partial(Campaign, Origin(table) if table is not None else None, objective, algorithm=algorithm, seed=seed)
+    campaign = read(constraints=constraints, **stated, **options)
+    if campaign.given:  # a bare run is told no context, so a rule holds it there
+        rules = [_rule_for(campaign.run.problem.space, *pair) for pair in campaign.given.items()]
+        campaign = read(constraints=[*texts(constraints, "constraints"), *rules], **stated, **options)
     if notes is not None:
         notes += campaign.reading.notes
     return campaign.run
+
+
+def _rule_for(space: Space, name: str, value: Any) -> str:
+    is_number = space.variables[space.names.index(name)].ordered
+    return f"{in_formula(name)} = {spoken(value)}" if is_number else f"{in_formula(f'{name}[{value}]')} >= 1"
 
 
 def _told_run(reading: Reading, algorithm: str, seed: int, options: Mapping[str, Any]) -> Run:
     problem, space = reading.problem, reading.problem.space
     if "check_noise" in get_algorithm(algorithm).options_for(problem):
         options = {"check_noise": False, **options}  # a lab could not tell the twin from its design
+    if (noise := get_algorithm(algorithm).options_for(problem).get("noise")) and noise.default == "auto":
+        options = {"noise": "measured", **options}
     run, (x, outcomes) = Run(problem, algorithm, seed, 0, **options), reading.outcomes()
     if (different := len(set(map(bytes, x)))) > limits.EVALUATIONS:
         raise ValueError(
@@ -338,16 +383,3 @@ def _as_plain_box(reading: Reading) -> dict[str, Any]:
     space = reading.problem.space
     pairs = zip(space.names, space.variables, strict=True)
     return {name: (one.low, one.high) if one.ordered else "ignore" for name, one in pairs}
-
-
-def _stretched(space: Space, x: Array) -> Array:
-    """A first design that reaches both ends of each range where the rules allow, so that the sheet tells them."""
-    x = np.array(x)
-    for j in np.setdiff1d(range(space.d), space.unordered) if len(x) > 1 and not space.pool else ():
-        rows = np.flatnonzero(space.applies(x)[:, j])
-        for end in (space.lower[j], space.upper[j]) if len(rows) > 1 else ():
-            i = rows[np.abs(x[rows, j] - end).argmin()]
-            moved = space.as_evaluated(np.where(np.arange(space.d) == j, end, x[i]))
-            if space.allows(moved[None])[0] and not (x == moved).all(axis=1).any():
-                x[i] = moved
-    return x

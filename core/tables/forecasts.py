@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Mapping
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +15,14 @@ from ..explain.naming import by_symbol
 from ..problems.outcomes import Response
 from ..runs.run import Run
 from ..runs.step import Step
+from ..space.variables import Plain
 from ..support.checks import Array
 from ..support.threads import one_blas_thread
 from ..support.wording import figure, percent
 from ..surrogate import Surrogate
 
 _NEAR = 0.1  # on the unit cube
+_SAID_ELSEWHERE = r"the search keeps away|^One design has different|is suspect, as|^No effect on f1? can"
 
 
 class Forecast(NamedTuple):
@@ -34,22 +38,29 @@ class Forecast(NamedTuple):
         places = min(1 - math.floor(math.log10(2 * self.sigma)), 5 - math.floor(math.log10(abs(self.mean) or 1e-99)))
         return f"{figure(round(self.mean, places), 6)} ± {figure(float(f'{2 * self.sigma:.2g}'))}"
 
+    def shown(self, in_percent: bool) -> str:
+        return f"{Forecast(100 * self.mean, 100 * self.sigma)}%" if in_percent else str(self)
+
 
 Prediction = Forecast  # its name in 0.2.0
 
 
 class Forecaster:
-    """The models of a run's results alone, without its pending rows. With too few results there are none."""
+    """The models of a run's results alone, without its pending rows. With too few results there are none.
 
-    def __init__(self, run: Run) -> None:
+    `models` are of what is measured: for a target, of the outcome and not of its distance.
+    """
+
+    def __init__(self, run: Run, given: Mapping[str, Plain] = {}) -> None:
         if "noise" not in run.options:  # a method without Kriging borrows the models of `auto`
-            run = run.copy().branch(algorithm="auto")
-        self.run, self.step = run, run.ask()
+            run = run.copy().branch(algorithm="auto", noise="measured")
+        self.run, self.step, self.given = run, run.ask(), given
         self.models: dict[Response, Surrogate] = {}
         if not (now := self.step.situation).nothing_to_model:
+            quantities = run.problem.quantities
             with one_blas_thread():
-                for response, model in zip(run.problem.quantities.columns, now.fitted, strict=True):
-                    self.models.setdefault(response, model)
+                for response, target, model in zip_longest(quantities.columns, quantities.targets, now.fitted):
+                    self.models.setdefault(Response(target.outcome) if target else response, model.of_outcome)
 
     def predict(self, x: Array) -> dict[str, Forecast]:
         found: dict[str, Forecast] = {}
@@ -59,37 +70,49 @@ class Forecaster:
         return found
 
     def why(self, x: Array, role: str) -> str:
-        problem, data, space = self.run.problem, self.run.data, self.run.problem.space
+        problem, data, space = self.run.problem, self.step.data, self.run.problem.space
         if not self.models:
             return "It spreads the experiments evenly, as there are too few different results for a model."
         if role == Role.SPACE_FILLING:
             return "It is as far as can be from all other experiments."
         if (data.x == x).all(axis=1).any():
             return "It repeats an experiment, to tell a good design from a lucky result."
-        chances = [self._chance_below(model, x, 0.0) for model in self.step.situation.fitted.constraints]
+        if role == Role.REPLICATE:
+            return "It repeats another of this batch, as noise would hide the difference to any design near it."
+        fitted = self.step.situation.fitted
+        chances = [self._chance_below(model, x, 0.0) for model in fitted.constraints]
         limits = f" Its chance of meeting the constraints is {percent(math.prod(chances))}." if chances else ""
         if data.best is None:
             return f"No experiment has met the constraints yet, and this one looks for a way in.{limits}"
         if problem.several:
             return self._trade(x) + limits
-        response, model = next(iter(self.models.items()))
-        means = model.in_own_units(*model.at_designs())[0]
-        best = float(means[data.feasible[~np.isnan(data.f)]].min()) if model.noise else data.best.f
-        chance = self._chance_below(model, x, best)
-        here, there = space.embedded(space.to_unit(np.array([x, data.best.x])))
+        model, known = fitted.objective, np.array(data.x[data.feasible])
+        for name, value in self.given.items():  # a result in another context is not what there is to beat
+            j = space.names.index(name)
+            known[:, j] = space.variables[j].inward(value, name)
+        means, is_estimate = model.predict(known)[0], bool(model.of_outcome.noise or self.given)
+        best, leader = (float(means.min()), known[means.argmin()]) if is_estimate else (data.best.f, data.best.x)
+        if target := next(iter(problem.quantities.targets), None):
+            outcome = model.of_outcome
+            chance = self._chance_below(outcome, x, target.value + best)
+            chance -= self._chance_below(outcome, x, target.value - best)
+            aim = f"coming within {figure(best, 2)} of {figure(target.value, 6)}"
+        else:
+            chance, aim = self._chance_below(model, x, best), f"beating {figure(problem.sign * best, 3)}"
+        here, there = space.embedded(space.to_unit(np.array([x, leader])))
         if chance >= 0.5:
             lead = "The model expects an improvement here"
         elif np.linalg.norm(here - there) < _NEAR:
             lead = "It refines the best design"
         else:
             lead = "It explores where the model is unsure" if chance >= 0.005 else "It is a long shot"
-        target = f"{figure(response.outward(best), 3)}, the best {'estimate' if model.noise else 'result'} so far"
-        return f"{lead}: its chance of beating {target}, is {percent(chance)}.{limits}"
+        kind = "estimate" if is_estimate else "result"
+        return f"{lead}: its chance of {aim}, the best {kind} so far, is {percent(chance)}.{limits}"
 
     def _trade(self, x: Array) -> str:
         """With several objectives: how the prediction stands to the results that nothing beats."""
-        objectives, data = self.run.problem.objectives, self.run.data
-        means = np.array([self.models[one].predict(x[None])[0][0] for one in objectives])
+        objectives, data = self.run.problem.objectives, self.step.data
+        means = np.array([model.predict(x[None])[0][0] for model in self.step.situation.fitted.objectives])
         front = data.objectives[data.pareto]
         if (front <= means).all(axis=1).any():
             return "It explores: on average an earlier result is better in every objective, but the model is unsure."
@@ -107,10 +130,11 @@ class Forecaster:
 
 
 def step_notes(step: Step, run: Run) -> list[str]:
-    """The step's fallbacks and health findings, but for what the reading has said or that is harmless."""
+    """The step's fallbacks and health findings, but for what the campaign says in its own terms or that is harmless."""
     problem = run.problem
-    names = {symbol: one.name for symbol, one in by_symbol(problem).items()}
-    notes = [note for note in step.notes if not re.search("the search keeps away|^One design has different", note)]
+    aimed = {one.name: one.outcome for one in problem.quantities.targets if one}
+    names = {symbol: aimed.get(one.name, one.name) for symbol, one in by_symbol(problem).items()}
+    notes = [note for note in step.notes if not re.search(_SAID_ELSEWHERE, note)]
     notes = [re.sub(r"\b(f\d?|g\d+)\b", lambda found: names.get(found[0], found[0]), note) for note in notes]
     notes += [f"{one.title}. {one.cause}" for one in health_checks(step, problem) if one.name != "piling"]
     return list(dict.fromkeys(notes))

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...space.grammar.meanings import Meaning, describe, spoken
 from ...space.grammar.names import in_formula, plain_name
-from ...space.grammar.numbers import is_missing, looks_numeric, typed, whole_if_so
+from ...space.grammar.numbers import is_missing, looks_numeric, whole_if_so
 from ...space.variables import Integer, Plain, Variable, is_number
 from ...support.checks import brief, one_of
 from ..csv_text import unguarded
@@ -162,7 +162,10 @@ def _guess(name: str, values: list[Plain], domain: Domain, steps: bool) -> Meani
 
 
 def _widened(name: str, meaning: Meaning, values: list[Plain], domain: Domain) -> Meaning:
-    """Rows at levels that are no longer wanted still teach the model, so a rule keeps suggestions off those levels."""
+    """Rows at levels that are no longer wanted still teach the model, so a rule keeps suggestions off those.
+
+    If only one value is wanted, that is context.
+    """
     wanted = domain.words[name]
     if isinstance(wanted, Variable) and wanted.ordered:
         return meaning
@@ -172,9 +175,9 @@ def _widened(name: str, meaning: Meaning, values: list[Plain], domain: Domain) -
     numbers: Any = [*levels, *others]
     if len(levels) == 1:
         domain.given[name] = levels[0]
-    if len(levels) == 1 and all(map(is_number, numbers)):
-        domain.exclusions.append(f"{in_formula(name)} = {typed(numbers[0])}")
-        return Meaning(kind="choice", levels=tuple(numbers), when=meaning.when)
+        if meaning.ordered is False or not all(map(is_number, numbers)):
+            return Meaning(kind="choice", levels=tuple(numbers), ordered=False, when=meaning.when)
+        return replace(inferred(numbers, steps=False), when=meaning.when)
     domain.exclusions.append(" + ".join(in_formula(f"{name}[{level}]") for level in others) + " <= 0")
     return Meaning(kind="choice", levels=tuple(numbers), ordered=False, when=meaning.when)
 

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from ...space.grammar.meanings import Meaning
 from ...space.variables import Variable
 from ..read.table import Table, row_list
 from .domain import Domain
 from .roles import Role
-from .states import DROPPED, FAILED, LEFT_OUT, PENDING
+from .states import DONE, DROPPED, FAILED, LEFT_OUT, PENDING
 
 _OF_ROWS = {
     PENDING: "Pending, so not suggested again: {}. If an experiment failed, write 'failed' as its result.",
@@ -18,9 +20,15 @@ _OF_ROWS = {
 }
 
 
-def row_notes(table: Table, states: Sequence[str]) -> list[str]:
+def row_notes(table: Table, states: Sequence[str], results: Sequence[int]) -> list[str]:
     lines = {own: [line for line, state in zip(table.lines, states, strict=True) if state == own] for own in _OF_ROWS}
-    return [text.format(row_list(lines[state])) for state, text in _OF_ROWS.items() if lines[state]]
+    notes = [text.format(row_list(lines[state])) for state, text in _OF_ROWS.items() if lines[state]]
+    done = np.array([state == DONE for state in states], bool)
+    known = {table.names[j]: int((np.isfinite(table.column(j)) & done).sum()) for j in results}
+    if min(known.values()) < done.sum():
+        counts = ", ".join(f"{name} {number:,}" for name, number in known.items())
+        notes.append(f"Some rows lack a result. Each model uses all the rows that have its own: {counts}.")
+    return notes
 
 
 def left_out_notes(table: Table, roles: Sequence[Role], left_out: Sequence[int]) -> list[str]:

@@ -9,13 +9,13 @@ import numpy as np
 
 from ...problems.outcomes import Outcome
 from ...problems.problem import Problem
-from ...space.grammar.goals import MAXIMISE, MINIMISE, Goal
-from ...space.grammar.meanings import Meaning, describe, read_meaning, split
+from ...space.grammar.goals import MAXIMISE, MINIMISE, TARGET, Goal
+from ...space.grammar.meanings import Meaning, describe, read_meaning, split, spoken
 from ...space.grammar.names import matches
 from ...space.grammar.numbers import AWAITED, looks_numeric
 from ...space.grid import Row
 from ...space.pool import Columns
-from ...space.variables import Plain, Variable
+from ...space.variables import Plain, Variable, is_number
 from ...support import limits
 from ...support.checks import Array, brief, floats, instance, one_of, texts
 from ...support.wording import count
@@ -26,7 +26,7 @@ from .goals import read_constraints
 from .libraries import EDBO, library_of, priority
 from .marks import Mark, mark_of, marked_rows
 from .notes import column_notes, left_out_notes, row_notes
-from .roles import Role, assign_roles
+from .roles import Role, assign_roles, is_block
 from .states import CANDIDATE, DONE, DROPPED, FAILED, LEFT_OUT, PENDING, row_states
 
 
@@ -59,7 +59,9 @@ class Reading:
         self.table = table = self._without_idle_formulas()
         self.status = next(iter(self.having("status")), None)
         empty = one_of(empty, [PENDING, FAILED], "meaning of an empty result")
-        self.states = row_states(table, self.results, self.status, empty, bool(self.library))
+        # A cost that is worked out from the settings is there before the experiment is.
+        awaited = [j for j in self.results if j not in table.formulas or table.formulas[j] & set(self.measured)]
+        self.states = row_states(table, self.results, awaited, self.status, empty, bool(self.library))
         for i in marked_rows(table, leave_out):
             self.states[i] = LEFT_OUT
         self.values = self._values()
@@ -70,9 +72,11 @@ class Reading:
             for name, values in self.values.items()
         }
         stated = {table.names[j]: one for j, one in self.stated.items() if one.role == "variable"}
-        for j in self.having("variable"):
-            if self.roles[j].why == "context" and known[table.names[j]]:
-                stated[table.names[j]] = Meaning(kind="choice", levels=(known[table.names[j]][len(counted) - 1],))
+        for name in filter(is_block, self.values):
+            if self.roles[table.names.index(name)].why == "context" and counted:
+                stated[name] = Meaning(kind="choice", levels=(self.values[name][counted[-1]],))
+            if name in stated and len(stated[name].levels) == 1:
+                stated[name] = replace(stated[name], ordered=False)
         self._check_size(known)
         self.domain = find_domain(known, stated, rules=infer_rules, pooled=bool(self.pool), gaps=bool(self.library))
         self._fill_shares()
@@ -85,6 +89,11 @@ class Reading:
 
     def rows_in(self, *states: str) -> list[int]:
         return [i for i, state in enumerate(self.states) if state in states]
+
+    @property
+    def evaluated(self) -> list[int]:
+        """The rows that the run is told, in the order of its `x`."""
+        return self.rows_in(DONE, FAILED)
 
     def row(self, i: int) -> Row:
         return {name: values[i] for name, values in self.values.items()}
@@ -122,17 +131,18 @@ class Reading:
 
     def outcomes(self) -> tuple[Array, tuple[Outcome, ...]]:
         """The designs and results of the rows that are done or have failed."""
-        rows, problem, names = self.rows_in(DONE, FAILED), self.problem, self.table.names
+        rows, problem, names = self.evaluated, self.problem, self.table.names
         results = {names[j]: self.table.column(j)[rows] for j in self.results}
         errors = {names[self.roles[j].of]: self._errors(j)[rows] for j in self.having("error")}
         errors = {name: values for name, values in errors.items() if name in results}
         x = np.reshape([self.designs[i] for i in rows], (-1, problem.d))
         # A row that failed by its status has no result to trust.
         complete = np.isfinite(sum(results.values()))
-        void = np.logical_and(complete, [self.states[i] == FAILED for i in rows])
+        failed = np.array([self.states[i] == FAILED for i in rows], bool)
+        void = complete & failed
         for values in results.values():
             values[void] = np.nan
-        return x, problem.quantities.outcomes(x, results, errors)
+        return x, problem.quantities.outcomes(x, results, errors, failed)
 
     @property
     def rules(self) -> list[str]:
@@ -148,6 +158,16 @@ class Reading:
         return ", ".join(
             parts + ([count(len(self.problem.space.pool.x), CANDIDATE)] if self.problem.space.pool else [])
         )
+
+    @property
+    def in_percent(self) -> list[str]:
+        return [self.table.names[j] for j in self.table.percent]
+
+    def shown(self, name: str, value: Any) -> str:
+        """As the table would show it."""
+        if is_number(value) and name in self.table.names:
+            return self.table.shown(self.table.names.index(name), value)
+        return "" if value is None else spoken(value)
 
     def words(self, j: int, most: int | None = None) -> str:
         """What a column was taken for."""
@@ -175,7 +195,7 @@ class Reading:
     @property
     def plain_notes(self) -> list[str]:
         """The notes that are not about one column."""
-        return [*self._notes, *row_notes(self.table, self.states), *self.domain.notes]
+        return [*self._notes, *row_notes(self.table, self.states, self.results), *self.domain.notes]
 
     def summary(self) -> str:
         """What was understood, in a few lines."""
@@ -300,6 +320,9 @@ class Reading:
                 try:
                     used.append(offer.find(name))
                 except ValueError:
+                    if len(fixed := self.stated.get(self.table.find(name), Meaning()).levels) == 1:
+                        pool[name] = list(fixed) * len(offer.rows)
+                        continue
                     if name in varied or not values:
                         raise
                     pool[name] = values[:1] * len(offer.rows)
@@ -341,6 +364,7 @@ class Reading:
             domain.variables,
             maximise=[names[j] for j, goal in self.objectives.items() if goal.direction == MAXIMISE],
             minimise=[names[j] for j, goal in self.objectives.items() if goal.direction == MINIMISE],
+            target={names[j]: goal.value for j, goal in self.objectives.items() if goal.direction == TARGET},
             constraints=[one.text for one in self.constraints] + [m.rule for m in domain.mixtures] + domain.exclusions,
             outcomes=[names[j] for j in self.results if j not in self.objectives],
             candidates=self.pool,

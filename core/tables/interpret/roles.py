@@ -191,11 +191,16 @@ def _of_formula(table: Table, j: int) -> Role | None:
     return Role("formula", f"a formula{inputs and ' of '}{inputs}, which new rows carry on", doubtful=not inputs)
 
 
+def is_block(name: str) -> bool:
+    """Its values are only names, even if they are numbers."""
+    return bool(_CONTEXT.fullmatch(plain_name(name)))
+
+
 def _context(table: Table, j: int) -> Role | None:
     """A block or a day, in which several experiments were run. Dates that do not group the rows are only a record."""
     cells, values = table.cells(j), _numbers(table, j)
     levels, runs = len(set(cells)), len(list(groupby(cells)))
-    if not (_CONTEXT.fullmatch(plain_name(table.names[j])) and all(cells) and 1 < levels <= len(cells) / 2):
+    if not (is_block(table.names[j]) and all(cells) and 1 < levels <= len(cells) / 2):
         return None
     is_code = len(values) == len(cells) and (values == np.rint(values)).all() and values.max() <= levels + 1
     return Role("variable", "context") if runs == levels or is_code or _name(table, j).startswith("bl") else None

@@ -26,6 +26,7 @@ _STATES = {
         "killed",
     },
 }
+_UNMEASURED = {"-", "--", "–", "—", "na", "n/a", "n.a.", "<na>"}
 _BY_WORD = {word: state for state, words in _STATES.items() for word in words}
 
 
@@ -43,8 +44,10 @@ def is_status(name: str, cells: list[str]) -> bool:
     return (name.endswith("state") and known > 0) or (known == len(words) > 0 and DONE in map(stated, words))
 
 
-def row_states(table: Table, results: Sequence[int], status: int | None, empty: str, trust_status: bool) -> list[str]:
-    """`empty` is the state of a row that lacks a result.
+def row_states(
+    table: Table, results: Sequence[int], measured: Sequence[int], status: int | None, empty: str, trust_status: bool
+) -> list[str]:
+    """`empty` is the state of a row without any of the results that are `measured`. One that has some is done.
 
     People type a result and leave "planned" standing, but a library's running trial may hold an interim value:
     `trust_status` is for those.
@@ -59,6 +62,10 @@ def row_states(table: Table, results: Sequence[int], status: int | None, empty: 
         elif not any(gaps):
             states.append(DONE)
         else:
-            awaited = all(row[j].lower() in AWAITED for j, gap in zip(results, gaps, strict=True) if gap)
-            states.append(empty if awaited and not (word == DONE and trust_status) else FAILED)
+            unknown = {j: row[j].lower() for j, gap in zip(results, gaps, strict=True) if gap}
+            if empty == PENDING and set(measured) - unknown.keys() and set(unknown.values()) <= AWAITED | _UNMEASURED:
+                states.append(DONE)
+            else:
+                is_awaited = set(unknown.values()) <= AWAITED and not (word == DONE and trust_status)
+                states.append(empty if is_awaited else FAILED)
     return states

@@ -188,7 +188,7 @@ def test_libreoffice_opens_what_was_written_and_works_out_the_same(tmp_path):
     for book in (footer, opened(books["footer"], values=True)):
         assert [cell.value for cell in book["Report"][1]] == pytest.approx([max(YIELD), mean, 14])
     assert any("$E$4:$E$17" in text for part, text in parts_of(done["footer"]).items() if "charts/" in part)
-    assert opened(done["table"], values=True).active["D16"].value == pytest.approx(2.5 * (sum(YIELD) + 80))
+    assert opened(done["table"], values=True).active["D14"].value == 200
     assert opened(done["shared"], values=True).active["E15"].value == pytest.approx(YIELD[-1])
     for name in ("footer", "weighed"):
         run = Campaign(done[name]).run
