@@ -15,6 +15,7 @@ from ...core.support.checks import brief, integer
 from .shared import PROBLEM_HELP, find_problem
 
 USUAL_PORT = 5006
+_LOOPBACK = "127.0.0.1", "localhost", "::1"
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +23,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--study", metavar="NAME", help="of several in Optuna's file; by default the newest")
     parser.add_argument("--problem", help=PROBLEM_HELP)
     parser.add_argument("--lessons", metavar="FOLDER", type=Path, help="a folder of your own lessons")
+    parser.add_argument("--data", metavar="FOLDER", help="where campaigns are stored; by default in your data folder")
     parser.add_argument("--port", type=int, help=f"by default {USUAL_PORT}, or any free one if that is taken")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument("--address", default="127.0.0.1", help="0.0.0.0 lets other machines in")
@@ -34,14 +36,18 @@ def main(arguments: argparse.Namespace) -> None:
     import secrets
 
     from panel.io.server import get_server
+    from tornado.web import RedirectHandler
 
     from ..lessons.library import library
     from ..pages.dashboard import create_app
+    from ..state.store import Quota, Store
 
     start = _start(arguments)
     library(arguments.lessons)  # a faulty lesson is reported now, and not in front of the class
     address, processes = arguments.address, integer(arguments.processes, "--processes", 1, 256)
     port = _free_port(address, arguments.port)
+    is_private = address in _LOOPBACK and not arguments.allow_origin  # which tells of a proxy in front
+    store = Store(arguments.data, None if is_private else Quota())
     login: dict[str, Any] = {}
     if arguments.password_file:
         if not (password := Path(arguments.password_file).read_text(encoding="utf-8-sig").strip()):
@@ -51,8 +57,9 @@ def main(arguments: argparse.Namespace) -> None:
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0") else address
     print(f"egoscope is at http://{host}:{port}/app (Ctrl-C stops it)", flush=True)
     server = get_server(
-        {"app": lambda: create_app(start, arguments.lessons)}, port=port, address=address, title="egoscope",
+        {"app": lambda: create_app(start, arguments.lessons, store)}, port=port, address=address, title="egoscope",
         websocket_origin=[f"{name}:{port}" for name in {host, "localhost", "127.0.0.1"}] + arguments.allow_origin,
+        extra_patterns=[("/", RedirectHandler, {"url": "app", "permanent": False})],  # Bokeh's own drops the query
         verbose=False, num_procs=processes, check_unused_sessions_milliseconds=3000, **login,
     )  # fmt: skip
     server.start()

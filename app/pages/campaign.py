@@ -52,7 +52,7 @@ class CampaignPage(Page):
         self._downloads: list[tuple[str, bytes]] = []
         self._picture = self._drawn = _Picture()
         self._pictured: Any = None
-        self._answers = self._heard = 0
+        self._answers, self._heard = 1, 0
         try:
             if link.keys() - {"id"}:
                 raise ValueError("A campaign's address holds only its id.")
@@ -97,6 +97,7 @@ class CampaignPage(Page):
 
     def _carry_out(self, name: str, value: Any, typed: dict[str, dict[str, str]]) -> None:
         state = self.state
+        self._answers += 1
         match name:
             case "open":
                 state.open(dict(map(_file, value)))
@@ -148,7 +149,6 @@ class CampaignPage(Page):
 
     def prepare(self) -> dict[str, Any]:
         document, campaign = self.state.document, None
-        self._answers += 1
         content: dict[str, Any] = {"answer": self._answers, "heard": self._heard}
         if document is None:
             content["stored"] = stored_content(self.visit.store, self.site.browser)

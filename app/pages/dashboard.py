@@ -14,6 +14,8 @@ from ...core.support.checks import one_of
 from ..state import links
 from ..state.explorer import Explorer
 from ..state.following import Follower
+from ..state.kept_runs import KeptRuns
+from ..state.store import Quota, Store
 from ..ui.components import SiteLayout
 from ..ui.hosting import host
 from ..ui.style import THEMES
@@ -42,7 +44,12 @@ class Dashboard(pn.viewable.Viewer):
     """`start` is the run to open unless the link names a problem; `lessons` is a folder of further lessons."""
 
     def __init__(
-        self, link: Mapping[str, str], start: Run | None = None, lessons: Path | None = None, embedded: bool = False
+        self,
+        link: Mapping[str, str],
+        start: Run | None = None,
+        lessons: Path | None = None,
+        embedded: bool = False,
+        store: Store | None = None,
     ) -> None:
         super().__init__()
         link = {key: value for key, value in link.items() if not key.startswith(_NOT_OURS)}
@@ -60,8 +67,9 @@ class Dashboard(pn.viewable.Viewer):
                 setattr(self.site, name, one_of(link.pop(name, getattr(self.site, name)), known, name))
             except ValueError as error:
                 self.site.tell(f"This link could not be followed. {error}")
-        explorer = Explorer(start or links.new_run({}))
-        self.visit = Visit(self.site, explorer, start, lessons)
+        store = store or Store()
+        kept = None if embedded else KeptRuns(store, lambda: self.site.browser)  # in a notebook the run is the user's
+        self.visit = Visit(self.site, Explorer(start or links.new_run({}), kept), start, lessons, store=store)
         self.page = self._open(link)
         self.site.param.watch(self._turn, "page")
         self.site.param.watch(lambda *_: self.page.restyle(), ["theme", "present", "scale"])
@@ -91,16 +99,22 @@ class Dashboard(pn.viewable.Viewer):
         return self.site
 
 
-def create_app(start: Run | StudyFile | None = None, lessons: Path | None = None) -> Dashboard:
-    """The app for the visitor whose request is being served. A study's file is followed as it grows."""
+def create_app(
+    start: Run | StudyFile | None = None, lessons: Path | None = None, store: Store | None = None
+) -> Dashboard:
+    """The app for the visitor whose request is being served. A study's file is followed as it grows.
+
+    Unless a `store` says otherwise, the server is taken to be open to others.
+    """
+    store = store or Store(quota=Quota())
     pn.extension("mathjax")
     link = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items() if values}
     if isinstance(start, StudyFile):
         follower = Follower(start)
-        dashboard = Dashboard(link, follower.run, lessons)
+        dashboard = Dashboard(link, follower.run, lessons, store=store)
         pn.state.add_periodic_callback(partial(dashboard.follow, follower), _FOLLOW_MS)
     else:
-        dashboard = Dashboard(link, start and start.copy(), lessons)
+        dashboard = Dashboard(link, start and start.copy(), lessons, store=store)
     if pn.state.curdoc and pn.state.curdoc.session_context:
         host(pn.state.curdoc, dashboard.close)
     return dashboard

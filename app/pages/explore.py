@@ -68,6 +68,7 @@ class ExplorePage(SteppingPage):
         self.open_tool, self.click, self._presenting = "", "probe", False
         self.commands |= {
             "undo": lambda _: explorer.undo(),
+            "redo": lambda _: explorer.redo(),
             "offer": lambda _: self._take_offer(),
             "truth": lambda on: explorer.show(truth=bool(on)),
             "beside": lambda on: explorer.show(large="", plots=SIDE_BY_SIDE if on else ()),
@@ -146,6 +147,7 @@ class ExplorePage(SteppingPage):
             *self._peak_note(snapshot, findings),
             *(note for note in snapshot.step.notes if note not in told),
             "" if explorer.obstacle in told or snapshot.step.authorship.chooser else explorer.obstacle,
+            explorer.kept.trouble(explorer.run) if explorer.kept else "",
             f"{no_link} Save the run file under Share." if no_link and not self.site.embedded else "",
         ]
         stepper = {
@@ -267,6 +269,7 @@ class ExplorePage(SteppingPage):
             switches.append(toggle("truth", "Truth and error", explorer.display.truth))
         switches += [
             button("undo", "Undo", "Nothing evaluated is lost", not explorer.can_undo),
+            *([button("redo", "Redo", "Bring back what was undone")] if explorer.can_redo else []),
             select("click", "Pointer", self.click, _CLICKS),
         ]
         if step.constraints and (

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.frames.axis import round_logarithms
 from ...core.frames.ticks import readable
-from ...core.support.wording import shortened
+from ...core.support.wording import figure, shortened
 from ...core.tables.model_summary import Effect, ModelSummary, TradeOffs
 from ..ui.style import GREY, MARKERS, RED, SERIES, Look
 from . import diagnostics
@@ -22,12 +22,22 @@ _LETTERS = 34  # that fit under a plot
 
 def leave_one_out(summary: ModelSummary, theme: str, zoom: float) -> Any:
     drawing = diagnostics.leave_one_out(summary.observed, *summary.checked, shortened(f"measured {summary.name}", 40))
+    for number, (value, expected) in summary.suspects.items():  # at the edge, as a slip would squeeze all the rest
+        low, high = padded(summary.observed, 0.03)
+        at, side = np.clip([value, expected], low, high), -1 if value > (low + high) / 2 else 1
+        anchor = "center_right" if side < 0 else "center_left"
+        label = Text(at, f"row {number}: {figure(value, 6)}", anchor, colour=RED, shift=(9 * side, 0))
+        drawing = replace(
+            drawing, dots=[*drawing.dots, Dots(at[None], MARKERS["failed"])], texts=[*drawing.texts, label]
+        )
     return lone_figure(drawing, "leave-one-out", Look(theme, zoom), 250)
 
 
 def effects(summary: ModelSummary, theme: str, zoom: float) -> list[Any]:
     """They share a scale, so that a small effect looks small."""
-    heights = padded(np.concatenate([end for one in summary.effects for end in one.band] + [list(summary.levels.values())]))
+    heights = padded(
+        np.concatenate([end for one in summary.effects for end in one.band] + [list(summary.levels.values())])
+    )
     outcome, look = Axis(shortened(summary.name, 26), heights), Look(theme, zoom)
     drawings = {one.name: _with_levels(_effect(one, outcome), summary.levels) for one in summary.effects}
     return [lone_figure(drawing, f"effect of {name}", look, 200) for name, drawing in drawings.items()]
@@ -48,7 +58,10 @@ def trade_off(found: TradeOffs, theme: str, zoom: float) -> Any:
 
 def _with_levels(drawing: Drawing, levels: Mapping[str, float]) -> Drawing:
     strokes = [Stroke("", line(drawing.x.limits, value), RED, "dotted", width=1.2) for value in levels.values()]
-    texts = [Text((drawing.x.limits[0], value), label, "bottom_left", size=11, shift=(4, -1)) for label, value in levels.items()]
+    texts = [
+        Text((drawing.x.limits[0], value), label, "bottom_left", size=11, shift=(4, -1))
+        for label, value in levels.items()
+    ]
     return replace(drawing, strokes=[*drawing.strokes, *strokes], texts=texts)
 
 

@@ -1,6 +1,5 @@
 """The campaign that one tab has open, and all that can be done to it. Every change is stored as it is made."""
 
-import math
 import secrets
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -11,8 +10,6 @@ from typing import Any
 from ...core import Campaign
 from ...core.space.grammar.declarations import lines, read_declarations
 from ...core.space.grammar.goals import MAXIMISE, MINIMISE, TARGET, Goal, goal_name, split_goals
-from ...core.space.grammar.numbers import whole_if_so
-from ...core.space.grammar.results import read_result
 from ...core.support import limits
 from ...core.support.checks import brief, integer
 from ...core.tables import Table
@@ -20,11 +17,9 @@ from ...core.tables.campaign import Batch
 from ...core.tables.interpret.goals import read_objectives
 from ...core.tables.interpret.reading import Reading
 from ...core.tables.interpret.roles import likely_goals
-from ...core.tables.interpret.states import LEFT_OUT, PENDING, stated
-from ...core.tables.read.durations import seconds_in
+from ...core.tables.interpret.states import LEFT_OUT
 from ...core.tables.read.workbooks import is_workbook
 from ...core.tables.settings import SIDE_SUFFIX, TableSettings, settings_in
-from ...core.tables.write.rows import from_percent
 from .document import Document
 from .sheet import Sheet
 from .store import State, Store, Stored
@@ -140,7 +135,7 @@ class OpenCampaign:
         self.opened.change("change the candidates", change)
 
     def type(self, row: str, column: int, text: str, was: str) -> None:
-        """Keep a text that is not recorded yet. `was` is the last text that this tab knows its field to have been given."""
+        """Keep a text that is not recorded yet. `was` is what this tab last saw typed in its field."""
         field, text = str(column), text[:_LONGEST_TEXT]
 
         def change(state: State) -> None:
@@ -159,7 +154,10 @@ class OpenCampaign:
         """
         self.opened.refresh()
         state = self.state
-        typed = {row: dict(own.items() & state["typed"].get(row, {}).items()) for row, own in (state["typed"] if typed is None else typed).items()}
+        typed = {
+            row: dict(own.items() & state["typed"].get(row, {}).items())
+            for row, own in (state["typed"] if typed is None else typed).items()
+        }
         sheet = self.sheet_of(state)
         cells = {row: found for row, own in typed.items() if own and (found := typed_cells(sheet, sheet.row(row), own))}
         reading = sheet.understood().reading if cells else None
@@ -207,12 +205,16 @@ class OpenCampaign:
 
     def confirm(self, row: str) -> None:
         campaign, i = self.sheet.understood(), self.sheet.row(row)
-        self._mark(f"confirm row {campaign.reading.table.lines[i]}", "confirmed", campaign.reading, [*campaign.confirmed, i])
+        self._mark(
+            f"confirm row {campaign.reading.table.lines[i]}", "confirmed", campaign.reading, [*campaign.confirmed, i]
+        )
 
     def download(self) -> tuple[str, bytes]:
         """A workbook holds its settings."""
         sheet = self.sheet
-        return self.state["name"], sheet.settings.in_workbook(sheet.content) if is_workbook(sheet.content) else sheet.content
+        return self.state["name"], sheet.settings.in_workbook(sheet.content) if is_workbook(
+            sheet.content
+        ) else sheet.content
 
     def side_file(self) -> tuple[str, bytes]:
         return self.state["name"] + SIDE_SUFFIX, self.sheet.settings.side_file()
@@ -228,16 +230,16 @@ class OpenCampaign:
             settings = replace(settings, goals=(goals := likely_goals(table)), guessed=tuple(goals))
         heading = next(iter(settings.goals))
         new = Document(self.store, self.browser, Stored(PAGE, name, 0, {}))
-        state: State = {"name": name, "files": {"table": new.hold(content)}, "heading": heading, "notes": notes}
-        state |= {"settings": settings.rows(), "added": [], "cells": {}, "entered": {}, "typed": {}}
+        state: State = {"name": name, "files": {"table": new.hold(content)}, "heading": heading, "remarks": notes}
+        state |= {"settings": settings.rows(), "added": [], "cells": {}, "entered": {}, "typed": {}, "notes": []}
         if before and settings.candidates and "candidates" in self.state["files"]:
             state["files"]["candidates"] = new.hold(self.opened.file(self.state["files"]["candidates"]))
         if before and self._continues(before, Sheet(state, new.file)):
             self.opened.hold(content)
             self.opened.replace(f"open {name}", state)
             return
-        if before:
-            notes.append(f"This is a new campaign. {brief(self.opened.now.title)} is still among your campaigns.")
+        if before and _is_alike(before, content):
+            notes.append(f"This is a new campaign. Close it to find {brief(self.opened.now.title)} again.")
         new.replace("", state)
         self.document = new
 
@@ -245,12 +247,16 @@ class OpenCampaign:
         """Whether nothing would be lost by going on with the new sheet."""
         if not (old.campaign and new.campaign) or _has_typed(self.state) or self.opened.has_news:
             return False
-        theirs, ours = (Counter(one.reading.mark(i).values for i in one.reading.evaluated) for one in (new.campaign, old.campaign))
+        theirs, ours = (
+            Counter(one.reading.mark(i).values for i in one.reading.evaluated) for one in (new.campaign, old.campaign)
+        )
         return ours <= theirs and old.campaign.reading.values.keys() == new.campaign.reading.values.keys()
 
-    def _correct(self, label: str, how: Callable[[TableSettings], TableSettings], notes: list[str] | None = None) -> None:
+    def _correct(
+        self, label: str, how: Callable[[TableSettings], TableSettings], notes: list[str] | None = None
+    ) -> None:
         def change(state: State) -> None:
-            state["settings"], state["notes"] = how(TableSettings.from_rows(state["settings"])).rows(), notes or []
+            state["settings"], state["remarks"] = how(TableSettings.from_rows(state["settings"])).rows(), notes or []
             _drop_offer(state)
 
         self.opened.change(label, change)
@@ -319,7 +325,7 @@ def _drop_offer(state: State) -> None:
     """Unless a result has been typed for it, which shows that the batch is being run."""
     offered = {row["id"] for row in state["added"] if row["offered"]}
     if not any(text.strip() for row in offered for text in state["typed"].get(row, {}).values()):
-        state["added"] = [row for row in state["added"] if row["id"] not in offered]
+        state["added"], state["notes"] = [row for row in state["added"] if row["id"] not in offered], []
         state["typed"] = {row: own for row, own in state["typed"].items() if row not in offered}
 
 
@@ -330,4 +336,6 @@ def _is_alike(sheet: Sheet, content: bytes) -> bool:
         names = set(Table.read(content, own.decimal, next(iter(own.goals), ""), own.sheet).names)
     except ValueError:
         return False
-    return bool(sheet.table and names >= own.goals.keys() and 2 * len(names & set(sheet.table.names)) > len(sheet.table.names))
+    return bool(
+        sheet.table and names >= own.goals.keys() and 2 * len(names & set(sheet.table.names)) > len(sheet.table.names)
+    )

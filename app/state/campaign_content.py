@@ -25,9 +25,13 @@ def stored_content(store: Store, browser: str) -> dict[str, Any]:
     """For the start page."""
     where = str(store.quota) if store.quota else f"They are kept in {store.folder}."
     try:
-        return {"campaigns": [one._asdict() for one in store.listed(browser)], "where": where, "fault": ""}
+        return {
+            "campaigns": [one._asdict() for one in store.listed(browser)],
+            "where": where,
+            "quota": bool(store.quota),
+        }
     except ValueError as error:
-        return {"campaigns": [], "where": "", "fault": str(error)}
+        return {"fault": str(error)}
 
 
 def status_content(document: Document | None) -> dict[str, Any]:
@@ -49,6 +53,7 @@ def reading_content(sheet: Sheet, state: State) -> dict[str, Any]:
         "objectives": list(own.goals),
         "rules": rules,
         "notes": reading.plain_notes if reading else [],
+        "remarks": state["remarks"],
         "sheets": list(table.source.sheets) if table else [],
         "sheet": own.sheet,
         "constraints": "\n".join(own.constraints),

@@ -17,7 +17,7 @@ class Document:
 
     def __init__(self, store: Store, browser: Callable[[], str], now: Stored, key: str = "") -> None:
         self.store, self.now, self.key, self.trouble = store, now, key, ""
-        self._browser, self._files, self._lock = browser, dict[str, bytes](), threading.RLock()
+        self._browser, self._files, self.lock = browser, dict[str, bytes](), threading.RLock()
 
     @classmethod
     def load(cls, store: Store, browser: Callable[[], str], key: str, page: str) -> "Document":
@@ -43,13 +43,13 @@ class Document:
             return False
 
     def refresh(self) -> None:
-        with self._lock:
+        with self.lock:
             if self.has_news:
                 self.now = self.store.load(self.key) or self.now
 
     def change(self, label: str, action: Callable[[State], object], *, amend: bool = False) -> None:
         """`action` changes a copy of the state, or raises. It may be called again if another tab got in first."""
-        with self._lock:
+        with self.lock:
             while True:
                 self.refresh()
                 action(state := copy.deepcopy(self.now.state))
@@ -62,7 +62,7 @@ class Document:
 
     def replace(self, label: str, state: State, *, amend: bool = False) -> bool:
         """For a state that cannot be merged. If another tab got in first, it becomes a copy, and this says so."""
-        with self._lock:
+        with self.lock:
             if self._commit(state, label, amend):
                 return False
             self._part()
@@ -70,20 +70,22 @@ class Document:
 
     def move(self, steps: int) -> None:
         """Undo or redo what this tab has seen, and nothing else."""
-        with self._lock:
+        with self.lock:
             if self.trouble:
                 raise ValueError("Undo and redo need the campaign to be stored.")
             try:
                 self.store.move(self.key, self.now.revision, steps)
             except Outdated:
-                raise ValueError("Another tab has changed this campaign. Look at what is new, then try again.") from None
+                raise ValueError(
+                    "Another tab has changed this campaign. Look at what is new, then try again."
+                ) from None
             finally:
                 self.refresh()
 
     def rename(self, title: str) -> None:
         if not (title := " ".join(title.split())[:_LONGEST_TITLE]):
             raise ValueError("A campaign needs a name.")
-        with self._lock:
+        with self.lock:
             self.store.rename(self.key, title)
             self.now = self.now._replace(title=title)
             self.refresh()

@@ -15,6 +15,7 @@ from ...core.frames.plane import plane_through
 from ...core.support import limits
 from ...core.support.checks import Array, designs
 from .arrangement import Display, is_sliced
+from .kept_runs import KeptRuns
 from .snapshot import Snapshot, SnapshotMaker
 
 _COARSE = 45  # nodes along a side, while a design is dragged
@@ -22,18 +23,23 @@ _WITHIN_REACH = 0.05  # of the window: a design this near the pointer can be dra
 _UNDER_POINTER = 0.012  # and one this near is what a probing click means
 _MOST_PREPARED = 300  # designs; beyond this, preparing a step would hold up other visitors
 _SLICE = 0.4  # seconds of stepping between two pictures, on the way to a far step
+_Place = tuple[Run, int, int]  # with a line of it, and the cursor
 
 
 class Explorer:
-    """`cursor` is the step on show: one that was taken, or at the end of the line, the one to come."""
+    """`cursor` is the step on show: one that was taken, or at the end of the line, the one to come.
 
-    def __init__(self, run: Run) -> None:
-        self.run, self.cursor = run, 0
+    `kept` stores the runs whose results are typed in.
+    """
+
+    def __init__(self, run: Run, kept: KeptRuns | None = None) -> None:
+        self.run, self.cursor, self.kept = run, 0, kept
         self.view, self.display = View(), Display()
         self.probe: Array | None = None
         self.journey: Iterator[Any] | None = None  # steps still to take towards a far goal
         self.revision = 0
-        self._undo: list[tuple[Run, int, int]] = []
+        self._undo: list[_Place] = []
+        self._redo: list[_Place] = []
         self._snapshots = SnapshotMaker()
         self._last_change: Any = None
         self._drag: tuple[int, Array] | None = None
@@ -44,6 +50,20 @@ class Explorer:
         if run is not self.run:
             self._remember()
         self._show(run, journey)
+
+    def recall(self) -> None:
+        """Each change by hand made a branch, so a run that was stored brings along what there is to undo and redo."""
+        run = self.run
+
+        def ancestry(line: int | None) -> list[_Place]:
+            places = []
+            while line is not None:
+                places.append((run, line, len(run.lines[line].rounds)))
+                line = run.lines[line].parent
+            return places
+
+        own, latest = ancestry(run.line), ancestry(len(run.lines) - 1)
+        self._undo, self._redo = own[:0:-1], latest[: latest.index(own[0])] if own[0] in latest else []
 
     def _show(self, run: Run, journey: Iterator[Any] | None) -> None:
         if run.problem is not self.run.problem:
@@ -56,7 +76,7 @@ class Explorer:
     def restart(self, **changes: Any) -> None:
         """A new run with another problem, seed or initial size."""
         run = self.run
-        if run.problem.f is None and "problem" not in changes:
+        if run.problem.f is None and "problem" not in changes and len(run.results):
             raise ValueError("These results were evaluated elsewhere, so the run cannot start again.")
         if paper := changes.pop("paper", None):
             self.open(Run(run.problem, run.algorithm, run.seed, paper=paper))
@@ -67,7 +87,7 @@ class Explorer:
             "seed": run.seed,
             "initial": run.initial,
         }
-        self.open(Run(**arguments | changes, **({} if "problem" in changes else self.step.settings.chosen)))
+        self.open(Run(**arguments | ({} if "problem" in changes else self.step.settings.chosen) | changes))
 
     @property
     def step(self) -> Step:
@@ -138,14 +158,16 @@ class Explorer:
             self._remember()
             run.adopt(trial)
         self._last_change = run.lines, algorithm, tuple(options)
+        self._keep()
 
-    def edit(self, action: Callable[[Run], Any]) -> None:
-        """Do something by hand, on a branch of its own, so that the old line stays."""
+    def edit(self, action: Callable[[Run], Any], typed: str | None = None) -> None:
+        """Do something by hand, on a branch of its own, so that the old line stays. `typed` is the text then left."""
         trial = self.run.copy().branch(self.cursor)
         action(trial)
         self._remember()
         self.run.adopt(trial)
         self.go(len(trial.rounds))
+        self._keep(typed)
 
     def evaluate(self, x: Any, replacing: Iterable[int] = ()) -> None:
         """Overrule the algorithm, but not a known rule."""
@@ -162,23 +184,40 @@ class Explorer:
     def switch(self, line: int) -> None:
         self._remember()
         self.go(len(self.run.switch(line).rounds))
+        self._keep()
 
     @property
     def can_undo(self) -> bool:
         return bool(self._undo)
 
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._redo)
+
     def undo(self) -> None:
         """Back to before the last change. What was evaluated since then stays, on its own line."""
-        if self._undo:
-            run, line, cursor = self._undo.pop()
+        self._return(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._return(self._redo, self._undo)
+
+    def _return(self, places: list[_Place], way_back: list[_Place]) -> None:
+        if places:
+            way_back.append((self.run, self.run.line, self.cursor))
+            run, line, cursor = places.pop()
             self._show(run.switch(line), None)
             self._last_change = None
             self.go(cursor)
+            self._keep()
 
     def _remember(self) -> None:
-        if self.run.rounds:
+        if self.run.rounds or self.run.problem.f is None:
             self._undo.append((self.run, self.run.line, self.cursor))
-        self._last_change = None
+        self._last_change, self._redo = None, []
+
+    def _keep(self, typed: str | None = None) -> None:
+        if self.kept:
+            self.kept.keep(self.run, typed)
 
     def look(self, **changes: Any) -> None:
         self.view = replace(self.view, **changes)

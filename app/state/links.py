@@ -26,7 +26,7 @@ FARTHEST_STEP = 1000
 DEFAULT_PROBLEM = "branin-product"
 _OWN = {"problem", "recipe", "d", "phi", "algorithm", "seed", "initial", "budget", "step", "edits"}
 _OWN |= {"window", "axes", "through", "constraint", "rule", "stage", "paths", "criteria", "truth", "plots", "large"}
-_OWN |= {"objective"}
+_OWN |= {"objective", "id"}
 
 
 def problem_label(problem: Problem) -> str:
@@ -51,6 +51,12 @@ def encode(parameters: Mapping[str, Any]) -> str:
 
 def write(explorer: Explorer) -> tuple[dict[str, str], str]:
     """The link's parameters; or none, and the reason why this state does not fit in a link."""
+    link, obstacle = _spelt_out(explorer)
+    key = explorer.kept.key(explorer.run) if explorer.kept else ""
+    return ({"id": key} | link, "") if key else (link, obstacle)
+
+
+def _spelt_out(explorer: Explorer) -> tuple[dict[str, str], str]:
     run, view, display = explorer.run, explorer.view, explorer.display
     problem, shown = run.problem, explorer.step.settings
     history = run.rounds[: explorer.cursor]
@@ -107,8 +113,11 @@ def _edits(explorer: Explorer, settings: Any) -> dict[str, dict[str, Any]]:
 def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) -> None:
     """Open a link. A wrong parameter raises a ValueError at once, before anything changes.
 
-    `start` is the run for a link that names no problem.
+    `start` is the run for a link that names no problem. A stored run, which `id` names, comes before both.
     """
+    stored = _stored(explorer, link)
+    if stored:
+        start, link = stored, {key: text for key, text in link.items() if key not in ("problem", "recipe", "step")}
     if len(encode(link)) > 4 * LONGEST:
         raise ValueError(f"The link is longer than the limit of {4 * LONGEST:,} characters.")
     goal = whole(link, "step", 1, FARTHEST_STEP)
@@ -125,8 +134,20 @@ def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) 
     explorer.open(run, None if run is start else _replay(explorer, run, goal, changes))
     if run is start and "step" in link:
         explorer.go(min(goal, max(len(run.rounds), 1)))
+    if stored:
+        explorer.recall()
     explorer.view, explorer.display = view, display
     explorer.revision += 1
+
+
+def _stored(explorer: Explorer, link: Mapping[str, str]) -> Run | None:
+    """On another server the id means nothing, and the rest of the link serves."""
+    try:
+        return explorer.kept.load(link["id"]) if explorer.kept and "id" in link else None
+    except ValueError:
+        if link.keys() & {"problem", "recipe"}:
+            return None
+        raise
 
 
 def new_run(link: Mapping[str, str]) -> Run:

@@ -12,8 +12,8 @@ typed, entered, cells
     By row and column: the texts that are not recorded yet, those that are, and the values that these gave.
 heading
     A column's name, by which the header is found.
-notes
-    What came with the last suggestion or file.
+notes, remarks
+    What came with the last suggestion, and with the file.
 """
 
 import json

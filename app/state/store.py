@@ -91,13 +91,18 @@ class Store:
                 raise NotStored(f"{self.quota} Delete one that you no longer need.")
         return key
 
-    def commit(self, key: str, revision: int, state: State, label: str, files: Mapping[str, bytes], amend: bool) -> None:
+    def commit(
+        self, key: str, revision: int, state: State, label: str, files: Mapping[str, bytes], amend: bool
+    ) -> None:
         """On top of this `revision` only. To `amend` is to replace the last change, if that has the same label."""
         with self._writing() as db:
             head = self._claim(db, key, revision)
             labels = dict(db.execute("SELECT number, label FROM versions WHERE key = ? AND number >= ?", (key, head)))
             number = head if amend and labels == {head: label} else head + 1
-            db.execute("DELETE FROM versions WHERE key = ? AND number NOT BETWEEN ? AND ?", (key, number - UNDO_STEPS, number - 1))
+            db.execute(
+                "DELETE FROM versions WHERE key = ? AND number NOT BETWEEN ? AND ?",
+                (key, number - UNDO_STEPS, number - 1),
+            )
             db.execute("UPDATE campaigns SET head = ? WHERE key = ?", (number, key))
             self._add_version(db, key, number, label, state, files)
 

@@ -32,7 +32,9 @@ def typed_cells(sheet: Sheet, i: int, typed: Mapping[str, str]) -> dict[str, Any
         cells[j] = (text or None) if value is None or math.isnan(value) else stored(value)
         if error is not None:
             if (k := next((k for k in reading.having("error") if reading.roles[k].of == j), None)) is None:
-                raise ValueError(f"{where}: the table has no column for the error of {brief(text)}, such as '{table.names[j]} sem'.")
+                raise ValueError(
+                    f"{where}: the table has no column for the error of {brief(text)}, such as '{table.names[j]} sem'."
+                )
             cells[k] = stored(error)
     if cells and reading.status is not None and stated(table.rows[i][reading.status]) == PENDING:
         cells[reading.status] = None

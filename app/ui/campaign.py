@@ -20,7 +20,9 @@ class CampaignLayout(QuickComponent):
     effects = Child()
     trade_off = Child()
     content = param.String("{}", doc="All that is on show, as JSON.")
-    status = param.Dict({}, doc="The little that changes with a keystroke: whether it is stored, and what Undo would do.")
+    status = param.Dict(
+        {}, doc="The little that changes with a keystroke: whether it is stored, and what Undo would do."
+    )
     busy = param.Boolean(False)
     limit = param.Integer(limits.UPLOAD_BYTES)
 

@@ -64,7 +64,7 @@ function entryCells(rows, row, label, button, entry, send) {
 }
 
 function pinned({fields}, k) {
-  const after = k == fields.length ? 0 : 2.4 + 6.1 * (fields.length - 1 - k)
+  const after = k == fields.length ? 0 : 2.4 + 6.8 * (fields.length - 1 - k)
   return fields.length > 3 ? {class: "entry"} : {class: "entry pinned", style: `right: ${after}em`}
 }
 

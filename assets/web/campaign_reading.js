@@ -74,6 +74,7 @@ function readingPart(reading, send, sendFiles) {
     main: [
       h("p", {class: "file"}, h("b", {}, reading.name), ` ${reading.tally}`),
       reading.fault && h("p", {class: "fault", role: "alert"}, reading.fault),
+      ...reading.remarks.map((remark) => h("p", {class: "doubt"}, remark)),
       reading.sheets.length > 1 && labelled("Sheet", menu("Sheet", sheets, reading.sheet, correct("sheet"))),
       h("div", {class: "columns"}, reading.columns.map((column) => columnLine(column, reading.objectives, send))),
       ...reading.rules.map((rule) => h("p", {}, h("b", {}, "Every suggestion keeps "), rule)),

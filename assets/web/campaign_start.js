@@ -24,7 +24,7 @@ function welcomePart(send, sendFiles, listed) {
         h("div", {class: "actions"}, h("button", {onclick: start}, "Get the first sheet")))))
 }
 
-function storedPart({campaigns, where, fault}, send) {
+function storedPart({campaigns, where, quota, fault}, send) {
   const line = ({key, page, title, changed}) => {
     const onclick = (event) => {
       if (page != "campaign" || event.ctrlKey || event.metaKey) return
@@ -39,6 +39,6 @@ function storedPart({campaigns, where, fault}, send) {
       iconButton(`Delete ${title}`, CROSS, remove))
   }
   if (fault) return [h("p", {class: "fault", role: "alert"}, fault)]
-  if (!campaigns.length) return []
+  if (!campaigns.length) return quota ? [h("p", {class: "muted"}, where)] : []
   return [h("h3", {}, "Your campaigns"), h("ul", {"aria-label": "Your campaigns"}, campaigns.map(line)), h("p", {class: "muted"}, where)]
 }

@@ -51,6 +51,7 @@ class ModelSummary(NamedTuple):
     effects: list[Effect]
     shows_effect: bool = True
     levels: Mapping[str, float] = {}  # worth a line: a target, a limit, or an end that the outcome cannot pass
+    suspects: Mapping[int, tuple[float, float]] = {}  # by line: the result, and what the others lead one to expect
 
 
 class TradeOffs(NamedTuple):
@@ -88,14 +89,16 @@ def summarise_campaign(campaign: Campaign, name: str) -> ModelSummary:
     best = model.x[np.abs(model.y - targets[0]).argmin() if targets else model.y.argmin()]
     anchor = campaign.recommended.x if campaign.recommended else space.design(space.row(best) | campaign.given)
     summary = summarise_model(forecaster, response, anchor)
-    levels = {"target": value for value in targets} | {
+    levels = dict(zip(["target"], targets, strict=False)) | {
         f"at {'most' if one.sign > 0 else 'least'}": one.limit for one in problem.limits if one.name == name
     }
     low, high = physical_ends(campaign.reading.table, name)
     reach = np.concatenate([end for one in summary.effects for end in one.band])
     levels |= {"least possible": low} if reach.min() < low else {}
     levels |= {"most possible": high} if reach.max() > high else {}
-    summary = summary._replace(levels=levels)
+    lines, doubted = campaign.reading.table.lines, [one for one in campaign.suspects if one.suspect.outcome == name]
+    suspects = {lines[row]: (suspect.value, suspect.expected) for row, suspect, _ in doubted}
+    summary = summary._replace(levels=levels, suspects=suspects)
     return _in_percent(summary) if name in campaign.reading.in_percent else summary
 
 
@@ -112,7 +115,9 @@ def trade_off(campaign: Campaign) -> TradeOffs | None:
         models = forecaster.step.situation.fitted.objectives[:2]
         expected = np.column_stack([model.predict(pending)[0] for model in models]) * scales
     names = [f"{one.name} ({'higher' if one.sign < 0 else 'lower'} is better)" for one in objectives]
-    return TradeOffs(names, points[data.pareto], points[data.feasible & ~is_best], points[known & ~data.feasible], expected)
+    return TradeOffs(
+        names, points[data.pareto], points[data.feasible & ~is_best], points[known & ~data.feasible], expected
+    )
 
 
 def _in_percent(summary: ModelSummary) -> ModelSummary:
@@ -124,6 +129,7 @@ def _in_percent(summary: ModelSummary) -> ModelSummary:
         checked=scaled(summary.checked),
         effects=[one._replace(band=scaled(one.band)) for one in summary.effects],
         levels={label: 100 * value for label, value in summary.levels.items()},
+        suspects={line: (100 * value, 100 * expected) for line, (value, expected) in summary.suspects.items()},
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from ....core import Step
+from ....core import Problem, Step
 from ...state.links import teaching_size, usual_algorithm
 from ...ui.widgets import fold, on_edit, press, prose, styled, tag
 from .part import Part, area
@@ -31,7 +31,8 @@ class FormulasPart(Part):
         self.rare = fold("Rules, pool and noise", *fields[4:])
         example = styled(pn.widgets.Select, "Fill in an example with", options=["", *EXAMPLES])
         on_edit(example, lambda name: self._fill(EXAMPLES[name]) if name else None)
-        self._fill(Statement.of(problem) or next(iter(EXAMPLES.values())))
+        self._started: Problem | None = None
+        self._fill(Statement.of(problem, self.explorer.run.options) or next(iter(EXAMPLES.values())))
         start = press("Explore these formulas", lambda: self.attempt(self._start), primary=True)
         parts = example, *fields[:4], prose(tag("p", _HINT, "muted")), self.rare, start, self.said
         return fold("Formulas", *parts, collapsed=problem.f is None)
@@ -41,6 +42,8 @@ class FormulasPart(Part):
         problem = self.explorer.run.problem
         if problem is not self._problem and problem.f is None:  # which brings the form for results into view
             self.panel.collapsed = not self.messages.get(type(self), ("",))[0]
+        if problem not in (self._problem, self._started) and (own := Statement.of(problem, step.settings.options)):
+            self._fill(own)  # as after an undo
         self._problem = problem
 
     def _fill(self, statement: Statement) -> None:
@@ -50,8 +53,11 @@ class FormulasPart(Part):
 
     def _start(self) -> str:
         notes: list[str] = []
-        problem = Statement(**{name: field.value for name, field in self.fields.items()}).problem(notes)
+        statement = Statement(**{name: field.value for name, field in self.fields.items()})
+        problem = self._started = statement.problem(notes)
         # The classic methods take every result at its word, and only auto looks for noise.
         algorithm = "auto" if problem.noise or problem.f is None else usual_algorithm(problem)
-        self.explorer.restart(problem=problem, algorithm=algorithm, initial=teaching_size(problem))
+        self.explorer.restart(
+            problem=problem, algorithm=algorithm, initial=teaching_size(problem), **statement.options()
+        )
         return " ".join(notes)

@@ -1,14 +1,17 @@
-"""The designs that await results from elsewhere, and a field for those."""
+"""The designs that await results from elsewhere, a field for those, and the way to correct one."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import panel as pn
 
 from ....core import Run, Step
+from ....core.runs.history import Round
 from ....core.space.grammar.results import TypedResult, read_results
-from ....core.support.checks import Array
-from ...ui.components import TextTable
-from ...ui.widgets import column, press, prose, row, tag
+from ....core.support.checks import Array, frozen, integer
+from ...ui.components import TextTable, Whole
+from ...ui.widgets import column, fold, press, prose, row, styled, tag
 from .part import Part, area
 
 _HINT = "A result may be “failed”, or have its standard error, as in 7.1±0.2. A line with “wait” is passed over."
@@ -16,17 +19,28 @@ _HINT = "A result may be “failed”, or have its standard error, as in 7.1±0.
 
 class ResultsPart(Part):
     def build(self) -> Any:
-        self._recorded = False
+        self._run: Run | None = None  # whose typed text the field holds
+        self._recorded: str | None = None
         self.next, self.values = TextTable("Next designs"), area("Results")
+        self.values.param.watch(self._keep_typed, "value_input")
         record = press("Record the results", lambda: self.attempt(self._record), primary=True)
         self.start = press("Mark as pending", lambda: self.attempt(lambda: self.explorer.edit(Run.suggest)))
         self.withdraw = press("Withdraw all", lambda: self.attempt(lambda: self.explorer.edit(_withdraw_all)))
-        hint = prose(tag("p", _HINT, "muted"))
-        return column(self.next, row(self.start, self.withdraw), self.values, hint, record, self.said, visible=False)
+        self.number, self.corrected = Whole("Evaluation", 1, least=1), styled(pn.widgets.TextInput, "Its right result")
+        buttons = row(
+            press("Correct it", lambda: self._revise(self._correct)),
+            press("Leave it out", lambda: self._revise(lambda run, i: run.drop([i]))),
+            press("Confirm it", lambda: self._revise(lambda run, i: run.confirm([i]))),
+        )
+        self.revising = fold("Correct a result", row(self.number, self.corrected), buttons)
+        self.stored, hint = prose(), prose(tag("p", _HINT, "muted"))
+        parts = self.next, row(self.start, self.withdraw), self.values, hint, record, self.stored, self.revising
+        return column(*parts, self.said, visible=False)
 
     def draw(self, step: Step) -> None:
         super().draw(step)
-        problem = self.explorer.run.problem
+        run, kept = self.explorer.run, self.explorer.kept
+        problem = run.problem
         self.panel.visible = problem.f is None
         if problem.f is None:
             states = ["pending"] * len(step.pending) + ["next"] * len(step.designs)
@@ -37,20 +51,59 @@ class ResultsPart(Part):
             self.next.fill([[*problem.names, ""], *rows], "Evaluate next", digits=7)
             self.values.label = f"Results, a line per design: {', '.join(problem.quantities.names)}"
             self.start.disabled, self.withdraw.visible = not len(step.designs), len(step.pending) > 0
-        if self._recorded:
-            self._recorded, self.values.value = False, ""
+            self.revising.visible = len(run.x) > 0
+        if run is not self._run:
+            self._run = run
+            self._show_typed(kept.typed(run) if kept else "")
+        if self._recorded is not None and self._recorded == self.values.value:
+            self._show_typed("")
+        self._recorded = None
+        self._show_stored()
+
+    def _show_typed(self, text: str) -> None:
+        self.values.param.update(value=text, value_input=text)
+
+    def _keep_typed(self, event: Any) -> None:
+        if self._run is not None and self.explorer.kept and event.new != self.explorer.kept.typed(self._run):
+            key = self.explorer.kept.key(self._run)
+            self.explorer.kept.keep(self._run, event.new, changed=False)
+            self._show_stored()
+            if key != self.explorer.kept.key(self._run):  # the page's address changes with it
+                self._act(bool, "stored")
+
+    def _show_stored(self) -> None:
+        kept, run = self.explorer.kept, self.explorer.run
+        if kept and (trouble := kept.trouble(run)):
+            self.stored.object = tag("p", trouble, "warn")
+        else:
+            self.stored.object = (
+                tag("p", "Stored, and listed under Campaign.", "muted") if kept and kept.key(run) else ""
+            )
 
     def _record(self) -> None:
-        x, quantities = _awaiting(self.explorer.step), self.explorer.run.problem.quantities
-        results = read_results(self.values.value, quantities.names, len(x))
+        x, quantities, text = _awaiting(self.explorer.step), self.explorer.run.problem.quantities, self.values.value
+        results = read_results(text, quantities.names, len(x))
         outcomes = tuple(_outcome(quantities, x[i], typed) for i, typed in results.items())
-        self.explorer.edit(lambda run: run.take(x[list(results)], outcomes))
-        self._recorded = True
+        self.explorer.edit(lambda run: run.take(x[list(results)], outcomes), typed="")
+        self._recorded = text
+
+    def _revise(self, action: Callable[[Run, int], None]) -> None:
+        def revise(run: Run) -> None:
+            action(run, integer(self.number.value, "The evaluation's number", 1, len(run.x)) - 1)
+
+        self.attempt(lambda: self.explorer.edit(revise))
+
+    def _correct(self, run: Run, i: int) -> None:
+        """It takes the last place among the evaluations."""
+        quantities, x = run.problem.quantities, run.x[i]
+        outcome = _outcome(quantities, x, read_results(self.corrected.value, quantities.names, 1)[0])
+        run.restore(Round(run.settings, frozen(x[None]), (run.results.evaluated[i].role,), (outcome,), (i,)))
 
 
 def _outcome(quantities: Any, x: Array, typed: dict[str, TypedResult]) -> Any:
     errors = {name: one.error for name, one in typed.items() if one.error is not None}
-    return quantities.outcome(x, {name: one.value for name, one in typed.items()}, errors or None)
+    known = {name: one.value for name, one in typed.items() if one.value is not None}
+    return quantities.outcome(x, known, errors or None, partly=True)
 
 
 def _awaiting(step: Step) -> Array:

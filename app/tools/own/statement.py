@@ -1,14 +1,18 @@
 """A problem as the form holds it: the text of each field."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
 
 from ....core import Problem
 from ....core.space.grammar.declarations import lines, read_variables, write_variables
 from ....core.space.grammar.formula import read_number
-from ....core.space.grammar.goals import is_maximised, split_direction, split_goals
+from ....core.space.grammar.goals import is_maximised, split_direction, split_goals, split_target, target_value
 from ....core.space.grammar.names import read_constraint
+from ....core.space.grammar.numbers import typed
 from ....core.space.pool import variables_of
-from ....core.support.checks import brief, unknown_name
+from ....core.support.checks import brief, number, unknown_name
 from .pool import read_pool, write_pool
 
 _TOLERANCE = 1e-6
@@ -28,9 +32,25 @@ class Statement:
     elsewhere: bool = False
 
     @classmethod
-    def of(cls, problem: Problem) -> "Statement | None":
-        """None unless it was made from formulas."""
+    def of(cls, problem: Problem, options: Mapping[str, Any] = {}) -> "Statement | None":
+        """None unless it was stated by formulas or by names. `options` are its run's."""
         recipe, space = problem.recipe, problem.space
+        if recipe["kind"] == "external" and "statements" in recipe:
+            pairs = zip_longest(problem.objectives, problem.quantities.targets)
+            goals = [
+                f"{aim.outcome} = {typed(aim.value)}" if aim else f"{'max' if one.sign < 0 else 'min'} {one.name}"
+                for one, aim in pairs
+            ]
+            variance = options.get("noise")
+            return cls(
+                objective="\n".join(goals),
+                variables=write_variables(space.declared),
+                constraints="\n".join(text for text in recipe["statements"] if text not in space.rule_texts),
+                rules="\n".join(space.rule_texts),
+                pool=write_pool(space),
+                noise=f"{variance**0.5:.10g}" if isinstance(variance, float) else "",
+                elsewhere=True,
+            )
         if recipe["kind"] != "formulas":
             return None
         return cls(
@@ -42,6 +62,12 @@ class Statement:
             noise=repr(problem.noise) if problem.noise else "",
             maximise=problem.maximise and not problem.several,
         )
+
+    def options(self) -> dict[str, Any]:
+        """Of its run. The noise of results that are typed in is not added to them, but told to the model."""
+        if not (self.elsewhere and self.noise.strip()):
+            return {}
+        return {"noise": number(read_number(self.noise, "Noise"), "Noise", 0, 1e70) ** 2}
 
     def problem(self, notes: list[str] | None = None) -> Problem:
         """The list `notes` receives a line for each text that could have been read in another way."""
@@ -62,13 +88,19 @@ class Statement:
                 raise ValueError(f"In the rule {brief(rule)}: {cause} A limit on a result goes under Constraints.")
         if self.elsewhere:
             named: dict[bool, list[str]] = {False: [], True: []}
-            for goal in goals:
+            target = {name: target_value(value) for name, value in map(split_target, goals) if value}
+            for goal in (goal for goal in goals if not split_target(goal)[1]):
                 name, said = split_direction(goal, variables)
                 named[is_maximised(goal, said, self.maximise)].append(name)
-            names = [*variables, *named[False], *named[True]]
+            names = [*variables, *named[False], *named[True], *target]
             constraints = [read_constraint(text, names, notes)[0] for text in constraints]
             return Problem.over(
-                variables, minimise=named[False], maximise=named[True], constraints=constraints + rules, candidates=pool
+                variables,
+                minimise=named[False],
+                maximise=named[True],
+                target=target,
+                constraints=constraints + rules,
+                candidates=pool,
             )
         problem = Problem.from_formulas(
             goals, variables, constraints, _TOLERANCE, maximise=self.maximise, rules=rules, candidates=pool

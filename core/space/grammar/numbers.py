@@ -48,7 +48,7 @@ class NumberText(NamedTuple):
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in MISSING or (cell[0] == "#" and bool(re.fullmatch(r"#[A-Z/0]+[!?]?", cell)))
+    return cell.lower().removeprefix("'") in MISSING or (cell[0] == "#" and bool(re.fullmatch(r"#[A-Z/0]+[!?]?", cell)))
 
 
 @lru_cache(maxsize=1 << 14)

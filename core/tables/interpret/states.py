@@ -62,7 +62,7 @@ def row_states(
         elif not any(gaps):
             states.append(DONE)
         else:
-            unknown = {j: row[j].lower() for j, gap in zip(results, gaps, strict=True) if gap}
+            unknown = {j: row[j].lower().removeprefix("'") for j, gap in zip(results, gaps, strict=True) if gap}
             if empty == PENDING and set(measured) - unknown.keys() and set(unknown.values()) <= AWAITED | _UNMEASURED:
                 states.append(DONE)
             else:

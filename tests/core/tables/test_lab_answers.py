@@ -1,0 +1,98 @@
+"""Context, shared settings, targets, gaps, slips and plain noise, each through a table and its file."""
+
+import numpy as np
+import pytest
+from scipy.stats import qmc
+
+from egoscope.core import Campaign, run_from_table
+from egoscope.core.tables.model_summary import summarise_campaign, trade_off
+from tests.core.tables.sheets import A, B, around, csv_of
+
+
+def made_up(truth, rows, noise, name, **ranges):
+    low, high = np.array(list(ranges.values())).T
+    x = (low + (high - low) * qmc.LatinHypercube(len(ranges), rng=0).random(rows)).round(1)
+    y = truth(*x.T) + np.random.default_rng(0).normal(0, noise, rows)
+    return dict(zip(ranges, x.T.tolist(), strict=True)) | {name: y.round(2).tolist()}
+
+
+def through_a_file(campaign):
+    return Campaign(campaign.with_rows([], "xlsx"))
+
+
+def test_the_suggestion_and_the_recommendation_are_for_the_context():
+    def strength(humidity, speed, temp):
+        return 90 - (speed - 5 - humidity / 2) ** 2 / 12 - (temp - 65) ** 2 / 40
+
+    table = csv_of(made_up(strength, 30, 0.3, "strength", humidity=(20, 70), speed=(10, 45), temp=(40, 90)))
+    columns = {"humidity": "fixed 47.73"}
+    campaign = through_a_file(Campaign(table, "max strength", columns=columns))
+    best, rows = campaign.recommended, campaign.suggest(2).rows
+    assert all(row["humidity"] == 47.73 and strength(**row) > 88 for row in (*rows, best.row))
+    assert best.predicted["strength"].mean == pytest.approx(90, abs=1)
+    assert run_from_table(table, "max strength", columns=columns).suggest()[0]["humidity"] == pytest.approx(47.73)
+
+
+@pytest.mark.parametrize("rows", [0, 12])
+def test_a_batch_shares_its_oven(rows):
+    table = around() if rows else None
+    campaign = through_a_file(Campaign(table, "min loss", columns={"a": "0 to 1", "b": "0 to 1"}, same=["a"]))
+    batch = campaign.suggest(4).rows
+    assert len({row["a"] for row in batch}) == 1 and len({row["b"] for row in batch}) == 4
+    assert batch[0]["a"] == round(batch[0]["a"], 3)
+
+
+def test_a_target_is_met_and_the_outcome_itself_is_predicted_and_drawn():
+    def ph(base, salt):
+        return 4 + 0.6 * base - 0.02 * salt
+
+    campaign = through_a_file(Campaign(csv_of(made_up(ph, 14, 0.04, "ph", base=(0, 10), salt=(0, 30))), "pH = 7,4"))
+    for one in (campaign.suggest().suggestions[0], campaign.recommended):
+        assert ph(**one.row) == pytest.approx(7.4, abs=0.1) == one.predicted["ph"].mean
+    assert summarise_campaign(campaign, "ph").levels == {"target": 7.4}
+    both = Campaign(around(after={"size": A}), "min loss, size = 0.5")
+    assert set(both.suggest().suggestions[0].predicted) == {"loss", "size"} and len(trade_off(both).best) > 1
+
+
+def test_each_model_uses_the_rows_that_have_its_result():
+    cost = [round(1 + a + 3 * b, 2) for a, b in zip(A[:7], B, strict=False)] + ["", "", "n/a", "-", ""]
+    campaign = Campaign(around(after={"cost": cost}) + b"0.5,0.5,,\n", ["min loss", "min cost"])
+    assert [len(model.y) for model in campaign.forecaster.models.values()] == [12, 7]
+    assert len(campaign.run.pending) == 1 and not campaign.run.errors and "loss 12, cost 7" in campaign.summary()
+
+
+def test_a_slip_is_named_by_its_row_and_steers_nothing_until_it_is_confirmed():
+    def truth(temp, minutes):
+        return 62 - (temp - 80) ** 2 / 60 - (minutes - 45) ** 2 / 100
+
+    columns = made_up(truth, 24, 0.4, "yield", temp=(40, 110), minutes=(10, 90))
+    meant, columns["yield"][15] = columns["yield"][15], round(10 * columns["yield"][15], 1)
+    campaign = Campaign(csv_of(columns), "max yield")
+    (note,) = [note for note in campaign.suggest().notes if "suspect" in note]
+    assert note.startswith("Row 17: yield") and f"may be {meant}" in note
+    assert truth(**campaign.recommended.row) > 61 and campaign.recommended.predicted["yield"].mean < 64
+    confirmed = through_a_file(Campaign(csv_of(columns), "max yield", confirm=[17]))
+    assert not confirmed.suspects and confirmed.forecaster.step.data.f.min() == -columns["yield"][15]
+
+
+def test_plain_noise_is_called_so_with_the_repeats_that_would_tell():
+    columns = made_up(lambda temp, minutes: 60, 16, 5, "yield", temp=(40, 110), minutes=(10, 90))
+    campaign = Campaign(csv_of(columns), "max yield")
+    mean, sigma = campaign.recommended.predicted["yield"]
+    assert abs(mean - 60) < 2 * sigma and summarise_campaign(campaign, "yield").explained == 0
+    assert sum("can be told from noise" in note for note in campaign.suggest().notes) == 1
+    ends = [campaign.reading.row(int(place(columns["yield"]))) for place in (np.argmax, np.argmin)]
+    assert campaign.repeats().rows == ends * 3 and not Campaign(around(), "loss").repeats().rows
+
+
+@pytest.mark.parametrize(("name", "flagged"), [("yield", True), ("Purity (%)", True), ("yield (mg)", False)])
+def test_a_prediction_past_a_physical_end_is_flagged(name, flagged):
+    columns = made_up(lambda a, b: 40 + 5 * a + 0.9 * b, 12, 0.1, name, a=(0, 10), b=(0, 10))
+    one = Campaign(csv_of(columns), f"max {name}", columns={"a": "0 to 14"}).assess(np.array([13, 9]))
+    assert one.predicted[name].mean > 100 and ("above 100" in one.caveat) == flagged
+
+
+def test_it_is_said_why_nothing_is_recommended():
+    campaign = Campaign(around(after={"haze": [round(5 + b, 3) for b in B]}), "loss", constraints=["haze <= 1"])
+    assert campaign.recommended is None
+    assert f"no row has haze at most 1. The nearest is row {np.argmin(B) + 2}" in campaign.cautions[-1]
