@@ -55,7 +55,7 @@ class OpenCampaign:
 
     def sheet_of(self, state: State) -> Sheet:
         key = Sheet.key(state)
-        self._sheets[key] = self._sheets.pop(key, None) or Sheet(state, self.opened.file)
+        self._sheets[key] = self._sheets.pop(key) if key in self._sheets else Sheet(state, self.opened.file)
         self._sheets = dict(list(self._sheets.items())[-_KEPT_SHEETS:])
         return self._sheets[key]
 
@@ -80,8 +80,8 @@ class OpenCampaign:
             if self.document is None or self.sheet.table is None:
                 raise ValueError("These are a table's settings. Open the table with them, or before them.")
             notes: list[str] = []
-            own = vars((settings_in(sides[0]) or TableSettings()).fitted_to(self.sheet.table, notes))
-            self._correct("open the settings", lambda old: TableSettings(**own | {"sheet": old.sheet}), notes)
+            own = (settings_in(sides[0]) or TableSettings()).fitted_to(self.sheet.table, notes)
+            self._correct("open the settings", lambda old: replace(own, sheet=old.sheet), notes)
             return
         ((name, content),) = tables.items()
         self._begin(name, content, settings_in(sides[0] if sides else content))

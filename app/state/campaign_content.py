@@ -102,6 +102,9 @@ def rows_content(sheet: Sheet, state: State, earlier: int) -> dict[str, Any] | N
     settings = [j for j, name in enumerate(table.names) if name in reading.values or name in (reading.pool or ())]
     computed = [j for j in reading.results if j not in fields]
     texts = {j: sheet.texts(j) for j in settings + computed + fields}
+    for j in settings:
+        if table.names[j] in reading.values:
+            texts[j] = [reading.shown(table.names[j], value) for value in reading.values[table.names[j]]]
     suspects = {one.row: one for one in campaign.suspects}
 
     def line(i: int) -> dict[str, Any]:

@@ -75,3 +75,9 @@ def asked_constraints(table: Table, saved: TableSettings, constraints: Any) -> l
     new = read_constraints(table, constraints)
     old = [one for one in read_constraints(table, saved.constraints) if one.subject not in {own.subject for own in new}]
     return [one.text for one in old] + texts(constraints, "constraints")
+
+
+def asked_same(table: Table, same: Any) -> tuple[str, ...]:
+    """An empty name asks for none."""
+    names = texts([same] if isinstance(same, str) else same, "same")
+    return tuple(table.names[table.find(name)] for name in names if name)

@@ -20,7 +20,7 @@ from ..support import limits
 from ..support.checks import Array, brief, file_path, instance, integer, texts
 from ..support.lazy import cached_property
 from ..support.wording import named_values
-from .asking import EMPTY, INFER_RULES, METHOD, SEED, asked_columns, asked_constraints, asked_goals, either
+from .asking import EMPTY, INFER_RULES, METHOD, SEED, asked_columns, asked_constraints, asked_goals, asked_same, either
 from .batches import first_designs, next_designs, shortened_in_context
 from .cautions import REPEATS, NoEffect, SuspectRow, no_effect, past_an_end, suspect_rows, unmet_limits
 from .files import Origin, empty_table
@@ -167,7 +167,7 @@ class Campaign:
             guessed=guessed,
             columns=reading.meanings,
             constraints=tuple(one.text for one in reading.constraints),
-            same=saved.same if same is None else tuple(table.names[table.find(one)] for one in texts(same, "same")),
+            same=saved.same if same is None else asked_same(table, same),
             left_out=tuple(map(reading.mark, reading.rows_in(LEFT_OUT))),
             confirmed=tuple(map(reading.mark, self.confirmed)),
             empty=empty,

@@ -156,7 +156,10 @@ def settings_in(content: bytes) -> TableSettings | None:
     """Those of a workbook or a side file. None for any other file."""
     if is_workbook(content):
         book = open_workbook(content)
-        return TableSettings.from_rows(book.rows(book.settings_sheet)) if book.settings_sheet else None
+        if not book.settings_sheet:
+            return None
+        found = TableSettings.from_rows(book.rows(book.settings_sheet))
+        return found if found.sheet in book.names else replace(found, sheet="")  # it was renamed, and will be found
     if SETTINGS_TITLE.encode() not in content[:80].replace(b"\0", b""):
         return None
     separator = re.search(rb"[,;\t]", content)

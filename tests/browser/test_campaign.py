@@ -215,5 +215,8 @@ def test_what_was_typed_on_either_page_outlasts_a_killed_server(new_tab, tmp_pat
         assert held(new_tab(server.url).open(addresses[0], READY), "loss of experiment 1") == ["0.25"]
         explore = new_tab(server.url).open(addresses[1])
         assert held(explore, results) == ["71"]
-        explore.page.get_by_role("cell", name="65", exact=True).wait_for()
-        explore.press("Undo").press("Redo").page.get_by_role("cell", name="65", exact=True).wait_for()
+        result = explore.page.get_by_role("region", name="Evaluations").get_by_role("cell", name="65", exact=True)
+        explore.press("Undo")
+        assert not result.count()
+        explore.press("Redo")
+        result.wait_for()

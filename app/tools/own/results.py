@@ -96,7 +96,7 @@ class ResultsPart(Part):
     def _correct(self, run: Run, i: int) -> None:
         """It takes the last place among the evaluations."""
         quantities, x = run.problem.quantities, run.x[i]
-        outcome = _outcome(quantities, x, read_results(self.corrected.value, quantities.names, 1)[0])
+        outcome = _outcome(quantities, x, read_results(self.corrected.value or "", quantities.names, 1)[0])
         run.restore(Round(run.settings, frozen(x[None]), (run.results.evaluated[i].role,), (outcome,), (i,)))
 
 
