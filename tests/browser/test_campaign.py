@@ -217,6 +217,6 @@ def test_what_was_typed_on_either_page_outlasts_a_killed_server(new_tab, tmp_pat
         assert held(explore, results) == ["71"]
         result = explore.page.get_by_role("region", name="Evaluations").get_by_role("cell", name="65", exact=True)
         explore.press("Undo")
-        assert not result.count()
+        result.wait_for(state="detached")
         explore.press("Redo")
         result.wait_for()
