@@ -1,6 +1,6 @@
 """How often the diagnosis finds a planted fault, and how often it cries wolf.
 
-python -m benchmarks.diagnosis [--cases 40] [--healthy 200] [--first 1000] [--only planted|healthy|own|libraries]
+python -m benchmarks.diagnosis [--cases 40] [--healthy 200] [--first 1000] [--only planted|healthy|own|libraries|causes]
 
 `tests/faults.py` makes the cases.
 """
@@ -20,7 +20,7 @@ from egoscope.core import (
     problem_names,
     run_from,
 )
-from tests.faults import PLANTED, SIX, Case, healthy, raised
+from tests.faults import CAUSES, FITS, PLANTED, SIX, Case, first_raised, healthy, loop_step, raised
 
 from .common import print_table
 
@@ -55,7 +55,16 @@ def library_steps(count: int, first: int) -> Iterator[Step]:
 def tally(label: str, steps: Iterable[Step]) -> list[Any]:
     found = list(map(raised, steps))
     counts = Counter(name for names in found for name in names)
-    return [label, len(found), sum(bool(names & {*SIX}) for names in found), *(counts[n] for n in (*SIX, "theta"))]
+    alarms = [sum(bool(names & {*kind}) for names in found) for kind in (SIX, CAUSES)]
+    return [label, len(found), *alarms, *(counts[n] for n in (*SIX, "theta"))]
+
+
+def causes(library: str, cases: int, first: int) -> list[Any]:
+    """How often each slip is named first, and how often a sound step gets any of them."""
+    seeds = range(first, first + cases)
+    named = [sum(first_raised(loop_step(seed, fault, library)) == fault for seed in seeds) for fault in CAUSES]
+    alarms = sum(bool(raised(loop_step(seed, "", library)) & {*CAUSES}) for seed in range(first, first + 3 * cases))
+    return [library, *(f"{number} of {cases}" for number in named), f"{alarms} of {3 * cases}"]
 
 
 def main() -> None:
@@ -65,7 +74,7 @@ def main() -> None:
     parser.add_argument(
         "--first", type=int, default=1000, help="the first seed; the thresholds were set on those below 100"
     )
-    parser.add_argument("--only", choices=["planted", "healthy", "own", "libraries"])
+    parser.add_argument("--only", choices=["planted", "healthy", "own", "libraries", "causes"])
     chosen = parser.parse_args()
     first, count = chosen.first, chosen.healthy
     rows = [
@@ -77,7 +86,10 @@ def main() -> None:
         ("libraries", "two libraries' own steps", library_steps(count // 4, first)),
     ]
     wanted = (tally(label, steps) for kind, label, steps in rows if chosen.only in (None, kind))
-    print_table(["Steps", "Count", "Any of the six", *SIX, "theta"], wanted)
+    if chosen.only != "causes":
+        print_table(["Steps", "Count", "Any symptom", "Any cause", *SIX, "theta"], wanted)
+    if chosen.only in (None, "causes"):
+        print_table(["Model", *CAUSES, "False alarms"], (causes(name, chosen.cases // 2, first) for name in FITS))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from typing import Any
 
 from . import methods as methods  # importing them registers them
 from .algorithms import algorithm_names, get_algorithm
-from .bridges import examine, minimize, run_from
+from .bridges import Recorder, examine, minimize, run_from
 from .criteria import critical_intercept, expected_improvement, log_expected_improvement
 from .explain.health import health_checks
 from .explain.probe import probe
@@ -32,6 +32,7 @@ __all__ = [
     "Kriging",
     "Problem",
     "Real",
+    "Recorder",
     "Run",
     "Step",
     "Study",

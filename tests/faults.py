@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.spatial.distance import cdist
 from scipy.stats import norm, qmc
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern, WhiteKernel
@@ -22,6 +23,8 @@ from egoscope.core import (
     log_expected_improvement,
 )
 from egoscope.core.support.checks import Array
+from egoscope.core.surrogate.calling import checked_outputs, output
+from egoscope.core.surrogate.libraries import as_function
 
 SIX = ("missed-peak", "flat", "no-signal", "oversmoothed", "direction", "boundary")
 Predictor = Callable[[Array], tuple[Array, Array]]
@@ -193,3 +196,127 @@ PLANTED = dict(zip(SIX, (missed_peak, flat, no_signal, oversmoothed, direction, 
 
 def raised(step: Step) -> set[str]:
     return {finding.name for finding in health_checks(step)}
+
+
+# Slips in a whole loop. These go through the libraries' own models, in a user's units.
+
+CAUSES = ("stale", "units", "twins", "weak-member", "constraint-sign", "outlier")
+
+
+def fit_sklearn(x: Array, y: Array, box: Array, noisy: bool) -> Any:
+    kernel = ConstantKernel(1.0, (0.1, 100)) * Matern(
+        0.4 * np.ptp(box, axis=1), np.outer(np.ptp(box, axis=1), [0.1, 10]), nu=2.5
+    )
+    gp = GaussianProcessRegressor(
+        kernel + WhiteKernel(0.01, (1e-6, 1)) if noisy else kernel, alpha=1e-6, normalize_y=True
+    )
+    with warnings.catch_warnings(action="ignore"):
+        return gp.fit(x, y)
+
+
+def fit_function(x: Array, y: Array, box: Array, noisy: bool) -> Any:
+    """It keeps no record of its training data."""
+    gp = fit_sklearn(x, y, box, noisy)
+    return lambda there: gp.predict(there, return_std=True)
+
+
+def fit_smt(x: Array, y: Array, box: Array, noisy: bool) -> Any:
+    from smt.surrogate_models import KRG
+
+    model = KRG(print_global=False, n_start=2, eval_noise=noisy, corr="matern52")
+    model.set_training_values(x, y)
+    with warnings.catch_warnings(action="ignore"):
+        model.train()
+    return model
+
+
+def fit_botorch(x: Array, y: Array, box: Array, noisy: bool) -> Any:
+    import torch
+    from botorch import fit_gpytorch_mll
+    from botorch.models import SingleTaskGP
+    from botorch.models.transforms import Normalize
+    from gpytorch.mlls import ExactMarginalLogLikelihood
+
+    torch.manual_seed(0)
+    with warnings.catch_warnings(action="ignore"):
+        gp = SingleTaskGP(
+            torch.tensor(x), torch.tensor(y[:, None]), input_transform=Normalize(len(box), bounds=torch.tensor(box.T))
+        )
+        fit_gpytorch_mll(ExactMarginalLogLikelihood(gp.likelihood, gp))
+    return gp
+
+
+FITS = {"scikit-learn": fit_sklearn, "a function": fit_function, "SMT": fit_smt, "BoTorch": fit_botorch}
+
+
+def loop_step(seed: int, fault: str = "", library: str = "scikit-learn") -> Step:
+    """Up to eight steps into a loop with EI or log EI. Without a fault, some have a batch, and some a constraint."""
+    case = Case.drawn(seed, noisy=seed % 4 == 0)
+    case, rng, d = replace(case, kind="log EI" if seed % 2 else "EI"), case.rng, case.x.shape[1]
+    for _ in range(rng.choice([0, 0, 3, 8])):
+        case = case.adding(case.best_of(case.criterion(case.fit()))[None])
+    width = 10 ** rng.uniform(0.5, 3, d)
+    lower = rng.choice([-0.4, 0, 0.5]) * width
+    box, cube = np.column_stack([lower, lower + width]), np.array([[0.0, 1.0]] * d)
+    normal = rng.normal(size=d)
+    limit = np.quantile(case.x @ normal, rng.uniform(0.3, 0.7))
+    constrained = fault == "constraint-sign" or (not fault and seed % 3 == 0)
+    size = int(rng.integers(2, 6)) if fault in ("twins", "weak-member") or (not fault and seed % 3 == 1) else 1
+
+    def fitted(unit: Array, y: Array, on_cube: bool = False) -> tuple[Any, Predictor]:
+        model = FITS[library](unit if on_cube else lower + unit * width, y, cube if on_cube else box, bool(case.noise))
+        ask = output(checked_outputs(as_function(model)))
+        return model, ask if on_cube else lambda there: ask(lower + there * width)
+
+    if fault == "outlier":
+        wild = np.arange(len(case.y)) == rng.integers(len(case.y))
+        case = replace(case, y=case.y + wild * rng.choice([-1, 1, 1]) * np.ptp(case.y) * 10 ** rng.uniform(1, 4))
+    on_cube = fault == "units" and seed % 4 < 2
+    model, predict = fitted(case.x, case.y, on_cube)
+    models, gain = [model], case.criterion(predict)
+    if fault == "stale":  # the old model goes on choosing, or the rows come from elsewhere
+        for _ in range(rng.integers(1, 6)):
+            case = case.adding(case.best_of(gain)[None] if seed % 3 else rng.random((1, d)))
+            gain = case.criterion(predict)
+    criterion, g = gain, None
+    if constrained:
+        g, sign = case.x @ normal - limit, -1 if fault else 1
+        mirrored = bool(fault) and seed % 3 == 0
+        border, predict_g = fitted(case.x, -g if mirrored else g)
+        models.append(border)
+        allowed = sign * g <= 0
+        gain = replace(case, y=case.y[allowed]).criterion(predict)
+
+        def criterion(x: Array) -> Array:
+            mean, sigma = predict_g(x)
+            logs = norm.logcdf((1 if mirrored else sign) * -mean / np.maximum(sigma, 1e-12))
+            return gain(x) + logs if case.kind == "log EI" else gain(x) * np.exp(logs)
+
+    if on_cube:  # and yet asked in real units
+        criterion = case.criterion(lambda x: predict(lower + x * width))
+    picks, believed = [case.best_of(criterion)], case
+    while len(picks) < size:
+        believed = replace(
+            believed, x=np.vstack([believed.x, picks[-1]]), y=np.append(believed.y, predict(picks[-1][None])[0])
+        )
+        picks.append(believed.best_of(_away_from(np.array(picks), believed.criterion(believed.fit()))))
+    if fault == "twins":
+        picks[-1] = np.clip(picks[0] + rng.choice([0, 1e-7, 1e-5]) * rng.normal(size=d), 0, 1)
+    if fault == "weak-member":  # where log10 EI is about -20
+        points = np.vstack([rng.random((500, d)), case.x + 1e-3])
+        logs = log_expected_improvement(*predict(points.clip(0, 1)), case.y.min())
+        picks[-1] = points[np.abs(logs + 20 * np.log(10)).argmin()].clip(0, 1)
+    chosen = np.array(picks) if fault == "units" and not on_cube else lower + np.array(picks) * width
+    x = lower + case.x * width
+    return examine(
+        x, case.y, box, model=models, criterion=lambda x: criterion((x - lower) / width), chosen=chosen, constraints=g
+    )
+
+
+def _away_from(picks: Array, criterion: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """Late in a run, believing alone leaves twins in a batch."""
+    return lambda x: np.where(cdist(x, picks).min(axis=1) > 0.01, criterion(x), -1e9)
+
+
+def first_raised(step: Step) -> str:
+    return next((finding.name for finding in health_checks(step)), "")

@@ -43,6 +43,7 @@ class Criterion:
     peak_words: str = ""  # what holds at its peak, if not that its label is largest
     is_ei: bool = False  # whether it is EI, times no more than a feasibility
     local: bool = False  # whether it speaks only of one neighbourhood
+    of_designs: Callable[[Array], Array] | None = None  # another optimiser's own function, which takes any numbers
 
     def __call__(self, belief: Belief) -> Array:
         """The value, lowered wherever evaluations are expected to fail."""

@@ -179,7 +179,8 @@ class Knowledge:
 
     def reference(self, design: Design | None = None, origin: str = "", b_crit: float = 0.0) -> Reference:
         """f_min from `design`, by default the leader, unless the user has fixed it."""
-        if self.options.get("f_min") is None and (self.given or not self.data.complete[self.leader.index]):
+        unsure = self.data.partial[self.leader.index] and not self.best
+        if self.options.get("f_min") is None and (self.given or unsure):
             return self._believed_reference(b_crit)
         if design is None:
             design = self.leader

@@ -7,12 +7,13 @@ from .algorithm import Algorithm
 _ALGORITHMS: dict[str, Algorithm] = {}
 
 
-def register(*algorithms: Algorithm) -> None:
+def register(*algorithms: Algorithm, replacing: bool = False) -> None:
     """Make algorithms available to runs, the page and the command line."""
     for algorithm in algorithms:
         instance(algorithm, Algorithm, "What is registered", "an Algorithm")
-        if _ALGORITHMS.setdefault(algorithm.name, algorithm) is not algorithm:
+        if _ALGORITHMS.get(algorithm.name, algorithm) is not algorithm and not replacing:
             raise ValueError(f"There is already an algorithm named {algorithm.name!r}.")
+        _ALGORITHMS[algorithm.name] = algorithm
 
 
 def get_algorithm(name: str, problem: Problem | None = None) -> Algorithm:

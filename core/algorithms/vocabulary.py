@@ -12,6 +12,7 @@ class Words(StrEnum):
 class Role(Words):
     INITIAL = "initial"
     YOURS = "yours"
+    OUR_GUESS = "the peak, as no choice was given"
     THEIRS = "theirs"  # another optimiser chose it
     EXHAUSTED = "exhausted"  # it stands for no design at all
     REPLICATE = "replicate"

@@ -3,5 +3,6 @@
 from .examining import examine
 from .minimising import minimize
 from .opening import run_from
+from .recorder import Recorder
 
-__all__ = ["examine", "minimize", "run_from"]
+__all__ = ["Recorder", "examine", "minimize", "run_from"]

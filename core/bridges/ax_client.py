@@ -103,7 +103,7 @@ def _space(theirs: Any) -> Space:
 
 def _variable(parameter: Any, when: Any) -> Variable | Any:
     if hasattr(parameter, "values"):
-        return choice(parameter.values, when)
+        return choice(parameter.values, when, parameter.is_ordered)
     if not hasattr(parameter, "lower"):
         return parameter.value
     kind = Integer if parameter.parameter_type.name == "INT" else Real

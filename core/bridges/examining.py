@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.stats import rankdata
 
 from ..problems.outcomes import Response
 from ..runs.arguments import checked_outcomes
@@ -12,8 +13,8 @@ from ..space import Space
 from ..support import limits
 from ..support.checks import Array, brief, constraint_values, designs, floats, frozen, integer
 from ..surrogate.calling import checked_outputs, comes_from, output, plain_array, private_copy
-from ..surrogate.libraries import as_function, caveat_of, library_of
-from ..surrogate.protocol import Predictor
+from ..surrogate.libraries import as_function, caveat_of, library_of, title_of, training_results
+from ..surrogate.protocol import MODEL, Predictor
 from .reasons import Reasons
 from .runs import Turn, foreign_problem, foreign_run
 from .scores import as_score
@@ -102,7 +103,20 @@ def _reasons(model: Any, criterion: Any, x: Array, y: Array, g: Array) -> tuple[
         raise ValueError(f"y has {k} objectives, but the model predicts {len(predictors)}. Pass a list of models.")
     if predictors and len(predictors) not in (k, k + g.shape[1]):
         predictors = [_closest(predictors, x, column) for column in y.T]
-    return library, Reasons(predictors[:k], predictors[k:], score, notes=notes)
+    unseen, title = (_unseen(models[0], y[:, 0]), title_of(models[0])) if models else (0, MODEL)
+    return library, Reasons(predictors[:k], predictors[k:], score, notes=notes, unseen=unseen, title=title)
+
+
+def _unseen(model: Any, y: Array) -> int:
+    """How many results came after those that it was fitted to. A model of some other subset has missed none."""
+    fitted, y = training_results(model), y[np.isfinite(y)]
+    if fitted is None or not 2 < len(fitted) < len(y):
+        return 0
+    if np.isnan(fitted).all():
+        return len(y) - len(fitted)
+    first = y[: len(fitted)]
+    alike = fitted.std() and first.std() and abs(np.corrcoef(rankdata(fitted), rankdata(first))[0, 1]) > 0.999
+    return len(y) - len(fitted) if alike else 0
 
 
 def _closest(predictors: list[Predictor], x: Array, y: Array) -> Predictor:

@@ -1,5 +1,7 @@
 """A whole run of another library."""
 
+import os
+from collections.abc import Iterable
 from typing import Any
 
 from ..runs.run import Run
@@ -8,7 +10,9 @@ from ..support.checks import brief
 from ..surrogate.calling import comes_from
 from .ax_client import read_ax
 from .bayes_opt_optimizer import read_bayes_opt
+from .following import is_recording_file
 from .optuna_study import read_optuna
+from .recording import run_of_steps
 from .runs import run_of_step
 from .skopt_result import read_skopt
 
@@ -23,10 +27,17 @@ def run_from(source: Any) -> Run:
     ----------
     source
         An Optuna study; an Ax client or experiment; a scikit-optimize result or Optimizer; a
-        BayesianOptimization; or a Step, which becomes the run's next one.
+        BayesianOptimization; a Step, which becomes the run's next one; a list of steps from
+        `examine`; a recording's path; or a result of a Study, and of all its results the first.
     """
     if isinstance(source, Run):
         return source
+    if isinstance(source, str | os.PathLike) and is_recording_file(source):
+        return Run.load(source)
+    if comes_from(source, "egoscope") and (runs := _runs_of(source)):
+        return runs[0]
+    if isinstance(source, list | tuple) and source and all(isinstance(one, Step) for one in source):
+        return run_of_steps(source)
     if isinstance(source, Step):
         return run_of_step(source)
     if comes_from(source, "optuna") and hasattr(source, "get_trials"):
@@ -42,3 +53,9 @@ def run_from(source: Any) -> Run:
         "Expected a Run, a Step, an Optuna study, an Ax client, a scikit-optimize result or a BayesianOptimization, "
         f"not {brief(source)}.{hint}"
     )
+
+
+def _runs_of(source: Any) -> list[Run]:
+    """Of a study's result, or of the first of its results."""
+    first = next(iter(source), None) if isinstance(source, Iterable) else source
+    return [run] if isinstance(run := getattr(first, "run", None), Run) else []

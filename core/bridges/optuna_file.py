@@ -2,14 +2,13 @@
 
 import os
 import sqlite3
-import threading
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 from ..runs.run import Run
 from ..support import limits
 from ..support.checks import one_of
+from .following import GrowingFile, beginning_of
 from .optuna_study import read_optuna
 
 _SQLITE = b"SQLite format 3\0"
@@ -17,40 +16,17 @@ _SQLITE = b"SQLite format 3\0"
 
 def is_study_file(path: str | os.PathLike[str]) -> bool:
     """By how it begins, whatever its name."""
-    try:
-        with open(path, "rb") as file:
-            start = file.read(64)
-    except OSError:
-        return False
+    start = beginning_of(path)
     return start.startswith(_SQLITE) or start.removeprefix(b"\xef\xbb\xbf").replace(b" ", b"").startswith(b'{"op_code"')
 
 
-class StudyFile:
+class StudyFile(GrowingFile):
     """One study of a file: that of this `name`, or else the newest. The file is never written or unpickled."""
 
     def __init__(self, path: str | os.PathLike[str], name: str | None = None) -> None:
-        self.path, self.name = Path(path).resolve(), name
+        self.name = name
         self.names: list[str] = []
-        self._lock = threading.Lock()
-        self.known_stamp = self.stamp()
-        self.known = self._read()
-
-    def stamp(self) -> tuple[tuple[int, int], ...]:
-        """It changes whenever the file does, and costs next to nothing."""
-        found = []
-        for path in (self.path, Path(f"{self.path}-wal")):
-            try:
-                found.append(((status := path.stat()).st_mtime_ns, status.st_size))
-            except OSError:
-                continue
-        return tuple(found)
-
-    def latest(self) -> Run:
-        """The study as it stands. It is read again only if the file has changed."""
-        with self._lock:
-            if (stamp := self.stamp()) != self.known_stamp:
-                self.known, self.known_stamp = self._read(), stamp
-            return self.known
+        super().__init__(path)
 
     def _read(self) -> Run:
         try:

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..algorithms.knowledge import LEAST_DESIGNS
@@ -45,7 +46,8 @@ def study_problem(study: Any, space: Space, limited: Sequence[str], caveat: str 
     names = study.metric_names or (["value"] if k == 1 else [f"values_{j}" for j in range(k)])
     signs = [-1.0 if direction.name == "MAXIMIZE" else 1.0 for direction in study.directions]
     constraints = [Response(f"constraint {key}" if key.isdecimal() or not key else key) for key in limited]
-    return foreign_problem(space, list(map(Response, names, signs)), constraints, study.study_name, caveat)
+    problem = foreign_problem(space, list(map(Response, names, signs)), constraints, study.study_name, caveat)
+    return problem.having(about=replace(problem.about, lenient=True))
 
 
 def constraint_keys(trials: Sequence[Any]) -> list[str]:
@@ -65,7 +67,7 @@ def read_trials(
             omissions.append("without a value for every parameter")
         elif state == "COMPLETE":
             values = _constraints(trial)
-            trials[trial.number] = Trial(row, [*trial.values, *(values.get(key, math.nan) for key in limited)])
+            trials[trial.number] = Trial(row, [*trial.values, *map(values.get, limited)])
         elif state in ("FAIL", "PRUNED"):
             trials[trial.number] = Trial(row, [math.nan] * (k + len(limited)), error=f"trial {trial.number} failed")
         else:
@@ -82,6 +84,6 @@ def _constraints(trial: Any) -> Mapping[str, float]:
 
 def _row(trial: Any, space: Space) -> Row | None:
     planned = json.loads(trial.system_attrs.get(SUGGESTED, "{}")) | trial.system_attrs.get("fixed_params", {})
-    given = trial.params if trial.state.is_finished() else planned | trial.params
+    given = planned | trial.params  # one that was pruned, or failed, may not have asked for all of them
     row = {name: level(given[name]) for name in space.names if name in given}
     return row if fits(space, row) else None

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..runs.authorship import Authorship
+from ..runs.step import Kept
 from ..support.checks import Array
 from ..surrogate.libraries import SKLEARN, SMT
-from ..surrogate.protocol import Predictor
+from ..surrogate.protocol import MODEL, Predictor
 
 
 class Score(NamedTuple):
@@ -34,6 +35,10 @@ class Reasons:
     rivals: Sequence[Score] = ()
     seen: Array | None = None
     notes: tuple[str, ...] = ()
+    unseen: int = 0  # the newest results that a model is known not to have been fitted to, though it could have been
+    title: str = MODEL  # what kind of model theirs is
+    chosen: bool = True  # false if the designs are only where egoscope once found the criterion largest
+    kept: Kept | None = None  # if all this comes from a file
 
     def authorship(self, library: str) -> Authorship:
         """A library that has only models chooses nothing."""
@@ -43,4 +48,5 @@ class Reasons:
             criterion_library=self.score.library if self.score else library,
             true_model=bool(self.objectives),
             true_criterion=self.score is not None,
+            unseen=self.unseen,
         )

@@ -1,8 +1,8 @@
 """A Run whose steps another optimiser took."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..algorithms import Situation
 from ..algorithms.vocabulary import Role
 from ..problems import Problem
 from ..problems.about import About
+from ..problems.evaluations import Evaluations
 from ..problems.outcomes import Outcome, Response
 from ..problems.quantities import Quantities
 from ..runs.arguments import check_count
@@ -62,7 +63,7 @@ def _with_line(run: Run, line: Line) -> Run:
 
 def opening_step(run: Run) -> int:
     """The step to show first: the one to come, unless only the one before it is another optimiser's."""
-    theirs = bool(run.rounds) and Role.THEIRS in run.rounds[-1].roles and not run.settings.source
+    theirs = len(run.rounds) > 1 and bool(run.rounds[-1].settings.source) and not run.settings.source
     return len(run.rounds) - theirs
 
 
@@ -83,17 +84,32 @@ class _GivenStep:
     def step(self, settings: Settings, now: Situation, problem: Problem) -> Step:
         return self.given if self.given.index == self.index else replace(self.given, index=self.index)
 
+    def written(self, step: Callable[[], Step]) -> dict[str, Any] | None:
+        if source := self.given.settings.source:
+            return source.written(lambda: self.given)
+        return None
+
+
+def outcomes_of(data: Evaluations) -> tuple[Outcome, ...]:
+    k = len(data.signs)
+    return tuple(
+        Outcome(values[:k], values[k:], "failed" if failed else "", errors[: 0 if np.isnan(errors).all() else None])
+        for values, errors, failed in zip(data.values, data.standard_errors, data.failed, strict=True)
+    )
+
 
 def run_of_step(step: Step) -> Run:
     """A run that has the step's data behind it, and the step itself to come. It never calls the step's function."""
-    data, problem, k = step.data, problem_of(step), len(step.data.signs)
+    data, problem = step.data, problem_of(step)
     if problem.f is not None:
-        recipe = {key: value for key, value in problem.recipe.items() if key in ("statements", "outcomes")}
+        recipe = {key: value for key, value in problem.recipe.items() if key in ("statements", "outcomes", "targets")}
         problem = Problem.of(problem.quantities, problem.tolerance, recipe={"kind": "external"} | recipe)
-    outcomes = tuple(
-        Outcome(values[:k], values[k:], "failed" if failed else "", errors)
-        for values, errors, failed in zip(data.values, data.standard_errors, data.failed, strict=True)
-    )
+    outcomes, targets = outcomes_of(data), problem.quantities.targets
+    if data.aimed is not None:
+        named = [
+            {t.outcome: v for t, v in zip(targets, row, strict=True) if t and v == v} for row in data.aimed.tolist()
+        ]
+        outcomes = tuple(replace(one, measured=own) for one, own in zip(outcomes, named, strict=True))
     turns = [turn for turn in (Turn(data.x, outcomes), Turn(step.pending, ())) if len(turn.x)]
     run = foreign_run(
         problem, step.authorship.library if step.authorship.chooser else "", turns, seed=step.situation.seed

@@ -12,6 +12,7 @@ from ..space import Integer, Real, Space
 from ..space.variables import Variable
 from ..support.checks import Array
 from ..surrogate.calling import checked_outputs, checked_score, comes_from, output
+from ..surrogate.libraries import training_results
 from .reasons import Reasons, Score
 from .runs import foreign_problem
 from .trials import Trial, choice, level, rows_of, run_of_trials
@@ -27,6 +28,7 @@ def read_skopt(source: Any) -> Run:
         raise ValueError("This result has no space. Pass what gp_minimize or Optimizer.tell returned.")
     points, values = (source.Xi, source.yi) if live else (source["x_iters"], source["func_vals"])
     values = [float(np.ravel(value)[0]) for value in values]  # a time may follow each
+    points = points[: len(values)]  # an earlier result shares this list, and that of the models, with its Optimizer
     settings = _settings(source, live)
     names = [one.name or f"x{j + 1}" for j, one in enumerate(theirs.dimensions)]
     if len(set(names)) < len(names):
@@ -43,7 +45,8 @@ def read_skopt(source: Any) -> Run:
 
     kept: dict[int, Reasons] = {}  # by the number of results that each was fitted to
     for back, model in enumerate(reversed(models)):
-        size = len(getattr(_of_values(model, settings), "X_train_", ())) or len(values) - back
+        fitted = training_results(_of_values(model, settings))
+        size = len(values) - back if fitted is None else len(fitted)
         if 0 < size <= len(values) and size not in kept:
             kept[size] = _reasons(model, encoded, min(values[:size]), settings, getattr(theirs, "constraint", None))
     trials: list[Trial] = []

@@ -1,7 +1,10 @@
 """A Step from what another optimiser did. Whatever it did not keep is filled in with egoscope's own, and said so."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -22,6 +25,7 @@ from ..support.threads import one_blas_thread
 from ..support.wording import count
 from ..surrogate.belief import Belief, Models
 from ..surrogate.protocol import Predictions, Predictor
+from .kept import checked_designs, read_step, write_step
 from .reasons import Reasons, Score
 
 
@@ -33,6 +37,28 @@ class TheirStep:
     index: int
     designs: Array | None
     reasons: Reasons
+    pending: Array | None = None  # what was awaited then, if the run's history does not say
+    entry: dict[str, Any] | None = None  # as a file had it
+
+    @classmethod
+    def unexplained(cls, library: str, index: int, designs: Array | None) -> "TheirStep":
+        return cls(library, index, designs, Reasons())
+
+    @classmethod
+    def read(cls, problem: Problem, index: int, entry: Any) -> "TheirStep":
+        designs, reasons = read_step(problem, entry)
+        pending = checked_designs(problem.space, entry["pending"]) if "pending" in entry else None
+        return cls(str(entry["library"]), index, designs, reasons, pending, entry)
+
+    def written(self, step: Callable[[], Step]) -> dict[str, Any]:
+        """The step is worked out only if there is something to ask of it."""
+        if self.entry is None and self.designs is not None and not (self.reasons.objectives or self.reasons.score):
+            notes = list(self.reasons.notes)
+            return {"library": self.library, "designs": self.designs.tolist(), "chosen": True, "notes": notes}
+        if self.entry is None and self not in _entries:
+            own = step()
+            _entries[self] = {"library": self.library, "pending": own.pending.tolist()} | write_step(own, self.reasons)
+        return self.entry or _entries[self]
 
     @property
     def title(self) -> str:
@@ -42,14 +68,17 @@ class TheirStep:
         return index == self.index and count in (0, 1 if self.designs is None else len(self.designs))
 
     def step(self, settings: Settings, now: Situation, problem: Problem) -> Step:
-        rivals = self.reasons.rivals
+        rivals, now = self.reasons.rivals, now if self.pending is None else now.changed(pending=self.pending)
         steps = [_step(self, settings, now, problem, score) for score in (self.reasons.score, *rivals)]
         return max(steps, key=lambda step: found.height if rivals and (found := standing(step)) else 0.0)
 
 
+_entries: WeakKeyDictionary[TheirStep, dict[str, Any]] = WeakKeyDictionary()  # a run may be saved many times
+
+
 def _step(source: TheirStep, settings: Settings, now: Situation, problem: Problem, score: Score | None) -> Step:
     reasons, authorship = source.reasons, source.reasons.authorship(source.library)
-    role = Role.THEIRS if source.index else Role.INITIAL
+    role = (Role.THEIRS if reasons.chosen else Role.OUR_GUESS) if source.index else Role.INITIAL
     picks = [] if source.designs is None else [Pick(unit, role) for unit in now.space.to_unit(source.designs)]
     with one_blas_thread():
         cause = "" if reasons.objectives and now.data.leader else now.nothing_to_model
@@ -70,7 +99,18 @@ def _step(source: TheirStep, settings: Settings, now: Situation, problem: Proble
     units, roles = np.array([pick.unit for pick in decision.picks]), tuple(pick.role for pick in decision.picks)
     designs = frozen(now.space.designs(units)) if source.designs is None else source.designs
     models = None if cause else now.models
-    step = Step(source.index, settings, designs, roles, now, decision, models, problem=problem, authorship=authorship)
+    step = Step(
+        source.index,
+        settings,
+        designs,
+        roles,
+        now,
+        decision,
+        models,
+        problem=problem,
+        authorship=authorship,
+        kept=reasons.kept,
+    )
     return step
 
 
@@ -79,7 +119,8 @@ def _their_models(source: TheirStep, now: Situation, problem: Problem) -> Models
     predictors, seen, models = [*reasons.objectives, *reasons.constraints], _seen(reasons, now), []
     for predictor, response, y in zip(predictors, problem.quantities.columns, data.values.T, strict=False):
         rows, inward = seen & ~np.isnan(y), _inward(predictor, response)
-        models.append(Predictions(inward, frozen(data.x[rows]), frozen(y[rows]), now.space, library=source.library))
+        x, results = frozen(data.x[rows]), frozen(y[rows])
+        models.append(Predictions(inward, x, results, now.space, reasons.title, source.library))
     ours = now.fitted.constraints if data.g.size and not reasons.constraints else ()
     return Models(tuple(models[:k]), tuple(models[k:]) or ours)
 
@@ -115,7 +156,7 @@ def _their_criterion(score: Score, now: Situation) -> Criterion:
     def value(at: Belief) -> Array:
         return on_pool().copy() if at.unit is now.pool.points else score.function(now.space.from_unit(at.unit))
 
-    return _AsItIs(score.label, r"\alpha(x)", value, score.log)
+    return _AsItIs(score.label, r"\alpha(x)", value, score.log, of_designs=score.function)
 
 
 class _AsItIs(Criterion):

@@ -23,11 +23,12 @@ from .runs import Turn, foreign_run
 class Trial(NamedTuple):
     """`results` are each objective and then each constraint, as the user measures them; None while it is pending.
 
-    A trial that failed has NaN among them. Neighbours with the very same `reasons` were chosen as one batch.
+    A trial that failed has NaN among them, and one that was not reported is None.
+    Neighbours with the very same `reasons` were chosen as one batch.
     """
 
     row: Row
-    results: Sequence[float] | None
+    results: Sequence[float | None] | None
     sem: Sequence[float] = ()
     error: str = ""
     reasons: Reasons | None = None
@@ -41,9 +42,10 @@ def level(value: Any) -> Plain:
         return shortened(str(value), limits.LEVEL_LENGTH)
 
 
-def choice(categories: Iterable[Any], when: Any = None) -> Choice:
+def choice(categories: Iterable[Any], when: Any = None, ordered: bool = False) -> Choice:
+    """Numbers too are mere labels, unless the library calls them `ordered`."""
     levels = {(isinstance(one, bool), one): one for one in map(level, categories)}  # True is not the level 1
-    return Choice(list(levels.values()), when=when)
+    return Choice(list(levels.values()), ordered=None if ordered else False, when=when)
 
 
 def rows_of(space: Space, categories: Mapping[str, Iterable[Any]]) -> Callable[[Array], list[Row]]:
@@ -103,6 +105,6 @@ def _turn(problem: Problem, trials: Sequence[Trial]) -> Turn:
 
 def outcome_of(problem: Problem, x: Array, trial: Trial) -> Outcome:
     names = [one.name for one in problem.quantities.columns]
-    results = dict(zip(names, map(float, trial.results or ()), strict=True))
+    results = {name: float(one) for name, one in zip(names, trial.results or (), strict=True) if one is not None}
     sem = {name: float(error) for name, error in zip(names, trial.sem, strict=False) if error >= 0}
-    return problem.quantities.outcome(x, results, sem or None, trial.error[:300])
+    return problem.quantities.outcome(x, results, sem or None, trial.error[:300], partly=True)

@@ -55,5 +55,8 @@ def diagnosis_words(step: Step) -> str:
     findings = health_checks(step) if step.authorship.chooser else []
     if not findings:
         return ""
-    others = "".join(f" Also: {finding.title[0].lower()}{finding.title[1:]}." for finding in findings[1:3])
+    others = "".join(
+        f" {'Hence' if one.under == findings[0].name else 'Also'}: {one.title[0].lower()}{one.title[1:]}."
+        for one in findings[1:3]
+    )
     return f"{findings[0].title}. {findings[0].cause}{others}"

@@ -12,7 +12,9 @@ from ..algorithms.options import Option
 from ..criteria import expected_improvement
 from ..criteria.improvement import standardised
 from ..space.grammar.formula import parse
+from ..support import limits
 from ..support.checks import Array, brief, one_of
+from ..support.wording import count
 from ..surrogate.belief import Belief
 
 _TERMS: dict[str, Callable[[Belief, float], Any]] = {
@@ -25,16 +27,24 @@ _TERMS: dict[str, Callable[[Belief, float], Any]] = {
     "F": lambda at, f_min: np.exp(feasibility("socu").value(at)),
 }
 _TERMS |= {alias: _TERMS[name] for alias, name in {"mean": "m", "sigma": "s", "σ": "s", "feasibility": "PF"}.items()}
+_COLUMNS = {f"x{j + 1}": j for j in range(limits.VARIABLES)}  # a formula has these in the place of x
 
 
 def propose(now: Situation) -> Decision:
     names, function = _read(now.options["criterion"])
     reference = now.reference()
+    if beyond := [name for name in names if _COLUMNS.get(name, 0) >= now.box.d]:
+        raise ValueError(f"Your criterion uses {beyond[0]}, but the problem has {count(now.box.d, 'variable')}.")
+
+    def term(name: str, at: Belief) -> Any:
+        if name in _TERMS:
+            return np.array(_TERMS[name](at, reference.level))
+        return len(now.data) if name == "n" else now.box.from_unit(at.unit)[:, _COLUMNS.get(name, slice(None))]
 
     def value(at: Belief) -> Array:
         try:
             with np.errstate(all="ignore"):
-                result = function({name: np.array(_TERMS[name](at, reference.level)) for name in names})
+                result = function({name: term(name, at) for name in names})
             values = np.broadcast_to(np.asarray(result, dtype=float), len(at.unit))
         except Exception as error:
             raise ValueError(f"Your criterion must give one number per design, but: {error}") from error
@@ -47,14 +57,15 @@ def propose(now: Situation) -> Decision:
 def _read(criterion: Any) -> tuple[list[str], Callable[[dict[str, Any]], Any]]:
     """The terms that a criterion uses, and a function of them. A Python function names them as arguments."""
     if isinstance(criterion, str):
-        formula = parse(criterion, _TERMS)
+        formula = parse(criterion, [*_TERMS, "n", *_COLUMNS])
         return sorted(formula.variables), formula
     if not callable(criterion):
         raise ValueError(f"criterion must be a formula or a function, not {brief(criterion)}.")
     wanted = inspect.signature(criterion).parameters.values()
     plain = [p for p in wanted if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+    known = [*_TERMS, "x", "n"]
     names = [
-        one_of(p.name, _TERMS, "argument of a criterion") for p in plain if p.default is p.empty or p.name in _TERMS
+        one_of(p.name, known, "argument of a criterion") for p in plain if p.default is p.empty or p.name in _TERMS
     ]
     return names, lambda terms: criterion(**terms)
 
@@ -72,7 +83,7 @@ ALGORITHM = Algorithm(
             "criterion",
             "formula",
             "((f_min - m)*Φ(z) + s*φ(z)) * PF",
-            help="A formula in m, s, f_min, z, Φ (Phi), φ (phi), EI, PF and F; larger is better.",
+            help="A formula in m, s, f_min, z, Φ (Phi), φ (phi), EI, PF, F, n and x1, x2, ...; larger is better.",
             validate=_read,
             label="Criterion",
         ),

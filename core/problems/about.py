@@ -21,3 +21,4 @@ class About:
     corner: Array | None = None  # and the reference point at which studies measure hypervolume
     outline: Callable[[Array], Array] | None = None  # design -> (k, 2) points of a shape to draw
     foreign: bool = False  # whether it was read from another optimiser
+    lenient: bool = False  # as in Optuna: a result beyond the bounds, or without a constraint's value, can be the best

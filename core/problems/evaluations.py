@@ -71,6 +71,7 @@ class Evaluations:
     targets: tuple[float | None, ...] = ()  # of each objective, if any is the distance from a target
     aimed: Array | None = None  # then, for each such objective, the outcome itself
     suspects: tuple[Suspect, ...] = ()  # whose values are withheld here
+    lenient: bool = False  # whether a constraint that has no value counts as met
 
     def __len__(self) -> int:
         return len(self.x)
@@ -130,6 +131,8 @@ class Evaluations:
 
     @cached_property
     def feasible(self) -> Mask:
+        if self.lenient:
+            return ~self.failed & ~np.isnan(self.objectives).any(axis=1) & ~(self.g > self.tolerance).any(axis=1)
         return self.complete & ~self.outside & (self.violation <= self.tolerance)
 
     @cached_property
@@ -142,7 +145,7 @@ class Evaluations:
         if self.several:
             fronts[self.feasible] = pareto_ranks(self.objectives[self.feasible])
         violation = np.where(self.feasible | self.partial, 0.0, self.violation)
-        order = np.lexsort((self.f, fronts, violation, self.partial, self.outside))
+        order = np.lexsort((self.f, fronts, violation, self.partial & ~self.feasible, self.outside))
         return order[~(self.failed | np.isnan(self.values).all(axis=1))[order]]
 
     @property

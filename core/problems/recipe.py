@@ -7,6 +7,7 @@ from ..space import Real, Space
 from ..space.pool import Columns
 from ..space.variables import KINDS, Variable
 from ..support.checks import brief, number, one_of
+from .about import About
 from .catalogue import get_problem
 from .outcomes import Response
 from .problem import Problem
@@ -21,6 +22,7 @@ def describe(problem: Problem) -> dict[str, Any]:
         "variables": None if plain else [[name, _entry(one)] for name, one in space.declared.items()],
         "rules": space.rule_texts,
         "pool": pool_columns(space),
+        "foreign": problem.about.foreign and [problem.about.title, problem.about.caveat, problem.about.lenient],
         "objectives": [list(response) for response in problem.objectives[1:]],
     }
     always = {
@@ -88,6 +90,9 @@ def _own(kind: str, recipe: Any) -> Problem:
     else:
         problem = Problem.external(space.restricted(read_rules(space, rules)), len(limits), tolerance)
     quantities = replace(problem.quantities, objectives=objectives, limits=limits)
+    if "foreign" in recipe:
+        title, caveat, lenient = recipe["foreign"]
+        problem = problem.having(about=About(str(title), caveat=str(caveat), foreign=True, lenient=bool(lenient)))
     return problem.having(quantities=quantities, recipe=problem.recipe | {"kind": kind})
 
 

@@ -20,6 +20,8 @@ class Authorship:
     true_model, true_criterion : bool
         Whether the models on show are those that decided, and the criterion the one that was maximised.
         Otherwise they are egoscope's stand-ins.
+    unseen : int
+        The newest results that their model is known not to have been fitted to.
     """
 
     chooser: str = ""
@@ -27,6 +29,7 @@ class Authorship:
     criterion_library: str = OWN
     true_model: bool = True
     true_criterion: bool = True
+    unseen: int = 0
 
     @property
     def title(self) -> str:

@@ -9,13 +9,16 @@ from scipy.special import logsumexp
 
 from ..algorithms import Pick, Situation
 from ..algorithms.believing import feasible_gain, pretend, usual_gain, usual_reference
+from ..algorithms.criterion import predicted_infeasible
 from ..space import Space
 from ..space.variables import Plain
 from ..support.checks import Array, brief, instance, one_of, texts
 from ..support.threads import one_blas_thread
+from ..surrogate import HasCovariance
 
 _TRIED = 5  # shared values for which a whole batch is worked out
 _APART = 0.08  # on the unit cube, between those
+_RIVALS, _DRAWS = 400, 512  # places that may turn out best, and pairs of opposite draws of a batch's results
 
 
 class Conditions(NamedTuple):
@@ -64,7 +67,7 @@ class Conditions(NamedTuple):
             return max(map(holding, free[:_TRIED]), key=lambda option: _room(now, batch_in(option)))
         with one_blas_thread():
             options = [holding(x) for x in _promising(now, free[0], columns)]
-            return max(options, key=lambda option: _log_worth(now, batch_in(option)))
+            return max(options, key=lambda option: _worth(now, batch_in(option)))
 
 
 def _promising(now: Situation, first: Array, columns: list[int]) -> list[Array]:
@@ -84,10 +87,28 @@ def _room(now: Situation, x: Array) -> tuple[int, float]:
     return len(x), float(pdist(now.space.to_unit(x)).min(initial=_APART))
 
 
-def _log_worth(now: Situation, x: Array) -> tuple[int, float]:
-    """Its size, and the sum of its designs' expected gains, each with the means at the earlier ones taken as known."""
+def _worth(now: Situation, x: Array) -> tuple[int, float]:
+    """Its size, and then what it promises."""
+    model = now.models.objective
+    if len(x) and isinstance(model, HasCovariance) and not now.data.several and now.best:
+        return len(x), -_best_mean_after(now, model, now.space.to_unit(x))
     reference, gain, logs = usual_reference(now), usual_gain(now), [-np.inf]
-    for unit in now.space.to_unit(x):
+    for unit in now.space.to_unit(x):  # the sum of the expected gains, each with the earlier means taken as known
         logs.append(feasible_gain(now, reference, gain)(now.belief(unit[None]))[0])
         now, reference = pretend(now, Pick(unit, ""), reference)
     return len(x), float(logsumexp(logs))
+
+
+def _best_mean_after(now: Situation, model: HasCovariance, batch: Array) -> float:
+    """The lowest feasible mean that is expected once the batch is measured: its knowledge gradient, but for a constant.
+
+    A sum of each design's gain would prefer to creep along from the best shared value so far.
+    """
+    at = now.belief(np.vstack([now.pool.points, batch, now.space.hold(now.unit[now.data.feasible])]))
+    hopes = np.where(predicted_infeasible(at) | at.likely_to_fail, np.inf, at.m - 2 * at.s)
+    rivals = np.argsort(hopes, kind="stable")[: max(min(_RIVALS, np.isfinite(hopes).sum()), 1)]
+    scatter = model.covariance(batch, batch) + (model.noise + 1e-9 * model.process_sigma**2) * np.eye(len(batch))
+    sizes, shapes = np.linalg.eigh(scatter)
+    loadings = model.covariance(at.unit[rivals], batch) @ (shapes / np.sqrt(np.maximum(sizes, 1e-9 * sizes.max())))
+    changes = loadings @ shapes.T @ now.rng("shared").normal(size=(len(batch), _DRAWS))
+    return float((at.m[rivals, None] + np.hstack([changes, -changes])).min(axis=0).mean())

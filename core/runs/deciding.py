@@ -15,6 +15,7 @@ from ..space.distances import farthest, gap_to
 from ..support.checks import Array, frozen
 from ..support.threads import one_blas_thread
 from ..support.wording import named_values
+from .authorship import Authorship
 from .history import INITIAL
 from .settings import Settings
 from .step import Step
@@ -41,9 +42,8 @@ def decide(
         now = now.using(decision.models) if decision.models else now
         picks = [pick for pick in decision.picks if pick.role != Role.EXHAUSTED]
         roles = tuple(pick.role for pick in picks)
-        return Step(
-            index, settings, _designs(now, picks), roles, now, decision, now if modelled else None, problem=problem
-        )
+        models, by = now if modelled else None, Authorship(true_model="model" not in settings.missing)
+        return Step(index, settings, _designs(now, picks), roles, now, decision, models, problem=problem, authorship=by)
 
 
 def resized(step: Step, count: int) -> Step:

@@ -129,6 +129,8 @@ class Steps(Sequence[Step]):
             return [self[i] for i in range(len(self))[index]]
         done = self._rounds[index]
         step = self._replay.decided(self._rounds[:index], done.settings, done.asked, done.conditions)
+        if done.settings.source and done.settings.source.is_about(range(len(self))[index], done.asked):
+            return step  # it knows what was chosen, which may not be what was then evaluated
         edits: dict[str, Any] = {"dropped": done.dropped, "settled": done.settled, "confirmed": done.confirmed}
         if np.array_equal(step.designs, done.x) and step.roles == done.roles and not any(edits.values()):
             return step

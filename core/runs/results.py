@@ -107,10 +107,11 @@ def _arrays(problem: Problem, entries: Sequence[Entry], spent: int) -> Evaluatio
         values=frozen(np.hstack([objectives, np.reshape([one.g for one in outcomes], (n, m))])),
         standard_errors=frozen(np.reshape(errors, (n, k + m))),
         failed=np.array([entry.state is State.FAILED for entry in entries], bool),
-        outside=problem.space.outside(x),
+        outside=problem.space.outside(x) & (not problem.about.lenient),
         signs=tuple(one.sign for one in problem.objectives),
         tolerance=problem.tolerance,
         spent=spent,
+        lenient=problem.about.lenient,
         targets=tuple(one.value if one else None for one in targets),
         aimed=frozen(np.array(aimed, float).reshape(n, k)) if targets else None,
     )

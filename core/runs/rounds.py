@@ -19,12 +19,12 @@ from .settings import Settings
 _ALWAYS = ("x", "roles", "f", "g", "errors", "dropped")  # in a file
 
 
-def write_round(one: Round, *, short: bool = False) -> dict[str, Any]:
-    """`short` leaves out whatever `read_round` would assume."""
+def write_round(one: Round, *, short: bool = False, theirs: bool = False) -> dict[str, Any]:
+    """`short` leaves out whatever `read_round` would assume. Unless `theirs`, another optimiser's designs are yours."""
     outcomes = one.outcomes
     entry = {
         "x": one.x.tolist(),
-        "roles": [Role.YOURS if role == Role.THEIRS else role for role in one.roles],
+        "roles": [Role.YOURS if role == Role.THEIRS and not theirs else role for role in one.roles],
         "f": _nulled(outcome.f for outcome in outcomes),
         "g": [_nulled(outcome.g.tolist()) for outcome in outcomes],
         "errors": [outcome.error for outcome in outcomes],

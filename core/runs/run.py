@@ -262,12 +262,12 @@ class Run(Record):
 
     def to_json(self) -> str:
         return runfile.dumps(
-            runfile.Contents(self.problem, self.seed, self.initial, self.budget, self.lines, self.line)
+            runfile.Contents(self.problem, self.seed, self.initial, self.budget, self.lines, self.line), self._replay
         )
 
     @classmethod
     def load(cls, path: Path, problem: Problem | None = None, **functions: Callable[..., Any]) -> "Run":
-        """Open a saved run. To carry on with Python functions, pass the `problem` and any `criterion` again."""
+        """Open a run or a recording. To carry on, pass any Python `problem`, `criterion` or `model` again."""
         return cls.from_json(read_bytes(path, limits.LARGE_FILE_BYTES), problem, **functions)
 
     @classmethod

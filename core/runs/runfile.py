@@ -1,5 +1,6 @@
 """The run file: versioned JSON. docs/files.md describes it."""
 
+import contextlib
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -12,14 +13,19 @@ from ..problems.recipe import describe, rebuild
 from ..support import limits
 from ..support.checks import instance, integer, one_of
 from ..support.files import check_size
+from ..surrogate.selection import MissingModel
 from .arguments import check_count, initial_argument
 from .history import INITIAL, Line, Round
+from .replay import Replay
 from .results import ResultsTable
 from .rounds import read_round, write_round
 from .settings import MissingFunction, Settings
 
-FORMAT = "egoscope-run"
+FORMAT, RECORDING = "egoscope-run", "egoscope-recording"
 VERSION = 3  # earlier ones lack some entries, and none changed its meaning
+
+# The bridges add how to read a "recording", and another optimiser's "step".
+READERS: dict[str, Callable[..., Any]] = {}
 
 
 class Contents(NamedTuple):
@@ -31,7 +37,25 @@ class Contents(NamedTuple):
     line: int
 
 
-def dumps(contents: Contents) -> str:
+def is_recording(content: str | bytes) -> bool:
+    start = content[:64] if isinstance(content, str) else content[:64].decode(errors="replace")
+    return start.lstrip("\ufeff \r\n").startswith(f'{{"format": "{RECORDING}"')
+
+
+def dumps(contents: Contents, replay: Replay | None = None) -> str:
+    """With a `replay`, a step that no method of egoscope's took is written with what decided it."""
+
+    def reasons(before: tuple[Round, ...], settings: Settings, coming: bool = False) -> dict[str, Any]:
+        if replay is None:
+            return {}
+        if settings.source and settings.source.is_about(len(before), 0):
+            entry = settings.source.written(lambda: replay.decided(before, settings))
+            return {"step": entry} if entry else {}
+        if coming and before and callable(settings.options.get("model")) and not settings.missing:
+            with contextlib.suppress(ValueError):  # a model that fails is no reason to lose the results
+                return {"next": replay.decided(before, settings).designs.tolist()}
+        return {}
+
     table: dict[Settings, int] = {}
     rounds: dict[Round, int] = {}  # lines share rounds, which are written once
     lines = [
@@ -41,9 +65,16 @@ def dumps(contents: Contents) -> str:
             "fork": line.fork,
             "rounds": _ranges([rounds.setdefault(one, len(rounds)) for one in line.rounds]),
         }
+        | reasons(line.rounds, line.settings, coming=True)
         for line in contents.lines
     ]
-    written = [{"settings": table.setdefault(one.settings.own, len(table))} | write_round(one) for one in rounds]
+    written: dict[Round, dict[str, Any]] = {}
+    for line in contents.lines:
+        for index, one in enumerate(line.rounds):
+            if one not in written:
+                step = reasons(line.rounds[:index], one.settings) if one.settings.source else {}
+                entry = write_round(one, theirs=bool(step)) | step
+                written[one] = {"settings": table.setdefault(one.settings.own, len(table))} | entry
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -55,7 +86,7 @@ def dumps(contents: Contents) -> str:
         "settings": [_write_settings(settings) for settings in table],
         "line": contents.line,
         "lines": lines,
-        "rounds": written,
+        "rounds": list(written.values()),
     }
     text = json.dumps(document, allow_nan=False) + "\n"
     return text.replace('"large": null', '"large": true' if len(text) > limits.FILE_BYTES else '"large": false', 1)
@@ -64,6 +95,11 @@ def dumps(contents: Contents) -> str:
 def loads(text: str | bytes, problem: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
     instance(text, str | bytes | bytearray, "A run file's content", "text")
     check_problem(problem, optional=True)
+    if is_recording(text):
+        check_size(text, limits.LARGE_FILE_BYTES)
+        if problem is not None or functions:
+            raise ValueError("A recording brings its own problem, and takes no functions.")
+        return READERS["recording"](text)
     large = '"large": true' in (text[:100] if isinstance(text, str) else text[:100].decode(errors="replace"))
     check_size(text, limits.LARGE_FILE_BYTES if large else limits.FILE_BYTES)
     try:
@@ -115,23 +151,37 @@ def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[st
     def settings_of(entry: Any) -> Settings:
         return table[integer(entry["settings"], "A settings number", 0, len(table) - 1)]
 
+    def with_source(settings: Settings, index: int, entry: Any, chosen: Any) -> Settings:
+        """A model that is not in the file gets a stand-in, and what it chose is then as another optimiser's choice."""
+        step = entry.get("step")
+        if step is None and "model" in settings.missing and index and len(chosen):
+            step = {"library": f"{settings.algorithm.title} with your {settings.options['model'].name}"}
+            step |= {"designs": chosen, "chosen": True, "notes": []}
+        return settings if step is None else replace(settings, source=READERS["step"](problem, index, step))
+
     try:
         rounds = [read_round(problem, settings_of(entry), entry, whole=True) for entry in document["rounds"]]
     except ValueError as error:
         raise ValueError(f"The run file is damaged: {error}") from None
     if document["version"] == 1:  # its `auto` was another method
         rounds = [replace(one, inherited=one.settings.name == "auto" and INITIAL not in one.roles) for one in rounds]
-    lines = []
+    lines, placed = [], set()
     for index, entry in enumerate(document["lines"]):
         own: list[Round] = []
         for start, end in entry["rounds"]:
-            own += rounds[
-                integer(start, "A round number", 0, len(rounds)) : integer(end, "A round number", start, len(rounds))
-            ]
+            first = integer(start, "A round number", 0, len(rounds))
+            for number in range(first, integer(end, "A round number", first, len(rounds))):
+                if number not in placed:  # only a line tells which step a round is
+                    one, written = rounds[number], document["rounds"][number]
+                    chosen = [] if one.manual or INITIAL in one.roles else written["x"]
+                    rounds[number] = replace(one, settings=with_source(one.settings, len(own), written, chosen))
+                    placed.add(number)
+                own.append(rounds[number])
             integer(len(own), "The number of steps", 0, 2 * limits.RESULTS)
         _check_counts(problem, own)
         parent = None if entry["parent"] is None else integer(entry["parent"], "A line's parent", 0, index - 1)
-        lines.append(Line(settings_of(entry), tuple(own), parent, integer(entry["fork"], "A line's fork", 0, len(own))))
+        coming = with_source(settings_of(entry), len(own), entry, entry.get("next", []))
+        lines.append(Line(coming, tuple(own), parent, integer(entry["fork"], "A line's fork", 0, len(own))))
     budget = None if document["budget"] is None else integer(document["budget"], "budget", 0, limits.EVALUATIONS)
     line = integer(document["line"], "The current line", 0, len(lines) - 1)
     return Contents(problem, document["seed"], document["initial"], budget, tuple(lines), line)
@@ -160,10 +210,14 @@ def _check_same(given: Problem, saved: Problem) -> None:
 
 def _read_settings(problem: Problem, entry: Any, functions: Mapping[str, Callable[..., Any]]) -> Settings:
     options = {
-        key: functions.get(key, MissingFunction(str(value["python"]))) if isinstance(value, dict) else value
+        key: functions.get(key, _missing(key, str(value["python"]))) if isinstance(value, dict) else value
         for key, value in entry["options"].items()
     }
     return Settings.of(problem, entry["algorithm"], options)
+
+
+def _missing(option: str, name: str) -> Any:
+    return MissingModel.named(name) if option == "model" else MissingFunction(name)
 
 
 def _check_counts(problem: Problem, rounds: list[Round]) -> None:

@@ -1,6 +1,6 @@
 """An algorithm with a value for each of its options."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -11,6 +11,7 @@ from ..support.lazy import cached_property
 from ..surrogate.estimation import checked_theta
 from ..surrogate.protocol import CAPABILITIES
 from ..surrogate.registry import model_kind
+from ..surrogate.selection import MissingModel
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,9 @@ class Source(Protocol):
         """Whether it tells of this step of the run, and of `count` designs, where 0 stands for any number."""
 
     def step(self, settings: "Settings", now: Situation, problem: Problem) -> Any: ...
+
+    def written(self, step: Callable[[], Any]) -> dict[str, Any] | None:
+        """As a run file holds it; None if the settings alone give the step again."""
 
     def __hash__(self) -> int: ...
 
@@ -110,7 +114,7 @@ class Settings:
 
     @property
     def missing(self) -> list[str]:
-        return [key for key, value in self.values if isinstance(value, MissingFunction)]
+        return [key for key, value in self.values if isinstance(value, MissingFunction | MissingModel)]
 
     def require_functions(self) -> None:
         if self.missing:

@@ -1,8 +1,9 @@
 """One decision of an algorithm."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ..algorithms.trade_off import TradeOff
 from ..problems.evaluations import Evaluations
 from ..problems.problem import Problem, numbered
 from ..search import Front
-from ..support.checks import Array, designs, instance, integer
+from ..support.checks import Array, Mask, designs, instance, integer
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..support.wording import count, named_values, objective_symbols, symbols
@@ -22,6 +23,14 @@ from ..surrogate.belief import Belief, Models
 from ..surrogate.protocol import Surrogate
 from .authorship import Authorship
 from .settings import Settings
+
+
+class Kept(NamedTuple):
+    """What was found of a step when it was recorded, with the true models at hand."""
+
+    findings: tuple[Any, ...]
+    standing: Any
+    covers: Callable[[Array], Mask]  # whether the models' values at points of the unit cube were recorded
 
 
 class _WhenRead:
@@ -70,6 +79,7 @@ class Step:
     problem: Problem | None = None
     authorship: Authorship = Authorship()  # noqa: RUF009  (it is immutable)
     confirmed: tuple[int, ...] = ()
+    kept: Kept | None = None
 
     @property
     def modelled(self) -> bool:
@@ -146,7 +156,9 @@ class Step:
             notes.append(
                 f"Outside the bounds{rules}: {count(outside, 'design')}, which the models use but which cannot be best."
             )
-        if self.settings.missing:
+        if "model" in self.settings.missing:
+            notes.append("This run's own model was a Python object and is not in the file. Kriging stands in for it.")
+        if "criterion" in self.settings.missing:
             notes.append("This run's own criterion was a Python function and is not in the file; EI·PF is drawn.")
         return tuple(dict.fromkeys(notes))
 

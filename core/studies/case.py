@@ -14,6 +14,7 @@ from ..runs.run import Run
 from ..search.design import usual_size
 from ..support.checks import brief, one_of
 from ..support.lazy import cached_property
+from .entrants import Entrant
 
 
 def assignments(pairs: list[str]) -> dict[str, str]:
@@ -55,17 +56,19 @@ class Case:
     within: float | None = None
     solved: float | None = None
 
-    def start(self, problem: Problem | None = None) -> Run:
-        name, *pairs = self.algorithm.split(":")
+    def start(self, problem: Problem | None = None, entrant: Entrant | None = None) -> Run:
+        """With the problem and the method that its labels stand for, where they do not say it themselves."""
+        entrant = entrant or Entrant(self.algorithm)
+        name, *pairs = entrant.name.split(":")
         texts = assignments(pairs)
         paper = texts.pop("paper", None)
-        options = parsed_options(name, texts)
+        options = parsed_options(name, texts) | dict(entrant.options)
         problem = problem or problem_from(self.problem)
         initial = usual_size(problem.d) if self.initial is None and paper is None else self.initial  # the same for all
         return Run(problem, name, self.seed, initial, paper=paper, **options)
 
-    def file_name(self, problem: Problem | None = None) -> str:
-        identity = json.dumps([asdict(self), problem and describe(problem)])
+    def file_name(self, problem: Problem | None = None, entrant: Entrant | None = None) -> str:
+        identity = json.dumps([asdict(self), problem and describe(problem), *([entrant.identity] if entrant else [])])
         readable = "".join(c if c.isalnum() or c in "-_" else "-" for c in f"{self.problem}_{self.algorithm}")[:80]
         return f"{readable}_{self.seed}_{hashlib.sha256(identity.encode()).hexdigest()[:10]}.json"
 
@@ -87,15 +90,16 @@ class Result:
     text: str
     error: str = ""
     problem: Problem | None = None
+    entrant: Entrant | None = None
 
     @cached_property
     def run(self) -> Run:
-        return Run.from_json(self.text, self.problem)
+        return Run.from_json(self.text, self.problem, **(self.entrant.functions if self.entrant else {}))
 
 
-def carry_out(case: Case, problem: Problem | None) -> tuple[str, str]:
-    """The run file and the error, if any. This is what a worker does."""
-    run = case.start(problem)
+def carry_out(case: Case, problem: Problem | None, entrant: Entrant | None = None) -> tuple[str, str]:
+    """The run file and the error, if any."""
+    run = case.start(problem, entrant)
     try:
         while len(run.x) < case.evaluations and not run.stopped and not case.reached(run):
             run.until(min(case.evaluations, len(run.x) + len(run.ask().designs)))

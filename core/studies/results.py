@@ -30,6 +30,9 @@ class Results:
     def __iter__(self) -> Iterator[Result]:
         return iter(self._results)
 
+    def __getitem__(self, index: int) -> Result:
+        return self._results[index]
+
     @property
     def failures(self) -> list[Result]:
         return [result for result in self if result.error]

@@ -3,18 +3,18 @@
 import json
 import os
 import threading
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..problems import Problem
 from ..support import limits
-from ..support.checks import brief, file_path, instance, integer, texts
+from ..support.checks import brief, file_path, instance, integer
 from ..support.files import write_atomically
 from . import workers as backends
 from .case import Case, Result
+from .entrants import read_algorithms, read_problems
 from .results import Results
 
 MOST_RUNS = 100_000
@@ -25,10 +25,11 @@ class Study:
 
     Parameters
     ----------
-    problems : sequence of str, or mapping of str to Problem
-        Catalogue labels such as "g06" and "rosenbrock:d=3", or problems of your own.
-    algorithms : sequence of str
-        Labels such as "socu" and "ego-mo:batch=10".
+    problems : sequence, or mapping from labels
+        Of catalogue labels such as "g06" and "rosenbrock:d=3", of problems, or of (f, bounds).
+    algorithms : sequence, or mapping from labels
+        Of labels such as "socu" and "ego-mo:batch=10", of criteria as for `custom`, of models for `auto`, of your own
+        Algorithms, or of (name, options).
     seeds : int or sequence of int
     evaluations : int
     initial : int, optional
@@ -42,16 +43,13 @@ class Study:
 
     def __init__(
         self,
-        problems: Sequence[str] | Mapping[str, Problem],
-        algorithms: Sequence[str],
+        problems: Sequence[Any] | Mapping[str, Any],
+        algorithms: Sequence[Any] | Mapping[str, Any],
         seeds: int | Iterable[int] = 10,
         evaluations: int = 50,
         initial: int | None = None,
     ) -> None:
-        for what, labels in (("problems", problems), ("algorithms", algorithms)):
-            if not isinstance(labels, Collection) or not texts(labels, what):
-                raise ValueError(f"{what} must be a list of at least one name, not {brief(labels)}.")
-        self.own: dict[str, Problem] = dict(problems) if isinstance(problems, Mapping) else {}
+        (problems, self.own), (algorithms, self.entrants) = read_problems(problems), read_algorithms(algorithms)
         numbers = seeds if isinstance(seeds, Iterable) else range(integer(seeds, "seeds", 1, MOST_RUNS))
         numbers = list(dict.fromkeys(integer(seed, "A seed", 0, limits.SEED) for seed in numbers))
         integer(len(problems) * len(algorithms) * len(numbers), "The number of runs", 1, MOST_RUNS)
@@ -59,7 +57,7 @@ class Study:
         pairs = [(p, a) for p in dict.fromkeys(problems) for a in dict.fromkeys(algorithms)]
         self.cases = [Case(p, a, seed, budget, initial) for seed in numbers for p, a in pairs]
         for case in self.cases[: len(pairs)]:  # a wrong name or pairing is refused before any work
-            case.start(self.own.get(case.problem)).problem.require_function()
+            case.start(*self._job(case)[1:]).problem.require_function()
 
     @classmethod
     def of(cls, cases: Sequence[Case]) -> "Study":
@@ -83,7 +81,8 @@ class Study:
         Parameters
         ----------
         folder : path, optional
-            Each run is written there as it finishes, and runs already there are not repeated.
+            Each run is written there as it finishes, and runs already there are not repeated, unless their
+            worker died or could not start them.
         workers : int, optional
             Processes of the local pool, by default one a core; 0 runs in this process.
         scheduler : str, optional
@@ -102,8 +101,8 @@ class Study:
             raise ValueError(f"cancel must be a threading.Event, not {brief(cancel)}.")
         count = integer(cpu_count() if workers is None else workers, "workers", 0, 1024)
         directory, cancel = _directory(folder), cancel or threading.Event()
-        done = {case: result for case in self.cases if (result := self._saved(directory, case))}
-        jobs = [(case, self.own.get(case.problem)) for case in self.cases if case not in done]
+        done = {case: result for case in self.cases if (result := self._saved(directory, case, final=True))}
+        jobs = [self._job(case) for case in self.cases if case not in done]
         if scheduler:
             finished = backends.on_dask(jobs, cancel, scheduler)
         else:
@@ -111,11 +110,11 @@ class Study:
                 backends.on_pool(jobs, cancel, min(count, len(jobs))) if count else backends.serially(jobs, cancel)
             )
         with closing(finished), tqdm(total=len(self.cases), initial=len(done), unit="run", disable=not progress) as bar:
-            for (case, problem), (text, error) in finished:
+            for (case, problem, entrant), (text, error, final) in finished:
                 if directory:
-                    document = json.loads(text) | {"study": {"case": asdict(case), "error": error}}
-                    write_atomically(directory / case.file_name(problem), json.dumps(document))
-                done[case] = Result(case, text, error, problem)
+                    document = json.loads(text) | {"study": {"case": asdict(case), "error": error, "final": final}}
+                    write_atomically(directory / case.file_name(problem, entrant), json.dumps(document))
+                done[case] = Result(case, text, error, problem, entrant)
                 bar.update()
                 if callback:
                     callback(done[case])
@@ -126,14 +125,20 @@ class Study:
         file_path(folder, "folder")
         return Results(result for case in self.cases if (result := self._saved(Path(folder), case)))
 
-    def _saved(self, directory: Path | None, case: Case) -> Result | None:
-        problem = self.own.get(case.problem)
+    def _job(self, case: Case) -> backends.Job:
+        return backends.Job(case, self.own.get(case.problem), self.entrants.get(case.algorithm))
+
+    def _saved(self, directory: Path | None, case: Case, final: bool = False) -> Result | None:
+        """With `final`, not one that failed through no fault of its own."""
+        _, problem, entrant = self._job(case)
         if directory is None:
             return None
         try:
-            text = (directory / case.file_name(problem)).read_text(encoding="utf-8")
-            return Result(case, text, json.loads(text)["study"]["error"], problem)
-        except (OSError, ValueError, KeyError, TypeError):  # absent or damaged: it is run again
+            text = (directory / case.file_name(problem, entrant)).read_text(encoding="utf-8")
+            saved = json.loads(text)["study"]
+            again = not saved.get("final", not saved["error"].startswith((backends.DIED, "KilledWorker")))
+            return None if final and again else Result(case, text, saved["error"], problem, entrant)
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):  # absent or damaged: it is run again
             return None
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..space import Space
 from ..support.checks import Array, brief, frozen
-from .calling import checked_outputs, comes_from, output, private_copy, told_briefly
+from .calling import checked_outputs, comes_from, output, plain_array, private_copy, told_briefly
 from .protocol import Predictions, Surrogate
 from .registry import ModelKind
 
@@ -28,6 +28,21 @@ def library_of(model: Any) -> str:
 
 def title_of(model: Any) -> str:
     return type(_last_step(model)).__name__ if library_of(model) else "model"
+
+
+def training_results(model: Any) -> Array | None:
+    """The results that it was fitted to, on any scale; or, if it keeps only their number, so many NaN."""
+    last, library = _last_step(model), library_of(model)
+    if library == BOTORCH and hasattr(model, "train_targets") and model.train_targets.ndim <= 2:
+        return np.atleast_2d(plain_array(model.train_targets))[0]
+    if library == SMT and model.training_points[None]:
+        return np.asarray(model.training_points[None][0][1])[:, 0]
+    if library == SKLEARN and hasattr(last, "y_train_"):
+        return np.reshape(last.y_train_, (len(last.y_train_), -1))[:, 0]
+    first = np.ravel(np.array(getattr(getattr(last, "regressors_", [last])[0], "estimators_", [None])[:1], object))[0]
+    if hasattr(first, "tree_") and getattr(last, "max_samples", None) is None and getattr(last, "subsample", 1) == 1:
+        return np.full(round(first.tree_.weighted_n_node_samples[0]), np.nan)
+    return None
 
 
 def caveat_of(model: Any) -> str:
@@ -99,7 +114,7 @@ class _UsersKind(ModelKind):
 
 def own_model(model: Any) -> ModelKind:
     """A model to copy and refit at each step, a class of such models, or a function `fit(x, y)`."""
-    if isinstance(model, _UsersKind):
+    if isinstance(model, ModelKind):
         return model
     library = library_of(model)
     if isinstance(model, type) and library in (SKLEARN, SMT):

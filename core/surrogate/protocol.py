@@ -18,6 +18,7 @@ Predictor = Callable[[Array], tuple[Array, Array]]  # (n, d) designs -> mean and
 T = TypeVar("T", bound="Surrogate")
 
 OWN = "egoscope"
+MODEL = "model"  # the title of one whose kind is not known
 _LEAST_SIGMA = 1e-12  # of the results' spread; criteria divide by σ, and some models do return 0
 _STEP = 1e-5  # of a finite difference, on the unit cube
 _CONVINCING = 5.0  # times better that the variables must explain the results than noise alone
@@ -34,7 +35,7 @@ class Surrogate:
     y: Array
     box: Box
 
-    title = "model"
+    title = MODEL
     library = OWN  # whose code fitted it, and so in whose terms a remedy must be; "" if that is not known
     caveat = ""  # what its σ is, where that is not the doubt about the noise-free value
     transform = Transform()
@@ -208,7 +209,7 @@ class Predictions(Surrogate):
     x: Array
     y: Array
     box: Box
-    title: str = "model"
+    title: str = MODEL
     library: str = OWN
     caveat: str = ""
     refit: Callable[[Array, Array], Surrogate] | None = None

@@ -51,11 +51,12 @@ MODEL_NAMES: list[str] = []  # the option `model` has this very list as its choi
 _KINDS: dict[str, ModelKind] = {}
 
 
-def register_model(kind: ModelKind) -> None:
+def register_model(kind: ModelKind, *, replacing: bool = False) -> None:
     """Make a kind of model available to runs, the page and the command line, as `model=kind.name`."""
     instance(kind, ModelKind, "What is registered", "a ModelKind")
-    if _KINDS.setdefault(kind.name, kind) is not kind:
+    if _KINDS.get(kind.name, kind) is not kind and not replacing:
         raise ValueError(f"There is already a model named {kind.name!r}.")
+    _KINDS[kind.name] = kind
     MODEL_NAMES[:] = _KINDS
 
 

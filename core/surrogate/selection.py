@@ -105,3 +105,19 @@ class _KrigingKind(ModelKind):
 
 
 KRIGING = _KrigingKind(name="kriging", title=Kriging.title, fit=fit_likeliest, makes=Kriging)
+
+
+class MissingModel(_KrigingKind):
+    """Kriging, in the place of a model that was a Python object when its run was saved."""
+
+    @classmethod
+    def named(cls, name: str) -> "MissingModel":
+        return cls(name=name, title=KRIGING.title, fit=_stand_in, makes=Kriging)
+
+    @property
+    def __name__(self) -> str:
+        return self.name
+
+
+def _stand_in(x: Array, y: Array, box: Box, constraint: bool = False, **settings: Any) -> Kriging:
+    return fit_likeliest(x, y, box, constraint=constraint, kernel="auto", noise="auto")

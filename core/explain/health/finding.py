@@ -24,9 +24,15 @@ class _Words(NamedTuple):
 
 
 class Finding(_Words):
-    """What looks wrong, why, and what to try. `evidence` is a picture of it, where there is one to draw."""
+    """What looks wrong, why, and what to try.
+
+    `evidence` is a picture of it, where there is one to draw, and `marks` are the designs that show it. A symptom
+    names the finding that causes it in `under`.
+    """
 
     evidence: Picture | None = None
+    marks: Array = np.empty((0, 0))
+    under: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +40,24 @@ class Examination:
     step: Step
     problem: Problem
 
-    def finding(self, name: str, title: str, cause: str, evidence: Picture | None = None, own: str = "") -> Finding:
+    def finding(
+        self,
+        name: str,
+        title: str,
+        cause: str,
+        evidence: Picture | None = None,
+        own: str = "",
+        marks: Array | None = None,
+    ) -> Finding:
         """With the remedy in the terms of the library that took the step. `own` replaces egoscope's usual one."""
         by, library = self.step.authorship, self.step.authorship.library
         if name in OF_THE_CRITERION:
             library = by.criterion_library
         elif name in OF_THE_MODEL and self.step.objective:
             library = self.step.objective.library
-        found = Finding(name, title, cause, own if own and not by.chooser else remedy(name, library))
-        found.evidence = evidence
+        model = self.step.objective.title if self.step.objective and by.true_model else ""
+        found = Finding(name, title, cause, own if own and not by.chooser else remedy(name, library, model))
+        found.evidence, found.marks = evidence, self.step.designs[:0] if marks is None else marks
         return found
 
     def where(self, x: Array) -> str:

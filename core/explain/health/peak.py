@@ -66,6 +66,8 @@ def standing(step: Step) -> Standing | None:
     """None unless another optimiser chose the step's designs, and there is a criterion to rank them by."""
     if not (step.criterion and step.modelled and Role.THEIRS in step.roles):
         return None
+    if step.kept:
+        return step.kept.standing
     if step not in _standings:
         with one_blas_thread():
             _standings[step] = _standing(step)
@@ -81,7 +83,7 @@ def _standing(step: Step) -> Standing:
     row, top = int(scores[:-1].argmax()), int(scores.argmax())
     found, highest = float(scores[row]), float(scores[top])
     beaten_by = float(np.mean(pool[rows] > found))
-    height = _height(found, highest, pool[rows], criterion.log or _is_a_logarithm(step, pool))
+    height = height_of(found, highest, pool[rows], criterion.log or is_a_logarithm(step, pool))
     far_below = any(height < most and beaten_by > least for most, least in _FAR_BELOW)
     far_below &= criterion.log or highest - found > negligible(step)  # else it is flat, and that is the fault
     missed = step.authorship.true_criterion and far_below and now.is_new(points[top])
@@ -93,7 +95,7 @@ def negligible(step: Step, size: float = 0.0) -> float:
     return 1e-12 * max(abs(size), min(1.0, float(np.nanstd(step.data.f)) or 1.0))
 
 
-def _height(found: float, highest: float, others: Array, log: bool) -> float:
+def height_of(found: float, highest: float, others: Array, log: bool) -> float:
     """A gain is measured from 0. Any other criterion may have an offset, so it is measured from its usual value."""
     others = others[np.isfinite(others)]
     if not (found < highest < math.inf):
@@ -106,7 +108,7 @@ def _height(found: float, highest: float, others: Array, log: bool) -> float:
     return max((found - base) / (highest - base), 0.0) if highest > base else 0.0
 
 
-def _is_a_logarithm(step: Step, scores: Array) -> bool:
+def is_a_logarithm(step: Step, scores: Array) -> bool:
     """A plain function does not say so. It is taken for one if it falls as log EI does, over many orders."""
     now = step.situation
     at = now.pool_belief

@@ -1,15 +1,69 @@
 """What to do about each finding, in the terms of the library that took the step."""
 
+import re
+
 from ...runs.authorship import AX, BAYES_OPT, OPTUNA, SKOPT
 from ...surrogate.libraries import BOTORCH, SKLEARN, SMT
 from ...surrogate.protocol import OWN
 
 # A step's criterion, its model and its loop may each be of another library.
-OF_THE_CRITERION = ("missed-peak", "flat", "underflow", "direction")
-OF_THE_MODEL = ("no-signal", "oversmoothed")
+OF_THE_CRITERION = ("missed-peak", "flat", "underflow", "direction", "twins", "weak-member")
+OF_THE_MODEL = ("no-signal", "oversmoothed", "stale", "outlier")
 
 # The entry "" is for a library that has none of its own.
 _REMEDIES = {
+    "stale": {
+        "": "Fit the model on all results at every step, before the criterion is built from it.",
+        BOTORCH: "Build a new SingleTaskGP(train_X, train_Y) at every step and call fit_gpytorch_mll, or use "
+        "model.condition_on_observations. Then build the acquisition function anew.",
+        SKLEARN: "Call model.fit(X, y) inside the loop, after the new rows are appended.",
+        SMT: "Call set_training_values(xt, yt) and train() inside the loop, after the new rows are appended.",
+    },
+    "units": {
+        "": "Scale in one place only. If the model is fitted on the unit cube, wrap it and the criterion in functions "
+        "that scale their designs, and map the choice back with lower + choice * (upper - lower).",
+        BOTORCH: "Give the model input_transform=Normalize(d, bounds=bounds), and use real units everywhere. Or call "
+        "normalize(X, bounds) before every call of the model, and unnormalize(candidate, bounds) once after.",
+        SKLEARN: "Fit make_pipeline(MinMaxScaler(), regressor) on real units, and search in real units too. If you "
+        "scale by hand, call the scaler's transform before predict, and inverse_transform on the choice.",
+        SMT: "SMT scales its inputs itself: give set_training_values and predict_values real units throughout.",
+    },
+    "twins": {
+        "": "Choose one design at a time, and before the next, refit with each chosen one at its predicted mean.",
+        BOTORCH: "Use qLogNoisyExpectedImprovement with optimize_acqf(q=q, sequential=True). If you call it once for "
+        "each design, pass the earlier ones to set_X_pending.",
+        AX: "Ask for the batch with get_next_trials(max_trials=q), and leave its trials running until results come.",
+        OPTUNA: "Pass constant_liar=True to TPESampler, so that running trials keep others away.",
+        SKOPT: "Ask for the batch with ask(n_points=q, strategy='cl_min'): ask() gives one design until it is told.",
+        BAYES_OPT: "Wrap the acquisition function in acquisition.ConstantLiar.",
+    },
+    "weak-member": {
+        "": "Choose the designs one after another, each as the peak of the criterion given the earlier ones.",
+        BOTORCH: "Pass sequential=True to optimize_acqf, raise raw_samples and num_restarts, and use the qLog form "
+        "of the criterion, which keeps a slope for every member.",
+        AX: "Ask for fewer trials at a time, or raise raw_samples in the generator's optimizer_kwargs.",
+    },
+    "constraint-sign": {
+        "": "Feasible means g ≤ 0, so its probability is Φ(−mean / σ). Negate the constraint in your criterion; or, if "
+        "yours is met at 0 and above, negate what you pass as constraints.",
+        BOTORCH: "A callable in constraints= is met where it is negative, and constraints={i: (None, 0.0)} means at "
+        "most 0. optimize_acqf's inequality_constraints go the other way.",
+        AX: "Check the direction of each of outcome_constraints, as in 'g <= 0'.",
+        OPTUNA: "Optuna counts a constraint as met when it is at most 0: negate the value that you report.",
+        BAYES_OPT: "Check lb and ub of the NonlinearConstraint: at most 0 is lb=-np.inf, ub=0.",
+    },
+    "outlier": {
+        "": "If it is a slip or a failed run's code, leave it out. If it is real, model the logarithm or the ranks of "
+        "the results, or cap it at the worst usual one.",
+        OWN: "If it is a slip, delete that design. If it is real, set transform to signed-log, or switch to auto.",
+        BOTORCH: "If it is a slip, drop its row from train_X and train_Y. If it is real, use outcome_transform=Log() "
+        "or Bilog(), or RobustRelevancePursuitSingleTaskGP.",
+        SKLEARN: "If it is a slip, drop its row before fit. If it is real, fit on np.log(y), or on "
+        "PowerTransformer().fit_transform(y).",
+        SMT: "If it is a slip, drop its row before set_training_values. If it is real, train on np.log(yt).",
+        AX: "If it is a failed run, report it with mark_trial_failed, and not as a number.",
+        OPTUNA: "For a failed run, raise optuna.TrialPruned or return NaN, and not a huge number.",
+    },
     "missed-peak": {
         "": "Score many more candidates, some of them close to the best designs, and climb from several of the best.",
         OWN: "Set search to fast or two-step-de, or evaluate at the higher peak yourself.",
@@ -115,5 +169,16 @@ _REMEDIES = {
 }
 
 
-def remedy(name: str, library: str) -> str:
+_WITHOUT_LENGTH_SCALES = {
+    "no-signal": "Add designs, or use a model that varies smoothly between them, such as a Gaussian process.",
+    "oversmoothed": "Let it follow the results more closely: for trees, lower min_samples_leaf and raise max_depth, or "
+    "use ExtraTreesRegressor. Otherwise add designs.",
+    "outlier": _REMEDIES["outlier"][""],
+}
+_GAUSSIAN_PROCESS = re.compile("Kriging|Gaussian|GP|KRG|KPLS|^model")  # in a model's title; its class's name, mostly
+
+
+def remedy(name: str, library: str, model: str = "") -> str:
+    if name in _WITHOUT_LENGTH_SCALES and model and not _GAUSSIAN_PROCESS.search(model):
+        return _WITHOUT_LENGTH_SCALES[name]
     return _REMEDIES[name].get(library, _REMEDIES[name][""])

@@ -29,8 +29,14 @@ def propose(now: Situation) -> Decision:
 
 
 def _can_refine(now: Situation) -> bool:
-    """Local models would set another kind of model aside, miss the crease at a target, or move what is held."""
-    return issubclass(now.model_kind.makes, HasCovariance) and not (now.data.targets or now.space.held)
+    """Local models would set another kind of model aside, miss the crease at a target, or move what is held.
+
+    They also need a leader that is inside the bounds, and has every outcome.
+    """
+    at_home = now.data.complete[now.leader.index] and not now.space.outside(now.leader.x[None])[0]
+    return bool(
+        issubclass(now.model_kind.makes, HasCovariance) and at_home and not (now.data.targets or now.space.held)
+    )
 
 
 def _would_chase_noise(now: Situation, record: TrackRecord) -> bool:

@@ -1,0 +1,34 @@
+"""Faults in how a loop is put together. Each shows through symptoms, which other checks find."""
+
+from collections.abc import Iterator
+
+from .batch import batch_findings
+from .finding import Examination, Finding
+from .loop import constraint_sign, outlier, stale, units
+
+_OF_THE_FIT = ("no-signal", "oversmoothed", "theta", "residuals", "flat", "underflow", "missed-peak", "boundary")
+SYMPTOMS = {
+    "units": (*_OF_THE_FIT, "stale", "mismatch", "direction", "piling", "constraint-sign", "weak-member", "twins"),
+    "stale": ("oversmoothed", "piling", "mismatch"),
+    "outlier": (*_OF_THE_FIT, "direction", "weak-member"),
+    "constraint-sign": ("mismatch", "direction", "infeasible", "boundary"),
+    "twins": ("piling",),
+    "weak-member": (),
+}
+
+
+def cause_findings(case: Examination) -> Iterator[Finding]:
+    yield from filter(None, (check(case) for check in (units, stale, outlier, constraint_sign)))
+    yield from batch_findings(case)
+
+
+def by_cause(findings: list[Finding]) -> list[Finding]:
+    """Each cause, with its symptoms right after it."""
+    ordered, left = [], list(findings)
+    while left:
+        ordered.append(first := left.pop(0))
+        symptoms = [one for one in left if one.name in SYMPTOMS.get(first.name, ())]
+        for symptom in symptoms:
+            symptom.under = first.name
+        ordered, left = ordered + symptoms, [one for one in left if not one.under]
+    return ordered
