@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Run
+from ...core.bridges.following import GrowingFile, is_recording_file
 from ...core.bridges.optuna_file import StudyFile, is_study_file
+from ...core.explain.beside import check_comparable
 from ...core.support.checks import brief, integer
 from .shared import PROBLEM_HELP, find_problem
 
@@ -19,7 +21,8 @@ _LOOPBACK = "127.0.0.1", "localhost", "::1"
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("run", nargs="?", metavar="RUN.json", help="a saved run, or Optuna's SQLite or journal file")
+    parser.add_argument("run", nargs="?", metavar="RUN.json", help="a saved run, a recording, or Optuna's file")
+    parser.add_argument("--beside", metavar="OTHER.json", help="a second run or recording, to step together with it")
     parser.add_argument("--study", metavar="NAME", help="of several in Optuna's file; by default the newest")
     parser.add_argument("--problem", help=PROBLEM_HELP)
     parser.add_argument("--lessons", metavar="FOLDER", type=Path, help="a folder of your own lessons")
@@ -43,6 +46,7 @@ def main(arguments: argparse.Namespace) -> None:
     from ..state.store import Quota, Store
 
     start = _start(arguments)
+    beside = _beside(start, arguments.beside)
     library(arguments.lessons)  # a faulty lesson is reported now, and not in front of the class
     address, processes = arguments.address, integer(arguments.processes, "--processes", 1, 256)
     port = _free_port(address, arguments.port)
@@ -57,7 +61,8 @@ def main(arguments: argparse.Namespace) -> None:
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0") else address
     print(f"egoscope is at http://{host}:{port}/app (Ctrl-C stops it)", flush=True)
     server = get_server(
-        {"app": lambda: create_app(start, arguments.lessons, store)}, port=port, address=address, title="egoscope",
+        {"app": lambda: create_app(start, arguments.lessons, store, beside)},
+        port=port, address=address, title="egoscope",
         websocket_origin=[f"{name}:{port}" for name in {host, "localhost", "127.0.0.1"}] + arguments.allow_origin,
         extra_patterns=[("/", RedirectHandler, {"url": "app", "permanent": False})],  # Bokeh's own drops the query
         verbose=False, num_procs=processes, check_unused_sessions_milliseconds=3000, **login,
@@ -69,7 +74,7 @@ def main(arguments: argparse.Namespace) -> None:
         server.io_loop.start()
 
 
-def _start(arguments: argparse.Namespace) -> Run | StudyFile | None:
+def _start(arguments: argparse.Namespace) -> Run | GrowingFile | None:
     from ..state.links import usual_algorithm
 
     path = arguments.run and arguments.run.removeprefix("sqlite:///")
@@ -85,9 +90,21 @@ def _start(arguments: argparse.Namespace) -> Run | StudyFile | None:
     if arguments.study:
         raise ValueError("--study needs Optuna's SQLite or journal file, as in: egoscope serve optuna.db --study NAME")
     problem = find_problem(arguments.problem) if arguments.problem else None
+    if path and is_recording_file(path) and problem is None:
+        return GrowingFile(path)
     if path:
         return Run.load(path, problem)
     return Run(problem, usual_algorithm(problem)) if problem else None
+
+
+def _beside(start: Run | GrowingFile | None, path: str | None) -> Run | None:
+    if path is None:
+        return None
+    if start is None:
+        raise ValueError("--beside needs a first run, as in: egoscope serve after.json --beside before.json")
+    other = StudyFile(path).known if is_study_file(path) else Run.load(path)
+    check_comparable(start if isinstance(start, Run) else start.known, other)
+    return other
 
 
 def _free_port(address: str, wanted: int | None) -> int:

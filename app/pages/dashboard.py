@@ -9,7 +9,7 @@ from typing import Any
 import panel as pn
 
 from ...core import Run, run_from
-from ...core.bridges.optuna_file import StudyFile
+from ...core.bridges.following import GrowingFile
 from ...core.support.checks import one_of
 from ..state import links
 from ..state.explorer import Explorer
@@ -50,6 +50,7 @@ class Dashboard(pn.viewable.Viewer):
         lessons: Path | None = None,
         embedded: bool = False,
         store: Store | None = None,
+        beside: Run | None = None,
     ) -> None:
         super().__init__()
         link = {key: value for key, value in link.items() if not key.startswith(_NOT_OURS)}
@@ -70,6 +71,8 @@ class Dashboard(pn.viewable.Viewer):
         store = store or Store()
         kept = None if embedded else KeptRuns(store, lambda: self.site.browser)  # in a notebook the run is the user's
         self.visit = Visit(self.site, Explorer(start or links.new_run({}), kept), start, lessons, store=store)
+        if beside:
+            self.visit.explorer.compare_with(beside)
         self.page = self._open(link)
         self.site.param.watch(self._turn, "page")
         self.site.param.watch(lambda *_: self.page.restyle(), ["theme", "present", "scale"])
@@ -100,31 +103,35 @@ class Dashboard(pn.viewable.Viewer):
 
 
 def create_app(
-    start: Run | StudyFile | None = None, lessons: Path | None = None, store: Store | None = None
+    start: Run | GrowingFile | None = None,
+    lessons: Path | None = None,
+    store: Store | None = None,
+    beside: Run | None = None,
 ) -> Dashboard:
-    """The app for the visitor whose request is being served. A study's file is followed as it grows.
+    """The app for the visitor whose request is being served. A study's file or a recording is followed as it grows.
 
     Unless a `store` says otherwise, the server is taken to be open to others.
     """
     store = store or Store(quota=Quota())
     pn.extension("mathjax")
     link = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items() if values}
-    if isinstance(start, StudyFile):
+    if isinstance(start, GrowingFile):
         follower = Follower(start)
-        dashboard = Dashboard(link, follower.run, lessons, store=store)
+        dashboard = Dashboard(link, follower.run, lessons, store=store, beside=beside)
         pn.state.add_periodic_callback(partial(dashboard.follow, follower), _FOLLOW_MS)
     else:
-        dashboard = Dashboard(link, start and start.copy(), lessons, store=store)
+        dashboard = Dashboard(link, start and start.copy(), lessons, store=store, beside=beside)
     if pn.state.curdoc and pn.state.curdoc.session_context:
         host(pn.state.curdoc, dashboard.close)
     return dashboard
 
 
-def explore(run: Any) -> pn.viewable.Viewer:
+def explore(run: Any, *, beside: Any = None) -> pn.viewable.Viewer:
     """The Explore page for a run, as a Panel object for a notebook or your own app; `.show()` opens a browser.
 
     It works on the run itself, so steps taken on the page are in `run` afterwards. It also takes a Step, such as
-    one from `examine`, and whatever `run_from` takes, which it leaves as they are.
+    one from `examine`, and whatever `run_from` takes, which it leaves as they are. A second run, `beside`, is
+    stepped together with the first.
     """
     run = run_from(run)
     # Bokeh's MathJax clashes with Jupyter's; without `inline`, scripts come from the web.
@@ -132,4 +139,4 @@ def explore(run: Any) -> pn.viewable.Viewer:
         pn.extension(inline=True)
     else:
         pn.extension("mathjax")
-    return Dashboard({}, run, embedded=True)
+    return Dashboard({}, run, embedded=True, beside=None if beside is None else run_from(beside))

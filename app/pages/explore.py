@@ -263,8 +263,9 @@ class ExplorePage(SteppingPage):
             ]
         if step.settings.options.get("reference_point") is not None:
             switches.append(button("reference", "Infer the reference point", "Let it follow the front again"))
-        if step.shows_their_model or explorer.display.plots == SIDE_BY_SIDE:
-            switches.append(toggle("beside", "Beside egoscope's", explorer.display.plots == SIDE_BY_SIDE))
+        beside, unusual = explorer.display.plots == SIDE_BY_SIDE, "model" in step.settings.chosen
+        if step.shows_their_model or unusual or beside or explorer.other:
+            switches.append(toggle("beside", "Beside the other run" if explorer.other else "Beside egoscope's", beside))
         if problem.cheap and step.models:
             switches.append(toggle("truth", "Truth and error", explorer.display.truth))
         switches += [

@@ -117,7 +117,9 @@ class StudyPage(Page):
             k: ",".join(f.value) if isinstance(f.value, list) else str(f.value) for k, f in self.fields.items()
         }
         self.set_address(self.visit.study_form)
-        if isinstance(prepared, _StudyView):
+        if job and not job.finished:  # whatever is on show is of an earlier study
+            self.outcome.visible, self._runs = False, []
+        elif isinstance(prepared, _StudyView):
             self._runs = prepared.runs
             self._show_problem(prepared.problems[0], options=prepared.problems[1:])
             runs = {f"{r.case.algorithm}, seed {r.case.seed}": i for i, r in enumerate(prepared.runs)}
@@ -159,7 +161,7 @@ class StudyPage(Page):
             self.site.page = "explore"
 
     def _download(self) -> None:
-        if self.visit.study:
+        if self.visit.study and self.visit.study.finished:
             self.site.download("study.csv", self.visit.study.results().to_csv().encode())
 
     def _follow(self, link: Mapping[str, str]) -> None:

@@ -48,4 +48,4 @@ def explain(step: Step) -> Help:
     )
 
 
-PLOT = Plot(name="convergence", draw=draw, help=explain)
+PLOT = Plot(name="convergence", shows_stand_in=lambda step: False, draw=draw, help=explain)

@@ -16,7 +16,7 @@ from .layers import line, padded
 from .objectives import PREDICTED_SET
 from .space_layers import OF_F, Overlay, curve_heights, curve_limits, field_layers, front_layer, mean_band
 
-_FROM_ZERO = ("sigma", "our-sigma", "ei", "feasibility", "error", "difference")
+_FROM_ZERO = ("sigma", "our-sigma", "ei", "feasibility", "error", "difference", "sigma-difference")
 _LEFT, _LETTER = 54, 7  # pixels: a map's usual margin, which holds a name and five letters of a tick, and one letter
 _PALER = Marker("paler: farther from the slice", "circle", 7, f"{DARK}40", f"{DARK}00")
 

@@ -5,6 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...core import Problem, Step
+from ...core.frames import Frame
+from ...core.surrogate import HasLengthScales
+from ...core.surrogate.protocol import OWN
 from ..state.arrangement import is_sliced
 from ..state.registry import Help, Plot, Subject
 from ..state.snapshot import Snapshot
@@ -62,15 +65,18 @@ def _title(snapshot: Snapshot, name: str) -> str:
 
 
 def _field(name: str, help: Help | Callable[[Step], Help], overlay: Overlay, **more: Any) -> Plot:
+    def frame_of(snapshot: Snapshot) -> Frame:
+        return (name in ("our-mean", "our-sigma") and snapshot.frame.beside) or snapshot.frame
+
     def draw(snapshot: Snapshot) -> Drawing:
-        return replace(field_drawing(snapshot, name, snapshot.frame, name, overlay), title=_title(snapshot, name))
+        return replace(field_drawing(snapshot, name, frame_of(snapshot), name, overlay), title=_title(snapshot, name))
 
     usual: dict[str, Any] = {"subject": Subject.BELIEF, "telling": has_models}
     return Plot(
         name=name,
         draw=draw,
         help=help,
-        refine=lambda snapshot: finer(snapshot, name, snapshot.frame, name, overlay, snapshot.view),
+        refine=lambda snapshot: finer(snapshot, name, frame_of(snapshot), name, overlay, snapshot.view),
         in_space=True,
         **usual | more,
     )
@@ -79,6 +85,8 @@ def _field(name: str, help: Help | Callable[[Step], Help], overlay: Overlay, **m
 def _mean_help(step: Step) -> Help:
     if step.shows_their_model:
         return Help("m(x)", "The other library's best guess, called as it is. It should pass close to the results.")
+    if step.objective and not isinstance(step.objective.of_outcome, HasLengthScales):
+        return Help("m(x)", f"The best guess of the {step.objective.title}. It should pass close to the results.")
     return Help(
         r"m(x) = \mu + r^\top R^{-1} (y - \mu)",
         "The model's best guess of f, from the values y, their correlations R, and their correlations r with x. "
@@ -89,6 +97,8 @@ def _mean_help(step: Step) -> Help:
 def _sigma_help(step: Step) -> Help:
     if step.shows_their_model:
         return Help("s(x)", "The other library's uncertainty, as one standard deviation. It should dip at the designs.")
+    if step.objective and not isinstance(step.objective.of_outcome, HasLengthScales):
+        return Help("s(x)", f"The uncertainty of the {step.objective.title}. {step.objective.caveat}")
     return Help(
         r"s^2(x) = \sigma^2 \left[ 1 - r^\top R^{-1} r + \frac{(1 - 1^\top R^{-1} r)^2}{1^\top R^{-1} 1} \right]",
         "How far the model thinks that its guess may be off, as one standard deviation, written s or σ. "
@@ -107,8 +117,23 @@ def _criterion_help(step: Step) -> Help:
     )
 
 
+def _never(*_: Any) -> bool:
+    return False
+
+
+def _untitled_stand_in(step: Step) -> bool:
+    """With another optimiser, the title itself calls it a second opinion."""
+    return step.modelled and not (step.authorship.true_model or step.authorship.chooser)
+
+
+def _has_our_constraints(step: Step) -> bool:
+    return not step.authorship.true_model or any(
+        step.shows_their_model and one.library == OWN for one in step.constraints
+    )
+
+
 _BESIDE_THEIRS: dict[str, Any] = {
-    "possible": lambda problem: problem.about.foreign,
+    "shows_stand_in": _never,
     "telling": lambda step, *_: has_models(step) and step.shows_their_model,
     "rare": True,
 }
@@ -120,14 +145,17 @@ PLOTS = (
         _mean_help,
         Overlay(("latest", "optimum", "recommended", "min mean", "true"), front="front", pareto=True, method=True),
         telling=lambda step, problem, _: has_models(step) or step.decision.surrogate or not _has_truth_map(problem),
+        shows_stand_in=_untitled_stand_in,
     ),
-    _field("sigma", _sigma_help, Overlay(("max sigma",), front="front", pareto=True)),
+    _field(
+        "sigma", _sigma_help, Overlay(("max sigma",), front="front", pareto=True), shows_stand_in=_untitled_stand_in
+    ),
     _field(
         "our-mean",
         Help(
-            r"m_{\mathrm{egoscope}}(x)",
-            "egoscope's own model of the same results, in the same colours as the other library's. "
-            "Its kernel, length scales and noise are chosen by the evidence, on variables scaled to their bounds.",
+            r"m_2(x)",
+            "The second model, in the same colours as the first: another run's, or else egoscope's own of the same "
+            "results. egoscope chooses its kernel, length scales and noise by the evidence.",
         ),
         Overlay(),
         **_BESIDE_THEIRS,
@@ -135,22 +163,32 @@ PLOTS = (
     _field(
         "our-sigma",
         Help(
-            r"s_{\mathrm{egoscope}}(x)",
-            "The uncertainty of egoscope's own model, in the same colours as the other library's. "
+            r"s_2(x)",
+            "The uncertainty of the second model, in the same colours as the first's. "
             "A model whose σ is far larger between the designs has learnt less from them.",
         ),
         Overlay(),
-        **_BESIDE_THEIRS | {"telling": lambda *_: False},
+        **_BESIDE_THEIRS | {"telling": _never},
     ),
     _field(
         "difference",
         Help(
-            r"m(x) - m_{\mathrm{egoscope}}(x)",
-            "The other library's mean minus egoscope's; neither is the truth. "
+            r"m(x) - m_2(x)",
+            "The first model's mean minus the second's; neither is the truth. "
             "Sound models agree near the designs, and may differ by their σ far from them.",
         ),
         Overlay(),
         **_BESIDE_THEIRS,
+    ),
+    _field(
+        "sigma-difference",
+        Help(
+            r"s(x) - s_2(x)",
+            "The first model's σ minus the second's. Where it is negative, the first model is the surer one, "
+            "and will explore less.",
+        ),
+        Overlay(),
+        **_BESIDE_THEIRS | {"telling": _never},
     ),
     _field(
         "feasibility",
@@ -162,6 +200,7 @@ PLOTS = (
         ),
         Overlay(("true", "predicted"), pareto=True),
         telling=_has_feasibility,
+        shows_stand_in=_has_our_constraints,
     ),
     _field(
         "truth",
@@ -172,6 +211,7 @@ PLOTS = (
         ),
         Overlay(("optimum", "recommended", "true"), pareto=True, method=True),
         telling=_truth_tells,
+        shows_stand_in=_never,
         rare=True,
     ),
     _field(
@@ -211,5 +251,6 @@ PLOTS = (
         Overlay(("predicted",), pareto=True, method=True),
         subject=Subject.WORTH,
         telling=lambda step, *_: has_models(step) and step.criterion,
+        shows_stand_in=_untitled_stand_in,
     ),
 )

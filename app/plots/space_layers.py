@@ -142,7 +142,7 @@ def _ground(frame: Frame, name: str, large: bool) -> list[Stroke]:
 
 def _evaluated(frame: Frame) -> list[Dots]:
     states = np.array(frame.states)
-    kinds = [kind for kind in ("infeasible", "failed", "feasible") if kind in frame.states]
+    kinds = [kind for kind in ("infeasible", "partial", "failed", "feasible") if kind in frame.states]
     return [Dots(frame.designs[states == kind], MARKERS[kind], alphas=frame.nearness[states == kind]) for kind in kinds]
 
 

@@ -7,7 +7,7 @@ from ...core.frames.blends import is_triangle
 from ...core.frames.fields import maximises_plain_ei
 from .registry import Subject, all_plots
 
-SIDE_BY_SIDE = ("mean", "our-mean", "difference", "sigma", "our-sigma", "criterion")
+SIDE_BY_SIDE = ("mean", "our-mean", "difference", "sigma", "our-sigma", "sigma-difference")
 
 BELIEFS = "What the model believes"
 WORTH = "What a design is worth"

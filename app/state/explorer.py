@@ -9,12 +9,14 @@ import numpy as np
 
 from ...core import Run, Step
 from ...core.bridges.runs import opening_step
+from ...core.explain.beside import check_comparable, other_beside, ours_beside
 from ...core.explain.naming import broken_rule
 from ...core.frames import View
+from ...core.frames.fields import OURS
 from ...core.frames.plane import plane_through
 from ...core.support import limits
 from ...core.support.checks import Array, designs
-from .arrangement import Display, is_sliced
+from .arrangement import SIDE_BY_SIDE, Display, is_sliced
 from .kept_runs import KeptRuns
 from .snapshot import Snapshot, SnapshotMaker
 
@@ -36,6 +38,7 @@ class Explorer:
         self.run, self.cursor, self.kept = run, 0, kept
         self.view, self.display = View(), Display()
         self.probe: Array | None = None
+        self.other: Run | None = None  # a second run, which is stepped beside this one
         self.journey: Iterator[Any] | None = None  # steps still to take towards a far goal
         self.revision = 0
         self._undo: list[_Place] = []
@@ -67,7 +70,7 @@ class Explorer:
 
     def _show(self, run: Run, journey: Iterator[Any] | None) -> None:
         if run.problem is not self.run.problem:
-            self.view, self.probe = View(), None
+            self.view, self.probe, self.other = View(), None, None
             self.revision += 1
         self.run, self.cursor, self.journey = run, opening_step(run), journey
         if journey is None and not run.rounds and run.problem.f:
@@ -219,6 +222,11 @@ class Explorer:
         if self.kept:
             self.kept.keep(self.run, typed)
 
+    def compare_with(self, other: Run) -> None:
+        check_comparable(self.run, other)
+        self.other = other
+        self.show(large="", plots=SIDE_BY_SIDE)
+
     def look(self, **changes: Any) -> None:
         self.view = replace(self.view, **changes)
 
@@ -268,6 +276,8 @@ class Explorer:
             run = run.copy().branch(self.cursor)
             run.evaluate(self._drag[1], replacing=[self._drag[0]])
             step, view = run.ask(), replace(view, resolution=_COARSE)
+        if {*self.display.plots} & {*OURS}:
+            view = replace(view, beside=other_beside(self.other, self.cursor) if self.other else ours_beside(step))
         probe = self._drag[1] if self._drag else probe
         return self._snapshots.make(run, step, view, self.display, probe, self.revision)
 

@@ -1,6 +1,6 @@
-"""Keeping one visitor's view up with a study that is still running."""
+"""Keeping one visitor's view up with a study or a loop that is still running."""
 
-from ...core.bridges.optuna_file import StudyFile
+from ...core.bridges.following import GrowingFile
 from ...core.bridges.runs import opening_step
 from ...core.frames import View
 from ...core.problems.recipe import describe
@@ -8,7 +8,7 @@ from .explorer import Explorer
 
 
 class Follower:
-    def __init__(self, source: StudyFile) -> None:
+    def __init__(self, source: GrowingFile) -> None:
         self.source, self.run, self._stamp = source, source.known.copy(), source.known_stamp
 
     def has_news(self, explorer: Explorer) -> bool:

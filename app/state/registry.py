@@ -42,6 +42,7 @@ class Plot:
     in_space : its coordinates are the design space's, so a click on it points at a design
     magnifies : the plot of which it is a close-up; it then has a window of its own, and `needs` gives a CloseUp
     rare : its figure is not built until it is shown
+    shows_stand_in : whether, for a step, it draws a model of egoscope's in the place of the one that decided
     """
 
     name: str
@@ -55,6 +56,7 @@ class Plot:
     in_space: bool = False
     magnifies: str = ""
     rare: bool = False
+    shows_stand_in: Callable[[Step], Any] = lambda step: step.modelled and not step.authorship.true_model
 
     @property
     def shares_window(self) -> bool:

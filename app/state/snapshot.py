@@ -4,8 +4,9 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from ...core import Problem, Run, Step
+from ...core import Problem, Run, Step, health_checks
 from ...core.explain.advice import advice_words
+from ...core.explain.beside import difference_words
 from ...core.explain.narration import narrate, pending_words
 from ...core.explain.result import Result, result
 from ...core.frames import CloseUp, Frame, Progress, View, make_frame, progress
@@ -13,11 +14,12 @@ from ...core.support.cache import BoundedCache
 from ...core.support.checks import Array
 from ...core.support.lazy import cached_property
 from .arrangement import Arrangement, Display, arrange
-from .registry import all_plots
+from .registry import Plot, all_plots
 
 LANDMARKS = ("min mean", "max sigma", "max EI")
 _CACHE_BYTES = 40_000_000
 _FRAME_BYTES, _PART_BYTES = 1_500_000, 400_000  # about what a frame takes, and at most what a plot needs besides
+_MOST_EVIDENCE = 30  # designs
 _NARROW_PEAK = 8  # the magnification from which a peak is hard to see on a projected map
 
 
@@ -52,7 +54,16 @@ class Snapshot:
     @cached_property
     def drawings(self) -> dict[str, Any]:
         """The Drawing of each plot. A merged one is hidden, but its figure keeps its data."""
-        return {name: all_plots()[name].draw(self) for name in (*self.plots, *self.arrangement.merged)}
+        return {name: self._drawing(all_plots()[name]) for name in (*self.plots, *self.arrangement.merged)}
+
+    def _drawing(self, plot: Plot) -> Any:
+        """Its title says so if what it draws is not quite what decided."""
+        drawing = plot.draw(self)
+        if plot.shows_stand_in(self.step):
+            return replace(drawing, title=f"Stand-in: {drawing.title}")
+        return (
+            replace(drawing, title=f"Interpolated: {drawing.title}") if self.frame.rough and plot.in_space else drawing
+        )
 
     @property
     def kind(self) -> Kind:
@@ -90,12 +101,15 @@ class SnapshotMaker:
             frame = replace(
                 frame, marker_nearness=frame.marker_nearness | {"latest": frame.nearness[before.rows.start :]}
             )
+        if step.authorship.chooser and (findings := health_checks(step)) and len(marks := findings[0].marks):
+            markers["evidence"] = frame.place(marks[-_MOST_EVIDENCE:])
         if not any(map(arrangement.is_prominent, frame.fronts)):
             markers = {name: at for name, at in markers.items() if name not in LANDMARKS}
         if display.conceal:
             markers = {name: at for name, at in markers.items() if name in ("best", "recommended", "pareto", "pending")}
         if probe is not None:
             markers["probe"] = frame.place(probe[None])
+        compared = difference_words(step, view.beside, view.objective) if view.beside else ""
         snapshot = Snapshot(
             problem=problem,
             step=step,
@@ -108,7 +122,7 @@ class SnapshotMaker:
             markers=markers,
             probe=probe,
             sentence=self._part(_sentence, run, step, View()),
-            advice=" ".join(filter(None, [advice_words(step, problem), pending_words(step)])),
+            advice=" ".join(filter(None, [compared, advice_words(step, problem), pending_words(step)])),
             result=before,
             framing=(revision, *drawn),
         )
@@ -116,10 +130,7 @@ class SnapshotMaker:
         return snapshot
 
     def _part(self, make: Callable[..., Any], run: Run, step: Step, view: View, size: int = 1000) -> Any:
-        data = step.data
-        evaluations = hash(
-            b"".join(part.tobytes() for part in (data.x, data.values, data.standard_errors, step.pending))
-        )
+        evaluations = step.data.fingerprint, step.pending.tobytes(), step.confirmed, tuple(step.situation.space.held)
         key = (
             make,
             run.problem,

@@ -18,6 +18,7 @@ class Milestone(NamedTuple):
     step: int
     kind: str
     text: str
+    last: int = 0  # of a finding: the last step, without a break, at which it still holds
 
 
 class _Review(NamedTuple):
@@ -34,12 +35,16 @@ class Timeline:
 
     def marks(self, run: Run) -> list[Milestone]:
         marks, before = list(_improvements(run)), _Review("", (), "")
+        begun: dict[str, int] = {}  # each finding's latest place among the marks
         for index, one in enumerate(run.rounds):
             if review := self._reviews.get(one):
                 if review.phase and review.phase != before.phase:
                     marks.append(Milestone(index, "phase", f"a new phase: {review.phase}"))
-                if new := [title for title in review.findings if title not in before.findings]:
-                    marks.append(Milestone(index, "health", "; ".join(new)))
+                for title in review.findings:
+                    if title not in before.findings:
+                        begun[title] = len(marks)
+                        marks.append(Milestone(index, "health", title))
+                    marks[begun[title]] = marks[begun[title]]._replace(last=index)
                 if review.surprise:
                     marks.append(Milestone(index + 1, "surprise", review.surprise))
                 before = review
@@ -53,7 +58,7 @@ class Timeline:
                 step = steps[index]
                 came = result(step, run.results_before(index + 1).data, run.problem)
                 surprise = f"a surprise, {figure(abs(came.miss), 2)}σ off" if came and came.surprising else ""
-                findings = tuple(finding.title for finding in health_checks(step, run.problem))
+                findings = tuple(finding.title for finding in health_checks(step, run.problem) if not finding.under)
                 self._reviews[rounds[index]] = _Review(step.phase, findings, surprise)
                 yield None
 

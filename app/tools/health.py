@@ -43,6 +43,14 @@ class HealthTool(Tool):
 
 
 def _parts(finding: Finding, theme: str, zoom: float) -> list[Any]:
+    if finding.under:  # it has no remedy but that of its cause
+        return [
+            prose(
+                tag(
+                    "p", f"↳ A symptom of that: {finding.title[0].lower()}{finding.title[1:]}. {finding.cause}", "muted"
+                )
+            )
+        ]
     told, remedy = tag("h3", finding.title, "warn") + tag("p", finding.cause), tag("p", f"Try this: {finding.remedy}")
     if finding.evidence is None:
         return [prose(told, remedy)]
@@ -58,7 +66,9 @@ def _checked(step: Step) -> str:
         "the criterion's direction, slope and peak": own or criterion,
         "the mean at and between the designs": own or step.shows_their_model,
         "θ, the nugget and leave-one-out residuals": own,
-        "walls, crowding and feasibility": True,
+        "units, the age of the fit, constraints' signs and the batch": not own
+        and (criterion or step.shows_their_model),
+        "wild results, walls, crowding and feasibility": True,
     }
     text = f"Checked: {'; '.join(subject for subject, done in subjects.items() if done)}."
     if own or (criterion and step.shows_their_model):

@@ -62,7 +62,12 @@ PALETTES = {
     "criterion": _ramp((0.98, 0.012, 170), (0.47, 0.095, 222)),
     "error": _ramp((0.52, 0.13, 255), (0.96, 0.015, 255), 6) + _ramp((0.96, 0.015, 45), (0.52, 0.13, 45), 6),
 }
-PALETTES |= {"our-mean": _VALUES, "our-sigma": PALETTES["sigma"], "difference": PALETTES["error"]}
+PALETTES |= {
+    "our-mean": _VALUES,
+    "our-sigma": PALETTES["sigma"],
+    "difference": PALETTES["error"],
+    "sigma-difference": PALETTES["error"],
+}
 
 
 def palette(name: str, maximised: bool) -> list[str]:
@@ -97,6 +102,7 @@ MARKERS = {
     "feasible": Marker("evaluated", "circle", 8, DARK, WHITE),
     "infeasible": Marker("infeasible", "circle", 7, WHITE, DARK, 1.2),
     "failed": Marker("failed", "x", 8, NONE, "#b3261e", 2),
+    "partial": Marker("an outcome is missing or suspect", "square", 7, WHITE, GREY, 1.4),
     "latest": Marker("latest", "circle", 17, "#ff9d0099", NONE),
     "pretended": Marker("pretended", "hex", 10, "#cc79a7", DARK),
     "pending": Marker("pending", "hex", 13, WHITE, SERIES[0], 2.2),
@@ -109,6 +115,8 @@ MARKERS = {
     "reference": Marker("reference point", "square", 11, DARK, WHITE, 1.4),
     "max EI": Marker("max EI", "plus", 10, "#35d08a", DARK),
     "highest": Marker("highest known peak", "diamond", 24, NONE, "#7b2ff7", 2),
+    "evidence": Marker("evidence for the finding", "square", 16, NONE, "#e07b00", 2),
+    "other": Marker("the other's next", "hex", 24, NONE, SERIES[0], 2.4),
     "next": Marker("next", "circle", 21, NONE, RED, 2.6),
     "probe": Marker("your point", "square", 13, NONE, PINK, 2.4),
 }

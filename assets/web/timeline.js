@@ -14,9 +14,12 @@ function timelineMarks(go) {
     const wanted = JSON.stringify([marks, last]), focused = element.querySelector(":focus")?.title
     if (wanted == shown) return
     shown = wanted
-    element.replaceChildren(...marks.map(([step, kind, text], i) => {
-      const title = `Step ${step}: ${text}`
-      return h("button", {class: kind, style: `left:${100 * step / last}%`, title, tabindex: i ? -1 : 0, onclick: () => go(step)})
+    element.replaceChildren(...marks.map(([step, kind, text, until], i) => {
+      // A finding is a strip from the step at which it began. Those that overlap lie one under the other.
+      const lane = marks.slice(0, i).filter((other) => other[1] == "health" && other[3] >= step).length
+      const strip = kind == "health" ? `width:${100 * (until - step) / last}%;--lane:${Math.min(lane, 2)}` : ""
+      const title = `${until > step ? `Steps ${step} to ${until}` : `Step ${step}`}: ${text}`
+      return h("button", {class: kind, style: `left:${100 * step / last}%;${strip}`, title, tabindex: i ? -1 : 0, onclick: () => go(step)})
     }))
     if (focused) [...element.children].find((mark) => mark.title == focused)?.focus()
   }

@@ -30,9 +30,10 @@ TITLES = {
     "error": "Mean − truth",
     "our-mean": "egoscope's mean",
     "our-sigma": "egoscope's σ",
-    "difference": "Difference",
+    "difference": "Difference in mean",
+    "sigma-difference": "Difference in σ",
 }
-OURS = ("our-mean", "our-sigma", "difference")  # egoscope's model, beside another library's
+OURS = ("our-mean", "our-sigma", "difference", "sigma-difference")  # of a second model, by default egoscope's
 _COUNTERPARTS = {"mean": "our-mean", "our-mean": "mean", "sigma": "our-sigma", "our-sigma": "sigma"}
 
 
@@ -99,10 +100,14 @@ class FieldValues:
             return scales.from_zero(values, 1.0 if name == "feasibility" else None)
         if name == "criterion" and self.step.criterion:
             return scales.keeping_peak(values, self.step.criterion.cliff)
-        return scales.round_zero(values) if name in ("error", "difference") else scales.robust(values)
+        return (
+            scales.round_zero(values) if name in ("error", "difference", "sigma-difference") else scales.robust(values)
+        )
 
     def _title(self, name: str) -> str:
-        step = self.step
+        step, beside = self.step, self.view.beside
+        if beside and name in ("our-mean", "our-sigma"):
+            return f"{beside.whose} {'mean' if name == 'our-mean' else 'σ'}"
         if name == "criterion" and step.criterion and not step.authorship.true_criterion:
             return f"egoscope's {'log₁₀ ' if step.criterion.log else ''}{step.criterion.label}"
         if name == "criterion" and step.criterion:
@@ -128,7 +133,7 @@ class FieldValues:
         if name in ("truth", "error") and not self.problem.cheap:
             return "This function is never evaluated just to draw it."
         if name in OURS:
-            return "This step has no model of another library to set beside egoscope's."
+            return "There are not two models to set side by side."
         if name in ("ei", "log-ei") and self.problem.several:
             return SEVERAL
         return self.step.settings.algorithm.without_sigma or "No model yet: first the initial designs are evaluated."
@@ -208,8 +213,8 @@ class FieldValues:
 
     @cached_property
     def _second_opinion(self) -> tuple[Array, Array] | None:
-        """egoscope's own prediction, where the step's is another library's."""
-        if (models := self.step.second_opinion) is None:
+        """That of the step beside; by default egoscope's own, where the step's is another library's."""
+        if (models := self.view.beside.step.models if self.view.beside else self.step.second_opinion) is None:
             return None
         model = models.objectives[self.view.objective]
         return model.in_own_units(*model.modelled(self.belief.unit))
@@ -225,3 +230,7 @@ class FieldValues:
     @property
     def _difference(self) -> Array | None:
         return None if self._mean is None or self._our_mean is None else self._mean - self._our_mean
+
+    @property
+    def _sigma_difference(self) -> Array | None:
+        return None if self._sigma is None or self._our_sigma is None else self._sigma - self._our_sigma

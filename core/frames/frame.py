@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Frame:
     ground: Ground
     markers: dict[str, Array]
     designs: Array
-    states: list[str]  # of each design: "feasible", "infeasible" or "failed"
+    states: list[str]  # of each design: "feasible", "infeasible", "partial" or "failed"
     errors: Array  # the standard error of each design's result; 0 if it is exact
     nearness: Array  # of each design to the slice, from 1 (in it) down
     marker_nearness: dict[str, Array]
@@ -56,6 +57,8 @@ class Frame:
     outline: Array | None = None
     objectives: ObjectiveSpace | None = None  # only with several
     paths: Array = field(default_factory=lambda: np.empty((0, 0)))  # (count, len(xs))
+    beside: "Frame | None" = None  # the same fields, with the designs and the choice of the step beside
+    rough: bool = False  # whether a recorded model was not kept on this slice, so that it is interpolated
     _bands: dict[tuple[str, bool], list[Array]] = field(default_factory=dict, repr=False)
 
     @property
@@ -127,12 +130,44 @@ def bare_frame(whole: Step, problem: Problem, view: View) -> Frame:
     mesh = Mesh.over(plane, window, view.resolution, plane.place(np.concatenate([data.x, *points.values()]))[:, 0])
     allowed = plane.covers(mesh.points) & (plane.trespass(mesh.points) <= 0) if problem.space.rules else None
     at = FieldValues(step, problem, view, plane.designs(mesh.points))
-    named = {name: at.field(name, allowed) for name in TITLES if problem.about.foreign or name not in OURS}
+    named = {
+        name: at.field(name, allowed) for name in TITLES if problem.about.foreign or view.beside or name not in OURS
+    }
     named = {name: f if f.values is None else replace(f, values=mesh.laid_out(f.values)) for name, f in named.items()}
 
     if len(window) == 2:
         named |= _overtopped(named, FieldValues(step, problem, view, plane.anchor[None]), plane, window)
 
+    frame = Frame(
+        plane=plane,
+        window=window,
+        mesh=mesh,
+        slice=plane.words(view.passes_through(step)),
+        fields=named,
+        borders=_borders(mesh, at.predicted_g, at.true_g),
+        ground=ground(step, plane, window, mesh),
+        rough=bool(step.kept and step.kept.covers(at.belief.unit).mean() < 0.9),
+        **_designs_on(plane, mesh, named, step, problem, view, points),
+    )
+    if not view.beside:
+        return frame
+    other = view.beside.step
+    points = {"next": other.designs} | {name: other.data.x[rows] for name, rows in _leading_rows(other.data).items()}
+    theirs = _designs_on(plane, mesh, {**named, "mean": named["our-mean"]}, other, problem, view, points)
+    return replace(frame, beside=replace(frame, **theirs))
+
+
+def _designs_on(
+    plane: Plane,
+    mesh: Mesh,
+    named: dict[str, Field],
+    step: Step,
+    problem: Problem,
+    view: View,
+    points: dict[str, Array],
+) -> dict[str, Any]:
+    """A frame's entries for a step's evaluated designs, and for the marked `points`."""
+    data = step.data
     markers = {name: _placed(plane.place(x), mesh.xs, named) for name, x in points.items()}
     designs = _placed(plane.place(data.x), mesh.xs, named)
     if problem.d == 1:
@@ -141,21 +176,15 @@ def bare_frame(whole: Step, problem: Problem, view: View) -> Frame:
         markers |= {name: designs[rows] for name, rows in _leading_rows(data).items()}
         if "optimum" in markers:
             markers["optimum"][:, 1] = problem.about.f_opt
-    return Frame(
-        plane=plane,
-        window=window,
-        mesh=mesh,
-        slice=plane.words(view.passes_through(step)),
-        fields=named,
-        borders=_borders(mesh, at.predicted_g, at.true_g),
-        ground=ground(step, plane, window, mesh),
-        markers=markers,
-        designs=designs,
-        states=np.where(data.failed, "failed", np.where(data.feasible, "feasible", "infeasible")).tolist(),
-        errors=scatter(step, view.objective),
-        nearness=plane.nearness(data.x),
-        marker_nearness={name: np.maximum(plane.nearness(x), _PALEST_MARK) for name, x in points.items()},
-    )
+    states = np.select([data.failed, data.feasible, data.partial], ["failed", "feasible", "partial"], "infeasible")
+    return {
+        "markers": markers,
+        "designs": designs,
+        "states": states.tolist(),
+        "errors": scatter(step, view.objective),
+        "nearness": plane.nearness(data.x),
+        "marker_nearness": {name: np.maximum(plane.nearness(x), _PALEST_MARK) for name, x in points.items()},
+    }
 
 
 def refined(frame: Frame, name: str, whole: Step, problem: Problem, view: View) -> Iterator[Frame | None]:
@@ -194,6 +223,8 @@ def _marked_designs(whole: Step, problem: Problem, view: View) -> dict[str, Arra
         points |= {role: problem.box.from_unit(unit[None]) for role, unit in step.landscape.landmarks.items()}
     if (step.settings.options.get("search", "fast") != "fast" or step.authorship.chooser) and (known := peaks(whole)):
         points["highest"] = known.where[None]
+    if view.beside and len(view.beside.step.designs):
+        points["other"] = view.beside.step.designs
     if step.objective and step is not whole:
         points["pretended"] = whole.designs[: view.stage]
     return points

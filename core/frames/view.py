@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..explain.beside import Beside
 from ..problems import Problem
 from ..runs.step import Step
 from ..space.rules import all_hold, excesses
@@ -29,6 +30,7 @@ class View:
     paths : in 1D, how many sample paths to draw
     objective : of several, the one whose mean and σ are drawn
     criteria : whether to mark where each of EGO's criteria peaks on the (m, -s) front
+    beside : a second step, to compare with
     """
 
     window: Window | None = None
@@ -41,6 +43,7 @@ class View:
     paths: int = 0
     criteria: bool = False
     objective: int = 0
+    beside: Beside | None = None
 
     def drawn(self, problem: Problem) -> list[int]:
         return [0] if problem.d == 1 else list(self.axes)

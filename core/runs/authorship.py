@@ -33,4 +33,4 @@ class Authorship:
 
     @property
     def title(self) -> str:
-        return self.chooser.replace("your", "Your")
+        return f"Y{self.chooser[1:]}" if self.chooser.startswith("your") else self.chooser

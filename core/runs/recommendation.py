@@ -47,6 +47,8 @@ def recommend(problem: Problem, now: Situation | Step) -> Recommendation | None:
             return Recommendation(problem.space.row(best.x), best.x, value, 0.0, False)
         if (x := _safest_low(now)) is None:
             return None
+        if noisy and now.options["noise"] == "auto":  # one likeliest noise level serves a search, but not a promise
+            now = _measured(now)
         (mean,), (sigma,) = now.fitted.objective.of_outcome.predict(x[None])
     return Recommendation(problem.space.row(x), frozen(x), problem.sign * float(mean), float(sigma), noisy)
 
@@ -58,10 +60,14 @@ def _modelled(problem: Problem, now: Situation) -> Situation:
     """
     if "noise" not in now.options:
         now = replace(now, options=Settings.of(problem, "auto", {}).options)
-    if now.options["noise"] == "auto" and (problem.noise or problem.recipe["kind"] == "external"):
-        now = replace(now, options={**now.options, "noise": "measured"})
+    if now.options["noise"] == "auto" and problem.recipe["kind"] == "external":
+        now = _measured(now)
     space = replace(now.space, held={j: now.space.held[j] for j in now.given}) if now.space.held else now.space
     return now.changed(box=space, options={**now.options, "f_min": None}, given_models=None, pending=None)
+
+
+def _measured(now: Situation) -> Situation:
+    return replace(now, options={**now.options, "noise": "measured"})
 
 
 def _may_be_exact(model: Surrogate) -> bool:

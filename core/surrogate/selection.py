@@ -39,8 +39,8 @@ def fit_likeliest(
 ) -> Kriging:
     """`Kriging.fit`, where `kernel`, `transform` and `noise` may also be "auto". The last also brings in priors.
 
-    "auto" takes results for exact until they look noisy, and "measured" for noisy until they look exact. Under either,
-    a model with noise is averaged over its θ and noise level.
+    "auto" takes results for exact until they look noisy, and "measured" for noisy until they look exact. Under the
+    latter, a model with noise is averaged over its θ and noise level.
     """
     kernels = ["gaussian", "matern52"] if kernel == "auto" else [kernel]
     plain, warp = ("none", _taming(y, constraint)) if transform == "auto" else (transform, None)
@@ -59,7 +59,7 @@ def fit_likeliest(
 
     def averaged(model: Kriging) -> Kriging:
         fixed = any(settings.get(key) is not None for key in ("theta", "least_theta", "largest_variance"))
-        return model if fixed else AveragedKriging.round(model)
+        return model if fixed or noise != "measured" else AveragedKriging.round(model)
 
     if noise not in BY_EVIDENCE:
         return likeliest(noise)
@@ -80,7 +80,7 @@ def fit_likeliest(
     if same_with_noise.log_posterior < to_beat - _NOISE_MARGIN:  # no other kernel or transform would make up for that
         return exact
     noisy = likeliest("fit")
-    return averaged(replace(noisy, noise_found=True)) if noisy.log_posterior > to_beat else exact
+    return replace(noisy, noise_found=True) if noisy.log_posterior > to_beat else exact
 
 
 def _imitates_noise(model: Kriging) -> bool:

@@ -1,0 +1,57 @@
+"""Six slips in a loop are each named as the cause, before their symptoms."""
+
+import numpy as np
+import pytest
+from sklearn.ensemble import RandomForestRegressor
+
+from egoscope.core import examine, expected_improvement, health_checks
+from tests.faults import CAUSES, fit_sklearn, loop_step, raised
+
+BOX = np.array([[300.0, 900], [5, 60]])
+UNIT = np.random.default_rng(0).random((14, 2))
+X, Y = BOX[:, 0] + UNIT * np.ptp(BOX, axis=1), np.sin(5 * UNIT[:, 0]) + UNIT[:, 1] ** 2
+
+
+@pytest.mark.parametrize("seed", [2, 5, 7])
+@pytest.mark.parametrize("fault", CAUSES)
+def test_the_cause_comes_first_with_its_evidence(fault, seed):
+    first, *others = health_checks(loop_step(seed, fault))
+    assert first.name == fault and first.evidence.series and len(first.marks) and not first.under
+    assert "nan" not in first.cause and all(one.under in ("", *CAUSES) for one in others)
+
+
+def test_sound_steps_get_none_of_them():
+    assert not [seed for seed in range(8) if raised(loop_step(seed)) & {*CAUSES}]
+
+
+def test_symptoms_stand_under_their_cause_and_the_remedy_is_the_librarys():
+    gp = fit_sklearn(UNIT, Y, np.array([[0.0, 1]] * 2), False)
+    step = examine(
+        X, Y, BOX, model=gp, criterion=lambda x: expected_improvement(*gp.predict(x, True), Y.min()), chosen=X[0] + 1
+    )
+    first, *others = health_checks(step)
+    assert (
+        first.name == "units"
+        and "MinMaxScaler" in first.remedy
+        and others
+        and {one.under for one in others} == {"units"}
+    )
+
+
+def test_a_criterion_alone_on_the_unit_cube_and_a_choice_mapped_back_twice():
+    gp = fit_sklearn(UNIT, Y, np.array([[0.0, 1]] * 2), False)
+
+    def ei(x):
+        return expected_improvement(*gp.predict(x, True), Y.min())
+
+    grid = np.random.default_rng(1).random((3000, 2))
+    once = BOX[:, 0] + grid[ei(grid).argmax()] * np.ptp(BOX, axis=1)
+    assert "criterion is asked" in health_checks(examine(X, Y, BOX, criterion=ei, chosen=once))[0].title
+    assert "twice" in health_checks(examine(X, Y, BOX, chosen=BOX[:, 0] + once * np.ptp(BOX, axis=1)))[0].title
+
+
+def test_a_forest_is_examined_and_gets_no_remedy_for_a_gaussian_process():
+    assert health_checks(examine(X, Y, BOX, model=RandomForestRegressor(10).fit(X[:11], Y[:11])))[0].name == "stale"
+    blunt = RandomForestRegressor(10, min_samples_leaf=6, random_state=0).fit(X, Y)
+    remedies = [finding.remedy for finding in health_checks(examine(X, Y, BOX, model=blunt))]
+    assert "min_samples_leaf" in "".join(remedies) and "Kernel" not in "".join(remedies)
