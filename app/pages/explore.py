@@ -263,9 +263,18 @@ class ExplorePage(SteppingPage):
             ]
         if step.settings.options.get("reference_point") is not None:
             switches.append(button("reference", "Infer the reference point", "Let it follow the front again"))
-        beside, unusual = explorer.display.plots == SIDE_BY_SIDE, "model" in step.settings.chosen
+        beside, unusual = (
+            explorer.display.plots == SIDE_BY_SIDE,
+            "model" in step.settings.chosen and step.authorship.true_model,
+        )
         if step.shows_their_model or unusual or beside or explorer.other:
-            switches.append(toggle("beside", "Beside the other run" if explorer.other else "Beside egoscope's", beside))
+            switches.append(
+                toggle(
+                    "beside",
+                    "Beside the other run" if explorer.other else "Beside Kriging" if unusual else "Beside egoscope's",
+                    beside,
+                )
+            )
         if problem.cheap and step.models:
             switches.append(toggle("truth", "Truth and error", explorer.display.truth))
         switches += [
@@ -310,5 +319,7 @@ def _method(snapshot: Snapshot) -> str:
 
 def _examined(run: Run) -> dict[str, dict[str, str]]:
     """The entry for the other optimiser in the list of algorithms, if the run is one of theirs."""
-    first = next(iter(run.lines[0].rounds), run.lines[0]).settings
-    return {"Examined": {first.algorithm.title: Role.THEIRS}} if first.source and first.source.title else {}
+    line = run.lines[0]
+    sources = [line.settings.source, *(one.settings.source for one in line.rounds[::-1])]
+    title = next((source.title for source in sources if source and source.title), "")
+    return {"Examined": {title: Role.THEIRS}} if title else {}

@@ -152,7 +152,7 @@ def bare_frame(whole: Step, problem: Problem, view: View) -> Frame:
     if not view.beside:
         return frame
     other = view.beside.step
-    points = {"next": other.designs} | {name: other.data.x[rows] for name, rows in _leading_rows(other.data).items()}
+    points = {"other": other.designs} | {name: other.data.x[rows] for name, rows in _leading_rows(other.data).items()}
     theirs = _designs_on(plane, mesh, {**named, "mean": named["our-mean"]}, other, problem, view, points)
     return replace(frame, beside=replace(frame, **theirs))
 

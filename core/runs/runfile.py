@@ -48,10 +48,11 @@ def dumps(contents: Contents, replay: Replay | None = None) -> str:
     def reasons(before: tuple[Round, ...], settings: Settings, coming: bool = False) -> dict[str, Any]:
         if replay is None:
             return {}
-        if settings.source and settings.source.is_about(len(before), 0):
+        about = settings.source and settings.source.is_about(len(before), 0)
+        if settings.source and about and "model" not in settings.missing:
             entry = settings.source.written(lambda: replay.decided(before, settings))
             return {"step": entry} if entry else {}
-        if coming and before and callable(settings.options.get("model")) and not settings.missing:
+        if coming and before and callable(settings.options.get("model")) and (about or not settings.missing):
             with contextlib.suppress(ValueError):  # a model that fails is no reason to lose the results
                 return {"next": replay.decided(before, settings).designs.tolist()}
         return {}

@@ -22,6 +22,7 @@ MODEL = "model"  # the title of one whose kind is not known
 _LEAST_SIGMA = 1e-12  # of the results' spread; criteria divide by σ, and some models do return 0
 _STEP = 1e-5  # of a finite difference, on the unit cube
 _CONVINCING = 5.0  # times better that the variables must explain the results than noise alone
+_MEDIAN_SQUARE = 0.455  # of a standard normal; a few results that a model has not seen are no noise
 _EXACT = 0.02  # a model that meets its results to this share of their spread is taken to interpolate them
 
 
@@ -80,7 +81,7 @@ class Surrogate:
     @cached_property
     def noise(self) -> float:
         """The variance of one result round the mean, on the modelled scale."""
-        left = float(np.mean(np.square(self.predict(self.x)[0] - self.y)))
+        left = float(np.median(np.square(self.predict(self.x)[0] - self.y))) / _MEDIAN_SQUARE
         return left if left > _EXACT**2 * self.y.var() else 0.0
 
     @property
