@@ -47,9 +47,10 @@ def recommend(problem: Problem, now: Situation | Step) -> Recommendation | None:
             return Recommendation(problem.space.row(best.x), best.x, value, 0.0, False)
         if (x := _safest_low(now)) is None:
             return None
-        if noisy and now.options["noise"] == "auto":  # one likeliest noise level serves a search, but not a promise
-            now = _measured(now)
         (mean,), (sigma,) = now.fitted.objective.of_outcome.predict(x[None])
+        if noisy and now.options["noise"] == "auto":  # one likeliest noise level serves a search, but not a promise
+            (centre,), (doubt,) = _measured(now).fitted.objective.of_outcome.predict(x[None])
+            sigma = np.hypot(doubt, centre - mean)
     return Recommendation(problem.space.row(x), frozen(x), problem.sign * float(mean), float(sigma), noisy)
 
 

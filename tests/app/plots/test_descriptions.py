@@ -98,7 +98,7 @@ def test_every_plot_can_be_drawn_and_explained_before_and_after_the_first_model(
             assert drawing.title and (drawing.blank or any(layers)), name
             assert not (drawing.blank and run.steps and name != "method"), name
             seen.add(name)
-    assert set(registry.all_plots()) - seen == {"shape", "our-mean", "our-sigma", "difference"}
+    assert set(registry.all_plots()) - seen == {"shape"}
     for step in (snapshot.step, started("g24", "socu").ask()):
         assert all(outline(plot.explain(step).tex) for plot in registry.all_plots().values())
 
