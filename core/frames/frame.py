@@ -174,6 +174,8 @@ def _designs_on(
         results = problem.objectives[view.objective].outward(data.objectives[:, view.objective])
         designs[:, 1] = np.where(np.isnan(results), designs[:, 1], results)
         markers |= {name: designs[rows] for name, rows in _leading_rows(data).items()}
+        if "recommended" in markers and (found := advice(step, problem)) and not problem.quantities.targets:
+            markers["recommended"][:, 1] = found.mean
         if "optimum" in markers:
             markers["optimum"][:, 1] = problem.about.f_opt
     states = np.select([data.failed, data.feasible, data.partial], ["failed", "feasible", "partial"], "infeasible")
