@@ -25,11 +25,13 @@ from .explore import ExplorePage
 from .lessons import LessonsPage
 from .page import Page, Visit
 from .plugin import PluginPage
+from .sandbox import SandboxPage
 from .side_by_side import SideBySidePage
 from .study import StudyPage
 
 PAGES: dict[str, tuple[str, Callable[[Visit, Mapping[str, str]], Page]]] = {
     "explore": ("Explore", ExplorePage),
+    "sandbox": ("Sandbox", SandboxPage),
     "plugin": ("Plugin control", PluginPage),
     "compare": ("Compare", SideBySidePage),
     "study": ("Study", StudyPage),

@@ -1,39 +1,46 @@
-"""The Lessons page: a few stops on the live plots, and the game at the end."""
+"""The Lessons page: stops in the sandbox and on the live plots, and the game at the end."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
+from urllib.parse import parse_qsl
 
 import numpy as np
-import panel as pn
 
 from ...core.space.distances import gap_to
-from ...core.support.checks import Array, designs, one_of
+from ...core.support.checks import Array, designs, floats, one_of
 from ..lessons import game
 from ..lessons.controls import control, set_control
 from ..lessons.library import LessonStop, library
 from ..lessons.telling import Told, set_scene, tell
+from ..sandbox import Sandbox
 from ..state import links
 from ..state.arrangement import Display
 from ..state.explorer import Explorer
 from ..state.snapshot import Snapshot
-from ..ui.components import button
-from ..ui.widgets import column, on_edit, press, prose, row, styled, tag
+from ..state.worker import Action
+from ..ui.components import LessonText, button
+from ..ui.widgets import column, tag
 from . import stepping
 from .page import Visit
 from .stepping import SteppingPage
 
 GAME = "game"
 _NO_SPOILER = ("mean", "sigma", "feasibility", "truth", "objectives")
+_OF_THE_CHOICE = {"criterion", "method"}  # plots that mean nothing without the next design
 _CHANGED = "You have changed the scene. The numbers below are those from before."
+_NO_RUN: dict[str, Any] = {"result": {}, "advice": "", "marks": [], "caption": [], "transport": False}
 
 
-class _LessonView(NamedTuple):
-    snapshot: Snapshot
+class LessonView(NamedTuple):
+    """It has a `snapshot` of a run, or else a `scene` for the sandbox. The dicts are parameters of components."""
+
+    snapshot: Snapshot | None
+    scene: dict[str, Any]
     place: dict[str, Any]
     stepper: dict[str, Any]
-    text: str
+    text: dict[str, Any]
     link: dict[str, Any]
 
 
@@ -44,103 +51,150 @@ class LessonsPage(SteppingPage):
         except ValueError as error:  # a file that was edited while the server runs
             visit.site.tell(str(error))
             self.lessons = library()
-        titles = {f"{i + 1}. {lesson.title}": name for i, (name, lesson) in enumerate(self.lessons.items())}
-        menu = styled(pn.widgets.Select, "Lesson", options=titles | {"Game: beat the algorithm": GAME}, width=330)
-        self.text = prose()
-        self.previous = press("Previous", lambda: self.command("backward", None))
-        self.onward = press("Continue", lambda: self.command("forward", None), primary=True)
-        drawer = column(self.text, row(self.previous, self.onward))
-        super().__init__(
-            visit,
-            Explorer(links.new_run({})),
-            controls=row(menu, sizing_mode=None),
-            drawer=drawer,
-            below=column(),
-            drawer_open=True,
-        )
-        self._show_lesson = on_edit(menu, lambda name: self.act(lambda: self._enter(name, 0)))
-        self.commands |= {"forward": lambda _: self._move(1), "backward": lambda _: self._move(-1)}
+        menu = [[name, f"{lesson.label}. {lesson.title}"] for name, lesson in self.lessons.items()]
+        self.text = LessonText(self.command, lessons=[*menu, [GAME, "Game: beat the algorithm"]])
+        parts = {"controls": column(), "drawer": self.text, "below": column()}
+        super().__init__(visit, Explorer(links.new_run({})), **parts, drawer_open=True, lesson=True)
+        self.commands |= {
+            "forward": lambda _: self._move(1),
+            "backward": lambda _: self._move(-1),
+            "lesson": lambda name: self._enter(one_of(name, [*self.lessons, GAME], "lesson"), 0),
+            "guess": lambda at: self._reveal(floats(at, "A guess")[:2]),
+            "reference": self._move_reference,
+        }
         self.lesson, self.number, self.asking, self.remark = next(iter(self.lessons)), 0, False, ""
-        self.told = Told("", [])
+        self.told, self._guess = Told("", []), None
+        self._sandbox: Sandbox | None = None
         self.worker.submit(lambda: self._follow(link))
 
     @property
     def stop(self) -> LessonStop:
         return self.lessons[self.lesson].stops[self.number]
 
+    @property
+    def in_sandbox(self) -> bool:
+        return self.lesson != GAME and self.stop.in_sandbox
+
     def command(self, name: str, value: Any) -> None:
         if name == "leave":
-            self.explorer.display = Display()
-            self.visit.explorer, self.site.page = self.explorer, "explore"
-        elif name == "reference":
-            self.act(lambda: self._move_reference(value))
+            self._leave()
+        elif name == "link":
+            self.visit.sandbox = dict(parse_qsl(str(value), keep_blank_values=True))
+        elif name.startswith("choose "):
+            self.act(lambda: self._choose(name.removeprefix("choose ")))
         elif name.startswith("set "):
             self.act(lambda: self._set(name.removeprefix("set "), value), key=name)
-        elif name in ("forward", "backward", "whole", "best") or self.lesson != GAME:
+        elif name in ("forward", "backward", "lesson", "guess") or not (self.lesson == GAME or self.in_sandbox):
             super().command(name, value)
 
     def pointer(self, kind: str, at: Array) -> None:
         if self.lesson == GAME:
             self.act(lambda: game.play(self.explorer, self.explorer.design_at(at).round(4)))
         else:
-            self.act(lambda: self._reveal(self.explorer.design_at(at)))
+            self.act(lambda: self._reveal(at))
 
     def idle(self) -> None:
         """Stops jump about, so there is no next step worth preparing."""
 
-    def prepare(self) -> _LessonView:
-        explorer = self.explorer
-        explorer.travel()
-        snapshot, playing = explorer.snapshot(), self.lesson == GAME
-        hushed = not playing and (self.asking or bool(self.stop.say))
-        stepper = {
-            "sentence": game.standing(explorer) if playing else self._sentence(snapshot),
-            "result": {} if hushed else stepping.result(snapshot),
-            "advice": "" if hushed else snapshot.advice,
-            "marks": self.timeline.marks(explorer.run),
-            "caption": stepping.caption(explorer.run, snapshot),
-            "transport": not playing,
-            "switches": [] if playing or self.asking else self._switches(),
-            "tabs": [button("leave", "Open this in Explore", disabled=playing and game.clicks_left(explorer) > 0)],
-        }
-        if playing:
-            clicks = explorer.run.x[game.GIVEN :].tolist()
-            link = {"lesson": GAME, "seed": self.number} | (
-                {"clicks": json.dumps(clicks, separators=(",", ":"))} if clicks else {}
-            )
-            lines = [
-                (name, best) for name, (_, best) in zip(("you", game.RIVAL), snapshot.progress.lines, strict=False)
-            ]
-            markers = {key: at for key, at in snapshot.markers.items() if key in ("best", "optimum", "latest")}
-            snapshot = replace(snapshot, progress=replace(snapshot.progress, lines=lines), markers=markers)
-        else:
-            link = {"lesson": self.lesson, "stop": self.number + 1}
-        return _LessonView(
-            snapshot,
-            stepping.position(explorer, snapshot),
-            stepper,
-            self._game_text() if playing else self._stop_text(),
-            link,
-        )
+    def refine(self) -> Iterator[Action | None]:
+        if not self.in_sandbox:
+            yield from super().refine()
 
-    def draw(self, prepared: _LessonView) -> None:
-        self.show_snapshot(prepared.snapshot, prepared.place, **prepared.stepper)
-        self.text.object = prepared.text
-        self.onward.label = "Another function" if self.lesson == GAME else "Show me" if self.asking else "Continue"
-        self.previous.disabled = (self.lesson, self.number) == (next(iter(self.lessons)), 0)
-        self._show_lesson(self.lesson)
+    def unfinished(self) -> bool:
+        return not self.in_sandbox and super().unfinished()
+
+    def prepare(self) -> LessonView:
+        if self.lesson == GAME:
+            return self._game_view()
+        stop, explorer = self.stop, self.explorer
+        link, text = {"lesson": self.lesson, "stop": self.number + 1}, self._text(self._stop_text())
+        choices = [button(f"choose {i}", choice) | {"kind": "choice"} for i, (choice, _) in enumerate(stop.choices)]
+        stepper: dict[str, Any] = {"sentence": stop.ask if self.asking else stop.say}
+        stepper["switches"] = choices if self.asking else []
+        if stop.in_sandbox:
+            scene = {"link": links.encode(stop.other if self.asking else stop.link), "ask": self.asking}
+            scene |= {"only": [] if self.asking else list(stop.controls), "guess": self._guess, "stop": link}
+            stepper |= _NO_RUN | {"tabs": [] if self.asking else [button("leave", "Open this in the sandbox")]}
+            return LessonView(None, scene, {"step": 1, "last": 1, "designs": 0, "halt": True}, stepper, text, link)
+        explorer.travel()
+        snapshot, hushed = explorer.snapshot(), bool(stepper["sentence"])
+        stepper |= self._of_run(snapshot) | {"sentence": stepper["sentence"] or snapshot.sentence}
+        stepper |= {"result": {}, "advice": ""} if hushed else {}
+        stepper |= {} if self.asking else {"switches": self._switches()}
+        return LessonView(snapshot, {}, stepping.position(explorer, snapshot), stepper, text, link)
+
+    def draw(self, prepared: LessonView) -> None:
+        if prepared.snapshot:
+            self._sandbox = None
+            self.show_snapshot(prepared.snapshot, prepared.place, **prepared.stepper)
+        else:
+            self.plots = None
+            self._sandbox = self._sandbox or Sandbox(self.command, scene=prepared.scene, sizing_mode="stretch_both")
+            self._sandbox.param.update(scene=prepared.scene, theme=f"{self.site.theme} {self.site.zoom}")
+            self.show_view(self._sandbox, prepared.place, **prepared.stepper)
+        self.text.param.update(**prepared.text)
         self.set_address(prepared.link)
 
-    def _sentence(self, snapshot: Snapshot) -> str:
-        return self.stop.ask if self.asking else self.stop.say or snapshot.sentence
+    def _of_run(self, snapshot: Snapshot) -> dict[str, Any]:
+        return {
+            "result": stepping.result(snapshot),
+            "advice": snapshot.advice,
+            "marks": self.timeline.marks(self.explorer.run),
+            "caption": stepping.caption(self.explorer.run, snapshot),
+            "transport": True,
+            "tabs": [button("leave", "Open this in Explore")],
+        }
+
+    def _game_view(self) -> LessonView:
+        explorer = self.explorer
+        snapshot, link = explorer.snapshot(), {"lesson": GAME, "seed": self.number}
+        if clicks := explorer.run.x[game.GIVEN :].tolist():
+            link["clicks"] = json.dumps(clicks, separators=(",", ":"))
+        stepper = self._of_run(snapshot) | {"sentence": game.standing(explorer), "transport": False, "switches": []}
+        stepper["tabs"][0]["disabled"] = game.clicks_left(explorer) > 0
+        lines = [(name, best) for name, (_, best) in zip(("you", game.RIVAL), snapshot.progress.lines, strict=False)]
+        markers = {key: at for key, at in snapshot.markers.items() if key in ("best", "optimum", "latest")}
+        snapshot = replace(snapshot, progress=replace(snapshot.progress, lines=lines), markers=markers)
+        rules = (
+            f"A function with several wells is hidden here. You get {game.GIVEN} designs for free and "
+            f"{game.CLICKS} clicks to find its lowest point, with Kriging's view of your own results to help. "
+            f"Then {game.RIVAL} plays from the same start with the same budget."
+        )
+        text = self._text(tag("h2", "Beat the algorithm") + tag("p", rules, "lead"))
+        return LessonView(snapshot, {}, stepping.position(explorer, snapshot), stepper, text, link)
+
+    def _text(self, html: str) -> dict[str, Any]:
+        return {
+            "html": html,
+            "lesson": self.lesson,
+            "stops": [0, 0] if self.lesson == GAME else [self.number + 1, len(self.lessons[self.lesson].stops)],
+            "onward": "Another function" if self.lesson == GAME else "Show me" if self.asking else "Continue",
+            "first": (self.lesson, self.number) == (next(iter(self.lessons)), 0),
+        }
+
+    def _stop_text(self) -> str:
+        if self.asking:
+            how = "choose an answer" if self.stop.choices else "mark your guess on the plot"
+            return tag("h2", self.stop.title) + tag("p", f"Predict first: {how}.", "lead muted")
+        doubts = [f"This claim does not hold for the run here: {check}" for check in self.told.failed]
+        warnings = "".join(tag("p", one, "warn") for one in (*doubts, *self.told.faults))
+        remark = tag("p", self.remark, "remark") if self.remark else ""
+        return f'{tag("h2", self.stop.title)}<div class="lead">{remark}{self.told.html}{warnings}</div>'
 
     def _switches(self) -> list[dict[str, Any]]:
         own = [control(name, self.explorer) for name in self.stop.controls]
         zooms = [] if self.stop.say else stepping.zoom_buttons(self.explorer)
         return [*own, *stepping.objective_switch(self.explorer), *stepping.stage_switch(self.explorer), *zooms]
 
+    def _leave(self) -> None:
+        if not self.in_sandbox:
+            self.explorer.display = Display()
+            self.visit.explorer = self.explorer
+        self.site.page = "sandbox" if self.in_sandbox else "explore"
+
     def _set(self, name: str, value: Any) -> None:
-        if self.lesson != GAME and name in self.stop.controls:  # else it is left over from the stop before
+        # A command for another control is left over from the stop before.
+        if self.lesson != GAME and not self.in_sandbox and name in self.stop.controls:
             set_control(name, self.explorer, value)
             self.remark = _CHANGED
 
@@ -148,31 +202,14 @@ class LessonsPage(SteppingPage):
         self.explorer.change(reference_point=point)
         self.remark = _CHANGED
 
-    def _stop_text(self) -> str:
-        stop, total = self.stop, len(self.lessons[self.lesson].stops)
-        head = tag("p", f"Stop {self.number + 1} of {total}", "muted") + tag("h2", stop.title)
-        if self.asking:
-            return head + tag("p", stop.ask, "lead")
-        doubts = "".join(
-            tag("p", f"This claim does not hold for the run here: {check}", "warn") for check in self.told.failed
-        )
-        return head + tag("p", self.remark, "muted") + f'<div class="lead">{self.told.html}</div>' + doubts
-
-    def _game_text(self) -> str:
-        rules = (
-            f"A function with several wells is hidden here. You get {game.GIVEN} designs for free and "
-            f"{game.CLICKS} clicks to find its lowest point, with Kriging's view of your own results to help. "
-            f"Then {game.RIVAL} plays from the same start with the same budget."
-        )
-        return tag("h2", "Beat the algorithm") + tag("p", rules, "lead")
-
     def _follow(self, link: Mapping[str, str]) -> None:
         try:
             for key in link:
                 one_of(key, ["lesson", "stop", "seed", "clicks"], "parameter")
-            numbered = {str(number): name for number, name in enumerate(self.lessons, start=1)}
+            labelled = {lesson.label: name for name, lesson in self.lessons.items()}
             name = link.get("lesson", self.lesson)
-            name = name if name in self.lessons else one_of(numbered.get(name, name), [*self.lessons, GAME], "lesson")
+            if name not in self.lessons:
+                name = one_of(labelled.get(name.upper(), name), [*self.lessons, GAME], "lesson")
             if name != GAME:
                 self._enter(name, max(links.whole(link, "stop", 1, len(self.lessons[name].stops)) - 1, 0))
                 return
@@ -185,25 +222,43 @@ class LessonsPage(SteppingPage):
 
     def _enter(self, name: str, number: int, ask: bool = True) -> None:
         self.lesson, self.number, self.asking, self.remark = name, number, False, ""
-        self.explorer.probe = None
+        self.explorer.probe = self._guess = None
         if name == GAME:
             game.start(self.explorer, number)
             return
         stop = self.stop
-        self.told = tell(stop, set_scene(self.explorer, stop.link, stop.zoom))
-        self.explorer.show(conceal=bool(stop.say))
-        self._revealed = self.explorer.display
-        if stop.ask and ask:
-            plots = tuple(plot for plot in self._revealed.plots if plot in _NO_SPOILER) or ("mean", "sigma")
-            self.asking, self.explorer.display = True, Display(plots=plots, conceal=True)
-
-    def _reveal(self, guess: Array | None) -> None:
-        if not self.asking:
+        self.asking = bool(stop.ask and ask)
+        if stop.in_sandbox:
+            self.visit.sandbox, self.told = stop.link, tell(stop, self.explorer)
             return
-        self.asking, self.explorer.display, self.explorer.probe = False, self._revealed, guess
+        self.told = tell(stop, set_scene(self.explorer, stop.link, stop.zoom))
+        self.explorer.show(conceal=bool(stop.say) and not _OF_THE_CHOICE & set(self.explorer.display.plots))
+        self._revealed = self.explorer.display
+        if self.asking:
+            plots = tuple(plot for plot in self._revealed.plots if plot in _NO_SPOILER) or ("mean", "sigma")
+            self.explorer.display = Display(plots=plots, conceal=True)
+
+    def _choose(self, number: str) -> None:
+        choices = {str(i): choice for i, choice in enumerate(self.stop.choices)} if self.asking else {}
+        if number in choices:
+            self._reveal(None)
+            (text, right), answer = choices[number], next(text for text, right in self.stop.choices if right)
+            self.remark = f"Right: “{text}”." if right else f"You chose “{text}”. The answer is “{answer}”."
+
+    def _reveal(self, guess: Any) -> None:
+        """`guess` is a point of the plot. It does not answer a question that offers choices."""
+        if not self.asking or (guess is not None and self.stop.choices):
+            return
+        self.asking, explorer = False, self.explorer
+        if self.in_sandbox:
+            self._guess = None if guess is None else guess.tolist()
+            self.remark = "" if guess is None else "The pink square is your guess."
+            return
+        explorer.display = self._revealed
         if guess is not None:
-            space, chosen = self.explorer.run.problem.space, self.explorer.step.designs
-            (miss,) = gap_to(space.embedded(space.to_unit(guess[None])), space.embedded(space.to_unit(chosen)))
+            explorer.probe, space = explorer.design_at(guess), explorer.run.problem.space
+            yours, chosen = (space.embedded(space.to_unit(x)) for x in (explorer.probe[None], explorer.step.designs))
+            (miss,) = gap_to(yours, chosen)
             self.remark = (
                 f"{'Well judged: your' if miss < 0.06 else 'Your'} point is {miss:.0%} of the box from the algorithm's."
             )

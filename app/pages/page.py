@@ -27,6 +27,7 @@ class Visit:
     start: Run | None = None
     lessons: Path | None = None
     study: StudyJob | None = None
+    sandbox: dict[str, str] = field(default_factory=dict)  # its link
     study_form: dict[str, str] = field(default_factory=dict)
     store: Store = field(default_factory=Store)
 

@@ -136,19 +136,20 @@ class SteppingPage(Page):
 
     def show_snapshot(self, snapshot: Snapshot, place: dict[str, Any], **stepper: Any) -> RunPlots:
         kind, problem = snapshot.kind, self.explorer.run.problem
-        fresh = self.plots is None or self.plots.kind != kind or not self.plots.names >= set(snapshot.plots)
-        if self.plots is None or fresh:
+        if self.plots is None or self.plots.kind != kind or not self.plots.names >= set(snapshot.plots):
             self._built |= set(snapshot.plots)  # a plot is built when first needed, and then kept
             self.plots = RunPlots(kind, [name for name in possible_plots(problem) if name in self._built], self.command)
             self.plots.on_zoom(lambda window: self.worker.submit(lambda: self.explorer.look(window=window), "zoom"))
             self.plots.on_pointer(self.pointer)
         self.plots.show(snapshot, self.site.theme, self.site.zoom)
-        if fresh:
-            self._holder.objects = [self.plots.grid]
-        self._drawn += 1  # so that the browser hears of every picture, even one at the same step
-        own = own_words(problem)
-        self.stepper.param.update(position=place | {"drawn": self._drawn}, own_words=own, **stepper)
+        self.show_view(self.plots.grid, place, own_words=own_words(problem), **stepper)
         return self.plots
+
+    def show_view(self, view: Any, place: dict[str, Any], **stepper: Any) -> None:
+        if self._holder.objects != [view]:
+            self._holder.objects = [view]
+        self._drawn += 1  # so that the browser hears of every picture, even one at the same step
+        self.stepper.param.update(position=place | {"drawn": self._drawn}, **stepper)
 
     def unfinished(self) -> bool:
         return self.explorer.journey is not None

@@ -1,13 +1,19 @@
 """What stands round a live figure, as the grid draws it: its title, key and colour bar."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
+from ..state.arrangement import BELIEFS
+from ..state.registry import all_plots
+from ..state.snapshot import Snapshot
 from ..ui.style import DARK, GREY, Look, Marker
 from .drawing import Drawing, Entry, Stroke, labelled
+from .legend import legend
 from .live import margins
 
 Key = dict[str, Any]
+_SHORT_LABEL = 14  # characters
 _CIRCLE = "M5.5 10a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0"
 _PATHS = {
     "circle": _CIRCLE,
@@ -49,7 +55,7 @@ def keys(entries: Iterable[Entry]) -> list[Key]:
     return [_marker_key(entry) if isinstance(entry, Marker) else _line_key(entry) for entry in labelled(entries)]
 
 
-def card(drawing: Drawing, look: Look) -> dict[str, Any]:
+def _card(drawing: Drawing, look: Look) -> dict[str, Any]:
     return {
         "title": drawing.title,
         "large": look.large,
@@ -61,4 +67,38 @@ def card(drawing: Drawing, look: Look) -> dict[str, Any]:
         "note": drawing.note,
         "blank": drawing.blank,
         "cells": drawing.cells,
+        "axis": drawing.x.label if _wraps(drawing, look) else "",
     }
+
+
+def _wraps(drawing: Drawing, look: Look) -> bool:
+    """A card can wrap a long label, and an axis cannot."""
+    return not (look.large or drawing.bar) and drawing.x.shown and len(drawing.x.label) > _SHORT_LABEL
+
+
+def within_card(drawing: Drawing, look: Look) -> Drawing:
+    """Without what its card shows instead."""
+    return replace(drawing, x=drawing.x._replace(label="")) if _wraps(drawing, look) else drawing
+
+
+def grid_content(snapshot: Snapshot, zoom: float) -> dict[str, Any]:
+    """The plots' places and cards, and their legend."""
+    arrangement, cards = snapshot.arrangement, {}
+    for name, drawing in snapshot.drawings.items():
+        tex, text = all_plots()[name].explain(snapshot.step)
+        cards[name] = _card(drawing, Look(zoom=zoom, large=arrangement.is_prominent(name))) | {"tex": tex, "help": text}
+    inset = arrangement.inset
+    places = {
+        "plots": arrangement.plots,
+        "large": arrangement.large,
+        "stacked": arrangement.stacked,
+        "beside": [BELIEFS, arrangement.beside],
+        "rows": arrangement.rows,
+        "inset": inset and [inset, all_plots()[inset].magnifies, *_far_corner(snapshot)],
+    }
+    return {"places": places, "cards": cards, "legend": keys(legend(snapshot))}
+
+
+def _far_corner(snapshot: Snapshot) -> list[bool]:
+    """Whether the corner farthest from the next design is on the right, and whether it is at the top."""
+    return (snapshot.frame.markers["next"][0] < snapshot.window.mean(axis=1)).tolist()

@@ -13,7 +13,7 @@ from ..ui.style import GREY, NONE, THEMES, Look, Marker
 from .drawing import Dots, Drawing, Stroke, Text
 from .layers import band
 
-LOCK = threading.RLock()  # HoloViews keeps its options in a store that all visitors share
+LOCK = threading.RLock()  # all visitors share HoloViews' store of options and Matplotlib's cache of fonts
 POINTS = 0.72  # of print, per pixel of the page
 _SHAPES = {"circle": "o", "square": "s", "x": "x", "cross": "+", "hex": "H", "diamond": "d", "triangle": "^"}
 _SHAPES |= {"inverted_triangle": "v", "star": "*", "plus": "P"}

@@ -20,7 +20,6 @@ from matplotlib.path import Path
 
 from ...core.frames.ticks import Ticks, even_ticks, readable
 from ..ui.style import GREY, THEMES, Look, Marker
-from ..ui.typeset import MATPLOTLIB_LOCK
 from .drawing import Axis, ColourBar, Drawing, Entry, Shading, Stroke, Text, labelled
 from .elements import LOCK, Areas, overlay, plain, printed_marker
 from .layers import band, line
@@ -153,7 +152,7 @@ class Sheet:
 @contextmanager
 def _drawing() -> Iterator[None]:
     """A name may have letters that the font lacks. And HoloViews would leave a notebook's pyplot switched off."""
-    with LOCK, MATPLOTLIB_LOCK, warnings.catch_warnings(action="ignore"), pyplot.ioff():
+    with LOCK, warnings.catch_warnings(action="ignore"), pyplot.ioff():
         yield
 
 

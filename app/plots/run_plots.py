@@ -1,7 +1,6 @@
 """The plots of one run in one grid."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,19 +9,16 @@ from bokeh import events, models
 from bokeh.models.annotations.geometry import Span
 
 from ...core.support.checks import Array
-from ..state.arrangement import BELIEFS
 from ..state.registry import Plot, all_plots
 from ..state.snapshot import Kind, Snapshot
 from ..ui.components import PlotGrid, packed
 from ..ui.style import EDGE_ROOM, Look
-from .cards import card, keys
+from .cards import grid_content, within_card
 from .drawing import Drawing
 from .layers import padded
-from .legend import legend
 from .live import Kit, LiveFigure
 
 _DRAGS = events.PanStart, events.Pan, events.PanEnd
-_SHORT_LABEL = 14  # characters
 _SAME_SPOT = 12  # pixels
 
 
@@ -89,38 +85,20 @@ class RunPlots:
             self.figures[name].figure.toolbar.active_drag = None if on else pan
 
     def show(self, snapshot: Snapshot, theme: str, zoom: float, *, frame_ranges: bool = True, prefix: str = "") -> None:
-        self.shown, arrangement = snapshot, snapshot.arrangement
+        self.shown = snapshot
         if frame_ranges and snapshot.framing != self._framed:
             self._frame_ranges(snapshot)
-        cards = {}
+        content = grid_content(snapshot, zoom)
         for name, drawing in snapshot.drawings.items():
-            tex, text = all_plots()[name].explain(snapshot.step)
-            cards[name] = self._draw(name, drawing, Look(theme, zoom, arrangement.is_prominent(name)))
-            cards[name] |= {"tex": tex, "help": text}
+            live, look = self.figures[name], Look(theme, zoom, snapshot.arrangement.is_prominent(name))
+            if drawing.handle and events.Pan.event_name not in live.figure.subscribed_events:
+                for phase in _DRAGS:
+                    live.figure.on_event(phase, self._handled)
+            live.draw(within_card(drawing, look), look)
         self._kit.send_links()
-        cards[snapshot.plots[0]]["title"] = prefix + cards[snapshot.plots[0]]["title"]
-        inset = arrangement.inset
-        places = {
-            "plots": arrangement.plots,
-            "large": arrangement.large,
-            "stacked": arrangement.stacked,
-            "beside": [BELIEFS, arrangement.beside],
-            "rows": arrangement.rows,
-            "inset": inset and [inset, all_plots()[inset].magnifies, *_far_corner(snapshot)],
-        }
-        self.grid.content = packed(places=places, cards=cards, legend=keys(legend(snapshot)))
-
-    def _draw(self, name: str, drawing: Drawing, look: Look) -> dict[str, Any]:
-        """Returns the plot's card."""
-        live, across = self.figures[name], drawing.x.label
-        wrapped = not (look.large or drawing.bar) and drawing.x.shown and len(across) > _SHORT_LABEL
-        if wrapped:  # the card can wrap it, and the axis cannot
-            drawing = replace(drawing, x=drawing.x._replace(label=""))
-        if drawing.handle and events.Pan.event_name not in live.figure.subscribed_events:
-            for phase in _DRAGS:
-                live.figure.on_event(phase, self._handled)
-        live.draw(drawing, look)
-        return card(drawing, look) | {"axis": across if wrapped else ""}
+        first = content["cards"][snapshot.plots[0]]
+        first["title"] = prefix + first["title"]
+        self.grid.content = packed(**content)
 
     def show_refined(self, snapshot: Snapshot, name: str, fine: Drawing) -> None:
         if snapshot is self.shown:
@@ -172,8 +150,3 @@ class RunPlots:
                 axis.update(bounds=room, start=start, end=end)  # in this order, or the old bounds clamp the new ends
         finally:
             self._framing = False
-
-
-def _far_corner(snapshot: Snapshot) -> list[bool]:
-    """Whether the corner farthest from the next design is on the right, and whether it is at the top."""
-    return (snapshot.frame.markers["next"][0] < snapshot.window.mean(axis=1)).tolist()

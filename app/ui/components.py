@@ -13,7 +13,7 @@ from ...core.explain.symbols import SYMBOLS
 from ...core.support import limits
 from ...core.support.wording import figure
 from .internals import QuickComponent
-from .typeset import outline
+from .typeset import typeset
 
 
 def asset(path: str) -> str:
@@ -29,7 +29,7 @@ def _script(*names: str) -> str:
     return "".join(asset(f"web/{name}.js") for name in ("dom", *names))
 
 
-def _styles(*names: str) -> list[str]:
+def styles(*names: str) -> list[str]:
     return [asset(f"web/{name}.css") for name in ("base", *names)]
 
 
@@ -48,7 +48,7 @@ class _ExplainingComponent(QuickComponent):
     def _handle_msg(self, data: Any) -> None:
         name, value = str(data["name"]), data["value"]
         if name == "typeset":
-            self._send_msg({"tex": value, "outline": outline(str(value))})
+            self._send_msg({"tex": value, "outline": typeset(str(value))})
         elif self._on_command:
             self._on_command(name, value)
 
@@ -70,7 +70,7 @@ class SiteLayout(QuickComponent):
     logo = param.String("data:image/svg+xml;base64," + base64.b64encode(asset("logo.svg").encode()).decode())
 
     _esm = _script("mend", "site")
-    _stylesheets: ClassVar[list[str]] = _styles("site")
+    _stylesheets: ClassVar[list[str]] = styles("site")
 
     @property
     def zoom(self) -> float:
@@ -104,14 +104,32 @@ class StepperLayout(_ExplainingComponent):
     tabs = param.List()
     drawer_open = param.Boolean(False)
     transport = param.Boolean(True)
+    lesson = param.Boolean(False, doc="Whether the drawer holds a lesson's text.")
     embedded = param.Boolean(False)
     busy = param.Boolean(False)
 
     _esm = _explaining_script("timeline", "stepper")
-    _stylesheets: ClassVar[list[str]] = _styles("stepper")
+    _stylesheets: ClassVar[list[str]] = styles("stepper")
 
     def __init__(self, on_command: Callable[[str, Any], None], **params: Any) -> None:
         super().__init__(on_command, sizing_mode="stretch_width", margin=0, **params)
+
+
+class LessonText(_ExplainingComponent):
+    """A stop's text, the menu of lessons, and the buttons that go from stop to stop."""
+
+    lessons = param.List(doc="Pairs of a name and a title.")
+    lesson = param.String()
+    stops = param.List([0, 0], doc="This stop's number, and how many the lesson has.")
+    html = param.String()
+    onward = param.String("Continue")
+    first = param.Boolean(True)
+
+    _esm = _script("lesson")
+    _stylesheets: ClassVar[list[str]] = styles("lesson")
+
+    def __init__(self, on_command: Callable[[str, Any], None], **params: Any) -> None:
+        super().__init__(on_command, sizing_mode="stretch_both", margin=0, **params)
 
 
 class PlotGrid(_ExplainingComponent):
@@ -122,7 +140,7 @@ class PlotGrid(_ExplainingComponent):
     content = param.String("{}", doc="The plots' places and cards, and the legend; see `packed`.")
 
     _esm = _explaining_script("places", "grid")
-    _stylesheets: ClassVar[list[str]] = _styles("grid")
+    _stylesheets: ClassVar[list[str]] = styles("grid")
 
 
 class TextTable(_ExplainingComponent):
@@ -132,7 +150,7 @@ class TextTable(_ExplainingComponent):
     label = param.String()
 
     _esm = _explaining_script("table")
-    _stylesheets: ClassVar[list[str]] = _styles()
+    _stylesheets: ClassVar[list[str]] = styles()
 
     def __init__(self, label: str) -> None:
         super().__init__(label=label, sizing_mode="stretch_width", margin=0)
@@ -164,7 +182,7 @@ class Whole(QuickComponent):
     value = param.Integer(0)
 
     _esm = _script("number")
-    _stylesheets: ClassVar[list[str]] = _styles()
+    _stylesheets: ClassVar[list[str]] = styles()
 
     def __init__(self, label: str, value: int = 0, least: int = 0) -> None:
         super().__init__(label=label, value=value, least=least, margin=(3, 0), styles={"width": "6.6em"})
@@ -178,7 +196,7 @@ class Upload(QuickComponent):
     limit = param.Integer(limits.UPLOAD_BYTES)
 
     _esm = _script("upload")
-    _stylesheets: ClassVar[list[str]] = _styles()
+    _stylesheets: ClassVar[list[str]] = styles()
 
     def __init__(self, label: str, accept: str, on_file: Callable[[bytes], Any]) -> None:
         super().__init__(label=label, accept=accept, sizing_mode="stretch_width", margin=(4, 0))

@@ -1,31 +1,43 @@
-"""Formulas as outlines, for a notebook, where the page's own MathJax would clash with Jupyter's."""
+"""Formulas as outlines, for wherever the page's MathJax is not: lessons, the exported course and notebooks."""
 
+import html
 import threading
 from functools import lru_cache
-from typing import Any
+from xml.etree.ElementTree import Element
 
-MATPLOTLIB_LOCK = threading.Lock()  # its font cache is not safe across threads
-_SIZE = 100
-_LONGEST = 500  # characters
-_COMMANDS = {1: "M", 2: "L", 3: "Q", 4: "C", 79: "Z"}  # Matplotlib's codes, and SVG's
-_SPELLINGS = {r"\lVert": r"\|", r"\rVert": r"\|", r"\frac": r"\dfrac"}
+_LOCK = threading.Lock()  # the font is read through one open file
+_SIZE, _EM = 100, 88  # its letters are small beside the page's, so 100 of its units are a little over one em
+_LONGEST = 2000  # characters
+# All that is taken over from the typesetter, so that no formula can bring a link or a script.
+_GEOMETRY = {"path": ("d",), "rect": ("x", "y", "width", "height"), "ellipse": ("cx", "cy", "rx", "ry")}
 
 
-@lru_cache(maxsize=128)
-def outline(tex: str) -> dict[str, Any] | None:
-    """An SVG path and its box, in hundredths of the type's size; None for TeX that Matplotlib cannot read."""
-    from matplotlib.font_manager import FontProperties
-    from matplotlib.textpath import TextPath
+@lru_cache(maxsize=512)
+def typeset(tex: str, inline: bool = False) -> str:
+    """An SVG element in the colour and size of the text round it; "" for TeX that cannot be read."""
+    import ziamath
 
-    for theirs, ours in _SPELLINGS.items():
-        tex = tex.replace(theirs, ours)
-    try:
-        with MATPLOTLIB_LOCK:
-            path = TextPath((0, 0), f"${tex[:_LONGEST]}$", _SIZE, FontProperties(math_fontfamily="cm"))
-    except ValueError:
-        return None
-    pieces = [
-        _COMMANDS[int(code)] + ("" if code == path.CLOSEPOLY else " ".join(f"{value:.1f}" for value in points))
-        for points, code in path.iter_segments(simplify=False)
-    ]
-    return {"path": "".join(pieces), "box": [float(value) for value in path.get_extents().bounds]}
+    if len(tex) > _LONGEST:
+        return ""
+    with _LOCK:
+        before = ziamath.config.svg2, ziamath.config.precision
+        ziamath.config.svg2, ziamath.config.precision = False, 1
+        try:
+            drawn = ziamath.Latex(tex, size=_SIZE, inline=inline).svgxml()
+        except Exception:  # it has a dozen kinds of its own, and no common one
+            return ""
+        finally:
+            ziamath.config.svg2, ziamath.config.precision = before
+    left, top, width, height = map(float, drawn.attrib["viewBox"].split())
+    place = f"width:{width / _EM:.2f}em;vertical-align:{-(top + height) / _EM:.2f}em"
+    return (
+        f'<svg class="tex" role="img" aria-label="{html.escape(tex)}" viewBox="{left} {top} {width} {height}" '
+        f'style="{place}">{"".join(map(_shape, drawn.iter()))}</svg>'
+    )
+
+
+def _shape(part: Element) -> str:
+    if part.tag not in _GEOMETRY:
+        return ""
+    geometry = " ".join(f'{name}="{html.escape(part.get(name, "0"))}"' for name in _GEOMETRY[part.tag])
+    return f"<{part.tag} {geometry}{' class=rule' if part.get('stroke') else ''} />"

@@ -16,10 +16,7 @@ function explainer(model) {
       answers.set(tex, answer)
       model.send_msg({name: "typeset", value: tex})
     })
-    if (!outline) return null
-    const [x, y, width, height] = outline.box
-    return svg("svg", {viewBox: `${x} ${-y - height} ${width} ${height}`, width: `${width / 90}em`, role: "img", "aria-label": tex},
-      svg("path", {d: outline.path, transform: "scale(1 -1)", fill: "currentColor", stroke: "none"}))
+    return outline ? document.createRange().createContextualFragment(outline) : null
   }
 
   async function show(anchor, {title, tex, paragraphs}) {

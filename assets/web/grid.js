@@ -109,7 +109,8 @@ export function render({model}) {
   function show() {
     const {places, cards: specs, legend: keys} = JSON.parse(model.content)
     if (!places) return
-    const {boxes, headings: all} = placePlots(places, specs, size.width, size.height, size.em)
+    const {boxes, headings: all, needed} = placePlots(places, specs, size.width, size.height, size.em)
+    if (needed) requestAnimationFrame(() => grid.style.setProperty("--needed", `${Math.ceil(needed)}px`))
     for (const [name, one] of cards) {
       if (one.element.hidden == boxes.has(name)) one.element.hidden = !boxes.has(name)
       if (boxes.has(name)) one.show(specs[name], boxes.get(name), places.stacked.includes(name), size.em)

@@ -1,6 +1,8 @@
 // Where each plot goes. Lengths are in pixels, and `em` is the size of the page's type.
 
 const NARROW = 62  // em; below this the small plots cannot stand beside the large one, and go under it
+const PHONE = "(max-width: 760px)"  // as in the style sheets; there the plots stand in one column
+const NARROWEST = 290  // of a plot with axes
 const TALLEST = 1.15  // a chart's height over its width
 
 function split({x, y, w, h}, weights, gap, across) {
@@ -46,17 +48,35 @@ function placePlots({plots, large, stacked, beside, rows, inset}, cards, width, 
     const weights = stacked.map((name) => (name == (large || "mean") ? (large ? 11 : 7) : 4) + (name == stacked.at(-1) ? 1.5 : 0))
     split(area, weights, 0, false).forEach((slot, i) => put(stacked[i], slot))
   }
-  const evenly = (names, area, place) => {
-    const size = (columns) => Math.min(area.w / columns, area.h / Math.ceil(names.length / columns) - 3 * em)
-    const columns = names.map((_, i) => i + 1).reduce((best, count) => (size(count) > size(best) ? count : best), 1)
-    cells(area, names.length, columns, gap).slice(0, names.length).forEach((slot, i) => place(names[i], slot))
+  // In rows of equal cells, or with the first plot beside a column of the others: whichever shows most.
+  const evenly = (names, area) => {
+    const ways = names.map((_, i) => cells(area, names.length, i + 1, gap).slice(0, names.length))
+    if (names.length == 3) {
+      const [first, rest] = split(area, [1.45, 1], gap, true)
+      ways.push([first, ...cells(rest, 2, 1, gap)])
+    }
+    const side = (name, slot) => fitted(slot, cards[name], em).frame ?? Math.min(slot.w - 4 * em, 1.2 * (slot.h - 8 * em))
+    const worth = (slots) => slots.reduce((sum, slot, i) => sum + Math.log(Math.max(side(names[i], slot), 1)) - (slot.w < NARROWEST), 0)
+    ways.reduce((best, way) => (worth(way) > worth(best) ? way : best)).forEach((slot, i) => centre(names[i], slot))
+  }
+
+  if (matchMedia(PHONE).matches) {
+    let y = 0
+    for (const name of new Set([...stacked, large, ...plots].filter(Boolean))) {
+      const {shape, caption, keys, large: prominent} = cards[name]
+      const curve = (name == stacked[0] ? 14 : 7) + (name == stacked.at(-1) ? 2.5 : 0)
+      const chart = (name == "objectives" ? 22 : 15) + Math.ceil(keys.length / 3) * 1.3 + (prominent ? Math.ceil(caption.length / 48) * 1.2 : 0)
+      put(name, {...whole, y, h: shape ? 4 * width : (stacked.includes(name) ? curve : chart) * em})
+      y += boxes.get(name).h + (stacked.slice(0, -1).includes(name) ? 0 : gap / 2)
+    }
+    return {boxes, headings, needed: y}
   }
 
   if (!large) {
     const others = plots.filter((name) => !stacked.includes(name) && name != inset[0])
     const [left, right] = split(whole, [others.length > 1 || others[0] == "objectives" ? 1.3 : 2, others.length > 2 ? 1.5 : 1], 2 * gap, true)
     if (stacked.length) stack(others.length ? left : whole)
-    if (others.length) evenly(others, stacked.length ? right : whole, centre)
+    if (others.length) evenly(others, stacked.length ? right : whole)
     if (inset) {
       const [closeUp, name, onRight, atTop] = inset, host = boxes.get(name), side = 0.4 * host.frame, edge = 0.02 * host.frame
       const box = fitted({w: side, h: height}, cards[closeUp], em), high = host.frame / cards[name].shape

@@ -41,14 +41,15 @@ function transport(model, send) {
   setPlaying(false)
   model.on("remove", () => clearTimeout(timer))
   // Playing asks for the next step only once this one has arrived, so requests never pile up.
-  watch(model, "position", ({step, last, designs, halt}) => {
+  watch(model, "position", ({step, first = 0, last, designs, halt}) => {
     if (!scrubbing) {
+      timeline.min = first
       timeline.max = last
       timeline.value = step
     }
     timeline.setAttribute("aria-valuetext", `step ${step}`)
     showMarks()
-    counter.replaceChildren(h("b", {}, `Step ${step}`), ` · ${designs} evaluated`)
+    counter.replaceChildren(h("b", {}, `Step ${step}`), h("span", {}, ` · ${designs} evaluated`))
     clearTimeout(timer)
     if (playing) timer = setTimeout(() => (halt ? setPlaying(false) : send("next")), halt ? 0 : PLAY_PAUSE_MS)
   })
@@ -77,7 +78,7 @@ function control(spec, send) {
   }
   const pressed = spec.kind == "toggle" ? String(spec.value) : null
   const onclick = () => send(spec.name, spec.kind == "toggle" ? !spec.value : null)
-  return h("button", {class: spec.kind == "offer" && "quiet", "data-name": spec.name, "aria-pressed": pressed, disabled: spec.disabled, title: spec.help, onclick}, spec.label)
+  return h("button", {class: {offer: "quiet", choice: "choice"}[spec.kind], "data-name": spec.name, "aria-pressed": pressed, disabled: spec.disabled, title: spec.help, onclick}, spec.label)
 }
 
 function strip(model, name, send) {
@@ -105,7 +106,7 @@ export function render({model}) {
   const caption = h("span")
   const about = iconButton("About this problem", HELP_ICON, () => explain.show(about, {title: "About this problem", paragraphs: model.caption}))
   const drawer = h("aside", {}, model.get_child("drawer"))
-  const root = h("div", {class: "stepper", tabindex: -1},
+  const root = h("div", {class: model.lesson ? "stepper lesson" : "stepper", tabindex: -1},
     h("div", {class: "screen"},
       h("div", {class: "toolbar"}, h("div", {class: "controls"}, model.get_child("controls")), bar.element),
       h("div", {class: "story"}, h("div", {class: "reasons"}, sentence, h("p", {class: "remarks"}, advice, notes)), result),

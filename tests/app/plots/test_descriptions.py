@@ -22,7 +22,7 @@ from egoscope.app.plots.printed import Area, Sheet
 from egoscope.app.state import registry
 from egoscope.app.state.explorer import Explorer
 from egoscope.app.ui.style import MARKERS, Look
-from egoscope.app.ui.typeset import outline
+from egoscope.app.ui.typeset import typeset
 from egoscope.core import Problem, Run, algorithm_names, get_algorithm
 from tests.helpers import started
 
@@ -100,7 +100,7 @@ def test_every_plot_can_be_drawn_and_explained_before_and_after_the_first_model(
             seen.add(name)
     assert set(registry.all_plots()) - seen == {"shape"}
     for step in (snapshot.step, started("g24", "socu").ask()):
-        assert all(outline(plot.explain(step).tex) for plot in registry.all_plots().values())
+        assert all(typeset(plot.explain(step).tex) for plot in registry.all_plots().values())
 
 
 @pytest.mark.parametrize("name", algorithm_names())

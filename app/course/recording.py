@@ -1,0 +1,157 @@
+"""A stop, computed beforehand: each screen that the Lessons page shows for it, and the commands between them."""
+
+import base64
+import gzip
+import itertools
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core import Run
+from ..pages.lessons import LessonsPage, LessonView
+from ..pages.page import Visit
+from ..plots.cards import grid_content, within_card
+from ..state import links
+from ..state.explorer import Explorer
+from ..state.registry import all_plots
+from ..state.snapshot import Snapshot
+from ..ui.components import SiteLayout
+from ..ui.style import Look
+from .packing import pack
+
+_DROPS = (0.3, 0.55, 0.8)  # shares of each axis, at which a dragged handle can come to rest
+
+
+class Recording:
+    """`screens[0]` is the first that a visitor sees, and `screens[shown]` the one with the answer.
+
+    A screen names its parts by their places in `parts`, so that each is stored once. Its `moves` give, for a
+    command and its value, the screen that follows.
+    """
+
+    def __init__(self) -> None:
+        self.screens: list[dict[str, Any]] = []
+        self.shown = 0
+        self.formulas: set[str] = set()
+        self.faults: list[str] = []
+        self._parts: dict[str, int] = {}
+
+    def add(self, drawings: dict[str, Any], moves: Any = None, **parts: Any) -> int:
+        self.formulas |= {card["tex"] for card in (parts.get("grid") or {"cards": {}})["cards"].values()}
+        places = {name: self._place(part) for name, part in parts.items()}
+        drawn = {name: self._place(pack(drawing)) for name, drawing in drawings.items()}
+        self.screens.append(places | {"drawings": drawn, "moves": moves or {}})
+        return len(self.screens) - 1
+
+    def _place(self, part: Any) -> int:
+        text = json.dumps(part, separators=(",", ":"), default=lambda value: value.tolist())
+        return self._parts.setdefault(text, len(self._parts))
+
+    def script(self, name: str) -> bytes:
+        """A page that is opened from disk may load scripts, but may fetch nothing else."""
+        screens = json.dumps(self.screens, separators=(",", ":"))
+        text = f'{{"shown":{self.shown},"screens":{screens},"parts":[{",".join(self._parts)}]}}'
+        return loader(name, text)
+
+
+def loader(name: str, text: str) -> bytes:
+    return f'egoscopeLoaded("{name}", "{base64.b64encode(gzip.compress(text.encode(), mtime=0)).decode()}")\n'.encode()
+
+
+class _UnseenPage(LessonsPage):
+    """It keeps what it would have drawn."""
+
+    view: LessonView
+
+    def draw(self, prepared: LessonView) -> None:
+        self.view = prepared
+
+    def refine(self) -> Iterator[None]:
+        yield from ()
+
+
+class Recorder:
+    """It presses the buttons of the Lessons page. `reach` is how many steps it takes each way from a stop's own."""
+
+    def __init__(self, folder: Path | None, lesson: str, number: int, reach: int) -> None:
+        visit = Visit(SiteLayout(), Explorer(links.new_run({})), lessons=folder)
+        self.page, self.recording, self.reach = _UnseenPage(visit, {}), Recording(), reach
+        self.lesson, self.number = lesson, number
+
+    def record(self) -> Recording:
+        page, recording = self.page, self.recording
+        page.worker.submit(lambda: page.enter(self.lesson, self.number))
+        if page.site.notice:
+            raise ValueError(f"Lesson {self.lesson}, stop {self.number + 1}: {page.site.notice}")
+        recording.faults = [*page.told.faults, *(f"This claim does not hold: {one}" for one in page.told.failed)]
+        if page.asking:
+            moves = recording.screens[self._keep()]["moves"]
+            for choice in [one["name"] for one in page.view.stepper["switches"]]:
+                page.command(choice, None)
+                moves[choice] = {"null": self._keep()}
+                page.worker.submit(lambda: page.enter(self.lesson, self.number))
+            page.command("forward", None)
+        recording.shown = self._keep(fine=True)
+        if page.view.snapshot:
+            self._vary(page.view, page.view.snapshot)
+        page.close()
+        return recording
+
+    def _vary(self, own: LessonView, snapshot: Snapshot) -> None:
+        explorer, screens = self.page.explorer, self.recording.screens
+        start = explorer.run.copy(), explorer.cursor, explorer.view
+        settings: dict[str, Any] = {}
+        for switch in own.stepper["switches"]:
+            values = [value for value, _ in switch.get("options", ())] if switch["kind"] != "toggle" else [True, False]
+            for place, value in enumerate(values):
+                is_own = switch["value"] == (place if switch["kind"] == "slider" else value)
+                screen = self.recording.shown if is_own else self._after(start, switch["name"], value)
+                settings.setdefault(switch["name"], {})[json.dumps(value).strip('"')] = screen
+        for drawing in snapshot.drawings.values():
+            if (handle := drawing.handle) and len(handle.dots.points) == 1:
+                low, high = np.transpose([drawing.x.limits, drawing.y.limits])
+                ends = (low + np.array(shares) * (high - low) for shares in itertools.product(_DROPS, repeat=2))
+                values = (handle.moved(handle.dots.points[0], end)[1] for end in ends)
+                drops = [self.recording.shown, *(self._after(start, handle.command, value) for value in values)]
+                settings["drop"] = {str(screen): screen for screen in drops if screen is not None}
+
+        steps = {start[1]: self.recording.shown}
+        self._restore(*start)
+        for step in range(max(start[1] - self.reach, 1), start[1] + self.reach + 1):
+            self.page.command("go", step)
+            if explorer.cursor == step and step not in steps:
+                steps[step] = self._keep()
+        answered = screens[1 if self.recording.shown else 0 :]
+        for screen in answered:
+            screen["moves"] = dict(settings)
+        for screen in [*(screens[place] for place in steps.values()), *screens[1 : self.recording.shown]]:
+            screen["moves"]["go"] = steps
+
+    def _restore(self, run: Run, cursor: int, view: Any) -> None:
+        explorer = self.page.explorer
+        explorer.run, explorer.cursor, explorer.view, self.page.remark = run.copy(), cursor, view, ""
+
+    def _after(self, start: Any, command: str, value: Any) -> int | None:
+        """None if the page refuses that."""
+        self._restore(*start)
+        self.page.command(command, value)
+        return None if self.page.site.notice else self._keep()
+
+    def _keep(self, fine: bool = False) -> int:
+        snapshot, scene, place, stepper, text, _ = self.page.view
+        switches = [one for one in stepper["switches"] if one["kind"] != "button"]  # a zoom needs the model
+        stepper = stepper | {"switches": switches, "tabs": [], "marks": [], "position": place}
+        if snapshot is None:
+            return self.recording.add({}, stepper=stepper, text=text, scene=scene)
+        drawings = {}
+        for name in snapshot.plots:
+            refine = all_plots()[name].refine
+            finer = [*filter(None, refine(snapshot))] if fine and refine else []
+            look = Look(large=snapshot.arrangement.is_prominent(name))
+            drawings[name] = within_card(finer[-1] if finer else snapshot.drawings[name], look)
+        in_space = [name for name in snapshot.plots if all_plots()[name].shares_window]
+        grid = grid_content(snapshot, 1.0) | {"in_space": in_space}
+        return self.recording.add(drawings, stepper=stepper, text=text, grid=grid)

@@ -1,0 +1,35 @@
+"""The Sandbox page. All of its work is done in the browser."""
+
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import parse_qsl
+
+from ..sandbox import Sandbox, check_link
+from ..state.links import encode
+from .page import Page, Visit
+
+
+class SandboxPage(Page):
+    def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
+        super().__init__(visit)
+        self.link = dict(link) or visit.sandbox
+        try:
+            check_link(self.link)
+        except ValueError as error:
+            self.site.tell(f"This link could not be followed. {error}")
+            self.link = {}
+        self.sandbox = Sandbox(self.command, scene={"link": encode(self.link)}, sizing_mode="stretch_width")
+        self.restyle()
+
+    def command(self, name: str, value: Any) -> None:
+        if name == "link":
+            self.link = dict(parse_qsl(str(value), keep_blank_values=True))
+            self.restyle()
+
+    def restyle(self) -> None:
+        self.visit.sandbox, self.sandbox.theme = self.link, f"{self.site.theme} {self.site.zoom}"
+        self.site.unlinked = False
+        self.set_address(self.link)
+
+    def __panel__(self) -> Sandbox:
+        return self.sandbox

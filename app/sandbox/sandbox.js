@@ -1,0 +1,234 @@
+// The sandbox as an element: its plots and controls, and what the mouse, a finger and the keys do to them.
+
+import {makeControls, update} from "./controls.js"
+import {figure, PLOTS, sentenceOf} from "./drawings.js"
+import {normalNumbers} from "./hidden.js"
+import {PATH_NODES, priorFactor, samplePaths} from "./model.js"
+import {sceneOf} from "./scene.js"
+import {freePlace, MOST_POINTS, readLink, rounded, writeLink} from "./state.js"
+
+const TURN_MS = 24000  // in which a sample path goes once round its loop of equally plausible functions
+const REST_MS = 200
+const OFF_PLOT = 28  // pixels beyond the plot, where a dragged observation is let go of
+const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]}
+const MOTION = {true: "M7 4.5v11M13 4.5v11", false: "M6.5 4v12l10-6z"}
+const HOW = "Tap to add an observation, and drag to move it. Drag it off the plot, or tap it twice, to remove it. " +
+  "Keys: arrows move, Enter adds, Tab goes from one to the next, Delete removes, and N takes the next step."
+
+// Any mixture cos(t) a + sin(t) b of two sets of normal numbers is such a set too.
+function movingPaths() {
+  const pairs = STYLE.paths.map((_, i) => [1, 2].map((j) => normalNumbers(2 * i + j, PATH_NODES + MOST_POINTS)))
+  let factor = null, made = ""
+  return ({model, at}, turn) => {
+    if (made != `${model.kernel} ${model.theta}`) [factor, made] = [priorFactor(model.kernel, model.theta), `${model.kernel} ${model.theta}`]
+    const [cos, sin] = [Math.cos(turn), Math.sin(turn)]
+    return samplePaths(model, factor, pairs.map(([a, b]) => a.map((value, i) => cos * value + sin * b[i])), at)
+  }
+}
+
+function plotCard(name, resized) {
+  const canvas = new CanvasPlot(resized), title = h("h2"), blank = h("p", {class: "blank", hidden: true})
+  const area = h("div", {class: "plot"}, canvas.element, blank)
+  return {canvas, title, blank, area, element: h("section", {"data-plot": name}, h("header", {}, title), area)}
+}
+
+// `onLink` hears of every state that comes to rest, and `onGuess` of a tap while a lesson is asking.
+export function createSandbox({explore = "", onLink = () => {}, onGuess = () => {}}) {
+  let state = readLink(""), scene = null, history = [], asking = false, restTimer = null, lastFrame = 0
+  let moving = !matchMedia("(prefers-reduced-motion: reduce)").matches, turn = 0, frame = null, stale = true
+  const view = {cursor: null, guess: null, dragging: false, reach: 3.2, paths: []}, paths = movingPaths()
+
+  const cards = Object.fromEntries(Object.keys(PLOTS).map((name) => [name, plotCard(name, repaint)])), main = cards.main
+  const controls = makeControls({change, edit, step, undo, canUndo: () => history.length > 0, explore})
+  const part = (names) => names.split(" ").map((name) => h("div", {"data-control": name}, controls[name].element))
+  const column = (beside) => h("div", {class: beside ? "beside" : "stack"}, Object.keys(PLOTS).filter((name) => !PLOTS[name].beside != beside).map((name) => cards[name].element))
+  const sentence = h("p", {class: "sentence"}), spoken = h("p", {class: "spoken", "aria-live": "polite"}), handles = h("div", {class: "handles"})
+  const motion = iconButton("Move the samples", MOTION[moving], () => {
+    moving = !moving
+    motion.replaceChildren(icon(MOTION[moving]))
+    repaint()
+  })
+  const element = h("div", {class: "sandbox"},
+    h("div", {class: "top"}, sentence, h("div", {class: "actions"}, part("step undo clear another"))),
+    h("div", {class: "knobs"}, part("theta fit noise kernel prior criterion rule")),
+    h("div", {class: "figures"}, column(false), column(true)),
+    h("div", {class: "bottom"}, part("layers explore")), h("p", {class: "how"}, HOW), spoken)
+  main.element.firstChild.append(motion)
+  main.area.append(handles)
+  Object.assign(main.area, {tabIndex: 0, role: "application", ariaLabel: `The model. ${HOW}`})
+
+  function change(changes) {
+    state = {...state, ...changes}
+    scene = null
+    repaint()
+  }
+
+  function edit(changes) {
+    history = [...history.slice(-99), {points: state.points, seed: state.seed}]
+    change(changes)
+  }
+
+  function undo() {
+    if (history.length) change(history.pop())
+  }
+
+  const current = () => (scene ??= sceneOf(state))
+  // Before a change by hand, measured values are fixed. They would otherwise follow the hidden function as it bends.
+  const fixed = () => current().xs.map((x, i) => ({x, y: scene.ys[i]}))
+  const placed = ([x, y], others) => ({x: freePlace(x, others), y: rounded(Math.min(Math.max(y, -view.reach / 1.06), view.reach / 1.06))})
+
+  function step() {
+    if (state.points.length >= MOST_POINTS) return
+    edit({points: [...state.points, {x: current().next, y: null}], show: [...new Set([...state.show, "criterion"])]})
+  }
+
+  function add(at) {
+    if (asking) onGuess(at.map(rounded))
+    else if (state.points.length < MOST_POINTS) edit({points: [...fixed(), placed(at, state.points)]})
+  }
+
+  const move = (i, at) => ({points: fixed().with(i, placed(at, state.points.toSpliced(i, 1)))})
+  const without = (i) => ({points: fixed().toSpliced(i, 1)})
+
+  function makeHandle(i) {
+    const handle = h("button", {class: "handle"})
+    let start = null, lastTap = -Infinity
+    const isOff = ({clientX, clientY}) => {
+      const {left, right, top, bottom} = main.area.getBoundingClientRect()
+      return Math.max(left - clientX, clientX - right, top - clientY, clientY - bottom) > OFF_PLOT
+    }
+    handle.onpointerdown = (event) => {
+      handle.setPointerCapture(event.pointerId)
+      start = {pointer: main.canvas.pointed(event), own: [current().xs[i], scene.ys[i]], x: event.clientX, y: event.clientY}
+    }
+    handle.onpointermove = (event) => {
+      if (!start || (!view.dragging && Math.hypot(event.clientX - start.x, event.clientY - start.y) < 3)) return
+      const record = view.dragging ? change : edit
+      view.dragging = true
+      record(move(i, main.canvas.pointed(event).map((value, k) => start.own[k] + value - start.pointer[k])))
+      handle.classList.toggle("leaving", isOff(event))
+    }
+    handle.onpointerup = handle.onpointercancel = (event) => {
+      if (!start) return
+      const lifted = event.type == "pointerup", twice = lifted && !view.dragging && event.timeStamp - lastTap < 400
+      if (twice) edit(without(i))
+      else if (lifted && view.dragging && isOff(event)) change(without(i))
+      lastTap = view.dragging || twice ? -Infinity : event.timeStamp
+      view.dragging = false
+      start = null
+      handle.classList.remove("leaving")
+      repaint()
+    }
+    handle.onkeydown = (event) => {
+      const arrow = ARROWS[event.key], pace = event.shiftKey ? 0.1 : 1
+      if (arrow) (event.repeat ? change : edit)(move(i, [current().xs[i] + 0.01 * pace * arrow[0], scene.ys[i] + 0.1 * pace * arrow[1]]))
+      else if (["Delete", "Backspace"].includes(event.key)) {
+        edit(without(i))
+        main.area.focus()
+      } else return
+      event.preventDefault()
+      event.stopPropagation()
+    }
+    return handle
+  }
+
+  function point(cursor) {
+    view.cursor = cursor == null ? null : Math.min(Math.max(cursor, 0), 1)
+    repaint()
+  }
+
+  for (const [name, {area, canvas}] of Object.entries(cards)) {
+    if (PLOTS[name].beside) continue
+    area.onpointermove = area.onpointerdown = (event) => point(canvas.pointed(event)[0])
+    area.onpointerleave = (event) => event.pointerType == "mouse" && point(null)
+  }
+  // The click that ends a removal lands on the plot, and must not add the observation again.
+  let pressed = null
+  main.area.addEventListener("pointerdown", (event) => { pressed = event.target == main.canvas.element ? event : null })
+  main.area.onclick = (event) => {
+    const at = main.canvas.pointed(event), still = pressed && Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) < 8
+    if (still && main.canvas.holds(at)) add(at)
+  }
+  main.area.onkeydown = (event) => {
+    if (event.target != main.area) return
+    const arrow = ARROWS[event.key], cursor = view.cursor ?? state.cursor
+    if (arrow) point(cursor + 0.02 * arrow[0])
+    else if (event.key == "Enter") add([cursor, current().assess([cursor]).f.mean[0]])
+    else return
+    event.preventDefault()
+    event.stopPropagation()
+  }
+  element.onkeydown = (event) => {
+    const held = event.ctrlKey || event.metaKey
+    if (event.key == "z" && held) undo()
+    else if (event.key == "n" && !held && controls.step.element.checkVisibility()) step()
+  }
+
+  function showHandles({xs, ys}) {
+    const count = asking ? 0 : xs.length
+    while (handles.children.length > count) handles.lastChild.remove()
+    while (handles.children.length < count) handles.append(makeHandle(handles.children.length))
+    for (const [i, handle] of [...handles.children].entries()) {
+      const [left, top] = main.canvas.toPixels(xs[i], ys[i]).map(Math.round)
+      update(handle.style, {transform: `translate(${left}px, ${top}px)`})
+      update(handle, {ariaLabel: `Observation ${i + 1}: x = ${figure(xs[i], 3)}, f = ${figure(ys[i], 3)}`})
+    }
+  }
+
+  function repaint() {
+    stale = true
+    frame ??= requestAnimationFrame(paint)
+  }
+
+  function paint(time) {
+    frame = null
+    if (!element.isConnected || !main.canvas.width) return
+    const now = current(), sampled = state.show.includes("samples"), running = sampled && moving
+    if (running) turn += 2 * Math.PI * Math.min(time - lastFrame, 50) / TURN_MS
+    lastFrame = time
+    if (!view.dragging) view.reach = Math.max(3.2, ...now.ys.map((y) => 1.06 * Math.abs(y)))
+    view.paths = sampled ? paths(now, turn) : []
+    const shown = Object.keys(PLOTS).filter((name) => name == "main" || state.show.includes(PLOTS[name].layer))
+    const last = shown.findLast((name) => !PLOTS[name].beside), look = lookOf(element, STYLE.colours)
+    for (const name of stale ? Object.keys(PLOTS) : ["main"]) {
+      const card = cards[name]
+      update(card.element, {hidden: !shown.includes(name)})
+      if (!shown.includes(name)) continue
+      const {title = now.xs.length ? "Posterior" : "Prior", blank = "", ...drawing} = PLOTS[name].draw(now, view, name == last)
+      update(card.title, {textContent: title})
+      update(card.canvas.element, {ariaLabel: title})
+      update(card.blank, {textContent: blank, hidden: !blank})
+      card.canvas.paint(blank ? null : drawing, {...look, margins: [42 * look.zoom, 6, 0]})
+    }
+    if (stale) {
+      showHandles(now)
+      for (const control of Object.values(controls)) control.show(now, false)
+      update(sentence, {textContent: sentenceOf(now)})
+      update(motion, {hidden: !sampled, ariaPressed: String(moving)})
+      clearTimeout(restTimer)
+      restTimer = setTimeout(rest, REST_MS)
+    }
+    stale = false
+    if (running) frame = requestAnimationFrame(paint)
+  }
+
+  function rest() {
+    controls.explore.show(current(), true)
+    update(spoken, {textContent: sentence.textContent})
+    onLink(writeLink(state))
+  }
+
+  // `only` names the controls of a lesson's stop; without it there are all. A faulty link throws, and changes nothing.
+  function open({link, only = null, ask = false, guess = null}) {
+    state = readLink(link)
+    scene = null
+    history = []
+    asking = ask
+    Object.assign(view, {guess, cursor: link.includes("cursor=") ? state.cursor : null})
+    element.classList.toggle("lesson", Boolean(only))
+    for (const holder of element.querySelectorAll("[data-control]")) holder.hidden = only && !only.includes(holder.dataset.control)
+    repaint()
+  }
+
+  return {element, open, repaint, link: () => writeLink(state)}
+}
