@@ -15,7 +15,7 @@ from ..lessons.library import library
 from ..pages.plugin_acts import TEXTS
 from ..ui.typeset import typeset
 from . import demonstration, pages
-from .recording import Recorder, loader
+from .recording import StopRecorder, loader
 
 USUAL_REACH = 5
 _MOST_WORKERS = 8
@@ -70,8 +70,10 @@ def write_course(
     return sorted(faults)
 
 
-def _record(name: str, folder: Path | None, lesson: str, number: int, reach: int) -> tuple[str, bytes, set[str], list[str]]:
-    recording = Recorder(folder, lesson, number, reach).record() if lesson else demonstration.record(number)
+def _record(
+    name: str, folder: Path | None, lesson: str, number: int, reach: int
+) -> tuple[str, bytes, set[str], list[str]]:
+    recording = StopRecorder(folder, lesson, number, reach).record() if lesson else demonstration.record(number)
     faults = [f"Lesson {lesson}, stop {number + 1}: {fault}" for fault in recording.faults]
     return name, recording.script(name), recording.formulas, faults
 

@@ -27,7 +27,12 @@ def pack(drawing: Drawing) -> dict[str, Any]:
 
     def dots(group: Dots) -> dict[str, Any]:
         alphas = np.broadcast_to(np.round(group.alphas, 2), len(group.points)).tolist()
-        return {"points": points(group.points), "marker": group.marker._asdict(), "fills": group.fills, "alphas": alphas}
+        return {
+            "points": points(group.points),
+            "marker": group.marker._asdict(),
+            "fills": group.fills,
+            "alphas": alphas,
+        }
 
     strokes, groups = drawing.flattened()
     packed: dict[str, Any] = {
@@ -44,8 +49,13 @@ def pack(drawing: Drawing) -> dict[str, Any]:
     if shading := drawing.shading:
         packed["shading"] = {"outlines": list(map(points, shading.outlines)), "colours": shading.colours}
         if shading.values is not None:
-            rows, columns = (np.linspace(0, side - 1, _READOUT_NODES).round().astype(int) for side in shading.values.shape)
-            packed["readout"] = {"window": shading.window.tolist(), "rows": _short(shading.values[np.ix_(rows, columns)])}
+            rows, columns = (
+                np.linspace(0, side - 1, _READOUT_NODES).round().astype(int) for side in shading.values.shape
+            )
+            packed["readout"] = {
+                "window": shading.window.tolist(),
+                "rows": _short(shading.values[np.ix_(rows, columns)]),
+            }
     if drawing.curve and drawing.curve.values is not None:
         xs = drawing.curve.points[:, 0]
         values = np.interp(np.linspace(xs[0], xs[-1], 5 * _READOUT_NODES), xs, drawing.curve.values)

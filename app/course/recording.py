@@ -22,10 +22,11 @@ from ..ui.components import SiteLayout
 from ..ui.style import Look
 from .packing import pack
 
+_ZOOMS = 3  # presses of "Zoom to next"
 _DROPS = (0.3, 0.55, 0.8)  # shares of each axis, at which a dragged handle can come to rest
 
 
-class Recording:
+class RecordedStop:
     """`screens[0]` is the first that a visitor sees, and `screens[shown]` the one with the answer.
 
     A screen names its parts by their places in `parts`, so that each is stored once. Its `moves` give, for a
@@ -73,15 +74,15 @@ class _UnseenPage(LessonsPage):
         yield from ()
 
 
-class Recorder:
+class StopRecorder:
     """It presses the buttons of the Lessons page. `reach` is how many steps it takes each way from a stop's own."""
 
     def __init__(self, folder: Path | None, lesson: str, number: int, reach: int) -> None:
         visit = Visit(SiteLayout(), Explorer(links.new_run({})), lessons=folder)
-        self.page, self.recording, self.reach = _UnseenPage(visit, {}), Recording(), reach
+        self.page, self.recording, self.reach = _UnseenPage(visit, {}), RecordedStop(), reach
         self.lesson, self.number = lesson, number
 
-    def record(self) -> Recording:
+    def record(self) -> RecordedStop:
         page, recording = self.page, self.recording
         page.worker.submit(lambda: page.enter(self.lesson, self.number))
         if page.site.notice:
@@ -129,6 +130,20 @@ class Recorder:
             screen["moves"] = dict(settings)
         for screen in [*(screens[place] for place in steps.values()), *screens[1 : self.recording.shown]]:
             screen["moves"]["go"] = steps
+        if any(switch["name"] == "closer" for switch in own.stepper["switches"]):
+            self._zoom(start, steps, settings)
+
+    def _zoom(self, start: Any, steps: dict[int, int], settings: dict[str, Any]) -> None:
+        """Only the stop's own step can be zoomed."""
+        screens, shown = self.recording.screens, self.recording.shown
+        whole = self._after(start, "whole", None) if start[2].window else None
+        self._restore(*start)
+        chain = [shown] if whole is None else [whole, shown]
+        for _ in range(_ZOOMS):
+            self.page.command("closer", None)
+            chain.append(self._keep())
+        for screen, closer in zip(chain, [*chain[1:], None], strict=True):
+            screens[screen]["moves"] = settings | {"go": steps, "whole": {"null": chain[0]}, "closer": {"null": closer}}
 
     def _restore(self, run: Run, cursor: int, view: Any) -> None:
         explorer = self.page.explorer
@@ -142,7 +157,7 @@ class Recorder:
 
     def _keep(self, fine: bool = False) -> int:
         snapshot, scene, place, stepper, text, _ = self.page.view
-        switches = [one for one in stepper["switches"] if one["kind"] != "button"]  # a zoom needs the model
+        switches = [one for one in stepper["switches"] if one["name"] != "best"]
         stepper = stepper | {"switches": switches, "tabs": [], "marks": [], "position": place}
         if snapshot is None:
             return self.recording.add({}, stepper=stepper, text=text, scene=scene)

@@ -14,7 +14,7 @@ from ..lessons import game
 from ..lessons.controls import control, set_control
 from ..lessons.library import LessonStop, library
 from ..lessons.telling import Told, set_scene, tell
-from ..sandbox import Sandbox
+from ..sandbox import SandboxView
 from ..state import links
 from ..state.arrangement import Display
 from ..state.explorer import Explorer
@@ -58,13 +58,13 @@ class LessonsPage(SteppingPage):
         self.commands |= {
             "forward": lambda _: self._move(1),
             "backward": lambda _: self._move(-1),
-            "lesson": lambda name: self._enter(one_of(name, [*self.lessons, GAME], "lesson"), 0),
+            "lesson": lambda name: self.enter(one_of(name, [*self.lessons, GAME], "lesson"), 0),
             "guess": lambda at: self._reveal(floats(at, "A guess")[:2]),
             "reference": self._move_reference,
         }
         self.lesson, self.number, self.asking, self.remark = next(iter(self.lessons)), 0, False, ""
         self.told, self._guess = Told("", []), None
-        self._sandbox: Sandbox | None = None
+        self._sandbox: SandboxView | None = None
         self.worker.submit(lambda: self._follow(link))
 
     @property
@@ -129,7 +129,7 @@ class LessonsPage(SteppingPage):
             self.show_snapshot(prepared.snapshot, prepared.place, **prepared.stepper)
         else:
             self.plots = None
-            self._sandbox = self._sandbox or Sandbox(self.command, scene=prepared.scene, sizing_mode="stretch_both")
+            self._sandbox = self._sandbox or SandboxView(self.command, scene=prepared.scene, sizing_mode="stretch_both")
             self._sandbox.param.update(scene=prepared.scene, theme=f"{self.site.theme} {self.site.zoom}")
             self.show_view(self._sandbox, prepared.place, **prepared.stepper)
         self.text.param.update(**prepared.text)
@@ -211,16 +211,16 @@ class LessonsPage(SteppingPage):
             if name not in self.lessons:
                 name = one_of(labelled.get(name.upper(), name), [*self.lessons, GAME], "lesson")
             if name != GAME:
-                self._enter(name, max(links.whole(link, "stop", 1, len(self.lessons[name].stops)) - 1, 0))
+                self.enter(name, max(links.whole(link, "stop", 1, len(self.lessons[name].stops)) - 1, 0))
                 return
-            self._enter(GAME, links.whole(link, "seed", 0, 10**9))
+            self.enter(GAME, links.whole(link, "seed", 0, 10**9))
             for x in designs(links.loads(link, "clicks", "[]") or np.empty((0, 2)), 2, "clicks")[: game.CLICKS]:
                 game.play(self.explorer, x.clip(0, 1))
         except ValueError as error:
-            self._enter(next(iter(self.lessons)), 0)
+            self.enter(next(iter(self.lessons)), 0)
             raise ValueError(f"This link could not be followed. {error}") from None
 
-    def _enter(self, name: str, number: int, ask: bool = True) -> None:
+    def enter(self, name: str, number: int, ask: bool = True) -> None:
         self.lesson, self.number, self.asking, self.remark = name, number, False, ""
         self.explorer.probe = self._guess = None
         if name == GAME:
@@ -266,8 +266,8 @@ class LessonsPage(SteppingPage):
     def _move(self, by: int) -> None:
         stops = [(name, i) for name, lesson in self.lessons.items() for i in range(len(lesson.stops))]
         if self.lesson == GAME:
-            self._enter(*((GAME, self.number + 1) if by > 0 else stops[-1]))
+            self.enter(*((GAME, self.number + 1) if by > 0 else stops[-1]))
         elif self.asking and by > 0:
             self._reveal(None)
         else:
-            self._enter(*[*stops, (GAME, 0)][max(stops.index((self.lesson, self.number)) + by, 0)], ask=by > 0)
+            self.enter(*[*stops, (GAME, 0)][max(stops.index((self.lesson, self.number)) + by, 0)], ask=by > 0)

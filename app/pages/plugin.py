@@ -9,13 +9,10 @@ from typing import Any, NamedTuple
 import holoviews as hv
 import panel as pn
 
-from ...core import critical_intercept
-from ...core.criteria.plugin import ramp_peak
 from ...core.studies.plugin_story import BUDGET, INITIAL, NOISES, Example
 from ...core.support.checks import one_of
-from ...core.support.wording import figure
 from ..plots import plugin
-from ..plots.composed import composed
+from ..plots.composed import composed, rendered
 from ..state.worker import Action
 from ..ui.style import Look
 from ..ui.widgets import column, formula, on_edit, prose, row, styled, tag
@@ -25,37 +22,26 @@ from .page import Page, Visit
 _PROBLEMS = ["g06", "g03mod", "g24", "g02", "g11mod", "sphere4"]
 _NOISES = dict(zip(["0.01 on every model", "0.01 on f alone", "none"], NOISES, strict=True))
 _SEEDS = range(5)  # that say how typical an example is
+_HEIGHT = 330
 _STRIDE = 2.0  # seconds between two pictures of the whole runs, so that other requests get their turn
-_FALLBACK = 30  # the evaluations on show when the rule finds no step
 
-_FORMULAS = (
-    r"\mathrm{EI} = \max(a x + b,\ 0)",
-    r"F = \min(2\Phi(k x),\ 1)",
-    r"b_\mathrm{crit} = \frac{|a| \sqrt{2\pi}}{2k}",
-    r"f_\mathrm{min} \to f_\mathrm{min} + b_\mathrm{crit}",
-)
-_MODEL = (
-    "SOCU maximises EI·F. At an active constraint EI keeps rising into the infeasible side, while F falls only "
-    "gradually. The product peaks on the border only if b, the EI left there, is large enough. Plugin control raises "
-    "the value to beat by that much. Drag b through the critical value."
-)
-_STEP = (
-    "The chapter's Figure 5.2, from a run with its model. The maps show EI·F, darker where higher, in units of "
-    "the box. It opens at the first step whose peak is outside the predicted border (F < 0.9) without plugin control, "
-    "and is not with it."
-)
-_RUNS = (
-    "Both start from the same designs, with the noise and seed above. Of the four problems on which the chapter "
-    "credits plugin control, g03mod is where it changes this share most. The maps close in on most of the designs."
-)
+
+class _RenderedAct(NamedTuple):
+    sentence: str
+    figures: list[Any]
+
+
+def _rendered(act: acts.Act, look: Look) -> _RenderedAct:
+    figures = [rendered(drawing, f"plugin-{name}", look, _HEIGHT) for name, drawing in act.drawings.items()]
+    return _RenderedAct(act.sentence, figures)
 
 
 class _NewActs(NamedTuple):
     """Each act is None if what is on show still holds."""
 
     evaluations: int
-    step: acts.Act | None
-    runs: acts.Act | None
+    step: _RenderedAct | None
+    runs: _RenderedAct | None
 
 
 class _ActPanel:
@@ -63,10 +49,10 @@ class _ActPanel:
 
     def __init__(self) -> None:
         self.sentence, self.typical = prose(tag("p", "Running…", "lead muted")), prose()
-        self.figures = row(min_height=acts.HEIGHT)
+        self.figures = row(min_height=_HEIGHT)
         self.parts = self.sentence, self.figures, self.typical
 
-    def show(self, act: acts.Act) -> None:
+    def show(self, act: _RenderedAct) -> None:
         self.sentence.object = tag("p", act.sentence, "lead")
         self.figures.objects = [pn.pane.Bokeh(one, sizing_mode="stretch_width", margin=0) for one in act.figures]
         self.note("trying other seeds…")
@@ -92,14 +78,14 @@ class PluginPage(Page):
         slider, select = partial(styled, pn.widgets.FloatSlider, margin=(3, 10)), partial(styled, pn.widgets.Select)
         counter = partial(styled, pn.widgets.IntSlider, margin=(3, 10))
         self.controls: dict[str, Any] = {
-            "a": slider("a, the slope of EI", start=-2, end=-0.1, step=0.05, value=-1),
-            "b": slider("b, EI on the border", start=0, end=2, step=0.01, value=0.15),
-            "k": slider("k, how sharply F falls", start=1, end=8, step=0.1, value=2),
-            "problem": select("Problem", options=_PROBLEMS, width=110),
+            "a": slider(acts.SLIDERS["a"], start=-2, end=-0.1, step=0.05, value=-1),
+            "b": slider(acts.SLIDERS["b"], start=0, end=2, step=0.01, value=0.15),
+            "k": slider(acts.SLIDERS["k"], start=1, end=8, step=0.1, value=2),
+            "problem": select("Problem", options=_PROBLEMS, value=acts.STEP_PROBLEM, width=110),
             "noise": select("Noise variance", options=_NOISES, width=180),
             "seed": counter("Seed", start=0, end=29, value=0, width=130),
             "evaluations": counter("Evaluations so far", start=INITIAL, end=BUDGET - 1, value=INITIAL, width=260),
-            "runs": select("Problem of the runs", options=_PROBLEMS, value="g03mod", width=150),
+            "runs": select("Problem of the runs", options=_PROBLEMS, value=acts.RUNS_PROBLEM, width=150),
         }
         self._by_rule = True  # until the visitor or the link chooses the evaluations
         try:
@@ -117,22 +103,23 @@ class PluginPage(Page):
         on_edit(self.controls["runs"], lambda _: self._changed(self._by_rule))
         self._show_count = on_edit(self.controls["evaluations"], lambda _: self._changed(by_rule=False))
         self._panel = column(
-            prose(tag("h2", "1. Why the peak leaves the border"), tag("p", _MODEL, "muted")),
-            row(*map(formula, _FORMULAS), level="center"),
+            self._heading(0),
+            row(*map(formula, acts.FORMULAS), level="center"),
             row(*(self.controls[name] for name in "abk")),
             self.sentence,
             self.model,
-            self._heading("2. The same in a real step", _STEP, "problem", "noise", "seed", "evaluations"),
+            self._heading(1, "problem", "noise", "seed", "evaluations"),
             *self.step.parts,
-            self._heading("3. Where two whole runs land", _RUNS, "runs"),
+            self._heading(2, "runs"),
             *self.runs.parts,
             margin=(6, 18),
         )
         self.restyle()
 
-    def _heading(self, title: str, text: str, *controls: str) -> Any:
-        words = prose(tag("h2", title), tag("p", text, "muted"))
-        return column(words, row(*(self.controls[name] for name in controls)), margin=(16, 0, 0, 0))
+    def _heading(self, number: int, *controls: str) -> Any:
+        title, text = list(acts.TEXTS.items())[number]
+        words = prose(tag("h2", f"{number + 1}. {title}"), tag("p", text, "muted"))
+        return column(words, row(*(self.controls[name] for name in controls)), margin=(16 if number else 0, 0, 0, 0))
 
     def restyle(self) -> None:
         look, sliders = Look(self.site.theme, self.site.zoom), {key: self.controls[key] for key in "abk"}
@@ -168,9 +155,9 @@ class PluginPage(Page):
             self._runs_key, self._runs_length = (whole, look), INITIAL
         length, self._runs_length = self._runs_length, BUDGET  # an error must not be tried again for ever
         first = example.first_slip() if self._by_rule else self.controls["evaluations"].value
-        count = first or _FALLBACK
+        count = first or acts.FALLBACK
         if self._step_key != (example, count, look):
-            step = acts.real_step(example, count, look)
+            step = _rendered(acts.real_step(example, count), look)
             self._step_key, self._runs_length = (example, count, look), length
             if first is None:
                 step = step._replace(sentence=f"This run has no such step. {step.sentence}")
@@ -178,7 +165,7 @@ class PluginPage(Page):
         if length == BUDGET:
             return _NewActs(count, None, None)
         length = _extended(whole, length)
-        runs, self._runs_length = acts.whole_runs(whole, length, look), length
+        runs, self._runs_length = _rendered(acts.whole_runs(whole, length), look), length
         return _NewActs(count, None, runs)
 
     def unfinished(self) -> bool:
@@ -210,14 +197,7 @@ class PluginPage(Page):
         yield partial(self.runs.note, acts.typical_runs(runs))
 
     def _say(self, _: Any = None) -> None:
-        a, b, k = (self.controls[name].value for name in "abk")
-        b_crit, peak = float(critical_intercept(a, k)), ramp_peak(a, b, k)
-        outcome = (
-            f"is below b_crit = {b_crit:.4f}, so the peak is infeasible, at x = {figure(peak, 3)}"
-            if peak
-            else f"has reached b_crit = {b_crit:.4f}, so the peak is on the border"
-        )
-        self.sentence.object = tag("p", f"b = {b:.2f} {outcome}.", "lead")
+        self.sentence.object = tag("p", acts.model_sentence(*(self.controls[name].value for name in "abk")), "lead")
         link = {name: round(c.value, 4) if name in "abk" else c.value for name, c in self.controls.items()}
         if self._by_rule:
             del link["evaluations"]

@@ -1,8 +1,10 @@
-"""The plugin-control page's real step and whole runs, as words and finished figures."""
+"""The plugin-control page's three acts, as words and drawings."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ...core import critical_intercept
+from ...core.criteria.plugin import ramp_peak
 from ...core.frames import make_frame
 from ...core.runs.step import Step
 from ...core.studies import plugin_story as story
@@ -10,11 +12,32 @@ from ...core.studies.plugin_story import INITIAL, Example, Pair, weight
 from ...core.studies.plugin_tip import tip_of
 from ...core.support.wording import figure
 from ..plots import plugin
-from ..plots.composed import rendered
 from ..plots.drawing import Drawing
-from ..ui.style import Look
 
-HEIGHT = 330
+STEP_PROBLEM, RUNS_PROBLEM = "g06", "g03mod"
+FALLBACK = 30  # the evaluations on show when the rule finds no step
+SLIDERS = {"a": "a, the slope of EI", "b": "b, EI on the border", "k": "k, how sharply F falls"}
+FORMULAS = (
+    r"\mathrm{EI} = \max(a x + b,\ 0)",
+    r"F = \min(2\Phi(k x),\ 1)",
+    r"b_\mathrm{crit} = \frac{|a| \sqrt{2\pi}}{2k}",
+    r"f_\mathrm{min} \to f_\mathrm{min} + b_\mathrm{crit}",
+)
+_MODEL = (
+    "SOCU maximises EI·F. At an active constraint EI keeps rising into the infeasible side, while F falls only "
+    "gradually. The product peaks on the border only if b, the EI left there, is large enough. Plugin control raises "
+    "the value to beat by that much. Drag b through the critical value."
+)
+_STEP = (
+    "The chapter's Figure 5.2, from a run with its model. The maps show EI·F, darker where higher, in units of "
+    "the box. It opens at the first step whose peak is outside the predicted border (F < 0.9) without plugin control, "
+    "and is not with it."
+)
+_RUNS = (
+    "Both start from the same designs, with the same noise and seed. Of the four problems on which the chapter "
+    "credits plugin control, g03mod is where it changes this share most. The maps close in on most of the designs."
+)
+TEXTS = {"Why the peak leaves the border": _MODEL, "The same in a real step": _STEP, "Where two whole runs land": _RUNS}
 RUNS = {
     "socu-no-pc": ("without", "Without plugin control", plugin.WITHOUT),
     "socu": ("with", "With plugin control", plugin.WITH),
@@ -23,20 +46,28 @@ RUNS = {
 
 class Act(NamedTuple):
     sentence: str
-    figures: list[Any]
+    drawings: dict[str, Drawing]
 
 
-def _act(sentence: str, plots: dict[str, Drawing], look: Look) -> Act:
-    return Act(sentence, [rendered(plot, f"plugin-{name}", look, HEIGHT) for name, plot in plots.items()])
+def model(a: float, b: float, k: float) -> Act:
+    plots = {"product": plugin.product, "peak": plugin.peak_against_b, "rules": plugin.rules}
+    return Act(model_sentence(a, b, k), {name: draw(a, b, k) for name, draw in plots.items()})
 
 
-def real_step(example: Example, count: int, look: Look) -> Act:
+def model_sentence(a: float, b: float, k: float) -> str:
+    b_crit, peak = float(critical_intercept(a, k)), ramp_peak(a, b, k)
+    if peak:
+        return f"b = {b:.2f} is below b_crit = {b_crit:.4f}, so the peak is infeasible, at x = {figure(peak, 3)}."
+    return f"b = {b:.2f} has reached b_crit = {b_crit:.4f}, so the peak is on the border."
+
+
+def real_step(example: Example, count: int) -> Act:
     pair = example.pair(count)
     tip = tip_of(pair, example.problem)
     plots = {key: plugin.real_step(title, tip, i) for i, (key, title, _) in enumerate(RUNS.values())}
     if pair.controlled.reference and pair.controlled.picture:
         plots["cut"] = plugin.along_u(pair.controlled.picture)
-    return _act(_step_sentence(example, pair), plots, look)
+    return Act(_step_sentence(example, pair), plots)
 
 
 def _step_sentence(example: Example, pair: Pair) -> str:
@@ -55,7 +86,7 @@ def _step_sentence(example: Example, pair: Pair) -> str:
     )
 
 
-def whole_runs(example: Example, count: int, look: Look) -> Act:
+def whole_runs(example: Example, count: int) -> Act:
     problem = example.problem
     runs = {algorithm: example.evaluations(algorithm, count) for algorithm in RUNS}
     view = story.view_of(problem, story.crowd(problem, list(runs.values())))
@@ -71,7 +102,7 @@ def whole_runs(example: Example, count: int, look: Look) -> Act:
         f"Of {count - INITIAL} new designs, {without:.0%} are feasible without plugin control and {controlled:.0%} "
         f"with it. The errors of the best ones are {errors[0]} and {errors[1]}."
     )
-    return _act(sentence, plots, look)
+    return Act(sentence, plots)
 
 
 def typical_step(examples: Sequence[Example]) -> str:

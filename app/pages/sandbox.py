@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl
 
-from ..sandbox import Sandbox, check_link
+from ..sandbox import SandboxView, check_link
 from ..state.links import encode
 from .page import Page, Visit
 
@@ -18,7 +18,7 @@ class SandboxPage(Page):
         except ValueError as error:
             self.site.tell(f"This link could not be followed. {error}")
             self.link = {}
-        self.sandbox = Sandbox(self.command, scene={"link": encode(self.link)}, sizing_mode="stretch_width")
+        self.sandbox = SandboxView(self.command, scene={"link": encode(self.link)}, sizing_mode="stretch_width")
         self.restyle()
 
     def command(self, name: str, value: Any) -> None:
@@ -31,5 +31,5 @@ class SandboxPage(Page):
         self.site.unlinked = False
         self.set_address(self.link)
 
-    def __panel__(self) -> Sandbox:
+    def __panel__(self) -> SandboxView:
         return self.sandbox

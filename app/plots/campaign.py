@@ -12,8 +12,8 @@ from ...core.support.wording import figure, shortened
 from ...core.tables.model_summary import Effect, ModelSummary, TradeOffs
 from ..ui.style import GREY, MARKERS, RED, SERIES, Look
 from . import diagnostics
-from .drawing import Axis, Dots, Drawing, Stroke, Text
-from .layers import band, line, padded, uprights
+from .drawing import Axis, Dots, Drawing, Stroke, Text, band, line
+from .layers import padded, uprights
 from .live import lone_figure
 
 _BLUE, _GOLD = SERIES[0], SERIES[4]

@@ -1,6 +1,6 @@
 """What stands round a live figure, as the grid draws it: its title, key and colour bar."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -97,6 +97,13 @@ def grid_content(snapshot: Snapshot, zoom: float) -> dict[str, Any]:
         "inset": inset and [inset, all_plots()[inset].magnifies, *_far_corner(snapshot)],
     }
     return {"places": places, "cards": cards, "legend": keys(legend(snapshot))}
+
+
+def plain_content(drawings: Mapping[str, Drawing]) -> dict[str, Any]:
+    """Of plots that belong to no step, all of one size."""
+    places = {"plots": list(drawings), "large": "", "stacked": [], "inset": ""}
+    cards = {name: _card(drawing, Look()) | {"tex": "", "help": ""} for name, drawing in drawings.items()}
+    return {"places": places, "cards": cards, "legend": []}
 
 
 def _far_corner(snapshot: Snapshot) -> list[bool]:

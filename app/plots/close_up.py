@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ...core import Problem, Step
 from ...core.frames import close_up
+from ...core.support.checks import Array
 from ..state.registry import Help, Plot
 from ..state.snapshot import Snapshot
-from .drawing import Drawing
+from .drawing import Dots, Drawing
 from .field_drawing import field_drawing, finer
 from .fields import has_models, maximisation
 from .space_layers import Overlay
@@ -25,6 +28,7 @@ def draw(snapshot: Snapshot) -> Drawing:
     drawing = field_drawing(snapshot, _NAME, near.frame if near else snapshot.frame, _FIELD, _OVERLAY)
     if not (near and criterion):
         return drawing
+    drawing = replace(drawing, dots=[_within(group, near.frame.window) for group in drawing.dots])
     subject = f"{criterion.label} round the next design," if snapshot.arrangement.is_prominent(_NAME) else "Close-up"
     drawing = replace(drawing, title=f"{subject} ×{float(f'{near.magnification:.1g}'):,.0f}")
     if drawing.curve:
@@ -32,6 +36,15 @@ def draw(snapshot: Snapshot) -> Drawing:
     return replace(
         drawing, x=drawing.x._replace(tick_count=3), y=drawing.y._replace(tick_count=3)
     )  # they have many digits
+
+
+def _within(group: Dots, window: Array) -> Dots:
+    """The window never moves, so a mark beyond it would only ever stand in the margin."""
+    at, slack = group.points[:, : len(window)], 1e-6 * np.ptp(window, axis=1)
+    rows = np.flatnonzero(((at >= window[:, 0] - slack) & (at <= window[:, 1] + slack)).all(axis=1))
+    fills, texts = (each and [each[row] for row in rows] for each in (group.fills, group.texts))
+    alphas = np.broadcast_to(group.alphas, len(at))[rows]
+    return group._replace(points=group.points[rows], fills=fills, texts=texts, alphas=alphas)
 
 
 def refine(snapshot: Snapshot) -> Iterator[Drawing | None]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.frames.ticks import Ticks
 from ...core.support.checks import Array
-from ..ui.style import RED, Marker
+from ..ui.style import GREY, NONE, RED, Marker
 
 _WITHIN_REACH = 0.06  # of the plot
 
@@ -171,6 +171,20 @@ class Drawing:
         pairs = (pair for one in self.dots for pair in zip(one.points, one.texts or (), strict=False))
         return [*self.texts, *(Text(at, text, "bottom_left", True, RED, shift=(7, -4)) for at, text in pairs if text)]
 
+    def flattened(self) -> tuple[list[Stroke], list[Dots]]:
+        """All lines, areas and dots, with the curve, its band, the cloud and the linked dots among them."""
+        strokes, dots = list(self.strokes), list(self.dots)
+        if curve := self.curve:
+            strokes.append(Stroke("", curve.points, curve.colour, width=curve.width))
+            if curve.band is not None:
+                outline = band(curve.points[:, 0], *curve.band)
+                strokes.insert(0, Stroke("", outline, curve.colour, filled=True, opacity=0.2))
+        if self.linked and self.linked.shown:
+            dots.insert(0, self.linked.dots)
+        if self.cloud is not None:
+            dots.insert(0, Dots(self.cloud, Marker("", "circle", 2.5, f"{GREY}80", NONE, 0)))
+        return strokes, dots
+
     def inside(self, points: Any) -> Any:
         """Which of the points are within the axes' limits."""
         limits = np.array([self.x.limits, self.y.limits])
@@ -188,3 +202,15 @@ def labelled(entries: Iterable[Entry]) -> list[Marker | Stroke]:
     """What a key lists of these: one entry for each label."""
     looks = (entry.marker if isinstance(entry, Dots) else entry for entry in entries)
     return list({look.label: look for look in looks if look.label}.values())
+
+
+def line(x: Any, y: Any) -> Array:
+    """Points from their coordinates, either of which may be one number."""
+    return np.column_stack(np.broadcast_arrays(x, y)).astype(float)
+
+
+def band(x: Any, low: Any, high: Any) -> Array:
+    """The outline of what lies between two curves, where both are known."""
+    below, above = line(x, low), line(x, high)
+    known = np.isfinite(below + above).all(axis=1)
+    return np.vstack([below[known], above[known][::-1]])

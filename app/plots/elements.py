@@ -9,9 +9,8 @@ import holoviews as hv
 import numpy as np
 
 from ...core.support.checks import Array
-from ..ui.style import GREY, NONE, THEMES, Look, Marker
-from .drawing import Dots, Drawing, Stroke, Text
-from .layers import band
+from ..ui.style import THEMES, Look, Marker
+from .drawing import Dots, Drawing, Text
 
 LOCK = threading.RLock()  # all visitors share HoloViews' store of options and Matplotlib's cache of fonts
 POINTS = 0.72  # of print, per pixel of the page
@@ -50,19 +49,11 @@ def plain(text: str) -> str:
 
 
 def _layers(drawing: Drawing, look: Look, backend: str) -> Iterator[Layer]:
-    colour, strokes, dots = THEMES[look.theme].colour, list(drawing.strokes), list(drawing.dots)
-    if curve := drawing.curve:
-        strokes.append(Stroke("", curve.points, curve.colour, width=curve.width))
-        if curve.band is not None:
-            strokes.insert(0, Stroke("", band(curve.points[:, 0], *curve.band), curve.colour, filled=True, opacity=0.2))
-    if drawing.linked and drawing.linked.shown:
-        dots.insert(0, drawing.linked.dots)
+    colour, (strokes, dots) = THEMES[look.theme].colour, drawing.flattened()
     if drawing.shading:
         yield _areas(drawing.shading.outlines, list(map(colour, drawing.shading.colours)), backend, seamless=True)
     if areas := [stroke for stroke in strokes if stroke.filled]:
         yield _areas([one.points for one in areas], [_faded(colour(one.colour), one.opacity) for one in areas], backend)
-    if drawing.cloud is not None:
-        yield _dots(Dots(drawing.cloud, Marker("", "circle", 2, f"{GREY}80", NONE, 0)), 1.0)
     for one in (stroke for stroke in strokes if not stroke.filled and len(stroke.points)):
         own, width = colour(one.colour), one.width * look.zoom
         web = {"color": own, "line_dash": one.dash, "line_width": width}

@@ -8,14 +8,9 @@ import numpy as np
 
 from ...core.support.checks import Array
 from ..ui.style import DARK, FRONT_COLOURS, FRONT_SHAPES, GREY, MARKERS, SERIES, WHITE, Marker
-from .drawing import Dots, Linked, Stroke
+from .drawing import Dots, Linked, Stroke, line
 
 _OVERPRINT = 0.05  # labels closer than this share of a plot collide
-
-
-def line(x: Any, y: Any) -> Array:
-    """Points from their coordinates, either of which may be one number."""
-    return np.column_stack(np.broadcast_arrays(x, y)).astype(float)
 
 
 def joined(pieces: Iterable[Any]) -> Array:
@@ -26,13 +21,6 @@ def joined(pieces: Iterable[Any]) -> Array:
 def uprights(xs: Any, low: Any, high: Any) -> Array:
     xs, low, high = np.broadcast_arrays(xs, low, high)
     return line(np.repeat(xs, 3), np.column_stack([low, high, np.full(len(xs), np.nan)]).ravel())
-
-
-def band(x: Any, low: Any, high: Any) -> Array:
-    """The outline of what lies between two curves, where both are known."""
-    below, above = line(x, low), line(x, high)
-    known = np.isfinite(below + above).all(axis=1)
-    return np.vstack([below[known], above[known][::-1]])
 
 
 def error_bars(points: Array, errors: Array) -> list[Stroke]:

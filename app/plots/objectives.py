@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.frames.objective_space import ObjectiveSpace, between, prediction, staircase
 from ...core.frames.ticks import even_ticks, readable, rounded_to
+from ...core.support import wording
 from ...core.support.checks import Array
 from ...core.support.wording import shortened
 from ..state.registry import Help, Plot, Subject
@@ -17,6 +18,7 @@ from .layers import front_colours, front_dots, joined, marked, padded, uprights
 
 TITLE = "Objective space"
 _PREDICTED = FRONT_COLOURS["pareto"][20]
+_MOST_ROOM = 1.5  # that dominated results may add to an axis, as a multiple of what the fronts need
 _GOLD = "#c99700"
 PREDICTED_SET = Marker(FRONT_NAMES["pareto"], "circle", 6, FRONT_COLOURS["pareto"][32], DARK)
 
@@ -36,7 +38,8 @@ def limits(space: ObjectiveSpace) -> Array:
     held = np.vstack([shown, space.front, space.corner, space.true_front, space.chosen.mean])
     low, high = held.min(axis=0), held.max(axis=0)
     hoped = np.vstack([low, space.chosen.low, space.predicted.mean]).min(axis=0)
-    low = np.maximum(hoped, low - 0.4 * (high - low))
+    near = results[(results <= high + _MOST_ROOM * (high - low)).all(axis=1) & (results >= low).all(axis=1)]
+    low, high = np.maximum(hoped, low - 0.4 * (high - low)), np.vstack([high, near]).max(axis=0)
     return np.array([padded(ends, 0.05) for ends in np.column_stack([low, high])])
 
 
@@ -106,7 +109,12 @@ def _reference_handle(space: ObjectiveSpace) -> Handle:
 def _caption(space: ObjectiveSpace) -> str:
     pairs = zip(space.names, space.corner * space.signs, strict=True)
     where = ", ".join(f"{shortened(name, 16)} = {readable(value, 3)}" for name, value in pairs)
-    return f"Volume counts up to the reference point, {'inferred at' if space.inferred else 'set at'} {where}. Drag it."
+    low, high = limits(space).T
+    beyond = int(((space.results < low) | (space.results > high)).any(axis=1).sum())
+    return (
+        f"Volume counts up to the reference point, {'inferred at' if space.inferred else 'set at'} {where}. Drag it."
+        + (f" Beyond the axes: {wording.count(beyond, 'result')}." if beyond else "")
+    )
 
 
 def _plane(space: ObjectiveSpace, points: dict[str, Array]) -> Drawing:

@@ -14,8 +14,7 @@ from ...core.problems.evaluations import Evaluations
 from ...core.studies.plugin_story import BUDGET, INITIAL
 from ...core.studies.plugin_tip import Tip
 from ..ui.style import BORDERS, DARK, GREY, MARKERS, NONE, PALETTES, SERIES, WHITE, Marker
-from .drawing import Axis, Dots, Drawing, Shading, Stroke
-from .layers import band, line
+from .drawing import Axis, Dots, Drawing, Shading, Stroke, band, line
 
 WITH, WITHOUT = SERIES[0], SERIES[1]
 _X = np.linspace(-2, 2, 401)

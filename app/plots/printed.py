@@ -20,9 +20,8 @@ from matplotlib.path import Path
 
 from ...core.frames.ticks import Ticks, even_ticks, readable
 from ..ui.style import GREY, THEMES, Look, Marker
-from .drawing import Axis, ColourBar, Drawing, Entry, Shading, Stroke, Text, labelled
+from .drawing import Axis, ColourBar, Drawing, Entry, Shading, Stroke, Text, band, labelled, line
 from .elements import LOCK, Areas, overlay, plain, printed_marker
-from .layers import band, line
 
 THEME = THEMES["light"]
 _TITLE, _BAR, _KEY = 0.24, 0.3, 0.29  # inches

@@ -12,9 +12,9 @@ from ..state.arrangement import is_sliced
 from ..state.registry import Help, Plot, Subject
 from ..state.snapshot import Snapshot
 from ..ui.style import GREY, RED, SERIES, curve_colour
-from .drawing import Axis, Cell, Drawing, Stroke, Text
+from .drawing import Axis, Cell, Drawing, Stroke, Text, band, line
 from .fields import has_models
-from .layers import band, joined, line, padded, uprights
+from .layers import joined, padded, uprights
 
 _TITLE = "Along each variable"
 _SCORE, _MEAN = 0.26, 0.3  # up a cell's curves: where the criterion ends, and where the mean begins

@@ -11,7 +11,7 @@ from ...core.frames.scales import squeezed
 from ...core.support.checks import Array
 from ..state.snapshot import LANDMARKS, Snapshot
 from ..ui.style import BORDERS, DARK, GREY, MARKERS, NONE, PINK, RED, UNTRIED, Marker
-from .drawing import Dots, Linked, Stroke
+from .drawing import Dots, Linked, Stroke, band
 from .layers import error_bars, front_colours, front_dots, grouped, marked, padded, uprights
 from .objectives import pareto_designs
 
@@ -62,7 +62,7 @@ def field_layers(
     dots: list[Dots] = []
     if overlay.method and "next" in points and arrangement.is_prominent("method"):
         own_strokes, dots = _method_marks(frame.picture)
-        strokes += [stroke._replace(points=lifted(frame, field, stroke.points)) for stroke in own_strokes]
+        strokes += [_placed_path(frame, field, stroke) for stroke in own_strokes]
     if len(untried := frame.ground.untried) and large:
         dots.append(Dots(frame.place(untried), UNTRIED, alphas=frame.plane.nearness(untried)))
     if curves and field == "mean":
@@ -180,6 +180,14 @@ def _guides(snapshot: Snapshot, frame: Frame, field: str, points: Mapping[str, A
             bar = uprights(frame.designs[[came.row], 0], *ends)
             guides.append(Stroke("its prediction ± 2σ", bar, MARKERS["latest"].fill, width=4))
     return guides
+
+
+def _placed_path(frame: Frame, field: str, path: Stroke) -> Stroke:
+    """In 1D a closed path, such as a box, is the stretch of x that it covers."""
+    if frame.ys is not None or len(path.points) < 3 or path.points[0, 0] != path.points[-1, 0]:
+        return path._replace(points=lifted(frame, field, path.points))
+    ends = [np.nanmin(path.points[:, 0]), np.nanmax(path.points[:, 0])]
+    return path._replace(points=band(ends, *curve_limits(frame, field)), filled=True, opacity=0.1)
 
 
 def _method_marks(picture: Picture | None) -> tuple[list[Stroke], list[Dots]]:

@@ -11,8 +11,8 @@ from ...core.studies.measures import Band, Trace, bootstrap, quartiles
 from ...core.studies.papers.experiment import Chart
 from ...core.support.checks import Array
 from ..ui.style import DARK, DASHES, SERIES, Marker
-from .drawing import Axis, Dots, Drawing, Stroke, Targets
-from .layers import band, joined, line, padded, uprights
+from .drawing import Axis, Dots, Drawing, Stroke, Targets, band, line
+from .layers import joined, padded, uprights
 
 _ERROR = "log₁₀ |f − f*|"
 

@@ -98,7 +98,7 @@ def script(*modules: str) -> str:
     return f"const SETTINGS = {json.dumps(SETTINGS)}\nconst STYLE = {json.dumps(style)}\n{text}"
 
 
-class Sandbox(QuickComponent):
+class SandboxView(QuickComponent):
     """`on_command` gets "link" with each state that comes to rest, and "guess" with a tap while a lesson asks."""
 
     scene = param.Dict({"link": ""}, doc="The arguments of `open` in sandbox.js.")

@@ -7,6 +7,5 @@ export function render({model}) {
   const sandbox = createSandbox({explore: model.explore, onLink: send("link"), onGuess: send("guess")})
   watch(model, "scene", sandbox.open)
   model.on("theme", sandbox.repaint)
-  sandbox.element.link = sandbox.link
   return sandbox.element
 }

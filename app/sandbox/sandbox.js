@@ -230,5 +230,5 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
     repaint()
   }
 
-  return {element, open, repaint, link: () => writeLink(state)}
+  return {element, open, repaint}
 }

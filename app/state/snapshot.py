@@ -105,6 +105,10 @@ class SnapshotMaker:
             markers["evidence"] = frame.place(marks[-_MOST_EVIDENCE:])
         if not any(map(arrangement.is_prominent, frame.fronts)):
             markers = {name: at for name, at in markers.items() if name not in LANDMARKS}
+        sentence = self._part(_sentence, run, step, View())
+        if step.index == len(run.rounds) and len(step.designs) and (stop := run.stopped):
+            sentence = f"The run has stopped, and samples no more. {stop.message}"
+            markers.pop("next", None)
         if display.conceal:
             markers = {name: at for name, at in markers.items() if name in ("best", "recommended", "pareto", "pending")}
         if probe is not None:
@@ -121,7 +125,7 @@ class SnapshotMaker:
             arrangement=arrangement,
             markers=markers,
             probe=probe,
-            sentence=self._part(_sentence, run, step, View()),
+            sentence=sentence,
             advice=" ".join(filter(None, [compared, advice_words(step, problem), pending_words(step)])),
             result=before,
             framing=(revision, *drawn),

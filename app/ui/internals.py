@@ -115,3 +115,9 @@ def send_at_once(doc: Any) -> None:
     with contextlib.suppress(AttributeError, AssertionError):
         for connection in doc.session_context.session._subscribed_connections:
             connection._socket.set_nodelay(True)
+
+
+def browser_parts(component: Any) -> tuple[str, list[str], dict[str, Any]]:
+    """A component's script, its style sheets, and the defaults of its own plain parameters."""
+    own = set(component.param) - set(JSComponent.param)
+    return component._esm, component._stylesheets, {name: component.param[name].default for name in sorted(own)}

@@ -2,7 +2,7 @@
 
 const NOTCHES = 3000  // as in app/course/packing.py
 const PROBE = {shape: "square", size: 13, edge: "#d4118f", width: 2.4}
-const NOT_COMPUTED = "This course was computed beforehand, and ends here for this setting. egoscope itself can go on."
+const NOT_COMPUTED = "This course was computed beforehand, and does not hold that scene. egoscope itself can show it."
 const IDLE = {result: {}, advice: "", caption: [], tabs: []}
 const loading = new Map(), arrivals = new Map()
 
@@ -65,7 +65,7 @@ function plotsOf(names, send) {
   const grid = mount("PlotGrid", {names, plots: holders}, (message) => send(message, grid.model))
 
   function overlay(name, {x, y, shape, linked, readout, handle}) {
-    const inSpace = (one) => content.in_space.includes(one), hair = {colour: "#7a8494", width: 1}
+    const inSpace = (one) => content.in_space?.includes(one), hair = {colour: "#7a8494", width: 1}
     const shared = hover && inSpace(name) && inSpace(hover.name), [across, up] = hover?.at ?? []
     const row = linked && hover?.key == linked.key ? hover.row : -1, value = hover?.name == name && readout && valueAt(readout, hover.at)
     const side = across > (x.limits[0] + x.limits[1]) / 2 ? -1 : 1
@@ -111,7 +111,7 @@ function plotsOf(names, send) {
       if (pointerType == "mouse") hover = held = null
       repaint()
     }
-    element.onclick = (event) => content.in_space.includes(name) && canvas.holds(canvas.pointed(event)) && send({name: "guess", value: canvas.pointed(event)})
+    element.onclick = (event) => content.in_space?.includes(name) && canvas.holds(canvas.pointed(event)) && send({name: "guess", value: canvas.pointed(event)})
   }
 
   function restyle() {

@@ -86,6 +86,7 @@ function card(name, plot, send, explain) {
       const kinds = [spec.large ? "large" : "small", spec.shape && "map", stacked && "curve", box.upright && "upright", box.inset && "inset"]
       const margins = spec.margins
       place({...box, kinds: kinds.filter(Boolean).join(" "), margins, title: 2 * Math.ceil(spec.title.length / 2)})
+      help.hidden = !spec.help
       explain.write(title, spec.title, false)
       describe([spec.title, spec.blank, spec.note])
       buttons.show(spec.cells)

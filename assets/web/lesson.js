@@ -1,7 +1,10 @@
 // A lesson's text, with the menu of lessons and the way on.
 
 export function render({model}) {
-  const send = (name, value = null) => model.send_msg({name, value})
+  const send = (name, value = null) => {
+    model.send_msg({name, value})
+    scrollTo({top: 0})  // on a phone the buttons stay in view, and the new plots may be far above them
+  }
   const menu = h("select", {"aria-label": "Lesson", onchange: () => send("lesson", menu.value)},
     model.lessons.map(([value, title]) => h("option", {value}, title)))
   const text = h("article"), progress = h("div", {class: "progress", role: "img"})
@@ -17,16 +20,7 @@ export function render({model}) {
     progress.ariaLabel = progress.title = `Stop ${number} of ${count}`
     progress.replaceChildren(...Array.from({length: count}, (_, i) => h("i", {class: i < number && "done"})))
   })
-  watch(model, "onward", (label) => {
-    onward.textContent = label
-    // On a phone the buttons stay in view, and the new plots may be far above them.
-    requestAnimationFrame(toTop)
-  })
-  model.on("stops", toTop)
+  watch(model, "onward", (label) => { onward.textContent = label })
   watch(model, "first", (first) => { previous.disabled = first })
   return h("div", {class: "lesson"}, h("header", {}, menu, progress), text, h("nav", {"aria-label": "Stops"}, previous, onward))
-}
-
-function toTop() {
-  if (scrollY) scrollTo({top: 0})
 }

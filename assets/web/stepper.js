@@ -128,6 +128,7 @@ export function render({model}) {
     about.hidden = !more.some(Boolean)
   })
   watch(model, "drawer_open", (open) => { drawer.hidden = !open })
+  watch(model, "position", ({drawn}) => { root.dataset.drawn = drawn ?? "" })
   watch(model, "busy", (busy) => root.setAttribute("aria-busy", busy))
 
   // A control that was just clicked would otherwise swallow the next key, which is meant for stepping.

@@ -5,7 +5,6 @@ import pytest
 
 from egoscope.app.export import export
 from egoscope.app.lessons import game
-from egoscope.app.lessons.library import library
 from egoscope.app.ui.style import MARKERS
 from tests.helpers import started
 
@@ -50,23 +49,6 @@ def test_a_long_study_stalls_nobody_and_can_be_cancelled(tab, new_tab):
     tab.button("Cancel").click()
     tab.sees("Cancelled")
     tab.until(tab.button("Run the study").is_enabled)
-
-
-@pytest.mark.slow
-def test_every_stop_of_every_lesson(tab):
-    tab.open("page=lessons").at(1)
-    for name, lesson in library().items():
-        for number, stop in enumerate(lesson.stops, start=1):
-            assert f"lesson={name}&stop={number}" in tab.query
-            if stop.ask:
-                assert tab.sentence == stop.ask and not len(tab.markers("mean", MARKERS["next"]))
-                tab.click("mean", *tab.window("mean").mean(axis=1)).sees("of the box from the algorithm's")
-            tab.sees(stop.title)
-            text, plots = tab.page.locator("div.lead").inner_text(), stop.link["plots"].split(",")
-            assert text and "{" not in text and not tab.page.locator("p.warn").count() and tab.notice == ""
-            assert tab.page.locator("section:visible").count() == len(plots)
-            tab.key("PageDown")
-    assert "lesson=game" in tab.query
 
 
 @pytest.mark.slow

@@ -26,7 +26,9 @@ def test_an_install_outside_the_checkout_shows_the_page(new_tab, tmp_path):
         where = [sys.executable, "-c", "import egoscope.app.cli as cli; print(cli.__file__)"]
         assert subprocess.check_output(where, cwd=tmp_path, text=True).startswith(str(site))
         with serving(*SERVE, cwd=tmp_path) as server:
-            assert "Each dot was expensive" in new_tab(server.url).open("page=lessons").at(1).sentence
+            tab = new_tab(server.url)
+            assert "Each dot was expensive" in tab.open("page=lessons&lesson=1").at(1).sentence
+            tab.open("page=sandbox").sees("This is the prior")
 
 
 @pytest.mark.slow

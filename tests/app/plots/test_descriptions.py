@@ -14,8 +14,8 @@ from PIL import Image
 from egoscope.app import explore, save
 from egoscope.app.plots import Axis, Dots, Drawing, Stroke, Text, register
 from egoscope.app.plots.composed import rendered
-from egoscope.app.plots.drawing import Shading
-from egoscope.app.plots.layers import band, joined
+from egoscope.app.plots.drawing import Shading, band
+from egoscope.app.plots.layers import joined
 from egoscope.app.plots.legend import legend
 from egoscope.app.plots.live import lone_figure
 from egoscope.app.plots.printed import Area, Sheet

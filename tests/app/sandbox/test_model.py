@@ -1,0 +1,215 @@
+"""The sandbox's JavaScript, held to core on seeded cases."""
+
+import json
+import os
+import shutil
+import subprocess
+from urllib.parse import parse_qsl, urlencode
+
+import numpy as np
+import pytest
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import RBF, Matern
+
+from egoscope.app import sandbox
+from egoscope.app.lessons.library import library
+from egoscope.app.lessons.telling import set_scene
+from egoscope.app.state import links
+from egoscope.app.state.explorer import Explorer
+from egoscope.core import Kriging, criteria
+from egoscope.core.criteria.plugin import plugin_control
+from egoscope.core.support.dominance import undominated
+from egoscope.core.surrogate.kernels import KERNELS
+
+AT = np.linspace(0, 1, 101)
+
+
+def in_node(code, given):
+    """What `code`, a function, gives for each of the `given` values."""
+    if not shutil.which("node"):
+        reason = "These tests need node on PATH."
+        pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
+    plain = "(_, value) => (ArrayBuffer.isView(value) ? Array.from(value) : value)"
+    main = f"const AT = {AT.tolist()}\nconsole.log(JSON.stringify({json.dumps(given)}.map({code}), {plain}))"
+    script = sandbox.script("model", "state", "hidden", "scene") + main
+    return json.loads(subprocess.check_output(["node", "-"], input=script, encoding="utf-8"))
+
+
+def assert_same_curve(theirs, ours):
+    np.testing.assert_allclose(theirs, ours, rtol=0, atol=1e-6 * np.ptp(ours))
+
+
+def case(seed):
+    """The designs are nodes of the paths' grid, where those are exact."""
+    rng, n = np.random.default_rng(seed), [3, 7, 12, 20][seed % 4]
+    xs = np.round(200 * (rng.permutation(n) + rng.uniform(0.2, 0.8, n)) / n) / 200
+    settings = {"kernel": ["gaussian", "matern52", "matern32"][seed % 3], "theta": n**2 * 10 ** rng.uniform(-0.5, 0.5)}
+    settings |= {"nugget": [1e-8, 0.04][seed // 6 % 2], "assumed": False}
+    return {"xs": xs.tolist(), "ys": (np.sin(7 * xs + seed) + 0.2 * rng.normal(size=n)).tolist(), "settings": settings}
+
+
+def kriging(xs, ys, settings):
+    options = {key: settings[key] for key in ("kernel", "theta", "nugget")}
+    return Kriging.fit(np.array(xs)[:, None], ys, bounds=[(0, 1)], **options)
+
+
+CASES = [case(seed) for seed in range(12)]
+
+
+def test_the_model_is_cores():
+    code = """({xs, ys, settings}) => {
+      const model = fit(xs, ys, settings), prediction = predict(model, AT), size = PATH_NODES + xs.length
+      const units = Array.from({length: size}, (_, i) => Float64Array.from({length: size}, (_, j) => i == j))
+      return {
+        ...prediction, front: front(prediction), slopes: AT.map((x) => slope(model, x)), likelihood: likelihoodCurve(model),
+        slice: AT.map((x) => correlation(settings.kernel, settings.theta, x - 0.3)), theta: likeliestTheta(model),
+        paths: samplePaths(model, priorFactor(settings.kernel, settings.theta), units, AT.filter((_, i) => i % 5 == 0)),
+      }
+    }"""
+    for given, found in zip(CASES, in_node(code, CASES), strict=True):
+        model, x = kriging(**given), AT[:, None]
+        mean, sigma = model.predict(x)
+        assert_same_curve(found["mean"], mean)
+        assert_same_curve(found["sigma"], sigma)
+        assert_same_curve(found["slopes"], [model.slope(one)[1][0] for one in x])
+        assert_same_curve(found["slice"], KERNELS[model.kernel].correlation(model.theta * (AT - 0.3) ** 2))
+        likelihoods = [model.with_theta(theta).log_likelihood for theta in found["likelihood"]["thetas"]]
+        assert_same_curve(found["likelihood"]["values"], likelihoods)
+        assert model.with_theta(found["theta"]).log_likelihood > max(likelihoods) - 0.1
+        assert sorted(found["front"]) == np.flatnonzero(undominated(np.column_stack([mean, -sigma]))).tolist()
+        # A path is linear in its normal numbers, so those of unit vectors give the covariance of all paths.
+        wiggles = np.array(found["paths"]) - mean[::5]
+        assert_same_curve(wiggles.T @ wiggles, model.covariance(x[::5], x[::5]))
+
+
+def test_with_a_fixed_prior_it_is_scikit_learns():
+    code = """({xs, ys, settings}) => {
+      const model = fit(xs, ys, {...settings, assumed: true})
+      return {...predict(model, AT), likelihood: model.logLikelihood}
+    }"""
+    for given, found in zip(CASES, in_node(code, CASES), strict=True):
+        (xs, ys, settings), scale = given.values(), given["settings"]["theta"] ** -0.5
+        kernels = {
+            "gaussian": RBF(scale / 2**0.5),
+            "matern52": Matern(scale, nu=2.5),
+            "matern32": Matern(scale, nu=1.5),
+        }
+        model = GaussianProcessRegressor(kernels[settings["kernel"]], alpha=settings["nugget"], optimizer=None)
+        mean, sigma = model.fit(np.array(xs)[:, None], ys).predict(AT[:, None], return_std=True)
+        assert_same_curve(found["mean"], mean)
+        assert_same_curve(found["sigma"], sigma)
+        constant = len(xs) / 2 * (1 + np.log(2 * np.pi))
+        assert found["likelihood"] == pytest.approx(model.log_marginal_likelihood_value_ + constant)
+
+
+def test_the_criteria_are_cores_far_into_the_tails():
+    means = np.concatenate([np.linspace(-9, 9, 181), np.geomspace(9, 1e6, 40), -np.geomspace(9, 1e6, 10)])
+    code = """(m) => [
+      logImprovement(m, 0.7, 0.2), logChance(m, 0.7, 0.2), logFeasibility(m, 0.7, "schonlau"), logFeasibility(m, 0.7, "socu")
+    ]"""
+    ours = [
+        criteria.log_expected_improvement(means, 0.7, 0.2),
+        criteria.log_probability_of_improvement(means, 0.7, 0.2),
+        *(criteria.log_feasibility(means, 0.7, rule) for rule in ("schonlau", "socu")),
+    ]
+    np.testing.assert_allclose(np.transpose(in_node(code, means.tolist())), ours, rtol=1e-9, atol=1e-12)
+
+
+def test_plugin_control_is_cores():
+    cases = [one | {"gs": [(-1) ** i * (one["xs"][0] - x) - 1e-3 for x in one["xs"]]} for one in CASES for i in (0, 1)]
+    code = "({xs, ys, gs, settings}) => xs.map((x) => criticalRise(fit(xs, ys, settings), fit(xs, gs, settings), x))"
+    rises = []
+    for given, found in zip(cases, in_node(code, cases), strict=True):
+        objective, constraint = (kriging(given["xs"], given[key], given["settings"]) for key in ("ys", "gs"))
+        for x, theirs in zip(np.array(given["xs"])[:, None], found, strict=True):
+            belief = constraint.predict(x[None])
+            rises.append(plugin_control(objective.slope(x)[1], *belief, constraint.slope(x)[1][None]).b_crit)
+            assert theirs == pytest.approx(rises[-1], rel=1e-6, abs=1e-9)
+    assert 10 < np.count_nonzero(rises) < len(rises) - 10
+
+
+def test_explore_opens_on_the_same_model_function_and_choice():
+    points = "points=0.05:0.4,0.3:-1,0.45,0.7:0.2,0.95"
+    queries = [f"{points}&criterion={name}&theta=60" for name in ("ei", "log-ei", "pi", "lcb")]
+    queries += [f"{points}&kernel=matern32&noise=0.2&seed=3", f"{points}&show=constraint&noise=0.1&rule=schonlau"]
+    code = """(query) => {
+      const scene = sceneOf(readLink(query)), {f, score} = scene.assess(AT)
+      return {...f, score, next: scene.next, ys: scene.ys, truth: scene.problem.f(AT), query: exploreQuery(scene)}
+    }"""
+    for query, found in zip(queries, in_node(code, queries), strict=True):
+        explorer = set_scene(Explorer(links.new_run({})), dict(parse_qsl(found["query"])))
+        step, x = explorer.step, AT[:, None]
+        assert step.data.f.tolist() == found["ys"]
+        assert_same_curve(found["truth"], explorer.run.problem.truth(x)[0])
+        assert_same_curve(found["mean"], step.objective.predict(x)[0])
+        assert_same_curve(found["sigma"], step.objective.predict(x)[1])
+        assert found["next"] == pytest.approx(step.designs[0, 0], abs=2e-3), query
+        if "constraint" not in query:  # where each fits the θ of g by its own search
+            assert_same_curve(found["score"], step.score(x))
+
+
+def test_explore_opens_on_any_number_of_observations():
+    many = ",".join(f"{i / 40}:{i % 3}" for i in range(40))
+    queries = ["", "points=0.5:1", "points=0.2:1,0.6:1&show=constraint&rule=control", f"points={many}&theta=fit"]
+    opened = in_node("(query) => exploreQuery(sceneOf(readLink(query)))", queries)
+    counts = [len(set_scene(Explorer(links.new_run({})), dict(parse_qsl(one))).step.data) for one in opened]
+    assert counts == [4, 1, 2, 40]
+
+
+def test_steps_find_the_hidden_minimum_and_never_repeat_a_design():
+    code = """(seed) => {
+      const state = readLink(`seed=${seed}`)
+      for (let i = 0; i < 18; i++) state.points.push({x: sceneOf(state).next, y: null})
+      const {xs, ys, problem} = sceneOf(readLink(writeLink(state)))
+      return [new Set(xs).size, Math.min(...ys) - Math.min(...problem.f(AT))]
+    }"""
+    assert all(count == 18 and miss < 0.01 for count, miss in in_node(code, list(range(6))))
+
+
+def test_the_browser_and_the_server_refuse_the_same_links():
+    good = ["", "show=", "theta=fit&noise=1", "points=0,1:-3,0.5:1e1&seed=7"]
+    bad = [
+        "theta=0",
+        "theta=",
+        "theta=nan",
+        "noise=2",
+        "kernel=<b>",
+        "show=band,x",
+        "thetta=3",
+        "points=2",
+        "points=.1:x",
+    ]
+    bad += ["points=0.1,0.1:2", "points=0.1:1:2", "points=" + ",".join(str(i / 50) for i in range(41))]
+
+    def is_taken(query):
+        try:
+            sandbox.check_link(dict(parse_qsl(query, keep_blank_values=True)))
+        except ValueError:
+            return False
+        return True
+
+    in_browser = in_node("(query) => { try { return Boolean(readLink(query)) } catch { return false } }", good + bad)
+    assert in_browser == list(map(is_taken, good + bad)) == [True] * len(good) + [False] * len(bad)
+
+
+def test_the_answers_of_the_first_lessons_are_right():
+    stops = {stop.title: stop for lesson in library().values() for stop in lesson.stops if stop.in_sandbox}
+    queries = [urlencode(link) for stop in stops.values() for link in (stop.other, stop.link)]
+    code = "(query) => { const scene = sceneOf(readLink(query)); return {...scene.assess(AT).f, theta: scene.model.theta} }"
+    found = [{key: np.array(value) for key, value in one.items()} for one in in_node(code, queries)]
+    before, after = (dict(zip(stops, found[i::2], strict=True)) for i in (0, 1))
+
+    def change(title, quantity):
+        return after[title][quantity] / before[title][quantity]
+
+    assert abs(after["The first result"]["mean"][80]) < 0.01
+    np.testing.assert_allclose(change("The mean is the kernel", "sigma"), 1)
+    assert after["A second result"]["mean"][55] > 2 * 0.55
+    assert 50 <= after["Your turn"]["sigma"].argmax() <= 55
+    assert abs(after["Too timid"]["mean"][34]) < 0.05 and after["Too sure"]["sigma"][:93].max() < 0.01
+    assert 5 < after["Let the data choose"]["theta"] < 100
+    assert change("One odd result", "theta") > 5 and change("One odd result", "sigma")[[11, 58, 84]].min() > 5
+    swing = after["Two results that disagree"]["mean"][30:70]
+    assert swing.min() < -0.4 and swing.max() > 1.6
+    assert 0.4 < after["Allow for noise"]["mean"][50] < 0.9 and 0.1 < after["Allow for noise"]["sigma"][30] < 0.4
+    assert 2.5 < np.divide(*after["Measuring again"]["sigma"][[20, 70]]) < 3.5

@@ -1,0 +1,152 @@
+"""The lessons, served and exported. With EGOSCOPE_PICTURES set to a folder, the walks leave a picture of each screen."""
+
+import os
+import re
+from pathlib import Path
+
+import pytest
+
+from egoscope.app.course import write_course
+from egoscope.app.lessons.library import library
+
+pytestmark = pytest.mark.slow
+
+PHONE, DESK = (390, 720), (1440, 900)
+# A size, presenter mode and the dark theme. Each differs from the one before in one thing.
+SCREENS = [(PHONE, False, False), (DESK, False, False), (DESK, True, False)]
+SCREENS += [(size, present, True) for size, present, _ in reversed(SCREENS)]
+_OF_THE_MODEL = ":is([data-plot=main], [data-plot=mean]) .plot"
+_FAULTS = """(count) => {
+  const all = (root, found = []) => {
+    for (const one of root.querySelectorAll("*")) {
+      found.push(one)
+      if (one.shadowRoot) all(one.shadowRoot, found)
+    }
+    return found
+  }
+  const parts = all(document), shown = (selector) => parts.filter((one) => one.matches(selector) && one.checkVisibility())
+  const box = (one) => one.getBoundingClientRect(), phone = innerWidth < 700, faults = []
+  const plots = shown("section[data-plot]"), canvases = shown("canvas").map(box), [text] = shown("article")
+  if (document.documentElement.scrollWidth > innerWidth) faults.push("sideways scroll")
+  if (count ? plots.length != count : !plots.length) faults.push(`${plots.length} plots`)
+  for (const plot of plots) {
+    const area = box(plot.querySelector(".plot")), name = plot.dataset.plot
+    if (area.width < 280 || area.height < 60) faults.push(`${name} is ${area.width} by ${area.height}`)
+    if (!canvases.some((one) => ["left", "top", "width", "height"].every((side) => Math.abs(one[side] - area[side]) < 3))) faults.push(`${name} is not drawn`)
+  }
+  const blocks = [...plots, text, ...shown(".sentence, .switches, .knobs, .legend")].filter((one) => box(one).height && box(one).width)
+  for (const [i, one] of blocks.entries()) {
+    const a = box(one), name = one.dataset.plot ?? (one.className || "text")
+    if (a.left < 0 || a.right > innerWidth + 1 || (!phone && a.bottom > innerHeight + 1)) faults.push(`${name} is out of view`)
+    const overlap = (b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 2 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2
+    if (blocks.slice(0, i).map(box).some(overlap)) faults.push(`${name} covers something`)
+  }
+  for (const one of [text, ...shown(".grid")]) if (one.scrollHeight > one.clientHeight + 2) faults.push(`${one.className || "text"} is cut off`)
+  if (shown("nav .primary").some((one) => box(one).bottom > innerHeight)) faults.push("no way on")
+  return [...faults, ...shown(".warn, .notice").map((one) => one.textContent)]
+}"""
+
+
+@pytest.fixture(scope="session")
+def course(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("course")
+    assert write_course(folder, reach=1) == []
+    return folder
+
+
+def drawn(tab, action, *arguments):
+    """Act, and wait for the screen that answers."""
+    before = tab.page.locator(".stepper").get_attribute("data-drawn")
+    action(*arguments)
+    tab.page.locator(f".stepper:not([data-drawn='{before}'], [aria-busy='true'])").wait_for()
+
+
+def faults(tab, plots):
+    """What is wrong with the layout, once it has had time to settle."""
+    for _ in range(60):
+        if not (found := tab.painted().page.evaluate(_FAULTS, plots)):
+            break
+        tab.page.wait_for_timeout(40)
+    return found
+
+
+def walk(tab, names, served):
+    page, screens, found, pictures = tab.page, SCREENS, [], os.environ.get("EGOSCOPE_PICTURES")
+    page.locator("article h2").wait_for()
+    for name, number, stop in ((name, *pair) for name in names for pair in enumerate(library()[name].stops, 1)):
+        tab.wait("(query) => location.search.includes(query)", f"lesson={name}&stop={number}")
+        if stop.ask:
+            assert page.locator(".story .sentence").text_content() == stop.ask
+            found += [(name, number, "asking", fault) for fault in faults(tab, 0)]
+            drawn(
+                tab,
+                (page.locator("button.choice").first if stop.choices else page.locator(_OF_THE_MODEL)).click,
+            )
+            page.locator(".remark").wait_for()
+        assert (
+            page.locator("article h2").text_content() == stop.title and "{" not in page.locator("div.lead").inner_text()
+        )
+        for (width, height), present, dark in screens:
+            page.set_viewport_size({"width": width, "height": height})
+            for label, wanted in (("Presenter mode", present), ("Dark theme", dark)):
+                toggle = page.locator(f"header [aria-label='{label}']")
+                if (toggle.get_attribute("aria-pressed") == "true") != wanted:
+                    drawn(tab, toggle.dispatch_event, "click") if served else toggle.dispatch_event("click")
+            screen = f"{width}{'-present' if present else ''}{'-dark' if dark else ''}"
+            count = 0 if stop.in_sandbox else len(stop.link["plots"].split(","))
+            found += [(name, number, screen, fault) for fault in faults(tab, count)]
+            if pictures:
+                kind = "served" if served else "exported"
+                page.screenshot(path=Path(pictures, kind, screen, f"{name}-{number}.png"), full_page=True)
+        screens = screens[::-1]
+        drawn(tab, page.keyboard.press, "PageDown")
+    assert found == []
+
+
+@pytest.mark.parametrize("part", range(3))
+def test_every_served_stop_fits_every_screen(new_tab, part):
+    names = list(library())[7 * part :][: 7 if part < 2 else None]
+    walk(new_tab(width=390, height=720).open(f"page=lessons&lesson={names[0]}"), names, served=True)
+
+
+def test_the_exported_course_fits_every_screen_and_steps_from_disk(new_tab, course):
+    tab = new_tab(course.as_uri(), *PHONE)
+    page, sentence = tab.page, tab.page.locator(".story .sentence")
+    page.goto((course / "index.html").as_uri())
+    walk(tab, list(library()), served=False)
+    assert (course / "sandbox.html").stat().st_size < 300_000
+
+    def visit(query):
+        page.goto(f"{(course / 'index.html').as_uri()}?{query}")
+        page.locator("article h2").wait_for()
+
+    def picture(name):
+        return tab.painted().page.locator(f"[data-plot='{name}'] canvas").evaluate("(canvas) => canvas.toDataURL()")
+
+    page.set_viewport_size({"width": 1440, "height": 900})
+    visit("page=plugin")
+    tab.sees("b = 0.15 is below b_crit = 0.6267")
+    tab.field("b, EI on the border").fill("13")
+    tab.sees("b = 0.65 has reached")
+    for _ in range(3):
+        assert faults(tab, 0) == []
+        page.keyboard.press("PageDown")
+    tab.sees("This is the prior")
+
+    visit("lesson=5")
+    assert faults(tab, 3) == [] and "8 designs" in sentence.text_content()
+    before = picture("mean")
+    drawn(tab, page.keyboard.press, "ArrowRight")
+    assert page.locator(".counter b").text_content() == "Step 2" and picture("mean") != before
+    page.keyboard.press("ArrowRight")
+    assert "computed beforehand" in tab.notice
+    drawn(tab, tab.field("Batch size").fill, "2")
+    assert re.search(r"\b[34] designs", sentence.text_content())
+    before = picture("mean")
+    page.locator("[data-plot='mean'] canvas").hover()
+    assert picture("mean") != before
+    tab.button("Explain front").click()
+    page.locator(".help:popover-open svg.tex path").first.wait_for()
+
+    visit("lesson=<b>x</b>")
+    assert "Unknown lesson “<b>x</b>”" in tab.notice
