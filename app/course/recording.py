@@ -14,6 +14,7 @@ from ...core import Run
 from ..pages.lessons import LessonsPage, LessonView
 from ..pages.page import Visit
 from ..plots.cards import grid_content, within_card
+from ..plots.drawing import Drawing, Handle
 from ..state import links
 from ..state.explorer import Explorer
 from ..state.registry import all_plots
@@ -102,36 +103,41 @@ class StopRecorder:
         return recording
 
     def _vary(self, own: LessonView, snapshot: Snapshot) -> None:
-        explorer, screens = self.page.explorer, self.recording.screens
+        """Each control is tried from the stop's own scene, and alone."""
+        explorer, screens, shown = self.page.explorer, self.recording.screens, self.recording.shown
         start = explorer.run.copy(), explorer.cursor, explorer.view
-        settings: dict[str, Any] = {}
-        for switch in own.stepper["switches"]:
-            values = [value for value, _ in switch.get("options", ())] if switch["kind"] != "toggle" else [True, False]
-            for place, value in enumerate(values):
-                is_own = switch["value"] == (place if switch["kind"] == "slider" else value)
-                screen = self.recording.shown if is_own else self._after(start, switch["name"], value)
-                settings.setdefault(switch["name"], {})[json.dumps(value).strip('"')] = screen
+        settings = {one["name"]: self._settings(start, one) for one in own.stepper["switches"] if "value" in one}
         for drawing in snapshot.drawings.values():
-            if (handle := drawing.handle) and len(handle.dots.points) == 1:
-                low, high = np.transpose([drawing.x.limits, drawing.y.limits])
-                ends = (low + np.array(shares) * (high - low) for shares in itertools.product(_DROPS, repeat=2))
-                values = (handle.moved(handle.dots.points[0], end)[1] for end in ends)
-                drops = [self.recording.shown, *(self._after(start, handle.command, value) for value in values)]
-                settings["drop"] = {str(screen): screen for screen in drops if screen is not None}
+            if drawing.handle and len(drawing.handle.dots.points) == 1:
+                settings["drop"] = self._drops(start, drawing, drawing.handle)
+        steps = self._steps(start)
+        for screen in screens[1 if shown else 0 :]:
+            screen["moves"] = dict(settings)
+        for place in (*steps.values(), *range(1, shown)):
+            screens[place]["moves"]["go"] = steps
+        if any(switch["name"] == "closer" for switch in own.stepper["switches"]):
+            self._zoom(start, steps, settings)
 
+    def _settings(self, start: Any, switch: dict[str, Any]) -> dict[str, int | None]:
+        values = [True, False] if switch["kind"] == "toggle" else [value for value, _ in switch["options"]]
+        own = values[switch["value"]] if switch["kind"] == "slider" else switch["value"]
+        screens = (self.recording.shown if one == own else self._after(start, switch["name"], one) for one in values)
+        return {json.dumps(value).strip('"'): screen for value, screen in zip(values, screens, strict=True)}
+
+    def _drops(self, start: Any, drawing: Drawing, handle: Handle) -> dict[str, int | None]:
+        low, high = np.transpose([drawing.x.limits, drawing.y.limits])
+        ends = (low + np.array(shares) * (high - low) for shares in itertools.product(_DROPS, repeat=2))
+        screens = [self._after(start, handle.command, handle.moved(handle.dots.points[0], end)[1]) for end in ends]
+        return {str(screen): screen for screen in (self.recording.shown, *screens) if screen is not None}
+
+    def _steps(self, start: Any) -> dict[int, int]:
         steps = {start[1]: self.recording.shown}
         self._restore(*start)
         for step in range(max(start[1] - self.reach, 1), start[1] + self.reach + 1):
             self.page.command("go", step)
-            if explorer.cursor == step and step not in steps:
+            if self.page.explorer.cursor == step and step not in steps:
                 steps[step] = self._keep()
-        answered = screens[1 if self.recording.shown else 0 :]
-        for screen in answered:
-            screen["moves"] = dict(settings)
-        for screen in [*(screens[place] for place in steps.values()), *screens[1 : self.recording.shown]]:
-            screen["moves"]["go"] = steps
-        if any(switch["name"] == "closer" for switch in own.stepper["switches"]):
-            self._zoom(start, steps, settings)
+        return steps
 
     def _zoom(self, start: Any, steps: dict[int, int], settings: dict[str, Any]) -> None:
         """Only the stop's own step can be zoomed."""

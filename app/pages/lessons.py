@@ -151,7 +151,7 @@ class LessonsPage(SteppingPage):
         if clicks := explorer.run.x[game.GIVEN :].tolist():
             link["clicks"] = json.dumps(clicks, separators=(",", ":"))
         stepper = self._of_run(snapshot) | {"sentence": game.standing(explorer), "transport": False, "switches": []}
-        stepper["tabs"][0]["disabled"] = game.clicks_left(explorer) > 0
+        stepper["tabs"] = [button("leave", "Open this in Explore", disabled=game.clicks_left(explorer) > 0)]
         lines = [(name, best) for name, (_, best) in zip(("you", game.RIVAL), snapshot.progress.lines, strict=False)]
         markers = {key: at for key, at in snapshot.markers.items() if key in ("best", "optimum", "latest")}
         snapshot = replace(snapshot, progress=replace(snapshot.progress, lines=lines), markers=markers)

@@ -1,4 +1,4 @@
-"""The lessons, served and exported. With EGOSCOPE_PICTURES set to a folder, the walks leave a picture of each screen."""
+"""The lessons, served and exported. With EGOSCOPE_PICTURES set to a folder, each screen is saved there."""
 
 import os
 import re
@@ -16,35 +16,7 @@ PHONE, DESK = (390, 720), (1440, 900)
 SCREENS = [(PHONE, False, False), (DESK, False, False), (DESK, True, False)]
 SCREENS += [(size, present, True) for size, present, _ in reversed(SCREENS)]
 _OF_THE_MODEL = ":is([data-plot=main], [data-plot=mean]) .plot"
-_FAULTS = """(count) => {
-  const all = (root, found = []) => {
-    for (const one of root.querySelectorAll("*")) {
-      found.push(one)
-      if (one.shadowRoot) all(one.shadowRoot, found)
-    }
-    return found
-  }
-  const parts = all(document), shown = (selector) => parts.filter((one) => one.matches(selector) && one.checkVisibility())
-  const box = (one) => one.getBoundingClientRect(), phone = innerWidth < 700, faults = []
-  const plots = shown("section[data-plot]"), canvases = shown("canvas").map(box), [text] = shown("article")
-  if (document.documentElement.scrollWidth > innerWidth) faults.push("sideways scroll")
-  if (count ? plots.length != count : !plots.length) faults.push(`${plots.length} plots`)
-  for (const plot of plots) {
-    const area = box(plot.querySelector(".plot")), name = plot.dataset.plot
-    if (area.width < 280 || area.height < 60) faults.push(`${name} is ${area.width} by ${area.height}`)
-    if (!canvases.some((one) => ["left", "top", "width", "height"].every((side) => Math.abs(one[side] - area[side]) < 3))) faults.push(`${name} is not drawn`)
-  }
-  const blocks = [...plots, text, ...shown(".sentence, .switches, .knobs, .legend")].filter((one) => box(one).height && box(one).width)
-  for (const [i, one] of blocks.entries()) {
-    const a = box(one), name = one.dataset.plot ?? (one.className || "text")
-    if (a.left < 0 || a.right > innerWidth + 1 || (!phone && a.bottom > innerHeight + 1)) faults.push(`${name} is out of view`)
-    const overlap = (b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 2 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2
-    if (blocks.slice(0, i).map(box).some(overlap)) faults.push(`${name} covers something`)
-  }
-  for (const one of [text, ...shown(".grid")]) if (one.scrollHeight > one.clientHeight + 2) faults.push(`${one.className || "text"} is cut off`)
-  if (shown("nav .primary").some((one) => box(one).bottom > innerHeight)) faults.push("no way on")
-  return [...faults, ...shown(".warn, .notice").map((one) => one.textContent)]
-}"""
+_FAULTS = Path(__file__).with_name("layout_faults.js").read_text("utf-8")
 
 
 @pytest.fixture(scope="session")
@@ -73,7 +45,8 @@ def faults(tab, plots):
 def walk(tab, names, served):
     page, screens, found, pictures = tab.page, SCREENS, [], os.environ.get("EGOSCOPE_PICTURES")
     page.locator("article h2").wait_for()
-    for name, number, stop in ((name, *pair) for name in names for pair in enumerate(library()[name].stops, 1)):
+    stops = [(name, *numbered) for name in names for numbered in enumerate(library()[name].stops, 1)]
+    for name, number, stop in stops:
         tab.wait("(query) => location.search.includes(query)", f"lesson={name}&stop={number}")
         if stop.ask:
             assert page.locator(".story .sentence").text_content() == stop.ask

@@ -61,7 +61,8 @@ def test_the_model_is_cores():
       const model = fit(xs, ys, settings), prediction = predict(model, AT), size = PATH_NODES + xs.length
       const units = Array.from({length: size}, (_, i) => Float64Array.from({length: size}, (_, j) => i == j))
       return {
-        ...prediction, front: front(prediction), slopes: AT.map((x) => slope(model, x)), likelihood: likelihoodCurve(model),
+        ...prediction, front: front(prediction), slopes: AT.map((x) => slope(model, x)),
+        likelihood: likelihoodCurve(model),
         slice: AT.map((x) => correlation(settings.kernel, settings.theta, x - 0.3)), theta: likeliestTheta(model),
         paths: samplePaths(model, priorFactor(settings.kernel, settings.theta), units, AT.filter((_, i) => i % 5 == 0)),
       }
@@ -105,7 +106,8 @@ def test_with_a_fixed_prior_it_is_scikit_learns():
 def test_the_criteria_are_cores_far_into_the_tails():
     means = np.concatenate([np.linspace(-9, 9, 181), np.geomspace(9, 1e6, 40), -np.geomspace(9, 1e6, 10)])
     code = """(m) => [
-      logImprovement(m, 0.7, 0.2), logChance(m, 0.7, 0.2), logFeasibility(m, 0.7, "schonlau"), logFeasibility(m, 0.7, "socu")
+      logImprovement(m, 0.7, 0.2), logChance(m, 0.7, 0.2),
+      logFeasibility(m, 0.7, "schonlau"), logFeasibility(m, 0.7, "socu")
     ]"""
     ours = [
         criteria.log_expected_improvement(means, 0.7, 0.2),
@@ -195,7 +197,7 @@ def test_the_browser_and_the_server_refuse_the_same_links():
 def test_the_answers_of_the_first_lessons_are_right():
     stops = {stop.title: stop for lesson in library().values() for stop in lesson.stops if stop.in_sandbox}
     queries = [urlencode(link) for stop in stops.values() for link in (stop.other, stop.link)]
-    code = "(query) => { const scene = sceneOf(readLink(query)); return {...scene.assess(AT).f, theta: scene.model.theta} }"
+    code = "(query) => { const at = sceneOf(readLink(query)); return {...at.assess(AT).f, theta: at.model.theta} }"
     found = [{key: np.array(value) for key, value in one.items()} for one in in_node(code, queries)]
     before, after = (dict(zip(stops, found[i::2], strict=True)) for i in (0, 1))
 
