@@ -1,7 +1,6 @@
 """The campaign that one tab has open, and all that can be done to it. Every change is stored as it is made."""
 
 import secrets
-from collections import Counter
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import replace
@@ -12,15 +11,14 @@ from ...core.space.grammar.declarations import lines, read_declarations
 from ...core.space.grammar.goals import MAXIMISE, MINIMISE, TARGET, Goal, goal_name, split_goals
 from ...core.support import limits
 from ...core.support.checks import brief, integer
-from ...core.tables import Table
 from ...core.tables.campaign import Batch
 from ...core.tables.interpret.goals import read_objectives
 from ...core.tables.interpret.reading import Reading
-from ...core.tables.interpret.roles import likely_goals
 from ...core.tables.interpret.states import LEFT_OUT
 from ...core.tables.read.workbooks import is_workbook
 from ...core.tables.settings import SIDE_SUFFIX, TableSettings, settings_in
 from .document import Document
+from .opening import continues, first_state, is_alike
 from .sheet import Sheet
 from .store import State, Store, Stored
 from .typed_results import typed_cells
@@ -220,37 +218,24 @@ class OpenCampaign:
         return self.state["name"] + SIDE_SUFFIX, self.sheet.settings.side_file()
 
     def _begin(self, name: str, content: bytes, settings: TableSettings | None, apart: bool = False) -> None:
-        before, notes = self.sheet if self.document and not apart else None, list[str]()
-        if settings is None and before and _is_alike(before, content):
-            settings = before.settings
-        settings = settings or TableSettings()
-        table = Table.read(content, settings.decimal, next(iter(settings.goals), ""), settings.sheet)
-        settings = replace(settings.fitted_to(table, notes), sheet=table.source.sheet)
-        if not settings.goals:
-            settings = replace(settings, goals=(goals := likely_goals(table)), guessed=tuple(goals))
-        heading = next(iter(settings.goals))
+        before = self.sheet if self.document and not apart and is_alike(self.sheet, content) else None
         new = Document(self.store, self.browser, Stored(PAGE, name, 0, {}))
-        state: State = {"name": name, "files": {"table": new.hold(content)}, "heading": heading, "remarks": notes}
-        state |= {"settings": settings.rows(), "added": [], "cells": {}, "entered": {}, "typed": {}, "notes": []}
-        if before and settings.candidates and "candidates" in self.state["files"]:
+        state = first_state(name, content, settings or (before.settings if before else TableSettings()))
+        state["files"] = {"table": new.hold(content)}
+        if before and "candidates" in self.state["files"] and (settings is None or settings.candidates):
             state["files"]["candidates"] = new.hold(self.opened.file(self.state["files"]["candidates"]))
-        if before and self._continues(before, Sheet(state, new.file)):
+        if (
+            before
+            and not (_has_typed(self.state) or self.opened.has_news)
+            and continues(before, Sheet(state, new.file))
+        ):
             self.opened.hold(content)
             self.opened.replace(f"open {name}", state)
             return
-        if before and _is_alike(before, content):
-            notes.append(f"This is a new campaign. Close it to find {brief(self.opened.now.title)} again.")
+        if before:
+            state["remarks"].append(f"This is a new campaign. Close it to find {brief(self.opened.now.title)} again.")
         new.replace("", state)
         self.document = new
-
-    def _continues(self, old: Sheet, new: Sheet) -> bool:
-        """Whether nothing would be lost by going on with the new sheet."""
-        if not (old.campaign and new.campaign) or _has_typed(self.state) or self.opened.has_news:
-            return False
-        theirs, ours = (
-            Counter(one.reading.mark(i).values for i in one.reading.evaluated) for one in (new.campaign, old.campaign)
-        )
-        return ours <= theirs and old.campaign.reading.values.keys() == new.campaign.reading.values.keys()
 
     def _correct(
         self, label: str, how: Callable[[TableSettings], TableSettings], notes: list[str] | None = None
@@ -327,15 +312,3 @@ def _drop_offer(state: State) -> None:
     if not any(text.strip() for row in offered for text in state["typed"].get(row, {}).values()):
         state["added"], state["notes"] = [row for row in state["added"] if row["id"] not in offered], []
         state["typed"] = {row: own for row, own in state["typed"].items() if row not in offered}
-
-
-def _is_alike(sheet: Sheet, content: bytes) -> bool:
-    """Whether this file has the sheet's goals, and most of its other columns."""
-    own = sheet.settings
-    try:
-        names = set(Table.read(content, own.decimal, next(iter(own.goals), ""), own.sheet).names)
-    except ValueError:
-        return False
-    return bool(
-        sheet.table and names >= own.goals.keys() and 2 * len(names & set(sheet.table.names)) > len(sheet.table.names)
-    )

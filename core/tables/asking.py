@@ -8,8 +8,8 @@ from ..space.grammar.meanings import read_meaning, split
 from ..space.grammar.names import matches
 from ..support.checks import texts
 from .interpret.goals import read_constraints, read_objectives
+from .interpret.guessing import likely_goals
 from .interpret.libraries import library_of
-from .interpret.roles import likely_goals
 from .interpret.states import PENDING
 from .read.table import Table
 from .settings import TableSettings

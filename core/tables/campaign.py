@@ -12,9 +12,6 @@ import numpy as np
 from ..algorithms import algorithm_names, get_algorithm
 from ..algorithms.vocabulary import Role
 from ..runs.run import NothingLeft, Run
-from ..space import Space
-from ..space.grammar.meanings import spoken
-from ..space.grammar.names import in_formula
 from ..space.grid import Row
 from ..support import limits
 from ..support.checks import Array, brief, file_path, instance, integer, texts
@@ -28,10 +25,11 @@ from .forecasts import Forecast, Forecaster, step_notes
 from .interpret.goals import objective_texts
 from .interpret.marks import marked_rows
 from .interpret.reading import Reading
-from .interpret.states import LEFT_OUT, PENDING
+from .interpret.states import LEFT_OUT
 from .read.table import Table
 from .read.workbooks import is_workbook
 from .settings import TableSettings
+from .telling import as_plain_box, option_texts, rule_for, told_run
 from .write.editing import SEPARATORS, converted, edited
 from .write.rows import new_cells
 
@@ -178,17 +176,17 @@ class Campaign:
             algorithm=algorithm,
         )
         if not (columns or reading.problem.space.is_box) and algorithm not in algorithm_names(reading.problem):
-            plain = read(columns=_as_plain_box(reading), infer_rules=False)
+            plain = read(columns=as_plain_box(reading), infer_rules=False)
             if algorithm in algorithm_names(plain.problem):
                 self.reading = plain
                 plain.domain.notes.append(f"{algorithm} knows no steps, levels or rules, so suggestions ignore them.")
         for name in self.settings.same:
             if name not in self.reading.problem.names:
                 raise ValueError(f"{brief(name)} is no variable that can be chosen, so a batch cannot share its value.")
-        self.run = _told_run(self.reading, algorithm, seed, options)
+        self.run = told_run(self.reading, algorithm, seed, options)
         if confirmed := [place for place, i in enumerate(self.reading.evaluated) if i in self.confirmed]:
             self.run.confirm(confirmed)
-        self.settings = replace(self.settings, seed=self.run.seed, options=_option_texts(self.run, options))
+        self.settings = replace(self.settings, seed=self.run.seed, options=option_texts(self.run, options))
 
     def summary(self) -> str:
         """What was understood: each variable, each rule, and what was left out and why."""
@@ -342,44 +340,8 @@ def run_from_table(
     read = partial(Campaign, Origin(table) if table is not None else None, objective, algorithm=algorithm, seed=seed)
     campaign = read(constraints=constraints, **stated, **options)
     if campaign.given:  # a bare run is told no context, so a rule holds it there
-        rules = [_rule_for(campaign.run.problem.space, *pair) for pair in campaign.given.items()]
+        rules = [rule_for(campaign.run.problem.space, *pair) for pair in campaign.given.items()]
         campaign = read(constraints=[*texts(constraints, "constraints"), *rules], **stated, **options)
     if notes is not None:
         notes += campaign.reading.notes
     return campaign.run
-
-
-def _rule_for(space: Space, name: str, value: Any) -> str:
-    is_number = space.variables[space.names.index(name)].ordered
-    return f"{in_formula(name)} = {spoken(value)}" if is_number else f"{in_formula(f'{name}[{value}]')} >= 1"
-
-
-def _told_run(reading: Reading, algorithm: str, seed: int, options: Mapping[str, Any]) -> Run:
-    problem, space = reading.problem, reading.problem.space
-    if "check_noise" in get_algorithm(algorithm).options_for(problem):
-        options = {"check_noise": False, **options}  # a lab could not tell the twin from its design
-    if (noise := get_algorithm(algorithm).options_for(problem).get("noise")) and noise.default == "auto":
-        options = {"noise": "measured", **options}
-    run, (x, outcomes) = Run(problem, algorithm, seed, 0, **options), reading.outcomes()
-    if (different := len(set(map(bytes, x)))) > limits.EVALUATIONS:
-        raise ValueError(
-            f"The table has {different:,} different experiments, and the limit is {limits.EVALUATIONS:,}. "
-            "Keep the latest or the best of them."
-        )
-    run.take(space.within_reach(x), outcomes)
-    run.await_rows([space.row(reading.designs[i]) for i in reading.rows_in(PENDING)])
-    return run
-
-
-def _option_texts(run: Run, stated: Mapping[str, Any]) -> dict[str, str]:
-    """A batch's size is asked anew each time, and a Python function cannot be written down."""
-    known, chosen = run.settings.algorithm.options, run.settings.chosen
-    kept = [name for name in chosen if name in stated and name != "batch" and not callable(chosen[name])]
-    return {name: known[name].text(chosen[name]) for name in kept}
-
-
-def _as_plain_box(reading: Reading) -> dict[str, Any]:
-    """Meanings for an algorithm that takes only ranges of numbers."""
-    space = reading.problem.space
-    pairs = zip(space.names, space.variables, strict=True)
-    return {name: (one.low, one.high) if one.ordered else "ignore" for name, one in pairs}

@@ -1,7 +1,6 @@
 """Rows that the user has left out or confirmed. They are known by their values, as a table may be sorted meanwhile."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -19,7 +18,7 @@ class Mark(NamedTuple):
 
 
 def mark_of(table: Table, i: int, columns: Iterable[int]) -> Mark:
-    return Mark(table.lines[i], tuple(_values(table, j)[i] for j in sorted(columns)))
+    return Mark(table.lines[i], tuple(_value(table, i, j, numbers_of(table, j)[i]) for j in sorted(columns)))
 
 
 def marked_rows(table: Table, marks: Sequence[Mark | int]) -> list[int]:
@@ -41,6 +40,9 @@ def marked_rows(table: Table, marks: Sequence[Mark | int]) -> list[int]:
 
 
 def _values(table: Table, j: int) -> list[str]:
-    pairs = zip(table.cells(j), numbers_of(table, j).tolist(), strict=True)
-    texts = [re.sub(r"\s+", " ", cell) if math.isnan(value) else typed(float(f"{value:.12g}")) for cell, value in pairs]
-    return [f"{table.names[j]} = {text}".strip() for text in texts]
+    return [_value(table, i, j, number) for i, number in enumerate(numbers_of(table, j).tolist())]
+
+
+def _value(table: Table, i: int, j: int, number: float) -> str:
+    text = " ".join(table.rows[i][j].split()) if math.isnan(number) else typed(float(f"{number:.12g}"))
+    return f"{table.names[j]} = {text}".strip()

@@ -12,21 +12,22 @@ from ...problems.problem import Problem
 from ...space.grammar.goals import MAXIMISE, MINIMISE, TARGET, Goal
 from ...space.grammar.meanings import Meaning, describe, read_meaning, split, spoken
 from ...space.grammar.names import matches
-from ...space.grammar.numbers import AWAITED, looks_numeric
 from ...space.grid import Row
 from ...space.pool import Columns
 from ...space.variables import Plain, Variable, is_number
 from ...support import limits
 from ...support.checks import Array, brief, floats, instance, one_of, texts
 from ...support.wording import count
-from ..read.table import Table, row_list
-from ..read.workbooks import Uncomputed
+from ..read.table import Table
 from .domain import column_values, find_domain
 from .goals import read_constraints
+from .headings import is_block
 from .libraries import EDBO, library_of, priority
 from .marks import Mark, mark_of, marked_rows
+from .measured import with_awaited_formulas
 from .notes import column_notes, left_out_notes, row_notes
-from .roles import Role, assign_roles, is_block
+from .roles import Role, assign_roles
+from .sizes import check_levels, check_variables
 from .states import CANDIDATE, DONE, DROPPED, FAILED, LEFT_OUT, PENDING, row_states
 
 
@@ -56,7 +57,9 @@ class Reading:
         self.roles = assign_roles(table, list(objectives), limited, self.stated, variables is not None, infer_rules)
         self.results = self._needed_results()
         self._note_rules(limited)
-        self.table = table = self._without_idle_formulas()
+        self.table = table = with_awaited_formulas(
+            table, self.results, self.having("variable"), set(self.measured), self._notes
+        )
         self.status = next(iter(self.having("status")), None)
         empty = one_of(empty, [PENDING, FAILED], "meaning of an empty result")
         # A cost that is worked out from the settings is there before the experiment is.
@@ -77,7 +80,7 @@ class Reading:
                 stated[name] = Meaning(kind="choice", levels=(self.values[name][counted[-1]],))
             if name in stated and len(stated[name].levels) == 1:
                 stated[name] = replace(stated[name], ordered=False)
-        self._check_size(known)
+        check_levels(known)
         self.domain = find_domain(known, stated, rules=infer_rules, pooled=bool(self.pool), gaps=bool(self.library))
         self._fill_shares()
         self.problem = self._problem()
@@ -246,38 +249,6 @@ class Reading:
                     f"{name} is a setting, so its limit is a rule. If it is measured, say '{name}: outcome'."
                 )
 
-    def _without_idle_formulas(self) -> Table:
-        """A result that is worked out from a measurement that is still to come is still to come as well."""
-        table, measured = self.table, set(self.measured)
-        if not table.source.sheet:
-            return table
-        rows = [list(row) for row in table.rows]
-        for j in self.results + self.having("variable"):
-            needed = measured & table.formulas.get(j, set())
-            for line, row in zip(table.lines, rows, strict=True):
-                gaps, own = [row[k].lower() in AWAITED for k in needed], table.source.inputs.get((line, j))
-                if own and gaps and (any(gaps) if own.needs_all else all(gaps)):
-                    row[j] = ""
-            if lines := [line for line, row in zip(table.lines, rows, strict=True) if isinstance(row[j], Uncomputed)]:
-                cause = (
-                    f"Row {lines[0]}, column {brief(table.names[j])} is a formula with no saved value. "
-                    "Open the workbook in a spreadsheet program and save it"
-                )
-                if j not in self.results or not any(looks_numeric(row[j]) for row in rows):
-                    raise ValueError(f"{cause}, then try again.")
-                self._notes.append(f"{cause}. Until then {row_list(lines)} cannot count.")
-                for row in rows:
-                    row[j] = "pending" if isinstance(row[j], Uncomputed) else row[j]
-        return table if rows == table.rows else replace(table, rows=rows)
-
-    def _check_size(self, known: Mapping[str, list[Plain]]) -> None:
-        for name, values in known.items():
-            if (levels := len({value for value in values if isinstance(value, str)})) > limits.LEVELS:
-                raise ValueError(
-                    f"The column {brief(name)} has {levels:,} different texts, and a choice can have "
-                    f"{limits.LEVELS:,}. If they are only labels, say '{name}: ignore'."
-                )
-
     def _values(self) -> dict[str, list[Plain]]:
         """Of each variable. Rows that hold no design at all are dropped."""
         table, values = self.table, {}
@@ -351,15 +322,7 @@ class Reading:
         if not any(isinstance(one, Variable) for one in domain.variables.values()):
             name = next(iter(domain.variables))
             raise ValueError(f"No variable has more than one value. Give one a range, as in '{name}: 1 to 9'.")
-        if (
-            len(varied := [name for name, one in domain.variables.items() if isinstance(one, Variable)])
-            > limits.VARIABLES
-        ):
-            raise ValueError(
-                f"{len(varied)} columns of the table vary, from {brief(varied[0])} to {brief(varied[-1])}, and the "
-                f"limit is {limits.VARIABLES}. Name those that you set (--variables), or leave some out, as in "
-                f"'{varied[-1]}: ignore'."
-            )
+        check_variables([name for name, one in domain.variables.items() if isinstance(one, Variable)])
         return Problem.over(
             domain.variables,
             maximise=[names[j] for j, goal in self.objectives.items() if goal.direction == MAXIMISE],

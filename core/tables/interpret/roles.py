@@ -7,57 +7,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...space.grammar.goals import MAXIMISE, MINIMISE, Goal
 from ...space.grammar.meanings import Meaning
-from ...space.grammar.names import plain_name, without_unit
+from ...space.grammar.names import plain_name
 from ...space.grammar.numbers import AWAITED
-from ...support import limits
 from ..read.table import Table
-from .libraries import AX, EDBO, MLFLOW, OPTUNA, library_kind, library_of, library_outcomes
+from .headings import (
+    COUNT,
+    COUNTER,
+    DATE,
+    DATE_NAME,
+    DATE_NUMBERS,
+    IDENTIFIER,
+    OF_MEAN,
+    OF_ONE,
+    REMARK,
+    SCREENED,
+    heading,
+    is_block,
+    is_result,
+)
+from .libraries import AX, MLFLOW, library_kind, library_of
 from .measured import looks_set, measured_inputs, numbers_of, restated_result, restates_variable
 from .states import is_status
 
-_COUNTER = re.compile(
-    r"(#|column 1|unnamed.*|idx|index|n[or]\.?|number|row|run|trial|sample|step|entry|order|run ?order|std ?order"
-    r"|batch|round|block|plate|test|case|iter(ation)?|exp(eriment)?|eval(uation)?|versuch|probe|essai)"
-    r"[ .]*(n[or]\.?|num(ber)?|#|index)?"
-)
-_IDENTIFIER = re.compile(
-    r"(.* )?(id|uuid|barcode|seed)|(sample|run|trial|exp(eriment)?|batch|job|arm) ?(id|name|code|label)"
-    r"|rep(licate|eat|etition)?[ .]*(n[or]\.?|number|#)?|well|lot|serial( n.*)?"
-)
-_REMARK = re.compile(
-    r"(.* )?(remarks?|notes?|comments?|bemerkung(en)?|kommentar|notiz|remarques?|commentaires?|notas?)"
-    r"|description|observations?|operator|analyst|author|user|who|by|role|file(name)?|url|doi|reference|source"
-)
-_DATE_NAME = re.compile(r"(.* )?(date|datum|fecha|datetime|timestamp|time stamp|created|started|finished)( .*)?")
-_DATE = re.compile(
-    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?|\d\d?[ .-]+[^\W\d]{3,9}[ .,-]+\d{2,4}"
-    r"|[^\W\d]{3,9}\.? \d\d?, \d{4})([ T,].*)?"
-)
-# As spreadsheets count days, as yyyymmdd, and as Unix time in seconds and milliseconds: the years 2000 to 2050.
-_DATE_NUMBERS = [(36_526, 54_789), (20_000_101, 20_500_101), (9.4e8, 2.6e9), (9.4e11, 2.6e12)]
-_RESULT = re.compile(
-    r"(.* )?(objective|loss|cost|yield|score|purity|conversion|selectivity|accuracy|acc|efficiency|error|rmse|mse|mae"
-    r"|auc|f1|result|response|outcome|output|stress|strength|toughness|conductivity|latency|runtime|ausbeute)( ?\d)?"
-    r"|yld|ton|tof|f\d?|values?( \d)?"
-)
-_SIDE_RESULT = re.compile(  # seldom the first goal
-    r"(.* )?(ee|e\.e\.|de|dr|er|enantiomeric excess|impurit(y|ies)|by ?products?|recovery|titre|titer|precision|recall"
-    r"|r2|perplexity)|(val|validation|test|train|eval) .*(loss|acc|auc|f1|time).*|(loss|accuracy|auc|f1|rmse) .*"
-)
-_GOOD = re.compile(
-    "yield|yld|score|purity|conver|select|accura|efficien|strength|tough|conduct|gain|profit|ausbeute|recovery|recall"
-    r"|precision|excess|\b(ee|de|dr|er|acc|auc|f1|r2|ton|tof|titre|titer)\b"
-)
-_CONTEXT = re.compile(r"(block|blk|bloc|bloque|blocco|day|tag|jour|día|dia|giorno|dag)[ .]*(n[or]\.?|number|#|id)?")
-_SCREENED = re.compile(
-    r"(.* )?(solvent|ligand|catalyst|base|acid|additive|reagent|substrate|salt|buffer|enzyme|strain|material|polymer"
-    r"|lösungsmittel|katalysator|solvant|disolvente)s?"
-)
-_OF_MEAN = r"sem|se|s\.e\.(m\.)?|std ?err(or)?|std\. err(or|\.)?|standard error|uncertainty|±|\+/"
-_OF_ONE = r"sd|s\.d\.|std|st ?d ?dev|stdev|std\. dev\.?|standard deviation"
-_COUNT = re.compile(r"n|count|n ?(reps?|replicates|repeats|samples|runs)|reps|replicates|repeats")
 _RUNNING = 6  # rows, from which a column that goes up in ones is a running number, whatever its name
 
 
@@ -72,30 +44,6 @@ class Role(NamedTuple):
 
 VARIABLE = Role("variable")
 _BEYOND = Role("outcome", "beyond the objective, so taken for another outcome", doubtful=True)
-
-
-def likely_goals(table: Table) -> dict[str, Goal]:
-    """A guess: a column named like a result, or else the last one that holds numbers or awaits them."""
-    library = library_of(table)
-    known = library_outcomes(table, library)
-    empty = [j for j in range(len(table.names)) if not any(table.cells(j)) and not _REMARK.fullmatch(_name(table, j))]
-    usable = [j for j in table.numeric if not _bookkeeping(table, j) and not _error_of(table, j, table.numeric)]
-    usable = known or [j for j in usable if not (library and library_kind(table, j, library))]
-    named = [j for j in sorted(usable + empty) if _RESULT.fullmatch(_name(table, j))]
-    named = named or [j for j in sorted(usable + empty) if _SIDE_RESULT.fullmatch(_name(table, j))]
-    if not usable + empty:
-        raise ValueError("The table has no numeric column.")
-    if library == EDBO and known:
-        chosen = known[: limits.OBJECTIVES]
-    elif library == MLFLOW and (held_out := [j for j in named if re.search(r"\b(val|test|eval)", _name(table, j))]):
-        chosen = held_out[:1]
-    elif named or (library in (OPTUNA, AX) and usable):
-        chosen = (named or usable)[:1]
-    else:
-        typed = [j for j in usable if j not in table.formulas] or usable
-        chosen = [max(typed + (empty if not usable or empty == [len(table.names) - 1] else []))]
-    is_good = {j: _GOOD.search(_name(table, j)) and "impur" not in _name(table, j) for j in chosen}
-    return {table.names[j]: Goal(MAXIMISE if is_good[j] else MINIMISE) for j in chosen}
 
 
 def assign_roles(
@@ -115,13 +63,13 @@ def assign_roles(
     results = [j for j, role in roles.items() if role.kind in ("objective", "outcome")] + list(limited)
     library, open_ = library_of(table), [j for j in range(len(table.names)) if j not in roles]
     for j in open_:
-        role = _error_of(table, j, results + table.numeric) or _of_library(table, j, library) or _of_formula(table, j)
-        if role := role or _context(table, j) or _bookkeeping(table, j):
+        role = error_role(table, j, results + table.numeric) or _of_library(table, j, library) or _of_formula(table, j)
+        if role := role or _context(table, j) or bookkeeping_role(table, j):
             roles[j] = role
     for j, role in list(roles.items()):
         if role.kind == "error":
             roles.setdefault(role.of, Role("outcome", "has a standard error, so is an outcome"))
-            if j + 1 in table.numeric and j + 1 not in roles and _COUNT.fullmatch(_name(table, j + 1)):
+            if j + 1 in table.numeric and j + 1 not in roles and COUNT.fullmatch(heading(table, j + 1)):
                 roles[j + 1] = Role("count", "the number of replicates", role.of)
     if only:
         rest = [j for j in open_ if roles.get(j, VARIABLE).kind == "variable"]
@@ -145,7 +93,7 @@ def _find_measured(table: Table, roles: list[Role], objectives: Sequence[int], l
         others = [k for k in variables() if k not in limited]
         if (
             roles[j].kind != "variable"
-            or _is_result(table, j)
+            or is_result(table, j)
             or (others and not looks_set(table, j, others, objectives[0]))
         ):
             roles[j] = Role("outcome", "limited by a constraint")
@@ -158,16 +106,8 @@ def _find_measured(table: Table, roles: list[Role], objectives: Sequence[int], l
     for j, role in enumerate(roles) if rules else ():
         if role == VARIABLE and (again := restated_result(table, j, results, variables())) is not None:
             roles[j] = Role("outcome", f"restates {table.names[again]}", doubtful=True)
-        elif role == _BEYOND and not _is_result(table, j) and restates_variable(table, j, variables()):
+        elif role == _BEYOND and not is_result(table, j) and restates_variable(table, j, variables()):
             roles[j] = VARIABLE  # which will be found to follow
-
-
-def _name(table: Table, j: int) -> str:
-    return without_unit(re.sub(r"(?<=[a-z])(?=ID$|Id$)", " ", table.names[j].removeprefix("metrics.")).lstrip("% "))
-
-
-def _is_result(table: Table, j: int) -> bool:
-    return bool(_RESULT.fullmatch(_name(table, j)) or _SIDE_RESULT.fullmatch(_name(table, j)))
 
 
 def _numbers(table: Table, j: int) -> np.ndarray:
@@ -191,11 +131,6 @@ def _of_formula(table: Table, j: int) -> Role | None:
     return Role("formula", f"a formula{inputs and ' of '}{inputs}, which new rows carry on", doubtful=not inputs)
 
 
-def is_block(name: str) -> bool:
-    """Its values are only names, even if they are numbers."""
-    return bool(_CONTEXT.fullmatch(plain_name(name)))
-
-
 def _context(table: Table, j: int) -> Role | None:
     """A block or a day, in which several experiments were run. Dates that do not group the rows are only a record."""
     cells, values = table.cells(j), _numbers(table, j)
@@ -203,23 +138,23 @@ def _context(table: Table, j: int) -> Role | None:
     if not (is_block(table.names[j]) and all(cells) and 1 < levels <= len(cells) / 2):
         return None
     is_code = len(values) == len(cells) and (values == np.rint(values)).all() and values.max() <= levels + 1
-    return Role("variable", "context") if runs == levels or is_code or _name(table, j).startswith("bl") else None
+    return Role("variable", "context") if runs == levels or is_code or heading(table, j).startswith("bl") else None
 
 
-def _bookkeeping(table: Table, j: int) -> Role | None:
-    name, cells, values = _name(table, j), table.cells(j), _numbers(table, j)
+def bookkeeping_role(table: Table, j: int) -> Role | None:
+    name, cells, values = heading(table, j), table.cells(j), _numbers(table, j)
     filled = {cell for cell in cells if cell}
     if is_status(name, cells):
         return Role("status", "each row's status")
     if not filled:
         return Role("ignore", "empty")
-    if _REMARK.fullmatch(name) and not len(values):
+    if REMARK.fullmatch(name) and not len(values):
         return Role("ignore", "remarks")
     rising = len(values) > 0 and bool((np.diff(values) >= 0).all())
-    dated = len(values) > 0 and any(low <= values.min() and values.max() <= high for low, high in _DATE_NUMBERS)
-    if not len(values) and 2 * sum(bool(_DATE.fullmatch(cell)) for cell in filled) > len(filled):
+    dated = len(values) > 0 and any(low <= values.min() and values.max() <= high for low, high in DATE_NUMBERS)
+    if not len(values) and 2 * sum(bool(DATE.fullmatch(cell)) for cell in filled) > len(filled):
         return Role("ignore", "dates")
-    if _DATE_NAME.fullmatch(name) and (dated or rising or not len(values)):
+    if DATE_NAME.fullmatch(name) and (dated or rising or not len(values)):
         return Role("ignore", "dates")
     if (
         dated
@@ -230,12 +165,12 @@ def _bookkeeping(table: Table, j: int) -> Role | None:
     if j in table.durations and _is_time_of_day(name, values * table.durations[j] / 3600):
         return Role("ignore", "times of day", doubtful=True)
     whole = bool((values == np.rint(values)).all()) and not re.search(r"[(\[%°]", table.names[j])  # nor a unit
-    if _IDENTIFIER.fullmatch(name) and whole:
+    if IDENTIFIER.fullmatch(name) and whole:
         # A catalyst's number is a level, though it is called an id.
         is_own = re.match("sample|run|trial|exp|batch|job|arm|rep|well|plate|lot|serial|.*seed|id$", name)
         if is_own or 2 * len(filled) > len(cells):
             return Role("ignore", "identifiers")
-    if _COUNTER.fullmatch(name) and whole and len(filled) > 1:
+    if COUNTER.fullmatch(name) and whole and len(filled) > 1:
         counts = len(set(values)) == len(values) if len(values) else len(filled) == sum(map(bool, cells))
         if counts or (rising and (values[0] <= 1 or np.diff(values).max() == 1)):
             return Role("ignore", "counts the rows")
@@ -249,17 +184,17 @@ def _is_time_of_day(name: str, hours: np.ndarray) -> bool:
     return is_clock or (hours.min() >= 6 and (name in ("time", "zeit") or bool((np.diff(hours) > 0).all())))
 
 
-def _error_of(table: Table, j: int, outcomes: Sequence[int]) -> Role | None:
+def error_role(table: Table, j: int, outcomes: Sequence[int]) -> Role | None:
     """Such as "yield_sem", "SD of yield", or a bare "±" just after its outcome."""
 
     def words(name: str) -> str:
         return " ".join(re.sub(r"[()\[\]]|\b(of|mean|avg|average)\b", " ", name).split())
 
-    own = {words(plain_name(table.names[j])), words(_name(table, j))}
+    own = {words(plain_name(table.names[j])), words(heading(table, j))}
     for k in outcomes:
-        name = re.escape(words(_name(table, k)))
-        for signs, why in ((_OF_MEAN, "standard error"), (_OF_ONE, "standard deviation")):
-            attached = signs + ("|err|error|sigma|σ|noise" if signs == _OF_MEAN else "")
+        name = re.escape(words(heading(table, k)))
+        for signs, why in ((OF_MEAN, "standard error"), (OF_ONE, "standard deviation")):
+            attached = signs + ("|err|error|sigma|σ|noise" if signs == OF_MEAN else "")
             pattern = rf"{name}[ .]?({attached})|({attached})[ .]{name}" + (f"|{signs}" if k == j - 1 else "")
             if k != j and name and any(re.fullmatch(pattern, one) for one in own if re.search(attached, one)):
                 return Role("error", why, k)
@@ -280,7 +215,7 @@ def _other_outcomes(table: Table, columns: list[int], objectives: Sequence[int],
             distinct = len(set(table.cells(j)))
             is_last = len(columns) - len(found) == 1
             is_metric = library == MLFLOW and _is_metric(table, j)
-            if is_last or j not in table.numeric or distinct < 3 or not (_is_result(table, j) or is_metric):
+            if is_last or j not in table.numeric or distinct < 3 or not (is_result(table, j) or is_metric):
                 break
             found[j] = Role("outcome", "named like a result, so taken for another outcome", doubtful=True)
     left = [j for j in columns if j < min(objectives) and j not in found]
@@ -322,7 +257,7 @@ def _is_screen(table: Table, j: int, others: list[int]) -> bool:
         return False
     is_serial = len({re.sub(r"[0-9]+", "", cell) for cell in cells}) == 1
     designs = {tuple(row[k] for k in others) for row in table.rows}
-    return bool(_SCREENED.fullmatch(_name(table, j))) or (not is_serial and len(designs) <= len(cells) / 3)
+    return bool(SCREENED.fullmatch(heading(table, j))) or (not is_serial and len(designs) <= len(cells) / 3)
 
 
 def _labels(table: Table, columns: list[int], others_stated: bool) -> dict[int, Role]:
@@ -335,7 +270,7 @@ def _labels(table: Table, columns: list[int], others_stated: bool) -> dict[int, 
         levels = len(set(table.cells(j)))
         if (
             j not in table.numeric
-            and not _SCREENED.fullmatch(_name(table, j))
+            and not SCREENED.fullmatch(heading(table, j))
             and levels >= _RUNNING
             and len(set(rest) & set(table.numeric)) > 1
         ):
