@@ -44,7 +44,7 @@ class Sheet:
                 old, text.data = text.data, growth.formula(text.data, self.name, line)
                 changed |= old != text.data
             if is_own and kind == "sqref" and text is not None:
-                text.data = growth.areas(text.data)
+                text.data = growth.areas(text.data, grow=element.parentNode.localName != "sparkline")
             for key in ("ref", "sqref") if is_own and kind in _GROWING + _MOVING else ():
                 if element.hasAttribute(key):
                     element.setAttribute(key, growth.areas(element.getAttribute(key), kind in _GROWING))

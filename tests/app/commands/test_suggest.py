@@ -3,6 +3,7 @@ import json
 import pytest
 
 from egoscope.app.cli import main
+from egoscope.core import Campaign
 from tests.core.tables.sheets import A, around
 
 
@@ -44,3 +45,22 @@ def test_a_first_sheet_has_a_column_for_each_outcome(suggest, tmp_path):
     header, *rows = (tmp_path / "first.csv").read_text().splitlines()
     assert header == "solvent,layers,yield,purity" and len(set(rows)) == 5
     assert len(json.loads(suggest("first.csv", *words, "--json").out)["pending"]) == 5
+
+
+def test_a_written_table_remembers_its_flags_and_new_ones_override_them(suggest):
+    flags = ["--column", "a: fixed 0.25", "--leave-out", "3", "--constraint", "size <= 0.9", "--seed", "4"]
+    suggest("lab.csv", "--objective", "loss = 0.1", *flags, "--in-place")
+    report = json.loads(suggest("lab.csv", "--json").out)
+    assert (report["variables"], report["given"], report["results"]) == (["b"], {"a": 0.25}, 11)
+    assert report["rules"] == ["size <= 0.9"] and report["columns"][2]["meaning"] == "target 0.1"
+    rows = json.loads(suggest("lab.csv", "--column", "a: 0 to 1", "--same", "b", "--batch", "2", "--json").out)["rows"]
+    assert rows[0]["b"] == rows[1]["b"] and rows[0]["a"] != rows[1]["a"]
+    assert "State the goal" in suggest("lab.csv", "--no-settings", status=2).err
+
+
+def test_a_row_that_is_saved_while_it_runs_is_not_erased(suggest, tmp_path, monkeypatch):
+    path, slow = tmp_path / "lab.csv", Campaign.suggest
+    saved = path.read_bytes() + b"0.5,0.5,0.02,0.5\n"
+    monkeypatch.setattr(Campaign, "suggest", lambda *arguments: path.write_bytes(saved) and slow(*arguments))
+    assert "has changed" in suggest("lab.csv", "--objective", "loss", "--in-place", status=2).err
+    assert path.read_bytes() == saved
