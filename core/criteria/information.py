@@ -7,6 +7,19 @@ from ..support.checks import Array
 from .improvement import log_expected_improvement
 
 _NEGLIGIBLE = 40.0  # a kink whose density is e^-40 of the nearest one's adds nothing
+SURPRISES = np.sinh(np.linspace(-1.5, 1.5, 34)) * 2.2  # values of Z, closest together where they are likeliest
+
+
+def leading_lines(means: Array, moves: Array) -> tuple[Array, Array]:
+    """Of each point's lines a + b Z, those that are lowest at Z = 0 and at each of `SURPRISES`. The rest add little."""
+    lowest = means.argmin(axis=1, keepdims=True)
+    a, b = (values - np.take_along_axis(values, lowest, 1) for values in (means, moves))
+    with np.errstate(all="ignore"):  # the first to overtake on either side, however far out
+        firsts = [np.where(side * b < 0, a / np.abs(b), np.inf).argmin(axis=1) for side in (1, -1)]
+    size = np.abs(b).max(axis=1, keepdims=True) + 1e-300
+    a, b = np.minimum(a / size, 1e30).astype(np.float32), (b / size).astype(np.float32)
+    chosen = np.column_stack([lowest, *firsts, *((a + z * b).argmin(axis=1) for z in SURPRISES.tolist())])
+    return np.take_along_axis(means, chosen, 1), np.take_along_axis(moves, chosen, 1)
 
 
 def log_knowledge_gradient(means: Array, moves: Array) -> Array:

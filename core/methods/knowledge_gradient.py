@@ -3,19 +3,23 @@
 import numpy as np
 
 from ..algorithms import Algorithm, Criterion, Decision, Situation
+from ..algorithms.afterwards import likely_minima, minima_after
 from ..algorithms.criterion import LOW_MEAN
 from ..algorithms.fantasy_pictures import fantasy_picture
-from ..algorithms.sampling import contenders
-from ..criteria.information import log_knowledge_gradient
+from ..criteria.information import leading_lines, log_knowledge_gradient
 from ..support.checks import Array
 from ..surrogate import HasCovariance
 from ..surrogate.belief import Belief
 
-RIVALS = 32  # places where the lowest mean is sought afterwards, beside the design itself
+RIVALS = 64  # places where the lowest mean is sought afterwards, whatever the design
 
 
 def propose(now: Situation) -> Decision:
-    rivals = np.vstack([now.peak(LOW_MEAN, quick=True), contenders(now.pool_belief, RIVALS - 1)])
+    lowest = now.peak(LOW_MEAN, quick=True)
+    rivals = np.vstack([lowest, likely_minima(now, lowest, RIVALS - 1)])
+    for _ in range(2):  # where the mean would be lowest after this very design, which then moves a little
+        design = now.peak(knowledge_gradient(now.belief(rivals)), quick=True)
+        rivals = np.vstack([rivals, minima_after(now, design, rivals)])
     criterion = knowledge_gradient(now.belief(rivals))
     pick = now.maximise(criterion)
     return Decision([pick], criterion, picture=lambda: fantasy_picture(now, pick))
@@ -30,7 +34,8 @@ def knowledge_gradient(rivals: Belief) -> Criterion:
         moves = (
             np.column_stack([model.covariance(at.unit, rivals.unit), at.s**2]) / np.sqrt(at.s**2 + model.noise)[:, None]
         )
-        return log_knowledge_gradient(np.column_stack([np.tile(rivals.m, (len(at.m), 1)), at.m]), moves)
+        means = np.column_stack([np.tile(rivals.m, (len(at.m), 1)), at.m])
+        return log_knowledge_gradient(*leading_lines(means, moves))
 
     return Criterion("KG", r"\min m - \mathrm{E}[\min m_{\mathrm{after}}]", value, log=True)
 

@@ -40,7 +40,20 @@ def test_the_knowledge_gradient_agrees_with_conditioning_drawn_functions():
     mean = step.objective.predict(LINE)[0]
     afterwards = mean + np.outer(results.std() * stats.norm.ppf((np.arange(4000) + 0.5) / 4000), slope)
     share = np.exp(step.score(LINE[[row]])[0]) / (mean.min() - afterwards.min(axis=1).mean())
-    assert 0.88 < share < 1.02  # it seeks the lowest mean at 33 points, not 201
+    assert share == pytest.approx(1, abs=0.03)  # the drawn functions are good to about that
+
+
+@pytest.mark.parametrize(("name", "noise"), [("forrester", 1.0), ("gramacy-lee", 0.0), ("six-hump-camel", 0.2)])
+def test_the_knowledge_gradient_is_within_a_hundredth_of_a_dense_search(name, noise):
+    problem = get_problem(name, noise=noise)
+    step = Run(problem, "knowledge-gradient", initial=7 * problem.d, noise=noise**2).until(7 * problem.d).ask()
+    model, design = step.objective, problem.space.to_unit(step.designs)
+    axes = np.meshgrid(*[np.linspace(0, 1, 4001 if problem.d == 1 else 251)] * problem.d)
+    grid = np.stack(axes, -1).reshape(-1, problem.d)
+    mean, z = model.modelled(grid)[0], np.linspace(-7, 7, 281)
+    move = model.covariance(grid, design)[:, 0] / np.sqrt(model.modelled(design)[1] ** 2 + model.noise)
+    expected = mean.min() - np.trapezoid([(mean + one * move).min() for one in z] * stats.norm.pdf(z), z)
+    assert np.exp(step.score(step.designs)[0]) == pytest.approx(expected, rel=0.01)
 
 
 @pytest.mark.parametrize("gamma", [-30, -2, 0, 1.5, 6.9, 7.1, 40, 1000])
