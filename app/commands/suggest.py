@@ -6,9 +6,12 @@ import os
 import sys
 from typing import Any
 
+from tqdm import tqdm
+
 from ...core import Campaign, get_algorithm
 from ...core.space.grammar.declarations import read_bounds, read_declarations
 from ...core.support.checks import brief
+from ...core.support.progress import watching
 from ...core.support.wording import count
 from ...core.tables.campaign import Batch, Suggestion
 from ...core.tables.files import Origin, require_writable
@@ -30,6 +33,8 @@ _MEANINGS = (
     "what a column is: '60 to 120 step 5', 'integer 1 to 8', 'real', 'log', 'one of a, b', 'fixed 5', 'variable', "
     "'outcome', 'error of yield' or 'ignore'; may be repeated"
 )
+
+_PATIENCE = 2  # seconds before progress is shown
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -103,7 +108,9 @@ def main(arguments: argparse.Namespace) -> None:
     if arguments.repeats:
         batch = campaign.repeats()
     else:
-        batch = campaign.suggest(None if "batch" in options and campaign.reading.designs else size)
+        shape = {"desc": "Choosing", "unit": "design", "leave": False, "delay": _PATIENCE}
+        with tqdm(total=size, **shape) as bar, watching(lambda: bar.update(bar.n < (size or 1))):
+            batch = campaign.suggest(None if "batch" in options and campaign.reading.designs else size)
     notes = list(dict.fromkeys(batch.notes + campaign.cautions))
     if campaign.suspects:
         line = campaign.reading.table.lines[campaign.suspects[0].row]

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from ..support.progress import design_chosen
 from ..surrogate.belief import Belief, Models
 from .criterion import Criterion, Reference, feasibility, hypervolume_improvement, improvement
 from .decision import Pick
@@ -51,6 +52,7 @@ def believe(now: Situation, reference: Reference | None, picks: list[Pick], gain
         if i == len(picks):
             stages.append((now.models, feasible_gain(now, reference, gain)))
             picks.append(now.maximise(stages[-1][1], taken=picks))
+            design_chosen()
     return stages
 
 

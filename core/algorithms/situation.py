@@ -12,6 +12,7 @@ from ..space.distances import farthest, gap_to
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
 from ..surrogate.belief import Belief
+from ..surrogate.reduced import LEAST_DESIGNS
 from .criterion import Criterion, Reference
 from .decision import Pick
 from .knowledge import Knowledge
@@ -20,6 +21,7 @@ from .vocabulary import Peak, Role
 
 NEAR_TWIN = 0.06  # of a variable's range: under noise, two designs of a batch differ by so much in some variable
 _FILLERS = 1024
+_CLOUDS, _TRIALS = (0.05, 0.015), 32
 _APART = 0.01  # on the unit cube: the least distance from a pending design, if the criterion does not see to it
 
 
@@ -39,6 +41,8 @@ class Situation(Knowledge):
         holes = self.space.is_finite or len(finite) == len(values)
         if not len(finite) or (holes and len(finite) > 1 and np.ptp(finite) == 0):
             return self.space_filling(f"{criterion.label} is flat, so it cannot tell designs apart", taken)
+        if len(self.data) > LEAST_DESIGNS and self.models.before:
+            return self._without_climbing(criterion, values, role, taken)
         peak = self.peak(criterion, self.options.get("search", "fast"), values=values)
         if len(batch := self._noisy_batch(taken)) and self._parted(peak[None], batch)[0] < NEAR_TWIN:
             return self._apart_from(batch, criterion, role, taken)
@@ -96,6 +100,21 @@ class Situation(Knowledge):
     @cached_property
     def _landscapes(self) -> dict[float, Landscape]:
         return {}
+
+    def _without_climbing(self, criterion: Criterion, values: Array, role: str, taken: Sequence[Pick]) -> Pick:
+        """With so many designs, a later member of a batch is the best candidate, bettered by two clouds round it."""
+        noisy, batch = (
+            self._noisy_batch(taken),
+            np.vstack([self.box.to_unit(self.awaited), *(one.unit for one in taken)]),
+        )
+        points, rng = self.pool.points, self.rng(f"member {len(batch)}")
+        for size in (*_CLOUDS, None):
+            near = self._parted(points, noisy) < NEAR_TWIN if len(noisy) else gap_to(points, batch) < _APART / 10
+            if (order := np.argsort(-np.where(near, -np.inf, values), kind="stable")[: (~near).sum()]).size and size:
+                trials = self._allowed(np.clip(points[order[0]] + size * rng.normal(size=(_TRIALS, self.box.d)), 0, 1))
+                points = np.vstack([points[order[:_TRIALS]], trials])
+                values = np.append(values[order[:_TRIALS]], criterion(self.belief(trials)) if len(trials) else [])
+        return self.first_new(points[order], role, taken)
 
     def _noisy_batch(self, taken: Sequence[Pick]) -> Array:
         """The designs that are pending or taken, if their results will be noisy."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import cdist, pdist
 from scipy.special import logsumexp
 
 from ..algorithms import Pick, Situation
@@ -17,6 +17,7 @@ from ..support.threads import one_blas_thread
 from ..surrogate import HasCovariance
 
 _TRIED = 5  # shared values for which a whole batch is worked out
+_CANDIDATES = 256
 _APART = 0.08  # on the unit cube, between those
 _RIVALS, _DRAWS = 400, 512  # places that may turn out best, and pairs of opposite draws of a batch's results
 
@@ -61,10 +62,10 @@ class Conditions(NamedTuple):
         def holding(x: Array) -> Situation:
             return now.changed(box=now.space.holding({j: float(x[j]) for j in columns}))
 
+        if now.nothing_to_model or now.data.spent + len(now.awaited) < now.initial:
+            return max(map(holding, _central(now, columns)), key=lambda option: _room(now, batch_in(option)))
         if not len(free := batch_in(now)):
             return now
-        if now.nothing_to_model or now.data.spent + len(now.awaited) < now.initial:
-            return max(map(holding, free[:_TRIED]), key=lambda option: _room(now, batch_in(option)))
         with one_blas_thread():
             options = [holding(x) for x in _promising(now, free[0], columns)]
             return max(options, key=lambda option: _worth(now, batch_in(option)))
@@ -73,7 +74,24 @@ class Conditions(NamedTuple):
 def _promising(now: Situation, first: Array, columns: list[int]) -> list[Array]:
     """Designs whose shared values differ: the method's own first, and then the best of the candidates."""
     gains = feasible_gain(now, usual_reference(now), usual_gain(now))(now.pool_belief)
-    points = np.vstack([now.space.to_unit(first), now.pool.points[np.argsort(-gains, kind="stable")]])
+    return _differing(
+        now, np.vstack([now.space.to_unit(first), now.pool.points[np.argsort(-gains, kind="stable")]]), columns
+    )
+
+
+def _central(now: Situation, columns: list[int]) -> list[Array]:
+    """Designs whose shared values, with those tried so far, leave the rest of their range nearest on average.
+
+    Only a few values will ever be tried, so none is spent on an end.
+    """
+    points, tried = now.space.sample[:_CANDIDATES], np.vstack([now.unit, now.space.to_unit(now.awaited)])
+    shared = np.isin(np.arange(now.space.d), columns)
+    own, tried = (now.space.embedded(unit * shared) for unit in (points, tried))
+    left = np.minimum(cdist(own, own), cdist(own, tried).min(axis=1, initial=np.inf))
+    return _differing(now, points[np.argsort(left.mean(axis=1), kind="stable")], columns)
+
+
+def _differing(now: Situation, points: Array, columns: list[int]) -> list[Array]:
     close = np.where(np.isin(columns, now.space.unordered), 1e-9, _APART)
     found: list[Array] = []
     while len(points) and len(found) < _TRIED:

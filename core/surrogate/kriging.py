@@ -8,6 +8,7 @@ from scipy.linalg.blas import dtrsm
 from scipy.spatial.distance import cdist
 
 from ..space.box import Box
+from ..support.cache import BoundedCache
 from ..support.checks import Array, designs, frozen
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
@@ -15,7 +16,9 @@ from ..support.wording import figure
 from .estimation import Estimate, checked_data, checked_theta, estimate
 from .kernels import KERNELS, SAME_LEVEL, distance
 from .likelihood import Factor, Within, factorise
+from .pretending import Pretending
 from .protocol import HasCovariance, HasLeaveOneOut, HasLengthScales, LeaveOneOut
+from .reduced import LEAST_DESIGNS, Reduced
 from .sites import Sites, gather
 from .transforms import Transform
 
@@ -23,6 +26,7 @@ _CHUNK = 40_000  # correlations computed at a time, so that they stay in the pro
 # BLAS rounds the rows left over from its blocks differently, and late in a run that shows in log EI. In whole
 # blocks, a point gets the same value alone as in a picture's grid.
 _BLOCK = 16
+_KEPT = 64  # points, such as a batch's, whose R⁻¹r is kept
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,17 +131,46 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
 
     def at_designs(self) -> tuple[Array, Array]:
         """m and s at each row of `x`, also where that lies between two steps."""
-        mean, sigma = self._at(self._unit)
+        mean, sigma = self._at_sites
         return mean[self.sites.of_row], sigma[self.sites.of_row]
 
     def covariance(self, unit: Array, others: Array) -> Array:
         unit, others, ones = self.box.snap(unit), self.box.snap(others), self._factor.ones
+        if len(ones) > LEAST_DESIGNS:
+            return self.process_sigma**2 * (self._correlation(unit, others) - self._explained(unit, others))
         theirs, parts = self._whitened(others), []
         for some in np.array_split(unit, 1 + len(unit) * len(ones) // _CHUNK):
             own = self._whitened(some)
             trend = np.outer(1 - ones @ own, 1 - ones @ theirs) / self._sides[1]
             parts.append(self._correlation(some, others) - own.T @ theirs + trend)
         return self.process_sigma**2 * np.vstack(parts)
+
+    def _explained(self, unit: Array, others: Array) -> Array:
+        """rᵀR⁻¹r′ less the trend's part, for many designs: R⁻¹ is applied to the few `others` alone."""
+        if reduced := self._reduced:
+            (a, b), (c, d) = (reduced.features(self._correlation(self._unit[reduced.rows], u)) for u in (unit, others))
+            return a.T @ c - b.T @ d - np.outer(1 - reduced.sides[1] @ b, 1 - reduced.sides[1] @ d) / self._sides[1]
+        solved = (
+            np.column_stack([self._solved(point) for point in map(bytes, others)])
+            if len(others) <= _KEPT
+            else self._solve(others)
+        )
+        pull, parts = self._pull, []
+        for some in np.array_split(unit, 1 + len(unit) * len(pull) // _CHUNK):
+            parts.append(self._correlation(some, self._unit) @ np.column_stack([solved[:-1], pull]))
+        products = np.vstack(parts)
+        return products[:, :-1] - np.outer(1 - products[:, -1], solved[-1]) / self._sides[1]
+
+    def _solve(self, unit: Array) -> Array:
+        """R⁻¹r for each point, and in a last row 1 - 1ᵀR⁻¹r."""
+        whitened = self._whitened(unit)
+        solved = dtrsm(1.0, self._factor.lower, whitened, lower=1, trans_a=1)
+        return np.vstack([solved, 1 - self._factor.ones @ whitened])
+
+    def _solved(self, point: bytes) -> Array:
+        if (found := self._solutions.get(point)) is None:
+            self._solutions.put(point, found := self._solve(np.frombuffer(point)[None]), 1)
+        return found
 
     def _at(self, unit: Array) -> tuple[Array, Array]:
         count, rows = len(unit), max(_CHUNK // len(self._unit), 256) // _BLOCK * _BLOCK
@@ -147,10 +180,15 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
         if count % _BLOCK:
             unit = np.concatenate([unit, self._padding[count % _BLOCK :]])
         sides, ones_norm, least_share = self._sides
-        whitened = self._whitened(unit)
-        products = sides @ whitened
+        if len(self._unit) > LEAST_DESIGNS and (reduced := self._reduced):
+            spanned, weighed = reduced.features(self._correlation(self._unit[reduced.rows], unit))
+            products = reduced.sides @ weighed
+            explained = np.einsum("ij,ij->j", spanned, spanned) - np.einsum("ij,ij->j", weighed, weighed)
+        else:
+            whitened = self._whitened(unit)
+            products, explained = sides @ whitened, np.einsum("ij,ij->j", whitened, whitened)
         mean, trend = products[0], products[1]  # several times faster than unpacking
-        share = 1 - np.einsum("ij,ij->j", whitened, whitened) + np.square(1 - trend) / ones_norm
+        share = 1 - explained + np.square(1 - trend) / ones_norm
         return self.mu + mean[:count], np.sqrt(np.maximum(share[:count], least_share)) * self.process_sigma
 
     def slope(self, unit: Array) -> tuple[float, Array]:
@@ -167,9 +205,11 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
         r = kernel.correlation(h.copy())
         return self.mu + float(r @ self._weights), (kernel.slope(h, r) * self._weights) @ outward * self.theta
 
-    def believing(self, x: Array) -> "Kriging":
+    def believing(self, x: Array) -> HasCovariance:
         """The model after pretending that its own mean was observed at `x`, without noise; θ and σ² stay."""
         x, found = designs(x, self.box.d), self._estimate
+        if len(self._unit) > LEAST_DESIGNS:
+            return Pretending.of(self, x)
         means = self.transform.backward(self._at(self.box.to_unit(x))[0])
         shares = np.append(np.ones(len(self.y)) if found.shares is None else found.shares, np.zeros(len(x)))
         found = found._replace(variance=self._fit[1], shares=shares)
@@ -272,6 +312,27 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
             float(factor.ones @ factor.ones),
             max(factor.nugget - self._estimate.noise_ratio, 1e-16) / len(self._unit),
         )
+
+    @cached_property
+    def _at_sites(self) -> tuple[Array, Array]:
+        return self._at(self._unit)
+
+    @cached_property
+    def _reduced(self) -> Reduced | None:
+        sites, found = self.sites, self._estimate
+        nuggets = self.nugget + found.noise_ratio * (sites.shares - 1)
+        with one_blas_thread():
+            correlation = self._correlation(sites.unit, sites.unit)
+            return Reduced.of(correlation, np.maximum(nuggets, found.nugget), found.scale * (sites.y - self._factor.mu))
+
+    @cached_property
+    def _pull(self) -> Array:
+        """R⁻¹1."""
+        return dtrsm(1.0, self._factor.lower, self._factor.ones[:, None], lower=1, trans_a=1)[:, 0]
+
+    @cached_property
+    def _solutions(self) -> BoundedCache[Array]:
+        return BoundedCache(4 * _KEPT)
 
     @cached_property
     def _stretched(self) -> tuple[Array, Array]:
