@@ -48,6 +48,11 @@ class TradeOff:
         front = np.vstack([self.front, point])
         return replace(self, front=front[undominated(front)])
 
+    def reaching(self, ends: Array) -> "TradeOff":
+        """With a reference point beyond these results too."""
+        both = np.vstack([self.front, ends])
+        return replace(self, corner=np.maximum(self.corner, _inferred(both, both)))
+
     def sides(self, models: Sequence[Surrogate]) -> list[Side]:
         """The boxes that the front leaves open, on the models' scales."""
         front = np.unique(self.front, axis=0)

@@ -4,14 +4,17 @@ from functools import partial
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.believing import ONE_BY_ONE, believe, usual_reference
-from ..algorithms.criterion import hypervolume_improvement
+from ..algorithms.criterion import Reference, hypervolume_improvement
 from ..algorithms.options import batch
 from ..algorithms.trade_off_pictures import shares_picture
 from ..algorithms.vocabulary import Phase
 
 
 def propose(now: Situation) -> Decision:
-    reference = usual_reference(now)
+    return beating(now, usual_reference(now))
+
+
+def beating(now: Situation, reference: Reference | None) -> Decision:
     picks: list[Pick] = []
     stages = believe(now, reference, picks, partial(hypervolume_improvement, models=now.models))
     return Decision(

@@ -7,13 +7,14 @@ from ...algorithms.options import Option, batch, model_options
 from ...algorithms.vocabulary import Phase
 from ...surrogate import HasCovariance
 from .. import ehvi
+from .front_ends import reaching_the_ends
 from .phases import check_noise, explore, leave_basin, refine, widen_start
 from .track_record import TrackRecord, read_track_record
 
 
 def propose(now: Situation) -> Decision:
     if now.data.several:
-        return ehvi.propose(now)
+        return ehvi.beating(now, reaching_the_ends(now, usual_reference(now)))
     record = read_track_record(now) if _can_refine(now) else None
     its_turn = record and now.best and (record.is_turn_to_refine or now.options["batch"] > 1)
     if record and its_turn and not _would_chase_noise(now, record) and (step := refine(now, record)):

@@ -90,3 +90,10 @@ def test_one_twin_tells_ripples_from_noise():
         run = Run(Problem(lambda u, scatter=scatter: bowl(u) + 0.03 * scatter(u), [(0, 1)] * 2), initial=x).until(44)
         assert [step.phase for step in run.steps].count("check for noise") == 1
         assert run.recommended.noisy == noisy
+
+
+def test_it_finds_the_far_piece_of_a_front_that_a_constraint_breaks():
+    """Only the ends of the line from (0, 1) to (1, 0) are feasible, and all first results are at one of them."""
+    problem = Problem.from_formulas(["min x", "min y"], [(0, 1), (0, 1)], ["x + y >= 1", "(x - 0.5)^2 >= 0.12"])
+    initial = [[0.05, 0.97], [0.1, 0.95], [0.02, 1.0], [0.3, 0.8], [0.5, 0.3], [0.2, 0.4], [0.6, 0.7]]
+    assert max(row["x1"] for row in Run(problem, initial=initial).until(16).pareto) > 0.8
