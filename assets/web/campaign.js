@@ -49,7 +49,7 @@ export function render({model}) {
     h("div", {class: "pair"}, h("div", {}, h("h3", {}, "Each result, left out in turn"), model.get_child("check")), matters),
     through, model.get_child("effects"))
   const front = h("div", {class: "stack"}, model.get_child("trade_off"),
-    h("p", {class: "muted"}, "The line joins the best trade-offs. Hollow dots break a limit or rule, and hexagons are what the next experiments are expected to give."))
+    h("p", {class: "muted"}, "Gold dots are the best trade-offs, hollow ones break a limit or rule, and hexagons are what the next experiments are expected to give."))
   const answer = h("section", {}, best, front)
   const work = h("div", {}, bar, trouble, h("div", {class: "work"},
     h("section", {}, h("h2", {}, "What was understood"), reading, h("details", {}, h("summary", {}, "More settings"), more)),
@@ -78,7 +78,7 @@ export function render({model}) {
     const idle = !rows ? ["First settle the reading."] : rows.notes.length ? rows.notes : ["Check what was understood, then ask for as many as you can run at once."]
     fill(experiments, awaited.length
       ? [experimentsTable(rows, entry, send),
-        h("p", {class: "muted"}, "Type each result, or “failed”. Or download the sheet, fill it in, and drop it here again.")]
+        h("p", {class: "muted"}, "Type each result, or “failed”. " + (rows.predicted.length ? "In grey is what the model expects, ± 2σ. " : "") + "Or download the sheet, fill it in, and drop it here again.")]
       : idle.map((text) => h("p", {class: "muted"}, text)))
     fill(why, awaited.length ? reasons(rows) : [])
     const caveats = awaited.filter((one) => one.caveat).map((one) => ({text: `Experiment ${one.number}: ${one.caveat}`}))

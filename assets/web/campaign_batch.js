@@ -33,7 +33,7 @@ function resultEntry(model, onTyped) {
   return entry
 }
 
-// The fields of one row, and its button. They stay in view while a wide table scrolls.
+// The fields of one row, each over what is expected of it, and the row's button.
 function entryCells(rows, row, label, button, entry, send) {
   const field = ({name, column}, k) => {
     const oninput = () => {
@@ -58,30 +58,27 @@ function entryCells(rows, row, label, button, entry, send) {
       "aria-label": `${name} of ${label}`, "data-field": `${row.id} ${column}`, "data-column": column, maxlength: 200,
       class: value != row.recorded[k] && "typed", value, autocomplete: "off", spellcheck: "false", oninput, onkeydown,
     })
-    return h("td", pinned(rows, k), input)
+    const expected = row.predicted?.[rows.predicted.indexOf(name)]
+    return h("td", {class: "entry"}, input, expected && h("small", {class: row.caveat ? "doubt" : "muted", title: `expected ${name}`}, expected))
   }
-  return [...rows.fields.map(field), h("td", pinned(rows, rows.fields.length), button)]
-}
-
-function pinned({fields}, k) {
-  const after = k == fields.length ? 0 : 2.4 + 6.8 * (fields.length - 1 - k)
-  return fields.length > 3 ? {class: "entry"} : {class: "entry pinned", style: `right: ${after}em`}
+  return [...rows.fields.map(field), h("td", {class: "entry"}, button)]
 }
 
 function entryTable(label, rows, names, lines) {
-  const fields = [...rows.fields.map(({name}) => name), ""].map((name, k) => heading(name, pinned(rows, k)))
+  const fields = [...rows.fields.map(({name}) => name), ""].map((name) => heading(name, {class: "entry"}))
   return plainTable(label, [...names.map((name) => heading(name)), ...fields], lines)
 }
 
 const badge = (state) => state != "done" && h("span", {class: "state", "data-state": state}, state)
 
 function experimentsTable(rows, entry, send) {
+  const untyped = rows.predicted.filter((name) => !rows.fields.some((field) => field.name == name))
   const line = (row) => h("tr", {},
     h("td", {class: "muted", title: `Row ${row.line} of the sheet`}, `${row.number} `, badge(row.state)),
-    row.settings.map(valueCell), row.predicted.map((text) => h("td", {class: row.caveat ? "doubt" : "muted"}, text)),
+    row.settings.map(valueCell), untyped.map((name) => h("td", {class: row.caveat ? "doubt" : "muted"}, row.predicted[rows.predicted.indexOf(name)])),
     entryCells(rows, row, `experiment ${row.number}`,
       iconButton(`Withdraw experiment ${row.number}`, CROSS, () => send("leave out", row.id)), entry, send))
-  const names = ["", ...rows.settings, ...rows.predicted.map((name) => `expected ${name}`)]
+  const names = ["", ...rows.settings, ...untyped.map((name) => `expected ${name}`)]
   return entryTable("Next experiments", rows, names, rows.experiments.map(line))
 }
 

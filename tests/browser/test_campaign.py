@@ -146,6 +146,8 @@ def test_a_file_comes_back_with_its_goals_and_workbooks_keep_their_formulas(new_
     answered(tab, tab.type, "Constraints, one a line", "haze <= 0.8")
     boxes = [tab.field(f"{name} of experiment 1").bounding_box() for name in ("loss", "ee", "haze")]
     assert all(left["x"] + left["width"] < right["x"] for left, right in pairwise(boxes))
+    table = tab.page.get_by_role("region", name="Next experiments")
+    assert table.evaluate("(element) => element.scrollWidth <= element.clientWidth")
     assert any(len(dots["x"]) for dots in tab.columns("trade-off", "Scatter"))
     sheet, side = downloaded(tab), downloaded(tab, "and its settings")
     press(tab, "Close")
