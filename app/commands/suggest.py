@@ -108,7 +108,7 @@ def main(arguments: argparse.Namespace) -> None:
     if arguments.repeats:
         batch = campaign.repeats()
     else:
-        shape = {"desc": "Choosing", "unit": "design", "leave": False, "delay": _PATIENCE}
+        shape: dict[str, Any] = {"desc": "Choosing", "unit": "design", "leave": False, "delay": _PATIENCE}
         with tqdm(total=size, **shape) as bar, watching(lambda: bar.update(bar.n < (size or 1))):
             batch = campaign.suggest(None if "batch" in options and campaign.reading.designs else size)
     notes = list(dict.fromkeys(batch.notes + campaign.cautions))
