@@ -60,10 +60,11 @@ def main(arguments: argparse.Namespace) -> None:
         login = {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32), "login_template": form}
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0") else address
     print(f"egoscope is at http://{host}:{port}/app (Ctrl-C stops it)", flush=True)
+    origins = [f"{name}:{port}" for name in {host, "localhost", "127.0.0.1"}] + arguments.allow_origin
     server = get_server(
         {"app": lambda: create_app(start, arguments.lessons, store, beside)},
         port=port, address=address, title="egoscope",
-        websocket_origin=[f"{name}:{port}" for name in {host, "localhost", "127.0.0.1"}] + arguments.allow_origin,
+        websocket_origin=[*map(_origin, origins)],
         extra_patterns=[("/", RedirectHandler, {"url": "app", "permanent": False})],  # Bokeh's own drops the query
         verbose=False, num_procs=processes, check_unused_sessions_milliseconds=3000, **login,
     )  # fmt: skip
@@ -72,6 +73,11 @@ def main(arguments: argparse.Namespace) -> None:
         server.io_loop.add_callback(webbrowser.open, f"http://{host}:{port}/app")
     with contextlib.suppress(KeyboardInterrupt):
         server.io_loop.start()
+
+
+def _origin(typed: str) -> str:
+    """As a browser sends it: in small letters, and without what stands round it in an address."""
+    return typed.strip().lower().rpartition("://")[2].partition("/")[0]
 
 
 def _start(arguments: argparse.Namespace) -> Run | GrowingFile | None:

@@ -23,21 +23,31 @@ FORMATS = {
 
 
 def export(
-    run: Run, kind: str, step: int | None = None, view: View | None = None, plots: tuple[str, ...] = (), large: str = ""
+    run: Run,
+    kind: str,
+    step: int | None = None,
+    view: View | None = None,
+    plots: tuple[str, ...] = (),
+    large: str = "",
+    truth: bool = False,
+    brief: bool = False,
 ) -> Iterator[float | bytes]:
-    """Yields the share done so far, and last the file's content. `step` is the one that a figure shows."""
+    """Yields the share done so far, and last the file's content. `step` is the one that a figure shows,
+    and where a table ends. The last four arguments are those of a `Display`.
+    """
+    until = step
     step = integer(opening_step(run) if step is None else step, "step", 0, len(run.rounds))
     if one_of(kind, FORMATS, "kind of file") == "json":
         yield run.to_json().encode()
     elif kind == "csv":
-        yield to_csv(evaluation_rows(run)).encode("utf-8-sig")  # the mark tells Excel that it is UTF-8
+        yield to_csv(evaluation_rows(run, until)).encode("utf-8-sig")  # the mark tells Excel that it is UTF-8
     elif kind == "py":
         yield python_lines(run).encode()
     else:
         from . import film, sheet
 
         yield 0.0
-        display = Display(plots=plots, large=large, printed=True)
+        display = Display(plots=plots, large=large, truth=truth, brief=brief, printed=True)
         if kind in ("html", "gif"):
             yield from (film.replay if kind == "html" else film.animation)(run, view or View(), display)
         else:

@@ -75,6 +75,7 @@ class Dashboard(pn.viewable.Viewer):
         self.visit = Visit(self.site, Explorer(start or links.new_run({}), kept), start, lessons, store=store)
         if beside:
             self.visit.explorer.compare_with(beside)
+        self.visit.explorer.show(brief=not (link or start))
         self.page = self._open(link)
         self.site.param.watch(self._turn, "page")
         self.site.param.watch(lambda *_: self.page.restyle(), ["theme", "present", "scale"])

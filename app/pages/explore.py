@@ -52,7 +52,7 @@ class ExplorePage(SteppingPage):
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         problem = styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=185)
         algorithm = styled(pn.widgets.Select, "Algorithm", groups=algorithm_groups(), width=215)
-        seed, initial = Whole("Seed"), Whole("Initial size")
+        seed, initial = self._rare_fields = Whole("Seed"), Whole("Initial size")
         self.table, self.drawer = TextTable("Evaluations"), column()
         controls = row(problem, algorithm, seed, initial, sizing_mode=None)
         super().__init__(visit, visit.explorer, controls=controls, drawer=self.drawer, below=self.table)
@@ -70,7 +70,8 @@ class ExplorePage(SteppingPage):
             "undo": lambda _: explorer.undo(),
             "redo": lambda _: explorer.redo(),
             "offer": lambda _: self._take_offer(),
-            "truth": lambda on: explorer.show(truth=bool(on)),
+            "more": lambda _: explorer.show(brief=False, large=""),
+            "truth": lambda on: explorer.show(truth=bool(on), brief=False),
             "beside": lambda on: explorer.show(large="", plots=SIDE_BY_SIDE if on else ()),
             "click": lambda mode: setattr(self, "click", one_of(mode, _CLICKS, "mode")),
             "rule": lambda rule: explorer.look(rule=rule and one_of(rule, ["schonlau", "socu"], "rule")),
@@ -162,6 +163,8 @@ class ExplorePage(SteppingPage):
             "tabs": tabs,
             "drawer_open": tool is not None,
         }
+        if explorer.display.brief and not (tool or self.site.present):
+            stepper |= {"switches": [], "offers": [], "tabs": [button("more", "All plots and tools")]}
         rows = evaluation_rows(explorer.run, explorer.cursor)
         return _ExploreView(
             snapshot,
@@ -190,6 +193,8 @@ class ExplorePage(SteppingPage):
             self._show_problem(run.problem.name if known else _OWN, groups=groups)
             self._show_algorithm(_method(snapshot), groups=algorithm_groups(run.problem) | _examined(run))
         self._show_algorithm(_method(snapshot))
+        for field in self._rare_fields:
+            field.visible = not snapshot.display.brief
         self._show_seed(run.seed)
         self._show_initial(run.initial_size)
         if prepared.tool:

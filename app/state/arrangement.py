@@ -23,6 +23,7 @@ class Display:
     plots : these instead of the usual ones, equal in size unless one is `large`
     conceal : hide the next design and all that gives it away
     inset : add the close-up to chosen plots that lack it, when the peak is too narrow to see
+    brief : only what a newcomer's first minute needs
     printed : small plots too have all their detail
     """
 
@@ -32,6 +33,7 @@ class Display:
     large: str = ""
     inset: bool = False
     printed: bool = False
+    brief: bool = False
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,10 @@ def arrange(step: Step, problem: Problem, display: Display) -> Arrangement:
     merged = ("criterion",) if maximises_plain_ei(step) else ()
     telling = (name for name in possible if all_plots()[name].telling(step, problem, display.truth))
     plots = tuple(name for name in telling if name not in merged)
+    if display.brief:
+        first = next(name for name in ("objectives", "profiles", "mean", "truth") if name in plots)
+        further = [name for name in ("sigma", "ei" if merged else "criterion") if name in plots]
+        return Arrangement((first, *further), display.large if display.large in further else "", curves)
     wanted = "log-ei" if display.large in merged else display.large
     usual = ("mean", "truth", "objectives") if curves else ("objectives", "profiles", "mean", "truth")
     large = next(name for name in (wanted, *usual) if name in plots)

@@ -26,7 +26,7 @@ FARTHEST_STEP = 1000
 DEFAULT_PROBLEM = "branin-product"
 _OWN = {"problem", "recipe", "d", "phi", "algorithm", "seed", "initial", "budget", "step", "edits"}
 _OWN |= {"window", "axes", "through", "constraint", "rule", "stage", "paths", "criteria", "truth", "plots", "large"}
-_OWN |= {"objective", "id"}
+_OWN |= {"brief", "objective", "id"}
 
 
 def problem_label(problem: Problem) -> str:
@@ -87,6 +87,7 @@ def _spelt_out(explorer: Explorer) -> tuple[dict[str, str], str]:
         if (value := getattr(view, key)) != getattr(View(), key):
             link[key] = ",".join(map(str, np.ravel(int(value) if isinstance(value, bool) else value).tolist()))
     link |= {"truth": "1"} if display.truth else {}
+    link |= {"brief": "1"} if display.brief else {}
     link |= {"plots": ",".join(display.plots)} if display.plots else {}
     link |= {"large": display.large} if display.large else {}
     return (link, "") if len(encode(link)) <= LONGEST else ({}, "This state is too large for a link.")
@@ -128,6 +129,7 @@ def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) 
     view, plots = _view(link, run.problem), link.get("plots", "")
     display = Display(
         truth=link.get("truth") == "1",
+        brief=link.get("brief") == "1",
         plots=tuple(dict.fromkeys(one_of(p, all_plots(), "plot") for p in plots.split(",") if plots)),
         large=one_of(link["large"], all_plots(), "plot") if "large" in link else "",
     )

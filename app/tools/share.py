@@ -1,5 +1,7 @@
 """The link, the run file and the exports."""
 
+from collections import deque
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -21,14 +23,14 @@ class ShareTool(Tool):
         self.progress = styled(pn.indicators.Progress, value=0, max=100, visible=False)
         # Exports have a worker of their own, so that stepping goes on meanwhile.
         self._exports: Worker[Any] = Worker(
-            Session(), self._work, self._report, self.site.tell, unfinished=lambda: bool(self._job)
+            Session(), self._work, self._report, self.site.tell, unfinished=lambda: bool(self._jobs)
         )
-        self._job: Any = None
+        self._jobs: deque[tuple[str, Iterator[float | bytes]]] = deque()
         buttons = [
             press(f"{text} (.{kind})", partial(self.act, partial(self._ask, kind)), primary=kind == "json")
             for kind, text in FORMATS.items()
         ]
-        self._asked: Any = None
+        self._asked = False
         return column(self.status, *buttons, self.progress)
 
     def prepare(self) -> str:
@@ -38,26 +40,28 @@ class ShareTool(Tool):
         usual = "The address bar holds this very state: copy it to share the picture."
         self.status.object = tag("p", f"{no_link} Save the run file instead.", "warn") if no_link else tag("p", usual)
         if self._asked:
-            asked, self._asked = self._asked, None
-            self._exports.submit(lambda: setattr(self, "_job", asked))
+            self._asked = False
+            self._exports.submit(key="export")
 
     def close(self) -> None:
         self._exports.close()
 
     def _ask(self, kind: str) -> None:
-        explorer = self.explorer
-        job = export(
-            explorer.run.copy(), kind, explorer.cursor, explorer.view, explorer.display.plots, explorer.display.large
-        )
-        self._asked = f"{explorer.run.problem.name}-{explorer.run.algorithm}.{kind}", job
+        run, shown = self.explorer.run, self.explorer.display
+        plots = shown.plots, shown.large, shown.truth, shown.brief
+        job = export(run.copy(), kind, self.explorer.cursor, self.explorer.view, *plots)
+        self._jobs.append((f"{run.problem.name}-{run.algorithm}.{kind}", job))
+        self._asked = True
 
     def _work(self) -> tuple[str, float | bytes] | None:
-        job, self._job = self._job, None
-        if job is None:
+        """A piece of the first job, which then goes to the back, so that a quick one need not wait for a film."""
+        if not self._jobs:
             return None
-        outcome = next(job[1])
-        self._job = None if isinstance(outcome, bytes) else job
-        return job[0], outcome
+        name, job = self._jobs.popleft()
+        outcome = next(job)
+        if not isinstance(outcome, bytes):
+            self._jobs.append((name, job))
+        return name, outcome
 
     def _report(self, news: tuple[str, float | bytes]) -> None:
         name, outcome = news

@@ -98,6 +98,11 @@ function tuneWholePage() {
   mend(bokehPart("core/dom", "InlineStyleSheet")?.prototype, "_update", (update) => function (css) {
     if (this.el?.textContent !== css) update.call(this, css)
   })
+  // A plot that can be panned takes every touch, and on a phone such plots leave no room to scroll the page by.
+  mend(plotViews(), "_update_touch_action", (update) => function () {
+    update.call(this)
+    this.canvas?.touch_action?.append("@media (max-width: 760px) { .bk-events { touch-action: pan-y; } }")
+  })
   // After 300 ms Bokeh takes a held pointer for a long press, and drops the slow click or drag that follows.
   mend(bokehPart("core/ui_gestures", "UIGestures"), "press_threshold", () => 1e9)
 }

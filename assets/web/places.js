@@ -58,6 +58,8 @@ function placePlots({plots, large, stacked, beside, rows, inset}, cards, width, 
     const side = (name, slot) => fitted(slot, cards[name], em).frame ?? Math.min(slot.w - 4 * em, 1.2 * (slot.h - 8 * em))
     const worth = (slots) => slots.reduce((sum, slot, i) => sum + Math.log(Math.max(side(names[i], slot), 1)) - (slot.w < NARROWEST), 0)
     ways.reduce((best, way) => (worth(way) > worth(best) ? way : best)).forEach((slot, i) => centre(names[i], slot))
+    const spare = area.y + area.h - Math.max(...names.map((name) => boxes.get(name).y + boxes.get(name).h))
+    if (!stacked.length) for (const name of names) boxes.get(name).y += 0.4 * spare
   }
 
   if (matchMedia(PHONE).matches) {

@@ -9,6 +9,7 @@ from contourpy import contour_generator
 from ..support.checks import Array
 
 NOTHING, _GAP = np.empty((0, 2)), np.full((1, 2), np.nan)
+_CLIFF = 0.4  # of the colour scale, from one node to the next
 
 
 def bands(xs: Array, ys: Array, values: Array, levels: Array) -> list[Array]:
@@ -23,6 +24,19 @@ def bands(xs: Array, ys: Array, values: Array, levels: Array) -> list[Array]:
         (points,), (offsets,) = cast(tuple, generator.filled(low, high)) if high > low else ([None], [None])
         outlines.append(NOTHING if points is None else _separated(points, offsets.tolist()))
     return outlines
+
+
+def soft_bands(xs: Array, ys: Array, values: Array, levels: Array) -> list[Array]:
+    """For a small map with a long cliff, which would follow the grid in stairs: blurred by about a node. Else none."""
+    edges = np.arange(len(levels), dtype=float)
+    heights = np.interp(values, levels, edges)
+    cliffs = sum(int((np.abs(np.diff(heights, axis=axis)) > _CLIFF * len(levels)).sum()) for axis in (0, 1))
+    if cliffs < len(xs) / 2 or np.isnan(heights).any():
+        return []
+    for _ in range(2):  # along each axis in turn
+        padded = np.pad(heights, [(1, 1), (0, 0)], mode="edge")
+        heights = ((padded[:-2] + 2 * padded[1:-1] + padded[2:]) / 4).T
+    return bands(xs, ys, heights, edges)
 
 
 def above_zero(xs: Array, ys: Array, values: Array) -> Array:

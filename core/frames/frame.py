@@ -84,9 +84,10 @@ class Frame:
             return []
         if (name, coarse) not in self._bands:
             across, up = self.mesh.thinned(_COARSE if coarse else FINE)
-            values = one.values[np.ix_(up, across)]
-            bar_ticks(one.scale.levels)  # so that they too are ready when the map is drawn
-            self._bands[name, coarse] = contours.bands(self.xs[across], self.ys[up], values, one.scale.levels)
+            values, levels = one.values[np.ix_(up, across)], one.scale.levels
+            bar_ticks(levels)  # so that they too are ready when the map is drawn
+            softened = coarse and not any(self.mesh.tiled) and contours.soft_bands(self.xs, self.ys, one.values, levels)
+            self._bands[name, coarse] = softened or contours.bands(self.xs[across], self.ys[up], values, levels)
         return self._bands[name, coarse]
 
     def readout(self, name: str) -> Array:

@@ -24,6 +24,7 @@ from ..support.checks import (
     one_design,
     texts,
 )
+from ..support.display import Displayable
 from ..support.wording import objective_symbols, symbols
 from .about import About
 from .formula_functions import formula_functions
@@ -33,7 +34,7 @@ from .statements import read_rules, read_statements
 from .targets import read_targets
 
 
-class Problem:
+class Problem(Displayable):
     """Minimise `f` inside `bounds`, with every constraint at most `tolerance`. It never changes once built.
 
     Parameters

@@ -15,6 +15,7 @@ from ..search.design import usual_size
 from ..space.grid import Row
 from ..support import limits
 from ..support.checks import Array, brief, designs, frozen, instance, integer
+from ..support.display import Displayable
 from ..support.files import read_bytes, write_atomically
 from . import history, runfile
 from .arguments import check_count, checked_initial, checked_outcomes
@@ -37,7 +38,7 @@ class NothingLeft(ValueError):
     """Every design that is allowed has been evaluated or is pending."""
 
 
-class Run(Record):
+class Run(Record, Displayable):
     """One optimisation of a problem. Building it evaluates nothing.
 
     Parameters

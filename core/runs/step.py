@@ -16,6 +16,7 @@ from ..problems.evaluations import Evaluations
 from ..problems.problem import Problem, numbered
 from ..search import Front
 from ..support.checks import Array, Mask, designs, instance, integer
+from ..support.display import Displayable
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..support.wording import count, named_values, objective_symbols, symbols
@@ -47,7 +48,7 @@ class _WhenRead:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Step:
+class Step(Displayable):
     """An immutable record of one decision: a pure function of settings, seed and the evaluations so far.
 
     Attributes

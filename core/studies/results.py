@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..support.checks import Array, floats, number, one_of
+from ..support.display import Displayable
 from ..support.lazy import cached_property
 from ..support.wording import objective_symbols
 from ..tables import to_csv
@@ -16,7 +17,7 @@ from .measures import Comparison, Trace, bootstrap, first_time, quartiles, share
 _TOLERANCES = (1e-3, 1e-5)
 
 
-class Results:
+class Results(Displayable):
     """A failed run stays in every measure with the evaluations that it made."""
 
     def __init__(self, results: Iterable[Result]) -> None:

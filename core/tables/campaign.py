@@ -15,6 +15,7 @@ from ..runs.run import NothingLeft, Run
 from ..space.grid import Row
 from ..support import limits
 from ..support.checks import Array, brief, file_path, instance, integer, texts
+from ..support.display import Displayable
 from ..support.lazy import cached_property
 from ..support.wording import named_values
 from .asking import EMPTY, INFER_RULES, METHOD, SEED, asked_columns, asked_constraints, asked_goals, asked_same, either
@@ -58,7 +59,7 @@ class Batch:
         return [one.row for one in self.suggestions]
 
 
-class Campaign:
+class Campaign(Displayable):
     """A table of experiments, understood, from which to get the next ones. Only `write` changes a file.
 
     A file that egoscope wrote carries its settings. Whatever is stated here overrides those.

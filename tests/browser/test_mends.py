@@ -22,7 +22,7 @@ _WITHOUT = """addEventListener("DOMContentLoaded", () => {
 
 def test_every_mend_finds_its_part_of_bokeh(tab):
     tab.open("problem=branin&plots=mean").at(1).spot("mean", 0, 0)
-    assert tab.page.evaluate("[[...egoscopeMends.missing], egoscopeMends.made.size]") == [[], 12]
+    assert tab.page.evaluate("[[...egoscopeMends.missing], egoscopeMends.made.size]") == [[], 13]
     assert all(tab.page.evaluate(_PRIVATE))
     tab.button("Explain mean").click()
     tab.page.locator(".help:popover-open .formula svg [data-mml-node]").first.wait_for(state="attached")
@@ -36,4 +36,4 @@ def test_the_page_steps_and_typesets_without_them(tab):
         "_update"
     ]
     tab.button("Explain mean").click()
-    tab.page.locator(".help:popover-open .formula svg[aria-label] path").wait_for()
+    tab.page.locator(".help:popover-open .formula svg[aria-label] path").first.wait_for()

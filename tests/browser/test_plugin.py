@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from egoscope.app.ui.style import THEMES
 from tests.browser.test_pages import assert_labelled
 
 
@@ -31,6 +32,12 @@ def test_the_sliders_move_the_peak_onto_the_border_from_a_link_without_seed_or_r
     said = re.search(r"(\d+)% are feasible without", tab.page.get_by_text("Of 90 new designs").text_content())
     infeasible, feasible = (len(dots["x"]) for dots in tab.columns("plugin-run-without", "Scatter")[-2:])
     assert infeasible + feasible == 90 and int(said[1]) == round(100 * feasible / 90)
+
+    tab.button("Dark theme").click()
+    titles = (
+        "Array.from(Bokeh.index.all_views(), ({model}) => model.name?.startsWith('plugin-') && model.title.text_color)"
+    )
+    tab.until(lambda: [*filter(None, tab.page.evaluate(titles))] == [THEMES["dark"].ink] * 9)
 
     tab.field("Noise variance").select_option(label="none")  # another example: the rule chooses the step again
     tab.until(lambda: "noise=0&" in tab.query and "evaluations" not in tab.query)

@@ -1,4 +1,5 @@
 import io
+import json
 import re
 import xml.etree.ElementTree as ElementTree
 
@@ -8,6 +9,7 @@ from PIL import Image
 
 from egoscope.app.cli import main
 from egoscope.app.export import export
+from egoscope.app.pages.dashboard import Dashboard
 from egoscope.app.ui.style import PALETTES, RED
 from egoscope.core import Problem, Run, get_problem
 from tests.helpers import started, with_history
@@ -87,3 +89,14 @@ def test_the_python_lines_reproduce_the_run(make):
     exec(exported(run, "py"), names)
     np.testing.assert_array_equal(names["run"].x, run.x)
     np.testing.assert_array_equal(names["run"].ask().designs, run.ask().designs)
+
+
+def test_exports_hold_what_is_on_screen_and_a_second_does_not_cancel_the_first(monkeypatch):
+    page, files = Dashboard({"problem": "forrester", "initial": "4", "step": "3", "truth": "1"}).page, {}
+    monkeypatch.setattr(type(page.site), "download", lambda _, name, content: files.update({name[-3:]: content}))
+    page.command("back", None)
+    page.command("Share", None)
+    share = page._tools["Share"]
+    page.act(lambda: [share._ask(kind) for kind in ("svg", "csv")])
+    assert "<!-- Mean − truth" in files["svg"].decode()
+    assert len(files["csv"].splitlines()) - 1 == len(json.loads(page.table.content)["rows"]) == 5

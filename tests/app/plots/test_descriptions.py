@@ -12,6 +12,7 @@ from matplotlib import pyplot
 from PIL import Image
 
 from egoscope.app import explore, save
+from egoscope.app.pages.dashboard import Dashboard
 from egoscope.app.plots import Axis, Dots, Drawing, Stroke, Text, register
 from egoscope.app.plots.composed import rendered
 from egoscope.app.plots.drawing import Shading, band
@@ -23,7 +24,8 @@ from egoscope.app.state import registry
 from egoscope.app.state.explorer import Explorer
 from egoscope.app.ui.style import MARKERS, Look
 from egoscope.app.ui.typeset import typeset
-from egoscope.core import Problem, Run, algorithm_names, get_algorithm
+from egoscope.core import Problem, Run, algorithm_names, get_algorithm, get_problem
+from egoscope.core.frames import contours
 from tests.helpers import started
 
 EXAMPLE = Path(__file__).parents[3] / "docs" / "examples" / "spacing.py"
@@ -119,3 +121,43 @@ def test_the_legend_lists_what_is_on_show_in_the_users_own_sense():
     with_front = [entry.label for entry in legend(snapshot_of(run, large="front"))]
     assert set(with_front) - set(usual) == {"max mean", "max σ", "max EI", "(m, −σ) front"}
     assert "next" not in [entry.label for entry in legend(snapshot_of(run, conceal=True))]
+
+
+def test_a_close_up_has_no_marks_beyond_its_window():
+    for run in (started("g24", "socu", 20), started("forrester", "ego", 7, 4)):
+        snapshot = snapshot_of(run, plots=("peak",))
+        window = snapshot.parts["peak"].frame.window
+        points = np.vstack([group.points for group in snapshot.drawings["peak"].dots])[:, : len(window)]
+        assert len(points) and (np.abs(points - window.mean(axis=1)) <= 0.50001 * np.ptp(window, axis=1)).all()
+
+
+def test_a_cliff_on_a_small_map_is_no_staircase():
+    xs, levels = np.linspace(0, 1, 80), np.linspace(0, 1, 13)
+    inside = (np.hypot(*np.meshgrid(xs - 0.5, xs - 0.5)) < 0.35).astype(float)
+
+    def length(outlines):
+        return np.nansum(np.linalg.norm(np.diff(outlines[6], axis=0), axis=1)) / (2 * 2 * np.pi * 0.35)
+
+    assert (
+        length(contours.soft_bands(xs, xs, inside, levels))
+        < 1.015
+        < 1.04
+        < length(contours.bands(xs, xs, inside, levels))
+    )
+    assert contours.soft_bands(xs, xs, np.add.outer(xs, xs) / 2, levels) == []
+
+
+def test_objective_space_holds_the_dominated_results_or_counts_them():
+    drawing = snapshot_of(started("schaffer", "ehvi", 9, 9)).drawings["objectives"]
+    assert drawing.inside(drawing.targets.points).all() and "Beyond" not in drawing.caption
+    run = Run(get_problem("schaffer"), "ehvi", initial=0)
+    run.tell([[0], [1], [2], [4]], [[0, 4], [1, 1], [4, 0], [900, 900]])
+    assert "Beyond the axes: 1 result." in snapshot_of(run).drawings["objectives"].caption
+
+
+def test_a_newcomer_gets_three_plots_and_one_button_for_the_rest():
+    page = Dashboard({}).page
+    assert page.plots.shown.plots == ("mean", "sigma", "criterion") and "brief=1" in page.site.query
+    assert [one["name"] for one in (*page.stepper.switches, *page.stepper.offers, *page.stepper.tabs)] == ["more"]
+    page.command("more", None)
+    assert len(page.plots.shown.plots) == 10 and page.stepper.offers and "brief" not in page.site.query
