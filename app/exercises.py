@@ -12,6 +12,7 @@ from ..core.criteria import improvement_terms, log_feasibility, log_probability_
 from ..core.support.checks import Array, one_of
 from ..core.support.wording import figure
 from ..core.surrogate.kernels import KERNELS
+from ..core.surrogate.protocol import Surrogate
 
 __all__ = [
     "check_batch",
@@ -174,7 +175,7 @@ def check_feasibility(feasibility: Function) -> str:
     return "That is the probability of feasibility."
 
 
-def _believed(model: Kriging, f_min: float, count: int) -> Array:
+def _believed(model: Surrogate, f_min: float, count: int) -> Array:
     picks = []
     for _ in range(count):
         mean, sigma = model.predict(_GRID)

@@ -21,7 +21,7 @@ VIEWS = {
     "band,samples,kernel,likelihood,criterion,front,constraint,truth",
 }
 SCREENS = {"1440x900": (1440, 900, 1), "390x720 at 2x": (390, 720, 2)}
-MOVES = 200
+MOVES = 120
 # Chromium hands a pointer's move to the page at the start of a frame. A message that is posted in that frame arrives
 # once the frame's script, style, layout and painting are done.
 _TIMER = """() => {

@@ -93,7 +93,7 @@ function mainDrawing(scene, view, last) {
     y: axisOf(limits, 7),
     strokes: [
       ...guides(scene, view),
-      ...view.paths.map((path, i) => curveOf(at, path, STYLE.paths[i], {width: shows("band") ? 1.2 : 1.8, opacity: shows("band") ? 0.75 : 1})),
+      ...view.paths.map((path, i) => curveOf(at, path, STYLE.paths[i], {width: shows("band") ? 1 : 1.8})),
       shows("truth") && curveOf(at, scene.problem.f(at), "muted", {dash: "dashed", width: 1.7}),
       ...shows("band") ? bandOf(at, f, "mean") : [],
       beat && level(fMin, STYLE.gain, {dash: "dashed", width: 1.5}),

@@ -110,14 +110,14 @@ export function slope({kernel, theta, xs, weights}, x) {
 }
 
 /** The log likelihood at `count` values of θ, evenly spaced in their logarithm. @param {Model} model */
-export function likelihoodCurve(model, count = 45) {
+export function likelihoodCurve(model, count = 33) {
   const [low, high] = THETA_RANGE
   const thetas = Array.from({length: count}, (_, i) => low * (high / low) ** (i / (count - 1)))
   return {thetas, values: thetas.map((theta) => fit(model.xs, model.ys, {...model, theta}).logLikelihood)}
 }
 
 /**
- * The curve's highest node, and then a ternary search between its neighbours.
+ * The curve's highest node, and then a bisection between its neighbours.
  * A plateau, as when a large θ makes all observations independent, is entered at its smooth end.
  * @param {Model} model
  */
@@ -125,10 +125,10 @@ export function likeliestTheta(model, {thetas, values} = likelihoodCurve(model))
   const top = largest(values.map((value, i) => value - TILT * Math.log(thetas[i])))
   const at = (/** @type {number} */ theta) => fit(model.xs, model.ys, {...model, theta}).logLikelihood - TILT * Math.log(theta)
   let low = thetas[Math.max(top - 1, 0)], high = thetas[Math.min(top + 1, thetas.length - 1)]
-  while (high > 1.004 * low) {
-    const third = (high - low) / 3
-    if (at(low + third) < at(high - third)) low += third
-    else high -= third
+  while (high > 1.01 * low) {
+    const middle = (low + high) / 2
+    if (at(middle) < at(1.002 * middle)) low = middle
+    else high = middle
   }
   return (low + high) / 2
 }

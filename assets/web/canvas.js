@@ -2,6 +2,7 @@
 // Points are flat lists, x then y, and NaN is a gap. Entries of `strokes`, `dots` and `texts` may be left false.
 
 const DASHES = {dashed: [6, 5], dotted: [1, 4], dashdot: [6, 4, 1, 4]}
+const STRAY = 0.15  // pixels
 const ring = (corners, inner = 1) => Array.from({length: corners}, (_, i) => {
   const angle = 2 * Math.PI * i / corners, reach = i % 2 ? inner : 1
   return [reach * Math.sin(angle), -reach * Math.cos(angle)]
@@ -26,6 +27,24 @@ function lookOf(element, further = {}) {
   const style = getComputedStyle(element)
   const colours = Object.fromEntries(["paper", "ink", "muted", "line"].map((name) => [name, style.getPropertyValue(`--${name}`)]))
   return {colours: {...colours, ...further[style.colorScheme]}, font: style.fontFamily, zoom: Math.max(1, parseFloat(style.fontSize) / 13.5)}
+}
+
+// Painting costs by the corner, so a point is passed over while the line to the next one is all but true to the curve.
+function trace(context, pixels) {
+  const known = (i) => !Number.isNaN(pixels[i] + pixels[i + 1])
+  for (let i = 0, from = -1; i < pixels.length; i += 2) {
+    if (!known(i)) from = -1
+    else if (from < 0) context.moveTo(pixels[from = i], pixels[i + 1])
+    else if (!known(i + 2) || strays(pixels, from, i, i + 2) || strays(pixels, from, from + 2 * ((i + 2 - from) >> 2), i + 2)) {
+      context.lineTo(pixels[from = i], pixels[i + 1])
+    }
+  }
+}
+
+function strays(pixels, from, middle, to) {
+  const [x, y] = [pixels[to] - pixels[from], pixels[to + 1] - pixels[from + 1]], square = x * x + y * y
+  const [u, v] = [pixels[middle] - pixels[from], pixels[middle + 1] - pixels[from + 1]], along = u * x + v * y
+  return along <= 0 || along > square || (u * y - v * x) ** 2 > STRAY ** 2 * square
 }
 
 class CanvasPlot {
@@ -74,7 +93,7 @@ class CanvasPlot {
     context.beginPath()
     context.rect(this.frame.left, this.frame.top, this.frame.width, this.frame.height)
     context.clip()
-    context.lineJoin = "round"
+    context.lineJoin = "bevel"
     drawing.shading?.outlines.forEach((points, i) => this.#stroke({points, colour: drawing.shading.colours[i], filled: true}))
     const strokes = (drawing.strokes ?? []).filter(Boolean)
     for (const stroke of strokes) this.#stroke(stroke)
@@ -143,14 +162,13 @@ class CanvasPlot {
   #stroke({points, colour, filled, dash, width = 2, opacity = 1}) {
     const {context, frame, limits: [[x0, x1], [y0, y1]]} = this, far = 3 * frame.height
     const across = frame.width / (x1 - x0), down = frame.height / (y1 - y0)
-    context.beginPath()
-    for (let i = 0, joined = false; i < points.length; i += 2) {
-      const x = frame.left + across * (points[i] - x0), y = Math.min(Math.max(frame.top + down * (y1 - points[i + 1]), -far), far)
-      const known = !Number.isNaN(x + y)
-      if (known && joined) context.lineTo(x, y)
-      else if (known) context.moveTo(x, y)
-      joined = known
+    const pixels = new Float64Array(points.length)
+    for (let i = 0; i < points.length; i += 2) {
+      pixels[i] = frame.left + across * (points[i] - x0)
+      pixels[i + 1] = Math.min(Math.max(frame.top + down * (y1 - points[i + 1]), -far), far)
     }
+    context.beginPath()
+    trace(context, pixels)
     context.globalAlpha = opacity
     context[filled ? "fillStyle" : "strokeStyle"] = this.#colour(colour)
     if (filled) return context.fill("evenodd")
