@@ -1,6 +1,6 @@
 """How often the diagnosis finds a planted fault, and how often it cries wolf.
 
-python -m benchmarks.diagnosis [--cases 40] [--healthy 200] [--first 1000] [--only planted|healthy|own|libraries|causes]
+python -m benchmarks.diagnosis [--cases 40] [--healthy 200] [--first 1000] [--only KIND]
 
 `tests/faults.py` makes the cases.
 """
@@ -74,7 +74,7 @@ def main() -> None:
     parser.add_argument(
         "--first", type=int, default=1000, help="the first seed; the thresholds were set on those below 100"
     )
-    parser.add_argument("--only", choices=["planted", "healthy", "own", "libraries", "causes"])
+    parser.add_argument("--only", choices=["planted", "healthy", "own", "libraries", "symptoms", "causes"])
     chosen = parser.parse_args()
     first, count = chosen.first, chosen.healthy
     rows = [
@@ -85,7 +85,7 @@ def main() -> None:
         ("own", "egoscope's own steps", own_steps(count, first)),
         ("libraries", "two libraries' own steps", library_steps(count // 4, first)),
     ]
-    wanted = (tally(label, steps) for kind, label, steps in rows if chosen.only in (None, kind))
+    wanted = (tally(label, steps) for kind, label, steps in rows if chosen.only in (None, "symptoms", kind))
     if chosen.only != "causes":
         print_table(["Steps", "Count", "Any symptom", "Any cause", *SIX, "theta"], wanted)
     if chosen.only in (None, "causes"):

@@ -1,6 +1,14 @@
 import re
+import shutil
+import subprocess
+import sys
 import tomllib
+import zipfile
 from pathlib import Path
+
+import pytest
+
+from egoscope.core import Run, get_problem
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
@@ -16,6 +24,26 @@ def test_every_requirement_has_a_lowest_version():
     assert all(">=" in requirement for requirement in PROJECT["project"]["dependencies"])
 
 
-def test_every_package_is_installed():
-    folders = (path.parent.relative_to(ROOT) for top in ("core", "app") for path in (ROOT / top).rglob("__init__.py"))
-    assert {".".join(("egoscope", *folder.parts)) for folder in folders} <= {*PROJECT["tool"]["setuptools"]["packages"]}
+def test_every_requirement_is_imported_or_has_its_reason_beside_it():
+    source = "".join(path.read_text("utf-8") for top in ("core", "app") for path in (ROOT / top).rglob("*.py"))
+    renamed = {"pillow": "PIL", "markdown-it-py": "markdown_it"}
+    for requirement in PROJECT["project"]["dependencies"]:
+        module = renamed.get(name := requirement.split(">")[0], name.replace("-", "_"))
+        explained = re.search(rf'"{name}>.*# never imported', (ROOT / "pyproject.toml").read_text("utf-8"))
+        assert explained or re.search(rf"(from|import) {module}\b", source), name
+
+
+def test_a_maximiser_of_the_papers_names_its_extra(monkeypatch):
+    monkeypatch.setattr("egoscope.core.search.classic.find_spec", lambda name: None)
+    with pytest.raises(ValueError, match=r"search=swarm needs pymoo.*\[papers\]"):
+        Run(get_problem("forrester"), "ego", search="swarm").until(11)
+
+
+@pytest.mark.slow
+def test_a_wheel_holds_every_file_of_the_source(tmp_path):
+    copy = tmp_path / "copy"
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "node_modules", "build", "site"))
+    subprocess.run([sys.executable, "-m", "build", "--wheel", "-o", tmp_path, copy], check=True, capture_output=True)
+    held = set(zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist())
+    files = (path for top in ("core", "app", "assets") for path in (copy / top).rglob("*") if path.is_file())
+    assert {f"egoscope/{path.relative_to(copy).as_posix()}" for path in files} <= held

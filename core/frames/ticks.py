@@ -33,7 +33,10 @@ def rounded_to(value: float, precision: float) -> float:
 
 
 def even_ticks(low: float, high: float, most: int = 5) -> list[float]:
-    """The multiples of the finest step of 1, 2 or 5 times a power of ten that gives at most so many."""
+    """The multiples of the finest step of 1, 2 or 5 times a power of ten that gives at most so many.
+
+    Matplotlib's MaxNLocator takes ten times as long, and a colour bar asks a dozen times.
+    """
     if not high - low > 1e-290:
         return [low]
     power = 10.0 ** math.floor(math.log10((high - low) / most))

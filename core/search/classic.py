@@ -1,6 +1,7 @@
 """The papers' own maximisers, from SciPy and pymoo. Each works on the unit cube."""
 
 from collections.abc import Callable
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ def search(name: str, score: Score, mean: Score, d: int, rng: np.random.Generato
     if name == "annealing":
         found = optimize.dual_annealing(lambda point: cost(point[None])[0], whole, maxfun=3000, rng=rng).x
     elif name in ("swarm", "genetic"):
+        _require_pymoo(f"search={name}")
         found = _evolve(_swarm() if name == "swarm" else _genetic(), cost, d, 1, 100, rng)[0]
     else:
         found = _differential_evolution(cost, whole, 50, rng)
@@ -34,6 +36,7 @@ def search(name: str, score: Score, mean: Score, d: int, rng: np.random.Generato
 
 def nsga2(objectives: Callable[[Array], Array], d: int, rng: np.random.Generator) -> Array:
     """The front's designs after 150 generations of 200."""
+    _require_pymoo("front=nsga2")
     from pymoo.algorithms.moo.nsga2 import NSGA2
 
     return _evolve(NSGA2(pop_size=200), lambda points: np.clip(objectives(points), -1e100, 1e100), d, 2, 150, rng)
@@ -47,6 +50,11 @@ def _differential_evolution(cost: Score, bounds: Array, per_variable: int, rng: 
         columns, bounds, popsize=per_variable, maxiter=200, vectorized=True, updating="deferred", rng=rng
     )
     return result.x
+
+
+def _require_pymoo(option: str) -> None:
+    if find_spec("pymoo") is None:
+        raise ValueError(f"{option} needs pymoo. In egoscope's folder, run: pip install '.[papers]'; or choose fast.")
 
 
 def _swarm() -> Any:

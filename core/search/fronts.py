@@ -22,7 +22,7 @@ class Front:
 
 
 def nondominated(values: Array) -> Rows:
-    """The rows that no other beats in both columns, in order of the first column."""
+    """The rows that no other beats in both columns, in order of the first column. moocore is no faster at this."""
     order = np.lexsort((values[:, 1], values[:, 0]))
     second = values[order, 1]
     return order[np.append(True, second[1:] < np.minimum.accumulate(second)[:-1])]

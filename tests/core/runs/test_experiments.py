@@ -214,3 +214,10 @@ def test_every_method_that_is_offered_takes_a_target_and_a_context():
             assert "cannot hold a variable" in str(error)
         else:
             assert [row["salt"] for row in rows] == [10, 10] and narrate(run.steps[-1], problem), name
+
+
+def test_at_most_two_ingredients():
+    rules = ["a + b + c + d = 100", "sign(a) + sign(b) + sign(c) + sign(d) <= 2"]
+    problem = Problem.over(dict.fromkeys("abcd", Real(0, 100)), lambda row: (row["a"] - 30) ** 2, constraints=rules)
+    x = Run(problem).until(9).x
+    assert ((x > 0).sum(axis=1) <= 2).all() and np.allclose(x.sum(axis=1), 100)

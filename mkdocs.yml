@@ -1,0 +1,89 @@
+site_name: egoscope
+site_description: See, teach and debug Kriging-based optimisation
+use_directory_urls: false  # so that it also opens from a folder
+hooks: [docs/hooks.py]
+exclude_docs: |
+  /*.py
+  /images/README.md
+  __pycache__
+
+theme:
+  name: material
+  font: false  # it asks nothing of any other host
+  logo: logo.svg
+  favicon: logo.svg
+  features: [navigation.sections, content.code.copy]
+  palette:
+    - {media: "(prefers-color-scheme: light)", scheme: default, primary: white, accent: blue}
+    - {media: "(prefers-color-scheme: dark)", scheme: slate, primary: black, accent: blue}
+
+markdown_extensions: [pymdownx.superfences, pymdownx.highlight, tables]
+validation: {anchors: warn, omitted_files: warn, unrecognized_links: warn}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.typecheck]
+          options:
+            docstring_style: numpy
+            docstring_options: {warnings: false}
+            docstring_section_style: list
+            inherited_members: true
+            merge_init_into_class: true
+            members_order: source
+            show_bases: false
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            heading_level: 3
+            filters: ["!^_"]
+
+nav:
+  - Start:
+      - index.md
+      - start.md
+      - paths.md
+      - The course: course/index.html
+      - words.md
+  - Using it:
+      - explore.md
+      - teaching.md
+      - own-problem.md
+      - spreadsheets.md
+      - python.md
+      - debugging.md
+      - recording.md
+      - studies.md
+      - files.md
+  - Methods:
+      - methods/README.md
+      - methods/kriging.md
+      - methods/measured.md
+      - methods/search.md
+      - methods/settings.md
+      - methods/auto.md
+      - methods/ego.md
+      - methods/socu.md
+      - methods/constrained-ei.md
+      - methods/penalties.md
+      - methods/ei-pf-pareto.md
+      - methods/simple-ego.md
+      - methods/ego-mo.md
+      - methods/kriging-believer.md
+      - methods/kriging-grad.md
+      - methods/thompson.md
+      - methods/information.md
+      - methods/several-objectives.md
+      - methods/baselines.md
+  - Evidence:
+      - performance.md
+      - page-speed.md
+      - reproduction.md
+  - Reference:
+      - reference.md
+      - api.md
+      - extending-plots.md
+      - contributing.md
+      - changelog.md
