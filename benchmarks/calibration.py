@@ -37,7 +37,7 @@ def botorch(table: Table) -> tuple[dict, float, float]:
     space = table.problem.space
     x = torch.tensor(space.embedded(space.to_unit(np.array([space.design(row) for row in table.rows]))))
     with warnings.catch_warnings(action="ignore"):
-        model = SingleTaskGP(x, torch.tensor(table.results)[:, None])
+        model = SingleTaskGP(x, torch.tensor(np.array(table.results))[:, None])
         fit_gpytorch_mll(ExactMarginalLogLikelihood(model.likelihood, model))
         posterior = model.posterior(x)
     best = int(posterior.mean.argmax())

@@ -7,6 +7,8 @@ Each seed has its own response, of height 50 and with noise 1.5. Regret is that 
 
 import sys
 from collections.abc import Callable
+from operator import itemgetter
+from statistics import fmean
 
 import numpy as np
 
@@ -51,23 +53,28 @@ def context(seed: int, told: bool) -> float:
     return float(np.mean(regrets))
 
 
-def shared(seed: int, told: bool) -> float:
-    """c is an oven's setting. The loop that ignores that bakes each batch at its first row's."""
+def shared(seed: int, told: bool, merge: Callable[[list[float]], float]) -> float:
+    """c is an oven's setting. The loop that ignores that must `merge` its rows' values into one."""
     run, truth, rng = start(seed)
     for _ in range(5):
         rows = run.suggest(4, same=["c"] if told else ())
         for row in rows:
             run.withdraw(row)
-            baked = row | {"c": rows[0]["c"]}
+            baked = row | {"c": merge([one["c"] for one in rows])}
             run.record(baked, truth(baked) + NOISE * rng.normal())
     assert run.recommended
     return 50 - truth(run.recommended.row)
 
 
 if __name__ == "__main__":
-    seeds, rows = range(int(sys.argv[1]) if len(sys.argv) > 1 else 20), []
-    for loop in (context, shared):
-        told, ignored = (np.array([loop(seed, told) for seed in seeds]) for told in (True, False))
+    seeds, rows = range(int(sys.argv[1]) if len(sys.argv) > 1 else 40), []
+    sharing = np.array([shared(seed, True, max) for seed in seeds])
+    pairs = {
+        "context": [np.array([context(seed, told) for seed in seeds]) for told in (True, False)],
+        "shared; else the first row's": [sharing, np.array([shared(seed, False, itemgetter(0)) for seed in seeds])],
+        "shared; else the rows' mean": [sharing, np.array([shared(seed, False, fmean) for seed in seeds])],
+    }
+    for name, (told, ignored) in pairs.items():
         cells = map(mean_with_error, (told, ignored, ignored - told))
-        rows.append([loop.__name__, *cells, f"{(told < ignored).sum()} of {len(seeds)}"])
+        rows.append([name, *cells, f"{(told < ignored).sum()} of {len(seeds)}"])
     print_table(["Loop", "Regret when told", "when ignored", "Difference", "Seeds won"], rows)

@@ -1,6 +1,6 @@
 """Writes the manual's tables from the benchmarks' output: python -m benchmarks.publish [WORD] [--output FILE]
 
-A table stands between a comment `<!-- figures: COMMAND -->` and `<!-- end -->`. Each command that holds the word is run,
+A table stands between a comment `<!-- figures: COMMAND -->` and `<!-- end -->`. Each command with the word is run,
 and the tables that it prints take the old ones' place. `--output` takes what one long command printed elsewhere.
 """
 

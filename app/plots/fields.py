@@ -6,7 +6,7 @@ from typing import Any
 
 from ...core import Problem, Step
 from ...core.frames import Frame
-from ...core.surrogate import HasLengthScales
+from ...core.surrogate import HasCovariance
 from ...core.surrogate.protocol import OWN
 from ..state.arrangement import is_sliced
 from ..state.registry import Help, Plot, Subject
@@ -85,7 +85,7 @@ def _field(name: str, help: Help | Callable[[Step], Help], overlay: Overlay, **m
 def _mean_help(step: Step) -> Help:
     if step.shows_their_model:
         return Help("m(x)", "The other library's best guess, called as it is. It should pass close to the results.")
-    if step.objective and not isinstance(step.objective.of_outcome, HasLengthScales):
+    if step.objective and not isinstance(step.objective.of_outcome, HasCovariance):
         return Help("m(x)", f"The best guess of the {step.objective.title}. It should pass close to the results.")
     return Help(
         r"m(x) = \mu + r^\top R^{-1} (y - \mu)",
@@ -97,7 +97,7 @@ def _mean_help(step: Step) -> Help:
 def _sigma_help(step: Step) -> Help:
     if step.shows_their_model:
         return Help("s(x)", "The other library's uncertainty, as one standard deviation. It should dip at the designs.")
-    if step.objective and not isinstance(step.objective.of_outcome, HasLengthScales):
+    if step.objective and not isinstance(step.objective.of_outcome, HasCovariance):
         return Help("s(x)", f"The uncertainty of the {step.objective.title}. {step.objective.caveat}")
     return Help(
         r"s^2(x) = \sigma^2 \left[ 1 - r^\top R^{-1} r + \frac{(1 - 1^\top R^{-1} r)^2}{1^\top R^{-1} 1} \right]",

@@ -38,7 +38,7 @@ class ModelTool(Tool):
         return column(response, self.table, self.plots, hint, release)
 
     def prepare(self) -> _Diagnostics | None:
-        models = self.explorer.step.named_models
+        models = self.explorer.step.fitted_models
         self.response = self.response if self.response in models else next(iter(models), "f")
         drawn, model = self.explorer.view.drawn(self.explorer.run.problem), models.get(self.response)
         if (shown := (model, drawn, self.site.theme)) == self._shown:

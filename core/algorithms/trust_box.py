@@ -24,7 +24,7 @@ class TrustBox(NamedTuple):
 
     def bounds(self, now: Knowledge) -> tuple[Array, Array]:
         """Longer along variables that matter less, with the volume of a cube of its side."""
-        lengths = now.models.objective.able(HasLengthScales).theta ** -0.5
+        lengths = now.fitted.objective.able(HasLengthScales).theta ** -0.5
         half = self.sides[-1] / 2 * lengths / np.exp(np.log(lengths).mean())
         half[now.space.unordered] = 1
         centre = now.unit[self.leader]

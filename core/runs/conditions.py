@@ -67,7 +67,7 @@ class Conditions(NamedTuple):
         if not len(free := batch_in(now)):
             return now
         with one_blas_thread():
-            options = [holding(x) for x in _promising(now, free[0], columns)]
+            options = [holding(x) for x in (*_promising(now, free[0], columns), _central(now, columns)[0])]
             return max(options, key=lambda option: _worth(now, batch_in(option)))
 
 

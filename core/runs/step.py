@@ -172,6 +172,11 @@ class Step(Displayable):
         named = [*objective_symbols(len(self.objectives)), *names]
         return dict(zip(named, self.models, strict=True))
 
+    @property
+    def fitted_models(self) -> dict[str, Surrogate]:
+        """As `named_models`, but without the pending designs that those take as observed."""
+        return dict(zip(self.named_models, (self.models and self.models.before) or self.models or (), strict=True))
+
     def belief(self, x: Any) -> Belief:
         box = self.situation.box
         return Belief(box.to_unit(designs(x, box.d)), self.models)

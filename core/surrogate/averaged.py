@@ -1,7 +1,7 @@
 """Kriging that does not take one θ and one noise level for the truth."""
 
 import math
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +16,8 @@ from .kernels import KERNELS, SAME_LEVEL
 from .kriging import Kriging
 from .likelihood import Likelihood, factorise
 from .posterior import Draws, Posterior
-from .protocol import HasEvidence, LeaveOneOut
+from .pretending import Pretending
+from .protocol import HasCovariance, HasEvidence, LeaveOneOut
 
 MOST_DESIGNS = min(150, TUNING_DESIGNS)  # with more, the draws all but agree, and the likeliest fit serves
 _MOST_DRAWS, _LEAST_DRAWS, _WORK = 32, 6, 600  # there are _WORK / n draws for n designs, within those bounds
@@ -42,7 +43,6 @@ class AveragedKriging(Kriging, HasEvidence):
     """
 
     _draws: Draws = field(kw_only=True)
-    _variances: Array | None = field(default=None, kw_only=True)  # of the members, once results are pretended
 
     title = "averaged Kriging model"
 
@@ -110,10 +110,8 @@ class AveragedKriging(Kriging, HasEvidence):
     def slope(self, unit: Array) -> tuple[float, Array]:
         return super(Kriging, self).slope(unit)
 
-    def believing(self, x: Array) -> "AveragedKriging":
-        model = super().believing(designs(x, self.box.d))
-        assert isinstance(model, AveragedKriging)
-        return replace(model, _variances=self._members.variance)
+    def believing(self, x: Array) -> HasCovariance:
+        return Pretending.of(self, designs(x, self.box.d))
 
     def leave_one_out(self) -> LeaveOneOut:
         """Each design is held out of the draws' weights too, as far as these draws allow."""
@@ -175,9 +173,7 @@ class AveragedKriging(Kriging, HasEvidence):
             ]
             inverse = np.array([dtrtri(one.lower, lower=1)[0].T for one in factors])
         residual = np.array([one.residual for one in factors])
-        if self._variances is not None:
-            variance = self._variances
-        elif found.variance:  # the noise is stated
+        if found.variance:  # the noise is stated
             variance = found.variance * found.noise_ratio / ratios
         else:  # the mean of its posterior, which is larger than the likeliest value
             misfit = np.square(residual).sum(axis=1) + sites.scatter / ratios

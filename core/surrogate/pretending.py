@@ -1,4 +1,4 @@
-"""A model of many designs that also takes its own mean at a few points as observed, without being factorised again."""
+"""A model that also takes its own mean at a few points as observed, without being factorised again."""
 
 from dataclasses import dataclass, field
 from typing import Any

@@ -17,11 +17,13 @@ _POOR = 0.5  # of the results' spread: a model whose leave-one-out errors are sm
 def kriging_findings(case: Examination) -> Iterator[Finding]:
     """A θ at its lower bound mostly says that a variable has no effect, or a straight one, which is no fault."""
     step = case.step
-    for symbol, model in step.named_models.items() if not step.authorship.chooser else ():
+    for symbol, model in step.fitted_models.items() if not step.authorship.chooser else ():
         if not (isinstance(model, HasLengthScales) and isinstance(model, HasLeaveOneOut)):
             continue
         name, check = case.response(symbol).name, model.leave_one_out() if len(model.y) > 3 else None
-        fitted = model not in step.objectives or step.settings.options.get("theta") is None
+        fitted = (
+            symbol not in list(step.named_models)[: len(step.objectives)] or step.settings.options.get("theta") is None
+        )
         shortest = np.flatnonzero(model.theta >= _NEAR * THETA_RANGE[1])
         poor = check is None or np.std(check.observed - check.mean) > _POOR * np.std(check.observed)
         if fitted and len(shortest) and poor:

@@ -167,7 +167,7 @@ def _criterion_in_other_units(case: Examination) -> Finding | None:
 def outlier(case: Examination) -> Finding | None:
     """A model with a transform has tamed its results already."""
     step = case.step
-    for symbol, model in step.named_models.items():
+    for symbol, model in step.fitted_models.items():
         theirs = step.authorship.chooser and model.library == OWN  # a stand-in: what theirs made of it is not known
         if (theirs or model.transform.name == "none") and len(rows := _wild_rows(model.y)):
             response, others = case.response(symbol), np.delete(model.y, rows)

@@ -35,7 +35,7 @@ class _Gaps(NamedTuple):
 
 def signal_findings(case: Examination) -> Iterator[Finding]:
     step = case.step
-    for place, (symbol, model) in enumerate(step.named_models.items()):
+    for place, (symbol, model) in enumerate(step.fitted_models.items()):
         judged = not step.authorship.chooser or model.library != OWN  # a stand-in is held against nobody
         if judged and len(model.y) >= _LEAST_DESIGNS and not is_constant(model.y):
             fit = _Fit(case, symbol, model, place)

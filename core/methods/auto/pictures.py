@@ -46,7 +46,7 @@ def local_picture(local: Neighbourhood, move: Move, record: TrackRecord) -> Pict
 
 def _choices(now: Situation) -> str:
     words = []
-    for symbol, model in zip(symbols(5), now.models, strict=False):
+    for symbol, model in zip(symbols(5), now.fitted, strict=False):
         if not isinstance(model, HasLengthScales):
             return ""
         through = "" if model.transform.name == "none" else f" through {model.transform.name}"

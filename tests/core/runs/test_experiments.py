@@ -221,3 +221,10 @@ def test_at_most_two_ingredients():
     problem = Problem.over(dict.fromkeys("abcd", Real(0, 100)), lambda row: (row["a"] - 30) ** 2, constraints=rules)
     x = Run(problem).until(9).x
     assert ((x > 0).sum(axis=1) <= 2).all() and np.allclose(x.sum(axis=1), 100)
+
+
+def test_pending_rows_are_not_held_against_the_model():
+    run = make_table("smooth", 20, 1).run(noise="measured")
+    before = [finding.name for finding in health_checks(run.ask()) if finding.name == "residuals"]
+    run.suggest(4)
+    assert [finding.name for finding in health_checks(run.ask()) if finding.name == "residuals"] == before == []
