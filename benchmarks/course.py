@@ -46,6 +46,7 @@ def drag(browser: Any, address: str, screen: tuple[int, int, int], slowed: int) 
     for i in range(MOVES):
         page.mouse.move(box["x"] + 13 + 4 * np.sin(i / 7), box["y"] + 13 + 25 * np.sin(i / 11))
     times = page.evaluate("repaints")
+    page.mouse.up()
     page.wait_for_function("/points=[^&]*(:|%3A)/.test(location.search)")  # so an observation did move
     page.close()
     return times

@@ -35,7 +35,7 @@ def export(
     """Yields the share done so far, and last the file's content. `step` is the one that a figure shows,
     and where a table ends. The last four arguments are those of a `Display`.
     """
-    until = step
+    until = None if step == len(run.rounds) else step
     step = integer(opening_step(run) if step is None else step, "step", 0, len(run.rounds))
     if one_of(kind, FORMATS, "kind of file") == "json":
         yield run.to_json().encode()

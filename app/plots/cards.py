@@ -101,7 +101,7 @@ def grid_content(snapshot: Snapshot, zoom: float) -> dict[str, Any]:
 
 def plain_content(drawings: Mapping[str, Drawing]) -> dict[str, Any]:
     """Of plots that belong to no step, all of one size."""
-    places = {"plots": list(drawings), "large": "", "stacked": [], "inset": ""}
+    places = {"plots": list(drawings), "large": "", "stacked": [], "inset": "", "equal": True}
     cards = {name: _card(drawing, Look()) | {"tex": "", "help": ""} for name, drawing in drawings.items()}
     return {"places": places, "cards": cards, "legend": []}
 

@@ -44,7 +44,10 @@ const observed = (name, points, size) => marks(name, points, name == "feasible" 
 const readout = (text, limits) => ({at: [ACROSS[1], limits[1]], text, anchor: "top_right", shift: [-4, 3], halo: true})
 
 function areaOf(xs, low, high, colour, opacity) {
-  return {points: zipped([...xs, ...xs.toReversed()], [...low, ...[...high].reverse()]), colour, filled: true, opacity}
+  const points = new Float64Array(4 * xs.length)
+  points.set(zipped(xs, low))
+  points.set(zipped(high, xs).reverse(), 2 * xs.length)
+  return {points, colour, filled: true, opacity}
 }
 
 function bandOf(at, {mean, sigma}, colour) {

@@ -140,7 +140,7 @@ export function largest(values) {
   return top
 }
 
-/** What `samplePaths` needs of the prior. It is costly, so keep it. @type {(kernel: Kernel, theta: number) => Float64Array} */
+/** What `priorDraw` needs. It is costly, so keep it. @type {(kernel: Kernel, theta: number) => Float64Array} */
 export function priorFactor(kernel, theta) {
   return factorise(Array.from({length: PATH_NODES}, (_, i) => i / (PATH_NODES - 1)), kernel, theta, 1e-12)
 }
@@ -153,26 +153,33 @@ function between(nodes, x) {
 }
 
 /**
- * Functions that the model finds plausible. Each is a draw from the prior, plus the Kriging mean of what that draw
- * misses at the observations (Matheron's rule), so it moves smoothly with them.
- * A list of `draws` holds standard normal numbers: PATH_NODES of them, and then one for each observation's noise.
- * @type {(model: Model, factor: Float64Array, draws: Numbers[], at: Numbers) => Float64Array[]}
+ * A function from the prior at PATH_NODES even places, and then noise for any number of observations, all of σ = 1.
+ * @type {(factor: Float64Array, normals: Float64Array) => Float64Array}
  */
-export function samplePaths({kernel, theta, nugget, assumed, xs, ys, lower, ones, sigma}, factor, draws, at) {
-  const parts = draws.map((normals) => {
-    const prior = new Float64Array(PATH_NODES)
-    for (let i = 0; i < PATH_NODES; i++) {
-      let sum = 0
-      for (let k = 0; k <= i; k++) sum += factor[i * PATH_NODES + k] * normals[k]
-      prior[i] = sigma * sum
-    }
-    const misses = Array.from(xs, (x, i) => ys[i] - between(prior, x) - sigma * Math.sqrt(nugget) * normals[PATH_NODES + i])
-    return {prior, path: new Float64Array(at.length), ...solve(lower, ones, misses, assumed)}
+export function priorDraw(factor, normals) {
+  const draw = normals.slice()
+  for (let i = 0; i < PATH_NODES; i++) {
+    let sum = 0
+    for (let k = 0; k <= i; k++) sum += factor[i * PATH_NODES + k] * normals[k]
+    draw[i] = sum
+  }
+  return draw
+}
+
+/**
+ * Functions that the model finds plausible. Each is a `priorDraw`, plus the Kriging mean of what that draw misses at
+ * the observations (Matheron's rule), so it moves smoothly with them.
+ * @type {(model: Model, draws: Float64Array[], at: Numbers) => Float64Array[]}
+ */
+export function samplePaths({kernel, theta, nugget, assumed, xs, ys, lower, ones, sigma}, draws, at) {
+  const parts = draws.map((draw) => {
+    const misses = Array.from(xs, (x, i) => ys[i] - sigma * (between(draw, x) + Math.sqrt(nugget) * draw[PATH_NODES + i]))
+    return {draw, path: new Float64Array(at.length), ...solve(lower, ones, misses, assumed)}
   })
   const r = new Float64Array(xs.length)
   for (let p = 0; p < at.length; p++) {
     for (let i = 0; i < xs.length; i++) r[i] = correlation(kernel, theta, at[p] - xs[i])
-    for (const {prior, path, mu, weights} of parts) path[p] = between(prior, at[p]) + mu + dot(r, weights)
+    for (const {draw, path, mu, weights} of parts) path[p] = sigma * between(draw, at[p]) + mu + dot(r, weights)
   }
   return parts.map(({path}) => path)
 }

@@ -3,26 +3,34 @@
 import {makeControls, update} from "./controls.js"
 import {figure, PLOTS, sentenceOf} from "./drawings.js"
 import {normalNumbers} from "./hidden.js"
-import {PATH_NODES, priorFactor, samplePaths} from "./model.js"
+import {PATH_NODES, priorDraw, priorFactor, samplePaths} from "./model.js"
 import {sceneOf} from "./scene.js"
 import {freePlace, MOST_POINTS, readLink, rounded, writeLink} from "./state.js"
 
 const TURN_MS = 24000  // in which a sample path goes once round its loop of equally plausible functions
 const REST_MS = 200
+const HURRIED_MS = 4  // of script for all plots; painting them takes as long again
 const OFF_PLOT = 28  // pixels beyond the plot, where a dragged observation is let go of
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]}
+const KEYS = [  // each with the layer that needs it
+  ["○", "var(--ink)", "infeasible", "constraint"], ["★", STYLE.gain, "best so far", "criterion"], ["◯", STYLE.markers.next.edge, "next", "criterion"],
+]
 const MOTION = {true: "M7 4.5v11M13 4.5v11", false: "M6.5 4v12l10-6z"}
 const HOW = "Tap to add an observation, and drag to move it. Drag it off the plot, or tap it twice, to remove it. " +
   "Keys: arrows move, Enter adds, Tab goes from one to the next, Delete removes, and N takes the next step."
 
-// Any mixture cos(t) a + sin(t) b of two sets of normal numbers is such a set too.
+// Any mixture cos(t) a + sin(t) b of two draws from the prior is such a draw too.
 function movingPaths() {
-  const pairs = STYLE.paths.map((_, i) => [1, 2].map((j) => normalNumbers(2 * i + j, PATH_NODES + MOST_POINTS)))
-  let factor = null, made = ""
+  const normals = STYLE.paths.map((_, i) => [1, 2].map((j) => normalNumbers(2 * i + j, PATH_NODES + MOST_POINTS)))
+  let pairs = [], made = ""
   return ({model, at}, turn) => {
-    if (made != `${model.kernel} ${model.theta}`) [factor, made] = [priorFactor(model.kernel, model.theta), `${model.kernel} ${model.theta}`]
-    const [cos, sin] = [Math.cos(turn), Math.sin(turn)]
-    return samplePaths(model, factor, pairs.map(([a, b]) => a.map((value, i) => cos * value + sin * b[i])), at)
+    if (made != `${model.kernel} ${model.theta}`) {
+      const factor = priorFactor(model.kernel, model.theta)
+      pairs = normals.map((pair) => pair.map((one) => priorDraw(factor, one)))
+      made = `${model.kernel} ${model.theta}`
+    }
+    const cos = Math.cos(turn), sin = Math.sin(turn)
+    return samplePaths(model, pairs.map(([a, b]) => a.map((value, i) => cos * value + sin * b[i])), at)
   }
 }
 
@@ -34,8 +42,8 @@ function plotCard(name, resized) {
 
 // `onLink` hears of every state that comes to rest, and `onGuess` of a tap while a lesson is asking.
 export function createSandbox({explore = "", onLink = () => {}, onGuess = () => {}}) {
-  let state = readLink(""), scene = null, history = [], asking = false, restTimer = null, lastFrame = 0
-  let moving = !matchMedia("(prefers-reduced-motion: reduce)").matches, turn = 0, frame = null, stale = true
+  let state = readLink(""), scene = null, before = null, history = [], asking = false, held = null, restTimer = null, lastFrame = 0
+  let moving = !matchMedia("(prefers-reduced-motion: reduce)").matches, turn = 0, frame = null, stale = true, frames = 0, cost = 0
   const view = {cursor: null, guess: null, dragging: false, reach: 3.2, paths: []}, paths = movingPaths()
 
   const cards = Object.fromEntries(Object.keys(PLOTS).map((name) => [name, plotCard(name, repaint)])), main = cards.main
@@ -53,7 +61,8 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
     h("div", {class: "knobs"}, part("theta fit noise kernel prior criterion rule")),
     h("div", {class: "figures"}, column(false), column(true)),
     h("div", {class: "bottom"}, part("layers explore")), h("p", {class: "how"}, HOW), spoken)
-  main.element.firstChild.append(motion)
+  const keys = KEYS.map(([sign, colour, label]) => h("span", {}, h("i", {style: `color:${colour}`, "aria-hidden": "true"}, sign), label))
+  main.element.firstChild.append(motion, h("div", {class: "keys"}, keys))
   main.area.append(handles)
   Object.assign(main.area, {tabIndex: 0, role: "application", ariaLabel: `The model. ${HOW}`})
 
@@ -72,9 +81,16 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
     if (history.length) change(history.pop())
   }
 
-  const current = () => (scene ??= sceneOf(state))
+  // In a drag on a slow device, the main plot follows at every frame, and the others take turns.
+  const shownPlots = () => Object.keys(PLOTS).filter((name) => name == "main" || state.show.includes(PLOTS[name].layer))
+  function due() {
+    const others = shownPlots().slice(1), hurried = view.dragging && cost > HURRIED_MS && others.length > 1
+    return hurried ? ["main", others[frames % others.length]] : Object.keys(PLOTS)
+  }
+  const kept = () => (view.dragging ? {constraint: before.constraint, model: due().includes("likelihood") ? null : before.model} : {})
+  const current = () => (scene ??= (before = sceneOf(state, kept())))
   // Before a change by hand, measured values are fixed. They would otherwise follow the hidden function as it bends.
-  const fixed = () => current().xs.map((x, i) => ({x, y: scene.ys[i]}))
+  const fixed = () => state.points.map(({x, y}, i) => ({x, y: y ?? current().ys[i]}))
   const placed = ([x, y], others) => ({x: freePlace(x, others), y: rounded(Math.min(Math.max(y, -view.reach / 1.06), view.reach / 1.06))})
 
   function step() {
@@ -105,6 +121,7 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
       if (!start || (!view.dragging && Math.hypot(event.clientX - start.x, event.clientY - start.y) < 3)) return
       const record = view.dragging ? change : edit
       view.dragging = true
+      held = i
       record(move(i, main.canvas.pointed(event).map((value, k) => start.own[k] + value - start.pointer[k])))
       handle.classList.toggle("leaving", isOff(event))
     }
@@ -117,7 +134,7 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
       view.dragging = false
       start = null
       handle.classList.remove("leaving")
-      repaint()
+      change({})
     }
     handle.onkeydown = (event) => {
       const arrow = ARROWS[event.key], pace = event.shiftKey ? 0.1 : 1
@@ -159,9 +176,9 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
     event.stopPropagation()
   }
   element.onkeydown = (event) => {
-    const held = event.ctrlKey || event.metaKey
-    if (event.key == "z" && held) undo()
-    else if (event.key == "n" && !held && controls.step.element.checkVisibility()) step()
+    const command = event.ctrlKey || event.metaKey
+    if (event.key == "z" && command) undo()
+    else if (event.key == "n" && !command && controls.step.element.checkVisibility()) step()
   }
 
   function showHandles({xs, ys}) {
@@ -169,6 +186,7 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
     while (handles.children.length > count) handles.lastChild.remove()
     while (handles.children.length < count) handles.append(makeHandle(handles.children.length))
     for (const [i, handle] of [...handles.children].entries()) {
+      if (view.dragging && i != held) continue
       const [left, top] = main.canvas.toPixels(xs[i], ys[i]).map(Math.round)
       update(handle.style, {transform: `translate(${left}px, ${top}px)`})
       update(handle, {ariaLabel: `Observation ${i + 1}: x = ${figure(xs[i], 3)}, f = ${figure(ys[i], 3)}`})
@@ -183,14 +201,14 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
   function paint(time) {
     frame = null
     if (!element.isConnected || !main.canvas.width) return
+    const began = performance.now(), names = stale ? due() : ["main"], whole = !scene && names.length == Object.keys(PLOTS).length
     const now = current(), sampled = state.show.includes("samples"), running = sampled && moving
     if (running) turn += 2 * Math.PI * Math.min(time - lastFrame, 50) / TURN_MS
     lastFrame = time
     if (!view.dragging) view.reach = Math.max(3.2, ...now.ys.map((y) => 1.06 * Math.abs(y)))
     view.paths = sampled ? paths(now, turn) : []
-    const shown = Object.keys(PLOTS).filter((name) => name == "main" || state.show.includes(PLOTS[name].layer))
-    const last = shown.findLast((name) => !PLOTS[name].beside), look = lookOf(element, STYLE.colours)
-    for (const name of stale ? Object.keys(PLOTS) : ["main"]) {
+    const shown = shownPlots(), last = shown.findLast((name) => !PLOTS[name].beside), look = lookOf(element, STYLE.colours)
+    for (const name of names) {
       const card = cards[name]
       update(card.element, {hidden: !shown.includes(name)})
       if (!shown.includes(name)) continue
@@ -200,16 +218,29 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
       update(card.blank, {textContent: blank, hidden: !blank})
       card.canvas.paint(blank ? null : drawing, {...look, margins: [42 * look.zoom, 6, 0]})
     }
-    if (stale) {
-      showHandles(now)
+    if (stale) showHandles(now)
+    if (stale && !view.dragging) {  // words that change at every frame cannot be read, and cost a layout each
       for (const control of Object.values(controls)) control.show(now, false)
       update(sentence, {textContent: sentenceOf(now)})
+      for (const [i, key] of keys.entries()) update(key, {hidden: !(now.xs.length && state.show.includes(KEYS[i][3]))})
       update(motion, {hidden: !sampled, ariaPressed: String(moving)})
       clearTimeout(restTimer)
       restTimer = setTimeout(rest, REST_MS)
     }
+    if (whole) cost = performance.now() - began
+    if (stale) frames++
+    if (stale && view.dragging && !whole) {
+      clearTimeout(restTimer)
+      restTimer = setTimeout(catchUp, REST_MS)
+    }
     stale = false
     if (running) frame = requestAnimationFrame(paint)
+  }
+
+  // For the plots that missed their turn, once the pointer stands still.
+  function catchUp() {
+    cost = 0
+    change({})
   }
 
   function rest() {

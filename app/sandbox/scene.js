@@ -6,7 +6,7 @@ import {rounded} from "./state.js"
 
 export const FEWEST_TO_LEARN = 3  // observations, from which μ, σ and θ can be estimated
 const LEAST_NUGGET = 1e-8  // below it, rounding would make the paths shiver
-const EVEN = Array.from({length: 301}, (_, i) => rounded(i / 300))
+const EVEN = Array.from({length: 251}, (_, i) => i / 250)
 
 function modelOf(xs, ys, {kernel, theta, noise, prior}, wantsCurve) {
   const telling = xs.length >= FEWEST_TO_LEARN && Math.max(...ys) > Math.min(...ys)
@@ -23,12 +23,13 @@ function nodes(xs) {
   return [...new Set([...EVEN, ...xs, ...middles])].sort((a, b) => a - b)
 }
 
-export function sceneOf(state) {
+// θ is costly to fit, so during a drag `kept` may hold the `constraint` and the `model` of an earlier scene, whose θ stay.
+export function sceneOf(state, kept = {}) {
   const problem = hiddenProblem(state), constrained = state.show.includes("constraint")
   const xs = state.points.map(({x}) => x), ys = state.points.map(({x, y}) => y ?? problem.measure(x))
   const gs = xs.map((x) => (constrained ? rounded(problem.g(x)) : -1)), at = nodes(xs)
-  const {model, likelihood} = modelOf(xs, ys, state, state.show.includes("likelihood"))
-  const constraint = constrained && xs.length ? modelOf(xs, gs, {...state, theta: "fit"}).model : null
+  const {model, likelihood} = modelOf(xs, ys, {...state, theta: kept.model?.theta ?? state.theta}, !kept.model && state.show.includes("likelihood"))
+  const constraint = constrained && xs.length ? modelOf(xs, gs, {...state, theta: kept.constraint?.theta ?? "fit"}).model : null
 
   // With none feasible, Schonlau measures from the design nearest to feasible, and SOCU maximises F alone.
   const anyFeasible = gs.some((g) => g <= 0)
@@ -52,10 +53,10 @@ export function sceneOf(state) {
   const curves = assess(at)
   const peak = (places, score) => places[largest(score.map((value, i) => (xs.includes(places[i]) ? -Infinity : value)))]
   const coarse = xs.length ? peak(at, curves.score) : 0.5
-  const close = Array.from({length: 67}, (_, i) => rounded(coarse + (i - 33) * 1e-4)).filter((x) => x >= 0 && x <= 1)
+  const close = Array.from({length: 41}, (_, i) => rounded(coarse + (i - 20) * 1e-4)).filter((x) => x >= 0 && x <= 1)
   const next = xs.length ? peak(close, assess(close).score) : coarse
   const best = anyFeasible ? leader : null
-  return {state, problem, xs, ys, gs, at, model, likelihood, constrained, criterion, best, fMin, bCrit, next, assess, ...curves}
+  return {state, problem, xs, ys, gs, at, model, constraint, likelihood, constrained, criterion, best, fMin, bCrit, next, assess, ...curves}
 }
 
 export function criterionName({criterion, constrained, fMin, xs, state}) {

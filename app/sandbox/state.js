@@ -2,7 +2,7 @@
 // An observation is {x, y}. Without a y it is measured: its value is the hidden function's, plus noise.
 
 export const MOST_POINTS = SETTINGS.points.most
-export const rounded = (value) => Number(value.toFixed(4))
+export const rounded = (value) => Math.round(1e4 * value) / 1e4
 
 function readNumber(text, name, [low, high]) {
   const value = text.trim() ? Number(text) : NaN

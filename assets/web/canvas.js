@@ -42,8 +42,8 @@ function trace(context, pixels) {
 }
 
 function strays(pixels, from, middle, to) {
-  const [x, y] = [pixels[to] - pixels[from], pixels[to + 1] - pixels[from + 1]], square = x * x + y * y
-  const [u, v] = [pixels[middle] - pixels[from], pixels[middle + 1] - pixels[from + 1]], along = u * x + v * y
+  const x = pixels[to] - pixels[from], y = pixels[to + 1] - pixels[from + 1], square = x * x + y * y
+  const u = pixels[middle] - pixels[from], v = pixels[middle + 1] - pixels[from + 1], along = u * x + v * y
   return along <= 0 || along > square || (u * y - v * x) ** 2 > STRAY ** 2 * square
 }
 
@@ -55,8 +55,8 @@ class CanvasPlot {
 
   // It fills its parent, and calls `resized` whenever it must be painted again for that.
   constructor(resized) {
-    this.element = h("canvas", {role: "img", style: "position:absolute;inset:0;width:100%;height:100%"})
-    this.context = this.element.getContext("2d")
+    this.element = h("canvas", {role: "img", style: "position:absolute;inset:0;width:100%;height:100%;opacity:0"})
+    this.context = this.element.getContext("2d", {alpha: false})
     new ResizeObserver(([{contentRect: {width, height}}]) => {
       Object.assign(this, {width, height})
       resized()
@@ -82,9 +82,10 @@ class CanvasPlot {
   paint(drawing, look) {
     const {element, context} = this, density = Math.min(devicePixelRatio, 2)
     const [width, height] = [this.width, this.height].map((side) => Math.round(side * density))
-    if (element.width != width || element.height != height) Object.assign(element, {width, height})
+    if (element.width != width || element.height != height) Object.assign(element, {width, height}).style.opacity = ""
     context.setTransform(density, 0, 0, density, 0, 0)
-    context.clearRect(0, 0, this.width, this.height)
+    context.fillStyle = look.colours.paper
+    context.fillRect(0, 0, this.width + 1, this.height + 1)
     if (!drawing) return
     this.look = look
     this.limits = [drawing.x.limits, drawing.y.limits]
@@ -111,7 +112,9 @@ class CanvasPlot {
   #text([x, y], {text, anchor, strong, colour = "muted", size = 12, shift = [0, 0], halo}) {
     const {context, look} = this, [level, side] = anchor.split("_")
     context.font = `${strong ? "bold " : ""}${Math.round(size * look.zoom)}px ${look.font}`
-    Object.assign(context, {textAlign: side, textBaseline: level == "center" ? "middle" : level, fillStyle: this.#colour(colour)})
+    context.textAlign = side
+    context.textBaseline = level == "center" ? "middle" : level
+    context.fillStyle = this.#colour(colour)
     if (halo) {
       Object.assign(context, {strokeStyle: this.#colour("paper"), lineWidth: 3})
       context.strokeText(text, x + shift[0], y + shift[1])
@@ -124,8 +127,9 @@ class CanvasPlot {
     context.font = `${Math.round(12 * zoom)}px ${font}`
     const measured = (text) => context.measureText(text).width
     const needed = showsY ? Math.max(0, ...y.ticks.map(([, text]) => measured(text))) + 7 + (y.label ? line : 0) : 0
-    const left = Math.max(margins[0], needed), below = Math.max(margins[2], showsX ? 5 + line * (x.label ? 2 : 1) : 1)
-    const frame = (this.frame = {left, top: 1, width: this.width - left - margins[1], height: this.height - below - 1}), foot = 1 + frame.height
+    const left = Math.round(Math.max(margins[0], needed)), below = Math.max(margins[2], showsX ? 5 + line * (x.label ? 2 : 1) : 1)
+    // In whole pixels, as clipping to anything else is slow.
+    const frame = (this.frame = {left, top: 1, width: Math.round(this.width - left - margins[1]), height: Math.round(this.height - below - 1)}), foot = 1 + frame.height
     const [right, top] = [left + frame.width, frame.top], axes = new Path2D(), ticks = new Path2D()
     let free = -Infinity
     for (const [place, text] of showsX ? x.ticks : []) {
@@ -179,7 +183,7 @@ class CanvasPlot {
 
   #dots({points, marker: {shape, size, fill, edge, width = 1}, fills, alphas}) {
     const {context} = this, radius = size * this.look.zoom / 2
-    Object.assign(context, {strokeStyle: this.#colour(edge), lineWidth: width * this.look.zoom})
+    Object.assign(context, {globalAlpha: 1, fillStyle: this.#colour(fill), strokeStyle: this.#colour(edge), lineWidth: width * this.look.zoom})
     for (let i = 0; 2 * i < points.length; i++) {
       const [x, y] = this.toPixels(points[2 * i], points[2 * i + 1])
       context.beginPath()
@@ -190,7 +194,8 @@ class CanvasPlot {
       for (const [a, b] of CORNERS[shape] ?? []) context.lineTo(x + a * radius, y + b * radius)
       if (shape == "circle") context.arc(x, y, radius, 0, 2 * Math.PI)
       if (!LINES[shape]) context.closePath()
-      Object.assign(context, {globalAlpha: alphas?.[i] ?? 1, fillStyle: this.#colour(fills?.[i] ?? fill)})
+      if (alphas) context.globalAlpha = alphas[i]
+      if (fills) context.fillStyle = fills[i]
       context.fill()
       if (edge) context.stroke()
     }

@@ -31,7 +31,7 @@ function fitted(slot, card, em) {
   return card.large && upright.frame > flat.frame + 0.5 * em ? upright : flat
 }
 
-function placePlots({plots, large, stacked, beside, rows, inset}, cards, width, height, em) {
+function placePlots({plots, large, stacked, beside, rows, inset, equal}, cards, width, height, em) {
   const boxes = new Map(), headings = [], gap = 1.1 * em, whole = {x: 0, y: 0, w: width, h: height}
   const put = (name, slot) => boxes.set(name, fitted(slot, cards[name], em))
   const centre = (name, slot) => {
@@ -51,7 +51,7 @@ function placePlots({plots, large, stacked, beside, rows, inset}, cards, width, 
   // In rows of equal cells, or with the first plot beside a column of the others: whichever shows most.
   const evenly = (names, area) => {
     const ways = names.map((_, i) => cells(area, names.length, i + 1, gap).slice(0, names.length))
-    if (names.length == 3) {
+    if (names.length == 3 && !equal) {
       const [first, rest] = split(area, [1.45, 1], gap, true)
       ways.push([first, ...cells(rest, 2, 1, gap)])
     }

@@ -59,12 +59,13 @@ CASES = [case(seed) for seed in range(12)]
 def test_the_model_is_cores():
     code = """({xs, ys, settings}) => {
       const model = fit(xs, ys, settings), prediction = predict(model, AT), size = PATH_NODES + xs.length
+      const factor = priorFactor(settings.kernel, settings.theta)
       const units = Array.from({length: size}, (_, i) => Float64Array.from({length: size}, (_, j) => i == j))
       return {
         ...prediction, front: front(prediction), slopes: AT.map((x) => slope(model, x)),
         likelihood: likelihoodCurve(model),
         slice: AT.map((x) => correlation(settings.kernel, settings.theta, x - 0.3)), theta: likeliestTheta(model),
-        paths: samplePaths(model, priorFactor(settings.kernel, settings.theta), units, AT.filter((_, i) => i % 5 == 0)),
+        paths: samplePaths(model, units.map((one) => priorDraw(factor, one)), AT.filter((_, i) => i % 5 == 0)),
       }
     }"""
     for given, found in zip(CASES, in_node(code, CASES), strict=True):
