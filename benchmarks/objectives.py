@@ -73,7 +73,7 @@ def gap(found: list[list[float]], true: np.ndarray) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--contenders", nargs="*", default=["auto", "Optuna"])
-    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--keep", type=Path, help="a folder for finished runs, from which the study resumes")
     parser.add_argument("--workers", type=int)
     given = parser.parse_args()

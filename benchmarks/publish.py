@@ -1,7 +1,8 @@
 """Writes the manual's tables from the benchmarks' output: python -m benchmarks.publish [WORD] [--output FILE]
 
 A table stands between a comment `<!-- figures: COMMAND -->` and `<!-- end -->`. Each command with the word is run,
-and the tables that it prints take the old ones' place. `--output` takes what one long command printed elsewhere.
+and the tables that it prints take the old ones' place. A word that ends in $ must end the command.
+`--output` takes what one long command printed elsewhere.
 """
 
 import argparse
@@ -30,7 +31,7 @@ def main() -> None:
     parser.add_argument("--output", type=Path)
     given = parser.parse_args()
     pages = {page: page.read_text("utf-8") for page in sorted((ROOT / "docs").rglob("*.md"))}
-    chosen = [found[2] for text in pages.values() for found in BLOCK.finditer(text) if given.word in found[2]]
+    chosen = [found[2] for text in pages.values() for found in BLOCK.finditer(text) if given.word in f"{found[2]}$"]
     if not chosen or (given.output and len(chosen) > 1):
         parser.error(f"{len(chosen)} commands hold that word: {chosen}")
 
@@ -38,6 +39,7 @@ def main() -> None:
         if found[2] not in chosen:
             return found[0]
         output = given.output.read_text("utf-8") if given.output else printed(found[2])
+        output = re.sub(r" Every evaluation is in .*", "", output)
         return f"{found[1]}\n{output.strip()}\n\n{found[4]}"
 
     for page, text in pages.items():

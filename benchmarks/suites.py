@@ -2,7 +2,7 @@
 
 The score is the share of 51 targets, from 1e2 to 1e-8 above the optimum, that a feasible design reaches within the
 budget. Of bbob-constrained, each objective is taken with one and with three constraints. `auto` was tuned on
-instances 1 to 5. The peers start from COCO's initial solution, which is feasible, and restart at random.
+instances 1 to 6. The peers start from COCO's initial solution, which is feasible, and restart at random.
 """
 
 import argparse
@@ -18,7 +18,7 @@ from scipy.optimize import NonlinearConstraint, minimize
 from egoscope.core import Problem, Run
 
 from .coco import least_value, share_of_targets, suite_problem
-from .common import in_parallel, print_table, remembered
+from .common import in_parallel, mean_with_error, print_table, remembered
 
 ROWS = [("bbob", 2, 60), ("bbob", 5, 100), ("bbob", 10, 200), ("bbob-constrained", 2, 60), ("bbob-constrained", 5, 100)]
 FUNCTIONS = {"bbob": list(range(1, 25)), "bbob-constrained": [6 * i + j for i in range(9) for j in (1, 2)]}
@@ -105,7 +105,7 @@ def reached(who: str, suite: str, d: int, budget: int, function: int, instance: 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--contenders", nargs="*", default=list(CONTENDERS), choices=list(CONTENDERS))
-    parser.add_argument("--instances", nargs="*", type=int, default=[7])
+    parser.add_argument("--instances", nargs="*", type=int, default=[11, 12, 13])
     parser.add_argument("--rows", nargs="*", type=int, default=range(len(ROWS)), help="counted from 0")
     parser.add_argument("--keep", type=Path, help="a folder for finished runs, from which the study resumes")
     parser.add_argument("--workers", type=int)
@@ -115,11 +115,13 @@ def main() -> None:
         for who in [who for who in given.contenders if takes_part(who, suite, d)]:
             cases = [(who, suite, d, budget, f, instance) for instance in given.instances for f in FUNCTIONS[suite]]
             results = np.array(in_parallel(remembered, [(given.keep, reached, *one) for one in cases], given.workers))
-            scores[who] = results[:, 0].reshape(len(given.instances), -1).mean(axis=0)
-            cells[who] = f"{scores[who].mean():.3f} ({results[:, 1].mean():.1f} s)"
+            scores[who] = results[:, 0].reshape(len(given.instances), -1).mean(axis=1)
+            share = mean_with_error(scores[who].tolist()) if len(given.instances) > 1 else f"{scores[who][0]:.3f}"
+            cells[who] = f"{share} ({results[:, 1].mean():.1f} s)"
         peers = [values for who, values in scores.items() if who != "auto"]
-        table.append([f"{suite}, {d}, {budget}", *cells.values(), np.max(peers, axis=0).mean() if peers else ""])
-    print_table(["suite, variables, evaluations", *given.contenders, "best peer for each function"], table)
+        lead = f"{(scores['auto'] - np.max(peers, axis=0)).min():+.3f}" if peers and "auto" in scores else ""
+        table.append([f"{suite}, {d}, {budget}", *cells.values(), lead])
+    print_table(["suite, variables, evaluations", *given.contenders, "auto's lead on its worst instance"], table)
 
 
 if __name__ == "__main__":
