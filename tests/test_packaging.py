@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -47,3 +48,8 @@ def test_a_wheel_holds_every_file_of_the_source(tmp_path):
     held = set(zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist())
     files = (path for top in ("core", "app", "assets") for path in (copy / top).rglob("*") if path.is_file())
     assert {f"egoscope/{path.relative_to(copy).as_posix()}" for path in files} <= held
+
+
+def test_no_name_serves_two_classes():
+    source = "".join(path.read_text("utf-8") for top in ("core", "app") for path in (ROOT / top).rglob("*.py"))
+    assert [name for name, count in Counter(re.findall(r"^class (\w+)", source, re.M)).items() if count > 1] == []

@@ -116,7 +116,7 @@ class Handle(NamedTuple):
     moved: Callable[[Array, Array], tuple[Array, Any]]
 
 
-class Cell(NamedTuple):
+class Tile(NamedTuple):
     """A variable's part of a plot: (left, bottom, width, height) in shares. Choosing two opens their map."""
 
     variable: int
@@ -163,7 +163,7 @@ class Drawing:
     blank: str = ""
     targets: Targets | None = None
     handle: Handle | None = None
-    cells: Sequence[Cell] = ()
+    cells: Sequence[Tile] = ()
 
     @property
     def all_texts(self) -> list[Text]:

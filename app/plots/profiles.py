@@ -12,7 +12,7 @@ from ..state.arrangement import is_sliced
 from ..state.registry import Help, Plot, Subject
 from ..state.snapshot import Snapshot
 from ..ui.style import GREY, RED, SERIES, curve_colour
-from .drawing import Axis, Cell, Drawing, Stroke, Text, band, line
+from .drawing import Axis, Drawing, Stroke, Text, Tile, band, line
 from .fields import has_models
 from .layers import joined, padded, uprights
 
@@ -39,7 +39,7 @@ def draw(snapshot: Snapshot) -> Drawing:
         words = _texts(curves, i, columns, large, mapped=variable in snapshot.view.axes)
         texts += [text._replace(at=corner + size * text.at) for text in words]
         label = f"{curves.names[i]}, importance {curves.importance[i]:.0%}"
-        cells.append(Cell(variable, label, (x, y, width, height)))
+        cells.append(Tile(variable, label, (x, y, width, height)))
     merged = [alike[0]._replace(points=joined(one.points for one in alike)) for alike in zip(*strokes, strict=True)]
     title = f"{_TITLE}, through the {curves.through} design" if large else _TITLE
     return Drawing(title, hidden, hidden, merged, texts=texts, caption=_caption(curves), cells=cells)

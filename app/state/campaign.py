@@ -19,7 +19,7 @@ from ...core.tables.read.workbooks import is_workbook
 from ...core.tables.settings import SIDE_SUFFIX, TableSettings, settings_in
 from .document import Document
 from .opening import continues, first_state, is_alike
-from .sheet import Sheet
+from .sheet import CampaignTable
 from .store import State, Store, Stored
 from .typed_results import typed_cells
 
@@ -35,7 +35,7 @@ class OpenCampaign:
     def __init__(self, store: Store, browser: Callable[[], str] = str) -> None:
         self.store, self.browser = store, browser
         self.document: Document | None = None
-        self._sheets: dict[str, Sheet] = {}
+        self._sheets: dict[str, CampaignTable] = {}
 
     @property
     def state(self) -> State:
@@ -48,12 +48,12 @@ class OpenCampaign:
         return self.document
 
     @property
-    def sheet(self) -> Sheet:
+    def sheet(self) -> CampaignTable:
         return self.sheet_of(self.state)
 
-    def sheet_of(self, state: State) -> Sheet:
-        key = Sheet.key(state)
-        self._sheets[key] = self._sheets.pop(key) if key in self._sheets else Sheet(state, self.opened.file)
+    def sheet_of(self, state: State) -> CampaignTable:
+        key = CampaignTable.key(state)
+        self._sheets[key] = self._sheets.pop(key) if key in self._sheets else CampaignTable(state, self.opened.file)
         self._sheets = dict(list(self._sheets.items())[-_KEPT_SHEETS:])
         return self._sheets[key]
 
@@ -227,7 +227,7 @@ class OpenCampaign:
         if (
             before
             and not (_has_typed(self.state) or self.opened.has_news)
-            and continues(before, Sheet(state, new.file))
+            and continues(before, CampaignTable(state, new.file))
         ):
             self.opened.hold(content)
             self.opened.replace(f"open {name}", state)

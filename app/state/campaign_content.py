@@ -14,7 +14,7 @@ from ...core.tables.interpret.states import CANDIDATE, PENDING
 from ...core.tables.model_summary import ModelSummary
 from .campaign import last_typed
 from .document import Document
-from .sheet import Sheet
+from .sheet import CampaignTable
 from .store import State, Store
 
 ROWS_SHOWN = 200  # of each table, at a time
@@ -41,7 +41,7 @@ def status_content(document: Document | None) -> dict[str, Any]:
     return {"key": document.key, "title": document.now.title, "undo": undo, "redo": redo, "trouble": document.trouble}
 
 
-def reading_content(sheet: Sheet, state: State) -> dict[str, Any]:
+def reading_content(sheet: CampaignTable, state: State) -> dict[str, Any]:
     own, table, reading = sheet.settings, sheet.table, sheet.campaign.reading if sheet.campaign else None
     rules = [mixture.rule.replace("`", "") for mixture in reading.domain.mixtures] if reading else []
     free = [name for name in reading.problem.names if name not in reading.domain.given] if reading else []
@@ -61,7 +61,7 @@ def reading_content(sheet: Sheet, state: State) -> dict[str, Any]:
     } | {key: getattr(own, key) for key in ("decimal", "empty", "infer_rules", "candidates")}
 
 
-def _column(sheet: Sheet, j: int) -> dict[str, Any]:
+def _column(sheet: CampaignTable, j: int) -> dict[str, Any]:
     assert sheet.table
     table, own = sheet.table, sheet.settings
     name = table.names[j]
@@ -85,7 +85,7 @@ def _column(sheet: Sheet, j: int) -> dict[str, Any]:
     return column | {"role": kind, "words": words, "doubtful": role.doubtful}
 
 
-def _example(sheet: Sheet, j: int) -> str:
+def _example(sheet: CampaignTable, j: int) -> str:
     """Its latest value, from which a target or a context starts."""
     assert sheet.table
     table = sheet.table
@@ -93,7 +93,7 @@ def _example(sheet: Sheet, j: int) -> str:
     return typed(known[-1]) if known else next((cell for cell in reversed(table.cells(j)) if cell), "0")
 
 
-def rows_content(sheet: Sheet, state: State, earlier: int) -> dict[str, Any] | None:
+def rows_content(sheet: CampaignTable, state: State, earlier: int) -> dict[str, Any] | None:
     """The experiments that await results, and the results. `earlier` pages back through those."""
     if (campaign := sheet.campaign) is None:
         return None
@@ -142,7 +142,7 @@ def rows_content(sheet: Sheet, state: State, earlier: int) -> dict[str, Any] | N
     }
 
 
-def _cautions(sheet: Sheet, campaign: Campaign) -> list[dict[str, Any]]:
+def _cautions(sheet: CampaignTable, campaign: Campaign) -> list[dict[str, Any]]:
     """Each with what can be done about it."""
     table, actions = campaign.reading.table, dict[str, dict[str, Any]]()
     for row, suspect, words in campaign.suspects:

@@ -7,7 +7,7 @@ from ...core import Campaign
 from ...core.tables import Table
 from ...core.tables.interpret.guessing import likely_goals
 from ...core.tables.settings import TableSettings
-from .sheet import Sheet
+from .sheet import CampaignTable
 from .store import State
 
 
@@ -23,7 +23,7 @@ def first_state(name: str, content: bytes, settings: TableSettings) -> State:
     return state | {"added": [], "cells": {}, "entered": {}, "typed": {}, "notes": [], "remarks": remarks}
 
 
-def is_alike(sheet: Sheet, content: bytes) -> bool:
+def is_alike(sheet: CampaignTable, content: bytes) -> bool:
     """Whether this file has most of the sheet's columns, and one of its goals."""
     try:
         names = set(_read(content, sheet.settings).names)
@@ -33,7 +33,7 @@ def is_alike(sheet: Sheet, content: bytes) -> bool:
     return bool(names & sheet.settings.goals.keys()) and 2 * len(names & own) > len(own)
 
 
-def continues(old: Sheet, new: Sheet) -> bool:
+def continues(old: CampaignTable, new: CampaignTable) -> bool:
     """Whether the new sheet has the same variables, and every result of the old one."""
     if not (old.campaign and new.campaign and old.campaign.reading.values.keys() == new.campaign.reading.values.keys()):
         return False

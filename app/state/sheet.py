@@ -29,7 +29,7 @@ from ...core.tables.write.editing import edited
 from .store import State
 
 
-class Sheet:
+class CampaignTable:
     """`ids` name the rows of `table`, and stay as other rows come and go.
 
     If it cannot be understood under its settings, `campaign` is None and `fault` says why.

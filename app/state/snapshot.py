@@ -8,7 +8,7 @@ from ...core import Problem, Run, Step, health_checks
 from ...core.explain.advice import advice_words
 from ...core.explain.beside import difference_words
 from ...core.explain.narration import narrate, pending_words
-from ...core.explain.result import Result, result
+from ...core.explain.result import StepResult, result
 from ...core.frames import CloseUp, Frame, Progress, View, make_frame, progress
 from ...core.support.cache import BoundedCache
 from ...core.support.checks import Array
@@ -44,7 +44,7 @@ class Snapshot:
     probe: Array | None
     sentence: str
     advice: str  # what is recommended, and what is awaited
-    result: Result | None  # of the step before
+    result: StepResult | None  # of the step before
     framing: Hashable  # changes whenever the plots' ranges must be set
 
     @property

@@ -11,10 +11,10 @@ from ...core.tables.interpret.measured import numbers_of
 from ...core.tables.interpret.states import PENDING, stated
 from ...core.tables.read.durations import seconds_in
 from ...core.tables.write.rows import from_percent
-from .sheet import Sheet
+from .sheet import CampaignTable
 
 
-def typed_cells(sheet: Sheet, i: int, typed: Mapping[str, str]) -> dict[str, Any]:
+def typed_cells(sheet: CampaignTable, i: int, typed: Mapping[str, str]) -> dict[str, Any]:
     """The cells of a row that these texts change."""
     reading = sheet.understood().reading
     table, pending = reading.table, reading.rows_in(PENDING)
@@ -41,7 +41,7 @@ def typed_cells(sheet: Sheet, i: int, typed: Mapping[str, str]) -> dict[str, Any
     return {str(j): value for j, value in cells.items()}
 
 
-def _percent_sign(sheet: Sheet, j: int) -> str:
+def _percent_sign(sheet: CampaignTable, j: int) -> str:
     """It may be typed where it changes nothing: not among fractions, where 87.5% would have to be 0.875."""
     table = sheet.understood().reading.table
     return "%" if j in table.percent or "%" in table.names[j] or (numbers_of(table, j) > 1).any() else ""

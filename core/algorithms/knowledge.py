@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 
 from ..problems.evaluations import Design, Evaluations
 from ..search import classic
-from ..search.maximise import Pool, candidates, maximise
+from ..search.maximise import Candidates, candidates, maximise
 from ..search.mixed import allowed_pool, descend_allowed, maximise_allowed
 from ..space import Space
 from ..support.checks import Array
@@ -240,7 +240,7 @@ class Knowledge:
         return descend_allowed(self.space, self.models.objective.slope, slopes, start, iterations=iterations)
 
     @cached_property
-    def pool(self) -> Pool:
+    def pool(self) -> Candidates:
         """Candidates for any criterion, with clouds round the good designs."""
         ranking = self.data.ranking
         if self.data.several:  # any part of the front may be the one to improve

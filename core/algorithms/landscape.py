@@ -7,7 +7,7 @@ import numpy as np
 from ..criteria import improvement_terms
 from ..search import classic
 from ..search.fronts import Front, crossings, nondominated, refine
-from ..search.maximise import Pool, cloud, maximise
+from ..search.maximise import Candidates, cloud, maximise
 from ..search.mixed import is_scored_whole
 from ..support.checks import Array, frozen
 from ..support.lazy import cached_property
@@ -75,7 +75,7 @@ class Landscape:
             return -self.scaled_terms(self.now.belief(unit))[:, 0]
 
         with one_blas_thread():
-            end = maximise(t1, Pool(known, np.full(len(known), 1e-3), len(known)), t1(known), rng, log=True)
+            end = maximise(t1, Candidates(known, np.full(len(known), 1e-3), len(known)), t1(known), rng, log=True)
             seeds = np.vstack([known, end, cloud(end, rng), self._at_f_min()])
         return solve_front(self.now, self.scaled_terms, seeds)
 
@@ -92,7 +92,9 @@ class Landscape:
 
         if not len(points):
             return points
-        peak = maximise(log_t2, Pool(points, np.full(len(points), 0.01), len(points)), log_t2(points), rng, log=True)
+        peak = maximise(
+            log_t2, Candidates(points, np.full(len(points), 0.01), len(points)), log_t2(points), rng, log=True
+        )
         return np.vstack([points, peak, cloud(peak, rng)])
 
     @cached_property

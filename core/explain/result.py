@@ -17,7 +17,7 @@ SURPRISE = 3.0  # σ; a sound model misses by more about once in 370 evaluations
 
 
 @dataclass(frozen=True)
-class Result:
+class StepResult:
     """Of one design: a batch is told by its best. Values are in the user's own sign, and NaN where there is none."""
 
     rows: range  # of the evaluations, for the whole step
@@ -35,7 +35,7 @@ class Result:
         return abs(self.miss) > SURPRISE
 
 
-def result(step: Step, after: Evaluations, problem: Problem) -> Result | None:
+def result(step: Step, after: Evaluations, problem: Problem) -> StepResult | None:
     """`after` holds the evaluations once `step` is done. None if it evaluated nothing."""
     rows = range(len(step.data) - len(step.dropped), len(after))
     if not rows:
@@ -67,7 +67,7 @@ def result(step: Step, after: Evaluations, problem: Problem) -> Result | None:
             text += ": a surprise" if abs(miss) > SURPRISE else ""
         text += f". {(_standing_on_front if problem.several else _standing)(step, after, row, improved)}"
     mean, sigma, seen = float(means[j]), float(sigmas[j]), float(observed[j])
-    return Result(rows, row, sign * mean, sigma, sign * seen, sign * miss, improved, text, j)
+    return StepResult(rows, row, sign * mean, sigma, sign * seen, sign * miss, improved, text, j)
 
 
 def _surprises(step: Step, after: Evaluations, row: int) -> Array:
@@ -105,3 +105,6 @@ def _standing(step: Step, after: Evaluations, row: int, improved: bool) -> str:
     if not step.data.best:
         return "It is infeasible, so there is no best yet."
     return f"{'The' if after.feasible[row] else 'It is infeasible, so the'} {best} did not improve."
+
+
+Result = StepResult  # its name in 0.2.0

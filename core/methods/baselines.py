@@ -19,7 +19,7 @@ from ..algorithms.vocabulary import Role
 from ..search.mixed import random_allowed
 from ..support.checks import Array
 
-Solver = Callable[["_Record", Array, np.random.Generator], Any]
+Solver = Callable[["_KnownResults", Array, np.random.Generator], Any]
 
 # SciPy's own tolerances would stop, and so restart, before a run is solved to 1e-5.
 FLAT_SLOPE = 1e-7
@@ -31,7 +31,7 @@ class _Unknown(Exception):
     """Carries the first design that has not been evaluated."""
 
 
-class _Record:
+class _KnownResults:
     """f and g on the unit cube, looked up and scaled by their spread over the initial design."""
 
     def __init__(self, now: Situation) -> None:
@@ -56,7 +56,7 @@ class _Record:
         return float(self.look_up(unit)[0] + np.square(unit - np.clip(unit, 0, 1)).sum())
 
 
-def _local(method: str, record: _Record, start: Array, rng: np.random.Generator) -> None:
+def _local(method: str, record: _KnownResults, start: Array, rng: np.random.Generator) -> None:
     if method != "SLSQP":
         optimize.minimize(record.f, start, method=method, options={"gtol": FLAT_SLOPE})
         return
@@ -64,7 +64,7 @@ def _local(method: str, record: _Record, start: Array, rng: np.random.Generator)
     optimize.minimize(record.f, start, method=method, bounds=[(0, 1)] * record.d, constraints=feasible, tol=LEAST_GAIN)
 
 
-def _direct(record: _Record, start: Array, rng: np.random.Generator) -> None:
+def _direct(record: _KnownResults, start: Array, rng: np.random.Generator) -> None:
     """Up to SciPy 1.16 an exception cannot leave `direct`, so the first unknown design waits until it has ended."""
     calls = len(record.rows) + SPARE_CALLS
     unknown: list[_Unknown] = []
@@ -81,14 +81,14 @@ def _direct(record: _Record, start: Array, rng: np.random.Generator) -> None:
         raise unknown[0]
 
 
-def _annealing(record: _Record, start: Array, rng: np.random.Generator) -> None:
+def _annealing(record: _KnownResults, start: Array, rng: np.random.Generator) -> None:
     optimize.dual_annealing(record.f, [(0, 1)] * record.d, x0=start, rng=rng)
 
 
 def _replay(solver: Solver, now: Situation) -> Decision:
     if len(now.awaited):
         raise ValueError("SciPy's optimisers need each result before the next design. Record it first, or use auto.")
-    record, rng = _Record(now), np.random.default_rng([now.seed, 1])
+    record, rng = _KnownResults(now), np.random.default_rng([now.seed, 1])
     ranking = now.data.ranking
     start = now.unit[next((row for row in ranking if row < now.initial), ranking.min())]
     restarts = 0

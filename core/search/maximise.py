@@ -32,7 +32,7 @@ _SLIDE_EVERY = 3  # rounds; by then the leader has reached its ridge
 _LEAP = 25.0  # a slide that gains so many times what is enough has reached new ground, which is climbed again
 
 
-class Pool(NamedTuple):
+class Candidates(NamedTuple):
     """Candidates, each with the distance over which it stands for its neighbourhood."""
 
     points: Array
@@ -41,7 +41,7 @@ class Pool(NamedTuple):
     thorough: bool = False
 
 
-def candidates(anchors: Array, rng: np.random.Generator, effort: int = 1) -> Pool:
+def candidates(anchors: Array, rng: np.random.Generator, effort: int = 1) -> Candidates:
     """Points all over the cube and on its faces, with clouds round the `anchors`, the first above all.
 
     Late in a run the highest peak lies beside a good design and is far smaller than any grid's cell,
@@ -53,12 +53,12 @@ def candidates(anchors: Array, rng: np.random.Generator, effort: int = 1) -> Poo
     corners = rng.integers(0, 2, (12, d)).astype(float) if d > 3 else np.indices([2] * d).reshape(d, -1).T
     spacing = np.full(size + len(corners), 0.6 * size ** (-1 / d))
     if not count:
-        return Pool(np.vstack([wide, corners]), spacing, len(spacing))
+        return Candidates(np.vstack([wide, corners]), spacing, len(spacing))
     owners = np.concatenate([np.zeros(60, int), np.arange(160 * min(effort, 2)) % count])
     radii = 10 ** np.concatenate([np.linspace(-7, -0.7, 60), rng.uniform(-4.5, -1.2, len(owners) - 60)])
     clouds = anchors[owners] + radii[:, None] * rng.standard_normal((len(owners), d)) / np.sqrt(d)
     points = np.vstack([wide, corners, np.clip(np.vstack([anchors[0], clouds]), 0, 1)])
-    return Pool(points, np.concatenate([spacing, [1e-6], radii]), len(spacing), effort > 1)
+    return Candidates(points, np.concatenate([spacing, [1e-6], radii]), len(spacing), effort > 1)
 
 
 def cloud(centre: Array, rng: np.random.Generator, largest: float = 0.1) -> Array:
@@ -69,7 +69,7 @@ def cloud(centre: Array, rng: np.random.Generator, largest: float = 0.1) -> Arra
 
 def maximise(
     score: Score,
-    pool: Pool,
+    pool: Candidates,
     values: Array,
     rng: np.random.Generator,
     *,
@@ -165,7 +165,7 @@ def _finite(values: Array) -> Array:
     return np.minimum(np.fmax(values, _WORST), -_WORST)
 
 
-def _hilltops(pool: Pool, ranked: NDArray[np.intp]) -> NDArray[np.intp]:
+def _hilltops(pool: Candidates, ranked: NDArray[np.intp]) -> NDArray[np.intp]:
     """The first of these ranked candidates that have no better one close by."""
     if not len(ranked):
         return ranked
@@ -219,3 +219,6 @@ def _climb(score: Score, here: Array, value: Array, radius: Array, rng: np.rando
     there = np.where((higher > value)[:, None], trials[rows, best], here)
     moved = np.abs(there - here).max(axis=1)
     return there, higher, np.minimum(np.maximum(moved, 0.1 * radius), 0.25), promise, jitter
+
+
+Pool = Candidates  # its name in 0.2.0

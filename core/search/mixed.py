@@ -12,7 +12,7 @@ from ..space.sampling import allowed_points, on_cells
 from ..support.checks import Array, Indices
 from .descent import Smooth, descend
 from .design import spread
-from .maximise import Pool, Score, candidates, maximise
+from .maximise import Candidates, Score, candidates, maximise
 
 SCORED_WHOLE = 8192  # a listed space of up to so many designs is simply scored; so is any pool
 _WALKERS = 8
@@ -26,10 +26,10 @@ def is_scored_whole(space: Space) -> bool:
     return space.listed is not None and (space.pool is not None or len(space.listed) <= SCORED_WHOLE)
 
 
-def allowed_pool(space: Space, anchors: Array, rng: np.random.Generator) -> Pool:
+def allowed_pool(space: Space, anchors: Array, rng: np.random.Generator) -> Candidates:
     """Allowed candidates all over the space and on its walls, with the neighbours of the `anchors`."""
     if space.listed is not None and is_scored_whole(space):
-        return Pool(space.listed, np.zeros(len(space.listed)), len(space.listed))
+        return Candidates(space.listed, np.zeros(len(space.listed)), len(space.listed))
     cube = candidates(anchors, rng)
     wide = np.vstack([space.sample, cube.points[: cube.wide : 4]]) if space.rules else cube.points[: cube.wide]
     beside = _moves(space, anchors[:_WALKERS], rng).reshape(-1, space.d)
@@ -38,11 +38,11 @@ def allowed_pool(space: Space, anchors: Array, rng: np.random.Generator) -> Pool
     rows = np.flatnonzero(kept)
     if len(space.discrete):
         rows = rows[np.sort(np.unique(points[rows], axis=0, return_index=True)[1])]
-    return Pool(points[rows], radii[rows], int((rows < len(wide)).sum()))
+    return Candidates(points[rows], radii[rows], int((rows < len(wide)).sum()))
 
 
 def maximise_allowed(
-    space: Space, score: Score, pool: Pool, values: Array, rng: np.random.Generator, *, log: bool = False
+    space: Space, score: Score, pool: Candidates, values: Array, rng: np.random.Generator, *, log: bool = False
 ) -> Array:
     """The highest allowed point found: discrete variables walk by whole steps, and continuous ones climb."""
     values = np.nan_to_num(values, nan=-np.inf)
@@ -55,18 +55,18 @@ def maximise_allowed(
     points, heights = _walk(space, score, pool.points[starts], values[starts], rng)
     if space.is_finite:
         return points[heights.argmax()]
-    pool = Pool(np.vstack([pool.points, points]), np.append(pool.radii, pool.radii[starts]), pool.wide)
+    pool = Candidates(np.vstack([pool.points, points]), np.append(pool.radii, pool.radii[starts]), pool.wide)
     values = np.append(values, heights)
     for _ in range(_RELAYS):
         summit = _climb(space, score, pool, values, rng, log)[None]
         points, values = _walk(space, score, summit, score(summit), rng)
         if np.array_equal(points, summit):
             break
-        pool = Pool(points, np.array([0.02]), 1)
+        pool = Candidates(points, np.array([0.02]), 1)
     return points[0]
 
 
-def _climb(space: Space, score: Score, pool: Pool, values: Array, rng: np.random.Generator, log: bool) -> Array:
+def _climb(space: Space, score: Score, pool: Candidates, values: Array, rng: np.random.Generator, log: bool) -> Array:
     def repaired(unit: Array) -> Array:
         points, kept = space.repaired(unit)
         return np.where(kept, score(points), -np.inf)

@@ -83,7 +83,7 @@ def factorise(correlation: Array, y: Array, nugget: float, uneven: Array | float
     return Factor(lower, nugget, ones, whitened - mu * ones, mu)
 
 
-class Trial(NamedTuple):
+class LikelihoodPoint(NamedTuple):
     """The likelihood at one parameter vector, with the pieces that its gradient reuses."""
 
     value: float
@@ -130,7 +130,7 @@ class Likelihood:
         self.low, self.high = np.array(ranges).T
         self.prior = Prior.of(self.d, unordered, len(ranges), noise is None) if with_prior else None
 
-    def __call__(self, parameters: Array) -> Trial:
+    def __call__(self, parameters: Array) -> LikelihoodPoint:
         theta, power, terms = np.exp(parameters[: self.d]), None, self.squares
         if self.kernel.fits_power:
             power = parameters[self.d : 2 * self.d]
@@ -146,9 +146,9 @@ class Likelihood:
         factor = factorise(correlation, self.y, self.nugget + ratio, ratio * (self.sites.shares - 1) if ratio else 0.0)
         value, variance = factor.log_likelihood(variance, Within(self.sites.scatter, self.sites.spare, ratio))
         value += float(self.prior.log_density(parameters)) if self.prior else 0.0
-        return Trial(value, parameters, theta, power, ratio, variance, factor, terms, h, correlation)
+        return LikelihoodPoint(value, parameters, theta, power, ratio, variance, factor, terms, h, correlation)
 
-    def derivatives(self, trial: Trial) -> tuple[Array, Array]:
+    def derivatives(self, trial: LikelihoodPoint) -> tuple[Array, Array]:
         """The gradient, and the average information matrix, which stands in for minus the Hessian.
 
         With α = R⁻¹(y - μ) and R_k = ∂R/∂(parameter k), the gradient is (αᵀR_k α / σ² - tr R⁻¹R_k) / 2,
@@ -184,7 +184,7 @@ class Likelihood:
         centre, weight = self.prior
         return gradient - weight * (trial.parameters - centre), information + np.diag(weight)
 
-    def maximise(self, theta: Array | None = None) -> Trial:
+    def maximise(self, theta: Array | None = None) -> LikelihoodPoint:
         """Screen a coarse set of θ, then climb from the best. A given `theta` stays fixed."""
         if theta is not None:
             self.low[: self.d] = self.high[: self.d] = np.log(theta)
@@ -236,7 +236,7 @@ class Likelihood:
             values += self.prior.log_density(log_thetas)
         return np.where(failed | ~np.isfinite(values), -1e300, values)
 
-    def _climb(self, trial: Trial) -> Trial:
+    def _climb(self, trial: LikelihoodPoint) -> LikelihoodPoint:
         """Projected Newton steps on the information matrix, corrected by the last step's secant."""
         previous: tuple[Array, Array] | None = None
         ridge = 0.02 * np.eye(len(self.low))
@@ -273,3 +273,6 @@ class Likelihood:
             if promise < 6 and 0.35 < gain / (uphill @ step) < 0.65:  # a small step that went as the model said
                 break
         return trial
+
+
+Trial = LikelihoodPoint  # its name in 0.2.0

@@ -12,7 +12,7 @@ from scipy.linalg.lapack import dpotrf
 from scipy.special import logsumexp
 
 from ..support.checks import Array
-from .likelihood import Likelihood, Trial
+from .likelihood import Likelihood, LikelihoodPoint
 from .priors import Prior
 
 # The priors. ln θ is centred as for a single fit, but a very short reach is rarer than a variable that does nothing.
@@ -38,7 +38,7 @@ class Posterior:
         self.likelihood, self.d = likelihood, likelihood.d
         self.centre = np.append(prior.centre[: self.d], math.log(likelihood.noise or NOISE_RATIO))
 
-    def draws(self, peak: Trial, count: int) -> Draws:
+    def draws(self, peak: LikelihoodPoint, count: int) -> Draws:
         """Weigh trials from the prior and from round the `peak`, keep `count`, and let those wander apart."""
         rng = np.random.default_rng(0)
         top, spread = self._round(peak)
@@ -94,7 +94,7 @@ class Posterior:
         reaches = np.abs(rng.normal(size=shorter.shape)) * np.where(shorter, SHORTER, -LONGER)
         return self.centre + np.column_stack([reaches, rng.logistic(0, NOISE_SCALE, count)])
 
-    def _round(self, peak: Trial) -> tuple[Array, Array]:
+    def _round(self, peak: LikelihoodPoint) -> tuple[Array, Array]:
         """The peak as a draw, and a triangular root of the covariance of the trials round it."""
         information = self.likelihood.derivatives(peak)[1] + 0.02 * np.eye(self.d + 1)
         if self.likelihood.noise:  # the last parameter is then ln σ², which falls as ln λ rises

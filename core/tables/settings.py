@@ -12,7 +12,7 @@ from ..space.grammar.names import plain_name, without_unit
 from ..support.checks import brief, integer, one_of
 from .csv_text import unguarded
 from .interpret.goals import read_constraints
-from .interpret.marks import Mark
+from .interpret.marks import RowMark
 from .interpret.states import FAILED, PENDING
 from .read.cells import Rows, read_delimited
 from .read.table import Table
@@ -40,8 +40,8 @@ class TableSettings:
     columns: dict[str, str] = field(default_factory=dict)
     constraints: tuple[str, ...] = ()
     same: tuple[str, ...] = ()
-    left_out: tuple[Mark, ...] = ()
-    confirmed: tuple[Mark, ...] = ()
+    left_out: tuple[RowMark, ...] = ()
+    confirmed: tuple[RowMark, ...] = ()
     empty: str = PENDING
     infer_rules: bool = True
     sheet: str = ""
@@ -96,7 +96,7 @@ class TableSettings:
             case "left out" | "confirmed" as which:
                 key, values = which.replace(" ", "_"), tuple(filter(None, (words, *rest)))
                 changes = {
-                    key: (*getattr(self, key), Mark(_whole(name.lower().removeprefix("row"), "The row"), values))
+                    key: (*getattr(self, key), RowMark(_whole(name.lower().removeprefix("row"), "The row"), values))
                 }
             case "find rules":
                 changes = {"infer_rules": one_of(name.lower(), ["yes", "no"], "answer") == "yes"}

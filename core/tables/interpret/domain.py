@@ -17,7 +17,7 @@ from ...support.checks import brief, one_of
 from ..csv_text import unguarded
 from ..read.table import Table
 from .kinds import inferred, overridden
-from .relations import Columns, Follower, Mixture, find_condition, find_followers, find_mixtures
+from .relations import Columns, DependentColumn, Mixture, find_condition, find_followers, find_mixtures
 from .restating import find_restated
 
 _COUNT = re.compile(r"\b(n|k|no|nr|num|number|count|depth|degree|order|size|anzahl|\w{3,}[^s\W]s)\b")  # or a plural
@@ -32,7 +32,7 @@ class Domain:
     words: dict[str, Variable | Plain] = field(default_factory=dict)
     mixtures: list[Mixture] = field(default_factory=list)
     exclusions: list[str] = field(default_factory=list)  # rules against levels that were tried but are not wanted
-    followers: dict[str, Follower] = field(default_factory=dict)  # each after its parents
+    followers: dict[str, DependentColumn] = field(default_factory=dict)  # each after its parents
     given: dict[str, Plain] = field(default_factory=dict)  # context: it varied, and this time it has this value
     notes: list[str] = field(default_factory=list)
 

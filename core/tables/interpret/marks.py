@@ -10,23 +10,23 @@ from ..read.table import Table
 from .measured import numbers_of
 
 
-class Mark(NamedTuple):
+class RowMark(NamedTuple):
     """`values` are such as "temp = 47". `line` settles which of several equal rows is meant."""
 
     line: int
     values: tuple[str, ...]
 
 
-def mark_of(table: Table, i: int, columns: Iterable[int]) -> Mark:
-    return Mark(table.lines[i], tuple(_value(table, i, j, numbers_of(table, j)[i]) for j in sorted(columns)))
+def mark_of(table: Table, i: int, columns: Iterable[int]) -> RowMark:
+    return RowMark(table.lines[i], tuple(_value(table, i, j, numbers_of(table, j)[i]) for j in sorted(columns)))
 
 
-def marked_rows(table: Table, marks: Sequence[Mark | int]) -> list[int]:
+def marked_rows(table: Table, marks: Sequence[RowMark | int]) -> list[int]:
     """A number is a line of the file. A mark lapses once its row has other values."""
     found: list[int] = []
     columns = {name: _values(table, j) for j, name in enumerate(table.names)} if marks else {}
-    for mark in sorted(marks, key=lambda one: isinstance(one, Mark)):
-        if not isinstance(mark, Mark):
+    for mark in sorted(marks, key=lambda one: isinstance(one, RowMark)):
+        if not isinstance(mark, RowMark):
             if isinstance(mark, bool) or mark not in table.lines:
                 raise ValueError(f"The table has no experiment in row {brief(mark)}. Rows count as in a spreadsheet.")
             found.append(table.lines.index(mark))

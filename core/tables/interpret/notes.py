@@ -9,7 +9,7 @@ from ...space.grammar.meanings import Meaning
 from ...space.variables import Variable
 from ..read.table import Table, row_list
 from .domain import Domain
-from .roles import Role
+from .roles import ColumnRole
 from .states import DONE, DROPPED, FAILED, LEFT_OUT, PENDING
 
 _OF_ROWS = {
@@ -31,8 +31,8 @@ def row_notes(table: Table, states: Sequence[str], results: Sequence[int]) -> li
     return notes
 
 
-def left_out_notes(table: Table, roles: Sequence[Role], left_out: Sequence[int]) -> list[str]:
-    names: dict[Role, list[str]] = {}
+def left_out_notes(table: Table, roles: Sequence[ColumnRole], left_out: Sequence[int]) -> list[str]:
+    names: dict[ColumnRole, list[str]] = {}
     for j in left_out:
         names.setdefault(roles[j]._replace(of=-1), []).append(table.names[j])
     listed = "; ".join(f"{', '.join(own)} ({role.why})" for role, own in names.items() if not role.doubtful)
@@ -48,7 +48,7 @@ def left_out_notes(table: Table, roles: Sequence[Role], left_out: Sequence[int])
 
 
 def column_notes(
-    table: Table, roles: Sequence[Role], domain: Domain, stated: dict[int, Meaning], pool: Any
+    table: Table, roles: Sequence[ColumnRole], domain: Domain, stated: dict[int, Meaning], pool: Any
 ) -> list[str]:
     notes = []
     for j, (name, role) in enumerate(zip(table.names, roles, strict=True)):

@@ -23,10 +23,10 @@ from .domain import column_values, find_domain
 from .goals import read_constraints
 from .headings import is_block
 from .libraries import EDBO, library_of, priority
-from .marks import Mark, mark_of, marked_rows
+from .marks import RowMark, mark_of, marked_rows
 from .measured import with_awaited_formulas
 from .notes import column_notes, left_out_notes, row_notes
-from .roles import Role, assign_roles
+from .roles import ColumnRole, assign_roles
 from .sizes import check_levels, check_variables
 from .states import CANDIDATE, DONE, DROPPED, FAILED, LEFT_OUT, PENDING, row_states
 
@@ -46,7 +46,7 @@ class Reading:
         candidates: Any = None,
         empty: str = PENDING,
         infer_rules: bool = True,
-        leave_out: Sequence[Mark | int] = (),
+        leave_out: Sequence[RowMark | int] = (),
         notes: Sequence[str] = (),
     ) -> None:
         self.table, self.library, self._notes = table, library_of(table), [*table.notes, *notes]
@@ -101,7 +101,7 @@ class Reading:
     def row(self, i: int) -> Row:
         return {name: values[i] for name, values in self.values.items()}
 
-    def mark(self, i: int) -> Mark:
+    def mark(self, i: int) -> RowMark:
         typed = [j for j in self.results if j not in self.table.formulas] + self.measured
         return mark_of(self.table, i, {*self.having("variable"), *typed})
 
@@ -238,7 +238,7 @@ class Reading:
     def _needed_results(self) -> list[int]:
         named = [j for one in self.constraints for j in one.columns if self.roles[j].kind != "variable"]
         for j in set(named) - set(self.objectives):
-            self.roles[j] = Role("outcome", "an outcome, limited by a constraint")
+            self.roles[j] = ColumnRole("outcome", "an outcome, limited by a constraint")
         return list(dict.fromkeys([*self.objectives, *named]))
 
     def _note_rules(self, limited: list[int]) -> None:
@@ -256,7 +256,7 @@ class Reading:
             name = table.names[table.find(table.names[j])]  # which refuses a repeated name
             values[name] = column_values(table, j, self.stated.get(j, Meaning()))
             if j not in self.stated and all(value is None for value in values[name]):
-                self.roles[j] = Role("ignore", "empty")
+                self.roles[j] = ColumnRole("ignore", "empty")
                 del values[name]
         if not values:
             cause = "No column was taken for a variable" if table.rows else "The table has no rows yet"

@@ -34,7 +34,7 @@ class Mixture(NamedTuple):
         return f"{' + '.join(map(in_formula, self.names))} {self.relation} {typed(self.total)}"
 
 
-class Follower(NamedTuple):
+class DependentColumn(NamedTuple):
     """A column that is no variable of its own, and its `value` in a row that holds its `parents`."""
 
     parents: tuple[str, ...]
@@ -114,9 +114,9 @@ def find_condition(name: str, columns: Columns) -> dict[str, list[Plain]]:
     return {parent: having for _, _, parent, having in sorted(found, key=lambda one: one[:2])[:1]}
 
 
-def find_followers(columns: Columns, free: list[str]) -> dict[str, Follower]:
+def find_followers(columns: Columns, free: list[str]) -> dict[str, DependentColumn]:
     """Those of `free` that a choice settles, as a solvent settles its boiling point."""
-    found: dict[str, Follower] = {}
+    found: dict[str, DependentColumn] = {}
     choices = [name for name, values in columns.items() if all(isinstance(value, str) for value in values)]
     for parent in sorted(choices, key=lambda name: -len(set(columns[name]))):
         levels = len(set(columns[parent]))
@@ -127,7 +127,7 @@ def find_followers(columns: Columns, free: list[str]) -> dict[str, Follower]:
                 continue
             alike = sum((count / len(values)) ** 2 for count in Counter(values).values())
             if alike ** (len(values) - levels) < 1 / _ODDS:
-                found[name] = Follower((parent,), partial(_looked_up, parent, dict(pairs)))
+                found[name] = DependentColumn((parent,), partial(_looked_up, parent, dict(pairs)))
     return found
 
 

@@ -12,7 +12,7 @@ from ...space.grammar.numbers import decimals, whole_if_so
 from ...space.grid import Row
 from ...space.variables import Plain, is_number
 from ...support.checks import Array
-from .relations import Columns, Follower
+from .relations import Columns, DependentColumn
 
 _MOST_PAIRED = 12  # of more columns, only one parent is tried at a time
 _MOST_ROWS = 200
@@ -39,12 +39,12 @@ _SUM = _Form(lambda a, b: [1, a, b])
 _PRODUCTS = [_Form(lambda a, b: [a * b]), _Form(lambda a, b: [a / b]), _Form(lambda a, b: [b / a])]
 
 
-def find_restated(columns: Columns, free: Sequence[str]) -> dict[str, Follower]:
+def find_restated(columns: Columns, free: Sequence[str]) -> dict[str, DependentColumn]:
     """Those of `free` that follow from other columns, each after its parents. Real units are kept before coded ones."""
     numbers = {name: np.array(own, float) for name, own in columns.items() if all(map(is_number, own))}
     numbers = {name: own[:: 1 + len(own) // _MOST_ROWS] for name, own in numbers.items() if len(set(own)) > 1}
     order = sorted(numbers, key=lambda name: (name in free, _is_coded(numbers[name])))
-    found: dict[str, Follower] = {}
+    found: dict[str, DependentColumn] = {}
     for place, name in enumerate(order):
         if name in free and (follower := _first(name, _single_forms(order[:place]), numbers)):
             found[name] = follower
@@ -75,10 +75,12 @@ def _single_forms(parents: Sequence[str]) -> Iterator[tuple[tuple[str, ...], _Fo
     return (((parent,), form) for form in (_LINE, *_CURVES) for parent in parents)
 
 
-def _first(name: str, trials: Iterator[tuple[tuple[str, ...], _Form]], numbers: Mapping[str, Array]) -> Follower | None:
+def _first(
+    name: str, trials: Iterator[tuple[tuple[str, ...], _Form]], numbers: Mapping[str, Array]
+) -> DependentColumn | None:
     for parents, form in trials:
         if fit := _fit(numbers[name], [numbers[parent] for parent in parents], form):
-            return Follower(parents, partial(_value, parents, form, *fit))
+            return DependentColumn(parents, partial(_value, parents, form, *fit))
     return None
 
 

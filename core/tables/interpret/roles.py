@@ -33,7 +33,7 @@ from .states import is_status
 _RUNNING = 6  # rows, from which a column that goes up in ones is a running number, whatever its name
 
 
-class Role(NamedTuple):
+class ColumnRole(NamedTuple):
     """`kind` is "variable", "objective", "outcome", "error", "count", "status", "formula" or "ignore"."""
 
     kind: str
@@ -42,8 +42,8 @@ class Role(NamedTuple):
     doubtful: bool = False
 
 
-VARIABLE = Role("variable")
-_BEYOND = Role("outcome", "beyond the objective, so taken for another outcome", doubtful=True)
+VARIABLE = ColumnRole("variable")
+_BEYOND = ColumnRole("outcome", "beyond the objective, so taken for another outcome", doubtful=True)
 
 
 def assign_roles(
@@ -53,13 +53,13 @@ def assign_roles(
     stated: Mapping[int, Meaning],
     only: bool,
     rules: bool = True,
-) -> list[Role]:
+) -> list[ColumnRole]:
     """`limited` are the columns that a constraint limits. With `only`, no column is a variable unless it is stated.
 
     `rules` allows a column to be taken for a restatement of another.
     """
-    roles = {j: Role(one.role, "as you said", table.find(one.of) if one.of else -1) for j, one in stated.items()}
-    roles |= dict.fromkeys(objectives, Role("objective"))
+    roles = {j: ColumnRole(one.role, "as you said", table.find(one.of) if one.of else -1) for j, one in stated.items()}
+    roles |= dict.fromkeys(objectives, ColumnRole("objective"))
     results = [j for j, role in roles.items() if role.kind in ("objective", "outcome")] + list(limited)
     library, open_ = library_of(table), [j for j in range(len(table.names)) if j not in roles]
     for j in open_:
@@ -68,12 +68,12 @@ def assign_roles(
             roles[j] = role
     for j, role in list(roles.items()):
         if role.kind == "error":
-            roles.setdefault(role.of, Role("outcome", "has a standard error, so is an outcome"))
+            roles.setdefault(role.of, ColumnRole("outcome", "has a standard error, so is an outcome"))
             if j + 1 in table.numeric and j + 1 not in roles and COUNT.fullmatch(heading(table, j + 1)):
-                roles[j + 1] = Role("count", "the number of replicates", role.of)
+                roles[j + 1] = ColumnRole("count", "the number of replicates", role.of)
     if only:
         rest = [j for j in open_ if roles.get(j, VARIABLE).kind == "variable"]
-        roles |= dict.fromkeys(rest, Role("ignore", "not among the variables that you named"))
+        roles |= dict.fromkeys(rest, ColumnRole("ignore", "not among the variables that you named"))
     elif rest := [j for j in open_ if j not in roles]:
         roles |= _other_outcomes(table, rest, objectives, library)
         rest = [j for j in rest if j not in roles]
@@ -83,7 +83,9 @@ def assign_roles(
     return found
 
 
-def _find_measured(table: Table, roles: list[Role], objectives: Sequence[int], limited: list[int], rules: bool) -> None:
+def _find_measured(
+    table: Table, roles: list[ColumnRole], objectives: Sequence[int], limited: list[int], rules: bool
+) -> None:
     """Among what was taken for variables: what is limited, what a result is worked out from, and what restates one."""
 
     def variables() -> list[int]:
@@ -96,16 +98,16 @@ def _find_measured(table: Table, roles: list[Role], objectives: Sequence[int], l
             or is_result(table, j)
             or (others and not looks_set(table, j, others, objectives[0]))
         ):
-            roles[j] = Role("outcome", "limited by a constraint")
+            roles[j] = ColumnRole("outcome", "limited by a constraint")
     results = [*objectives, *(j for j in limited if roles[j].kind == "outcome")]
     for result in results:
         outcomes = [j for j in table.formulas.get(result, ()) if roles[j].kind == "outcome" and j not in results]
         for j in outcomes + measured_inputs(table, result, variables()):
             if j in outcomes or roles[j] == VARIABLE:
-                roles[j] = Role("outcome", f"measured, and {table.names[result]} follows from it", result)
+                roles[j] = ColumnRole("outcome", f"measured, and {table.names[result]} follows from it", result)
     for j, role in enumerate(roles) if rules else ():
         if role == VARIABLE and (again := restated_result(table, j, results, variables())) is not None:
-            roles[j] = Role("outcome", f"restates {table.names[again]}", doubtful=True)
+            roles[j] = ColumnRole("outcome", f"restates {table.names[again]}", doubtful=True)
         elif role == _BEYOND and not is_result(table, j) and restates_variable(table, j, variables()):
             roles[j] = VARIABLE  # which will be found to follow
 
@@ -115,65 +117,67 @@ def _numbers(table: Table, j: int) -> np.ndarray:
     return values[np.isfinite(values)]
 
 
-def _of_library(table: Table, j: int, library: str) -> Role | None:
+def _of_library(table: Table, j: int, library: str) -> ColumnRole | None:
     return {
-        "status": Role("status", "each row's status"),
-        "outcome": Role("outcome", "another outcome", doubtful=True),
-        "ignore": Role("ignore", f"{library}'s bookkeeping"),
+        "status": ColumnRole("status", "each row's status"),
+        "outcome": ColumnRole("outcome", "another outcome", doubtful=True),
+        "ignore": ColumnRole("ignore", f"{library}'s bookkeeping"),
         "variable": VARIABLE,
     }.get(library and library_kind(table, j, library))
 
 
-def _of_formula(table: Table, j: int) -> Role | None:
+def _of_formula(table: Table, j: int) -> ColumnRole | None:
     if j not in table.formulas:
         return None
     inputs = " and ".join(table.names[k] for k in sorted(table.formulas[j]))
-    return Role("formula", f"a formula{inputs and ' of '}{inputs}, which new rows carry on", doubtful=not inputs)
+    return ColumnRole("formula", f"a formula{inputs and ' of '}{inputs}, which new rows carry on", doubtful=not inputs)
 
 
-def _context(table: Table, j: int) -> Role | None:
+def _context(table: Table, j: int) -> ColumnRole | None:
     """A block or a day, in which several experiments were run. Dates that do not group the rows are only a record."""
     cells, values = table.cells(j), _numbers(table, j)
     levels, runs = len(set(cells)), len(list(groupby(cells)))
     if not (is_block(table.names[j]) and all(cells) and 1 < levels <= len(cells) / 2):
         return None
     is_code = len(values) == len(cells) and (values == np.rint(values)).all() and values.max() <= levels + 1
-    return Role("variable", "context") if runs == levels or is_code or heading(table, j).startswith("bl") else None
+    return (
+        ColumnRole("variable", "context") if runs == levels or is_code or heading(table, j).startswith("bl") else None
+    )
 
 
-def bookkeeping_role(table: Table, j: int) -> Role | None:
+def bookkeeping_role(table: Table, j: int) -> ColumnRole | None:
     name, cells, values = heading(table, j), table.cells(j), _numbers(table, j)
     filled = {cell for cell in cells if cell}
     if is_status(name, cells):
-        return Role("status", "each row's status")
+        return ColumnRole("status", "each row's status")
     if not filled:
-        return Role("ignore", "empty")
+        return ColumnRole("ignore", "empty")
     if REMARK.fullmatch(name) and not len(values):
-        return Role("ignore", "remarks")
+        return ColumnRole("ignore", "remarks")
     rising = len(values) > 0 and bool((np.diff(values) >= 0).all())
     dated = len(values) > 0 and any(low <= values.min() and values.max() <= high for low, high in DATE_NUMBERS)
     if not len(values) and 2 * sum(bool(DATE.fullmatch(cell)) for cell in filled) > len(filled):
-        return Role("ignore", "dates")
+        return ColumnRole("ignore", "dates")
     if DATE_NAME.fullmatch(name) and (dated or rising or not len(values)):
-        return Role("ignore", "dates")
+        return ColumnRole("ignore", "dates")
     if (
         dated
         and (name in ("day", "when", "time") or (rising and len(values) >= _RUNNING))
         and 0 < np.ptp(values) < 0.03 * values[0]
     ):
-        return Role("ignore", "numbers that look like dates", doubtful=True)
+        return ColumnRole("ignore", "numbers that look like dates", doubtful=True)
     if j in table.durations and _is_time_of_day(name, values * table.durations[j] / 3600):
-        return Role("ignore", "times of day", doubtful=True)
+        return ColumnRole("ignore", "times of day", doubtful=True)
     whole = bool((values == np.rint(values)).all()) and not re.search(r"[(\[%°]", table.names[j])  # nor a unit
     if IDENTIFIER.fullmatch(name) and whole:
         # A catalyst's number is a level, though it is called an id.
         is_own = re.match("sample|run|trial|exp|batch|job|arm|rep|well|plate|lot|serial|.*seed|id$", name)
         if is_own or 2 * len(filled) > len(cells):
-            return Role("ignore", "identifiers")
+            return ColumnRole("ignore", "identifiers")
     if COUNTER.fullmatch(name) and whole and len(filled) > 1:
         counts = len(set(values)) == len(values) if len(values) else len(filled) == sum(map(bool, cells))
         if counts or (rising and (values[0] <= 1 or np.diff(values).max() == 1)):
-            return Role("ignore", "counts the rows")
+            return ColumnRole("ignore", "counts the rows")
     return None
 
 
@@ -184,7 +188,7 @@ def _is_time_of_day(name: str, hours: np.ndarray) -> bool:
     return is_clock or (hours.min() >= 6 and (name in ("time", "zeit") or bool((np.diff(hours) > 0).all())))
 
 
-def error_role(table: Table, j: int, outcomes: Sequence[int]) -> Role | None:
+def error_role(table: Table, j: int, outcomes: Sequence[int]) -> ColumnRole | None:
     """Such as "yield_sem", "SD of yield", or a bare "±" just after its outcome."""
 
     def words(name: str) -> str:
@@ -197,18 +201,20 @@ def error_role(table: Table, j: int, outcomes: Sequence[int]) -> Role | None:
             attached = signs + ("|err|error|sigma|σ|noise" if signs == OF_MEAN else "")
             pattern = rf"{name}[ .]?({attached})|({attached})[ .]{name}" + (f"|{signs}" if k == j - 1 else "")
             if k != j and name and any(re.fullmatch(pattern, one) for one in own if re.search(attached, one)):
-                return Role("error", why, k)
+                return ColumnRole("error", why, k)
     return None
 
 
-def _other_outcomes(table: Table, columns: list[int], objectives: Sequence[int], library: str) -> dict[int, Role]:
+def _other_outcomes(table: Table, columns: list[int], objectives: Sequence[int], library: str) -> dict[int, ColumnRole]:
     """Variables stand together on one side of the results."""
     found, results_first = {}, library == AX
     awaiting = [i for i, cell in enumerate(table.cells(objectives[0])) if cell.lower() in AWAITED]
     for j in set(columns) & set(table.numeric):
         gaps = [i for i, cell in enumerate(table.cells(j)) if not cell]
         if gaps and gaps == awaiting:
-            found[j] = Role("outcome", "empty where the objective is, so taken for another outcome", doubtful=True)
+            found[j] = ColumnRole(
+                "outcome", "empty where the objective is, so taken for another outcome", doubtful=True
+            )
     for start, way in ((min(objectives), -1), (max(objectives), 1)):
         beside = sorted((j for j in columns if (j - start) * way > 0 and j not in found), key=lambda j: j * way)
         for j in beside:
@@ -217,7 +223,7 @@ def _other_outcomes(table: Table, columns: list[int], objectives: Sequence[int],
             is_metric = library == MLFLOW and _is_metric(table, j)
             if is_last or j not in table.numeric or distinct < 3 or not (is_result(table, j) or is_metric):
                 break
-            found[j] = Role("outcome", "named like a result, so taken for another outcome", doubtful=True)
+            found[j] = ColumnRole("outcome", "named like a result, so taken for another outcome", doubtful=True)
     left = [j for j in columns if j < min(objectives) and j not in found]
     right = [j for j in columns if j > max(objectives) and j not in found]
     settings = [j for j in left if len(set(table.cells(j))) > 1 and not _is_label(table, j)]
@@ -225,7 +231,9 @@ def _other_outcomes(table: Table, columns: list[int], objectives: Sequence[int],
     near = right + ([] if results_first else left) if on_right else left or right
     for j in columns:
         if j not in near and j not in found:
-            found[j] = _BEYOND if j in table.numeric else Role("ignore", "text beyond the objective", doubtful=True)
+            found[j] = (
+                _BEYOND if j in table.numeric else ColumnRole("ignore", "text beyond the objective", doubtful=True)
+            )
     return found
 
 
@@ -236,17 +244,19 @@ def _is_metric(table: Table, j: int) -> bool:
     return bool(starts) and j >= starts[0] and len(starts) <= 2 and len(set(table.cells(j))) > 0.8 * len(table.rows)
 
 
-def _is_label(table: Table, j: int) -> Role | None:
+def _is_label(table: Table, j: int) -> ColumnRole | None:
     cells = [cell for cell in table.cells(j) if cell]
     if j in table.numeric:
         values = _numbers(table, j)
         running = len(values) >= _RUNNING and values[0] == round(values[0]) and (np.diff(values) == 1).all()
-        return Role("ignore", "goes up in ones, so taken for a running number", doubtful=True) if running else None
+        return (
+            ColumnRole("ignore", "goes up in ones, so taken for a running number", doubtful=True) if running else None
+        )
     levels = set(cells)
     if len(levels) > max(0.8 * len(cells), 3):
-        return Role("ignore", "text that hardly ever repeats, so taken for labels", doubtful=True)
+        return ColumnRole("ignore", "text that hardly ever repeats, so taken for labels", doubtful=True)
     if len(levels) > 1 and np.mean([len(level.split()) for level in levels]) > 4:
-        return Role("ignore", "sentences, so taken for remarks", doubtful=True)
+        return ColumnRole("ignore", "sentences, so taken for remarks", doubtful=True)
     return None
 
 
@@ -260,7 +270,7 @@ def _is_screen(table: Table, j: int, others: list[int]) -> bool:
     return bool(SCREENED.fullmatch(heading(table, j))) or (not is_serial and len(designs) <= len(cells) / 3)
 
 
-def _labels(table: Table, columns: list[int], others_stated: bool) -> dict[int, Role]:
+def _labels(table: Table, columns: list[int], others_stated: bool) -> dict[int, ColumnRole]:
     """Columns that tell rows apart and say nothing else, unless there is no other variable."""
     found = {j: role for j in columns if (role := _is_label(table, j))}
     rest = [j for j in columns if j not in found]
@@ -277,6 +287,9 @@ def _labels(table: Table, columns: list[int], others_stated: bool) -> dict[int, 
             designs = {tuple(row[k] for k in rest) for row in table.rows}
             without = {tuple(row[k] for k in rest if k != j) for row in table.rows}
             if len(designs) == len(without) == levels:
-                found[j] = Role("ignore", "one text for each design, so taken for labels", doubtful=True)
+                found[j] = ColumnRole("ignore", "one text for each design, so taken for labels", doubtful=True)
     varied = any(len(set(table.cells(j))) > 1 for j in columns if j not in found)
     return found if varied or others_stated else {j: role for j, role in found.items() if j != max(found)}
+
+
+Role = ColumnRole  # its name in 0.2.0

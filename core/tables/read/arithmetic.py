@@ -26,7 +26,7 @@ class CellError(Exception):
 def compute(formula: str, look_up: Callable[[str], Block]) -> Any:
     """A number, a text, true or false, or an error's text. `look_up` gives what a reference stands for."""
     try:
-        value = _guarded(_Parser(formula, look_up).whole())
+        value = _guarded(_CellFormula(formula, look_up).whole())
     except CellError as error:
         return str(error)
     return 0 if value is None else value
@@ -175,7 +175,7 @@ def _apply(function: Callable[..., Any], *arguments: Lazy) -> Any:
     return value
 
 
-class _Parser:
+class _CellFormula:
     def __init__(self, formula: str, look_up: Callable[[str], Block]) -> None:
         self.tokens, self.look_up = _tokens(formula)[::-1], look_up
 

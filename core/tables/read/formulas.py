@@ -22,14 +22,14 @@ class Cell(NamedTuple):
     column: int
 
 
-class Area(NamedTuple):
+class CellRange(NamedTuple):
     sheet: str
     lines: range
     columns: range
 
 
 class _ExcelTable(NamedTuple):
-    body: Area
+    body: CellRange
     names: list[str]
 
 
@@ -69,7 +69,7 @@ class Formulas:
         row = rows[cell.line - 1] if cell.line <= len(rows) else []
         return row[cell.column - 1] if cell.column <= len(row) else None
 
-    def areas(self, cell: Cell) -> list[Area]:
+    def areas(self, cell: Cell) -> list[CellRange]:
         """What its formula reads."""
         return [area for text in operands(self.texts[cell]) if (area := self._area(cell, text))]
 
@@ -78,7 +78,7 @@ class Formulas:
         news = set(changed)
         found, waiting = news & self.texts.keys(), {cell: self.areas(cell) for cell in self.texts}
 
-        def is_hit(area: Area) -> bool:
+        def is_hit(area: CellRange) -> bool:
             if len(area.lines) == len(area.columns) == 1:
                 return Cell(area.sheet, area.lines[0], area.columns[0]) in news
             return any(s == area.sheet and line in area.lines and column in area.columns for s, line, column in news)
@@ -112,7 +112,7 @@ class Formulas:
             names = [one.attrib["name"].lower() for one in table.iterfind(".//{*}tableColumn")]
             self._tables[table.get("displayName", "").lower()] = _ExcelTable(body, names)
 
-    def _area(self, cell: Cell, text: str) -> Area | None:
+    def _area(self, cell: Cell, text: str) -> CellRange | None:
         text = self._names.get(text.lower(), text)
         if text.endswith("]"):
             return self._table_area(cell, text.lower())
@@ -120,7 +120,7 @@ class Formulas:
         sheet = sheet_name(sheet) or cell.sheet
         return _plain_area(sheet, place) if sheet in self.saved else None
 
-    def _table_area(self, cell: Cell, text: str) -> Area | None:
+    def _table_area(self, cell: Cell, text: str) -> CellRange | None:
         """Such as Runs[yield], or Runs[[#This Row],[yield]]."""
         name, _, inside = text[:-1].partition("[")
         around = (one for one in self._tables.values() if one.body.sheet == cell.sheet and cell.column in one.body[2])
@@ -132,7 +132,7 @@ class Formulas:
         places = [table.names.index(name) for name in names]
         in_row = "#this row" in words or inside.startswith("@")
         lines = range(cell.line, cell.line + 1) if in_row else table.body.lines
-        return Area(table.body.sheet, lines, table.body.columns[min(places) : max(places) + 1])
+        return CellRange(table.body.sheet, lines, table.body.columns[min(places) : max(places) + 1])
 
     def _block(self, cell: Cell, text: str) -> Block:
         if (area := self._area(cell, text)) is None:
@@ -160,7 +160,7 @@ def sheet_name(text: str) -> str:
     return text[1:-1].replace("''", "'") if text.startswith("'") else text
 
 
-def _plain_area(sheet: str, text: str) -> Area | None:
+def _plain_area(sheet: str, text: str) -> CellRange | None:
     from openpyxl.utils.cell import range_boundaries
 
     try:
@@ -169,7 +169,7 @@ def _plain_area(sheet: str, text: str) -> Area | None:
         return None
     if ":" not in text and not (left and top):  # a short name, and no cell
         return None
-    return Area(sheet, range(top or 1, (bottom or _LAST_LINE) + 1), range(left or 1, (right or _LAST_COLUMN) + 1))
+    return CellRange(sheet, range(top or 1, (bottom or _LAST_LINE) + 1), range(left or 1, (right or _LAST_COLUMN) + 1))
 
 
 def _serial(value: Any) -> Any:

@@ -14,7 +14,7 @@ _MOVING = ("mergeCell", "hyperlink", "protectedRange", "f")
 _FORMULAS = ("f", "formula", "formula1", "formula2")
 
 
-class Sheet:
+class SheetXml:
     """Lines and columns count from 1."""
 
     def __init__(self, name: str, xml: bytes) -> None:

@@ -13,7 +13,7 @@ from ..read.formulas import Cell
 from ..read.package import Package, links_part
 from ..read.workbooks import Workbook
 from .references import Growth, follow_growth
-from .sheets import NOT_IN_XML, Sheet
+from .sheets import NOT_IN_XML, SheetXml
 
 _TYPES = "[Content_Types].xml"
 _SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
@@ -46,7 +46,7 @@ def with_changes(
     """`changes` are values by line, from 1, and column, from 0. New rows carry on the columns `formulas`."""
     package = Package(content)
     parts = package.sheets()
-    sheet = Sheet(growth.sheet, package.parts[parts[growth.sheet]])
+    sheet = SheetXml(growth.sheet, package.parts[parts[growth.sheet]])
     new_lines = range(growth.last + 1, growth.last + 1 + growth.added)
     changed = [Cell(sheet.name, line, j + 1) for line, values in changes.items() for j in values]
     if growth.added:
@@ -54,7 +54,7 @@ def with_changes(
         follow_growth(package, growth)
         for name, part in parts.items():
             if name != sheet.name and b"!" in package.parts[part]:
-                other = Sheet(name, package.parts[part])
+                other = SheetXml(name, package.parts[part])
                 if other.follow(growth):
                     package.parts[part] = other.xml()
     carried = {j + 1 for j in formulas}
@@ -73,7 +73,7 @@ def with_changes(
 
 def with_sheet(content: bytes, name: str, rows: Iterable[Sequence[str]]) -> bytes:
     """With a sheet of these texts at the end, or in place of the one that has this name."""
-    package, sheet = Package(content), Sheet(name, _EMPTY_SHEET)
+    package, sheet = Package(content), SheetXml(name, _EMPTY_SHEET)
     for line, row in enumerate(rows, start=1):
         for column, text in enumerate(row, start=1):
             if text:
@@ -120,7 +120,7 @@ def _recalculate(package: Package, changed: list[Cell]) -> None:
     outdated = formulas.following(changed)
     formulas.stale |= outdated
     for name in {cell.sheet for cell in outdated}:
-        sheet = Sheet(name, package.parts[parts[name]])
+        sheet = SheetXml(name, package.parts[parts[name]])
         for cell in sorted(cell for cell in outdated if cell.sheet == name):
             try:
                 value = formulas.value(cell)
