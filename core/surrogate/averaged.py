@@ -99,10 +99,14 @@ class AveragedKriging(Kriging, HasEvidence):
         unit, others, weights = self.box.snap(unit), self.box.snap(others), self._draws.weights
         scales, size = weights * self._members.variance, np.square(self._members.ones).sum(axis=1)
         their_means, theirs, their_trend = self._each(others)
-        their_offsets, parts = their_means - weights @ their_means, []
+        their_offsets, members, parts = their_means - weights @ their_means, self._members, []
+        # R⁻¹ is applied to the few others, to y - μ and to 1, and never to the many points.
+        sides = np.concatenate([theirs, members.residual[:, None], members.ones[:, None]], axis=1)
+        solved = members.inverse @ sides.transpose(0, 2, 1)
         for some in np.array_split(unit, 1 + len(unit) * len(weights) * max(len(self._unit), len(others)) // _CHUNK):
-            means, own, trend = self._each(some)
-            within = self._correlations(some, others) - own @ theirs.transpose(0, 2, 1)
+            products = self._correlations(some, self._unit) @ solved
+            means, trend = members.mu[:, None] + products[..., -2], 1 - products[..., -1]
+            within = self._correlations(some, others) - products[..., :-2]
             between = ((means - weights @ means).T * weights) @ their_offsets
             parts.append(np.tensordot(scales, within, 1) + (trend.T * scales / size) @ their_trend + between)
         return self._estimate.scale**2 * np.vstack(parts)

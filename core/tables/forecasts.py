@@ -10,7 +10,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..algorithms.vocabulary import Role
-from ..explain.health import health_checks
+from ..explain.health.causes import cause_findings
+from ..explain.health.designs import design_findings
+from ..explain.health.finding import Examination
+from ..explain.health.kriging import kriging_findings
+from ..explain.health.signal import signal_findings
 from ..explain.naming import by_symbol
 from ..problems.outcomes import Response
 from ..runs.run import Run
@@ -136,5 +140,10 @@ def step_notes(step: Step, run: Run) -> list[str]:
     names = {symbol: aimed.get(one.name, one.name) for symbol, one in by_symbol(problem).items()}
     notes = [note for note in step.notes if not re.search(_SAID_ELSEWHERE, note)]
     notes = [re.sub(r"\b(f\d?|g\d+)\b", lambda found: names.get(found[0], found[0]), note) for note in notes]
-    notes += [f"{one.title}. {one.cause}" for one in health_checks(step, problem) if one.name != "piling"]
+    case = Examination(step, problem)
+    with one_blas_thread():  # without a second search for the criterion's peak, which is a third of a suggestion's cost
+        findings = [
+            one for check in (cause_findings, signal_findings, design_findings, kriging_findings) for one in check(case)
+        ]
+    notes += [f"{one.title}. {one.cause}" for one in findings if one.name != "piling"]
     return list(dict.fromkeys(notes))
