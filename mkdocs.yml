@@ -50,6 +50,7 @@ nav:
   - Using it:
       - explore.md
       - teaching.md
+      - sandbox.md
       - own-problem.md
       - spreadsheets.md
       - python.md

@@ -21,7 +21,7 @@ from tests.browser.serving import ROOT, Server, chromium, panel_serve
 
 from .common import print_table
 
-RELEASE = "65ab49e"
+RELEASE = "b19adfe"
 FIRST_STEP, STEPS = 33, 16  # the run then has from 43 to 58 designs
 REST_MS = 2000  # long enough for all that follows a step, such as the refined map
 _POSITION = "Bokeh.documents[0].roots()[0].data.body.children[0].data.position"
@@ -40,15 +40,18 @@ _STOPWATCH = f"""() => {{
 
 
 @contextmanager
-def serving_release(commit: str) -> Iterator[Server]:
+def checked_out(commit: str | None) -> Iterator[dict[str, Any]]:
+    """The arguments with which a server runs that commit; none for this checkout."""
+    if commit is None:
+        yield {}
+        return
     with tempfile.TemporaryDirectory() as folder:
         package = Path(folder, "egoscope")
         archive = subprocess.check_output(["git", "archive", commit, "core", "app", "assets"], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
             tar.extractall(package)
         (package / "__init__.py").touch()
-        with panel_serve("app", cwd=package, env=os.environ | {"PYTHONPATH": folder}) as server:
-            yield server
+        yield {"cwd": package, "env": os.environ | {"PYTHONPATH": folder}}
 
 
 class TimedPage:
@@ -85,7 +88,8 @@ class TimedPage:
 def main(commit: str = RELEASE) -> None:
     with ExitStack() as stack:
         browser = stack.enter_context(chromium())
-        servers = [stack.enter_context(server) for server in (panel_serve("app"), serving_release(commit))]
+        places = {}, stack.enter_context(checked_out(commit))
+        servers = [stack.enter_context(panel_serve("app", **where)) for where in places]
         pages = [TimedPage(browser, server) for server in servers]
         pages[0].page.wait_for_timeout(2 * REST_MS)
         turns = [[page.step() for page in pages] for _ in range(1 + STEPS)][1:]  # the first warms up

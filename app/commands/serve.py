@@ -100,7 +100,13 @@ def _start(arguments: argparse.Namespace) -> Run | GrowingFile | None:
         return GrowingFile(path)
     if path:
         return Run.load(path, problem)
-    return Run(problem, usual_algorithm(problem)) if problem else None
+    if problem is None:
+        return None
+    run = Run(problem, usual_algorithm(problem))
+    if problem.f:  # now, or every visitor would pay for it
+        print(f"Evaluating the {run.initial_size} initial designs…", flush=True)
+        run.step()
+    return run
 
 
 def _beside(start: Run | GrowingFile | None, path: str | None) -> Run | None:

@@ -72,7 +72,9 @@ class Dashboard(pn.viewable.Viewer):
                 self.site.tell(f"This link could not be followed. {error}")
         store = store or Store()
         kept = None if embedded else KeptRuns(store, lambda: self.site.browser)  # in a notebook the run is the user's
-        self.visit = Visit(self.site, Explorer(start or links.new_run({}), kept), start, lessons, store=store)
+        self.visit = Visit(
+            self.site, Explorer(start or links.new_run({}), kept, sharing=not embedded), start, lessons, store=store
+        )
         if beside:
             self.visit.explorer.compare_with(beside)
         self.visit.explorer.show(brief=not (link or start))

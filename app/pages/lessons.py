@@ -54,7 +54,7 @@ class LessonsPage(SteppingPage):
         menu = [[name, f"{lesson.label}. {lesson.title}"] for name, lesson in self.lessons.items()]
         self.text = LessonText(self.command, lessons=[*menu, [GAME, "Game: beat the algorithm"]])
         parts = {"controls": column(), "drawer": self.text, "below": column()}
-        super().__init__(visit, Explorer(links.new_run({})), **parts, drawer_open=True, lesson=True)
+        super().__init__(visit, Explorer(links.new_run({}), sharing=True), **parts, drawer_open=True, lesson=True)
         self.commands |= {
             "forward": lambda _: self._move(1),
             "backward": lambda _: self._move(-1),
@@ -93,8 +93,9 @@ class LessonsPage(SteppingPage):
         else:
             self.act(lambda: self._reveal(at))
 
-    def idle(self) -> None:
+    def idle(self) -> Iterator[None]:
         """Stops jump about, so there is no next step worth preparing."""
+        yield from ()
 
     def refine(self) -> Iterator[Action | None]:
         if not self.in_sandbox:

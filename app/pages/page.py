@@ -66,8 +66,9 @@ class Page(pn.viewable.Viewer):
     def unfinished(self) -> bool:
         return False
 
-    def idle(self) -> None:
-        """Work that can be done while the visitor is looking."""
+    def idle(self) -> Iterable[None]:
+        """Work that can be done while the visitor is looking, in short pieces."""
+        return ()
 
     def refine(self) -> Iterable[Action | None]:
         """Finer detail for a view at rest, in short pieces of work. Each may yield a change to the page."""

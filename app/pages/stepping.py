@@ -154,8 +154,8 @@ class SteppingPage(Page):
     def unfinished(self) -> bool:
         return self.explorer.journey is not None
 
-    def idle(self) -> None:
-        self.explorer.look_ahead()
+    def idle(self) -> Iterator[None]:
+        yield from self.explorer.look_ahead()
 
     def refine(self) -> Iterator[Action | None]:
         hurried = not self.session.served  # a notebook has no idle time, so its user waits for this

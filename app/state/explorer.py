@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Run, Step
+from ...core import Run, Step, health_checks
 from ...core.bridges.runs import opening_step
 from ...core.explain.beside import check_comparable, other_beside, ours_beside
 from ...core.explain.naming import broken_rule
@@ -18,6 +18,7 @@ from ...core.support import limits
 from ...core.support.checks import Array, designs
 from .arrangement import SIDE_BY_SIDE, Display, is_sliced
 from .kept_runs import KeptRuns
+from .sharing import share_steps
 from .snapshot import Snapshot, SnapshotMaker
 
 _COARSE = 45  # nodes along a side, while a design is dragged
@@ -31,10 +32,11 @@ _Place = tuple[Run, int, int]  # with a line of it, and the cursor
 class Explorer:
     """`cursor` is the step on show: one that was taken, or at the end of the line, the one to come.
 
-    `kept` stores the runs whose results are typed in.
+    `kept` stores the runs whose results are typed in. With `sharing`, steps are worked out once for all visitors.
     """
 
-    def __init__(self, run: Run, kept: KeptRuns | None = None) -> None:
+    def __init__(self, run: Run, kept: KeptRuns | None = None, *, sharing: bool = False) -> None:
+        self._sharing = sharing
         self.run, self.cursor, self.kept = run, 0, kept
         self.view, self.display = View(), Display()
         self.probe: Array | None = None
@@ -69,6 +71,8 @@ class Explorer:
         self._undo, self._redo = own[:0:-1], latest[: latest.index(own[0])] if own[0] in latest else []
 
     def _show(self, run: Run, journey: Iterator[Any] | None) -> None:
+        if self._sharing:
+            share_steps(run)
         if run.problem is not self.run.problem:
             self.view, self.probe, self.other = View(), None, None
             self.revision += 1
@@ -281,8 +285,8 @@ class Explorer:
         probe = self._drag[1] if self._drag else probe
         return self._snapshots.make(run, step, view, self.display, probe, self.revision)
 
-    def look_ahead(self) -> None:
-        """Prepare the next step's frame. A function that may be expensive is never called for this."""
+    def look_ahead(self) -> Iterator[None]:
+        """Prepare the next step, in pieces. A function that may be expensive is never called for this."""
         run = self.run
         if (
             self._drag
@@ -295,4 +299,9 @@ class Explorer:
             run = run.copy()
             run.step()
         step = run.steps[self.cursor + 1] if self.cursor + 1 < len(run.rounds) else run.ask()
+        yield
+        _ = step.picture
+        yield
         self._snapshots.make(run, step, replace(self.view, stage=0), self.display)
+        yield
+        health_checks(step, run.problem)

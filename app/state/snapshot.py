@@ -15,10 +15,11 @@ from ...core.support.checks import Array
 from ...core.support.lazy import cached_property
 from .arrangement import Arrangement, Display, arrange
 from .registry import Plot, all_plots
+from .sharing import shared
 
 LANDMARKS = ("min mean", "max sigma", "max EI")
 _CACHE_BYTES = 40_000_000
-_FRAME_BYTES, _PART_BYTES = 1_500_000, 400_000  # about what a frame takes, and at most what a plot needs besides
+_FRAME_BYTES, _PART_BYTES = 2_000_000, 400_000  # about what a frame takes, and at most what a plot needs besides
 _MOST_EVIDENCE = 30  # designs
 _NARROW_PEAK = 8  # the magnification from which a peak is hard to see on a projected map
 
@@ -75,15 +76,18 @@ class Snapshot:
 
 
 class SnapshotMaker:
-    """It keeps the costly parts of recent snapshots, so that going back, or to a prepared step, is quick."""
+    """It keeps the costly parts of recent snapshots, so that going back, or to a prepared step, is quick.
 
-    def __init__(self) -> None:
-        self._cache: BoundedCache[tuple[Any]] = BoundedCache(_CACHE_BYTES)
+    Visitors on one problem and seed keep them together.
+    """
+
+    _cache: BoundedCache[tuple[Any]]
 
     def make(
         self, run: Run, step: Step, view: View, display: Display, probe: Array | None = None, revision: int = 0
     ) -> Snapshot:
         problem, drawn = run.problem, view.drawn(run.problem)
+        self._cache = shared((SnapshotMaker, problem, run.seed), lambda: BoundedCache(_CACHE_BYTES))
         arrangement = arrange(step, problem, display)
         frame: Frame = self._part(make_frame, run, step, view, _FRAME_BYTES)
         whole, parts = replace(view, window=None, resolution=View.resolution), {}
@@ -137,8 +141,7 @@ class SnapshotMaker:
         evaluations = step.data.fingerprint, step.pending.tobytes(), step.confirmed, tuple(step.situation.space.held)
         key = (
             make,
-            run.problem,
-            run.seed,
+            step.index,
             step.settings,
             view,
             bytes(step.designs),
@@ -147,10 +150,8 @@ class SnapshotMaker:
             step.settled,
             evaluations,
         )
-        if (found := self._cache.get(key)) is None:
-            found = (make(step, run.problem, view),)  # in a tuple, as None is an answer too
-            self._cache.put(key, found, size)
-        return found[0]
+        # In a tuple, as None is an answer too.
+        return self._cache.made(key, lambda: (make(step, run.problem, view),), lambda _: size)[0]
 
 
 def _sentence(step: Step, problem: Any, view: View) -> str:

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, suppress
@@ -15,7 +16,9 @@ Action = Callable[[], Any]
 _log = logging.getLogger("egoscope")
 _MOST_WAITING = 12  # a held-down key must not queue up minutes of work
 _REST = 0.25  # seconds without a request, after which the view counts as resting
+_PATIENCE = 0.5  # seconds; one visitor's costly function must not keep all others' maps coarse
 _spare_core = threading.Lock()  # one look-ahead at a time across all visitors, so that real requests come first
+_awaited: set[object] = set()  # the workers whose visitors are waiting; work done ahead makes way for them
 
 
 def explain(error: Exception) -> str:
@@ -50,7 +53,7 @@ class Worker(Generic[T]):
     draw : changes the page, on the event loop
     report : shows an error, on the event loop
     unfinished : whether `prepare` has more to do, and should run again
-    idle : optional work for when nothing is waiting
+    idle : optional work for when nothing is waiting; it may yield between its pieces
     refine : optional work after that, in short pieces; each yields None, or a change to the page
     busy : told when work starts and ends
     """
@@ -127,6 +130,13 @@ class Worker(Generic[T]):
         return actions
 
     def _work(self, actions: list[Action]) -> tuple[T | None, str]:
+        _awaited.add(self)
+        try:
+            return self._carry_out(actions)
+        finally:
+            _awaited.discard(self)
+
+    def _carry_out(self, actions: list[Action]) -> tuple[T | None, str]:
         errors, outcome = [], None
         for action in actions:
             try:
@@ -168,6 +178,9 @@ class Worker(Generic[T]):
         """Each piece waits its turn, and the rest is dropped as soon as this visitor wants something."""
         pieces = self._idle_pieces()
         while not self._wanted_elsewhere:
+            deadline = time.monotonic() + _PATIENCE
+            while _awaited and time.monotonic() < deadline and not self._wanted_elsewhere:
+                time.sleep(0.01)
             if not _spare_core.acquire(timeout=0.02):
                 continue
             try:
@@ -184,6 +197,6 @@ class Worker(Generic[T]):
     def _idle_pieces(self) -> Iterator[Action | None]:
         with suppress(ValueError):  # it will come up again, and be shown, when the step is really taken
             if self._idle:
-                self._idle()
+                yield from self._idle() or ()
         yield None
         yield from self._refine()

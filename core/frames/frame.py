@@ -1,10 +1,12 @@
 """Plain arrays for one step and one window."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import maximum_filter
 
 from ..algorithms import Picture
 from ..explain.advice import advice, scatter
@@ -12,7 +14,7 @@ from ..explain.health import peaks
 from ..problems import Problem
 from ..problems.evaluations import Evaluations
 from ..runs.step import Step
-from ..support.checks import Array, Indices
+from ..support.checks import Array, Indices, Mask
 from ..support.threads import one_blas_thread
 from ..support.wording import shortened
 from ..surrogate import HasCovariance
@@ -28,6 +30,7 @@ from .view import View
 
 FINE = 200  # nodes along each side of a refined map
 _COARSE = 48  # and of a small one, where they are three or four pixels apart
+_OF_CONSTRAINTS = ("feasibility", "criterion")  # fields that need their models everywhere
 _PALEST_MARK = 0.4  # of the few markers that must be found, however far from the slice
 _NODES_PER_PIECE = 2_000_000  # times designs; a piece of a refinement then takes some hundredths of a second
 
@@ -60,6 +63,7 @@ class Frame:
     beside: "Frame | None" = None  # the same fields, with the designs and the choice of the step beside
     rough: bool = False  # whether a recorded model was not kept on this slice, so that it is interpolated
     _bands: dict[tuple[str, bool], list[Array]] = field(default_factory=dict, repr=False)
+    _fine: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)  # what `refined` has found
 
     @property
     def xs(self) -> Array:
@@ -193,18 +197,45 @@ def _designs_on(
 def refined(frame: Frame, name: str, whole: Step, problem: Problem, view: View) -> Iterator[Frame | None]:
     """One map of `frame` again on a fine grid, with the same colours. It yields None after each piece of the work."""
     step, mesh = whole.stage(view.stage), Mesh.over(frame.plane, frame.window, FINE)
-    grid = frame.plane.designs(mesh.points)
-    pieces = []
-    for x in np.array_split(grid, 1 + len(grid) * len(step.data) * (1 + len(step.constraints)) // _NODES_PER_PIECE):
+    grid, pieces = frame.plane.designs(mesh.points), []
+    wanted = np.full(len(grid), True) if name in _OF_CONSTRAINTS or any(mesh.tiled) else _near_borders(frame, mesh)
+    work = len(step.data) * (len(grid) + int(wanted.sum()) * len(step.constraints))
+    for rows in np.array_split(np.arange(len(grid)), 1 + work // _NODES_PER_PIECE):
+        if name in frame._fine:
+            break
         with one_blas_thread():
-            at = FieldValues(step, problem, view, x)
-            pieces.append((at.values(name), at.predicted_g, at.true_g))
+            at, near = FieldValues(step, problem, view, grid[rows]), wanted[rows] | (rows == rows[0])  # never none
+            some = at if near.all() else FieldValues(step, problem, view, grid[rows[near]])
+            pieces.append((at.values(name), _spread(some.predicted_g, near), _spread(some.true_g, near)))
         yield None
-    values, predicted_g, true_g = (np.concatenate(parts, axis=-1) for parts in zip(*pieces, strict=True))
-    fields = {name: replace(frame.fields[name], values=mesh.laid_out(values))}
-    fine = replace(frame, mesh=mesh, fields=fields, borders=_borders(mesh, predicted_g, true_g), _bands={})
+    if name not in frame._fine:
+        values, predicted_g, true_g = (np.concatenate(parts, axis=-1) for parts in zip(*pieces, strict=True))
+        fields = {name: replace(frame.fields[name], values=mesh.laid_out(values))}
+        frame._fine[name] = {
+            "mesh": mesh,
+            "fields": fields,
+            "borders": _borders(mesh, predicted_g, true_g),
+            "_bands": {},
+        }
+    fine = replace(frame, **frame._fine[name])
     fine.bands(name)
     yield fine
+
+
+def _near_borders(frame: Frame, mesh: Mesh) -> Mask:
+    """The nodes of a finer mesh at which the constraints must be known, to draw the frame's borders again."""
+    points, near = np.vstack(list(frame.borders.values())), np.full(mesh.shape, False)
+    shares = (points[~np.isnan(points[:, 0])] - frame.window[:, 0]) / np.ptp(frame.window, axis=1)
+    columns, rows = np.rint(shares.clip(0, 1) * (FINE - 1)).astype(int).T
+    near[rows, columns] = True
+    return maximum_filter(near, 1 + 2 * math.ceil(1.5 * FINE / len(frame.xs))).ravel()
+
+
+def _spread(values: Array, known: Mask) -> Array:
+    """Shape (constraints, points), with NaN at the points that are not `known`."""
+    spread = np.full((len(values), len(known)), np.nan)
+    spread[:, known] = values
+    return spread
 
 
 def _leading_rows(data: Evaluations) -> dict[str, Indices]:

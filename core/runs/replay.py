@@ -54,18 +54,17 @@ class Replay:
             count = 0
         else:
             settings = settings.own
-        key = self._key(rounds, settings, count), conditions
-        if (step := self._steps.get(key)) is None:
+
+        def work_out() -> Step:
             if conditions:
-                step = self._under(conditions, rounds, settings, count)
-            elif count:
-                step = resized(self.decided(rounds, settings), count)
-            elif settings.source:
-                step = settings.source.step(settings, self.situation(rounds, settings), self.problem)
-            else:
-                step = self._decide(len(rounds), settings, self.situation(rounds, settings))
-            self._steps.put(key, step, self._bytes(step))
-        return step
+                return self._under(conditions, rounds, settings, count)
+            if count:
+                return resized(self.decided(rounds, settings), count)
+            if settings.source:
+                return settings.source.step(settings, self.situation(rounds, settings), self.problem)
+            return self._decide(len(rounds), settings, self.situation(rounds, settings))
+
+        return self._steps.made((self._key(rounds, settings, count), conditions), work_out, self._bytes)
 
     def situation(self, rounds: tuple[Round, ...], settings: Settings) -> Situation:
         size = self.initial if isinstance(self.initial, int) else len(self.initial)

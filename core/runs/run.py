@@ -253,6 +253,11 @@ class Run(Record, Displayable):
         self.line = integer(line, "line", 0, len(self.lines) - 1)
         return self
 
+    def share_steps(self, common: Callable[[Replay], Replay]) -> None:
+        """`common` gets this run's cache of steps, and returns that of an equal problem, seed and initial design."""
+        self._replay = common(self._replay)
+        self.problem = self._replay.problem
+
     def copy(self) -> "Run":
         """An independent run with the same history."""
         return copy.copy(self)

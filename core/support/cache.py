@@ -2,8 +2,9 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Hashable
-from typing import Generic, TypeVar
+from collections.abc import Callable, Hashable
+from typing import Any, Generic, TypeVar
+from weakref import WeakValueDictionary
 
 T = TypeVar("T")
 
@@ -15,6 +16,19 @@ class BoundedCache(Generic[T]):
         self.capacity, self.size = capacity, 0
         self._items: OrderedDict[Hashable, tuple[T, int]] = OrderedDict()
         self._lock = threading.Lock()
+        self._making: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()  # a lock for each key
+
+    def made(self, key: Hashable, make: Callable[[], T], size: Callable[[T], int]) -> T:
+        """The item, which is made if need be. Threads that want the same one wait for the first to make it."""
+        if (item := self.get(key)) is not None:
+            return item
+        with self._lock:
+            turn = self._making.setdefault(key, threading.RLock())
+        with turn:
+            if (item := self.get(key)) is None:
+                item = make()
+                self.put(key, item, size(item))
+            return item
 
     def get(self, key: Hashable) -> T | None:
         with self._lock:

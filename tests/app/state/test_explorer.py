@@ -33,7 +33,7 @@ def test_a_refused_change_changes_nothing():
 def test_a_users_function_is_called_only_for_steps_really_taken():
     calls = []
     explorer = Explorer(Run(Problem(lambda x: calls.append(x) or x @ x, [(-1, 1)] * 2), initial=6).until(6))
-    explorer.look_ahead()
+    list(explorer.look_ahead())
     explorer.drag("panstart", explorer.run.x[0])
     explorer.drag("pan", np.array([0.2, 0.2]))
     explorer.snapshot()

@@ -1,0 +1,30 @@
+"""A class mostly asks for the same steps. They are pure functions of a run, so visitors share those worked out."""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from ...core import Run
+from ...core.problems.recipe import describe
+
+T = TypeVar("T")
+_in_use: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+_lock = threading.Lock()
+
+
+def shared(key: Hashable, make: Callable[[], T]) -> T:
+    """What another visitor holds under this key, or else a new one. It lasts as long as any of them holds it."""
+    with _lock:
+        if (found := _in_use.get(key)) is None:
+            found = _in_use[key] = make()
+        return found
+
+
+def share_steps(run: Run) -> None:
+    """Only of a new run on a problem of the catalogue: any other may hold what is one visitor's alone."""
+    if not run.rounds and run.problem.recipe["kind"] == "catalogue" and run.problem.cheap:
+        key = repr(describe(run.problem)), run.seed, repr(np.asarray(run.initial).tolist())
+        run.share_steps(lambda own: shared(key, lambda: own))
