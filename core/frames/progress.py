@@ -52,7 +52,7 @@ def progress(run: Run, step: Step, corner: Array | None = None) -> Progress:
                 if problem.several
                 else "best so far"
             )
-            data = ResultsTable.of(problem, line.rounds).data
+            data = run.data if index == run.line else ResultsTable.of(problem, line.rounds).data
             lines.append(
                 (name, heights(problem, data.best_so_far) if corner is None else data.hypervolume_so_far(corner))
             )

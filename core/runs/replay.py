@@ -21,6 +21,7 @@ from .step import Step
 from .suspects import screened
 
 _BYTES = 40_000_000
+_RECENT_TABLES = 2  # beside the empty one and the newest: a page looks at the steps before and after its own
 _FREE = Conditions()
 
 
@@ -28,18 +29,18 @@ class Replay:
     def __init__(self, problem: Problem, seed: int, initial: int | Array) -> None:
         self.problem, self.seed, self.initial = problem, seed, initial
         self._steps: BoundedCache[Step] = BoundedCache(_BYTES)
-        self._latest: tuple[tuple[Round, ...], ResultsTable] = (), ResultsTable.of(problem)
-        self._screened: tuple[Hashable, Evaluations] = None, self._latest[1].data
+        self._recent: tuple[tuple[tuple[Round, ...], ResultsTable], ...] = (((), ResultsTable.of(problem)),)
+        self._screened: tuple[Hashable, Evaluations] = None, self._recent[0][1].data
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Replay, (self.problem, self.seed, self.initial)
 
     def results(self, rounds: tuple[Round, ...]) -> ResultsTable:
-        known, table = self._latest
-        if rounds is not known:
-            goes_on = rounds[: len(known)] == known
-            table = table.after(rounds[len(known) :]) if goes_on else ResultsTable.of(self.problem, rounds)
-            self._latest = rounds, table
+        recent = self._recent
+        known, table = max((one for one in recent if rounds[: len(one[0])] == one[0]), key=lambda one: len(one[0]))
+        if len(known) < len(rounds):
+            table = table.after(rounds[len(known) :])
+            self._recent = (recent[0], *recent[1:][-_RECENT_TABLES:], (rounds, table))
         return table
 
     def known(self, rounds: tuple[Round, ...], settings: Settings) -> Step | None:
