@@ -3,6 +3,7 @@
 python -m benchmarks.course [FOLDER]     # a course that is already exported; by default it exports one
 """
 
+import itertools
 import sys
 import tempfile
 import time
@@ -13,6 +14,8 @@ import numpy as np
 
 from egoscope.app.course import write_course
 from tests.browser.serving import chromium
+
+from .common import print_table
 
 POINTS = "points=" + ",".join(f"{(i + 0.5) / 20:.3f}" for i in range(20))
 VIEWS = {
@@ -67,18 +70,22 @@ def main(course: Path) -> None:
     if not (course / "index.html").exists():
         start = time.monotonic()
         write_course(course)
-        print(f"Exported in {time.monotonic() - start:.0f} s")
+        print(f"Exported in {time.monotonic() - start:.0f} s", file=sys.stderr)
     sizes = {path.name: path.stat().st_size for path in course.rglob("*.*")}
-    print(f"Course {sum(sizes.values()) / 1e6:.1f} MB; sandbox.html {sizes['sandbox.html'] / 1e3:.0f} kB")
+    rows = []
     with chromium() as browser:
         loads = [first_page(browser, course) for _ in range(7)]
-        print(f"First page: median {np.median(loads):.0f} ms, slowest {max(loads):.0f} ms")
-        print("| View | Screen | Median | 95th percentile | Slowed 4 times: median | 95th percentile |")
-        for view, query in VIEWS.items():
-            for name, screen in SCREENS.items():
-                address = f"{(course / 'sandbox.html').as_uri()}?{query}"
-                times = [np.percentile(drag(browser, address, screen, slowed), [50, 95]) for slowed in (1, 4)]
-                print(f"| {view} | {name} | " + " | ".join(f"{ms:.1f} ms" for ms in np.ravel(times)) + " |", flush=True)
+        for (view, query), (name, screen) in itertools.product(VIEWS.items(), SCREENS.items()):
+            address = f"{(course / 'sandbox.html').as_uri()}?{query}"
+            times = [np.percentile(drag(browser, address, screen, slowed), [50, 95]) for slowed in (1, 4)]
+            rows.append([view, name, *np.ravel(times).tolist()])
+    print_table(
+        ["a drag, ms", "screen", "median", "95th percentile", "slowed 4 times: median", "95th percentile"], rows
+    )
+    print_table(
+        ["course, MB", "sandbox.html, kB", "first page from disk, ms: median", "slowest of 7"],
+        [[sum(sizes.values()) / 1e6, round(sizes["sandbox.html"] / 1e3), round(np.median(loads)), round(max(loads))]],
+    )
 
 
 if __name__ == "__main__":

@@ -57,7 +57,7 @@ def _run(run: Run) -> str:
 
 @as_html.register
 def _campaign(campaign: Campaign) -> str:
-    return f"<pre>{html.escape(campaign.summary())}</pre>{_standing(campaign.run)}"
+    return f"<pre style=white-space:pre-wrap>{html.escape(campaign.summary())}</pre>{_standing(campaign.run)}"
 
 
 @as_html.register

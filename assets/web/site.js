@@ -50,6 +50,10 @@ export function render({model}) {
     root.dataset.page = page
     if (page != "explore") pointer.hidden = true
     for (const link of links) link.setAttribute("aria-current", link.dataset.page == page ? "page" : "false")
+    requestAnimationFrame(() => {  // on a phone, not all of them fit
+      const current = links.find((link) => link.dataset.page == page)
+      if (current) current.parentNode.scrollLeft = current.offsetLeft - current.parentNode.offsetLeft - 40
+    })
   })
   watch(model, "theme", (name) => {
     root.dataset.theme = name

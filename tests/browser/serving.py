@@ -37,14 +37,16 @@ def chromium() -> Iterator[Any]:
 
 @contextmanager
 def serving(
-    *command: str, log: IO | int = subprocess.DEVNULL, cwd: Path = ROOT, env: dict[str, str] | None = None
+    *command: str,
+    log: IO | int = subprocess.DEVNULL,
+    cwd: Path = ROOT,
+    env: dict[str, str] | None = None,
+    flag: tuple[str, ...] = ("--port",),
 ) -> Iterator[Server]:
     """Run `python -m COMMAND --port N` until the block ends."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    process = psutil.Popen(
-        [sys.executable, "-m", *command, "--port", str(port)], cwd=cwd, env=env, stdout=log, stderr=log
-    )
+    process = psutil.Popen([sys.executable, "-m", *command, *flag, str(port)], cwd=cwd, env=env, stdout=log, stderr=log)
     try:
         for _ in range(600):
             with socket.socket() as knock:

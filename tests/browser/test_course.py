@@ -1,4 +1,8 @@
-"""The lessons, served and exported. With EGOSCOPE_PICTURES set to a folder, each screen is saved there."""
+"""The lessons, served and exported.
+
+A served stop takes a round trip for each screen, so by default the stops take the six screens in turn. With
+EGOSCOPE_PICTURES set to a folder, every stop is seen on every screen, and a picture of each is left there.
+"""
 
 import os
 import re
@@ -8,6 +12,7 @@ import pytest
 
 from egoscope.app.course import write_course
 from egoscope.app.lessons.library import library
+from tests.browser.serving import serving
 
 pytestmark = pytest.mark.slow
 
@@ -46,7 +51,7 @@ def walk(tab, names, served):
     page, screens, found, pictures = tab.page, SCREENS, [], os.environ.get("EGOSCOPE_PICTURES")
     page.locator("article h2").wait_for()
     stops = [(name, *numbered) for name in names for numbered in enumerate(library()[name].stops, 1)]
-    for name, number, stop in stops:
+    for turn, (name, number, stop) in enumerate(stops):
         tab.wait("(query) => location.search.includes(query)", f"lesson={name}&stop={number}")
         if stop.ask:
             assert page.locator(".story .sentence").text_content() == stop.ask
@@ -59,7 +64,7 @@ def walk(tab, names, served):
         assert (
             page.locator("article h2").text_content() == stop.title and "{" not in page.locator("div.lead").inner_text()
         )
-        for (width, height), present, dark in screens:
+        for (width, height), present, dark in screens if pictures or not served else [SCREENS[turn % 6]]:
             page.set_viewport_size({"width": width, "height": height})
             for label, wanted in (("Presenter mode", present), ("Dark theme", dark)):
                 toggle = page.locator(f"header [aria-label='{label}']")
@@ -120,6 +125,21 @@ def test_the_exported_course_fits_every_screen_and_steps_from_disk(new_tab, cour
     assert picture("mean") != before
     tab.button("Explain front").click()
     page.locator(".help:popover-open svg.tex path").first.wait_for()
+
+    visit("lesson=objectives&stop=2")
+    plot = page.locator("[data-plot='objectives']")
+    assert faults(tab, 2) == [] and "inferred at" in plot.text_content()
+    box = plot.locator("canvas").bounding_box()
+    page.mouse.move(box["x"] + box["width"] - 35, box["y"] + 25)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 0.4 * box["height"], steps=3)
+    drawn(tab, page.mouse.up)
+    assert "set at" in plot.text_content()
+
+    with serving("http.server", "--bind", "127.0.0.1", cwd=course.parent, flag=()) as host:
+        hosted = new_tab(host.url)
+        hosted.page.goto(f"{host.url}/{course.name}/?lesson=1")
+        hosted.sees("Each dot was expensive")
 
     visit("lesson=<b>x</b>")
     assert "Unknown lesson “<b>x</b>”" in tab.notice

@@ -28,6 +28,7 @@ check: evaluations > 9
 ON_RUNS = [name for name, lesson in library().items() if not lesson.stops[0].in_sandbox]
 # What a text may point at, and that thing's label in the legend.
 POINTED_AT = {"{next_x1}": "next", "red ring": "next", "pink path": "gradient search", "trust region": "trust region"}
+POINTED_AT |= {"the end of a **gradient search**": "next"}
 POINTED_AT |= {"yellow star": "best so far", "purple diamond": "highest known peak", "black square": "reference point"}
 
 
