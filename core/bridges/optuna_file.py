@@ -3,6 +3,7 @@
 import os
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 from typing import Any
 
 from ..runs.run import Run
@@ -18,6 +19,12 @@ def is_study_file(path: str | os.PathLike[str]) -> bool:
     """By how it begins, whatever its name."""
     start = beginning_of(path)
     return start.startswith(_SQLITE) or start.removeprefix(b"\xef\xbb\xbf").replace(b" ", b"").startswith(b'{"op_code"')
+
+
+def read_only_uri(path: Path) -> str:
+    """SQLite refuses a host's name in its usual place, where a file on a Windows share has one."""
+    rest = path.as_uri().removeprefix("file://")
+    return f"file://{'' if rest.startswith('/') else '//'}{rest}?mode=ro"
 
 
 class StudyFile(GrowingFile):
@@ -61,7 +68,7 @@ class StudyFile(GrowingFile):
         from sqlalchemy.pool import StaticPool
 
         # Optuna writes to any database that it opens, so it is given a copy in memory.
-        with closing(sqlite3.connect(f"{self.path.as_uri()}?mode=ro", uri=True)) as original:
+        with closing(sqlite3.connect(read_only_uri(self.path), uri=True)) as original:
             original.execute("SELECT 1 FROM studies LIMIT 1")  # waits for a writer, but not for ever as backup would
             original.backup(copy)
         return optuna.storages.RDBStorage("sqlite://", {"creator": lambda: copy, "poolclass": StaticPool})

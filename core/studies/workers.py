@@ -1,11 +1,14 @@
 """Where a study's cases run: here, on a local process pool, or on a Dask cluster."""
 
 import os
+import signal
+import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -112,18 +115,25 @@ def _work(parcel: bytes) -> Done:
 
 def _prepare_worker(parent: int) -> None:
     """Workers yield to a page's visitors, leave Ctrl-C to their parent, and do not outlive it."""
-    import signal
-    import time
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
+        _wait_for_end_of(parent)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(os, "nice"):
+    with suppress(AttributeError, OSError):  # Windows has no such call, and a container may forbid it
         os.nice(10)
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _wait_for_end_of(parent: int) -> None:
+    if sys.platform == "win32":  # where an orphan keeps its parent's number
+        import _winapi
+
+        _winapi.WaitForSingleObject(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent), _winapi.INFINITE)
+    else:
+        while os.getppid() == parent:
+            time.sleep(1)
 
 
 def on_dask(jobs: Sequence[Job], cancel: threading.Event, address: str) -> Finished:
@@ -141,7 +151,7 @@ def on_dask(jobs: Sequence[Job], cancel: threading.Event, address: str) -> Finis
             jobs,
             cancel,
             lambda size: nullcontext(client.get_executor(pure=False)),
-            lambda: max(client.scheduler_info().get("total_threads", 1), 1),
+            lambda: max(sum(client.nthreads().values()), 1),
             distributed.KilledWorker,
         )
 

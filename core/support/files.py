@@ -13,13 +13,16 @@ from . import limits
 from .checks import file_path
 
 _ABANDONED = 60  # seconds, after which a draft is that of a process that was killed
+_IN_USE = (5, 32, 33)  # Windows' codes for a file that another program has open or has locked
+_WAITS = (0.01, 0.03, 0.1, 0.3, 0.6)  # seconds
+_NAME = 50  # letters of a file's name in its draft's: each may take four of the 255 bytes that a name can have
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes, check: Callable[[], object] = bool) -> None:
     """The file keeps its owner, group and permissions. `check` may still refuse, just before the file is replaced."""
     file_path(path)
     target, content = Path(os.path.realpath(path)), content.encode() if isinstance(content, str) else content
-    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    draft = target.with_name(f".{target.name[:_NAME]}.{secrets.token_hex(4)}.tmp")
     try:
         with _open_draft(draft) as file:
             file.write(content)
@@ -29,21 +32,38 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes, check: 
             check()
             _name_draft(file, draft, content)
         if is_alike:
-            draft.replace(target)
+            move(draft, target)
         else:  # somebody else's file stays theirs only if it is written into; the draft has shown that there is room
             with target.open("r+b") as file:
                 file.write(content)
                 file.truncate()
                 os.fsync(file.fileno())
     except OSError as error:
-        raise ValueError(f"Cannot write {path}: {error.strerror}.") from None
+        hint = " If it is open in another program, close it there." if _is_in_use(error) else ""
+        raise ValueError(f"Cannot write {path}: {str(error.strerror).rstrip('.')}.{hint}") from None
     finally:
         with suppress(OSError):
             draft.unlink()
-    for old in target.parent.glob(f".{glob.escape(target.name[:100])}.{'[0-9a-f]' * 8}.tmp"):
+    for old in target.parent.glob(f".{glob.escape(target.name[:_NAME])}.{'[0-9a-f]' * 8}.tmp"):
         with suppress(OSError):
             if time.time() - old.stat().st_mtime > _ABANDONED:
                 old.unlink()
+
+
+def move(source: Path, target: Path) -> None:
+    """Windows refuses while either is open anywhere, as it is for a moment in a virus scanner or a following page."""
+    for wait in _WAITS:
+        try:
+            return os.replace(source, target)
+        except OSError as error:
+            if not _is_in_use(error):
+                raise
+        time.sleep(wait)
+    os.replace(source, target)
+
+
+def _is_in_use(error: OSError) -> bool:
+    return getattr(error, "winerror", None) in _IN_USE
 
 
 def _open_draft(draft: Path) -> BinaryIO:
