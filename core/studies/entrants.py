@@ -1,14 +1,17 @@
 """What a study is given, in any form, as labels and the objects that those stand for."""
 
 import inspect
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import partial
+from types import CodeType
 from typing import Any
 
 from ..algorithms import Algorithm, get_algorithm, register
 from ..problems import Problem
 from ..support.checks import brief
-from ..surrogate.libraries import library_of, title_of
+from ..surrogate.libraries import SMT, library_of, title_of
 from ..surrogate.registry import ModelKind, model_kind, register_model
 
 
@@ -107,7 +110,7 @@ def _entrant(given: Any) -> Entrant:
         return Entrant(_entrant(given[0]).name, dict(given[1]))
     if isinstance(given, Mapping):
         return Entrant(given.get("algorithm", "auto"), {key: one for key, one in given.items() if key != "algorithm"})
-    if library_of(given) or (callable(given) and "y" in map(str.lower, inspect.signature(given).parameters)):
+    if library_of(given) or (callable(given) and _fits(given)):
         return Entrant("auto", {"model": given})
     if callable(given):
         get_algorithm("custom").options["criterion"].check(given)
@@ -115,11 +118,34 @@ def _entrant(given: Any) -> Entrant:
     raise ValueError(f"Each of algorithms must be a name, a criterion, a model or (name, options), not {brief(given)}.")
 
 
+def _fits(function: Any) -> bool:
+    """Whether it takes designs and results, under whatever names, and not a criterion's terms."""
+    names = list(inspect.signature(function).parameters)
+    return len(names) > 1 and bool(re.search("(^|_)y[st]?($|_)|result|target|value|^f$", names[1].lower()))
+
+
 def _fingerprint(value: Any) -> str:
-    """Of a function, its code: one that was edited is another method."""
+    """Of a function, its code, and of a model, its settings: one that was edited is another method."""
     if inspect.isfunction(value):
-        constants = [one for one in value.__code__.co_consts if not inspect.iscode(one)]
         enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
-        plain = [one for one in (*enclosed, *(value.__defaults__ or ())) if isinstance(one, int | float | str)]
-        return repr([value.__code__.co_code, value.__code__.co_names, constants, plain])
+        named = [value.__globals__.get(name) for name in _names_in(value.__code__)]
+        given = (*enclosed, *named, *(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values())
+        return repr([_fingerprint(value.__code__), [one for one in given if isinstance(one, int | float | str)]])
+    if inspect.iscode(value):
+        return repr([value.co_code, value.co_names, list(map(_fingerprint, value.co_consts))])
+    if isinstance(value, partial):
+        return _fingerprint([value.func, value.args, value.keywords])
+    if isinstance(value, Mapping):
+        return _fingerprint(list(value.items()))
+    if isinstance(value, list | tuple | frozenset):
+        parts = list(map(_fingerprint, value))
+        return repr(sorted(parts) if isinstance(value, frozenset) else parts)
+    if library_of(value) == SMT and hasattr(value, "options"):
+        return _fingerprint([type(value), value.options._dict])
+    if hasattr(value, "get_params") and not isinstance(value, type):  # scikit-learn's repr rounds and shortens
+        return _fingerprint([type(value), value.get_params(deep=False)])
     return type(value).__name__ if " at 0x" in repr(value) else repr(value)
+
+
+def _names_in(code: CodeType) -> list[str]:
+    return [*code.co_names, *(name for one in code.co_consts if inspect.iscode(one) for name in _names_in(one))]

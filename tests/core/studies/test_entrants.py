@@ -4,15 +4,20 @@ import os
 import sys
 import types
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from distributed import LocalCluster
 from sklearn.ensemble import ExtraTreesRegressor
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import RBF
+from smt.surrogate_models import KRG
 
 from egoscope.app import save
 from egoscope.core import Problem, Run, Study, get_algorithm, run_from
 from egoscope.core.algorithms import register, registry
+from egoscope.core.studies.entrants import read_algorithms
 
 BOWL = (lambda x: (x[0] - 0.3) ** 2, [(0, 1)])
 
@@ -37,6 +42,20 @@ def test_each_entrant_runs_as_itself_and_any_result_opens(study, tmp_path):
     assert len((tmp_path / "run.csv").read_text().splitlines()) == 7 and len(study.finished(tmp_path)) == 4
     edited = Study({"bowl": BOWL}, [lambda m, s: 2 * s - m], seeds=1, evaluations=6, initial=5)
     assert not len(edited.finished(tmp_path))
+
+
+def test_a_method_that_was_edited_anywhere_is_not_resumed_as_the_old_one():
+    def written(source):
+        exec(source, names := {})
+        return names["fit"]
+
+    source = "WIDTH = 1\ndef fit(train_X, train_Y): return lambda x: (x[:, 0] * 2, WIDTH)"
+    models = [written(text) for text in (source, source.replace("* 2", "* 3"), source.replace("= 1", "= 5"))]
+    models += [partial(lambda x, y, width: 0, width=width) for width in (1, 2)]
+    models += [KRG(corr=name) for name in ("matern52", "squar_exp")]
+    models += [GaussianProcessRegressor(RBF(length)) for length in (1.0, 1.001)]
+    first, *rest, again = (read_algorithms({"m": one})[1]["m"].identity for one in (*models, written(source)))
+    assert first == again and len({str(one) for one in (first, *rest)}) == len(models) and "model" in first[1]
 
 
 def test_a_function_without_bounds_is_refused_in_so_many_words():
