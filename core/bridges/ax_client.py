@@ -15,7 +15,7 @@ from ..space import Integer, Real, Space
 from ..space.grid import Row
 from ..space.variables import Variable
 from ..support.checks import Array
-from ..surrogate.calling import checked_outputs, output, private_copy
+from ..surrogate.calling import checked_outputs, output, private_copy, undisturbed
 from .reasons import Reasons
 from .runs import foreign_problem
 from .scores import botorch_score
@@ -43,18 +43,21 @@ def read_ax(source: Any) -> Run:
     caveat = left_out(omissions)
     if len(constraints) < len(goals.outcome_constraints):
         caveat += " Constraints relative to the status quo are not shown."
+    adapter: Any = getattr(strategy, "adapter", None)
+    latest = _latest(experiment, strategy)
+    has_model = hasattr(adapter, "evaluate_acquisition_function") and any(index == latest for index, _ in trials)
+    if has_model and not _made(adapter := private_copy(adapter, experiment), experiment.trials[latest]):
+        has_model, caveat = False, f"{caveat} Ax has refitted its model since its last trial, so that is not shown."
     responses = [[one.response for one in sums] for sums in (objectives, constraints)]
     title = experiment.name if experiment.has_name else "your experiment"
     problem = foreign_problem(space, responses[0], responses[1], title, caveat.strip())
 
     keys = [_generator(experiment.trials[index]) for index, _ in trials]
     startup = next((i for i, key in enumerate(keys) if key not in _WITHOUT_MODEL), LEAST_DESIGNS)
-    adapter: Any = getattr(strategy, "adapter", None)
-    latest = _latest(experiment, strategy)
-    if hasattr(adapter, "evaluate_acquisition_function") and any(index == latest for index, _ in trials):
+    if has_model:
         trained = set(adapter.get_training_data().arm_data.index.get_level_values("trial_index"))
         seen = np.array([space.design(trial.row) for index, trial in trials if index in trained])
-        reasons = _reasons(private_copy(adapter, experiment), space, objectives, constraints, seen)
+        reasons = _reasons(adapter, space, objectives, constraints, seen)
         trials = [(index, trial._replace(reasons=reasons) if index == latest else trial) for index, trial in trials]
     return run_of_trials(problem, AX, [trial for _, trial in trials], startup)
 
@@ -80,6 +83,22 @@ def _latest(experiment: Any, strategy: Any) -> int | None:
         i for i, trial in experiment.trials.items() for run in trial.generator_runs if run._generation_node_name == node
     ]
     return max(made, default=None) if node else None
+
+
+def _made(adapter: Any, trial: Any) -> bool:
+    """Whether it is still the model that chose this trial. Asking a client for predictions or its best may refit it."""
+    from ax.core.observation import ObservationFeatures
+
+    made = trial.generator_runs[-1]
+    if made.model_predictions is None:
+        return trial.index not in adapter.get_training_data().arm_data.index.get_level_values("trial_index")
+    with undisturbed():
+        now = adapter.predict([ObservationFeatures(dict(arm.parameters)) for arm in made.arms])
+    means, covariances = made.model_predictions
+    return all(
+        np.allclose([now[0][key], now[1][key][key]], [means[key], covariances[key][key]], rtol=1e-4, atol=0)
+        for key in means.keys() & now[0].keys()
+    )
 
 
 def _space(theirs: Any) -> Space:

@@ -12,7 +12,8 @@ from ..runs.step import Step
 from ..space import Space
 from ..support import limits
 from ..support.checks import Array, brief, constraint_values, designs, floats, frozen, integer
-from ..surrogate.calling import checked_outputs, comes_from, output, plain_array, private_copy
+from ..surrogate.calling import checked_outputs, comes_from, output, plain_array
+from ..surrogate.freezing import as_they_stand
 from ..surrogate.libraries import as_function, caveat_of, library_of, title_of, training_results
 from ..surrogate.protocol import MODEL, Predictor
 from .reasons import Reasons
@@ -35,8 +36,8 @@ def examine(
 ) -> Step:
     """A Step of another optimiser's decision, to pass to `health_checks`, `probe` or `egoscope.app.explore`.
 
-    A library's model and criterion are copied, so they may be refitted afterwards. A plain function is called
-    whenever the step is looked at. No global random state is changed.
+    The model and the criterion are copied, a plain function with the models and arrays that it names, so they may be
+    refitted afterwards. No global random state is changed.
 
     Parameters
     ----------
@@ -81,24 +82,23 @@ def examine(
     if chosen is not None:
         chosen = _designs(space, chosen, "chosen")
         integer(len(chosen), "The number of chosen designs", 1, limits.BATCH)
-    library, reasons = _reasons(model, criterion, x, results, g)
+    library, reasons = _reasons(model, criterion, space, x, results, g)
     return foreign_run(problem, library, turns, reasons, chosen).ask()
 
 
-def _reasons(model: Any, criterion: Any, x: Array, y: Array, g: Array) -> tuple[str, Reasons]:
+def _reasons(model: Any, criterion: Any, space: Space, x: Array, y: Array, g: Array) -> tuple[str, Reasons]:
     models = list(model) if isinstance(model, list | tuple) else [] if model is None else [model]
     if not models and comes_from(criterion, "botorch") and hasattr(criterion, "model"):
         models = [criterion.model]
-    plain = [one for one in (*models, criterion) if not library_of(one)]
-    models, criterion = private_copy((models, criterion), *plain)
+    *models, criterion = as_they_stand([*models, criterion])
     score = None if criterion is None else as_score(criterion)
     if score:  # a fault shows now and not on the page, and a sampler draws the seed that theirs would draw next
         score.function(x[:2])
     predictors = []
-    for outputs in (checked_outputs(as_function(one)) for one in models):
+    for outputs in (checked_outputs(as_function(one, space)) for one in models):
         predictors += [output(outputs, column) for column in range(outputs(x)[0].shape[1])]
     k, library = y.shape[1], next(filter(None, map(library_of, [*models, criterion])), "")
-    notes = tuple(filter(None, map(caveat_of, models)))
+    notes = tuple(dict.fromkeys(filter(None, map(caveat_of, models))))
     if 0 < len(predictors) < k:
         raise ValueError(f"y has {k} objectives, but the model predicts {len(predictors)}. Pass a list of models.")
     if predictors and len(predictors) not in (k, k + g.shape[1]):

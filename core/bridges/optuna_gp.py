@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..runs.authorship import OPTUNA
 from ..support.checks import Array
 from ..surrogate.calling import checked_outputs, checked_score, output, private_copy, undisturbed
 from ..surrogate.protocol import Predictor
+from .optuna_space import constraints_of
 from .reasons import Reasons, Score
 from .trials import level, rows_of
 
@@ -45,12 +47,13 @@ def _read(sampler: Any, earlier: Sequence[Any], problem: Problem, limited: Seque
     rows = rows_of(problem.space, {name: one.choices for name, one in shared.items() if hasattr(one, "choices")})
 
     def encoded(x: Array) -> Array:
-        return inner.get_normalized_params([None] * len(x), rows(x))  # type: ignore[list-item]
+        return inner.get_normalized_params([SimpleNamespace(params=row) for row in rows(x)])
 
     # Its models maximise standardised values: those of each objective, and of minus each constraint.
     signs = [-one.sign for one in problem.objectives]
     objectives = [_predictor(*parts, encoded) for parts in zip(models, values.T, signs, strict=True)]
-    limits = {key: np.array([trial.constraints[key] for trial in seen]) for key in sorted(limited)}
+    ordered = sorted(limited) if hasattr(seen[0], "constraints") else limited  # unnamed ones go by their places
+    limits = {key: np.array([constraints_of(trial)[key] for trial in seen]) for key in ordered}
     constraints = {
         key: _predictor(model, g, -1.0, encoded)
         for (key, g), model in zip(limits.items(), constraint_models[: len(limits)], strict=True)
@@ -65,12 +68,27 @@ def _read(sampler: Any, earlier: Sequence[Any], problem: Problem, limited: Seque
     thresholds = [g.mean() / max(g.std(), _LEAST_SCALE) for g in limits.values()]
     twin._get_constraints_acqf_args = lambda *_: (constraint_models, thresholds)
     standardised = signs * (values - values.mean(axis=0)) / scale
-    acquisition, _ = twin._get_acqf_and_best_params(seen, models, inner, normalised, None, standardised)
+    if hasattr(twin, "_get_acqf_and_best_params"):
+        acquisition, _ = twin._get_acqf_and_best_params(seen, models, inner, normalised, None, standardised)
+    elif problem.several:
+        return replace(reasons, notes=("With several objectives, Optuna's own criterion is shown from Optuna 5 on.",))
+    else:
+        feasible = np.all([np.ones(len(seen), bool), *(g <= 0 for g in limits.values())], axis=0)
+        best = standardised[feasible].max(initial=-np.inf)
+        acquisition = _improvement_of_optuna_4(models[0], inner, best, constraint_models[: len(limits)], thresholds)
     label = type(acquisition).__name__.replace("Log", "")
     score = Score(checked_score(lambda x: acquisition.eval_acqf_no_grad(encoded(x))), label, True, OPTUNA)
     score.function(designs[:1])
     notes = ("Optuna did not keep the random draws of its criterion, so these are others.",) if problem.several else ()
     return replace(reasons, score=score, notes=notes)
+
+
+def _improvement_of_optuna_4(model: Any, inner: Any, best: float, limited: list[Any], thresholds: list[float]) -> Any:
+    from optuna._gp import acqf
+
+    if not limited:
+        return acqf.LogEI(model, inner, best)
+    return acqf.ConstrainedLogEI(model, inner, best, limited, thresholds)
 
 
 def _predictor(model: Any, values: Array, sign: float, encoded: Callable[[Array], Array]) -> Predictor:

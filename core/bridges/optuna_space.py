@@ -38,6 +38,13 @@ def variable(distributions: Sequence[Any], when: Any = None) -> Variable:
     return Real(low, high, step=first.step if on_one_grid else None, log=log, when=when)
 
 
+def constraints_of(trial: Any) -> Mapping[str, float]:
+    """Before Optuna 5 they had no names."""
+    if hasattr(trial, "constraints"):
+        return trial.constraints
+    return {str(j): value for j, value in enumerate(trial.system_attrs.get("constraints") or ())}
+
+
 def _condition(having: list[bool], trials: Sequence[Any], earlier: Mapping[str, Variable]) -> dict[str, Any] | None:
     """The choice with the fewest levels that tells the trials which have a parameter from those which lack it."""
     choices = {name: one.count for name, one in earlier.items() if one.count and one.count > 1}

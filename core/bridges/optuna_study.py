@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +15,7 @@ from ..space import Space
 from ..space.grid import Row
 from ..support.wording import shortened
 from .optuna_gp import gp_reasons
-from .optuna_space import variables_of
+from .optuna_space import constraints_of, variables_of
 from .runs import foreign_problem
 from .trials import Trial, fits, left_out, level, run_of_trials
 
@@ -51,7 +51,7 @@ def study_problem(study: Any, space: Space, limited: Sequence[str], caveat: str 
 
 
 def constraint_keys(trials: Sequence[Any]) -> list[str]:
-    return list(dict.fromkeys(key for trial in trials for key in _constraints(trial)))
+    return list(dict.fromkeys(key for trial in trials for key in constraints_of(trial)))
 
 
 def read_trials(
@@ -66,20 +66,13 @@ def read_trials(
         elif row is None:
             omissions.append("without a value for every parameter")
         elif state == "COMPLETE":
-            values = _constraints(trial)
+            values = constraints_of(trial)
             trials[trial.number] = Trial(row, [*trial.values, *map(values.get, limited)])
         elif state in ("FAIL", "PRUNED"):
             trials[trial.number] = Trial(row, [math.nan] * (k + len(limited)), error=f"trial {trial.number} failed")
         else:
             trials[trial.number] = Trial(row, None)
     return trials, omissions
-
-
-def _constraints(trial: Any) -> Mapping[str, float]:
-    """Before Optuna 5 they had no names."""
-    if hasattr(trial, "constraints"):
-        return trial.constraints
-    return {str(j): value for j, value in enumerate(trial.system_attrs.get("constraints") or ())}
 
 
 def _row(trial: Any, space: Space) -> Row | None:

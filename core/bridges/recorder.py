@@ -17,7 +17,7 @@ from ..runs.settings import Settings
 from ..runs.step import Step, problem_of
 from ..support import limits
 from ..support.checks import file_path
-from ..support.files import read_bytes
+from ..support.files import move, read_bytes
 from .examining import examine
 from .opening import run_from
 from .recording import changes, described, heading, line_of, read_recording, results_of
@@ -66,7 +66,7 @@ class Recorder:
         self._data: Evaluations | None = None
         self._size = 0  # of the file, up to its last whole line
         self._fit = b"", 0  # what the model predicted, and with how many results it first did
-        self._latest = -1  # the step of a study or a client that was recorded last
+        self._recorded: set[tuple[int, bytes]] = set()  # the steps of a study or a client
 
     def __enter__(self) -> Self:
         return self
@@ -89,7 +89,7 @@ class Recorder:
         arguments = self._arguments | arguments
         try:
             entry = _written(step := self._with_age(examine(x, y, **arguments)))
-        except ValueError as error:  # the results and the choice are still worth having
+        except Exception as error:  # the results and the choice are still worth having
             arguments |= {"model": None, "criterion": None}
             entry = _written(step := examine(x, y, **arguments))
             entry["notes"].append(f"Their model and criterion could not be recorded. {error}")
@@ -121,15 +121,19 @@ class Recorder:
             return source
         index = opening_step(source)
         step = source.steps[index] if index < len(source.rounds) else source.ask()
-        if step.authorship.chooser and index > max(self._latest, 0):
+        # A step's number will not do: it falls when a library's first model shows that more trials were initial.
+        key = sum(len(one.x) for one in source.rounds[:index]), step.designs.tobytes()
+        if step.authorship.chooser and index and key not in self._recorded:
             self._append(step, step.data, _written(step))
-            self._latest = index
+            self._recorded.add(key)
         if self._data is not None and self._data.fingerprint != source.data.fingerprint:
             self._append(step, source.data, None)
         return step
 
     def _append(self, step: Step, data: Evaluations, written: dict[str, Any] | None) -> None:
         problem, content = problem_of(step), b""
+        if self._size and not (self.path.is_file() and self.path.stat().st_size >= self._size):
+            self._problem, self._data, self._size = None, None, 0  # it was deleted or cut meanwhile
         if self._problem is None:
             self._take_over(described(problem), data, step.settings)
         if self._problem is None:
@@ -163,7 +167,7 @@ class Recorder:
         except ValueError:
             pass  # it is some other file
         names = (self.path.with_stem(f"{self.path.stem}.{number}") for number in itertools.count(1))
-        self.path.rename(next(name for name in names if not name.exists()))
+        move(self.path, next(name for name in names if not name.exists()))
 
 
 def _written(step: Step) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 No library is imported until one of its objects turns up.
 """
 
+import importlib
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -33,6 +34,8 @@ def title_of(model: Any) -> str:
 def training_results(model: Any) -> Array | None:
     """The results that it was fitted to, on any scale; or, if it keeps only their number, so many NaN."""
     last, library = _last_step(model), library_of(model)
+    if library == BOTORCH and hasattr(model, "models"):  # a ModelList
+        return training_results(model.models[0])
     if library == BOTORCH and hasattr(model, "train_targets") and model.train_targets.ndim <= 2:
         return np.atleast_2d(plain_array(model.train_targets))[0]
     if library == SMT and model.training_points[None]:
@@ -57,7 +60,7 @@ def caveat_of(model: Any) -> str:
     return ""
 
 
-def as_function(model: Any) -> Callable[[Array], Any]:
+def as_function(model: Any, space: Space | None = None) -> Callable[[Array], Any]:
     """From designs to a mean and a σ. The model must be a private copy, as predicting changes some."""
     library = library_of(model)
     if library == BOTORCH and hasattr(model, "posterior"):
@@ -67,7 +70,9 @@ def as_function(model: Any) -> Callable[[Array], Any]:
         _require_sigma(last)
         if not any(name.endswith("_") for name in vars(last)):
             raise ValueError("This scikit-learn model is not fitted. Call its fit method first.")
-        return partial(_spread, model) if _is_ensemble(last) else partial(model.predict, return_std=True)
+        ask = partial(_spread if _is_ensemble(last) else _with_std, model)
+        columns = list(getattr(model, "feature_names_in_", ()))
+        return (lambda x: ask(_frame(x, columns, space))) if columns else ask
     if library == SMT:
         _require_sigma(model)
         model.options["print_global"] = False
@@ -101,7 +106,7 @@ class _UsersKind(ModelKind):
             raise ValueError(
                 f"model(x, y) must return a model, or a function from designs to (mean, sigma), not {brief(fitted)}."
             )
-        theirs = output(checked_outputs(as_function(fitted)))
+        theirs = output(checked_outputs(as_function(fitted, space)))
 
         def predict(x: Array) -> tuple[Array, Array]:
             mean, sigma = theirs(x)
@@ -141,7 +146,24 @@ def _refit_sklearn(model: Any, x: Array, y: Array, space: Space, seed: int) -> A
     from sklearn.base import clone
 
     unset = [name for name, value in model.get_params().items() if name.endswith("random_state") and value is None]
-    return clone(model).set_params(**dict.fromkeys(unset, seed)).fit(x, y)
+    twin = clone(model).set_params(**dict.fromkeys(unset, seed))
+    return twin.fit(_frame(x, list(space.names), space) if _picks_by_name(twin) else x, y)
+
+
+def _picks_by_name(model: Any) -> bool:
+    """Whether a ColumnTransformer in it needs a data frame."""
+    picked = [own for part in model.get_params().values() for *_, own in getattr(part, "transformers", ())]
+    return any(callable(own) or np.asarray(own).dtype.kind == "U" for own in picked)
+
+
+def _frame(x: Array, columns: list[str], space: Space | None) -> Any:
+    """For a model that was fitted on a data frame: its columns in its own order, and levels as themselves."""
+    pandas = importlib.import_module("pandas")
+    if space is None or not set(columns) <= set(space.declared):
+        return pandas.DataFrame(x, columns=columns)
+    if len(space.discrete) or set(columns) != set(space.names):
+        return pandas.DataFrame(list(map(space.row, x)))[columns]
+    return pandas.DataFrame(x, columns=list(space.names))[columns]
 
 
 def _refit_smt(model: Any, x: Array, y: Array, space: Space, seed: int) -> Any:
@@ -169,7 +191,12 @@ def _refit_botorch(model: Any, x: Array, y: Array, space: Space, seed: int) -> A
 
 
 def _last_step(model: Any) -> Any:
-    return model.steps[-1][1] if library_of(model) == SKLEARN and hasattr(model, "steps") else model
+    """The regressor itself, inside any pipelines and searches over its settings."""
+    if library_of(model) != SKLEARN:
+        return model
+    if hasattr(model, "refit") and hasattr(model, "estimator"):
+        return _last_step(getattr(model, "best_estimator_", model.estimator))
+    return _last_step(model.steps[-1][1]) if hasattr(model, "steps") else model
 
 
 def _is_ensemble(model: Any) -> bool:
@@ -190,9 +217,25 @@ def _require_sigma(model: Any) -> None:
         )
 
 
-def _spread(model: Any, x: Array) -> tuple[Array, Array]:
+def _at_last_step(model: Any, x: Any) -> tuple[Any, Any]:
+    """The regressor, and the designs as they reach it."""
     last = _last_step(model)
-    x = np.asarray(model[:-1].transform(x) if last is not model and len(model) > 1 else x)
+    while model is not last:
+        if hasattr(model, "steps"):
+            x, model = model[:-1].transform(x) if len(model) > 1 else x, model[-1]
+        else:
+            model = model.best_estimator_
+    return last, x.toarray() if hasattr(x, "toarray") else x
+
+
+def _with_std(model: Any, x: Any) -> Any:
+    last, x = _at_last_step(model, x)
+    return last.predict(x, return_std=True)
+
+
+def _spread(model: Any, x: Any) -> tuple[Array, Array]:
+    last, x = _at_last_step(model, x)
+    x = np.asarray(x)
     columns = getattr(last, "estimators_features_", [slice(None)] * len(last.estimators_))
     each = np.array([member.predict(x[:, own]) for member, own in zip(last.estimators_, columns, strict=True)])
     return each.mean(axis=0), each.std(axis=0)

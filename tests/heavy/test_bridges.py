@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from egoscope.core import examine, health_checks, run_from
+from egoscope.core import Recorder, Run, examine, health_checks, run_from
 
 torch, botorch = pytest.importorskip("torch"), pytest.importorskip("botorch")
 acquisition, transforms = botorch.acquisition, botorch.models.transforms
@@ -92,6 +92,45 @@ def test_single_precision_a_log_outcome_and_several_outputs():
     assert len(examine(X, Y, BOUNDS, model=model, constraints=X[:, 0]).constraints) == 1
 
 
+def test_a_list_of_models_with_a_constraint_that_is_right_or_reversed_and_with_a_stale_fit():
+    g = ((X[:, :1] - 2) / 5) ** 2 + ((X[:, 1:] - 700) / 300) ** 2 - 1
+    models = botorch.models.ModelListGP(fitted(-Y), fitted(g))
+
+    def found(sign, x=X, y=Y, g=g):
+        criterion = acquisition.qLogNoisyExpectedImprovement(
+            models,
+            X,
+            botorch.sampling.SobolQMCNormalSampler(torch.Size([64]), seed=0),
+            acquisition.GenericMCObjective(lambda samples, X=None: samples[..., 0]),
+            constraints=[lambda samples: sign * samples[..., 1]],
+        )
+        step = examine(x, -y, BOUNDS, criterion=criterion, constraints=g, maximise=True)
+        return [finding.name for finding in health_checks(step)][:1]
+
+    assert found(1) == [] and found(-1) == ["constraint-sign"]
+    assert found(1, torch.cat([X, X[:1]]), torch.cat([Y, Y[:1]]), torch.cat([g, g[:1]])) == ["stale"]
+
+
+def test_axs_older_client_and_a_model_that_was_refitted_since_its_choice(tmp_path):
+    service = pytest.importorskip("ax.service.ax_client")
+    client, log = service.AxClient(random_seed=0, verbose_logging=False), Recorder(tmp_path / "loop.json")
+    client.create_experiment(
+        parameters=[{"name": "a", "type": "range", "bounds": [-2.0, 2.0]}, {"name": "z", "type": "fixed", "value": 3}],
+        objectives={"loss": service.ObjectiveProperties(minimize=True)},
+        choose_generation_strategy_kwargs={"num_initialization_trials": 5},
+    )
+    for _ in range(6):
+        row, index = client.get_next_trial()
+        client.complete_trial(index, {"loss": ((row["a"] - 0.5) ** 2, 0.0)})
+        log.step(client)
+    step = Run.load(log.path).steps[-1]
+    assert step.shows_their_model and step.designs.tolist() == [[row["a"]]] and len(step.data) == 5
+    same(step.objective.predict(step.designs)[0], client.get_trial(5).generator_run.model_predictions[0]["loss"])
+    client.get_model_predictions_for_parameterizations([row])
+    run = run_from(client)
+    assert not run.steps[-1].shows_their_model and "refitted" in run.problem.about.caveat
+
+
 @pytest.mark.parametrize("objective", ["-haze", "-haze, gloss"])
 def test_an_ax_client(objective):
     ax = pytest.importorskip("ax")
@@ -134,7 +173,7 @@ def test_an_ax_client(objective):
 
 @pytest.mark.parametrize("constrained", [False, True])
 def test_optunas_gp_sampler(constrained):
-    optuna = pytest.importorskip("optuna")
+    optuna = pytest.importorskip("optuna", "4.5")
     maximised = []
 
     class Watched(optuna.samplers.GPSampler):
@@ -144,11 +183,13 @@ def test_optunas_gp_sampler(constrained):
 
     def objective(trial):
         x, kind = trial.suggest_float("x", 0.1, 10, log=True), trial.suggest_categorical("kind", ["b", "a"])
-        if constrained:
+        if constrained and named:
             trial.set_constraint("size", x - 3)
         return 100 + np.log(x) ** 2 + (kind == "a")
 
-    study = optuna.create_study(sampler=Watched(seed=0))
+    named = hasattr(optuna.Trial, "set_constraint")  # from Optuna 5
+    older = {"constraints_func": lambda trial: [trial.params["x"] - 3]} if constrained and not named else {}
+    study = optuna.create_study(sampler=Watched(seed=0, **older))
     study.optimize(objective, n_trials=11)
     step, share = run_from(study).steps[-1], np.linspace(0, 1, 20)
     x, inner = np.column_stack([0.1 * 100**share, share > 0.5]), np.column_stack([share > 0.5, share])

@@ -93,15 +93,37 @@ def _asked_in_other_units(case: Examination) -> Finding | None:
                 Series(f"asked {how}", "points", observed, response.outward(scaled)),
             ]
             caption = "The model's mean at each design, against its result. Only one way of asking follows the results."
-            return case.finding(
-                "units",
-                "The model is asked in other units than it was fitted in",
+            title = "The model is asked in other units than it was fitted in"
+            cause = (
                 f"At the designs as they are, it explains {percent(1 - left)} of the results. With the designs {how} "
-                f"it explains {percent(1 - _unexplained(scaled, y))}, so that is how it was fitted.",
-                Picture("Two ways to ask the model", caption, "result", "mean", series),
-                marks=x,
+                f"it explains {percent(1 - _unexplained(scaled, y))}, so that is how it was fitted."
             )
+            if how == "on the unit cube" and _peaks_on_unit_cube(case):
+                title = "egoscope was given other units than the model's"
+                cause += (
+                    " The choice is the criterion's peak on the cube, so your loop seems to scale rightly. To see "
+                    "it as it ran, pass the scaled designs and choice, with bounds from 0 to 1."
+                )
+            evidence = Picture("Two ways to ask the model", caption, "result", "mean", series)
+            return case.finding("units", title, cause, evidence, marks=x)
     return None
+
+
+def _peaks_on_unit_cube(case: Examination) -> bool:
+    """Whether their criterion, asked on the unit cube, varies, and is about highest where the choice lies there."""
+    step, now = case.step, case.step.situation
+    if not (case.judges_criterion and step.criterion and Role.THEIRS in step.roles and step.criterion.of_designs):
+        return False
+    try:
+        scaled = step.criterion.of_designs(np.vstack([now.space.to_unit(step.designs), now.pool.points[case.spread]]))
+    except ValueError:
+        return False
+    own, others = scaled[: len(step.designs)], scaled[len(step.designs) :]
+    return bool(np.mean(others < own.max()) >= 0.98 and _level_share(others) <= 0.5)
+
+
+def _level_share(scores: Array) -> float:
+    return float(np.mean(np.isclose(scores, np.median(scores), rtol=1e-6, atol=0)))
 
 
 def _unexplained(fitted: Array, y: Array) -> float:
@@ -143,17 +165,8 @@ def _not_mapped_back(case: Examination) -> Finding | None:
 
 def _criterion_in_other_units(case: Examination) -> Finding | None:
     """It is level all over the bounds, and yet peaks where the choice lies once that is put on the unit cube."""
-    step, now = case.step, case.step.situation
-    if not (case.judges_criterion and step.criterion and Role.THEIRS in step.roles and step.criterion.of_designs):
-        return None
-    if np.mean(np.isclose(case.scores, np.median(case.scores), rtol=1e-6, atol=0)) < 0.7:
-        return None
-    try:
-        scaled = step.criterion.of_designs(np.vstack([now.space.to_unit(step.designs), now.pool.points[case.spread]]))
-    except ValueError:
-        return None
-    own, others = scaled[: len(step.designs)], scaled[len(step.designs) :]
-    if np.mean(others < own.max()) < 0.98 or np.mean(np.isclose(others, np.median(others), rtol=1e-6, atol=0)) > 0.5:
+    step = case.step
+    if not (case.judges_criterion and _level_share(case.scores) >= 0.7 and _peaks_on_unit_cube(case)):
         return None
     return case.finding(
         "units",
@@ -251,7 +264,8 @@ def _prefers_infeasible(case: Examination, j: int) -> str:
     if share_won(broken, broken) > 0.7 and share_won(met, met) > 0.7:  # it is the goal that is reversed
         return ""
     likes_broken = np.mean(favourites < np.log(0.2)) > 0.9 and len(met) > _FAVOURITES
-    if share > 0.8 or (share > 0.3 and likes_broken):
+    just_outside = np.mean(favourites < np.log(0.5)) > 0.9  # the optimum is inside, and it gets as near as it may
+    if share > 0.8 or (share > 0.3 and likes_broken) or (share > 0.5 and just_outside):
         return f"The criterion prefers a design that breaks it to one that meets it in {percent(share)} of fair pairs."
     chance = log_feasibility(*step.belief(step.designs).constraints)[j].max()
     if likes_broken and chance < np.log(_HOPELESS) and step.data.best:

@@ -23,6 +23,7 @@ def test_a_trial_that_ends_before_its_last_parameter_is_not_repeated(error):
     assert sum(trial.state.name == "COMPLETE" for trial in study.trials) >= 4
 
 
+@pytest.mark.skipif(not hasattr(optuna.Trial, "set_constraint"), reason="Constraints have names from Optuna 5 on.")
 def test_the_best_trial_is_optunas_even_without_a_constraint_or_outside_the_range():
     def objective(trial):
         a = trial.suggest_float("a", 0, 1)

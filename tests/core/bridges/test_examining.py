@@ -8,11 +8,14 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.compose import make_column_transformer
+from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern
 from sklearn.linear_model import LinearRegression
+from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import MinMaxScaler
+from sklearn.preprocessing import MinMaxScaler, OneHotEncoder
 
 from egoscope.core import Choice, Real, Run, examine, health_checks, probe, run_from
 from egoscope.core.explain.narration import narrate
@@ -53,6 +56,85 @@ def test_what_is_drawn_is_scikit_learns_own(gp, sign):
     ours = examine(X, Y, BOUNDS, maximise=sign < 0).objective.predict(nodes)[0] * sign
     np.testing.assert_allclose(drawn["difference"].ravel(), gp.predict(nodes) - ours, atol=1e-6)
     assert np.array_equal(frame.fields["mean"].scale.levels, frame.fields["our-mean"].scale.levels)
+
+
+LOOP = """
+def loop():
+    for n in (6, 10, 14):
+        {}
+        y = Y[:n]
+
+        def predict(at):
+            return gp.predict(at, return_std=True)
+
+        def gain(at):
+            return y.min() - predict(at)[0] + n
+
+        yield examine(X[:n], y, BOUNDS, model=predict, criterion=gain, chosen=X[0]), gain(AT[:5]), predict(AT[:5])
+"""
+
+
+@pytest.mark.parametrize("refit", ["gp.fit(X[:n], Y[:n])", "global y, gp, predict; gp = new().fit(X[:n], Y[:n])"])
+def test_steps_that_are_collected_keep_their_own_functions_though_the_loop_goes_on(gp, refit):
+    exec(LOOP.format(refit), names := globals() | {"gp": gp, "new": lambda: make_pipeline(MinMaxScaler(), regressor())})
+    steps, scores, predictions = zip(*names["loop"](), strict=True)
+    for step, score, prediction in zip(run_from(steps).steps[1:], scores, predictions, strict=True):
+        np.testing.assert_allclose(step.score(AT[:5]), score)
+        np.testing.assert_allclose(step.objective.predict(AT[:5]), prediction)
+
+
+def test_a_model_of_ones_own_class_is_copied_and_a_function_still_keeps_its_notes(gp):
+    class Own:
+        def predict(self, at):
+            return self.gp.predict(at, return_std=True)
+
+    own, asked, calls = Own(), [], 0
+    own.gp, before = gp, gp.predict(AT)
+
+    def noting(at):
+        asked.append(len(at))
+        return at[:, 0]
+
+    def counting(at):
+        nonlocal calls
+        calls += 1
+        return at[:, 0]
+
+    steps = [examine(X, Y, BOUNDS, model=own.predict, criterion=one, chosen=X[0]) for one in (noting, counting)]
+    gp.fit(X, -Y)
+    assert asked and calls and np.allclose(steps[0].objective.predict(AT)[0], before)
+
+
+@pytest.mark.parametrize("last", [regressor(), ExtraTreesRegressor(3, random_state=0)])
+def test_a_model_that_was_fitted_on_a_data_frame_gets_its_columns_by_name(last):
+    bounds = {"kind": Choice(["oil", "wax"]), "b": (100, 900), "a": (-5, 10)}
+    table = pd.DataFrame(X, columns=["a", "b"]).assign(kind=["oil", "wax"] * 7)
+    columns = make_column_transformer((MinMaxScaler(), ["a", "b"]), (OneHotEncoder(), ["kind"]))
+    model = make_pipeline(columns, make_pipeline(GridSearchCV(last, {"random_state": [0]}, cv=2)))
+    step = examine(table, Y, bounds, model=model.fit(table, Y), chosen=table[:1])
+    np.testing.assert_allclose(step.objective.predict(step.data.x)[0], model.predict(table))
+    run = Run(problem_of(step), "auto", initial=14, model=model)
+    run.tell(step.data.x, Y)
+    np.testing.assert_allclose(run.ask().objective.predict(run.x)[0], model.predict(table))
+
+    plain = make_pipeline(MinMaxScaler(), last).fit(table := table[["a", "b"]], Y)
+    step = examine(table, Y, {"b": (100, 900), "a": (-5, 10)}, model=plain, chosen=table[:1])
+    np.testing.assert_allclose(step.objective.predict(X[:, ::-1])[0], plain.predict(table))
+
+
+def test_a_loop_that_scales_rightly_by_hand_is_not_blamed_for_the_units_that_it_passed():
+    lower, width, grid = np.array([-5, 100]), np.array([15, 800]), np.random.default_rng(0).random((2000, 2))
+    gp = regressor().fit((X - lower) / width, Y)
+
+    def bound(at):
+        mean, sigma = gp.predict(at, return_std=True)
+        return sigma - mean
+
+    right, wrong = (
+        health_checks(examine(X, Y, BOUNDS, model=gp, criterion=bound, chosen=lower + width * grid[row]))[0]
+        for row in (bound(grid).argmax(), bound(lower + width * grid).argmax())
+    )
+    assert right.name == wrong.name == "units" and "rightly" in right.cause and "rightly" not in wrong.cause
 
 
 def test_smt(capsys):

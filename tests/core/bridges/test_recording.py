@@ -11,8 +11,12 @@ from sklearn.ensemble import RandomForestRegressor
 
 from egoscope.core import Choice, Integer, Recorder, Run, examine, get_problem, health_checks, probe, run_from
 from egoscope.core.bridges.recording import line_of
+from egoscope.core.bridges.runs import foreign_problem
+from egoscope.core.bridges.trials import Trial, run_of_trials
 from egoscope.core.explain.narration import narrate
 from egoscope.core.frames import View, make_frame, profiles
+from egoscope.core.problems.outcomes import Response
+from egoscope.core.space import Space
 from tests.loops import sklearn_loop
 from tests.recipes import check_recipe
 
@@ -152,6 +156,23 @@ def test_a_failure_to_record_never_stops_the_loop(loop, tmp_path):
     with warnings.catch_warnings(action="error"):
         assert Recorder(tmp_path / "absent" / "loop.json", BOUNDS).step(x, y) is None
     assert np.array_equal(Run.load(log.path).steps[-1].designs[0], arguments["chosen"])
+
+
+def test_a_file_that_is_deleted_in_mid_loop_begins_again(loop, tmp_path):
+    log = Recorder(tmp_path / "loop.json", BOUNDS)
+    for x, y, arguments in loop[:2]:
+        log.path.unlink(missing_ok=True)
+        log.step(x, y, chosen=arguments["chosen"])
+    assert np.array_equal(Run.load(log.path).x, x)
+
+
+def test_no_step_is_lost_when_a_library_turns_out_to_have_had_more_initial_trials(tmp_path):
+    problem, log = foreign_problem(Space.bounded([(0, 1)], ["a"]), [Response("y")], [], ""), Recorder(tmp_path / "a")
+    trials = [Trial({"a": a / 8}, [(a - 3) ** 2]) for a in range(8)]
+    for n in range(1, 9):
+        for _ in range(2):
+            log.step(run_of_trials(problem, "Ax", trials[:n], startup=3 if n <= 5 else 5))
+    assert [step.designs.item() * 8 for step in Run.load(log.path).steps[1:]] == [3, 4, 5, 6, 7]
 
 
 def test_a_resumed_loop_continues_its_file_and_a_new_one_spares_it(loop, content, tmp_path):
