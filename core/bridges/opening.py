@@ -10,7 +10,7 @@ from ..support.checks import brief
 from ..surrogate.calling import comes_from
 from .ax_client import read_ax
 from .bayes_opt_optimizer import read_bayes_opt
-from .following import is_recording_file
+from .optuna_file import is_study_file
 from .optuna_study import read_optuna
 from .recording import run_of_steps
 from .runs import run_of_step
@@ -28,13 +28,13 @@ def run_from(source: Any) -> Run:
     source
         An Optuna study; an Ax client or experiment; a scikit-optimize result or Optimizer; a
         BayesianOptimization; a Step, which becomes the run's next one; a list of steps from
-        `examine`; a recording's path; or a result of a Study, and of all its results the first.
+        `examine`; the path of a recording or a saved run; or a result of a Study, and of all its results the first.
     """
     if isinstance(source, Run):
         return source
-    if isinstance(source, str | os.PathLike) and is_recording_file(source):
+    if isinstance(source, str | os.PathLike) and os.path.isfile(source) and not is_study_file(source):
         return Run.load(source)
-    if comes_from(source, "egoscope") and (runs := _runs_of(source)):
+    if (comes_from(source, "egoscope") or isinstance(source, list | tuple)) and (runs := _runs_of(source)):
         return runs[0]
     if isinstance(source, list | tuple) and source and all(isinstance(one, Step) for one in source):
         return run_of_steps(source)
@@ -57,5 +57,7 @@ def run_from(source: Any) -> Run:
 
 def _runs_of(source: Any) -> list[Run]:
     """Of a study's result, or of the first of its results."""
+    if hasattr(source, "failures") and not len(source):
+        raise ValueError("This study has no finished run to open.")
     first = next(iter(source), None) if isinstance(source, Iterable) else source
     return [run] if isinstance(run := getattr(first, "run", None), Run) else []

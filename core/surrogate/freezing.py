@@ -35,7 +35,8 @@ def _frozen(thing: Any, copies: dict[int, Any], module: str | None = None) -> An
         twin = MethodType(thing.__func__, _frozen(thing.__self__, copies, module))
     elif type(thing) is partial:
         keywords = {name: _frozen(one, copies, module) for name, one in thing.keywords.items()}
-        twin = partial(*(_frozen(one, copies, module) for one in (thing.func, *thing.args)), **keywords)
+        function, *arguments = (_frozen(one, copies, module) for one in (thing.func, *thing.args))
+        twin = partial(function, *arguments, **keywords)
     elif type(thing) in (list, tuple) and len(thing) <= _MOST_ITEMS:
         twin = type(thing)(_frozen(one, copies, module) for one in thing)
     elif type(thing) is dict and len(thing) <= _MOST_ITEMS:
@@ -56,7 +57,7 @@ def _changes_in_place(thing: Any) -> bool:
 
 def _function(function: FunctionType, copies: dict[int, Any]) -> FunctionType:
     code, own = function.__code__, function.__globals__
-    operations = {(one.opname, one.argval) for one in _instructions(code) if isinstance(one.argval, str | None)}
+    operations = {(one.opname, one.argval if isinstance(one.argval, str) else "") for one in _instructions(code)}
     if any(name == "STORE_GLOBAL" or (name == "STORE_DEREF" and what in code.co_freevars) for name, what in operations):
         return function  # it counts or caches in its owner's variables, which a copy would not reach
     takes_notes = any(name == "STORE_SUBSCR" or what in ("append", "extend") for name, what in operations)

@@ -41,7 +41,11 @@ def test_each_entrant_runs_as_itself_and_any_result_opens(study, tmp_path):
     save(results[2], tmp_path / "run.csv")
     assert len((tmp_path / "run.csv").read_text().splitlines()) == 7 and len(study.finished(tmp_path)) == 4
     edited = Study({"bowl": BOWL}, [lambda m, s: 2 * s - m], seeds=1, evaluations=6, initial=5)
-    assert not len(edited.finished(tmp_path))
+    with pytest.raises(ValueError, match="no finished run"):
+        run_from(edited.finished(tmp_path))
+    assert run_from(results.select("bowl")[1:]) is results[1].run
+    results[0].run.save(tmp_path / "one.json")
+    assert np.array_equal(run_from(tmp_path / "one.json").x, results[0].run.x)
 
 
 def test_a_method_that_was_edited_anywhere_is_not_resumed_as_the_old_one():
