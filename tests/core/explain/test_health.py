@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from egoscope.core import health_checks
+from egoscope.core import examine, health_checks
 from egoscope.core.surrogate.likelihood import THETA_RANGE
 from tests.helpers import started, told
 
@@ -74,3 +74,21 @@ def test_schonlau_stays_outside_when_its_f_min_is_below_the_optimum_and_the_reme
     assert step.score(step.designs)[0] > step.score(np.vstack([feasible, run.problem.about.x_opt])).max()
     assert "egocons" in next(finding.remedy for finding in health_checks(step) if finding.name == "infeasible")
     assert run.branch(None, "egocons").until(47).best
+
+
+def test_a_reversed_constraint_is_named_when_the_criterion_peaks_just_outside_its_border():
+    """As BoTorch's sampled criteria do, whose soft border lets the best of the allowed designs keep some value."""
+
+    def model(at):
+        radius = np.hypot(*(at - 0.5).T)
+        return np.column_stack([radius, radius - 0.3]), np.full((len(at), 2), 0.03)
+
+    def criterion(at, sign):
+        mean = model(at)[0]
+        return -5 * mean[:, 0] - np.minimum(12 * np.maximum(sign * mean[:, 1], 0) ** 0.5, 1.7)
+
+    x = np.random.default_rng(0).random((20, 2))
+    y, g = model(x)[0].T
+    for sign in (1, -1):
+        step = examine(x, y, [(0, 1)] * 2, model=model, criterion=lambda at, s=sign: criterion(at, s), constraints=g)
+        assert ("constraint-sign" in [one.name for one in health_checks(step)]) == (sign < 0)
