@@ -41,9 +41,10 @@ def context(seed: int, told: bool) -> float:
     """c is the weather. The loop that ignores it still records it, and so has as good a model."""
     run, truth, rng = start(seed)
     for c in rng.random(12).tolist():
-        for row in run.suggest(2, given={"c": c} if told else None):
-            if not told:
-                run.withdraw(row)
+        rows = run.suggest(2, given={"c": c} if told else None)
+        for row in () if told else rows:
+            run.withdraw(row)
+        for row in rows:
             run.record(row | {"c": c}, truth(row | {"c": c}) + NOISE * rng.normal())
     regrets = []
     for c in (0.1, 0.3, 0.5, 0.7, 0.9):
@@ -60,6 +61,7 @@ def shared(seed: int, told: bool, merge: Callable[[list[float]], float]) -> floa
         rows = run.suggest(4, same=["c"] if told else ())
         for row in rows:
             run.withdraw(row)
+        for row in rows:
             baked = row | {"c": merge([one["c"] for one in rows])}
             run.record(baked, truth(baked) + NOISE * rng.normal())
     assert run.recommended
