@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.frames.progress import LEAST_ERROR
 from ...core.studies import Results
-from ...core.studies.measures import Band, Trace, bootstrap, quartiles
+from ...core.studies.measures import Band, Trace, quartiles, wilson
 from ...core.studies.papers.experiment import Chart
 from ...core.support.checks import Array
 from ..ui.style import DARK, DASHES, SERIES, Marker
@@ -59,7 +59,7 @@ def study_plots(results: Results, problem: str, algorithms: list[str]) -> dict[s
         "study-success": plot(
             "Within 0.1% of f* (95% interval)",
             "probability",
-            lambda runs: bootstrap(np.array([run.parr_success for run in runs])),
+            lambda runs: wilson(np.array([run.parr_success for run in runs])),
         ),
         "study-profile": _profile(results, algorithms),
     }

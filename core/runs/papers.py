@@ -45,7 +45,7 @@ PAPERS = {
         "Parr 2010",
         lambda p: _PARR.get(p.name, (5 * p.d, 0))[0],
         lambda p: _PARR.get(p.name, (0, 20 * p.d))[1],
-        {"kernel": "power-exponential", "search": "genetic"},
+        {"kernel": "power-exponential", "search": "genetic-climb"},
     ),
     "sekishiro": Paper(
         "Sekishiro 2006",

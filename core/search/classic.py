@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
+from ..space.distances import gap_to
 from ..support.checks import Array
 from .maximise import Score
 
-SEARCHES = ("fast", "de", "two-step-de", "annealing", "swarm", "genetic")
+SEARCHES = ("fast", "de", "two-step-de", "annealing", "swarm", "genetic", "genetic-climb")
+_CLIMB_CALLS, _LEAST_STRIDE = 5000, 1e-7
 
 
 def search(name: str, score: Score, mean: Score, d: int, rng: np.random.Generator) -> Array:
@@ -25,6 +27,9 @@ def search(name: str, score: Score, mean: Score, d: int, rng: np.random.Generato
     elif name in ("swarm", "genetic"):
         _require_pymoo(f"search={name}")
         found = _evolve(_swarm() if name == "swarm" else _genetic(), cost, d, 1, 100, rng)[0]
+    elif name == "genetic-climb":  # Parr, section 4
+        _require_pymoo(f"search={name}")
+        found = _hill_climb(cost, _evolve(_genetic(), cost, d, 1, 50, rng)[0], rng)
     else:
         found = _differential_evolution(cost, whole, 50, rng)
     if name == "two-step-de":  # Grobler, section 3.3
@@ -50,6 +55,29 @@ def _differential_evolution(cost: Score, bounds: Array, per_variable: int, rng: 
         columns, bounds, popsize=per_variable, maxiter=200, vectorized=True, updating="deferred", rng=rng
     )
     return result.x
+
+
+def _hill_climb(cost: Score, start: Array, rng: np.random.Generator) -> Array:
+    """Dynamic hill climbing (Yuret and de la Maza 1993): along the axes, and along the way that it has come.
+
+    A stride doubles when it gains and is halved when it does not. From a top, it starts again far from the others.
+    """
+    d, tops, calls = len(start), [start], 0
+    while calls < _CLIMB_CALLS:
+        here, lowest, stride, way = start, cost(start[None])[0], 0.05, np.zeros(d)
+        while stride > _LEAST_STRIDE and calls < _CLIMB_CALLS:
+            steps = stride * np.vstack([np.eye(d), -np.eye(d)])
+            trials = np.clip(here + np.vstack([steps, way + steps]), 0, 1)
+            costs, calls = cost(trials), calls + len(trials)
+            if costs.min() < lowest:
+                way, here, lowest = trials[costs.argmin()] - here, trials[costs.argmin()], costs.min()
+                stride, way = min(2 * stride, 0.5), 2 * way
+            else:
+                stride, way = stride / 2, way / 2
+        tops.append(here)
+        points = rng.random((100, d))
+        start = points[gap_to(points, np.array(tops)).argmax()]
+    return tops[int(cost(np.array(tops)).argmin())]
 
 
 def _require_pymoo(option: str) -> None:

@@ -70,6 +70,7 @@ class Case:
     def file_name(self, problem: Problem | None = None, entrant: Entrant | None = None) -> str:
         identity = json.dumps([asdict(self), problem and describe(problem), *([entrant.identity] if entrant else [])])
         readable = "".join(c if c.isalnum() or c in "-_" else "-" for c in f"{self.problem}_{self.algorithm}")[:80]
+        readable = readable.encode()[:200].decode(errors="ignore")  # a file's name may have 255 bytes
         return f"{readable}_{self.seed}_{hashlib.sha256(identity.encode()).hexdigest()[:10]}.json"
 
     def reached(self, run: Run) -> bool:

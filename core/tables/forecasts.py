@@ -21,6 +21,7 @@ from ..runs.run import Run
 from ..runs.step import Step
 from ..space.variables import Plain
 from ..support.checks import Array
+from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..support.wording import figure, percent
 from ..surrogate import Surrogate
@@ -90,12 +91,7 @@ class Forecaster:
             return f"No experiment has met the constraints yet, and this one looks for a way in.{limits}"
         if problem.several:
             return self._trade(x) + limits
-        model, known = fitted.objective, np.array(data.x[data.feasible])
-        for name, value in self.given.items():  # a result in another context is not what there is to beat
-            j = space.names.index(name)
-            known[:, j] = space.variables[j].inward(value, name)
-        means, is_estimate = model.predict(known)[0], bool(model.of_outcome.noise or self.given)
-        best, leader = (float(means.min()), known[means.argmin()]) if is_estimate else (data.best.f, data.best.x)
+        model, (best, leader, is_estimate) = fitted.objective, self._to_beat
         if target := next(iter(problem.quantities.targets), None):
             outcome = model.of_outcome
             chance = self._chance_below(outcome, x, target.value + best)
@@ -112,6 +108,19 @@ class Forecaster:
             lead = "It explores where the model is unsure" if chance >= 0.005 else "It is a long shot"
         kind = "estimate" if is_estimate else "result"
         return f"{lead}: its chance of {aim}, the best {kind} so far, is {percent(chance)}.{limits}"
+
+    @cached_property
+    def _to_beat(self) -> tuple[float, Array, bool]:
+        """The best value, its design, and whether the value is the model's estimate."""
+        data, space, model = self.step.data, self.run.problem.space, self.step.situation.fitted.objective
+        if data.best and not (model.of_outcome.noise or self.given):
+            return data.best.f, data.best.x, False
+        known = np.array(data.x[data.feasible])
+        for name, value in self.given.items():  # a result in another context is not what there is to beat
+            j = space.names.index(name)
+            known[:, j] = space.variables[j].inward(value, name)
+        means = model.predict(known)[0]
+        return float(means.min()), known[means.argmin()], True
 
     def _trade(self, x: Array) -> str:
         """With several objectives: how the prediction stands to the results that nothing beats."""

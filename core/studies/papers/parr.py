@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..case import Case
-from ..measures import bootstrap, share_text, wilson
+from ..measures import share_text, wilson
 from ..results import Results
 from .experiment import Chart, Experiment, Table, Tables, own_size
 
@@ -39,11 +39,11 @@ def _own_report(results: Results) -> Tables:
 def _charts(results: Results) -> list[Chart]:
     charts = []
     for problem in results.problems:
-        curves = {a: bootstrap(np.array([t.parr_success for t in traces])) for _, a, traces in results.groups(problem)}
+        curves = {a: wilson(np.array([t.parr_success for t in traces])) for _, a, traces in results.groups(problem)}
         evaluations = np.arange(1.0, results.traces(problem)[0].length + 1)
         charts.append(Chart(problem, "evaluations", "probability of being within 0.1% of f*", evaluations, curves))
     return charts
 
 
 EXPERIMENT = Experiment(100, _cases, _report, _charts)
-OWN = Experiment(8, _own_cases, _own_report)
+OWN = Experiment(12, _own_cases, _own_report)
