@@ -4,6 +4,7 @@ python -m benchmarks.course [FOLDER]     # a course that is already exported; by
 """
 
 import itertools
+import json
 import sys
 import tempfile
 import time
@@ -24,7 +25,7 @@ VIEWS = {
     "band,samples,kernel,likelihood,criterion,front,constraint,truth",
 }
 SCREENS = {"1440x900": (1440, 900, 1), "390x720 at 2x": (390, 720, 2)}
-MOVES = 120
+MOVES = 60
 # Chromium hands a pointer's move to the page at the start of a frame. A message that is posted in that frame arrives
 # once the frame's script, style, layout and painting are done.
 _TIMER = """() => {
@@ -37,8 +38,8 @@ _TIMER = """() => {
 }"""
 
 
-def drag(browser: Any, address: str, screen: tuple[int, int, int], slowed: int) -> list[float]:
-    """The milliseconds from each move of the pointer to the end of the frame that shows it."""
+def drag(browser: Any, address: str, screen: tuple[int, int, int], slowed: int, cpu: bool = False) -> list[float]:
+    """The milliseconds from each move of the pointer to the end of the frame that shows it, or its `cpu` time."""
     page = browser.new_page(viewport={"width": screen[0], "height": screen[1]}, device_scale_factor=screen[2])
     page.goto(address)
     page.locator(".handle").nth(9).hover(force=True)
@@ -46,13 +47,23 @@ def drag(browser: Any, address: str, screen: tuple[int, int, int], slowed: int) 
     page.context.new_cdp_session(page).send("Emulation.setCPUThrottlingRate", {"rate": slowed})
     page.mouse.down()
     page.evaluate(_TIMER)
+    if cpu:
+        browser.start_tracing(page=page, categories=["devtools.timeline", "disabled-by-default-devtools.timeline"])
     for i in range(MOVES):
         page.mouse.move(box["x"] + 13 + 4 * np.sin(i / 7), box["y"] + 13 + 25 * np.sin(i / 11))
-    times = page.evaluate("repaints")
+    times = _frames(browser.stop_tracing()) if cpu else page.evaluate("repaints")
     page.mouse.up()
     page.wait_for_function("/points=[^&]*(:|%3A)/.test(location.search)")  # so an observation did move
     page.close()
     return times
+
+
+def _frames(trace: bytes) -> list[float]:
+    """The main thread's CPU time in each task that handles a move. Other programs barely stretch it."""
+    events = [one for one in json.loads(trace)["traceEvents"] if one["ph"] == "X" and "tdur" in one]
+    moves = [one for one in events if one["name"] == "EventDispatch" and one["args"]["data"]["type"] == "pointermove"]
+    own = [one for one in events if one["tid"] == moves[0]["tid"]]
+    return [max(one["tdur"] for one in own if 0 <= move["ts"] - one["ts"] <= one["dur"]) / 1e3 for move in moves]
 
 
 def first_page(browser: Any, course: Path) -> float:
@@ -77,10 +88,10 @@ def main(course: Path) -> None:
         loads = [first_page(browser, course) for _ in range(7)]
         for (view, query), (name, screen) in itertools.product(VIEWS.items(), SCREENS.items()):
             address = f"{(course / 'sandbox.html').as_uri()}?{query}"
-            times = [np.percentile(drag(browser, address, screen, slowed), [50, 95]) for slowed in (1, 4)]
+            times = [np.percentile(drag(browser, address, screen, *way), [50, 95]) for way in ((1, True), (1,), (4,))]
             rows.append([view, name, *np.ravel(times).tolist()])
     print_table(
-        ["a drag, ms", "screen", "median", "95th percentile", "slowed 4 times: median", "95th percentile"], rows
+        ["a drag, ms", "screen", "CPU: median", "95%", "clock: median", "95%", "slowed 4 times: median", "95%"], rows
     )
     print_table(
         ["course, MB", "sandbox.html, kB", "first page from disk, ms: median", "slowest of 7"],
