@@ -33,10 +33,11 @@ def soft_bands(xs: Array, ys: Array, values: Array, levels: Array) -> list[Array
     cliffs = sum(int((np.abs(np.diff(heights, axis=axis)) > _CLIFF * len(levels)).sum()) for axis in (0, 1))
     if cliffs < len(xs) / 2 or np.isnan(heights).any():
         return []
-    for _ in range(2):  # along each axis in turn
+    for _ in range(4):  # along each axis in turn, twice
         padded = np.pad(heights, [(1, 1), (0, 0)], mode="edge")
         heights = ((padded[:-2] + 2 * padded[1:-1] + padded[2:]) / 4).T
-    return bands(xs, ys, heights, edges)
+    across, up = (np.unique(np.append(np.arange(0, len(side), 2), len(side) - 1)) for side in (xs, ys))
+    return bands(xs[across], ys[up], heights[np.ix_(up, across)], edges)
 
 
 def above_zero(xs: Array, ys: Array, values: Array) -> Array:
