@@ -9,8 +9,8 @@ from egoscope.core import Run, get_problem
 from egoscope.core.algorithms.landscape import Landscape, mean_and_sigma
 from egoscope.core.search import classic
 from egoscope.core.support.threads import one_blas_thread
+from tests.dense import share
 
-from .accuracy import share
 from .common import cpu_ms, print_table
 
 CASES = [(name, n) for name in ("forrester", "branin", "styblinski-tang", "mystery", "hartman6-log") for n in (12, 30)]

@@ -1,8 +1,9 @@
 """What `mkdocs build` adds to docs/: the pages of the top folder, the logo, and the exported course.
 
-COURSE_REACH=0 exports each stop without its neighbouring steps, which is quicker.
+COURSE_REACH=1 exports each stop with only one step to either side, which is quicker.
 """
 
+import contextlib
 import os
 import re
 from pathlib import Path
@@ -20,7 +21,7 @@ def on_startup(**_: Any) -> None:
     package.mkdir(parents=True, exist_ok=True)
     (package / "__init__.py").touch()
     for name in ("core", "app", "assets"):
-        if not (package / name).exists():
+        with contextlib.suppress(FileExistsError):
             (package / name).symlink_to(Path("..", "..", name))
 
 

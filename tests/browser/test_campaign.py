@@ -84,6 +84,7 @@ def test_two_rounds_of_a_campaign(tab):
     tab.page.wait_for_selector(".sentence:not(:empty)")
 
 
+@pytest.mark.slow
 def test_a_first_sheet_from_nothing_and_the_example(tab):
     tab.open("page=campaign", READY)
     answered(tab, tab.button("Get the first sheet").click)
@@ -196,7 +197,7 @@ def test_a_slip_a_context_a_shared_setting_and_a_target_on_the_page(tab):
 def test_what_was_typed_on_either_page_outlasts_a_killed_server(new_tab, tmp_path):
     command = "egoscope.app.cli", "serve", "--no-browser", "--data", str(tmp_path)
     with serving(*command) as server:  # which ends it with SIGKILL
-        tab, explore = new_tab(server.url), new_tab(server.url).open().at(1).tool("Your problem")
+        tab, explore = new_tab(server.url), new_tab(server.url).open("problem=forrester").at(1).tool("Your problem")
         explore.field("Fill in an example with").select_option("results typed in")
         explore.until(lambda: held(explore, "Objective") == ["max yield"])
         explore.press("Explore these formulas").type(

@@ -25,6 +25,8 @@ _FAULTS = Path(__file__).with_name("layout_faults.js").read_text("utf-8")
 
 @pytest.fixture(scope="session")
 def course(browser, tmp_path_factory):
+    if built := os.environ.get("EGOSCOPE_COURSE"):  # CI has exported it with the manual
+        return Path(built).resolve()
     folder = tmp_path_factory.mktemp("course")
     assert write_course(folder, reach=1) == []
     return folder

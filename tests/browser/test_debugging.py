@@ -10,6 +10,7 @@ def designs(tab):
     return tab.markers("mean", MARKERS["feasible"])
 
 
+@pytest.mark.slow
 def test_probe_overrule_drag_delete_and_undo(tab):
     start = started("branin", "ego").x
     tab.open("problem=branin&plots=mean,sigma").at(1).click("mean", 2, 12)

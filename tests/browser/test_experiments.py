@@ -18,6 +18,7 @@ def test_a_choice_is_stated_drawn_and_probed_by_its_levels(tab):
     assert tab.page.locator(".sentence b, .sentence abbr").count() <= 2
 
 
+@pytest.mark.slow
 def test_two_objectives_step_link_probe_and_take_a_dragged_reference_point(tab):
     run, mouse = started("fonseca-fleming", "ehvi", 12), tab.page.mouse
     tab.open("problem=fonseca-fleming").at(1).key("ArrowRight").key("ArrowRight").at(3)

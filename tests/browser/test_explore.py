@@ -55,6 +55,7 @@ def test_play_the_timeline_and_visitors_of_their_own(tab, new_tab):
     assert len(other.key("PageDown").at(2).markers("mean", MARKERS["feasible"])) == 5
 
 
+@pytest.mark.slow
 def test_zoom_recomputes_the_maps_and_stays_put(tab):
     run = started("g06", "socu", 15)
     tab.open("problem=g06&algorithm=socu&step=5").at(5).press("Zoom to best")

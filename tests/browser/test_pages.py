@@ -15,6 +15,7 @@ def assert_labelled(tab):
     tab.until(lambda: not _UNLABELLED.search(tab.page.locator("body").aria_snapshot()))
 
 
+@pytest.mark.slow
 def test_two_algorithms_step_and_zoom_together(tab):
     tab.open("page=compare&problem=g24&first=socu&second=schonlau").at(1).key("ArrowRight").at(2).press("Zoom to best")
     assert "after 11 evaluations; Schonlau (below)" in tab.sentence and "window=" in tab.query

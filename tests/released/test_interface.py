@@ -60,7 +60,9 @@ def test_search_still_has_hypervolume():
     assert search.hypervolume(np.array([[0.0, 1.0], [1.0, 0.0], [3.0, -1.0]]), np.array([2.0, 2.0])) == 3
 
 
-@pytest.mark.parametrize("link", LINKS, ids=lambda link: link[:30])
+@pytest.mark.parametrize(
+    "link", [pytest.param(link, marks=[pytest.mark.slow] * ("page=plugin" in link), id=link[:30]) for link in LINKS]
+)
 def test_links_open_without_complaint(link, monkeypatch):
     monkeypatch.setattr("egoscope.app.pages.plugin._SEEDS", range(1))  # each further seed is three whole runs
     page = Dashboard(dict(parse_qsl(link)))

@@ -79,7 +79,7 @@ def assign_roles(
         rest = [j for j in rest if j not in roles]
         roles |= _labels(table, rest, any(role.kind == "variable" for role in roles.values()))
     found = [roles.get(j, VARIABLE) for j in range(len(table.names))]
-    _find_measured(table, found, objectives, [j for j in limited if j in open_], rules and not only)
+    _find_measured(table, found, objectives, [j for j in limited if j in open_], rules and not (only or library))
     return found
 
 

@@ -28,6 +28,7 @@ def exported(run, kind, **options):
         ("fonseca-fleming", "ehvi", ["Objective space", "Progress", "reference point"]),
     ],
 )
+@pytest.mark.slow
 def test_a_figure_has_the_plots_of_its_kind_of_step(name, algorithm, titles):
     texts = re.findall("<!-- (.*) -->", exported(started(name, algorithm, 11), "svg").decode())
     assert set(titles) <= set(texts)

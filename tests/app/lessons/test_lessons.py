@@ -61,6 +61,7 @@ def symbols_in(text):
 
 
 @pytest.mark.parametrize("name", ON_RUNS)
+@pytest.mark.slow
 def test_every_claim_holds_every_symbol_is_defined_in_time_and_every_control_works(name):
     lessons = library()
     earlier = [stop for other in list(lessons)[: list(lessons).index(name)] for stop in lessons[other].stops]

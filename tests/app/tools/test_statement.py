@@ -60,6 +60,7 @@ def test_a_pool_may_be_pasted_with_decimal_commas_and_a_gap_in_it_is_named():
 
 
 @pytest.mark.parametrize("name", [name for name, one in EXAMPLES.items() if not one.elsewhere])
+@pytest.mark.slow
 def test_an_example_can_be_stepped_overruled_linked_and_exported(name):
     problem = EXAMPLES[name].problem()
     assert describe(Statement.of(problem).problem()) == describe(problem)

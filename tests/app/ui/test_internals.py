@@ -14,7 +14,7 @@ from panel.io import resources
 
 from egoscope.app.pages.dashboard import Dashboard
 from egoscope.app.ui import internals
-from egoscope.app.ui.typeset import outline
+from egoscope.app.ui.typeset import typeset
 from egoscope.core.explain.symbols import SYMBOLS
 
 
@@ -63,5 +63,5 @@ def test_without_a_count_of_connections_drawing_waits_for_the_page():
 
 def test_every_symbol_can_be_typeset_without_mathjax():
     for tex in (symbol.tex for symbol in SYMBOLS.values()):
-        assert outline(tex)["path"].startswith("M"), tex
-    assert outline(r"\frac{") is None
+        assert "<path" in typeset(tex), tex
+    assert typeset(r"\frac{") == ""

@@ -20,6 +20,7 @@ def test_the_cause_comes_first_with_its_evidence(fault, seed):
     assert "nan" not in first.cause and all(one.under in ("", *CAUSES) for one in others)
 
 
+@pytest.mark.slow
 def test_sound_steps_get_none_of_them():
     assert not [seed for seed in range(8) if raised(loop_step(seed)) & {*CAUSES}]
 

@@ -26,6 +26,7 @@ def gain(model, best, sign=1):
 
 
 @pytest.mark.parametrize("name", SIX)
+@pytest.mark.slow
 def test_a_planted_fault_is_found_nine_times_in_ten_with_its_evidence(name):
     found = [one for seed in range(20) for one in health_checks(PLANTED[name](seed)) if one.name == name]
     assert len(found) >= 18

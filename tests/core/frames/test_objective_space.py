@@ -48,6 +48,7 @@ def test_the_maps_show_the_chosen_objective_in_its_own_sign_and_progress_is_hype
     assert progress(run, run.ask()).lines[0][1][-1] == pytest.approx(run.hypervolume)
 
 
+@pytest.mark.slow
 def test_a_page_with_one_objective_loads_nothing_for_several():
     code = (
         "from egoscope.app.pages.dashboard import Dashboard; import sys; Dashboard({}); print('moocore' in sys.modules)"

@@ -60,6 +60,7 @@ def test_options_survive_being_written_as_text(algorithm):
     [("ego", "branin", 40), ("socu", "g06", 60), ("socu", "g24", 60), ("socu", "gomez3", 60),
      ("auto", "g06", 60), ("auto", "gomez3", 60), ("auto", "branin", 60), ("auto", "mystery", 80)],
 )  # fmt: skip
+@pytest.mark.slow
 def test_the_median_run_is_solved(algorithm, name, evaluations):
     """A sample of benchmarks.solving and benchmarks.auto."""
     results = Study.of([Case(name, algorithm, seed, evaluations, 10, solved=1e-5) for seed in range(3)])
@@ -67,6 +68,7 @@ def test_the_median_run_is_solved(algorithm, name, evaluations):
 
 
 @pytest.mark.parametrize(("name", "algorithm"), [("forrester", "ego"), ("g11mod", "socu")])
+@pytest.mark.slow
 def test_a_long_run_never_repeats_a_design(name, algorithm):
     """A sample of benchmarks.robustness."""
     assert all_distinct(started(name, algorithm, 100).x)
