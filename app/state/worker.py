@@ -162,7 +162,8 @@ class Worker(Generic[T]):
                 self._report(error)
 
     def _change(self, change: Action) -> None:
-        if not self._wanted_elsewhere:
+        """While the page loads it would be lost; the idle work starts again after that."""
+        if not (self._wanted_elsewhere or self._connection.loading):
             with self._connection.drawing(), self._connection.unchecked():
                 change()
 
