@@ -1,7 +1,7 @@
 """Everything that the page shows for one moment of a run. It is worked out off the event loop."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ...core import Problem, Run, Step, health_checks
@@ -14,7 +14,7 @@ from ...core.support.cache import BoundedCache
 from ...core.support.checks import Array
 from ...core.support.lazy import cached_property
 from .arrangement import Arrangement, Display, arrange
-from .registry import Plot, all_plots
+from .registry import Plot, Subject, all_plots
 from .sharing import shared
 
 LANDMARKS = ("min mean", "max sigma", "max EI")
@@ -47,6 +47,7 @@ class Snapshot:
     advice: str  # what is recommended, and what is awaited
     result: StepResult | None  # of the step before
     framing: Hashable  # changes whenever the plots' ranges must be set
+    ready: dict[str, Any] = field(default_factory=dict, init=False)  # drawings that an equal snapshot has made
 
     @property
     def plots(self) -> tuple[str, ...]:
@@ -55,7 +56,8 @@ class Snapshot:
     @cached_property
     def drawings(self) -> dict[str, Any]:
         """The Drawing of each plot. A merged one is hidden, but its figure keeps its data."""
-        return {name: self._drawing(all_plots()[name]) for name in (*self.plots, *self.arrangement.merged)}
+        names = *self.plots, *self.arrangement.merged
+        return {name: self.ready.get(name) or self._drawing(all_plots()[name]) for name in names}
 
     def _drawing(self, plot: Plot) -> Any:
         """Its title says so if what it draws is not quite what decided."""
@@ -81,7 +83,7 @@ class SnapshotMaker:
     Visitors on one problem and seed keep them together.
     """
 
-    _cache: BoundedCache[tuple[Any]]
+    _cache: BoundedCache[Any]
 
     def make(
         self, run: Run, step: Step, view: View, display: Display, probe: Array | None = None, revision: int = 0
@@ -89,7 +91,8 @@ class SnapshotMaker:
         problem, drawn = run.problem, view.drawn(run.problem)
         self._cache = shared((SnapshotMaker, problem, run.seed), lambda: BoundedCache(_CACHE_BYTES))
         arrangement = arrange(step, problem, display)
-        frame: Frame = self._part(make_frame, run, step, view, _FRAME_BYTES)
+        fronts = any(all_plots()[name].subject is Subject.TRADE_OFF for name in arrangement.plots)
+        frame: Frame = self._part(make_frame, run, step, replace(view, fronts=fronts), _FRAME_BYTES)
         whole, parts = replace(view, window=None, resolution=View.resolution), {}
         for name, plot in all_plots().items():
             offered = display.inset and plot.magnifies in arrangement.plots
@@ -134,24 +137,33 @@ class SnapshotMaker:
             result=before,
             framing=(revision, *drawn),
         )
-        _ = snapshot.drawings  # now, rather than on the event loop
+        self._draw(snapshot)
         return snapshot
 
-    def _part(self, make: Callable[..., Any], run: Run, step: Step, view: View, size: int = 1000) -> Any:
-        evaluations = step.data.fingerprint, step.pending.tobytes(), step.confirmed, tuple(step.situation.space.held)
-        key = (
-            make,
-            step.index,
-            step.settings,
-            view,
-            bytes(step.designs),
-            step.roles,
-            step.dropped,
-            step.settled,
-            evaluations,
+    def _draw(self, snapshot: Snapshot) -> None:
+        """Now, rather than on the event loop. The maps are kept, unless they show one visitor's probe."""
+        looks = (
+            _identity(snapshot.step),
+            snapshot.view,
+            snapshot.display,
+            tuple(snapshot.markers),
+            repr(snapshot.result),
         )
+        snapshot.ready.update(self._cache.get(looks) or {})
+        maps = {name: drawing for name, drawing in snapshot.drawings.items() if all_plots()[name].in_space}
+        if snapshot.probe is None:
+            self._cache.put(looks, maps, _PART_BYTES)
+
+    def _part(self, make: Callable[..., Any], run: Run, step: Step, view: View, size: int = 1000) -> Any:
+        key = make, view, _identity(step)
         # In a tuple, as None is an answer too.
         return self._cache.made(key, lambda: (make(step, run.problem, view),), lambda _: size)[0]
+
+
+def _identity(step: Step) -> Hashable:
+    """What tells the steps of one problem and seed apart."""
+    evaluations = step.data.fingerprint, step.pending.tobytes(), step.confirmed, tuple(step.situation.space.held)
+    return step.index, step.settings, bytes(step.designs), step.roles, step.dropped, step.settled, evaluations
 
 
 def _sentence(step: Step, problem: Any, view: View) -> str:

@@ -79,7 +79,10 @@ def _other_peak(now: Situation, pick: Pick, own: Criterion, other: Criterion, ne
 
     Two searches can also end on different peaks by chance, which b_crit must not be credited with.
     """
-    known = np.vstack([now.peak(other), nearby])
+    there = now.belief(pick.unit[None])
+    if 0 < own(there)[0] - other(there)[0] <= 2 * _HIGHER:  # `other` is nowhere above `own`, so no point can do that
+        return None
+    known = np.vstack([now.peak(other, quick=True), nearby])
     both = now.belief(np.vstack([pick.unit, known[other(now.belief(known)).argmax()]]))
     each_prefers_its_own = np.diff(own(both))[0] < -_HIGHER and np.diff(other(both))[0] > _HIGHER
     return both.unit[1] if each_prefers_its_own and np.linalg.norm(both.unit[1] - pick.unit) > _VISIBLE else None

@@ -14,7 +14,7 @@ from .plane import Plane
 from .scales import from_zero
 from .view import View
 
-_RESOLUTION = 48
+_RESOLUTION = 40
 _WIDEST = 0.125  # half the window on the unit cube: any wider, and the whole box shows as much
 _FLANK = 2.0  # a logarithm has left its peak when it has fallen by this, to about a seventh
 _ROOM = 2.0  # the window reaches this many times as far as the peak's widest flank
@@ -37,7 +37,8 @@ def close_up(whole: Step, problem: Problem, view: View) -> CloseUp | None:
         reach = float(np.clip(_ROOM * _peak_radius(step, plane), 4 * problem.box.gap, _WIDEST))
         window = plane.window_round(plane.anchor, reach)
         view = replace(view, window=tuple((start, end) for start, end in window.tolist()))
-        frame = bare_frame(whole, problem, view)
+        alone = problem.d > 1 and not view.beside  # a curve's markers stand on the other fields
+        frame = bare_frame(whole, problem, view, ["criterion"] if alone else [])
     if problem.d == 1:
         frame = replace(frame, fields=frame.fields | {"criterion": _as_share(frame.fields["criterion"])})
     frame.bands("criterion", coarse=True)

@@ -1,12 +1,11 @@
 """Plain arrays for one step and one window."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import maximum_filter
 
 from ..algorithms import Picture
 from ..explain.advice import advice, scatter
@@ -22,6 +21,7 @@ from . import contours
 from .fields import OURS, TITLES, Field, FieldValues
 from .fronts import FrontView, front_views
 from .ground import Ground, ground
+from .interpolation import interpolated
 from .mesh import Mesh
 from .objective_space import ObjectiveSpace, objective_space
 from .plane import Plane
@@ -30,7 +30,9 @@ from .view import View
 
 FINE = 200  # nodes along each side of a refined map
 _COARSE = 48  # and of a small one, where they are three or four pixels apart
-_OF_CONSTRAINTS = ("feasibility", "criterion")  # fields that need their models everywhere
+_CONSTRAINTS = {"predicted": attrgetter("predicted_g"), "true": attrgetter("true_g")}
+_LEAST_TO_INTERPOLATE = 30  # nodes along a side
+_OF_A_BAND, _OF_A_CELL = 1e-4, 1e-2  # by how much interpolation may move a value, and a border
 _PALEST_MARK = 0.4  # of the few markers that must be found, however far from the slice
 _NODES_PER_PIECE = 2_000_000  # times designs; a piece of a refinement then takes some hundredths of a second
 
@@ -62,6 +64,7 @@ class Frame:
     paths: Array = field(default_factory=lambda: np.empty((0, 0)))  # (count, len(xs))
     beside: "Frame | None" = None  # the same fields, with the designs and the choice of the step beside
     rough: bool = False  # whether a recorded model was not kept on this slice, so that it is interpolated
+    constraints: dict[str, Array] = field(default_factory=dict)  # at the nodes, for each kind of border
     _bands: dict[tuple[str, bool], list[Array]] = field(default_factory=dict, repr=False)
     _fine: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)  # what `refined` has found
 
@@ -112,7 +115,7 @@ class Frame:
 def make_frame(step: Step, problem: Problem, view: View = View()) -> Frame:  # noqa: B008  (View is immutable)
     with one_blas_thread():
         frame, staged = bare_frame(step, problem, view), step.stage(view.stage)
-        fronts = {} if problem.several else front_views(staged, problem, view.criteria)
+        fronts = front_views(staged, problem, view.criteria) if view.fronts and not problem.several else {}
         paths = np.empty((0, len(frame.xs)))
         if view.paths and problem.d == 1 and isinstance(staged.objective, HasCovariance):
             model, sign = staged.objectives[view.objective], problem.objectives[view.objective].sign
@@ -127,29 +130,30 @@ def make_frame(step: Step, problem: Problem, view: View = View()) -> Frame:  # n
         )
 
 
-def bare_frame(whole: Step, problem: Problem, view: View) -> Frame:
-    """The fields, borders and markers alone."""
+def bare_frame(whole: Step, problem: Problem, view: View, names: Sequence[str] = ()) -> Frame:
+    """The fields, borders and markers alone: all fields, or those with these `names`."""
     step, points = whole.stage(view.stage), _marked_designs(whole, problem, view)
     data, plane = step.data, view.plane(step, problem)
     window = view.limits(plane)
     mesh = Mesh.over(plane, window, view.resolution, plane.place(np.concatenate([data.x, *points.values()]))[:, 0])
     allowed = plane.covers(mesh.points) & (plane.trespass(mesh.points) <= 0) if problem.space.rules else None
     at = FieldValues(step, problem, view, plane.designs(mesh.points))
-    named = {
-        name: at.field(name, allowed) for name in TITLES if problem.about.foreign or view.beside or name not in OURS
-    }
+    names = names or [name for name in TITLES if problem.about.foreign or view.beside or name not in OURS]
+    named = {name: at.field(name, allowed) for name in names}
     named = {name: f if f.values is None else replace(f, values=mesh.laid_out(f.values)) for name, f in named.items()}
 
     if len(window) == 2:
         named |= _overtopped(named, FieldValues(step, problem, view, plane.anchor[None]), plane, window)
 
+    constraints = {kind: values_of(at) for kind, values_of in _CONSTRAINTS.items()}
     frame = Frame(
         plane=plane,
         window=window,
         mesh=mesh,
         slice=plane.words(view.passes_through(step)),
         fields=named,
-        borders=_borders(mesh, at.predicted_g, at.true_g),
+        borders=_borders(mesh, constraints),
+        constraints=constraints,
         ground=ground(step, plane, window, mesh),
         rough=bool(step.kept and step.kept.covers(at.belief.unit).mean() < 0.9),
         **_designs_on(plane, mesh, named, step, problem, view, points),
@@ -195,47 +199,41 @@ def _designs_on(
 
 
 def refined(frame: Frame, name: str, whole: Step, problem: Problem, view: View) -> Iterator[Frame | None]:
-    """One map of `frame` again on a fine grid, with the same colours. It yields None after each piece of the work."""
-    step, mesh = whole.stage(view.stage), Mesh.over(frame.plane, frame.window, FINE)
-    grid, pieces = frame.plane.designs(mesh.points), []
-    wanted = np.full(len(grid), True) if name in _OF_CONSTRAINTS or any(mesh.tiled) else _near_borders(frame, mesh)
-    work = len(step.data) * (len(grid) + int(wanted.sum()) * len(step.constraints))
-    for rows in np.array_split(np.arange(len(grid)), 1 + work // _NODES_PER_PIECE):
-        if name in frame._fine:
-            break
+    """One map of `frame` again on a fine grid, with the same colours. It yields None after each piece of the work.
+
+    The mean and the constraints are mostly smooth, so the models are asked only where interpolation is in doubt.
+    """
+    step, mesh, one = whole.stage(view.stage), Mesh.over(frame.plane, frame.window, FINE), frame.fields[name]
+    assert one.values is not None and one.scale
+
+    def guessed(coarse: Array, smooth: bool = True) -> tuple[Array, Array]:
+        shape = len(coarse), len(mesh.points)
+        if not smooth or any(mesh.tiled) or len(frame.xs) < _LEAST_TO_INTERPOLATE:
+            return np.zeros(shape), np.full(shape, np.inf)
         with one_blas_thread():
-            at, near = FieldValues(step, problem, view, grid[rows]), wanted[rows] | (rows == rows[0])  # never none
-            some = at if near.all() else FieldValues(step, problem, view, grid[rows[near]])
-            pieces.append((at.values(name), _spread(some.predicted_g, near), _spread(some.true_g, near)))
-        yield None
+            values, doubt = interpolated(coarse.reshape(-1, *frame.mesh.shape), FINE)
+        return values.reshape(shape), doubt.reshape(shape)
+
+    def mend(values: Array, unsure: Mask, exact: Callable[[FieldValues], Array | None]) -> Iterator[None]:
+        nodes = np.flatnonzero(unsure.any(axis=0))
+        work = len(nodes) * len(step.data) * len(values)
+        for rows in np.array_split(nodes, 1 + work // _NODES_PER_PIECE) if len(nodes) else ():
+            with one_blas_thread():
+                values[:, rows] = exact(FieldValues(step, problem, view, frame.plane.designs(mesh.points[rows])))
+            yield None
+
     if name not in frame._fine:
-        values, predicted_g, true_g = (np.concatenate(parts, axis=-1) for parts in zip(*pieces, strict=True))
-        fields = {name: replace(frame.fields[name], values=mesh.laid_out(values))}
-        frame._fine[name] = {
-            "mesh": mesh,
-            "fields": fields,
-            "borders": _borders(mesh, predicted_g, true_g),
-            "_bands": {},
-        }
+        values, doubt = guessed(one.values[None], smooth=name == "mean")
+        yield from mend(values, doubt > _OF_A_BAND * np.diff(one.scale.levels).min(), lambda at: at.values(name))
+        constraints = {}
+        for kind, coarse in frame.constraints.items():
+            constraints[kind], doubt = guessed(coarse)
+            yield from mend(constraints[kind], doubt > _OF_A_CELL * np.abs(constraints[kind]), _CONSTRAINTS[kind])
+        fields = {name: replace(one, values=mesh.laid_out(values[0]))}
+        frame._fine[name] = {"mesh": mesh, "fields": fields, "borders": _borders(mesh, constraints), "_bands": {}}
     fine = replace(frame, **frame._fine[name])
     fine.bands(name)
     yield fine
-
-
-def _near_borders(frame: Frame, mesh: Mesh) -> Mask:
-    """The nodes of a finer mesh at which the constraints must be known, to draw the frame's borders again."""
-    points, near = np.vstack(list(frame.borders.values())), np.full(mesh.shape, False)
-    shares = (points[~np.isnan(points[:, 0])] - frame.window[:, 0]) / np.ptp(frame.window, axis=1)
-    columns, rows = np.rint(shares.clip(0, 1) * (FINE - 1)).astype(int).T
-    near[rows, columns] = True
-    return maximum_filter(near, 1 + 2 * math.ceil(1.5 * FINE / len(frame.xs))).ravel()
-
-
-def _spread(values: Array, known: Mask) -> Array:
-    """Shape (constraints, points), with NaN at the points that are not `known`."""
-    spread = np.full((len(values), len(known)), np.nan)
-    spread[:, known] = values
-    return spread
 
 
 def _leading_rows(data: Evaluations) -> dict[str, Indices]:
@@ -267,18 +265,17 @@ def _marked_designs(whole: Step, problem: Problem, view: View) -> dict[str, Arra
 def _overtopped(named: dict[str, Field], there: FieldValues, plane: Plane, window: Array) -> dict[str, Field]:
     """A late peak falls between the nodes. Its colour bar must then show that values go on beyond the end."""
     (at,), changed = plane.place(there.x), {}
-    for name in ("ei", "log-ei", "criterion") if ((at >= window[:, 0]) & (at <= window[:, 1])).all() else ():
+    for name in (
+        named.keys() & {"ei", "log-ei", "criterion"} if ((at >= window[:, 0]) & (at <= window[:, 1])).all() else ()
+    ):
         scale, value = named[name].scale, there.values(name)
         if scale and value is not None and value[0] > 2 * scale.levels[-1] - scale.levels[-2]:
             changed[name] = replace(named[name], scale=scale._replace(above=True))
     return changed
 
 
-def _borders(mesh: Mesh, predicted_g: Array, true_g: Array) -> dict[str, Array]:
-    return {
-        "predicted": contours.borders(mesh.xs, mesh.ys, predicted_g.reshape(-1, *mesh.shape)),
-        "true": contours.borders(mesh.xs, mesh.ys, true_g.reshape(-1, *mesh.shape)),
-    }
+def _borders(mesh: Mesh, constraints: dict[str, Array]) -> dict[str, Array]:
+    return {kind: contours.borders(mesh.xs, mesh.ys, g.reshape(-1, *mesh.shape)) for kind, g in constraints.items()}
 
 
 def _placed(at: Array, xs: Array, named: dict[str, Field]) -> Array:

@@ -64,19 +64,20 @@ def squeezed_ticks(low: float, high: float) -> list[float]:
 
 
 def _place(value: float, levels: Array) -> float:
-    return float(np.interp(value, levels, np.linspace(0, 1, len(levels))))
+    return float(np.interp(value, levels, np.arange(len(levels)))) / (len(levels) - 1)
 
 
 def _round_values(levels: Array, apart: float) -> list[float]:
     widths = np.diff(levels)
     if widths.max() < 1.5 * widths.min():
         return even_ticks(levels[0], levels[-1], int(1 / apart))
-    values: list[float] = []
-    roundest = [tick for high, low in pairwise(levels[::-1]) for tick in even_ticks(low, high, 2)]
+    places: dict[float, float] = {}
+    roundest = [tick for high, low in pairwise(levels[::-1].tolist()) for tick in even_ticks(low, high, 2)]
     for value in sorted(roundest, key=_clumsiness):
-        if all(abs(_place(value, levels) - _place(other, levels)) >= apart for other in values):
-            values.append(value)
-    return sorted(values)
+        place = _place(value, levels)
+        if all(abs(place - other) >= apart for other in places.values()):
+            places[value] = place
+    return sorted(places)
 
 
 def _clumsiness(value: float) -> tuple[int, bool]:

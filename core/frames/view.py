@@ -31,6 +31,7 @@ class View:
     objective : of several, the one whose mean and σ are drawn
     criteria : whether to mark where each of EGO's criteria peaks on the (m, -s) front
     beside : a second step, to compare with
+    fronts : whether the two Pareto fronts are wanted
     """
 
     window: Window | None = None
@@ -44,6 +45,7 @@ class View:
     criteria: bool = False
     objective: int = 0
     beside: Beside | None = None
+    fronts: bool = True
 
     def drawn(self, problem: Problem) -> list[int]:
         return [0] if problem.d == 1 else list(self.axes)

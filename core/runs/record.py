@@ -50,7 +50,7 @@ class Record:
         return self._replay.results(self.rounds)
 
     def results_before(self, step: int) -> ResultsTable:
-        return ResultsTable.of(self.problem, self.rounds[:step])
+        return self._replay.results(self.rounds[:step])
 
     @property
     def data(self) -> Evaluations:

@@ -42,7 +42,7 @@ def _flatness(case: Examination) -> Iterator[Finding]:
     if np.isfinite(level):
         nothing = negligible(step, level)
         share, stranded = float(np.mean(np.abs(scores - level) <= nothing)), chosen.max() <= level + nothing
-        if abs(level) > nothing and np.ptp(scores) > nothing and any(signal_findings(case)):
+        if share > _PLATEAU and abs(level) > nothing and np.ptp(scores) > nothing and any(signal_findings(case)):
             return  # the plateau is the model's prior, and that has a finding of its own
     finite = scores[np.isfinite(scores)]
     told = step.situation.is_constant or (Role.SPACE_FILLING in step.roles and (finite == level).all())

@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import MagicMock
 
 import numpy as np
+import pytest
 
 from egoscope.app import cli
 from egoscope.app.state import links
 from egoscope.app.state.explorer import Explorer
-from egoscope.core.frames import make_frame
-from egoscope.core.frames.frame import refined
-from egoscope.core.frames.view import View
+from egoscope.app.state.worker import Worker
+from egoscope.app.ui.style import MARKERS
 from egoscope.core.support.cache import BoundedCache
 from tests.helpers import started
 
@@ -52,15 +52,6 @@ def test_threads_that_want_one_item_make_it_once():
     assert len(makers) == 1
 
 
-def test_a_refined_mean_has_the_borders_of_the_whole_fine_grid():
-    run = started("gomez3", "socu", 14)
-    step, frame = run.ask(), make_frame(run.ask(), run.problem)
-    mean, whole = ([*refined(frame, name, step, run.problem, View())][-1] for name in ("mean", "feasibility"))
-    for key, border in whole.borders.items():
-        drawn, due = ({*map(tuple, line[~np.isnan(line[:, 0])].round(9))} for line in (mean.borders[key], border))
-        assert len(due) > 20 and drawn == due
-
-
 def test_serve_evaluates_the_initial_design_once(monkeypatch, tmp_path, capsys):
     own = "from egoscope.core import Problem\nbowl = Problem(lambda x: print('paid') or x @ x, [(-1, 2)] * 2)"
     (tmp_path / "own.py").write_text(own)
@@ -68,3 +59,28 @@ def test_serve_evaluates_the_initial_design_once(monkeypatch, tmp_path, capsys):
     cli.main(["serve", "--no-browser", "--port", "0", "--problem", f"{tmp_path / 'own.py'}:bowl"])
     pages = [server.call_args.args[0]["app"]().page for _ in range(2)]
     assert [len(page.explorer.run.x) for page in pages] == [10, 10] and capsys.readouterr().out.count("paid") == 10
+
+
+def test_kept_maps_are_those_of_the_same_step_view_and_probe():
+    first, second = visitor(), visitor()
+    plain = first.snapshot().drawings["mean"]
+    assert second.snapshot().drawings["mean"] is plain
+    for x in (0.3, 0.6):
+        second.probe = np.array([x])
+        (probe,) = (dots for dots in second.snapshot().drawings["mean"].dots if dots.marker == MARKERS["probe"])
+        assert probe.points[0, 0] == x
+    second.probe = None
+    second.zoom("best")
+    assert second.snapshot().drawings["mean"].x.limits != plain.x.limits
+    assert first.snapshot().drawings["mean"] is plain
+
+
+@pytest.mark.parametrize("loading", [True, False])
+def test_finer_detail_is_not_drawn_while_the_page_loads_as_it_would_be_lost(loading):
+    changed, handed_over = [], threading.Event()
+    connection = MagicMock(loading=loading, when_loaded=lambda action: None)
+    connection.soon = lambda action: (action(), handed_over.set())
+    worker = Worker(connection, bool, print, print, idle=tuple, refine=lambda: [lambda: changed.append("marks")])
+    worker._start_idle()
+    assert handed_over.wait(30) and changed == ([] if loading else ["marks"])
+    worker.close()

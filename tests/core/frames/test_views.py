@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.spatial.distance import cdist
 
-from egoscope.core import Problem, Run
+from egoscope.core import Problem, Run, get_problem
 from egoscope.core.frames import View, close_up, make_frame, profiles, scales
 from egoscope.core.frames.frame import refined
+from egoscope.core.frames.interpolation import interpolated
 from egoscope.core.frames.ticks import bar_ticks, even_ticks, readable
 from tests.helpers import started
 
@@ -31,6 +33,33 @@ def test_a_refined_map_has_the_same_colours_on_a_finer_grid():
     *_, fine = refined(frame, "sigma", step, run.problem, View())
     assert fine.fields["sigma"].values.shape == (200, 200) and fine.fields["sigma"].scale is frame.fields["sigma"].scale
     np.testing.assert_allclose(fine.fields["sigma"].values.ravel(), step.objective.predict(nodes(fine))[1], atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("gomez3", {}), ("g08", {"kernel": "matern32"}), ("g24", {"theta": 5000.0})]
+)
+def test_a_refined_mean_and_its_borders_are_those_of_the_whole_fine_grid(name, options):
+    run = Run(get_problem(name), "socu", initial=14, **options).until(16)
+    step = run.ask()
+    *_, fine = refined(make_frame(step, run.problem), "mean", step, run.problem, View())
+    whole = make_frame(step, run.problem, View(resolution=200))
+    due = whole.fields["mean"].values
+    np.testing.assert_allclose(fine.fields["mean"].values, due, rtol=0, atol=1e-4 * np.ptp(due))
+    for kind in ("predicted", "true"):
+        drawn, exact = (run.problem.space.to_unit(one.borders[kind]) for one in (fine, whole))
+        gaps = cdist(*(line[~np.isnan(line[:, 0])] for line in (drawn, exact)))
+        assert len(gaps) > 20 and max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) < 1 / 200
+
+
+def test_interpolation_is_in_doubt_at_jumps_and_gaps_alone():
+    coarse, fine = (np.meshgrid(*[np.linspace(0, 1, side)] * 2) for side in (80, 200))
+
+    def field(x, y):
+        return np.where(np.hypot(x - 0.2, y - 0.2) < 0.05, -np.inf, np.sin(5 * x * y) + (x > 0.7))
+
+    (values,), (doubt,) = interpolated(field(*coarse)[None], 200)
+    sure = doubt < 1e-5
+    assert 0.8 < sure.mean() < 0.96 and np.abs(values - field(*fine))[sure].max() < 1e-4
 
 
 def test_variables_are_ranked_by_their_known_shares_and_markers_fade_off_the_slice():
