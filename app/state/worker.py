@@ -105,6 +105,7 @@ class Worker(Generic[T]):
 
     async def _drain(self) -> None:
         connection = self._connection
+        _awaited.add(self)
         try:
             while not self._closed:
                 work = asyncio.wrap_future(self._thread.submit(self._work, self._take()))
@@ -124,19 +125,13 @@ class Worker(Generic[T]):
                 asyncio.get_running_loop().call_later(_REST, self._start_idle)
         finally:
             self._running = False
+            _awaited.discard(self)
 
     def _take(self) -> list[Action]:
         actions, self._waiting = [action for _, action in self._waiting], []
         return actions
 
     def _work(self, actions: list[Action]) -> tuple[T | None, str]:
-        _awaited.add(self)
-        try:
-            return self._carry_out(actions)
-        finally:
-            _awaited.discard(self)
-
-    def _carry_out(self, actions: list[Action]) -> tuple[T | None, str]:
         errors, outcome = [], None
         for action in actions:
             try:
