@@ -12,7 +12,7 @@ from ...support.lazy import cached_property
 from ...support.wording import figure, percent
 from ...surrogate.estimation import is_constant
 from ...surrogate.protocol import OWN, HasLeaveOneOut, Surrogate
-from ...surrogate.selection import fit_likeliest
+from ...surrogate.selection import BY_EVIDENCE, fit_likeliest
 from ..naming import listed
 from .finding import Examination, Finding
 
@@ -116,12 +116,12 @@ class _Fit:
         miss, usual = _size(misses), np.median(np.abs(self.y - np.median(self.y)))
         if miss < _LOOSE * spread or np.median(np.abs(misses)) < _LOOSE / 2 * usual or miss < 1.5 * self._stated():
             return None
-        our_miss = _size(self.second_opinion.predict(self.x)[0] - self.y)
+        weighs_noise = not self.is_foreign and self.case.step.settings.options.get("noise") in BY_EVIDENCE
         if miss > 1.5 * self._error * spread:
             proof = f"egoscope's own fit, without seeing each, misses it by {percent(self._error)}: that is no noise."
-        elif miss > _VERY_LOOSE * spread and miss > 2 * our_miss:
+        elif miss > _VERY_LOOSE * spread and miss > 2 * self._plausible_miss():
             proof = "egoscope's own fit finds far less noise."
-        elif miss > _BLIND * spread and (self.is_foreign or self.case.step.settings.options.get("noise") != "auto"):
+        elif miss > _BLIND * spread and not weighs_noise:
             proof = "So its mean is all but level, and only σ steers the search."
         else:
             return None
@@ -132,6 +132,11 @@ class _Fit:
             f"It misses its own results by {share} their spread. {proof}",
             self._agreement_picture(),
         )
+
+    def _plausible_miss(self) -> float:
+        """That of a model which is averaged over noise levels, as the likeliest one may pass through mere scatter."""
+        model = fit_likeliest(self.x, self.y, self.space, kernel="auto", noise="measured")
+        return _size(model.predict(self.x)[0] - self.y)
 
     def _stated(self) -> float:
         """The usual size of the standard errors that came with the results, on the modelled scale."""

@@ -85,6 +85,16 @@ def test_plain_noise_is_called_so_with_the_repeats_that_would_tell():
     assert campaign.repeats().rows == ends * 3 and not Campaign(around(), "loss").repeats().rows
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_no_note_finds_a_signal_in_plain_noise_beside_one_that_finds_none(seed):
+    rng = np.random.default_rng(seed)
+    columns = {"a": rng.random(16).round(2), "b": rng.random(16).round(2), "yield": rng.normal(60, 5, 16).round(1)}
+    notes = " ".join(
+        Campaign(csv_of({name: one.tolist() for name, one in columns.items()}), "max yield").suggest().notes
+    )
+    assert "takes the signal for noise" not in notes
+
+
 @pytest.mark.parametrize(("name", "flagged"), [("yield", True), ("Purity (%)", True), ("yield (mg)", False)])
 def test_a_prediction_past_a_physical_end_is_flagged(name, flagged):
     columns = made_up(lambda a, b: 40 + 5 * a + 0.9 * b, 12, 0.1, name, a=(0, 10), b=(0, 10))
