@@ -313,6 +313,7 @@ def lone_figure(drawing: Drawing, name: str, look: Look, height: float) -> Any:
     live.draw(drawing, look)
     height += 60 if drawing.x.slanted else 0
     live.figure.update(sizing_mode="stretch_width", height=round(height * look.zoom), min_border_top=6)
+    live.figure.styles = {"clip-path": "inset(1px 0 0 1px)"}  # Bokeh only half clears these pixels between paints
     return live.figure
 
 

@@ -90,7 +90,7 @@ function card(name, plot, send, explain) {
       explain.write(title, spec.title, false)
       describe([spec.title, spec.blank, spec.note])
       buttons.show(spec.cells)
-      const length = box.upright ? 999 : Math.floor((box.w - margins[0] - 1.5 * em) / ((spec.large ? 0.52 : 0.45) * em))
+      const length = box.upright ? 999 : Math.floor((box.w - margins[0] - 1.5 * em) / ((spec.large ? 0.58 : 0.51) * em))
       showFooter({scale: spec.scale, length, keys: spec.keys, axis: spec.axis, caption: spec.large && spec.caption})
     },
   }
