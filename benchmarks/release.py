@@ -1,9 +1,10 @@
-"""A page step on g24 at 50 designs, beside an earlier release: python -m benchmarks.release [COMMIT].
+"""A page step on g24 at 50 designs, and two larger tasks, beside a release: python -m benchmarks.release [COMMIT].
 
 Both pages are open at once and take turns, so that a busy machine slows them alike.
 """
 
 import io
+import json
 import os
 import statistics
 import subprocess
@@ -19,7 +20,7 @@ import psutil
 
 from tests.browser.serving import ROOT, Server, chromium, panel_serve
 
-from .common import print_table
+from .common import ONE_THREAD, print_table
 
 RELEASE = "b19adfe"
 FIRST_STEP, STEPS = 33, 16  # the run then has from 43 to 58 designs
@@ -85,6 +86,17 @@ class TimedPage:
         return 1000 * next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
 
 
+def larger_tasks(commit: str) -> None:
+    def times(cwd: Path = ROOT, env: Any = os.environ) -> dict[str, float]:
+        command = [sys.executable, Path(__file__).with_name("tasks.py")]
+        return json.loads(subprocess.check_output(command, cwd=cwd, env={**env, **ONE_THREAD}))
+
+    with checked_out(commit) as where:
+        ours, theirs = times(), times(**where)
+    rows = [[name, round(ours[name]), round(theirs[name]), ours[name] / theirs[name]] for name in ours]
+    print_table(["CPU ms", "this checkout", commit, "ratio"], rows)
+
+
 def main(commit: str = RELEASE) -> None:
     with ExitStack() as stack:
         browser = stack.enter_context(chromium())
@@ -97,6 +109,7 @@ def main(commit: str = RELEASE) -> None:
     ratios = [a / b for a, b in zip(ours, theirs, strict=True)]
     rows = [["this checkout", *map(round, ours)], [commit, *map(round, theirs)], ["ratio", *ratios]]
     print_table(["median of a step", "press to paint, ms", "browser's main thread, CPU ms", "server, CPU ms"], rows)
+    larger_tasks(commit)
 
 
 if __name__ == "__main__":

@@ -95,7 +95,7 @@ def _predicted(form: _Form, weights: Array, parents: Sequence[Array]) -> Array:
 
 def _fit(y: Array, parents: list[Array], form: _Form) -> tuple[Array, int] | None:
     """The weights, and the places to write, if the form holds in every row to within the columns' rounding."""
-    distinct, span = len(set(zip(*parents, strict=True))), np.ptp(y)
+    span = np.ptp(y)
     with np.errstate(all="ignore"):
         terms, goal = _terms(form, parents), np.log(y) if form.log else y
         if not (span and np.isfinite(terms).all() and np.isfinite(goal).all()):
@@ -103,7 +103,10 @@ def _fit(y: Array, parents: list[Array], form: _Form) -> tuple[Array, int] | Non
         weights = np.linalg.lstsq(terms, goal)[0].astype(float)
         predicted = _predicted(form, weights, parents)
         misses = np.abs(predicted - y)
-        if not misses.max() <= _LOOSEST * span or (form is not _LINE and distinct < _CURVED + len(weights) - 2):
+        if not misses.max() <= _LOOSEST * span:
+            return None
+        distinct = len(set(zip(*parents, strict=True)))
+        if form is not _LINE and distinct < _CURVED + len(weights) - 2:
             return None
         places, slack = _places(y), np.full(len(y), 0.5 * 10.0 ** -_places(y))
         for k, parent in enumerate(parents):  # it may be the parent that was worked out and rounded
