@@ -67,8 +67,10 @@ class Case:
         initial = usual_size(problem.d) if self.initial is None and paper is None else self.initial  # the same for all
         return Run(problem, name, self.seed, initial, paper=paper, **options)
 
-    def file_name(self, problem: Problem | None = None, entrant: Entrant | None = None) -> str:
-        identity = json.dumps([asdict(self), problem and describe(problem), *([entrant.identity] if entrant else [])])
+    def file_name(self, problem: Problem | None = None, entrant: Entrant | None = None, code: str = "") -> str:
+        """`code` is the fingerprint of the problem's Python functions."""
+        own = filter(None, [entrant and entrant.identity, code])
+        identity = json.dumps([asdict(self), problem and describe(problem), *own])
         readable = "".join(c if c.isalnum() or c in "-_" else "-" for c in f"{self.problem}_{self.algorithm}")[:80]
         readable = readable.encode()[:200].decode(errors="ignore")  # a file's name may have 255 bytes
         return f"{readable}_{self.seed}_{hashlib.sha256(identity.encode()).hexdigest()[:10]}.json"

@@ -4,15 +4,15 @@ import inspect
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from functools import partial
-from types import CodeType
 from typing import Any
 
 from ..algorithms import Algorithm, get_algorithm, register
 from ..problems import Problem
-from ..support.checks import brief
-from ..surrogate.libraries import SMT, library_of, title_of
+from ..support.checks import brief, instance
+from ..support.lazy import cached_property
+from ..surrogate.libraries import library_of, title_of
 from ..surrogate.registry import ModelKind, model_kind, register_model
+from .fingerprints import fingerprint
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +27,10 @@ class Entrant:
         """The options that a run file cannot hold."""
         return {key: value for key, value in self.options.items() if callable(value) or library_of(value)}
 
-    @property
+    @cached_property
     def identity(self) -> Any:
         """What tells its runs from others of the same label, in a study's folder."""
-        return [self.name, {key: _fingerprint(value) for key, value in self.options.items()}]
+        return [self.name, {key: fingerprint(value) for key, value in self.options.items()}]
 
 
 def read_problems(given: Any) -> tuple[list[str], dict[str, Problem]]:
@@ -109,7 +109,8 @@ def _entrant(given: Any) -> Entrant:
     if isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], Mapping):
         return Entrant(_entrant(given[0]).name, dict(given[1]))
     if isinstance(given, Mapping):
-        return Entrant(given.get("algorithm", "auto"), {key: one for key, one in given.items() if key != "algorithm"})
+        instance(name := given.get("algorithm", "auto"), str, "algorithm", "a name")
+        return Entrant(name, {key: one for key, one in given.items() if key != "algorithm"})
     if library_of(given) or (callable(given) and _fits(given)):
         return Entrant("auto", {"model": given})
     if callable(given):
@@ -122,30 +123,3 @@ def _fits(function: Any) -> bool:
     """Whether it takes designs and results, under whatever names, and not a criterion's terms."""
     names = list(inspect.signature(function).parameters)
     return len(names) > 1 and bool(re.search("(^|_)y[st]?($|_)|result|target|value|^f$", names[1].lower()))
-
-
-def _fingerprint(value: Any) -> str:
-    """Of a function, its code, and of a model, its settings: one that was edited is another method."""
-    if inspect.isfunction(value):
-        enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
-        named = [value.__globals__.get(name) for name in _names_in(value.__code__)]
-        given = (*enclosed, *named, *(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values())
-        return repr([_fingerprint(value.__code__), [one for one in given if isinstance(one, int | float | str)]])
-    if inspect.iscode(value):
-        return repr([value.co_code, value.co_names, list(map(_fingerprint, value.co_consts))])
-    if isinstance(value, partial):
-        return _fingerprint([value.func, value.args, value.keywords])
-    if isinstance(value, Mapping):
-        return _fingerprint(list(value.items()))
-    if isinstance(value, list | tuple | frozenset):
-        parts = list(map(_fingerprint, value))
-        return repr(sorted(parts) if isinstance(value, frozenset) else parts)
-    if library_of(value) == SMT and hasattr(value, "options"):
-        return _fingerprint([type(value), value.options._dict])
-    if hasattr(value, "get_params") and not isinstance(value, type):  # scikit-learn's repr rounds and shortens
-        return _fingerprint([type(value), value.get_params(deep=False)])
-    return type(value).__name__ if " at 0x" in repr(value) else repr(value)
-
-
-def _names_in(code: CodeType) -> list[str]:
-    return [*code.co_names, *(name for one in code.co_consts if inspect.iscode(one) for name in _names_in(one))]

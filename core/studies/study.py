@@ -15,6 +15,7 @@ from ..support.files import write_atomically
 from . import workers as backends
 from .case import Case, Result
 from .entrants import read_algorithms, read_problems
+from .fingerprints import problem_fingerprint
 from .results import Results
 
 MOST_RUNS = 100_000
@@ -50,6 +51,7 @@ class Study:
         initial: int | None = None,
     ) -> None:
         (problems, self.own), (algorithms, self.entrants) = read_problems(problems), read_algorithms(algorithms)
+        self._codes = {label: problem_fingerprint(problem) for label, problem in self.own.items()}
         numbers = seeds if isinstance(seeds, Iterable) else range(integer(seeds, "seeds", 1, MOST_RUNS))
         numbers = list(dict.fromkeys(integer(seed, "A seed", 0, limits.SEED) for seed in numbers))
         integer(len(problems) * len(algorithms) * len(numbers), "The number of runs", 1, MOST_RUNS)
@@ -113,7 +115,7 @@ class Study:
             for (case, problem, entrant), (text, error, final) in finished:
                 if directory:
                     document = json.loads(text) | {"study": {"case": asdict(case), "error": error, "final": final}}
-                    write_atomically(directory / case.file_name(problem, entrant), json.dumps(document))
+                    write_atomically(self._path(directory, case), json.dumps(document))
                 done[case] = Result(case, text, error, problem, entrant)
                 bar.update()
                 if callback:
@@ -128,13 +130,17 @@ class Study:
     def _job(self, case: Case) -> backends.Job:
         return backends.Job(case, self.own.get(case.problem), self.entrants.get(case.algorithm))
 
+    def _path(self, directory: Path, case: Case) -> Path:
+        return directory / case.file_name(*self._job(case)[1:], self._codes.get(case.problem, ""))
+
     def _saved(self, directory: Path | None, case: Case, final: bool = False) -> Result | None:
         """With `final`, not one that failed through no fault of its own."""
         _, problem, entrant = self._job(case)
         if directory is None:
             return None
         try:
-            text = (directory / case.file_name(problem, entrant)).read_text(encoding="utf-8")
+            earlier = directory / case.file_name(problem, entrant)  # 0.2.0 did not tell Python functions apart
+            text = (path if (path := self._path(directory, case)).exists() else earlier).read_text(encoding="utf-8")
             saved = json.loads(text)["study"]
             again = not saved.get("final", not saved["error"].startswith((backends.DIED, "KilledWorker")))
             return None if final and again else Result(case, text, saved["error"], problem, entrant)

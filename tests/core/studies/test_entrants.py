@@ -95,3 +95,21 @@ def test_an_import_error_in_a_worker_is_called_one_and_is_tried_again(tmp_path, 
     (failure,) = study.run(tmp_path, workers=1, progress=False).failures
     assert "No module named 'only_here'" in failure.error and study.finished(tmp_path).failures
     assert not study.run(tmp_path, workers=0, progress=False).failures
+
+
+def test_an_edited_problem_is_run_anew_and_an_unchanged_one_resumes(tmp_path):
+    def lowest(source):
+        exec(source, names := {"np": np})
+        study = Study({"p": (names["f"], [(0, 1)])}, ["random"], seeds=1, evaluations=4, initial=4)
+        return study.run(tmp_path, workers=0, progress=False)[0].run.best.f // 1, names["calls"]
+
+    source = """
+W, calls = np.array([1.0]), 0
+def helper(x): return 10
+def f(x):
+    global calls
+    calls += 1
+    return x[0] + W[0] + helper(x)
+"""
+    edits = [source, source.replace("1.0", "2.0"), source.replace("10", "20"), source]
+    assert list(map(lowest, edits)) == [(11, 4), (12, 4), (21, 4), (11, 0)]
