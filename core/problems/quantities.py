@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..space import Space
+from ..space.grammar.results import read_result
 from ..space.grid import Row
 from ..space.variables import plain
 from ..support import limits
@@ -72,6 +73,19 @@ class Quantities:
         measured = others | {name: None if math.isnan(value) else value for name, value in numbers.items()}
         k = len(self.objectives)
         return Outcome(values[:k], values[k:], error, self._errors(x, numbers, {} if sem is None else sem), measured)
+
+    def untyped(self, result: Any, sem: Any) -> tuple[Any, Any]:
+        """The result and its standard errors, with the outcomes that are texts read as typed results."""
+        if result is None or (isinstance(result, str) and result.strip().lower() == "failed"):
+            return None, sem
+        values, errors = dict(self._by_name(result, "The result")), {}
+        for name in (name for name in self.names if isinstance(values.get(name), str)):
+            text = values[name]
+            values[name], errors[name] = read_result(text, f"The result {brief(name)}")
+            if values[name] is None:
+                raise ValueError(f"The result {brief(name)} must be a number or 'failed', not {brief(text)}.")
+        errors = {name: error for name, error in errors.items() if error is not None}
+        return values, {**errors, **({} if sem is None else self._by_name(sem, "sem"))} if errors else sem
 
     def outcomes(
         self, x: Array, results: Mapping[str, Array], sem: Mapping[str, Array], failed: Mask | None = None

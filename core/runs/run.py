@@ -156,11 +156,12 @@ class Run(Record, Displayable):
     def record(self, row: Any, result: Any, *, sem: Any = None) -> None:
         """Record the result of any row: a dict of outcomes, a number if there is one, or None if it failed.
 
-        An outcome that the dict leaves out was not measured, and the others still count.
+        An outcome that the dict leaves out was not measured, and the others still count. A value may also be a
+        text as it is typed on the page, such as "7.1 ± 0.2" or "failed".
         `sem` are standard errors, in the same form. A pending row is found even if its figures were rounded.
         """
         (x,) = self._checked_designs(self.problem.space.design(row))
-        outcome = self.problem.quantities.outcome(x, result, sem, partly=True)
+        outcome = self.problem.quantities.outcome(x, *self.problem.quantities.untyped(result, sem), partly=True)
         self.take(x[None], (outcome,), self._pending_place(x))
 
     def withdraw(self, row: Any) -> None:

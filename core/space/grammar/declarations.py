@@ -33,6 +33,8 @@ def read_declarations(text: str, *, several: bool = True) -> dict[str, str]:
 def _parts(line: str) -> tuple[str, str]:
     if found := _BETWEEN.fullmatch(line):
         return found[2].strip(), f"{found[1].strip()} to {found[3].strip()}"
+    if re.search("[>≥]", line) and (found := _BETWEEN.fullmatch(line.replace(">", "<").replace("≥", "≤"))):
+        return found[2].strip(), f"{found[3].strip()} to {found[1].strip()}"
     for mark in _NAME_ENDS:
         name, *rest = split(line, mark)
         if rest:

@@ -110,6 +110,9 @@ def _from_words(text: str) -> Meaning:
     meaning = _choice(text, "," if len(split(text, ",")) > 1 else ";")
     if len(set(map(is_number, meaning.levels))) > 1:
         return replace(meaning, doubt="Not all of these are numbers. A range is written as '60 to 120'.")
+    levels: Any = meaning.levels
+    if len(levels) == 3 and is_number(levels[0]) and 0 < levels[2] < levels[1] - levels[0]:
+        return replace(meaning, doubt="A range in steps is written as '60 to 120 step 5'.")
     return meaning
 
 
@@ -122,6 +125,8 @@ def _range(text: str) -> Meaning | None:
             return None
         meaning = found
     for part in _MODIFIER.finditer(text):
+        if part["step"] and meaning.step:
+            raise ValueError("It has two steps.")
         if part["step"]:
             meaning = replace(meaning, step=_end(part["step"], "The step"))
         elif part["kind"]:
@@ -134,7 +139,8 @@ def _range(text: str) -> Meaning | None:
 def _ends(text: str) -> Meaning | None:
     text = re.sub(r"^from\s+|^\[(?=.*\]$)|\]$", "", text, flags=re.IGNORECASE)
     sides = split(text, r"(?<![^\W\d])to(?![^\W\d])|\.\.+|…")
-    if len(sides) == 2 and re.search(r"[0-9]|\bpi\b|π", text):
+    in_words = len(sides) == 2 and "," in text and not re.search(r"[0-9)π]$|\bpi$", sides[0])  # "up to 5, over 5"
+    if len(sides) == 2 and re.search(r"[0-9]|\bpi\b|π", text) and not in_words:
         return Meaning(ends=(_end(sides[0], "The lower end"), _end(sides[1], "The upper end")))
     if dashed := re.fullmatch(rf"({_NUMBER})\s*[-–—]\s*({_NUMBER})", text):
         low, high = (_end(side, "An end") for side in dashed.groups())
@@ -143,6 +149,8 @@ def _ends(text: str) -> Meaning | None:
     separator = ";" if ";" in text else ","
     for comma in re.finditer(separator, text):  # one inside a function's brackets leaves no two numbers
         sides = [text[: comma.start()].strip(), text[comma.end() :].strip()]
+        if any(re.fullmatch("[0-9.]+(-[0-9.]+)+", side) for side in sides):  # a band or a date, not a subtraction
+            return None
         with suppress(ValueError):
             low, high = (_end(side, "") if separator == ";" else read_number(side, "") for side in sides)
             is_clear = all(re.fullmatch(_NUMBER, side) for side in sides) and not re.fullmatch("[0-9]+,[0-9]+", text)

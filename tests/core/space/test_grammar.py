@@ -30,6 +30,10 @@ CLEAR = {
     Choice(["top to bottom", "side"]): ["x: top to bottom, side"],
     Choice(["1:2", "a, b"]): ['x: 1:2, "a, b"'],
     Choice([1, 2, 4]): ["x: 1, 2, 4", "x: 4 | 1 | 2"],
+    Choice(["10-20", "20-40"]): ["x: 10-20, 20-40"],
+    Choice(["2020-01", "2021-02"]): ["x: 2020-01, 2021-02"],
+    Choice(["up to 5", "over 5"]): ["x: up to 5, over 5"],
+    Real(0, 1): ["1 >= x >= 0", "1 ≥ x > 0"],
     500: ["x: 500", "x: fixed at 500"],
     "60-120": ['x: "60-120"', "x: fixed 60-120"],
 }
@@ -41,6 +45,7 @@ DOUBTFUL = {
     "x: 1,5": Real(1, 5),
     "x: 2*pi": 2 * math.pi,
     "x: water": "water",
+    "x: 0, 1, 0.1": Choice([0, 0.1, 1]),
     "x: 0, two": Choice([0, "two"]),
     "x: a, b | c": Choice(["a, b", "c"]),
     "x: a | b | a": Choice(["a", "b"]),
@@ -128,3 +133,14 @@ def test_results():
     for text, cause in [("1", "needs 2"), ("1 x", "plain number"), ("1,234 1", "1.234 or 1234"), ("", "First type")]:
         with pytest.raises(ValueError, match=cause):
             read_results(text, ["a", "b"], 3)
+
+
+def test_python_takes_a_result_as_it_is_typed():
+    run = Run(Problem.over({"x": Real(0, 1)}, maximise="y", constraints=["z <= 1"]))
+    run.record({"x": 0.1}, {"y": "7,1 ± 0,2", "z": 0.5}, sem={"z": 0.1})
+    run.record({"x": 0.2}, "failed")
+    assert run.f[0] == -7.1 and run.data.standard_errors[0].tolist() == [0.2, 0.1]
+    assert run.data.failed.tolist() == [False, True]
+    for text in ("high", "wait"):
+        with pytest.raises(ValueError, match=text):
+            run.record({"x": 0.3}, {"y": text})
