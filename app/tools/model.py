@@ -22,6 +22,7 @@ class _Diagnostics(NamedTuple):
     names: list[str]
     rows: list[list[Any]]
     figures: list[Any]
+    has_theta: bool = False
 
 
 class ModelTool(Tool):
@@ -34,8 +35,9 @@ class ModelTool(Tool):
         self._show_response = on_edit(response, lambda name: self.act(lambda: setattr(self, "response", name)))
         hint = prose(tag("p", _HINT, "muted"))
         release = press("Fit θ again", lambda: self.act(lambda: self.explorer.change(theta=None)))
+        self._of_theta = column(hint, release)
         self._shown: Any = None
-        return column(response, self.table, self.plots, hint, release)
+        return column(response, self.table, self.plots, self._of_theta)
 
     def prepare(self) -> _Diagnostics | None:
         models = self.explorer.step.fitted_models
@@ -58,12 +60,13 @@ class ModelTool(Tool):
         if self.response == "f" and isinstance(model, HasLengthScales):
             figures[0].on_event(Tap, lambda event: self._fix(model.theta.copy(), drawn, event))
         rows = _parameters(model, variables) or [[f"Of this {model.title}, only the mean and σ are known."]]
-        return _Diagnostics(list(models), rows, figures)
+        return _Diagnostics(list(models), rows, figures, isinstance(model, HasLengthScales))
 
     def draw(self, prepared: _Diagnostics | None) -> None:
         if prepared:
             self._show_response(self.response, options=prepared.names)
-            self.table.fill(prepared.rows)
+            self.table.fill(prepared.rows, wrap=not prepared.has_theta)
+            self._of_theta.visible = prepared.has_theta
             self.plots.objects = [
                 pn.pane.Bokeh(f, sizing_mode="stretch_width", margin=(4, 0)) for f in prepared.figures
             ]

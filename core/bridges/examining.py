@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.stats import rankdata
 
 from ..problems.outcomes import Response
@@ -19,6 +20,9 @@ from ..surrogate.protocol import MODEL, Predictor
 from .reasons import Reasons
 from .runs import Turn, foreign_problem, foreign_run
 from .scores import as_score
+
+_LEAST_TO_MATCH = 3  # results
+_FITS = 0.5  # of a column's standard deviation: the most by which its own model misses it
 
 
 def examine(
@@ -103,6 +107,9 @@ def _reasons(model: Any, criterion: Any, space: Space, x: Array, y: Array, g: Ar
         raise ValueError(f"y has {k} objectives, but the model predicts {len(predictors)}. Pass a list of models.")
     if predictors and len(predictors) not in (k, k + g.shape[1]):
         predictors = [_closest(predictors, x, column) for column in y.T]
+    elif len(predictors) > 1 and (order := _order(predictors, x, np.hstack([y, g]))) != sorted(order):
+        predictors = [predictors[j] for j in order]
+        notes += ("The model's outputs are in another order than the results, and were matched to them by value.",)
     unseen, title = (_unseen(models[0], y[:, 0]), title_of(models[0])) if models else (0, MODEL)
     return library, Reasons(predictors[:k], predictors[k:], score, notes=notes, unseen=unseen, title=title)
 
@@ -122,6 +129,18 @@ def _unseen(model: Any, y: Array) -> int:
 def _closest(predictors: list[Predictor], x: Array, y: Array) -> Predictor:
     """Of a model with further outputs, the one that is of these results."""
     return min(predictors, key=lambda predictor: np.nansum(np.abs(predictor(x)[0] - y)))
+
+
+def _order(predictors: list[Predictor], x: Array, results: Array) -> list[int]:
+    """The output of each column: the one in its place, unless that misses it and another order clearly fits."""
+    places, rows = list(range(len(predictors))), np.isfinite(results).all(axis=1)
+    if rows.sum() < _LEAST_TO_MATCH:
+        return places
+    means = [predictor(x[rows])[0] for predictor in predictors]
+    misses = np.array([[np.abs(mean - y).mean() for mean in means] for y in results[rows].T[places]])
+    order = linear_sum_assignment(np.nan_to_num(misses, nan=1e100))[1]
+    fits = (misses[places, order] < _FITS * results[rows].std(axis=0)[places]).all()
+    return order.tolist() if fits and misses[places, order].sum() < misses.trace() / 2 else places
 
 
 def _columns(values: Array) -> Array:

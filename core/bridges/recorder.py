@@ -74,11 +74,12 @@ class Recorder:
     def __exit__(self, *error: Any) -> None:
         """There is nothing to close: each step is on the disk when `step` returns."""
 
-    def step(self, x: Any, y: Any = None, **arguments: Any) -> Step | None:
+    def step(self, x: Any, y: Any = None, bounds: Any = None, **arguments: Any) -> Step | None:
         """Record one step, with the arguments of `examine`; or the latest one of anything that `run_from` takes.
 
         Returns the step, or None if it could not be recorded.
         """
+        arguments |= {} if bounds is None else {"bounds": bounds}
         try:
             return self._of_source(x) if y is None and not arguments else self._of_arrays(x, y, arguments)
         except Exception as error:
@@ -89,11 +90,15 @@ class Recorder:
         arguments = self._arguments | arguments
         try:
             entry = _written(step := self._with_age(examine(x, y, **arguments)))
-        except Exception as error:  # the results and the choice are still worth having
-            arguments |= {"model": None, "criterion": None}
-            entry = _written(step := examine(x, y, **arguments))
-            entry["notes"].append(f"Their model and criterion could not be recorded. {error}")
-            _warn(f"egoscope recorded this step without its model and criterion: {error}")
+        except Exception as error:  # the rest is still worth having
+            try:
+                lost = "criterion"
+                entry = _written(step := self._with_age(examine(x, y, **arguments | {"criterion": None})))
+            except Exception:
+                lost = "model and criterion"
+                entry = _written(step := examine(x, y, **arguments | {"model": None, "criterion": None}))
+            entry["notes"].append(f"Their {lost} could not be recorded. {error}")
+            _warn(f"egoscope recorded this step without its {lost}: {error}")
         self._append(step, step.data, entry)
         return step
 

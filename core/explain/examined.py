@@ -36,7 +36,7 @@ def narrate_foreign(step: Step, problem: Problem) -> str:
         return f"No choice was given. {_whose_model(by)}, and {choice}."
     rank = "at the peak"
     if found.height < _AT_THE_PEAK:
-        above = f"above {percent(1 - found.beaten_by)} of the space"
+        above = f"above {percent(1 - found.beaten_by)} of the space".replace("above over 99%", "above nearly all")
         rank = f"{above}, at {percent(found.height)} of the height of its peak"
     if any(finding.name == "flat" for finding in health_checks(step, problem)):
         rank = "no higher than the rest"

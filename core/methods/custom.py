@@ -47,7 +47,9 @@ def propose(now: Situation) -> Decision:
                 result = function({name: term(name, at) for name in names})
             values = np.broadcast_to(np.asarray(result, dtype=float), len(at.unit))
         except Exception as error:
-            raise ValueError(f"Your criterion must give one number per design, but: {error}") from error
+            raise ValueError(
+                f"Your criterion must give one number per design, but raised {type(error).__name__}: {error}"
+            ) from error
         return np.where(np.isnan(values), -np.inf, values)
 
     criterion = Criterion("your criterion", r"\text{your formula}", value, reference=reference)

@@ -11,8 +11,9 @@ import numpy as np
 from ..problems.problem import Problem, check_problem
 from ..problems.recipe import describe, rebuild
 from ..support import limits
-from ..support.checks import instance, integer, one_of
+from ..support.checks import brief, instance, integer, one_of
 from ..support.files import check_size
+from ..surrogate.libraries import library_of, own_model
 from ..surrogate.selection import MissingModel
 from .arguments import check_count, initial_argument
 from .history import INITIAL, Line, Round
@@ -49,11 +50,11 @@ def dumps(contents: Contents, replay: Replay | None = None) -> str:
         if replay is None:
             return {}
         about = settings.source and settings.source.is_about(len(before), 0)
-        if settings.source and about and "model" not in settings.missing:
+        if settings.source and about and not settings.missing:
             entry = settings.source.written(lambda: replay.decided(before, settings))
             return {"step": entry} if entry else {}
-        if coming and before and callable(settings.options.get("model")) and (about or not settings.missing):
-            with contextlib.suppress(ValueError):  # a model that fails is no reason to lose the results
+        if coming and before and any(map(callable, settings.options.values())) and (about or not settings.missing):
+            with contextlib.suppress(ValueError):  # a function that fails is no reason to lose the results
                 return {"next": replay.decided(before, settings).designs.tolist()}
         return {}
 
@@ -153,10 +154,11 @@ def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[st
         return table[integer(entry["settings"], "A settings number", 0, len(table) - 1)]
 
     def with_source(settings: Settings, index: int, entry: Any, chosen: Any) -> Settings:
-        """A model that is not in the file gets a stand-in, and what it chose is then as another optimiser's choice."""
+        """A function that is not in the file gets a stand-in, and what it chose is as another optimiser's choice."""
         step = entry.get("step")
-        if step is None and "model" in settings.missing and index and len(chosen):
-            step = {"library": f"{settings.algorithm.title} with your {settings.options['model'].name}"}
+        if step is None and settings.missing and index and len(chosen):
+            own = f"{settings.algorithm.title} with your {getattr(settings.options.get('model'), 'name', '')}"
+            step = {"library": own if settings.missing == ["model"] else "your criterion"}
             step |= {"designs": chosen, "chosen": True, "notes": []}
         return settings if step is None else replace(settings, source=READERS["step"](problem, index, step))
 
@@ -210,6 +212,17 @@ def _check_same(given: Problem, saved: Problem) -> None:
 
 
 def _read_settings(problem: Problem, entry: Any, functions: Mapping[str, Callable[..., Any]]) -> Settings:
+    saved, given = entry["options"].get("model"), functions.get("model")
+    named = isinstance(given, str) or library_of(given)  # a plain function may have been renamed
+    if (
+        named
+        and isinstance(saved, dict)
+        and (name := given if isinstance(given, str) else own_model(given).name) != saved["python"]
+    ):
+        raise ValueError(
+            f"This run's steps were decided by {brief(saved['python'])}, not by {brief(name)}. "
+            "To go on with another model, load it without one, and call run.branch(model=...)."
+        )
     options = {
         key: functions.get(key, _missing(key, str(value["python"]))) if isinstance(value, dict) else value
         for key, value in entry["options"].items()

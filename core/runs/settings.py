@@ -113,6 +113,12 @@ class Settings:
         return {key: value for key, value in self.values if value != declared[key].default}
 
     @property
+    def without_effect(self) -> list[str]:
+        """The chosen options that are for another kind of model."""
+        declared, model = self.algorithm.options, self.options.get("model")
+        return [key for key in self.chosen if (when := declared[key].when) and when[0] == "model" and when[1] != model]
+
+    @property
     def missing(self) -> list[str]:
         return [key for key, value in self.values if isinstance(value, MissingFunction | MissingModel)]
 

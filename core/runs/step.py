@@ -157,6 +157,8 @@ class Step(Displayable):
             notes.append(
                 f"Outside the bounds{rules}: {count(outside, 'design')}, which the models use but which cannot be best."
             )
+        if unused := [] if self.settings.missing else self.settings.without_effect:
+            notes.append(f"With this model, these options have no effect: {', '.join(unused)}.")
         if "model" in self.settings.missing:
             notes.append("This run's own model was a Python object and is not in the file. Kriging stands in for it.")
         if "criterion" in self.settings.missing:

@@ -175,16 +175,23 @@ def _refit_smt(model: Any, x: Array, y: Array, space: Space, seed: int) -> Any:
 
 
 def _refit_botorch(model: Any, x: Array, y: Array, space: Space, seed: int) -> Any:
-    """A model of the same class and kernel, with the inputs scaled as its priors assume."""
+    """A model of the same class and parts, with the inputs scaled as its priors assume."""
     import torch
     from botorch.fit import fit_gpytorch_mll
     from botorch.models.transforms import Normalize
+    from gpytorch.likelihoods import FixedNoiseGaussianLikelihood
     from gpytorch.mlls import ExactMarginalLogLikelihood
 
     kind = model if isinstance(model, type) else type(model)
     parts = {"input_transform": Normalize(space.d, bounds=torch.tensor(space.pairs.T))}
-    if hasattr(model, "covar_module") and "covar_module" in inspect.signature(kind).parameters:
-        parts["covar_module"] = private_copy(model.covar_module)
+    for name in ("covar_module", "mean_module", "likelihood", "outcome_transform"):
+        if hasattr(model, name) and name in inspect.signature(kind).parameters:
+            parts[name] = private_copy(getattr(model, name)).train()
+    if isinstance(parts.get("likelihood"), FixedNoiseGaussianLikelihood):  # new results get the usual known variance
+        known = parts.pop("likelihood").noise.detach()[:, None]
+        if hasattr(model, "outcome_transform"):
+            known = model.outcome_transform.untransform(model.train_targets[:, None], known)[1]
+        parts["train_Yvar"] = torch.full((len(y), 1), float(known.median()), dtype=torch.float64)
     twin = kind(torch.tensor(x), torch.tensor(y[:, None]), **parts)
     fit_gpytorch_mll(ExactMarginalLogLikelihood(twin.likelihood, twin))
     return twin

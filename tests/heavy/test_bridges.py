@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from egoscope.core import Recorder, Run, examine, health_checks, run_from
+from egoscope.core import Problem, Recorder, Run, examine, health_checks, run_from
 
 torch, botorch = pytest.importorskip("torch"), pytest.importorskip("botorch")
 acquisition, transforms = botorch.acquisition, botorch.models.transforms
@@ -206,3 +206,20 @@ def test_the_manuals_examples_that_need_torch(tmp_path, monkeypatch):
     names = {}
     exec("\n".join(re.findall(r"```py\n(.*?)```", page, re.DOTALL)), names)
     assert "direction" in [finding.name for finding in health_checks(names["step"])]
+
+
+def test_a_refitted_model_keeps_its_noise_and_its_outcome_transform():
+    from gpytorch.constraints import GreaterThan
+    from gpytorch.likelihoods import GaussianLikelihood
+
+    problem = Problem.external(BOUNDS.T.numpy())
+    for parts in (
+        lambda: {"train_Yvar": torch.full_like(Y, 400.0)},
+        lambda: {"likelihood": GaussianLikelihood(noise_constraint=GreaterThan(0.5))},
+        lambda: {"outcome_transform": transforms.Log()},
+    ):
+        run = Run(problem, "ego", initial=0, model=botorch.models.SingleTaskGP(X, Y, **parts()))
+        run.tell(X.numpy(), Y.numpy()[:, 0])
+        theirs = fitted(**parts()).posterior(AT[:20])
+        mean, sigma = run.ask().objective.predict(AT[:20].numpy())
+        same([mean, sigma**2], torch.cat([theirs.mean, theirs.variance], 1).T.detach(), 1e-3)

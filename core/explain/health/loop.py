@@ -17,6 +17,7 @@ _LEAST_DESIGNS = 4
 _MOST_DESIGNS = 400  # the latest ones, which are looked at
 _UNSHRUNK = 2.0  # times the largest σ at the earlier designs: so unsure a model has not seen a design
 _WILD, _SKEWED = 4.0, 4.0  # see `_wild_rows`
+_MOSTLY = 0.6  # of the space
 _COMPARED = 300  # candidates, each with every other
 _LEAST_PAIRS = 30
 _FAVOURITES, _HOPELESS = 20, 1e-9  # the candidates that score highest, and a chance of being feasible
@@ -43,7 +44,7 @@ def stale(case: Examination) -> Finding | None:
     return case.finding(
         "stale",
         "The model was not refitted on the newest results",
-        f"It knows nothing of the last {count(unseen, 'result')}. There it is off by up to "
+        f"It knows nothing of the last {count(unseen, 'result').removeprefix('1 ')}. There it is off by up to "
         f"{figure(np.abs(mean - y)[old:].max(), 2)}, with a σ of up to {figure(sigma[old:].max(), 2)}.",
         Picture("σ at the designs", caption, "evaluation", "σ", series),
         marks=x[old:],
@@ -183,6 +184,8 @@ def outlier(case: Examination) -> Finding | None:
     for symbol, model in step.fitted_models.items():
         theirs = step.authorship.chooser and model.library == OWN  # a stand-in: what theirs made of it is not known
         if (theirs or model.transform.name == "none") and len(rows := _wild_rows(model.y)):
+            if step.authorship.chooser and not theirs and _is_tamed(case, model, rows):
+                continue
             response, others = case.response(symbol), np.delete(model.y, rows)
             results, numbers = response.outward(model.y), np.arange(1, len(model.y) + 1)
             low, high = sorted(response.outward(np.array([others.min(), others.max()])))
@@ -190,9 +193,10 @@ def outlier(case: Examination) -> Finding | None:
                 Series("", "points", np.delete(numbers, rows), np.delete(results, rows)),
                 Series("wild", "crosses", numbers[rows], results[rows]),
             ]
+            subject = "One wild result flattens" if len(rows) == 1 else "Wild results flatten"
             return case.finding(
                 "outlier",
-                f"One wild result flattens the model of {response.name}",
+                f"{subject} the model of {response.name}",
                 f"At {case.where(model.x[rows[0]])} it is {figure(results[rows[0]])}, while the usual results lie "
                 f"between {figure(low)} and {figure(high)}. Beside it, their differences look like nothing.",
                 Picture("A wild result", f"Each design's {response.name}, in order.", "evaluation", "result", series),
@@ -201,16 +205,31 @@ def outlier(case: Examination) -> Finding | None:
     return None
 
 
+def _is_tamed(case: Examination, model: Surrogate, wild: Indices) -> bool:
+    """Whether their model, by a transform or by leaving those out, meets the usual results and keeps to their scale."""
+    x, y = np.delete(model.x, wild, axis=0), np.delete(model.y, wild)
+    if np.median(np.abs(model.predict(x)[0] - y)) > 0.2 * y.std():
+        return False
+    mean, sigma = model.modelled(case.step.situation.pool.points[case.spread])
+    return bool(np.quantile(np.abs(mean - np.median(y)) + sigma, _MOSTLY) < 1.5 * np.ptp(y))
+
+
 def _wild_rows(y: Array) -> Indices:
-    """One or two results beyond the others by `_WILD` times their range, or more where those are skewed themselves."""
+    """One or two results beyond the others by `_WILD` times their range, or more where those are skewed themselves.
+
+    Up to a third may be wild if they are equal, as the penalty for a failed run is.
+    """
     order = np.argsort(-np.abs(y - np.median(y)), kind="stable")
-    for wild in (1, 2) if len(y) >= 12 else (1,) if len(y) >= 6 else ():
+    counts = [1, 2] if len(y) >= 12 else [1] if len(y) >= 6 else []
+    if counts and 2 < (equal := int((y == y[order[0]]).sum())) <= len(y) / 3:
+        counts.append(equal)
+    for wild in counts:
         others = np.unique(y[order[wild:]])
         if len(others) < 4:
             break
         gap = np.maximum(y[order[:wild]] - others[-1], others[0] - y[order[:wild]]).min()
         skew = np.ptp(others) / (_SKEWED * np.ptp(np.quantile(others, [0.2, 0.8])))
-        if gap > _WILD * wild * np.ptp(others) * min(max(skew, 1), 5):
+        if gap > _WILD * min(wild, 2) * np.ptp(others) * min(max(skew, 1), 5):
             return order[:wild]
     return order[:0]
 

@@ -171,8 +171,8 @@ _REMEDIES = {
 
 _WITHOUT_LENGTH_SCALES = {
     "no-signal": "Add designs, or use a model that varies smoothly between them, such as a Gaussian process.",
-    "oversmoothed": "Let it follow the results more closely: for trees, lower min_samples_leaf and raise max_depth, or "
-    "use ExtraTreesRegressor. Otherwise add designs.",
+    "oversmoothed": "Add designs, or use a model that follows the results more closely. A forest does with "
+    "min_samples_leaf=1 and without bootstrap, as ExtraTreesRegressor has them.",
     "outlier": _REMEDIES["outlier"][""],
 }
 _GAUSSIAN_PROCESS = re.compile("Kriging|Gaussian|GP|KRG|KPLS|^model")  # in a model's title; its class's name, mostly

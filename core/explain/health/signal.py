@@ -80,9 +80,16 @@ class _Fit:
             return None
         own, likeness = self.response.outward(self.fitted), _correlation(self.fitted, self.y)
         standardised = likeness > 0.97 and abs(own.mean()) < 0.1 and abs(own.std() - 1) < 0.15
-        if not (standardised or is_mirrored(self.model)):
+        results = self.response.outward(self.y)
+        logs = [np.log(results), np.log10(results)] if results.min() > 0 else []
+        if standardised:
+            form = "standardised values of"
+        elif any(_size(own - log) < 0.2 * log.std() for log in logs):
+            form = "the logarithm of"
+        elif is_mirrored(self.model):
+            form = "the negative of"
+        else:
             return None
-        form = "standardised values of" if standardised else "the negative of"
         return self.case.finding(
             "mismatch",
             f"The model is not in the units of {self.response.name}",

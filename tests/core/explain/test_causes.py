@@ -56,3 +56,20 @@ def test_a_forest_is_examined_and_gets_no_remedy_for_a_gaussian_process():
     blunt = RandomForestRegressor(10, min_samples_leaf=6, random_state=0).fit(X, Y)
     remedies = [finding.remedy for finding in health_checks(examine(X, Y, BOX, model=blunt))]
     assert "min_samples_leaf" in "".join(remedies) and "Kernel" not in "".join(remedies)
+
+
+def test_a_wild_result_is_no_cause_once_its_remedy_is_followed():
+    def names(y, rows=slice(None), warp=np.asarray):
+        gp = fit_sklearn(X[rows], warp(y[rows]), BOX, False)
+        return [finding.name for finding in health_checks(examine(X, y, BOX, model=gp))]
+
+    wild, penalties = (np.where(np.isin(range(14), rows), 1e5, Y + 2) for rows in ([3], [3, 5, 8]))
+    assert names(wild)[0] == names(penalties)[0] == "outlier" and "outlier" not in names(wild, wild < 1e5)
+    assert names(np.exp(Y + 5), warp=np.log)[0] == "mismatch"
+
+
+def test_outputs_in_another_order_are_matched_to_their_results():
+    g = 10 * UNIT[:, 0] - 4
+    step = examine(X, Y, BOX, constraints=g, model=[fit_sklearn(X, one, BOX, False) for one in (g, Y)])
+    assert step.objective.predict(X)[0] == pytest.approx(Y, abs=0.05) and "another order" in " ".join(step.notes)
+    assert step.constraints[0].predict(X)[0] == pytest.approx(g, abs=0.05)

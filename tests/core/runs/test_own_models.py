@@ -65,3 +65,24 @@ def test_a_criterion_gets_the_designs_and_their_number(criterion):
     assert run.ask().designs[0] == pytest.approx([1, 7], abs=1e-3)
     with pytest.raises(ValueError, match="x3, but the problem has 2"):
         run.branch(criterion="x3").ask()
+
+
+def test_a_saved_run_keeps_the_choices_of_a_python_criterion():
+    run = Run(get_problem("branin"), "custom", criterion=lambda m, s: 2 * s - m, initial=8).until(10)
+    again = Run.from_json(Run.from_json(run.to_json()).to_json())
+    for kept, step in zip([again.steps[-1], again.ask()], [run.steps[-1], run.ask()], strict=True):
+        assert np.array_equal(kept.designs, step.designs) and not kept.authorship.true_criterion
+        assert narrate(kept, again.problem).startswith("Your criterion chose")
+
+
+def test_another_model_cannot_pass_for_the_one_that_decided():
+    text = Run(HILL, "ego", initial=5, model=RandomForestRegressor(5)).until(6).to_json()
+    for other in (GaussianProcessRegressor(), "rbf"):
+        with pytest.raises(ValueError, match="decided by 'RandomForestRegressor'"):
+            Run.from_json(text, model=other)
+    assert "RBF" in Run.from_json(text).branch(model="rbf").ask().objective.title
+
+
+def test_an_option_of_kriging_is_said_to_have_no_effect_on_a_forest():
+    notes = [Run(HILL, "ego", model=one, kernel="matern52").until(10).ask().notes for one in ("forest", "kriging")]
+    assert ["no effect: kernel" in " ".join(own) for own in notes] == [True, False]
