@@ -12,6 +12,7 @@ import panel as pn
 from ...core import Campaign
 from ...core.space.grammar.declarations import lines
 from ...core.support.checks import integer, one_of
+from ...core.support.wording import named_values
 from ...core.tables.model_summary import summarise_campaign, trade_off
 from ..plots import campaign as plots
 from ..state.campaign import OpenCampaign
@@ -148,18 +149,26 @@ class CampaignPage(Page):
                 self._explore = True
 
     def prepare(self) -> dict[str, Any]:
-        document, campaign = self.state.document, None
+        document = self.state.document
         content: dict[str, Any] = {"answer": self._answers, "heard": self._heard}
         if document is None:
             content["stored"] = stored_content(self.visit.store, self.site.browser)
+            self._show_model(None)
         else:
             document.refresh()
             state = document.now.state
-            campaign = (sheet := self.state.sheet_of(state)).campaign
-            content |= {"reading": reading_content(sheet, state), "rows": rows_content(sheet, state, self._earlier)}
+            content["reading"] = reading_content(sheet := self.state.sheet_of(state), state)
+            try:
+                content["rows"] = rows_content(sheet, state, self._earlier)
+                self._show_model(sheet.campaign)
+            except Exception as error:  # Undo, the settings and the download must stay within reach
+                content["reading"]["fault"], content["rows"] = explain(error), None
+                self._show_model(None)
+        return content | {"model": self._picture.model, "traded": bool(self._picture.trade_off)}
+
+    def _show_model(self, campaign: Campaign | None) -> None:
         if (shown := (campaign, self._outcome, self.site.theme, self.site.zoom)) != self._pictured:
             self._picture, self._pictured = self._picture_of(campaign) if campaign else _Picture(), shown
-        return content | {"model": self._picture.model, "traded": bool(self._picture.trade_off)}
 
     def _picture_of(self, campaign: Campaign) -> _Picture:
         look, front = (self.site.theme, self.site.zoom), trade_off(campaign)
@@ -184,8 +193,13 @@ class CampaignPage(Page):
             self.site.download(*self._downloads.pop(0))
         if self._explore:
             self._explore = False
-            self.visit.explorer.open(self.state.sheet.understood().run.copy())
+            campaign = self.state.sheet.understood()
+            self.visit.explorer.open(campaign.run.copy())
             self.site.page = "explore"
+            if campaign.given:
+                self.site.tell(
+                    f"Explore chooses every variable. Only the campaign keeps to {named_values(campaign.given)}."
+                )
 
     def _show_status(self) -> None:
         document = self.state.document

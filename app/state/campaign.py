@@ -196,6 +196,8 @@ class OpenCampaign:
         if any(one["id"] == row and one["offered"] for one in self.state["added"]) and row not in self.state["typed"]:
             self._withdraw(row)
             return
+        if out and row in self.state["typed"]:  # recorded later, it would bring the row back
+            self.record({row: self.state["typed"][row]})
         reading, i = self.sheet.understood().reading, self.sheet.row(row)
         rows = {*reading.rows_in(LEFT_OUT), i} - (set() if out else {i})
         label = f"{'leave out' if out else 'bring back'} row {reading.table.lines[i]}"

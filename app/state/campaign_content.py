@@ -150,7 +150,7 @@ def _cautions(sheet: CampaignTable, campaign: Campaign) -> list[dict[str, Any]]:
         actions[words] = {"row": sheet.ids[row], "line": table.lines[row]}
         if j in sheet.fields and j is not None and suspect.likely is not None:
             actions[words] |= {"column": j, "likely": table.shown(j, float(f"{suspect.likely:.12g}"))}
-    if campaign.no_effect:
+    if campaign.no_effect and campaign.no_effect.rows:
         actions[campaign.no_effect.words] = {"repeats": True}
     return [{"text": text} | actions.get(text, {}) for text in campaign.cautions]
 

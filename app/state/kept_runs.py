@@ -4,7 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from ...core import Run
+from ...core.support.checks import Array
 from .document import Document
 from .store import Store, Stored
 
@@ -18,7 +21,9 @@ class _Kept:
 
 
 class KeptRuns:
-    """Those of one tab. The state of each is the `run` as its file has it, and what is `typed` but not recorded."""
+    """Those of one tab. The state of each is the `run` as its file has it, what is `typed` but not recorded, and
+    the `designs` that this was typed for.
+    """
 
     def __init__(self, store: Store, browser: Callable[[], str] = str) -> None:
         self.store, self.browser = store, browser
@@ -30,7 +35,7 @@ class KeptRuns:
         self._kept[run] = _Kept(document)
         return run
 
-    def keep(self, run: Run, typed: str | None = None, *, changed: bool = True) -> None:
+    def keep(self, run: Run, typed: str | None = None, *, changed: bool = True, designs: Array | None = None) -> None:
         """With what is `typed`, if that is given. Two tabs cannot be merged, so the later one goes on in a copy."""
         if run.problem.f is not None or run.problem.about.foreign or not (run in self._kept or run.rounds or typed):
             return
@@ -40,6 +45,7 @@ class KeptRuns:
             old = kept.document.now.state
             state = {"run": run.to_json() if changed or not old else old["run"]}
             state["typed"] = old.get("typed", "") if typed is None else typed
+            state["designs"] = old.get("designs", []) if designs is None else designs.tolist()
             if state != old:
                 kept.is_copy |= kept.document.replace("a change", state, amend=True)
 
@@ -53,6 +59,10 @@ class KeptRuns:
 
     def typed(self, run: Run) -> str:
         return str(document.now.state.get("typed", "")) if (document := self.document(run)) else ""
+
+    def typed_for(self, run: Run) -> Array:
+        document = self.document(run)
+        return np.reshape(document.now.state.get("designs", []) if document else [], (-1, run.problem.d))
 
     def trouble(self, run: Run) -> str:
         if run not in self._kept:

@@ -139,7 +139,7 @@ class Situation(Knowledge):
             note = "The batch leaves no room for a design that noise would not blur with another, so one is repeated."
             return Pick(batch[self.rng(f"repeat {len(batch)}").integers(len(batch))], Role.REPLICATE, note)
         points = np.vstack([self.peak(apart, values=values), self.pool.points[np.argsort(-values)[:_FILLERS]]])
-        cause = f"{criterion.label} peaks so near another design of the batch that noise would hide the difference"
+        cause = f"The peak of {criterion.label} is so near another design of the batch that noise would blur the two"
         return self.first_new(points[self._parted(points, batch) >= NEAR_TWIN], role, taken, cause)
 
     def _only_new(self, criterion: Criterion, taken: Sequence[Pick]) -> Criterion:

@@ -1,7 +1,7 @@
 """The designs evaluated so far, and their results."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from enum import StrEnum
 from typing import NamedTuple
@@ -47,11 +47,11 @@ class Suspect(NamedTuple):
     likely: float | None  # what may have been meant
     slip: str
 
-    def words(self, place: str = "") -> str:
-        meant = "" if self.likely is None else f" It may be {figure(self.likely, 6)} with {self.slip}."
+    def words(self, place: str = "", shown: Callable[[float, int], str] = figure) -> str:
+        meant = "" if self.likely is None else f" It may be {shown(self.likely, 6)} with {self.slip}."
         return (
-            f"{place or f'Design {self.row + 1}'}: {self.outcome} = {figure(self.value, 6)} is suspect, as the other "
-            f"results lead one to expect about {figure(self.expected, 2)}.{meant} "
+            f"{place or f'Design {self.row + 1}'}: {self.outcome} = {shown(self.value, 6)} is suspect, as the other "
+            f"results lead one to expect about {shown(self.expected, 2)}.{meant} "
             "It is not used until it is confirmed, corrected or repeated."
         )
 

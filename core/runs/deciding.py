@@ -38,7 +38,8 @@ def decide(
         if algorithm.without_sigma:
             cause = "" if now.data.complete.any() else cause or "No design has every outcome"
         decision = filling(now, cause) if cause else algorithm.propose(now)
-        modelled = len(now.data.ranking) > 0 and not algorithm.without_sigma
+        has_every_outcome = np.isfinite(now.data.values[now.data.ranking]).any(axis=0).all()
+        modelled = bool(has_every_outcome) and not algorithm.without_sigma
         now = now.using(decision.models) if decision.models else now
         picks = [pick for pick in decision.picks if pick.role != Role.EXHAUSTED]
         roles = tuple(pick.role for pick in picks)

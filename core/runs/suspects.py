@@ -16,7 +16,8 @@ from ..surrogate.estimation import TUNING_DESIGNS, is_constant
 from ..surrogate.selection import fit_likeliest
 from .results import ResultsTable
 
-LEAST_RESULTS = 8  # fewer cannot show what is usual
+LEAST_RESULTS = 6  # fewer cannot show what is usual
+_LEAST_TO_PREDICT = 8  # each from the others
 SLIP = 0.002  # the chance of each kind of slip in a result
 WILD = 0.001 / math.log(1e6)  # and of a number that is no result at all, for each factor of e in its size
 ODDS = 20  # that a slip must have against the result being true
@@ -82,13 +83,13 @@ def _suspects(space: Space, x: Array, y: Array, name: str) -> Iterator[Suspect]:
 def _odd_rows(space: Space, x: Array, y: Array) -> Indices:
     """The few that stand apart at either end; or else the one that the others predict worst, if it is far off."""
     order, odd = np.argsort(y, kind="stable"), np.zeros(len(y), bool)
-    most = min(2 + len(y) // 30, (len(y) - 4) // 3)
+    most = max(min(2 + len(y) // 30, (len(y) - 4) // 3), 1)
     for ranked in (order, order[::-1]):
         for count in range(1, most + 1):
             gap, usual = abs(y[ranked[count]] - y[ranked[count - 1]]), abs(y[ranked[-1 - most]] - y[ranked[count]])
             odd[ranked[:count]] |= gap > _APART * usual
     rest = np.flatnonzero(~odd)
-    if LEAST_RESULTS <= len(rest) <= TUNING_DESIGNS and not is_constant(y[rest]):
+    if _LEAST_TO_PREDICT <= len(rest) <= TUNING_DESIGNS and not is_constant(y[rest]):
         model = Kriging.fit(x[rest], y[rest], "matern52", bounds=space, noise="fit", priors=True)
         misses = np.abs(model.leave_one_out().residuals)
         odd[rest[misses.argmax()]] = misses.max() > _ODD

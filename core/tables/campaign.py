@@ -136,6 +136,7 @@ class Campaign(Displayable):
         objectives = [] if objective is None else objective_texts(objective)
         table = empty_table(objectives, constraints, columns, bounds) if table is None else table
         self._origin = table if isinstance(table, Origin) else Origin(table)
+        self._written: dict[str, list[dict[int, Any]]] = {}  # by file: the new rows with results
         saved, notes = self._origin.settings(settings), list[str]()
         table = self._origin.table(objectives or list(saved.goals), decimal or saved.decimal, sheet or saved.sheet)
         self._table, saved = table, saved.fitted_to(table, notes)
@@ -212,8 +213,10 @@ class Campaign(Displayable):
         if self.no_effect is None:
             return Batch([], ["The results already show an effect, or are too few to judge, so no repeat is needed."])
         space = self.run.problem.space
-        designs = [space.design(space.row(self.reading.designs[i]) | self.given) for i in self.no_effect.rows]
-        return Batch([self.assess(x, Role.REPLICATE) for x in designs * REPEATS], self.cautions)
+        rows = [space.row(self.reading.designs[i]) | self.given for i in self.no_effect.rows]
+        apart = [name for name in self.settings.same if len({row[name] for row in rows}) > 1]
+        notes = [f"The two designs differ in {' and '.join(apart)}, so each needs a batch of its own."] if apart else []
+        return Batch([self.assess(space.design(row), Role.REPLICATE) for row in rows * REPEATS], notes + self.cautions)
 
     @property
     def given(self) -> Row:
@@ -222,7 +225,7 @@ class Campaign(Displayable):
 
     @cached_property
     def forecaster(self) -> Forecaster:
-        return Forecaster(self.run, self.given)
+        return Forecaster(self.run, self.given, self.reading.in_percent)
 
     @cached_property
     def suspects(self) -> list[SuspectRow]:
@@ -290,13 +293,23 @@ class Campaign(Displayable):
     def write(self, path: str | os.PathLike[str], rows: Sequence[Row]) -> None:
         """Save the table with these rows added, and its settings. The file is never half written.
 
-        It is refused if it is read-only, or if it is the table's own file and has changed since it was read.
+        It is refused if it is read-only, if it is the table's own file and has changed since it was read, or if
+        that would erase results which this campaign has written there.
         """
         file_path(path)
+        results, place = {*self.reading.results, *self.reading.measured}, os.path.realpath(path)
+        cells = [{j: value for j, value in row.items() if value is not None} for row in self.cells_of(rows)]
+        measured = [row for row in cells if row.keys() & results]
+        if not all(any(old.items() <= new.items() for new in measured) for old in self._written.get(place, ())):
+            raise ValueError(
+                f"{path} holds results that this campaign wrote, and these rows lack them, so nothing was written. "
+                "Pass those rows too, or open the file as a new Campaign."
+            )
         suffix = Path(path).suffix.lower()
         own = (".xlsm",) if self.reading.table.source.sheet else (".txt", ".dat", "")
         content = self.with_rows(rows, "" if suffix in own else suffix[1:] or "csv")
         self._origin.write(path, content, None if is_workbook(content) else self._settings_for(content).side_file())
+        self._written[place] = measured
 
     def cells_of(self, rows: Sequence[Row]) -> list[dict[int, Any]]:
         """New rows by column. Levels are spelt as the table spells them, and a running number runs on."""

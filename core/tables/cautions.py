@@ -2,15 +2,16 @@
 
 import math
 import re
+from collections import defaultdict
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..problems.evaluations import Suspect
 from ..space.grammar.names import plain_name, without_unit
-from ..support.wording import figure
 from ..surrogate import HasEvidence
-from .forecasts import Forecast, Forecaster
+from .forecasts import Forecast, Forecaster, own_figure
 from .interpret.measured import numbers_of
 from .interpret.reading import Reading
 from .read.table import Table
@@ -30,16 +31,19 @@ class SuspectRow(NamedTuple):
 
 
 class NoEffect(NamedTuple):
-    """The `rows` of the table with the best and the worst result, which repeats would tell apart."""
+    """The `rows` of the table with the best and the worst allowed design, which repeats would tell apart, or none."""
 
-    rows: tuple[int, int]
+    rows: tuple[int, ...]
     scatter: float
     words: str
 
 
 def suspect_rows(reading: Reading, suspects: tuple[Suspect, ...]) -> list[SuspectRow]:
-    rows, lines = reading.evaluated, reading.table.lines
-    return [SuspectRow(rows[one.row], one, one.words(f"Row {lines[rows[one.row]]}")) for one in suspects]
+    found = []
+    for one in suspects:
+        row, shown = reading.evaluated[one.row], partial(own_figure, in_percent=one.outcome in reading.in_percent)
+        found.append(SuspectRow(row, one, one.words(f"Row {reading.table.lines[row]}", shown)))
+    return found
 
 
 def no_effect(reading: Reading, forecaster: Forecaster) -> NoEffect | None:
@@ -47,16 +51,30 @@ def no_effect(reading: Reading, forecaster: Forecaster) -> NoEffect | None:
     response, model = next(iter(forecaster.models.items()), (None, None))
     if response is None or not isinstance(model, HasEvidence) or model.shows_effect:
         return None
-    results, scatter = forecaster.step.data.f, float(model.y.std(ddof=1))
-    best, worst = (reading.evaluated[int(place(results))] for place in (np.nanargmin, np.nanargmax))
-    lines, shown = reading.table.lines, _DETECTED * scatter * math.sqrt(2 / REPEATS)
-    return NoEffect(
-        (best, worst),
-        scatter,
-        f"No effect on {response.name} can be told from noise: scatter alone, of about {figure(scatter, 2)}, would "
-        f"explain these results as well. To find out, repeat the best and the worst, rows {lines[best]} and "
-        f"{lines[worst]}, {REPEATS} times each. That would show a true difference of {figure(shown, 2)} or more.",
+    shown = partial(own_figure, digits=2, in_percent=response.name in reading.in_percent)
+    scatter, ends = float(model.y.std(ddof=1)), _best_and_worst(reading, forecaster)
+    words = (
+        f"No effect on {response.name} can be told from noise: scatter alone, of about {shown(scatter)}, would "
+        "explain these results as well."
     )
+    if ends:
+        best, worst = (reading.table.lines[row] for row in ends)
+        words += (
+            f" To find out, repeat the best and the worst, rows {best} and {worst}, {REPEATS} times each. "
+            f"That would show a true difference of {shown(_DETECTED * scatter * math.sqrt(2 / REPEATS))} or more."
+        )
+    return NoEffect(ends, scatter, words)
+
+
+def _best_and_worst(reading: Reading, forecaster: Forecaster) -> tuple[int, ...]:
+    """The first rows of two different designs that the rules allow in this context, by their mean results."""
+    space, results, first_rows = reading.problem.space, defaultdict[int, list[float]](list), dict[bytes, int]()
+    for row, result in zip(reading.evaluated, forecaster.step.data.f.tolist(), strict=True):
+        x = space.design(space.row(reading.designs[row]) | dict(forecaster.given))
+        if not (math.isnan(result) or space.outside(x[None])[0]):
+            results[first_rows.setdefault(bytes(x), row)].append(result)
+    ranked = sorted(results, key=lambda row: float(np.mean(results[row])))
+    return (ranked[0], ranked[-1]) if len(ranked) > 1 else ()
 
 
 def unmet_limits(reading: Reading, forecaster: Forecaster) -> str:
@@ -67,9 +85,10 @@ def unmet_limits(reading: Reading, forecaster: Forecaster) -> str:
     for limit, values in zip(problem.limits, data.g.T, strict=True):
         if np.isfinite(values).any() and np.nanmin(values) > data.tolerance:
             line, nearest = reading.table.lines[reading.evaluated[np.nanargmin(values)]], np.nanmin(values)
+            shown = partial(own_figure, in_percent=limit.name in reading.in_percent)
             return (
                 f"Nothing is recommended, as no row has {limit.name} at {'most' if limit.sign > 0 else 'least'} "
-                f"{figure(limit.limit)}. The nearest is row {line}, with {figure(limit.outward(nearest))}."
+                f"{shown(limit.limit)}. The nearest is row {line}, with {shown(limit.outward(nearest))}."
             )
     if not data.complete.any():
         return "Nothing is recommended, as no row has every result."
@@ -96,8 +115,9 @@ def past_an_end(table: Table, predicted: dict[str, Forecast]) -> str:
         low, high = physical_ends(table, name)
         if not low <= forecast.mean <= high:
             side, end = ("above", high) if forecast.mean > high else ("below", low)
+            shown = partial(own_figure, in_percent=table.names.index(name) in table.percent)
             sentences.append(
-                f"The predicted {name}, {figure(forecast.mean)}, is {side} {figure(end)}, which is impossible. "
+                f"The predicted {name}, {shown(forecast.mean)}, is {side} {shown(end)}, which is impossible. "
                 "The model knows of no such end, so expect a result short of it."
             )
     return " ".join(sentences)

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -28,6 +29,11 @@ from ..surrogate import Surrogate
 
 _NEAR = 0.1  # on the unit cube
 _SAID_ELSEWHERE = r"the search keeps away|^One design has different|is suspect, as|^No effect on f1? can"
+
+
+def own_figure(value: float, digits: int = 4, *, in_percent: bool) -> str:
+    """As its column shows it, where a workbook stores 0.875 and shows 87.5%."""
+    return f"{figure(100 * value, digits)}%" if in_percent else figure(value, digits)
 
 
 class Forecast(NamedTuple):
@@ -56,10 +62,10 @@ class Forecaster:
     `models` are of what is measured: for a target, of the outcome and not of its distance.
     """
 
-    def __init__(self, run: Run, given: Mapping[str, Plain] = {}) -> None:
+    def __init__(self, run: Run, given: Mapping[str, Plain] = {}, in_percent: Sequence[str] = ()) -> None:
         if "noise" not in run.options:  # a method without Kriging borrows the models of `auto`
             run = run.copy().branch(algorithm="auto", noise="measured")
-        self.run, self.step, self.given = run, run.ask(), given
+        self.run, self.step, self.given, self.in_percent = run, run.ask(), given, in_percent
         self.models: dict[Response, Surrogate] = {}
         if not (now := self.step.situation).nothing_to_model:
             quantities = run.problem.quantities
@@ -92,13 +98,14 @@ class Forecaster:
         if problem.several:
             return self._trade(x) + limits
         model, (best, leader, is_estimate) = fitted.objective, self._to_beat
+        shown = partial(own_figure, in_percent=next(iter(self.models)).name in self.in_percent)
         if target := next(iter(problem.quantities.targets), None):
             outcome = model.of_outcome
             chance = self._chance_below(outcome, x, target.value + best)
             chance -= self._chance_below(outcome, x, target.value - best)
-            aim = f"coming within {figure(best, 2)} of {figure(target.value, 6)}"
+            aim = f"coming within {shown(best, 2)} of {shown(target.value, 6)}"
         else:
-            chance, aim = self._chance_below(model, x, best), f"beating {figure(problem.sign * best, 3)}"
+            chance, aim = self._chance_below(model, x, best), f"beating {shown(problem.sign * best, 3)}"
         here, there = space.embedded(space.to_unit(np.array([x, leader])))
         if chance >= 0.5:
             lead = "The model expects an improvement here"

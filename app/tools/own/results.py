@@ -21,6 +21,10 @@ class ResultsPart(Part):
     def build(self) -> Any:
         self._run: Run | None = None  # whose typed text the field holds
         self._recorded: str | None = None
+        self._listed, self._held = (
+            np.empty((0, 0)),
+            False,
+        )  # the designs of the field's lines, and if they are earlier ones
         self.next, self.values = TextTable("Next designs"), area("Results")
         self.values.param.watch(self._keep_typed, "value_input")
         record = press("Record the results", lambda: self.attempt(self._record), primary=True)
@@ -42,23 +46,37 @@ class ResultsPart(Part):
         run, kept = self.explorer.run, self.explorer.kept
         problem = run.problem
         self.panel.visible = problem.f is None
+        if run is not self._run:
+            self._run, self._listed, self._held = run, kept.typed_for(run) if kept else run.x[:0], False
+            self._show_typed(kept.typed(run) if kept else "")
+        if self._recorded is not None and self._recorded == self.values.value:
+            self._held = False
+            self._show_typed("")
+        self._recorded = None
         if problem.f is None:
-            states = ["pending"] * len(step.pending) + ["next"] * len(step.designs)
-            rows = [
-                [*("" if one[name] is None else one[name] for name in problem.names), state]
-                for one, state in zip(map(problem.space.row, _awaiting(step)), states, strict=True)
-            ]
-            self.next.fill([[*problem.names, ""], *rows], "Evaluate next", digits=7)
+            self._list_designs(step)
             self.values.label = f"Results, a line per design: {', '.join(problem.quantities.names)}"
             self.start.disabled, self.withdraw.visible = not len(step.designs), len(step.pending) > 0
             self.revising.visible = len(run.x) > 0
-        if run is not self._run:
-            self._run = run
-            self._show_typed(kept.typed(run) if kept else "")
-        if self._recorded is not None and self._recorded == self.values.value:
-            self._show_typed("")
-        self._recorded = None
         self._show_stored()
+
+    def _list_designs(self, step: Step) -> None:
+        """Typed lines stay with the designs that they were typed for, whatever step is on show."""
+        problem, x = self.explorer.run.problem, _awaiting(step)
+        self._held = bool(self.values.value_input.strip()) and not np.array_equal(x[: len(self._listed)], self._listed)
+        if self._held:
+            title, states = (
+                "The results below are for these designs. Clear them to see the next",
+                [""] * len(self._listed),
+            )
+        else:
+            self._listed, title = x, "Evaluate next"
+            states = ["pending"] * len(step.pending) + ["next"] * len(step.designs)
+        rows = [
+            [*("" if one[name] is None else one[name] for name in problem.names), state]
+            for one, state in zip(map(problem.space.row, self._listed), states, strict=True)
+        ]
+        self.next.fill([[*problem.names, ""], *rows], title, digits=7)
 
     def _show_typed(self, text: str) -> None:
         self.values.param.update(value=text, value_input=text)
@@ -66,10 +84,13 @@ class ResultsPart(Part):
     def _keep_typed(self, event: Any) -> None:
         if self._run is not None and self.explorer.kept and event.new != self.explorer.kept.typed(self._run):
             key = self.explorer.kept.key(self._run)
-            self.explorer.kept.keep(self._run, event.new, changed=False)
+            self.explorer.kept.keep(self._run, event.new, changed=False, designs=self._listed)
             self._show_stored()
             if key != self.explorer.kept.key(self._run):  # the page's address changes with it
                 self._act(bool, "stored")
+        if self._held and not event.new.strip():
+            self._held = False
+            self._act(bool, "cleared")
 
     def _show_stored(self) -> None:
         kept, run = self.explorer.kept, self.explorer.run
@@ -81,7 +102,7 @@ class ResultsPart(Part):
             )
 
     def _record(self) -> None:
-        x, quantities, text = _awaiting(self.explorer.step), self.explorer.run.problem.quantities, self.values.value
+        x, quantities, text = self._listed, self.explorer.run.problem.quantities, self.values.value
         results = read_results(text, quantities.names, len(x))
         outcomes = tuple(_outcome(quantities, x[i], typed) for i, typed in results.items())
         self.explorer.edit(lambda run: run.take(x[list(results)], outcomes), typed="")

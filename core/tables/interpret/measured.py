@@ -9,6 +9,7 @@ import numpy as np
 from ...space.grammar.names import without_unit
 from ...space.grammar.numbers import AWAITED, looks_numeric
 from ...support.checks import Array, brief
+from ...surrogate import Kriging
 from ..read.table import Table, row_list
 from ..read.workbooks import Uncomputed
 from .kinds import common_step
@@ -18,6 +19,7 @@ _SETTING = re.compile(
     r"(.* )?(temp\w*|time|minutes|hours|pressure|conc\w*|equiv\w*|loading|dose|amount|flow|voltage|layers|lr)( .*)?"
 )
 _MOST_STEPS = 25  # across a range: a measurement has finer ones
+_MOST_ROWS = 100
 _PRICE = re.compile("cost|price|kosten|preis|prix|coût")
 
 
@@ -45,6 +47,26 @@ def looks_set(table: Table, j: int, variables: Collection[int], result: int) -> 
         or is_stepped
         or len(set(filled)) < 0.6 * len(filled)
         or bool(_SETTING.fullmatch(without_unit(table.names[j])))
+        or _acts_as_setting(values, [numbers_of(table, k) for k in variables], numbers_of(table, result))
+    )
+
+
+def _acts_as_setting(own: Array, others: list[Array], result: Array) -> bool:
+    """Whether the other variables say nothing of it, while the result cannot be explained without it."""
+    others = [one for one in others if np.isfinite(one).any()]
+    table = np.column_stack([*others, own, result])
+    table = table[np.isfinite(table).all(axis=1)][:_MOST_ROWS]
+    if not others or len(table) < 3 * table.shape[1] or not np.ptp(table[:, -2:], axis=0).all():
+        return False
+
+    def unexplained(x: Array, y: Array) -> float:
+        held_out = Kriging.fit(x, y, noise="fit", priors=True).leave_one_out()
+        return float(np.square(held_out.observed - held_out.mean).mean() / y.var())
+
+    with_it = unexplained(table[:, :-1], table[:, -1])
+    return (
+        with_it < min(0.1, unexplained(table[:, :-2], table[:, -1]) / 4)
+        and unexplained(table[:, :-2], table[:, -2]) > 0.8
     )
 
 

@@ -21,7 +21,7 @@ from ...support.wording import count
 from ..read.table import Table
 from .domain import column_values, find_domain
 from .goals import read_constraints
-from .headings import is_block
+from .headings import is_block, is_result
 from .libraries import EDBO, library_of, priority
 from .marks import RowMark, mark_of, marked_rows
 from .measured import with_awaited_formulas
@@ -248,6 +248,8 @@ class Reading:
                 self._notes.append(
                     f"{name} is a setting, so its limit is a rule. If it is measured, say '{name}: outcome'."
                 )
+            elif not is_result(self.table, j) and min(self.having("variable"), default=j) < j < min(self.objectives):
+                self._notes.append(f"{name} is taken for a measured result. If you set it, say '{name}: variable'.")
 
     def _values(self) -> dict[str, list[Plain]]:
         """Of each variable. Rows that hold no design at all are dropped."""
@@ -322,6 +324,9 @@ class Reading:
         if not any(isinstance(one, Variable) for one in domain.variables.values()):
             name = next(iter(domain.variables))
             raise ValueError(f"No variable has more than one value. Give one a range, as in '{name}: 1 to 9'.")
+        for name in (names[j] for one in self.constraints for j in one.columns if names[j] in domain.followers):
+            parents = " and ".join(domain.followers[name].parents)
+            raise ValueError(f"{name} follows {parents}, so state its limit in terms of {parents}.")
         check_variables([name for name, one in domain.variables.items() if isinstance(one, Variable)])
         return Problem.over(
             domain.variables,

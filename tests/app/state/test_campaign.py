@@ -1,4 +1,5 @@
 import io
+import json
 import random
 import sqlite3
 import subprocess
@@ -7,6 +8,7 @@ import sys
 import openpyxl
 import pytest
 
+from egoscope.app.pages.dashboard import Dashboard
 from egoscope.app.state.campaign import OpenCampaign, last_typed
 from egoscope.app.state.campaign_content import reading_content, rows_content, stored_content
 from egoscope.app.state.store import Quota, Store
@@ -259,3 +261,17 @@ def test_the_results_held_are_exactly_those_entered(store, seed):
 @pytest.mark.parametrize("seed", [2, 3])
 def test_the_results_held_are_exactly_those_entered_though_the_server_is_killed(store, seed):
     play(store, seed, steps=60, kills=1)
+
+
+def test_a_row_that_is_left_out_after_typing_stays_out(store):
+    typed(tab := opened(store), 12, "70")
+    tab.leave_out(tab.sheet.ids[12])
+    tab.record()
+    assert results(tab)[0] == "70" and 70 not in tab.sheet.campaign.run.f
+
+
+def test_a_campaign_that_cannot_be_drawn_can_still_be_corrected_and_downloaded(store, monkeypatch):
+    monkeypatch.setattr("egoscope.app.pages.campaign.rows_content", lambda *_: [][0])
+    app = Dashboard({"page": "campaign", "id": opened(store).document.key}, store=store)
+    reading = json.loads(app.page.layout.content)["reading"]
+    assert "IndexError" in reading["fault"] and len(reading["columns"]) == 3

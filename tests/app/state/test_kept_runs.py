@@ -70,3 +70,14 @@ def test_a_second_tab_goes_on_in_a_copy_and_bad_noise_is_refused(visitor):
     assert (visitor.reloaded().held, other.reloaded().held) == ([6, 7], [6, 8])
     assert "goes on in a copy" in other.results.stored.object
     assert "Noise" in visitor.state(noise="abc").form.said.object and visitor.held == [6, 7]
+
+
+def test_typed_lines_stay_with_their_designs_through_undo_and_a_reload(visitor):
+    visitor.record("6\n8")
+    meant = visitor.explorer.step.designs[0]
+    visitor.type("11")
+    visitor.page.command("undo", None)
+    again = visitor.reloaded()
+    assert "are for these designs" in again.results.next.content
+    again.results.attempt(again.results._record)
+    assert again.held == [11] and again.explorer.run.x[0] == meant and "Evaluate next" in again.results.next.content

@@ -6,6 +6,7 @@ from scipy.stats import qmc
 
 from egoscope.core import Campaign, run_from_table
 from egoscope.core.tables.model_summary import summarise_campaign, trade_off
+from tests.core.tables.lab_books import YIELD, lab_book
 from tests.core.tables.sheets import A, B, around, csv_of
 
 
@@ -106,3 +107,52 @@ def test_it_is_said_why_nothing_is_recommended():
     campaign = Campaign(around(after={"haze": [round(5 + b, 3) for b in B]}), "loss", constraints=["haze <= 1"])
     assert campaign.recommended is None
     assert f"no row has haze at most 1. The nearest is row {np.argmin(B) + 2}" in campaign.cautions[-1]
+
+
+@pytest.mark.parametrize(("goals", "limits"), [("loss", ["purity >= 95"]), (["loss", "max purity"], [])])
+def test_an_outcome_without_any_result_yet_is_said_to_lack_them(goals, limits):
+    campaign = Campaign(around(after={"purity": [""] * 12}), goals, constraints=limits)
+    batch = campaign.suggest(2)
+    assert len(batch.rows) == 2 and "for every outcome" in " ".join(batch.notes) and not campaign.recommended
+
+
+def test_a_limit_on_the_last_column_is_a_rule_if_the_result_depends_on_it_alone():
+    columns = made_up(lambda base, salt: 4 + 0.6 * base - 0.02 * salt, 14, 0.04, "ph", base=(0, 10), salt=(0, 30))
+    assert Campaign(csv_of(columns), "ph = 7.4", constraints=["salt <= 5"]).suggest().rows[0]["salt"] <= 5
+    columns["salt"] = [round(base**2 + np.sin(3 * base), 2) for base in columns["base"]]
+    measured = Campaign(csv_of(columns), "ph", constraints=["salt <= 5"])
+    assert measured.run.problem.names == ("base",) and "say 'salt: variable'" in measured.summary()
+
+
+def test_a_limit_on_a_column_that_follows_another_names_that_one():
+    heat = [30 + 10 * (5 * i % 12) for i in range(12)]
+    with pytest.raises(ValueError, match="kelvin follows heat"):
+        Campaign(around({"heat": heat, "kelvin": [t + 273.15 for t in heat]}), "loss", constraints=["kelvin <= 340"])
+
+
+def test_repeats_keep_to_the_rules_and_are_of_two_designs():
+    columns = made_up(lambda temp, minutes: 60, 16, 5, "yield", temp=(40, 110), minutes=(10, 90))
+    for name, values in columns.items():  # one design holds both the best and the worst result
+        values += [{"temp": 90, "minutes": 50, "yield": result}[name] for result in (48, 72)]
+    rows = Campaign(csv_of(columns), "max yield", constraints=["temp >= 70"]).repeats().rows
+    assert len(rows) == 6 and rows[0] != rows[1] and min(row["temp"] for row in rows) >= 70
+
+
+def test_a_slip_is_named_in_a_short_table_and_in_its_columns_own_percent():
+    short = csv_of({"temp": range(40, 110, 10), "yield": [31, 42, 55, 610, 58, 47, 35]})
+    assert "may be 61" in Campaign(short, "max yield").suspects[0].words
+    shares = [one / 100 for one in YIELD]
+    campaign = Campaign(lab_book("K", "=C{0}+273.15", yields=[shares[0] / 100, *shares[1:]], style="0.0%"), "max yield")
+    assert f"may be {YIELD[0]:g}%" in campaign.suspects[0].words
+    assert "%, the best" in campaign.suggest().suggestions[0].why
+
+
+def test_a_second_write_never_erases_the_results_of_the_first(tmp_path):
+    (path := tmp_path / "lab.csv").write_bytes(around())
+    campaign, first, second = Campaign(path, "loss"), {"a": 0.1, "b": 0.2, "loss": 3}, {"a": 0.3, "b": 0.4, "loss": 5}
+    campaign.write(path, [{"a": 0.9, "b": 0.9}])
+    campaign.write(path, [first])
+    with pytest.raises(ValueError, match="holds results"):
+        campaign.write(path, [second])
+    campaign.write(path, [first, second])
+    assert path.read_bytes().endswith(b"0.1,0.2,3\n0.3,0.4,5\n")
