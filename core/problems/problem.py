@@ -388,7 +388,10 @@ class Problem(Displayable):
         return self.objectives[1:]
 
     def __setattr__(self, name: str, value: Any) -> None:
-        """Only the variables' names can be set, as they change no result."""
+        """Only the variables' names and attributes of the user's own can be set, as they change no result."""
+        if not (hasattr(Problem, name) or name in Problem.__annotations__ or name.startswith("_")):
+            vars(self)[name] = value
+            return
         if name != "names":
             raise FrozenInstanceError(f"A Problem never changes. For a copy, use problem.having({name}=...).")
         if not self.space.is_box or len(self.space.logs):

@@ -44,4 +44,8 @@ def test_renamed_classes_and_the_old_views_of_results_remain():
     assert [one.name for one in (*problem.responses, *problem.more)] == ["f1", "g1", "f2"]
     renamed = get_problem("branin")
     renamed.names = ["a", "b"]
-    assert renamed.space.names == ("a", "b")
+    renamed.note = "mine"
+    assert renamed.space.names == ("a", "b") and renamed.note == "mine"
+    for name in ("tolerance", "f", "bounds"):
+        with pytest.raises(AttributeError, match="never changes"):
+            setattr(renamed, name, 1)
