@@ -22,7 +22,9 @@ class Server(NamedTuple):
 
 
 def chromium_path() -> str | None:
-    return next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    """The headless shell is the same engine without a window, and needs about half the CPU."""
+    names = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager

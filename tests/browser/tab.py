@@ -1,15 +1,20 @@
 """One browser tab on the app, with the means to wait for it and to read what it has plotted."""
 
+import json
+
 import numpy as np
 
 # The document's own list of models also holds those that were replaced a moment ago.
 _MODELS = "[...Bokeh.documents[0].roots()[0].references()]"
 _STEPPER = "Bokeh.documents[0].roots()[0].data.body.children[0].data"
 _FIGURE = f"{_MODELS}.find((model) => model.name == name && model.renderers)"
+# As one text in Python's JSON, which has NaN: Playwright takes seconds over a map's numbers one by one.
 _COLUMNS = f"""([name, glyph]) => {{
-  const plain = (v) => (v?.length !== undefined && typeof v != "string" ? Array.from(v, plain) : v)
-  return {_FIGURE}.renderers.filter((r) => r.glyph?.type == glyph)
+  const number = (v) => (typeof v == "number" && !isFinite(v) ? `number:${{v}}` : v)
+  const plain = (v) => (v?.length !== undefined && typeof v != "string" ? Array.from(v, plain) : number(v))
+  const all = {_FIGURE}.renderers.filter((r) => r.glyph?.type == glyph)
     .map((r) => Object.fromEntries(Object.entries(r.data_source.data).map(([key, v]) => [key, plain(v)])))
+  return JSON.stringify(all).replace(/"number:(.*?)"/g, "$1")
 }}"""
 _ON_SCREEN = f"""([name, x, y]) => {{
   const view = Bokeh.index.find_one({_FIGURE}), box = view.canvas_view.el.getBoundingClientRect()
@@ -96,7 +101,7 @@ class Tab:
 
     def columns(self, figure, glyph):
         """The data of each glyph of this kind in the named figure."""
-        return self.page.evaluate(_COLUMNS, [figure, glyph])
+        return json.loads(self.page.evaluate(_COLUMNS, [figure, glyph]))
 
     def grid(self, figure):
         """A map's values, flat, or a curve's."""

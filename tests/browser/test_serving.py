@@ -16,10 +16,11 @@ SERVE = ("egoscope.app.cli", "serve", "--no-browser")
 def test_an_install_outside_the_checkout_shows_the_page(new_tab, tmp_path):
     """From git, pip builds a wheel of the tracked files, and installs that."""
     copy, site, pip = tmp_path / "copy", tmp_path / "site", [sys.executable, "-m", "pip", "-q"]
-    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "results"))
+    untracked = ".*", "__pycache__", "*.egg-info", "build", "results", "node_modules", "site"
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(*untracked))
     for line in ("init -q", "add .", "-c user.name=test -c user.email=test@localhost commit -qm copy"):
         subprocess.run(["git", *line.split()], cwd=copy, check=True)
-    subprocess.run([*pip, "install", "--no-deps", "--target", site, f"git+{copy.as_uri()}"], check=True)
+    subprocess.run([*pip, "install", "--no-deps", "--no-compile", "--target", site, f"git+{copy.as_uri()}"], check=True)
     shutil.rmtree(copy)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(site), os.pathsep)
