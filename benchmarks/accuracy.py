@@ -42,9 +42,10 @@ def main() -> None:
             for label, group in groups.items()
         ),
     )
-    print_table(
-        Check._fields, (c for c in checks if c.shortfall_with_repeats > 0.01 or min(c.front, c.ei_front) < 0.99)
-    )
+    with redirect_stdout(sys.stderr):  # the steps that fall short are for looking into, not for the manual
+        print_table(
+            Check._fields, (c for c in checks if c.shortfall_with_repeats > 0.01 or min(c.front, c.ei_front) < 0.99)
+        )
 
 
 def _within(shortfalls: list[float]) -> str:
