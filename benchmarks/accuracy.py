@@ -1,6 +1,8 @@
 """Proposals and fronts against a dense grid: python -m benchmarks.accuracy [--seeds N]."""
 
 import argparse
+import sys
+from contextlib import redirect_stdout
 
 import numpy as np
 

@@ -92,11 +92,11 @@ class Recorder:
             entry = _written(step := self._with_age(examine(x, y, **arguments)))
         except Exception as error:  # the rest is still worth having
             try:
-                lost = "criterion"
-                entry = _written(step := self._with_age(examine(x, y, **arguments | {"criterion": None})))
+                lost, arguments["criterion"] = "criterion", None
+                entry = _written(step := self._with_age(examine(x, y, **arguments)))
             except Exception:
-                lost = "model and criterion"
-                entry = _written(step := examine(x, y, **arguments | {"model": None, "criterion": None}))
+                lost, arguments["model"] = "model and criterion", None
+                entry = _written(step := examine(x, y, **arguments))
             entry["notes"].append(f"Their {lost} could not be recorded. {error}")
             _warn(f"egoscope recorded this step without its {lost}: {error}")
         self._append(step, step.data, entry)

@@ -37,8 +37,8 @@ def narrate(step: Step, problem: Problem) -> str:
     if not q:
         return step.decision.picks[-1].note
     if INITIAL in step.roles:
-        lead = "The initial design goes on" if len(step.data) else "The run starts"
-        return f"{lead} with {where}, placed {step.decision.summary}."
+        opening = "The initial design goes on" if len(step.data) else "The run starts"
+        return f"{opening} with {where}, placed {step.decision.summary}."
     verb = step.settings.algorithm.verb
     choice = f"{title if len(title) <= _LONGEST_TITLE else 'The method'} {verb} {where}{_grounds(step)}"
     if not (step.objective and step.criterion):

@@ -225,3 +225,10 @@ def test_other_line_ends_a_newer_version_and_an_oversized_file(content, monkeypa
     monkeypatch.setattr("egoscope.core.support.limits.LARGE_FILE_BYTES", 1000)
     with pytest.raises(ValueError, match="larger than the limit"):
         Run.from_json(content)
+
+
+def test_a_criterion_that_fails_does_not_take_the_model_with_it(loop, tmp_path):
+    (x, y, arguments), log = loop[0], Recorder(tmp_path / "loop.json")
+    with pytest.warns(UserWarning, match="without its criterion"):
+        log.step(x, y, BOUNDS, **arguments | {"criterion": lambda x: 1 / 0})
+    assert Run.load(log.path).steps[-1].shows_their_model
