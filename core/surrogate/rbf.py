@@ -11,7 +11,7 @@ from .registry import ModelKind
 
 def fit(points: Array, y: Array, rng: np.random.Generator) -> Predictor:
     different, place = np.unique(points, axis=0, return_inverse=True)
-    means = np.bincount(place, y) / np.bincount(place)
+    means = np.bincount(place.ravel(), y) / np.bincount(place.ravel())  # NumPy 2.0.0 gives a column
     surface = cubic_rbf(different, means[:, None])
     return lambda there: (surface(there)[:, 0], gap_to(there, different))
 
