@@ -84,7 +84,8 @@ def noting_the_points_in_view_works_out_colours_again():
 
 def the_browser_is_asked_for_every_colour():
     body = method("core/visuals/visual", "VisualProperties", "_get_css_value")
-    return body.startswith("const style = getComputedStyle(")
+    asks_at_each_paint = "getComputedStyle(" in body and "queueMicrotask(() => this._css_cache = null)" in body  # 3.10
+    return body.startswith("const style = getComputedStyle(") or asks_at_each_paint
 
 
 def an_unchanged_style_sheet_is_written_again():
@@ -99,7 +100,7 @@ def a_plot_that_pans_takes_every_touch():
 
 def a_short_hold_is_a_press_whatever_the_tools():
     timer = r"\n {12}this\.press_timer = setTimeout\(.*, UIGestures\.press_threshold\)"  # in no branch
-    return "UIGestures.press_threshold = 300;" in bundle() and re.search(timer, bundle())
+    return re.search(r"(UIGestures\.|static )press_threshold = 300;", bundle()) and re.search(timer, bundle())
 
 
 REASONS = {
