@@ -3,14 +3,15 @@
 import dis
 import hashlib
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import partial
-from types import CodeType, FunctionType
+from types import FunctionType
 from typing import Any
 
 import numpy as np
 
 from ..problems import Problem
+from ..surrogate.freezing import nested_code
 from ..surrogate.libraries import SMT, library_of
 
 
@@ -44,7 +45,7 @@ def fingerprint(value: Any, callers: tuple[FunctionType, ...] = ()) -> str:
 
 def _read_by(function: FunctionType) -> list[Any]:
     """Its constants, and its helpers in the same module. Lists, and names that it assigns, may be logs or counters."""
-    codes = list(_nested(function.__code__))
+    codes = list(nested_code(function.__code__))
     stores = (one for code in codes for one in dis.get_instructions(code))
     assigned = {one.argval for one in stores if one.opname in ("STORE_GLOBAL", "STORE_DEREF")}
     named = {name: function.__globals__.get(name) for code in codes for name in code.co_names}
@@ -57,9 +58,3 @@ def _read_by(function: FunctionType) -> list[Any]:
         if isinstance(one, int | float | str | tuple | np.ndarray)
         or (inspect.isfunction(one) and one.__globals__ is function.__globals__)
     ]
-
-
-def _nested(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for one in filter(inspect.iscode, code.co_consts):
-        yield from _nested(one)

@@ -57,7 +57,8 @@ def _changes_in_place(thing: Any) -> bool:
 
 def _function(function: FunctionType, copies: dict[int, Any]) -> FunctionType:
     code, own = function.__code__, function.__globals__
-    operations = {(one.opname, one.argval if isinstance(one.argval, str) else "") for one in _instructions(code)}
+    steps = (one for inner in nested_code(code) for one in dis.get_instructions(inner))
+    operations = {(one.opname, one.argval if isinstance(one.argval, str) else "") for one in steps}
     if any(name == "STORE_GLOBAL" or (name == "STORE_DEREF" and what in code.co_freevars) for name, what in operations):
         return function  # it counts or caches in its owner's variables, which a copy would not reach
     takes_notes = any(name == "STORE_SUBSCR" or what in ("append", "extend") for name, what in operations)
@@ -78,8 +79,9 @@ def _function(function: FunctionType, copies: dict[int, Any]) -> FunctionType:
     return twin
 
 
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    yield from dis.get_instructions(code)
+def nested_code(code: CodeType) -> Iterator[CodeType]:
+    """A function's code, and that of the functions and comprehensions inside it."""
+    yield code
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
-            yield from _instructions(inner)
+            yield from nested_code(inner)

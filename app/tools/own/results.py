@@ -21,10 +21,8 @@ class ResultsPart(Part):
     def build(self) -> Any:
         self._run: Run | None = None  # whose typed text the field holds
         self._recorded: str | None = None
-        self._listed, self._held = (
-            np.empty((0, 0)),
-            False,
-        )  # the designs of the field's lines, and if they are earlier ones
+        self._listed = np.empty((0, 0))  # the designs of the field's lines
+        self._held = False  # whether they are earlier ones
         self.next, self.values = TextTable("Next designs"), area("Results")
         self.values.param.watch(self._keep_typed, "value_input")
         record = press("Record the results", lambda: self.attempt(self._record), primary=True)
