@@ -40,7 +40,6 @@ class Connection(Protocol):
     def start(self, task: Action) -> None: ...
     def soon(self, action: Action) -> None: ...
     def drawing(self) -> AbstractContextManager[Any]: ...
-    def unchecked(self) -> AbstractContextManager[Any]: ...
 
 
 class Worker(Generic[T]):
@@ -148,8 +147,7 @@ class Worker(Generic[T]):
         with self._connection.drawing():
             try:
                 if outcome is not None:
-                    with self._connection.unchecked():
-                        self._draw(outcome)
+                    self._draw(outcome)
             except Exception as failure:
                 error = explain(failure)
             self._busy(self._unfinished())
@@ -159,7 +157,7 @@ class Worker(Generic[T]):
     def _change(self, change: Action) -> None:
         """While the page loads it would be lost; the idle work starts again after that."""
         if not (self._wanted_elsewhere or self._connection.loading):
-            with self._connection.drawing(), self._connection.unchecked():
+            with self._connection.drawing():
                 change()
 
     @property

@@ -90,14 +90,6 @@ class Session:
         with self._current(), pn.io.hold(self._doc):  # type: ignore[arg-type]
             yield
 
-    def unchecked(self) -> contextlib.AbstractContextManager[Any]:
-        """Checking every array against its schema costs more than sending it.
-
-        But a notebook encodes each change on the spot, and Bokeh's encoding relies on the checks.
-        """
-        validate = _optional("bokeh.core.property.validation", "validate")
-        return validate(not self.served) if validate else contextlib.nullcontext()
-
     def _current(self) -> contextlib.AbstractContextManager[Any]:
         """Panel acts on the current document, which in a timer's callback may be another visitor's."""
         set_curdoc = _optional("panel.io.state", "set_curdoc")

@@ -4,7 +4,6 @@ import inspect
 from types import SimpleNamespace
 
 import panel as pn
-from bokeh.core.property.bases import validation_on
 from bokeh.document import Document
 from bokeh.server.connection import ServerConnection
 from bokeh.server.contexts import BokehSessionContext
@@ -31,8 +30,6 @@ def test_bokeh_still_leads_from_a_document_to_its_sockets():
 
 
 def test_the_undocumented_names_are_still_there():
-    with internals._optional("bokeh.core.property.validation", "validate")(False):
-        assert not validation_on()
     doc = Document()
     with internals._optional("panel.io.state", "set_curdoc")(doc):
         assert pn.state.curdoc is doc
