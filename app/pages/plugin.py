@@ -13,7 +13,6 @@ from ...core.studies.plugin_story import BUDGET, INITIAL, NOISES, Example
 from ...core.support.checks import one_of
 from ..plots import plugin
 from ..plots.composed import composed, rendered
-from ..plots.elements import LOCK
 from ..state.worker import Action
 from ..ui.style import Look
 from ..ui.widgets import column, formula, on_edit, prose, row, styled, tag
@@ -97,9 +96,8 @@ class PluginPage(Page):
         self._runs_key: Any = None
         self._runs_length = INITIAL
         self.sentence, self.model, self.step, self.runs = prose(), row(), _ActPanel(), _ActPanel()
-        self._abk = hv.streams.Pipe(data=self._sliders())
         for name in "abk":
-            self.controls[name].param.watch(self._slide, "value")
+            self.controls[name].param.watch(self._say, "value")
         for name in ("problem", "noise", "seed"):
             on_edit(self.controls[name], lambda _: self._changed(by_rule=True))
         on_edit(self.controls["runs"], lambda _: self._changed(self._by_rule))
@@ -124,10 +122,10 @@ class PluginPage(Page):
         return column(words, row(*(self.controls[name] for name in controls)), margin=(16 if number else 0, 0, 0, 0))
 
     def restyle(self) -> None:
-        look = Look(self.site.theme, self.site.zoom)
+        look, sliders = Look(self.site.theme, self.site.zoom), {key: self.controls[key] for key in "abk"}
 
         def pane(draw: Any, name: str) -> Any:
-            plot = hv.DynamicMap(lambda data: composed(draw(*data), name, look, height=240), streams=[self._abk])
+            plot = hv.DynamicMap(pn.bind(lambda a, b, k: composed(draw(a, b, k), name, look, height=240), **sliders))
             return pn.pane.HoloViews(plot, backend="bokeh", sizing_mode="stretch_width", margin=0, linked_axes=False)
 
         self.model.objects = [
@@ -137,14 +135,6 @@ class PluginPage(Page):
         ]
         self._say()
         super().restyle()
-
-    def _sliders(self) -> list[float]:
-        return [self.controls[name].value for name in "abk"]
-
-    def _slide(self, _: Any) -> None:
-        with LOCK:
-            self._abk.send(self._sliders())
-        self._say()
 
     def _changed(self, by_rule: bool) -> None:
         self._by_rule = by_rule
@@ -206,8 +196,8 @@ class PluginPage(Page):
                 yield None
         yield partial(self.runs.note, acts.typical_runs(runs))
 
-    def _say(self) -> None:
-        self.sentence.object = tag("p", acts.model_sentence(*self._sliders()), "lead")
+    def _say(self, _: Any = None) -> None:
+        self.sentence.object = tag("p", acts.model_sentence(*(self.controls[name].value for name in "abk")), "lead")
         link = {name: round(c.value, 4) if name in "abk" else c.value for name, c in self.controls.items()}
         if self._by_rule:
             del link["evaluations"]

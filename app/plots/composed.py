@@ -4,6 +4,7 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
+from bokeh.document import Document
 from bokeh.models import BasicTicker, BasicTickFormatter, CustomJSTickFormatter, PlainText
 
 from ..ui.style import FONT, THEMES, Look
@@ -38,9 +39,13 @@ def composed(drawing: Drawing, name: str = "", look: Look = Look(), height: int 
 
 
 def rendered(drawing: Drawing, name: str, look: Look, height: int = 270) -> Any:
-    """A Bokeh figure, which unlike a pane can be made off the event loop."""
+    """A Bokeh figure, which unlike a pane can be made off the event loop.
+
+    It gets a document of its own, or HoloViews would have the current one hold it for as long as that lasts.
+    """
     with LOCK:
-        return hv.render(composed(drawing, name, look, height), backend="bokeh")
+        renderer = hv.renderer("bokeh").instance(mode="server")
+        return renderer.get_plot(composed(drawing, name, look, height), doc=Document()).state
 
 
 def _restyle(figure: Any, theme: str, zoom: float, on_map: bool) -> None:

@@ -12,9 +12,7 @@ from ...core.support.checks import Array
 from ..ui.style import THEMES, Look, Marker
 from .drawing import Dots, Drawing, Text
 
-# All visitors share HoloViews' store of options, Matplotlib's cache of fonts, and Bokeh's switch for its checks.
-# HoloViews turns that off while it updates a plot, and a figure that is built meanwhile misses Bokeh's conversions.
-LOCK = threading.RLock()
+LOCK = threading.RLock()  # all visitors share HoloViews' store of options and Matplotlib's cache of fonts
 POINTS = 0.72  # of print, per pixel of the page
 _SHAPES = {"circle": "o", "square": "s", "x": "x", "cross": "+", "hex": "H", "diamond": "d", "triangle": "^"}
 _SHAPES |= {"inverted_triangle": "v", "star": "*", "plus": "P"}

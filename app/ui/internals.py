@@ -1,12 +1,12 @@
 """Every reach into Panel's and Bokeh's private parts. The browser's are in assets/web/mend.js.
 
-Each has a test that fails when an upgrade removes what it relies on, and each falls back to something that
-works, only slower.
+Each has a test that fails when an upgrade removes what it relies on, and each then falls back to the library's own way.
 """
 
 import contextlib
 import importlib
 import inspect
+import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -48,6 +48,8 @@ class Session:
     def __init__(self) -> None:
         doc = pn.state.curdoc
         self._doc = doc if doc and doc.session_context else None
+        if self.served:
+            _check_each_thread_apart()
 
     @property
     def served(self) -> bool:
@@ -94,6 +96,33 @@ class Session:
         """Panel acts on the current document, which in a timer's callback may be another visitor's."""
         set_curdoc = _optional("panel.io.state", "set_curdoc")
         return set_curdoc(self._doc) if set_curdoc else contextlib.nullcontext()
+
+
+class _Checks(threading.local):
+    on = True
+
+
+_checks = _Checks()
+
+
+def _check_each_thread_apart() -> None:
+    """Give each thread its own switch for Bokeh's checks, which HoloViews turns off at times while it renders.
+
+    Bokeh has one for all threads, and relies on the checks to convert and to encode. So a page that was built or sent
+    while another thread rendered would be damaged.
+    """
+    switch, bases = _optional("bokeh.core.property.validation", "validate"), _optional("bokeh.core.property", "bases")
+    if not (switch and hasattr(bases, "validation_on")):
+        return
+
+    def turn(self: Any, value: bool) -> None:
+        self.old, _checks.on = _checks.on, value
+
+    def turn_back(self: Any, *_: Any) -> None:
+        _checks.on = self.old
+
+    switch.__init__, switch.__exit__ = turn, turn_back
+    bases.validation_on = lambda: _checks.on
 
 
 def use_local_styles(doc: Document) -> None:

@@ -7,19 +7,12 @@ from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
-from bokeh.document import Document
-from bokeh.models import ColumnDataSource
 
 from egoscope.app import cli
-from egoscope.app.pages.dashboard import Dashboard
-from egoscope.app.plots import plugin
-from egoscope.app.plots.composed import rendered
-from egoscope.app.plots.elements import LOCK
 from egoscope.app.state import links
 from egoscope.app.state.explorer import Explorer
 from egoscope.app.state.worker import Worker
-from egoscope.app.ui.internals import Session
-from egoscope.app.ui.style import MARKERS, Look
+from egoscope.app.ui.style import MARKERS
 from egoscope.core.support.cache import BoundedCache
 from tests.helpers import started
 
@@ -91,32 +84,3 @@ def test_finer_detail_is_not_drawn_while_the_page_loads_as_it_would_be_lost(load
     worker._start_idle()
     assert handed_over.wait(30) and changed == ([] if loading else ["marks"])
     worker.close()
-
-
-def test_a_figure_can_be_made_for_one_visitor_while_another_visitors_page_is_drawn(monkeypatch):
-    monkeypatch.setattr(Session, "served", True)
-    titles, errors = [], []
-
-    def draw(_):
-        with ThreadPoolExecutor(1) as other:
-            titles.append(other.submit(rendered, plugin.rules(-1, 0.15, 2), "rules", Look()).result().title.text)
-
-    Worker(Session(), bool, draw, errors.append).now()
-    assert errors == [] and titles == [plugin.rules(-1, 0.15, 2).title]
-
-
-def test_no_figure_is_begun_while_a_slider_has_bokehs_conversions_switched_off(monkeypatch):
-    """HoloViews switches them off for all threads, whenever it gives a plot new data."""
-    monkeypatch.setattr(Worker, "submit", lambda *_, **__: None)
-    page, others_may_begin = Dashboard({"page": "plugin"}).page, []
-
-    def can_begin():
-        if free := LOCK.acquire(blocking=False):
-            LOCK.release()
-        return free
-
-    with ThreadPoolExecutor(1) as other:
-        for source in page.model.get_root(Document()).select({"type": ColumnDataSource}):
-            source.on_change("data", lambda attr, old, new: others_may_begin.append(other.submit(can_begin).result()))
-        page.controls["b"].value = 0.5
-    assert others_may_begin and not any(others_may_begin)

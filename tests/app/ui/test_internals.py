@@ -1,10 +1,15 @@
-"""What app/ui/internals.py relies on. A failure here after an upgrade means a slower page, and work in that file."""
+"""What app/ui/internals.py relies on. A failure here after an upgrade means work in that file."""
 
 import inspect
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import panel as pn
+import pytest
+from bokeh.core.properties import field, validate
+from bokeh.core.property import bases
 from bokeh.document import Document
+from bokeh.models import Plot, Scatter, Title
 from bokeh.server.connection import ServerConnection
 from bokeh.server.contexts import BokehSessionContext
 from bokeh.server.session import ServerSession
@@ -37,11 +42,29 @@ def test_the_undocumented_names_are_still_there():
     assert doc.template_variables["dist_url"] == resources.LOCAL_DIST and "dist_url" in inspect.getsource(resources)
 
 
+@pytest.mark.parametrize("served", [True, False])
+def test_one_threads_render_damages_anothers_plots_unless_they_are_served(served, monkeypatch):
+    for owner, name in ((validate, "__init__"), (validate, "__exit__"), (bases, "validation_on")):
+        monkeypatch.setattr(owner, name, getattr(owner, name))  # to be put back
+    monkeypatch.setattr(internals.Session, "served", served)
+    internals.Session()
+
+    def are_whole():
+        sent = Scatter(fill_color=field("fill")).properties_with_values()
+        return [isinstance(Plot(title="EI").title, Title), sent["fill_color"] == field("fill")]
+
+    with ThreadPoolExecutor(1) as other, validate(False):  # as HoloViews does
+        assert other.submit(are_whole).result() == [served, served]
+        assert not bases.validation_on()
+    assert are_whole() == [True, True]
+
+
 def test_the_page_steps_when_they_are_gone(monkeypatch):
     monkeypatch.setattr(internals, "_optional", lambda module, name: None)
     monkeypatch.setattr(internals.QuickComponent, "_patch_datamodel_ref", JSComponent._patch_datamodel_ref)
     dashboard, doc = Dashboard({"problem": "forrester"}), Document()
     root = dashboard.site.get_root(doc)
+    internals._check_each_thread_apart()
     internals.use_local_styles(doc)
     internals.send_at_once(SimpleNamespace(session_context=SimpleNamespace(session=object())))
     dashboard.page.command("next", None)

@@ -1,0 +1,19 @@
+import gc
+import weakref
+
+from bokeh.document import Document
+from bokeh.io.doc import patch_curdoc
+
+from egoscope.app.plots import plugin
+from egoscope.app.plots.composed import rendered
+from egoscope.app.ui.style import Look
+
+
+def test_a_rendered_figure_is_tied_to_no_visitors_page_and_is_freed():
+    current = Document()
+    with patch_curdoc(current):
+        figure = rendered(plugin.rules(-1, 0.15, 2), "rules", Look())
+    assert figure.output_backend == "canvas" and not current.session_destroyed_callbacks
+    figure = weakref.ref(figure)
+    gc.collect()
+    assert figure() is None
