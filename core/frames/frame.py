@@ -264,10 +264,11 @@ def _marked_designs(whole: Step, problem: Problem, view: View) -> dict[str, Arra
 
 def _overtopped(named: dict[str, Field], there: FieldValues, plane: Plane, window: Array) -> dict[str, Field]:
     """A late peak falls between the nodes. Its colour bar must then show that values go on beyond the end."""
-    (at,), changed = plane.place(there.x), {}
-    for name in (
-        named.keys() & {"ei", "log-ei", "criterion"} if ((at >= window[:, 0]) & (at <= window[:, 1])).all() else ()
-    ):
+    (at,) = plane.place(there.x)
+    if not ((at >= window[:, 0]) & (at <= window[:, 1])).all():
+        return {}
+    changed = {}
+    for name in named.keys() & {"ei", "log-ei", "criterion"}:
         scale, value = named[name].scale, there.values(name)
         if scale and value is not None and value[0] > 2 * scale.levels[-1] - scale.levels[-2]:
             changed[name] = replace(named[name], scale=scale._replace(above=True))

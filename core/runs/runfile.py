@@ -214,15 +214,13 @@ def _check_same(given: Problem, saved: Problem) -> None:
 def _read_settings(problem: Problem, entry: Any, functions: Mapping[str, Callable[..., Any]]) -> Settings:
     saved, given = entry["options"].get("model"), functions.get("model")
     named = isinstance(given, str) or library_of(given)  # a plain function may have been renamed
-    if (
-        named
-        and isinstance(saved, dict)
-        and (name := given if isinstance(given, str) else own_model(given).name) != saved["python"]
-    ):
-        raise ValueError(
-            f"This run's steps were decided by {brief(saved['python'])}, not by {brief(name)}. "
-            "To go on with another model, load it without one, and call run.branch(model=...)."
-        )
+    if named and isinstance(saved, dict):
+        name = given if isinstance(given, str) else own_model(given).name
+        if name != saved["python"]:
+            raise ValueError(
+                f"This run's steps were decided by {brief(saved['python'])}, not by {brief(name)}. "
+                "To go on with another model, load it without one, and call run.branch(model=...)."
+            )
     options = {
         key: functions.get(key, _missing(key, str(value["python"]))) if isinstance(value, dict) else value
         for key, value in entry["options"].items()
