@@ -26,12 +26,13 @@ export function render({model}) {
     shown = wanted
   }
   // A table out of sight is filled once the view rests, so that laying it out does not hold up the plots.
+  // An empty one has no height to be seen by, and filling it late would move what lies below.
   let seen = true
   let later = null
   new IntersectionObserver((entries) => { seen = entries.at(-1).intersectionRect.height > 0 }).observe(table)
   watch(model, "content", () => {
     clearTimeout(later)
-    if (seen) fill()
+    if (seen || !shown.length) fill()
     else later = setTimeout(fill, 600)
   })
   return h("div", {class: "table", tabindex: 0, role: "region", "aria-label": model.label}, table, explain.element)

@@ -1,8 +1,9 @@
 import os
+from contextlib import ExitStack
 
 import pytest
 
-from tests.browser.serving import chromium, chromium_path, panel_serve
+from tests.browser.serving import chromium, chromium_path, panel_serve, serving
 from tests.browser.tab import Tab
 
 
@@ -29,8 +30,18 @@ def context(browser):
 
 
 @pytest.fixture
-def new_tab(browser, context, server):
-    """Opens tabs, and leaves nothing stored. A console error, an outside request or a traceback fails the test."""
+def serve():
+    """Starts servers of a test's own, and gives each one's address."""
+    with ExitStack() as servers:
+        yield lambda *command, **options: servers.enter_context(serving(*command, **options)).url
+
+
+@pytest.fixture
+def new_tab(browser, context, server, serve):
+    """Opens tabs, and leaves nothing stored. A console error, an outside request or a traceback fails the test.
+
+    It asks for `serve` so that tabs close before their servers do: a page that outlives its server logs errors.
+    """
     (url, log), tabs = server, []
     seen = len(log.read_text())
 

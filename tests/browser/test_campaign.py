@@ -194,7 +194,7 @@ def test_a_slip_a_context_a_shared_setting_and_a_target_on_the_page(tab):
 
 
 @pytest.mark.slow
-def test_what_was_typed_on_either_page_outlasts_a_killed_server(new_tab, tmp_path):
+def test_what_was_typed_on_either_page_outlasts_a_killed_server(new_tab, serve, tmp_path):
     command = "egoscope.app.cli", "serve", "--no-browser", "--data", str(tmp_path)
     with serving(*command) as server:  # which ends it with SIGKILL
         tab, explore = new_tab(server.url), new_tab(server.url).open("problem=forrester").at(1).tool("Your problem")
@@ -214,12 +214,12 @@ def test_what_was_typed_on_either_page_outlasts_a_killed_server(new_tab, tmp_pat
     for one in (tab, explore):
         one.page.goto("about:blank")
         one.faults.clear()  # of the broken connection
-    with serving(*command) as server:
-        assert held(new_tab(server.url).open(addresses[0], READY), "loss of experiment 1") == ["0.25"]
-        explore = new_tab(server.url).open(addresses[1])
-        assert held(explore, results) == ["71"]
-        result = explore.page.get_by_role("region", name="Evaluations").get_by_role("cell", name="65", exact=True)
-        explore.press("Undo")
-        result.wait_for(state="detached")
-        explore.press("Redo")
-        result.wait_for()
+    url = serve(*command)
+    assert held(new_tab(url).open(addresses[0], READY), "loss of experiment 1") == ["0.25"]
+    explore = new_tab(url).open(addresses[1])
+    assert held(explore, results) == ["71"]
+    result = explore.page.get_by_role("region", name="Evaluations").get_by_role("cell", name="65", exact=True)
+    explore.press("Undo")
+    result.wait_for(state="detached")
+    explore.press("Redo")
+    result.wait_for()

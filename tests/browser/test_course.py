@@ -11,7 +11,6 @@ import pytest
 
 from egoscope.app.course import write_course
 from egoscope.app.lessons.library import library
-from tests.browser.serving import serving
 
 pytestmark = pytest.mark.slow
 
@@ -88,15 +87,15 @@ def test_every_served_stop_fits_every_screen(new_tab, part):
     walk(new_tab(width=390, height=720).open(f"page=lessons&lesson={names[0]}"), names, served=True)
 
 
-def test_the_exported_course_fits_every_screen_and_steps_from_disk(new_tab, course):
+def test_the_exported_course_fits_every_screen_and_steps_from_disk(new_tab, serve, course):
     tab = new_tab(course.as_uri(), *PHONE)
     tab.page.goto((course / "index.html").as_uri())
     walk(tab, list(library()), served=False)
     assert (course / "sandbox.html").stat().st_size < 300_000
-    use_its_controls(tab, new_tab, course)
+    use_its_controls(tab, new_tab, serve, course)
 
 
-def use_its_controls(tab, new_tab, course):
+def use_its_controls(tab, new_tab, serve, course):
     page, sentence = tab.page, tab.page.locator(".story .sentence")
 
     def visit(query):
@@ -141,10 +140,10 @@ def use_its_controls(tab, new_tab, course):
     drawn(tab, page.mouse.up)
     assert "set at" in plot.text_content()
 
-    with serving("http.server", "--bind", "127.0.0.1", cwd=course.parent, flag=()) as host:
-        hosted = new_tab(host.url)
-        hosted.page.goto(f"{host.url}/{course.name}/?lesson=1")
-        hosted.sees("Each dot was expensive")
+    url = serve("http.server", "--bind", "127.0.0.1", cwd=course.parent, flag=())
+    hosted = new_tab(url)
+    hosted.page.goto(f"{url}/{course.name}/?lesson=1")
+    hosted.sees("Each dot was expensive")
 
     visit("lesson=<b>x</b>")
     assert "Unknown lesson “<b>x</b>”" in tab.notice

@@ -72,7 +72,11 @@ def test_a_branch_shows_both_lines_and_survives_saving(tab, new_tab):
 
 @pytest.mark.slow
 def test_the_model_can_be_inspected_and_fixed_by_hand(tab):
-    tab.open("problem=forrester&initial=8&plots=mean").at(1).tool("Model").click("likelihood", 3, -10)
+    tab.open("problem=forrester&initial=8&plots=mean").at(1)
+    # Long timers never fire: a table that waited for one would push the plots from under the pointer.
+    tab.page.evaluate("() => { const set = setTimeout; setTimeout = (act, ms) => ms > 500 ? 0 : set(act, ms) }")
+    tab.tool("Model").sees("noise variance")
+    tab.click("likelihood", 3, -10)
     assert "theta=" in tab.query and len(tab.columns("residuals", "Scatter")) == 1
     tab.open("problem=branin&initial=40&step=2&search=de&plots=mean").at(2)
     assert "missed the highest peak" in tab.stepper("notes")

@@ -6,14 +6,14 @@ import sys
 import numpy as np
 import pytest
 
-from tests.browser.serving import ROOT, serving
+from tests.browser.serving import ROOT
 from tests.helpers import started
 
 SERVE = ("egoscope.app.cli", "serve", "--no-browser")
 
 
 @pytest.mark.slow
-def test_an_install_outside_the_checkout_shows_the_page(new_tab, tmp_path):
+def test_an_install_outside_the_checkout_shows_the_page(new_tab, serve, tmp_path):
     """From git, pip builds a wheel of the tracked files, and installs that."""
     copy, site, pip = tmp_path / "copy", tmp_path / "site", [sys.executable, "-m", "pip", "-q"]
     untracked = ".*", "__pycache__", "*.egg-info", "build", "results", "node_modules", "site"
@@ -26,31 +26,31 @@ def test_an_install_outside_the_checkout_shows_the_page(new_tab, tmp_path):
         patch.setenv("PYTHONPATH", str(site), os.pathsep)
         where = [sys.executable, "-c", "import egoscope.app.cli as cli; print(cli.__file__)"]
         assert subprocess.check_output(where, cwd=tmp_path, text=True).startswith(str(site))
-        with serving(*SERVE, cwd=tmp_path) as server:
-            tab = new_tab(server.url)
-            assert "Each dot was expensive" in tab.open("page=lessons&lesson=1").at(1).sentence
-            tab.open("page=sandbox").sees("This is the prior")
+        url = serve(*SERVE, cwd=tmp_path)
+        tab = new_tab(url)
+        assert "Each dot was expensive" in tab.open("page=lessons&lesson=1").at(1).sentence
+        tab.open("page=sandbox").sees("This is the prior")
 
 
 @pytest.mark.slow
-def test_serve_opens_a_saved_run_behind_a_password(new_tab, tmp_path):
+def test_serve_opens_a_saved_run_behind_a_password(new_tab, serve, tmp_path):
     run = started("g24", "egocons", 13)
     run.save(tmp_path / "run.json")
     (tmp_path / "password").write_text("kriging\n")
-    with serving(*SERVE, "run.json", "--password-file", "password", cwd=tmp_path) as server:
-        tab = new_tab(server.url).open(ready="[type=password]")
-        for attempt, answer in (("guess", "not the password"), ("kriging", "EGOcons samples")):
-            tab.field("Password").fill(attempt)
-            tab.button("Enter").click()
-            tab.sees(answer)
-        np.testing.assert_allclose(tab.at(4).columns("front", "Line")[0]["x"], run.ask().front.values[:, 0])
+    url = serve(*SERVE, "run.json", "--password-file", "password", cwd=tmp_path)
+    tab = new_tab(url).open(ready="[type=password]")
+    for attempt, answer in (("guess", "not the password"), ("kriging", "EGOcons samples")):
+        tab.field("Password").fill(attempt)
+        tab.button("Enter").click()
+        tab.sees(answer)
+    np.testing.assert_allclose(tab.at(4).columns("front", "Line")[0]["x"], run.ask().front.values[:, 0])
 
 
 @pytest.mark.slow
-def test_serve_opens_a_python_problem_in_several_processes(new_tab, tmp_path):
+def test_serve_opens_a_python_problem_in_several_processes(new_tab, serve, tmp_path):
     (tmp_path / "own.py").write_text(
         "from egoscope.core import Problem\nbowl = Problem(lambda x: x @ x, [(-1, 2)] * 2)"
     )
-    with serving(*SERVE, "--problem", "own.py:bowl", "--processes", "2", cwd=tmp_path) as server:
-        tab = new_tab(server.url).open().at(1).key("ArrowRight").at(2)
-        assert "A link cannot hold a Python function" in tab.stepper("notes")
+    url = serve(*SERVE, "--problem", "own.py:bowl", "--processes", "2", cwd=tmp_path)
+    tab = new_tab(url).open().at(1).key("ArrowRight").at(2)
+    assert "A link cannot hold a Python function" in tab.stepper("notes")
