@@ -82,9 +82,20 @@ class Session:
             pn.state.execute(task)
 
     def soon(self, action: Callable[[], None]) -> None:
-        """From any thread, run `action` on the event loop."""
-        if self._doc:
-            self._doc.add_next_tick_callback(action)
+        """From any thread, run `action` on the event loop.
+
+        Bokeh queues a new callback with the changes that a document holds back, and without a lock. It could be lost
+        as the loop sends those, so the loop adds it itself.
+        """
+
+        def add() -> None:
+            if self._doc and self._doc.session_context:  # or the visitor has left
+                self._doc.add_next_tick_callback(action)
+
+        try:
+            self._doc.session_context.server_context.application_context.io_loop.add_callback(add)  # type: ignore[union-attr]
+        except AttributeError:
+            add()
 
     @contextlib.contextmanager
     def drawing(self) -> Iterator[None]:

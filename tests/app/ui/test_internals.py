@@ -6,12 +6,13 @@ from types import SimpleNamespace
 
 import panel as pn
 import pytest
+from bokeh.application import Application
 from bokeh.core.properties import field, validate
 from bokeh.core.property import bases
 from bokeh.document import Document
 from bokeh.models import Plot, Scatter, Title
 from bokeh.server.connection import ServerConnection
-from bokeh.server.contexts import BokehSessionContext
+from bokeh.server.contexts import ApplicationContext, BokehSessionContext
 from bokeh.server.session import ServerSession
 from panel.custom import JSComponent
 from panel.io import resources
@@ -32,6 +33,20 @@ def test_bokeh_still_leads_from_a_document_to_its_sockets():
     assert hasattr(BokehSessionContext, "session") and hasattr(ServerSession, "connection_count")
     assert "self._subscribed_connections" in inspect.getsource(ServerSession)
     assert "self._socket" in inspect.getsource(ServerConnection)
+
+
+def test_another_threads_change_is_queued_by_the_loop_unless_the_visitor_has_left():
+    queued, doc, session = [], Document(), internals.Session()
+    application = ApplicationContext(Application(), SimpleNamespace(add_callback=queued.append))
+    context = BokehSessionContext("visitor", application.server_context, doc)
+    session._doc, doc._session_context = doc, lambda: context
+    session.soon(print)
+    session.soon(print)
+    assert doc.session_callbacks == []
+    queued[0]()
+    doc._session_context = None
+    queued[1]()
+    assert len(doc.session_callbacks) == 1
 
 
 def test_the_undocumented_names_are_still_there():
