@@ -203,7 +203,8 @@ def test_what_was_typed_on_either_page_outlasts_a_killed_server(new_tab, serve, 
         explore.press("Explore these formulas").type(
             results := "Results, a line per design: yield, purity", "65±0.5 0.9"
         )
-        explore.press("Record the results").field(results).fill("71")
+        explore.press("Record the results").until(lambda: held(explore, results) == [""])
+        explore.field(results).fill("71")
         tab.page.goto(f"{server.url}/?page=campaign")
         tab.page.wait_for_selector(READY)
         drop(tab, around() + b"0.9,0.9,\n")

@@ -8,6 +8,7 @@ import panel as pn
 
 from ....core import Run, Step
 from ....core.runs.history import Round
+from ....core.space.grammar.declarations import lines
 from ....core.space.grammar.results import TypedResult, read_results
 from ....core.support.checks import Array, frozen, integer
 from ...ui.components import TextTable, Whole
@@ -24,7 +25,7 @@ class ResultsPart(Part):
         self._listed = np.empty((0, 0))  # the designs of the field's lines
         self._held = False  # whether they are earlier ones
         self.next, self.values = TextTable("Next designs"), area("Results")
-        self.values.param.watch(self._keep_typed, "value_input")
+        self.values.param.watch(lambda event: self._keep_typed(event.new), "value_input")
         record = press("Record the results", lambda: self.attempt(self._record), primary=True)
         self.start = press("Mark as pending", lambda: self.attempt(lambda: self.explorer.edit(Run.suggest)))
         self.withdraw = press("Withdraw all", lambda: self.attempt(lambda: self.explorer.edit(_withdraw_all)))
@@ -47,9 +48,8 @@ class ResultsPart(Part):
         if run is not self._run:
             self._run, self._listed, self._held = run, kept.typed_for(run) if kept else run.x[:0], False
             self._show_typed(kept.typed(run) if kept else "")
-        if self._recorded is not None and self._recorded == self.values.value:
-            self._held = False
-            self._show_typed("")
+        if self._recorded is not None:
+            self._clear_recorded(self._recorded)
         self._recorded = None
         if problem.f is None:
             self._list_designs(step)
@@ -79,14 +79,25 @@ class ResultsPart(Part):
     def _show_typed(self, text: str) -> None:
         self.values.param.update(value=text, value_input=text)
 
-    def _keep_typed(self, event: Any) -> None:
-        if self._run is not None and self.explorer.kept and event.new != self.explorer.kept.typed(self._run):
+    def _clear_recorded(self, recorded: str) -> None:
+        """Lines that were typed while Record ran stay, each in its place."""
+        typed, done = lines(self.values.value_input), dict(enumerate(lines(recorded)))
+        left = ["wait" if done.get(i) == line else line for i, line in enumerate(typed)]
+        self._held = False
+        if set(left) <= {"wait"}:
+            self._show_typed("")
+        elif left != typed:
+            self._show_typed("\n".join(left))
+        self._keep_typed(self.values.value_input)
+
+    def _keep_typed(self, text: str) -> None:
+        if self._run is not None and self.explorer.kept and text != self.explorer.kept.typed(self._run):
             key = self.explorer.kept.key(self._run)
-            self.explorer.kept.keep(self._run, event.new, changed=False, designs=self._listed)
+            self.explorer.kept.keep(self._run, text, changed=False, designs=self._listed)
             self._show_stored()
             if key != self.explorer.kept.key(self._run):  # the page's address changes with it
                 self._act(bool, "stored")
-        if self._held and not event.new.strip():
+        if self._held and not text.strip():
             self._held = False
             self._act(bool, "cleared")
 

@@ -81,3 +81,20 @@ def test_typed_lines_stay_with_their_designs_through_undo_and_a_reload(visitor):
     assert "are for these designs" in again.results.next.content
     again.results.attempt(again.results._record)
     assert again.held == [11] and again.explorer.run.x[0] == meant and "Evaluate next" in again.results.next.content
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "left"), [("6\n8\n9", "wait\nwait\n9"), ("6\n8.5", "wait\n8.5"), ("7", "7"), ("6\n8\n", ""), ("", "")]
+)
+def test_what_is_typed_while_record_runs_stays_and_nothing_is_offered_twice(visitor, monkeypatch, meanwhile, left):
+    edit = visitor.explorer.edit
+
+    def type_and_edit(*arguments, **keywords):
+        visitor.results.values.value_input = meanwhile  # `value` follows only when the field loses the focus
+        edit(*arguments, **keywords)
+
+    monkeypatch.setattr(visitor.explorer, "edit", type_and_edit)
+    visitor.record("6\n8")
+    for one in (visitor, visitor.reloaded()):
+        assert (one.held, one.results.values.value_input) == ([6, 8], left)
+        assert ("are for these designs" in one.results.next.content) == bool(left)
