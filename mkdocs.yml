@@ -86,5 +86,8 @@ nav:
       - reference.md
       - api.md
       - extending-plots.md
+      - formats/run-file.md
+      - formats/recording.md
+      - formats/store.md
       - contributing.md
       - changelog.md

@@ -10,7 +10,7 @@ __all__ = ["explore", "save"]
 
 def __getattr__(name: str) -> Any:
     if name == "explore":
-        from egoscope.app.pages.dashboard import explore
+        from egoscope.app.dashboard import explore
 
         return explore
     if name == "save":

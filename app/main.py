@@ -1,3 +1,3 @@
-from egoscope.app.pages.dashboard import create_app
+from egoscope.app.dashboard import create_app
 
 create_app().servable(title="egoscope")

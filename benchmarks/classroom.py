@@ -7,7 +7,7 @@ import tempfile
 import numpy as np
 import psutil
 
-from egoscope.app.state.links import usual_algorithm
+from egoscope.app.explorer.links import usual_algorithm
 from egoscope.core import Run, get_problem
 from egoscope.core.explain.narration import narrate
 from tests.browser.serving import Server, serving

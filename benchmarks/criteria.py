@@ -2,7 +2,7 @@
 
 import statistics
 
-from egoscope.app.pages.dashboard import Dashboard
+from egoscope.app.dashboard import Dashboard
 from egoscope.core import Run, get_problem
 
 from .common import cpu_ms, print_table

@@ -8,7 +8,7 @@ import psutil
 from bokeh.document import Document
 from bokeh.protocol import Protocol
 
-from egoscope.app.pages.dashboard import Dashboard
+from egoscope.app.dashboard import Dashboard
 from egoscope.core import Run, get_problem
 from egoscope.core.algorithms import Situation
 from tests.browser.serving import chromium, panel_serve

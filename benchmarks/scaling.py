@@ -7,7 +7,7 @@ import tracemalloc
 import numpy as np
 import psutil
 
-from egoscope.app.pages.dashboard import Dashboard
+from egoscope.app.dashboard import Dashboard
 from egoscope.core import Run, get_problem
 
 from .common import cpu_ms, print_table

@@ -12,17 +12,14 @@ from .bridges import Recorder, examine, minimize, run_from
 from .criteria import critical_intercept, expected_improvement, log_expected_improvement
 from .explain.health import health_checks
 from .explain.probe import probe
+from .grammar.declarations import read_variables
 from .problems import FormulaError, Problem, get_problem, problem_names
 from .runs.run import Run
 from .runs.step import Step
 from .space import Choice, Integer, Real
-from .space.grammar.declarations import read_variables
 from .studies import Study
-from .support.moved import keep_old_names
 from .surrogate import Kriging
 from .tables import Campaign, run_from_table
-
-keep_old_names()
 
 __all__ = [
     "Campaign",

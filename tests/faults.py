@@ -22,9 +22,9 @@ from egoscope.core import (
     health_checks,
     log_expected_improvement,
 )
+from egoscope.core.adapters.calling import checked_outputs, output
+from egoscope.core.adapters.models import as_function
 from egoscope.core.support.checks import Array
-from egoscope.core.surrogate.calling import checked_outputs, output
-from egoscope.core.surrogate.libraries import as_function
 
 SIX = ("missed-peak", "flat", "no-signal", "oversmoothed", "direction", "boundary")
 Predictor = Callable[[Array], tuple[Array, Array]]

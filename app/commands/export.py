@@ -13,7 +13,7 @@ from ...core import Run
 from ...core.bridges.optuna_file import StudyFile, is_study_file
 from ..export import FORMATS
 from ..export.saving import kind_of, save
-from ..state.registry import all_plots
+from ..plots.registry import all_plots
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

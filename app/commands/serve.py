@@ -41,9 +41,9 @@ def main(arguments: argparse.Namespace) -> None:
     from panel.io.server import get_server
     from tornado.web import RedirectHandler
 
+    from ..dashboard import create_app
     from ..lessons.library import library
-    from ..pages.dashboard import create_app
-    from ..state.store import Quota, Store
+    from ..ui.store import Quota, Store
 
     start = _start(arguments)
     beside = _beside(start, arguments.beside)
@@ -81,7 +81,7 @@ def _origin(typed: str) -> str:
 
 
 def _start(arguments: argparse.Namespace) -> Run | GrowingFile | None:
-    from ..state.links import usual_algorithm
+    from ..explorer.links import usual_algorithm
 
     path = arguments.run and arguments.run.removeprefix("sqlite:///")
     if path and "://" in path:

@@ -9,7 +9,7 @@ from typing import Any
 from tqdm import tqdm
 
 from ...core import Campaign, get_algorithm
-from ...core.space.grammar.declarations import read_bounds, read_declarations
+from ...core.grammar.declarations import read_bounds, read_declarations
 from ...core.support.checks import brief
 from ...core.support.progress import watching
 from ...core.support.wording import count

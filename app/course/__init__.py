@@ -12,7 +12,7 @@ from ...core.explain.symbols import SYMBOLS
 from ...core.support.checks import integer
 from ...core.support.files import write_atomically
 from ..lessons.library import library
-from ..pages.plugin_acts import TEXTS
+from ..plugin.acts import TEXTS
 from ..ui.typeset import typeset
 from . import demonstration, pages
 from .recording import StopRecorder, loader

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.studies.plugin_story import BUDGET, NOISES, Example
 from ...core.support.wording import figure
-from ..pages import plugin_acts as acts
-from ..plots.cards import plain_content
+from ..plots.render.cards import plain_content
+from ..plugin import acts as acts
 from ..ui.components import slider
 from ..ui.typeset import typeset
 from ..ui.widgets import tag

@@ -4,8 +4,11 @@ import json
 from string import Template
 from typing import Any
 
+from ..explorer.component import StepperLayout
+from ..lessons.component import LessonText
+from ..plots.render.component import PlotGrid
 from ..sandbox import SandboxView
-from ..ui.components import LessonText, PlotGrid, SiteLayout, StepperLayout, asset
+from ..ui.components import SiteLayout, asset, beside
 from ..ui.internals import browser_parts
 
 MARK = '<!DOCTYPE html>\n<html lang="en" data-made-by="egoscope">'
@@ -18,7 +21,13 @@ def sandbox_page() -> str:
 
 def index_page(lessons: list[dict[str, Any]], pages: dict[str, str]) -> str:
     components = [SiteLayout, SandboxView, StepperLayout, PlotGrid, LessonText]
-    return _page("egoscope", components, {"pages": pages, "lessons": lessons}, "canvas", "course")
+    return _page(
+        "egoscope",
+        components,
+        {"pages": pages, "lessons": lessons},
+        asset("web/canvas.js"),
+        beside(__package__, "course.js"),
+    )
 
 
 def _page(title: str, components: list[Any], content: dict[str, Any], *scripts: str) -> str:
@@ -31,5 +40,5 @@ def _page(title: str, components: list[Any], content: dict[str, Any], *scripts: 
         render = f"(() => {{\n{script.replace('export function render', 'function render')}\nreturn render\n}})()"
         described = as_script({"styles": styles, "defaults": defaults})
         parts.append(f"COMPONENTS.{component.__name__} = {{...{described}, render: {render}}}")
-    parts += [asset(f"web/{name}.js") for name in ("dom", *scripts, "standalone")]
-    return Template(asset("web/standalone.html")).substitute(mark=MARK, title=title, script="\n".join(parts))
+    parts += [asset("web/dom.js"), *scripts, beside(__package__, "standalone.js")]
+    return Template(beside(__package__, "standalone.html")).substitute(mark=MARK, title=title, script="\n".join(parts))

@@ -11,15 +11,13 @@ from typing import Any
 import numpy as np
 
 from ...core import Run
-from ..pages.lessons import LessonsPage, LessonView
-from ..pages.page import Visit
-from ..plots.cards import grid_content, within_card
+from ..lessons.page import LessonsPage, LessonView
 from ..plots.drawing import Drawing, Handle
-from ..state import links
-from ..state.explorer import Explorer
-from ..state.registry import all_plots
-from ..state.snapshot import Snapshot
+from ..plots.registry import all_plots
+from ..plots.render.cards import grid_content, within_card
+from ..plots.snapshot import Snapshot
 from ..ui.components import SiteLayout
+from ..ui.page import Visit
 from ..ui.style import Look
 from .packing import pack
 
@@ -79,7 +77,7 @@ class StopRecorder:
     """It presses the buttons of the Lessons page. `reach` is how many steps it takes each way from a stop's own."""
 
     def __init__(self, folder: Path | None, lesson: str, number: int, reach: int) -> None:
-        visit = Visit(SiteLayout(), Explorer(links.new_run({})), lessons=folder)
+        visit = Visit(SiteLayout(), lessons=folder)
         self.page, self.recording, self.reach = _UnseenPage(visit, {}), RecordedStop(), reach
         self.lesson, self.number = lesson, number
 

@@ -7,7 +7,7 @@ from ...core.bridges.runs import opening_step
 from ...core.frames import View
 from ...core.support.checks import integer, one_of
 from ...core.tables import evaluation_rows, to_csv
-from ..state.arrangement import Display
+from ..plots.arrangement import Display
 from .script import python_lines
 
 FORMATS = {

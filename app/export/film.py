@@ -13,7 +13,7 @@ from ...core import Run
 from ...core.bridges.runs import opening_step
 from ...core.frames import View
 from ...core.runs.settings import Settings
-from ..state.arrangement import Display
+from ..plots.arrangement import Display
 from ..ui.components import asset
 from .sheet import image, snapshot_of
 

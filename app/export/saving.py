@@ -9,7 +9,7 @@ from ...core import run_from
 from ...core.support.checks import file_path, one_of, texts
 from ...core.support.files import write_atomically
 from ...core.tables.write.evaluations import FIRST_COLUMNS
-from ..state.registry import all_plots
+from ..plots.registry import all_plots
 from . import FORMATS, export
 from .script import HEADING
 

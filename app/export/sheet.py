@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from ...core import Run
 from ...core.explain.examined import diagnosis_words
 from ...core.frames import View
+from ..explorer.state import Explorer
+from ..plots.arrangement import BELIEFS, Arrangement, Display
 from ..plots.legend import legend
-from ..plots.printed import THEME, Area, Sheet
-from ..state.arrangement import BELIEFS, Arrangement, Display
-from ..state.explorer import Explorer
-from ..state.snapshot import Snapshot
+from ..plots.render.printed import THEME, Area, Sheet
+from ..plots.snapshot import Snapshot
 
 _SHEET = 14.0, 7.9  # inches, with a large plot
 _CELL = 3.1, 3.3  # of each of several equal plots

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.algorithms import Option
 from ...core.support.checks import integer
 from ...core.support.wording import figure
-from ..state.explorer import Explorer
+from ..explorer.state import Explorer
 from ..ui.components import select, slider, toggle
 
 PATHS = "paths"

@@ -7,8 +7,8 @@ from ...core import Problem, Run
 from ...core.problems.about import About
 from ...core.support.checks import frozen
 from ...core.support.wording import count, figure
-from ..state.arrangement import Display
-from ..state.explorer import Explorer
+from ..explorer.state import Explorer
+from ..plots.arrangement import Display
 
 GIVEN, CLICKS, RIVAL = 5, 12, "auto"
 

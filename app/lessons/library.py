@@ -7,13 +7,13 @@ from importlib.resources import files
 from pathlib import Path
 from urllib.parse import parse_qsl
 
-from ...core.space.grammar.formula import Formula, parse
+from ...core.grammar.formula import Formula, parse
 from ...core.support.checks import one_of
 from ...core.support.files import check_size, read_bytes
 from ...core.tables.read.cells import decoded
 from .. import sandbox
-from ..state import links
-from ..state.explorer import Explorer
+from ..explorer import links
+from ..explorer.state import Explorer
 from .controls import control_names
 from .facts import NAMES
 from .prose import placeholders

@@ -14,7 +14,7 @@ from ..ui.style import GREY, MARKERS, RED, SERIES, Look
 from . import diagnostics
 from .drawing import Axis, Dots, Drawing, Stroke, Text, band, line
 from .layers import padded, uprights
-from .live import lone_figure
+from .render.live import lone_figure
 
 _BLUE, _GOLD = SERIES[0], SERIES[4]
 _LETTERS = 34  # that fit under a plot

@@ -8,11 +8,11 @@ import numpy as np
 from ...core import Problem, Step
 from ...core.frames import close_up
 from ...core.support.checks import Array
-from ..state.registry import Help, Plot
-from ..state.snapshot import Snapshot
 from .drawing import Dots, Drawing
 from .field_drawing import field_drawing, finer
 from .fields import has_models, maximisation
+from .registry import Help, Plot
+from .snapshot import Snapshot
 from .space_layers import Overlay
 
 _NAME, _FIELD = "peak", "criterion"

@@ -4,11 +4,11 @@ import numpy as np
 
 from ...core import Step
 from ...core.frames.scales import robust
-from ..state.registry import Help, Plot
-from ..state.snapshot import Snapshot
 from ..ui.style import DASHES, GREY, MARKERS, SERIES
 from .drawing import Axis, Dots, Drawing, Stroke
 from .layers import error_bars, padded
+from .registry import Help, Plot
+from .snapshot import Snapshot
 
 
 def draw(snapshot: Snapshot) -> Drawing:

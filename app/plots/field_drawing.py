@@ -9,11 +9,11 @@ import numpy as np
 from ...core.frames import Frame, View
 from ...core.frames.frame import refined
 from ...core.frames.ticks import bar_ticks, readable, squeezed_ticks
-from ..state.snapshot import Snapshot
 from ..ui.style import DARK, EDGE_ROOM, FRONT_COLOURS, FRONT_NAMES, GREY, SERIES, VEIL, Marker, curve_colour, palette
 from .drawing import Axis, ColourBar, Curve, Drawing, Entry, Shading, Stroke, Text, line
 from .layers import padded
 from .objectives import PREDICTED_SET
+from .snapshot import Snapshot
 from .space_layers import OF_F, Overlay, curve_heights, curve_limits, field_layers, front_layer, mean_band
 
 _FROM_ZERO = ("sigma", "our-sigma", "ei", "feasibility", "error", "difference", "sigma-difference")

@@ -8,11 +8,11 @@ from ...core import Problem, Step
 from ...core.frames import Frame
 from ...core.surrogate import HasCovariance
 from ...core.surrogate.protocol import OWN
-from ..state.arrangement import is_sliced
-from ..state.registry import Help, Plot, Subject
-from ..state.snapshot import Snapshot
+from .arrangement import is_sliced
 from .drawing import Drawing
 from .field_drawing import field_drawing, finer
+from .registry import Help, Plot, Subject
+from .snapshot import Snapshot
 from .space_layers import Overlay, mean_band
 
 

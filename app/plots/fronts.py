@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from ..state.registry import Help, Plot, Subject
-from ..state.snapshot import LANDMARKS, Snapshot
 from ..ui.style import FRONT_COLOURS, FRONT_NAMES, GREY, MARKERS, NONE
 from .drawing import Axis, ColourBar, Curve, Drawing, Text
 from .fields import has_models, has_one_objective, has_own_ei
 from .layers import front_colours, front_dots, marked
+from .registry import Help, Plot, Subject
+from .snapshot import LANDMARKS, Snapshot
 
 
 def draw(name: str, ends: tuple[str, str], snapshot: Snapshot) -> Drawing:

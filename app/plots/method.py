@@ -6,12 +6,12 @@ from ...core import Problem, Step
 from ...core.algorithms import Picture
 from ...core.frames.scales import robust
 from ...core.support.checks import Array
-from ..state.registry import Help, Plot
-from ..state.snapshot import Snapshot
 from ..ui.style import DARK, GREY, MARKERS, NONE, PINK, SERIES, WHITE, Marker
 from .drawing import Axis, Dots, Drawing, Stroke
 from .fields import maximisation
 from .layers import grouped, numbered, padded
+from .registry import Help, Plot
+from .snapshot import Snapshot
 
 
 def draw(snapshot: Snapshot) -> Drawing:

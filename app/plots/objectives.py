@@ -10,11 +10,11 @@ from ...core.frames.ticks import even_ticks, readable, rounded_to
 from ...core.support import wording
 from ...core.support.checks import Array
 from ...core.support.wording import shortened
-from ..state.registry import Help, Plot, Subject
-from ..state.snapshot import Snapshot
 from ..ui.style import DARK, FRONT_COLOURS, FRONT_NAMES, GREY, MARKERS, RED, SERIES, Marker
 from .drawing import Axis, Dots, Drawing, Handle, Stroke, Targets, Text
 from .layers import front_colours, front_dots, joined, marked, padded, uprights
+from .registry import Help, Plot, Subject
+from .snapshot import Snapshot
 
 TITLE = "Objective space"
 _PREDICTED = FRONT_COLOURS["pareto"][20]

@@ -14,7 +14,7 @@ _LEAST_WIDTH, _LEGEND, _EDGE = 5.5, 0.4, 0.12  # inches
 
 def paper_figure(charts: Sequence[Chart], kind: str) -> bytes:
     """The file's content. A curve keeps its look in every panel, and one legend serves them all."""
-    from .printed import Area, Sheet  # slow to import, and most commands draw nothing
+    from .render.printed import Area, Sheet  # slow to import, and most commands draw nothing
 
     columns, rows = min(len(charts), _COLUMNS), math.ceil(len(charts) / _COLUMNS)
     sheet = Sheet(max(_CELL[0] * columns, _LEAST_WIDTH), _CELL[1] * rows + _LEGEND)

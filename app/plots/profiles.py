@@ -8,13 +8,13 @@ from ...core.frames import Profiles, profiles
 from ...core.frames.ticks import even_ticks, readable
 from ...core.support.checks import Array
 from ...core.support.wording import shortened
-from ..state.arrangement import is_sliced
-from ..state.registry import Help, Plot, Subject
-from ..state.snapshot import Snapshot
 from ..ui.style import GREY, RED, SERIES, curve_colour
+from .arrangement import is_sliced
 from .drawing import Axis, Drawing, Stroke, Text, Tile, band, line
 from .fields import has_models
 from .layers import joined, padded, uprights
+from .registry import Help, Plot, Subject
+from .snapshot import Snapshot
 
 _TITLE = "Along each variable"
 _SCORE, _MEAN = 0.26, 0.3  # up a cell's curves: where the criterion ends, and where the mean begins

@@ -1,10 +1,10 @@
 """The shape that a design stands for, such as an airfoil's section."""
 
-from ..state.registry import Help, Plot
-from ..state.snapshot import Snapshot
 from ..ui.style import SERIES
 from .drawing import Axis, Drawing, Stroke
 from .layers import padded
+from .registry import Help, Plot
+from .snapshot import Snapshot
 
 
 def draw(snapshot: Snapshot) -> Drawing:

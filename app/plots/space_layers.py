@@ -9,11 +9,11 @@ from ...core.algorithms import Picture
 from ...core.frames import Frame
 from ...core.frames.scales import squeezed
 from ...core.support.checks import Array
-from ..state.snapshot import LANDMARKS, Snapshot
 from ..ui.style import BORDERS, DARK, GREY, MARKERS, NONE, PINK, RED, UNTRIED, Marker
 from .drawing import Dots, Linked, Stroke, band
 from .layers import error_bars, front_colours, front_dots, grouped, marked, padded, uprights
 from .objectives import pareto_designs
+from .snapshot import LANDMARKS, Snapshot
 
 OF_F = ("mean", "truth", "our-mean")  # the fields whose height is f itself
 _OF_RESULTS = ("best", "pareto", "recommended", "optimum", "latest")  # in 1D, they go only where the results do

@@ -1,4 +1,4 @@
-"""The page's own browser components. Their scripts and styles are in assets/web."""
+"""The browser components that all pages share. Their scripts and styles are in assets/web."""
 
 import base64
 import json
@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import Any, ClassVar
 
 import param
-from panel.custom import Child, Children
+from panel.custom import Child
 
 from ...core.explain.symbols import SYMBOLS
 from ...core.support import limits
@@ -20,12 +20,17 @@ def asset(path: str) -> str:
     return files("egoscope.assets").joinpath(path).read_text(encoding="utf-8")
 
 
+def beside(package: str | None, *names: str) -> str:
+    """The text of scripts or style sheets that lie in a page's own folder. `package` is that folder's `__package__`."""
+    return "".join(files(str(package)).joinpath(name).read_text(encoding="utf-8") for name in names)
+
+
 def packed(**content: Any) -> str:
     """As JSON. Panel and Bokeh would each walk through every entry of a dict, which takes many times as long."""
     return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
 
 
-def _script(*names: str) -> str:
+def shared_script(*names: str) -> str:
     return "".join(asset(f"web/{name}.js") for name in ("dom", *names))
 
 
@@ -33,12 +38,12 @@ def styles(*names: str) -> list[str]:
     return [asset(f"web/{name}.css") for name in ("base", *names)]
 
 
-def _explaining_script(*names: str) -> str:
+def explaining_script(*names: str) -> str:
     symbols = json.dumps({name: symbol._asdict() for name, symbol in SYMBOLS.items()})
-    return f"const SYMBOLS = {symbols}\n" + _script("mend", "explain", *names)
+    return f"const SYMBOLS = {symbols}\n" + shared_script("mend", "explain", *names)
 
 
-class _ExplainingComponent(QuickComponent):
+class ExplainingComponent(QuickComponent):
     """A component with formulas. It passes on the commands that it gets, but for requests to typeset."""
 
     def __init__(self, on_command: Callable[[str, Any], None] | None = None, **params: Any) -> None:
@@ -69,7 +74,7 @@ class SiteLayout(QuickComponent):
     notice = param.String()
     logo = param.String("data:image/svg+xml;base64," + base64.b64encode(asset("logo.svg").encode()).decode())
 
-    _esm = _script("mend", "site")
+    _esm = shared_script("mend", "site")
     _stylesheets: ClassVar[list[str]] = styles("site")
 
     @property
@@ -84,72 +89,13 @@ class SiteLayout(QuickComponent):
         self._send_msg({"name": name, "content": base64.b64encode(content).decode()})
 
 
-class StepperLayout(_ExplainingComponent):
-    """The transport bar, the sentence, switches and keys, round the plots and a drawer."""
-
-    controls = Child()
-    plots = Child()
-    drawer = Child()
-    below = Child()
-    position = param.Dict({"step": 0, "last": 0, "designs": 0, "halt": True})
-    sentence = param.String()
-    notes = param.String()
-    advice = param.String()
-    own_words = param.List(doc="Names and levels that look like symbols, and are not to be explained as such.")
-    result = param.Dict({})
-    marks = param.List()
-    caption = param.List(doc="A line under the plots, and then paragraphs for its help.")
-    offers = param.List()
-    switches = param.List()
-    tabs = param.List()
-    drawer_open = param.Boolean(False)
-    transport = param.Boolean(True)
-    lesson = param.Boolean(False, doc="Whether the drawer holds a lesson's text.")
-    embedded = param.Boolean(False)
-    busy = param.Boolean(False)
-
-    _esm = _explaining_script("timeline", "stepper")
-    _stylesheets: ClassVar[list[str]] = styles("stepper")
-
-    def __init__(self, on_command: Callable[[str, Any], None], **params: Any) -> None:
-        super().__init__(on_command, sizing_mode="stretch_width", margin=0, **params)
-
-
-class LessonText(_ExplainingComponent):
-    """A stop's text, the menu of lessons, and the buttons that go from stop to stop."""
-
-    lessons = param.List(doc="Pairs of a name and a title.")
-    lesson = param.String()
-    stops = param.List([0, 0], doc="This stop's number, and how many the lesson has.")
-    html = param.String()
-    onward = param.String("Continue")
-    first = param.Boolean(True)
-
-    _esm = _script("lesson")
-    _stylesheets: ClassVar[list[str]] = styles("lesson")
-
-    def __init__(self, on_command: Callable[[str, Any], None], **params: Any) -> None:
-        super().__init__(on_command, sizing_mode="stretch_both", margin=0, **params)
-
-
-class PlotGrid(_ExplainingComponent):
-    """A grid of plots with their titles, colour bars, help and legend."""
-
-    plots = Children()
-    names = param.List()
-    content = param.String("{}", doc="The plots' places and cards, and the legend; see `packed`.")
-
-    _esm = _explaining_script("places", "grid")
-    _stylesheets: ClassVar[list[str]] = styles("grid")
-
-
-class TextTable(_ExplainingComponent):
+class TextTable(ExplainingComponent):
     """A table whose cells are always shown as text."""
 
     content = param.String("{}")
     label = param.String()
 
-    _esm = _explaining_script("table")
+    _esm = explaining_script("table")
     _stylesheets: ClassVar[list[str]] = styles()
 
     def __init__(self, label: str) -> None:
@@ -181,7 +127,7 @@ class Whole(QuickComponent):
     least = param.Integer(0)
     value = param.Integer(0)
 
-    _esm = _script("number")
+    _esm = shared_script("number")
     _stylesheets: ClassVar[list[str]] = styles()
 
     def __init__(self, label: str, value: int = 0, least: int = 0) -> None:
@@ -195,7 +141,7 @@ class Upload(QuickComponent):
     accept = param.String()
     limit = param.Integer(limits.UPLOAD_BYTES)
 
-    _esm = _script("upload")
+    _esm = shared_script("upload")
     _stylesheets: ClassVar[list[str]] = styles()
 
     def __init__(self, label: str, accept: str, on_file: Callable[[bytes], Any]) -> None:

@@ -9,11 +9,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..adapters.models import own_model
 from ..search.classic import SEARCHES
 from ..support import limits
 from ..support.checks import brief, floats, integer, number, one_of
 from ..surrogate.kernels import KERNELS
-from ..surrogate.libraries import own_model
 from ..surrogate.likelihood import THETA_RANGE, VARIANCE_RANGE
 from ..surrogate.registry import MODEL_NAMES
 from ..surrogate.selection import BY_EVIDENCE, KRIGING

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..adapters.calling import checked_outputs, output, private_copy, undisturbed
 from ..algorithms.knowledge import LEAST_DESIGNS
 from ..problems.outcomes import Response
 from ..problems.statements import read_rules
@@ -15,7 +16,6 @@ from ..space import Integer, Real, Space
 from ..space.grid import Row
 from ..space.variables import Variable
 from ..support.checks import Array
-from ..surrogate.calling import checked_outputs, output, private_copy, undisturbed
 from .reasons import Reasons
 from .runs import foreign_problem
 from .scores import botorch_score

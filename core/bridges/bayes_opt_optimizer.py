@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ..adapters.calling import checked_outputs, checked_score, output
 from ..problems.outcomes import Response
 from ..runs.authorship import BAYES_OPT
 from ..runs.run import Run
 from ..space import Integer, Real, Space
 from ..space.variables import Variable
 from ..support.checks import Array
-from ..surrogate.calling import checked_outputs, checked_score, output
 from ..surrogate.protocol import Predictor
 from .reasons import Reasons, Score
 from .runs import foreign_problem

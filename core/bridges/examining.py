@@ -7,15 +7,15 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.stats import rankdata
 
+from ..adapters.calling import checked_outputs, comes_from, output, plain_array
+from ..adapters.freezing import as_they_stand
+from ..adapters.models import as_function, caveat_of, library_of, title_of, training_results
 from ..problems.outcomes import Response
 from ..runs.arguments import checked_outcomes
 from ..runs.step import Step
 from ..space import Space
 from ..support import limits
 from ..support.checks import Array, brief, constraint_values, designs, floats, frozen, integer
-from ..surrogate.calling import checked_outputs, comes_from, output, plain_array
-from ..surrogate.freezing import as_they_stand
-from ..surrogate.libraries import as_function, caveat_of, library_of, title_of, training_results
 from ..surrogate.protocol import MODEL, Predictor
 from .reasons import Reasons
 from .runs import Turn, foreign_problem, foreign_run

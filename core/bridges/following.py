@@ -5,7 +5,7 @@ import threading
 from pathlib import Path
 
 from ..runs.run import Run
-from ..runs.runfile import is_recording
+from ..runs.saving import is_recording
 
 
 class GrowingFile:

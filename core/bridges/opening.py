@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
+from ..adapters.calling import comes_from
 from ..runs.run import Run
 from ..runs.step import Step
 from ..support.checks import brief
-from ..surrogate.calling import comes_from
 from .ax_client import read_ax
 from .bayes_opt_optimizer import read_bayes_opt
 from .optuna_file import is_study_file

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ..adapters.calling import checked_outputs, checked_score, output, private_copy, undisturbed
 from ..problems import Problem
 from ..runs.authorship import OPTUNA
 from ..support.checks import Array
-from ..surrogate.calling import checked_outputs, checked_score, output, private_copy, undisturbed
 from ..surrogate.protocol import Predictor
 from .optuna_space import constraints_of
 from .reasons import Reasons, Score

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..adapters.models import SKLEARN, SMT
 from ..runs.authorship import Authorship
 from ..runs.step import Kept
 from ..support.checks import Array
-from ..surrogate.libraries import SKLEARN, SMT
 from ..surrogate.protocol import MODEL, Predictor
 
 

@@ -12,7 +12,7 @@ from ..algorithms.vocabulary import Role
 from ..problems import Problem
 from ..problems.evaluations import Evaluations
 from ..problems.recipe import describe, rebuild
-from ..runs import runfile
+from ..runs import saving as runfile
 from ..runs.history import Line, Round
 from ..runs.results import ResultsTable
 from ..runs.rounds import read_round

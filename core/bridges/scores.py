@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..adapters.calling import checked_score, comes_from
+from ..adapters.models import BOTORCH, tensor_like
 from ..support.checks import Array, brief
-from ..surrogate.calling import checked_score, comes_from
-from ..surrogate.libraries import BOTORCH, tensor_like
 from .reasons import Score
 
 _LONG_NAMES = {

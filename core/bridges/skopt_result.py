@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ..adapters.calling import checked_outputs, checked_score, comes_from, output
+from ..adapters.models import training_results
 from ..problems.outcomes import Response
 from ..runs.authorship import SKOPT
 from ..runs.run import Run
 from ..space import Integer, Real, Space
 from ..space.variables import Variable
 from ..support.checks import Array
-from ..surrogate.calling import checked_outputs, checked_score, comes_from, output
-from ..surrogate.libraries import training_results
 from .reasons import Reasons, Score
 from .runs import foreign_problem
 from .trials import Trial, choice, level, rows_of, run_of_trials

@@ -25,8 +25,8 @@ from ..support.threads import one_blas_thread
 from ..support.wording import count
 from ..surrogate.belief import Belief, Models
 from ..surrogate.protocol import Predictions, Predictor
-from .kept import checked_designs, read_step, write_step
 from .reasons import Reasons, Score
+from .stored_step import checked_designs, read_step, write_step
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..adapters.tabulated import Patch, Tabulated, slices
 from ..explain.health.peak import standing
 from ..runs.step import Step, problem_of
 from ..search.mixed import spread_allowed
 from ..support import limits
 from ..support.checks import Array
-from ..surrogate.tabulated import Patch, Tabulated, slices
 
 TOLERANCE = 0.004  # of a mean's or a σ's range: a grid is made finer until it is this good at the points of a sample
 _SIDES = {1: (513, 4097), 2: (65, 97, 145, 217)}  # by the number of variables

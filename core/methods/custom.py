@@ -11,7 +11,7 @@ from ..algorithms.criterion import Criterion, feasibility
 from ..algorithms.options import Option
 from ..criteria import expected_improvement
 from ..criteria.improvement import standardised
-from ..space.grammar.formula import parse
+from ..grammar.formula import parse
 from ..support import limits
 from ..support.checks import Array, brief, one_of
 from ..support.wording import count

@@ -3,11 +3,11 @@
 from functools import partial
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
-from ..algorithms.believing import ONE_BY_ONE, believe, usual_reference
 from ..algorithms.criterion import Reference, hypervolume_improvement
 from ..algorithms.options import batch
-from ..algorithms.trade_off_pictures import shares_picture
 from ..algorithms.vocabulary import Phase
+from .parts.believer_batch import ONE_BY_ONE, believe, usual_reference
+from .parts.trade_off_pictures import shares_picture
 
 
 def propose(now: Situation) -> Decision:

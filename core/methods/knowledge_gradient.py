@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..algorithms import Algorithm, Criterion, Decision, Situation
-from ..algorithms.afterwards import likely_minima, minima_after
 from ..algorithms.criterion import LOW_MEAN
-from ..algorithms.fantasy_pictures import fantasy_picture
 from ..criteria.information import leading_lines, log_knowledge_gradient
 from ..support.checks import Array
 from ..surrogate import HasCovariance
 from ..surrogate.belief import Belief
+from .parts.fantasy_pictures import fantasy_picture
+from .parts.lookahead import likely_minima, minima_after
 
 RIVALS = 64  # places where the lowest mean is sought afterwards, whatever the design
 

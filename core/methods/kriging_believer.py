@@ -1,9 +1,9 @@
 """The Kriging believer (Ginsbourger et al. 2010; Grobler 2016, section 1.6)."""
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
-from ..algorithms.believing import ONE_BY_ONE, collapse_picture, feasible_gain, pretend
 from ..algorithms.criterion import Reference
 from ..algorithms.options import batch
+from .parts.believer_batch import ONE_BY_ONE, collapse_picture, feasible_gain, pretend
 
 
 def propose(now: Situation) -> Decision:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..algorithms import Algorithm, Criterion, Decision, Situation
-from ..algorithms.fantasy_pictures import minima_picture
-from ..algorithms.sampling import KNOTS, contenders
 from ..criteria.information import log_max_value_entropy
 from ..support.checks import Array
 from ..surrogate import HasCovariance
 from ..surrogate.fantasies import Fantasies
+from .parts.fantasy_pictures import minima_picture
+from .parts.sampling import KNOTS, contenders
 
 DRAWS = 400
 KEPT = 10  # evenly spaced quantiles stand for all the draws

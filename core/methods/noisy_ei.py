@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import logsumexp
 
 from ..algorithms import Algorithm, Criterion, Decision, Situation, feasibility
-from ..algorithms.fantasy_pictures import incumbent_picture
 from ..algorithms.noisy import believed_best, surely_feasible
 from ..algorithms.options import model_options
 from ..algorithms.pictures import reference_value
@@ -16,6 +15,7 @@ from ..support.checks import Array
 from ..surrogate import HasCovariance
 from ..surrogate.belief import Belief
 from ..surrogate.fantasies import Fantasies
+from .parts.fantasy_pictures import incumbent_picture
 
 PAIRS = 16  # of opposite draws
 RIVALS = 30  # the designs that are likeliest to be the best

@@ -4,11 +4,11 @@ import numpy as np
 
 from ..algorithms import Algorithm, Criterion, Decision, Pick, Situation, feasibility
 from ..algorithms.options import Option, batch
-from ..algorithms.trade_off_pictures import blend_picture
 from ..algorithms.vocabulary import Phase
 from ..criteria import log_expected_improvement
 from ..support.checks import Array
 from ..surrogate.belief import Belief
+from .parts.trade_off_pictures import blend_picture
 
 
 def propose(now: Situation) -> Decision:

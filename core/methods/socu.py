@@ -7,9 +7,9 @@ import numpy as np
 from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.pictures import reference_value
-from ..algorithms.plugin_picture import plugin_picture
 from ..algorithms.vocabulary import Phase
 from ..criteria.plugin import Control, plugin_control
+from .parts.plugin_picture import plugin_picture
 
 
 def propose(now: Situation, controlled: bool = True) -> Decision:

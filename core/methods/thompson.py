@@ -1,10 +1,10 @@
 """Thompson sampling (Thompson 1933): draw one plausible function, and go to its minimum."""
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
-from ..algorithms.fantasy_pictures import sample_picture
 from ..algorithms.options import batch
-from ..algorithms.sampling import low_samples
 from ..surrogate import HasCovariance
+from .parts.fantasy_pictures import sample_picture
+from .parts.sampling import low_samples
 
 
 def propose(now: Situation) -> Decision:

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..algorithms import Algorithm, Criterion, Decision, Pick, Situation
-from ..algorithms.fantasy_pictures import box_picture
 from ..algorithms.filling import filling
 from ..algorithms.options import batch
-from ..algorithms.sampling import low_samples
-from ..algorithms.trust_box import TrustBox, trust_box
 from ..algorithms.vocabulary import Phase, Role
 from ..surrogate import HasCovariance, HasLengthScales
+from .parts.fantasy_pictures import box_picture
+from .parts.sampling import low_samples
+from .parts.trust_box import TrustBox, trust_box
 
 
 def propose(now: Situation) -> Decision:

@@ -1,6 +1,6 @@
 """What is optimised."""
 
-from ..space.grammar.formula import FormulaError
+from ..grammar.formula import FormulaError
 from .catalogue import get_problem, problem_names, problem_parameters
 from .problem import Problem
 

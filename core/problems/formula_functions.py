@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..grammar.formula import Formula, FormulaError, parse, parse_comparisons
+from ..grammar.goals import is_maximised, split_direction, split_goals
 from ..space import Space
-from ..space.grammar.formula import Formula, FormulaError, parse, parse_comparisons
-from ..space.grammar.goals import is_maximised, split_direction, split_goals
 from ..space.rules import ROUNDING
 from ..support import limits
 from ..support.checks import Array, brief, integer

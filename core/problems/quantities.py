@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ..grammar.results import read_result
 from ..space import Space
-from ..space.grammar.results import read_result
 from ..space.grid import Row
 from ..space.variables import plain
 from ..support import limits

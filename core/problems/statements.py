@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..space.grammar.formula import Formula, FormulaError, Relation, parse_comparisons, unknown_names
-from ..space.grammar.names import plain_name
+from ..grammar.formula import Formula, FormulaError, Relation, parse_comparisons, unknown_names
+from ..grammar.names import plain_name
 from ..space.grid import Grid
 from ..space.rules import Rule
 from ..space.variables import is_number

@@ -8,8 +8,8 @@ from scipy.spatial.distance import cdist, pdist
 from scipy.special import logsumexp
 
 from ..algorithms import Pick, Situation
-from ..algorithms.believing import feasible_gain, pretend, usual_gain, usual_reference
 from ..algorithms.criterion import predicted_infeasible
+from ..methods.parts.believer_batch import feasible_gain, pretend, usual_gain, usual_reference
 from ..space import Space
 from ..space.variables import Plain
 from ..support.checks import Array, brief, instance, one_of, texts

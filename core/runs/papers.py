@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..algorithms import get_algorithm
-from ..algorithms.plugin_picture import CHAPTER_MODEL
+from ..methods.parts.plugin_picture import CHAPTER_MODEL
 from ..problems import Problem
 from ..support.checks import one_of
 

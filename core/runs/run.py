@@ -17,7 +17,8 @@ from ..support import limits
 from ..support.checks import Array, brief, designs, frozen, instance, integer
 from ..support.display import Displayable
 from ..support.files import read_bytes, write_atomically
-from . import history, runfile
+from . import history
+from . import saving as runfile
 from .arguments import check_count, checked_initial, checked_outcomes
 from .conditions import Conditions
 from .history import YOURS, Line, Round

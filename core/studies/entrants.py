@@ -6,11 +6,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..adapters.models import library_of, title_of
 from ..algorithms import Algorithm, get_algorithm, register
 from ..problems import Problem
 from ..support.checks import brief, instance
 from ..support.lazy import cached_property
-from ..surrogate.libraries import library_of, title_of
 from ..surrogate.registry import ModelKind, model_kind, register_model
 from .fingerprints import fingerprint
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ..adapters.freezing import nested_code
+from ..adapters.models import SMT, library_of
 from ..problems import Problem
-from ..surrogate.freezing import nested_code
-from ..surrogate.libraries import SMT, library_of
 
 
 def problem_fingerprint(problem: Problem) -> str:

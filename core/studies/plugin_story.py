@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..algorithms.criterion import feasibility
-from ..algorithms.plugin_picture import CHAPTER_MODEL
 from ..frames import View
+from ..methods.parts.plugin_picture import CHAPTER_MODEL
 from ..problems import Problem, get_problem
 from ..problems.evaluations import Evaluations
 from ..runs.run import Run

@@ -11,12 +11,12 @@ from ..support.checks import Array, designs
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..support.wording import figure
+from .conditioning import Pretending
 from .estimation import TUNING_DESIGNS
 from .kernels import KERNELS, SAME_LEVEL
 from .kriging import Kriging
 from .likelihood import Likelihood, factorise
 from .posterior import Draws, Posterior
-from .pretending import Pretending
 from .protocol import HasCovariance, HasEvidence, LeaveOneOut
 
 MOST_DESIGNS = min(150, TUNING_DESIGNS)  # with more, the draws all but agree, and the likeliest fit serves

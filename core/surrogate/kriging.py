@@ -13,10 +13,10 @@ from ..support.checks import Array, designs, frozen
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..support.wording import figure
+from .conditioning import Pretending
 from .estimation import Estimate, checked_data, checked_theta, estimate
 from .kernels import KERNELS, SAME_LEVEL, distance
 from .likelihood import Factor, Within, factorise
-from .pretending import Pretending
 from .protocol import HasCovariance, HasLeaveOneOut, HasLengthScales, LeaveOneOut
 from .reduced import LEAST_DESIGNS, Reduced
 from .sites import Sites, gather

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
-from ..space.grammar.goals import MINIMISE, Goal
-from ..space.grammar.meanings import read_meaning, split
-from ..space.grammar.names import matches
+from ..grammar.goals import MINIMISE, Goal
+from ..grammar.meanings import read_meaning, split
+from ..grammar.names import matches
 from ..support.checks import texts
 from .interpret.goals import read_constraints, read_objectives
 from .interpret.guessing import likely_goals

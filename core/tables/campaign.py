@@ -30,7 +30,7 @@ from .interpret.states import LEFT_OUT
 from .read.table import Table
 from .read.workbooks import is_workbook
 from .settings import TableSettings
-from .telling import as_plain_box, option_texts, rule_for, told_run
+from .to_run import as_plain_box, option_texts, rule_for, told_run
 from .write.editing import SEPARATORS, converted, edited
 from .write.rows import new_cells
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..grammar.names import plain_name, without_unit
 from ..problems.evaluations import Suspect
-from ..space.grammar.names import plain_name, without_unit
 from ..surrogate import HasEvidence
 from .forecasts import Forecast, Forecaster, own_figure
 from .interpret.measured import numbers_of

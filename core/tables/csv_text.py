@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..space.grammar.numbers import looks_numeric
+from ..grammar.numbers import looks_numeric
 
 _SEPARATORS = ",;\t"
 

@@ -5,8 +5,8 @@ from itertools import islice, product
 
 import numpy as np
 
+from ..grammar.numbers import decimals
 from ..space import Space
-from ..space.grammar.numbers import decimals
 from ..support.checks import Array
 
 _COARSEST, _FINEST = 20, 1000  # least and most steps of the last place across a range, to a factor of ten

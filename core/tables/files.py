@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..space.grammar.goals import goal_name, split_goals
-from ..space.grammar.names import read_constraint
+from ..grammar.goals import goal_name, split_goals
+from ..grammar.names import read_constraint
 from ..support import limits
 from ..support.checks import brief, texts
 from ..support.files import check_size, read_bytes, write_atomically

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..algorithms import get_algorithm
-from ..space.grammar.goals import Goal, read_goal_words
-from ..space.grammar.names import plain_name, without_unit
+from ..grammar.goals import Goal, read_goal_words
+from ..grammar.names import plain_name, without_unit
 from ..support.checks import brief, integer, one_of
 from .csv_text import unguarded
 from .interpret.goals import read_constraints

@@ -3,7 +3,7 @@
 import numpy as np
 
 from egoscope.app.plots import Axis, Dots, Drawing, Help, Plot, Stroke
-from egoscope.app.state.snapshot import Snapshot
+from egoscope.app.plots.snapshot import Snapshot
 from egoscope.app.ui.style import GREY, MARKERS
 
 

@@ -2,8 +2,8 @@
 
 import re
 
+from ...adapters.models import BOTORCH, SKLEARN, SMT
 from ...runs.authorship import AX, BAYES_OPT, OPTUNA, SKOPT
-from ...surrogate.libraries import BOTORCH, SKLEARN, SMT
 from ...surrogate.protocol import OWN
 
 # A step's criterion, its model and its loop may each be of another library.

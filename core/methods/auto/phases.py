@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...algorithms.believing import ONE_BY_ONE, Gain, believe
 from ...algorithms.criterion import Criterion, Reference, improvement
 from ...algorithms.decision import Decision, Pick
 from ...algorithms.filling import filling
@@ -15,6 +14,7 @@ from ...algorithms.situation import Situation
 from ...algorithms.vocabulary import Phase, Role
 from ...search.design import Small
 from ...support.wording import figure
+from ..parts.believer_batch import ONE_BY_ONE, Gain, believe
 from .pictures import local_picture, wide_picture
 from .refining import Neighbourhood
 from .track_record import TrackRecord, spread

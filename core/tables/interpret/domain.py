@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from typing import Any
 
-from ...space.grammar.meanings import Meaning, describe, spoken
-from ...space.grammar.names import in_formula, plain_name
-from ...space.grammar.numbers import is_missing, looks_numeric, whole_if_so
+from ...grammar.meanings import Meaning, describe, spoken
+from ...grammar.names import in_formula, plain_name
+from ...grammar.numbers import is_missing, looks_numeric, whole_if_so
 from ...space.variables import Integer, Plain, Variable, is_number
 from ...support.checks import brief, one_of
 from ..csv_text import unguarded

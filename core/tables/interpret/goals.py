@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...space.grammar.formula import tokenise, unknown_names
-from ...space.grammar.goals import (
+from ...grammar.formula import tokenise, unknown_names
+from ...grammar.goals import (
     MAXIMISE,
     MINIMISE,
     TARGET,
@@ -18,8 +18,8 @@ from ...space.grammar.goals import (
     split_target,
     target_value,
 )
-from ...space.grammar.names import in_formula, matches, plain_name, renamed, with_levels
-from ...space.grammar.numbers import typed
+from ...grammar.names import in_formula, matches, plain_name, renamed, with_levels
+from ...grammar.numbers import typed
 from ...support import limits
 from ...support.checks import brief, integer, number, texts
 from ..read.table import Table

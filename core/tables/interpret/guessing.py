@@ -2,7 +2,7 @@
 
 import re
 
-from ...space.grammar.goals import MAXIMISE, MINIMISE, Goal
+from ...grammar.goals import MAXIMISE, MINIMISE, Goal
 from ...support import limits
 from ..read.table import Table
 from .headings import GOOD, REMARK, RESULT, SIDE_RESULT, heading

@@ -2,7 +2,7 @@
 
 import re
 
-from ...space.grammar.names import plain_name, without_unit
+from ...grammar.names import plain_name, without_unit
 from ..read.table import Table
 
 COUNTER = re.compile(

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...space.grammar.meanings import Meaning
-from ...space.grammar.numbers import decimals, whole_if_so
+from ...grammar.meanings import Meaning
+from ...grammar.numbers import decimals, whole_if_so
 from ...space.variables import Plain, is_number, spans_decades
 from ...support.checks import Array
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ...space.grammar.names import plain_name
+from ...grammar.names import plain_name
 from ..read.table import Table
 from .states import is_status
 

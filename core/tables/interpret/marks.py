@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ...space.grammar.numbers import typed
+from ...grammar.numbers import typed
 from ...support.checks import brief
 from ..read.table import Table
 from .measured import numbers_of

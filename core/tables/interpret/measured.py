@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...space.grammar.names import without_unit
-from ...space.grammar.numbers import AWAITED, looks_numeric
+from ...grammar.names import without_unit
+from ...grammar.numbers import AWAITED, looks_numeric
 from ...support.checks import Array, brief
 from ...surrogate import Kriging
 from ..read.table import Table, row_list

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...space.grammar.meanings import Meaning
+from ...grammar.meanings import Meaning
 from ...space.variables import Variable
 from ..read.table import Table, row_list
 from .domain import Domain

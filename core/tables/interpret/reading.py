@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ...grammar.goals import MAXIMISE, MINIMISE, TARGET, Goal
+from ...grammar.meanings import Meaning, describe, read_meaning, split, spoken
+from ...grammar.names import matches
 from ...problems.outcomes import Outcome
 from ...problems.problem import Problem
-from ...space.grammar.goals import MAXIMISE, MINIMISE, TARGET, Goal
-from ...space.grammar.meanings import Meaning, describe, read_meaning, split, spoken
-from ...space.grammar.names import matches
 from ...space.grid import Row
 from ...space.pool import Columns
 from ...space.variables import Plain, Variable, is_number

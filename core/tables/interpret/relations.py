@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...space.grammar.names import in_formula
-from ...space.grammar.numbers import decimals, typed
+from ...grammar.names import in_formula
+from ...grammar.numbers import decimals, typed
 from ...space.grid import Row
 from ...space.variables import Plain, is_number
 from ...support.checks import Array

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...space.grammar.numbers import decimals, whole_if_so
+from ...grammar.numbers import decimals, whole_if_so
 from ...space.grid import Row
 from ...space.variables import Plain, is_number
 from ...support.checks import Array

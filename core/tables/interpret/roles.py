@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...space.grammar.meanings import Meaning
-from ...space.grammar.names import plain_name
-from ...space.grammar.numbers import AWAITED
+from ...grammar.meanings import Meaning
+from ...grammar.names import plain_name
+from ...grammar.numbers import AWAITED
 from ..read.table import Table
 from .headings import (
     COUNT,

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...space.grammar.names import plain_name
-from ...space.grammar.numbers import AWAITED
+from ...grammar.names import plain_name
+from ...grammar.numbers import AWAITED
 from ..read.table import Table
 
 DONE, FAILED, PENDING, DROPPED = "done", "failed", "pending", "dropped"

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ...space.grammar.numbers import looks_numeric
+from ...grammar.numbers import looks_numeric
 from ...support import limits
 from ...support.checks import brief
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...space.grammar.names import plain_name, without_unit
-from ...space.grammar.numbers import is_missing, looks_numeric, written
+from ...grammar.names import plain_name, without_unit
+from ...grammar.numbers import is_missing, looks_numeric, written
 from .cells import Rows
 
 _TOTALS = {

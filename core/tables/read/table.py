@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...space.grammar.names import matches, plain_name
-from ...space.grammar.numbers import NumberText, StoredNumber, is_missing, looks_numeric, typed, written
+from ...grammar.names import matches, plain_name
+from ...grammar.numbers import NumberText, StoredNumber, is_missing, looks_numeric, typed, written
 from ...support import limits
 from ...support.checks import Array, brief, instance, one_of
 from ...support.files import check_size, read_bytes

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from ...space.grammar.numbers import StoredNumber
+from ...grammar.numbers import StoredNumber
 from ...space.variables import is_number
 from ...support import limits
 from .arithmetic import BeyondReach, Block

@@ -7,7 +7,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from ...space.grammar.numbers import is_missing, looks_numeric, typed, whole_if_so
+from ...grammar.numbers import is_missing, looks_numeric, typed, whole_if_so
 from ...space.variables import is_number
 from ..csv_text import guarded, quoted, to_csv, unguarded
 from ..read.cells import LINE_END, Rows, decode, encode, read_delimited

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from ...space.grammar.numbers import whole_if_so, written
+from ...grammar.numbers import whole_if_so, written
 from ...space.grid import Row
 from ...support.checks import instance
 from ..csv_text import unguarded

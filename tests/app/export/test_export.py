@@ -8,8 +8,8 @@ import pytest
 from PIL import Image
 
 from egoscope.app.cli import main
+from egoscope.app.dashboard import Dashboard
 from egoscope.app.export import export
-from egoscope.app.pages.dashboard import Dashboard
 from egoscope.app.ui.style import PALETTES, RED
 from egoscope.core import Problem, Run, get_problem
 from tests.helpers import started, with_history

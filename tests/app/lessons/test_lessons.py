@@ -3,13 +3,13 @@ import re
 import numpy as np
 import pytest
 
+from egoscope.app.dashboard import Dashboard
+from egoscope.app.explorer import links
+from egoscope.app.explorer.state import Explorer
 from egoscope.app.lessons.controls import control, set_control
 from egoscope.app.lessons.library import library, read_lesson
 from egoscope.app.lessons.prose import render
-from egoscope.app.lessons.telling import set_scene, tell
-from egoscope.app.pages.dashboard import Dashboard
-from egoscope.app.state import links
-from egoscope.app.state.explorer import Explorer
+from egoscope.app.lessons.stop_text import set_scene, tell
 from egoscope.core.explain.symbols import SYMBOLS
 from tests.helpers import started
 

@@ -4,8 +4,8 @@ import weakref
 from bokeh.document import Document
 from bokeh.io.doc import patch_curdoc
 
-from egoscope.app.plots import plugin
-from egoscope.app.plots.composed import rendered
+from egoscope.app.plots.render.composed import rendered
+from egoscope.app.plugin import plots as plugin
 from egoscope.app.ui.style import Look
 
 

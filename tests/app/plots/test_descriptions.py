@@ -12,16 +12,15 @@ from matplotlib import pyplot
 from PIL import Image
 
 from egoscope.app import explore, save
-from egoscope.app.pages.dashboard import Dashboard
-from egoscope.app.plots import Axis, Dots, Drawing, Stroke, Text, register
-from egoscope.app.plots.composed import rendered
+from egoscope.app.dashboard import Dashboard
+from egoscope.app.explorer.state import Explorer
+from egoscope.app.plots import Axis, Dots, Drawing, Stroke, Text, register, registry
 from egoscope.app.plots.drawing import Shading, band
 from egoscope.app.plots.layers import joined
 from egoscope.app.plots.legend import legend
-from egoscope.app.plots.live import lone_figure
-from egoscope.app.plots.printed import Area, Sheet
-from egoscope.app.state import registry
-from egoscope.app.state.explorer import Explorer
+from egoscope.app.plots.render.composed import rendered
+from egoscope.app.plots.render.live import lone_figure
+from egoscope.app.plots.render.printed import Area, Sheet
 from egoscope.app.ui.style import MARKERS, Look
 from egoscope.app.ui.typeset import typeset
 from egoscope.core import Problem, Run, algorithm_names, get_algorithm, get_problem

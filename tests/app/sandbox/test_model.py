@@ -12,10 +12,10 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, Matern
 
 from egoscope.app import sandbox
+from egoscope.app.explorer import links
+from egoscope.app.explorer.state import Explorer
 from egoscope.app.lessons.library import library
-from egoscope.app.lessons.telling import set_scene
-from egoscope.app.state import links
-from egoscope.app.state.explorer import Explorer
+from egoscope.app.lessons.stop_text import set_scene
 from egoscope.core import Kriging, criteria
 from egoscope.core.criteria.plugin import plugin_control
 from egoscope.core.support.dominance import undominated

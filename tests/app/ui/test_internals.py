@@ -17,7 +17,7 @@ from bokeh.server.session import ServerSession
 from panel.custom import JSComponent
 from panel.io import resources
 
-from egoscope.app.pages.dashboard import Dashboard
+from egoscope.app.dashboard import Dashboard
 from egoscope.app.ui import internals
 from egoscope.app.ui.typeset import typeset
 from egoscope.core.explain.symbols import SYMBOLS

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from egoscope.core import Problem, Run, get_problem
-from egoscope.core.algorithms.sampling import contenders, low_samples
-from egoscope.core.algorithms.trust_box import trust_box
 from egoscope.core.criteria.information import log_knowledge_gradient, log_max_value_entropy
 from egoscope.core.methods.max_value_entropy import possible_minima
 from egoscope.core.methods.noisy_ei import noisy_ei
+from egoscope.core.methods.parts.sampling import contenders, low_samples
+from egoscope.core.methods.parts.trust_box import trust_box
 from egoscope.core.surrogate.fantasies import Fantasies
 from tests.helpers import started
 

@@ -1,0 +1,1 @@
+"""The Campaign page: real experiments, kept in the user's own table."""

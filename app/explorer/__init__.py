@@ -1,0 +1,1 @@
+"""The Explore page, on which one run is stepped through."""

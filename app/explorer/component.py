@@ -1,0 +1,40 @@
+"""The browser component round a run's plots."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import param
+from panel.custom import Child
+
+from ..ui.components import ExplainingComponent, beside, explaining_script, styles
+
+
+class StepperLayout(ExplainingComponent):
+    """The transport bar, the sentence, switches and keys, round the plots and a drawer."""
+
+    controls = Child()
+    plots = Child()
+    drawer = Child()
+    below = Child()
+    position = param.Dict({"step": 0, "last": 0, "designs": 0, "halt": True})
+    sentence = param.String()
+    notes = param.String()
+    advice = param.String()
+    own_words = param.List(doc="Names and levels that look like symbols, and are not to be explained as such.")
+    result = param.Dict({})
+    marks = param.List()
+    caption = param.List(doc="A line under the plots, and then paragraphs for its help.")
+    offers = param.List()
+    switches = param.List()
+    tabs = param.List()
+    drawer_open = param.Boolean(False)
+    transport = param.Boolean(True)
+    lesson = param.Boolean(False, doc="Whether the drawer holds a lesson's text.")
+    embedded = param.Boolean(False)
+    busy = param.Boolean(False)
+
+    _esm = explaining_script() + beside(__package__, "timeline.js", "stepper.js")
+    _stylesheets: ClassVar[list[str]] = [*styles(), beside(__package__, "stepper.css")]
+
+    def __init__(self, on_command: Callable[[str, Any], None], **params: Any) -> None:
+        super().__init__(on_command, sizing_mode="stretch_width", margin=0, **params)

@@ -1,0 +1,38 @@
+"""A stop's text with the numbers of its run filled in."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...core.support.wording import figure
+from ..explorer import links
+from ..explorer.state import Explorer
+from .facts import fact
+from .library import LessonStop
+from .prose import placeholders, render
+
+
+class Told(NamedTuple):
+    html: str
+    failed: list[str]  # the checks that do not hold for this run
+    faults: Sequence[str] = ()  # formulas and images that could not be shown
+
+
+def set_scene(explorer: Explorer, link: dict[str, str], zoom: tuple[str, ...] = ()) -> Explorer:
+    links.read(explorer, link)
+    explorer.travel(math.inf)
+    for target in zoom:
+        explorer.zoom(target)
+    return explorer
+
+
+def tell(stop: LessonStop, explorer: Explorer) -> Told:
+    """`explorer` is at the stop's scene, if that is a run."""
+    other = set_scene(Explorer(links.new_run({})), stop.other) if stop.other and not stop.in_sandbox else explorer
+    values = {}
+    for name in {*placeholders(stop.text), *(name for check in stop.checks for name in check.variables)}:
+        source = other if name.startswith("other_") else explorer
+        values[name] = fact(name.removeprefix("other_"), source.step, source.run)
+    words = {name: "unknown" if math.isnan(value) else figure(value, 3) for name, value in values.items()}
+    html, faults = render(stop.text, words, stop.folder)
+    return Told(html, [check.text for check in stop.checks if not check(values) <= 0], faults)

@@ -1,0 +1,84 @@
+"""What a plot of a step declares, and every such plot by name."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from ...core import Problem, Step
+from ...core.frames import View
+from ...core.support.checks import instance
+
+
+class Subject(Enum):
+    """A plot's part in the argument, which decides where it stands."""
+
+    BELIEF = auto()
+    WORTH = auto()
+    TRADE_OFF = auto()
+    CHOICE = auto()
+
+
+class Help(NamedTuple):
+    """A formula, and two sentences on how to read the plot."""
+
+    tex: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Plot:
+    """
+    Attributes
+    ----------
+    name : in links, on the command line, and of its Bokeh figure
+    draw : from a Snapshot to a Drawing
+    help : or a function that gives it for a step
+    needs : computes what `draw` needs beyond the frame; that is cached, and found in `snapshot.parts[name]`
+    possible : whether a problem can have this plot
+    telling : whether it is shown unasked, for a step, a problem, and the wish to see the truth
+    refine : from a Snapshot to a finer Drawing, for a view at rest; it yields None after each piece of the work
+    in_space : its coordinates are the design space's, so a click on it points at a design
+    magnifies : the plot of which it is a close-up; it then has a window of its own, and `needs` gives a CloseUp
+    rare : its figure is not built until it is shown
+    shows_stand_in : whether, for a step, it draws a model of egoscope's in the place of the one that decided
+    """
+
+    name: str
+    draw: Callable[[Any], Any]
+    help: Help | Callable[[Step], Help]
+    subject: Subject = Subject.CHOICE
+    needs: Callable[[Step, Problem, View], Any] | None = None
+    possible: Callable[[Problem], Any] = lambda problem: True
+    telling: Callable[[Step, Problem, bool], Any] = lambda step, problem, truth: True
+    refine: Callable[[Any], Iterator[Any]] | None = None
+    in_space: bool = False
+    magnifies: str = ""
+    rare: bool = False
+    shows_stand_in: Callable[[Step], Any] = lambda step: step.modelled and not step.authorship.true_model
+
+    @property
+    def shares_window(self) -> bool:
+        """Whether it pans and zooms with the other maps."""
+        return self.in_space and not self.magnifies
+
+    def explain(self, step: Step) -> Help:
+        return self.help if isinstance(self.help, Help) else self.help(step)
+
+
+_PLOTS: dict[str, Plot] = {}
+
+
+def register(*plots: Plot) -> None:
+    """Make plots available to the page, links, lessons and exports. Those of one subject stand in this order."""
+    for plot in plots:
+        instance(plot, Plot, "What is registered", "a Plot")
+        if _PLOTS.setdefault(plot.name, plot) is not plot:
+            raise ValueError(f"There is already a plot named {plot.name!r}.")
+
+
+def all_plots() -> Mapping[str, Plot]:
+    if not _PLOTS:  # egoscope's own register themselves, as anyone else's do
+        import_module(str(__package__))
+    return _PLOTS

@@ -1,0 +1,153 @@
+"""The plots of one run in one grid."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh import events, models
+from bokeh.models.annotations.geometry import Span
+
+from ....core.support.checks import Array
+from ...ui.components import packed
+from ...ui.style import EDGE_ROOM, Look
+from ..drawing import Drawing
+from ..layers import padded
+from ..registry import Plot, all_plots
+from ..snapshot import Kind, Snapshot
+from .cards import grid_content, within_card
+from .component import PlotGrid
+from .live import Kit, LiveFigure
+
+_DRAGS = events.PanStart, events.Pan, events.PanEnd
+_SAME_SPOT = 12  # pixels
+
+
+class RunPlots:
+    """Figures for one `kind` of problem. They are built once; `show` changes only their data.
+
+    `on_command` gets "large" with a plot's name, "pair" with two variables, "probe" with a design, and the command
+    of a handle. The maps pan and zoom together, and with those of the `linked` plots.
+    """
+
+    def __init__(
+        self,
+        kind: Kind,
+        names: Sequence[str],
+        on_command: Callable[[str, Any], None],
+        linked: "RunPlots | None" = None,
+    ) -> None:
+        self.kind, self.names, self._on_command, self._kit = kind, set(names), on_command, Kit()
+        sides: Any = ("height",) if kind.curves else ("width", "height")
+        self._ranges: Any = linked._ranges if linked else [models.Range1d(start=0, end=1) for _ in sides]
+        self._hairs: Any = linked._hairs if linked else [Span(dimension=side, line_color="#7a8494") for side in sides]
+        self._pans: dict[str, Any] = {}
+        self.figures = {name: self._build(all_plots()[name]) for name in names}
+        panes = [pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0) for plot in self.figures.values()]
+        self.grid = PlotGrid(on_command, plots=panes, names=list(self.figures), sizing_mode="stretch_both", margin=0)
+        self.shown: Snapshot | None = None
+        self._on_pointer: Callable[[str, Array], None] = lambda kind, at: None
+        self._last_tap = np.full(2, np.inf)
+        self._framed: Any = None
+        self._framing = False
+        self._grabbed: Array | None = None
+
+    def _build(self, plot: Plot) -> LiveFigure:
+        live = LiveFigure(plot.name, self._kit, *(self._ranges if plot.shares_window else ()))
+        for kind in (events.Tap, events.DoubleTap):
+            live.figure.on_event(kind, self._tapped)
+        if plot.shares_window:
+            along: Any = "width" if self.kind.curves else "both"
+            pan = self._pans[plot.name] = models.PanTool(dimensions=along)
+            wheel = models.WheelZoomTool(dimensions=along, zoom_on_axis=False, maintain_focus=False)
+            crosshair = models.CrosshairTool(overlay=self._hairs[0] if self.kind.curves else tuple(self._hairs))
+            live.figure.add_tools(pan, wheel, crosshair)
+            live.figure.toolbar.update(active_drag=pan, active_scroll=wheel)
+            for phase in _DRAGS:
+                live.figure.on_event(phase, self._panned)
+        return live
+
+    def on_zoom(self, action: Callable[[tuple[tuple[float, float], ...]], None]) -> None:
+        def changed(attr: str, old: float, new: float) -> None:
+            if not self._framing:
+                action(tuple((float(r.start), float(r.end)) for r in self._ranges))
+
+        for one in self._ranges:
+            one.on_change("start", changed)
+            one.on_change("end", changed)
+
+    def on_pointer(self, action: Callable[[str, Array], None]) -> None:
+        """`action` gets "tap", and while dragging is on "panstart", "pan" and "panend", with the position."""
+        self._on_pointer = action
+
+    def set_dragging(self, on: bool) -> None:
+        """While designs can be dragged, the maps cannot be panned."""
+        for name, pan in self._pans.items():
+            self.figures[name].figure.toolbar.active_drag = None if on else pan
+
+    def show(self, snapshot: Snapshot, theme: str, zoom: float, *, frame_ranges: bool = True, prefix: str = "") -> None:
+        self.shown = snapshot
+        if frame_ranges and snapshot.framing != self._framed:
+            self._frame_ranges(snapshot)
+        content = grid_content(snapshot, zoom)
+        for name, drawing in snapshot.drawings.items():
+            live, look = self.figures[name], Look(theme, zoom, snapshot.arrangement.is_prominent(name))
+            if drawing.handle and events.Pan.event_name not in live.figure.subscribed_events:
+                for phase in _DRAGS:
+                    live.figure.on_event(phase, self._handled)
+            live.draw(within_card(drawing, look), look)
+        self._kit.send_links()
+        first = content["cards"][snapshot.plots[0]]
+        first["title"] = prefix + first["title"]
+        self.grid.content = packed(**content)
+
+    def show_refined(self, snapshot: Snapshot, name: str, fine: Drawing) -> None:
+        if snapshot is self.shown:
+            self.figures[name].show_ground(fine)
+
+    def _tapped(self, event: Any) -> None:
+        name, pixel = event.model.name, np.array([event.sx, event.sy])
+        # Bokeh calls any quick second click a double one. On another spot it is a click of its own.
+        repeated = isinstance(event, events.DoubleTap) and np.abs(pixel - self._last_tap).max() < _SAME_SPOT
+        self._last_tap = pixel
+        if repeated or self.shown is None:
+            return
+        at, live = np.array([event.x, event.y], dtype=float), self.figures[name]
+        on_axes = not all(one.start <= x <= one.end for one, x in zip(live.ranges, at, strict=True))
+        if not self.shown.arrangement.is_prominent(name):
+            self._on_command("large", name)
+        elif targets := live.drawing.targets:
+            if (row := live.drawing.nearest(targets.points, at)) is not None:
+                self._on_command("probe", targets.designs[row])
+        elif all_plots()[name].in_space and not on_axes:
+            self._on_pointer("tap", at)
+
+    def _handled(self, event: Any) -> None:
+        live = self.figures[event.model.name]
+        if (handle := live.drawing.handle) is None or event.x is None or event.y is None:
+            return
+        at = np.array([event.x, event.y])
+        if isinstance(event, events.PanStart):
+            self._grabbed = None if live.drawing.nearest(handle.dots.points, at) is None else at
+        elif self._grabbed is not None:
+            points, value = handle.moved(self._grabbed, at)
+            if isinstance(event, events.PanEnd):
+                self._grabbed = None
+                self._on_command(handle.command, value)
+            else:  # only the marker follows the pointer, as the axes might move with what it stands for
+                live.show_dots([*live.drawing.dots, handle.dots._replace(points=points, alphas=0.5)])
+
+    def _panned(self, event: Any) -> None:
+        if event.model.toolbar.active_drag is None and event.x is not None and event.y is not None:
+            self._on_pointer(event.event_name, np.array([event.x, event.y]))
+
+    def _frame_ranges(self, snapshot: Snapshot) -> None:
+        """The ranges belong to the user; they are set only for a new problem, slice or zoom command."""
+        self._framed, self._framing = snapshot.framing, True
+        try:
+            for axis, window, box in zip(self._ranges, snapshot.window, snapshot.frame.plane.whole, strict=True):
+                room, near = padded(box, EDGE_ROOM), padded(window, EDGE_ROOM)
+                start, end = (near[i] if window[i] == box[i] else float(window[i]) for i in range(2))
+                axis.update(bounds=room, start=start, end=end)  # in this order, or the old bounds clamp the new ends
+        finally:
+            self._framing = False

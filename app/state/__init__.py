@@ -1,1 +1,0 @@
-"""What one visitor has open, its link, and the work queued for it."""

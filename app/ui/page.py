@@ -1,0 +1,113 @@
+"""What every page has in common."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+from urllib.parse import urlencode
+
+import panel as pn
+
+from ...core import Run
+from .components import SiteLayout
+from .internals import Session
+from .store import Store
+from .worker import Action, Worker
+
+T = TypeVar("T")
+
+
+def encode(parameters: Mapping[str, Any]) -> str:
+    """A link's parameters as the query string of an address."""
+    return urlencode(parameters, safe=":,")
+
+
+@dataclass
+class Visit:
+    """What lasts while one visitor moves between pages.
+
+    Attributes
+    ----------
+    site : the header, the theme and the address bar
+    start : the run that the server was started with, if any
+    lessons : a folder of further lessons
+    store : where typed results are kept
+    links : the link that a page last showed, by the page's name
+    cleanup : what must be ended when the visitor leaves
+    """
+
+    site: SiteLayout
+    start: Run | None = None
+    lessons: Path | None = None
+    store: Store = field(default_factory=Store)
+    links: dict[str, dict[str, str]] = field(default_factory=dict)
+    cleanup: ExitStack = field(default_factory=ExitStack)
+    _states: dict[type, Any] = field(default_factory=dict)
+
+    def remember(self, state: T) -> T:
+        """Hold a page's state, in place of any earlier one of its class."""
+        self._states[type(state)] = state
+        return state
+
+    def recall(self, kind: type[T]) -> T | None:
+        """The state of this class that was last remembered, if there is one."""
+        return self._states.get(kind)
+
+    def __getitem__(self, kind: type[T]) -> T:
+        """As `recall`, for a state that is known to be there."""
+        return self._states[kind]
+
+    def close(self) -> None:
+        self.cleanup.close()
+
+
+class Page(pn.viewable.Viewer):
+    """A page computes in `prepare`, on its worker's thread, and changes what is on screen only in `draw`."""
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__()
+        self.visit, self.site = visit, visit.site
+        self.session = Session()
+        self.worker: Worker[Any] = Worker(
+            self.session,
+            self.prepare,
+            self.draw,
+            self.site.tell,
+            unfinished=self.unfinished,
+            idle=self.idle,
+            refine=self.refine,
+            busy=self.busy,
+        )
+
+    def prepare(self) -> Any:
+        raise NotImplementedError
+
+    def draw(self, prepared: Any) -> None:
+        raise NotImplementedError
+
+    def unfinished(self) -> bool:
+        return False
+
+    def idle(self) -> Iterable[None]:
+        """Work that can be done while the visitor is looking, in short pieces."""
+        return ()
+
+    def refine(self) -> Iterable[Action | None]:
+        """Finer detail for a view at rest, in short pieces of work. Each may yield a change to the page."""
+        return ()
+
+    def busy(self, working: bool) -> None:
+        """Show that the page is working."""
+
+    def restyle(self) -> None:
+        self.worker.submit(key="restyle")
+
+    def close(self) -> None:
+        self.worker.close()
+
+    def set_address(self, link: Mapping[str, Any]) -> None:
+        site = self.site
+        look = {"theme": "dark"} if site.theme == "dark" else {}
+        page = {"page": site.page} if site.page != "explore" or not link else {}
+        site.query = encode(page | dict(link) | look | ({"present": "1"} if site.present else {}))

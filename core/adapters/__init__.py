@@ -1,0 +1,1 @@
+"""Other libraries' models and criteria, and users' own functions, made to look like egoscope's."""

@@ -1,0 +1,60 @@
+"""A result as it is typed: "7.1", "7,1 ± 0,2", "87%", "failed" or "wait"."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..support import limits
+from ..support.checks import brief
+from .declarations import lines
+from .numbers import AWAITED, is_missing, written
+
+_PLUS_MINUS = re.compile(r"\s?(?:±|\+/?-)\s?")
+
+
+class TypedResult(NamedTuple):
+    """`value` is NaN for a failure, and None for a result that is still to come. `error` is its standard error."""
+
+    value: float | None
+    error: float | None = None
+
+
+def read_result(text: str, where: str, unit: str = "") -> TypedResult:
+    """A number may be followed by the `unit` that its outcome is known to have, and by no other."""
+    text = " ".join(text.split())
+    if text.lower() in AWAITED:
+        return TypedResult(None)
+    if is_missing(text) or text.lower().startswith("failed:"):
+        return TypedResult(math.nan)
+    numbers = []
+    for part in _PLUS_MINUS.split(text, maxsplit=1):
+        number = written(part)
+        values = {number.value(mark) for mark in (".," if "," in part else ".")} if number else set()
+        known = sorted(value for value in values if value is not None and abs(value) < limits.MAGNITUDE)
+        if len(known) > 1:
+            raise ValueError(f"{where}: {brief(part)} may be {known[0]:g} or {known[1]:g}. Write a plain number.")
+        if not (number and known) or number.unit not in ("", unit):
+            raise ValueError(f"{where}: write {brief(text)} as a plain number, as in 7.1 or 7.1±0.2, or as 'failed'.")
+        numbers += known
+    if min(numbers[1:], default=0) < 0:
+        raise ValueError(f"{where}: the error in {brief(text)} is negative.")
+    return TypedResult(*numbers)
+
+
+def read_results(text: str, names: Sequence[str], count: int) -> dict[int, dict[str, TypedResult]]:
+    """By line, counted from 0, and by name. One word may stand for a whole line, and a line that waits is left out."""
+    typed = [_PLUS_MINUS.sub("±", " ".join(line.split())) for line in lines(text)]
+    if len(typed) > count:
+        raise ValueError(f"There are {len(typed)} lines of results, but only {count} to evaluate: one line a design.")
+    results = {}
+    for i, line in enumerate(typed):
+        cells = [line] * len(names) if is_missing(line) else re.split(r",? [ ;]*|;[ ;]*", line)
+        if len(cells) != len(names):
+            raise ValueError(f"Line {i + 1} needs {len(names)} value(s), separated by spaces, but has {len(cells)}.")
+        own = {name: read_result(cell, f"Line {i + 1}, {brief(name)}") for name, cell in zip(names, cells, strict=True)}
+        if any(one.value is not None for one in own.values()):
+            results[i] = own
+    if not results:
+        raise ValueError("First type the results, a line for each design.")
+    return results

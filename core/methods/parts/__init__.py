@@ -1,0 +1,1 @@
+"""Criteria, searches and pictures that a few methods are built from."""

@@ -1,0 +1,66 @@
+"""Filling a batch by pretending that each pick's predicted mean was observed."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ...algorithms.criterion import Criterion, Reference, feasibility, hypervolume_improvement, improvement
+from ...algorithms.decision import Pick
+from ...algorithms.noisy import believed_best, is_noisy, noisy_improvement
+from ...algorithms.picture import Picture, Series
+from ...algorithms.situation import Situation
+from ...support.progress import design_chosen
+from ...surrogate.belief import Belief, Models
+
+Gain = Callable[[Reference], Criterion]
+Stage = tuple[Models, Criterion]
+ONE_BY_ONE = "one after another, each time pretending that the mean was observed"
+
+
+def feasible_gain(now: Situation, reference: Reference | None, gain: Gain = improvement) -> Criterion:
+    """The gain times PF. Without a reference, PF alone."""
+    if reference is None:
+        return feasibility()
+    return gain(reference) * feasibility() if now.data.g.size else gain(reference)
+
+
+def usual_reference(now: Situation) -> Reference | None:
+    """What there is to beat: results, or the models' means where results are noisy or partly missing."""
+    if is_noisy(now.models) or now.data.partial.any():
+        return believed_best(now)
+    return now.reference() if now.best else None
+
+
+def usual_gain(now: Situation) -> Gain:
+    if now.data.several:
+        return partial(hypervolume_improvement, models=now.models)
+    return partial(noisy_improvement, measured=not now.space.is_finite) if is_noisy(now.models) else improvement
+
+
+def pretend(now: Situation, pick: Pick, reference: Reference | None) -> tuple[Situation, Reference | None]:
+    """The situation and the value to beat, once the mean at this pick is taken as observed."""
+    return now.using(now.models.believing(now.box.from_unit(pick.unit[None]))), now.pretending(pick.unit, reference)
+
+
+def believe(now: Situation, reference: Reference | None, picks: list[Pick], gain: Gain = improvement) -> list[Stage]:
+    """Fill `picks` up to the batch size, pretending each in turn. Returns what was maximised for each new one."""
+    stages = []
+    for i in range(now.options["batch"]):
+        if i:
+            now, reference = pretend(now, picks[i - 1], reference)
+        if i == len(picks):
+            stages.append((now.models, feasible_gain(now, reference, gain)))
+            picks.append(now.maximise(stages[-1][1], taken=picks))
+            design_chosen()
+    return stages
+
+
+def collapse_picture(picks: list[Pick], stages: list[Stage], last: Models) -> Picture:
+    chosen, told = np.array([pick.unit for pick in picks]), np.arange(len(picks) + 1)
+    sigmas = np.array([Belief(chosen, models).s for models in (*(m for m, _ in stages), last)])
+    shares = sigmas / sigmas[0]
+    series = [Series("", "line", told, column) for column in shares.T]
+    series.append(Series("picks", "picks", told[:-1], shares.diagonal()))
+    caption = "Each line is σ at one pick. It falls to nothing once that pick is pretended, so EI moves on."
+    return Picture("σ collapses at each pick", caption, "pretended observations", "σ / σ at first", series)

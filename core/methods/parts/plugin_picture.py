@@ -1,0 +1,119 @@
+"""SOCU's picture: its criterion along u, with and without plugin control."""
+
+import numpy as np
+
+from ...algorithms.criterion import Criterion, feasibility, improvement
+from ...algorithms.decision import Pick
+from ...algorithms.picture import Mark, Offer, Picture, Series
+from ...algorithms.pictures import cut, profile
+from ...algorithms.situation import Situation
+from ...criteria.plugin import Control
+from ...support.checks import Array
+from ...support.wording import figure
+
+# The chapter's noise variance, with the defaults of R's DiceKriging 1.6, which it used: length scales of at most twice
+# the box, and σ² of at most about ten times var(y).
+CHAPTER_MODEL = {"noise": 0.01, "kernel": "matern52", "least_theta": 0.25, "largest_variance": 10.0}
+_HIGHER = 0.01  # of log EI·F: the maximiser does not tell closer peaks apart
+_VISIBLE = 1e-5  # of the box: a smaller move is below what a map can show
+
+
+def plugin_picture(now: Situation, pick: Pick, control: Control, controlled: bool) -> Picture:
+    raised, plain = (improvement(now.reference(b_crit=b)) * feasibility("socu") for b in (control.b_crit, 0.0))
+    if control.direction is None:
+        return _without_border(now, pick, plain)
+    best, u = np.clip(now.unit[now.leader.index], 0, 1), control.direction  # a rounded figure may lie just outside
+    t, points = cut(now, best, u, _reach(now, raised, best, u))
+    belief = now.belief(points)
+    with_control, without = raised(belief), plain(belief)
+    series = [
+        Series("with b_crit", "line", t, np.exp(with_control - with_control.max())),
+        Series("without", "line", t, np.exp(without - without.max())),
+        Series("F", "dashed", t, np.exp(feasibility("socu")(belief))),
+    ]
+    marks = [Mark("direction u", "arrow", np.array([best, u]))]
+    own, other = (raised, plain) if controlled else (plain, raised)
+    elsewhere = _other_peak(now, pick, own, other, points) if control.b_crit else None
+    if elsewhere is None:
+        caption = _why_idle(now, control.b_crit)
+    else:
+        marks.append(Mark(f"peak {'without' if controlled else 'with'} plugin control", "ring", elsewhere[None]))
+        caption = _effect(now, control.b_crit, pick.unit, elsewhere, controlled)
+    return Picture(
+        title=f"b_crit = {figure(control.b_crit, 2)}",
+        caption=f"{caption} The curves are EI·F along u, which leads from the best design out of the feasible region.",
+        x_label="distance along u",
+        y_label="share of its peak",
+        series=series,
+        marks=marks,
+        offer=_offer(now) if elsewhere is None or _is_tiny(now, control.b_crit) else None,
+        idle=elsewhere is None,
+    )
+
+
+def _without_border(now: Situation, pick: Pick, plain: Criterion) -> Picture:
+    along = profile(now, pick, {"EI·F": plain, "F": feasibility("socu")})
+    cause = "No border is near the best design" if now.models.constraints else "There are no constraints"
+    return Picture(
+        title="Plugin control: idle",
+        caption=f"{cause}, so b_crit = 0 and f_min stays as it is. {along.caption}",
+        x_label=along.x_label,
+        y_label="share of its peak",
+        series=along.series,
+        offer=_offer(now),
+        idle=True,
+    )
+
+
+def _reach(now: Situation, criterion: Criterion, best: Array, u: Array) -> float:
+    """How far the cut must go to hold its peak, which late in a run is minute."""
+    far = np.geomspace(1e-9, 1, 200)
+    t = np.concatenate([-far[::-1], far])
+    t = t[(np.abs(best + t[:, None] * u - 0.5) <= 0.5 + 2e-9).all(axis=1)]  # the nearest always stay
+    values = criterion(now.belief(np.clip(best + t[:, None] * u, 0, 1)))
+    return float(1.3 * np.abs(t[values >= values.max() - 3]).max())
+
+
+def _other_peak(now: Situation, pick: Pick, own: Criterion, other: Criterion, nearby: Array) -> Array | None:
+    """The peak of `other`, if b_crit is what sets it apart from the pick: each criterion must prefer its own.
+
+    Two searches can also end on different peaks by chance, which b_crit must not be credited with.
+    """
+    there = now.belief(pick.unit[None])
+    if 0 < own(there)[0] - other(there)[0] <= 2 * _HIGHER:  # `other` is nowhere above `own`, so no point can do that
+        return None
+    known = np.vstack([now.peak(other, quick=True), nearby])
+    both = now.belief(np.vstack([pick.unit, known[other(now.belief(known)).argmax()]]))
+    each_prefers_its_own = np.diff(own(both))[0] < -_HIGHER and np.diff(other(both))[0] > _HIGHER
+    return both.unit[1] if each_prefers_its_own and np.linalg.norm(both.unit[1] - pick.unit) > _VISIBLE else None
+
+
+def _is_tiny(now: Situation, b_crit: float) -> bool:
+    """Whether it is less than f changes over a move that a map can just show."""
+    model = now.models.objective
+    return bool(b_crit < _VISIBLE * np.ptp(model.transform.forward(model.y)))
+
+
+def _why_idle(now: Situation, b_crit: float) -> str:
+    if not b_crit:
+        return "f does not fall towards the border, so b_crit = 0."
+    if _is_tiny(now, b_crit):
+        return f"b_crit = {figure(b_crit, 2)} is negligible: the models are all but sure where the border is."
+    return f"With or without b_crit = {figure(b_crit, 3)}, the peak is in the same place."
+
+
+def _effect(now: Situation, b_crit: float, picked: Array, elsewhere: Array, controlled: bool) -> str:
+    verb, moves = ("is", "moves") if controlled else ("would be", "would move")
+    raised = f"f_min {verb} raised by b_crit = {figure(b_crit, 3)}"
+    distance = figure(np.linalg.norm(elsewhere - picked), 2)
+    if _is_tiny(now, b_crit):
+        return f"{raised}. That is tiny, but so is EI everywhere, so it {moves} the peak by {distance} of the box."
+    return f"{raised}; that {moves} the peak by {distance} of the box."
+
+
+def _offer(now: Situation) -> Offer | None:
+    """b_crit grows with a constraint's σ at the best design, and only noise keeps that above 0."""
+    constraints = now.models.constraints
+    if not constraints or any(model.noise for model in constraints):
+        return None
+    return Offer("Use the chapter's noisy models", {**CHAPTER_MODEL, "constraint_noise": None})

@@ -1,0 +1,86 @@
+import gc
+import threading
+import time
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import MagicMock
+
+import numpy as np
+import pytest
+
+from egoscope.app import cli
+from egoscope.app.explorer import links
+from egoscope.app.explorer.state import Explorer
+from egoscope.app.ui.style import MARKERS
+from egoscope.app.ui.worker import Worker
+from egoscope.core.support.cache import BoundedCache
+from tests.helpers import started
+
+
+def visitor(**link):
+    explorer = Explorer(links.new_run({"problem": "forrester", "initial": "4", "seed": "77"} | link), sharing=True)
+    explorer.travel(np.inf)
+    return explorer
+
+
+def test_visitors_share_equal_steps_and_no_others_until_they_leave():
+    first, second = visitor(), visitor()
+    assert first.step is second.step and first.snapshot().frame.fields is second.snapshot().frame.fields
+    for link in ({"seed": "78"}, {"initial": "5"}, {"problem": "forrester:noise=1"}, {"criterion": "sigma"}):
+        assert visitor(**link).step.designs != first.step.designs
+    second.evaluate([[0.5]])
+    first.advance()
+    np.testing.assert_array_equal(first.step.designs, started("forrester", "ego", 5, 4, seed=77).ask().designs)
+    assert second.run.x[-1] == 0.5 and second.snapshot().sentence != first.snapshot().sentence
+    step = weakref.ref(first.step)
+    del first, second
+    gc.collect()
+    gc.collect()  # the first lets go of the shared cache's key
+    assert step() is None
+
+
+def test_threads_that_want_one_item_make_it_once():
+    cache, makers = BoundedCache(10), []
+
+    def make():
+        makers.append(threading.get_ident())
+        time.sleep(0.05)
+        return "it"
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda _: cache.made("key", make, len), range(4))) == ["it"] * 4
+    assert len(makers) == 1
+
+
+def test_serve_evaluates_the_initial_design_once(monkeypatch, tmp_path, capsys):
+    own = "from egoscope.core import Problem\nbowl = Problem(lambda x: print('paid') or x @ x, [(-1, 2)] * 2)"
+    (tmp_path / "own.py").write_text(own)
+    monkeypatch.setattr("panel.io.server.get_server", server := MagicMock())
+    cli.main(["serve", "--no-browser", "--port", "0", "--problem", f"{tmp_path / 'own.py'}:bowl"])
+    pages = [server.call_args.args[0]["app"]().page for _ in range(2)]
+    assert [len(page.explorer.run.x) for page in pages] == [10, 10] and capsys.readouterr().out.count("paid") == 10
+
+
+def test_kept_maps_are_those_of_the_same_step_view_and_probe():
+    first, second = visitor(), visitor()
+    plain = first.snapshot().drawings["mean"]
+    assert second.snapshot().drawings["mean"] is plain
+    for x in (0.3, 0.6):
+        second.probe = np.array([x])
+        (probe,) = (dots for dots in second.snapshot().drawings["mean"].dots if dots.marker == MARKERS["probe"])
+        assert probe.points[0, 0] == x
+    second.probe = None
+    second.zoom("best")
+    assert second.snapshot().drawings["mean"].x.limits != plain.x.limits
+    assert first.snapshot().drawings["mean"] is plain
+
+
+@pytest.mark.parametrize("loading", [True, False])
+def test_finer_detail_is_not_drawn_while_the_page_loads_as_it_would_be_lost(loading):
+    changed, handed_over = [], threading.Event()
+    connection = MagicMock(loading=loading, when_loaded=lambda action: None)
+    connection.soon = lambda action: (action(), handed_over.set())
+    worker = Worker(connection, bool, print, print, idle=tuple, refine=lambda: [lambda: changed.append("marks")])
+    worker._start_idle()
+    assert handed_over.wait(30) and changed == ([] if loading else ["marks"])
+    worker.close()
