@@ -35,7 +35,7 @@ _SHARED_SETTINGS = ("kernel", "noise", "nugget", "least_theta", "largest_varianc
 class Knowledge:
     """What follows from the evaluations. Models are fitted when first used."""
 
-    box: Space
+    space: Space
     data: Evaluations
     seed: int
     options: Mapping[str, Any]
@@ -45,8 +45,8 @@ class Knowledge:
     given: tuple[int, ...] = ()  # the held columns that nobody chooses: only results at their values are to be beaten
 
     @property
-    def space(self) -> Space:
-        return self.box
+    def box(self) -> Space:
+        return self.space
 
     @property
     def awaited(self) -> Array:
@@ -58,6 +58,8 @@ class Knowledge:
 
     def changed(self, **changes: Any) -> Self:
         """With other fields, which must not be ones that the fit depends on."""
+        if "box" in changes:
+            changes["space"] = changes.pop("box")
         twin = replace(self, **changes)
         vars(twin).update({name: value for name, value in vars(self).items() if name in ("fitted", "success")})
         return twin
@@ -68,7 +70,7 @@ class Knowledge:
 
     @cached_property
     def unit(self) -> Array:
-        return self.box.to_unit(self.data.x)
+        return self.space.to_unit(self.data.x)
 
     @property
     def best(self) -> Design | None:
@@ -126,7 +128,7 @@ class Knowledge:
             settings["sem"] = sem[known]
         settings |= {"constraint": not objective, "seed": self.seed}
         with one_blas_thread():
-            return self.model_kind(self.data.x[known], y[known], self.box, **settings | own)
+            return self.model_kind(self.data.x[known], y[known], self.space, **settings | own)
 
     @cached_property
     def success(self) -> SuccessModel | None:
@@ -167,7 +169,7 @@ class Knowledge:
 
     def rounded(self, unit: Array) -> Array:
         """Points as they are once they have been turned into designs and back."""
-        return self.box.to_unit(self.box.from_unit(unit))
+        return self.space.to_unit(self.space.from_unit(unit))
 
     def belief(self, unit: Array) -> Belief:
         return Belief(unit, self.models)
@@ -210,7 +212,7 @@ class Knowledge:
         return self._with_awaited(Reference(float(means[row, 0]), level, origin, None, b_crit, unit[row], front))
 
     def _with_awaited(self, reference: Reference) -> Reference:
-        for unit in self.box.to_unit(self.awaited):
+        for unit in self.space.to_unit(self.awaited):
             reference = self.pretending(unit, reference) or reference
         return reference
 
@@ -236,11 +238,11 @@ class Knowledge:
     def descent(self) -> Array:
         """The path of a gradient search on m from the leader, with every constraint's mean at most 0."""
         slopes = [model.slope for model in self.models.constraints]
-        start, iterations = self.unit[self.leader.index], 12 + 4 * self.box.d
+        start, iterations = self.unit[self.leader.index], 12 + 4 * self.space.d
         return descend_allowed(self.space, self.models.objective.slope, slopes, start, iterations=iterations)
 
     @cached_property
-    def pool(self) -> Candidates:
+    def candidates(self) -> Candidates:
         """Candidates for any criterion, with clouds round the good designs."""
         ranking = self.data.ranking
         if self.data.several:  # any part of the front may be the one to improve
@@ -259,8 +261,23 @@ class Knowledge:
         return allowed_pool(self.space, anchors, rng)
 
     @cached_property
+    def candidate_belief(self) -> Belief:
+        return self.belief(self.candidates.points)
+
+    @property
+    def pool(self) -> Candidates:
+        return self.candidates
+
+    @property
     def pool_belief(self) -> Belief:
-        return self.belief(self.pool.points)
+        return self.candidate_belief
+
+    @cached_property
+    def memo(self) -> dict[Any, Any]:
+        return {}
+
+    def believing(self, unit: Array, reference: Reference | None) -> tuple[Self, Reference | None]:
+        return self.using(self.models.believing(self.space.from_unit(unit[None]))), self.pretending(unit, reference)
 
     def peak(
         self, criterion: Criterion, search: str = "fast", *, quick: bool = False, values: Array | None = None
@@ -275,16 +292,16 @@ class Knowledge:
 
         rng = self.rng("search")
         if not self.space.is_box:
-            values = criterion(self.pool_belief) if values is None else values
-            return maximise_allowed(self.space, score, self.pool, values, rng, log=criterion.log)
+            values = criterion(self.candidate_belief) if values is None else values
+            return maximise_allowed(self.space, score, self.candidates, values, rng, log=criterion.log)
         if search != "fast":
-            return classic.search(search, score, lambda unit: self.belief(unit).m, self.box.d, rng)
-        pool = self.pool._replace(thorough=False) if quick else self.pool
+            return classic.search(search, score, lambda unit: self.belief(unit).m, self.space.d, rng)
+        pool = self.candidates._replace(thorough=False) if quick else self.candidates
         walled = criterion.rule or criterion.cliff > -np.inf
         return maximise(
             score,
             pool,
-            criterion(self.pool_belief) if values is None else values,
+            criterion(self.candidate_belief) if values is None else values,
             rng,
             log=criterion.log,
             borders=[model.modelled for model in self.models.constraints] if walled else (),

@@ -37,12 +37,12 @@ def solve_front(now: Knowledge, objectives: Objectives, seeds: Array) -> Array:
     rng = now.rng("front")
     with one_blas_thread():
         if is_scored_whole(now.space):
-            return now.pool.points[nondominated(guarded(now.pool_belief))]
+            return now.candidates.points[nondominated(guarded(now.candidate_belief))]
         if now.options.get("front") == "nsga2":
-            points = classic.nsga2(at, now.box.d, rng)
+            points = classic.nsga2(at, now.space.d, rng)
         else:
-            values = np.vstack([guarded(now.pool_belief), at(seeds)])
-            points = np.vstack([seeds, refine(at, np.vstack([now.pool.points, seeds]), values, rng)])
+            values = np.vstack([guarded(now.candidate_belief), at(seeds)])
+            points = np.vstack([seeds, refine(at, np.vstack([now.candidates.points, seeds]), values, rng)])
         points = now.rounded(now.space.repaired(points)[0])  # exactly what a user's own predict() will see
         return points[nondominated(at(points))]
 
@@ -52,6 +52,11 @@ class Landscape:
 
     def __init__(self, now: Knowledge, reference: Reference) -> None:
         self.now, self.reference, self.ei = now, reference, improvement(reference)
+
+    @classmethod
+    def of(cls, now: Knowledge, reference: Reference) -> "Landscape":
+        """The one landscape that a method and the plots of its step share."""
+        return now.memo.setdefault((cls, reference.level), cls(now, reference))
 
     @cached_property
     def peaks(self) -> Array:
@@ -82,8 +87,8 @@ class Landscape:
     def _at_f_min(self) -> Array:
         """Points round the peak of T2. It lies where m is about f_min, a band that can be too thin to hit by chance."""
         now, level, rng = self.now, self.reference.level, self.now.rng("band")
-        points = np.vstack([now.pool.points, self.peaks])
-        means = np.append(now.pool_belief.m, now.belief(self.peaks).m)
+        points = np.vstack([now.candidates.points, self.peaks])
+        means = np.append(now.candidate_belief.m, now.belief(self.peaks).m)
         points = crossings(lambda unit: now.belief(unit).m - level, points, means - level)
 
         def log_t2(unit: Array) -> Array:
@@ -128,4 +133,4 @@ class Landscape:
         with one_blas_thread():
             values = objectives(self.now.belief(unit))
         rows = nondominated(values)  # another batch rounds differently
-        return Front(frozen(self.now.box.from_unit(unit[rows])), frozen(values[rows]))
+        return Front(frozen(self.now.space.from_unit(unit[rows])), frozen(values[rows]))

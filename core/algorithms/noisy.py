@@ -41,14 +41,14 @@ def twins_show_noise(now: Knowledge) -> bool | None:
 
 def twin_of_leader(now: Situation) -> Array | None:
     """A design beside the best one, if only the look of the results speaks of noise and no twins have tested that."""
-    if noise_is_stated(now) or now.space.held or len(twins(np.vstack([now.unit, now.box.to_unit(now.awaited)]))):
+    if noise_is_stated(now) or now.space.held or len(twins(np.vstack([now.unit, now.space.to_unit(now.awaited)]))):
         return None
     centre = now.unit[now.leader.index]
     free, points = free_columns(now.space, centre), np.tile(centre, (_TRIES, 1))
     points[:, free] += TWIN_GAP * now.rng("twin").choice([-1, 1], (_TRIES, len(free)))
     points, allowed = now.space.repaired(np.clip(points, 0, 1))
     gaps = np.linalg.norm(points - centre, axis=1)
-    fitting = points[allowed & (gaps > max(TWIN_GAP / 2, now.box.gap)) & (gaps < CLOSE)]
+    fitting = points[allowed & (gaps > max(TWIN_GAP / 2, now.space.gap)) & (gaps < CLOSE)]
     return fitting[0] if len(fitting) else None
 
 
@@ -86,7 +86,7 @@ def believed_best(now: Knowledge) -> Reference | None:
             pairs = zip(now.fitted.objectives, now.data.objectives.T, strict=True)
             values = np.column_stack([one.transform.backward(_at_rows(now, one, y)[0, rows]) for one, y in pairs])
             reference = replace(reference, trade_off=TradeOff.of(now.data, now.options.get("reference_point"), values))
-    for unit in now.box.to_unit(now.awaited):
+    for unit in now.space.to_unit(now.awaited):
         reference = now.pretending(unit, reference)
     return reference
 

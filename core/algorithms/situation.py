@@ -36,7 +36,7 @@ class Situation(Knowledge):
         role = Peak(role or criterion.role or f"max {criterion.label}")
         if self.space.is_finite:  # there is no next best point beside a used one, so those are left out from the start
             criterion = self._only_new(criterion, taken)
-        values = criterion(self.pool_belief)
+        values = criterion(self.candidate_belief)
         finite = values[np.isfinite(values)]
         holes = self.space.is_finite or len(finite) == len(values)
         if not len(finite) or (holes and len(finite) > 1 and np.ptp(finite) == 0):
@@ -46,10 +46,13 @@ class Situation(Knowledge):
         peak = self.peak(criterion, self.options.get("search", "fast"), values=values)
         if len(batch := self._noisy_batch(taken)) and self._parted(peak[None], batch)[0] < NEAR_TWIN:
             return self._apart_from(batch, criterion, role, taken)
-        if not self.space.is_finite and gap_to(peak[None], awaited := self.box.to_unit(self.awaited))[0] < _APART / 10:
+        if (
+            not self.space.is_finite
+            and gap_to(peak[None], awaited := self.space.to_unit(self.awaited))[0] < _APART / 10
+        ):
             peak = self.peak(_with_holes(criterion, awaited, _APART))  # as for a criterion in which σ plays no part
             return self.first_new(peak[None], role, taken, f"{criterion.label} peaks at a design that is pending")
-        if self.may_repeat and self.is_new(peak, taken) and gap_to(peak[None], self.unit)[0] <= self.box.gap:
+        if self.may_repeat and self.is_new(peak, taken) and gap_to(peak[None], self.unit)[0] <= self.space.gap:
             return Pick(peak, Role.REPLICATE)
         if self._in_used_corner(peak[None], taken)[0]:
             return self.space_filling(f"{criterion.label} peaks in a corner that is already evaluated", taken)
@@ -57,17 +60,19 @@ class Situation(Knowledge):
             return Pick(peak, role)
         around = np.vstack([self.peak(self._only_new(criterion, taken)), cloud(peak, self.rng("repeat"))])
         around = self._allowed(around)
-        options = np.vstack([around, self.pool.points])
+        options = np.vstack([around, self.candidates.points])
         ranked = options[np.argsort(-np.append(criterion(self.belief(self.rounded(around))), values))]
         return self.first_new(ranked, role, taken, f"{criterion.label} peaks at a design that is already taken")
 
     def is_new(self, unit: Array, taken: Sequence[Pick] = (), gap: float = 0.0) -> bool:
-        return bool(gap_to(unit[None], self._used(taken))[0] > (gap or self.box.gap))
+        return bool(gap_to(unit[None], self._used(taken))[0] > (gap or self.space.gap))
 
     def first_new(self, ranked: Array, role: str, taken: Sequence[Pick] = (), cause: str = "") -> Pick:
         """The first of these points that is neither evaluated nor `taken`; failing that, a space-filling one."""
         ranked = self._allowed(ranked)
-        new = np.flatnonzero((gap_to(ranked, self._used(taken)) > self.box.gap) & ~self._in_used_corner(ranked, taken))
+        new = np.flatnonzero(
+            (gap_to(ranked, self._used(taken)) > self.space.gap) & ~self._in_used_corner(ranked, taken)
+        )
         if len(new) and new[0] == 0 and not cause:
             return Pick(ranked[0], role)
         cause = cause or f"One design ({role}) would repeat another"
@@ -93,32 +98,28 @@ class Situation(Knowledge):
 
     def landscape(self, reference: Reference) -> Landscape:
         """The landmarks and fronts for one reference value."""
-        if reference.level not in self._landscapes:
-            self._landscapes[reference.level] = Landscape(self, reference)
-        return self._landscapes[reference.level]
-
-    @cached_property
-    def _landscapes(self) -> dict[float, Landscape]:
-        return {}
+        return Landscape.of(self, reference)
 
     def _without_climbing(self, criterion: Criterion, values: Array, role: str, taken: Sequence[Pick]) -> Pick:
         """With so many designs, a later member of a batch is the best candidate, bettered by two clouds round it."""
         noisy, batch = (
             self._noisy_batch(taken),
-            np.vstack([self.box.to_unit(self.awaited), *(one.unit for one in taken)]),
+            np.vstack([self.space.to_unit(self.awaited), *(one.unit for one in taken)]),
         )
-        points, rng = self.pool.points, self.rng(f"member {len(batch)}")
+        points, rng = self.candidates.points, self.rng(f"member {len(batch)}")
         for size in (*_CLOUDS, None):
             near = self._parted(points, noisy) < NEAR_TWIN if len(noisy) else gap_to(points, batch) < _APART / 10
             if (order := np.argsort(-np.where(near, -np.inf, values), kind="stable")[: (~near).sum()]).size and size:
-                trials = self._allowed(np.clip(points[order[0]] + size * rng.normal(size=(_TRIALS, self.box.d)), 0, 1))
+                trials = self._allowed(
+                    np.clip(points[order[0]] + size * rng.normal(size=(_TRIALS, self.space.d)), 0, 1)
+                )
                 points = np.vstack([points[order[:_TRIALS]], trials])
                 values = np.append(values[order[:_TRIALS]], criterion(self.belief(trials)) if len(trials) else [])
         return self.first_new(points[order], role, taken)
 
     def _noisy_batch(self, taken: Sequence[Pick]) -> Array:
         """The designs that are pending or taken, if their results will be noisy."""
-        batch = np.vstack([self.box.to_unit(self.awaited), *(pick.unit for pick in taken)])
+        batch = np.vstack([self.space.to_unit(self.awaited), *(pick.unit for pick in taken)])
         noisy = len(batch) and "noise" in self.options and not self.space.pool and any(one.noise for one in self.models)
         return batch if noisy else batch[:0]
 
@@ -134,17 +135,17 @@ class Situation(Knowledge):
             return np.where(self._parted(belief.unit, batch) >= NEAR_TWIN, criterion.value(belief), -np.inf)
 
         apart = replace(criterion, value=value)
-        values = apart(self.pool_belief)
+        values = apart(self.candidate_belief)
         if not np.isfinite(values).any():
             note = "The batch leaves no room for a design that noise would not blur with another, so one is repeated."
             return Pick(batch[self.rng(f"repeat {len(batch)}").integers(len(batch))], Role.REPLICATE, note)
-        points = np.vstack([self.peak(apart, values=values), self.pool.points[np.argsort(-values)[:_FILLERS]]])
+        points = np.vstack([self.peak(apart, values=values), self.candidates.points[np.argsort(-values)[:_FILLERS]]])
         cause = f"The peak of {criterion.label} is so near another design of the batch that noise would blur the two"
         return self.first_new(points[self._parted(points, batch) >= NEAR_TWIN], role, taken, cause)
 
     def _only_new(self, criterion: Criterion, taken: Sequence[Pick]) -> Criterion:
         """The criterion with a hole at every design that is already evaluated or taken."""
-        return _with_holes(criterion, self._used(taken), self.box.gap)
+        return _with_holes(criterion, self._used(taken), self.space.gap)
 
     def _in_used_corner(self, points: Array, taken: Sequence[Pick]) -> Mask:
         """Beside an evaluated corner there is only more of the same; elsewhere, small steps refine."""
@@ -174,12 +175,12 @@ class Situation(Knowledge):
         listed = None if self.space.pool else self.space.listed
         if listed is None or len(listed) > len(self.unit) or not any(model.noise_found for model in models):
             return False
-        return bool(gap_to(listed, self.unit).max() <= self.box.gap)
+        return bool(gap_to(listed, self.unit).max() <= self.space.gap)
 
     def _used(self, taken: Sequence[Pick]) -> Array:
         """The points that the next design must differ from."""
         evaluated = self.unit[self.data.failed] if self.may_repeat else self.unit
-        return np.vstack([evaluated, self.box.to_unit(self.awaited), *(pick.unit for pick in taken)])
+        return np.vstack([evaluated, self.space.to_unit(self.awaited), *(pick.unit for pick in taken)])
 
     def _allowed(self, points: Array) -> Array:
         if self.space.is_box or not len(points):

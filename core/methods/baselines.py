@@ -42,11 +42,11 @@ class _KnownResults:
         spread = np.where(np.ptp(first, axis=0) > 0, np.ptp(first, axis=0), 1.0)
         self.values = np.where(~data.complete[:, None], first.max(axis=0) + spread, values) / spread
         self.values[:, 0] -= first[:, 0].min() / spread[0]
-        self.d, self.constrained = now.box.d, bool(data.g.size)
+        self.d, self.constrained = now.space.d, bool(data.g.size)
 
     def look_up(self, unit: Array) -> Array:
         inside = np.clip(np.nan_to_num(unit, nan=0.5), 0, 1)
-        row = self.rows.get(bytes(self.now.box.from_unit(inside) + 0.0))
+        row = self.rows.get(bytes(self.now.space.from_unit(inside) + 0.0))
         if row is None:
             raise _Unknown(inside)
         return self.values[row]
@@ -110,7 +110,7 @@ def _replay(solver: Solver, now: Situation) -> Decision:
 def _random(now: Situation) -> Decision:
     rng = now.rng("random")
     if now.space.is_box:
-        pick = Pick(rng.random(now.box.d), "random")
+        pick = Pick(rng.random(now.space.d), "random")
     else:
         pick = now.first_new(random_allowed(now.space, rng), "random")
         pick = pick._replace(note="") if pick.role == Role.RANDOM else pick

@@ -33,13 +33,13 @@ _COLUMNS = {f"x{j + 1}": j for j in range(limits.VARIABLES)}  # a formula has th
 def propose(now: Situation) -> Decision:
     names, function = _read(now.options["criterion"])
     reference = now.reference()
-    if beyond := [name for name in names if _COLUMNS.get(name, 0) >= now.box.d]:
-        raise ValueError(f"Your criterion uses {beyond[0]}, but the problem has {count(now.box.d, 'variable')}.")
+    if beyond := [name for name in names if _COLUMNS.get(name, 0) >= now.space.d]:
+        raise ValueError(f"Your criterion uses {beyond[0]}, but the problem has {count(now.space.d, 'variable')}.")
 
     def term(name: str, at: Belief) -> Any:
         if name in _TERMS:
             return np.array(_TERMS[name](at, reference.level))
-        return len(now.data) if name == "n" else now.box.from_unit(at.unit)[:, _COLUMNS.get(name, slice(None))]
+        return len(now.data) if name == "n" else now.space.from_unit(at.unit)[:, _COLUMNS.get(name, slice(None))]
 
     def value(at: Belief) -> Array:
         try:

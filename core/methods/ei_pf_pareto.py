@@ -32,7 +32,7 @@ def propose(now: Situation) -> Decision:
     def picture() -> Picture:
         chosen = -objectives(now.belief(np.array([pick.unit for pick in picks])))
         series = [
-            Series("candidates", "cloud", *-objectives(now.pool_belief).T),
+            Series("candidates", "cloud", *-objectives(now.candidate_belief).T),
             Series("front", "points", *-objectives(now.belief(front)).T),
             Series("max EI·PF", "star", *chosen[:1].T),
             Series("picks", "picks", *chosen.T),

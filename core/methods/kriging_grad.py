@@ -20,7 +20,7 @@ def propose(now: Situation) -> Decision:
 
 
 def _picture(now: Situation, wide: Pick) -> Picture:
-    means = now.models.objective.predict(now.box.from_unit(np.vstack([now.descent, wide.unit])))[0]
+    means = now.models.objective.predict(now.space.from_unit(np.vstack([now.descent, wide.unit])))[0]
     steps = np.arange(len(now.descent))
     series = [
         Series("gradient search", "line", steps, means[:-1]),

@@ -25,7 +25,7 @@ def propose(now: Situation) -> Decision:
 
 def possible_minima(now: Situation) -> Array:
     """The least values of many drawn functions."""
-    world = Fantasies.at(now.models.objective, contenders(now.pool_belief, KNOTS))
+    world = Fantasies.at(now.models.objective, contenders(now.candidate_belief, KNOTS))
     minima = world.values_at_knots(world.draw(DRAWS, now.rng("minima"))).min(axis=0)
     best = now.belief(now.unit[[now.leader.index]])
     return np.minimum(minima, best.m[0] - BELOW_BEST * best.s[0])

@@ -27,7 +27,7 @@ def propose(now: Situation) -> Decision:
         return Decision(
             [now.maximise(criterion)], criterion, phase=phase, picture=lambda: reference_value(now, None, phase)
         )
-    known = now.belief(np.vstack([now.unit[rows], now.box.to_unit(now.awaited)]))
+    known = now.belief(np.vstack([now.unit[rows], now.space.to_unit(now.awaited)]))
     world = Fantasies.at(now.models.objective, known.unit[np.argsort(known.m - 3 * known.s)[:RIVALS]])
     factors = np.hstack([half := world.draw(PAIRS, now.rng("truths")), -half])
     criterion = replace(noisy_ei(world, factors), reference=believed_best(now))

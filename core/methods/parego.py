@@ -41,8 +41,8 @@ def blend(now: Situation, weights: Array) -> Array:
 def blended_improvement(now: Situation, blended: Array, taken: list[Pick]) -> Criterion:
     noisy = any(model.noise for model in now.fitted.objectives)
     model = now.fit(blended, objective=True, noise="fit" if noisy else 0.0)
-    awaited = np.vstack([now.awaited, *(now.box.from_unit(pick.unit[None]) for pick in taken)])
-    rivals = np.vstack([now.unit[now.data.feasible], now.box.to_unit(awaited)])
+    awaited = np.vstack([now.awaited, *(now.space.from_unit(pick.unit[None]) for pick in taken)])
+    rivals = np.vstack([now.unit[now.data.feasible], now.space.to_unit(awaited)])
     level = model.modelled(rivals)[0].min()
     model = model.believing(awaited) if len(awaited) else model
 

@@ -66,7 +66,7 @@ def least_distance(now: Situation) -> float:
 
 def margin(now: Situation) -> float:
     """ε halves after a streak of feasible steps, and doubles after as many infeasible ones."""
-    epsilon, streak, patience = FIRST_MARGIN, 0, math.floor(2 * math.sqrt(now.box.d))
+    epsilon, streak, patience = FIRST_MARGIN, 0, math.floor(2 * math.sqrt(now.space.d))
     for feasible in now.data.feasible[now.initial :]:
         streak = max(streak, 0) + 1 if feasible else min(streak, 0) - 1
         if abs(streak) >= patience:
@@ -88,7 +88,7 @@ def _keep_away(now: Situation, rho: float) -> list[Smooth]:
         row = np.argpartition(distances, rank)[rank]
         return rho / SIDE - distances[row], -offsets[row] / (distances[row] or 1)
 
-    return [partial(too_close, rank) for rank in range(min(now.box.d, len(now.data)))] if rho else []
+    return [partial(too_close, rank) for rank in range(min(now.space.d, len(now.data)))] if rho else []
 
 
 def _starts(now: Situation, rho: float, rng: np.random.Generator) -> list[Array]:
@@ -96,8 +96,8 @@ def _starts(now: Situation, rho: float, rng: np.random.Generator) -> list[Array]
     stalled = len(now.data) - 1 - max(now.leader.index, now.initial - 1)
     chance = RANDOM_START if now.data.feasible.mean() >= SCARCE else RANDOM_START_IF_SCARCE
     at_random = rng.random() < chance or (stalled and stalled % PATIENCE == 0)
-    beside_best = now.unit[now.leader.index] + rho / SIDE * rng.standard_normal(now.box.d)
-    starts = [beside_best, *rng.random((SPARE_STARTS, now.box.d))]
+    beside_best = now.unit[now.leader.index] + rho / SIDE * rng.standard_normal(now.space.d)
+    starts = [beside_best, *rng.random((SPARE_STARTS, now.space.d))]
     return starts[::-1] if at_random else starts
 
 

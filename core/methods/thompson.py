@@ -8,7 +8,7 @@ from .parts.sampling import low_samples
 
 
 def propose(now: Situation) -> Decision:
-    samples = low_samples(now, now.pool_belief, now.options["batch"])
+    samples = low_samples(now, now.candidate_belief, now.options["batch"])
     picks: list[Pick] = []
     for sample in samples:
         picks.append(now.maximise(sample, taken=picks))

@@ -37,7 +37,7 @@ def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain 
 def refine(now: Situation, record: TrackRecord) -> Decision | None:
     """None if there is nothing to refine: the basin is finished, or a pending design is already at work in it."""
     local = Neighbourhood.of(now, record.radius, record.overshot)
-    if local is None or local.region.covers(now.box.to_unit(now.awaited)).any():
+    if local is None or local.region.covers(now.space.to_unit(now.awaited)).any():
         return None
     model = f"a model of its {len(local.objective.lagrangian.z)} nearest designs"
     if record.refining.failures % SURVEY == SURVEY - 1 and record.overshot is None:
@@ -77,8 +77,8 @@ def widen_start(now: Situation) -> Decision | None:
     """A small first design is too thin under noise: the model would take what it has missed for scatter."""
     if not isinstance(now.initial, Small) or len(now.data) >= 3 * PLACES:
         return None
-    points = now.space.embedded(np.vstack([now.unit, now.box.to_unit(now.awaited)]))
-    crowded = np.triu(cdist(points, points) < APART * np.sqrt(now.box.d), 1).any(axis=0)
+    points = now.space.embedded(np.vstack([now.unit, now.space.to_unit(now.awaited)]))
+    crowded = np.triu(cdist(points, points) < APART * np.sqrt(now.space.d), 1).any(axis=0)
     if (~crowded).sum() >= PLACES or now.space.is_finite:
         return None
     return fill_gaps(

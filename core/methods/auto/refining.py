@@ -71,7 +71,7 @@ class Neighbourhood:
         constraints = [LocalModel.fit(unit, y, unit[anchor], float(y[anchor])) for y in g.T]
         objective = LagrangianModel.fit(unit, f, g, best, constraints, free, radius)
         curvatures, own_axes = np.linalg.eigh(objective.lagrangian.metric[np.ix_(free, free)])
-        axes, ratios = np.zeros((len(free), now.box.d)), curvatures[0] / curvatures
+        axes, ratios = np.zeros((len(free), now.space.d)), curvatures[0] / curvatures
         axes[:, free] = own_axes.T
         region = Ellipsoid(centre, axes, radius * ratios**STRETCH, radius * ratios**0.5)
         return cls(now, objective, constraints, region, free)

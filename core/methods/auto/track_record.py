@@ -61,7 +61,7 @@ class TrackRecord:
 def spread(now: Knowledge, values: np.ndarray | None = None) -> float:
     """How much f, or these values of it, typically varied among the first designs."""
     values = now.data.f[~now.data.failed & ~np.isnan(now.data.f)] if values is None else values
-    first = values[: max(now.initial, 5 * now.box.d)]
+    first = values[: max(now.initial, 5 * now.space.d)]
     return float(np.median(np.abs(first - np.median(first))) or np.ptp(values))
 
 

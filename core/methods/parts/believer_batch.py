@@ -40,7 +40,7 @@ def usual_gain(now: Situation) -> Gain:
 
 def pretend(now: Situation, pick: Pick, reference: Reference | None) -> tuple[Situation, Reference | None]:
     """The situation and the value to beat, once the mean at this pick is taken as observed."""
-    return now.using(now.models.believing(now.box.from_unit(pick.unit[None]))), now.pretending(pick.unit, reference)
+    return now.using(now.models.believing(now.space.from_unit(pick.unit[None]))), now.pretending(pick.unit, reference)
 
 
 def believe(now: Situation, reference: Reference | None, picks: list[Pick], gain: Gain = improvement) -> list[Stage]:

@@ -16,8 +16,8 @@ BELOW_ALL = 1e60  # puts every penalised design below that
 
 
 def less_penalty(now: Situation, criterion: Criterion) -> Criterion:
-    usual = criterion.value(now.pool_belief)
-    return criterion.penalised(PENALTY * float(np.ptp(usual) + np.ptp(now.pool_belief.m) or 1), float(usual.min()))
+    usual = criterion.value(now.candidate_belief)
+    return criterion.penalised(PENALTY * float(np.ptp(usual) + np.ptp(now.candidate_belief.m) or 1), float(usual.min()))
 
 
 def plain_ei(f_min: Reference) -> Criterion:

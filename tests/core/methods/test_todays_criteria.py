@@ -82,7 +82,7 @@ def test_thompsons_functions_have_the_models_mean_and_sigma():
     draws = np.array([-sample(at) for sample in low_samples(now, now.belief(LINE), 150)])
     assert (np.abs(draws.mean(axis=0) - at.m) <= 0.3 * at.s + 1e-4).all()
     assert draws.std(axis=0) == pytest.approx(at.s, rel=0.25, abs=1e-4)
-    world = Fantasies.at(now.models.objective, contenders(now.pool_belief, 96))
+    world = Fantasies.at(now.models.objective, contenders(now.candidate_belief, 96))
     assert np.linalg.norm(world.loadings(at.unit), axis=1) == pytest.approx(at.s, rel=1e-3, abs=1e-4)
 
 
