@@ -29,6 +29,7 @@ from .ui.store import Quota, Store
 from .ui.style import THEMES
 from .ui.widgets import column
 
+# Each page by its name in a link: its title, and its class.
 PAGES: dict[str, tuple[str, Callable[[Visit, Mapping[str, str]], Page]]] = {
     "explore": ("Explore", ExplorePage),
     "sandbox": ("Sandbox", SandboxPage),
@@ -38,12 +39,22 @@ PAGES: dict[str, tuple[str, Callable[[Visit, Mapping[str, str]], Page]]] = {
     "campaign": ("Campaign", CampaignPage),
     "lessons": ("Lessons", LessonsPage),
 }
-_FOLLOW_MS = 1000
-_NOT_OURS = ("bokeh-", "utm_", "fbclid", "gclid")
+_FOLLOW_MS = 1000  # how often a growing file is looked at
+_ADDED_BY_OTHERS = ("bokeh-", "utm_", "fbclid", "gclid")  # parameters that Bokeh, mail and chat programs add to links
 
 
 class Dashboard(pn.viewable.Viewer):
-    """`start` is the run to open unless the link names a problem; `lessons` is a folder of further lessons."""
+    """The whole app as one visitor sees it.
+
+    Parameters
+    ----------
+    link : the parameters of the address that the visitor opened
+    start : the run to open, unless the link names a problem
+    lessons : a folder of further lessons
+    embedded : whether it is part of a notebook or another app. It then has the Explore page alone, and no store.
+    store : where typed results are kept; by default in the user's data folder
+    beside : a second run, which is stepped together with the first
+    """
 
     def __init__(
         self,
@@ -55,44 +66,52 @@ class Dashboard(pn.viewable.Viewer):
         beside: Run | None = None,
     ) -> None:
         super().__init__()
-        link = {key: value for key, value in link.items() if not key.startswith(_NOT_OURS)}
+        link = {key: value for key, value in link.items() if not key.startswith(_ADDED_BY_OTHERS)}
+        self._pages = {"explore": PAGES["explore"]} if embedded else PAGES
         self._body = column()
         self.site = SiteLayout(
             body=self._body,
-            pages={name: title for name, (title, _) in PAGES.items()},
+            pages={name: title for name, (title, _) in self._pages.items()},
             embedded=embedded,
             present=link.pop("present", "") == "1",
             sizing_mode="stretch_width",
             margin=0,
         )
-        for name, known in (("page", PAGES), ("theme", THEMES)):
+        for name, allowed in (("page", self._pages), ("theme", THEMES)):
+            wanted = link.pop(name, getattr(self.site, name))
             try:
-                setattr(self.site, name, one_of(link.pop(name, getattr(self.site, name)), known, name))
+                setattr(self.site, name, one_of(wanted, allowed, name))
             except ValueError as error:
                 self.site.tell(f"This link could not be followed. {error}")
-        store = store or Store()
-        kept = None if embedded else KeptRuns(store, lambda: self.site.browser)  # in a notebook the run is the user's
-        self.visit = Visit(self.site, start, lessons, store)
-        self.visit.remember(Explorer(start or links.new_run({}), kept, sharing=not embedded))
+
+        self.visit = Visit(self.site, start, lessons)
+        stored_runs = None
+        if not embedded:
+            self.visit.remember(store or Store())
+            stored_runs = KeptRuns(self.visit.store, lambda: self.site.browser)
+        explorer = self.visit.remember(Explorer(start or links.new_run({}), stored_runs, sharing=not embedded))
         if beside:
-            self.visit[Explorer].compare_with(beside)
-        self.visit[Explorer].show(brief=not (link or start))
-        self.page = self._open(link)
-        self.site.param.watch(self._turn, "page")
+            explorer.compare_with(beside)
+        explorer.show(brief=not (link or start))
+
+        self.page = self._open_page(link)
+        self.site.param.watch(self._turn_page, "page")
         self.site.param.watch(lambda *_: self.page.restyle(), ["theme", "present", "scale"])
 
-    def _open(self, link: Mapping[str, str]) -> Page:
-        page = PAGES[self.site.page][1](self.visit, link)
+    def _open_page(self, link: Mapping[str, str]) -> Page:
+        _, page_class = self._pages[self.site.page]
+        page = page_class(self.visit, link)
         self._body.objects = [page.__panel__()]
         return page
 
-    def _turn(self, _: Any) -> None:
-        if self.site.page in PAGES:
+    def _turn_page(self, _: Any) -> None:
+        if self.site.page in self._pages:
             self.page.close()
             self.site.notice = ""
-            self.page = self._open({})
+            self.page = self._open_page({})
 
     def follow(self, follower: Follower) -> None:
+        """Show what the followed file has gained since the last call, if Explore is open."""
         explorer = self.visit[Explorer]
         if isinstance(self.page, ExplorePage) and follower.has_news(explorer):
             self.page.worker.submit(partial(follower.catch_up, explorer), "follow")
@@ -124,23 +143,32 @@ def create_app(
         dashboard = Dashboard(link, follower.run, lessons, store=store, beside=beside)
         pn.state.add_periodic_callback(partial(dashboard.follow, follower), _FOLLOW_MS)
     else:
-        dashboard = Dashboard(link, start and start.copy(), lessons, store=store, beside=beside)
+        own_copy = start.copy() if start else None
+        dashboard = Dashboard(link, own_copy, lessons, store=store, beside=beside)
     if pn.state.curdoc and pn.state.curdoc.session_context:
         host(pn.state.curdoc, dashboard.close)
     return dashboard
 
 
 def explore(run: Any, *, beside: Any = None) -> pn.viewable.Viewer:
-    """The Explore page for a run, as a Panel object for a notebook or your own app; `.show()` opens a browser.
+    """The Explore page for a run, as a Panel object for a notebook or your own app.
 
-    It works on the run itself, so steps taken on the page are in `run` afterwards. It also takes a Step, such as
-    one from `examine`, and whatever `run_from` takes, which it leaves as they are. A second run, `beside`, is
-    stepped together with the first.
+    Its `.show()` opens a browser, and serves the page to this machine alone.
+
+    Parameters
+    ----------
+    run : Run, Step, or whatever `run_from` takes
+        The page works on a `Run` itself, so steps taken on the page are in `run` afterwards. Anything else, such as
+        a Step from `examine`, is left as it is.
+    beside : optional
+        A second run, which is stepped together with the first.
     """
     run = run_from(run)
-    # Bokeh's MathJax clashes with Jupyter's; without `inline`, scripts come from the web.
+    if beside is not None:
+        beside = run_from(beside)
     if "ipykernel" in sys.modules:
+        # Bokeh's MathJax clashes with Jupyter's. Without `inline`, scripts would come from the web.
         pn.extension(inline=True)
     else:
         pn.extension("mathjax")
-    return Dashboard({}, run, embedded=True, beside=None if beside is None else run_from(beside))
+    return Dashboard({}, run, embedded=True, beside=beside)

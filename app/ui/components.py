@@ -82,6 +82,12 @@ class SiteLayout(QuickComponent):
         """How much larger than usual the plots' type and markers are."""
         return self.scale * (1.3 if self.present else 1.0)
 
+    def show(
+        self, title: str | None = None, port: int = 0, address: str | None = None, *args: Any, **kwargs: Any
+    ) -> Any:
+        """Serve the page to this machine alone, unless an `address` is given. Panel would listen on every interface."""
+        return super().show(title, port, address or "localhost", *args, **kwargs)
+
     def tell(self, message: str) -> None:
         self.notice = message[:2000]
 

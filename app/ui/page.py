@@ -32,7 +32,6 @@ class Visit:
     site : the header, the theme and the address bar
     start : the run that the server was started with, if any
     lessons : a folder of further lessons
-    store : where typed results are kept
     links : the link that a page last showed, by the page's name
     cleanup : what must be ended when the visitor leaves
     """
@@ -40,10 +39,14 @@ class Visit:
     site: SiteLayout
     start: Run | None = None
     lessons: Path | None = None
-    store: Store = field(default_factory=Store)
     links: dict[str, dict[str, str]] = field(default_factory=dict)
     cleanup: ExitStack = field(default_factory=ExitStack)
     _states: dict[type, Any] = field(default_factory=dict)
+
+    @property
+    def store(self) -> Store:
+        """Where typed results are kept. A page that is embedded in a notebook or another app has none."""
+        return self[Store]
 
     def remember(self, state: T) -> T:
         """Hold a page's state, in place of any earlier one of its class."""

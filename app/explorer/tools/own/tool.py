@@ -19,6 +19,7 @@ class OwnProblemTool(Tool):
         kinds = (ResultsPart, FormulasPart, SavedRunPart)
         self.parts = [kind(self.explorer, self.act, messages) for kind in kinds]
         table = press("Have a table of results? Open Campaign", lambda: setattr(self.site, "page", "campaign"))
+        table.visible = "campaign" in self.site.pages
         return column(*(part.panel for part in self.parts), table)
 
     def prepare(self) -> Step:
