@@ -33,6 +33,8 @@ class Round:
     inherited: bool = False  # chosen by an earlier form of its method, so that a replay would choose otherwise
     conditions: Conditions = Conditions()  # noqa: RUF009  (it is immutable)
     confirmed: tuple[int, ...] = ()  # rows of the earlier data whose results the user stands by
+    corrected: tuple[tuple[int, Array, Outcome | None], ...] = ()  # a row's id, with its new design and result
+    brought_back: tuple[int, ...] = ()  # ids
 
     @property
     def finished(self) -> bool:
@@ -40,7 +42,10 @@ class Round:
 
     @property
     def manual(self) -> bool:
-        return bool(self.dropped or self.settled or self.confirmed) or YOURS in self.roles
+        return (
+            bool(self.dropped or self.settled or self.confirmed or self.corrected or self.brought_back)
+            or YOURS in self.roles
+        )
 
     @property
     def spelt_out(self) -> bool:

@@ -26,6 +26,14 @@ class Entry(NamedTuple):
     outcome: Outcome | None = None
     confirmed: bool = False  # the user stands by its result, however odd
 
+    @property
+    def number(self) -> int:
+        return self.id + 1
+
+    @property
+    def has_result(self) -> bool:
+        return self.outcome is not None
+
 
 @dataclass(frozen=True, eq=False)
 class ResultsTable:
@@ -44,6 +52,9 @@ class ResultsTable:
 
     def __len__(self) -> int:
         return len(self.evaluated) + len(self.pending) + len(self.left_out)
+
+    def __getitem__(self, id: int) -> Entry:
+        return list(self)[integer(id, "A row's id", 0, len(self) - 1)]
 
     def __iter__(self) -> Iterator[Entry]:
         """In the order of their identities."""
@@ -66,6 +77,15 @@ class ResultsTable:
                 raise ValueError(f"Step {step} sets aside or settles a design that does not exist.")
             for row in one.confirmed:
                 evaluated[row] = evaluated[row]._replace(confirmed=True)
+            for id in one.brought_back:
+                entry = left_out.pop([entry.id for entry in left_out].index(id))
+                (evaluated if entry.outcome else pending).append(entry._replace(state=_state(entry.outcome)))
+            for id, x, outcome in one.corrected:
+                for part in (evaluated, pending):
+                    part[:] = [
+                        e._replace(x=x, outcome=outcome, state=_state(outcome)) if e.id == id else e for e in part
+                    ]
+            any_dropped = any_dropped or bool(one.corrected or one.brought_back)
             gone = [evaluated.pop(row) for row in sorted(one.dropped, reverse=True)]
             settled = [pending.pop(place) for place in sorted(one.settled, reverse=True)][::-1]
             for x, role, outcome in zip(one.x, one.roles, (*one.outcomes, *[None] * len(one.x)), strict=False):
@@ -85,6 +105,10 @@ class ResultsTable:
         else:
             data = self.data.followed_by(_arrays(self.problem, evaluated[len(self.evaluated) :], spent))
         return ResultsTable(self.problem, data, tuple(evaluated), tuple(pending), tuple(left_out), step)
+
+
+def _state(outcome: Outcome | None) -> State:
+    return State.PENDING if outcome is None else State.FAILED if outcome.failed else State.DONE
 
 
 def _place_of(x: Array, settled: Sequence[Entry], alone: bool) -> int | None:

@@ -38,6 +38,11 @@ def write_round(one: Round, *, short: bool = False, theirs: bool = False) -> dic
         "given": dict(one.conditions.given),
         "same": list(one.conditions.same),
         "confirmed": list(one.confirmed),
+        "brought_back": list(one.brought_back),
+        "corrected": [
+            write_round(Round(one.settings, x[None], (Role.YOURS,), (o,) if o else ())) | {"id": id}
+            for id, x, o in one.corrected
+        ],
     }
     needed = {key for key, value in entry.items() if value} | {"x"}
     needed -= {key for key in ("g", "errors", "more", "sem", "measured") if not any(entry[key])}  # type: ignore[arg-type]
@@ -66,6 +71,10 @@ def read_round(problem: Problem, settings: Settings, entry: Mapping[str, Any], *
         inherited=entry.get("inherited") is True,
         conditions=Conditions.of(problem.space, entry.get("given"), entry.get("same")),
         confirmed=tuple(integer(row, "A confirmed row", 0, limits.RESULTS) for row in entry.get("confirmed", ())),
+        brought_back=tuple(entry.get("brought_back", ())),
+        corrected=tuple(
+            (c["id"], frozen(c["x"][0]), (*_outcomes(problem, c), None)[0]) for c in entry.get("corrected", ())
+        ),
     )
 
 

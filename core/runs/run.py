@@ -217,8 +217,38 @@ class Run(Record, Displayable):
         """Set rows of `x` aside from here on. The earlier steps and the run's file keep them."""
         self._append(Round(self.settings, frozen(np.empty((0, self.problem.d))), (), (), self._checked_rows(rows)))
 
-    def confirm(self, rows: Iterable[int]) -> None:
+    def correct(self, id: int, result: Any = ..., *, sem: Any = None, row: Any = None) -> None:
+        """Record or correct the result, or the design `row`, of the row with this id, in place."""
+        old, quantities = self.results[id], self.problem.quantities
+        x = old.x if row is None else self._checked_designs(self.problem.space.design(row))[0]
+        new = old.outcome if result is ... else quantities.outcome(x, *quantities.untyped(result, sem), partly=True)
+        if old.state == "left out":
+            raise ValueError(f"Design {old.number} is left out. Bring it back first.")
+        if new and not old.outcome:
+            place = [one.id for one in self.results.pending].index(id)
+            self._append(Round(self.settings, frozen(x[None]), (old.role,), (new,), settled=(place,)))
+        elif repr((x, new)) != repr((old.x, old.outcome)):
+            self._append(Round(self.settings, frozen(self.x[:0]), (), corrected=((id, x, new),)))
+
+    def leave_out(self, id: int) -> None:
+        """Set the row with this id aside, or withdraw it if it is pending."""
+        if (state := self.results[id].state) == "pending":
+            place = [one.id for one in self.results.pending].index(id)
+            self._append(Round(self.settings, frozen(self.x[:0]), (), settled=(place,)))
+        elif state != "left out":
+            self.drop([[one.id for one in self.results.evaluated].index(id)])
+
+    def bring_back(self, id: int) -> None:
+        """Undo `leave_out`."""
+        if self.results[id].state == "left out":
+            self._append(Round(self.settings, frozen(self.x[:0]), (), brought_back=(id,)))
+
+    def confirm(self, rows: Iterable[int] = (), *, id: int | None = None) -> None:
         """Stand by the results in these rows of `x`, so that the models use them though they are `suspects`."""
+        if id is not None:
+            if self.results[id].confirmed:
+                return
+            rows = [[one.id for one in self.results.evaluated].index(id)]
         self._append(Round(self.settings, frozen(self.x[:0]), (), confirmed=self._checked_rows(rows)))
 
     def branch(self, step: int | None = None, algorithm: str | None = None, **options: Any) -> "Run":
