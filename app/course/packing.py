@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.frames.ticks import even_ticks, readable
+from ...core.drawing import Axis, Dots, Drawing
+from ...core.drawing.ticks import even_ticks, readable
 from ...core.support.checks import Array
-from ..plots.drawing import Axis, Dots, Drawing
 
 NOTCHES = 3000  # along an axis, to which points are rounded; course.js has the same number
 _FARTHEST = 3  # lengths of an axis, beyond which a point is pulled in

@@ -9,13 +9,13 @@ from typing import Any
 
 from ...core import Campaign, Problem, Run, Step, run_from
 from ...core.bridges.runs import opening_step
+from ...core.drawing import Drawing
 from ...core.frames import View
 from ...core.grammar.meanings import describe
 from ...core.studies.results import Results
 from ...core.support.wording import count, figure
 from ...core.tables import evaluation_rows
 from ..plots.arrangement import Display
-from ..plots.drawing import Drawing
 from ..plots.render.printed import Area, Sheet
 from ..plots.study import study_plots
 from .sheet import image, snapshot_of

@@ -1,7 +1,7 @@
 """One description per plot, and the two renderers that draw any of them: `live` and `composed`."""
 
+from ...core.drawing import Axis, Dots, Drawing, Stroke, Text
 from . import close_up, convergence, fields, fronts, method, objectives, profiles, shape
-from .drawing import Axis, Dots, Drawing, Stroke, Text
 from .registry import Help, Plot, Subject, register
 
 __all__ = ["Axis", "Dots", "Drawing", "Help", "Plot", "Stroke", "Subject", "Text", "register"]

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ...core.drawing import Axis, Dots, Drawing, Stroke, Text, band, line, padded, uprights
+from ...core.drawing.style import GREY, MARKERS, RED, SERIES, Look
+from ...core.drawing.ticks import readable
 from ...core.frames.axis import round_logarithms
-from ...core.frames.ticks import readable
 from ...core.support.wording import figure, shortened
 from ...core.tables.model_summary import Effect, ModelSummary, TradeOffs
-from ..ui.style import GREY, MARKERS, RED, SERIES, Look
 from . import diagnostics
-from .drawing import Axis, Dots, Drawing, Stroke, Text, band, line
-from .layers import padded, uprights
 from .render.live import lone_figure
 
 _BLUE, _GOLD = SERIES[0], SERIES[4]

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...core import Problem, Step
+from ...core.drawing import Dots, Drawing
 from ...core.frames import close_up
 from ...core.support.checks import Array
-from .drawing import Dots, Drawing
 from .field_drawing import field_drawing, finer
 from .fields import has_models, maximisation
 from .registry import Help, Plot

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...core import Step
-from ...core.frames.scales import robust
-from ..ui.style import DASHES, GREY, MARKERS, SERIES
-from .drawing import Axis, Dots, Drawing, Stroke
-from .layers import error_bars, padded
+from ...core.drawing import Axis, Dots, Drawing, Stroke, padded
+from ...core.drawing.scales import robust
+from ...core.drawing.style import DASHES, GREY, MARKERS, SERIES
+from .layers import error_bars
 from .registry import Help, Plot
 from .snapshot import Snapshot
 

@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from ...core.drawing import Axis, Dots, Drawing, Shading, Stroke, band, line, padded, uprights
+from ...core.drawing.scales import BANDS
+from ...core.drawing.style import GREY, MARKERS, NONE, PALETTES, RED, SERIES, Marker
 from ...core.frames import Surface, contours
-from ...core.frames.scales import BANDS
 from ...core.support.checks import Array
-from ..ui.style import GREY, MARKERS, NONE, PALETTES, RED, SERIES, Marker
-from .drawing import Axis, Dots, Drawing, Shading, Stroke, band, line
-from .layers import padded, uprights
 
 DOT = Marker("", "circle", 6, SERIES[0], NONE)
 _MOST_BARS = 150  # more error bars than this would hide the dots

@@ -6,12 +6,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.drawing import Axis, ColourBar, Curve, Drawing, KeyEntry, Shading, Stroke, Text, line, padded
+from ...core.drawing.style import (
+    DARK,
+    EDGE_ROOM,
+    FRONT_COLOURS,
+    FRONT_NAMES,
+    GREY,
+    SERIES,
+    VEIL,
+    Marker,
+    curve_colour,
+    palette,
+)
+from ...core.drawing.ticks import bar_ticks, readable, squeezed_ticks
 from ...core.frames import Frame, View
 from ...core.frames.frame import refined
-from ...core.frames.ticks import bar_ticks, readable, squeezed_ticks
-from ..ui.style import DARK, EDGE_ROOM, FRONT_COLOURS, FRONT_NAMES, GREY, SERIES, VEIL, Marker, curve_colour, palette
-from .drawing import Axis, ColourBar, Curve, Drawing, Entry, Shading, Stroke, Text, line
-from .layers import padded
 from .objectives import PREDICTED_SET
 from .snapshot import Snapshot
 from .space_layers import OF_F, Overlay, curve_heights, curve_limits, field_layers, front_layer, mean_band
@@ -26,7 +36,7 @@ def field_drawing(snapshot: Snapshot, name: str, frame: Frame, field: str, overl
     base = _curve(snapshot, name, frame, field) if frame.ys is None else _map(snapshot, name, frame, field)
     strokes, dots = field_layers(snapshot, name, frame, field, overlay)
     strokes, linked = [*base.strokes, *strokes], front_layer(snapshot, name, field, overlay)
-    legend: list[Entry] = [group for group in dots if base.inside(group.points).any()]
+    legend: list[KeyEntry] = [group for group in dots if base.inside(group.points).any()]
     if frame.plane.hidden and legend:
         legend.append(_PALER)
     if snapshot.frame.objectives:

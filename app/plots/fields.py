@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from ...core import Problem, Step
+from ...core.drawing import Drawing
 from ...core.frames import Frame
 from ...core.surrogate import HasCovariance
 from ...core.surrogate.protocol import OWN
 from .arrangement import is_sliced
-from .drawing import Drawing
 from .field_drawing import field_drawing, finer
 from .registry import Help, Plot, Subject
 from .snapshot import Snapshot

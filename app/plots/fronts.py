@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from ..ui.style import FRONT_COLOURS, FRONT_NAMES, GREY, MARKERS, NONE
-from .drawing import Axis, ColourBar, Curve, Drawing, Text
+from ...core.drawing import Axis, ColourBar, Curve, Drawing, Text
+from ...core.drawing.style import FRONT_COLOURS, FRONT_NAMES, GREY, MARKERS, NONE
 from .fields import has_models, has_one_objective, has_own_ei
 from .layers import front_colours, front_dots, marked
 from .registry import Help, Plot, Subject

@@ -1,7 +1,7 @@
 """What the legend under the plots lists, on the page and in exported figures alike: only what is on show."""
 
-from ..ui.style import MARKERS, Marker
-from .drawing import Stroke, labelled
+from ...core.drawing import Stroke, labelled
+from ...core.drawing.style import MARKERS, Marker
 from .snapshot import Snapshot
 
 _KINDS = {(marker.shape, marker.fill, marker.edge): kind for kind, marker in MARKERS.items()}

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.drawing import Axis, Dots, Drawing, Handle, Stroke, Targets, Text, joined, padded, uprights
+from ...core.drawing.style import DARK, FRONT_COLOURS, FRONT_NAMES, GREY, MARKERS, RED, SERIES, Marker
+from ...core.drawing.ticks import even_ticks, readable, rounded_to
 from ...core.frames.objective_space import ObjectiveSpace, between, prediction, staircase
-from ...core.frames.ticks import even_ticks, readable, rounded_to
 from ...core.support import wording
 from ...core.support.checks import Array
 from ...core.support.wording import shortened
-from ..ui.style import DARK, FRONT_COLOURS, FRONT_NAMES, GREY, MARKERS, RED, SERIES, Marker
-from .drawing import Axis, Dots, Drawing, Handle, Stroke, Targets, Text
-from .layers import front_colours, front_dots, joined, marked, padded, uprights
+from .layers import front_colours, front_dots, marked
 from .registry import Help, Plot, Subject
 from .snapshot import Snapshot
 

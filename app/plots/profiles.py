@@ -4,15 +4,14 @@ import math
 
 import numpy as np
 
+from ...core.drawing import Axis, Drawing, Stroke, Text, Tile, band, joined, line, padded, uprights
+from ...core.drawing.style import GREY, RED, SERIES, curve_colour
+from ...core.drawing.ticks import even_ticks, readable
 from ...core.frames import Profiles, profiles
-from ...core.frames.ticks import even_ticks, readable
 from ...core.support.checks import Array
 from ...core.support.wording import shortened
-from ..ui.style import GREY, RED, SERIES, curve_colour
 from .arrangement import is_sliced
-from .drawing import Axis, Drawing, Stroke, Text, Tile, band, line
 from .fields import has_models
-from .layers import joined, padded, uprights
 from .registry import Help, Plot, Subject
 from .snapshot import Snapshot
 

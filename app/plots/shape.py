@@ -1,8 +1,7 @@
 """The shape that a design stands for, such as an airfoil's section."""
 
-from ..ui.style import SERIES
-from .drawing import Axis, Drawing, Stroke
-from .layers import padded
+from ...core.drawing import Axis, Drawing, Stroke, padded
+from ...core.drawing.style import SERIES
 from .registry import Help, Plot
 from .snapshot import Snapshot
 

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.algorithms import Picture
+from ...core.drawing import Dots, Drawing, Linked, Stroke, band, padded, uprights
+from ...core.drawing.scales import squeezed
+from ...core.drawing.style import BORDERS, DARK, GREY, MARKERS, NONE, PINK, RED, UNTRIED, Marker, group_colours
 from ...core.frames import Frame
-from ...core.frames.scales import squeezed
 from ...core.support.checks import Array
-from ..ui.style import BORDERS, DARK, GREY, MARKERS, NONE, PINK, RED, UNTRIED, Marker
-from .drawing import Dots, Linked, Stroke, band
-from .layers import error_bars, front_colours, front_dots, grouped, marked, padded, uprights
+from .layers import error_bars, front_colours, front_dots, marked
 from .objectives import pareto_designs
 from .snapshot import LANDMARKS, Snapshot
 
@@ -190,7 +189,7 @@ def _placed_path(frame: Frame, field: str, path: Stroke) -> Stroke:
     return path._replace(points=band(ends, *curve_limits(frame, field)), filled=True, opacity=0.1)
 
 
-def _method_marks(picture: Picture | None) -> tuple[list[Stroke], list[Dots]]:
+def _method_marks(picture: Drawing | None) -> tuple[list[Stroke], list[Dots]]:
     strokes, dots = [], []
     for mark in picture.marks if picture else ():
         if mark.kind in ("path", "arrow"):
@@ -203,6 +202,6 @@ def _method_marks(picture: Picture | None) -> tuple[list[Stroke], list[Dots]]:
             }[mark.kind]
             every = 1 + len(mark.unit) // _MOST_MARKS
             dots.append(
-                Dots(mark.unit[::every], marker, grouped(None if mark.groups is None else mark.groups[::every]))
+                Dots(mark.unit[::every], marker, None if mark.groups is None else group_colours(mark.groups[::every]))
             )
     return strokes, dots

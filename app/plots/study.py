@@ -1,34 +1,18 @@
 """The plots of a study."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from ...core.drawing import Axis, Dots, Drawing, Stroke, Targets, band, draw, joined, line, padded, uprights
+from ...core.drawing.style import DARK, SERIES, Marker
 from ...core.frames.progress import LEAST_ERROR
 from ...core.studies import Results
 from ...core.studies.measures import Band, Trace, quartiles, wilson
-from ...core.studies.papers.experiment import Chart
 from ...core.support.checks import Array
-from ..ui.style import DARK, DASHES, SERIES, Marker
-from .drawing import Axis, Dots, Drawing, Stroke, Targets, band, line
-from .layers import joined, padded, uprights
 
 _ERROR = "log₁₀ |f − f*|"
-
-
-def bands(chart: Chart, order: Sequence[str]) -> Drawing:
-    """A curve's place in `order` fixes its look. Shares get the whole range from 0 to 1."""
-    strokes = []
-    for label, given in chart.curves.items():
-        (low, middle, high), i = np.where(np.isfinite(given), given, np.nan), order.index(label)
-        x, colour = chart.x[: len(middle)], SERIES[i % len(SERIES)]
-        high = np.where(np.isnan(high) & np.isfinite(middle), np.fmax.reduce(np.append(high, middle)), high)
-        strokes.append(Stroke("", band(x, low, high), colour, filled=True, opacity=0.17))
-        strokes.append(Stroke(label, line(x, middle), colour, DASHES[i % len(DASHES)], width=2.4))
-    heights = joined(stroke.points for stroke in strokes)[:, 1]
-    up = padded(heights, 0.04) if ((heights < 0) | (heights > 1)).any() else (-0.03, 1.03)
-    return Drawing(chart.title, Axis(chart.x_label, padded(chart.x, 0.01)), Axis(chart.y_label, up), strokes)
 
 
 def study_plots(results: Results, problem: str, algorithms: list[str]) -> dict[str, Drawing]:
@@ -39,7 +23,9 @@ def study_plots(results: Results, problem: str, algorithms: list[str]) -> dict[s
     def plot(title: str, up: str, measure: Callable[[list[Trace]], Band], by_step: bool = False) -> Drawing:
         curves = {name: measure(traces) for name, traces in groups.items()}
         x = np.arange(max(len(curve[0]) for curve in curves.values()), dtype=float) + (0 if by_step else 1)
-        return bands(Chart(title, "iterations" if by_step else "evaluations", up, x, curves), algorithms)
+        return draw.coloured_in_order(
+            draw.bands(title, "iterations" if by_step else "evaluations", up, x, curves), algorithms
+        )
 
     def errors(rows: list[Array]) -> Band:
         return Band(*map(_log, quartiles(np.array(rows))))
@@ -101,7 +87,9 @@ def _final(results: Results, problem: str, algorithms: list[str]) -> Drawing:
 def _profile(results: Results, algorithms: list[str]) -> Drawing:
     budgets = np.linspace(0, max(t.length / (t.run.problem.d + 1) for t in results.traces()), 200)
     curves = {name: Band(*[results.data_profile(name, budgets)] * 3) for name in results.algorithms}
-    chart = Chart("Data profile, over all problems", "evaluations / (d + 1)", "share solved to 1e-3", budgets, curves)
-    drawing = bands(chart, algorithms)
+    chart = draw.bands(
+        "Data profile, over all problems", "evaluations / (d + 1)", "share solved to 1e-3", budgets, curves
+    )
+    drawing = draw.coloured_in_order(chart, algorithms)
     lines = [stroke for stroke in drawing.strokes if not stroke.filled]
     return replace(drawing, strokes=lines, keys=lines, corner="top_left")

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from ...core import critical_intercept
-from ...core.algorithms import Picture
 from ...core.criteria.plugin import ramp, ramp_peak
+from ...core.drawing import Axis, Dots, Drawing, Shading, Stroke, band, line
+from ...core.drawing.scales import BANDS
+from ...core.drawing.style import BORDERS, DARK, GREY, MARKERS, NONE, PALETTES, SERIES, WHITE, Marker
 from ...core.frames import Frame, contours
-from ...core.frames.scales import BANDS
 from ...core.problems.evaluations import Evaluations
 from ...core.studies.plugin_story import BUDGET, INITIAL
 from ...core.studies.plugin_tip import Tip
-from ..plots.drawing import Axis, Dots, Drawing, Shading, Stroke, band, line
-from ..ui.style import BORDERS, DARK, GREY, MARKERS, NONE, PALETTES, SERIES, WHITE, Marker
 
 WITH, WITHOUT = SERIES[0], SERIES[1]
 _X = np.linspace(-2, 2, 401)
@@ -88,13 +87,13 @@ def real_step(title: str, tip: Tip, which: int) -> Drawing:
     )
 
 
-def along_u(picture: Picture) -> Drawing:
+def along_u(picture: Drawing) -> Drawing:
     """SOCU's own picture, in this page's colours."""
     looks = [(WITH, "solid"), (WITHOUT, "solid"), (SERIES[2], "dashed")]
-    pairs = zip(picture.series, looks, strict=False)
-    strokes = [Stroke(one.label, line(one.x, one.y), colour, dash, width=2.5) for one, (colour, dash) in pairs]
-    across = Axis(picture.x_label, strokes[0].points[[0, -1], 0])
-    return _keyed("A cut through both", across, Axis(picture.y_label, (-0.03, 1.05)), strokes, [], "top_right")
+    pairs = zip(picture.strokes, looks, strict=False)
+    strokes = [Stroke(one.label, one.points, colour, dash, width=2.5) for one, (colour, dash) in pairs]
+    across = Axis(picture.x.label, strokes[0].points[[0, -1], 0])
+    return _keyed("A cut through both", across, Axis(picture.y.label, (-0.03, 1.05)), strokes, [], "top_right")
 
 
 def landings(title: str, frame: Frame, colour: str) -> Drawing:

@@ -1,48 +1,17 @@
-"""What sets a method apart, as plain arrays."""
+"""Moved to core.drawing."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
-from ..support.checks import Array
+from ..drawing import Drawing, Mark, Offer, draw
 
-
-class Series(NamedTuple):
-    """One layer of a picture's chart. Points of one group share a colour; "picks" are numbered."""
-
-    label: str
-    kind: Literal["line", "dashed", "area", "points", "crosses", "cloud", "picks", "star"]
-    x: Any
-    y: Any
-    groups: Any = None
+__all__ = ["Mark", "Offer", "Picture", "Series"]
+Kind = Literal["line", "dashed", "area", "points", "crosses", "cloud", "picks", "star"]
 
 
-class Mark(NamedTuple):
-    """One layer on the maps, as (k, d) points of the unit cube. An arrow is a point and a direction."""
-
-    label: str
-    kind: Literal["points", "crosses", "path", "ring", "arrow"]
-    unit: Array
-    groups: Any = None
+def Series(label: str, kind: Kind, x: Any, y: Any, groups: Any = None) -> Any:
+    return getattr(draw, kind)(label, x, y, *([] if groups is None else [groups]))
 
 
-class Offer(NamedTuple):
-    """Options under which the picture has more to show, and the words on their button."""
-
-    label: str
-    options: Mapping[str, Any]
-
-
-@dataclass(frozen=True)
-class Picture:
-    """What sets a method apart, as plain arrays that any front end can draw."""
-
-    title: str
-    caption: str
-    x_label: str
-    y_label: str
-    series: Sequence[Series]
-    marks: Sequence[Mark] = ()
-    spiky: bool = False  # whether the chart may leave out heights far from the rest
-    offer: Offer | None = None
-    idle: bool = False  # whether what sets the method apart plays no part in this step
+class Picture(Drawing):
+    def __new__(cls, *given: Any, **named: Any) -> Any:
+        return draw.chart(*given, **named)

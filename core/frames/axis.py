@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..drawing.ticks import Ticks, even_ticks, readable
 from ..space import Choice
 from ..space.variables import Variable
 from ..support.checks import Array
 from ..support.wording import shortened
-from .ticks import Ticks, even_ticks, readable
 
 _MOST_TILES = 40  # more values than this are too narrow to draw apart
 _MOST_TICKS = 13

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..drawing.scales import from_zero
 from ..problems import Problem
 from ..runs.step import Step
 from ..support.threads import one_blas_thread
 from .fields import Field
 from .frame import Frame, bare_frame
 from .plane import Plane
-from .scales import from_zero
 from .view import View
 
 _RESOLUTION = 40

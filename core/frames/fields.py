@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..criteria import log_feasibility
+from ..drawing import scales
+from ..drawing.scales import Scale
 from ..explain.naming import constraint_names
 from ..problems import Problem
 from ..runs.step import Step
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
 from ..support.wording import shortened
-from . import scales
-from .scales import Scale
 from .view import View
 
 _LN10 = math.log(10)

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms import Picture
+from ..drawing import Drawing
+from ..drawing.ticks import bar_ticks
 from ..explain.advice import advice, scatter
 from ..explain.health import peaks
 from ..problems import Problem
@@ -25,7 +26,6 @@ from .interpolation import interpolated
 from .mesh import Mesh
 from .objective_space import ObjectiveSpace, objective_space
 from .plane import Plane
-from .ticks import bar_ticks
 from .view import View
 
 FINE = 200  # nodes along each side of a refined map
@@ -58,7 +58,7 @@ class Frame:
     nearness: Array  # of each design to the slice, from 1 (in it) down
     marker_nearness: dict[str, Array]
     fronts: dict[str, FrontView] = field(default_factory=dict)
-    picture: Picture | None = None  # its marks in drawn coordinates
+    picture: Drawing | None = None  # its marks in drawn coordinates
     outline: Array | None = None
     objectives: ObjectiveSpace | None = None  # only with several
     paths: Array = field(default_factory=lambda: np.empty((0, 0)))  # (count, len(xs))
@@ -287,7 +287,7 @@ def _placed(at: Array, xs: Array, named: dict[str, Field]) -> Array:
     return np.column_stack([at[:, 0], np.zeros(len(at)) if curve is None else np.interp(at[:, 0], xs, curve)])
 
 
-def _with_placed_marks(picture: Picture, frame: Frame) -> Picture:
+def _with_placed_marks(picture: Drawing, frame: Frame) -> Drawing:
     plane, marks = frame.plane, []
     share = float((np.ptp(frame.window, axis=1) / np.ptp(plane.whole, axis=1)).min())
     for mark in picture.marks:
@@ -296,12 +296,12 @@ def _with_placed_marks(picture: Picture, frame: Frame) -> Picture:
     return replace(picture, marks=marks)
 
 
-def _in_own_terms(picture: Picture, problem: Problem) -> Picture:
+def _in_own_terms(picture: Drawing, problem: Problem) -> Drawing:
     """A method's picture is of f as it is minimised, so its axes say what that is."""
     name, sign, _ = problem.objectives[0]
     f = f"{'−' if sign < 0 else ''}{shortened(name, 16)}"
-    across, up = (" ".join(f if w == "f" else w for w in text.split()) for text in (picture.x_label, picture.y_label))
-    return replace(picture, x_label=across, y_label=up)
+    across, up = (" ".join(f if w == "f" else w for w in text.split()) for text in (picture.x.label, picture.y.label))
+    return replace(picture, x=picture.x._replace(label=across), y=picture.y._replace(label=up))
 
 
 def _arrow(unit: Array, window: float, drawn: list[int]) -> Array:

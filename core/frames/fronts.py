@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..algorithms.landscape import Landscape, Objectives, mean_and_sigma
+from ..drawing.ticks import Ticks, even_ticks, readable
 from ..methods import ego
 from ..problems import Problem
 from ..runs.step import Step
 from ..search.fronts import Front, evenly_spaced, positions
 from ..support.checks import Array
 from ..support.wording import from_log, shortened
-from .ticks import Ticks, even_ticks, readable
 
 DOTS = 48
 

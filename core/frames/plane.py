@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..drawing.ticks import Ticks, even_ticks, readable
 from ..explain.naming import tidy_row
 from ..space import Space
 from ..space.rules import excesses
@@ -13,7 +14,6 @@ from ..support.lazy import cached_property
 from ..support.wording import named_values, shortened
 from .axis import VariableAxis
 from .blends import Blend, blends
-from .ticks import Ticks, even_ticks, readable
 
 _FADING = 0.2  # the distance from a slice, on the unit cube, at which a marker is about a third as strong
 _PALEST = 0.15

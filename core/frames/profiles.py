@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..drawing.ticks import Ticks
 from ..problems import Problem
 from ..runs.step import Step
 from ..space import Choice, Space
@@ -12,7 +13,6 @@ from ..support.threads import one_blas_thread
 from .axis import VariableAxis
 from .blends import blends
 from .fields import Field, FieldValues
-from .ticks import Ticks
 from .view import View
 
 MOST_VARIABLES = 12

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ...ui.style import DARK, GREY, Look, Marker
+from ....core.drawing import Drawing, KeyEntry, Stroke, labelled
+from ....core.drawing.style import DARK, GREY, Look, Marker
 from ..arrangement import BELIEFS
-from ..drawing import Drawing, Entry, Stroke, labelled
 from ..legend import legend
 from ..registry import all_plots
 from ..snapshot import Snapshot
@@ -51,7 +51,7 @@ def _line_key(stroke: Stroke) -> Key:
     }
 
 
-def keys(entries: Iterable[Entry]) -> list[Key]:
+def keys(entries: Iterable[KeyEntry]) -> list[Key]:
     return [_marker_key(entry) if isinstance(entry, Marker) else _line_key(entry) for entry in labelled(entries)]
 
 

@@ -7,8 +7,8 @@ import holoviews.plotting.bokeh
 from bokeh.document import Document
 from bokeh.models import BasicTicker, BasicTickFormatter, CustomJSTickFormatter, PlainText
 
-from ...ui.style import FONT, THEMES, Look
-from ..drawing import Drawing
+from ....core.drawing import Drawing
+from ....core.drawing.style import FONT, THEMES, Look
 from .elements import LOCK, overlay
 from .live import TICKS
 

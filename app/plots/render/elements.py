@@ -8,9 +8,9 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
+from ....core.drawing import Dots, Drawing, Text
+from ....core.drawing.style import THEMES, Look, Marker
 from ....core.support.checks import Array
-from ...ui.style import THEMES, Look, Marker
-from ..drawing import Dots, Drawing, Text
 
 LOCK = threading.RLock()  # all visitors share HoloViews' store of options and Matplotlib's cache of fonts
 POINTS = 0.72  # of print, per pixel of the page

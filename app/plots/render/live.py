@@ -14,8 +14,8 @@ from bokeh.core.properties import expr, field, value
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
-from ...ui.style import FONT, GREY, NONE, RED, THEMES, Look
-from ..drawing import Axis, Curve, Dots, Drawing, Linked, Shading, Stroke
+from ....core.drawing import Axis, Curve, Dots, Drawing, Linked, Shading, Stroke
+from ....core.drawing.style import FONT, GREY, NONE, RED, THEMES, Look
 
 # The twin of core's `readable`, for axes that the browser pans and zooms.
 TICKS = """
@@ -134,7 +134,7 @@ class LiveFigure:
 
     def show_dots(self, groups: Iterable[Dots]) -> None:
         rows, scale = [], self.look.marker_scale
-        for points, marker, fills, _, alphas, _ in groups:
+        for points, marker, fills, _, alphas, *_ in groups:
             strengths = np.broadcast_to(np.round(alphas, 2), len(points)).tolist()
             size, width = round(scale * marker.size, 1), round(scale * marker.width, 1)
             for i, (x, y) in enumerate(points.tolist()):

@@ -18,9 +18,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 
-from ....core.frames.ticks import Ticks, even_ticks, readable
-from ...ui.style import GREY, THEMES, Look, Marker
-from ..drawing import Axis, ColourBar, Drawing, Entry, Shading, Stroke, Text, band, labelled, line
+from ....core.drawing import Axis, ColourBar, Drawing, KeyEntry, Shading, Stroke, Text, band, labelled, line
+from ....core.drawing.style import GREY, THEMES, Look, Marker
+from ....core.drawing.ticks import Ticks, even_ticks, readable
 from .elements import LOCK, Areas, overlay, plain, printed_marker
 
 THEME = THEMES["light"]
@@ -86,7 +86,7 @@ class Sheet:
         rule = [area.left, area.left + area.width], [area.top - 0.18] * 2
         self.figure.add_artist(Line2D(*rule, transform=self.figure.dpi_scale_trans, color=THEME.line, linewidth=0.7))
 
-    def legend(self, entries: Iterable[Entry]) -> None:
+    def legend(self, entries: Iterable[KeyEntry]) -> None:
         spacing = {"handletextpad": 0.3, "columnspacing": 1.2, "borderaxespad": 0.1, "ncols": int(self.width / 1.4)}
         with _drawing():
             self.figure.legend(handles=_handles(entries), loc="lower center", fontsize=8, frameon=False, **spacing)
@@ -174,7 +174,7 @@ def _bar_drawing(bar: ColourBar) -> Drawing:
     return Drawing("", Axis("", (-_TIP, 1 + _TIP), bar.ticks), Axis(shown=False), shading=shading)
 
 
-def _handles(entries: Iterable[Entry]) -> list[Line2D | Patch]:
+def _handles(entries: Iterable[KeyEntry]) -> list[Line2D | Patch]:
     return [_stroke_handle(one) if isinstance(one, Stroke) else _marker_handle(one) for one in labelled(entries)]
 
 

@@ -8,11 +8,10 @@ import panel as pn
 from bokeh import events, models
 from bokeh.models.annotations.geometry import Span
 
+from ....core.drawing import Drawing, padded
+from ....core.drawing.style import EDGE_ROOM, Look
 from ....core.support.checks import Array
 from ...ui.components import packed
-from ...ui.style import EDGE_ROOM, Look
-from ..drawing import Drawing
-from ..layers import padded
 from ..registry import Plot, all_plots
 from ..snapshot import Kind, Snapshot
 from .cards import grid_content, within_card

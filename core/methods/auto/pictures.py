@@ -5,31 +5,31 @@ from dataclasses import replace
 import numpy as np
 
 from ...algorithms.criterion import Reference
-from ...algorithms.picture import Mark, Picture, Series
-from ...algorithms.pictures import reference_value
 from ...algorithms.situation import Situation
+from ...drawing import Drawing, Mark, draw
 from ...support.wording import figure, symbols
 from ...surrogate import HasLengthScales
+from ..parts.pictures import reference_value
 from .refining import Move, Neighbourhood
 from .track_record import TrackRecord
 
 
-def wide_picture(now: Situation, phase: str, reference: Reference | None) -> Picture:
+def wide_picture(now: Situation, phase: str, reference: Reference | None) -> Drawing:
     picture = reference_value(now, reference, phase)
     return replace(picture, caption=picture.caption + _choices(now))
 
 
-def local_picture(local: Neighbourhood, move: Move, record: TrackRecord) -> Picture:
+def local_picture(local: Neighbourhood, move: Move, record: TrackRecord) -> Drawing:
     """The local model along the line from the best design through the next one."""
     region, model, end = local.region, local.objective, move.path[-1]
     length, edge = float(np.linalg.norm(end - region.centre)), 1 / float(np.linalg.norm(region.in_ball(end)))
     along = np.linspace(-0.5, min(1.2 * edge, 3), 141)
     rise, sigma = model.predict(region.centre + along[:, None] * (end - region.centre))
-    series = [
-        Series("local mean", "line", along, rise),
-        Series("± 2σ", "dashed", np.r_[along, np.nan, along], np.r_[rise - 2 * sigma, np.nan, rise + 2 * sigma]),
-        Series("best", "star", [0], [0]),
-        Series("next", "picks", [1], [-move.gain]),
+    layers = [
+        draw.line("local mean", along, rise),
+        draw.dashed("± 2σ", np.r_[along, np.nan, along], np.r_[rise - 2 * sigma, np.nan, rise + 2 * sigma]),
+        draw.star("best", [0], [0]),
+        draw.picks("next", [1], [-move.gain]),
     ]
     angles = np.linspace(0, 2 * np.pi, 97)
     ring = np.zeros((len(angles), len(region.radii)))  # through its longest and its shortest axis
@@ -41,7 +41,7 @@ def local_picture(local: Neighbourhood, move: Move, record: TrackRecord) -> Pict
         f"{figure(record.radius, 2)}, and less where f curves more. By what each has been earning, refining gets "
         f"{record.refining_share:.0%} of the steps, and exploring the rest."
     )
-    return Picture("Phase: refine", caption, "share of the step", "f − best f", series, marks)
+    return draw.chart("Phase: refine", caption, "share of the step", "f − best f", layers, marks)
 
 
 def _choices(now: Situation) -> str:

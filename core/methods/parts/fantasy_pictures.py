@@ -4,13 +4,13 @@ import numpy as np
 
 from ...algorithms.criterion import Criterion
 from ...algorithms.decision import Pick
-from ...algorithms.picture import Mark, Picture, Series
-from ...algorithms.pictures import cut
 from ...algorithms.situation import Situation
+from ...drawing import Drawing, Layer, Mark, draw
 from ...support.checks import Array
 from ...support.wording import count, figure
 from ...surrogate import HasCovariance
 from ...surrogate.fantasies import Fantasies
+from .pictures import cut
 from .trust_box import TrustBox
 
 _DRAWS = 400
@@ -25,78 +25,76 @@ def _through_both(now: Situation, pick: Pick) -> tuple[Array, Array]:
     return cut(now, pick.unit, direction, 2.5 * length or 0.2)
 
 
-def _several(label: str, t: Array, curves: Array) -> Series:
+def _several(label: str, t: Array, curves: Array) -> Layer:
     """Curves, one a row, as one line with gaps."""
     gaps = np.full((len(curves), 1), np.nan)
-    return Series(
-        label, "line", np.hstack([np.tile(t, (len(curves), 1)), gaps]).ravel(), np.hstack([curves, gaps]).ravel()
-    )
+    return draw.line(label, np.hstack([np.tile(t, (len(curves), 1)), gaps]).ravel(), np.hstack([curves, gaps]).ravel())
 
 
-def sample_picture(now: Situation, pick: Pick, sample: Criterion) -> Picture:
+def sample_picture(now: Situation, pick: Pick, sample: Criterion) -> Drawing:
     t, points = _through_both(now, pick)
     at, here = now.belief(points), sample.value(now.belief(pick.unit[None]))
     values = sample.value(at)
-    series = [
-        Series("drawn function", "line", t, np.where(values > sample.cliff, -values, np.nan)),
-        Series("mean", "dashed", t, at.m),
+    layers = [
+        draw.line("drawn function", t, np.where(values > sample.cliff, -values, np.nan)),
+        draw.dashed("mean", t, at.m),
     ]
     if here[0] > sample.cliff:
-        series.append(Series("next", "picks", [0], -here))
+        layers.append(draw.picks("next", [0], -here))
     caption = "One function that fits the results, cut through the best design and the next. Each step draws another."
     gaps = " It has gaps where a drawn constraint is broken." if now.models.constraints else ""
-    return Picture("The drawn function", caption + gaps, _ALONG, "f", series)
+    return draw.chart("The drawn function", caption + gaps, _ALONG, "f", layers)
 
 
-def fantasy_picture(now: Situation, pick: Pick) -> Picture:
+def fantasy_picture(now: Situation, pick: Pick) -> Drawing:
     (t, points), model = _through_both(now, pick), now.models.objective.able(HasCovariance)
     mean, (sigma,) = now.belief(points).m, now.belief(pick.unit[None]).s
     move = model.covariance(points, pick.unit[None])[:, 0] / np.sqrt(sigma**2 + model.noise)
     means = mean + np.outer([-2, -1, 1, 2], move)
-    series = [
+    layers = [
         _several("means afterwards", t, means),
-        Series("mean now", "dashed", t, mean),
-        Series("their lowest", "points", t[means.argmin(axis=1)], means.min(axis=1)),
+        draw.dashed("mean now", t, mean),
+        draw.points("their lowest", t[means.argmin(axis=1)], means.min(axis=1)),
     ]
     caption = "The mean after a result 1 or 2 σ to either side. KG is how far its lowest point falls, on average."
-    return Picture("What the result could do", caption, _ALONG, "mean", series)
+    return draw.chart("What the result could do", caption, _ALONG, "mean", layers)
 
 
-def _spread_of_least(now: Situation, values: Array, label: str) -> tuple[list[Series], Array]:
+def _spread_of_least(now: Situation, values: Array, label: str) -> tuple[list[Layer], Array]:
     """Sorted, beside the best result; and their central 90%."""
     values = np.sort(now.models.objective.transform.backward(values))
     shares = (np.arange(len(values)) + 0.5) / len(values)
-    series = [Series(label, "line", shares, values - now.leader.f), Series("best result", "dashed", [0, 1], [0, 0])]
-    return series, np.quantile(values - now.leader.f, [0.05, 0.95])
+    layers = [draw.line(label, shares, values - now.leader.f), draw.dashed("best result", [0, 1], [0, 0])]
+    return layers, np.quantile(values - now.leader.f, [0.05, 0.95])
 
 
-def minima_picture(now: Situation, minima: Array) -> Picture:
-    series, (low, high) = _spread_of_least(now, minima, "possible minimum")
+def minima_picture(now: Situation, minima: Array) -> Drawing:
+    layers, (low, high) = _spread_of_least(now, minima, "possible minimum")
     caption = (
         f"The minima of {len(minima)} drawn functions, sorted. Nine in ten lie {figure(-high, 2)} to {figure(-low, 2)} "
         "below the best result. The next design is the one expected to narrow that most."
     )
-    return Picture("How low the minimum may be", caption, "share of the draws", "minimum − best result", series)
+    return draw.chart("How low the minimum may be", caption, "share of the draws", "minimum − best result", layers)
 
 
-def incumbent_picture(now: Situation, world: Fantasies) -> Picture:
+def incumbent_picture(now: Situation, world: Fantasies) -> Drawing:
     title, axes = "The uncertain value to beat", ("share of the draws", "true best − best result")
     if not world.model.noise:  # the draws would differ from the results by rounding error alone
         caption = "The model finds no noise in the results, so the value to beat is certain, and this is plain EI."
-        return Picture(title, caption, *axes, [Series("true best", "line", [0, 1], [0, 0])])
+        return draw.chart(title, caption, *axes, [draw.line("true best", [0, 1], [0, 0])])
     values = world.values_at_knots(world.draw(_DRAWS, now.rng("picture")))
-    series, _ = _spread_of_least(now, values.min(axis=0), "true best")
+    layers, _ = _spread_of_least(now, values.min(axis=0), "true best")
     winners = np.flatnonzero(np.bincount(values.argmin(axis=0)) >= _DRAWS / 20)
     caption = (
         f"What the best of the designs may truly be worth, in {_DRAWS} draws, sorted. EI is averaged over such draws. "
         f"{count(len(winners), 'design')} won at least one draw in twenty."
     )
-    return Picture(title, caption, *axes, series, [Mark("may be the best", "ring", world.knots[winners])])
+    return draw.chart(title, caption, *axes, layers, [Mark("may be the best", "ring", world.knots[winners])])
 
 
-def box_picture(now: Situation, box: TrustBox) -> Picture:
+def box_picture(now: Situation, box: TrustBox) -> Drawing:
     steps, marks = np.arange(1, len(box.sides) + 1), []
-    series = [Series("side", "line", steps, np.log2(box.sides)), Series("", "points", steps, np.log2(box.sides))]
+    layers = [draw.line("side", steps, np.log2(box.sides)), draw.points("", steps, np.log2(box.sides))]
     if box.leader is not None:
         (low, high), odd = box.bounds(now), np.arange(now.box.d) % 2 == 1
         marks = [
@@ -105,4 +103,4 @@ def box_picture(now: Situation, box: TrustBox) -> Picture:
     caption = (
         "It doubles after three successes in a row, and halves after a row of failures. Below 1/128 it starts again."
     )
-    return Picture("The trust region's side", caption, "step", "log₂ of its side", series, marks)
+    return draw.chart("The trust region's side", caption, "step", "log₂ of its side", layers, marks)

@@ -4,12 +4,12 @@ import numpy as np
 
 from ...algorithms.criterion import Criterion, feasibility, improvement
 from ...algorithms.decision import Pick
-from ...algorithms.picture import Mark, Offer, Picture, Series
-from ...algorithms.pictures import cut, profile
 from ...algorithms.situation import Situation
 from ...criteria.plugin import Control
+from ...drawing import Drawing, Mark, Offer, draw
 from ...support.checks import Array
 from ...support.wording import figure
+from .pictures import cut, profile
 
 # The chapter's noise variance, with the defaults of R's DiceKriging 1.6, which it used: length scales of at most twice
 # the box, and σ² of at most about ten times var(y).
@@ -18,7 +18,7 @@ _HIGHER = 0.01  # of log EI·F: the maximiser does not tell closer peaks apart
 _VISIBLE = 1e-5  # of the box: a smaller move is below what a map can show
 
 
-def plugin_picture(now: Situation, pick: Pick, control: Control, controlled: bool) -> Picture:
+def plugin_picture(now: Situation, pick: Pick, control: Control, controlled: bool) -> Drawing:
     raised, plain = (improvement(now.reference(b_crit=b)) * feasibility("socu") for b in (control.b_crit, 0.0))
     if control.direction is None:
         return _without_border(now, pick, plain)
@@ -26,10 +26,10 @@ def plugin_picture(now: Situation, pick: Pick, control: Control, controlled: boo
     t, points = cut(now, best, u, _reach(now, raised, best, u))
     belief = now.belief(points)
     with_control, without = raised(belief), plain(belief)
-    series = [
-        Series("with b_crit", "line", t, np.exp(with_control - with_control.max())),
-        Series("without", "line", t, np.exp(without - without.max())),
-        Series("F", "dashed", t, np.exp(feasibility("socu")(belief))),
+    layers = [
+        draw.line("with b_crit", t, np.exp(with_control - with_control.max())),
+        draw.line("without", t, np.exp(without - without.max())),
+        draw.dashed("F", t, np.exp(feasibility("socu")(belief))),
     ]
     marks = [Mark("direction u", "arrow", np.array([best, u]))]
     own, other = (raised, plain) if controlled else (plain, raised)
@@ -39,27 +39,27 @@ def plugin_picture(now: Situation, pick: Pick, control: Control, controlled: boo
     else:
         marks.append(Mark(f"peak {'without' if controlled else 'with'} plugin control", "ring", elsewhere[None]))
         caption = _effect(now, control.b_crit, pick.unit, elsewhere, controlled)
-    return Picture(
+    return draw.chart(
         title=f"b_crit = {figure(control.b_crit, 2)}",
         caption=f"{caption} The curves are EI·F along u, which leads from the best design out of the feasible region.",
         x_label="distance along u",
         y_label="share of its peak",
-        series=series,
+        layers=layers,
         marks=marks,
         offer=_offer(now) if elsewhere is None or _is_tiny(now, control.b_crit) else None,
         idle=elsewhere is None,
     )
 
 
-def _without_border(now: Situation, pick: Pick, plain: Criterion) -> Picture:
+def _without_border(now: Situation, pick: Pick, plain: Criterion) -> Drawing:
     along = profile(now, pick, {"EI·F": plain, "F": feasibility("socu")})
     cause = "No border is near the best design" if now.models.constraints else "There are no constraints"
-    return Picture(
+    return draw.chart(
         title="Plugin control: idle",
         caption=f"{cause}, so b_crit = 0 and f_min stays as it is. {along.caption}",
-        x_label=along.x_label,
+        x_label=along.x.label,
         y_label="share of its peak",
-        series=along.series,
+        layers=along.layers,
         offer=_offer(now),
         idle=True,
     )

@@ -10,8 +10,8 @@ from PIL import Image
 from egoscope.app.cli import main
 from egoscope.app.dashboard import Dashboard
 from egoscope.app.export import export
-from egoscope.app.ui.style import PALETTES, RED
 from egoscope.core import Problem, Run, get_problem
+from egoscope.core.drawing.style import PALETTES, RED
 from tests.helpers import started, with_history
 
 

@@ -6,7 +6,7 @@ from bokeh.io.doc import patch_curdoc
 
 from egoscope.app.plots.render.composed import rendered
 from egoscope.app.plugin import plots as plugin
-from egoscope.app.ui.style import Look
+from egoscope.core.drawing.style import Look
 
 
 def test_a_rendered_figure_is_tied_to_no_visitors_page_and_is_freed():

@@ -15,15 +15,14 @@ from egoscope.app import explore, save
 from egoscope.app.dashboard import Dashboard
 from egoscope.app.explorer.state import Explorer
 from egoscope.app.plots import Axis, Dots, Drawing, Stroke, Text, register, registry
-from egoscope.app.plots.drawing import Shading, band
-from egoscope.app.plots.layers import joined
 from egoscope.app.plots.legend import legend
 from egoscope.app.plots.render.composed import rendered
 from egoscope.app.plots.render.live import lone_figure
 from egoscope.app.plots.render.printed import Area, Sheet
-from egoscope.app.ui.style import MARKERS, Look
 from egoscope.app.ui.typeset import typeset
 from egoscope.core import Problem, Run, algorithm_names, get_algorithm, get_problem
+from egoscope.core.drawing import Shading, band, joined
+from egoscope.core.drawing.style import MARKERS, Look
 from egoscope.core.frames import contours
 from tests.helpers import started
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from egoscope.app.plots.layers import numbered
+from egoscope.core.drawing.geometry import numbered
 
 
 def test_numbers_that_would_overprint_are_joined_until_a_zoom_parts_them():

@@ -11,8 +11,8 @@ import pytest
 from egoscope.app import cli
 from egoscope.app.explorer import links
 from egoscope.app.explorer.state import Explorer
-from egoscope.app.ui.style import MARKERS
 from egoscope.app.ui.worker import Worker
+from egoscope.core.drawing.style import MARKERS
 from egoscope.core.support.cache import BoundedCache
 from tests.helpers import started
 

@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from egoscope.core import Problem, Run, problem_names, run_from_table
+from egoscope.core.drawing import scales
 from egoscope.core.explain.narration import glossary
-from egoscope.core.frames import View, make_frame, scales
+from egoscope.core.frames import View, make_frame
 from egoscope.core.support.cache import BoundedCache
 from tests.helpers import started
 

@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from egoscope.core import Problem, Run, get_problem
-from egoscope.core.frames import View, close_up, make_frame, profiles, scales
+from egoscope.core.drawing import scales
+from egoscope.core.drawing.ticks import bar_ticks, even_ticks, readable
+from egoscope.core.frames import View, close_up, make_frame, profiles
 from egoscope.core.frames.frame import refined
 from egoscope.core.frames.interpolation import interpolated
-from egoscope.core.frames.ticks import bar_ticks, even_ticks, readable
 from tests.helpers import started
 
 
