@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import errno
+import secrets
 import socket
 import webbrowser
 from importlib.resources import files
@@ -14,13 +15,18 @@ from ...core.bridges.following import GrowingFile, is_recording_file
 from ...core.bridges.optuna_file import StudyFile, is_study_file
 from ...core.explain.beside import check_comparable
 from ...core.support.checks import brief, integer
+from ...core.support.files import text_of
 from .shared import PROBLEM_HELP, find_problem
 
 USUAL_PORT = 5006
 _LOOPBACK = "127.0.0.1", "localhost", "::1"
+_MOST_PROCESSES = 256
+_CLOSED_TABS_MS = 3000  # how often the server looks for tabs that were closed, to stop their work
+_STUDIES_NAMED = 10  # of the others in Optuna's file
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
+    """The arguments of `egoscope serve`."""
     parser.add_argument("run", nargs="?", metavar="RUN.json", help="a saved run, a recording, or Optuna's file")
     parser.add_argument("--beside", metavar="OTHER.json", help="a second run or recording, to step together with it")
     parser.add_argument("--study", metavar="NAME", help="of several in Optuna's file; by default the newest")
@@ -36,8 +42,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> None:
-    import secrets
-
+    """Serve until Ctrl-C. All that can be wrong with the arguments is found before the server starts."""
     from panel.io.server import get_server
     from tornado.web import RedirectHandler
 
@@ -45,42 +50,57 @@ def main(arguments: argparse.Namespace) -> None:
     from ..lessons.library import library
     from ..ui.store import Quota, Store
 
-    start = _start(arguments)
-    beside = _beside(start, arguments.beside)
+    start = _first_run(arguments)
+    beside = _second_run(start, arguments.beside)
     library(arguments.lessons)  # a faulty lesson is reported now, and not in front of the class
-    address, processes = arguments.address, integer(arguments.processes, "--processes", 1, 256)
+    address = arguments.address
+    processes = integer(arguments.processes, "--processes", 1, _MOST_PROCESSES)
     port = _free_port(address, arguments.port)
-    is_private = address in _LOOPBACK and not arguments.allow_origin  # which tells of a proxy in front
+    is_private = address in _LOOPBACK and not arguments.allow_origin  # another origin means a proxy in front
     store = Store(arguments.data, None if is_private else Quota())
-    login: dict[str, Any] = {}
-    if arguments.password_file:
-        if not (password := Path(arguments.password_file).read_text(encoding="utf-8-sig").strip()):
-            raise ValueError(f"{arguments.password_file} is empty.")
-        form = str(files("egoscope.assets").joinpath("web/login.html"))  # Panel's own needs the web
-        login = {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32), "login_template": form}
+    login = _login(arguments.password_file) if arguments.password_file else {}
+
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0") else address
-    print(f"egoscope is at http://{host}:{port}/app (Ctrl-C stops it)", flush=True)
+    url = f"http://{host}:{port}/app"
+    print(f"egoscope is at {url} (Ctrl-C stops it)", flush=True)
     origins = [f"{name}:{port}" for name in {host, "localhost", "127.0.0.1"}] + arguments.allow_origin
     server = get_server(
         {"app": lambda: create_app(start, arguments.lessons, store, beside)},
-        port=port, address=address, title="egoscope",
-        websocket_origin=[*map(_origin, origins)],
+        port=port,
+        address=address,
+        title="egoscope",
+        websocket_origin=[_origin(origin) for origin in origins],
         extra_patterns=[("/", RedirectHandler, {"url": "app", "permanent": False})],  # Bokeh's own drops the query
-        verbose=False, num_procs=processes, check_unused_sessions_milliseconds=3000, **login,
-    )  # fmt: skip
+        verbose=False,
+        num_procs=processes,
+        check_unused_sessions_milliseconds=_CLOSED_TABS_MS,
+        **login,
+    )
     server.start()
     if not arguments.no_browser and processes == 1:
-        server.io_loop.add_callback(webbrowser.open, f"http://{host}:{port}/app")
+        server.io_loop.add_callback(webbrowser.open, url)
     with contextlib.suppress(KeyboardInterrupt):
         server.io_loop.start()
 
 
-def _origin(typed: str) -> str:
-    """As a browser sends it: in small letters, and without what stands round it in an address."""
-    return typed.strip().lower().rpartition("://")[2].partition("/")[0]
+def _login(password_file: str) -> dict[str, Any]:
+    """The server's options that make it ask for the password in this file."""
+    password = text_of(Path(password_file).read_bytes()).strip()
+    if not password:
+        raise ValueError(f"{password_file} is empty.")
+    form = files("egoscope.assets").joinpath("web/login.html")  # Panel's own needs the web
+    return {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32), "login_template": str(form)}
 
 
-def _start(arguments: argparse.Namespace) -> Run | GrowingFile | None:
+def _origin(address: str) -> str:
+    """The host and port of an address, in small letters, as a browser sends them."""
+    _, _, without_scheme = address.strip().lower().rpartition("://")
+    host_and_port, _, _ = without_scheme.partition("/")
+    return host_and_port
+
+
+def _first_run(arguments: argparse.Namespace) -> Run | GrowingFile | None:
+    """What each visitor sees first, or None if the arguments name neither a file nor a problem."""
     from ..explorer.links import usual_algorithm
 
     path = arguments.run and arguments.run.removeprefix("sqlite:///")
@@ -89,10 +109,7 @@ def _start(arguments: argparse.Namespace) -> Run | GrowingFile | None:
     if path and is_study_file(path):
         if arguments.problem:
             raise ValueError("--problem is for a saved run. An Optuna study brings its own.")
-        study = StudyFile(path, arguments.study)
-        others = ", ".join(brief(name) for name in study.names[-10:] if name != study.name)
-        print(f"Following the study {brief(study.name)}." + (f" --study opens another: {others}" if others else ""))
-        return study
+        return _followed_study(path, arguments.study)
     if arguments.study:
         raise ValueError("--study needs Optuna's SQLite or journal file, as in: egoscope serve optuna.db --study NAME")
     problem = find_problem(arguments.problem) if arguments.problem else None
@@ -109,7 +126,18 @@ def _start(arguments: argparse.Namespace) -> Run | GrowingFile | None:
     return run
 
 
-def _beside(start: Run | GrowingFile | None, path: str | None) -> Run | None:
+def _followed_study(path: str, name: str | None) -> StudyFile:
+    study = StudyFile(path, name)
+    message = f"Following the study {brief(study.name)}."
+    others = [brief(other) for other in study.names[-_STUDIES_NAMED:] if other != study.name]
+    if others:
+        message += f" --study opens another: {', '.join(others)}"
+    print(message)
+    return study
+
+
+def _second_run(start: Run | GrowingFile | None, path: str | None) -> Run | None:
+    """The run of --beside, which must be on the same problem as the first."""
     if path is None:
         return None
     if start is None:
@@ -120,13 +148,14 @@ def _beside(start: Run | GrowingFile | None, path: str | None) -> Run | None:
 
 
 def _free_port(address: str, wanted: int | None) -> int:
+    """The `wanted` port, if it is free. Without a wish: the usual one, or else any free one."""
+    port = USUAL_PORT if wanted is None else integer(wanted, "--port", 0, 65535)
     try:
-        with socket.create_server(
-            (address, USUAL_PORT if wanted is None else integer(wanted, "--port", 0, 65535))
-        ) as probe:
+        with socket.create_server((address, port)) as probe:
             return int(probe.getsockname()[1])
     except OSError as error:
-        if wanted is None and error.errno == errno.EADDRINUSE:
+        is_taken = error.errno == errno.EADDRINUSE
+        if is_taken and wanted is None:
             return _free_port(address, 0)
-        cause = "the port is in use; choose another with --port" if error.errno == errno.EADDRINUSE else error.strerror
-        raise ValueError(f"Cannot listen on {address}:{wanted or USUAL_PORT}: {cause}.") from None
+        cause = "the port is in use; choose another with --port" if is_taken else error.strerror
+        raise ValueError(f"Cannot listen on {address}:{port}: {cause}.") from None

@@ -8,25 +8,32 @@ const PATHS = {
   next: "M7.5 4.5L13 10l-5.5 5.5",
 }
 const KEYS = {ArrowRight: "next", ArrowLeft: "back", PageDown: "forward", PageUp: "backward", Home: "reset"}
-const PLAY_PAUSE_MS = 550
+const FIELDS_THAT_TAKE_KEYS = "textarea, input:not([type=range], [type=checkbox], [type=file]), [role=slider], .slider input"
+const PLAY_PAUSE_MS = 550  // for which each step stays on show while playing
 
+// The buttons, the timeline and the counter. `command` sends a command and stops any playing.
 function transport(model, send) {
   let playing = false
+  let scrubbing = false
   let timer = null
+
   const play = h("button", {class: "icon primary", onclick: () => setPlaying(!playing)})
   function setPlaying(on) {
     playing = on
     clearTimeout(timer)
+    const label = on ? "Pause" : "Play"
     play.replaceChildren(icon(on ? PATHS.pause : PATHS.play))
-    play.title = `${on ? "Pause" : "Play"} (space)`
-    play.setAttribute("aria-label", on ? "Pause" : "Play")
+    play.title = `${label} (space)`
+    play.setAttribute("aria-label", label)
     if (on) send("next")
   }
+  setPlaying(false)
+  model.on("remove", () => clearTimeout(timer))
   const command = (name, value) => {
     setPlaying(false)
     send(name, value)
   }
-  let scrubbing = false
+
   const timeline = h("input", {
     type: "range", min: 0, step: 1, "aria-label": "Step",
     oninput: () => command("go", Number(timeline.value)),
@@ -38,9 +45,7 @@ function transport(model, send) {
   const showMarks = () => marks.show(model.marks, model.position.last)
   model.on("marks", showMarks)
   const counter = h("output", {class: "counter"})
-  setPlaying(false)
-  model.on("remove", () => clearTimeout(timer))
-  // Playing asks for the next step only once this one has arrived, so requests never pile up.
+
   watch(model, "position", ({step, first = 0, last, designs, halt}) => {
     if (!scrubbing) {
       timeline.min = first
@@ -50,101 +55,153 @@ function transport(model, send) {
     timeline.setAttribute("aria-valuetext", `step ${step}`)
     showMarks()
     counter.replaceChildren(h("b", {}, `Step ${step}`), h("span", {}, ` · ${designs} evaluated`))
+    // Playing asks for the next step only once this one has arrived, so requests never pile up.
     clearTimeout(timer)
-    if (playing) timer = setTimeout(() => (halt ? setPlaying(false) : send("next")), halt ? 0 : PLAY_PAUSE_MS)
+    if (playing && halt) setPlaying(false)
+    if (playing) timer = setTimeout(() => send("next"), PLAY_PAUSE_MS)
   })
+
   const element = h("div", {class: "transport", role: "group", "aria-label": "Transport"},
-    iconButton("Reset", PATHS.reset, () => command("reset")), iconButton("Back", PATHS.back, () => command("back")),
-    play, iconButton("Next", PATHS.next, () => command("next")), h("div", {class: "timeline"}, timeline, marks.element), counter)
+    iconButton("Reset", PATHS.reset, () => command("reset")),
+    iconButton("Back", PATHS.back, () => command("back")),
+    play,
+    iconButton("Next", PATHS.next, () => command("next")),
+    h("div", {class: "timeline"}, timeline, marks.element),
+    counter)
   watch(model, "transport", (shown) => { element.hidden = !shown })
   return {element, command, toggle: () => setPlaying(!playing)}
 }
 
-function control(spec, send) {
-  if (spec.kind == "select") {
-    const options = spec.options.map(([value, text]) => h("option", {value, selected: value == spec.value}, text))
-    const onchange = (event) => send(spec.name, event.target.value)
-    return h("label", {}, spec.label, h("select", {"data-name": spec.name, "aria-label": spec.label, onchange}, options))
-  }
-  if (spec.kind == "slider") {
-    const shown = h("output", {}, spec.options[spec.value]?.[1])
-    const slider = h("input", {type: "range", min: 0, max: spec.options.length - 1, value: spec.value, "data-name": spec.name, "aria-label": spec.label})
-    slider.oninput = () => {
-      const [value, text] = spec.options[slider.value]
-      shown.textContent = slider.ariaValueText = text
-      send(spec.name, value)
-    }
-    return h("label", {class: "slider"}, spec.label, slider, shown)
-  }
-  const pressed = spec.kind == "toggle" ? String(spec.value) : null
-  const onclick = () => send(spec.name, spec.kind == "toggle" ? !spec.value : null)
-  return h("button", {class: {offer: "quiet", choice: "choice"}[spec.kind], "data-name": spec.name, "aria-pressed": pressed, disabled: spec.disabled, title: spec.help, onclick}, spec.label)
+// The three kinds of control in a strip. Each `spec` is made by its namesake in app/ui/components.py.
+
+function selectControl(spec, send) {
+  const options = spec.options.map(([value, text]) => h("option", {value, selected: value == spec.value}, text))
+  const onchange = (event) => send(spec.name, event.target.value)
+  return h("label", {}, spec.label, h("select", {"data-name": spec.name, "aria-label": spec.label, onchange}, options))
 }
 
+function sliderControl(spec, send) {
+  const shown = h("output", {}, spec.options[spec.value]?.[1])
+  const slider = h("input", {type: "range", min: 0, max: spec.options.length - 1, value: spec.value, "data-name": spec.name, "aria-label": spec.label})
+  slider.oninput = () => {
+    const [value, text] = spec.options[slider.value]
+    shown.textContent = text
+    slider.ariaValueText = text
+    send(spec.name, value)
+  }
+  return h("label", {class: "slider"}, spec.label, slider, shown)
+}
+
+function buttonControl(spec, send) {
+  const isToggle = spec.kind == "toggle"
+  return h("button", {
+    class: {offer: "quiet", choice: "choice"}[spec.kind],
+    "data-name": spec.name,
+    "aria-pressed": isToggle && String(spec.value),
+    disabled: spec.disabled,
+    title: spec.help,
+    onclick: () => send(spec.name, isToggle ? !spec.value : null),
+  }, spec.label)
+}
+
+// A row of controls, which follows the model's list of this `name`.
 function strip(model, name, send) {
   const element = h("div", {class: name})
+  const control = (spec) => {
+    if (spec.kind == "select") return selectControl(spec, send)
+    if (spec.kind == "slider") return sliderControl(spec, send)
+    return buttonControl(spec, send)
+  }
   watch(model, name, (specs) => {
-    const focused = element.querySelector(":focus")?.dataset.name
     // A slider in use is kept, or the drag would end.
-    const held = element.querySelector("label:has(input:active)")
-    const made = specs.map((spec) => (held?.querySelector("input").dataset.name == spec.name ? held : control(spec, send)))
-    if (made.includes(held)) return
-    element.replaceChildren(...made)
+    const held = element.querySelector("input:active")?.dataset.name
+    if (specs.some((spec) => spec.name == held)) return
+    const focused = element.querySelector(":focus")?.dataset.name
+    element.replaceChildren(...specs.map(control))
     element.querySelector(`[data-name="${focused}"]`)?.focus()
   })
   return element
 }
 
-export function render({model}) {
-  const send = (name, value = null) => model.send_msg({name, value})
-  const bar = transport(model, send)
+// The sentence with its remarks, and beside them what came of the step before.
+function story(model, explain) {
   const sentence = h("p", {class: "sentence", "aria-live": "polite"})
-  const notes = h("span", {class: "notes"}), advice = h("span", {class: "advice"})
-  const explain = explainer(model)
-  const resultText = h("p"), resultSlot = h("div")
-  const result = h("div", {class: "result"}, resultSlot, resultText)
-  const caption = h("span")
-  const about = iconButton("About this problem", HELP_ICON, () => explain.show(about, {title: "About this problem", paragraphs: model.caption}))
-  const drawer = h("aside", {}, model.get_child("drawer"))
-  const root = h("div", {class: model.lesson ? "stepper lesson" : "stepper", tabindex: -1},
-    h("div", {class: "screen"},
-      h("div", {class: "toolbar"}, h("div", {class: "controls"}, model.get_child("controls")), bar.element),
-      h("div", {class: "story"}, h("div", {class: "reasons"}, sentence, h("p", {class: "remarks"}, advice, notes)), result),
-      h("div", {class: "strips"}, strip(model, "switches", send), strip(model, "tabs", send)),
-      h("div", {class: "middle"}, h("div", {class: "plots"}, model.get_child("plots")), drawer),
-      h("div", {class: "foot"}, h("p", {class: "caption"}, caption, about), strip(model, "offers", send))),
-    h("div", {class: "below"}, model.get_child("below")), explain.element)
-
+  const advice = h("span", {class: "advice"})
+  const notes = h("span", {class: "notes"})
   watch(model, "sentence", (text) => explain.write(sentence, text))
-  watch(model, "notes", (text) => explain.write(notes, text))
   watch(model, "advice", (text) => explain.write(advice, text))
+  watch(model, "notes", (text) => explain.write(notes, text))
+
+  const resultText = h("p")
+  const resultSlot = h("div")
+  const result = h("div", {class: "result"}, resultSlot, resultText)
   watch(model, "result", (came) => {
     result.hidden = !came.text
     explain.write(resultText, came.text ?? "")
     resultSlot.replaceChildren(came.miss == null ? "" : resultPicture(came))
   })
+  return h("div", {class: "story"}, h("div", {class: "reasons"}, sentence, h("p", {class: "remarks"}, advice, notes)), result)
+}
+
+function caption(model, explain) {
+  const text = h("span")
+  const title = "About this problem"
+  const about = iconButton(title, HELP_ICON, () => explain.show(about, {title, paragraphs: model.caption}))
   watch(model, "caption", ([plain, ...more]) => {
-    caption.textContent = plain ?? ""
+    text.textContent = plain ?? ""
     about.hidden = !more.some(Boolean)
   })
+  return h("p", {class: "caption"}, text, about)
+}
+
+// The arrow keys and the space bar step the run, unless they are meant for a field. Page up and down always do.
+function stepByKeys(model, root, bar) {
+  // A control that was just clicked has the focus, but the next key is meant for stepping.
+  let focusedByPointer = false
+  root.addEventListener("pointerdown", () => { focusedByPointer = true }, true)
+  const isForField = (key, target) => {
+    if (key.startsWith("Page")) return false
+    if (target.matches?.(FIELDS_THAT_TAKE_KEYS)) return true
+    const operated = key == " " ? "button, select, summary, a, input" : "select"
+    return !focusedByPointer && target.matches?.(operated)
+  }
+  // A key that is held down repeats only as fast as the pictures come, so that it queues up no work.
+  let awaitsPicture = false
+  model.on("position", () => { awaitsPicture = false })
+
+  listen(model, model.embedded ? root : window, "keydown", (event) => {
+    const {key} = event
+    if (key == "Tab") focusedByPointer = false
+    if (event.ctrlKey || event.metaKey || event.altKey || !root.checkVisibility()) return
+    const isOurs = key in KEYS || (key == " " && model.transport)
+    if (!isOurs || isForField(key, event.composedPath()[0])) return
+    event.preventDefault()
+    if (event.repeat && awaitsPicture) return
+    awaitsPicture = true
+    if (key == " ") bar.toggle()
+    else bar.command(KEYS[key])
+  })
+}
+
+export function render({model}) {
+  const send = (name, value = null) => model.send_msg({name, value})
+  const bar = transport(model, send)
+  const explain = explainer(model)
+  const drawer = h("aside", {}, model.get_child("drawer"))
+  const root = h("div", {class: model.lesson ? "stepper lesson" : "stepper", tabindex: -1},
+    h("div", {class: "screen"},
+      h("div", {class: "toolbar"}, h("div", {class: "controls"}, model.get_child("controls")), bar.element),
+      story(model, explain),
+      h("div", {class: "strips"}, strip(model, "switches", send), strip(model, "tabs", send)),
+      h("div", {class: "middle"}, h("div", {class: "plots"}, model.get_child("plots")), drawer),
+      h("div", {class: "foot"}, caption(model, explain), strip(model, "offers", send))),
+    h("div", {class: "below"}, model.get_child("below")),
+    explain.element)
+
   watch(model, "drawer_open", (open) => { drawer.hidden = !open })
   watch(model, "position", ({drawn}) => { root.dataset.drawn = drawn ?? "" })
   watch(model, "busy", (busy) => root.setAttribute("aria-busy", busy))
-
-  // A control that was just clicked would otherwise swallow the next key, which is meant for stepping.
-  let byPointer = false
-  root.addEventListener("pointerdown", () => { byPointer = true }, true)
-  listen(model, model.embedded ? root : window, "keydown", (event) => {
-    const target = event.composedPath()[0]
-    if (event.key == "Tab") byPointer = false
-    if (event.ctrlKey || event.metaKey || event.altKey || !root.checkVisibility()) return
-    const typing = target.matches?.("textarea, input:not([type=range], [type=checkbox], [type=file]), [role=slider], .slider input")
-    const operating = !byPointer && target.matches?.(event.key == " " ? "button, select, summary, a, input" : "select")
-    if ((typing || operating) && !event.key.startsWith("Page")) return
-    if (event.key == " " && model.transport) bar.toggle()
-    else if (event.key in KEYS) bar.command(KEYS[event.key])
-    else return
-    event.preventDefault()
-  })
+  stepByKeys(model, root, bar)
+  onConnectionLost(() => disableFields(root))
   return root
 }

@@ -15,8 +15,12 @@ from ...core.support.wording import figure
 from .internals import QuickComponent
 from .typeset import typeset
 
+_PRESENTER_ZOOM = 1.3  # so that the back row can read the axes
+_LONGEST_NOTICE = 2000  # characters
+
 
 def asset(path: str) -> str:
+    """The text of a file under assets/."""
     return files("egoscope.assets").joinpath(path).read_text(encoding="utf-8")
 
 
@@ -31,14 +35,17 @@ def packed(**content: Any) -> str:
 
 
 def shared_script(*names: str) -> str:
+    """These scripts of assets/web as one, after the helpers of dom.js."""
     return "".join(asset(f"web/{name}.js") for name in ("dom", *names))
 
 
 def styles(*names: str) -> list[str]:
+    """These style sheets of assets/web, after base.css."""
     return [asset(f"web/{name}.css") for name in ("base", *names)]
 
 
 def explaining_script(*names: str) -> str:
+    """As `shared_script`, for an `ExplainingComponent`: with the symbols, and the popovers that explain them."""
     symbols = json.dumps({name: symbol._asdict() for name, symbol in SYMBOLS.items()})
     return f"const SYMBOLS = {symbols}\n" + shared_script("mend", "explain", *names)
 
@@ -51,7 +58,8 @@ class ExplainingComponent(QuickComponent):
         self._on_command = on_command
 
     def _handle_msg(self, data: Any) -> None:
-        name, value = str(data["name"]), data["value"]
+        name = str(data["name"])
+        value = data["value"]
         if name == "typeset":
             self._send_msg({"tex": value, "outline": typeset(str(value))})
         elif self._on_command:
@@ -80,7 +88,7 @@ class SiteLayout(QuickComponent):
     @property
     def zoom(self) -> float:
         """How much larger than usual the plots' type and markers are."""
-        return self.scale * (1.3 if self.present else 1.0)
+        return self.scale * (_PRESENTER_ZOOM if self.present else 1.0)
 
     def show(
         self, title: str | None = None, port: int = 0, address: str | None = None, *args: Any, **kwargs: Any
@@ -89,9 +97,11 @@ class SiteLayout(QuickComponent):
         return super().show(title, port, address or "localhost", *args, **kwargs)
 
     def tell(self, message: str) -> None:
-        self.notice = message[:2000]
+        """Show a message, until the visitor dismisses it or does something else."""
+        self.notice = message[:_LONGEST_NOTICE]
 
     def download(self, name: str, content: bytes) -> None:
+        """Have the browser save a file."""
         self._send_msg({"name": name, "content": base64.b64encode(content).decode()})
 
 
@@ -115,12 +125,19 @@ class TextTable(ExplainingComponent):
         digits: int = 4,
         wrap: bool = False,
     ) -> None:
-        """`rows` starts with the header. With `wrap`, long cells break, so that all columns stay in view."""
+        """Show `rows`, of which the first is the header.
+
+        A cell may also be {"text": ...}, whose symbols explain themselves, or {"text": ..., "href": ...} for a link.
+        `marked` are the rows to highlight, counted from 0 under the header. A float gets `digits` significant figures.
+        With `wrap`, long cells break, so that all columns stay in view.
+        """
 
         def cell(value: Any) -> Any:
-            return (
-                figure(value, digits) if isinstance(value, float) else value if isinstance(value, dict) else str(value)
-            )
+            if isinstance(value, dict):
+                return value
+            if isinstance(value, float):
+                return figure(value, digits)
+            return str(value)
 
         header, *body = [list(map(cell, row)) for row in rows] or [[]]
         self.content = packed(title=title, header=header, rows=body, marked=list(marked), wrap=wrap)
@@ -159,20 +176,23 @@ class Upload(QuickComponent):
 
 
 def button(name: str, label: str, help: str = "", disabled: bool = False) -> dict[str, Any]:
+    """A button in a strip of switches. Like the others below, it sends the command `name` to its page."""
     return {"kind": "button", "name": name, "label": label, "help": help, "disabled": disabled}
 
 
 def toggle(name: str, label: str, value: bool) -> dict[str, Any]:
+    """A button that is on or off."""
     return {"kind": "toggle", "name": name, "label": label, "value": value}
 
 
 def select(name: str, label: str, value: Any, options: dict[Any, str]) -> dict[str, Any]:
+    """A menu of `options`, which are the labels by their values. The chosen value arrives as a text."""
     pairs = [[str(key), text] for key, text in options.items()]
     return {"kind": "select", "name": name, "label": label, "value": str(value), "options": pairs}
 
 
 def slider(name: str, label: str, place: int, options: dict[Any, str]) -> dict[str, Any]:
-    """It stops at each of `options`, and starts at the one in this `place`."""
+    """A slider that stops at each of `options`, and starts at the one in this `place`."""
     return select(name, label, "", options) | {"kind": "slider", "value": place}
 
 

@@ -15,13 +15,16 @@ from tornado.websocket import WebSocketClosedError
 
 from .internals import send_at_once, use_local_styles
 
+_SWITCH_SECONDS = 2e-4  # for which a computing thread may hold up the event loop; Python allows 5 ms
+_TIDY_AFTER_SECONDS = 5  # since the last visitor left, so that a class that leaves together is tidied up once
+
 _tidying: asyncio.TimerHandle | None = None
 
 
 def host(doc: Document, on_leaving: Callable[[], None]) -> None:
-    """Set up one visitor's session."""
-    # A picture is some seventy writes, and after each the event loop waits this long for a computing thread.
-    sys.setswitchinterval(2e-4)
+    """Set up one visitor's session. `on_leaving` is called when it ends."""
+    # A picture is some seventy writes, and after each the event loop waits for any computing thread.
+    sys.setswitchinterval(_SWITCH_SECONDS)
     logging.getLogger("asyncio").addFilter(_worth_logging)
     use_local_styles(doc)
     pn.state.onload(lambda: send_at_once(doc))
@@ -33,7 +36,7 @@ def host(doc: Document, on_leaving: Callable[[], None]) -> None:
         on_leaving()
         if _tidying:
             _tidying.cancel()
-        _tidying = asyncio.get_running_loop().call_later(5, _return_memory)
+        _tidying = asyncio.get_running_loop().call_later(_TIDY_AFTER_SECONDS, _return_memory)
 
     pn.state.on_session_destroyed(left)
 
@@ -44,7 +47,7 @@ def _worth_logging(record: logging.LogRecord) -> bool:
 
 
 def _return_memory() -> None:
-    """glibc keeps freed memory for the process unless it is asked."""
+    """Collect the closed pages, and give their memory back to the system, which glibc only does when asked."""
     gc.unfreeze()
     gc.collect()
     gc.freeze()

@@ -30,6 +30,8 @@ def _tags_slowly() -> bool:
 
 
 class QuickComponent(JSComponent):
+    """The base of all our browser components: Panel's own, but quick to update round a page full of plots."""
+
     if _tags_slowly():
 
         @classmethod
@@ -71,6 +73,7 @@ class Session:
             return getattr(self._doc.session_context, "session", True) is not None
 
     def when_loaded(self, action: Callable[[], None]) -> None:
+        """Run `action` on the event loop, once the browser has the page."""
         if self.served and not pn.state.loaded:
             pn.state.onload(action)
         else:
@@ -110,6 +113,8 @@ class Session:
 
 
 class _Checks(threading.local):
+    """Whether Bokeh checks and converts the values that this thread sets."""
+
     on = True
 
 
@@ -122,17 +127,20 @@ def _check_each_thread_apart() -> None:
     Bokeh has one for all threads, and relies on the checks to convert and to encode. So a page that was built or sent
     while another thread rendered would be damaged.
     """
-    switch, bases = _optional("bokeh.core.property.validation", "validate"), _optional("bokeh.core.property", "bases")
+    switch = _optional("bokeh.core.property.validation", "validate")
+    bases = _optional("bokeh.core.property", "bases")
     if not (switch and hasattr(bases, "validation_on")):
         return
 
     def turn(self: Any, value: bool) -> None:
-        self.old, _checks.on = _checks.on, value
+        self.old = _checks.on
+        _checks.on = value
 
     def turn_back(self: Any, *_: Any) -> None:
         _checks.on = self.old
 
-    switch.__init__, switch.__exit__ = turn, turn_back
+    switch.__init__ = turn
+    switch.__exit__ = turn_back
     bases.validation_on = lambda: _checks.on
 
 
@@ -152,4 +160,5 @@ def send_at_once(doc: Any) -> None:
 def browser_parts(component: Any) -> tuple[str, list[str], dict[str, Any]]:
     """A component's script, its style sheets, and the defaults of its own plain parameters."""
     own = set(component.param) - set(JSComponent.param)
-    return component._esm, component._stylesheets, {name: component.param[name].default for name in sorted(own)}
+    defaults = {name: component.param[name].default for name in sorted(own)}
+    return component._esm, component._stylesheets, defaults

@@ -62,6 +62,7 @@ class Visit:
         return self._states[kind]
 
     def close(self) -> None:
+        """End all that the visitor has started."""
         self.cleanup.close()
 
 
@@ -70,7 +71,8 @@ class Page(pn.viewable.Viewer):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__()
-        self.visit, self.site = visit, visit.site
+        self.visit = visit
+        self.site = visit.site
         self.session = Session()
         self.worker: Worker[Any] = Worker(
             self.session,
@@ -84,12 +86,15 @@ class Page(pn.viewable.Viewer):
         )
 
     def prepare(self) -> Any:
+        """Work out what to show. It must change nothing on the screen."""
         raise NotImplementedError
 
     def draw(self, prepared: Any) -> None:
+        """Show what `prepare` returned. It runs on the event loop, so it must be quick."""
         raise NotImplementedError
 
     def unfinished(self) -> bool:
+        """Whether `prepare` has more to do, and should run again after this picture."""
         return False
 
     def idle(self) -> Iterable[None]:
@@ -104,13 +109,21 @@ class Page(pn.viewable.Viewer):
         """Show that the page is working."""
 
     def restyle(self) -> None:
+        """Draw again, as the theme or the size of type has changed."""
         self.worker.submit(key="restyle")
 
     def close(self) -> None:
+        """Stop all work, as the visitor has left the page."""
         self.worker.close()
 
     def set_address(self, link: Mapping[str, Any]) -> None:
+        """Put the page's own parameters in the address bar, with the page's name and the site's look."""
         site = self.site
-        look = {"theme": "dark"} if site.theme == "dark" else {}
-        page = {"page": site.page} if site.page != "explore" or not link else {}
-        site.query = encode(page | dict(link) | look | ({"present": "1"} if site.present else {}))
+        parameters = dict(link)
+        if site.page != "explore" or not link:
+            parameters = {"page": site.page} | parameters
+        if site.theme == "dark":
+            parameters["theme"] = "dark"
+        if site.present:
+            parameters["present"] = "1"
+        site.query = encode(parameters)

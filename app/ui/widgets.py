@@ -10,39 +10,52 @@ from .components import asset
 
 W = TypeVar("W")
 STYLE = asset("web/widgets.css")
+_USUAL_TYPE_PX = 13
+_FULL_WIDTH = {"sizing_mode": "stretch_width", "margin": 0}
 
 
 def styled(kind: Callable[..., W], label: str = "", **params: Any) -> W:
+    """A Panel widget or pane of this `kind`, with the page's style.
+
+    It fills the width, unless a `width` is given. That is in pixels at the usual size of type, and grows with the type.
+    """
     params.setdefault("margin", (3, 0))
-    if "width" in params:  # in pixels at the usual size of type, and growing with it
-        params |= {"width": None, "styles": {"width": f"{params['width'] / 13:.1f}em"}}
+    if label:
+        params["label"] = label
+    if "width" in params:
+        width_in_em = params["width"] / _USUAL_TYPE_PX
+        params |= {"width": None, "styles": {"width": f"{width_in_em:.1f}em"}}
     else:
         params.setdefault("sizing_mode", "stretch_width")
-    return kind(stylesheets=[STYLE], **({"label": label} if label else {}), **params)
+    return kind(stylesheets=[STYLE], **params)
 
 
 def column(*objects: Any, **params: Any) -> pn.Column:
-    return pn.Column(*objects, **{"sizing_mode": "stretch_width", "margin": 0, **params})
+    """Objects under one another, at full width."""
+    return pn.Column(*objects, **_FULL_WIDTH | params)
 
 
 def row(*objects: Any, level: str = "end", gap: float = 0.7, **params: Any) -> pn.Row:
-    """Items are level at their lower end, so that buttons line up with fields and not with their labels."""
+    """Objects side by side, `gap` em apart. They are level at their lower end, so that buttons line up with fields."""
     for item in objects:
         item.align = ("start", level)
-    return pn.Row(*objects, styles={"gap": f"0 {gap}em"}, **{"sizing_mode": "stretch_width", "margin": 0, **params})
+    return pn.Row(*objects, styles={"gap": f"0 {gap}em"}, **_FULL_WIDTH | params)
 
 
 def fold(title: str, *objects: Any, collapsed: bool = True) -> pn.Card:
+    """Objects under a title, which a click shows or hides."""
     return styled(pn.Card, objects=list(objects), title=title, collapsed=collapsed, margin=(2, 0))
 
 
 def press(label: str, action: Callable[[], Any], *, primary: bool = False, **params: Any) -> pn.widgets.Button:
+    """A button that calls `action` on the event loop."""
     widget = styled(pn.widgets.Button, label, color="primary" if primary else "default", **params)
     widget.on_click(lambda _: action())
     return widget
 
 
 def tag(name: str, content: str, kind: str = "") -> str:
+    """An HTML element of this `name` and CSS class `kind`, whose `content` stays text."""
     return f'<{name} class="{kind}">{html.escape(content)}</{name}>'
 
 
@@ -58,19 +71,19 @@ def formula(tex: str, **params: Any) -> pn.pane.LaTeX:
 
 def on_edit(widget: Any, action: Callable[[Any], Any]) -> Callable[..., None]:
     """Call `action` when the user changes the widget. Returns a setter that does not count as a change."""
-    quiet = False
+    is_ours = False
 
     def changed(event: Any) -> None:
-        if not quiet:
+        if not is_ours:
             action(event.new)
 
     def show(value: Any, **params: Any) -> None:
-        nonlocal quiet
-        quiet = True
+        nonlocal is_ours
+        is_ours = True
         try:
             widget.param.update(value=value, **params)
         finally:
-            quiet = False
+            is_ours = False
 
     widget.param.watch(changed, "value")
     return show

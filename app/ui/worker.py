@@ -8,17 +8,19 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, suppress
 from functools import partial
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 T = TypeVar("T")
 Action = Callable[[], Any]
 
-_log = logging.getLogger("egoscope")
-_MOST_WAITING = 12  # a held-down key must not queue up minutes of work
+_BUSY_AFTER = 0.25  # seconds of work, after which the page shows that it is busy
 _REST = 0.25  # seconds without a request, after which the view counts as resting
-_PATIENCE = 0.5  # seconds; one visitor's costly function must not keep all others' maps coarse
-_spare_core = threading.Lock()  # one look-ahead at a time across all visitors, so that real requests come first
-_awaited: set[object] = set()  # the workers whose visitors are waiting; work done ahead makes way for them
+_PATIENCE = 0.5  # seconds that idle work waits for other visitors: one costly function must not keep all maps coarse
+_POLL = 0.02  # seconds between two looks at something that is waited for
+
+_log = logging.getLogger("egoscope")
+_spare_core = threading.Lock()  # one piece of idle work at a time across all visitors, so that requests come first
+_workers_awaited: set[object] = set()  # those whose visitors are waiting for a picture
 
 
 def explain(error: Exception) -> str:
@@ -27,6 +29,10 @@ def explain(error: Exception) -> str:
         return str(error)
     _log.error("Unexpected error", exc_info=error)
     return f"That did not work ({type(error).__name__}: {error}). Your run is unchanged."
+
+
+def do_nothing(*_: Any) -> None:
+    """The action of a request that only asks for a new picture."""
 
 
 class Connection(Protocol):
@@ -42,8 +48,13 @@ class Connection(Protocol):
     def drawing(self) -> AbstractContextManager[Any]: ...
 
 
+class _Request(NamedTuple):
+    key: str
+    action: Action
+
+
 class Worker(Generic[T]):
-    """Actions that arrive while one is running are carried out together, and drawn once.
+    """A thread for one page. Actions that arrive while one is running are carried out together, and drawn once.
 
     Parameters
     ----------
@@ -64,122 +75,138 @@ class Worker(Generic[T]):
         draw: Callable[[T], None],
         report: Callable[[str], None],
         *,
-        unfinished: Callable[[], bool] = bool,
+        unfinished: Callable[[], bool] = lambda: False,
         idle: Action | None = None,
-        refine: Callable[[], Iterable[Action | None]] = tuple,
-        busy: Callable[[bool], None] | None = None,
+        refine: Callable[[], Iterable[Action | None]] = lambda: (),
+        busy: Callable[[bool], None] = do_nothing,
     ) -> None:
-        self._prepare, self._draw, self._report = prepare, draw, report
-        self._unfinished, self._idle, self._busy = unfinished, idle, busy or (lambda _: None)
-        self._waiting: list[tuple[str, Action]] = []
-        self._running = self._closed = False
-        self._connection, self._refine = connection, refine
+        self._connection = connection
+        self._prepare = prepare
+        self._draw = draw
+        self._report = report
+        self._unfinished = unfinished
+        self._idle = idle
+        self._refine = refine
+        self._busy = busy
+        self._waiting: list[_Request] = []
+        self._running = False
+        self._closed = False
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="egoscope")
         if idle:
             connection.when_loaded(self._start_idle)
 
-    def submit(self, action: Action = bool, key: str = "") -> None:
-        """An action with a `key` replaces one with the same key that is last in the queue."""
-        if key and self._waiting and self._waiting[-1][0] == key:
+    def submit(self, action: Action = do_nothing, key: str = "") -> None:
+        """Queue an action, and a picture after it.
+
+        An action with a `key` replaces the last one in the queue if that has the same key. So a slider that moves
+        faster than the page draws skips the values in between.
+        """
+        if key and self._waiting and self._waiting[-1].key == key:
             self._waiting.pop()
-        if key or len(self._waiting) < _MOST_WAITING:
-            self._waiting.append((key, action))
-        if not self._connection.served:  # a notebook or a script, where there is no loop to keep free
-            self.now()
-            while self._unfinished():
-                self.now()
-            for change in filter(None, self._refine()):
-                self._change(change)
+        self._waiting.append(_Request(key, action))
+        if not self._connection.served:
+            self._finish_on_the_spot()
         elif not self._running and not self._closed:
             self._running = True
-            self._connection.start(self._drain)
+            self._connection.start(self._work_through_queue)
 
     def now(self) -> None:
         """Work and draw on the spot, as for a page's first picture."""
-        self.show(*self._work(self._take()))
+        prepared, error = self._work(self._take_actions())
+        self.show(prepared, error)
 
-    def close(self) -> None:
-        self._closed = True
-        self._thread.shutdown(wait=False, cancel_futures=True)
-
-    async def _drain(self) -> None:
-        connection = self._connection
-        _awaited.add(self)
-        try:
-            while not self._closed:
-                work = asyncio.wrap_future(self._thread.submit(self._work, self._take()))
-                if not (await asyncio.wait([work], timeout=0.25))[0] and not (self._closed or connection.loading):
-                    with connection.drawing():
-                        self._busy(True)
-                await asyncio.wait([work])
-                while connection.loading and not self._closed:
-                    await asyncio.sleep(0.02)
-                if self._closed:
-                    return
-                self.show(*work.result())
-                if not (self._waiting or self._unfinished()):
-                    break
-            if self._idle and not self._closed:
-                # After a pause, so that a browser on this machine paints before the thread competes with it.
-                asyncio.get_running_loop().call_later(_REST, self._start_idle)
-        finally:
-            self._running = False
-            _awaited.discard(self)
-
-    def _take(self) -> list[Action]:
-        actions, self._waiting = [action for _, action in self._waiting], []
-        return actions
-
-    def _work(self, actions: list[Action]) -> tuple[T | None, str]:
-        errors, outcome = [], None
-        for action in actions:
-            try:
-                action()
-            except Exception as error:
-                errors.append(explain(error))
-        try:
-            outcome = self._prepare()
-        except Exception as error:
-            errors.append(explain(error))
-        return outcome, "\n".join(dict.fromkeys(errors))
-
-    def show(self, outcome: T | None, error: str) -> None:
+    def show(self, prepared: T | None, error: str) -> None:
+        """Draw what was `prepared`, if anything was, and report the `error`, if there was one."""
         with self._connection.drawing():
             try:
-                if outcome is not None:
-                    self._draw(outcome)
+                if prepared is not None:
+                    self._draw(prepared)
             except Exception as failure:
                 error = explain(failure)
             self._busy(self._unfinished())
             if error:
                 self._report(error)
 
-    def _change(self, change: Action) -> None:
-        """While the page loads it would be lost; the idle work starts again after that."""
-        if not (self._wanted_elsewhere or self._connection.loading):
+    def close(self) -> None:
+        """Drop whatever is waiting, and let the thread end."""
+        self._closed = True
+        self._thread.shutdown(wait=False, cancel_futures=True)
+
+    def _finish_on_the_spot(self) -> None:
+        """In a notebook or a script there is no event loop to keep free."""
+        self.now()
+        while self._unfinished():
+            self.now()
+        for change in self._refine():
+            if change:
+                self._change_page(change)
+
+    async def _work_through_queue(self) -> None:
+        _workers_awaited.add(self)
+        try:
+            while not self._closed:
+                await self._work_and_draw()
+                if not self._waiting and not self._unfinished():
+                    break
+            if self._idle and not self._closed:
+                # After a pause, so that a browser on this machine paints before the thread competes with it.
+                asyncio.get_running_loop().call_later(_REST, self._start_idle)
+        finally:
+            self._running = False
+            _workers_awaited.discard(self)
+
+    async def _work_and_draw(self) -> None:
+        work = asyncio.wrap_future(self._thread.submit(self._work, self._take_actions()))
+        await asyncio.wait([work], timeout=_BUSY_AFTER)
+        if not (work.done() or self._closed or self._connection.loading):
             with self._connection.drawing():
-                change()
+                self._busy(True)
+        await asyncio.wait([work])
+        while self._connection.loading and not self._closed:
+            await asyncio.sleep(_POLL)
+        if not self._closed:
+            prepared, error = work.result()
+            self.show(prepared, error)
+
+    def _take_actions(self) -> list[Action]:
+        actions = [request.action for request in self._waiting]
+        self._waiting = []
+        return actions
+
+    def _work(self, actions: list[Action]) -> tuple[T | None, str]:
+        """Returns what to draw after the actions, and a line for each different error on the way."""
+        errors = []
+        for action in actions:
+            try:
+                action()
+            except Exception as error:
+                errors.append(explain(error))
+        prepared = None
+        try:
+            prepared = self._prepare()
+        except Exception as error:
+            errors.append(explain(error))
+        return prepared, "\n".join(dict.fromkeys(errors))
 
     @property
-    def _wanted_elsewhere(self) -> bool:
-        return self._closed or self._running
+    def _may_idle(self) -> bool:
+        return not (self._closed or self._running)
 
     def _start_idle(self) -> None:
-        if not self._wanted_elsewhere:
+        if self._may_idle:
             self._thread.submit(self._spend_idle_time)
 
     def _spend_idle_time(self) -> None:
         """Each piece waits its turn, and the rest is dropped as soon as this visitor wants something."""
         pieces = self._idle_pieces()
-        while not self._wanted_elsewhere:
-            deadline = time.monotonic() + _PATIENCE
-            while _awaited and time.monotonic() < deadline and not self._wanted_elsewhere:
-                time.sleep(0.01)
-            if not _spare_core.acquire(timeout=0.02):
+        while self._may_idle:
+            self._make_way_for_others()
+            if not _spare_core.acquire(timeout=_POLL):
                 continue
             try:
-                if change := next(pieces):
-                    self._connection.soon(partial(self._change, change))
+                change = next(pieces)
+                if change:
+                    self._connection.soon(partial(self._change_page, change))
             except StopIteration:
                 return
             except Exception as error:
@@ -188,9 +215,20 @@ class Worker(Generic[T]):
             finally:
                 _spare_core.release()
 
+    def _make_way_for_others(self) -> None:
+        deadline = time.monotonic() + _PATIENCE
+        while _workers_awaited and self._may_idle and time.monotonic() < deadline:
+            time.sleep(_POLL / 2)
+
     def _idle_pieces(self) -> Iterator[Action | None]:
         with suppress(ValueError):  # it will come up again, and be shown, when the step is really taken
             if self._idle:
                 yield from self._idle() or ()
         yield None
         yield from self._refine()
+
+    def _change_page(self, change: Action) -> None:
+        """Make a change that idle work asked for. While the page loads it would be lost, and idle work starts again."""
+        if self._may_idle and not self._connection.loading:
+            with self._connection.drawing():
+                change()

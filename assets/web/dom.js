@@ -1,5 +1,6 @@
 // Shared by all components. Text only ever enters the page as text nodes.
 
+// An HTML element. An attribute "on…" is a listener, and one that is false or null is left out, as is such a child.
 function h(tag, attributes = {}, ...children) {
   const element = document.createElement(tag)
   for (const [name, value] of Object.entries(attributes)) {
@@ -10,6 +11,7 @@ function h(tag, attributes = {}, ...children) {
   return element
 }
 
+// An SVG element.
 function svg(tag, attributes, ...children) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag)
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value)
@@ -17,6 +19,7 @@ function svg(tag, attributes, ...children) {
   return element
 }
 
+// An icon from an SVG path on a square of 20 by 20.
 function icon(path, attributes = {}) {
   return svg("svg", {viewBox: "0 0 20 20", "aria-hidden": "true"}, svg("path", {d: path, ...attributes}))
 }
@@ -31,7 +34,21 @@ function watch(model, name, show) {
   show(model[name])
 }
 
+// Listen to something outside the component, such as the window, for as long as the component is there.
 function listen(model, target, type, handler) {
   target.addEventListener(type, handler)
   model.on("remove", () => target.removeEventListener(type, handler))
+}
+
+// A page that was exported has no server, and no Bokeh.
+function onConnectionLost(action) {
+  globalThis.Bokeh?.documents[0]?.on_event("connection_lost", action)
+}
+
+// Disable every field and button under `root`, also those inside other components.
+function disableFields(root) {
+  for (const element of root.querySelectorAll("*")) {
+    if (element.matches("input, select, textarea, button")) element.disabled = true
+    if (element.shadowRoot) disableFields(element.shadowRoot)
+  }
 }

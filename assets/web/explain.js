@@ -5,11 +5,13 @@ const SYMBOL_NAMES = Object.keys(SYMBOLS).sort((a, b) => b.length - a.length).ma
 // A symbol stands alone, though a number may come before it (2σ) and a constraint's after it (g1).
 const SYMBOL = new RegExp(`((?<![\\p{L}_'’-])(?:g\\d+|${SYMBOL_NAMES.join("|")})(?![\\p{L}\\d_-]))`, "u")
 
+// One popover for a component. Put its `element` in the page. `show` opens it at an anchor, and `write` fills an
+// element with a text in which each symbol opens it.
 function explainer(model) {
   const element = h("div", {class: "help", popover: "auto", role: "tooltip"})
-  const answers = new Map()
+  const answers = new Map()  // by a formula's TeX: who waits for the server to typeset it
   model.on("msg:custom", ({tex, outline}) => answers.get(tex)?.(outline))
-  let latest = null
+  let latest = null  // the anchor that last asked for the popover
 
   async function typesetByServer(tex) {
     const outline = await new Promise((answer) => {
@@ -19,6 +21,15 @@ function explainer(model) {
     return outline ? document.createRange().createContextualFragment(outline) : null
   }
 
+  // Under the anchor if there is room, and else above it.
+  function placeBeside(anchor) {
+    const {left, top, bottom} = anchor.getBoundingClientRect()
+    const {width, height} = element.getBoundingClientRect()
+    const fitsBelow = bottom + height + 12 < innerHeight
+    element.style.left = `${Math.max(8, Math.min(left - 20, innerWidth - width - 16))}px`
+    element.style.top = `${fitsBelow ? bottom + 6 : Math.max(8, top - height - 6)}px`
+  }
+
   async function show(anchor, {title, tex, paragraphs}) {
     const formula = h("div", {class: "formula", hidden: !tex})
     latest = anchor
@@ -26,9 +37,7 @@ function explainer(model) {
     if (tex) formula.append((await typesetByBokeh(tex)) ?? "")
     if (latest != anchor || !anchor.isConnected) return
     element.showPopover()
-    const {left, top, bottom} = anchor.getBoundingClientRect(), {width, height} = element.getBoundingClientRect()
-    element.style.left = `${Math.max(8, Math.min(left - 20, innerWidth - width - 16))}px`
-    element.style.top = `${bottom + height + 12 < innerHeight ? bottom + 6 : Math.max(8, top - height - 6)}px`
+    placeBeside(anchor)
     if (tex && !formula.firstElementChild) formula.append((await typesetByServer(tex)) ?? tex)
   }
 
@@ -40,7 +49,8 @@ function explainer(model) {
 
   function symbol(name, focusable) {
     const {name: title, tex, meaning} = SYMBOLS[name] ?? SYMBOLS.g
-    const open = () => show(abbr, {title, tex, paragraphs: [meaning]}), close = () => hide(abbr)
+    const open = () => show(abbr, {title, tex, paragraphs: [meaning]})
+    const close = () => hide(abbr)
     const [base, index] = name.split("_")
     const abbr = h("abbr", {tabindex: focusable && 0, "aria-description": meaning, onpointerenter: open, onfocus: open, onpointerleave: close, onblur: close},
       base, index && h("sub", {}, index))
@@ -52,7 +62,11 @@ function explainer(model) {
     if (target.dataset.text === text) return target
     target.dataset.text = text
     if (target.contains(latest)) hide(latest)
-    target.replaceChildren(...text.split(SYMBOL).map((part, i) => (i % 2 && !model.own_words?.includes(part) ? symbol(part, focusable) : part)))
+    const parts = text.split(SYMBOL).map((part, place) => {
+      const isSymbol = place % 2 == 1 && !model.own_words?.includes(part)  // split puts its matches at odd places
+      return isSymbol ? symbol(part, focusable) : part
+    })
+    target.replaceChildren(...parts)
     return target
   }
 

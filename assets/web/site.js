@@ -3,6 +3,9 @@
 const MOON = "M16.5 12.5A7 7 0 0 1 7.5 3.5a7 7 0 1 0 9 9z"
 const SCREEN = "M2.5 3.5h15v10h-15zM10 13.5v3M6.5 16.5h7"
 const CLOSE = "M5 5l10 10M15 5L5 15"
+const USUAL_TYPE_PX = 13
+const LABEL_AFTER_MS = 700  // by then Bokeh has built the new widgets
+const DOWNLOAD_MS = 60000  // for which a file that is being saved stays in memory
 
 // Whether this browser has been shown the way to the lessons. A browser may refuse to keep even that.
 function firstVisit() {
@@ -26,82 +29,120 @@ function browserName() {
   }
 }
 
-export function render({model}) {
-  const link = (page, title, kind) => {
-    const onclick = (event) => {
-      if (event.ctrlKey || event.metaKey) return
-      event.preventDefault()
-      model.page = page
-    }
-    return h("a", {href: `?page=${page}`, class: kind, "data-page": page, onclick}, title)
+function pageLink(model, page, title, kind) {
+  const onclick = (event) => {
+    if (event.ctrlKey || event.metaKey) return  // the browser opens a new tab
+    event.preventDefault()
+    model.page = page
   }
-  const links = Object.entries(model.pages).map(([page, title]) => link(page, title))
-  const pointer = link("lessons", "New to this? Start with the first lesson", "pointer")
-  pointer.hidden = model.embedded || !firstVisit()
+  return h("a", {href: `?page=${page}`, class: kind, "data-page": page, onclick}, title)
+}
+
+function siteHeader(model) {
+  const links = Object.entries(model.pages).map(([page, title]) => pageLink(model, page, title))
+  const nav = h("nav", {"aria-label": "Pages"}, links)
+  const toLessons = pageLink(model, "lessons", "New to this? Start with the first lesson", "pointer")
+  toLessons.hidden = model.embedded || !firstVisit()
   const theme = iconButton("Dark theme", MOON, () => { model.theme = model.theme == "dark" ? "light" : "dark" })
   const present = iconButton("Presenter mode", SCREEN, () => { model.present = !model.present })
-  const header = h("header", {hidden: model.embedded},
-    h("img", {src: model.logo, alt: ""}), h("h1", {}, "egoscope"), h("nav", {"aria-label": "Pages"}, links), pointer, present, theme)
-  const message = h("p")
-  const notice = h("div", {class: "notice", role: "alert"}, message, iconButton("Dismiss", CLOSE, () => { model.notice = "" }))
-  const root = h("div", {class: "site"}, header, h("main", {}, model.get_child("body")), notice)
 
   watch(model, "page", (page) => {
-    root.dataset.page = page
-    if (page != "explore") pointer.hidden = true
-    for (const link of links) link.setAttribute("aria-current", link.dataset.page == page ? "page" : "false")
-    requestAnimationFrame(() => {  // on a phone, not all of them fit
-      const current = links.find((link) => link.dataset.page == page)
-      if (current) current.parentNode.scrollLeft = current.offsetLeft - current.parentNode.offsetLeft - 40
-    })
+    if (page != "explore") toLessons.hidden = true
+    const current = links.find((link) => link.dataset.page == page)
+    for (const link of links) link.setAttribute("aria-current", link == current ? "page" : "false")
+    // On a phone, not all of the links fit.
+    if (current) requestAnimationFrame(() => { nav.scrollLeft = current.offsetLeft - nav.offsetLeft - 40 })
   })
-  watch(model, "theme", (name) => {
-    root.dataset.theme = name
-    theme.setAttribute("aria-pressed", name == "dark")
-  })
-  watch(model, "present", (on) => {
-    root.classList.toggle("present", on)
-    present.setAttribute("aria-pressed", on)
-  })
-  watch(model, "notice", (text) => {
+  watch(model, "theme", (name) => theme.setAttribute("aria-pressed", name == "dark"))
+  watch(model, "present", (on) => present.setAttribute("aria-pressed", on))
+  return h("header", {hidden: model.embedded}, h("img", {src: model.logo, alt: ""}), h("h1", {}, "egoscope"), nav, toLessons, present, theme)
+}
+
+function noticeBar(model) {
+  const message = h("p")
+  const show = (text) => {
     message.textContent = text
-    notice.hidden = !text
-  })
-  model.on("msg:custom", ({name, content}) => {
-    const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))]))
-    h("a", {href, download: name}).click()
-    setTimeout(() => URL.revokeObjectURL(href), 60000)
-  })
-  let labelling = null
-  const labelSoon = () => {
-    clearTimeout(labelling)
-    labelling = setTimeout(labelWidgets, 700)
+    element.hidden = !text
   }
-  const doc = Bokeh.documents.at(-1)
-  doc?.on_change((event) => (event.events ?? [event]).some(({attr}) => attr == "children") && labelSoon())
+  const dismiss = () => {
+    show("")
+    model.notice = ""
+  }
+  const element = h("div", {class: "notice", role: "alert"}, message, iconButton("Dismiss", CLOSE, dismiss))
+  watch(model, "notice", show)
+  return {element, show}
+}
+
+function saveFile({name, content}) {
+  const bytes = Uint8Array.from(atob(content), (character) => character.charCodeAt(0))
+  const href = URL.createObjectURL(new Blob([bytes]))
+  h("a", {href, download: name}).click()
+  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MS)
+}
+
+// Name the widgets for screen readers, now and whenever a layout gets new ones.
+function keepWidgetsLabelled() {
+  let timer = null
+  const labelSoon = () => {
+    clearTimeout(timer)
+    timer = setTimeout(labelWidgets, LABEL_AFTER_MS)
+  }
+  Bokeh.documents.at(-1)?.on_change((event) => {
+    const changes = event.events ?? [event]
+    if (changes.some(({attr}) => attr == "children")) labelSoon()
+  })
+  labelSoon()
+}
+
+// How much larger than usual the type is in a window this wide: from 1 to 2, in steps of a fifth, as in site.css.
+function typeScale(width) {
+  const pixels = 0.005 * width + 6.5
+  const fifths = Math.floor(5 * pixels / USUAL_TYPE_PX)
+  return Math.min(2, Math.max(1, fifths / 5))
+}
+
+function connectionLostWords(model) {
+  const outlook = model.unlinked
+    ? "This page's address does not hold its state, and a reload will lose it."
+    : "Once the server is back, reload the page: its address leads to all that was done until now."
+  return `The connection to the server was lost, so nothing more can be changed. ${outlook}`
+}
+
+// All that belongs to the browser's tab, which an embedded page leaves to its host.
+function takeOverTab(model) {
+  tuneWholePage()
+  model.browser = browserName()
+  const measure = () => { model.scale = typeScale(innerWidth) }
+  listen(model, window, "resize", measure)
+  measure()
+  listen(model, window, "beforeunload", (event) => {
+    if (model.unlinked) event.preventDefault()
+  })
+  const setAddress = () => {
+    if (model.query) history.replaceState(null, "", `?${model.query}`)
+  }
+  // Just after the paint, which the address bar would otherwise hold up.
+  watch(model, "query", () => requestAnimationFrame(() => setTimeout(setAddress)))
+  document.querySelector("link[rel=icon]")?.setAttribute("href", model.logo)
+  document.head.append(h("meta", {name: "viewport", content: "width=device-width, initial-scale=1"}))
+}
+
+export function render({model}) {
+  const notice = noticeBar(model)
+  const root = h("div", {class: "site"}, siteHeader(model), h("main", {}, model.get_child("body")), notice.element)
+  root.classList.toggle("embedded", model.embedded)
+  watch(model, "page", (page) => { root.dataset.page = page })
+  watch(model, "theme", (name) => { root.dataset.theme = name })
+  watch(model, "present", (on) => root.classList.toggle("present", on))
+  model.on("msg:custom", saveFile)
+
   paintBetweenMessages()
   layOutAfterResize()
   spareNeedlessWork()
-  labelSoon()
-  root.classList.toggle("embedded", model.embedded)
+  keepWidgetsLabelled()
   if (!model.embedded) {
-    tuneWholePage()
-    model.browser = browserName()
-    const measure = () => { model.scale = Math.min(2, Math.max(1, Math.floor((0.005 * innerWidth + 6.5) / 2.6) / 5)) }
-    listen(model, window, "resize", measure)
-    measure()
-    listen(model, window, "beforeunload", (event) => model.unlinked && event.preventDefault())
-    // Just after the paint, which the address bar would otherwise hold up.
-    const setAddress = () => model.query && history.replaceState(null, "", `?${model.query}`)
-    watch(model, "query", () => requestAnimationFrame(() => setTimeout(setAddress)))
-    document.querySelector("link[rel=icon]")?.setAttribute("href", model.logo)
-    document.head.append(h("meta", {name: "viewport", content: "width=device-width, initial-scale=1"}))
-    Bokeh.documents[0]?.on_event("connection_lost", () => {
-      message.textContent = "The connection to the server was lost, so nothing more is stored. " + (model.unlinked
-        ? "This page's address does not hold its state, and a reload will lose it."
-        : "Once the server is back, reload the page: its address leads to all that was done until now.")
-      notice.hidden = false
-    })
+    takeOverTab(model)
+    onConnectionLost(() => notice.show(connectionLostWords(model)))
   }
   return root
 }

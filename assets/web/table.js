@@ -1,5 +1,7 @@
 // A plain table. A cell is text, {text, href} for a link within the app, or {text} with symbols to explain.
 
+const FILL_LATER_MS = 600
+
 export function render({model}) {
   const table = h("table")
   const explain = explainer(model)
@@ -7,9 +9,12 @@ export function render({model}) {
     if (value?.href) return h("a", {href: value.href}, value.text)
     return value?.text ? explain.write(h("span"), value.text) : value
   }
-  const head = h("thead"), body = h("tbody"), caption = h("caption")
+  const line = (row) => h("tr", {}, row.map((value) => h("td", {}, cell(value))))
+  const caption = h("caption")
+  const head = h("thead")
+  const body = h("tbody")
   table.append(caption, head, body)
-  let shown = []
+  let shown = []  // each row on show, as JSON
   // Rows that stay at the end are left alone, as a step only adds some at the top.
   const fill = () => {
     const {title, header = [], rows = [], marked = [], wrap} = JSON.parse(model.content)
@@ -21,7 +26,8 @@ export function render({model}) {
     let kept = 0
     while (kept < Math.min(shown.length, wanted.length) && shown.at(-1 - kept) == wanted.at(-1 - kept)) kept++
     while (body.children.length > kept) body.firstElementChild.remove()
-    body.prepend(...rows.slice(0, rows.length - kept).map((row) => h("tr", {}, row.map((value) => h("td", {}, cell(value))))))
+    const newRows = rows.slice(0, rows.length - kept)
+    body.prepend(...newRows.map(line))
     for (const [i, row] of [...body.children].entries()) row.classList.toggle("marked", marked.includes(i))
     shown = wanted
   }
@@ -33,7 +39,7 @@ export function render({model}) {
   watch(model, "content", () => {
     clearTimeout(later)
     if (seen || !shown.length) fill()
-    else later = setTimeout(fill, 600)
+    else later = setTimeout(fill, FILL_LATER_MS)
   })
   return h("div", {class: "table", tabindex: 0, role: "region", "aria-label": model.label}, table, explain.element)
 }

@@ -1,10 +1,15 @@
+// A file field. The file goes to the server in base64.
+
 export function render({model}) {
   const refusal = h("p", {role: "alert"})
   const onchange = ({target}) => {
     const [file] = target.files
     if (!file) return
-    refusal.textContent = file.size > model.limit ? `The file is larger than the page's limit of ${model.limit / 1e6} MB.` : ""
-    if (refusal.textContent) return
+    if (file.size > model.limit) {
+      refusal.textContent = `The file is larger than the page's limit of ${model.limit / 1e6} MB.`
+      return
+    }
+    refusal.textContent = ""
     const reader = new FileReader()
     reader.onload = () => model.send_msg(reader.result.split(",")[1] ?? "")
     reader.readAsDataURL(file)
