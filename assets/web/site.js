@@ -94,7 +94,7 @@ function keepWidgetsLabelled() {
   labelSoon()
 }
 
-// How much larger than usual the type is in a window this wide: from 1 to 2, in steps of a fifth, as in site.css.
+// How much larger than usual the type is in a window this wide: from 1 to 2, in steps of a fifth. It follows --text in site.css.
 function typeScale(width) {
   const pixels = 0.005 * width + 6.5
   const fifths = Math.floor(5 * pixels / USUAL_TYPE_PX)
