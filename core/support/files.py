@@ -1,57 +1,92 @@
 """Reading and writing users' files."""
 
-import glob
 import os
-import secrets
+import shutil
+import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import NamedTuple
 
 from . import limits
 from .checks import file_path
 
-_ABANDONED = 60  # seconds, after which a draft is that of a process that was killed
+# Left to choose among all encodings, the library takes a short Western table for Chinese. Latin-1 has a character for
+# every byte, so a file in another code page still opens: its digits are right, and its bytes are written back unchanged.
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
+_ANY_MESS = 100.0  # the library's limit on odd characters is made for prose, and a table is full of signs
+
 _IN_USE = (5, 32, 33)  # Windows' codes for a file that another program has open or has locked
-_WAITS = (0.01, 0.03, 0.1, 0.3, 0.6)  # seconds
-_NAME = 50  # letters of a file's name in its draft's: each may take four of the 255 bytes that a name can have
+_WAITS = (0.01, 0.03, 0.1, 0.3, 0.6)  # seconds between tries to replace such a file
+
+
+class DecodedText(NamedTuple):
+    """A file's text without its byte-order mark, and the encoding that writes the text as the file had it."""
+
+    text: str
+    encoding: str
+
+
+def decode(content: bytes) -> DecodedText:
+    """The text in a user's file. Its line ends stay as they are."""
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(content, cp_isolation=_ENCODINGS, threshold=_ANY_MESS, preemptive_behaviour=False).best()
+    if match is None:
+        raise ValueError("The file is not text. Save it as UTF-8.")
+    if match.encoding == "utf_8" and match.bom:
+        return DecodedText(str(match), "utf_8_sig")
+    return DecodedText(str(match), match.encoding)
+
+
+def text_of(content: bytes | str) -> str:
+    """The text in a user's file, with every line ending in a plain line feed."""
+    text = content if isinstance(content, str) else decode(content).text
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int = limits.FILE_BYTES) -> bytes:
+    """A user's file, or as much of it as shows that it is larger than `limit` bytes."""
+    file_path(path)
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size or limits.FILE_BYTES  # a pipe states no size
+            return file.read(min(limit, size) + 1)
+    except OSError as error:
+        raise ValueError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def check_size(content: str | bytes, limit: int = limits.FILE_BYTES) -> None:
+    """Refuse a file's content if it is larger than `limit` bytes."""
+    if len(content) > limit:
+        raise ValueError(f"The file is larger than the limit of {limit // 10**6} MB.")
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes, check: Callable[[], object] = bool) -> None:
-    """The file keeps its owner, group and permissions. `check` may still refuse, just before the file is replaced."""
+    """Write a file so that it is never seen half written: a draft beside it takes its place in one move.
+
+    Parameters
+    ----------
+    path : path
+        A file that exists keeps its owner, group and permissions. A link is followed.
+    content : str or bytes
+        Text is written as UTF-8.
+    check : callable
+        Called just before the file is replaced, which it can prevent by raising an error.
+    """
     file_path(path)
-    target, content = Path(os.path.realpath(path)), content.encode() if isinstance(content, str) else content
-    draft = target.with_name(f".{target.name[:_NAME]}.{secrets.token_hex(4)}.tmp")
+    if isinstance(content, str):
+        content = content.encode()
     try:
-        with _open_draft(draft) as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-            is_alike = not target.is_file() or _make_alike(file.fileno(), target)
-            check()
-            _name_draft(file, draft, content)
-        if is_alike:
-            move(draft, target)
-        else:  # somebody else's file stays theirs only if it is written into; the draft has shown that there is room
-            with target.open("r+b") as file:
-                file.write(content)
-                file.truncate()
-                os.fsync(file.fileno())
+        _replace(Path(os.path.realpath(path)), content, check)
     except OSError as error:
         hint = " If it is open in another program, close it there." if _is_in_use(error) else ""
         raise ValueError(f"Cannot write {path}: {str(error.strerror).rstrip('.')}.{hint}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
-    for old in target.parent.glob(f".{glob.escape(target.name[:_NAME])}.{'[0-9a-f]' * 8}.tmp"):
-        with suppress(OSError):
-            if time.time() - old.stat().st_mtime > _ABANDONED:
-                old.unlink()
 
 
 def move(source: Path, target: Path) -> None:
-    """Windows refuses while either is open anywhere, as it is for a moment in a virus scanner or a following page."""
+    """Rename a file over another. Windows refuses while either is open, as in a virus scanner, so it is tried again."""
     for wait in _WAITS:
         try:
             return os.replace(source, target)
@@ -66,58 +101,49 @@ def _is_in_use(error: OSError) -> bool:
     return getattr(error, "winerror", None) in _IN_USE
 
 
-def _open_draft(draft: Path) -> BinaryIO:
-    """Where the system allows it, the draft has no name while it is written, so a killed process leaves nothing."""
+def _replace(target: Path, content: bytes, check: Callable[[], object]) -> None:
+    descriptor, name = tempfile.mkstemp(prefix=".egoscope-", suffix=".tmp", dir=target.parent)
+    os.close(descriptor)
+    draft = Path(name)
     try:
-        return open(os.open(draft.parent, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb")
-    except (AttributeError, OSError):
-        return draft.open("wb")
-
-
-def _name_draft(file: BinaryIO, draft: Path, content: bytes) -> None:
-    if draft.exists():
-        return
-    folder = os.open(draft.parent, os.O_PATH)
-    try:
-        os.link(f"/proc/self/fd/{file.fileno()}", draft.name, dst_dir_fd=folder, follow_symlinks=True)
-    except OSError:
-        with draft.open("wb") as named:
-            _make_alike(named.fileno(), file.fileno())
-            named.write(content)
-            named.flush()
-            os.fsync(named.fileno())
+        _write_into(draft, content)
+        can_stand_in = _give_rights(draft, target)
+        check()
+        if can_stand_in:
+            move(draft, target)
+        else:
+            # Somebody else's file stays theirs only if it is written into. The draft has shown that there is room.
+            _write_into(target, content)
     finally:
-        os.close(folder)
+        with suppress(OSError):
+            draft.unlink()
 
 
-def _make_alike(draft: int, model: Path | int) -> bool:
-    """Whether the draft could be given the model's owner, group and permissions."""
+def _write_into(path: Path, content: bytes) -> None:
+    with path.open("r+b") as file:
+        file.write(content)
+        file.truncate()
+        os.fsync(file.fileno())
+
+
+def _give_rights(draft: Path, target: Path) -> bool:
+    """Give the draft, which is private, the rights that the target has or would get. False if its owner differs."""
     if os.name != "posix":
         return True
-    old, new = os.stat(model), os.stat(draft)
-    with suppress(AttributeError, OSError):  # these hold access lists
-        for key in os.listxattr(model):
-            os.setxattr(draft, key, os.getxattr(model, key))
-    with suppress(OSError):
-        os.chmod(draft, old.st_mode)
+    if not target.is_file():
+        with suppress(OSError), tempfile.TemporaryDirectory(prefix=".egoscope-", dir=target.parent) as folder:
+            new_file = Path(folder, "new")
+            new_file.touch()
+            shutil.copymode(new_file, draft)
+        return True
+    with suppress(OSError):  # some drives know no permissions
+        shutil.copystat(target, draft)  # with access lists, and with the old times, which the next line renews
+        os.utime(draft)
+    wanted = target.stat()
+    own = draft.stat()
     try:
-        if (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid):
-            os.chown(draft, old.st_uid, old.st_gid)
+        if (own.st_uid, own.st_gid) != (wanted.st_uid, wanted.st_gid):
+            os.chown(draft, wanted.st_uid, wanted.st_gid)
     except OSError:
         return False
     return True
-
-
-def read_bytes(path: str | os.PathLike[str], limit: int = limits.FILE_BYTES) -> bytes:
-    """A user's file, or as much of it as shows that it is too large."""
-    file_path(path)
-    try:
-        with open(path, "rb") as file:
-            return file.read(min(limit, os.fstat(file.fileno()).st_size or limits.FILE_BYTES) + 1)
-    except OSError as error:
-        raise ValueError(f"Cannot read {path}: {error.strerror}.") from None
-
-
-def check_size(content: str | bytes, limit: int = limits.FILE_BYTES) -> None:
-    if len(content) > limit:
-        raise ValueError(f"The file is larger than the limit of {limit // 10**6} MB.")
