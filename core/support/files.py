@@ -13,9 +13,8 @@ from . import limits
 from .checks import file_path
 
 # Left to choose among all encodings, the library takes a short Western table for Chinese. Latin-1 has a character for
-# every byte, so a file in another code page still opens: its digits are right, and its bytes are written back unchanged.
+# every byte, so a file in another code page still opens: its digits are right, and its bytes can be written back.
 _ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
-_ANY_MESS = 100.0  # the library's limit on odd characters is made for prose, and a table is full of signs
 
 _IN_USE = (5, 32, 33)  # Windows' codes for a file that another program has open or has locked
 _WAITS = (0.01, 0.03, 0.1, 0.3, 0.6)  # seconds between tries to replace such a file
@@ -32,7 +31,9 @@ def decode(content: bytes) -> DecodedText:
     """The text in a user's file. Its line ends stay as they are."""
     from charset_normalizer import from_bytes
 
-    match = from_bytes(content, cp_isolation=_ENCODINGS, threshold=_ANY_MESS, preemptive_behaviour=False).best()
+    # The library's test of how much a text looks like prose is cut down to one character. A table is no prose, and
+    # the test would take "Δp,±" in UTF-8 for Western letters. What counts is that the whole file can be decoded.
+    match = from_bytes(content, cp_isolation=_ENCODINGS, steps=1, chunk_size=1, threshold=100).best()
     if match is None:
         raise ValueError("The file is not text. Save it as UTF-8.")
     if match.encoding == "utf_8" and match.bom:
