@@ -1,52 +1,60 @@
-"""A function of designs kept as numbers, so that it can be drawn where its code is absent. See docs/files.md.
+"""A function of designs kept as numbers, so that it can be drawn where its code is absent.
 
 With one or two variables it is kept on a grid of the whole space. With more, it is kept on lines and planes through a
 few designs, and elsewhere interpolated from a sample.
 """
 
-import base64
-import binascii
 import itertools
 import math
-import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.interpolate import NdBSpline, make_interp_spline
 from scipy.spatial import KDTree
 
 from ..space import Space
-from ..support.checks import Array, Mask, brief, floats, integer, number, one_of
+from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
 from ..surrogate.plain import Surface, cubic_rbf
 
-_SAME = 1e-9  # on the unit cube
-_MOST_NODES = 70_000
-_MOST_POINTS = 1_000  # that are interpolated between
+_SAME_POINT = 1e-9  # a distance on the unit cube that only rounding makes
+_MOST_CENTRES = 1_000  # of the radial basis functions between the patches, whose cost grows with the cube of this
+_LINE_NODES = 65
+_PLANE_SIDE = 33
+_VARIABLES_WITH_PLANES = 4  # the number of planes grows with the square of this
+
+Quantity = Literal["mean", "sigma", "criterion", "log criterion"]
 
 
 class Coding(NamedTuple):
-    """How a quantity is stored: through which map, in how many levels, and joined by splines of which degree."""
+    """How one kind of quantity is kept."""
 
-    forward: Callable[[Array], Array]
+    forward: Callable[[Array], Array]  # to the scale on which it is rounded and interpolated
     backward: Callable[[Array], Array]
-    levels: int
-    degree: int
+    levels: int  # into which a file divides its range on that scale
+    degree: int  # of the splines between the nodes
 
 
-# σ has a cusp at each design, while its square is smooth. A criterion may span any number of orders.
-CODINGS = {
-    "mean": Coding(np.asarray, np.asarray, 2**17, 3),
-    "sigma": Coding(np.square, lambda variance: np.sqrt(np.maximum(variance, 0)), 2**22, 3),
-    "criterion": Coding(np.asarray, np.asarray, 2**16, 1),
-    "log criterion": Coding(np.arcsinh, np.sinh, 2**16, 1),
+def _root(variance: Array) -> Array:
+    return np.sqrt(np.maximum(variance, 0))
+
+
+# σ has a cusp at each design, while its square is smooth. A criterion may have kinks, and span any number of orders.
+CODINGS: dict[Quantity, Coding] = {
+    "mean": Coding(np.asarray, np.asarray, levels=2**17, degree=3),
+    "sigma": Coding(np.square, _root, levels=2**22, degree=3),
+    "criterion": Coding(np.asarray, np.asarray, levels=2**16, degree=1),
+    "log criterion": Coding(np.arcsinh, np.sinh, levels=2**16, degree=1),
 }
 
 
 class Patch(NamedTuple):
-    """Nodes along one or two `columns`, from `low` to `high`. The other variables stay at their `low`."""
+    """A grid on the unit cube, along one or two `columns`, from the corner `low` to the corner `high`.
+
+    In all other variables the two corners are equal.
+    """
 
     columns: tuple[int, ...]
     low: Array
@@ -55,81 +63,91 @@ class Patch(NamedTuple):
 
     @classmethod
     def through(cls, space: Space, anchor: Array, columns: Sequence[int], side: int, reach: float = 1.0) -> "Patch":
-        low, high, drawn = anchor.copy(), anchor.copy(), list(columns)
-        low[drawn], high[drawn] = np.clip(anchor[drawn] - reach, 0, 1), np.clip(anchor[drawn] + reach, 0, 1)
-        return cls(tuple(columns), low, high, tuple(min(side, space.variables[j].count or side) for j in columns))
+        """The patch with `side` nodes along each of the `columns`, which extends by `reach` from the (d,) `anchor`."""
+        varied = list(columns)
+        low = anchor.copy()
+        low[varied] = np.clip(anchor[varied] - reach, 0, 1)
+        high = anchor.copy()
+        high[varied] = np.clip(anchor[varied] + reach, 0, 1)
+        shape = tuple(min(side, space.variables[j].count or side) for j in columns)
+        return cls(tuple(columns), low, high, shape)
 
     def axes(self, space: Space) -> list[Array]:
-        """A variable with few enough values has a node at each."""
+        """The nodes along each column. A variable with few enough values has a node at each of them."""
         axes = []
         for j, size in zip(self.columns, self.shape, strict=True):
-            x = np.tile(space.lower, (size, 1))
-            if listed := size == space.variables[j].count:
-                x[:, j] = space.variables[j].at(np.arange(size, dtype=float))
-            axes.append(space.to_unit(x)[:, j] if listed else np.linspace(self.low[j], self.high[j], size))
+            variable = space.variables[j]
+            if size == variable.count:
+                x = np.tile(space.lower, (size, 1))
+                x[:, j] = variable.at(np.arange(size, dtype=float))
+                axes.append(space.to_unit(x)[:, j])
+            else:
+                axes.append(np.linspace(self.low[j], self.high[j], size))
         return axes
 
     def nodes(self, space: Space) -> Array:
+        """All nodes, as (n, d) points of the unit cube."""
         unit = np.tile(self.low, (math.prod(self.shape), 1))
-        unit[:, self.columns] = np.stack(np.meshgrid(*self.axes(space), indexing="ij"), -1).reshape(len(unit), -1)
+        for j, coordinates in zip(self.columns, np.meshgrid(*self.axes(space), indexing="ij"), strict=True):
+            unit[:, j] = coordinates.ravel()
         return unit
 
     def covers(self, unit: Array) -> Mask:
-        return np.asarray(((unit >= self.low - _SAME) & (unit <= self.high + _SAME)).all(axis=1))
+        inside = (unit >= self.low - _SAME_POINT) & (unit <= self.high + _SAME_POINT)
+        return np.asarray(inside.all(axis=1))
 
 
 def slices(space: Space, anchors: Array) -> list[Patch]:
-    """Through each anchor: a line along every variable, and planes of each two among the first four."""
-    pairs = list(itertools.combinations(range(min(space.d, 4)), 2))
-    lines = [Patch.through(space, anchor, [j], 65) for anchor in anchors for j in range(space.d)]
-    return lines + [Patch.through(space, anchor, pair, 33) for anchor in anchors for pair in pairs]
+    """Through each of the (k, d) anchors: a line along every variable, and a plane of each two of the first few."""
+    lines = []
+    planes = []
+    for anchor in anchors:
+        for j in range(space.d):
+            lines.append(Patch.through(space, anchor, [j], _LINE_NODES))
+        for pair in itertools.combinations(range(min(space.d, _VARIABLES_WITH_PLANES)), 2):
+            planes.append(Patch.through(space, anchor, pair, _PLANE_SIDE))
+    return lines + planes
 
 
 @dataclass(frozen=True, eq=False)
 class Tabulated:
-    """A function from designs to values. It is `exact` at the `points`, and else taken from the first patch there."""
+    """A function from (n, d) designs to n values.
+
+    At the `points` of the unit cube it gives the `exact` values. Elsewhere it gives a spline through the grid of the
+    first patch that covers the design. Where no patch does, it interpolates between the points.
+    """
 
     space: Space
-    coding: str
+    quantity: Quantity
     points: Array
     exact: Array
     patches: Sequence[Patch]
     grids: Sequence[Array]
 
     def __call__(self, x: Array) -> Array:
+        coding = CODINGS[self.quantity]
         unit = self.space.to_unit(x)
-        gaps, nearest = self._tree.query(unit, distance_upper_bound=_SAME)
-        values, left = np.zeros(len(unit)), np.isinf(gaps)
-        values[~left] = self.exact[nearest[~left]]
+        values = np.zeros(len(unit))
+
+        distances, nearest = self._tree.query(unit, distance_upper_bound=_SAME_POINT)
+        known = np.isfinite(distances)
+        values[known] = self.exact[nearest[known]]
+
         unit = np.clip(unit, 0, 1)
         for patch, spline in zip(self.patches, self._splines, strict=True):
-            if (rows := left & patch.covers(unit)).any():
-                values[rows], left = CODINGS[self.coding].backward(spline(unit[rows][:, patch.columns])), left & ~rows
-        if left.any():
-            values[left] = CODINGS[self.coding].backward(self._between(self.space.embedded(unit[left]))[:, 0])
+            rows = ~known & patch.covers(unit)
+            if rows.any():
+                values[rows] = coding.backward(spline(unit[rows][:, patch.columns]))
+                known |= rows
+
+        if not known.all():
+            values[~known] = coding.backward(self._between_points(self.space.embedded(unit[~known]))[:, 0])
         return values
 
     def covers(self, unit: Array) -> Mask:
-        """Where it was recorded, and is not a guess from the sample."""
-        return np.asarray(np.any([patch.covers(np.clip(unit, 0, 1)) for patch in self.patches], axis=0))
-
-    def written(self) -> dict[str, Any]:
-        coding, grids = CODINGS[self.coding], []
-        for grid in self.grids:
-            values = coding.forward(grid)
-            low, high = float(values.min()), float(values.max())
-            levels = np.rint((values - low) / ((high - low) or 1.0) * coding.levels)
-            grids.append({"low": low, "high": high, "levels": _packed(levels.astype("<i4"))})
-        return {"coding": self.coding, "exact": pack_floats(self.exact), "grids": grids}
-
-    @classmethod
-    def read(cls, space: Space, entry: Any, points: Array, patches: Sequence[Patch]) -> "Tabulated":
-        coding, grids = CODINGS[one_of(entry["coding"], CODINGS, "coding")], []
-        for patch, grid in zip(patches, entry["grids"], strict=True):
-            low, high = (number(grid[end], f"A grid's {end}", -1e305, 1e305) for end in ("low", "high"))
-            shares = np.clip(_unpacked(grid["levels"], patch.shape) / coding.levels, 0, 1)
-            grids.append(coding.backward(low + (high - low) * shares))
-        return cls(space, entry["coding"], points, unpack_floats(entry["exact"], (len(points),)), patches, grids)
+        """Which of the (n, d) points of the unit cube lie on a patch."""
+        clipped = np.clip(unit, 0, 1)
+        return np.asarray(np.any([patch.covers(clipped) for patch in self.patches], axis=0))
 
     @cached_property
     def _tree(self) -> KDTree:
@@ -137,76 +155,24 @@ class Tabulated:
 
     @cached_property
     def _splines(self) -> list[NdBSpline]:
-        coding, splines = CODINGS[self.coding], []
-        for patch, grid in zip(self.patches, self.grids, strict=True):
-            values, pieces = coding.forward(grid), []
-            for axis, nodes in enumerate(patch.axes(self.space)):
-                pieces.append(make_interp_spline(nodes, values, min(coding.degree, len(nodes) - 1), axis=axis))
-                values = np.moveaxis(pieces[-1].c, 0, axis)
-            splines.append(NdBSpline(tuple(one.t for one in pieces), values, tuple(one.k for one in pieces)))
-        return splines
+        return [self._spline(patch, grid) for patch, grid in zip(self.patches, self.grids, strict=True)]
+
+    def _spline(self, patch: Patch, grid: Array) -> NdBSpline:
+        """A tensor-product spline, whose coefficients are found one axis at a time."""
+        coding = CODINGS[self.quantity]
+        coefficients = coding.forward(grid)
+        knots = []
+        degrees = []
+        for axis, nodes in enumerate(patch.axes(self.space)):
+            along_axis = make_interp_spline(nodes, coefficients, min(coding.degree, len(nodes) - 1), axis=axis)
+            coefficients = np.moveaxis(along_axis.c, 0, axis)
+            knots.append(along_axis.t)
+            degrees.append(along_axis.k)
+        return NdBSpline(tuple(knots), coefficients, tuple(degrees))
 
     @cached_property
-    def _between(self) -> Surface:
-        rows = np.unique(np.round(self.points[:_MOST_POINTS], 4), axis=0, return_index=True)[1]
-        values = CODINGS[self.coding].forward(self.exact[rows])
-        surface = cubic_rbf(self.space.embedded(self.points[rows]), values[:, None])
+    def _between_points(self) -> Surface:
+        _, distinct = np.unique(np.round(self.points[:_MOST_CENTRES], 4), axis=0, return_index=True)
+        values = CODINGS[self.quantity].forward(self.exact[distinct])
+        surface = cubic_rbf(self.space.embedded(self.points[distinct]), values[:, None])
         return lambda points: np.clip(surface(points), values.min(), values.max())
-
-
-def write_patch(patch: Patch) -> dict[str, Any]:
-    return {"columns": patch.columns, "low": patch.low.tolist(), "high": patch.high.tolist(), "shape": patch.shape}
-
-
-def read_patch(space: Space, entry: Any) -> Patch:
-    columns = tuple(integer(j, "A patch's column", 0, space.d - 1) for j in entry["columns"])
-    shape = tuple(integer(size, "A patch's side", 2, _MOST_NODES) for size in entry["shape"])
-    low, high = floats(entry["low"], "low"), floats(entry["high"], "high")
-    fits = len(set(columns)) == len(columns) == len(shape) in (1, 2) and low.shape == high.shape == (space.d,)
-    if not (fits and math.prod(shape) <= _MOST_NODES and (low[list(columns)] < high[list(columns)]).all()):
-        raise ValueError(f"The patch {brief(entry)} is malformed.")
-    return Patch(columns, low, high, shape)
-
-
-def pack_floats(values: Array) -> str:
-    return _compressed(np.ascontiguousarray(values, "<f8"))
-
-
-def unpack_floats(text: str, shape: tuple[int, ...]) -> Array:
-    values = _expanded(text, shape, "<f8")
-    if not np.isfinite(values).all():
-        raise ValueError("A recorded value is not a number.")
-    return values
-
-
-def _packed(levels: Any) -> str:
-    """Second differences along each axis, which are small for a smooth function, with their signs in the last bit."""
-    for axis in (*range(levels.ndim),) * 2:
-        levels = np.diff(levels, axis=axis, prepend=np.int32(0))
-    return _compressed(((levels << 1) ^ (levels >> 31)).astype("<i4"))
-
-
-def _unpacked(text: str, shape: tuple[int, ...]) -> Array:
-    folded = _expanded(text, shape, "<i4").astype(np.int64)
-    levels = (folded >> 1) ^ -(folded & 1)
-    for axis in (*range(len(shape)),) * 2:
-        levels = np.cumsum(levels, axis=axis)
-    return levels.astype(float)
-
-
-def _compressed(values: Any) -> str:
-    """The first bytes of all numbers, then the second ones, and so on, which zlib does far better on."""
-    planes = np.frombuffer(values.tobytes(), np.uint8).reshape(-1, values.itemsize).T
-    return base64.b64encode(zlib.compress(planes.tobytes())).decode()
-
-
-def _expanded(text: str, shape: tuple[int, ...], kind: str) -> Any:
-    width = np.dtype(kind).itemsize
-    size = width * math.prod(shape)
-    try:
-        content = zlib.decompressobj().decompress(base64.b64decode(text), size + 1)
-    except (zlib.error, binascii.Error):
-        content = b""
-    if len(content) != size:
-        raise ValueError("Some recorded values cannot be unpacked.")
-    return np.frombuffer(np.frombuffer(content, np.uint8).reshape(width, -1).T.tobytes(), kind).reshape(shape)

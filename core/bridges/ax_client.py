@@ -12,11 +12,11 @@ from ..problems.outcomes import Response
 from ..problems.statements import read_rules
 from ..runs.authorship import AX
 from ..runs.run import Run
+from ..runs.step_reasons import Reasons
 from ..space import Integer, Real, Space
 from ..space.grid import Row
 from ..space.variables import Variable
 from ..support.checks import Array
-from .reasons import Reasons
 from .runs import foreign_problem
 from .scores import botorch_score
 from .trials import Trial, choice, fits, left_out, run_of_trials

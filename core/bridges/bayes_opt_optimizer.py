@@ -10,11 +10,11 @@ from ..adapters.calling import checked_outputs, checked_score, output
 from ..problems.outcomes import Response
 from ..runs.authorship import BAYES_OPT
 from ..runs.run import Run
+from ..runs.step_reasons import Reasons, Score
 from ..space import Integer, Real, Space
 from ..space.variables import Variable
 from ..support.checks import Array
 from ..surrogate.protocol import Predictor
-from .reasons import Reasons, Score
 from .runs import foreign_problem
 from .scores import short_name
 from .trials import Trial, choice, level, rows_of, run_of_trials

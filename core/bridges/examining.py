@@ -13,11 +13,11 @@ from ..adapters.models import as_function, caveat_of, library_of, title_of, trai
 from ..problems.outcomes import Response
 from ..runs.arguments import checked_outcomes
 from ..runs.step import Step
+from ..runs.step_reasons import Reasons
 from ..space import Space
 from ..support import limits
 from ..support.checks import Array, brief, constraint_values, designs, floats, frozen, integer
 from ..surrogate.protocol import MODEL, Predictor
-from .reasons import Reasons
 from .runs import Turn, foreign_problem, foreign_run
 from .scores import as_score
 

@@ -11,10 +11,10 @@ import numpy as np
 from ..adapters.calling import checked_outputs, checked_score, output, private_copy, undisturbed
 from ..problems import Problem
 from ..runs.authorship import OPTUNA
+from ..runs.step_reasons import Reasons, Score
 from ..support.checks import Array
 from ..surrogate.protocol import Predictor
 from .optuna_space import constraints_of
-from .reasons import Reasons, Score
 from .trials import level, rows_of
 
 _LEAST_SCALE = 1e-10  # Optuna's own floor on the spread that it standardises by

@@ -15,6 +15,7 @@ from ..problems.evaluations import Evaluations
 from ..runs.rounds import write_round
 from ..runs.settings import Settings
 from ..runs.step import Step, problem_of
+from ..runs.step_account import Account
 from ..support import limits
 from ..support.checks import file_path
 from ..support.files import move, read_bytes
@@ -22,7 +23,6 @@ from .examining import examine
 from .opening import run_from
 from .recording import changes, described, heading, line_of, read_recording, results_of
 from .runs import opening_step
-from .steps import TheirStep
 
 _WITNESSES = 32  # designs at which one step's model is compared with the next one's
 
@@ -105,7 +105,7 @@ class Recorder:
     def _with_age(self, step: Step) -> Step:
         """A model that predicts just what it did before there were further results has not seen them."""
         source, size = step.settings.source, len(step.data.ranking)
-        if not (step.shows_their_model and step.objective and isinstance(source, TheirStep)):
+        if not (step.shows_their_model and step.objective and isinstance(source, Account)):
             return step
         mean, sigma = step.objective.modelled(step.situation.space.sample[:_WITNESSES])
         signs = np.append(mean, sigma).tobytes()
@@ -114,9 +114,7 @@ class Recorder:
         if size - self._fit[1] <= source.reasons.unseen:
             return step
         source = replace(source, reasons=replace(source.reasons, unseen=size - self._fit[1]))
-        return replace(
-            step, settings=replace(step.settings, source=source), authorship=source.reasons.authorship(source.library)
-        )
+        return replace(step, settings=replace(step.settings, source=source), author=source.author)
 
     def _of_source(self, source: Any) -> Step | None:
         if not isinstance(source, Step) and not len((source := run_from(source)).x):
@@ -128,7 +126,7 @@ class Recorder:
         step = source.steps[index] if index < len(source.rounds) else source.ask()
         # A step's number will not do: it falls when a library's first model shows that more trials were initial.
         key = sum(len(one.x) for one in source.rounds[:index]), step.designs.tobytes()
-        if step.authorship.chooser and index and key not in self._recorded:
+        if not step.author.is_egoscope and index and key not in self._recorded:
             self._append(step, step.data, _written(step))
             self._recorded.add(key)
         if self._data is not None and self._data.fingerprint != source.data.fingerprint:
@@ -176,7 +174,7 @@ class Recorder:
 
 
 def _written(step: Step) -> dict[str, Any]:
-    if not isinstance(source := step.settings.source, TheirStep):
+    if not isinstance(source := step.settings.source, Account):
         raise ValueError("It is egoscope's own. Save its run instead.")
     return source.written(lambda: step)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import msgspec
 import numpy as np
 
 from ..algorithms.vocabulary import Role
@@ -19,10 +20,10 @@ from ..runs.rounds import read_round
 from ..runs.run import Run
 from ..runs.settings import Settings
 from ..runs.step import Step, problem_of
+from ..runs.step_account import Account
 from ..support import limits
 from ..support.checks import frozen, integer
 from .runs import outcomes_of
-from .steps import TheirStep
 
 VERSION = 1
 _DAMAGE = ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError
@@ -35,7 +36,7 @@ class Recording(NamedTuple):
 
 def line_of(entry: dict[str, Any]) -> bytes:
     """With a checksum, by which a reader knows that it is whole."""
-    text = json.dumps(entry, allow_nan=False)
+    text = json.dumps(msgspec.to_builtins(entry), allow_nan=False)
     return f'{text[:-1]}, "check": {zlib.crc32(text.encode())}}}\n'.encode()
 
 
@@ -97,13 +98,13 @@ class _History:
         self._before = 0  # results before the latest round
 
     def read(self, entry: Any) -> None:
-        step = TheirStep.read(self.problem, max(len(self.rounds), 1), entry["step"]) if "step" in entry else None
+        step = Account.read(self.problem, max(len(self.rounds), 1), entry["step"]) if "step" in entry else None
         self.add(entry["kept"], read_round(self.problem, self.own, entry["results"]), step)
 
-    def add(self, kept: int, new: Round, step: TheirStep | None) -> None:
+    def add(self, kept: int, new: Round, step: Account | None) -> None:
         """Keep so many of the earlier results, add the new ones, and then perhaps take a step."""
         index = max(len(self.rounds) - 1, 0)
-        latest = self.rounds[-1] if self.rounds else self._awaiting(TheirStep.unexplained("", 0, new.x))
+        latest = self.rounds[-1] if self.rounds else self._awaiting(Account("", 0, new.x))
         earlier = self._before - len(latest.dropped)
         kept = integer(kept, "kept", 0, earlier + len(latest.x))
         integer(kept + len(new.x), "The number of results", 0, limits.EVALUATIONS)
@@ -121,12 +122,12 @@ class _History:
         """What they chose last is awaited, unless results have come in since."""
         *earlier, last = self.rounds
         source = last.settings.source
-        if isinstance(source, TheirStep) and source.designs is not None and source.reasons.chosen and not len(last.x):
+        if isinstance(source, Account) and source.designs is not None and source.reasons.chosen and not len(last.x):
             x = source.designs[: limits.PENDING]
             last = replace(last, x=x, roles=(Role.THEIRS,) * len(x), asked=len(x))
         return *earlier, last
 
-    def _awaiting(self, source: TheirStep) -> Round:
+    def _awaiting(self, source: Account) -> Round:
         return Round(replace(self.own, source=source), frozen(np.empty((0, self.problem.d))), ())
 
 
@@ -135,7 +136,7 @@ def run_of_steps(steps: Sequence[Step]) -> Run:
     problem, earlier = problem_of(steps[0]), None
     history = _History(problem)
     for number, step in enumerate(steps, start=1):
-        if not isinstance(source := step.settings.source, TheirStep):
+        if not isinstance(source := step.settings.source, Account):
             raise ValueError(f"Step {number} of the list is egoscope's own. Pass its run instead.")
         if described(problem_of(step)) != described(problem):
             raise ValueError(f"Step {number} of the list has other variables, bounds or outcomes than the first.")
@@ -165,4 +166,4 @@ def results_of(recording: Recording) -> ResultsTable:
     return ResultsTable.of(recording.contents.problem, recording.contents.lines[0].rounds)
 
 
-runfile.READERS.update(recording=lambda content: read_recording(content).contents, step=TheirStep.read)
+runfile.READERS.update(recording=lambda content: read_recording(content).contents, step=Account.read)

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..algorithms import Situation
 from ..algorithms.vocabulary import Role
+from ..explain.health import health_checks
 from ..problems import Problem
 from ..problems.about import About
 from ..problems.evaluations import Evaluations
@@ -18,11 +19,12 @@ from ..runs.history import Line, Round
 from ..runs.run import Run
 from ..runs.settings import Settings
 from ..runs.step import Step, problem_of
+from ..runs.step_account import Account
+from ..runs.step_reasons import Reasons
 from ..space import Space
+from ..storage.recording_step import StoredStep
 from ..support import limits
 from ..support.checks import Array, frozen, integer
-from .reasons import Reasons
-from .steps import TheirStep
 
 
 class Turn(NamedTuple):
@@ -50,9 +52,13 @@ def foreign_run(
     own, rounds = run.settings, []
     for index, (x, outcomes, reasons) in enumerate(turns):
         x, roles = frozen(x), (Role.THEIRS if index else Role.INITIAL,) * len(x)
-        settings = replace(own, source=TheirStep(library, index, x, reasons))
+        settings = replace(own, source=Account(library, index, x, reasons, diagnose=health_checks))
         rounds.append(Round(settings, x, roles, outcomes, asked=0 if outcomes else len(x)))
-    coming = replace(own, source=TheirStep(library, len(rounds), chosen, upcoming)) if upcoming else own
+    coming = (
+        replace(own, source=Account(library, len(rounds), chosen, upcoming, diagnose=health_checks))
+        if upcoming
+        else own
+    )
     return _with_line(run, Line(coming, tuple(rounds)))
 
 
@@ -67,6 +73,16 @@ def opening_step(run: Run) -> int:
     return len(run.rounds) - theirs
 
 
+def other_optimiser(run: Run) -> str:
+    """The title of the other optimiser that took steps of the run's first line, or "" if egoscope took them all."""
+    line = run.lines[0]
+    newest_first = [line.settings, *(one.settings for one in reversed(line.rounds))]
+    for settings in newest_first:
+        if settings.source and settings.source.title:
+            return settings.source.title
+    return ""
+
+
 @dataclass(frozen=True, eq=False)
 class _GivenStep:
     """A step that is worked out already, at another place in another run."""
@@ -76,7 +92,7 @@ class _GivenStep:
 
     @property
     def title(self) -> str:
-        return self.given.authorship.title
+        return self.given.author.title if not self.given.author.is_egoscope else ""
 
     def is_about(self, index: int, count: int) -> bool:
         return index == self.index and count in (0, len(self.given.designs))
@@ -84,7 +100,7 @@ class _GivenStep:
     def step(self, settings: Settings, now: Situation, problem: Problem) -> Step:
         return self.given if self.given.index == self.index else replace(self.given, index=self.index)
 
-    def written(self, step: Callable[[], Step]) -> dict[str, Any] | None:
+    def written(self, step: Callable[[], Step]) -> StoredStep | None:
         if source := self.given.settings.source:
             return source.written(lambda: self.given)
         return None
@@ -112,7 +128,7 @@ def run_of_step(step: Step) -> Run:
         outcomes = tuple(replace(one, measured=own) for one, own in zip(outcomes, named, strict=True))
     turns = [turn for turn in (Turn(data.x, outcomes), Turn(step.pending, ())) if len(turn.x)]
     run = foreign_run(
-        problem, step.authorship.library if step.authorship.chooser else "", turns, seed=step.situation.seed
+        problem, step.author.library if not step.author.is_egoscope else "", turns, seed=step.situation.seed
     )
     return _with_line(run, Line(replace(step.settings, source=_GivenStep(step, len(turns))), run.rounds))
 

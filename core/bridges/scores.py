@@ -8,8 +8,8 @@ import numpy as np
 
 from ..adapters.calling import checked_score, comes_from
 from ..adapters.models import BOTORCH, tensor_like
+from ..runs.step_reasons import Score
 from ..support.checks import Array, brief
-from .reasons import Score
 
 _LONG_NAMES = {
     "ExpectedHypervolumeImprovement": "EHVI",

@@ -10,10 +10,10 @@ from ..adapters.models import training_results
 from ..problems.outcomes import Response
 from ..runs.authorship import SKOPT
 from ..runs.run import Run
+from ..runs.step_reasons import Reasons, Score
 from ..space import Integer, Real, Space
 from ..space.variables import Variable
 from ..support.checks import Array
-from .reasons import Reasons, Score
 from .runs import foreign_problem
 from .trials import Trial, choice, level, rows_of, run_of_trials
 

@@ -10,13 +10,13 @@ from ..algorithms.knowledge import LEAST_DESIGNS
 from ..problems import Problem
 from ..problems.outcomes import Outcome
 from ..runs.run import Run
+from ..runs.step_reasons import Reasons
 from ..space import Choice, Space
 from ..space.grid import Row
 from ..space.variables import Plain, plain
 from ..support import limits
 from ..support.checks import Array
 from ..support.wording import count, shortened
-from .reasons import Reasons
 from .runs import Turn, foreign_run
 
 

@@ -1,62 +1,64 @@
-"""A step of another optimiser, in words."""
+"""The sentence for a step of another optimiser."""
 
 import numpy as np
 
 from ..algorithms.vocabulary import Role
 from ..problems.problem import Problem
-from ..runs.authorship import Authorship
+from ..runs.authorship import Origin
 from ..runs.step import Step
+from ..runs.step_findings import Standing
+from ..runs.step_standing import standing
 from ..support.wording import count, percent
+from .diagnosis import diagnosis_words  # noqa: F401  OLD
 from .health import health_checks
-from .health.peak import standing
 from .naming import design_words
 
 _AT_THE_PEAK = 0.98  # of its height
 
 
-def narrate_foreign(step: Step, problem: Problem) -> str:
-    """It always says whose model and whose criterion are on show."""
-    by = step.authorship
-    who = by.title
-    where = design_words(problem, step.designs[0]) if len(step.designs) == 1 else count(len(step.designs), "design")
-    if not step.index:
+def narrate_examined(step: Step, problem: Problem) -> str:
+    """What was chosen and how that ranks. It always says whose model and whose criterion are on show."""
+    who = step.author.title
+    is_single = len(step.designs) == 1
+    where = design_words(problem, step.designs[0]) if is_single else count(len(step.designs), "design")
+    if step.index == 0:
         return f"The run starts with {where}."
-    if len(step.designs) == 1 and len(same := np.flatnonzero((step.data.x == step.designs).all(axis=1))):
-        where += f", which repeats design {same[0] + 1}"
+    if is_single:
+        repeated = np.flatnonzero((step.data.x == step.designs).all(axis=1))
+        if len(repeated):
+            where += f", which repeats design {repeated[0] + 1}"
     if not (step.modelled and step.criterion):
-        return f"{who} chose {where}." if Role.THEIRS in step.roles else f"egoscope would sample {where}."
-    label = step.criterion.label
-    if by.true_criterion:
-        label = f"its {label}" if by.library == by.chooser and by.true_model else f"their {label}"
-    else:
-        label = f"egoscope's {label} on that model" if by.true_model else f"egoscope's {label}"
-    if (found := standing(step)) is None:
-        filling = step.roles[0] == Role.SPACE_FILLING
-        choice = f"{label} cannot tell designs apart" if filling else f"{label} is largest at {where}"
-        return f"No choice was given. {_whose_model(by)}, and {choice}."
-    rank = "at the peak"
-    if found.height < _AT_THE_PEAK:
-        above = f"above {percent(1 - found.beaten_by)} of the space".replace("above over 99%", "above nearly all")
-        rank = f"{above}, at {percent(found.height)} of the height of its peak"
+        return f"{who} chose {where}." if step.has_their_choice else f"egoscope would sample {where}."
+
+    model = _whose_model(step)
+    criterion = _whose_criterion(step, step.criterion.label)
+    rank = standing(step)
+    if rank is None and step.roles[0] == Role.SPACE_FILLING:
+        return f"No choice was given. {model}, and {criterion} cannot tell designs apart."
+    if rank is None:
+        return f"No choice was given. {model}, and {criterion} is largest at {where}."
+    subject = "it" if is_single else "the best of them"
+    return f"{who} chose {where}. {model}, and {criterion} ranks {subject} {_rank_words(step, problem, rank)}."
+
+
+def _whose_model(step: Step) -> str:
+    if step.model_origin is Origin.THEIRS:
+        return f"The model is {step.author.library or step.author.name}'s own"
+    return "The model is egoscope's, as a second opinion"
+
+
+def _whose_criterion(step: Step, label: str) -> str:
+    has_their_model = step.model_origin is Origin.THEIRS
+    if step.criterion_origin is not Origin.THEIRS:
+        return f"egoscope's {label} on that model" if has_their_model else f"egoscope's {label}"
+    library_was_just_named = has_their_model and not step.author.is_users_loop
+    return f"its {label}" if library_was_just_named else f"their {label}"
+
+
+def _rank_words(step: Step, problem: Problem, rank: Standing) -> str:
     if any(finding.name == "flat" for finding in health_checks(step, problem)):
-        rank = "no higher than the rest"
-    subject = "it" if len(step.designs) == 1 else "the best of them"
-    return f"{who} chose {where}. {_whose_model(by)}, and {label} ranks {subject} {rank}."
-
-
-def _whose_model(by: Authorship) -> str:
-    if not by.true_model:
-        return "The model is egoscope's, as a second opinion"
-    return f"The model is {by.library or by.chooser}'s own"
-
-
-def diagnosis_words(step: Step) -> str:
-    """For another optimiser's step, every finding by its title, and the first one's cause."""
-    findings = health_checks(step) if step.authorship.chooser else []
-    if not findings:
-        return ""
-    others = "".join(
-        f" {'Hence' if one.under == findings[0].name else 'Also'}: {one.title[0].lower()}{one.title[1:]}."
-        for one in findings[1:3]
-    )
-    return f"{findings[0].title}. {findings[0].cause}{others}"
+        return "no higher than the rest"
+    if rank.height >= _AT_THE_PEAK:
+        return "at the peak"
+    outscored = percent(1 - rank.beaten_by).replace("over 99%", "nearly all")
+    return f"above {outscored} of the space, at {percent(rank.height)} of the height of its peak"

@@ -47,7 +47,7 @@ def motive(step: Step) -> Motive:
         distance = float(gap_to(space.embedded(at.unit), space.embedded(space.to_unit(best.x[None])))[0])
     if step.data.several:  # no one design is the best
         return Motive("unclear", float(mean), float(sigma), chance, math.inf, math.inf)
-    gain = max(_gain(step, at), _gain(step, step.situation.pool_belief))
+    gain = max(_gain(step, at), _gain(step, step.situation.candidate_belief))
     negligible = NEGLIGIBLE * spread(step)
     kind: Kind = "unclear"
     if not (noisy or len(step.pending)) and gain < negligible and _latest_gain(step) < negligible:

@@ -9,7 +9,7 @@ from ..runs.step import Step
 from ..support.wording import count, digits_to_part, figure, percent, shortened
 from .advice import under_noise
 from .compromise import expectation
-from .examined import narrate_foreign
+from .examined import narrate_examined
 from .health import peaks
 from .motive import NEAR, Motive, motive, nearest_row
 from .naming import by_symbol, design_words, listed
@@ -24,8 +24,8 @@ _LONGEST_TITLE = 28  # characters; a longer one would crowd out the reasons
 
 
 def narrate(step: Step, problem: Problem) -> str:
-    if step.authorship.chooser and not (step.settled or step.dropped or YOURS in step.roles):
-        return narrate_foreign(step, problem)
+    if not step.author.is_egoscope and not (step.settled or step.dropped or YOURS in step.roles):
+        return narrate_examined(step, problem)
     q, title = len(step.designs), step.settings.algorithm.title
     where = design_words(problem, step.designs[0]) if q == 1 else count(q, "design")
     if step.settled:

@@ -157,7 +157,7 @@ def _verdict(step: Step, responses: Responses, at: Belief, names: list[str], tab
     if mine >= best:
         better = mine - best > (0.01 if criterion.log else 1e-6 * abs(best))
         ending = "is higher here: the maximiser missed it, or it repeats a design" if better else "is the same at both"
-        if better and not step.authorship.true_criterion:
+        if better and not step.criterion_origin.decided:
             ending = "is higher here, but it is egoscope's: the optimiser chose by a criterion of its own"
         return "", f"{criterion.label} {ending}."
 

@@ -1,9 +1,11 @@
 """Faults in how a loop is put together. Each shows through symptoms, which other checks find."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from ...runs.step_findings import Finding
 from .batch import batch_findings
-from .finding import Examination, Finding
+from .examination import Examination
 from .loop import constraint_sign, outlier, stale, units
 
 _OF_THE_FIT = ("no-signal", "oversmoothed", "theta", "residuals", "flat", "underflow", "missed-peak", "boundary")
@@ -24,11 +26,12 @@ def cause_findings(case: Examination) -> Iterator[Finding]:
 
 def by_cause(findings: list[Finding]) -> list[Finding]:
     """Each cause, with its symptoms right after it."""
-    ordered, left = [], list(findings)
+    ordered = []
+    left = list(findings)
     while left:
-        ordered.append(first := left.pop(0))
-        symptoms = [one for one in left if one.name in SYMPTOMS.get(first.name, ())]
-        for symptom in symptoms:
-            symptom.under = first.name
-        ordered, left = ordered + symptoms, [one for one in left if not one.under]
+        cause = left.pop(0)
+        symptoms = SYMPTOMS.get(cause.name, ())
+        ordered.append(cause)
+        ordered += [replace(finding, under=cause.name) for finding in left if finding.name in symptoms]
+        left = [finding for finding in left if finding.name not in symptoms]
     return ordered

@@ -7,15 +7,16 @@ from itertools import product
 import numpy as np
 from scipy.stats import rankdata
 
-from ...algorithms.picture import Picture, Series
 from ...algorithms.vocabulary import Role
 from ...criteria import log_feasibility
+from ...drawing import Drawing, draw
+from ...runs.step_findings import Finding
+from ...runs.step_standing import negligible_difference, ranking_picture
 from ...space.distances import gap_to
 from ...support.checks import Array, Indices, Mask
 from ...support.wording import figure, from_log, percent
 from ..naming import listed
-from .finding import Examination, Finding
-from .peak import negligible, ranking_picture
+from .examination import Examination
 from .signal import is_mirrored, signal_findings
 
 _PLATEAU = 0.9  # of the space, if the chosen design is on it too
@@ -40,13 +41,13 @@ def _flatness(case: Examination) -> Iterator[Finding]:
     scores, level = case.scores, float(np.sort(case.scores)[len(case.scores) // 2])
     share, stranded = float(np.mean(scores == level)), not chosen.max() > level
     if np.isfinite(level):
-        nothing = negligible(step, level)
+        nothing = negligible_difference(step, level)
         share, stranded = float(np.mean(np.abs(scores - level) <= nothing)), chosen.max() <= level + nothing
         if share > _PLATEAU and abs(level) > nothing and np.ptp(scores) > nothing and any(signal_findings(case)):
             return  # the plateau is the model's prior, and that has a finding of its own
     finite = scores[np.isfinite(scores)]
     told = step.situation.is_constant or (Role.SPACE_FILLING in step.roles and (finite == level).all())
-    found_for_them = Role.THEIRS not in step.roles and step.authorship.chooser
+    found_for_them = not step.has_their_choice and not step.author.is_egoscope
     if told or (len(scores) > 3 and ((stranded and share > _PLATEAU) or (found_for_them and share > _WHOLE))):
         cause = "It has the same value everywhere, so it cannot prefer one design."
         if not told:
@@ -58,7 +59,7 @@ def _flatness(case: Examination) -> Iterator[Finding]:
             )
         evidence = replace(ranking_picture(step), title="A flat criterion")
         yield case.finding("flat", "The criterion is flat", cause, evidence)
-    elif criterion.log and chosen[0] < -700 and (Role.THEIRS not in step.roles or scores.max() < -700):
+    elif criterion.log and chosen[0] < -700 and (not step.has_their_choice or scores.max() < -700):
         yield case.finding(
             "underflow",
             "The criterion underflows",
@@ -73,10 +74,10 @@ def _direction(case: Examination) -> Iterator[Finding]:
     Pairs of candidates are put to that test under each choice of the objectives' signs.
     """
     step = case.step
-    is_local = step.decision.verdict and not step.authorship.chooser  # such a criterion says nothing of the rest
+    is_local = step.decision.verdict and step.author.is_egoscope  # such a criterion says nothing of the rest
     if is_local or not len(step.data.ranking):
         return
-    at = step.situation.pool_belief
+    at = step.situation.candidate_belief
     rows, scores = _telling(case, case.spread, case.scores)
     if len(rows) < _COMPARED / 4 and step.criterion:  # it is flat but for small patches, perhaps round the best designs
         rows, scores = _telling(case, np.arange(len(at.unit)), step.criterion(at))
@@ -84,7 +85,7 @@ def _direction(case: Examination) -> Iterator[Finding]:
         return
     means, sigmas = (values[:, rows] for values in at.objectives)
     means = means * np.array([[-1.0 if is_mirrored(model) else 1.0] for model in step.objectives])
-    if not step.authorship.true_model:  # their σ is not known, but any grows with the distance from the designs
+    if not step.model_origin.decided:  # their σ is not known, but any grows with the distance from the designs
         space = step.situation.space
         sigmas = gap_to(space.embedded(at.unit[rows]), space.embedded(step.situation.unit))[None]
     comparable = _comparable(sigmas, log_feasibility(*at.constraints).sum(axis=0)[rows]) & (scores[:, None] != scores)
@@ -114,7 +115,7 @@ def _direction(case: Examination) -> Iterator[Finding]:
 
 def _telling(case: Examination, rows: Indices, scores: Array) -> tuple[Indices, Array]:
     """Some of these candidates, with their scores: none on a plateau, or where evaluations are expected to fail."""
-    safe = ~case.step.situation.pool_belief.likely_to_fail[rows]
+    safe = ~case.step.situation.candidate_belief.likely_to_fail[rows]
     kept = np.flatnonzero(safe & np.isfinite(scores) & (scores != np.median(case.scores)))
     kept = kept[:: 1 + len(kept) // (_COMPARED + 1)]
     return rows[kept], scores[kept]
@@ -128,8 +129,8 @@ def _comparable(sigmas: Array, feasibility: Array) -> Mask:
     return np.asarray(near & (feasibility[:, None] >= feasibility - 1e-3))
 
 
-def _preference_picture(means: Array, scores: Array, name: str) -> Picture:
+def _preference_picture(means: Array, scores: Array, name: str) -> Drawing:
     ranks = 100 * rankdata(scores) / len(scores)
-    series = [Series("", "points", means, ranks), Series("", "star", [means[ranks.argmax()]], [100])]
+    layers = [draw.points("", means, ranks), draw.star("", [means[ranks.argmax()]], [100])]
     caption = f"Candidates from all over the space, by their predicted {name} and their rank in the criterion."
-    return Picture("What the criterion prefers", caption, "predicted mean", "rank, %", series)
+    return draw.chart("What the criterion prefers", caption, "predicted mean", "rank, %", layers)

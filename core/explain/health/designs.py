@@ -6,12 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...algorithms.picture import Picture, Series
+from ...drawing import Drawing, draw
+from ...runs.step_findings import Finding
 from ...space import Space
 from ...support.checks import Array, Mask
 from ...support.wording import figure, shortened
 from ..naming import listed
-from .finding import Examination, Finding
+from .examination import Examination
 
 _STALL = 8  # designs in a row: on a border that is rightly placed, about every other one would be feasible
 _WALL = 0.02  # on the unit cube: so near to a bound, a design is on the wall
@@ -35,7 +36,7 @@ def _infeasible(case: Examination) -> Finding | None:
             "stops falling, switch to egocons or socu, which look for a feasible design first."
         )
     cause = f"The least violation is {figure(leader.violation)}, at {case.where(leader.x)}."
-    return case.finding("infeasible", "Nothing is feasible yet", cause, own=own)
+    return case.finding("infeasible", "Nothing is feasible yet", cause, own_remedy=own)
 
 
 def _piling(case: Examination) -> Finding | None:
@@ -49,7 +50,7 @@ def _piling(case: Examination) -> Finding | None:
 def _stall(case: Examination) -> Finding | None:
     """Whether the last designs were all infeasible, by so little that the constraints' models call it noise."""
     step = case.step
-    data, models = step.data, () if step.authorship.chooser else step.constraints
+    data, models = step.data, () if not step.author.is_egoscope else step.constraints
     if not models or data.spent < step.situation.initial + _STALL or data.failed[-_STALL:].any():
         return None
     excess = np.array([model.y[-_STALL:] for model in models]) - data.tolerance
@@ -113,12 +114,12 @@ def _is_grid(x: Array) -> bool:
     return len(levels) > 1 and min(levels) > 2 and math.prod(levels) == len(np.unique(x, axis=0))
 
 
-def _walls_picture(case: Examination, walled: Mask) -> Picture:
+def _walls_picture(case: Examination, walled: Mask) -> Drawing:
     data, response = case.step.data, case.problem.objectives[0]
     numbers, results = np.arange(1, len(data) + 1), response.outward(data.f)
-    series = [
-        Series(label, kind, numbers[rows], results[rows])  # type: ignore[arg-type]
+    layers = [
+        draw.KINDS[kind](label, numbers[rows], results[rows])
         for label, kind, rows in (("on a wall", "crosses", walled), ("inside", "points", ~walled))
     ]
     caption = f"Each design's {shortened(response.name, 30)}, in the order of evaluation."
-    return Picture("On the walls, and inside", caption, "evaluation", "result", series)
+    return draw.chart("On the walls, and inside", caption, "evaluation", "result", layers)

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...runs.step_findings import Finding
 from ...support.wording import count, figure, shortened
 from ...surrogate import HasLeaveOneOut, HasLengthScales
 from ...surrogate.likelihood import THETA_RANGE
 from ..naming import listed
-from .finding import Examination, Finding
+from .examination import Examination
 
 _NEAR = 0.7  # of θ's upper bound; the likelihood is level there, so a fit stops short of it
 _POOR = 0.5  # of the results' spread: a model whose leave-one-out errors are smaller has come to no harm
@@ -17,7 +18,7 @@ _POOR = 0.5  # of the results' spread: a model whose leave-one-out errors are sm
 def kriging_findings(case: Examination) -> Iterator[Finding]:
     """A θ at its lower bound mostly says that a variable has no effect, or a straight one, which is no fault."""
     step = case.step
-    for symbol, model in step.fitted_models.items() if not step.authorship.chooser else ():
+    for symbol, model in step.fitted_models.items() if step.author.is_egoscope else ():
         if not (isinstance(model, HasLengthScales) and isinstance(model, HasLeaveOneOut)):
             continue
         name, check = case.response(symbol).name, model.leave_one_out() if len(model.y) > 3 else None

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ...algorithms.picture import Picture, Series
-from ...algorithms.vocabulary import Role
 from ...criteria import log_expected_improvement, log_feasibility
+from ...drawing import draw
+from ...runs.step_findings import Finding
+from ...runs.step_standing import ranking_picture, relative_height, standing
 from ...support.checks import Array, Indices
 from ...support.wording import count, figure, percent
 from ...surrogate.estimation import is_constant
 from ...surrogate.protocol import OWN, Surrogate
-from .finding import Examination, Finding
-from .peak import height_of, ranking_picture, standing
+from .examination import Examination
 from .signal import is_mirrored
 
 _LEAST_DESIGNS = 4
@@ -30,15 +30,13 @@ def stale(case: Examination) -> Finding | None:
         return None
     x, y = model.x[-_MOST_DESIGNS:], model.y[-_MOST_DESIGNS:]
     mean, sigma = model.predict(x)
-    unseen = min(step.authorship.unseen, len(y)) or _unshrunk(
-        sigma / (y.std() or 1.0), np.abs(mean - y) / (y.std() or 1.0)
-    )
+    unseen = min(step.author.unseen, len(y)) or _unshrunk(sigma / (y.std() or 1.0), np.abs(mean - y) / (y.std() or 1.0))
     if not unseen:
         return None
     numbers, old = np.arange(len(model.y))[-len(y) :] + 1, len(y) - unseen
-    series = [
-        Series("fitted", "points", numbers[:old], sigma[:old]),
-        Series("not fitted", "crosses", numbers[old:], sigma[old:]),
+    layers = [
+        draw.points("fitted", numbers[:old], sigma[:old]),
+        draw.crosses("not fitted", numbers[old:], sigma[old:]),
     ]
     caption = "The model's σ at each evaluated design. It shrinks wherever the model has seen a result."
     return case.finding(
@@ -46,7 +44,7 @@ def stale(case: Examination) -> Finding | None:
         "The model was not refitted on the newest results",
         f"It knows nothing of the last {count(unseen, 'result').removeprefix('1 ')}. There it is off by up to "
         f"{figure(np.abs(mean - y)[old:].max(), 2)}, with a σ of up to {figure(sigma[old:].max(), 2)}.",
-        Picture("σ at the designs", caption, "evaluation", "σ", series),
+        draw.chart("σ at the designs", caption, "evaluation", "σ", layers),
         marks=x[old:],
     )
 
@@ -62,7 +60,7 @@ def _unshrunk(sigma: Array, misses: Array) -> int:
 
 def units(case: Examination) -> Finding | None:
     space = case.step.situation.space
-    if not case.step.authorship.chooser or np.abs(space.pairs - [0, 1]).max() < 0.05:
+    if case.step.author.is_egoscope or np.abs(space.pairs - [0, 1]).max() < 0.05:
         return None
     return _asked_in_other_units(case) or _not_mapped_back(case) or _criterion_in_other_units(case)
 
@@ -89,9 +87,9 @@ def _asked_in_other_units(case: Examination) -> Finding | None:
             return None
         if _unexplained(scaled, y) < min(0.3, left / 3):
             observed = response.outward(y)
-            series = [
-                Series("asked in real units", "crosses", observed, response.outward(fitted)),
-                Series(f"asked {how}", "points", observed, response.outward(scaled)),
+            layers = [
+                draw.crosses("asked in real units", observed, response.outward(fitted)),
+                draw.points(f"asked {how}", observed, response.outward(scaled)),
             ]
             caption = "The model's mean at each design, against its result. Only one way of asking follows the results."
             title = "The model is asked in other units than it was fitted in"
@@ -105,7 +103,7 @@ def _asked_in_other_units(case: Examination) -> Finding | None:
                     " The choice is the criterion's peak on the cube, so your loop seems to scale rightly. To see "
                     "it as it ran, pass the scaled designs and choice, with bounds from 0 to 1."
                 )
-            evidence = Picture("Two ways to ask the model", caption, "result", "mean", series)
+            evidence = draw.chart("Two ways to ask the model", caption, "result", "mean", layers)
             return case.finding("units", title, cause, evidence, marks=x)
     return None
 
@@ -113,10 +111,12 @@ def _asked_in_other_units(case: Examination) -> Finding | None:
 def _peaks_on_unit_cube(case: Examination) -> bool:
     """Whether their criterion, asked on the unit cube, varies, and is about highest where the choice lies there."""
     step, now = case.step, case.step.situation
-    if not (case.judges_criterion and step.criterion and Role.THEIRS in step.roles and step.criterion.of_designs):
+    if not (case.judges_criterion and step.criterion and step.has_their_choice and step.criterion.of_designs):
         return False
     try:
-        scaled = step.criterion.of_designs(np.vstack([now.space.to_unit(step.designs), now.pool.points[case.spread]]))
+        scaled = step.criterion.of_designs(
+            np.vstack([now.space.to_unit(step.designs), now.candidates.points[case.spread]])
+        )
     except ValueError:
         return False
     own, others = scaled[: len(step.designs)], scaled[len(step.designs) :]
@@ -134,7 +134,7 @@ def _unexplained(fitted: Array, y: Array) -> float:
 
 def _not_mapped_back(case: Examination) -> Finding | None:
     step, space, x = case.step, case.step.situation.space, case.step.designs
-    if Role.THEIRS not in step.roles or not step.criterion:
+    if not step.has_their_choice or not step.criterion:
         return None
     outside = (np.abs(space.to_unit(x) - 0.5) > 0.51).any()
     if (np.abs(x - 0.5) <= 0.5 + 1e-6).all():
@@ -147,8 +147,11 @@ def _not_mapped_back(case: Examination) -> Finding | None:
     if not outside:
         if not (step.modelled and (ranked := standing(step))):
             return None
-        found, highest, theirs = step.score(meant).max(), ranked.peaks.highest, step.authorship.true_criterion
-        height, beaten_by = height_of(found, highest, case.scores, step.criterion.log), np.mean(case.scores > found)
+        found, highest, theirs = step.score(meant).max(), ranked.peaks.highest, step.criterion_origin.decided
+        height, beaten_by = (
+            relative_height(found, highest, case.scores, step.criterion.log),
+            np.mean(case.scores > found),
+        )
         small = np.prod(np.minimum(1 / space.width, 1)) < 0.05  # so that chance seldom puts a choice in the unit cube
         if not (ranked.height < 0.9 * height and beaten_by < ranked.beaten_by / 4 and (theirs or small)):
             return None
@@ -182,16 +185,16 @@ def outlier(case: Examination) -> Finding | None:
     """A model with a transform has tamed its results already."""
     step = case.step
     for symbol, model in step.fitted_models.items():
-        theirs = step.authorship.chooser and model.library == OWN  # a stand-in: what theirs made of it is not known
+        theirs = not step.author.is_egoscope and model.library == OWN  # a stand-in: what theirs made of it is not known
         if (theirs or model.transform.name == "none") and len(rows := _wild_rows(model.y)):
-            if step.authorship.chooser and not theirs and _is_tamed(case, model, rows):
+            if not step.author.is_egoscope and not theirs and _is_tamed(case, model, rows):
                 continue
             response, others = case.response(symbol), np.delete(model.y, rows)
             results, numbers = response.outward(model.y), np.arange(1, len(model.y) + 1)
             low, high = sorted(response.outward(np.array([others.min(), others.max()])))
-            series = [
-                Series("", "points", np.delete(numbers, rows), np.delete(results, rows)),
-                Series("wild", "crosses", numbers[rows], results[rows]),
+            layers = [
+                draw.points("", np.delete(numbers, rows), np.delete(results, rows)),
+                draw.crosses("wild", numbers[rows], results[rows]),
             ]
             subject = "One wild result flattens" if len(rows) == 1 else "Wild results flatten"
             return case.finding(
@@ -199,7 +202,9 @@ def outlier(case: Examination) -> Finding | None:
                 f"{subject} the model of {response.name}",
                 f"At {case.where(model.x[rows[0]])} it is {figure(results[rows[0]])}, while the usual results lie "
                 f"between {figure(low)} and {figure(high)}. Beside it, their differences look like nothing.",
-                Picture("A wild result", f"Each design's {response.name}, in order.", "evaluation", "result", series),
+                draw.chart(
+                    "A wild result", f"Each design's {response.name}, in order.", "evaluation", "result", layers
+                ),
                 marks=model.x[rows],
             )
     return None
@@ -210,7 +215,7 @@ def _is_tamed(case: Examination, model: Surrogate, wild: Indices) -> bool:
     x, y = np.delete(model.x, wild, axis=0), np.delete(model.y, wild)
     if np.median(np.abs(model.predict(x)[0] - y)) > 0.2 * y.std():
         return False
-    mean, sigma = model.modelled(case.step.situation.pool.points[case.spread])
+    mean, sigma = model.modelled(case.step.situation.candidates.points[case.spread])
     return bool(np.quantile(np.abs(mean - np.median(y)) + sigma, _MOSTLY) < 1.5 * np.ptp(y))
 
 
@@ -237,7 +242,7 @@ def _wild_rows(y: Array) -> Indices:
 def constraint_sign(case: Examination) -> Finding | None:
     step = case.step
     names = list(step.named_models)[len(step.objectives) :]
-    if not step.authorship.chooser and step.settings.name != "custom":  # the methods' signs are right
+    if step.author.is_egoscope and step.settings.name != "custom":  # the methods' signs are right
         return None
     for j, (symbol, model) in enumerate(zip(names, step.constraints, strict=True)):
         response = case.response(symbol)
@@ -247,16 +252,16 @@ def constraint_sign(case: Examination) -> Finding | None:
             continue
         side = "most" if response.sign > 0 else "least"
         broken, numbers = model.y > 0, np.arange(1, len(model.y) + 1)
-        series = [
-            Series("limit", "dashed", numbers[[0, -1]], [response.limit] * 2),
-            Series("met", "points", numbers[~broken], response.outward(model.y[~broken])),
-            Series("broken", "crosses", numbers[broken], response.outward(model.y[broken])),
+        layers = [
+            draw.dashed("limit", numbers[[0, -1]], [response.limit] * 2),
+            draw.points("met", numbers[~broken], response.outward(model.y[~broken])),
+            draw.crosses("broken", numbers[broken], response.outward(model.y[broken])),
         ]
         return case.finding(
             "constraint-sign",
             f"The sign of {response.name} is reversed",
             f"{proof} Here {response.name} must be at {side} {figure(response.limit)}.",
-            Picture("The constraint so far", f"Each design's {response.name}.", "evaluation", "result", series),
+            draw.chart("The constraint so far", f"Each design's {response.name}.", "evaluation", "result", layers),
             marks=step.designs,
         )
     return None
@@ -264,7 +269,7 @@ def constraint_sign(case: Examination) -> Finding | None:
 
 def _prefers_infeasible(case: Examination, j: int) -> str:
     """No sound criterion prefers a design that surely breaks a constraint to a more promising one that meets it."""
-    step, at = case.step, case.step.situation.pool_belief
+    step, at = case.step, case.step.situation.candidate_belief
     logs = log_feasibility(*at.constraints)[:, case.spread]
     sides = [np.flatnonzero(np.isfinite(case.scores) & side) for side in (logs[j] > np.log(0.8), logs[j] < np.log(0.2))]
     met, broken = (rows[:: 1 + len(rows) // _COMPARED] for rows in sides)
@@ -295,7 +300,7 @@ def _prefers_infeasible(case: Examination, j: int) -> str:
 def _keeps_breaking(case: Examination, j: int, model: Surrogate) -> str:
     """Without their criterion: the latest designs, and the choice, all break it by far, though others met it."""
     step, latest = case.step, 6
-    if Role.THEIRS not in step.roles or len(model.y) < latest + _LEAST_DESIGNS or (model.y[:-latest] <= 0).sum() < 2:
+    if not step.has_their_choice or len(model.y) < latest + _LEAST_DESIGNS or (model.y[:-latest] <= 0).sum() < 2:
         return ""
     far = 0.25 * model.y.std()
     mean, sigma = model.predict(step.designs)

@@ -4,11 +4,12 @@ import re
 
 from ...adapters.models import BOTORCH, SKLEARN, SMT
 from ...runs.authorship import AX, BAYES_OPT, OPTUNA, SKOPT
-from ...surrogate.protocol import OWN
+from ...runs.step import Step
+from ...surrogate.protocol import OWN, Surrogate
 
 # A step's criterion, its model and its loop may each be of another library.
-OF_THE_CRITERION = ("missed-peak", "flat", "underflow", "direction", "twins", "weak-member")
-OF_THE_MODEL = ("no-signal", "oversmoothed", "stale", "outlier")
+_OF_THE_CRITERION = ("missed-peak", "flat", "underflow", "direction", "twins", "weak-member")
+_OF_THE_MODEL = ("no-signal", "oversmoothed", "stale", "outlier")
 
 # The entry "" is for a library that has none of its own.
 _REMEDIES = {
@@ -178,7 +179,19 @@ _WITHOUT_LENGTH_SCALES = {
 _GAUSSIAN_PROCESS = re.compile("Kriging|Gaussian|GP|KRG|KPLS|^model")  # in a model's title; its class's name, mostly
 
 
-def remedy(name: str, library: str, model: str = "") -> str:
-    if name in _WITHOUT_LENGTH_SCALES and model and not _GAUSSIAN_PROCESS.search(model):
+def remedy_for(name: str, step: Step) -> str:
+    """The remedy for the finding of this name, in the terms of the library whose part of the step is at fault."""
+    model = step.objective
+    if name in _WITHOUT_LENGTH_SCALES and model and step.model_origin.decided and not _is_gaussian_process(model):
         return _WITHOUT_LENGTH_SCALES[name]
+    if name in _OF_THE_CRITERION:
+        library = step.author.criterion_library
+    elif name in _OF_THE_MODEL and model:
+        library = model.library
+    else:
+        library = step.author.library
     return _REMEDIES[name].get(library, _REMEDIES[name][""])
+
+
+def _is_gaussian_process(model: Surrogate) -> bool:
+    return bool(_GAUSSIAN_PROCESS.search(model.title))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...algorithms.picture import Picture, Series
+from ...drawing import Drawing, draw
+from ...runs.step_findings import Finding
 from ...support.checks import Array, Indices
 from ...support.lazy import cached_property
 from ...support.wording import figure, percent
@@ -14,7 +15,7 @@ from ...surrogate.estimation import is_constant
 from ...surrogate.protocol import OWN, HasLeaveOneOut, Surrogate
 from ...surrogate.selection import BY_EVIDENCE, fit_likeliest
 from ..naming import listed
-from .finding import Examination, Finding
+from .examination import Examination
 
 _LEAST_DESIGNS = 5
 _MOST_DESIGNS = 200  # that are looked at
@@ -36,7 +37,7 @@ class _Gaps(NamedTuple):
 def signal_findings(case: Examination) -> Iterator[Finding]:
     step = case.step
     for place, (symbol, model) in enumerate(step.fitted_models.items()):
-        judged = not step.authorship.chooser or model.library != OWN  # a stand-in is held against nobody
+        judged = step.author.is_egoscope or model.library != OWN  # a stand-in is held against nobody
         if judged and len(model.y) >= _LEAST_DESIGNS and not is_constant(model.y):
             fit = _Fit(case, symbol, model, place)
             if mismatch := fit.mismatch():
@@ -175,7 +176,7 @@ class _Fit:
         return _slope((fitted[gaps.rows] + fitted[gaps.neighbours]) / 2, model.modelled(gaps.middles)[0])
 
     def _kept_anywhere(self) -> float:
-        at, rows = self.case.step.situation.pool_belief, self.case.spread[:1000]
+        at, rows = self.case.step.situation.candidate_belief, self.case.spread[:1000]
         means = np.vstack([at.objectives[0], at.constraints[0]])[self.place, rows]
         return _slope(self.fitted[self._distances(at.unit[rows]).argmin(axis=1)], means)
 
@@ -192,33 +193,33 @@ class _Fit:
     def _outward(self, values: Array) -> Array:
         return self.response.outward(self.model.transform.backward(values))
 
-    def _tour_picture(self, gaps: _Gaps) -> Picture:
+    def _tour_picture(self, gaps: _Gaps) -> Drawing:
         tour, distances = [int(gaps.rows[0])], self._distances(self.unit)
         while len(tour) < 6 and len(left := np.setdiff1d(gaps.rows, tour)):
             tour.append(int(left[distances[tour[-1], left].argmin()]))
         way = np.linspace(0, len(tour) - 1, 40 * (len(tour) - 1) + 1)
         legs = np.minimum(way.astype(int), len(tour) - 2)
         points = self._between(np.array(tour)[legs], np.array(tour)[legs + 1], (way - legs)[:, None])
-        series = [
-            Series("", "line", way + 1, self._outward(self.model.modelled(points)[0])),
-            Series("", "crosses", np.arange(1, len(tour) + 1), self._outward(self.y[tour])),
+        layers = [
+            draw.line("", way + 1, self._outward(self.model.modelled(points)[0])),
+            draw.crosses("", np.arange(1, len(tour) + 1), self._outward(self.y[tour])),
         ]
         caption = (
             f"The predicted {self.response.name} along straight lines from one design to the next. Circles are results."
         )
-        return Picture("The mean between designs", caption, "design", "mean", series)
+        return draw.chart("The mean between designs", caption, "design", "mean", layers)
 
-    def _agreement_picture(self) -> Picture:
+    def _agreement_picture(self) -> Drawing:
         observed = self._outward(self.y)
         ends = [observed.min(), observed.max()]
-        series = [
-            Series("", "dashed", ends, ends),
-            Series("", "points", observed, self._outward(self.fitted)),
+        layers = [
+            draw.dashed("", ends, ends),
+            draw.points("", observed, self._outward(self.fitted)),
         ]
         caption = (
             f"The model's mean of {self.response.name} at each design, against its result. On the line they agree."
         )
-        return Picture("The mean at the designs", caption, "result", "mean", series)
+        return draw.chart("The mean at the designs", caption, "result", "mean", layers)
 
 
 def _size(values: Array) -> float:

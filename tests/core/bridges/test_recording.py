@@ -202,12 +202,12 @@ def test_a_damaged_recording_gives_its_whole_steps_or_a_clear_error(content, sha
 @pytest.mark.parametrize(
     "change",
     [
-        lambda step: step["patches"][1].update(shape=[10**6, 10**6]),
-        lambda step: step["functions"][0]["grids"][0].update(levels="AAAA"),
-        lambda step: step["functions"].pop(),
-        lambda step: step.update(points=[10**9, ""]),
+        lambda step: step["values"]["patches"][1].update(shape=[10**6, 10**6]),
+        lambda step: step["values"]["models"][0]["mean"]["grids"][0].update(levels="AAAA"),
+        lambda step: step["values"]["models"].append(step["values"]["models"][0]),
+        lambda step: step["values"].update(point_count=10**9),
         lambda step: step.update(designs=[[1, 2, 3]]),
-        lambda step: step.update(findings=[{"name": 3}]),
+        lambda step: step["values"].update(findings=[{"name": 3}]),
     ],
 )
 def test_a_step_with_a_right_checksum_is_still_checked(content, change):

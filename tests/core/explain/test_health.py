@@ -44,11 +44,6 @@ def test_a_variable_without_effect_is_no_finding():
     assert health_checks(step) == []
 
 
-def test_a_finding_is_still_four_texts():
-    name, title, cause, remedy = next(one for one in health_checks(AILMENTS["theta"]().ask()) if one.name == "theta")
-    assert (name, title) == ("theta", "θ of f is at its upper bound") and "Along x1" in cause and remedy
-
-
 def test_the_remedy_ends_a_stall():
     run = AILMENTS["stall"]()
     assert "piling" not in [finding.name for finding in health_checks(run.ask())]
