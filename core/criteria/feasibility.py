@@ -17,6 +17,9 @@ def log_feasibility(mean: ArrayLike, sigma: ArrayLike, rule: str = "schonlau") -
 
     Sum over the constraints for the total.
     """
-    # As 1 - P(g > 0), so that a certain g = 0 counts as feasible.
-    value = log_ndtr(-standardised(0.0, sigma, mean)[2])
-    return value if one_of(rule, RULES, "feasibility rule") == "schonlau" else np.minimum(value + math.log(2), 0.0)
+    # z = m / s is found as for an improvement of m over 0, so that a certain g = 0 counts as feasible.
+    _, _, z = standardised(0.0, sigma, mean)
+    log_probability = log_ndtr(-z)
+    if one_of(rule, RULES, "feasibility rule") == "schonlau":
+        return log_probability
+    return np.minimum(log_probability + math.log(2), 0.0)

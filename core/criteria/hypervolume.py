@@ -20,7 +20,7 @@ class Side(NamedTuple):
 
     levels: Array  # every finite bound
     spans: Indices  # each different (lower, upper), as places in (-inf, *levels)
-    of_box: Indices
+    of_box: Indices  # which of those spans each box has
 
 
 def undominated_boxes(front: Array, corner: Array) -> tuple[Array, Array]:
@@ -28,52 +28,69 @@ def undominated_boxes(front: Array, corner: Array) -> tuple[Array, Array]:
 
     A sweep goes up the last objective. Each point closes the part of every open box that it dominates.
     """
-    k, front = len(corner), front[(front < corner).all(axis=1)]
-    low, high, closed = np.full((1, k), -np.inf), np.array([corner], dtype=float), []
+    k = len(corner)
+    front = front[(front < corner).all(axis=1)]
+    low = np.full((1, k), -np.inf)  # the boxes that are still open: at first, one for everything
+    high = np.array([corner], dtype=float)
+    closed_lows = []
+    closed_highs = []
     for point in front[np.lexsort(front.T)]:
         hit = (point[:-1] < high[:, :-1]).all(axis=1)
-        cut_low, cut_high, still_open = low[hit], high[hit], [(low[~hit], high[~hit])]
-        for j in range(k - 1):
+        cut_low = low[hit]
+        cut_high = high[hit]
+        open_lows = [low[~hit]]
+        open_highs = [high[~hit]]
+        for j in range(k - 1):  # what lies below the point in objective j is cut off, and stays open
             sticks_out = cut_low[:, j] < point[j]
             below = cut_high[sticks_out]
             below[:, j] = point[j]
-            still_open.append((cut_low[sticks_out], below))
+            open_lows.append(cut_low[sticks_out])
+            open_highs.append(below)
             cut_low[:, j] = np.maximum(cut_low[:, j], point[j])
         cut_high[:, -1] = point[-1]
-        closed.append((cut_low, cut_high))
-        low, high = (np.vstack(part) for part in zip(*still_open, strict=True))
-    lows, highs = zip(*closed, (low, high), strict=True)
-    return np.vstack(lows), np.vstack(highs)
+        closed_lows.append(cut_low)
+        closed_highs.append(cut_high)
+        low = np.vstack(open_lows)
+        high = np.vstack(open_highs)
+    return np.vstack([*closed_lows, low]), np.vstack([*closed_highs, high])
 
 
 def sides_of(front: Array, corner: Array) -> list[Side]:
+    """The boxes that `front`, shape (p, k), leaves open below `corner`, as one Side for each objective."""
+    lows, highs = undominated_boxes(front, corner)
     sides = []
-    for low, high in zip(*(bounds.T for bounds in undominated_boxes(front, corner)), strict=True):
+    for low, high in zip(lows.T, highs.T, strict=True):
         levels = np.unique(np.concatenate([[-np.inf], low, high]))
-        spans, of_box = np.unique(np.searchsorted(levels, [low, high]), axis=1, return_inverse=True)
+        places = np.searchsorted(levels, [low, high])
+        spans, of_box = np.unique(places, axis=1, return_inverse=True)
         sides.append(Side(levels[1:], spans, of_box.reshape(-1)))
     return sides
 
 
 def log_gain_over(sides: list[Side], means: Array, sigmas: Array) -> Array:
-    """ln EHVI, from means and standard deviations of shape (objectives, points)."""
+    """ln EHVI, shape (points,), from means and standard deviations of shape (objectives, points)."""
+    count = means.shape[1]
     size = max(_CHUNK // len(sides[0].of_box), 1)
-    if means.shape[1] > size:
-        parts = [slice(i, i + size) for i in range(0, means.shape[1], size)]
+    if count > size:
+        parts = [slice(start, start + size) for start in range(0, count, size)]
         return np.concatenate([log_gain_over(sides, means[:, part], sigmas[:, part]) for part in parts])
+
+    log_volumes = np.zeros((len(sides[0].of_box), count))
     with np.errstate(divide="ignore", invalid="ignore"):
-        boxes = sum(_log_lengths(*one)[one[0].of_box] for one in zip(sides, means, sigmas, strict=True))
-        largest = np.max(boxes, axis=0)
-        shares = np.exp(np.fmax(boxes - largest, -700.0))
+        for side, mean, sigma in zip(sides, means, sigmas, strict=True):
+            log_volumes += _log_lengths(side, mean, sigma)[side.of_box]
+        # The sum over the boxes, without leaving log space. The floor avoids exp's slow underflow.
+        largest = log_volumes.max(axis=0)
+        shares = np.exp(np.fmax(log_volumes - largest, -700.0))
         return largest + np.log(shares.sum(axis=0))
 
 
 def _log_lengths(side: Side, mean: Array, sigma: Array) -> Array:
-    """ln of the length that each point is expected to dominate of each span."""
-    reach = np.full((len(side.levels) + 1, len(mean)), -np.inf)
-    reach[1:] = log_expected_improvement(mean, sigma, side.levels[:, None])
-    lower, upper = reach[side.spans]
-    return upper + np.log(-np.expm1(np.fmin(lower - upper, 0.0)))
+    """ln of the length that each point is expected to dominate of each span: ln(EI at its top - EI at its bottom)."""
+    log_ei = np.full((len(side.levels) + 1, len(mean)), -np.inf)
+    log_ei[1:] = log_expected_improvement(mean, sigma, side.levels[:, None])
+    bottom, top = log_ei[side.spans]
+    return top + np.log(-np.expm1(np.fmin(bottom - top, 0.0)))
 
 
 def log_expected_hypervolume_improvement(
@@ -94,10 +111,14 @@ def log_expected_hypervolume_improvement(
     >>> round(float(np.exp(log_expected_hypervolume_improvement([[1, 1]], 0, [[0, 2], [2, 0]], [3, 3])[0])), 6)
     1.0
     """
-    means, points, limit = floats(mean, "mean"), floats(front, "front"), floats(corner, "corner")
+    means = floats(mean, "mean")
     sigmas = floats(sigma, "sigma")
-    points = points if points.size else np.empty((0, limit.size))
-    if not (means.shape[1:] == points.shape[1:] == limit.shape == (limit.size,) and sigmas.shape in ((), means.shape)):
+    points = floats(front, "front")
+    limit = floats(corner, "corner")
+    if points.size == 0:
+        points = np.empty((0, limit.size))
+    columns_agree = means.shape[1:] == points.shape[1:] == limit.shape == (limit.size,)
+    if not columns_agree or sigmas.shape not in ((), means.shape):
         raise ValueError("mean, sigma and front need one column for each number in corner.")
     if not (np.isfinite(points).all() and np.isfinite(limit).all()):
         raise ValueError("front and corner must be finite.")

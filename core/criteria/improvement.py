@@ -13,14 +13,16 @@ from ..support.checks import Array, floats, integer
 
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 _HUGE_Z = 1e150  # its square is still finite
+_LARGEST_EXPONENT = 600  # sums of such powers of e are still finite
 
 
 def standardised(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayLike) -> tuple[Array, Array, Array]:
     """The gain f_min - m, s, and z. Where s = 0, z is huge and positive only if there is a gain."""
-    gain, s = floats(f_min, "f_min") - floats(mean, "mean"), floats(sigma, "sigma")
+    gain = floats(f_min, "f_min") - floats(mean, "mean")
+    s = floats(sigma, "sigma")
     if gain.shape != s.shape:
         gain, s = np.broadcast_arrays(gain, s)
-    if s.size and s.min() > 1e-100 and np.abs(gain).max() < 1e50:
+    if s.size and s.min() > 1e-100 and np.abs(gain).max() < 1e50:  # the usual case needs no care
         return gain, s, gain / s
     if (s < 0).any():
         raise ValueError("sigma must not be negative.")
@@ -58,7 +60,9 @@ def log_expected_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayLike
     if z.size and np.abs(z).max() < _HUGE_Z:
         return np.log(s) + _log_unit_improvement(z)
     with np.errstate(divide="ignore"):
-        return np.where(np.abs(z) >= _HUGE_Z, np.log(np.maximum(gain, 0)), np.log(s) + _log_unit_improvement(z))[()]
+        certain = np.log(np.maximum(gain, 0))
+        uncertain = np.log(s) + _log_unit_improvement(z)
+    return np.where(np.abs(z) >= _HUGE_Z, certain, uncertain)[()]
 
 
 def expected_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayLike) -> Array:
@@ -83,17 +87,21 @@ def improvement_terms(
     gain, s, z = standardised(mean, sigma, f_min)
     unit = floats(log_unit, "log_unit")
     with np.errstate(divide="ignore"):
-        first, second = np.log(np.abs(gain)) + log_ndtr(z), np.log(s) + _log_density(z)
-    return np.sign(gain) * np.exp(np.minimum(first - unit, 600)), np.exp(np.minimum(second - unit, 600))
+        log_first = np.log(np.abs(gain)) + log_ndtr(z)
+        log_second = np.log(s) + _log_density(z)
+    first = np.sign(gain) * np.exp(np.minimum(log_first - unit, _LARGEST_EXPONENT))
+    second = np.exp(np.minimum(log_second - unit, _LARGEST_EXPONENT))
+    return first, second
 
 
 def log_probability_of_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayLike) -> Array:
     """ln Φ(z). Lower f_min by ε for Kushner's criterion."""
-    return log_ndtr(standardised(mean, sigma, f_min)[2])
+    _, _, z = standardised(mean, sigma, f_min)
+    return log_ndtr(z)
 
 
 def weighted_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayLike, w: float) -> Array:
-    """w T1 + (1 - w) T2."""
+    """w T1 + (1 - w) T2 (Sóbester et al. 2005): a larger `w` exploits more, and w = 0.5 gives half of EI."""
     first, second = improvement_terms(mean, sigma, f_min)
     weight = floats(w, "w")
     return weight * first + (1 - weight) * second
@@ -111,17 +119,22 @@ def log_generalised_improvement(mean: ArrayLike, sigma: ArrayLike, f_min: ArrayL
     if g == 1:
         return total
     gain, s, z = standardised(mean, sigma, f_min)
-    high, low = np.maximum(z, -2.0), np.minimum(z, -2.0)
-    upward, downward = np.zeros_like(z), np.zeros_like(z)
+
+    high = np.maximum(z, -2.0)
+    upward = np.zeros_like(z)
     ratio = np.exp(_log_unit_improvement(high) - log_ndtr(high))
     for k in range(2, g + 1):
         ratio = high + (k - 1) / ratio
         upward += np.log(ratio)
-    ratio = np.zeros_like(z)
+
+    low = np.minimum(z, -2.0)
+    downward = np.zeros_like(z)
+    ratio = np.zeros_like(z)  # any start will do, as a hundred steps forget it
     for k in range(g + 100, 1, -1):
         ratio = k / (ratio - low)
         if k <= g:
             downward += np.log(ratio)
+
     with np.errstate(divide="ignore"):
         uncertain = total + (g - 1) * np.log(s) + np.where(z < -2, downward, upward)
         return np.where(np.abs(z) >= _HUGE_Z, g * np.log(np.maximum(gain, 0)), uncertain)[()]

@@ -22,15 +22,18 @@ def critical_intercept(a: ArrayLike, k: ArrayLike) -> Array:
     >>> float(critical_intercept(-1, 2))
     0.6266570686577501
     """
-    slope, sharpness = floats(a, "a"), floats(k, "k")
+    slope = floats(a, "a")
+    sharpness = floats(k, "k")
     if not (np.isfinite(slope).all() and (sharpness > 0).all()):
         raise ValueError("a must be finite and k must be positive.")
     return np.abs(slope) * math.sqrt(2 * math.pi) / (2 * sharpness)
 
 
 def ramp(x: Array, a: float, b: float, k: float, rule: str = "socu") -> tuple[Array, Array]:
-    """EI and F of the chapter's one-dimensional model (Eqs. 5.6 and 5.7)."""
-    return np.maximum(a * x + b, 0), np.exp(log_feasibility(-k * x, 1.0, rule))
+    """EI and F of Bagheri's one-dimensional model (Eqs. 5.6 and 5.7)."""
+    improvement = np.maximum(a * x + b, 0)
+    feasibility = np.exp(log_feasibility(-k * x, 1.0, rule))
+    return improvement, feasibility
 
 
 def ramp_peak(a: float, b: float, k: float) -> float:
@@ -47,6 +50,8 @@ def ramp_peak(a: float, b: float, k: float) -> float:
 
 
 class Control(NamedTuple):
+    """How far plugin control raises f_min, and the direction along which that was worked out."""
+
     b_crit: float
     direction: Array | None  # u, on the unit cube, pointing out of the feasible region
 
@@ -63,7 +68,8 @@ def plugin_control(gradient: Array, means: Array, sigmas: Array, gradients: Arra
     if np.linalg.norm(outward) < 1e-9:
         return Control(0.0, None)
     u = outward / np.linalg.norm(outward)
-    a, k = gradient @ u, np.abs(gradients[near] @ u) / np.maximum(sigmas[near], 1e-150)
+    a = gradient @ u
+    k = np.abs(gradients[near] @ u) / np.maximum(sigmas[near], 1e-150)
     if a >= 0 or not (k > 0).any():
         return Control(0.0, u)
     return Control(float(critical_intercept(a, k[k > 0]).max()), u)

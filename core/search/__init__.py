@@ -1,7 +1,6 @@
-"""Where a criterion is largest."""
+"""Where a criterion is largest: initial designs, maximisers and Pareto fronts. All points are on the unit cube."""
 
-from ..support.dominance import hypervolume
 from .design import latin_hypercube
 from .fronts import Front
 
-__all__ = ["Front", "hypervolume", "latin_hypercube"]
+__all__ = ["Front", "latin_hypercube"]

@@ -1,4 +1,4 @@
-"""The papers' own maximisers, from SciPy and pymoo. Each works on the unit cube."""
+"""The maximisers that the papers used, from SciPy and pymoo. Each works on the unit cube."""
 
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -9,75 +9,133 @@ from scipy import optimize
 
 from ..space.distances import gap_to
 from ..support.checks import Array
-from .maximise import Score
+from .climbing import Score
 
 SEARCHES = ("fast", "de", "two-step-de", "annealing", "swarm", "genetic", "genetic-climb")
-_CLIMB_CALLS, _LEAST_STRIDE = 5000, 1e-7
+
+_LARGEST = 1e100  # these libraries cannot work with infinite values
+_CLIMB_CALLS = 5000
+_LEAST_STRIDE = 1e-7
 
 
 def search(name: str, score: Score, mean: Score, d: int, rng: np.random.Generator) -> Array:
-    """The point that the named maximiser finds. `mean` is the objective's model, for the two-step method."""
+    """The point at which one of the papers' maximisers finds the highest score.
+
+    Parameters
+    ----------
+    name : one of `SEARCHES`, other than "fast"
+    score : function from (n, d) points to (n,) values
+    mean : the objective's predicted mean, likewise; only "two-step-de" uses it
+    d : the number of variables
+
+    Returns
+    -------
+    (d,) array
+    """
 
     def cost(points: Array) -> Array:
-        return -np.clip(np.nan_to_num(score(points), nan=-1e100), -1e100, 1e100)
+        return -np.clip(np.nan_to_num(score(points), nan=-_LARGEST), -_LARGEST, _LARGEST)
 
-    whole = np.array([(0.0, 1.0)] * d)
-    if name == "annealing":
-        found = optimize.dual_annealing(lambda point: cost(point[None])[0], whole, maxfun=3000, rng=rng).x
-    elif name in ("swarm", "genetic"):
+    if name in ("swarm", "genetic", "genetic-climb"):
         _require_pymoo(f"search={name}")
-        found = _evolve(_swarm() if name == "swarm" else _genetic(), cost, d, 1, 100, rng)[0]
-    elif name == "genetic-climb":  # Parr, section 4
-        _require_pymoo(f"search={name}")
-        found = _hill_climb(cost, _evolve(_genetic(), cost, d, 1, 50, rng)[0], rng)
-    else:
-        found = _differential_evolution(cost, whole, 50, rng)
-    if name == "two-step-de":  # Grobler, section 3.3
-        lowest = _differential_evolution(mean, whole, 20, rng)
-        beside = _differential_evolution(cost, np.clip(lowest[:, None] + [-0.01, 0.01], 0, 1), 20, rng)
-        found = min(found, beside, key=lambda point: cost(point[None])[0])
+
+    if name == "de":
+        found = _differential_evolution(cost, _cube(d), 50, rng)
+    elif name == "two-step-de":
+        found = _two_step_evolution(cost, mean, d, rng)
+    elif name == "annealing":  # Bagheri
+        found = optimize.dual_annealing(lambda point: cost(point[None])[0], _cube(d), maxfun=3000, rng=rng).x
+    elif name == "swarm":  # Sekishiro
+        found = _evolve(_swarm(), cost, d, outputs=1, generations=100, rng=rng)[0]
+    elif name == "genetic":  # Habib
+        found = _evolve(_genetic(), cost, d, outputs=1, generations=100, rng=rng)[0]
+    else:  # Parr, section 4
+        fittest = _evolve(_genetic(), cost, d, outputs=1, generations=50, rng=rng)[0]
+        found = _dynamic_hill_climbing(cost, fittest, rng)
     return np.clip(found, 0, 1)
 
 
 def nsga2(objectives: Callable[[Array], Array], d: int, rng: np.random.Generator) -> Array:
-    """The front's designs after 150 generations of 200."""
+    """The front's designs, shape (k, d), by NSGA-II with Grobler's 150 generations of 200.
+
+    `objectives` maps (n, d) points to (n, 2) values, both of which are minimised.
+    """
     _require_pymoo("front=nsga2")
     from pymoo.algorithms.moo.nsga2 import NSGA2
 
-    return _evolve(NSGA2(pop_size=200), lambda points: np.clip(objectives(points), -1e100, 1e100), d, 2, 150, rng)
+    def cost(points: Array) -> Array:
+        return np.clip(objectives(points), -_LARGEST, _LARGEST)
+
+    return _evolve(NSGA2(pop_size=200), cost, d, outputs=2, generations=150, rng=rng)
+
+
+def _cube(d: int) -> Array:
+    return np.array([(0.0, 1.0)] * d)
 
 
 def _differential_evolution(cost: Score, bounds: Array, per_variable: int, rng: np.random.Generator) -> Array:
-    def columns(points: Array) -> Array:  # SciPy passes a population as columns, and one point to polish
-        return cost(points.T) if points.ndim == 2 else cost(points[None])[0]
+    """The lowest point that a population of `per_variable` times d finds within `bounds`, shape (d, 2)."""
+
+    def cost_of_columns(points: Array) -> Array:
+        if points.ndim == 2:  # SciPy passes a population as columns,
+            return cost(points.T)
+        return cost(points[None])[0]  # and a single point when it polishes
 
     result = optimize.differential_evolution(
-        columns, bounds, popsize=per_variable, maxiter=200, vectorized=True, updating="deferred", rng=rng
+        cost_of_columns, bounds, popsize=per_variable, maxiter=200, vectorized=True, updating="deferred", rng=rng
     )
     return result.x
 
 
-def _hill_climb(cost: Score, start: Array, rng: np.random.Generator) -> Array:
-    """Dynamic hill climbing (Yuret and de la Maza 1993): along the axes, and along the way that it has come.
+def _two_step_evolution(cost: Score, mean: Score, d: int, rng: np.random.Generator) -> Array:
+    """The better of a global search and one in a 2% box round the lowest mean (Grobler 2016, section 3.3)."""
+    anywhere = _differential_evolution(cost, _cube(d), 50, rng)
+    lowest_mean = _differential_evolution(mean, _cube(d), 20, rng)
+    small_box = np.clip(lowest_mean[:, None] + [-0.01, 0.01], 0, 1)
+    nearby = _differential_evolution(cost, small_box, 20, rng)
+    return min(anywhere, nearby, key=lambda point: cost(point[None])[0])
 
-    A stride doubles when it gains and is halved when it does not. From a top, it starts again far from the others.
-    """
-    d, tops, calls = len(start), [start], 0
-    while calls < _CLIMB_CALLS:
-        here, lowest, stride, way = start, cost(start[None])[0], 0.05, np.zeros(d)
-        while stride > _LEAST_STRIDE and calls < _CLIMB_CALLS:
-            steps = stride * np.vstack([np.eye(d), -np.eye(d)])
-            trials = np.clip(here + np.vstack([steps, way + steps]), 0, 1)
-            costs, calls = cost(trials), calls + len(trials)
-            if costs.min() < lowest:
-                way, here, lowest = trials[costs.argmin()] - here, trials[costs.argmin()], costs.min()
-                stride, way = min(2 * stride, 0.5), 2 * way
-            else:
-                stride, way = stride / 2, way / 2
-        tops.append(here)
-        points = rng.random((100, d))
+
+def _dynamic_hill_climbing(cost: Score, start: Array, rng: np.random.Generator) -> Array:
+    """Climb from `start`, and then again from far away from all tops found (Yuret and de la Maza 1993)."""
+    tops = [start]
+    calls_left = _CLIMB_CALLS
+    while calls_left > 0:
+        top, calls = _climb_one_hill(cost, start, calls_left)
+        calls_left -= calls
+        tops.append(top)
+        points = rng.random((100, len(start)))
         start = points[gap_to(points, np.array(tops)).argmax()]
     return tops[int(cost(np.array(tops)).argmin())]
+
+
+def _climb_one_hill(cost: Score, start: Array, most_calls: int) -> tuple[Array, int]:
+    """The top that is reached from `start`, and the number of points that were tried.
+
+    It tries a stride along each axis, alone and added to its momentum. A stride doubles when it gains,
+    and is halved when it does not.
+    """
+    d = len(start)
+    here = start
+    lowest = cost(start[None])[0]
+    stride = 0.05
+    momentum = np.zeros(d)
+    calls = 0
+    while stride > _LEAST_STRIDE and calls < most_calls:
+        steps = stride * np.vstack([np.eye(d), -np.eye(d)])
+        trials = np.clip(here + np.vstack([steps, momentum + steps]), 0, 1)
+        costs = cost(trials)
+        calls += len(trials)
+        if costs.min() < lowest:
+            there = trials[costs.argmin()]
+            momentum = 2 * (there - here)
+            here = there
+            lowest = costs.min()
+            stride = min(2 * stride, 0.5)
+        else:
+            momentum = momentum / 2
+            stride = stride / 2
+    return here, calls
 
 
 def _require_pymoo(option: str) -> None:
@@ -92,6 +150,7 @@ def _swarm() -> Any:
 
 
 def _genetic() -> Any:
+    """A real-coded genetic algorithm, with Habib's population, crossover and mutation."""
     from pymoo.algorithms.soo.nonconvex.ga import GA
     from pymoo.operators.crossover.sbx import SBX
     from pymoo.operators.mutation.pm import PM
@@ -99,7 +158,8 @@ def _genetic() -> Any:
     return GA(pop_size=100, crossover=SBX(prob=0.9, eta=20), mutation=PM(prob=1.0, prob_var=0.1, eta=30))
 
 
-def _evolve(algorithm: Any, cost: Score, d: int, outputs: int, generations: int, rng: np.random.Generator) -> Array:
+def _evolve(algorithm: Any, cost: Score, d: int, *, outputs: int, generations: int, rng: np.random.Generator) -> Array:
+    """The best designs, shape (k, d), that one of pymoo's algorithms finds for a cost with so many `outputs`."""
     from pymoo.core.problem import Problem
     from pymoo.optimize import minimize
 
@@ -108,5 +168,7 @@ def _evolve(algorithm: Any, cost: Score, d: int, outputs: int, generations: int,
             out["F"] = cost(x)
 
     cube = Cube(n_var=d, n_obj=outputs, xl=0.0, xu=1.0)
+    seed = int(rng.integers(2**31))
     with np.errstate(all="ignore"):
-        return np.atleast_2d(minimize(cube, algorithm, ("n_gen", generations), seed=int(rng.integers(2**31))).X)
+        result = minimize(cube, algorithm, ("n_gen", generations), seed=seed)
+    return np.atleast_2d(result.X)

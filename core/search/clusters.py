@@ -1,17 +1,24 @@
 """Clusters of designs."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.cluster.vq import kmeans, vq
 
 from ..space.distances import farthest
-from ..support.checks import Array
+from ..support.checks import Array, Indices
 
 
-def k_means(points: Array, k: int, rng: np.random.Generator) -> NDArray[np.intp]:
-    """A cluster number for each point. There are fewer than `k` clusters if the points do not allow more."""
-    if min(k, len(points)) < 2:
+def k_means(points: Array, k: int, rng: np.random.Generator) -> Indices:
+    """The number of each point's cluster, shape (n,), for points of shape (n, d).
+
+    The centres start as far apart as they can. There are fewer than `k` clusters if the points do not allow more.
+    """
+    k = min(k, len(points))
+    if k < 2:
         return np.zeros(len(points), np.intp)
-    scaled = (points - points.mean(axis=0)) / (np.ptp(points, axis=0).max() or 1)
-    starts = scaled[farthest(scaled, scaled[[rng.integers(len(scaled))]], min(k, len(points)))]
-    return vq(scaled, kmeans(scaled, starts)[0])[0].astype(np.intp)
+    extent = np.ptp(points, axis=0).max() or 1
+    scaled = (points - points.mean(axis=0)) / extent  # SciPy's test of convergence is absolute
+    any_point = scaled[[rng.integers(len(scaled))]]
+    starts = scaled[farthest(scaled, any_point, k)]
+    centres, _ = kmeans(scaled, starts)
+    clusters, _ = vq(scaled, centres)
+    return clusters.astype(np.intp)

@@ -9,22 +9,31 @@ from scipy.stats import qmc
 from ..space import Space
 from ..space.distances import farthest, gap_to
 from ..space.sampling import allowed_points, on_cells
-from ..support.checks import Array, frozen
+from ..support.checks import Array, Indices, frozen
 
-_CHOICE = 10  # random allowed points for each that is taken; with many more, all would lie in the corners
+_MOST_TRIES = 300  # Latin hypercubes to choose from
+_MOST_WORK = 2e7  # differences of coordinates in comparing them, so large designs get fewer tries
+_OPTIONS_PER_POINT = 10  # random allowed points for each that is taken; with many more, all would lie in the corners
 _INNER = 0.8  # of the box: the part that a small design covers
 
 
 def latin_hypercube(n: int, d: int, seed: int) -> Array:
-    """Of many random Latin hypercubes, the one whose closest pair is farthest apart."""
+    """A maximin Latin hypercube of shape (n, d): of many random ones, that whose closest pair is farthest apart.
+
+    Each variable's range is cut into n cells, and each cell holds one point (McKay, Beckman and Conover 1979).
+    """
     rng = np.random.default_rng([seed, n, d])
-    tries = int(np.clip(2e7 / (n * n * d), 1, 300))
-    cells = rng.permuted(np.broadcast_to(np.arange(n), (tries, d, n)), axis=2).transpose(0, 2, 1)
-    cubes = (cells + rng.uniform(0.05, 0.95, cells.shape)) / n
-    return cubes[0] if n < 2 else max(cubes, key=lambda cube: pdist(cube, "sqeuclidean").min())
+    tries = int(np.clip(_MOST_WORK / (n * n * d), 1, _MOST_TRIES))
+    cells_in_order = np.broadcast_to(np.arange(n), (tries, d, n))
+    cells = rng.permuted(cells_in_order, axis=2).transpose(0, 2, 1)
+    hypercubes = (cells + rng.uniform(0.05, 0.95, cells.shape)) / n
+    if n < 2:
+        return hypercubes[0]
+    return max(hypercubes, key=lambda points: pdist(points, "sqeuclidean").min())
 
 
 def usual_size(d: int) -> int:
+    """The size of an initial design in d variables: Bagheri's 5d, and at least 10."""
     return max(10, 5 * d)
 
 
@@ -33,41 +42,62 @@ class Small(int):
 
     @classmethod
     def of(cls, space: Space, objectives: int = 1) -> "Small":
-        levels = max((space.variables[j].count or 0 for j in space.unordered), default=0)
-        return cls(min(max(space.d + 2 + objectives, levels), usual_size(space.d)))
+        """That size for a space. It is large enough to try each level of a choice, up to the usual size."""
+        most_levels = max((space.variables[j].count or 0 for j in space.unordered), default=0)
+        needed = max(space.d + 2 + objectives, most_levels)
+        return cls(min(needed, usual_size(space.d)))
 
 
 def initial_design(space: Space, n: int, seed: int) -> Array:
-    """`n` different allowed points, well spread; all there are, if those are fewer."""
-    cube = latin_hypercube(n - isinstance(n, Small), space.d, seed)
+    """`n` different allowed points, well spread, as shape (n, d); or all that there are, if those are fewer."""
     if isinstance(n, Small):
-        cube = np.vstack([np.full(space.d, 0.5), 0.5 + _INNER * (cube - 0.5)])
-    cube = on_cells(space, cube)
+        centre = np.full(space.d, 0.5)
+        others = 0.5 + _INNER * (latin_hypercube(n - 1, space.d, seed) - 0.5)
+        hypercube = np.vstack([centre, others])
+    else:
+        hypercube = latin_hypercube(n, space.d, seed)
+    hypercube = on_cells(space, hypercube)
     if space.is_box:
-        return cube
-    rng, chosen = np.random.default_rng([seed, n]), cube[:0]
-    if not (space.rules or space.pool):
-        chosen = cube[np.sort(np.unique(cube, axis=0, return_index=True)[1])]
+        return hypercube
+
+    # Steps and levels can make points coincide. Rules and pools leave no use for a hypercube at all.
+    chosen = hypercube[distinct_rows(hypercube)]
+    if space.rules or space.pool:
+        chosen = chosen[:0]
     if len(chosen) == n:
         return chosen
+
+    options = _allowed_options(space, n, np.random.default_rng([seed, n]))
+    options = options[gap_to(options, chosen) > 0]
+    lacking = min(n - len(chosen), len(options))
+    rows = farthest(space.embedded(options), space.embedded(chosen), lacking)
+    return np.vstack([chosen, options[rows]])
+
+
+def _allowed_options(space: Space, n: int, rng: np.random.Generator) -> Array:
+    """Different allowed points in random order, from which `n` are to be chosen."""
+    wanted = _OPTIONS_PER_POINT * n
     if space.listed is not None:
-        options = space.listed[rng.permutation(len(space.listed))[: _CHOICE * n]]
-    elif _CHOICE * n <= len(space.sample):
+        options = space.listed[rng.permutation(len(space.listed))[:wanted]]
+    elif wanted <= len(space.sample):
         options = space.sample[rng.permutation(len(space.sample))]
     else:
         options = np.vstack([allowed_points(space, space.rules, 2 * n, rng), space.sample])
-    options = options[np.sort(np.unique(options, axis=0, return_index=True)[1])][: _CHOICE * n]
-    options = options[gap_to(options, chosen) > 0]
-    rows = farthest(space.embedded(options), space.embedded(chosen), min(n - len(chosen), len(options)))
-    return np.vstack([chosen, options[rows]])
+    return options[distinct_rows(options)][:wanted]
+
+
+def distinct_rows(points: Array) -> Indices:
+    """The row at which each different point first appears, in rising order."""
+    _, first_rows = np.unique(points, axis=0, return_index=True)
+    return np.sort(first_rows)
+
+
+def spread(n: int, d: int, rng: np.random.Generator) -> Array:
+    """Sobol points of shape (n, d), shifted at random and wrapped round the cube. `n` is a power of two."""
+    points = _sobol(n, d) + rng.random(d)
+    return points - (points >= 1)
 
 
 @cache
 def _sobol(n: int, d: int) -> Array:
     return frozen(qmc.Sobol(d, scramble=False).random(n))
-
-
-def spread(n: int, d: int, rng: np.random.Generator) -> Array:
-    """`n` Sobol points, a power of two, shifted at random round the cube."""
-    points = _sobol(n, d) + rng.random(d)
-    return points - (points >= 1)

@@ -1,15 +1,14 @@
-"""A trust region, and a gradient search inside it."""
+"""A trust region in the shape of an ellipsoid, and a gradient search inside it."""
 
 import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
 
 from ..support.checks import Array, Mask
-from .descent import Smooth
+from .descent import Smooth, evaluate_all
 
 _ITERATIONS = 30
 _SETTLED = 1e-7  # a move below this share of the way so far ends the search
@@ -17,9 +16,17 @@ _SETTLED = 1e-7  # a move below this share of the way so far ends the search
 
 @dataclass(frozen=True, eq=False)
 class Ellipsoid:
-    """Its `axes`, shape (k, d), are orthogonal rows of unit length, and `radii` says how far it reaches along each.
+    """A region of the unit cube. It is the unit ball, stretched along its axes and moved to its centre.
 
-    `scales` are lengths along the same axes over which the function to be searched curves about equally.
+    Attributes
+    ----------
+    centre : (d,) array
+    axes : (k, d) array
+        Orthogonal rows of unit length. With k < d, the region is flat in the other directions.
+    radii : (k,) array
+        How far it reaches along each axis.
+    scales : (k,) array
+        Lengths along the same axes over which the function to be searched curves about equally.
     """
 
     centre: Array
@@ -28,73 +35,146 @@ class Ellipsoid:
     scales: Array
 
     def at(self, ball: Array) -> Array:
-        """Points of the unit ball as points of the ellipsoid, cut off at the cube's walls."""
+        """(n, k) points of the unit ball as (n, d) points of the ellipsoid, cut off at the cube's walls."""
         return np.asarray(np.clip(self.centre + (ball * self.radii) @ self.axes, 0, 1))
 
     def in_ball(self, unit: Array) -> Array:
+        """The inverse of `at`."""
         return np.asarray((unit - self.centre) @ self.axes.T / self.radii)
 
     def covers(self, unit: Array) -> Mask:
+        """Which of these (n, d) points lie in the region, but for rounding error."""
         within = np.linalg.norm(self.in_ball(unit), axis=1) <= 1 + 1e-6 + 1e-15 / self.radii.min()
-        across = (unit - self.centre)[:, ~self.axes.any(axis=0)]
-        return np.asarray(within & (np.abs(across) < 1e-9).all(axis=1))
+        held_variables = ~self.axes.any(axis=0)
+        sideways = (unit - self.centre)[:, held_variables]
+        return np.asarray(within & (np.abs(sideways) < 1e-9).all(axis=1))
 
     def descend(
         self, objective: Smooth, walls: Sequence[Smooth], equalities: Sequence[Smooth] = (), start: Array | None = None
     ) -> Array:
-        """The path of SLSQP to the lowest point in the region and the cube with every wall at most 0."""
-        scales = self.scales * (1.0 if walls or equalities else self._newton_share(objective))
-        basis, squeeze, functions = self.axes * scales[:, None], scales / self.radii, [objective, *walls, *equalities]
-        sizes = np.array([np.linalg.norm(basis @ function(self.centre)[1]) or 1.0 for function in functions])
-        room, sides = self._cube_walls(basis)
-        path = [np.zeros(len(basis)) if start is None else self.in_ball(start) / squeeze]
-        latest: dict[bytes, tuple[Array, Array]] = {}
+        """Minimise by SLSQP inside the region and the cube, with every wall at most 0 and every equality 0.
 
-        def scaled(t: Array) -> tuple[Array, Array]:
-            if (key := t.tobytes()) not in latest:
-                point = self.centre + t @ basis
-                values, slopes = zip(*(function(point) for function in functions), strict=True)
-                latest.clear()
-                latest[key] = np.divide(values, sizes), np.array(slopes) @ basis.T / sizes[:, None]
-            return latest[key]
+        It starts from `start`, or else from the centre, and returns its path, shape (n, d).
+        """
+        return _Search(self, objective, walls, equalities).run(start)
 
-        def gradient(t: Array) -> Array:  # SLSQP asks for it at accepted points only
-            path.append(t.copy())
-            if len(path) > 3 and np.abs(t - path[-2]).max() <= _SETTLED * np.abs(t).max():
-                raise StopIteration
-            return scaled(t)[1][0]
 
-        def slack(t: Array) -> Array:
-            return np.concatenate([[1 - np.square(t * squeeze).sum()], room + sides @ t, -scaled(t)[0][below]])
+class _Search:
+    """One run of SLSQP in a region. Its coordinates t stand for the point centre + t · basis."""
 
-        def slack_slopes(t: Array) -> Array:
-            return np.concatenate([[-2 * t * squeeze**2], sides, -scaled(t)[1][below]])
+    def __init__(
+        self, region: Ellipsoid, objective: Smooth, walls: Sequence[Smooth], equalities: Sequence[Smooth]
+    ) -> None:
+        self.region = region
+        self.functions = [objective, *walls, *equalities]
+        self.wall_rows = slice(1, 1 + len(walls))
+        self.equality_rows = slice(1 + len(walls), None)
+        self.has_equalities = bool(equalities)
+        self.is_constrained = bool(walls or equalities)
 
-        below, equal = slice(1, 1 + len(walls)), slice(1 + len(walls), None)
-        conditions = [{"type": "ineq", "fun": slack, "jac": slack_slopes}]
-        if equalities:
-            conditions += [{"type": "eq", "fun": lambda t: scaled(t)[0][equal], "jac": lambda t: scaled(t)[1][equal]}]
-        options = {"maxiter": _ITERATIONS, "ftol": 1e-13 if walls or equalities else 1e-7}
+        scales = region.scales
+        if not self.is_constrained:
+            scales = scales * _share_to_minimum(region, objective)
+        self.basis = region.axes * scales[:, None]
+        self.to_ball = scales / region.radii
+        self.face_distances, self.face_normals = _faces_touched(region, self.basis)
+
+        # Each function is divided by its slope at the centre, which frees the search from their units.
+        slopes = [np.linalg.norm(self.basis @ function(region.centre)[1]) for function in self.functions]
+        self.sizes = np.array([slope or 1.0 for slope in slopes])
+
+        self.path: list[Array] = []
+        self.latest_key = b""
+
+    def run(self, start: Array | None) -> Array:
+        if start is None:
+            self.path.append(np.zeros(len(self.basis)))
+        else:
+            self.path.append(self.region.in_ball(start) / self.to_ball)
+
+        conditions = [{"type": "ineq", "fun": self.slack, "jac": self.slack_gradients}]
+        if self.has_equalities:
+            conditions.append({"type": "eq", "fun": self.misses, "jac": self.miss_gradients})
+        # On a border the last digits decide whether a design is feasible.
+        tolerance = 1e-13 if self.is_constrained else 1e-7
         with np.errstate(all="ignore"), contextlib.suppress(StopIteration):
-            search = partial(minimize, jac=gradient, method="SLSQP", constraints=conditions, options=options)
-            path.append(search(lambda t: scaled(t)[0][0], path[0]).x)
-        ball = np.array(path) * squeeze
+            result = minimize(
+                self.value,
+                self.path[0],
+                jac=self.gradient,
+                method="SLSQP",
+                constraints=conditions,
+                options={"maxiter": _ITERATIONS, "ftol": tolerance},
+            )
+            self.path.append(result.x)
+
+        ball = np.array(self.path) * self.to_ball
         ball = ball[np.isfinite(ball).all(axis=1)]
-        return self.at(ball / np.maximum(np.linalg.norm(ball, axis=1, keepdims=True), 1))
+        overshoot = np.maximum(np.linalg.norm(ball, axis=1, keepdims=True), 1)
+        return self.region.at(ball / overshoot)
 
-    def _newton_share(self, objective: Smooth) -> float:
-        """About how much of `scales` lies between the centre and the minimum. SLSQP's first step is then right."""
-        basis = self.axes * self.scales[:, None]
-        slope = basis @ objective(self.centre)[1]
-        if not (steepness := np.linalg.norm(slope)):
-            return 1.0
-        change = np.linalg.norm(basis @ objective(self.centre - slope @ basis / steepness)[1] - slope)
-        return max(float(steepness / np.maximum(change, steepness)), 1e-12)
+    def move_to(self, t: Array) -> None:
+        """Set `values` and `gradients` to those of all functions at t. SLSQP asks about one point many times."""
+        key = t.tobytes()
+        if key != self.latest_key:
+            values, gradients = evaluate_all(self.functions, self.region.centre + t @ self.basis)
+            self.values = values / self.sizes
+            self.gradients = gradients @ self.basis.T / self.sizes[:, None]
+            self.latest_key = key
 
-    def _cube_walls(self, basis: Array) -> tuple[Array, Array]:
-        """Those that the region touches, as a + b t >= 0 for the point centre + t · basis."""
-        reach = np.linalg.norm(self.axes.T * self.radii, axis=1)
-        room, sides = np.append(self.centre, 1 - self.centre), np.vstack([basis.T, -basis.T])
-        touched = room < np.tile(reach, 2)
-        lengths = np.linalg.norm(sides[touched], axis=1)
-        return room[touched] / lengths, sides[touched] / lengths[:, None]
+    def value(self, t: Array) -> float:
+        self.move_to(t)
+        return self.values[0]
+
+    def gradient(self, t: Array) -> Array:
+        """The objective's gradient. SLSQP asks for it only at points that it accepts, so those make the path."""
+        self.path.append(t.copy())
+        if len(self.path) > 3 and np.abs(t - self.path[-2]).max() <= _SETTLED * np.abs(t).max():
+            raise StopIteration
+        self.move_to(t)
+        return self.gradients[0]
+
+    def slack(self, t: Array) -> Array:
+        """What must stay at least 0: the room to the region's surface, to the cube's faces and to the walls."""
+        self.move_to(t)
+        to_surface = 1 - np.square(t * self.to_ball).sum()
+        to_faces = self.face_distances + self.face_normals @ t
+        return np.concatenate([[to_surface], to_faces, -self.values[self.wall_rows]])
+
+    def slack_gradients(self, t: Array) -> Array:
+        self.move_to(t)
+        return np.concatenate([[-2 * t * self.to_ball**2], self.face_normals, -self.gradients[self.wall_rows]])
+
+    def misses(self, t: Array) -> Array:
+        """How far each equality is from 0."""
+        self.move_to(t)
+        return self.values[self.equality_rows]
+
+    def miss_gradients(self, t: Array) -> Array:
+        self.move_to(t)
+        return self.gradients[self.equality_rows]
+
+
+def _share_to_minimum(region: Ellipsoid, objective: Smooth) -> float:
+    """About how much of the region's `scales` lies between its centre and the minimum.
+
+    In units of that distance, SLSQP's first step is about Newton's: the slope divided by the curvature.
+    """
+    basis = region.axes * region.scales[:, None]
+    slope = basis @ objective(region.centre)[1]
+    steepness = np.linalg.norm(slope)
+    if steepness == 0:
+        return 1.0
+    one_step_down = region.centre - slope @ basis / steepness
+    curvature = np.linalg.norm(basis @ objective(one_step_down)[1] - slope)
+    return max(float(steepness / np.maximum(curvature, steepness)), 1e-12)
+
+
+def _faces_touched(region: Ellipsoid, basis: Array) -> tuple[Array, Array]:
+    """The faces of the cube that a region touches, as a and b of a + b t >= 0, for the point centre + t · basis."""
+    reach = np.linalg.norm(region.axes.T * region.radii, axis=1)
+    distances = np.append(region.centre, 1 - region.centre)
+    normals = np.vstack([basis.T, -basis.T])
+    touched = distances < np.tile(reach, 2)
+    lengths = np.linalg.norm(normals[touched], axis=1)
+    return distances[touched] / lengths, normals[touched] / lengths[:, None]

@@ -4,94 +4,161 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ..support.checks import Array
+from ..support.checks import Array, Indices
 
-Rows = NDArray[np.intp]
-_MOST = 600
+_MOST_DESIGNS = 600  # on a refined front
+_CHILDREN = 360  # in each generation; a multiple of 2 and of 3, as they are shared out in halves and thirds
+_CHILDREN_OF_ENDS = 40
+_PAIRS = 60  # between which a zero is sought, inside the cube and again on its faces
+_TOO_CLOSE = 0.01  # two points nearer than this belong to one cloud of candidates
 
 
 @dataclass(frozen=True, eq=False)
 class Front:
-    """Designs `x`, shape (k, d), and their `values`, shape (k, 2), in order of the first column."""
+    """A Pareto front: designs `x`, shape (k, d), and their `values`, shape (k, 2), in order of the first column."""
 
     x: Array
     values: Array
 
 
-def nondominated(values: Array) -> Rows:
-    """The rows that no other beats in both columns, in order of the first column. moocore is no faster at this."""
+def nondominated(values: Array) -> Indices:
+    """The rows of (n, 2) values that no other beats in both columns, in order of the first column.
+
+    For two objectives this is as fast as moocore.
+    """
     order = np.lexsort((values[:, 1], values[:, 0]))
     second = values[order, 1]
-    return order[np.append(True, second[1:] < np.minimum.accumulate(second)[:-1])]
+    lowest_before = np.minimum.accumulate(second)[:-1]
+    return order[np.append(True, second[1:] < lowest_before)]
 
 
 def positions(values: Array) -> Array:
     """How far along an ordered front each point is, from 0 to 1, with both columns scaled to their range."""
     span = np.ptp(values, axis=0)
-    length = np.append(0, np.cumsum(np.hypot(*(np.diff(values, axis=0) / np.where(span > 0, span, 1)).T)))
-    return length / (length[-1] or 1)
+    steps = np.diff(values, axis=0) / np.where(span > 0, span, 1)
+    distance = np.append(0, np.cumsum(np.hypot(steps[:, 0], steps[:, 1])))
+    return distance / (distance[-1] or 1)
 
 
-def evenly_spaced(values: Array, count: int) -> Rows:
+def evenly_spaced(values: Array, count: int) -> Indices:
     """At most `count` rows of an ordered front, evenly spaced along it, with both ends."""
-    nearest = np.interp(np.linspace(0, 1, count), positions(values), np.arange(len(values)))
-    return np.unique(np.append(np.rint(nearest).astype(np.intp), [0, len(values) - 1]))
+    places = np.interp(np.linspace(0, 1, count), positions(values), np.arange(len(values)))
+    nearest_rows = np.rint(places).astype(np.intp)
+    return np.unique(np.append(nearest_rows, [0, len(values) - 1]))
 
 
 def crossings(function: Callable[[Array], Array], points: Array, values: Array) -> Array:
-    """Points at which `function` is about 0, found by false position between close points of opposite sign."""
-    below, above = np.flatnonzero(values < 0), np.flatnonzero(values >= 0)
-    if not (len(below) and len(above)):
+    """Points at which a function is about 0, found by false position between close points of opposite sign.
+
+    `points`, shape (n, d), are on the unit cube, and `values`, shape (n,), are the function's there.
+    """
+    below = np.flatnonzero(values < 0)
+    above = np.flatnonzero(values >= 0)
+    if len(below) == 0 or len(above) == 0:
         return points[:0]
-    pairs = []
+
+    pairs = [_closest_pairs(points, below, above)]
     on_face = ((points == 0) | (points == 1)).any(axis=1)
-    for low, high in ((below, above), (below[on_face[below]], above[on_face[above]])):
-        if len(low) and len(high):
-            gaps, nearest = KDTree(points[high]).query(points[low])
-            close = np.argsort(np.where(gaps > 0.01, gaps, 1 - gaps))[:60]  # clouds' own pairs come last
-            pairs.append(np.array([low[close], high[nearest[close]]]))
-    low, high = np.hstack(pairs)
-    a, b, at_a, at_b = points[low], points[high], values[low], values[high]
+    if on_face[below].any() and on_face[above].any():
+        pairs.append(_closest_pairs(points, below[on_face[below]], above[on_face[above]]))
+    low_rows, high_rows = np.hstack(pairs)
+
+    low = points[low_rows]
+    high = points[high_rows]
+    at_low = values[low_rows]
+    at_high = values[high_rows]
     for _ in range(5):
-        middle = a + (b - a) * (at_a / (at_a - at_b))[:, None]
+        middle = low + (high - low) * (at_low / (at_low - at_high))[:, None]
         at_middle = function(middle)
-        under = at_middle < 0
-        a, at_a = np.where(under[:, None], middle, a), np.where(under, at_middle, at_a)
-        b, at_b = np.where(under[:, None], b, middle), np.where(under, at_b, at_middle)
+        is_low = at_middle < 0
+        low = np.where(is_low[:, None], middle, low)
+        at_low = np.where(is_low, at_middle, at_low)
+        high = np.where(is_low[:, None], high, middle)
+        at_high = np.where(is_low, at_high, at_middle)
     return np.clip(middle, 0, 1)
 
 
-def refine(objectives: Callable[[Array], Array], points: Array, values: Array, rng: np.random.Generator) -> Array:
-    """Grow the front of these evaluated points into a dense one, and return its designs in order.
+def _closest_pairs(points: Array, below: Indices, above: Indices) -> Indices:
+    """Rows from `below`, and under each the nearest from `above`: shape (2, k). Pairs within one cloud come last."""
+    gaps, nearest = KDTree(points[above]).query(points[below])
+    chosen = np.argsort(np.where(gaps > _TOO_CLOSE, gaps, 1 - gaps))[:_PAIRS]
+    return np.array([below[chosen], above[nearest[chosen]]])
 
-    Each round breeds from designs spread along the front. Some move along the line to a neighbour,
-    which fills gaps, and others take a random step at one of many scales, which pushes the front outward.
+
+def refine(objectives: Callable[[Array], Array], points: Array, values: Array, rng: np.random.Generator) -> Array:
+    """Grow the front of some evaluated points into a dense one, by breeding from it with ever smaller steps.
+
+    Parameters
+    ----------
+    objectives : function from (n, d) points to (n, 2) values
+    points : (n, d) array
+    values : (n, 2) array
+
+    Returns
+    -------
+    (k, d) array
+        The front's designs, in order of the first objective.
     """
-    d, brood = points.shape[1], 360
-    for scale in np.linspace(-1.2 if d <= 2 else -0.5, -2.4, 6 if d <= 2 else 3 * min(d, 6) + 2):
+    d = points.shape[1]
+    if d <= 2:
+        log_steps = np.linspace(-1.2, -2.4, 6)
+    else:  # the first points are farther from the front, and it takes more generations to reach it
+        log_steps = np.linspace(-0.5, -2.4, 3 * min(d, 6) + 2)
+
+    for log_step in log_steps:
         rows = nondominated(values)
-        points, values = points[rows], values[rows]
-        place = np.interp(rng.random(brood), positions(values), np.arange(len(rows)))
-        notches = np.sqrt(np.abs(np.diff(np.clip(values, -1e100, 1e100), axis=0))).prod(axis=1)
-        if notches.any():  # half go where the front's staircase leaves the most area out
-            place[::2] = np.interp(
-                rng.random(brood // 2) * notches.sum(), np.append(0, notches.cumsum()), range(len(rows))
-            )
-        parents = np.rint(place).astype(int)
-        parents[:40] = np.arange(40) % 2 * (len(rows) - 1)  # the ends get extra care
-        mates = np.clip(parents + rng.choice([-3, -2, -1, 1, 2, 3], brood), 0, len(rows) - 1)
-        lines = points[mates] - points[parents]
-        sizes = 10 ** rng.uniform(scale - 1.5, scale, (brood, 1))
-        sizes[::3] = np.minimum(np.linalg.norm(lines[::3], axis=1, keepdims=True), sizes[::3])
-        steps = rng.standard_normal((brood, d)) * sizes
-        steps[1::3] = lines[1::3] * rng.uniform(-0.5, 1, (brood // 3, 1))
-        if d > 2:  # some leap along one variable, often to a face, where other pieces of the front may lie
-            steps[2::3] *= 0.1
-            steps[np.arange(2, brood, 3), rng.integers(d, size=brood // 3)] = rng.uniform(-1.5, 1.5, brood // 3)
-        children = np.clip(points[parents] + steps, 0, 1)
-        points, values = np.vstack([points, children]), np.vstack([values, objectives(children)])
+        points = points[rows]
+        values = values[rows]
+        children = _breed(points, _choose_parents(values, rng), log_step, rng)
+        points = np.vstack([points, children])
+        values = np.vstack([values, objectives(children)])
+
     rows = nondominated(values)
-    return points[rows[evenly_spaced(values[rows], _MOST)] if len(rows) > _MOST else rows]
+    if len(rows) > _MOST_DESIGNS:
+        rows = rows[evenly_spaced(values[rows], _MOST_DESIGNS)]
+    return points[rows]
+
+
+def _choose_parents(values: Array, rng: np.random.Generator) -> Indices:
+    """A row of an ordered front for each child: evenly along it, where it has gaps, and at its two ends."""
+    rows = np.arange(len(values))
+    places = np.interp(rng.random(_CHILDREN), positions(values), rows)
+
+    # Between two neighbours the front's staircase leaves a rectangle out. Half the parents go where those are large.
+    sides = np.abs(np.diff(np.clip(values, -1e100, 1e100), axis=0))
+    gaps = np.sqrt(sides).prod(axis=1)
+    if gaps.any():
+        draws = rng.random(_CHILDREN // 2) * gaps.sum()
+        places[::2] = np.interp(draws, np.append(0, gaps.cumsum()), rows)
+
+    parents = np.rint(places).astype(int)
+    parents[0:_CHILDREN_OF_ENDS:2] = rows[0]
+    parents[1:_CHILDREN_OF_ENDS:2] = rows[-1]
+    return parents
+
+
+def _breed(front: Array, parents: Indices, log_step: float, rng: np.random.Generator) -> Array:
+    """A child of each parent. Random steps, of at most 10^`log_step`, push the front outward; others fill its gaps."""
+    d = front.shape[1]
+    third = _CHILDREN // 3
+    neighbours = np.clip(parents + rng.choice([-3, -2, -1, 1, 2, 3], _CHILDREN), 0, len(front) - 1)
+    to_neighbour = front[neighbours] - front[parents]
+    sizes = 10 ** rng.uniform(log_step - 1.5, log_step, (_CHILDREN, 1))
+
+    # The first of every three children takes a random step, no longer than the way to a neighbour.
+    sizes[::3] = np.minimum(np.linalg.norm(to_neighbour[::3], axis=1, keepdims=True), sizes[::3])
+    steps = rng.standard_normal((_CHILDREN, d)) * sizes
+
+    # The second moves along the line to that neighbour.
+    steps[1::3] = to_neighbour[1::3] * rng.uniform(-0.5, 1, (third, 1))
+
+    # The third takes a full random step. In many variables it leaps along one instead, often as far
+    # as a face of the cube, where other pieces of the front may lie.
+    if d > 2:
+        steps[2::3] *= 0.1
+        leaps = rng.uniform(-1.5, 1.5, third)
+        variables = rng.integers(d, size=third)
+        steps[np.arange(2, _CHILDREN, 3), variables] = leaps
+    return np.clip(front[parents] + steps, 0, 1)

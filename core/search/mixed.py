@@ -1,4 +1,4 @@
-"""Searching a space with steps, levels, known rules or a pool. Only allowed designs are ever scored."""
+"""Searching a space with steps, levels, known rules or a pool of rows. Only allowed designs are ever scored."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -10,118 +10,170 @@ from ..space.repair import single_steps, slopes
 from ..space.rules import Rule
 from ..space.sampling import allowed_points, on_cells
 from ..support.checks import Array, Indices
+from .climbing import Score
 from .descent import Smooth, descend
-from .design import spread
-from .maximise import Candidates, Score, candidates, maximise
+from .design import distinct_rows, spread
+from .maximise import Candidates, candidates, maximise
 
 SCORED_WHOLE = 8192  # a listed space of up to so many designs is simply scored; so is any pool
-_WALKERS = 8
+_WALKERS = 8  # points that move by discrete steps at the same time
 _MOST_MOVES = 400  # scored for each walker in a round
-_DRAWS = 50
-_ROUNDS = 20
+_WALKING_ROUNDS = 20
 _RELAYS = 2  # times that the discrete and the continuous search hand over to each other
+_RADIUS_AFTER_MOVE = 0.02  # the trust radius of a climb that starts from a discrete move
+_RANDOM_DRAWS = 50
 
 
 def is_scored_whole(space: Space) -> bool:
-    return space.listed is not None and (space.pool is not None or len(space.listed) <= SCORED_WHOLE)
+    """Whether every design of the space is a candidate, so that no further search is needed."""
+    if space.listed is None:
+        return False
+    return space.pool is not None or len(space.listed) <= SCORED_WHOLE
 
 
 def allowed_pool(space: Space, anchors: Array, rng: np.random.Generator) -> Candidates:
-    """Allowed candidates all over the space and on its walls, with the neighbours of the `anchors`."""
+    """Allowed candidates all over the space and on its walls, with the neighbours of the `anchors`, shape (k, d)."""
     if space.listed is not None and is_scored_whole(space):
         return Candidates(space.listed, np.zeros(len(space.listed)), len(space.listed))
-    cube = candidates(anchors, rng)
-    wide = np.vstack([space.sample, cube.points[: cube.wide : 4]]) if space.rules else cube.points[: cube.wide]
-    beside = _moves(space, anchors[:_WALKERS], rng).reshape(-1, space.d)
-    points, kept = space.repaired(np.vstack([wide, cube.points[cube.wide :], beside]))
-    radii = np.concatenate([np.full(len(wide), cube.radii[0]), cube.radii[cube.wide :], np.full(len(beside), 0.02)])
-    rows = np.flatnonzero(kept)
+
+    in_cube = candidates(anchors, rng)
+    wide = in_cube.points[: in_cube.wide]
+    if space.rules:  # most of those would be repaired onto the rules' walls, so a quarter is enough
+        wide = np.vstack([space.sample, wide[::4]])
+    clouds = in_cube.points[in_cube.wide :]
+    neighbours = _moves(space, anchors[:_WALKERS], rng).reshape(-1, space.d)
+
+    points, allowed = space.repaired(np.vstack([wide, clouds, neighbours]))
+    wide_radii = np.full(len(wide), in_cube.radii[0])
+    neighbour_radii = np.full(len(neighbours), _RADIUS_AFTER_MOVE)
+    radii = np.concatenate([wide_radii, in_cube.radii[in_cube.wide :], neighbour_radii])
+
+    rows = np.flatnonzero(allowed)
     if len(space.discrete):
-        rows = rows[np.sort(np.unique(points[rows], axis=0, return_index=True)[1])]
-    return Candidates(points[rows], radii[rows], int((rows < len(wide)).sum()))
+        rows = rows[distinct_rows(points[rows])]
+    return Candidates(points[rows], radii[rows], wide=int((rows < len(wide)).sum()))
 
 
 def maximise_allowed(
-    space: Space, score: Score, pool: Candidates, values: Array, rng: np.random.Generator, *, log: bool = False
+    space: Space, score: Score, candidates: Candidates, values: Array, rng: np.random.Generator, *, log: bool = False
 ) -> Array:
-    """The highest allowed point found: discrete variables walk by whole steps, and continuous ones climb."""
+    """The highest allowed point found, shape (d,). Discrete variables walk by whole steps, and continuous ones climb.
+
+    The arguments are those of `maximise`, with candidates that are all allowed.
+    """
     values = np.nan_to_num(values, nan=-np.inf)
     if is_scored_whole(space):
-        return pool.points[values.argmax()]
-    if not len(space.discrete):
-        return _climb(space, score, pool, values, rng, log)
-    starts = np.argsort(-values, kind="stable")
-    starts = starts[np.sort(np.unique(pool.points[starts][:, space.discrete], axis=0, return_index=True)[1])[:_WALKERS]]
-    points, heights = _walk(space, score, pool.points[starts], values[starts], rng)
+        return candidates.points[values.argmax()]
+    if len(space.discrete) == 0:
+        return _climb(space, score, candidates, values, rng, log)
+
+    # The walkers start from the best candidates that differ in their discrete variables.
+    best_first = np.argsort(-values, kind="stable")
+    discrete_parts = candidates.points[best_first][:, space.discrete]
+    starts = best_first[distinct_rows(discrete_parts)[:_WALKERS]]
+    points, heights = _walk(space, score, candidates.points[starts], values[starts], rng)
     if space.is_finite:
         return points[heights.argmax()]
-    pool = Candidates(np.vstack([pool.points, points]), np.append(pool.radii, pool.radii[starts]), pool.wide)
+
+    radii = np.append(candidates.radii, candidates.radii[starts])
+    candidates = Candidates(np.vstack([candidates.points, points]), radii, candidates.wide)
     values = np.append(values, heights)
     for _ in range(_RELAYS):
-        summit = _climb(space, score, pool, values, rng, log)[None]
+        summit = _climb(space, score, candidates, values, rng, log)[None]
         points, values = _walk(space, score, summit, score(summit), rng)
         if np.array_equal(points, summit):
             break
-        pool = Candidates(points, np.array([0.02]), 1)
+        candidates = Candidates(points, np.array([_RADIUS_AFTER_MOVE]), wide=1)
     return points[0]
 
 
-def _climb(space: Space, score: Score, pool: Candidates, values: Array, rng: np.random.Generator, log: bool) -> Array:
-    def repaired(unit: Array) -> Array:
-        points, kept = space.repaired(unit)
-        return np.where(kept, score(points), -np.inf)
+def _climb(
+    space: Space, score: Score, candidates: Candidates, values: Array, rng: np.random.Generator, log: bool
+) -> Array:
+    """`maximise`, with each point scored where it lies once it has been made to keep the rules."""
 
-    (summit,), (kept,) = space.repaired(maximise(repaired, pool, values, rng, log=log)[None])
-    return summit if kept else pool.points[values.argmax()]
+    def score_when_repaired(unit: Array) -> Array:
+        points, allowed = space.repaired(unit)
+        return np.where(allowed, score(points), -np.inf)
+
+    summit = maximise(score_when_repaired, candidates, values, rng, log=log)
+    points, allowed = space.repaired(summit[None])
+    if allowed[0]:
+        return points[0]
+    return candidates.points[values.argmax()]
 
 
 def _walk(space: Space, score: Score, points: Array, heights: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Each point takes its best discrete move until none is better."""
-    points, heights, going = points.copy(), heights.copy(), np.arange(len(points))
-    for _ in range(_ROUNDS):
-        trials, kept = space.repaired(_moves(space, points[going], rng).reshape(-1, space.d))
-        values = np.nan_to_num(np.where(kept, score(trials), -np.inf), nan=-np.inf).reshape(len(going), -1)
-        rows, best = np.arange(len(going)), values.argmax(axis=1)
-        better = values[rows, best] > heights[going]
-        points[going[better]] = trials.reshape(len(going), -1, space.d)[rows, best][better]
-        heights[going[better]] = values[rows, best][better]
-        if not len(going := going[better]):
+    """Let each point take its best discrete move until none is better. Returns where they end, and their scores."""
+    points = points.copy()
+    heights = heights.copy()
+    going = np.arange(len(points))
+    for _ in range(_WALKING_ROUNDS):
+        trials, allowed = space.repaired(_moves(space, points[going], rng).reshape(-1, space.d))
+        values = np.nan_to_num(np.where(allowed, score(trials), -np.inf), nan=-np.inf)
+
+        # One row for each walker, with a column for each of its moves.
+        values = values.reshape(len(going), -1)
+        trials = trials.reshape(len(going), -1, space.d)
+        best_move = (np.arange(len(going)), values.argmax(axis=1))
+        improves = values[best_move] > heights[going]
+
+        going = going[improves]
+        points[going] = trials[best_move][improves]
+        heights[going] = values[best_move][improves]
+        if len(going) == 0:
             break
     return points, heights
 
 
 def _moves(space: Space, points: Array, rng: np.random.Generator) -> Array:
-    """Shape (n, moves, d): each other level, strides of doubling length, and under rules two variables at once."""
+    """Where each of n points can go in one discrete move: shape (n, moves, d).
+
+    A choice goes to each other level, and an ordered variable takes strides of 1, 2, 4, ... steps either way.
+    """
     moves = [np.empty((len(points), 0, space.d))]
     for j in space.discrete:
-        count = space.variables[j].count or 1
-        doubling = 2 ** np.arange((count - 1).bit_length())
-        strides = np.concatenate([doubling, -doubling]) if space.variables[j].ordered else np.arange(1, count)
+        variable = space.variables[j]
+        count = variable.count or 1
+        if variable.ordered:
+            doubling = 2 ** np.arange((count - 1).bit_length())
+            strides = np.concatenate([doubling, -doubling])
+        else:
+            strides = np.arange(1, count)
         moves.append(single_steps(space, points, np.array([j]), strides.tolist()))
+
+    # A rule such as a fixed total can forbid every single move, so one variable goes up while another goes down.
     if space.rules and len(space.discrete) > 1:
         up = single_steps(space, points, space.discrete, [1])
-        both = single_steps(space, up.reshape(-1, space.d), space.discrete, [-1])
-        moves.append(both.reshape(len(points), len(space.discrete) ** 2, space.d))
-    every = np.concatenate(moves, axis=1)
-    return every[:, rng.permutation(every.shape[1])[:_MOST_MOVES]] if every.shape[1] > _MOST_MOVES else every
+        up_and_down = single_steps(space, up.reshape(-1, space.d), space.discrete, [-1])
+        moves.append(up_and_down.reshape(len(points), len(space.discrete) ** 2, space.d))
+
+    every_move = np.concatenate(moves, axis=1)
+    if every_move.shape[1] <= _MOST_MOVES:
+        return every_move
+    return every_move[:, rng.permutation(every_move.shape[1])[:_MOST_MOVES]]
 
 
 def spread_allowed(space: Space, count: int, rng: np.random.Generator) -> Array:
-    """Allowed points all over the space: every one, if it is listed."""
+    """About `count` allowed points all over the space; or every one, if they are listed."""
     if space.listed is not None:
         return space.listed
     points = spread(count, space.d, rng)
     if space.is_box:
         return points
-    points, kept = space.repaired(on_cells(space, points))
-    return np.vstack([points[kept], space.sample]) if space.rules else points
+    points, allowed = space.repaired(on_cells(space, points))
+    if space.rules:
+        return np.vstack([points[allowed], space.sample])
+    return points
 
 
 def random_allowed(space: Space, rng: np.random.Generator) -> Array:
     """Some allowed points, drawn evenly and in random order."""
     if space.listed is not None:
-        return space.listed[rng.permutation(len(space.listed))[:_DRAWS]]
-    return np.vstack([allowed_points(space, space.rules, _DRAWS, rng), rng.permutation(space.sample)[:_DRAWS]])
+        return space.listed[rng.permutation(len(space.listed))[:_RANDOM_DRAWS]]
+    fresh = allowed_points(space, space.rules, _RANDOM_DRAWS, rng)
+    known = rng.permutation(space.sample)[:_RANDOM_DRAWS]  # in case the rules leave so little that none is fresh
+    return np.vstack([fresh, known])
 
 
 def descend_allowed(
@@ -135,39 +187,50 @@ def descend_allowed(
     if space.is_box:
         return descend(objective, constraints, start, iterations)
     start = space.to_unit(space.nearest(space.from_unit(start)))
-    if not len(free := free_columns(space, start)):
+    free = free_columns(space, start)
+    if len(free) == 0:
         return start[None]
 
-    def whole(point: Array) -> Array:
-        unit = start.copy()
-        unit[free] = point
-        return unit
+    def with_held_variables(free_part: Array) -> Array:
+        point = start.copy()
+        point[free] = free_part
+        return point
 
-    def restricted(function: Smooth, point: Array) -> tuple[float, Array]:
-        value, slope = function(whole(point))
-        return value, slope[free]
+    def along_free(function: Smooth, free_part: Array) -> tuple[float, Array]:
+        value, gradient = function(with_held_variables(free_part))
+        return value, gradient[free]
 
-    below, equal = smooth_rules(space, free)
-    walls, equalities = ([partial(restricted, one) for one in some] for some in ([*constraints, *below], equal))
-    path = descend(partial(restricted, objective), walls, start[free], iterations, equalities)
-    points, kept = space.repaired(np.array([whole(point) for point in path]))
-    return points[kept] if kept.any() else start[None]
+    rule_walls, rule_equalities = smooth_rules(space, free)
+    walls = [partial(along_free, wall) for wall in (*constraints, *rule_walls)]
+    equalities = [partial(along_free, equality) for equality in rule_equalities]
+    path = descend(partial(along_free, objective), walls, start[free], iterations, equalities)
+
+    points, allowed = space.repaired(np.array([with_held_variables(free_part) for free_part in path]))
+    if allowed.any():
+        return points[allowed]
+    return start[None]
 
 
 def free_columns(space: Space, unit: Array) -> Indices:
-    """The continuous variables that apply at this point."""
-    return space.continuous[space.applies(space.from_unit(unit))[space.continuous]]
+    """The continuous variables that apply at this point. Some apply only at certain levels of a choice."""
+    applies = space.applies(space.from_unit(unit))
+    return space.continuous[applies[space.continuous]]
 
 
 def smooth_rules(space: Space, free: Indices) -> tuple[list[Smooth], list[Smooth]]:
-    """The known rules that these variables bear on, with slopes along them: those at most 0, and those equal to 0."""
+    """The known rules that the `free` variables bear on, as functions with gradients along those variables.
 
-    def of_rule(rule: Rule, unit: Array) -> tuple[float, Array]:
+    Returns the functions that must be at most 0, and those that must equal 0.
+    """
+
+    def value_and_gradient(rule: Rule, unit: Array) -> tuple[float, Array]:
         values, jacobian = slopes(space, [rule], unit[None], free)
-        slope = np.zeros(space.d)
-        slope[free] = jacobian[0, 0]
-        return float(np.nan_to_num(values[0, 0], nan=1.0, posinf=1.0, neginf=-1.0)), slope
+        gradient = np.zeros(space.d)
+        gradient[free] = jacobian[0, 0]
+        value = np.nan_to_num(values[0, 0], nan=1.0, posinf=1.0, neginf=-1.0)
+        return float(value), gradient
 
     rules = [rule for rule in space.rules if np.isin(rule.columns, free).any()]
-    equalities: list[Smooth] = [partial(of_rule, rule) for rule in rules if rule.relation == "="]
-    return [partial(of_rule, rule) for rule in rules if "<" in rule.relation], equalities[: len(free)]
+    walls: list[Smooth] = [partial(value_and_gradient, rule) for rule in rules if "<" in rule.relation]
+    equalities: list[Smooth] = [partial(value_and_gradient, rule) for rule in rules if rule.relation == "="]
+    return walls, equalities[: len(free)]  # SLSQP refuses more equalities than variables
