@@ -1,1 +1,1 @@
-"""From a file to a table of cells."""
+"""From a file to a table of cells. Begin at `table.py`."""

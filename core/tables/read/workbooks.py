@@ -12,110 +12,129 @@ from typing import Any
 from ...grammar.numbers import StoredNumber
 from ...space.variables import is_number
 from ...support import limits
-from .arithmetic import BeyondReach, Block
-from .cells import MOST_LINES, Inputs, Rows, SourceFile, limited
+from ...support.lazy import cached_property
+from .calculation import drop_placeholders, missing_values
 from .durations import clock
-from .formulas import Cell, Formulas
+from .file_kinds import is_workbook, refuse_other_kinds
+from .formulas import Cell, Formulas, Value
 from .package import Package
+from .source import MOST_LINES, Inputs, Rows, SourceFile, within_limits
+
+__all__ = ["SETTINGS_TITLE", "Uncomputed", "Workbook", "is_workbook", "open_workbook"]
 
 SETTINGS_TITLE = "egoscope settings"  # in the first cell of the sheet or the side file that holds them
-_MOST_SHEETS = 40
+
+_MOST_SHEETS = 40  # the last one is read as well, as it may hold the settings
 _STATISTIC = re.compile(r"AVERAGE|MEDIAN|MIN|MAX|STDEV|COUNT", re.IGNORECASE)
+_LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')  # a percent sign that is quoted or escaped scales nothing
+_MERGED_CORNERS = re.compile(rb"""[<:]mergeCell\s+ref=["'](\w+):(\w+)""")
 
 
 class Uncomputed(str):
-    """A formula that has no saved value, and that only a spreadsheet program can work out."""
-
-
-def is_workbook(content: bytes) -> bool:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("This is an old or password-protected Excel file. Save it as XLSX or CSV.")
-    return content.startswith(b"PK\x03\x04")
+    """A formula that has no value that is up to date, and that only a spreadsheet program can work out."""
 
 
 class Workbook:
-    """`names` are its sheets' names."""
+    """An XLSX file, unpacked.
+
+    Attributes
+    ----------
+    names, hidden : list of str
+        Its sheets, and those of them that are hidden.
+    values : dict of str to list of lists
+        Each sheet's rows, as they were saved, with None for an empty cell.
+    settings_sheet : str
+        The sheet that holds egoscope's settings, or "".
+    """
 
     def __init__(self, content: bytes) -> None:
         import openpyxl
 
+        refuse_other_kinds(content)
         self.content = content
+        self.values: dict[str, list[list[Any]]] = {}
         self._percent: dict[str, set[tuple[int, int]]] = {}
         try:
             self.package = Package(content)
             with warnings.catch_warnings(action="ignore"):
                 sheets = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets
-                saved = {one.title: self._values(one) for one in sheets[:_MOST_SHEETS] + sheets[_MOST_SHEETS:][-1:]}
-            if not saved:
+                for sheet in sheets[:_MOST_SHEETS] + sheets[_MOST_SHEETS:][-1:]:
+                    self._add_sheet(sheet)
+            if not sheets:
                 raise ValueError("it has no sheet.")
-            self.formulas = Formulas(self.package, saved)
+            self.formulas = Formulas(self.package)
         except Exception as error:  # a damaged archive fails in many ways, all with this meaning
             raise ValueError(f"The workbook cannot be read: {error}") from None
-        self.names = list(saved)
-        self.hidden = [one.title for one in sheets if one.sheet_state != "visible"]
-        titled = (name for name in saved if self.formulas.saved_value(Cell(name, 1, 1)) == SETTINGS_TITLE)
+        self.names = list(self.values)
+        self.hidden = [sheet.title for sheet in sheets if sheet.sheet_state != "visible"]
+        titled = (name for name, rows in self.values.items() if rows and rows[0][:1] == [SETTINGS_TITLE])
         self.settings_sheet = next(titled, "")
+        drop_placeholders(self.formulas, was_edited=bool(self.settings_sheet))
 
     def rows(self, sheet: str) -> Rows:
-        """As they were saved, without regard to formulas or merged cells."""
+        """A sheet's cells as they were saved, without regard to formulas or merged cells."""
         try:
-            return limited(list(map(_text, row)) for row in self.formulas.saved[sheet])
+            return within_limits(list(map(_text, row)) for row in self.values[sheet])
         except ValueError as error:
             raise ValueError(f"The sheet {sheet!r} cannot be read: {error}") from None
 
     def read(self, sheet: str) -> tuple[Rows, SourceFile]:
-        rows, formulas = self.rows(sheet), self.formulas
-        own = [cell for cell in formulas.texts if cell.sheet == sheet]
-        inputs, summaries = {}, set()
-        computed = {cell.column for cell in own if formulas.saved_value(cell) not in (None, 0)}
-        for cell in own:
-            if cell in formulas.stale:
-                self._work_out(rows, cell, is_trusted=cell.column in computed)
-            if areas := formulas.areas(cell):
-                here = [one for one in areas if one.sheet == sheet]
-                beside = {j - 1 for one in here if one.lines == range(cell.line, cell.line + 1) for j in one.columns}
-                needs_all = not _STATISTIC.search(formulas.texts[cell])
-                inputs[cell.line, cell.column - 1] = Inputs(frozenset(beside), needs_all)
-                if not beside and any(
-                    cell.column in a.columns and a.lines[1:] and a.lines[-1] < cell.line for a in here
-                ):
-                    summaries.add(cell.line)
+        """A sheet's cells as they count, and what is known of its formulas and formats."""
+        rows = self.rows(sheet)
+        formulas = self.formulas
+        inputs = {}
+        summaries = set()
+        waiting = set()
+        for cell, text in formulas.texts.items():
+            if cell.sheet != sheet:
+                continue
+            place = (cell.line, cell.column - 1)
+            if cell in formulas.waiting or cell not in formulas.saved:
+                if cell in self._missing_values:
+                    _put(rows, cell.line, cell.column, _text(self._missing_values[cell]))
+                else:
+                    _put(rows, cell.line, cell.column, Uncomputed("#FORMULA"))
+                    waiting.add(place)
+            if formulas.ranges(cell):
+                beside = frozenset(column - 1 for column in formulas.columns_beside(cell))
+                inputs[place] = Inputs(beside, needs_all=not _STATISTIC.search(text))
+            if formulas.is_summary(cell):
+                summaries.add(cell.line)
         self._repeat_merged(rows, sheet)
         _empty_idle_formulas(rows, inputs)
-        percent = frozenset(self._percent[sheet])
-        return limited(rows), SourceFile(self.content, sheet, inputs=inputs, summaries=summaries, percent=percent)
+        source = SourceFile(
+            self.content,
+            sheet,
+            inputs=inputs,
+            summaries=summaries,
+            percent=frozenset(self._percent[sheet]),
+            waiting=waiting,
+        )
+        return within_limits(rows), source
 
-    def _values(self, sheet: Any) -> Block:
+    @cached_property
+    def _missing_values(self) -> dict[Cell, Value]:
+        return missing_values(self.formulas)
+
+    def _add_sheet(self, sheet: Any) -> None:
         sheet.reset_dimensions()  # writers often state them wrongly
-        percent = self._percent[sheet.title] = set()
-        is_percent: dict[str, bool] = {}
         rows = []
+        percent = set()
         for line, cells in enumerate(islice(sheet.iter_rows(), MOST_LINES), start=1):
             rows.append([cell.value for cell in cells])
-            for j, cell in enumerate(cells):
-                if (style := cell.number_format or "") not in is_percent:
-                    is_percent[style] = "%" in re.sub(r'"[^"]*"|[\\_*].', "", style)  # a quoted sign scales nothing
-                if is_percent[style]:
-                    percent.add((line, j))
-        return rows
-
-    def _work_out(self, rows: Rows, cell: Cell, is_trusted: bool) -> None:
-        """A saved 0 `is_trusted` if other formulas of its column have other values."""
-        try:
-            value = self.formulas.value(cell)
-            _put(rows, cell.line, cell.column, _text(float(f"{value:.15g}") if isinstance(value, float) else value))
-        except BeyondReach:
-            if not (is_trusted and self.formulas.saved_value(cell) == 0):
-                _put(rows, cell.line, cell.column, Uncomputed("#FORMULA"))
+            percent.update((line, j) for j, cell in enumerate(cells) if _shows_percent(cell.number_format))
+        self.values[sheet.title] = rows
+        self._percent[sheet.title] = percent
 
     def _repeat_merged(self, rows: Rows, sheet: str) -> None:
         """A merged cell's value holds for all its rows."""
         from openpyxl.utils.cell import coordinate_to_tuple
 
         xml = self.package.parts[self.package.sheets()[sheet]]
-        for corners in re.findall(rb"""[<:]mergeCell\s+ref=["'](\w+):(\w+)""", xml):
+        for first, last in _MERGED_CORNERS.findall(xml):
             with suppress(ValueError, IndexError):
-                (top, left), (bottom, _) = (coordinate_to_tuple(corner.decode()) for corner in corners)
+                top, left = coordinate_to_tuple(first.decode())
+                bottom, _ = coordinate_to_tuple(last.decode())
                 for line in range(top + 1, min(bottom, len(rows)) + 1):
                     _put(rows, line, left, rows[top - 1][left - 1])
 
@@ -126,26 +145,38 @@ def open_workbook(content: bytes) -> Workbook:
     return Workbook(content)
 
 
+@lru_cache(maxsize=256)
+def _shows_percent(number_format: str | None) -> bool:
+    return "%" in _LITERAL_IN_FORMAT.sub("", number_format or "")
+
+
 def _text(value: object) -> str:
+    if value is None:
+        return ""
+    if is_number(value):
+        return StoredNumber(repr(value))
     if isinstance(value, time):
-        value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second + value.microsecond / 1e6)
+        value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second, microseconds=value.microsecond)
     if isinstance(value, timedelta):
         return clock(value.total_seconds())
-    return StoredNumber(repr(value)) if is_number(value) else "" if value is None else str(value).strip()
+    return str(value).strip()
 
 
 def _put(rows: Rows, line: int, column: int, cell: str) -> None:
     if line <= len(rows) and column <= limits.COLUMNS:
-        rows[line - 1] += [""] * (column - len(rows[line - 1]))
-        rows[line - 1][column - 1] = cell
+        row = rows[line - 1]
+        row += [""] * (column - len(row))
+        row[column - 1] = cell
 
 
 def _empty_idle_formulas(rows: Rows, inputs: dict[tuple[int, int], Inputs]) -> None:
     """A formula that reads nothing but empty cells of its row shows a 0 or an error, which nobody measured."""
     emptied = True
-    while emptied:
+    while emptied:  # one that is emptied may leave another idle
         emptied = False
         for (line, j), own in inputs.items():
             row = rows[line - 1] if line <= len(rows) else []
-            if own.columns and j < len(row) and row[j] and not any(row[k] for k in own.columns if k < len(row)):
-                row[j], emptied = "", True
+            shows_something = j < len(row) and row[j]
+            if shows_something and own.columns and not any(row[k] for k in own.columns if k < len(row)):
+                row[j] = ""
+                emptied = True

@@ -1,1 +1,1 @@
-"""From new rows and results back to a file."""
+"""From new rows and results back to a file. Begin at `editing.py`."""

@@ -8,10 +8,10 @@ from itertools import count
 from typing import Any
 from xml.sax.saxutils import quoteattr
 
-from ..read.arithmetic import BeyondReach
-from ..read.formulas import Cell
+from ..read.formulas import Cell, has_formulas
 from ..read.package import Package, links_part
-from ..read.workbooks import Workbook
+from ..read.workbooks import open_workbook
+from .recalculation import recalculate
 from .references import Growth, follow_growth
 from .sheets import NOT_IN_XML, SheetXml
 
@@ -22,20 +22,21 @@ _EMPTY_SHEET = (
     b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><dimension ref="A1"/>'
     b'<cols><col min="1" max="20" width="26" customWidth="1"/></cols><sheetData/></worksheet>'
 )
-_AFTER_CALCULATION = "oleSize|customWorkbookViews|pivotCaches|smartTag|webPublish|fileRecoveryPr|extLst"
 
 
 def new_workbook(rows: Iterable[Sequence[Any]]) -> bytes:
+    """A workbook with one sheet of these rows. No text in it is a formula."""
     import openpyxl
 
-    book, content = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
     sheet = book.worksheets[0]
     for line, row in enumerate(rows, start=1):
         for column, value in enumerate(row, start=1):
             if isinstance(value, str):
-                sheet.cell(line, column, NOT_IN_XML.sub("", value)).data_type = "s"  # never a formula
+                sheet.cell(line, column, NOT_IN_XML.sub("", value)).data_type = "s"
             else:
                 sheet.cell(line, column, value)
+    content = io.BytesIO()
     book.save(content)
     return content.getvalue()
 
@@ -43,67 +44,90 @@ def new_workbook(rows: Iterable[Sequence[Any]]) -> bytes:
 def with_changes(
     content: bytes, growth: Growth, changes: Mapping[int, Mapping[int, Any]], formulas: Iterable[int]
 ) -> bytes:
-    """`changes` are values by line, from 1, and column, from 0. New rows carry on the columns `formulas`."""
+    """A workbook with rows added and cells written.
+
+    Parameters
+    ----------
+    content : bytes
+        The workbook.
+    growth : Growth
+        Where its table is, and how many rows that gains.
+    changes : mapping of line to mapping of column to value
+        Lines count from 1, and columns from 0.
+    formulas : iterable of int
+        The columns whose formulas the new rows carry on.
+    """
     package = Package(content)
-    parts = package.sheets()
-    sheet = SheetXml(growth.sheet, package.parts[parts[growth.sheet]])
-    new_lines = range(growth.last + 1, growth.last + 1 + growth.added)
-    changed = [Cell(sheet.name, line, j + 1) for line, values in changes.items() for j in values]
+    part = package.sheets()[growth.sheet]
+    sheet = SheetXml(growth.sheet, package.parts[part])
     if growth.added:
         sheet.follow(growth)
         follow_growth(package, growth)
-        for name, part in parts.items():
-            if name != sheet.name and b"!" in package.parts[part]:
-                other = SheetXml(name, package.parts[part])
-                if other.follow(growth):
-                    package.parts[part] = other.xml()
-    carried = {j + 1 for j in formulas}
-    for line in new_lines if growth.last >= growth.first else ():
-        sheet.continue_row(growth.last, line, carried)
-        changed += [Cell(sheet.name, line, column) for column in carried]
+        _follow_on_other_sheets(package, growth)
+    if growth.last >= growth.first:  # there is a row to take after
+        for line in growth.new_lines:
+            sheet.continue_row(growth.last, line, {j + 1 for j in formulas})
+
+    written = {}
     for line, values in changes.items():
         for j, value in values.items():
             sheet.put(line, j + 1, value)
-    package.parts[parts[sheet.name]] = sheet.xml()
+            written[Cell(sheet.name, line, j + 1)] = value
+    package.parts[part] = sheet.xml()
+
     _drop_calculation_chain(package)
-    if any(re.search(rb"[<:]f[ >/]", package.parts[part]) for part in parts.values()):
-        _recalculate(package, changed)
+    if has_formulas(package):
+        recalculate(package, open_workbook(content).formulas, growth, written)
     return package.zipped()
 
 
 def with_sheet(content: bytes, name: str, rows: Iterable[Sequence[str]]) -> bytes:
-    """With a sheet of these texts at the end, or in place of the one that has this name."""
-    package, sheet = Package(content), SheetXml(name, _EMPTY_SHEET)
+    """A workbook with a sheet of these texts at the end, or in place of the one that has this name."""
+    sheet = SheetXml(name, _EMPTY_SHEET)
     for line, row in enumerate(rows, start=1):
         for column, text in enumerate(row, start=1):
             if text:
                 sheet.put(line, column, text)
-    package.parts[package.sheets().get(name) or _add_sheet(package, name)] = sheet.xml()
+    package = Package(content)
+    part = package.sheets().get(name) or _add_sheet(package, name)
+    package.parts[part] = sheet.xml()
     return package.zipped()
 
 
+def _follow_on_other_sheets(package: Package, growth: Growth) -> None:
+    for name, part in package.sheets().items():
+        refers_elsewhere = b"!" in package.parts[part]
+        if name != growth.sheet and refers_elsewhere:
+            sheet = SheetXml(name, package.parts[part])
+            if sheet.follow(growth):
+                package.parts[part] = sheet.xml()
+
+
 def _add_sheet(package: Package, name: str) -> str:
-    """Enter it in the workbook's three lists, and return its part's name."""
-
-    def append(part: str, parent: str, child: str) -> None:
-        ending = re.compile(rf"</(\w+:|){parent}>".encode())
-        package.parts[part] = ending.sub(
-            lambda end: b"<%s%s/>%s" % (end[1], child.encode(), end[0]), package.parts[part]
-        )
-
-    folder, links = posixpath.dirname(package.book), {link.id for link in package.links(package.book)}
+    """Enter a new sheet in the workbook's three lists, and return its part's name."""
+    folder = posixpath.dirname(package.book)
     targets = (f"worksheets/sheet{n}.xml" for n in count(1))
     target = next(one for one in targets if posixpath.join(folder, one) not in package.parts)
-    link = next(f"rId{n}" for n in count(1) if f"rId{n}" not in links)
-    number = 1 + max(int(one.attrib["sheetId"]) for one in package.tree(package.book).iterfind(".//{*}sheet"))
-    append(package.book, "sheets", f'sheet xmlns:r="{_LINKS}" name={quoteattr(name)} sheetId="{number}" r:id="{link}"')
-    append(
-        links_part(package.book),
-        "Relationships",
-        f'Relationship Id="{link}" Type="{_LINKS}/worksheet" Target="{target}"',
-    )
-    append(_TYPES, "Types", f'Override PartName="/{posixpath.join(folder, target)}" ContentType="{_SHEET_TYPE}"')
-    return posixpath.join(folder, target)
+    part = posixpath.join(folder, target)
+    taken_links = {link.id for link in package.links(package.book)}
+    link = next(f"rId{n}" for n in count(1) if f"rId{n}" not in taken_links)
+    number = 1 + max(int(sheet.attrib["sheetId"]) for sheet in package.tree(package.book).iterfind(".//{*}sheet"))
+
+    sheet = f'sheet xmlns:r="{_LINKS}" name={quoteattr(name)} sheetId="{number}" r:id="{link}"'
+    relationship = f'Relationship Id="{link}" Type="{_LINKS}/worksheet" Target="{target}"'
+    _append(package, package.book, "sheets", sheet)
+    _append(package, links_part(package.book), "Relationships", relationship)
+    _append(package, _TYPES, "Types", f'Override PartName="/{part}" ContentType="{_SHEET_TYPE}"')
+    return part
+
+
+def _append(package: Package, part: str, parent: str, child: str) -> None:
+    """Add an empty element at the end of its parent, with the parent's prefix."""
+
+    def with_child(closing: re.Match[bytes]) -> bytes:
+        return b"<%s%s/>%s" % (closing["prefix"], child.encode(), closing[0])
+
+    package.parts[part] = re.sub(rf"</(?P<prefix>\w+:|){parent}>".encode(), with_child, package.parts[part])
 
 
 def _drop_calculation_chain(package: Package) -> None:
@@ -112,24 +136,3 @@ def _drop_calculation_chain(package: Package) -> None:
         del package.parts[chain]
         for part in (_TYPES, links_part(package.book)):
             package.parts[part] = re.sub(rb"<[^<>]*calcChain[^<>]*/>", b"", package.parts[part])
-
-
-def _recalculate(package: Package, changed: list[Cell]) -> None:
-    """Each formula that depends on a changed cell gets its new value, or none. None keeps its old one."""
-    formulas, parts = Workbook(package.zipped()).formulas, package.sheets()
-    outdated = formulas.following(changed)
-    formulas.stale |= outdated
-    for name in {cell.sheet for cell in outdated}:
-        sheet = SheetXml(name, package.parts[parts[name]])
-        for cell in sorted(cell for cell in outdated if cell.sheet == name):
-            try:
-                value = formulas.value(cell)
-            except BeyondReach:
-                value = None
-            sheet.save_value(cell.line, cell.column, float(f"{value:.15g}") if isinstance(value, float) else value)
-        package.parts[parts[name]] = sheet.xml()
-    book = re.sub(rb"""\sfullCalcOnLoad=["']\w+["']""", b"", package.parts[package.book])
-    if b"calcPr" not in book:
-        later = rf"<(\w+:|)(?:{_AFTER_CALCULATION})|</(\w+:|)workbook>".encode()
-        book = re.sub(later, lambda found: b"<%scalcPr/>%s" % (found[1] or found[2] or b"", found[0]), book, count=1)
-    package.parts[package.book] = re.sub(rb"(<(?:\w+:)?calcPr)", rb'\1 fullCalcOnLoad="1"', book)
