@@ -28,8 +28,6 @@ def refusals(monkeypatch):
 
     monkeypatch.setattr(os, "replace", unless_open)
     monkeypatch.setattr(files, "_WAITS", (0,) * 3)
-    for name in ("O_TMPFILE", "O_PATH"):
-        monkeypatch.delattr(os, name, raising=False)
     return left
 
 

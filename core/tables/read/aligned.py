@@ -1,9 +1,9 @@
 """Tables that a solver prints: columns aligned by spaces, under lines that describe the run.
 
-    Mach = 0.000   Re = 2.000 e 6          <- the preamble, which may hold numbers too
-    % alpha    Peak stress (MPa)           <- the header, which may be a comment, and have spaces in its names
-      -----    -----------------           <- a rule
-      0.000    352.1                       <- the rows, which are known by being alike
+Mach = 0.000   Re = 2.000 e 6          <- the preamble, which may hold numbers too
+% alpha    Peak stress (MPa)           <- the header, which may be a comment, and have spaces in its names
+  -----    -----------------           <- a rule
+  0.000    352.1                       <- the rows, which are known by being alike
 """
 
 import re

@@ -1,7 +1,7 @@
 """Values for formulas that have none that is up to date, from the spreadsheet engine IronCalc.
 
-No engine agrees with Excel on every formula. So a value that the file saved always wins, and the engine is believed only
-in a column where it arrives at all the saved values.
+No engine agrees with Excel on every formula. So a value that the file saved always wins, and the engine is believed
+only in a column where it arrives at all the saved values.
 """
 
 import math
@@ -71,7 +71,7 @@ def missing_values(formulas: Formulas) -> dict[Cell, Value]:
 
 
 def evaluate(formulas: Formulas, cells: Collection[Cell]) -> dict[Cell, Value]:
-    """What the engine makes of these formulas, while all others keep their saved values. It leaves out what it cannot do."""
+    """The engine's values for these formulas, while all others keep their saved ones. It omits what it cannot do."""
     if not cells:
         return {}
     import ironcalc

@@ -283,12 +283,12 @@ class Table:
         with_point = number.value(".")
         with_comma = number.value(",")
         mark = self._known_mark(j) or "."
+        # Unless the column itself has shown thousands marks, 1,234 may be either of two numbers.
+        fits_both = None not in (with_point, with_comma) and with_point != with_comma
         if isinstance(self.rows[i][j], StoredNumber) or j in self.durations:
             mark = "."
-        elif with_point is not None and with_comma is not None and with_point != with_comma:
-            # Unless the column itself has shown thousands marks, 1,234 may be either of two numbers.
-            if not (self.decimal or self._column_marks[j] or mark in number.digits):
-                raise self.error(i, j, f"may be {with_point:g} or {with_comma:g}. State the decimal mark (--decimal)")
+        elif fits_both and not (self.decimal or self._column_marks[j] or mark in number.digits):
+            raise self.error(i, j, f"may be {with_point:g} or {with_comma:g}. State the decimal mark (--decimal)")
         value = with_comma if mark == "," else with_point
         if value is None:
             raise self.error(i, j, "has another decimal mark than the rest. Use one throughout")

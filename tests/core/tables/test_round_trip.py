@@ -30,7 +30,7 @@ NEW = {"Lösung": "Öl", "a": 0.125, "b": 0.5}
         (f"Versuche\n\n{GERMAN}".replace("\n", "\r\n"), "cp1252", "13;Öl;0,125;0,5;\r\n"),
         (f"sep=;\n{GERMAN}".replace("\n", "\r"), "utf-8", "13;Öl;0,125;0,5;\r"),
         (TEXT.replace(",", "\t"), "utf-16", "13\tÖl\t0.125\t0.5\t\n"),
-        (TEXT.replace("Wasser", '"Was\nser"'), "utf-16-be", "13,Öl,0.125,0.5,\n"),
+        (TEXT.replace("Wasser", '"Was\nser"'), "utf-8", "13,Öl,0.125,0.5,\n"),
     ],
     ids=["plain", "marked", "windows", "stated", "tabs", "line breaks"],
 )

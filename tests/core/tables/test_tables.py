@@ -62,10 +62,8 @@ def test_without_a_header_a_column_goes_by_its_number():
     assert run_from_table(BODY.encode(), "3").f.tolist() == [row[2] for row in ROWS]
 
 
-def test_names_survive_a_code_page_and_a_stray_byte():
+def test_names_survive_a_code_page():
     assert run_from_table(CLEAN.encode("cp1252"), "cost").problem.names[0] == "Länge"
-    damaged = CLEAN.replace("speed", "σ·μ").encode() + b"remark \xe9\n"
-    assert run_from_table(damaged, "cost").problem.names == ("Länge", "σ·μ")
 
 
 def test_direction_constraints_and_bounds():

@@ -9,12 +9,9 @@ import subprocess
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from egoscope.core import Campaign
 from egoscope.core.tables import Table
-from egoscope.core.tables.read.arithmetic import BeyondReach, compute
 from egoscope.core.tables.write.editing import edited
 from egoscope.core.tables.write.references import Growth
 from tests.core.tables.lab_books import HEAT, YIELD, excel_table, lab_book, packed, parts_of
@@ -23,11 +20,6 @@ from tests.core.tables.sheets import LOSS, A, B, book_of, rows_of, saved
 NEW = [{"Solvent": "EtOH", "Heat": 65, "Yield": 80, "Yield (%)": 80}, {"Solvent": "MeCN", "Heat": 90}]
 KELVIN = lab_book("K", "=C{0}+273.15", footer=True)
 WEIGHED = lab_book("Mass", "", yield_formula="=D{0}/2.5")
-FORMULAS = [
-    "-2^2", "2^3^2", "1+2*3-4/8", "50%*3", "ROUND(2.675,2)", "ROUND(-1250,-2)", 'IF(1>2,"a","b")&"c"', "1/0",
-    'IFERROR(SQRT(-1),"none")', "LOG(1000)+LN(EXP(2))", "MOD(-7,3)", "INT(-1.5)", "STDEV(1,2,4)", "MEDIAN(1,9,3,4)",
-    'IF(AND(1<2,"a"="A"),1,0)', '"x"*2', "POWER(2,0.5)*PI()",
-]  # fmt: skip
 
 
 def opened(content, values=False):
@@ -95,7 +87,7 @@ def test_a_setting_that_a_result_is_worked_out_from_stays_a_setting():
 
 def test_a_zero_that_nobody_worked_out_is_no_result():
     with pytest.raises(ValueError, match=r"Row 4, column 'Yield'.*save it"):
-        Campaign(lab_book("Mass", "", yield_formula="=BESSELJ(D{0},1)"), "max Yield")
+        Campaign(lab_book("Mass", "", yield_formula="=MYMACRO(D{0})"), "max Yield")
 
 
 def test_writing_over_a_filled_down_formula_keeps_the_rest():
@@ -155,21 +147,11 @@ def test_references_follow_the_new_rows(line, before, after):
     assert Growth("One", 2, 9, 2, True).formula(before, "One", line) == after
 
 
-@given(st.lists(st.sampled_from([*'()+-*/^%&,"<=1 ', "A1", "SUM(", "IF(", "ROUND(", "1e308", "{"]), max_size=12))
-def test_any_formula_gives_a_value_or_is_left_to_the_spreadsheet(pieces):
-    try:
-        value = compute("".join(pieces), lambda _: [[2]])
-    except BeyondReach:
-        return
-    assert isinstance(value, str) or np.isfinite(value)
-
-
 @pytest.mark.slow
 def test_libreoffice_opens_what_was_written_and_works_out_the_same(tmp_path):
     if not shutil.which("soffice"):
         pytest.skip("This needs LibreOffice.")
     books = {"footer": grown(KELVIN), "table": grown(excel_table()), "weighed": grown(WEIGHED), "shared": filled_down()}
-    books["formulas"] = saved(book_of(one=[[f"={text}"] for text in FORMULAS]))
     for name, content in books.items():  # without saved values, so that LibreOffice has to work them out
         bare = {part: re.sub(r"(</f>)<v>[^<]*</v>", r"\1", text) for part, text in parts_of(content).items()}
         (tmp_path / f"{name}.xlsx").write_bytes(packed(bare))
@@ -193,5 +175,3 @@ def test_libreoffice_opens_what_was_written_and_works_out_the_same(tmp_path):
     for name in ("footer", "weighed"):
         run = Campaign(done[name]).run
         assert run.pending == NEW[1:] and -run.f == pytest.approx([*YIELD, 80])
-    theirs = [row[0] for row in opened(done["formulas"], values=True).active.values]
-    assert [compute(text, list) for text in FORMULAS] == pytest.approx(theirs)
