@@ -58,7 +58,7 @@ def cost(
         except BaseException:  # a peer that breaks down, Rust panics included, gets a random design and goes on
             if who not in PEERS:
                 raise
-            x = problem.box.from_unit(np.random.default_rng([seed, len(run.x)]).random(problem.d))
+            x = problem.space.from_unit(np.random.default_rng([seed, len(run.x)]).random(problem.d))
         run.evaluate(x)
     return tuple(float(hit.argmax() + 1) if hit.any() else np.inf for hit in (errors() <= 1e-3, errors() <= 1e-5))
 

@@ -39,7 +39,7 @@ def against_grid(step: Step, bounds: np.ndarray) -> tuple[float, float, float, f
     terms = -np.column_stack(improvement_terms(mean, sigma, step.landscape.reference.level))
     now, shortfalls = step.situation, step.score(grid) - step.score(step.designs)[0]
     return (
-        float(shortfalls[gap_to(now.box.to_unit(grid), now.unit) > now.box.gap].max()),
+        float(shortfalls[gap_to(now.space.to_unit(grid), now.unit) > now.space.gap].max()),
         float(shortfalls.max()),
         share(step.front.values, np.column_stack([mean, -sigma])),
         share(step.ei_front.values, terms),

@@ -34,7 +34,7 @@ def inside(problem, x):
 def with_history(problem=None):
     """A run with a batch cut short, a manual design, a move, a deletion and two branches."""
     run = Run(problem or get_problem("branin-product"), "kriging-believer", seed=3, initial=6, batch=2).until(9)
-    low, width = run.problem.box.lower, run.problem.box.width
+    low, width = run.problem.space.lower, run.problem.space.width
     run.evaluate(low + 0.25 * width)
     run.evaluate(low + 0.6 * width, replacing=[1])
     run.drop([0])

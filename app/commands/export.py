@@ -40,7 +40,10 @@ def main(arguments: argparse.Namespace) -> None:
         raise ValueError("Name a run and a file, as in: egoscope export run.json replay.html; or use --course FOLDER.")
     kind_of(arguments.out)  # before a long file is read
     path = arguments.run
-    run = StudyFile(path, arguments.study).latest() if is_study_file(path) else Run.load(path)
+    if is_study_file(path):
+        run = StudyFile(path, arguments.study).latest()
+    else:
+        run = Run.load(path)
     with _progress() as progress:
         choices = {"step": arguments.step, "plots": arguments.plots, "large": arguments.large}
         save(run, arguments.out, **choices, progress=progress)
@@ -60,5 +63,6 @@ def _write_course(arguments: argparse.Namespace) -> None:
 
 @contextmanager
 def _progress() -> Iterator[Callable[[float], Any]]:
+    """A progress bar, as a function that is told the share of the work that is done."""
     with tqdm(total=100, delay=1, leave=False, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
         yield lambda share: bar.update(round(100 * share) - bar.n)

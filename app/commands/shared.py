@@ -8,34 +8,42 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Problem, algorithm_names, get_algorithm
+from ...core.algorithms import Option
 from ...core.studies.case import parsed_options, problem_from
 from ...core.support.checks import one_of
 
+_PREFIX = "option_"  # keeps the algorithms' options apart from a command's own arguments
 PROBLEM_HELP = "a name from `egoscope list`, such as g06 or rosenbrock:d=3, or file.py:name for a Problem of your own"
 
 
 def declare_options(parser: argparse.ArgumentParser, without: Sequence[str] = ()) -> None:
     """A flag for every option of every algorithm, but for those that the command declares itself."""
     group = parser.add_argument_group("options of the algorithms")
-    options = {name: o for a in reversed(algorithm_names(several=True)) for name, o in get_algorithm(a).options.items()}
-    for name, option in sorted(options.items(), key=lambda item: (item[1].group, item[0])):
-        if name in without:
+    options: dict[str, Option] = {}
+    for algorithm in algorithm_names(several=True):
+        for name, option in get_algorithm(algorithm).options.items():
+            options.setdefault(name, option)
+
+    for option in sorted(options.values(), key=lambda option: (option.group, option.name)):
+        if option.name in without:
             continue
-        choices = f" One of: {', '.join(option.choices)}." if option.kind == "choice" else ""
-        flags = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"])
-        bare: dict[str, Any] = {"nargs": "?", "const": "true"} if option.kind == "flag" else {}
-        group.add_argument(
-            *flags, dest=f"option_{name}", metavar="V", help=(option.help + choices).replace("%", "%%"), **bare
-        )
+        help_text = option.help
+        if option.kind == "choice":
+            help_text += f" One of: {', '.join(option.choices)}."
+        keywords: dict[str, Any] = {"dest": _PREFIX + option.name, "metavar": "V", "help": help_text.replace("%", "%%")}
+        if option.kind == "flag":  # it needs no value
+            keywords |= {"nargs": "?", "const": "true"}
+        spellings = dict.fromkeys([f"--{option.name.replace('_', '-')}", f"--{option.name}"])
+        group.add_argument(*spellings, **keywords)
 
 
 def chosen_options(arguments: argparse.Namespace, algorithm: str) -> dict[str, Any]:
-    given = {
-        key.removeprefix("option_"): v
-        for key, v in vars(arguments).items()
-        if key.startswith("option_") and v is not None
-    }
-    return parsed_options(algorithm, given)
+    """The values of the flags of `declare_options` that were given, checked against this algorithm."""
+    texts = {}
+    for key, text in vars(arguments).items():
+        if key.startswith(_PREFIX) and text is not None:
+            texts[key.removeprefix(_PREFIX)] = text
+    return parsed_options(algorithm, texts)
 
 
 def find_problem(label: str) -> Problem:
@@ -50,7 +58,8 @@ def find_problem(label: str) -> Problem:
         names = runpy.run_path(file)
     except Exception as error:
         raise ValueError(f"{file} could not be run: {type(error).__name__}: {error}") from None
-    found = names[one_of(name, [key for key in names if not key.startswith("__")], f"name in {file}:")]
+    own_names = [key for key in names if not key.startswith("__")]
+    found = names[one_of(name, own_names, f"name in {file}:")]
     if not isinstance(found, Problem):
         raise ValueError(
             f"{label} is a {type(found).__name__}. Wrap it: problem = Problem({name}, bounds=[(0, 1), ...])"
@@ -59,8 +68,14 @@ def find_problem(label: str) -> Problem:
 
 
 def print_table(rows: Sequence[Sequence[Any]], digits: int = 4) -> None:
-    """Aligned columns, which are also valid Markdown."""
-    cells = [[f"{cell:.{digits}g}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
-    widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
-    for row in [cells[0], ["-" * width for width in widths], *cells[1:]]:
-        print("| " + " | ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) + " |")
+    """Print a header and its rows in aligned columns, which are also valid Markdown."""
+
+    def text(cell: Any) -> str:
+        return f"{cell:.{digits}g}" if isinstance(cell, float) else str(cell)
+
+    header, *body = [list(map(text, row)) for row in rows]
+    widths = [max(3, *map(len, column)) for column in zip(header, *body, strict=True)]
+    rule = ["-" * width for width in widths]
+    for row in (header, rule, *body):
+        padded = [cell.ljust(width) for cell, width in zip(row, widths, strict=True)]
+        print(f"| {' | '.join(padded)} |")

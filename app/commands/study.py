@@ -28,33 +28,54 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     parser.add_argument("--own", action="store_true", help="with --paper: a small one with its own model and maximiser")
     parser.add_argument("--figure", metavar="FILE", help="with --paper: draw its main figure, as .png, .svg or .pdf")
-    parser.add_argument("--finished", action="store_true", help="run nothing, and report the runs in the folder so far")
+    parser.add_argument("--finished", action="store_true", help="start no run, and report those in the folder so far")
+    parser.add_argument(
+        "--unchanged", action="store_true", help="use saved runs of your own Python code without trying that code again"
+    )
 
 
 def main(arguments: argparse.Namespace) -> None:
     experiment = _experiment(arguments)
-    study = experiment.study(arguments.seeds) if experiment else _product_study(arguments)
-    if arguments.finished:
-        results = study.finished(arguments.out)
-        if not results:
-            raise ValueError(f"{arguments.out} holds no run of this study. Leave out --finished to run it.")
+    if experiment:
+        study = experiment.study(arguments.seeds)
     else:
-        results = study.run(arguments.out, workers=arguments.workers, scheduler=arguments.scheduler)
-    write_atomically(table := Path(arguments.out) / "results.csv", results.to_csv())
-    for title, rows in (experiment.report(results) if experiment else _tables(results)).items():
+        study = _product_study(arguments)
+    results = _results(study, arguments)
+
+    table = Path(arguments.out) / "results.csv"
+    write_atomically(table, results.to_csv())
+    report = experiment.report if experiment else _usual_tables
+    for title, rows in report(results).items():
         if len(rows) > 1:
             print(f"\n{title}\n")
             print_table(rows)
     if experiment and experiment.charts and arguments.figure:
-        write_atomically(arguments.figure, paper_figure(experiment.charts(results), _kind(arguments.figure)))
+        figure = paper_figure(experiment.charts(results), _kind(arguments.figure))
+        write_atomically(arguments.figure, figure)
+
     for failure in results.failures:
         case = failure.case
         print(f"{case.algorithm} on {case.problem}, seed {case.seed}: {failure.error}", file=sys.stderr)
-    done = f"{len(results)} of {len(study.cases)}" if len(results) < len(study.cases) else len(results)
+    done = str(len(results))
+    if len(results) < len(study.cases):
+        done += f" of {len(study.cases)}"
     print(f"\n{done} runs, {len(results.failures)} failed. Every evaluation is in {table}")
 
 
+def _results(study: Study, arguments: argparse.Namespace) -> Results:
+    """Carry the study out, or with --finished only read its folder."""
+    if not arguments.finished:
+        return study.run(
+            arguments.out, workers=arguments.workers, scheduler=arguments.scheduler, unchanged=arguments.unchanged
+        )
+    results = study.finished(arguments.out, unchanged=arguments.unchanged)
+    if not results:
+        raise ValueError(f"{arguments.out} holds no run of this study. Leave out --finished to run it.")
+    return results
+
+
 def _experiment(arguments: argparse.Namespace) -> Experiment | None:
+    """The experiment that --paper names, if it is given."""
     if not arguments.paper:
         if arguments.own or arguments.figure:
             raise ValueError("--own and --figure need --paper.")
@@ -70,23 +91,23 @@ def _experiment(arguments: argparse.Namespace) -> Experiment | None:
 
 
 def _kind(file: str) -> str:
+    """The kind of figure that a file's extension asks for."""
     return one_of(Path(file).suffix.lower().lstrip("."), KINDS, "kind of figure")
 
 
 def _product_study(arguments: argparse.Namespace) -> Study:
+    """The study of every named algorithm on every named problem."""
     if not (arguments.problems and arguments.algorithms):
         raise ValueError("A study needs --problems and --algorithms, or --paper.")
-    labels, own = arguments.problems, any(".py" in label for label in arguments.problems)
-    return Study(
-        {label: find_problem(label) for label in labels} if own else labels,
-        arguments.algorithms,
-        10 if arguments.seeds is None else arguments.seeds,
-        50 if arguments.evaluations is None else arguments.evaluations,
-        arguments.initial,
-    )
+    problems = {}
+    for label in arguments.problems:
+        problems[label] = find_problem(label) if ".py" in label else label
+    sizes = {"seeds": arguments.seeds, "evaluations": arguments.evaluations, "initial": arguments.initial}
+    stated = {name: size for name, size in sizes.items() if size is not None}
+    return Study(problems, arguments.algorithms, **stated)
 
 
-def _tables(results: Results) -> Tables:
+def _usual_tables(results: Results) -> Tables:
     return {
         "Results": results.summary(),
         "Shares, with 95% intervals": results.shares(),

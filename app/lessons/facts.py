@@ -23,7 +23,7 @@ def _at_next(row: str) -> Fact:
 def _model_error(step: Step, run: Run) -> float:
     """Of the mean against the noise-free truth, as a root mean square over the box."""
     assert step.objective
-    x = run.problem.box.from_unit(np.random.default_rng(0).random((2000, run.problem.d)))
+    x = run.problem.space.from_unit(np.random.default_rng(0).random((2000, run.problem.d)))
     return float(np.sqrt(np.mean(np.square(step.objective.predict(x)[0] - run.problem.truth(x)[0]))))
 
 
@@ -78,13 +78,13 @@ FACTS: dict[str, Fact] = {
     "next_ei": lambda step, run: 10 ** _at_next("log10 EI")(step, run),
     "next_g": lambda step, run: run.problem.truth(step.designs[:1])[1].max(),
     "next_gap": lambda step, run: np.linalg.norm(
-        step.situation.unit - run.problem.box.to_unit(step.designs[0]), axis=1
+        step.situation.unit - run.problem.space.to_unit(step.designs[0]), axis=1
     ).min(),
     "next_place": _front_place,
-    "batch_gap": lambda step, run: pdist(run.problem.box.to_unit(step.designs)).min(),
-    "batch_spread": lambda step, run: np.median(pdist(run.problem.box.to_unit(step.designs))),
+    "batch_gap": lambda step, run: pdist(run.problem.space.to_unit(step.designs)).min(),
+    "batch_spread": lambda step, run: np.median(pdist(run.problem.space.to_unit(step.designs))),
     "ei_front_share": lambda step, run: 100 * np.ptp(step.belief(step.ei_front.x).m) / np.ptp(step.front.values[:, 0]),
-    "lowest_log_ei": lambda step, run: step.landscape.ei.value(step.situation.pool_belief).min() / math.log(10),
+    "lowest_log_ei": lambda step, run: step.landscape.ei.value(step.situation.candidate_belief).min() / math.log(10),
     "peak_gap": _peak_gap,
     "best_truth": lambda step, run: run.problem.truth(step.data.best.x[None])[0][0],
     "recommended_mean": _of_advice(lambda found, problem: found.mean),

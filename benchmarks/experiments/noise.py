@@ -17,7 +17,7 @@ def regret(name: str, who: str, seed: int) -> list[float]:
     Optuna has no recommendation but its best trial. Ours is `run.recommended` both times.
     """
     problem, rng = get_problem(name, **PROBLEMS[name]), np.random.default_rng([seed, 5])
-    box, d, least = problem.box, problem.d, problem.about.f_opt
+    box, d, least = problem.space, problem.d, problem.about.f_opt
     sigma = NOISE * (np.median(problem.truth(box.from_unit(np.random.default_rng(0).random((4096, d))))[0]) - least)
 
     def noisy(unit: np.ndarray) -> float:

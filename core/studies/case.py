@@ -1,15 +1,12 @@
 """One run of a study: what to run, and what came of it."""
 
-import hashlib
-import json
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..algorithms import get_algorithm
 from ..problems import Problem, get_problem, problem_parameters
-from ..problems.recipe import describe
 from ..runs.run import Run
 from ..search.design import usual_size
 from ..support.checks import brief, one_of
@@ -18,11 +15,14 @@ from .entrants import Entrant
 
 
 def assignments(pairs: list[str]) -> dict[str, str]:
-    """["a=1", "b=2"] as a mapping."""
+    """["a=1", "b=2"] as {"a": "1", "b": "2"}."""
+    texts = {}
     for pair in pairs:
-        if "=" not in pair:
+        name, equals, text = pair.partition("=")
+        if not equals:
             raise ValueError(f"Write {brief(pair)} as name=value.")
-    return {key.strip().replace("-", "_"): value for key, value in (pair.split("=", 1) for pair in pairs)}
+        texts[name.strip().replace("-", "_")] = text
+    return texts
 
 
 def problem_from(label: str) -> Problem:
@@ -39,14 +39,30 @@ def problem_from(label: str) -> Problem:
 
 
 def parsed_options(algorithm: str, texts: dict[str, str]) -> dict[str, Any]:
+    """The values of an algorithm's options, from the texts that were typed for them."""
     declared = get_algorithm(algorithm).options
-    return {key: declared[one_of(key, declared, f"option of {algorithm}:")].parse(text) for key, text in texts.items()}
+    values = {}
+    for name, text in texts.items():
+        one_of(name, declared, f"option of {algorithm}:")
+        values[name] = declared[name].parse(text)
+    return values
 
 
 @dataclass(frozen=True)
 class Case:
-    """`algorithm` is a label such as "ego-mo:batch=10" or "socu:paper=bagheri". The run may end early, once its
-    best design is `within` a distance of an optimum, or `solved` to a share of max(1, |f*|)."""
+    """One run of a study, in plain values.
+
+    Attributes
+    ----------
+    problem, algorithm : str
+        Labels, such as "rosenbrock:d=3" and "ego-mo:batch=10", or the user's names for objects of their own.
+    initial : int, optional
+        The size of the initial design. By default it is the same for every algorithm, or else the paper's.
+    within : float, optional
+        The run ends early once its best design is within this distance of an optimum.
+    solved : float, optional
+        The run ends early once its error is at most this share of max(1, |f*|).
+    """
 
     problem: str
     algorithm: str
@@ -56,56 +72,72 @@ class Case:
     within: float | None = None
     solved: float | None = None
 
-    def start(self, problem: Problem | None = None, entrant: Entrant | None = None) -> Run:
-        """With the problem and the method that its labels stand for, where they do not say it themselves."""
-        entrant = entrant or Entrant(self.algorithm)
+    def reached(self, run: Run) -> bool:
+        """Whether the run may end early."""
+        about = run.problem.about
+        best = run.data.best
+        if best is None or about.f_opt is None or about.x_opt is None:
+            return False
+        if self.within is not None and np.linalg.norm(about.x_opt - best.x, axis=1).min() <= self.within:
+            return True
+        return self.solved is not None and best.f - about.f_opt <= self.solved * max(1, abs(about.f_opt))
+
+
+class Job(NamedTuple):
+    """A case, with the user's own problem and method where its labels do not say what those are."""
+
+    case: Case
+    problem: Problem | None = None
+    entrant: Entrant | None = None
+
+    def start(self) -> Run:
+        """Its run, before any evaluation."""
+        entrant = self.entrant or Entrant(self.case.algorithm)
         name, *pairs = entrant.name.split(":")
         texts = assignments(pairs)
         paper = texts.pop("paper", None)
         options = parsed_options(name, texts) | dict(entrant.options)
-        problem = problem or problem_from(self.problem)
-        initial = usual_size(problem.d) if self.initial is None and paper is None else self.initial  # the same for all
-        return Run(problem, name, self.seed, initial, paper=paper, **options)
+        problem = self.problem or problem_from(self.case.problem)
+        initial = self.case.initial
+        if initial is None and paper is None:
+            initial = usual_size(problem.d)
+        return Run(problem, name, self.case.seed, initial, paper=paper, **options)
 
-    def file_name(self, problem: Problem | None = None, entrant: Entrant | None = None, code: str = "") -> str:
-        """`code` is the fingerprint of the problem's Python functions."""
-        own = filter(None, [entrant and entrant.identity, code])
-        identity = json.dumps([asdict(self), problem and describe(problem), *own])
-        readable = "".join(c if c.isalnum() or c in "-_" else "-" for c in f"{self.problem}_{self.algorithm}")[:80]
-        readable = readable.encode()[:200].decode(errors="ignore")  # a file's name may have 255 bytes
-        return f"{readable}_{self.seed}_{hashlib.sha256(identity.encode()).hexdigest()[:10]}.json"
 
-    def reached(self, run: Run) -> bool:
-        about, best = run.problem.about, run.data.best
-        if best is None or about.f_opt is None or about.x_opt is None:
-            return False
-        near = self.within is not None and np.linalg.norm(about.x_opt - best.x, axis=1).min() <= self.within
-        return bool(
-            near or (self.solved is not None and best.f - about.f_opt <= self.solved * max(1, abs(about.f_opt)))
-        )
+class Ending(NamedTuple):
+    """A job's run file, and any error. One that is not `final` came from the machine, so is worth another try."""
+
+    text: str
+    error: str = ""
+    final: bool = True
+
+
+def carry_out(job: Job) -> Ending:
+    """Run a job to its end, or as far as it gets."""
+    run = job.start()
+    budget = job.case.evaluations
+    try:
+        while len(run.x) < budget and not run.stopped and not job.case.reached(run):
+            after_next_step = len(run.x) + len(run.ask().designs)
+            run.until(min(budget, after_next_step))
+    except Exception as error:  # a study records a failure and goes on
+        return Ending(run.to_json(), f"{type(error).__name__}: {error}")
+    return Ending(run.to_json())
 
 
 @dataclass(frozen=True)
 class Result:
     """A finished case. `text` is its run file; if it failed, `error` says why and the run is as far as it got."""
 
-    case: Case
+    job: Job
     text: str
     error: str = ""
-    problem: Problem | None = None
-    entrant: Entrant | None = None
+
+    @property
+    def case(self) -> Case:
+        return self.job.case
 
     @cached_property
     def run(self) -> Run:
-        return Run.from_json(self.text, self.problem, **(self.entrant.functions if self.entrant else {}))
-
-
-def carry_out(case: Case, problem: Problem | None, entrant: Entrant | None = None) -> tuple[str, str]:
-    """The run file and the error, if any."""
-    run = case.start(problem, entrant)
-    try:
-        while len(run.x) < case.evaluations and not run.stopped and not case.reached(run):
-            run.until(min(case.evaluations, len(run.x) + len(run.ask().designs)))
-    except Exception as error:  # a study records a failure and goes on
-        return run.to_json(), f"{type(error).__name__}: {error}"
-    return run.to_json(), ""
+        functions = self.job.entrant.functions if self.job.entrant else {}
+        return Run.from_json(self.text, self.job.problem, **functions)

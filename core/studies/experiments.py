@@ -11,4 +11,8 @@ OWN_EXPERIMENTS: dict[str, Experiment] = {name: module.OWN for name, module in _
 
 
 def get_experiment(name: str, *, own: bool = False) -> Experiment:
-    return (OWN_EXPERIMENTS if own else EXPERIMENTS)[one_of(name, EXPERIMENTS, "paper")]
+    """The experiment of the paper by this first author. With `own`, the small one with the paper's own maximiser."""
+    one_of(name, EXPERIMENTS, "paper")
+    if own:
+        return OWN_EXPERIMENTS[name]
+    return EXPERIMENTS[name]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.spatial.distance import cdist
 
@@ -31,31 +32,37 @@ class Trace:
     volume: float = 1.0
 
     def _padded(self, values: Array, empty: float = np.inf) -> Array:
-        return np.append(values, np.full(self.length - len(values), values[-1] if len(values) else empty))
+        """The values, with the last one repeated up to `length`. If there are none, `empty` is repeated."""
+        last = values[-1] if len(values) else empty
+        return np.append(values, np.full(self.length - len(values), last))
 
     @cached_property
     def best(self) -> Array:
+        """The lowest feasible f so far, shape (length,)."""
         if self.corner is not None:
             return self._padded(-self.run.data.hypervolume_so_far(self.corner) / self.volume, 0.0)
         return self._padded(np.nan_to_num(self.run.data.best_so_far, nan=np.inf))
 
     @property
     def error(self) -> Array:
+        """|f - f*| of the best feasible design so far."""
         return np.abs(self.best - self.f_opt)
 
     def distance(self, *, unit: bool = False) -> Array:
         """From the best design to the nearest optimum, in the user's units or on the unit cube."""
-        problem, data = self.run.problem, self.run.data
+        problem = self.run.problem
+        data = self.run.data
         if problem.about.x_opt is None or not len(data):
             return np.full(self.length, np.inf)
-        scale = problem.box.width if unit else 1.0
-        each = cdist(data.x / scale, problem.about.x_opt / scale).min(axis=1)
-        leads = data.feasible & (data.f == data.best_so_far)
-        latest = np.maximum.accumulate(np.where(leads, np.arange(len(data)), -1))
-        return self._padded(np.where(latest >= 0, each[latest], np.inf))
+        scale = problem.space.width if unit else 1.0
+        distances = cdist(data.x / scale, problem.about.x_opt / scale).min(axis=1)
+        became_best = data.feasible & (data.f == data.best_so_far)
+        best_row = np.maximum.accumulate(np.where(became_best, np.arange(len(data)), -1))
+        return self._padded(np.where(best_row >= 0, distances[best_row], np.inf))
 
     @property
     def feasible_share(self) -> Array:
+        """The share of feasible designs among all so far."""
         feasible = self.run.data.feasible
         return self._padded(np.cumsum(feasible) / np.arange(1, len(feasible) + 1), 0.0)
 
@@ -72,36 +79,49 @@ class Trace:
 
     def by_step(self, values: Array, steps: int) -> Array:
         """`values` at the end of each of the first `steps` steps."""
-        return values[np.maximum(np.searchsorted(self.steps, np.arange(steps), side="right") - 1, 0)]
+        evaluations = np.searchsorted(self.steps, np.arange(steps), side="right")
+        return values[np.maximum(evaluations - 1, 0)]
 
     @property
     def normalised_error(self) -> Array:
         """Grobler's log10((f - f*) / (f_max - f*))."""
         f_max = self.run.problem.about.f_max
-        return np.log10(np.maximum(self.error / (np.nan if f_max is None else f_max - self.f_opt), 1e-16))
+        if f_max is None:
+            return np.full(self.length, np.nan)
+        return np.log10(np.maximum(self.error / (f_max - self.f_opt), 1e-16))
 
     def solved(self, tolerance: float) -> Mask:
-        """f - f* <= tolerance · max(1, |f*|)."""
+        """Whether f - f* <= tolerance · max(1, |f*|) after each evaluation."""
         return self.best - self.f_opt <= tolerance * max(1, abs(self.f_opt))
+
+    def cost_to_solve(self, tolerance: float) -> float:
+        """The evaluations until it is solved, divided by d + 1 as in a data profile; infinite if it never is."""
+        return first_time(self.solved(tolerance)) / (self.run.problem.d + 1)
 
     @property
     def parr_success(self) -> Mask:
-        """Within 0.1% of f*; where f* is 0, within 0.001."""
+        """Parr's success, after each evaluation: f is within 0.1% of f*, or within 0.001 where f* is 0."""
         return self.best - self.f_opt <= 1e-3 * (abs(self.f_opt) or 1)
 
 
 def traces_of(runs: list[Run], length: int) -> list[Trace]:
-    """Of runs of one problem, measured against what is known of it, or else against the best that they found."""
+    """A Trace of each run of one problem, against its known optimum, or else against the best that any run found."""
     problem = runs[0].problem
+    about = problem.about
     if not problem.several:
-        found = min((run.best.f for run in runs if run.best), default=0.0)
-        return [Trace(run, length, found if problem.about.f_opt is None else problem.about.f_opt) for run in runs]
-    front = np.vstack([run.data.objectives[run.data.pareto] for run in runs])
-    if problem.about.pareto_x is not None and problem.about.corner is not None:
-        front, corner = problem.true_objectives(problem.about.pareto_x), problem.about.corner
+        f_opt = about.f_opt
+        if f_opt is None:
+            f_opt = min((run.best.f for run in runs if run.best), default=0.0)
+        return [Trace(run, length, f_opt) for run in runs]
+
+    if about.pareto_x is not None and about.corner is not None:
+        front = problem.true_objectives(about.pareto_x)
+        corner = about.corner
     else:
+        front = np.vstack([run.data.objectives[run.data.pareto] for run in runs])
         corner = TradeOff.of(runs[0].data, runs[0].options.get("reference_point"), front).corner
-    return [Trace(run, length, -1.0, corner, hypervolume(front, corner) or 1.0) for run in runs]
+    volume = hypervolume(front, corner) or 1.0
+    return [Trace(run, length, -1.0, corner, volume) for run in runs]
 
 
 def first_time(reached: Mask) -> float:
@@ -110,44 +130,57 @@ def first_time(reached: Mask) -> float:
 
 
 class Band(NamedTuple):
+    """A value with an interval round it, or a curve with a band."""
+
     low: Array
     middle: Array
     high: Array
 
 
 def quartiles(rows: Array) -> Band:
-    """Column by column. A quartile that falls between two values is their mean, which may be infinite."""
-    shares, method = np.array([0.25, 0.5, 0.75]), "inverted_cdf"
-    below = np.quantile(rows, shares, axis=0, method=method)  # type: ignore[call-overload]
-    above = -np.quantile(-rows, 1 - shares, axis=0, method=method)  # type: ignore[call-overload]
+    """The quartiles of each column. One that falls between two values is their mean, which may be infinite."""
+    # NumPy's interpolation would give NaN beside an infinite value.
+    shares = np.array([0.25, 0.5, 0.75])
+    below = np.quantile(rows, shares, axis=0, method="inverted_cdf")
+    above = -np.quantile(-rows, 1 - shares, axis=0, method="inverted_cdf")
     return Band(*(below + above) / 2)
 
 
-def bootstrap(successes: Array, resamples: int = 1000) -> Band:
-    """The mean of each column, such as the share of rows that succeed, with its 95% percentile interval."""
-    n = len(successes)
-    shares = np.random.default_rng(0).multinomial(n, np.full(n, 1 / n), resamples) @ successes.astype(float) / n
-    return Band(np.quantile(shares, 0.025, axis=0), successes.mean(axis=0), np.quantile(shares, 0.975, axis=0))
+def bootstrap(values: Array, resamples: int = 1000) -> Band:
+    """The mean of each column, with its 95% percentile interval (Efron 1979)."""
+    n = len(values)
+    times_drawn = np.random.default_rng(0).multinomial(n, np.full(n, 1 / n), resamples)
+    means = times_drawn @ values.astype(float) / n
+    return Band(np.quantile(means, 0.025, axis=0), values.mean(axis=0), np.quantile(means, 0.975, axis=0))
 
 
-def wilson(successes: Mask) -> Band:
+def wilson(successes: ArrayLike) -> Band:
     """The share of rows that succeed in each column, with Wilson's 95% interval, which has width even at 0 and 1."""
-    n, z = len(successes), stats.norm.ppf(0.975)
-    if not n:
+    flags = np.asarray(successes)
+    if len(flags) == 0:
         return Band(*np.full(3, np.nan))
-    share, pull = successes.mean(axis=0), z**2 / n
-    centre, half = (share + pull / 2) / (1 + pull), np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-    return Band(np.maximum(centre - half, 0), share, np.minimum(centre + half, 1))
+    share = flags.mean(axis=0)
+    pull = stats.norm.ppf(0.975) ** 2 / len(flags)  # z² / n: how far the interval is drawn towards one half
+    centre = (share + pull / 2) / (1 + pull)
+    half_width = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    return Band(np.maximum(centre - half_width, 0), share, np.minimum(centre + half_width, 1))
+
+
+def share_solved(traces: list[Trace], tolerance: float) -> Band:
+    """The share of these runs that end solved to this tolerance, with Wilson's interval."""
+    return wilson([trace.solved(tolerance)[-1] for trace in traces])
 
 
 def share_text(band: Band) -> str:
-    """Such as "80% (63–90)"; empty if there is nothing to take a share of."""
+    """A share with its interval, such as "80% (63–90)"; empty if there is nothing to take a share of."""
     if np.isnan(band.middle):
         return ""
     return f"{band.middle:.0%} ({100 * band.low:.0f}–{100 * band.high:.0f})"
 
 
 class Comparison(NamedTuple):
+    """A paired test of two methods. `wins` and `losses` are the first one's, and `p` is the p-value."""
+
     pairs: int
     wins: int
     losses: int
@@ -156,6 +189,9 @@ class Comparison(NamedTuple):
 
 def wilcoxon(first: Array, second: Array) -> Comparison:
     """The two-sided signed-rank test on paired log10 errors. Errors below 1e-12 are ties."""
-    difference = np.subtract(*np.log10(np.clip([first, second], 1e-12, 1e100)))
-    p = float(stats.wilcoxon(difference[difference != 0]).pvalue) if difference.any() else 1.0
-    return Comparison(len(first), int((difference < 0).sum()), int((difference > 0).sum()), p)
+    log_first, log_second = np.log10(np.clip([first, second], 1e-12, 1e100))
+    difference = log_first - log_second
+    p = 1.0
+    if difference.any():
+        p = float(stats.wilcoxon(difference[difference != 0]).pvalue)
+    return Comparison(len(first), wins=int((difference < 0).sum()), losses=int((difference > 0).sum()), p=p)

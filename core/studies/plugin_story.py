@@ -1,4 +1,9 @@
-"""The real runs of the plugin-control page, and the rules that choose what it shows of them."""
+"""The real runs of the plugin-control page, and the rules that choose what it shows of them.
+
+SOCU maximises EI · F, where F is 1 inside the predicted border and falls off outside it. Without plugin control
+the peak of that product can slip to the infeasible side (Bagheri 2020, section 5.4.3). The page shows a step at
+which it does.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,13 +20,16 @@ from ..runs.run import Run
 from ..runs.step import Step
 from ..support.checks import Array
 
-INITIAL, BUDGET = 10, 100  # the chapter's, in two dimensions
+INITIAL = 10  # Bagheri's sizes, in two dimensions
+BUDGET = 100
+# Where his noise variance of 0.01 goes: on every model, on the objective's alone, or nowhere.
 NOISES: dict[str, dict[str, float]] = {"0.01": {}, "objective": {"constraint_noise": 0.0}, "0": {"noise": 0.0}}
-OUTSIDE, HELD = 0.9, 0.99  # F at a peak that has slipped, and at one that is on the border or inside
+OUTSIDE = 0.9  # F below this: the peak has slipped
+HELD = 0.99  # F above this: the peak is on the border or inside it
 
 
 class Pair(NamedTuple):
-    """Two decisions from the same evaluations."""
+    """Two decisions from the same evaluations: without plugin control, and with it."""
 
     plain: Step
     controlled: Step
@@ -34,7 +42,7 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True)
 class Example:
-    """A problem, with the chapter's model and one of `NOISES`."""
+    """A problem, with Bagheri's model and one of `NOISES`."""
 
     name: str
     noise: str
@@ -49,6 +57,7 @@ class Example:
         return _after(self, algorithm, count).data
 
     def run(self, algorithm: str, data: Evaluations | None = None) -> Run:
+        """A run of this algorithm, which has been told `data` if that is given."""
         options: dict[str, Any] = {**CHAPTER_MODEL, **NOISES[self.noise]}
         run = Run(self.problem, algorithm, self.seed, INITIAL, **options)
         if data is not None:
@@ -67,6 +76,7 @@ class Example:
         return Pair(self.run("socu-no-pc", data).ask(), self.run("socu", data).ask())
 
     def slips_at(self, count: int) -> bool:
+        """Whether plugin control holds a slipping peak in the step after `count` evaluations."""
         return _after(self, "socu", count + 1).held and _slips_at(self, count)
 
     def first_slip(self) -> int | None:
@@ -75,6 +85,8 @@ class Example:
 
 
 class _Record(NamedTuple):
+    """What is remembered of a run after some evaluations."""
+
     data: Evaluations
     held: bool  # whether the last step raised f_min and stayed inside; only then is a second search worth its time
 
@@ -85,7 +97,8 @@ def _after(example: Example, algorithm: str, count: int) -> _Record:
         return _Record(example.run(algorithm).until(INITIAL).data, False)
     run = example.run(algorithm, example.evaluations(algorithm, count - 1))
     step = run.step()
-    return _Record(run.data, bool(step.reference and step.reference.b_crit and weight(step) > HELD))
+    raised = bool(step.reference and step.reference.b_crit)
+    return _Record(run.data, held=raised and weight(step) > HELD)
 
 
 @lru_cache(maxsize=4096)
@@ -95,26 +108,31 @@ def _slips_at(example: Example, count: int) -> bool:
 
 def weight(step: Step) -> float:
     """F at the chosen design: 1 on the predicted border or inside it."""
-    return float(np.exp(feasibility("socu")(step.belief(step.designs))[0]))
+    log_weights = feasibility("socu")(step.belief(step.designs))
+    return float(np.exp(log_weights[0]))
 
 
 def feasible_share(data: Evaluations) -> float:
-    """Of the designs after the initial ones."""
+    """The share of feasible designs among those after the initial ones."""
     return float(data.feasible[INITIAL:].mean())
 
 
 def view_of(problem: Problem, points: Array) -> View:
     """A square of the unit cube that holds the points, with room round them."""
-    reach = 0.7 * max(float((np.ptp(points, axis=0) / problem.box.width).max()), 1e-7) * problem.box.width
+    widths = problem.space.width
+    extent = max(float((np.ptp(points, axis=0) / widths).max()), 1e-7)
+    reach = 0.7 * extent * widths
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
-    return View(tuple(zip((centre - reach).tolist(), (centre + reach).tolist(), strict=True)), resolution=160)
+    window = zip((centre - reach).tolist(), (centre + reach).tolist(), strict=True)
+    return View(tuple(window), resolution=160)
 
 
 def crowd(problem: Problem, runs: list[Evaluations]) -> Array:
-    """Of each run's new designs, the three quarters that are nearest to the optimum where most of them gather."""
-    assert problem.about.x_opt is not None
-    new = np.array([data.x[INITIAL:] for data in runs])
-    gaps = np.linalg.norm((new - problem.about.x_opt[:, None, None]) / problem.box.width, axis=-1)
+    """The optimum at which most new designs gather, and each run's three quarters of them that are nearest to it."""
+    optima = problem.about.x_opt
+    assert optima is not None
+    new = np.array([data.x[INITIAL:] for data in runs])  # (runs, designs, d)
+    gaps = np.linalg.norm((new - optima[:, None, None]) / problem.space.width, axis=-1)  # (optima, runs, designs)
     favourite = np.median(gaps, axis=(1, 2)).argmin()
     near = gaps[favourite] <= np.quantile(gaps[favourite], 0.75, axis=1, keepdims=True)
-    return np.vstack([problem.about.x_opt[favourite], new[near]])
+    return np.vstack([optima[favourite], new[near]])

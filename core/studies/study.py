@@ -1,21 +1,19 @@
 """Many runs, compared."""
 
-import json
 import os
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import asdict
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from ..support import limits
 from ..support.checks import brief, file_path, instance, integer
-from ..support.files import write_atomically
 from . import workers as backends
-from .case import Case, Result
+from .case import Case, Job, Result
 from .entrants import read_algorithms, read_problems
-from .fingerprints import problem_fingerprint
+from .folder import Folder
 from .results import Results
 
 MOST_RUNS = 100_000
@@ -50,16 +48,18 @@ class Study:
         evaluations: int = 50,
         initial: int | None = None,
     ) -> None:
-        (problems, self.own), (algorithms, self.entrants) = read_problems(problems), read_algorithms(algorithms)
-        self._codes = {label: problem_fingerprint(problem) for label, problem in self.own.items()}
-        numbers = seeds if isinstance(seeds, Iterable) else range(integer(seeds, "seeds", 1, MOST_RUNS))
-        numbers = list(dict.fromkeys(integer(seed, "A seed", 0, limits.SEED) for seed in numbers))
-        integer(len(problems) * len(algorithms) * len(numbers), "The number of runs", 1, MOST_RUNS)
+        self._problems = read_problems(problems)
+        self._entrants = read_algorithms(algorithms)
+        numbers = _seed_numbers(seeds)
+        pairs = len(self._problems) * len(self._entrants)
+        integer(pairs * len(numbers), "The number of runs", 1, MOST_RUNS)
         budget = integer(evaluations, "evaluations", 1, limits.EVALUATIONS)
-        pairs = [(p, a) for p in dict.fromkeys(problems) for a in dict.fromkeys(algorithms)]
-        self.cases = [Case(p, a, seed, budget, initial) for seed in numbers for p, a in pairs]
-        for case in self.cases[: len(pairs)]:  # a wrong name or pairing is refused before any work
-            case.start(*self._job(case)[1:]).problem.require_function()
+        self.cases = [
+            Case(problem, algorithm, seed, budget, initial)
+            for seed, problem, algorithm in product(numbers, self._problems, self._entrants)
+        ]
+        for case in self.cases[:pairs]:  # a wrong name or pairing is refused before any work
+            self._job(case).start().problem.require_function()
 
     @classmethod
     def of(cls, cases: Sequence[Case]) -> "Study":
@@ -77,6 +77,7 @@ class Study:
         progress: bool = True,
         callback: Callable[[Result], Any] | None = None,
         cancel: threading.Event | None = None,
+        unchanged: bool = False,
     ) -> Results:
         """Carry out the runs.
 
@@ -93,6 +94,9 @@ class Study:
             Gets each result as it arrives.
         cancel : threading.Event, optional
             Set it to stop; the finished runs are returned.
+        unchanged : bool
+            Say that your Python functions, models and methods are as they were when the folder's runs were made.
+            Otherwise they are tried on each saved run, and it is used only if they give the same again.
         """
         from loky import cpu_count
         from tqdm.auto import tqdm
@@ -101,56 +105,59 @@ class Study:
         instance(callback, Callable, "callback", "a function", optional=True)
         if cancel is not None and not hasattr(cancel, "is_set"):
             raise ValueError(f"cancel must be a threading.Event, not {brief(cancel)}.")
-        count = integer(cpu_count() if workers is None else workers, "workers", 0, 1024)
-        directory, cancel = _directory(folder), cancel or threading.Event()
-        done = {case: result for case in self.cases if (result := self._saved(directory, case, final=True))}
+        processes = integer(cpu_count() if workers is None else workers, "workers", 0, 1024)
+        cancel = cancel or threading.Event()
+
+        saved = None
+        done: dict[Case, Result] = {}
+        if folder is not None:
+            saved = Folder(_made(folder), trust=unchanged)
+            done = self._found_in(saved, only_final=True)
+
         jobs = [self._job(case) for case in self.cases if case not in done]
         if scheduler:
-            finished = backends.on_dask(jobs, cancel, scheduler)
+            endings = backends.on_dask(jobs, cancel, scheduler)
+        elif processes:
+            endings = backends.on_pool(jobs, cancel, min(processes, len(jobs)))
         else:
-            finished = (
-                backends.on_pool(jobs, cancel, min(count, len(jobs))) if count else backends.serially(jobs, cancel)
-            )
-        with closing(finished), tqdm(total=len(self.cases), initial=len(done), unit="run", disable=not progress) as bar:
-            for (case, problem, entrant), (text, error, final) in finished:
-                if directory:
-                    document = json.loads(text) | {"study": {"case": asdict(case), "error": error, "final": final}}
-                    write_atomically(self._path(directory, case), json.dumps(document))
-                done[case] = Result(case, text, error, problem, entrant)
+            endings = backends.serially(jobs, cancel)
+
+        with closing(endings), tqdm(total=len(self.cases), initial=len(done), unit="run", disable=not progress) as bar:
+            for job, ending in endings:
+                if saved:
+                    saved.save(job, ending)
+                done[job.case] = Result(job, ending.text, ending.error)
                 bar.update()
                 if callback:
-                    callback(done[case])
+                    callback(done[job.case])
         return Results(done[case] for case in self.cases if case in done)
 
-    def finished(self, folder: str | os.PathLike[str]) -> Results:
-        """The runs that are in the folder so far. Nothing is run."""
+    def finished(self, folder: str | os.PathLike[str], *, unchanged: bool = False) -> Results:
+        """The runs that are in the folder so far. None is started. `unchanged` is as for `run`."""
         file_path(folder, "folder")
-        return Results(result for case in self.cases if (result := self._saved(Path(folder), case)))
+        return Results(self._found_in(Folder(Path(folder), trust=unchanged), only_final=False).values())
 
-    def _job(self, case: Case) -> backends.Job:
-        return backends.Job(case, self.own.get(case.problem), self.entrants.get(case.algorithm))
+    def _job(self, case: Case) -> Job:
+        return Job(case, self._problems.get(case.problem), self._entrants.get(case.algorithm))
 
-    def _path(self, directory: Path, case: Case) -> Path:
-        return directory / case.file_name(*self._job(case)[1:], self._codes.get(case.problem, ""))
-
-    def _saved(self, directory: Path | None, case: Case, final: bool = False) -> Result | None:
-        """With `final`, not one that failed through no fault of its own."""
-        _, problem, entrant = self._job(case)
-        if directory is None:
-            return None
-        try:
-            earlier = directory / case.file_name(problem, entrant)  # 0.2.0 did not tell Python functions apart
-            text = (path if (path := self._path(directory, case)).exists() else earlier).read_text(encoding="utf-8")
-            saved = json.loads(text)["study"]
-            again = not saved.get("final", not saved["error"].startswith((backends.DIED, "KilledWorker")))
-            return None if final and again else Result(case, text, saved["error"], problem, entrant)
-        except (OSError, ValueError, KeyError, TypeError, AttributeError):  # absent or damaged: it is run again
-            return None
+    def _found_in(self, folder: Folder, *, only_final: bool) -> dict[Case, Result]:
+        found = {}
+        for case in self.cases:
+            result = folder.find(self._job(case), only_final=only_final)
+            if result is not None:
+                found[case] = result
+        return found
 
 
-def _directory(folder: str | os.PathLike[str] | None) -> Path | None:
-    if folder is None:
-        return None
+def _seed_numbers(seeds: int | Iterable[int]) -> list[int]:
+    """The different seeds in a list, or the first so many."""
+    if not isinstance(seeds, Iterable):
+        return list(range(integer(seeds, "seeds", 1, MOST_RUNS)))
+    return list(dict.fromkeys(integer(seed, "A seed", 0, limits.SEED) for seed in seeds))
+
+
+def _made(folder: str | os.PathLike[str]) -> Path:
+    """The path of a folder that now exists."""
     file_path(folder, "folder")
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)

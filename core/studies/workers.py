@@ -9,108 +9,141 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from typing import Any, NamedTuple
+from dataclasses import dataclass
 
 import cloudpickle
 
-from ..problems import Problem
 from ..support.checks import brief
-from .case import Case, carry_out
-from .entrants import Entrant, adopt, registered_parts
+from .case import Ending, Job, carry_out
+from .entrants import register_again, registered_parts
 
-
-class Job(NamedTuple):
-    case: Case
-    problem: Problem | None = None
-    entrant: Entrant | None = None
-
-
-class Done(NamedTuple):
-    """A run file, and any error. One that is not `final` came from the machine, so the run is worth another try."""
-
-    text: str
-    error: str = ""
-    final: bool = True
-
-
-Finished = Generator[tuple[Job, Done], None, Any]
-Pool = Callable[[int], AbstractContextManager[Executor]]
+Endings = Generator[tuple[Job, Ending], None, None]  # each job as it ends
 
 DIED = "Its worker process died twice."
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _POLL = 0.2  # seconds between looks at the cancel flag
 
 
-def serially(jobs: Sequence[Job], cancel: threading.Event) -> Finished:
+def serially(jobs: Sequence[Job], cancel: threading.Event) -> Endings:
+    """Carry the jobs out in this process, until `cancel` is set."""
     for job in jobs:
         if not cancel.is_set():
-            yield job, Done(*carry_out(*job))
+            yield job, carry_out(job)
 
 
-def on_pool(jobs: Sequence[Job], cancel: threading.Event, workers: int) -> Finished:
+def on_pool(jobs: Sequence[Job], cancel: threading.Event, processes: int) -> Endings:
+    """Carry the jobs out on so many local processes."""
+    return _Workers(local_pool, lambda: processes, BrokenExecutor).carry_out(jobs, cancel)
+
+
+def on_dask(jobs: Sequence[Job], cancel: threading.Event, address: str) -> Endings:
+    """Carry the jobs out on the workers of the Dask scheduler at this address."""
+    try:
+        import distributed
+    except ImportError:
+        raise ValueError("A scheduler needs Dask. In egoscope's folder, run: pip install '.[dask]'") from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"No Dask scheduler answers at {brief(address)}: {error}") from None
+
+    with client:  # leaving it cancels whatever has not finished
+        workers = _Workers(
+            executor=lambda size: nullcontext(client.get_executor(pure=False)),
+            places=lambda: max(sum(client.nthreads().values()), 1),
+            death=distributed.KilledWorker,
+        )
+        yield from workers.carry_out(jobs, cancel)
+
+
+@contextmanager
+def local_pool(size: int) -> Iterator[Executor]:
+    """So many processes, each with one BLAS thread. They are killed when the block ends."""
     from loky import ProcessPoolExecutor
 
-    @contextmanager
-    def pool(size: int) -> Iterator[Executor]:
-        executor = ProcessPoolExecutor(size, env=ONE_THREAD, initializer=_prepare_worker, initargs=(os.getpid(),))
-        try:
-            yield executor
-        finally:
-            executor.shutdown(kill_workers=True)
-
-    return _with_second_tries(jobs, cancel, pool, lambda: workers, BrokenExecutor)
+    executor = ProcessPoolExecutor(size, env=ONE_THREAD, initializer=_prepare_worker, initargs=(os.getpid(),))
+    try:
+        yield executor
+    finally:
+        executor.shutdown(kill_workers=True)
 
 
-def _with_second_tries(
-    jobs: Sequence[Job], cancel: threading.Event, pool: Pool, places: Callable[[], int], death: type[Exception]
-) -> Finished:
-    """When a worker dies, the cases then running get a second try alone; one that dies again has failed."""
+@dataclass(frozen=True)
+class _Workers:
+    """Other processes, any of which may die.
 
-    def until_broken(waiting: deque[Job], alone: bool) -> Finished:
-        """Yields finished jobs, and returns those that were running if a worker died."""
-        running: dict[Future[Any], Job] = {}
-        lost: list[Job] = []
-        with pool(1 if alone else places()) as executor:
-            while (running or (waiting and not lost)) and not cancel.is_set():
-                while waiting and not lost and len(running) < (1 if alone else places()):
-                    parcel = _packed(waiting[0])
+    Attributes
+    ----------
+    executor : opens an executor with so many workers
+    places : says how many jobs can run at once. No more are sent, as a death is blamed on all that is queued.
+    death : what a job raises when its worker has died
+    """
+
+    executor: Callable[[int], AbstractContextManager[Executor]]
+    places: Callable[[], int]
+    death: type[Exception]
+
+    def carry_out(self, jobs: Sequence[Job], cancel: threading.Event) -> Endings:
+        """When a worker dies, each job that was running gets a second try alone. One that dies again has failed."""
+        waiting = deque(jobs)
+        while waiting and not cancel.is_set():
+            suspects: list[Job] = []
+            yield from self._until_one_dies(waiting, suspects, self.places, cancel)
+            for job in suspects:
+                lost_again: list[Job] = []
+                yield from self._until_one_dies(deque([job]), lost_again, lambda: 1, cancel)
+                if lost_again:
+                    yield job, _failure(job, DIED)
+
+    def _until_one_dies(
+        self, waiting: deque[Job], lost: list[Job], places: Callable[[], int], cancel: threading.Event
+    ) -> Endings:
+        """Take jobs from `waiting` and carry them out. Those that end with a worker's death are added to `lost`."""
+        running: dict[Future[Ending], Job] = {}
+        with self.executor(places()) as executor:
+            while not cancel.is_set():
+                while waiting and not lost and len(running) < places():
+                    job = waiting.popleft()
                     try:
-                        running[executor.submit(_work, parcel)] = waiting[0]
-                        waiting.popleft()
-                    except death:
-                        lost.append(waiting.popleft())
+                        running[executor.submit(_work, _packed(job))] = job
+                    except self.death:
+                        lost.append(job)
+                if not running:
+                    return
+
                 for future in wait(running, _POLL, FIRST_COMPLETED).done:
                     if future.cancelled():
                         raise ValueError("The Dask scheduler went away. Finished runs are kept; start the study again.")
-                    job, error = running.pop(future), future.exception()
-                    if isinstance(error, death):
+                    job = running.pop(future)
+                    error = future.exception()
+                    if error is None:
+                        yield job, future.result()
+                    elif isinstance(error, self.death):
                         lost.append(job)
                     else:
-                        yield job, _failure(job, f"{type(error).__name__}: {error}") if error else future.result()
-        return lost
+                        yield job, _failure(job, f"{type(error).__name__}: {error}")
 
-    waiting = deque(jobs)
-    while waiting and not cancel.is_set():
-        for job in (yield from until_broken(waiting, alone=False)):
-            if (yield from until_broken(deque([job]), alone=True)):
-                yield job, _failure(job, DIED)
+
+def _failure(job: Job, cause: str) -> Ending:
+    """The ending of a job that the machine could not carry out."""
+    return Ending(job.start().to_json(), cause, final=False)
 
 
 def _packed(job: Job) -> bytes:
-    """With any method or model that the user registered. The worker unpacks it itself, so as to say what fails."""
-    settings = job.case.start(job.problem, job.entrant).settings
+    """A job with any method or model that the user registered. The worker unpacks it itself, to say what fails."""
+    parts = registered_parts(job.start().settings)
     try:
-        return cloudpickle.dumps((registered_parts(settings.options, settings.algorithm), job))
+        return cloudpickle.dumps((parts, job))
     except Exception as error:
         raise ValueError(
             f"{job.case.problem} with {job.case.algorithm} cannot be sent to a worker: {error}. Use workers=0."
         ) from None
 
 
-def _work(parcel: bytes) -> Done:
+def _work(parcel: bytes) -> Ending:
     parts, job = cloudpickle.loads(parcel)
-    adopt(parts)
-    return Done(*carry_out(*job))
+    register_again(parts)
+    return carry_out(job)
 
 
 def _prepare_worker(parent: int) -> None:
@@ -134,27 +167,3 @@ def _wait_for_end_of(parent: int) -> None:
     else:
         while os.getppid() == parent:
             time.sleep(1)
-
-
-def on_dask(jobs: Sequence[Job], cancel: threading.Event, address: str) -> Finished:
-    try:
-        import distributed
-    except ImportError:
-        raise ValueError("A scheduler needs Dask. In egoscope's folder, run: pip install '.[dask]'") from None
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ValueError(f"No Dask scheduler answers at {brief(address)}: {error}") from None
-    with client:  # leaving it cancels whatever has not finished
-        # Dask blames a worker's death on all that is queued there, so no more is sent than can run at once.
-        yield from _with_second_tries(
-            jobs,
-            cancel,
-            lambda size: nullcontext(client.get_executor(pure=False)),
-            lambda: max(sum(client.nthreads().values()), 1),
-            distributed.KilledWorker,
-        )
-
-
-def _failure(job: Job, cause: str) -> Done:
-    return Done(job.case.start(job.problem, job.entrant).to_json(), cause, final=False)

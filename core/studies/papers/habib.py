@@ -1,12 +1,15 @@
-"""Habib: the evaluations that `egocons` and `forrester` need to come near the optimum."""
+"""Habib, Singh and Ray 2016: the evaluations that `egocons` and `forrester` need to come near the optimum."""
+
+from itertools import product
 
 import numpy as np
 
+from ...drawing import Drawing, draw
 from ...problems import get_problem
 from ..case import Case, Result
 from ..measures import wilson
-from ..results import Results
-from .experiment import Chart, Experiment, Table, Tables
+from ..results import Results, Table
+from .experiment import Experiment, Tables
 
 # Mean evaluations in Table II, for egocons and forrester, and in Table III, for egocons.
 _TABLE_2 = {
@@ -16,39 +19,52 @@ _TABLE_2 = {
 _TABLE_3 = {"newbranin-5": 21.75, "gomez3": 26.66}
 _METHODS = ("egocons", "forrester")
 _OWN = "egocons:paper=habib"
-_CAP = 220
+_TABLE_2_BUDGET = 220
+_TABLE_2_INITIAL = 21
+_TABLE_3_BUDGET = 100
+_TABLE_3_INITIAL = 10
 
 
 def _table_3_case(name: str, algorithm: str, seed: int) -> Case:
-    return Case(name, algorithm, seed, 100, 10, within=0.01 * float(np.linalg.norm(get_problem(name).box.width)))
+    diagonal = float(np.linalg.norm(get_problem(name).space.width))
+    return Case(name, algorithm, seed, _TABLE_3_BUDGET, _TABLE_3_INITIAL, within=0.01 * diagonal)
 
 
 def _cases(seed: int) -> list[Case]:
-    cases = [Case(name, method, seed, _CAP, 21, within=0.01) for name in _TABLE_2 for method in _METHODS]
-    # Table III has five times as many runs.
-    return cases + [_table_3_case(name, "egocons", 5 * seed + k) for name in _TABLE_3 for k in range(5)]
+    cases = []
+    for name, method in product(_TABLE_2, _METHODS):
+        cases.append(Case(name, method, seed, _TABLE_2_BUDGET, _TABLE_2_INITIAL, within=0.01))
+    for name, repeat in product(_TABLE_3, range(5)):  # Table III has five times as many runs
+        cases.append(_table_3_case(name, "egocons", 5 * seed + repeat))
+    return cases
 
 
 def _own_cases(seed: int) -> list[Case]:
-    return [_table_3_case(name, algorithm, seed) for name in _TABLE_3 for algorithm in (_OWN, "egocons")]
+    return [_table_3_case(name, algorithm, seed) for name, algorithm in product(_TABLE_3, (_OWN, "egocons"))]
 
 
 def _runs(results: Results, name: str | None, algorithm: str, initial: int) -> list[Result]:
+    """The runs of one table, which its initial size tells from those of the other."""
     return [result for result in results.select(name, algorithm) if result.case.initial == initial]
 
 
-def _needed(runs: list[Result]) -> float:
-    return float(np.mean([r.case.evaluations if r.error else len(r.run.x) for r in runs])) if runs else np.nan
+def _needed(results: list[Result]) -> float:
+    """The mean number of evaluations. A run that failed counts with its whole budget."""
+    if not results:
+        return np.nan
+    counts = [result.case.evaluations if result.error else len(result.run.x) for result in results]
+    return float(np.mean(counts))
 
 
 def _report(results: Results) -> Tables:
     second: Table = [["problem", "runs", "egocons, paper", "ours", "forrester, paper", "ours"]]
     for name, (egocons, forrester) in _TABLE_2.items():
-        first, other = (_runs(results, name, method, 21) for method in _METHODS)
-        second.append([name, len(first), egocons, _needed(first), forrester, _needed(other)])
+        by_egocons = _runs(results, name, "egocons", _TABLE_2_INITIAL)
+        by_forrester = _runs(results, name, "forrester", _TABLE_2_INITIAL)
+        second.append([name, len(by_egocons), egocons, _needed(by_egocons), forrester, _needed(by_forrester)])
     third: Table = [["problem", "runs", "paper", "ours"]]
     for name, published in _TABLE_3.items():
-        runs = _runs(results, name, "egocons", 10)
+        runs = _runs(results, name, "egocons", _TABLE_3_INITIAL)
         third.append([name, len(runs), published, _needed(runs)])
     return {
         "Table II: mean evaluations to come within 0.01 of x*": second,
@@ -59,19 +75,21 @@ def _report(results: Results) -> Tables:
 def _own_report(results: Results) -> Tables:
     rows: Table = [["problem", "runs", "paper", "its genetic algorithm", "our maximiser"]]
     for name, published in _TABLE_3.items():
-        own, ours = (results.select(name, algorithm) for algorithm in (_OWN, "egocons"))
+        own = results.select(name, _OWN)
+        ours = results.select(name, "egocons")
         rows.append([name, len(own), published, _needed(own), _needed(ours)])
     return {"Table III: mean evaluations to come within 1% of the diagonal": rows}
 
 
-def _charts(results: Results) -> list[Chart]:
-    curves = {
-        method: wilson(np.array([results.trace(run).distance() <= 0.01 for run in runs]))
-        for method in _METHODS
-        if (runs := _runs(results, None, method, 21))
-    }
+def _charts(results: Results) -> list[Drawing]:
+    """The share of Table II's runs that have come near the optimum, against evaluations."""
+    curves = {}
+    for method in _METHODS:
+        runs = _runs(results, None, method, _TABLE_2_INITIAL)
+        if runs:
+            curves[method] = wilson([results.trace(run).distance() <= 0.01 for run in runs])
     evaluations = np.arange(1.0, max(result.case.evaluations for result in results) + 1)
-    return [Chart("Table II's seven problems", "evaluations", "share within 0.01 of x*", evaluations, curves)]
+    return [draw.bands("Table II's seven problems", "evaluations", "share within 0.01 of x*", evaluations, curves)]
 
 
 EXPERIMENT = Experiment(20, _cases, _report, _charts)

@@ -11,13 +11,11 @@ import pytest
 from distributed import LocalCluster
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.gaussian_process import GaussianProcessRegressor
-from sklearn.gaussian_process.kernels import RBF
-from smt.surrogate_models import KRG
+from sklearn.gaussian_process.kernels import Matern
 
 from egoscope.app import save
 from egoscope.core import Problem, Run, Study, get_algorithm, run_from
 from egoscope.core.algorithms import register, registry
-from egoscope.core.studies.entrants import read_algorithms
 
 BOWL = (lambda x: (x[0] - 0.3) ** 2, [(0, 1)])
 
@@ -48,18 +46,51 @@ def test_each_entrant_runs_as_itself_and_any_result_opens(study, tmp_path):
     assert np.array_equal(run_from(tmp_path / "one.json").x, results[0].run.x)
 
 
-def test_a_method_that_was_edited_anywhere_is_not_resumed_as_the_old_one():
-    def written(source):
-        exec(source, names := {})
-        return names["fit"]
+def resumes(first, second, folder, problem=BOWL, **keywords):
+    """Whether a study of the `second` method takes the saved run of the `first`."""
+    fresh = []
+    Study({"p": problem}, {"m": first}, 1, 8, initial=5).run(folder, workers=0, progress=False)
+    later = Study({"p": problem}, {"m": second}, 1, 8, initial=5)
+    later.run(folder, workers=0, progress=False, callback=fresh.append, **keywords)
+    return not fresh
 
-    source = "WIDTH = 1\ndef fit(train_X, train_Y): return lambda x: (x[:, 0] * 2, WIDTH)"
-    models = [written(text) for text in (source, source.replace("* 2", "* 3"), source.replace("= 1", "= 5"))]
-    models += [partial(lambda x, y, width: 0, width=width) for width in (1, 2)]
-    models += [KRG(corr=name) for name in ("matern52", "squar_exp")]
-    models += [GaussianProcessRegressor(RBF(length)) for length in (1.0, 1.001)]
-    first, *rest, again = (read_algorithms({"m": one})[1]["m"].identity for one in (*models, written(source)))
-    assert first == again and len({str(one) for one in (first, *rest)}) == len(models) and "model" in first[1]
+
+class Bound:
+    def __init__(self, width):
+        self.width = width
+
+    def score(self, m, s):
+        return self.width * s - m
+
+
+def process(**kernel):
+    return ("ego", {"model": GaussianProcessRegressor(Matern(0.3, "fixed", **kernel))})
+
+
+EDITS = {
+    "a bound method": (Bound(1).score, Bound(30).score),
+    "a partial": (partial(Bound.score, Bound(1)), partial(Bound.score, Bound(30))),
+    "a kernel's parameter": (process(nu=1.5), process(nu=2.5)),
+    "a plain option": (("ego", {"kernel": "gaussian"}), ("ego", {"kernel": "matern32"})),
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_an_edited_method_is_run_anew(edit, tmp_path):
+    assert not resumes(*EDITS[edit], tmp_path)
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_an_unchanged_method_resumes(edit, tmp_path):
+    method, _ = EDITS[edit]
+    assert resumes(method, method, tmp_path)
+
+
+@pytest.mark.parametrize("unchanged", [False, True])
+def test_a_function_with_random_noise_resumes_only_when_told_to(unchanged, tmp_path):
+    rng = np.random.default_rng(0)
+    noisy = (lambda x: x[0] + rng.normal(), [(0, 1)])
+    assert resumes("random", "random", tmp_path, noisy, unchanged=unchanged) == unchanged
 
 
 def test_a_function_without_bounds_is_refused_in_so_many_words():
@@ -97,19 +128,18 @@ def test_an_import_error_in_a_worker_is_called_one_and_is_tried_again(tmp_path, 
     assert not study.run(tmp_path, workers=0, progress=False).failures
 
 
-def test_an_edited_problem_is_run_anew_and_an_unchanged_one_resumes(tmp_path):
-    def lowest(source):
-        exec(source, names := {"np": np})
-        study = Study({"p": (names["f"], [(0, 1)])}, ["random"], seeds=1, evaluations=4, initial=4)
-        return study.run(tmp_path, workers=0, progress=False)[0].run.best.f // 1, names["calls"]
+def test_an_edited_problem_is_run_anew_and_each_version_keeps_its_runs(tmp_path):
+    class Solver:
+        def __init__(self, penalty):
+            self.penalty = penalty
 
-    source = """
-W, calls = np.array([1.0]), 0
-def helper(x): return 10
-def f(x):
-    global calls
-    calls += 1
-    return x[0] + W[0] + helper(x)
-"""
-    edits = [source, source.replace("1.0", "2.0"), source.replace("10", "20"), source]
-    assert list(map(lowest, edits)) == [(11, 4), (12, 4), (21, 4), (11, 0)]
+        def solve(self, x):
+            return x[0] + self.penalty * (0.5 < x[0] < 0.75)  # the edit changes only one of the four results
+
+    def is_run_anew(penalty):
+        fresh = []
+        study = Study({"p": (Solver(penalty).solve, [(0, 1)])}, ["random"], seeds=1, evaluations=4, initial=4)
+        study.run(tmp_path, workers=0, progress=False, callback=fresh.append)
+        return bool(fresh)
+
+    assert [is_run_anew(penalty) for penalty in (1, 2, 1, 2)] == [True, True, False, False]
