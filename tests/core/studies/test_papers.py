@@ -12,7 +12,7 @@ from egoscope.app.cli import main
 from egoscope.app.plots.paper_figure import paper_figure
 from egoscope.core import Study
 from egoscope.core.studies import Results
-from egoscope.core.studies.case import Case
+from egoscope.core.studies.case import Case, Job
 from egoscope.core.studies.experiments import EXPERIMENTS, get_experiment
 from egoscope.core.studies.measures import share_text, wilson
 
@@ -38,7 +38,7 @@ def test_the_feasible_share_counts_only_new_designs():
 
 
 def test_a_label_can_name_a_paper_and_its_own_options_win():
-    options = Case("g06", "socu:paper=bagheri:search=fast:constraint_noise=0", 0, 10).start().options
+    options = Job(Case("g06", "socu:paper=bagheri:search=fast:constraint_noise=0", 0, 10)).start().options
     assert [options[key] for key in ("kernel", "noise", "search", "constraint_noise")] == ["matern52", 0.01, "fast", 0]
 
 
