@@ -25,14 +25,22 @@ __all__ = [
 ]
 
 Function = Callable[..., Any]
-_MEAN, _SIGMA = (values.ravel() for values in np.meshgrid([-1.3, 0.2, 0.9, 2.4], [0.3, 0.8, 1.7]))
+
+# A student's formula is tried on every pair of four means and three sigmas.
+_MEAN = np.tile([-1.3, 0.2, 0.9, 2.4], 3)
+_SIGMA = np.repeat([0.3, 0.8, 1.7], 4)
 _F_MIN = 0.5
-_DESIGNS, _GRID = np.linspace(0, 1, 12)[:, None], np.linspace(0, 1, 401)[:, None]
-_BROKEN, _SOUND = 0.6, 0.85  # shares of the truth within the band
+
+_DESIGNS = np.linspace(0, 1, 12)[:, None]
+_GRID = np.linspace(0, 1, 401)[:, None]
+_BROKEN = 0.6  # a model whose ±2σ band holds less of the truth than this is broken
+_SOUND = 0.85  # and one whose band holds at least this much is sound
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """Whether an answer is right, and why. A notebook shows it as a tick or a cross with its reason."""
+
     passed: bool
     reason: str
 
@@ -44,10 +52,12 @@ class Verdict:
 
 
 class _MistakeError(Exception):
-    """Its text is for the student."""
+    """A wrong answer. The text of the error tells the student what is wrong."""
 
 
 def _check(check: Callable[..., str]) -> Callable[..., Verdict]:
+    """Make a function that returns praise, or raises a _MistakeError, return a Verdict."""
+
     @functools.wraps(check)
     def judged(*answers: Any) -> Verdict:
         try:
@@ -60,9 +70,10 @@ def _check(check: Callable[..., str]) -> Callable[..., Verdict]:
 
 
 def _answer(function: Function, *arguments: Any, shape: tuple[int, ...]) -> Array:
-    """The student's function gets copies, so that it can change them freely."""
+    """What a student's function returns, as an array of this shape. It gets copies, which it may change."""
+    copies = [argument.copy() if isinstance(argument, np.ndarray) else argument for argument in arguments]
     try:
-        given = function(*(one.copy() if isinstance(one, np.ndarray) else one for one in arguments))
+        given = function(*copies)
         values = None if given is None or given is ... else np.asarray(given, dtype=float)
     except Exception as error:
         hint = " It gets arrays: use np.where or np.maximum, and not if or math." if "array" in str(error) else ""
@@ -75,7 +86,7 @@ def _answer(function: Function, *arguments: Any, shape: tuple[int, ...]) -> Arra
 
 
 def _compare(given: Array, right: Array, mistakes: Mapping[str, Array]) -> None:
-    """At the usual means and σ. `mistakes` are the values that common slips give, by their explanation."""
+    """Object unless the values `given` at _MEAN and _SIGMA are `right`. `mistakes` explains what common slips give."""
     if np.allclose(given, right):
         return
     for explanation, values in mistakes.items():
@@ -105,23 +116,28 @@ def check_ei(ei: Function) -> str:
         ),
     }
     _compare(_answer(ei, _MEAN, _SIGMA, _F_MIN, shape=_MEAN.shape), first + second, mistakes)
-    if not np.allclose(_answer(ei, np.array([0.2, 0.5, 0.9]), np.zeros(3), _F_MIN, shape=(3,)), [0.3, 0, 0]):
+    when_certain = _answer(ei, np.array([0.2, 0.5, 0.9]), np.zeros(3), _F_MIN, shape=(3,))
+    if not np.allclose(when_certain, [0.3, 0, 0]):
         raise _MistakeError("Nearly. At an evaluated design sigma is 0, and EI must be max(f_min − mean, 0) there.")
     return "That is EI, also where sigma is 0."
 
 
 def _share_in_band(function: Function, kernel: str) -> float:
-    y, truth = (_answer(function, x[:, 0], shape=(len(x),)) for x in (_DESIGNS, _GRID))
+    """The share of a function that lies within the ±2σ band of a model that has seen it at _DESIGNS."""
+    y = _answer(function, _DESIGNS[:, 0], shape=(len(_DESIGNS),))
+    truth = _answer(function, _GRID[:, 0], shape=(len(_GRID),))
     if not (np.abs(np.append(y, truth)) < 1e100).all():
         raise _MistakeError("Your function must have a finite value at every x from 0 to 1.")
     mean, sigma = Kriging.fit(_DESIGNS, y, kernel).predict(_GRID)
-    return float(np.mean(np.abs(truth - mean) <= 2 * sigma + 1e-4 * np.ptp(truth) + 1e-12))
+    invisible = 1e-4 * np.ptp(truth) + 1e-12  # a miss too small to see does not count
+    return float(np.mean(np.abs(truth - mean) <= 2 * sigma + invisible))
 
 
 @_check
 def check_breaks_kriging(function: Function) -> str:
     """`function(x)` should leave the band of a Gaussian kernel that has seen 12 evenly spaced designs."""
-    if (share := _share_in_band(function, "gaussian")) > _BROKEN:
+    share = _share_in_band(function, "gaussian")
+    if share > _BROKEN:
         raise _MistakeError(
             f"The band still holds {share:.0%} of your function; get that below {_BROKEN:.0%}. This kernel expects "
             "endless smoothness. A large fault only makes it cautious, so hide a small one in a smooth function."
@@ -136,7 +152,8 @@ def check_repair(function: Function, kernel: str) -> str:
         one_of(kernel, KERNELS, "kernel")
     except ValueError as error:
         raise _MistakeError(str(error)) from None
-    if (share := _share_in_band(function, kernel)) < _SOUND:
+    share = _share_in_band(function, kernel)
+    if share < _SOUND:
         rougher = "Try a rougher kernel." if kernel != "matern32" else "No kernel can see what the designs all miss."
         raise _MistakeError(f"With {kernel} the band holds {share:.0%}, and {_SOUND:.0%} are needed. {rougher}")
     return f"With {kernel} the band holds {share:.0%} of your function."
@@ -146,13 +163,16 @@ def check_repair(function: Function, kernel: str) -> str:
 def check_constraint(g: Function) -> str:
     """`g(x)` should be at most 0 just where x[0] + x[1] is at least 1."""
     designs = np.random.default_rng(0).uniform(-1, 2, (200, 2))
-    values, allowed = np.array([_answer(g, x, shape=()) for x in designs]), designs.sum(axis=1) >= 1
+    values = np.array([_answer(g, x, shape=()) for x in designs])
+    allowed = designs.sum(axis=1) >= 1
     if len(np.unique(values)) <= 2:
         raise _MistakeError("Your g only says yes or no. A model needs a number that says how far from the border.")
     if ((values > 0) == allowed).all():
         raise _MistakeError("Your g has the wrong sign: a design is feasible where g is at most 0.")
-    if len(wrong := np.flatnonzero((values <= 0) != allowed)):
-        x, word = designs[wrong[0]], "feasible" if allowed[wrong[0]] else "infeasible"
+    wrong = np.flatnonzero((values <= 0) != allowed)
+    if len(wrong):
+        x = designs[wrong[0]]
+        word = "feasible" if allowed[wrong[0]] else "infeasible"
         raise _MistakeError(f"({x[0]:.2f}, {x[1]:.2f}) is {word}, but your g is {figure(values[wrong[0]])} there.")
     return "Your g is at most 0 just where it should be."
 
@@ -176,11 +196,14 @@ def check_feasibility(feasibility: Function) -> str:
 
 
 def _believed(model: Surrogate, f_min: float, count: int) -> Array:
+    """The right answer to the exercise on batches."""
     picks = []
     for _ in range(count):
         mean, sigma = model.predict(_GRID)
-        picks.append(top := int(expected_improvement(mean, sigma, f_min).argmax()))
-        model, f_min = model.believing(_GRID[[top]]), min(f_min, mean[top])
+        top = int(expected_improvement(mean, sigma, f_min).argmax())
+        picks.append(top)
+        model = model.believing(_GRID[[top]])
+        f_min = min(f_min, mean[top])
     return _GRID[picks]
 
 
@@ -189,8 +212,10 @@ def check_batch(batch: Function) -> str:
     """`batch(model, grid, f_min, count)` should give the Kriging believer's designs, shape (count, 1)."""
     x = np.array([[0.0], [0.3], [0.55], [0.68], [0.85], [1.0]])
     y = get_problem("forrester").truth(x)[0]
-    model, f_min = Kriging.fit(x, y, theta=30), float(y.min())
-    given, right = _answer(batch, model, _GRID, f_min, 4, shape=(4, 1)), _believed(model, f_min, 4)
+    model = Kriging.fit(x, y, theta=30)
+    f_min = float(y.min())
+    given = _answer(batch, model, _GRID, f_min, 4, shape=(4, 1))
+    right = _believed(model, f_min, 4)
     if np.allclose(given, right):
         return "That is the Kriging believer's batch."
     if not np.isclose(given, right[0]).any():
@@ -205,18 +230,22 @@ def check_batch(batch: Function) -> str:
     raise _MistakeError(f"You give {given[:, 0].round(3).tolist()}; the believer {right[:, 0].round(3).tolist()}.")
 
 
-def _errors(criterion: Function) -> Array:
-    """On Forrester's function after 12 evaluations, from each of several starts."""
-    problem, errors = get_problem("forrester"), []
+def _successes(criterion: Function) -> int:
+    """From how many of five starts a criterion finds the minimum of Forrester's function in 12 evaluations."""
+    problem = get_problem("forrester")
+    minimum = problem.truth(_GRID)[0].min()
+    successes = 0
     for seed in range(5):
-        x = (np.arange(3)[:, None] + np.random.default_rng(seed).random((3, 1))) / 3
+        x = (np.arange(3)[:, None] + np.random.default_rng(seed).random((3, 1))) / 3  # one design in each third
+        y, _ = problem.truth(x)
         while len(x) < 12:
-            y = problem.truth(x)[0]
-            belief = Kriging.fit(x, y, bounds=[(0, 1)]).predict(_GRID)
-            scores = np.nan_to_num(_answer(criterion, *belief, y.min(), shape=(len(_GRID),)), nan=-np.inf)
-            x = np.vstack([x, _GRID[np.where(np.isin(_GRID[:, 0], x), -np.inf, scores).argmax()]])
-        errors.append(problem.truth(x)[0].min() - problem.truth(_GRID)[0].min())
-    return np.array(errors)
+            mean, sigma = Kriging.fit(x, y, bounds=[(0, 1)]).predict(_GRID)
+            scores = np.nan_to_num(_answer(criterion, mean, sigma, y.min(), shape=(len(_GRID),)), nan=-np.inf)
+            scores[np.isin(_GRID[:, 0], x)] = -np.inf  # no design is taken twice
+            x = np.vstack([x, _GRID[scores.argmax()]])
+            y, _ = problem.truth(x)
+        successes += int(y.min() - minimum < 0.01)
+    return successes
 
 
 @_check
@@ -227,7 +256,9 @@ def check_criterion(criterion: Function) -> str:
         return _answer(criterion, mean, sigma, f_min, shape=mean.shape)
 
     own = scores(_MEAN, _SIGMA)
-    lower, wider = scores(_MEAN - 0.5, _SIGMA) - own, (scores(_MEAN, 2 * _SIGMA) - own)[_MEAN > _F_MIN]
+    # What the score gains by a lower mean, and by a wider σ where the mean alone promises nothing.
+    lower = scores(_MEAN - 0.5, _SIGMA) - own
+    wider = (scores(_MEAN, 2 * _SIGMA) - own)[_MEAN > _F_MIN]
     if not np.isfinite(own).all():
         raise _MistakeError("Some of your scores are not finite.")
     if (lower < 0).any():
@@ -239,7 +270,9 @@ def check_criterion(criterion: Function) -> str:
     mean, sigma = np.random.default_rng(0).uniform([-1.0, 0.5], 2, (40, 2)).T
     for factor, shift, change in ((1000, 0, "in grams and not in kilograms"), (1, 273, "in kelvin and not in °C")):
         changed = scores(factor * mean + shift, factor * sigma, factor * _F_MIN + shift)
-        if (np.diff(changed[np.argsort(scores(mean, sigma))]) < -1e-9 * np.ptp(changed)).any():
+        in_first_order = changed[np.argsort(scores(mean, sigma))]
+        if (np.diff(in_first_order) < -1e-9 * np.ptp(changed)).any():
             raise _MistakeError(f"It ranks designs differently if f is measured {change}.")
-    yours, usual = (int((_errors(one) < 0.01).sum()) for one in (criterion, expected_improvement))
+    yours = _successes(criterion)
+    usual = _successes(expected_improvement)
     return f"It is sound. On Forrester's function it finds the minimum from {yours} of 5 starts, and EI from {usual}."

@@ -29,7 +29,9 @@ def compare(name: str, n: int) -> list:
     both = mean_and_sigma, ours[0].scaled_terms
 
     def nsga2() -> None:
-        theirs.extend(classic.nsga2(lambda x, f=f: f(now.belief(x)), now.space.d, np.random.default_rng(0)) for f in both)
+        theirs.extend(
+            classic.nsga2(lambda x, f=f: f(now.belief(x)), now.space.d, np.random.default_rng(0)) for f in both
+        )
 
     their_ms, volumes = cpu_ms(nsga2), []
     for objectives, mine, other in zip(both, ours[1:], theirs, strict=True):

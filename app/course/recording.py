@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from ...core import Run
+from ...core.drawing import Drawing, Handle
+from ...core.drawing.style import Look
 from ..lessons.page import LessonsPage, LessonView
-from ..plots.drawing import Drawing, Handle
 from ..plots.registry import all_plots
 from ..plots.render.cards import grid_content, within_card
 from ..plots.snapshot import Snapshot
 from ..ui.components import SiteLayout
 from ..ui.page import Visit
-from ..ui.style import Look
 from .packing import pack
 
 _ZOOMS = 3  # presses of "Zoom to next"

@@ -12,7 +12,8 @@ from ..ui.components import select, slider, toggle
 
 PATHS = "paths"
 _MOST_PATHS = 12
-_MOST_WHOLE = 16
+_MOST_WHOLE = 16  # notches of a slider for whole numbers
+_WIDEST_EVEN = 100  # a wider range of numbers gets no evenly spaced slider
 _NOTCHES: dict[str, list[Any]] = {  # of options whose range is too wide for an even slider
     "theta": [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000],
     "noise": [0, 1e-4, 1e-3, 0.01, 0.1, 1, 10, "fit"],
@@ -22,48 +23,64 @@ _NOTCHES: dict[str, list[Any]] = {  # of options whose range is too wide for an 
 
 
 def control_names(options: dict[str, Option]) -> list[str]:
-    """What a stop with these options may ask for."""
-    return [PATHS, *(name for name, one in options.items() if one.kind in ("choice", "flag") or _notches(one))]
+    """The controls that a stop may ask for, if its algorithm has these options."""
+    names = [PATHS]
+    for name, option in options.items():
+        if option.kind in ("choice", "flag") or _notches(option):
+            names.append(name)
+    return names
 
 
 def control(name: str, explorer: Explorer) -> dict[str, Any]:
-    """It sends the command "set NAME"."""
+    """The description of a menu, switch or slider, set as the explorer is. It sends the command "set NAME"."""
+    command = f"set {name}"
     if name == PATHS:
         counts = {count: str(count) for count in range(_MOST_PATHS + 1)}
-        return slider(f"set {name}", "Plausible functions", min(explorer.view.paths, _MOST_PATHS), counts)
+        return slider(command, "Plausible functions", min(explorer.view.paths, _MOST_PATHS), counts)
+
     settings = explorer.step.settings
-    option, value = settings.algorithm.options[name], settings.options[name]
+    option = settings.algorithm.options[name]
+    value = settings.options[name]
     label = option.label or name
     if option.kind == "choice":
-        return select(f"set {name}", label, value, {choice: choice for choice in option.choices})
+        return select(command, label, value, {choice: choice for choice in option.choices})
     if option.kind == "flag":
-        return toggle(f"set {name}", label, bool(value))
-    notches = {str(notch): notch if isinstance(notch, str) else figure(notch) for notch in _notches(option)}
+        return toggle(command, label, bool(value))
+
+    notches = {}  # from the text that a notch sends to the text that it shows
     if option.default is None:
-        notches = {"": "automatic"} | notches
-    return slider(f"set {name}", label, _nearest(list(notches), value), notches)
+        notches[""] = "automatic"
+    for notch in _notches(option):
+        notches[str(notch)] = notch if isinstance(notch, str) else figure(notch)
+    return slider(command, label, _nearest(list(notches), value), notches)
 
 
 def set_control(name: str, explorer: Explorer, value: Any) -> None:
+    """Carry out the command of a control."""
     if name == PATHS:
         explorer.look(paths=integer(int(value), "paths", 0, _MOST_PATHS))
         return
     option = explorer.step.settings.algorithm.options[name]
-    explorer.change(**{name: option.parse(value) if isinstance(value, str) else option.check(value)})
+    checked = option.parse(value) if isinstance(value, str) else option.check(value)
+    explorer.change(**{name: checked})
 
 
 def _notches(option: Option) -> list[Any]:
+    """The values at which an option's slider stops; none if it can have no slider."""
     if option.name in _NOTCHES:
         return _NOTCHES[option.name]
     if option.kind == "integer":
-        return list(range(int(option.low), int(min(option.high, option.low + _MOST_WHOLE - 1)) + 1))
-    if option.kind == "number" and option.high - option.low <= 100:
+        highest = min(option.high, option.low + _MOST_WHOLE - 1)
+        return list(range(int(option.low), int(highest) + 1))
+    if option.kind == "number" and option.high - option.low <= _WIDEST_EVEN:
         return np.linspace(option.low, option.high, 21).round(6).tolist()
     return []
 
 
 def _nearest(notches: list[str], value: Any) -> int:
+    """The place of the notch that is nearest to a value. Of a θ for each variable, the first counts."""
     if value is None or isinstance(value, str):
         return notches.index(value) if value in notches else 0
-    gaps = [abs(float(notch) - np.ravel(value)[0]) if notch[:1].isdigit() else np.inf for notch in notches]
+    number = np.ravel(value)[0]
+    gaps = [abs(float(notch) - number) if notch[:1].isdigit() else np.inf for notch in notches]
     return int(np.argmin(gaps))

@@ -1,4 +1,4 @@
-"""The numbers that a lesson may quote and check, read from its run."""
+"""The numbers that a lesson may quote and check, read from its run. docs/teaching.md says what each means."""
 
 import math
 from collections.abc import Callable
@@ -13,27 +13,45 @@ from ...core.explain.health import peaks
 from ...core.search.fronts import positions
 from ...core.support.dominance import hypervolume
 
-Fact = Callable[[Any, Run], Any]
+Fact = Callable[[Any, Run], Any]  # of a step and its run; it may raise if the step has no such number
 
 
 def _at_next(row: str) -> Fact:
+    """The fact that a row of the probe's table gives for the next design."""
     return lambda step, run: probe(step, step.designs[0]).rows[row][0]
 
 
 def _model_error(step: Step, run: Run) -> float:
-    """Of the mean against the noise-free truth, as a root mean square over the box."""
+    """The error of the mean against the noise-free truth, as a root mean square over the box."""
     assert step.objective
     x = run.problem.space.from_unit(np.random.default_rng(0).random((2000, run.problem.d)))
-    return float(np.sqrt(np.mean(np.square(step.objective.predict(x)[0] - run.problem.truth(x)[0]))))
+    mean, _ = step.objective.predict(x)
+    truth, _ = run.problem.truth(x)
+    return float(np.sqrt(np.mean(np.square(mean - truth))))
 
 
 def _front_place(step: Any, run: Run) -> float:
-    values, (mean, sigma) = step.front.values, step.belief(step.designs[:1]).objective
-    gaps = np.linalg.norm((values - [mean[0], -sigma[0]]) / np.ptp(values, axis=0), axis=1)
-    return float(positions(values)[gaps.argmin()])
+    """How far along the (m, -σ) front the next design lies: 0 at the lowest mean, and 1 at the largest σ."""
+    front = step.front.values
+    mean, sigma = step.belief(step.designs[:1]).objective
+    gaps = np.linalg.norm((front - [mean[0], -sigma[0]]) / np.ptp(front, axis=0), axis=1)
+    return float(positions(front)[gaps.argmin()])
+
+
+def _next_gap(step: Step, run: Run) -> float:
+    """The distance on the unit cube from the next design to the nearest evaluated one."""
+    offsets = step.situation.unit - run.problem.space.to_unit(step.designs[0])
+    return float(np.linalg.norm(offsets, axis=1).min())
+
+
+def _ei_front_share(step: Any, run: Run) -> float:
+    """The range of the mean on the front of EI's terms, in percent of its range on the (m, -σ) front."""
+    means = step.belief(step.ei_front.x).m
+    return float(100 * np.ptp(means) / np.ptp(step.front.values[:, 0]))
 
 
 def _of_advice(read: Callable[[Any, Problem], Any]) -> Fact:
+    """The fact that `read` takes from the design that the model recommends."""
     return lambda step, run: read(advice(step, run.problem), run.problem)
 
 
@@ -45,6 +63,7 @@ def _front_share(step: Step, run: Run) -> float:
 
 
 def _peak_gap(step: Step, run: Run) -> float:
+    """By how many powers of ten the criterion's highest peak is above the one that the search found."""
     known = peaks(step)
     return (known.highest - known.found) / math.log(10) if known else math.nan
 
@@ -77,13 +96,11 @@ FACTS: dict[str, Fact] = {
     "next_log_ei": _at_next("log10 EI"),
     "next_ei": lambda step, run: 10 ** _at_next("log10 EI")(step, run),
     "next_g": lambda step, run: run.problem.truth(step.designs[:1])[1].max(),
-    "next_gap": lambda step, run: np.linalg.norm(
-        step.situation.unit - run.problem.space.to_unit(step.designs[0]), axis=1
-    ).min(),
+    "next_gap": _next_gap,
     "next_place": _front_place,
     "batch_gap": lambda step, run: pdist(run.problem.space.to_unit(step.designs)).min(),
     "batch_spread": lambda step, run: np.median(pdist(run.problem.space.to_unit(step.designs))),
-    "ei_front_share": lambda step, run: 100 * np.ptp(step.belief(step.ei_front.x).m) / np.ptp(step.front.values[:, 0]),
+    "ei_front_share": _ei_front_share,
     "lowest_log_ei": lambda step, run: step.landscape.ei.value(step.situation.candidate_belief).min() / math.log(10),
     "peak_gap": _peak_gap,
     "best_truth": lambda step, run: run.problem.truth(step.data.best.x[None])[0][0],
@@ -103,7 +120,7 @@ NAMES = tuple(FACTS)
 
 
 def fact(name: str, step: Step, run: Run) -> float:
-    """NaN if this step has no such number, as when nothing is feasible or there is no model."""
+    """The fact of this name; NaN if this step has no such number, as when nothing is feasible or there is no model."""
     try:
         return float(FACTS[name](step, run))
     except (AttributeError, TypeError, IndexError, ValueError, AssertionError):

@@ -9,8 +9,7 @@ from urllib.parse import parse_qsl
 
 from ...core.grammar.formula import Formula, parse
 from ...core.support.checks import one_of
-from ...core.support.files import check_size, read_bytes
-from ...core.tables.read.cells import decoded
+from ...core.support.files import check_size, read_bytes, text_of
 from .. import sandbox
 from ..explorer import links
 from ..explorer.state import Explorer
@@ -19,7 +18,8 @@ from .facts import NAMES
 from .prose import placeholders
 
 _SCENE = re.compile(r"^```scene[ \t]*\n(.*?)^```[ \t]*$", re.MULTILINE | re.DOTALL)
-_OF_RUNS, _OF_SANDBOX = ("link", "other", "plots", "zoom", "check"), ("sandbox", "before")
+_OF_RUNS = ("link", "other", "plots", "zoom", "check")  # the keys that only a stop on a run may have
+_OF_SANDBOX = ("sandbox", "before")
 _KEYS = (*_OF_RUNS, *_OF_SANDBOX, "ask", "choice", "answer", "say", "control")
 _OF_THE_SITE = ("page", "theme", "present", "brief")  # in a pasted address
 _NUMBER = re.compile(r"^(?:00([a-z])|\d+)-")  # 00a- and so on are the lessons before the first
@@ -27,12 +27,15 @@ _NUMBER = re.compile(r"^(?:00([a-z])|\d+)-")  # 00a- and so on are the lessons b
 
 @dataclass(frozen=True)
 class LessonStop:
-    """It shows a run, or else the sandbox.
+    """One screen of a lesson: a text beside a run, or else beside the sandbox.
 
     Attributes
     ----------
     link : of the run, or of the sandbox
     other : the link of a second run to quote from; in the sandbox, what is on show while the stop asks
+    zoom : the designs to zoom in on, "best" or "next"
+    ask : a question that is put before the text is shown
+    checks : inequalities between facts, which must hold for the text to be true
     choices : the answers on offer, and whether each is right
     say : stands for the automatic sentence
     """
@@ -53,6 +56,8 @@ class LessonStop:
 
 @dataclass(frozen=True)
 class Lesson:
+    """The stops of one Markdown file."""
+
     title: str
     stops: tuple[LessonStop, ...]
     label: str = ""  # its number or letter in the course
@@ -60,39 +65,48 @@ class Lesson:
 
 def library(folder: Path | None = None) -> dict[str, Lesson]:
     """A lecturer's own lessons, then the built-in ones, by file name without a leading number."""
-    read = []
+    own = []
     if folder is not None:
-        if not (own := sorted(folder.glob("*.md"))):
+        paths = sorted(folder.glob("*.md"))
+        if not paths:
             raise ValueError(f"{folder} is not a folder with lessons (.md files) in it.")
-        read = [(path.name, _read_file(path.name, read_bytes(path), folder)) for path in own]
+        own = [(path.name, _read_file(path.name, read_bytes(path), folder)) for path in paths]
+
     lessons: dict[str, Lesson] = {}
-    for name, lesson in [*read, *_built_in()]:
-        letter = (found := _NUMBER.match(name)) and found[1]
-        label = letter.upper() if letter else str(1 + sum(one.label.isdecimal() for one in lessons.values()))
-        lessons.setdefault(_NUMBER.sub("", name).removesuffix(".md"), replace(lesson, label=label))
+    for file_name, lesson in [*own, *_built_in()]:
+        prefix = _NUMBER.match(file_name)
+        if prefix and prefix[1]:
+            label = prefix[1].upper()
+        else:
+            numbered_so_far = sum(earlier.label.isdecimal() for earlier in lessons.values())
+            label = str(numbered_so_far + 1)
+        name = _NUMBER.sub("", file_name).removesuffix(".md")
+        lessons.setdefault(name, replace(lesson, label=label))
     return lessons
 
 
 @cache
 def _built_in() -> list[tuple[str, Lesson]]:
-    found = (file for file in files("egoscope.assets").joinpath("lessons").iterdir() if file.name.endswith(".md"))
-    return [(file.name, _read_file(file.name, file.read_bytes())) for file in sorted(found, key=lambda one: one.name)]
+    """egoscope's own lessons with their file names, in the order of those."""
+    in_order = sorted(files("egoscope.assets").joinpath("lessons").iterdir(), key=lambda file: file.name)
+    return [(file.name, _read_file(file.name, file.read_bytes())) for file in in_order if file.name.endswith(".md")]
 
 
 def _read_file(name: str, content: bytes, folder: Path | None = None) -> Lesson:
     try:
         check_size(content)
-        return read_lesson(decoded(content), folder)
+        return read_lesson(text_of(content), folder)
     except ValueError as error:
         raise ValueError(f"Lesson {name}: {error}") from None
 
 
 def read_lesson(text: str, folder: Path | None = None) -> Lesson:
+    """A lesson from its Markdown. `folder` holds its images."""
     head, *sections = re.split(r"^##[ \t]+", text.replace("\xa0", " "), flags=re.MULTILINE)
     title = re.search(r"^# +(.+)", head, re.MULTILINE)
     if not (title and sections):
         raise ValueError("It needs a '# Title', and a '## Title' for each stop.")
-    stops = [LessonStop("", "", {})]
+    stops = [LessonStop("", "", {})]  # a stop may keep the scene of the one before, so the first needs one too
     for section in sections:
         name, _, body = section.partition("\n")
         try:
@@ -103,60 +117,83 @@ def read_lesson(text: str, folder: Path | None = None) -> Lesson:
 
 
 class _Scene:
-    """The lines of a stop's scene block."""
+    """The lines of a stop's scene block, each "key: value". A key may come several times."""
 
-    def __init__(self, block: str) -> None:
-        parts = (line.partition(":") for line in block.splitlines() if line.strip())
-        self.lines = [(one_of(key.strip().lower(), _KEYS, "key"), value.strip()) for key, _, value in parts]
+    def __init__(self, body: str) -> None:
+        self.lines: list[tuple[str, str]] = []
+        block = _SCENE.search(body)
+        for line in block[1].splitlines() if block else []:
+            if line.strip():
+                key, _, value = line.partition(":")
+                self.lines.append((one_of(key.strip().lower(), _KEYS, "key"), value.strip()))
 
-    def values(self, *keys: str) -> list[str]:
-        return [value for key, value in self.lines if key in keys]
+    def values(self, key: str) -> list[str]:
+        return [value for its_key, value in self.lines if its_key == key]
 
     def words(self, key: str) -> list[str]:
+        """A key's values as a list, which commas or spaces may separate."""
         return " ".join(self.values(key)).replace(",", " ").split()
 
     def query(self, key: str, blanks: bool = False) -> dict[str, str]:
-        pairs = parse_qsl("&".join(self.values(key)).rpartition("?")[2], keep_blank_values=blanks)
+        """A key's values as the parameters of a link. A whole address may have been pasted."""
+        _, _, query = "&".join(self.values(key)).rpartition("?")
+        pairs = parse_qsl(query, keep_blank_values=blanks)
         return {name: value for name, value in pairs if name not in _OF_THE_SITE}
 
 
 def _stop(title: str, body: str, previous: LessonStop) -> LessonStop:
-    scene = _Scene(found[1] if (found := _SCENE.search(body)) else "")
+    """The stop that a section describes. If it names no scene, it keeps that of the `previous` one."""
+    scene = _Scene(body)
     stop = LessonStop(
         title,
-        _SCENE.sub("", body).strip(),
-        {},
+        text=_SCENE.sub("", body).strip(),
+        link={},
         ask=" ".join(scene.values("ask")),
         choices=tuple((value, key == "answer") for key, value in scene.lines if key in ("choice", "answer")),
         say=" ".join(scene.values("say")),
     )
     if stop.choices and not (stop.ask and scene.values("answer")):
         raise ValueError("A choice needs a question in 'ask', and the right one in 'answer'.")
-    in_sandbox = bool(scene.values("sandbox")) or (previous.in_sandbox and not scene.values("link"))
-    if misplaced := [key for key in (_OF_RUNS if in_sandbox else _OF_SANDBOX) if scene.values(key)]:
-        raise ValueError(f"'{misplaced[0]}' is for a stop {'on a run' if in_sandbox else 'in the sandbox'}.")
-    return (_in_sandbox if in_sandbox else _on_run)(stop, scene, previous)
+
+    if scene.values("sandbox") or (previous.in_sandbox and not scene.values("link")):
+        _refuse(scene, _OF_RUNS, "on a run")
+        return _in_sandbox(stop, scene, previous)
+    _refuse(scene, _OF_SANDBOX, "in the sandbox")
+    return _on_run(stop, scene, previous)
+
+
+def _refuse(scene: _Scene, keys: tuple[str, ...], their_place: str) -> None:
+    for key in keys:
+        if scene.values(key):
+            raise ValueError(f"'{key}' is for a stop {their_place}.")
 
 
 def _in_sandbox(stop: LessonStop, scene: _Scene, previous: LessonStop) -> LessonStop:
     link = scene.query("sandbox", blanks=True) if scene.values("sandbox") else previous.link
     before = link | scene.query("before", blanks=True)
-    for one in (link, before):
-        sandbox.check_link(one)
-    if quoted := placeholders(stop.text):
+    sandbox.check_link(link)
+    sandbox.check_link(before)
+    quoted = placeholders(stop.text)
+    if quoted:
         raise ValueError(f"A stop in the sandbox has no run from which to quote {{{quoted[0]}}}.")
     controls = tuple(one_of(word, sandbox.CONTROLS, "control") for word in scene.words("control"))
     return replace(stop, link=link, other=before, in_sandbox=True, controls=controls)
 
 
 def _on_run(stop: LessonStop, scene: _Scene, previous: LessonStop) -> LessonStop:
-    link = scene.query("link") or ({} if previous.in_sandbox else dict(previous.link))
-    if plots := scene.words("plots"):
-        link["plots"] = ",".join(plots)
-    other = link | scene.query("other") if scene.values("other") else {}
-    for one in (link, other):
-        links.read(Explorer(links.new_run({})), one)  # checks it, and evaluates nothing
-    known = [*NAMES, *(f"other_{name}" for name in NAMES if other)]
+    link = scene.query("link")
+    if not link and not previous.in_sandbox:
+        link = dict(previous.link)
+    if scene.words("plots"):
+        link["plots"] = ",".join(scene.words("plots"))
+    links.read(Explorer(links.new_run({})), link)  # checks it, and evaluates nothing
+
+    other = {}
+    known = list(NAMES)
+    if scene.values("other"):
+        other = link | scene.query("other")
+        links.read(Explorer(links.new_run({})), other)
+        known += [f"other_{name}" for name in NAMES]
     for name in placeholders(stop.text):
         one_of(name, known, "fact")
     possible = control_names(dict(links.new_run(link).settings.algorithm.options))

@@ -17,6 +17,7 @@ from ..ui.typeset import typeset
 _PLACEHOLDER = re.compile(r"\{([a-z_0-9]+)\}")
 _IMAGES = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".gif": "gif", ".webp": "webp", ".svg": "svg+xml"}
 _LARGEST_IMAGE = 5_000_000  # bytes
+_ONLY_OWN_FILES = "only files in the lessons' own folder are"
 # As in Pandoc, "$5 or $10" is no formula.
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).use(
     dollarmath_plugin, allow_labels=False, allow_space=False, allow_digits=False, double_inline=True
@@ -24,19 +25,25 @@ _MARKDOWN = MarkdownIt("commonmark", {"html": False}).use(
 
 
 def placeholders(text: str) -> list[str]:
-    """The names of the facts that it quotes. Braces in a formula are TeX's."""
-    return [name for token in _worded(_MARKDOWN.parse(text)) for name in _PLACEHOLDER.findall(token.content)]
+    """The names of the facts that a text quotes, as in {best_f}. Braces in a formula are TeX's."""
+    names = []
+    for token in _worded(_MARKDOWN.parse(text)):
+        names += _PLACEHOLDER.findall(token.content)
+    return names
 
 
 def render(text: str, facts: Mapping[str, str], folder: Path | None) -> tuple[str, list[str]]:
-    """The HTML, and what could not be shown. Images come from `folder`."""
-    tokens, faults = _MARKDOWN.parse(text), list[str]()
+    """A text as HTML with its `facts` filled in, and what could not be shown. Images come from `folder`."""
+    tokens = _MARKDOWN.parse(text)
     for token in _worded(tokens):
         token.content = _PLACEHOLDER.sub(lambda found: facts[found[1]], token.content)
-    return _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {"folder": folder, "faults": faults}), faults
+    faults: list[str] = []
+    markup = _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {"folder": folder, "faults": faults})
+    return markup, faults
 
 
 def _worded(tokens: list[Token]) -> Iterator[Token]:
+    """The tokens, at any depth, that hold words and not formulas."""
     for token in tokens:
         if token.type in ("text", "code_inline", "code_block", "fence"):
             yield token
@@ -44,15 +51,20 @@ def _worded(tokens: list[Token]) -> Iterator[Token]:
 
 
 def _formula(renderer: Any, tokens: list[Token], index: int, options: Any, env: dict[str, Any]) -> str:
-    tex, inline = tokens[index].content.strip(), tokens[index].type == "math_inline"
-    if not (drawn := typeset(tex, inline)):
+    """markdown-it's rule for a formula."""
+    tex = tokens[index].content.strip()
+    inline = tokens[index].type == "math_inline"
+    drawn = typeset(tex, inline)
+    if not drawn:
         env["faults"].append(f"This formula could not be typeset: {tex[:200]}")
         return f"<code>{html.escape(tex)}</code>"
     return drawn if inline else f'<span class="formula">{drawn}</span>'
 
 
 def _image(renderer: Any, tokens: list[Token], index: int, options: Any, env: dict[str, Any]) -> str:
-    name, words = unquote(str(tokens[index].attrs["src"])), html.escape(tokens[index].content)
+    """markdown-it's rule for an image."""
+    name = unquote(str(tokens[index].attrs["src"]))
+    words = html.escape(tokens[index].content)
     try:
         return f'<img alt="{words}" src="{_embedded(name, env["folder"])}">'
     except (ValueError, OSError) as error:
@@ -61,9 +73,12 @@ def _image(renderer: Any, tokens: list[Token], index: int, options: Any, env: di
 
 
 def _embedded(name: str, folder: Path | None) -> str:
-    path = folder and ":" not in name and (folder / name.replace("\\", "/")).resolve()
-    if not (folder and isinstance(path, Path) and path.is_relative_to(folder.resolve())):
-        raise ValueError("only files in the lessons' own folder are")
+    """An image of the lessons' folder as a data address."""
+    if folder is None or ":" in name:
+        raise ValueError(_ONLY_OWN_FILES)
+    path = (folder / name.replace("\\", "/")).resolve()
+    if not path.is_relative_to(folder.resolve()):
+        raise ValueError(_ONLY_OWN_FILES)
     if path.suffix.lower() not in _IMAGES:
         raise ValueError(f"its name must end in one of {', '.join(_IMAGES)}")
     if not path.is_file():

@@ -13,12 +13,15 @@ from .prose import placeholders, render
 
 
 class Told(NamedTuple):
+    """A stop's text as it is shown, and whatever is wrong with it."""
+
     html: str
     failed: list[str]  # the checks that do not hold for this run
     faults: Sequence[str] = ()  # formulas and images that could not be shown
 
 
 def set_scene(explorer: Explorer, link: dict[str, str], zoom: tuple[str, ...] = ()) -> Explorer:
+    """Take an explorer to the step that a link names, and zoom in on these designs."""
     links.read(explorer, link)
     explorer.travel(math.inf)
     for target in zoom:
@@ -27,12 +30,20 @@ def set_scene(explorer: Explorer, link: dict[str, str], zoom: tuple[str, ...] = 
 
 
 def tell(stop: LessonStop, explorer: Explorer) -> Told:
-    """`explorer` is at the stop's scene, if that is a run."""
-    other = set_scene(Explorer(links.new_run({})), stop.other) if stop.other and not stop.in_sandbox else explorer
+    """A stop's text with its numbers, and its checks tried. `explorer` is at the stop's scene, if that is a run."""
+    other = explorer
+    if stop.other and not stop.in_sandbox:
+        other = set_scene(Explorer(links.new_run({})), stop.other)
+
+    needed = set(placeholders(stop.text))
+    for check in stop.checks:
+        needed.update(check.variables)
     values = {}
-    for name in {*placeholders(stop.text), *(name for check in stop.checks for name in check.variables)}:
+    for name in needed:
         source = other if name.startswith("other_") else explorer
         values[name] = fact(name.removeprefix("other_"), source.step, source.run)
+
     words = {name: "unknown" if math.isnan(value) else figure(value, 3) for name, value in values.items()}
     html, faults = render(stop.text, words, stop.folder)
-    return Told(html, [check.text for check in stop.checks if not check(values) <= 0], faults)
+    failed = [check.text for check in stop.checks if not check(values) <= 0]  # NaN fails too
+    return Told(html, failed, faults)

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from ...core import critical_intercept
 from ...core.criteria.plugin import ramp_peak
+from ...core.drawing import Drawing
 from ...core.frames import make_frame
 from ...core.runs.step import Step
 from ...core.studies import plugin_story as story
 from ...core.studies.plugin_story import INITIAL, Example, Pair, weight
 from ...core.studies.plugin_tip import tip_of
 from ...core.support.wording import figure
-from ..plots.drawing import Drawing
 from . import plots as plugin
 
 STEP_PROBLEM, RUNS_PROBLEM = "g06", "g03mod"

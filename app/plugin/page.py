@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import holoviews as hv
 import panel as pn
 
+from ...core.drawing.style import Look
 from ...core.studies.plugin_story import BUDGET, INITIAL, NOISES, Example
 from ...core.support.checks import one_of
 from ..plots.render.composed import composed, rendered
 from ..ui.page import Page, Visit
-from ..ui.style import Look
 from ..ui.widgets import column, formula, on_edit, prose, row, styled, tag
 from ..ui.worker import Action
 from . import acts as acts

@@ -3,15 +3,14 @@
 import json
 import re
 from collections.abc import Callable, Mapping
-from importlib.resources import files
 from typing import Any, ClassVar
 
 import param
 
+from ...core.drawing.style import FRONT_COLOURS, MARKERS, PALETTES, SERIES, curve_colour
 from ...core.support.checks import brief, number, one_of
-from ..ui.components import asset, styles
+from ..ui.components import asset, beside, styles
 from ..ui.internals import QuickComponent
-from ..ui.style import FRONT_COLOURS, MARKERS, PALETTES, SERIES, curve_colour
 
 # The parameters of a link. state.js reads them by this table too.
 SETTINGS: dict[str, dict[str, Any]] = {
@@ -45,27 +44,35 @@ CONTROLS = (
     "layers",
 )
 _MODULES = ("model", "state", "hidden", "scene", "drawings", "controls", "sandbox", "component")
+# The map whose colours each curve takes.
 _COLOURED = {"mean": "mean", "sigma": "sigma", "worth": "ei", "feasibility": "feasibility"}
 
 
 def check_link(link: Mapping[str, str]) -> None:
+    """Raise a ValueError that names the cause if the sandbox cannot follow this link."""
     for name, text in link.items():
         setting = SETTINGS[one_of(name, SETTINGS, "parameter")]
-        choices, parts = setting.get("choices", []), list(filter(None, text.split(",")))
+        choices = setting.get("choices", [])
+        parts = [part for part in text.split(",") if part]
         if name == "points":
             _check_points(parts)
         elif "range" in setting and text not in choices:
             _number(text, name, *setting["range"])
-        else:
-            for part in parts if "several" in setting else [text]:
+        elif "several" in setting:
+            for part in parts:
                 one_of(part, choices, f"value of {name}:")
+        else:
+            one_of(text, choices, f"value of {name}:")
 
 
 def _check_points(parts: list[str]) -> None:
-    setting, places = SETTINGS["points"], set()
+    """Each point is "x:y", or just "x" for the hidden function's value there."""
+    setting = SETTINGS["points"]
     if len(parts) > setting["most"]:
         raise ValueError(f"There can be {setting['most']} points at most.")
-    for x, placed, y in (part.partition(":") for part in parts):
+    places = set()
+    for part in parts:
+        x, placed, y = part.partition(":")
         places.add(round(_number(x, "A point's x", 0, 1), 4))
         if placed:
             _number(y, "A point's y", *setting["range"])
@@ -74,6 +81,7 @@ def _check_points(parts: list[str]) -> None:
 
 
 def _number(text: str, name: str, low: float, high: float) -> float:
+    """A number within its range, written in a form that JavaScript reads as Python does."""
     if not re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*", text, re.ASCII):
         raise ValueError(f"{name} must be a number, not {brief(text)}.")
     return number(float(text), name, low, high)
@@ -93,23 +101,23 @@ def script(*modules: str) -> str:
         "paths": SERIES[1:6],
         "gain": SERIES[4],
     }
-    text = "".join(files(__package__).joinpath(f"{name}.js").read_text("utf-8") for name in modules or _MODULES)
+    text = beside(__package__, *(f"{name}.js" for name in modules or _MODULES))
     text = re.sub(r"^import .*\n|^export (?!function render)", "", text, flags=re.MULTILINE)
     return f"const SETTINGS = {json.dumps(SETTINGS)}\nconst STYLE = {json.dumps(style)}\n{text}"
 
 
 class SandboxView(QuickComponent):
-    """`on_command` gets "link" with each state that comes to rest, and "guess" with a tap while a lesson asks."""
+    """The sandbox as a part of a page.
+
+    `on_command` gets "link" with each state that comes to rest, and "guess" with a tap while a lesson asks.
+    """
 
     scene = param.Dict({"link": ""}, doc="The arguments of `open` in sandbox.js.")
     theme = param.String(doc="It paints itself again whenever this changes.")
     explore = param.String("", doc="The dashboard's address, if it is not this page's.")
 
     _esm = asset("web/dom.js") + asset("web/canvas.js") + script()
-    _stylesheets: ClassVar[list[str]] = [
-        *styles(),
-        files(__package__).joinpath("sandbox.css").read_text("utf-8"),
-    ]
+    _stylesheets: ClassVar[list[str]] = [*styles(), beside(__package__, "sandbox.css")]
 
     def __init__(self, on_command: Callable[[str, Any], None], **params: Any) -> None:
         super().__init__(margin=0, **params)

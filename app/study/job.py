@@ -9,15 +9,21 @@ from ...core.studies.case import Result
 from ..ui.worker import explain
 
 # All visitors' studies together leave a core to the pages.
-_WORKERS = max(1, min(4, (os.cpu_count() or 2) // 2))
-_slots = threading.Semaphore(max(1, ((os.cpu_count() or 2) - 1) // _WORKERS) + 1)
+_CORES = os.cpu_count() or 2
+_WORKERS = max(1, min(4, _CORES // 2))  # for each study
+_STUDIES_AT_ONCE = max(1, (_CORES - 1) // _WORKERS) + 1
+_slots = threading.Semaphore(_STUDIES_AT_ONCE)
 
 
 class StudyJob:
+    """A study that starts as soon as the server has room for it. Set `cancel` to stop it."""
+
     def __init__(self, study: Study) -> None:
-        self.study, self.cancel = study, threading.Event()
+        self.study = study
+        self.cancel = threading.Event()
         self.finished: list[Result] = []
-        self.queued, self.error = True, ""
+        self.queued = True
+        self.error = ""
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
@@ -26,6 +32,7 @@ class StudyJob:
         return self._thread.is_alive()
 
     def results(self) -> Results:
+        """The runs that have finished so far, in the study's order."""
         done = {result.case: result for result in list(self.finished)}
         return Results(done[case] for case in self.study.cases if case in done)
 

@@ -1,4 +1,4 @@
-"""A seeded run of each method chooses what it chose in the last release."""
+"""A seeded run of each method chooses every design that it chose in the last release."""
 
 import json
 from pathlib import Path
@@ -6,15 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.released.designs import designs
+from tests.released.designs import arithmetic, designs
 
-LINES = (Path(__file__).parent / "0.2.0-designs.txt").read_text("utf-8").splitlines()
-RECORDED = {line[: line.index(" [")]: json.loads(line[line.index(" [") :]) for line in LINES}
-CORRECTED = ("knowledge-gradient", "constr auto")  # a criterion that read low, and a front that stopped short
+ARITHMETIC, *LINES = (Path(__file__).parent / "0.3.0-designs.txt").read_text("utf-8").splitlines()
+RECORDED = dict(line.split(": ") for line in LINES)
+# Other rounding moves a design along a flat peak: by up to 0.033, on the three kinds of processor code that were tried.
+TOLERANCE = 1e-6 if arithmetic() == ARITHMETIC else 0.05
 
 
-@pytest.mark.parametrize("case", [case for case in RECORDED if not case.endswith(CORRECTED)])
+@pytest.mark.parametrize("case", RECORDED)
 def test_a_method_chooses_as_it_did(case):
-    """Late picks of a batch can tie, and rounding then decides, so most must agree, and always the first."""
-    gaps = np.abs(designs(case) - RECORDED[case]).max(axis=1)
-    assert gaps[0] < 0.01 and np.mean(gaps < 0.01) >= 0.5
+    np.testing.assert_allclose(designs(case), json.loads(RECORDED[case]), rtol=0, atol=TOLERANCE)
