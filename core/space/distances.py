@@ -5,21 +5,31 @@ from scipy.spatial.distance import cdist
 
 from ..support.checks import Array
 
+_BLOCK = 2048  # points at a time, which bounds the memory for their distances
+
 
 def gap_to(points: Array, others: Array) -> Array:
-    """The distance from each point to the nearest of `others`."""
+    """The distance from each of `points`, (n, d), to the nearest of `others`, (m, d): shape (n,).
+
+    If there are no others, it is the cube's diagonal.
+    """
+    n, d = points.shape
     if not len(others):
-        return np.full(len(points), np.sqrt(points.shape[1]))
-    if len(points) <= 2048:
+        return np.full(n, np.sqrt(d))
+    if n <= _BLOCK:
         return cdist(points, others).min(axis=1)
-    return np.concatenate([cdist(points[i : i + 2048], others).min(axis=1) for i in range(0, len(points), 2048)])
+    return np.concatenate([gap_to(points[start : start + _BLOCK], others) for start in range(0, n, _BLOCK)])
 
 
 def farthest(candidates: Array, taken: Array, count: int = 1) -> list[int]:
-    """Rows of `candidates`, each as far as can be from `taken` and from those picked before it."""
+    """`count` rows of `candidates`, (n, d), each as far as can be from `taken`, (m, d), and from those before it.
+
+    This is the farthest-point traversal of Gonzalez (1985), a greedy maximin design.
+    """
     gaps = gap_to(candidates, taken)
     rows = []
     for _ in range(count):
-        rows.append(int(gaps.argmax()))
-        gaps = np.minimum(gaps, np.linalg.norm(candidates - candidates[rows[-1]], axis=1))
+        row = int(gaps.argmax())
+        rows.append(row)
+        gaps = np.minimum(gaps, np.linalg.norm(candidates - candidates[row], axis=1))
     return rows

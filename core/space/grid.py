@@ -1,8 +1,12 @@
-"""Named variables, and their map to the unit cube."""
+"""Named variables of any kind, and their map to the unit cube.
+
+A design has three forms. A *row* is a dict of the user's own values: {"rate": 0.01, "solvent": "oil"}. In `x` each
+variable is one number, and a level is its place: [0.01, 1]. On the *unit* cube each runs from 0 to 1.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,157 +17,202 @@ from .variables import Choice, Integer, Plain, Variable
 
 Row = dict[str, Any]
 
+_TINY = 1e-300  # stands in for what has no logarithm
+
+
+class _Condition(NamedTuple):
+    """The variable in `column` applies only where the one in `choice` has one of these `values`."""
+
+    column: int
+    choice: int
+    values: list[float]
+
 
 @dataclass(frozen=True, eq=False)
 class Grid(Box):
     """A box whose variables may be log-scaled, stepped, chosen from levels, or apply only at some levels.
 
-    `declared` holds all of them in the user's order. A fixed one is a bare value there, and has no column in `x`.
+    Attributes
+    ----------
+    declared : mapping of name to variable
+        All of them, in the user's order. A fixed one is a bare value here, and has no column in `x`.
+    held : mapping of column to value
+        The columns of `x` that have one value for now, as an oven's temperature has throughout a batch.
     """
 
     declared: Mapping[str, Variable | Plain]
-    held: Mapping[int, float] = field(default_factory=dict, kw_only=True)  # columns of x that have one value for now
+    held: Mapping[int, float] = field(default_factory=dict, kw_only=True)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        return tuple(name for name, one in self.declared.items() if isinstance(one, Variable))
+        """The name of each column of `x`."""
+        return tuple(name for name, variable in self.declared.items() if isinstance(variable, Variable))
 
     @cached_property
     def variables(self) -> tuple[Variable, ...]:
-        return tuple(one for one in self.declared.values() if isinstance(one, Variable))
+        """The variable of each column of `x`."""
+        return tuple(variable for variable in self.declared.values() if isinstance(variable, Variable))
 
     @cached_property
     def discrete(self) -> Indices:
         """The columns of the variables that have steps or levels."""
-        return np.flatnonzero([one.count is not None for one in self.variables])
+        return np.flatnonzero([variable.count is not None for variable in self.variables])
 
     @cached_property
     def unordered(self) -> Indices:
-        return np.flatnonzero([not one.ordered for one in self.variables])
+        """The columns of the choices whose levels are only equal or not."""
+        return np.flatnonzero([not variable.ordered for variable in self.variables])
 
     @cached_property
     def logs(self) -> Indices:
-        return np.flatnonzero([one.log for one in self.variables])
-
-    @cached_property
-    def _conditions(self) -> list[tuple[int, int, list[float]]]:
-        """A column, the column of a choice, and the values of that choice at which the first applies."""
-        return [
-            (j, k, [self.variables[k].inward(level, name) for level in levels])
-            for j, one in enumerate(self.variables)
-            for name, levels in one.when.items()
-            for k in [self.names.index(name)]
-        ]
+        """The columns of the variables on a log scale."""
+        return np.flatnonzero([variable.log for variable in self.variables])
 
     def to_unit(self, x: Array) -> Array:
+        """Designs as points of the unit cube. A variable on a log scale is spread evenly by its logarithm."""
         unit = super().to_unit(x)
-        if len(logs := self.logs):
-            low, high = np.log(self.lower[logs]), np.log(self.upper[logs])
-            unit[..., logs] = (np.log(np.maximum(x[..., logs], 1e-300)) - low) / (high - low)
+        if len(self.logs):
+            low, high = self._log_bounds
+            logarithms = np.log(np.maximum(x[..., self.logs], _TINY))
+            unit[..., self.logs] = (logarithms - low) / (high - low)
         return unit
 
     def stretch(self, unit: Array) -> Array:
-        """Points in users' units, neither kept inside the box nor moved to a step."""
+        """The inverse of `to_unit`: points in users' units, neither kept inside the box nor moved to a step."""
         x = self.lower + unit * self.width
-        if len(logs := self.logs):
-            low, high = np.log(self.lower[logs]), np.log(self.upper[logs])
-            x[..., logs] = np.where(
-                unit[..., logs] == 0, self.lower[logs], np.exp(low + unit[..., logs] * (high - low))
-            )
+        if len(self.logs):
+            low, high = self._log_bounds
+            shares = unit[..., self.logs]
+            x[..., self.logs] = np.where(shares == 0, self.lower[self.logs], np.exp(low + shares * (high - low)))
         return x
 
     def from_unit(self, unit: Array) -> Array:
-        """Designs as they would be evaluated: inside the box, and on a step or level."""
-        return self.as_evaluated(np.where(unit >= 1, self.upper, np.clip(self.stretch(unit), self.lower, self.upper)))
+        """Points of the unit cube as the designs that would be evaluated: inside the box, and on a step or level."""
+        x = np.clip(self.stretch(unit), self.lower, self.upper)
+        return self.as_evaluated(np.where(unit >= 1, self.upper, x))
 
     def as_evaluated(self, x: Array) -> Array:
-        """Each discrete variable at its nearest value, and one that does not apply at the middle of its range."""
+        """Designs with each discrete variable at its nearest value, and one that does not apply at its middle."""
         if not len(self.discrete):
             return x
         x = np.array(x)
         for j in self.discrete:
             x[..., j] = self.variables[j].nearest(x[..., j])
-        return np.where(self.applies(x), x, self._resting) if self._conditions else x
+        return self._with_idle_at_middle(x)
 
     def snap(self, unit: Array) -> Array:
+        """As `as_evaluated`, for points of the unit cube. What need not move keeps its last digit."""
         if not len(self.discrete):
             return unit
-        x = self.stretch(unit)
-        moved = ~self.applies(x := self.as_evaluated(x))
+        x = self.as_evaluated(self.stretch(unit))
+        moved = ~self.applies(x)
         moved[..., self.discrete] = True
         return np.where(moved, self.to_unit(x), unit)
 
     def hold(self, unit: Array) -> Array:
-        """The points, with each held variable at its value."""
+        """Points of the unit cube, with each held variable at its value."""
         if not self.held:
             return unit
-        unit, x = np.array(unit), np.array(self._resting)
-        x[columns := list(self.held)] = list(self.held.values())
+        columns = list(self.held)
+        x = np.array(self._middle)
+        x[columns] = list(self.held.values())
+        unit = np.array(unit)
         unit[..., columns] = self.to_unit(x)[columns]
         return unit
 
     def applies(self, x: Array) -> Mask:
-        """Which variables of each design mean something."""
+        """Which variables of each design mean something: a mask of the same shape as `x`."""
         applies = np.ones(x.shape, bool)
-        for j, k, values in self._conditions:  # a choice is declared before what depends on it
-            applies[..., j] &= np.isin(x[..., k], values) & applies[..., k]
+        for column, choice, values in self._conditions:  # a choice is declared before what depends on it
+            applies[..., column] &= np.isin(x[..., choice], values) & applies[..., choice]
         return applies
 
-    @cached_property
-    def _resting(self) -> Array:
-        middle = self.stretch(np.full(self.d, 0.5))
-        return np.array([one.nearest(middle[[j]])[0] for j, one in enumerate(self.variables)])
-
     def within_reach(self, x: Array) -> Array:
-        """Also refuses what no variable of its kind could be. A design between two steps can be told."""
-        for j, (name, one) in enumerate(zip(self.names, self.variables, strict=True)):
-            column, wrong, wanted = x[:, j], np.zeros(len(x), bool), ""
-            if not one.ordered:
-                wrong, wanted = one.nearest(column) != column, f"a level's place, from 0 to {one.high:g}"
-            elif isinstance(one, Integer):
-                wrong, wanted = np.rint(column) != column, "a whole number"
-            if one.log and not wrong.any():
-                wrong, wanted = column <= 0, "positive, as it has a log scale"
-            if wrong.any():
-                raise ValueError(
-                    f"Design {wrong.argmax() + 1}: {brief(name)} must be {wanted}, not {column[wrong][0]:g}."
-                )
-        x = super().within_reach(x)
-        return np.where(self.applies(x), x, self._resting) if self._conditions else x
+        """Also refuses what no variable of its kind could be. A design between two steps can be recorded."""
+        for name, variable, values in zip(self.names, self.variables, x.T, strict=True):
+            if not variable.ordered:
+                wanted = f"a level's place, from 0 to {variable.high:g}"
+                _require(variable.nearest(values) == values, name, values, wanted)
+            elif isinstance(variable, Integer):
+                _require(np.rint(values) == values, name, values, "a whole number")
+            if variable.log:
+                _require(~(values <= 0), name, values, "positive, as it has a log scale")
+        return self._with_idle_at_middle(super().within_reach(x))
 
     def row(self, x: Array) -> Row:
-        """One design by name, in plain values."""
-        values = zip(self.names, self.variables, x.tolist(), self.applies(x), strict=True)
-        return dict(self.declared) | {name: one.outward(v) if applies else None for name, one, v, applies in values}
+        """One design, of shape (d,), by name and in plain values. A variable that does not apply is None."""
+        row: Row = dict(self.declared)
+        for name, variable, value, applies in zip(self.names, self.variables, x.tolist(), self.applies(x), strict=True):
+            row[name] = variable.outward(value) if applies else None
+        return row
 
     def design(self, row: Any) -> Array:
-        """The inverse of `row`. Other entries, such as results, are passed over."""
-        row = row.to_dict() if hasattr(row, "to_dict") else row
+        """The inverse of `row`, of shape (d,). Other entries, such as results, are passed over."""
+        if hasattr(row, "to_dict"):
+            row = row.to_dict()
         if not isinstance(row, Mapping):
             raise ValueError(f"A row must be a dict with a value for each variable, not {brief(row)}.")
-        x = np.array(self._resting)
-        for j, (name, one) in enumerate(zip(self.names, self.variables, strict=True)):
-            if one.when and not self.applies(x)[j]:
+        x = np.array(self._middle)
+        for j, (name, variable) in enumerate(zip(self.names, self.variables, strict=True)):
+            if variable.when and not self.applies(x)[j]:
                 continue
             if name not in row:
                 raise ValueError(f"The row {brief(row)} has no value for {brief(name)}.")
-            x[j] = one.inward(row[name], name)
+            x[j] = variable.inward(row[name], name)
         for name, value in self.declared.items():
             if not isinstance(value, Variable) and row.get(name, value) != value:
                 raise ValueError(f"{brief(name)} is fixed at {brief(value)}, but the row has {brief(row[name])}.")
         return x
 
     def embedded(self, unit: Array) -> Array:
-        """Points whose distances are fair to choices: any two levels are one side of the cube apart."""
+        """Points of the unit cube, (n, d), with a column for each level of an unordered choice (one-hot coding).
+
+        Distances between them are fair to choices: any two levels are one side of the cube apart.
+        """
         if not len(self.unordered):
             return unit
         parts = [np.delete(unit, self.unordered, axis=1)]
         for j in self.unordered:
             count = self.variables[j].count or 0
-            parts.append(np.sqrt(0.5) * (np.rint(unit[:, [j]] * (count - 1)) == np.arange(count)))
+            places = np.rint(unit[:, [j]] * (count - 1))
+            parts.append(np.sqrt(0.5) * (places == np.arange(count)))
         return np.hstack(parts)
 
     def level_names(self, j: int) -> list[str]:
-        """Of an unordered choice, as text; none for any other variable."""
-        one = self.variables[j]
-        return [str(level) for level in one.levels] if isinstance(one, Choice) and not one.ordered else []
+        """The levels of column `j` as text, if it is an unordered choice; otherwise none."""
+        variable = self.variables[j]
+        if isinstance(variable, Choice) and not variable.ordered:
+            return [str(level) for level in variable.levels]
+        return []
+
+    @cached_property
+    def _log_bounds(self) -> tuple[Array, Array]:
+        return np.log(self.lower[self.logs]), np.log(self.upper[self.logs])
+
+    @cached_property
+    def _conditions(self) -> list[_Condition]:
+        conditions = []
+        for column, variable in enumerate(self.variables):
+            for name, levels in variable.when.items():
+                choice = self.names.index(name)
+                values = [self.variables[choice].inward(level, name) for level in levels]
+                conditions.append(_Condition(column, choice, values))
+        return conditions
+
+    @cached_property
+    def _middle(self) -> Array:
+        """The design nearest to the middle of the box."""
+        middle = self.stretch(np.full(self.d, 0.5))
+        return np.array([variable.nearest(middle[[j]])[0] for j, variable in enumerate(self.variables)])
+
+    def _with_idle_at_middle(self, x: Array) -> Array:
+        """Designs that differ only in variables that do not apply are one design, so those get one value."""
+        if not self._conditions:
+            return x
+        return np.where(self.applies(x), x, self._middle)
+
+
+def _require(is_right: Mask, name: str, values: Array, wanted: str) -> None:
+    if not is_right.all():
+        i = is_right.argmin()
+        raise ValueError(f"Design {i + 1}: {brief(name)} must be {wanted}, not {values[i]:g}.")

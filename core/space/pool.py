@@ -1,7 +1,9 @@
 """A finite list of rows to choose from."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -19,105 +21,149 @@ class Columns(dict[str, list[Any]]):
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """Different designs `x`, and the columns that ride along with them, such as a catalogue number."""
+    """Different designs `x`, of shape (n, d), and `labels`: columns that ride along, such as a catalogue number."""
 
     x: Array
     labels: Mapping[str, list[Plain]]
 
     @classmethod
     def of(cls, grid: Grid, columns: Columns) -> "Pool":
-        if missing := [name for name in grid.names if name not in columns]:
-            raise ValueError(f"The pool has no column {brief(missing[0])}.")
+        """The pool of these rows, for these variables. Of rows with the same design, the first is kept."""
+        for name in grid.names:
+            if name not in columns:
+                raise ValueError(f"The pool has no column {brief(name)}.")
         _check_size(len(columns[grid.names[0]]), len(columns))
         if len(set(map(len, columns.values()))) > 1:
             raise ValueError("The pool's columns differ in length.")
-        if any(one.when for one in grid.variables):
-            x = np.array(
-                [grid.design(dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
-            )
-        else:
-            x = np.column_stack(
-                [_numbers(one, name, columns[name]) for name, one in zip(grid.names, grid.variables, strict=True)]
-            )
-        labels = {name: _labels(name, values) for name, values in columns.items() if name not in grid.declared}
-        rows = np.sort(np.unique(grid.within_reach(x + 0.0), axis=0, return_index=True)[1])
-        return cls(x, labels).only(rows)
+        x = _designs(grid, columns)
+        labels = {name: _plain_values(name, values) for name, values in columns.items() if name not in grid.declared}
+        _, firsts = np.unique(grid.within_reach(_without_negative_zero(x)), axis=0, return_index=True)
+        return cls(x, labels).only(np.sort(firsts))
 
     def only(self, rows: Any) -> "Pool":
-        return Pool(frozen(self.x[rows]), {name: [values[i] for i in rows] for name, values in self.labels.items()})
+        """The pool of the rows at these places."""
+        labels = {}
+        for name, values in self.labels.items():
+            labels[name] = [values[i] for i in rows]
+        return Pool(frozen(self.x[rows]), labels)
 
     def labels_of(self, x: Array) -> dict[str, Plain]:
-        row = self._rows.get(bytes(x + 0.0)) if self.labels else None
-        return {} if row is None else {name: values[row] for name, values in self.labels.items()}
+        """The labels of one design, of shape (d,); none if it is not in the pool."""
+        if not self.labels:
+            return {}
+        row = self._rows.get(bytes(_without_negative_zero(x)))
+        if row is None:
+            return {}
+        return {name: values[row] for name, values in self.labels.items()}
 
     @cached_property
     def _rows(self) -> dict[bytes, int]:
-        return {bytes(x): row for row, x in enumerate(self.x + 0.0)}
+        return {bytes(x): row for row, x in enumerate(_without_negative_zero(self.x))}
 
 
 def columns_of(rows: Any) -> Columns:
     """A list of dicts, or a data frame, column by column."""
     if hasattr(rows, "columns") and hasattr(rows, "to_dict"):
-        _check_size(len(rows), len(rows.columns))
-        if len(set(map(str, rows.columns))) < len(rows.columns):
-            raise ValueError("Two columns of the pool have the same name.")
-        named_index = all(name is not None for name in getattr(getattr(rows, "index", None), "names", [None]))
-        frame = rows.reset_index() if named_index else rows
-        return Columns({str(name): frame[name].to_list() for name in frame.columns})
+        return _columns_of_frame(rows)
     if not isinstance(rows, Iterable) or isinstance(rows, str | bytes | Mapping):
         raise ValueError(f"A pool must be a list of rows (dicts) or a data frame, not {brief(rows)}.")
-    listed = [row for row, _ in zip(rows, range(limits.POOL_ROWS + 1), strict=False)]
-    _check_size(len(listed), len(listed[0]) if listed and isinstance(listed[0], Mapping) else 1)
+    listed = list(islice(rows, limits.POOL_ROWS + 1))
+    width = len(listed[0]) if listed and isinstance(listed[0], Mapping) else 1
+    _check_size(len(listed), width)
     for number, row in enumerate(listed, start=1):
         if not isinstance(row, Mapping) or row.keys() != listed[0].keys():
             raise ValueError(
                 f"Each row of a pool must be a dict with the same names, but row {number} is {brief(row)}."
             )
-    return Columns({name: [row[name] for row in listed] for name in listed[0]})
+    columns = Columns()
+    for name in listed[0]:
+        columns[name] = [row[name] for row in listed]
+    return columns
 
 
 def variables_of(columns: Columns, outcomes: Collection[str]) -> dict[str, Variable | Plain]:
-    """What each column is. Results, and texts that only label the rows, are no variables."""
-    own = {name: values for name, values in columns.items() if name not in outcomes}
-    texts = [name for name, values in own.items() if isinstance(values[0], str)]
-    labels = [name for name in texts if len(set(_labels(name, own[name]))) == len(own[name]) > 1]
-    declared = {name: _variable(name, values) for name, values in own.items() if name not in labels}
-    if labels and len(own[labels[0]]) <= limits.LEVELS:
-        others = [own[name] for name in declared]
-        if len(set(zip(*others, strict=True))) < len(own[labels[0]]):  # only the label tells some rows apart
-            declared[labels[0]] = Choice(own[labels[0]])
+    """The variable that each column is. The `outcomes`, and texts that only label the rows, are none."""
+    declared = {}
+    labels = []
+    for name, values in columns.items():
+        if name in outcomes:
+            continue
+        if isinstance(values[0], str) and len(set(_plain_values(name, values))) == len(values) > 1:
+            labels.append(name)
+        else:
+            declared[name] = _variable(name, values)
+
+    if labels and len(columns[labels[0]]) <= limits.LEVELS:
+        label = labels[0]
+        designs = set(zip(*(columns[name] for name in declared), strict=True))
+        if len(designs) < len(columns[label]):  # only the label tells some rows apart
+            declared[label] = Choice(columns[label])
     return declared
 
 
+def _columns_of_frame(frame: Any) -> Columns:
+    _check_size(len(frame), len(frame.columns))
+    if len(set(map(str, frame.columns))) < len(frame.columns):
+        raise ValueError("Two columns of the pool have the same name.")
+    if hasattr(frame, "index") and None not in frame.index.names:
+        frame = frame.reset_index()
+    return Columns({str(name): frame[name].to_list() for name in frame.columns})
+
+
+def _designs(grid: Grid, columns: Columns) -> Array:
+    """The rows as designs, of shape (n, d). Column by column is quicker, unless a variable depends on another."""
+    if any(variable.when for variable in grid.variables):
+        rows = (dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True))
+        return np.array([grid.design(row) for row in rows])
+    pairs = zip(grid.names, grid.variables, strict=True)
+    return np.column_stack([_numbers(variable, name, columns[name]) for name, variable in pairs])
+
+
 def _variable(name: str, values: list[Any]) -> Variable | Plain:
-    kinds = {type(value): value for value in values}
-    if not all(map(is_number, kinds.values())):
-        if None in kinds.values() and any(map(is_number, kinds.values())):
-            raise ValueError(f"Row {values.index(None) + 1} of the pool has no value for {brief(name)}.")
-        levels = list(dict.fromkeys(_labels(name, values)))
-        if len(levels) > limits.LEVELS:
-            raise ValueError(f"{brief(name)} has {len(levels):,} levels; the limit is {limits.LEVELS:,}.")
-        return Choice(levels, ordered=False)
-    numbers = _numbers(Real(0, 1), name, values)
-    kind = Integer if all(isinstance(value, int | np.integer) for value in kinds.values()) else Real
-    return kind(numbers.min(), numbers.max(), log=spans_decades(numbers))
+    examples = _one_of_each_type(values)
+    if all(map(is_number, examples)):
+        numbers = _finite_numbers(name, values)
+        kind = Integer if all(isinstance(value, int | np.integer) for value in examples) else Real
+        return kind(numbers.min(), numbers.max(), log=spans_decades(numbers))
+    if None in examples and any(map(is_number, examples)):
+        raise ValueError(f"Row {values.index(None) + 1} of the pool has no value for {brief(name)}.")
+    levels = list(dict.fromkeys(_plain_values(name, values)))
+    if len(levels) > limits.LEVELS:
+        raise ValueError(f"{brief(name)} has {len(levels):,} levels; the limit is {limits.LEVELS:,}.")
+    return Choice(levels, ordered=False)
 
 
 def _numbers(variable: Variable, name: str, values: list[Any]) -> Array:
-    if variable.ordered and all(map(is_number, {type(value): value for value in values}.values())):
-        numbers = np.array(values, dtype=float)
-        if (wrong := ~(np.abs(numbers) < limits.MAGNITUDE)).any():
-            raise ValueError(f"Row {wrong.argmax() + 1} of the pool has no finite value for {brief(name)}.")
-        return numbers
-    values = _labels(name, values)
+    """A variable's values as they stand in `x`."""
+    if variable.ordered and all(map(is_number, _one_of_each_type(values))):
+        return _finite_numbers(name, values)
+    values = _plain_values(name, values)
     known = {value: variable.inward(value, name) for value in dict.fromkeys(values)}
     return np.array([known[value] for value in values])
 
 
-def _labels(name: str, values: list[Any]) -> list[Plain]:
-    """A data frame's empty cell is NaN."""
+def _finite_numbers(name: str, values: list[Any]) -> Array:
+    numbers = np.array(values, dtype=float)
+    is_finite = np.abs(numbers) < limits.MAGNITUDE
+    if not is_finite.all():
+        raise ValueError(f"Row {is_finite.argmin() + 1} of the pool has no finite value for {brief(name)}.")
+    return numbers
+
+
+def _one_of_each_type(values: list[Any]) -> list[Any]:
+    """A column may have a million values, but has few types to check."""
+    return list({type(value): value for value in values}.values())
+
+
+def _plain_values(name: str, values: list[Any]) -> list[Plain]:
+    """A data frame's empty cell, which is NaN, becomes None."""
     what = f"A value of {brief(name)}"
-    return [None if isinstance(value, float) and value != value else plain(value, what) for value in values]
+    return [None if isinstance(value, float) and math.isnan(value) else plain(value, what) for value in values]
+
+
+def _without_negative_zero(x: Array) -> Array:
+    """Designs are looked up by their bytes, in which -0.0 differs from 0.0."""
+    return x + 0.0
 
 
 def _check_size(rows: int, columns: int) -> None:

@@ -20,17 +20,27 @@ from .sampling import allowed_points, conflicting
 from .variables import Choice, Plain, Real, Variable, is_number, plain
 
 LISTED = 200_000  # a discrete space of up to so many combinations is listed, so that its end is known
-_SAMPLE = 1024
+_SAMPLE = 1024  # points that stand for the whole space
 
 
 @dataclass(frozen=True, eq=False)
 class Space(Grid):
+    """The designs that may be suggested: the variables of a `Grid`, within known rules, or from a pool.
+
+    Attributes
+    ----------
+    rules : tuple of Rule
+        Conditions on the variables alone, which no suggestion breaks.
+    pool : Pool or None
+        If there is one, only its rows are suggested.
+    """
+
     rules: tuple[Rule, ...] = ()
     pool: Pool | None = None
 
     @classmethod
     def declare(cls, variables: Any) -> "Space":
-        """From a mapping of each name to a Real, an Integer, a Choice, a (low, high) tuple or a fixed value."""
+        """The space of a mapping of each name to a Real, an Integer, a Choice, a (low, high) tuple or a fixed value."""
         if not isinstance(variables, Mapping):
             raise ValueError(f"The variables must be a dict, such as {{'x': Real(0, 1)}}, not {brief(variables)}.")
         if len(variables) > limits.COLUMNS:
@@ -45,29 +55,29 @@ class Space(Grid):
 
     @classmethod
     def bounded(cls, bounds: Any, names: Sequence[str] | None = None) -> "Space":
-        """From (lower, upper) pairs, a mapping as for `declare`, or a Space."""
+        """The space of (lower, upper) pairs, a mapping as for `declare`, or a Space."""
         if isinstance(bounds, Space) and names is None:
             return bounds
         if isinstance(bounds, Mapping):
             pairs = {name: tuple(one) if isinstance(one, list | np.ndarray) else one for name, one in bounds.items()}
             return cls.declare(pairs)
         box = Box.of(bounds)
-        names = [f"x{i + 1}" for i in range(box.d)] if names is None else names
+        if names is None:
+            names = [f"x{i + 1}" for i in range(box.d)]
         if not isinstance(names, list | tuple) or len(names) != box.d or len(set(map(_name, names))) != box.d:
             raise ValueError(f"names must be {box.d} different texts, not {brief(names)}.")
         return cls(box.lower, box.upper, {name: Real(*pair) for name, pair in zip(names, box.pairs, strict=True)})
 
     def restricted(self, rules: Sequence[Rule], pool: Pool | None = None) -> "Space":
-        """With known rules and a pool. If they leave nothing, the error names the rules at fault."""
+        """This space with known rules and a pool. If they leave nothing, the error names the rules at fault."""
         space = replace(self, rules=tuple(rules))
         if pool is not None:
             inside = ~Box.outside(self, pool.x)
             rows = np.flatnonzero(inside & space.allows(pool.x))
+            if not inside.any():
+                raise ValueError("No row of the pool is inside the bounds.")
             if not len(rows):
-                demands = " and ".join(map(brief, space.rule_texts))
-                raise ValueError(
-                    f"No row of the pool {f'meets {demands}' if inside.any() else 'is inside the bounds'}."
-                )
+                raise ValueError(f"No row of the pool meets {' and '.join(map(brief, space.rule_texts))}.")
             return replace(space, pool=pool.only(rows))
         if rules and not len(space.sample):
             texts = conflicting(self, rules)
@@ -82,7 +92,8 @@ class Space(Grid):
         space = replace(self, held={**self.held, **values})
         named = " and ".join(f"{self.names[j]} = {self.variables[j].outward(value)}" for j, value in values.items())
         if self.pool:
-            rows = np.flatnonzero((self.pool.x[:, list(values)] == list(values.values())).all(axis=1))
+            agrees = self.pool.x[:, list(values)] == list(values.values())
+            rows = np.flatnonzero(agrees.all(axis=1))
             if not len(rows):
                 raise ValueError(f"No row of the pool has {named}.")
             return replace(space, pool=self.pool.only(rows))
@@ -92,7 +103,7 @@ class Space(Grid):
 
     @property
     def rule_texts(self) -> list[str]:
-        """As they were stated: a chain such as "1 <= a <= 2" is two rules, and one text."""
+        """The rules as they were stated: a chain such as "1 <= a <= 2" is two rules, and one text."""
         return list(dict.fromkeys(rule.text for rule in self.rules))
 
     @property
@@ -102,41 +113,44 @@ class Space(Grid):
 
     @property
     def is_finite(self) -> bool:
+        """Whether its designs could be counted."""
         return not len(self.continuous)
 
     @cached_property
     def continuous(self) -> Indices:
         """The columns that can move by any small amount."""
-        return np.zeros(0, np.intp) if self.pool else np.setdiff1d(np.arange(self.d), [*self.discrete, *self.held])
+        if self.pool:
+            return np.zeros(0, np.intp)
+        return np.setdiff1d(np.arange(self.d), [*self.discrete, *self.held])
 
     @cached_property
     def listed(self) -> Array | None:
-        """Every allowed design on the unit cube, for a pool or a discrete space of moderate size."""
+        """Every allowed design on the unit cube, (n, d), for a pool or a discrete space of moderate size."""
         if self.pool:
             return frozen(self.to_unit(self.pool.x))
         counts = [1 if j in self.held else one.count or math.inf for j, one in enumerate(self.variables)]
         if math.prod(counts) > LISTED:
             return None
         places = np.indices([int(count) for count in counts]).reshape(self.d, -1)
-        x = np.column_stack(
-            [
-                one.nearest(np.full(len(own), self.held[j])) if j in self.held else one.at(own.astype(float))
-                for j, (one, own) in enumerate(zip(self.variables, places, strict=True))
-            ]
-        )
-        x = x[(self.as_evaluated(x) == x).all(axis=1)]
+        x = np.empty(places.shape[::-1])
+        for j, variable in enumerate(self.variables):
+            if j in self.held:
+                x[:, j] = variable.nearest(np.array([self.held[j]]))
+            else:
+                x[:, j] = variable.at(places[j].astype(float))
+        x = x[(self.as_evaluated(x) == x).all(axis=1)]  # a variable that does not apply makes no further designs
         return frozen(self.to_unit(x[self.allows(x)]))
 
     @cached_property
     def sample(self) -> Array:
-        """Allowed points, evenly spread and always the same."""
+        """Allowed points of the unit cube, (n, d), evenly spread and always the same."""
         rng = np.random.default_rng(0)
         if self.listed is not None:
             return self.listed[rng.permutation(len(self.listed))[:_SAMPLE]]
         return frozen(allowed_points(self, self.rules, _SAMPLE, rng))
 
     def allows(self, x: Array) -> Mask:
-        """Which of these designs keep every rule."""
+        """Which of the designs `x`, of shape (n, d), keep every rule."""
         return all_hold(self.rules, excesses(self.rules, x))
 
     def outside(self, x: Array) -> Mask:
@@ -144,14 +158,14 @@ class Space(Grid):
         return super().outside(x) | ~all_hold(self.rules, excesses(self.rules, x), loosely=True)
 
     def repaired(self, unit: Array) -> tuple[Array, Mask]:
-        """For each point an allowed design near it, on the unit cube, and whether one was found."""
+        """For each point of the unit cube, (n, d), an allowed one near it, and whether one was found."""
         if self.pool:
             assert self.listed is not None
             return self.listed[self._pool_rows(unit)], np.ones(len(unit), bool)
         return repair(self, self.rules, unit)
 
     def designs(self, unit: Array) -> Array:
-        """Allowed points in users' units. A pool's rows come back to the last digit."""
+        """Allowed points of the unit cube, (n, d), in users' units. A pool's rows come back to the last digit."""
         if self.pool:
             return self.pool.x[self._pool_rows(unit)]
         x = self.from_unit(unit)
@@ -160,16 +174,24 @@ class Space(Grid):
         return x
 
     def nearest(self, x: Array) -> Array:
-        """The allowed design nearest to this one, as for a click on a map."""
-        (unit,), (found,) = self.repaired(self.to_unit(x[None]))
-        if not found:
+        """The allowed design nearest to this one, of shape (d,), as for a click on a map."""
+        if self.is_box:
+            return np.clip(x, self.lower, self.upper)
+        points, found = self.repaired(self.to_unit(x[None]))
+        unit = points[0]
+        if not found[0]:
             unit = self.sample[np.linalg.norm(self.sample - unit, axis=1).argmin()]
-        return np.clip(x, self.lower, self.upper) if self.is_box else self.designs(unit[None])[0]
+        return self.designs(unit[None])[0]
 
     def row(self, x: Array) -> Row:
-        return super().row(x) | (self.pool.labels_of(x) if self.pool else {})
+        """One design, of shape (d,), by name, with any labels that the pool has for it."""
+        row = super().row(x)
+        if self.pool:
+            row |= self.pool.labels_of(x)
+        return row
 
     def _pool_rows(self, unit: Array) -> Indices:
+        """For each point, the place of the pool's nearest row."""
         assert self.listed is not None
         if len(unit) <= limits.BATCH:  # a few picks do not pay for a tree
             return np.array([np.square(self.listed - point).sum(axis=1).argmin() for point in unit], np.intp)
@@ -187,6 +209,7 @@ def _name(name: Any) -> str:
 
 
 def _declared(name: str, one: Any) -> Variable | Plain:
+    """What was declared, as a variable, or as a plain value if it has only one."""
     if isinstance(one, tuple) and len(one) == 2 and all(map(is_number, one)):
         try:
             one = Real(*one)
@@ -204,6 +227,7 @@ def _declared(name: str, one: Any) -> Variable | Plain:
 
 
 def _check_conditions(free: Mapping[str, Variable]) -> None:
+    """A variable may apply only at some levels of a choice, which must come before it and have those levels."""
     earlier: dict[str, Variable] = {}
     for name, one in free.items():
         for parent, levels in one.when.items():

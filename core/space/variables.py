@@ -4,6 +4,7 @@ import math
 import numbers
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,13 @@ from ..support.checks import Array, brief, instance, integer, number, unknown_na
 Plain = str | int | float | bool | None
 DECADES = 100  # positive values that differ by this factor are taken on a log scale
 _LARGEST_WHOLE = 10**15  # floats still count in ones up to here
+_ALMOST_A_STEP = 1e-9  # what a range may lack of a whole step: in floats, 0.3 / 0.1 is just under 3
 
 
 def plain(value: Any, what: str) -> Plain:
-    """A level or a fixed value, as JSON can hold it."""
-    value = value.item() if isinstance(value, np.generic) else value
+    """A level or a fixed value, as JSON can hold it. `what` names it in an error."""
+    if isinstance(value, np.generic):
+        value = value.item()
     if value is None or isinstance(value, bool):
         return value
     if isinstance(value, str) and len(value) <= limits.LEVEL_LENGTH:
@@ -32,6 +35,7 @@ def plain(value: Any, what: str) -> Plain:
 
 
 def is_number(value: Any) -> bool:
+    """Whether it is a real number. True and False are none."""
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
@@ -40,13 +44,31 @@ def spans_decades(values: Array) -> bool:
     distinct = np.unique(values)
     if len(distinct) < 3 or distinct[0] <= 0 or distinct[-1] < DECADES * distinct[0]:
         return False
-    even = np.linspace(0, 1, len(distinct))
-    as_they_are, as_logs = (np.abs((v - v[0]) / np.ptp(v) - even).mean() for v in (distinct, np.log(distinct)))
-    return bool(as_logs < as_they_are)
+    return _unevenness(np.log(distinct)) < _unevenness(distinct)
+
+
+def _unevenness(rising: Array) -> float:
+    """How far rising values lie, on average, from evenly spaced ones, as a share of their range."""
+    shares = (rising - rising[0]) / np.ptp(rising)
+    return float(np.abs(shares - np.linspace(0, 1, len(rising))).mean())
 
 
 class Variable:
-    """What all kinds share. `count` is how many values there are, or None for a continuum."""
+    """What all kinds of variable share.
+
+    Attributes
+    ----------
+    low, high : float
+        The ends of its column of `x`.
+    count : int or None
+        How many values it has, or None for a continuum.
+    log : bool
+        Whether it is modelled and searched by its logarithm.
+    ordered : bool
+        Whether near values give like results.
+    when : dict of name to list of levels
+        It applies only at these levels of these choices.
+    """
 
     low: float
     high: float
@@ -56,10 +78,10 @@ class Variable:
 
     def __init__(self, when: Mapping[str, Any] | None) -> None:
         instance(when, Mapping, "when", "like {'optimiser': ['sgd']}", optional=True)
-        self.when: dict[str, list[Plain]] = {
-            name: [plain(level, "A level") for level in (levels if isinstance(levels, list | tuple) else [levels])]
-            for name, levels in (when or {}).items()
-        }
+        self.when: dict[str, list[Plain]] = {}
+        for name, levels in (when or {}).items():
+            listed = levels if isinstance(levels, list | tuple) else [levels]
+            self.when[name] = [plain(level, "A level") for level in listed]
 
     def places(self, values: Array) -> Array:
         """For a discrete variable: which of its values, counted from 0, each of these is nearest to."""
@@ -70,13 +92,15 @@ class Variable:
         raise NotImplementedError
 
     def nearest(self, values: Array) -> Array:
+        """For each of these numbers, the nearest that the variable can take."""
         return values if self.count is None else self.at(self.places(values))
 
     def outward(self, value: float) -> Plain:
-        """As it stands in a row."""
+        """A number of `x`, as it stands in a row."""
         return float(value)
 
     def inward(self, value: Any, name: str) -> float:
+        """A row's value, as it stands in `x`. An error calls the variable `name`."""
         return number(value, brief(name), -limits.MAGNITUDE, limits.MAGNITUDE)
 
     def arguments(self) -> dict[str, Any]:
@@ -90,7 +114,8 @@ class Variable:
         return hash((self.low, self.high))
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in self.arguments().items())})"
+        arguments = ", ".join(f"{key}={value!r}" for key, value in self.arguments().items())
+        return f"{type(self).__name__}({arguments})"
 
 
 class Real(Variable):
@@ -98,6 +123,8 @@ class Real(Variable):
 
     Parameters
     ----------
+    low, high : float
+        Its bounds, both included.
     step : float, optional
         Only `low`, `low + step`, ... can be set.
     log : bool
@@ -115,9 +142,11 @@ class Real(Variable):
         self, low: float, high: float, *, step: float | None = None, log: bool = False, when: Any = None
     ) -> None:
         super().__init__(when)
-        self.low, self.high = (number(end, "A bound", -limits.MAGNITUDE, limits.MAGNITUDE) for end in (low, high))
+        self.low = number(low, "A bound", -limits.MAGNITUDE, limits.MAGNITUDE)
+        self.high = number(high, "A bound", -limits.MAGNITUDE, limits.MAGNITUDE)
         instance(log, bool | np.bool_, "log", "true or false")
-        self.log, self.step = bool(log), None if step is None else number(step, "step", 0)
+        self.log = bool(log)
+        self.step = None if step is None else number(step, "step", 0)
         subject = f"The bounds ({self.low:g}, {self.high:g})"
         if self.low > self.high:
             raise ValueError(f"{subject} are reversed: the lower one comes first.")
@@ -129,11 +158,12 @@ class Real(Variable):
             self._count_steps(self.step, subject)
 
     def _count_steps(self, step: float, subject: str) -> None:
-        if step > (self.high - self.low) * (1 + 1e-9):
+        """Count the values, and lower `high` to the last of them."""
+        if step > (self.high - self.low) * (1 + _ALMOST_A_STEP):
             raise ValueError(f"{subject} are less than one step of {step:g} apart.")
         if step <= max(abs(self.low), abs(self.high)) / _LARGEST_WHOLE:
             raise ValueError(f"A step of {step:g} is too small to tell values apart. Leave it out.")
-        self.count = math.floor((self.high - self.low) / step + 1e-9) + 1
+        self.count = math.floor((self.high - self.low) / step + _ALMOST_A_STEP) + 1
         self._decimals = max(-int(Decimal(repr(value)).as_tuple().exponent) for value in (self.low, step))
         self.high = float(self.at(np.array(self.count - 1.0)))
 
@@ -146,7 +176,7 @@ class Real(Variable):
         values = self.low + places * self.step
         if self._decimals < 15:  # so that three steps of 0.1 are 0.3
             values = np.round(values, self._decimals)
-        return np.clip(values, self.low, self.high) + 0.0
+        return np.clip(values, self.low, self.high) + 0.0  # adding 0 turns -0.0 into 0.0
 
     def arguments(self) -> dict[str, Any]:
         optional = {"step": self.step, "log": self.log, "when": self.when}
@@ -157,23 +187,28 @@ class Integer(Real):
     """A whole number from `low` to `high`, both included. The keywords are those of `Real`."""
 
     def __init__(self, low: int, high: int, *, step: int = 1, log: bool = False, when: Any = None) -> None:
-        low, high = (_whole(end, "A bound of an Integer", -_LARGEST_WHOLE / 10) for end in (low, high))
+        low = _whole(low, "A bound of an Integer")
+        high = _whole(high, "A bound of an Integer")
         super().__init__(low, high, step=_whole(step, "An Integer's step", 1), log=log, when=when)
 
     def outward(self, value: float) -> Plain:
         return round(value)
 
     def inward(self, value: Any, name: str) -> float:
-        return float(_whole(value, brief(name), -_LARGEST_WHOLE / 10))
+        return float(_whole(value, brief(name)))
 
     def arguments(self) -> dict[str, Any]:
         arguments = super().arguments() | {"low": int(self.low), "high": int(self.high), "step": int(self.step or 1)}
-        return {key: value for key, value in arguments.items() if (key, value) != ("step", 1)}
+        if arguments["step"] == 1:
+            del arguments["step"]
+        return arguments
 
 
-def _whole(value: Any, what: str, least: float) -> int:
-    exact = is_number(value) and abs(value) < limits.MAGNITUDE and value == int(value)
-    return integer(int(value) if exact else value, what, int(least), _LARGEST_WHOLE // 10)
+def _whole(value: Any, what: str, least: int = -_LARGEST_WHOLE // 10) -> int:
+    """A whole number, which may be given as 3.0."""
+    if is_number(value) and abs(value) < limits.MAGNITUDE and value == int(value):
+        value = int(value)
+    return integer(value, what, least, _LARGEST_WHOLE // 10)
 
 
 class Choice(Variable):
@@ -181,6 +216,8 @@ class Choice(Variable):
 
     Parameters
     ----------
+    levels : iterable
+        Each once.
     ordered : bool, optional
         Whether the levels are quantities, so that near ones give like results. By default they are if all
         are numbers. Otherwise any two levels are equally far apart.
@@ -198,7 +235,7 @@ class Choice(Variable):
         if isinstance(levels, str | bytes | set | frozenset) or not isinstance(levels, Iterable):
             raise ValueError(f"A Choice takes a list of levels, not {brief(levels)}.")
         instance(ordered, bool, "ordered", "true or false", optional=True)
-        given = [level for level, _ in zip(levels, range(limits.LEVELS + 1), strict=False)]
+        given = list(islice(levels, limits.LEVELS + 1))
         if not 0 < len(given) <= limits.LEVELS:
             raise ValueError(f"A Choice needs at least one level, and the limit is {limits.LEVELS:,}.")
         self.levels: tuple[Any, ...] = tuple(plain(level, "A level") for level in given)
@@ -206,27 +243,31 @@ class Choice(Variable):
         if ordered and not numeric:
             raise ValueError("Only numbers can be ordered levels. Number the levels, or leave `ordered` out.")
         self.ordered = numeric if ordered is None else ordered
-        self.levels = tuple(sorted(self.levels)) if self.ordered else self.levels
+        if self.ordered:
+            self.levels = tuple(sorted(self.levels))
         self._places = {_key(level): place for place, level in enumerate(self.levels)}
         if len(self._places) < len(self.levels):
             twice = next(level for i, level in enumerate(self.levels) if self._places[_key(level)] != i)
             raise ValueError(f"The level {brief(twice)} is listed twice.")
         self.count = len(self.levels)
         self._values = np.array(self.levels if self.ordered else range(self.count), dtype=float)
-        self.low, self.high = float(self._values[0]), float(self._values[-1])
+        self.low = float(self._values[0])
+        self.high = float(self._values[-1])
         self.log = self.ordered and spans_decades(self._values)
 
     def places(self, values: Array) -> Array:
-        own = self._values
-        edges = np.sqrt(own[:-1]) * np.sqrt(own[1:]) if self.log else (own[:-1] + own[1:]) / 2
-        return np.searchsorted(edges, values).astype(float)
+        below = self._values[:-1]
+        above = self._values[1:]
+        halfway = np.sqrt(below) * np.sqrt(above) if self.log else (below + above) / 2
+        return np.searchsorted(halfway, values).astype(float)
 
     def at(self, places: Array) -> Array:
         return self._values[places.astype(int)]
 
     def outward(self, value: float) -> Plain:
         place = int(self.places(np.array([value]))[0])
-        return float(value) if self.ordered and value != self._values[place] else self.levels[place]
+        is_between_levels = self.ordered and value != self._values[place]
+        return float(value) if is_between_levels else self.levels[place]
 
     def inward(self, value: Any, name: str) -> float:
         """A quantity between the ordered levels can be recorded, though it is never suggested."""
@@ -238,8 +279,12 @@ class Choice(Variable):
         return float(place)
 
     def arguments(self) -> dict[str, Any]:
-        unordered = {"ordered": False} if not self.ordered and all(map(is_number, self.levels)) else {}
-        return {"levels": list(self.levels)} | unordered | ({"when": self.when} if self.when else {})
+        arguments: dict[str, Any] = {"levels": list(self.levels)}
+        if not self.ordered and all(map(is_number, self.levels)):
+            arguments["ordered"] = False
+        if self.when:
+            arguments["when"] = self.when
+        return arguments
 
 
 def _key(level: Plain) -> tuple[bool, Plain]:

@@ -85,6 +85,8 @@ class Formulas:
             ranges = self._ranges_in(self.texts[cell], cell, set())
             if cell in self.arrays:
                 ranges = [_own_part(one, self.arrays[cell], cell) for one in ranges]
+            if _COMPUTED_REFERENCE.search(self.texts[cell]):  # it may read anything, most likely what is to its left
+                ranges.append(CellRange(cell.sheet, range(cell.line, cell.line + 1), range(1, cell.column)))
             self._ranges[cell] = ranges
         return self._ranges[cell]
 
@@ -110,11 +112,9 @@ class Formulas:
         Without `through_columns`, a range over several rows passes on no change.
         """
         readers: dict[CellRange, set[Cell]] = defaultdict(set)
-        for cell, text in self.texts.items():
+        for cell in self.texts:
             for one in self.ranges(cell):
                 readers[one].add(cell)
-            if _COMPUTED_REFERENCE.search(text):  # it may read anything, and most likely its own row
-                readers[CellRange(cell.sheet, range(cell.line, cell.line + 1), range(1, _LAST_COLUMN))].add(cell)
 
         # Nearly all ranges lie in one row, and are found by it. Only the few others have to be tried one by one.
         by_line: dict[int, list[CellRange]] = defaultdict(list)

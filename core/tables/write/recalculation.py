@@ -72,16 +72,26 @@ def recalculate(package: Package, before: Formulas, growth: Growth, changes: Map
 
 
 def _leave_to_spreadsheet(sheet: SheetXml, formulas: Formulas, cell: Cell) -> None:
-    if cell not in formulas.saved:
+    """Mark a formula as waiting. It keeps its value, unless that is what a formula shows while it lacks its inputs."""
+    saved = formulas.saved.get(cell, "")
+    has_value = saved != 0 and not is_missing(str(saved))
+    if not has_value:
         sheet.save_value(cell.line, cell.column, None)
-    if cell not in formulas.arrays:
-        sheet.mark_waiting(cell.line, cell.column, True)
-    elif cell in formulas.saved:
-        # An array has one formula for all its rows, so one row of it cannot be marked.
-        raise ValueError(
-            f"{cell_name(cell.line, cell.column)} is worked out by the array formula ={formulas.texts[cell]}, which "
-            "only a spreadsheet program can calculate. Make this change there."
-        )
+
+    if cell in formulas.arrays:
+        if has_value:  # an array has one formula for all its rows, so one row of it cannot be marked
+            raise ValueError(
+                f"{cell_name(cell.line, cell.column)} is worked out by the array formula ={formulas.texts[cell]}, "
+                "which only a spreadsheet program can calculate. Make this change there."
+            )
+        return
+    sheet.mark_waiting(cell.line, cell.column, True)
+
+    # LibreOffice ignores the request to calculate, and would save the old value as a new one. It does calculate array
+    # formulas. As one, a formula means the same, unless it picks its own row out of a whole column.
+    may_pick_row = any(len(one.lines) > 1 and cell.line in one.lines for one in formulas.ranges(cell))
+    if has_value and not may_pick_row:
+        sheet.make_array(cell.line, cell.column)
 
 
 def _pass_on_words(formulas: Formulas, changes: Mapping[Cell, Any], values: Mapping[Cell, Value]) -> dict[Cell, Value]:

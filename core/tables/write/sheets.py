@@ -111,6 +111,10 @@ class SheetXml:
         """Change the text of a cell's formula."""
         _child(self._cell(line, column), "f").firstChild.data = text
 
+    def make_array(self, line: int, column: int) -> None:
+        """Turn a cell's formula into an array formula of that one cell."""
+        _as_array(_child(self._cell(line, column), "f"), cell_name(line, column))
+
     def mark_waiting(self, line: int, column: int, is_waiting: bool) -> None:
         """Say whether a cell's formula waits for a spreadsheet program to work it out."""
         formula = _child(self._cell(line, column), "f")
@@ -151,8 +155,7 @@ class SheetXml:
         place = cell_name(line, column)
         new = self._element("f", translated(old.firstChild.data, source.getAttribute("r"), place))
         if old.getAttribute("t") == "array":
-            new.setAttribute("t", "array")
-            new.setAttribute("ref", place)
+            _as_array(new, place)
         cell = self._cell(line, column)
         _clear(cell, children=("v", "is"), attributes=("t",))
         cell.appendChild(new)
@@ -236,6 +239,11 @@ def _write_out_shared(formulas: list[Any]) -> None:
         elif key in firsts:
             formula.appendChild(formula.ownerDocument.createTextNode(translated(*firsts[key], place)))
         _clear(formula, attributes=("t", "si", "ref"))
+
+
+def _as_array(formula: Any, place: str) -> None:
+    formula.setAttribute("t", "array")
+    formula.setAttribute("ref", place)
 
 
 def _child(parent: Any, name: str) -> Any:

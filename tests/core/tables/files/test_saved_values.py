@@ -1,6 +1,7 @@
 """A workbook's saved values win, and the engine computes only what we changed, where it can be believed."""
 
 import io
+import re
 import shutil
 import subprocess
 import sys
@@ -200,8 +201,10 @@ def test_libreoffice_arrives_at_what_was_saved_and_ends_the_waiting(tmp_path):
     books = [changed(BELIEVED[kind], {1: {MASS_COLUMN: 1}}, [{0: 75, MASS_COLUMN: 2}]) for kind in kinds]
     books.append(changed(BELIEVED["arithmetic"], {0: {MASS_COLUMN: "failed"}}))
     books.append(changed(NOT_BELIEVED["other values"], {1: {MASS_COLUMN: 1}}))
-    for i, content in enumerate(books):
-        (tmp_path / f"{i}.xlsx").write_bytes(content)
+    for i, content in enumerate(books[:-1]):  # without saved values, so that LibreOffice has to work them out
+        bare = {part: re.sub(r"(</f>)<v>[^<]*</v>", r"\1", text) for part, text in parts_of(content).items()}
+        (tmp_path / f"{i}.xlsx").write_bytes(packed(bare))
+    (tmp_path / f"{len(books) - 1}.xlsx").write_bytes(books[-1])
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "out"]
     subprocess.run([*command, *tmp_path.glob("*.xlsx")], check=True, timeout=200)
