@@ -7,11 +7,19 @@ from ..space.variables import Plain, Variable
 from ..support.checks import brief, instance
 from .meanings import describe, quoted, read_meaning, split, unquoted
 
-_BETWEEN = re.compile(r"([^<≤:]{1,99}?)(?:<=?|≤)([^<≤=:]{1,200}?)(?:<=?|≤)([^<≤=:][^<≤:]*)")
-_NAME_ENDS = (r":\s", ":", "=", r"\sin\s|∈")  # the first that a line has
+_BETWEEN = re.compile(
+    r"""
+    (?P<left> [^<≤:]{1,99}? )    (?: <=? | ≤ )
+    (?P<name> [^<≤=:]{1,200}? )  (?: <=? | ≤ )
+    (?P<right> [^<≤=:] [^<≤:]* )
+    """,
+    re.VERBOSE,
+)
+_NAME_ENDS = (r":\s", ":", "=", r"\sin\s|∈")  # a name ends at the first of these that its line has
 
 
 def lines(text: str) -> list[str]:
+    """The lines of a text that hold anything, without the spaces round them."""
     return [line.strip() for line in text.splitlines() if line.strip()]
 
 
@@ -22,7 +30,7 @@ def read_declarations(text: str, *, several: bool = True) -> dict[str, str]:
     """
     stated: dict[str, str] = {}
     for line in lines(text):
-        names, words = _parts(line)
+        names, words = _names_and_words(line)
         for name in map(unquoted, split(names, ",") if several else [names]):
             if not name or name in stated:
                 raise ValueError(f"State each variable once, as in 'temp: 60 to 120 step 5', not {brief(line)}.")
@@ -30,15 +38,19 @@ def read_declarations(text: str, *, several: bool = True) -> dict[str, str]:
     return stated
 
 
-def _parts(line: str) -> tuple[str, str]:
-    if found := _BETWEEN.fullmatch(line):
-        return found[2].strip(), f"{found[1].strip()} to {found[3].strip()}"
-    if re.search("[>≥]", line) and (found := _BETWEEN.fullmatch(line.replace(">", "<").replace("≥", "≤"))):
-        return found[2].strip(), f"{found[3].strip()} to {found[1].strip()}"
+def _names_and_words(line: str) -> tuple[str, str]:
+    """A line's names, and what it says of them. Both are empty if the line has no known form."""
+    rising = _BETWEEN.fullmatch(line)
+    if rising:
+        return rising["name"].strip(), f"{rising['left'].strip()} to {rising['right'].strip()}"
+    falling = _BETWEEN.fullmatch(line.replace(">", "<").replace("≥", "≤"))
+    if falling:
+        return falling["name"].strip(), f"{falling['right'].strip()} to {falling['left'].strip()}"
     for mark in _NAME_ENDS:
-        name, *rest = split(line, mark)
+        names, *rest = split(line, mark)
         if rest:
-            return name, re.sub(mark, "", line[len(name) :], count=1, flags=re.IGNORECASE).strip()
+            words = re.sub(mark, "", line[len(names) :], count=1, flags=re.IGNORECASE)
+            return names, words.strip()
     return "", ""
 
 
@@ -69,11 +81,12 @@ def read_variables(text: str, notes: list[str] | None = None) -> dict[str, Varia
 
 
 def write_variables(declared: Mapping[str, Variable | Plain]) -> str:
+    """The lines from which `read_variables` gives these variables again."""
     return "\n".join(f"{quoted(name)}: {describe(one, exact=True)}" for name, one in declared.items())
 
 
 def read_bounds(text: str) -> dict[str, tuple[float, float]]:
-    """Lines that each give a range, and nothing else."""
+    """Each name's lower and upper bound, from lines that each give a range and nothing else."""
     bounds = {}
     for name, words in read_declarations(text, several=False).items():
         meaning = read_meaning(name, words)

@@ -15,9 +15,11 @@ from scipy import special
 
 from ..support import limits
 from ..support.checks import brief, unknown_name
+from .tokens import Token, tokenise
 
 
 def _density(z: Any) -> Any:
+    """That of the standard normal distribution."""
     return np.exp(-0.5 * np.square(z)) / np.sqrt(2 * np.pi)
 
 
@@ -33,10 +35,9 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": lambda *terms: reduce(np.minimum, terms), "max": lambda *terms: reduce(np.maximum, terms),
 }  # fmt: skip
 CONSTANTS = {"pi": np.pi, "π": np.pi, "e": np.e}
+# The fewest and the most arguments of the functions that do not take just one.
 _ARGUMENTS = {"pow": (2, 2), "atan2": (2, 2), "hypot": (2, 2), "min": (2, 99), "max": (2, 99)}
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
-_SPELLINGS = {"**": "^", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/"}
-_SPELLINGS |= {"≤": "<=", "≥": ">=", "==": "=", "≠": "!="}
 _INEQUALITIES = ("<", "<=", ">", ">=")
 _IN_COMPARISON = dict.fromkeys(_INEQUALITIES, "Only a constraint may hold a comparison.")
 _HINTS = {
@@ -44,42 +45,41 @@ _HINTS = {
     "[": "Brackets are round, and variables go by their names, such as x1.",
     ".": "Write ^, * and / without a point.",
 }
-_WORD = r"√|[^\W\d²³][^\W²³]*"
-_TOKENS = (
-    r"(?P<quoted>`[^`]+`)"
-    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    rf"|(?P<name>{_WORD})"
-    r"|(?P<sign>\*\*|[<>=!]=|\S)"
-)
-_NAMES = ("name", "literal", "quoted")
+_EXCERPT = 30  # characters that an error shows on either side of the fault
+_UNIT = re.compile(r" +(\([^()]*\)|\[[^]]*\])")  # as in "stress (MPa)" or "stress [MPa]"
+_DEFINITION = re.compile(r"\s*\w+\s*(\([\w\s,]*\))?\s*=[^=]")  # as in "f = ..." or "f(x, y) = ..."
+
+Program = list[Any]  # see `Formula`
 
 
 class FormulaError(ValueError):
     """A formula that cannot be read. `position` counts characters from 0."""
 
     def __init__(self, cause: str, text: str = "", position: int = 0) -> None:
-        start = max(0, position - 30)
-        excerpt = re.sub(r"\s", " ", text[start : position + 30])
-        pointer = f" (at character {position + 1})\n{excerpt}\n{' ' * (position - start)}^" if text else ""
+        self.cause = cause
+        self.position = position
+        pointer = ""
+        if text:
+            start = max(0, position - _EXCERPT)
+            excerpt = re.sub(r"\s", " ", text[start : position + _EXCERPT])
+            pointer = f" (at character {position + 1})\n{excerpt}\n{' ' * (position - start)}^"
         super().__init__(cause + pointer)
-        self.cause, self.position = cause, position
-
-
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    position: int
 
 
 @dataclass(frozen=True)
 class Formula:
-    """A parsed formula in postfix order: numbers, variable names, and (operation, arity) pairs."""
+    """A parsed formula.
+
+    Its `program` is in postfix order, and holds numbers, variables' names, and (operation, number of arguments) pairs.
+    For 2*x + 1 it is `2.0, "x", (np.multiply, 2), 1.0, (np.add, 2)`.
+    """
 
     text: str
     program: tuple[Any, ...]
 
     @property
     def variables(self) -> set[str]:
+        """The names that it uses."""
         return {item for item in self.program if isinstance(item, str)}
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
@@ -106,7 +106,7 @@ def parse(text: str, variables: Iterable[str], *, inequality: bool = False) -> F
 
 
 class Relation(NamedTuple):
-    """`relation` is "<", "<=", "=" or "!="."""
+    """A comparison of two formulas. `relation` is "<", "<=", "=" or "!="."""
 
     left: Formula
     relation: str
@@ -114,6 +114,7 @@ class Relation(NamedTuple):
 
     @property
     def difference(self) -> Formula:
+        """The left side minus the right."""
         text = f"{self.left.text} - ({self.right.text})"
         return Formula(text, (*self.left.program, *self.right.program, (np.subtract, 2)))
 
@@ -128,38 +129,31 @@ def unknown_names(text: str, variables: Iterable[str]) -> list[str]:
     """The names in a text that are none of these. One may be several words and a unit: "peak stress (MPa)"."""
     _check_text(text)
     known = set(variables)
-    tokens, names, end = tokenise(text, known), [], 0
+    tokens = tokenise(text, known)
+    names = []
+    end = 0  # of the last name, with its unit
     for is_word, group in groupby(tokens, lambda token: token.kind == "name"):
         words = [token for token in group if token.position >= end]
         if not (is_word and words):
             continue
-        stop = words[-1].position + len(words[-1].text)
-        called = re.match(r"\(|\.[^\W\d]", text[stop:]) or (
-            words[-1].text in FUNCTIONS and re.match(r" *\(", text[stop:])
-        )
-        if called or re.match(r"e *(\^|\*\*)", text[words[-1].position :]):  # a function, known or mistyped, or e^x
+        if _is_function(words[-1], text):
             words.pop()
         if any(word.text not in known and word.text not in ("pi", "π") for word in words):
-            end = words[-1].position + len(words[-1].text)
-            end += len(unit[0]) if (unit := re.match(r" +(\([^()]*\)|\[[^]]*\])", text[end:])) else 0
+            unit = _UNIT.match(text, words[-1].end)
+            end = unit.end() if unit else words[-1].end
             names.append(text[words[0].position : end])
-    return list(dict.fromkeys(names + [t.text for t in tokens if t.kind == "quoted" and t.text not in known]))
+    names += [token.text for token in tokens if token.kind == "quoted" and token.text not in known]
+    return list(dict.fromkeys(names))
 
 
-def tokenise(text: str, variables: Iterable[str]) -> list[_Token]:
-    """A variable's name is one token, whatever signs or spaces it holds. So is anything in backticks."""
-    odd = [name for name in variables if name in text and not re.fullmatch(rf"{_WORD}|[0-9.]+", name)]
-    literal = "|".join(re.escape(name) + _boundary(name) for name in sorted(odd, key=len, reverse=True))
-    tokens = []
-    for found in re.finditer(f"(?P<literal>{literal})|{_TOKENS}" if odd else _TOKENS, text):
-        kind, word = found.lastgroup or "", found[0]
-        word = {"quoted": word[1:-1], "sign": _SPELLINGS.get(word, word)}.get(kind, word)
-        tokens.append(_Token(kind, word, found.start()))
-    return tokens
-
-
-def _boundary(name: str) -> str:
-    return r"(?![^\W²³])" if re.search(r"\w$", name) else ""
+def _is_function(word: Token, text: str) -> bool:
+    """Whether a word is used as a function, known or mistyped, as in sin(x), np.sin(x) or e^x."""
+    rest = text[word.end :]
+    if re.match(r"\(|\.[^\W\d]", rest):
+        return True
+    if word.text == "e":
+        return rest.lstrip(" ").startswith(("^", "**"))
+    return word.text in FUNCTIONS and rest.lstrip(" ").startswith("(")
 
 
 def _check_text(text: Any) -> None:
@@ -172,7 +166,7 @@ def _check_text(text: Any) -> None:
 
 
 def read_number(text: str, where: str) -> float:
-    """A number, or a formula such as 2*pi."""
+    """A number, or a formula such as 2*pi. An error begins with `where`."""
     try:
         return float(parse(text, [])({}))
     except FormulaError as error:
@@ -180,28 +174,44 @@ def read_number(text: str, where: str) -> float:
 
 
 class _Parser:
-    """Recursive descent. Each method reads one level of precedence and returns its postfix program."""
+    """Recursive descent. Each method reads one level of precedence and returns its postfix program.
+
+    From the loosest level to the tightest:
+
+        sum      = product, then any number of (+ or -) product
+        product  = signed, then any number of (* or / or nothing) signed
+        signed   = (+ or -) signed, or else atom, then perhaps ² or ³, then perhaps ^ signed
+        atom     = a number, a name, a function with its arguments, or (sum)
+    """
 
     def __init__(self, text: str, variables: list[str]) -> None:
-        self.text, self.variables, self.depth = text, variables, 0
-        self.tokens = [_Token("end", "", len(text.rstrip())), *reversed(tokenise(text, variables))]
+        self.text = text
+        self.variables = variables
+        self.depth = 0
+        # Those still to be read, with the next one last.
+        self.tokens = [Token("end", "", len(text.rstrip())), *reversed(tokenise(text, variables))]
 
     @property
-    def next(self) -> _Token:
+    def next(self) -> Token:
         return self.tokens[-1]
 
     def accept(self, *texts: str) -> str | None:
-        return self.tokens.pop().text if self.next.kind == "sign" and self.next.text in texts else None
+        """Read the next token if it is one of these signs, and return it."""
+        if self.next.kind == "sign" and self.next.text in texts:
+            return self.tokens.pop().text
+        return None
 
-    def error(self, cause: str, token: _Token | None = None) -> FormulaError:
+    def error(self, cause: str, token: Token | None = None) -> FormulaError:
         return FormulaError(cause, self.text, (token or self.next).position)
 
-    def whole(self, inequality: bool) -> list[Any]:
+    def whole(self, inequality: bool) -> Program:
+        """The whole text as one value. For inequalities that is the largest violation."""
         left = self.sum()
         violations = []
         while inequality and (sign := self.accept(*_INEQUALITIES)):
             right = self.sum()
-            violations.append([*(left + right if sign[0] == "<" else right + left), (np.subtract, 2)])
+            smaller_first = left + right if sign.startswith("<") else right + left
+            violations.append([*smaller_first, (np.subtract, 2)])
             left = right
         self.finish(inequality)
         if not violations:
@@ -209,19 +219,27 @@ class _Parser:
         return [*(item for part in violations for item in part), (FUNCTIONS["max"], len(violations))]
 
     def chain(self) -> list[Relation]:
+        """The whole text as comparisons, with ">" turned into "<"."""
+
         def side() -> Formula:
-            start, program = self.next.position, self.sum()
+            start = self.next.position
+            program = self.sum()
             return Formula(self.text[start : self.next.position].strip(), tuple(program))
 
-        left, links = side(), []
+        left = side()
+        links = []
         while sign := self.accept(*_INEQUALITIES, "=", "!="):
             right = side()
-            links.append(Relation(right, f"<{sign[1:]}", left) if sign[0] == ">" else Relation(left, sign, right))
+            if sign.startswith(">"):
+                links.append(Relation(right, sign.replace(">", "<"), left))
+            else:
+                links.append(Relation(left, sign, right))
             left = right
-        self.finish(True)
+        self.finish(inequality=True)
         return links or [Relation(left, "<=", Formula("0", (0.0,)))]
 
     def finish(self, inequality: bool) -> None:
+        """Refuse whatever is left of the text, with a hint at what may have been meant."""
         if self.next.kind == "end":
             return
         hints = _HINTS | _IN_COMPARISON | {")": "No bracket is open here.", ",": "Write decimals with a point."}
@@ -231,25 +249,27 @@ class _Parser:
             hints["="] = "An equality cannot be met by sampling: state it as a known rule, or write abs(a - b) <= 0.01."
         raise self.error(f"Unexpected {brief(self.next.text)}. {hints.get(self.next.text, '')}".strip())
 
-    def sum(self) -> list[Any]:
+    def sum(self) -> Program:
         program = self.product()
         while sign := self.accept("+", "-"):
             program += [*self.product(), (_OPERATORS[sign], 2)]
         return program
 
-    def product(self) -> list[Any]:
+    def product(self) -> Program:
         program = self.signed()
         # A name or a bracket straight after a factor multiplies it: 2x, 3(x + 1).
-        while (sign := self.accept("*", "/")) or self.next.kind in _NAMES or self.next.text == "(":
+        while (sign := self.accept("*", "/")) or self.next.is_name or self.next.text == "(":
             program += [*self.signed(), (_OPERATORS[sign or "*"], 2)]
         return program
 
-    def signed(self) -> list[Any]:
+    def signed(self) -> Program:
         self.depth += 1
         if self.depth > limits.FORMULA_NESTING:
             raise self.error(f"The formula is nested more than {limits.FORMULA_NESTING} deep.")
         if sign := self.accept("+", "-"):
-            program = self.signed() + ([(np.negative, 1)] if sign == "-" else [])
+            program = self.signed()
+            if sign == "-":
+                program.append((np.negative, 1))
         else:
             program = self.atom()
             if raised := self.accept("²", "³"):
@@ -259,7 +279,7 @@ class _Parser:
         self.depth -= 1
         return program
 
-    def atom(self) -> list[Any]:
+    def atom(self) -> Program:
         token = self.next
         if token.kind == "end":
             raise self.error("The formula ends too early.")
@@ -270,7 +290,7 @@ class _Parser:
             return [float(token.text)]
         if token.text == "(" and token.kind == "sign":
             return self.closed(self.sum(), token)
-        if token.kind not in _NAMES:
+        if not token.is_name:
             hint = _HINTS.get(token.text, "A number, a name or a bracket fits here.")
             raise self.error(f"Unexpected {brief(token.text)}. {hint}", token)
         if token.text in self.variables:
@@ -282,34 +302,40 @@ class _Parser:
             raise self.error(self.unknown(token), token)
         return self.call(name, token)
 
-    def unknown(self, token: _Token) -> str:
+    def unknown(self, token: Token) -> str:
+        """What to say of an unknown name."""
         name = brief(token.text)
         if self.next.text == ".":
             return f"Unknown name {name}. Write a function by its name alone, as in sin(x)."
-        if re.match(r"\s*\w+\s*(\([\w\s,]*\))?\s*=[^=]", self.text[:200]) and not self.text[: token.position].strip():
+        if _DEFINITION.match(self.text[: limits.NAME_LENGTH]) and not self.text[: token.position].strip():
             return "Write the expression alone, without a name and '='."
         if len(token.text) < 9 and set(token.text) <= set(self.variables):
             return f"Unknown name {name}. Did you mean {'*'.join(token.text)}?"
         return unknown_name(token.text, self.known(), "name")
 
     def known(self) -> list[str]:
+        """The names that could stand here."""
         called = self.next.text == "(" or not self.variables
         return [*self.variables, *CONSTANTS, *FUNCTIONS] if called else [*self.variables, *CONSTANTS]
 
-    def call(self, name: str, token: _Token) -> list[Any]:
+    def call(self, name: str, token: Token) -> Program:
+        """A function's arguments, and the function."""
         opening = self.next
         if not self.accept("("):
             raise self.error(f"{name} needs its argument in brackets.", token)
-        program, count = self.sum(), 1
+        program = self.sum()
+        count = 1
         while self.accept(","):
-            program, count = program + self.sum(), count + 1
+            program += self.sum()
+            count += 1
         least, most = _ARGUMENTS.get(name, (1, 1))
         if not least <= count <= most:
             wanted = f"{least} to {most}" if least < most else least
             raise self.error(f"{name} takes {wanted} argument(s), not {count}.", token)
         return [*self.closed(program, opening), (FUNCTIONS[name], count)]
 
-    def closed(self, program: list[Any], opening: _Token) -> list[Any]:
+    def closed(self, program: Program, opening: Token) -> Program:
+        """Read the bracket that closes `opening`, and hand on the program of what stood between them."""
         if self.next.kind == "end":
             raise self.error("This bracket is never closed.", opening)
         if not self.accept(")"):

@@ -1,5 +1,6 @@
 """Goals such as "max yield, min cost, ph = 7.4"."""
 
+import math
 import re
 from collections.abc import Container
 from typing import NamedTuple
@@ -9,12 +10,38 @@ from .formula import FormulaError
 from .numbers import typed
 from .results import read_result
 
-_WORD = r"(?:max|min)(?:imi[sz]e\b|(?=\s*:|\s+{start}))"
-_BEFORE_NAME, _BEFORE_FORMULA = _WORD.format(start=r"\S"), _WORD.format(start=r"[^\s(]")  # max (a, b) is a function
-_TARGET = re.compile(
-    r"\s*(?:target:?\s+)?(?P<name>.*?[^<>!=\s])\s*(?:==?|≈)\s*(?P<value>[-+−]?[0-9.,][^=]*)", re.IGNORECASE
+MAXIMISE = "maximise"
+MINIMISE = "minimise"
+TARGET = "target"
+
+# "maximise" is always a direction. "max" is one before a colon or a name, but in a formula "max (a, b)" is a function.
+_DIRECTION_OF_NAME = r"(?:max|min) (?: imi[sz]e\b | (?= \s*: | \s+\S ) )"
+_DIRECTION_OF_FORMULA = r"(?:max|min) (?: imi[sz]e\b | (?= \s*: | \s+[^\s(] ) )"
+_LOOSELY = re.IGNORECASE | re.VERBOSE
+
+_BETWEEN_FORMULAS = re.compile(
+    rf"(?: \s?[,;&]\s? (?:and\ )? | \ and\  | \  ) (?= {_DIRECTION_OF_FORMULA} )  # only before another direction",
+    _LOOSELY,
 )
-MAXIMISE, MINIMISE, TARGET = "maximise", "minimise", "target"
+_BETWEEN_NAMES = re.compile(
+    rf"""
+      (?: \s?[,;&]\s? (?:and\ )? | \ and\  | \  ) (?= {_DIRECTION_OF_NAME} )   # before another direction
+    | [,;]\ ? (?= [^\W\d] )                                                    # before a name, but not in 7,4
+    | \ and\  (?= [^=]+ = )                                                    # before a target
+    """,
+    _LOOSELY,
+)
+_ENDS_IN_DIRECTION = re.compile(r"\b (max|min) (imi[sz]e)? :? $", _LOOSELY)
+_TARGET = re.compile(
+    r"""
+    \s* (?: target:?\s+ )?
+    (?P<name> .*? [^<>!=\s] )                # its last sign is not that of <=, >= or !=
+    \s* (?: ==? | ≈ ) \s*
+    (?P<value> [-+−]? [0-9.,] [^=]* )
+    """,
+    _LOOSELY,
+)
+_LONGEST_TARGET = 400  # characters
 
 
 class Goal(NamedTuple):
@@ -25,74 +52,99 @@ class Goal(NamedTuple):
 
     @property
     def words(self) -> str:
-        """As `read_goal_words` takes them."""
+        """The goal without its outcome, as `read_goal_words` takes it."""
         return f"{TARGET} {typed(self.value)}" if self.direction == TARGET else self.direction
 
     def text(self, name: str) -> str:
+        """The goal for the outcome of this name, as a user would state it."""
         return f"{name} = {typed(self.value)}" if self.direction == TARGET else f"{self.direction}: {name}"
 
 
 def read_goal_words(words: str) -> Goal:
-    """Such as "maximise", "min" or "target 7.4"."""
-    if found := re.fullmatch(r"(max|min)(imi[sz]e)?", words.strip(), re.IGNORECASE):
-        return Goal(MAXIMISE if found[1].lower() == "max" else MINIMISE)
-    if found := re.fullmatch(r"(?:target|=)\s*(.+)", words.strip(), re.IGNORECASE):
-        return Goal(TARGET, target_value(found[1]))
+    """The goal in words such as "maximise", "min" or "target 7.4"."""
+    direction = re.fullmatch(r"(max|min)(imi[sz]e)?", words.strip(), re.IGNORECASE)
+    if direction:
+        return Goal(MAXIMISE if direction[1].lower() == "max" else MINIMISE)
+    target = re.fullmatch(r"(?:target|=)\s*(.+)", words.strip(), re.IGNORECASE)
+    if target:
+        return Goal(TARGET, target_value(target[1]))
     raise ValueError(f"A goal is 'maximise', 'minimise' or such as 'target 7.4', not {brief(words)}.")
 
 
 def split_target(text: str) -> tuple[str, str]:
     """Of "ph = 7.4", the name and the value's text. Any other goal comes back whole, with no value."""
-    found = _TARGET.fullmatch(text[:400])
-    return (found["name"], found["value"].strip()) if found else (text, "")
+    found = _TARGET.fullmatch(text[:_LONGEST_TARGET])
+    if not found:
+        return text, ""
+    return found["name"], found["value"].strip()
 
 
 def target_value(text: str, unit: str = "") -> float:
+    """The number in a target's text, which may be followed by its outcome's `unit`."""
     value, error = read_result(text, "The target", unit)
-    if value is None or value != value or error is not None:
+    if value is None or math.isnan(value) or error is not None:
         raise ValueError(f"A target is one number, as in 'ph = 7.4', not {brief(text)}.")
     return value
 
 
 def goal_name(text: str) -> str:
-    return split_direction(split_target(text)[0])[0]
+    """The outcome that a goal is about: "yield" for "max yield", and "ph" for "ph = 7.4"."""
+    without_value, _ = split_target(text)
+    name, _ = split_direction(without_value)
+    return name
 
 
 def split_direction(text: str, variables: Container[str] = (), *, formula: bool = False) -> tuple[str, bool | None]:
-    """A goal without its leading word such as "maximise" or "min", and whether that says to maximise."""
-    found = re.match(rf"\s*({_BEFORE_FORMULA if formula else _BEFORE_NAME})\s*:?\s*", text, re.IGNORECASE)
+    """A goal without its leading word such as "maximise" or "min", and whether that says to maximise.
+
+    If it has no such word, or the word is the name of one of the `variables`, the second is None. `formula` says that
+    the goal is a formula, and not an outcome's name.
+    """
+    direction = _DIRECTION_OF_FORMULA if formula else _DIRECTION_OF_NAME
+    found = re.match(rf"\s* ({direction}) \s* :? \s*", text, _LOOSELY)
     if not found or found[1] in variables:
         return text, None
     return text[found.end() :], found[1].lower().startswith("max")
 
 
 def is_maximised(text: str, said: bool | None, maximise: bool) -> bool:
-    """`said` is the goal's own direction, and `maximise` the switch for a goal that has none."""
+    """Whether a goal is maximised. `said` is its own direction, and `maximise` the switch for a goal that has none."""
     if maximise and said is False:
         raise FormulaError(f"The objective says {brief(text)}, but maximising is switched on.")
     return maximise if said is None else said
 
 
 def split_goals(text: str, notes: list[str] | None = None, *, formula: bool = False) -> list[str]:
-    """The goals on one line. Each has its own direction, or else, if it is a name, that of the one before it."""
-    word = _BEFORE_FORMULA if formula else _BEFORE_NAME
-    cuts = rf"(?:\s?[,;&]\s?(?:and )?| and | )(?={word})" + ("" if formula else r"|[,;] ?(?=[^\W\d])| and (?=[^=]+=)")
-    goals, rest = [], " ".join(text.split())
-    for cut in reversed(list(re.finditer(cuts, rest, re.IGNORECASE))):
-        before = rest[: cut.start()]
-        is_inside = before.count("(") > before.count(")") or before.count("[") > before.count("]")
-        has_direction = split_direction(before, formula=formula)[1] is not None
-        ends_in_direction = re.search(r"\b(max|min)(imi[sz]e)?:?$", before, re.IGNORECASE)  # as in "min max stress"
-        if not (is_inside or ends_in_direction) and (has_direction or cut[0] != " "):
-            goals.append(rest[cut.end() :])
-            rest = before
-    if not goals:
+    """The goals on one line. One that has no direction and is no target takes that of the one before it.
+
+    >>> split_goals("max yield, purity and min cost")
+    ['max yield', 'max purity', 'min cost']
+    """
+    goals = _cut_into_goals(" ".join(text.split()), formula)
+    if len(goals) == 1:
         return [text]
-    goals = [rest, *reversed(goals)]
     for i in range(1, len(goals)):
-        earlier, own = (split_direction(goal, formula=formula)[1] for goal in goals[i - 1 : i + 1])
-        if own is None and earlier is not None and (formula or not split_target(goals[i])[1]):
+        _, earlier = split_direction(goals[i - 1], formula=formula)
+        _, own = split_direction(goals[i], formula=formula)
+        is_target = not formula and split_target(goals[i])[1]
+        if own is None and earlier is not None and not is_target:
             goals[i] = f"{'max' if earlier else 'min'} {goals[i]}"
     if notes is not None:
         notes.append(f"{brief(text)} was read as {len(goals)} objectives: {'; '.join(goals)}.")
     return goals
+
+
+def _cut_into_goals(text: str, formula: bool) -> list[str]:
+    """Goals are cut off from the right. A mere space parts two only if the line begins with a direction."""
+    pattern = _BETWEEN_FORMULAS if formula else _BETWEEN_NAMES
+    goals = []
+    for cut in reversed(list(pattern.finditer(text))):
+        before = text[: cut.start()]
+        is_in_brackets = before.count("(") > before.count(")") or before.count("[") > before.count("]")
+        if is_in_brackets or _ENDS_IN_DIRECTION.search(before):  # "min max stress" is one goal
+            continue
+        _, direction = split_direction(before, formula=formula)
+        if direction is not None or cut[0] != " ":
+            goals.append(text[cut.end() :])
+            text = before
+    return [text, *reversed(goals)]

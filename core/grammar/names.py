@@ -1,4 +1,4 @@
-"""Names in rules, which people spell loosely."""
+"""Names of variables and outcomes, which people spell loosely."""
 
 import difflib
 import re
@@ -6,49 +6,61 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from ..support.checks import brief
-from .formula import tokenise, unknown_names
+from .formula import unknown_names
+from .tokens import tokenise
 
 
 def plain_name(name: str) -> str:
+    """A name in lower case, with one space for any run of spaces, underscores and hyphens."""
     return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip()
 
 
 def without_unit(name: str) -> str:
+    """A plain name without its unit: "yield" for "Yield (%)"."""
     return re.split(r"[(\[%°]", plain_name(name))[0].strip()
 
 
 def matches(name: str, names: Sequence[str]) -> list[int]:
     """The places of this name: as it is spelt, or else in any letter case, or else without its unit."""
-    for key in (str, plain_name, without_unit):
-        if found := [i for i, own in enumerate(names) if key(own) == key(name) != ""]:
+    for spelling in (str, plain_name, without_unit):
+        wanted = spelling(name)
+        found = [i for i, own in enumerate(names) if spelling(own) == wanted]
+        if wanted and found:
             return found
     return []
 
 
 def in_formula(name: str) -> str:
+    """A name as it can stand in a formula: in backticks, unless it is one word."""
     return name if name.isidentifier() or "`" in name else f"`{name}`"
 
 
 def with_levels(text: str, names: Sequence[str]) -> list[str]:
     """The names, and the levels of them that this text holds, such as solvent[oil]."""
-    return [*names, *(found[0] for name in names for found in re.finditer(rf"{re.escape(name)}\[[^]]*\]", text))]
+    levels = []
+    for name in names:
+        levels += re.findall(rf"{re.escape(name)}\[[^]]*\]", text)
+    return [*names, *levels]
 
 
 def renamed(text: str, known: Sequence[str], new_names: Mapping[str, str]) -> str:
+    """A formula with `new_names` in place of old ones. The `known` names, such as "flow rate", are kept whole."""
     for token in reversed(tokenise(text, [*known, *new_names])):
         if token.kind != "number" and token.text in new_names:
-            end = token.position + len(token.text) + (2 if token.kind == "quoted" else 0)
-            text = text[: token.position] + in_formula(new_names[token.text]) + text[end:]
+            text = text[: token.position] + in_formula(new_names[token.text]) + text[token.end :]
     return text
 
 
 def read_constraint(text: str, names: Sequence[str], notes: list[str]) -> tuple[str, list[str]]:
-    """The text with these names spelt as they were declared, and its other names, which are results to measure."""
-    known, respelt, outcomes = with_levels(text, names), {}, []
+    """A constraint with the variables' `names` spelt as declared, and its other names, the results to measure."""
+    known = with_levels(text, names)
+    respelt = {}
+    outcomes = []
     for name in unknown_names(text, known):
+        found = matches(name, names)
         if f"`{name}`" in text:
             outcomes.append(name)
-        elif len(found := matches(name, names)) == 1:
+        elif len(found) == 1:
             respelt[name] = names[found[0]]
             notes.append(f"In {brief(text)}, {name} was read as {respelt[name]}. For a result, write `{name}`.")
         else:

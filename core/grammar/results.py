@@ -8,38 +8,50 @@ from typing import NamedTuple
 from ..support import limits
 from ..support.checks import brief
 from .declarations import lines
-from .numbers import AWAITED, is_missing, written
+from .numbers import AWAITED, NumberText, is_missing, written
 
 _PLUS_MINUS = re.compile(r"\s?(?:±|\+/?-)\s?")
 
 
 class TypedResult(NamedTuple):
-    """`value` is NaN for a failure, and None for a result that is still to come. `error` is its standard error."""
+    """A `value` and its standard `error`. The value is NaN for a failure, and None while it is still to come."""
 
     value: float | None
     error: float | None = None
 
 
 def read_result(text: str, where: str, unit: str = "") -> TypedResult:
-    """A number may be followed by the `unit` that its outcome is known to have, and by no other."""
+    """The result in a text, with its standard error if it has one.
+
+    A number may be followed by the `unit` that its outcome is known to have, and by no other. An error message begins
+    with `where`.
+    """
     text = " ".join(text.split())
     if text.lower() in AWAITED:
         return TypedResult(None)
     if is_missing(text) or text.lower().startswith("failed:"):
         return TypedResult(math.nan)
+
     numbers = []
     for part in _PLUS_MINUS.split(text, maxsplit=1):
         number = written(part)
-        values = {number.value(mark) for mark in (".," if "," in part else ".")} if number else set()
-        known = sorted(value for value in values if value is not None and abs(value) < limits.MAGNITUDE)
-        if len(known) > 1:
-            raise ValueError(f"{where}: {brief(part)} may be {known[0]:g} or {known[1]:g}. Write a plain number.")
-        if not (number and known) or number.unit not in ("", unit):
+        readings = _readings(number) if number else []
+        if len(readings) > 1:
+            raise ValueError(f"{where}: {brief(part)} may be {readings[0]:g} or {readings[1]:g}. Write a plain number.")
+        if not (number and readings) or number.unit not in ("", unit):
             raise ValueError(f"{where}: write {brief(text)} as a plain number, as in 7.1 or 7.1±0.2, or as 'failed'.")
-        numbers += known
-    if min(numbers[1:], default=0) < 0:
+        numbers.append(readings[0])
+    result = TypedResult(*numbers)
+    if result.error is not None and result.error < 0:
         raise ValueError(f"{where}: the error in {brief(text)} is negative.")
-    return TypedResult(*numbers)
+    return result
+
+
+def _readings(number: NumberText) -> list[float]:
+    """What a typed number may be. A point alone is a decimal point, but a comma may also mark thousands."""
+    marks = ".," if "," in number.digits else "."
+    values = {number.value(mark) for mark in marks}
+    return sorted(value for value in values if value is not None and abs(value) < limits.MAGNITUDE)
 
 
 def read_results(text: str, names: Sequence[str], count: int) -> dict[int, dict[str, TypedResult]]:

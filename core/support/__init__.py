@@ -1,1 +1,1 @@
-"""Argument checks, limits, wording, caches, files and threads."""
+"""Argument checks, limits, wording, files and threads."""

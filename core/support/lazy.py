@@ -8,7 +8,10 @@ if TYPE_CHECKING:
 else:
 
     class cached_property(functools.cached_property):
-        """Python 3.11's own has one lock for all instances, so one visitor's slow fit would stall every other."""
+        """As `functools.cached_property` is from Python 3.12 on.
+
+        In 3.11 that has one lock for all instances, so one visitor's slow fit would stall every other.
+        """
 
         def __get__(self, instance: Any, owner: type | None = None) -> Any:
             if instance is None:

@@ -10,6 +10,7 @@ _watcher: ContextVar[Callable[[], Any] | None] = ContextVar("watcher", default=N
 
 @contextmanager
 def watching(callback: Callable[[], Any]) -> Iterator[None]:
+    """Within this block, and in this thread only, `callback` is called for each design that is chosen."""
     token = _watcher.set(callback)
     try:
         yield
@@ -18,5 +19,7 @@ def watching(callback: Callable[[], Any]) -> Iterator[None]:
 
 
 def design_chosen() -> None:
-    if callback := _watcher.get():
+    """Tell the watcher, if there is one."""
+    callback = _watcher.get()
+    if callback:
         callback()

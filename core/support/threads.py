@@ -20,7 +20,10 @@ def _controller() -> ThreadpoolController:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit is process-wide, so the first thread in sets it and the last one out lifts it."""
+    """Within this block, linear algebra uses one thread.
+
+    The limit holds for the whole process, so the first thread in sets it and the last one out lifts it.
+    """
     global _users
     with _lock:
         if not _users:

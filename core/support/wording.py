@@ -4,6 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+_SHOWN_VARIABLES = 6
+_LONGEST_WORD = 30  # characters of a name or a level
+_LARGEST_EXPONENT = 600  # exp overflows a little above 700
+
 
 def symbols(constraints: int) -> list[str]:
     """What the objective and each constraint are called: f, g1, g2, ..."""
@@ -11,7 +15,8 @@ def symbols(constraints: int) -> list[str]:
 
 
 def figure(value: Any, digits: int = 4) -> str:
-    number = float(value) + 0.0
+    """A number to so many significant digits, with a true minus sign. Below a million it has no exponent."""
+    number = float(value) + 0.0  # adding 0 turns -0.0 into 0.0
     if math.isnan(number):
         return "failed"
     text = f"{number:.0f}" if 10**digits <= abs(number) < 1e6 else f"{number:.{digits}g}"
@@ -20,48 +25,56 @@ def figure(value: Any, digits: int = 4) -> str:
 
 def from_log(value: float, digits: int = 3) -> str:
     """exp(value), however far out of a float's range."""
-    if not math.isfinite(value) or abs(value) < 600:
+    if not math.isfinite(value) or abs(value) < _LARGEST_EXPONENT:
         return figure(math.exp(value), digits)
     return f"10^{figure(value / math.log(10), digits)}"
 
 
 def point(x: Any, digits: int = 4) -> str:
-    parts = [figure(value, digits) for value in x[:6]]
+    """A design, such as "(0.25, 3)". Of many variables only the first are shown."""
+    parts = [figure(value, digits) for value in x[:_SHOWN_VARIABLES]]
     if len(x) > len(parts):
         parts.append("…")
     return parts[0] if len(x) == 1 else f"({', '.join(parts)})"
 
 
 def shortened(text: str, longest: int) -> str:
-    """The end is kept too, as long names often differ only there."""
+    """A text cut to `longest` characters. Its end is kept too, as long names often differ only there."""
     tail = (longest - 1) // 3
     return text if len(text) <= longest else f"{text[: longest - 1 - tail]}…{text[len(text) - tail :]}"
 
 
 def named_values(row: Mapping[str, Any]) -> str:
     """Such as "heat = 150, solvent = water". A variable that does not apply is left out."""
-    parts = [
-        f"{shortened(name, 30)} = {figure(value) if isinstance(value, float) else shortened(str(value), 30)}"
-        for name, value in row.items()
-        if value is not None
-    ]
+    parts = []
+    for name, value in row.items():
+        if value is not None:
+            shown = figure(value) if isinstance(value, float) else shortened(str(value), _LONGEST_WORD)
+            parts.append(f"{shortened(name, _LONGEST_WORD)} = {shown}")
     return ", ".join(parts)
 
 
 def digits_to_part(value: float, other: float, doubt: float) -> int:
-    """Enough digits to tell two values apart, unless they differ by less than `doubt`."""
+    """Enough digits, from 3 to 10, to tell two values apart, unless they differ by less than `doubt`."""
     closeness = abs(value) / max(abs(value - other), doubt, 1e-300)
-    return int(min(max(math.log10(max(closeness, 1)) + 2, 3), 10))
+    shared_digits = int(math.log10(min(max(closeness, 10), 1e8)))
+    return shared_digits + 2
 
 
 def percent(chance: float) -> str:
-    """A chance is never rounded to a certainty."""
-    return "under 1%" if chance < 0.005 else "over 99%" if chance >= 0.995 else f"{chance:.0%}"
+    """A chance in whole percent. It is never rounded to a certainty."""
+    if chance < 0.005:
+        return "under 1%"
+    if chance >= 0.995:
+        return "over 99%"
+    return f"{chance:.0%}"
 
 
 def count(n: int, noun: str) -> str:
+    """Such as "1 design" or "1,200 designs"."""
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
 
 def objective_symbols(objectives: int) -> list[str]:
+    """What the objectives are called: f alone, or f1, f2, ..."""
     return ["f"] if objectives == 1 else [f"f{j + 1}" for j in range(objectives)]

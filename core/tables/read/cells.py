@@ -9,12 +9,10 @@ from typing import Any
 
 from ...grammar.numbers import looks_numeric
 from ...support import limits
-from ...support.files import decode, text_of
+from ...support.files import decode
 from .aligned import without_preamble
 from .file_kinds import refuse_binary
 from .source import TOP, Rows, SourceFile, within_limits
-
-decoded = text_of
 
 LINE_END = r"\r+\n|\r|\n"
 
