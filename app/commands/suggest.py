@@ -10,12 +10,13 @@ from tqdm import tqdm
 
 from ...core import Campaign, get_algorithm
 from ...core.grammar.declarations import read_bounds, read_declarations
+from ...core.storage.table_settings import TableSettings
 from ...core.support.checks import brief
 from ...core.support.progress import watching
-from ...core.support.wording import count
 from ...core.tables.campaign import Batch, Suggestion
 from ...core.tables.files import Origin, require_writable
-from ...core.tables.settings import TableSettings, side_path
+from ...core.tables.read.table import row_list
+from ...core.tables.settings import side_path
 from .shared import chosen_options, declare_options, print_table
 
 _EXAMPLES = """examples:
@@ -31,7 +32,7 @@ _EXAMPLES = """examples:
 """
 _MEANINGS = (
     "what a column is: '60 to 120 step 5', 'integer 1 to 8', 'real', 'log', 'one of a, b', 'fixed 5', 'variable', "
-    "'outcome', 'error of yield' or 'ignore'; may be repeated"
+    "'outcome', 'follows', 'error of yield' or 'ignore'; may be repeated"
 )
 
 _PATIENCE = 2  # seconds before progress is shown
@@ -64,6 +65,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--leave-out", action="append", default=[], type=int, metavar="ROW", help="a row that should not count")
     add("--confirm", action="append", default=[], type=int, metavar="ROW", help="a suspect result that is right")
     add("--no-rules", action="store_true", help="infer no mixture, and no column that follows from others")
+    add("--settings", metavar="FILE", help="a side file, if it is not beside the table")
     add("--no-settings", action="store_true", help="ignore the settings that the file carries")
     add("--sheet", default="", metavar="NAME", help="by default the visible one that has the objective")
     add("--decimal", default="", choices=[".", ","], metavar="MARK", help="'.' or ',', where the table is ambiguous")
@@ -75,14 +77,43 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> None:
-    target, size = _target(arguments), arguments.batch
-    origin = Origin(arguments.table) if arguments.table else None
-    saved = origin.settings(False if arguments.no_settings else None) if origin else TableSettings()
+    target = _target(arguments)
+    campaign = _campaign(arguments)
+    if not arguments.json:
+        print(campaign.summary(), end="\n\n", file=sys.stderr, flush=True)
+    batch = campaign.repeats() if arguments.repeats else _suggested(campaign, arguments.batch)
+    notes = list(dict.fromkeys(batch.notes + campaign.cautions))
+    if campaign.suspects:
+        line = campaign.reading.table.lines[campaign.suspects[0].row]
+        notes.append(f"If a suspect result is right, say --confirm {line}. If it is not, correct it in the table.")
+    if campaign.no_effect and not arguments.repeats:
+        notes.append("--repeats suggests those repeats.")
+    numbers = list(range(campaign.next_row, campaign.next_row + len(batch.rows)))
+    if target and batch.rows:
+        numbers = campaign.write(target, batch.rows)
+        notes.append(f"{target} has the new {row_list(numbers)}. Fill in the results, and ask again.")
+        if os.path.exists(side_path(target)):
+            notes[-1] += f" Keep {side_path(target)} beside it."
+    if arguments.json:
+        print(json.dumps(_report(campaign, batch, numbers, notes)))
+    else:
+        _print(campaign, batch, numbers, notes)
+
+
+def _campaign(arguments: argparse.Namespace) -> Campaign:
+    """The table, read with its own settings and the flags on top of those."""
+    if arguments.settings and (arguments.no_settings or not arguments.table):
+        raise ValueError("--settings needs a table, and no --no-settings.")
+    origin = None
+    saved = TableSettings()
+    if arguments.table:
+        origin = Origin(arguments.table)
+        saved = origin.settings(False if arguments.no_settings else arguments.settings)
     algorithm = arguments.algorithm or saved.algorithm
     options = chosen_options(arguments, algorithm)
-    if size is not None and arguments.table and "batch" in get_algorithm(algorithm).options:
-        options["batch"] = size
-    campaign = Campaign(
+    if arguments.batch is not None and arguments.table and "batch" in get_algorithm(algorithm).options:
+        options["batch"] = arguments.batch
+    return Campaign(
         origin,
         arguments.objective,
         maximise=arguments.maximise,
@@ -103,28 +134,19 @@ def main(arguments: argparse.Namespace) -> None:
         seed=saved.seed if arguments.seed is None else arguments.seed,
         **options,
     )
-    if not arguments.json:
-        print(campaign.summary(), end="\n\n", file=sys.stderr, flush=True)
-    if arguments.repeats:
-        batch = campaign.repeats()
-    else:
-        shape: dict[str, Any] = {"desc": "Choosing", "unit": "design", "leave": False, "delay": _PATIENCE}
-        with tqdm(total=size, **shape) as bar, watching(lambda: bar.update(bar.n < (size or 1))):
-            batch = campaign.suggest(None if "batch" in options and campaign.reading.designs else size)
-    notes = list(dict.fromkeys(batch.notes + campaign.cautions))
-    if campaign.suspects:
-        line = campaign.reading.table.lines[campaign.suspects[0].row]
-        notes.append(f"If a suspect result is right, say --confirm {line}. If it is not, correct it in the table.")
-    if campaign.no_effect and not arguments.repeats:
-        notes.append("--repeats suggests those repeats.")
-    if target and batch.rows:
-        campaign.write(target, batch.rows)
-        kept = f" Keep {side_path(target)} beside it." if os.path.exists(side_path(target)) else ""
-        notes.append(f"{target} has {count(len(batch.rows), 'new row')}. Fill in the results, and ask again.{kept}")
-    if arguments.json:
-        print(json.dumps(_report(campaign, batch, notes)))
-    else:
-        _print(campaign, batch, notes)
+
+
+def _suggested(campaign: Campaign, size: int | None) -> Batch:
+    """The next batch, with a progress bar if it takes a while."""
+    is_one_step = campaign.reading.designs and "batch" in campaign.run.settings.algorithm.options
+    bar = tqdm(total=size, desc="Choosing", unit="design", leave=False, delay=_PATIENCE)
+
+    def advance() -> None:
+        if bar.n < (size or 1):
+            bar.update()
+
+    with bar, watching(advance):
+        return campaign.suggest(None if is_one_step else size)
 
 
 def _target(arguments: argparse.Namespace) -> str | None:
@@ -141,11 +163,14 @@ def _target(arguments: argparse.Namespace) -> str | None:
     return arguments.out  # type: ignore[no-any-return]
 
 
-def _report(campaign: Campaign, batch: Batch, notes: list[str]) -> dict[str, Any]:
+def _report(campaign: Campaign, batch: Batch, numbers: list[int], notes: list[str]) -> dict[str, Any]:
+    """What --json prints. `numbers` are those of the new rows."""
+
     def predicted(one: Suggestion) -> dict[str, dict[str, float]]:
         return {name: prediction._asdict() for name, prediction in one.predicted.items()}
 
-    reading, best = campaign.reading, campaign.recommended
+    reading = campaign.reading
+    best = campaign.recommended
     names = campaign.run.problem.names
     free = [j for j, name in enumerate(names) if name not in campaign.given]
     return {
@@ -153,6 +178,7 @@ def _report(campaign: Campaign, batch: Batch, notes: list[str]) -> dict[str, Any
         "designs": [one.x[free].tolist() for one in batch.suggestions],
         "given": campaign.given,
         "rows": batch.rows,
+        "numbers": numbers,
         "predictions": [predicted(one) for one in batch.suggestions],
         "roles": [one.role for one in batch.suggestions],
         "why": [one.why for one in batch.suggestions],
@@ -171,9 +197,8 @@ def _report(campaign: Campaign, batch: Batch, notes: list[str]) -> dict[str, Any
     }
 
 
-def _print(campaign: Campaign, batch: Batch, notes: list[str]) -> None:
+def _print(campaign: Campaign, batch: Batch, numbers: list[int], notes: list[str]) -> None:
     """The table of suggestions goes to standard output, and all words to standard error."""
-
     reading = campaign.reading
 
     def cells(row: dict[str, Any]) -> list[str]:
@@ -189,10 +214,14 @@ def _print(campaign: Campaign, batch: Batch, notes: list[str]) -> None:
     if batch.suggestions:
         first = batch.suggestions[0]
         header = [*first.row, *(f"predicted {name} (±2σ)" for name in first.predicted)]
-        print_table([header, *([*cells(one.row), *expected(one).values()] for one in batch.suggestions)])
+        body = [[*cells(one.row), *expected(one).values()] for one in batch.suggestions]
+        print_table([header, *body])
         sys.stdout.flush()
         reasons = [one.why for one in batch.suggestions]
-        lines = ["", *([f"{i + 1}. {why}" for i, why in enumerate(reasons)] if len(set(reasons)) > 1 else reasons[:1])]
+        if len(set(reasons)) > 1:
+            lines = ["", *(f"Row {number}: {why}" for number, why in zip(numbers, reasons, strict=True))]
+        else:
+            lines = ["", reasons[0]]
     if best := campaign.recommended:
         outcomes = ", ".join(f"{name} {prediction}" for name, prediction in expected(best).items())
         lines.append(f"Recommended ({best.why}): {listed(best.row)}, with {outcomes}.")

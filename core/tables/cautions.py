@@ -12,8 +12,8 @@ from ..grammar.names import plain_name, without_unit
 from ..problems.evaluations import Suspect
 from ..surrogate import HasEvidence
 from .forecasts import Forecast, Forecaster, own_figure
-from .interpret.measured import numbers_of
 from .interpret.reading import Reading
+from .interpret.values import numbers_of
 from .read.table import Table
 
 REPEATS = 3  # of each of two designs

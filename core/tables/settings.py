@@ -1,175 +1,154 @@
-"""What was asked of a table. It travels with the file: in a workbook's own sheet, or beside a text file."""
+"""How a table's settings travel with its file: on a workbook's own sheet, or in a side file beside a text file."""
 
 import os
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import msgspec
 
 from ..algorithms import get_algorithm
-from ..grammar.goals import Goal, read_goal_words
+from ..grammar.goals import TARGET, Goal
+from ..grammar.meanings import describe, read_meaning
 from ..grammar.names import plain_name, without_unit
-from ..support.checks import brief, integer, one_of
+from ..storage.table_settings import TITLE, Mixture, Question, Relation, TableSettings
+from ..support.checks import brief, one_of
 from .csv_text import unguarded
 from .interpret.goals import read_constraints
-from .interpret.marks import RowMark
-from .interpret.states import FAILED, PENDING
-from .read.cells import Rows, read_delimited
+from .interpret.percents import AmbiguousPercent, as_percents, in_percents
+from .read.cells import read_delimited
 from .read.table import Table
-from .read.workbooks import SETTINGS_TITLE, is_workbook, open_workbook
+from .read.workbooks import is_workbook, open_workbook
 from .write.editing import new_file
 from .write.workbooks import with_sheet
 
-VERSION = 1
 SIDE_SUFFIX = ".egoscope"
 _SHEET = "egoscope"
-_ADVICE = "Change, add or delete lines as you like. What is not stated here is worked out from the table."
-_PLAIN = {  # a line's first word, and its field
-    "sheet": "sheet", "decimal mark": "decimal", "empty result": "empty", "candidates": "candidates",
-    "algorithm": "algorithm", "seed": "seed",
-}  # fmt: skip
-_KINDS = ["goal", "column", "constraint", "same in a batch", "left out", "confirmed", "find rules", "option", *_PLAIN]
+T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class TableSettings:
-    """`columns` are meanings in words. `guessed` names the goals whose direction nobody has confirmed."""
+def side_path(path: str | os.PathLike[str]) -> str:
+    """Where the settings of a text file are kept."""
+    return os.fspath(path) + SIDE_SUFFIX
 
-    goals: dict[str, Goal] = field(default_factory=dict)
-    guessed: tuple[str, ...] = ()
-    columns: dict[str, str] = field(default_factory=dict)
-    constraints: tuple[str, ...] = ()
-    same: tuple[str, ...] = ()
-    left_out: tuple[RowMark, ...] = ()
-    confirmed: tuple[RowMark, ...] = ()
-    empty: str = PENDING
-    infer_rules: bool = True
-    sheet: str = ""
-    decimal: str = ""
-    candidates: str = ""  # a file's name
-    algorithm: str = "auto"
-    seed: int = 0
-    options: dict[str, str] = field(default_factory=dict)
 
-    def rows(self) -> Rows:
-        """As people read them in the file."""
-        rows = [[SETTINGS_TITLE, f"version {VERSION}", _ADVICE]]
-        for name, goal in self.goals.items():
-            rows.append(["goal", name, goal.words, *(["a guess"] if name in self.guessed else [])])
-        rows += [["column", name, words] for name, words in self.columns.items()]
-        rows += [["constraint", text] for text in self.constraints]
-        rows += [["same in a batch", name] for name in self.same]
-        for kind, marks in (("left out", self.left_out), ("confirmed", self.confirmed)):
-            rows += [[kind, f"row {mark.line}", *mark.values] for mark in marks]
-        rows += [] if self.infer_rules else [["find rules", "no"]]
-        for kind, key in _PLAIN.items():
-            if getattr(self, key) != getattr(TableSettings(), key):
-                rows.append([kind, str(getattr(self, key))])
-        return rows + [["option", name, text] for name, text in self.options.items()]
+def side_file(settings: TableSettings) -> bytes:
+    """The content of a side file."""
+    return new_file(settings.rows(), "csv")
 
-    @classmethod
-    def from_rows(cls, rows: Sequence[Sequence[str]]) -> "TableSettings":
-        if not rows or list(rows[0][:1]) != [SETTINGS_TITLE]:
-            raise ValueError(f"These are not egoscope's settings, which begin with {SETTINGS_TITLE!r}.")
-        if (version := re.search("version ([0-9]{1,9})", " ".join(rows[0]))) and int(version[1]) > VERSION:
-            raise ValueError("The table's settings were written by a newer egoscope. Upgrade to open them.")
-        settings = cls()
-        for line, row in enumerate(rows[1:], start=2):
-            try:
-                settings = settings._with_line(*row, "", "") if any(row) else settings
-            except ValueError as error:
-                raise ValueError(f"Line {line} of the table's egoscope settings: {error}") from None
-        return settings
 
-    def _with_line(self, kind: str, name: str, words: str, *rest: str) -> "TableSettings":
-        changes: dict[str, Any]
-        match one_of(plain_name(kind), _KINDS, "setting"):
-            case "goal":
-                guessed = (*self.guessed, name) if "a guess" in rest else self.guessed
-                changes = {"goals": self.goals | {name: read_goal_words(words)}, "guessed": guessed}
-            case "column":
-                changes = {"columns": self.columns | {name: words}} if words else {}
-            case "constraint":
-                changes = {"constraints": (*self.constraints, name)} if name else {}
-            case "same in a batch":
-                changes = {"same": (*self.same, name)}
-            case "left out" | "confirmed" as which:
-                key, values = which.replace(" ", "_"), tuple(filter(None, (words, *rest)))
-                changes = {
-                    key: (*getattr(self, key), RowMark(_whole(name.lower().removeprefix("row"), "The row"), values))
-                }
-            case "find rules":
-                changes = {"infer_rules": one_of(name.lower(), ["yes", "no"], "answer") == "yes"}
-            case "option":
-                changes = {"options": self.options | {name: words}}
-            case "seed":
-                changes = {"seed": _whole(name, "The seed")}
-            case "empty result":
-                changes = {"empty": one_of(name, [PENDING, FAILED], "meaning of an empty result")}
-            case other:
-                changes = {_PLAIN[other]: name}
-        return replace(self, **changes)
-
-    def fitted_to(self, table: Table, notes: list[str]) -> "TableSettings":
-        """In the table's spelling, and without what speaks of a column that it no longer has."""
-
-        def found(name: str, what: str) -> str:
-            # A unit that was added changes nothing, but a range in °C is none in kelvin.
-            own = [one for one in table.names if plain_name(name) in (plain_name(one), without_unit(one))]
-            if name not in table.names and len(own) != 1:
-                notes.append(f"The table has no column {brief(name)} any more, so {what} no longer applies.")
-                return ""
-            return name if name in table.names else own[0]
-
-        def holds(text: str) -> bool:
-            try:
-                return bool(read_constraints(table, [text]))
-            except ValueError as error:
-                notes.append(f"The constraint {brief(text)} no longer applies. {error}")
-                return False
-
-        goals = {own: goal for name, goal in self.goals.items() if (own := found(name, f"the goal to {goal.words} it"))}
-        return replace(
-            self,
-            goals=goals,
-            guessed=tuple(name for name in self.guessed if name in goals),
-            columns={own: words for name, words in self.columns.items() if (own := found(name, brief(words)))},
-            constraints=tuple(filter(holds, self.constraints)),
-            same=tuple(own for name in self.same if (own := found(name, "keeping it the same in a batch"))),
-        )
-
-    def parsed_options(self) -> dict[str, Any]:
-        known = get_algorithm(self.algorithm).options
-        return {name: known[one_of(name, known, "option")].parse(text) for name, text in self.options.items()}
-
-    def side_file(self) -> bytes:
-        return new_file(self.rows(), "csv")
-
-    def in_workbook(self, content: bytes) -> bytes:
-        book = open_workbook(content)
-        taken = [name.lower() for name in book.names]
-        name = book.settings_sheet or (SETTINGS_TITLE if _SHEET in taken else _SHEET)
-        return with_sheet(content, name, self.rows())
+def in_workbook(settings: TableSettings, content: bytes) -> bytes:
+    """The workbook `content`, with these settings on a sheet of their own."""
+    book = open_workbook(content)
+    is_taken = _SHEET in (name.lower() for name in book.names)
+    name = book.settings_sheet or (TITLE if is_taken else _SHEET)
+    return with_sheet(content, name, settings.rows())
 
 
 def settings_in(content: bytes) -> TableSettings | None:
-    """Those of a workbook or a side file. None for any other file."""
+    """The settings that a workbook or a side file holds. None for any other file."""
     if is_workbook(content):
         book = open_workbook(content)
         if not book.settings_sheet:
             return None
-        found = TableSettings.from_rows(book.rows(book.settings_sheet))
-        return found if found.sheet in book.names else replace(found, sheet="")  # it was renamed, and will be found
-    if SETTINGS_TITLE.encode() not in content[:80].replace(b"\0", b""):
+        settings = TableSettings.from_rows(book.rows(book.settings_sheet))
+        was_renamed = settings.sheet not in book.names
+        return settings.changed(sheet="") if was_renamed else settings
+    if TITLE.encode() not in content[:80].replace(b"\0", b""):
         return None
-    separator = re.search(rb"[,;\t]", content)
+    separator = re.search(rb"[,;\t]", content)  # a spreadsheet program may have saved it with another
     rows = read_delimited(content, separator[0].decode() if separator else ",")[0]
-    return TableSettings.from_rows([[re.sub("^'(?=[=+@-])", "", unguarded(cell)) for cell in row] for row in rows])
+    return TableSettings.from_rows([list(map(_as_typed, row)) for row in rows])
 
 
-def side_path(path: str | os.PathLike[str]) -> str:
-    return os.fspath(path) + SIDE_SUFFIX
+def _as_typed(cell: str) -> str:
+    return re.sub("^'(?=[=+@-])", "", unguarded(cell))
 
 
-def _whole(text: str, what: str) -> int:
-    return integer(int(text) if text.strip().isdecimal() and len(text) < 25 else text, what, 0, 2**63 - 1)
+def parsed_options(settings: TableSettings) -> dict[str, Any]:
+    """The algorithm's options, from their texts."""
+    known = get_algorithm(settings.algorithm).options
+    return {name: known[one_of(name, known, "option")].parse(text) for name, text in settings.options.items()}
+
+
+def fitted_to(settings: TableSettings, table: Table, notes: list[str]) -> TableSettings:
+    """The settings in the table's spelling, and without what speaks of a column that it no longer has.
+
+    `notes` is told of whatever the user had stated and is dropped.
+    """
+    spelt = {name: _own_name(table, name) for name in [*settings.goals, *settings.columns, *settings.same]}
+    stated = {name: f"the goal to {goal.words} it" for name, goal in settings.goals.items()}
+    stated |= {name: brief(words) for name, words in settings.columns.items() if name not in settings.proposed}
+    for name, what in [*stated.items(), *((name, "keeping it the same in a batch") for name in settings.same)]:
+        if not spelt[name]:
+            notes.append(f"The table has no column {brief(name)} any more, so {what} no longer applies.")
+
+    def respelt(by_name: Mapping[str, T]) -> dict[str, T]:
+        return {spelt[name]: value for name, value in by_name.items() if spelt.get(name)}
+
+    def respelt_all(names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(_own_name(table, name) or name for name in names)
+
+    relations: dict[str, Relation] = {}
+    for name, relation in respelt(settings.relations).items():
+        if all(_own_name(table, parent) for parent in relation.parents):
+            relations[name] = msgspec.structs.replace(relation, parents=respelt_all(relation.parents))
+    mixtures: list[Mixture] = []
+    for mixture in settings.mixtures or ():
+        mixtures.append(msgspec.structs.replace(mixture, names=respelt_all(mixture.names)))
+    questions: dict[str, Question] = respelt({question.column: question for question in settings.questions})
+    fitted = settings.changed(
+        goals=respelt(settings.goals),
+        guessed=tuple(spelt[name] for name in settings.guessed if spelt.get(name)),
+        columns=respelt(settings.columns),
+        proposed=respelt(settings.proposed),
+        questions=tuple(Question(name, question.why, question.answers) for name, question in questions.items()),
+        mixtures=None if settings.mixtures is None else tuple(mixtures),
+        relations=relations,
+        constraints=_constraints_that_apply(settings, table, notes),
+        same=tuple(spelt[name] for name in settings.same if spelt[name]),
+    )
+    return _with_percents(fitted, table) if settings.percent_columns == "fractions" else fitted
+
+
+def _own_name(table: Table, name: str) -> str:
+    """The table's name for this column, or "". A unit that was added changes nothing, but °C is not kelvin."""
+    if name in table.names:
+        return name
+    alike = [own for own in table.names if plain_name(name) in (plain_name(own), without_unit(own))]
+    return alike[0] if len(alike) == 1 else ""
+
+
+def _constraints_that_apply(settings: TableSettings, table: Table, notes: list[str]) -> tuple[str, ...]:
+    kept = []
+    for text in settings.constraints:
+        try:
+            (constraint,) = read_constraints(table, [text], settings.percent_columns == "fractions")
+            kept.append(constraint.words)
+        except AmbiguousPercent:
+            raise
+        except ValueError as error:
+            notes.append(f"The constraint {brief(text)} no longer applies. {error}")
+    return tuple(kept)
+
+
+def _with_percents(settings: TableSettings, table: Table) -> TableSettings:
+    """The targets and ranges of percent columns, from fractions to percents."""
+    goals = dict(settings.goals)
+    columns = dict(settings.columns)
+    for name in (table.names[j] for j in table.percent):
+        if name in goals and goals[name].direction == TARGET:
+            goals[name] = Goal(TARGET, as_percents(goals[name].value))
+        meaning = read_meaning(name, columns.get(name, "variable"))
+        if meaning.ends or (meaning.levels and not meaning.doubt):
+            columns[name] = in_percents(describe(meaning.built(), exact=True))
+    return settings.changed(goals=goals, columns=columns, percent_columns="percents")
+
+
+# Until the Campaign page has moved.
+TableSettings.side_file = side_file  # type: ignore[attr-defined]
+TableSettings.in_workbook = in_workbook  # type: ignore[attr-defined]
+TableSettings.fitted_to = fitted_to  # type: ignore[attr-defined]
+TableSettings.__dataclass_fields__ = (  # type: ignore[attr-defined]
+    __import__("dataclasses").make_dataclass("Fields", TableSettings.__struct_fields__).__dataclass_fields__
+)

@@ -4,8 +4,6 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ...grammar.formula import tokenise, unknown_names
 from ...grammar.goals import (
     MAXIMISE,
@@ -23,14 +21,22 @@ from ...grammar.numbers import typed
 from ...support import limits
 from ...support.checks import brief, integer, number, texts
 from ..read.table import Table
-from .measured import numbers_of
+from .percents import as_percents, stored_value
 
-_COMPARISON = re.compile(r"([^<>≤≥]+?)\s*(<=|>=|≤|≥|<|>)\s*([-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)\s*(%?)\s*")
+_COMPARISON = re.compile(
+    r"(?P<name>[^<>≤≥]+?)\s*(?P<relation><=|>=|≤|≥|<|>)\s*(?P<limit>[-+]?[0-9.,]+([eE][-+]?[0-9]+)?)\s*(?P<sign>%?)\s*"
+)
+_PLAIN_RELATIONS = {"≤": "<=", "≥": ">="}
 
 
 class Constraint(NamedTuple):
-    """`text` has the table's own names. `simple` says that it only sets a limit on one column."""
+    """A limit or a rule, with the table's own names.
 
+    `words` are as people read it, and `text` is as the problem takes it. They differ for a column that stores 0.02 and
+    shows 2%. `simple` says that it only sets a limit on one column.
+    """
+
+    words: str
     text: str
     columns: list[int]
     simple: bool
@@ -38,13 +44,14 @@ class Constraint(NamedTuple):
     @property
     def subject(self) -> tuple[frozenset[int], str]:
         """A constraint with the same subject takes its place: it has the same columns, limited from the same side."""
-        return frozenset(self.columns), "".join(re.findall("[<>≤≥]", self.text)).translate({8804: "<", 8805: ">"})
+        sides = re.findall("[<>]", self.text.replace("≤", "<").replace("≥", ">"))
+        return frozenset(self.columns), "".join(sides)
 
 
 def objective_texts(objective: Any) -> list[str]:
-    """A data frame's label may be a number."""
-    several = isinstance(objective, list | tuple)
-    stated = [str(one) if type(one) is int else one for one in (objective if several else [objective])]
+    """The objective, or a list of them, as a list of texts. A data frame's label may be a number."""
+    given = objective if isinstance(objective, list | tuple) else [objective]
+    stated = [str(one) if type(one) is int else one for one in given]
     integer(len(stated), "The number of objectives", 1, limits.OBJECTIVES)
     if not all(isinstance(one, str) for one in stated):
         raise ValueError(f"objective must be a column's name, or a list of them, not {brief(objective)}.")
@@ -56,70 +63,98 @@ def read_objectives(
 ) -> dict[int, Goal]:
     """Each objective's column and goal. One that states no direction has that of `known`, or else is minimised.
 
-    A column may itself be called "max load" or "a, b".
+    A column may itself be called "max load" or "a, b". The target of a percent column comes back in percents.
     """
     goals = []
+    names = set(map(plain_name, table.names))
     for text in stated:
-        spellings = {plain_name(one) for one in (text, split_direction(text)[0], split_target(text)[0])}
-        goals += [text] if spellings & set(map(plain_name, table.names)) else split_goals(text, notes)
+        spellings = (text, split_direction(text)[0], split_target(text)[0])
+        is_one_column = any(plain_name(spelling) in names for spelling in spellings)
+        goals += [text] if is_one_column else split_goals(text, notes)
+
     found: dict[int, Goal] = {}
     for text in goals:
-        rest, said = (text, None) if matches(text, table.names) and "=" not in text else split_direction(text)
+        is_bare_name = matches(text, table.names) and "=" not in text
+        rest, says_max = (text, None) if is_bare_name else split_direction(text)
         name, target = (rest, "") if rest in table.names else split_target(rest)
-        if (j := table.find(name)) in found:
+        j = table.find(name)
+        if j in found:
             raise ValueError(f"{brief(table.names[j])} is given twice as an objective.")
-        if target and said is not None:
+        if target and says_max is not None:
             raise ValueError(f"{brief(text)} has both a direction and a target. For a target, write {brief(rest)}.")
         if target:
-            value = target_value(target, "%" if target.endswith("%") else table.unit(j))
-            found[j] = Goal(TARGET, _stored(table, j, value, target.endswith("%")))
-        elif said is None and not maximise:
-            found[j] = known.get(table.names[j], Goal(MINIMISE))
-            if table.names[j] not in known:
-                notes.append(f"{name} is minimised, as no direction was given. For the most, say 'max {name}'.")
-        else:
-            upward = is_maximised(text, said, maximise and (said is None or len(goals) == 1))
+            found[j] = _target(table, j, target)
+        elif says_max is not None or maximise:
+            upward = is_maximised(text, says_max, maximise and (says_max is None or len(goals) == 1))
             found[j] = Goal(MAXIMISE if upward else MINIMISE)
+        elif table.names[j] in known:
+            found[j] = known[table.names[j]]
+        else:
+            found[j] = Goal(MINIMISE)
+            notes.append(f"{name} is minimised, as no direction was given. For the most, say 'max {name}'.")
     return found
 
 
-def _stored(table: Table, j: int, value: float, is_percent: bool) -> float:
-    """A column that shows 0.875 as 87.5% is spoken of in either way."""
-    if j not in table.percent:
-        return value
-    is_far_above = abs(value) > 2 * np.nanmax(np.abs(numbers_of(table, j)), initial=1)
-    return float(f"{value / 100:.12g}") if is_percent or is_far_above else value
+def _target(table: Table, j: int, text: str) -> Goal:
+    has_sign = text.endswith("%")
+    value = target_value(text, "%" if has_sign else table.unit(j))
+    stored_value(table, j, value, has_sign)  # which refuses an ambiguous one
+    return Goal(TARGET, value)
 
 
-def read_constraints(table: Table, stated: Any) -> list[Constraint]:
+def read_constraints(table: Table, stated: Any, in_fractions: bool = False) -> list[Constraint]:
+    """Limits such as "stress <= 200", and formulas. They speak of a percent column in percents, or `in_fractions`."""
     stated = texts(stated, "constraints")
     integer(len(stated), "The number of constraints", 0, limits.CONSTRAINTS + limits.RULES)
-    return [_limit(table, text) or _formula(table, text) for text in stated]
+    return [_limit(table, text, in_fractions) or _formula(table, text, in_fractions) for text in stated]
 
 
-def _limit(table: Table, text: str) -> Constraint | None:
-    """Such as "stress <= 200". A column's name alone means "<= 0"."""
-    match = None if text in table.names else _COMPARISON.fullmatch(text[:400])
-    name, relation, limit, percent = match.groups() if match else (text, "<=", "0", "")
-    if name.strip() not in table.names and re.search(r"[+*/^=<>≤≥`]| - ", re.sub(r" \(.*?\)", "", name)):
+def _limit(table: Table, text: str, in_fractions: bool) -> Constraint | None:
+    """A limit on one column, or None if the text is a formula. A column's name alone means "<= 0"."""
+    parts = {"name": text, "relation": "<=", "limit": "0", "sign": ""}
+    if text not in table.names and (found := _COMPARISON.fullmatch(text[:400])):
+        parts = found.groupdict()
+    name = parts["name"].strip()
+    without_units = re.sub(r" \(.*?\)", "", name)
+    if name not in table.names and re.search(r"[+*/^=<>≤≥`]| - ", without_units):
         return None
     try:
-        j = table.find(name.strip())
+        j = table.find(name)
     except ValueError:
-        if re.search(r"[-(\[]|^\s*[0-9]", name):
+        may_be_formula = re.search(r"[-(\[]|^[0-9]", name)
+        if may_be_formula:
             return None
         raise
     try:
-        value = _stored(table, j, number(float(limit), "A constraint's limit"), bool(percent))
+        limit = number(float(parts["limit"]), "A constraint's limit")
     except ValueError:
         raise ValueError(f"The limit in {brief(text)} must be a number with a decimal point.") from None
-    relation = {"≤": "<=", "≥": ">="}.get(relation, relation)
-    return Constraint(f"{in_formula(table.names[j])} {relation} {typed(value)}", [j], True)
+    if parts["sign"] or not in_fractions:
+        limit = stored_value(table, j, limit, bool(parts["sign"]))
+    start = f"{in_formula(table.names[j])} {_PLAIN_RELATIONS.get(parts['relation'], parts['relation'])}"
+    shown = f"{typed(as_percents(limit))}%" if j in table.percent else typed(limit)
+    return Constraint(f"{start} {shown}", f"{start} {typed(limit)}", [j], True)
 
 
-def _formula(table: Table, text: str) -> Constraint:
+def _formula(table: Table, text: str, in_fractions: bool) -> Constraint:
     """Its names may be in any letter case, and without their units."""
+    if table.percent:
+        text = re.sub(r"(?<=[0-9])%(?=\s*($|[-+<>=≤≥±)]))", "", text)
     known = with_levels(text, table.names)
     text = renamed(text, known, {name: table.names[table.find(name)] for name in unknown_names(text, known)})
     names = [token.text for token in tokenise(text, known) if token.kind != "number" and token.text in table.names]
-    return Constraint(text, [table.find(name) for name in reversed(names)], False)
+    columns = [table.find(name) for name in reversed(names)]
+    if in_fractions:
+        return Constraint(_with_percent_columns(table, text, "({} / 100)"), text, columns, False)
+    return Constraint(text, _with_percent_columns(table, text, "(100 * {})"), columns, False)
+
+
+def _with_percent_columns(table: Table, text: str, template: str) -> str:
+    """The formula with the name of each percent column put into `template`."""
+    percent_names = {table.names[j] for j in table.percent}
+    for token in reversed(tokenise(text, with_levels(text, table.names))):
+        if token.kind != "number" and token.text in percent_names:
+            quotes = 2 if token.kind == "quoted" else 0
+            end = token.position + len(token.text) + quotes
+            text = text[: token.position] + template.format(in_formula(token.text)) + text[end:]
+    return text

@@ -5,30 +5,48 @@ import re
 from ...grammar.goals import MAXIMISE, MINIMISE, Goal
 from ...support import limits
 from ..read.table import Table
-from .headings import GOOD, REMARK, RESULT, SIDE_RESULT, heading
+from .bookkeeping import bookkeeping_role
+from .headings import REMARK, RESULT, SIDE_RESULT, heading, is_better_high
 from .libraries import AX, EDBO, MLFLOW, OPTUNA, library_kind, library_of, library_outcomes
-from .roles import bookkeeping_role, error_role
+from .roles import error_role
 
 
 def likely_goals(table: Table) -> dict[str, Goal]:
-    """A guess: a column named like a result, or else the last one that holds numbers or awaits them."""
+    """A guess, by column name: a column named like a result, or else the last one that holds numbers or awaits them."""
+    goals = {}
+    for j in _likely_objectives(table):
+        direction = MAXIMISE if is_better_high(heading(table, j)) else MINIMISE
+        goals[table.names[j]] = Goal(direction)
+    return goals
+
+
+def _likely_objectives(table: Table) -> list[int]:
     library = library_of(table)
-    known = library_outcomes(table, library)
+    outcomes = library_outcomes(table, library)
+    if library == EDBO and outcomes:
+        return outcomes[: limits.OBJECTIVES]
+    filled = outcomes or [j for j in table.numeric if _may_be_result(table, j, library)]
     empty = [j for j in range(len(table.names)) if not any(table.cells(j)) and not REMARK.fullmatch(heading(table, j))]
-    usable = [j for j in table.numeric if not bookkeeping_role(table, j) and not error_role(table, j, table.numeric)]
-    usable = known or [j for j in usable if not (library and library_kind(table, j, library))]
-    named = [j for j in sorted(usable + empty) if RESULT.fullmatch(heading(table, j))]
-    named = named or [j for j in sorted(usable + empty) if SIDE_RESULT.fullmatch(heading(table, j))]
-    if not usable + empty:
+    possible = sorted(filled + empty)
+    if not possible:
         raise ValueError("The table has no numeric column.")
-    if library == EDBO and known:
-        chosen = known[: limits.OBJECTIVES]
-    elif library == MLFLOW and (held_out := [j for j in named if re.search(r"\b(val|test|eval)", heading(table, j))]):
-        chosen = held_out[:1]
-    elif named or (library in (OPTUNA, AX) and usable):
-        chosen = (named or usable)[:1]
-    else:
-        typed = [j for j in usable if j not in table.formulas] or usable
-        chosen = [max(typed + (empty if not usable or empty == [len(table.names) - 1] else []))]
-    is_good = {j: GOOD.search(heading(table, j)) and "impur" not in heading(table, j) for j in chosen}
-    return {table.names[j]: Goal(MAXIMISE if is_good[j] else MINIMISE) for j in chosen}
+
+    named = [j for j in possible if RESULT.fullmatch(heading(table, j))]
+    named = named or [j for j in possible if SIDE_RESULT.fullmatch(heading(table, j))]
+    if library == MLFLOW:
+        held_out = [j for j in named if re.search(r"\b(val|test|eval)", heading(table, j))]
+        named = held_out or named
+    if named:
+        return named[:1]
+    if library in (OPTUNA, AX) and filled:
+        return filled[:1]
+    if not filled or empty == [len(table.names) - 1]:
+        return empty[-1:]
+    typed = [j for j in filled if j not in table.formulas]
+    return [max(typed or filled)]
+
+
+def _may_be_result(table: Table, j: int, library: str) -> bool:
+    if library and library_kind(table, j, library):
+        return False
+    return not bookkeeping_role(table, j) and not error_role(table, j, table.numeric)

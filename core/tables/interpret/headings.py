@@ -34,7 +34,20 @@ SIDE_RESULT = re.compile(  # seldom the first goal
     r"(.* )?(ee|e\.e\.|de|dr|er|enantiomeric excess|impurit(y|ies)|by ?products?|recovery|titre|titer|precision|recall"
     r"|r2|perplexity)|(val|validation|test|train|eval) .*(loss|acc|auc|f1|time).*|(loss|accuracy|auc|f1|rmse) .*"
 )
-GOOD = re.compile(
+MEASURABLE = re.compile(  # may be a setting as well, so it takes more than the name to make one a result
+    r"\b(mass|weight|volume|deformation|deflection|displacement|strain|stress|drag|lift|energy|viscosity|density"
+    r"|hardness|roughness|measured|observed|actual|maximum|minimum)\b"
+)
+SETTING = re.compile(
+    r"(.* )?(temp\w*|time|minutes|hours|pressure|conc\w*|equiv\w*|loading|dose|amount|flow|voltage|layers|lr)( .*)?"
+)
+PRICE = re.compile("cost|price|kosten|preis|prix|coût")
+INDEX = re.compile(r".*(\b(index|idx|ind|no\.?|nr\.?|num|number|key|order)|#)")
+_BAD = re.compile(
+    r"impur|inaccura|inefficien|verlust|kosten|\b(loss(es)?|costs?|price|errors?|time|duration|waste|gap|drop|deficit"
+    r"|shortfall|penalty|decay|decline|reduction|variance|variation|deviation|scatter|spread|failures?|defects?)\b"
+)
+_GOOD = re.compile(
     "yield|yld|score|purity|conver|select|accura|efficien|strength|tough|conduct|gain|profit|ausbeute|recovery|recall"
     r"|precision|excess|\b(ee|de|dr|er|acc|auc|f1|r2|ton|tof|titre|titer)\b"
 )
@@ -48,14 +61,45 @@ OF_ONE = r"sd|s\.d\.|std|st ?d ?dev|stdev|std\. dev\.?|standard deviation"
 COUNT = re.compile(r"n|count|n ?(reps?|replicates|repeats|samples|runs)|reps|replicates|repeats")
 
 
+def description(table: Table, j: int) -> str:
+    """What a comment above the header says of this column: of P1, the "width [mm]" in "P1 - width [mm]"."""
+    pattern = re.compile(rf"(?:^[#%!/\s]*|[,;\t]\s*)\"?{re.escape(table.names[j])}(?: - |: )([^,;\t\"]+)")
+    for line in table.preamble:
+        if found := pattern.search(line):
+            return found[1].strip()
+    return ""
+
+
 def heading(table: Table, j: int) -> str:
-    return without_unit(re.sub(r"(?<=[a-z])(?=ID$|Id$)", " ", table.names[j].removeprefix("metrics.")).lstrip("% "))
+    """The column's name as the patterns here take it: in small letters, with spaces, and without its unit."""
+    name = table.names[j].removeprefix("metrics.").lstrip("% ")
+    name = re.sub(r"(?<=[a-z])(?=(ID|Id|Index|Idx|No)$)", " ", name)
+    return without_unit(name)
+
+
+def stem(table: Table, j: int) -> str:
+    """What numbered columns share, such as the "x" of x1 and x2. It is empty if the name ends in no number."""
+    found = re.fullmatch(r"(.*?\D) ?[0-9]+", heading(table, j))
+    return found[1] if found else ""
 
 
 def is_result(table: Table, j: int) -> bool:
-    return bool(RESULT.fullmatch(heading(table, j)) or SIDE_RESULT.fullmatch(heading(table, j)))
+    """Whether the column is named like something that is measured, and never set."""
+    name = heading(table, j)
+    return bool(RESULT.fullmatch(name) or SIDE_RESULT.fullmatch(name))
 
 
 def is_block(name: str) -> bool:
-    """Its values are only names, even if they are numbers."""
+    """Whether this names a block or a day, whose values are only names even if they are numbers."""
     return bool(_CONTEXT.fullmatch(plain_name(name)))
+
+
+def is_better_high(name: str) -> bool:
+    """Whether more is better, by a heading's main noun: the last in "yield loss", and the first in "loss of yield"."""
+    subject = re.split(r" (?:of|per|in|on|for|to|at|after) |/", name)[0]
+    for word in reversed(subject.split()):
+        if _BAD.search(word):
+            return False
+        if _GOOD.search(word):
+            return "impur" not in subject and "by product" not in subject and "byproduct" not in subject
+    return False

@@ -53,5 +53,14 @@ def library_outcomes(table: Table, library: str) -> list[int]:
     return [j for j, name in enumerate(table.names) if start and plain_name(name).startswith(start)]
 
 
+def is_mlflow_metric(table: Table, j: int) -> bool:
+    """MLflow's export lists parameters and then metrics, each in the order of the alphabet, and marks neither."""
+    names = [name.lower() for name in table.names]
+    first_parameter = list(map(plain_name, names)).index("status") + 1
+    fresh_starts = [k for k in range(first_parameter + 1, len(names)) if names[k] < names[k - 1]]
+    hardly_repeats = len(set(table.cells(j))) > 0.8 * len(table.rows)
+    return len(fresh_starts) in (1, 2) and j >= fresh_starts[0] and hardly_repeats
+
+
 def _awaited(table: Table) -> list[int]:
     return [j for j in range(len(table.names)) if "PENDING" in table.cells(j)]

@@ -1,83 +1,164 @@
-"""Which columns are measured and which are set, where their place among the variables does not tell."""
+"""Evidence that a column is measured and not set, where its place among the variables does not tell."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ...grammar.names import without_unit
 from ...grammar.numbers import AWAITED, looks_numeric
 from ...support.checks import Array, brief
+from ...support.threads import one_blas_thread
 from ...surrogate import Kriging
 from ..read.table import Table, row_list
 from ..read.workbooks import Uncomputed
+from .column_role import ColumnRole, undecided
+from .headings import PRICE, SETTING, heading, is_result
 from .kinds import common_step
-from .restating import restates
+from .restating import is_multiple, is_on_a_line
+from .values import known_numbers, numbers_of, varies
 
-_SETTING = re.compile(
-    r"(.* )?(temp\w*|time|minutes|hours|pressure|conc\w*|equiv\w*|loading|dose|amount|flow|voltage|layers|lr)( .*)?"
-)
-_MOST_STEPS = 25  # across a range: a measurement has finer ones
-_MOST_ROWS = 100
-_PRICE = re.compile("cost|price|kosten|preis|prix|coût")
-
-
-def numbers_of(table: Table, j: int) -> Array:
-    """With NaN in the gaps, or everywhere if it cannot be read. That is reported only if it is needed."""
-    try:
-        return table.column(j) if j in table.numeric else np.full(len(table.rows), np.nan)
-    except ValueError:
-        return np.full(len(table.rows), np.nan)
+EXPLAINED = 0.1  # of a column's variance: if others predict all but this much, it is a function of them
+_INDEPENDENT = 0.8  # and if they leave this much, they say nothing of it
+_MOST_STEPS = 25  # across a setting's range; a measurement has finer ones
+_MOST_ROWS = 60  # that are fitted, so that a long table is read as quickly as a short one
+_SPARE_ROWS = 6  # beyond one for each parent; with fewer, a good fit may be chance
 
 
-def looks_set(table: Table, j: int, variables: Collection[int], result: int) -> bool:
-    """Whether a column that stands with the `variables` is one of them, and not a measurement next to the `result`."""
-    cells = table.cells(j)
-    waiting = [cell for cell, own in zip(cells, table.cells(result), strict=True) if own.lower() in AWAITED]
-    filled = [cell for cell in cells if cell]
-    if waiting:
-        return all(waiting)
-    is_inside = any(min(j, result) < k < max(j, result) and len(set(table.cells(k))) > 1 for k in variables)
-    values = numbers_of(table, j)
-    known = np.unique(values[np.isfinite(values)])
-    is_stepped = len(known) > 4 and float(np.ptp(known)) <= _MOST_STEPS * common_step(known)[0]
-    return (
-        is_inside
-        or is_stepped
-        or len(set(filled)) < 0.6 * len(filled)
-        or bool(_SETTING.fullmatch(without_unit(table.names[j])))
-        or _acts_as_setting(values, [numbers_of(table, k) for k in variables], numbers_of(table, result))
-    )
+def awaiting_rows(table: Table, result: int) -> list[int]:
+    """The rows in which the column `result` is still to come."""
+    return [i for i, cell in enumerate(table.cells(result)) if cell.lower() in AWAITED]
 
 
-def _acts_as_setting(own: Array, others: list[Array], result: Array) -> bool:
-    """Whether the other variables say nothing of it, while the result cannot be explained without it."""
-    others = [one for one in others if np.isfinite(one).any()]
-    table = np.column_stack([*others, own, result])
-    table = table[np.isfinite(table).all(axis=1)][:_MOST_ROWS]
-    if not others or len(table) < 3 * table.shape[1] or not np.ptp(table[:, -2:], axis=0).all():
-        return False
+def is_known_beforehand(table: Table, j: int, result: int) -> bool:
+    """Whether some rows await their `result`, and column `j` is filled in all of them."""
+    awaiting = awaiting_rows(table, result)
+    return bool(awaiting) and all(table.cells(j)[i] for i in awaiting)
 
-    def unexplained(x: Array, y: Array) -> float:
+
+def has_chosen_values(table: Table, j: int) -> bool:
+    """Whether the column's values repeat, or lie on a coarse grid, as those do that somebody chose."""
+    filled = [cell for cell in table.cells(j) if cell]
+    distinct = np.unique(known_numbers(table, j))
+    is_stepped = len(distinct) > 4 and float(np.ptp(distinct)) <= _MOST_STEPS * common_step(distinct)[0]
+    return is_stepped or len(set(filled)) < 0.6 * len(filled)
+
+
+def unexplained(y: Array, parents: Sequence[Array], curved: bool = False) -> float:
+    """The share of the variance of `y`, shape (n,), that `parents`, each of shape (n,), fail to predict.
+
+    Each row is predicted from all the others, by a plane and by a power law, and if `curved` by Kriging too. The best
+    of them counts. Rows with gaps are skipped, and with too few rows the answer is 1.
+    """
+    parents = [parent for parent in parents if np.isfinite(parent).any()]
+    rows = np.column_stack([*parents, y])
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    rows = np.unique(rows, axis=0)  # a replicate would predict its twin
+    rows = rows[:: 1 + len(rows) // (_MOST_ROWS + 1)]
+    if len(rows) < len(parents) + _SPARE_ROWS or not np.ptp(rows[:, -1]):
+        return 1.0
+    rows = rows[:, np.ptp(rows, axis=0) > 0]
+    if rows.shape[1] < 2:
+        return 1.0
+    share = _missed_by_plane(rows[:, :-1], rows[:, -1])
+    is_positive = (rows > 0).all(axis=0)
+    if is_positive[-1]:
+        logs = rows.copy()
+        logs[:, is_positive] = np.log(rows[:, is_positive])
+        share = min(share, _missed_by_plane(logs[:, :-1], logs[:, -1]))
+    if curved and share > EXPLAINED and len(rows) >= 3 * rows.shape[1]:
+        share = min(share, _missed_by_kriging(rows[:, :-1], rows[:, -1]))
+    return share
+
+
+def _missed_by_plane(x: Array, y: Array) -> float:
+    """Allen's PRESS over the total sum of squares. A row's held-out residual is its residual over 1 - leverage."""
+    terms = np.column_stack([np.ones(len(x)), (x - x.mean(axis=0)) / np.ptp(x, axis=0)])
+    hat = terms @ np.linalg.pinv(terms)
+    held_out = (y - hat @ y) / np.maximum(1 - hat.diagonal(), 1e-6)
+    return float(np.square(held_out).mean() / y.var())
+
+
+def _missed_by_kriging(x: Array, y: Array) -> float:
+    with one_blas_thread():
         held_out = Kriging.fit(x, y, noise="fit", priors=True).leave_one_out()
-        return float(np.square(held_out.observed - held_out.mean).mean() / y.var())
+    return float(np.square(held_out.observed - held_out.mean).mean() / y.var())
 
-    with_it = unexplained(table[:, :-1], table[:, -1])
-    return (
-        with_it < min(0.1, unexplained(table[:, :-2], table[:, -1]) / 4)
-        and unexplained(table[:, :-2], table[:, -2]) > 0.8
-    )
+
+def is_swept(table: Table, j: int, columns: Sequence[int]) -> bool:
+    """Whether most of the other `columns` are smooth functions of column `j`, as a polar's are of its angle."""
+    others = [k for k in columns if k != j and k in table.numeric and varies(table, k)]
+    own = numbers_of(table, j)
+    powers = [own, (own - np.nanmean(own)) ** 2]
+    explained = [k for k in others if unexplained(numbers_of(table, k), powers) < EXPLAINED]
+    return 2 * len(explained) > len(others) and not all(has_chosen_values(table, k) for k in explained)
+
+
+def limit_is_a_rule(table: Table, j: int, variables: Collection[int], result: int) -> bool:
+    """Whether a limited column that stands with the `variables` is one of them, so that its limit is a known rule."""
+    if is_result(table, j):
+        return False
+    return not variables or _looks_set(table, j, variables, result)
+
+
+def _looks_set(table: Table, j: int, variables: Collection[int], result: int) -> bool:
+    """Whether a column that stands with the `variables` is one of them, and not a measurement next to the `result`."""
+    if awaiting_rows(table, result):
+        return is_known_beforehand(table, j, result)
+    stands_among_them = any(min(j, result) < k < max(j, result) and varies(table, k) for k in variables)
+    if stands_among_them or has_chosen_values(table, j) or SETTING.fullmatch(heading(table, j)):
+        return True
+    # It also acts as a setting if the other variables say nothing of it, while the result needs it.
+    own = numbers_of(table, j)
+    others = [numbers_of(table, k) for k in variables]
+    results = numbers_of(table, result)
+    if unexplained(own, others, curved=True) < _INDEPENDENT:
+        return False
+    with_it = unexplained(results, [*others, own], curved=True)
+    return with_it < min(EXPLAINED, unexplained(results, others, curved=True) / 4)
 
 
 def measured_inputs(table: Table, result: int, variables: Sequence[int]) -> list[int]:
     """Of the `variables` that a result's formula reads, those that are in truth measured, as a mass is for a yield."""
     inputs = [j for j in variables if j in table.formulas.get(result, ()) and j in table.numeric]
     others = [j for j in variables if j not in inputs]
-    if _PRICE.search(table.names[result].lower()) or not any(len(set(table.cells(j))) > 1 for j in others):
+    if PRICE.search(heading(table, result)) or not any(varies(table, j) for j in others):
         return []
     awaited = [j for j in inputs if not table.cells(j)[-1]]
-    return awaited or [j for j in inputs if not looks_set(table, j, others, result)]
+    return awaited or [j for j in inputs if not _looks_set(table, j, others, result)]
+
+
+def restating_role(table: Table, j: int, objectives: Sequence[int], variables: Sequence[int]) -> ColumnRole | None:
+    """The role of column `j` if it says an objective again, as grams of product do a yield.
+
+    But an objective may as well be worked out from a setting, as a cost is. What was worked out has the more digits.
+    """
+    own = numbers_of(table, j)
+    others = [numbers_of(table, k) for k in variables if k != j and varies(table, k)]
+    for objective in objectives if others else ():
+        results = numbers_of(table, objective)
+        if np.array_equal(own, results, equal_nan=True) or PRICE.search(heading(table, objective)):
+            continue
+        name = table.names[objective]
+        restates = ColumnRole("outcome", f"restates {name}", doubtful=True)
+        if _mean_digits(own) > _mean_digits(results):
+            scaled = [results * other for other in others] if len(others) > 1 else []
+            if any(is_multiple(own, one) for one in [results, *scaled]):
+                return restates
+        elif len(objectives) > 1:
+            continue
+        if is_multiple(own, results) and not SETTING.fullmatch(heading(table, j)):
+            return restates
+        if is_on_a_line(own, results):
+            why = f"{table.names[j]} and {name} lie on one straight line, so either may follow from the other."
+            return undecided(why, "outcome", "variable")
+    return None
+
+
+def _mean_digits(values: Array) -> float:
+    """How many significant digits the values have, on average."""
+    known = np.abs(values[np.isfinite(values)][:_MOST_ROWS])
+    mantissas = [f"{value:.11e}".partition("e")[0] for value in known]
+    return sum(len(mantissa.rstrip("0")) for mantissa in mantissas) / max(len(mantissas), 1)
 
 
 def with_awaited_formulas(
@@ -104,33 +185,3 @@ def with_awaited_formulas(
             for row in rows:
                 row[j] = "pending" if isinstance(row[j], Uncomputed) else row[j]
     return table if rows == table.rows else replace(table, rows=rows)
-
-
-def restated_result(table: Table, j: int, results: Sequence[int], variables: Sequence[int]) -> int | None:
-    """The result that this column says again, as grams of product do a yield.
-
-    A second goal may as well be worked out from a setting, as a cost is. What was worked out has the more digits.
-    """
-    own, others = numbers_of(table, j), [k for k in variables if k != j and len(set(table.cells(k))) > 1]
-    for result in results if others else ():
-        values = numbers_of(table, result)
-        if np.array_equal(own, values, equal_nan=True) or _PRICE.search(table.names[result].lower()):
-            continue
-        is_longer = _digits(own) > _digits(values)
-        scales = [numbers_of(table, k) for k in others] if is_longer and len(others) > 1 else []
-        if (is_longer or len(results) == 1) and restates(own, values, *scales):
-            return result
-    return None
-
-
-def restates_variable(table: Table, j: int, variables: Sequence[int]) -> bool:
-    """As kelvin does °C. A mere copy is somebody's made-up result."""
-    own = numbers_of(table, j)
-    parents = [numbers_of(table, k) for k in variables if np.isfinite(own).all()]
-    return any(restates(own, one) and not np.array_equal(own, one) for one in parents)
-
-
-def _digits(values: Array) -> float:
-    """Significant ones, on average."""
-    counts = [len(f"{value:.11e}".partition("e")[0].rstrip("0")) for value in np.abs(values[np.isfinite(values)][:200])]
-    return sum(counts) / max(len(counts), 1)

@@ -1,96 +1,131 @@
-"""What a table means: its columns' roles, its variables and rules, and the state of each row."""
+"""What a table means: its columns' roles, its variables and rules, and the state of each row.
+
+A guess is made once. A column means what the user says now, or else what the settings hold. Only a column that has
+neither is proposed from the table's rows, and `Reading.stored_in` then puts that into the settings too.
+"""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...grammar.goals import MAXIMISE, MINIMISE, TARGET, Goal
-from ...grammar.meanings import Meaning, describe, read_meaning, split, spoken
-from ...grammar.names import matches
+from ...grammar.meanings import Meaning, describe, read_meaning, spoken
 from ...problems.outcomes import Outcome
 from ...problems.problem import Problem
 from ...space.grid import Row
 from ...space.pool import Columns
-from ...space.variables import Plain, Variable, is_number
+from ...space.variables import Choice, Plain, Variable, is_number
+from ...storage.table_settings import Mixture, Proposal, Question, Relation, RowMark, TableSettings
 from ...support import limits
-from ...support.checks import Array, brief, floats, instance, one_of, texts
+from ...support.checks import Array, brief, one_of
 from ...support.wording import count
 from ..read.table import Table
-from .domain import column_values, find_domain
+from .candidates import read_candidates
+from .column_role import CONTEXT, FOLLOWS, ColumnRole, column_meaning, role_of, role_words
+from .dependence import dependent_column, measured_roles, plain_relations, stated_relation
+from .domain import Domain, find_condition, find_domain
 from .goals import read_constraints
-from .headings import is_block, is_result
+from .headings import description, is_result
 from .libraries import EDBO, library_of, priority
-from .marks import RowMark, mark_of, marked_rows
+from .marks import mark_of, marked_rows
 from .measured import with_awaited_formulas
-from .notes import column_notes, left_out_notes, row_notes
-from .roles import ColumnRole, assign_roles
-from .sizes import check_levels, check_variables
+from .mixtures import find_mixtures, mixture_rule
+from .notes import column_notes, left_out_notes, outgrown_notes, row_notes
+from .percents import as_fraction, in_percents
+from .roles import LIMITED, propose_roles
 from .states import CANDIDATE, DONE, DROPPED, FAILED, LEFT_OUT, PENDING, row_states
+from .values import column_values
+
+_AS_SAID = "as you said"
+_LONGEST_WORDS = 30_000  # characters; a workbook's cell holds little more
+
+
+def _can_be_stored(words: str, choice: Choice) -> bool:
+    """Whether these words fit into a cell, and give the same levels when they are read again."""
+    return len(words) <= _LONGEST_WORDS and read_meaning("", words).levels == tuple(choice.levels)
 
 
 class Reading:
-    """The keywords are those of `Campaign`. `notes` are what was assumed before."""
+    """A table, understood. A column is known by its place `j`, and a row by its place `i`, both from 0.
+
+    Parameters
+    ----------
+    table
+        The cells.
+    settings
+        The goals, the constraints and all that was read before, in this table's spelling.
+    stated
+        What the user now says of columns, on top of the settings.
+    only
+        If given, no other column is a variable.
+    candidates
+        A table of the only designs that may be suggested.
+    leave_out
+        The rows that do not count, by number or by mark.
+    notes
+        What was assumed before the reading began.
+
+    Attributes
+    ----------
+    roles, states
+        What each column is for, and whether each row is done, failed, pending and so on.
+    results
+        The columns that are modelled: the objectives, and then the limited outcomes.
+    values
+        By name, each variable's value in every row.
+    domain, problem
+        Where suggestions may lie, and what is optimised.
+    designs
+        By row, the design of each that counts, as the problem's space has it.
+    """
 
     def __init__(
         self,
         table: Table,
-        objectives: Mapping[int, Goal],
+        settings: TableSettings,
+        stated: Mapping[int, Meaning],
         *,
-        variables: Sequence[str] | None = None,
-        constraints: Sequence[str] = (),
-        bounds: Mapping[str, Sequence[float]] | None = None,
-        columns: Mapping[str, Any] | None = None,
+        only: Collection[int] | None = None,
         candidates: Any = None,
-        empty: str = PENDING,
-        infer_rules: bool = True,
         leave_out: Sequence[RowMark | int] = (),
         notes: Sequence[str] = (),
     ) -> None:
-        self.table, self.library, self._notes = table, library_of(table), [*table.notes, *notes]
-        self.objectives, self.constraints = dict(objectives), read_constraints(table, constraints)
-        self._said: dict[int, str] = {}
-        self.stated = self._stated(variables, bounds, columns)
-        limited = [one.columns[0] for one in self.constraints if one.simple]
-        self.roles = assign_roles(table, list(objectives), limited, self.stated, variables is not None, infer_rules)
+        self.table = table
+        self.library = library_of(table)
+        self._settings = settings
+        self._notes = [*table.notes, *notes]
+        self.objectives = self._objectives()
+        self.constraints = read_constraints(table, settings.constraints)
+        self._said = dict(stated)
+        self._stored = self._stored_meanings()
+        earlier = [j for j in self._stored if table.names[j] not in settings.proposed]
+        self.stated = {*stated, *earlier}  # the columns of which the user has spoken, now or earlier
+
+        self._promoted: set[int] = set()  # variables only by the user's word: they are no evidence about other columns
+        self.roles = self._roles(only)
         self.results = self._needed_results()
-        self._note_rules(limited)
-        self.table = table = with_awaited_formulas(
+        self.table = with_awaited_formulas(
             table, self.results, self.having("variable"), set(self.measured), self._notes
         )
         self.status = next(iter(self.having("status")), None)
-        empty = one_of(empty, [PENDING, FAILED], "meaning of an empty result")
-        # A cost that is worked out from the settings is there before the experiment is.
-        awaited = [j for j in self.results if j not in table.formulas or table.formulas[j] & set(self.measured)]
-        self.states = row_states(table, self.results, awaited, self.status, empty, bool(self.library))
-        for i in marked_rows(table, leave_out):
-            self.states[i] = LEFT_OUT
+        self.states = self._states(leave_out)
         self.values = self._values()
         self.pool = self._pool(candidates)
-        counted = [i for i, state in enumerate(self.states) if state not in (DROPPED, LEFT_OUT)]
-        known = {
-            name: [values[i] for i in counted] + (self.pool.get(name, []) if self.pool else [])
-            for name, values in self.values.items()
-        }
-        stated = {table.names[j]: one for j, one in self.stated.items() if one.role == "variable"}
-        for name in filter(is_block, self.values):
-            if self.roles[table.names.index(name)].why == "context" and counted:
-                stated[name] = Meaning(kind="choice", levels=(self.values[name][counted[-1]],))
-            if name in stated and len(stated[name].levels) == 1:
-                stated[name] = replace(stated[name], ordered=False)
-        check_levels(known)
-        self.domain = find_domain(known, stated, rules=infer_rules, pooled=bool(self.pool), gaps=bool(self.library))
+        self.domain = self._domain()
+        self._note_limits()
         self._fill_shares()
         self.problem = self._problem()
         self.designs = self._designs()
 
     def having(self, kind: str) -> list[int]:
-        """The columns in this role."""
+        """The columns whose role is of this kind."""
         return [j for j, role in enumerate(self.roles) if role.kind == kind]
 
     def rows_in(self, *states: str) -> list[int]:
+        """The rows that are in any of these states."""
         return [i for i, state in enumerate(self.states) if state in states]
 
     @property
@@ -99,9 +134,11 @@ class Reading:
         return self.rows_in(DONE, FAILED)
 
     def row(self, i: int) -> Row:
+        """The variables' values in row `i`."""
         return {name: values[i] for name, values in self.values.items()}
 
     def mark(self, i: int) -> RowMark:
+        """What row `i` is known by: its design and the results that were typed for it."""
         typed = [j for j in self.results if j not in self.table.formulas] + self.measured
         return mark_of(self.table, i, {*self.having("variable"), *typed})
 
@@ -112,19 +149,35 @@ class Reading:
         return [j for j in sorted(inputs) if self.roles[j].kind in ("outcome", "objective")]
 
     @property
-    def meanings(self) -> dict[str, str]:
-        """What was stated of each column, in words that say the same when they are read again."""
-        found = {}
+    def questions(self) -> tuple[Question, ...]:
+        """What the user must settle before anything is suggested."""
+        named = zip(self.table.names, self.roles, strict=True)
+        return tuple(Question(name, role.why, role.answers) for name, role in named if role.answers)
+
+    def stored_in(self, settings: TableSettings, in_fractions: bool = False) -> TableSettings:
+        """The settings with the whole of this reading, so that reading the table again proposes nothing anew.
+
+        `in_fractions` is for a copy of the table that has lost the format of its percent columns.
+        """
+        names = self.table.names
+        columns = {}
+        proposed = {}
         for j, role in enumerate(self.roles):
-            name = self.table.names[j]
-            if j in self._said and j not in self.objectives:
-                found[name] = self._said[j]
-            elif j in self.stated and role.kind == "variable":
-                is_bare = self.stated[j] == Meaning()
-                found[name] = "variable" if is_bare else describe(self.domain.words[name], exact=True)
-            elif role.why == "not among the variables that you named":
-                found[name] = "ignore"
-        return found
+            if j in self.objectives or names.count(names[j]) > 1:
+                continue
+            columns[names[j]] = self._exact_words(j, in_fractions)
+            if j not in self.stated:
+                proposed[names[j]] = Proposal("" if role.answers else role.why, role.doubtful)
+        return settings.changed(
+            goals={names[j]: goal for j, goal in self.objectives.items()} if in_fractions else settings.goals,
+            columns=columns,
+            proposed=proposed,
+            questions=self.questions,
+            mixtures=self._mixtures,
+            relations=self._relations,
+            constraints=tuple(one.text if in_fractions else one.words for one in self.constraints),
+            left_out=tuple(map(self.mark, self.rows_in(LEFT_OUT))),
+        )
 
     def completed(self, row: Row) -> Row:
         """A design in the table's order, with the columns that follow from it."""
@@ -133,132 +186,227 @@ class Reading:
         return {name: row[name] for name in self.values} | row
 
     def outcomes(self) -> tuple[Array, tuple[Outcome, ...]]:
-        """The designs and results of the rows that are done or have failed."""
-        rows, problem, names = self.evaluated, self.problem, self.table.names
+        """The designs, shape (n, d), and the results of the rows that are done or have failed."""
+        rows = self.evaluated
+        names = self.table.names
         results = {names[j]: self.table.column(j)[rows] for j in self.results}
-        errors = {names[self.roles[j].of]: self._errors(j)[rows] for j in self.having("error")}
-        errors = {name: values for name, values in errors.items() if name in results}
-        x = np.reshape([self.designs[i] for i in rows], (-1, problem.d))
-        # A row that failed by its status has no result to trust.
-        complete = np.isfinite(sum(results.values()))
+        error_columns = [j for j in self.having("error") if self.roles[j].of in self.results]
+        errors = {names[self.roles[j].of]: self._errors(j)[rows] for j in error_columns}
+        x = np.reshape([self.designs[i] for i in rows], (-1, self.problem.d))
+        # A row that has every result and yet failed, by its status, has none to trust.
         failed = np.array([self.states[i] == FAILED for i in rows], bool)
-        void = complete & failed
+        untrusted = failed & np.isfinite(sum(results.values()))
         for values in results.values():
-            values[void] = np.nan
-        return x, problem.quantities.outcomes(x, results, errors, failed)
+            values[untrusted] = np.nan
+        return x, self.problem.quantities.outcomes(x, results, errors, failed)
+
+    @property
+    def mixture_rules(self) -> list[str]:
+        """The mixtures that were found, as people read them."""
+        rules = []
+        for mixture in self.domain.mixtures:
+            shares, _, total = mixture_rule(mixture).replace("`", "").rpartition(" ")
+            are_percents = set(mixture.names) <= set(self.in_percent)
+            rules.append(f"{shares} {in_percents(total) if are_percents else total}")
+        return rules
 
     @property
     def rules(self) -> list[str]:
-        stated = [one.text for one in self.constraints]
-        return [text.replace("`", "") for text in [mixture.rule for mixture in self.domain.mixtures] + stated]
+        """The mixtures and the constraints, as people read them."""
+        return self.mixture_rules + [one.words.replace("`", "") for one in self.constraints]
 
     @property
     def tally(self) -> str:
-        states, done = Counter(self.states), self.rows_in(DONE)
-        distinct = len({bytes(self.designs[i]) for i in done})
-        text = count(len(done), "result") + (f" of {count(distinct, 'design')}" if distinct < len(done) else "")
-        parts = [text, *(f"{states[state]:,} {state}" for state in (FAILED, PENDING) if states[state])]
-        return ", ".join(
-            parts + ([count(len(self.problem.space.pool.x), CANDIDATE)] if self.problem.space.pool else [])
-        )
+        """Such as "12 results of 10 designs, 2 pending"."""
+        done = self.rows_in(DONE)
+        different = len({bytes(self.designs[i]) for i in done})
+        parts = [count(len(done), "result")]
+        if different < len(done):
+            parts[0] += f" of {count(different, 'design')}"
+        states = Counter(self.states)
+        parts += [f"{states[state]:,} {state}" for state in (FAILED, PENDING) if states[state]]
+        if self.problem.space.pool:
+            parts.append(count(len(self.problem.space.pool.x), CANDIDATE))
+        return ", ".join(parts)
 
     @property
     def in_percent(self) -> list[str]:
+        """The names of the columns that store 0.875 and show 87.5%."""
         return [self.table.names[j] for j in self.table.percent]
 
     def shown(self, name: str, value: Any) -> str:
-        """As the table would show it."""
+        """A value of this column, as the table would show it."""
         if is_number(value) and name in self.table.names:
             return self.table.shown(self.table.names.index(name), value)
         return "" if value is None else spoken(value)
 
     def words(self, j: int, most: int | None = None) -> str:
-        """What a column was taken for."""
-        name, role = self.table.names[j], self.roles[j]
-        if name in self.domain.followers and role.kind == "variable":
-            return f"follows {' and '.join(self.domain.followers[name].parents)}"
-        if role.kind == "variable":
-            return describe(self.domain.words[name], most)
-        if role.kind == "error":
+        """What column `j` was taken for. A long list of levels is cut to `most` characters."""
+        name = self.table.names[j]
+        role = self.roles[j]
+        if role.kind == "objective":
+            words = self.objectives[j].words
+        elif role.kind == "error":
             return f"the noise of {self.table.names[role.of]}"
-        return self.objectives[j].words if role.kind == "objective" else role.why
+        elif role.kind != "variable":
+            return role.why
+        elif name in self.domain.followers:
+            return f"follows {' and '.join(self.domain.followers[name].parents)}"
+        else:
+            words = describe(self.domain.words[name], most)
+        return in_percents(words) if j in self.table.percent else words
 
     @property
     def left_out(self) -> list[int]:
-        used = self.results + self.measured + [j for j in self.having("error") if self.roles[j].of in self.results]
+        """The columns that have no part in the model."""
+        errors = [j for j in self.having("error") if self.roles[j].of in self.results]
+        used = self.results + self.measured + errors
         return [j for j, role in enumerate(self.roles) if role.kind != "variable" and j not in used]
 
     @property
     def notes(self) -> list[str]:
         """What was left out or assumed, each with the way to say otherwise."""
         notes = left_out_notes(self.table, self.roles, self.left_out)
-        notes += column_notes(self.table, self.roles, self.domain, self.stated, self.pool)
+        notes += column_notes(self.table, self.roles, self.domain, self.stated, bool(self.pool))
         return list(dict.fromkeys(notes + self.plain_notes))
 
     @property
     def plain_notes(self) -> list[str]:
-        """The notes that are not about one column."""
-        return [*self._notes, *row_notes(self.table, self.states, self.results), *self.domain.notes]
+        """The notes that are not about one column's role."""
+        unwatched = self.stated | {j for j, role in enumerate(self.roles) if role.manner or j not in self._stored}
+        outgrown = outgrown_notes(self.table, self.domain, unwatched, self.values)
+        return [*self._notes, *row_notes(self.table, self.states, self.results), *self.domain.notes, *outgrown]
 
     def summary(self) -> str:
         """What was understood, in a few lines."""
-        shown = [j for j in range(len(self.roles)) if j not in self.left_out]
-        width = min(max(len(self.table.names[j]) for j in shown), 32)
-        lines = [f"  {self.table.names[j]:{width}}  {self.words(j, 70)}" for j in shown]
-        head = f"Read {self.tally}" + (f", as {self.library} writes them." if self.library else ".")
-        return "\n".join([head, *lines, *(f"Rule: {rule}" for rule in self.rules), *self.notes])
+        left_out = self.left_out
+        labels = {}
+        for j, name in enumerate(self.table.names):
+            if j not in left_out:
+                described = description(self.table, j)
+                labels[j] = f"{name}, {described}" if described else name
+        width = min(max(map(len, labels.values())), 32)
+        lines = [f"Read {self.tally}, as {self.library} writes them." if self.library else f"Read {self.tally}."]
+        lines += [f"  {label:{width}}  {self.words(j, 70)}" for j, label in labels.items()]
+        lines += [f"Rule: {rule}" for rule in self.rules]
+        return "\n".join(lines + self.notes)
 
-    def _stated(self, variables: Any, bounds: Any, columns: Any) -> dict[int, Meaning]:
-        instance(bounds, Mapping, "bounds", "a mapping from a column's name to (lower, upper)", optional=True)
-        instance(columns, Mapping, "columns", "a mapping from a column's name to its meaning", optional=True)
+    # The columns' roles
+
+    def _objectives(self) -> dict[int, Goal]:
+        """Each goal by its column, with a target as the column stores it."""
+        objectives = {}
+        for name, goal in self._settings.goals.items():
+            j = self.table.find(name)
+            if goal.direction == TARGET and j in self.table.percent:
+                goal = Goal(TARGET, as_fraction(goal.value))
+            objectives[j] = goal
+        return objectives
+
+    def _stored_meanings(self) -> dict[int, Meaning]:
+        """What the settings hold of each column, but for proposals that no longer apply."""
+        settings = self._settings
+        stored = {}
+        for name, words in settings.columns.items():
+            j = self.table.find(name)
+            meaning = column_meaning(self.table, j, words, self._notes)
+            needed = [*meaning.when, *filter(None, [meaning.of])]
+            has_lapsed = not set(needed) <= set(self.table.names) or (
+                meaning.role == FOLLOWS and not settings.infer_rules
+            )
+            if j not in self.objectives and not (has_lapsed and name in settings.proposed):
+                stored[j] = meaning
+        for name, relation in settings.relations.items():
+            # A range for kelvin makes that the variable, so °C, which is the same quantity, must now follow it.
+            j = self.table.find(name)
+            meaning = self._said.get(j) or stored.get(j)
+            if meaning and meaning.ends and relation.form == "line" and relation.parents[0] in settings.proposed:
+                stored.pop(self.table.find(relation.parents[0]), None)
+        return stored
+
+    def _meaning(self, j: int) -> Meaning | None:
+        """What is known of column `j` without looking at its cells."""
+        said = self._said.get(j)
+        stored = self._stored.get(j)
+        if said == Meaning() and stored and stored.role == "variable":  # "variable" adds nothing to that
+            return stored
+        return said or stored
+
+    def _roles(self, only: Collection[int] | None) -> list[ColumnRole]:
         table = self.table
-        listed = [] if variables is None else [table.find(name) for name in texts(variables, "variables")]
-        stated = dict.fromkeys(listed, Meaning())
-        for names in texts(columns or (), "columns"):
-            meaning = read_meaning(names, columns[names], self._notes)
-            for j in map(table.find, [names] if matches(names, table.names) else split(names, ",")):
-                if meaning.doubt and j in table.numeric and set(map(type, meaning.levels)) == {str}:
-                    raise ValueError(f"{brief(names)} holds numbers, so {brief(columns[names])} is not understood.")
-                stated[j], self._said[j] = meaning, columns[names]
-                if not isinstance(columns[names], str):
-                    del self._said[j]
-        for name in texts(bounds or (), "bounds"):
-            j, pair = table.find(name), floats(bounds[name], "bounds")
-            if pair.shape != (2,) or not pair[0] < pair[1]:
-                raise ValueError(f"The bounds of {brief(name)} are equal or reversed: give a lower and an upper one.")
-            if j in self.objectives or (variables is not None and j not in stated):
-                raise ValueError(f"Bounds were given for {brief(table.names[j])}, which is not a variable.")
-            stated[j] = replace(stated.get(j, Meaning()), ends=(float(pair[0]), float(pair[1])))
-            self._said.pop(j, None)
-        for j in stated.keys() & self.objectives:
-            if stated[j].role != "outcome":
-                raise ValueError(f"{brief(table.names[j])} cannot be both the objective and {stated[j].role!r}.")
-        return stated
+        asked = {question.column: question for question in self._settings.questions}
+        roles = dict.fromkeys(self.objectives, ColumnRole("objective"))
+        for j, name in enumerate(table.names):
+            meaning = self._meaning(j)
+            if j in roles or meaning is None:
+                continue
+            if j in self.stated:
+                roles[j] = role_of(table, meaning, _AS_SAID)
+            elif name in asked:
+                roles[j] = ColumnRole(meaning.role, asked[name].why, doubtful=True, answers=asked[name].answers)
+            else:
+                proposal = self._settings.proposed[name]
+                roles[j] = role_of(table, meaning, proposal.why, proposal.doubtful)
+
+        if len(roles) < len(table.names):
+            known = {j: role for j, role in roles.items() if role.kind != "variable"}
+            limited = [one.columns[0] for one in self.constraints if one.simple]
+            proposal = propose_roles(table, list(self.objectives), limited, known, self._settings.infer_rules)
+            self._promoted = {j for j in roles if proposal[j].kind != "variable"}
+            roles = dict(enumerate(proposal)) | roles
+        for j, role in roles.items():
+            if only is not None and j not in only and j not in self._said and (role.kind == "variable" or role.answers):
+                roles[j] = ColumnRole("ignore", "not among the variables that you named")
+                self.stated.add(j)
+        return [roles[j] for j in range(len(table.names))]
 
     def _needed_results(self) -> list[int]:
-        named = [j for one in self.constraints for j in one.columns if self.roles[j].kind != "variable"]
-        for j in set(named) - set(self.objectives):
-            self.roles[j] = ColumnRole("outcome", "an outcome, limited by a constraint")
-        return list(dict.fromkeys([*self.objectives, *named]))
+        """The objectives, and then the outcomes that constraints name, which get that role."""
+        results = list(self.objectives)
+        for constraint in self.constraints:
+            for j in constraint.columns:
+                if j not in results and self.roles[j].kind != "variable":
+                    results.append(j)
+                    if not self.roles[j].answers:
+                        self.roles[j] = LIMITED
+        return results
 
-    def _note_rules(self, limited: list[int]) -> None:
-        for j in dict.fromkeys(j for j in limited if j not in self.stated and j not in self.objectives):
+    def _note_limits(self) -> None:
+        """Say whether each limit that might be either is taken for a rule or for a result."""
+        for j in (one.columns[0] for one in self.constraints if one.simple):
             name = self.table.names[j]
+            if j in self.stated or j in self.objectives or self.roles[j].answers:
+                continue
             if self.roles[j].kind == "variable":
                 self._notes.append(
                     f"{name} is a setting, so its limit is a rule. If it is measured, say '{name}: outcome'."
                 )
-            elif not is_result(self.table, j) and min(self.having("variable"), default=j) < j < min(self.objectives):
+            elif not is_result(self.table, j) and self.having("variable")[0] < j < min(self.objectives):
                 self._notes.append(f"{name} is taken for a measured result. If you set it, say '{name}: variable'.")
 
+    # The rows
+
+    def _states(self, leave_out: Sequence[RowMark | int]) -> list[str]:
+        table = self.table
+        empty = one_of(self._settings.empty, [PENDING, FAILED], "meaning of an empty result")
+        # A cost that is worked out from the settings is there before the experiment is.
+        awaited = [j for j in self.results if j not in table.formulas or table.formulas[j] & set(self.measured)]
+        states = row_states(table, self.results, awaited, self.status, empty, bool(self.library))
+        for i in marked_rows(table, leave_out):
+            states[i] = LEFT_OUT
+        return states
+
     def _values(self) -> dict[str, list[Plain]]:
-        """Of each variable. Rows that hold no design at all are dropped."""
-        table, values = self.table, {}
+        """Each variable's values. An unfinished row that holds no design at all is dropped."""
+        table = self.table
+        values = {}
         for j in self.having("variable"):
-            name = table.names[table.find(table.names[j])]  # which refuses a repeated name
-            values[name] = column_values(table, j, self.stated.get(j, Meaning()))
-            if j not in self.stated and all(value is None for value in values[name]):
-                self.roles[j] = ColumnRole("ignore", "empty")
+            table.find(table.names[j])  # which refuses a repeated name
+            values[table.names[j]] = column_values(table, j, self._meaning(j) or Meaning())
+        for name in list(values):
+            j = table.names.index(name)
+            if self._meaning(j) is None and (why := self._why_incomplete(name, values)):
+                self.roles[j] = ColumnRole("outcome" if j in table.numeric else "ignore", why, doubtful=True)
                 del values[name]
         if not values:
             cause = "No column was taken for a variable" if table.rows else "The table has no rows yet"
@@ -268,47 +416,156 @@ class Reading:
                 self.states[i] = DROPPED
         return values
 
+    def _why_incomplete(self, name: str, values: Mapping[str, list[Plain]]) -> str:
+        """Why a column cannot be proposed as a variable: it has no values, or it is new and earlier rows lack it."""
+        if all(value is None for value in values[name]):
+            return "empty when it was first read"
+        is_new = bool(self._settings.proposed) or self._settings.mixtures is not None
+        if is_new and any(values[name][i] is None for i in self.rows_in(DONE)) and not find_condition(name, values):
+            return "new, and empty in some finished rows"
+        return ""
+
     def _pool(self, candidates: Any) -> Columns | None:
-        if candidates is None:
-            waiting = self.rows_in(PENDING)
-            if self.library == EDBO:  # its table lists all that could be tried, and the rows to try next
-                ranks = self.table.column(priority(self.table))
-                offered = [i for i in waiting if ranks[i] < 1]
-            elif offered := waiting if len(waiting) > limits.PENDING else []:
-                self._notes.append(
-                    f"{len(waiting):,} rows have no result: too many to be pending, so they are candidates."
-                )
-            for i in offered:
-                self.states[i] = CANDIDATE
-            return (
-                Columns({name: [values[i] for i in offered] for name, values in self.values.items()})
-                if offered
-                else None
-            )
-        varied = [name for name, values in self.values.items() if len(set(values)) > 1]
+        """The only designs that may be suggested, if there is such a list."""
+        if candidates is not None:
+            meanings = {name: self._meaning(self.table.find(name)) or Meaning() for name in self.values}
+            fixed = {name: meaning.levels[0] for name, meaning in meanings.items() if len(meaning.levels) == 1}
+            results = [name for name, role in zip(self.table.names, self.roles, strict=True) if role.kind != "ignore"]
+            return read_candidates(candidates, self.values, fixed, results, self.table.decimal)
+        offered = self.rows_in(PENDING)
+        if self.library == EDBO:  # its table lists all that could be tried, and ranks the rows to try next with 1
+            ranks = self.table.column(priority(self.table))
+            offered = [i for i in offered if ranks[i] < 1]
+        elif len(offered) > limits.PENDING:
+            self._notes.append(f"{len(offered):,} rows have no result: too many to be pending, so they are candidates.")
+        else:
+            return None
+        for i in offered:
+            self.states[i] = CANDIDATE
+        return (
+            Columns({name: [values[i] for i in offered] for name, values in self.values.items()}) if offered else None
+        )
+
+    # The variables and their rules
+
+    def _domain(self) -> Domain:
+        columns = self._different_designs()
+        self._mixtures = self._known_mixtures(columns)
+        mixtures = [] if self.pool else list(self._mixtures or ())
+        shares = [name for mixture in mixtures for name in mixture.names]
+        for name in shares:
+            columns[name] = [value or 0 for value in columns[name]]
+        self._relations = self._known_relations(columns, shares)
+        relations = {} if self.pool else self._relations
+        free = {name: own for name, own in columns.items() if name in self.values and name not in relations}
+
+        stored = {}
+        said = {}
+        for name in free:
+            j = self.table.names.index(name)
+            gives_way_to_pool = self.pool and j not in self.stated
+            if j in self._stored and self._stored[j].role == "variable" and not gives_way_to_pool:
+                stored[name] = self._stored[j]
+            if self.roles[j].manner == CONTEXT:
+                counted = [self.values[name][i] for i in self.rows_in(DONE, FAILED, PENDING)]
+                latest = [value for value in counted if value is not None][-1:]
+                said[name] = Meaning(kind="choice", levels=tuple(latest))
+            elif j in self._said:
+                said[name] = replace(self._said[j], role="variable")
+        domain = find_domain(free, stored, said, mixtures, pooled=bool(self.pool), gaps=bool(self.library))
+        domain.followers = {name: dependent_column(name, relation, columns) for name, relation in relations.items()}
+        return domain
+
+    def _different_designs(self) -> dict[str, list[Plain]]:
+        """Each variable's values, once for each different design among the rows that count and the candidates."""
+        counted = self.rows_in(DONE, FAILED, PENDING, CANDIDATE)
+        designs = [tuple(self.row(i).values()) for i in counted]
+        if self.pool:
+            designs += zip(*(self.pool[name] for name in self.values), strict=True)
+        different = dict.fromkeys(designs)
+        return {name: [design[k] for design in different] for k, name in enumerate(self.values)}
+
+    def _unread(self) -> list[str]:
+        """The would-be variables of which neither the user nor the settings say anything."""
+        unread = [j for j in self.having("variable") if self._meaning(j) is None and not self.roles[j].manner]
+        return [self.table.names[j] for j in unread]
+
+    def _known_mixtures(self, columns: Mapping[str, list[Plain]]) -> tuple[Mixture, ...] | None:
+        """Those of the settings whose shares are all still variables, and any that a new column is a part of."""
+        before = self._settings.mixtures
+        if not self._settings.infer_rules:
+            return None
+        if self.pool:
+            return before
+        kept = []
+        for mixture in before or ():
+            if set(mixture.names) <= columns.keys():
+                kept.append(mixture)
+            else:
+                self._notes.append(f"The rule {mixture_rule(mixture)} no longer applies, as not all of these are set.")
+        new = set(columns) if before is None else {name for name in columns if name not in self._settings.columns}
+        if not new:
+            return tuple(kept)
+        taken = {name for mixture in kept for name in mixture.names}
+        found = find_mixtures({name: values for name, values in columns.items() if name not in taken})
+        return (*kept, *(mixture for mixture in found if new & set(mixture.names)))
+
+    def _known_relations(self, columns: Mapping[str, list[Plain]], shares: Collection[str]) -> dict[str, Relation]:
+        """How each column that follows from others does so. A column that may be measured stops being a variable."""
+        place = self.table.names.index
+        following = [name for name in columns if self.roles[place(name)].manner == FOLLOWS]
+        free = {name: values for name, values in columns.items() if name not in following}
+        relations = {}
+        if self._settings.infer_rules and not self.pool and (unread := self._unread()):
+            meanings = {name: self._meaning(place(name)) for name in free}
+            # "variable" says that a column is free, so nothing follows from it either.
+            apart = {name: own for name, own in free.items() if name not in shares and meanings[name] != Meaning()}
+            unread = [name for name in unread if name in apart]
+            ranged = [name for name, meaning in meanings.items() if meaning and meaning.ends]
+            relations = plain_relations(apart, unread, ranged)
+            for name in relations:
+                self.roles[place(name)] = ColumnRole("variable", manner=FOLLOWS)
+                del free[name]
+            if not self.library:  # whose layout says which columns are set
+                aside = {*shares, *(self.table.names[j] for j in self._promoted)}
+                apart = {name: own for name, own in free.items() if name not in aside}
+                for j, role in measured_roles(self.table, apart, unread, next(iter(self.objectives))).items():
+                    self.roles[j] = role
+                    del self.values[self.table.names[j]], free[self.table.names[j]]
+                self.results = self._needed_results()
+        for name in following:
+            relation = self._settings.relations.get(name)
+            if relation is None or not set(relation.parents) <= free.keys() | relations.keys():
+                relation = self._relation_anew(name, free | {name: columns[name]})
+            if relation:
+                relations[name] = relation
+        return relations
+
+    def _relation_anew(self, name: str, columns: Mapping[str, list[Plain]]) -> Relation | None:
+        """For a column that is said to follow, or whose parent is no variable any more. It may have none left."""
+        j = self.table.names.index(name)
         try:
-            offer = Table.of(candidates, self.table.decimal, (varied or list(self.values))[0])
-            pool, used = Columns(), []
-            for name, values in self.values.items():
-                try:
-                    used.append(offer.find(name))
-                except ValueError:
-                    if len(fixed := self.stated.get(self.table.find(name), Meaning()).levels) == 1:
-                        pool[name] = list(fixed) * len(offer.rows)
-                        continue
-                    if name in varied or not values:
-                        raise
-                    pool[name] = values[:1] * len(offer.rows)
-                    continue
-                levels = tuple(dict.fromkeys(value for value in values if isinstance(value, str)))
-                pool[name] = column_values(offer, used[-1], Meaning(levels=levels))
-        except ValueError as error:
-            raise ValueError(f"In the candidates: {error}") from None
-        results = [self.table.names[j] for j, role in enumerate(self.roles) if role.kind != "ignore"]
-        for j, name in enumerate(offer.names):
-            if j not in used and name not in results:  # such as a catalogue number, which rides along
-                pool[name] = [cell[: limits.LEVEL_LENGTH] for cell in offer.cells(j)]
-        return pool
+            return stated_relation(name, columns)
+        except ValueError:
+            if j in self.stated:
+                raise
+        self.roles[j] = ColumnRole("outcome", "followed from a column that is no variable now", doubtful=True)
+        del self.values[name]
+        return None
+
+    def _exact_words(self, j: int, in_fractions: bool) -> str:
+        """The meaning of column `j`, in words that say the same when they are read again."""
+        name = self.table.names[j]
+        role = self.roles[j]
+        if role.kind != "variable" or role.manner:
+            return role_words(self.table, role)
+        if self.pool and j not in self.stated:  # the candidates tell its values, for as long as there are any
+            return self._settings.columns.get(name, "variable")
+        variable = self.domain.words[name]
+        words = describe(variable, exact=True)
+        if isinstance(variable, Choice) and not _can_be_stored(words, variable):
+            return "choice"
+        return in_percents(words) if j in self.table.percent and not in_fractions else words
 
     def _fill_shares(self) -> None:
         """An empty share is none of that part, if the others make up the whole."""
@@ -319,52 +576,68 @@ class Reading:
                     for column in columns:
                         column[i] = column[i] or 0
 
+    # The problem
+
     def _problem(self) -> Problem:
-        names, domain = self.table.names, self.domain
+        names = self.table.names
+        domain = self.domain
         if not any(isinstance(one, Variable) for one in domain.variables.values()):
             name = next(iter(domain.variables))
             raise ValueError(f"No variable has more than one value. Give one a range, as in '{name}: 1 to 9'.")
-        for name in (names[j] for one in self.constraints for j in one.columns if names[j] in domain.followers):
-            parents = " and ".join(domain.followers[name].parents)
-            raise ValueError(f"{name} follows {parents}, so state its limit in terms of {parents}.")
-        check_variables([name for name, one in domain.variables.items() if isinstance(one, Variable)])
+        for constraint in self.constraints:
+            for name in (names[j] for j in constraint.columns if names[j] in domain.followers):
+                parents = " and ".join(domain.followers[name].parents)
+                raise ValueError(f"{name} follows {parents}, so state its limit in terms of {parents}.")
+        goals = {names[j]: goal for j, goal in self.objectives.items()}
+        rules = [*map(mixture_rule, domain.mixtures), *domain.exclusions]
         return Problem.over(
             domain.variables,
-            maximise=[names[j] for j, goal in self.objectives.items() if goal.direction == MAXIMISE],
-            minimise=[names[j] for j, goal in self.objectives.items() if goal.direction == MINIMISE],
-            target={names[j]: goal.value for j, goal in self.objectives.items() if goal.direction == TARGET},
-            constraints=[one.text for one in self.constraints] + [m.rule for m in domain.mixtures] + domain.exclusions,
+            maximise=[name for name, goal in goals.items() if goal.direction == MAXIMISE],
+            minimise=[name for name, goal in goals.items() if goal.direction == MINIMISE],
+            target={name: goal.value for name, goal in goals.items() if goal.direction == TARGET},
+            constraints=[one.text for one in self.constraints] + rules,
             outcomes=[names[j] for j in self.results if j not in self.objectives],
             candidates=self.pool,
         )
 
     def _designs(self) -> dict[int, Array]:
-        """Of each row that counts. An unfinished row that lacks part of its design is dropped."""
-        space, designs = self.problem.space, {}
-        known: dict[tuple[Plain, ...], Array] = {}
-        keys = list(zip(*(self.values[name] for name in space.names), strict=True))
+        """The design of each row that counts. An unfinished row that lacks part of its design is dropped."""
+        space = self.problem.space
+        designs = {}
+        converted: dict[tuple[Plain, ...], Array] = {}  # so that a replicate costs nothing
+        rows = list(zip(*(self.values[name] for name in space.names), strict=True))
         for i in self.rows_in(DONE, FAILED, PENDING):
             try:
-                if keys[i] not in known:
-                    known[keys[i]] = space.design(dict(zip(space.names, keys[i], strict=True)))
-                designs[i] = known[keys[i]]
+                if rows[i] not in converted:
+                    converted[rows[i]] = space.design(dict(zip(space.names, rows[i], strict=True)))
+                designs[i] = converted[rows[i]]
             except ValueError as error:
-                gaps = [name for name, value in zip(space.names, keys[i], strict=True) if value is None]
-                if not (gap := next((name for name in gaps if brief(name) in str(error)), None)):
-                    raise ValueError(f"Row {self.table.lines[i]}: {error}") from None
-                if self.states[i] == DONE:
-                    problem = "is not a value, and every variable needs one. Fill it in, or ignore the column"
-                    raise self.table.error(i, self.table.find(gap), problem) from None
-                self.states[i] = DROPPED
-        for j in space.logs:
-            for i in (i for i, x in designs.items() if x[j] <= 0):
-                raise self.table.error(i, self.table.find(space.names[j]), "is not positive, as a log scale needs")
+                self._drop_or_refuse(i, error)
+        for k in space.logs:
+            for i, x in designs.items():
+                if x[k] <= 0:
+                    name = space.names[k]
+                    problem = f"is not positive, as a log scale needs. Correct it, or say '{name}: linear'"
+                    raise self.table.error(i, self.table.find(name), problem)
         return designs
 
+    def _drop_or_refuse(self, i: int, error: ValueError) -> None:
+        """Deal with row `i`, whose design the space has refused with this error."""
+        gaps = [name for name, value in self.row(i).items() if value is None and brief(name) in str(error)]
+        if not gaps:
+            raise ValueError(f"Row {self.table.lines[i]}: {error}") from None
+        if self.states[i] == DONE:
+            problem = "is not a value, and every variable needs one. Fill it in, or ignore the column"
+            raise self.table.error(i, self.table.find(gaps[0]), problem) from None
+        self.states[i] = DROPPED
+
     def _errors(self, j: int) -> Array:
+        """The standard errors that column `j` gives, in every row."""
         errors = self.table.column(j)
-        for i in np.flatnonzero(errors < 0):
-            raise self.table.error(int(i), j, "is negative, which a standard error cannot be")
-        if self.roles[j].why == "standard deviation" and j + 1 in self.having("count"):
-            errors /= np.sqrt(np.fmax(self.table.column(j + 1), 1))
+        negative = np.flatnonzero(errors < 0)
+        if len(negative):
+            raise self.table.error(int(negative[0]), j, "is negative, which a standard error cannot be")
+        counts = [k for k in self.having("count") if self.roles[k].of == self.roles[j].of]
+        if self.roles[j].is_deviation and counts:
+            errors /= np.sqrt(np.fmax(self.table.column(counts[0]), 1))
         return errors

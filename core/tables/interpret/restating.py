@@ -1,8 +1,11 @@
-"""Columns that say again what others say: kelvin beside °C, coded levels, a total. Only their values tell."""
+"""Columns that say again what others say: kelvin beside °C, coded levels, a total. Only their values tell.
+
+A few simple formulas are fitted by least squares. One is believed if it holds in every row to within the rounding of
+the columns, and if that is unlikely to be chance.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -10,125 +13,177 @@ import numpy as np
 
 from ...grammar.numbers import decimals, whole_if_so
 from ...space.grid import Row
-from ...space.variables import Plain, is_number
+from ...space.variables import Plain
+from ...storage.table_settings import Form, Relation
 from ...support.checks import Array
-from .relations import Columns, DependentColumn
 
 _MOST_PAIRED = 12  # of more columns, only one parent is tried at a time
 _MOST_ROWS = 200
 _LOOSEST = 0.02  # of a column's range: rounding that is coarser than this explains nothing
-_ODDS = 50  # against a relation holding by chance
-_CURVED = 5  # different values, from which anything but a straight line is tried
+_ODDS = 50  # against a straight line holding by chance
+_ODDS_OF_CURVES = _ODDS**3  # as so many more of the other forms are tried
+_LEAST_VALUES = 5  # different ones, from which a formula is tried
+_EXTRA_PLACES = 4  # for a column that was not rounded
+
+# The factor and the offset that turn one unit into another: temperatures, times, lengths, angles, metric prefixes.
+_CONVERSIONS = [
+    (1.0, 273.15),
+    (1.8, 32.0),
+    (1.8, -459.67),
+    *((factor, 0.0) for factor in (24, 60, 1440, 3600, 2.54, 25.4, 180 / np.pi, 10, 100, 1e3, 1e5, 1e6, 1e9)),
+]
 
 
-class _Form(NamedTuple):
+class _Formula(NamedTuple):
     """The column, or with `log` its logarithm, is a weighted sum of these terms of its parents."""
 
     terms: Callable[..., list[Any]]
     log: bool = False
 
 
-_LINE = _Form(lambda x: [1, x])
-_CURVES = [
-    _Form(lambda x: [1, np.log(x)]),
-    _Form(lambda x: [1, 1 / x]),
-    _Form(lambda x: [1, np.log(x)], log=True),
-    _Form(lambda x: [1, x], log=True),
-]
-_SUM = _Form(lambda a, b: [1, a, b])
-_PRODUCTS = [_Form(lambda a, b: [a * b]), _Form(lambda a, b: [a / b]), _Form(lambda a, b: [b / a])]
+_FORMULAS: dict[Form, _Formula] = {
+    "line": _Formula(lambda x: [1, x]),
+    "logarithm": _Formula(lambda x: [1, np.log(x)]),
+    "reciprocal": _Formula(lambda x: [1, 1 / x]),
+    "power": _Formula(lambda x: [1, np.log(x)], log=True),
+    "exponential": _Formula(lambda x: [1, x], log=True),
+    "product": _Formula(lambda a, b: [a * b]),
+    "ratio": _Formula(lambda a, b: [a / b]),
+    "sum": _Formula(lambda a, b: [1, a, b]),
+}
+_OF_ONE_PARENT: tuple[Form, ...] = ("line", "logarithm", "reciprocal", "power", "exponential")
 
 
-def find_restated(columns: Columns, free: Sequence[str]) -> dict[str, DependentColumn]:
-    """Those of `free` that follow from other columns, each after its parents. Real units are kept before coded ones."""
-    numbers = {name: np.array(own, float) for name, own in columns.items() if all(map(is_number, own))}
-    numbers = {name: own[:: 1 + len(own) // _MOST_ROWS] for name, own in numbers.items() if len(set(own)) > 1}
-    order = sorted(numbers, key=lambda name: (name in free, _is_coded(numbers[name])))
-    found: dict[str, DependentColumn] = {}
-    for place, name in enumerate(order):
-        if name in free and (follower := _first(name, _single_forms(order[:place]), numbers)):
-            found[name] = follower
-    for name in reversed(order) if len(order) <= _MOST_PAIRED else ():
-        others = [one for one in order if one != name and one not in found]
-        is_open = name in free and name not in found and len(set(numbers[name])) >= _CURVED
-        pairs = ((pair, form) for pair in combinations(others, 2) for form in (*_PRODUCTS, _SUM))
-        if is_open and (follower := _first(name, pairs, numbers)):
-            found = {name: follower} | found
-    return found
-
-
-def restates(y: Array, x: Array, *scales: Array) -> bool:
-    """Whether `y` is `x` in another unit, or `x` times one of `scales`. Either may have gaps."""
-    for parents, form in [([x], _LINE), *(([x, scale], _PRODUCTS[0]) for scale in scales)]:
-        known = np.isfinite(y + sum(parents))
-        if known.sum() >= _CURVED and _fit(y[known], [one[known] for one in parents], form):
-            return True
-    return False
-
-
-def _is_coded(values: Array) -> bool:
-    """Such as -1, 0 and 1, or the 1.41 of a central composite design."""
-    return bool(-3 < values.min() < 0 and abs(values.min() + values.max()) < 0.2 * values.max())
-
-
-def _single_forms(parents: Sequence[str]) -> Iterator[tuple[tuple[str, ...], _Form]]:
-    return (((parent,), form) for form in (_LINE, *_CURVES) for parent in parents)
-
-
-def _first(
-    name: str, trials: Iterator[tuple[tuple[str, ...], _Form]], numbers: Mapping[str, Array]
-) -> DependentColumn | None:
-    for parents, form in trials:
-        if fit := _fit(numbers[name], [numbers[parent] for parent in parents], form):
-            return DependentColumn(parents, partial(_value, parents, form, *fit))
+def find_relation(values: Array, parents: Mapping[str, Array], pairs: bool = True) -> Relation | None:
+    """The simplest formula that gives `values`, shape (n,), from one of `parents`, or if `pairs` from two."""
+    trials: list[tuple[Form, tuple[str, ...]]] = []
+    for form in _OF_ONE_PARENT:
+        trials += [(form, (name,)) for name in parents]
+    if pairs and len(parents) < _MOST_PAIRED and len(set(values)) >= _LEAST_VALUES:
+        for a, b in combinations(parents, 2):
+            trials += [("product", (a, b)), ("ratio", (a, b)), ("ratio", (b, a)), ("sum", (a, b))]
+    for form, names in trials:
+        if fit := _fit(form, values, [parents[name] for name in names]):
+            weights, places = fit
+            return Relation(form, names, tuple(weights.tolist()), places)
     return None
 
 
-def _terms(form: _Form, parents: Sequence[Array]) -> Array:
-    return np.column_stack(np.broadcast_arrays(*form.terms(*parents))).astype(float)
-
-
-def _predicted(form: _Form, weights: Array, parents: Sequence[Array]) -> Array:
-    sums = _terms(form, parents) @ weights
-    return np.exp(sums) if form.log else sums
-
-
-def _fit(y: Array, parents: list[Array], form: _Form) -> tuple[Array, int] | None:
-    """The weights, and the places to write, if the form holds in every row to within the columns' rounding."""
-    span = np.ptp(y)
+def worked_out(relation: Relation, row: Row) -> Plain:
+    """The column's value in a row that holds its parents, or None where the formula has none."""
+    parents = [np.array([row[name]], float) for name in relation.parents]
     with np.errstate(all="ignore"):
-        terms, goal = _terms(form, parents), np.log(y) if form.log else y
-        if not (span and np.isfinite(terms).all() and np.isfinite(goal).all()):
+        (value,) = _predicted(relation.form, np.array(relation.weights), parents).tolist()
+    if not np.isfinite(value):
+        return None
+    return whole_if_so(round(value, relation.places) + 0.0)  # adding 0.0 turns -0.0 into 0.0
+
+
+def is_conversion(y: Array, x: Array) -> bool:
+    """Whether `y` is the same quantity as `x`, in another well-known unit or as coded levels. Nobody measures that."""
+    if not (len(y) and np.isfinite(y + x).all() and np.ptp(x) and np.ptp(y)):
+        return False
+    may_be = is_coded(y) != is_coded(x) or _converts(y, x) or _converts(x, y)
+    return may_be and _fit("line", y, [x]) is not None
+
+
+def is_on_a_line(y: Array, x: Array) -> bool:
+    """Whether `y` is a straight line in `x`. Either may have gaps."""
+    known = np.isfinite(y + x)
+    return known.sum() >= _LEAST_VALUES and _fit("line", y[known], [x[known]]) is not None
+
+
+def is_multiple(y: Array, x: Array) -> bool:
+    """Whether `y` is a constant times `x`. Either may have gaps."""
+    known = np.isfinite(y + x)
+    if not is_on_a_line(y, x):
+        return False
+    factor = (x[known] @ y[known]) / (x[known] @ x[known])
+    return _is_close(y[known], factor * x[known])
+
+
+def is_coded(values: Array) -> bool:
+    """Whether these are coded levels, such as -1, 0 and 1, or the ±1.41 of a central composite design."""
+    return bool(-3 < values.min() < 0 and abs(values.min() + values.max()) < 0.2 * values.max())
+
+
+def _converts(y: Array, x: Array) -> bool:
+    return any(_is_close(y, factor * x + offset) for factor, offset in _CONVERSIONS)
+
+
+def _is_close(y: Array, predicted: Array) -> bool:
+    return bool(np.abs(predicted - y).max() <= _LOOSEST * np.ptp(y))
+
+
+def _terms(form: Form, parents: Sequence[Array]) -> Array:
+    """Shape (n, number of weights)."""
+    terms = _FORMULAS[form].terms(*parents)
+    return np.column_stack(np.broadcast_arrays(*terms)).astype(float)
+
+
+def _predicted(form: Form, weights: Array, parents: Sequence[Array]) -> Array:
+    sums = _terms(form, parents) @ weights
+    return np.exp(sums) if _FORMULAS[form].log else sums
+
+
+def _fit(form: Form, y: Array, parents: list[Array]) -> tuple[Array, int] | None:
+    """The formula's weights and the decimal places to write, or None if it is not to be believed."""
+    every = 1 + len(y) // _MOST_ROWS
+    y = y[::every]
+    parents = [parent[::every] for parent in parents]
+    with np.errstate(all="ignore"):
+        terms = _terms(form, parents)
+        goal = np.log(y) if _FORMULAS[form].log else y
+        if not (np.ptp(y) and np.isfinite(terms).all() and np.isfinite(goal).all()):
             return None
         weights = np.linalg.lstsq(terms, goal)[0].astype(float)
         predicted = _predicted(form, weights, parents)
-        misses = np.abs(predicted - y)
-        if not misses.max() <= _LOOSEST * span:
+        if not _is_close(y, predicted):
             return None
-        distinct = len(set(zip(*parents, strict=True)))
-        if form is not _LINE and distinct < _CURVED + len(weights) - 2:
-            return None
-        places, slack = _places(y), np.full(len(y), 0.5 * 10.0 ** -_places(y))
-        for k, parent in enumerate(parents):  # it may be the parent that was worked out and rounded
-            moved = [*parents[:k], parent + 0.5 * 10.0 ** -_places(parent), *parents[k + 1 :]]
-            slack += np.abs(_predicted(form, weights, moved) - predicted)
-    is_exact = misses.max() < 1e-9 * np.abs(y).max()
-    if (misses > 1.5 * slack + 1e-9 * np.abs(y).max()).any() or (form is _SUM and weights[1:].min() <= 0):
+        rounding = _rounding_error(form, weights, y, parents)
+    misses = np.abs(predicted - y)
+    arithmetic_error = 1e-9 * np.abs(y).max()
+    if (misses > 1.5 * rounding + arithmetic_error).any():
         return None
-    alike = sum((count / len(y)) ** 2 for count in Counter(y.tolist()).values())
-    chance = alike ** (len(y) - distinct) * max(4 * misses.max() / span, 1e-3) ** max(distinct - len(weights), 0)
-    is_code = form is _LINE and len(y) > 3 and _is_coded(y) != _is_coded(parents[0])
-    odds = _ODDS if form is _LINE else _ODDS**3  # as so many more of the other forms are tried
-    if (len(y) < _CURVED or chance > 1 / odds) and not (is_code and is_exact):
+    if form == "sum" and weights[1:].min() <= 0:  # then it is a parent that is the sum
         return None
-    return weights, places + (4 if is_exact else 0)
+    is_exact = misses.max() < arithmetic_error
+    is_exact_code = is_exact and form == "line" and len(y) > 3 and is_coded(y) != is_coded(parents[0])
+    if not is_exact_code and _may_be_chance(form, y, parents, len(weights), misses.max()):
+        return None
+    return weights, _places(y) + (_EXTRA_PLACES if is_exact else 0)
+
+
+def _rounding_error(form: Form, weights: Array, y: Array, parents: list[Array]) -> Array:
+    """By how much each row may miss the formula only because the column and its parents were rounded."""
+    predicted = _predicted(form, weights, parents)
+    error = np.full(len(y), _half_last_place(y))
+    for k, parent in enumerate(parents):
+        moved = list(parents)
+        moved[k] = parent + _half_last_place(parent)
+        error += np.abs(_predicted(form, weights, moved) - predicted)
+    return error
+
+
+def _may_be_chance(form: Form, y: Array, parents: list[Array], weights: int, largest_miss: float) -> bool:
+    """Whether an unrelated column could well fit as closely.
+
+    Each row that repeats its parents' values must repeat its own, and each further row, beyond those that the weights
+    use up, must fall into the narrow band round the formula.
+    """
+    different = len(set(zip(*parents, strict=True)))
+    if len(y) < _LEAST_VALUES or (form != "line" and different < _LEAST_VALUES + weights - 2):
+        return True
+    repeats_by_chance = sum((count / len(y)) ** 2 for count in Counter(y.tolist()).values())
+    in_band_by_chance = max(4 * largest_miss / np.ptp(y), 1e-3)
+    chance = repeats_by_chance ** (len(y) - different) * in_band_by_chance ** max(different - weights, 0)
+    odds = _ODDS if form == "line" else _ODDS_OF_CURVES
+    return bool(chance > 1 / odds)
 
 
 def _places(values: Array) -> int:
     return max(map(decimals, np.unique(values)))
 
 
-def _value(parents: tuple[str, ...], form: _Form, weights: Array, places: int, row: Row) -> Plain:
-    with np.errstate(all="ignore"):
-        (value,) = _predicted(form, weights, [np.array([row[name]], float) for name in parents]).tolist()
-    return whole_if_so(round(value, places) + 0.0) if np.isfinite(value) else None
+def _half_last_place(values: Array) -> float:
+    return 0.5 * 10.0 ** -_places(values)

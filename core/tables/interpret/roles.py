@@ -1,295 +1,227 @@
-"""What each column is for: a variable, an outcome, its standard error, or only bookkeeping."""
+"""The proposal of what each column is for: a variable, an outcome, an outcome's error, or only bookkeeping.
+
+It rests on the table and on which columns are results. What anybody says of a variable's range has no part in it.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
-from ...grammar.meanings import Meaning
 from ...grammar.names import plain_name
-from ...grammar.numbers import AWAITED
 from ..read.table import Table
-from .headings import (
-    COUNT,
-    COUNTER,
-    DATE,
-    DATE_NAME,
-    DATE_NUMBERS,
-    IDENTIFIER,
-    OF_MEAN,
-    OF_ONE,
-    REMARK,
-    SCREENED,
-    heading,
-    is_block,
-    is_result,
-)
-from .libraries import AX, MLFLOW, library_kind, library_of
-from .measured import looks_set, measured_inputs, numbers_of, restated_result, restates_variable
-from .states import is_status
+from .bookkeeping import bookkeeping_role, goes_up_in_ones, index_question, label_role, labels_among
+from .column_role import CONTEXT, VARIABLE, ColumnRole, deviation_of
+from .headings import COUNT, OF_MEAN, OF_ONE, heading, is_block, is_result, stem
+from .libraries import AX, MLFLOW, is_mlflow_metric, library_kind, library_of
+from .measured import awaiting_rows, is_swept, limit_is_a_rule, measured_inputs, restating_role
+from .restating import is_conversion
+from .values import known_numbers, numbers_of, varies
 
-_RUNNING = 6  # rows, from which a column that goes up in ones is a running number, whatever its name
-
-
-class ColumnRole(NamedTuple):
-    """`kind` is "variable", "objective", "outcome", "error", "count", "status", "formula" or "ignore"."""
-
-    kind: str
-    why: str = ""
-    of: int = -1  # for a standard error, the column of its outcome; for a measurement, the result that follows from it
-    doubtful: bool = False
-
-
-VARIABLE = ColumnRole("variable")
 _BEYOND = ColumnRole("outcome", "beyond the objective, so taken for another outcome", doubtful=True)
+_NAMED = ColumnRole("outcome", "named like a result, so taken for another outcome", doubtful=True)
+_AWAITED = ColumnRole("outcome", "empty where the objective is, so taken for another outcome", doubtful=True)
+LIMITED = ColumnRole("outcome", "an outcome, limited by a constraint")
 
 
-def assign_roles(
-    table: Table,
-    objectives: Sequence[int],
-    limited: Sequence[int],
-    stated: Mapping[int, Meaning],
-    only: bool,
-    rules: bool = True,
+def propose_roles(
+    table: Table, objectives: Sequence[int], limited: Sequence[int], known: Mapping[int, ColumnRole], rules: bool
 ) -> list[ColumnRole]:
-    """`limited` are the columns that a constraint limits. With `only`, no column is a variable unless it is stated.
+    """A role for every column of the table.
 
-    `rules` allows a column to be taken for a restatement of another.
+    Parameters
+    ----------
+    objectives, limited
+        The columns that are goals, and those that a constraint limits.
+    known
+        The roles of columns that are already known to be no variables.
+    rules
+        Whether a column may be taken for another one in other units.
     """
-    roles = {j: ColumnRole(one.role, "as you said", table.find(one.of) if one.of else -1) for j, one in stated.items()}
-    roles |= dict.fromkeys(objectives, ColumnRole("objective"))
-    results = [j for j, role in roles.items() if role.kind in ("objective", "outcome")] + list(limited)
-    library, open_ = library_of(table), [j for j in range(len(table.names)) if j not in roles]
-    for j in open_:
-        role = error_role(table, j, results + table.numeric) or _of_library(table, j, library) or _of_formula(table, j)
-        if role := role or _context(table, j) or bookkeeping_role(table, j):
+    library = library_of(table)
+    roles = dict(known) | dict.fromkeys(objectives, ColumnRole("objective"))
+    results = [j for j, role in roles.items() if role.kind in ("objective", "outcome")]
+
+    def undecided() -> list[int]:
+        return [j for j in range(len(table.names)) if j not in roles]
+
+    for j in undecided():
+        if role := _own_role(table, j, library, [*results, *limited, *table.numeric]):
             roles[j] = role
-    for j, role in list(roles.items()):
-        if role.kind == "error":
-            roles.setdefault(role.of, ColumnRole("outcome", "has a standard error, so is an outcome"))
-            if j + 1 in table.numeric and j + 1 not in roles and COUNT.fullmatch(heading(table, j + 1)):
-                roles[j + 1] = ColumnRole("count", "the number of replicates", role.of)
-    if only:
-        rest = [j for j in open_ if roles.get(j, VARIABLE).kind == "variable"]
-        roles |= dict.fromkeys(rest, ColumnRole("ignore", "not among the variables that you named"))
-    elif rest := [j for j in open_ if j not in roles]:
-        roles |= _other_outcomes(table, rest, objectives, library)
-        rest = [j for j in rest if j not in roles]
-        roles |= _labels(table, rest, any(role.kind == "variable" for role in roles.values()))
-    found = [roles.get(j, VARIABLE) for j in range(len(table.names))]
-    _find_measured(table, found, objectives, [j for j in limited if j in open_], rules and not (only or library))
-    return found
+    roles = _beside_errors(table, roles) | roles
+    sweeps = [j for j in undecided() if goes_up_in_ones(table, j) and is_swept(table, j, undecided())]
+    roles |= _other_outcomes(table, undecided(), objectives, library, sweeps)
+    roles |= labels_among(table, undecided())
+    for j in sweeps:
+        if roles.get(j, VARIABLE).kind == "ignore":
+            roles[j] = index_question(table, j)
+
+    proposal = [roles.get(j, VARIABLE) for j in range(len(table.names))]
+    _mark_measured(table, proposal, objectives, [j for j in limited if j not in objectives])
+    if rules and not library:
+        _mark_restated(table, proposal, objectives)
+    return proposal
 
 
-def _find_measured(
-    table: Table, roles: list[ColumnRole], objectives: Sequence[int], limited: list[int], rules: bool
-) -> None:
-    """Among what was taken for variables: what is limited, what a result is worked out from, and what restates one."""
+def error_role(table: Table, j: int, outcomes: Sequence[int]) -> ColumnRole | None:
+    """The role of column `j` if it is named like the error of one of `outcomes`.
 
-    def variables() -> list[int]:
-        return [j for j, role in enumerate(roles) if role.kind == "variable"]
-
-    for j in limited:
-        others = [k for k in variables() if k not in limited]
-        if (
-            roles[j].kind != "variable"
-            or is_result(table, j)
-            or (others and not looks_set(table, j, others, objectives[0]))
-        ):
-            roles[j] = ColumnRole("outcome", "limited by a constraint")
-    results = [*objectives, *(j for j in limited if roles[j].kind == "outcome")]
-    for result in results:
-        outcomes = [j for j in table.formulas.get(result, ()) if roles[j].kind == "outcome" and j not in results]
-        for j in outcomes + measured_inputs(table, result, variables()):
-            if j in outcomes or roles[j] == VARIABLE:
-                roles[j] = ColumnRole("outcome", f"measured, and {table.names[result]} follows from it", result)
-    for j, role in enumerate(roles) if rules else ():
-        if role == VARIABLE and (again := restated_result(table, j, results, variables())) is not None:
-            roles[j] = ColumnRole("outcome", f"restates {table.names[again]}", doubtful=True)
-        elif role == _BEYOND and not is_result(table, j) and restates_variable(table, j, variables()):
-            roles[j] = VARIABLE  # which will be found to follow
+    Such names are "yield_sem", "SD of yield", and a bare "±" just after its outcome.
+    """
+    spellings = {_bare(plain_name(table.names[j])), _bare(heading(table, j))}
+    attached_to_mean = f"{OF_MEAN}|err|error|sigma|σ|noise"  # alone, these name a result of their own
+    spellings = {name for name in spellings if re.search(f"{attached_to_mean}|{OF_ONE}", name)}
+    for k in outcomes if spellings else ():
+        outcome = re.escape(_bare(heading(table, k)))
+        if k == j or not outcome:
+            continue
+        kinds = [
+            (attached_to_mean, OF_MEAN, ColumnRole("error", "standard error", k)),
+            (OF_ONE, OF_ONE, deviation_of(k)),
+        ]
+        for attached, alone, role in kinds:
+            pattern = rf"{outcome}[ .]?({attached})|({attached})[ .]{outcome}"
+            if k == j - 1:
+                pattern += f"|{alone}"
+            if any(re.fullmatch(pattern, name) for name in spellings):
+                return role
+    return None
 
 
-def _numbers(table: Table, j: int) -> np.ndarray:
-    values = numbers_of(table, j)
-    return values[np.isfinite(values)]
+def _bare(name: str) -> str:
+    """A name without brackets, and without the words that an outcome and its error need not share."""
+    return " ".join(re.sub(r"[()\[\]]|\b(of|mean|avg|average)\b", " ", name).split())
 
 
-def _of_library(table: Table, j: int, library: str) -> ColumnRole | None:
-    return {
+def _own_role(table: Table, j: int, library: str, outcomes: Sequence[int]) -> ColumnRole | None:
+    """The role that a column's own name and cells show, wherever it stands."""
+    return (
+        error_role(table, j, outcomes)
+        or _library_role(table, j, library)
+        or _formula_role(table, j)
+        or _context_role(table, j)
+        or bookkeeping_role(table, j)
+    )
+
+
+def _library_role(table: Table, j: int, library: str) -> ColumnRole | None:
+    if not library:
+        return None
+    roles = {
         "status": ColumnRole("status", "each row's status"),
         "outcome": ColumnRole("outcome", "another outcome", doubtful=True),
         "ignore": ColumnRole("ignore", f"{library}'s bookkeeping"),
         "variable": VARIABLE,
-    }.get(library and library_kind(table, j, library))
+    }
+    return roles.get(library_kind(table, j, library))
 
 
-def _of_formula(table: Table, j: int) -> ColumnRole | None:
+def _formula_role(table: Table, j: int) -> ColumnRole | None:
     if j not in table.formulas:
         return None
     inputs = " and ".join(table.names[k] for k in sorted(table.formulas[j]))
-    return ColumnRole("formula", f"a formula{inputs and ' of '}{inputs}, which new rows carry on", doubtful=not inputs)
+    if inputs:
+        return ColumnRole("formula", f"a formula of {inputs}, which new rows carry on")
+    return ColumnRole("formula", "a formula, which new rows carry on", doubtful=True)
 
 
-def _context(table: Table, j: int) -> ColumnRole | None:
+def _context_role(table: Table, j: int) -> ColumnRole | None:
     """A block or a day, in which several experiments were run. Dates that do not group the rows are only a record."""
-    cells, values = table.cells(j), _numbers(table, j)
-    levels, runs = len(set(cells)), len(list(groupby(cells)))
+    cells = table.cells(j)
+    levels = len(set(cells))
     if not (is_block(table.names[j]) and all(cells) and 1 < levels <= len(cells) / 2):
         return None
-    is_code = len(values) == len(cells) and (values == np.rint(values)).all() and values.max() <= levels + 1
-    return (
-        ColumnRole("variable", "context") if runs == levels or is_code or heading(table, j).startswith("bl") else None
-    )
-
-
-def bookkeeping_role(table: Table, j: int) -> ColumnRole | None:
-    name, cells, values = heading(table, j), table.cells(j), _numbers(table, j)
-    filled = {cell for cell in cells if cell}
-    if is_status(name, cells):
-        return ColumnRole("status", "each row's status")
-    if not filled:
-        return ColumnRole("ignore", "empty")
-    if REMARK.fullmatch(name) and not len(values):
-        return ColumnRole("ignore", "remarks")
-    rising = len(values) > 0 and bool((np.diff(values) >= 0).all())
-    dated = len(values) > 0 and any(low <= values.min() and values.max() <= high for low, high in DATE_NUMBERS)
-    if not len(values) and 2 * sum(bool(DATE.fullmatch(cell)) for cell in filled) > len(filled):
-        return ColumnRole("ignore", "dates")
-    if DATE_NAME.fullmatch(name) and (dated or rising or not len(values)):
-        return ColumnRole("ignore", "dates")
-    if (
-        dated
-        and (name in ("day", "when", "time") or (rising and len(values) >= _RUNNING))
-        and 0 < np.ptp(values) < 0.03 * values[0]
-    ):
-        return ColumnRole("ignore", "numbers that look like dates", doubtful=True)
-    if j in table.durations and _is_time_of_day(name, values * table.durations[j] / 3600):
-        return ColumnRole("ignore", "times of day", doubtful=True)
-    whole = bool((values == np.rint(values)).all()) and not re.search(r"[(\[%°]", table.names[j])  # nor a unit
-    if IDENTIFIER.fullmatch(name) and whole:
-        # A catalyst's number is a level, though it is called an id.
-        is_own = re.match("sample|run|trial|exp|batch|job|arm|rep|well|plate|lot|serial|.*seed|id$", name)
-        if is_own or 2 * len(filled) > len(cells):
-            return ColumnRole("ignore", "identifiers")
-    if COUNTER.fullmatch(name) and whole and len(filled) > 1:
-        counts = len(set(values)) == len(values) if len(values) else len(filled) == sum(map(bool, cells))
-        if counts or (rising and (values[0] <= 1 or np.diff(values).max() == 1)):
-            return ColumnRole("ignore", "counts the rows")
+    numbers = known_numbers(table, j)
+    is_grouped = len(list(groupby(cells))) == levels
+    is_numbered = len(numbers) == len(cells) and (numbers == np.rint(numbers)).all() and numbers.max() <= levels + 1
+    if is_grouped or is_numbered or heading(table, j).startswith("bl"):
+        return ColumnRole("variable", manner=CONTEXT)
     return None
 
 
-def _is_time_of_day(name: str, hours: np.ndarray) -> bool:
-    if not len(hours) or hours.max() >= 24:
-        return False
-    is_clock = bool(re.fullmatch(r"(start|end|begin)( time)?|clock|time of day|uhrzeit|heure|hora", name))
-    return is_clock or (hours.min() >= 6 and (name in ("time", "zeit") or bool((np.diff(hours) > 0).all())))
-
-
-def error_role(table: Table, j: int, outcomes: Sequence[int]) -> ColumnRole | None:
-    """Such as "yield_sem", "SD of yield", or a bare "±" just after its outcome."""
-
-    def words(name: str) -> str:
-        return " ".join(re.sub(r"[()\[\]]|\b(of|mean|avg|average)\b", " ", name).split())
-
-    own = {words(plain_name(table.names[j])), words(heading(table, j))}
-    for k in outcomes:
-        name = re.escape(words(heading(table, k)))
-        for signs, why in ((OF_MEAN, "standard error"), (OF_ONE, "standard deviation")):
-            attached = signs + ("|err|error|sigma|σ|noise" if signs == OF_MEAN else "")
-            pattern = rf"{name}[ .]?({attached})|({attached})[ .]{name}" + (f"|{signs}" if k == j - 1 else "")
-            if k != j and name and any(re.fullmatch(pattern, one) for one in own if re.search(attached, one)):
-                return ColumnRole("error", why, k)
-    return None
-
-
-def _other_outcomes(table: Table, columns: list[int], objectives: Sequence[int], library: str) -> dict[int, ColumnRole]:
-    """Variables stand together on one side of the results."""
-    found, results_first = {}, library == AX
-    awaiting = [i for i, cell in enumerate(table.cells(objectives[0])) if cell.lower() in AWAITED]
-    for j in set(columns) & set(table.numeric):
-        gaps = [i for i, cell in enumerate(table.cells(j)) if not cell]
-        if gaps and gaps == awaiting:
-            found[j] = ColumnRole(
-                "outcome", "empty where the objective is, so taken for another outcome", doubtful=True
-            )
-    for start, way in ((min(objectives), -1), (max(objectives), 1)):
-        beside = sorted((j for j in columns if (j - start) * way > 0 and j not in found), key=lambda j: j * way)
-        for j in beside:
-            distinct = len(set(table.cells(j)))
-            is_last = len(columns) - len(found) == 1
-            is_metric = library == MLFLOW and _is_metric(table, j)
-            if is_last or j not in table.numeric or distinct < 3 or not (is_result(table, j) or is_metric):
-                break
-            found[j] = ColumnRole("outcome", "named like a result, so taken for another outcome", doubtful=True)
-    left = [j for j in columns if j < min(objectives) and j not in found]
-    right = [j for j in columns if j > max(objectives) and j not in found]
-    settings = [j for j in left if len(set(table.cells(j))) > 1 and not _is_label(table, j)]
-    on_right = results_first or (not settings and any(len(set(table.cells(j))) > 1 for j in right))
-    near = right + ([] if results_first else left) if on_right else left or right
-    for j in columns:
-        if j not in near and j not in found:
-            found[j] = (
-                _BEYOND if j in table.numeric else ColumnRole("ignore", "text beyond the objective", doubtful=True)
-            )
+def _beside_errors(table: Table, roles: Mapping[int, ColumnRole]) -> dict[int, ColumnRole]:
+    """What an error's column tells of others: its subject is an outcome, and an "n" after it counts replicates."""
+    found = {}
+    for j, role in roles.items():
+        if role.kind == "error":
+            found[role.of] = ColumnRole("outcome", "has a standard error, so is an outcome")
+            if j + 1 in table.numeric and COUNT.fullmatch(heading(table, j + 1)):
+                found[j + 1] = ColumnRole("count", "the number of replicates", role.of)
     return found
 
 
-def _is_metric(table: Table, j: int) -> bool:
-    """MLflow's export lists parameters and then metrics, each in the order of the alphabet, and marks neither."""
-    names = [name.lower() for name in table.names]
-    starts = [k for k in range(list(map(plain_name, names)).index("status") + 2, len(names)) if names[k] < names[k - 1]]
-    return bool(starts) and j >= starts[0] and len(starts) <= 2 and len(set(table.cells(j))) > 0.8 * len(table.rows)
+def _other_outcomes(
+    table: Table, columns: list[int], objectives: Sequence[int], library: str, sweeps: list[int]
+) -> dict[int, ColumnRole]:
+    """Those of `columns` that are no variables, as the variables stand together on one side of the results."""
+    found = {}
+    awaiting = awaiting_rows(table, objectives[0])
+    for j in columns:
+        gaps = [i for i, cell in enumerate(table.cells(j)) if not cell]
+        if j in table.numeric and gaps and gaps == awaiting:
+            found[j] = _AWAITED
+
+    left = [j for j in columns if j < min(objectives) and j not in found]
+    right = [j for j in columns if j > max(objectives) and j not in found]
+    stems = {stem(table, j) for j in columns if j in table.numeric}
+    for outwards in (reversed(left), right):
+        for j in outwards:
+            is_last_left = len(columns) - len(found) == 1
+            if is_last_left or not _is_named_like_results(table, j, objectives, library, stems):
+                break
+            found[j] = _NAMED
+
+    left = [j for j in left if j not in found]
+    right = [j for j in right if j not in found]
+    settings_on_left = any(varies(table, j) and (j in sweeps or not label_role(table, j)) for j in left)
+    if library == AX:  # which writes its results first
+        variables = right
+    elif not settings_on_left and any(varies(table, j) for j in right):
+        variables = left + right
+    else:
+        variables = left or right
+    for j in columns:
+        if j in variables or j in found:
+            continue
+        found[j] = _BEYOND if j in table.numeric else ColumnRole("ignore", "text beyond the objective", doubtful=True)
+    return found
 
 
-def _is_label(table: Table, j: int) -> ColumnRole | None:
-    cells = [cell for cell in table.cells(j) if cell]
-    if j in table.numeric:
-        values = _numbers(table, j)
-        running = len(values) >= _RUNNING and values[0] == round(values[0]) and (np.diff(values) == 1).all()
-        return (
-            ColumnRole("ignore", "goes up in ones, so taken for a running number", doubtful=True) if running else None
-        )
-    levels = set(cells)
-    if len(levels) > max(0.8 * len(cells), 3):
-        return ColumnRole("ignore", "text that hardly ever repeats, so taken for labels", doubtful=True)
-    if len(levels) > 1 and np.mean([len(level.split()) for level in levels]) > 4:
-        return ColumnRole("ignore", "sentences, so taken for remarks", doubtful=True)
-    return None
-
-
-def _is_screen(table: Table, j: int, others: list[int]) -> bool:
-    """Whether texts that never repeat are what was tried, one in each row: little else tells the rows apart."""
-    cells = table.cells(j)
-    if j in table.numeric or not all(cells) or np.mean([len(cell.split()) for cell in cells]) > 4:
+def _is_named_like_results(table: Table, j: int, objectives: Sequence[int], library: str, stems: set[str]) -> bool:
+    """By its own name, or as y1 is beside the objective y2, where the `stems` of the columns are not all "y"."""
+    if j not in table.numeric or len(set(table.cells(j))) < 3:
         return False
-    is_serial = len({re.sub(r"[0-9]+", "", cell) for cell in cells}) == 1
-    designs = {tuple(row[k] for k in others) for row in table.rows}
-    return bool(SCREENED.fullmatch(heading(table, j))) or (not is_serial and len(designs) <= len(cells) / 3)
+    own = stem(table, j)
+    is_sibling = bool(own) and len(stems) > 1 and any(own == stem(table, k) for k in objectives)
+    if is_sibling and stem(table, min(k for k in table.numeric if stem(table, k))) != own:
+        return True
+    return is_result(table, j) or (library == MLFLOW and is_mlflow_metric(table, j))
 
 
-def _labels(table: Table, columns: list[int], others_stated: bool) -> dict[int, ColumnRole]:
-    """Columns that tell rows apart and say nothing else, unless there is no other variable."""
-    found = {j: role for j in columns if (role := _is_label(table, j))}
-    rest = [j for j in columns if j not in found]
-    for j in [j for j in found if _is_screen(table, j, rest)]:
-        del found[j]
-    for j in rest:
-        levels = len(set(table.cells(j)))
-        if (
-            j not in table.numeric
-            and not SCREENED.fullmatch(heading(table, j))
-            and levels >= _RUNNING
-            and len(set(rest) & set(table.numeric)) > 1
-        ):
-            designs = {tuple(row[k] for k in rest) for row in table.rows}
-            without = {tuple(row[k] for k in rest if k != j) for row in table.rows}
-            if len(designs) == len(without) == levels:
-                found[j] = ColumnRole("ignore", "one text for each design, so taken for labels", doubtful=True)
-    varied = any(len(set(table.cells(j))) > 1 for j in columns if j not in found)
-    return found if varied or others_stated else {j: role for j, role in found.items() if j != max(found)}
+def _variables(roles: Sequence[ColumnRole]) -> list[int]:
+    return [j for j, role in enumerate(roles) if role.kind == "variable"]
 
 
-Role = ColumnRole  # its name in 0.2.0
+def _mark_measured(table: Table, roles: list[ColumnRole], objectives: Sequence[int], limited: list[int]) -> None:
+    """Make outcomes of the limited columns that are measured, and of the measurements that a formula reads."""
+    for j in limited:
+        others = [k for k in _variables(roles) if k not in limited]
+        if roles[j].kind != "variable" or not limit_is_a_rule(table, j, others, objectives[0]):
+            roles[j] = LIMITED
+    results = [*objectives, *(j for j in limited if roles[j] == LIMITED)]
+    for result in results:
+        outcomes = [j for j in table.formulas.get(result, ()) if roles[j].kind == "outcome" and j not in results]
+        for j in outcomes + measured_inputs(table, result, _variables(roles)):
+            roles[j] = ColumnRole("outcome", f"measured, and {table.names[result]} follows from it")
+
+
+def _mark_restated(table: Table, roles: list[ColumnRole], objectives: Sequence[int]) -> None:
+    """An objective in other units is no variable, and a variable in other units is no outcome, wherever they stand."""
+    for j, role in enumerate(roles):
+        if role == VARIABLE:
+            roles[j] = restating_role(table, j, objectives, _variables(roles)) or role
+        elif role == _BEYOND and not is_result(table, j):
+            own = numbers_of(table, j)
+            if any(is_conversion(own, numbers_of(table, k)) for k in _variables(roles)):
+                roles[j] = VARIABLE  # which will be found to follow

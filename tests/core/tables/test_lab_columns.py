@@ -56,9 +56,10 @@ def test_coded_levels_follow_the_real_ones_and_a_block_is_context():
         (lambda t, m: t + m, 1),
     ],
 )
-def test_a_column_that_is_worked_out_is_filled_in_whatever_its_name(formula, places):
+def test_a_column_that_is_said_to_follow_is_filled_in_by_its_stored_formula(formula, places):
     other = [round(float(formula(t, m)), places) for t, m in zip(HEAT, TIME, strict=True)]
-    campaign = Campaign(csv_of({"t": HEAT, "m": TIME, "列": other, "gain": GAIN}), "max gain")
+    table = csv_of({"t": HEAT, "m": TIME, "列": other, "gain": GAIN})
+    campaign = Campaign(Campaign(table, "max gain", columns={"列": "follows"}).with_rows([], "xlsx"))
     assert campaign.run.problem.names == ("t", "m")
     row = campaign.assess(np.array([71.3, 44])).row
     assert row["列"] == pytest.approx(formula(71.3, 44), abs=10.0**-places)

@@ -256,7 +256,7 @@ def test_a_merged_cell_holds_for_all_its_rows():
 
 
 def test_formulas_without_values_are_refused_unless_they_are_not_needed():
-    book = book_of(one=[[*USUAL[0], "twice"], *([*row, "=BESSELJ(C2, 1)"] for row in USUAL[1:])])
+    book = book_of(one=[[*USUAL[0], "twice"], *([*row, "=MYMACRO(C2, 1)"] for row in USUAL[1:])])
     assert len(Campaign(saved(book), "loss").run.x) == 12
     with pytest.raises(ValueError, match=r"Row 2, column 'twice'.*save it"):
         Campaign(saved(book), "twice")

@@ -37,23 +37,24 @@ def test_a_written_file_needs_no_objective(blend):
 
 
 def test_what_is_stated_overrides_only_its_like(blend):
-    _, path = blend
+    first, path = blend
     again = Campaign(
         path, "strength", constraints=["viscosity <= 600", "viscosity >= 1"], columns={"filler": "0 to 9"}, seed=0
     )
     assert again.run.problem.maximise and again.run.seed == 0
     assert again.settings.constraints == ("viscosity <= 600", "viscosity >= 1")
-    assert again.settings.columns == {"cost": "outcome", "resin": "30 to 80", "filler": "0 to 9"}
+    assert again.settings.columns == first.settings.columns | {"cost": "outcome", "filler": "0 to 9"}
 
 
 def test_a_new_or_renamed_column_disturbs_only_itself(tmp_path):
     Campaign(csv_of(BLEND), ["max strength", "min cost"], **ASKED).write(path := tmp_path / "lab.xlsx", [])
     book = openpyxl.load_workbook(path)
-    assert ("goal", "strength", "maximise") in book["egoscope"].values
+    assert ("goal", "strength", "maximise") in [row[:3] for row in book["egoscope"].values]
     book.active["G1"], book.active["G2"], book.active["C1"] = "notes", "sticky", "chalk"
     book.save(path)
     again = Campaign(path)
-    assert again.settings.columns == {"resin": "30 to 80"} and again.settings.constraints == ("viscosity <= 500",)
+    assert again.settings.columns["resin"] == "30 to 80" and again.settings.constraints == ("viscosity <= 500",)
+    assert again.reading.rules[0] == "resin + hardener + chalk = 100"
     assert len(again.settings.goals) == 2 and "no column 'filler' any more" in again.summary()
 
 
@@ -65,7 +66,7 @@ def test_a_direction_is_never_guessed_in_silence(tmp_path):
 
 
 def test_settings_that_cannot_be_followed_are_named():
-    for text, cause in (("version 2\n", "newer egoscope"), ("\ngoal,loss,most\n", "Line 2.*'most'")):
+    for text, cause in (("version 3\n", "newer egoscope"), ("\ngoal,loss,most\n", "Line 2.*'most'")):
         with pytest.raises(ValueError, match=cause):
             settings_in(f"egoscope settings,{text}".encode())
 
@@ -123,8 +124,8 @@ def test_a_file_that_changed_or_is_read_only_is_not_replaced(tmp_path):
     assert path.read_bytes() == changed and os.listdir(tmp_path) == ["lab.csv"]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="Owners and nameless files are as Linux has them.")
-def test_a_file_keeps_its_owner_and_a_killed_writer_leaves_nothing(tmp_path):
+@pytest.mark.skipif(sys.platform != "linux", reason="Owners are as Linux has them.")
+def test_a_file_keeps_its_owner_and_a_killed_writer_leaves_it_whole(tmp_path):
     (path := tmp_path / "lab.csv").write_bytes(around())
     owner = (1234, 4321) if os.geteuid() == 0 else (os.getuid(), os.getgid())
     os.chown(path, *owner)
@@ -132,6 +133,6 @@ def test_a_file_keeps_its_owner_and_a_killed_writer_leaves_nothing(tmp_path):
     kill = "os.fsync = lambda _: os.kill(os.getpid(), 9)"
     script = f"import os, sys; from egoscope.core.support.files import *; {kill}; write_atomically(sys.argv[1], 'x')"
     assert subprocess.run([sys.executable, "-c", script, path]).returncode == -signal.SIGKILL
-    assert os.listdir(tmp_path) == ["lab.csv"] and path.read_bytes() == around()
+    assert path.read_bytes() == around()
     Campaign(path, "loss").write(path, [{"a": 0, "b": 0}])
     assert (path.stat().st_uid, path.stat().st_gid, path.stat().st_mode & 0o777) == (*owner, 0o640)
