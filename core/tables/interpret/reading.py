@@ -285,7 +285,7 @@ class Reading:
             if j not in left_out:
                 described = description(self.table, j)
                 labels[j] = f"{name}, {described}" if described else name
-        width = min(max(map(len, labels.values())), 32)
+        width = min(max(map(len, labels.values())), 40)
         lines = [f"Read {self.tally}, as {self.library} writes them." if self.library else f"Read {self.tally}."]
         lines += [f"  {label:{width}}  {self.words(j, 70)}" for j, label in labels.items()]
         lines += [f"Rule: {rule}" for rule in self.rules]

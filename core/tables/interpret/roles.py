@@ -55,7 +55,8 @@ def propose_roles(
     roles |= labels_among(table, undecided())
     for j in sweeps:
         if roles.get(j, VARIABLE).kind == "ignore":
-            roles[j] = index_question(table, j)
+            # It counts as a variable meanwhile, so that the columns which are functions of it are asked about too.
+            roles[j] = index_question(table, j)._replace(kind="variable")
 
     proposal = [roles.get(j, VARIABLE) for j in range(len(table.names))]
     _mark_measured(table, proposal, objectives, [j for j in limited if j not in objectives])
