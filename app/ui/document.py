@@ -2,88 +2,120 @@
 
 import copy
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Self
 
 from .store import NotStored, Outdated, State, Store, Stored, digest
 
 _LONGEST_TITLE = 150
+_COPY = " (copy)"
 
 
 class Document:
-    """Each change is made to the latest stored state, whichever tab made that.
+    """A stored campaign as one tab last saw it. Each change is made to the latest state, whichever tab made that.
 
     If the store refuses, the work goes on in memory, `trouble` says so, and the next change tries again.
+
+    Parameters
+    ----------
+    store : where it is kept
+    browser : gives the name of the browser under which a new campaign is listed
+    now : the campaign as it is
+    key : its key in the store. It is empty until the first change has been stored.
     """
 
     def __init__(self, store: Store, browser: Callable[[], str], now: Stored, key: str = "") -> None:
-        self.store, self.now, self.key, self.trouble = store, now, key, ""
-        self._browser, self._files, self.lock = browser, dict[str, bytes](), threading.RLock()
+        self.store = store
+        self.now = now
+        self.key = key
+        self.trouble = ""
+        self.lock = threading.RLock()  # keystrokes are stored from the event loop, and all else from a worker
+        self._browser = browser
+        self._files: dict[str, bytes] = {}
 
     @classmethod
-    def load(cls, store: Store, browser: Callable[[], str], key: str, page: str) -> "Document":
-        if (found := store.load(key)) is None or found.page != page:
+    def load(cls, store: Store, browser: Callable[[], str], key: str, page: str) -> Self:
+        """The campaign with this key, which must belong to this page."""
+        found = store.load(key)
+        if found is None or found.page != page:
             raise ValueError("No campaign is stored here under this address. It may have been deleted.")
         return cls(store, browser, found, key)
 
+    def files_of(self, state: State) -> Iterable[str]:
+        """The digests of the files that are stored with a state. A page whose states name files overrides this."""
+        return ()
+
     def hold(self, content: bytes) -> str:
-        """The name by which a state refers to this file."""
-        self._files[name := digest(content)] = content
+        """Keep a file at hand, and return the digest by which a state can name it."""
+        name = digest(content)
+        self._files[name] = content
         return name
 
     def file(self, name: str) -> bytes:
+        """The content of the file with this digest."""
         if name not in self._files:
             self._files[name] = self.store.file(self.key, name)
         return self._files[name]
 
     @property
     def has_news(self) -> bool:
+        """Whether another tab has changed the campaign since this one looked."""
+        if self.trouble:
+            return False
         try:
-            return not self.trouble and self.store.revision(self.key) not in (None, self.now.revision)
+            return self.store.revision(self.key) not in (None, self.now.revision)
         except NotStored:
             return False
 
     def refresh(self) -> None:
+        """Catch up with what other tabs have done."""
         with self.lock:
             if self.has_news:
                 self.now = self.store.load(self.key) or self.now
 
     def change(self, label: str, action: Callable[[State], object], *, amend: bool = False) -> None:
-        """`action` changes a copy of the state, or raises. It may be called again if another tab got in first."""
+        """Store what `action` makes of a copy of the latest state, as a step of undo with this `label`.
+
+        It may raise, and then nothing changes. It is called again if another tab got in first. With `amend`, changes
+        in a row that have one label are one step.
+        """
         with self.lock:
             while True:
                 self.refresh()
-                action(state := copy.deepcopy(self.now.state))
-                if self.key and state == self.now.state and not self.trouble:
+                state = copy.deepcopy(self.now.state)
+                action(state)
+                is_stored_already = self.key and not self.trouble and state == self.now.state
+                if is_stored_already or self._commit(state, label, amend):
                     return
-                if self._commit(state, label, amend):
-                    return
-                if not self.has_news:
-                    self._part()
+                if not self.has_news:  # it was deleted, or changed while this tab could not store
+                    self._become_a_copy()
 
     def replace(self, label: str, state: State, *, amend: bool = False) -> bool:
-        """For a state that cannot be merged. If another tab got in first, it becomes a copy, and this says so."""
+        """Store a whole state. If another tab got in first, this one goes on in a copy. Returns whether it does."""
         with self.lock:
             if self._commit(state, label, amend):
                 return False
-            self._part()
-            return self._commit(state, label, amend)
+            self._become_a_copy()
+            self._commit(state, label, amend)
+            return True
 
     def move(self, steps: int) -> None:
-        """Undo or redo what this tab has seen, and nothing else."""
+        """Undo with -1, or redo with 1. A change that this tab has not seen yet is never undone."""
         with self.lock:
             if self.trouble:
                 raise ValueError("Undo and redo need the campaign to be stored.")
             try:
                 self.store.move(self.key, self.now.revision, steps)
             except Outdated:
-                raise ValueError(
-                    "Another tab has changed this campaign. Look at what is new, then try again."
-                ) from None
+                message = "Another tab has changed this campaign. Look at what is new, then try again."
+                raise ValueError(message) from None
             finally:
                 self.refresh()
 
     def rename(self, title: str) -> None:
-        if not (title := " ".join(title.split())[:_LONGEST_TITLE]):
+        """Give the campaign another name in the list."""
+        title = " ".join(title.split())[:_LONGEST_TITLE]
+        if not title:
             raise ValueError("A campaign needs a name.")
         with self.lock:
             self.store.rename(self.key, title)
@@ -91,14 +123,15 @@ class Document:
             self.refresh()
 
     def _commit(self, state: State, label: str, amend: bool) -> bool:
-        files = {name: self.file(name) for name in state.get("files", {}).values()}
+        """Make this the present state. Returns False, and does nothing, if another tab got in first."""
+        files = {name: self.file(name) for name in self.files_of(state)}
         try:
             if self.key:
                 self.store.commit(self.key, self.now.revision, state, label, files, amend)
                 self.now = self.now._replace(state=state, revision=self.now.revision + 1, undo=label, redo="")
             else:
                 self.key = self.store.create(self.now._replace(state=state), self._browser(), files)
-                self.now = Stored(self.now.page, self.now.title, 1, state)
+                self.now = Stored(self.now.page, self.now.title, revision=1, state=state)
             self.trouble = ""
         except Outdated:
             return False
@@ -107,6 +140,7 @@ class Document:
             self.trouble = f"Not stored. {error} Download your results before you leave this page."
         return True
 
-    def _part(self) -> None:
-        """Go on as a campaign of its own."""
-        self.key, self.now = "", self.now._replace(title=f"{self.now.title[: _LONGEST_TITLE - 7]} (copy)")
+    def _become_a_copy(self) -> None:
+        """Go on as a new campaign, which the next change stores."""
+        self.key = ""
+        self.now = self.now._replace(title=self.now.title[: _LONGEST_TITLE - len(_COPY)] + _COPY)

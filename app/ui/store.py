@@ -1,4 +1,4 @@
-"""Where campaigns are kept: one SQLite file in the user's data folder. docs/files.md describes it."""
+"""Where campaigns are kept: one SQLite file in the user's data folder. docs/formats/store.md describes it."""
 
 import hashlib
 import json
@@ -8,29 +8,31 @@ import sqlite3
 import time
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-VERSION = 1
+VERSION = 2
 FOLDER_VARIABLE = "EGOSCOPE_DATA"
 UNDO_STEPS = 200
+_FILE_NAME = "campaigns.sqlite"  # SQLite's own side files begin with this name too
+_PRIVATE_FOLDER = 0o700
+_PRIVATE_FILE = 0o600
+_LOCK_SECONDS = 10  # how long to wait for another process that is writing
 _TABLES = (
     "CREATE TABLE campaigns (key TEXT PRIMARY KEY, page TEXT, title TEXT, browser TEXT, changed REAL,"
     " revision INTEGER, head INTEGER)",
     "CREATE TABLE versions (key TEXT, number INTEGER, label TEXT, state BLOB, PRIMARY KEY (key, number))",
     "CREATE TABLE files (key TEXT, digest TEXT, content BLOB, PRIMARY KEY (key, digest))",
 )
-_SIZE = (
-    "SELECT total(length({0})) FROM {1} JOIN campaigns USING (key) WHERE ? IN (browser, '*')"  # of one browser, or all
-)
-State = dict[str, Any]  # plain JSON. Under "files" it names the digests of the files that it needs
+
+State = dict[str, Any]  # plain JSON, whose form each page declares for itself
 
 
 class Quota(NamedTuple):
-    """For a server that is open to others."""
+    """How much a server that is open to others keeps: for one browser, and in `all_megabytes` for all together."""
 
-    campaigns: int = 50  # of one browser
+    campaigns: int = 50
     megabytes: int = 100
     all_megabytes: int = 2000
 
@@ -47,7 +49,16 @@ class Outdated(Exception):
 
 
 class Stored(NamedTuple):
-    """`revision` goes up with every change, an undo too. `undo` and `redo` name what those would do, if anything."""
+    """A campaign as it is now.
+
+    Attributes
+    ----------
+    page : the page that it belongs to
+    title : its name, which the user may change
+    revision : a count that goes up with every change, an undo too
+    state : all that the page has stored of it
+    undo, redo : the labels of the changes that Undo and Redo would act on, if there are any
+    """
 
     page: str
     title: str
@@ -58,6 +69,8 @@ class Stored(NamedTuple):
 
 
 class Listed(NamedTuple):
+    """A line in the list of campaigns. `changed` is in seconds since 1970."""
+
     key: str
     page: str
     title: str
@@ -65,26 +78,35 @@ class Listed(NamedTuple):
 
 
 def digest(content: bytes) -> str:
+    """The name under which a file with this content is stored."""
     return hashlib.sha256(content).hexdigest()
 
 
 class Store:
-    """With a `quota` the server is open to others, and each browser is shown only its own campaigns.
+    """The stored campaigns, each with its steps of undo and its files. Only their owner's account can read them.
 
     Every call is one transaction on a connection of its own, so threads and processes can share the file.
+
+    Parameters
+    ----------
+    folder : by default that of the variable EGOSCOPE_DATA, or else the user's data folder
+    quota : for a server that is open to others. Each browser is then shown only its own campaigns.
     """
 
     def __init__(self, folder: str | os.PathLike[str] | None = None, quota: Quota | None = None) -> None:
         from platformdirs import user_data_path
 
         self.folder = Path(folder or os.environ.get(FOLDER_VARIABLE) or user_data_path("egoscope", appauthor=False))
-        self.path, self.quota = self.folder.absolute() / "campaigns.sqlite", quota
+        self.path = self.folder.absolute() / _FILE_NAME
+        self.quota = quota
 
     def create(self, new: Stored, browser: str, files: Mapping[str, bytes]) -> str:
-        """Returns its key, which nobody can guess."""
+        """Store a new campaign with its `files`, by digest. Returns its key, which nobody can guess."""
         key = secrets.token_urlsafe(16)
         with self._writing() as db:
-            db.execute("INSERT INTO campaigns VALUES (?, ?, ?, ?, ?, 1, 1)", (key, *new[:2], browser, time.time()))
+            db.execute(
+                "INSERT INTO campaigns VALUES (?, ?, ?, ?, ?, 1, 1)", (key, new.page, new.title, browser, time.time())
+            )
             self._add_version(db, key, 1, "", new.state, files)
             (count,) = db.execute("SELECT count(*) FROM campaigns WHERE browser = ?", (browser,)).fetchone()
             if self.quota and count > self.quota.campaigns:
@@ -94,7 +116,10 @@ class Store:
     def commit(
         self, key: str, revision: int, state: State, label: str, files: Mapping[str, bytes], amend: bool
     ) -> None:
-        """On top of this `revision` only. To `amend` is to replace the last change, if that has the same label."""
+        """Store a change to this `revision`, or raise `Outdated`. What could have been redone is forgotten.
+
+        To `amend` is to replace the last change if that has the same label, so that a typed word is one step of undo.
+        """
         with self._writing() as db:
             head = self._claim(db, key, revision)
             labels = dict(db.execute("SELECT number, label FROM versions WHERE key = ? AND number >= ?", (key, head)))
@@ -107,48 +132,60 @@ class Store:
             self._add_version(db, key, number, label, state, files)
 
     def move(self, key: str, revision: int, steps: int) -> None:
-        """Undo with -1, and redo with 1."""
+        """Undo with `steps` of -1, and redo with 1. Past either end, nothing happens."""
         with self._writing() as db:
             number = self._claim(db, key, revision) + steps
             if db.execute("SELECT 1 FROM versions WHERE key = ? AND number = ?", (key, number)).fetchone():
                 db.execute("UPDATE campaigns SET head = ? WHERE key = ?", (number, key))
 
     def rename(self, key: str, title: str) -> None:
+        """Give a campaign another title. That is no step of undo."""
         with self._writing() as db:
             db.execute("UPDATE campaigns SET title = ?, revision = revision + 1 WHERE key = ?", (title, key))
 
     def delete(self, key: str) -> None:
+        """Remove a campaign for good, with its steps of undo and its files."""
         with self._writing() as db:
             for table in ("campaigns", "versions", "files"):
                 db.execute(f"DELETE FROM {table} WHERE key = ?", (key,))
 
     def load(self, key: str) -> Stored | None:
+        """The campaign with this key, if there is one."""
         found = self._read(
-            "SELECT number - head, page, title, revision, label, CASE WHEN number = head THEN state END"
-            " FROM campaigns JOIN versions USING (key) WHERE key = ? AND number BETWEEN head - 1 AND head + 1",
+            "SELECT page, title, revision, now.state,"
+            " CASE WHEN earlier.key IS NULL THEN '' ELSE now.label END, ifnull(later.label, '')"
+            " FROM campaigns JOIN versions now ON now.key = campaigns.key AND now.number = head"
+            " LEFT JOIN versions earlier ON earlier.key = campaigns.key AND earlier.number = head - 1"
+            " LEFT JOIN versions later ON later.key = campaigns.key AND later.number = head + 1"
+            " WHERE campaigns.key = ?",
             key,
         )
-        if not (near := {row[0]: row[1:] for row in found}):
+        if not found:
             return None
-        page, title, revision, label, state = near[0]
-        undo, redo = label if -1 in near else "", near[1][3] if 1 in near else ""
-        return Stored(page, title, revision, json.loads(zlib.decompress(state)), undo, redo)
+        page, title, revision, packed, undo, redo = found[0]
+        return Stored(page, title, revision, json.loads(zlib.decompress(packed)), undo, redo)
 
     def revision(self, key: str) -> int | None:
-        return next((row[0] for row in self._read("SELECT revision FROM campaigns WHERE key = ?", key)), None)
+        """A campaign's latest revision, or None if it has been deleted."""
+        found = self._read("SELECT revision FROM campaigns WHERE key = ?", key)
+        return found[0][0] if found else None
 
     def file(self, key: str, name: str) -> bytes:
-        for (content,) in self._read("SELECT content FROM files WHERE key = ? AND digest = ?", key, name):
-            return bytes(content)
-        raise ValueError("This campaign has been deleted.")
+        """The content of a campaign's file. `name` is its digest."""
+        found = self._read("SELECT content FROM files WHERE key = ? AND digest = ?", key, name)
+        if not found:
+            raise ValueError("This campaign has been deleted.")
+        return bytes(found[0][0])
 
     def listed(self, browser: str) -> list[Listed]:
-        """The latest first."""
+        """The campaigns that this browser may see, the latest first."""
+        sees_all = self.quota is None
         query = "SELECT key, page, title, changed FROM campaigns WHERE ? OR browser = ? ORDER BY changed DESC"
-        return [Listed(*row) for row in self._read(query, self.quota is None, browser or None)]
+        return [Listed(*row) for row in self._read(query, sees_all, browser or None)]
 
     @staticmethod
     def _claim(db: sqlite3.Connection, key: str, revision: int) -> int:
+        """Move the campaign on from this revision, and return the number of the version that is on show."""
         found = db.execute("SELECT head FROM campaigns WHERE key = ? AND revision = ?", (key, revision)).fetchone()
         if not found:
             raise Outdated
@@ -158,52 +195,83 @@ class Store:
     def _add_version(
         self, db: sqlite3.Connection, key: str, number: int, label: str, state: State, files: Mapping[str, bytes]
     ) -> None:
-        packed = zlib.compress(json.dumps(state, allow_nan=False).encode(), 1)
+        packed = zlib.compress(json.dumps(state, allow_nan=False).encode(), level=1)
         db.execute("INSERT INTO versions VALUES (?, ?, ?, ?)", (key, number, label, packed))
         held = {name for (name,) in db.execute("SELECT digest FROM files WHERE key = ?", (key,))}
-        for name in set(state.get("files", {}).values()) - held:
+        for name in files.keys() - held:
             db.execute("INSERT INTO files VALUES (?, ?, ?)", (key, name, files[name]))
         if self.quota:
             (browser,) = db.execute("SELECT browser FROM campaigns WHERE key = ?", (key,)).fetchone()
             if self._megabytes(db, browser) > self.quota.megabytes:
                 raise NotStored(f"{self.quota} Delete one that you no longer need.")
-            if self._megabytes(db, "*") > self.quota.all_megabytes:
+            if self._megabytes(db, None) > self.quota.all_megabytes:
                 raise NotStored("This server has no room left for campaigns.")
 
     @staticmethod
-    def _megabytes(db: sqlite3.Connection, browser: str) -> float:
-        parts = ("state", "versions"), ("content", "files")
-        return sum(db.execute(_SIZE.format(*part), (browser,)).fetchone()[0] for part in parts) / 1e6
+    def _megabytes(db: sqlite3.Connection, browser: str | None) -> float:
+        """The room that one browser's campaigns take, or with None that of all."""
+        size = 0.0
+        for table, column in (("versions", "state"), ("files", "content")):
+            query = f"SELECT total(length({column})) FROM {table} JOIN campaigns USING (key) WHERE ? OR browser = ?"
+            size += db.execute(query, (browser is None, browser)).fetchone()[0]
+        return size / 1e6
 
     def _read(self, query: str, *values: Any) -> list[Any]:
-        """Reading makes no file."""
+        """The rows that answer a query. Reading makes no file."""
         if not os.path.exists(self.path):
             return []
         with self._connected("read") as db:
-            return db.execute(query, values).fetchall() if self._version(db) else []
+            has_tables = self._version(db) > 0
+            return db.execute(query, values).fetchall() if has_tables else []
 
     @contextmanager
     def _writing(self) -> Iterator[sqlite3.Connection]:
+        """One transaction. An error in the block leaves the file as it was."""
         with self._connected("written") as db:
             db.execute("BEGIN IMMEDIATE")
-            if not self._version(db):
-                for statement in (*_TABLES, f"PRAGMA user_version = {VERSION}"):
+            version = self._version(db)
+            if version == 0:
+                for statement in _TABLES:
                     db.execute(statement)
+            if version < VERSION:  # so that an older egoscope leaves alone what it would misread
+                db.execute(f"PRAGMA user_version = {VERSION}")
             yield db
             db.execute("COMMIT")
 
     @contextmanager
     def _connected(self, action: str) -> Iterator[sqlite3.Connection]:
+        """`action` is "read" or "written", for the message if that fails."""
         try:
-            self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with closing(sqlite3.connect(self.path, timeout=10, isolation_level=None)) as db:
+            if not self.path.exists():
+                self.path.parent.mkdir(mode=_PRIVATE_FOLDER, parents=True, exist_ok=True)
+                self.path.touch(mode=_PRIVATE_FILE)
+            self._keep_private()
+            with closing(sqlite3.connect(self.path, timeout=_LOCK_SECONDS, isolation_level=None)) as db:
                 yield db
         except (OSError, sqlite3.Error) as error:
             place = "The server's data folder" if self.quota else f"The data folder {self.folder}"
-            raise NotStored(f"{place} cannot be {action}: {getattr(error, 'strerror', None) or error}.") from None
+            cause = getattr(error, "strerror", None) or error
+            raise NotStored(f"{place} cannot be {action}: {cause}.") from None
+
+    def _keep_private(self) -> None:
+        """Take away what rights others have. SQLite gives a new side file the rights of the main one.
+
+        A folder that holds other things too, such as a project's, is not the store's to close.
+        """
+        folder = self.path.parent
+        names = os.listdir(folder)
+        rights = {folder / name: _PRIVATE_FILE for name in names if name.startswith(_FILE_NAME)}
+        if len(rights) == len(names):
+            rights[folder] = _PRIVATE_FOLDER
+        for path, allowed in rights.items():
+            with suppress(OSError):  # a side file may be gone already, and some disks know no rights
+                mode = path.stat().st_mode
+                if mode & 0o777 & ~allowed:
+                    path.chmod(mode & allowed)
 
     @staticmethod
     def _version(db: sqlite3.Connection) -> int:
+        """That of the file's format. It is 0 while the file is empty."""
         (version,) = db.execute("PRAGMA user_version").fetchone()
         if version > VERSION:
             raise NotStored("The stored campaigns are those of a newer egoscope. Upgrade, or choose another --data.")
