@@ -14,17 +14,19 @@ from ..ui.internals import QuickComponent
 class CampaignLayout(QuickComponent):
     """The reading, the experiments and the model, or the ways to start. It sends commands, each a name and a value."""
 
+    experiments = Child()
+    results = Child()
     check = Child()
     effects = Child()
     trade_off = Child()
     content = param.String("{}", doc="All that is on show, as JSON.")
     status = param.Dict(
-        {}, doc="The little that changes with a keystroke: whether it is stored, and what Undo would do."
+        {}, doc="The little that changes with a keystroke: whether it could be stored, and what Undo would do."
     )
     busy = param.Boolean(False)
     limit = param.Integer(limits.UPLOAD_BYTES)
 
-    _esm = shared_script() + beside(__package__, "start.js", "reading.js", "batch.js", "campaign.js")
+    _esm = shared_script() + beside(__package__, "controls.js", "start.js", "reading.js", "advice.js", "campaign.js")
     _stylesheets: ClassVar[list[str]] = [*styles(), beside(__package__, "campaign.css")]
 
     def __init__(self, on_command: Callable[[str, Any], None], **params: Any) -> None:

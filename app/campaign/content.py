@@ -1,5 +1,6 @@
-"""An open campaign in words, as its page shows it."""
+"""What the Campaign page shows beside its tables, in words: the reading, open decisions, cautions and the best."""
 
+import math
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -7,76 +8,129 @@ from typing import Any
 from ...core import Campaign
 from ...core.grammar.goals import TARGET
 from ...core.grammar.numbers import typed
+from ...core.storage.campaign import CampaignState, CellConflict, Conflict, MeaningConflict
+from ...core.storage.table_settings import TableSettings
+from ...core.support.checks import brief
 from ...core.support.wording import count, percent
-from ...core.tables.campaign import Suggestion
-from ...core.tables.interpret.measured import numbers_of
-from ...core.tables.interpret.states import CANDIDATE, PENDING
+from ...core.tables import ANSWERS
+from ...core.tables.interpret.values import numbers_of
 from ...core.tables.model_summary import ModelSummary
-from ..ui.document import Document
-from ..ui.store import State, Store
-from .sheet import CampaignTable
-from .state import last_typed
+from ..ui.results_table import ROWS_SHOWN
+from ..ui.store import Store
+from .cells import shown_number
+from .editing import TYPING, CampaignEditor
+from .listings import expected_results
+from .opening import Arrival
+from .returning import SETTING_WORDS, meaning_in
+from .sheet import Sheet
 
-ROWS_SHOWN = 200  # of each table, at a time
-_MOST_SHARES = 10
+Content = dict[str, Any]  # it goes to the page's scripts as JSON
+
+_MOST_SHARES = 10  # bars of importance
+_SOME_SKILL = 0.1  # a model that explains less of the variation is hardly better than the mean
+_ROLE_WORDS = re.compile("|ignore|outcome|variable|context|follows|status|error of .+")  # meanings that state no values
 
 
-def stored_content(store: Store, browser: str) -> dict[str, Any]:
-    """For the start page."""
-    where = str(store.quota) if store.quota else f"They are kept in {store.folder}."
+def stored_content(store: Store, browser: str) -> Content:
+    """The list of campaigns, for the start page."""
     try:
-        return {
-            "campaigns": [one._asdict() for one in store.listed(browser)],
-            "where": where,
-            "quota": bool(store.quota),
-        }
+        campaigns = [listed._asdict() for listed in store.listed(browser)]
     except ValueError as error:
         return {"fault": str(error)}
+    where = str(store.quota) if store.quota else f"They are kept in {store.folder}."
+    return {"campaigns": campaigns, "where": where, "quota": bool(store.quota)}
 
 
-def status_content(document: Document | None) -> dict[str, Any]:
-    if document is None:
+def status_content(editor: CampaignEditor | None) -> Content:
+    """The bar at the top: the campaign's name, what Undo and Redo would do, and whether it is stored."""
+    if editor is None:
         return {}
-    undo, redo = (re.sub(r"^(type a result) .*", r"\1", label) for label in (document.now.undo, document.now.redo))
-    return {"key": document.key, "title": document.now.title, "undo": undo, "redo": redo, "trouble": document.trouble}
 
+    def step(label: str) -> str:
+        return TYPING if label.startswith(TYPING) else label
 
-def reading_content(sheet: CampaignTable, state: State) -> dict[str, Any]:
-    own, table, reading = sheet.settings, sheet.table, sheet.campaign.reading if sheet.campaign else None
-    rules = [mixture.rule.replace("`", "") for mixture in reading.domain.mixtures] if reading else []
-    free = [name for name in reading.problem.names if name not in reading.domain.given] if reading else []
+    now = editor.now
     return {
-        "name": state["name"],
-        "tally": reading.tally if reading else count(len(table.rows) if table else 0, "row"),
+        "key": editor.key,
+        "title": now.title,
+        "undo": step(now.undo),
+        "redo": step(now.redo),
+        "trouble": editor.trouble,
+    }
+
+
+def arrival_text(arrival: Arrival | None, title: str) -> str:
+    """What became of the table that has just been dropped, if it belonged to a stored campaign."""
+    if arrival is None:
+        return ""
+    belongs = f"{brief(arrival.dropped.name)} is a sheet of your campaign {brief(title)}"
+    if arrival.brought_news:
+        return f"{belongs}. It has been merged with what was recorded here."
+    return f"{belongs}, and brings nothing new."
+
+
+def reading_content(sheet: Sheet, state: CampaignState) -> Content:
+    """How the table was understood, with all that the user can correct about that."""
+    settings = state.settings
+    content: Content = {
+        "name": state.name,
         "fault": sheet.fault,
-        "columns": [_column(sheet, j) for j in range(len(table.names))] if table else [],
-        "objectives": list(own.goals),
-        "rules": rules,
-        "notes": reading.plain_notes if reading else [],
-        "remarks": state["remarks"],
-        "sheets": list(table.source.sheets) if table else [],
-        "sheet": own.sheet,
-        "constraints": "\n".join(own.constraints),
-        "same": {name: name in own.same for name in [*free, *own.same]},
-    } | {key: getattr(own, key) for key in ("decimal", "empty", "infer_rules", "candidates")}
+        "remarks": state.remarks,
+        "objectives": list(settings.goals),
+        "constraints": "\n".join(settings.constraints),
+        "same": dict.fromkeys(settings.same, True),
+        "sheet": settings.sheet,
+        "decimal": settings.decimal,
+        "empty": settings.empty,
+        "infer_rules": settings.infer_rules,
+        "candidates": settings.candidates,
+        "tally": "",
+        "columns": [],
+        "sheets": [],
+        "rules": [],
+        "notes": [],
+    }
+    try:
+        table = sheet.table
+    except ValueError:  # the fault says why
+        return content
+    content["tally"] = count(len(table.rows), "row")
+    content["columns"] = [_column(sheet, settings, j) for j in range(len(table.names))]
+    content["sheets"] = list(table.source.sheets)
+    if not sheet.fault:
+        reading = sheet.campaign.reading
+        chosen = [name for name in reading.problem.names if name not in reading.domain.given]
+        content["tally"] = reading.tally
+        content["rules"] = reading.mixture_rules
+        content["notes"] = reading.plain_notes
+        content["same"] = dict.fromkeys(chosen, False) | content["same"]
+    return content
 
 
-def _column(sheet: CampaignTable, j: int) -> dict[str, Any]:
-    assert sheet.table
-    table, own = sheet.table, sheet.settings
-    name = table.names[j]
-    column = {"name": name, "stated": name in own.columns, "doubtful": False, "example": _example(sheet, j)}
-    if goal := own.goals.get(name):
-        words = table.shown(j, goal.value) if goal.direction == TARGET else ""
-        return column | {"role": goal.direction, "words": words, "guessed": name in own.guessed}
-    if sheet.campaign is None:
-        stated = own.columns.get(name, "")
-        is_role = not stated or bool(re.fullmatch("ignore|outcome|variable|error of .+", stated))
-        return column | {"role": stated if is_role else "variable", "words": "" if is_role else stated}
+def _column(sheet: Sheet, settings: TableSettings, j: int) -> Content:
+    """One line of the reading: the column's `role` in the menu, and the `words` beside that."""
+    name = sheet.table.names[j]
+    column = {
+        "name": name,
+        "stated": name in settings.columns and name not in settings.proposed,
+        "example": _latest_value(sheet, j),
+    }
+    if name in settings.goals:
+        goal = settings.goals[name]
+        words = typed(goal.value) if goal.direction == TARGET else ""
+        return column | {"role": goal.direction, "words": words, "guessed": name in settings.guessed}
+    if sheet.fault:
+        meaning = settings.columns.get(name, "")
+        if _ROLE_WORDS.fullmatch(meaning):
+            return column | {"role": meaning, "words": ""}
+        return column | {"role": "variable", "words": meaning}
     reading = sheet.campaign.reading
-    role, words = reading.roles[j], reading.words(j)
+    role = reading.roles[j]
+    words = reading.words(j)
+    if any(question.column == name for question in sheet.campaign.questions):
+        return column | {"role": "", "words": "not settled yet", "doubtful": True}
     if role.kind == "error":
-        return column | {"role": f"error of {table.names[role.of]}", "words": role.why}
+        return column | {"role": f"error of {sheet.table.names[role.of]}", "words": role.why}
     if name in reading.domain.given:
         return column | {"role": "context", "words": words.removeprefix("fixed ")}
     if name in reading.domain.followers:
@@ -85,108 +139,106 @@ def _column(sheet: CampaignTable, j: int) -> dict[str, Any]:
     return column | {"role": kind, "words": words, "doubtful": role.doubtful}
 
 
-def _example(sheet: CampaignTable, j: int) -> str:
-    """Its latest value, from which a target or a context starts."""
-    assert sheet.table
+def _latest_value(sheet: Sheet, j: int) -> str:
+    """The last value in a column, which a new target or context starts from."""
     table = sheet.table
-    known = [value for value in numbers_of(table, j).tolist() if value == value]
-    return typed(known[-1]) if known else next((cell for cell in reversed(table.cells(j)) if cell), "0")
+    numbers = [value for value in numbers_of(table, j).tolist() if not math.isnan(value)]
+    if numbers:
+        return shown_number(table, j, numbers[-1]).removesuffix("%") if j in table.percent else typed(numbers[-1])
+    return next((cell for cell in reversed(table.cells(j)) if cell), "0")
 
 
-def rows_content(sheet: CampaignTable, state: State, earlier: int) -> dict[str, Any] | None:
-    """The experiments that await results, and the results. `earlier` pages back through those."""
-    if (campaign := sheet.campaign) is None:
-        return None
-    reading, fields = campaign.reading, sheet.fields
-    table, added = reading.table, {row["id"]: row for row in state["added"]}
-    settings = [j for j, name in enumerate(table.names) if name in reading.values or name in (reading.pool or ())]
-    computed = [j for j in reading.results if j not in fields]
-    texts = {j: sheet.texts(j) for j in settings + computed + fields}
-    for j in settings:
-        if table.names[j] in reading.values:
-            texts[j] = [reading.shown(table.names[j], value) for value in reading.values[table.names[j]]]
-    suspects = {one.row: one for one in campaign.suspects}
-
-    def line(i: int) -> dict[str, Any]:
-        key = sheet.ids[i]
-        return {
-            "id": key,
-            "line": table.lines[i],
-            "settings": [texts[j][i] for j in settings],
-            "computed": [texts[j][i] for j in computed],
-            "recorded": [texts[j][i] for j in fields],
-            "typed": [state["typed"].get(key, {}).get(str(j)) for j in fields],
-            "last": [last_typed(state, key, j) for j in fields],
-            "state": "suspect" if i in suspects else "new" if added.get(key, {}).get("offered") else reading.states[i],
-        }
-
-    def experiment(i: int) -> dict[str, Any]:
-        one = campaign.assess(reading.designs[i])
-        why = added.get(sheet.ids[i], {}).get("why") or f"{one.why} {one.caveat}".strip()
-        return line(i) | {"predicted": _expected(campaign, one), "why": why, "caveat": one.caveat}
-
-    pending = list(enumerate(reading.rows_in(PENDING), start=1))[-ROWS_SHOWN:]
-    others = [i for i, own in enumerate(reading.states) if own not in (PENDING, CANDIDATE)]
-    end = max(len(others) - earlier * ROWS_SHOWN, min(len(others), ROWS_SHOWN))
-    return {
-        "settings": [table.names[j] for j in settings],
-        "computed": [table.names[j] for j in computed],
-        "predicted": list(dict.fromkeys(one.name for one in campaign.forecaster.models)),
-        "fields": [{"name": table.names[j], "column": j} for j in fields],
-        "experiments": [experiment(i) | {"number": number} for number, i in pending],
-        "results": [line(i) for i in others[max(end - ROWS_SHOWN, 0) : end]],
-        "pages": {"now": earlier, "earlier": end > ROWS_SHOWN, "later": end < len(others)},
-        "notes": state["notes"],
-        "cautions": _cautions(sheet, campaign),
-        "best": _best(campaign),
-    }
+def questions_content(sheet: Sheet) -> list[Content]:
+    """The columns whose meaning the user must settle before anything is suggested."""
+    if sheet.fault:
+        return []
+    questions = []
+    for question in sheet.campaign.questions:
+        answers = {answer: ANSWERS[answer] for answer in question.answers}
+        questions.append({"column": question.column, "why": question.why, "answers": answers})
+    return questions
 
 
-def _cautions(sheet: CampaignTable, campaign: Campaign) -> list[dict[str, Any]]:
+def conflict_content(conflict: Conflict, sheet: Sheet, settings: TableSettings) -> Content:
+    """What a conflict is about, and what each side says."""
+    if isinstance(conflict, CellConflict):
+        subject = f"{conflict.column} in row {conflict.row}"
+        on_page = sheet.text(conflict.row, conflict.column)
+        in_sheet = conflict.text
+    elif isinstance(conflict, MeaningConflict):
+        subject = f"what {conflict.column} is"
+        on_page = meaning_in(settings, conflict.column)
+        in_sheet = conflict.words
+    else:
+        subject = SETTING_WORDS[conflict.field]
+        on_page = _setting_text(settings, conflict.field)
+        in_sheet = _setting_text(conflict.settings, conflict.field)
+    return {"conflict": conflict, "subject": subject, "page": on_page or "nothing", "sheet": in_sheet or "nothing"}
+
+
+def _setting_text(settings: TableSettings, field: str) -> str:
+    """One field of the settings, in the words of the lines that a file has for it."""
+    value = getattr(settings, field)
+    lines = TableSettings().changed(**{field: value}).rows()[1:]
+    if not lines:  # a file has no line for what is usual
+        return "" if value in ((), {}, None) else f"as usual ({value})"
+    return "; ".join(" ".join(line[1:]) for line in lines)
+
+
+def advice_content(sheet: Sheet, state: CampaignState) -> Content:
+    """What goes with the tables: the notes on the last batch, what to beware of, and the best so far."""
+    return {"notes": state.notes, "cautions": _cautions(sheet), "best": _best(sheet.campaign)}
+
+
+def _cautions(sheet: Sheet) -> list[Content]:
     """Each with what can be done about it."""
-    table, actions = campaign.reading.table, dict[str, dict[str, Any]]()
-    for row, suspect, words in campaign.suspects:
-        j = table.names.index(suspect.outcome) if suspect.outcome in table.names else None
-        actions[words] = {"row": sheet.ids[row], "line": table.lines[row]}
-        if j in sheet.fields and j is not None and suspect.likely is not None:
-            actions[words] |= {"column": j, "likely": table.shown(j, float(f"{suspect.likely:.12g}"))}
+    campaign = sheet.campaign
+    remedies: dict[str, Content] = {}
+    for i, suspect, words in campaign.suspects:
+        remedies[words] = {"row": sheet.table.lines[i]}
+        if suspect.likely is not None and suspect.outcome in sheet.names:
+            j = sheet.column(suspect.outcome)
+            if j in sheet.result_columns:
+                remedies[words] |= {"column": suspect.outcome, "likely": shown_number(sheet.table, j, suspect.likely)}
     if campaign.no_effect and campaign.no_effect.rows:
-        actions[campaign.no_effect.words] = {"repeats": True}
-    return [{"text": text} | actions.get(text, {}) for text in campaign.cautions]
+        remedies[campaign.no_effect.words] = {"repeats": True}
+    return [{"text": text} | remedies.get(text, {}) for text in campaign.cautions]
 
 
-def _best(campaign: Campaign) -> dict[str, Any] | None:
-    if front := campaign.pareto[:ROWS_SHOWN]:
-        rows = [_cells(campaign, row, front[0]) for row in front]
+def _best(campaign: Campaign) -> Content | None:
+    """A small table of the best trade-offs, or of the one design that is recommended."""
+
+    def texts(row: dict[str, Any], names: Iterable[str]) -> list[str]:
+        return [campaign.reading.shown(name, row.get(name)) for name in names]
+
+    front = campaign.pareto[:ROWS_SHOWN]
+    if front:
+        header = list(front[0])
         why = "no other result is better in every objective"
-        return {"title": "Best trade-offs", "why": why, "header": list(front[0]), "rows": rows}
-    if best := campaign.recommended:
-        rows = [_cells(campaign, best.row, best.row) + _expected(campaign, best)]
-        return {"title": "Recommended", "why": best.why, "header": [*best.row, *best.predicted], "rows": rows}
+        return {"title": "Best trade-offs", "why": why, "header": header, "rows": [texts(row, header) for row in front]}
+    best = campaign.recommended
+    if best:
+        line = [*texts(best.row, best.row), *expected_results(campaign, best).values()]
+        return {"title": "Recommended", "why": best.why, "header": [*best.row, *best.predicted], "rows": [line]}
     return None
 
 
-def _expected(campaign: Campaign, one: Suggestion) -> list[str]:
-    return [forecast.shown(name in campaign.reading.in_percent) for name, forecast in one.predicted.items()]
-
-
-def _cells(campaign: Campaign, row: dict[str, Any], names: Iterable[str]) -> list[str]:
-    return [campaign.reading.shown(name, row.get(name)) for name in names]
-
-
-def model_content(summary: ModelSummary, outcomes: list[str], recommended: bool) -> dict[str, Any]:
-    observed, (_, low, high) = summary.observed, summary.checked
+def model_content(summary: ModelSummary, outcomes: list[str], *, has_recommendation: bool) -> Content:
+    """How far the model of one outcome can be trusted, and which variables matter to it."""
+    observed = summary.observed
+    _, low, high = summary.checked
     inside = int(((low <= observed) & (observed <= high)).sum())
     if not summary.shows_effect:
         skill = "No effect can be told from noise, so it explains nothing yet"
-    elif summary.explained > 0.1:
+    elif summary.explained > _SOME_SKILL:
         skill = f"It explains {percent(summary.explained)} of the variation in results that it has not seen"
     else:
         skill = "It cannot yet predict results that it has not seen, so trust it little"
+    shares = list(summary.shares.items()) if summary.shows_effect else []
     return {
         "outcomes": outcomes,
         "outcome": summary.name,
         "verdict": f"{skill}; {inside:,} of {len(observed):,} lie within its ±2σ.",
-        "shares": [[name, share] for name, share in summary.shares.items() if summary.shows_effect][:_MOST_SHARES],
-        "through": "the recommended design" if recommended else f"the design with the best {summary.name}",
+        "shares": shares[:_MOST_SHARES],
+        "through": "the recommended design" if has_recommendation else f"the design with the best {summary.name}",
     }

@@ -1,213 +1,240 @@
-"""A campaign on the page: drop a table, check the reading, get the next batch, type results, download the sheet."""
+"""The Campaign page: drop a table, check the reading, get the next batch, type results, download the sheet."""
 
 import base64
 import re
-from collections.abc import Mapping
-from copy import deepcopy
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
-import panel as pn
+import msgspec
 
-from ...core import Campaign
 from ...core.grammar.declarations import lines
-from ...core.support.checks import integer, one_of
+from ...core.storage.campaign import CampaignState, Conflict
+from ...core.support.checks import one_of
 from ...core.support.wording import named_values
-from ...core.tables.model_summary import summarise_campaign, trade_off
 from ..explorer.state import Explorer
-from ..plots import campaign as plots
-from ..ui.components import asset, packed
+from ..ui.components import asset
 from ..ui.page import Page, Visit
-from ..ui.widgets import column, row
+from ..ui.results_table import Command, Confirm, ResultsTable, Type
 from ..ui.worker import explain
 from .component import CampaignLayout
-from .content import model_content, reading_content, rows_content, status_content, stored_content
-from .state import OpenCampaign
+from .content import (
+    Content,
+    advice_content,
+    arrival_text,
+    conflict_content,
+    questions_content,
+    reading_content,
+    status_content,
+    stored_content,
+)
+from .editing import CampaignEditor
+from .listings import NO_LISTINGS, Listings, listings_of
+from .model_view import Figures, ModelView
+from .opening import CampaignTab, DroppedTable
 
 _EXAMPLE = "coating.csv"
-_CORRECTIONS: dict[str, Any] = {
-    "constraints": lambda text: tuple(lines(str(text))),
-    "same": lambda names: tuple(map(str, names)),
-    "sheet": str,
-    "decimal": lambda mark: one_of(mark, ["", ".", ","], "decimal mark"),
-    "empty": lambda state: one_of(state, ["pending", "failed"], "meaning of an empty result"),
-    "infer_rules": bool,
-}
-_IN_A_ROW = 3  # plots of effects
+_LONGEST_FILE_NAME = 150
 
 
-class _Picture(NamedTuple):
-    """The model in words, and its figures."""
+class _Prepared(NamedTuple):
+    """What the worker hands to the event loop. `state` is the campaign that the rest was made from."""
 
-    model: dict[str, Any] | None = None
-    check: Any = None
-    effects: tuple[Any, ...] = ()
-    trade_off: Any = None
+    content: Content
+    figures: Figures
+    listings: Listings = NO_LISTINGS
+    state: CampaignState | None = None
 
 
 class CampaignPage(Page):
+    """A keystroke is stored at once, on the event loop. Every other command waits its turn on the page's worker."""
+
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         super().__init__(visit)
-        self.check, self.effects, self.trade_off = column(), column(), column()
-        self.layout = CampaignLayout(self._command, check=self.check, effects=self.effects, trade_off=self.trade_off)
-        self._outcome, self._earlier, self._explore = "", 0, False
+        self.tab = visit.recall(CampaignTab) or visit.remember(CampaignTab(visit.store, lambda: visit.site.browser))
+        self.experiments = ResultsTable("Next experiments", self._on_table_command)
+        self.results = ResultsTable("Results", self._on_table_command, "Record the corrections")
+        self._model = ModelView()
+        self.layout = CampaignLayout(
+            self._on_command,
+            experiments=self.experiments,
+            results=self.results,
+            check=self._model.check,
+            effects=self._model.effects,
+            trade_off=self._model.trade_off,
+        )
+        self._seen: CampaignState | None = None  # the state that is on the screen
+        self._answers = 1  # it goes up with every command, so that a script can wait for its answer
         self._downloads: list[tuple[str, bytes]] = []
-        self._picture = self._drawn = _Picture()
-        self._pictured: Any = None
-        self._answers, self._heard = 1, 0
+        self._goes_to_explore = False
         try:
             if link.keys() - {"id"}:
                 raise ValueError("A campaign's address holds only its id.")
             if link:
-                self.state.load(link["id"])
+                self.tab.load(link["id"])
         except ValueError as error:
             self.site.tell(f"This link could not be followed. {error}")
         self._show_status()
         self._watcher = self.site.param.watch(lambda _: self.restyle(), "browser")
         self.worker.submit()
 
-    @property
-    def state(self) -> OpenCampaign:
-        opened = self.visit.recall(OpenCampaign)
-        return opened or self.visit.remember(OpenCampaign(self.visit.store, lambda: self.site.browser))
-
-    def _command(self, name: str, value: Any) -> None:
-        document = self.state.document
-        if name == "type":
-            self._type(value)
-        elif name == "look":  # for what another tab has done
-            if document and document.has_news:
-                self.worker.submit(key="look")
+    def _on_table_command(self, command: Command) -> None:
+        editor = self.tab.current
+        if editor is None or self._seen is None:
+            return
+        if isinstance(command, Type):
+            self._store_keystroke(editor, command, self._seen)
         else:
-            self.site.notice = ""
-            typed = deepcopy(document.now.state["typed"]) if document else {}
-            self.worker.submit(partial(self._carry_out, name, value, typed))
+            self._submit(partial(editor.carry_out, command, self._seen))
 
-    def _type(self, value: Any) -> None:
-        """At once: a text must not wait behind a slow suggestion, and be lost with the tab."""
-        document, refused = self.state.document, False
-        has_news = bool(document and document.has_news)
+    def _store_keystroke(self, editor: CampaignEditor, keystroke: Type, seen: CampaignState) -> None:
+        """A text must not wait behind a slow suggestion, and be lost with the tab."""
+        needs_redrawing = editor.has_news
         try:
-            column = integer(value["column"], "The column", 0, 1000)
-            self.state.type(str(value["row"]), column, str(value["text"]), str(value["was"]))
+            editor.carry_out(keystroke, seen)
         except Exception as error:
             self.site.tell(explain(error))
-            refused = True
-        self._heard = int(value["number"])
+            needs_redrawing = True
         self._show_status()
-        if refused or has_news:
+        if needs_redrawing:
             self.worker.submit(key="look")
 
-    def _carry_out(self, name: str, value: Any, typed: dict[str, dict[str, str]]) -> None:
-        state = self.state
-        self._answers += 1
+    def _on_command(self, name: str, value: Any) -> None:
+        editor = self.tab.current
+        if name == "look":  # for what another tab has done
+            if editor and editor.has_news:
+                self.worker.submit(key="look")
+            return
+        typed = editor.state.typed if editor else {}
+        self._submit(partial(self._carry_out, name, value, typed, self._seen))
+
+    def _submit(self, action: Callable[[], None]) -> None:
+        def counted() -> None:
+            self._answers += 1
+            action()
+
+        self.site.notice = ""
+        self.worker.submit(counted)
+
+    def _carry_out(self, name: str, value: Any, typed: dict[int, dict[str, str]], seen: CampaignState | None) -> None:
+        """`typed` and `seen` are as they were when the visitor asked."""
+        tab = self.tab
         match name:
             case "open":
-                state.open(dict(map(_file, value)))
+                tab.open(dict(map(_sent_file, value)))
+            case "open apart":
+                tab.open_apart()
             case "example":
-                state.open({_EXAMPLE: asset(f"examples/{_EXAMPLE}").encode()})
+                tab.begin(DroppedTable(_EXAMPLE, asset(f"examples/{_EXAMPLE}").encode(), None))
             case "start":
-                state.start(str(value["variables"]), str(value["goals"]), str(value["constraints"]))
+                tab.start(str(value["variables"]), str(value["goals"]), str(value["constraints"]))
             case "load":
-                state.load(str(value))
+                tab.load(str(value))
             case "close":
-                state.close()
-            case "rename":
-                state.opened.rename(str(value))
+                tab.close()
             case "delete":
-                state.delete(str(value))
-            case "undo" | "redo":
-                state.opened.move(-1 if name == "undo" else 1)
+                tab.delete(str(value))
+            case "sheet":
+                tab.open_other_sheet(str(value))
+            case "rename":
+                tab.editor.rename(str(value))
+            case "undo":
+                tab.editor.move(-1)
+            case "redo":
+                tab.editor.move(1)
             case "define":
-                state.define(str(value["column"]), str(value["words"]).strip())
+                tab.editor.define(str(value["column"]), str(value["words"]).strip())
+            case "setting":
+                tab.editor.change_setting(value["field"], _setting(value["field"], value["value"]))
+            case "candidates" if value:
+                tab.editor.choose_among(*_sent_file(value[0]))
             case "candidates":
-                state.choose_among(*(_file(value[0]) if value else ("", None)))
-            case "correct":
-                key = one_of(value["key"], _CORRECTIONS, "setting")
-                state.correct(**{key: _CORRECTIONS[key](value["value"])})
-            case "outcome":
-                self._outcome = str(value)
-            case "earlier":
-                self._earlier = integer(value, "The page", 0, 10**4)
-            case "leave out" | "bring back":
-                state.leave_out(str(value), out=name == "leave out")
-            case "confirm":
-                state.confirm(str(value))
-            case "record":
-                state.record(typed if value is None else {row: own for row, own in typed.items() if row == value})
+                tab.editor.choose_among("", None)
+            case "settle":
+                conflicts = msgspec.convert(value["conflicts"], list[Conflict])
+                tab.editor.settle(conflicts, take_sheets=bool(value["takeSheets"]))
+            case "correct" if seen:
+                tab.editor.correct(int(value["row"]), str(value["column"]), str(value["text"]), seen)
+            case "confirm" if seen:
+                tab.editor.carry_out(Confirm(int(value)), seen)
             case "suggest":
-                state.record(typed, keep=False)
-                state.suggest(value)
+                tab.editor.record(typed)
+                tab.editor.suggest(value)
             case "repeat":
-                state.record(typed, keep=False)
-                state.repeat()
+                tab.editor.record(typed)
+                tab.editor.repeat()
             case "download":
-                if state.sheet.campaign:
-                    state.record(typed)
-                self._downloads.append(state.download())
-            case "settings":
-                self._downloads.append(state.side_file())
+                if not tab.editor.sheet.fault:
+                    tab.editor.record(typed)
+                self._downloads.append(tab.editor.download())
+            case "download settings":
+                self._downloads.append(tab.editor.download_settings())
+            case "outcome":
+                self._model.outcome = str(value)
             case "explore":
-                self._explore = True
+                self._goes_to_explore = True
 
-    def prepare(self) -> dict[str, Any]:
-        document = self.state.document
-        content: dict[str, Any] = {"answer": self._answers, "heard": self._heard}
-        if document is None:
+    def prepare(self) -> _Prepared:
+        editor = self.tab.current
+        content: Content = {"answer": self._answers}
+        if editor is None:
             content["stored"] = stored_content(self.visit.store, self.site.browser)
-            self._show_model(None)
-        else:
-            document.refresh()
-            state = document.now.state
-            content["reading"] = reading_content(sheet := self.state.sheet_of(state), state)
-            try:
-                content["rows"] = rows_content(sheet, state, self._earlier)
-                self._show_model(sheet.campaign)
-            except Exception as error:  # Undo, the settings and the download must stay within reach
-                content["reading"]["fault"], content["rows"] = explain(error), None
-                self._show_model(None)
-        return content | {"model": self._picture.model, "traded": bool(self._picture.trade_off)}
+            return _Prepared(content, Figures())
+        editor.refresh()
+        state = editor.state
+        sheet = editor.sheet_of(state)
+        content["arrival"] = arrival_text(self.tab.arrival, editor.now.title)
+        content["reading"] = reading_content(sheet, state)
+        content["questions"] = questions_content(sheet)
+        content["conflicts"] = [conflict_content(one, sheet, state.settings) for one in editor.open_conflicts(state)]
+        if sheet.fault:
+            return _Prepared(content, Figures(), state=state)
+        try:
+            listings = listings_of(sheet, state)
+            advice = advice_content(sheet, state)
+            figures = self._model.prepare(sheet.campaign, self.site.theme, self.site.zoom)
+        except Exception as error:  # Undo, the settings and the download must stay within reach
+            content["reading"]["fault"] = explain(error)
+            return _Prepared(content, Figures(), state=state)
+        content["advice"] = advice
+        content["reasons"] = [reason._asdict() for reason in listings.reasons]
+        content["hasResults"] = bool(listings.results.rows)
+        content["model"] = figures.words
+        content["hasFront"] = bool(figures.trade_off)
+        return _Prepared(content, figures, listings, state)
 
-    def _show_model(self, campaign: Campaign | None) -> None:
-        if (shown := (campaign, self._outcome, self.site.theme, self.site.zoom)) != self._pictured:
-            self._picture, self._pictured = self._picture_of(campaign) if campaign else _Picture(), shown
-
-    def _picture_of(self, campaign: Campaign) -> _Picture:
-        look, front = (self.site.theme, self.site.zoom), trade_off(campaign)
-        picture = _Picture(trade_off=front and plots.trade_off(front, *look))
-        if not (names := list(dict.fromkeys(one.name for one in campaign.forecaster.models))):
-            return picture
-        found = summarise_campaign(campaign, self._outcome if self._outcome in names else names[0])
-        return picture._replace(
-            model=model_content(found, names, recommended=bool(campaign.recommended)),
-            check=plots.leave_one_out(found, *look),
-            effects=tuple(plots.effects(found, *look)),
-        )
-
-    def draw(self, prepared: dict[str, Any]) -> None:
-        self.layout.content = packed(**prepared)
+    def draw(self, prepared: _Prepared) -> None:
+        editor = self.tab.current
+        typed = editor.state.typed if editor else {}
+        self._seen = prepared.state
+        self.experiments.show(prepared.listings.experiments, typed)
+        self.results.show(prepared.listings.results, typed)
+        self.layout.content = msgspec.json.encode(prepared.content).decode()
         self._show_status()
-        if self._drawn is not (picture := self._picture):
-            self._drawn, effects = picture, _panes(*picture.effects)
-            self.check.objects, self.trade_off.objects = _panes(picture.check), _panes(picture.trade_off)
-            self.effects.objects = [row(*effects[i : i + _IN_A_ROW]) for i in range(0, len(effects), _IN_A_ROW)]
+        self._model.draw(prepared.figures)
         while self._downloads:
             self.site.download(*self._downloads.pop(0))
-        if self._explore:
-            self._explore = False
-            campaign = self.state.sheet.understood()
-            self.visit[Explorer].open(campaign.run.copy())
-            self.site.page = "explore"
-            if campaign.given:
-                self.site.tell(
-                    f"Explore chooses every variable. Only the campaign keeps to {named_values(campaign.given)}."
-                )
+        if self._goes_to_explore:
+            self._goes_to_explore = False
+            self._open_in_explore()
+
+    def _open_in_explore(self) -> None:
+        campaign = self.tab.editor.sheet.campaign
+        self.visit[Explorer].open(campaign.run.copy())
+        self.site.page = "explore"
+        if campaign.given:
+            self.site.tell(
+                f"Explore chooses every variable. Only the campaign keeps to {named_values(campaign.given)}."
+            )
 
     def _show_status(self) -> None:
-        document = self.state.document
-        self.layout.status = status_content(document) | {"heard": self._heard}
-        self.site.unlinked = bool(document and document.trouble)
-        self.set_address({"id": document.key} if document and document.key else {})
+        editor = self.tab.current
+        trouble = editor.trouble if editor else ""
+        self.layout.status = status_content(editor)
+        for table in (self.experiments, self.results):
+            table.stored = "" if trouble else "Every change is stored"
+        self.site.unlinked = bool(trouble)
+        self.set_address({"id": editor.key} if editor and editor.key else {})
 
     def busy(self, working: bool) -> None:
         self.layout.busy = working
@@ -220,9 +247,23 @@ class CampaignPage(Page):
         return self.layout
 
 
-def _file(sent: Any) -> tuple[str, bytes]:
-    return re.sub(r"[\\/\0-\x1f]", "_", str(sent["name"]))[-150:], base64.b64decode(sent["content"])
+def _setting(field: str, sent: Any) -> Any:
+    """The value for a field of the settings, from what the page's control for it has sent."""
+    match field:
+        case "constraints":
+            return tuple(lines(str(sent)))
+        case "same":
+            return tuple(map(str, sent))
+        case "decimal":
+            return one_of(sent, ["", ".", ","], "decimal mark")
+        case "empty":
+            return one_of(sent, ["pending", "failed"], "meaning of an empty result")
+        case "infer_rules":
+            return bool(sent)
+    raise ValueError("The page has no such setting.")
 
 
-def _panes(*figures: Any) -> list[Any]:
-    return [pn.pane.Bokeh(one, sizing_mode="stretch_width", margin=0) for one in figures if one]
+def _sent_file(sent: Any) -> tuple[str, bytes]:
+    """An uploaded file's name, without anything that could make it a path, and its content."""
+    name = re.sub(r"[\\/\0-\x1f]", "_", str(sent["name"]))
+    return name[-_LONGEST_FILE_NAME:], base64.b64decode(sent["content"])

@@ -19,7 +19,7 @@ LONGEST_TEXT = 200  # characters in a field
 
 Text = Annotated[str, msgspec.Meta(max_length=LONGEST_TEXT)]
 Texts = Mapping[int, Mapping[str, str]]  # by the row's number, and then by the column's name
-RowState = Literal["new", "pending", "done", "failed", "suspect", "left out"]
+RowState = Literal["new", "pending", "done", "failed", "suspect", "left out", "dropped"]
 
 
 class Column(Struct, frozen=True):
@@ -35,7 +35,8 @@ class Row(Struct, frozen=True, omit_defaults=True):
     Attributes
     ----------
     number : what the row is known by, for good
-    state : "new" is suggested and not yet begun, and "suspect" has a result that looks like a slip
+    state : "new" is suggested and not yet begun, "suspect" has a result that looks like a slip, and "dropped" does not
+        count for a reason of its own, such as a gap in its design
     texts : what is recorded, by the column's name. A column that is missing is empty.
     expected : what the model expects, by the column's name
     is_doubtful : whether what is expected should be shown as a warning

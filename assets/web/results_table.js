@@ -182,6 +182,7 @@ export function render({model}) {
     }
     const input = textField(`${column.name} of row ${row.number}`, text, {
       class: text != recorded && "typed",
+      placeholder: " ",  // by which the style sheet knows that it is empty
       size: Math.min(Math.max(recorded.length, 2), WIDEST_FIELD),
       title: recorded.length > WIDEST_FIELD && recorded,
       // Tab goes from result to result. A setting is seldom changed, so only the first row's are on its way.
@@ -198,6 +199,7 @@ export function render({model}) {
     // The second click of a double one would land on whatever button has taken this one's place.
     const button = (label, path, type) => iconButton(label, path, ({detail}) => detail < 2 && model.send_msg({type, row: row.number}))
     const name = `row ${row.number}`
+    if (row.state == "dropped") return []
     if (row.state == "left out") return [button(`Bring back ${name}`, ICONS.back, "BringBack")]
     if (isAwaited(row)) return [button(`Mark ${name} as failed`, ICONS.failed, "Fail"), button(`Withdraw ${name}`, ICONS.cross, "LeaveOut")]
     return [row.state == "suspect" && button(`Confirm ${name}`, ICONS.tick, "Confirm"), button(`Leave out ${name}`, ICONS.cross, "LeaveOut")]
@@ -266,7 +268,7 @@ export function render({model}) {
   }
   model.on("after_render", scrollToWork)
 
-  Bokeh.documents[0]?.on_event("connection_lost", () => {
+  onConnectionLost(() => {
     isConnected = false
     root.disabled = true
     showFooter()

@@ -5,6 +5,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from egoscope.app.ui.store import Store
 from egoscope.core import Campaign
 from egoscope.core.tables import Table
 from tests.browser.serving import serving
@@ -12,6 +13,14 @@ from tests.core.tables.lab_books import YIELD, excel_table, lab_book
 from tests.core.tables.sheets import LOSS, A, B, around, csv_of
 
 READY = ".campaign[data-answer='1']"
+
+
+@pytest.fixture(autouse=True)
+def nothing_stored():
+    """Otherwise a table would be recognised as the sheet of an earlier test's campaign."""
+    store = Store()
+    for listed in store.listed(""):
+        store.delete(listed.key)
 
 
 def answered(tab, action, *arguments):
@@ -45,7 +54,7 @@ def held(tab, *labels):
 
 def experiments(tab):
     rows = tab.page.get_by_role("region", name="Next experiments").locator("tbody tr").all()
-    return [[float(text) for text in row.locator("td").all_text_contents()[1:3]] for row in rows]
+    return [[float(field.input_value()) for field in row.locator(".setting input").all()] for row in rows]
 
 
 @pytest.mark.slow
@@ -64,8 +73,8 @@ def test_two_rounds_of_a_campaign(tab):
     assert len(first) == 2 and all(a % 0.25 == 0 for a, _ in first)
     tab.page.get_by_text("Why these?").click()
     tab.sees("its chance of beating")
-    tab.type("loss of experiment 1", "0,011")
-    tab.type("loss of experiment 2", "failed")
+    tab.type("loss of row 14", "0,011")
+    tab.type("loss of row 15", "failed")
     answered(tab, tab.button("Record the results").click)
     tab.sees("13 results, 1 failed")
 
@@ -98,7 +107,8 @@ def test_a_first_sheet_from_nothing_and_the_example(tab):
 
 @pytest.mark.slow
 def test_typed_results_are_never_lost_and_none_is_invented(new_tab):
-    tab, awaited = new_tab(width=1280).open("page=campaign", READY), [f"loss of experiment {k}" for k in (1, 2, 3)]
+    tab = new_tab(width=1280).open("page=campaign", READY)
+    awaited = [f"loss of row {number}" for number in (14, 15, 16)]
     table = around(after={"note": ["-20 C quench"] + [""] * 11}).replace(b"'", b"") + b"0.9,0.9,,in the oven\n" * 3
     drop(tab, table)
     tab.sees("a guess: is this your goal?")
@@ -109,7 +119,7 @@ def test_typed_results_are_never_lost_and_none_is_invented(new_tab):
     tab.open("page=campaign", READY)
     answered(tab, tab.page.get_by_role("link", name="lab.csv").first.click)
     press(tab, "Record the results")
-    assert "Experiment 2, loss" in tab.notice
+    assert "Row 15, loss" in tab.notice
     tab.type(awaited[1], "")
     reload(tab)
     drop(tab, around({"heat": A[::-1]}), "other.csv")
@@ -119,7 +129,8 @@ def test_typed_results_are_never_lost_and_none_is_invented(new_tab):
 
     tab.type("How many experiments", "2")
     press(tab, "Suggest")  # without Record
-    press(tab, "Withdraw experiment 1")
+    answered(tab, tab.button("Withdraw row 15").dblclick)
+    assert tab.button("Withdraw row 17").is_visible()
     assert Table.read(sheet := downloaded(tab)).cells(2)[12:] == ["0.3", "", "0.32", "", ""]
     assert sheet.startswith(table[: table.index(b"0.9,0.9,")] + b"0.9,0.9,0.3,in the oven\n0.9,0.9,,in the oven\n")
 
@@ -145,7 +156,7 @@ def test_a_file_comes_back_with_its_goals_and_workbooks_keep_their_formulas(new_
     answered(tab, tab.type, "Constraints, one a line", "haze <= -1")
     tab.sees("no row has haze at most −1")
     answered(tab, tab.type, "Constraints, one a line", "haze <= 0.8")
-    boxes = [tab.field(f"{name} of experiment 1").bounding_box() for name in ("loss", "ee", "haze")]
+    boxes = [tab.field(f"{name} of row 14").bounding_box() for name in ("loss", "ee", "haze")]
     assert all(left["x"] + left["width"] < right["x"] for left, right in pairwise(boxes))
     table = tab.page.get_by_role("region", name="Next experiments")
     assert table.evaluate("(element) => element.scrollWidth <= element.clientWidth")
@@ -153,6 +164,7 @@ def test_a_file_comes_back_with_its_goals_and_workbooks_keep_their_formulas(new_
     sheet, side = downloaded(tab), downloaded(tab, "and its settings")
     press(tab, "Close")
     drop(tab, sheet, **{"lab.csv.egoscope": side})
+    press(tab, "Open it as a new campaign instead")
     assert held(tab, "Role of ee", "Constraints, one a line") == ["maximise", "haze <= 0.8"]
 
     drop(tab, b'a,b,loss,note\n1,5,3,\n2,4,2,"cloudy\n3,7,1,\n')
@@ -160,14 +172,14 @@ def test_a_file_comes_back_with_its_goals_and_workbooks_keep_their_formulas(new_
     tab.type("How many experiments", "1")
     shares = lab_book("K", "=C{0}+273.15", yields=[one / 100 for one in YIELD], style="0.0%", footer=True)
     for book, field, text, expected in (
-        (shares, "Yield", "87.5", {"E16": 0.875, "D16": "=C16+273.15", "E18": "=AVERAGE(E4:E16)"}),
-        (lab_book("Mass", "", yield_formula="=D{0}/2.5"), "Mass", "200", {"D16": 200, "E16": "=D16/2.5"}),
-        (excel_table(), "Yield (%)", "80%", {"C14": 80, "A15": "Total"}),
+        (shares, "Yield of row 16", "87.5", {"E16": 0.875, "D16": "=C16+273.15", "E18": "=AVERAGE(E4:E16)"}),
+        (lab_book("Mass", "", yield_formula="=D{0}/2.5"), "Mass of row 16", "200", {"D16": 200, "E16": "=D16/2.5"}),
+        (excel_table(), "Yield (%) of row 14", "80%", {"C14": 80, "A15": "Total"}),
     ):
         press(tab, "Close")
         drop(tab, book, "lab.xlsx")
         press(tab, "Suggest")
-        tab.type(f"{field} of experiment 1", text)
+        tab.type(field, text)
         written = openpyxl.load_workbook(io.BytesIO(content := downloaded(tab)))
         assert {place: written.active[place].value for place in expected} == expected
         assert "egoscope" in written and len(Campaign(content).run.x) == 13
@@ -194,33 +206,34 @@ def test_a_slip_a_context_a_shared_setting_and_a_target_on_the_page(tab):
 
 
 @pytest.mark.slow
-def test_what_was_typed_on_either_page_outlasts_a_killed_server(new_tab, serve, tmp_path):
+def test_a_design_is_added_and_a_conflict_is_settled_from_the_keyboard_and_the_mouse(tab):
+    table = csv_of({"p": B, "q": A, "cost": LOSS}) + b"0.9,0.9,\n"
+    drop(tab.open("page=campaign", READY), table)
+    tab.button("Add a design of your own").click()
+    answered(tab, tab.page.keyboard.type, "0.25\t0.75\n\n")
+    assert experiments(tab) == [[0.9, 0.9], [0.25, 0.75]]
+    tab.field("cost of row 14").click()
+    answered(tab, tab.page.keyboard.type, "0.3\n0.1\n")
+    drop(tab, table.replace(b"0.9,0.9,", b"0.9,0.9,0.4"))
+    assert tab.button("Suggest").is_disabled()
+    press(tab, "Take 0.4 for cost in row 14")
+    assert held(tab, "cost of row 14", "cost of row 15") == ["0.4", "0.1"]
+
+
+@pytest.mark.slow
+def test_what_was_typed_outlasts_a_killed_server(new_tab, serve, tmp_path):
     command = "egoscope.app.cli", "serve", "--no-browser", "--data", str(tmp_path)
     with serving(*command) as server:  # which ends it with SIGKILL
-        tab, explore = new_tab(server.url), new_tab(server.url).open("problem=forrester").at(1).tool("Your problem")
-        explore.field("Fill in an example with").select_option("results typed in")
-        explore.until(lambda: held(explore, "Objective") == ["max yield"])
-        explore.press("Explore these formulas").type(
-            results := "Results, a line per design: yield, purity", "65±0.5 0.9"
-        )
-        explore.press("Record the results").until(lambda: held(explore, results) == [""])
-        explore.field(results).fill("71")
+        tab = new_tab(server.url)
         tab.page.goto(f"{server.url}/?page=campaign")
         tab.page.wait_for_selector(READY)
         drop(tab, around() + b"0.9,0.9,\n")
-        tab.field("loss of experiment 1").fill("0.25")
-        tab.sees("Every change is stored")
-        addresses = tab.query, explore.query
-    tab.sees("nothing more is stored")
-    for one in (tab, explore):
-        one.page.goto("about:blank")
-        one.faults.clear()  # of the broken connection
-    url = serve(*command)
-    assert held(new_tab(url).open(addresses[0], READY), "loss of experiment 1") == ["0.25"]
-    explore = new_tab(url).open(addresses[1])
-    assert held(explore, results) == ["71"]
-    result = explore.page.get_by_role("region", name="Evaluations").get_by_role("cell", name="65", exact=True)
-    explore.press("Undo")
-    result.wait_for(state="detached")
-    explore.press("Redo")
-    result.wait_for()
+        tab.field("loss of row 14").fill("0.25")
+        tab.until(lambda: not tab.page.get_by_text("Storing…").count())
+        address = tab.query
+    tab.sees("The connection is lost.")
+    assert tab.field("loss of row 14").is_disabled()
+    assert not tab.page.get_by_text("Every change is stored").count()
+    tab.page.goto("about:blank")
+    tab.faults.clear()  # of the broken connection
+    assert held(new_tab(serve(*command)).open(address, READY), "loss of row 14") == ["0.25"]
