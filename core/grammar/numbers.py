@@ -6,13 +6,14 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-# Words for a result that is still to come, and all words for one that is not there.
+# Words for a result that is still to come, for one that failed, and all words for one that is not there.
 AWAITED = {
     "", "?", "tbd", "tba", "todo", "to do", "pending", "running", "wait", "waiting", "planned", "queued", "in progress",
 }  # fmt: skip
-MISSING = AWAITED | {
+FAILED = {"fail", "failed", "error", "crash", "crashed", "timeout"}
+MISSING = AWAITED | FAILED | {
     "-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "none", "null", "nil", "<na>", "\\n",
-    "fail", "failed", "error", "crash", "crashed", "timeout", "inf", "+inf", "-inf", "infinity", "-infinity",
+    "inf", "+inf", "-inf", "infinity", "-infinity",
 }  # fmt: skip
 SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?")  # such as #DIV/0! or #N/A
 

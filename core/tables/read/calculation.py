@@ -4,7 +4,9 @@ No engine agrees with Excel on every formula. So a value that the file saved alw
 only in a column where it arrives at all the saved values.
 """
 
+import copy
 import math
+import re
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Collection
@@ -13,11 +15,20 @@ from pathlib import Path
 from typing import Any
 
 from .formulas import Cell, Formulas, Value
+from .package import Package
 
 _AGREEMENT = 1e-9  # relative; files hold 15 digits, of which sums in another order lose a few
 _NEAR_ZERO = 1e-14  # a spreadsheet rounds such a remainder of a subtraction to 0
 _GAVE_UP = ("#NAME?", "#N/IMPL", "#N/IMPL!", "#ERROR!", "#CIRC!", "#REF!", "#SPILL!", "#CALC!")
 _LIBRARY_ID = "124519"  # the version of the calculation that XlsxWriter and openpyxl state
+_FORMULA_WITHOUT_VALUE = re.compile(
+    rb"""
+    (?P<formula> </(?:\w+:)?f> | <(?:\w+:)?f\s[^>]*/> )
+    \s* (?: <(?:\w+:)?v\s*/> | <(?:\w+:)?v></(?:\w+:)?v> )? \s*
+    (?= </(?P<prefix> \w+: | )c> )
+    """,
+    re.VERBOSE,
+)
 
 
 def drop_placeholders(formulas: Formulas, was_edited: bool) -> None:
@@ -67,7 +78,11 @@ def missing_values(formulas: Formulas) -> dict[Cell, Value]:
         return {}
     columns = {(cell.sheet, cell.column) for cell in missing}
     wrong = unreproduced(formulas, lambda cell: (cell.sheet, cell.column) in columns)
-    return believed(formulas, evaluate(formulas, missing), missing, wrong | formulas.waiting)
+    values = evaluate(formulas, missing)
+    # With no saved value to go by, a column of nothing but #VALUE! is more likely the engine's fault than the user's.
+    working = {(cell.sheet, cell.column) for cell, value in (values | formulas.saved).items() if value != "#VALUE!"}
+    wrong |= {cell for cell in missing if (cell.sheet, cell.column) not in working}
+    return believed(formulas, values, missing, wrong | formulas.waiting)
 
 
 def evaluate(formulas: Formulas, cells: Collection[Cell]) -> dict[Cell, Value]:
@@ -79,7 +94,7 @@ def evaluate(formulas: Formulas, cells: Collection[Cell]) -> dict[Cell, Value]:
     try:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "workbook.xlsx")
-            path.write_bytes(formulas.package.zipped(compress=False))
+            path.write_bytes(_for_engine(formulas.package))
             model = ironcalc.load_from_xlsx(str(path))
         numbers = {sheet["name"]: i for i, sheet in enumerate(model.get_worksheets_properties())}
         for cell, value in formulas.saved.items():
@@ -100,6 +115,17 @@ def agree(value: Value | None, saved: Value) -> bool:
     if isinstance(value, float | bool) and isinstance(saved, float | bool):
         return math.isclose(value, saved, rel_tol=_AGREEMENT, abs_tol=_NEAR_ZERO)
     return value == saved
+
+
+def _for_engine(package: Package) -> bytes:
+    """The workbook with a 0 for each formula that has no value, of which the engine would print a complaint."""
+    filled = copy.copy(package)
+    filled.parts = dict(package.parts)
+    for part in package.sheets().values():
+        filled.parts[part] = _FORMULA_WITHOUT_VALUE.sub(
+            rb"\g<formula><\g<prefix>v>0</\g<prefix>v>", package.parts[part]
+        )
+    return filled.zipped(compress=False)
 
 
 def _hold(model: Any, place: tuple[int, int, int], value: Value) -> None:

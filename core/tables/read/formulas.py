@@ -19,6 +19,7 @@ _LAST_LINE = 1_048_576
 _LAST_COLUMN = 16_384
 _ANY_FORMULA = re.compile(rb"[<:]f[ >/]")
 _COMPUTED_REFERENCE = re.compile(r"\b(?:INDIRECT|OFFSET)\(", re.IGNORECASE)
+_STATISTIC = re.compile(r"AVERAGE|MEDIAN|MIN|MAX|STDEV|COUNT", re.IGNORECASE)
 _BRACKETED = re.compile(r"\[((?:'.|[^\]])*)\]")  # in an Excel table's column, an apostrophe escapes the next sign
 
 
@@ -85,8 +86,12 @@ class Formulas:
             ranges = self._ranges_in(self.texts[cell], cell, set())
             if cell in self.arrays:
                 ranges = [_own_part(one, self.arrays[cell], cell) for one in ranges]
+            own_line = range(cell.line, cell.line + 1)
             if _COMPUTED_REFERENCE.search(self.texts[cell]):  # it may read anything, most likely what is to its left
-                ranges.append(CellRange(cell.sheet, range(cell.line, cell.line + 1), range(1, cell.column)))
+                ranges.append(CellRange(cell.sheet, own_line, range(1, cell.column)))
+            elif not any(one.lines == own_line for one in ranges):
+                # In =mass*50, where mass is a whole column, a spreadsheet picks the value in the formula's own row.
+                ranges += [one._replace(lines=own_line) for one in ranges if _runs_beside(one, cell)]
             self._ranges[cell] = ranges
         return self._ranges[cell]
 
@@ -222,6 +227,11 @@ def has_formulas(package: Package) -> bool:
     return any(_ANY_FORMULA.search(package.parts[part]) for part in package.sheets().values())
 
 
+def is_statistic(formula: str) -> bool:
+    """Whether a formula takes a mean or the like, and so has a value even if some of its inputs are missing."""
+    return bool(_STATISTIC.search(formula))
+
+
 def translated(text: str, origin: str, place: str) -> str:
     """A formula, as it reads when it is copied from one cell to another."""
     from openpyxl.formula.tokenizer import TokenizerError
@@ -283,6 +293,11 @@ def _plain_range(sheet: str, text: str) -> CellRange | None:
     lines = range(top or 1, (bottom or _LAST_LINE) + 1)
     columns = range(left or 1, (right or _LAST_COLUMN) + 1)
     return CellRange(sheet, lines, columns)
+
+
+def _runs_beside(read: CellRange, cell: Cell) -> bool:
+    """Whether a range is one other column of the cell's sheet, and passes its row."""
+    return read.sheet == cell.sheet and len(read.columns) == 1 and cell.line in read.lines and not read.holds(cell)
 
 
 def _own_part(read: CellRange, array: CellRange, cell: Cell) -> CellRange:

@@ -16,7 +16,7 @@ from ...support.lazy import cached_property
 from .calculation import drop_placeholders, missing_values
 from .durations import clock
 from .file_kinds import is_workbook, refuse_other_kinds
-from .formulas import Cell, Formulas, Value
+from .formulas import Cell, Formulas, Value, is_statistic
 from .package import Package
 from .source import MOST_LINES, Inputs, Rows, SourceFile, within_limits
 
@@ -25,7 +25,6 @@ __all__ = ["SETTINGS_TITLE", "Uncomputed", "Workbook", "is_workbook", "open_work
 SETTINGS_TITLE = "egoscope settings"  # in the first cell of the sheet or the side file that holds them
 
 _MOST_SHEETS = 40  # the last one is read as well, as it may hold the settings
-_STATISTIC = re.compile(r"AVERAGE|MEDIAN|MIN|MAX|STDEV|COUNT", re.IGNORECASE)
 _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')  # a percent sign that is quoted or escaped scales nothing
 _MERGED_CORNERS = re.compile(rb"""[<:]mergeCell\s+ref=["'](\w+):(\w+)""")
 
@@ -97,7 +96,7 @@ class Workbook:
                     waiting.add(place)
             if formulas.ranges(cell):
                 beside = frozenset(column - 1 for column in formulas.columns_beside(cell))
-                inputs[place] = Inputs(beside, needs_all=not _STATISTIC.search(text))
+                inputs[place] = Inputs(beside, needs_all=not is_statistic(text))
             if formulas.is_summary(cell):
                 summaries.add(cell.line)
         self._repeat_merged(rows, sheet)

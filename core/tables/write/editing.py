@@ -101,6 +101,8 @@ def _check_read_back(table: Table, rows: Rows, changes: Mapping[int, Cells]) -> 
     for line in old_rows.keys() | changes.keys():
         row = rows[line - 1] if line <= len(rows) else []
         written = changes.get(line, {})
+        if not written and row == old_rows.get(line):
+            continue
         for j, name in enumerate(table.names):
             cell = row[j] if j < len(row) else ""
             if j in written:

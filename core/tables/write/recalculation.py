@@ -8,9 +8,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ...grammar.numbers import is_missing
+from ...grammar.numbers import FAILED, is_missing
 from ..read.calculation import agree, believed, evaluate, unreproduced
-from ..read.formulas import Cell, Formulas, Value
+from ..read.formulas import Cell, Formulas, Value, is_statistic
 from ..read.package import Package
 from .references import Growth
 from .sheets import SheetXml, cell_name
@@ -112,13 +112,23 @@ def _pass_on_words(formulas: Formulas, changes: Mapping[Cell, Any], values: Mapp
         quoted = '"' + word.replace('"', '""') + '"'
         guard = f"IF({cell_name(source.line, source.column)}={quoted},{quoted},"
         for cell in _readers_in_row(formulas, source):
-            if values.get(cell, "#VALUE!") == "#VALUE!" and cell not in formulas.arrays:
+            if cell not in formulas.arrays and _needs_guard(formulas.texts[cell], values.get(cell), word, guard):
                 if not formulas.texts[cell].startswith(guard):
                     formulas.texts[cell] = f"{guard}{formulas.texts[cell]})"
                     sheet.set_formula(cell.line, cell.column, formulas.texts[cell])
                 passed_on[cell] = word
     formulas.package.parts[part] = sheet.xml()
     return passed_on
+
+
+def _needs_guard(formula: str, value: Value | None, word: str, guard: str) -> bool:
+    """Whether a formula, which has this `value` if the engine knows it, makes nonsense of a word among its inputs."""
+    if value == "#VALUE!" or formula.startswith(guard):
+        return True
+    if word.lower() not in FAILED or f'"{word.lower()}"' in formula.lower():
+        return False  # "none" may be a level, and a formula that names the word knows what to do with it
+    # IFERROR(C5/2, 0) would turn a failure into a result. A mean of replicates rightly goes by the others.
+    return value is None or not is_statistic(formula)
 
 
 def _readers_in_row(formulas: Formulas, source: Cell) -> set[Cell]:

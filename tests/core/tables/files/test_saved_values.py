@@ -93,6 +93,7 @@ BELIEVED = {  # the yield of each is 50 for a mass of 1
 NOT_BELIEVED = {
     "an unknown function": workbook("=MACRO(B{0})"),
     "other values": workbook("=B{0}*49"),
+    "a named column": workbook("=mass*49", more=lambda book, _: book.define_name("mass", "=Runs!$B$2:$B$7")),
 }
 
 
@@ -129,6 +130,11 @@ def test_a_new_row_is_pending_and_then_gives_its_result(kind):
 def test_a_new_row_empties_no_saved_value(formula):
     content = changed(workbook(formula, CONTROLS), {}, [{0: 75}])
     assert yields(content)[:6] == pytest.approx(CONTROLS)
+
+
+def test_the_engine_prints_nothing(capfd):
+    changed(BELIEVED["arithmetic"], {}, [{0: 75}])
+    assert capfd.readouterr().out == ""
 
 
 def test_a_new_control_changes_all_results():
@@ -169,9 +175,15 @@ def test_a_failure_leaves_the_mean_to_the_other_rows():
     assert saved_value(content, "C9") == pytest.approx(np.mean(HALVES[1:]))
 
 
-@pytest.mark.parametrize("content", [BELIEVED["arithmetic"], *NOT_BELIEVED.values()], ids=["believed", *NOT_BELIEVED])
-def test_a_failure_counts_as_one(content):
-    assert np.isnan(Campaign(changed(content, {0: {MASS_COLUMN: "failed"}}), "max yield").run.f[0])
+@pytest.mark.parametrize("formula", ["=B{0}*50", "=IFERROR(B{0}*50,0)", '=IF(ISNUMBER(B{0}),B{0}*50,"")', "=OWN(B{0})"])
+def test_a_failure_counts_as_one(formula):
+    content = changed(workbook(formula), {0: {MASS_COLUMN: "failed"}})
+    assert np.isnan(Campaign(content, "max yield").run.f[0])
+
+
+def test_a_mean_of_replicates_goes_on_without_the_one_that_failed():
+    content = workbook("=AVERAGE(A{0}:B{0})", np.mean([HEAT, MASS], axis=0))
+    assert yields(changed(content, {0: {MASS_COLUMN: "failed"}}))[0] == HEAT[0]
 
 
 def test_a_failure_can_be_corrected():
