@@ -8,8 +8,7 @@ import copy
 import math
 import re
 import tempfile
-from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -47,9 +46,10 @@ def drop_placeholders(formulas: Formulas, was_edited: bool) -> None:
             del formulas.saved[cell]
 
 
-def unreproduced(formulas: Formulas, is_wanted: Callable[[Cell], bool]) -> set[Cell]:
-    """Of the wanted formulas, those whose saved value the engine does not arrive at, and those that wait already."""
-    cells = {cell for cell in formulas.texts if is_wanted(cell)}
+def unreproduced(formulas: Formulas, like: Iterable[Cell]) -> set[Cell]:
+    """In the columns of the cells `like`: the formulas whose saved value the engine misses, and those that wait."""
+    columns = _columns(like)
+    cells = {cell for cell in formulas.texts if _column(cell) in columns}
     to_check = (cells & formulas.saved.keys()) - formulas.waiting
     values = evaluate(formulas, to_check)
     wrong = {cell for cell in to_check if not agree(values.get(cell), formulas.saved[cell])}
@@ -61,11 +61,11 @@ def believed(formulas: Formulas, values: dict[Cell, Value], cells: set[Cell], wr
 
     One wrong cell discredits its column, and all that rests on that. A summary under a column is judged on its own.
     """
-    discredited = defaultdict(set)
-    for cell in wrong:
-        if cell in formulas.texts and not formulas.is_summary(cell):
-            discredited[cell.sheet].add(cell.column)
-    doubtful = {cell for cell in cells if cell.column in discredited[cell.sheet] or cell in wrong or cell not in values}
+    discredited = _columns(cell for cell in wrong if cell in formulas.texts and not formulas.is_summary(cell))
+    # With no saved value to go by, a column of nothing but #VALUE! is more likely the engine's fault than the user's.
+    working = _columns(formulas.saved) | _columns(cell for cell in cells if values.get(cell) != "#VALUE!")
+    credible = working - discredited
+    doubtful = {cell for cell in cells if _column(cell) not in credible or cell in wrong or cell not in values}
     if doubtful:
         doubtful = formulas.dependents(doubtful)
     return {cell: values[cell] for cell in cells - doubtful}
@@ -76,13 +76,8 @@ def missing_values(formulas: Formulas) -> dict[Cell, Value]:
     missing = formulas.texts.keys() - formulas.saved.keys() - formulas.waiting
     if not missing:
         return {}
-    columns = {(cell.sheet, cell.column) for cell in missing}
-    wrong = unreproduced(formulas, lambda cell: (cell.sheet, cell.column) in columns)
-    values = evaluate(formulas, missing)
-    # With no saved value to go by, a column of nothing but #VALUE! is more likely the engine's fault than the user's.
-    working = {(cell.sheet, cell.column) for cell, value in (values | formulas.saved).items() if value != "#VALUE!"}
-    wrong |= {cell for cell in missing if (cell.sheet, cell.column) not in working}
-    return believed(formulas, values, missing, wrong | formulas.waiting)
+    wrong = unreproduced(formulas, missing)
+    return believed(formulas, evaluate(formulas, missing), missing, wrong | formulas.waiting)
 
 
 def evaluate(formulas: Formulas, cells: Collection[Cell]) -> dict[Cell, Value]:
@@ -115,6 +110,14 @@ def agree(value: Value | None, saved: Value) -> bool:
     if isinstance(value, float | bool) and isinstance(saved, float | bool):
         return math.isclose(value, saved, rel_tol=_AGREEMENT, abs_tol=_NEAR_ZERO)
     return value == saved
+
+
+def _column(cell: Cell) -> tuple[str, int]:
+    return cell.sheet, cell.column
+
+
+def _columns(cells: Iterable[Cell]) -> set[tuple[str, int]]:
+    return set(map(_column, cells))
 
 
 def _for_engine(package: Package) -> bytes:

@@ -48,8 +48,7 @@ def recalculate(package: Package, before: Formulas, growth: Growth, changes: Map
     without_value = after.texts.keys() - after.saved.keys()
     outdated = after.dependents([*changes, *without_value])
 
-    columns = {(cell.sheet, cell.column) for cell in outdated}
-    wrong = set(map(moved, unreproduced(before, lambda cell: (cell.sheet, cell.column) in columns))) | after.waiting
+    wrong = set(map(moved, unreproduced(before, outdated))) | after.waiting
     values = evaluate(after, outdated)
     words = _pass_on_words(after, changes, values)
     if words:

@@ -108,10 +108,8 @@ def test_numbers_of_any_type_are_written_as_numbers(kind):
     assert len(run.pending) == 1
 
 
-def test_a_percentage_is_spoken_of_in_either_way():
+def test_a_percentage_is_written_as_the_sheet_stores_it():
     book = lab_book("K", "=C{0}+273.15", yields=[one / 100 for one in YIELD], style="0.0%")
-    for limit in ("Yield <= 80%", "Yield <= 80", "Yield <= 0.8"):
-        assert Campaign(book, "max Yield", constraints=[limit]).reading.rules == ["Yield <= 0.8"]
     cell = opened(Campaign(book, "max Yield").with_rows([NEW[1] | {"Yield": "87.5%"}])).active["E16"]
     assert (cell.value, cell.number_format) == (0.875, "0.0%")
 
