@@ -11,6 +11,7 @@ from typing import Any
 
 from ...grammar.numbers import StoredNumber
 from ...space.variables import is_number
+from ...storage.table_settings import TITLE as SETTINGS_TITLE
 from ...support import limits
 from ...support.lazy import cached_property
 from .calculation import drop_placeholders, missing_values
@@ -20,9 +21,7 @@ from .formulas import Cell, Formulas, Value, is_statistic
 from .package import Package
 from .source import MOST_LINES, Inputs, Rows, SourceFile, within_limits
 
-__all__ = ["SETTINGS_TITLE", "Uncomputed", "Workbook", "is_workbook", "open_workbook"]
-
-SETTINGS_TITLE = "egoscope settings"  # in the first cell of the sheet or the side file that holds them
+__all__ = ["Uncomputed", "Workbook", "is_workbook", "open_workbook"]
 
 _MOST_SHEETS = 40  # the last one is read as well, as it may hold the settings
 _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')  # a percent sign that is quoted or escaped scales nothing

@@ -5,56 +5,78 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from ...grammar.numbers import whole_if_so, written
+from ...grammar.numbers import written
 from ...space.grid import Row
 from ...support.checks import instance
 from ..csv_text import unguarded
 from ..interpret.libraries import EDBO, priority
+from ..interpret.percents import as_fraction
 from ..interpret.reading import Reading
 from ..read.table import Table
 from .editing import plain_cell
 
+from_percent = as_fraction
+
+_LARGEST_COUNT = 30_000  # a larger number that goes up in ones may be a date, which a spreadsheet counts in days
+
 
 def new_cells(reading: Reading, rows: Sequence[Row]) -> list[dict[int, Any]]:
-    """A formula's column is left to the formula, unless its result is given without what it is worked out from."""
+    """For each new row, the values to write by column. Levels are spelt as in the table, and a running number runs on.
+
+    A formula's column is left to the formula, unless its result is given without what it is worked out from.
+    """
     table = reading.table
-    for row in rows:
-        instance(row, Mapping, "A row", "a dict")
-    added = [{j: plain_cell(row[name]) for j, name in enumerate(table.names) if name in row} for row in rows]
-    for row, cells in zip(rows, added, strict=True):
-        if all(cells.get(j) is None for j in reading.results):  # as in `Run.tell`, NaN is a failure
-            cells |= {j: "failed" for j in reading.results if _is_no_number(row.get(table.names[j]))}
-        for j, inputs in table.formulas.items():
-            is_measured = any(cells.get(k) is not None for k in inputs & set(reading.measured))
-            if reading.roles[j].kind == "formula" or is_measured:
-                cells.pop(j, None)
-    for j, name in enumerate(table.names):
-        spelt = dict(zip(reading.values.get(name, ()), table.cells(j), strict=False))
-        last = _last_number(table, j) if reading.roles[j].kind == "ignore" else None
+    added = [_given_cells(reading, row) for row in rows]
+    for j in range(len(table.names)):
+        last = _last_count(table, j) if reading.roles[j].kind == "ignore" else None
         for number, cells in enumerate(added, start=1):
-            value = cells.pop(j, None if last is None else last + number)
-            if isinstance(value, bool) and not table.source.sheet:
-                value = unguarded(spelt.get(value, str(value)))
-            if j in table.percent and isinstance(value, str) and (typed := written(value)) and typed.unit == "%":
-                value = from_percent(typed.value(".") or typed.value(",") or 0.0)
-            if value is not None:
-                cells[j] = value
+            if last is not None:
+                cells.setdefault(j, last + number)
+            if cells.get(j) is None:
+                cells.pop(j, None)
+            else:
+                cells[j] = _as_in_column(reading, j, cells[j])
     if reading.library == EDBO:
-        return [dict.fromkeys(reading.results, "PENDING") | {priority(table): 1} | cells for cells in added]
+        pending = dict.fromkeys(reading.results, "PENDING") | {priority(table): 1}
+        return [pending | cells for cells in added]
     return added
 
 
-def from_percent(value: float) -> float:
-    return whole_if_so(float(f"{value / 100:.14g}"))
+def _given_cells(reading: Reading, row: Row) -> dict[int, Any]:
+    instance(row, Mapping, "A row", "a dict")
+    table = reading.table
+    cells = {j: plain_cell(row[name]) for j, name in enumerate(table.names) if name in row}
+    if all(cells.get(j) is None for j in reading.results):  # as in `Run.tell`, NaN is a failure
+        cells |= {j: "failed" for j in reading.results if _is_not_finite(row.get(table.names[j]))}
+    for j, inputs in table.formulas.items():
+        is_measured = any(cells.get(k) is not None for k in inputs & set(reading.measured))
+        if reading.roles[j].kind == "formula" or is_measured:
+            cells.pop(j, None)
+    return cells
 
 
-def _is_no_number(value: Any) -> bool:
+def _as_in_column(reading: Reading, j: int, value: Any) -> Any:
+    """True is spelt as a text file spells it, and "87.5%" is 0.875 where a workbook shows percents."""
+    table = reading.table
+    if isinstance(value, bool) and not table.source.sheet:
+        spellings = dict(zip(reading.values.get(table.names[j], ()), table.cells(j), strict=False))
+        return unguarded(spellings.get(value, str(value)))
+    if isinstance(value, str) and j in table.percent:
+        number = written(value)
+        if number and number.unit == "%":
+            return as_fraction(number.value(".") or number.value(",") or 0.0)
+    return value
+
+
+def _is_not_finite(value: Any) -> bool:
     return hasattr(value, "__float__") and plain_cell(value) is None and not math.isfinite(value)
 
 
-def _last_number(table: Table, j: int) -> int | None:
-    """Of a column that counts the rows in ones."""
+def _last_count(table: Table, j: int) -> int | None:
+    """The last number of a column that counts the rows in ones; None for any other column."""
     cells = table.cells(j)
-    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 10]
-    counts = len(numbers) == len(cells) > 1 and all(b - a == 1 for a, b in pairwise(numbers))
-    return numbers[-1] if counts and numbers[0] < 30_000 else None  # a larger one may be a date
+    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
+        return None
+    numbers = list(map(int, cells))
+    goes_up_in_ones = all(after == before + 1 for before, after in pairwise(numbers))
+    return numbers[-1] if goes_up_in_ones and numbers[0] < _LARGEST_COUNT else None
