@@ -13,7 +13,6 @@ import xlsxwriter
 
 from egoscope.core import Campaign
 from egoscope.core.tables import Table
-from egoscope.core.tables.read.file_kinds import check_suffix
 from egoscope.core.tables.read.workbooks import Uncomputed
 from egoscope.core.tables.write.editing import edited
 from egoscope.core.tables.write.workbooks import with_sheet
@@ -191,13 +190,13 @@ def test_a_failure_can_be_corrected():
     assert yields(changed(failed, {0: {MASS_COLUMN: 1}}))[0] == 50
 
 
-def test_a_macro_workbook_is_not_written_as_a_plain_one():
+def test_a_macro_workbook_is_not_written_as_a_plain_one(tmp_path):
     parts = parts_of(BELIEVED["arithmetic"])
     parts["[Content_Types].xml"] = parts["[Content_Types].xml"].replace(
         "openxmlformats-officedocument.spreadsheetml.sheet.main", "ms-excel.sheet.macroEnabled.main"
     )
     with pytest.raises(ValueError, match=r"has macros.*next\.xlsm"):
-        check_suffix("next.xlsx", packed(parts))
+        Campaign(packed(parts), "max yield").write(tmp_path / "next.xlsx", [{"heat": 75}])
 
 
 def test_reading_a_calculated_workbook_does_not_need_the_engine(monkeypatch):
