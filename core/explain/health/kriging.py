@@ -1,56 +1,74 @@
-"""Checks of the models that show their θ, nugget and cross-validation."""
+"""Checks of egoscope's own Kriging models: their θ, their nugget and their cross-validation."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from ...runs.step_findings import Finding
+from ...support.checks import Array
 from ...support.wording import count, figure, shortened
 from ...surrogate import HasLeaveOneOut, HasLengthScales
 from ...surrogate.likelihood import THETA_RANGE
 from ..naming import listed
 from .examination import Examination
 
-_NEAR = 0.7  # of θ's upper bound; the likelihood is level there, so a fit stops short of it
+_NEAR_UPPER = 0.7  # of θ's upper bound; the likelihood is level there, so a fit stops short of it
+_NEAR_LOWER = 1.01  # of θ's lower bound
 _POOR = 0.5  # of the results' spread: a model whose leave-one-out errors are smaller has come to no harm
+_LEAST_DESIGNS = 4  # for cross-validation
+_LARGEST_RESIDUAL = 3  # standard errors, as in Jones, Schonlau and Welch (1998), section 3
 
 
 def kriging_findings(case: Examination) -> Iterator[Finding]:
-    """A θ at its lower bound mostly says that a variable has no effect, or a straight one, which is no fault."""
     step = case.step
-    for symbol, model in step.fitted_models.items() if step.author.is_egoscope else ():
+    if not step.author.is_egoscope:
+        return
+    for place, (symbol, model) in enumerate(step.fitted_models.items()):
         if not (isinstance(model, HasLengthScales) and isinstance(model, HasLeaveOneOut)):
             continue
-        name, check = case.response(symbol).name, model.leave_one_out() if len(model.y) > 3 else None
-        fitted = (
-            symbol not in list(step.named_models)[: len(step.objectives)] or step.settings.options.get("theta") is None
+        name = case.response(symbol).name
+        validation = model.leave_one_out() if len(model.y) >= _LEAST_DESIGNS else None
+        predicts_poorly = validation is None or bool(
+            np.std(validation.observed - validation.mean) > _POOR * np.std(validation.observed)
         )
-        shortest = np.flatnonzero(model.theta >= _NEAR * THETA_RANGE[1])
-        poor = check is None or np.std(check.observed - check.mean) > _POOR * np.std(check.observed)
-        if fitted and len(shortest) and poor:
-            variables = listed([shortened(step.situation.space.names[j], 30) for j in shortest[:4]])
-            yield case.finding(
-                "theta",
-                f"θ of {name} is at its upper bound",
-                f"Along {variables}, neighbouring designs look unrelated, so the model falls back to its average "
-                "between them.",
-            )
-        elif fitted and poor and check and (model.theta <= 1.01 * THETA_RANGE[0]).all():
-            yield case.finding(
-                "theta",
-                f"θ of {name} is at its lower bound",
-                "Along every variable the model sees a straight line, or no effect, and that fits the results badly.",
-            )
+        theta_was_given = place < len(step.objectives) and step.settings.options.get("theta") is not None
+        if predicts_poorly and not theta_was_given:
+            yield from _theta_at_bound(case, name, model.theta, is_validated=validation is not None)
         if model.nugget_raised:
             yield case.finding(
                 "nugget",
                 f"The nugget of {name} was raised",
                 f"R would not factorise until λ reached {figure(model.nugget, 2)}, as designs are too alike.",
             )
-        residuals = np.abs(check.residuals) if check else np.zeros(1)
-        if outliers := int((residuals > 3).sum()):
-            yield case.finding(
-                "residuals",
-                f"The model of {name} is overconfident",
-                f"{count(outliers, 'leave-one-out residual')} beyond ±3; the worst is {residuals.max():.1f}.",
-            )
+        if validation is not None:
+            yield from _overconfidence(case, name, np.abs(validation.residuals))
+
+
+def _theta_at_bound(case: Examination, name: str, theta: Array, is_validated: bool) -> Iterator[Finding]:
+    """One θ at its lower bound mostly says that a variable has no effect, or a straight one, which is no fault."""
+    at_upper = np.flatnonzero(theta >= _NEAR_UPPER * THETA_RANGE[1])
+    if len(at_upper):
+        variables = listed([shortened(case.step.situation.space.names[j], 30) for j in at_upper[:4]])
+        yield case.finding(
+            "theta",
+            f"θ of {name} is at its upper bound",
+            f"Along {variables}, neighbouring designs look unrelated, so the model falls back to its average "
+            "between them.",
+        )
+    elif is_validated and (theta <= _NEAR_LOWER * THETA_RANGE[0]).all():
+        yield case.finding(
+            "theta",
+            f"θ of {name} is at its lower bound",
+            "Along every variable the model sees a straight line, or no effect, and that fits the results badly.",
+        )
+
+
+def _overconfidence(case: Examination, name: str, residuals: Array) -> Iterator[Finding]:
+    beyond = int((residuals > _LARGEST_RESIDUAL).sum())
+    if beyond:
+        yield case.finding(
+            "residuals",
+            f"The model of {name} is overconfident",
+            f"{count(beyond, 'leave-one-out residual')} beyond ±{_LARGEST_RESIDUAL}; "
+            f"the worst is {residuals.max():.1f}.",
+        )

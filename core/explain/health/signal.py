@@ -1,4 +1,4 @@
-"""Whether a model has learnt from its results. These checks ask it for nothing but its mean."""
+"""Whether a model has learnt from its results. These checks ask it for nothing but its mean, so any model will do."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -18,16 +18,25 @@ from ..naming import listed
 from .examination import Examination
 
 _LEAST_DESIGNS = 5
-_MOST_DESIGNS = 200  # that are looked at
-# Of the differences between designs, the share that the mean still shows halfway to a neighbour, and anywhere.
-_GONE, _FADED, _SOUND, _FADED_ANYWHERE = 0.15, 0.55, 0.75, 0.6
+_MOST_DESIGNS = 200  # that are looked at, which bounds the cost
+
+# Of the differences between designs, the share that the mean still shows halfway to a neighbour.
+_GONE = 0.15
+_FADED = 0.55
+_SOUND = 0.75
+_FADED_ANYWHERE = 0.6  # the same, at points all over the space
+
 # Of the results' spread, the share by which the mean misses them.
-_LOOSE, _VERY_LOOSE, _BLIND = 0.3, 0.42, 0.85
+_LOOSE = 0.3
+_VERY_LOOSE = 0.42
+_BLIND = 0.85
+
 _UNEVEN = 30  # ranges that differ by this factor cannot share one length scale
+_TOUR = 6  # designs that the picture of the mean visits
 
 
 class _Gaps(NamedTuple):
-    """The loneliest designs, their nearest neighbours, and the points halfway."""
+    """The rows of the loneliest designs and of their nearest neighbours, and the points of the unit cube halfway."""
 
     rows: Indices
     neighbours: Indices
@@ -35,57 +44,64 @@ class _Gaps(NamedTuple):
 
 
 def signal_findings(case: Examination) -> Iterator[Finding]:
-    step = case.step
-    for place, (symbol, model) in enumerate(step.fitted_models.items()):
-        judged = step.author.is_egoscope or model.library != OWN  # a stand-in is held against nobody
-        if judged and len(model.y) >= _LEAST_DESIGNS and not is_constant(model.y):
-            fit = _Fit(case, symbol, model, place)
-            if mismatch := fit.mismatch():
-                yield mismatch
-            else:
-                yield from filter(None, [fit.no_signal(), fit.oversmoothed()])
+    for place, (symbol, model) in enumerate(case.step.fitted_models.items()):
+        if case.is_second_opinion(model) or len(model.y) < _LEAST_DESIGNS or is_constant(model.y):
+            continue
+        fit = _Fit(case, symbol, model, place)
+        mismatch = fit.mismatch()
+        if mismatch:  # the mean and the results cannot be compared any further
+            yield mismatch
+        else:
+            yield from filter(None, [fit.no_signal(), fit.oversmoothed()])
 
 
 def is_mirrored(model: Surrogate) -> bool:
     """Whether another library's model was fitted to minus the results."""
     if model.library == OWN or len(model.y) < _LEAST_DESIGNS:
         return False
-    fitted = model.predict(model.x[:_MOST_DESIGNS])[0]
-    return _correlation(fitted, model.y[:_MOST_DESIGNS]) < -0.9
+    mean = model.predict(model.x[:_MOST_DESIGNS])[0]
+    return _correlation(mean, model.y[:_MOST_DESIGNS]) < -0.9
 
 
 class _Fit:
-    """One model beside its results, on the modelled scale. `place` is its own among the step's models."""
+    """One model beside its results, on the modelled scale. `place` is the model's place among those of the step."""
 
     def __init__(self, case: Examination, symbol: str, model: Surrogate, place: int) -> None:
-        self.case, self.model, self.place, self.response = case, model, place, case.response(symbol)
-        self.space, every = case.step.situation.space, 1 + len(model.y) // (_MOST_DESIGNS + 1)
-        self.x, self.y = model.x[::every], model.transform.forward(model.y[::every])
+        self.case = case
+        self.model = model
+        self.place = place
+        self.response = case.response(symbol)
+        self.space = case.step.situation.space
+        self.options = case.step.settings.options
+        self.is_ours = model.library == OWN
+
+        stride = 1 + len(model.y) // (_MOST_DESIGNS + 1)
+        self.x = model.x[::stride]
         self.unit = self.space.to_unit(self.x)
-        self.fitted = model.transform.forward(model.predict(self.x)[0])
-        self.is_foreign = model.library != OWN
+        self.y = model.transform.forward(model.y[::stride])
+        self.mean = model.transform.forward(model.predict(self.x)[0])
 
     @cached_property
     def second_opinion(self) -> HasLeaveOneOut:
         return fit_likeliest(self.x, self.y, self.space, kernel="auto", noise="auto")
 
     @cached_property
-    def _error(self) -> float:
+    def second_opinions_error(self) -> float:
         """By how much the second opinion misses each result from the others, as a share of their spread."""
-        unseen = self.second_opinion.leave_one_out()
-        return _size(unseen.observed - unseen.mean) / self.y.std()
+        validation = self.second_opinion.leave_one_out()
+        return _rms(validation.observed - validation.mean) / self.y.std()
 
     def mismatch(self) -> Finding | None:
         """The model follows the results closely, but in other units or with the other sign."""
-        if not self.is_foreign or _size(self.fitted - self.y) < 0.5 * self.y.std():
+        if self.is_ours or _rms(self.mean - self.y) < 0.5 * self.y.std():
             return None
-        own, likeness = self.response.outward(self.fitted), _correlation(self.fitted, self.y)
-        standardised = likeness > 0.97 and abs(own.mean()) < 0.1 and abs(own.std() - 1) < 0.15
+        predicted = self.response.outward(self.mean)
         results = self.response.outward(self.y)
-        logs = [np.log(results), np.log10(results)] if results.min() > 0 else []
-        if standardised:
+        is_standard = abs(predicted.mean()) < 0.1 and abs(predicted.std() - 1) < 0.15
+        logarithms = [np.log(results), np.log10(results)] if results.min() > 0 else []
+        if is_standard and _correlation(self.mean, self.y) > 0.97:
             form = "standardised values of"
-        elif any(_size(own - log) < 0.2 * log.std() for log in logs):
+        elif any(_rms(predicted - logarithm) < 0.2 * logarithm.std() for logarithm in logarithms):
             form = "the logarithm of"
         elif is_mirrored(self.model):
             form = "the negative of"
@@ -100,33 +116,44 @@ class _Fit:
         )
 
     def no_signal(self) -> Finding | None:
-        if len((gaps := self._gaps()).rows) < 3:
+        """The mean spikes at each design, and is back at its prior between them."""
+        gaps = self._gaps()
+        if len(gaps.rows) < 3:
             return None
-        kept = self._kept_halfway(self.model, self.fitted, gaps)
-        if not (kept < (_FADED if self.is_foreign else _GONE) and self._kept_anywhere() < _FADED_ANYWHERE):
+        kept = _kept_halfway(self.model, self.mean, gaps)
+        too_little = _GONE if self.is_ours else _FADED
+        if not (kept < too_little and self._kept_anywhere() < _FADED_ANYWHERE):
             return None
         if kept > _GONE:  # a rough function fades like this too, but then for any model
-            ours = self.second_opinion
-            if self._kept_halfway(ours, ours.predict(self.x)[0], gaps) < _SOUND:
+            other = self.second_opinion
+            if _kept_halfway(other, other.predict(self.x)[0], gaps) < _SOUND:
                 return None
-        if not self.is_foreign and self.case.step.settings.options.get("theta") is None and self._error > _BLIND:
+        if self.is_ours and self.options.get("theta") is None and self.second_opinions_error > _BLIND:
             return None  # egoscope's own fit saw no signal, and nothing shows that there is any to see yet
         return self.case.finding(
             "no-signal",
             f"The model of {self.response.name} has no signal between designs",
             f"Halfway from a design to its nearest neighbour, the mean keeps {percent(max(kept, 0))} of what it "
-            f"learnt there, and is back at its prior. Its length scales are too short for the gaps.{self._scales()}",
+            f"learnt there, and is back at its prior. Its length scales are too short for the gaps."
+            f"{self._hint_of_unscaled_inputs()}",
             self._tour_picture(gaps),
         )
 
     def oversmoothed(self) -> Finding | None:
-        spread, misses = self.y.std(), self.fitted - self.y
-        miss, usual = _size(misses), np.median(np.abs(self.y - np.median(self.y)))
-        if miss < _LOOSE * spread or np.median(np.abs(misses)) < _LOOSE / 2 * usual or miss < 1.5 * self._stated():
+        """The mean misses the results by more than their noise can explain."""
+        spread = self.y.std()
+        miss = _rms(self.mean - self.y)
+        if miss < _LOOSE * spread or miss < 1.5 * self._stated_error():
             return None
-        weighs_noise = not self.is_foreign and self.case.step.settings.options.get("noise") in BY_EVIDENCE
-        if miss > 1.5 * self._error * spread:
-            proof = f"egoscope's own fit, without seeing each, misses it by {percent(self._error)}: that is no noise."
+        median_miss = np.median(np.abs(self.mean - self.y))
+        median_spread = np.median(np.abs(self.y - np.median(self.y)))
+        if median_miss < _LOOSE / 2 * median_spread:  # it misses only a few
+            return None
+
+        weighs_noise = self.is_ours and self.options.get("noise") in BY_EVIDENCE
+        error = self.second_opinions_error
+        if miss > 1.5 * error * spread:
+            proof = f"egoscope's own fit, without seeing each, misses it by {percent(error)}: that is no noise."
         elif miss > _VERY_LOOSE * spread and miss > 2 * self._plausible_miss():
             proof = "egoscope's own fit finds far less noise."
         elif miss > _BLIND * spread and not weighs_noise:
@@ -142,67 +169,75 @@ class _Fit:
         )
 
     def _plausible_miss(self) -> float:
-        """That of a model which is averaged over noise levels, as the likeliest one may pass through mere scatter."""
+        """The miss of a model that is averaged over noise levels. The likeliest one may pass through mere scatter."""
         model = fit_likeliest(self.x, self.y, self.space, kernel="auto", noise="measured")
-        return _size(model.predict(self.x)[0] - self.y)
+        return _rms(model.predict(self.x)[0] - self.y)
 
-    def _stated(self) -> float:
+    def _stated_error(self) -> float:
         """The usual size of the standard errors that came with the results, on the modelled scale."""
-        stated = self.case.step.data.standard_errors[:, self.place]
-        stated = stated[~np.isnan(stated)]
-        return _size(stated) * float(np.median(self.model.transform.slope(self.model.y))) if len(stated) else 0.0
+        errors = self.case.step.data.standard_errors[:, self.place]
+        stated = errors[~np.isnan(errors)]
+        if not len(stated):
+            return 0.0
+        return _rms(stated) * float(np.median(self.model.transform.slope(self.model.y)))
 
     def _gaps(self) -> _Gaps:
         """A cluster round the best design would hide what happens elsewhere, so the lonelier half is taken."""
-        distances = self._distances(self.unit)
-        distances[distances <= self.space.gap] = np.inf
-        distinct = np.unique(self.unit, axis=0, return_index=True)[1]
-        rows = distinct[np.argsort(-distances[distinct].min(axis=1), kind="stable")][: max(8, len(distinct) // 2)]
+        distances = self._distances_to_designs(self.unit)
+        distances[distances <= self.space.gap] = np.inf  # to itself, and to its replicates
+        _, distinct = np.unique(self.unit, axis=0, return_index=True)
+        loneliest_first = distinct[np.argsort(-distances[distinct].min(axis=1), kind="stable")]
+        rows = loneliest_first[: max(8, len(distinct) // 2)]
         neighbours = distances[rows].argmin(axis=1)
         middles = self._between(rows, neighbours, 0.5)
-        apart = self._distances(middles).min(axis=1) > self.space.gap  # neighbouring steps have nothing between
-        return _Gaps(rows[apart], neighbours[apart], middles[apart])
+        is_new = self._distances_to_designs(middles).min(axis=1) > self.space.gap  # adjacent steps have no middle
+        return _Gaps(rows[is_new], neighbours[is_new], middles[is_new])
 
-    def _between(self, rows: Indices, others: Indices, share: float | Array) -> Array:
-        start, end = self.unit[rows], self.unit[others]
+    def _between(self, starts: Indices, ends: Indices, share: float | Array) -> Array:
+        """Points that lie this share of the way from some designs to others. A level switches halfway."""
+        start = self.unit[starts]
+        end = self.unit[ends]
         points = start + share * (end - start)
         points[:, self.space.unordered] = np.where(share <= 0.5, start, end)[:, self.space.unordered]
         return self.space.snap(np.clip(points, 0, 1))
 
-    def _distances(self, points: Array) -> Array:
+    def _distances_to_designs(self, points: Array) -> Array:
         return cdist(self.space.embedded(points), self.space.embedded(self.unit))
 
-    def _kept_halfway(self, model: Surrogate, fitted: Array, gaps: _Gaps) -> float:
-        return _slope((fitted[gaps.rows] + fitted[gaps.neighbours]) / 2, model.modelled(gaps.middles)[0])
-
     def _kept_anywhere(self) -> float:
-        at, rows = self.case.step.situation.candidate_belief, self.case.spread[:1000]
-        means = np.vstack([at.objectives[0], at.constraints[0]])[self.place, rows]
-        return _slope(self.fitted[self._distances(at.unit[rows]).argmin(axis=1)], means)
+        """The slope of the mean at points all over the space, against the mean at the nearest design of each."""
+        belief = self.case.step.situation.candidate_belief
+        rows = self.case.spread[:1000]
+        means = np.vstack([belief.objectives[0], belief.constraints[0]])[self.place, rows]
+        nearest = self._distances_to_designs(belief.unit[rows]).argmin(axis=1)
+        return _slope(self.mean[nearest], means)
 
-    def _scales(self) -> str:
-        """What points to inputs that were not scaled."""
+    def _hint_of_unscaled_inputs(self) -> str:
         columns = self.space.continuous if len(self.space.continuous) else np.arange(self.space.d)
         widths = self.space.width[columns]
-        if not self.is_foreign or widths.max() < _UNEVEN * min(widths.min(), 1.0):
+        if self.is_ours or widths.max() < _UNEVEN * min(widths.min(), 1.0):
             return ""
-        ends = dict.fromkeys(columns[[widths.argmax(), widths.argmin()]])
-        spans = [f"{self.space.names[j]} spans {figure(self.space.width[j], 3)}" for j in ends]
+        widest_and_narrowest = dict.fromkeys(columns[[widths.argmax(), widths.argmin()]])
+        spans = [f"{self.space.names[j]} spans {figure(self.space.width[j], 3)}" for j in widest_and_narrowest]
         return f" Were the inputs scaled? Here {listed(spans)}."
 
-    def _outward(self, values: Array) -> Array:
+    def _in_own_units(self, values: Array) -> Array:
         return self.response.outward(self.model.transform.backward(values))
 
     def _tour_picture(self, gaps: _Gaps) -> Drawing:
-        tour, distances = [int(gaps.rows[0])], self._distances(self.unit)
-        while len(tour) < 6 and len(left := np.setdiff1d(gaps.rows, tour)):
-            tour.append(int(left[distances[tour[-1], left].argmin()]))
-        way = np.linspace(0, len(tour) - 1, 40 * (len(tour) - 1) + 1)
-        legs = np.minimum(way.astype(int), len(tour) - 2)
-        points = self._between(np.array(tour)[legs], np.array(tour)[legs + 1], (way - legs)[:, None])
+        """The mean along a tour of lonely designs, each of which is the nearest to the one before."""
+        distances = self._distances_to_designs(self.unit)
+        tour = gaps.rows[:1]
+        while len(tour) < min(_TOUR, len(gaps.rows)):
+            unvisited = np.setdiff1d(gaps.rows, tour)
+            tour = np.append(tour, unvisited[distances[tour[-1], unvisited].argmin()])
+        leg_count = len(tour) - 1
+        way = np.linspace(0, leg_count, 40 * leg_count + 1)
+        legs = np.minimum(way.astype(int), leg_count - 1)
+        points = self._between(tour[legs], tour[legs + 1], (way - legs)[:, None])
         layers = [
-            draw.line("", way + 1, self._outward(self.model.modelled(points)[0])),
-            draw.crosses("", np.arange(1, len(tour) + 1), self._outward(self.y[tour])),
+            draw.line("", way + 1, self._in_own_units(self.model.modelled(points)[0])),
+            draw.crosses("", np.arange(1, len(tour) + 1), self._in_own_units(self.y[tour])),
         ]
         caption = (
             f"The predicted {self.response.name} along straight lines from one design to the next. Circles are results."
@@ -210,11 +245,11 @@ class _Fit:
         return draw.chart("The mean between designs", caption, "design", "mean", layers)
 
     def _agreement_picture(self) -> Drawing:
-        observed = self._outward(self.y)
-        ends = [observed.min(), observed.max()]
+        results = self._in_own_units(self.y)
+        ends = [results.min(), results.max()]
         layers = [
             draw.dashed("", ends, ends),
-            draw.points("", observed, self._outward(self.fitted)),
+            draw.points("", results, self._in_own_units(self.mean)),
         ]
         caption = (
             f"The model's mean of {self.response.name} at each design, against its result. On the line they agree."
@@ -222,17 +257,29 @@ class _Fit:
         return draw.chart("The mean at the designs", caption, "result", "mean", layers)
 
 
-def _size(values: Array) -> float:
+def _kept_halfway(model: Surrogate, mean_at_designs: Array, gaps: _Gaps) -> float:
+    """The slope of the mean halfway between neighbours, against its average at the two. A smooth mean has about 1."""
+    average = (mean_at_designs[gaps.rows] + mean_at_designs[gaps.neighbours]) / 2
+    return _slope(average, model.modelled(gaps.middles)[0])
+
+
+def _rms(values: Array) -> float:
+    """The root of the mean square."""
     return float(np.sqrt(np.mean(np.square(values))))
 
 
 def _slope(cause: Array, effect: Array) -> float:
-    """Of the least-squares line. A level effect has none, and otherwise a level cause proves nothing."""
+    """The slope of the least-squares line. A level effect has 0; otherwise a level cause proves nothing, and has 1."""
     if np.ptp(effect) == 0:
         return 0.0
-    across = cause - cause.mean()
-    return float(across @ (effect - effect.mean()) / (across @ across)) if across @ across > 0 else 1.0
+    centred = cause - cause.mean()
+    if not centred @ centred > 0:
+        return 1.0
+    return float(centred @ (effect - effect.mean()) / (centred @ centred))
 
 
 def _correlation(a: Array, b: Array) -> float:
-    return _slope(a, b) * float(a.std() / b.std()) if np.ptp(a) > 0 and np.ptp(b) > 0 else 0.0
+    """Pearson's coefficient, or 0 if either is level."""
+    if not (np.ptp(a) > 0 and np.ptp(b) > 0):
+        return 0.0
+    return _slope(a, b) * float(a.std() / b.std())
