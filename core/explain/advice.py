@@ -7,46 +7,54 @@ import numpy as np
 from ..algorithms import Situation
 from ..algorithms.noisy import is_noisy
 from ..problems import Problem
+from ..runs.authorship import Origin
 from ..runs.recommendation import Recommendation, recommend
 from ..runs.step import Step
 from ..support.checks import Array
 from ..support.wording import digits_to_part, figure
 from .naming import design_words
 
-_found: WeakKeyDictionary[Situation, Recommendation | None] = WeakKeyDictionary()
+_recommendations: WeakKeyDictionary[Situation, Recommendation | None] = WeakKeyDictionary()
 
 
 def under_noise(step: Step) -> bool:
+    """Whether the step's models take the results to be noisy."""
     return step.models is not None and is_noisy(step.models)
 
 
 def advice(step: Step, problem: Problem) -> Recommendation | None:
-    """None without noise, where the best design is the answer, and with several objectives."""
-    if problem.several or not under_noise(step) or step.shows_their_model:
+    """The design that egoscope's model recommends. It is None without noise, where the best result is the answer."""
+    if problem.several or not under_noise(step) or step.model_origin is Origin.THEIRS:
         return None
-    if step.situation not in _found:
-        found = recommend(problem, step)
-        _found[step.situation] = found if found and found.noisy else None
-    return _found[step.situation]
+    if step.situation not in _recommendations:
+        _recommendations[step.situation] = recommend(problem, step)
+    recommended = _recommendations[step.situation]
+    return recommended if recommended and recommended.noisy else None
 
 
 def advice_words(step: Step, problem: Problem) -> str:
-    found, best = advice(step, problem), step.data.best
-    if found is None:
+    """The `advice` beside the best observed result, or ""."""
+    recommended = advice(step, problem)
+    if recommended is None:
         return ""
-    digits = digits_to_part(found.mean, found.mean, found.sigma)
-    same, where = np.flatnonzero((step.data.x == found.x).all(axis=1)), design_words(problem, found.x)
-    if len(same) and problem.d > 2:  # the table under the plots has its values
-        where = f"design {same[0] + 1}"
-    words = f"Recommended: {where}, at {figure(found.mean, digits)}"
-    words += f" ± {figure(2 * found.sigma, 2)}."
-    return f"{words} The best observed is {figure(problem.sign * best.f, digits)}." if best else words
+    where = design_words(problem, recommended.x)
+    evaluated = np.flatnonzero((step.data.x == recommended.x).all(axis=1))
+    if len(evaluated) and problem.d > 2:  # the table under the plots has its values
+        where = f"design {step.data.numbers[evaluated[0]]}"
+    digits = digits_to_part(recommended.mean, recommended.mean, recommended.sigma)
+    words = f"Recommended: {where}, at {figure(recommended.mean, digits)} ± {figure(2 * recommended.sigma, 2)}."
+    if step.data.best:
+        words += f" The best observed is {figure(problem.sign * step.data.best.f, digits)}."
+    return words
 
 
 def scatter(step: Step, objective: int = 0) -> Array:
-    """The standard error of each result of one objective: as it was stated, or else by the model's noise."""
+    """The (n,) standard errors of one objective's results: as they were stated, or else by the model's noise."""
     data = step.data
-    stated, usual = data.standard_errors[:, objective], np.zeros(len(data))
-    if step.models and (model := step.objectives[objective]).noise:
-        usual = np.sqrt(model.noise) / model.transform.slope(data.objectives[:, objective])
-    return np.where(data.failed, 0.0, np.where(np.isnan(stated), usual, stated))
+    modelled = np.zeros(len(data))
+    if step.models and step.objectives[objective].noise:
+        model = step.objectives[objective]
+        modelled = np.sqrt(model.noise) / model.transform.slope(data.objectives[:, objective])
+    stated = data.standard_errors[:, objective]
+    errors = np.where(np.isnan(stated), modelled, stated)
+    return np.where(data.failed, 0.0, errors)

@@ -1,10 +1,12 @@
-"""Designs and responses in the user's own words."""
+"""Designs, outcomes and constraints in the user's own words."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
 from ..problems import Problem
+from ..problems.evaluations import Evaluations
 from ..problems.outcomes import Response
 from ..runs.step import Step
 from ..space import Space
@@ -14,61 +16,90 @@ from ..support.checks import Array
 from ..support.wording import figure, named_values, objective_symbols, point, shortened, symbols
 from .symbols import SYMBOLS
 
+# So much fits in a sentence.
 _MOST_VALUES = 6
-_LONGEST = 80  # characters
+_MOST_CHARACTERS = 80
 
 
 def design_words(problem: Problem, x: Array) -> str:
-    """Each variable with its name; but bare values if the names are only x1, x2, ..., or would fill the line."""
+    """A (d,) design, with each variable by its name. Names such as x1 and x2, or too many of them, are left out."""
     space = problem.space
-    if not (len(space.unordered) or space.pool) and all(n in ("x", f"x{j + 1}") for j, n in enumerate(space.names)):
+    has_no_names = all(name in ("x", f"x{j + 1}") for j, name in enumerate(space.names))
+    if has_no_names and not len(space.unordered) and not space.pool:
         return point(x)
-    row, labels = tidy_row(space, x), list(space.pool.labels)[:1] if space.pool else []
-    row = {name: row[name] for name in (*labels, *space.names) if row.get(name) is not None}
-    if len(named := named_values(row)) <= _LONGEST:
+
+    whole_row = tidy_row(space, x)
+    pool_label = list(space.pool.labels)[:1] if space.pool else []
+    row = {name: whole_row[name] for name in (*pool_label, *space.names) if whole_row.get(name) is not None}
+    named = named_values(row)
+    if len(named) <= _MOST_CHARACTERS:
         return f"({named})"
-    values = [figure(v) if isinstance(v, float) else shortened(str(v), 14) for v in row.values()]
-    return f"({', '.join(values if len(values) <= _MOST_VALUES else [*values[:_MOST_VALUES], '…'])})"
+
+    values = [figure(value) if isinstance(value, float) else shortened(str(value), 14) for value in row.values()]
+    if len(values) > _MOST_VALUES:
+        values = [*values[:_MOST_VALUES], "…"]
+    return f"({', '.join(values)})"
+
+
+def design_numbers(data: Evaluations, places: Iterable[int]) -> str:
+    """The numbers by which the user knows the first few of the results at these places, as in "3, 7"."""
+    return ", ".join(str(data.numbers[place]) for place in list(places)[:5])
 
 
 def tidy_row(space: Space, x: Array) -> Row:
-    """Without the dust that meeting a rule leaves in a value that is as good as 0."""
-    return space.row(np.where((np.abs(x) < 1e-12 * space.width) & (space.lower <= 0), 0.0, x))
+    """A (d,) design as a row, without the dust that meeting a rule leaves in a value that is as good as 0."""
+    is_dust = (np.abs(x) < 1e-12 * space.width) & (space.lower <= 0)
+    return space.row(np.where(is_dust, 0.0, x))
 
 
 def by_symbol(problem: Problem) -> dict[str, Response]:
-    """The objectives and then the constraints, under the names that a step gives their models."""
+    """The objectives and then the constraints, by the symbols of their models, such as "f" and "g1"."""
     names = [*objective_symbols(len(problem.objectives)), *symbols(problem.n_constraints)[1:]]
     return dict(zip(names, problem.quantities.columns, strict=True))
 
 
+def constraint_symbols(step: Step) -> list[str]:
+    """The symbols of the step's models of constraints, which may be fewer than the problem has."""
+    return list(step.named_models)[len(step.objectives) :]
+
+
 def constraint_names(step: Step, problem: Problem) -> list[str]:
-    """Of the step's models of constraints, which may be fewer than the problem has."""
-    responses, models = by_symbol(problem), list(step.named_models)[len(step.objectives) :]
-    return [shortened(responses[name].name, 24) if name in responses else name for name in models]
+    """What the user calls each of the constraints that the step has a model of."""
+    responses = by_symbol(problem)
+    return [shortened(responses.get(symbol, Response(symbol)).name, 24) for symbol in constraint_symbols(step)]
 
 
 def listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    """As in "a, b and c"."""
+    if len(parts) == 1:
+        return parts[0]
+    return f"{', '.join(parts[:-1])} and {parts[-1]}"
 
 
 def broken_constraint(response: Response, g: float) -> str:
+    """The outcome that gave the value `g` above 0, as in "stress = 262, over its limit of 250"."""
     words = f"{shortened(response.name, 30)} = {figure(response.outward(g), 3)}"
-    if re.fullmatch(r"g\d+", response.name):
+    if re.fullmatch(r"g\d+", response.name):  # a reader knows that g must be at most 0
         return words
-    return f"{words}, {'under' if response.sign < 0 else 'over'} its limit of {figure(response.limit)}"
+    side = "under" if response.sign < 0 else "over"
+    return f"{words}, {side} its limit of {figure(response.limit)}"
 
 
 def broken_rule(space: Space, x: Array) -> str:
-    """The text of a known rule that the design breaks by more than a rounded figure would, if any."""
-    excess = excesses(space.rules, x[None])[0]
-    broken = (rule for rule, own in zip(space.rules, excess, strict=True) if not rule.holds(own, loosely=True))
-    return next((f"“{shortened(rule.text, 80)}”" for rule in broken), "")
+    """The first known rule that a (d,) design breaks by more than a rounded figure would, in quotes; or else ""."""
+    for rule, excess in zip(space.rules, excesses(space.rules, x[None])[0], strict=True):
+        if not rule.holds(excess, loosely=True):
+            return f"“{shortened(rule.text, _MOST_CHARACTERS)}”"
+    return ""
 
 
 def own_words(problem: Problem) -> list[str]:
     """The symbols that are also among the user's names and levels, and so must not be explained as symbols."""
-    space, usual = problem.space, by_symbol(problem)
-    texts = [*space.names, *(one.name for one in usual.values() if one.name not in usual)]
-    texts += [level for j in space.unordered for level in space.level_names(j)]
-    return sorted({word for text in texts for word in re.findall(r"\w+", text)} & SYMBOLS.keys())
+    space = problem.space
+    responses = by_symbol(problem)
+    texts = list(space.names)
+    texts += [response.name for response in responses.values() if response.name not in responses]
+    for j in space.unordered:
+        texts += space.level_names(j)
+    words = set(re.findall(r"\w+", " ".join(texts)))
+    return sorted(words & SYMBOLS.keys())

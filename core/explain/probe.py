@@ -1,13 +1,17 @@
-"""Why there and not here? One point beside the chosen design."""
+"""Why there and not here? One point, compared with the design that a step chose.
+
+Every belief in this file is of two points: first the probe, and then the chosen design.
+"""
 
 import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..algorithms import Criterion
 from ..algorithms.landscape import Landscape
 from ..algorithms.vocabulary import Role
 from ..criteria import improvement_terms, log_feasibility
@@ -20,182 +24,278 @@ from ..support.checks import Array, one_design
 from ..support.wording import digits_to_part, figure, from_log, shortened
 from ..surrogate.belief import Belief
 from .advice import under_noise
-from .naming import broken_constraint, broken_rule, by_symbol
+from .naming import broken_constraint, broken_rule, by_symbol, constraint_symbols
 
-Table = dict[str, tuple[str, float, float]]
 Responses = Mapping[str, Response]  # by symbol
 
 _RULED_OUT = 1e-3  # a chance of being feasible, or of succeeding
 _SAME_DESIGN = 1e-6  # on the unit cube; a design that is typed with its printed digits lies this close
-_ROW_NAMES = {"m": "mean m", "s": "uncertainty σ", "z": "lead z", "T1": "exploiting T₁", "T2": "exploring T₂"}
+_SUCCESS = "chance of success"
 
 
 @dataclass(frozen=True, eq=False)
 class Probe:
-    """`rows` maps each quantity to its value at the probe and at the chosen design, on the modelled scale.
+    """A point beside the chosen design.
 
-    `table` has the same keys, each with a label and the two values in the user's own names, units and signs.
+    Attributes
+    ----------
+    x, chosen : (d,) arrays
+    rows : dict
+        For each quantity, such as "m" or "s of g1", its value at the point and at the chosen design, on the
+        modelled scale.
+    factor : str
+        The key of the row that decides between the two, or "".
+    verdict : str
+        Why the point was not chosen.
+    table : dict
+        With the keys of `rows`: a label and the two values, in the user's own names, units and signs.
     """
 
     x: Array
     chosen: Array
     rows: dict[str, tuple[float, float]]
-    factor: str  # the name of the row that decides between the two, or ""
+    factor: str
     verdict: str
     table: Mapping[str, tuple[str, float, float]] = field(default_factory=dict)
 
 
-def probe(step: Step, x: Any, problem: Problem | None = None) -> Probe:
-    """Compare the design `x` with the algorithm's own first choice in this step.
+class _Row(NamedTuple):
+    label: str
+    modelled: Array
+    shown: Array  # in the user's own units and sign
 
-    Given the `problem`, the verdict and the table speak in its own names and signs.
+
+class _Verdict(NamedTuple):
+    words: str
+    factor: str = ""
+
+
+def probe(step: Step, x: Any, problem: Problem | None = None) -> Probe:
+    """Compare a design with the first choice of a step, and say which factor decides between them.
+
+    Parameters
+    ----------
+    step : Step
+    x : (d,) design, in the user's units
+    problem : Problem, optional
+        If it is given, the verdict and the table speak in its own names and signs.
     """
     check_step(step)
     check_problem(problem, optional=True)
     if not step.landscape:
         raise ValueError("This step has no model with a σ to ask.")
-    space, pick, criterion = step.situation.space, step.decision.picks[0], step.criterion
+    pick = step.decision.picks[0]
     if pick.role == Role.EXHAUSTED:
         raise ValueError("No design is left to choose, so there is nothing to compare your point with.")
+    space = step.situation.space
     responses = by_symbol(problem) if problem else {}
-    here, chosen = space.as_evaluated(one_design(x, space.d)), space.designs(pick.unit[None])[0]
-    at, names = step.belief([here, chosen]), list(step.named_models)[len(step.objectives) :]
-    rows = _of_several(step, at) if step.data.several else _of_one(step.landscape, at)
-    for name, mean, sigma in zip(names, *at.constraints, strict=True):
-        chance = np.exp(log_feasibility(mean, sigma, (criterion and criterion.rule) or "schonlau"))
-        rows |= {f"m of {name}": mean, f"s of {name}": sigma, f"feasibility of {name}": chance}
-    if at.log_success is not None:
-        rows["chance of success"] = np.exp(at.log_success)
-    if criterion and criterion.log:
-        rows[f"log10 {criterion.label}"] = criterion(at) / math.log(10)
-    elif criterion:
-        rows[criterion.label] = criterion(at)
-    table = _in_own_terms(step, responses, rows)
-    factor, verdict = _never_sampled(step, here) or _verdict(step, responses, at, names, table)
-    return Probe(here, chosen, {name: (float(a), float(b)) for name, (a, b) in rows.items()}, factor, verdict, table)
+    here = space.as_evaluated(one_design(x, space.d))
+    chosen = space.designs(pick.unit[None])[0]
+    belief = step.belief([here, chosen])
+
+    if step.data.several:
+        rows = _rows_of_objectives(step, responses, belief)
+    else:
+        rows = _rows_of_improvement(step, responses, belief, step.landscape)
+    rows |= _rows_of_feasibility(step, responses, belief)
+    rows |= _rows_of_criterion(step.criterion, belief)
+    verdict = _never_sampled(step, here) or _already_evaluated(step, responses, belief) or _judged(step, belief, rows)
+    return Probe(
+        x=here,
+        chosen=chosen,
+        rows={key: (float(row.modelled[0]), float(row.modelled[1])) for key, row in rows.items()},
+        factor=verdict.factor,
+        verdict=verdict.words,
+        table={key: (row.label, float(row.shown[0]), float(row.shown[1])) for key, row in rows.items()},
+    )
 
 
-def _of_one(landscape: Landscape, at: Belief) -> dict[str, Array]:
+def _row(label: str, values: Array) -> _Row:
+    return _Row(label, values, values)
+
+
+def _key(quantity: str, symbol: str) -> str:
+    """As in "m of g1". The only objective, f, goes without saying."""
+    return quantity if symbol == "f" else f"{quantity} of {symbol}"
+
+
+def _name(responses: Responses, symbol: str) -> str:
+    return shortened(responses.get(symbol, Response(symbol)).name, 30)
+
+
+def _rows_of_model(step: Step, responses: Responses, symbol: str, m: Array, s: Array) -> dict[str, _Row]:
+    mean, sigma = step.named_models[symbol].in_own_units(m, s)
+    response = responses.get(symbol, Response(symbol))
+    name = _name(responses, symbol)
+    return {
+        _key("m", symbol): _Row(_key("mean m", name), m, response.outward(mean)),
+        _key("s", symbol): _Row(_key("uncertainty σ", name), s, sigma),
+    }
+
+
+def _rows_of_improvement(step: Step, responses: Responses, belief: Belief, landscape: Landscape) -> dict[str, _Row]:
     level = landscape.reference.level
-    first, second = improvement_terms(at.m, at.s, level)
-    rows = {"m": at.m, "s": at.s, "z": standardised(at.m, at.s, level)[2], "T1": first, "T2": second}
-    return rows | {"log10 EI": landscape.ei.value(at) / math.log(10)}
+    first, second = improvement_terms(belief.m, belief.s, level)
+    rows = _rows_of_model(step, responses, "f", belief.m, belief.s)
+    rows["z"] = _row("lead z", standardised(belief.m, belief.s, level)[2])
+    rows["T1"] = _row("exploiting T₁", first)
+    rows["T2"] = _row("exploring T₂", second)
+    rows["log10 EI"] = _row("log₁₀ EI", landscape.ei.value(belief) / math.log(10))
+    return rows
 
 
-def _of_several(step: Step, at: Belief) -> dict[str, Array]:
+def _rows_of_objectives(step: Step, responses: Responses, belief: Belief) -> dict[str, _Row]:
     assert step.trade_off
-    rows: dict[str, Array] = {}
+    rows: dict[str, _Row] = {}
     means = []
-    for (name, model), m, s in zip(step.named_models.items(), *at.objectives, strict=False):
-        rows |= {f"m of {name}": m, f"s of {name}": s}
+    for (symbol, model), m, s in zip(step.named_models.items(), *belief.objectives, strict=False):
+        rows |= _rows_of_model(step, responses, symbol, m, s)
         means.append(model.transform.backward(m))
-    return rows | {"volume added at m": np.array(list(map(step.trade_off.gain, np.transpose(means))))}
+    gains = np.array([step.trade_off.gain(point) for point in np.transpose(means)])
+    rows["volume added at m"] = _row("volume added at m", gains)
+    return rows
 
 
-def _in_own_terms(step: Step, responses: Responses, rows: dict[str, Array]) -> Table:
-    table = {}
-    for key, values in rows.items():
-        symbol, _, subject = key.partition(" of ")
-        if subject not in step.named_models:  # as in "chance of success"
-            symbol, subject = key, ""
-        label, model = _ROW_NAMES.get(symbol, symbol.replace("log10", "log₁₀")), step.named_models.get(subject or "f")
-        response = responses.get(subject or "f", Response(subject or "f"))
-        if symbol in ("m", "s") and model:
-            suffix = key[1:]
-            mean, sigma = model.in_own_units(rows[f"m{suffix}"], rows[f"s{suffix}"])
-            values = response.outward(mean) if symbol == "m" else sigma
-        if subject or (symbol in ("m", "s") and response.name != "f"):
-            label += f" of {shortened(response.name, 30)}"
-        table[key] = label, float(values[0]), float(values[1])
-    return table
+def _rows_of_feasibility(step: Step, responses: Responses, belief: Belief) -> dict[str, _Row]:
+    rule = (step.criterion and step.criterion.rule) or "schonlau"
+    rows: dict[str, _Row] = {}
+    for symbol, m, s in zip(constraint_symbols(step), *belief.constraints, strict=True):
+        rows |= _rows_of_model(step, responses, symbol, m, s)
+        chance = np.exp(log_feasibility(m, s, rule))
+        rows[_key("feasibility", symbol)] = _row(f"feasibility of {_name(responses, symbol)}", chance)
+    if belief.log_success is not None:
+        rows[_SUCCESS] = _row(_SUCCESS, np.exp(belief.log_success))
+    return rows
 
 
-def _never_sampled(step: Step, x: Array) -> tuple[str, str] | None:
-    """Where no value of the criterion could make the algorithm go."""
+def _rows_of_criterion(criterion: Criterion | None, belief: Belief) -> dict[str, _Row]:
+    if criterion is None:
+        return {}
+    if criterion.log:
+        return {f"log10 {criterion.label}": _row(f"log₁₀ {criterion.label}", criterion(belief) / math.log(10))}
+    return {criterion.label: _row(criterion.label, criterion(belief))}
+
+
+def _never_sampled(step: Step, x: Array) -> _Verdict | None:
+    """The verdict on a point to which no value of the criterion could make the method go."""
     space = step.situation.space
     unit = space.to_unit(x[None])
-    if rule := broken_rule(space, x):
-        return "", f"This point breaks the known rule {rule}, so it is never sampled."
+    rule = broken_rule(space, x)
+    if rule:
+        return _Verdict(f"This point breaks the known rule {rule}, so it is never sampled.")
     if len(step.pending) and gap_to(unit, space.to_unit(step.pending))[0] < _SAME_DESIGN:
-        return "s", "This design is pending: its result is on its way, so it is not sampled again."
-    if space.pool and gap_to(unit, np.vstack([space.to_unit(space.pool.x), step.situation.unit]))[0] > _SAME_DESIGN:
-        return "", "This point is not a row of the pool, so it is never sampled."
+        return _Verdict("This design is pending: its result is on its way, so it is not sampled again.", "s")
+    if space.pool:
+        rows = np.vstack([space.to_unit(space.pool.x), step.situation.unit])
+        if gap_to(unit, rows)[0] > _SAME_DESIGN:
+            return _Verdict("This point is not a row of the pool, so it is never sampled.")
     return None
 
 
-def _already_evaluated(step: Step, responses: Responses, at: Belief, names: list[str]) -> tuple[str, str] | None:
+def _already_evaluated(step: Step, responses: Responses, belief: Belief) -> _Verdict | None:
     """At an evaluated design its own result is the answer, whatever the models say."""
-    data, gaps = step.data, np.linalg.norm(step.situation.unit - at.unit[0], axis=1)
+    data = step.data
+    here, chosen = belief.unit
+    gaps = np.linalg.norm(step.situation.unit - here, axis=1)
     row = int(gaps.argmin())
-    if gaps[row] > min(_SAME_DESIGN, np.linalg.norm(at.unit[0] - at.unit[1]) / 2):
+    if gaps[row] > min(_SAME_DESIGN, np.linalg.norm(here - chosen) / 2):
         return None
-    subject = f"This is design {row + 1}"
+    subject = f"This is design {data.numbers[row]}"
     if data.failed[row]:
-        return "chance of success", f"{subject}, whose evaluation failed."
+        return _Verdict(f"{subject}, whose evaluation failed.", _SUCCESS)
     if not data.complete[row]:
         return None
     if data.violation[row] > data.tolerance:
         worst = int(data.g[row].argmax())
-        factor = f"feasibility of {names[min(worst, len(names) - 1)]}" if names else ""
-        found = broken_constraint(responses.get(f"g{worst + 1}", Response(f"g{worst + 1}")), data.g[row, worst])
-        return factor, f"{subject}, which {'came out' if under_noise(step) else 'is known to be'} infeasible: {found}."
+        symbol = f"g{worst + 1}"
+        breach = broken_constraint(responses.get(symbol, Response(symbol)), data.g[row, worst])
+        modelled = constraint_symbols(step)  # one model may stand for all constraints
+        factor = _key("feasibility", modelled[min(worst, len(modelled) - 1)]) if modelled else ""
+        verb = "came out" if under_noise(step) else "is known to be"
+        return _Verdict(f"{subject}, which {verb} infeasible: {breach}.", factor)
     if not under_noise(step):
-        return "s", f"{subject}, whose value is known: evaluating it again would gain nothing."
+        return _Verdict(f"{subject}, whose value is known: evaluating it again would gain nothing.", "s")
     if step.situation.may_repeat or step.situation.space.is_box:  # a repeat teaches something, so the models decide
         return None
-    return "", f"{subject}. Designs are repeated only when the noise is stated, or replicates have shown it."
+    return _Verdict(f"{subject}. Designs are repeated only when the noise is stated, or replicates have shown it.")
 
 
-def _verdict(step: Step, responses: Responses, at: Belief, names: list[str], table: Table) -> tuple[str, str]:
-    """The deciding factor is the one that would help the probe most, were it as at the chosen design."""
-    if known := _already_evaluated(step, responses, at, names):
-        return known
+def _judged(step: Step, belief: Belief, rows: Mapping[str, _Row]) -> _Verdict:
+    """The criterion's verdict. The deciding factor would help the probe most, were it as at the chosen design."""
     criterion = step.criterion
-    if step.decision.verdict or criterion is None:
-        return "", step.decision.verdict or "This step has no criterion, so the table gives only what the models say."
-    mine, best = criterion(at)
-    if mine >= best:
-        better = mine - best > (0.01 if criterion.log else 1e-6 * abs(best))
-        ending = "is higher here: the maximiser missed it, or it repeats a design" if better else "is the same at both"
-        if better and not step.criterion_origin.decided:
-            ending = "is higher here, but it is egoscope's: the optimiser chose by a criterion of its own"
-        return "", f"{criterion.label} {ending}."
+    if step.decision.verdict:
+        return _Verdict(step.decision.verdict)
+    if criterion is None:
+        return _Verdict("This step has no criterion, so the table gives only what the models say.")
+    here, chosen = criterion(belief)
+    if here >= chosen:
+        return _Verdict(f"{criterion.label} {_no_lower_words(step, criterion, here, chosen)}.")
 
-    def lent(values: Array) -> Array:
-        return values[..., [1, 1]]
-
-    changes: dict[str, dict[str, Any]] = {}
-    means, sigmas = at.objectives
-    for j, name in enumerate(list(step.named_models)[: len(means)]):
-        only, suffix = (np.arange(len(means)) == j)[:, None], f" of {name}" if len(means) > 1 else ""
-        lending = {
-            "m": (np.where(only, lent(means), means), sigmas),
-            "s": (means, np.where(only, lent(sigmas), sigmas)),
-        }
-        changes |= {key + suffix: {"objectives": (m, s), "objective": (m[0], s[0])} for key, (m, s) in lending.items()}
-        if means[j, 0] > means[j, 1] and sigmas[j, 0] > sigmas[j, 1]:  # a worse mean is never held back by more doubt
-            del changes[f"s{suffix}"]
-    beliefs = set(changes)
-    for j, name in enumerate(names):
-        only = (np.arange(len(names)) == j)[:, None]
-        changes[f"feasibility of {name}"] = {"constraints": tuple(np.where(only, lent(v), v) for v in at.constraints)}
-    if at.log_success is not None:
-        changes["chance of success"] = {"log_success": lent(at.log_success)}
-    gains = {}
-    for name, change in changes.items():
-        altered = copy.copy(at)
-        vars(altered).update(change)
-        gains[name] = criterion(altered)[0]
+    by_feasibility = _with_feasibility_lent(step, belief)
+    variants = _with_predictions_lent(step, belief) | by_feasibility
+    scores = {key: criterion(variant)[0] for key, variant in variants.items()}
     # No mean, however good, would help a point that the models rule out.
-    ruled_out = [name for name in gains if name not in beliefs and table[name][1] < _RULED_OUT and gains[name] > mine]
-    factor = max(ruled_out or gains, key=lambda name: gains[name])
+    ruled_out_by = [key for key in by_feasibility if rows[key].shown[0] < _RULED_OUT and scores[key] > here]
+    factor = max(ruled_out_by or scores, key=lambda key: scores[key])
+
     lead = "higher"
     if criterion.log:
-        lead = f"{from_log(best - mine)} times higher" if best - mine < 200 else "vastly higher"
-    if not gains[factor] > mine:
-        return "", f"{criterion.label} is {lead} at the chosen design, and no one factor of the models explains it."
-    label, yours, theirs = table[factor]
-    words = {"m": "the predicted mean", "s": "the uncertainty"}.get(factor, f"the {label}")
-    digits = digits_to_part(yours, theirs, 0.0)
-    values = f"{figure(yours, digits)} at your point, against {figure(theirs, digits)}"
-    return factor, f"{criterion.label} is {lead} at the chosen design, mainly because of {words}: {values}."
+        lead = f"{from_log(chosen - here)} times higher" if chosen - here < 200 else "vastly higher"
+    opening = f"{criterion.label} is {lead} at the chosen design"
+    if not scores[factor] > here:
+        return _Verdict(f"{opening}, and no one factor of the models explains it.")
+    name = {"m": "predicted mean", "s": "uncertainty"}.get(factor, rows[factor].label)
+    at_probe, at_chosen = rows[factor].shown
+    digits = digits_to_part(at_probe, at_chosen, 0.0)
+    values = f"{figure(at_probe, digits)} at your point, against {figure(at_chosen, digits)}"
+    return _Verdict(f"{opening}, mainly because of the {name}: {values}.", factor)
+
+
+def _no_lower_words(step: Step, criterion: Criterion, here: float, chosen: float) -> str:
+    margin = 0.01 if criterion.log else 1e-6 * abs(chosen)
+    if not here - chosen > margin:
+        return "is the same at both"
+    if step.criterion_origin.decided:
+        return "is higher here: the maximiser missed it, or it repeats a design"
+    return "is higher here, but it is egoscope's: the optimiser chose by a criterion of its own"
+
+
+def _with_predictions_lent(step: Step, belief: Belief) -> dict[str, Belief]:
+    """By a row's key: the belief in which the probe has the chosen design's mean, or σ, of one objective."""
+    means, sigmas = belief.objectives
+
+    def with_objectives(m: Array, s: Array) -> Belief:
+        return _changed(belief, objectives=(m, s), objective=(m[0], s[0]))
+
+    variants = {}
+    for j, symbol in enumerate(list(step.named_models)[: len(means)]):
+        variants[_key("m", symbol)] = with_objectives(_lent(means, j), sigmas)
+        is_worse_and_less_sure = means[j, 0] > means[j, 1] and sigmas[j, 0] > sigmas[j, 1]
+        if not is_worse_and_less_sure:  # a worse mean is never held back by more doubt
+            variants[_key("s", symbol)] = with_objectives(means, _lent(sigmas, j))
+    return variants
+
+
+def _with_feasibility_lent(step: Step, belief: Belief) -> dict[str, Belief]:
+    """By a row's key: the belief in which the probe has the chosen design's chance of meeting one condition."""
+    means, sigmas = belief.constraints
+    variants = {}
+    for j, symbol in enumerate(constraint_symbols(step)):
+        variants[_key("feasibility", symbol)] = _changed(belief, constraints=(_lent(means, j), _lent(sigmas, j)))
+    if belief.log_success is not None:
+        variants[_SUCCESS] = _changed(belief, log_success=np.full(2, belief.log_success[1]))
+    return variants
+
+
+def _lent(values: Array, j: int) -> Array:
+    """A copy of the (models, 2) values, in which the probe has the chosen design's value of model `j`."""
+    lent = values.copy()
+    lent[j, 0] = values[j, 1]
+    return lent
+
+
+def _changed(belief: Belief, **predictions: Any) -> Belief:
+    """A belief keeps each prediction once it is computed, so a copy can be given others."""
+    variant = copy.copy(belief)
+    vars(variant).update(predictions)
+    return variant

@@ -11,6 +11,7 @@ from ...runs.step_findings import Finding
 from ...support.checks import Array, Indices, Mask
 from ...support.wording import figure, percent
 from ...surrogate.protocol import Surrogate
+from ..naming import constraint_symbols
 from .examination import Examination
 from .signal import is_mirrored
 
@@ -31,7 +32,7 @@ def constraint_sign_findings(case: Examination) -> Iterator[Finding]:
     step = case.step
     if step.author.is_egoscope and step.settings.name != "custom":  # only a user's formula can have a wrong sign
         return
-    symbols = list(step.named_models)[len(step.objectives) :]
+    symbols = constraint_symbols(step)
     for j, model in enumerate(step.constraints):
         if is_mirrored(model):
             proof = "Its model predicts the results negated, so it takes what is forbidden for what is allowed."

@@ -1,6 +1,7 @@
 """Whether another optimiser's loop mixes up the variables' own units and scaled ones, such as the unit cube's."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -59,16 +60,27 @@ def _model_in_other_units(case: Examination) -> Finding | None:
         except ValueError:  # it takes only designs inside the bounds
             return None
         if _unexplained(scaled_mean, y) < min(_FITS_SCALED, unexplained / 3):
-            break
-    else:
-        return None
+            scales_rightly = scaled is on_unit_cube and _choice_is_peak_on_unit_cube(case)
+            return _finding_on_scaling(case, x, y, _Answers(mean, scaled_mean, how), scales_rightly)
+    return None
 
+
+class _Answers(NamedTuple):
+    """A model's mean at its designs, when it is asked in two ways."""
+
+    as_they_are: Array
+    scaled: Array
+    how: str  # the designs were scaled, in words
+
+
+def _finding_on_scaling(case: Examination, x: Array, y: Array, answers: _Answers, scales_rightly: bool) -> Finding:
+    mean, scaled_mean, how = answers
     title = "The model is asked in other units than it was fitted in"
     cause = (
-        f"At the designs as they are, it explains {percent(1 - unexplained)} of the results. With the designs {how} "
-        f"it explains {percent(1 - _unexplained(scaled_mean, y))}, so that is how it was fitted."
+        f"At the designs as they are, it explains {percent(1 - _unexplained(mean, y))} of the results. "
+        f"With the designs {how} it explains {percent(1 - _unexplained(scaled_mean, y))}, so that is how it was fitted."
     )
-    if scaled is on_unit_cube and _choice_is_peak_on_unit_cube(case):
+    if scales_rightly:
         title = "egoscope was given other units than the model's"
         cause += (
             " The choice is the criterion's peak on the cube, so your loop seems to scale rightly. To see "
