@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
+import cachetools
 import numpy as np
 
 from ..support import limits
@@ -22,7 +23,7 @@ _lock = threading.RLock()  # their models cache as they predict, and were not wr
 
 
 def comes_from(thing: Any, package: str) -> bool:
-    """Whether it or its class, or one that this derives from, is a class of that package."""
+    """Whether an object or a class derives from a class of that package. The package is not imported for this."""
     own = thing if isinstance(thing, type) else type(thing)
     return any(kind.__module__.partition(".")[0] == package for kind in own.__mro__)
 
@@ -40,8 +41,10 @@ def undisturbed() -> Iterator[None]:
     with _lock, ExitStack() as stack, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         stack.callback(random.setstate, random.getstate())
         stack.callback(np.random.set_state, np.random.get_state())
-        if torch := sys.modules.get("torch"):
-            stack.enter_context(torch.random.fork_rng(None if torch.cuda.is_initialized() else []))
+        torch = sys.modules.get("torch")
+        if torch:
+            devices = None if torch.cuda.is_initialized() else []  # None, for all of them, would start CUDA
+            stack.enter_context(torch.random.fork_rng(devices))
         yield
 
 
@@ -70,55 +73,70 @@ def _copying_any_tensor() -> Any:
 
 
 def checked_score(function: Callable[[Array], Any]) -> Callable[[Array], Array]:
-    """Their criterion, for any number of designs. Where it is NaN, nothing could be worse."""
+    """Their criterion as a function from any (n, d) designs to n floats. Where it gives NaN, nothing could be worse."""
 
-    def one_chunk(x: Array) -> Array:
-        values = floats(plain_array(_call(function, x, "criterion")), "What the criterion returns")
-        if values.size != len(x):
-            raise ValueError(
-                f"The criterion must return one value per design, but for {len(x)} it returned shape {values.shape}."
-            )
-        return np.where(np.isnan(values), -np.inf, np.minimum(values, limits.MAGNITUDE)).ravel()
+    def score(x: Array) -> Array:
+        if not len(x):
+            return np.zeros(0)
+        return np.concatenate([_scores(function, chunk) for chunk in _chunks(x)])
 
-    return lambda x: np.concatenate([np.zeros(0), *map(one_chunk, _chunks(x))])
+    return score
+
+
+def _scores(function: Callable[[Array], Any], x: Array) -> Array:
+    values = floats(plain_array(_call(function, x, "criterion")), "What the criterion returns")
+    if values.size != len(x):
+        raise ValueError(
+            f"The criterion must return one value per design, but for {len(x)} it returned shape {values.shape}."
+        )
+    return np.where(np.isnan(values), -np.inf, np.minimum(values, limits.MAGNITUDE)).ravel()
 
 
 def checked_outputs(function: Callable[[Array], Any]) -> Predictor:
-    """Their model, as means and σ of shape (n, outputs). The latest answer is kept, as each output asks for it."""
-    latest: tuple[bytes, tuple[Array, Array]] | None = None
+    """Their model as a function from any (n, d) designs to means and σ, each of shape (n, outputs).
 
-    def one_chunk(x: Array) -> Array:
-        answer = _call(function, x, "model")
-        if not (isinstance(answer, tuple | list) or np.shape(answer)[:2] == (2, len(x))) or len(answer) != 2:
-            raise ValueError(f"The model must return a pair, (mean, sigma), not {brief(answer)}.")
-        mean, sigma = (floats(plain_array(part), "What the model returns") for part in answer)
-        if mean.ndim > 2 or (mean.shape[:1] or (1,)) != (len(x),) or sigma.size not in (1, len(x), mean.size):
-            raise ValueError(
-                f"The model must return a mean and a sigma for each design, but for {len(x)} it returned shapes "
-                f"{mean.shape} and {sigma.shape}."
-            )
-        both = np.array(np.broadcast_arrays(mean.reshape(len(x), -1), sigma.reshape(min(sigma.size, len(x)), -1)))
-        both[1] = np.where(np.isnan(both[1]), 0.0, both[1])  # the root of a variance that rounded below 0
-        if not (usable := (np.abs(both) < limits.MAGNITUDE).all(axis=(0, 2)) & (both[1] >= 0).all(axis=1)).all():
-            row = usable.argmin()
-            raise ValueError(
-                f"The model must return a finite mean and a sigma of at least 0, but at {x[row].tolist()} it "
-                f"returned {both[0, row].tolist()} and {both[1, row].tolist()}."
-            )
-        return both
+    The latest answer is kept, as each of the outputs asks for it.
+    """
 
+    @cachetools.cached(cachetools.LRUCache(maxsize=1), key=lambda x: x.tobytes(), lock=threading.Lock())
     def predict(x: Array) -> tuple[Array, Array]:
-        nonlocal latest
-        known = latest
-        if known is None or known[0] != x.tobytes():
-            means, sigmas = np.concatenate(list(map(one_chunk, _chunks(x))), axis=1)
-            known = latest = x.tobytes(), (means, sigmas)
-        return known[1]
+        means, sigmas = zip(*(_predictions(function, chunk) for chunk in _chunks(x)), strict=True)
+        return np.vstack(means), np.vstack(sigmas)
 
     return predict
 
 
+def _predictions(function: Callable[[Array], Any], x: Array) -> tuple[Array, Array]:
+    n = len(x)
+    answer = _call(function, x, "model")
+    is_a_sequence = isinstance(answer, tuple | list) or np.shape(answer)[:2] == (2, n)
+    if not is_a_sequence or len(answer) != 2:
+        raise ValueError(f"The model must return a pair, (mean, sigma), not {brief(answer)}.")
+    mean = floats(plain_array(answer[0]), "What the model returns")
+    sigma = floats(plain_array(answer[1]), "What the model returns")
+    if mean.ndim > 2 or len(np.atleast_1d(mean)) != n or sigma.size not in (1, n, mean.size):
+        raise ValueError(
+            f"The model must return a mean and a sigma for each design, but for {n} it returned shapes "
+            f"{mean.shape} and {sigma.shape}."
+        )
+
+    # One σ may stand for all designs, or for all outputs.
+    mean = mean.reshape(n, -1)
+    sigma = np.broadcast_to(sigma.reshape(min(sigma.size, n), -1), mean.shape)
+    sigma = np.where(np.isnan(sigma), 0.0, sigma)  # the root of a variance that rounded below 0
+    usable = ((np.abs(mean) < limits.MAGNITUDE) & (sigma >= 0) & (sigma < limits.MAGNITUDE)).all(axis=1)
+    if not usable.all():
+        row = usable.argmin()
+        raise ValueError(
+            f"The model must return a finite mean and a sigma of at least 0, but at {x[row].tolist()} it "
+            f"returned {mean[row].tolist()} and {sigma[row].tolist()}."
+        )
+    return mean, sigma
+
+
 def output(outputs: Predictor, column: int = 0) -> Predictor:
+    """One of the `checked_outputs`, with a mean and a σ of shape (n,)."""
+
     def predict(x: Array) -> tuple[Array, Array]:
         means, sigmas = outputs(x)
         return means[:, column].copy(), sigmas[:, column].copy()
@@ -132,7 +150,7 @@ def _chunks(x: Array) -> list[Array]:
 
 def _call(function: Callable[[Array], Any], x: Array, what: str) -> Any:
     with told_briefly(f"The {what} could not be called on designs of shape {x.shape}."):
-        return function(np.array(x))
+        return function(np.array(x))  # a copy, which they may change
 
 
 @contextmanager
@@ -146,8 +164,9 @@ def told_briefly(failure: str, seed: int | None = None) -> Iterator[None]:
             if seed is not None:
                 random.seed(seed)
                 np.random.seed(seed % 2**32)
-                if torch := sys.modules.get("torch"):
-                    torch.manual_seed(seed)
+                if "torch" in sys.modules:
+                    sys.modules["torch"].manual_seed(seed)
             yield
     except Exception as error:
-        raise ValueError(f"{failure} It raised " + f"{type(error).__name__}: {error}"[:400]) from error
+        cause = f"{type(error).__name__}: {error}"
+        raise ValueError(f"{failure} It raised {cause[:400]}") from error

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,50 +12,57 @@ from ..runs.authorship import BAYES_OPT
 from ..runs.run import Run
 from ..runs.step_reasons import Reasons, Score
 from ..space import Integer, Real, Space
+from ..space.grid import Row
 from ..space.variables import Variable
 from ..support.checks import Array
 from ..surrogate.protocol import Predictor
+from .criteria import abbreviated
 from .runs import foreign_problem
-from .scores import short_name
 from .trials import Trial, choice, level, rows_of, run_of_trials
 
 _STARTUP = 5  # the default of init_points, which it does not record
 
 
+class _Limit(NamedTuple):
+    """One finite end of one of its constraints."""
+
+    place: int  # of that constraint
+    response: Response
+
+
 def read_bayes_opt(optimizer: Any) -> Run:
-    theirs, shrinking = optimizer.space, getattr(optimizer._bounds_transformer, "original_bounds", None)
-    bounds = theirs.bounds if shrinking is None else shrinking
-    space = Space.declare(
-        {name: _variable(name, one, bounds[theirs.masks[name]]) for name, one in theirs.params_config.items()}
-    )
-    limited = _limits(theirs.constraint)
-    problem = foreign_problem(space, [Response("target", -1.0)], [one for _, one in limited], "your function")
-    rows = rows_of(space, {n: one.categories for n, one in theirs.params_config.items() if hasattr(one, "categories")})
+    """The run of a BayesianOptimization."""
+    theirs = optimizer.space
+    bounds = getattr(optimizer._bounds_transformer, "original_bounds", theirs.bounds)
+    parameters = theirs.params_config
+    space = Space.declare({name: _variable(name, one, bounds[theirs.masks[name]]) for name, one in parameters.items()})
+    limits = _limits(theirs.constraint)
+    problem = foreign_problem(space, [Response("target", -1.0)], [limit.response for limit in limits], "your function")
+    rows = rows_of(space, {name: one.categories for name, one in parameters.items() if hasattr(one, "categories")})
 
     def encoded(x: Array) -> Array:
-        return x if len(space.names) == len(space.declared) and space.is_box else _arrays(theirs, rows(x))
+        if space.is_box and len(space.names) == len(space.declared):
+            return x
+        return np.array([theirs.params_to_array(row) for row in rows(x)])
 
-    def row_of(params: Any) -> dict[str, Any]:
+    def row_of(params: Any) -> Row:
         named = params if isinstance(params, dict) else theirs.array_to_params(np.asarray(params))
         return {name: level(named[name]) for name in space.names}
 
     trials = []
     for params, result in zip(theirs.params, optimizer.res, strict=True):  # 3.0.0's `res` can garble categories
-        measured = np.ravel(result.get("constraint", ()))
-        trials.append(Trial(row_of(params), [result["target"], *(measured[j] for j, _ in limited)]))
-    upcoming, seen = None, _seen(optimizer)
-    if seen:
-        reasons = _reasons(optimizer, encoded, [j for j, _ in limited], seen == len(trials), shrinking is not None)
-        if seen < len(trials):
-            trials[seen] = trials[seen]._replace(reasons=reasons)
-        elif not optimizer._queue:
-            upcoming = reasons
+        constraints = np.ravel(result.get("constraint", ()))
+        trials.append(Trial(row_of(params), [result["target"], *(constraints[limit.place] for limit in limits)]))
+
+    # Its model chose the first trial that it was not fitted to. If there is none, it is ready to choose the next.
+    seen = _count_seen(optimizer)
+    upcoming = None
+    if 0 < seen < len(trials):
+        trials[seen] = trials[seen]._replace(reasons=_reasons(optimizer, encoded, limits, is_upcoming=False))
+    elif seen and not optimizer._queue:
+        upcoming = _reasons(optimizer, encoded, limits, is_upcoming=True)
     trials += [Trial(row_of(params), None) for params in optimizer._queue]
     return run_of_trials(problem, BAYES_OPT, trials, _STARTUP, upcoming)
-
-
-def _arrays(theirs: Any, rows: list[dict[str, Any]]) -> Array:
-    return np.array([theirs.params_to_array(row) for row in rows])
 
 
 def _variable(name: str, parameter: Any, bounds: Array) -> Variable:
@@ -63,64 +70,81 @@ def _variable(name: str, parameter: Any, bounds: Array) -> Variable:
         return choice(parameter.categories)
     if len(bounds) != 1:
         raise ValueError(f"The parameter {name!r} is of a kind of your own with {len(bounds)} numbers. Use examine.")
-    return (Real if parameter.is_continuous else Integer)(*bounds[0].tolist())
+    kind = Real if parameter.is_continuous else Integer
+    return kind(*bounds[0].tolist())
 
 
-def _limits(constraint: Any) -> list[tuple[int, Response]]:
-    """One for each finite end of each constraint, with that constraint's place."""
+def _limits(constraint: Any) -> list[_Limit]:
     if constraint is None:
         return []
     lower, upper = np.broadcast_arrays(constraint.lb, constraint.ub)
-    return [
-        (j, Response("constraint" if len(lower) == 1 else f"constraint {j + 1}", sign, float(end)))
-        for j in range(len(lower))
-        for sign, end in ((-1.0, lower[j]), (1.0, upper[j]))
-        if np.isfinite(end)
-    ]
+    limits = []
+    for j in range(len(lower)):
+        name = "constraint" if len(lower) == 1 else f"constraint {j + 1}"
+        if np.isfinite(lower[j]):
+            limits.append(_Limit(j, Response(name, -1.0, float(lower[j]))))
+        if np.isfinite(upper[j]):
+            limits.append(_Limit(j, Response(name, 1.0, float(upper[j]))))
+    return limits
 
 
-def _seen(optimizer: Any) -> int:
+def _count_seen(optimizer: Any) -> int:
     """How many results its model was fitted to. A constant liar adds designs of its own after them."""
-    trained, known = getattr(optimizer._gp, "X_train_", ()), optimizer.space.params
-    same = [np.array_equal(a, b) for a, b in zip(trained, known, strict=False)]
-    return same.index(False) if False in same else len(same)
+    seen = 0
+    for fitted, evaluated in zip(getattr(optimizer._gp, "X_train_", ()), optimizer.space.params, strict=False):
+        if not np.array_equal(fitted, evaluated):
+            break
+        seen += 1
+    return seen
 
 
-def _reasons(
-    optimizer: Any, encoded: Callable[[Array], Array], limited: list[int], fresh: bool, shrinks: bool
-) -> Reasons:
+def _reasons(optimizer: Any, encoded: Callable[[Array], Array], limits: list[_Limit], is_upcoming: bool) -> Reasons:
     # A new fit gives a model new arrays, so a shallow copy stays as it is.
-    gp, constraint = copy.copy(optimizer._gp), copy.copy(optimizer.space.constraint)
+    gp = copy.copy(optimizer._gp)
+    constraint = copy.copy(optimizer.space.constraint)
     if constraint is not None:
-        constraint._model = list(map(copy.copy, constraint.model))
+        constraint._model = [copy.copy(model) for model in constraint.model]
 
     def predictor(model: Any) -> Predictor:
         return output(checked_outputs(lambda x: model.predict(encoded(x), return_std=True)))
 
     def score(acquisition: Any) -> Score:
-        twin = _as_it_stood(acquisition, optimizer.space._target_max() if fresh else None)
+        twin = copy.copy(acquisition)
+        if is_upcoming and optimizer.space._target_max() is not None:
+            twin.y_max = optimizer.space._target_max()
+        else:
+            _undo_decay(twin)
         negated = twin._get_acq(gp, constraint)
-        label = short_name(type(twin).__name__) + ("" if constraint is None else "·PF")
+        label = abbreviated(type(twin).__name__)
+        if constraint is not None:
+            label += "·PF"
         return Score(checked_score(lambda x: -negated(encoded(x))), label, library=BAYES_OPT)
 
-    fitted = constraint is None or hasattr(constraint.model[0], "X_train_")
-    objectives, constraints = [predictor(gp)], [predictor(constraint.model[j]) for j in limited if fitted]
-    used = optimizer.acquisition_function
-    if shrinks or not (fitted and getattr(used, "base_acquisition", used).i):
-        cause = "Its bounds shrink as it goes" if shrinks else "It has suggested nothing yet"
-        return Reasons(objectives, constraints, notes=(f"{cause}, so its criterion is not judged.",))
-    first, *rivals = map(score, getattr(used, "base_acquisitions", [getattr(used, "base_acquisition", used)]))
+    objectives = [predictor(gp)]
+    constraints = []
+    constraints_are_fitted = constraint is None or hasattr(constraint.model[0], "X_train_")
+    if constraints_are_fitted:
+        constraints = [predictor(constraint.model[limit.place]) for limit in limits]
+
+    outer = optimizer.acquisition_function
+    inner = getattr(outer, "base_acquisition", outer)  # a ConstantLiar wraps another
+    if hasattr(optimizer._bounds_transformer, "original_bounds"):
+        return Reasons(
+            objectives, constraints, notes=("Its bounds shrink as it goes, so its criterion is not judged.",)
+        )
+    if not constraints_are_fitted or inner.i == 0:
+        return Reasons(
+            objectives, constraints, notes=("It has suggested nothing yet, so its criterion is not judged.",)
+        )
+    first, *rivals = map(score, getattr(outer, "base_acquisitions", [inner]))  # a GPHedge has several
     notes = ("GPHedge keeps no record of which criterion won: this one suits its choice best.",) if rivals else ()
     return Reasons(objectives, constraints, first, rivals, notes=notes)
 
 
-def _as_it_stood(acquisition: Any, best: float | None) -> Any:
-    """A copy, without the decay that followed its latest suggestion; or with `best`, ready for the next."""
-    twin = copy.copy(acquisition)
-    decay, delay = getattr(twin, "exploration_decay", None), getattr(twin, "exploration_decay_delay", None)
-    if best is not None:
-        twin.y_max = best
-    elif decay and (delay is None or delay <= twin.i):
-        for name in vars(twin).keys() & {"kappa", "xi"}:
-            setattr(twin, name, getattr(twin, name) / decay)
-    return twin
+def _undo_decay(acquisition: Any) -> None:
+    """After each suggestion a criterion may lower its kappa or xi. Set those back to what its latest one used."""
+    decay = getattr(acquisition, "exploration_decay", None)
+    delay = getattr(acquisition, "exploration_decay_delay", None)
+    if decay and (delay is None or delay <= acquisition.i):
+        for name in vars(acquisition).keys() & {"kappa", "xi"}:
+            setattr(acquisition, name, getattr(acquisition, name) / decay)

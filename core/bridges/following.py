@@ -1,15 +1,19 @@
 """Files that another process is still writing."""
 
+import contextlib
 import os
 import threading
 from pathlib import Path
 
 from ..runs.run import Run
-from ..runs.saving import is_recording
+from ..storage.recording import is_recording
 
 
 class GrowingFile:
-    """The run in a recording, as it stands. The file is only ever read."""
+    """The run in a recording, as it stands. The file is only ever read.
+
+    `known` is the run as it was last read, and `known_stamp` is the file's `stamp` at that time.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).resolve()
@@ -18,20 +22,21 @@ class GrowingFile:
         self.known = self._read()
 
     def stamp(self) -> tuple[tuple[int, int], ...]:
-        """It changes whenever the file does, and costs next to nothing."""
-        found = []
-        for path in (self.path, Path(f"{self.path}-wal")):
-            try:
-                found.append(((status := path.stat()).st_mtime_ns, status.st_size))
-            except OSError:
-                continue
-        return tuple(found)
+        """A value that changes whenever the file does, and costs next to nothing."""
+        times_and_sizes = []
+        for path in (self.path, Path(f"{self.path}-wal")):  # SQLite may write to a log beside its file
+            with contextlib.suppress(OSError):
+                status = path.stat()
+                times_and_sizes.append((status.st_mtime_ns, status.st_size))
+        return tuple(times_and_sizes)
 
     def latest(self) -> Run:
-        """It is read again only if the file has changed."""
+        """The run as it is now. The file is read again only if it has changed."""
         with self._lock:
-            if (stamp := self.stamp()) != self.known_stamp:
-                self.known, self.known_stamp = self._read(), stamp
+            stamp = self.stamp()
+            if stamp != self.known_stamp:
+                self.known = self._read()
+                self.known_stamp = stamp
             return self.known
 
     def _read(self) -> Run:
@@ -39,9 +44,10 @@ class GrowingFile:
 
 
 def beginning_of(path: str | os.PathLike[str]) -> bytes:
+    """Enough of a file to tell its kind; nothing if it cannot be read."""
     try:
         with open(path, "rb") as file:
-            return file.read(64)
+            return file.read(128)
     except OSError:
         return b""
 

@@ -32,21 +32,24 @@ def run_from(source: Any) -> Run:
     """
     if isinstance(source, Run):
         return source
-    if isinstance(source, str | os.PathLike) and os.path.isfile(source) and not is_study_file(source):
-        return Run.load(source)
-    if (comes_from(source, "egoscope") or isinstance(source, list | tuple)) and (runs := _runs_of(source)):
-        return runs[0]
-    if isinstance(source, list | tuple) and source and all(isinstance(one, Step) for one in source):
-        return run_of_steps(source)
     if isinstance(source, Step):
         return run_of_step(source)
+    if isinstance(source, list | tuple) and source and all(isinstance(one, Step) for one in source):
+        return run_of_steps(source)
+    if isinstance(source, str | os.PathLike) and os.path.isfile(source) and not is_study_file(source):
+        return Run.load(source)
+    of_study = _run_of_study(source)
+    if of_study is not None:
+        return of_study
     if comes_from(source, "optuna") and hasattr(source, "get_trials"):
         return read_optuna(source)
-    if comes_from(source, "ax") and any(hasattr(type(source), n) for n in ("_experiment", "experiment", "trials")):
+    if comes_from(source, "ax") and _is_client_or_experiment(source):
         return read_ax(source)
     if comes_from(source, "bayes_opt") and hasattr(source, "suggest") and hasattr(source, "space"):
         return read_bayes_opt(source)
-    if (comes_from(source, "skopt") and hasattr(source, "Xi")) or (isinstance(source, dict) and "x_iters" in source):
+    if comes_from(source, "skopt") and hasattr(source, "Xi"):
+        return read_skopt(source)
+    if isinstance(source, dict) and "x_iters" in source:  # scikit-optimize returns SciPy's OptimizeResult, a dict
         return read_skopt(source)
     hint = " To open Optuna's file, use `egoscope serve`, or optuna.load_study." if isinstance(source, str) else ""
     raise ValueError(
@@ -55,9 +58,17 @@ def run_from(source: Any) -> Run:
     )
 
 
-def _runs_of(source: Any) -> list[Run]:
-    """Of a study's result, or of the first of its results."""
+def _is_client_or_experiment(source: Any) -> bool:
+    """Its class is asked, since a client without an experiment raises an error when it is asked itself."""
+    return any(hasattr(type(source), name) for name in ("_experiment", "experiment", "trials"))
+
+
+def _run_of_study(source: Any) -> Run | None:
+    """The run of a study's result, or of the first of its results. It is None if the source is neither."""
+    if not (comes_from(source, "egoscope") or isinstance(source, list | tuple)):
+        return None
     if hasattr(source, "failures") and not len(source):
         raise ValueError("This study has no finished run to open.")
     first = next(iter(source), None) if isinstance(source, Iterable) else source
-    return [run] if isinstance(run := getattr(first, "run", None), Run) else []
+    run = getattr(first, "run", None)
+    return run if isinstance(run, Run) else None

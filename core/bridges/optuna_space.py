@@ -1,6 +1,8 @@
 """The space of an Optuna study, which is declared nowhere but in its trials."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from ..space import Integer, Real
@@ -13,46 +15,60 @@ def variables_of(trials: Sequence[Any]) -> dict[str, Variable]:
 
     One that only some have is conditional if an earlier choice explains which. Otherwise it is kept if most have it.
     """
-    drawn: dict[str, list[Any]] = {}
+    distributions: dict[str, list[Any]] = {}
     for trial in trials:
         for name, distribution in trial.distributions.items():
-            if distribution not in drawn.setdefault(name, []):
-                drawn[name].append(distribution)
-    having = {name: [name in trial.params for trial in trials] for name in drawn}
+            known = distributions.setdefault(name, [])
+            if distribution not in known:
+                known.append(distribution)
+    trial_counts = Counter(name for trial in trials for name in trial.distributions)
+
     variables: dict[str, Variable] = {}
-    for name in sorted(drawn, key=lambda name: -sum(having[name])):  # a choice comes before what depends on it
-        when = None if all(having[name]) else _condition(having[name], trials, variables)
-        if when or 2 * sum(having[name]) >= len(trials):
-            variables[name] = variable(drawn[name], when)
+    for name, trial_count in trial_counts.most_common():  # so that a choice comes before what depends on it
+        when = None
+        if trial_count < len(trials):
+            when = _condition(name, trials, variables)
+        if when or trial_count >= len(trials) / 2:
+            variables[name] = variable(distributions[name], when)
     return variables
 
 
 def variable(distributions: Sequence[Any], when: Any = None) -> Variable:
+    """The variable that covers all the distributions which one parameter was drawn from."""
     first = distributions[0]
     if hasattr(first, "choices"):
-        return choice((one for each in distributions for one in each.choices), when)
-    low, high, log = min(one.low for one in distributions), max(one.high for one in distributions), first.log
-    on_one_grid = first.step and all(one.step == first.step and one.low == first.low for one in distributions)
+        return choice(chain.from_iterable(one.choices for one in distributions), when)
+    low = min(one.low for one in distributions)
+    high = max(one.high for one in distributions)
+    on_one_grid = all(one.step == first.step and one.low == first.low for one in distributions)
+    step = first.step if on_one_grid else None
     if type(first).__name__.startswith("Int"):
-        return Integer(low, high, step=first.step if on_one_grid else 1, log=log, when=when)
-    return Real(low, high, step=first.step if on_one_grid else None, log=log, when=when)
+        return Integer(low, high, step=step or 1, log=first.log, when=when)
+    return Real(low, high, step=step, log=first.log, when=when)
 
 
 def constraints_of(trial: Any) -> Mapping[str, float]:
-    """Before Optuna 5 they had no names."""
+    """The value of each of a trial's constraints, by name. Before Optuna 5 they had none, and go by their places."""
     if hasattr(trial, "constraints"):
         return trial.constraints
     return {str(j): value for j, value in enumerate(trial.system_attrs.get("constraints") or ())}
 
 
-def _condition(having: list[bool], trials: Sequence[Any], earlier: Mapping[str, Variable]) -> dict[str, Any] | None:
-    """The choice with the fewest levels that tells the trials which have a parameter from those which lack it."""
-    choices = {name: one.count for name, one in earlier.items() if one.count and one.count > 1}
-    for parent in sorted(choices, key=lambda name: choices[name]):
-        values = [(level(trial.params[parent]),) if parent in trial.params else () for trial in trials]
-        present = dict.fromkeys(value for value, has in zip(values, having, strict=True) if has)
-        absent = {value for value, has in zip(values, having, strict=True) if not has}
-        telling = not earlier[parent].ordered or choices[parent] <= len(trials)  # else values differ by chance
-        if telling and () not in present and not absent & present.keys():
-            return {parent: [one for value in present for one in value]}
+def _condition(name: str, trials: Sequence[Any], earlier: Mapping[str, Variable]) -> dict[str, Any] | None:
+    """The levels of an earlier variable under which the parameter `name` exists, if any variable tells that.
+
+    Of several such variables, the one with the fewest levels is taken.
+    """
+    with_it = [trial.params for trial in trials if name in trial.params]
+    without_it = [trial.params for trial in trials if name not in trial.params]
+    level_counts = {parent: one.count for parent, one in earlier.items() if one.count and one.count > 1}
+    for parent in sorted(level_counts, key=lambda parent: level_counts[parent]):
+        if earlier[parent].ordered and level_counts[parent] > len(trials):
+            continue  # among so many numbers, those of two groups of trials differ by chance
+        if not all(parent in params for params in with_it):
+            continue
+        levels_with = dict.fromkeys(level(params[parent]) for params in with_it)
+        levels_without = {level(params[parent]) for params in without_it if parent in params}
+        if levels_without.isdisjoint(levels_with):
+            return {parent: list(levels_with)}
     return None

@@ -19,7 +19,7 @@ from ..runs.step_account import Account
 from ..support import limits
 from ..support.checks import file_path
 from ..support.files import move, read_bytes
-from .examining import examine
+from .examining import live_step as examine
 from .opening import run_from
 from .recording import changes, described, heading, line_of, read_recording, results_of
 from .runs import opening_step

@@ -134,7 +134,12 @@ def run_of_step(step: Step) -> Run:
 
 
 def foreign_problem(
-    space: Space, objectives: Sequence[Response], constraints: Sequence[Response], title: str, caveat: str = ""
+    space: Space,
+    objectives: Sequence[Response],
+    constraints: Sequence[Response],
+    title: str,
+    caveat: str = "",
+    lenient: bool = False,
 ) -> Problem:
     """An outcome that shares its name with a variable, or with another objective, gets a longer one."""
     integer(len(objectives), "The number of objectives", 1, limits.OBJECTIVES)
@@ -147,4 +152,4 @@ def foreign_problem(
         named.append(response._replace(name=name))
     integer(len(constraints), "The number of constraints", 0, limits.CONSTRAINTS)
     quantities = Quantities(space, tuple(named[: len(objectives)]), tuple(named[len(objectives) :]))
-    return Problem.of(quantities, about=About(title=title, caveat=caveat, foreign=True))
+    return Problem.of(quantities, about=About(title=title, caveat=caveat, foreign=True, lenient=lenient))

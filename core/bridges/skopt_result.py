@@ -1,7 +1,7 @@
 """A scikit-optimize result, or its Optimizer, as a run. It keeps the model of every step."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,61 +12,78 @@ from ..runs.authorship import SKOPT
 from ..runs.run import Run
 from ..runs.step_reasons import Reasons, Score
 from ..space import Integer, Real, Space
+from ..space.grid import Row
 from ..space.variables import Variable
 from ..support.checks import Array
 from .runs import foreign_problem
 from .trials import Trial, choice, level, rows_of, run_of_trials
 
-_HEDGED = ("EI", "LCB", "PI")
+_HEDGED = ("EI", "LCB", "PI")  # among which "gp_hedge" draws lots
 _RANDOM = ("MES", "PVRS")  # drawn afresh at each call, so what was maximised is lost
+_STARTUP = 10  # the default of n_initial_points
+
+
+class _Search(NamedTuple):
+    """What a result and an Optimizer both hold, under other names."""
+
+    space: Any
+    points: list[Any]
+    values: list[float]
+    models: list[Any]
+    settings: dict[str, Any]  # the arguments of gp_minimize
 
 
 def read_skopt(source: Any) -> Run:
-    live = comes_from(source, "skopt")
-    theirs, models = (source.space, source.models) if live else (source.get("space"), source.get("models") or [])
-    if theirs is None:
-        raise ValueError("This result has no space. Pass what gp_minimize or Optimizer.tell returned.")
-    points, values = (source.Xi, source.yi) if live else (source["x_iters"], source["func_vals"])
-    values = [float(np.ravel(value)[0]) for value in values]  # a time may follow each
-    points = points[: len(values)]  # an earlier result shares this list, and that of the models, with its Optimizer
-    settings = _settings(source, live)
-    names = [one.name or f"x{j + 1}" for j, one in enumerate(theirs.dimensions)]
+    """The run of an Optimizer, or of what gp_minimize and its kin return."""
+    search = _of_optimizer(source) if comes_from(source, "skopt") else _of_result(source)
+    names = [dimension.name or f"x{j + 1}" for j, dimension in enumerate(search.space.dimensions)]
     if len(set(names)) < len(names):
         names = [f"x{j + 1}" for j in range(len(names))]
-    space = Space.declare(dict(zip(names, map(_variable, theirs.dimensions), strict=True)))
-    pairs = zip(names, theirs.dimensions, strict=True)
-    rows = rows_of(space, {name: one.categories for name, one in pairs if hasattr(one, "categories")})
+    dimensions = dict(zip(names, search.space.dimensions, strict=True))
+    space = Space.declare({name: _variable(dimension) for name, dimension in dimensions.items()})
+    rows = rows_of(space, {name: one.categories for name, one in dimensions.items() if hasattr(one, "categories")})
 
     def encoded(x: Array) -> Array:
-        return theirs.transform([list(row.values()) for row in rows(x)])
+        return search.space.transform([list(row.values()) for row in rows(x)])
 
-    def row_of(point: Any) -> dict[str, Any]:
+    def row_of(point: Any) -> Row:
         return {name: level(value) for name, value in zip(names, point, strict=True) if name in space.names}
 
-    kept: dict[int, Reasons] = {}  # by the number of results that each was fitted to
-    for back, model in enumerate(reversed(models)):
-        fitted = training_results(_of_values(model, settings))
-        size = len(values) - back if fitted is None else len(fitted)
-        if 0 < size <= len(values) and size not in kept:
-            kept[size] = _reasons(model, encoded, min(values[:size]), settings, getattr(theirs, "constraint", None))
-    trials: list[Trial] = []
+    reasons_after = _reasons_by_result_count(search, encoded)
+    trials = []
     reasons = None
-    for number, (point, value) in enumerate(zip(points, values, strict=True)):
-        reasons = kept.get(number, reasons)
+    # An earlier result shares its list of points with its Optimizer, so that may have grown beyond its values.
+    for count, (point, value) in enumerate(zip(search.points, search.values, strict=False)):
+        reasons = reasons_after.get(count, reasons)  # without a new model, it is of the same batch
         trials.append(Trial(row_of(point), [value], reasons=reasons))
-    upcoming = kept.get(len(values))
-    chosen = space.design(row_of(source._next_x))[None] if upcoming and hasattr(source, "_next_x") else None
+
+    upcoming = reasons_after.get(len(trials))
+    chosen = None
+    if upcoming and hasattr(source, "_next_x"):
+        chosen = space.design(row_of(source._next_x))[None]
     problem = foreign_problem(space, [Response("value")], [], "your function")
-    return run_of_trials(problem, SKOPT, trials, settings.get("n_initial_points") or 10, upcoming, chosen)
+    startup = search.settings.get("n_initial_points") or _STARTUP
+    return run_of_trials(problem, SKOPT, trials, startup, upcoming, chosen)
 
 
-def _settings(source: Any, live: bool) -> dict[str, Any]:
-    """The arguments of gp_minimize, or of Optimizer, which keeps xi and kappa apart."""
-    if live:
-        stated = {"acq_func": source.acq_func, "n_initial_points": source.n_initial_points_}
-        return stated | (source.acq_func_kwargs or {})
-    stated = (source.get("specs") or {}).get("args", {})
-    return stated | (stated.get("acq_func_kwargs") or {})
+def _of_optimizer(optimizer: Any) -> _Search:
+    settings = {"acq_func": optimizer.acq_func, "n_initial_points": optimizer.n_initial_points_}
+    settings |= optimizer.acq_func_kwargs or {}
+    return _Search(optimizer.space, optimizer.Xi, _without_times(optimizer.yi), optimizer.models, settings)
+
+
+def _of_result(result: Any) -> _Search:
+    if result.get("space") is None:
+        raise ValueError("This result has no space. Pass what gp_minimize or Optimizer.tell returned.")
+    arguments = (result.get("specs") or {}).get("args", {})
+    settings = arguments | (arguments.get("acq_func_kwargs") or {})
+    values = _without_times(result["func_vals"])
+    return _Search(result["space"], result["x_iters"], values, result.get("models") or [], settings)
+
+
+def _without_times(values: Any) -> list[float]:
+    """With a criterion per second, the time that it took follows each value."""
+    return [float(np.ravel(value)[0]) for value in values]
 
 
 def _variable(dimension: Any) -> Variable:
@@ -76,30 +93,42 @@ def _variable(dimension: Any) -> Variable:
     return kind(dimension.low, dimension.high, log=dimension.prior == "log-uniform")
 
 
-def _of_values(model: Any, settings: Mapping[str, Any]) -> Any:
-    """A criterion per second has a second model, of the time."""
-    return model.estimators_[0] if settings.get("acq_func", "").endswith("ps") else model
+def _model_of_values(model: Any, search: _Search) -> Any:
+    """A criterion per second, such as "EIps", has a second model beside it, of the time."""
+    return model.estimators_[0] if search.settings.get("acq_func", "").endswith("ps") else model
 
 
-def _reasons(
-    model: Any, encoded: Callable[[Array], Array], best: float, settings: Mapping[str, Any], rule: Any
-) -> Reasons:
+def _reasons_by_result_count(search: _Search, encoded: Callable[[Array], Array]) -> dict[int, Reasons]:
+    """The reasons that each model gives, by the number of results that it was fitted to."""
+    reasons: dict[int, Reasons] = {}
+    for age, model in enumerate(reversed(search.models)):
+        fitted = training_results(_model_of_values(model, search))
+        count = len(search.values) - age if fitted is None else len(fitted)
+        if 0 < count <= len(search.values) and count not in reasons:
+            reasons[count] = _reasons(search, model, min(search.values[:count]), encoded)
+    return reasons
+
+
+def _reasons(search: _Search, model: Any, best: float, encoded: Callable[[Array], Array]) -> Reasons:
     from skopt.acquisition import _gaussian_acquisition
+
+    def predict(x: Array) -> Any:
+        return _model_of_values(model, search).predict(encoded(x), return_std=True)
 
     def score(name: str) -> Score:
         def value(x: Array) -> Array:
-            return -_gaussian_acquisition(encoded(x), model, best, name, acq_func_kwargs=dict(settings))
+            return -_gaussian_acquisition(encoded(x), model, best, name, acq_func_kwargs=dict(search.settings))
 
         return Score(checked_score(value), "−LCB" if name == "LCB" else name, library=SKOPT)
 
-    objectives = [output(checked_outputs(lambda x: _of_values(model, settings).predict(encoded(x), return_std=True)))]
-    name = settings.get("acq_func")
-    if rule is not None:
+    objectives = [output(checked_outputs(predict))]
+    criterion = search.settings.get("acq_func")
+    if getattr(search.space, "constraint", None) is not None:
         return Reasons(objectives, notes=("Its space_constraint is not known here, so its criterion is not judged.",))
-    if name is None or name in _RANDOM:
+    if criterion is None or criterion in _RANDOM:
         return Reasons(objectives, notes=("The result does not hold the criterion that was maximised.",))
-    if name != "gp_hedge":
-        return Reasons(objectives, score=score(name))
+    if criterion != "gp_hedge":
+        return Reasons(objectives, score=score(criterion))
     first, *rivals = map(score, _HEDGED)
     note = "gp_hedge draws lots between EI, LCB and PI and keeps no record: this one suits its choice best."
     return Reasons(objectives, score=first, rivals=rivals, notes=(note,))

@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 import msgspec
 import numpy as np
 
+from ..adapters.models import OutsideModel
 from ..algorithms import Criterion, Decision, Pick, Situation
 from ..algorithms.criterion import emptiness, feasibility, hypervolume_improvement, improvement
 from ..algorithms.filling import FARTHEST
@@ -27,7 +28,7 @@ from ..support.checks import Array, Mask, frozen, integer
 from ..support.threads import one_blas_thread
 from ..support.wording import count
 from ..surrogate.belief import Belief, Models
-from ..surrogate.protocol import Predictions, Predictor
+from ..surrogate.protocol import Predictor
 from .authorship import Author
 from .settings import Settings
 from .step import Step
@@ -201,9 +202,16 @@ class Account:
         models = []
         for predictor, response, y in zip(reasons.predictors, problem.quantities.columns, data.values.T, strict=False):
             rows = seen & ~np.isnan(y)
-            predict = _as_minimised(predictor, response)
-            x = frozen(data.x[rows])
-            models.append(Predictions(predict, x, frozen(y[rows]), now.space, reasons.title, self.library))
+            model = OutsideModel(
+                _as_minimised(predictor, response),
+                frozen(data.x[rows]),
+                frozen(y[rows]),
+                now.space,
+                title=reasons.title,
+                library=self.library,
+                has_length_scales=reasons.has_length_scales,
+            )
+            models.append(model)
         objectives = tuple(models[: len(problem.objectives)])
         constraints = tuple(models[len(problem.objectives) :])
         if data.g.size and not constraints:
@@ -212,6 +220,13 @@ class Account:
 
 
 _stored: WeakKeyDictionary[Account, StoredStep] = WeakKeyDictionary()  # as a run may be saved many times
+
+
+def account_of(step: Step) -> Account:
+    """The account that another optimiser's step was made from."""
+    if not isinstance(step.settings.source, Account):
+        raise ValueError("This step is egoscope's own. Use its run instead.")
+    return step.settings.source
 
 
 def _height_of_choice(step: Step) -> float:

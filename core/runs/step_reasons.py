@@ -35,8 +35,8 @@ class Reasons:
         The designs that the models were fitted to, where those may be fewer than had a result.
     unseen : int
         The number of newest results that a model is known not to have been fitted to, though it could have been.
-    title : str
-        What kind of model theirs is.
+    title, has_length_scales
+        What kind of model theirs is, and whether it is a Gaussian process.
     chosen : bool
         False if the step's designs are only where egoscope once found the criterion largest.
     recorded : optional
@@ -51,6 +51,7 @@ class Reasons:
     notes: tuple[str, ...] = ()
     unseen: int = 0
     title: str = MODEL
+    has_length_scales: bool = True
     chosen: bool = True
     recorded: Recorded | None = None
 

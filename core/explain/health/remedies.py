@@ -1,17 +1,15 @@
 """What to do about each finding, in the terms of the library that took the step."""
 
-import re
-
-from ...adapters.models import BOTORCH, SKLEARN, SMT
+from ...adapters.models import BOTORCH, SKLEARN, SMT, OutsideModel
 from ...runs.authorship import AX, BAYES_OPT, OPTUNA, SKOPT
 from ...runs.step import Step
-from ...surrogate.protocol import OWN, Surrogate
+from ...surrogate.protocol import OWN, HasLengthScales, Surrogate
 
 # A step's criterion, its model and its loop may each be of another library.
 _OF_THE_CRITERION = ("missed-peak", "flat", "underflow", "direction", "twins", "weak-member")
 _OF_THE_MODEL = ("no-signal", "oversmoothed", "stale", "outlier")
 
-# The entry "" is for a library that has none of its own.
+# By the name of a finding, and then by library. The entry "" is for a library that has none of its own.
 _REMEDIES = {
     "stale": {
         "": "Fit the model on all results at every step, before the criterion is built from it.",
@@ -169,14 +167,13 @@ _REMEDIES = {
     "residuals": {"": "Try a Matérn kernel, a transform or fitted noise. One such residual in a long run is normal."},
 }
 
-
+# For a model that is no Gaussian process, whatever its library.
 _WITHOUT_LENGTH_SCALES = {
     "no-signal": "Add designs, or use a model that varies smoothly between them, such as a Gaussian process.",
     "oversmoothed": "Add designs, or use a model that follows the results more closely. A forest does with "
     "min_samples_leaf=1 and without bootstrap, as ExtraTreesRegressor has them.",
     "outlier": _REMEDIES["outlier"][""],
 }
-_GAUSSIAN_PROCESS = re.compile("Kriging|Gaussian|GP|KRG|KPLS|^model")  # in a model's title; its class's name, mostly
 
 
 def remedy_for(name: str, step: Step) -> str:
@@ -194,4 +191,6 @@ def remedy_for(name: str, step: Step) -> str:
 
 
 def _is_gaussian_process(model: Surrogate) -> bool:
-    return bool(_GAUSSIAN_PROCESS.search(model.title))
+    if isinstance(model.of_outcome, OutsideModel):
+        return model.of_outcome.has_length_scales
+    return isinstance(model.of_outcome, HasLengthScales)

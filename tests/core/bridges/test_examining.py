@@ -79,30 +79,49 @@ def test_steps_that_are_collected_keep_their_own_functions_though_the_loop_goes_
     exec(LOOP.format(refit), names := globals() | {"gp": gp, "new": lambda: make_pipeline(MinMaxScaler(), regressor())})
     steps, scores, predictions = zip(*names["loop"](), strict=True)
     for step, score, prediction in zip(run_from(steps).steps[1:], scores, predictions, strict=True):
-        np.testing.assert_allclose(step.score(AT[:5]), score)
-        np.testing.assert_allclose(step.objective.predict(AT[:5]), prediction)
+        np.testing.assert_allclose(step.score(AT[:5]), score, atol=0.01 * np.ptp(score))
+        for shown, true in zip(step.objective.predict(AT[:5]), prediction, strict=True):
+            np.testing.assert_allclose(shown, true, atol=0.01 * np.ptp(true))
 
 
-def test_a_model_of_ones_own_class_is_copied_and_a_function_still_keeps_its_notes(gp):
-    class Own:
-        def predict(self, at):
-            return self.gp.predict(at, return_std=True)
+class Loop:
+    """Its criterion is a bound method, which peaks wherever the object says at that time."""
 
-    own, asked, calls = Own(), [], 0
-    own.gp, before = gp, gp.predict(AT)
+    def __init__(self, d):
+        self.peak = np.full(d, 0.3)
 
-    def noting(at):
-        asked.append(len(at))
-        return at[:, 0]
+    def criterion(self, at):
+        return np.exp(-20 * ((at - self.peak) ** 2).sum(axis=1))
 
-    def counting(at):
-        nonlocal calls
-        calls += 1
-        return at[:, 0]
+    def examined(self):
+        x = np.random.default_rng(0).random((12, len(self.peak)))
+        y = ((x - 0.3) ** 2).sum(axis=1)
+        return examine(x, y, [(0, 1)] * len(self.peak), criterion=self.criterion, chosen=self.peak)
 
-    steps = [examine(X, Y, BOUNDS, model=own.predict, criterion=one, chosen=X[0]) for one in (noting, counting)]
-    gp.fit(X, -Y)
-    assert asked and calls and np.allclose(steps[0].objective.predict(AT)[0], before)
+
+def test_a_function_that_stays_as_it_was_is_shown_exactly():
+    loop, anywhere = Loop(6), np.random.default_rng(1).random((50, 6))
+    step = loop.examined()
+    assert np.array_equal(step.score(anywhere), loop.criterion(anywhere))
+    assert not step.is_rough(anywhere)
+    assert not step.notes
+
+
+@pytest.mark.parametrize("later", [np.full(2, 0.9), None])
+def test_a_bound_method_is_judged_and_shown_as_it_was_when_handed_over(later):
+    loop = Loop(2)
+    step = loop.examined()
+    loop.peak = later
+    assert "missed-peak" not in [finding.name for finding in health_checks(step)]
+    assert step.score([[0.3, 0.3], [0.9, 0.9]]) == pytest.approx([1, 0], abs=1e-4)
+
+
+def test_a_step_says_when_it_shows_recorded_values_in_place_of_a_function():
+    loop = Loop(6)
+    step = loop.examined()
+    loop.peak = loop.peak + 0.1
+    assert "no longer gives" in " ".join(step.notes)
+    assert step.is_rough(np.random.default_rng(1).random((50, 6)))
 
 
 @pytest.mark.parametrize("last", [regressor(), ExtraTreesRegressor(3, random_state=0)])

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ..adapters.botorch_models import tensor_like
 from ..adapters.calling import checked_score, comes_from
-from ..adapters.models import BOTORCH, tensor_like
+from ..adapters.models import BOTORCH
 from ..runs.step_reasons import Score
 from ..support.checks import Array, brief
 
-_LONG_NAMES = {
+_ABBREVIATIONS = {
     "ExpectedHypervolumeImprovement": "EHVI",
     "ExpectedImprovement": "EI",
     "ProbabilityOfImprovement": "PI",
@@ -22,6 +23,7 @@ _LONG_NAMES = {
 
 
 def as_score(criterion: Any) -> Score:
+    """The `criterion` of `examine`."""
     if comes_from(criterion, "botorch"):
         return botorch_score(criterion, BOTORCH)
     if not callable(criterion):
@@ -31,12 +33,20 @@ def as_score(criterion: Any) -> Score:
     return Score(checked_score(criterion), "criterion")
 
 
+def needs_fantasy_points(acquisition: Any) -> bool:
+    """Whether it is a "one-shot" criterion, such as the knowledge gradient, which cannot score a design alone."""
+    return hasattr(acquisition, "get_augmented_q_batch_size")
+
+
 def botorch_score(acquisition: Any, library: str, encoded: Callable[[Array], Array] = np.asarray) -> Score:
-    """Each design is scored as a batch of one. `encoded` gives designs as the acquisition function takes them."""
+    """An acquisition function of BoTorch, which scores each design as a batch of one.
+
+    `library` is the one that built it, and `encoded` turns (n, d) designs into the inputs that it takes.
+    """
     import torch
 
     name = type(acquisition).__name__
-    if hasattr(acquisition, "get_augmented_q_batch_size"):
+    if needs_fantasy_points(acquisition):
         raise ValueError(
             f"{name} scores a design only together with its fantasy points. Pass as the criterion a function that "
             "calls its evaluate method, or leave the criterion out."
@@ -46,10 +56,12 @@ def botorch_score(acquisition: Any, library: str, encoded: Callable[[Array], Arr
         with torch.no_grad():
             return acquisition(tensor_like(encoded(x), acquisition).unsqueeze(-2))
 
-    log = bool(getattr(acquisition, "_log", False))
-    short = short_name(name.replace("Log", "") if log else name)
-    return Score(checked_score(score), short, log, library)
+    is_logarithm = bool(getattr(acquisition, "_log", False))
+    if is_logarithm:
+        name = name.replace("Log", "")
+    return Score(checked_score(score), abbreviated(name), is_logarithm, library)
 
 
-def short_name(criterion: str) -> str:
-    return re.sub("|".join(_LONG_NAMES), lambda found: _LONG_NAMES[found[0]], criterion)
+def abbreviated(class_name: str) -> str:
+    """The label of a criterion, such as "qNEI" for qNoisyExpectedImprovement."""
+    return re.sub("|".join(_ABBREVIATIONS), lambda found: _ABBREVIATIONS[found[0]], class_name)
