@@ -10,7 +10,6 @@ from ...core.grammar.goals import TARGET
 from ...core.grammar.numbers import typed
 from ...core.storage.campaign import CampaignState, CellConflict, Conflict, MeaningConflict
 from ...core.storage.table_settings import TableSettings
-from ...core.support.checks import brief
 from ...core.support.wording import count, percent
 from ...core.tables import ANSWERS
 from ...core.tables.interpret.values import numbers_of
@@ -59,14 +58,13 @@ def status_content(editor: CampaignEditor | None) -> Content:
     }
 
 
-def arrival_text(arrival: Arrival | None, title: str) -> str:
+def arrival_text(arrival: Arrival | None) -> str:
     """What became of the table that has just been dropped, if it belonged to a stored campaign."""
     if arrival is None:
         return ""
-    belongs = f"{brief(arrival.dropped.name)} is a sheet of your campaign {brief(title)}"
     if arrival.brought_news:
-        return f"{belongs}. It has been merged with what was recorded here."
-    return f"{belongs}, and brings nothing new."
+        return "Your file belongs to this campaign, and has been merged with it."
+    return "Your file belongs to this campaign, and brings nothing new."
 
 
 def reading_content(sheet: Sheet, state: CampaignState) -> Content:

@@ -183,7 +183,7 @@ class CampaignPage(Page):
         editor.refresh()
         state = editor.state
         sheet = editor.sheet_of(state)
-        content["arrival"] = arrival_text(self.tab.arrival, editor.now.title)
+        content["arrival"] = arrival_text(self.tab.arrival)
         content["reading"] = reading_content(sheet, state)
         content["questions"] = questions_content(sheet)
         content["conflicts"] = [conflict_content(one, sheet, state.settings) for one in editor.open_conflicts(state)]

@@ -82,6 +82,7 @@ function ownDesign(model, onToggle) {
 
   const add = () => {
     const fields = [...element.querySelectorAll("input")]
+    if (!fields.some((field) => field.value.trim())) return
     const texts = Object.fromEntries(fields.map((field) => [field.dataset.column, field.value]))
     sent = number
     model.send_msg({type: "Add", row: number, texts})
@@ -111,7 +112,7 @@ function ownDesign(model, onToggle) {
     element.querySelector("th").textContent = number ?? ""
     if (number == null || (sent != null && number > sent)) toggle(false)
   }
-  return {element, update, open: () => toggle(true)}
+  return {element, update, add, open: () => toggle(true)}
 }
 
 export function render({model}) {
@@ -119,7 +120,10 @@ export function render({model}) {
   let content = {columns: [], rows: []}
   let isConnected = true
 
-  const record = () => model.send_msg({type: "Record", texts: drafts.all()})
+  const record = () => {
+    model.send_msg({type: "Record", texts: drafts.all()})
+    own.add()
+  }
   const turn = (pages) => model.send_msg({type: "Turn", pages})
 
   const head = h("thead")
@@ -137,7 +141,9 @@ export function render({model}) {
     if (!isConnected) return drafts.areStored ? "The connection is lost." : "The connection is lost, and your last keystrokes with it."
     if (model.trouble) return model.trouble
     if (model.stored && !drafts.areStored) return "Storing…"
-    return model.stored
+    const isAdding = !own.element.hidden  // such a design is only stored once it is added
+    const isAtRest = recordButton.hidden && addButton.hidden
+    return isAdding || isAtRest ? "" : model.stored
   }
 
   function showFooter() {
@@ -183,7 +189,7 @@ export function render({model}) {
     const input = textField(`${column.name} of row ${row.number}`, text, {
       class: text != recorded && "typed",
       placeholder: " ",  // by which the style sheet knows that it is empty
-      size: Math.min(Math.max(recorded.length, 2), WIDEST_FIELD),
+      size: Math.min(Math.max(recorded.length, 3), WIDEST_FIELD),
       title: recorded.length > WIDEST_FIELD && recorded,
       // Tab goes from result to result. A setting is seldom changed, so only the first row's are on its way.
       tabindex: column.kind == "setting" && row != content.rows[0] && -1,

@@ -122,7 +122,7 @@ def test_typed_results_are_never_lost_and_none_is_invented(new_tab):
     assert "Row 15, loss" in tab.notice
     tab.type(awaited[1], "")
     reload(tab)
-    drop(tab, around({"heat": A[::-1]}), "other.csv")
+    drop(tab, csv_of({"heat": A, "gain": B}), "other.csv")
     press(tab, "Close")
     answered(tab, tab.page.get_by_role("link", name="lab.csv").first.click)
     assert held(tab, *awaited) == ["0.3", "", "0.32"]
