@@ -166,7 +166,7 @@ class Formulas:
     def _add_formula(self, first: Cell, text: str, formula: Element) -> None:
         cells = [first]
         if formula.get("t") == "array" and ":" in formula.get("ref", ""):
-            array = _plain_range(first.sheet, formula.attrib["ref"])
+            array = plain_range(first.sheet, formula.attrib["ref"])
             if array is None or len(self.arrays) + len(array.lines) * len(array.columns) > 10 * MOST_LINES:
                 raise ValueError(f"the array formula in {formula.attrib['ref']} is too large.")
             cells = [Cell(first.sheet, line, column) for line in array.lines for column in array.columns]
@@ -176,7 +176,7 @@ class Formulas:
             self.waiting.update(cells)
 
     def _add_table(self, sheet: str, table: Element) -> None:
-        whole = _plain_range(sheet, table.attrib["ref"])
+        whole = plain_range(sheet, table.attrib["ref"])
         if whole is None:
             return
         first = whole.lines.start + int(table.get("headerRowCount", 1))
@@ -199,7 +199,7 @@ class Formulas:
             elif reference.endswith("]"):
                 found = self._table_range(cell, reference.lower())
             elif sheet:
-                found = _plain_range(sheet, place)
+                found = plain_range(sheet, place)
             if found:
                 ranges.append(found)
         return ranges
@@ -280,8 +280,8 @@ def _references(formula: str) -> list[str]:
         return []
 
 
-def _plain_range(sheet: str, text: str) -> CellRange | None:
-    """Such as B2, B2:C9 or B:B."""
+def plain_range(sheet: str, text: str) -> CellRange | None:
+    """The range that a text such as B2, B2:C9 or B:B stands for, or None."""
     from openpyxl.utils.cell import range_boundaries
 
     try:

@@ -22,7 +22,9 @@ Cells = Mapping[int, Any]  # by column, from 0; None empties a cell
 SEPARATORS = {"csv": ",", "tsv": "\t"}
 
 
-def edited(table: Table, changes: Mapping[int, Cells], added: Sequence[Cells] = ()) -> bytes:
+def edited(
+    table: Table, changes: Mapping[int, Cells], added: Sequence[Cells] = (), *, over_arrays: bool = False
+) -> bytes:
     """A table's file with cells changed and rows added. It is read back, and refused if anything else changed.
 
     Parameters
@@ -33,6 +35,9 @@ def edited(table: Table, changes: Mapping[int, Cells], added: Sequence[Cells] = 
         Both count from 0 in the table.
     added : sequence of mappings of column to value
         New rows, which follow the table's last.
+    over_arrays : bool
+        A cell of an array formula is refused, unless this is set. Then the whole array becomes its saved values.
+        Campaigns that were stored by egoscope 0.3 may hold results that were typed there.
     """
     last = table.lines[-1] if table.lines else table.last_line
     first = table.lines[0] if table.lines else last + 1
@@ -45,7 +50,7 @@ def edited(table: Table, changes: Mapping[int, Cells], added: Sequence[Cells] = 
 
     if table.source.sheet:
         stored = {line: _as_stored(table, cells) for line, cells in by_line.items()}
-        content = with_changes(table.source.content, growth, stored, table.formulas)
+        content = with_changes(table.source.content, growth, stored, table.formulas, over_arrays)
         rows, _ = open_workbook(content).read(table.source.sheet)
     else:
         content = edited_text(table, by_line, growth)

@@ -8,12 +8,12 @@ A sheet is a list of rows, and a row of cells. This cell holds a formula and the
 """
 
 import re
-from collections.abc import Container
+from collections.abc import Collection, Container
 from typing import Any
 from xml.dom import minidom
 
 from ...grammar.numbers import SPREADSHEET_ERROR
-from ..read.formulas import WAITING_MARK, translated
+from ..read.formulas import WAITING_MARK, Cell, plain_range, translated
 from .references import Growth
 
 NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -115,6 +115,14 @@ class SheetXml:
         """Turn a cell's formula into an array formula of that one cell."""
         _as_array(_child(self._cell(line, column), "f"), cell_name(line, column))
 
+    def drop_arrays(self, columns: Collection[int]) -> None:
+        """Leave only the saved values of the array formulas that fill any of these columns."""
+        for formula in list(self._arrays):
+            array = plain_range(self.name, formula.getAttribute("ref"))
+            if array and any(column in array.columns for column in columns):
+                _clear(formula.parentNode, children=("f",), attributes=("cm",))
+                self._arrays.remove(formula)
+
     def mark_waiting(self, line: int, column: int, is_waiting: bool) -> None:
         """Say whether a cell's formula waits for a spreadsheet program to work it out."""
         formula = _child(self._cell(line, column), "f")
@@ -135,11 +143,9 @@ class SheetXml:
 
     def _array_at(self, line: int, column: int) -> Any:
         """The formula that fills several cells, this one among them, or None."""
-        from openpyxl.utils.cell import range_boundaries
-
         for formula in self._arrays:
-            left, top, right, bottom = (bound or 0 for bound in range_boundaries(formula.getAttribute("ref")))
-            if left <= column <= right and top <= line <= bottom:
+            array = plain_range(self.name, formula.getAttribute("ref"))
+            if array and array.holds(Cell(self.name, line, column)):
                 return formula
         return None
 

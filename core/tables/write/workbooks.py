@@ -42,7 +42,7 @@ def new_workbook(rows: Iterable[Sequence[Any]]) -> bytes:
 
 
 def with_changes(
-    content: bytes, growth: Growth, changes: Mapping[int, Mapping[int, Any]], formulas: Iterable[int]
+    content: bytes, growth: Growth, changes: Mapping[int, Mapping[int, Any]], formulas: Iterable[int], over_arrays: bool
 ) -> bytes:
     """A workbook with rows added and cells written.
 
@@ -56,10 +56,14 @@ def with_changes(
         Lines count from 1, and columns from 0.
     formulas : iterable of int
         The columns whose formulas the new rows carry on.
+    over_arrays : bool
+        Whether an array formula gives way to a change in one of its columns.
     """
     package = Package(content)
     part = package.sheets()[growth.sheet]
     sheet = SheetXml(growth.sheet, package.parts[part])
+    if over_arrays:
+        sheet.drop_arrays({j + 1 for values in changes.values() for j in values})
     if growth.added:
         sheet.follow(growth)
         follow_growth(package, growth)

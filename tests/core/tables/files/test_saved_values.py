@@ -163,6 +163,12 @@ def test_a_cell_of_an_array_cannot_be_typed():
         changed(BELIEVED["an array"], {2: {YIELD_COLUMN: 12}})
 
 
+def test_results_that_were_once_typed_over_an_array_can_be_written():
+    table = Table.read(BELIEVED["an array"])
+    content = edited(table, {2: {YIELD_COLUMN: 12}}, [{0: 75, YIELD_COLUMN: 13}], over_arrays=True)
+    assert yields(content) == pytest.approx([*HALVES[:2], 12, *HALVES[3:], 13])
+
+
 def test_a_correction_under_an_array_that_is_not_believed_is_refused():
     with pytest.raises(ValueError, match="Make this change there"):
         changed(as_array("{=MACRO(B2:B7)}"), {2: {MASS_COLUMN: 1}})
