@@ -64,3 +64,22 @@ def test_a_row_that_is_saved_while_it_runs_is_not_erased(suggest, tmp_path, monk
     monkeypatch.setattr(Campaign, "suggest", lambda *arguments: path.write_bytes(saved) and slow(*arguments))
     assert "has changed" in suggest("lab.csv", "--objective", "loss", "--in-place", status=2).err
     assert path.read_bytes() == saved
+
+
+def test_a_question_stops_it_with_both_flags_and_the_answer_is_kept(suggest, tmp_path):
+    table = around({"job_index": [220, 539, 66, 541, 310, 443, 254, 263, 215, 713, 601, 346]})
+    (tmp_path / "lab.csv").write_bytes(table)
+    ask = ["lab.csv", "--objective", "min loss", "--in-place"]
+    message = suggest(*ask, status=2).err
+    assert "--column 'job_index: ignore'" in message and "--column 'job_index: variable'" in message
+    assert (tmp_path / "lab.csv").read_bytes() == table
+    assert "has the new row 14." in suggest(*ask, "--column", "job_index: ignore").err
+    report = json.loads(suggest("lab.csv", "--json").out)
+    assert (report["variables"], report["numbers"]) == (["a", "b"], [15])
+
+
+def test_a_side_file_elsewhere_can_be_named(suggest, tmp_path):
+    (tmp_path / "sent").mkdir()
+    suggest("lab.csv", "--objective", "min loss", "--constraint", "a + b <= 1", "--out", "sent/lab.csv")
+    report = json.loads(suggest("lab.csv", "--settings", "sent/lab.csv.egoscope", "--json").out)
+    assert report["rules"] == ["a + b <= 1"]
