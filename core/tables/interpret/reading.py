@@ -1,7 +1,8 @@
 """What a table means: its columns' roles, its variables and rules, and the state of each row.
 
-A guess is made once. A column means what the user says now, or else what the settings hold. Only a column that has
-neither is proposed from the table's rows, and `Reading.stored_in` then puts that into the settings too.
+It is worked out in this order: the columns' roles, the rows' states, the variables' values, the rules among them and
+their ranges, and last the problem. `Reading.stored_in` puts all of it into the settings, so that nothing is guessed
+twice.
 """
 
 from collections import Counter
@@ -24,7 +25,7 @@ from ...support.checks import Array, brief, one_of
 from ...support.wording import count
 from ..read.table import Table
 from .candidates import read_candidates
-from .column_role import CONTEXT, FOLLOWS, ColumnRole, column_meaning, role_of, role_words
+from .column_role import CONTEXT, FOLLOWS, ColumnRole, role_words
 from .dependence import dependent_column, measured_roles, plain_relations, stated_relation
 from .domain import Domain, find_condition, find_domain
 from .goals import read_constraints
@@ -35,11 +36,11 @@ from .measured import with_awaited_formulas
 from .mixtures import find_mixtures, mixture_rule
 from .notes import column_notes, left_out_notes, outgrown_notes, row_notes
 from .percents import as_fraction, in_percents
-from .roles import LIMITED, propose_roles
+from .roles import LIMITED
+from .statements import Statements
 from .states import CANDIDATE, DONE, DROPPED, FAILED, LEFT_OUT, PENDING, row_states
 from .values import column_values
 
-_AS_SAID = "as you said"
 _LONGEST_WORDS = 30_000  # characters; a workbook's cell holds little more
 
 
@@ -72,6 +73,8 @@ class Reading:
     ----------
     roles, states
         What each column is for, and whether each row is done, failed, pending and so on.
+    stated
+        The columns of which the user has spoken, now or earlier.
     results
         The columns that are modelled: the objectives, and then the limited outcomes.
     values
@@ -99,13 +102,11 @@ class Reading:
         self._notes = [*table.notes, *notes]
         self.objectives = self._objectives()
         self.constraints = read_constraints(table, settings.constraints)
-        self._said = dict(stated)
-        self._stored = self._stored_meanings()
-        earlier = [j for j in self._stored if table.names[j] not in settings.proposed]
-        self.stated = {*stated, *earlier}  # the columns of which the user has spoken, now or earlier
+        self._statements = Statements(table, settings, stated, self._notes)
 
-        self._promoted: set[int] = set()  # variables only by the user's word: they are no evidence about other columns
-        self.roles = self._roles(only)
+        limited = [one.columns[0] for one in self.constraints if one.simple]
+        self.roles = self._statements.roles(list(self.objectives), limited, only)
+        self.stated = self._statements.stated
         self.results = self._needed_results()
         self.table = with_awaited_formulas(
             table, self.results, self.having("variable"), set(self.measured), self._notes
@@ -273,7 +274,7 @@ class Reading:
     @property
     def plain_notes(self) -> list[str]:
         """The notes that are not about one column's role."""
-        unwatched = self.stated | {j for j, role in enumerate(self.roles) if role.manner or j not in self._stored}
+        unwatched = self.stated | {j for j, role in enumerate(self.roles) if role.manner or j not in self._statements.stored}
         outgrown = outgrown_notes(self.table, self.domain, unwatched, self.values)
         return [*self._notes, *row_notes(self.table, self.states, self.results), *self.domain.notes, *outgrown]
 
@@ -302,63 +303,6 @@ class Reading:
                 goal = Goal(TARGET, as_fraction(goal.value))
             objectives[j] = goal
         return objectives
-
-    def _stored_meanings(self) -> dict[int, Meaning]:
-        """What the settings hold of each column, but for proposals that no longer apply."""
-        settings = self._settings
-        stored = {}
-        for name, words in settings.columns.items():
-            j = self.table.find(name)
-            meaning = column_meaning(self.table, j, words, self._notes)
-            needed = [*meaning.when, *filter(None, [meaning.of])]
-            has_lapsed = not set(needed) <= set(self.table.names) or (
-                meaning.role == FOLLOWS and not settings.infer_rules
-            )
-            if j not in self.objectives and not (has_lapsed and name in settings.proposed):
-                stored[j] = meaning
-        for name, relation in settings.relations.items():
-            # A range for kelvin makes that the variable, so °C, which is the same quantity, must now follow it.
-            j = self.table.find(name)
-            meaning = self._said.get(j) or stored.get(j)
-            if meaning and meaning.ends and relation.form == "line" and relation.parents[0] in settings.proposed:
-                stored.pop(self.table.find(relation.parents[0]), None)
-        return stored
-
-    def _meaning(self, j: int) -> Meaning | None:
-        """What is known of column `j` without looking at its cells."""
-        said = self._said.get(j)
-        stored = self._stored.get(j)
-        if said == Meaning() and stored and stored.role == "variable":  # "variable" adds nothing to that
-            return stored
-        return said or stored
-
-    def _roles(self, only: Collection[int] | None) -> list[ColumnRole]:
-        table = self.table
-        asked = {question.column: question for question in self._settings.questions}
-        roles = dict.fromkeys(self.objectives, ColumnRole("objective"))
-        for j, name in enumerate(table.names):
-            meaning = self._meaning(j)
-            if j in roles or meaning is None:
-                continue
-            if j in self.stated:
-                roles[j] = role_of(table, meaning, _AS_SAID)
-            elif name in asked:
-                roles[j] = ColumnRole(meaning.role, asked[name].why, doubtful=True, answers=asked[name].answers)
-            else:
-                proposal = self._settings.proposed[name]
-                roles[j] = role_of(table, meaning, proposal.why, proposal.doubtful)
-
-        if len(roles) < len(table.names):
-            known = {j: role for j, role in roles.items() if role.kind != "variable"}
-            limited = [one.columns[0] for one in self.constraints if one.simple]
-            proposal = propose_roles(table, list(self.objectives), limited, known, self._settings.infer_rules)
-            self._promoted = {j for j in roles if proposal[j].kind != "variable"}
-            roles = dict(enumerate(proposal)) | roles
-        for j, role in roles.items():
-            if only is not None and j not in only and j not in self._said and (role.kind == "variable" or role.answers):
-                roles[j] = ColumnRole("ignore", "not among the variables that you named")
-                self.stated.add(j)
-        return [roles[j] for j in range(len(table.names))]
 
     def _needed_results(self) -> list[int]:
         """The objectives, and then the outcomes that constraints name, which get that role."""
@@ -402,10 +346,10 @@ class Reading:
         values = {}
         for j in self.having("variable"):
             table.find(table.names[j])  # which refuses a repeated name
-            values[table.names[j]] = column_values(table, j, self._meaning(j) or Meaning())
+            values[table.names[j]] = column_values(table, j, self._statements.meaning(j) or Meaning())
         for name in list(values):
             j = table.names.index(name)
-            if self._meaning(j) is None and (why := self._why_incomplete(name, values)):
+            if self._statements.meaning(j) is None and (why := self._why_incomplete(name, values)):
                 self.roles[j] = ColumnRole("outcome" if j in table.numeric else "ignore", why, doubtful=True)
                 del values[name]
         if not values:
@@ -428,7 +372,7 @@ class Reading:
     def _pool(self, candidates: Any) -> Columns | None:
         """The only designs that may be suggested, if there is such a list."""
         if candidates is not None:
-            meanings = {name: self._meaning(self.table.find(name)) or Meaning() for name in self.values}
+            meanings = {name: self._statements.meaning(self.table.find(name)) or Meaning() for name in self.values}
             fixed = {name: meaning.levels[0] for name, meaning in meanings.items() if len(meaning.levels) == 1}
             results = [name for name, role in zip(self.table.names, self.roles, strict=True) if role.kind != "ignore"]
             return read_candidates(candidates, self.values, fixed, results, self.table.decimal)
@@ -464,14 +408,14 @@ class Reading:
         for name in free:
             j = self.table.names.index(name)
             gives_way_to_pool = self.pool and j not in self.stated
-            if j in self._stored and self._stored[j].role == "variable" and not gives_way_to_pool:
-                stored[name] = self._stored[j]
+            if j in self._statements.stored and self._statements.stored[j].role == "variable" and not gives_way_to_pool:
+                stored[name] = self._statements.stored[j]
             if self.roles[j].manner == CONTEXT:
                 counted = [self.values[name][i] for i in self.rows_in(DONE, FAILED, PENDING)]
                 latest = [value for value in counted if value is not None][-1:]
                 said[name] = Meaning(kind="choice", levels=tuple(latest))
-            elif j in self._said:
-                said[name] = replace(self._said[j], role="variable")
+            elif j in self._statements.said:
+                said[name] = replace(self._statements.said[j], role="variable")
         domain = find_domain(free, stored, said, mixtures, pooled=bool(self.pool), gaps=bool(self.library))
         domain.followers = {name: dependent_column(name, relation, columns) for name, relation in relations.items()}
         return domain
@@ -487,7 +431,7 @@ class Reading:
 
     def _unread(self) -> list[str]:
         """The would-be variables of which neither the user nor the settings say anything."""
-        unread = [j for j in self.having("variable") if self._meaning(j) is None and not self.roles[j].manner]
+        unread = [j for j in self.having("variable") if self._statements.meaning(j) is None and not self.roles[j].manner]
         return [self.table.names[j] for j in unread]
 
     def _known_mixtures(self, columns: Mapping[str, list[Plain]]) -> tuple[Mixture, ...] | None:
@@ -511,34 +455,43 @@ class Reading:
         return (*kept, *(mixture for mixture in found if new & set(mixture.names)))
 
     def _known_relations(self, columns: Mapping[str, list[Plain]], shares: Collection[str]) -> dict[str, Relation]:
-        """How each column that follows from others does so. A column that may be measured stops being a variable."""
-        place = self.table.names.index
-        following = [name for name in columns if self.roles[place(name)].manner == FOLLOWS]
-        free = {name: values for name, values in columns.items() if name not in following}
+        """How each column that follows from others does so, each after its parents."""
+        following = [name for name in columns if self.roles[self.table.find(name)].manner == FOLLOWS]
         relations = {}
-        if self._settings.infer_rules and not self.pool and (unread := self._unread()):
-            meanings = {name: self._meaning(place(name)) for name in free}
-            # "variable" says that a column is free, so nothing follows from it either.
-            apart = {name: own for name, own in free.items() if name not in shares and meanings[name] != Meaning()}
-            unread = [name for name in unread if name in apart]
-            ranged = [name for name, meaning in meanings.items() if meaning and meaning.ends]
-            relations = plain_relations(apart, unread, ranged)
-            for name in relations:
-                self.roles[place(name)] = ColumnRole("variable", manner=FOLLOWS)
-                del free[name]
-            if not self.library:  # whose layout says which columns are set
-                aside = {*shares, *(self.table.names[j] for j in self._promoted)}
-                apart = {name: own for name, own in free.items() if name not in aside}
-                for j, role in measured_roles(self.table, apart, unread, next(iter(self.objectives))).items():
-                    self.roles[j] = role
-                    del self.values[self.table.names[j]], free[self.table.names[j]]
-                self.results = self._needed_results()
+        if self._settings.infer_rules and not self.pool and self._unread():
+            independent = {name: values for name, values in columns.items() if name not in {*following, *shares}}
+            relations = self._propose_relations(independent)
+        parents = {name: values for name, values in columns.items() if name in self.values and name not in following}
         for name in following:
             relation = self._settings.relations.get(name)
-            if relation is None or not set(relation.parents) <= free.keys() | relations.keys():
-                relation = self._relation_anew(name, free | {name: columns[name]})
+            if relation is None or not set(relation.parents) <= parents.keys():
+                relation = self._relation_anew(name, parents | {name: columns[name]})
             if relation:
                 relations[name] = relation
+        return relations
+
+    def _propose_relations(self, columns: Mapping[str, list[Plain]]) -> dict[str, Relation]:
+        """Find the unread columns that plainly follow from others. One that may be measured stops being a variable."""
+        table = self.table
+        meanings = {name: self._statements.meaning(table.find(name)) for name in columns}
+        # A bare "variable" says that a column is free, so nothing follows from it either.
+        related = {name: values for name, values in columns.items() if meanings[name] != Meaning()}
+        unread = [name for name in self._unread() if name in columns]
+        ranged = [name for name, meaning in meanings.items() if meaning and meaning.ends]
+        relations = plain_relations(related, unread, ranged)
+        for name in relations:
+            self.roles[table.find(name)] = ColumnRole("variable", manner=FOLLOWS)
+        if self.library:  # whose layout says which columns are set
+            return relations
+
+        aside = {*relations, *(table.names[j] for j in self._statements.promoted)}
+        free = {name: values for name, values in columns.items() if name not in aside}
+        parents = {parent for relation in relations.values() for parent in relation.parents}
+        unread = [name for name in unread if name not in parents]
+        for j, role in measured_roles(table, free, unread, next(iter(self.objectives))).items():
+            self.roles[j] = role
+            del self.values[table.names[j]]
+        self.results = self._needed_results()
         return relations
 
     def _relation_anew(self, name: str, columns: Mapping[str, list[Plain]]) -> Relation | None:
@@ -561,6 +514,9 @@ class Reading:
             return role_words(self.table, role)
         if self.pool and j not in self.stated:  # the candidates tell its values, for as long as there are any
             return self._settings.columns.get(name, "variable")
+        stored = self._statements.stored.get(j)
+        if stored and stored.ends and j not in self._statements.said and j not in self.table.percent:
+            return self._settings.columns[name]
         variable = self.domain.words[name]
         words = describe(variable, exact=True)
         if isinstance(variable, Choice) and not _can_be_stored(words, variable):
