@@ -33,9 +33,8 @@ from .interpret.marks import mark_of, marked_rows
 from .interpret.percents import as_fraction
 from .interpret.reading import Reading
 from .interpret.values import known_numbers
-from .read.file_kinds import check_suffix
+from .read.file_kinds import check_suffix, is_workbook
 from .read.table import Table
-from .read.workbooks import is_workbook
 from .settings import fitted_to, in_workbook, parsed_options, side_file
 from .to_run import as_plain_box, context_rules, option_texts, told_run
 from .write.editing import SEPARATORS, converted, edited

@@ -10,10 +10,11 @@ import numpy as np
 
 from ..grammar.names import plain_name, without_unit
 from ..problems.evaluations import Suspect
+from ..problems.outcomes import Response
 from ..surrogate import HasEvidence
 from .forecasts import Forecast, Forecaster, own_figure
 from .interpret.reading import Reading
-from .interpret.values import numbers_of
+from .interpret.values import known_numbers
 from .read.table import Table
 
 REPEATS = 3  # of each of two designs
@@ -23,7 +24,7 @@ _AMOUNT = re.compile(r"(.* )?(cost|price|mass|weight|time|duration|latency|stren
 
 
 class SuspectRow(NamedTuple):
-    """`row` is its place in the table."""
+    """A result that looks like a slip. `row` is its place in the table, and `words` say it to the user."""
 
     row: int
     suspect: Suspect
@@ -31,7 +32,11 @@ class SuspectRow(NamedTuple):
 
 
 class NoEffect(NamedTuple):
-    """The `rows` of the table with the best and the worst allowed design, which repeats would tell apart, or none."""
+    """Noise alone would explain the results, which have this `scatter`.
+
+    `rows` are the places in the table of the best and the worst allowed design, which repeats would tell apart. It is
+    empty if there are no two such designs.
+    """
 
     rows: tuple[int, ...]
     scatter: float
@@ -39,85 +44,110 @@ class NoEffect(NamedTuple):
 
 
 def suspect_rows(reading: Reading, suspects: tuple[Suspect, ...]) -> list[SuspectRow]:
+    """The run's suspects, by the table's own rows."""
     found = []
-    for one in suspects:
-        row, shown = reading.evaluated[one.row], partial(own_figure, in_percent=one.outcome in reading.in_percent)
-        found.append(SuspectRow(row, one, one.words(f"Row {reading.table.lines[row]}", shown)))
+    evaluated = reading.evaluated
+    for suspect in suspects:
+        row = evaluated[suspect.row]
+        shown = partial(own_figure, in_percent=suspect.outcome in reading.in_percent)
+        found.append(SuspectRow(row, suspect, suspect.words(f"Row {reading.table.lines[row]}", shown)))
     return found
 
 
 def no_effect(reading: Reading, forecaster: Forecaster) -> NoEffect | None:
-    """If the table cannot tell any variable's effect on its first objective from noise."""
-    response, model = next(iter(forecaster.models.items()), (None, None))
-    if response is None or not isinstance(model, HasEvidence) or model.shows_effect:
+    """The caution that the table cannot tell any variable's effect on its first objective from noise, if so."""
+    if not forecaster.models:
+        return None
+    response, model = next(iter(forecaster.models.items()))
+    if not isinstance(model, HasEvidence) or model.shows_effect:
         return None
     shown = partial(own_figure, digits=2, in_percent=response.name in reading.in_percent)
-    scatter, ends = float(model.y.std(ddof=1)), _best_and_worst(reading, forecaster)
+    scatter = float(model.y.std(ddof=1))
     words = (
         f"No effect on {response.name} can be told from noise: scatter alone, of about {shown(scatter)}, would "
         "explain these results as well."
     )
+    ends = _best_and_worst(reading, forecaster)
     if ends:
         best, worst = (reading.table.lines[row] for row in ends)
+        error_of_difference = scatter * math.sqrt(2 / REPEATS)
         words += (
             f" To find out, repeat the best and the worst, rows {best} and {worst}, {REPEATS} times each. "
-            f"That would show a true difference of {shown(_DETECTED * scatter * math.sqrt(2 / REPEATS))} or more."
+            f"That would show a true difference of {shown(_DETECTED * error_of_difference)} or more."
         )
     return NoEffect(ends, scatter, words)
 
 
 def _best_and_worst(reading: Reading, forecaster: Forecaster) -> tuple[int, ...]:
     """The first rows of two different designs that the rules allow in this context, by their mean results."""
-    space, results, first_rows = reading.problem.space, defaultdict[int, list[float]](list), dict[bytes, int]()
+    space = reading.problem.space
+    first_rows: dict[bytes, int] = {}  # of each design
+    results: dict[int, list[float]] = defaultdict(list)  # by the design's first row
     for row, result in zip(reading.evaluated, forecaster.step.data.f.tolist(), strict=True):
         x = space.design(space.row(reading.designs[row]) | dict(forecaster.given))
         if not (math.isnan(result) or space.outside(x[None])[0]):
-            results[first_rows.setdefault(bytes(x), row)].append(result)
+            first_row = first_rows.setdefault(bytes(x), row)
+            results[first_row].append(result)
     ranked = sorted(results, key=lambda row: float(np.mean(results[row])))
     return (ranked[0], ranked[-1]) if len(ranked) > 1 else ()
 
 
 def unmet_limits(reading: Reading, forecaster: Forecaster) -> str:
     """Why there is nothing to recommend, if it is because no result keeps to the limits."""
-    data, problem = forecaster.step.data, reading.problem
+    data = forecaster.step.data
     if data.feasible.any() or not len(data.ranking):
         return ""
-    for limit, values in zip(problem.limits, data.g.T, strict=True):
-        if np.isfinite(values).any() and np.nanmin(values) > data.tolerance:
-            line, nearest = reading.table.lines[reading.evaluated[np.nanargmin(values)]], np.nanmin(values)
+    for limit, excess in zip(reading.problem.limits, data.g.T, strict=True):
+        if np.isfinite(excess).any() and np.nanmin(excess) > data.tolerance:
+            nearest = np.nanargmin(excess)
+            line = reading.table.lines[reading.evaluated[nearest]]
             shown = partial(own_figure, in_percent=limit.name in reading.in_percent)
             return (
-                f"Nothing is recommended, as no row has {limit.name} at {'most' if limit.sign > 0 else 'least'} "
-                f"{shown(limit.limit)}. The nearest is row {line}, with {shown(limit.outward(nearest))}."
+                f"Nothing is recommended, as no row has {limit.name} {limit_side(limit)} {shown(limit.limit)}. "
+                f"The nearest is row {line}, with {shown(limit.outward(excess[nearest]))}."
             )
     if not data.complete.any():
         return "Nothing is recommended, as no row has every result."
     return "Nothing is recommended, as no row keeps to all of the limits, ranges and rules at once."
 
 
+def limit_side(limit: Response) -> str:
+    """The words for the side from which an outcome is limited."""
+    return "at most" if limit.sign > 0 else "at least"
+
+
 def physical_ends(table: Table, name: str) -> tuple[float, float]:
-    """What a result cannot pass, going by its name and unit. An end that a result has passed is none."""
+    """The least and the most that a result can be, going by its name and unit. An end that it has passed is none."""
+    low = -math.inf
+    high = math.inf
     if name not in table.names:
-        return -math.inf, math.inf
-    j, bare = table.names.index(name), without_unit(name.removeprefix("metrics."))
-    values = numbers_of(table, j)
-    is_share = bool(_SHARE.fullmatch(bare)) and ("%" in name or not re.search(r"[(\[]", plain_name(name)))
-    is_share = is_share and table.unit(j) in ("", "%")
-    top = 1.0 if j in table.percent or np.nanmax(values, initial=0) <= 1 else 100.0
-    high = top if is_share and not (values > top).any() else math.inf
-    is_amount = (_SHARE.fullmatch(bare) and bare != "ee") or _AMOUNT.fullmatch(bare)
-    return 0.0 if is_amount and not (values < 0).any() else -math.inf, high
+        return low, high
+    j = table.names.index(name)
+    bare = without_unit(name.removeprefix("metrics."))
+    values = known_numbers(table, j)
+    is_share = bool(_SHARE.fullmatch(bare))
+    is_amount = (is_share and bare != "ee") or _AMOUNT.fullmatch(bare)  # an enantiomeric excess has a sign
+    if is_amount and (values >= 0).all():
+        low = 0.0
+    has_bracket = "%" not in name and re.search(r"[(\[]", plain_name(name))
+    has_other_unit = has_bracket or table.unit(j) not in ("", "%")  # as a yield in mg has
+    whole = 1.0 if j in table.percent or (values <= 1).all() else 100.0
+    if is_share and not has_other_unit and (values <= whole).all():
+        high = whole
+    return low, high
 
 
 def past_an_end(table: Table, predicted: dict[str, Forecast]) -> str:
+    """A caution for each prediction that is impossible, such as a yield of 106%."""
     sentences = []
     for name, forecast in predicted.items():
         low, high = physical_ends(table, name)
-        if not low <= forecast.mean <= high:
-            side, end = ("above", high) if forecast.mean > high else ("below", low)
-            shown = partial(own_figure, in_percent=table.names.index(name) in table.percent)
-            sentences.append(
-                f"The predicted {name}, {shown(forecast.mean)}, is {side} {shown(end)}, which is impossible. "
-                "The model knows of no such end, so expect a result short of it."
-            )
+        if low <= forecast.mean <= high:
+            continue
+        shown = partial(own_figure, in_percent=name in (table.names[j] for j in table.percent))
+        beyond = f"above {shown(high)}" if forecast.mean > high else f"below {shown(low)}"
+        sentences.append(
+            f"The predicted {name}, {shown(forecast.mean)}, is {beyond}, which is impossible. "
+            "The model knows of no such end, so expect a result short of it."
+        )
     return " ".join(sentences)

@@ -17,8 +17,8 @@ from ..support.checks import brief, texts
 from ..support.files import check_size, read_bytes, write_atomically
 from .interpret.goals import read_objectives
 from .interpret.marks import marked_rows
+from .read.file_kinds import is_workbook
 from .read.table import Table
-from .read.workbooks import is_workbook
 from .settings import SIDE_SUFFIX, settings_in, side_path
 from .write.editing import new_file
 

@@ -28,16 +28,17 @@ from ..support.wording import figure, percent
 from ..surrogate import Surrogate
 
 _NEAR = 0.1  # on the unit cube
+_LONG_SHOT = 0.005  # a chance below this rounds to 0%
 _SAID_ELSEWHERE = r"the search keeps away|^One design has different|is suspect, as|^No effect on f1? can"
 
 
 def own_figure(value: float, digits: int = 4, *, in_percent: bool) -> str:
-    """As its column shows it, where a workbook stores 0.875 and shows 87.5%."""
+    """A number to so many digits, and as 87.5% if its column stores 0.875 and shows that."""
     return f"{figure(100 * value, digits)}%" if in_percent else figure(value, digits)
 
 
 class Forecast(NamedTuple):
-    """Of the outcome without its noise."""
+    """What a model expects of an outcome at one design. `sigma` leaves out the noise of a single measurement."""
 
     mean: float
     sigma: float
@@ -46,14 +47,15 @@ class Forecast(NamedTuple):
         """With a range of 2σ, and no digit that it makes meaningless."""
         if not 0 < self.sigma < math.inf:
             return figure(self.mean, 6)
-        places = min(1 - math.floor(math.log10(2 * self.sigma)), 5 - math.floor(math.log10(abs(self.mean) or 1e-99)))
-        return f"{figure(round(self.mean, places), 6)} ± {figure(float(f'{2 * self.sigma:.2g}'))}"
+        for_two_digits_of_range = 1 - math.floor(math.log10(2 * self.sigma))
+        for_six_digits_of_mean = 5 - math.floor(math.log10(abs(self.mean) or 1e-99))
+        mean = round(self.mean, min(for_two_digits_of_range, for_six_digits_of_mean))
+        spread = float(f"{2 * self.sigma:.2g}")
+        return f"{figure(mean, 6)} ± {figure(spread)}"
 
     def shown(self, in_percent: bool) -> str:
+        """As its column would show it."""
         return f"{Forecast(100 * self.mean, 100 * self.sigma)}%" if in_percent else str(self)
-
-
-Prediction = Forecast  # its name in 0.2.0
 
 
 class Forecaster:
@@ -65,15 +67,21 @@ class Forecaster:
     def __init__(self, run: Run, given: Mapping[str, Plain] = {}, in_percent: Sequence[str] = ()) -> None:
         if "noise" not in run.options:  # a method without Kriging borrows the models of `auto`
             run = run.copy().branch(algorithm="auto", noise="measured")
-        self.run, self.step, self.given, self.in_percent = run, run.ask(), given, in_percent
+        self.run = run
+        self.step = run.ask()
+        self.given = given
+        self.in_percent = in_percent
         self.models: dict[Response, Surrogate] = {}
-        if not (now := self.step.situation).nothing_to_model:
+        now = self.step.situation
+        if not now.nothing_to_model:
             quantities = run.problem.quantities
             with one_blas_thread():
                 for response, target, model in zip_longest(quantities.columns, quantities.targets, now.fitted):
-                    self.models.setdefault(Response(target.outcome) if target else response, model.of_outcome)
+                    measured = Response(target.outcome) if target else response
+                    self.models.setdefault(measured, model.of_outcome)
 
     def predict(self, x: Array) -> dict[str, Forecast]:
+        """Each outcome's forecast at the design `x`, shape (d,), in its own units and sign."""
         found: dict[str, Forecast] = {}
         for response, model in self.models.items():
             (mean,), (sigma,) = model.predict(x[None])
@@ -81,7 +89,8 @@ class Forecaster:
         return found
 
     def why(self, x: Array, role: str) -> str:
-        problem, data, space = self.run.problem, self.step.data, self.run.problem.space
+        """A sentence or two on why the design `x`, which was picked in this role, is worth trying."""
+        data = self.step.data
         if not self.models:
             return "It spreads the experiments evenly, as there are too few different results for a model."
         if role == Role.SPACE_FILLING:
@@ -95,31 +104,42 @@ class Forecaster:
         limits = f" Its chance of meeting the constraints is {percent(math.prod(chances))}." if chances else ""
         if data.best is None:
             return f"No experiment has met the constraints yet, and this one looks for a way in.{limits}"
-        if problem.several:
+        if self.run.problem.several:
             return self._trade(x) + limits
-        model, (best, leader, is_estimate) = fitted.objective, self._to_beat
+        return self._promise(x) + limits
+
+    def _promise(self, x: Array) -> str:
+        """With one objective: the design's chance of doing better than the best so far."""
+        problem = self.run.problem
+        model = self.step.situation.fitted.objective
+        best, leader, is_estimate = self._to_beat
         shown = partial(own_figure, in_percent=next(iter(self.models)).name in self.in_percent)
-        if target := next(iter(problem.quantities.targets), None):
-            outcome = model.of_outcome
-            chance = self._chance_below(outcome, x, target.value + best)
-            chance -= self._chance_below(outcome, x, target.value - best)
+        target = next(iter(problem.quantities.targets), None)
+        if target:  # then `best` is a distance from the target
+            chance = self._chance_below(model.of_outcome, x, target.value + best)
+            chance -= self._chance_below(model.of_outcome, x, target.value - best)
             aim = f"coming within {shown(best, 2)} of {shown(target.value, 6)}"
         else:
-            chance, aim = self._chance_below(model, x, best), f"beating {shown(problem.sign * best, 3)}"
-        here, there = space.embedded(space.to_unit(np.array([x, leader])))
+            chance = self._chance_below(model, x, best)
+            aim = f"beating {shown(problem.sign * best, 3)}"
+        here, there = problem.space.embedded(problem.space.to_unit(np.array([x, leader])))
         if chance >= 0.5:
             lead = "The model expects an improvement here"
         elif np.linalg.norm(here - there) < _NEAR:
             lead = "It refines the best design"
+        elif chance >= _LONG_SHOT:
+            lead = "It explores where the model is unsure"
         else:
-            lead = "It explores where the model is unsure" if chance >= 0.005 else "It is a long shot"
+            lead = "It is a long shot"
         kind = "estimate" if is_estimate else "result"
-        return f"{lead}: its chance of {aim}, the best {kind} so far, is {percent(chance)}.{limits}"
+        return f"{lead}: its chance of {aim}, the best {kind} so far, is {percent(chance)}."
 
     @cached_property
     def _to_beat(self) -> tuple[float, Array, bool]:
         """The best value, its design, and whether the value is the model's estimate."""
-        data, space, model = self.step.data, self.run.problem.space, self.step.situation.fitted.objective
+        data = self.step.data
+        space = self.run.problem.space
+        model = self.step.situation.fitted.objective
         if data.best and not (model.of_outcome.noise or self.given):
             return data.best.f, data.best.x, False
         known = np.array(data.x[data.feasible])
@@ -131,19 +151,23 @@ class Forecaster:
 
     def _trade(self, x: Array) -> str:
         """With several objectives: how the prediction stands to the results that nothing beats."""
-        objectives, data = self.run.problem.objectives, self.step.data
+        objectives = self.run.problem.objectives
+        data = self.step.data
         means = np.array([model.predict(x[None])[0][0] for model in self.step.situation.fitted.objectives])
         front = data.objectives[data.pareto]
         if (front <= means).all(axis=1).any():
             return "It explores: on average an earlier result is better in every objective, but the model is unsure."
-        if records := [one.name for one, low in zip(objectives, means < front.min(axis=0), strict=True) if low]:
+        records = [objectives[k].name for k in np.flatnonzero(means < front.min(axis=0))]
+        if records:
             return f"The model expects the best {' and '.join(records)} so far."
-        if beaten := int((means <= front).all(axis=1).sum()):
+        beaten = int((means <= front).all(axis=1).sum())
+        if beaten:
             return f"The model expects it to beat {beaten} of the best trade-offs so far in every objective."
         return "The model expects a new trade-off, in a gap between the best ones so far."
 
     @staticmethod
     def _chance_below(model: Surrogate, x: Array, value: float) -> float:
+        """Φ((value - mean) / σ), on the scale on which the model is Gaussian."""
         (mean,), (sigma,) = model.modelled(model.box.to_unit(x[None]))
         with np.errstate(all="ignore"):
             return float(np.nan_to_num(ndtr((model.transform.forward(np.array(value)) - mean) / sigma)))
@@ -158,8 +182,6 @@ def step_notes(step: Step, run: Run) -> list[str]:
     notes = [re.sub(r"\b(f\d?|g\d+)\b", lambda found: names.get(found[0], found[0]), note) for note in notes]
     case = Examination(step, problem)
     with one_blas_thread():  # without a second search for the criterion's peak, which is a third of a suggestion's cost
-        findings = [
-            one for check in (cause_findings, signal_findings, design_findings, kriging_findings) for one in check(case)
-        ]
-    notes += [f"{one.title}. {one.cause}" for one in findings if one.name != "piling"]
+        for check in (cause_findings, signal_findings, design_findings, kriging_findings):
+            notes += [f"{finding.title}. {finding.cause}" for finding in check(case) if finding.name != "piling"]
     return list(dict.fromkeys(notes))

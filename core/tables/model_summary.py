@@ -13,7 +13,7 @@ from ..support.checks import Array
 from ..support.threads import one_blas_thread
 from ..surrogate import HasEvidence, HasLeaveOneOut, Surrogate
 from .campaign import Campaign
-from .cautions import physical_ends
+from .cautions import limit_side, physical_ends
 from .forecasts import Forecaster
 
 MOST_EFFECTS = 6
@@ -30,7 +30,7 @@ class Interval(NamedTuple):
 
 
 class Effect(NamedTuple):
-    """Along one variable, with the others at the anchor. For a choice, `x` counts its `levels`."""
+    """The prediction along one variable, with the others at the anchor. For a choice, `x` counts its `levels`."""
 
     name: str
     x: Array
@@ -41,7 +41,11 @@ class Effect(NamedTuple):
 
 
 class ModelSummary(NamedTuple):
-    """`checked` predicts each of `observed` from the other designs. `shares` has the most important first."""
+    """What the Campaign page draws of one outcome's model.
+
+    `checked` predicts each of `observed` from the other designs, and so accounts for the share `explained` of their
+    variance. `shares` has each variable's importance, the largest first.
+    """
 
     name: str
     observed: Array
@@ -65,58 +69,88 @@ class TradeOffs(NamedTuple):
 
 
 def summarise_model(forecaster: Forecaster, response: Response, anchor: Array) -> ModelSummary:
-    model, step, space = forecaster.models[response], forecaster.step, forecaster.run.problem.space
-    now = step.situation
+    """The summary of one outcome's model. Each variable's effect is drawn through the design `anchor`, shape (d,)."""
+    model = forecaster.models[response]
+    space = forecaster.run.problem.space
+    now = forecaster.step.situation
     with one_blas_thread():
-        check = model.able(HasLeaveOneOut).leave_one_out()
-        shares = importance(replace(step, situation=now.using(replace(now.fitted, objectives=(model,)))))
-        order = np.argsort(-shares, kind="stable").tolist()
-        effects = [_effect(model, response, space, anchor, j) for j in order[:MOST_EFFECTS]]
-    explained = 1 - np.mean(np.square(check.observed - check.mean)) / max(float(np.var(check.observed)), 1e-300)
+        held_out = model.able(HasLeaveOneOut).leave_one_out()
+        with_this_model = now.using(replace(now.fitted, objectives=(model,)))
+        shares = importance(replace(forecaster.step, situation=with_this_model))
+        most_important_first = np.argsort(-shares, kind="stable").tolist()
+        effects = [_effect(model, response, space, anchor, j) for j in most_important_first[:MOST_EFFECTS]]
     shows_effect = not isinstance(model, HasEvidence) or model.shows_effect
-    explained = max(float(explained), 0.0) if shows_effect else 0.0
-    checked = _band(model, response, check.mean, check.sigma)
-    named = {space.names[j]: float(shares[j]) for j in order}
-    return ModelSummary(response.name, response.outward(model.y), checked, explained, named, effects, shows_effect)
+    missed = np.mean(np.square(held_out.observed - held_out.mean)) / max(float(np.var(held_out.observed)), 1e-300)
+    return ModelSummary(
+        name=response.name,
+        observed=response.outward(model.y),
+        checked=_band(model, response, held_out.mean, held_out.sigma),
+        explained=max(1 - float(missed), 0.0) if shows_effect else 0.0,
+        shares={space.names[j]: float(shares[j]) for j in most_important_first},
+        effects=effects,
+        shows_effect=shows_effect,
+    )
 
 
 def summarise_campaign(campaign: Campaign, name: str) -> ModelSummary:
-    """Of this outcome's model, through the recommendation, or else the outcome's best design in today's context."""
-    forecaster, problem = campaign.forecaster, campaign.run.problem
-    response = next(one for one in forecaster.models if one.name == name)
-    model, space = forecaster.models[response], problem.space
-    targets = [one.value for one in problem.quantities.targets if one and one.outcome == name]
-    best = model.x[np.abs(model.y - targets[0]).argmin() if targets else model.y.argmin()]
-    anchor = campaign.recommended.x if campaign.recommended else space.design(space.row(best) | campaign.given)
-    summary = summarise_model(forecaster, response, anchor)
-    levels = dict(zip(["target"], targets, strict=False)) | {
-        f"at {'most' if one.sign > 0 else 'least'}": one.limit for one in problem.limits if one.name == name
-    }
+    """The summary of the outcome `name`, with its target, limits and suspects, in the units that its column shows."""
+    problem = campaign.run.problem
+    response = next(one for one in campaign.forecaster.models if one.name == name)
+    target = next((one.value for one in problem.quantities.targets if one and one.outcome == name), None)
+    summary = summarise_model(campaign.forecaster, response, _anchor(campaign, response, target))
+
+    levels = {} if target is None else {"target": target}
+    levels |= {limit_side(limit): limit.limit for limit in problem.limits if limit.name == name}
     low, high = physical_ends(campaign.reading.table, name)
-    reach = np.concatenate([end for one in summary.effects for end in one.band])
-    levels |= {"least possible": low} if reach.min() < low else {}
-    levels |= {"most possible": high} if reach.max() > high else {}
-    lines, doubted = campaign.reading.table.lines, [one for one in campaign.suspects if one.suspect.outcome == name]
-    suspects = {lines[row]: (suspect.value, suspect.expected) for row, suspect, _ in doubted}
+    drawn = np.concatenate([np.ravel(effect.band) for effect in summary.effects])
+    if drawn.min() < low:
+        levels["least possible"] = low
+    if drawn.max() > high:
+        levels["most possible"] = high
+    lines = campaign.reading.table.lines
+    suspects = {}
+    for row, suspect, _ in campaign.suspects:
+        if suspect.outcome == name:
+            suspects[lines[row]] = (suspect.value, suspect.expected)
     summary = summary._replace(levels=levels, suspects=suspects)
     return _in_percent(summary) if name in campaign.reading.in_percent else summary
 
 
+def _anchor(campaign: Campaign, response: Response, target: float | None) -> Array:
+    """The recommendation, or else this outcome's best design, in today's context."""
+    if campaign.recommended:
+        return campaign.recommended.x
+    model = campaign.forecaster.models[response]
+    space = campaign.run.problem.space
+    badness = model.y if target is None else np.abs(model.y - target)
+    return space.design(space.row(model.x[badness.argmin()]) | campaign.given)
+
+
 def trade_off(campaign: Campaign) -> TradeOffs | None:
-    """None with one objective, or before any row has them all."""
-    forecaster, objectives = campaign.forecaster, campaign.run.problem.objectives[:2]
+    """The results in the first two objectives. None with one objective, or before any row has both."""
+    forecaster = campaign.forecaster
     data = forecaster.step.data
-    if not data.several or not (known := ~np.isnan(data.objectives[:, :2]).any(axis=1)).any():
+    has_both = ~np.isnan(data.objectives[:, :2]).any(axis=1)
+    if not (data.several and has_both.any()):
         return None
-    scales = [one.sign * (100 if one.name in campaign.reading.in_percent else 1) for one in objectives]
-    points, is_best = data.objectives[:, :2] * scales, np.isin(range(len(data)), data.pareto)
-    pending, expected = campaign.run.results.awaited, np.empty((0, 2))
+    names = []
+    scales = []
+    for objective in campaign.run.problem.objectives[:2]:
+        names.append(f"{objective.name} ({'higher' if objective.sign < 0 else 'lower'} is better)")
+        scales.append(objective.sign * (100 if objective.name in campaign.reading.in_percent else 1))
+    points = data.objectives[:, :2] * scales
+    is_best = np.isin(range(len(data)), data.pareto)
+    pending = campaign.run.results.awaited
+    expected = np.empty((0, 2))
     if forecaster.models and len(pending):
         models = forecaster.step.situation.fitted.objectives[:2]
         expected = np.column_stack([model.predict(pending)[0] for model in models]) * scales
-    names = [f"{one.name} ({'higher' if one.sign < 0 else 'lower'} is better)" for one in objectives]
     return TradeOffs(
-        names, points[data.pareto], points[data.feasible & ~is_best], points[known & ~data.feasible], expected
+        names=names,
+        best=points[data.pareto],
+        beaten=points[data.feasible & ~is_best],
+        infeasible=points[has_both & ~data.feasible],
+        expected=expected,
     )
 
 
@@ -134,23 +168,33 @@ def _in_percent(summary: ModelSummary) -> ModelSummary:
 
 
 def _band(model: Surrogate, response: Response, mean: Array, sigma: Array) -> Interval:
-    middle, *ends = (response.outward(model.transform.backward(mean + k * sigma)) for k in (0, -2, 2))
-    return Interval(middle, np.minimum(*ends), np.maximum(*ends))
+    """The mean ± 2σ, from the scale on which the model works to the outcome's own units and sign."""
+
+    def outward(values: Array) -> Array:
+        return response.outward(model.transform.backward(values))
+
+    below = outward(mean - 2 * sigma)
+    above = outward(mean + 2 * sigma)
+    return Interval(outward(mean), np.minimum(below, above), np.maximum(below, above))
 
 
 def _effect(model: Surrogate, response: Response, space: Space, anchor: Array, j: int) -> Effect:
-    one, levels = space.variables[j], space.level_names(j)
+    variable = space.variables[j]
+    levels = space.level_names(j)
     unit = np.tile(space.to_unit(anchor), (len(levels) or _NODES, 1))
     unit[:, j] = np.linspace(0, 1, len(unit))
-    if one.ordered and not space.pool and any(j in rule.columns and rule.relation == "=" for rule in space.rules):
-        unit, allowed = space.repaired(unit)  # the other shares of a mixture give way
+    is_share = any(j in rule.columns and rule.relation == "=" for rule in space.rules)
+    if is_share and variable.ordered and not space.pool:
+        unit, allowed = space.repaired(unit)  # the other shares of the mixture give way
         unit = unit[allowed]
     x, rows = np.unique(space.from_unit(unit)[:, j], return_index=True)
     mean, sigma = model.modelled(unit[rows])
-    here = float(anchor[j])
-    if levels:
-        shown = np.argsort(mean, kind="stable")[:_MOST_LEVELS]
-        here = float(np.append(np.flatnonzero(x[shown] == here), np.nan)[0])
-        levels, mean, sigma = [levels[int(place)] for place in x[shown]], mean[shown], sigma[shown]
-        x = np.arange(len(shown), dtype=float)
-    return Effect(space.names[j], x, _band(model, response, mean, sigma), levels, one.log, here)
+    if not levels:
+        return Effect(space.names[j], x, _band(model, response, mean, sigma), [], variable.log, float(anchor[j]))
+
+    best_first = np.argsort(mean, kind="stable")[:_MOST_LEVELS]
+    shown = x[best_first].tolist()
+    here = float(shown.index(anchor[j])) if anchor[j] in shown else np.nan
+    band = _band(model, response, mean[best_first], sigma[best_first])
+    names = [levels[int(place)] for place in shown]
+    return Effect(space.names[j], np.arange(len(shown), dtype=float), band, names, variable.log, here)

@@ -17,8 +17,9 @@ from .csv_text import unguarded
 from .interpret.goals import read_constraints
 from .interpret.percents import AmbiguousPercent, as_percents, in_percents
 from .read.cells import read_delimited
+from .read.file_kinds import is_workbook
 from .read.table import Table
-from .read.workbooks import is_workbook, open_workbook
+from .read.workbooks import open_workbook
 from .write.editing import new_file
 from .write.workbooks import with_sheet
 
@@ -143,12 +144,3 @@ def _with_percents(settings: TableSettings, table: Table) -> TableSettings:
         if meaning.ends or (meaning.levels and not meaning.doubt):
             columns[name] = in_percents(describe(meaning.built(), exact=True))
     return settings.changed(goals=goals, columns=columns, percent_columns="percents")
-
-
-# Until the Campaign page has moved.
-TableSettings.side_file = side_file  # type: ignore[attr-defined]
-TableSettings.in_workbook = in_workbook  # type: ignore[attr-defined]
-TableSettings.fitted_to = fitted_to  # type: ignore[attr-defined]
-TableSettings.__dataclass_fields__ = (  # type: ignore[attr-defined]
-    __import__("dataclasses").make_dataclass("Fields", TableSettings.__struct_fields__).__dataclass_fields__
-)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ...grammar.formula import tokenise, unknown_names
+from ...grammar.formula import unknown_names
 from ...grammar.goals import (
     MAXIMISE,
     MINIMISE,
@@ -18,6 +18,7 @@ from ...grammar.goals import (
 )
 from ...grammar.names import in_formula, matches, plain_name, renamed, with_levels
 from ...grammar.numbers import typed
+from ...grammar.tokens import tokenise
 from ...support import limits
 from ...support.checks import brief, integer, number, texts
 from ..read.table import Table

@@ -6,7 +6,12 @@ from ...grammar.names import plain_name
 from ..read.table import Table
 from .states import is_status
 
-OPTUNA, AX, MLFLOW, EDBO = "Optuna", "Ax", "MLflow", "EDBO+"
+OPTUNA = "Optuna"
+AX = "Ax"
+MLFLOW = "MLflow"
+EDBO = "EDBO+"
+
+# The columns that each keeps for its own books.
 _OWN_COLUMNS = {
     OPTUNA: "(?!params ).*",
     AX: "trial index|arm name|generation (node|method)|(status |fail )?reason|is feasible",
@@ -17,6 +22,7 @@ _OWN_COLUMNS = {
 
 
 def library_of(table: Table) -> str:
+    """The library that wrote this table, going by its header, or ""."""
     names = [plain_name(name) for name in table.names]
     if any(name.startswith("params ") for name in names) and {"number", "state", "value"} & set(names):
         return OPTUNA
@@ -24,18 +30,20 @@ def library_of(table: Table) -> str:
         return AX
     if {"run id", "status"} <= set(names) and {"source type", "artifact uri"} & set(names):
         return MLFLOW
-    if "priority" in table.names and (_awaited(table) or "-1" in {cell[:2] for cell in table.cells(priority(table))}):
-        return EDBO if priority(table) in table.numeric else ""
+    if "priority" in table.names and priority(table) in table.numeric:
+        has_done_rows = any(cell.startswith("-1") for cell in table.cells(priority(table)))
+        if has_done_rows or _awaited(table):
+            return EDBO
     return ""
 
 
 def priority(table: Table) -> int:
-    """EDBO+ gives 1 to the rows that it proposes, 0 to the others, and -1 to those that are done."""
+    """The column in which EDBO+ gives 1 to the rows that it proposes, -1 to those that are done, and 0 to others."""
     return table.names.index("priority")
 
 
 def library_kind(table: Table, j: int, library: str) -> str:
-    """ "status", "outcome", "variable" or "ignore", where the library's own layout tells."""
+    """What the library's layout says of column `j`: "status", "outcome", "variable", "ignore" or nothing."""
     name = plain_name(table.names[j])
     if is_status(name, table.cells(j)):
         return "status"
@@ -43,10 +51,14 @@ def library_kind(table: Table, j: int, library: str) -> str:
         return "outcome"
     if re.fullmatch(_OWN_COLUMNS[library], name):
         return "ignore"
-    return "variable" if name.startswith(("params ", "params.")) and "seed" not in name[7:].split(" ")[-1:] else ""
+    parameter = re.fullmatch("params[ .](.*)", name)
+    if parameter and parameter[1].split(" ")[-1] != "seed":
+        return "variable"
+    return ""
 
 
 def library_outcomes(table: Table, library: str) -> list[int]:
+    """The columns that the library's layout marks as results."""
     if library == EDBO:
         return _awaited(table)
     start = {OPTUNA: "value", MLFLOW: "metrics."}.get(library)
@@ -63,4 +75,5 @@ def is_mlflow_metric(table: Table, j: int) -> bool:
 
 
 def _awaited(table: Table) -> list[int]:
+    """EDBO+ writes PENDING for each result that is still to come."""
     return [j for j in range(len(table.names)) if "PENDING" in table.cells(j)]

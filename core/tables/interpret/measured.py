@@ -1,16 +1,14 @@
 """Evidence that a column is measured and not set, where its place among the variables does not tell."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from ...grammar.numbers import AWAITED, looks_numeric
-from ...support.checks import Array, brief
+from ...grammar.numbers import AWAITED
+from ...support.checks import Array
 from ...support.threads import one_blas_thread
 from ...surrogate import Kriging
-from ..read.table import Table, row_list
-from ..read.workbooks import Uncomputed
+from ..read.table import Table
 from .column_role import ColumnRole, undecided
 from .headings import PRICE, SETTING, heading, is_result
 from .kinds import common_step
@@ -159,29 +157,3 @@ def _mean_digits(values: Array) -> float:
     known = np.abs(values[np.isfinite(values)][:_MOST_ROWS])
     mantissas = [f"{value:.11e}".partition("e")[0] for value in known]
     return sum(len(mantissa.rstrip("0")) for mantissa in mantissas) / max(len(mantissas), 1)
-
-
-def with_awaited_formulas(
-    table: Table, results: list[int], variables: list[int], measured: set[int], notes: list[str]
-) -> Table:
-    """A result that is worked out from a measurement that is still to come is still to come as well."""
-    if not table.source.sheet:
-        return table
-    rows = [list(row) for row in table.rows]
-    for j in results + variables:
-        needed = measured & table.formulas.get(j, set())
-        for line, row in zip(table.lines, rows, strict=True):
-            gaps, own = [row[k].lower() in AWAITED for k in needed], table.source.inputs.get((line, j))
-            if own and gaps and (any(gaps) if own.needs_all else all(gaps)):
-                row[j] = ""
-        if lines := [line for line, row in zip(table.lines, rows, strict=True) if isinstance(row[j], Uncomputed)]:
-            cause = (
-                f"Row {lines[0]}, column {brief(table.names[j])} is a formula with no saved value. "
-                "Open the workbook in a spreadsheet program and save it"
-            )
-            if j not in results or not any(looks_numeric(row[j]) for row in rows):
-                raise ValueError(f"{cause}, then try again.")
-            notes.append(f"{cause}. Until then {row_list(lines)} cannot count.")
-            for row in rows:
-                row[j] = "pending" if isinstance(row[j], Uncomputed) else row[j]
-    return table if rows == table.rows else replace(table, rows=rows)

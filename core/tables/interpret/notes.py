@@ -86,12 +86,12 @@ def column_notes(
     return notes
 
 
-def outgrown_notes(table: Table, domain: Domain, stated: Collection[int], values: Columns) -> list[str]:
-    """A proposal stays as it was made. Say where later rows have gone beyond it, as they still teach the model."""
+def outgrown_notes(table: Table, domain: Domain, earlier: Collection[int], values: Columns) -> list[str]:
+    """The proposals for the columns `earlier` stay as they were made. Say where later rows have gone beyond them."""
     notes = []
     for name, variable in domain.words.items():
         j = table.find(name)
-        if j in stated:
+        if j not in earlier:
             continue
         if isinstance(variable, Real):
             numbers = numbers_of(table, j)

@@ -24,6 +24,7 @@ from ...support import limits
 from ...support.checks import Array, brief, one_of
 from ...support.wording import count
 from ..read.table import Table
+from .awaited_formulas import with_awaited_formulas
 from .candidates import read_candidates
 from .column_role import CONTEXT, FOLLOWS, ColumnRole, role_words
 from .dependence import dependent_column, measured_roles, plain_relations, stated_relation
@@ -32,7 +33,6 @@ from .goals import read_constraints
 from .headings import description, is_result
 from .libraries import EDBO, library_of, priority
 from .marks import mark_of, marked_rows
-from .measured import with_awaited_formulas
 from .mixtures import find_mixtures, mixture_rule
 from .notes import column_notes, left_out_notes, outgrown_notes, row_notes
 from .percents import as_fraction, in_percents
@@ -274,8 +274,8 @@ class Reading:
     @property
     def plain_notes(self) -> list[str]:
         """The notes that are not about one column's role."""
-        unwatched = self.stated | {j for j, role in enumerate(self.roles) if role.manner or j not in self._statements.stored}
-        outgrown = outgrown_notes(self.table, self.domain, unwatched, self.values)
+        earlier = [j for j in self._statements.stored if j not in self.stated and not self.roles[j].manner]
+        outgrown = outgrown_notes(self.table, self.domain, earlier, self.values)
         return [*self._notes, *row_notes(self.table, self.states, self.results), *self.domain.notes, *outgrown]
 
     def summary(self) -> str:
@@ -374,6 +374,9 @@ class Reading:
         if candidates is not None:
             meanings = {name: self._statements.meaning(self.table.find(name)) or Meaning() for name in self.values}
             fixed = {name: meaning.levels[0] for name, meaning in meanings.items() if len(meaning.levels) == 1}
+            for name, values in self.values.items():
+                if self.roles[self.table.find(name)].manner == CONTEXT and values:
+                    fixed[name] = values[-1]
             results = [name for name, role in zip(self.table.names, self.roles, strict=True) if role.kind != "ignore"]
             return read_candidates(candidates, self.values, fixed, results, self.table.decimal)
         offered = self.rows_in(PENDING)
@@ -431,7 +434,9 @@ class Reading:
 
     def _unread(self) -> list[str]:
         """The would-be variables of which neither the user nor the settings say anything."""
-        unread = [j for j in self.having("variable") if self._statements.meaning(j) is None and not self.roles[j].manner]
+        unread = [
+            j for j in self.having("variable") if self._statements.meaning(j) is None and not self.roles[j].manner
+        ]
         return [self.table.names[j] for j in unread]
 
     def _known_mixtures(self, columns: Mapping[str, list[Plain]]) -> tuple[Mixture, ...] | None:

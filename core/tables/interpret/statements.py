@@ -44,7 +44,9 @@ class Statements:
             return stored
         return said or stored
 
-    def roles(self, objectives: Sequence[int], limited: Sequence[int], only: Collection[int] | None) -> list[ColumnRole]:
+    def roles(
+        self, objectives: Sequence[int], limited: Sequence[int], only: Collection[int] | None
+    ) -> list[ColumnRole]:
         """Every column's role. `limited` are those that a constraint limits. With `only`, no other is a variable."""
         places = range(len(self._table.names))
         roles = {j: role for j in places if (role := self._known_role(j))}

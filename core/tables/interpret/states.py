@@ -8,8 +8,14 @@ from ...grammar.names import plain_name
 from ...grammar.numbers import AWAITED
 from ..read.table import Table
 
-DONE, FAILED, PENDING, DROPPED = "done", "failed", "pending", "dropped"
-LEFT_OUT, CANDIDATE = "left out", "candidate"
+DONE = "done"
+FAILED = "failed"
+PENDING = "pending"
+DROPPED = "dropped"  # stopped early, or its design is incomplete
+LEFT_OUT = "left out"  # by the user
+CANDIDATE = "candidate"  # one of the designs that may be suggested
+
+# What a column of statuses may say.
 _STATES = {
     DONE: {"complete", "completed", "done", "ok", "finished", "success", "succeeded", "feasible", "infeasible"},
     FAILED: {"fail", "failed", "failure", "error", "crash", "crashed", "timeout"},
@@ -36,36 +42,48 @@ def stated(cell: str) -> str:
 
 
 def is_status(name: str, cells: list[str]) -> bool:
-    """A column called "state" may as well hold "solid" and "liquid"."""
-    words = set(cells) - {""}
+    """Whether a column with this heading holds each row's status. One called "state" may as well hold "solid"."""
     if name.endswith("status"):
         return True
-    known = sum(bool(stated(word)) for word in words)
-    return (name.endswith("state") and known > 0) or (known == len(words) > 0 and DONE in map(stated, words))
+    states = [stated(word) for word in set(cells) - {""}]
+    if name.endswith("state"):
+        return any(states)
+    return all(states) and DONE in states
 
 
 def row_states(
     table: Table, results: Sequence[int], measured: Sequence[int], status: int | None, empty: str, trust_status: bool
 ) -> list[str]:
-    """`empty` is the state of a row without any of the results that are `measured`. One that has some is done.
+    """The state of each row of the table.
 
-    People type a result and leave "planned" standing, but a library's running trial may hold an interim value:
-    `trust_status` is for those.
+    Parameters
+    ----------
+    results, measured
+        The columns of the results, and those of them that an experiment gives. A row that has some of those is done.
+    status
+        The column of the rows' status, if there is one.
+    empty
+        The state of a row without any measured result: `PENDING` or `FAILED`.
+    trust_status
+        People type a result and leave "planned" standing, but a library's running trial may hold an interim value.
+        This is for a library's table.
     """
-    lacking = np.column_stack([~np.isfinite(table.column(j)) for j in results]).tolist()
-    said = {cell: stated(cell) for cell in set(table.cells(status))} if status is not None else {}
+    is_known = {j: np.isfinite(table.column(j)).tolist() for j in results}
+    statuses = [""] * len(table.rows) if status is None else table.cells(status)
+    says = {cell: stated(cell) for cell in set(statuses)}
     states = []
-    for row, gaps in zip(table.rows, lacking, strict=True):
-        word = "" if status is None else said[row[status]]
-        if word in (FAILED, DROPPED) or (word == PENDING and (trust_status or any(gaps))):
-            states.append(word)
-        elif not any(gaps):
+    for i, row in enumerate(table.rows):
+        said = says[statuses[i]]
+        gaps = {j: row[j].lower().removeprefix("'") for j in results if not is_known[j][i]}
+        words = set(gaps.values())  # what stands in place of the missing results
+        has_measurement = any(j not in gaps for j in measured)
+        is_partly_measured = has_measurement and empty == PENDING and words <= AWAITED | _UNMEASURED
+        if said in (FAILED, DROPPED) or (said == PENDING and (trust_status or gaps)):
+            states.append(said)
+        elif not gaps or is_partly_measured:
             states.append(DONE)
+        elif words <= AWAITED and not (said == DONE and trust_status):
+            states.append(empty)
         else:
-            unknown = {j: row[j].lower().removeprefix("'") for j, gap in zip(results, gaps, strict=True) if gap}
-            if empty == PENDING and set(measured) - unknown.keys() and set(unknown.values()) <= AWAITED | _UNMEASURED:
-                states.append(DONE)
-            else:
-                is_awaited = set(unknown.values()) <= AWAITED and not (word == DONE and trust_status)
-                states.append(empty if is_awaited else FAILED)
+            states.append(FAILED)
     return states
