@@ -7,11 +7,12 @@ from ...core.grammar.results import read_result
 from ...core.storage.campaign import Cell
 from ...core.tables import Table
 from ...core.tables.csv_text import unguarded
+from ...core.tables.interpret.percents import as_fraction
 from ...core.tables.interpret.values import numbers_of
 from ...core.tables.read.durations import seconds_in
-from ...core.tables.write.rows import from_percent
 
 _SHOWN_DIGITS = 12  # fewer than a double has, so that 0.1 + 0.2 shows as 0.3
+_COMPUTED_DIGITS = 6  # of a formula's value, which nobody has rounded
 _COMPARED_DIGITS = 9  # a spreadsheet that saves a CSV file keeps about ten
 
 
@@ -23,16 +24,17 @@ def column_names(table: Table) -> list[str]:
     return names
 
 
-def shown_number(table: Table, j: int, value: float) -> str:
+def shown_number(table: Table, j: int, value: float, digits: int = _SHOWN_DIGITS) -> str:
     """A number of column `j` as its spreadsheet would show it, such as "87.5%" or "1:30"."""
-    return table.shown(j, float(f"{value:.{_SHOWN_DIGITS}g}"))
+    return table.shown(j, float(f"{value:.{digits}g}"))
 
 
 def column_texts(table: Table, j: int) -> list[str]:
     """Column `j` as the page shows it. Numbers have a decimal point, however the file writes them."""
     texts = []
-    for cell, value in zip(table.cells(j), numbers_of(table, j).tolist(), strict=True):
-        texts.append(unguarded(cell) if math.isnan(value) else shown_number(table, j, value))
+    for line, cell, value in zip(table.lines, table.cells(j), numbers_of(table, j).tolist(), strict=True):
+        digits = _COMPUTED_DIGITS if (line, j) in table.source.inputs else _SHOWN_DIGITS
+        texts.append(unguarded(cell) if math.isnan(value) else shown_number(table, j, value, digits))
     return texts
 
 
@@ -56,7 +58,7 @@ def result_cell(table: Table, j: int, text: str, where: str) -> tuple[Cell, Cell
     value, error = read_result(text, where, table.unit(j) or _percent_sign(table, j))
     if value is None or math.isnan(value):
         return text or None, None
-    as_cell = from_percent if j in table.percent else whole_if_so
+    as_cell = as_fraction if j in table.percent else whole_if_so
     return as_cell(value), None if error is None else as_cell(error)
 
 

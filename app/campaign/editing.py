@@ -18,8 +18,7 @@ from ...core.support import limits
 from ...core.support.checks import brief, integer
 from ...core.tables.campaign import Batch
 from ...core.tables.interpret.states import DROPPED, PENDING
-from ...core.tables.read.file_kinds import workbook_suffix
-from ...core.tables.read.workbooks import is_workbook
+from ...core.tables.read.file_kinds import is_workbook, workbook_suffix
 from ...core.tables.settings import SIDE_SUFFIX, fitted_to, in_workbook, side_file
 from ..ui.results_table import Add, BringBack, Command, Confirm, Fail, LeaveOut, Record, Texts, Type
 from .cells import plain_cell
@@ -60,13 +59,13 @@ class CampaignEditor(StoredCampaign):
             still_typed = {}
             for row, own in texts.items():
                 still_typed[row] = dict(own.items() & state.typed.get(row, {}).items())
-            self.write(state, still_typed)
+            self.write_typed(state, still_typed)
 
         self.edit("record the results", action)
 
     def correct(self, row: int, column: str, text: str, seen: CampaignState) -> None:
         """Put a text into a cell, without its having been typed."""
-        self._edit_row(f"correct row {row}", row, seen, lambda state, _: self.write(state, {row: {column: text}}))
+        self._edit_row(f"correct row {row}", row, seen, lambda state, _: self._write(state, {row: {column: text}}))
 
     def suggest(self, count: int | None) -> None:
         """Offer the next experiments, in place of those that are on offer."""
@@ -217,7 +216,15 @@ class CampaignEditor(StoredCampaign):
 
         self.edit(label, checked)
 
-    def write(self, state: CampaignState, texts: Texts) -> None:
+    def write_typed(self, state: CampaignState, texts: Texts) -> None:
+        """Record typed texts in a state. One whose field is gone, as its column has another role now, stays typed."""
+        sheet = self.sheet_of(state)
+        in_fields = {}
+        for row, own in texts.items():
+            in_fields[row] = {column: text for column, text in own.items() if sheet.has_field(column)}
+        self._write(state, in_fields)
+
+    def _write(self, state: CampaignState, texts: Texts) -> None:
         """Record these texts in the state. They are refused if they would leave the sheet unreadable."""
         sheet = self.sheet_of(state)
         cells = {row: sheet.changed_cells(row, own) for row, own in texts.items()}
@@ -279,7 +286,7 @@ class CampaignEditor(StoredCampaign):
         if sheet.state_of(row) == PENDING:
             reading = sheet.campaign.reading
             needed = [j for j in sheet.result_columns if j in reading.results or j in reading.measured]
-            self.write(state, {row: {sheet.names[j]: "failed" for j in needed}})
+            self._write(state, {row: {sheet.names[j]: "failed" for j in needed}})
 
     def _leave_out(self, state: CampaignState, row: int) -> None:
         """The row stays in the sheet, so that those after it keep their numbers. Only a last suggestion just goes."""

@@ -16,7 +16,7 @@ from ...core.support.checks import brief
 from ...core.tables import Table
 from ...core.tables.campaign import Batch
 from ...core.tables.interpret.guessing import likely_goals
-from ...core.tables.read.workbooks import is_workbook
+from ...core.tables.read.file_kinds import is_workbook
 from ...core.tables.settings import fitted_to, settings_in
 from ..ui.store import Store, Stored, digest
 from .editing import CampaignEditor, remember_copy
@@ -196,7 +196,7 @@ class CampaignTab:
         editor.hold(dropped.content)
 
         def action(state: CampaignState) -> None:
-            editor.write(state, dict(state.typed))  # so that a typed text is merged as any other value is
+            editor.write_typed(state, state.typed)  # so that a typed text is merged as any other value is
             table = _read_as(dropped, state, Table.read)
             returning = ReturningSheet(table, dropped.settings, state, editor.sheet_of(state), editor.file)
             merged = returning.merged(dropped.name, copy.file, editor.file)

@@ -121,6 +121,7 @@ class ReturningSheet:
         self._merge_settings(new)
         numbers = self._merge_rows(new)
         new.reasons = {numbers[number]: why for number, why in state.reasons.items() if number in numbers}
+        new.typed = {numbers[number]: texts for number, texts in state.typed.items() if number in numbers}
         self._carry_conflicts(new, numbers)
         self._merge_marks(new, numbers, file)
         return new
@@ -229,10 +230,11 @@ class ReturningSheet:
         """Merge the row that has this `number` in the sheet. Returns, in words, what the sheet corrects."""
         has_new_result = any(not is_same(page[name], base.get(name, "")) for name in self._results)
         corrections = []
-        for name, in_sheet in self._rows[number].items():
+        for j, (name, in_sheet) in enumerate(self._rows[number].items()):
             on_page = page.get(name, "")
             in_base = base.get(name, "")
-            if is_same(in_sheet, on_page):
+            has_formula = (number, j) in self._table.source.inputs
+            if is_same(in_sheet, on_page) or (has_formula and is_same(on_page, in_base)):
                 continue
             if not is_same(in_sheet, in_base):
                 is_contested = not is_same(on_page, in_base)

@@ -155,14 +155,19 @@ class Sheet:
         columns = {*reading.results, *reading.having("outcome"), *reading.having("error")}
         return sorted(columns - self.computed_columns - set(self.setting_columns))
 
+    def has_field(self, name: str) -> bool:
+        """Whether the page has fields for the column with this name."""
+        if name not in self.names:
+            return False
+        j = self.column(name)
+        return j in self.setting_columns + self.result_columns and j not in self.computed_columns
+
     def cells_for(self, number: int, texts: Mapping[str, str]) -> dict[str, Cell]:
         """The cells that these texts stand for, by column, if they were typed in the row with this number."""
         cells: dict[str, Cell] = {}
         for name, text in texts.items():
             j = self.column(name)
             where = f"Row {number}, {name}"
-            if j in self.computed_columns:
-                raise ValueError(f"{where}: the sheet works this out by a formula. Correct what that rests on.")
             if j in self.setting_columns:
                 cells[name] = plain_cell(self.table, j, text)
                 continue

@@ -7,7 +7,8 @@ import msgspec
 from cachetools import LRUCache
 
 from ...core.storage.campaign import CampaignState
-from ...core.storage.campaign_migrations import campaign_of_version_1
+from ...core.storage.campaign_migrations import SheetLayout, campaign_of_version_1
+from ...core.tables.read.workbooks import open_workbook
 from ..ui.document import Document
 from ..ui.store import State, Store, Stored
 from .cells import column_names
@@ -26,6 +27,7 @@ class StoredCampaign(Document):
         super().__init__(store, browser, now, key)
         self._sheets: LRUCache[bytes, Sheet] = LRUCache(_KEPT_SHEETS)
         self._sheets_lock = threading.Lock()
+        self._layouts: dict[str, SheetLayout] = {}
 
     @property
     def state(self) -> CampaignState:
@@ -96,9 +98,16 @@ class StoredCampaign(Document):
             plain = _encoded(campaign_of_version_1(plain, self._layout))
         return msgspec.convert(plain, CampaignState, str_keys=True)
 
-    def _layout(self, state: CampaignState) -> tuple[list[str], int]:
-        table = read_table(self.file(state.file), state)
-        return column_names(table), next_number(table)
+    def _layout(self, state: CampaignState) -> SheetLayout:
+        """That of a state's own file. A campaign that is migrated asks for it again and again."""
+        if state.file not in self._layouts:
+            table = read_table(self.file(state.file), state)
+            names = column_names(table)
+            arrays = open_workbook(table.source.content).formulas.arrays if table.source.sheet else {}
+            own = [cell for cell in arrays if cell.sheet == table.source.sheet and cell.column <= len(names)]
+            array_cells = {(cell.line, names[cell.column - 1]) for cell in own}
+            self._layouts[state.file] = SheetLayout(names, next_number(table), array_cells)
+        return self._layouts[state.file]
 
 
 def _encoded(state: CampaignState) -> State:

@@ -1,16 +1,21 @@
 """Stored campaigns of earlier releases, brought up to today's form."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from .campaign import AddedRow, CampaignState, SheetCopy
 from .table_settings import TableSettings
 
-# Given a state, it reads that state's file. It returns the columns' names, and the number that a new row would get.
-ReadLayout = Callable[[CampaignState], tuple[list[str], int]]
+
+class SheetLayout(NamedTuple):
+    """What a migration must be told of a campaign's file, as tables are not read here."""
+
+    names: list[str]  # of the columns
+    next_number: int  # that of a new row
+    array_cells: set[tuple[int, str]]  # those that an array formula fills, by row and column
 
 
-def campaign_of_version_1(old: dict[str, Any], read_layout: ReadLayout) -> CampaignState:
+def campaign_of_version_1(old: dict[str, Any], read_layout: Callable[[CampaignState], SheetLayout]) -> CampaignState:
     """A state that egoscope 0.3.0 stored. It has no "version".
 
     It knew a column by its place, a row of the file as "digest:line", and an added row by a random id.
@@ -23,13 +28,13 @@ def campaign_of_version_1(old: dict[str, Any], read_layout: ReadLayout) -> Campa
         candidates=old["files"].get("candidates"),
         copies=[SheetCopy(old["files"]["table"])],
         notes=old["notes"],
-        remarks=old["remarks"],
+        remarks=list(old["remarks"]),
     )
-    names, first_added = read_layout(state)
-    added_numbers = {row["id"]: number for number, row in enumerate(old["added"], start=first_added)}
+    layout = read_layout(state)
+    added_numbers = {row["id"]: number for number, row in enumerate(old["added"], start=layout.next_number)}
 
     def by_name(cells: dict[str, Any]) -> dict[str, Any]:
-        return {names[int(place)]: value for place, value in cells.items()}
+        return {layout.names[int(place)]: value for place, value in cells.items()}
 
     def by_number(rows: dict[str, Any]) -> dict[int, Any]:
         numbered = {}
@@ -46,4 +51,8 @@ def campaign_of_version_1(old: dict[str, Any], read_layout: ReadLayout) -> Campa
         state.reasons[number] = row["why"]
     state.recorded = by_number(old["cells"])
     state.typed = by_number(old["typed"])
+    for row, name in sorted(layout.array_cells):  # it let such a cell be typed over, which no spreadsheet accepts
+        if name in state.recorded.get(row, {}):
+            value = state.recorded[row].pop(name)
+            state.remarks.append(f"You typed {value} for {name} in row {row}, but an array formula works that out.")
     return state

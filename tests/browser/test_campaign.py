@@ -17,7 +17,11 @@ READY = ".campaign[data-answer='1']"
 
 @pytest.fixture(autouse=True)
 def nothing_stored():
-    """Otherwise a table would be recognised as the sheet of an earlier test's campaign."""
+    forget_campaigns()
+
+
+def forget_campaigns():
+    """Otherwise a table would be recognised as the sheet of an earlier campaign with the same rows."""
     store = Store()
     for listed in store.listed(""):
         store.delete(listed.key)
@@ -177,6 +181,7 @@ def test_a_file_comes_back_with_its_goals_and_workbooks_keep_their_formulas(new_
         (excel_table(), "Yield (%) of row 14", "80%", {"C14": 80, "A15": "Total"}),
     ):
         press(tab, "Close")
+        forget_campaigns()
         drop(tab, book, "lab.xlsx")
         press(tab, "Suggest")
         tab.type(field, text)

@@ -1,14 +1,16 @@
 """A store that egoscope 0.3.0 wrote. expected.json holds what it showed at each step of undo, the last first."""
 
+import io
 import json
 import shutil
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 
 from egoscope.app.campaign.opening import CampaignTab
 from egoscope.app.explorer.stored_runs import KeptRuns
-from egoscope.app.ui.store import Store
+from egoscope.app.ui.store import Store, Stored, digest
 from tests.app.campaign.visitor import Visitor, filled_in
 
 FOLDER = Path(__file__).parent / "0.3.0" / "store"
@@ -48,6 +50,30 @@ def test_a_campaign_goes_on_and_takes_its_sheet_back(store):
     visitor = Visitor(store, EXPECTED["A text file"]["key"])
     visitor.drop({"lab.csv": filled_in(visitor.download(), {17: {"loss": "0.5"}})})
     assert [visitor.text(row, "loss") for row in (14, 15, 16, 17)] == ["0.25", "failed", "0.4", "0.5"]
+
+
+def test_a_value_that_was_typed_over_an_array_formula_is_named_and_the_campaign_opens(store):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A1", ["heat", "mass", "gain"])
+        sheet.write_column("A2", [20, 35, 61])
+        sheet.write_column("B2", [1.5, 2.5, 2])
+        sheet.write_array_formula("C2:C4", "{=B2:B4*2}", None, 3)
+        sheet.write_column("C3", [5, 4])
+    file = digest(content.getvalue())
+    state = store.load(EXPECTED["A text file"]["key"]).state | {
+        "files": {"table": file},
+        "heading": "gain",
+        "settings": [["egoscope settings", "version 1"], ["goal", "gain", "maximise"]],
+        "added": [],
+        "typed": {},
+        "cells": {f"{file[:8]}:3": {"2": 77}},
+    }
+    key = store.create(Stored("campaign", "Arrays", 0, state), "", {file: content.getvalue()})
+    reading = Visitor(store, key).content["reading"]
+    assert reading["fault"] == ""
+    assert "You typed 77 for gain in row 3" in reading["remarks"][0]
 
 
 def test_a_run_of_explore_opens_whole(store):

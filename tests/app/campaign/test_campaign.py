@@ -195,9 +195,15 @@ def test_what_is_measured_is_typed_and_the_result_follows(store):
     assert visitor.send("suggest", 1).enter(16, Mass="200").text(16, "Yield") == "80"
 
 
-def test_a_result_that_the_sheet_works_out_is_not_typed_over(store):
+def test_a_result_that_the_sheet_works_out_has_no_field(store):
     visitor = opened(store, lab_book("Mass", "", yield_formula="=D{0}/2.5"), "lab.xlsx")
-    assert "formula" in visitor.enter(5, Yield="1").notice
+    assert {"name": "Yield", "kind": "computed"} in json.loads(visitor.page.results.content)["columns"]
+
+
+def test_a_text_whose_field_is_gone_holds_nothing_up(store):
+    visitor = opened(store, around(after={"haze": B[::-1]})).define("loss", "minimise").define("haze", "outcome")
+    visitor.type(2, "haze", "cloudy").define("haze", "ignore").send("suggest", 1)
+    assert (visitor.notice, visitor.typed) == ("", {2: {"haze": "cloudy"}})
 
 
 def test_a_limit_in_a_formula_that_is_met_exactly_counts_as_in_the_spreadsheet(store):

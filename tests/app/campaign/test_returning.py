@@ -164,3 +164,9 @@ def test_a_workbook_comes_back_as_a_csv_file(store):
     later = bring_back(Visitor(store), sheet, {2: {"loss": "1"}})
     bring_back(later.enter(3, loss="2"), sheet, {2: {"loss": "1"}, 4: {"loss": "3"}})
     assert (later.key, [later.text(row, "loss") for row in (2, 3, 4)]) == (visitor.key, ["1", "2", "3"])
+
+
+def test_a_formula_in_place_of_a_typed_result_erases_nothing(store):
+    visitor = opened(store, lab_book("Mass", ""), "lab.xlsx")
+    visitor.drop({"back.xlsx": lab_book("Mass", "", yield_formula="=D{0}/2.5")})
+    assert (visitor.conflicts, visitor.text(4, "Yield")) == ([], str(YIELD[0]))
