@@ -207,8 +207,8 @@ class CampaignPage(Page):
         editor = self.tab.current
         typed = editor.state.typed if editor else {}
         self._seen = prepared.state
-        self.experiments.show(prepared.listings.experiments, typed)
-        self.results.show(prepared.listings.results, typed)
+        self.experiments.fill(prepared.listings.experiments, typed)
+        self.results.fill(prepared.listings.results, typed)
         self.layout.content = msgspec.json.encode(prepared.content).decode()
         self._show_status()
         self._model.draw(prepared.figures)

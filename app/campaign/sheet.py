@@ -67,7 +67,7 @@ class Sheet:
         added = [by_place(row.cells | state.recorded.get(row.number, {})) for row in state.added]
         if not changes and not added:
             return original
-        table = read_table(edited(original, changes, added), state)
+        table = read_table(edited(original, changes, added, over_arrays=state.writes_over_arrays), state)
         if table.lines != original.lines + [row.number for row in state.added]:
             raise ValueError("With these changes the sheet's rows would no longer be told from its remarks.")
         return table

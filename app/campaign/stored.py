@@ -8,7 +8,6 @@ from cachetools import LRUCache
 
 from ...core.storage.campaign import CampaignState
 from ...core.storage.campaign_migrations import SheetLayout, campaign_of_version_1
-from ...core.tables.read.workbooks import open_workbook
 from ..ui.document import Document
 from ..ui.store import State, Store, Stored
 from .cells import column_names
@@ -102,11 +101,7 @@ class StoredCampaign(Document):
         """That of a state's own file. A campaign that is migrated asks for it again and again."""
         if state.file not in self._layouts:
             table = read_table(self.file(state.file), state)
-            names = column_names(table)
-            arrays = open_workbook(table.source.content).formulas.arrays if table.source.sheet else {}
-            own = [cell for cell in arrays if cell.sheet == table.source.sheet and cell.column <= len(names)]
-            array_cells = {(cell.line, names[cell.column - 1]) for cell in own}
-            self._layouts[state.file] = SheetLayout(names, next_number(table), array_cells)
+            self._layouts[state.file] = SheetLayout(column_names(table), next_number(table))
         return self._layouts[state.file]
 
 

@@ -135,7 +135,7 @@ class ResultsTable(QuickComponent):
         self._typed: dict[int, dict[str, str]] = {}
         self._pages_back = 0
 
-    def show(self, listing: Listing, typed: Texts) -> None:
+    def fill(self, listing: Listing, typed: Texts) -> None:
         """Show these rows, with the texts that are `typed` in them and not yet recorded.
 
         Call it on the event loop, and read `typed` there too, so that it holds every keystroke so far.
@@ -144,6 +144,8 @@ class ResultsTable(QuickComponent):
         self._listing = listing
         self._typed = {number: dict(texts) for number, texts in typed.items() if number in numbers}
         self._show_page()
+
+    show = fill  # type: ignore[assignment]  # until Explore has moved
 
     def _show_page(self) -> None:
         """The pages are counted back from the last rows, which are the ones most often wanted."""

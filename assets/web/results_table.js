@@ -94,8 +94,12 @@ function ownDesign(model, onToggle) {
     onToggle()
     if (isOpen) focusOn(element.querySelector("input"))
   }
-  const onkeydown = ({key}) => {
-    if (key == "Enter") add()
+  // Enter goes on to the next setting that is empty, and adds the design when there is none.
+  const onkeydown = ({key, target}) => {
+    const fields = [...element.querySelectorAll(".setting input")]
+    const empty = fields.slice(fields.indexOf(target) + 1).find((field) => !field.value.trim())
+    if (key == "Enter" && empty && fields.includes(target)) focusOn(empty)
+    else if (key == "Enter") add()
     if (key == "Escape") toggle(false)
   }
   const cell = ({name, kind}) => {

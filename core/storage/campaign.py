@@ -71,6 +71,7 @@ class CampaignState(Struct, kw_only=True):
     conflicts : where a returning sheet disagrees with the page. The page's side holds until the user chooses.
     notes : what came with the last suggestions
     remarks : what was noticed when the file was opened
+    writes_over_arrays : whether a recorded cell may replace an array formula, as egoscope 0.3.0 allowed
     """
 
     version: int = VERSION
@@ -87,6 +88,7 @@ class CampaignState(Struct, kw_only=True):
     conflicts: list[Conflict] = []
     notes: list[str] = []
     remarks: list[str] = []
+    writes_over_arrays: bool = False
 
     @property
     def files(self) -> set[str]:

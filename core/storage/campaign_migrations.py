@@ -12,7 +12,6 @@ class SheetLayout(NamedTuple):
 
     names: list[str]  # of the columns
     next_number: int  # that of a new row
-    array_cells: set[tuple[int, str]]  # those that an array formula fills, by row and column
 
 
 def campaign_of_version_1(old: dict[str, Any], read_layout: Callable[[CampaignState], SheetLayout]) -> CampaignState:
@@ -28,7 +27,8 @@ def campaign_of_version_1(old: dict[str, Any], read_layout: Callable[[CampaignSt
         candidates=old["files"].get("candidates"),
         copies=[SheetCopy(old["files"]["table"])],
         notes=old["notes"],
-        remarks=list(old["remarks"]),
+        remarks=old["remarks"],
+        writes_over_arrays=True,
     )
     layout = read_layout(state)
     added_numbers = {row["id"]: number for number, row in enumerate(old["added"], start=layout.next_number)}
@@ -51,8 +51,4 @@ def campaign_of_version_1(old: dict[str, Any], read_layout: Callable[[CampaignSt
         state.reasons[number] = row["why"]
     state.recorded = by_number(old["cells"])
     state.typed = by_number(old["typed"])
-    for row, name in sorted(layout.array_cells):  # it let such a cell be typed over, which no spreadsheet accepts
-        if name in state.recorded.get(row, {}):
-            value = state.recorded[row].pop(name)
-            state.remarks.append(f"You typed {value} for {name} in row {row}, but an array formula works that out.")
     return state

@@ -215,7 +215,7 @@ def test_a_design_is_added_and_a_conflict_is_settled_from_the_keyboard_and_the_m
     table = csv_of({"p": B, "q": A, "cost": LOSS}) + b"0.9,0.9,\n"
     drop(tab.open("page=campaign", READY), table)
     tab.button("Add a design of your own").click()
-    answered(tab, tab.page.keyboard.type, "0.25\t0.75\n\n")
+    answered(tab, tab.page.keyboard.type, "0.25\n0.75\n\n")
     assert experiments(tab) == [[0.9, 0.9], [0.25, 0.75]]
     tab.field("cost of row 14").click()
     answered(tab, tab.page.keyboard.type, "0.3\n0.1\n")

@@ -52,7 +52,7 @@ def test_a_campaign_goes_on_and_takes_its_sheet_back(store):
     assert [visitor.text(row, "loss") for row in (14, 15, 16, 17)] == ["0.25", "failed", "0.4", "0.5"]
 
 
-def test_a_value_that_was_typed_over_an_array_formula_is_named_and_the_campaign_opens(store):
+def test_a_value_that_was_typed_over_an_array_formula_is_still_there(store):
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         sheet = book.add_worksheet()
@@ -71,9 +71,8 @@ def test_a_value_that_was_typed_over_an_array_formula_is_named_and_the_campaign_
         "cells": {f"{file[:8]}:3": {"2": 77}},
     }
     key = store.create(Stored("campaign", "Arrays", 0, state), "", {file: content.getvalue()})
-    reading = Visitor(store, key).content["reading"]
-    assert reading["fault"] == ""
-    assert "You typed 77 for gain in row 3" in reading["remarks"][0]
+    visitor = Visitor(store, key)
+    assert [visitor.text(row, "gain") for row in (2, 3, 4)] == ["3", "77", "4"]
 
 
 def test_a_run_of_explore_opens_whole(store):
