@@ -12,10 +12,11 @@ import numpy as np
 
 from ..algorithms import algorithm_names, get_algorithm
 from ..algorithms.vocabulary import Role
+from ..grammar.goals import TARGET
 from ..runs.run import NothingLeft, Run
 from ..space.grid import Row
 from ..space.variables import is_number
-from ..storage.table_settings import Question, TableSettings
+from ..storage.table_settings import Question, RowMark, TableSettings
 from ..support import limits
 from ..support.checks import Array, brief, file_path, instance, integer, texts
 from ..support.display import Displayable
@@ -181,7 +182,8 @@ class Campaign(Displayable):
         if candidates is None and saved.candidates:
             candidates = self._origin.beside(saved.candidates)
 
-        left_out = [*leave_out, *(mark for mark in saved.left_out if mark.line not in confirm)]
+        left_out: list[RowMark | int] = [mark for mark in saved.left_out if mark.line not in confirm]
+        left_out += leave_out
         read = partial(Reading, table, candidates=candidates, leave_out=left_out, notes=notes)
         self.reading = self._whole_reading = read(asked, stated, only=asking.listed_variables(table, variables))
         self.confirmed = marked_rows(self.reading.table, [*confirm, *saved.confirmed])
@@ -292,6 +294,8 @@ class Campaign(Displayable):
         problem = self.run.problem
         if problem.several or not len(self.run.x):
             return None
+        if best_row := self._best_row_at_cliff():
+            return best_row
         found = self.run.recommend(self.given)
         if found is None:
             return None
@@ -312,6 +316,23 @@ class Campaign(Displayable):
         else:
             why = "the model's choice, as the results are noisy" if found.noisy else "the model's choice"
         return Suggestion(self._row(x), x, predicted, "recommended", why, past_an_end(self.reading.table, predicted))
+
+    def _best_row_at_cliff(self) -> Suggestion | None:
+        """The best row, if the objective is a formula that gives several designs one worst value, such as 0.
+
+        A smooth model takes that cliff for noise and overshoots at its edge, so it cannot vouch for an untried design.
+        """
+        ((j, goal),) = self.reading.objectives.items()
+        data = self.forecaster.step.data
+        if j not in self._table.formulas or goal.direction == TARGET or self.given or data.best is None:
+            return None
+        at_worst = np.unique(data.x[data.f == np.nanmax(data.f)], axis=0)
+        if len(at_worst) < 2 or data.best.f == np.nanmax(data.f):
+            return None
+        predicted = self.forecaster.predict(data.best.x)
+        predicted[self._table.names[j]] = Forecast(self.run.problem.sign * data.best.f, 0.0)
+        why = "the best result so far, as the formula has a cliff"
+        return Suggestion(self._row(data.best.x), data.best.x, predicted, "recommended", why)
 
     @property
     def pareto(self) -> list[Row]:

@@ -96,7 +96,7 @@ def measured_roles(table: Table, columns: Columns, unread: Collection[str], obje
 
     Results stand together, so the columns are tried from the `objective` outwards, each against those beyond it.
     """
-    found = {}
+    found: dict[int, ColumnRole] = {}
     numbers = _varying_numbers(columns)
     outwards = sorted(numbers, key=lambda name: abs(table.names.index(name) - objective))
     is_beside_results = True

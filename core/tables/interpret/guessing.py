@@ -6,7 +6,7 @@ from ...grammar.goals import MAXIMISE, MINIMISE, Goal
 from ...support import limits
 from ..read.table import Table
 from .bookkeeping import bookkeeping_role
-from .headings import REMARK, RESULT, SIDE_RESULT, heading, is_better_high
+from .headings import PRICE, REMARK, RESULT, SIDE_RESULT, heading, is_better_high
 from .libraries import AX, EDBO, MLFLOW, OPTUNA, library_kind, library_of, library_outcomes
 from .roles import error_role
 
@@ -33,6 +33,9 @@ def _likely_objectives(table: Table) -> list[int]:
 
     named = [j for j in possible if RESULT.fullmatch(heading(table, j))]
     named = named or [j for j in possible if SIDE_RESULT.fullmatch(heading(table, j))]
+    # A score that the workbook works out from a yield is what counts.
+    totals = [j for j in named if table.formulas.get(j, set()) & set(named) and not PRICE.search(heading(table, j))]
+    named = totals or named
     if library == MLFLOW:
         held_out = [j for j in named if re.search(r"\b(val|test|eval)", heading(table, j))]
         named = held_out or named

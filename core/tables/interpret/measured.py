@@ -58,7 +58,7 @@ def unexplained(y: Array, parents: Sequence[Array], curved: bool = False) -> flo
     if rows.shape[1] < 2:
         return 1.0
     share = _missed_by_plane(rows[:, :-1], rows[:, -1])
-    is_positive = (rows > 0).all(axis=0)
+    is_positive = rows.min(axis=0) > 0
     if is_positive[-1]:
         logs = rows.copy()
         logs[:, is_positive] = np.log(rows[:, is_positive])

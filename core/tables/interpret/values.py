@@ -52,10 +52,15 @@ def column_values(table: Table, j: int, meaning: Meaning) -> list[Plain]:
     by_plain_name = {plain_name(spoken(level)): level for level in meaning.levels}
     by_spelling: dict[str, Plain] = {_spelling(level): level for level in meaning.levels if isinstance(level, str)}
 
+    # "thf" can only be THF, though Co is not CO.
+    abbreviations = {cell for cell in set(cells) if len(cell) > 2 and cell.isupper() and _spelling(cell) == cell}
+
     def level_of(cell: str) -> Plain:
         text = " ".join(unguarded(cell).split())
         if text in meaning.levels:
             return text
+        if text.islower() and text.upper() in abbreviations:
+            return level_of(text.upper())
         if plain_name(text) in by_plain_name:
             return by_plain_name[plain_name(text)]
         if text.lower() in _NOT_APPLICABLE:

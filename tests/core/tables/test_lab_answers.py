@@ -5,9 +5,11 @@ import pytest
 from scipy.stats import qmc
 
 from egoscope.core import Campaign, run_from_table
+from egoscope.core.tables import Table
+from egoscope.core.tables.interpret.guessing import likely_goals
 from egoscope.core.tables.model_summary import summarise_campaign, trade_off
 from tests.core.tables.lab_books import YIELD, lab_book
-from tests.core.tables.sheets import A, B, around, csv_of
+from tests.core.tables.sheets import A, B, around, book_of, csv_of, saved
 
 
 def made_up(truth, rows, noise, name, **ranges):
@@ -156,3 +158,20 @@ def test_a_second_write_never_erases_the_results_of_the_first(tmp_path):
         campaign.write(path, [second])
     campaign.write(path, [first, second])
     assert path.read_bytes().endswith(b"0.1,0.2,3\n0.3,0.4,5\n")
+
+
+def gated_book():
+    rows = [
+        [t, m, round(40 + 0.4 * t + m / 20, 1), 104 - t / 10, f"=IF(D{line}>=95,C{line},0)"]
+        for line, (t, m) in enumerate(zip(range(60, 120, 6), [10, 30, 20, 50, 40, 15, 45, 35, 25, 55], strict=True), 2)
+    ]
+    return saved(book_of(one=[["temp", "time", "yield", "purity", "score"], *rows]))
+
+
+def test_no_untried_design_is_recommended_at_a_formulas_cliff():
+    best = Campaign(gated_book(), "max score").recommended
+    assert (best.row, best.predicted["score"].mean) == ({"temp": 90, "time": 15}, 76.8)
+
+
+def test_a_score_that_is_worked_out_from_a_yield_is_the_likely_goal():
+    assert list(likely_goals(Table.read(gated_book()))) == ["score"]

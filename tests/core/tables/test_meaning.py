@@ -49,6 +49,7 @@ def test_bookkeeping_is_no_variable_and_is_named_once(name):
         ("pooling", ["max", "avg", "none"] * 4, "one of max, avg, none"),
         ("reduce", ["mean"] * 6 + ["sum"] * 6, "one of mean, sum"),
         ("state", ["solid", "liquid", "Solid"] * 4, "one of solid, liquid"),
+        ("medium", ["thf", "DMF", "THF"] * 4, "one of THF, DMF"),
         ("metal", ["Co", "CO"] * 6, "one of Co, CO"),
         ("stirred", ["TRUE", "FALSE"] * 6, "one of True, False"),
         ("features", ["auto", 0.5, 0.8] * 4, "one of auto, 0.5, 0.8"),
