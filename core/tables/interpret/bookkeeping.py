@@ -7,7 +7,19 @@ import numpy as np
 from ...support.checks import Array
 from ..read.table import Table
 from .column_role import ColumnRole, undecided
-from .headings import COUNTER, DATE, DATE_NAME, DATE_NUMBERS, IDENTIFIER, INDEX, REMARK, SCREENED, SETTING, heading
+from .headings import (
+    COUNTER,
+    DATE,
+    DATE_NAME,
+    DATE_NUMBERS,
+    HOW_MANY,
+    IDENTIFIER,
+    INDEX,
+    REMARK,
+    SCREENED,
+    SETTING,
+    heading,
+)
 from .states import is_status
 from .values import known_numbers, varies
 
@@ -92,7 +104,8 @@ def _index_role(table: Table, j: int) -> ColumnRole | None:
     if len(numbers) < _ENOUGH_ROWS or len(set(numbers)) < len(numbers) or not _is_whole_and_bare(table, j):
         return None
     is_shuffled_count = np.ptp(numbers) == len(numbers) - 1 and numbers.min() in (0, 1)
-    if is_shuffled_count or INDEX.fullmatch(name):
+    is_named_like_setting = SETTING.fullmatch(name) or HOW_MANY.search(name)
+    if INDEX.fullmatch(name) or (is_shuffled_count and not is_named_like_setting):
         return index_question(table, j)
     return None
 

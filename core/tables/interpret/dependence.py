@@ -11,14 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...grammar.names import plain_name
 from ...space.grid import Row
 from ...space.variables import Plain, is_number
 from ...storage.table_settings import Relation
 from ...support.checks import Array
 from ..read.table import Table
 from .column_role import FOLLOWS, ColumnRole, undecided
-from .headings import MEASURABLE, description, heading, is_result, stem
+from .headings import MOSTLY_MEASURED, OFTEN_MEASURED, is_result, stem, wording
 from .measured import EXPLAINED, has_chosen_values, is_known_beforehand, unexplained
 from .restating import find_relation, is_coded, is_conversion, worked_out
 
@@ -108,6 +107,8 @@ def measured_roles(table: Table, columns: Columns, unread: Collection[str], obje
             beyond = {other: numbers[other] for other in outwards[place + 1 :]}
             role = _role_by_formula(table, j, numbers[name], others, objective)
             role = role or _role_by_fit(table, j, numbers[name], beyond, objective, is_beside_results)
+            if is_beside_results and beyond:
+                role = role or _role_by_name(table, j, objective)
         if role:
             found[j] = role
         is_beside_results = is_beside_results and role is not None
@@ -140,9 +141,17 @@ def _role_by_fit(
     return _measured_or_asked(table, j, sorted(parents, key=table.names.index), ("outcome", "variable"))
 
 
+def _role_by_name(table: Table, j: int, objective: int) -> ColumnRole | None:
+    """For a column beside the results that is named like a measurement, where the rows are too few to tell."""
+    looks_set = has_chosen_values(table, j) or is_known_beforehand(table, j, objective)
+    if looks_set or not MOSTLY_MEASURED.search(wording(table, j)):
+        return None
+    return undecided(f"{table.names[j]} stands among the settings, but is named like a result.", "outcome", "variable")
+
+
 def _measured_or_asked(table: Table, j: int, parents: Sequence[str], answers: tuple[str, ...]) -> ColumnRole:
     """A function of the others that is also named like a measurement needs no question."""
-    if is_result(table, j) or MEASURABLE.search(f"{heading(table, j)} {plain_name(description(table, j))}"):
+    if is_result(table, j) or MOSTLY_MEASURED.search(wording(table, j)) or OFTEN_MEASURED.search(wording(table, j)):
         return ColumnRole("outcome", "a function of the variables, so taken for another outcome", doubtful=True)
     return undecided(_function_words(table, j, parents), *answers)
 

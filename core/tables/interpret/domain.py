@@ -16,10 +16,8 @@ from ...storage.table_settings import Mixture
 from ...support import limits
 from ...support.checks import brief, one_of
 from .dependence import Columns, DependentColumn
-from .headings import is_block
+from .headings import HOW_MANY, is_block
 from .kinds import inferred, overridden
-
-_COUNT = re.compile(r"\b(n|k|no|nr|num|number|count|depth|degree|order|size|anzahl|\w{3,}[^s\W]s)\b")  # or a plural
 
 
 @dataclass
@@ -156,7 +154,7 @@ def _opened_if_exhausted(
         return guesses
     for name, meaning in guesses.items():  # whole numbers too may only be where somebody began
         is_switch = meaning.ends == (0, 1)
-        if meaning.kind == "integer" and not is_switch and not _COUNT.search(plain_name(name)):
+        if meaning.kind == "integer" and not is_switch and not HOW_MANY.search(plain_name(name)):
             guesses[name] = replace(meaning, kind="real")
     return guesses
 

@@ -34,15 +34,20 @@ SIDE_RESULT = re.compile(  # seldom the first goal
     r"(.* )?(ee|e\.e\.|de|dr|er|enantiomeric excess|impurit(y|ies)|by ?products?|recovery|titre|titer|precision|recall"
     r"|r2|perplexity)|(val|validation|test|train|eval) .*(loss|acc|auc|f1|time).*|(loss|accuracy|auc|f1|rmse) .*"
 )
-MEASURABLE = re.compile(  # may be a setting as well, so it takes more than the name to make one a result
-    r"\b(mass|weight|volume|deformation|deflection|displacement|strain|stress|drag|lift|energy|viscosity|density"
-    r"|hardness|roughness|measured|observed|actual|maximum|minimum)\b"
+# These may be settings as well, so it takes more than the name to make one a result.
+MOSTLY_MEASURED = re.compile(
+    r"\b(deformation|deflection|displacement|stress|drag|lift|viscosity|hardness|roughness|measured|observed)\b"
 )
+OFTEN_MEASURED = re.compile(r"\b(mass|weight|volume|strain|energy|density|actual|maximum|minimum)\b")
 SETTING = re.compile(
     r"(.* )?(temp\w*|time|minutes|hours|pressure|conc\w*|equiv\w*|loading|dose|amount|flow|voltage|layers|lr)( .*)?"
 )
 PRICE = re.compile("cost|price|kosten|preis|prix|coût")
-INDEX = re.compile(r".*(\b(index|idx|ind|no\.?|nr\.?|num|number|key|order)|#)")
+INDEX = re.compile(
+    r"(?!reynolds|rayleigh|peclet|wave).*(\b(index|idx|ind|no\.?|nr\.?|num|number|key)|#)"
+    r"|(design )?point|design|dp|job|task|sim(ulation)?|candidate|individual|ticket"
+)
+HOW_MANY = re.compile(r"\b(n|k|no|nr|num|number|count|depth|degree|order|size|anzahl|\w{3,}[^s\W]s)\b")  # or a plural
 _BAD = re.compile(
     r"impur|inaccura|inefficien|verlust|kosten|\b(loss(es)?|costs?|price|errors?|time|duration|waste|gap|drop|deficit"
     r"|shortfall|penalty|decay|decline|reduction|variance|variation|deviation|scatter|spread|failures?|defects?)\b"
@@ -75,6 +80,11 @@ def heading(table: Table, j: int) -> str:
     name = table.names[j].removeprefix("metrics.").lstrip("% ")
     name = re.sub(r"(?<=[a-z])(?=(ID|Id|Index|Idx|No)$)", " ", name)
     return without_unit(name)
+
+
+def wording(table: Table, j: int) -> str:
+    """The column's heading, together with what a comment says of it."""
+    return f"{heading(table, j)} {plain_name(description(table, j))}".strip()
 
 
 def stem(table: Table, j: int) -> str:

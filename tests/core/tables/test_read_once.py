@@ -164,6 +164,16 @@ def test_a_question_stays_open_in_the_settings_until_it_is_answered(answer, fill
     assert list(next_round(answered, []).suggest().rows[0]) == filled.split()
 
 
+def test_a_column_beside_the_objective_that_is_named_like_a_measurement_is_asked_about():
+    table = table_of(b=WIDTH[:6], h=HEIGHT[:6], deflection=np.sin(STRESS[:6]).round(4), y=STRESS[:6])
+    assert [question.column for question in Campaign(table, "min y").questions] == ["deflection"]
+
+
+@pytest.mark.parametrize(("name", "values"), [("layers", SHUFFLED + 1), ("Reynolds number", 9000 + 13 * SHUFFLED**3)])
+def test_a_setting_in_whole_numbers_is_no_index(name, values):
+    assert name in Campaign(table_of(**{name: values}, b=WIDTH, y=STRESS), "min y").run.problem.names
+
+
 def test_a_comment_above_the_header_tells_what_the_columns_are():
     comment = b"# ,P1 - width [mm],P2 - height [mm],P3 - Solid Mass [kg],P4 - Stress [MPa]\n#\n"
     table = table_of(P1=WIDTH, P2=HEIGHT, P3=FUNCTIONS["a product"].round(5), P4=STRESS)
