@@ -18,11 +18,11 @@ from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..surrogate.belief import Belief, Models
 from ..surrogate.estimation import is_constant
-from ..surrogate.nearness import Nearness
 from ..surrogate.protocol import Surrogate
 from ..surrogate.registry import ModelKind, model_kind
 from ..surrogate.selection import KRIGING
 from ..surrogate.success import SuccessModel
+from ..surrogate.target_distance import TargetDistance
 from .criterion import Criterion, Reference
 from .trade_off import TradeOff
 
@@ -162,7 +162,7 @@ class Knowledge:
         data, sem = self.data, self.data.standard_errors[:, j]
         if data.aimed is None or (target := data.targets[j]) is None:
             return self.fit(data.objectives[:, j], objective=True, sem=sem, sign=data.signs[j])
-        return Nearness.of(self.fit(data.aimed[:, j], objective=True, sem=sem), target)
+        return TargetDistance.of(self.fit(data.aimed[:, j], objective=True, sem=sem), target)
 
     def _with_pending(self, models: Models) -> Models:
         return models.believing(self.awaited) if len(self.awaited) else models

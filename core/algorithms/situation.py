@@ -12,7 +12,7 @@ from ..space.distances import farthest, gap_to
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
 from ..surrogate.belief import Belief
-from ..surrogate.reduced import LEAST_DESIGNS
+from ..surrogate.low_rank import MANY_DESIGNS
 from .criterion import Criterion, Reference
 from .decision import Pick
 from .knowledge import Knowledge
@@ -41,7 +41,7 @@ class Situation(Knowledge):
         holes = self.space.is_finite or len(finite) == len(values)
         if not len(finite) or (holes and len(finite) > 1 and np.ptp(finite) == 0):
             return self.space_filling(f"{criterion.label} is flat, so it cannot tell designs apart", taken)
-        if len(self.data) > LEAST_DESIGNS and self.models.before:
+        if len(self.data) > MANY_DESIGNS and self.models.before:
             return self._without_climbing(criterion, values, role, taken)
         peak = self.peak(criterion, self.options.get("search", "fast"), values=values)
         if len(batch := self._noisy_batch(taken)) and self._parted(peak[None], batch)[0] < NEAR_TWIN:

@@ -6,7 +6,7 @@ from ..algorithms import Algorithm, Criterion, Decision, Situation
 from ..criteria.information import log_max_value_entropy
 from ..support.checks import Array
 from ..surrogate import HasCovariance
-from ..surrogate.fantasies import Fantasies
+from ..surrogate.conditioning import Fantasies
 from .parts.fantasy_pictures import minima_picture
 from .parts.sampling import KNOTS, contenders
 

@@ -14,7 +14,7 @@ from ..criteria import log_expected_improvement
 from ..support.checks import Array
 from ..surrogate import HasCovariance
 from ..surrogate.belief import Belief
-from ..surrogate.fantasies import Fantasies
+from ..surrogate.conditioning import Fantasies
 from .parts.fantasy_pictures import incumbent_picture
 
 PAIRS = 16  # of opposite draws

@@ -1,4 +1,8 @@
-"""What is believed."""
+"""What is believed: models that predict a mean and a standard deviation from the results so far.
+
+Read `protocol.py` for what every model can do, and then `kriging.py`. Its hyperparameters are found by
+`likelihood.py`, and `selection.py` chooses its kernel and decides whether there is noise.
+"""
 
 from . import forest, rbf
 from .kriging import Kriging

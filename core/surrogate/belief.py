@@ -1,4 +1,4 @@
-"""The models of one step, and what they say about a set of points."""
+"""The models of one step, and what they believe about a set of points."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,41 +13,54 @@ from .success import SuccessModel
 
 @dataclass(frozen=True, eq=False)
 class Models:
+    """One model for each objective and each constraint. A constraint holds where its value is at most 0.
+
+    Attributes
+    ----------
+    objectives, constraints : tuple of Surrogate
+    success : SuccessModel or None
+        Where evaluations succeed. There is none until an evaluation has failed.
+    before : Models or None
+        If these models pretend to know some results: the models of the real results alone.
+    """
+
     objectives: tuple[Surrogate, ...]
     constraints: tuple[Surrogate, ...] = ()
-    success: SuccessModel | None = None  # only once an evaluation has failed
-    before: "Models | None" = None  # if these pretend to know results: the models of the real ones alone
-
-    def __post_init__(self) -> None:
-        if isinstance(self.objectives, Surrogate):
-            object.__setattr__(self, "objectives", (self.objectives,))
+    success: SuccessModel | None = None
+    before: "Models | None" = None
 
     def __iter__(self) -> Iterator[Surrogate]:
-        """In the order of the results' columns."""
+        """The objectives' models, and then the constraints'."""
         return iter(self.objectives + self.constraints)
 
     @property
     def objective(self) -> Surrogate:
-        """That of the first objective."""
+        """The model of the first objective."""
         return self.objectives[0]
 
-    @property
-    def more(self) -> tuple[Surrogate, ...]:
-        """As release 0.2.0 called the others."""
-        return self.objectives[1:]
-
     def believing(self, x: Array) -> "Models":
-        """The models after pretending that their means were observed at `x`."""
+        """The models after pretending that their means were observed at the (k, d) designs `x`."""
         objectives = tuple(model.believing(x) for model in self.objectives)
         constraints = tuple(model.believing(x) for model in self.constraints)
-        return Models(objectives, constraints, self.success, self.before or self)
+        return Models(objectives, constraints, self.success, before=self.before or self)
 
 
 class Belief:
-    """Predictions at points of the unit cube, on the modelled scale. Each is computed when first read."""
+    """The models' predictions at k points, which is all that a criterion gets to see.
+
+    Each prediction is on the modelled scale, and is computed when first read.
+
+    Parameters
+    ----------
+    unit : (k, d) array
+        Points of the unit cube.
+    models : Models or None
+        None for a method without models, whose criterion reads only the points.
+    """
 
     def __init__(self, unit: Array, models: Models | None) -> None:
-        self.unit, self._models = unit, models
+        self.unit = unit
+        self._models = models
 
     @property
     def models(self) -> Models:
@@ -55,37 +68,46 @@ class Belief:
             raise ValueError("This step has no model with a σ.")
         return self._models
 
-    @cached_property
-    def objective(self) -> tuple[Array, Array]:
-        return self.models.objective.modelled(self.unit)
-
-    @cached_property
-    def objectives(self) -> tuple[Array, Array]:
-        """Means and standard deviations, each of shape (objectives, points)."""
-        both = np.array([self.objective, *(model.modelled(self.unit) for model in self.models.objectives[1:])])
-        return both[:, 0], both[:, 1]
-
-    @cached_property
-    def constraints(self) -> tuple[Array, Array]:
-        """Means and standard deviations, each of shape (constraints, points)."""
-        both = np.empty((2, len(self.models.constraints), len(self.unit)))
-        for j, model in enumerate(self.models.constraints):
-            both[0, j], both[1, j] = model.modelled(self.unit)
-        return both[0], both[1]
-
-    @cached_property
-    def log_success(self) -> Array | None:
-        success = self._models and self._models.success
-        return success.log_probability(self.unit) if success else None
-
     @property
     def m(self) -> Array:
+        """The first objective's mean: shape (k,)."""
         return self.objective[0]
 
     @property
     def s(self) -> Array:
+        """The first objective's standard deviation: shape (k,)."""
         return self.objective[1]
+
+    @cached_property
+    def objective(self) -> tuple[Array, Array]:
+        """`m` and `s` as a pair."""
+        return self.models.objective.modelled(self.unit)
+
+    @cached_property
+    def objectives(self) -> tuple[Array, Array]:
+        """The means and standard deviations of all objectives, each of shape (objectives, k)."""
+        others = [model.modelled(self.unit) for model in self.models.objectives[1:]]
+        pairs = np.array([self.objective, *others])
+        return pairs[:, 0], pairs[:, 1]
+
+    @cached_property
+    def constraints(self) -> tuple[Array, Array]:
+        """The means and standard deviations of all constraints, each of shape (constraints, k)."""
+        means, sigmas = np.empty((2, len(self.models.constraints), len(self.unit)))
+        for j, model in enumerate(self.models.constraints):
+            means[j], sigmas[j] = model.modelled(self.unit)
+        return means, sigmas
+
+    @cached_property
+    def log_success(self) -> Array | None:
+        """ln of the probability that an evaluation succeeds: shape (k,). None if no evaluation has failed."""
+        if self._models is None or self._models.success is None:
+            return None
+        return self._models.success.log_probability(self.unit)
 
     @property
     def likely_to_fail(self) -> Mask:
-        return np.zeros(len(self.unit), bool) if self.log_success is None else self.log_success < np.log(0.5)
+        """Whether an evaluation is more likely to fail than to succeed: shape (k,)."""
+        if self.log_success is None:
+            return np.zeros(len(self.unit), bool)
+        return self.log_success < np.log(0.5)

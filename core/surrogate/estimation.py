@@ -1,4 +1,4 @@
-"""Estimating a Kriging model's hyperparameters from data."""
+"""From a user's designs and results to a Kriging model's hyperparameters: check, standardise, and maximise."""
 
 import math
 from typing import Any, NamedTuple
@@ -9,26 +9,48 @@ from ..space.box import Box
 from ..support import limits
 from ..support.checks import Array, designs, floats, frozen, integer, number, one_of
 from ..support.threads import one_blas_thread
+from .cholesky import least_nugget
 from .kernels import KERNELS
-from .likelihood import THETA_RANGE, VARIANCE_RANGE, Likelihood, least_nugget
-from .sites import gather
+from .likelihood import THETA_RANGE, VARIANCE_RANGE, Likelihood
+from .sites import Sites, gather
 from .transforms import Transform
 
-TUNING_DESIGNS = 300  # θ is estimated from at most this many designs; predictions use them all
-_NEUTRAL_THETA = 10.0  # for constant data, which say nothing of it
+TUNING_DESIGNS = 300  # θ is estimated from at most this many designs, as each trial costs n³; predictions use them all
+_NEUTRAL_THETA = 10.0  # for constant results, which say nothing of θ
+_LARGEST_NOISE_SIGMA = 1e6  # of the results' spread: a stated noise is capped here, so that no product overflows
 
 
 class Estimate(NamedTuple):
-    """The response is standardised as (y - centre) / scale, on the modelled scale."""
+    """All that a fit found. The model is of the standardised results, (transformed y - centre) / scale.
+
+    Attributes
+    ----------
+    theta : (d,) array
+    centre, scale : float
+    nugget : float
+        The λ that is there even without noise.
+    shares : (results,) array or None
+        Each result's noise variance as a multiple of the usual one, where they differ.
+    variance : float or None
+        The process variance σ² of the standardised results. None where it is simply the likeliest value.
+    power : (d,) array or None
+        The kernel's exponents, if it has any.
+    noise_ratio : float
+        The usual noise variance over σ², which is added to λ.
+    conflicts : bool
+        Whether one design had different results, so that noise was fitted although none was stated.
+    log_prior : float
+        The prior's log density at these values, if the fit had a prior.
+    """
 
     theta: Array
     centre: float
     scale: float
-    nugget: float  # the least λ that was asked for
-    shares: Array | None  # each response's noise variance as a multiple of the usual one, where they differ
-    variance: float | None = 1.0  # σ² of the standardised response, where it is not simply the likeliest
+    nugget: float
+    shares: Array | None
+    variance: float | None = 1.0
     power: Array | None = None
-    noise_ratio: float = 0.0  # the part of λ that stands for noise
+    noise_ratio: float = 0.0
     conflicts: bool = False
     log_prior: float = 0.0
 
@@ -37,7 +59,7 @@ def estimate(
     box: Box,
     x: Array,
     y: Array,
-    warp: Transform,
+    transform: Transform,
     kernel: str,
     *,
     theta: Any,
@@ -48,36 +70,54 @@ def estimate(
     largest_variance: float | None,
     priors: bool,
 ) -> Estimate:
-    """The arguments are those of `Kriging.fit`."""
-    shape = KERNELS[one_of(kernel, KERNELS, "kernel")]
-    fixed = None if theta is None else frozen(checked_theta(theta, box.d))
-    least = THETA_RANGE[0] if least_theta is None else number(least_theta, "least_theta", *THETA_RANGE)
-    largest = VARIANCE_RANGE[1]
-    if largest_variance is not None:
-        largest = number(largest_variance, "largest_variance", *VARIANCE_RANGE)
+    """Find the likeliest hyperparameters for the (n, d) designs `x` and their (n,) results `y`.
 
-    modelled = warp.forward(y)
-    constant, centre = is_constant(modelled), float(modelled.sum()) / len(y)
+    `Kriging.fit` describes the other arguments.
+    """
+    kernel = one_of(kernel, KERNELS, "kernel")
+    fixed_theta = None if theta is None else frozen(checked_theta(theta, box.d))
+    if least_theta is None:
+        least_theta = THETA_RANGE[0]
+    least_theta = number(least_theta, "least_theta", *THETA_RANGE)
+    if largest_variance is None:
+        largest_variance = VARIANCE_RANGE[1]
+    largest_variance = number(largest_variance, "largest_variance", *VARIANCE_RANGE)
+
+    modelled = transform.forward(y)
+    constant = is_constant(modelled)
+    centre = float(modelled.sum()) / len(y)
     centred = modelled - centre
     scale = (abs(centre) or 1.0) if constant else math.sqrt(centred @ centred / len(y))
-    stated, shares = _stated_noise(noise, sem, warp.slope(y) / scale)
+    stated_noise, shares = _standardised_noise(noise, sem, transform.slope(y) / scale)
     sites = gather(box.to_unit(x), centred / scale, shares)
     n = integer(len(sites.y), "The number of different designs", 1, limits.EVALUATIONS + limits.PENDING)
-    floor = least_nugget(n) if nugget is None else number(nugget, "nugget", 0, 1e3)
-    neutral = Estimate(frozen(np.full(box.d, _NEUTRAL_THETA)) if fixed is None else fixed, centre, scale, floor, shares)
+    nugget = least_nugget(n) if nugget is None else number(nugget, "nugget", 0, 1e3)
     if constant:
-        return neutral
+        neutral_theta = frozen(np.full(box.d, _NEUTRAL_THETA))
+        return Estimate(neutral_theta if fixed_theta is None else fixed_theta, centre, scale, nugget, shares)
 
-    conflicts = stated == 0 and sites.spare > 0
-    if n > TUNING_DESIGNS:  # spread over the responses, so that the extremes are among them
-        sites = sites.only(np.argsort(sites.y, kind="stable")[np.linspace(0, n - 1, TUNING_DESIGNS).astype(int)])
-    stated = None if conflicts else stated
+    conflicts = stated_noise == 0 and sites.spare > 0
+    if conflicts:  # no interpolation passes through two results at one design
+        stated_noise = None
     with one_blas_thread():
-        likelihood = Likelihood(sites, shape, floor, stated, least, largest, unordered=box.unordered, with_prior=priors)
-        best = likelihood.maximise(fixed)
-    return neutral._replace(
-        theta=frozen(best.theta) if fixed is None else fixed,
-        variance=best.variance if stated else None,
+        likelihood = Likelihood(
+            _tuning_sites(sites),
+            KERNELS[kernel],
+            nugget,
+            stated_noise,
+            least_theta,
+            largest_variance,
+            unordered=box.unordered,
+            with_prior=priors,
+        )
+        best = likelihood.maximise(fixed_theta)
+    return Estimate(
+        theta=frozen(best.theta) if fixed_theta is None else fixed_theta,
+        centre=centre,
+        scale=scale,
+        nugget=nugget,
+        shares=shares,
+        variance=best.variance if stated_noise else None,
         power=None if best.power is None else frozen(best.power),
         noise_ratio=best.noise_ratio,
         conflicts=conflicts,
@@ -85,27 +125,52 @@ def estimate(
     )
 
 
-def _stated_noise(noise: float | str, sem: Any, stretch: Array) -> tuple[float | None, Array | None]:
-    """The usual variance of the standardised response, or None to fit it; and each response's multiple of that."""
-    fitted = isinstance(noise, str) and one_of(noise, ["fit"], "noise")
-    variance = None if fitted else number(noise, "noise", 0)
+def _tuning_sites(sites: Sites) -> Sites:
+    """At most TUNING_DESIGNS of the sites, evenly spread from the lowest result to the highest."""
+    n = len(sites.y)
+    if n <= TUNING_DESIGNS:
+        return sites
+    lowest_first = np.argsort(sites.y, kind="stable")
+    ranks = np.linspace(0, n - 1, TUNING_DESIGNS).astype(int)
+    return sites.only(lowest_first[ranks])
+
+
+def _standardised_noise(noise: float | str, sem: Any, stretch: Array) -> tuple[float | None, Array | None]:
+    """The usual noise variance of a standardised result, and each result's multiple of that.
+
+    The variance is None if it is to be fitted, and the multiples are None if all results are alike.
+    `stretch`, shape (n,), is by how much transforming and standardising enlarge a small change in each result.
+    """
+    variance = None
+    if isinstance(noise, str):
+        one_of(noise, ["fit"], "noise")
+    else:
+        variance = number(noise, "noise", 0)
     errors = np.full(len(stretch), np.nan) if sem is None else floats(sem, "sem")
     if errors.shape != stretch.shape or (errors < 0).any() or np.isinf(errors).any():
         raise ValueError(f"sem must be {len(stretch)} standard errors of at least 0, with NaN where one is not known.")
+
     if np.isnan(errors).all():
-        return variance and min(variance * float(np.median(stretch)) ** 2, 1e12), None
-    variances = np.square(np.minimum(errors * stretch, 1e6))
+        if not variance:
+            return variance, None
+        return min(variance * float(np.median(stretch)) ** 2, _LARGEST_NOISE_SIGMA**2), None
+    variances = np.square(np.minimum(errors * stretch, _LARGEST_NOISE_SIGMA))
     usual = float(np.nanmean(variances))
-    return usual, np.nan_to_num(variances / usual, nan=1.0) if usual else None
+    if usual == 0:
+        return usual, None
+    return usual, np.nan_to_num(variances / usual, nan=1.0)
 
 
 def is_constant(y: Array) -> bool:
-    """Whether the values differ by no more than rounding."""
-    low, high = float(y.min()), float(y.max())
-    return high - low <= max(4 * math.ulp(max(-low, high)), 1 / limits.MAGNITUDE)
+    """Whether the values of the (n,) array `y` differ by no more than rounding."""
+    low = float(y.min())
+    high = float(y.max())
+    rounding = 4 * math.ulp(max(-low, high))
+    return high - low <= max(rounding, 1 / limits.MAGNITUDE)
 
 
 def checked_theta(theta: Any, d: int) -> Array:
+    """A user's θ, which is one number or `d`, as a (d,) array."""
     values = floats(theta, "theta").reshape(-1)
     if len(values) not in (1, d) or not ((values >= 1e-8) & (values <= 1e8)).all():
         raise ValueError(f"theta must be one number or {d}, each from 1e-8 to 1e8, not {values.tolist()[:9]}.")
@@ -113,7 +178,9 @@ def checked_theta(theta: Any, d: int) -> Array:
 
 
 def checked_data(x: Any, y: Any, bounds: Any) -> tuple[Array, Array, Box]:
-    x, y = designs(x, None), floats(y, "y")
+    """A user's designs, results and bounds as an (n, d) array, an (n,) array and a Box."""
+    x = designs(x, None)
+    y = floats(y, "y")
     if y.shape not in ((len(x),), (len(x), 1)):
         raise ValueError(f"y must have shape ({len(x)},), one value per design, not {y.shape}.")
     integer(len(x), "The number of designs", 1, limits.RESULTS + limits.PENDING)

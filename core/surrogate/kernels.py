@@ -1,4 +1,9 @@
-"""Correlation as a function of the weighted distance h = Σ θ_k |Δ_k|^p_k."""
+"""Kernels: the correlation R of two points as a function of their weighted distance h = Σ θ_k |Δ_k|^p_k.
+
+Δ_k is the points' difference in variable k, and p_k is 2 unless the kernel fits it. The formulas are those of
+Rasmussen and Williams (2006), section 4.2. They work in place where they can, because on a plot's grid new arrays
+cost more than the arithmetic.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -6,21 +11,34 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..support.checks import Array
+from ..support.checks import Array, Indices
 
-SAME_LEVEL = 1e-6
+SAME_LEVEL = 1e-6  # two values of an unordered variable that are closer than this are the same level
 _FAR = 200.0  # exp(-200) is as good as 0, and keeps products clear of slow denormal numbers
 
 
 @dataclass(frozen=True)
 class Kernel:
-    correlation: Callable[[Array], Array]  # R(h); may overwrite h
-    slope: Callable[[Array, Array], Array]  # dR/dh, given h and R
+    """One shape of correlation.
+
+    Attributes
+    ----------
+    correlation : callable
+        From h to R. It may overwrite h.
+    slope : callable
+        From h and R to dR/dh.
+    fits_power : bool
+        Whether the exponents p_k are fitted too.
+    """
+
+    correlation: Callable[[Array], Array]
+    slope: Callable[[Array, Array], Array]
     fits_power: bool = False
 
 
 def _exponential(h: Array) -> Array:
-    if h.max(initial=0.0) > _FAR:  # on a grid, looking is several times faster than capping
+    """R = exp(-h)."""
+    if h.max(initial=0.0) > _FAR:  # looking is several times faster than capping
         np.minimum(h, _FAR, out=h)
     return np.exp(np.negative(h, out=h), out=h)
 
@@ -30,7 +48,7 @@ def _exponential_slope(h: Array, correlation: Array) -> Array:
 
 
 def _matern52(h: Array) -> Array:
-    """(1 + r + r²/3) exp(-r) with r² = 5h, in place, as new arrays would cost more than the arithmetic."""
+    """R = (1 + r + r²/3) exp(-r), with r² = 5h."""
     r = 5 * h
     np.sqrt(r, out=r)
     h *= 5 / 3
@@ -40,11 +58,12 @@ def _matern52(h: Array) -> Array:
 
 
 def _matern52_slope(h: Array, correlation: Array) -> Array:
-    linear = 1 + np.sqrt(5 * h)
-    return (-5 / 6) * correlation * linear / (linear + (5 / 3) * h)
+    one_plus_r = 1 + np.sqrt(5 * h)
+    return (-5 / 6) * correlation * one_plus_r / (one_plus_r + (5 / 3) * h)
 
 
 def _matern32(h: Array) -> Array:
+    """R = (1 + r) exp(-r), with r² = 3h."""
     r = np.sqrt(3 * h)
     return (1 + r) * _exponential(r)
 
@@ -62,21 +81,44 @@ KERNELS = {
 
 
 def distance(a: Array, b: Array, theta: Array, power: Array | None = None, unordered: Iterable[int] = ()) -> Array:
-    """h between every row of `a` and every row of `b`.
+    """The weighted distance h between every row of `a` and every row of `b`.
 
     It is summed from differences: expanding the square would cancel the digits that tell close designs apart.
-    In the `unordered` columns, Δ is 0 for the same level and 1 for any other.
+
+    Parameters
+    ----------
+    a, b : (k, d) and (l, d) arrays
+    theta : (d,) array
+    power : (d,) array, optional
+        The exponents p. By default all are 2.
+    unordered : column numbers
+        In these, Δ is 0 for the same level and 1 for any other.
+
+    Returns
+    -------
+    (k, l) array
     """
-    if levels := list(unordered):
-        others = np.array(theta)
-        others[levels] = 0
-        return distance(a, b, others, power) + sum(
-            theta[k] * (np.abs(a[:, k, None] - b[:, k]) > SAME_LEVEL) for k in levels
-        )
+    unordered = list(unordered)
+    if unordered:
+        ordered_theta = np.array(theta)
+        ordered_theta[unordered] = 0
+        between_levels = sum(theta[k] * (np.abs(a[:, k, None] - b[:, k]) > SAME_LEVEL) for k in unordered)
+        return distance(a, b, ordered_theta, power) + between_levels
     if power is None:
-        reach = np.sqrt(theta)
-        return cdist(a * reach, b * reach, "sqeuclidean")
+        stretch = np.sqrt(theta)
+        return cdist(a * stretch, b * stretch, "sqeuclidean")
     h = np.zeros((len(a), len(b)))
     for k in range(a.shape[1]):
         h += theta[k] * np.abs(a[:, k, None] - b[:, k]) ** power[k]
     return h
+
+
+def squared_differences(a: Array, b: Array, unordered: Indices) -> Array:
+    """Δ_k² for every variable and every pair of a row of `a` and a row of `b`: shape (d, len(a) * len(b)).
+
+    With these at hand, h is `theta @ squares` for any number of θ.
+    """
+    squares = np.square(a.T[:, :, None] - b.T[:, None, :]).reshape(a.shape[1], -1)
+    if len(unordered):
+        squares[unordered] = squares[unordered] > SAME_LEVEL**2
+    return squares

@@ -1,51 +1,62 @@
-"""Ordinary Kriging."""
+"""Ordinary Kriging, as in Jones, Schonlau and Welch (1998), whose equation numbers the comments cite.
 
+The results y are taken as values of a Gaussian process with mean level μ and variance σ². R is the correlation matrix
+of the designs, with the nugget λ on its diagonal, and r holds a new point's correlations with them. There,
+
+    m  = μ + rᵀR⁻¹(y - μ)                                     (equation 7)
+    s² = σ² [1 - rᵀR⁻¹r + (1 - 1ᵀR⁻¹r)² / 1ᵀR⁻¹1]             (equation 9)
+
+R is never inverted. With R = L Lᵀ, each product aᵀR⁻¹b is the dot product of the *whitened* vectors L⁻¹a and L⁻¹b.
+"""
+
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from cachetools import LRUCache, cachedmethod
 from scipy.linalg.blas import dtrsm
 from scipy.spatial.distance import cdist
 
 from ..space.box import Box
-from ..support.cache import BoundedCache
 from ..support.checks import Array, designs, frozen
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..support.wording import figure
-from .conditioning import Pretending
+from .cholesky import Factor, factorise
+from .conditioning import Conditioned
 from .estimation import Estimate, checked_data, checked_theta, estimate
 from .kernels import KERNELS, SAME_LEVEL, distance
-from .likelihood import Factor, Within, factorise
+from .low_rank import MANY_DESIGNS, LowRank
 from .protocol import HasCovariance, HasLeaveOneOut, HasLengthScales, LeaveOneOut
-from .reduced import LEAST_DESIGNS, Reduced
 from .sites import Sites, gather
 from .transforms import Transform
 
 _CHUNK = 40_000  # correlations computed at a time, so that they stay in the processor's cache
+_LEAST_CHUNK_POINTS = 256  # with fewer points at a time, reading L again for each chunk would cost more
 # BLAS rounds the rows left over from its blocks differently, and late in a run that shows in log EI. In whole
 # blocks, a point gets the same value alone as in a picture's grid.
 _BLOCK = 16
-_KEPT = 64  # points, such as a batch's, whose R⁻¹r is kept
+_FEW_POINTS = 64  # so few points, such as a batch's, are asked about again and again, and their R⁻¹r is remembered
+_CACHE_LOCK = threading.Lock()  # a step's plots and its next decision may read one model at the same time
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
-    """A fitted, immutable model. Build one with `Kriging.fit`.
+    """A fitted, immutable Kriging model. Build one with `Kriging.fit`.
 
     Attributes
     ----------
     x, y : (n, d) and (n,) arrays
+        The designs and their results.
+    kernel : str
     theta : (d,) array
         On the unit cube. A larger θ means a shorter reach.
     power : (d,) array or None
         The exponents of the power-exponential kernel.
-    nugget : float
-        The λ in R + λI, noise included.
-    noise : float
-        The noise variance, stated or fitted, on the modelled scale.
     conflicts : bool
-        Whether one design had different responses, which made the fit estimate noise.
+        Whether one design had different results, which made the fit estimate noise.
     noise_found : bool
         Whether noise was not stated, but explained the results better than an interpolation did.
     """
@@ -56,7 +67,7 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
     kernel: str
     theta: Array
     power: Array | None
-    transform: Transform = field()
+    transform: Transform = field()  # field() sets aside the default that Surrogate gives
     conflicts: bool = field()
     _estimate: Estimate = field()
     noise_found: bool = False
@@ -80,7 +91,7 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
         sem: Any = None,
         priors: bool = False,
     ) -> "Kriging":
-        """Fit by maximum likelihood.
+        """Fit a model to designs and their results, by maximum likelihood.
 
         Parameters
         ----------
@@ -113,155 +124,202 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
         0.841
         """
         x, y, box = checked_data(x, y, bounds)
-        warp = transform if isinstance(transform, Transform) else Transform.named(transform, y)
-        ranges = {"nugget": nugget, "least_theta": least_theta, "largest_variance": largest_variance}
-        found = estimate(box, x, y, warp, kernel, theta=theta, noise=noise, sem=sem, priors=priors, **ranges)
-        return cls(frozen(x), frozen(y), box, kernel, found.theta, found.power, warp, found.conflicts, found)
+        if not isinstance(transform, Transform):
+            transform = Transform.named(transform, y)
+        found = estimate(
+            box,
+            x,
+            y,
+            transform,
+            kernel,
+            theta=theta,
+            noise=noise,
+            sem=sem,
+            nugget=nugget,
+            least_theta=least_theta,
+            largest_variance=largest_variance,
+            priors=priors,
+        )
+        return cls(frozen(x), frozen(y), box, kernel, found.theta, found.power, transform, found.conflicts, found)
+
+    # Predictions
 
     def predict(self, x: Any) -> tuple[Array, Array]:
-        """Mean and standard deviation at (n, d) designs, in the units of `y`.
+        """The mean and standard deviation at (k, d) designs: two (k,) arrays in the units of `y`.
 
         Under a transform they are the median, and half the width of the central 68% interval.
         """
+        unit = self.box.to_unit(designs(x, self.box.d))
         with one_blas_thread():
-            return self.in_own_units(*self.modelled(self.box.to_unit(designs(x, self.box.d))))
+            return self.in_own_units(*self.modelled(unit))
 
     def modelled(self, unit: Array) -> tuple[Array, Array]:
-        return self._at(self.box.snap(unit))
+        return self._mean_and_sigma(self.box.snap(unit))
 
     def at_designs(self) -> tuple[Array, Array]:
-        """m and s at each row of `x`, also where that lies between two steps."""
+        """m and s at each row of `x`, also where that lies between two of a variable's steps."""
         mean, sigma = self._at_sites
         return mean[self.sites.of_row], sigma[self.sites.of_row]
 
-    def covariance(self, unit: Array, others: Array) -> Array:
-        unit, others, ones = self.box.snap(unit), self.box.snap(others), self._factor.ones
-        if len(ones) > LEAST_DESIGNS:
-            return self.process_sigma**2 * (self._correlation(unit, others) - self._explained(unit, others))
-        theirs, parts = self._whitened(others), []
-        for some in np.array_split(unit, 1 + len(unit) * len(ones) // _CHUNK):
-            own = self._whitened(some)
-            trend = np.outer(1 - ones @ own, 1 - ones @ theirs) / self._sides[1]
-            parts.append(self._correlation(some, others) - own.T @ theirs + trend)
-        return self.process_sigma**2 * np.vstack(parts)
-
-    def _explained(self, unit: Array, others: Array) -> Array:
-        """rᵀR⁻¹r′ less the trend's part, for many designs: R⁻¹ is applied to the few `others` alone."""
-        if reduced := self._reduced:
-            (a, b), (c, d) = (reduced.features(self._correlation(self._unit[reduced.rows], u)) for u in (unit, others))
-            return a.T @ c - b.T @ d - np.outer(1 - reduced.sides[1] @ b, 1 - reduced.sides[1] @ d) / self._sides[1]
-        solved = (
-            np.column_stack([self._solved(point) for point in map(bytes, others)])
-            if len(others) <= _KEPT
-            else self._solve(others)
-        )
-        pull, parts = self._pull, []
-        for some in np.array_split(unit, 1 + len(unit) * len(pull) // _CHUNK):
-            parts.append(self._correlation(some, self._unit) @ np.column_stack([solved[:-1], pull]))
-        products = np.vstack(parts)
-        return products[:, :-1] - np.outer(1 - products[:, -1], solved[-1]) / self._sides[1]
-
-    def _solve(self, unit: Array) -> Array:
-        """R⁻¹r for each point, and in a last row 1 - 1ᵀR⁻¹r."""
-        whitened = self._whitened(unit)
-        solved = dtrsm(1.0, self._factor.lower, whitened, lower=1, trans_a=1)
-        return np.vstack([solved, 1 - self._factor.ones @ whitened])
-
-    def _solved(self, point: bytes) -> Array:
-        if (found := self._solutions.get(point)) is None:
-            self._solutions.put(point, found := self._solve(np.frombuffer(point)[None]), 1)
-        return found
-
-    def _at(self, unit: Array) -> tuple[Array, Array]:
-        count, rows = len(unit), max(_CHUNK // len(self._unit), 256) // _BLOCK * _BLOCK
-        if count > rows:
-            parts = [self._at(unit[i : i + rows]) for i in range(0, count, rows)]
-            return np.concatenate([m for m, _ in parts]), np.concatenate([s for _, s in parts])
+    def _mean_and_sigma(self, unit: Array) -> tuple[Array, Array]:
+        """m and s at exactly these (k, d) points, which are not first moved to their variables' steps."""
+        count = len(unit)
+        n = len(self.sites.y)
+        at_a_time = max(_CHUNK // n, _LEAST_CHUNK_POINTS) // _BLOCK * _BLOCK
+        if count > at_a_time:
+            return in_chunks(self._mean_and_sigma, unit, at_a_time)
         if count % _BLOCK:
             unit = np.concatenate([unit, self._padding[count % _BLOCK :]])
-        sides, ones_norm, least_share = self._sides
-        if len(self._unit) > LEAST_DESIGNS and (reduced := self._reduced):
-            spanned, weighed = reduced.features(self._correlation(self._unit[reduced.rows], unit))
-            products = reduced.sides @ weighed
-            explained = np.einsum("ij,ij->j", spanned, spanned) - np.einsum("ij,ij->j", weighed, weighed)
+
+        low_rank = self._low_rank
+        if low_rank:
+            spanned, unknown = self._features(low_rank, unit)
+            products = low_rank.residual_and_ones @ unknown
+            explained = _squared_columns(spanned) - _squared_columns(unknown)
         else:
             whitened = self._whitened(unit)
-            products, explained = sides @ whitened, np.einsum("ij,ij->j", whitened, whitened)
-        mean, trend = products[0], products[1]  # several times faster than unpacking
-        share = 1 - explained + np.square(1 - trend) / ones_norm
-        return self.mu + mean[:count], np.sqrt(np.maximum(share[:count], least_share)) * self.process_sigma
+            products = self._residual_and_ones @ whitened
+            explained = _squared_columns(whitened)  # rᵀR⁻¹r
+        deviation = products[0]  # rᵀR⁻¹(y - μ)
+        weight_sum = products[1]  # 1ᵀR⁻¹r
+
+        share = 1 - explained + np.square(1 - weight_sum) / self._mean_precision  # s² / σ², equation 9
+        sigma = np.sqrt(np.maximum(share[:count], self._least_share)) * self.process_sigma
+        return self.mu + deviation[:count], sigma  # equation 7
 
     def slope(self, unit: Array) -> tuple[float, Array]:
-        """m and its gradient at one point of the unit cube, on the modelled scale."""
-        offset, kernel = unit - self._unit, KERNELS[self.kernel]
-        if len(levels := self.box.unordered):
-            offset[:, levels] = np.abs(offset[:, levels]) > SAME_LEVEL
-        if self.power is None:
-            h, outward = np.square(offset) @ self.theta, 2 * offset
-        else:
-            h = np.abs(offset) ** self.power @ self.theta
-            outward = self.power * np.sign(offset) * np.abs(offset) ** (self.power - 1)
-        outward[:, levels] = 0
-        r = kernel.correlation(h.copy())
-        return self.mu + float(r @ self._weights), (kernel.slope(h, r) * self._weights) @ outward * self.theta
+        """m and its (d,) gradient at one point of the unit cube, on the modelled scale.
 
-    def believing(self, x: Array) -> HasCovariance:
-        """The model after pretending that its own mean was observed at `x`, without noise; θ and σ² stay."""
-        x, found = designs(x, self.box.d), self._estimate
-        if len(self._unit) > LEAST_DESIGNS:
-            return Pretending.of(self, x)
-        means = self.transform.backward(self._at(self.box.to_unit(x))[0])
-        shares = np.append(np.ones(len(self.y)) if found.shares is None else found.shares, np.zeros(len(x)))
-        found = found._replace(variance=self._fit[1], shares=shares)
-        return replace(self, x=frozen(np.vstack([self.x, x])), y=frozen(np.append(self.y, means)), _estimate=found)
+        With α = R⁻¹(y - μ), the mean is μ + Σ α_i r_i, and its gradient is Σ α_i (dr_i/dh) (dh/dx).
+        """
+        kernel = KERNELS[self.kernel]
+        unordered = self.box.unordered
+        offsets = unit - self.sites.unit
+        if len(unordered):
+            offsets[:, unordered] = np.abs(offsets[:, unordered]) > SAME_LEVEL
+        if self.power is None:
+            h = np.square(offsets) @ self.theta
+            term_slopes = 2 * offsets
+        else:
+            h = np.abs(offsets) ** self.power @ self.theta
+            term_slopes = self.power * np.sign(offsets) * np.abs(offsets) ** (self.power - 1)
+        term_slopes[:, unordered] = 0
+
+        r = kernel.correlation(h.copy())
+        mean = self.mu + float(r @ self._alpha)
+        gradient = (kernel.slope(h, r) * self._alpha) @ term_slopes * self.theta
+        return mean, gradient
+
+    def covariance(self, unit: Array, others: Array) -> Array:
+        """The (k, l) covariance of the noise-free values at (k, d) and (l, d) unit points, on the modelled scale.
+
+        It is equation 9 for two points: σ² [R(a, b) - r_aᵀR⁻¹r_b + (1 - 1ᵀR⁻¹r_a)(1 - 1ᵀR⁻¹r_b) / 1ᵀR⁻¹1].
+        """
+        unit = self.box.snap(unit)
+        others = self.box.snap(others)
+        if len(self.sites.y) > MANY_DESIGNS:
+            return self.process_sigma**2 * (self._correlation(unit, others) - self._explained(unit, others))
+
+        ones = self._factor.ones
+        whitened_others = self._whitened(others)
+        parts = []
+        for points in self._chunks(unit):
+            whitened = self._whitened(points)
+            from_mean_level = np.outer(1 - ones @ whitened, 1 - ones @ whitened_others) / self._mean_precision
+            parts.append(self._correlation(points, others) - whitened.T @ whitened_others + from_mean_level)
+        return self.process_sigma**2 * np.vstack(parts)
 
     def leave_one_out(self) -> LeaveOneOut:
-        """Predict each response from all other designs at the same θ and σ², in closed form."""
+        """Predict each result from all other designs at the same θ and σ², in closed form (Dubrule 1983).
+
+        With Q = R⁻¹ - R⁻¹1 1ᵀR⁻¹ / 1ᵀR⁻¹1, the error at design i is α_i / Q_ii and its variance is σ² / Q_ii.
+        """
+        sites = self.sites
         with one_blas_thread():
             triangle = self._factor.inverse_triangle()
-            pull = triangle.sum(axis=0) + triangle.sum(axis=1) - triangle.diagonal()  # R⁻¹1
-        precision = np.maximum(triangle.diagonal() - pull**2 / self._sides[1], 1e-12)
-        sites, found = self.sites, self._estimate
-        means = found.centre + found.scale * sites.y - self._weights / precision
-        # One replicate scatters more than the mean of them all.
-        more = found.noise_ratio * ((1.0 if found.shares is None else found.shares) - sites.shares[sites.of_row])
-        shares = 1 / precision[sites.of_row] + np.maximum(more, 0)
+            row_sums = triangle.sum(axis=0) + triangle.sum(axis=1) - triangle.diagonal()  # R⁻¹1
+        q = np.maximum(triangle.diagonal() - row_sums**2 / self._mean_precision, 1e-12)
+        means = self._estimate.centre + self._estimate.scale * sites.y - self._alpha / q
+        shares = 1 / q[sites.of_row] + self._estimate.noise_ratio * self._noise_beyond_site()
         return LeaveOneOut(self.transform.forward(self.y), means[sites.of_row], self.process_sigma * np.sqrt(shares))
 
+    def _noise_beyond_site(self) -> Array:
+        """How much more each result scatters than the mean of its replicates, in units of the usual noise variance."""
+        own = 1.0 if self._estimate.shares is None else self._estimate.shares
+        return np.maximum(own - self.sites.shares[self.sites.of_row], 0)
+
+    # Other models of nearly the same results
+
+    def believing(self, x: Array) -> HasCovariance:
+        """The model after pretending that its own mean was observed at `x`, without noise. θ and σ² stay."""
+        x = designs(x, self.box.d)
+        if len(self.sites.y) > MANY_DESIGNS:
+            return Conditioned.of(self, x)
+        means, _ = self._mean_and_sigma(self.box.to_unit(x))
+        return self._with_exact_results(x, self.transform.backward(means))
+
+    def _with_exact_results(self, x: Array, y: Array) -> "Kriging":
+        shares = np.ones(len(self.y)) if self._estimate.shares is None else self._estimate.shares
+        found = self._estimate._replace(variance=self._variance, shares=np.append(shares, np.zeros(len(x))))
+        return replace(self, x=frozen(np.vstack([self.x, x])), y=frozen(np.append(self.y, y)), _estimate=found)
+
     def with_theta(self, theta: Any) -> "Kriging":
-        """The same data, powers and nugget at another θ."""
+        """The model with the same results, powers and nugget at another θ: one number, or one for each variable."""
         return replace(self, theta=frozen(checked_theta(theta, self.box.d)))
 
     def thinned(self, every: int) -> "Kriging":
         found = self._estimate
-        found = found._replace(shares=None if found.shares is None else found.shares[::every])
+        if found.shares is not None:
+            found = found._replace(shares=found.shares[::every])
         return replace(self, x=self.x[::every], y=self.y[::every], _estimate=found)
 
-    @property
-    def log_likelihood(self) -> float:
-        """-(n ln σ² + ln|R|) / 2 in the units of `y`, so that it compares kernels and transforms."""
-        rows = slice(None) if self.sites.spare else np.unique(self.sites.of_row, return_index=True)[1]
-        return self._fit[0] + float(np.log(self.transform.slope(self.y[rows]) / self._estimate.scale).sum())
+    # What the fit found
 
     @cached_property
     def mu(self) -> float:
+        """The mean level μ on the modelled scale (equation 5)."""
         return self._estimate.centre + self._estimate.scale * self._factor.mu
 
     @cached_property
     def process_sigma(self) -> float:
-        return self._estimate.scale * float(np.sqrt(self._fit[1]))
+        """The process's standard deviation σ on the modelled scale (equation 6)."""
+        return self._estimate.scale * float(np.sqrt(self._variance))
+
+    @cached_property
+    def noise(self) -> float:
+        """The noise variance, stated or fitted, on the modelled scale."""
+        return self._estimate.noise_ratio * self.process_sigma**2
 
     @property
     def nugget(self) -> float:
+        """The λ in R + λI, noise included."""
         return self._factor.nugget
 
     @property
     def nugget_raised(self) -> bool:
         return self.nugget > self._estimate.nugget + self._estimate.noise_ratio
 
+    @property
+    def log_likelihood(self) -> float:
+        """-(n ln σ² + ln|R|) / 2 in the units of `y`, so that it can compare kernels and transforms."""
+        counted = self.y
+        if not self.sites.spare:  # equal replicates count once
+            _, first_rows = np.unique(self.sites.of_row, return_index=True)
+            counted = self.y[first_rows]
+        log_jacobian = float(np.log(self.transform.slope(counted) / self._estimate.scale).sum())
+        standardised, _ = self._likelihood_and_variance
+        return standardised + log_jacobian
+
+    @property
+    def log_posterior(self) -> float:
+        """The log likelihood, weighed by the priors if the fit had them."""
+        return self.log_likelihood + self._estimate.log_prior
+
     @cached_property
-    def noise(self) -> float:
-        return self._estimate.noise_ratio * self.process_sigma**2
+    def sites(self) -> Sites:
+        found = self._estimate
+        standardised = (self.transform.forward(self.y) - found.centre) / found.scale
+        return gather(self.box.to_unit(self.x), standardised, found.shares)
 
     def notes(self, name: str) -> list[str]:
         notes = []
@@ -273,93 +331,145 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
             notes.append(f"The nugget for {name} was raised to {self.nugget:.1e}, so that R would factorise.")
         return notes
 
-    @property
-    def log_posterior(self) -> float:
-        """The log likelihood, weighed by the priors if the fit had them."""
-        return self.log_likelihood + self._estimate.log_prior
+    def __repr__(self) -> str:
+        return f"<Kriging {self.kernel}: {len(self.x)} designs, θ = {np.array2string(self.theta, precision=3)}>"
 
-    @cached_property
-    def sites(self) -> Sites:
-        found = self._estimate
-        return gather(
-            self.box.to_unit(self.x), (self.transform.forward(self.y) - found.centre) / found.scale, found.shares
-        )
-
-    @property
-    def _unit(self) -> Array:
-        return self.sites.unit
-
-    @cached_property
-    def _factor(self) -> Factor:
-        sites, ratio = self.sites, self._estimate.noise_ratio
-        with one_blas_thread():
-            correlation = self._correlation(sites.unit, sites.unit)
-            return factorise(correlation, sites.y, self._estimate.nugget + ratio, ratio * (sites.shares - 1))
-
-    @cached_property
-    def _fit(self) -> tuple[float, float]:
-        return self._factor.log_likelihood(
-            self._estimate.variance, Within(self.sites.scatter, self.sites.spare, self._estimate.noise_ratio)
-        )
-
-    @cached_property
-    def _sides(self) -> tuple[Array, float, float]:
-        """L⁻¹(y - μ) and L⁻¹1; 1ᵀR⁻¹1; and λ/n, below which s²/σ² can only be rounding error."""
-        factor = self._factor
-        sides = np.array([self._estimate.scale * factor.residual, factor.ones])
-        return (
-            sides,
-            float(factor.ones @ factor.ones),
-            max(factor.nugget - self._estimate.noise_ratio, 1e-16) / len(self._unit),
-        )
-
-    @cached_property
-    def _at_sites(self) -> tuple[Array, Array]:
-        return self._at(self._unit)
-
-    @cached_property
-    def _reduced(self) -> Reduced | None:
-        sites, found = self.sites, self._estimate
-        nuggets = self.nugget + found.noise_ratio * (sites.shares - 1)
-        with one_blas_thread():
-            correlation = self._correlation(sites.unit, sites.unit)
-            return Reduced.of(correlation, np.maximum(nuggets, found.nugget), found.scale * (sites.y - self._factor.mu))
-
-    @cached_property
-    def _pull(self) -> Array:
-        """R⁻¹1."""
-        return dtrsm(1.0, self._factor.lower, self._factor.ones[:, None], lower=1, trans_a=1)[:, 0]
-
-    @cached_property
-    def _solutions(self) -> BoundedCache[Array]:
-        return BoundedCache(4 * _KEPT)
-
-    @cached_property
-    def _stretched(self) -> tuple[Array, Array]:
-        reach = np.sqrt(self.theta)
-        return reach, self._unit * reach
-
-    @cached_property
-    def _padding(self) -> Array:
-        return np.zeros((_BLOCK, self.box.d))
-
-    @cached_property
-    def _weights(self) -> Array:
-        return self._estimate.scale * self._factor.weights()
+    # The parts of the formulas. Those that do not depend on the new point are computed once.
 
     def _correlation(self, a: Array, b: Array) -> Array:
         return KERNELS[self.kernel].correlation(distance(a, b, self.theta, self.power, self.box.unordered))
 
     def _whitened(self, unit: Array) -> Array:
-        """L⁻¹r, one column per point. Solving from the right is the faster of BLAS's two layouts."""
-        if self.power is None and not len(
-            self.box.unordered
-        ):  # `distance`, without stretching the designs again for each of a search's many calls
-            reach, stretched = self._stretched
-            r = KERNELS[self.kernel].correlation(cdist(stretched, unit * reach, "sqeuclidean"))
+        """L⁻¹r for (k, d) points: shape (n, k)."""
+        if self.power is None and len(self.box.unordered) == 0:
+            # The same as below, without stretching the designs again for each of a search's many calls.
+            stretch, stretched_sites = self._stretched
+            r = KERNELS[self.kernel].correlation(cdist(stretched_sites, unit * stretch, "sqeuclidean"))
         else:
-            r = self._correlation(self._unit, unit)
+            r = self._correlation(self.sites.unit, unit)
+        # Solving from the right is the faster of BLAS's two layouts.
         return dtrsm(1.0, self._factor.lower, r.T, side=1, lower=1, trans_a=1, overwrite_b=1).T
 
-    def __repr__(self) -> str:
-        return f"<Kriging {self.kernel}: {len(self.x)} designs, θ = {np.array2string(self.theta, precision=3)}>"
+    def _chunks(self, unit: Array) -> list[Array]:
+        return np.array_split(unit, 1 + len(unit) * len(self.sites.y) // _CHUNK)
+
+    @cached_property
+    def _factor(self) -> Factor:
+        sites = self.sites
+        ratio = self._estimate.noise_ratio
+        with one_blas_thread():
+            correlation = self._correlation(sites.unit, sites.unit)
+            return factorise(correlation, sites.y, self._estimate.nugget + ratio, ratio * (sites.shares - 1))
+
+    @cached_property
+    def _likelihood_and_variance(self) -> tuple[float, float]:
+        return self._factor.log_likelihood(self.sites, self._estimate.noise_ratio, self._estimate.variance)
+
+    @property
+    def _variance(self) -> float:
+        """σ² of the standardised results."""
+        return self._likelihood_and_variance[1]
+
+    @cached_property
+    def _alpha(self) -> Array:
+        """R⁻¹(y - μ), on the modelled scale."""
+        return self._estimate.scale * self._factor.weights()
+
+    @cached_property
+    def _residual_and_ones(self) -> Array:
+        """L⁻¹(y - μ) on the modelled scale, and L⁻¹1: shape (2, n)."""
+        return np.array([self._estimate.scale * self._factor.residual, self._factor.ones])
+
+    @cached_property
+    def _mean_precision(self) -> float:
+        """1ᵀR⁻¹1, which says how well the results fix μ."""
+        return float(self._factor.ones @ self._factor.ones)
+
+    @cached_property
+    def _least_share(self) -> float:
+        """λ / n, without the noise. A smaller s² / σ² can only be rounding error."""
+        return max(self.nugget - self._estimate.noise_ratio, 1e-16) / len(self.sites.y)
+
+    @cached_property
+    def _at_sites(self) -> tuple[Array, Array]:
+        return self._mean_and_sigma(self.sites.unit)
+
+    @cached_property
+    def _stretched(self) -> tuple[Array, Array]:
+        """√θ, and the sites times √θ, between which h is the plain squared distance."""
+        stretch = np.sqrt(self.theta)
+        return stretch, self.sites.unit * stretch
+
+    @cached_property
+    def _padding(self) -> Array:
+        return np.zeros((_BLOCK, self.box.d))
+
+    # Short cuts for a model of more than MANY_DESIGNS designs
+
+    @cached_property
+    def _low_rank(self) -> LowRank | None:
+        sites = self.sites
+        if len(sites.y) <= MANY_DESIGNS:
+            return None
+        found = self._estimate
+        nuggets = np.maximum(self.nugget + found.noise_ratio * (sites.shares - 1), found.nugget)
+        residuals = found.scale * (sites.y - self._factor.mu)
+        with one_blas_thread():
+            return LowRank.of(self._correlation(sites.unit, sites.unit), nuggets, residuals)
+
+    def _features(self, low_rank: LowRank, unit: Array) -> tuple[Array, Array]:
+        return low_rank.features(self._correlation(self.sites.unit[low_rank.rows], unit))
+
+    def _explained(self, unit: Array, others: Array) -> Array:
+        """r_aᵀR⁻¹r_b - (1 - 1ᵀR⁻¹r_a)(1 - 1ᵀR⁻¹r_b) / 1ᵀR⁻¹1, for each a in `unit` and b in `others`."""
+        low_rank = self._low_rank
+        if low_rank:
+            spanned_a, unknown_a = self._features(low_rank, unit)
+            spanned_b, unknown_b = self._features(low_rank, others)
+            ones = low_rank.residual_and_ones[1]
+            from_mean_level = np.outer(1 - ones @ unknown_a, 1 - ones @ unknown_b) / self._mean_precision
+            return spanned_a.T @ spanned_b - unknown_a.T @ unknown_b - from_mean_level
+
+        # R⁻¹ is applied to the few `others` and to 1, and never to the many points of `unit`.
+        if len(others) <= _FEW_POINTS:
+            solved = np.column_stack([self._solve_one(point) for point in others])
+        else:
+            solved = self._solve(others)
+        right_sides = np.column_stack([solved[:-1], self._solved_ones])
+        products = np.vstack(
+            [self._correlation(points, self.sites.unit) @ right_sides for points in self._chunks(unit)]
+        )
+        return products[:, :-1] - np.outer(1 - products[:, -1], solved[-1]) / self._mean_precision
+
+    def _solve(self, unit: Array) -> Array:
+        """R⁻¹r for each of (k, d) points, with 1 - 1ᵀR⁻¹r as a last row: shape (n + 1, k)."""
+        whitened = self._whitened(unit)
+        solved = dtrsm(1.0, self._factor.lower, whitened, lower=1, trans_a=1)
+        return np.vstack([solved, 1 - self._factor.ones @ whitened])
+
+    @cachedmethod(lambda self: self._solutions, key=lambda self, point: point.tobytes(), lock=lambda self: _CACHE_LOCK)
+    def _solve_one(self, point: Array) -> Array:
+        return self._solve(point[None])
+
+    @cached_property
+    def _solutions(self) -> LRUCache[bytes, Array]:
+        return LRUCache(4 * _FEW_POINTS)
+
+    @cached_property
+    def _solved_ones(self) -> Array:
+        """R⁻¹1."""
+        return dtrsm(1.0, self._factor.lower, self._factor.ones[:, None], lower=1, trans_a=1)[:, 0]
+
+
+def in_chunks(
+    mean_and_sigma: Callable[[Array], tuple[Array, Array]], unit: Array, at_a_time: int
+) -> tuple[Array, Array]:
+    """Call `mean_and_sigma` on `at_a_time` of the (k, d) points after another, and join its answers."""
+    answers = [mean_and_sigma(unit[start : start + at_a_time]) for start in range(0, len(unit), at_a_time)]
+    means, sigmas = zip(*answers, strict=True)
+    return np.concatenate(means), np.concatenate(sigmas)
+
+
+def _squared_columns(matrix: Array) -> Array:
+    """The squared length of each column."""
+    return np.einsum("ij,ij->j", matrix, matrix)

@@ -1,6 +1,6 @@
-"""What is expected of a model before any result, which keeps it sensible when there are few.
+"""What is expected of a model's hyperparameters before any result, which keeps a fit to few results sensible.
 
-Each is a normal density on a logarithm, and is outweighed by a few dozen results.
+Each prior is a normal density on a logarithm, and is outweighed by a few dozen results.
 """
 
 import math
@@ -10,30 +10,43 @@ import numpy as np
 
 from ..support.checks import Array, Indices
 
-# The sum of all θ is expected to be about this, so that two random designs are equally alike in any dimension.
-TOTAL_THETA = 8.0
-LEVEL_APART = 6.0  # two levels are 1 apart, and two random values 1/6 in the square
-THETA_DOUBT = 2.5  # of ln θ: a length scale within a factor of 3.5, two times in three
-NOISE_RATIO = 0.01  # of the process variance: a standard deviation of a tenth of the signal's
-NOISE_DOUBT = 3.0  # of its logarithm, which leaves room for noise from a hundredth of the signal to all of it
+TOTAL_THETA = 8.0  # the expected sum of all θ, so that two random designs are equally alike in any dimension
+LEVEL_APART = 6.0  # Δ² is 1 between two levels, but on average 1/6 between two random values of a range
+THETA_DOUBT = 2.5  # the standard deviation of ln θ: a length scale is within a factor of 3.5, two times in three
+NOISE_RATIO = 0.01  # the expected λ: noise with a tenth of the signal's standard deviation
+NOISE_DOUBT = 3.0  # the standard deviation of ln λ: room for noise from a hundredth of the signal to all of it
 
 
 class Prior(NamedTuple):
-    """Over a likelihood's parameters. One with a weight of 0 is left free."""
+    """Independent normal densities over the parameters of a `Likelihood`.
+
+    Attributes
+    ----------
+    centre : (parameters,) array
+    precision : (parameters,) array
+        1 / variance. A parameter with a precision of 0 is left free.
+    """
 
     centre: Array
-    weight: Array  # 1 / variance
+    precision: Array
 
     @classmethod
     def of(cls, d: int, unordered: Indices, parameters: int, fits_noise: bool) -> "Prior":
-        centre, weight = np.zeros(parameters), np.zeros(parameters)
-        centre[:d], weight[:d] = math.log(TOTAL_THETA / d), THETA_DOUBT**-2
+        """The prior over so many `parameters`. The first `d` are ln θ, and with `fits_noise` the last is ln λ."""
+        centre = np.zeros(parameters)
+        precision = np.zeros(parameters)
+        centre[:d] = math.log(TOTAL_THETA / d)
         centre[unordered] -= math.log(LEVEL_APART)
+        precision[:d] = THETA_DOUBT**-2
         if fits_noise:
-            centre[-1], weight[-1] = math.log(NOISE_RATIO), NOISE_DOUBT**-2
-        return cls(centre, weight)
+            centre[-1] = math.log(NOISE_RATIO)
+            precision[-1] = NOISE_DOUBT**-2
+        return cls(centre, precision)
 
     def log_density(self, parameters: Array) -> Array:
-        """Up to a constant. `parameters` may be the first few only, and may have several rows."""
+        """The log density, up to a constant, of one parameter vector or of each row of several.
+
+        A vector may hold only the first few parameters, such as ln θ alone.
+        """
         count = parameters.shape[-1]
-        return -0.5 * np.square(parameters - self.centre[:count]) @ self.weight[:count]
+        return -0.5 * np.square(parameters - self.centre[:count]) @ self.precision[:count]

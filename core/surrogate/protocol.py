@@ -1,4 +1,9 @@
-"""What every model can do, and the capabilities that only some have. Callers ask for these, never for a class."""
+"""What every model can do, and the capabilities that only some have. Callers ask for these, never for a class.
+
+A model is read in two ways. `predict` takes designs and answers in the units of the results. `modelled` takes points
+of the unit cube and answers on the *modelled scale*: that of the results after the model's transform, such as a
+logarithm. There the prediction is normal, with mean m and standard deviation s, so criteria work on that scale.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,22 +19,39 @@ from ..support.lazy import cached_property
 from .sites import Sites, gather
 from .transforms import Transform
 
-Predictor = Callable[[Array], tuple[Array, Array]]  # (n, d) designs -> mean and σ
+Predictor = Callable[[Array], tuple[Array, Array]]  # from (n, d) designs to their (n,) means and (n,) sigmas
 T = TypeVar("T", bound="Surrogate")
 
-OWN = "egoscope"
-MODEL = "model"  # the title of one whose kind is not known
-_LEAST_SIGMA = 1e-12  # of the results' spread; criteria divide by σ, and some models do return 0
-_STEP = 1e-5  # of a finite difference, on the unit cube
-_CONVINCING = 5.0  # times better that the variables must explain the results than noise alone
-_MEDIAN_SQUARE = 0.455  # of a standard normal; a few results that a model has not seen are no noise
-_EXACT = 0.02  # a model that meets its results to this share of their spread is taken to interpolate them
+OWN = "egoscope"  # the `library` of our own models
+MODEL = "model"  # the `title` of a model whose kind is not known
+_LEAST_SIGMA = 1e-12  # of the results' spread: criteria divide by σ, and some models do return 0
+_DIFFERENCE_STEP = 1e-5  # on the unit cube: large enough that rounding in m does not show in its slope
+_MEDIAN_SQUARE = 0.455  # the median of Z² for a standard normal Z
+_INTERPOLATES = 0.02  # a model that meets its results to this share of their spread is taken to have no noise
+_MOST_PATHS = 10**5
 
 
 class Surrogate:
-    """A fitted model of one response. It need only `predict`: all else here follows from that.
+    """A fitted model of one response. A subclass need only define `predict`: all else here follows from that.
 
-    `x` and `y` are the results that it was fitted to, as they are minimised.
+    Attributes
+    ----------
+    x, y : (n, d) and (n,) arrays
+        The designs and results that it was fitted to, with the sign in which they are minimised.
+    box : Box
+        The bounds that are mapped to the unit cube.
+    title : str
+        What sentences call it.
+    library : str
+        Whose code fitted it, so that advice can be given in that library's terms. Empty if that is not known.
+    caveat : str
+        What its σ is, where that is not the uncertainty of the noise-free value.
+    transform : Transform
+        The map from the results to the modelled scale.
+    conflicts : bool
+        Whether one design had different results, although no noise was stated.
+    noise_found : bool
+        Whether noise was not stated, but explains the results better than an interpolation does.
     """
 
     x: Array
@@ -37,52 +59,64 @@ class Surrogate:
     box: Box
 
     title = MODEL
-    library = OWN  # whose code fitted it, and so in whose terms a remedy must be; "" if that is not known
-    caveat = ""  # what its σ is, where that is not the doubt about the noise-free value
+    library = OWN
+    caveat = ""
     transform = Transform()
-    conflicts = False  # one design had different results
-    noise_found = False  # noise was not stated, but explains the results best
+    conflicts = False
+    noise_found = False
 
     def predict(self, x: Any) -> tuple[Array, Array]:
-        """Mean and standard deviation at (n, d) designs, in the units of `y`."""
+        """The mean and standard deviation at (k, d) designs: two (k,) arrays in the units of `y`."""
         raise NotImplementedError
 
-    @property
-    def of_outcome(self) -> "Surrogate":
-        """The model of what was measured. It is another one only where the response is a distance from a target."""
-        return self
-
     def modelled(self, unit: Array) -> tuple[Array, Array]:
-        """m and s on the modelled scale, at points of the unit cube. Criteria are computed from these."""
+        """m and s at (k, d) points of the unit cube: two (k,) arrays on the modelled scale."""
         mean, sigma = self.predict(self.box.from_unit(unit))
-        return mean, np.maximum(sigma, _LEAST_SIGMA * (self.y.std() or 1.0))
+        spread = self.y.std() or 1.0
+        return mean, np.maximum(sigma, _LEAST_SIGMA * spread)
+
+    def at_designs(self) -> tuple[Array, Array]:
+        """m and s at each row of `x`: two (n,) arrays on the modelled scale."""
+        return self.modelled(self.box.to_unit(self.x))
 
     def in_own_units(self, mean: Array, sigma: Array) -> tuple[Array, Array]:
-        """Under a transform: the median, and half the width of the central 68% interval."""
+        """Turn m and s into the units of `y`.
+
+        Under a transform the prediction is not normal in those units. Its median and half the width of its central
+        68% interval then stand for the mean and the standard deviation.
+        """
         if self.transform.name == "none":
             return mean, sigma
         back = self.transform.backward
         return back(mean), 0.5 * (back(mean + sigma) - back(mean - sigma))
 
-    def at_designs(self) -> tuple[Array, Array]:
-        """m and s at each row of `x`."""
-        return self.modelled(self.box.to_unit(self.x))
-
     def slope(self, unit: Array) -> tuple[float, Array]:
-        """m and its gradient at one point of the unit cube, by differences that point inwards."""
-        steps = np.where(unit > 0.5, -_STEP, _STEP)
-        means = self.modelled(np.vstack([unit, unit + np.diag(steps)]))[0]
+        """m and its (d,) gradient at one point of the unit cube, by finite differences that stay inside the cube."""
+        steps = np.where(unit > 0.5, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
+        means, _ = self.modelled(np.vstack([unit, unit + np.diag(steps)]))
         return float(means[0]), (means[1:] - means[0]) / steps
 
     def believing(self, x: Array) -> "Surrogate":
-        """The model after pretending that its own mean was observed at `x`. One that cannot learn stays as it is."""
+        """The model after pretending that its own mean was observed at the (k, d) designs `x`.
+
+        `conditioning.py` explains how. A model that cannot learn from more results stays as it is.
+        """
+        return self
+
+    @property
+    def of_outcome(self) -> "Surrogate":
+        """The model of what was measured. That is this model, unless its response is a distance from a target."""
         return self
 
     @cached_property
     def noise(self) -> float:
         """The variance of one result round the mean, on the modelled scale."""
-        left = float(np.median(np.square(self.predict(self.x)[0] - self.y))) / _MEDIAN_SQUARE
-        return left if left > _EXACT**2 * self.y.var() else 0.0
+        mean, _ = self.predict(self.x)
+        # The median, because a few results that the model has not seen yet are not noise.
+        variance = float(np.median(np.square(mean - self.y))) / _MEDIAN_SQUARE
+        if variance > _INTERPOLATES**2 * self.y.var():
+            return variance
+        return 0.0
 
     @property
     def noise_sigma(self) -> float:
@@ -91,48 +125,53 @@ class Surrogate:
 
     @cached_property
     def sites(self) -> Sites:
-        return gather(self.box.to_unit(self.x), (self.y - self.y.mean()) / (self.y.std() or 1.0))
+        """The different designs, each with the mean of its standardised results."""
+        standardised = (self.y - self.y.mean()) / (self.y.std() or 1.0)
+        return gather(self.box.to_unit(self.x), standardised)
 
     def notes(self, name: str) -> list[str]:
-        """The fallbacks that its fit took, in words. `name` is that of its response."""
+        """Sentences on what a user should know about the fit. `name` is that of the response."""
         return [self.caveat] if self.caveat else []
 
     def able(self, capability: type[T]) -> T:
-        """Itself, if it has this capability. Otherwise the error says what it lacks."""
+        """This model, if it has the capability, such as `HasCovariance`. Otherwise a ValueError says what it lacks."""
         if not isinstance(self, capability):
             raise ValueError(f"The {self.title} has no {CAPABILITIES[capability]}.")
         return self
 
 
 class HasCovariance(Surrogate):
-    """It knows how its doubts at two points go together, so whole functions can be drawn from it."""
+    """A model that knows how its errors at two points go together, so that whole functions can be drawn from it."""
 
     @cached_property
     def mu(self) -> float:
-        """m far from any design."""
+        """The mean m far from any design."""
         raise NotImplementedError
 
     @cached_property
     def process_sigma(self) -> float:
-        """σ far from any design."""
+        """The standard deviation s far from any design."""
         raise NotImplementedError
 
     def covariance(self, unit: Array, others: Array) -> Array:
-        """Of the noise-free values at two sets of points, on the modelled scale: shape (len(unit), len(others))."""
+        """The (k, l) covariance of the noise-free values at (k, d) and (l, d) unit points, on the modelled scale."""
         raise NotImplementedError
 
     def sample_paths(self, x: Any, count: int, seed: int = 0) -> Array:
-        """`count` functions that the model finds plausible, at `x`: shape (count, n)."""
+        """Draw `count` functions that the model finds plausible, at (k, d) designs: shape (count, k)."""
         unit = self.box.to_unit(designs(x, self.box.d))
-        sizes, shapes = np.linalg.eigh(self.covariance(unit, unit))
         rng = np.random.default_rng(integer(seed, "seed", 0, limits.SEED))
-        draws = rng.normal(size=(integer(count, "count", 1, 10**5), len(unit)))
-        wiggles = draws @ (shapes * np.sqrt(np.maximum(sizes, 0))) @ shapes.T
-        return self.transform.backward(self.modelled(unit)[0] + wiggles)
+        count = integer(count, "count", 1, _MOST_PATHS)
+        # With covariance V Λ Vᵀ and standard normal z, the draw is m + V Λ^½ Vᵀ z.
+        eigenvalues, eigenvectors = np.linalg.eigh(self.covariance(unit, unit))
+        z = rng.normal(size=(count, len(unit)))
+        deviations = z @ (eigenvectors * np.sqrt(np.maximum(eigenvalues, 0))) @ eigenvectors.T
+        mean, _ = self.modelled(unit)
+        return self.transform.backward(mean + deviations)
 
 
 class LeaveOneOut(NamedTuple):
-    """Each response beside its prediction from the other designs, on the modelled scale."""
+    """Each result beside its prediction from the other designs: (n,) arrays on the modelled scale."""
 
     observed: Array
     mean: Array
@@ -140,60 +179,79 @@ class LeaveOneOut(NamedTuple):
 
     @property
     def residuals(self) -> Array:
-        """Standardised: a sound model keeps them within ±3."""
+        """(observed - mean) / sigma. A sound model keeps these within ±3 (Jones, Schonlau and Welch 1998)."""
         return (self.observed - self.mean) / self.sigma
 
 
 class HasLeaveOneOut(Surrogate):
+    """A model that can be cross-validated without being fitted again."""
+
     def leave_one_out(self) -> LeaveOneOut:
+        """Predict each result from all the other designs."""
         raise NotImplementedError
 
 
 class HasLengthScales(Surrogate):
-    """Its correlation falls with distance by a `kernel`, as fast as `theta` says on the unit cube."""
+    """A model whose correlation falls with distance.
+
+    Attributes
+    ----------
+    kernel : str
+        The shape of that fall: a key of `kernels.KERNELS`.
+    theta : (d,) array
+        How fast it falls along each variable of the unit cube. The length scale is 1 / √θ.
+    power : (d,) array or None
+        The kernel's exponents, if it has any.
+    """
 
     kernel: str
     theta: Array
-    power: Array | None  # the kernel's exponents, if it has any
+    power: Array | None
 
     @property
     def nugget(self) -> float:
+        """The λ that is added to the diagonal of the correlation matrix R, noise included."""
         raise NotImplementedError
 
     @property
     def nugget_raised(self) -> bool:
+        """Whether λ had to be larger than asked for, so that R + λI would factorise."""
         return False
 
     @property
     def log_likelihood(self) -> float:
+        """The log likelihood of the results at this θ."""
         raise NotImplementedError
 
     def with_theta(self, theta: Any) -> "HasLengthScales":
+        """The model of the same results at another θ: one number, or one for each variable."""
         raise NotImplementedError
 
     def thinned(self, every: int) -> "HasLengthScales":
-        """With the same θ, of only one result in so many."""
+        """The model with the same θ of only one result in `every`, which is quicker to work with."""
         raise NotImplementedError
 
 
 class HasEvidence(Surrogate):
-    """It has weighed how much of the results' variation is noise."""
+    """A model that has weighed how much of the results' variation is noise."""
 
     @property
     def evidence(self) -> float:
-        """ln of how much better the variables explain the results than noise alone does."""
+        """The log Bayes factor: ln of how much better the variables explain the results than noise alone does."""
         raise NotImplementedError
 
     @property
     def noise_range(self) -> tuple[float, float]:
-        """The noise's standard deviation, in the units of `y`, lies between these with a chance of 80%."""
+        """An 80% interval for the noise's standard deviation, in the units of `y`."""
         raise NotImplementedError
 
     @property
     def shows_effect(self) -> bool:
-        return self.evidence > math.log(_CONVINCING)
+        """Whether an effect of the variables can be told from noise."""
+        raise NotImplementedError
 
 
+# What an error message calls each capability.
 CAPABILITIES: dict[type, str] = {
     HasEvidence: "estimate of the noise",
     HasCovariance: "covariance between points",
@@ -204,7 +262,10 @@ CAPABILITIES: dict[type, str] = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Predictions(Surrogate):
-    """Any function that gives a mean and a σ. With `refit`, it can also learn from further results."""
+    """A model made of any `function` from designs to a mean and a σ.
+
+    With `refit`, which makes a new model of other designs and results, it can also learn from pretended results.
+    """
 
     function: Predictor
     x: Array
@@ -217,10 +278,15 @@ class Predictions(Surrogate):
 
     def predict(self, x: Any) -> tuple[Array, Array]:
         x = designs(x, self.box.d)
-        return self.function(x) if len(x) else (np.zeros(0), np.zeros(0))
+        if len(x) == 0:
+            return np.zeros(0), np.zeros(0)
+        return self.function(x)
 
     def believing(self, x: Array) -> Surrogate:
-        return self.refit(np.vstack([self.x, x]), np.append(self.y, self.predict(x)[0])) if self.refit else self
+        if self.refit is None:
+            return self
+        mean, _ = self.predict(x)
+        return self.refit(np.vstack([self.x, x]), np.append(self.y, mean))
 
     def __repr__(self) -> str:
         return f"<{self.title}: {len(self.x)} designs>"

@@ -1,7 +1,7 @@
 """Choosing a kernel and a transform, and whether there is noise, by the evidence."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ _ROUNDING = 1e-3  # and noise that is surely smaller than this always is
 _MARGIN = 2.0  # of log likelihood that a transform must win by, for the parameter that it adds
 _NOISE_MARGIN = 2.0  # and that noise must win by, or may lose by against a model that only imitates it
 _SHORT = 10  # a length scale is short only if at least so many fit into the box
+_FAR_OUT = 5  # times the usual distance from the low end: results beyond this call for a transform
 _PLAINLY_CLEAN = 6.0  # of log likelihood a design: each is predicted from the others to a quarter of a percent
 
 
@@ -42,44 +43,82 @@ def fit_likeliest(
     "auto" takes results for exact until they look noisy, and "measured" for noisy until they look exact. Under the
     latter, a model with noise is averaged over its θ and noise level.
     """
-    kernels = ["gaussian", "matern52"] if kernel == "auto" else [kernel]
-    plain, warp = ("none", _taming(y, constraint)) if transform == "auto" else (transform, None)
-    priors = noise in BY_EVIDENCE or (noise == "fit" and kernel == "auto")
-
-    @cache
-    def fit(kernel: str, transform: str | Transform, noise: float | str) -> Kriging:
-        return Kriging.fit(x, y, kernel, bounds=box, transform=transform, noise=noise, priors=priors, **settings)
-
-    def likeliest(noise: float | str) -> Kriging:
-        fits = [fit(name, plain, noise) for name in kernels]
-        best = max(fits, key=lambda model: model.log_posterior) if len(fits) > 1 else fits[0]
-        if warp and (warped := fit(kernels[-1], warp, noise)).log_posterior > best.log_posterior + _MARGIN:
-            return warped
-        return best
-
-    def averaged(model: Kriging) -> Kriging:
-        fixed = any(settings.get(key) is not None for key in ("theta", "least_theta", "largest_variance"))
-        return model if fixed or noise != "measured" else AveragedKriging.round(model)
-
+    rivals = _Rivals(x, y, box, constraint, kernel, transform, noise, settings)
     if noise not in BY_EVIDENCE:
-        return likeliest(noise)
-    exact = likeliest(0.0)
-    if exact.noise or "sem" in settings:
-        return averaged(exact)
-    if is_constant(y) or exact.log_likelihood / len(exact.sites.y) + np.log(y.std()) > _PLAINLY_CLEAN:
-        return exact
-    if twins_agree(unit := box.to_unit(x), y, twins(unit)):
+        return rivals.likeliest(noise)
+    is_bounded = any(settings.get(key) is not None for key in ("theta", "least_theta", "largest_variance"))
+    averages = noise == "measured" and not is_bounded
+
+    exact = rivals.likeliest(0.0)
+    if exact.noise or "sem" in settings:  # replicates or standard errors have already settled the question
+        return AveragedKriging.around(exact) if averages else exact
+    if _is_plainly_exact(exact):
         return exact
     if noise == "measured" and len(y) <= MOST_DESIGNS:
-        noisy = averaged(replace(likeliest("fit"), noise_found=True))
-        doubt = noisy.noise_range[1] if isinstance(noisy, HasEvidence) else noisy.noise_sigma
-        looks_exact = exact.log_posterior > noisy.log_posterior + _NOISE_MARGIN
-        return exact if doubt < (_SLIGHT if looks_exact else _ROUNDING) * y.std() else noisy
-    to_beat = exact.log_posterior + (-_NOISE_MARGIN if _imitates_noise(exact) else _NOISE_MARGIN)
-    same_with_noise = fit(exact.kernel, warp if warp and exact.transform is warp else plain, "fit")
-    if same_with_noise.log_posterior < to_beat - _NOISE_MARGIN:  # no other kernel or transform would make up for that
-        return exact
-    noisy = likeliest("fit")
+        noisy = replace(rivals.likeliest("fit"), noise_found=True)
+        return _noisy_unless_slight(exact, AveragedKriging.around(noisy) if averages else noisy)
+    return _exact_unless_beaten(exact, rivals)
+
+
+class _Rivals:
+    """The fits that `fit_likeliest` chooses among. Each is made at most once."""
+
+    def __init__(
+        self,
+        x: Array,
+        y: Array,
+        box: Box,
+        constraint: bool,
+        kernel: str,
+        transform: str,
+        noise: float | str,
+        settings: dict[str, Any],
+    ) -> None:
+        self.kernels = ["gaussian", "matern52"] if kernel == "auto" else [kernel]
+        self.transform = "none" if transform == "auto" else transform
+        self.taming = _taming(y, constraint) if transform == "auto" else None
+        priors = noise in BY_EVIDENCE or (noise == "fit" and kernel == "auto")
+        self.fit = cache(partial(Kriging.fit, x, y, bounds=box, priors=priors, **settings))
+
+    def likeliest(self, noise: float | str) -> Kriging:
+        """The best kernel and transform for this noise."""
+        fits = [self.fit(kernel, transform=self.transform, noise=noise) for kernel in self.kernels]
+        best = fits[0] if len(fits) == 1 else max(fits, key=lambda model: model.log_posterior)
+        if self.taming is None:
+            return best
+        tamed = self.fit(self.kernels[-1], transform=self.taming, noise=noise)
+        return tamed if tamed.log_posterior > best.log_posterior + _MARGIN else best
+
+    def with_noise(self, model: Kriging) -> Kriging:
+        """The fit with the same kernel and transform as `model`, and a fitted noise."""
+        is_tamed = model.transform is self.taming
+        return self.fit(model.kernel, transform=model.transform if is_tamed else self.transform, noise="fit")
+
+
+def _is_plainly_exact(exact: Kriging) -> bool:
+    """Whether a model with noise is not even worth fitting."""
+    y = exact.y
+    if is_constant(y) or exact.log_likelihood / len(exact.sites.y) + np.log(y.std()) > _PLAINLY_CLEAN:
+        return True
+    unit = exact.box.to_unit(exact.x)
+    return twins_agree(unit, y, twins(unit))
+
+
+def _noisy_unless_slight(exact: Kriging, noisy: Kriging) -> Kriging:
+    """For measurements: noise is kept unless it is surely slight."""
+    largest_noise = noisy.noise_range[1] if isinstance(noisy, HasEvidence) else noisy.noise_sigma
+    looks_exact = exact.log_posterior > noisy.log_posterior + _NOISE_MARGIN
+    slight = _SLIGHT if looks_exact else _ROUNDING
+    return exact if largest_noise < slight * exact.y.std() else noisy
+
+
+def _exact_unless_beaten(exact: Kriging, rivals: _Rivals) -> Kriging:
+    """For computed results: noise has to explain them clearly better."""
+    margin = -_NOISE_MARGIN if _imitates_noise(exact) else _NOISE_MARGIN
+    to_beat = exact.log_posterior + margin
+    if rivals.with_noise(exact).log_posterior < to_beat - _NOISE_MARGIN:
+        return exact  # no other kernel or transform would make up for that
+    noisy = rivals.likeliest("fit")
     return replace(noisy, noise_found=True) if noisy.log_posterior > to_beat else exact
 
 
@@ -94,10 +133,12 @@ def _taming(y: Array, constraint: bool) -> Transform | None:
     origin = 0.0 if constraint else float(np.quantile(distinct, 0.1))
     sizes = np.abs(distinct - origin)
     usual = float(np.quantile(sizes, 0.6))
-    return Transform("signed-log", origin, usual) if 0 < 5 * usual < sizes.max() else None
+    return Transform("signed-log", origin, usual) if 0 < _FAR_OUT * usual < sizes.max() else None
 
 
 class _KrigingKind(ModelKind):
+    """Kriging takes designs and results as they are, and all of the run's options for models."""
+
     def __call__(
         self, x: Array, y: Array, space: Space, *, seed: int = 0, sign: float = 1, **settings: Any
     ) -> Surrogate:

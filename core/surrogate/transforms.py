@@ -1,4 +1,4 @@
-"""Increasing maps through which a response can be modelled."""
+"""Increasing maps through which a response can be modelled, so that a few huge values do not swamp the rest."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,18 @@ import numpy as np
 from ..support.checks import Array, one_of
 
 TRANSFORMS = ("none", "log", "signed-log")
+_ORIGIN_MARGIN = 0.01  # of the results' range: how far below the least result the logarithm's origin is put
+_LARGEST_EXPONENT = 340  # the square of exp(340) is still a finite number
 
 
 @dataclass(frozen=True)
 class Transform:
-    """y itself, ln(t), or sign(t) ln(1 + |t|), where t = (y - origin) / unit."""
+    """A map from a result y to the modelled scale. With t = (y - origin) / unit, it is one of:
+
+    - "none": y itself;
+    - "log": ln t;
+    - "signed-log": sign(t) ln(1 + |t|), which also takes negative values.
+    """
 
     name: str = "none"
     origin: float = 0.0
@@ -19,26 +26,36 @@ class Transform:
 
     @classmethod
     def named(cls, name: str, y: Array) -> "Transform":
-        """For "log" of values that are not all positive, the origin is 1% of their range below the least."""
-        if one_of(name, TRANSFORMS, "transform") == "log" and y.min() <= 0:
-            return cls(name, float(y.min() - (0.01 * np.ptp(y) or max(1.0, abs(y.min())))))
-        return cls(name)
+        """The named transform for the results `y`. If "log" meets a value that is not positive, its origin is moved."""
+        name = one_of(name, TRANSFORMS, "transform")
+        least = y.min()
+        if name != "log" or least > 0:
+            return cls(name)
+        margin = _ORIGIN_MARGIN * np.ptp(y) or max(1.0, abs(least))
+        return cls(name, origin=float(least - margin))
 
     def forward(self, y: Array) -> Array:
+        """From the results' units to the modelled scale."""
         if self.name == "none":
             return y
         t = (y - self.origin) / self.unit
-        return np.log(np.maximum(t, 1e-300)) if self.name == "log" else np.sign(t) * np.log1p(np.abs(t))
+        if self.name == "log":
+            return np.log(np.maximum(t, 1e-300))
+        return np.sign(t) * np.log1p(np.abs(t))
 
     def backward(self, value: Array) -> Array:
+        """From the modelled scale to the results' units."""
         if self.name == "none":
             return value
-        value = np.clip(value, -340, 340)
-        t = np.exp(value) if self.name == "log" else np.sign(value) * np.expm1(np.abs(value))
-        return self.origin + self.unit * t
+        value = np.clip(value, -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
+        if self.name == "log":
+            return self.origin + self.unit * np.exp(value)
+        return self.origin + self.unit * (np.sign(value) * np.expm1(np.abs(value)))
 
     def slope(self, y: Array) -> Array:
-        """d forward / dy."""
+        """The derivative of `forward` at `y`."""
         if self.name == "none":
             return np.ones_like(y)
-        return 1 / (np.abs(y - self.origin) + (self.unit if self.name == "signed-log" else 0.0))
+        if self.name == "log":
+            return 1 / np.abs(y - self.origin)
+        return 1 / (np.abs(y - self.origin) + self.unit)

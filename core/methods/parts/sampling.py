@@ -8,7 +8,7 @@ from ...algorithms.vocabulary import Role
 from ...space.distances import farthest
 from ...support.checks import Array
 from ...surrogate.belief import Belief
-from ...surrogate.fantasies import Fantasies
+from ...surrogate.conditioning import Fantasies
 
 KNOTS = 96
 _HOPEFUL = 3.0  # so many σ below its mean, a point may still be the minimum

@@ -13,7 +13,7 @@ from egoscope.core.methods.max_value_entropy import possible_minima
 from egoscope.core.methods.noisy_ei import noisy_ei
 from egoscope.core.methods.parts.sampling import contenders, low_samples
 from egoscope.core.methods.parts.trust_box import trust_box
-from egoscope.core.surrogate.fantasies import Fantasies
+from egoscope.core.surrogate.conditioning import Fantasies
 from tests.helpers import started
 
 LINE = np.linspace(0, 1, 201)[:, None]

@@ -28,8 +28,8 @@ def test_predictions_covariances_and_pretending_are_the_plain_ones(y, settings, 
         return model, [[*one.predict(THERE), one.covariance(THERE, THERE[5:7])] for one in (model, later)]
 
     model, quick = answers()
-    assert bool(model._reduced) == is_reduced
-    monkeypatch.setattr(kriging, "LEAST_DESIGNS", 10**6)
+    assert bool(model._low_rank) == is_reduced
+    monkeypatch.setattr(kriging, "MANY_DESIGNS", 10**6)
     _, plain = answers()
     usual, rounding = np.median(plain[0][1]), 1e-6 * model.process_sigma
     for (mean, sigma, covariance), (own_mean, own_sigma, own_covariance) in zip(plain, quick, strict=True):

@@ -1,6 +1,6 @@
 """The distance of an outcome from a target, by a model of the outcome itself, which has no crease at the target."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from .protocol import HasLeaveOneOut, LeaveOneOut, Surrogate
 
 
 @dataclass(frozen=True, eq=False)
-class Nearness(Surrogate):
+class TargetDistance(Surrogate):
     """Its mean and σ are those of |Y - target|, where Y is as the model `outcome` believes."""
 
     outcome: Surrogate
@@ -21,13 +21,14 @@ class Nearness(Surrogate):
     x: Array
     y: Array
     box: Box
-    title: str
-    library: str
-    noise_found: bool
+    title: str = field()  # field() sets aside the default that Surrogate gives
+    library: str = field()
+    noise_found: bool = field()
 
     @staticmethod
-    def of(outcome: Surrogate, target: float) -> "Nearness":
-        kind = _CheckedNearness if isinstance(outcome, HasLeaveOneOut) else Nearness
+    def of(outcome: Surrogate, target: float) -> "TargetDistance":
+        """The model of the distance from `target`. It can be cross-validated if `outcome` can."""
+        kind = _CrossValidatedDistance if isinstance(outcome, HasLeaveOneOut) else TargetDistance
         distances = np.abs(outcome.y - target)
         return kind(
             outcome, target, outcome.x, distances, outcome.box, outcome.title, outcome.library, outcome.noise_found
@@ -46,7 +47,7 @@ class Nearness(Surrogate):
     def at_designs(self) -> tuple[Array, Array]:
         return self._folded(*self.outcome.at_designs())
 
-    def believing(self, x: Array) -> "Nearness":
+    def believing(self, x: Array) -> "TargetDistance":
         return self.of(self.outcome.believing(x), self.target)
 
     @cached_property
@@ -64,7 +65,7 @@ class Nearness(Surrogate):
         return np.abs(mean - self.target) + sigma * gain, sigma * np.sqrt(1 - gain * (2 * z + gain))
 
 
-class _CheckedNearness(Nearness, HasLeaveOneOut):
+class _CrossValidatedDistance(TargetDistance, HasLeaveOneOut):
     def leave_one_out(self) -> LeaveOneOut:
         _, mean, sigma = self.outcome.able(HasLeaveOneOut).leave_one_out()
         return LeaveOneOut(self.y, *self._folded(mean, sigma))
