@@ -82,16 +82,18 @@ class AveragedKriging(Kriging, HasEvidence):
 
     @property
     def shows_effect(self) -> bool:
-        return self._p_value <= SIGNIFICANCE
+        return self._is_convincing or self._p_value <= SIGNIFICANCE
+
+    @property
+    def _is_convincing(self) -> bool:
+        """Whether the Bayes factor B alone shows an effect: noise reaches B with a chance of at most 1 / B (Markov).
+
+        That bound is free, and also uses replicates and a stated noise. But it is far too loose to deny an effect.
+        """
+        return self.evidence >= -math.log(SIGNIFICANCE)
 
     @cached_property
     def _p_value(self) -> float:
-        """The chance that noise alone would show so clear an effect, or a bound on it where that is small enough."""
-        # By Markov's inequality, noise reaches a Bayes factor B with a chance of at most 1 / B. That bound is free, and
-        # it also uses replicates and a stated noise. But it is far too high to say that there is no effect.
-        bound = math.exp(-max(self.evidence, 0))
-        if bound <= SIGNIFICANCE:
-            return min(bound, _WEAK)
         return p_value_of_effect(self.sites.unit, self.sites.y, self.box.unordered)
 
     @cached_property
@@ -117,7 +119,7 @@ class AveragedKriging(Kriging, HasEvidence):
             )
             return [*super().notes(name), no_effect] if self.conflicts else [no_effect]
         notes = self._noise_notes(name)
-        if self._p_value > _WEAK:
+        if not self._is_convincing and self._p_value > _WEAK:
             notes.append(
                 f"The effect on {name} is still in doubt: noise alone shows as clear a pattern in about one table in "
                 f"{round(1 / self._p_value)}."
