@@ -24,6 +24,7 @@ from .restating import find_relation, is_coded, is_conversion, worked_out
 Columns = Mapping[str, list[Plain]]  # by name, a value for each different design; None is an empty cell
 _ODDS = 1000  # against one column going with a choice by chance
 _MOST_PARENTS = 12  # with more, a table seldom has the rows to show a function of them
+_MOST_CURVED = 5  # parents; of more, Kriging takes long and a few dozen rows seldom let it predict well
 
 
 class DependentColumn(NamedTuple):
@@ -136,7 +137,7 @@ def _role_by_fit(
     parent_stems = {stem(table, table.names.index(name)) for name in parents} - {"", stem(table, objective)}
     if stem(table, j) in parent_stems:  # x3 beside x1 and x2
         return None
-    if unexplained(own, list(parents.values()), curved) > EXPLAINED:
+    if unexplained(own, list(parents.values()), curved and len(parents) <= _MOST_CURVED) > EXPLAINED:
         return None
     return _measured_or_asked(table, j, sorted(parents, key=table.names.index), ("outcome", "variable"))
 
