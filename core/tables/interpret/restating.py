@@ -23,6 +23,7 @@ _LOOSEST = 0.02  # of a column's range: rounding that is coarser than this expla
 _ODDS = 50  # against a straight line holding by chance
 _ODDS_OF_CURVES = _ODDS**3  # as so many more of the other forms are tried
 _LEAST_VALUES = 5  # different ones, from which a formula is tried
+_WORTH_A_FIT = 0.2  # a correlation; a formula that holds has nearly 1, and a sum of opposed parents somewhat less
 _EXTRA_PLACES = 4  # for a column that was not rounded
 
 # The factor and the offset that turn one unit into another: temperatures, times, lengths, angles, metric prefixes.
@@ -60,13 +61,34 @@ def find_relation(values: Array, parents: Mapping[str, Array], pairs: bool = Tru
     for form in _OF_ONE_PARENT:
         trials += [(form, (name,)) for name in parents]
     if pairs and len(parents) < _MOST_PAIRED and len(set(values)) >= _LEAST_VALUES:
-        for a, b in combinations(parents, 2):
-            trials += [("product", (a, b)), ("ratio", (a, b)), ("ratio", (b, a)), ("sum", (a, b))]
+        trials += _promising_pairs(values, parents)
     for form, names in trials:
         if fit := _fit(form, values, [parents[name] for name in names]):
             weights, places = fit
             return Relation(form, names, tuple(weights.tolist()), places)
     return None
+
+
+def _promising_pairs(values: Array, parents: Mapping[str, Array]) -> list[tuple[Form, tuple[str, ...]]]:
+    """The formulas of two parents that are worth a fit. There are hundreds, and a correlation rules out most."""
+    centred = values - values.mean()
+
+    def correlation(term: Array) -> float:
+        term = term - term.mean()
+        return float(abs(term @ centred) / np.sqrt((term @ term) * (centred @ centred)))
+
+    trials: list[tuple[Form, tuple[str, ...]]] = []
+    with np.errstate(all="ignore"):
+        alone = {name: correlation(parent) for name, parent in parents.items()}
+        for a, b in combinations(parents, 2):
+            correlations: dict[tuple[Form, tuple[str, ...]], float] = {
+                ("product", (a, b)): correlation(parents[a] * parents[b]),
+                ("ratio", (a, b)): correlation(parents[a] / parents[b]),
+                ("ratio", (b, a)): correlation(parents[b] / parents[a]),
+                ("sum", (a, b)): alone[a] + alone[b],
+            }
+            trials += [trial for trial, size in correlations.items() if size > _WORTH_A_FIT]
+    return trials
 
 
 def worked_out(relation: Relation, row: Row) -> Plain:
