@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from egoscope.core import Recorder, health_checks
+from egoscope.core.runs.authorship import Origin
 
 PAGE = (Path(__file__).parents[1] / "docs" / "recording.md").read_text("utf-8")
 REPLAY = """
@@ -23,7 +24,7 @@ from egoscope.core import Run, health_checks
 there = json.load(sys.stdin)
 print(json.dumps([
     [step.designs.tolist(), health_checks(step), [values.tolist() for values in step.objective.predict(there)]]
-    for step in Run.load("loop.json").steps[1:] if step.shows_their_model
+    for step in Run.load("loop.json").steps[1:] if step.model_origin is Origin.THEIRS
 ]))
 """
 
@@ -37,7 +38,7 @@ def check_recipe(library, steps, monkeypatch):
 
     def spy(self, *arguments, **keywords):
         step = record(self, *arguments, **keywords)
-        if step and step.shows_their_model:
+        if step and step.model_origin is Origin.THEIRS:
             live.append(
                 (step.designs.tolist(), [list(one) for one in health_checks(step)], step.objective.predict(there))
             )

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from egoscope.core import Problem, Recorder, Run, examine, health_checks, run_from
+from egoscope.core.runs.authorship import Origin
 
 torch, botorch = pytest.importorskip("torch"), pytest.importorskip("botorch")
 acquisition, transforms = botorch.acquisition, botorch.models.transforms
@@ -124,11 +125,11 @@ def test_axs_older_client_and_a_model_that_was_refitted_since_its_choice(tmp_pat
         client.complete_trial(index, {"loss": ((row["a"] - 0.5) ** 2, 0.0)})
         log.step(client)
     step = Run.load(log.path).steps[-1]
-    assert step.shows_their_model and step.designs.tolist() == [[row["a"]]] and len(step.data) == 5
+    assert step.model_origin is Origin.THEIRS and step.designs.tolist() == [[row["a"]]] and len(step.data) == 5
     same(step.objective.predict(step.designs)[0], client.get_trial(5).generator_run.model_predictions[0]["loss"])
     client.get_model_predictions_for_parameterizations([row])
     run = run_from(client)
-    assert not run.steps[-1].shows_their_model and "refitted" in run.problem.about.caveat
+    assert run.steps[-1].model_origin is Origin.SECOND_OPINION and "refitted" in run.problem.about.caveat
 
 
 @pytest.mark.parametrize("objective", ["-haze", "-haze, gloss"])

@@ -16,6 +16,7 @@ from egoscope.core.bridges.trials import Trial, run_of_trials
 from egoscope.core.explain.narration import narrate
 from egoscope.core.frames import View, make_frame, profiles
 from egoscope.core.problems.outcomes import Response
+from egoscope.core.runs.authorship import Origin
 from egoscope.core.space import Space
 from tests.loops import sklearn_loop
 from tests.recipes import check_recipe
@@ -79,7 +80,7 @@ def test_an_examined_step_is_saved_with_its_model(loop):
 def test_without_their_model_the_choice_is_still_theirs(loop):
     step = examine(*loop[0][:2], BOUNDS, chosen=[1.0, 2.0])
     kept = Run.from_json(run_from(step).to_json()).ask()
-    assert kept.designs.tolist() == [[1, 2]] and not kept.authorship.true_model
+    assert kept.designs.tolist() == [[1, 2]] and not kept.model_origin.decided
     assert "second opinion" in narrate(kept, kept.problem)
 
 
@@ -231,4 +232,4 @@ def test_a_criterion_that_fails_does_not_take_the_model_with_it(loop, tmp_path):
     (x, y, arguments), log = loop[0], Recorder(tmp_path / "loop.json")
     with pytest.warns(UserWarning, match="without its criterion"):
         log.step(x, y, BOUNDS, **arguments | {"criterion": lambda x: 1 / 0})
-    assert Run.load(log.path).steps[-1].shows_their_model
+    assert Run.load(log.path).steps[-1].model_origin is Origin.THEIRS

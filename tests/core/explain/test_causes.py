@@ -16,7 +16,7 @@ X, Y = BOX[:, 0] + UNIT * np.ptp(BOX, axis=1), np.sin(5 * UNIT[:, 0]) + UNIT[:, 
 @pytest.mark.parametrize("fault", CAUSES)
 def test_the_cause_comes_first_with_its_evidence(fault, seed):
     first, *others = health_checks(loop_step(seed, fault))
-    assert first.name == fault and first.evidence.series and len(first.marks) and not first.under
+    assert first.name == fault and first.evidence.layers and len(first.marks) and not first.under
     assert "nan" not in first.cause and all(one.under in ("", *CAUSES) for one in others)
 
 

@@ -30,7 +30,7 @@ def gain(model, best, sign=1):
 def test_a_planted_fault_is_found_nine_times_in_ten_with_its_evidence(name):
     found = [one for seed in range(20) for one in health_checks(PLANTED[name](seed)) if one.name == name]
     assert len(found) >= 18
-    assert all(len(one.evidence.series[0].x) > 1 and one.remedy for one in found)
+    assert all(len(one.evidence.layers[0].points) > 1 and one.remedy for one in found)
 
 
 @pytest.mark.slow

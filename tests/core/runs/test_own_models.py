@@ -51,12 +51,12 @@ def test_a_saved_run_keeps_its_choices_and_calls_kriging_a_stand_in():
     run = Run(get_problem("forrester"), "ego", initial=5, model=fit).until(8)
     again = Run.from_json(Run.from_json(run.to_json()).to_json())
     for kept, step in zip([*again.steps[1:], again.ask()], [*run.steps[1:], run.ask()], strict=True):
-        assert np.array_equal(kept.designs, step.designs) and not kept.authorship.true_model
+        assert np.array_equal(kept.designs, step.designs) and not kept.model_origin.decided
         assert "EGO with your fit chose" in narrate(kept, again.problem) and "stands in" in " ".join(kept.notes)
     with pytest.raises(ValueError, match="model="):
         again.step()
     whole = Run.from_json(again.to_json(), model=fit)
-    assert whole.steps[-1].authorship.true_model and np.array_equal(whole.until(9).x, run.until(9).x)
+    assert whole.steps[-1].model_origin.decided and np.array_equal(whole.until(9).x, run.until(9).x)
 
 
 @pytest.mark.parametrize("criterion", ["-(x2 - n)^2 - (x1 - 1)^2", lambda x, n: -((x - [1, n]) ** 2).sum(axis=1)])
@@ -71,7 +71,7 @@ def test_a_saved_run_keeps_the_choices_of_a_python_criterion():
     run = Run(get_problem("branin"), "custom", criterion=lambda m, s: 2 * s - m, initial=8).until(10)
     again = Run.from_json(Run.from_json(run.to_json()).to_json())
     for kept, step in zip([again.steps[-1], again.ask()], [run.steps[-1], run.ask()], strict=True):
-        assert np.array_equal(kept.designs, step.designs) and not kept.authorship.true_criterion
+        assert np.array_equal(kept.designs, step.designs) and not kept.criterion_origin.decided
         assert narrate(kept, again.problem).startswith("Your criterion chose")
 
 
