@@ -16,12 +16,10 @@ from ...support import limits
 from ...support.lazy import cached_property
 from .calculation import drop_placeholders, missing_values
 from .durations import clock
-from .file_kinds import is_workbook, refuse_other_kinds
+from .file_kinds import refuse_other_kinds
 from .formulas import Cell, Formulas, Value, is_statistic
 from .package import Package
 from .source import MOST_LINES, Inputs, Rows, SourceFile, within_limits
-
-__all__ = ["Uncomputed", "Workbook", "is_workbook", "open_workbook"]
 
 _MOST_SHEETS = 40  # the last one is read as well, as it may hold the settings
 _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')  # a percent sign that is quoted or escaped scales nothing

@@ -15,8 +15,6 @@ from ..interpret.reading import Reading
 from ..read.table import Table
 from .editing import plain_cell
 
-from_percent = as_fraction
-
 _LARGEST_COUNT = 30_000  # a larger number that goes up in ones may be a date, which a spreadsheet counts in days
 
 
