@@ -1,6 +1,7 @@
 """Between the cells of a sheet and the texts that people read and type."""
 
 import math
+import unicodedata
 
 from ...core.grammar.numbers import whole_if_so
 from ...core.grammar.results import read_result
@@ -43,7 +44,7 @@ def comparable(text: str) -> str:
     try:
         return f"{float(text.removesuffix('%')):.{_COMPARED_DIGITS}g}"
     except ValueError:
-        return " ".join(text.split())
+        return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
 def result_cell(table: Table, j: int, text: str, where: str) -> tuple[Cell, Cell]:

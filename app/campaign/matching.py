@@ -2,7 +2,6 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
-from typing import NamedTuple
 
 from ...core.tables import Table
 from .cells import column_names, column_texts, comparable
@@ -24,15 +23,12 @@ def is_same(text: str, other: str) -> bool:
     return text == other or comparable(text) == comparable(other)
 
 
-class Matching(NamedTuple):
-    """`numbers` gives an old row's number among the new ones. `by_design` counts those whose design is unchanged."""
+def match_rows(
+    old: Rows, new: Rows, design: Sequence[str], results: Sequence[str], *, by_number: bool
+) -> dict[int, int]:
+    """Each old row's number among the new rows, if it is still there.
 
-    numbers: dict[int, int]
-    by_design: int
-
-
-def match_rows(old: Rows, new: Rows, design: Sequence[str], results: Sequence[str], *, by_number: bool) -> Matching:
-    """Pair the old rows with the new ones, by the surest signs first. Rows that look alike are paired in order.
+    Rows are paired by the surest signs first, and those that look alike in their order.
 
     Parameters
     ----------
@@ -56,13 +52,11 @@ def match_rows(old: Rows, new: Rows, design: Sequence[str], results: Sequence[st
         pair_by(lambda number, row: (number, _values(row, design), _values(row, results)))
         pair_by(lambda _, row: (_values(row, design), _values(row, results)))
     pair_by(lambda number, row: (number, _values(row, design)))
-    by_design = len(numbers)
     if by_number and not has_moved:
         pair_by(lambda number, _: number)
     else:
         pair_by(lambda _, row: _values(row, design))
-        by_design = len(numbers)
-    return Matching(numbers, by_design)
+    return numbers
 
 
 def _has_moved(old: Rows, new: Rows, design: Sequence[str]) -> bool:

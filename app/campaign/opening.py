@@ -10,6 +10,7 @@ import msgspec
 from ...core import Campaign
 from ...core.grammar.declarations import lines, read_declarations
 from ...core.grammar.goals import goal_name, split_goals
+from ...core.grammar.names import plain_name
 from ...core.storage.campaign import CampaignState, SheetCopy
 from ...core.storage.table_settings import TableSettings
 from ...core.support.checks import brief
@@ -105,7 +106,7 @@ class CampaignTab:
         if owner:
             self._merge(owner, dropped)
         else:
-            self._begin_beside_current(dropped)
+            self._begin_anew(dropped)
 
     def open_apart(self) -> None:
         """Take back the merge of the table that has just come, and make it a new campaign."""
@@ -210,11 +211,19 @@ class CampaignTab:
         self._show(editor)
         self._arrival = Arrival(dropped, editor.now.revision, brought_news=editor.now.revision != before)
 
-    def _begin_beside_current(self, dropped: DroppedTable) -> None:
-        """A table that looks like the open campaign's, and has no settings of its own, starts with that one's."""
-        editor = self.current
-        if editor is None or not _has_columns_of(dropped, editor):
+    def _begin_anew(self, dropped: DroppedTable) -> None:
+        """Begin with a table that belongs to no campaign. If it looks like one's sheet, a remark says it is not.
+
+        One that looks like the open campaign's, and has no settings of its own, starts with that one's.
+        """
+        read = cache(Table.read)
+        editor = next((one for one in self._visible_campaigns() if _has_columns_of(dropped, one, read)), None)
+        if editor is None:
             self.begin(dropped)
+            return
+        if editor is not self.current:
+            remark = f"This is a new campaign. It is like {brief(editor.now.title)}, but has other rows or columns."
+            self.begin(dropped, remark=remark)
             return
         state = editor.state
         settings = dropped.settings or state.settings.changed(left_out=(), confirmed=(), sheet="")
@@ -238,12 +247,13 @@ def _is_unchanged(copy: SheetCopy, state: CampaignState) -> bool:
     return knows_file and knows_settings
 
 
-def _has_columns_of(dropped: DroppedTable, editor: CampaignEditor) -> bool:
+def _has_columns_of(dropped: DroppedTable, editor: CampaignEditor, read: Callable[..., Table]) -> bool:
     """Whether a table has most of a campaign's columns, and one of its goals."""
-    state = editor.state
     try:
-        names = set(_read_as(dropped, state, Table.read).names)
-        own = set(editor.sheet.table.names)
+        state = editor.state
+        names = set(map(plain_name, _read_as(dropped, state, read).names))
     except ValueError:
         return False
-    return bool(names & state.settings.goals.keys()) and 2 * len(names & own) > len(own)
+    goals = set(map(plain_name, state.settings.goals))
+    own = goals | set(map(plain_name, state.settings.columns))
+    return bool(names & goals) and 2 * len(names & own) > len(own)

@@ -24,7 +24,7 @@ from ...core.tables import Table
 from ...core.tables.read.table import row_list
 from ...core.tables.settings import fitted_to
 from .cells import column_names, plain_cell
-from .matching import Matching, Rows, is_same, match_rows, rows_of
+from .matching import Rows, is_same, match_rows, rows_of
 from .sheet import Sheet, marked_numbers, next_number, read_table
 
 # The settings that are merged whole, each with the words for it. Goals and columns are merged one by one.
@@ -51,11 +51,11 @@ def meaning_in(settings: TableSettings, name: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class _Base:
-    """A copy that the user has. `matching` leads from its rows to those of the returning sheet."""
+    """A copy that the user has. `numbers` leads from its rows to those of the returning sheet."""
 
     table: Table
     rows: Rows
-    matching: Matching
+    numbers: dict[int, int]
 
 
 class ReturningSheet:
@@ -138,7 +138,7 @@ class ReturningSheet:
         return _Base(table, rows, match_rows(rows, self._rows, self._design, self._results, by_number=True))
 
     def _distance(self, base: _Base) -> int:
-        pairs = base.matching.numbers
+        pairs = base.numbers
         unpaired = len(base.rows) + len(self._rows) - 2 * len(pairs)
         distance = unpaired * len(self._names)
         for old, new in pairs.items():
@@ -146,18 +146,22 @@ class ReturningSheet:
         return distance
 
     def _continues(self, base: _Base) -> bool:
-        """Most designs of the base are here, and most results that both have agree.
+        """Whether most rows of the base are here, by their design or their results, and most results agree.
 
         So a second study with the same plan, and results of its own, is not taken for the first.
         """
+        found = 0
         agreements = []
-        for old, new in base.matching.numbers.items():
-            for name in self._results:
-                before = base.rows[old].get(name, "")
-                after = self._rows[new][name]
-                if before and after:
-                    agreements.append(is_same(before, after))
-        return 2 * base.matching.by_design > len(base.rows) and 2 * sum(agreements) >= len(agreements)
+        for old, new in base.numbers.items():
+            before = base.rows[old]
+            after = self._rows[new]
+            in_both = [name for name in self._results if before.get(name) and after[name]]
+            own = [is_same(before[name], after[name]) for name in in_both]
+            has_same_design = all(is_same(before.get(name, ""), after[name]) for name in self._design)
+            if has_same_design or (own and all(own)):
+                found += 1
+                agreements += own
+        return 2 * found > len(base.rows) and 2 * sum(agreements) >= len(agreements)
 
     def _settings_base(self) -> TableSettings | None:
         """The copy of the settings that the returning ones are nearest to. A side file may be older than its table."""
@@ -202,14 +206,14 @@ class ReturningSheet:
     def _merge_rows(self, new: CampaignState) -> dict[int, int]:
         """Put into `new` what the page has and the sheet lacks. Returns each row's new number, by its old one."""
         base = self._base
-        to_page = match_rows(base.rows, self._page_rows, self._design, self._results, by_number=True).numbers
+        to_page = match_rows(base.rows, self._page_rows, self._design, self._results, by_number=True)
         base_rows = {on_page: base.rows[number] for number, on_page in to_page.items()}
-        numbers = {to_page[old]: number for old, number in base.matching.numbers.items() if old in to_page}
+        numbers = {to_page[old]: number for old, number in base.numbers.items() if old in to_page}
         # A row that the base lacks may have been added on both sides.
         only_on_page = {number: row for number, row in self._page_rows.items() if number not in base_rows}
         paired = set(numbers.values())
         only_in_sheet = {number: row for number, row in self._rows.items() if number not in paired}
-        numbers |= match_rows(only_on_page, only_in_sheet, self._design, self._results, by_number=False).numbers
+        numbers |= match_rows(only_on_page, only_in_sheet, self._design, self._results, by_number=False)
 
         offered = {row.number for row in self._state.added if row.is_offered}
         corrections: list[str] = []
@@ -252,7 +256,7 @@ class ReturningSheet:
         """Whether the sheet's cell has a value that an older copy had. The user may have worked on that copy."""
         text = self._rows[number][name]
         for older in self._bases[: self._bases.index(self._base)]:
-            for old, new in older.matching.numbers.items():
+            for old, new in older.numbers.items():
                 if new == number and text and is_same(older.rows[old].get(name, ""), text):
                     return True
         return False

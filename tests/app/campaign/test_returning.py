@@ -170,3 +170,13 @@ def test_a_formula_in_place_of_a_typed_result_erases_nothing(store):
     visitor = opened(store, lab_book("Mass", ""), "lab.xlsx")
     visitor.drop({"back.xlsx": lab_book("Mass", "", yield_formula="=D{0}/2.5")})
     assert (visitor.conflicts, visitor.text(4, "Yield")) == ([], str(YIELD[0]))
+
+
+def test_a_sheet_whose_level_was_renamed_is_recognised_by_its_results(store):
+    table = csv_of({"solvent": ["water", "ether"] * 6, "a": A, "loss": LOSS})
+    assert opened(store, table).key == opened(store, table.replace(b"ether", b"Et2O")).key
+
+
+def test_a_sheet_that_cannot_be_merged_names_the_campaign_that_it_is_like(visitor, store):
+    other = opened(store, TABLE.replace(b"a,b,loss", b"A,B,Loss"), "back.csv")
+    assert "It is like 'lab.csv'" in other.content["reading"]["remarks"][0]
