@@ -20,6 +20,7 @@ FORMATS = {
     "csv": "Evaluations",
     "py": "Python that reproduces the run",
 }
+_FIGURE_DPI = 200
 
 
 def export(
@@ -32,23 +33,35 @@ def export(
     truth: bool = False,
     brief: bool = False,
 ) -> Iterator[float | bytes]:
-    """Yields the share done so far, and last the file's content. `step` is the one that a figure shows,
-    and where a table ends. The last four arguments are those of a `Display`.
+    """Make a file of one of the `FORMATS`. It yields the share that is done so far, and last the file's content.
+
+    Parameters
+    ----------
+    step : the step that a figure shows, and at which a table ends; by default the one that the page opens at
+    view : the window and slice of the plots
+    plots, large, truth, brief : which plots are shown, as in a `Display`
     """
-    until = None if step == len(run.rounds) else step
-    step = integer(opening_step(run) if step is None else step, "step", 0, len(run.rounds))
-    if one_of(kind, FORMATS, "kind of file") == "json":
+    one_of(kind, FORMATS, "kind of file")
+    shown_step = integer(opening_step(run) if step is None else step, "step", 0, len(run.rounds))
+    if kind == "json":
         yield run.to_json().encode()
     elif kind == "csv":
+        until = None if step == len(run.rounds) else step
         yield to_csv(evaluation_rows(run, until)).encode("utf-8-sig")  # the mark tells Excel that it is UTF-8
     elif kind == "py":
         yield python_lines(run).encode()
     else:
-        from . import film, sheet
-
-        yield 0.0
         display = Display(plots=plots, large=large, truth=truth, brief=brief, printed=True)
-        if kind in ("html", "gif"):
-            yield from (film.replay if kind == "html" else film.animation)(run, view or View(), display)
-        else:
-            yield sheet.image(sheet.snapshot_of(run, step, view or View(), display), kind, dpi=200)
+        yield from _pictures(run, kind, shown_step, view or View(), display)
+
+
+def _pictures(run: Run, kind: str, step: int, view: View, display: Display) -> Iterator[float | bytes]:
+    from . import film, sheet  # Matplotlib and HoloViews are slow to import
+
+    yield 0.0
+    if kind == "html":
+        yield from film.replay(run, view, display)
+    elif kind == "gif":
+        yield from film.animation(run, view, display)
+    else:
+        yield sheet.image(sheet.snapshot_of(run, step, view, display), kind, _FIGURE_DPI)

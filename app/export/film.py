@@ -1,4 +1,7 @@
-"""A whole run, step by step: as one HTML file with a slider, or as a GIF."""
+"""A whole run, step by step: as one HTML file with a slider, or as a GIF.
+
+Both functions yield the share that is done after each step, and last the file's content.
+"""
 
 import base64
 import html
@@ -12,51 +15,55 @@ from PIL import Image
 from ...core import Run
 from ...core.bridges.runs import opening_step
 from ...core.frames import View
-from ...core.runs.settings import Settings
 from ..plots.arrangement import Display
 from ..ui.components import asset
 from .sheet import image, snapshot_of
 
 MOST_FRAMES = 200
-
-
-def _steps(run: Run) -> list[int]:
-    """From the first model on; evenly thinned if the run is very long."""
-    first, last = min(1, len(run.rounds)), len(run.rounds)
-    return np.unique(np.linspace(first, last, MOST_FRAMES).round().astype(int)).tolist()
-
-
-def _settings(run: Run) -> Settings:
-    """Those of the step that the run opens at."""
-    return (*(one.settings for one in run.rounds), run.settings)[opening_step(run)]
+_REPLAY_DPI = 105
+_WEBP = {"quality": 82, "method": 2}  # a higher method takes longer for files that are hardly smaller
+_GIF_DPI = 75
+_PAUSE = 800  # milliseconds
+_LAST_PAUSE = 2500
 
 
 def replay(run: Run, view: View, display: Display) -> Iterator[float | bytes]:
-    steps, frames = _steps(run), []
+    """An HTML file that needs nothing else, with a picture of each step."""
+    steps = _steps(run)
+    frames = []
     for step in steps:
         snapshot = snapshot_of(run, step, view, display)
-        picture = base64.b64encode(image(snapshot, "webp", 105, pil_kwargs={"quality": 82, "method": 2})).decode()
-        frames.append(
-            f'<img hidden data-step="{step}" alt="{html.escape(snapshot.sentence)}" '
-            f'src="data:image/webp;base64,{picture}">'
-        )
+        picture = base64.b64encode(image(snapshot, "webp", _REPLAY_DPI, pil_kwargs=dict(_WEBP))).decode()
+        words = html.escape(snapshot.sentence)
+        frames.append(f'<img hidden data-step="{step}" alt="{words}" src="data:image/webp;base64,{picture}">')
         yield len(frames) / len(steps)
-    title = html.escape(f"{_settings(run).algorithm.title} on {run.problem.about.title}")
-    yield (
-        Template(asset("web/replay.html"))
-        .substitute(title=title, last=len(frames) - 1, frames="\n".join(frames))
-        .encode()
-    )
+    template = Template(asset("web/replay.html"))
+    page = template.substitute(title=html.escape(_title(run)), last=len(frames) - 1, frames="\n".join(frames))
+    yield page.encode()
 
 
 def animation(run: Run, view: View, display: Display) -> Iterator[float | bytes]:
+    """A GIF that loops, and rests on the last step."""
     steps = _steps(run)
     frames: list[Image.Image] = []
     for step in steps:
-        picture = Image.open(io.BytesIO(image(snapshot_of(run, step, view, display), "png", 75)))
-        frames.append(picture.convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE))
+        png = image(snapshot_of(run, step, view, display), "png", _GIF_DPI)
+        frames.append(Image.open(io.BytesIO(png)).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE))
         yield len(frames) / len(steps)
+    pauses = [_PAUSE] * (len(frames) - 1) + [_LAST_PAUSE]
     content = io.BytesIO()
-    pauses = [800] * (len(frames) - 1) + [2500]
     frames[0].save(content, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
     yield content.getvalue()
+
+
+def _steps(run: Run) -> list[int]:
+    """The numbers of the steps from the first model on; evenly thinned if the run is very long."""
+    last = len(run.rounds)
+    return np.unique(np.linspace(min(1, last), last, MOST_FRAMES).round().astype(int)).tolist()
+
+
+def _title(run: Run) -> str:
+    """It names the method of the step that the run opens at."""
+    index = opening_step(run)
+    settings = run.rounds[index].settings if index < len(run.rounds) else run.settings
+    return f"{settings.algorithm.title} on {run.problem.about.title}"

@@ -13,10 +13,12 @@ from ..plots.registry import all_plots
 from . import FORMATS, export
 from .script import HEADING
 
+# How an export of these kinds begins, whatever its run.
 _BEGINNINGS = {"py": HEADING.encode(), "csv": f"{','.join(FIRST_COLUMNS)},".encode("utf-8-sig")}
 
 
 def kind_of(path: str | os.PathLike[str]) -> str:
+    """The kind of export that a path's extension asks for."""
     file_path(path)
     return one_of(Path(path).suffix[1:].lower(), FORMATS, "extension")
 
@@ -38,7 +40,8 @@ def save(
     """
     kind = kind_of(path)
     plots = tuple(one_of(name, all_plots(), "plot") for name in texts(plots, "plots"))
-    large = large and one_of(large, all_plots(), "plot")
+    if large:
+        one_of(large, all_plots(), "plot")
     run = run_from(source)
     if not Path(path).resolve().parent.is_dir():
         raise ValueError(f"Cannot write {path}: its folder does not exist.")
@@ -51,9 +54,11 @@ def save(
 
 
 def _spare_other_work(path: Path, kind: str, content: bytes) -> None:
-    """An earlier export is replaced, but not the user's own code, table or other run, which begins otherwise."""
+    """Refuse to write over the user's own code or table, or over another run. An earlier export may be replaced."""
     beginning = content if kind == "json" else _BEGINNINGS.get(kind)
-    if beginning and path.is_file() and path.stat().st_size:
-        with path.open("rb") as file:
-            if file.read(len(beginning)) != beginning:
-                raise ValueError(f"{path} exists, and is not an earlier export. Choose another name, or delete it.")
+    if not (beginning and path.is_file()):
+        return
+    with path.open("rb") as file:
+        found = file.read(len(beginning))
+    if found and found != beginning:
+        raise ValueError(f"{path} exists, and is not an earlier export. Choose another name, or delete it.")

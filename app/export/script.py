@@ -1,124 +1,129 @@
-"""The Python lines that reproduce a run. Every value goes through repr, so that text stays text."""
+"""The Python script that reproduces a run. Every value goes through repr, so that text stays text."""
 
-import re
-from dataclasses import replace
+import ast
 from typing import Any
 
-import numpy as np
-
+from ... import core
 from ...core import Problem, Run
 from ...core.explain.advice import under_noise
-from ...core.problems.recipe import describe
 from ...core.runs.arguments import initial_argument
-from ...core.runs.history import Round
-from ...core.runs.results import ResultsTable
-from ...core.runs.settings import Settings
+from ...core.runs.calls import calls_that_repeat
+from ...core.space import Real
 
 HEADING = "# These lines repeat an egoscope run."
 
 
-def _call(name: str, *values: Any, **keywords: Any) -> str:
-    def text(value: Any) -> str:
-        return "your_function" if callable(value) else repr(value)
+class _Name(str):
+    """A name in the script, which is written without quotes."""
 
-    return f"{name}({', '.join([*map(text, values), *(f'{key}={text(value)}' for key, value in keywords.items())])})"
-
-
-def _problem(problem: Problem) -> str:
-    recipe, space = problem.recipe, problem.space
-    shared: dict[str, Any] = {"tolerance": problem.tolerance, "maximise": problem.maximise and not problem.several}
-    bounds: Any = dict(space.declared)
-    if "variables" not in describe(problem):
-        bounds, shared["names"] = problem.bounds.tolist(), list(problem.names)
-    if recipe["kind"] == "catalogue":
-        built = _call("get_problem", recipe["name"], **recipe["parameters"])
-    elif recipe["kind"] == "formulas":
-        shared |= {"rules": space.rule_texts} if space.rules else {}
-        shared |= {"candidates": [space.row(x) for x in space.pool.x]} if space.pool else {}
-        built = _call("Problem.from_formulas", recipe["objective"], bounds, recipe["constraints"], **shared)
-    elif "statements" in recipe or problem.several:
-        built = _call("Problem.over", dict(space.declared), **_named_arguments(problem))
-    else:
-        built = _call("Problem.external", bounds, problem.n_constraints, **shared)
-    return built + (f".{_call('noisy', problem.noise, problem.noise_seed)}" if problem.noise else "")
-
-
-def _named_arguments(problem: Problem) -> dict[str, Any]:
-    space = problem.space
-    arguments = {
-        "minimise": [one.name for one in problem.objectives if one.sign > 0],
-        "maximise": [one.name for one in problem.objectives if one.sign < 0],
-        "constraints": problem.recipe.get("statements", [f"{one.name} <= 0" for one in problem.limits]),
-        "tolerance": problem.tolerance,
-        "outcomes": problem.recipe.get("outcomes"),
-        "candidates": space.pool and [space.row(x) for x in space.pool.x],
-    }
-    return {key: value for key, value in arguments.items() if value}
-
-
-def _results(problem: Problem, done: Round) -> list[str]:
-    """The lines that report a round's results."""
-    x, outcomes = done.x[: len(done.outcomes)], done.outcomes
-    if "statements" not in problem.recipe:
-        data = ResultsTable.of(problem, [replace(done, dropped=(), settled=())]).data
-        sem = {} if np.isnan(data.standard_errors).all() else {"sem": data.standard_errors.tolist()}
-        f = data.objectives if problem.several else data.f
-        return [_call("run.tell", x.tolist(), f.tolist(), data.g.tolist(), **sem)]
-    lines = []
-    for design, outcome in zip(x, outcomes, strict=True):
-        errors = problem.quantities.stated_errors(outcome)
-        row, result = problem.space.row(design), problem.quantities.reported(outcome)
-        lines.append(_call("run.record", row, result, **({"sem": errors} if errors else {})))
-    return lines
-
-
-def _step(run: Run, index: int, done: Round, told: bool) -> list[str]:
-    """The lines for a round that `until` alone would not repeat."""
-    space, lines = run.problem.space, []
-    if done.asked:
-        lines.append(_call("run.await_rows", [space.row(x) for x in done.x]))
-    if done.settled and not done.outcomes:
-        lines += [_call("run.withdraw", space.row(run.results_before(index).pending[i].x)) for i in done.settled]
-    if done.outcomes and (told or done.asked or done.settled):
-        lines += _results(run.problem, done)
-    elif done.outcomes:
-        return [_call("run.evaluate", done.x.tolist(), replacing=list(done.dropped))]
-    return [*lines, _call("run.drop", list(done.dropped))] if done.dropped else lines
+    def __repr__(self) -> str:
+        return str(self)
 
 
 def python_lines(run: Run) -> str:
-    """A problem that cannot be built again from text is told its recorded results."""
-    told = run.problem.recipe["kind"] in ("external", "python")
-    settings: Settings = run.rounds[0].settings if run.rounds else run.settings
-    start = _call("", settings.name, seed=run.seed, initial=initial_argument(run.initial), **settings.chosen)
-    problem = _problem(run.problem)
-    lines = [f"problem = {problem}", f"run = Run(problem, {start[1:]}"]
-    count, whole = 0, False
-    for index, done in enumerate([*(one.closed() for one in run.rounds), None]):
-        now = done.settings if done else run.settings
-        if now != settings:
-            resets = {key: now.options[key] for key in settings.chosen if key in now.options}
-            lines.append(_call("run.branch", None, now.name, **resets | now.chosen))
-            settings = now
-        if done is None:
-            break
-        count += len(done.outcomes) - len(done.dropped)
-        if told or done.spelt_out or done.asked:
-            lines += _step(run, index, done, told)
-        else:
-            if whole and lines[-1].startswith("run.until"):  # a step that was cut short must end its call
-                lines.pop()
-            lines.append(_call("run.until", evaluations=count))
-        whole = not done.short(run.initial_size)
-    names = [
-        name for name in ("Choice", "Integer", "Problem", "Real", "get_problem") if re.search(rf"\b{name}[(.]", problem)
+    """A script that makes this run again. If the problem's function cannot be written down, it is told the results."""
+    settings = run.rounds[0].settings if run.rounds else run.settings
+    initial = initial_argument(run.initial)
+    lines = [
+        f"problem = {_problem(run.problem)}",
+        f"run = {_call('Run', _Name('problem'), settings.name, seed=run.seed, initial=initial, **settings.chosen)}",
+        *(_call(f"run.{call.method}", *call.arguments, **call.keywords) for call in calls_that_repeat(run)),
+        f"print(run.{_answer(run)})",
     ]
-    imports = ["from math import nan", ""] if any("nan" in line for line in lines) else []
-    imports.append(f"from egoscope.core import {', '.join(sorted([*names, 'Run']))}")
-    return "\n".join([HEADING, *imports, "", *lines, f"print(run.{_answer(run)})", ""])
+    body = "\n".join(lines)
+    return "\n".join([HEADING, *_imports(body), "", body, ""])
+
+
+def _call(function: str, /, *arguments: Any, **keywords: Any) -> str:
+    words = [_literal(value) for value in arguments]
+    words += [f"{key}={_literal(value)}" for key, value in keywords.items()]
+    return f"{function}({', '.join(words)})"
+
+
+def _literal(value: Any) -> str:
+    """A value as Python. The user's own function cannot be written down, and gets a name for them to define."""
+    if callable(value):
+        return "your_function"
+    return repr(value)
+
+
+def _imports(body: str) -> list[str]:
+    """The lines that import the names which the script uses."""
+    used = {node.id for node in ast.walk(ast.parse(body)) if isinstance(node, ast.Name)}
+    lines = []
+    from_math = sorted(used & {"inf", "nan"})
+    if from_math:
+        lines += [f"from math import {', '.join(from_math)}", ""]
+    lines.append(f"from egoscope.core import {', '.join(sorted(used & set(core.__all__)))}")
+    return lines
+
+
+def _problem(problem: Problem) -> str:
+    """The expression that builds the problem, in the way in which the user did, as far as text allows."""
+    recipe = problem.recipe
+    if recipe["kind"] == "catalogue":
+        built = _call("get_problem", recipe["name"], **recipe["parameters"])
+    elif recipe["kind"] == "formulas":
+        built = _from_formulas(problem)
+    elif "statements" in recipe or problem.several:
+        built = _by_names(problem)
+    else:
+        bounds, keywords = _box_arguments(problem)
+        built = _call("Problem.external", bounds, problem.n_constraints, **keywords)
+    if problem.noise:
+        built += _call(".noisy", problem.noise, problem.noise_seed)
+    return built
+
+
+def _from_formulas(problem: Problem) -> str:
+    bounds, keywords = _box_arguments(problem)
+    keywords |= _given(rules=problem.space.rule_texts, candidates=_candidates(problem))
+    recipe = problem.recipe
+    return _call("Problem.from_formulas", recipe["objective"], bounds, recipe["constraints"], **keywords)
+
+
+def _by_names(problem: Problem) -> str:
+    recipe = problem.recipe
+    targets = [target for target in problem.quantities.targets if target]
+    distances = [target.name for target in targets]  # each target is an objective of this name
+    others = [objective for objective in problem.objectives if objective.name not in distances]
+    keywords = _given(
+        minimise=[objective.name for objective in others if objective.sign > 0],
+        maximise=[objective.name for objective in others if objective.sign < 0],
+        target={target.outcome: target.value for target in targets},
+        constraints=recipe.get("statements", [f"{limit.name} <= 0" for limit in problem.limits]),
+        tolerance=problem.tolerance,
+        outcomes=recipe.get("outcomes"),
+        candidates=_candidates(problem),
+    )
+    return _call("Problem.over", dict(problem.space.declared), **keywords)
+
+
+def _box_arguments(problem: Problem) -> tuple[Any, dict[str, Any]]:
+    """The bounds and the keywords that `Problem.external` and `Problem.from_formulas` have in common."""
+    keywords: dict[str, Any] = {"tolerance": problem.tolerance, "maximise": problem.maximise and not problem.several}
+    declared = dict(problem.space.declared)
+    if all(isinstance(one, Real) and one == Real(one.low, one.high) for one in declared.values()):
+        return problem.bounds.tolist(), keywords | {"names": list(problem.names)}
+    return declared, keywords
+
+
+def _candidates(problem: Problem) -> list[Any]:
+    space = problem.space
+    if not space.pool:
+        return []
+    return [space.row(x) for x in space.pool.x]
+
+
+def _given(**keywords: Any) -> dict[str, Any]:
+    """The keywords that are not empty or 0, and so need saying."""
+    return {key: value for key, value in keywords.items() if value}
 
 
 def _answer(run: Run) -> str:
+    """The attribute of the run that holds what it has found."""
     if run.problem.several:
         return "pareto"
-    return "recommended" if under_noise(run.ask()) else "best"
+    if under_noise(run.ask()):
+        return "recommended"
+    return "best"

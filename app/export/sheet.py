@@ -1,62 +1,63 @@
-"""One step as a sheet of plots, arranged as on the page."""
+"""One step as a sheet of plots, arranged as on the page. Lengths are in inches."""
 
 import math
 import textwrap
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ...core import Run
-from ...core.explain.examined import diagnosis_words
+from ...core.explain.beside import ours_beside
+from ...core.explain.diagnosis import diagnosis_words
 from ...core.frames import View
-from ..explorer.state import Explorer
+from ...core.frames.fields import OURS
 from ..plots.arrangement import BELIEFS, Arrangement, Display
 from ..plots.legend import legend
 from ..plots.render.printed import THEME, Area, Sheet
-from ..plots.snapshot import Snapshot
+from ..plots.snapshot import Snapshot, SnapshotMaker
 
-_SHEET = 14.0, 7.9  # inches, with a large plot
-_CELL = 3.1, 3.3  # of each of several equal plots
-_ABOVE, _BELOW, _EDGE = 0.75, 0.5, 0.15  # every sheet has this room for words, so a film's frames are of one size
+_WITH_A_LARGE_PLOT = (14.0, 7.9)  # the sheet's width and height
+_CELL_WIDTH = 3.1  # of each of several equal plots
+_CELL_HEIGHT = 3.3
+_LEAST_WIDTH = 8.0
+_MOST_IN_ONE_ROW = 4
+# Every sheet has this room for words, so that a film's frames are of one size.
+_ABOVE = 0.75
+_ABOVE_EQUAL_PLOTS = 0.95  # their sheet is narrower, so the words take more lines
+_BELOW = 0.5
+_EDGE = 0.15
 _HEADING = 0.28
 _LETTERS_PER_INCH = 14.5
 
 
 class _Place(NamedTuple):
-    """A plot by its name, or else a heading."""
+    """The area of a plot of this name, or else of a heading."""
 
     area: Area
     name: str = ""
     heading: str = ""
 
 
-def snapshot_of(run: Run, step: int, view: View, display: Display) -> Snapshot:
-    explorer = Explorer(run)
-    explorer.go(step)
-    explorer.view, explorer.display = view, display
-    return explorer.snapshot()
+def snapshot_of(run: Run, index: int, view: View, display: Display) -> Snapshot:
+    """The snapshot of a run's step of this number. The number after the last is that of the step to come."""
+    step = run.steps[index] if index < len(run.rounds) else run.ask()
+    if set(display.plots) & set(OURS):
+        view = replace(view, beside=ours_beside(step))
+    return SnapshotMaker().make(run, step, view, display)
 
 
 def image(snapshot: Snapshot, kind: str, dpi: int, **options: Any) -> bytes:
-    arrangement, count = snapshot.arrangement, len(snapshot.plots)
-    columns = count if count <= 4 else math.ceil(count / 2)
-    rows = math.ceil(count / columns)
-    came = diagnosis_words(snapshot.step) or (snapshot.result.text if snapshot.result else "")
-    words = " ".join(filter(None, [snapshot.advice, came, snapshot.frame.slice]))
-    width, height = (
-        _SHEET if arrangement.large else (max(columns * _CELL[0], 8.0), rows * _CELL[1] + _ABOVE + _BELOW + 0.2)
-    )
-    sheet = Sheet(width, height)
-    sentence = textwrap.fill(f"Step {snapshot.step.index}. {snapshot.sentence}", int(width * _LETTERS_PER_INCH))
-    sheet.write(_EDGE, height - 0.1, sentence, 9.5)
-    under = 0.13 + 0.165 * (1 + sentence.count("\n"))
-    words = textwrap.fill(words, int(1.05 * width * _LETTERS_PER_INCH), max_lines=2, placeholder=" …")
-    sheet.write(_EDGE, height - under, words, 8.5, color=THEME.muted)
-
-    whole = Area(_EDGE, _BELOW, width - 2 * _EDGE, height - _BELOW - _ABOVE - (0 if arrangement.large else 0.2))
+    """The content of a file of this `kind`, such as "png". The `options` go to Matplotlib's `savefig`."""
+    arrangement = snapshot.arrangement
     if arrangement.large:
-        places = list(_round_the_large_one(arrangement, whole))
+        sheet = Sheet(*_WITH_A_LARGE_PLOT)
+        places = list(_round_the_large_one(arrangement, _room_for_plots(sheet, _ABOVE)))
     else:
-        places = list(map(_Place, whole.cells(rows, columns), snapshot.plots))
+        rows, columns = _grid(len(snapshot.plots))
+        sheet = Sheet(max(columns * _CELL_WIDTH, _LEAST_WIDTH), rows * _CELL_HEIGHT + _ABOVE_EQUAL_PLOTS + _BELOW)
+        cells = _room_for_plots(sheet, _ABOVE_EQUAL_PLOTS).cells(rows, columns)
+        places = list(map(_Place, cells, snapshot.plots))
+    _write_sentences(sheet, snapshot)
     for area, name, heading in places:
         if name:
             sheet.draw(area, snapshot.drawings[name], arrangement.is_prominent(name))
@@ -66,21 +67,57 @@ def image(snapshot: Snapshot, kind: str, dpi: int, **options: Any) -> bytes:
     return sheet.content(kind, dpi, **options)
 
 
-def _round_the_large_one(arrangement: Arrangement, whole: Area) -> Iterator[_Place]:
-    def headed(heading: str, area: Area) -> Area:
-        return area._replace(height=area.height - _HEADING) if heading else area
+def _grid(plots: int) -> tuple[int, int]:
+    """The rows and columns for so many equal plots."""
+    if plots <= _MOST_IN_ONE_ROW:
+        return 1, plots
+    return 2, math.ceil(plots / 2)
 
-    beside, stacked, rows = arrangement.beside, arrangement.stacked, arrangement.rows
-    *sides, middle, right = whole.split([0.36, 1, 0.95] if beside else [1.4 if stacked else 1, 1])
-    for side in sides:
-        yield _Place(side, heading=BELIEFS)
-        yield from map(_Place, headed(BELIEFS, side).split([1] * len(beside), across=False), beside)
+
+def _room_for_plots(sheet: Sheet, above: float) -> Area:
+    return Area(_EDGE, _BELOW, sheet.width - 2 * _EDGE, sheet.height - _BELOW - above)
+
+
+def _write_sentences(sheet: Sheet, snapshot: Snapshot) -> None:
+    """What the step does; and under that, in smaller type, what else the page would say."""
+    letters = sheet.width * _LETTERS_PER_INCH
+    lines = textwrap.wrap(f"Step {snapshot.step.index}. {snapshot.sentence}", int(letters))
+    sheet.write(_EDGE, sheet.height - 0.1, "\n".join(lines), 9.5)
+
+    news = diagnosis_words(snapshot.step)
+    if not news and snapshot.result:
+        news = snapshot.result.text
+    rest = " ".join(filter(None, [snapshot.advice, news, snapshot.frame.slice]))
+    rest = textwrap.fill(rest, int(1.05 * letters), max_lines=2, placeholder=" …")
+    sheet.write(_EDGE, sheet.height - (0.13 + 0.165 * len(lines)), rest, 8.5, color=THEME.muted)
+
+
+def _round_the_large_one(arrangement: Arrangement, whole: Area) -> Iterator[_Place]:
+    """The beliefs to the left, the large plot or the stacked curves in the middle, and rows of plots to the right."""
+    beside = arrangement.beside
+    stacked = arrangement.stacked
+    if beside:
+        left, middle, right = whole.split([0.36, 1, 0.95])
+        yield _Place(left, heading=BELIEFS)
+        yield from map(_Place, _under_heading(left).split([1] * len(beside), across=False), beside)
+    else:
+        middle, right = whole.split([1.4 if stacked else 1, 1])
+
     if stacked:
-        weights = [2.6 if name == arrangement.large else 1.35 if name == stacked[-1] else 1 for name in stacked]
-        yield from map(_Place, middle.split(weights, across=False, gap=0), stacked)
+        heights = dict.fromkeys(stacked, 1.0)
+        heights[stacked[-1]] = 1.35  # it has the x axis
+        heights[arrangement.large] = 2.6
+        yield from map(_Place, middle.split(list(heights.values()), across=False, gap=0), stacked)
     else:
         yield _Place(middle, arrangement.large)
-    for (heading, names), row in zip(rows, right.split([1] * max(len(rows), 2), across=False, gap=0.05), strict=False):
+
+    rows = right.split([1] * max(len(arrangement.rows), 2), across=False, gap=0.05)
+    for (heading, names), row in zip(arrangement.rows, rows, strict=False):
         if heading:
             yield _Place(row, heading=heading)
-        yield from map(_Place, headed(heading, row).split([1] * len(names), gap=0.1), names)
+            row = _under_heading(row)
+        yield from map(_Place, row.split([1] * len(names), gap=0.1), names)
+
+
+def _under_heading(area: Area) -> Area:
+    return area._replace(height=area.height - _HEADING)

@@ -1,10 +1,53 @@
-"""One description per plot, and the two renderers that draw any of them: `live` and `composed`."""
+"""The plots of a step. Each is a `Plot`, which turns a `Snapshot` into a `Drawing`; `render` shows any drawing.
 
-from ...core.drawing import Axis, Dots, Drawing, Stroke, Text
+All that a plot of one's own needs is exported here.
+"""
+
+from ...core.drawing import (
+    Axis,
+    ColourBar,
+    Curve,
+    Dots,
+    Drawing,
+    Handle,
+    Linked,
+    Marker,
+    Shading,
+    Stroke,
+    Targets,
+    Text,
+    Tile,
+    draw,
+)
+from ...core.drawing.style import GREY, MARKERS, SERIES
 from . import close_up, convergence, fields, fronts, method, objectives, profiles, shape
 from .registry import Help, Plot, Subject, register
+from .snapshot import Snapshot
 
-__all__ = ["Axis", "Dots", "Drawing", "Help", "Plot", "Stroke", "Subject", "Text", "register"]
+__all__ = [
+    "GREY",
+    "MARKERS",
+    "SERIES",
+    "Axis",
+    "ColourBar",
+    "Curve",
+    "Dots",
+    "Drawing",
+    "Handle",
+    "Help",
+    "Linked",
+    "Marker",
+    "Plot",
+    "Shading",
+    "Snapshot",
+    "Stroke",
+    "Subject",
+    "Targets",
+    "Text",
+    "Tile",
+    "draw",
+    "register",
+]
 
 register(
     profiles.PLOT,

@@ -1,40 +1,16 @@
-"""How the run's lines converge."""
-
-import numpy as np
+"""The plot of how the run converges."""
 
 from ...core import Step
-from ...core.drawing import Axis, Dots, Drawing, Stroke, padded
-from ...core.drawing.scales import robust
-from ...core.drawing.style import DASHES, GREY, MARKERS, SERIES
-from .layers import error_bars
-from .registry import Help, Plot
+from ...core.drawing import Drawing
+from .registry import Help, Plot, never
 from .snapshot import Snapshot
 
 
-def draw(snapshot: Snapshot) -> Drawing:
-    progress, strokes = snapshot.progress, []
-    for i, (label, best) in enumerate(progress.lines):
-        stairs = np.column_stack([np.repeat(np.arange(1, len(best) + 1), 2)[1:], np.repeat(best, 2)[:-1]])
-        strokes.append(Stroke(label, stairs, SERIES[i % len(SERIES)], DASHES[i % len(DASHES)]))
-    each = np.column_stack([np.arange(1, len(progress.each) + 1), progress.each])
-    strokes[:0] = [bars._replace(label="") for bars in error_bars(each, progress.errors)]
-    dots = [
-        Dots(each[rows], MARKERS[kind]._replace(size=7, label=""))
-        for kind, rows in (("infeasible", ~progress.feasible), ("feasible", progress.feasible))
-    ]
-    heights = np.concatenate(
-        [robust(progress.each).levels[[0, -1]] if len(each) else [], *(best for _, best in progress.lines)]
-    )
-    end = 10 * (max(len(each), *(len(best) for _, best in progress.lines)) // 10 + 1)
-    if progress.goal is not None:
-        strokes.append(Stroke("true front", np.array([[0, progress.goal], [end, progress.goal]]), GREY, "dashed"))
-        heights = np.append(heights, progress.goal)
-    title = "Progress" if snapshot.step.data.several else "Convergence"
-    across, up = Axis("evaluations", (0, end)), Axis(progress.label, padded(heights))
-    return Drawing(title, across, up, strokes, dots, keys=strokes)
+def _draw(snapshot: Snapshot) -> Drawing:
+    return snapshot.progress.drawing("Progress" if snapshot.step.data.several else "Convergence")
 
 
-def explain(step: Step) -> Help:
+def _help(step: Step) -> Help:
     if step.data.several:
         return Help(
             r"\mathrm{HV}(P_n) = \mathrm{vol} \{ y : p \leq y \leq r, \; p \in P_n \}",
@@ -48,4 +24,4 @@ def explain(step: Step) -> Help:
     )
 
 
-PLOT = Plot(name="convergence", shows_stand_in=lambda step: False, draw=draw, help=explain)
+PLOT = Plot(name="convergence", draw=_draw, help=_help, shows_stand_in=never)

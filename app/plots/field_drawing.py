@@ -1,12 +1,11 @@
-"""A field over the design space: filled contours over two variables, and a curve over one."""
+"""A field over the design space as a Drawing: filled contours over two variables, and a curve over one."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from ...core.drawing import Axis, ColourBar, Curve, Drawing, KeyEntry, Shading, Stroke, Text, line, padded
+from ...core.drawing import Axis, ColourBar, Curve, Dots, Drawing, KeyEntry, Linked, Shading, Stroke, line, padded
 from ...core.drawing.style import (
     DARK,
     EDGE_ROOM,
@@ -19,87 +18,136 @@ from ...core.drawing.style import (
     curve_colour,
     palette,
 )
-from ...core.drawing.ticks import bar_ticks, readable, squeezed_ticks
-from ...core.frames import Frame, View
-from ...core.frames.frame import refined
+from ...core.drawing.ticks import bar_ticks, squeezed_ticks
+from ...core.frames import View
+from ...core.frames.fields import DIFFERENCES, OF_F
+from ...core.frames.refinement import refined
+from ...core.support.checks import Array
+from .curves import curve_heights, curve_limits, mean_band
 from .objectives import PREDICTED_SET
-from .snapshot import Snapshot
-from .space_layers import OF_F, Overlay, curve_heights, curve_limits, field_layers, front_layer, mean_band
+from .overlays import FieldPlot, front_layer, overlay_layers
 
-_FROM_ZERO = ("sigma", "our-sigma", "ei", "feasibility", "error", "difference", "sigma-difference")
-_LEFT, _LETTER = 54, 7  # pixels: a map's usual margin, which holds a name and five letters of a tick, and one letter
+_FILLED_FROM_ZERO = ("sigma", "our-sigma", "ei", "feasibility", *DIFFERENCES)
+_MARGIN = 54  # pixels to the left of a map, which hold the axis's name and a short tick label
+_SHORT_TICK = 4  # letters
+_LETTER = 7  # pixels
 _PALER = Marker("paler: farther from the slice", "circle", 7, f"{DARK}40", f"{DARK}00")
 
 
-def field_drawing(snapshot: Snapshot, name: str, frame: Frame, field: str, overlay: Overlay) -> Drawing:
-    """For the plot of this `name`."""
-    base = _curve(snapshot, name, frame, field) if frame.ys is None else _map(snapshot, name, frame, field)
-    strokes, dots = field_layers(snapshot, name, frame, field, overlay)
-    strokes, linked = [*base.strokes, *strokes], front_layer(snapshot, name, field, overlay)
-    legend: list[KeyEntry] = [group for group in dots if base.inside(group.points).any()]
-    if frame.plane.hidden and legend:
-        legend.append(_PALER)
-    if snapshot.frame.objectives:
-        legend += [PREDICTED_SET] if linked and len(snapshot.frame.objectives.predicted.x) else []
-    elif linked and linked.shown:
-        legend.append(linked.dots.marker._replace(label=FRONT_NAMES[linked.key], fill=FRONT_COLOURS[linked.key][24]))
-    return replace(base, strokes=strokes, dots=dots, linked=linked, legend=[*legend, *strokes])
+def field_drawing(plot: FieldPlot) -> Drawing:
+    """The field with all that goes over it."""
+    base = _curve(plot) if plot.is_curve else _map(plot)
+    strokes, dots = overlay_layers(plot)
+    strokes = [*base.strokes, *strokes]
+    linked = front_layer(plot)
+    visible = [group for group in dots if base.inside(group.points).any()]
+    legend = [*_legend_of_dots(plot, visible, linked), *strokes]
+    return replace(base, strokes=strokes, dots=dots, linked=linked, legend=legend)
 
 
-def finer(
-    snapshot: Snapshot, name: str, frame: Frame, field: str, overlay: Overlay, view: View
-) -> Iterator[Drawing | None]:
-    if frame.ys is not None and frame.fields[field].values is not None:
-        for fine in refined(frame, field, snapshot.step, snapshot.problem, view):
-            yield field_drawing(snapshot, name, fine, field, overlay) if fine else None
+def finer(plot: FieldPlot, view: View) -> Iterator[Drawing | None]:
+    """A map again on a fine grid. It yields None after each piece of the work, and nothing at all for a curve."""
+    if plot.is_curve or plot.frame.fields[plot.field].values is None:
+        return
+    for fine in refined(plot.frame, plot.field, plot.snapshot.step, plot.snapshot.problem, view):
+        yield field_drawing(plot._replace(frame=fine)) if fine else None
 
 
-def _map(snapshot: Snapshot, name: str, frame: Frame, quantity: str) -> Drawing:
-    field, large = frame.fields[quantity], snapshot.arrangement.is_prominent(name)
-    # The room for the names of levels is judged over the whole box, so that a zoom does not move the map.
-    levels = frame.plane.ticks(frame.plane.whole)[1]
-    room = _LEFT + _LETTER * max([0, *(len(text) - 4 for _, text in levels or ())])
-    ticks = frame.plane.ticks(frame.window) if large else (None, None)
-    x, y = (
-        Axis(label, padded(ends, EDGE_ROOM), own, shown=large and levels != [], room=room)
-        for label, ends, own in zip(frame.labels, frame.window, ticks, strict=True)
-    )
-    texts = [Text(*label) for label in frame.ground.labels] if large else []
-    empty = Drawing(field.title, x, y, texts=texts, shape=frame.plane.shape)
-    if field.scale is None:  # on the mean's map, the markers still tell
-        return replace(empty, caption=field.reason) if quantity == "mean" else replace(empty, blank=field.reason)
-    outlines = list(frame.bands(quantity, coarse=not (large or snapshot.display.printed)))
-    colours = palette(quantity, field.maximised)
+def _legend_of_dots(plot: FieldPlot, visible: list[Dots], linked: Linked | None) -> list[KeyEntry]:
+    entries: list[KeyEntry] = list(visible)
+    if visible and plot.frame.plane.hidden:
+        entries.append(_PALER)
+    if linked is None:
+        return entries
+    objectives = plot.snapshot.frame.objectives
+    if objectives and len(objectives.predicted.x):
+        entries.append(PREDICTED_SET)
+    elif linked.shown and not objectives:
+        typical_colour = FRONT_COLOURS[linked.key][24]
+        entries.append(linked.dots.marker._replace(label=FRONT_NAMES[linked.key], fill=typical_colour))
+    return entries
+
+
+def _map(plot: FieldPlot) -> Drawing:
+    frame = plot.frame
+    field = frame.fields[plot.field]
+    labels = frame.restrictions.labels if plot.is_large else []
+    across, up = _map_axes(plot)
+    empty = Drawing(field.title, across, up, texts=labels, shape=frame.plane.shape)
+    if field.scale is None and plot.field == "mean":  # the designs are worth seeing even so
+        return replace(empty, caption=field.reason)
+    if field.scale is None:
+        return replace(empty, blank=field.reason)
+
+    coarse = not (plot.is_large or plot.snapshot.display.printed)
+    outlines = list(frame.bands(plot.field, coarse))
+    colours = palette(plot.field, field.maximised)
     bar = ColourBar(list(colours), bar_ticks(field.scale.levels), field.scale.below, field.scale.above)
-    for colour, cover in ((VEIL, frame.ground.forbidden), ("paper", frame.ground.surround)):
+    for cover, colour in ((frame.restrictions.forbidden, VEIL), (frame.restrictions.surround, "paper")):
         if len(cover):
             outlines.append(cover)
             colours.append(colour)
-    shading = Shading(outlines, colours, frame.readout(quantity), frame.window)
-    return replace(empty, shading=shading, bar=None if field.reason else bar, note=field.reason)
+    shading = Shading(outlines, colours, frame.readout(plot.field), frame.window)
+    if field.reason:  # its colours mean nothing
+        return replace(empty, shading=shading, note=field.reason)
+    return replace(empty, shading=shading, bar=bar)
 
 
-def _curve(snapshot: Snapshot, name: str, frame: Frame, quantity: str) -> Drawing:
-    field, truth, stacked = frame.fields[quantity], frame.fields["truth"].values, snapshot.arrangement.stacked
-    low, high = curve_limits(frame, quantity)
-    reach = 2 * low - high, 2 * high - low  # a canvas cannot draw coordinates in the billions
-    curve, strokes = None, []
-    if (heights := curve_heights(frame, quantity)) is not None:
-        floor = np.full(len(heights), 0.0 if quantity in _FROM_ZERO else low)
-        band = mean_band(frame) if quantity == "mean" else None if quantity in OF_F else np.array([floor, heights])
-        band = None if band is None else band.clip(*reach)
-        curve = Curve(line(frame.xs, heights.clip(*reach)), curve_colour(quantity), band=band, values=field.values)
-    if quantity == "mean":
-        strokes = [Stroke("", line(frame.xs, path), SERIES[1 + i % 7], width=1) for i, path in enumerate(frame.paths)]
+def _map_axes(plot: FieldPlot) -> list[Axis]:
+    frame = plot.frame
+    # The room for the names of levels is judged over the whole box, so that a zoom does not move the map.
+    _, all_upright_ticks = frame.plane.ticks(frame.plane.whole)
+    longest = max((len(text) for _, text in all_upright_ticks or ()), default=0)
+    room = _MARGIN + _LETTER * max(0, longest - _SHORT_TICK)
+    has_own_scales = all_upright_ticks == []  # as a triangle has
+    shown = plot.is_large and not has_own_scales
+    ticks = frame.plane.ticks(frame.window) if plot.is_large else [None, None]
+    return [
+        Axis(label, padded(ends, EDGE_ROOM), own_ticks, shown=shown, room=room)
+        for label, ends, own_ticks in zip(frame.labels, frame.window, ticks, strict=True)
+    ]
+
+
+def _curve(plot: FieldPlot) -> Drawing:
+    frame = plot.frame
+    field = frame.fields[plot.field]
+    low, high = curve_limits(frame, plot.field)
+
+    def drawable(heights: Array) -> Array:
+        """A canvas cannot draw coordinates in the billions."""
+        return heights.clip(2 * low - high, 2 * high - low)
+
+    curve = None
+    heights = curve_heights(frame, plot.field)
+    if heights is not None:
+        band = _band(plot, heights, low)
+        if band is not None:
+            band = drawable(band)
+        curve = Curve(line(frame.xs, drawable(heights)), curve_colour(plot.field), band=band, values=field.values)
+
+    strokes = []
+    if plot.field == "mean":
+        colours = SERIES[1:]  # the first is too like the mean's
+        for i, path in enumerate(frame.paths):
+            strokes.append(Stroke("", line(frame.xs, path), colours[i % len(colours)], width=1))
+        truth = frame.fields["truth"].values
         if truth is not None:
-            strokes.append(Stroke("true function", line(frame.xs, truth.clip(*reach)), GREY, "dashed", width=1.6))
-    ticks = [(at, readable(math.sinh(at), 10)) for at in squeezed_ticks(low, high)] if field.log else None
-    across = frame.plane.ticks(frame.window)[0]
-    return Drawing(
-        field.title,
-        Axis(frame.labels[0], padded(frame.xs, EDGE_ROOM), across, shown=name not in stacked[:-1]),
-        Axis("", (low, high), ticks, tick_count=4 if quantity in OF_F else 2, room=50),
-        strokes,
-        curve=curve,
-        blank="" if strokes else field.reason,
-    )
+            strokes.append(Stroke("true function", line(frame.xs, drawable(truth)), GREY, "dashed", width=1.6))
+
+    (own_ticks,) = frame.plane.ticks(frame.window)
+    has_curve_below = plot.name in plot.snapshot.arrangement.stacked[:-1]
+    across = Axis(frame.labels[0], padded(frame.xs, EDGE_ROOM), own_ticks, shown=not has_curve_below)
+    up = Axis("", (low, high), tick_count=4 if plot.field in OF_F else 2, room=50)
+    if field.log:
+        up = up._replace(ticks=squeezed_ticks(low, high))
+    return Drawing(field.title, across, up, strokes, curve=curve, blank="" if strokes else field.reason)
+
+
+def _band(plot: FieldPlot, heights: Array, foot: float) -> Array | None:
+    """(2, len(xs)) what is shaded: ± 2σ round the mean, nothing round another curve of f, and all under any other."""
+    if plot.field == "mean":
+        return mean_band(plot.frame)
+    if plot.field in OF_F:
+        return None
+    floor = 0.0 if plot.field in _FILLED_FROM_ZERO else foot
+    return np.array([np.full(len(heights), floor), heights])

@@ -6,55 +6,69 @@ from typing import Any
 
 from ...core import Problem, Step
 from ...core.drawing import Drawing
-from ...core.frames import Frame
+from ...core.runs.authorship import Origin
 from ...core.surrogate import HasCovariance
 from ...core.surrogate.protocol import OWN
 from .arrangement import is_sliced
+from .curves import mean_band
 from .field_drawing import field_drawing, finer
-from .registry import Help, Plot, Subject
+from .overlays import FieldPlot, Overlay
+from .registry import Help, Plot, Subject, has_models, never
 from .snapshot import Snapshot
-from .space_layers import Overlay, mean_band
-
-
-def has_models(step: Step, *_: Any) -> bool:
-    return step.models is not None
 
 
 def has_own_ei(step: Step, *_: Any) -> bool:
-    """Another optimiser's step shows one criterion only, so that none is taken for theirs which is not."""
-    return has_models(step) and not step.authorship.chooser
+    """Whether EI is shown unasked. In another optimiser's step it is not, lest it be taken for their criterion."""
+    return has_models(step) and step.author.is_egoscope
 
 
 def has_one_objective(problem: Problem) -> bool:
+    """Whether the plots of EI and of its fronts make sense."""
     return not problem.several
 
 
 def maximisation(step: Step) -> str:
     """What this step did, as TeX."""
-    return rf"x_{{\mathrm{{next}}}} = \arg\max_x \; {step.criterion.tex}" if step.criterion else r"\text{no criterion}"
+    if not step.criterion:
+        return r"\text{no criterion}"
+    return rf"x_{{\mathrm{{next}}}} = \arg\max_x \; {step.criterion.tex}"
 
 
-def _has_feasibility(step: Step, *_: Any) -> bool:
-    return bool(step.models and (step.constraints or step.models.success))
+def _field(name: str, help: Help | Callable[[Step], Help], overlay: Overlay, **conditions: Any) -> Plot:
+    """The plot of the field of this name. By default it is about belief, and is shown once there are models."""
 
+    def plot_of(snapshot: Snapshot) -> FieldPlot:
+        frame = snapshot.frame
+        if name in ("our-mean", "our-sigma") and frame.beside:
+            frame = frame.beside
+        return FieldPlot(snapshot, name, frame, name, overlay)
 
-def _has_truth_map(problem: Problem) -> bool:
-    """In 1D the truth is drawn with the mean."""
-    return problem.cheap and problem.d > 1
+    def draw(snapshot: Snapshot) -> Drawing:
+        return replace(field_drawing(plot_of(snapshot)), title=_title(snapshot, name))
 
-
-def _truth_tells(step: Step, problem: Problem, wanted: bool) -> bool:
-    has_room = not has_models(step) or not (_has_feasibility(step) or is_sliced(problem))
-    return _has_truth_map(problem) and (wanted or has_room)
+    usual = Plot(
+        name=name,
+        draw=draw,
+        help=help,
+        subject=Subject.BELIEF,
+        telling=has_models,
+        refine=lambda snapshot: finer(plot_of(snapshot), snapshot.view),
+        in_space=True,
+    )
+    return replace(usual, **conditions)
 
 
 def _title(snapshot: Snapshot, name: str) -> str:
-    frame, arrangement = snapshot.frame, snapshot.arrangement
-    field, title = frame.fields[name], frame.fields[name].title
+    frame = snapshot.frame
+    arrangement = snapshot.arrangement
+    field = frame.fields[name]
+    is_curve = frame.ys is None
     if name == "mean" and field.values is None:
-        return "True function" if frame.ys is None and frame.fields["truth"].values is not None else "Designs"
-    if name == "mean" and frame.ys is None:
-        return title if mean_band(frame) is None else f"{title} ± 2σ"
+        has_true_curve = is_curve and frame.fields["truth"].values is not None
+        return "True function" if has_true_curve else "Designs"
+    if name == "mean" and is_curve:
+        return field.title if mean_band(frame) is None else f"{field.title} ± 2σ"
+    title = field.title
     if name == "log-ei" and arrangement.merged:
         title = f"Maximised: {title}"
     if name in arrangement.stacked and field.scale and (field.scale.below or field.scale.above):
@@ -64,26 +78,39 @@ def _title(snapshot: Snapshot, name: str) -> str:
     return title.replace("Maximised:", "Max").replace("Expected improvement", "EI")
 
 
-def _field(name: str, help: Help | Callable[[Step], Help], overlay: Overlay, **more: Any) -> Plot:
-    def frame_of(snapshot: Snapshot) -> Frame:
-        return (name in ("our-mean", "our-sigma") and snapshot.frame.beside) or snapshot.frame
+def _has_their_model(step: Step, *_: Any) -> bool:
+    return has_models(step) and step.model_origin is Origin.THEIRS
 
-    def draw(snapshot: Snapshot) -> Drawing:
-        return replace(field_drawing(snapshot, name, frame_of(snapshot), name, overlay), title=_title(snapshot, name))
 
-    usual: dict[str, Any] = {"subject": Subject.BELIEF, "telling": has_models}
-    return Plot(
-        name=name,
-        draw=draw,
-        help=help,
-        refine=lambda snapshot: finer(snapshot, name, frame_of(snapshot), name, overlay, snapshot.view),
-        in_space=True,
-        **usual | more,
-    )
+def _has_feasibility(step: Step, *_: Any) -> bool:
+    return bool(step.models and (step.constraints or step.models.success))
+
+
+def _has_criterion(step: Step, *_: Any) -> bool:
+    return has_models(step) and step.criterion is not None
+
+
+def _has_truth_map(problem: Problem) -> bool:
+    """With one variable, the truth is drawn with the mean."""
+    return problem.cheap and problem.d > 1
+
+
+def _mean_tells(step: Step, problem: Problem, wanted: bool) -> bool:
+    """Without any model, the mean's plot still shows the designs, unless the truth's map does."""
+    return has_models(step) or step.decision.surrogate is not None or not _has_truth_map(problem)
+
+
+def _truth_tells(step: Step, problem: Problem, wanted: bool) -> bool:
+    is_crowded = has_models(step) and (_has_feasibility(step) or is_sliced(problem))
+    return _has_truth_map(problem) and (wanted or not is_crowded)
+
+
+def _error_tells(step: Step, problem: Problem, wanted: bool) -> bool:
+    return wanted and has_models(step)
 
 
 def _mean_help(step: Step) -> Help:
-    if step.shows_their_model:
+    if _has_their_model(step):
         return Help("m(x)", "The other library's best guess, called as it is. It should pass close to the results.")
     if step.objective and not isinstance(step.objective.of_outcome, HasCovariance):
         return Help("m(x)", f"The best guess of the {step.objective.title}. It should pass close to the results.")
@@ -95,7 +122,7 @@ def _mean_help(step: Step) -> Help:
 
 
 def _sigma_help(step: Step) -> Help:
-    if step.shows_their_model:
+    if _has_their_model(step):
         return Help("s(x)", "The other library's uncertainty, as one standard deviation. It should dip at the designs.")
     if step.objective and not isinstance(step.objective.of_outcome, HasCovariance):
         return Help("s(x)", f"The uncertainty of the {step.objective.title}. {step.objective.caveat}")
@@ -107,7 +134,7 @@ def _sigma_help(step: Step) -> Help:
 
 
 def _criterion_help(step: Step) -> Help:
-    if not step.authorship.true_criterion:
+    if not step.criterion_origin.decided:
         text = "The optimiser's own criterion is not known, so this is egoscope's. Its choice need not be at the peak."
         return Help(maximisation(step), text)
     return Help(
@@ -117,26 +144,19 @@ def _criterion_help(step: Step) -> Help:
     )
 
 
-def _never(*_: Any) -> bool:
-    return False
-
-
-def _untitled_stand_in(step: Step) -> bool:
-    """With another optimiser, the title itself calls it a second opinion."""
-    return step.modelled and not (step.authorship.true_model or step.authorship.chooser)
+def _replaces_users_model(step: Step) -> bool:
+    """Whether the model stands in for the user's own. The title of a second opinion says what it is already."""
+    return step.modelled and step.model_origin is Origin.STAND_IN
 
 
 def _has_our_constraints(step: Step) -> bool:
-    return not step.authorship.true_model or any(
-        step.shows_their_model and one.library == OWN for one in step.constraints
-    )
+    """Whether a constraint's model is egoscope's, although egoscope's did not decide."""
+    if step.model_origin is Origin.THEIRS:
+        return any(model.library == OWN for model in step.constraints)
+    return not step.model_origin.decided
 
 
-_BESIDE_THEIRS: dict[str, Any] = {
-    "shows_stand_in": _never,
-    "telling": lambda step, *_: has_models(step) and step.shows_their_model,
-    "rare": True,
-}
+_OF_SECOND_MODEL: dict[str, Any] = {"shows_stand_in": never, "rare": True}
 _OF_EI: dict[str, Any] = {"subject": Subject.WORTH, "possible": has_one_objective, "telling": has_own_ei}
 
 PLOTS = (
@@ -144,11 +164,11 @@ PLOTS = (
         "mean",
         _mean_help,
         Overlay(("latest", "optimum", "recommended", "min mean", "true"), front="front", pareto=True, method=True),
-        telling=lambda step, problem, _: has_models(step) or step.decision.surrogate or not _has_truth_map(problem),
-        shows_stand_in=_untitled_stand_in,
+        telling=_mean_tells,
+        shows_stand_in=_replaces_users_model,
     ),
     _field(
-        "sigma", _sigma_help, Overlay(("max sigma",), front="front", pareto=True), shows_stand_in=_untitled_stand_in
+        "sigma", _sigma_help, Overlay(("max sigma",), front="front", pareto=True), shows_stand_in=_replaces_users_model
     ),
     _field(
         "our-mean",
@@ -158,7 +178,8 @@ PLOTS = (
             "results. egoscope chooses its kernel, length scales and noise by the evidence.",
         ),
         Overlay(),
-        **_BESIDE_THEIRS,
+        telling=_has_their_model,
+        **_OF_SECOND_MODEL,
     ),
     _field(
         "our-sigma",
@@ -168,7 +189,8 @@ PLOTS = (
             "A model whose σ is far larger between the designs has learnt less from them.",
         ),
         Overlay(),
-        **_BESIDE_THEIRS | {"telling": _never},
+        telling=never,
+        **_OF_SECOND_MODEL,
     ),
     _field(
         "difference",
@@ -178,7 +200,8 @@ PLOTS = (
             "Sound models agree near the designs, and may differ by their σ far from them.",
         ),
         Overlay(),
-        **_BESIDE_THEIRS,
+        telling=_has_their_model,
+        **_OF_SECOND_MODEL,
     ),
     _field(
         "sigma-difference",
@@ -188,7 +211,8 @@ PLOTS = (
             "and will explore less.",
         ),
         Overlay(),
-        **_BESIDE_THEIRS | {"telling": _never},
+        telling=never,
+        **_OF_SECOND_MODEL,
     ),
     _field(
         "feasibility",
@@ -211,7 +235,7 @@ PLOTS = (
         ),
         Overlay(("optimum", "recommended", "true"), pareto=True, method=True),
         telling=_truth_tells,
-        shows_stand_in=_never,
+        shows_stand_in=never,
         rare=True,
     ),
     _field(
@@ -222,7 +246,7 @@ PLOTS = (
             "A sound model is seldom off by more than three times its σ.",
         ),
         Overlay(),
-        telling=lambda step, _, truth: truth and has_models(step),
+        telling=_error_tells,
         rare=True,
     ),
     _field(
@@ -250,7 +274,7 @@ PLOTS = (
         _criterion_help,
         Overlay(("predicted",), pareto=True, method=True),
         subject=Subject.WORTH,
-        telling=lambda step, *_: has_models(step) and step.criterion,
-        shows_stand_in=_untitled_stand_in,
+        telling=_has_criterion,
+        shows_stand_in=_replaces_users_model,
     ),
 )

@@ -1,12 +1,12 @@
-"""What a plot of a step declares, and every such plot by name."""
+"""What a plot of a step declares, and every such plot by name. The package's `__init__` registers egoscope's own."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from importlib import import_module
 from typing import Any, NamedTuple
 
 from ...core import Problem, Step
+from ...core.drawing import Drawing
 from ...core.frames import View
 from ...core.support.checks import instance
 
@@ -21,15 +21,36 @@ class Subject(Enum):
 
 
 class Help(NamedTuple):
-    """A formula, and two sentences on how to read the plot."""
+    """A formula in TeX, and two sentences on how to read the plot."""
 
     tex: str
     text: str
 
 
+def always(*_: Any) -> bool:
+    """A condition of a Plot that holds whatever it is asked about."""
+    return True
+
+
+def never(*_: Any) -> bool:
+    """A condition of a Plot that holds for nothing."""
+    return False
+
+
+def has_models(step: Step, *_: Any) -> bool:
+    """Whether a step has fitted models."""
+    return step.models is not None
+
+
+def models_did_not_decide(step: Step) -> bool:
+    """Whether the step's models are egoscope's, in the place of others with which its designs were chosen."""
+    return step.modelled and not step.model_origin.decided
+
+
 @dataclass(frozen=True)
 class Plot:
-    """
+    """One plot of a step: how it is drawn, and when and where it is shown.
+
     Attributes
     ----------
     name : in links, on the command line, and of its Bokeh figure
@@ -42,21 +63,21 @@ class Plot:
     in_space : its coordinates are the design space's, so a click on it points at a design
     magnifies : the plot of which it is a close-up; it then has a window of its own, and `needs` gives a CloseUp
     rare : its figure is not built until it is shown
-    shows_stand_in : whether, for a step, it draws a model of egoscope's in the place of the one that decided
+    shows_stand_in : whether, for a step, its title must say that it draws a stand-in for the model that decided
     """
 
     name: str
-    draw: Callable[[Any], Any]
+    draw: Callable[[Any], Drawing]
     help: Help | Callable[[Step], Help]
     subject: Subject = Subject.CHOICE
     needs: Callable[[Step, Problem, View], Any] | None = None
-    possible: Callable[[Problem], Any] = lambda problem: True
-    telling: Callable[[Step, Problem, bool], Any] = lambda step, problem, truth: True
-    refine: Callable[[Any], Iterator[Any]] | None = None
+    possible: Callable[[Problem], Any] = always
+    telling: Callable[[Step, Problem, bool], Any] = always
+    refine: Callable[[Any], Iterator[Drawing | None]] | None = None
     in_space: bool = False
     magnifies: str = ""
     rare: bool = False
-    shows_stand_in: Callable[[Step], Any] = lambda step: step.modelled and not step.authorship.true_model
+    shows_stand_in: Callable[[Step], Any] = models_did_not_decide
 
     @property
     def shares_window(self) -> bool:
@@ -64,7 +85,10 @@ class Plot:
         return self.in_space and not self.magnifies
 
     def explain(self, step: Step) -> Help:
-        return self.help if isinstance(self.help, Help) else self.help(step)
+        """Its help for this step."""
+        if isinstance(self.help, Help):
+            return self.help
+        return self.help(step)
 
 
 _PLOTS: dict[str, Plot] = {}
@@ -79,6 +103,5 @@ def register(*plots: Plot) -> None:
 
 
 def all_plots() -> Mapping[str, Plot]:
-    if not _PLOTS:  # egoscope's own register themselves, as anyone else's do
-        import_module(str(__package__))
+    """Every registered plot, by name."""
     return _PLOTS

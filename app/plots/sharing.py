@@ -18,13 +18,18 @@ _lock = threading.Lock()
 def shared(key: Hashable, make: Callable[[], T]) -> T:
     """What another visitor holds under this key, or else a new one. It lasts as long as any of them holds it."""
     with _lock:
-        if (found := _in_use.get(key)) is None:
-            found = _in_use[key] = make()
+        found = _in_use.get(key)
+        if found is None:
+            found = make()
+            _in_use[key] = found
         return found
 
 
 def share_steps(run: Run) -> None:
-    """Only of a new run on a problem of the catalogue: any other may hold what is one visitor's alone."""
+    """Let a new run use the steps that equal runs have worked out.
+
+    That is done only on the catalogue's problems, as any other may hold what is one visitor's alone.
+    """
     if not run.rounds and run.problem.recipe["kind"] == "catalogue" and run.problem.cheap:
         key = repr(describe(run.problem)), run.seed, repr(np.asarray(run.initial).tolist())
         run.share_steps(lambda own: shared(key, lambda: own))

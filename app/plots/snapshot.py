@@ -1,182 +1,247 @@
-"""Everything that the page shows for one moment of a run. It is worked out off the event loop."""
+"""Everything that the plots show of one moment of a run. It is worked out off the event loop."""
 
+import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ...core import Problem, Run, Step, health_checks
+from cachetools import LRUCache, cachedmethod
+
+from ...core import Problem, Run, Step
+from ...core.drawing import Drawing
 from ...core.explain.advice import advice_words
 from ...core.explain.beside import difference_words
+from ...core.explain.diagnosis import headline
 from ...core.explain.narration import narrate, pending_words
 from ...core.explain.result import StepResult, result
 from ...core.frames import CloseUp, Frame, Progress, View, make_frame, progress
-from ...core.support.cache import BoundedCache
 from ...core.support.checks import Array
 from ...core.support.lazy import cached_property
 from .arrangement import Arrangement, Display, arrange
 from .registry import Plot, Subject, all_plots
 from .sharing import shared
 
-LANDMARKS = ("min mean", "max sigma", "max EI")
-_CACHE_BYTES = 40_000_000
-_FRAME_BYTES, _PART_BYTES = 2_000_000, 400_000  # about what a frame takes, and at most what a plot needs besides
-_MOST_EVIDENCE = 30  # designs
+LANDMARKS = ("min mean", "max sigma", "max EI")  # the markers of the fronts' ends and of EI's peak
+_NO_SPOILERS = ("best", "recommended", "pareto", "pending")  # the markers that do not give the next design away
+_MOST_EVIDENCE = 30  # designs that are marked for a finding
 _NARROW_PEAK = 8  # the magnification from which a peak is hard to see on a projected map
+
+_CACHE_BYTES = 40_000_000
+_FRAME_BYTES = 2_000_000  # about what a frame takes
+_PART_BYTES = 400_000  # at most what a plot needs besides
+_SENTENCE_BYTES = 1000
 
 
 class Kind(NamedTuple):
-    """What the figures are built for."""
+    """What a page's figures are built for: curves or maps, and one objective or `several`."""
 
     curves: bool
-    several: bool  # objectives
+    several: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
+    """What a plot's `draw` is given.
+
+    Attributes
+    ----------
+    view, display : where the visitor looks, and at which plots
+    frame : the step's fields and designs in that view
+    parts : for each plot on show, what its `needs` gave
+    markers : the frame's markers that are on show, and the page's own: "latest", "evidence" and "probe"
+    probe : (d,) the design that the visitor points at
+    sentence, advice : what the step does and why; and what is recommended, and what is awaited
+    result : what came of the step before
+    framing : changes whenever the plots' ranges must be set anew
+    ready : drawings that an equal snapshot has made
+    """
+
     problem: Problem
     step: Step
     view: View
     display: Display
     frame: Frame
-    parts: dict[str, Any]  # what each plot `needs`
+    parts: dict[str, Any]
     progress: Progress
     arrangement: Arrangement
     markers: dict[str, Array]
     probe: Array | None
     sentence: str
-    advice: str  # what is recommended, and what is awaited
-    result: StepResult | None  # of the step before
-    framing: Hashable  # changes whenever the plots' ranges must be set
-    ready: dict[str, Any] = field(default_factory=dict, init=False)  # drawings that an equal snapshot has made
+    advice: str
+    result: StepResult | None
+    framing: Hashable
+    ready: dict[str, Drawing] = field(default_factory=dict, init=False)
 
     @property
     def plots(self) -> tuple[str, ...]:
+        """The names of the plots on show."""
         return self.arrangement.plots
-
-    @cached_property
-    def drawings(self) -> dict[str, Any]:
-        """The Drawing of each plot. A merged one is hidden, but its figure keeps its data."""
-        names = *self.plots, *self.arrangement.merged
-        return {name: self.ready.get(name) or self._drawing(all_plots()[name]) for name in names}
-
-    def _drawing(self, plot: Plot) -> Any:
-        """Its title says so if what it draws is not quite what decided."""
-        drawing = plot.draw(self)
-        if plot.shows_stand_in(self.step):
-            return replace(drawing, title=f"Stand-in: {drawing.title}")
-        return (
-            replace(drawing, title=f"Interpolated: {drawing.title}") if self.frame.rough and plot.in_space else drawing
-        )
 
     @property
     def kind(self) -> Kind:
+        """The kind of figures that can show it."""
         return Kind(self.frame.ys is None, self.step.data.several)
 
     @property
     def window(self) -> Array:
+        """(drawn variables, 2) the limits of the maps."""
         return self.frame.window
+
+    @cached_property
+    def drawings(self) -> dict[str, Drawing]:
+        """The Drawing of each plot. A merged one is hidden, but its figure keeps its data."""
+        names = [*self.plots, *self.arrangement.merged]
+        return {name: self.ready.get(name) or self._drawing(all_plots()[name]) for name in names}
+
+    def _drawing(self, plot: Plot) -> Drawing:
+        """A plot's drawing, whose title says so if what it draws is not quite what decided."""
+        drawing = plot.draw(self)
+        if plot.shows_stand_in(self.step):
+            return replace(drawing, title=f"Stand-in: {drawing.title}")
+        if self.frame.rough and plot.in_space:
+            return replace(drawing, title=f"Interpolated: {drawing.title}")
+        return drawing
+
+
+class _Item(NamedTuple):
+    value: Any
+    size: int
+
+
+class _RecentParts:
+    """The costly parts of recent snapshots. A thread that wants one that is being made waits for it."""
+
+    def __init__(self) -> None:
+        self._items: LRUCache[Hashable, _Item] = LRUCache(_CACHE_BYTES, getsizeof=lambda item: item.size)
+        self._condition = threading.Condition()
+
+    @cachedmethod(lambda self: self._items, key=lambda self, key, *_: key, condition=lambda self: self._condition)
+    def item(self, key: Hashable, make: Callable[[], Any], size: int) -> _Item:
+        """What is kept under this key, or else what `make` gives, which is taken to need so many bytes."""
+        return _Item(make(), size)
 
 
 class SnapshotMaker:
-    """It keeps the costly parts of recent snapshots, so that going back, or to a prepared step, is quick.
+    """Makes one visitor's snapshots.
 
-    Visitors on one problem and seed keep them together.
+    It keeps their costly parts, so that going back, or on to a prepared step, is quick. Visitors on one problem and
+    seed keep them together.
     """
 
-    _cache: BoundedCache[Any]
+    _recent: _RecentParts
 
     def make(
         self, run: Run, step: Step, view: View, display: Display, probe: Array | None = None, revision: int = 0
     ) -> Snapshot:
-        problem, drawn = run.problem, view.drawn(run.problem)
-        self._cache = shared((SnapshotMaker, problem, run.seed), lambda: BoundedCache(_CACHE_BYTES))
+        """The snapshot of a run's step. A new `revision` has the plots' ranges set anew."""
+        problem = run.problem
+        self._recent = shared((SnapshotMaker, problem, run.seed), _RecentParts)
         arrangement = arrange(step, problem, display)
-        fronts = any(all_plots()[name].subject is Subject.TRADE_OFF for name in arrangement.plots)
-        frame: Frame = self._part(make_frame, run, step, replace(view, fronts=fronts), _FRAME_BYTES)
-        whole, parts = replace(view, window=None, resolution=View.resolution), {}
-        for name, plot in all_plots().items():
-            offered = display.inset and plot.magnifies in arrangement.plots
-            if plot.needs and (offered or name in arrangement.plots):
-                parts[name] = self._part(plot.needs, run, step, whole, _PART_BYTES)
-                if offered and parts[name]:
-                    arrangement = _with_close_up(arrangement, name, parts[name])
+        has_fronts = any(all_plots()[name].subject is Subject.TRADE_OFF for name in arrangement.plots)
+        frame: Frame = self._part(make_frame, run, step, replace(view, fronts=has_fronts), _FRAME_BYTES)
+        parts, arrangement = self._parts(run, step, view, display, arrangement)
 
-        before = result(run.steps[step.index - 1], step.data, problem) if step.index else None
-        markers = dict(frame.markers)
-        if before and len(before.rows) < len(step.data):
-            markers["latest"] = frame.designs[before.rows.start :]
-            frame = replace(
-                frame, marker_nearness=frame.marker_nearness | {"latest": frame.nearness[before.rows.start :]}
-            )
-        if step.authorship.chooser and (findings := health_checks(step)) and len(marks := findings[0].marks):
-            markers["evidence"] = frame.place(marks[-_MOST_EVIDENCE:])
-        if not any(map(arrangement.is_prominent, frame.fronts)):
-            markers = {name: at for name, at in markers.items() if name not in LANDMARKS}
-        sentence = self._part(_sentence, run, step, View())
-        if step.index == len(run.rounds) and len(step.designs) and (stop := run.stopped):
+        came = result(run.steps[step.index - 1], step.data, problem) if step.index else None
+        markers = _markers(frame, step, arrangement)
+        if came and len(came.rows) < len(step.data):
+            markers["latest"] = frame.designs[came.rows.start :]
+            nearness = frame.marker_nearness | {"latest": frame.nearness[came.rows.start :]}
+            frame = replace(frame, marker_nearness=nearness)
+        sentence = self._part(_sentence, run, step, View(), _SENTENCE_BYTES)
+        is_coming = step.index == len(run.rounds) and len(step.designs) > 0
+        stop = run.stopped if is_coming else None
+        if stop:
             sentence = f"The run has stopped, and samples no more. {stop.message}"
             markers.pop("next", None)
         if display.conceal:
-            markers = {name: at for name, at in markers.items() if name in ("best", "recommended", "pareto", "pending")}
+            markers = {name: at for name, at in markers.items() if name in _NO_SPOILERS}
         if probe is not None:
             markers["probe"] = frame.place(probe[None])
-        compared = difference_words(step, view.beside, view.objective) if view.beside else ""
+
+        fronts_on_show = {name: front for name, front in frame.fronts.items() if name in arrangement.plots}
         snapshot = Snapshot(
             problem=problem,
             step=step,
             view=view,
             display=display,
-            frame=replace(frame, fronts={name: one for name, one in frame.fronts.items() if name in arrangement.plots}),
+            frame=replace(frame, fronts=fronts_on_show),
             parts=parts,
             progress=progress(run, step),
             arrangement=arrangement,
             markers=markers,
             probe=probe,
             sentence=sentence,
-            advice=" ".join(filter(None, [compared, advice_words(step, problem), pending_words(step)])),
-            result=before,
-            framing=(revision, *drawn),
+            advice=_advice(step, problem, view),
+            result=came,
+            framing=(revision, *view.drawn(problem)),
         )
         self._draw(snapshot)
         return snapshot
 
-    def _draw(self, snapshot: Snapshot) -> None:
-        """Now, rather than on the event loop. The maps are kept, unless they show one visitor's probe."""
-        looks = (
-            _identity(snapshot.step),
-            snapshot.view,
-            snapshot.display,
-            tuple(snapshot.markers),
-            repr(snapshot.result),
-        )
-        snapshot.ready.update(self._cache.get(looks) or {})
-        maps = {name: drawing for name, drawing in snapshot.drawings.items() if all_plots()[name].in_space}
-        if snapshot.probe is None:
-            self._cache.put(looks, maps, _PART_BYTES)
+    def _parts(
+        self, run: Run, step: Step, view: View, display: Display, arrangement: Arrangement
+    ) -> tuple[dict[str, Any], Arrangement]:
+        """What each plot on show `needs`, and the arrangement with any close-up that turns out to be called for."""
+        unzoomed = replace(view, window=None, resolution=View.resolution)
+        parts = {}
+        for name, plot in all_plots().items():
+            may_be_inset = display.inset and plot.magnifies in arrangement.plots
+            if plot.needs and (may_be_inset or name in arrangement.plots):
+                parts[name] = self._part(plot.needs, run, step, unzoomed, _PART_BYTES)
+                if may_be_inset and parts[name]:
+                    arrangement = _with_close_up(arrangement, name, parts[name])
+        return parts, arrangement
 
-    def _part(self, make: Callable[..., Any], run: Run, step: Step, view: View, size: int = 1000) -> Any:
-        key = make, view, _identity(step)
-        # In a tuple, as None is an answer too.
-        return self._cache.made(key, lambda: (make(step, run.problem, view),), lambda _: size)[0]
+    def _part(self, make: Callable[[Step, Problem, View], Any], run: Run, step: Step, view: View, size: int) -> Any:
+        key = (make, view, _identity(step))
+        return self._recent.item(key, lambda: make(step, run.problem, view), size).value
+
+    def _draw(self, snapshot: Snapshot) -> None:
+        """Make the drawings now, rather than on the event loop. The maps are kept, unless they show a probe."""
+        maps: dict[str, Drawing] = {}
+        if snapshot.probe is None:
+            shown = (snapshot.view, snapshot.display, tuple(snapshot.markers), repr(snapshot.result))
+            maps = self._recent.item((_identity(snapshot.step), shown), dict, _PART_BYTES).value
+        snapshot.ready.update(maps)
+        maps.update({name: drawing for name, drawing in snapshot.drawings.items() if all_plots()[name].in_space})
 
 
 def _identity(step: Step) -> Hashable:
     """What tells the steps of one problem and seed apart."""
-    evaluations = step.data.fingerprint, step.pending.tobytes(), step.confirmed, tuple(step.situation.space.held)
-    return step.index, step.settings, bytes(step.designs), step.roles, step.dropped, step.settled, evaluations
+    known = (step.data.fingerprint, step.pending.tobytes(), tuple(step.situation.space.held))
+    edits = (step.dropped, step.settled, step.confirmed, step.corrected, step.brought_back)
+    return step.index, step.settings, bytes(step.designs), step.roles, known, edits
 
 
-def _sentence(step: Step, problem: Any, view: View) -> str:
+def _markers(frame: Frame, step: Step, arrangement: Arrangement) -> dict[str, Array]:
+    """The frame's markers and a finding's evidence. Landmarks are left out unless a front is large."""
+    markers = dict(frame.markers)
+    finding = headline(step)
+    if finding and len(finding.marks):
+        markers["evidence"] = frame.place(finding.marks[-_MOST_EVIDENCE:])
+    if any(arrangement.is_prominent(name) for name in frame.fronts):
+        return markers
+    return {name: at for name, at in markers.items() if name not in LANDMARKS}
+
+
+def _sentence(step: Step, problem: Problem, view: View) -> str:
     return narrate(step, problem)
 
 
+def _advice(step: Step, problem: Problem, view: View) -> str:
+    sentences = [advice_words(step, problem), pending_words(step)]
+    if view.beside:
+        sentences.insert(0, difference_words(step, view.beside, view.objective))
+    return " ".join(filter(None, sentences))
+
+
 def _with_close_up(arrangement: Arrangement, name: str, near: CloseUp) -> Arrangement:
-    """Beside curves there is room for it; on a map it covers a corner, so it must be needed."""
-    plots = arrangement.plots
-    if name in plots or arrangement.large or near.frame.plane.space.is_finite:
+    """Beside curves there is room for a close-up. On a map it covers a corner, so the peak must need it."""
+    if name in arrangement.plots or arrangement.large or near.frame.plane.space.is_finite:
         return arrangement
+    plots = (*arrangement.plots, name)
     if arrangement.curves:
-        return replace(arrangement, plots=(*plots, name))
+        return replace(arrangement, plots=plots)
     if near.magnification < _NARROW_PEAK:
         return arrangement
-    return replace(arrangement, plots=(*plots, name), inset=name)
+    return replace(arrangement, plots=plots, inset=name)

@@ -1,95 +1,123 @@
-"""The plots of a study."""
+"""The plots of a study: how the methods compare over many runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from ...core.drawing import Axis, Dots, Drawing, Stroke, Targets, band, draw, joined, line, padded, uprights
-from ...core.drawing.style import DARK, SERIES, Marker
-from ...core.frames.progress import LEAST_ERROR
+from ...core.drawing import Axis, Dots, Drawing, Marker, Stroke, Targets, band, draw, joined, line, padded, uprights
+from ...core.drawing.style import DARK, SERIES, group_colours
+from ...core.frames.progress import log_errors
 from ...core.studies import Results
 from ...core.studies.measures import Band, Trace, quartiles, wilson
 from ...core.support.checks import Array
 
 _ERROR = "log₁₀ |f − f*|"
+_HALF_BOX = 0.3  # in a box plot, of the distance between two methods
+_JITTER = 0.44  # the width over which a method's dots are spread, in the same unit
+_GOLDEN = 0.618  # its multiples, less their whole part, spread evenly between 0 and 1
 
 
 def study_plots(results: Results, problem: str, algorithms: list[str]) -> dict[str, Drawing]:
-    """`algorithms` fixes the colours. The targets of "study-final" count the runs of `results.select(problem)`."""
-    groups = {name: traces for name in algorithms if (traces := results.traces(problem, name))}
-    steps = 1 + int(max(trace.steps.max(initial=0) for traces in groups.values() for trace in traces))
+    """The plots of one problem of a study, by name.
 
-    def plot(title: str, up: str, measure: Callable[[list[Trace]], Band], by_step: bool = False) -> Drawing:
-        curves = {name: measure(traces) for name, traces in groups.items()}
-        x = np.arange(max(len(curve[0]) for curve in curves.values()), dtype=float) + (0 if by_step else 1)
-        return draw.coloured_in_order(
-            draw.bands(title, "iterations" if by_step else "evaluations", up, x, curves), algorithms
-        )
+    The order of `algorithms` fixes their colours. The targets of "study-final" are places in `results.select(problem)`.
+    """
+    runs_of = {name: results.traces(problem, name) for name in algorithms}
+    runs_of = {name: runs for name, runs in runs_of.items() if runs}
+    steps = 1 + max(_last_step(runs) for runs in runs_of.values())
 
-    def errors(rows: list[Array]) -> Band:
-        return Band(*map(_log, quartiles(np.array(rows))))
+    def over_time(title: str, y_label: str, measure: Callable[[list[Trace]], Band], by_step: bool = False) -> Drawing:
+        curves = {name: measure(runs) for name, runs in runs_of.items()}
+        longest = max(len(curve.middle) for curve in curves.values())
+        if by_step:
+            return _bands(title, "iterations", y_label, np.arange(float(longest)), curves, algorithms)
+        return _bands(title, "evaluations", y_label, np.arange(1.0, longest + 1), curves, algorithms)
 
-    first = plot("Median error and quartiles", _ERROR, lambda runs: errors([run.error for run in runs]))
+    def error(runs: list[Trace]) -> Band:
+        return _log_quartiles([run.error for run in runs])
+
+    def error_by_step(runs: list[Trace]) -> Band:
+        return _log_quartiles([run.by_step(run.error, steps) for run in runs])
+
+    def feasible_share(runs: list[Trace]) -> Band:
+        return quartiles(np.array([run.feasible_share for run in runs]))
+
+    def success(runs: list[Trace]) -> Band:
+        return wilson(np.array([run.parr_success for run in runs]))
+
+    first = over_time("Median error and quartiles", _ERROR, error)
     return {
         "study-evaluations": replace(first, keys=first.strokes, corner="bottom_left"),
-        "study-iterations": plot(
-            "The same by iteration", _ERROR, lambda runs: errors([run.by_step(run.error, steps) for run in runs]), True
-        ),
-        "study-final": _final(results, problem, algorithms),
-        "study-feasible": plot(
-            "Share of designs that are feasible",
-            "share",
-            lambda runs: quartiles(np.array([run.feasible_share for run in runs])),
-        ),
-        "study-success": plot(
-            "Within 0.1% of f* (95% interval)",
-            "probability",
-            lambda runs: wilson(np.array([run.parr_success for run in runs])),
-        ),
-        "study-profile": _profile(results, algorithms),
+        "study-iterations": over_time("The same by iteration", _ERROR, error_by_step, by_step=True),
+        "study-final": _final_errors(results, problem, algorithms),
+        "study-feasible": over_time("Share of designs that are feasible", "share", feasible_share),
+        "study-success": over_time("Within 0.1% of f* (95% interval)", "probability", success),
+        "study-profile": _data_profile(results, algorithms),
     }
 
 
-def _log(errors: Array) -> Array:
-    """A run with nothing feasible has no error to draw."""
-    return np.where(np.isinf(errors), np.nan, np.log10(np.maximum(errors, LEAST_ERROR)))
+def _bands(title: str, x_label: str, y_label: str, x: Array, curves: Mapping[str, Band], order: list[str]) -> Drawing:
+    return draw.coloured_in_order(draw.bands(title, x_label, y_label, x, curves), order)
 
 
-def _final(results: Results, problem: str, algorithms: list[str]) -> Drawing:
+def _last_step(runs: list[Trace]) -> int:
+    return int(max(run.steps.max(initial=0) for run in runs))
+
+
+def _log_quartiles(errors: list[Array]) -> Band:
+    low, middle, high = quartiles(np.array(errors))
+    return Band(log_errors(low), log_errors(middle), log_errors(high))
+
+
+def _final_errors(results: Results, problem: str, algorithms: list[str]) -> Drawing:
+    """A box plot for each method, with a dot for each run. A run with nothing feasible stands above all others."""
     runs = results.select(problem)
-    errors = _log(np.array([results.trace(result).error[-1] for result in runs]))
-    places = np.array([algorithms.index(result.case.algorithm) for result in runs])
+    errors = log_errors(np.array([results.trace(run).error[-1] for run in runs]))
     unsolved = np.isnan(errors)
-    heights = np.where(unsolved, np.fmax.reduce(np.append(errors, 0)) + 1, errors)
-    strokes, dots = [], []
-    for i in np.unique(places):
-        least, low, middle, high, most = np.quantile(heights[places == i], [0, 0.25, 0.5, 0.75, 1])
-        sides, colour = [i - 0.3, i + 0.3], SERIES[i % len(SERIES)]
-        whiskers = joined([uprights([i, i], [least, high], [low, most]), line(sides, middle)])
-        strokes += [Stroke("", band(sides, low, high), colour, filled=True, opacity=0.25), Stroke("", whiskers, colour)]
-    points = line(places + 0.44 * (np.array([run.case.seed % 1000 for run in runs]) * 0.618 % 1 - 0.5), heights)
-    shapes = np.where([bool(run.error) for run in runs], "square", np.where(unsolved, "triangle", "circle"))
+    above_all = np.fmax.reduce(np.append(errors, 0)) + 1
+    heights = np.where(unsolved, above_all, errors)
+    places = np.array([algorithms.index(run.case.algorithm) for run in runs])
+    strokes = []
+    for place in np.unique(places):
+        strokes += _box(place, heights[places == place])
+
+    seeds = np.array([run.case.seed % 1000 for run in runs])
+    points = line(places + _JITTER * (seeds * _GOLDEN % 1 - 0.5), heights)
+    broke_off = np.array([bool(run.error) for run in runs])
+    shapes = np.select([broke_off, unsolved], ["square", "triangle"], "circle")
+    dots = []
     for shape in np.unique(shapes).tolist():
         rows = np.flatnonzero(shapes == shape)
-        fills, tips = [SERIES[i % len(SERIES)] for i in places[rows]], [f"seed {runs[i].case.seed}" for i in rows]
-        dots.append(Dots(points[rows], Marker("", shape, 9, DARK, DARK), fills, tips=tips))
-    return Drawing(
-        "Final errors: click a run to open it" + (" (▲ none feasible)" if unsolved.any() else ""),
-        Axis("", (-0.6, len(algorithms) - 0.4), list(enumerate(algorithms)), slanted=len(algorithms) > 3),
-        Axis(_ERROR, padded(heights)),
-        strokes,
-        dots,
-        targets=Targets(points, np.arange(len(runs))),
-    )
+        tips = [f"seed {runs[row].case.seed}" for row in rows]
+        dots.append(Dots(points[rows], Marker("", shape, 9, DARK, DARK), group_colours(places[rows]), tips=tips))
+
+    title = "Final errors: click a run to open it"
+    if unsolved.any():
+        title += " (▲ none feasible)"
+    across = Axis("", (-0.6, len(algorithms) - 0.4), list(enumerate(algorithms)), slanted=len(algorithms) > 3)
+    targets = Targets(points, np.arange(len(runs)))
+    return Drawing(title, across, Axis(_ERROR, padded(heights)), strokes, dots, targets=targets)
 
 
-def _profile(results: Results, algorithms: list[str]) -> Drawing:
-    budgets = np.linspace(0, max(t.length / (t.run.problem.d + 1) for t in results.traces()), 200)
-    curves = {name: Band(*[results.data_profile(name, budgets)] * 3) for name in results.algorithms}
-    chart = draw.bands(
-        "Data profile, over all problems", "evaluations / (d + 1)", "share solved to 1e-3", budgets, curves
-    )
-    drawing = draw.coloured_in_order(chart, algorithms)
+def _box(place: int, heights: Array) -> list[Stroke]:
+    """The box between the quartiles; and the median, with whiskers to the extremes."""
+    least, low, median, high, most = np.quantile(heights, [0, 0.25, 0.5, 0.75, 1])
+    sides = [place - _HALF_BOX, place + _HALF_BOX]
+    colour = SERIES[place % len(SERIES)]
+    lines = joined([uprights([place, place], [least, high], [low, most]), line(sides, median)])
+    return [Stroke("", band(sides, low, high), colour, filled=True, opacity=0.25), Stroke("", lines, colour)]
+
+
+def _data_profile(results: Results, algorithms: list[str]) -> Drawing:
+    """Moré and Wild's (2009): the share of all runs that are solved within each budget."""
+    largest = max(trace.length / (trace.run.problem.d + 1) for trace in results.traces())
+    budgets = np.linspace(0, largest, 200)
+    curves = {}
+    for name in results.algorithms:
+        solved = results.data_profile(name, budgets)
+        curves[name] = Band(solved, solved, solved)
+    title = "Data profile, over all problems"
+    drawing = _bands(title, "evaluations / (d + 1)", "share solved to 1e-3", budgets, curves, algorithms)
     lines = [stroke for stroke in drawing.strokes if not stroke.filled]
     return replace(drawing, strokes=lines, keys=lines, corner="top_left")

@@ -10,10 +10,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..support.checks import Array, Mask
+from ..support.checks import Array, Indices, Mask
 from .geometry import band
 from .style import CLOUD, RED, Marker
-from .ticks import Ticks
+from .ticks import Ticks, labelled_ticks
 
 _WITHIN_REACH = 0.06  # how near a pointer must be to a point, as a share of the plot
 _BAND_OPACITY = 0.2
@@ -37,6 +37,13 @@ class Axis(NamedTuple):
     tick_count: int = 0
     slanted: bool = False
     room: float = 0
+
+    def ticks_or_round(self, most: int = 6) -> Ticks:
+        """Its own ticks, or else round ones: at most so many, unless it has a `tick_count`."""
+        if self.ticks is not None:
+            return self.ticks
+        low, high = self.limits
+        return labelled_ticks(float(low), float(high), self.tick_count + 1 if self.tick_count else most)
 
 
 class Stroke(NamedTuple):
@@ -84,6 +91,34 @@ class Dots(NamedTuple):
     def label(self) -> str:
         """Their words in a key."""
         return self.marker.label
+
+    @property
+    def each_fill(self) -> list[str]:
+        """The colour of each point."""
+        return self.fills or [self.marker.fill] * len(self.points)
+
+    @property
+    def each_alpha(self) -> Array:
+        """(n,) the opacity of each point."""
+        return np.broadcast_to(self.alphas, len(self.points))
+
+    def resized(self, size: float) -> "Dots":
+        """The same dots with a marker of this size."""
+        return self._replace(marker=self.marker._replace(size=size))
+
+    def only(self, rows: Indices) -> "Dots":
+        """Some of the dots, each with its own colour, words and opacity."""
+
+        def chosen(entries: list[str] | None) -> list[str] | None:
+            return entries and [entries[row] for row in rows]
+
+        return self._replace(
+            points=self.points[rows],
+            fills=chosen(self.fills),
+            texts=chosen(self.texts),
+            alphas=self.each_alpha[rows],
+            tips=chosen(self.tips),
+        )
 
 
 class Text(NamedTuple):

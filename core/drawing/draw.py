@@ -18,7 +18,7 @@ from ..support.checks import Array
 from . import geometry
 from .description import Axis, Dots, Drawing, Layer, Mark, Offer, Stroke
 from .scales import robust
-from .style import CLOUD, DARK, DASHES, MARKERS, NONE, PINK, SERIES, WHITE, Marker, group_colours
+from .style import CLOUD, DARK, DASHES, GREY, MARKERS, NONE, PINK, SERIES, WHITE, Marker, group_colours
 
 _MOST_DOTS = 700  # in a layer; more would slow the page and show nothing new
 _NEXT_COLOUR = ""  # `chart` gives each such line the next colour of SERIES
@@ -71,6 +71,17 @@ def picks(label: str, x: Any, y: Any, places: Any = None) -> Dots:
     return Dots(at, MARKERS["next"]._replace(size=12, label=label), texts=numbers, kind="picks")
 
 
+def error_bars(label: str, at: Array, errors: Array) -> list[Stroke]:
+    """Bars of two standard errors each way at the (n, 2) points, as one stroke; none if no error is above 0."""
+    uncertain = errors > 0
+    if not uncertain.any():
+        return []
+    x, y = at[uncertain].T
+    reach = 2 * errors[uncertain]
+    return [Stroke(label, geometry.uprights(x, y - reach, y + reach), f"{GREY}b0", width=1.2)]
+
+
+# A layer's `kind` names the function that makes it again from its label and points, as when it is read from a file.
 KINDS: Mapping[str, Callable[[str, Any, Any], Layer]] = {
     make.__name__: make for make in (line, dashed, area, points, crosses, cloud, star, picks)
 }

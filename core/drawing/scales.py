@@ -1,4 +1,7 @@
-"""Contour levels that survive real problems: spikes are clipped, and skewed fields get uneven bands."""
+"""Colour scales that survive real problems: spikes are clipped, and skewed fields get uneven bands.
+
+Each function takes a field's `values`, of any shape, in which NaN and infinities play no part.
+"""
 
 from typing import NamedTuple
 
@@ -7,64 +10,90 @@ import numpy as np
 from ..support.checks import Array
 
 BANDS = 12
-_STEPS = np.linspace(0, 1, BANDS + 1)
+_EVEN = np.linspace(0, 1, BANDS + 1)
+_PENALISED = -1e99  # a value below this stands for "never here"
+_FENCE = 2.5  # values farther than this many times the central 80% from it are spikes, and are clipped
+_SKEWED = 0.25  # a field whose median is in this lowest share of its range gets bands that crowd there
 
 
 class Scale(NamedTuple):
-    """The edges of the bands, and whether values lie beyond the first or last."""
+    """The (BANDS + 1,) rising edges of the bands, and whether values lie below the first or above the last."""
 
     levels: Array
     below: bool = False
     above: bool = False
 
 
+def unpenalised(values: Array, floor: float = -np.inf) -> Array:
+    """The finite values above `floor`, as a flat array. A criterion's penalty puts a value below its floor."""
+    return values[np.isfinite(values) & (values > max(floor, _PENALISED))]
+
+
 def robust(values: Array, floor: float = -np.inf) -> Scale:
-    """For a field of any shape. Values under `floor` are penalised ones and play no part."""
-    usable = values[np.isfinite(values) & (values > max(floor, -1e99))]
-    if not usable.size:
+    """A scale for a field of any kind, without its spikes and its values under `floor`."""
+    usable = unpenalised(values, floor)
+    if usable.size == 0:
         finite = values[np.isfinite(values)]
-        return Scale(_between(finite.min(), finite.max()) if finite.size else _STEPS)
-    least, q2, q10, median, q90, q98, most = np.quantile(usable, [0, 0.02, 0.1, 0.5, 0.9, 0.98, 1])
-    fence = 2.5 * (q90 - q10)
-    if fence > 0:
-        least = least if least >= q10 - fence else max(q2, q10 - fence)
-        most = most if most <= q90 + fence else min(q98, q90 + fence)
-    share = (median - least) / (most - least) if most > least else 0.5
-    steps = _STEPS
-    if 0 < share < 0.25:  # most of the field is near its floor, so the bands crowd there
-        bend = 2 * np.arccosh(0.5 / max(share, 0.05))
-        steps = np.sinh(bend * _STEPS) / np.sinh(bend)
-    return _scale(values, _between(least, most, steps))
+        if finite.size == 0:
+            return Scale(_EVEN)
+        return Scale(_levels(finite.min(), finite.max()))
+
+    low, q2, q10, median, q90, q98, high = np.quantile(usable, [0, 0.02, 0.1, 0.5, 0.9, 0.98, 1])
+    fence = _FENCE * (q90 - q10)
+    if fence > 0 and low < q10 - fence:
+        low = max(q2, q10 - fence)
+    if fence > 0 and high > q90 + fence:
+        high = min(q98, q90 + fence)
+
+    steps = _EVEN
+    median_place = (median - low) / (high - low) if high > low else 0.5
+    if 0 < median_place < _SKEWED:
+        # sinh(bend / 2) / sinh(bend) = 1 / (2 cosh(bend / 2)), so this bend puts the middle level at the median.
+        bend = 2 * np.arccosh(0.5 / max(median_place, 0.05))
+        steps = np.sinh(bend * _EVEN) / np.sinh(bend)
+    return _with_clipping(values, _levels(low, high, steps))
 
 
 def keeping_peak(values: Array, floor: float) -> Scale:
-    """A criterion's peak is the point of its plot, so only the low end may be clipped."""
+    """A scale for a criterion. Its peak is the point of its plot, so only the low end may be clipped."""
     scale = robust(values, floor)
     if not scale.above:
         return scale
-    return Scale(np.linspace(scale.levels[0], values[np.isfinite(values)].max(), BANDS + 1), scale.below)
+    peak = values[np.isfinite(values)].max()
+    return Scale(np.linspace(scale.levels[0], peak, BANDS + 1), scale.below)
 
 
 def from_zero(values: Array, top: float | None = None) -> Scale:
-    return Scale(_between(0.0, top or max(float(np.nanmax(values)), 1e-300)))
+    """An even scale from 0 to `top`, which by default is the largest value."""
+    return Scale(_levels(0.0, top or max(float(np.nanmax(values)), 1e-300)))
 
 
 def below_peak(values: Array) -> Scale:
-    """For a logarithm: narrow bands at the peak, widening geometrically into depths that can reach millions."""
-    finite = values[np.isfinite(values) & (values > -1e99)]
-    if not finite.size:
-        return Scale(_STEPS - 1, below=True)
-    peak = finite.max()
-    depth = max(peak - np.quantile(finite, 0.15), min(np.ptp(finite), 5.0)) or 1.0
-    first = max(min(0.2, depth / BANDS), 0.02 * abs(peak) * (depth > abs(peak)))
-    depths = np.append(0, np.geomspace(first, depth, BANDS)) if depth > 4 else depth * _STEPS
-    return _scale(values, peak - depths[::-1]) if depth > 1e-9 * abs(peak) else Scale(_between(peak, peak))
+    """A scale for a logarithm: narrow bands at the peak, widening geometrically into depths that can be millions."""
+    usable = unpenalised(values)
+    if usable.size == 0:
+        return Scale(_EVEN - 1, below=True)
+    peak = usable.max()
+    # Deep enough for 85% of the values, and for five orders of magnitude if there are as many.
+    depth = max(peak - np.quantile(usable, 0.15), min(np.ptp(usable), 5.0)) or 1.0
+    if depth <= 1e-9 * abs(peak):
+        return Scale(_levels(peak, peak))
+    depths = depth * _EVEN
+    if depth > 4:
+        first_band = min(0.2, depth / BANDS)
+        if depth > abs(peak):  # beside a peak of −1000, a band of 0.2 would be too fine to see
+            first_band = max(first_band, 0.02 * abs(peak))
+        depths = np.append(0, np.geomspace(first_band, depth, BANDS))
+    return _with_clipping(values, peak - depths[::-1])
 
 
 def round_zero(values: Array) -> Scale:
-    finite = np.abs(values[np.isfinite(values)])
-    reach = (np.quantile(finite, 0.98) if finite.size else 0) or 1.0
-    return _scale(values, _between(-reach, reach))
+    """An even scale for a difference, which reaches equally far to both sides of 0."""
+    sizes = np.abs(values[np.isfinite(values)])
+    reach = 1.0
+    if sizes.size:
+        reach = float(np.quantile(sizes, 0.98)) or 1.0
+    return _with_clipping(values, _levels(-reach, reach))
 
 
 def squeezed(values: Array) -> Array:
@@ -72,11 +101,16 @@ def squeezed(values: Array) -> Array:
     return np.arcsinh(values)
 
 
-def _between(low: float, high: float, steps: Array = _STEPS) -> Array:
-    pad = 0.0 if high - low > 1e-13 * abs(low) else 0.5 * (abs(low) or 1)
+def _levels(low: float, high: float, steps: Array = _EVEN) -> Array:
+    """Levels at these shares of the way from `low` to `high`, which are moved apart if they are all but equal."""
+    pad = 0.0
+    if high - low <= 1e-13 * abs(low):
+        pad = 0.5 * (abs(low) or 1)
     return low - pad + (high - low + 2 * pad) * steps
 
 
-def _scale(values: Array, levels: Array) -> Scale:
+def _with_clipping(values: Array, levels: Array) -> Scale:
     slack = 1e-9 * (levels[-1] - levels[0])
-    return Scale(levels, bool((values < levels[0] - slack).any()), bool((values > levels[-1] + slack).any()))
+    below = bool((values < levels[0] - slack).any())
+    above = bool((values > levels[-1] + slack).any())
+    return Scale(levels, below, above)

@@ -8,13 +8,20 @@ import numpy as np
 from .scales import BANDS
 
 FONT = 'Inter, -apple-system, "Segoe UI", "Helvetica Neue", Arial, sans-serif'
-DARK, GREY, WHITE, RED, PINK = "#1c2330", "#8a94a4", "#ffffff", "#e02d1b", "#d4118f"
+DARK = "#1c2330"
+GREY = "#8a94a4"
+WHITE = "#ffffff"
+RED = "#e02d1b"
+PINK = "#d4118f"
+NONE = "#00000000"
 # Okabe and Ito's colours, which stay apart in colour blindness.
 SERIES = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c6bb1", "#7f7f7f"]
 DASHES = ["solid", "dashed", "dotted", "dashdot"]
 
 
 class Theme(NamedTuple):
+    """The colours of the background, of text, of lesser text and of thin lines."""
+
     paper: str
     ink: str
     muted: str
@@ -22,14 +29,19 @@ class Theme(NamedTuple):
 
     def colour(self, given: str) -> str:
         """A colour as it is, or the theme's own for "paper", "ink", "muted" or "line"."""
-        return getattr(self, given) if given in self._fields else given
+        if given in self._fields:
+            return getattr(self, given)
+        return given
 
 
-THEMES = {"light": Theme(WHITE, DARK, "#5b6575", "#d9dde4"), "dark": Theme("#151a22", "#e8ebf0", "#a2acbb", "#36404f")}
+THEMES = {
+    "light": Theme(WHITE, DARK, "#5b6575", "#d9dde4"),
+    "dark": Theme("#151a22", "#e8ebf0", "#a2acbb", "#36404f"),
+}
 
 
 class Look(NamedTuple):
-    """`zoom` is how much larger than usual type and markers are."""
+    """How a drawing is shown: in which theme, how much larger than usual its type is, and whether the plot is large."""
 
     theme: str = "light"
     zoom: float = 1.0
@@ -37,18 +49,24 @@ class Look(NamedTuple):
 
     @property
     def marker_scale(self) -> float:
-        return self.zoom if self.large else self.zoom * SMALL_MARKERS
+        """By how much the sizes of markers are multiplied."""
+        if self.large:
+            return self.zoom
+        return self.zoom * SMALL_MARKERS
+
+
+# From Ottosson, "A perceptual color space for image processing" (2020).
+_OKLAB_TO_CONES = np.array([[1, 0.39634, 0.21580], [1, -0.10556, -0.06385], [1, -0.08948, -1.29149]])
+_CONES_TO_RGB = np.array([[4.07674, -3.30771, 0.23097], [-1.26844, 2.60976, -0.34132], [-0.00420, -0.70342, 1.70761]])
 
 
 def _ramp(start: tuple[float, float, float], end: tuple[float, float, float], count: int = BANDS) -> list[str]:
     """Even steps between two (lightness, chroma, hue) colours of Oklab, so that equal steps look equal."""
     lightness, chroma, hue = np.linspace(start, end, count).T
     lab = np.array([lightness, chroma * np.cos(np.radians(hue)), chroma * np.sin(np.radians(hue))])
-    cones = (np.array([[1, 0.39634, 0.21580], [1, -0.10556, -0.06385], [1, -0.08948, -1.29149]]) @ lab) ** 3
-    to_rgb = np.array([[4.07674, -3.30771, 0.23097], [-1.26844, 2.60976, -0.34132], [-0.00420, -0.70342, 1.70761]])
-    linear = np.clip(to_rgb @ cones, 0, 1)
-    rgb = np.where(linear < 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
-    return ["#{:02x}{:02x}{:02x}".format(*colour) for colour in np.rint(255 * rgb.T).astype(int)]
+    linear = np.clip(_CONES_TO_RGB @ (_OKLAB_TO_CONES @ lab) ** 3, 0, 1)
+    srgb = np.where(linear < 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
+    return [f"#{red:02x}{green:02x}{blue:02x}" for red, green, blue in np.rint(255 * srgb.T).astype(int)]
 
 
 # Darker always means more attractive to the search: a lower mean, and more of everything else.
@@ -72,7 +90,10 @@ PALETTES |= {
 
 
 def palette(name: str, maximised: bool) -> list[str]:
-    return PALETTES[name][:: -1 if maximised else 1]
+    """A new list of a field's colours, from its low end. They are turned round if high values are wanted."""
+    if maximised:
+        return PALETTES[name][::-1]
+    return list(PALETTES[name])
 
 
 def group_colours(groups: Iterable[int]) -> list[str]:
@@ -81,8 +102,10 @@ def group_colours(groups: Iterable[int]) -> list[str]:
 
 
 def curve_colour(name: str) -> str:
-    """A dark colour of a quantity's map."""
-    return PALETTES[name][2 if PALETTES[name] in (_VALUES, PALETTES["error"]) else -3]
+    """The colour of a field's curve: a dark one of its map."""
+    colours = PALETTES[name]
+    dark_at_low_end = colours in (_VALUES, PALETTES["error"])
+    return colours[2] if dark_at_low_end else colours[-3]
 
 
 FRONT_COLOURS = {
@@ -95,6 +118,8 @@ FRONT_NAMES = {"front": "(m, −σ) front", "ei-front": "EI-term front", "pareto
 
 
 class Marker(NamedTuple):
+    """How a point looks, and its words in a legend. Its size and the width of its edge are in pixels."""
+
     label: str
     shape: str  # Bokeh's name
     size: float
@@ -103,7 +128,7 @@ class Marker(NamedTuple):
     width: float = 1.0
 
 
-NONE = "#00000000"
+# In the order of the legend. A later one is drawn over an earlier one.
 MARKERS = {
     "feasible": Marker("evaluated", "circle", 8, DARK, WHITE),
     "infeasible": Marker("infeasible", "circle", 7, WHITE, DARK, 1.2),
@@ -126,11 +151,25 @@ MARKERS = {
     "next": Marker("next", "circle", 21, NONE, RED, 2.6),
     "probe": Marker("your point", "square", 13, NONE, PINK, 2.4),
 }
+# Each shape as an SVG path round the point (10, 10), with the size of marker that the path is.
+MARKER_PATHS = {
+    "circle": ("M5.5 10a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0", 9),
+    "square": ("M5.5 5.5h9v9h-9z", 9),
+    "x": ("M6 6l8 8M14 6l-8 8", 10),
+    "cross": ("M10 5v10M5 10h10", 10),
+    "hex": ("M3 10l3.5-6h7l3.5 6l-3.5 6h-7z", 14),
+    "diamond": ("M10 2l5.5 8L10 18l-5.5-8z", 16),
+    "triangle": ("M10 4l6.5 11.5h-13z", 13),
+    "inverted_triangle": ("M10 16l6.5-11.5h-13z", 13),
+    "star": ("M10 2l2.2 5.6l5.8.3l-4.5 3.8l1.5 5.8l-5-3.2l-5 3.2l1.5-5.8L2 7.9l5.8-.3z", 16),
+    "plus": ("M8 4h4v4h4v4h-4v4H8v-4H4V8h4z", 12),
+}
 CLOUD = Marker("", "circle", 2.5, f"{GREY}80", NONE, 0)
 UNTRIED = Marker("untried, in the pool", "cross", 7, NONE, DARK, 0.9)
-VEIL = "#f6f7f9e4"  # over forbidden ground
-SMALL_MARKERS = 0.62  # their size on a small plot
+VEIL = "#f6f7f9e4"  # over what known rules forbid
+SMALL_MARKERS = 0.62  # the size of markers on a small plot, as a share of their usual one
 EDGE_ROOM = 0.05  # round the box, as a share of the window, for markers on its edge
+# For each kind of border: its label, its dash and its colour.
 BORDERS: dict[str, tuple[str, Literal["solid", "dashed"], str]] = {
     "true": ("true border", "solid", DARK),
     "predicted": ("predicted border", "dashed", RED),

@@ -1,4 +1,7 @@
-"""Contours as flat outlines in which NaN separates the pieces."""
+"""Contours, by contourpy, as outlines of shape (n, 2) in which NaN separates the pieces.
+
+A field's `values` have shape (len(ys), len(xs)), and its `levels` are the rising edges of its bands of colour.
+"""
 
 from itertools import pairwise
 from typing import cast
@@ -6,58 +9,85 @@ from typing import cast
 import numpy as np
 from contourpy import contour_generator
 
+from ..drawing import joined, line
 from ..support.checks import Array
 
-NOTHING, _GAP = np.empty((0, 2)), np.full((1, 2), np.nan)
-_CLIFF = 0.4  # of the colour scale, from one node to the next
+NOTHING = np.empty((0, 2))
+_CLIFF = 0.4  # a jump by this share of the colour scale, from one node to the next
 
 
 def bands(xs: Array, ys: Array, values: Array, levels: Array) -> list[Array]:
-    """One outline per band. Values beyond the levels join the end bands; NaN stays blank."""
-    # Clipping a little outside keeps infinities from dragging the interpolated edges about.
+    """One outline for each band. Values beyond the levels join the end bands, and NaN stays blank."""
     span = levels[-1] - levels[0]
+    # Clipping a little outside keeps infinities from dragging the interpolated edges about.
     scaled = np.clip((values - levels[0]) / span, -1, 2)
     edges = np.concatenate([[-2], (levels[1:-1] - levels[0]) / span, [3]])
     generator = contour_generator(xs, ys, scaled, fill_type="ChunkCombinedOffset")
     outlines = []
     for low, high in pairwise(edges):
-        (points,), (offsets,) = cast(tuple, generator.filled(low, high)) if high > low else ([None], [None])
-        outlines.append(NOTHING if points is None else _separated(points, offsets.tolist()))
+        outline = NOTHING
+        if high > low:
+            (points,), (offsets,) = cast(tuple, generator.filled(low, high))
+            if points is not None:
+                outline = np.insert(points, offsets[1:-1].astype(int), np.nan, axis=0)
+        outlines.append(outline)
     return outlines
 
 
-def soft_bands(xs: Array, ys: Array, values: Array, levels: Array) -> list[Array]:
-    """For a small map with a long cliff, which would follow the grid in stairs: blurred by about a node. Else none."""
-    edges = np.arange(len(levels), dtype=float)
-    heights = np.interp(values, levels, edges)
-    cliffs = sum(int((np.abs(np.diff(heights, axis=axis)) > _CLIFF * len(levels)).sum()) for axis in (0, 1))
-    if cliffs < len(xs) / 2 or np.isnan(heights).any():
-        return []
+def has_long_cliff(values: Array, levels: Array) -> bool:
+    """Whether the field jumps along a line of half the map's width, which on a coarse grid would look like stairs."""
+    heights = _in_bands(values, levels)
+    if np.isnan(heights).any():
+        return False
+    jumps = 0
+    for axis in (0, 1):
+        jumps += int((np.abs(np.diff(heights, axis=axis)) > _CLIFF * len(levels)).sum())
+    return jumps >= values.shape[1] / 2
+
+
+def blurred_bands(xs: Array, ys: Array, values: Array, levels: Array) -> list[Array]:
+    """Like `bands`, but blurred by about a node, and on every second node."""
+    heights = _in_bands(values, levels)
     for _ in range(4):  # along each axis in turn, twice
         padded = np.pad(heights, [(1, 1), (0, 0)], mode="edge")
         heights = ((padded[:-2] + 2 * padded[1:-1] + padded[2:]) / 4).T
-    across, up = (np.unique(np.append(np.arange(0, len(side), 2), len(side) - 1)) for side in (xs, ys))
-    return bands(xs[across], ys[up], heights[np.ix_(up, across)], edges)
+    across = _every_second(len(xs))
+    up = _every_second(len(ys))
+    return bands(xs[across], ys[up], heights[np.ix_(up, across)], np.arange(len(levels), dtype=float))
 
 
 def above_zero(xs: Array, ys: Array, values: Array) -> Array:
     """The outline of where the values are positive."""
-    return bands(xs, ys, values, np.abs(values).max() * np.array([-1.0, 0.0, 1.0]))[1]
-
-
-def _separated(points: Array, offsets: list[int]) -> Array:
-    return np.concatenate([part for start, end in pairwise(offsets) for part in (_GAP, points[start:end])][1:])
+    _, positive = bands(xs, ys, values, np.abs(values).max() * np.array([-1.0, 0.0, 1.0]))
+    return positive
 
 
 def borders(xs: Array, ys: Array | None, constraints: Array) -> Array:
-    """Where each of the constraints, shape (m, *grid), is 0. In 1D these are points, with a second column of 0."""
-    pieces = []
+    """The lines where the constraints, of shape (m, *grid), are 0. Without `ys` they are points, at height 0."""
+    if ys is None:
+        crossings = [line(_zeros(xs, values), 0) for values in constraints]
+        return np.vstack([NOTHING, *crossings])
+    lines = []
     for values in constraints:
-        if ys is None:
-            i = np.flatnonzero((np.minimum(values[:-1], values[1:]) <= 0) & (np.maximum(values[:-1], values[1:]) > 0))
-            crossing = xs[i] + (xs[i + 1] - xs[i]) * values[i] / (values[i] - values[i + 1])
-            pieces.append(np.column_stack([crossing, np.zeros(len(i))]))
-        else:
-            ((points,),) = cast(tuple, contour_generator(xs, ys, values, line_type="ChunkCombinedNan").lines(0.0))
-            pieces += [] if points is None else [points, _GAP]
-    return np.vstack([NOTHING, *pieces])
+        ((points,),) = cast(tuple, contour_generator(xs, ys, values, line_type="ChunkCombinedNan").lines(0.0))
+        if points is not None:
+            lines.append(points)
+    return joined(lines)
+
+
+def _zeros(xs: Array, values: Array) -> Array:
+    """Where the straight lines between the values cross 0."""
+    left = values[:-1]
+    right = values[1:]
+    i = np.flatnonzero((np.minimum(left, right) <= 0) & (np.maximum(left, right) > 0))
+    return xs[i] + (xs[i + 1] - xs[i]) * left[i] / (left[i] - right[i])
+
+
+def _in_bands(values: Array, levels: Array) -> Array:
+    """The values counted in bands, from 0 at the lowest level."""
+    return np.interp(values, levels, np.arange(len(levels), dtype=float))
+
+
+def _every_second(count: int) -> Array:
+    """The places of every second one of so many nodes, and of the last."""
+    return np.unique(np.append(np.arange(0, count, 2), count - 1))

@@ -1,4 +1,4 @@
-"""The quantities that are drawn over the design space."""
+"""The quantities that are drawn over the design space, such as the predicted mean and the criterion."""
 
 import math
 from dataclasses import dataclass
@@ -10,15 +10,13 @@ from ..drawing import scales
 from ..drawing.scales import Scale
 from ..explain.naming import constraint_names
 from ..problems import Problem
+from ..runs.authorship import Origin
 from ..runs.step import Step
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
 from ..support.wording import shortened
 from .view import View
 
-_LN10 = math.log(10)
-SEVERAL = "This plot is of one objective alone. With several, see the criterion and the objective space."
-_RULED_OUT = "all but a speck is ruled out"
 TITLES = {
     "mean": "Predicted mean",
     "sigma": "Uncertainty σ",
@@ -33,103 +31,142 @@ TITLES = {
     "difference": "Difference in mean",
     "sigma-difference": "Difference in σ",
 }
-OURS = ("our-mean", "our-sigma", "difference", "sigma-difference")  # of a second model, by default egoscope's
+OURS = ("our-mean", "our-sigma", "difference", "sigma-difference")  # these need a second model, by default egoscope's
+OF_F = ("mean", "truth", "our-mean")  # the fields whose height is f itself
+DIFFERENCES = ("error", "difference", "sigma-difference")
+SEVERAL = "This plot is of one objective alone. With several, see the criterion and the objective space."
+
 _COUNTERPARTS = {"mean": "our-mean", "our-mean": "mean", "sigma": "our-sigma", "our-sigma": "sigma"}
+_LN10 = math.log(10)
 
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """Values on the frame's grid, or None and the `reason` why there are none, or none worth a colour."""
+    """One quantity on a frame's mesh.
+
+    Attributes
+    ----------
+    values, scale : None if the step has no such quantity
+    reason : why there are no values, or none that are worth a colour
+    log : whether the values are logarithms, to base 10
+    maximised : whether the quantity is f, and the user wants it high
+    """
 
     title: str
     values: Array | None = None
     scale: Scale | None = None
     reason: str = ""
     log: bool = False
-    maximised: bool = False  # whether it is f, and the user wants it high
+    maximised: bool = False
 
 
 def maximises_plain_ei(step: Step) -> bool:
-    """Whether the criterion's plot would be the plot of log EI again."""
-    criterion, models = step.criterion, step.models
-    if not (criterion and criterion.is_ei and models) or models.success or step.authorship.chooser:
+    """Whether the plot of the step's criterion would be the plot of log EI again."""
+    criterion = step.criterion
+    models = step.models
+    if not (criterion and criterion.is_ei and models and step.author.is_egoscope):
         return False
-    return not (criterion.rule and models.constraints)
+    weighs_feasibility = models.success or (criterion.rule and models.constraints)
+    return not weighs_feasibility
 
 
 class FieldValues:
-    """Every field at the designs `x`, from the step's own models and criterion. Each is computed when asked for."""
+    """Every field at the (n, d) designs `x`, from the step's own models and criterion.
+
+    Each is computed when it is asked for, by the property of its name: "log-ei" by `_log_ei`.
+    """
 
     def __init__(self, step: Step, problem: Problem, view: View, x: Array) -> None:
-        self.step, self.problem, self.view, self.x = step, problem, view, x
-        self.belief, self.response = step.belief(x), problem.objectives[view.objective]
+        self.step = step
+        self.problem = problem
+        self.view = view
+        self.x = x
+        self.belief = step.belief(x)
+        self._objective = problem.objectives[view.objective]
 
     def values(self, name: str) -> Array | None:
-        """None where the step or the problem has no such quantity."""
+        """(n,) the values of one of the `TITLES`; None where the step or the problem has no such quantity."""
         return getattr(self, f"_{name.replace('-', '_')}")
 
+    def constraints(self, kind: str) -> Array:
+        """(constraints, n) their "predicted" or their "true" values. There are no rows if those are unknown."""
+        if kind == "true":
+            if self.problem.cheap:
+                return self._true_values[1].T
+        elif self.step.objective:
+            return self.belief.constraints[0]
+        elif self._surrogate is not None:
+            return self._surrogate[1:]
+        return np.empty((0, len(self.x)))
+
     def field(self, name: str, allowed: Mask | None = None) -> Field:
-        """The colours are chosen to suit the `allowed` designs, if there are any."""
+        """The values with their title and scale, which is chosen to suit the `allowed` designs, if there are any."""
         values = self.values(name)
         if values is None:
-            return Field(TITLES[name], reason=self._reason(name))
-        log = name == "log-ei" or (name == "criterion" and bool(self.step.criterion and self.step.criterion.log))
-        rows = allowed if allowed is not None and allowed.any() else slice(None)
-        counted = values[rows]
-        if name in _COUNTERPARTS and (other := self.values(_COUNTERPARTS[name])) is not None:
-            counted = np.append(counted, other[rows])  # two models side by side share their colours
-        scale = scales.below_peak(counted) if log else self._scale(name, counted)
-        maximised = self.response.sign < 0 and name in ("mean", "truth", "our-mean")
+            return Field(TITLES[name], reason=self._why_missing(name))
+        counted = self._counted_for_scale(name, values, allowed)
         criterion = self.step.criterion if name == "criterion" else None
-        ruled_out = criterion and not log and not (counted > max(criterion.cliff, -1e99)).any()
-        return Field(self._title(name), values, scale, _RULED_OUT if ruled_out else "", log, maximised)
+        log = name == "log-ei" or bool(criterion and criterion.log)
+        reason = ""
+        if log:
+            scale = scales.below_peak(counted)
+        elif criterion:
+            scale = scales.keeping_peak(counted, criterion.cliff)
+            if not scales.unpenalised(counted, criterion.cliff).size:
+                reason = "all but a speck is ruled out"
+        else:
+            scale = _plain_scale(name, counted)
+        maximised = name in OF_F and self._objective.sign < 0
+        return Field(self._title(name), values, scale, reason, log, maximised)
 
-    @property
-    def predicted_g(self) -> Array:
-        """Shape (constraints, points)."""
-        if self.step.objective:
-            return self.belief.constraints[0]
-        return np.empty((0, len(self.x))) if self._surrogate is None else self._surrogate[1:]
-
-    @property
-    def true_g(self) -> Array:
-        return self._true_values[1].T if self.problem.cheap else np.empty((0, len(self.x)))
-
-    def _scale(self, name: str, values: Array) -> Scale:
-        if name in ("sigma", "our-sigma", "ei", "feasibility"):
-            return scales.from_zero(values, 1.0 if name == "feasibility" else None)
-        if name == "criterion" and self.step.criterion:
-            return scales.keeping_peak(values, self.step.criterion.cliff)
-        return (
-            scales.round_zero(values) if name in ("error", "difference", "sigma-difference") else scales.robust(values)
-        )
+    def _counted_for_scale(self, name: str, values: Array, allowed: Mask | None) -> Array:
+        """The values that the colours must suit. Two models side by side share their colours."""
+        both = [values]
+        other = self.values(_COUNTERPARTS[name]) if name in _COUNTERPARTS else None
+        if other is not None:
+            both.append(other)
+        if allowed is not None and allowed.any():
+            both = [one[allowed] for one in both]
+        return np.concatenate(both)
 
     def _title(self, name: str) -> str:
-        step, beside = self.step, self.view.beside
-        if beside and name in ("our-mean", "our-sigma"):
-            return f"{beside.whose} {'mean' if name == 'our-mean' else 'σ'}"
-        if name == "criterion" and step.criterion and not step.authorship.true_criterion:
-            return f"egoscope's {'log₁₀ ' if step.criterion.log else ''}{step.criterion.label}"
-        if name == "criterion" and step.criterion:
-            return f"Maximised: {'log₁₀ ' if step.criterion.log else ''}{step.criterion.label}"
+        step = self.step
+        own = shortened(self._objective.name, 24)
+        quantity = "mean" if name in OF_F else "σ"
+        if name == "criterion":
+            return self._criterion_title()
         if name == "feasibility":
-            subject = (
-                "" if self._constraint is None else f" of {constraint_names(step, self.problem)[self._constraint]}"
-            )
-            return f"Feasibility {'F' if self._rule == 'socu' else 'PF'}{subject}"
+            return self._feasibility_title()
+        if name in ("our-mean", "our-sigma") and self.view.beside:
+            return f"{self.view.beside.whose} {quantity}"
         if name in ("ei", "log-ei") and step.objective and step.objective.transform.name != "none":
-            return f"{'EI' if name == 'ei' else TITLES[name]} of {step.objective.transform.name} f"
-        own = shortened(self.response.name, 24)
-        if name in ("mean", "sigma") and step.authorship.chooser and step.models:
-            quantity = f"{'mean' if name == 'mean' else 'σ'} of {own}"
-            return f"Their {quantity}" if step.shows_their_model else f"Second opinion: {quantity}"
-        if name in ("mean", "truth") and own != "f":
-            return f"{'Predicted' if name == 'mean' else 'True'} {own}"
+            short = "EI" if name == "ei" else TITLES[name]
+            return f"{short} of {step.objective.transform.name} f"
+        if name in ("mean", "sigma") and step.models and step.model_origin in (Origin.THEIRS, Origin.SECOND_OPINION):
+            return step.model_origin.title(f"{quantity} of {own}")
+        if name == "mean" and own != "f":
+            return f"Predicted {own}"
+        if name == "truth" and own != "f":
+            return f"True {own}"
         if name in ("sigma", "error") and self.problem.several:
             return f"{TITLES[name]} of {own}"
         return TITLES[name]
 
-    def _reason(self, name: str) -> str:
+    def _criterion_title(self) -> str:
+        criterion = self.step.criterion
+        assert criterion
+        label = f"log₁₀ {criterion.label}" if criterion.log else criterion.label
+        if self.step.criterion_origin.decided:
+            return f"Maximised: {label}"
+        return f"egoscope's {label}"
+
+    def _feasibility_title(self) -> str:
+        title = "Feasibility F" if self._rule == "socu" else "Feasibility PF"
+        if self._constraint is None:
+            return title
+        return f"{title} of {constraint_names(self.step, self.problem)[self._constraint]}"
+
+    def _why_missing(self, name: str) -> str:
         if name in ("truth", "error") and not self.problem.cheap:
             return "This function is never evaluated just to draw it."
         if name in OURS:
@@ -140,97 +177,142 @@ class FieldValues:
 
     @property
     def _rule(self) -> str:
-        return self.view.rule or (self.step.criterion and self.step.criterion.rule) or "schonlau"
+        """The rule for feasibility: the view's, or else the step's own, or else Schonlau's."""
+        criterion = self.step.criterion
+        return self.view.rule or (criterion and criterion.rule) or "schonlau"
 
     @property
     def _constraint(self) -> int | None:
+        """The one constraint whose feasibility is shown; None for all."""
         chosen = self.view.constraint
-        return chosen if chosen is not None and chosen < len(self.step.constraints) else None
+        if chosen is None or chosen >= len(self.step.constraints):
+            return None
+        return chosen
 
     @cached_property
     def _surrogate(self) -> Array | None:
+        """(1 + constraints, n) f and each g, by a method's own model that has no σ."""
         surrogate = self.step.decision.surrogate
-        return surrogate(self.belief.unit).T if surrogate else None
+        if surrogate is None:
+            return None
+        return surrogate(self.belief.unit).T
 
     @cached_property
     def _true_values(self) -> tuple[Array, Array]:
+        """f and g."""
         return self.problem.truth(self.x)
 
     @cached_property
     def _prediction(self) -> tuple[Array, Array]:
+        """The mean and σ in the user's units, but as minimised."""
         j = self.view.objective
         means, sigmas = self.belief.objectives
         return self.step.objectives[j].in_own_units(means[j], sigmas[j])
 
     @cached_property
+    def _second_prediction(self) -> tuple[Array, Array] | None:
+        """The same by the step beside; by default by egoscope's own model, where the step's is another library's."""
+        beside = self.view.beside
+        models = beside.step.models if beside else self.step.second_opinion
+        if models is None:
+            return None
+        model = models.objectives[self.view.objective]
+        return model.in_own_units(*model.modelled(self.belief.unit))
+
+    @cached_property
     def _mean(self) -> Array | None:
         if self.step.objective:
-            return self.response.sign * self._prediction[0]
-        return None if self._surrogate is None else self.problem.sign * self._surrogate[0]
+            return self._objective.sign * self._prediction[0]
+        if self._surrogate is None:
+            return None
+        return self.problem.sign * self._surrogate[0]
 
     @property
     def _sigma(self) -> Array | None:
-        return self._prediction[1] if self.step.objective else None
+        if not self.step.objective:
+            return None
+        return self._prediction[1]
 
     @cached_property
     def _log_ei(self) -> Array | None:
-        return (
-            self.step.landscape.ei.value(self.belief) / _LN10
-            if self.step.landscape and not self.problem.several
-            else None
-        )
+        if self.problem.several or not self.step.landscape:
+            return None
+        return self.step.landscape.ei.value(self.belief) / _LN10
 
     @property
     def _ei(self) -> Array | None:
-        return None if self._log_ei is None else np.exp(_LN10 * self._log_ei)
+        if self._log_ei is None:
+            return None
+        return np.exp(_LN10 * self._log_ei)
 
     @property
     def _feasibility(self) -> Array | None:
         if not self.step.objective:
             return None
-        logs, success = log_feasibility(*self.belief.constraints, self._rule), self.belief.log_success
+        logs = log_feasibility(*self.belief.constraints, self._rule)
         if self._constraint is not None:
             return np.exp(logs[self._constraint])
-        return np.exp(logs.sum(axis=0) + (0 if success is None else success))
+        total = logs.sum(axis=0)
+        if self.belief.log_success is not None:
+            total = total + self.belief.log_success
+        return np.exp(total)
 
     @property
     def _criterion(self) -> Array | None:
         criterion = self.step.criterion
         if not (criterion and len(self.step.data)):
             return None
-        return criterion(self.belief) / (_LN10 if criterion.log else 1)
+        values = criterion(self.belief)
+        return values / _LN10 if criterion.log else values
 
     @property
     def _truth(self) -> Array | None:
         if not self.problem.cheap:
             return None
-        j = self.view.objective
-        return self.response.sign * (self.problem.true_objectives(self.x)[:, j] if j else self._true_values[0])
-
-    @property
-    def _error(self) -> Array | None:
-        return None if self._mean is None or self._truth is None else self._mean - self._truth
-
-    @cached_property
-    def _second_opinion(self) -> tuple[Array, Array] | None:
-        """That of the step beside; by default egoscope's own, where the step's is another library's."""
-        if (models := self.view.beside.step.models if self.view.beside else self.step.second_opinion) is None:
-            return None
-        model = models.objectives[self.view.objective]
-        return model.in_own_units(*model.modelled(self.belief.unit))
+        if self.view.objective == 0:
+            return self._objective.sign * self._true_values[0]
+        return self._objective.sign * self.problem.true_objectives(self.x)[:, self.view.objective]
 
     @property
     def _our_mean(self) -> Array | None:
-        return self._second_opinion and self.response.sign * self._second_opinion[0]
+        if self._second_prediction is None:
+            return None
+        return self._objective.sign * self._second_prediction[0]
 
     @property
     def _our_sigma(self) -> Array | None:
-        return self._second_opinion and self._second_opinion[1]
+        if self._second_prediction is None:
+            return None
+        return self._second_prediction[1]
+
+    @property
+    def _error(self) -> Array | None:
+        return self._minus("mean", "truth")
 
     @property
     def _difference(self) -> Array | None:
-        return None if self._mean is None or self._our_mean is None else self._mean - self._our_mean
+        return self._minus("mean", "our-mean")
 
     @property
     def _sigma_difference(self) -> Array | None:
-        return None if self._sigma is None or self._our_sigma is None else self._sigma - self._our_sigma
+        return self._minus("sigma", "our-sigma")
+
+    def _minus(self, first_name: str, second_name: str) -> Array | None:
+        first = self.values(first_name)
+        if first is None:
+            return None
+        second = self.values(second_name)
+        if second is None:
+            return None
+        return first - second
+
+
+def _plain_scale(name: str, values: Array) -> Scale:
+    """The scale of a field that is neither a logarithm nor the step's criterion."""
+    if name == "feasibility":
+        return scales.from_zero(values, top=1.0)
+    if name in ("sigma", "our-sigma", "ei"):
+        return scales.from_zero(values)
+    if name in DIFFERENCES:
+        return scales.round_zero(values)
+    return scales.robust(values)

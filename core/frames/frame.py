@@ -1,8 +1,7 @@
-"""Plain arrays for one step and one window."""
+"""One step in one window, as plain arrays: its fields, its borders and its designs."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -10,181 +9,233 @@ import numpy as np
 from ..drawing import Drawing
 from ..drawing.ticks import bar_ticks
 from ..explain.advice import advice, scatter
-from ..explain.health import peaks
+from ..explain.diagnosis import highest_peak, picture_of
 from ..problems import Problem
 from ..problems.evaluations import Evaluations
 from ..runs.step import Step
-from ..support.checks import Array, Indices, Mask
+from ..support.checks import Array, Indices
 from ..support.threads import one_blas_thread
 from ..support.wording import shortened
 from ..surrogate import HasCovariance
 from . import contours
 from .fields import OURS, TITLES, Field, FieldValues
 from .fronts import FrontView, front_views
-from .ground import Ground, ground
-from .interpolation import interpolated
 from .mesh import Mesh
 from .objective_space import ObjectiveSpace, objective_space
 from .plane import Plane
+from .restrictions import Restrictions, restrictions
 from .view import View
 
 FINE = 200  # nodes along each side of a refined map
-_COARSE = 48  # and of a small one, where they are three or four pixels apart
-_CONSTRAINTS = {"predicted": attrgetter("predicted_g"), "true": attrgetter("true_g")}
-_LEAST_TO_INTERPOLATE = 30  # nodes along a side
-_OF_A_BAND, _OF_A_CELL = 1e-4, 1e-2  # by how much interpolation may move a value, and a border
-_PALEST_MARK = 0.4  # of the few markers that must be found, however far from the slice
-_NODES_PER_PIECE = 2_000_000  # times designs; a piece of a refinement then takes some hundredths of a second
+BORDER_KINDS = ("predicted", "true")
+_COARSE = 48  # nodes along each side of a small map, where they are three or four pixels apart
+_PALEST_MARKER = 0.4  # the few markers must be found, however far they are from the slice
+_ARROW = 0.22  # an arrow's length, as a share of the window
+_WHOLE = View()
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """Designs are given by their drawn coordinates, shape (k, 2); in 1D the second is f or the mean.
+    """All that the plots of the design space need of one step.
 
-    A field's values have shape (len(ys), len(xs)), or (len(xs),) in 1D, where `ys` is None.
+    Points are in the plane's coordinates, with shape (k, 2). With one variable, the second coordinate is a height:
+    the result, or else the predicted mean.
+
+    Attributes
+    ----------
+    window : (drawn variables, 2) the low and high end along each axis
+    slice : words on what is held fixed, if anything is
+    fields : by name; their values have shape (len(ys), len(xs)), or (len(xs),) with one variable
+    constraints : for each of the `BORDER_KINDS`, the constraints at the mesh's points, (constraints, points)
+    borders : for each of the `BORDER_KINDS`, the lines where a constraint is 0
+    markers : the designs that stand out, by the name of their marker, such as "next" and "best"
+    designs : the evaluated ones
+    states : of each design, "feasible", "infeasible", "partial" or "failed"
+    errors : the standard error of each design's result; 0 if it is exact
+    nearness, marker_nearness : of each design and each marker to the slice, from 1 (in it) down
+    picture : the method's own, with its marks in the plane's coordinates
+    outline : the shape that the slice's design stands for, if the problem has one
+    objectives : only with several
+    paths : (count, len(xs)) functions drawn from the model, with one variable
+    beside : the same fields, with the designs and the choice of the step that is compared with this one
+    rough : whether a recorded model was not kept on this slice, so that it is interpolated
+    refinements : what `refinement.refined` has found, by field
     """
 
     plane: Plane
-    window: Array  # shape (drawn variables, 2)
+    window: Array
     mesh: Mesh
     slice: str
     fields: dict[str, Field]
+    constraints: dict[str, Array]
     borders: dict[str, Array]
-    ground: Ground
+    restrictions: Restrictions
     markers: dict[str, Array]
     designs: Array
-    states: list[str]  # of each design: "feasible", "infeasible", "partial" or "failed"
-    errors: Array  # the standard error of each design's result; 0 if it is exact
-    nearness: Array  # of each design to the slice, from 1 (in it) down
+    states: list[str]
+    errors: Array
+    nearness: Array
     marker_nearness: dict[str, Array]
     fronts: dict[str, FrontView] = field(default_factory=dict)
-    picture: Drawing | None = None  # its marks in drawn coordinates
+    picture: Drawing | None = None
     outline: Array | None = None
-    objectives: ObjectiveSpace | None = None  # only with several
-    paths: Array = field(default_factory=lambda: np.empty((0, 0)))  # (count, len(xs))
-    beside: "Frame | None" = None  # the same fields, with the designs and the choice of the step beside
-    rough: bool = False  # whether a recorded model was not kept on this slice, so that it is interpolated
-    constraints: dict[str, Array] = field(default_factory=dict)  # at the nodes, for each kind of border
+    objectives: ObjectiveSpace | None = None
+    paths: Array = field(default_factory=lambda: np.empty((0, 0)))
+    beside: "Frame | None" = None
+    rough: bool = False
+    refinements: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     _bands: dict[tuple[str, bool], list[Array]] = field(default_factory=dict, repr=False)
-    _fine: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)  # what `refined` has found
 
     @property
     def xs(self) -> Array:
+        """The mesh's nodes across."""
         return self.mesh.xs
 
     @property
     def ys(self) -> Array | None:
+        """The mesh's nodes upwards; None with one variable."""
         return self.mesh.ys
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """The names of the axes."""
         return self.plane.labels
 
     def place(self, x: Array) -> Array:
-        """Designs in drawn coordinates."""
-        return _placed(self.plane.place(x), self.xs, self.fields)
+        """(k, 2) the points at which the (k, d) designs are drawn."""
+        return _with_heights(self.plane.place(x), self.xs, self.fields)
 
     def bands(self, name: str, coarse: bool = False) -> list[Array]:
-        """The filled contours of a 2D field, worked out when first asked for. `coarse` ones suit a small map."""
-        one = self.fields[name]
-        if one.values is None or one.scale is None or self.ys is None:
-            return []
+        """The filled contours of a map, worked out when first asked for. `coarse` ones suit a small map."""
         if (name, coarse) not in self._bands:
-            across, up = self.mesh.thinned(_COARSE if coarse else FINE)
-            values, levels = one.values[np.ix_(up, across)], one.scale.levels
-            bar_ticks(levels)  # so that they too are ready when the map is drawn
-            softened = coarse and not any(self.mesh.tiled) and contours.soft_bands(self.xs, self.ys, one.values, levels)
-            self._bands[name, coarse] = softened or contours.bands(self.xs[across], self.ys[up], values, levels)
+            self._bands[name, coarse] = self._contoured(self.fields[name], coarse)
         return self._bands[name, coarse]
 
     def readout(self, name: str) -> Array:
-        """A 2D field at evenly spaced nodes from edge to edge of the window, with NaN where there is no design."""
+        """A map's values at evenly spaced nodes from edge to edge of the window, with NaN where there is no design."""
         values = self.fields[name].values
-        assert values is not None and self.ys is not None
-        if len(self.ground.surround):
-            return np.where(self.plane.covers(self.mesh.points).reshape(values.shape), values, np.nan)
-        across, up = (
-            3 * (np.searchsorted(nodes[2:-1:3], np.linspace(ends[0], ends[1], FINE)))
-            if tiled
-            else np.arange(len(nodes))
-            for nodes, ends, tiled in zip((self.xs, self.ys), self.window, self.mesh.tiled, strict=True)
-        )
+        assert values is not None
+        if len(self.restrictions.surround):
+            covered = self.plane.covers(self.mesh.points).reshape(values.shape)
+            return np.where(covered, values, np.nan)
+        across, up = self.mesh.evenly_spaced(self.window, FINE)
         return values[np.ix_(up, across)]
 
+    def _contoured(self, one: Field, coarse: bool) -> list[Array]:
+        if one.values is None or one.scale is None or self.ys is None:
+            return []
+        levels = one.scale.levels
+        bar_ticks(levels)  # they are cached, and so are ready when the map is drawn
+        if coarse and not any(self.mesh.tiled) and contours.has_long_cliff(one.values, levels):
+            return contours.blurred_bands(self.xs, self.ys, one.values, levels)
+        across, up = self.mesh.thinned(_COARSE if coarse else FINE)
+        return contours.bands(self.xs[across], self.ys[up], one.values[np.ix_(up, across)], levels)
 
-def make_frame(step: Step, problem: Problem, view: View = View()) -> Frame:  # noqa: B008  (View is immutable)
+
+def make_frame(step: Step, problem: Problem, view: View = _WHOLE) -> Frame:
+    """The frame of a step of this problem, in the window and on the slice that `view` chooses."""
     with one_blas_thread():
-        frame, staged = bare_frame(step, problem, view), step.stage(view.stage)
-        fronts = front_views(staged, problem, view.criteria) if view.fronts and not problem.several else {}
-        paths = np.empty((0, len(frame.xs)))
-        if view.paths and problem.d == 1 and isinstance(staged.objective, HasCovariance):
-            model, sign = staged.objectives[view.objective], problem.objectives[view.objective].sign
-            paths = sign * model.able(HasCovariance).sample_paths(frame.plane.designs(frame.mesh.points), view.paths)
+        frame = bare_frame(step, problem, view)
+        staged = step.stage(view.stage)
+        fronts = {}
+        if view.fronts and not problem.several:
+            for name, front in front_views(staged, problem, view.criteria).items():
+                fronts[name] = replace(front, dots=frame.place(front.dots))
+        picture = picture_of(step)
+        if picture:
+            picture = _in_own_terms(_with_placed_marks(picture, frame), problem)
+        outline_of = problem.about.outline
         return replace(
             frame,
-            fronts={name: replace(front, dots=frame.place(front.dots)) for name, front in fronts.items()},
-            picture=step.picture and _in_own_terms(_with_placed_marks(step.picture, frame), problem),
-            outline=problem.about.outline(view.anchor(staged)) if problem.about.outline else None,
+            fronts=fronts,
+            picture=picture,
+            outline=outline_of(view.anchor(staged)) if outline_of else None,
             objectives=objective_space(staged, problem),
-            paths=paths,
+            paths=_sample_paths(staged, problem, view, frame),
         )
 
 
-def bare_frame(whole: Step, problem: Problem, view: View, names: Sequence[str] = ()) -> Frame:
-    """The fields, borders and markers alone: all fields, or those with these `names`."""
-    step, points = whole.stage(view.stage), _marked_designs(whole, problem, view)
-    data, plane = step.data, view.plane(step, problem)
+def bare_frame(step: Step, problem: Problem, view: View, names: Sequence[str] = ()) -> Frame:
+    """A frame of the fields, borders and designs alone: all fields, or those with these `names`."""
+    staged = step.stage(view.stage)
+    marked = _marked_designs(step, problem, view)
+    plane = view.plane(staged, problem)
     window = view.limits(plane)
-    mesh = Mesh.over(plane, window, view.resolution, plane.place(np.concatenate([data.x, *points.values()]))[:, 0])
-    allowed = plane.covers(mesh.points) & (plane.trespass(mesh.points) <= 0) if problem.space.rules else None
-    at = FieldValues(step, problem, view, plane.designs(mesh.points))
-    names = names or [name for name in TITLES if problem.about.foreign or view.beside or name not in OURS]
-    named = {name: at.field(name, allowed) for name in names}
-    named = {name: f if f.values is None else replace(f, values=mesh.laid_out(f.values)) for name, f in named.items()}
+    all_designs = np.concatenate([staged.data.x, *marked.values()])
+    mesh = Mesh.over(plane, window, view.resolution, plane.place(all_designs)[:, 0])
 
+    if not names:
+        has_second_model = problem.about.foreign or view.beside
+        names = [name for name in TITLES if has_second_model or name not in OURS]
+    at_nodes = FieldValues(staged, problem, view, plane.designs(mesh.points))
+    fields = _fields_on(mesh, plane, at_nodes, names)
     if len(window) == 2:
-        named |= _overtopped(named, FieldValues(step, problem, view, plane.anchor[None]), plane, window)
+        fields |= _overtopped(fields, FieldValues(staged, problem, view, plane.anchor[None]), plane, window)
+    constraints = {kind: at_nodes.constraints(kind) for kind in BORDER_KINDS}
 
-    constraints = {kind: values_of(at) for kind, values_of in _CONSTRAINTS.items()}
     frame = Frame(
         plane=plane,
         window=window,
         mesh=mesh,
-        slice=plane.words(view.passes_through(step)),
-        fields=named,
-        borders=_borders(mesh, constraints),
+        slice=plane.words(view.passes_through(staged)),
+        fields=fields,
         constraints=constraints,
-        ground=ground(step, plane, window, mesh),
-        rough=bool(step.kept and step.kept.covers(at.belief.unit).mean() < 0.9),
-        **_designs_on(plane, mesh, named, step, problem, view, points),
+        borders=borders_on(mesh, constraints),
+        restrictions=restrictions(staged, plane, window, mesh),
+        rough=staged.is_rough(at_nodes.belief.unit),
+        **_designs_on(plane, mesh, fields, staged, problem, view, marked),
     )
-    if not view.beside:
-        return frame
-    other = view.beside.step
-    points = {"other": other.designs} | {name: other.data.x[rows] for name, rows in _leading_rows(other.data).items()}
-    theirs = _designs_on(plane, mesh, {**named, "mean": named["our-mean"]}, other, problem, view, points)
-    return replace(frame, beside=replace(frame, **theirs))
+    if view.beside:
+        frame = replace(frame, beside=_frame_beside(frame, view.beside.step, problem, view))
+    return frame
+
+
+def borders_on(mesh: Mesh, constraints: dict[str, Array]) -> dict[str, Array]:
+    """For each kind of border, the lines where its constraints, (constraints, points of the mesh), are 0."""
+    return {kind: contours.borders(mesh.xs, mesh.ys, g.reshape(-1, *mesh.shape)) for kind, g in constraints.items()}
+
+
+def _fields_on(mesh: Mesh, plane: Plane, at_nodes: FieldValues, names: Sequence[str]) -> dict[str, Field]:
+    allowed = None
+    if plane.space.rules:
+        allowed = plane.covers(mesh.points) & (plane.trespass(mesh.points) <= 0)
+    fields = {}
+    for name in names:
+        one = at_nodes.field(name, allowed)
+        if one.values is not None:
+            one = replace(one, values=mesh.laid_out(one.values))
+        fields[name] = one
+    return fields
+
+
+def _frame_beside(frame: Frame, other: Step, problem: Problem, view: View) -> Frame:
+    """The frame with another step's designs, which in 1D stand on that step's own mean."""
+    marked = {"other": other.designs} | _leading_designs(other.data)
+    fields = frame.fields | {"mean": frame.fields["our-mean"]}
+    return replace(frame, **_designs_on(frame.plane, frame.mesh, fields, other, problem, view, marked))
 
 
 def _designs_on(
     plane: Plane,
     mesh: Mesh,
-    named: dict[str, Field],
+    fields: dict[str, Field],
     step: Step,
     problem: Problem,
     view: View,
-    points: dict[str, Array],
+    marked: dict[str, Array],
 ) -> dict[str, Any]:
-    """A frame's entries for a step's evaluated designs, and for the marked `points`."""
+    """The attributes of a Frame that are about a step's evaluated designs, and about the `marked` ones."""
     data = step.data
-    markers = {name: _placed(plane.place(x), mesh.xs, named) for name, x in points.items()}
-    designs = _placed(plane.place(data.x), mesh.xs, named)
-    if problem.d == 1:
+    markers = {name: _with_heights(plane.place(x), mesh.xs, fields) for name, x in marked.items()}
+    designs = _with_heights(plane.place(data.x), mesh.xs, fields)
+    if problem.d == 1:  # what has a known height stands there, and not on the curve
         results = problem.objectives[view.objective].outward(data.objectives[:, view.objective])
         designs[:, 1] = np.where(np.isnan(results), designs[:, 1], results)
-        markers |= {name: designs[rows] for name, rows in _leading_rows(data).items()}
-        if "recommended" in markers and (found := advice(step, problem)) and not problem.quantities.targets:
-            markers["recommended"][:, 1] = found.mean
+        for name, rows in _leading_rows(data).items():
+            markers[name] = designs[rows]
+        recommended = advice(step, problem) if "recommended" in markers else None
+        if recommended and not problem.quantities.targets:
+            markers["recommended"][:, 1] = recommended.mean
         if "optimum" in markers:
             markers["optimum"][:, 1] = problem.about.f_opt
     states = np.select([data.failed, data.feasible, data.partial], ["failed", "feasible", "partial"], "infeasible")
@@ -194,122 +245,122 @@ def _designs_on(
         "states": states.tolist(),
         "errors": scatter(step, view.objective),
         "nearness": plane.nearness(data.x),
-        "marker_nearness": {name: np.maximum(plane.nearness(x), _PALEST_MARK) for name, x in points.items()},
+        "marker_nearness": {name: np.maximum(plane.nearness(x), _PALEST_MARKER) for name, x in marked.items()},
     }
 
 
-def refined(frame: Frame, name: str, whole: Step, problem: Problem, view: View) -> Iterator[Frame | None]:
-    """One map of `frame` again on a fine grid, with the same colours. It yields None after each piece of the work.
-
-    The mean and the constraints are mostly smooth, so the models are asked only where interpolation is in doubt.
-    """
-    step, mesh, one = whole.stage(view.stage), Mesh.over(frame.plane, frame.window, FINE), frame.fields[name]
-    assert one.values is not None and one.scale
-
-    def guessed(coarse: Array, smooth: bool = True) -> tuple[Array, Array]:
-        shape = len(coarse), len(mesh.points)
-        if not smooth or any(mesh.tiled) or len(frame.xs) < _LEAST_TO_INTERPOLATE:
-            return np.zeros(shape), np.full(shape, np.inf)
-        with one_blas_thread():
-            values, doubt = interpolated(coarse.reshape(-1, *frame.mesh.shape), FINE)
-        return values.reshape(shape), doubt.reshape(shape)
-
-    def mend(values: Array, unsure: Mask, exact: Callable[[FieldValues], Array | None]) -> Iterator[None]:
-        nodes = np.flatnonzero(unsure.any(axis=0))
-        work = len(nodes) * len(step.data) * len(values)
-        for rows in np.array_split(nodes, 1 + work // _NODES_PER_PIECE) if len(nodes) else ():
-            with one_blas_thread():
-                values[:, rows] = exact(FieldValues(step, problem, view, frame.plane.designs(mesh.points[rows])))
-            yield None
-
-    if name not in frame._fine:
-        values, doubt = guessed(one.values[None], smooth=name == "mean")
-        yield from mend(values, doubt > _OF_A_BAND * np.diff(one.scale.levels).min(), lambda at: at.values(name))
-        constraints = {}
-        for kind, coarse in frame.constraints.items():
-            constraints[kind], doubt = guessed(coarse)
-            yield from mend(constraints[kind], doubt > _OF_A_CELL * np.abs(constraints[kind]), _CONSTRAINTS[kind])
-        fields = {name: replace(one, values=mesh.laid_out(values[0]))}
-        frame._fine[name] = {"mesh": mesh, "fields": fields, "borders": _borders(mesh, constraints), "_bands": {}}
-    fine = replace(frame, **frame._fine[name])
-    fine.bands(name)
-    yield fine
-
-
 def _leading_rows(data: Evaluations) -> dict[str, Indices]:
+    """The place of the best design, or the places of the front's, under the name of their marker."""
     if not data.best:
         return {}
-    return {"pareto": data.pareto} if data.several else {"best": data.ranking[:1]}
+    if data.several:
+        return {"pareto": data.pareto}
+    return {"best": data.ranking[:1]}
 
 
-def _marked_designs(whole: Step, problem: Problem, view: View) -> dict[str, Array]:
-    step = whole.stage(view.stage)
-    points = {"next": step.designs} | {name: step.data.x[rows] for name, rows in _leading_rows(step.data).items()}
-    if found := advice(whole, problem):
-        points["recommended"] = found.x[None]
-    if len(whole.pending):
-        points["pending"] = whole.pending
+def _leading_designs(data: Evaluations) -> dict[str, Array]:
+    return {name: data.x[rows] for name, rows in _leading_rows(data).items()}
+
+
+def _marked_designs(step: Step, problem: Problem, view: View) -> dict[str, Array]:
+    """The (k, d) designs that get a marker, by its name."""
+    staged = step.stage(view.stage)
+    marked = {"next": staged.designs} | _leading_designs(staged.data)
+    recommended = advice(step, problem)
+    if recommended:
+        marked["recommended"] = recommended.x[None]
+    if len(step.pending):
+        marked["pending"] = step.pending
     if problem.about.x_opt is not None:
-        points["optimum"] = problem.about.x_opt
-    if step.landscape and not problem.several:
-        points |= {role: problem.box.from_unit(unit[None]) for role, unit in step.landscape.landmarks.items()}
-    if (step.settings.options.get("search", "fast") != "fast" or step.authorship.chooser) and (known := peaks(whole)):
-        points["highest"] = known.where[None]
+        marked["optimum"] = problem.about.x_opt
+    if staged.landscape and not problem.several:
+        for role, unit in staged.landscape.landmarks.items():
+            marked[role] = problem.space.from_unit(unit[None])
+    peak = highest_peak(step)
+    if peak:
+        marked["highest"] = peak.where[None]
     if view.beside and len(view.beside.step.designs):
-        points["other"] = view.beside.step.designs
-    if step.objective and step is not whole:
-        points["pretended"] = whole.designs[: view.stage]
-    return points
+        marked["other"] = view.beside.step.designs
+    if staged.objective and staged is not step:
+        marked["pretended"] = step.designs[: view.stage]
+    return marked
 
 
-def _overtopped(named: dict[str, Field], there: FieldValues, plane: Plane, window: Array) -> dict[str, Field]:
-    """A late peak falls between the nodes. Its colour bar must then show that values go on beyond the end."""
-    (at,) = plane.place(there.x)
-    if not ((at >= window[:, 0]) & (at <= window[:, 1])).all():
+def _overtopped(fields: dict[str, Field], at_anchor: FieldValues, plane: Plane, window: Array) -> dict[str, Field]:
+    """The criteria whose value at the slice's design is over a band above their scale, now marked as clipped.
+
+    Late in a run a peak is so narrow that it falls between the nodes, from which the scale was made.
+    """
+    (anchor,) = plane.place(at_anchor.x)
+    if not ((anchor >= window[:, 0]) & (anchor <= window[:, 1])).all():
         return {}
-    changed = {}
-    for name in named.keys() & {"ei", "log-ei", "criterion"}:
-        scale, value = named[name].scale, there.values(name)
-        if scale and value is not None and value[0] > 2 * scale.levels[-1] - scale.levels[-2]:
-            changed[name] = replace(named[name], scale=scale._replace(above=True))
-    return changed
+    clipped = {}
+    for name in fields.keys() & {"ei", "log-ei", "criterion"}:
+        scale = fields[name].scale
+        value = at_anchor.values(name)
+        if scale is None or value is None:
+            continue
+        top_band = scale.levels[-1] - scale.levels[-2]
+        if value[0] > scale.levels[-1] + top_band:
+            clipped[name] = replace(fields[name], scale=scale._replace(above=True))
+    return clipped
 
 
-def _borders(mesh: Mesh, constraints: dict[str, Array]) -> dict[str, Array]:
-    return {kind: contours.borders(mesh.xs, mesh.ys, g.reshape(-1, *mesh.shape)) for kind, g in constraints.items()}
+def _with_heights(coordinates: Array, xs: Array, fields: dict[str, Field]) -> Array:
+    """(k, 2) points. With one variable, they get the height of the mean, or else of the true function."""
+    if coordinates.shape[1] == 2:
+        return coordinates
+    across = coordinates[:, 0]
+    for name in ("mean", "truth"):
+        curve = fields[name].values
+        if curve is not None:
+            return np.column_stack([across, np.interp(across, xs, curve)])
+    return np.column_stack([across, np.zeros(len(across))])
 
 
-def _placed(at: Array, xs: Array, named: dict[str, Field]) -> Array:
-    """In 1D, points of the plane get a height."""
-    if at.shape[1] == 2:
-        return at
-    curve = named["truth"].values if named["mean"].values is None else named["mean"].values
-    return np.column_stack([at[:, 0], np.zeros(len(at)) if curve is None else np.interp(at[:, 0], xs, curve)])
+def _sample_paths(step: Step, problem: Problem, view: View, frame: Frame) -> Array:
+    if not (view.paths and problem.d == 1 and isinstance(step.objective, HasCovariance)):
+        return np.empty((0, len(frame.xs)))
+    model = step.objectives[view.objective].able(HasCovariance)
+    paths = model.sample_paths(frame.plane.designs(frame.mesh.points), view.paths)
+    return problem.objectives[view.objective].sign * paths
 
 
 def _with_placed_marks(picture: Drawing, frame: Frame) -> Drawing:
-    plane, marks = frame.plane, []
-    share = float((np.ptp(frame.window, axis=1) / np.ptp(plane.whole, axis=1)).min())
+    """The picture with its marks moved from the unit cube to the frame's coordinates."""
+    plane = frame.plane
+    share_on_show = float((np.ptp(frame.window, axis=1) / np.ptp(plane.whole, axis=1)).min())
+    marks = []
     for mark in picture.marks:
-        unit = _arrow(mark.unit, share, plane.drawn) if mark.kind == "arrow" else mark.unit
+        unit = mark.unit
+        if mark.kind == "arrow":
+            start, direction = unit
+            unit = _arrow(start, direction * _ARROW * share_on_show, plane.drawn)
         marks.append(mark._replace(unit=frame.place(plane.space.from_unit(unit))))
     return replace(picture, marks=marks)
 
 
-def _in_own_terms(picture: Drawing, problem: Problem) -> Drawing:
-    """A method's picture is of f as it is minimised, so its axes say what that is."""
-    name, sign, _ = problem.objectives[0]
-    f = f"{'−' if sign < 0 else ''}{shortened(name, 16)}"
-    across, up = (" ".join(f if w == "f" else w for w in text.split()) for text in (picture.x.label, picture.y.label))
-    return replace(picture, x=picture.x._replace(label=across), y=picture.y._replace(label=up))
-
-
-def _arrow(unit: Array, window: float, drawn: list[int]) -> Array:
-    """A point and a direction become a shaft and head of a fixed share of the window."""
-    start, along = unit[0], unit[1] * 0.22 * window
-    across = np.zeros_like(along)
-    if len(drawn) == 1:  # many points, so that it follows the curve
+def _arrow(start: Array, along: Array, drawn: list[int]) -> Array:
+    """The points of an arrow's shaft and head. Over one variable it is a short line that can follow the curve."""
+    if len(drawn) == 1:
         return np.linspace(start, start + along / 2, 20)
+    across = np.zeros_like(along)
     across[drawn] = along[drawn][::-1] * [-1, 1]
     tip = start + along
-    return np.array([start, tip, tip - 0.25 * along + 0.13 * across, tip, tip - 0.25 * along - 0.13 * across])
+    neck = tip - 0.25 * along
+    return np.array([start, tip, neck + 0.13 * across, tip, neck - 0.13 * across])
+
+
+def _in_own_terms(picture: Drawing, problem: Problem) -> Drawing:
+    """A method's picture is of f as it is minimised, so its axes say what that is: "−lift", say."""
+    objective = problem.objectives[0]
+    own = shortened(objective.name, 16)
+    if objective.sign < 0:
+        own = f"−{own}"
+
+    def renamed(label: str) -> str:
+        return " ".join(own if word == "f" else word for word in label.split())
+
+    across = picture.x._replace(label=renamed(picture.x.label))
+    up = picture.y._replace(label=renamed(picture.y.label))
+    return replace(picture, x=across, y=up)

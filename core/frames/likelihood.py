@@ -1,4 +1,4 @@
-"""A model's likelihood as a function of θ."""
+"""A model's likelihood as a function of its length scales θ."""
 
 from typing import NamedTuple
 
@@ -9,24 +9,32 @@ from ..support.threads import one_blas_thread
 from ..surrogate import HasLengthScales
 from ..surrogate.likelihood import THETA_RANGE
 
-_MOST_DESIGNS = 120
+_MOST_DESIGNS = 120  # a larger model is thinned, as every node needs a fit
+_NODES = {1: 81, 2: 25}  # along each axis, by the number of axes
 
 
 class Surface(NamedTuple):
-    """`depths` is the log likelihood below its highest, over `logs` (log10 θ) of one or two variables."""
+    """The log likelihood over one or two axes.
+
+    Attributes
+    ----------
+    logs : (n,) log10 θ along each axis
+    depths : (n,) or (n, n) the log likelihood less its highest value
+    """
 
     logs: Array
     depths: Array
 
 
 def likelihood_surface(model: HasLengthScales, variables: list[int]) -> Surface:
-    """The other variables keep their θ. A large model is thinned, to keep this quick."""
+    """The likelihood over the θ of one or two `variables`, while the others keep theirs."""
     model = model.thinned(1 + len(model.y) // _MOST_DESIGNS)
     low, high = np.log10(THETA_RANGE)
-    logs = np.linspace(low, high, 81 if len(variables) == 1 else 25)
+    logs = np.linspace(low, high, _NODES[len(variables)])
     grid = np.stack(np.meshgrid(*[logs] * len(variables)), axis=-1)
-    thetas = np.tile(model.theta, (grid[..., 0].size, 1))
-    thetas[:, variables] = 10 ** grid.reshape(-1, len(variables))
+    nodes = grid.reshape(-1, len(variables))
+    thetas = np.tile(model.theta, (len(nodes), 1))
+    thetas[:, variables] = 10**nodes
     with one_blas_thread():
-        values = np.array([model.with_theta(theta).log_likelihood for theta in thetas]).reshape(grid.shape[:-1])
-    return Surface(logs, values - values.max())
+        values = np.array([model.with_theta(theta).log_likelihood for theta in thetas])
+    return Surface(logs, (values - values.max()).reshape(grid.shape[:-1]))

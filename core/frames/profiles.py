@@ -1,4 +1,4 @@
-"""One curve per variable through a design: the view for more than two variables."""
+"""One curve for each variable, all through one design: the view for more than two variables."""
 
 from typing import NamedTuple
 
@@ -16,61 +16,87 @@ from .fields import Field, FieldValues
 from .view import View
 
 MOST_VARIABLES = 12
-_NODES = 61
-_NEAR = np.array([-0.008, -0.003, -0.001, 0, 0.001, 0.003, 0.008])
-_SAMPLES = 256
+_EVEN_NODES = 61
+_NEAR = np.array([-0.008, -0.003, -0.001, 0, 0.001, 0.003, 0.008])  # further nodes, where a late peak is narrow
+_SAMPLES = 256  # for the importance
 _MOST_LEVELS = 4  # whose names fit under a curve
 
 
 class Profiles(NamedTuple):
-    """Row i of each array belongs to `variables[i]`, the most important first. Other variables stay at `anchor`."""
+    """Row i of each array belongs to `variables[i]`. The most important variable comes first.
+
+    Attributes
+    ----------
+    importance : each one's share of the total over all variables
+    places : (variables, nodes) from 0 at the lower bound to 1 at the upper
+    x, mean, sigma : (variables, nodes) the variable's value, and the prediction, at each place
+    allowed : (variables, nodes) whether the known rules allow the design
+    criterion : its values are those of all rows, one after the other
+    anchor : the place, along each variable, of the design that all curves pass through
+    through : which design that is, "next" or "best"
+    left_out : how many lesser variables have no curve
+    """
 
     variables: list[int]
     names: list[str]
-    importance: Array  # shares of the total over all variables
-    places: Array  # (variables, nodes), from 0 at the lower bound to 1 at the upper
+    importance: Array
+    places: Array
     x: Array
     ticks: list[Ticks]
     mean: Array
     sigma: Array
-    allowed: Mask  # by the known rules
+    allowed: Mask
     criterion: Field
-    anchor: Array  # its place along each variable
+    anchor: Array
     through: str
     left_out: int
 
 
 def importance(step: Step, objective: int = 0) -> Array:
-    """How much of the mean's variation over the space involves each variable, as shares of the sum.
+    """(d,) how much of the mean's variation over the space involves each variable, as shares of the sum.
 
-    These are Sobol's total effects by Jansen's estimator (1999), which asks a model for nothing but its mean.
+    These are Sobol's total effects by Jansen's estimator (1999): the mean square of the change in the predicted
+    mean when that variable alone is drawn anew.
     """
     space = step.situation.space
-    base, other = np.random.default_rng(0).random((2, _SAMPLES, space.d))
-    if blends(space):  # nearly all of the box is no blend
-        base, other = (space.sample[(len(space.sample) * draws[:, 0]).astype(int)] for draws in (base, other))
-    base, other = space.from_unit(base), space.from_unit(other)
-    mean = step.belief(base).objectives[0][objective]
-    redrawn = (step.belief(_moved(space, base, j, other[:, j])).objectives[0][objective] for j in range(space.d))
-    effects = np.array([np.mean(np.square(changed - mean)) for changed in redrawn])
-    return effects / effects.sum() if effects.sum() > 0 else np.full(space.d, 1 / space.d)
+    draws = np.random.default_rng(0).random((2, _SAMPLES, space.d))
+    if blends(space):  # nearly all of the box is no blend, so draw from designs that are allowed
+        draws = space.sample[(len(space.sample) * draws[:, :, 0]).astype(int)]
+    base = space.from_unit(draws[0])
+    other = space.from_unit(draws[1])
+
+    def mean_at(x: Array) -> Array:
+        means, _ = step.belief(x).objectives
+        return means[objective]
+
+    before = mean_at(base)
+    effects = np.zeros(space.d)
+    for j in range(space.d):
+        after = mean_at(_moved(space, base, j, other[:, j]))
+        effects[j] = np.mean(np.square(after - before))
+    if effects.sum() > 0:
+        return effects / effects.sum()
+    return np.full(space.d, 1 / space.d)
 
 
-def profiles(whole: Step, problem: Problem, view: View) -> Profiles | None:
-    """None if the step has no model."""
-    step, space = whole.stage(view.stage), problem.space
-    if not step.objective:
+def profiles(step: Step, problem: Problem, view: View) -> Profiles | None:
+    """The curves through the design that `view` slices through; None if the step has no model."""
+    staged = step.stage(view.stage)
+    if not staged.objective:
         return None
+    space = problem.space
+    anchor = view.anchor(staged)
     with one_blas_thread():
-        shares, anchor = importance(step, view.objective), view.anchor(step)
+        shares = importance(staged, view.objective)
         variables = np.argsort(-shares, kind="stable")[:MOST_VARIABLES].tolist()
         axes = [VariableAxis(space.names[j], space.variables[j]) for j in variables]
-        marks = np.array([_share(axis, axis.place(anchor[j])) for j, axis in zip(variables, axes, strict=True)])
-        places = np.array(list(map(_nodes, axes, marks)))
-        x = np.array([axis.value(np.interp(own, [0, 1], axis.limits)) for axis, own in zip(axes, places, strict=True)])
+        anchor_places = np.array([_place(axis, anchor[j]) for j, axis in zip(variables, axes, strict=True)])
+        places = np.array([_nodes(axis, at) for axis, at in zip(axes, anchor_places, strict=True)])
+        x = np.array([_values(axis, own) for axis, own in zip(axes, places, strict=True)])
         base = np.tile(anchor, (places.shape[1], 1))
         designs = np.vstack([_moved(space, base, j, values) for j, values in zip(variables, x, strict=True)])
-        at, allowed = FieldValues(step, problem, view, designs), ~space.outside(designs)
+        at_nodes = FieldValues(staged, problem, view, designs)
+        allowed = ~space.outside(designs)
         return Profiles(
             variables=variables,
             names=[axis.name for axis in axes],
@@ -78,12 +104,12 @@ def profiles(whole: Step, problem: Problem, view: View) -> Profiles | None:
             places=places,
             x=x,
             ticks=[_ticks(axis, anchor[j]) for j, axis in zip(variables, axes, strict=True)],
-            mean=np.reshape(np.asarray(at.values("mean")), places.shape),
-            sigma=np.reshape(np.asarray(at.values("sigma")), places.shape),
+            mean=np.asarray(at_nodes.values("mean")).reshape(places.shape),
+            sigma=np.asarray(at_nodes.values("sigma")).reshape(places.shape),
             allowed=allowed.reshape(places.shape),
-            criterion=at.field("criterion", allowed),
-            anchor=marks,
-            through=view.passes_through(step),
+            criterion=at_nodes.field("criterion", allowed),
+            anchor=anchor_places,
+            through=view.passes_through(staged),
             left_out=space.d - len(variables),
         )
 
@@ -98,23 +124,34 @@ def _moved(space: Space, x: Array, variable: int, values: Array) -> Array:
     return space.as_evaluated(x)
 
 
-def _share(axis: VariableAxis, coordinates: Array) -> Array:
-    return np.interp(coordinates, axis.limits, [0, 1])
+def _place(axis: VariableAxis, value: Array) -> float:
+    """A value's place along its axis, from 0 to 1."""
+    return float(np.interp(axis.place(value), axis.limits, [0, 1]))
 
 
-def _nodes(axis: VariableAxis, anchor: float) -> Array:
-    """They crowd round the design itself, where a late peak is narrow, or else stand at the sides of each step."""
+def _values(axis: VariableAxis, places: Array) -> Array:
+    """The values at places from 0 to 1."""
+    return axis.value(np.interp(places, [0, 1], axis.limits))
+
+
+def _nodes(axis: VariableAxis, anchor_place: float) -> Array:
+    """The places of a curve's nodes: evenly spaced with more round the anchor, or else at the sides of each tile."""
     edges = axis.tiles(*axis.limits)
-    if edges is None or 2 * len(edges) > _NODES:
-        return np.sort(np.append(np.linspace(0, 1, _NODES), anchor + _NEAR)).clip(0, 1)
-    sides = (_share(axis, edges)[:, None] + [-1e-6, 1e-6]).ravel().clip(0, 1)
-    return np.append(sides, np.ones(_NODES + len(_NEAR) - len(sides)))
+    if edges is None or 2 * len(edges) > _EVEN_NODES:
+        return np.sort(np.append(np.linspace(0, 1, _EVEN_NODES), anchor_place + _NEAR)).clip(0, 1)
+    edge_places = np.interp(edges, axis.limits, [0, 1])
+    sides = (edge_places[:, None] + [-1e-6, 1e-6]).ravel().clip(0, 1)
+    spare = _EVEN_NODES + len(_NEAR) - len(sides)  # all curves have equally many nodes
+    return np.append(sides, np.ones(spare))
 
 
-def _ticks(axis: VariableAxis, anchor: float) -> Ticks:
-    """Both ends; but of a choice every level, or if there are many, the design's own."""
-    one = axis.variable
-    if not isinstance(one, Choice) or (one.ordered and len(one.levels) > _MOST_LEVELS):
-        return [(0.0, axis.text(one.low, 3)), (1.0, axis.text(one.high, 3))]
-    values = one.at(np.arange(len(one.levels), dtype=float)) if len(one.levels) <= _MOST_LEVELS else np.array([anchor])
-    return [(float(_share(axis, axis.place(value))), axis.text(value, 3)) for value in values]
+def _ticks(axis: VariableAxis, anchor_value: float) -> Ticks:
+    """The ticks under a curve: a choice's levels if they are few; else both ends, or lacking an order, the anchor's."""
+    variable = axis.variable
+    if isinstance(variable, Choice) and len(variable.levels) <= _MOST_LEVELS:
+        values = variable.at(np.arange(len(variable.levels), dtype=float))
+    elif variable.ordered:
+        return [(0.0, axis.text(variable.low, 3)), (1.0, axis.text(variable.high, 3))]
+    else:
+        values = np.array([anchor_value])
+    return [(_place(axis, value), axis.text(value, 3)) for value in values]

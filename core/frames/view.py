@@ -13,23 +13,30 @@ from .plane import Plane, plane_through
 
 Window = tuple[tuple[float, float], ...]
 
-_WIDEST_ZOOM = 0.06  # half the window, as a share of the whole
+# A reach is half a window, as a share of the whole.
+_WIDEST_REACH = 0.06
+_LEAST_FIRST_REACH = 1e-3
+_LEAST_REACH = 1e-9
+_TIGHTER = 5  # by this factor a zoom closes in when it is asked for again
+_NEIGHBOURS = 4  # evaluated designs that a zoom on the next design keeps in view
 
 
 @dataclass(frozen=True)
 class View:
-    """
+    """The window, the slice and the quantities to be drawn. It can be a key of a cache.
+
     Attributes
     ----------
-    window : one (low, high) per axis, in the plane's coordinates, or None for the whole box
+    window : one (low, high) for each axis, in the plane's coordinates, or None for the whole box
     axes : the two variables that are drawn
     through : "best" or "next", the design that fixes the other variables
     constraint : the one constraint whose feasibility is shown, or None for all
-    rule : "schonlau" or "socu", or "" for the step's own
+    rule : for feasibility, "schonlau" or "socu", or "" for the step's own
     stage : for a batch chosen one by one, the pick whose models are shown
-    paths : in 1D, how many sample paths to draw
+    resolution : the nodes along each side of a map
+    paths : with one variable, how many functions to draw from the model
+    criteria : whether to mark where each of EGO's criteria peaks on the (m, −σ) front
     objective : of several, the one whose mean and σ are drawn
-    criteria : whether to mark where each of EGO's criteria peaks on the (m, -s) front
     beside : a second step, to compare with
     fronts : whether the two Pareto fronts are wanted
     """
@@ -48,48 +55,78 @@ class View:
     fronts: bool = True
 
     def drawn(self, problem: Problem) -> list[int]:
-        return [0] if problem.d == 1 else list(self.axes)
+        """The one or two variables along the axes."""
+        if problem.d == 1:
+            return [0]
+        return list(self.axes)
 
     def plane(self, step: Step, problem: Problem) -> Plane:
+        """The slice that is shown of this step."""
         return plane_through(problem.space, self.drawn(problem), self.anchor(step))
 
     def limits(self, plane: Plane) -> Array:
-        """The window cut to the box, shape (drawn variables, 2); the whole box if they do not overlap."""
+        """(drawn variables, 2) the window cut to the box; the whole box if they do not overlap."""
         whole = plane.whole
         if self.window is None:
             return whole
         cut = np.clip(self.window, whole[:, :1], whole[:, 1:])
-        return cut if (np.diff(cut) > 1e-13 * np.maximum(np.abs(whole).max(), np.diff(whole))).all() else whole
+        lost_in_rounding = 1e-13 * np.maximum(np.abs(whole).max(), np.diff(whole))
+        if (np.diff(cut) > lost_in_rounding).all():
+            return cut
+        return whole
 
     def anchor(self, step: Step) -> Array:
-        """The design that a slice passes through."""
-        leader, space = step.data.leader, step.situation.space
+        """(d,) the design that a slice passes through. Until there is any, it is the middle of the box."""
         if self.passes_through(step) == "next":
             return step.designs[min(self.stage, len(step.designs) - 1)]
-        return leader.x if leader else space.nearest(space.from_unit(np.full(space.d, 0.5)))
+        if step.data.leader:
+            return step.data.leader.x
+        space = step.situation.space
+        return space.nearest(space.from_unit(np.full(space.d, 0.5)))
 
     def passes_through(self, step: Step) -> str:
         """`through`, unless the step has no such design."""
-        return "next" if len(step.designs) and (self.through == "next" or step.data.leader is None) else "best"
+        if len(step.designs) == 0:
+            return "best"
+        if self.through == "next" or step.data.leader is None:
+            return "next"
+        return "best"
 
     def design_at(self, step: Step, problem: Problem, coordinates: Array) -> Array:
-        """The design under a point of the plot. No pointer could hit a pool's row or meet an equality unaided."""
-        plane, space = self.plane(step, problem), problem.space
+        """(d,) the design under a point of the plot.
+
+        No pointer could hit a pool's row or meet an equality unaided, so then it is the nearest design that does.
+        """
+        plane = self.plane(step, problem)
+        space = problem.space
         (x,) = plane.designs(coordinates[None, : len(plane.drawn)])
         equalities = [rule for rule in space.rules if rule.relation == "="]
-        exact = all_hold(equalities, excesses(equalities, x[None]))[0]
-        return x if exact and not space.pool else space.nearest(x)
+        if space.pool or not all_hold(equalities, excesses(equalities, x[None]))[0]:
+            return space.nearest(x)
+        return x
 
     def window_round(self, step: Step, problem: Problem, x: Array) -> Window:
-        """A window round `x`; round the next design it closes in on its neighbours. Asked again, it is tighter."""
-        plane, reach = self.plane(step, problem), _WIDEST_ZOOM
+        """A window round the design `x`.
+
+        Round the next design it closes in on the nearest evaluated ones. Asked for again, it is tighter.
+        """
+        plane = self.plane(step, problem)
         spans = np.ptp(plane.whole, axis=1)
-        gaps = np.sort(np.abs((plane.place(step.data.x) - plane.place(x[None])) / spans).max(axis=1))
-        if len(gaps) and self.through == "next":
-            reach = max(1.5 * float(gaps[min(3, len(gaps) - 1)]), 1e-3)
+        reach = _WIDEST_REACH
+        if len(step.data) and self.through == "next":
+            offsets = (plane.place(step.data.x) - plane.place(x[None])) / spans
+            nearest = np.sort(np.abs(offsets).max(axis=1))[:_NEIGHBOURS]
+            reach = max(1.5 * float(nearest[-1]), _LEAST_FIRST_REACH)
         if self.window is not None:
-            now = np.array(self.window)
-            present = float((np.ptp(now, axis=1) / spans).min()) / 2
-            if np.allclose(now, plane.window_round(x, present), rtol=0, atol=1e-3 * np.diff(now).min()):
-                reach = max(present / 5, 1e-9)
-        return tuple((low, high) for low, high in plane.window_round(x, min(reach, _WIDEST_ZOOM)).tolist())
+            present = np.array(self.window)
+            present_reach = float((np.ptp(present, axis=1) / spans).min()) / 2
+            slack = 1e-3 * np.diff(present).min()
+            is_round_x = np.allclose(present, plane.window_round(x, present_reach), rtol=0, atol=slack)
+            if is_round_x:
+                reach = max(present_reach / _TIGHTER, _LEAST_REACH)
+        return as_window(plane.window_round(x, min(reach, _WIDEST_REACH)))
+
+
+def as_window(limits: Array) -> Window:
+    """Limits of shape (drawn variables, 2) as the tuples that a View holds."""
+    return tuple((low, high) for low, high in limits.tolist())

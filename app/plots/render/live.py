@@ -6,7 +6,7 @@ from bare models, get a glyph only when a drawing first needs it, and share ever
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh import models
@@ -16,11 +16,13 @@ from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
 from ....core.drawing import Axis, Curve, Dots, Drawing, Linked, Shading, Stroke
 from ....core.drawing.style import FONT, GREY, NONE, RED, THEMES, Look
+from ....core.support.checks import Array
 
 # The twin of core's `readable`, for axes that the browser pans and zooms.
 TICKS = """
 const readable = (value) => {
-  const [mantissa, exponent] = value.toExponential().split("e"), power = Number(exponent)
+  const [mantissa, exponent] = value.toExponential().split("e")
+  const power = Number(exponent)
   const raised = [...String(power)].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("")
   const factor = Math.abs(mantissa) == 1 ? mantissa.slice(0, -1) : mantissa + "×"
   const plain = (power > -4 && power < 5) || (power > 0 && power < mantissa.length - 2)
@@ -34,51 +36,79 @@ const digits = Math.max(1, Math.min(15, 2 + Math.floor(Math.log10(Math.abs(tick)
 return readable(Number(tick.toPrecision(digits)))
 """
 _GIVEN_TICKS = "return texts[places.indexOf(tick)] ?? String()"
-# Every array travels as two socket messages, so all bands are packed in the first row: the xs, then the ys.
+# Every array travels as two socket messages. So all bands of a map are packed in the first row of one column, the
+# xs and then the ys, and the column `end` says where each band ends. This takes them apart in the browser.
 _UNPACK = """
-const {points, end} = this.data, all = Float64Array.from(points[0] ?? [])
-return Array.from(end, (last, i) => all.subarray(axis * end.at(-1) + (i ? end[i - 1] : 0), axis * end.at(-1) + last))
+const {points, end} = this.data
+const all = Float64Array.from(points[0] ?? [])
+const offset = axis * end.at(-1)
+return Array.from(end, (last, i) => all.subarray(offset + (i ? end[i - 1] : 0), offset + last))
 """
-_ORDER = ("grid", "shading", "areas", "band", "cloud", "strokes", "curve", "linked", "dots", "texts")
+_LAYERS = ("grid", "shading", "areas", "band", "cloud", "strokes", "curve", "linked", "dots", "texts")  # from the back
+_THINNER = 0.75  # lines on a small plot
+_SLANTED_LABELS = 60  # pixels that they add to a figure's height
+_LARGEST_SINGLE = 3e38  # in single precision
+
 Columns = dict[str, Any]
 
 
+class Margins(NamedTuple):
+    """The least room round a plot's data, in pixels."""
+
+    left: float = 0
+    right: float = 0
+    bottom: float = 0
+
+
 class Kit:
-    """The models that the figures of one grid have in common."""
+    """The Bokeh models that the figures of one grid have in common."""
 
     def __init__(self) -> None:
         self._made: dict[Hashable, Any] = {}
-        self._linked: dict[str, ColumnDataSource] = defaultdict(ColumnDataSource)
-        self._coming: dict[str, Columns] = defaultdict(dict)
+        self._linked_sources: dict[str, ColumnDataSource] = defaultdict(ColumnDataSource)
+        self._unsent: dict[str, Columns] = defaultdict(dict)
 
     def once(self, key: Hashable, make: Callable[[], Any]) -> Any:
+        """The model that was made for this key, or else a new one."""
         if key not in self._made:
             self._made[key] = make()
         return self._made[key]
 
     def model(self, kind: Any, **properties: Any) -> Any:
+        """The one model of this class with these properties."""
         return self.once((kind, repr(properties)), lambda: kind(**properties))
 
     def link(self, key: str, columns: Columns) -> ColumnDataSource:
-        """Linked dots are in one source for all figures, so a hover in one shows in the others."""
-        self._coming[key] |= columns
-        return self._linked[key]
+        """The source of the linked dots of this key, which gets these columns at the next `send_links`.
+
+        All figures use the one source, so that a hover in one shows in the others.
+        """
+        self._unsent[key] |= columns
+        return self._linked_sources[key]
 
     def send_links(self) -> None:
-        """Once all figures are drawn. Those that gave no columns this time get empty ones."""
-        for key, source in self._linked.items():
-            given = self._coming.pop(key, {})
+        """Update the linked sources, once all figures are drawn. A figure that gave no columns gets empty ones."""
+        for key, source in self._linked_sources.items():
+            given = self._unsent.pop(key, {})
             gaps = [np.nan] * len(given.get("fill", ()))
             _fill(source, dict.fromkeys(source.data, gaps) | given)
 
 
 class LiveFigure:
-    """A range that is given is shared with other figures, and belongs to the user: no drawing moves it."""
+    """A Bokeh `figure` of this name, and the `drawing` that it shows.
+
+    A range that is given is shared with other figures, and belongs to the user: no drawing moves it.
+    """
 
     def __init__(self, name: str, kit: Kit, x_range: Range1d | None = None, y_range: Range1d | None = None) -> None:
-        self.kit, self._shared = kit, (x_range is not None, y_range is not None)
-        self.ranges: Any = x_range or Range1d(start=0, end=1), y_range or Range1d(start=0, end=1)
-        self._axes = self._axis(), self._axis()
+        self.kit = kit
+        self.ranges: Any = (x_range or Range1d(start=0, end=1), y_range or Range1d(start=0, end=1))
+        self.drawing = Drawing("")
+        self.look = Look()
+        self._is_shared = (x_range is not None, y_range is not None)
+        self._axes = (self._new_axis(), self._new_axis())
+        self._renderers: dict[str, Any] = {}
+        self._last_set: dict[Hashable, Any] = {}
         scale = kit.model(models.LinearScale)
         self.figure: Any = models.Plot(
             name=name,
@@ -98,61 +128,73 @@ class LiveFigure:
             lod_threshold=None,
             tags=["plain"],  # nothing in it is ever selected, muted or thinned, which mend.js makes use of
         )
-        self.drawing, self.look = Drawing(""), Look()
-        self._renderers: dict[str, Any] = {}
-        self._set: dict[Hashable, Any] = {}
         self.show_dots([])  # Bokeh warns of a figure without any layer
 
     def draw(self, drawing: Drawing, look: Look) -> None:
-        self.drawing, self.look = drawing, look
+        """Show this drawing in the place of the last. Its title, key and colour bar are left to the grid."""
+        self.drawing = drawing
+        self.look = look
         self._show_frame(drawing)
-        for i, axis in enumerate((drawing.x, drawing.y)):
-            self._show_axis(i, axis)
-        self.show_ground(drawing)
+        self._show_axis(0, drawing.x)
+        self._show_axis(1, drawing.y)
+        self.show_contours(drawing)
         self._show_curve(drawing.curve)
-        if drawing.cloud is not None or "cloud" in self._renderers:
-            cloud = _xy(np.empty((0, 2)) if drawing.cloud is None else drawing.cloud)
-            faint = {"size": 2, "fill_color": GREY, "fill_alpha": 0.45, "line_color": None}
-            self._layer("cloud", cloud, models.Scatter, x="x", y="y", marker="square", **faint)
+        self._show_cloud(drawing.cloud)
         if drawing.linked:
             self._show_linked(drawing.linked)
         self.show_dots(drawing.dots)
         self._show_texts(drawing)
 
-    def show_ground(self, drawing: Drawing) -> None:
-        """The shading, areas and strokes alone, which are what a finer grid changes."""
+    def show_contours(self, drawing: Drawing) -> None:
+        """Show a drawing's shading and strokes alone, which are what a finer grid changes."""
         self._show_shading(drawing.shading)
         areas = [stroke for stroke in drawing.strokes if stroke.filled]
         if areas or "areas" in self._renderers:
-            columns = self._outlines(areas) | {"alpha": [area.opacity for area in areas]}
+            columns = self._outlines(areas)
+            columns["alpha"] = [area.opacity for area in areas]
             self._layer("areas", columns, models.Patches, fill_color="colour", fill_alpha="alpha", line_color=None)
+
         lines = [stroke for stroke in drawing.strokes if not stroke.filled]
-        scale = self.look.zoom * (1.0 if self.look.large else 0.75)
-        columns = self._outlines(lines) | {"dash": [s.dash for s in lines], "width": [scale * s.width for s in lines]}
+        scale = self.look.zoom if self.look.large else self.look.zoom * _THINNER
+        columns = self._outlines(lines)
+        columns["dash"] = [line.dash for line in lines]
+        columns["width"] = [scale * line.width for line in lines]
         look = {"line_color": "colour", "line_dash": "dash", "line_width": "width", "line_join": "round"}
         self._layer("strokes", columns, models.MultiLine, **look)
 
     def show_dots(self, groups: Iterable[Dots]) -> None:
-        rows, scale = [], self.look.marker_scale
-        for points, marker, fills, _, alphas, *_ in groups:
-            strengths = np.broadcast_to(np.round(alphas, 2), len(points)).tolist()
-            size, width = round(scale * marker.size, 1), round(scale * marker.width, 1)
-            for i, (x, y) in enumerate(points.tolist()):
-                fill = fills[i] if fills else marker.fill
-                rows.append((x, y, marker.shape, size, fill, marker.edge, width, strengths[i]))
+        """Show these dots in the place of the drawing's."""
+        rows = []
+        for group in groups:
+            marker = group.marker
+            size = round(self.look.marker_scale * marker.size, 1)
+            width = round(self.look.marker_scale * marker.width, 1)
+            alphas = np.round(group.each_alpha, 2).tolist()
+            for (x, y), fill, alpha in zip(group.points.tolist(), group.each_fill, alphas, strict=True):
+                rows.append((x, y, marker.shape, size, fill, marker.edge, width, alpha))
         columns = _columns(rows, "x", "y", "shape", "size", "fill", "edge", "width", "alpha")
         colours = {"fill_color": "fill", "line_color": "edge", "fill_alpha": "alpha", "line_alpha": "alpha"}
         self._layer("dots", columns, models.Scatter, marker="shape", size="size", line_width="width", **colours)
 
     def _show_texts(self, drawing: Drawing) -> None:
-        theme, rows = THEMES[self.look.theme], []
-        for at, text, anchor, strong, colour, size, shift in drawing.all_texts:
-            font = theme.colour(colour), "bold" if strong else "normal", f"{size * self.look.zoom:.0f}px"
-            rows.append((*map(float, at), text, anchor, *font, *shift))
+        theme = THEMES[self.look.theme]
+        rows = []
+        for text in drawing.all_texts:
+            x, y = map(float, text.at)
+            style = "bold" if text.strong else "normal"
+            size = f"{text.size * self.look.zoom:.0f}px"
+            rows.append((x, y, text.text, text.anchor, theme.colour(text.colour), style, size, *text.shift))
         columns = _columns(rows, "x", "y", "text", "anchor", "colour", "style", "size", "dx", "dy")
         look = {"text_color": "colour", "text_font_style": field("style"), "text_font_size": field("size")}
         where = {"anchor": field("anchor"), "x_offset": "dx", "y_offset": "dy"}
         self._layer("texts", columns, models.Text, text_font=value(FONT), **look, **where)
+
+    def _show_cloud(self, points: Array | None) -> None:
+        if points is None:
+            self._clear("cloud")
+            return
+        faint = {"size": 2, "fill_color": GREY, "fill_alpha": 0.45, "line_color": None}
+        self._layer("cloud", _xy(points), models.Scatter, x="x", y="y", marker="square", **faint)
 
     def _show_curve(self, curve: Curve | None) -> None:
         if curve is None:
@@ -160,14 +202,14 @@ class LiveFigure:
             return
         columns = _xy(curve.points)
         if curve.values is not None:
-            low, high = np.full((2, len(curve.points)), np.nan) if curve.band is None else curve.band
-            columns |= {"value": curve.values, "low": low, "high": high}
+            band = np.full((2, len(curve.points)), np.nan) if curve.band is None else curve.band
+            columns |= {"value": curve.values, "low": band[0], "high": band[1]}
         if "curve" not in self._renderers:
             line = self._add("curve", ColumnDataSource(columns), models.Line(line_join="round"))
             if curve.values is not None:
                 area = models.VArea(y1="low", y2="high", fill_color=curve.colour, fill_alpha=0.2)
                 self._add("band", line.data_source, area)
-                self._read_out(line, "@value")
+                self._add_readout(line, "@value")
         line = self._renderers["curve"]
         line.glyph.update(line_color=curve.colour, line_width=curve.width * self.look.marker_scale)
         line.data_source.data = columns
@@ -178,49 +220,64 @@ class LiveFigure:
             return
         precision: Any = float
         if shading.values is not None:
-            window, nodes = shading.window, np.array(shading.values.shape[::-1])
-            steps = np.ptp(window, axis=1) / (nodes - 1)
-            pixels = np.clip(shading.values, -3e38, 3e38).astype(np.float32)
-            grid = _columns([(pixels, *(window[:, 0] - steps / 2), *(steps * nodes))], "image", "x", "y", "dw", "dh")
-            # The grid itself is invisible, and serves the readout under the pointer.
-            clear = self.kit.model(models.LinearColorMapper, palette=[NONE], low=0, high=1, nan_color=NONE)
-            if self._layer("grid", grid, models.Image, color_mapper=clear, global_alpha=0):
-                self._read_out(self._renderers["grid"], "@image")
+            nodes = np.array(shading.values.shape[::-1])
+            spacing = np.ptp(shading.window, axis=1) / (nodes - 1)
+            self._show_readout_grid(shading.values, shading.window[:, 0] - spacing / 2, spacing * nodes)
             # Single precision halves the traffic, but cannot tell the nodes apart in a deep zoom.
-            if ((1e-5 * np.abs(window[:, 0]) + 1e-30 < steps) & (steps < 1e30)).all():
+            finest = 1e-5 * np.abs(shading.window[:, 0]) + 1e-30
+            if ((finest < spacing) & (spacing < 1e30)).all():
                 precision = np.float32
         outlines = shading.outlines
+        all_points = np.vstack(outlines).T.astype(precision).ravel()
         columns = {
-            "points": [np.vstack(outlines).T.astype(precision).ravel(), *[[]] * (len(outlines) - 1)],
+            "points": [all_points] + [[]] * (len(outlines) - 1),
             "end": np.cumsum([len(outline) for outline in outlines]).tolist(),
-            "fill": list(map(THEMES[self.look.theme].colour, shading.colours)),
+            "fill": [THEMES[self.look.theme].colour(colour) for colour in shading.colours],
         }
-        xs, ys = (expr(self.kit.model(models.CustomJSExpr, args={"axis": axis}, code=_UNPACK)) for axis in (0, 1))
+        xs = expr(self.kit.model(models.CustomJSExpr, args={"axis": 0}, code=_UNPACK))
+        ys = expr(self.kit.model(models.CustomJSExpr, args={"axis": 1}, code=_UNPACK))
         self._layer("shading", columns, models.Patches, xs=xs, ys=ys, fill_color="fill", line_color=None)
 
+    def _show_readout_grid(self, values: Array, corner: Array, size: Array) -> None:
+        """An invisible image, whose pixels are the values that are read out under the pointer."""
+        pixels = np.clip(values, -_LARGEST_SINGLE, _LARGEST_SINGLE).astype(np.float32)
+        columns = _columns([(pixels, *corner, *size)], "image", "x", "y", "dw", "dh")
+        clear = self.kit.model(models.LinearColorMapper, palette=[NONE], low=0, high=1, nan_color=NONE)
+        is_new = "grid" not in self._renderers
+        self._layer("grid", columns, models.Image, color_mapper=clear, global_alpha=0)
+        if is_new:
+            self._add_readout(self._renderers["grid"], "@image")
+
     def _show_linked(self, linked: Linked) -> None:
-        points, marker, fills = linked.dots[:3]
-        x, y = (
-            side if shared else f"{side} {self.figure.name}" for side, shared in zip("xy", self._shared, strict=True)
-        )
-        source = self.kit.link(linked.key, {x: points[:, 0].tolist(), y: points[:, 1].tolist(), "fill": fills})
+        dots = linked.dots
+        # Along a shared range all figures have the same coordinates, so they also share the column.
+        x = "x" if self._is_shared[0] else f"x {self.figure.name}"
+        y = "y" if self._is_shared[1] else f"y {self.figure.name}"
+        columns = {x: dots.points[:, 0].tolist(), y: dots.points[:, 1].tolist(), "fill": dots.fills}
+        source = self.kit.link(linked.key, columns)
         if "linked" not in self._renderers:
-            look: Columns = {"x": x, "y": y, "marker": marker.shape, "fill_color": "fill"}
-            dots = self._add("linked", source, models.Scatter(line_width=marker.width, **look))
-            dots.hover_glyph = self.kit.model(models.Scatter, size=14, line_color=RED, line_width=2.5, **look)
-            self.figure.add_tools(models.HoverTool(renderers=[dots], tooltips=None))
-        alpha, size = float(linked.shown), marker.size * self.look.marker_scale
-        self._renderers["linked"].glyph.update(fill_alpha=alpha, line_alpha=alpha, size=size, line_color=marker.edge)
+            look: Columns = {"x": x, "y": y, "marker": dots.marker.shape, "fill_color": "fill"}
+            renderer = self._add("linked", source, models.Scatter(line_width=dots.marker.width, **look))
+            renderer.hover_glyph = self.kit.model(models.Scatter, size=14, line_color=RED, line_width=2.5, **look)
+            self.figure.add_tools(models.HoverTool(renderers=[renderer], tooltips=None))
+        alpha = float(linked.shown)
+        size = dots.marker.size * self.look.marker_scale
+        glyph = self._renderers["linked"].glyph
+        glyph.update(fill_alpha=alpha, line_alpha=alpha, size=size, line_color=dots.marker.edge)
 
     def _show_frame(self, drawing: Drawing) -> None:
+        """The background, the margins and the look of the axes."""
         room = margins(drawing, self.look)
         if not self._changes("frame", (self.look, room, bool(drawing.shape))):
             return
-        theme, size = THEMES[self.look.theme], self.look.zoom * (12 if self.look.large else 10)
-        left, right, bottom = (max(round(margin), 1) for margin in room)
+        theme = THEMES[self.look.theme]
         self.figure.update(
-            background_fill_color=theme.paper, min_border_left=left, min_border_right=right, min_border_bottom=bottom
+            background_fill_color=theme.paper,
+            min_border_left=max(round(room.left), 1),
+            min_border_right=max(round(room.right), 1),
+            min_border_bottom=max(round(room.bottom), 1),
         )
+        size = self.look.zoom * (12 if self.look.large else 10)
         for axis in self._axes:
             axis.update(
                 major_label_text_color=theme.muted,
@@ -231,27 +288,26 @@ class LiveFigure:
                 axis_label_text_font_size=f"{1.08 * size:.0f}px",
             )
 
-    def _show_axis(self, i: int, wanted: Axis) -> None:
-        axis, label, ticks = self._axes[i], wanted.label, wanted.ticks
-        if not self._shared[i]:
-            self.ranges[i].update(start=float(wanted.limits[0]), end=float(wanted.limits[1]))
-        if self._changes(
-            ("label", i), (label, wanted.shown, wanted.slanted)
-        ):  # Bokeh would typeset a name with $$ in it
-            plain = models.PlainText(text=label) if "$" in label or "\\" in label else label
-            axis.update(axis_label=plain, visible=wanted.shown, major_label_orientation=0.7 if wanted.slanted else 0)
-        count = wanted.tick_count or (5 if self.look.large else 3)
-        if not self._changes(("ticks", i), count if ticks is None else ticks):
-            return
-        if ticks is None:
-            axis.update(**self._round_ticks(count))
-            return
-        if not isinstance(axis.ticker, models.FixedTicker):
-            axis.update(ticker=models.FixedTicker(), formatter=models.CustomJSTickFormatter(code=_GIVEN_TICKS))
-        axis.ticker.ticks = [place for place, _ in ticks]
-        axis.formatter.args = {"places": [place for place, _ in ticks], "texts": [text for _, text in ticks]}
+    def _show_axis(self, side: int, wanted: Axis) -> None:
+        """`side` is 0 for x, and 1 for y."""
+        axis = self._axes[side]
+        if not self._is_shared[side]:
+            self.ranges[side].update(start=float(wanted.limits[0]), end=float(wanted.limits[1]))
+        if self._changes(("label", side), (wanted.label, wanted.shown, wanted.slanted)):
+            angle = 0.7 if wanted.slanted else 0
+            axis.update(axis_label=as_typed(wanted.label), visible=wanted.shown, major_label_orientation=angle)
+        if wanted.ticks is None:
+            count = wanted.tick_count or (5 if self.look.large else 3)
+            if self._changes(("ticks", side), count):
+                axis.update(**self._round_ticks(count))
+        elif self._changes(("ticks", side), wanted.ticks):
+            if not isinstance(axis.ticker, models.FixedTicker):
+                axis.update(ticker=models.FixedTicker(), formatter=models.CustomJSTickFormatter(code=_GIVEN_TICKS))
+            places = [place for place, _ in wanted.ticks]
+            axis.ticker.ticks = places
+            axis.formatter.args = {"places": places, "texts": [text for _, text in wanted.ticks]}
 
-    def _axis(self) -> Any:
+    def _new_axis(self) -> Any:
         return models.LinearAxis(
             **self._round_ticks(3),
             major_label_policy=self.kit.model(models.NoOverlap, min_distance=4),
@@ -264,68 +320,95 @@ class LiveFigure:
             major_label_text_font=FONT,
         )
 
-    def _round_ticks(self, count: int) -> Columns:
+    def _round_ticks(self, count: int) -> dict[str, Any]:
+        """The properties of an axis on which the browser finds about so many round ticks."""
         ticker = self.kit.model(models.BasicTicker, desired_num_ticks=count, num_minor_ticks=0)
         return {"ticker": ticker, "formatter": self.kit.model(models.CustomJSTickFormatter, code=TICKS)}
 
     def _changes(self, key: Hashable, wanted: Any) -> bool:
-        before, self._set[key] = self._set.get(key), wanted
+        """Whether this is another value than was last given for this key. It is remembered for the next time."""
+        before = self._last_set.get(key)
+        self._last_set[key] = wanted
         return before != wanted
 
     def _outlines(self, strokes: Sequence[Stroke]) -> Columns:
-        colour = THEMES[self.look.theme].colour
-        return _columns([(*_xy(s.points).values(), colour(s.colour)) for s in strokes], "xs", "ys", "colour")
+        theme = THEMES[self.look.theme]
+        return {
+            "xs": [np.ascontiguousarray(stroke.points[:, 0]) for stroke in strokes],
+            "ys": [np.ascontiguousarray(stroke.points[:, 1]) for stroke in strokes],
+            "colour": [theme.colour(stroke.colour) for stroke in strokes],
+        }
 
-    def _layer(self, layer: str, columns: Columns, kind: Any, **properties: Any) -> bool:
-        """Show these columns with a glyph of this kind. Returns whether the layer is new."""
+    def _layer(self, layer: str, columns: Columns, glyph_class: Any, **properties: Any) -> None:
+        """Show these columns in a layer. If that is new, it gets a glyph of this class with these properties."""
         if layer in self._renderers:
             _fill(self._renderers[layer].data_source, columns)
-            return False
-        self._add(layer, ColumnDataSource(columns), self.kit.model(kind, **properties))
-        return True
+        else:
+            self._add(layer, ColumnDataSource(columns), self.kit.model(glyph_class, **properties))
 
     def _add(self, layer: str, source: ColumnDataSource, glyph: Any) -> Any:
         view = self.kit.once(source, lambda: models.CDSView(filter=self.kit.model(models.AllIndices)))
         self._renderers[layer] = GlyphRenderer(data_source=source, view=view, glyph=glyph)
-        self.figure.renderers = [self._renderers[name] for name in _ORDER if name in self._renderers]
+        self.figure.renderers = [self._renderers[name] for name in _LAYERS if name in self._renderers]
         return self._renderers[layer]
 
     def _clear(self, *layers: str) -> None:
-        for source in (self._renderers[layer].data_source for layer in layers if layer in self._renderers):
-            _fill(source, {key: [] for key in source.data})
+        for layer in layers:
+            if layer in self._renderers:
+                source = self._renderers[layer].data_source
+                _fill(source, {column: [] for column in source.data})
 
-    def _read_out(self, renderer: Any, column: str) -> None:
-        tip = f"{column}{{%.4g}}"
+    def _add_readout(self, renderer: Any, column: str) -> None:
+        tip = column + "{%.4g}"
         self.figure.add_tools(models.HoverTool(renderers=[renderer], tooltips=tip, formatters={column: "printf"}))
 
 
-def margins(drawing: Drawing, look: Look) -> list[float]:
-    """To the left, to the right and below. They hold the usual ticks, so that the frame stays put from step to step."""
+def margins(drawing: Drawing, look: Look) -> Margins:
+    """They hold the usual ticks, so that the data's frame stays put from step to step."""
     if not drawing.y.shown:
-        return [0, 0, 0]
-    room = (drawing.y.room, 4, 38) if drawing.shape else (62, 14, 0) if look.large else (drawing.y.room or 42, 8, 0)
-    return [look.zoom * margin for margin in room]
+        return Margins()
+    if drawing.shape:
+        room = Margins(left=drawing.y.room, right=4, bottom=38)
+    elif look.large:
+        room = Margins(left=62, right=14)
+    else:
+        room = Margins(left=drawing.y.room or 42, right=8)
+    return Margins(*(look.zoom * margin for margin in room))
+
+
+def as_typed(label: str) -> Any:
+    """A label for Bokeh, which would otherwise take a name with dollar signs or backslashes for a formula."""
+    if "$" in label or "\\" in label:
+        return models.PlainText(text=label)
+    return label
 
 
 def lone_figure(drawing: Drawing, name: str, look: Look, height: float) -> Any:
-    """A figure outside the grid, without title or key. It is many times quicker to make than a composed one."""
+    """A Bokeh figure outside the grid, without title or key. It is many times quicker to make than a composed one."""
     live = LiveFigure(name, Kit())
     live.draw(drawing, look)
-    height += 60 if drawing.x.slanted else 0
+    if drawing.x.slanted:
+        height += _SLANTED_LABELS
     live.figure.update(sizing_mode="stretch_width", height=round(height * look.zoom), min_border_top=6)
     live.figure.styles = {"clip-path": "inset(1px 0 0 1px)"}  # Bokeh only half clears these pixels between paints
     return live.figure
 
 
-def _fill(source: ColumnDataSource, data: Columns) -> None:
-    """A source that stays empty is left alone, as every change costs the browser some work."""
-    if data.keys() != source.data.keys() or any(len(one) for table in (data, source.data) for one in table.values()):
-        source.data = data
+def _fill(source: ColumnDataSource, columns: Columns) -> None:
+    """Give a source these columns. One that stays empty is left alone, as every change costs the browser some work."""
+    stays_empty = not any(map(len, [*columns.values(), *source.data.values()]))
+    if columns.keys() != source.data.keys() or not stays_empty:
+        source.data = columns
 
 
 def _columns(rows: Sequence[Sequence[Any]], *names: str) -> Columns:
-    return {name: [row[i] for row in rows] for i, name in enumerate(names)}
+    """A table of rows, as columns with these names."""
+    columns = {}
+    for i, name in enumerate(names):
+        columns[name] = [row[i] for row in rows]
+    return columns
 
 
-def _xy(points: Any) -> Columns:
-    return dict(zip("xy", np.ascontiguousarray(points.T), strict=True))
+def _xy(points: Array) -> Columns:
+    x, y = np.ascontiguousarray(points.T)
+    return {"x": x, "y": y}

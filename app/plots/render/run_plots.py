@@ -36,10 +36,17 @@ class RunPlots:
         on_command: Callable[[str, Any], None],
         linked: "RunPlots | None" = None,
     ) -> None:
-        self.kind, self.names, self._on_command, self._kit = kind, set(names), on_command, Kit()
-        sides: Any = ("height",) if kind.curves else ("width", "height")
-        self._ranges: Any = linked._ranges if linked else [models.Range1d(start=0, end=1) for _ in sides]
-        self._hairs: Any = linked._hairs if linked else [Span(dimension=side, line_color="#7a8494") for side in sides]
+        self.kind = kind
+        self.names = set(names)
+        self._on_command = on_command
+        self._kit = Kit()
+        if linked:
+            self._ranges: Any = linked._ranges
+            self._hairs: Any = linked._hairs
+        else:  # one shared range and one line of the crosshair for each drawn variable
+            sides: Any = ("height",) if kind.curves else ("width", "height")
+            self._ranges = [models.Range1d(start=0, end=1) for _ in sides]
+            self._hairs = [Span(dimension=side, line_color="#7a8494") for side in sides]
         self._pans: dict[str, Any] = {}
         self.figures = {name: self._build(all_plots()[name]) for name in names}
         panes = [pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0) for plot in self.figures.values()]
@@ -47,17 +54,19 @@ class RunPlots:
         self.shown: Snapshot | None = None
         self._on_pointer: Callable[[str, Array], None] = lambda kind, at: None
         self._last_tap = np.full(2, np.inf)
-        self._framed: Any = None
-        self._framing = False
-        self._grabbed: Array | None = None
+        self._framed_for: Any = None  # the `framing` of the snapshot for which the ranges were last set
+        self._is_setting_ranges = False
+        self._grabbed: Array | None = None  # where the drag of a handle began
 
     def _build(self, plot: Plot) -> LiveFigure:
-        live = LiveFigure(plot.name, self._kit, *(self._ranges if plot.shares_window else ()))
+        shared_ranges = self._ranges if plot.shares_window else ()
+        live = LiveFigure(plot.name, self._kit, *shared_ranges)
         for kind in (events.Tap, events.DoubleTap):
             live.figure.on_event(kind, self._tapped)
         if plot.shares_window:
             along: Any = "width" if self.kind.curves else "both"
-            pan = self._pans[plot.name] = models.PanTool(dimensions=along)
+            pan = models.PanTool(dimensions=along)
+            self._pans[plot.name] = pan
             wheel = models.WheelZoomTool(dimensions=along, zoom_on_axis=False, maintain_focus=False)
             crosshair = models.CrosshairTool(overlay=self._hairs[0] if self.kind.curves else tuple(self._hairs))
             live.figure.add_tools(pan, wheel, crosshair)
@@ -67,8 +76,10 @@ class RunPlots:
         return live
 
     def on_zoom(self, action: Callable[[tuple[tuple[float, float], ...]], None]) -> None:
+        """`action` gets the new window whenever the user pans or zooms."""
+
         def changed(attr: str, old: float, new: float) -> None:
-            if not self._framing:
+            if not self._is_setting_ranges:
                 action(tuple((float(r.start), float(r.end)) for r in self._ranges))
 
         for one in self._ranges:
@@ -85,15 +96,17 @@ class RunPlots:
             self.figures[name].figure.toolbar.active_drag = None if on else pan
 
     def show(self, snapshot: Snapshot, theme: str, zoom: float, *, frame_ranges: bool = True, prefix: str = "") -> None:
+        """Show a snapshot, with the `prefix` before its first title. Without `frame_ranges`, the window stays."""
         self.shown = snapshot
-        if frame_ranges and snapshot.framing != self._framed:
+        if frame_ranges and snapshot.framing != self._framed_for:
             self._frame_ranges(snapshot)
         content = grid_content(snapshot, zoom)
         for name, drawing in snapshot.drawings.items():
-            live, look = self.figures[name], Look(theme, zoom, snapshot.arrangement.is_prominent(name))
+            live = self.figures[name]
+            look = Look(theme, zoom, snapshot.arrangement.is_prominent(name))
             if drawing.handle and events.Pan.event_name not in live.figure.subscribed_events:
                 for phase in _DRAGS:
-                    live.figure.on_event(phase, self._handled)
+                    live.figure.on_event(phase, self._dragged_handle)
             live.draw(within_card(drawing, look), look)
         self._kit.send_links()
         first = content["cards"][snapshot.plots[0]]
@@ -101,29 +114,35 @@ class RunPlots:
         self.grid.content = packed(**content)
 
     def show_refined(self, snapshot: Snapshot, name: str, fine: Drawing) -> None:
+        """Show a plot's finer drawing, if its snapshot is still on show."""
         if snapshot is self.shown:
-            self.figures[name].show_ground(fine)
+            self.figures[name].show_contours(fine)
 
     def _tapped(self, event: Any) -> None:
-        name, pixel = event.model.name, np.array([event.sx, event.sy])
+        name = event.model.name
+        pixel = np.array([event.sx, event.sy])
         # Bokeh calls any quick second click a double one. On another spot it is a click of its own.
         repeated = isinstance(event, events.DoubleTap) and np.abs(pixel - self._last_tap).max() < _SAME_SPOT
         self._last_tap = pixel
         if repeated or self.shown is None:
             return
-        at, live = np.array([event.x, event.y], dtype=float), self.figures[name]
-        on_axes = not all(one.start <= x <= one.end for one, x in zip(live.ranges, at, strict=True))
+        at = np.array([event.x, event.y], dtype=float)
+        live = self.figures[name]
+        targets = live.drawing.targets
+        on_the_data = all(one.start <= x <= one.end for one, x in zip(live.ranges, at, strict=True))
         if not self.shown.arrangement.is_prominent(name):
             self._on_command("large", name)
-        elif targets := live.drawing.targets:
-            if (row := live.drawing.nearest(targets.points, at)) is not None:
+        elif targets:
+            row = live.drawing.nearest(targets.points, at)
+            if row is not None:
                 self._on_command("probe", targets.designs[row])
-        elif all_plots()[name].in_space and not on_axes:
+        elif all_plots()[name].in_space and on_the_data:  # Bokeh also reports taps on the axes
             self._on_pointer("tap", at)
 
-    def _handled(self, event: Any) -> None:
+    def _dragged_handle(self, event: Any) -> None:
         live = self.figures[event.model.name]
-        if (handle := live.drawing.handle) is None or event.x is None or event.y is None:
+        handle = live.drawing.handle
+        if handle is None or event.x is None or event.y is None:
             return
         at = np.array([event.x, event.y])
         if isinstance(event, events.PanStart):
@@ -142,11 +161,13 @@ class RunPlots:
 
     def _frame_ranges(self, snapshot: Snapshot) -> None:
         """The ranges belong to the user; they are set only for a new problem, slice or zoom command."""
-        self._framed, self._framing = snapshot.framing, True
+        self._framed_for = snapshot.framing
+        self._is_setting_ranges = True
         try:
             for axis, window, box in zip(self._ranges, snapshot.window, snapshot.frame.plane.whole, strict=True):
-                room, near = padded(box, EDGE_ROOM), padded(window, EDGE_ROOM)
-                start, end = (near[i] if window[i] == box[i] else float(window[i]) for i in range(2))
-                axis.update(bounds=room, start=start, end=end)  # in this order, or the old bounds clamp the new ends
+                # An end that is on the box's edge gets room for the markers there.
+                start, end = np.where(window == box, padded(window, EDGE_ROOM), window).tolist()
+                # In this order, or the old bounds would clamp the new ends.
+                axis.update(bounds=padded(box, EDGE_ROOM), start=start, end=end)
         finally:
-            self._framing = False
+            self._is_setting_ranges = False

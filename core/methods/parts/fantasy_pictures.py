@@ -21,7 +21,7 @@ def _through_both(now: Situation, pick: Pick) -> tuple[Array, Array]:
     """A cut through the best design and the chosen one; in 1D, from left to right."""
     offset = pick.unit - now.unit[now.leader.index]
     length = float(np.linalg.norm(offset))
-    direction = offset / length if length and now.box.d > 1 else np.eye(now.box.d)[0]
+    direction = offset / length if length and now.space.d > 1 else np.eye(now.space.d)[0]
     return cut(now, pick.unit, direction, 2.5 * length or 0.2)
 
 
@@ -96,7 +96,7 @@ def box_picture(now: Situation, box: TrustBox) -> Drawing:
     steps, marks = np.arange(1, len(box.sides) + 1), []
     layers = [draw.line("side", steps, np.log2(box.sides)), draw.points("", steps, np.log2(box.sides))]
     if box.leader is not None:
-        (low, high), odd = box.bounds(now), np.arange(now.box.d) % 2 == 1
+        (low, high), odd = box.bounds(now), np.arange(now.space.d) % 2 == 1
         marks = [
             Mark("trust region", "path", np.array([low, np.where(odd, low, high), high, np.where(odd, high, low), low]))
         ]

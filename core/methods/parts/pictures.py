@@ -107,7 +107,7 @@ def cliff(now: Situation, pick: Pick, plain: Criterion, penalised: Criterion) ->
         "distance across the border",
         plain.label,
         layers,
-        [Mark("the cut", "path", points[[0, -1]])] if now.box.d > 1 else [],
+        [Mark("the cut", "path", points[[0, -1]])] if now.space.d > 1 else [],
     )
 
 

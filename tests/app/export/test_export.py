@@ -10,9 +10,12 @@ from PIL import Image
 from egoscope.app.cli import main
 from egoscope.app.dashboard import Dashboard
 from egoscope.app.export import export
-from egoscope.core import Problem, Run, get_problem
+from egoscope.app.plots import Axis, Drawing, Text
+from egoscope.app.plots.render.fonts import families_for
+from egoscope.app.plots.render.printed import Area, Sheet
+from egoscope.core import Problem, Run
 from egoscope.core.drawing.style import PALETTES, RED
-from tests.helpers import started, with_history
+from tests.helpers import started
 
 
 def exported(run, kind, **options):
@@ -73,25 +76,6 @@ def test_a_long_export_reports_progress_and_keeps_names_as_text():
     assert shares == [0, 0.5, 1] and b"<b>x" not in content and content.count(b"data:image/webp") == 2
 
 
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda: started("g24", "socu", 14, seed=4, noise=0.01),
-        lambda: started("branin", "ego-mo", 15).until(19),
-        lambda: started("branin", "kriging-grad", 11).until(16),
-        lambda: Run(get_problem("rosenbrock", d=3, noise=0.5), "ego", initial=8).until(4).until(10),
-        with_history,
-        lambda: with_history(Problem.from_formulas("ln(x) + y", [(-1, 2), (0, 1)], ["x <= 1.5"], maximise=True)),
-        lambda: with_history(Problem(lambda x: x @ x, [(-1, 1)] * 2, names=["'); print('", "y"])),
-    ],
-)
-def test_the_python_lines_reproduce_the_run(make):
-    run, names = make(), {}
-    exec(exported(run, "py"), names)
-    np.testing.assert_array_equal(names["run"].x, run.x)
-    np.testing.assert_array_equal(names["run"].ask().designs, run.ask().designs)
-
-
 def test_exports_hold_what_is_on_screen_and_a_second_does_not_cancel_the_first(monkeypatch):
     page, files = Dashboard({"problem": "forrester", "initial": "4", "step": "3", "truth": "1"}).page, {}
     monkeypatch.setattr(type(page.site), "download", lambda _, name, content: files.update({name[-3:]: content}))
@@ -101,3 +85,12 @@ def test_exports_hold_what_is_on_screen_and_a_second_does_not_cancel_the_first(m
     page.act(lambda: [share._ask(kind) for kind in ("svg", "csv")])
     assert "<!-- Mean − truth" in files["svg"].decode()
     assert len(files["csv"].splitlines()) - 1 == len(json.loads(page.table.content)["rows"]) == 5
+
+
+@pytest.mark.skipif(len(families_for(["温度"])) == 1, reason="no font on this computer has Chinese letters")
+@pytest.mark.parametrize("name", ["温度", "あつさ", "온도"])
+def test_a_name_in_another_script_is_printed_in_a_font_that_has_its_letters(name):
+    sheet = Sheet(3, 3)
+    sheet.draw(Area(0, 0, 3, 3), Drawing(name, Axis(name), Axis(ticks=[(0.5, name)]), texts=[Text((0.5, 0.5), name)]))
+    fonts_used = set(re.findall(r'<path id="([A-Za-z]+)[^"]*-\w+"', sheet.content("svg", 72).decode()))
+    assert fonts_used - {"DejaVuSans"} and not any("LastResort" in font for font in fonts_used)

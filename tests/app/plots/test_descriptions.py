@@ -136,13 +136,10 @@ def test_a_cliff_on_a_small_map_is_no_staircase():
     def length(outlines):
         return np.nansum(np.linalg.norm(np.diff(outlines[6], axis=0), axis=1)) / (2 * 2 * np.pi * 0.35)
 
-    assert (
-        length(contours.soft_bands(xs, xs, inside, levels))
-        < 1.015
-        < 1.04
-        < length(contours.bands(xs, xs, inside, levels))
-    )
-    assert contours.soft_bands(xs, xs, np.add.outer(xs, xs) / 2, levels) == []
+    assert length(contours.bands(xs, xs, inside, levels)) > 1.04
+    assert length(contours.blurred_bands(xs, xs, inside, levels)) < 1.015
+    assert contours.has_long_cliff(inside, levels)
+    assert not contours.has_long_cliff(np.add.outer(xs, xs) / 2, levels)
 
 
 def test_objective_space_holds_the_dominated_results_or_counts_them():

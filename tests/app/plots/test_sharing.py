@@ -1,6 +1,5 @@
 import gc
 import threading
-import time
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import MagicMock
@@ -13,7 +12,6 @@ from egoscope.app.explorer import links
 from egoscope.app.explorer.state import Explorer
 from egoscope.app.ui.worker import Worker
 from egoscope.core.drawing.style import MARKERS
-from egoscope.core.support.cache import BoundedCache
 from tests.helpers import started
 
 
@@ -39,17 +37,11 @@ def test_visitors_share_equal_steps_and_no_others_until_they_leave():
     assert step() is None
 
 
-def test_threads_that_want_one_item_make_it_once():
-    cache, makers = BoundedCache(10), []
-
-    def make():
-        makers.append(threading.get_ident())
-        time.sleep(0.05)
-        return "it"
-
+def test_visitors_who_want_one_step_at_once_work_out_its_frame_once():
+    visitors = [visitor(seed="79") for _ in range(4)]
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(lambda _: cache.made("key", make, len), range(4))) == ["it"] * 4
-    assert len(makers) == 1
+        snapshots = list(pool.map(lambda one: one.snapshot(), visitors))
+    assert len({id(snapshot.frame.fields) for snapshot in snapshots}) == 1
 
 
 def test_serve_evaluates_the_initial_design_once(monkeypatch, tmp_path, capsys):

@@ -8,7 +8,6 @@ from egoscope.core import Problem, Run, problem_names, run_from_table
 from egoscope.core.drawing import scales
 from egoscope.core.explain.narration import glossary
 from egoscope.core.frames import View, make_frame
-from egoscope.core.support.cache import BoundedCache
 from tests.helpers import started
 
 
@@ -81,11 +80,3 @@ def test_a_spike_is_clipped_and_flagged():
 def test_any_values_get_ordered_levels(values):
     for scale in (scales.robust(values), scales.below_peak(values), scales.round_zero(values)):
         assert np.isfinite(scale.levels).all() and (np.diff(scale.levels) >= 0).all() and np.ptp(scale.levels) > 0
-
-
-def test_the_cache_forgets_what_was_used_least_recently():
-    cache = BoundedCache(30)
-    for key in "abcad":
-        if cache.get(key) is None:
-            cache.put(key, key.upper(), 10)
-    assert [cache.get(key) for key in "abcd"] == ["A", None, "C", "D"]

@@ -31,7 +31,7 @@ def test_the_shaded_area_is_the_hypervolume_that_would_be_added(new, front):
 def test_the_predicted_front_is_that_of_a_dense_grid_of_feasible_means():
     run = started("constr", "ehvi", 16)
     step, space = run.ask(), make_frame(run.ask(), run.problem, View(resolution=5)).objectives
-    x = run.problem.box.from_unit(np.stack(np.meshgrid(*[np.linspace(0, 1, 150)] * 2), axis=-1).reshape(-1, 2))
+    x = run.problem.space.from_unit(np.stack(np.meshgrid(*[np.linspace(0, 1, 150)] * 2), axis=-1).reshape(-1, 2))
     x = x[np.all([model.predict(x)[0] <= 0 for model in step.constraints], axis=0)]
     means, corner = np.transpose([model.predict(x)[0] for model in step.objectives]), np.array([1.0, 9.0])
     assert hypervolume(space.predicted.mean, corner) == pytest.approx(hypervolume(means, corner), rel=0.02)
@@ -50,7 +50,5 @@ def test_the_maps_show_the_chosen_objective_in_its_own_sign_and_progress_is_hype
 
 @pytest.mark.slow
 def test_a_page_with_one_objective_loads_nothing_for_several():
-    code = (
-        "from egoscope.app.pages.dashboard import Dashboard; import sys; Dashboard({}); print('moocore' in sys.modules)"
-    )
+    code = "from egoscope.app.dashboard import Dashboard; import sys; Dashboard({}); print('moocore' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

@@ -9,7 +9,7 @@ from matplotlib.path import Path
 from egoscope.core import Choice, Integer, Problem, Real, Run
 from egoscope.core.frames import View, close_up, make_frame, profiles
 from egoscope.core.frames.axis import VariableAxis
-from egoscope.core.frames.frame import refined
+from egoscope.core.frames.refinement import refined
 from tests.helpers import started
 
 VARIABLES = [
@@ -89,7 +89,7 @@ def test_every_allowed_point_of_a_larger_blend_keeps_its_total(axes, step):
 def test_forbidden_ground_is_veiled_and_hatched_and_sets_no_colours():
     run = started("oven", "ego")
     frame = make_frame(run.ask(), run.problem)
-    ground, x = frame.ground, run.problem.box.from_unit(np.random.default_rng(0).uniform(0.01, 0.99, (500, 2)))
+    ground, x = frame.restrictions, run.problem.space.from_unit(np.random.default_rng(0).uniform(0.01, 0.99, (500, 2)))
     clear = np.abs(x.prod(axis=1) - 6000) > 20
     assert (Path(ground.forbidden).contains_points(x) == (x.prod(axis=1) > 6000))[clear].all()
     assert len(ground.hatching) > 60 and np.nanmin(ground.hatching.prod(axis=1)) > 6000
@@ -101,7 +101,7 @@ def test_a_pool_shows_its_untried_rows_and_a_click_takes_one():
     run = Run(Problem.among(rows, lambda row: (row["a"] - 2) ** 2 + row["b"]), initial=5).until(5)
     run.suggest(2)
     frame = make_frame(run.ask(), run.problem)
-    assert len(frame.ground.untried) == 13 and len(frame.markers["pending"]) == 2
+    assert len(frame.restrictions.untried) == 13 and len(frame.markers["pending"]) == 2
     assert View().design_at(run.ask(), run.problem, np.array([2.4, 1.4])).tolist() == [2.5, 1.25]
 
 

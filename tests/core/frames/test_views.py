@@ -10,8 +10,7 @@ from egoscope.core import Problem, Run, get_problem
 from egoscope.core.drawing import scales
 from egoscope.core.drawing.ticks import bar_ticks, even_ticks, readable
 from egoscope.core.frames import View, close_up, make_frame, profiles
-from egoscope.core.frames.frame import refined
-from egoscope.core.frames.interpolation import interpolated
+from egoscope.core.frames.refinement import interpolated, refined
 from tests.helpers import started
 
 
