@@ -1,8 +1,9 @@
 """Does the recommendation ± 2σ hold the truth? On made-up tables, beside BoTorch's default model.
 
-    python -m benchmarks.calibration [TABLES] [--first SEED] [--botorch]
+    python -m benchmarks.calibration [TABLES] [--first SEED] [--botorch] [--effects]
 
 Every table has its own random response. The priors were chosen on seeds from 0; report seeds from 1000.
+With --effects, it counts instead how often a table of 15 rows is said to show no effect.
 """
 
 import argparse
@@ -10,17 +11,14 @@ import warnings
 
 import numpy as np
 
-from egoscope.core import Run
+from tests.core.surrogate.signals import SHAPES, is_called_noise, make_signal_table
 from tests.measured import FAMILIES, Table, make_table
 
 SIZES = (8, 15, 30)
 
 
 def ours(table: Table) -> tuple[dict, float, float]:
-    run = Run(table.problem, initial=0)
-    for row, result in zip(table.rows, table.results, strict=True):
-        run.record(row, result)
-    found = run.recommended
+    found = table.run().recommended
     assert found
     return found.row, found.mean, found.sigma
 
@@ -44,12 +42,27 @@ def botorch(table: Table) -> tuple[dict, float, float]:
     return table.rows[best], posterior.mean[best].item(), posterior.variance[best].item() ** 0.5
 
 
+def print_verdicts(seeds: range) -> None:
+    print("| Response | 2 variables | 3 | 4 | 5 | 6 |")
+    print("| --- " * 6 + "|")
+    for title, shape, share in [*((shape, shape, 0.85) for shape in SHAPES), ("pure noise", SHAPES[0], 0.0)]:
+        cells = []
+        for d in range(2, 7):
+            said = sum(is_called_noise(make_signal_table(shape, d, seed, share)) for seed in seeds)
+            cells.append(f"{said} of {len(seeds)}")
+        print(f"| {title} | {' | '.join(cells)} |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="?", type=int, default=40)
     parser.add_argument("--first", type=int, default=1000)
     parser.add_argument("--botorch", action="store_true")
+    parser.add_argument("--effects", action="store_true")
     given = parser.parse_args()
+    if given.effects:
+        print_verdicts(range(given.first, given.first + given.tables))
+        return
     methods = {"egoscope": ours} | ({"BoTorch": botorch} if given.botorch else {})
     print("| Family | Model | " + " | ".join(f"{n} rows" for n in SIZES) + " | σ / range at 30 rows: median, most |")
     print("| --- " * (3 + len(SIZES)) + "|")

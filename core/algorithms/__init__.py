@@ -4,7 +4,6 @@ from .algorithm import Algorithm
 from .criterion import Criterion, feasibility, improvement
 from .decision import Decision, Pick
 from .options import Option
-from .picture import Mark, Picture, Series
 from .registry import algorithm_names, get_algorithm, register
 from .situation import Situation
 
@@ -12,11 +11,8 @@ __all__ = [
     "Algorithm",
     "Criterion",
     "Decision",
-    "Mark",
     "Option",
     "Pick",
-    "Picture",
-    "Series",
     "Situation",
     "algorithm_names",
     "feasibility",

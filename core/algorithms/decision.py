@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..drawing import Drawing
 from ..support.checks import Array
 from ..surrogate.belief import Models
 from .criterion import Criterion, Reference
-from .picture import Picture
 
 
 class Pick(NamedTuple):
@@ -44,7 +44,7 @@ class Decision:
     criterion: Criterion | None = None
     summary: str = ""
     phase: str = ""
-    picture: Callable[[], Picture] | None = None
+    picture: Callable[[], Drawing] | None = None
     models: Models | None = None
     stages: Sequence[tuple[Models, Criterion]] = ()
     surrogate: Callable[[Array], Array] | None = None

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
+from ..drawing import Drawing
 from .criterion import emptiness
 from .decision import Decision, Pick
-from .picture import Picture
 from .situation import Situation
 
 FARTHEST = "as far as can be from all other designs"
 
 
-def filling(now: Situation, cause: str, phase: str = "", picture: Callable[[], Picture] | None = None) -> Decision:
+def filling(now: Situation, cause: str, phase: str = "", picture: Callable[[], Drawing] | None = None) -> Decision:
     """A whole batch of space-filling designs."""
     picks: list[Pick] = []
     for _ in range(now.options.get("batch", 1)):

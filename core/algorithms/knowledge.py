@@ -26,14 +26,41 @@ from ..surrogate.target_distance import TargetDistance
 from .criterion import Criterion, Reference
 from .trade_off import TradeOff
 
-LEAST_DESIGNS = 3  # for a model
-_SAME_CONTEXT = 0.02  # on the unit cube
+LEAST_DESIGNS = 3  # for a model: two results leave nothing to estimate θ from, beside μ and σ²
+_SAME_CONTEXT = 0.02  # on the unit cube: a design this near the given values counts as made at them
+_LEADERS = 60  # so many of the best designs are looked at for the centres of the candidates' clouds
+_CELLS = 50  # along each variable: the leaders in one cell of this grid share a cloud
+_CLOUDS = 20
+_CROWDED = 1e-3  # on the unit cube: leaders this close show a late step, whose peaks are many and narrow
+_CROWDED_EFFORT = 4  # times the usual number of candidates
+_LITTLE_FEASIBLE = 0.25  # of the designs
 _SHARED_SETTINGS = ("kernel", "noise", "nugget", "least_theta", "largest_variance")  # of every response's model
 
 
 @dataclass(frozen=True, eq=False)
 class Knowledge:
-    """What follows from the evaluations. Models are fitted when first used."""
+    """What follows from the results so far: the models, the value to beat, and where a criterion peaks.
+
+    Each is worked out when first read. Points are on the unit cube, and every objective is minimised.
+
+    Attributes
+    ----------
+    space : Space
+        Where one may look.
+    data : Evaluations
+        The results so far, as arrays.
+    seed : int
+    options : mapping
+        The method's options, by name.
+    initial : int
+        The size of the initial design.
+    given_models : Models, optional
+        Models that take the place of those fitted to `data`.
+    pending : (k, d) array, optional
+        Designs whose results are awaited, in the user's units.
+    given : tuple of int
+        The held variables that nobody chooses, such as the weather. Only results at their values are to be beaten.
+    """
 
     space: Space
     data: Evaluations
@@ -41,8 +68,8 @@ class Knowledge:
     options: Mapping[str, Any]
     initial: int
     given_models: Models | None = None
-    pending: Array | None = None  # designs whose results are awaited, in users' units
-    given: tuple[int, ...] = ()  # the held columns that nobody chooses: only results at their values are to be beaten
+    pending: Array | None = None
+    given: tuple[int, ...] = ()
 
     @property
     def box(self) -> Space:
@@ -50,6 +77,7 @@ class Knowledge:
 
     @property
     def awaited(self) -> Array:
+        """The (k, d) pending designs in the user's units. There may be none."""
         return self.data.x[:0] if self.pending is None else self.pending
 
     def awaiting(self, x: Array) -> Self:
@@ -70,6 +98,7 @@ class Knowledge:
 
     @cached_property
     def unit(self) -> Array:
+        """The (n, d) evaluated designs, on the unit cube."""
         return self.space.to_unit(self.data.x)
 
     @property
@@ -85,14 +114,20 @@ class Knowledge:
     def lowest(self) -> Design:
         """The design with the lowest f inside the bounds, feasible or not."""
         data = self.data
-        return data[int(np.where(data.failed | data.outside | np.isnan(data.f), np.inf, data.f).argmin())]
+        unusable = data.failed | data.outside | np.isnan(data.f)
+        return data[int(np.where(unusable, np.inf, data.f).argmin())]
 
     @cached_property
     def nothing_to_model(self) -> str:
         """Why a model would be of no use yet; empty if it would."""
-        data, usable = self.data, self.data.ranking
-        for known in ~np.isnan(data.values[usable].T) if data.partial.any() else [slice(None)]:
-            if len(set(map(bytes, data.x[usable][known]))) < LEAST_DESIGNS:
+        data = self.data
+        usable = data.ranking
+        rows_by_outcome = [usable]
+        if data.partial.any():
+            rows_by_outcome = [usable[~np.isnan(column)] for column in data.values[usable].T]
+        for rows in rows_by_outcome:
+            different_designs = set(map(bytes, data.x[rows]))
+            if len(different_designs) < LEAST_DESIGNS:
                 every = " for every outcome" if len(usable) >= LEAST_DESIGNS and data.partial.any() else ""
                 return f"Fewer than three different designs have a result{every}, too few for a model"
         if data.leader is None:
@@ -113,7 +148,19 @@ class Knowledge:
         return model_kind(self.options.get("model", KRIGING))
 
     def fit(self, y: Array, *, objective: bool = False, sem: Array | None = None, **own: Any) -> Surrogate:
-        """A model of one response with the run's options, or its `own`. θ and the transform are for objectives."""
+        """Fit a model of one response, with the run's options.
+
+        Parameters
+        ----------
+        y : (n,) array
+            One value for each evaluated design, or NaN where there is none.
+        objective : bool
+            Whether it is an objective. A fixed θ and a stated transform hold only for those.
+        sem : (n,) array, optional
+            The standard errors of `y`.
+        **own
+            Settings that overrule the run's.
+        """
         known = ~np.isnan(y)
         settings = {key: self.options[key] for key in _SHARED_SETTINGS if key in self.options}
         if not objective and self.options.get("constraint_noise") is not None:
@@ -141,6 +188,7 @@ class Knowledge:
         return self.using(self._with_pending(models))
 
     def using(self, models: Models) -> Self:
+        """The same situation, with these models in place of its own."""
         return self.changed(given_models=models)
 
     @cached_property
@@ -159,8 +207,10 @@ class Knowledge:
         return tuple(map(self._objective_model, range(len(self.data.signs))))
 
     def _objective_model(self, j: int) -> Surrogate:
-        data, sem = self.data, self.data.standard_errors[:, j]
-        if data.aimed is None or (target := data.targets[j]) is None:
+        data = self.data
+        sem = data.standard_errors[:, j]
+        target = None if data.aimed is None else data.targets[j]
+        if data.aimed is None or target is None:
             return self.fit(data.objectives[:, j], objective=True, sem=sem, sign=data.signs[j])
         return TargetDistance.of(self.fit(data.aimed[:, j], objective=True, sem=sem), target)
 
@@ -171,7 +221,15 @@ class Knowledge:
         """Points as they are once they have been turned into designs and back."""
         return self.space.to_unit(self.space.from_unit(unit))
 
+    def allowed(self, unit: Array) -> Array:
+        """The (k, d) points moved onto the space's steps and rules, without those for which that fails."""
+        if self.space.is_box or len(unit) == 0:
+            return unit
+        repaired, kept = self.space.repaired(unit)
+        return repaired[kept]
+
     def belief(self, unit: Array) -> Belief:
+        """The models' predictions at (k, d) points, which is what a criterion takes."""
         return Belief(unit, self.models)
 
     @cached_property
@@ -180,9 +238,19 @@ class Knowledge:
         return TradeOff.of(self.data, self.options.get("reference_point")) if self.data.several else None
 
     def reference(self, design: Design | None = None, origin: str = "", b_crit: float = 0.0) -> Reference:
-        """f_min from `design`, by default the leader, unless the user has fixed it."""
-        unsure = self.data.partial[self.leader.index] and not self.best
-        if self.options.get("f_min") is None and (self.given or unsure):
+        """The value to beat, f_min, unless the user has fixed it or a pending design promises a lower one.
+
+        Parameters
+        ----------
+        design : a row of `data`, optional
+            The design whose result it is; by default the leader.
+        origin : str
+            What sentences call that design.
+        b_crit : float
+            SOCU's plugin control, which is added on the modelled scale.
+        """
+        may_be_infeasible = self.data.partial[self.leader.index] and not self.best
+        if self.options.get("f_min") is None and (self.given or may_be_infeasible):
             return self._believed_reference(b_crit)
         if design is None:
             design = self.leader
@@ -190,78 +258,96 @@ class Knowledge:
             origin = f"the {kind}" if self.best else "the design nearest to feasible"
         value = design.f
         if self.options.get("f_min") is not None:
-            value, design, origin = self.options["f_min"], None, "your own setting"
+            value = self.options["f_min"]
+            design = None
+            origin = "your own setting"
         level = float(self.models.objective.transform.forward(np.array(value)))
         reference = Reference(value, level + b_crit, origin, design, b_crit, trade_off=self.trade_off)
         return self._with_awaited(reference)
 
     def _believed_reference(self, b_crit: float) -> Reference:
         """Where no result can serve: the best mean at the evaluated designs, moved to the given values."""
-        unit, given = self.unit[self.data.ranking], list(self.given)
+        unit = self.unit[self.data.ranking]
+        given = list(self.given)
         unit[:, given] = self.space.hold(unit)[:, given]
         at = Belief(unit, self.models.before or self.models)
-        allowed = ~self.space.outside(self.space.stretch(unit)) & (at.constraints[0] <= 0).all(axis=0)
-        row = np.where(allowed, at.m, np.inf).argmin() if allowed.any() else at.m.argmax()
-        pairs = zip(at.models.objectives, at.objectives[0], strict=True)
-        means = np.column_stack([model.transform.backward(m) for model, m in pairs])
-        front = (
-            TradeOff.of(self.data, self.options.get("reference_point"), means[allowed]) if self.data.several else None
-        )
-        origin = f"the best mean of the evaluated designs{', at the given values' if given else ''}"
+        feasible = ~self.space.outside(self.space.stretch(unit)) & (at.constraints[0] <= 0).all(axis=0)
+        # With nothing feasible the worst mean serves, so that any feasible design is an improvement.
+        row = np.where(feasible, at.m, np.inf).argmin() if feasible.any() else at.m.argmax()
+        means = at.objective_values
+        trade_off = None
+        if self.data.several:
+            trade_off = TradeOff.of(self.data, self.options.get("reference_point"), means[feasible])
+        origin = "the best mean of the evaluated designs"
+        if given:
+            origin += ", at the given values"
         level = float(at.m[row]) + b_crit
-        return self._with_awaited(Reference(float(means[row, 0]), level, origin, None, b_crit, unit[row], front))
+        return self._with_awaited(Reference(float(means[row, 0]), level, origin, None, b_crit, unit[row], trade_off))
 
     def _with_awaited(self, reference: Reference) -> Reference:
         for unit in self.space.to_unit(self.awaited):
-            reference = self.pretending(unit, reference) or reference
+            reference = self.reference_after(unit, reference) or reference
         return reference
 
-    def pretending(self, unit: Array, reference: Reference | None) -> Reference | None:
-        """The reference once the mean at this point is taken as observed: that mean, if it is feasible and lower."""
-        at, b_crit = self.belief(unit[None]), reference.b_crit if reference else 0.0
+    def believing(self, unit: Array, reference: Reference | None) -> tuple[Self, Reference | None]:
+        """The situation and the value to beat, after pretending that the means at one (d,) point were observed."""
+        models = self.models.believing(self.space.from_unit(unit[None]))
+        return self.using(models), self.reference_after(unit, reference)
+
+    def reference_after(self, unit: Array, reference: Reference | None) -> Reference | None:
+        """The value to beat once the mean at one (d,) point counts as observed: that mean, if feasible and lower."""
+        at = self.belief(unit[None])
         if self.options.get("f_min") is not None or (at.constraints[0] > self.data.tolerance).any():
             return reference
-        if (np.abs(self.space.hold(unit) - unit)[list(self.given)] > _SAME_CONTEXT).any():
+        off_given_values = np.abs(self.space.hold(unit) - unit)[list(self.given)]
+        if (off_given_values > _SAME_CONTEXT).any():
             return reference
+
+        origin = "a pretended observation"
+        means = at.objective_values[0]
         if self.trade_off:
-            means = np.array(
-                [one.transform.backward(m)[0] for one, m in zip(self.models.objectives, at.objectives[0], strict=True)]
-            )
-            reference = reference or Reference(means[0], at.m[0], "a pretended observation", unit=unit)
+            reference = reference or Reference(means[0], at.m[0], origin, unit=unit)
             return replace(reference, trade_off=(reference.trade_off or self.trade_off).adding(means))
-        if reference and at.m[0] + b_crit >= reference.level:
+        b_crit = reference.b_crit if reference else 0.0
+        level = float(at.m[0]) + b_crit
+        if reference and level >= reference.level:
             return reference
-        value = float(self.models.objective.transform.backward(at.m)[0])
-        return Reference(value, float(at.m[0]) + b_crit, "a pretended observation", b_crit=b_crit, unit=unit)
+        return Reference(float(means[0]), level, origin, b_crit=b_crit, unit=unit)
 
     @cached_property
     def descent(self) -> Array:
         """The path of a gradient search on m from the leader, with every constraint's mean at most 0."""
         slopes = [model.slope for model in self.models.constraints]
-        start, iterations = self.unit[self.leader.index], 12 + 4 * self.space.d
+        start = self.unit[self.leader.index]
+        iterations = 12 + 4 * self.space.d  # a quasi-Newton search needs a few steps for each variable
         return descend_allowed(self.space, self.models.objective.slope, slopes, start, iterations=iterations)
 
     @cached_property
     def candidates(self) -> Candidates:
-        """Candidates for any criterion, with clouds round the good designs."""
+        """The points at which every search of this step starts: spread over the space, and round good designs."""
         ranking = self.data.ranking
         if self.data.several:  # any part of the front may be the one to improve
             size = len(self.data.pareto)
             ranking = np.append(self.rng("anchors").permutation(ranking[:size]), ranking[size:])
-        ranked = self.space.hold(self.unit[ranking[:60]])
-        cells = {bytes(cell): row for row, cell in reversed(list(enumerate(np.floor(ranked * 50))))}
-        anchors = ranked[sorted(cells.values())[:20]]  # the best design of each neighbourhood
-        crowded = len(ranked) > 1 and pdist(ranked).min() < 1e-3  # late in a run, peaks are many and narrow
-        # Then, or when little is feasible, the peak where borders meet is too narrow for any cloud to hit.
-        if self.data.g.size and len(self.space.continuous) and (crowded or self.data.feasible.mean() < 0.25):
+        leaders = self.space.hold(self.unit[ranking[:_LEADERS]])
+        best_of_cell: dict[bytes, int] = {}
+        for row, cell in enumerate(np.floor(leaders * _CELLS)):
+            best_of_cell.setdefault(bytes(cell), row)
+        anchors = leaders[list(best_of_cell.values())[:_CLOUDS]]
+
+        crowded = len(leaders) > 1 and pdist(leaders).min() < _CROWDED
+        has_borders = self.data.g.size and len(self.space.continuous)
+        # Late, or when little is feasible, the peak where borders meet is too narrow for any cloud to hit.
+        if has_borders and (crowded or self.data.feasible.mean() < _LITTLE_FEASIBLE):
             anchors = np.vstack([self.descent[-1], anchors])
-        rng = self.rng("pool")
+        rng = self.rng("pool")  # another word would change the designs of every seeded run
         if self.space.is_box:
-            return candidates(anchors, rng, 4 if crowded else 1)
+            return candidates(anchors, rng, _CROWDED_EFFORT if crowded else 1)
         return allowed_pool(self.space, anchors, rng)
 
     @cached_property
     def candidate_belief(self) -> Belief:
+        """The models' predictions at the candidates, which all criteria of this step share."""
         return self.belief(self.candidates.points)
 
     @property
@@ -274,17 +360,15 @@ class Knowledge:
 
     @cached_property
     def memo(self) -> dict[Any, Any]:
+        """Where a part of a method keeps what it has worked out from this situation, for its plots to share."""
         return {}
-
-    def believing(self, unit: Array, reference: Reference | None) -> tuple[Self, Reference | None]:
-        return self.using(self.models.believing(self.space.from_unit(unit[None]))), self.pretending(unit, reference)
 
     def peak(
         self, criterion: Criterion, search: str = "fast", *, quick: bool = False, values: Array | None = None
     ) -> Array:
-        """Where the named maximiser finds `criterion` largest.
+        """The (d,) point at which the named maximiser finds `criterion` largest, be it new or not.
 
-        `quick` spares the extra effort of a late step. `values` are the criterion's on the pool, if already known.
+        `quick` spares the extra effort of a late step. `values` are the criterion's at the candidates, if known.
         """
 
         def score(unit: Array) -> Array:
@@ -296,14 +380,14 @@ class Knowledge:
             return maximise_allowed(self.space, score, self.candidates, values, rng, log=criterion.log)
         if search != "fast":
             return classic.search(search, score, lambda unit: self.belief(unit).m, self.space.d, rng)
-        pool = self.candidates._replace(thorough=False) if quick else self.candidates
-        walled = criterion.rule or criterion.cliff > -np.inf
+        starts = self.candidates._replace(thorough=False) if quick else self.candidates
+        peaks_on_borders = criterion.rule or criterion.cliff > -np.inf
         return maximise(
             score,
-            pool,
+            starts,
             criterion(self.candidate_belief) if values is None else values,
             rng,
             log=criterion.log,
-            borders=[model.modelled for model in self.models.constraints] if walled else (),
+            borders=[model.modelled for model in self.models.constraints] if peaks_on_borders else (),
             rounded=self.rounded,
         )

@@ -87,7 +87,7 @@ def believed_best(now: Knowledge) -> Reference | None:
             values = np.column_stack([one.transform.backward(_at_rows(now, one, y)[0, rows]) for one, y in pairs])
             reference = replace(reference, trade_off=TradeOff.of(now.data, now.options.get("reference_point"), values))
     for unit in now.space.to_unit(now.awaited):
-        reference = now.pretending(unit, reference)
+        reference = now.reference_after(unit, reference)
     return reference
 
 

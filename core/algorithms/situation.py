@@ -1,4 +1,4 @@
-"""Everything that an algorithm may know, and the parts that it is built from."""
+"""Everything that a method may know, and the means to pick new designs from it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,153 +9,107 @@ from scipy.spatial.distance import cdist
 from ..search.maximise import cloud
 from ..search.mixed import spread_allowed
 from ..space.distances import farthest, gap_to
-from ..support.checks import Array, Mask
+from ..support.checks import Array, Indices, Mask
 from ..support.lazy import cached_property
 from ..surrogate.belief import Belief
 from ..surrogate.low_rank import MANY_DESIGNS
-from .criterion import Criterion, Reference
+from .criterion import Criterion
 from .decision import Pick
-from .knowledge import Knowledge
-from .landscape import Landscape
+from .knowledge import LEAST_DESIGNS, Knowledge
 from .vocabulary import Peak, Role
 
 NEAR_TWIN = 0.06  # of a variable's range: under noise, two designs of a batch differ by so much in some variable
-_FILLERS = 1024
-_CLOUDS, _TRIALS = (0.05, 0.015), 32
-_APART = 0.01  # on the unit cube: the least distance from a pending design, if the criterion does not see to it
+_ON_PENDING = 0.001  # on the unit cube: a peak this near a pending design would only repeat it
+_HOLE = 0.01  # the radius that is then left out round each pending design
+_IN_CORNER = 1e-5  # a point this near a corner of the cube in every variable is at that corner
+_SPARE_POINTS = 1024  # to choose among where the peak will not do
+_CLOUD_SIZES = (0.05, 0.015)  # from about the candidates' spacing to a third of that
+_CLOUD_POINTS = 32
 
 
 class Situation(Knowledge):
-    """The bounds, the evaluations so far, the seed and the options: no function, and no known optimum.
+    """What a method decides from: the space, the results so far, the seed and the options.
 
-    To `Knowledge` it adds the means to pick new designs. Points are on the unit cube.
+    It holds neither the function nor a known optimum. `Knowledge` gives the models and the value to beat, and this
+    class adds the means to pick a design. Points are on the unit cube. In every method, `taken` lists the picks that
+    the same batch already has.
     """
 
     def maximise(self, criterion: Criterion, role: str = "", taken: Sequence[Pick] = ()) -> Pick:
-        """The new design at which `criterion` is largest, by the run's maximiser."""
+        """Pick the new design at which `criterion` is largest.
+
+        If the peak cannot be taken, as when it is already evaluated, the pick is the next best, with a note on why.
+
+        Parameters
+        ----------
+        criterion : Criterion
+        role : str, optional
+            What the design is called; by default "max" and the criterion's label.
+        taken : sequence of Pick, optional
+        """
         role = Peak(role or criterion.role or f"max {criterion.label}")
         if self.space.is_finite:  # there is no next best point beside a used one, so those are left out from the start
             criterion = self._only_new(criterion, taken)
         values = criterion(self.candidate_belief)
-        finite = values[np.isfinite(values)]
-        holes = self.space.is_finite or len(finite) == len(values)
-        if not len(finite) or (holes and len(finite) > 1 and np.ptp(finite) == 0):
+        if self._is_flat(values):
             return self.space_filling(f"{criterion.label} is flat, so it cannot tell designs apart", taken)
         if len(self.data) > MANY_DESIGNS and self.models.before:
             return self._without_climbing(criterion, values, role, taken)
         peak = self.peak(criterion, self.options.get("search", "fast"), values=values)
-        if len(batch := self._noisy_batch(taken)) and self._parted(peak[None], batch)[0] < NEAR_TWIN:
-            return self._apart_from(batch, criterion, role, taken)
-        if (
-            not self.space.is_finite
-            and gap_to(peak[None], awaited := self.space.to_unit(self.awaited))[0] < _APART / 10
-        ):
-            peak = self.peak(_with_holes(criterion, awaited, _APART))  # as for a criterion in which σ plays no part
+
+        noisy_batch = self._noisy_batch(taken)
+        if len(noisy_batch) and self._separation(peak[None], noisy_batch)[0] < NEAR_TWIN:
+            return self._apart_from(noisy_batch, criterion, role, taken)
+        pending = self.space.to_unit(self.awaited)
+        if not self.space.is_finite and gap_to(peak[None], pending)[0] < _ON_PENDING:
+            peak = self.peak(_with_holes(criterion, pending, _HOLE))  # as for a criterion in which σ plays no part
             return self.first_new(peak[None], role, taken, f"{criterion.label} peaks at a design that is pending")
-        if self.may_repeat and self.is_new(peak, taken) and gap_to(peak[None], self.unit)[0] <= self.space.gap:
+        is_new = self.is_new(peak, taken)
+        if is_new and self.may_repeat and gap_to(peak[None], self.unit)[0] <= self.space.gap:
             return Pick(peak, Role.REPLICATE)
         if self._in_used_corner(peak[None], taken)[0]:
             return self.space_filling(f"{criterion.label} peaks in a corner that is already evaluated", taken)
-        if self.is_new(peak, taken):
+        if is_new:
             return Pick(peak, role)
-        around = np.vstack([self.peak(self._only_new(criterion, taken)), cloud(peak, self.rng("repeat"))])
-        around = self._allowed(around)
-        options = np.vstack([around, self.candidates.points])
-        ranked = options[np.argsort(-np.append(criterion(self.belief(self.rounded(around))), values))]
-        return self.first_new(ranked, role, taken, f"{criterion.label} peaks at a design that is already taken")
+        return self._beside_used_peak(peak, criterion, values, role, taken)
 
     def is_new(self, unit: Array, taken: Sequence[Pick] = (), gap: float = 0.0) -> bool:
+        """Whether one (d,) point may be picked: it is over `gap` from each evaluated, pending or taken design."""
         return bool(gap_to(unit[None], self._used(taken))[0] > (gap or self.space.gap))
 
     def first_new(self, ranked: Array, role: str, taken: Sequence[Pick] = (), cause: str = "") -> Pick:
-        """The first of these points that is neither evaluated nor `taken`; failing that, a space-filling one."""
-        ranked = self._allowed(ranked)
-        new = np.flatnonzero(
-            (gap_to(ranked, self._used(taken)) > self.space.gap) & ~self._in_used_corner(ranked, taken)
-        )
-        if len(new) and new[0] == 0 and not cause:
+        """Pick the first new one of the (k, d) points `ranked`, or a space-filling design if none is new.
+
+        `cause` begins the pick's note, and says why the first choice would not do.
+        """
+        ranked = self.allowed(ranked)
+        is_new = gap_to(ranked, self._used(taken)) > self.space.gap
+        new_rows = np.flatnonzero(is_new & ~self._in_used_corner(ranked, taken))
+        if len(new_rows) and new_rows[0] == 0 and not cause:
             return Pick(ranked[0], role)
         cause = cause or f"One design ({role}) would repeat another"
-        if not len(new):
+        if len(new_rows) == 0:
             return self.space_filling(cause, taken)
-        return Pick(ranked[new[0]], role, f"{cause}, so the next best distinct one replaces it.")
+        return Pick(ranked[new_rows[0]], role, f"{cause}, so the next best distinct one replaces it.")
 
     def space_filling(self, cause: str, taken: Sequence[Pick] = ()) -> Pick:
-        """The point farthest from all designs, where evaluations are expected to succeed."""
-        space, used = self.space, self._used(taken)
-        points = spread_allowed(space, _FILLERS, self.rng(f"fill {len(taken)}"))
+        """Pick the point farthest from all designs, where evaluations should succeed. `cause` begins its note."""
+        space = self.space
+        used = self._used(taken)
+        points = spread_allowed(space, _SPARE_POINTS, self.rng(f"fill {len(taken)}"))
         if not space.is_box:
             points = points[gap_to(points, used) > space.gap]
-            if not len(points):
-                return Pick(used[0], Role.EXHAUSTED, self._exhaustion(taken))
-            points = points[:: 1 + len(points) // (8 * _FILLERS)]
-        if self.data.failed.any() and len(self.data.ranking) >= 3:
+            if len(points) == 0:
+                return Pick(used[0], Role.EXHAUSTED, self._exhaustion_note(taken))
+            points = points[:: 1 + len(points) // (8 * _SPARE_POINTS)]  # a pool may list a million
+        if self.data.failed.any() and len(self.data.ranking) >= LEAST_DESIGNS:
             safe = ~self.belief(points).likely_to_fail
-            points = points[safe] if safe.any() else points
-        note = f"{cause}: a space-filling design is taken instead."
-        used = np.vstack([self.unit, used]) if self.may_repeat else used
-        return Pick(points[farthest(space.embedded(points), space.embedded(used))[0]], Role.SPACE_FILLING, note)
-
-    def landscape(self, reference: Reference) -> Landscape:
-        """The landmarks and fronts for one reference value."""
-        return Landscape.of(self, reference)
-
-    def _without_climbing(self, criterion: Criterion, values: Array, role: str, taken: Sequence[Pick]) -> Pick:
-        """With so many designs, a later member of a batch is the best candidate, bettered by two clouds round it."""
-        noisy, batch = (
-            self._noisy_batch(taken),
-            np.vstack([self.space.to_unit(self.awaited), *(one.unit for one in taken)]),
-        )
-        points, rng = self.candidates.points, self.rng(f"member {len(batch)}")
-        for size in (*_CLOUDS, None):
-            near = self._parted(points, noisy) < NEAR_TWIN if len(noisy) else gap_to(points, batch) < _APART / 10
-            if (order := np.argsort(-np.where(near, -np.inf, values), kind="stable")[: (~near).sum()]).size and size:
-                trials = self._allowed(
-                    np.clip(points[order[0]] + size * rng.normal(size=(_TRIALS, self.space.d)), 0, 1)
-                )
-                points = np.vstack([points[order[:_TRIALS]], trials])
-                values = np.append(values[order[:_TRIALS]], criterion(self.belief(trials)) if len(trials) else [])
-        return self.first_new(points[order], role, taken)
-
-    def _noisy_batch(self, taken: Sequence[Pick]) -> Array:
-        """The designs that are pending or taken, if their results will be noisy."""
-        batch = np.vstack([self.space.to_unit(self.awaited), *(pick.unit for pick in taken)])
-        noisy = len(batch) and "noise" in self.options and not self.space.pool and any(one.noise for one in self.models)
-        return batch if noisy else batch[:0]
-
-    def _parted(self, points: Array, others: Array) -> Array:
-        """How far each point is from the nearest of the others, in the variable in which they differ most."""
-        embedded = self.space.embedded
-        return np.asarray(cdist(embedded(self.space.snap(points)), embedded(others), "chebyshev").min(axis=1))
-
-    def _apart_from(self, batch: Array, criterion: Criterion, role: str, taken: Sequence[Pick]) -> Pick:
-        """Noise would hide the difference between near twins, so go farther off, or else repeat in so many words."""
-
-        def value(belief: Belief) -> Array:
-            return np.where(self._parted(belief.unit, batch) >= NEAR_TWIN, criterion.value(belief), -np.inf)
-
-        apart = replace(criterion, value=value)
-        values = apart(self.candidate_belief)
-        if not np.isfinite(values).any():
-            note = "The batch leaves no room for a design that noise would not blur with another, so one is repeated."
-            return Pick(batch[self.rng(f"repeat {len(batch)}").integers(len(batch))], Role.REPLICATE, note)
-        points = np.vstack([self.peak(apart, values=values), self.candidates.points[np.argsort(-values)[:_FILLERS]]])
-        cause = f"The peak of {criterion.label} is so near another design of the batch that noise would blur the two"
-        return self.first_new(points[self._parted(points, batch) >= NEAR_TWIN], role, taken, cause)
-
-    def _only_new(self, criterion: Criterion, taken: Sequence[Pick]) -> Criterion:
-        """The criterion with a hole at every design that is already evaluated or taken."""
-        return _with_holes(criterion, self._used(taken), self.space.gap)
-
-    def _in_used_corner(self, points: Array, taken: Sequence[Pick]) -> Mask:
-        """Beside an evaluated corner there is only more of the same; elsewhere, small steps refine."""
-        if not self.space.is_box:
-            return np.zeros(len(points), bool)
-        corners = np.rint(points)
-        cornered = np.abs(points - corners).max(axis=1) < 1e-5
-        if cornered.any() and not self.may_repeat:
-            cornered[cornered] = cdist(corners[cornered], self._used(taken), "chebyshev").min(axis=1) < 1e-5
-        return np.asarray(cornered)
+            if safe.any():
+                points = points[safe]
+        if self.may_repeat:
+            used = np.vstack([self.unit, used])
+        row = farthest(space.embedded(points), space.embedded(used))[0]
+        return Pick(points[row], Role.SPACE_FILLING, f"{cause}: a space-filling design is taken instead.")
 
     @cached_property
     def may_repeat(self) -> bool:
@@ -164,39 +118,142 @@ class Situation(Knowledge):
         A rough function can pass for a noisy one, so noise that is merely inferred counts only once nothing else is
         left to try. On a plain box, a near neighbour serves as well as a replicate.
         """
-        if "noise" not in self.options or len(self.data.ranking) < 3 or self.space.is_box:
+        if "noise" not in self.options or len(self.data.ranking) < LEAST_DESIGNS or self.space.is_box:
             return False
         models = list(self.fitted)
-        repeated = len(models[0].sites.y) < len(models[0].y)
-        if repeated and not any(model.sites.spare for model in models):  # replicates were tried, and came out equal
+        has_replicates = len(models[0].sites.y) < len(models[0].y)
+        if has_replicates and not any(model.sites.spare for model in models):  # they all came out equal
             return False
         if any(model.noise and not model.noise_found for model in models):
             return True
+        return any(model.noise_found for model in models) and self._has_tried_everything()
+
+    def _has_tried_everything(self) -> bool:
         listed = None if self.space.pool else self.space.listed
-        if listed is None or len(listed) > len(self.unit) or not any(model.noise_found for model in models):
+        if listed is None or len(listed) > len(self.unit):
             return False
         return bool(gap_to(listed, self.unit).max() <= self.space.gap)
+
+    def _is_flat(self, values: Array) -> bool:
+        """Whether a criterion with these values at the candidates prefers none of them."""
+        finite = values[np.isfinite(values)]
+        if len(finite) == 0:
+            return True
+        if len(finite) < len(values) and not self.space.is_finite:  # it does rule some ground out
+            return False
+        return bool(len(finite) > 1 and np.ptp(finite) == 0)
+
+    def _beside_used_peak(
+        self, peak: Array, criterion: Criterion, values: Array, role: str, taken: Sequence[Pick]
+    ) -> Pick:
+        """The best new point among the next peak, a cloud round the used one, and the candidates."""
+        next_peak = self.peak(self._only_new(criterion, taken))
+        nearby = self.allowed(np.vstack([next_peak, cloud(peak, self.rng("repeat"))]))
+        points = np.vstack([nearby, self.candidates.points])
+        values = np.append(criterion(self.belief(self.rounded(nearby))), values)
+        cause = f"{criterion.label} peaks at a design that is already taken"
+        return self.first_new(points[np.argsort(-values)], role, taken, cause)
+
+    def _without_climbing(self, criterion: Criterion, values: Array, role: str, taken: Sequence[Pick]) -> Pick:
+        """A cheap pick for a later member of a batch: the best candidate, improved by two clouds round it.
+
+        With hundreds of designs, a full search for each member would take too long.
+        """
+        batch = self._batch(taken)
+        is_noisy = len(self._noisy_batch(taken)) > 0
+
+        def best_first(points: Array, values: Array) -> Indices:
+            """The rows that are far enough from the batch, from the highest value down."""
+            if is_noisy:
+                free = np.flatnonzero(self._separation(points, batch) >= NEAR_TWIN)
+            else:
+                free = np.flatnonzero(gap_to(points, batch) >= _ON_PENDING)
+            return free[np.argsort(-values[free], kind="stable")]
+
+        rng = self.rng(f"member {len(batch)}")
+        points = self.candidates.points
+        order = best_first(points, values)
+        for size in _CLOUD_SIZES:
+            if len(order) == 0:
+                break
+            trials = points[order[0]] + size * rng.normal(size=(_CLOUD_POINTS, self.space.d))
+            trials = self.allowed(np.clip(trials, 0, 1))
+            trial_values = criterion(self.belief(trials)) if len(trials) else np.zeros(0)
+            leaders = order[:_CLOUD_POINTS]
+            points = np.vstack([points[leaders], trials])
+            values = np.append(values[leaders], trial_values)
+            order = best_first(points, values)
+        return self.first_new(points[order], role, taken)
+
+    def _apart_from(self, batch: Array, criterion: Criterion, role: str, taken: Sequence[Pick]) -> Pick:
+        """The best point that noise would not blur with one of the `batch`. If there is none, a declared replicate."""
+
+        def value(belief: Belief) -> Array:
+            return np.where(self._separation(belief.unit, batch) >= NEAR_TWIN, criterion.value(belief), -np.inf)
+
+        apart = replace(criterion, value=value)
+        values = apart(self.candidate_belief)
+        if not np.isfinite(values).any():
+            row = self.rng(f"repeat {len(batch)}").integers(len(batch))
+            note = "The batch leaves no room for a design that noise would not blur with another, so one is repeated."
+            return Pick(batch[row], Role.REPLICATE, note)
+        best_candidates = self.candidates.points[np.argsort(-values)[:_SPARE_POINTS]]
+        points = np.vstack([self.peak(apart, values=values), best_candidates])
+        cause = f"The peak of {criterion.label} is so near another design of the batch that noise would blur the two"
+        return self.first_new(points[self._separation(points, batch) >= NEAR_TWIN], role, taken, cause)
+
+    def _batch(self, taken: Sequence[Pick]) -> Array:
+        """The points that are pending or taken."""
+        return np.vstack([self.space.to_unit(self.awaited), *(pick.unit for pick in taken)])
+
+    def _noisy_batch(self, taken: Sequence[Pick]) -> Array:
+        """The points that are pending or taken if their results will be noisy, and otherwise none."""
+        batch = self._batch(taken)
+        if len(batch) == 0 or "noise" not in self.options or self.space.pool:
+            return batch[:0]
+        return batch if any(model.noise for model in self.models) else batch[:0]
 
     def _used(self, taken: Sequence[Pick]) -> Array:
         """The points that the next design must differ from."""
         evaluated = self.unit[self.data.failed] if self.may_repeat else self.unit
-        return np.vstack([evaluated, self.space.to_unit(self.awaited), *(pick.unit for pick in taken)])
+        return np.vstack([evaluated, self._batch(taken)])
 
-    def _allowed(self, points: Array) -> Array:
-        if self.space.is_box or not len(points):
-            return points
-        points, kept = self.space.repaired(points)
-        return points[kept]
+    def _separation(self, points: Array, others: Array) -> Array:
+        """How far each point is from the nearest of the others, in the variable in which they differ most."""
+        embedded = self.space.embedded
+        return np.asarray(cdist(embedded(self.space.snap(points)), embedded(others), "chebyshev").min(axis=1))
 
-    def _exhaustion(self, taken: Sequence[Pick]) -> str:
-        listed, what = self.space.listed, "pool" if self.space.pool else "space"
+    def _only_new(self, criterion: Criterion, taken: Sequence[Pick]) -> Criterion:
+        """The criterion with a hole at every design that is already used."""
+        return _with_holes(criterion, self._used(taken), self.space.gap)
+
+    def _in_used_corner(self, points: Array, taken: Sequence[Pick]) -> Mask:
+        """Which points are at a used corner of the box. Small steps refine elsewhere, but teach nothing there."""
+        if not self.space.is_box:
+            return np.zeros(len(points), bool)
+        corners = np.rint(points)
+        cornered = np.abs(points - corners).max(axis=1) < _IN_CORNER
+        if cornered.any():
+            gaps = cdist(corners[cornered], self._used(taken), "chebyshev").min(axis=1)
+            cornered[cornered] = gaps < _IN_CORNER
+        return np.asarray(cornered)
+
+    def _exhaustion_note(self, taken: Sequence[Pick]) -> str:
+        listed = self.space.listed
+        what = "pool" if self.space.pool else "space"
         designs = "every design that can be found is" if listed is None else f"all {len(listed):,} designs are"
-        states = "evaluated or pending" if len(self.awaited) else "evaluated or taken" if taken else "evaluated"
+        states = "evaluated"
+        if len(self.awaited):
+            states = "evaluated or pending"
+        elif taken:
+            states = "evaluated or taken"
         hint = "" if self.may_repeat else " If results are noisy, set noise to fit, and designs can be repeated."
         return f"The {what} is exhausted: {designs} {states}.{hint}"
 
 
 def _with_holes(criterion: Criterion, points: Array, radius: float) -> Criterion:
+    """The criterion, but minus infinity within `radius` of any of the points."""
+
     def value(belief: Belief) -> Array:
         return np.where(gap_to(belief.unit, points) > radius, criterion.value(belief), -np.inf)
 

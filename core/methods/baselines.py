@@ -14,10 +14,10 @@ import numpy as np
 from scipy import optimize
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
-from ..algorithms.pictures import trail
 from ..algorithms.vocabulary import Role
 from ..search.mixed import random_allowed
 from ..support.checks import Array
+from .parts.pictures import trail
 
 Solver = Callable[["_KnownResults", Array, np.random.Generator], Any]
 

@@ -1,8 +1,8 @@
 """EGO (Jones, Schonlau and Welch 1998; Grobler 2016, chapters 2 and 3): maximise EI."""
 
 from ..algorithms import Algorithm, Decision, Situation, improvement
-from ..algorithms.pictures import bell
 from .parts.classic_criteria import CRITERION_OPTIONS, criteria
+from .parts.pictures import bell
 
 
 def propose(now: Situation) -> Decision:

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from ..algorithms import Algorithm, Decision, Mark, Pick, Picture, Series, Situation
+from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.landscape import Landscape, mean_and_sigma
 from ..algorithms.options import Option, batch
 from ..algorithms.vocabulary import Role
+from ..drawing import Drawing, Mark, draw
 from ..search.clusters import k_means
 from ..space.distances import farthest, gap_to
 
 
 def propose(now: Situation) -> Decision:
-    q, land = now.options["batch"], now.landscape(now.reference())
+    q, land = now.options["batch"], Landscape.of(now, now.reference())
     close = gap_to(land.ei_front_unit, now.unit) < now.options["threshold"]
     front, dropped = land.ei_front_unit[~close], land.ei_front_unit[close]
 
@@ -30,16 +31,19 @@ def propose(now: Situation) -> Decision:
     return Decision(picks, land.ei, "from the front of EI's two terms", picture=lambda: _picture(land, marks, picks))
 
 
-def _picture(land: Landscape, marks: list[Mark], picks: list[Pick]) -> Picture:
+def _picture(land: Landscape, marks: list[Mark], picks: list[Pick]) -> Drawing:
     whole, own = land.front.values, mean_and_sigma(land.now.belief(land.ei_front_unit))
-    series = [Series("(m, −σ) front", "line", *whole.T)]
+    layers = [draw.line("(m, −σ) front", *whole.T)]
     for mark in marks:
         x, y = mean_and_sigma(land.now.belief(mark.unit)).T
-        series.append(Series(mark.label, "points" if mark.groups is not None else "crosses", x, y, mark.groups))
-    series.append(Series("picks", "picks", *mean_and_sigma(land.now.belief(np.array([p.unit for p in picks]))).T))
+        if mark.groups is None:
+            layers.append(draw.crosses(mark.label, x, y))
+        else:
+            layers.append(draw.points(mark.label, x, y, groups=mark.groups))
+    layers.append(draw.picks("picks", *mean_and_sigma(land.now.belief(np.array([p.unit for p in picks]))).T))
     share = min(1.0, np.ptp(own[:, 0]) / (np.ptp(whole[:, 0]) or 1))
     caption = f"EGO-MO's front spans {share:.0%} of the means on the (m, −σ) front. Each cluster gives one design."
-    return Picture(f"Covers {share:.0%} of the (m, −σ) front", caption, "mean m", "−σ", series, marks)
+    return draw.chart(f"Covers {share:.0%} of the (m, −σ) front", caption, "mean m", "−σ", layers, marks)
 
 
 ALGORITHM = Algorithm(

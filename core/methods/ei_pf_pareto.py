@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ..algorithms import Algorithm, Decision, Mark, Picture, Series, Situation
+from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.landscape import solve_front
 from ..algorithms.options import batch
 from ..algorithms.vocabulary import Role
+from ..drawing import Drawing, Mark, draw
 from ..search.fronts import positions
 from ..support.checks import Array
 from ..surrogate.belief import Belief
@@ -29,17 +30,17 @@ def propose(now: Situation) -> Decision:
     for target in (np.arange(others) + 0.5) / max(others, 1):
         picks.append(now.first_new(front[np.argsort(np.abs(along - target))], Role.ON_THE_FRONT, picks))
 
-    def picture() -> Picture:
+    def picture() -> Drawing:
         chosen = -objectives(now.belief(np.array([pick.unit for pick in picks])))
-        series = [
-            Series("candidates", "cloud", *-objectives(now.candidate_belief).T),
-            Series("front", "points", *-objectives(now.belief(front)).T),
-            Series("max EI·PF", "star", *chosen[:1].T),
-            Series("picks", "picks", *chosen.T),
+        layers = [
+            draw.cloud("candidates", *-objectives(now.candidate_belief).T),
+            draw.points("front", *-objectives(now.belief(front)).T),
+            draw.star("max EI·PF", *chosen[:1].T),
+            draw.picks("picks", *chosen.T),
         ]
         caption = "No design beats a front design in both EI and PF. The product's maximum is always one of them."
-        return Picture(
-            "(EI, PF) front", caption, "EI / max EI", "PF", series, [Mark("(EI, PF) front", "points", front)]
+        return draw.chart(
+            "(EI, PF) front", caption, "EI / max EI", "PF", layers, [Mark("(EI, PF) front", "points", front)]
         )
 
     return Decision(picks, ei * pf, "spread over the front of EI against PF", picture=picture)

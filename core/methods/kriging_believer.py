@@ -3,7 +3,7 @@
 from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.criterion import Reference
 from ..algorithms.options import batch
-from .parts.believer_batch import ONE_BY_ONE, collapse_picture, feasible_gain, pretend
+from .parts.believer_batch import ONE_BY_ONE, collapse_picture, feasible_gain
 
 
 def propose(now: Situation) -> Decision:
@@ -14,7 +14,7 @@ def propose(now: Situation) -> Decision:
         criterion = feasible_gain(now, f_min)  # EI·PF
         stages.append((now.models, criterion))
         picks.append(now.maximise(criterion, taken=picks))
-        now, f_min = pretend(now, picks[-1], f_min)  # believe that the mean was observed there
+        now, f_min = now.believing(picks[-1].unit, f_min)  # believe that the mean was observed there
     return Decision(
         picks, stages[0][1], ONE_BY_ONE, picture=lambda: collapse_picture(picks, stages, now.models), stages=stages
     )

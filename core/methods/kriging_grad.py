@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..algorithms import Algorithm, Decision, Mark, Pick, Picture, Series, Situation
+from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.vocabulary import Role
+from ..drawing import Drawing, Mark, draw
 
 
 def propose(now: Situation) -> Decision:
@@ -19,17 +20,17 @@ def propose(now: Situation) -> Decision:
     return Decision([wide, near], criterion, summary, picture=lambda: _picture(now, wide), models=now.models)
 
 
-def _picture(now: Situation, wide: Pick) -> Picture:
+def _picture(now: Situation, wide: Pick) -> Drawing:
     means = now.models.objective.predict(now.space.from_unit(np.vstack([now.descent, wide.unit])))[0]
     steps = np.arange(len(now.descent))
-    series = [
-        Series("gradient search", "line", steps, means[:-1]),
-        Series("", "points", steps, means[:-1]),
-        Series("mean at the EI design", "dashed", steps[[0, -1]], means[[-1, -1]]),
+    layers = [
+        draw.line("gradient search", steps, means[:-1]),
+        draw.points("", steps, means[:-1]),
+        draw.dashed("mean at the EI design", steps[[0, -1]], means[[-1, -1]]),
     ]
     caption = "The search starts at the best design and calls only the model. It refines, while EI is free to roam."
-    return Picture(
-        "The gradient search", caption, "iteration", "mean", series, [Mark("gradient search", "path", now.descent)]
+    return draw.chart(
+        "The gradient search", caption, "iteration", "mean", layers, [Mark("gradient search", "path", now.descent)]
     )
 
 

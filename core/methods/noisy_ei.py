@@ -8,7 +8,6 @@ from scipy.special import logsumexp
 from ..algorithms import Algorithm, Criterion, Decision, Situation, feasibility
 from ..algorithms.noisy import believed_best, surely_feasible
 from ..algorithms.options import model_options
-from ..algorithms.pictures import reference_value
 from ..algorithms.vocabulary import Phase
 from ..criteria import log_expected_improvement
 from ..support.checks import Array
@@ -16,6 +15,7 @@ from ..surrogate import HasCovariance
 from ..surrogate.belief import Belief
 from ..surrogate.conditioning import Fantasies
 from .parts.fantasy_pictures import incumbent_picture
+from .parts.pictures import reference_value
 
 PAIRS = 16  # of opposite draws
 RIVALS = 30  # the designs that are likeliest to be the best

@@ -2,8 +2,8 @@
 
 from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.criterion import LOW_MEAN
-from ..algorithms.pictures import cliff
 from .parts.penalties import less_penalty, penalised_ei_ranks, plain_ei
+from .parts.pictures import cliff
 
 
 def propose_mean(now: Situation) -> Decision:

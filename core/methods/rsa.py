@@ -1,10 +1,10 @@
 """Response surface approximation, as Sekishiro et al. 2006 describe it in section IV.A."""
 
 from ..algorithms import Algorithm, Decision, Situation
-from ..algorithms.pictures import trail
 from ..algorithms.vocabulary import Role
 from ..search.descent import descend
 from ..surrogate.plain import quadratic, with_slopes
+from .parts.pictures import trail
 
 
 def propose(now: Situation) -> Decision:

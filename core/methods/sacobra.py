@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from ..algorithms import Algorithm, Decision, Situation
-from ..algorithms.pictures import trail
 from ..algorithms.vocabulary import Role
 from ..search.descent import Smooth, descend
 from ..search.maximise import cloud
 from ..support.checks import Array
 from ..surrogate.plain import Surface, cubic_rbf, with_slopes
 from ..surrogate.transforms import Transform
+from .parts.pictures import trail
 
 SIDE = 2.0  # ρ and ε are stated for the cube [-1, 1]^d
 # The chapter's own settings:

@@ -2,8 +2,8 @@
 
 from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.criterion import feasibility, improvement
-from ..algorithms.pictures import reference_value
 from ..algorithms.vocabulary import Phase
+from .parts.pictures import reference_value
 
 
 def propose(now: Situation) -> Decision:

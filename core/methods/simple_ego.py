@@ -4,10 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from ..algorithms import Algorithm, Decision, Pick, Picture, Series, Situation
-from ..algorithms.landscape import mean_and_sigma
+from ..algorithms import Algorithm, Decision, Pick, Situation
+from ..algorithms.landscape import Landscape, mean_and_sigma
 from ..algorithms.options import Option, batch
 from ..algorithms.vocabulary import Peak, Role
+from ..drawing import Drawing, draw
 from ..search.fronts import evenly_spaced, positions
 from ..support.checks import Array
 
@@ -24,7 +25,7 @@ def transfer(alpha: Array, a: float, b: float, unwise: bool) -> Array:
 def propose(now: Situation, unwise: bool = False) -> Decision:
     q, a, b = (now.options[key] for key in ("batch", "a", "b"))
     b = 1 / q if b is None else b
-    land = now.landscape(now.reference())
+    land = Landscape.of(now, now.reference())
     front = land.front_unit[::-1]
     front = front[evenly_spaced(mean_and_sigma(now.belief(front)), FRONT_DESIGNS)]
     along = positions(mean_and_sigma(now.belief(front)))
@@ -38,15 +39,15 @@ def propose(now: Situation, unwise: bool = False) -> Decision:
     for place in transfer(alphas, a, b, unwise):
         picks.append(now.first_new(front[np.argsort(np.abs(along - place))], Role.ON_THE_FRONT, picks))
 
-    def picture() -> Picture:
+    def picture() -> Drawing:
         line = np.linspace(0, 1, 101)
-        series = [
-            Series("transfer curve", "line", line, transfer(line, a, b, unwise)),
-            Series("no bias", "dashed", [0, 1], [0, 1]),
-            Series("picks", "picks", alphas, transfer(alphas, a, b, unwise), np.arange(3, q)),
+        layers = [
+            draw.line("transfer curve", line, transfer(line, a, b, unwise)),
+            draw.dashed("no bias", [0, 1], [0, 1]),
+            draw.picks("picks", alphas, transfer(alphas, a, b, unwise), np.arange(3, q)),
         ]
         caption = "Picks 1 to 3 are max EI, min m and max σ. The curve places the rest: a bends it, b lifts its start."
-        return Picture(f"Transfer: a = {a:g}, b = {b:.2g}", caption, "α", "0 = max σ, 1 = min m", series)
+        return draw.chart(f"Transfer: a = {a:g}, b = {b:.2g}", caption, "α", "0 = max σ, 1 = min m", layers)
 
     return Decision(picks, land.ei, "from the front of low mean against high σ", picture=picture)
 

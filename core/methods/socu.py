@@ -6,9 +6,9 @@ import numpy as np
 
 from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.criterion import feasibility, improvement
-from ..algorithms.pictures import reference_value
 from ..algorithms.vocabulary import Phase
 from ..criteria.plugin import Control, plugin_control
+from .parts.pictures import reference_value
 from .parts.plugin_picture import plugin_picture
 
 

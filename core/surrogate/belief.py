@@ -90,6 +90,12 @@ class Belief:
         pairs = np.array([self.objective, *others])
         return pairs[:, 0], pairs[:, 1]
 
+    @property
+    def objective_values(self) -> Array:
+        """The objectives' means in their own units, which are medians under a transform: shape (k, objectives)."""
+        pairs = zip(self.models.objectives, self.objectives[0], strict=True)
+        return np.column_stack([model.transform.backward(mean) for model, mean in pairs])
+
     @cached_property
     def constraints(self) -> tuple[Array, Array]:
         """The means and standard deviations of all constraints, each of shape (constraints, k)."""

@@ -8,8 +8,8 @@ import numpy as np
 from ...algorithms.criterion import Criterion, Reference, feasibility, hypervolume_improvement, improvement
 from ...algorithms.decision import Pick
 from ...algorithms.noisy import believed_best, is_noisy, noisy_improvement
-from ...algorithms.picture import Picture, Series
 from ...algorithms.situation import Situation
+from ...drawing import Drawing, draw
 from ...support.progress import design_chosen
 from ...surrogate.belief import Belief, Models
 
@@ -40,7 +40,9 @@ def usual_gain(now: Situation) -> Gain:
 
 def pretend(now: Situation, pick: Pick, reference: Reference | None) -> tuple[Situation, Reference | None]:
     """The situation and the value to beat, once the mean at this pick is taken as observed."""
-    return now.using(now.models.believing(now.space.from_unit(pick.unit[None]))), now.pretending(pick.unit, reference)
+    return now.using(now.models.believing(now.space.from_unit(pick.unit[None]))), now.reference_after(
+        pick.unit, reference
+    )
 
 
 def believe(now: Situation, reference: Reference | None, picks: list[Pick], gain: Gain = improvement) -> list[Stage]:
@@ -48,7 +50,7 @@ def believe(now: Situation, reference: Reference | None, picks: list[Pick], gain
     stages = []
     for i in range(now.options["batch"]):
         if i:
-            now, reference = pretend(now, picks[i - 1], reference)
+            now, reference = now.believing(picks[i - 1].unit, reference)
         if i == len(picks):
             stages.append((now.models, feasible_gain(now, reference, gain)))
             picks.append(now.maximise(stages[-1][1], taken=picks))
@@ -56,11 +58,11 @@ def believe(now: Situation, reference: Reference | None, picks: list[Pick], gain
     return stages
 
 
-def collapse_picture(picks: list[Pick], stages: list[Stage], last: Models) -> Picture:
+def collapse_picture(picks: list[Pick], stages: list[Stage], last: Models) -> Drawing:
     chosen, told = np.array([pick.unit for pick in picks]), np.arange(len(picks) + 1)
     sigmas = np.array([Belief(chosen, models).s for models in (*(m for m, _ in stages), last)])
     shares = sigmas / sigmas[0]
-    series = [Series("", "line", told, column) for column in shares.T]
-    series.append(Series("picks", "picks", told[:-1], shares.diagonal()))
+    layers = [draw.line("", told, column) for column in shares.T]
+    layers.append(draw.picks("picks", told[:-1], shares.diagonal()))
     caption = "Each line is σ at one pick. It falls to nothing once that pick is pretended, so EI moves on."
-    return Picture("σ collapses at each pick", caption, "pretended observations", "σ / σ at first", series)
+    return draw.chart("σ collapses at each pick", caption, "pretended observations", "σ / σ at first", layers)

@@ -16,7 +16,7 @@ _TRIALS = 12  # in each
 
 def likely_minima(now: Knowledge, lowest: Array, count: int) -> Array:
     """The candidates that gain most over the present `lowest`, after results all over the space."""
-    points = _allowed(now, np.vstack([lowest, now.candidates.points, cloud(lowest, now.rng("minima"), 0.2)[100:]]))
+    points = now.allowed(np.vstack([lowest, now.candidates.points, cloud(lowest, now.rng("minima"), 0.2)[100:]]))
     designs, z = contenders(now.candidate_belief, _DESIGNS), SURPRISES[1::3]
     after = _moves(now, points, designs)[..., None] * z + now.belief(points).m[:, None, None]
     gains = (after[0] - after.min(axis=0)) * np.exp(-0.5 * z**2)
@@ -29,7 +29,7 @@ def minima_after(now: Knowledge, design: Array, known: Array) -> Array:
     rng, best = now.rng("afterwards"), np.vstack([known, design, now.candidates.points])
     for size in (0.0, *_SIZES):
         trials = np.repeat(best, _TRIALS if size else 0, axis=0)
-        points = np.vstack([best, _allowed(now, np.clip(trials + size * rng.normal(size=trials.shape), 0, 1))])
+        points = np.vstack([best, now.allowed(np.clip(trials + size * rng.normal(size=trials.shape), 0, 1))])
         after = now.belief(points).m[:, None] + _moves(now, points, design[None]) * SURPRISES
         best = points[np.unique(after.argmin(axis=0))]
     return best
@@ -39,10 +39,3 @@ def _moves(now: Knowledge, points: Array, designs: Array) -> Array:
     """By how much a result one σ above the mean at each design moves the mean at each point."""
     model = now.models.objective.able(HasCovariance)
     return model.covariance(points, designs) / np.sqrt(now.belief(designs).s ** 2 + model.noise)
-
-
-def _allowed(now: Knowledge, points: Array) -> Array:
-    if now.space.is_box or not len(points):
-        return points
-    points, kept = now.space.repaired(points)
-    return points[kept]

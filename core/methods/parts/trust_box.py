@@ -36,14 +36,14 @@ class TrustBox(NamedTuple):
 
     def candidates(self, now: Knowledge) -> Array:
         low, high = self.bounds(now)
-        inside = np.clip(1.06 * spread(_CANDIDATES, now.box.d, now.rng("box")) - 0.03, 0, 1)
+        inside = np.clip(1.06 * spread(_CANDIDATES, now.space.d, now.rng("box")) - 0.03, 0, 1)
         points, allowed = now.space.repaired(low + (high - low) * inside)
         return points[allowed & self.covers(now, points)]
 
 
 def trust_box(now: Knowledge) -> TrustBox:
     data, size = now.data, now.options["batch"]
-    patience, filling = math.ceil(max(4, now.box.d) / size), max(2 * now.box.d, 3)
+    patience, filling = math.ceil(max(4, now.space.d) / size), max(2 * now.space.d, 3)
     merits = [(0.0 if ok else v, f) for ok, v, f in zip(data.feasible, data.violation, data.f, strict=True)]
 
     def best(rows: range) -> int | None:
