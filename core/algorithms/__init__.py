@@ -1,4 +1,8 @@
-"""What a method is made of."""
+"""The frame that a method is written in.
+
+A method is a function from a `Situation` to a `Decision`, declared by an `Algorithm` with its `Option`s. Most methods
+build a `Criterion` and ask the situation to maximise it. `methods/ego.py` is a short example.
+"""
 
 from .algorithm import Algorithm
 from .criterion import Criterion, feasibility, improvement

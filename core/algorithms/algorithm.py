@@ -16,6 +16,10 @@ class Algorithm:
 
     Attributes
     ----------
+    name, title : str
+        What programs and links call it, and what the page does.
+    source, idea : str
+        Its paper, and what it does in a sentence.
     propose : callable
         From a Situation to a Decision. It must be pure: all randomness comes from the situation.
     constraints : bool
@@ -56,8 +60,9 @@ class Algorithm:
 
     def __post_init__(self) -> None:
         options = {option.name: option for option in self.own_options}
-        for option in (*(() if self.without_sigma else model_options()), *STOPPING):
-            if option.objectives == "any" or self.objectives in (option.objectives, "any"):
+        shared = STOPPING if self.without_sigma else (*model_options(), *STOPPING)
+        for option in shared:
+            if "any" in (option.objectives, self.objectives) or option.objectives == self.objectives:
                 options.setdefault(option.name, option)
         object.__setattr__(self, "options", options)
 
@@ -76,6 +81,6 @@ class Algorithm:
         return ""
 
     def options_for(self, problem: Problem) -> dict[str, Option]:
-        """Those that mean something with this problem's number of objectives."""
+        """The options that mean something with this problem's number of objectives."""
         kind = "several" if problem.several else "one"
         return {name: option for name, option in self.options.items() if option.objectives in (kind, "any")}

@@ -14,44 +14,93 @@ from ..surrogate.belief import Belief, Models
 from .trade_off import TradeOff
 from .vocabulary import Role
 
+_WALL = -1e100  # below any value that a criterion takes
+
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """The value that improvement is measured from."""
+    """The value that improvement is measured from, f_min.
 
-    value: float  # in the units of f
-    level: float  # on the modelled scale, with plugin control's b_crit added
+    Attributes
+    ----------
+    value : float
+        In the units of f.
+    level : float
+        On the modelled scale, with `b_crit` added. Criteria use this one.
+    origin : str
+        Where it comes from, in words such as "the best design".
+    design : a row of the results, optional
+        The design whose value it is.
+    b_crit : float
+        What SOCU's plugin control adds.
+    unit : (d,) array, optional
+        The point whose mean it is, where it is a mean and not a result.
+    trade_off : TradeOff, optional
+        With several objectives, the front to improve on. The other fields then speak of the first objective.
+    """
+
+    value: float
+    level: float
     origin: str
     design: Design | None = None
     b_crit: float = 0.0
-    unit: Array | None = None  # the point whose mean it is, where it is a mean and not a result
-    trade_off: TradeOff | None = None  # with several objectives; the other fields then speak of the first
+    unit: Array | None = None
+    trade_off: TradeOff | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Criterion:
-    """Larger is better. With `log`, `value` is the natural logarithm of what `label` names."""
+    """What a design is worth; also called an acquisition function. Larger is better.
+
+    Attributes
+    ----------
+    label, tex : str
+        Its name and its formula.
+    value : callable
+        From a `Belief` about k points to their (k,) values.
+    log : bool
+        Whether `value` gives the natural logarithm of what `label` names, as it must where that would underflow.
+    reference : Reference, optional
+        The value that it measures improvement from.
+    rule : str
+        The feasibility rule in it, if any: "schonlau" or "socu".
+    cliff : float
+        Values below this are penalised ones.
+    role : str
+        What the design at its peak is called, if not "max" and its label.
+    peak_words : str
+        What holds at its peak, if not that its label is largest.
+    is_ei : bool
+        Whether it is EI, times no more than a feasibility.
+    local : bool
+        Whether it speaks only of one neighbourhood.
+    of_designs : callable, optional
+        For another optimiser's criterion: its own function, which takes any numbers.
+    """
 
     label: str
     tex: str
     value: Callable[[Belief], Array]
     log: bool = False
     reference: Reference | None = None
-    rule: str = ""  # the feasibility rule in it, if any
-    cliff: float = -np.inf  # values below this are penalised ones
-    role: str = ""  # of the design at its peak, if not "max" and its label
-    peak_words: str = ""  # what holds at its peak, if not that its label is largest
-    is_ei: bool = False  # whether it is EI, times no more than a feasibility
-    local: bool = False  # whether it speaks only of one neighbourhood
-    of_designs: Callable[[Array], Array] | None = None  # another optimiser's own function, which takes any numbers
+    rule: str = ""
+    cliff: float = -np.inf
+    role: str = ""
+    peak_words: str = ""
+    is_ei: bool = False
+    local: bool = False
+    of_designs: Callable[[Array], Array] | None = None
 
     def __call__(self, belief: Belief) -> Array:
-        """The value, lowered wherever evaluations are expected to fail."""
+        """The (k,) values at the belief's points, lowered wherever evaluations are expected to fail."""
         value = self.value(belief)
-        if belief.log_success is None:
+        log_success = belief.log_success
+        if log_success is None:
             return value
+        if self.log:
+            value = value + log_success
         # A wall, as late in a run no finite weight would outdo the untouched EI of a region that always fails.
-        return np.where(belief.likely_to_fail, -1e100 * (1 - belief.log_success), value + self.log * belief.log_success)
+        return np.where(belief.likely_to_fail, _WALL * (1 - log_success), value)
 
     def __mul__(self, other: "Criterion") -> "Criterion":
         """The product of two criteria in log form."""
@@ -81,10 +130,13 @@ class Criterion:
 
 
 def predicted_infeasible(belief: Belief) -> Mask:
+    """Whether some constraint's mean is violated at each of the belief's points."""
     return np.asarray((belief.constraints[0] > 0).any(axis=0))
 
 
 def improvement(reference: Reference) -> Criterion:
+    """Expected improvement on the reference, E[max(f_min - Y, 0)], in log form (Jones, Schonlau and Welch 1998)."""
+
     def value(belief: Belief) -> Array:
         return log_expected_improvement(belief.m, belief.s, reference.level)
 
@@ -92,6 +144,7 @@ def improvement(reference: Reference) -> Criterion:
 
 
 def hypervolume_improvement(reference: Reference, models: Models) -> Criterion:
+    """The expected gain in the volume that the reference's front dominates, in log form (Emmerich et al. 2006)."""
     assert reference.trade_off
     sides = reference.trade_off.sides(models.objectives)
 
@@ -102,7 +155,7 @@ def hypervolume_improvement(reference: Reference, models: Models) -> Criterion:
 
 
 def feasibility(rule: str = "schonlau") -> Criterion:
-    """Schonlau's PF or SOCU's F, over all constraints; 1 if there are none."""
+    """The probability that all constraints hold, in log form: Schonlau's PF, or SOCU's F. Without any, it is 1."""
 
     def value(belief: Belief) -> Array:
         if not belief.models.constraints:
@@ -115,6 +168,7 @@ def feasibility(rule: str = "schonlau") -> Criterion:
 
 
 def emptiness(taken: Array) -> Criterion:
+    """The distance to the nearest of the (n, d) points `taken`, which a space-filling design maximises."""
     return Criterion("distance to a design", r"\min_i \lVert x - x_i \rVert", lambda belief: gap_to(belief.unit, taken))
 
 

@@ -24,12 +24,16 @@ class Decision:
 
     Attributes
     ----------
+    picks : sequence of Pick
+        The designs to evaluate.
     criterion : Criterion or None
         What was maximised for the first pick.
     summary : str
         Why these designs, as words that follow "samples (1, 2)"; by default, that the criterion is largest.
+    phase : str
+        What the method is doing, if it has several phases.
     picture : callable, optional
-        Called only if somebody looks.
+        It makes the Drawing of the method's argument, and is called only if somebody looks.
     models : Models, optional
         Where they are not the situation's own.
     stages : sequence of (Models, Criterion)

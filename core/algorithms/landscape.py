@@ -21,6 +21,7 @@ Objectives = Callable[[Belief], Array]
 
 
 def mean_and_sigma(belief: Belief) -> Array:
+    """The two objectives (m, -s), both to be minimised: shape (k, 2)."""
     return np.column_stack([belief.m, -belief.s])
 
 
@@ -48,10 +49,16 @@ def solve_front(now: Knowledge, objectives: Objectives, seeds: Array) -> Array:
 
 
 class Landscape:
-    """Each part is computed when first read. Points are on the unit cube, values on the modelled scale."""
+    """The peaks and fronts of one step, for one value to beat.
+
+    EI is T1 + T2, with T1 = (f_min - m) Φ(z) for exploiting and T2 = s φ(z) for exploring. Each part is computed when
+    first read. Points are on the unit cube, and values on the modelled scale.
+    """
 
     def __init__(self, now: Knowledge, reference: Reference) -> None:
-        self.now, self.reference, self.ei = now, reference, improvement(reference)
+        self.now = now
+        self.reference = reference
+        self.ei = improvement(reference)
 
     @classmethod
     def of(cls, now: Knowledge, reference: Reference) -> "Landscape":
@@ -74,7 +81,8 @@ class Landscape:
         """The (-T1, -T2) front, from max T1 to max T2."""
         if is_scored_whole(self.now.space):
             return solve_front(self.now, self.scaled_terms, self.peaks)
-        known, rng = np.vstack([self.peaks, self.front_unit]), self.now.rng("terms")
+        known = np.vstack([self.peaks, self.front_unit])
+        rng = self.now.rng("terms")
 
         def t1(unit: Array) -> Array:
             return -self.scaled_terms(self.now.belief(unit))[:, 0]
@@ -86,7 +94,9 @@ class Landscape:
 
     def _at_f_min(self) -> Array:
         """Points round the peak of T2. It lies where m is about f_min, a band that can be too thin to hit by chance."""
-        now, level, rng = self.now, self.reference.level, self.now.rng("band")
+        now = self.now
+        level = self.reference.level
+        rng = now.rng("band")
         points = np.vstack([now.candidates.points, self.peaks])
         means = np.append(now.candidate_belief.m, now.belief(self.peaks).m)
         points = crossings(lambda unit: now.belief(unit).m - level, points, means - level)
@@ -120,10 +130,12 @@ class Landscape:
 
     @cached_property
     def front(self) -> Front:
+        """The (m, -s) front as designs, with their values."""
         return self._front(self.front_unit, mean_and_sigma)
 
     @cached_property
     def ei_front(self) -> Front:
+        """The (-T1, -T2) front as designs, with their values."""
         scaled = self._front(self.ei_front_unit, self.scaled_terms)
         values = scaled.values * np.exp(self.log_max_ei)
         rows = nondominated(values) if self.log_max_ei > -600 else slice(None)  # underflow makes ties

@@ -18,25 +18,31 @@ from .trade_off import TradeOff
 
 SURE = 2.0  # a noisy constraint's mean must be so many of its σ inside the limit: about 98% sure
 TWIN_GAP = 1e-6  # on the unit cube
-_TRIES = 16
+_TRIES = 16  # directions, as a bound or a rule may forbid some
 
 
 def is_noisy(models: Models) -> bool:
+    """Whether any objective or constraint is modelled with noise."""
     return any(model.noise for model in models)
 
 
 def noise_is_stated(now: Knowledge) -> bool:
     """Whether an option, a standard error or a replicate may speak of noise."""
     options = now.options
-    stated = options["noise"] not in ("auto", 0) or options["constraint_noise"] not in (None, "auto", 0)
-    return bool(stated or (now.data.standard_errors > 0).any() or site_numbers(now.unit).max() < len(now.data) - 1)
+    by_option = options["noise"] not in ("auto", 0) or options["constraint_noise"] not in (None, "auto", 0)
+    if by_option or (now.data.standard_errors > 0).any():
+        return True
+    return bool(site_numbers(now.unit).max() < len(now.data) - 1)
 
 
 def twins_show_noise(now: Knowledge) -> bool | None:
-    """None if there are no twins. It needs no model."""
-    unit, results = now.unit[now.data.complete], now.data.values[now.data.complete]
+    """Whether designs that all but coincide have different results. None if there are no such twins."""
+    unit = now.unit[now.data.complete]
+    results = now.data.values[now.data.complete]
     pairs = twins(unit)
-    return not all(twins_agree(unit, y, pairs) for y in results.T) if len(pairs) else None
+    if len(pairs) == 0:
+        return None
+    return not all(twins_agree(unit, y, pairs) for y in results.T)
 
 
 def twin_of_leader(now: Situation) -> Array | None:
@@ -44,7 +50,8 @@ def twin_of_leader(now: Situation) -> Array | None:
     if noise_is_stated(now) or now.space.held or len(twins(np.vstack([now.unit, now.space.to_unit(now.awaited)]))):
         return None
     centre = now.unit[now.leader.index]
-    free, points = free_columns(now.space, centre), np.tile(centre, (_TRIES, 1))
+    free = free_columns(now.space, centre)
+    points = np.tile(centre, (_TRIES, 1))
     points[:, free] += TWIN_GAP * now.rng("twin").choice([-1, 1], (_TRIES, len(free)))
     points, allowed = now.space.repaired(np.clip(points, 0, 1))
     gaps = np.linalg.norm(points - centre, axis=1)
@@ -59,7 +66,7 @@ def shortfall(belief: Belief, tolerance: float) -> Array:
 
 
 def surely_feasible(now: Knowledge) -> Indices:
-    """The rows of the evaluated designs that are: by a result that is known and exact, and else by the model."""
+    """The rows of the surely feasible designs: by a result that is known and exact, or else by the model."""
     data = now.data
     sure = ~data.failed & ~data.outside & ~np.isnan(data.values).all(axis=1)
     for model, g in zip(now.fitted.constraints, data.g.T, strict=True):
@@ -76,11 +83,14 @@ def believed_best(now: Knowledge) -> Reference | None:
     """
     if now.options.get("f_min") is not None or now.given:
         return now.reference()
-    reference, rows, model = None, surely_feasible(now), now.fitted.objective
+    reference = None
+    rows = surely_feasible(now)
+    model = now.fitted.objective
     if len(rows):
         means = _at_rows(now, model, now.data.f)[0]
         row = rows[means[rows].argmin()]
-        value, origin = float(model.transform.backward(means[[row]])[0]), "the design with the best mean"
+        value = float(model.transform.backward(means[[row]])[0])
+        origin = "the design with the best mean"
         reference = Reference(value, float(means[row]), origin, now.data[row], unit=now.unit[row])
         if now.data.several:
             pairs = zip(now.fitted.objectives, now.data.objectives.T, strict=True)
@@ -93,7 +103,8 @@ def believed_best(now: Knowledge) -> Reference | None:
 
 def _at_rows(now: Knowledge, model: Surrogate, y: Array) -> Array:
     """m and s at every evaluated design, also at those that lack this outcome."""
-    both, lacking = np.empty((2, len(y))), np.isnan(y)
+    both = np.empty((2, len(y)))
+    lacking = np.isnan(y)
     both[:, ~lacking] = model.at_designs()
     if lacking.any():
         both[:, lacking] = model.modelled(now.unit[lacking])
@@ -112,7 +123,9 @@ def noisy_improvement(reference: Reference, measured: bool = False) -> Criterion
         if reference.unit is None or not isinstance(model, HasCovariance):
             return log_expected_improvement(at.m, at.s, reference.level)
         shared = model.covariance(at.unit, reference.unit[None])[:, 0]
-        s = np.sqrt(np.maximum(at.s**2 + model.modelled(reference.unit[None])[1] ** 2 - 2 * shared, 1e-12 * at.s**2))
+        _, incumbent_s = model.modelled(reference.unit[None])
+        variance = at.s**2 + incumbent_s**2 - 2 * shared  # of f(x) - f(x⁺)
+        s = np.sqrt(np.maximum(variance, 1e-12 * at.s**2))
         if measured:
             s = np.maximum(np.abs(at.s**2 - shared) / np.sqrt(at.s**2 + model.noise), 1e-6 * s)
         return log_expected_improvement(at.m, s, reference.level)

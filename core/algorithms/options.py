@@ -70,7 +70,9 @@ class Option:
         if self.kind == "numbers":
             return tuple(number(v, self.name, self.low, self.high) for v in floats(value, self.name).reshape(-1))
         label = self.name + "".join(f", unless {word!r}," for word in self.choices)
-        return (integer if self.kind == "integer" else number)(value, label, self.low, self.high)
+        if self.kind == "integer":
+            return integer(value, label, self.low, self.high)
+        return number(value, label, self.low, self.high)
 
     def parse(self, text: str) -> Any:
         """The value that `text` stands for in a flag, a link or a field."""
@@ -93,7 +95,9 @@ class Option:
             return ", ".join(map(repr, value))
         if callable(value):
             return getattr(value, "__name__", "function")
-        return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+        if isinstance(value, bool):
+            return str(value).lower()
+        return "" if value is None else str(value)
 
     def row(self) -> list[str]:
         """Name, default, allowed values and help, for a table."""
@@ -113,13 +117,16 @@ class _ModelOption(Option):
 
 
 def batch(default: int = 3, least: int = 1) -> Option:
+    """The option `batch`, for a method that can choose several designs in a step."""
     return Option("batch", "integer", default, "Designs per step.", low=least, high=limits.BATCH, label="Batch size")
 
 
 def model_options(*, automatic: bool = False) -> tuple[Option, ...]:
-    """With `automatic`, kernel, transform and noise are by default chosen by the evidence."""
+    """The options of every method that has a model. With `automatic`, the evidence chooses what is not set."""
     first = ("auto",) if automatic else ()
-    kernels, transforms, huge = (*first, *KERNELS), (*first, *TRANSFORMS), limits.MAGNITUDE
+    kernels = (*first, *KERNELS)
+    transforms = (*first, *TRANSFORMS)
+    huge = limits.MAGNITUDE
     model = partial(Option, group="Model", when=("model", KRIGING.name))
     search = partial(Option, kind="choice", default="fast", group="Search")
     return (

@@ -19,7 +19,16 @@ MOST_POINTS = {3: 300, 4: 80}  # by the number of objectives; the boxes of a lar
 
 @dataclass(frozen=True, eq=False)
 class TradeOff:
-    """`front`, shape (p, k), and the reference point `corner` are in the objectives' units, each minimised."""
+    """A Pareto front of k objectives, in their own units and each minimised.
+
+    Attributes
+    ----------
+    front : (p, k) array
+    corner : (k,) array
+        The reference point. The hypervolume is what the front dominates, up to this corner.
+    inferred : bool
+        Whether the corner follows from the front, as the user stated none.
+    """
 
     front: Array
     corner: Array
@@ -29,9 +38,10 @@ class TradeOff:
     def of(cls, data: Evaluations, stated: Sequence[float] | None = None, values: Array | None = None) -> "TradeOff":
         """`stated` is a reference point in the user's signs. `values` take the place of the feasible results."""
         values = data.objectives[data.feasible] if values is None else values
-        front, results = values[undominated(values)], data.objectives[data.complete]
+        front = values[undominated(values)]
+        results = data.objectives[data.complete]
         results = results if len(results) else values
-        corner = _inferred(front, results) if stated is None else np.multiply(stated, data.signs)
+        corner = _corner_beyond(front, results) if stated is None else np.multiply(stated, data.signs)
         return cls(front[np.argsort(front[:, 0], kind="stable")], corner, stated is None)
 
     @cached_property
@@ -45,18 +55,20 @@ class TradeOff:
         return max(hypervolume(np.vstack([self.front, point]), self.corner) - self.hypervolume, 0.0)
 
     def adding(self, point: Array) -> "TradeOff":
+        """With one more (k,) result, and without those that it dominates."""
         front = np.vstack([self.front, point])
         return replace(self, front=front[undominated(front)])
 
     def reaching(self, ends: Array) -> "TradeOff":
         """With a reference point beyond these results too."""
         both = np.vstack([self.front, ends])
-        return replace(self, corner=np.maximum(self.corner, _inferred(both, both)))
+        return replace(self, corner=np.maximum(self.corner, _corner_beyond(both, both)))
 
     def sides(self, models: Sequence[Surrogate]) -> list[Side]:
         """The boxes that the front leaves open, on the models' scales."""
         front = np.unique(self.front, axis=0)
-        while len(front) > (most := MOST_POINTS.get(len(self.corner), len(front))):
+        most = MOST_POINTS.get(len(self.corner), len(front))
+        while len(front) > most:  # drop the tenth that adds least, as each loss changes what its neighbours add
             kept = max(most, len(front) * 9 // 10)
             front = front[np.argsort(-contributions(front, self.corner), kind="stable")[:kept]]
         columns = np.vstack([front, self.corner]).T
@@ -64,10 +76,12 @@ class TradeOff:
         return sides_of(points[:-1], points[-1])
 
 
-def _inferred(front: Array, results: Array) -> Array:
+def _corner_beyond(front: Array, results: Array) -> Array:
+    """A reference point a little worse than the front's worst value in each objective."""
     if not len(results):
         return np.ones(results.shape[1])
     front = front if len(front) else results
     worst = front.max(axis=0)
     width = np.maximum(np.ptp(front, axis=0), LEAST_WIDTH * np.ptp(results, axis=0))
-    return worst + MARGIN * np.where(width > 1e-12 * np.abs(worst), width, np.abs(worst) + (worst == 0))
+    size = np.where(worst == 0, 1.0, np.abs(worst))  # stands in for the width of an objective that never varied
+    return worst + MARGIN * np.where(width > 1e-12 * np.abs(worst), width, size)

@@ -35,14 +35,16 @@ class _KnownResults:
     """f and g on the unit cube, looked up and scaled by their spread over the initial design."""
 
     def __init__(self, now: Situation) -> None:
-        self.now, data = now, now.data
+        self.now = now
+        data = now.data
         self.rows = {bytes(x + 0.0): row for row, x in enumerate(data.x)}
         values = data.values
         first = values[data.complete][: max(now.initial, 1)]
         spread = np.where(np.ptp(first, axis=0) > 0, np.ptp(first, axis=0), 1.0)
         self.values = np.where(~data.complete[:, None], first.max(axis=0) + spread, values) / spread
         self.values[:, 0] -= first[:, 0].min() / spread[0]
-        self.d, self.constrained = now.space.d, bool(data.g.size)
+        self.d = now.space.d
+        self.constrained = bool(data.g.size)
 
     def look_up(self, unit: Array) -> Array:
         inside = np.clip(np.nan_to_num(unit, nan=0.5), 0, 1)
@@ -88,7 +90,8 @@ def _annealing(record: _KnownResults, start: Array, rng: np.random.Generator) ->
 def _replay(solver: Solver, now: Situation) -> Decision:
     if len(now.awaited):
         raise ValueError("SciPy's optimisers need each result before the next design. Record it first, or use auto.")
-    record, rng = _KnownResults(now), np.random.default_rng([now.seed, 1])
+    record = _KnownResults(now)
+    rng = np.random.default_rng([now.seed, 1])
     ranking = now.data.ranking
     start = now.unit[next((row for row in ranking if row < now.initial), ranking.min())]
     restarts = 0
@@ -96,7 +99,8 @@ def _replay(solver: Solver, now: Situation) -> Decision:
         try:
             while True:
                 solver(record, np.clip(start, 0, 1), rng)
-                start, restarts = rng.random(record.d), restarts + 1
+                start = rng.random(record.d)
+                restarts = restarts + 1
                 record.look_up(start)
         except _Unknown as unknown:
             pick = Pick(unknown.args[0], Role.REQUESTED)

@@ -12,9 +12,11 @@ from ..space.distances import farthest, gap_to
 
 
 def propose(now: Situation) -> Decision:
-    q, land = now.options["batch"], Landscape.of(now, now.reference())
+    q = now.options["batch"]
+    land = Landscape.of(now, now.reference())
     close = gap_to(land.ei_front_unit, now.unit) < now.options["threshold"]
-    front, dropped = land.ei_front_unit[~close], land.ei_front_unit[close]
+    front = land.ei_front_unit[~close]
+    dropped = land.ei_front_unit[close]
 
     picks = [now.maximise(land.ei)] if now.options["with_max_ei"] else []
     for role, ranked in ((Role.MAX_T1, front), (Role.MAX_T2, front[::-1]))[: min(q - len(picks), len(front))]:
@@ -22,7 +24,8 @@ def propose(now: Situation) -> Decision:
     rest = front[1:-1]
     groups = k_means(rest, q - len(picks), now.rng("clusters"))
     for group in np.unique(groups) if q > len(picks) else ():
-        members, others = rest[groups == group], np.vstack([now.unit, *(pick.unit for pick in picks)])
+        members = rest[groups == group]
+        others = np.vstack([now.unit, *(pick.unit for pick in picks)])
         picks.append(now.first_new(members[farthest(members, others)], Role.CLUSTER, picks))
     while len(picks) < q:
         picks.append(now.space_filling("The EI-term front has too few designs away from evaluated ones", picks))
@@ -32,7 +35,8 @@ def propose(now: Situation) -> Decision:
 
 
 def _picture(land: Landscape, marks: list[Mark], picks: list[Pick]) -> Drawing:
-    whole, own = land.front.values, mean_and_sigma(land.now.belief(land.ei_front_unit))
+    whole = land.front.values
+    own = mean_and_sigma(land.now.belief(land.ei_front_unit))
     layers = [draw.line("(m, −σ) front", *whole.T)]
     for mark in marks:
         x, y = mean_and_sigma(land.now.belief(mark.unit)).T

@@ -8,9 +8,11 @@ from .parts.pictures import reference_value
 
 def propose(now: Situation) -> Decision:
     if now.best is None:
-        phase, criterion = Phase.FIND_FEASIBLE, feasibility()
+        phase = Phase.FIND_FEASIBLE
+        criterion = feasibility()
     else:
-        phase, criterion = Phase.IMPROVE, improvement(now.reference()) * feasibility()
+        phase = Phase.IMPROVE
+        criterion = improvement(now.reference()) * feasibility()
     pick = now.maximise(criterion)
     return Decision([pick], criterion, phase=phase, picture=lambda: reference_value(now, criterion.reference, phase))
 

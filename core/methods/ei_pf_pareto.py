@@ -16,7 +16,8 @@ LARGEST_LOG = 50  # keeps exp() finite, should the front find a far higher peak 
 
 
 def propose(now: Situation) -> Decision:
-    ei, pf = improvement(now.reference()), feasibility()
+    ei = improvement(now.reference())
+    pf = feasibility()
     picks = [now.maximise(ei * pf)]
     seeds = np.array([picks[0].unit, now.peak(ei), now.peak(pf)])
     log_max_ei = ei.value(now.belief(seeds)).max()

@@ -23,7 +23,8 @@ RIVALS = 30  # the designs that are likeliest to be the best
 
 def propose(now: Situation) -> Decision:
     if not len(rows := surely_feasible(now)):
-        phase, criterion = Phase.FIND_FEASIBLE, feasibility()
+        phase = Phase.FIND_FEASIBLE
+        criterion = feasibility()
         return Decision(
             [now.maximise(criterion)], criterion, phase=phase, picture=lambda: reference_value(now, None, phase)
         )

@@ -23,12 +23,15 @@ RANDOM_START, RANDOM_START_IF_SCARCE = 0.125, 0.4  # chances
 SCARCE = 0.05  # a share of feasible designs
 PATIENCE = 10  # steps without progress before a random start
 # Ours, for the inner search:
-SPARE_STARTS, ITERATIONS, MET = 3, 60, 1e-5
+SPARE_STARTS = 3
+ITERATIONS = 60
+MET = 1e-5
 
 
 def propose(now: Situation) -> Decision:
     surface, in_own_units = fit_surfaces(now)
-    rho, epsilon = least_distance(now), margin(now)
+    rho = least_distance(now)
+    epsilon = margin(now)
 
     # Minimise the RBF of f, subject to ĝ_j + ε <= 0 and a distance of at least ρ from every design.
     shift = np.append(0, np.full(now.data.g.shape[1], epsilon))
@@ -46,8 +49,11 @@ def propose(now: Situation) -> Decision:
 
 def fit_surfaces(now: Situation) -> tuple[Surface, Surface]:
     """RBFs of f, through a signed log if it is very steep, and of each g at a like range; and the same, undone."""
-    data, rows, spans = now.data, np.sort(now.data.ranking), _first_spans(now)
-    warp, ranges = Transform("signed-log" if spans[0] > VERY_STEEP else "none"), spans[1:]
+    data = now.data
+    rows = np.sort(now.data.ranking)
+    spans = _first_spans(now)
+    warp = Transform("signed-log" if spans[0] > VERY_STEEP else "none")
+    ranges = spans[1:]
     alike = np.divide(ranges.sum() / max(len(ranges), 1), ranges, out=np.ones_like(ranges), where=ranges > 0)
     surface = cubic_rbf(now.unit[rows], np.column_stack([warp.forward(data.f), data.g * alike])[rows])
 
@@ -66,11 +72,14 @@ def least_distance(now: Situation) -> float:
 
 def margin(now: Situation) -> float:
     """ε halves after a streak of feasible steps, and doubles after as many infeasible ones."""
-    epsilon, streak, patience = FIRST_MARGIN, 0, math.floor(2 * math.sqrt(now.space.d))
+    epsilon = FIRST_MARGIN
+    streak = 0
+    patience = math.floor(2 * math.sqrt(now.space.d))
     for feasible in now.data.feasible[now.initial :]:
         streak = max(streak, 0) + 1 if feasible else min(streak, 0) - 1
         if abs(streak) >= patience:
-            epsilon, streak = epsilon / 2 if feasible else min(2 * epsilon, LARGEST_MARGIN), 0
+            epsilon = epsilon / 2 if feasible else min(2 * epsilon, LARGEST_MARGIN)
+            streak = 0
     return epsilon
 
 

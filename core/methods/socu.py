@@ -14,7 +14,8 @@ from .parts.plugin_picture import plugin_picture
 
 def propose(now: Situation, controlled: bool = True) -> Decision:
     if now.best is None:
-        phase, criterion = Phase.FIND_FEASIBLE, feasibility("socu")
+        phase = Phase.FIND_FEASIBLE
+        criterion = feasibility("socu")
         return Decision(
             [now.maximise(criterion)], criterion, phase=phase, picture=lambda: reference_value(now, None, phase)
         )

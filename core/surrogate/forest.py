@@ -18,14 +18,16 @@ def fit(points: Array, y: Array, rng: np.random.Generator) -> Predictor:
             nodes[node] = 0, np.inf, node, y[rows].mean()  # a leaf is its own lower child
             continue
         column, cut = split
-        above, lower = points[rows, column] > cut, len(nodes)
+        above = points[rows, column] > cut
+        lower = len(nodes)
         nodes[node] = column, cut, lower, 0.0
         nodes += [nodes[0]] * 2  # room for its two children
         growing += [(lower, rows[~above]), (lower + 1, rows[above])]
     columns, cuts, lower_children, values = map(np.array, zip(*nodes, strict=True))
 
     def predict(there: Array) -> tuple[Array, Array]:
-        rows, at = np.arange(len(there))[:, None], np.tile(np.arange(TREES), (len(there), 1))
+        rows = np.arange(len(there))[:, None]
+        at = np.tile(np.arange(TREES), (len(there), 1))
         while np.isfinite(cuts[at]).any():
             at = lower_children[at] + (there[rows, columns[at]] > cuts[at])
         return values[at].mean(axis=1), values[at].std(axis=1)

@@ -13,35 +13,45 @@ from .track_record import TrackRecord, read_track_record
 
 
 def propose(now: Situation) -> Decision:
+    """Choose this step's phase. A phase that turns out to have nothing to do returns None, and the next is tried."""
     if now.data.several:
         return ehvi.beating(now, reaching_the_ends(now, usual_reference(now)))
+
     record = read_track_record(now) if _can_refine(now) else None
-    its_turn = record and now.best and (record.is_turn_to_refine or now.options["batch"] > 1)
-    if record and its_turn and not _would_chase_noise(now, record) and (step := refine(now, record)):
-        return step
+    if record and _should_refine(now, record):
+        decision = refine(now, record)
+        if decision:
+            return decision
+
     if is_noisy(now.models):
-        noisy = Phase.SEARCH_UNDER_NOISE
-        return check_noise(now) or widen_start(now) or explore(now, usual_reference(now), noisy, usual_gain(now))
-    if (reference := usual_reference(now)) is None:
+        decision = check_noise(now) or widen_start(now)
+        return decision or explore(now, usual_reference(now), Phase.SEARCH_UNDER_NOISE, usual_gain(now))
+    reference = usual_reference(now)
+    if reference is None:
         return explore(now, None, Phase.FIND_FEASIBLE)
     if record and now.best and record.is_settled and now.options["f_min"] is None:
         return leave_basin(now)
     return explore(now, reference, Phase.SEARCH)
 
 
-def _can_refine(now: Situation) -> bool:
-    """Local models would set another kind of model aside, miss the crease at a target, or move what is held.
+def _should_refine(now: Situation, record: TrackRecord) -> bool:
+    """A batch always has room for one refining design. Single designs take turns."""
+    is_its_turn = record.is_turn_to_refine or now.options["batch"] > 1
+    return now.best is not None and is_its_turn and not _would_chase_noise(now, record)
 
-    They also need a leader that is inside the bounds, and has every outcome.
-    """
-    at_home = now.data.complete[now.leader.index] and not now.space.outside(now.leader.x[None])[0]
-    return bool(
-        issubclass(now.model_kind.makes, HasCovariance) and at_home and not (now.data.targets or now.space.held)
-    )
+
+def _can_refine(now: Situation) -> bool:
+    """Whether local models can be used at all."""
+    if not issubclass(now.model_kind.makes, HasCovariance):  # they would set the user's kind of model aside
+        return False
+    if now.data.targets or now.space.held:  # they would miss the crease at a target, or move what is held
+        return False
+    leader = now.leader
+    return bool(now.data.complete[leader.index] and not now.space.outside(leader.x[None])[0])
 
 
 def _would_chase_noise(now: Situation, record: TrackRecord) -> bool:
-    """The models of the whole space are most of a step's cost, so they are asked only when there is reason to."""
+    """Whether the results are noisy. Fitting the models that can tell is costly, so it is done only on suspicion."""
     shown = twins_show_noise(now)
     stalling = not (record.refining.gaining or record.is_settled)  # once settled, exploring keeps the watch
     in_doubt = noise_is_stated(now) or (stalling if shown is None else shown)

@@ -20,20 +20,25 @@ def reaching_the_ends(now: Situation, reference: Reference | None) -> Reference 
     """
     if not now.data.g.size:
         return reference
-    if reference is None or (known := reference.trade_off) is None or not known.inferred or not len(known.front):
+    if reference is None:
+        return None
+    known = reference.trade_off
+    if known is None or not known.inferred or len(known.front) == 0:
         return reference
     ends = []
     for j, model in enumerate(now.models.objectives):
-        record, width = known.front[:, j].min(), np.ptp(known.front[:, j])
+        record = known.front[:, j].min()
+        width = np.ptp(known.front[:, j])
         gain = _record_gain(j, float(model.transform.forward(record))) * feasibility()
         end = now.belief(now.peak(gain, quick=True)[None])
         if np.exp(gain(end)[0]) / model.transform.slope(record) > WORTHWHILE * width:
-            pairs = zip(now.models.objectives, end.objectives[0], strict=True)
-            ends.append([one.transform.backward(m)[0] for one, m in pairs])
+            ends.append(end.objective_values[0])
     return replace(reference, trade_off=known.reaching(np.array(ends))) if ends else reference
 
 
 def _record_gain(j: int, level: float) -> Criterion:
+    """EI of objective `j` alone on `level`, which is on the modelled scale."""
+
     def value(at: Belief) -> Array:
         return log_expected_improvement(at.objectives[0][j], at.objectives[1][j], level)
 

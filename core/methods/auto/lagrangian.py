@@ -28,7 +28,8 @@ class LagrangianModel:
         cls, unit: Array, f: Array, g: Array, row: int, borders: Sequence[LocalModel], free: Indices, radius: float
     ) -> "LagrangianModel":
         """Round the design in this `row`. `borders` are the models of the columns of `g`."""
-        centre, multipliers = unit[row], _multipliers(unit, f, row, borders, free, radius)
+        centre = unit[row]
+        multipliers = _multipliers(unit, f, row, borders, free, radius)
         sums = f + g @ multipliers
         multiplied = [
             (float(multiplier), model) for multiplier, model in zip(multipliers, borders, strict=True) if multiplier
@@ -41,20 +42,21 @@ class LagrangianModel:
         rise, slope = self.lagrangian.rise(unit)
         for multiplier, model in self.multiplied:
             own_rise, own_slope = model.rise(unit)
-            rise, slope = rise - multiplier * own_rise, slope - multiplier * own_slope
+            rise = rise - multiplier * own_rise
+            slope = slope - multiplier * own_slope
         return rise + self.offset, slope
 
     def predict(self, unit: Array) -> tuple[Array, Array]:
         """The mean less `value`, and σ where the constraints are as predicted, at (n, d) points."""
         rise, sigma = self.lagrangian.predict(unit)
-        return rise + self.offset - sum(
-            multiplier * model.predict(unit)[0] for multiplier, model in self.multiplied
-        ), sigma
+        borders_rise = sum(multiplier * model.predict(unit)[0] for multiplier, model in self.multiplied)
+        return rise + self.offset - borders_rise, sigma
 
 
 def _multipliers(unit: Array, f: Array, row: int, borders: Sequence[LocalModel], free: Indices, radius: float) -> Array:
     """The λ ≥ 0 with which the borders within `radius` best cancel f's slope, in variables off their bounds."""
-    centre, multipliers = unit[row], np.zeros(len(borders))
+    centre = unit[row]
+    multipliers = np.zeros(len(borders))
     inner = free[(centre[free] > 0) & (centre[free] < 1)]
     if not borders or not len(inner):
         return multipliers
@@ -65,7 +67,8 @@ def _multipliers(unit: Array, f: Array, row: int, borders: Sequence[LocalModel],
         return multipliers
     rough = LocalModel.fit(unit, f, centre, float(f[row]), metrics=1)  # any λ gives a sound model, so this will do
     downhill = -rough.rise(centre)[1][inner]
-    if steepness := np.linalg.norm(downhill):
+    steepness = np.linalg.norm(downhill)
+    if steepness > 0:
         normals = slopes[near][:, inner] / sizes[near, None]
         multipliers[near] = nnls(normals.T, downhill / steepness)[0] * steepness / sizes[near]
     return multipliers

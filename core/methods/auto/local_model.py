@@ -15,9 +15,11 @@ from scipy.linalg.lapack import dpotrf, dpotri, dpotrs, dtrtrs
 from ...support.checks import Array
 from ...support.lazy import cached_property
 
-NEIGHBOURS, SPARE_NEIGHBOURS = 1.5, 35  # so many times the number of a quadratic's coefficients, and so many more
-MOST_NEIGHBOURS = 150
-METRICS, UPDATES = 3, 3  # the metric is estimated so many times, with so many updates of the variances in each
+NEIGHBOURS = 1.5  # designs for each of a quadratic's coefficients
+SPARE_NEIGHBOURS = 35  # and so many more, for the terms of higher order
+MOST_NEIGHBOURS = 150  # a fit costs their cube
+METRICS = 3  # the metric is estimated so many times
+UPDATES = 3  # of the variances, for each metric
 UPDATE_POWER = 1.3  # each update is taken to this power, as so few would otherwise stop short
 INERTIA = 0.15  # designs' worth of trust in each variance as it stands, so that none is ruled out on thin evidence
 FLATTEST = 1e-6  # the least curvature in the metric, as a share of the largest
@@ -66,22 +68,27 @@ class LocalModel:
     @classmethod
     def fit(cls, unit: Array, y: Array, centre: Array, value: float, metrics: int = METRICS) -> "LocalModel":
         """From the nearest of these designs, of which at least one must differ from `centre`."""
-        d, distances = len(centre), np.linalg.norm(unit - centre, axis=1)
+        d = len(centre)
+        distances = np.linalg.norm(unit - centre, axis=1)
         order = np.argsort(distances, kind="stable")
-        rows = order[distances[order] > 0][
-            : min(int(NEIGHBOURS * (d + 1) * (d + 2) / 2) + SPARE_NEIGHBOURS, MOST_NEIGHBOURS)
-        ]
-        reach, scale = float(distances[rows[len(rows) // 2]]), float(np.abs(y[rows] - value).max()) or 1.0
-        z, rises = (unit[rows] - centre) / reach, (y[rows] - value) / scale
+        coefficients = (d + 1) * (d + 2) // 2
+        count = min(int(NEIGHBOURS * coefficients) + SPARE_NEIGHBOURS, MOST_NEIGHBOURS)
+        rows = order[distances[order] > 0][:count]
+        reach = float(distances[rows[len(rows) // 2]])
+        scale = float(np.abs(y[rows] - value).max()) or 1.0
+        z = (unit[rows] - centre) / reach
+        rises = (y[rows] - value) / scale
         rounding = np.square(_ROUNDING * (abs(value) + np.abs(y[rows])) / scale) + 1e-60
 
-        metric, parts = np.eye(d), _parts(z)
+        metric = np.eye(d)
+        parts = _parts(z)
         variances = _first_guess(parts, rises)
         least_slope = variances[0]
         for turn in range(metrics):
             for _ in range(UPDATES):
                 lower, weights = _solve(parts, variances, rounding, rises)
-                used, variances = variances, _likelier(parts, variances, lower, weights)
+                used = variances
+                variances = _likelier(parts, variances, lower, weights)
                 variances[0] = max(variances[0], least_slope)
             if turn < metrics - 1:
                 metric = _metric(_half_hessian(z, metric, Variances(*used), weights), z)
@@ -93,16 +100,21 @@ class LocalModel:
         """The mean less `value`, and its gradient, at one point. Late gains would be lost in the sum's rounding."""
         gradient, half_hessian, directions, cubic, quartic = self._polynomial
         z = (unit - self.centre) / self.reach
-        curved, products = half_hessian @ z, directions @ z
-        squares, fourth = products * products, quartic * products
+        curved = half_hessian @ z
+        products = directions @ z
+        squares = products * products
+        fourth = quartic * products
         rise = (gradient + curved) @ z + squares @ (products * (cubic + fourth))
         slope = gradient + 2 * curved + (squares * (3 * cubic + 4 * fourth)) @ directions
         return self.scale * float(rise), slope * (self.scale / self.reach)
 
     def predict(self, unit: Array, *, with_errors: bool = False) -> tuple[Array, Array]:
         """The mean less `value`, and σ, at (n, d) points. The errors are the part that no design could teach."""
-        z, v = (unit - self.centre) / self.reach, self.variances
-        squares, plain, shaped = z * z, np.square(z).sum(axis=1), _lengths(z, self.metric)
+        z = (unit - self.centre) / self.reach
+        v = self.variances
+        squares = z * z
+        plain = np.square(z).sum(axis=1)
+        shaped = _lengths(z, self.metric)
         shared = _series(v, z @ self.z.T, z @ self.metric @ self.z.T)
         shared += (v.along_axes * squares + v.bowl * plain[:, None]) @ np.square(self.z).T
         fourths = squares * squares
@@ -117,7 +129,9 @@ class LocalModel:
     @cached_property
     def _polynomial(self) -> tuple[Array, ...]:
         """The mean's terms. Those of third and fourth order are powers of z along given directions."""
-        v, z, weights = self.variances, self.z, self.weights
+        v = self.variances
+        z = self.z
+        weights = self.weights
         cubic, quartic = np.kron([[v.cubic, v.shaped_cubic], [v.quartic, v.shaped_quartic]], weights)
         cubic = np.append(cubic, np.zeros(z.shape[1]))
         quartic = np.append(quartic, v.quartic_along_axes * (weights @ z**4))
@@ -126,7 +140,7 @@ class LocalModel:
 
 
 def _lengths(z: Array, metric: Array) -> Array:
-    """Squared."""
+    """The squared length of each row of `z` in the metric."""
     return np.asarray((z @ metric * z).sum(axis=1))
 
 
@@ -144,7 +158,9 @@ def _orders(products: Array) -> list[Array]:
 
 def _parts(z: Array) -> Array:
     """One covariance matrix for each part, in the order of `Variances`, before any metric is learned."""
-    products, squares, plain = z @ z.T, z * z, np.square(z).sum(axis=1)
+    products = z @ z.T
+    squares = z * z
+    plain = np.square(z).sum(axis=1)
     *powers, error_2 = _orders(products)
     errors = [error_2, error_2, np.diag(plain**3), 1 + np.eye(len(z))]  # the centre's own error is in every rise
     along_axes = [power @ power.T for power in (squares, squares * squares)]
@@ -152,13 +168,16 @@ def _parts(z: Array) -> Array:
 
 
 def _first_guess(parts: Array, rises: Array) -> Array:
+    """A starting variance for each part, from the one with which it would explain a typical rise alone."""
     alone = np.sort(rises**2 / (parts.diagonal(axis1=1, axis2=2) + 1e-300), axis=1)
     typical = np.append(alone[:-1, len(rises) // 2], alone[-1, 0])  # an error at any distance is in the least rise too
     return np.asarray(np.clip(_FIRST * typical, 1e-40, 1e40))
 
 
 def _solve(parts: Array, variances: Array, rounding: Array, rises: Array) -> tuple[Array, Array]:
-    n, jitter = len(rises), 1e-14
+    """The Cholesky factor of the covariance K, and α = K⁻¹ rises. The diagonal is raised until K factorises."""
+    n = len(rises)
+    jitter = 1e-14
     matrix = (variances @ parts.reshape(len(parts), -1)).reshape(n, n)
     diagonal = matrix.diagonal().copy()
     while True:
@@ -171,13 +190,16 @@ def _solve(parts: Array, variances: Array, rounding: Array, rises: Array) -> tup
 
 def _likelier(parts: Array, variances: Array, lower: Array, weights: Array) -> Array:
     """MacKay's update: at the likeliest variances, αᵀK_k α = tr K⁻¹K_k for every part k."""
-    n, flat, triangle = len(weights), parts.reshape(len(parts), -1), dpotri(lower, lower=1)[0]
+    n = len(weights)
+    flat = parts.reshape(len(parts), -1)
+    triangle = dpotri(lower, lower=1)[0]
     traces = 2 * (flat @ triangle.ravel(order="K")) - flat[:, :: n + 1] @ triangle.diagonal()
     ratios = ((parts @ weights @ weights) * variances + INERTIA) / (np.maximum(traces * variances, 1e-12) + INERTIA)
     return np.asarray(variances * np.minimum(np.maximum(ratios, 1e-4), 1e3) ** UPDATE_POWER)
 
 
 def _half_hessian(z: Array, metric: Array, v: Variances, weights: Array) -> Array:
+    """The (d, d) matrix H of the mean's quadratic term zᵀHz."""
     moments = (z.T * weights) @ z
     on_diagonal = v.along_axes * moments.diagonal() + v.bowl * moments.trace()
     return np.asarray(v.square * moments + v.shaped_square * metric @ moments @ metric + np.diag(on_diagonal))

@@ -23,11 +23,13 @@ SURVEY = 3  # of refining steps that fail in a row, one in so many is placed to 
 AMBITION = 1e-3  # once refining has settled in a basin, EI counts only gains above this share of the spread of f
 HOPELESS = -200  # ln(EI·PF / spread) below which the models see no better basin at all
 NOTHING = 1e-15  # of |f|: a smaller gain is rounding error
-PLACES, APART = 10, 0.04  # under noise, so many designs must be so far from each other, in sides of the box
+PLACES = 10  # under noise, so many different places must have been tried before a model is believed
+APART = 0.04  # of the cube's diagonal: designs that are closer count as one place
 LEAST_STEP = 1e-12  # on the unit cube
 
 
 def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain = improvement) -> Decision:
+    """Maximise the gain times the probability of feasibility over the whole space, once for each design."""
     picks: list[Pick] = []
     stages = believe(now, reference, picks, gain)
     summary = ONE_BY_ONE if len(picks) > 1 else ""
@@ -35,20 +37,23 @@ def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain 
 
 
 def refine(now: Situation, record: TrackRecord) -> Decision | None:
-    """None if there is nothing to refine: the basin is finished, or a pending design is already at work in it."""
+    """Step by local models from the best design. None if its basin is finished, or a pending design is in it."""
     local = Neighbourhood.of(now, record.radius, record.overshot)
     if local is None or local.region.covers(now.space.to_unit(now.awaited)).any():
         return None
     model = f"a model of its {len(local.objective.lagrangian.z)} nearest designs"
     if record.refining.failures % SURVEY == SURVEY - 1 and record.overshot is None:
-        move, reason = local.survey(), f"after steps that gained nothing, {model} looks where it has most to learn"
-    elif (move := local.descend()).gain > NOTHING * abs(now.leader.f):
-        reason = f"{model} promises a gain of {figure(move.gain, 2)}"
+        move = local.survey()
+        reason = f"after steps that gained nothing, {model} looks where it has most to learn"
     else:
-        return None
+        move = local.descend()
+        reason = f"{model} promises a gain of {figure(move.gain, 2)}"
+        if not move.gain > NOTHING * abs(now.leader.f):
+            return None
     if not now.is_new(now.rounded(move.path[-1]), gap=LEAST_STEP):
         return None
-    picks, stages = [Pick(move.path[-1], Role.LOCAL_SEARCH)], []
+    picks = [Pick(move.path[-1], Role.LOCAL_SEARCH)]
+    stages = []
     if now.options["batch"] > 1:
         reference = _lowered(now) if record.is_settled and now.options["f_min"] is None else now.reference()
         stages = [(now.models, move.criterion), *believe(now, reference, picks)]
@@ -64,9 +69,11 @@ def refine(now: Situation, record: TrackRecord) -> Decision | None:
 
 
 def leave_basin(now: Situation) -> Decision:
+    """Explore for a clearly better basin than the one that refining has settled in."""
     reference = _lowered(now)
     decision = explore(now, reference, Phase.LEAVE_BASIN)
-    hope = decision.stages[0][1](now.belief(decision.picks[0].unit[None]))[0]
+    _, criterion = decision.stages[0]
+    hope = criterion(now.belief(decision.picks[0].unit[None]))[0]
     modelled = now.models.objective.transform.forward(now.data.f[now.data.complete])
     if hope < HOPELESS + np.log(spread(now, modelled)):
         return fill_gaps(now, reference, "The models see no better basin than the best one")
@@ -74,7 +81,7 @@ def leave_basin(now: Situation) -> Decision:
 
 
 def widen_start(now: Situation) -> Decision | None:
-    """A small first design is too thin under noise: the model would take what it has missed for scatter."""
+    """Fill gaps if the first design is too thin for noisy results: a model would take what it missed for scatter."""
     if not isinstance(now.initial, Small) or len(now.data) >= 3 * PLACES:
         return None
     points = now.space.embedded(np.vstack([now.unit, now.space.to_unit(now.awaited)]))
@@ -87,15 +94,20 @@ def widen_start(now: Situation) -> Decision | None:
 
 
 def fill_gaps(now: Situation, reference: Reference | None, cause: str) -> Decision:
+    """Take space-filling designs. `cause` begins the note that says why."""
     phase = Phase.FILL_GAPS
     return filling(now, cause, phase, lambda: wide_picture(now, phase, reference))
 
 
 def check_noise(now: Situation) -> Decision | None:
-    """None if there is no need: noise is stated, or has been tested."""
-    if not (now.options["check_noise"] and now.best) or (twin := twin_of_leader(now)) is None:
+    """Evaluate a design right beside the best one. None if noise is stated, or has been tested."""
+    if not (now.options["check_noise"] and now.best):
         return None
-    picks, phase = [Pick(twin, Role.NOISE_CHECK)], Phase.CHECK_NOISE
+    twin = twin_of_leader(now)
+    if twin is None:
+        return None
+    picks = [Pick(twin, Role.NOISE_CHECK)]
+    phase = Phase.CHECK_NOISE
     closeness = Criterion(
         "closeness to the best design", r"-\lVert x - x^+ \rVert", lambda at: -np.linalg.norm(at.unit - twin, axis=1)
     )
@@ -108,7 +120,10 @@ def check_noise(now: Situation) -> Decision | None:
 
 
 def _lowered(now: Situation) -> Reference:
-    model, reference, by = now.models.objective, now.reference(), AMBITION * spread(now)
+    """A value to beat that is a little below the best result, so that EI ignores the best basin."""
+    model = now.models.objective
+    reference = now.reference()
+    by = AMBITION * spread(now)
     value = reference.value - by
     origin = f"{figure(by, 2)} below the best design, as smaller gains are left to refining"
     return replace(reference, value=value, level=float(model.transform.forward(np.array(value))), origin=origin)

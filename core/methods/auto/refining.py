@@ -22,15 +22,19 @@ STRETCH = 0.25  # the region's radii go as this power of 1 / curvature: half way
 MARGIN = 2.5  # a constraint's mean stays so many of its σ inside the limit
 LARGEST_COST = 0.6  # but those margins may cost at most this share of the gain
 OPTIMISM = 2.0  # σ below the mean, for a design that is placed to teach the models
-_DRAWS = 100
+_DRAWS = 100  # points in each cloud
+_TO_THE_RIM = 10.0  # in radii: a cloud so wide lies all on the region's edge, where there is most to learn
 _SHARPENING = (0.3, 0.1)  # sizes of the clouds that sharpen the best draw, in radii
 
 
 class Border(NamedTuple):
+    """A constraint's local model, with the margin that a design keeps from its limit."""
+
     model: LocalModel
     margin: float = 0.0
 
     def excess(self, unit: Array) -> tuple[float, Array]:
+        """The mean plus the margin, which must be at most 0, and its gradient at one point."""
         rise, slope = self.model.rise(unit)
         return self.model.value + self.margin + rise, slope
 
@@ -61,17 +65,21 @@ class Neighbourhood:
         The constraints' models are made round the design in the row `witness`, such as one that overshot a border.
         """
         centre = now.unit[now.leader.index]
-        free, offsets = free_columns(now.space, centre), now.unit - centre
+        free = free_columns(now.space, centre)
+        offsets = now.unit - centre
         rows = np.flatnonzero(now.data.complete & ~offsets[:, now.space.unordered].any(axis=1))
         if not 0 < len(free) < offsets[rows][:, free].any(axis=1).sum():
             return None
-        unit, f, g = now.unit[rows], now.data.f[rows], now.data.g[rows]
+        unit = now.unit[rows]
+        f = now.data.f[rows]
+        g = now.data.g[rows]
         best = int(rows.searchsorted(now.leader.index))
         anchor = int(rows.searchsorted(witness)) if witness is not None and witness in rows else best
         constraints = [LocalModel.fit(unit, y, unit[anchor], float(y[anchor])) for y in g.T]
         objective = LagrangianModel.fit(unit, f, g, best, constraints, free, radius)
         curvatures, own_axes = np.linalg.eigh(objective.lagrangian.metric[np.ix_(free, free)])
-        axes, ratios = np.zeros((len(free), now.space.d)), curvatures[0] / curvatures
+        axes = np.zeros((len(free), now.space.d))
+        ratios = curvatures[0] / curvatures
         axes[:, free] = own_axes.T
         region = Ellipsoid(centre, axes, radius * ratios**STRETCH, radius * ratios**0.5)
         return cls(now, objective, constraints, region, free)
@@ -102,8 +110,9 @@ class Neighbourhood:
             rise, sigma = self.objective.lagrangian.predict(unit)
             return OPTIMISM * sigma - rise
 
-        rng, best = self.now.rng("survey"), self.region.centre
-        for size in (10.0, *_SHARPENING):
+        rng = self.now.rng("survey")
+        best = self.region.centre
+        for size in (_TO_THE_RIM, *_SHARPENING):
             ball = self.region.in_ball(best) + size * rng.standard_normal((_DRAWS, len(self.free)))
             ball /= np.maximum(np.linalg.norm(ball, axis=1, keepdims=True), 1)
             points = self._allowed(np.vstack([self.region.at(ball), best]))
@@ -126,7 +135,8 @@ class Neighbourhood:
         """Search again, with margins that fit the doubt about each border at the end of this path."""
         borders = [Border(model, self._margin(model, path[-1])) for model, _ in borders]
         careful = self._search(borders, path)
-        cost, affordable = self._gain(path) - self._gain(careful), LARGEST_COST * self._gain(path)
+        cost = self._gain(path) - self._gain(careful)
+        affordable = LARGEST_COST * self._gain(path)
         if cost > affordable > 0:
             borders = [Border(model, margin * affordable / cost) for model, margin in borders]
             careful = self._search(borders, path)
@@ -146,6 +156,7 @@ class Neighbourhood:
         return -self.objective.rise(path[-1])[0]
 
     def _margin(self, model: LocalModel, unit: Array) -> float:
+        """How far inside the limit this constraint's mean must stay at one point, given its σ and rounding."""
         doubt = MARGIN * model.predict(unit[None], with_errors=True)[1][0]
         return float(max(doubt + 1e-13 * np.linalg.norm(model.rise(unit)[1]) - self.now.data.tolerance, 0))
 

@@ -33,6 +33,7 @@ def usual_reference(now: Situation) -> Reference | None:
 
 
 def usual_gain(now: Situation) -> Gain:
+    """EI, or its kin for several objectives or for noise, as a function of the value to beat."""
     if now.data.several:
         return partial(hypervolume_improvement, models=now.models)
     return partial(noisy_improvement, measured=not now.space.is_finite) if is_noisy(now.models) else improvement
@@ -49,17 +50,21 @@ def believe(now: Situation, reference: Reference | None, picks: list[Pick], gain
     """Fill `picks` up to the batch size, pretending each in turn. Returns what was maximised for each new one."""
     stages = []
     for i in range(now.options["batch"]):
-        if i:
+        if i > 0:
             now, reference = now.believing(picks[i - 1].unit, reference)
-        if i == len(picks):
-            stages.append((now.models, feasible_gain(now, reference, gain)))
-            picks.append(now.maximise(stages[-1][1], taken=picks))
-            design_chosen()
+        if i < len(picks):  # the caller has already chosen this one
+            continue
+        criterion = feasible_gain(now, reference, gain)
+        stages.append((now.models, criterion))
+        picks.append(now.maximise(criterion, taken=picks))
+        design_chosen()
     return stages
 
 
 def collapse_picture(picks: list[Pick], stages: list[Stage], last: Models) -> Drawing:
-    chosen, told = np.array([pick.unit for pick in picks]), np.arange(len(picks) + 1)
+    """σ at each pick, as one pick after another is pretended. `last` are the models that pretend them all."""
+    chosen = np.array([pick.unit for pick in picks])
+    told = np.arange(len(picks) + 1)
     sigmas = np.array([Belief(chosen, models).s for models in (*(m for m, _ in stages), last)])
     shares = sigmas / sigmas[0]
     layers = [draw.line("", told, column) for column in shares.T]

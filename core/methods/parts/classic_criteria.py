@@ -17,7 +17,8 @@ from ...surrogate.belief import Belief
 
 
 def criteria(reference: Reference, options: Mapping[str, Any]) -> dict[str, Criterion]:
-    f_min, against = reference.level, partial(Criterion, reference=reference)
+    f_min = reference.level
+    against = partial(Criterion, reference=reference)
 
     def pi(at: Belief) -> Array:
         return log_probability_of_improvement(at.m, at.s, f_min - options["epsilon"])

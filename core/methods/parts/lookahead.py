@@ -17,7 +17,8 @@ _TRIALS = 12  # in each
 def likely_minima(now: Knowledge, lowest: Array, count: int) -> Array:
     """The candidates that gain most over the present `lowest`, after results all over the space."""
     points = now.allowed(np.vstack([lowest, now.candidates.points, cloud(lowest, now.rng("minima"), 0.2)[100:]]))
-    designs, z = contenders(now.candidate_belief, _DESIGNS), SURPRISES[1::3]
+    designs = contenders(now.candidate_belief, _DESIGNS)
+    z = SURPRISES[1::3]
     after = _moves(now, points, designs)[..., None] * z + now.belief(points).m[:, None, None]
     gains = (after[0] - after.min(axis=0)) * np.exp(-0.5 * z**2)
     worth = np.bincount(after.argmin(axis=0).ravel(), gains.ravel(), len(points))
@@ -26,7 +27,8 @@ def likely_minima(now: Knowledge, lowest: Array, count: int) -> Array:
 
 def minima_after(now: Knowledge, design: Array, known: Array) -> Array:
     """For each surprise that a result at this `design` may bring, where the mean is then lowest."""
-    rng, best = now.rng("afterwards"), np.vstack([known, design, now.candidates.points])
+    rng = now.rng("afterwards")
+    best = np.vstack([known, design, now.candidates.points])
     for size in (0.0, *_SIZES):
         trials = np.repeat(best, _TRIALS if size else 0, axis=0)
         points = np.vstack([best, now.allowed(np.clip(trials + size * rng.normal(size=trials.shape), 0, 1))])

@@ -16,7 +16,8 @@ _HOPEFUL = 3.0  # so many σ below its mean, a point may still be the minimum
 
 def contenders(belief: Belief, count: int) -> Array:
     """Points well spread over where the minimum may be, then over the rest. The lowest mean comes first."""
-    hopes, chosen = belief.m - _HOPEFUL * belief.s, belief.unit[[belief.m.argmin()]]
+    hopes = belief.m - _HOPEFUL * belief.s
+    chosen = belief.unit[[belief.m.argmin()]]
     hopeful = np.argsort(hopes)[: np.clip((hopes <= belief.m.min()).sum(), count, 6 * count)]
     for points, size in ((belief.unit[hopeful], 2 * count // 3), (belief.unit[:: 1 + len(hopes) // 600], count)):
         chosen = np.vstack([chosen, points[farthest(points, chosen, min(size - len(chosen), len(points)))]])

@@ -10,7 +10,10 @@ from ...search.design import spread
 from ...support.checks import Array, Mask
 from ...surrogate import HasLengthScales
 
-FIRST, LARGEST, LEAST = 0.8, 1.6, 0.5**7  # side lengths on the unit cube, as in the paper
+# Side lengths on the unit cube, as in Eriksson et al. (2019).
+FIRST = 0.8
+LARGEST = 1.6
+LEAST = 0.5**7
 SUCCESSES = 3  # in a row, to double it
 LEAST_GAIN = 1e-3  # of |f|, to count as a success
 _CANDIDATES = 1024
@@ -42,8 +45,11 @@ class TrustBox(NamedTuple):
 
 
 def trust_box(now: Knowledge) -> TrustBox:
-    data, size = now.data, now.options["batch"]
-    patience, filling = math.ceil(max(4, now.space.d) / size), max(2 * now.space.d, 3)
+    """Replay the steps so far. The side doubles after successes, halves after failures, and restarts when tiny."""
+    data = now.data
+    size = now.options["batch"]
+    patience = math.ceil(max(4, now.space.d) / size)
+    filling = max(2 * now.space.d, 3)
     merits = [(0.0 if ok else v, f) for ok, v, f in zip(data.feasible, data.violation, data.f, strict=True)]
 
     def best(rows: range) -> int | None:
@@ -51,22 +57,34 @@ def trust_box(now: Knowledge) -> TrustBox:
             (row for row in rows if data.complete[row] and not data.outside[row]), key=merits.__getitem__, default=None
         )
 
-    sides, streak = [FIRST], 0
+    sides = [FIRST]
+    streak = 0
     row = min(now.initial or len(data), len(data))
     leader = best(range(row))
     while row < len(data):
-        latest, row = best(range(row, min(row + size, len(data)))), row + size
-        gained = latest is not None and (leader is None or merits[latest] < merits[leader])
-        counts = gained and (leader is None or _is_clear_gain(merits[latest or 0], merits[leader]))
-        leader, streak = latest if gained else leader, max(streak, 0) + 1 if counts else min(streak, 0) - 1
-        factor = {SUCCESSES: 2.0, -patience: 0.5}.get(streak, 1.0)
-        sides.append(min(sides[-1] * factor, LARGEST))
-        streak = streak if factor == 1 else 0
+        latest = best(range(row, min(row + size, len(data))))
+        row += size
+        is_success = False
+        if latest is not None and (leader is None or merits[latest] < merits[leader]):
+            is_success = leader is None or _is_clear_gain(merits[latest], merits[leader])
+            leader = latest
+        # The streak counts successes in a row upwards, and failures in a row downwards.
+        streak = max(streak, 0) + 1 if is_success else min(streak, 0) - 1
+        side = sides[-1]
+        if streak == SUCCESSES:
+            side = min(2 * side, LARGEST)
+            streak = 0
+        elif streak == -patience:
+            side /= 2
+            streak = 0
+        sides.append(side)
         if sides[-1] < LEAST:
-            sides[-1], row = FIRST, row + filling
+            sides[-1] = FIRST
+            row = row + filling
             leader = best(range(row - filling, row)) if row <= len(data) else None
     return TrustBox(sides, leader)
 
 
 def _is_clear_gain(new: tuple[float, float], old: tuple[float, float]) -> bool:
+    """Whether one pair of (violation, f) beats another by enough to count as a success."""
     return new[0] < old[0] or new[1] < old[1] - LEAST_GAIN * abs(old[1])
