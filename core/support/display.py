@@ -1,9 +1,16 @@
-"""How a result shows itself in a notebook."""
+"""How a result shows itself in a notebook. The views are in `core.notebook`, which registers one for each class."""
 
-from importlib import import_module
+from functools import singledispatch
+
+
+@singledispatch
+def as_html(result: object) -> str | None:
+    """A result as HTML; None if its class has no view, so that a notebook prints it as text."""
+    return None
 
 
 class Displayable:
-    def _repr_html_(self) -> str:
-        """Only a notebook calls this, so nothing of the screen is loaded before one does."""
-        return import_module("egoscope.app.export.notebook").as_html(self)
+    """The base of a class whose objects show themselves in a notebook."""
+
+    def _repr_html_(self) -> str | None:
+        return as_html(self)
