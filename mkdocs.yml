@@ -52,6 +52,7 @@ nav:
       - teaching.md
       - sandbox.md
       - own-problem.md
+      - campaign.md
       - spreadsheets.md
       - python.md
       - debugging.md
@@ -89,5 +90,7 @@ nav:
       - formats/run-file.md
       - formats/recording.md
       - formats/store.md
+      - formats/tables.md
+      - formats/table-settings.md
       - contributing.md
       - changelog.md

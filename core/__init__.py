@@ -7,6 +7,7 @@ public interface.
 from typing import Any
 
 from . import methods as methods  # importing them registers them
+from . import notebook as notebook  # and this, how results show themselves in a notebook
 from .algorithms import algorithm_names, get_algorithm
 from .bridges import Recorder, examine, minimize, run_from
 from .criteria import critical_intercept, expected_improvement, log_expected_improvement

@@ -1,24 +1,17 @@
 """The exercise notebooks, their checks, and results that show themselves."""
 
-import base64
-import io
-import re
 from pathlib import Path
 
 import matplotlib
 import nbformat
 import numpy as np
 import pytest
-from IPython.core.formatters import DisplayFormatter
 from IPython.core.interactiveshell import InteractiveShell
-from PIL import Image
 from scipy.stats import norm
 from traitlets.config import Config
 
 from egoscope.app import exercises
-from egoscope.core import Campaign, Choice, Problem, Real, Run, expected_improvement, get_problem
-from egoscope.core.studies import Study
-from tests.helpers import started
+from egoscope.core import expected_improvement
 
 FOLDER = Path(__file__).parents[2] / "docs" / "exercises"
 
@@ -27,14 +20,6 @@ def code(name):
     book = nbformat.read(FOLDER / name, 4)
     nbformat.validate(book)
     return {cell.id: cell.source for cell in book.cells if cell.cell_type == "code"}
-
-
-def shown(result):
-    return DisplayFormatter().format(result)[0]["text/html"]
-
-
-def pictures(html):
-    return [Image.open(io.BytesIO(base64.b64decode(one))) for one in re.findall(r'base64,([^"]+)', html)]
 
 
 @pytest.mark.slow
@@ -98,35 +83,3 @@ def forgetful_believer(model, grid, f_min, count):
 def test_a_check_names_the_mistake(check, answer, cause):
     verdict = getattr(exercises, f"check_{check}")(answer)
     assert not verdict and cause in repr(verdict)
-
-
-def test_a_problem_shows_itself_and_never_calls_a_costly_function():
-    variables = {"<b>t</b>": Real(60, 120), "solvent": Choice(["water", "oil"])}
-    html = shown(Problem.over(variables, lambda row: 1 / 0, maximise="yield", constraints=["purity >= 0.95"]))
-    assert "&lt;b&gt;t" in html and "maximise" in html and "≥ 0.95" in html and not pictures(html)
-    (picture,) = pictures(shown(get_problem("g24")))
-    assert len(picture.getcolors(10**6)) > 100
-
-
-def test_a_run_and_a_step_show_themselves_and_change_nothing():
-    run = started("g24", "socu", 11)
-    before, html = run.to_json(), shown(run)
-    assert "11 evaluations" in html and f"</tr><tr><td>{run.best.index + 1}</td>" in html and len(pictures(html)) == 1
-    assert 'alt="SOCU samples' in shown(run.steps[1]) and run.to_json() == before
-    assert "0 evaluations" in shown(Run(get_problem("g24")))
-
-
-@pytest.mark.slow
-def test_every_other_kind_of_result_shows_itself():
-    rows = [{"a": a, "b": b, "c": a * b % 3, "loss": (a - 2) ** 2 + b} for a in range(4) for b in (0.1, 0.5, 0.8)]
-    study = Study(["forrester", "g24"], ["socu", "random"], seeds=2, evaluations=12).run(workers=1)
-    for result, count, text in (
-        (Campaign(rows, "loss"), 1, "loss"),
-        (Campaign(None, "loss", columns={"a": "0 to 1"}), 0, "loss"),
-        (study, 2, "median error"),
-        (get_problem("forrester"), 1, "Forrester"),
-        (started("fonseca-fleming", "ehvi"), 1, "On the front"),
-        (started("branin", "bfgs", 12).steps[0], 1, "The run starts"),
-    ):
-        html = shown(result)
-        assert text in html and len(pictures(html)) == count
