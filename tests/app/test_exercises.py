@@ -37,7 +37,7 @@ def test_a_notebook_runs_as_it_is_and_passes_with_the_solutions(name, tmp_path):
     solved = outputs(cells | answers)
     verdicts = [one for one in solved if isinstance(one, exercises.Verdict)]
     assert len(verdicts) == len(answers) and all(verdicts)
-    assert all(pictures(shown(one)) for one in solved if one not in verdicts)
+    assert all("<img" in one._repr_html_() for one in solved if one not in verdicts)
     assert name == "solutions.ipynb" or not next(one for one in outputs(cells) if isinstance(one, exercises.Verdict))
 
 
