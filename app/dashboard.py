@@ -10,6 +10,7 @@ import panel as pn
 
 from ..core import Run, run_from
 from ..core.bridges.following import GrowingFile
+from ..core.drawing.style import THEMES
 from ..core.support.checks import one_of
 from .campaign.page import CampaignPage
 from .compare.page import SideBySidePage
@@ -17,7 +18,7 @@ from .explorer import links
 from .explorer.following import Follower
 from .explorer.page import ExplorePage
 from .explorer.state import Explorer
-from .explorer.stored_runs import KeptRuns
+from .explorer.stored_runs import StoredRuns
 from .lessons.page import LessonsPage
 from .plugin.page import PluginPage
 from .sandbox.page import SandboxPage
@@ -26,7 +27,6 @@ from .ui.components import SiteLayout
 from .ui.hosting import host
 from .ui.page import Page, Visit
 from .ui.store import Quota, Store
-from .ui.style import THEMES
 from .ui.widgets import column
 
 # Each page by its name in a link: its title, and its class.
@@ -88,7 +88,7 @@ class Dashboard(pn.viewable.Viewer):
         stored_runs = None
         if not embedded:
             self.visit.remember(store or Store())
-            stored_runs = KeptRuns(self.visit.store, lambda: self.site.browser)
+            stored_runs = StoredRuns(self.visit.store, lambda: self.site.browser)
         explorer = self.visit.remember(Explorer(start or links.new_run({}), stored_runs, sharing=not embedded))
         if beside:
             explorer.compare_with(beside)

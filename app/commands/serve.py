@@ -15,6 +15,7 @@ from ...core.bridges.following import GrowingFile, is_recording_file
 from ...core.bridges.optuna_file import StudyFile, is_study_file
 from ...core.explain.beside import check_comparable
 from ...core.support.checks import brief, integer
+from ...core.support.files import text_of
 from .shared import PROBLEM_HELP, find_problem
 
 USUAL_PORT = 5006
@@ -84,7 +85,7 @@ def main(arguments: argparse.Namespace) -> None:
 
 def _login(password_file: str) -> dict[str, Any]:
     """The server's options that make it ask for the password in this file."""
-    password = Path(password_file).read_text(encoding="utf-8-sig").strip()
+    password = text_of(Path(password_file).read_bytes()).strip()
     if not password:
         raise ValueError(f"{password_file} is empty.")
     form = files("egoscope.assets").joinpath("web/login.html")  # Panel's own needs the web

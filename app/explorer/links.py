@@ -1,16 +1,17 @@
-"""The state of Explore as a query string, and back. docs/files.md lists the parameters."""
+"""The state of Explore as the parameters of a link, and back. docs/files.md lists them."""
 
 import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import msgspec
 import numpy as np
 
 from ...core import Problem, Run, algorithm_names, get_algorithm
 from ...core.frames import View
 from ...core.problems.recipe import describe, rebuild
 from ...core.runs.arguments import initial_argument
-from ...core.runs.history import INITIAL
+from ...core.runs.history import Line
 from ...core.search.design import usual_size
 from ...core.studies.case import parsed_options, problem_from
 from ...core.support import limits
@@ -18,19 +19,35 @@ from ...core.support.checks import brief, floats, integer, one_of
 from ..plots.arrangement import Display
 from ..plots.registry import all_plots
 from ..ui.page import encode
-from . import edits
+from .replaying import Branch, Edits, branches_of, edits_of, first_settings, replay, replay_branches
 from .state import Explorer
+from .typed_results import is_typed
 
-LONGEST = 4000  # characters; browsers and proxies allow more, but chat and mail programs may not
-FARTHEST_STEP = 1000
+LONGEST = 4000  # characters that we write; browsers and proxies allow more, but chat and mail programs may not
+LONGEST_READ = 4 * LONGEST
+FARTHEST_STEP = 1000  # that a link may ask a server to work out, over all branches
 DEFAULT_PROBLEM = "branin-product"
-_OWN = {"problem", "recipe", "d", "phi", "algorithm", "seed", "initial", "budget", "step", "edits"}
-_OWN |= {"window", "axes", "through", "constraint", "rule", "stage", "paths", "criteria", "truth", "plots", "large"}
-_OWN |= {"brief", "objective", "id"}
+_MOST_PATHS = 20
+_TOO_LARGE = "This state is too large for a link."
+
+_OF_PROBLEM = {"problem", "recipe", "d", "phi"}
+_OF_RUN = {"id", "algorithm", "seed", "initial", "budget", "step", "edits", "length", "branches", "branch"}
+_OF_VIEW = ("window", "axes", "through", "constraint", "rule", "stage", "paths", "criteria", "objective")
+_OF_DISPLAY = {"truth", "brief", "plots", "large"}
+_NO_OPTIONS = {*_OF_PROBLEM, *_OF_RUN, *_OF_VIEW, *_OF_DISPLAY}  # any other parameter is an option of the algorithm
+
+
+class _DoesNotFit(Exception):
+    """No link can hold the run. The message says why."""
 
 
 def problem_label(problem: Problem) -> str:
-    parameters = problem.recipe["parameters"] | {k: v for k in ("noise", "noise_seed") if (v := getattr(problem, k))}
+    """A problem of the catalogue with its parameters, such as "rosenbrock:d=3"."""
+    parameters = dict(problem.recipe["parameters"])
+    if problem.noise:
+        parameters["noise"] = problem.noise
+    if problem.noise_seed:
+        parameters["noise_seed"] = problem.noise_seed
     return ":".join([problem.name, *(f"{key}={value!r}" for key, value in parameters.items())])
 
 
@@ -45,180 +62,249 @@ def teaching_size(problem: Problem) -> int | None:
     return 4 if problem.d == 1 else None
 
 
+# Writing
+
+
 def write(explorer: Explorer) -> tuple[dict[str, str], str]:
-    """The link's parameters; or none, and the reason why this state does not fit in a link."""
-    link, obstacle = _spelt_out(explorer)
-    key = explorer.kept.key(explorer.run) if explorer.kept else ""
-    return ({"id": key} | link, "") if key else (link, obstacle)
+    """The parameters of a link to what is on show; or none, and the reason why no link can hold it.
+
+    A stored run is named by its `id`. If there is room, its steps up to the one on show are spelt out too, so that the
+    link also opens on another server.
+    """
+    run = explorer.run
+    step = {"step": str(explorer.cursor)}
+    if run.problem.about.foreign:  # the server has this run, and no link could
+        return (step, "") if run.line == 0 else ({}, "A link cannot hold this branch.")
+    key = explorer.stored.key(run) if explorer.stored else ""
+    identity = {"id": key} if key else {}
+    look = _write_view(explorer.view) | _write_display(explorer.display)
+    try:
+        link = identity | _write_run(run, explorer.cursor, whole=not key) | look
+        if len(encode(link)) > LONGEST:
+            raise _DoesNotFit(_TOO_LARGE)
+    except _DoesNotFit as reason:
+        if key:
+            return identity | step | look, ""
+        return {}, str(reason)
+    return link, ""
 
 
-def _spelt_out(explorer: Explorer) -> tuple[dict[str, str], str]:
-    run, view, display = explorer.run, explorer.view, explorer.display
-    problem, shown = run.problem, explorer.step.settings
-    history = run.rounds[: explorer.cursor]
-    used = [one.settings for one in history if set(one.roles) != {INITIAL}] + [shown]
-    if problem.about.foreign:  # the server has this run, and no link could
-        return ({"step": str(explorer.cursor)}, "") if not run.line else ({}, "A link cannot hold this branch.")
-    if problem.recipe["kind"] == "python" or any(callable(value) for s in used for _, value in s.values):
-        return {}, "A link cannot hold a Python function."
-    if explorer.cursor > FARTHEST_STEP or sum(one.x.size for one in history if one.spelt_out) > LONGEST / 3:
-        return {}, "This state is too large for a link."
-    pool = problem.space.pool
-    if pool and pool.x.size > LONGEST / 2:
-        return {}, "This pool is too large for a link."
-    link = (
-        {"problem": problem_label(problem)}
-        if problem.recipe["kind"] == "catalogue"
-        else {"recipe": _json(describe(problem))}
-    )
-    link |= {"algorithm": used[0].name, "seed": str(run.seed), "step": str(explorer.cursor)}
-    link |= {key: used[0].algorithm.options[key].text(value) for key, value in used[0].chosen.items()}
-    if (initial := initial_argument(run.initial)) != usual_size(problem.d):
+def _write_run(run: Run, cursor: int, whole: bool) -> dict[str, str]:
+    """With `whole`, it has every branch and every edit. Without, it only has the way to the step `cursor`."""
+    _check_fit(run, run.lines if whole else (run.lines[run.line],))
+    line = run.lines[0 if whole else run.line]
+    length = len(line.rounds) if whole else cursor
+    settings = first_settings(line, length)
+
+    problem = run.problem
+    if problem.recipe["kind"] == "catalogue":
+        link = {"problem": problem_label(problem)}
+    else:
+        link = {"recipe": _json(describe(problem))}
+    link |= {"algorithm": settings.name, "seed": str(run.seed), "step": str(cursor)}
+    for name, value in settings.chosen.items():
+        link[name] = settings.algorithm.options[name].text(value)
+    initial = initial_argument(run.initial)
+    if initial != usual_size(problem.d):
         link["initial"] = _json(initial)
     if run.budget:
         link["budget"] = str(run.budget)
-    if changes := _edits(explorer, used[0]):
-        link["edits"] = _json(changes)
-    for key in ("window", "axes", "through", "constraint", "rule", "stage", "paths", "criteria", "objective"):
-        if (value := getattr(view, key)) != getattr(View(), key):
-            link[key] = ",".join(map(str, np.ravel(int(value) if isinstance(value, bool) else value).tolist()))
-    link |= {"truth": "1"} if display.truth else {}
-    link |= {"brief": "1"} if display.brief else {}
-    link |= {"plots": ",".join(display.plots)} if display.plots else {}
-    link |= {"large": display.large} if display.large else {}
-    return (link, "") if len(encode(link)) <= LONGEST else ({}, "This state is too large for a link.")
+
+    edits = edits_of(run, line, 0, length, settings)
+    branches = branches_of(run) if whole else []
+    if edits:
+        link["edits"] = _json(edits)
+    if branches or any(int(index) > cursor for index in edits):
+        link["length"] = str(length)
+    if branches:
+        link["branches"] = _json(msgspec.to_builtins(branches))
+        link["branch"] = str(run.line)
+    return link
 
 
-def _edits(explorer: Explorer, settings: Any) -> dict[str, dict[str, Any]]:
-    """By step, whatever a plain replay of the algorithm would not do."""
-    run = explorer.run
-    changes: dict[str, dict[str, Any]] = {}
-    for index in range(explorer.cursor + 1):
-        done = run.rounds[index] if index < len(run.rounds) else None
-        edit: dict[str, Any] = {}
-        now, initial = done.settings if done else run.settings, bool(done and set(done.roles) == {INITIAL})
-        if now != settings and not (initial and index < explorer.cursor):
-            edit, settings = {"algorithm": now.name, "options": now.chosen}, now
-        if done and (done.spelt_out or done.asked or run.problem.f is None):
-            edit |= edits.write(done, told=run.problem.f is None)
-        elif done and done.short(run.initial_size):
-            edit["count"] = len(done.x)
-        changes |= {str(index): edit} if edit else {}
-    return changes
+def _check_fit(run: Run, lines: tuple[Line, ...]) -> None:
+    """Find out quickly what cannot fit, before it is written. A number takes at least two characters."""
+    if run.problem.recipe["kind"] == "python":
+        raise _DoesNotFit("A link cannot hold a Python function.")
+    pool = run.problem.space.pool
+    if pool and 2 * pool.x.size > LONGEST:
+        raise _DoesNotFit("This pool is too large for a link.")
+    rounds = set().union(*(line.rounds for line in lines))
+    numbers = sum(done.x.size for done in rounds if done.spelt_out)
+    if len(rounds) > FARTHEST_STEP or 2 * numbers > LONGEST:
+        raise _DoesNotFit(_TOO_LARGE)
+    for holder in (*rounds, *lines):
+        if any(callable(value) for _, value in holder.settings.values):
+            raise _DoesNotFit("A link cannot hold a Python function.")
 
 
-def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) -> None:
-    """Open a link. A wrong parameter raises a ValueError at once, before anything changes.
-
-    `start` is the run for a link that names no problem. A stored run, which `id` names, comes before both.
-    """
-    stored = _stored(explorer, link)
-    if stored:
-        start, link = stored, {key: text for key, text in link.items() if key not in ("problem", "recipe", "step")}
-    if len(encode(link)) > 4 * LONGEST:
-        raise ValueError(f"The link is longer than the limit of {4 * LONGEST:,} characters.")
-    goal = whole(link, "step", 1, FARTHEST_STEP)
-    run = start if start and not link.keys() & {"problem", "recipe"} else new_run(link)
-    changes = loads(link, "edits", "{}")
-    if not (isinstance(changes, dict) and all(isinstance(edit, dict) for edit in changes.values())):
-        raise ValueError("The link's edits are malformed.")
-    view, plots = _view(link, run.problem), link.get("plots", "")
-    display = Display(
-        truth=link.get("truth") == "1",
-        brief=link.get("brief") == "1",
-        plots=tuple(dict.fromkeys(one_of(p, all_plots(), "plot") for p in plots.split(",") if plots)),
-        large=one_of(link["large"], all_plots(), "plot") if "large" in link else "",
-    )
-    explorer.open(run, None if run is start else _replay(explorer, run, goal, changes))
-    if run is start and "step" in link:
-        explorer.go(min(goal, max(len(run.rounds), 1)))
-    if stored:
-        explorer.recall()
-    explorer.view, explorer.display = view, display
-    explorer.revision += 1
+def _write_view(view: View) -> dict[str, str]:
+    link = {}
+    usual = View()
+    for name in _OF_VIEW:
+        value = getattr(view, name)
+        if value == getattr(usual, name):
+            continue
+        if value is True:
+            link[name] = "1"
+        else:
+            link[name] = ",".join(str(part) for part in np.ravel(value).tolist())
+    return link
 
 
-def _stored(explorer: Explorer, link: Mapping[str, str]) -> Run | None:
-    """On another server the id means nothing, and the rest of the link serves."""
-    try:
-        return explorer.kept.load(link["id"]) if explorer.kept and "id" in link else None
-    except ValueError:
-        if link.keys() & {"problem", "recipe"}:
-            return None
-        raise
-
-
-def new_run(link: Mapping[str, str]) -> Run:
-    if "recipe" in link:
-        problem = rebuild(loads(link, "recipe", ""))
-    else:
-        problem = problem_from(
-            ":".join([link.get("problem", DEFAULT_PROBLEM), *(f"{k}={link[k]}" for k in ("d", "phi") if k in link)])
-        )
-    algorithm = get_algorithm(link.get("algorithm", usual_algorithm(problem)), problem).name
-    options = parsed_options(algorithm, {key: text for key, text in link.items() if key not in _OWN})
-    initial = loads(link, "initial", str(usual_size(problem.d)))  # the same for every algorithm
-    run = Run(problem, algorithm, whole(link, "seed", 0, limits.SEED), initial, **options)
-    run.budget = whole(link, "budget", 0, limits.EVALUATIONS) or None
-    return run
-
-
-def _replay(explorer: Explorer, run: Run, goal: int, changes: dict[str, dict[str, Any]]) -> Iterator[None]:
-    for index in range(goal + 1):
-        edit = changes.get(str(index), {})
-        try:
-            if "algorithm" in edit:
-                defaults = {name: option.default for name, option in get_algorithm(edit["algorithm"]).options.items()}
-                run.branch(None, edit["algorithm"], **defaults | edit["options"])
-            if "x" in edit:
-                edits.carry_out(run, edit)
-            elif (index == goal and "count" not in edit) or explorer.obstacle:
-                return
-            else:
-                count = integer(edit.get("count", len(run.ask().designs)), "count", 1, limits.EVALUATIONS)
-                run.until(min(len(run.x) + min(count, len(run.ask().designs)), run.budget or limits.EVALUATIONS))
-        except (KeyError, TypeError, IndexError):
-            raise ValueError(f"The link's edit of step {index} is malformed.") from None
-        if index < goal:
-            yield
-    explorer.cursor = goal
-
-
-def _view(link: Mapping[str, str], problem: Problem) -> View:
-    d, window, axes = problem.d, None, (0, 1)
-    if "window" in link:
-        ends = floats(link["window"].split(","), "window")
-        if len(ends) != 2 * min(d, 2) or not (np.isfinite(ends).all() and (ends[::2] < ends[1::2]).all()):
-            raise ValueError("window must be a lower and an upper end for each axis.")
-        window = tuple((low, high) for low, high in ends.reshape(-1, 2).tolist())
-    if "axes" in link:
-        chosen = [whole({"axes": part}, "axes", 0, d - 1) for part in link["axes"].split(",")]
-        if len(chosen) != 2 or chosen[0] == chosen[1]:
-            raise ValueError("axes must be two different variables, counted from 0.")
-        axes = chosen[0], chosen[1]
-    return View(
-        window,
-        axes,
-        one_of(link.get("through", "next"), ["next", "best"], "slice"),
-        whole(link, "constraint", 0, problem.n_constraints - 1) if "constraint" in link else None,
-        one_of(link["rule"], ["schonlau", "socu"], "rule") if "rule" in link else "",
-        whole(link, "stage", 0, limits.BATCH),
-        paths=whole(link, "paths", 0, 20),
-        criteria=link.get("criteria") == "1",
-        objective=whole(link, "objective", 0, len(problem.objectives) - 1),
-    )
-
-
-def whole(link: Mapping[str, str], key: str, default: int, most: int) -> int:
-    text = link.get(key, str(default))
-    return integer(int(text) if text.isdecimal() and len(text) < 25 else text, key, 0, max(most, default))
+def _write_display(display: Display) -> dict[str, str]:
+    link = {}
+    if display.truth:
+        link["truth"] = "1"
+    if display.brief:
+        link["brief"] = "1"
+    if display.plots:
+        link["plots"] = ",".join(display.plots)
+    if display.large:
+        link["large"] = display.large
+    return link
 
 
 def _json(value: Any) -> str:
     return json.dumps(value, separators=(",", ":"))
 
 
+# Reading
+
+
+def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) -> None:
+    """Open a link. A wrong parameter raises a ValueError at once, before anything changes.
+
+    A stored run, which `id` names, comes first. Next comes the run that the link spells out, and then `start`.
+    """
+    if len(encode(link)) > LONGEST_READ:
+        raise ValueError(f"The link is longer than the limit of {LONGEST_READ:,} characters.")
+    names_a_problem = "problem" in link or "recipe" in link
+    run = start
+    extras = None
+    if explorer.stored and "id" in link:
+        try:
+            run, extras = explorer.stored.load(link["id"], start)
+        except ValueError:
+            if not names_a_problem:  # else the id is of another server, and the rest of the link serves
+                raise
+
+    journey = None
+    step = None
+    if run is None or (names_a_problem and extras is None):
+        run = new_run(link)
+        journey = _journey(explorer, run, link)
+    elif "step" in link and not (extras and is_typed(run)):  # results are typed in at the latest step
+        step = whole(link, "step", 1, limits.RESULTS)
+    view = _read_view(link, run.problem)
+    display = _read_display(link)
+
+    if extras:
+        explorer.reopen(run, extras)
+    else:
+        explorer.open(run, journey)
+    if step is not None:
+        explorer.go(min(step, max(len(run.rounds), 1)))
+    explorer.view = view
+    explorer.display = display
+    explorer.revision += 1
+
+
+def new_run(link: Mapping[str, str]) -> Run:
+    """The run that a link spells out, before its first step."""
+    if "recipe" in link:
+        problem = rebuild(loads(link, "recipe", ""))
+    else:
+        parameters = [f"{name}={link[name]}" for name in ("d", "phi") if name in link]
+        problem = problem_from(":".join([link.get("problem", DEFAULT_PROBLEM), *parameters]))
+    algorithm = get_algorithm(link.get("algorithm", usual_algorithm(problem)), problem).name
+    options = parsed_options(algorithm, {name: text for name, text in link.items() if name not in _NO_OPTIONS})
+    initial = loads(link, "initial", str(usual_size(problem.d)))  # the same for every algorithm
+    run = Run(problem, algorithm, whole(link, "seed", 0, limits.SEED), initial, **options)
+    run.budget = whole(link, "budget", 0, limits.EVALUATIONS) or None
+    return run
+
+
+def _journey(explorer: Explorer, run: Run, link: Mapping[str, str]) -> Iterator[None]:
+    """The replay of the link's steps on a new `run`. The link is checked now, and the steps are taken later."""
+    step = whole(link, "step", 1, FARTHEST_STEP)
+    length = whole(link, "length", step, FARTHEST_STEP)
+    try:
+        edits = msgspec.convert(loads(link, "edits", "{}"), Edits)
+        branches = msgspec.convert(loads(link, "branches", "[]"), list[Branch])
+    except msgspec.ValidationError as error:
+        raise ValueError(f"The link's edits or branches are malformed: {error}.") from None
+    line = whole(link, "branch", 0, len(branches))
+    in_all = length + sum(max(branch.length - branch.fork, 1) for branch in branches)
+    integer(in_all, "The number of steps in a link", 0, FARTHEST_STEP + len(branches))
+
+    def steps() -> Iterator[None]:
+        yield from replay(run, length, edits)
+        yield from replay_branches(run, branches)
+        run.switch(line)
+        explorer.cursor = min(step, len(run.rounds))
+
+    return steps()
+
+
+def _read_view(link: Mapping[str, str], problem: Problem) -> View:
+    given: dict[str, Any] = {}
+    if "window" in link:
+        given["window"] = _read_window(link["window"], min(problem.d, 2))
+    if "axes" in link:
+        given["axes"] = _read_axes(link["axes"], problem.d)
+    if "constraint" in link:
+        given["constraint"] = whole(link, "constraint", 0, problem.n_constraints - 1)
+    if "rule" in link:
+        given["rule"] = one_of(link["rule"], ["schonlau", "socu"], "rule")
+    return View(
+        through=one_of(link.get("through", "next"), ["next", "best"], "slice"),
+        stage=whole(link, "stage", 0, limits.BATCH),
+        paths=whole(link, "paths", 0, _MOST_PATHS),
+        criteria=link.get("criteria") == "1",
+        objective=whole(link, "objective", 0, len(problem.objectives) - 1),
+        **given,
+    )
+
+
+def _read_window(text: str, axes: int) -> tuple[tuple[float, float], ...]:
+    ends = floats(text.split(","), "window")
+    if len(ends) != 2 * axes or not np.isfinite(ends).all() or (ends[::2] >= ends[1::2]).any():
+        raise ValueError("window must be a lower and an upper end for each axis.")
+    return tuple((low, high) for low, high in ends.reshape(-1, 2).tolist())
+
+
+def _read_axes(text: str, d: int) -> tuple[int, int]:
+    variables = [_whole_number(part, "axes", d - 1) for part in text.split(",")]
+    if len(variables) != 2 or variables[0] == variables[1]:
+        raise ValueError("axes must be two different variables, counted from 0.")
+    return variables[0], variables[1]
+
+
+def _read_display(link: Mapping[str, str]) -> Display:
+    plots = [one_of(name, all_plots(), "plot") for name in link.get("plots", "").split(",") if name]
+    return Display(
+        truth=link.get("truth") == "1",
+        brief=link.get("brief") == "1",
+        plots=tuple(dict.fromkeys(plots)),
+        large=one_of(link["large"], all_plots(), "plot") if "large" in link else "",
+    )
+
+
+def whole(link: Mapping[str, str], key: str, default: int, most: int) -> int:
+    """The parameter `key` as a whole number from 0 to `most`, or `default` if the link has none."""
+    if key not in link:
+        return default
+    return _whole_number(link[key], key, max(most, default))
+
+
+def _whole_number(text: str, name: str, most: int) -> int:
+    is_number = text.isdecimal() and len(text) < 25  # Python is slow to read a very long one
+    return integer(int(text) if is_number else text, name, 0, most)
+
+
 def loads(link: Mapping[str, str], key: str, default: str) -> Any:
+    """The parameter `key`, or else the text `default`, read as JSON."""
     try:
         return json.loads(link.get(key, default))
     except (ValueError, RecursionError):

@@ -1,72 +1,128 @@
-"""Runs in Explore whose results are typed in. Nothing could work those out again, so they are stored as campaigns."""
+"""The runs of Explore that no link could bring back. They are stored beside the campaigns."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-import numpy as np
+import msgspec
 
 from ...core import Run
-from ...core.support.checks import Array
 from ..ui.document import Document
 from ..ui.store import Store, Stored
+from .migrations import drafts_of_typed_lines
+from .typed_results import Draft, Drafts
 
 PAGE = "explore"
+_LONGEST_TITLE = 100
+
+
+class StoredRun(msgspec.Struct):
+    """What the store holds of one run.
+
+    Attributes
+    ----------
+    run : the text of its run file
+    drafts : what is typed in the table and not yet recorded, by the row's number
+    results_line : see `Explorer.results_line`
+    has_function : whether it is evaluated by a function. A Python function is not stored, so the server must have it.
+    """
+
+    run: str
+    drafts: dict[int, Draft] = {}
+    results_line: int | None = None
+    has_function: bool = False
+
+
+class Extras(NamedTuple):
+    """What is stored with a run, and is no part of its file."""
+
+    drafts: Drafts
+    results_line: int | None = None
 
 
 @dataclass
-class _Kept:
+class _Entry:
     document: Document
+    history: Any = None  # the run's lines and its current one, as they were last written
     is_copy: bool = False
 
 
-class KeptRuns:
-    """Those of one tab. The state of each is the `run` as its file has it, what is `typed` but not recorded, and
-    the `designs` that this was typed for.
-    """
+class StoredRuns:
+    """The stored runs that one browser tab has opened or made. `browser` gives the name that they are listed under."""
 
-    def __init__(self, store: Store, browser: Callable[[], str] = str) -> None:
-        self.store, self.browser = store, browser
-        self._kept: WeakKeyDictionary[Run, _Kept] = WeakKeyDictionary()
+    def __init__(self, store: Store, browser: Callable[[], str] = lambda: "") -> None:
+        self.store = store
+        self.browser = browser
+        self._entries: WeakKeyDictionary[Run, _Entry] = WeakKeyDictionary()
 
-    def load(self, key: str) -> Run:
+    def load(self, key: str, start: Run | None = None) -> tuple[Run, Extras]:
+        """The run that is stored under `key`. Any Python functions come from `start`, the server's own run."""
         document = Document.load(self.store, self.browser, key, PAGE)
-        run = Run.from_json(document.now.state["run"])
-        self._kept[run] = _Kept(document)
-        return run
+        state = document.now.state
+        stored = msgspec.convert(state, StoredRun, str_keys=True)
+        run = _with_functions(stored, start)
+        drafts = Drafts(stored.drafts)
+        if "typed" in state:
+            drafts = drafts_of_typed_lines(run, state["typed"], state.get("designs", []))
+        self._entries[run] = _Entry(document)
+        return run, Extras(drafts, stored.results_line)
 
-    def keep(self, run: Run, typed: str | None = None, *, changed: bool = True, designs: Array | None = None) -> None:
-        """With what is `typed`, if that is given. Two tabs cannot be merged, so the later one goes on in a copy."""
-        if run.problem.f is not None or run.problem.about.foreign or not (run in self._kept or run.rounds or typed):
-            return
-        title = f"{', '.join(run.problem.quantities.names)} over {', '.join(run.problem.names)}"[:100]
-        kept = self._kept.setdefault(run, _Kept(Document(self.store, self.browser, Stored(PAGE, title, 0, {}))))
-        with kept.document.lock:
-            old = kept.document.now.state
-            state = {"run": run.to_json() if changed or not old else old["run"]}
-            state["typed"] = old.get("typed", "") if typed is None else typed
-            state["designs"] = old.get("designs", []) if designs is None else designs.tolist()
-            if state != old:
-                kept.is_copy |= kept.document.replace("a change", state, amend=True)
+    def keep(self, run: Run, extras: Extras) -> None:
+        """Store the run if it has changed. Two tabs cannot be merged, so the later one goes on in a copy."""
+        entry = self._entries.get(run)
+        if entry is None:
+            new = Stored(PAGE, _title(run), 0, {})
+            entry = self._entries.setdefault(run, _Entry(Document(self.store, self.browser, new)))
+        document = entry.document
+        with document.lock:
+            history = run.lines, run.line
+            text = document.now.state["run"] if history == entry.history else run.to_json()
+            stored = StoredRun(text, extras.drafts.rows, extras.results_line, has_function=run.problem.f is not None)
+            state = msgspec.to_builtins(stored, str_keys=True)
+            if state != document.now.state or document.trouble:
+                entry.is_copy |= document.replace("a change", state, amend=True)
+            entry.history = history
 
-    def document(self, run: Run) -> Document | None:
-        return self._kept[run].document if run in self._kept else None
+    def hand_over(self, old: Run, new: Run) -> None:
+        """Store `new` in the place of `old`, if that has one. Whichever of the two is kept last is the stored one."""
+        if old in self._entries:
+            self._entries[new] = self._entries[old]
+
+    def __contains__(self, run: Run) -> bool:
+        """Whether the run was loaded from the store, or has been given to it."""
+        return run in self._entries
 
     def key(self, run: Run) -> str:
-        """Empty unless the run is stored as it is."""
-        document = self.document(run)
-        return document.key if document and not document.trouble else ""
-
-    def typed(self, run: Run) -> str:
-        return str(document.now.state.get("typed", "")) if (document := self.document(run)) else ""
-
-    def typed_for(self, run: Run) -> Array:
-        document = self.document(run)
-        return np.reshape(document.now.state.get("designs", []) if document else [], (-1, run.problem.d))
+        """The run's key in the store. It is empty unless the run is stored as it is."""
+        entry = self._entries.get(run)
+        if entry is None or entry.document.trouble:
+            return ""
+        return entry.document.key
 
     def trouble(self, run: Run) -> str:
-        if run not in self._kept:
+        """What the visitor should know of the run's storage, if anything."""
+        entry = self._entries.get(run)
+        if entry is None:
             return ""
-        document, is_copy = self._kept[run].document, self._kept[run].is_copy
-        copied = f"Another tab changed this run, so this one goes on in a copy, {document.now.title!r}."
-        return document.trouble or (copied if is_copy else "")
+        if entry.is_copy and not entry.document.trouble:
+            return f"Another tab changed this run, so this one goes on in a copy, {entry.document.now.title!r}."
+        return entry.document.trouble
+
+
+def _title(run: Run) -> str:
+    problem = run.problem
+    return f"{', '.join(problem.quantities.names)} over {', '.join(problem.names)}"[:_LONGEST_TITLE]
+
+
+def _with_functions(stored: StoredRun, start: Run | None) -> Run:
+    """The stored run. If the server was started on another problem, its results can still be read, and typed in."""
+    run = Run.from_json(stored.run)
+    if start is None or not stored.has_function:
+        return run
+    problem = start.problem if run.problem.f is None else None
+    functions = {name: value for name, value in start.options.items() if callable(value)}
+    try:
+        return Run.from_json(stored.run, problem, **functions)
+    except ValueError:
+        return run

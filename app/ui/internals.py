@@ -151,7 +151,7 @@ def use_local_styles(doc: Document) -> None:
 
 
 def send_at_once(doc: Any) -> None:
-    """Without this, TCP holds the end of each picture back for about 40 ms. Bokeh has no public way to the socket."""
+    """Without this, TCP can hold the end of a picture back. Bokeh has no public way to the socket."""
     with contextlib.suppress(AttributeError, AssertionError):
         for connection in doc.session_context.session._subscribed_connections:
             connection._socket.set_nodelay(True)

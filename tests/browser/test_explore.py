@@ -3,6 +3,7 @@ import pytest
 
 from egoscope.app.ui.style import MARKERS
 from egoscope.core import algorithm_names, expected_improvement, get_algorithm, get_problem
+from tests.browser.serving import serving
 from tests.helpers import started
 
 
@@ -153,3 +154,28 @@ def test_a_slow_browser_misses_nothing_that_is_drawn_while_it_loads(tab):
 def test_a_wrong_link_says_so_and_still_shows_a_run(tab):
     tab.open("problem=<b>x</b>&step=3").at(1)
     assert "Unknown problem '<b>x</b>'" in tab.notice
+
+
+@pytest.mark.slow
+def test_typed_results_outlast_a_killed_server_and_nothing_can_be_typed_meanwhile(new_tab, serve, tmp_path):
+    command = "egoscope.app.cli", "serve", "--no-browser", "--data", str(tmp_path)
+    with serving(*command) as server:  # which ends it with SIGKILL
+        tab = new_tab(server.url).open("problem=forrester&plots=mean").at(1).tool("Your problem")
+        tab.field("Fill in an example with").select_option("results typed in")
+        tab.until(tab.field("Maximise").is_checked)
+        tab.press("Explore these formulas")
+        tab.field("yield of row 2").fill("65 ± 0.5")
+        tab.press("Record the results")
+        tab.do(tab.button("Withdraw row 1").dblclick)
+        tab.field("yield of row 3").fill("71")
+        tab.sees("Stored, and listed")
+        address = tab.query
+    tab.sees("The connection to the server was lost")
+    assert tab.page.locator(".stepper").locator("input:enabled, textarea:enabled, button:enabled").count() == 0
+    assert tab.page.get_by_text("Stored").count() == 0
+    tab.page.goto("about:blank")
+    tab.faults.clear()  # of the broken connection
+
+    tab = new_tab(serve(*command)).open(address)
+    assert [tab.field(f"yield of row {number}").input_value() for number in (1, 2, 3)] == ["", "65 ± 0.5", "71"]
+    assert tab.page.locator('tr[data-state="left out"]').count() == 1

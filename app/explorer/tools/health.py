@@ -4,19 +4,24 @@ from typing import Any, NamedTuple
 
 import panel as pn
 
+from ....core.drawing.style import Look
+from ....core.explain.diagnosis import checked_words
 from ....core.explain.health import Finding, health_checks
-from ....core.runs.step import Step
-from ...plots.method import picture_drawing
 from ...plots.render.live import lone_figure
-from ...ui.style import Look
 from ...ui.widgets import column, prose, tag
 from .tool import Tool
 
+_FAILURES_LISTED = 5  # the latest ones
+_EVIDENCE_HEIGHT = 170  # pixels
+
 
 class _Checkup(NamedTuple):
+    """The findings, the HTML that follows them, and the look of their pictures."""
+
     findings: list[Finding]
     ending: str
-    look: tuple[str, float]
+    theme: str
+    zoom: float
 
 
 class HealthTool(Tool):
@@ -24,53 +29,45 @@ class HealthTool(Tool):
 
     def build(self) -> Any:
         self._shown: _Checkup | None = None
-        self.findings, self.ending = column(), prose()
+        self.findings = column()
+        self.ending = prose()
         return column(self.findings, self.ending)
 
     def prepare(self) -> _Checkup:
-        step, run = self.explorer.step, self.explorer.run
+        step = self.explorer.step
+        run = self.explorer.run
         findings = health_checks(step, run.problem)
-        notes = [*step.notes, *(f"Design {row + 1}: {cause}" for row, cause in list(run.errors.items())[-5:])]
-        parts = [] if findings else [tag("h3", "Nothing looks wrong")]
+        failures = [f"Design {run.results.evaluated[place].number}: {cause}" for place, cause in run.errors.items()]
+        notes = [*step.notes, *failures[-_FAILURES_LISTED:]]
+        ending = []
+        if not findings:
+            ending.append(tag("h3", "Nothing looks wrong"))
         if notes:
-            parts += [tag("h3", "Fallbacks and failures"), *(tag("p", note) for note in notes)]
-        return _Checkup(findings, "".join(parts) + tag("p", _checked(step), "muted"), (self.site.theme, self.site.zoom))
+            ending.append(tag("h3", "Fallbacks and failures"))
+            ending += [tag("p", note) for note in notes]
+        ending.append(tag("p", checked_words(step), "muted"))
+        return _Checkup(findings, "".join(ending), self.site.theme, self.site.zoom)
 
     def draw(self, prepared: _Checkup) -> None:
-        if prepared != self._shown:
-            self._shown, self.ending.object = prepared, prepared.ending
-            self.findings.objects = [part for one in prepared.findings for part in _parts(one, *prepared.look)]
+        if prepared == self._shown:
+            return
+        self._shown = prepared
+        panes = []
+        for finding in prepared.findings:
+            panes += _panes(finding, Look(prepared.theme, prepared.zoom))
+        self.findings.objects = panes
+        self.ending.object = prepared.ending
 
 
-def _parts(finding: Finding, theme: str, zoom: float) -> list[Any]:
+def _panes(finding: Finding, look: Look) -> list[Any]:
+    """A finding's cause, any picture of its evidence, and its remedy."""
     if finding.under:  # it has no remedy but that of its cause
-        return [
-            prose(
-                tag(
-                    "p", f"↳ A symptom of that: {finding.title[0].lower()}{finding.title[1:]}. {finding.cause}", "muted"
-                )
-            )
-        ]
-    told, remedy = tag("h3", finding.title, "warn") + tag("p", finding.cause), tag("p", f"Try this: {finding.remedy}")
+        title = finding.title[0].lower() + finding.title[1:]
+        return [prose(tag("p", f"↳ A symptom of that: {title}. {finding.cause}", "muted"))]
+    cause = tag("h3", finding.title, "warn") + tag("p", finding.cause)
+    remedy = tag("p", f"Try this: {finding.remedy}")
     if finding.evidence is None:
-        return [prose(told, remedy)]
-    figure = lone_figure(picture_drawing(finding.evidence), "evidence", Look(theme, zoom), height=170)
+        return [prose(cause, remedy)]
+    figure = lone_figure(finding.evidence, "evidence", look, height=_EVIDENCE_HEIGHT)
     picture = pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=0)
-    return [prose(told), picture, prose(tag("p", finding.evidence.caption, "muted"), remedy)]
-
-
-def _checked(step: Step) -> str:
-    whose = step.authorship
-    own, criterion = not whose.chooser, step.modelled and whose.true_criterion
-    subjects = {
-        "the criterion's direction, slope and peak": own or criterion,
-        "the mean at and between the designs": own or step.shows_their_model,
-        "θ, the nugget and leave-one-out residuals": own,
-        "units, the age of the fit, constraints' signs and the batch": not own
-        and (criterion or step.shows_their_model),
-        "wild results, walls, crowding and feasibility": True,
-    }
-    text = f"Checked: {'; '.join(subject for subject, done in subjects.items() if done)}."
-    if own or (criterion and step.shows_their_model):
-        return text
-    return f"{text} What the optimiser did not keep of this step cannot be checked."
+    return [prose(cause), picture, prose(tag("p", finding.evidence.caption, "muted"), remedy)]

@@ -1,24 +1,30 @@
 """Inside the models: θ, nugget, likelihood and cross-validation, and the means to set them by hand."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import panel as pn
 from bokeh.events import Tap
 
+from ....core.drawing.style import Look
 from ....core.frames import likelihood_surface
+from ....core.support.checks import Array
 from ....core.support.wording import figure
 from ....core.surrogate.protocol import HasCovariance, HasLeaveOneOut, HasLengthScales, Surrogate
 from ...plots import diagnostics
 from ...plots.render.composed import rendered
 from ...ui.components import TextTable
-from ...ui.style import Look
 from ...ui.widgets import column, on_edit, press, prose, styled, tag
 from .tool import Tool
 
 _HINT = "θ is on the unit cube. Click the likelihood to fix f's θ there. Kernel, noise and f_min are under Options."
+_PLOT_HEIGHT = 195  # pixels
+_FARTHEST_LOG_THETA = 4.2  # the likelihood's plot ends here, and a tap beyond it is on an axis
 
 
 class _Diagnostics(NamedTuple):
+    """The names of the step's models, and the table and the figures of the chosen one."""
+
     names: list[str]
     rows: list[list[Any]]
     figures: list[Any]
@@ -26,59 +32,79 @@ class _Diagnostics(NamedTuple):
 
 
 class ModelTool(Tool):
+    """`response` names the model on show: that of the objective, or of a constraint."""
+
     title = "Model"
 
     def build(self) -> Any:
         self.response = "f"
-        self.table, self.plots = TextTable("Model"), column()
+        self.table = TextTable("Model")
+        self.plots = column()
+        self._shown: Any = None
         response = styled(pn.widgets.Select, "Model of", options=["f"])
         self._show_response = on_edit(response, lambda name: self.act(lambda: setattr(self, "response", name)))
-        hint = prose(tag("p", _HINT, "muted"))
-        release = press("Fit θ again", lambda: self.act(lambda: self.explorer.change(theta=None)))
-        self._of_theta = column(hint, release)
-        self._shown: Any = None
-        return column(response, self.table, self.plots, self._of_theta)
+        fit_again = press("Fit θ again", lambda: self.act(lambda: self.explorer.change(theta=None)))
+        self._theta_controls = column(prose(tag("p", _HINT, "muted")), fit_again)
+        return column(response, self.table, self.plots, self._theta_controls)
 
     def prepare(self) -> _Diagnostics | None:
+        """None if what is on show is still right."""
+        problem = self.explorer.run.problem
         models = self.explorer.step.fitted_models
-        self.response = self.response if self.response in models else next(iter(models), "f")
-        drawn, model = self.explorer.view.drawn(self.explorer.run.problem), models.get(self.response)
-        if (shown := (model, drawn, self.site.theme)) == self._shown:
+        if self.response not in models:
+            self.response = next(iter(models), "f")
+        model = models.get(self.response)
+        drawn = self.explorer.view.drawn(problem)
+        wanted = model, drawn, self.site.theme
+        if wanted == self._shown:
             return None
-        self._shown = shown
+        self._shown = wanted
         if model is None:
             return _Diagnostics(["f"], [["This step has no Kriging model."]], [])
-        variables, plots = self.explorer.run.problem.names, {}
-        if isinstance(model, HasLengthScales):
-            surface, names = likelihood_surface(model, drawn), [variables[i] for i in drawn]
-            plots["likelihood"] = diagnostics.likelihood(surface, model.theta[drawn], names)
-        if isinstance(model, HasLeaveOneOut) and len(model.y) > 2:
-            observed, mean, sigma = check = model.leave_one_out()
-            plots["residuals"] = diagnostics.residuals(mean, check.residuals)
-            plots["leave-one-out"] = diagnostics.leave_one_out(observed, mean, mean - 2 * sigma, mean + 2 * sigma)
-        figures = [rendered(plot, name, Look(self.site.theme), height=195) for name, plot in plots.items()]
-        if self.response == "f" and isinstance(model, HasLengthScales):
-            figures[0].on_event(Tap, lambda event: self._fix(model.theta.copy(), drawn, event))
-        rows = _parameters(model, variables) or [[f"Of this {model.title}, only the mean and σ are known."]]
-        return _Diagnostics(list(models), rows, figures, isinstance(model, HasLengthScales))
+        rows = _parameters(model, problem.names) or [[f"Of this {model.title}, only the mean and σ are known."]]
+        return _Diagnostics(list(models), rows, self._figures(model, drawn), isinstance(model, HasLengthScales))
 
     def draw(self, prepared: _Diagnostics | None) -> None:
-        if prepared:
-            self._show_response(self.response, options=prepared.names)
-            self.table.fill(prepared.rows, wrap=not prepared.has_theta)
-            self._of_theta.visible = prepared.has_theta
-            self.plots.objects = [
-                pn.pane.Bokeh(f, sizing_mode="stretch_width", margin=(4, 0)) for f in prepared.figures
-            ]
+        if prepared is None:
+            return
+        self._show_response(self.response, options=prepared.names)
+        self.table.fill(prepared.rows, wrap=not prepared.has_theta)
+        self._theta_controls.visible = prepared.has_theta
+        panes = [pn.pane.Bokeh(one, sizing_mode="stretch_width", margin=(4, 0)) for one in prepared.figures]
+        self.plots.objects = panes
 
-    def _fix(self, theta: Any, drawn: list[int], event: Any) -> None:
-        logs = [event.x, event.y][: len(drawn)]
-        if all(value is not None and abs(value) <= 4.2 for value in logs):  # a tap also fires on the axes
-            theta[drawn] = [float(f"{10**value:.3g}") for value in logs]
-            self.act(lambda: self.explorer.change(theta=theta))
+    def _figures(self, model: Surrogate, drawn: list[int]) -> list[Any]:
+        """The likelihood over the θ of the `drawn` variables, and the two plots of cross-validation."""
+        render = partial(rendered, look=Look(self.site.theme), height=_PLOT_HEIGHT)
+        figures = []
+        if isinstance(model, HasLengthScales):
+            theta = model.theta
+            names = [self.explorer.run.problem.names[j] for j in drawn]
+            surface = likelihood_surface(model, drawn)
+            likelihood = render(diagnostics.likelihood(surface, theta[drawn], names), "likelihood")
+            if self.response == "f":
+                likelihood.on_event(Tap, lambda event: self._fix_theta(theta, drawn, event))
+            figures.append(likelihood)
+        if isinstance(model, HasLeaveOneOut) and len(model.y) > 2:
+            check = model.leave_one_out()
+            observed, mean, sigma = check
+            figures.append(render(diagnostics.residuals(mean, check.residuals), "residuals"))
+            predictions = diagnostics.leave_one_out(observed, mean, mean - 2 * sigma, mean + 2 * sigma)
+            figures.append(render(predictions, "leave-one-out"))
+        return figures
+
+    def _fix_theta(self, fitted: Array, drawn: list[int], tap: Any) -> None:
+        """Set the θ of the `drawn` variables to where the likelihood was tapped, to three figures."""
+        logs = [tap.x, tap.y][: len(drawn)]
+        if any(value is None or abs(value) > _FARTHEST_LOG_THETA for value in logs):
+            return
+        theta = fitted.copy()
+        theta[drawn] = [float(f"{10**value:.3g}") for value in logs]
+        self.act(lambda: self.explorer.change(theta=theta))
 
 
 def _parameters(model: Surrogate, variables: tuple[str, ...]) -> list[list[Any]]:
+    """A row with a name and a value for each parameter that the model has."""
     rows: list[list[Any]] = []
     if isinstance(model, HasLengthScales):
         warp = model.transform.name
@@ -88,7 +114,8 @@ def _parameters(model: Surrogate, variables: tuple[str, ...]) -> list[list[Any]]
                 pairs = zip(variables, values.tolist(), strict=True)
                 rows += [[{"text": f"{symbol} of {name[:20]}"}, value] for name, value in pairs]
         rows.append([{"text": "nugget λ"}, model.nugget])
-        rows += [["noise variance", model.noise], ["log likelihood", model.log_likelihood]]
+        rows.append(["noise variance", model.noise])
+        rows.append(["log likelihood", model.log_likelihood])
     if isinstance(model, HasCovariance):
         rows.append(["process μ, σ", f"{figure(model.mu)}, {figure(model.process_sigma)}"])
     return rows

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel as pn
 
@@ -15,58 +15,72 @@ from .. import links
 from .tool import Tool
 
 
+class _Export(NamedTuple):
+    """A file in the making. `pieces` yields the share that is done, from 0 to 1, and at last the file's content."""
+
+    name: str
+    pieces: Iterator[float | bytes]
+
+
 class ShareTool(Tool):
     title = "Share"
 
     def build(self) -> Any:
         self.status = prose()
         self.progress = styled(pn.indicators.Progress, value=0, max=100, visible=False)
+        self._exports: deque[_Export] = deque()
+        self._has_new_export = False
         # Exports have a worker of their own, so that stepping goes on meanwhile.
-        self._exports: Worker[Any] = Worker(
-            Session(), self._work, self._report, self.site.tell, unfinished=lambda: bool(self._jobs)
+        self._worker: Worker[Any] = Worker(
+            Session(), self._export_a_piece, self._show_progress, self.site.tell, unfinished=lambda: bool(self._exports)
         )
-        self._jobs: deque[tuple[str, Iterator[float | bytes]]] = deque()
-        buttons = [
-            press(f"{text} (.{kind})", partial(self.act, partial(self._ask, kind)), primary=kind == "json")
-            for kind, text in FORMATS.items()
-        ]
-        self._asked = False
+        buttons = []
+        for kind, text in FORMATS.items():
+            begin = partial(self._begin_export, kind)
+            buttons.append(press(f"{text} (.{kind})", partial(self.act, begin), primary=kind == "json"))
         return column(self.status, *buttons, self.progress)
 
     def prepare(self) -> str:
-        return links.write(self.explorer)[1]
+        """Why no link can hold the state, if none can."""
+        _, no_link = links.write(self.explorer)
+        return no_link
 
     def draw(self, no_link: str) -> None:
-        usual = "The address bar holds this very state: copy it to share the picture."
-        self.status.object = tag("p", f"{no_link} Save the run file instead.", "warn") if no_link else tag("p", usual)
-        if self._asked:
-            self._asked = False
-            self._exports.submit(key="export")
+        if no_link:
+            self.status.object = tag("p", f"{no_link} Save the run file instead.", "warn")
+        else:
+            self.status.object = tag("p", "The address bar holds this very state: copy it to share the picture.")
+        if self._has_new_export:  # a worker can only be started from the event loop
+            self._has_new_export = False
+            self._worker.submit(key="export")
 
     def close(self) -> None:
-        self._exports.close()
+        self._worker.close()
 
-    def _ask(self, kind: str) -> None:
-        run, shown = self.explorer.run, self.explorer.display
-        plots = shown.plots, shown.large, shown.truth, shown.brief
-        job = export(run.copy(), kind, self.explorer.cursor, self.explorer.view, *plots)
-        self._jobs.append((f"{run.problem.name}-{run.algorithm}.{kind}", job))
-        self._asked = True
+    def _begin_export(self, kind: str) -> None:
+        explorer = self.explorer
+        run = explorer.run
+        shown = explorer.display
+        pieces = export(
+            run.copy(), kind, explorer.cursor, explorer.view, shown.plots, shown.large, shown.truth, shown.brief
+        )
+        self._exports.append(_Export(f"{run.problem.name}-{run.algorithm}.{kind}", pieces))
+        self._has_new_export = True
 
-    def _work(self) -> tuple[str, float | bytes] | None:
-        """A piece of the first job, which then goes to the back, so that a quick one need not wait for a film."""
-        if not self._jobs:
+    def _export_a_piece(self) -> tuple[str, float | bytes] | None:
+        """Go on with the first export. It then goes to the back, so that a quick one need not wait for a film."""
+        if not self._exports:
             return None
-        name, job = self._jobs.popleft()
-        outcome = next(job)
-        if not isinstance(outcome, bytes):
-            self._jobs.append((name, job))
-        return name, outcome
+        first = self._exports.popleft()
+        piece = next(first.pieces)
+        if not isinstance(piece, bytes):
+            self._exports.append(first)
+        return first.name, piece
 
-    def _report(self, news: tuple[str, float | bytes]) -> None:
-        name, outcome = news
-        if isinstance(outcome, bytes):
+    def _show_progress(self, news: tuple[str, float | bytes]) -> None:
+        name, piece = news
+        if isinstance(piece, bytes):
             self.progress.visible = False
-            self.site.download(name, outcome)
+            self.site.download(name, piece)
         else:
-            self.progress.param.update(value=int(100 * outcome), visible=True)
+            self.progress.param.update(value=int(100 * piece), visible=True)

@@ -8,6 +8,8 @@ from ..state import Explorer
 
 
 class Submit(Protocol):
+    """Queues an action on the page's worker, as `SteppingPage.act` does."""
+
     def __call__(self, action: Callable[[], Any], key: str = "") -> None: ...
 
 
@@ -17,16 +19,21 @@ class Tool:
     title: ClassVar[str]
 
     def __init__(self, explorer: Explorer, act: Submit, site: SiteLayout) -> None:
-        self.explorer, self.act, self.site = explorer, act, site
+        self.explorer = explorer
+        self.act = act
+        self.site = site
         self.panel = self.build()
 
     def build(self) -> Any:
+        """Make the tool's widgets, and return the layout that holds them."""
         raise NotImplementedError
 
     def prepare(self) -> Any:
+        """Work out what to show, on the worker's thread."""
         raise NotImplementedError
 
     def draw(self, prepared: Any) -> None:
+        """Show what `prepare` returned, on the event loop."""
         raise NotImplementedError
 
     def close(self) -> None:

@@ -1,4 +1,6 @@
+import json
 import math
+from pathlib import Path
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -22,6 +24,7 @@ def opened(query):
 def assert_link_brings_back(explorer):
     twin = opened(links.encode(links.write(explorer)[0]))
     assert (twin.cursor, twin.view, twin.display) == (explorer.cursor, explorer.view, explorer.display)
+    assert (len(twin.run.lines), twin.run.line) == (len(explorer.run.lines), explorer.run.line)
     np.testing.assert_array_equal(twin.step.data.x, explorer.step.data.x)
     np.testing.assert_array_equal(twin.step.designs, explorer.step.designs)
     np.testing.assert_array_equal(*(one.snapshot().frame.fields["mean"].values for one in (twin, explorer)))
@@ -48,10 +51,25 @@ def test_results_from_elsewhere_travel_in_the_link():
     assert_link_brings_back(Explorer(told([[0.1], [0.5], [0.9], [0.7]], [3, 1, np.nan, 2])))
 
 
+_RELEASED = json.loads(Path(__file__).with_name("links-of-0.3.0.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("case", _RELEASED, ids=lambda case: case["name"])
+def test_a_link_of_0_3_0_brings_back_the_results_that_it_did_then(case):
+    run = opened(case["link"]).run
+    assert run.pending == case["pending"]
+    assert sorted(map(_rounded, run.rows())) == sorted(map(_rounded, case["rows"]))
+
+
+def _rounded(row):
+    return [f"{value:.4g}" if isinstance(value, float | int) else str(value) for value in row.values()]
+
+
 _ACTIONS = {
     "next": Explorer.advance,
     "back": lambda e: e.go(max(e.cursor - 1, 1)),
     "undo": Explorer.undo,
+    "redo": Explorer.redo,
     "zoom": lambda e: e.zoom("next"),
     "overrule": lambda e: e.evaluate([0.123 * e.cursor % 1]),
     "delete": lambda e: e.delete(0) if len(e.step.data) > 3 else None,
@@ -82,6 +100,8 @@ def test_a_state_that_does_not_fit_says_why():
         ("step=1000000000", "step must"), ("seed=-1", "seed must"), ("initial=99999999", "initial must"),
         ("problem=g6", "g06"), ("problem=g06&algorithm=ego", "These can"), ("problem=rosenbrock&d=1e9", "d must"),
         ("window=1,0,0,1", "window"), ("edits=[", "malformed"), ('edits={"1":{"x":3,"y":1}}', "malformed"),
+        ("branch=1", "branch must"), ('branches=[{"fork":1}]', "malformed"),
+        ('branches=[{"parent":0,"fork":1,"length":5000,"edits":{}}]', "number of steps"),
         ("recipe=1", "malformed"), ("colour=red", "colour"), ("plots=maen", "mean"), ("edits=" + "1" * 20_000, "limit"),
     ],
     ids=lambda value: value[:30],

@@ -7,15 +7,17 @@ import numpy as np
 import pytest
 
 from egoscope.app.dashboard import Dashboard
+from egoscope.app.explorer.points import read_point, write_point
 from egoscope.app.explorer.state import Explorer
 from egoscope.app.explorer.tools.own.pool import read_pool
 from egoscope.app.explorer.tools.own.statement import EXAMPLES, Statement
-from egoscope.app.explorer.tools.typed import read_point, write_point
+from egoscope.app.ui.store import Store
 from egoscope.core import Choice, Integer, Real, Run, probe
 from egoscope.core.grammar.declarations import read_variables, write_variables
 from egoscope.core.problems.recipe import describe
 from egoscope.core.space import Space
 from tests.app.explorer.test_links import assert_link_brings_back
+from tests.app.explorer.visitor import Visitor
 from tests.app.export.test_export import exported
 
 TYPED = """
@@ -80,17 +82,21 @@ def test_an_example_can_be_stepped_overruled_linked_and_exported(name):
     assert b"<svg" in exported(explorer.run, "svg", plots=("mean", "objectives"))
 
 
-def test_results_and_pending_designs_are_typed_in_and_travel_in_links_and_scripts():
+def test_results_and_pending_designs_are_typed_in_and_travel_in_links_and_scripts(tmp_path):
     statement = Statement("max yield\nmin cost", "heat: 60, 120\nkind: a | b", "purity >= 0.9", elsewhere=True)
-    page = Dashboard({"plots": "objectives"}, Run(statement.problem(), initial=5)).page
-    form, run = page._tools["Your problem"].parts[0], page.explorer.run
-    form.start.clicks += 1
-    form.values.value = "wait\n70±2 3 0.95\nfailed\n60 2 0.97\n50 1 0.99"
-    form.attempt(form._record)
-    form.start.clicks += 1
-    assert [row["yield"] for row in run.rows()] == [70, None, 60, 50] and len(run.pending) == 2
-    form.withdraw.clicks += 1
-    assert run.pending == [] and run.data.sem[0, 0] == 2 and page.site.notice == ""
+    visitor = Visitor(Store(tmp_path), {"plots": "objectives"}, Run(statement.problem(), initial=5))
+    run = visitor.explorer.run
+    visitor.results.begin.clicks += 1
+    visitor.type(2, **{"yield": "70±2", "cost": "3", "purity": "0.95"})
+    visitor.type(4, **{"yield": "60", "cost": "2", "purity": "0.97"})
+    visitor.type(5, **{"yield": "50", "cost": "1"})
+    visitor.record()
+    visitor.send("Fail", row=3)
+    visitor.results.more.clicks += 1
+    assert visitor.column("yield") == {2: "70 ± 2", 3: "failed", 4: "60", 5: "50"}
+    assert len(run.pending) == 2
+    visitor.results.withdraw.clicks += 1
+    assert (run.pending, visitor.complaints) == ([], "")
     for step in range(1, len(run.rounds) + 1):
         explorer = Explorer(run)
         explorer.go(step)

@@ -17,20 +17,27 @@ def read_pool(text: str) -> Columns | None:
     if not text.strip():
         return None
     try:
-        table, columns = Table.read(text.encode()), Columns()
+        table = Table.read(text.encode())
+        columns = Columns()
         for j, name in enumerate(table.names):
-            columns[name] = _tidy(table.column(j)) if j in table.numeric else table.cells(j)
+            columns[name] = _whole_if_all_are(table.column(j)) if j in table.numeric else table.cells(j)
     except ValueError as error:
         raise ValueError(f"In the pool: {error}") from None
     return columns
 
 
 def write_pool(space: Space) -> str:
-    columns = pool_columns(space) or Columns()
-    rows = [list(columns), *zip(*columns.values(), strict=True)] if columns else []
-    return "\n".join(", ".join(quoted(str(value)) for value in row) for row in rows)
+    """The space's pool as `read_pool` takes it. It is empty if there is none."""
+    columns = pool_columns(space)
+    if not columns:
+        return ""
+    lines = []
+    for row in [list(columns), *zip(*columns.values(), strict=True)]:
+        lines.append(", ".join(quoted(str(value)) for value in row))
+    return "\n".join(lines)
 
 
-def _tidy(numbers: Array) -> list[Any]:
+def _whole_if_all_are(numbers: Array) -> list[Any]:
+    """A column of whole numbers becomes one of ints, so that its variable is an integer."""
     whole = (np.abs(numbers) < 1e14).all() and (numbers == np.rint(numbers)).all()
     return (numbers.astype(int) if whole else numbers).tolist()

@@ -1,145 +1,128 @@
-"""The designs that await results from elsewhere, a field for those, and the way to correct one."""
+"""The table in which the results of a problem that is evaluated elsewhere are typed and corrected."""
 
-from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
-import numpy as np
-import panel as pn
+from .....core import Run
+from ....ui.results_table import (
+    Add,
+    BringBack,
+    Command,
+    Confirm,
+    Fail,
+    LeaveOut,
+    Listing,
+    Record,
+    ResultsTable,
+    Texts,
+    Type,
+)
+from ....ui.widgets import column, press, prose, row, tag
+from ....ui.worker import do_nothing
+from ... import typed_results
+from ...typed_results import Designs, begin_new_rows, designs_of, is_typed, row_numbered
+from .part import Part
 
-from .....core import Run, Step
-from .....core.grammar.declarations import lines
-from .....core.grammar.results import TypedResult, read_results
-from .....core.runs.history import Round
-from .....core.support.checks import Array, frozen, integer
-from ....ui.components import TextTable, Whole
-from ....ui.widgets import column, fold, press, prose, row, styled, tag
-from .part import Part, area
+_HINT = "A result may be “failed”, or have its standard error, as in 7.1 ± 0.2."
 
-_HINT = "A result may be “failed”, or have its standard error, as in 7.1±0.2. A line with “wait” is passed over."
+
+class _Rows(NamedTuple):
+    """The table's rows in words, and the design of each."""
+
+    listing: Listing
+    designs: Designs
 
 
 class ResultsPart(Part):
+    """It lists all results of the run, whichever step is on show."""
+
     def build(self) -> Any:
-        self._run: Run | None = None  # whose typed text the field holds
-        self._recorded: str | None = None
-        self._listed = np.empty((0, 0))  # the designs of the field's lines
-        self._held = False  # whether they are earlier ones
-        self.next, self.values = TextTable("Next designs"), area("Results")
-        self.values.param.watch(lambda event: self._keep_typed(event.new), "value_input")
-        record = press("Record the results", lambda: self.attempt(self._record), primary=True)
-        self.start = press("Mark as pending", lambda: self.attempt(lambda: self.explorer.edit(Run.suggest)))
-        self.withdraw = press("Withdraw all", lambda: self.attempt(lambda: self.explorer.edit(_withdraw_all)))
-        self.number, self.corrected = Whole("Evaluation", 1, least=1), styled(pn.widgets.TextInput, "Its right result")
-        buttons = row(
-            press("Correct it", lambda: self._revise(self._correct)),
-            press("Leave it out", lambda: self._revise(lambda run, i: run.drop([i]))),
-            press("Confirm it", lambda: self._revise(lambda run, i: run.confirm([i]))),
-        )
-        self.revising = fold("Correct a result", row(self.number, self.corrected), buttons)
-        self.stored, hint = prose(), prose(tag("p", _HINT, "muted"))
-        parts = self.next, row(self.start, self.withdraw), self.values, hint, record, self.stored, self.revising
-        return column(*parts, self.said, visible=False)
+        self._designs: Designs = {}  # of the rows on show
+        self.table = ResultsTable("Results", self._hear)
+        self.begin = press("Mark as pending", lambda: self.attempt(partial(self.explorer.edit, begin_new_rows)))
+        self.more = press("Suggest more", lambda: self.attempt(partial(self._suggest_more, len(self._designs))))
+        self.withdraw = press("Withdraw all", lambda: self.attempt(partial(self.explorer.edit, _withdraw_all)))
+        buttons = row(self.begin, self.more, self.withdraw)
+        return column(self.table, self.said, buttons, prose(tag("p", _HINT, "muted")), visible=False)
 
-    def draw(self, step: Step) -> None:
-        super().draw(step)
-        run, kept = self.explorer.run, self.explorer.kept
-        problem = run.problem
-        self.panel.visible = problem.f is None
-        if run is not self._run:
-            self._run, self._listed, self._held = run, kept.typed_for(run) if kept else run.x[:0], False
-            self._show_typed(kept.typed(run) if kept else "")
-        if self._recorded is not None:
-            self._clear_recorded(self._recorded)
-        self._recorded = None
-        if problem.f is None:
-            self._list_designs(step)
-            self.values.label = f"Results, a line per design: {', '.join(problem.quantities.names)}"
-            self.start.disabled, self.withdraw.visible = not len(step.designs), len(step.pending) > 0
-            self.revising.visible = len(run.x) > 0
-        self._show_stored()
+    def prepare(self) -> _Rows | None:
+        if not is_typed(self.explorer.run):
+            return None
+        run = self.explorer.with_all_results()
+        return _Rows(typed_results.listing(run), designs_of(run))
 
-    def _list_designs(self, step: Step) -> None:
-        """Typed lines stay with the designs that they were typed for, whatever step is on show."""
-        problem, x = self.explorer.run.problem, _awaiting(step)
-        self._held = bool(self.values.value_input.strip()) and not np.array_equal(x[: len(self._listed)], self._listed)
-        if self._held:
-            title, states = (
-                "The results below are for these designs. Clear them to see the next",
-                [""] * len(self._listed),
-            )
-        else:
-            self._listed, title = x, "Evaluate next"
-            states = ["pending"] * len(step.pending) + ["next"] * len(step.designs)
-        rows = [
-            [*("" if one[name] is None else one[name] for name in problem.names), state]
-            for one, state in zip(map(problem.space.row, self._listed), states, strict=True)
-        ]
-        self.next.fill([[*problem.names, ""], *rows], title, digits=7)
+    def draw(self, rows: _Rows | None) -> None:
+        super().draw(rows)
+        self.panel.visible = rows is not None
+        if rows is None:
+            return
+        self._designs = rows.designs
+        self.table.fill(rows.listing, self.explorer.drafts.texts(rows.designs))
+        states = {one.state for one in rows.listing.rows}
+        self.begin.visible = "new" in states
+        self.more.visible = "pending" in states
+        self.withdraw.visible = "pending" in states
+        self._show_storage()
 
-    def _show_typed(self, text: str) -> None:
-        self.values.param.update(value=text, value_input=text)
+    def _hear(self, command: Command) -> None:
+        """Called on the event loop with whatever the visitor does in the table."""
+        match command:
+            case Type(number, name, text):
+                self._keep_keystroke(number, name, text)
+            case Record(texts):
+                self.attempt(partial(self._record, texts, self._designs))
+            case _:
+                self.attempt(partial(self.explorer.edit, partial(_carry_out, command)))
 
-    def _clear_recorded(self, recorded: str) -> None:
-        """Lines that were typed while Record ran stay, each in its place."""
-        typed, done = lines(self.values.value_input), dict(enumerate(lines(recorded)))
-        left = ["wait" if done.get(i) == line else line for i, line in enumerate(typed)]
-        self._held = False
-        if set(left) <= {"wait"}:
-            self._show_typed("")
-        elif left != typed:
-            self._show_typed("\n".join(left))
-        self._keep_typed(self.values.value_input)
+    def _keep_keystroke(self, number: int, name: str, text: str) -> None:
+        explorer = self.explorer
+        explorer.drafts.type(number, name, text, self._designs)
+        if explorer.stored:
+            key = explorer.stored.key(explorer.run)
+            explorer.store()
+            self._show_storage()
+            if explorer.stored.key(explorer.run) != key:  # the page's address changes with it
+                self._act(do_nothing, "address")
 
-    def _keep_typed(self, text: str) -> None:
-        if self._run is not None and self.explorer.kept and text != self.explorer.kept.typed(self._run):
-            key = self.explorer.kept.key(self._run)
-            self.explorer.kept.keep(self._run, text, changed=False, designs=self._listed)
-            self._show_stored()
-            if key != self.explorer.kept.key(self._run):  # the page's address changes with it
-                self._act(bool, "stored")
-        if self._held and not text.strip():
-            self._held = False
-            self._act(bool, "cleared")
+    def _record(self, texts: Texts, shown: Designs) -> None:
+        """`shown` are the rows' designs as the visitor saw them, which an undo may have changed since."""
+        explorer = self.explorer
+        run = explorer.with_all_results()
+        designs = designs_of(run)
+        for number, own in texts.items():
+            has_settings = any(name in own for name in run.problem.names)
+            if designs.get(number) != shown.get(number) and not has_settings:
+                raise ValueError(f"Row {number} has another design by now, so nothing was recorded.")
+        explorer.edit(lambda run: typed_results.record(run, texts))
+        explorer.drafts.forget(texts, designs_of(explorer.with_all_results()))
 
-    def _show_stored(self) -> None:
-        kept, run = self.explorer.kept, self.explorer.run
-        if kept and (trouble := kept.trouble(run)):
-            self.stored.object = tag("p", trouble, "warn")
-        else:
-            self.stored.object = (
-                tag("p", "Stored, and listed under Campaign.", "muted") if kept and kept.key(run) else ""
-            )
+    def _suggest_more(self, rows_shown: int) -> None:
+        """Only if the visitor has seen all the rows that there are."""
+        if len(self.explorer.with_all_results().results) == rows_shown:
+            self.explorer.edit(Run.suggest)
 
-    def _record(self) -> None:
-        x, quantities, text = self._listed, self.explorer.run.problem.quantities, self.values.value
-        results = read_results(text, quantities.names, len(x))
-        outcomes = tuple(_outcome(quantities, x[i], typed) for i, typed in results.items())
-        self.explorer.edit(lambda run: run.take(x[list(results)], outcomes), typed="")
-        self._recorded = text
-
-    def _revise(self, action: Callable[[Run, int], None]) -> None:
-        def revise(run: Run) -> None:
-            action(run, integer(self.number.value, "The evaluation's number", 1, len(run.x)) - 1)
-
-        self.attempt(lambda: self.explorer.edit(revise))
-
-    def _correct(self, run: Run, i: int) -> None:
-        """It takes the last place among the evaluations."""
-        quantities, x = run.problem.quantities, run.x[i]
-        outcome = _outcome(quantities, x, read_results(self.corrected.value or "", quantities.names, 1)[0])
-        run.restore(Round(run.settings, frozen(x[None]), (run.results.evaluated[i].role,), (outcome,), (i,)))
+    def _show_storage(self) -> None:
+        stored = self.explorer.stored
+        if stored:
+            run = self.explorer.run
+            self.table.trouble = stored.trouble(run)
+            self.table.stored = "Stored, and listed under Campaign." if stored.key(run) else ""
 
 
-def _outcome(quantities: Any, x: Array, typed: dict[str, TypedResult]) -> Any:
-    errors = {name: one.error for name, one in typed.items() if one.error is not None}
-    known = {name: one.value for name, one in typed.items() if one.value is not None}
-    return quantities.outcome(x, known, errors or None, partly=True)
-
-
-def _awaiting(step: Step) -> Array:
-    return np.vstack([step.pending, step.designs])
+def _carry_out(command: Command, run: Run) -> None:
+    match command:
+        case Add(number, texts):
+            typed_results.add(run, number, texts)
+        case Fail(number):
+            run.correct(row_numbered(run, number).id, None)
+        case LeaveOut(number):
+            run.leave_out(row_numbered(run, number).id)
+        case BringBack(number):
+            run.bring_back(row_numbered(run, number).id)
+        case Confirm(number):
+            run.confirm(id=row_numbered(run, number).id)
 
 
 def _withdraw_all(run: Run) -> None:
-    for one in run.pending:
-        run.withdraw(one)
+    for pending in run.results.pending:
+        run.leave_out(pending.id)

@@ -15,12 +15,13 @@ from .....core.space.pool import variables_of
 from .....core.support.checks import brief, number, unknown_name
 from .pool import read_pool, write_pool
 
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-6  # by which a constraint's formula may be broken, as a search ends on a border only to rounding
+_LOUDEST_NOISE = 1e70  # a standard deviation whose square can still be squared
 
 
 @dataclass(frozen=True)
 class Statement:
-    """If it is evaluated `elsewhere`, the objectives and constraints name results, and are no formulas."""
+    """The text of each field. If it is evaluated `elsewhere`, objectives and constraints name results, not formulas."""
 
     objective: str
     variables: str
@@ -32,80 +33,132 @@ class Statement:
     elsewhere: bool = False
 
     @classmethod
-    def of(cls, problem: Problem, options: Mapping[str, Any] = {}) -> "Statement | None":
-        """None unless it was stated by formulas or by names. `options` are its run's."""
-        recipe, space = problem.recipe, problem.space
-        if recipe["kind"] == "external" and "statements" in recipe:
-            pairs = zip_longest(problem.objectives, problem.quantities.targets)
-            goals = [
-                f"{aim.outcome} = {typed(aim.value)}" if aim else f"{'max' if one.sign < 0 else 'min'} {one.name}"
-                for one, aim in pairs
-            ]
-            variance = options.get("noise")
-            return cls(
-                objective="\n".join(goals),
-                variables=write_variables(space.declared),
-                constraints="\n".join(text for text in recipe["statements"] if text not in space.rule_texts),
-                rules="\n".join(space.rule_texts),
-                pool=write_pool(space),
-                noise=f"{variance**0.5:.10g}" if isinstance(variance, float) else "",
-                elsewhere=True,
-            )
-        if recipe["kind"] != "formulas":
+    def of(cls, problem: Problem, options: Mapping[str, Any] | None = None) -> "Statement | None":
+        """The statement of a problem that was stated by formulas or by names, else None. `options` are its run's."""
+        recipe = problem.recipe
+        space = problem.space
+        if recipe["kind"] == "formulas":
+            own = {
+                "objective": "\n".join(recipe["objective"]) if problem.several else recipe["objective"],
+                "constraints": "\n".join(recipe["constraints"]),
+                "noise": repr(problem.noise) if problem.noise else "",
+                "maximise": problem.maximise and not problem.several,
+            }
+        elif recipe["kind"] == "external" and "statements" in recipe:
+            variance = (options or {}).get("noise")
+            own = {
+                "objective": "\n".join(_goals_of(problem)),
+                "constraints": "\n".join(text for text in recipe["statements"] if text not in space.rule_texts),
+                "noise": f"{variance**0.5:.10g}" if isinstance(variance, float) else "",
+                "elsewhere": True,
+            }
+        else:
             return None
-        return cls(
-            objective="\n".join(recipe["objective"]) if problem.several else recipe["objective"],
-            variables=write_variables(space.declared),
-            constraints="\n".join(recipe["constraints"]),
-            rules="\n".join(space.rule_texts),
-            pool=write_pool(space),
-            noise=repr(problem.noise) if problem.noise else "",
-            maximise=problem.maximise and not problem.several,
-        )
+        rules = "\n".join(space.rule_texts)
+        return cls(variables=write_variables(space.declared), rules=rules, pool=write_pool(space), **own)
 
     def options(self) -> dict[str, Any]:
-        """Of its run. The noise of results that are typed in is not added to them, but told to the model."""
+        """Its run's options. The noise of results that are typed in is not added to them, but told to the model."""
         if not (self.elsewhere and self.noise.strip()):
             return {}
-        return {"noise": number(read_number(self.noise, "Noise"), "Noise", 0, 1e70) ** 2}
+        deviation = number(read_number(self.noise, "Noise"), "Noise", 0, _LOUDEST_NOISE)
+        return {"noise": deviation**2}
 
     def problem(self, notes: list[str] | None = None) -> Problem:
-        """The list `notes` receives a line for each text that could have been read in another way."""
-        notes = [] if notes is None else notes
-        goals = [
-            one
-            for line in lines(self.objective) or [""]
-            for one in split_goals(line, notes, formula=not self.elsewhere)
-        ]
-        constraints, rules = lines(self.constraints), lines(self.rules)
-        variables, pool = read_variables(self.variables, notes), read_pool(self.pool)
+        """The problem that is stated. `notes` gets a line for each text that could have been read in another way."""
+        if notes is None:
+            notes = []
+        goals = []
+        for line in lines(self.objective) or [""]:
+            goals += split_goals(line, notes, formula=not self.elsewhere)
+        variables = read_variables(self.variables, notes)
+        pool = read_pool(self.pool)
         if pool and not variables:
             variables = variables_of(pool, [])
-        for i, rule in enumerate(rules):
-            rules[i], others = read_constraint(rule, list(variables), notes)
-            if others:
-                cause = unknown_name(others[0], list(variables), "variable")
-                raise ValueError(f"In the rule {brief(rule)}: {cause} A limit on a result goes under Constraints.")
-        if self.elsewhere:
-            named: dict[bool, list[str]] = {False: [], True: []}
-            target = {name: target_value(value) for name, value in map(split_target, goals) if value}
-            for goal in (goal for goal in goals if not split_target(goal)[1]):
-                name, said = split_direction(goal, variables)
-                named[is_maximised(goal, said, self.maximise)].append(name)
-            names = [*variables, *named[False], *named[True], *target]
-            constraints = [read_constraint(text, names, notes)[0] for text in constraints]
-            return Problem.over(
-                variables,
-                minimise=named[False],
-                maximise=named[True],
-                target=target,
-                constraints=constraints + rules,
-                candidates=pool,
+        rules = [_read_rule(text, list(variables), notes) for text in lines(self.rules)]
+        constraints = lines(self.constraints)
+
+        if not self.elsewhere:
+            problem = Problem.from_formulas(
+                goals, variables, constraints, _TOLERANCE, maximise=self.maximise, rules=rules, candidates=pool
             )
-        problem = Problem.from_formulas(
-            goals, variables, constraints, _TOLERANCE, maximise=self.maximise, rules=rules, candidates=pool
+            if self.noise.strip():
+                return problem.noisy(read_number(self.noise, "Noise"))
+            return problem
+
+        minimise, maximise, target = self._outcomes_by_purpose(goals, variables)
+        names = [*variables, *minimise, *maximise, *target]
+        limits = [read_constraint(text, names, notes)[0] for text in constraints]
+        return Problem.over(
+            variables, minimise=minimise, maximise=maximise, target=target, constraints=limits + rules, candidates=pool
         )
-        return problem.noisy(read_number(self.noise, "Noise")) if self.noise.strip() else problem
+
+    def _outcomes_by_purpose(
+        self, goals: list[str], variables: Mapping[str, Any]
+    ) -> tuple[list[str], list[str], dict[str, float]]:
+        """The names to minimise, those to maximise, and the target of each that has one."""
+        minimise = []
+        maximise = []
+        target = {}
+        for goal in goals:
+            name, value = split_target(goal)
+            if value:
+                target[name] = target_value(value)
+                continue
+            name, said = split_direction(goal, variables)
+            if is_maximised(goal, said, self.maximise):
+                maximise.append(name)
+            else:
+                minimise.append(name)
+        return minimise, maximise, target
+
+
+def directions_said(objective: str) -> set[bool | None]:
+    """What the goals in the field Objective say: True for max, False for min, and None for neither."""
+    return {split_direction(goal, formula=True)[1] for goal in _goals_in(objective)}
+
+
+def with_direction(objective: str, maximise: bool) -> str:
+    """The field Objective, in which every goal that says max or min now says this direction."""
+    word = "max" if maximise else "min"
+    goals = []
+    for goal in _goals_in(objective):
+        name, said = split_direction(goal, formula=True)
+        goals.append(goal if said is None else f"{word} {name}")
+    return "\n".join(goals)
+
+
+def _goals_in(objective: str) -> list[str]:
+    """Of a text that is still being typed, and so may be faulty."""
+    goals = []
+    for line in lines(objective):
+        try:
+            goals += split_goals(line, formula=True)
+        except ValueError:
+            goals.append(line)
+    return goals
+
+
+def _goals_of(problem: Problem) -> list[str]:
+    """Each objective of a problem that is evaluated elsewhere, as it would be typed."""
+    goals = []
+    for objective, target in zip_longest(problem.objectives, problem.quantities.targets):
+        if target:
+            goals.append(f"{target.outcome} = {typed(target.value)}")
+        elif objective.sign < 0:
+            goals.append(f"max {objective.name}")
+        else:
+            goals.append(f"min {objective.name}")
+    return goals
+
+
+def _read_rule(text: str, variables: list[str], notes: list[str]) -> str:
+    """A known rule may only name variables, so that a misspelt one never becomes a result."""
+    rule, unknown = read_constraint(text, variables, notes)
+    if unknown:
+        cause = unknown_name(unknown[0], variables, "variable")
+        raise ValueError(f"In the rule {brief(text)}: {cause} A limit on a result goes under Constraints.")
+    return rule
 
 
 EXAMPLES = {

@@ -1,0 +1,137 @@
+"""The switches above Explore's plots: which of them a step has, and what each does."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from ...core.explain.naming import constraint_names
+from ...core.runs.authorship import Origin
+from ...core.support.checks import integer, one_of
+from ..plots.arrangement import SIDE_BY_SIDE, is_sliced, possible_plots
+from ..plots.registry import all_plots
+from ..plots.snapshot import Snapshot
+from ..ui.components import button, select, toggle
+from . import stepping
+from .state import Explorer
+
+Switch = dict[str, Any]
+
+POINTER_MODES = {"probe": "probes", "evaluate": "evaluates", "drag": "drags a design", "delete": "deletes a design"}
+_RULES = {"": "own rule", "schonlau": "Schonlau", "socu": "SOCU"}  # for the probability of feasibility
+_PRESENTER_SLOTS = 4  # plots that a lecturer can show side by side
+_LONGEST_NAME = 24  # characters of a variable's name in a menu
+
+
+def commands(explorer: Explorer) -> dict[str, Callable[[Any], Any]]:
+    """What each switch does with the value that the browser sends, by the switch's name."""
+    actions: dict[str, Callable[[Any], Any]] = {
+        "undo": lambda _: explorer.undo(),
+        "redo": lambda _: explorer.redo(),
+        "offer": lambda _: _take_offer(explorer),
+        "more": lambda _: explorer.show(brief=False, large=""),
+        "truth": lambda on: explorer.show(truth=bool(on), brief=False),
+        "beside": lambda on: explorer.show(large="", plots=SIDE_BY_SIDE if on else ()),
+        "rule": lambda rule: explorer.look(rule=one_of(rule, _RULES, "rule")),
+        "constraint": lambda j: explorer.look(constraint=abs(int(j)) if j else None),
+        "through": lambda design: explorer.look(through=one_of(design, ["next", "best"], "design")),
+    }
+    for axis in range(2):
+        actions[f"axis{axis}"] = partial(_turn_slice, explorer, axis)
+    for slot in range(_PRESENTER_SLOTS):
+        actions[f"plot{slot}"] = partial(_choose_plot, explorer, slot)
+    return actions
+
+
+def for_presenter(explorer: Explorer) -> list[Switch]:
+    """A lecturer chooses the plots, and needs nothing that changes the run."""
+    names = {"": "none"} | {name: name for name in possible_plots(explorer.run.problem)}
+    menus = [select(f"plot{slot}", f"Plot {slot + 1}", name, names) for slot, name in enumerate(_slots(explorer))]
+    return _for_everyone(explorer) + menus
+
+
+def for_visitor(explorer: Explorer, snapshot: Snapshot, pointer_mode: str) -> list[Switch]:
+    """All the switches that mean something at the step on show."""
+    step = snapshot.step
+    switches = _for_everyone(explorer)
+    if step.settings.options.get("reference_point") is not None:
+        switches.append(button("reference", "Infer the reference point", "Let it follow the front again"))
+    switches += _beside_switch(explorer)
+    if explorer.run.problem.cheap and step.models:
+        switches.append(toggle("truth", "Truth and error", explorer.display.truth))
+    switches.append(button("undo", "Undo", "Nothing evaluated is lost", disabled=not explorer.can_undo))
+    if explorer.can_redo:
+        switches.append(button("redo", "Redo", "Bring back what was undone"))
+    switches.append(select("click", "Pointer", pointer_mode, POINTER_MODES))
+    return switches + _feasibility_switches(explorer, snapshot) + _slice_switches(explorer)
+
+
+def _for_everyone(explorer: Explorer) -> list[Switch]:
+    return stepping.zoom_buttons(explorer) + stepping.objective_switch(explorer) + stepping.stage_switch(explorer)
+
+
+def _beside_switch(explorer: Explorer) -> list[Switch]:
+    """It sets a second model beside the step's own, if there is one to compare."""
+    step = explorer.step
+    is_on = explorer.display.plots == SIDE_BY_SIDE
+    if explorer.other:
+        return [toggle("beside", "Beside the other run", is_on)]
+    if "model" in step.settings.chosen and step.model_origin.decided:
+        return [toggle("beside", "Beside Kriging", is_on)]
+    if is_on or step.model_origin is Origin.THEIRS:
+        return [toggle("beside", "Beside egoscope's", is_on)]
+    return []
+
+
+def _feasibility_switches(explorer: Explorer, snapshot: Snapshot) -> list[Switch]:
+    """They are shown while the map of feasibility is large, or shows something other than usual."""
+    view = explorer.view
+    is_changed = bool(view.rule) or view.constraint is not None
+    if not snapshot.step.constraints or not (is_changed or snapshot.arrangement.is_prominent("feasibility")):
+        return []
+    names: dict[Any, str] = {"": "all"}
+    names.update(enumerate(constraint_names(snapshot.step, explorer.run.problem)))
+    chosen = "" if view.constraint is None else view.constraint
+    return [select("constraint", "Feasibility of", chosen, names), select("rule", "by", view.rule, _RULES)]
+
+
+def _slice_switches(explorer: Explorer) -> list[Switch]:
+    problem = explorer.run.problem
+    if not is_sliced(problem):
+        return []
+    variables = {j: name[:_LONGEST_NAME] for j, name in enumerate(problem.names)}
+    across, up = explorer.view.axes
+    switches = [select("axis0", "Across", across, variables), select("axis1", "up", up, variables)]
+    if not problem.several:
+        switches.append(select("through", "through", explorer.view.through, {"next": "next", "best": "best"}))
+    return switches
+
+
+def _take_offer(explorer: Explorer) -> None:
+    """A method's own picture may offer other settings to try."""
+    picture = explorer.step.picture
+    if picture and picture.offer:
+        explorer.change(**picture.offer.options)
+
+
+def _turn_slice(explorer: Explorer, axis: int, value: str) -> None:
+    """Put a variable on an axis. If the other axis has it, the two change places."""
+    variable = integer(int(value), "variable", 0, explorer.run.problem.d - 1)
+    axes = list(explorer.view.axes)
+    other = 1 - axis
+    if axes[other] == variable:
+        axes[other] = axes[axis]
+    axes[axis] = variable
+    explorer.look(axes=tuple(axes), window=None)
+
+
+def _slots(explorer: Explorer) -> list[str]:
+    """The plot in each of the presenter's slots; "" for none."""
+    padded = [*explorer.display.plots] + [""] * _PRESENTER_SLOTS
+    return padded[:_PRESENTER_SLOTS]
+
+
+def _choose_plot(explorer: Explorer, slot: int, name: str) -> None:
+    slots = _slots(explorer)
+    slots[slot] = one_of(name, all_plots(), "plot") if name else ""
+    plots = tuple(dict.fromkeys(plot for plot in slots if plot))
+    explorer.show(large="", plots=plots or ("mean",))
