@@ -37,16 +37,18 @@ class _KnownResults:
     def __init__(self, now: Situation) -> None:
         self.now = now
         data = now.data
-        self.rows = {bytes(x + 0.0): row for row, x in enumerate(data.x)}
+        self.rows = {bytes(x + 0.0): row for row, x in enumerate(data.x)}  # adding 0 makes -0.0 the same key as 0.0
         values = data.values
         first = values[data.complete][: max(now.initial, 1)]
         spread = np.where(np.ptp(first, axis=0) > 0, np.ptp(first, axis=0), 1.0)
+        # A failed evaluation counts as clearly worse than any of the first designs.
         self.values = np.where(~data.complete[:, None], first.max(axis=0) + spread, values) / spread
         self.values[:, 0] -= first[:, 0].min() / spread[0]
         self.d = now.space.d
         self.constrained = bool(data.g.size)
 
     def look_up(self, unit: Array) -> Array:
+        """The scaled f and g at one point. If it has not been evaluated, `_Unknown` ends the optimiser's run."""
         inside = np.clip(np.nan_to_num(unit, nan=0.5), 0, 1)
         row = self.rows.get(bytes(self.now.space.from_unit(inside) + 0.0))
         if row is None:
@@ -88,19 +90,21 @@ def _annealing(record: _KnownResults, start: Array, rng: np.random.Generator) ->
 
 
 def _replay(solver: Solver, now: Situation) -> Decision:
+    """Run the solver from the best initial design until it asks for a design that has no result."""
     if len(now.awaited):
         raise ValueError("SciPy's optimisers need each result before the next design. Record it first, or use auto.")
     record = _KnownResults(now)
     rng = np.random.default_rng([now.seed, 1])
     ranking = now.data.ranking
-    start = now.unit[next((row for row in ranking if row < now.initial), ranking.min())]
+    initial_rows = ranking[ranking < now.initial]
+    start = now.unit[initial_rows[0] if len(initial_rows) else ranking.min()]
     restarts = 0
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         try:
             while True:
                 solver(record, np.clip(start, 0, 1), rng)
                 start = rng.random(record.d)
-                restarts = restarts + 1
+                restarts += 1
                 record.look_up(start)
         except _Unknown as unknown:
             pick = Pick(unknown.args[0], Role.REQUESTED)

@@ -31,15 +31,20 @@ _COLUMNS = {f"x{j + 1}": j for j in range(limits.VARIABLES)}  # a formula has th
 
 
 def propose(now: Situation) -> Decision:
+    """Maximise the user's criterion, which is given only the terms that it names."""
     names, function = _read(now.options["criterion"])
     reference = now.reference()
-    if beyond := [name for name in names if _COLUMNS.get(name, 0) >= now.space.d]:
+    beyond = [name for name in names if _COLUMNS.get(name, 0) >= now.space.d]
+    if beyond:
         raise ValueError(f"Your criterion uses {beyond[0]}, but the problem has {count(now.space.d, 'variable')}.")
 
     def term(name: str, at: Belief) -> Any:
         if name in _TERMS:
             return np.array(_TERMS[name](at, reference.level))
-        return len(now.data) if name == "n" else now.space.from_unit(at.unit)[:, _COLUMNS.get(name, slice(None))]
+        if name == "n":
+            return len(now.data)
+        x = now.space.from_unit(at.unit)
+        return x if name == "x" else x[:, _COLUMNS[name]]
 
     def value(at: Belief) -> Array:
         try:

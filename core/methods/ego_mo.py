@@ -12,6 +12,7 @@ from ..space.distances import farthest, gap_to
 
 
 def propose(now: Situation) -> Decision:
+    """Take both ends of the front, cluster the rest, and take the loneliest design of each cluster."""
     q = now.options["batch"]
     land = Landscape.of(now, now.reference())
     close = gap_to(land.ei_front_unit, now.unit) < now.options["threshold"]
@@ -19,11 +20,14 @@ def propose(now: Situation) -> Decision:
     dropped = land.ei_front_unit[close]
 
     picks = [now.maximise(land.ei)] if now.options["with_max_ei"] else []
-    for role, ranked in ((Role.MAX_T1, front), (Role.MAX_T2, front[::-1]))[: min(q - len(picks), len(front))]:
-        picks.append(now.first_new(ranked, role, picks))
+    ends = [(Role.MAX_T1, front), (Role.MAX_T2, front[::-1])]
+    room = min(q - len(picks), len(front))
+    for role, from_that_end in ends[:room]:
+        picks.append(now.first_new(from_that_end, role, picks))
+
     rest = front[1:-1]
     groups = k_means(rest, q - len(picks), now.rng("clusters"))
-    for group in np.unique(groups) if q > len(picks) else ():
+    for group in np.unique(groups)[: q - len(picks)]:
         members = rest[groups == group]
         others = np.vstack([now.unit, *(pick.unit for pick in picks)])
         picks.append(now.first_new(members[farthest(members, others)], Role.CLUSTER, picks))

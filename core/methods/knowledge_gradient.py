@@ -31,9 +31,9 @@ def knowledge_gradient(rivals: Belief) -> Criterion:
 
     def value(at: Belief) -> Array:
         # A result that is Z of its own σ above the mean moves every mean by Z times this.
-        moves = (
-            np.column_stack([model.covariance(at.unit, rivals.unit), at.s**2]) / np.sqrt(at.s**2 + model.noise)[:, None]
-        )
+        covariances = np.column_stack([model.covariance(at.unit, rivals.unit), at.s**2])
+        result_sigma = np.sqrt(at.s**2 + model.noise)
+        moves = covariances / result_sigma[:, None]
         means = np.column_stack([np.tile(rivals.m, (len(at.m), 1)), at.m])
         return log_knowledge_gradient(*leading_lines(means, moves))
 

@@ -39,6 +39,7 @@ def blend(now: Situation, weights: Array) -> Array:
 
 
 def blended_improvement(now: Situation, blended: Array, taken: list[Pick]) -> Criterion:
+    """EI on a new model of the (n,) `blended` results, with pending and `taken` designs pretended."""
     noisy = any(model.noise for model in now.fitted.objectives)
     model = now.fit(blended, objective=True, noise="fit" if noisy else 0.0)
     awaited = np.vstack([now.awaited, *(now.space.from_unit(pick.unit[None]) for pick in taken)])

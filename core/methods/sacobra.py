@@ -16,16 +16,20 @@ from .parts.pictures import trail
 
 SIDE = 2.0  # ρ and ε are stated for the cube [-1, 1]^d
 # The chapter's own settings:
-LONG_CYCLE, SHORT_CYCLE = (0.3, 0.05, 0.001, 0.0005, 0.0), (0.001, 0.0)  # of ρ
-STEEP, VERY_STEEP = 1000, 1e5  # spans of f beyond which the cycle is short, and f goes through a signed log
-FIRST_MARGIN, LARGEST_MARGIN = 0.005 * SIDE, 0.01 * SIDE  # ε
-RANDOM_START, RANDOM_START_IF_SCARCE = 0.125, 0.4  # chances
+LONG_CYCLE = (0.3, 0.05, 0.001, 0.0005, 0.0)  # of ρ, the least distance from any design
+SHORT_CYCLE = (0.001, 0.0)
+STEEP = 1000  # if f spans more than this, the cycle is the short one
+VERY_STEEP = 1e5  # and if more than this, f is modelled through a signed log
+FIRST_MARGIN = 0.005 * SIDE  # ε, by which a constraint's model must hold
+LARGEST_MARGIN = 0.01 * SIDE
+RANDOM_START = 0.125  # the chance that the inner search starts at a random point
+RANDOM_START_IF_SCARCE = 0.4
 SCARCE = 0.05  # a share of feasible designs
 PATIENCE = 10  # steps without progress before a random start
 # Ours, for the inner search:
 SPARE_STARTS = 3
 ITERATIONS = 60
-MET = 1e-5
+MET = 1e-5  # on the unit cube: a constraint is met if its border is no farther away
 
 
 def propose(now: Situation) -> Decision:
@@ -36,7 +40,8 @@ def propose(now: Situation) -> Decision:
     # Minimise the RBF of f, subject to ĝ_j + ε <= 0 and a distance of at least ρ from every design.
     shift = np.append(0, np.full(now.data.g.shape[1], epsilon))
     objective, *constraints = with_slopes(lambda unit: surface(unit) + shift, len(shift))
-    constraints += with_slopes(now.success.wall, 1) if now.success else []
+    if now.success:
+        constraints += with_slopes(now.success.wall, 1)
     rng = now.rng("start")
     end = _inner_search(objective, [*constraints, *_keep_away(now, rho)], _starts(now, rho, rng))
 
@@ -115,7 +120,10 @@ def _inner_search(objective: Smooth, constraints: list[Smooth], starts: list[Arr
     ends = []
     for start in starts:
         end = descend(objective, constraints, start, iterations=ITERATIONS)[-1]
-        misses = [value / (np.linalg.norm(slope) or 1) for value, slope in (g(end) for g in constraints)]
+        misses = []
+        for constraint in constraints:
+            value, slope = constraint(end)
+            misses.append(value / (np.linalg.norm(slope) or 1))  # about the distance to its border
         ends.append((max(misses, default=0), end))
         if ends[-1][0] < MET:
             break

@@ -23,7 +23,10 @@ def transfer(alpha: Array, a: float, b: float, unwise: bool) -> Array:
 
 
 def propose(now: Situation, unwise: bool = False) -> Decision:
-    q, a, b = (now.options[key] for key in ("batch", "a", "b"))
+    """Take max EI, min m and max s, and place the rest of the batch along the front by the transfer curve."""
+    q = now.options["batch"]
+    a = now.options["a"]
+    b = now.options["b"]
     b = 1 / q if b is None else b
     land = Landscape.of(now, now.reference())
     front = land.front_unit[::-1]
@@ -31,7 +34,9 @@ def propose(now: Situation, unwise: bool = False) -> Decision:
     along = positions(mean_and_sigma(now.belief(front)))
 
     picks: list[Pick] = []
-    marks = land.landmarks | ({} if now.options["search"] == "fast" else {Role.MAX_EI: now.maximise(land.ei).unit})
+    marks = dict(land.landmarks)
+    if now.options["search"] != "fast":  # a paper's own maximiser is shown with whatever it misses
+        marks[Role.MAX_EI] = now.maximise(land.ei).unit
     for role in (Role.MAX_EI, Role.MIN_MEAN, Role.MAX_SIGMA):
         nearest = np.argsort(np.linalg.norm(front - marks[role], axis=1))
         picks.append(now.first_new(np.vstack([marks[role], front[nearest]]), Peak(role), picks))

@@ -28,6 +28,7 @@ def propose(now: Situation, controlled: bool = True) -> Decision:
 
 
 def _control_at_best(now: Situation) -> Control:
+    """Plugin control's b_crit (equation 5.8), from the models' slopes and σ at the best feasible design."""
     best = now.unit[now.leader.index]
     means, sigmas = now.belief(best[None]).constraints
     normals = np.array([model.slope(best)[1] for model in now.models.constraints]).reshape(-1, len(best))

@@ -15,8 +15,10 @@ from .parts.trust_box import TrustBox, trust_box
 
 
 def propose(now: Situation) -> Decision:
+    """Draw one function for each design of the batch, and take its lowest point in the trust region."""
     box = trust_box(now)
-    if box.leader is None or not len(candidates := box.candidates(now)):
+    candidates = now.unit[:0] if box.leader is None else box.candidates(now)
+    if len(candidates) == 0:
         cause = "The trust region is used up, so the search starts again"
         return filling(now, cause, Phase.RESTART, lambda: box_picture(now, box))
     among = now.belief(candidates)
@@ -30,6 +32,7 @@ def propose(now: Situation) -> Decision:
 
 
 def inside(now: Situation, box: TrustBox, sample: Criterion) -> Criterion:
+    """The criterion, but minus infinity outside the trust region."""
     return replace(sample, value=lambda at: np.where(box.covers(now, at.unit), sample.value(at), -np.inf))
 
 

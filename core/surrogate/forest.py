@@ -6,15 +6,18 @@ from ..support.checks import Array
 from .protocol import Predictor
 from .registry import ModelKind
 
-TREES = 40
+TREES = 40  # their spread is then known to about a tenth
 
 
 def fit(points: Array, y: Array, rng: np.random.Generator) -> Predictor:
+    """Grow each tree on (n, d) points and their (n,) results, until no leaf can be split."""
+    # A node is (column, cut, lower child, value). Its upper child follows the lower one. The first nodes are the roots.
     nodes: list[tuple[int, float, int, float]] = [(0, np.inf, tree, 0.0) for tree in range(TREES)]
     growing = [(tree, np.arange(len(y))) for tree in range(TREES)]
     while growing:
         node, rows = growing.pop()
-        if (split := _split(points[rows], y[rows], rng)) is None:
+        split = _split(points[rows], y[rows], rng)
+        if split is None:
             nodes[node] = 0, np.inf, node, y[rows].mean()  # a leaf is its own lower child
             continue
         column, cut = split
@@ -44,7 +47,8 @@ def _split(points: Array, y: Array, rng: np.random.Generator) -> tuple[int, floa
     pairs = above.sum(axis=0) * (~above).sum(axis=0)
     if not pairs.any():
         return None
-    column = int(np.where(pairs > 0, np.square((y - y.mean()) @ above) / np.maximum(pairs, 1), -1).argmax())
+    explained = np.square((y - y.mean()) @ above) / np.maximum(pairs, 1)  # in proportion to the fall in squared error
+    column = int(np.where(pairs > 0, explained, -1).argmax())
     return column, float(cuts[column])
 
 

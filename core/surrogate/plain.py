@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.interpolate import RBFInterpolator
@@ -11,10 +11,11 @@ from scipy.interpolate import RBFInterpolator
 from ..support.checks import Array
 
 Surface = Callable[[Array], Array]
+_STEP = 1e-6  # of a central difference on the unit cube: about the cube root of the rounding error
 
 
 def quadratic(unit: Array, values: Array) -> Surface:
-    """A full quadratic, by least squares."""
+    """A full quadratic through (n, d) points and their (n, responses) values, by least squares."""
     first, second = np.triu_indices(unit.shape[1] + 1)
 
     def terms(points: Array) -> Array:
@@ -41,14 +42,16 @@ def cubic_rbf(unit: Array, values: Array) -> Surface:
 
 def with_slopes(surface: Surface, responses: int) -> list[Callable[[Array], tuple[float, Array]]]:
     """Each response as a function of one point that also gives its gradient, by central differences."""
-    latest: dict[bytes, Array] = {}
+
+    @lru_cache(maxsize=1)  # a search asks for one response after another at the same point
+    def around(key: bytes) -> Array:
+        point = np.frombuffer(key)
+        steps = np.eye(len(point))
+        return surface(point + _STEP * np.vstack([np.zeros(len(point)), steps, -steps]))
 
     def response(j: int, point: Array) -> tuple[float, Array]:
         d = len(point)
-        if (key := point.tobytes()) not in latest:
-            latest.clear()
-            latest[key] = surface(point + 1e-6 * np.vstack([np.zeros(d), np.eye(d), -np.eye(d)]))
-        column = latest[key][:, j]
-        return float(column[0]), (column[1 : d + 1] - column[d + 1 :]) / 2e-6
+        column = around(point.tobytes())[:, j]
+        return float(column[0]), (column[1 : d + 1] - column[d + 1 :]) / (2 * _STEP)
 
     return [partial(response, j) for j in range(responses)]

@@ -10,6 +10,7 @@ from .registry import ModelKind
 
 
 def fit(points: Array, y: Array, rng: np.random.Generator) -> Predictor:
+    """Interpolate the (n,) results at (n, d) points. Replicates count as their mean."""
     different, place = np.unique(points, axis=0, return_inverse=True)
     means = np.bincount(place.ravel(), y) / np.bincount(place.ravel())  # NumPy 2.0.0 gives a column
     surface = cubic_rbf(different, means[:, None])

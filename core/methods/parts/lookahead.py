@@ -19,9 +19,11 @@ def likely_minima(now: Knowledge, lowest: Array, count: int) -> Array:
     points = now.allowed(np.vstack([lowest, now.candidates.points, cloud(lowest, now.rng("minima"), 0.2)[100:]]))
     designs = contenders(now.candidate_belief, _DESIGNS)
     z = SURPRISES[1::3]
+    # The mean at each point, after each surprise z at each design: shape (points, designs, surprises).
     after = _moves(now, points, designs)[..., None] * z + now.belief(points).m[:, None, None]
-    gains = (after[0] - after.min(axis=0)) * np.exp(-0.5 * z**2)
-    worth = np.bincount(after.argmin(axis=0).ravel(), gains.ravel(), len(points))
+    gains = (after[0] - after.min(axis=0)) * np.exp(-0.5 * z**2)  # weighed by how likely each surprise is
+    winners = after.argmin(axis=0)
+    worth = np.bincount(winners.ravel(), gains.ravel(), len(points))
     return points[np.argsort(-worth, kind="stable")[:count]]
 
 

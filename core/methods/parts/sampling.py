@@ -10,7 +10,8 @@ from ...support.checks import Array
 from ...surrogate.belief import Belief
 from ...surrogate.conditioning import Fantasies
 
-KNOTS = 96
+KNOTS = 96  # points at which a drawn function is exact; a draw costs their cube
+_SPREAD_POINTS = 600  # are enough to spread a third of the knots over
 _HOPEFUL = 3.0  # so many σ below its mean, a point may still be the minimum
 
 
@@ -18,9 +19,12 @@ def contenders(belief: Belief, count: int) -> Array:
     """Points well spread over where the minimum may be, then over the rest. The lowest mean comes first."""
     hopes = belief.m - _HOPEFUL * belief.s
     chosen = belief.unit[[belief.m.argmin()]]
-    hopeful = np.argsort(hopes)[: np.clip((hopes <= belief.m.min()).sum(), count, 6 * count)]
-    for points, size in ((belief.unit[hopeful], 2 * count // 3), (belief.unit[:: 1 + len(hopes) // 600], count)):
-        chosen = np.vstack([chosen, points[farthest(points, chosen, min(size - len(chosen), len(points)))]])
+    could_win = (hopes <= belief.m.min()).sum()
+    hopeful = belief.unit[np.argsort(hopes)[: np.clip(could_win, count, 6 * count)]]
+    anywhere = belief.unit[:: 1 + len(hopes) // _SPREAD_POINTS]
+    for points, total in ((hopeful, 2 * count // 3), (anywhere, count)):  # two thirds are hopeful ones
+        wanted = min(total - len(chosen), len(points))
+        chosen = np.vstack([chosen, points[farthest(points, chosen, wanted)]])
     return chosen
 
 
