@@ -5,7 +5,6 @@ translate each question into those terms, and each answer back.
 """
 
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -34,7 +33,8 @@ class Rescaled(Surrogate):
     @staticmethod
     def able_as(makes: type[Surrogate]) -> "type[Rescaled]":
         """The subclass that has the same capabilities as the class `makes`."""
-        return _with_parts(tuple(part for capability, part in _PARTS.items() if issubclass(makes, capability)))
+        parts = [part for capability, part in _PARTS.items() if issubclass(makes, capability)]
+        return type("Rescaled", (*parts, Rescaled), {})
 
     @cached_property
     def transform(self) -> Transform:  # type: ignore[override]
@@ -154,8 +154,3 @@ _PARTS: dict[type, type[Rescaled]] = {
     HasLengthScales: _LengthScales,
     HasEvidence: _Evidence,
 }
-
-
-@cache
-def _with_parts(parts: tuple[type[Rescaled], ...]) -> type[Rescaled]:
-    return type("Rescaled", (*parts, Rescaled), {})

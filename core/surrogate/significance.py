@@ -28,7 +28,8 @@ _LEAST_RESPONSES = 8
 _WORK = 40_000  # over n², for n designs: the number of responses. Larger tables need fewer to show an effect.
 _SMOOTH_THETA = 3.0  # about one bend across the box, which is all that a small table could show
 _LOG_SPREAD = 1.5  # the standard deviation of ln of a variable's importance
-_NOISE_RATIOS = (0.05, 1.0)  # the range of the noise's variance over the signal's
+_LEAST_NOISE_RATIO = 0.05  # the noise's variance over the signal's: a cleaner signal is found anyway
+_LARGEST_NOISE_RATIO = 1.0  # and a small table could not show a weaker one
 
 
 def p_value_of_effect(unit: Array, y: Array, unordered: Indices) -> float:
@@ -76,5 +77,5 @@ def _covariances(unit: Array, unordered: Indices, rng: np.random.Generator) -> A
     centring = np.eye(n) - 1 / n
     signals = centring @ np.vstack([interacting, additive]).reshape(-1, n, n) @ centring
     signal_variances = np.maximum(np.trace(signals, axis1=1, axis2=2) / (n - 1), 1e-9)
-    noise_ratios = np.exp(rng.uniform(*map(math.log, _NOISE_RATIOS), len(signals)))
+    noise_ratios = np.exp(rng.uniform(math.log(_LEAST_NOISE_RATIO), math.log(_LARGEST_NOISE_RATIO), len(signals)))
     return signals / (signal_variances * noise_ratios)[:, None, None] + np.eye(n)
