@@ -22,7 +22,6 @@ def paper_figure(charts: Sequence[Drawing], kind: str) -> bytes:
     """
     from .render.printed import Area, Sheet  # slow to import, and most commands draw nothing
 
-    charts = [one if isinstance(one, Drawing) else draw.bands(*one) for one in charts]  # TRANSITION
     labels = [curve.label for curve in labelled(_strokes(charts))]
     charts = [draw.coloured_in_order(chart, labels) for chart in charts]
     columns = min(len(charts), _COLUMNS)

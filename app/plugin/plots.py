@@ -1,4 +1,8 @@
-"""The plots of the plugin-control page: the chapter's one-dimensional model, a real step, and whole runs."""
+"""The plots of the plugin-control page: the chapter's one-dimensional model, a real step, and whole runs.
+
+In that model the border is at x = 0, EI falls along a ramp of slope `a` and is `b` at the border, and `k` sets how
+steeply the feasibility F falls beyond it: see `core.criteria.plugin.ramp`.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,7 +19,8 @@ from ...core.problems.evaluations import Evaluations
 from ...core.studies.plugin_story import BUDGET, INITIAL
 from ...core.studies.plugin_tip import Tip
 
-WITH, WITHOUT = SERIES[0], SERIES[1]
+WITH = SERIES[0]  # the colours for with and without plugin control
+WITHOUT = SERIES[1]
 _X = np.linspace(-2, 2, 401)
 _ALONG_X = Axis("x (shaded: infeasible)", (-2, 2))
 _FLOOR = 1e-5  # the catalogue's tolerance: the axis of g is linear below it, and logarithmic above
@@ -39,7 +44,9 @@ def _border(points: Any, name: str) -> Stroke:
 
 
 def product(a: float, b: float, k: float) -> Drawing:
-    (ei, feasibility), peak = ramp(_X, a, b, k), np.array([ramp_peak(a, b, k)])
+    """EI, F and their product along x, with its peak."""
+    ei, feasibility = ramp(_X, a, b, k)
+    peak = np.array([ramp_peak(a, b, k)])
     strokes = [
         _infeasible((-9, 0), -9, 9),
         Stroke("EI", line(_X, ei), SERIES[1], "dotted", width=2.5),
@@ -51,17 +58,20 @@ def product(a: float, b: float, k: float) -> Drawing:
 
 
 def peak_against_b(a: float, b: float, k: float) -> Drawing:
+    """How the peak moves to the border as b grows to b_crit."""
     b_crit = float(critical_intercept(a, k))
     intercepts = np.union1d(np.linspace(0, 2, 60), [min(b_crit, 2)])
     strokes = [
         Stroke("peak", line(intercepts, [ramp_peak(a, one, k) for one in intercepts]), SERIES[0], width=3),
         Stroke("b_crit", line(b_crit, [-9, 9]), GREY, "dashed"),
     ]
-    across, up = Axis("b", (-0.05, 2.05)), Axis("x of the peak", (-0.8, 0.08))
+    across = Axis("b", (-0.05, 2.05))
+    up = Axis("x of the peak", (-0.8, 0.08))
     return _keyed("Where the peak is", across, up, strokes, [_ring(b, ramp_peak(a, b, k), "your b")], "bottom_right")
 
 
 def rules(a: float, b: float, k: float) -> Drawing:
+    """Schonlau's probability of feasibility beside SOCU's F."""
     strokes = [
         _infeasible((-9, 0), -9, 9),
         Stroke("Schonlau", line(_X, ramp(_X, a, b, k, "schonlau")[1]), SERIES[3], width=2.5),
@@ -71,7 +81,10 @@ def rules(a: float, b: float, k: float) -> Drawing:
 
 
 def real_step(title: str, tip: Tip, which: int) -> Drawing:
-    """One step's criterion as a share of its peak, with the borders, the best design and the choice."""
+    """One step's criterion as a share of its peak, with the borders, the best design and the choice.
+
+    `which` is the place of that criterion among the tip's two. Only the first has a key.
+    """
     outlines = contours.bands(tip.xs, tip.ys, tip.shares[which], np.linspace(0, 1.25, BANDS + 1))
     strokes = [_border(points, name) for name, points in tip.borders.items()]
     dots = [Dots(np.zeros((1, 2)), MARKERS["best"]), Dots(tip.picks[[which]], MARKERS["next"])]
@@ -98,13 +111,15 @@ def along_u(picture: Drawing) -> Drawing:
 
 def landings(title: str, frame: Frame, colour: str) -> Drawing:
     """Where a run's new designs fell, beside the true border."""
-    new, feasible = frame.designs[INITIAL:], np.array(frame.states[INITIAL:]) == "feasible"
+    new = frame.designs[INITIAL:]
+    feasible = np.array(frame.states[INITIAL:]) == "feasible"
     dots = [
         Dots(frame.markers["optimum"], MARKERS["optimum"]),
         Dots(new[~feasible], Marker("infeasible", "circle", 7, WHITE, colour)),
         Dots(new[feasible], Marker("feasible", "circle", 7, colour, DARK, 0.4)),
     ]
-    across, up = map(Axis, ("x1", "x2"), frame.window)
+    across = Axis("x1", frame.window[0])
+    up = Axis("x2", frame.window[1])
     white = Shading([band(frame.window[0], *frame.window[1])], [WHITE])  # in a dark theme too
     return _keyed(title, across, up, [_border(frame.borders["true"], "true")], dots, "bottom_left", shading=white)
 
@@ -117,7 +132,8 @@ def violations(runs: Mapping[str, tuple[Evaluations, str]]) -> Drawing:
 
     dots = []
     for label, (data, colour) in runs.items():
-        numbers, worst = np.arange(INITIAL, len(data)) + 1, data.g[INITIAL:].max(axis=1)
+        numbers = np.arange(INITIAL, len(data)) + 1
+        worst = data.g[INITIAL:].max(axis=1)
         dots.append(Dots(line(numbers, height(worst)), Marker(label, "circle", 6, colour, NONE)))
     ticks = [(float(height(g)), f"{g:g}".replace("-", "−")) for g in (-1, -0.01, -0.0001, 0, 0.0001, 0.01, 1)]
     across = Axis("evaluation", (INITIAL - 1, BUDGET + 2))

@@ -1,4 +1,4 @@
-// Paints a Drawing (app/plots/drawing.py) where there is no server and no Bokeh: in the sandbox and the exported course.
+// Paints a Drawing (core/drawing/description.py) where there is no server and no Bokeh: in the sandbox and the exported course.
 // Points are flat lists, x then y, and NaN is a gap. Entries of `strokes`, `dots` and `texts` may be left false.
 
 const DASHES = {dashed: [6, 5], dotted: [1, 4], dashdot: [6, 4, 1, 4]}

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from egoscope.app.plots import Axis, Dots, Drawing, Help, Plot, Stroke
-from egoscope.app.plots.snapshot import Snapshot
-from egoscope.app.ui.style import GREY, MARKERS
+from egoscope.app.plots import GREY, MARKERS, Axis, Dots, Drawing, Help, Plot, Snapshot, Stroke
 
 
 def draw(snapshot: Snapshot) -> Drawing:
     step = snapshot.step
-    unit = snapshot.problem.box.to_unit(np.vstack([step.data.x, step.designs]))
+    unit = snapshot.problem.space.to_unit(np.vstack([step.data.x, step.designs]))
     gaps = [np.linalg.norm(unit[:i] - unit[i], axis=1).min() for i in range(1, len(unit))]
     points = np.column_stack([np.arange(2, len(unit) + 1), gaps])
     coming = points[:, 0] > len(step.data)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...algorithms.criterion import Reference
 from ...algorithms.situation import Situation
-from ...drawing import Drawing, Mark, draw
+from ...drawing import Drawing, Mark, draw, joined, line
 from ...support.wording import figure, symbols
 from ...surrogate import HasLengthScales
 from ..parts.pictures import reference_value
@@ -15,19 +15,23 @@ from .track_record import TrackRecord
 
 
 def wide_picture(now: Situation, phase: str, reference: Reference | None) -> Drawing:
+    """The picture of a search over the whole box: the value to beat, and which models were chosen."""
     picture = reference_value(now, reference, phase)
-    return replace(picture, caption=picture.caption + _choices(now))
+    return replace(picture, caption=picture.caption + _model_choices(now))
 
 
 def local_picture(local: Neighbourhood, move: Move, record: TrackRecord) -> Drawing:
     """The local model along the line from the best design through the next one."""
-    region, model, end = local.region, local.objective, move.path[-1]
-    length, edge = float(np.linalg.norm(end - region.centre)), 1 / float(np.linalg.norm(region.in_ball(end)))
+    region = local.region
+    end = move.path[-1]
+    length = float(np.linalg.norm(end - region.centre))
+    edge = 1 / float(np.linalg.norm(region.in_ball(end)))  # where the trust region ends, in lengths of the step
     along = np.linspace(-0.5, min(1.2 * edge, 3), 141)
-    rise, sigma = model.predict(region.centre + along[:, None] * (end - region.centre))
+    rise, sigma = local.objective.predict(region.centre + along[:, None] * (end - region.centre))
+    both_edges = joined([line(along, rise - 2 * sigma), line(along, rise + 2 * sigma)])[:-1]
     layers = [
         draw.line("local mean", along, rise),
-        draw.dashed("± 2σ", np.r_[along, np.nan, along], np.r_[rise - 2 * sigma, np.nan, rise + 2 * sigma]),
+        draw.dashed("± 2σ", *both_edges.T),
         draw.star("best", [0], [0]),
         draw.picks("next", [1], [-move.gain]),
     ]
@@ -44,7 +48,8 @@ def local_picture(local: Neighbourhood, move: Move, record: TrackRecord) -> Draw
     return draw.chart("Phase: refine", caption, "share of the step", "f − best f", layers, marks)
 
 
-def _choices(now: Situation) -> str:
+def _model_choices(now: Situation) -> str:
+    """A sentence on each outcome's kernel and transform; "" if the models are not Kriging."""
     words = []
     for symbol, model in zip(symbols(5), now.fitted, strict=False):
         if not isinstance(model, HasLengthScales):

@@ -5,11 +5,11 @@ import numpy as np
 from ...algorithms.criterion import Criterion
 from ...algorithms.decision import Pick
 from ...algorithms.situation import Situation
-from ...drawing import Drawing, Layer, Mark, draw
+from ...drawing import Drawing, Layer, Mark, draw, joined, line
 from ...support.checks import Array
 from ...support.wording import count, figure
 from ...surrogate import HasCovariance
-from ...surrogate.fantasies import Fantasies
+from ...surrogate.conditioning import Fantasies
 from .pictures import cut
 from .trust_box import TrustBox
 
@@ -21,19 +21,23 @@ def _through_both(now: Situation, pick: Pick) -> tuple[Array, Array]:
     """A cut through the best design and the chosen one; in 1D, from left to right."""
     offset = pick.unit - now.unit[now.leader.index]
     length = float(np.linalg.norm(offset))
-    direction = offset / length if length and now.space.d > 1 else np.eye(now.space.d)[0]
+    direction = np.eye(now.space.d)[0]
+    if length and now.space.d > 1:
+        direction = offset / length
     return cut(now, pick.unit, direction, 2.5 * length or 0.2)
 
 
 def _several(label: str, t: Array, curves: Array) -> Layer:
     """Curves, one a row, as one line with gaps."""
-    gaps = np.full((len(curves), 1), np.nan)
-    return draw.line(label, np.hstack([np.tile(t, (len(curves), 1)), gaps]).ravel(), np.hstack([curves, gaps]).ravel())
+    with_gaps = joined(line(t, curve) for curve in curves)
+    return draw.line(label, *with_gaps.T)
 
 
 def sample_picture(now: Situation, pick: Pick, sample: Criterion) -> Drawing:
+    """Thompson sampling: the function that was drawn from the model, beside the model's mean."""
     t, points = _through_both(now, pick)
-    at, here = now.belief(points), sample.value(now.belief(pick.unit[None]))
+    at = now.belief(points)
+    here = sample.value(now.belief(pick.unit[None]))
     values = sample.value(at)
     layers = [
         draw.line("drawn function", t, np.where(values > sample.cliff, -values, np.nan)),
@@ -42,13 +46,18 @@ def sample_picture(now: Situation, pick: Pick, sample: Criterion) -> Drawing:
     if here[0] > sample.cliff:
         layers.append(draw.picks("next", [0], -here))
     caption = "One function that fits the results, cut through the best design and the next. Each step draws another."
-    gaps = " It has gaps where a drawn constraint is broken." if now.models.constraints else ""
-    return draw.chart("The drawn function", caption + gaps, _ALONG, "f", layers)
+    if now.models.constraints:
+        caption += " It has gaps where a drawn constraint is broken."
+    return draw.chart("The drawn function", caption, _ALONG, "f", layers)
 
 
 def fantasy_picture(now: Situation, pick: Pick) -> Drawing:
-    (t, points), model = _through_both(now, pick), now.models.objective.able(HasCovariance)
-    mean, (sigma,) = now.belief(points).m, now.belief(pick.unit[None]).s
+    """The knowledge gradient: how the mean would move after each of four results at the chosen design."""
+    t, points = _through_both(now, pick)
+    model = now.models.objective.able(HasCovariance)
+    mean = now.belief(points).m
+    (sigma,) = now.belief(pick.unit[None]).s
+    # The mean's move for a result that is one standard deviation above its prediction.
     move = model.covariance(points, pick.unit[None])[:, 0] / np.sqrt(sigma**2 + model.noise)
     means = mean + np.outer([-2, -1, 1, 2], move)
     layers = [
@@ -61,7 +70,7 @@ def fantasy_picture(now: Situation, pick: Pick) -> Drawing:
 
 
 def _spread_of_least(now: Situation, values: Array, label: str) -> tuple[list[Layer], Array]:
-    """Sorted, beside the best result; and their central 90%."""
+    """Layers that show drawn minima, sorted, beside the best result; and the ends of their central 90%."""
     values = np.sort(now.models.objective.transform.backward(values))
     shares = (np.arange(len(values)) + 0.5) / len(values)
     layers = [draw.line(label, shares, values - now.leader.f), draw.dashed("best result", [0, 1], [0, 0])]
@@ -69,6 +78,7 @@ def _spread_of_least(now: Situation, values: Array, label: str) -> tuple[list[La
 
 
 def minima_picture(now: Situation, minima: Array) -> Drawing:
+    """Max-value entropy search: the (n,) minima of functions that were drawn from the model."""
     layers, (low, high) = _spread_of_least(now, minima, "possible minimum")
     caption = (
         f"The minima of {len(minima)} drawn functions, sorted. Nine in ten lie {figure(-high, 2)} to {figure(-low, 2)} "
@@ -78,7 +88,9 @@ def minima_picture(now: Situation, minima: Array) -> Drawing:
 
 
 def incumbent_picture(now: Situation, world: Fantasies) -> Drawing:
-    title, axes = "The uncertain value to beat", ("share of the draws", "true best − best result")
+    """Noisy EI: what the best of the evaluated designs may truly be worth."""
+    title = "The uncertain value to beat"
+    axes = ("share of the draws", "true best − best result")
     if not world.model.noise:  # the draws would differ from the results by rounding error alone
         caption = "The model finds no noise in the results, so the value to beat is certain, and this is plain EI."
         return draw.chart(title, caption, *axes, [draw.line("true best", [0, 1], [0, 0])])
@@ -93,13 +105,15 @@ def incumbent_picture(now: Situation, world: Fantasies) -> Drawing:
 
 
 def box_picture(now: Situation, box: TrustBox) -> Drawing:
-    steps, marks = np.arange(1, len(box.sides) + 1), []
+    """TuRBO: the side of the trust region at each step, and the region itself for the maps."""
+    steps = np.arange(1, len(box.sides) + 1)
+    marks = []
     layers = [draw.line("side", steps, np.log2(box.sides)), draw.points("", steps, np.log2(box.sides))]
     if box.leader is not None:
-        (low, high), odd = box.bounds(now), np.arange(now.space.d) % 2 == 1
-        marks = [
-            Mark("trust region", "path", np.array([low, np.where(odd, low, high), high, np.where(odd, high, low), low]))
-        ]
+        low, high = box.bounds(now)
+        odd = np.arange(now.space.d) % 2 == 1  # a map of an even and an odd variable then shows a rectangle
+        corners = np.array([low, np.where(odd, low, high), high, np.where(odd, high, low), low])
+        marks.append(Mark("trust region", "path", corners))
     caption = (
         "It doubles after three successes in a row, and halves after a row of failures. Below 1/128 it starts again."
     )

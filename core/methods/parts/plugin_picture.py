@@ -19,20 +19,25 @@ _VISIBLE = 1e-5  # of the box: a smaller move is below what a map can show
 
 
 def plugin_picture(now: Situation, pick: Pick, control: Control, controlled: bool) -> Drawing:
-    raised, plain = (improvement(now.reference(b_crit=b)) * feasibility("socu") for b in (control.b_crit, 0.0))
+    """EI·F along u, from the best design outwards. `controlled` says whether this step raised f_min by b_crit."""
+    raised = improvement(now.reference(b_crit=control.b_crit)) * feasibility("socu")
+    plain = improvement(now.reference(b_crit=0.0)) * feasibility("socu")
     if control.direction is None:
         return _without_border(now, pick, plain)
-    best, u = np.clip(now.unit[now.leader.index], 0, 1), control.direction  # a rounded figure may lie just outside
+    best = np.clip(now.unit[now.leader.index], 0, 1)  # a rounded figure may lie just outside
+    u = control.direction
     t, points = cut(now, best, u, _reach(now, raised, best, u))
     belief = now.belief(points)
-    with_control, without = raised(belief), plain(belief)
+    with_control = raised(belief)
+    without = plain(belief)
     layers = [
         draw.line("with b_crit", t, np.exp(with_control - with_control.max())),
         draw.line("without", t, np.exp(without - without.max())),
         draw.dashed("F", t, np.exp(feasibility("socu")(belief))),
     ]
     marks = [Mark("direction u", "arrow", np.array([best, u]))]
-    own, other = (raised, plain) if controlled else (plain, raised)
+    own = raised if controlled else plain
+    other = plain if controlled else raised
     elsewhere = _other_peak(now, pick, own, other, points) if control.b_crit else None
     if elsewhere is None:
         caption = _why_idle(now, control.b_crit)
@@ -84,8 +89,13 @@ def _other_peak(now: Situation, pick: Pick, own: Criterion, other: Criterion, ne
         return None
     known = np.vstack([now.peak(other, quick=True), nearby])
     both = now.belief(np.vstack([pick.unit, known[other(now.belief(known)).argmax()]]))
-    each_prefers_its_own = np.diff(own(both))[0] < -_HIGHER and np.diff(other(both))[0] > _HIGHER
-    return both.unit[1] if each_prefers_its_own and np.linalg.norm(both.unit[1] - pick.unit) > _VISIBLE else None
+    own_at_pick, own_at_rival = own(both)
+    other_at_pick, other_at_rival = other(both)
+    each_prefers_its_own = own_at_pick - own_at_rival > _HIGHER and other_at_rival - other_at_pick > _HIGHER
+    rival = both.unit[1]
+    if each_prefers_its_own and np.linalg.norm(rival - pick.unit) > _VISIBLE:
+        return rival
+    return None
 
 
 def _is_tiny(now: Situation, b_crit: float) -> bool:
@@ -103,7 +113,8 @@ def _why_idle(now: Situation, b_crit: float) -> str:
 
 
 def _effect(now: Situation, b_crit: float, picked: Array, elsewhere: Array, controlled: bool) -> str:
-    verb, moves = ("is", "moves") if controlled else ("would be", "would move")
+    verb = "is" if controlled else "would be"
+    moves = "moves" if controlled else "would move"
     raised = f"f_min {verb} raised by b_crit = {figure(b_crit, 3)}"
     distance = figure(np.linalg.norm(elsewhere - picked), 2)
     if _is_tiny(now, b_crit):

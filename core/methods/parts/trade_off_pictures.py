@@ -33,9 +33,11 @@ def shares_picture(now: Situation, pick: Pick, reference: Reference | None) -> D
 
 
 def blend_picture(now: Situation, weights: Array, blended: Array) -> Drawing:
-    """This step's blend of each result so far."""
-    data, numbers = now.data, np.arange(1, len(now.data) + 1)
-    infeasible, rows = ~data.feasible & data.complete, np.flatnonzero(data.feasible)
+    """ParEGO: the (n,) results so far, `blended` into one number by this step's `weights` of the objectives."""
+    data = now.data
+    numbers = np.arange(1, len(data) + 1)
+    infeasible = ~data.feasible & data.complete
+    rows = np.flatnonzero(data.feasible)
     layers = [
         draw.points("feasible", numbers[rows], blended[rows]),
         draw.crosses("infeasible", numbers[infeasible], blended[infeasible]),
