@@ -289,14 +289,6 @@ class Drawing:
 
         return [SimpleNamespace(label=o.label, kind=o.kind, x=o.points[:, 0], y=o.points[:, 1]) for o in self.layers]
 
-    @property
-    def x_label(self) -> str:
-        return self.x.label
-
-    @property
-    def y_label(self) -> str:
-        return self.y.label
-
     # END
     @property
     def layers(self) -> list[Layer]:

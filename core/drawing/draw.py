@@ -24,17 +24,17 @@ _MOST_DOTS = 700  # in a layer; more would slow the page and show nothing new
 _NEXT_COLOUR = ""  # `chart` gives each such line the next colour of SERIES
 
 
-def line(label: str, x: Any, y: Any) -> Stroke:
+def line(label: str, x: Any, y: Any) -> Layer:
     """A solid line. NaN leaves a gap."""
     return Stroke(label, geometry.line(x, y), _NEXT_COLOUR, kind="line")
 
 
-def dashed(label: str, x: Any, y: Any) -> Stroke:
+def dashed(label: str, x: Any, y: Any) -> Layer:
     """A dashed line, such as a level to compare with."""
     return Stroke(label, geometry.line(x, y), _NEXT_COLOUR, "dashed", kind="dashed")
 
 
-def area(label: str, x: Any, y: Any) -> Stroke:
+def area(label: str, x: Any, y: Any) -> Layer:
     """The area between a curve and zero."""
     outline = geometry.line(x, y)
     if len(outline):
@@ -42,27 +42,27 @@ def area(label: str, x: Any, y: Any) -> Stroke:
     return Stroke(label, outline, SERIES[4], filled=True, kind="area")
 
 
-def points(label: str, x: Any, y: Any, groups: Any = None) -> Dots:
+def points(label: str, x: Any, y: Any, groups: Any = None) -> Layer:
     """Filled dots. With `groups`, (n,) whole numbers, the dots of one group share a colour."""
     return _thinned("points", Marker(label, "circle", 6, SERIES[0], NONE), x, y, groups)
 
 
-def crosses(label: str, x: Any, y: Any) -> Dots:
+def crosses(label: str, x: Any, y: Any) -> Layer:
     """Hollow dots, for what does not count, such as infeasible designs."""
     return _thinned("crosses", Marker(label, "circle", 6, WHITE, DARK), x, y)
 
 
-def cloud(label: str, x: Any, y: Any) -> Dots:
+def cloud(label: str, x: Any, y: Any) -> Layer:
     """Many faint dots in the background. The axes need not hold them."""
     return _thinned("cloud", CLOUD._replace(label=label), x, y)
 
 
-def star(label: str, x: Any, y: Any) -> Dots:
+def star(label: str, x: Any, y: Any) -> Layer:
     """A ring round a point that matters, such as the best one."""
     return _thinned("star", Marker(label, "hex", 17, NONE, PINK, 2), x, y)
 
 
-def picks(label: str, x: Any, y: Any, places: Any = None) -> Dots:
+def picks(label: str, x: Any, y: Any, places: Any = None) -> Layer:
     """The chosen designs. Several are numbered: in order, or by their `places` in the batch, which count from 0."""
     at = geometry.line(x, y)
     if places is None and len(at) > 1:

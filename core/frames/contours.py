@@ -10,7 +10,7 @@ import numpy as np
 from contourpy import contour_generator
 
 from ..drawing import joined, line
-from ..support.checks import Array
+from ..support.checks import Array, Indices
 
 NOTHING = np.empty((0, 2))
 _CLIFF = 0.4  # a jump by this share of the colour scale, from one node to the next
@@ -88,6 +88,6 @@ def _in_bands(values: Array, levels: Array) -> Array:
     return np.interp(values, levels, np.arange(len(levels), dtype=float))
 
 
-def _every_second(count: int) -> Array:
+def _every_second(count: int) -> Indices:
     """The places of every second one of so many nodes, and of the last."""
     return np.unique(np.append(np.arange(0, count, 2), count - 1))

@@ -64,7 +64,7 @@ class ObjectiveSpace:
     @property
     def complete(self) -> Mask:
         """Which results have every objective."""
-        return ~np.isnan(self.results).any(axis=1)
+        return np.asarray(~np.isnan(self.results).any(axis=1))
 
     @property
     def dots(self) -> Prediction:

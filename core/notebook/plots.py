@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..drawing import Axis, ColourBar, Curve, Dots, Drawing, Shading, Stroke, draw, line, padded, uprights
+from ..drawing import Axis, ColourBar, Curve, Dots, Drawing, Layer, Shading, Stroke, draw, line, padded, uprights
 from ..drawing.style import BORDERS, EDGE_ROOM, MARKERS, RED, VEIL, curve_colour, palette
 from ..drawing.ticks import bar_ticks
 from ..frames import Frame
@@ -43,7 +43,7 @@ def objectives_plot(space: ObjectiveSpace) -> Drawing:
     def own(values: Array) -> Array:
         return (values * space.signs).T[:2]
 
-    layers = [
+    layers: list[Layer] = [
         draw.cloud("predicted front", *own(space.predicted.mean)),
         draw.crosses("infeasible", *own(space.results[space.complete & ~space.feasible])),
         draw.points("feasible", *own(space.results[space.feasible])),
