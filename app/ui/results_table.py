@@ -145,8 +145,6 @@ class ResultsTable(QuickComponent):
         self._typed = {number: dict(texts) for number, texts in typed.items() if number in numbers}
         self._show_page()
 
-    show = fill  # type: ignore[assignment]  # until Explore has moved
-
     def _show_page(self) -> None:
         """The pages are counted back from the last rows, which are the ones most often wanted."""
         rows = self._listing.rows

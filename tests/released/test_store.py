@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 
 from egoscope.app.campaign.opening import CampaignTab
-from egoscope.app.explorer.stored_runs import KeptRuns
+from egoscope.app.explorer.stored_runs import StoredRuns
 from egoscope.app.ui.store import Store, Stored, digest
 from tests.app.campaign.visitor import Visitor, filled_in
 
@@ -75,5 +75,11 @@ def test_a_value_that_was_typed_over_an_array_formula_is_still_there(store):
     assert [visitor.text(row, "gain") for row in (2, 3, 4)] == ["3", "77", "4"]
 
 
-def test_a_run_of_explore_opens_whole(store):
-    assert KeptRuns(store).load(EXPECTED["Explore"]["key"]).rows() == EXPECTED["Explore"]["rows"]
+def test_a_run_of_explore_opens_with_its_results(store):
+    run, _ = StoredRuns(store).load(EXPECTED["Explore"]["key"])
+    assert run.rows() == EXPECTED["Explore"]["rows"]
+
+
+def test_a_run_of_explore_opens_with_what_was_typed(store):
+    _, extras = StoredRuns(store).load(EXPECTED["Explore"]["key"])
+    assert [draft.texts for draft in extras.drafts.rows.values()] == [{"gain": "71"}]
