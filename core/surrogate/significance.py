@@ -11,7 +11,6 @@ Neyman-Pearson lemma, no score finds those responses more often.
 import math
 
 import numpy as np
-from scipy.special import logsumexp
 
 from ..support.checks import Array, Indices
 from ..support.threads import one_blas_thread
@@ -53,12 +52,13 @@ def p_value_of_effect(unit: Array, y: Array, unordered: Indices) -> float:
 
     with one_blas_thread():
         lower = np.linalg.cholesky(_covariances(unit[order], unordered, rng))
-        misfits = np.square(np.linalg.inv(lower) @ tables).sum(axis=1)
+        whitened = np.linalg.inv(lower) @ tables
+    misfits = np.einsum("rnt,rnt->rt", whitened, whitened)
     half_log_dets = np.log(lower.diagonal(axis1=1, axis2=2)).sum(axis=1, keepdims=True)
     # With the mean level and the scale integrated out: shape (responses, tables).
     log_likelihoods = -0.5 * (n - 1) * np.log(misfits + 1e-300) - half_log_dets
-    scores = logsumexp(log_likelihoods, axis=0)
-    return float(np.mean(scores >= scores[0] - 1e-9))
+    scores = np.exp(log_likelihoods - log_likelihoods.max()).sum(axis=0)
+    return float(np.mean(scores >= scores[0] * (1 - 1e-9)))  # a tie counts, whatever the rounding
 
 
 def _covariances(unit: Array, unordered: Indices, rng: np.random.Generator) -> Array:
