@@ -1,98 +1,151 @@
-"""The designs evaluated so far, and their results."""
+"""A run's evaluated rows as arrays: the view of its results that models are fitted to."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
-from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..support.checks import Array, Indices, Mask, frozen
 from ..support.dominance import hypervolume, pareto_ranks, undominated
 from ..support.lazy import cached_property
 from ..support.wording import figure
-from .outcomes import constraints_second
+from .problem import Problem
+from .results import Result
+from .results import State as State  # MOVING
 
-
-@dataclass(frozen=True, eq=False)
-class Design:
-    """One evaluated design. `index` is its row in the run's `x`."""
-
-    x: Array
-    f: float
-    g: Array
-    index: int
-
-    @property
-    def violation(self) -> float:
-        return float(self.g.max(initial=0.0))
-
-
-class State(StrEnum):
-    PENDING = "pending"
-    DONE = "done"
-    FAILED = "failed"
-    LEFT_OUT = "left out"
+Design = Result  # MOVING
 
 
 class Suspect(NamedTuple):
-    """A result that the others make hard to believe. `row` is its place in the run's `x`."""
+    """A result that the others make hard to believe, as when 379 was typed for 37.9."""
 
-    row: int
+    row: int  # its place in the run's `x`
     outcome: str
     value: float
     expected: float  # by a model of the other results
     likely: float | None  # what may have been meant
-    slip: str
+    slip: str  # how that would have become `value`
+    id: int  # of its row in the results
 
     def words(self, place: str = "", shown: Callable[[float, int], str] = figure) -> str:
+        """The caution for the user. `place` names the row, and `shown` writes a number to so many digits."""
+        place = place or f"Design {self.id + 1}"
         meant = "" if self.likely is None else f" It may be {shown(self.likely, 6)} with {self.slip}."
         return (
-            f"{place or f'Design {self.row + 1}'}: {self.outcome} = {shown(self.value, 6)} is suspect, as the other "
+            f"{place}: {self.outcome} = {shown(self.value, 6)} is suspect, as the other "
             f"results lead one to expect about {shown(self.expected, 2)}.{meant} "
             "It is not used until it is confirmed, corrected or repeated."
         )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Evaluations:
-    """Rows of a run's results as arrays. The columns are the problem's objectives, and then its constraints."""
+    """The n done or failed rows of a `ResultsTable`, for a problem with d variables, k objectives and m constraints.
 
+    Attributes
+    ----------
+    rows : tuple of Result
+        The rows behind the arrays. `data[place]` is one of them, with its `index` filled in.
+    numbers : (n,) array of int
+        Each row's number, by which a message names it.
+    x : (n, d) array
+    values : (n, k + m) array
+        Each objective as it is minimised, and then each g. NaN is a missing value.
+    standard_errors : (n, k + m) array
+        As they were stated; NaN where there is none.
+    failed : (n,) array of bool
+    outside : (n,) array of bool
+        Beyond the bounds or against a rule. Such a design informs the models, but is not feasible.
+    signs : tuple of float
+        An objective times its sign is the user's own quantity.
+    tolerance : float
+        The largest g that counts as feasible.
+    spent : int
+        The number of evaluations, with those that were later left out.
+    targets : tuple of float or None
+        Each objective's target; empty if none is the distance from a target.
+    aimed : (n, k) array or None
+        For each objective that has a target, the outcome itself.
+    suspects : tuple of Suspect
+        Results whose values are withheld from these arrays.
+    lenient : bool
+        Whether a constraint that has no value counts as met.
+    """
+
+    rows: tuple[Result, ...]
+    numbers: Indices
     x: Array
-    values: Array  # each as it is minimised, or kept at most `tolerance`
-    standard_errors: Array  # as they were stated; NaN where there is none
+    values: Array
+    standard_errors: Array
     failed: Mask
-    outside: Mask  # beyond the bounds or against a rule: such a design informs the models, but is not feasible
-    signs: tuple[float, ...]  # each objective times its sign is the user's own quantity
+    outside: Mask
+    signs: tuple[float, ...]
     tolerance: float
-    spent: int  # also counts evaluations that were later left out
-    targets: tuple[float | None, ...] = ()  # of each objective, if any is the distance from a target
-    aimed: Array | None = None  # then, for each such objective, the outcome itself
-    suspects: tuple[Suspect, ...] = ()  # whose values are withheld here
-    lenient: bool = False  # whether a constraint that has no value counts as met
+    spent: int
+    targets: tuple[float | None, ...] = ()
+    aimed: Array | None = None
+    suspects: tuple[Suspect, ...] = ()
+    lenient: bool = False
+
+    @classmethod
+    def of(cls, problem: Problem, results: Sequence[Result]) -> "Evaluations":
+        """The arrays of rows that have results. Those that are left out only count as `spent`."""
+        rows = tuple(row for row in results if not row.left_out)
+        n = len(rows)
+        k = len(problem.objectives)
+        m = problem.n_constraints
+        x = frozen(np.reshape([row.x for row in rows], (n, problem.d)))
+        objectives = np.reshape([row.objectives for row in rows], (n, k))
+        g = np.reshape([row.g for row in rows], (n, m))
+
+        targets = problem.quantities.targets
+        aimed = np.full((n, k), np.nan)
+        for column, target in enumerate(targets):
+            if target:
+                aimed[:, column] = np.array([row.measured.get(target.outcome) for row in rows], float)
+
+        return cls(
+            rows=rows,
+            numbers=np.array([row.number for row in rows], np.intp),
+            x=x,
+            values=frozen(np.hstack([objectives, g])),
+            standard_errors=frozen(np.reshape([row.standard_errors for row in rows], (n, k + m))),
+            failed=np.array([row.failed for row in rows], bool),
+            outside=problem.space.outside(x) & (not problem.about.lenient),
+            signs=tuple(objective.sign for objective in problem.objectives),
+            tolerance=problem.tolerance,
+            spent=len(results),
+            targets=tuple(target.value if target else None for target in targets),
+            aimed=frozen(aimed) if targets else None,
+            lenient=problem.about.lenient,
+        )
+
+    def followed_by(self, later: "Evaluations") -> "Evaluations":
+        """These rows, and then the `later` ones."""
+        joined: dict[str, Any] = {}
+        for field in fields(self):
+            column = getattr(self, field.name)
+            if isinstance(column, np.ndarray):
+                joined[field.name] = np.concatenate([column, getattr(later, field.name)])
+                joined[field.name].setflags(write=False)
+        return replace(self, rows=self.rows + later.rows, spent=self.spent + later.spent, **joined)
 
     def __len__(self) -> int:
         return len(self.x)
 
-    def __getitem__(self, index: int) -> Design:
-        return Design(self.x[index], float(self.f[index]), self.g[index], int(index))
+    def __getitem__(self, place: int) -> Result:
+        # The values come from the arrays, as those of a suspect are withheld there.
+        return self.rows[place].changed(index=int(place), objectives=self.objectives[place], g=self.g[place])
 
-    def followed_by(self, later: "Evaluations") -> "Evaluations":
-        joined = {
-            name: np.concatenate([column, getattr(later, name)])
-            for name in (one.name for one in fields(self))
-            if isinstance(column := getattr(self, name), np.ndarray)
-        }
-        for column in joined.values():
-            column.setflags(write=False)
-        return replace(self, spent=self.spent + later.spent, **joined)  # type: ignore[arg-type]
+    def __repr__(self) -> str:
+        return f"<Evaluations: {len(self)}, of which {self.feasible.sum()} feasible>"
 
     @cached_property
     def fingerprint(self) -> bytes:
-        """Equal for equal results."""
-        arrays = self.x, self.values, self.standard_errors, self.failed, self.aimed
+        """A short digest that is equal for equal results, by which caches know them."""
+        arrays = [self.x, self.values, self.standard_errors, self.failed, self.aimed]
         content = b"".join(array.tobytes() for array in arrays if array is not None)
         return hashlib.blake2b(content, digest_size=16).digest()
 
@@ -103,15 +156,17 @@ class Evaluations:
 
     @cached_property
     def objectives(self) -> Array:
+        """Each objective as it is minimised, shape (n, k)."""
         return frozen(self.values[:, : len(self.signs)])
 
     @cached_property
     def f(self) -> Array:
-        """The first objective."""
+        """The first objective, shape (n,)."""
         return frozen(self.objectives[:, 0])
 
     @cached_property
     def g(self) -> Array:
+        """The constraints, shape (n, m)."""
         return frozen(self.values[:, len(self.signs) :])
 
     @cached_property
@@ -131,30 +186,39 @@ class Evaluations:
 
     @cached_property
     def feasible(self) -> Mask:
+        """The rows that are inside the bounds, have every outcome and meet every constraint."""
         if self.lenient:
-            return ~self.failed & ~np.isnan(self.objectives).any(axis=1) & ~(self.g > self.tolerance).any(axis=1)
+            has_objectives = ~np.isnan(self.objectives).any(axis=1)
+            violates = (self.g > self.tolerance).any(axis=1)
+            return ~self.failed & has_objectives & ~violates
         return self.complete & ~self.outside & (self.violation <= self.tolerance)
 
     @cached_property
-    def ranking(self) -> NDArray[np.intp]:
-        """The rows with results: the feasible ones by f, the others by violation, the partial ones, those outside.
+    def ranking(self) -> Indices:
+        """The places of the rows that have values, from the best to the worst.
 
-        With several objectives, the feasible ones go front by front.
+        First come the feasible rows by f (with several objectives, front by front), then the infeasible ones by their
+        violation, then those that lack an outcome, and last those outside the bounds.
         """
         fronts = np.zeros(len(self), np.intp)
         if self.several:
             fronts[self.feasible] = pareto_ranks(self.objectives[self.feasible])
         violation = np.where(self.feasible | self.partial, 0.0, self.violation)
-        order = np.lexsort((self.f, fronts, violation, self.partial & ~self.feasible, self.outside))
-        return order[~(self.failed | np.isnan(self.values).all(axis=1))[order]]
+        undecided = self.partial & ~self.feasible
+        order = np.lexsort((self.f, fronts, violation, undecided, self.outside))  # the last key counts most
+        without_values = self.failed | np.isnan(self.values).all(axis=1)
+        return order[~without_values[order]]
 
     @property
-    def leader(self) -> Design | None:
+    def leader(self) -> Result | None:
         """The best feasible design, or else the one inside the bounds that is nearest to feasible."""
-        return self[self.ranking[0]] if len(self.ranking) and not self.outside[self.ranking[0]] else None
+        if len(self.ranking) == 0 or self.outside[self.ranking[0]]:
+            return None
+        return self[self.ranking[0]]
 
     @property
-    def best(self) -> Design | None:
+    def best(self) -> Result | None:
+        """The best feasible design, or None while there is none."""
         return self.leader if self.feasible.any() else None
 
     @property
@@ -165,15 +229,21 @@ class Evaluations:
     @cached_property
     def pareto(self) -> Indices:
         """The feasible rows that no other dominates, in order of f."""
-        rows = self.ranking[: self.feasible.sum()]
-        return rows[undominated(self.objectives[rows]) if self.several else self.f[rows] == self.f[rows[:1]]]
+        feasible = self.ranking[: self.feasible.sum()]
+        if self.several:
+            return feasible[undominated(self.objectives[feasible])]
+        lowest = self.f[feasible[:1]]
+        return feasible[self.f[feasible] == lowest]
 
     def fronts_so_far(self) -> Iterator[tuple[int, Array]]:
         """Each feasible row that improved on the ones before it, with the objectives of the front as it then was."""
         front = self.objectives[:0]
         for row in np.flatnonzero(self.feasible).tolist():
-            if not (front <= self.objectives[row]).all(axis=1).any():
-                front = np.vstack([front[(front < self.objectives[row]).any(axis=1)], self.objectives[row]])
+            new = self.objectives[row]
+            is_dominated = (front <= new).all(axis=1).any()
+            if not is_dominated:
+                survives = (front < new).any(axis=1)
+                front = np.vstack([front[survives], new])
                 yield row, front
 
     def hypervolume_so_far(self, corner: Array) -> Array:
@@ -182,17 +252,3 @@ class Evaluations:
         for row, front in self.fronts_so_far():
             volumes[row:] = hypervolume(front, corner)
         return volumes
-
-    # The rest is how release 0.2.0 spoke of the columns.
-
-    @property
-    def more(self) -> Array:
-        return self.objectives[:, 1:]
-
-    @property
-    def sem(self) -> Array:
-        return constraints_second(self.standard_errors, len(self.signs))
-
-    @property
-    def objective_errors(self) -> Array:
-        return self.standard_errors[:, : len(self.signs)]

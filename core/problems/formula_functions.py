@@ -1,8 +1,10 @@
-"""An objective and constraints that were typed, as functions of a design."""
+"""Objectives and constraints that were typed as formulas, as functions of a design."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,11 +17,25 @@ from ..support.checks import Array, brief, integer
 from .statements import Terms
 
 
-@dataclass(frozen=True)
-class OfFormula:
-    """`aliases` are further names of x's columns."""
+class Goal(NamedTuple):
+    """An objective's formula and its direction, held apart: "min (x - 2)^2" would read as a call of min."""
 
-    text: str
+    formula: str
+    maximise: bool
+
+    @property
+    def text(self) -> str:
+        """As a person may type it. The long word cannot be taken for the function min or max."""
+        return f"{'maximise' if self.maximise else 'minimise'} {self.formula}"
+
+
+@dataclass(frozen=True)
+class FormulaFunction:
+    """A formula as a function of one design, shape (d,), or of many, shape (d, n).
+
+    `aliases` are further names of the variables, such as x1 or y, each with its column.
+    """
+
     formula: Formula
     terms: Terms
     aliases: dict[str, int]
@@ -30,54 +46,100 @@ class OfFormula:
         return self.sign * self.formula(aliased | self.terms.values(self.formula.variables, x))
 
 
-def formula_functions(
-    space: Space, objective: Any, constraints: Any, maximise: bool
-) -> tuple[list[OfFormula], list[OfFormula]]:
-    """The objectives, each without its leading "max" or "min", and the constraints."""
-    goals = list(objective) if isinstance(objective, list | tuple) else [objective]
-    goals = [one for goal in goals for one in (split_goals(goal, formula=True) if isinstance(goal, str) else [goal])]
-    integer(len(goals), "The number of objectives", 1, limits.OBJECTIVES)
+def read_goals(space: Space, objective: Any, maximise: bool) -> list[Goal]:
+    """The goals in a text such as "max x * y, min x + y", or in a list of such texts.
+
+    `maximise` is the direction of a goal that does not begin with its own.
+    """
+    stated = []
+    for text in objective if isinstance(objective, list | tuple) else [objective]:
+        stated += split_goals(text, formula=True) if isinstance(text, str) else [text]
+    integer(len(stated), "The number of objectives", 1, limits.OBJECTIVES)
+
+    goals = []
+    for label, text in zip(_objective_labels(len(stated)), stated, strict=True):
+        with _errors_begin_with(label):
+            if not isinstance(text, str):
+                raise FormulaError(f"A formula must be text, not {brief(text)}.")
+            formula, direction = split_direction(text, _names(space), formula=True)
+            goals.append(Goal(formula, is_maximised(text, direction, maximise)))
+    return goals
+
+
+def objective_functions(space: Space, goals: Sequence[Goal]) -> list[FormulaFunction]:
+    """The function to minimise for each goal: its formula, or minus that."""
+    functions = []
+    for label, goal in zip(_objective_labels(len(goals)), goals, strict=True):
+        with _errors_begin_with(label):
+            function = _function(space, goal.formula, inequality=False)
+        functions.append(replace(function, sign=-1.0 if goal.maximise else 1.0))
+    return functions
+
+
+def constraint_functions(space: Space, constraints: Any) -> list[FormulaFunction]:
+    """For each of a list of texts such as "x + y <= 3", the function g that is at most 0 where it holds."""
     if not isinstance(constraints, list | tuple):
         raise ValueError(f"constraints must be a list of formulas, not {brief(constraints)}.")
     integer(len(constraints), "The number of constraints", 0, limits.CONSTRAINTS)
-    terms, aliases = Terms(space), {f"x{j + 1}": j for j in range(space.d)}
+    functions = []
+    for number, text in enumerate(constraints, start=1):
+        with _errors_begin_with(f"Constraint {number}"):
+            functions.append(_made_strict(_function(space, text, inequality=True), text, space))
+    return functions
+
+
+def _aliases(space: Space) -> dict[str, int]:
+    """Any variable is also x1, x2, ... Up to three that have no other names are also x, y and z."""
+    aliases = {f"x{j + 1}": j for j in range(space.d)}
     if space.d <= 3 and space.names == tuple(aliases):
         aliases |= dict(zip("xyz", range(space.d), strict=False))
-    names = list(dict.fromkeys([*aliases, *terms.names]))
-
-    def read(label: str, text: str, is_constraint: bool) -> OfFormula:
-        try:
-            rest, said = split_direction(text, names, formula=True) if isinstance(text, str) else (text, None)
-            upward = not is_constraint and is_maximised(text, said, maximise)
-            text = text if is_constraint else rest
-            terms.refuse_bare_choices(text)
-            function = OfFormula(
-                text, parse(text, names, inequality=is_constraint), terms, aliases, -1.0 if upward else 1.0
-            )
-            return _strict(function, names, space) if is_constraint else function
-        except FormulaError as error:
-            error.args = (f"{label}: {error}",)
-            raise
-
-    labels = ["Objective"] if len(goals) == 1 else [f"Objective {i + 1}" for i in range(len(goals))]
-    return (
-        [read(label, text, False) for label, text in zip(labels, goals, strict=True)],
-        [read(f"Constraint {i + 1}", text, True) for i, text in enumerate(constraints)],
-    )
+    return aliases
 
 
-def _strict(constraint: OfFormula, names: list[str], space: Space) -> OfFormula:
-    """Steps and levels can meet a limit exactly, and that breaks "n < 3", by half the distance to the next value."""
-    program = constraint.formula.program
+def _names(space: Space) -> list[str]:
+    """All that a formula may name."""
+    return list(dict.fromkeys([*_aliases(space), *Terms(space).names]))
+
+
+def _function(space: Space, text: str, inequality: bool) -> FormulaFunction:
+    terms = Terms(space)
+    terms.refuse_bare_choices(text)
+    return FormulaFunction(parse(text, _names(space), inequality=inequality), terms, _aliases(space))
+
+
+def _objective_labels(count: int) -> list[str]:
+    if count == 1:
+        return ["Objective"]
+    return [f"Objective {i + 1}" for i in range(count)]
+
+
+@contextmanager
+def _errors_begin_with(label: str) -> Iterator[None]:
+    try:
+        yield
+    except FormulaError as error:
+        error.args = (f"{label}: {error}",)
+        raise
+
+
+def _made_strict(constraint: FormulaFunction, text: str, space: Space) -> FormulaFunction:
+    """Let n = 3 break "n < 3", where n has steps or levels and so can meet the limit exactly.
+
+    There g would be 0, which is feasible. It is raised to half the distance to the next value.
+    """
     columns = constraint.aliases | {name: j for name, (j, _) in constraint.terms.columns.items()}
-    for link in parse_comparisons(constraint.text, names):
-        used = {columns[name] for name in link.difference.variables if name in columns}
-        if link.relation == "<" and used and used <= set(space.discrete.tolist()):
-            sizes = np.abs(replace(constraint, formula=link.difference)(space.from_unit(space.sample).T))
-            rounding = ROUNDING * np.max(sizes, where=np.isfinite(sizes), initial=0)
-            gap = np.min(sizes, where=sizes > rounding, initial=1)
-            program += (*link.difference.program, (partial(_raised_at_zero, rounding, gap / 2), 2))
-    return replace(constraint, formula=Formula(constraint.text, program))
+    program = constraint.formula.program
+    for comparison in parse_comparisons(text, _names(space)):
+        used = {columns[name] for name in comparison.difference.variables if name in columns}
+        if comparison.relation != "<" or not used or not used <= set(space.discrete.tolist()):
+            continue
+        difference = replace(constraint, formula=comparison.difference)
+        sizes = np.abs(difference(space.from_unit(space.sample).T))
+        rounding = ROUNDING * np.max(sizes, where=np.isfinite(sizes), initial=0)
+        gap = np.min(sizes, where=sizes > rounding, initial=1)
+        # A program is in postfix order: this appends the difference, and then a call with the last two values.
+        program += (*comparison.difference.program, (partial(_raised_at_zero, rounding, gap / 2), 2))
+    return replace(constraint, formula=Formula(text, program))
 
 
 def _raised_at_zero(rounding: float, least: float, violation: Any, difference: Any) -> Any:

@@ -1,9 +1,10 @@
-"""What is optimised: an objective, constraints and bounds."""
+"""What is optimised: a space of designs, and a purpose for each outcome."""
 
 import zlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import FrozenInstanceError, replace
+from dataclasses import FrozenInstanceError
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -17,21 +18,25 @@ from ..support.checks import (
     brief,
     constraint_values,
     designs,
+    floats,
     frozen,
     instance,
     integer,
     number,
     one_design,
+    one_of,
     texts,
 )
 from ..support.display import Displayable
-from ..support.wording import objective_symbols, symbols
 from .about import About
-from .formula_functions import formula_functions
-from .outcomes import Function, Outcome, Response, call
+from .calling import Function, number_from
+from .formula_functions import Goal, constraint_functions, objective_functions, read_goals
+from .outcomes import Response, read_targets
 from .quantities import Quantities
+from .results import Result
 from .statements import read_rules, read_statements
-from .targets import read_targets
+
+numbered = Quantities.numbered  # MOVING
 
 
 class Problem(Displayable):
@@ -42,11 +47,18 @@ class Problem(Displayable):
     f : callable
         Takes a design of shape (d,) and returns a number. NaN, infinity or an exception marks the
         evaluation as failed. A list of two to four such functions gives several objectives, f1, f2, ...
-    bounds : sequence of (lower, upper)
-    constraints : sequence of callables like `f`
+    bounds : sequence of d pairs (lower, upper)
+    constraints : sequence of m callables like `f`
+        A design is feasible where each is at most `tolerance`.
     tolerance : float
     names : sequence of str, optional
         The variables' names, x1, x2, ... by default.
+
+    See Also
+    --------
+    Problem.from_formulas : The same from text.
+    Problem.over, Problem.among : Variables and outcomes by name, with steps, levels, known rules and targets.
+    Problem.external : A problem that is evaluated elsewhere.
 
     Examples
     --------
@@ -54,11 +66,13 @@ class Problem(Displayable):
     2.25
     """
 
+    # The parts, which only egoscope's own code needs. `of` and `having` take them as keywords.
+    quantities: Quantities  # the space, and what each outcome is for
     tolerance: float
     about: About
-    recipe: dict[str, Any]  # what a run file needs to build it again
+    recipe: dict[str, Any]  # how it was stated, from which a file can build it again
     functions: tuple[Function, ...] = ()  # of a design: one for each objective, and then for each constraint
-    simulator: Callable[[Row], Any] | None = None  # or one of a row, for them all
+    simulator: Callable[[Row], Any] | None = None  # or else one function, from a row to all of its outcomes
     cheap: bool = False  # the functions are arithmetic that also takes (d, n) arrays, so it can be drawn
     noise: float = 0.0
     noise_seed: int = 0
@@ -82,7 +96,7 @@ class Problem(Displayable):
             raise ValueError(f"f must be a function, not {brief(f)}. For text, use Problem.from_formulas.")
         if not isinstance(constraints, list | tuple) or not all(map(callable, constraints)):
             raise ValueError(f"constraints must be a list of functions, not {brief(constraints)}.")
-        quantities = numbered(Space.bounded(bounds, names), [False] * len(goals), len(constraints))
+        quantities = Quantities.numbered(Space.bounded(bounds, names), [False] * len(goals), len(constraints))
         self._fill(quantities, tolerance, functions=(*goals, *constraints), recipe={"kind": "python"})
 
     @classmethod
@@ -93,13 +107,21 @@ class Problem(Displayable):
         return problem
 
     def _fill(self, quantities: Quantities, tolerance: float, **parts: Any) -> None:
-        defaults = {"about": About(), "recipe": {"kind": "external"}}
-        vars(self).update(defaults | parts, _quantities=quantities, tolerance=number(tolerance, "tolerance", 0))
+        own = vars(self)  # written directly, as __setattr__ refuses everything
+        own.update(quantities=quantities, about=About(), recipe={"kind": "external"})
+        own.update(parts, tolerance=number(tolerance, "tolerance", 0))
 
     def having(self, **parts: Any) -> "Problem":
-        """A copy with other parts."""
-        own = dict(vars(self))
-        return self.of(**{"quantities": own.pop("_quantities")} | own | parts)
+        """A copy with other parts, as in `problem.having(tolerance=0.01)`."""
+        for name in parts:
+            one_of(name, Problem.__annotations__, "part of a problem:")
+        return self.of(**(vars(self) | parts))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise FrozenInstanceError(f"A Problem never changes, so {name} cannot be set. Build another one.")
+
+    def __delattr__(self, name: str) -> None:
+        raise FrozenInstanceError(f"A Problem never changes, so {name} cannot be deleted.")
 
     @classmethod
     def from_formulas(
@@ -116,20 +138,29 @@ class Problem(Displayable):
     ) -> "Problem":
         """A problem from text, such as "x^2 + ln(y)" and "x + y <= 3".
 
-        Variables are x1, x2, ..., or x, y, z, or `names`; `bounds` may also map names to pairs, or as in `over`.
-        A constraint without a comparison means "<= 0". With `maximise`, or an objective that starts with
-        that word, f is minus the formula. `constraints` are modelled, while `rules` are known and never broken.
-        A list, such as ["max x * y", "min x + y"], gives several objectives. `candidates` is as in `over`.
+        Parameters
+        ----------
+        objective : str or list of str
+            It is minimised, unless it starts with "max" or "maximise". A list, such as ["max x * y", "min x + y"],
+            gives several objectives.
+        bounds : sequence of (lower, upper), or mapping
+            A mapping gives each variable's name, with its pair or as in `over`.
+        constraints : list of str
+            They are modelled. One without a comparison means "<= 0".
+        tolerance : float
+            By how much a constraint may be exceeded.
+        names : sequence of str, optional
+            The variables' names. By default they are x1, x2, ..., and up to three are also x, y and z.
+        maximise : bool
+            Whether to maximise an objective that states no direction. Then f is minus the formula.
+        rules : list of str
+            Constraints that are known, and so are never broken.
+        candidates : rows or data frame, optional
+            Suggest only these.
         """
         space = Space.bounded(bounds, names)
-        goals, others = formula_functions(space, objective, constraints, maximise)
-        space = space.restricted(read_rules(space, rules), _pool(space, candidates))
-        stated = [f"{'max' if goal.sign < 0 else 'min'} {goal.text}" for goal in goals]
-        recipe = {"objective": stated if len(goals) > 1 else goals[0].text, "constraints": list(constraints)}
-        quantities = numbered(space, [goal.sign < 0 for goal in goals], len(others))
-        return cls.of(
-            quantities, tolerance, functions=(*goals, *others), cheap=True, recipe={"kind": "formulas"} | recipe
-        )
+        goals = read_goals(space, objective, maximise)
+        return formula_problem(space, goals, constraints, tolerance, rules, candidates)
 
     @classmethod
     def over(
@@ -159,6 +190,8 @@ class Problem(Displayable):
         constraints : list of str
             One of variables alone, such as "a + b = 1", is a known rule and is never broken. One that names
             an outcome, such as "purity >= 0.95", is modelled.
+        tolerance : float
+            By how much a modelled constraint may be exceeded.
         outcomes : list of str
             Names that the constraints use and that would read as formulas, such as "in/out".
         candidates : rows or data frame, optional
@@ -173,18 +206,26 @@ class Problem(Displayable):
         15.0
         """
         instance(evaluate, Callable, "evaluate", "a function of a row", optional=True)
-        space, targets = Space.declare(variables), read_targets(target)
-        objectives = _objectives(minimise, maximise, [one.outcome for one in targets])
-        named = [*(one.name for one in objectives), *texts(outcomes, "outcomes")]
-        objectives = (*objectives[: len(objectives) - len(targets)], *(Response(one.name) for one in targets))
-        for name in space.declared.keys() & named:
-            raise ValueError(f"{brief(name)} cannot be both an outcome and a variable.")
-        rules, modelled, derived = read_statements(space, constraints, named)
-        space = space.restricted(rules, _pool(space, candidates))
-        quantities = Quantities(space, objectives, tuple(modelled), {**derived, **{one.name: one for one in targets}})
+        space = Space.declare(variables)
+        targets = read_targets(target)
+        plain_objectives = _named_objectives(minimise, maximise, [one.outcome for one in targets])
+        named = [one.name for one in plain_objectives] + [one.outcome for one in targets] + texts(outcomes, "outcomes")
+        for name in named:
+            if name in space.declared:
+                raise ValueError(f"{brief(name)} cannot be both an outcome and a variable.")
+
+        statements = read_statements(space, constraints, named)
+        quantities = Quantities(
+            space=space.restricted(statements.rules, _pool(space, candidates)),
+            objectives=(*plain_objectives, *(Response(one.name) for one in targets)),
+            limits=tuple(statements.constraints),
+            derived={**statements.derived, **{one.name: one for one in targets}},
+        )
         recipe: dict[str, Any] = {"kind": "external" if evaluate is None else "python", "statements": list(constraints)}
-        recipe |= {"outcomes": list(outcomes)} if outcomes else {}
-        recipe |= {"targets": [[one.outcome, one.value] for one in targets]} if targets else {}
+        if outcomes:
+            recipe["outcomes"] = list(outcomes)
+        if targets:
+            recipe["targets"] = [[one.outcome, one.value] for one in targets]
         return cls.of(quantities, tolerance, simulator=evaluate, recipe=recipe)
 
     @classmethod
@@ -205,15 +246,19 @@ class Problem(Displayable):
         Each column is a variable, unless it is an objective, one of `outcomes`, or a text that differs in every row.
         """
         aimed = [one.outcome for one in read_targets(target)]
-        columns, named = columns_of(rows), [one.name for one in _objectives(minimise, maximise, aimed)]
-        variables = variables_of(columns, named + texts(outcomes, "outcomes"))
-        goals: dict[str, Any] = {
-            "minimise": minimise,
-            "maximise": maximise,
-            "target": target,
-            "constraints": constraints,
-        }
-        return cls.over(variables, evaluate, **goals, tolerance=tolerance, outcomes=outcomes, candidates=columns)
+        objectives = [one.name for one in _named_objectives(minimise, maximise, aimed)]
+        columns = columns_of(rows)
+        return cls.over(
+            variables_of(columns, objectives + aimed + texts(outcomes, "outcomes")),
+            evaluate,
+            minimise=minimise,
+            maximise=maximise,
+            constraints=constraints,
+            tolerance=tolerance,
+            outcomes=outcomes,
+            candidates=columns,
+            target=target,
+        )
 
     @classmethod
     def external(
@@ -227,9 +272,10 @@ class Problem(Displayable):
     ) -> "Problem":
         """A problem that is evaluated elsewhere: get designs with `Run.ask`, report with `Run.tell`.
 
+        `bounds`, `tolerance` and `names` are those of `Problem`, and `n_constraints` is the number of columns of g.
         `maximise` only records that the f told to the run is minus the quantity of interest.
         """
-        return cls.of(numbered(Space.bounded(bounds, names), [maximise], n_constraints), tolerance)
+        return cls.of(Quantities.numbered(Space.bounded(bounds, names), [maximise], n_constraints), tolerance)
 
     def noisy(self, noise: float, seed: int = 0) -> "Problem":
         """A copy in which each objective has normal noise of this standard deviation.
@@ -243,20 +289,18 @@ class Problem(Displayable):
         )
 
     @property
-    def quantities(self) -> Quantities:
-        """The space, and what each outcome is for."""
-        return vars(self)["_quantities"]
-
-    @property
     def space(self) -> Space:
+        """Where one may look: the variables, with any known rules and pool."""
         return self.quantities.space
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the d variables, in the order of the columns of x."""
         return self.space.names
 
     @property
     def objectives(self) -> tuple[Response, ...]:
+        """Each objective's name and sign, in the order of the columns of `run.f`."""
         return self.quantities.objectives
 
     @property
@@ -278,18 +322,22 @@ class Problem(Displayable):
 
     @property
     def constraints(self) -> tuple[Function, ...]:
+        """Each g as a function of a design; empty if the problem was not stated so."""
         return self.functions[len(self.objectives) :]
 
     @property
     def d(self) -> int:
+        """The number of variables."""
         return self.space.d
 
     @property
     def bounds(self) -> Array:
+        """Each variable's lower and upper bound, shape (d, 2)."""
         return self.space.pairs
 
     @property
     def name(self) -> str:
+        """Its name in the catalogue, or else its kind: "formulas", "python" or "external"."""
         return str(self.recipe.get("name", self.recipe["kind"]))
 
     @property
@@ -304,50 +352,73 @@ class Problem(Displayable):
 
     @property
     def maximise(self) -> bool:
+        """Whether the user's first objective is maximised."""
         return self.sign < 0
 
     @property
     def n_constraints(self) -> int:
+        """The number of modelled constraints, m. Known rules do not count."""
         return len(self.limits)
 
     def require_function(self) -> Function:
+        """The function `f`. It raises, saying why, if the problem cannot be evaluated here."""
         if self.f is None:
             raise ValueError(self.unavailable)
         return self.f
 
-    def evaluate(self, x: Any, repeat: int = 0) -> Outcome:
-        """Evaluate one design of shape (d,). `repeat` counts its earlier evaluations, for `noisy` problems."""
+    def evaluate(self, x: Any, repeat: int = 0) -> Result:
+        """Evaluate one design.
+
+        Parameters
+        ----------
+        x : (d,) array
+        repeat : int
+            How often it was evaluated before. For a `noisy` problem, each repeat has other noise.
+
+        Returns
+        -------
+        Result
+            With `f` and `g`, and the outcomes by name in `measured`. If it `failed`, its `error` says why.
+        """
         self.require_function()
-        x = self.space.as_evaluated(one_design(x, self.d))
-        outcome = self._outcome(x)
-        if not self.noise:
-            return outcome
-        draws = np.random.default_rng([self.noise_seed, zlib.crc32(x.tobytes())])
-        shape = 1 + integer(repeat, "repeat", 0, limits.RESULTS), len(self.objectives)
-        names = [one.name for one in self.objectives]
-        measured = {name: value for name, value in outcome.measured.items() if name not in names}
-        errors = self.noise * draws.normal(size=shape)[-1]
-        objectives = outcome.objectives + errors
-        for j, target in enumerate(self.quantities.targets):
-            if target and not np.isnan(objectives[j]):
-                measured[target.outcome] += float(errors[j])
-                objectives[j] = target(x, measured)
-        return replace(outcome, objectives=objectives, measured=measured)
+        result = self._exact_result(self.space.as_evaluated(one_design(x, self.d)))
+        if self.noise:
+            return self._with_noise(result, integer(repeat, "repeat", 0, limits.RESULTS))
+        return result
 
     def _first_objective(self, x: Array) -> float:
-        return self._outcome(x).f
+        return self._exact_result(x).f
 
-    def _outcome(self, x: Array) -> Outcome:
+    def _exact_result(self, x: Array) -> Result:
         if self.simulator is not None:
             return self.quantities.evaluate(self.simulator, x)
-        k, labelled = len(self.objectives), list(zip(self.quantities.columns, self.functions, strict=True))
-        answers = [call(one.name, function, x) for one, function in labelled[:k]]
-        answers += [call(one.name, function, x, constraint_values) for one, function in labelled[k:]]
-        values = frozen([value for value, _ in answers])
-        return Outcome(values[:k], values[k:], "; ".join(error for _, error in answers if error))
+        values = []
+        errors = []
+        for column, (response, function) in enumerate(zip(self.quantities.columns, self.functions, strict=True)):
+            check = floats if column < len(self.objectives) else constraint_values
+            value, error = number_from(response.name, function, x, check)
+            values.append(value)
+            errors.append(error)
+        return self.quantities.from_values(x, values, error="; ".join(filter(None, errors)))
+
+    def _with_noise(self, exact: Result, repeat: int) -> Result:
+        """Each design has its own stream of random numbers, of which each repeat takes the next row."""
+        stream = np.random.default_rng([self.noise_seed, zlib.crc32(exact.x.tobytes())])
+        noise = self.noise * stream.normal(size=(1 + repeat, len(self.objectives)))[-1]
+        objectives = exact.objectives + noise
+        measured: dict[str, Any] = dict(exact.measured)
+        for j, (response, target) in enumerate(zip_longest(self.objectives, self.quantities.targets)):
+            if np.isnan(objectives[j]):
+                continue
+            if target:  # it is the outcome that is noisy, and not its distance from the target
+                measured[target.outcome] += float(noise[j])
+                objectives[j] = target(exact.x, measured)
+            else:
+                measured[response.name] = float(response.outward(objectives[j]))
+        return exact.changed(objectives=frozen(objectives), measured=measured)
 
     def truth(self, x: Array) -> tuple[Array, Array]:
-        """Noise-free f, shape (n,), and g, shape (n, m), of a cheap problem at many designs."""
+        """Noise-free f, shape (n,), and g, shape (n, m), of a cheap problem at designs of shape (n, d)."""
         values = self._on_grid((self.require_function(), *self.constraints), x)
         return values[0], values[1:].T
 
@@ -360,7 +431,7 @@ class Problem(Displayable):
             raise ValueError("Only catalogue and formula problems can be evaluated on a grid.")
         x = self.space.as_evaluated(designs(x, self.d))
         with np.errstate(all="ignore"):
-            rows = [np.broadcast_to(h(x.T), len(x)) for h in functions]
+            rows = [np.broadcast_to(function(x.T), len(x)) for function in functions]
         return np.where(np.abs(rows) < limits.MAGNITUDE, rows, np.nan)
 
     def __copy__(self) -> "Problem":
@@ -375,32 +446,33 @@ class Problem(Displayable):
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {self.d} variable(s), {self.n_constraints} constraint(s)>"
 
-    # The rest is how earlier releases spoke of it.
-
-    box = space
-
-    @property
-    def responses(self) -> tuple[Response, ...]:
-        return self.objectives[0], *self.limits
-
-    @property
-    def more(self) -> tuple[Response, ...]:
-        return self.objectives[1:]
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        """Only the variables' names and attributes of the user's own can be set, as they change no result."""
-        if not (hasattr(Problem, name) or name in Problem.__annotations__ or name.startswith("_")):
-            vars(self)[name] = value
-            return
-        if name != "names":
-            raise FrozenInstanceError(f"A Problem never changes. For a copy, use problem.having({name}=...).")
-        if not self.space.is_box or len(self.space.logs):
-            raise ValueError("Only the variables of a plain box can be renamed.")
-        vars(self)["_quantities"] = replace(self.quantities, space=Space.bounded(self.bounds, value))
+    box = space  # MOVING
 
 
 def check_problem(problem: Any, *, optional: bool = False) -> None:
+    """Raise unless the argument `problem` is a Problem, or is None and `optional`."""
     instance(problem, Problem, "problem", "a Problem, such as get_problem('branin')", optional=optional)
+
+
+def formula_problem(
+    space: Space,
+    goals: Sequence[Goal],
+    constraints: Sequence[str],
+    tolerance: float,
+    rules: Sequence[str],
+    candidates: Any,
+) -> Problem:
+    """`Problem.from_formulas`, for objectives whose formulas and directions are already apart."""
+    functions = (*objective_functions(space, goals), *constraint_functions(space, constraints))
+    allowed = space.restricted(read_rules(space, rules), _pool(space, candidates))
+    quantities = Quantities.numbered(allowed, [goal.maximise for goal in goals], len(constraints))
+    recipe = {
+        "kind": "formulas",
+        "formulas": [goal.formula for goal in goals],
+        "objective": [goal.text for goal in goals] if len(goals) > 1 else goals[0].formula,  # as it can be typed again
+        "constraints": list(constraints),
+    }
+    return Problem.of(quantities, tolerance, functions=functions, cheap=True, recipe=recipe)
 
 
 def _pool(space: Space, candidates: Any) -> Pool | None:
@@ -409,25 +481,21 @@ def _pool(space: Space, candidates: Any) -> Pool | None:
     return Pool.of(space, candidates if isinstance(candidates, Columns) else columns_of(candidates))
 
 
-def numbered(space: Space, maximised: Sequence[bool], n_constraints: int) -> Quantities:
-    """Outcomes that have no names of their own: f, or f1, f2, ..., and g1, g2, ..."""
-    count = integer(n_constraints, "The number of constraints", 0, limits.CONSTRAINTS)
-    names = objective_symbols(integer(len(maximised), "The number of objectives", 1, limits.OBJECTIVES))
-    objectives = tuple(Response(name, -1.0 if up else 1.0) for name, up in zip(names, maximised, strict=True))
-    return Quantities(space, objectives, tuple(map(Response, symbols(count)[1:])))
-
-
-def _objectives(minimise: Any, maximise: Any, aimed: Sequence[str]) -> tuple[Response, ...]:
-    objectives = [
-        Response(name, sign)
-        for what, names, sign in (("maximise", maximise, -1.0), ("minimise", minimise, 1.0))
-        for name in ([names] if isinstance(names, str) else texts(() if names is None else names, what))
-    ]
-    objectives += map(Response, texts(aimed, "The names in target"))
-    names = [one.name for one in objectives]
+def _named_objectives(minimise: Any, maximise: Any, aimed: list[str]) -> list[Response]:
+    """The objectives that have no target, the maximised ones first. `aimed` are the outcomes that have one."""
+    objectives = [Response(name, -1.0) for name in _name_list(maximise, "maximise")]
+    objectives += [Response(name, 1.0) for name in _name_list(minimise, "minimise")]
+    names = [one.name for one in objectives] + texts(aimed, "The names in target")
     if len(set(names)) < len(names) or not all(0 < len(name) <= limits.NAME_LENGTH for name in names):
         raise ValueError(
             f"Each objective needs a name of its own, of up to {limits.NAME_LENGTH} characters: {brief(names)}."
         )
-    integer(len(objectives), "The number of objectives", 0, limits.OBJECTIVES)
-    return tuple(objectives) or (Response("f"),)
+    integer(len(names), "The number of objectives", 0, limits.OBJECTIVES)
+    return objectives if names else [Response("f")]
+
+
+def _name_list(names: Any, what: str) -> list[str]:
+    """One name, a list of them, or None, as a list."""
+    if isinstance(names, str):
+        return [names]
+    return texts(() if names is None else names, what)

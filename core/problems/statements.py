@@ -18,30 +18,37 @@ from ..support.checks import Array, brief, integer, texts
 from ..support.lazy import cached_property
 from .outcomes import Response
 
-_SIZING_POINTS = 64
+_SIZING_POINTS = 64  # random designs; enough for the order of magnitude of a rule's two sides
+_LEAST_SIZE = 0.01  # of the sides' usual size, so that a limit near 0 does not make a rule needlessly strict
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """What a formula may name: quantities, fixed numbers, and `solvent[water]`, which is 1 at that level and else 0."""
+    """What a formula may name in a space.
+
+    These are its numeric variables, its fixed numbers, and terms such as `solvent[water]`, which is 1 at that level
+    and 0 at the others.
+    """
 
     grid: Grid
 
     @cached_property
     def columns(self) -> dict[str, tuple[int, int | None]]:
-        """Each term's column of x, and the place of its level if it is one."""
-        grid = self.grid
+        """For each term that varies: its column of x, and the place of its level if it is one."""
         columns: dict[str, tuple[int, int | None]] = {}
-        for j, (name, one) in enumerate(zip(grid.names, grid.variables, strict=True)):
-            if one.ordered:
-                columns[name] = j, None
-            columns |= {f"{name}[{level}]": (j, place) for place, level in enumerate(grid.level_names(j))}
-        return columns | {
-            name.replace("[True]", "[true]").replace("[False]", "[false]"): columns[name] for name in columns
-        }
+        for j, name in enumerate(self.grid.names):
+            if self.grid.variables[j].ordered:
+                columns[name] = (j, None)
+            for place, level in enumerate(self.grid.level_names(j)):
+                columns[f"{name}[{level}]"] = (j, place)
+        for term in list(columns):
+            lower_case = term.replace("[True]", "[true]").replace("[False]", "[false]")
+            columns[lower_case] = columns[term]
+        return columns
 
     @cached_property
     def constants(self) -> dict[str, float]:
+        """The variables that are fixed at a number."""
         return {name: float(value) for name, value in self.grid.declared.items() if is_number(value)}  # type: ignore[arg-type]
 
     @property
@@ -49,113 +56,173 @@ class Terms:
         return [*self.columns, *self.constants]
 
     def values(self, names: Iterable[str], x: Array) -> dict[str, Any]:
-        """Of these terms at one design (d,), or at many as columns (d, n)."""
+        """The values of the terms among `names` at one design, shape (d,), or at many, shape (d, n)."""
         values: dict[str, Any] = dict(self.constants)
         for name in self.columns.keys() & names:
             j, place = self.columns[name]
-            values[name] = x[j] if place is None else 1.0 * (np.rint(x[j]) == place)
+            if place is None:
+                values[name] = x[j]
+            else:
+                values[name] = 1.0 * (np.rint(x[j]) == place)
         return values
 
     def refuse_bare_choices(self, text: str) -> None:
+        """Raise if the formula `text` computes with a variable that is no number, such as `solvent`."""
         for name in unknown_names(text, self.names):
-            if name in self.grid.declared:
-                levels = self.grid.level_names(self.grid.names.index(name)) if name in self.grid.names else []
-                hint = f" Write {name}[{levels[0]}], which is 1 at that level and 0 at the others." if levels else ""
-                raise FormulaError(f"{brief(name)} is not a number, so a formula cannot use it.{hint}")
+            if name not in self.grid.declared:
+                continue
+            message = f"{brief(name)} is not a number, so a formula cannot use it."
+            if name in self.grid.names:
+                first_level = self.grid.level_names(self.grid.names.index(name))[0]
+                message += f" Write {name}[{first_level}], which is 1 at that level and 0 at the others."
+            raise FormulaError(message)
 
 
 @dataclass(frozen=True, eq=False)
-class _Excess:
+class _AtDesigns:
+    """A formula of the variables as a function from designs, shape (n, d), to values, shape (n,)."""
+
     terms: Terms
     formula: Formula
 
     def __call__(self, x: Array) -> Array:
-        return np.broadcast_to(self.formula(self.terms.values(self.formula.variables, x.T)), len(x))
+        values = self.formula(self.terms.values(self.formula.variables, x.T))
+        return np.broadcast_to(values, len(x))
 
 
 @dataclass(frozen=True, eq=False)
 class Derived:
-    """A quantity that is worked out from outcomes, and perhaps variables."""
+    """A quantity that is worked out from outcomes and perhaps variables, such as "mass / span"."""
 
     terms: Terms
     formula: Formula
 
-    @property
+    @cached_property
     def outcomes(self) -> list[str]:
-        return sorted(self.formula.variables - {*self.terms.names})
+        """The outcomes that it depends on."""
+        return sorted(self.formula.variables - set(self.terms.names))
 
     def __call__(self, x: Array, measured: Mapping[str, float]) -> float:
+        """Its value at the design `x`, shape (d,); NaN if an outcome that it depends on is NaN."""
+        if any(math.isnan(measured[name]) for name in self.outcomes):
+            return math.nan
         return float(self.formula({**measured, **self.terms.values(self.formula.variables, x)}))
+
+    def standard_error(self, x: Array, measured: Mapping[str, float], sem: Mapping[str, float]) -> float:
+        """Its standard error, from those of the outcomes in `sem`; NaN if none of its own is among them.
+
+        Each outcome is moved by its error, and the changes that follow are added in squares, as independent errors are.
+        """
+        if not sem.keys() & self.outcomes:
+            return math.nan
+        value = self(x, measured)
+        changes = [self(x, {**measured, name: measured[name] + error}) - value for name, error in sem.items()]
+        size = math.hypot(*changes)
+        return size if size < limits.MAGNITUDE else math.nan
 
 
 class Statements(NamedTuple):
+    """Stated constraints, sorted into those that are known and those that are modelled."""
+
     rules: list[Rule]
     constraints: list[Response]
     derived: dict[str, Derived]  # by the name of its response
 
 
 def read_rules(grid: Grid, stated: Any) -> list[Rule]:
-    """Statements that may name variables only."""
+    """The known rules of a list of texts that may name only variables."""
     return read_statements(grid, stated, None).rules
 
 
 def read_statements(grid: Grid, stated: Any, outcomes: Sequence[str] | None) -> Statements:
-    """Any name that is neither a variable nor one of `outcomes` is a further outcome."""
-    what, terms = "Rule" if outcomes is None else "Constraint", Terms(grid)
-    stated, found = texts(stated, f"{what.lower()}s"), Statements([], [], {})
-    integer(len(stated), f"The number of {what.lower()}s", 0, limits.RULES + limits.CONSTRAINTS)
+    """Read a list of texts such as "a + b = 1" and "purity >= 0.95".
+
+    A name that is neither a variable of `grid` nor one of `outcomes` is a further outcome. If `outcomes` is None, such a
+    name is refused.
+    """
+    kind = "rule" if outcomes is None else "constraint"
+    stated = texts(stated, f"{kind}s")
+    integer(len(stated), f"The number of {kind}s", 0, limits.RULES + limits.CONSTRAINTS)
+    terms = Terms(grid)
+    found = Statements([], [], {})
     for number, text in enumerate(stated, start=1):
         try:
-            terms.refuse_bare_choices(text)
-            names = [*terms.names, *(outcomes or ())]
-            further = [] if outcomes is None else unknown_names(text, names)
-            for name in further:
-                if plain_name(name) in map(plain_name, grid.declared) and f"`{name}`" not in text:
-                    message = f"In {brief(text)}, {name} is taken for an outcome, though a variable is spelt alike."
-                    warnings.warn(message, stacklevel=3)
-            for link in parse_comparisons(text, names + further):
-                if link.difference.variables <= {*terms.names}:
-                    found.rules.append(_rule(terms, text, link))
+            for comparison in _comparisons(terms, text, outcomes):
+                if comparison.difference.variables <= set(terms.names):
+                    found.rules.append(_rule(terms, text, comparison))
                 else:
-                    _add_constraint(terms, link, found)
+                    _add_constraint(terms, comparison, found)
         except FormulaError as error:
-            error.args = (f"{what} {number}: {error}",)
+            error.args = (f"{kind.capitalize()} {number}: {error}",)
             raise
     integer(len(found.rules), "The number of known rules", 0, limits.RULES)
     integer(len(found.constraints), "The number of constraints", 0, limits.CONSTRAINTS)
     return found
 
 
-def _rule(terms: Terms, text: str, link: Relation) -> Rule:
-    difference, grid = link.difference, terms.grid
-    columns = tuple(sorted({terms.columns[name][0] for name in difference.variables if name in terms.columns}))
-    # A side that is a number gives the size. Otherwise the sides' usual values over the box do.
+def _comparisons(terms: Terms, text: str, outcomes: Sequence[str] | None) -> Iterable[Relation]:
+    """The comparisons in one statement: "1 <= y <= 2" has two."""
+    terms.refuse_bare_choices(text)
+    if outcomes is None:
+        return parse_comparisons(text, terms.names)
+    known = [*terms.names, *outcomes]
+    further = unknown_names(text, known)
+    for name in further:
+        is_like_a_variable = plain_name(name) in map(plain_name, terms.grid.declared)
+        if is_like_a_variable and f"`{name}`" not in text:
+            message = f"In {brief(text)}, {name} is taken for an outcome, though a variable is spelt alike."
+            warnings.warn(message, stacklevel=4)
+    return parse_comparisons(text, known + further)
+
+
+def _rule(terms: Terms, text: str, comparison: Relation) -> Rule:
+    used = comparison.difference.variables & terms.columns.keys()
+    columns = tuple(sorted({terms.columns[name][0] for name in used}))
+    excess = _AtDesigns(terms, comparison.difference)
+    return Rule(text, comparison.relation, excess, columns, _size(terms, comparison) or 1.0)
+
+
+def _size(terms: Terms, comparison: Relation) -> float:
+    """The scale on which a rule's excess is judged: a side that is a number, or else the sides' usual values."""
+    grid = terms.grid
     x = grid.from_unit(np.random.default_rng(0).random((_SIZING_POINTS, grid.d)))
-    sides = [np.abs(_Excess(terms, side)(x)) for side in (link.left, link.right)]
-    usual = [float(np.median(side[np.isfinite(side)])) for side in sides if np.isfinite(side).any()]
-    stated = [float(side[0]) for side in sides if 0 < side.min() == side.max() < np.inf]
-    size = max(stated[0], 1e-2 * max(usual)) if stated else max(usual, default=0.0)
-    return Rule(text, link.relation, _Excess(terms, difference), columns, size or 1.0)
+    sides = [np.abs(_AtDesigns(terms, side)(x)) for side in (comparison.left, comparison.right)]
+    medians = [float(np.median(side[np.isfinite(side)])) for side in sides if np.isfinite(side).any()]
+    usual = max(medians, default=0.0)
+    for side in sides:
+        is_a_number = 0 < side.min() == side.max() < np.inf
+        if is_a_number:
+            return max(float(side[0]), _LEAST_SIZE * usual)
+    return usual
 
 
-def _add_constraint(terms: Terms, link: Relation, found: Statements) -> None:
-    if link.relation in ("=", "!="):
-        name = brief(min(link.difference.variables - {*terms.names}))
+def _add_constraint(terms: Terms, comparison: Relation, found: Statements) -> None:
+    """Add a comparison that names an outcome, which the parser has turned so that left <= right."""
+    if comparison.relation in ("=", "!="):
+        name = brief(min(comparison.difference.variables - set(terms.names)))
         raise FormulaError(
             f"{name} is not a variable, so it is taken for an outcome, and no outcome can be hit exactly. "
             "Check its spelling, or allow it a range."
         )
-    if not link.right.variables:
-        quantity, sign, limit = link.left, 1.0, float(link.right({}))
-    elif not link.left.variables:
-        quantity, sign, limit = link.right, -1.0, float(link.left({}))
+    sign = 1.0
+    if not comparison.right.variables:  # an upper limit
+        quantity = comparison.left
+        limit = float(comparison.right({}))
+    elif not comparison.left.variables:  # a lower limit
+        quantity = comparison.right
+        limit = float(comparison.left({}))
+        sign = -1.0
     else:
-        quantity, sign, limit = link.difference, 1.0, 0.0
+        quantity = comparison.difference
+        limit = 0.0
     if not abs(limit) < limits.MAGNITUDE:
         raise FormulaError("Its limit is not a finite number.")
-    if link.relation == "<":  # a result that equals the limit does not meet it
+    if comparison.relation == "<":  # a result that equals the limit does not meet it
         limit = math.nextafter(limit, -sign * math.inf)
-    name = quantity.program[0] if len(quantity.program) == 1 else quantity.text
-    if len(quantity.program) > 1:
-        found.derived[name] = Derived(terms, quantity)
-    found.constraints.append(Response(name, sign, limit))
+
+    is_one_name = len(quantity.program) == 1
+    if is_one_name:
+        found.constraints.append(Response(quantity.program[0], sign, limit))
+    else:
+        found.constraints.append(Response(quantity.text, sign, limit))
+        found.derived[quantity.text] = Derived(terms, quantity)

@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.outcomes import Outcome
 from ..problems.problem import Problem
+from ..problems.quantities import REPORTED_AS_FAILED
+from ..problems.results import Result
 from ..search.design import Small
 from ..support import limits
 from ..support.checks import Array, constraint_values, designs, floats, frozen, integer
 
 
 def checked_initial(problem: Problem, initial: Any) -> int | Array:
+    """The argument `initial` of `Run`, as a number of designs or as the designs, shape (n, d)."""
     if isinstance(initial, Small) or (isinstance(initial, str) and initial == "small"):
         return Small.of(problem.space, len(problem.objectives))
     if isinstance(initial, numbers.Number | str):
@@ -22,11 +24,13 @@ def checked_initial(problem: Problem, initial: Any) -> int | Array:
         initial = [problem.space.design(row) for row in initial]
     x = designs(initial, problem.d, "initial")
     integer(len(x), "The number of initial designs", 0, limits.EVALUATIONS)
-    outside = ((x < problem.box.lower) | (x > problem.box.upper)).any(axis=1)
+    outside = ((x < problem.space.lower) | (x > problem.space.upper)).any(axis=1)
     if outside.any():
         raise ValueError(f"Initial design {outside.argmax() + 1}, {x[outside][0].tolist()}, is outside the bounds.")
     x = problem.space.within_reach(x)
-    if not (allowed := problem.space.allows(x) & (problem.space.as_evaluated(x) == x).all(axis=1)).all():
+    is_on_the_steps = (problem.space.as_evaluated(x) == x).all(axis=1)
+    allowed = problem.space.allows(x) & is_on_the_steps
+    if not allowed.all():
         raise ValueError(
             f"Initial design {allowed.argmin() + 1}, {x[~allowed][0].tolist()}, breaks a rule or misses a step."
         )
@@ -39,38 +43,54 @@ def initial_argument(initial: int | Array) -> Any:
 
 
 def check_count(x: Array) -> None:
-    """Replicates cost little, so only different designs count towards the lower limit."""
+    """Raise if a run cannot hold results at all these designs.
+
+    Replicates cost little, so only different designs count towards the lower limit.
+    """
     integer(len(x), "The number of results", 0, limits.RESULTS)
     integer(len(set(map(bytes, x))), "The number of evaluations, not counting replicates,", 0, limits.EVALUATIONS)
 
 
-def checked_outcomes(problem: Problem, n: int, f: Any, g: Any, sem: Any = None) -> tuple[Outcome, ...]:
+def told_results(problem: Problem, x: Array, f: Any, g: Any, sem: Any = None) -> tuple[Result, ...]:
+    """The rows for the arrays that `Run.tell` takes, at checked designs `x` of shape (n, d)."""
     if problem.quantities.targets:
         raise ValueError("A distance from a target does not say on which side a result lies. Use record(), by name.")
-    m, k, f = problem.n_constraints, len(problem.objectives), floats(f, "f")
-    if f.shape != (n, k) and not (f.ndim < 2 and f.size == n * k and min(n, k) <= 1):
+    n = len(x)
+    k = len(problem.objectives)
+    m = problem.n_constraints
+    f = floats(f, "f")
+    if not _fits(f, n, k):
         wanted = f"({n},), one value per design" if k == 1 else f"({n}, {k}), one value per design and objective"
         raise ValueError(f"f must have shape {wanted}, not {f.shape}.")
-    if g is None and m and np.isfinite(f).any():
-        raise ValueError(f"The problem has {m} constraint(s), so tell() needs g of shape ({n}, {m}).")
-    g = np.full((n, m), np.nan) if g is None else constraint_values(g, "g")
-    if g.shape != (n, m) and not (g.ndim < 2 and g.size == n * m and min(n, m) <= 1):
-        raise ValueError(f"g must have shape ({n}, {m}), one value per design and constraint, not {g.shape}.")
-    table = np.column_stack([f.reshape(n, k), g.reshape(n, m)])
-    table = np.where(np.abs(table) < limits.MAGNITUDE, table, np.nan)
-    errors = _checked_errors(sem, n, k + m)
-    return tuple(
-        Outcome(row[:k], row[k:], "reported as failed" if np.isnan(row).any() else "", own)
-        for row, own in zip(frozen(table), errors, strict=True)
-    )
+    told = f.reshape(n, k)
+    if g is not None:
+        g = constraint_values(g, "g")
+        if not _fits(g, n, m):
+            raise ValueError(f"g must have shape ({n}, {m}), one value per design and constraint, not {g.shape}.")
+        told = np.hstack([told, g.reshape(n, m)])
+
+    is_a_number = np.abs(told) < limits.MAGNITUDE
+    values = np.full((n, k + m), np.nan)  # without g, the constraints were not measured
+    values[:, : told.shape[1]] = np.where(is_a_number, told, np.nan)
+    causes = np.where(is_a_number.all(axis=1), "", REPORTED_AS_FAILED).tolist()
+    return tuple(map(problem.quantities.from_values, x, values, _checked_errors(sem, n, k + m), causes))
+
+
+def _fits(array: Array, rows: int, columns: int) -> bool:
+    """Whether it has this shape. A single row or column may also be given flat."""
+    is_flat = array.ndim < 2 and array.size == rows * columns and min(rows, columns) <= 1
+    return is_flat or array.shape == (rows, columns)
 
 
 def _checked_errors(sem: Any, n: int, width: int) -> Array:
+    """Standard errors of shape (n, width). One column is that of the first objective."""
+    errors = np.full((n, width), np.nan)
     if sem is None:
-        return frozen(np.empty((n, 0)))
-    given, errors = floats(sem, "sem"), np.full((n, width), np.nan)
+        return errors
+    given = floats(sem, "sem")
     if given.shape not in ((), (n,), (n, 1), (n, width)) or ((given < 0) | (given >= limits.MAGNITUDE)).any():
         raise ValueError(f"sem must be standard errors of at least 0, of shape ({n},) or ({n}, {width}).")
-    given = given if given.ndim == 2 else given.reshape(-1, 1)
-    errors[:, : given.shape[-1]] = given
-    return frozen(errors)
+    if given.ndim < 2:
+        given = given.reshape(-1, 1)
+    errors[:, : given.shape[1]] = given
+    return errors

@@ -1,75 +1,106 @@
-"""The calls that repeat a run."""
+"""The calls of `Run`'s methods that repeat a run. An exported script is made of them."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..problems import Problem
-from .history import Round
-from .results import ResultsTable
+from ..problems.evaluations import Evaluations
+from ..problems.results import Result
+from .matching import pending_rows_at
+from .rounds import Round
 from .run import Run
+from .settings import Settings
 
 
 class Call(NamedTuple):
+    """`run.method(*arguments, **keywords)`, with plain values only."""
+
     method: str
     arguments: tuple[Any, ...]
     keywords: dict[str, Any]
+
+
+def calls_that_repeat(run: Run) -> list[Call]:
+    """What to call, in order, on a new run that has this one's first settings, to get its current line.
+
+    A problem that cannot be built again from text is told its recorded results.
+    """
+    told = run.problem.recipe["kind"] in ("external", "python")
+    settings = run.rounds[0].settings if run.rounds else run.settings
+    ids = {row.id: id for id, row in enumerate(run.results)}  # an interrupted batch leaves gaps, which a repeat has not
+    calls: list[Call] = []
+    last_was_whole = False
+    for index, done in enumerate(one.closed() for one in run.rounds):
+        calls += _change_of_settings(settings, done.settings)
+        settings = done.settings
+        if told or done.spelt_out or done.asked:
+            calls += _calls_of_round(run, index, done, told, ids)
+        else:
+            if last_was_whole and calls and calls[-1].method == "until":  # a step that was cut short ends its call
+                calls.pop()
+            calls.append(_call("until", evaluations=len(run.results_before(index + 1).evaluated)))
+        last_was_whole = not done.short(run.initial_size)
+    return calls + _change_of_settings(settings, run.settings)
 
 
 def _call(method: str, *arguments: Any, **keywords: Any) -> Call:
     return Call(method, arguments, keywords)
 
 
-def _results(problem: Problem, done: Round) -> list[Call]:
-    """The lines that report a round's results."""
-    x, outcomes = done.x[: len(done.outcomes)], done.outcomes
-    if "statements" not in problem.recipe:
-        data = ResultsTable.of(problem, [replace(done, dropped=(), settled=())]).data
-        sem = {} if np.isnan(data.standard_errors).all() else {"sem": data.standard_errors.tolist()}
-        f = data.objectives if problem.several else data.f
-        return [_call("tell", x.tolist(), f.tolist(), data.g.tolist(), **sem)]
-    lines = []
-    for design, outcome in zip(x, outcomes, strict=True):
-        errors = problem.quantities.stated_errors(outcome)
-        row, result = problem.space.row(design), problem.quantities.reported(outcome)
-        lines.append(_call("record", row, result, **({"sem": errors} if errors else {})))
-    return lines
+def _change_of_settings(old: Settings, new: Settings) -> list[Call]:
+    if new == old:
+        return []
+    resets = {key: new.options[key] for key in old.chosen if key in new.options}
+    return [_call("branch", None, new.name, **(resets | new.chosen))]
 
 
-def _step(run: Run, index: int, done: Round, told: bool) -> list[Call]:
-    """The lines for a round that `until` alone would not repeat."""
-    space, lines = run.problem.space, []
+def _calls_of_round(run: Run, index: int, done: Round, told: bool, ids: dict[int, int]) -> list[Call]:
+    """The calls for a round that `until` alone would not repeat."""
+    problem = run.problem
+    before = run.results_before(index)
+    dropped = [place for place, row in enumerate(before.evaluated) if row.id in done.dropped]
+    if done.outcomes and not (told or done.asked or done.settled):
+        return [_call("evaluate", done.x.tolist(), replacing=dropped)]
+
+    calls = [_call("bring_back", ids[id]) for id in done.brought_back]
+    calls += [_call("confirm", id=ids[id]) for id in done.confirmed]
+    calls += [_correction(problem, row, ids) for row in done.corrected]
     if done.asked:
-        lines.append(_call("await_rows", [space.row(x) for x in done.x]))
-    if done.settled and not done.outcomes:
-        lines += [_call("withdraw", space.row(run.results_before(index).pending[i].x)) for i in done.settled]
-    if done.outcomes and (told or done.asked or done.settled):
-        lines += _results(run.problem, done)
+        calls.append(_call("await_rows", [problem.space.row(x) for x in done.x]))
+    recorded = [row.id for row in done.outcomes]
+    calls += [_call("leave_out", ids[id]) for id in done.settled if id not in recorded]
+
+    found = [row.id for row in pending_rows_at(before, [row.x for row in done.outcomes]) if row is not None]
+    if not done.asked and found != [id for id in recorded if id in done.settled] and set(recorded) <= set(done.settled):
+        calls += [_correction(problem, row, ids) for row in done.outcomes]  # their designs would find other rows
     elif done.outcomes:
-        return [_call("evaluate", done.x.tolist(), replacing=list(done.dropped))]
-    return [*lines, _call("drop", list(done.dropped))] if done.dropped else lines
+        calls += _reports(problem, done.outcomes)
+    if dropped:
+        calls.append(_call("drop", dropped))
+    return calls
 
 
-def calls_that_repeat(run: Run) -> list[Call]:
-    told = run.problem.recipe["kind"] in ("external", "python")
-    settings = run.rounds[0].settings if run.rounds else run.settings
-    lines: list[Call] = []
-    count, whole = 0, False
-    for index, done in enumerate([*(one.closed() for one in run.rounds), None]):
-        now = done.settings if done else run.settings
-        if now != settings:
-            resets = {key: now.options[key] for key in settings.chosen if key in now.options}
-            lines.append(_call("branch", None, now.name, **resets | now.chosen))
-            settings = now
-        if done is None:
-            break
-        count += len(done.outcomes) - len(done.dropped)
-        if told or done.spelt_out or done.asked:
-            lines += _step(run, index, done, told)
-        else:
-            if whole and lines and lines[-1].method == "until":  # a step that was cut short must end its call
-                lines.pop()
-            lines.append(_call("until", evaluations=count))
-        whole = not done.short(run.initial_size)
-    return lines
+def _reports(problem: Problem, rows: tuple[Result, ...]) -> list[Call]:
+    """`record` for outcomes that have names or were not all measured, and otherwise one `tell`."""
+    data = Evaluations.of(problem, rows)
+    if "statements" in problem.recipe or (data.partial.any() and not problem.about.foreign):
+        return [_call("record", problem.space.row(row.x), _reported(problem, row), **_errors(row)) for row in rows]
+    f = data.objectives if problem.several else data.f
+    errors = {} if np.isnan(data.standard_errors).all() else {"sem": data.standard_errors.tolist()}
+    return [_call("tell", data.x.tolist(), f.tolist(), data.g.tolist(), **errors)]
+
+
+def _correction(problem: Problem, row: Result, ids: dict[int, int]) -> Call:
+    result = [_reported(problem, row)] if row.has_result else []
+    return _call("correct", ids[row.id], *result, row=problem.space.row(row.x), **_errors(row))
+
+
+def _reported(problem: Problem, row: Result) -> dict[str, Any]:
+    """None would report a failure, so an outcome that was only not measured is left out."""
+    unmeasured = [] if row.failed else [name for name in problem.quantities.names if row.measured.get(name) is None]
+    return {name: value for name, value in row.measured.items() if name not in unmeasured}
+
+
+def _errors(row: Result) -> dict[str, Any]:
+    return {"sem": dict(row.sem)} if row.sem else {}

@@ -16,7 +16,6 @@ from ..support.checks import Array, frozen
 from ..support.threads import one_blas_thread
 from ..support.wording import named_values
 from .authorship import Authorship
-from .history import INITIAL
 from .settings import Settings
 from .step import Step
 
@@ -30,9 +29,9 @@ def decide(
     """The step that follows from this situation. `initial` is the user's own initial design, if any."""
     algorithm = settings.algorithm
     if len(x := _initial_designs(now, initial)):
-        picks = [Pick(unit, INITIAL) for unit in now.space.to_unit(x)]
+        picks = [Pick(unit, Role.INITIAL) for unit in now.space.to_unit(x)]
         decision = Decision(picks, emptiness(now.unit), "to fill the box, before any model is fitted")
-        return Step(index, settings, frozen(x), (INITIAL,) * len(x), now, decision, None, problem=problem)
+        return Step(index, settings, frozen(x), (Role.INITIAL,) * len(x), now, decision, None, problem=problem)
     with one_blas_thread():
         cause = now.nothing_to_model
         if algorithm.without_sigma:
@@ -69,7 +68,7 @@ def resized(step: Step, count: int) -> Step:
 def as_saved(step: Step, x: Array, roles: tuple[str, ...]) -> Step:
     """Today's step, if it explains these saved designs. Otherwise one without a criterion, which says so."""
     unit, own = step.situation.space.to_unit(x), step.situation.space.to_unit(step.designs)
-    if INITIAL in roles or (len(own) and gap_to(unit[:1], own)[0] <= _SAME_DESIGN):
+    if Role.INITIAL in roles or (len(own) and gap_to(unit[:1], own)[0] <= _SAME_DESIGN):
         return step
     if step.criterion and len(own) and roles[0] == step.roles[0] and step.criterion.log:
         saved, peak = step.score(np.vstack([x[:1], step.designs[:1]]))

@@ -1,88 +1,159 @@
-"""What happened in a run: rounds of evaluations, in lines that can branch."""
+"""All that a run has done, as one value that never changes. Each change gives a new history."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from ..algorithms.vocabulary import Role
-from ..problems.outcomes import Outcome
+from ..problems import Problem
+from ..problems.results import Result
+from ..problems.results_table import ResultsTable
+from ..support import limits
 from ..support.checks import Array
+from .arguments import check_count
 from .conditions import Conditions
+from .matching import pending_rows_at
+from .replay import Replay
+from .rounds import Line as Line  # MOVING
+from .rounds import Round as Round  # MOVING
 from .settings import Settings
+from .step import Step
 
-INITIAL, YOURS = Role.INITIAL, Role.YOURS
+INITIAL, YOURS = Role.INITIAL, Role.YOURS  # MOVING
+
+
+class NothingLeft(ValueError):
+    """Every design that is allowed has been evaluated or is pending."""
 
 
 @dataclass(frozen=True, eq=False)
-class Round:
-    """One step as it was carried out.
+class History:
+    """The lines of a run, of which `line` is the current one.
 
-    `x` holds the designs that were planned, and `outcomes` the results so far: fewer, if the step was
-    interrupted. `dropped` are rows of the earlier data that the user set aside.
-
-    If `asked` designs were suggested, those without a result are pending, not interrupted. A later round
-    names the pending designs that it records or withdraws in `settled`, by their places among all pending ones.
+    `Run` is the interface for users. egoscope's pages and bridges change a run by giving it another history, so that a
+    change is made whole or not at all. `replay` holds the problem, the seed and the initial design, and works out steps.
     """
 
-    settings: Settings
-    x: Array
-    roles: tuple[str, ...]
-    outcomes: tuple[Outcome, ...] = ()
-    dropped: tuple[int, ...] = ()
-    asked: int = 0
-    settled: tuple[int, ...] = ()
-    inherited: bool = False  # chosen by an earlier form of its method, so that a replay would choose otherwise
-    conditions: Conditions = Conditions()  # noqa: RUF009  (it is immutable)
-    confirmed: tuple[int, ...] = ()  # rows of the earlier data whose results the user stands by
-    corrected: tuple[tuple[int, Array, Outcome | None], ...] = ()  # a row's id, with its new design and result
-    brought_back: tuple[int, ...] = ()  # ids
+    replay: Replay
+    lines: tuple[Line, ...]
+    line: int = 0
 
     @property
-    def finished(self) -> bool:
-        return bool(self.asked) or len(self.outcomes) == len(self.x)
+    def problem(self) -> Problem:
+        return self.replay.problem
 
     @property
-    def manual(self) -> bool:
-        return (
-            bool(self.dropped or self.settled or self.confirmed or self.corrected or self.brought_back)
-            or YOURS in self.roles
-        )
+    def settings(self) -> Settings:
+        """Those of the steps to come."""
+        return self.lines[self.line].settings
 
     @property
-    def spelt_out(self) -> bool:
-        """Whether a link or a script must hold its designs."""
-        return self.manual or self.inherited or bool(self.conditions)
+    def rounds(self) -> tuple[Round, ...]:
+        return self.lines[self.line].rounds
 
     @property
-    def size(self) -> int:
-        """The designs of a whole step with these settings."""
-        return int(self.settings.options.get("batch", self.settings.algorithm.designs))
+    def results(self) -> ResultsTable:
+        return self.replay.results(self.rounds)
 
-    def short(self, initial: int) -> bool:
-        """Whether it has fewer designs than a whole step, or than a whole initial design of this size."""
-        return len(self.x) < (initial if INITIAL in self.roles else self.size)
+    def results_after(self, rounds: tuple[Round, ...]) -> ResultsTable:
+        """The table at another point of the run, or on another line."""
+        return self.replay.results(rounds)
 
-    def closed(self) -> "Round":
-        """Without the designs that were never evaluated."""
-        done = len(self.outcomes)
-        return self if self.finished else replace(self, x=self.x[:done], roles=self.roles[:done])
+    @property
+    def interrupted(self) -> bool:
+        """Whether the last step has designs that were never evaluated."""
+        return bool(self.rounds) and not self.rounds[-1].finished
 
+    def with_lines(self, lines: Iterable[Line], line: int = 0) -> "History":
+        return History(self.replay, tuple(lines), line)
 
-@dataclass(frozen=True, eq=False)
-class Line:
-    """One course of a run. It shares its first `fork` rounds with the line `parent`."""
+    def with_current_line(self, **changes: Any) -> "History":
+        """The history in which the current line has other `settings` or `rounds`."""
+        lines = list(self.lines)
+        lines[self.line] = replace(lines[self.line], **changes)
+        return self.with_lines(lines, self.line)
 
-    settings: Settings  # for the steps to come
-    rounds: tuple[Round, ...] = field(default=(), repr=False)
-    parent: int | None = None
-    fork: int = 0
+    def sharing(self, common: Callable[[Replay], Replay]) -> "History":
+        """`common` gets this run's cache of steps, and returns that of an equal problem, seed and initial design."""
+        return replace(self, replay=common(self.replay))
 
+    def with_round(self, new: Round) -> "History":
+        """The history with one more step. An interrupted step before it is given up."""
+        history = self.with_current_line(rounds=(*self._closed_rounds, new))
+        data = history.results.data  # building the table checks that the round fits
+        if len(data) > limits.EVALUATIONS:
+            check_count(data.x)
+        return history
 
-def step_starts(rounds: Sequence[Round]) -> list[int]:
-    """The round at which each whole step begins, latest first. A batch told in pieces is one step, a deletion none."""
-    starts, evaluated = [], 0
-    for index in reversed(range(len(rounds))):
-        evaluated += len(rounds[index].outcomes)
-        if evaluated >= rounds[index].size:
-            starts.append(index)
-            evaluated = 0
-    return starts
+    def with_edit(self, **edits: Any) -> "History":
+        """The history with a step that changes earlier rows. The keywords are fields of `Round`."""
+        return self.with_round(Round(self.settings, **edits))
+
+    def with_last_round(self, changed: Round) -> "History":
+        return self.with_current_line(rounds=(*self.rounds[:-1], changed))
+
+    def rows_for(self, step: Step, most: int) -> tuple[Result, ...]:
+        """New rows, without results, for at most so many of a step's designs."""
+        if len(step.designs) == 0:
+            raise NothingLeft(step.decision.picks[-1].note)
+        first_id = self.results.next_id
+        chosen = zip(step.designs[:most], step.roles[:most], strict=True)
+        return tuple(Result(x, id=first_id + i, role=role) for i, (x, role) in enumerate(chosen))
+
+    def with_suggestions(self, count: int, conditions: Conditions) -> "History":
+        """The history in which the next `count` designs are pending; for 0, those of a whole step."""
+        room = limits.PENDING - len(self.results.pending)
+        self.settings.require_functions()
+        step = self.replay.decided(self._closed_rounds, self.settings, count, conditions)
+        rows = self.rows_for(step, room)
+        return self.with_round(Round(self.settings, rows, asked=count or len(step.designs), conditions=conditions))
+
+    def with_results(self, results: Sequence[Result]) -> "History":
+        """Record results that have no ids yet. One at a pending design becomes that row, and any other a new row."""
+        if not results:
+            return self
+        proposed = self.replay.known(self.rounds, self.settings)
+        roles = dict(zip(map(tuple, proposed.designs), proposed.roles, strict=True)) if proposed else {}
+        next_id = self.results.next_id
+        rows = []
+        for result, pending in zip(results, pending_rows_at(self.results, [one.x for one in results]), strict=True):
+            if pending is not None:
+                rows.append(result.changed(id=pending.id, role=pending.role))
+            else:
+                role = roles.get(tuple(result.x), Role.YOURS)
+                rows.append(result.changed(id=next_id, role=role, left_out=False, confirmed=False))
+                next_id += 1
+        return self.with_rows(rows)
+
+    def with_rows(self, rows: Sequence[Result]) -> "History":
+        """Record results that have their ids: those of pending rows, or new ones.
+
+        The latest suggestions, if they come back in their order, fill their own step. Others are a step of their own.
+        """
+        pending = {row.id for row in self.results.pending}
+        if self.rounds and self.rounds[-1].asked:
+            last = self.rounds[-1]
+            start = len(last.outcomes)
+            end = start + len(rows)
+            has_same_ids = [row.id for row in last.rows[start:end]] == [row.id for row in rows]
+            if has_same_ids and np.array_equal(last.x[start:end], [row.x for row in rows]):
+                return self.with_last_round(replace(last, rows=(*last.rows[:start], *rows, *last.rows[end:])))
+        settled = tuple(row.id for row in rows if row.id in pending)
+        return self.with_round(Round(self.settings, tuple(rows), settled=settled))
+
+    def evaluated(self, x: Array) -> list[Result]:
+        """The problem's results at designs of shape (q, d), each as the next repeat of its design. None is recorded."""
+        earlier = self.results.data.x
+        results = []
+        for i, design in enumerate(x):
+            repeat = (earlier == design).all(axis=1).sum() + (x[:i] == design).all(axis=1).sum()
+            results.append(self.problem.evaluate(design, int(repeat)).changed(x=design))
+        return results
+
+    @property
+    def _closed_rounds(self) -> tuple[Round, ...]:
+        if self.interrupted:
+            return (*self.rounds[:-1], self.rounds[-1].closed())
+        return self.rounds

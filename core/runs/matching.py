@@ -1,38 +1,41 @@
-"""Which earlier or pending design a given one is."""
+"""Which pending row a reported design belongs to."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..space import Space
+from ..problems.results import Result
+from ..problems.results_table import ResultsTable
 from ..support.checks import Array
 
 ROUNDED = 1e-3  # of a variable's range: how far somebody's rounding may have moved a pending design
 
 
-def repeats(earlier: Array, x: Array) -> list[int]:
-    """How often each design of `x` has come before."""
-    seen, counts = Counter(map(bytes, earlier)), []
-    for key in map(bytes, x):
-        counts.append(seen[key])
-        seen[key] += 1
-    return counts
+def pending_rows_at(table: ResultsTable, designs: Sequence[Array]) -> list[Result | None]:
+    """For each design the pending row that it is, or None. Each row is given once, the oldest of equal ones first."""
+    by_design: dict[tuple[float, ...], list[Result]] = {}
+    for row in table.pending:
+        by_design.setdefault(tuple(row.x), []).append(row)
+    matches: list[Result | None] = []
+    for x in designs:
+        equal = by_design.get(tuple(x))
+        matches.append(equal.pop(0) if equal else None)
+
+    free = [row for row in table.pending if row in by_design[tuple(row.x)]]
+    for i, x in enumerate(designs):
+        if free and matches[i] is None:
+            matches[i] = _rounded_to(x, free, table)
+            free = [row for row in free if row is not matches[i]]
+    return matches
 
 
-def equal_places(pending: Sequence[Array], x: Array) -> list[int | None]:
-    """For each design its place among the pending ones, each of which is used once, or None."""
-    free: dict[tuple[float, ...], list[int]] = {}
-    for place, design in enumerate(pending):
-        free.setdefault(tuple(design), []).append(place)
-    return [own.pop(0) if (own := free.get(tuple(design))) else None for design in x]
-
-
-def nearest_place(space: Space, pending: Sequence[Array], x: Array, evaluated: Array) -> int | None:
-    """As `equal_places`, but allowing for rounding, unless `x` is plainly another design."""
-    (place,) = equal_places(pending, x[None])
-    if place is not None or not len(pending) or space.pool or (evaluated == x).all(axis=1).any():
-        return place
-    gaps = np.abs(space.to_unit(np.array(pending)) - space.to_unit(x))
-    gaps = np.where(gaps[:, space.discrete].any(axis=1), np.inf, gaps.max(axis=1))
-    return int(gaps.argmin()) if gaps.min() <= ROUNDED else None
+def _rounded_to(x: Array, pending: list[Result], table: ResultsTable) -> Result | None:
+    """The pending row whose figures may have been rounded to `x`, unless `x` is plainly another design."""
+    space = table.problem.space
+    is_a_repeat = (table.data.x == x).all(axis=1).any()
+    if space.pool or is_a_repeat:
+        return None
+    gaps = np.abs(space.to_unit(np.array([row.x for row in pending])) - space.to_unit(x))
+    has_other_level = gaps[:, space.discrete].any(axis=1)
+    distances = np.where(has_other_level, np.inf, gaps.max(axis=1))
+    return pending[distances.argmin()] if distances.min() <= ROUNDED else None

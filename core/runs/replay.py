@@ -1,73 +1,95 @@
 """Steps are pure functions of a run's history, so they are worked out on demand and cached, not stored."""
 
+import threading
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any, overload
 
+import cachetools
 import numpy as np
 
 from ..algorithms import Situation
 from ..problems import Problem
 from ..problems.evaluations import Evaluations
-from ..support.cache import BoundedCache
+from ..problems.results import Result
+from ..problems.results_table import ResultsTable
 from ..support.checks import Array
 from ..surrogate.sites import site_numbers
 from .conditions import Conditions
 from .deciding import as_saved, decide, resized
-from .history import Round
-from .results import ResultsTable
+from .rounds import Round, results_after
 from .settings import Settings
 from .step import Step
 from .suspects import screened
 
-_BYTES = 40_000_000
+_BYTES = 40_000_000  # for the steps of one run
 _RECENT_TABLES = 2  # beside the empty one and the newest: a page looks at the steps before and after its own
 _FREE = Conditions()
 
 
 class Replay:
+    """What follows from any rounds of one problem, seed and initial design: their table, and the next decision."""
+
     def __init__(self, problem: Problem, seed: int, initial: int | Array) -> None:
-        self.problem, self.seed, self.initial = problem, seed, initial
-        self._steps: BoundedCache[Step] = BoundedCache(_BYTES)
-        self._recent: tuple[tuple[tuple[Round, ...], ResultsTable], ...] = (((), ResultsTable.of(problem)),)
-        self._screened: tuple[Hashable, Evaluations] = None, self._recent[0][1].data
+        self.problem = problem
+        self.seed = seed
+        self.initial = initial
+        self._steps: cachetools.LRUCache[Hashable, Step] = cachetools.LRUCache(_BYTES, getsizeof=_size_in_cache)
+        self._turn = threading.Condition()  # a thread that wants a step waits for one that is working it out
+        empty = ResultsTable.empty(problem)
+        self._recent: tuple[tuple[tuple[Round, ...], ResultsTable], ...] = (((), empty),)
+        self._screened: tuple[Hashable, Evaluations] = (None, empty.data)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """It is pickled without its caches."""
         return Replay, (self.problem, self.seed, self.initial)
 
     def results(self, rounds: tuple[Round, ...]) -> ResultsTable:
-        recent = self._recent
-        known, table = max((one for one in recent if rounds[: len(one[0])] == one[0]), key=lambda one: len(one[0]))
+        """The table after these rounds. It is built on the longest recent table that they begin with."""
+        recent = self._recent  # read once, as another thread may replace it
+        known, table = recent[0]
+        for its_rounds, its_table in recent[1:]:
+            if len(its_rounds) > len(known) and rounds[: len(its_rounds)] == its_rounds:
+                known = its_rounds
+                table = its_table
         if len(known) < len(rounds):
-            table = table.after(rounds[len(known) :])
+            table = results_after(table, rounds[len(known) :], first_step=len(known))
             self._recent = (recent[0], *recent[1:][-_RECENT_TABLES:], (rounds, table))
         return table
 
     def known(self, rounds: tuple[Round, ...], settings: Settings) -> Step | None:
         """The decision after these rounds, if it has been worked out already."""
-        return self._steps.get((self._key(rounds, settings.own, 0), _FREE))
+        key = self._key(rounds, settings.own, 0, _FREE)
+        with self._turn:
+            return self._steps.get(key)
 
     def decided(
         self, rounds: tuple[Round, ...], settings: Settings, count: int = 0, conditions: Conditions = _FREE
     ) -> Step:
         """The decision after these rounds: of `count` designs, or by default of as many as the algorithm takes."""
         if settings.source and settings.source.is_about(len(rounds), count) and not conditions:
-            count = 0
-        else:
-            settings = settings.own
+            return self._worked_out(rounds, settings, 0, conditions)
+        return self._worked_out(rounds, settings.own, count, conditions)
 
-        def work_out() -> Step:
-            if conditions:
-                return self._under(conditions, rounds, settings, count)
-            if count:
-                return resized(self.decided(rounds, settings), count)
-            if settings.source:
-                return settings.source.step(settings, self.situation(rounds, settings), self.problem)
-            return self._decide(len(rounds), settings, self.situation(rounds, settings))
+    def _key(self, rounds: tuple[Round, ...], settings: Settings, count: int, conditions: Conditions) -> Hashable:
+        """All that a decision depends on."""
+        table = self.results(rounds)
+        options = tuple(value if isinstance(value, Hashable) else id(value) for _, value in settings.values)
+        method = (settings.name, options, settings.source)
+        return len(rounds), count, conditions, method, _content(table), table.awaited.tobytes()
 
-        return self._steps.made((self._key(rounds, settings, count), conditions), work_out, self._bytes)
+    @cachetools.cachedmethod(lambda self: self._steps, key=_key, condition=lambda self: self._turn)
+    def _worked_out(self, rounds: tuple[Round, ...], settings: Settings, count: int, conditions: Conditions) -> Step:
+        if conditions:
+            return self._under(conditions, rounds, settings, count)
+        if count:
+            return resized(self.decided(rounds, settings), count)
+        if settings.source:
+            return settings.source.step(settings, self.situation(rounds, settings), self.problem)
+        return self._decide(len(rounds), settings, self.situation(rounds, settings))
 
     def situation(self, rounds: tuple[Round, ...], settings: Settings) -> Situation:
+        """What a method knows after these rounds."""
         size = self.initial if isinstance(self.initial, int) else len(self.initial)
         table = self.results(rounds)
         data = self.believed(rounds)
@@ -76,16 +98,18 @@ class Replay:
     def believed(self, rounds: tuple[Round, ...]) -> Evaluations:
         """The results that the models may use."""
         table = self.results(rounds)
-        key, (known, data) = (table.data.fingerprint, table.data.spent, table.confirmed), self._screened
-        if key != known:
-            self._screened = key, (data := screened(table))
+        known, data = self._screened
+        if known != _content(table):
+            data = screened(table)
+            self._screened = (_content(table), data)
         return data
 
     def _decide(self, index: int, settings: Settings, now: Situation) -> Step:
         return decide(index, settings, now, None if isinstance(self.initial, int) else self.initial, self.problem)
 
     def _under(self, conditions: Conditions, rounds: tuple[Round, ...], settings: Settings, count: int) -> Step:
-        if reason := settings.algorithm.box_only:
+        reason = settings.algorithm.box_only
+        if reason:
             raise ValueError(f"{settings.name} cannot hold a variable at one value, as {reason}.")
         now = self.decided(rounds, settings).situation.changed(given_models=None)
 
@@ -94,28 +118,32 @@ class Replay:
             return resized(step, count) if count else step
 
         now = conditions.in_context(now)
-        return batch(conditions.sharing(now, lambda option: batch(option).designs) if conditions.same else now)
+        if conditions.same:
+            now = conditions.sharing(now, lambda option: batch(option).designs)
+        return batch(now)
 
-    def _key(self, rounds: tuple[Round, ...], settings: Settings, count: int) -> Hashable:
-        table = self.results(rounds)
-        options = tuple(value if isinstance(value, Hashable) else id(value) for _, value in settings.values)
-        results = table.data.spent, table.data.fingerprint, table.confirmed, table.awaited.tobytes()
-        return len(rounds), count, settings.name, options, settings.source, results
 
-    def _bytes(self, step: Step) -> int:
-        """Roughly what a step holds."""
-        space = self.problem.space
-        models = step.data.values.shape[1] * max(1, len(step.decision.stages))
-        designs = 1 + int(site_numbers(step.situation.unit).max()) if step.modelled else 0
-        candidates = 0 if space.listed is None else len(space.listed)
-        return models * (8 * designs**2 + 50_000 + 16 * candidates) + 60_000 * space.d
+def _content(table: ResultsTable) -> Hashable:
+    """It is equal for tables that give the models the same results, under the same numbers."""
+    return table.data.spent, table.data.fingerprint, table.data.numbers.tobytes(), table.confirmed
+
+
+def _size_in_cache(step: Step) -> int:
+    """Roughly the bytes that a step holds, but never so many that the two newest steps would not both stay."""
+    space = step.situation.space
+    models = step.data.values.shape[1] * max(1, len(step.decision.stages))
+    designs = 1 + int(site_numbers(step.situation.unit).max()) if step.modelled else 0
+    candidates = 0 if space.listed is None else len(space.listed)
+    each_model = 8 * designs**2 + 50_000 + 16 * candidates  # its Cholesky factor, its other arrays, its predictions
+    return min(models * each_model + 60_000 * space.d, _BYTES // 2)
 
 
 class Steps(Sequence[Step]):
     """The steps of one line, with the designs that were really evaluated."""
 
     def __init__(self, replay: Replay, rounds: tuple[Round, ...]) -> None:
-        self._replay, self._rounds = replay, rounds
+        self._replay = replay
+        self._rounds = rounds
 
     def __len__(self) -> int:
         return len(self._rounds)
@@ -128,15 +156,26 @@ class Steps(Sequence[Step]):
         if isinstance(index, slice):
             return [self[i] for i in range(len(self))[index]]
         done = self._rounds[index]
-        step = self._replay.decided(self._rounds[:index], done.settings, done.asked, done.conditions)
-        if done.settings.source and done.settings.source.is_about(range(len(self))[index], done.asked):
+        before = self._rounds[:index]
+        step = self._replay.decided(before, done.settings, done.asked, done.conditions)
+        if done.settings.source and done.settings.source.is_about(len(before), done.asked):
             return step  # it knows what was chosen, which may not be what was then evaluated
-        edits: dict[str, Any] = {"dropped": done.dropped, "settled": done.settled, "confirmed": done.confirmed}
-        if np.array_equal(step.designs, done.x) and step.roles == done.roles and not any(edits.values()):
+        x = done.x.reshape(len(done.rows), self._replay.problem.d)
+        if np.array_equal(step.designs, x) and step.roles == done.roles and not done.edits_earlier_rows:
             return step
-        if len(done.x) and not done.manual:
-            step = as_saved(step, done.x, done.roles)
-        return replace(step, designs=done.x, roles=done.roles, **edits)
+        if len(x) and not done.manual:
+            step = as_saved(step, x, done.roles)
+        table = self._replay.results(before)
+        return replace(
+            step,
+            designs=x,
+            roles=done.roles,
+            dropped=_places(done.dropped, table.evaluated),
+            confirmed=_places(done.confirmed, table.evaluated),
+            settled=_places(done.settled, table.pending),
+            corrected=tuple(row.id for row in done.corrected),
+            brought_back=done.brought_back,
+        )
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Steps):
@@ -145,3 +184,9 @@ class Steps(Sequence[Step]):
 
     def __repr__(self) -> str:
         return f"<{len(self)} steps>"
+
+
+def _places(ids: tuple[int, ...], rows: tuple[Result, ...]) -> tuple[int, ...]:
+    """Where these rows stand in a step's own arrays."""
+    wanted = set(ids)
+    return tuple(place for place, row in enumerate(rows) if row.id in wanted)

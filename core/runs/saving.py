@@ -1,111 +1,156 @@
-"""The run file: versioned JSON. docs/files.md describes it."""
+"""Between a run's history and its file."""
 
 import contextlib
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
+import msgspec
 import numpy as np
 
 from ..adapters.models import library_of, own_model
+from ..algorithms.vocabulary import Role
 from ..problems.problem import Problem, check_problem
-from ..problems.recipe import describe, rebuild
+from ..problems.results import Result
+from ..storage.migrations import run_file_of_version_3
+from ..storage.problems import read_problem, write_problem
+from ..storage.recording import is_recording
+from ..storage.recording_step import StoredStep
+from ..storage.rows import read_design, write_design
+from ..storage.run_file import FORMAT, VERSION, RunFile, StoredLine, StoredSettings, StoredTurn, longest_shared_start
 from ..support import limits
 from ..support.checks import brief, instance, integer, one_of
-from ..support.files import check_size
+from ..support.files import check_size, text_of
 from ..surrogate.selection import MissingModel
-from .arguments import check_count, initial_argument
-from .history import INITIAL, Line, Round
+from .arguments import check_count, checked_initial, initial_argument
+from .history import History
 from .replay import Replay
-from .results import ResultsTable
-from .rounds import read_round, write_round
+from .rounds import Line, Round, read_round, write_round
 from .settings import MissingFunction, Settings
+from .step_account import Account
+from .step_recording import read_recording
 
-FORMAT, RECORDING = "egoscope-run", "egoscope-recording"
-VERSION = 3  # earlier ones lack some entries, and none changed its meaning
+Functions = Mapping[str, Callable[..., Any]]
 
-# The bridges add how to read a "recording", and another optimiser's "step".
-READERS: dict[str, Callable[..., Any]] = {}
-
-
-class Contents(NamedTuple):
-    problem: Problem
-    seed: int
-    initial: Any
-    budget: int | None
-    lines: tuple[Line, ...]
-    line: int
+_HEAD = 100  # characters at the start of a file, among which it says whether it is large
 
 
-def is_recording(content: str | bytes) -> bool:
-    start = content[:64] if isinstance(content, str) else content[:64].decode(errors="replace")
-    return start.lstrip("\ufeff \r\n").startswith(f'{{"format": "{RECORDING}"')
+def dumps(history: History, budget: int | None) -> str:
+    """The text of the run file."""
+    problem = history.problem
+    keys: dict[Settings, str] = {}
+
+    def key_of(settings: Settings) -> str:
+        return keys.setdefault(settings.own, str(len(keys)))
+
+    lines = []
+    for index, line in enumerate(history.lines):
+        shares_with, shared = longest_shared_start(line.rounds, [other.rounds for other in history.lines[:index]])
+        turns = []
+        for step, one in enumerate(line.rounds[shared:], start=shared):
+            account = _account(history.replay, line.rounds[:step], one.settings) if one.settings.source else None
+            stored = write_round(problem, one if account else _as_yours(one))
+            turns.append(StoredTurn(key_of(one.settings), stored, account))
+        coming = _account(history.replay, line.rounds, line.settings)
+        designs = [] if coming else _choice_of_functions(history.replay, line)
+        lines.append(
+            StoredLine(key_of(line.settings), turns, shares_with, shared, line.parent, line.fork, coming, designs)
+        )
+
+    initial = initial_argument(history.replay.initial)
+    if isinstance(initial, list):
+        initial = [write_design(problem.space, np.array(x)) for x in initial]
+    settings = {key: _write_settings(one) for one, key in keys.items()}
+    file = RunFile(
+        FORMAT,
+        VERSION,
+        False,
+        write_problem(problem),
+        history.replay.seed,
+        initial,
+        settings,
+        lines,
+        history.line,
+        budget,
+    )
+    text = json.dumps(msgspec.to_builtins(file), allow_nan=False) + "\n"
+    if len(text) > limits.FILE_BYTES:
+        text = text.replace('"large": false', '"large": true', 1)
+    return text
 
 
-def dumps(contents: Contents, replay: Replay | None = None) -> str:
-    """With a `replay`, a step that no method of egoscope's took is written with what decided it."""
-
-    def reasons(before: tuple[Round, ...], settings: Settings, coming: bool = False) -> dict[str, Any]:
-        if replay is None:
-            return {}
-        about = settings.source and settings.source.is_about(len(before), 0)
-        if settings.source and about and not settings.missing:
-            entry = settings.source.written(lambda: replay.decided(before, settings))
-            return {"step": entry} if entry else {}
-        if coming and before and any(map(callable, settings.options.values())) and (about or not settings.missing):
-            with contextlib.suppress(ValueError):  # a function that fails is no reason to lose the results
-                return {"next": replay.decided(before, settings).designs.tolist()}
-        return {}
-
-    table: dict[Settings, int] = {}
-    rounds: dict[Round, int] = {}  # lines share rounds, which are written once
-    lines = [
-        {
-            "settings": table.setdefault(line.settings.own, len(table)),
-            "parent": line.parent,
-            "fork": line.fork,
-            "rounds": _ranges([rounds.setdefault(one, len(rounds)) for one in line.rounds]),
-        }
-        | reasons(line.rounds, line.settings, coming=True)
-        for line in contents.lines
-    ]
-    written: dict[Round, dict[str, Any]] = {}
-    for line in contents.lines:
-        for index, one in enumerate(line.rounds):
-            if one not in written:
-                step = reasons(line.rounds[:index], one.settings) if one.settings.source else {}
-                entry = write_round(one, theirs=bool(step)) | step
-                written[one] = {"settings": table.setdefault(one.settings.own, len(table))} | entry
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "large": None,
-        "problem": describe(contents.problem),
-        "seed": contents.seed,
-        "initial": initial_argument(contents.initial),
-        "budget": contents.budget,
-        "settings": [_write_settings(settings) for settings in table],
-        "line": contents.line,
-        "lines": lines,
-        "rounds": list(written.values()),
-    }
-    text = json.dumps(document, allow_nan=False) + "\n"
-    return text.replace('"large": null', '"large": true' if len(text) > limits.FILE_BYTES else '"large": false', 1)
+def _account(replay: Replay, before: tuple[Round, ...], settings: Settings) -> StoredStep | None:
+    """What decided the step after the rounds `before`, if another optimiser took it."""
+    source = settings.source
+    if source is None or settings.missing or not source.is_about(len(before), 0):
+        return None
+    return source.written(lambda: replay.decided(before, settings))
 
 
-def loads(text: str | bytes, problem: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
-    instance(text, str | bytes | bytearray, "A run file's content", "text")
+def _as_yours(one: Round) -> Round:
+    """Without an account of its reasons, another optimiser's designs count as the user's."""
+    if Role.THEIRS not in one.roles:
+        return one
+    return replace(
+        one, rows=tuple(row.changed(role=Role.YOURS) if row.role == Role.THEIRS else row for row in one.rows)
+    )
+
+
+def _choice_of_functions(replay: Replay, line: Line) -> list[list[float]]:
+    """The coming designs, if a Python object decides them: the file cannot hold that, but can show what it chose."""
+    settings = line.settings
+    has_functions = any(map(callable, settings.options.values()))
+    is_remembered = settings.source is not None and settings.source.is_about(len(line.rounds), 0)
+    if line.rounds and has_functions and (is_remembered or not settings.missing):
+        with contextlib.suppress(ValueError):  # a function that fails is no reason to lose the results
+            return replay.decided(line.rounds, settings).designs.tolist()
+    return []
+
+
+def _write_settings(settings: Settings) -> StoredSettings:
+    options = settings.options
+    for key, value in settings.values:
+        if callable(value):
+            options[key] = {"python": getattr(value, "__name__", key)}
+    return StoredSettings(settings.name, options)
+
+
+def loads(content: str | bytes, problem: Problem | None, functions: Functions) -> tuple[History, int | None]:
+    """The history and the budget in a run file or a recording. `problem` and `functions` are what it cannot hold."""
+    instance(content, str | bytes | bytearray, "A run file's content", "text")
     check_problem(problem, optional=True)
-    if is_recording(text):
-        check_size(text, limits.LARGE_FILE_BYTES)
+    if is_recording(content):
+        check_size(content, limits.LARGE_FILE_BYTES)
         if problem is not None or functions:
             raise ValueError("A recording brings its own problem, and takes no functions.")
-        return READERS["recording"](text)
-    large = '"large": true' in (text[:100] if isinstance(text, str) else text[:100].decode(errors="replace"))
-    check_size(text, limits.LARGE_FILE_BYTES if large else limits.FILE_BYTES)
+        recording = read_recording(content)
+        return History(Replay(recording.problem, 0, recording.initial), (recording.line,)), None
+
+    file = _parsed(content)
+    saved = read_problem(file.problem)
+    if problem is None:
+        problem = saved
+    else:
+        _check_same(problem, saved)
+    integer(len(file.settings), "The number of settings", 1, 2 * limits.BRANCHES)
+    settings = {key: _read_settings(problem, stored, functions) for key, stored in file.settings.items()}
+    python_options = {key for one in settings.values() for key, value in one.values if callable(value)}
+    for name in functions:
+        one_of(name, python_options, "function")
     try:
-        document = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)
+        budget = None if file.budget is None else integer(file.budget, "budget", 0, limits.EVALUATIONS)
+        return _read_history(file, saved, problem, settings), budget
+    except ValueError as error:
+        raise ValueError(f"The run file is damaged: {error}") from None
+
+
+def _parsed(content: str | bytes) -> RunFile:
+    """The file in today's form, whichever version it was written in."""
+    head = content[:_HEAD] if isinstance(content, str) else content[:_HEAD].decode("latin-1")
+    check_size(content, limits.LARGE_FILE_BYTES if '"large": true' in head else limits.FILE_BYTES)
+    try:
+        document = json.loads(text_of(content))
     except (ValueError, RecursionError) as error:
         raise ValueError(f"The run file is truncated, damaged or not JSON: {error}.") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
@@ -116,126 +161,124 @@ def loads(text: str | bytes, problem: Problem | None, functions: Mapping[str, Ca
             f"The run file has format version {version}; this egoscope reads up to version {VERSION}. Upgrade it."
         )
     try:
-        return _read(document, problem, functions)
-    except KeyError as error:
-        raise ValueError(f"The run file is damaged: {error} is missing.") from None
-    except (TypeError, AttributeError, IndexError, RecursionError) as error:
-        raise ValueError(f"The run file is damaged: {error}.") from None
-
-
-def _ranges(numbers: list[int]) -> list[list[int]]:
-    spans: list[list[int]] = []
-    for number in numbers:
-        if spans and spans[-1][1] == number:
-            spans[-1][1] += 1
-        else:
-            spans.append([number, number + 1])
-    return spans
-
-
-def _write_settings(settings: Settings) -> dict[str, Any]:
-    options = {key: {"python": getattr(v, "__name__", key)} if callable(v) else v for key, v in settings.values}
-    return {"algorithm": settings.name, "options": options}
-
-
-def _read(document: dict[str, Any], given: Problem | None, functions: Mapping[str, Callable[..., Any]]) -> Contents:
-    problem = rebuild(document["problem"])
-    if given is not None:
-        _check_same(given, problem)
-        problem = given
-    integer(len(document["lines"]), "The number of branches", 1, limits.BRANCHES)
-    integer(len(document["settings"]), "The number of settings", 1, 2 * limits.BRANCHES)
-    integer(len(document["rounds"]), "The number of rounds", 0, 20 * limits.EVALUATIONS)
-    table = [_read_settings(problem, entry, functions) for entry in document["settings"]]
-    for name in functions:
-        one_of(name, {key for settings in table for key, value in settings.values if callable(value)}, "function")
-
-    def settings_of(entry: Any) -> Settings:
-        return table[integer(entry["settings"], "A settings number", 0, len(table) - 1)]
-
-    def with_source(settings: Settings, index: int, entry: Any, chosen: Any) -> Settings:
-        """A function that is not in the file gets a stand-in, and what it chose is as another optimiser's choice."""
-        step = entry.get("step")
-        if step is None and settings.missing and index and len(chosen):
-            own = f"{settings.algorithm.title} with your {getattr(settings.options.get('model'), 'name', '')}"
-            step = {"library": own if settings.missing == ["model"] else "your criterion"}
-            step |= {"designs": chosen, "chosen": True, "notes": []}
-        return settings if step is None else replace(settings, source=READERS["step"](problem, index, step))
-
-    try:
-        rounds = [read_round(problem, settings_of(entry), entry, whole=True) for entry in document["rounds"]]
-    except ValueError as error:
+        return msgspec.convert(document, RunFile) if version == VERSION else run_file_of_version_3(document)
+    except (ValueError, msgspec.ValidationError) as error:
         raise ValueError(f"The run file is damaged: {error}") from None
-    if document["version"] == 1:  # its `auto` was another method
-        rounds = [replace(one, inherited=one.settings.name == "auto" and INITIAL not in one.roles) for one in rounds]
-    lines, placed = [], set()
-    for index, entry in enumerate(document["lines"]):
-        own: list[Round] = []
-        for start, end in entry["rounds"]:
-            first = integer(start, "A round number", 0, len(rounds))
-            for number in range(first, integer(end, "A round number", first, len(rounds))):
-                if number not in placed:  # only a line tells which step a round is
-                    one, written = rounds[number], document["rounds"][number]
-                    chosen = [] if one.manual or INITIAL in one.roles else written["x"]
-                    rounds[number] = replace(one, settings=with_source(one.settings, len(own), written, chosen))
-                    placed.add(number)
-                own.append(rounds[number])
-            integer(len(own), "The number of steps", 0, 2 * limits.RESULTS)
-        _check_counts(problem, own)
-        parent = None if entry["parent"] is None else integer(entry["parent"], "A line's parent", 0, index - 1)
-        coming = with_source(settings_of(entry), len(own), entry, entry.get("next", []))
-        lines.append(Line(coming, tuple(own), parent, integer(entry["fork"], "A line's fork", 0, len(own))))
-    budget = None if document["budget"] is None else integer(document["budget"], "budget", 0, limits.EVALUATIONS)
-    line = integer(document["line"], "The current line", 0, len(lines) - 1)
-    return Contents(problem, document["seed"], document["initial"], budget, tuple(lines), line)
+
+
+def _read_history(file: RunFile, saved: Problem, problem: Problem, settings: Mapping[str, Settings]) -> History:
+    """Rows are read by the names of the `saved` problem. The `problem` that carries on may use others."""
+    initial: Any = file.initial
+    if isinstance(initial, list):
+        initial = np.reshape([read_design(saved.space, design) for design in initial], (-1, problem.d))
+    replay = Replay(problem, integer(file.seed, "seed", 0, limits.SEED), checked_initial(problem, initial))
+
+    integer(len(file.lines), "The number of branches", 1, limits.BRANCHES)
+    lines: list[Line] = []
+    for stored in file.lines:
+        lines.append(_read_line(stored, lines, saved, settings))
+        if problem.quantities.columns != saved.quantities.columns:
+            lines[-1] = _in_terms_of(problem, lines[-1])
+        data = replay.results(lines[-1].rounds).data  # building the table checks that the rounds fit together
+        if len(data) > limits.EVALUATIONS:
+            check_count(data.x)
+    return History(replay, tuple(lines), integer(file.line, "The current line", 0, len(lines) - 1))
+
+
+def _read_line(stored: StoredLine, earlier: list[Line], problem: Problem, settings: Mapping[str, Settings]) -> Line:
+    rounds: list[Round] = []
+    if stored.shares_with is not None:
+        other = earlier[integer(stored.shares_with, "The line that a line shares with", 0, len(earlier) - 1)]
+        rounds += other.rounds[: integer(stored.shared, "The number of shared steps", 0, len(other.rounds))]
+    integer(len(rounds) + len(stored.rounds), "The number of steps", 0, 2 * limits.RESULTS)
+    for turn in stored.rounds:
+        one = read_round(problem, settings[one_of(turn.settings, settings, "settings")], turn.round)
+        chosen = [] if one.manual or Role.INITIAL in one.roles else one.x.tolist()
+        rounds.append(replace(one, settings=_with_source(one.settings, problem, len(rounds), turn.step, chosen)))
+
+    coming = settings[one_of(stored.settings, settings, "settings")]
+    coming = _with_source(coming, problem, len(rounds), stored.step, stored.next)
+    parent = None if stored.parent is None else integer(stored.parent, "A line's parent", 0, len(earlier) - 1)
+    return Line(coming, tuple(rounds), parent, integer(stored.fork, "A line's fork", 0, len(rounds)))
+
+
+def _in_terms_of(problem: Problem, line: Line) -> Line:
+    """The line with the same f and g, under the names and signs of another problem's outcomes."""
+
+    def renamed(row: Result) -> Result:
+        if not row.has_result:
+            return row
+        own = problem.quantities.from_values(row.x, row.values, row.standard_errors, row.error)
+        return row.changed(measured=own.measured, sem=own.sem)
+
+    rounds = []
+    for one in line.rounds:
+        rounds.append(replace(one, rows=tuple(map(renamed, one.rows)), corrected=tuple(map(renamed, one.corrected))))
+    return replace(line, rounds=tuple(rounds))
+
+
+def _with_source(
+    settings: Settings, problem: Problem, index: int, step: StoredStep | None, chosen: list[list[float]]
+) -> Settings:
+    """The settings of step `index`, with the account of whoever took it if that was not egoscope alone.
+
+    A Python object that is not in the file gets a stand-in, and what it chose is shown as another optimiser's choice.
+    """
+    if step is None and settings.missing and index > 0 and chosen:
+        chooser = "your criterion"
+        if settings.missing == ["model"]:
+            chooser = f"{settings.algorithm.title} with your {settings.options['model'].name}"
+        step = StoredStep(chooser, chosen, chosen=True, notes=[])
+    if step is None:
+        return settings
+    return replace(settings, source=Account.read(problem, index, step))
+
+
+def _read_settings(problem: Problem, stored: StoredSettings, functions: Functions) -> Settings:
+    options = dict(stored.options)
+    for key, value in stored.options.items():
+        if not isinstance(value, dict):
+            continue
+        name = str(value.get("python"))
+        if key not in functions:
+            options[key] = MissingModel.named(name) if key == "model" else MissingFunction(name)
+            continue
+        options[key] = functions[key]
+        if key == "model":
+            _check_same_model(functions[key], name)
+    return Settings.of(problem, stored.algorithm, options)
+
+
+def _check_same_model(given: Any, saved_name: str) -> None:
+    if not (isinstance(given, str) or library_of(given)):  # a plain function may have been renamed
+        return
+    name = given if isinstance(given, str) else own_model(given).name
+    if name != saved_name:
+        raise ValueError(
+            f"This run's steps were decided by {brief(saved_name)}, not by {brief(name)}. "
+            "To go on with another model, load it without one, and call run.branch(model=...)."
+        )
 
 
 def _check_same(given: Problem, saved: Problem) -> None:
-    """Python functions cannot be compared, but catalogue problems and formulas can."""
+    """Raise if `given` is not the file's problem. Python functions cannot be compared, but all else can."""
     if not np.array_equal(given.bounds, saved.bounds) or given.n_constraints != saved.n_constraints:
         raise ValueError(
             f"The file is for bounds {saved.bounds.tolist()} and {saved.n_constraints} constraint(s), "
             f"which {given!r} does not have."
         )
-    spaces = [
-        (one.space.variables, one.space.rule_texts, one.objectives[1:], one.space.pool is None)
-        for one in (given, saved)
-    ]
-    named = "statements" in given.recipe and "statements" in saved.recipe
-    if spaces[0] != spaces[1] or (
-        named and (given.names, given.quantities.columns) != (saved.names, saved.quantities.columns)
-    ):
+
+    def outline(one: Problem) -> list[Any]:
+        return [one.space.variables, one.space.rule_texts, one.objectives[1:], one.space.pool is None]
+
+    def names(one: Problem) -> list[Any]:
+        return [one.names, one.quantities.columns]
+
+    def function(one: Problem) -> list[Any]:
+        return [one.recipe, one.sign, one.noise, one.noise_seed]
+
+    both_have_names = "statements" in given.recipe and "statements" in saved.recipe
+    if outline(given) != outline(saved) or (both_have_names and names(given) != names(saved)):
         raise ValueError(f"The file is for other variables, rules or outcomes than those of {given!r}.")
-    ours, theirs = ((one.recipe, one.sign, one.noise, one.noise_seed) for one in (given, saved))
-    if given.cheap and saved.cheap and ours != theirs:
+    if given.cheap and saved.cheap and function(given) != function(saved):
         raise ValueError(f"The file holds the results of another function than {given!r}. Load it without a problem.")
-
-
-def _read_settings(problem: Problem, entry: Any, functions: Mapping[str, Callable[..., Any]]) -> Settings:
-    saved, given = entry["options"].get("model"), functions.get("model")
-    named = isinstance(given, str) or library_of(given)  # a plain function may have been renamed
-    if named and isinstance(saved, dict):
-        name = given if isinstance(given, str) else own_model(given).name
-        if name != saved["python"]:
-            raise ValueError(
-                f"This run's steps were decided by {brief(saved['python'])}, not by {brief(name)}. "
-                "To go on with another model, load it without one, and call run.branch(model=...)."
-            )
-    options = {
-        key: functions.get(key, _missing(key, str(value["python"]))) if isinstance(value, dict) else value
-        for key, value in entry["options"].items()
-    }
-    return Settings.of(problem, entry["algorithm"], options)
-
-
-def _missing(option: str, name: str) -> Any:
-    return MissingModel.named(name) if option == "model" else MissingFunction(name)
-
-
-def _check_counts(problem: Problem, rounds: list[Round]) -> None:
-    try:
-        table = ResultsTable.of(problem, rounds)
-    except ValueError as error:
-        raise ValueError(f"The run file is damaged: {error}") from None
-    if len(table.evaluated) > limits.EVALUATIONS:
-        check_count(table.data.x)

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.stats import t as student
 
 from ..problems.evaluations import Evaluations, Suspect
+from ..problems.results_table import ResultsTable
 from ..space import Space
 from ..support.checks import Array, Indices, frozen
 from ..support.threads import one_blas_thread
 from ..surrogate import Kriging
 from ..surrogate.estimation import TUNING_DESIGNS, is_constant
 from ..surrogate.selection import fit_likeliest
-from .results import ResultsTable
 
 LEAST_RESULTS = 6  # fewer cannot show what is usual
 _LEAST_TO_PREDICT = 8  # each from the others
@@ -30,27 +30,30 @@ _NEIGHBOUR = 0.15  # on the unit cube
 
 def screened(table: ResultsTable) -> Evaluations:
     """The results, without the values of the suspect ones."""
-    data, quantities = table.data, table.problem.quantities
+    data = table.data
+    quantities = table.problem.quantities
     if not table.problem.is_measured or len(data) < LEAST_RESULTS:
         return data
-    reports = [quantities.reported(entry.outcome) for entry in table.evaluated if entry.outcome]
-    values, aimed = np.array(data.values), None if data.aimed is None else np.array(data.aimed)
+    values = np.array(data.values)
     suspects: list[Suspect] = []
     for name in quantities.names:
-        y = np.array([report.get(name) for report in reports], float)
+        y = np.array([row.measured.get(name) for row in data.rows], float)
         with one_blas_thread():
-            found = [one for one in _suspects(quantities.space, data.x, y, name) if one.row not in table.confirmed]
+            found = [one for one in _suspects(quantities.space, data, y, name) if not data.rows[one.row].confirmed]
         for one in found:
             values[one.row, quantities.columns_of(name)] = np.nan
         suspects += found
     if not suspects:
         return data
+    aimed = data.aimed
     if aimed is not None:
-        aimed[np.isnan(values[:, : aimed.shape[1]])] = np.nan
+        aimed = np.where(np.isnan(values[:, : aimed.shape[1]]), np.nan, aimed)
     return replace(data, values=frozen(values), aimed=aimed, suspects=tuple(sorted(suspects)))
 
 
-def _suspects(space: Space, x: Array, y: Array, name: str) -> Iterator[Suspect]:
+def _suspects(space: Space, data: Evaluations, y: Array, name: str) -> Iterator[Suspect]:
+    """The values of the outcome `name`, shape (n,), that a slip explains far better than a model of the others."""
+    x = data.x
     known = np.flatnonzero(~np.isnan(y))
     if len(known) < LEAST_RESULTS or is_constant(y[known]):
         return
@@ -75,9 +78,9 @@ def _suspects(space: Space, x: Array, y: Array, name: str) -> Iterator[Suspect]:
         wild = WILD / abs(value) if beyond and value else 0.0
         if slips and chances.max() > max(wild, ODDS * as_read):
             likely, _, slip = slips[chances.argmax()]
-            yield Suspect(row, name, value, expected, likely, slip)
+            yield Suspect(row, name, value, expected, likely, slip, data.rows[row].id)
         elif wild > ODDS * as_read:
-            yield Suspect(row, name, value, expected, None, "")
+            yield Suspect(row, name, value, expected, None, "", data.rows[row].id)
 
 
 def _odd_rows(space: Space, x: Array, y: Array) -> Indices:

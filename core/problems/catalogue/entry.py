@@ -5,7 +5,7 @@ from typing import Any
 
 from ...support.checks import frozen
 from ..about import About
-from ..outcomes import Function
+from ..calling import Function
 from ..problem import Problem
 
 TOLERANCE = 1e-5

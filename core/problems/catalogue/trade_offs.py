@@ -9,7 +9,7 @@ from numpy import exp, pi, sin, sqrt, where
 
 from ...support.checks import Array, frozen, integer
 from ...support.dominance import undominated
-from ..outcomes import Function
+from ..calling import Function
 from ..problem import Problem
 from .entry import entry
 

@@ -1,32 +1,58 @@
 """What can be read from a run. `Run` adds what changes it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..algorithms.trade_off import TradeOff
-from ..problems.evaluations import Design, Evaluations, Suspect
+from ..problems.evaluations import Evaluations, Suspect
 from ..problems.problem import Problem
+from ..problems.results import Result
+from ..problems.results_table import ResultsTable
 from ..space.grid import Row
 from ..support.checks import Array
-from .history import Line, Round
-from .replay import Replay, Steps
-from .results import ResultsTable
+from .conditions import Conditions
+from .history import History
+from .recommendation import Recommendation, recommend
+from .replay import Steps
+from .rounds import Line, Round, step_starts
 from .settings import Settings
 from .step import Step
+from .stopping import Stop, stopping_reason
 
 
-class Record:
-    """A problem with lines of history, of which one is current."""
+class RunView:
+    """The results, steps and answers that follow from a `history`. Nothing here changes it."""
 
-    problem: Problem
-    initial: int | Array
-    lines: tuple[Line, ...]
-    line: int
-    _replay: Replay
+    history: History
+
+    @property
+    def problem(self) -> Problem:
+        return self.history.problem
+
+    @property
+    def seed(self) -> int:
+        return self.history.replay.seed
+
+    @property
+    def initial(self) -> int | Array:
+        """The size of the initial design, or the user's own initial designs."""
+        return self.history.replay.initial
+
+    @property
+    def lines(self) -> tuple[Line, ...]:
+        """The run's branches."""
+        return self.history.lines
+
+    @property
+    def line(self) -> int:
+        """The place of the current branch among `lines`."""
+        return self.history.line
 
     @property
     def settings(self) -> Settings:
-        return self.lines[self.line].settings
+        """The method and its options, for the steps to come."""
+        return self.history.settings
 
     @property
     def algorithm(self) -> str:
@@ -42,15 +68,16 @@ class Record:
 
     @property
     def rounds(self) -> tuple[Round, ...]:
-        return self.lines[self.line].rounds
+        return self.history.rounds
 
     @property
     def results(self) -> ResultsTable:
         """Every row so far, with its identity and its state. `data`, `x`, `f`, `g` and `rows()` are views of it."""
-        return self._replay.results(self.rounds)
+        return self.history.results
 
     def results_before(self, step: int) -> ResultsTable:
-        return self._replay.results(self.rounds[:step])
+        """The table as it was before this step."""
+        return self.history.results_after(self.rounds[:step])
 
     @property
     def data(self) -> Evaluations:
@@ -58,6 +85,7 @@ class Record:
 
     @property
     def x(self) -> Array:
+        """The evaluated designs, shape (n, d)."""
         return self.data.x
 
     @property
@@ -67,10 +95,11 @@ class Record:
 
     @property
     def g(self) -> Array:
+        """The constraints at each design, shape (n, m)."""
         return self.data.g
 
     @property
-    def best(self) -> Design | None:
+    def best(self) -> Result | None:
         """The best feasible design, or None."""
         self._require_one_objective("best design")
         return self.data.best
@@ -93,25 +122,24 @@ class Record:
         return {one.name: one.outward(value) for one, value in pairs}
 
     @property
-    def least_violation(self) -> Design | None:
+    def least_violation(self) -> Result | None:
         """The best design if any is feasible, else the one whose largest g is smallest."""
         return self.data.leader
 
     @property
     def errors(self) -> dict[int, str]:
         """Why evaluations failed, by row of `x`."""
-        causes = (entry.outcome and entry.outcome.error for entry in self.results.evaluated)
-        return {row: cause for row, cause in enumerate(causes) if cause}
+        return {place: row.error for place, row in enumerate(self.results.evaluated) if row.error}
 
     @property
     def suspects(self) -> tuple[Suspect, ...]:
         """Reported results that look like slips. The models do without them until they are confirmed or repeated."""
-        return self._replay.believed(self.rounds).suspects
+        return self.history.replay.believed(self.rounds).suspects
 
     @property
     def steps(self) -> Sequence[Step]:
         """The steps taken. Old ones are worked out again when read, which keeps a long run small."""
-        return Steps(self._replay, self.rounds)
+        return Steps(self.history.replay, self.rounds)
 
     @property
     def pending(self) -> list[Row]:
@@ -120,8 +148,44 @@ class Record:
 
     def rows(self) -> list[Row]:
         """Every evaluation, variables and outcomes together. An outcome that failed or is missing is None."""
-        space, quantities = self.problem.space, self.problem.quantities
-        return [space.row(one.x) | quantities.reported(one.outcome) for one in self.results.evaluated if one.outcome]
+        return [self.problem.space.row(row.x) | row.measured for row in self.results.evaluated]
+
+    @property
+    def recommended(self) -> Recommendation | None:
+        """What to use, by the model; None while nothing looks feasible. Without noise it is the best design.
+
+        It is for the values that were last `given` to `suggest`, if any.
+        """
+        for one in reversed(self.rounds):
+            if one.conditions.given:
+                return self.recommend(dict(one.conditions.given))
+        return self.recommend()
+
+    def recommend(self, given: Mapping[str, Any] | None = None) -> Recommendation | None:
+        """What to use when these variables have these values."""
+        self._require_one_objective("design to recommend")
+        step = self.ask()
+        now = Conditions.of(self.problem.space, given).in_context(step.situation)
+        return recommend(self.problem, now)
+
+    @property
+    def stopped(self) -> Stop | None:
+        """The stopping rule that fires now, if any; its name is "exhausted" when no design is left."""
+        if self.history.interrupted:
+            return None
+        if not self.problem.space.is_box and len(self.ask().designs) == 0:
+            return Stop("exhausted", self.ask().decision.picks[-1].note)
+        if not any(key.startswith("stop_") for key in self.settings.chosen):
+            return None
+        return stopping_reason(self.steps, step_starts(self.rounds), self.ask())
+
+    def ask(self) -> Step:
+        """The next decision. It changes nothing, so asking twice gives the same."""
+        if self.history.interrupted:
+            last = self.rounds[-1]
+            rest = [place for place, row in enumerate(last.rows) if not row.has_result]
+            return replace(self.steps[-1], designs=last.x[rest], roles=tuple(last.roles[place] for place in rest))
+        return self.history.replay.decided(self.rounds, self.settings)
 
     def _require_one_objective(self, what: str) -> None:
         if self.problem.several:
