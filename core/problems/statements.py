@@ -137,7 +137,7 @@ def read_rules(grid: Grid, stated: Any) -> list[Rule]:
 def read_statements(grid: Grid, stated: Any, outcomes: Sequence[str] | None) -> Statements:
     """Read a list of texts such as "a + b = 1" and "purity >= 0.95".
 
-    A name that is neither a variable of `grid` nor one of `outcomes` is a further outcome. If `outcomes` is None, such a
+    A name that is neither a variable of `grid` nor one of `outcomes` is a further outcome. For None, such a
     name is refused.
     """
     kind = "rule" if outcomes is None else "constraint"

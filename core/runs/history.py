@@ -33,7 +33,7 @@ class History:
     """The lines of a run, of which `line` is the current one.
 
     `Run` is the interface for users. egoscope's pages and bridges change a run by giving it another history, so that a
-    change is made whole or not at all. `replay` holds the problem, the seed and the initial design, and works out steps.
+    change is made whole or not at all. `replay` holds the problem, seed and initial design, and works out steps.
     """
 
     replay: Replay

@@ -1,4 +1,5 @@
 """Rows of results, and the rounds that hold them, as they are stored: in run files, recordings and links."""
+# ruff: noqa: RUF012  (msgspec copies an empty default for each instance)
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,5 @@
 """The run file, field by field. docs/formats/run-file.md describes it."""
+# ruff: noqa: RUF012  (msgspec copies an empty default for each instance)
 
 from collections.abc import Sequence
 from typing import Any, Literal
