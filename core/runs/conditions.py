@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial.distance import cdist, pdist
 from scipy.special import logsumexp
 
-from ..algorithms import Pick, Situation
+from ..algorithms import Situation
 from ..algorithms.criterion import predicted_infeasible
-from ..methods.parts.believer_batch import feasible_gain, pretend, usual_gain, usual_reference
+from ..methods.parts.believer_batch import feasible_gain, usual_gain, usual_reference
 from ..space import Space
 from ..space.variables import Plain
 from ..support.checks import Array, brief, instance, one_of, texts
@@ -53,14 +53,14 @@ class Conditions(NamedTuple):
         """The situation in which the given variables have their values."""
         space = now.space
         given = {(j := space.names.index(name)): space.variables[j].inward(value, name) for name, value in self.given}
-        return now.changed(box=space.holding(given), given=tuple(given)) if given else now
+        return now.changed(space=space.holding(given), given=tuple(given)) if given else now
 
     def sharing(self, now: Situation, batch_in: Callable[[Situation], Array]) -> Situation:
         """The situation with the shared variables held where the batch as a whole promises most."""
         columns = [now.space.names.index(name) for name in self.same]
 
         def holding(x: Array) -> Situation:
-            return now.changed(box=now.space.holding({j: float(x[j]) for j in columns}))
+            return now.changed(space=now.space.holding({j: float(x[j]) for j in columns}))
 
         if now.nothing_to_model or now.data.spent + len(now.awaited) < now.initial:
             return max(map(holding, _central(now, columns)), key=lambda option: _room(now, batch_in(option)))
@@ -73,9 +73,9 @@ class Conditions(NamedTuple):
 
 def _promising(now: Situation, first: Array, columns: list[int]) -> list[Array]:
     """Designs whose shared values differ: the method's own first, and then the best of the candidates."""
-    gains = feasible_gain(now, usual_reference(now), usual_gain(now))(now.pool_belief)
+    gains = feasible_gain(now, usual_reference(now), usual_gain(now))(now.candidate_belief)
     return _differing(
-        now, np.vstack([now.space.to_unit(first), now.pool.points[np.argsort(-gains, kind="stable")]]), columns
+        now, np.vstack([now.space.to_unit(first), now.candidates.points[np.argsort(-gains, kind="stable")]]), columns
     )
 
 
@@ -113,7 +113,7 @@ def _worth(now: Situation, x: Array) -> tuple[int, float]:
     reference, gain, logs = usual_reference(now), usual_gain(now), [-np.inf]
     for unit in now.space.to_unit(x):  # the sum of the expected gains, each with the earlier means taken as known
         logs.append(feasible_gain(now, reference, gain)(now.belief(unit[None]))[0])
-        now, reference = pretend(now, Pick(unit, ""), reference)
+        now, reference = now.believing(unit, reference)
     return len(x), float(logsumexp(logs))
 
 
@@ -122,7 +122,7 @@ def _best_mean_after(now: Situation, model: HasCovariance, batch: Array) -> floa
 
     A sum of each design's gain would prefer to creep along from the best shared value so far.
     """
-    at = now.belief(np.vstack([now.pool.points, batch, now.space.hold(now.unit[now.data.feasible])]))
+    at = now.belief(np.vstack([now.candidates.points, batch, now.space.hold(now.unit[now.data.feasible])]))
     hopes = np.where(predicted_infeasible(at) | at.likely_to_fail, np.inf, at.m - 2 * at.s)
     rivals = np.argsort(hopes, kind="stable")[: max(min(_RIVALS, np.isfinite(hopes).sum()), 1)]
     scatter = model.covariance(batch, batch) + (model.noise + 1e-9 * model.process_sigma**2) * np.eye(len(batch))

@@ -64,7 +64,7 @@ def _modelled(problem: Problem, now: Situation) -> Situation:
     if now.options["noise"] == "auto" and problem.recipe["kind"] == "external":
         now = _measured(now)
     space = replace(now.space, held={j: now.space.held[j] for j in now.given}) if now.space.held else now.space
-    return now.changed(box=space, options={**now.options, "f_min": None}, given_models=None, pending=None)
+    return now.changed(space=space, options={**now.options, "f_min": None}, given_models=None, pending=None)
 
 
 def _measured(now: Situation) -> Situation:
@@ -82,7 +82,7 @@ def _safest_low(now: Situation) -> Array | None:
     known, tolerance = believed_best(now), now.data.tolerance
     if known and known.design and _may_be_exact(now.fitted.objective.of_outcome):
         return known.design.x
-    usual = now.pool_belief.m + CAUTION * now.pool_belief.s
+    usual = now.candidate_belief.m + CAUTION * now.candidate_belief.s
 
     def value(at: Belief) -> Array:
         missing = shortfall(at, tolerance)
