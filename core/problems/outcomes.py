@@ -62,4 +62,6 @@ def read_targets(stated: Any) -> list[Target]:
         checked = number(value, f"The target of {brief(name)}", -limits.MAGNITUDE, limits.MAGNITUDE)
         targets.append(Target(name, checked))
     return targets
+
+
 constraints_second: Any = None  # MOVING
