@@ -1,5 +1,4 @@
 """A problem as it is stored: in run files, recordings and links."""
-# ruff: noqa: RUF012  (msgspec copies an empty default for each instance)
 
 from dataclasses import replace
 from typing import Any, Literal
