@@ -2,12 +2,10 @@
 
 import math
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..support import limits
 from ..support.checks import brief
-from .declarations import lines
 from .numbers import AWAITED, NumberText, is_missing, written
 
 _PLUS_MINUS = re.compile(r"\s?(?:±|\+/?-)\s?")
@@ -52,21 +50,3 @@ def _readings(number: NumberText) -> list[float]:
     marks = ".," if "," in number.digits else "."
     values = {number.value(mark) for mark in marks}
     return sorted(value for value in values if value is not None and abs(value) < limits.MAGNITUDE)
-
-
-def read_results(text: str, names: Sequence[str], count: int) -> dict[int, dict[str, TypedResult]]:
-    """By line, counted from 0, and by name. One word may stand for a whole line, and a line that waits is left out."""
-    typed = [_PLUS_MINUS.sub("±", " ".join(line.split())) for line in lines(text)]
-    if len(typed) > count:
-        raise ValueError(f"There are {len(typed)} lines of results, but only {count} to evaluate: one line a design.")
-    results = {}
-    for i, line in enumerate(typed):
-        cells = [line] * len(names) if is_missing(line) else re.split(r",? [ ;]*|;[ ;]*", line)
-        if len(cells) != len(names):
-            raise ValueError(f"Line {i + 1} needs {len(names)} value(s), separated by spaces, but has {len(cells)}.")
-        own = {name: read_result(cell, f"Line {i + 1}, {brief(name)}") for name, cell in zip(names, cells, strict=True)}
-        if any(one.value is not None for one in own.values()):
-            results[i] = own
-    if not results:
-        raise ValueError("First type the results, a line for each design.")
-    return results

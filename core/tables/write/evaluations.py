@@ -5,40 +5,54 @@ from typing import Any
 
 import numpy as np
 
-from ...runs.results import Entry
+from ...problems.results import Result
 from ...runs.run import Run
 
 FIRST_COLUMNS = "evaluation", "step", "role"
-_STATES = ["feasible", "outside the bounds", "partly measured"]
 
 
 def evaluation_rows(run: Run, steps: int | None = None) -> list[list[Any]]:
-    """A header, then each evaluation of the first `steps` steps, in the user's own quantities.
+    """A header, and then a row for each evaluation, in the user's own quantities.
 
-    Those of the whole run are followed by its pending designs.
+    Parameters
+    ----------
+    run : Run
+    steps : int, optional
+        Only what was known after so many steps. Without it, the run's pending designs follow the evaluations.
     """
-    problem, table = run.problem, run.results if steps is None else run.results_before(steps)
-    data, quantities = table.data, problem.quantities
-    outcomes = [entry.outcome for entry in table.evaluated if entry.outcome]
-    pairs = zip(quantities.columns, data.values.T, strict=True)
-    columns: list[tuple[str, list[Any]]] = [(one.name, one.outward(values).tolist()) for one, values in pairs]
-    for name in quantities.names:  # those that a target or a formula is of
-        if name not in dict(columns):
-            columns.append((name, [one.measured.get(name, math.nan) for one in outcomes]))
-    errors = [quantities.stated_errors(one) if len(one.standard_errors) else {} for one in outcomes]
-    for name in dict.fromkeys(name for own in errors for name in own):
-        columns.append((f"{name} sem", [own.get(name, "") for own in errors]))
+    problem = run.problem
+    table = run.results if steps is None else run.history.results_after(run.rounds[:steps])
+    data = table.data
+    evaluated = table.evaluated
 
-    def design(entry: Entry) -> list[Any]:
-        row = problem.space.row(entry.x)
-        return [entry.step, entry.role, *("" if row[name] is None else row[name] for name in problem.names)]
+    columns: list[tuple[str, list[Any]]] = []
+    for quantity, values in zip(problem.quantities.columns, data.values.T, strict=True):
+        columns.append((quantity.name, quantity.outward(values).tolist()))
+    modelled = {name for name, _ in columns}
+    for name in problem.quantities.names:
+        if name not in modelled:  # what a target or a formula is of
+            columns.append((name, [result.measured.get(name) for result in evaluated]))
+    for name in dict.fromkeys(name for result in evaluated for name in result.sem):
+        columns.append((f"{name} sem", [result.sem.get(name, "") for result in evaluated]))
 
+    def first_cells(result: Result) -> list[Any]:
+        design = problem.space.row(result.x)
+        settings = ["" if design[name] is None else design[name] for name in problem.names]
+        return [result.number, result.step, result.role, *settings]
+
+    states = np.select(
+        [data.feasible, data.outside, data.partial], ["feasible", "outside the bounds", "partly measured"], "infeasible"
+    ).tolist()
     rows: list[list[Any]] = [[*FIRST_COLUMNS, *problem.names, *(name for name, _ in columns), "status"]]
-    states = np.select([data.feasible, data.outside, data.partial], _STATES, "infeasible").tolist()
-    for i, (entry, outcome) in enumerate(zip(table.evaluated, outcomes, strict=True)):
-        results = [math.nan if values[i] is None else values[i] for _, values in columns]
-        results = ["" if data.partial[i] and value != value else value for value in results]
-        rows.append([i + 1, *design(entry), *results, f"failed: {outcome.error}" if data.failed[i] else states[i]])
-    for number, entry in enumerate(table.pending if steps is None else (), start=len(rows)):
-        rows.append([number, *design(entry), *[""] * len(columns), "pending"])
+    for i, result in enumerate(evaluated):
+        gap = "" if data.partial[i] else math.nan  # not measured, or else failed
+        outcomes = [gap if _is_absent(values[i]) else values[i] for _, values in columns]
+        status = f"failed: {result.error}" if data.failed[i] else states[i]
+        rows.append([*first_cells(result), *outcomes, status])
+    if steps is None:
+        rows += [[*first_cells(result), *[""] * len(columns), "pending"] for result in table.pending]
     return rows
+
+
+def _is_absent(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))

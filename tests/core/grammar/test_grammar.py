@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from egoscope.core import Campaign, Choice, Integer, Problem, Real, Run, read_variables
 from egoscope.core.grammar.declarations import read_bounds, read_declarations, write_variables
 from egoscope.core.grammar.goals import split_goals
-from egoscope.core.grammar.results import read_result, read_results
+from egoscope.core.grammar.results import read_result
 
 CLEAR = {
     Real(-2, 3): [
@@ -126,13 +126,28 @@ def test_a_strict_limit_on_a_result_excludes_its_end_and_a_near_name_warns():
         Problem.over({"heat": (0, 1)}, constraints=["Heat <= 1"])
 
 
-def test_results():
-    typed = read_results("1,5 −2 +- 0.1\nwait\nfailed\n?", ["a", "b"], 4)
-    assert typed.keys() == {0, 2} and typed[0] == {"a": (1.5, None), "b": (-2, 0.1)} and math.isnan(typed[2]["b"].value)
-    assert read_result("1 234,5", "") == (1234.5, None) and read_result("87% ± 2%", "", "%") == (87, 2)
-    for text, cause in [("1", "needs 2"), ("1 x", "plain number"), ("1,234 1", "1.234 or 1234"), ("", "First type")]:
-        with pytest.raises(ValueError, match=cause):
-            read_results(text, ["a", "b"], 3)
+@pytest.mark.parametrize(
+    ("text", "result"),
+    [
+        ("1,5", (1.5, None)),
+        ("−2 +- 0.1", (-2, 0.1)),
+        ("1 234,5", (1234.5, None)),
+        ("87% ± 2%", (87, 2)),
+        ("wait", (None, None)),
+    ],
+)
+def test_a_typed_result(text, result):
+    assert read_result(text, "", "%") == result
+
+
+def test_a_typed_failure():
+    assert math.isnan(read_result("failed", "").value)
+
+
+@pytest.mark.parametrize(("text", "cause"), [("x", "plain number"), ("1,234", "1.234 or 1234"), ("1 ± -2", "negative")])
+def test_an_unclear_result_is_refused(text, cause):
+    with pytest.raises(ValueError, match=cause):
+        read_result(text, "")
 
 
 def test_python_takes_a_result_as_it_is_typed():
