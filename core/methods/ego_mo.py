@@ -6,7 +6,7 @@ from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.landscape import Landscape, mean_and_sigma
 from ..algorithms.options import Option, batch
 from ..algorithms.vocabulary import Role
-from ..drawing import Drawing, Layer, Mark, draw
+from ..drawing import Drawing, Mark, draw
 from ..search.clusters import k_means
 from ..space.distances import farthest, gap_to
 
@@ -41,7 +41,7 @@ def propose(now: Situation) -> Decision:
 def _picture(land: Landscape, marks: list[Mark], picks: list[Pick]) -> Drawing:
     whole = land.front.values
     own = mean_and_sigma(land.now.belief(land.ei_front_unit))
-    layers: list[Layer] = [draw.line("(m, −σ) front", *whole.T)]
+    layers = [draw.line("(m, −σ) front", *whole.T)]
     for mark in marks:
         x, y = mean_and_sigma(land.now.belief(mark.unit)).T
         if mark.groups is None:

@@ -15,6 +15,7 @@ def propose(now: Situation) -> Decision:
 
 
 def beating(now: Situation, reference: Reference | None) -> Decision:
+    """A batch that is expected to add most to the reference's front. Without one, it looks for a feasible design."""
     picks: list[Pick] = []
     stages = believe(now, reference, picks, partial(hypervolume_improvement, models=now.models))
     return Decision(

@@ -16,6 +16,7 @@ LARGEST_LOG = 50  # keeps exp() finite, should the front find a far higher peak 
 
 
 def propose(now: Situation) -> Decision:
+    """Take the peak of EI·PF, and spread the rest of the batch evenly along the front of EI against PF."""
     ei = improvement(now.reference())
     pf = feasibility()
     picks = [now.maximise(ei * pf)]

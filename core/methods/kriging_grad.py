@@ -5,7 +5,7 @@ import numpy as np
 from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.vocabulary import Role
-from ..drawing import Drawing, Layer, Mark, draw
+from ..drawing import Drawing, Mark, draw
 
 
 def propose(now: Situation) -> Decision:
@@ -23,7 +23,7 @@ def propose(now: Situation) -> Decision:
 def _picture(now: Situation, wide: Pick) -> Drawing:
     means = now.models.objective.predict(now.space.from_unit(np.vstack([now.descent, wide.unit])))[0]
     steps = np.arange(len(now.descent))
-    layers: list[Layer] = [
+    layers = [
         draw.line("gradient search", steps, means[:-1]),
         draw.points("", steps, means[:-1]),
         draw.dashed("mean at the EI design", steps[[0, -1]], means[[-1, -1]]),

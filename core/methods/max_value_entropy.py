@@ -10,12 +10,13 @@ from ..surrogate.conditioning import Fantasies
 from .parts.fantasy_pictures import minima_picture
 from .parts.sampling import KNOTS, contenders
 
-DRAWS = 400
+DRAWS = 400  # functions, whose least values stand for the distribution of f*
 KEPT = 10  # evenly spaced quantiles stand for all the draws
 BELOW_BEST = 3.0  # σ that every minimum lies below the best design, or that design would seem to teach most
 
 
 def propose(now: Situation) -> Decision:
+    """Sample where the result tells most about the function's least value f*."""
     minima = possible_minima(now)
     kept = np.quantile(minima, (np.arange(KEPT) + 0.5) / KEPT)
     tex = r"\mathrm{H}[f(x)] - \mathrm{E}\,\mathrm{H}[f(x) \mid f(x) \geq f^*]"

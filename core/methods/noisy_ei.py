@@ -18,21 +18,26 @@ from .parts.fantasy_pictures import incumbent_picture
 from .parts.pictures import reference_value
 
 PAIRS = 16  # of opposite draws
+HOPEFUL = 3  # designs are ranked by their mean less so many σ
 RIVALS = 30  # the designs that are likeliest to be the best
 
 
 def propose(now: Situation) -> Decision:
-    if not len(rows := surely_feasible(now)):
+    rows = surely_feasible(now)
+    if len(rows) == 0:
         phase = Phase.FIND_FEASIBLE
         criterion = feasibility()
         return Decision(
             [now.maximise(criterion)], criterion, phase=phase, picture=lambda: reference_value(now, None, phase)
         )
     known = now.belief(np.vstack([now.unit[rows], now.space.to_unit(now.awaited)]))
-    world = Fantasies.at(now.models.objective, known.unit[np.argsort(known.m - 3 * known.s)[:RIVALS]])
-    factors = np.hstack([half := world.draw(PAIRS, now.rng("truths")), -half])
+    rivals = known.unit[np.argsort(known.m - HOPEFUL * known.s)[:RIVALS]]
+    world = Fantasies.at(now.models.objective, rivals)
+    draws = world.draw(PAIRS, now.rng("truths"))
+    factors = np.hstack([draws, -draws])  # each with its opposite, which steadies the average
     criterion = replace(noisy_ei(world, factors), reference=believed_best(now))
-    criterion = criterion * feasibility() if now.data.g.size else criterion
+    if now.data.g.size:
+        criterion = criterion * feasibility()
     return Decision([now.maximise(criterion)], criterion, picture=lambda: incumbent_picture(now, world))
 
 

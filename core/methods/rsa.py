@@ -8,11 +8,13 @@ from .parts.pictures import trail
 
 
 def propose(now: Situation) -> Decision:
+    """Fit a quadratic to f and to each constraint, and go to the constrained minimum of those."""
     rows = now.data.ranking
     values = now.data.values[rows]
     surface = quadratic(now.unit[rows], values)
     objective, *constraints = with_slopes(surface, values.shape[1])
-    constraints += with_slopes(now.success.wall, 1) if now.success else []
+    if now.success:
+        constraints += with_slopes(now.success.wall, 1)
     end = descend(objective, constraints, now.unit[now.leader.index])[-1:]
     return Decision(
         [now.first_new(end, Role.SURFACE_MINIMUM)],

@@ -8,7 +8,7 @@ from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.landscape import Landscape, mean_and_sigma
 from ..algorithms.options import Option, batch
 from ..algorithms.vocabulary import Peak, Role
-from ..drawing import Drawing, Layer, draw
+from ..drawing import Drawing, draw
 from ..search.fronts import evenly_spaced, positions
 from ..support.checks import Array
 
@@ -46,7 +46,7 @@ def propose(now: Situation, unwise: bool = False) -> Decision:
 
     def picture() -> Drawing:
         line = np.linspace(0, 1, 101)
-        layers: list[Layer] = [
+        layers = [
             draw.line("transfer curve", line, transfer(line, a, b, unwise)),
             draw.dashed("no bias", [0, 1], [0, 1]),
             draw.picks("picks", alphas, transfer(alphas, a, b, unwise), np.arange(3, q)),

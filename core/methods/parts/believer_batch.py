@@ -9,7 +9,7 @@ from ...algorithms.criterion import Criterion, Reference, feasibility, hypervolu
 from ...algorithms.decision import Pick
 from ...algorithms.noisy import believed_best, is_noisy, noisy_improvement
 from ...algorithms.situation import Situation
-from ...drawing import Drawing, Layer, draw
+from ...drawing import Drawing, draw
 from ...support.progress import design_chosen
 from ...surrogate.belief import Belief, Models
 
@@ -67,7 +67,7 @@ def collapse_picture(picks: list[Pick], stages: list[Stage], last: Models) -> Dr
     told = np.arange(len(picks) + 1)
     sigmas = np.array([Belief(chosen, models).s for models in (*(m for m, _ in stages), last)])
     shares = sigmas / sigmas[0]
-    layers: list[Layer] = [draw.line("", told, column) for column in shares.T]
+    layers = [draw.line("", told, column) for column in shares.T]
     layers.append(draw.picks("picks", told[:-1], shares.diagonal()))
     caption = "Each line is σ at one pick. It falls to nothing once that pick is pretended, so EI moves on."
     return draw.chart("σ collapses at each pick", caption, "pretended observations", "σ / σ at first", layers)

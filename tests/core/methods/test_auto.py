@@ -80,7 +80,7 @@ def test_a_refining_step_is_the_peak_of_what_is_drawn():
         near = np.clip(near, *run.problem.bounds.T)
         inside = step.score(near)[np.isfinite(step.score(near))]
         assert len(inside) > 20 and step.score(step.designs)[0] >= inside.max() - 0.02 * np.ptp(inside)
-        assert step.picture.series
+        assert step.picture.layers
 
 
 def test_one_twin_tells_ripples_from_noise():

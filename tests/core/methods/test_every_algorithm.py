@@ -21,7 +21,7 @@ def test_it_runs_without_repeating_and_can_be_drawn(problem, algorithm):
     run = started(problem, algorithm, 16, 6)
     assert len(run.x) == 16 and all_distinct(run.x) and inside(run.problem, run.x)
     step = run.ask()
-    assert make_frame(step, run.problem).picture.series
+    assert make_frame(step, run.problem).picture.layers
     assert narrate(step, run.problem).endswith(".")
 
 

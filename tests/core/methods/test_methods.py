@@ -194,12 +194,12 @@ def test_ei_penalty_finds_the_largest_allowed_ei_where_it_underflows():
 
 def test_socus_cut_resolves_its_peak_also_from_a_face_of_the_box():
     steps = Run(get_problem("branin-product"), "socu", initial=10).until(18).steps[1:]
-    curves = [step.picture.series[0] for step in steps if step.picture.title.startswith("b_crit")]
-    assert curves and all((curve.y > 0.05).sum() > 10 for curve in curves)
+    curves = [step.picture.layers[0] for step in steps if step.picture.title.startswith("b_crit")]
+    assert curves and all((curve.points[:, 1] > 0.05).sum() > 10 for curve in curves)
 
 
 def test_socus_cut_starts_from_a_best_design_that_rounding_put_outside():
     run = Run(Problem.from_formulas("y - x", [(0, 1), (0, 1)], ["y >= 0.2"]), "socu", initial=8).until(8)
     run.tell([[1 + 5e-7, 0.2]], [-0.8 - 5e-7], [[0.0]])
-    curve = run.ask().picture.series[0]
-    assert curve.label == "with b_crit" and len(curve.y) > 100 and curve.y.max() == 1
+    curve = run.ask().picture.layers[0]
+    assert curve.label == "with b_crit" and len(curve.points[:, 1]) > 100 and curve.points[:, 1].max() == 1

@@ -50,7 +50,7 @@ def test_most_of_a_constrained_front_is_found_and_studies_measure_it(algorithm, 
     assert 0 < trace.error[-1] < gap and (np.diff(trace.error) <= 0).all()
     assert results.to_csv().splitlines()[0].endswith(",f2")
     step = trace.run.ask()
-    assert step.picture.series and isinstance(health_checks(step), list)
+    assert step.picture.layers and isinstance(health_checks(step), list)
 
 
 @pytest.mark.parametrize("name", ["schaffer-broken", "zdt3", "three-towns"])

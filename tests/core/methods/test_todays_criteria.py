@@ -88,8 +88,8 @@ def test_thompsons_functions_have_the_models_mean_and_sigma():
 
 def test_noisy_eis_picture_shows_doubt_only_where_the_model_has_noise():
     certain, doubtful = (believing("noisy-ei", noise=noise).picture for noise in (0.0, 1.0))
-    assert "no noise" in certain.caption and not np.any(certain.series[0].y)
-    assert "no noise" not in doubtful.caption and np.ptp(doubtful.series[0].y) > 1
+    assert "no noise" in certain.caption and not np.any(certain.layers[0].points[:, 1])
+    assert "no noise" not in doubtful.caption and np.ptp(doubtful.layers[0].points[:, 1]) > 1
 
 
 def test_noisy_ei_agrees_with_drawn_functions_and_is_ei_without_noise():

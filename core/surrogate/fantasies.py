@@ -1,5 +1,0 @@
-"""Moved to conditioning.py."""
-
-from .conditioning import Fantasies
-
-__all__ = ["Fantasies"]
