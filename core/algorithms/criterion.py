@@ -7,7 +7,7 @@ import numpy as np
 
 from ..criteria import log_expected_improvement, log_feasibility
 from ..criteria.hypervolume import log_gain_over
-from ..problems.evaluations import Design
+from ..problems.results import Result
 from ..space.distances import gap_to
 from ..support.checks import Array, Mask
 from ..surrogate.belief import Belief, Models
@@ -42,7 +42,7 @@ class Reference:
     value: float
     level: float
     origin: str
-    design: Design | None = None
+    design: Result | None = None
     b_crit: float = 0.0
     unit: Array | None = None
     trade_off: TradeOff | None = None

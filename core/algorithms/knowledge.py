@@ -8,7 +8,8 @@ from typing import Any, Self
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from ..problems.evaluations import Design, Evaluations
+from ..problems.evaluations import Evaluations
+from ..problems.results import Result
 from ..search import classic
 from ..search.maximise import Candidates, candidates, maximise
 from ..search.mixed import allowed_pool, descend_allowed, maximise_allowed
@@ -102,16 +103,16 @@ class Knowledge:
         return self.space.to_unit(self.data.x)
 
     @property
-    def best(self) -> Design | None:
+    def best(self) -> Result | None:
         return self.data.best
 
     @property
-    def leader(self) -> Design:
+    def leader(self) -> Result:
         """The best feasible design, or else the one that is nearest to feasible."""
         return self.data[self.data.ranking[0]]
 
     @property
-    def lowest(self) -> Design:
+    def lowest(self) -> Result:
         """The design with the lowest f inside the bounds, feasible or not."""
         data = self.data
         unusable = data.failed | data.outside | np.isnan(data.f)
@@ -237,7 +238,7 @@ class Knowledge:
         """With several objectives: the observed front, and the reference point."""
         return TradeOff.of(self.data, self.options.get("reference_point")) if self.data.several else None
 
-    def reference(self, design: Design | None = None, origin: str = "", b_crit: float = 0.0) -> Reference:
+    def reference(self, design: Result | None = None, origin: str = "", b_crit: float = 0.0) -> Reference:
         """The value to beat, f_min, unless the user has fixed it or a pending design promises a lower one.
 
         Parameters

@@ -94,6 +94,8 @@ class AveragedKriging(Kriging, HasEvidence):
 
     @cached_property
     def _p_value(self) -> float:
+        if self.sites.spare and len(self.y) <= MOST_DESIGNS:  # replicates that differ speak against an effect
+            return p_value_of_effect(self.box.to_unit(self.x), self.transform.forward(self.y), self.box.unordered)
         return p_value_of_effect(self.sites.unit, self.sites.y, self.box.unordered)
 
     @cached_property

@@ -37,7 +37,7 @@ def p_value_of_effect(unit: Array, y: Array, unordered: Indices) -> float:
     Parameters
     ----------
     unit : (n, d) array
-        Different designs, on the unit cube.
+        The designs, on the unit cube.
     y : (n,) array
         Their results.
     unordered : column numbers
@@ -45,7 +45,7 @@ def p_value_of_effect(unit: Array, y: Array, unordered: Indices) -> float:
     """
     n = len(y)
     rng = np.random.default_rng(0)
-    order = np.lexsort(unit.T)  # so that the order of a table's rows does not matter
+    order = np.lexsort([y, *unit.T])  # so that the order of a table's rows does not matter
     centred = y[order] - y.mean()
     shuffled = rng.permuted(np.tile(centred, (_SHUFFLES, 1)), axis=1)
     tables = np.vstack([centred, shuffled]).T

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from egoscope.core.space.box import Box
+from egoscope.core.surrogate.selection import fit_likeliest
 from egoscope.core.surrogate.significance import SIGNIFICANCE, p_value_of_effect
 from tests.core.surrogate.signals import SHAPES, is_called_noise, make_signal_table
 
@@ -31,3 +33,11 @@ def test_the_order_of_the_rows_does_not_matter():
     x = rng.random((10, 3))
     y = rng.normal(size=10)
     assert p_value_of_effect(x[::-1], y[::-1], NO_LEVELS) == p_value_of_effect(x, y, NO_LEVELS)
+
+
+def test_replicates_that_differ_as_much_as_all_results_show_no_effect():
+    x = np.linspace(0, 1, 8)[:, None]
+    trend = x[:, 0] + 0.2 * np.cos(40 * x[:, 0])
+    y = np.concatenate([trend + 3, trend - 3])
+    model = fit_likeliest(np.vstack([x, x]), y, Box.of([(0, 1)]), noise="measured")
+    assert not model.shows_effect
