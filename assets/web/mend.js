@@ -10,7 +10,8 @@ function bokehPart(module, name) {
 
 // Replace a method or getter by what `make` makes of the old one, once. The names of those not found are kept.
 function mend(owner, name, make) {
-  const {made, missing} = (globalThis.egoscopeMends ??= {made: new Set(), missing: new Set()})
+  globalThis.egoscopeMends ??= {made: new Set(), missing: new Set()}
+  const {made, missing} = globalThis.egoscopeMends
   const old = owner && Object.getOwnPropertyDescriptor(owner, name)
   if (!old) missing.add(name)
   if (!old || made.has(name)) return
@@ -50,7 +51,8 @@ function layOutAfterResize() {
   })
 }
 
-// For figures that are tagged "plain": their type is sized in pixels, and nothing is selected, muted or thinned.
+// For speed, in figures that are tagged "plain": their type is sized in pixels, and nothing is selected, muted or
+// thinned. docs/page-speed.md says what each patch for speed is worth.
 function spareNeedlessWork() {
   // Every label asks for the page's font size, which makes the browser lay out the page again.
   mend(plotViews(), "base_font_size", (measure) => function () {
@@ -58,39 +60,19 @@ function spareNeedlessWork() {
   })
   // Every glyph has four twins for those other states, and each takes in all data at every change.
   const nothing = () => {}
-  const idle = {set_data: nothing, set_visuals: nothing, after_visuals: nothing, map_data: nothing}
+  const idleTwin = {set_data: nothing, set_visuals: nothing, after_visuals: nothing, map_data: nothing}
+  const noPixels = {_flat_img_to_buf8: nothing, _set_image_data_from_buffer: nothing, paint: nothing}
   mend(glyphRenderers(), "set_data", (setData) => function (...args) {
     if (isPlain(this.plot_model)) {
-      for (const state of ["decimated", "selection", "nonselection", "muted"]) Object.assign(this[`${state}_glyph`] ?? {}, idle)
-      // A map's grid is an invisible image that only serves the readout, so it needs no pixels.
-      if (this.glyph._flat_img_to_buf8) Object.assign(this.glyph, {_flat_img_to_buf8: nothing, _set_image_data_from_buffer: nothing, paint: nothing})
+      for (const state of ["decimated", "selection", "nonselection", "muted"]) Object.assign(this[`${state}_glyph`] ?? {}, idleTwin)
+      // A map's grid is an invisible image that only serves the readout.
+      if (this.glyph._flat_img_to_buf8) Object.assign(this.glyph, noPixels)
     }
     return setData.apply(this, args)
   })
-  // When tick labels change their width, all plots are laid out again, even though the margin has room for them.
-  mend(bokehPart("models/axes/axis", "AxisView")?.prototype, "get_size", (measure) => function () {
-    const size = measure.call(this), plot = this.plot_model
-    return isPlain(plot) && size.height && plot.left.includes(this.model) ? {...size, height: Math.max(size.height, plot.min_border_left)} : size
-  })
-  // The fronts' designs on a map are clear until one is hovered, but Bokeh would trace each of them.
-  mend(glyphRenderers(), "_paint", (paint) => function (...args) {
-    const clear = this.model.glyph.fill_alpha?.value === 0 && this.model.glyph.line_alpha?.value === 0
-    if (!(isPlain(this.plot_model) && (this.glyph.data_size === 0 || (clear && this.model.data_source.inspected.is_empty())))) paint.apply(this, args)
-    else this.map_data()
-  })
-  // The upper canvas holds only the crosshair, which asks for its own paints. Yet every change of data clears it.
-  mend(plotViews(), "_actual_paint", (paint) => function () {
-    const lower = this.computed_renderer_views?.find((view) => view.model.level == "glyph")
-    if (isPlain(this.model) && this._invalidate_all && lower && this._invalidated_painters?.add(lower)) this._invalidate_all = false
-    paint.call(this)
-  })
-  // Recording which points are in view makes each renderer of the source work out all colours again.
-  mend(glyphRenderers(), "_update_masked_indices", (update) => function () {
-    return isPlain(this.plot_model) && this.glyph.mask_data ? this.glyph.mask_data() : update.call(this)
-  })
 }
 
-// These would also change other plots on the page, so a notebook goes without.
+// These would also change other plots on the page, so a notebook goes without. The first two are for speed.
 function tuneWholePage() {
   // Bokeh asks the browser for a CSS override of every colour and width that it paints. This page sets none.
   mend(bokehPart("core/visuals/visual", "VisualProperties")?.prototype, "_get_css_value", () => () => "")

@@ -6,8 +6,7 @@ _PRIVATE = """() => {
   const plot = [...Bokeh.index.all_views()].find((view) => view.model.name == "mean" && view.renderer_views)
   const renderer = [...plot.renderer_views.values()].find((view) => view.glyph)
   const twins = ["decimated", "selection", "nonselection", "muted"].map((state) => renderer[`${state}_glyph`])
-  return [plot.schedule_paint, plot._invalidated_painters, "_invalidate_all" in plot,
-    renderer.glyph.mask_data, renderer.glyph._flat_img_to_buf8, ...twins].map(Boolean)
+  return [plot.schedule_paint, renderer.glyph._flat_img_to_buf8, ...twins].map(Boolean)
 }"""
 # As after an upgrade that moved every private module but core/dom, which Panel needs too.
 _WITHOUT = """addEventListener("DOMContentLoaded", () => {
@@ -22,7 +21,7 @@ _WITHOUT = """addEventListener("DOMContentLoaded", () => {
 
 def test_every_mend_finds_its_part_of_bokeh(tab):
     tab.open("problem=branin&plots=mean").at(1).spot("mean", 0, 0)
-    assert tab.page.evaluate("[[...egoscopeMends.missing], egoscopeMends.made.size]") == [[], 13]
+    assert tab.page.evaluate("[[...egoscopeMends.missing], egoscopeMends.made.size]") == [[], 9]
     assert all(tab.page.evaluate(_PRIVATE))
     tab.button("Explain mean").click()
     tab.page.locator(".help:popover-open .formula svg [data-mml-node]").first.wait_for(state="attached")

@@ -62,26 +62,6 @@ def every_twin_takes_in_all_data():
     return all(f"; await this.{state}_glyph.set_data(" in always for state in states)
 
 
-def an_axis_ignores_the_room_in_its_margin():
-    body = method("models/axes/axis", "AxisView", "get_size")
-    return "Math.round(extents.tick + extents.tick_label + extents.axis_label); return { width: 0, height };" in body
-
-
-def clear_and_empty_glyphs_are_traced():
-    return renderer("_paint").startswith("const { has_webgl } = this; this.map_data(); const all_indices")
-
-
-def a_change_of_data_clears_the_upper_canvas():
-    return "this.request_paint();" in renderer("update_data") and (
-        "if (this._invalidate_all) { do_primary = true; do_overlays = true; }" in plot("_actual_paint")
-    )
-
-
-def noting_the_points_in_view_works_out_colours_again():
-    listens = "properties.masked.change, async () => await this.set_visuals()" in renderer("connect_signals")
-    return listens and "mask_data(); this.model.view.masked = masked;" in renderer("_update_masked_indices")
-
-
 def the_browser_is_asked_for_every_colour():
     body = method("core/visuals/visual", "VisualProperties", "_get_css_value")
     asks_at_each_paint = "getComputedStyle(" in body and "queueMicrotask(() => this._css_cache = null)" in body  # 3.10
@@ -109,10 +89,6 @@ REASONS = {
     "after_resize": a_size_that_was_noted_already_is_not_laid_out,
     "base_font_size": the_font_size_is_measured_every_time,
     "set_data": every_twin_takes_in_all_data,
-    "get_size": an_axis_ignores_the_room_in_its_margin,
-    "_paint": clear_and_empty_glyphs_are_traced,
-    "_actual_paint": a_change_of_data_clears_the_upper_canvas,
-    "_update_masked_indices": noting_the_points_in_view_works_out_colours_again,
     "_get_css_value": the_browser_is_asked_for_every_colour,
     "_update": an_unchanged_style_sheet_is_written_again,
     "_update_touch_action": a_plot_that_pans_takes_every_touch,
