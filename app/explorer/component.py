@@ -28,6 +28,7 @@ class StepperLayout(ExplainingComponent):
     switches = param.List(doc="Controls above the plots.")
     tabs = param.List(doc="Controls that open the tools in the drawer.")
     drawer_open = param.Boolean(False)
+    drawer_wide = param.Boolean(False, doc="Whether the drawer needs room for a table of results.")
     transport = param.Boolean(True, doc="Whether the buttons and the timeline for stepping are shown.")
     lesson = param.Boolean(False, doc="Whether the drawer holds a lesson's text.")
     embedded = param.Boolean(False)

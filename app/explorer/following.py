@@ -3,7 +3,7 @@
 from ...core.bridges.following import GrowingFile
 from ...core.bridges.runs import opening_step
 from ...core.frames import View
-from ...core.problems.recipe import describe
+from ...core.storage.descriptions import describe
 from .state import Explorer
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...core import Problem, Run, algorithm_names, get_algorithm
 from ...core.frames import View
-from ...core.problems.recipe import describe, rebuild
 from ...core.runs.arguments import initial_argument
-from ...core.runs.history import Line
+from ...core.runs.rounds import Line
 from ...core.search.design import usual_size
+from ...core.storage.descriptions import describe, rebuild
 from ...core.studies.case import parsed_options, problem_from
 from ...core.support import limits
 from ...core.support.checks import brief, floats, integer, one_of

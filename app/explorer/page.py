@@ -228,6 +228,7 @@ class ExplorePage(SteppingPage):
             "marks": self.timeline.marks(explorer.run),
             "caption": stepping.caption(explorer.run, snapshot),
             "drawer_open": tool is not None,
+            "drawer_wide": self.open_tool == OwnProblemTool.title and is_typed(explorer.run),
             **self._controls(snapshot, findings),
         }
         return _Prepared(

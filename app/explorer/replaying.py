@@ -13,7 +13,7 @@ from msgspec import Meta, Struct
 from ...core import Run, get_algorithm
 from ...core.algorithms.vocabulary import Role
 from ...core.runs.edits import carry_out, write_edit
-from ...core.runs.history import Line, Round
+from ...core.runs.rounds import Line, Round
 from ...core.runs.settings import Settings
 from ...core.support import limits
 from ...core.support.checks import integer
@@ -112,7 +112,7 @@ def _replay_step(run: Run, edit: dict[str, Any], is_last: bool) -> bool:
 def _edit_of_round(run: Run, done: Round) -> dict[str, Any]:
     told = run.problem.f is None
     if told or done.spelt_out or done.asked:
-        return write_edit(done, told)
+        return write_edit(done, told, run.problem)
     if done.short(run.initial_size):
         return {"count": len(done.x)}
     return {}

@@ -2,12 +2,10 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from ...core import Problem, Run
-from ...core.problems.outcomes import Outcome
-from ...core.runs.history import Line, Round
-from ...core.support.checks import Array, frozen
+from ...core.problems.results import Result
+from ...core.runs.rounds import Line
+from ...core.support.checks import Array
 from .typed_results import is_typed
 
 
@@ -30,39 +28,33 @@ def results_hold_for(run: Run, problem: Problem) -> bool:
 
 def carry_over(old: Run, new: Run) -> None:
     """Give the empty run `new` every step of the current line of `old`, whose results must hold for it."""
+
+    def restated(rows: tuple[Result, ...]) -> tuple[Result, ...]:
+        return tuple(_restated(row, old.problem, new.problem) for row in rows)
+
+    rounds = []
+    for done in old.rounds:
+        rows = restated(done.rows)
+        corrected = restated(done.corrected)
+        # Inherited, as a replay on the new problem would choose other designs.
+        rounds.append(replace(done, settings=new.settings, rows=rows, corrected=corrected, inherited=True))
+    new.history = new.history.with_lines([Line(new.settings, tuple(rounds))])
+
+
+def _restated(row: Result, old: Problem, new: Problem) -> Result:
     try:
-        rounds = [_restated_round(done, old.problem, new) for done in old.rounds]
+        x = new.space.within_reach(new.space.design(old.space.row(row.x))[None])[0]
+        if new.f is not None or not row.has_result:
+            return row.changed(x=x)
+        return _typed_result(row, new, x).changed(
+            id=row.id, role=row.role, step=row.step, cost=row.cost, confirmed=row.confirmed, left_out=row.left_out
+        )
     except ValueError as error:
-        raise ValueError(f"The run's results do not fit the problem as it is stated now. {error}") from None
-    new.lines = (Line(new.settings, tuple(rounds)),)
+        raise ValueError(f"Row {row.number} does not fit the problem as it is stated now. {error}") from None
 
 
-def _restated_round(done: Round, old: Problem, run: Run) -> Round:
-    new = run.problem
-    x = frozen(np.reshape([_design(one, old, new) for one in done.x], (-1, new.d)))
-    outcomes = [_outcome(outcome, one, old, new) for outcome, one in zip(done.outcomes, x, strict=False)]
-    corrected = []
-    for row, design, outcome in done.corrected:
-        design = _design(design, old, new)
-        corrected.append((row, design, outcome and _outcome(outcome, design, old, new)))
-    # It is inherited, as a replay on the new problem would choose other designs.
-    return replace(
-        done, settings=run.settings, x=x, outcomes=tuple(outcomes), corrected=tuple(corrected), inherited=True
-    )
-
-
-def _design(x: Array, old: Problem, new: Problem) -> Array:
-    """The same settings in the new space, whose variables and levels may stand in another order."""
-    design = new.space.design(old.space.row(x))
-    return new.space.within_reach(design[None])[0]
-
-
-def _outcome(outcome: Outcome, x: Array, old: Problem, new: Problem) -> Outcome:
-    """An outcome that is no longer wanted stays with its row, and a new one counts as not measured."""
-    if new.f is not None:  # the same formulas
-        return outcome
-    reported = old.quantities.reported(outcome)
-    measured = {name: value for name, value in reported.items() if value is not None or outcome.error}
-    stated = old.quantities.stated_errors(outcome)
-    errors = {name: error for name, error in stated.items() if name in new.quantities.names}
-    return new.quantities.outcome(x, measured, errors or None, partly=True)
+def _typed_result(row: Result, problem: Problem, x: Array) -> Result:
+    """An outcome that is no longer wanted stays with the row, and a new one counts as not measured."""
+    measured = {name: value for name, value in row.measured.items() if value is not None or row.error}
+    errors = {name: error for name, error in row.sem.items() if name in problem.quantities.names}
+    return problem.quantities.result(x, measured, errors or None, partly=True)

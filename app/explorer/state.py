@@ -247,7 +247,7 @@ class Explorer:
             self._remember()
             if is_typed(run) and not was_at_end and self.results_line is None:
                 self.results_line = run.line
-            run.adopt(trial)
+            run.history = trial.history
         self.cursor = len(run.rounds)
         self._last_change = run.lines, knobs
 
@@ -269,7 +269,7 @@ class Explorer:
         if trial.rounds == before:  # as at the second click of a double one
             return
         self._remember()
-        self.run.adopt(trial)
+        self.run.history = trial.history
         self.results_line = None
         self.go(len(trial.rounds))
 
@@ -285,7 +285,7 @@ class Explorer:
         """Leave out the design at this place in the data of the step on show."""
         if place is None:
             raise ValueError("There is no evaluated design there.")
-        row = self.run.results_before(self.cursor).evaluated[place]
+        row = self.step.data.rows[place]
         self.edit(lambda run: run.leave_out(row.id))
 
     def switch(self, line: int) -> None:

@@ -199,6 +199,7 @@ export function render({model}) {
     explain.element)
 
   watch(model, "drawer_open", (open) => { drawer.hidden = !open })
+  watch(model, "drawer_wide", (wide) => drawer.classList.toggle("wide", wide))
   watch(model, "position", ({drawn}) => { root.dataset.drawn = drawn ?? "" })
   watch(model, "busy", (busy) => root.setAttribute("aria-busy", busy))
   stepByKeys(model, root, bar)

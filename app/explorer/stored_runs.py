@@ -44,7 +44,7 @@ class Extras(NamedTuple):
 @dataclass
 class _Entry:
     document: Document
-    history: Any = None  # the run's lines and its current one, as they were last written
+    history: Any = None  # the run's history when it was last written, to know whether it must be written again
     is_copy: bool = False
 
 
@@ -76,8 +76,8 @@ class StoredRuns:
             entry = self._entries.setdefault(run, _Entry(Document(self.store, self.browser, new)))
         document = entry.document
         with document.lock:
-            history = run.lines, run.line
-            text = document.now.state["run"] if history == entry.history else run.to_json()
+            history = run.history
+            text = document.now.state["run"] if history is entry.history else run.to_json()
             stored = StoredRun(text, extras.drafts.rows, extras.results_line, has_function=run.problem.f is not None)
             state = msgspec.to_builtins(stored, str_keys=True)
             if state != document.now.state or document.trouble:

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 from ...core import Run, health_checks
 from ...core.explain.result import result
-from ...core.runs.history import Round
+from ...core.runs.rounds import Round
 from ...core.support.wording import figure, point
 
 _MOST_DESIGNS = 300  # beyond this, deciding old steps again only for their marks takes too long
@@ -92,7 +92,7 @@ def _improvements(run: Run) -> list[Milestone]:
     data = run.data
     reached = {}  # by step: the objectives of its last improvement
     for place, _ in data.fronts_so_far():
-        reached[run.results.evaluated[place].step] = point(data.objectives[place] * data.signs, 7)
+        reached[data.rows[place].step] = point(data.objectives[place] * data.signs, 7)
     marks = []
     for step, value in reached.items():
         if step > 0:

@@ -14,7 +14,7 @@ from msgspec import Struct
 from ...core import Run
 from ...core.grammar.numbers import typed
 from ...core.grammar.results import read_result
-from ...core.runs.results import Entry
+from ...core.problems.results import Result
 from ...core.support.checks import Array, brief
 from ..ui.results_table import Column, Listing, Row, RowState, Texts
 from .points import read_setting, write_settings
@@ -106,7 +106,7 @@ def listing(run: Run) -> Listing:
     problem = run.problem
     columns = [Column(name, "setting") for name in problem.names]
     columns += [Column(name, "result") for name in problem.quantities.names]
-    suspects = {run.results.evaluated[suspect.row].id for suspect in run.suspects}
+    suspects = {suspect.id for suspect in run.suspects}
     rows = []
     for row in run.results:
         state: RowState = "suspect" if row.id in suspects else row.state.value  # type: ignore[assignment]
@@ -144,7 +144,7 @@ def add(run: Run, number: int, texts: Mapping[str, str]) -> None:
     _change_row(run, run.results[len(run.results) - 1], results)
 
 
-def row_numbered(run: Run, number: int) -> Entry:
+def row_numbered(run: Run, number: int) -> Result:
     """The row with this number. If it is a new one, the new rows become pending."""
     if number > len(run.results):
         begin_new_rows(run)
@@ -153,38 +153,28 @@ def row_numbered(run: Run, number: int) -> Entry:
     return run.results[number - 1]
 
 
-def _result_texts(run: Run, row: Entry) -> dict[str, str]:
+def _result_texts(run: Run, row: Result) -> dict[str, str]:
     """A row's results as one would type them, with every digit. One that was not measured is left out."""
     texts = {}
-    errors = _held_errors(run, row)
     for name, value in _held_results(run, row).items():
         if value is None:
             texts[name] = "failed"
-        elif name in errors:
-            texts[name] = f"{typed(value)} ± {typed(errors[name])}"
+        elif name in row.sem:
+            texts[name] = f"{typed(value)} ± {typed(row.sem[name])}"
         else:
             texts[name] = typed(value)
     return texts
 
 
-def _held_results(run: Run, row: Entry) -> dict[str, Any]:
+def _held_results(run: Run, row: Result) -> dict[str, Any]:
     """The outcomes that a row has, by name, with None for one that failed."""
-    if row.outcome is None:
-        return {}
-    quantities = run.problem.quantities
-    reported = quantities.reported(row.outcome)
-    values = {name: reported.get(name) for name in quantities.names}
-    if row.outcome.error:
+    values = {name: row.measured.get(name) for name in run.problem.quantities.names}
+    if row.error:
         return values
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _held_errors(run: Run, row: Entry) -> dict[str, float]:
-    """The standard errors that a row has, by the outcome's name."""
-    return run.problem.quantities.stated_errors(row.outcome) if row.outcome else {}
-
-
-def _change_row(run: Run, row: Entry, texts: Mapping[str, str]) -> None:
+def _change_row(run: Run, row: Result, texts: Mapping[str, str]) -> None:
     space = run.problem.space
     outcomes = run.problem.quantities.names
     changes: dict[str, Any] = {}
@@ -195,7 +185,7 @@ def _change_row(run: Run, row: Entry, texts: Mapping[str, str]) -> None:
 
     held = _held_results(run, row)
     results = dict(held)
-    errors = _held_errors(run, row)
+    errors = dict(row.sem)
     for name in outcomes:
         if name not in texts:
             continue
@@ -210,9 +200,8 @@ def _change_row(run: Run, row: Entry, texts: Mapping[str, str]) -> None:
             errors[name] = error
     if held and not results:
         raise ValueError("it would have no result left. If it is not to count, leave it out.")
-    if results != held or errors != _held_errors(run, row):
-        measured = row.outcome.measured if row.outcome else {}
-        unmodelled = {name: value for name, value in measured.items() if name not in outcomes}
+    if results != held or errors != dict(row.sem):
+        unmodelled = {name: value for name, value in row.measured.items() if name not in outcomes}
         changes["result"] = unmodelled | results
         changes["sem"] = errors or None
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...core import Run
-from ...core.runs.history import Line, Round
+from ...core.runs.rounds import Line, Round
 from ...core.support import limits
 from ...core.support.checks import integer
 
@@ -44,7 +44,7 @@ def return_to(place: Place) -> None:
             return
     integer(len(run.lines) + 1, "The number of branches", 1, limits.BRANCHES)
     branch = Line(wanted.settings, wanted.rounds, parent=run.line, fork=shared_rounds(wanted.rounds, run.rounds))
-    run.lines = (*run.lines, branch)
+    run.history = run.history.with_lines([*run.lines, branch])
     run.switch(len(run.lines) - 1)
 
 

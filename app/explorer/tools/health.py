@@ -37,7 +37,7 @@ class HealthTool(Tool):
         step = self.explorer.step
         run = self.explorer.run
         findings = health_checks(step, run.problem)
-        failures = [f"Design {run.results.evaluated[place].number}: {cause}" for place, cause in run.errors.items()]
+        failures = [f"Design {row.number}: {row.error}" for row in run.results.evaluated if row.error]
         notes = [*step.notes, *failures[-_FAILURES_LISTED:]]
         ending = []
         if not findings:

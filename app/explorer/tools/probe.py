@@ -95,7 +95,7 @@ class ProbeTool(Tool):
 
     def _place_of_design(self) -> int:
         """The place, in the step's data, of the design whose number is in the field."""
-        numbers = [one.number for one in self.explorer.run.results_before(self.explorer.cursor).evaluated]
+        numbers = list(self.explorer.step.data.numbers)
         if self.number.value not in numbers:
             raise ValueError(f"At this step there is no evaluated design {self.number.value}.")
         return numbers.index(self.number.value)

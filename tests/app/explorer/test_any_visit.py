@@ -123,8 +123,8 @@ class Visit(RuleBasedStateMachine):
     def the_run_holds_what_was_entered(self):
         run = self.visitor.explorer.with_all_results()
         held = {}
-        for entry, row in zip(run.results.evaluated, run.rows(), strict=True):
-            held[entry.number] = {name: f"{row[name]:g}" for name in ("y", "purity") if row[name] is not None}
+        for number, row in zip(run.data.numbers, run.rows(), strict=True):
+            held[number] = {name: f"{row[name]:g}" for name in ("y", "purity") if row[name] is not None}
         assert held == {number: texts for number, texts in self.entered.items() if number not in self.left_out}
 
 

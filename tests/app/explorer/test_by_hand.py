@@ -52,7 +52,7 @@ def test_a_double_click_under_probe_acts_once(visitor, button, numbers):
     probe.number.value = 2
     for _ in range(2):
         getattr(probe, button).clicks += 1
-    assert ([row.number for row in visitor.explorer.run.results.evaluated], visitor.complaints) == (numbers, "")
+    assert (list(visitor.explorer.run.data.numbers), visitor.complaints) == (numbers, "")
 
 
 @pytest.mark.parametrize("button", ["evaluate", "move"])

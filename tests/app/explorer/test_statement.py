@@ -14,8 +14,8 @@ from egoscope.app.explorer.tools.own.statement import EXAMPLES, Statement
 from egoscope.app.ui.store import Store
 from egoscope.core import Choice, Integer, Real, Run, probe
 from egoscope.core.grammar.declarations import read_variables, write_variables
-from egoscope.core.problems.recipe import describe
 from egoscope.core.space import Space
+from egoscope.core.storage.descriptions import describe
 from tests.app.explorer.test_links import assert_link_brings_back
 from tests.app.explorer.visitor import Visitor
 from tests.app.export.test_export import exported
@@ -92,6 +92,7 @@ def test_results_and_pending_designs_are_typed_in_and_travel_in_links_and_script
     visitor.type(5, **{"yield": "50", "cost": "1"})
     visitor.record()
     visitor.send("Fail", row=3)
+    visitor.enter(4, cost="2.5")
     visitor.results.more.clicks += 1
     assert visitor.column("yield") == {2: "70 ± 2", 3: "failed", 4: "60", 5: "50"}
     assert len(run.pending) == 2

@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 
 from .....core import Problem, Run, algorithm_names
-from .....core.problems.recipe import describe
+from .....core.storage.descriptions import describe
 from .....core.support.wording import count
 from ....ui.widgets import fold, on_edit, press, prose, styled, tag
 from ...links import teaching_size, usual_algorithm
