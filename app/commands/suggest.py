@@ -14,6 +14,7 @@ from ...core.storage.table_settings import TableSettings
 from ...core.support.checks import brief
 from ...core.support.progress import watching
 from ...core.tables.campaign import Batch, Suggestion
+from ...core.tables.cautions import SuspectRow
 from ...core.tables.files import Origin, require_writable
 from ...core.tables.read.table import row_list
 from ...core.tables.settings import side_path
@@ -169,6 +170,11 @@ def _report(campaign: Campaign, batch: Batch, numbers: list[int], notes: list[st
     def predicted(one: Suggestion) -> dict[str, dict[str, float]]:
         return {name: prediction._asdict() for name, prediction in one.predicted.items()}
 
+    def suspected(one: SuspectRow) -> dict[str, Any]:
+        fields = one.suspect._asdict() | {"row": campaign.reading.table.lines[one.row]}
+        del fields["id"]  # the run's own count, where the table's row is what people know
+        return fields
+
     reading = campaign.reading
     best = campaign.recommended
     names = campaign.run.problem.names
@@ -184,7 +190,7 @@ def _report(campaign: Campaign, batch: Batch, numbers: list[int], notes: list[st
         "why": [one.why for one in batch.suggestions],
         "recommended": best and {"row": best.row, "predictions": predicted(best)},
         "pareto": campaign.pareto,
-        "suspects": [one.suspect._asdict() | {"row": reading.table.lines[one.row]} for one in campaign.suspects],
+        "suspects": [suspected(one) for one in campaign.suspects],
         "repeats": campaign.repeats().rows,
         "columns": [
             {"name": name, "role": reading.roles[j].kind, "meaning": reading.words(j)}

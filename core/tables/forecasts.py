@@ -13,7 +13,7 @@ from scipy.special import ndtr
 from ..algorithms.vocabulary import Role
 from ..explain.health.causes import cause_findings
 from ..explain.health.designs import design_findings
-from ..explain.health.finding import Examination
+from ..explain.health.examination import Examination
 from ..explain.health.kriging import kriging_findings
 from ..explain.health.signal import signal_findings
 from ..explain.naming import by_symbol

@@ -23,9 +23,8 @@ def told_run(reading: Reading, algorithm: str, seed: int, options: Mapping[str, 
     if "noise" in known and known["noise"].default == "auto":
         defaults["noise"] = "measured"
     run = Run(problem, algorithm, seed, 0, **(defaults | dict(options)))
-    x, outcomes = reading.outcomes()
-    _check_size(len(set(map(bytes, x))))
-    run.take(space.within_reach(x), outcomes)
+    _check_size(len({bytes(reading.designs[i]) for i in reading.evaluated}))
+    run.history = run.history.with_results(reading.result_rows())
     run.await_rows([space.row(reading.designs[i]) for i in reading.rows_in(PENDING)])
     return run
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from ...grammar.goals import MAXIMISE, MINIMISE, TARGET, Goal
 from ...grammar.meanings import Meaning, describe, read_meaning, spoken
-from ...problems.outcomes import Outcome
 from ...problems.problem import Problem
+from ...problems.results import Result
 from ...space.grid import Row
 from ...space.pool import Columns
 from ...space.variables import Choice, Plain, Variable, is_number
@@ -186,8 +186,8 @@ class Reading:
             row = row | {name: follower.value(row)}
         return {name: row[name] for name in self.values} | row
 
-    def outcomes(self) -> tuple[Array, tuple[Outcome, ...]]:
-        """The designs, shape (n, d), and the results of the rows that are done or have failed."""
+    def result_rows(self) -> tuple[Result, ...]:
+        """The rows that are done or have failed, as a run takes them."""
         rows = self.evaluated
         names = self.table.names
         results = {names[j]: self.table.column(j)[rows] for j in self.results}
@@ -199,7 +199,7 @@ class Reading:
         untrusted = failed & np.isfinite(sum(results.values()))
         for values in results.values():
             values[untrusted] = np.nan
-        return x, self.problem.quantities.outcomes(x, results, errors, failed)
+        return self.problem.quantities.results(self.problem.space.within_reach(x), results, errors, failed)
 
     @property
     def mixture_rules(self) -> list[str]:
