@@ -71,12 +71,12 @@ def test_summaries_under_a_column_of_levels_are_still_skipped():
 @pytest.mark.parametrize("name", ["loss_sem", "SE of loss", "loss (SD)", "±", "std_loss"])
 def test_a_standard_error_is_the_noise_of_its_outcome(name):
     run = Campaign(around(after={name: [0.02] * 11 + [0.5]}), "loss").run
-    assert run.problem.names == ("a", "b") and run.data.sem[:, 0].tolist() == [0.02] * 11 + [0.5]
+    assert run.problem.names == ("a", "b") and run.data.standard_errors[:, 0].tolist() == [0.02] * 11 + [0.5]
 
 
 def test_a_standard_deviation_with_a_count_becomes_a_standard_error():
     run = Campaign(around(after={"sd": [0.2] * 12, "n": [4] * 12}), "loss").run
-    assert run.data.sem[:, 0].tolist() == [0.1] * 12
+    assert run.data.standard_errors[:, 0].tolist() == [0.1] * 12
 
 
 def test_other_outcomes_are_left_out_until_they_are_asked_for():
