@@ -20,7 +20,12 @@ _MARKERS = ("optimum", "pending", "pareto", "recommended", "best", "next")  # fr
 
 def field_plot(frame: Frame, name: str, with_designs: bool = True) -> Drawing:
     """One of a frame's fields, as a map or a curve, with the evaluated designs and the next ones."""
-    drawing = _curve(frame, name) if frame.ys is None else _map(frame, name)
+    if frame.fields[name].values is None:
+        drawing = _without_field(frame)
+    elif frame.ys is None:
+        drawing = _curve(frame, name)
+    else:
+        drawing = _map(frame, name)
     if not with_designs:
         return drawing
     if frame.ys is None and name not in OF_F:  # the designs' heights mean nothing here
@@ -66,13 +71,25 @@ def errors_plot(results: Results, problem: str) -> Drawing:
     return replace(drawing, keys=drawing.strokes)
 
 
-def _map(frame: Frame, name: str) -> Drawing:
-    field = frame.fields[name]
-    assert field.scale
-    axes = [
+def _axes(frame: Frame) -> list[Axis]:
+    """One for each drawn variable. A triangle has no ticks, and shows none."""
+    return [
         Axis(label, padded(ends, EDGE_ROOM), ticks, shown=ticks != [])
         for label, ends, ticks in zip(frame.labels, frame.window, frame.plane.ticks(frame.window), strict=True)
     ]
+
+
+def _without_field(frame: Frame) -> Drawing:
+    axes = _axes(frame)
+    if frame.ys is None:
+        axes.append(Axis("", padded(np.append(frame.designs[:, 1], frame.markers["next"][:, 1]))))
+    return Drawing("Designs", axes[0], axes[1], texts=frame.restrictions.labels)
+
+
+def _map(frame: Frame, name: str) -> Drawing:
+    field = frame.fields[name]
+    assert field.scale
+    axes = _axes(frame)
     colours = palette(name, field.maximised)
     restrictions = frame.restrictions
     outlines = [*frame.bands(name), restrictions.forbidden, restrictions.surround]
@@ -103,6 +120,5 @@ def _curve(frame: Frame, name: str) -> Drawing:
         curve = curve._replace(band=np.array([field.values - 2 * sigma, field.values + 2 * sigma]))
         title += " ± 2σ"
         heights += list(curve.band)
-    (ticks,) = frame.plane.ticks(frame.window)
-    across = Axis(frame.labels[0], padded(frame.xs, EDGE_ROOM), ticks)
+    (across,) = _axes(frame)
     return Drawing(title, across, Axis("", padded(np.concatenate(heights))), curve=curve)

@@ -70,7 +70,7 @@ def _step(step: Step) -> str:
     problem = run_from(step).problem
     frame = make_frame(step, problem, _VIEW)
     drawings = [objectives_plot(frame.objectives)] if frame.objectives else []
-    drawings += _belief(frame)
+    drawings.append(_belief(frame))
     for name in ("sigma", "criterion"):
         if frame.fields[name].values is not None:
             drawings.append(field_plot(frame, name))
@@ -102,17 +102,15 @@ def _standing(run: Run) -> str:
     index = opening_step(run)
     step = run.steps[index] if index < len(run.rounds) else run.ask()
     frame = make_frame(step, run.problem, _VIEW)
-    drawings = [objectives_plot(frame.objectives)] if frame.objectives else _belief(frame)
+    drawings = [objectives_plot(frame.objectives) if frame.objectives else _belief(frame)]
     drawings.append(progress(run, step).drawing("Progress"))
     return _pictures(drawings) + _words(advice_words(step, run.problem), frame.slice) + table
 
 
-def _belief(frame: Frame) -> list[Drawing]:
-    """The plot of the predicted mean; without a model, that of the true function, if that may be drawn."""
-    for name in ("mean", "truth"):
-        if frame.fields[name].values is not None:
-            return [field_plot(frame, name)]
-    return []
+def _belief(frame: Frame) -> Drawing:
+    """The plot of the predicted mean. Without a model it shows the true function, or failing that the designs alone."""
+    has_model = frame.fields["mean"].values is not None
+    return field_plot(frame, "mean" if has_model else "truth")
 
 
 def _heading(title: str, text: str) -> str:

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from IPython.core.formatters import DisplayFormatter
 
-from egoscope.core import Campaign, Choice, Problem, Real, Run, Study, get_problem, notebook  # noqa: F401
+from egoscope.core import Campaign, Choice, Problem, Real, Run, Study, get_problem
 from egoscope.core.drawing.style import PALETTES
 from tests.helpers import started
 
@@ -86,6 +86,7 @@ def campaign():
         (lambda: get_problem("forrester"), 1),
         (lambda: started("fonseca-fleming", "ehvi"), 2),
         (lambda: started("branin", "bfgs", 12).steps[0], 1),
+        (lambda: started("forrester", "ego").steps[0], 1),
     ],
 )
 def test_every_other_kind_of_result_shows_itself(make, count):
