@@ -26,7 +26,3 @@ PLOT = Plot(
     help=lambda step: Help(maximisation(step), step.settings.algorithm.idea),
     telling=_has_something_to_explain,
 )
-
-
-def picture_drawing(picture: Drawing) -> Drawing:  # TRANSITION
-    return picture

@@ -8,7 +8,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from ...core import Run
-from ...core.problems.recipe import describe
+from ...core.storage.descriptions import describe
 
 T = TypeVar("T")
 _in_use: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
@@ -32,4 +32,4 @@ def share_steps(run: Run) -> None:
     """
     if not run.rounds and run.problem.recipe["kind"] == "catalogue" and run.problem.cheap:
         key = repr(describe(run.problem)), run.seed, repr(np.asarray(run.initial).tolist())
-        run.share_steps(lambda own: shared(key, lambda: own))
+        run.history = run.history.sharing(lambda own: shared(key, lambda: own))

@@ -282,14 +282,6 @@ class Drawing:
     offer: Offer | None = None
     idle: bool = False
 
-    # TRANSITION
-    @property
-    def series(self) -> Any:
-        from types import SimpleNamespace
-
-        return [SimpleNamespace(label=o.label, kind=o.kind, x=o.points[:, 0], y=o.points[:, 1]) for o in self.layers]
-
-    # END
     @property
     def layers(self) -> list[Layer]:
         """Its strokes, and then its dots."""

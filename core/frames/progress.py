@@ -9,7 +9,6 @@ from ..drawing.scales import robust
 from ..drawing.style import DASHES, GREY, MARKERS, SERIES
 from ..explain.advice import scatter
 from ..problems import Problem
-from ..runs.results import ResultsTable
 from ..runs.run import Run
 from ..runs.step import Step
 from ..support.checks import Array, Mask
@@ -73,7 +72,7 @@ def progress(run: Run, step: Step, corner: Array | None = None) -> Progress:
     for index in _branches_to_draw(run):
         data = run.data
         if index != run.line:
-            data = ResultsTable.of(problem, run.lines[index].rounds).data
+            data = run.history.results_after(run.lines[index].rounds).data
         best = heights(problem, data.best_so_far) if corner is None else data.hypervolume_so_far(corner)
         lines.append((_branch_name(run, index), best))
 

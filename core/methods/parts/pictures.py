@@ -73,7 +73,7 @@ def reference_value(now: Situation, reference: Reference | None, phase: str) -> 
             layers.append(draw.star("its design", [across[design.index]], [design.f]))
             marks.append(Mark("source of f_min", "ring", now.unit[[design.index]]))
             state = "feasible" if data.feasible[design.index] else "infeasible"
-            caption += f": number {design.index + 1}, which is {state}"
+            caption += f": number {data.numbers[design.index]}, which is {state}"
         caption += "."
     return draw.chart(f"Phase: {phase}", caption, x_label, "f", layers, marks, spiky=True)
 

@@ -31,7 +31,17 @@ def with_a_failure_and_a_pending_row():
     return run
 
 
+def with_corrections():
+    run = experiment(minimise="ph")
+    run.correct(1, {"ph": 5.5})
+    run.leave_out(2)
+    run.leave_out(3)
+    run.bring_back(2)
+    return run
+
+
 RUNS = {
+    "corrections": with_corrections,
     "options": lambda: started("g24", "socu", 14, seed=4, noise=0.01),
     "cut-short batch": lambda: started("branin", "ego-mo", 15).until(19),
     "pairs": lambda: started("branin", "kriging-grad", 11).until(16),
