@@ -73,10 +73,6 @@ class Knowledge:
     given: tuple[int, ...] = ()
 
     @property
-    def box(self) -> Space:
-        return self.space
-
-    @property
     def awaited(self) -> Array:
         """The (k, d) pending designs in the user's units. There may be none."""
         return self.data.x[:0] if self.pending is None else self.pending
@@ -87,8 +83,6 @@ class Knowledge:
 
     def changed(self, **changes: Any) -> Self:
         """With other fields, which must not be ones that the fit depends on."""
-        if "box" in changes:
-            changes["space"] = changes.pop("box")
         twin = replace(self, **changes)
         vars(twin).update({name: value for name, value in vars(self).items() if name in ("fitted", "success")})
         return twin
@@ -350,14 +344,6 @@ class Knowledge:
     def candidate_belief(self) -> Belief:
         """The models' predictions at the candidates, which all criteria of this step share."""
         return self.belief(self.candidates.points)
-
-    @property
-    def pool(self) -> Candidates:
-        return self.candidates
-
-    @property
-    def pool_belief(self) -> Belief:
-        return self.candidate_belief
 
     @cached_property
     def memo(self) -> dict[Any, Any]:

@@ -39,13 +39,6 @@ def usual_gain(now: Situation) -> Gain:
     return partial(noisy_improvement, measured=not now.space.is_finite) if is_noisy(now.models) else improvement
 
 
-def pretend(now: Situation, pick: Pick, reference: Reference | None) -> tuple[Situation, Reference | None]:
-    """The situation and the value to beat, once the mean at this pick is taken as observed."""
-    return now.using(now.models.believing(now.space.from_unit(pick.unit[None]))), now.reference_after(
-        pick.unit, reference
-    )
-
-
 def believe(now: Situation, reference: Reference | None, picks: list[Pick], gain: Gain = improvement) -> list[Stage]:
     """Fill `picks` up to the batch size, pretending each in turn. Returns what was maximised for each new one."""
     stages = []

@@ -54,5 +54,5 @@ def test_a_run_file_without_these_options_gives_the_same_steps():
     run = started("g24", "socu", 12, noise=0.01)
     document = json.loads(run.to_json())
     for name in ("constraint_noise", "least_theta", "largest_variance"):
-        del document["settings"][0]["options"][name]
+        del document["settings"]["0"]["options"][name]
     np.testing.assert_array_equal(Run.from_json(json.dumps(document)).ask().designs, run.ask().designs)
