@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..problems.outcomes import Response
-from ..runs.arguments import checked_outcomes
+from ..problems.results import Result
+from ..runs.arguments import told_results
 from ..runs.step import Step
 from ..support import limits
 from ..support.checks import integer
@@ -95,9 +96,9 @@ def live_step(
     problem = foreign_problem(space, objectives, [Response(f"g{j + 1}") for j in range(g.shape[1])], "your data")
 
     minimised = results * [objective.sign for objective in objectives]
-    turns = [Turn(x, checked_outcomes(problem, len(x), minimised, g))]
+    turns = [Turn(told_results(problem, x, minimised, g))]
     if pending is not None and len(pending):
-        turns.append(Turn(read_designs(space, pending, "pending"), ()))
+        turns.append(Turn([Result(design) for design in read_designs(space, pending, "pending")]))
     if chosen is not None:
         chosen = read_designs(space, chosen, "chosen")
         integer(len(chosen), "The number of chosen designs", 1, limits.BATCH)

@@ -12,8 +12,7 @@ from .ax_client import read_ax
 from .bayes_opt_optimizer import read_bayes_opt
 from .optuna_file import is_study_file
 from .optuna_study import read_optuna
-from .recording import run_of_steps
-from .runs import run_of_step
+from .runs import run_of_step, run_of_steps
 from .skopt_result import read_skopt
 
 

@@ -14,8 +14,9 @@ from ..support import limits
 from ..support.checks import integer, one_of
 from .optuna_space import variable
 from .optuna_study import SUGGESTED, constraint_keys, read_trials, study_problem
-from .trials import outcome_of, rows_of
+from .trials import result_of, rows_of
 
+_LONGEST_ATTRIBUTE = 2000  # characters that Optuna's databases allow
 _lock = threading.Lock()  # so that each of a study's threads sees what the others were given
 
 
@@ -43,10 +44,11 @@ class OptunaSampler(optuna.samplers.BaseSampler):
     """
 
     def __init__(self, seed: int = 0, initial: int | None = None, **options: Any) -> None:
-        self.seed, self.options = integer(seed, "seed", 0, limits.SEED), options
+        self.seed = integer(seed, "seed", 0, limits.SEED)
+        self.options = options
         self.initial = None if initial is None else integer(initial, "initial", 0, limits.EVALUATIONS)
+        declared = get_algorithm("auto").options
         for name, value in options.items():
-            declared = get_algorithm("auto").options
             declared[one_of(name, declared, "option of auto:")].check(value)
 
     def infer_relative_search_space(self, study: Any, trial: Any) -> dict[str, Any]:
@@ -62,7 +64,7 @@ class OptunaSampler(optuna.samplers.BaseSampler):
             if not len(designs):  # every design has been tried, and Optuna wants one all the same
                 return {}
             suggested = json.dumps(run.problem.space.row(designs[0]))
-            if len(suggested) < 2000:  # a database's limit
+            if len(suggested) < _LONGEST_ATTRIBUTE:
                 study._storage.set_trial_system_attr(trial._trial_id, SUGGESTED, suggested)
         categories = {name: one.choices for name, one in search_space.items() if hasattr(one, "choices")}
         return rows_of(run.problem.space, categories)(designs)[0]
@@ -72,15 +74,17 @@ class OptunaSampler(optuna.samplers.BaseSampler):
         return optuna.samplers.RandomSampler(int(seed)).sample_independent(study, trial, param_name, param_distribution)
 
     def _run(self, study: Any, current: Any, search_space: dict[str, Any]) -> Run:
+        """A run that has been told all trials of the study but the current one."""
         stored = [one for one in study.get_trials(deepcopy=False) if one.number != current.number]
         space = Space.declare({name: variable([one]) for name, one in search_space.items()})
-        limited = constraint_keys([one for one in stored if one.state.name == "COMPLETE"])
-        problem = study_problem(study, space, limited)
+        constraints = constraint_keys([one for one in stored if one.state.name == "COMPLETE"])
+        problem = study_problem(study, space, constraints)
         # A pruned trial counts as failed, or the same design would follow it for ever.
-        trials = read_trials(stored, space, len(study.directions), limited, pruned_fail=True)[0].values()
+        trials, _ = read_trials(stored, space, len(study.directions), constraints, pruned_fail=True)
+        done = [result_of(problem, trial) for trial in trials.values() if trial.results is not None]
+        running = [trial.row for trial in trials.values() if trial.results is None]
         run = Run(problem, "auto", self.seed, self.initial, **self.options)
-        done = [trial for trial in trials if trial.results is not None]
-        x = np.reshape([space.design(trial.row) for trial in done], (-1, space.d))
-        run.take(x, tuple(outcome_of(problem, *pair) for pair in zip(x, done, strict=True)))
-        run.await_rows([trial.row for trial in trials if trial.results is None])
+        if done:
+            run.history = run.history.with_results(done)
+        run.await_rows(running)
         return run

@@ -81,7 +81,7 @@ def with_values_taken(step: Step, models: Sequence[Any], criterion: Any) -> Step
 
     problem = problem_of(step)
     account = account_of(step)
-    stored = account._written(lambda: step)
+    stored = account.written(lambda: step)
     live = account.reasons
     taken = read_reasons(problem, stored)
     assert taken.recorded

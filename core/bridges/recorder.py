@@ -1,6 +1,5 @@
 """Recording any loop, step by step."""
 
-import itertools
 import logging
 import os
 import warnings
@@ -9,19 +8,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
+import msgspec
 import numpy as np
 
-from ..problems.evaluations import Evaluations
-from ..runs.rounds import write_round
-from ..runs.settings import Settings
+from ..runs.authorship import Origin
+from ..runs.run import Run
 from ..runs.step import Step, problem_of
-from ..runs.step_account import Account
-from ..support import limits
+from ..runs.step_account import account_of
+from ..storage.recording_step import StoredStep
 from ..support.checks import file_path
-from ..support.files import move, read_bytes
-from .examining import live_step as examine
+from .examining import live_step
+from .loop_models import listed_models
 from .opening import run_from
-from .recording import changes, described, heading, line_of, read_recording, results_of
+from .plain_functions import with_values_taken
+from .recording_file import RecordingFile
 from .runs import opening_step
 
 _WITNESSES = 32  # designs at which one step's model is compared with the next one's
@@ -62,10 +62,9 @@ class Recorder:
         file_path(path)
         self.path = Path(path).absolute()
         self._arguments = {"bounds": bounds, "maximise": maximise, "names": names}
-        self._problem: dict[str, Any] | None = None  # as the file has it
-        self._data: Evaluations | None = None
-        self._size = 0  # of the file, up to its last whole line
-        self._fit = b"", 0  # what the model predicted, and with how many results it first did
+        self._file = RecordingFile(self.path)
+        self._predictions = b""  # of the latest model, at the witness designs
+        self._fitted_to = 0  # the number of results with which a model first made those
         self._recorded: set[tuple[int, bytes]] = set()  # the steps of a study or a client
 
     def __enter__(self) -> Self:
@@ -77,106 +76,86 @@ class Recorder:
     def step(self, x: Any, y: Any = None, bounds: Any = None, **arguments: Any) -> Step | None:
         """Record one step, with the arguments of `examine`; or the latest one of anything that `run_from` takes.
 
-        Returns the step, or None if it could not be recorded.
+        Returns
+        -------
+        Step or None
+            It is None if the step could not be recorded.
         """
-        arguments |= {} if bounds is None else {"bounds": bounds}
+        if bounds is not None:
+            arguments["bounds"] = bounds
         try:
-            return self._of_source(x) if y is None and not arguments else self._of_arrays(x, y, arguments)
+            if y is not None or arguments:
+                return self._record_arrays(x, y, self._arguments | arguments)
+            if isinstance(x, Step):
+                return self._record(x)
+            return self._record_latest(run_from(x))
         except Exception as error:
             _warn(f"egoscope could not record this step in {self.path.name}: {error}")
             return None
 
-    def _of_arrays(self, x: Any, y: Any, arguments: dict[str, Any]) -> Step:
-        arguments = self._arguments | arguments
+    def _record(self, step: Step) -> Step:
+        self._file.append(problem_of(step), step.data, _stored(step))
+        return step
+
+    def _record_arrays(self, x: Any, y: Any, arguments: dict[str, Any]) -> Step:
         try:
-            entry = _written(step := self._with_age(examine(x, y, **arguments)))
+            step, stored = self._examine(x, y, arguments)
         except Exception as error:  # the rest is still worth having
             try:
-                lost, arguments["criterion"] = "criterion", None
-                entry = _written(step := self._with_age(examine(x, y, **arguments)))
+                lost = "criterion"
+                step, stored = self._examine(x, y, arguments | {"criterion": None})
             except Exception:
-                lost, arguments["model"] = "model and criterion", None
-                entry = _written(step := examine(x, y, **arguments))
-            entry["notes"].append(f"Their {lost} could not be recorded. {error}")
+                lost = "model and criterion"
+                step, stored = self._examine(x, y, arguments | {"criterion": None, "model": None})
+            notes = [*stored.notes, f"Their {lost} could not be recorded. {error}"]
+            stored = msgspec.structs.replace(stored, notes=notes)
             _warn(f"egoscope recorded this step without its {lost}: {error}")
-        self._append(step, step.data, entry)
+        self._file.append(problem_of(step), step.data, stored)
         return step
 
-    def _with_age(self, step: Step) -> Step:
+    def _examine(self, x: Any, y: Any, arguments: dict[str, Any]) -> tuple[Step, StoredStep]:
+        criterion = arguments.get("criterion")
+        models = listed_models(arguments.get("model"), criterion)
+        step = self._with_age_of_model(live_step(x, y, **arguments))
+        step = with_values_taken(step, models, criterion)
+        return step, _stored(step)
+
+    def _with_age_of_model(self, step: Step) -> Step:
         """A model that predicts just what it did before there were further results has not seen them."""
-        source, size = step.settings.source, len(step.data.ranking)
-        if not (step.shows_their_model and step.objective and isinstance(source, Account)):
+        if step.model_origin is not Origin.THEIRS or step.objective is None:
             return step
+        result_count = len(step.data.ranking)
         mean, sigma = step.objective.modelled(step.situation.space.sample[:_WITNESSES])
-        signs = np.append(mean, sigma).tobytes()
-        if signs != self._fit[0] or not np.ptp(mean):
-            self._fit = signs, size
-        if size - self._fit[1] <= source.reasons.unseen:
+        predictions = np.append(mean, sigma).tobytes()
+        if predictions != self._predictions or np.ptp(mean) == 0:  # a level mean may well stay as it is
+            self._predictions = predictions
+            self._fitted_to = result_count
+        unseen = result_count - self._fitted_to
+        if unseen <= step.author.unseen:
             return step
-        source = replace(source, reasons=replace(source.reasons, unseen=size - self._fit[1]))
-        return replace(step, settings=replace(step.settings, source=source), author=source.author)
+        account = account_of(step)
+        account = replace(account, reasons=replace(account.reasons, unseen=unseen))
+        return replace(step, settings=replace(step.settings, source=account), author=account.author)
 
-    def _of_source(self, source: Any) -> Step | None:
-        if not isinstance(source, Step) and not len((source := run_from(source)).x):
+    def _record_latest(self, run: Run) -> Step | None:
+        """Record the latest step of a study or a client, unless that is done, and any results since."""
+        if not len(run.x):
             return None
-        if isinstance(source, Step):
-            self._append(source, source.data, _written(source))
-            return source
-        index = opening_step(source)
-        step = source.steps[index] if index < len(source.rounds) else source.ask()
-        # A step's number will not do: it falls when a library's first model shows that more trials were initial.
-        key = sum(len(one.x) for one in source.rounds[:index]), step.designs.tobytes()
-        if not step.author.is_egoscope and index and key not in self._recorded:
-            self._append(step, step.data, _written(step))
+        index = opening_step(run)
+        step = run.steps[index] if index < len(run.rounds) else run.ask()
+        # A step's index does not tell it apart: that falls when a first model shows that more trials were initial.
+        designs_before = sum(len(one.x) for one in run.rounds[:index])
+        key = designs_before, step.designs.tobytes()
+        if index > 0 and not step.author.is_egoscope and key not in self._recorded:
+            self._record(step)
             self._recorded.add(key)
-        if self._data is not None and self._data.fingerprint != source.data.fingerprint:
-            self._append(step, source.data, None)
+        if self._file.lacks_results(run.data):
+            self._file.append(run.problem, run.data, None)
         return step
 
-    def _append(self, step: Step, data: Evaluations, written: dict[str, Any] | None) -> None:
-        problem, content = problem_of(step), b""
-        if self._size and not (self.path.is_file() and self.path.stat().st_size >= self._size):
-            self._problem, self._data, self._size = None, None, 0  # it was deleted or cut meanwhile
-        if self._problem is None:
-            self._take_over(described(problem), data, step.settings)
-        if self._problem is None:
-            content = line_of(heading(problem))
-        elif self._problem != described(problem):
-            raise ValueError("Its variables, bounds or outcomes are not those of the earlier steps.")
-        kept, new = changes(self._data, data, step.settings)
-        entry = {"kept": kept, "results": write_round(new, short=True)}
-        content += line_of(entry if written is None else entry | {"step": written})
-        if self._size + len(content) > limits.LARGE_FILE_BYTES:
-            raise ValueError(f"The file has reached the limit of {limits.LARGE_FILE_BYTES // 10**6} MB.")
-        with self.path.open("r+b" if self._size else "wb") as file:
-            file.truncate(file.seek(self._size))  # what a full disk or a crash left of a line
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        self._problem, self._data, self._size = described(problem), data, self._size + len(content)
 
-    def _take_over(self, problem: dict[str, Any], data: Evaluations, settings: Settings) -> None:
-        """Continue the recording that is there, or else move the file aside."""
-        if not (self.path.is_file() and self.path.stat().st_size):
-            return
-        content = read_bytes(self.path, limits.LARGE_FILE_BYTES)
-        try:
-            recording = read_recording(content)
-            earlier, lines = results_of(recording).data, content.split(b"\n")
-            fits = described(recording.contents.problem) == problem and len(lines) == recording.whole + 1
-            if fits and changes(earlier, data, settings)[0] == len(earlier):
-                self._problem, self._data, self._size = problem, earlier, len(content) - len(lines[-1])
-                return
-        except ValueError:
-            pass  # it is some other file
-        names = (self.path.with_stem(f"{self.path.stem}.{number}") for number in itertools.count(1))
-        move(self.path, next(name for name in names if not name.exists()))
-
-
-def _written(step: Step) -> dict[str, Any]:
-    if not isinstance(source := step.settings.source, Account):
-        raise ValueError("It is egoscope's own. Save its run instead.")
-    return source.written(lambda: step)
+def _stored(step: Step) -> StoredStep:
+    return account_of(step).written(lambda: step)
 
 
 def _warn(message: str) -> None:

@@ -4,27 +4,32 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ..algorithms.knowledge import LEAST_DESIGNS
 from ..problems import Problem
-from ..problems.outcomes import Outcome
+from ..problems.results import Result
 from ..runs.run import Run
 from ..runs.step_reasons import Reasons
 from ..space import Choice, Space
 from ..space.grid import Row
 from ..space.variables import Plain, plain
 from ..support import limits
-from ..support.checks import Array
+from ..support.checks import Array, frozen
 from ..support.wording import count, shortened
 from .runs import Turn, foreign_run
 
 
 class Trial(NamedTuple):
-    """`results` are each objective and then each constraint, as the user measures them; None while it is pending.
+    """One design of another library, and what came of it.
 
-    A trial that failed has NaN among them, and one that was not reported is None.
-    Neighbours with the very same `reasons` were chosen as one batch.
+    Attributes
+    ----------
+    results : optional
+        Each objective and then each constraint, as the user measures them. NaN among them is a failure, and None
+        is one that was not reported. While the trial is pending, there are no results at all.
+    sem
+        Their standard errors; NaN where none was stated.
+    reasons : optional
+        Neighbouring trials with the very same object were chosen as one batch.
     """
 
     row: Row
@@ -50,16 +55,18 @@ def choice(categories: Iterable[Any], when: Any = None, ordered: bool = False) -
 
 def rows_of(space: Space, categories: Mapping[str, Iterable[Any]]) -> Callable[[Array], list[Row]]:
     """A function from designs to rows that hold the library's own categories again."""
-    own = {name: {repr(level(one)): one for one in listed} for name, listed in categories.items()}
+    originals = {}  # by the variable's name and the level's repr, as True is not the level 1
+    for name, listed in categories.items():
+        for category in listed:
+            originals[name, repr(level(category))] = category
 
-    def rows(x: Array) -> list[Row]:
-        found = [space.row(design) for design in x]
-        for name, originals in own.items():
-            for row in found:
-                row[name] = originals.get(repr(row[name]), row[name])
-        return found
+    def row_of(design: Array) -> Row:
+        row = space.row(design)
+        for name in categories:
+            row[name] = originals.get((name, repr(row[name])), row[name])
+        return row
 
-    return rows
+    return lambda x: [row_of(design) for design in x]
 
 
 def fits(space: Space, row: Row) -> bool:
@@ -72,6 +79,7 @@ def fits(space: Space, row: Row) -> bool:
 
 
 def left_out(omissions: Iterable[str]) -> str:
+    """The sentence that counts the trials which are left out, given the reason for each; or else ""."""
     parts = [f"{count(number, 'trial')} {reason}" for reason, number in Counter(omissions).items()]
     return f"Left out: {'; '.join(parts)}." if parts else ""
 
@@ -85,26 +93,35 @@ def run_of_trials(
     chosen: Array | None = None,
     seed: int = 0,
 ) -> Run:
-    """The first `startup` trials are step 0, unless a model chose any of them. Every other is a step of its own."""
+    """The run of a library's trials, in their order.
+
+    The first `startup` trials are step 0, unless a model chose any of them. Each other trial, or batch, is a step of
+    its own. The further arguments are those of `foreign_run`.
+    """
     groups: list[list[Trial]] = []
     for number, trial in enumerate(trials):
-        last = groups[-1][-1] if groups else None
-        alike = last is not None and (last.results is None) == (trial.results is None) and last.reasons is trial.reasons
-        if alike and (trial.reasons is not None or (len(groups) == 1 and number < startup)):
+        is_initial = len(groups) == 1 and number < startup
+        if groups and _are_alike(groups[-1][-1], trial) and (is_initial or trial.reasons is not None):
             groups[-1].append(trial)
         else:
             groups.append([trial])
-    return foreign_run(problem, library, [_turn(problem, group) for group in groups], upcoming, chosen, seed)
+    turns = []
+    for group in groups:
+        turns.append(Turn([result_of(problem, trial) for trial in group], group[0].reasons or Reasons()))
+    return foreign_run(problem, library, turns, upcoming, chosen, seed)
 
 
-def _turn(problem: Problem, trials: Sequence[Trial]) -> Turn:
-    x = problem.space.within_reach(np.array([problem.space.design(trial.row) for trial in trials]))
-    outcomes = tuple(outcome_of(problem, *pair) for pair in zip(x, trials, strict=True) if pair[1].results is not None)
-    return Turn(x, outcomes, trials[0].reasons or Reasons())
+def _are_alike(a: Trial, b: Trial) -> bool:
+    """Whether they have the same reasons, and are both pending or both done."""
+    return a.reasons is b.reasons and (a.results is None) == (b.results is None)
 
 
-def outcome_of(problem: Problem, x: Array, trial: Trial) -> Outcome:
-    names = [one.name for one in problem.quantities.columns]
-    results = {name: float(one) for name, one in zip(names, trial.results or (), strict=True) if one is not None}
+def result_of(problem: Problem, trial: Trial) -> Result:
+    """The trial as a row of a run's results."""
+    x = frozen(problem.space.within_reach(problem.space.design(trial.row)[None])[0])
+    if trial.results is None:
+        return Result(x)
+    names = [response.name for response in problem.quantities.columns]
+    outcomes = {name: float(value) for name, value in zip(names, trial.results, strict=True) if value is not None}
     sem = {name: float(error) for name, error in zip(names, trial.sem, strict=False) if error >= 0}
-    return problem.quantities.outcome(x, results, sem or None, trial.error[:300], partly=True)
+    return problem.quantities.result(x, outcomes, sem or None, trial.error[:300], partly=True)

@@ -40,7 +40,7 @@ def advice_words(step: Step, problem: Problem) -> str:
     where = design_words(problem, recommended.x)
     evaluated = np.flatnonzero((step.data.x == recommended.x).all(axis=1))
     if len(evaluated) and problem.d > 2:  # the table under the plots has its values
-        where = f"design {np.arange(1, len(step.data) + 1)[evaluated[0]]}"
+        where = f"design {step.data.numbers[evaluated[0]]}"
     digits = digits_to_part(recommended.mean, recommended.mean, recommended.sigma)
     words = f"Recommended: {where}, at {figure(recommended.mean, digits)} ± {figure(2 * recommended.sigma, 2)}."
     if step.data.best:

@@ -26,7 +26,7 @@ def narrate_examined(step: Step, problem: Problem) -> str:
     if is_single:
         repeated = np.flatnonzero((step.data.x == step.designs).all(axis=1))
         if len(repeated):
-            where += f", which repeats design {np.arange(1, len(step.data) + 1)[repeated[0]]}"
+            where += f", which repeats design {step.data.numbers[repeated[0]]}"
     if not (step.modelled and step.criterion):
         return f"{who} chose {where}." if step.has_their_choice else f"egoscope would sample {where}."
 

@@ -43,7 +43,7 @@ def design_words(problem: Problem, x: Array) -> str:
 
 def design_numbers(data: Evaluations, places: Iterable[int]) -> str:
     """The numbers by which the user knows the first few of the results at these places, as in "3, 7"."""
-    return ", ".join(str(np.arange(1, len(data) + 1)[place]) for place in list(places)[:5])
+    return ", ".join(str(data.numbers[place]) for place in list(places)[:5])
 
 
 def tidy_row(space: Space, x: Array) -> Row:

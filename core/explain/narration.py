@@ -175,7 +175,7 @@ def _aim_words(step: Step, why: Motive) -> str:
     if step.roles[0] == Role.REPLICATE:
         now = step.situation
         repeated = np.linalg.norm(now.unit - now.space.to_unit(step.designs[0]), axis=1).argmin()
-        return f"It repeats design {np.arange(1, len(step.data) + 1)[repeated]}, as one noisy result settles little"
+        return f"It repeats design {step.data.numbers[repeated]}, as one noisy result settles little"
     if why.aim is Aim.REFINING:
         best = "most promising" if under_noise(step) else "best"
         return f"It refines the {best} design, {_distance_words(why.distance)} away"

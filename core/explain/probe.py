@@ -200,7 +200,7 @@ def _already_evaluated(step: Step, responses: Responses, belief: Belief) -> _Ver
     row = int(gaps.argmin())
     if gaps[row] > min(_SAME_DESIGN, np.linalg.norm(here - chosen) / 2):
         return None
-    subject = f"This is design {np.arange(1, len(data) + 1)[row]}"
+    subject = f"This is design {data.numbers[row]}"
     if data.failed[row]:
         return _Verdict(f"{subject}, whose evaluation failed.", _SUCCESS)
     if not data.complete[row]:

@@ -71,7 +71,7 @@ def result(step: Step, after: Evaluations, problem: Problem) -> StepResult | Non
     j = int(np.nan_to_num([abs(forecast.miss) for forecast in forecasts]).argmax())
     forecast = forecasts[j]
 
-    subject = f"Design {np.arange(1, len(after) + 1)[row]}"
+    subject = f"Design {after.numbers[row]}"
     if len(rows) > 1:
         subject += f", {'one' if problem.several else 'the best'} of {count(len(rows), 'new one')},"
     if after.failed[row]:

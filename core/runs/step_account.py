@@ -9,7 +9,6 @@ from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import msgspec
 import numpy as np
 
 from ..adapters.models import OutsideModel
@@ -21,7 +20,6 @@ from ..algorithms.vocabulary import Role
 from ..problems import Problem
 from ..problems.outcomes import Response
 from ..space.distances import gap_to
-from ..storage.recording_migrations import step_from_version_1
 from ..storage.recording_step import StoredStep
 from ..support import limits
 from ..support.checks import Array, Mask, frozen, integer
@@ -76,8 +74,6 @@ class Account:
     @classmethod
     def read(cls, problem: Problem, index: int, stored: StoredStep) -> "Account":
         """The account of a stored step. It raises ValueError if that does not fit the problem."""
-        if isinstance(stored, dict):
-            stored = msgspec.convert(stored if "values" in stored else step_from_version_1(stored), StoredStep)
         integer(len(stored.designs), "The number of chosen designs", 1, limits.EVALUATIONS)
         designs = read_designs(problem.space, stored.designs)
         pending = None if stored.pending is None else read_designs(problem.space, stored.pending)
@@ -114,10 +110,7 @@ class Account:
             return step
         return max([step, *rivals], key=_height_of_choice)
 
-    def written(self, get_step: Callable[[], Step]) -> Any:  # OLD
-        return msgspec.to_builtins(self._written(get_step))
-
-    def _written(self, get_step: Callable[[], Step]) -> StoredStep:
+    def written(self, get_step: Callable[[], Step]) -> StoredStep:
         """The stored form. `get_step` works the step out, and is called only if there is something to ask of it."""
         if self.stored is not None:
             return self.stored

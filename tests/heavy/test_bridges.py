@@ -164,7 +164,7 @@ def test_an_ax_client(objective):
     assert torch.equal(state, torch.get_rng_state())
     predicted = client.predict(list(map(space.row, x)))
     for model, response in zip(
-        step.named_models.values(), (*run.problem.objectives, run.problem.responses[1]), strict=True
+        step.named_models.values(), (*run.problem.objectives, run.problem.quantities.columns[1]), strict=True
     ):
         mean, sigma = model.predict(x)
         same(np.column_stack([response.outward(mean), sigma]), [one[response.name] for one in predicted])

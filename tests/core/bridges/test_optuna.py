@@ -91,7 +91,7 @@ def test_ranges_that_move_odd_categories_and_a_parameter_that_came_late():
 
     problem = run_from(studied(drifting, 10)).problem
     assert problem.space.declared["value"] == Real(0, 10) and problem.space.level_names(0) == ["(1, 2)", "(3, 4)"]
-    assert problem.responses[0].name == "value (result)" and "late" in problem.about.caveat
+    assert problem.quantities.columns[0].name == "value (result)" and "late" in problem.about.caveat
 
 
 @pytest.mark.parametrize("thing", [optuna.create_study(), "study.db", None])

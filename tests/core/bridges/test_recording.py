@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from sklearn.ensemble import RandomForestRegressor
 
 from egoscope.core import Choice, Integer, Recorder, Run, examine, get_problem, health_checks, probe, run_from
-from egoscope.core.bridges.recording import line_of
 from egoscope.core.bridges.runs import foreign_problem
 from egoscope.core.bridges.trials import Trial, run_of_trials
 from egoscope.core.explain.narration import narrate
@@ -18,6 +17,7 @@ from egoscope.core.frames import View, make_frame, profiles
 from egoscope.core.problems.outcomes import Response
 from egoscope.core.runs.authorship import Origin
 from egoscope.core.space import Space
+from egoscope.core.storage.recording import line_of
 from tests.loops import sklearn_loop
 from tests.recipes import check_recipe
 
