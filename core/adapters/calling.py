@@ -43,7 +43,7 @@ def undisturbed() -> Iterator[None]:
         stack.callback(np.random.set_state, np.random.get_state())
         torch = sys.modules.get("torch")
         if torch:
-            devices = None if torch.cuda.is_initialized() else []  # None, for all of them, would start CUDA
+            devices: list[int] | None = None if torch.cuda.is_initialized() else []  # None would start CUDA
             stack.enter_context(torch.random.fork_rng(devices))
         yield
 

@@ -110,8 +110,8 @@ class Account:
             return step
         return max([step, *rivals], key=_height_of_choice)
 
-    def written(self, get_step: Callable[[], Step]) -> StoredStep:
-        """The stored form. `get_step` works the step out, and is called only if there is something to ask of it."""
+    def written(self, step: Callable[[], Step]) -> StoredStep:
+        """The stored form. `step` works the step out, and is called only if there is something to ask of it."""
         if self.stored is not None:
             return self.stored
         reasons = self.reasons
@@ -120,16 +120,16 @@ class Account:
             pending = None if self.pending is None else self.pending.tolist()
             return StoredStep(self.library, self.designs.tolist(), reasons.chosen, list(reasons.notes), pending)
         if self not in _stored:
-            step = get_step()
+            worked_out = step()
             values = None
-            if has_functions and step.modelled:
-                values = write_values(step, reasons, self.diagnose(step) if self.diagnose else ())
+            if has_functions and worked_out.modelled:
+                values = write_values(worked_out, reasons, self.diagnose(worked_out) if self.diagnose else ())
             _stored[self] = StoredStep(
                 library=self.library,
-                designs=step.designs.tolist(),
-                chosen=step.has_their_choice,
+                designs=worked_out.designs.tolist(),
+                chosen=worked_out.has_their_choice,
                 notes=list(reasons.notes),
-                pending=step.pending.tolist(),
+                pending=worked_out.pending.tolist(),
                 values=values,
             )
         return _stored[self]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..space import Space
 from ..storage.recording_arrays import pack_floats, pack_levels, unpack_floats, unpack_levels
 from ..storage.recording_step import (
     Designs,
+    SeriesKind,
     StoredCriterion,
     StoredEvidence,
     StoredFinding,
@@ -220,7 +221,7 @@ def _write_evidence(drawing: Drawing) -> StoredEvidence:
     series = []
     for layer in drawing.layers:
         x, y = layer.points.T
-        series.append(StoredSeries(layer.label, layer.kind, _rounded(x), _rounded(y)))
+        series.append(StoredSeries(layer.label, cast(SeriesKind, layer.kind), _rounded(x), _rounded(y)))
     return StoredEvidence(drawing.title, drawing.caption, drawing.x.label, drawing.y.label, series)
 
 

@@ -5,6 +5,7 @@ still writing, or after it has crashed. docs/formats/recording.md describes the 
 """
 
 import codecs
+import json
 import re
 import zlib
 from typing import Any, NamedTuple
@@ -21,7 +22,7 @@ from .rows import StoredRow
 FORMAT = "egoscope-recording"
 VERSION = 2
 
-_BEGINNING = re.compile(rf'\W*\{{"format": ?"{FORMAT}"')  # perhaps after a byte order mark or empty lines
+_BEGINNING = re.compile(rf'\W*\{{"format": "{FORMAT}"')  # perhaps after a byte order mark or empty lines
 _CHECK = b', "check": '
 _DAMAGE = (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError)
 
@@ -64,7 +65,7 @@ def heading_line(problem: Problem) -> bytes:
 
 def line_of(content: Any) -> bytes:
     """An object as a line of JSON, whose last key is the CRC-32 of the line without that key."""
-    text = msgspec.json.encode(content)
+    text = json.dumps(msgspec.to_builtins(content), allow_nan=False).encode()  # ASCII, which any encoding keeps
     return text.removesuffix(b"}") + _CHECK + b"%d}\n" % zlib.crc32(text)
 
 
@@ -72,7 +73,7 @@ def read_lines(content: str | bytes) -> Lines:
     """Read a recording of any version. It raises ValueError if not even its problem can be read."""
     if isinstance(content, str):
         content = content.encode(errors="replace")
-    lines = [line.strip() for line in content.removeprefix(codecs.BOM_UTF8).split(b"\n") if line.strip()]
+    lines = [line.strip() for line in content.removeprefix(codecs.BOM_UTF8).splitlines() if line.strip()]
     version, problem = _read_heading(lines[0] if lines else b"")
     entries = []
     for line in lines[1:]:

@@ -8,6 +8,7 @@ from typing import Literal
 import msgspec
 
 Designs = list[list[float]]  # a row for each design, in the user's units
+SeriesKind = Literal["line", "dashed", "area", "points", "crosses", "cloud", "picks", "star"]
 
 
 class StoredPatch(msgspec.Struct, frozen=True):
@@ -49,7 +50,7 @@ class StoredCriterion(msgspec.Struct, frozen=True):
 
 class StoredSeries(msgspec.Struct, frozen=True):
     label: str
-    kind: Literal["line", "dashed", "area", "points", "crosses", "cloud", "picks", "star"]
+    kind: SeriesKind
     x: list[float | None]  # None where the value is not finite
     y: list[float | None]
 
