@@ -14,7 +14,8 @@ from ..algorithms.vocabulary import Role
 from ..drawing import Drawing
 from ..methods.parts.pictures import profile
 from ..problems.evaluations import Evaluations
-from ..problems.problem import Problem, numbered
+from ..problems.problem import Problem
+from ..problems.quantities import Quantities
 from ..search import Front
 from ..support.checks import Array, designs, instance, integer
 from ..support.display import Displayable
@@ -341,4 +342,6 @@ def problem_of(step: Step) -> Problem:
     """For a step that was built by hand, as much of a problem as its data tell."""
     data = step.data
     maximised = [sign < 0 for sign in data.signs]
-    return step.problem or Problem.of(numbered(step.situation.space, maximised, data.g.shape[1]), data.tolerance)
+    return step.problem or Problem.of(
+        Quantities.numbered(step.situation.space, maximised, data.g.shape[1]), data.tolerance
+    )
