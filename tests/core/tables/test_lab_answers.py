@@ -78,8 +78,16 @@ def test_a_slip_is_named_by_its_row_and_steers_nothing_until_it_is_confirmed():
     assert not confirmed.suspects and confirmed.forecaster.step.data.f.min() == -columns["yield"][15]
 
 
+def trendless_noise():
+    """A sample of noise may show a trend by chance, so its best quadratic is taken out."""
+    columns = made_up(lambda temp, minutes: 0, 16, 5, "yield", temp=(40, 110), minutes=(10, 90))
+    t, m, y = map(np.array, columns.values())
+    terms = np.column_stack([t**0, t, m, t * t, t * m, m * m])
+    return columns | {"yield": (60 + y - terms @ np.linalg.lstsq(terms, y)[0]).round(2).tolist()}
+
+
 def test_plain_noise_is_called_so_with_the_repeats_that_would_tell():
-    columns = made_up(lambda temp, minutes: 60, 16, 5, "yield", temp=(40, 110), minutes=(10, 90))
+    columns = trendless_noise()
     campaign = Campaign(csv_of(columns), "max yield")
     mean, sigma = campaign.recommended.predicted["yield"]
     assert abs(mean - 60) < 2 * sigma and summarise_campaign(campaign, "yield").explained == 0
@@ -133,7 +141,7 @@ def test_a_limit_on_a_column_that_follows_another_names_that_one():
 
 
 def test_repeats_keep_to_the_rules_and_are_of_two_designs():
-    columns = made_up(lambda temp, minutes: 60, 16, 5, "yield", temp=(40, 110), minutes=(10, 90))
+    columns = trendless_noise()
     for name, values in columns.items():  # one design holds both the best and the worst result
         values += [{"temp": 90, "minutes": 50, "yield": result}[name] for result in (48, 72)]
     rows = Campaign(csv_of(columns), "max yield", constraints=["temp >= 70"]).repeats().rows
