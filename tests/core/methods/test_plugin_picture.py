@@ -30,7 +30,7 @@ def test_a_move_is_claimed_only_if_each_criterion_prefers_its_own_peak(problem, 
         step, plain = run.steps[index], run.copy().branch(index, "socu-no-pc").ask()
         assert step.picture.idle != ("moves the peak" in step.picture.caption)
         for ring in rings(step.picture):
-            other, claims = run.problem.box.from_unit(ring), claims + 1
+            other, claims = run.problem.space.from_unit(ring), claims + 1
             assert step.score(step.designs) > step.score(other)
             assert plain.score(other) > plain.score(step.designs)
             assert plain.score(other) > np.max(plain.score(grid(run.problem))) - 0.1
