@@ -9,7 +9,6 @@ from ..runs.step import Step
 from ..runs.step_findings import Standing
 from ..runs.step_standing import standing
 from ..support.wording import count, percent
-from .diagnosis import diagnosis_words  # noqa: F401  OLD
 from .health import health_checks
 from .naming import design_words
 

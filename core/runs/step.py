@@ -95,24 +95,6 @@ class Step(Displayable):
     recorded: Recorded | None = None
     authorship: Any = None  # OLD
 
-    def __post_init__(self) -> None:  # OLD
-        from .authorship import Authorship
-
-        old = Authorship(
-            "" if self.author.is_egoscope else self.author.name,
-            self.model_origin.decided,
-            self.criterion_origin.decided,
-        )
-        object.__setattr__(self, "authorship", old)
-
-    @property
-    def shows_their_model(self) -> bool:  # OLD
-        return self.modelled and self.model_origin is Origin.THEIRS
-
-    @property
-    def kept(self) -> Recorded | None:  # OLD
-        return self.recorded if self.recorded and self.recorded.is_shown() else None
-
     # What it was based on
 
     @property

@@ -1,1 +1,0 @@
-from .examination import Examination  # noqa: F401  OLD
