@@ -21,9 +21,10 @@ class Absent:
             raise ModuleNotFoundError(name)
 sys.meta_path.insert(0, Absent)
 from egoscope.core import Run, health_checks
+from egoscope.core.runs.authorship import Origin
 there = json.load(sys.stdin)
 print(json.dumps([
-    [step.designs.tolist(), health_checks(step), [values.tolist() for values in step.objective.predict(there)]]
+    [step.designs.tolist(), repr(health_checks(step)), [values.tolist() for values in step.objective.predict(there)]]
     for step in Run.load("loop.json").steps[1:] if step.model_origin is Origin.THEIRS
 ]))
 """
@@ -39,9 +40,7 @@ def check_recipe(library, steps, monkeypatch):
     def spy(self, *arguments, **keywords):
         step = record(self, *arguments, **keywords)
         if step and step.model_origin is Origin.THEIRS:
-            live.append(
-                (step.designs.tolist(), [list(one) for one in health_checks(step)], step.objective.predict(there))
-            )
+            live.append((step.designs.tolist(), repr(health_checks(step)), step.objective.predict(there)))
         return step
 
     monkeypatch.setattr(Recorder, "step", spy)

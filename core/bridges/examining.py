@@ -53,6 +53,7 @@ def examine(
 
     Examples
     --------
+    >>> import numpy as np
     >>> from egoscope.core import health_checks
     >>> x = np.linspace(0, 1, 6)[:, None]
     >>> step = examine(x, np.sin(6 * x), [(0, 1)], criterion=lambda x: np.zeros(len(x)), chosen=[0.5])

@@ -158,7 +158,7 @@ def test_an_ax_client(objective):
     state, run = torch.get_rng_state(), run_from(client)
     step, space = run.steps[-1], run.problem.space
     assert (len(run.x), run.errors, run.pending) == (10, {3: "no signal"}, [row]) and space.declared["rate"].log
-    assert not space.allows(np.array([[0.1, 4, 4]]))[0] and run.data.sem[0, 1] == 0.1
+    assert not space.allows(np.array([[0.1, 4, 4]]))[0] and run.data.standard_errors[0, 1] == 0.1
     x = space.from_unit(space.sample[:30])
     assert step.score(x).shape == step.objective.predict(x)[0].shape == (30,)
     assert torch.equal(state, torch.get_rng_state())
