@@ -55,7 +55,7 @@ def server_cpu() -> None:
     for _ in range(STEPS):
         ready = []
         whole = cpu_ms(page.explorer.advance)
-        now = Situation(run.problem.box, run.data, run.seed, run.options, 10)
+        now = Situation(run.problem.space, run.data, run.seed, run.options, 10)
         fit, decide = cpu_ms(lambda now=now: now.models), cpu_ms(run.ask)
         frame = cpu_ms(lambda ready=ready: ready.append(page.prepare()))
         draw = cpu_ms(lambda ready=ready: ours(lambda: page.worker.show(ready[0], "")))

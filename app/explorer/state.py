@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 import numpy as np
 
@@ -95,6 +95,7 @@ class Explorer:
         self.results_line: int | None = None
         self._sharing = sharing
         self._drafts: WeakKeyDictionary[Run, Drafts] = WeakKeyDictionary()
+        self._changed: WeakSet[Run] = WeakSet()  # the runs that the visitor has edited, branched or restated
         self._undo: list[Place] = []
         self._redo: list[Place] = []
         self._snapshots = SnapshotMaker()
@@ -145,6 +146,7 @@ class Explorer:
             self._drafts[run] = self.drafts.moved(designs_of(old), designs_of(run))
         if self.stored:
             self.stored.hand_over(self.run, run)
+        self._changed.add(run)
         self.open(run)
 
     def _show_run(self, run: Run, journey: Iterator[Any] | None = None) -> None:
@@ -250,6 +252,7 @@ class Explorer:
             run.history = trial.history
         self.cursor = len(run.rounds)
         self._last_change = run.lines, knobs
+        self._changed.add(run)
 
     def edit(self, action: Callable[[Run], Any]) -> None:
         """Do something to the run by hand: all of it, or nothing if `action` raises.
@@ -270,6 +273,7 @@ class Explorer:
             return
         self._remember()
         self.run.history = trial.history
+        self._changed.add(self.run)
         self.results_line = None
         self.go(len(trial.rounds))
 
@@ -297,15 +301,14 @@ class Explorer:
 
     @property
     def is_precious(self) -> bool:
-        """Whether the run holds what a visitor would miss: typed or costly results, branches, or steps by hand."""
+        """Whether the visitor has added what they would miss: typed or costly results, branches, or steps by hand."""
         run = self.run
         if run.problem.about.foreign or self.journey:
             return False
-        if is_typed(run):
-            return bool(run.rounds or self.drafts.rows)
-        if len(run.lines) > 1 or any(done.spelt_out for done in run.rounds):
+        if run in self._changed or self.drafts.rows:
             return True
-        return not run.problem.cheap and len(run.rounds) > self._steps_at_opening
+        is_costly = run.problem.f is not None and not run.problem.cheap
+        return is_costly and len(run.rounds) > self._steps_at_opening
 
     def store(self) -> None:
         """Store the run as it is now, with what is typed for it, if there is a store."""

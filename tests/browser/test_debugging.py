@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from egoscope.app.ui.style import MARKERS
 from egoscope.core import Run
+from egoscope.core.drawing.style import MARKERS
 from tests.helpers import started
 
 

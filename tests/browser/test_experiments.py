@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from egoscope.app.ui.style import MARKERS
+from egoscope.core.drawing.style import MARKERS
 from tests.helpers import started
 
 

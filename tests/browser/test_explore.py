@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from egoscope.app.ui.style import MARKERS
 from egoscope.core import algorithm_names, expected_improvement, get_algorithm, get_problem
+from egoscope.core.drawing.style import MARKERS
 from tests.browser.serving import serving
 from tests.helpers import started
 
@@ -61,7 +61,7 @@ def test_zoom_recomputes_the_maps_and_stays_put(tab):
     run = started("g06", "socu", 15)
     tab.open("problem=g06&algorithm=socu&step=5").at(5).press("Zoom to best")
     window = tab.window("sigma")
-    assert (0.15 * run.problem.box.width > np.diff(window).T).all()
+    assert (0.15 * run.problem.space.width > np.diff(window).T).all()
     assert_shows(tab.key("ArrowRight"), run.ask())
     np.testing.assert_array_equal(tab.window("mean"), window)
     tab.page.mouse.move(*tab.spot("mean", *window.mean(axis=1)))
@@ -75,7 +75,7 @@ def test_another_problem_gets_its_own_box_and_only_algorithms_that_fit(tab):
     for name in ("g06", "branin-product"):
         problem = get_problem(name)
         window = tab.choose("Problem", name).at(1).window("mean")
-        np.testing.assert_allclose(problem.box.to_unit(window.T), [[-0.05] * 2, [1.05] * 2])
+        np.testing.assert_allclose(problem.space.to_unit(window.T), [[-0.05] * 2, [1.05] * 2])
     offered = tab.field("Algorithm").locator("option").all_text_contents()
     assert sorted(offered) == sorted(get_algorithm(name).title for name in algorithm_names(problem))
     assert tab.choose("Algorithm", "Schonlau").sentence.startswith("Schonlau")

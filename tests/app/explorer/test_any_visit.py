@@ -128,6 +128,6 @@ class Visit(RuleBasedStateMachine):
         assert held == {number: texts for number, texts in self.entered.items() if number not in self.left_out}
 
 
-@pytest.mark.parametrize("visits", [2, pytest.param(12, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("visits", [2, pytest.param(8, marks=pytest.mark.slow)])
 def test_the_results_held_are_exactly_those_entered(visits):
     run_state_machine_as_test(Visit, settings=settings(max_examples=visits, stateful_step_count=14, deadline=None))

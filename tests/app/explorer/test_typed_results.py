@@ -173,6 +173,14 @@ def test_the_form_outlasts_a_reload(three):
     assert again.explorer.run.options["noise"] == 0.25
 
 
+def test_a_run_that_is_only_looked_at_is_not_stored(tmp_path):
+    run = Run(STATEMENT.problem())
+    run.record({"heat": 70}, 5)
+    visitor = Visitor(Store(tmp_path), start=run)
+    visitor.page.command("back", None)
+    assert visitor.store.listed("") == []
+
+
 def test_a_second_tab_goes_on_in_a_copy(three):
     other = three.reloaded()
     three.enter(4, y="1")

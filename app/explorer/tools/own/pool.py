@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from .....core.grammar.meanings import quoted
-from .....core.problems.recipe import pool_columns
 from .....core.space import Space
 from .....core.space.pool import Columns
 from .....core.support.checks import Array
@@ -28,9 +27,11 @@ def read_pool(text: str) -> Columns | None:
 
 def write_pool(space: Space) -> str:
     """The space's pool as `read_pool` takes it. It is empty if there is none."""
-    columns = pool_columns(space)
-    if not columns:
+    if space.pool is None:
         return ""
+    columns = dict(space.pool.labels)
+    for j, variable in enumerate(space.variables):
+        columns[space.names[j]] = [variable.outward(value) for value in space.pool.x[:, j].tolist()]
     lines = []
     for row in [list(columns), *zip(*columns.values(), strict=True)]:
         lines.append(", ".join(quoted(str(value)) for value in row))
