@@ -19,10 +19,13 @@ from ..surrogate import HasCovariance
 _TRIED = 5  # shared values for which a whole batch is worked out
 _CANDIDATES = 256
 _APART = 0.08  # on the unit cube, between those
-_RIVALS, _DRAWS = 400, 512  # places that may turn out best, and pairs of opposite draws of a batch's results
+_RIVALS = 400  # places that may turn out best
+_DRAWS = 512  # pairs of opposite draws of a batch's results
 
 
 class Conditions(NamedTuple):
+    """The arguments `given` and `same` of `Run.suggest`, checked and in a form that can be hashed."""
+
     given: tuple[tuple[str, Plain], ...] = ()
     same: tuple[str, ...] = ()
 
@@ -36,7 +39,8 @@ class Conditions(NamedTuple):
         values = {}
         for name, value in (given or {}).items():
             one = space.variables[space.names.index(one_of(name, space.names, "variable"))]
-            if not one.low <= (inward := one.inward(value, name)) <= one.high:
+            inward = one.inward(value, name)
+            if not one.low <= inward <= one.high:
                 raise ValueError(
                     f"The given {brief(name)}, {value}, is outside its range, {one.low:g} to {one.high:g}. Widen that."
                 )
@@ -52,7 +56,10 @@ class Conditions(NamedTuple):
     def in_context(self, now: Situation) -> Situation:
         """The situation in which the given variables have their values."""
         space = now.space
-        given = {(j := space.names.index(name)): space.variables[j].inward(value, name) for name, value in self.given}
+        given = {}
+        for name, value in self.given:
+            column = space.names.index(name)
+            given[column] = space.variables[column].inward(value, name)
         return now.changed(space=space.holding(given), given=tuple(given)) if given else now
 
     def sharing(self, now: Situation, batch_in: Callable[[Situation], Array]) -> Situation:
@@ -64,7 +71,8 @@ class Conditions(NamedTuple):
 
         if now.nothing_to_model or now.data.spent + len(now.awaited) < now.initial:
             return max(map(holding, _central(now, columns)), key=lambda option: _room(now, batch_in(option)))
-        if not len(free := batch_in(now)):
+        free = batch_in(now)
+        if len(free) == 0:
             return now
         with one_blas_thread():
             options = [holding(x) for x in (*_promising(now, free[0], columns), _central(now, columns)[0])]
@@ -84,14 +92,17 @@ def _central(now: Situation, columns: list[int]) -> list[Array]:
 
     Only a few values will ever be tried, so none is spent on an end.
     """
-    points, tried = now.space.sample[:_CANDIDATES], np.vstack([now.unit, now.space.to_unit(now.awaited)])
+    points = now.space.sample[:_CANDIDATES]
+    tried = np.vstack([now.unit, now.space.to_unit(now.awaited)])
     shared = np.isin(np.arange(now.space.d), columns)
-    own, tried = (now.space.embedded(unit * shared) for unit in (points, tried))
+    own = now.space.embedded(points * shared)
+    tried = now.space.embedded(tried * shared)
     left = np.minimum(cdist(own, own), cdist(own, tried).min(axis=1, initial=np.inf))
     return _differing(now, points[np.argsort(left.mean(axis=1), kind="stable")], columns)
 
 
 def _differing(now: Situation, points: Array, columns: list[int]) -> list[Array]:
+    """The designs of the first few `points` that differ clearly from each other in these columns."""
     close = np.where(np.isin(columns, now.space.unordered), 1e-9, _APART)
     found: list[Array] = []
     while len(points) and len(found) < _TRIED:
@@ -110,7 +121,9 @@ def _worth(now: Situation, x: Array) -> tuple[int, float]:
     model = now.models.objective
     if len(x) and isinstance(model, HasCovariance) and not now.data.several and now.best:
         return len(x), -_best_mean_after(now, model, now.space.to_unit(x))
-    reference, gain, logs = usual_reference(now), usual_gain(now), [-np.inf]
+    reference = usual_reference(now)
+    gain = usual_gain(now)
+    logs = [-np.inf]
     for unit in now.space.to_unit(x):  # the sum of the expected gains, each with the earlier means taken as known
         logs.append(feasible_gain(now, reference, gain)(now.belief(unit[None]))[0])
         now, reference = now.believing(unit, reference)

@@ -15,7 +15,6 @@ from ..space.distances import farthest, gap_to
 from ..support.checks import Array, frozen
 from ..support.threads import one_blas_thread
 from ..support.wording import named_values
-from .authorship import Authorship
 from .settings import Settings
 from .step import Step
 
@@ -28,27 +27,33 @@ def decide(
 ) -> Step:
     """The step that follows from this situation. `initial` is the user's own initial design, if any."""
     algorithm = settings.algorithm
-    if len(x := _initial_designs(now, initial)):
+    x = _initial_designs(now, initial)
+    if len(x):
         picks = [Pick(unit, Role.INITIAL) for unit in now.space.to_unit(x)]
         decision = Decision(picks, emptiness(now.unit), "to fill the box, before any model is fitted")
         return Step(index, settings, frozen(x), (Role.INITIAL,) * len(x), now, decision, None, problem=problem)
     with one_blas_thread():
         cause = now.nothing_to_model
         if algorithm.without_sigma:
-            cause = "" if now.data.complete.any() else cause or "No design has every outcome"
+            if now.data.complete.any():
+                cause = ""  # one whole result is enough for such a method
+            elif not cause:
+                cause = "No design has every outcome"
         decision = filling(now, cause) if cause else algorithm.propose(now)
         has_every_outcome = np.isfinite(now.data.values[now.data.ranking]).any(axis=0).all()
         modelled = bool(has_every_outcome) and not algorithm.without_sigma
-        now = now.using(decision.models) if decision.models else now
+        if decision.models:
+            now = now.using(decision.models)
         picks = [pick for pick in decision.picks if pick.role != Role.EXHAUSTED]
         roles = tuple(pick.role for pick in picks)
-        models, by = now if modelled else None, Authorship(true_model="model" not in settings.missing)
-        return Step(index, settings, _designs(now, picks), roles, now, decision, models, problem=problem, authorship=by)
+        models = now if modelled else None  # given the situation, the step fits its models when they are first read
+        return Step(index, settings, _designs(now, picks), roles, now, decision, models, problem=problem)
 
 
 def resized(step: Step, count: int) -> Step:
     """The step with `count` designs, or all that are left. Further ones are decided with the earlier ones pending."""
-    now, latest = step.situation, step
+    now = step.situation
+    latest = step
     while len(latest.designs) > 0 and len(step.designs) < count:
         latest = decide(step.index, step.settings, now.awaiting(step.designs))
         decision = replace(
@@ -67,7 +72,8 @@ def resized(step: Step, count: int) -> Step:
 
 def as_saved(step: Step, x: Array, roles: tuple[str, ...]) -> Step:
     """Today's step, if it explains these saved designs. Otherwise one without a criterion, which says so."""
-    unit, own = step.situation.space.to_unit(x), step.situation.space.to_unit(step.designs)
+    unit = step.situation.space.to_unit(x)
+    own = step.situation.space.to_unit(step.designs)
     if Role.INITIAL in roles or (len(own) and gap_to(unit[:1], own)[0] <= _SAME_DESIGN):
         return step
     if step.criterion and len(own) and roles[0] == step.roles[0] and step.criterion.log:
@@ -85,13 +91,15 @@ def as_saved(step: Step, x: Array, roles: tuple[str, ...]) -> Step:
 
 
 def _stages(step: Step) -> list:
+    """For each of the step's designs, the models and the criterion that chose it."""
     own: Any = step.decision.stages or [(step.models, step.criterion) for _ in step.designs]
     return list(own[: len(step.designs)])
 
 
 def _designs(now: Situation, picks: list[Pick]) -> Array:
     """In users' units. Whatever the algorithm, none breaks a rule or misses a step."""
-    space, unit = now.space, np.reshape([pick.unit for pick in picks], (-1, now.space.d))
+    space = now.space
+    unit = np.reshape([pick.unit for pick in picks], (-1, now.space.d))
     if not (space.is_box or space.pool):
         unit, allowed = space.repaired(unit)
         if not allowed.all():
@@ -101,7 +109,8 @@ def _designs(now: Situation, picks: list[Pick]) -> Array:
 
 def _initial_designs(now: Situation, given: Array | None) -> Array:
     """As many designs as are lacking: those of the full initial design that are farthest from any taken."""
-    space, taken = now.space, np.vstack([now.data.x, now.awaited])
+    space = now.space
+    taken = np.vstack([now.data.x, now.awaited])
     spent = now.data.spent + len(now.awaited)
     if spent >= now.initial:
         return taken[:0]
@@ -111,6 +120,7 @@ def _initial_designs(now: Situation, given: Array | None) -> Array:
         full = space.designs(unit[allowed])
     if np.array_equal(full[:spent], taken):
         return full[spent:]
-    unit, used = space.embedded(space.to_unit(full)), space.embedded(space.to_unit(taken))
+    unit = space.embedded(space.to_unit(full))
+    used = space.embedded(space.to_unit(taken))
     untried = int((gap_to(unit, used) > space.gap).sum())
     return full[sorted(farthest(unit, used, min(now.initial - spent, untried)))]

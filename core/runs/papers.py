@@ -12,6 +12,8 @@ from ..support.checks import one_of
 
 @dataclass(frozen=True)
 class Paper:
+    """The size of the initial design and the budget, as functions of the problem, and the methods' options."""
+
     title: str
     initial: Callable[[Problem], int]
     budget: Callable[[Problem], int]
@@ -19,10 +21,13 @@ class Paper:
     exceptions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # further options, by problem
 
     def options_for(self, algorithm: str, problem: Problem) -> dict[str, Any]:
-        declared, options = get_algorithm(algorithm).options, {**self.options, **self.exceptions.get(problem.name, {})}
+        """The paper's options for this problem, as far as the algorithm has them."""
+        declared = get_algorithm(algorithm).options
+        options = {**self.options, **self.exceptions.get(problem.name, {})}
         return {key: value for key, value in options.items() if key in declared}
 
 
+# The initial size and the budget, where a paper states them for one problem.
 _PARR = {"branin-product": (8, 28)}
 _SEKISHIRO = {"venter-noise": (11, 51), "two-spring": (21, 36), "branin": (21, 43), "wood": (41, 103)}
 _SEKISHIRO |= {"hartman6-log": (51, 163), "box-design": (33, 46)}

@@ -16,7 +16,9 @@ from .settings import Settings
 from .step import Step
 
 CAUTION = 0.5  # σ added to the mean, so that a guess must be clearly better to displace what is well known
-_SLIGHT = 0.01, 0.1  # of the results' spread: noise that may be below the first, and is surely below the second
+# As shares of the results' spread: results may be exact if their noise may be below the first,
+# and surely is below the second.
+_SLIGHT = (0.01, 0.1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,8 @@ def recommend(problem: Problem, now: Situation | Step) -> Recommendation | None:
                 return None
             value = problem.sign * best.f if now.data.aimed is None else float(now.data.aimed[best.index, 0])
             return Recommendation(problem.space.row(best.x), best.x, value, 0.0, False)
-        if (x := _safest_low(now)) is None:
+        x = _safest_low(now)
+        if x is None:
             return None
         (mean,), (sigma,) = now.fitted.objective.of_outcome.predict(x[None])
         if noisy and now.options["noise"] == "auto":  # one likeliest noise level serves a search, but not a promise
@@ -79,7 +82,9 @@ def _may_be_exact(model: Surrogate) -> bool:
 
 
 def _safest_low(now: Situation) -> Array | None:
-    known, tolerance = believed_best(now), now.data.tolerance
+    """The design, shape (d,), where mean + CAUTION · σ is lowest among those believed feasible; None if none is."""
+    known = believed_best(now)
+    tolerance = now.data.tolerance
     if known and known.design and _may_be_exact(now.fitted.objective.of_outcome):
         return known.design.x
     usual = now.candidate_belief.m + CAUTION * now.candidate_belief.s

@@ -15,6 +15,7 @@ from ..problems.problem import Problem, check_problem
 from ..problems.results import Result
 from ..storage.migrations import run_file_of_version_3
 from ..storage.problems import read_problem, write_problem
+from ..storage.recording import is_recording
 from ..storage.recording_step import StoredStep
 from ..storage.rows import read_design, write_design
 from ..storage.run_file import FORMAT, VERSION, RunFile, StoredLine, StoredSettings, StoredTurn, longest_shared_start
@@ -28,6 +29,7 @@ from .replay import Replay
 from .rounds import Line, Round, read_round, write_round
 from .settings import MissingFunction, Settings
 from .step_account import Account
+from .step_recording import read_recording
 
 Functions = Mapping[str, Callable[..., Any]]
 
@@ -122,8 +124,6 @@ def loads(content: str | bytes, problem: Problem | None, functions: Functions) -
         check_size(content, limits.LARGE_FILE_BYTES)
         if problem is not None or functions:
             raise ValueError("A recording brings its own problem, and takes no functions.")
-        from .step_recording import read_recording  # MOVING
-
         recording = read_recording(content)
         return History(Replay(recording.problem, 0, recording.initial), (recording.line,)), None
 
@@ -282,13 +282,3 @@ def _check_same(given: Problem, saved: Problem) -> None:
         raise ValueError(f"The file is for other variables, rules or outcomes than those of {given!r}.")
     if given.cheap and saved.cheap and function(given) != function(saved):
         raise ValueError(f"The file holds the results of another function than {given!r}. Load it without a problem.")
-
-
-# MOVING
-READERS: dict[str, Any] = {}
-Contents = Any
-
-
-def is_recording(content: str | bytes) -> bool:
-    start = content[:64] if isinstance(content, str) else content[:64].decode(errors="replace")
-    return start.lstrip("\ufeff \r\n").startswith('{"format": "egoscope-recording"')

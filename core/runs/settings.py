@@ -52,6 +52,7 @@ class Settings:
 
     @classmethod
     def of(cls, problem: Problem, name: str, options: Mapping[str, Any]) -> "Settings":
+        """The method `name` with these options and defaults for the rest, checked against the problem."""
         algorithm = get_algorithm(name, problem)
         declared = algorithm.options
         for key in options:
@@ -61,7 +62,8 @@ class Settings:
             if values[key] != declared[key].default:
                 kind = "several objectives" if problem.several else "one objective"
                 raise ValueError(f"{key} means nothing for a problem with {kind}. Leave it unset.")
-        if (point := values.get("reference_point")) is not None and len(point) != len(problem.objectives):
+        point = values.get("reference_point")
+        if point is not None and len(point) != len(problem.objectives):
             names = ", ".join(one.name for one in problem.objectives)
             raise ValueError(f"reference_point needs one number for each of {names}, not {len(point)}.")
         if values.get("theta") is not None:
@@ -71,7 +73,8 @@ class Settings:
                 f"search={values['search']} cannot keep to steps, levels, known rules or a pool. Use fast."
             )
         for capability in algorithm.needs:
-            if not issubclass((model := model_kind(values["model"])).makes, capability):
+            model = model_kind(values["model"])
+            if not issubclass(model.makes, capability):
                 raise ValueError(
                     f"{name} needs a model's {CAPABILITIES[capability]}, and the {model.title} gives only a mean and "
                     "a σ. Use model=kriging, or a method such as ego or schonlau."
@@ -85,7 +88,8 @@ class Settings:
     def changed(self, problem: Problem, name: str | None, options: Mapping[str, Any]) -> "Settings":
         """These settings with changes. Another algorithm inherits the chosen options that it shares."""
         name = self.name if name is None else name
-        old, new = self.algorithm.options, get_algorithm(name, problem).options
+        old = self.algorithm.options
+        new = get_algorithm(name, problem).options
         kept = {key: value for key, value in self.chosen.items() if new.get(key) == old[key]}
         return Settings.of(problem, name, kept | dict(options))
 
@@ -120,6 +124,7 @@ class Settings:
 
     @property
     def missing(self) -> list[str]:
+        """The options that were Python objects when the run was saved, and have not been passed again."""
         return [key for key, value in self.values if isinstance(value, MissingFunction | MissingModel)]
 
     def require_functions(self) -> None:

@@ -10,6 +10,8 @@ from ..support.threads import one_blas_thread
 from ..support.wording import count, figure
 from .step import Step
 
+_SAME_END = 1e-4  # on the unit cube; two gradient searches that end so near have found one minimum
+
 
 class Stop(NamedTuple):
     """The option that fired, and why."""
@@ -33,10 +35,15 @@ def _ready(step: Step) -> bool:
 
 
 def _fired(taken: Sequence[Step], starts: list[int], coming: Step) -> Iterator[Stop]:
+    """Each rule that fires, in the order in which they are tried."""
     limit = {key: value for key, value in coming.settings.options.items() if value is not None}
 
     def before(steps: int) -> Step | None:
-        return step if len(starts) >= steps and _ready(step := taken[starts[steps - 1]]) else None
+        """The step so many steps ago, if the rules applied to it."""
+        if len(starts) < steps:
+            return None
+        step = taken[starts[steps - 1]]
+        return step if _ready(step) else None
 
     def small(rule: str, what: str, change: float, size: float) -> Iterator[Stop]:
         if change < limit.get(rule, 0):
@@ -44,7 +51,8 @@ def _fired(taken: Sequence[Step], starts: list[int], coming: Step) -> Iterator[S
         if change < limit.get(f"{rule}_relative", 0) * abs(size):
             yield Stop(f"{rule}_relative", f"{what} by only {figure(change / abs(size), 3)} of its size.")
 
-    best, last = coming.situation.leader.f, before(1)
+    best = coming.situation.leader.f
+    last = before(1)
     if "stop_ei" in limit:
         model = coming.situation.models.objective
         share = _max_ei(coming) / (np.ptp(model.transform.forward(model.y)) or np.inf)
@@ -52,19 +60,28 @@ def _fired(taken: Sequence[Step], starts: list[int], coming: Step) -> Iterator[S
             yield Stop("stop_ei", f"Max EI is only {figure(share, 3)} of the range of f.")
     if last and {"stop_ei_change", "stop_ei_change_relative"} & limit.keys():
         yield from small("stop_ei_change", "Max EI changed", abs(_max_ei(coming) - _max_ei(last)), _max_ei(last))
-    if last and (gain := last.situation.leader.f - best) > 0:
+    if last and last.situation.leader.f > best:
+        gain = last.situation.leader.f - best
         yield from small("stop_improvement", "The best f improved", gain, best + gain)
-    if (k := limit.get("stop_stall")) and (then := before(k)) and not _improved(then, coming):
-        yield Stop("stop_stall", f"There was no new best design for {count(k, 'step')}.")
-    if (k := limit.get("stop_still")) and before(k):
+
+    stall = limit.get("stop_stall", 0)
+    then = before(stall) if stall else None
+    if then and not _improved(then, coming):
+        yield Stop("stop_stall", f"There was no new best design for {count(stall, 'step')}.")
+
+    still = limit.get("stop_still", 0)
+    if still and before(still):
         end = coming.situation.descent[-1]
-        if all(np.abs(taken[i].situation.descent[-1] - end).max() < 1e-4 for i in starts[:k]):
-            yield Stop("stop_still", f"The gradient search has ended at the same place for {count(k, 'step')}.")
+        if all(np.abs(taken[i].situation.descent[-1] - end).max() < _SAME_END for i in starts[:still]):
+            yield Stop("stop_still", f"The gradient search has ended at the same place for {count(still, 'step')}.")
 
 
 def _improved(then: Step, now: Step) -> bool:
-    old, new = (step.data.objectives[step.data.pareto] for step in (then, now))
-    return not (old[:, None] <= new).all(axis=2).any(axis=0).all()
+    """Whether some design on today's front is not matched or beaten by one on the earlier front."""
+    old = then.data.objectives[then.data.pareto]
+    new = now.data.objectives[now.data.pareto]
+    is_matched = (old[:, None] <= new).all(axis=2).any(axis=0)
+    return not is_matched.all()
 
 
 def _max_ei(step: Step) -> float:

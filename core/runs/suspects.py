@@ -58,14 +58,16 @@ def _suspects(space: Space, data: Evaluations, y: Array, name: str) -> Iterator[
     if len(known) < LEAST_RESULTS or is_constant(y[known]):
         return
     odd = known[_odd_rows(space, x[known], y[known])]
-    others, points = np.setdiff1d(known, odd), space.embedded(space.to_unit(x[odd]))
+    others = np.setdiff1d(known, odd)
+    points = space.embedded(space.to_unit(x[odd]))
     if not len(odd) or is_constant(y[others]):
         return
     model = fit_likeliest(x[others], y[others], space, kernel="matern52", transform="auto", noise="measured")
     warp = model.transform
     least = _LEAST_DOUBT * warp.forward(model.y).std()
     for row, point, mean, sigma in zip(odd.tolist(), points, *model.modelled(space.to_unit(x[odd])), strict=True):
-        value, expected = float(y[row]), float(warp.backward(np.array(mean)))
+        value = float(y[row])
+        expected = float(warp.backward(np.array(mean)))
         alike = np.abs(y[odd] - value) < 0.5 * abs(value - expected)
         if (alike & (np.linalg.norm(points - point, axis=1) < _NEIGHBOUR)).sum() > 1:  # it was seen twice
             continue
@@ -85,11 +87,13 @@ def _suspects(space: Space, data: Evaluations, y: Array, name: str) -> Iterator[
 
 def _odd_rows(space: Space, x: Array, y: Array) -> Indices:
     """The few that stand apart at either end; or else the one that the others predict worst, if it is far off."""
-    order, odd = np.argsort(y, kind="stable"), np.zeros(len(y), bool)
+    order = np.argsort(y, kind="stable")
+    odd = np.zeros(len(y), bool)
     most = max(min(2 + len(y) // 30, (len(y) - 4) // 3), 1)
     for ranked in (order, order[::-1]):
         for count in range(1, most + 1):
-            gap, usual = abs(y[ranked[count]] - y[ranked[count - 1]]), abs(y[ranked[-1 - most]] - y[ranked[count]])
+            gap = abs(y[ranked[count]] - y[ranked[count - 1]])
+            usual = abs(y[ranked[-1 - most]] - y[ranked[count]])
             odd[ranked[:count]] |= gap > _APART * usual
     rest = np.flatnonzero(~odd)
     if _LEAST_TO_PREDICT <= len(rest) <= TUNING_DESIGNS and not is_constant(y[rest]):

@@ -21,11 +21,11 @@ def test_the_optimum_is_feasible_and_beats_a_dense_sample(name):
     problem = get_problem(name)
     about, slack = problem.about, 1e-6 * max(1, abs(problem.about.f_opt))
     for x in about.x_opt:
-        f, g, _ = problem.evaluate(x)
-        assert f == pytest.approx(about.f_opt, abs=slack)
-        assert (g <= problem.tolerance).all()
+        result = problem.evaluate(x)
+        assert result.f == pytest.approx(about.f_opt, abs=slack)
+        assert (result.g <= problem.tolerance).all()
     points, allowed = problem.space.repaired(np.random.default_rng(0).random((100_000, problem.d)))
-    f, g = problem.truth(problem.box.from_unit(points[allowed]))
+    f, g = problem.truth(problem.space.from_unit(points[allowed]))
     assert np.nanmin(f[(g <= 0).all(axis=1)], initial=np.inf) >= about.f_opt - slack
     assert about.source and about.teaches and problem.tolerance == 1e-5
 
@@ -42,9 +42,9 @@ def test_optima_match_the_literature(name, value):
 def test_parameters_move_the_optimum_too(name, parameters):
     problem = pickle.loads(pickle.dumps(get_problem(name, **parameters)))
     assert problem.d == parameters.get("d", problem.d)
-    f, g, _ = problem.evaluate(problem.about.x_opt[0])
-    assert f == pytest.approx(problem.about.f_opt, abs=1e-8)
-    assert (g <= 1e-5).all()
+    result = problem.evaluate(problem.about.x_opt[0])
+    assert result.f == pytest.approx(problem.about.f_opt, abs=1e-8)
+    assert (result.g <= 1e-5).all()
 
 
 @pytest.mark.parametrize(

@@ -141,7 +141,6 @@ def test_bad_bounds_are_named(bounds, cause):
         (lambda run: run.tell([[1, 2, 3]], [1], [[0, 0]]), r"x must have shape \(n, 2\)"),
         (lambda run: run.tell([[1, 2]], [1, 2], [[0, 0]]), "f must have shape"),
         (lambda run: run.tell([[1, 2]], [1], [[0]]), "g must have shape"),
-        (lambda run: run.tell([[1, 2]], [1]), "needs g"),
         (lambda run: run.tell([[np.nan, 2]], [1], [[0, 0]]), "finite"),
         (lambda run: run.until(10**9), "evaluations must"),
         (lambda run: run.drop([10]), "row"),

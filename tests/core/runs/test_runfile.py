@@ -66,7 +66,7 @@ def test_a_file_from_python_functions_opens_for_viewing():
 def test_files_that_cannot_be_read_say_why(tmp_path):
     text = VERSION_1.read_text()
     for content, cause in [
-        (text[: len(text) // 2], "truncated"), (text.replace('"version": 1', '"version": 7'), "version 7.*version 3"),
+        (text[: len(text) // 2], "truncated"), (text.replace('"version": 1', '"version": 7'), "version 7.*version 4"),
         ("[]", "not an egoscope run"), ("[" * 10**5, "damaged"), (b" " * 20_000_001, "20 MB"),
     ]:  # fmt: skip
         with pytest.raises(ValueError, match=cause):
@@ -84,9 +84,9 @@ _JSON = st.recursive(
 )
 
 
-@given(st.data(), _JSON)
-def test_any_damage_gives_a_working_run_or_a_value_error(data, junk):
-    place = document = json.loads(VERSION_1.read_text())
+@given(st.data(), _JSON, st.booleans())
+def test_any_damage_gives_a_working_run_or_a_value_error(data, junk, todays):
+    place = document = json.loads(Run.load(VERSION_1).to_json() if todays else VERSION_1.read_text())
     while True:
         key = data.draw(st.sampled_from(list(place) if isinstance(place, dict) else range(len(place))))
         if not (isinstance(place[key], dict | list) and place[key] and data.draw(st.integers(0, 4))):
@@ -130,3 +130,10 @@ def test_a_killed_process_leaves_every_finished_evaluation(tmp_path):
         assert len(calls.read_text()) - (len(run.x) - saved) in (0, 1)  # one may have been under way
         saved = len(run.x)
     np.testing.assert_array_equal(run.x, Run(Problem(sum, [(0, 1)]), "random").until(saved).x)
+
+
+@pytest.mark.parametrize("goals", [["x^2", "(x - 2)^2"], ["maximise (x - 1) * 2", "-x"], ["min(x, 1)", "max (x, 2)"]])
+def test_formulas_that_begin_like_a_call_open_again(goals):
+    problem = Problem.from_formulas(goals, [(-1, 3)])
+    loaded = Run.from_json(Run(problem).to_json()).problem
+    np.testing.assert_array_equal(loaded.evaluate([0.4]).objectives, problem.evaluate([0.4]).objectives)
