@@ -13,7 +13,6 @@ from ..support.lazy import cached_property
 from ..support.wording import figure
 from .problem import Problem
 from .results import Result
-from .results import State as State  # MOVING
 
 Design = Result  # MOVING
 

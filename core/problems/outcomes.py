@@ -6,9 +6,6 @@ from typing import Any, NamedTuple
 
 from ..support import limits
 from ..support.checks import Array, brief, instance, number
-from .results import Result
-
-Outcome: Any = Result  # MOVING
 
 
 class Response(NamedTuple):
@@ -62,6 +59,3 @@ def read_targets(stated: Any) -> list[Target]:
         checked = number(value, f"The target of {brief(name)}", -limits.MAGNITUDE, limits.MAGNITUDE)
         targets.append(Target(name, checked))
     return targets
-
-
-constraints_second: Any = None  # MOVING

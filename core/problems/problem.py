@@ -36,8 +36,6 @@ from .quantities import Quantities
 from .results import Result
 from .statements import read_rules, read_statements
 
-numbered = Quantities.numbered  # MOVING
-
 
 class Problem(Displayable):
     """Minimise `f` inside `bounds`, with every constraint at most `tolerance`. It never changes once built.

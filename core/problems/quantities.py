@@ -297,15 +297,6 @@ class Quantities:
                 return f" Is {brief(name)} meant to be the variable {brief(alike[0])}?"
         return ""
 
-    outcome = result  # MOVING
-    outcomes = results  # MOVING
-
-    def reported(self, row: Result) -> Row:  # MOVING
-        return row.measured
-
-    def stated_errors(self, row: Result) -> dict[str, float]:  # MOVING
-        return dict(row.sem)
-
 
 def _finite_or_none(value: Any, name: str) -> float | None:
     """The outcome `name` as a float; None for a failure, which is None, NaN or infinity."""

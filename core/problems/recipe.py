@@ -4,7 +4,6 @@ from typing import Any
 
 from ..storage.descriptions import rebuild as rebuild
 from ..storage.migrations import problem_as_version_3
-from ..storage.problems import _write_pool
+from ..storage.problems import pool_columns as pool_columns
 
 describe: Any = problem_as_version_3
-pool_columns: Any = _write_pool

@@ -122,7 +122,3 @@ class Result(msgspec.Struct, frozen=True, eq=False):
     def __repr__(self) -> str:
         outcomes = "".join(f", {name} = {value}" for name, value in self.measured.items())
         return f"<Result at x = {self.x.tolist()}{outcomes}: {self.state}>"
-
-    @property
-    def outcome(self) -> "Result | None":  # MOVING
-        return self if self.has_result else None

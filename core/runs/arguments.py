@@ -94,6 +94,3 @@ def _checked_errors(sem: Any, n: int, width: int) -> Array:
         given = given.reshape(-1, 1)
     errors[:, : given.shape[1]] = given
     return errors
-
-
-checked_outcomes = told_results  # MOVING

@@ -16,12 +16,9 @@ from .arguments import check_count
 from .conditions import Conditions
 from .matching import pending_rows_at
 from .replay import Replay
-from .rounds import Line as Line  # MOVING
-from .rounds import Round as Round  # MOVING
+from .rounds import Line, Round
 from .settings import Settings
 from .step import Step
-
-INITIAL, YOURS = Role.INITIAL, Role.YOURS  # MOVING
 
 
 class NothingLeft(ValueError):

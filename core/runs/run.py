@@ -314,12 +314,3 @@ class Run(RunView, Displayable):
         instance(places, Iterable, "Rows", "given as a list")
         checked = {integer(place, "A row of x", 0, len(self.x) - 1) for place in places}
         return tuple(self.results.evaluated[place].id for place in sorted(checked))
-
-    def take(self, x: Array, outcomes: Sequence[Result]) -> None:  # MOVING
-        self.history = self.history.with_results([one.changed(x=frozen(a)) for a, one in zip(x, outcomes, strict=True)])
-
-    def adopt(self, other: "Run") -> None:  # MOVING
-        self.history = other.history
-
-    def share_steps(self, common: Callable[[Replay], Replay]) -> None:  # MOVING
-        self.history = self.history.sharing(common)

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from ..algorithms import Algorithm, Situation, get_algorithm
 from ..problems import Problem
+from ..storage.recording_step import StoredStep
 from ..support.checks import one_of
 from ..support.lazy import cached_property
 from ..surrogate.estimation import checked_theta
@@ -36,7 +37,7 @@ class Source(Protocol):
 
     def step(self, settings: "Settings", now: Situation, problem: Problem) -> Any: ...
 
-    def written(self, step: Callable[[], Any]) -> dict[str, Any] | None:
+    def written(self, step: Callable[[], Any]) -> StoredStep | None:
         """As a run file holds it; None if the settings alone give the step again."""
 
     def __hash__(self) -> int: ...

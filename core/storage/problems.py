@@ -93,7 +93,7 @@ def write_problem(problem: Problem) -> StoredProblem:
         constraints=recipe.get("statements", recipe.get("constraints")),
         rules=list(problem.space.rule_texts),
         outcomes=recipe.get("outcomes", []),
-        pool=_write_pool(problem.space),
+        pool=pool_columns(problem.space),
         foreign=StoredOrigin(about.title, about.caveat, about.lenient) if about.foreign else None,
     )
 
@@ -145,7 +145,8 @@ def _write_objectives(problem: Problem) -> list[StoredObjective]:
     return objectives
 
 
-def _write_pool(space: Space) -> dict[str, list[Plain]] | None:
+def pool_columns(space: Space) -> dict[str, list[Plain]] | None:
+    """The candidates of a space, column by column, in the user's own values; None if it has no pool."""
     if space.pool is None:
         return None
     columns = dict(space.pool.labels)
