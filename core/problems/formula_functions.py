@@ -51,7 +51,7 @@ def read_goals(space: Space, objective: Any, maximise: bool) -> list[Goal]:
 
     `maximise` is the direction of a goal that does not begin with its own.
     """
-    stated = []
+    stated: list[Any] = []
     for text in objective if isinstance(objective, list | tuple) else [objective]:
         stated += split_goals(text, formula=True) if isinstance(text, str) else [text]
     integer(len(stated), "The number of objectives", 1, limits.OBJECTIVES)

@@ -146,7 +146,7 @@ class Quantities:
         values = frozen(np.column_stack([one.inward(outcomes.get(one.name, unknown)) for one in self.columns]))
         errors = frozen(np.column_stack([sem.get(one.name, unknown) for one in self.columns]))
         has_every_value = (np.abs(values) < limits.MAGNITUDE).all(axis=1)
-        is_ordinary = has_every_value & ~(errors >= limits.MAGNITUDE).any(axis=1)
+        is_ordinary = np.asarray(has_every_value & ~(errors >= limits.MAGNITUDE).any(axis=1))
 
         rows = []
         for i, numbers in enumerate(np.column_stack(list(outcomes.values())).tolist()):

@@ -43,7 +43,7 @@ def is_old_problem(description: Any) -> bool:
 @_malformed_as_value_error()
 def problem_of_version_3(old: dict[str, Any]) -> StoredProblem:
     """An old description of a problem. Its `responses` were [name, sign, limit]: the first objective, then each g."""
-    new = {key: old[key] for key in ("kind", "name", "parameters", "noise", "noise_seed") if key in old}
+    new: dict[str, Any] = {key: old[key] for key in ("kind", "name", "parameters", "noise", "noise_seed") if key in old}
     if old["kind"] == "catalogue":
         return msgspec.convert(new, StoredProblem)
 

@@ -17,7 +17,7 @@ from ..space.variables import KINDS, Plain, Variable
 from ..support.checks import number
 
 
-class Stored(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+class Stored(msgspec.Struct, omit_defaults=True, forbid_unknown_fields=True):
     """A part of a stored format. A field that has its default is not written."""
 
 
