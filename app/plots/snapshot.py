@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from cachetools import LRUCache, cachedmethod
+from cachetools import LRUCache, cached
 
 from ...core import Problem, Run, Step
 from ...core.drawing import Drawing
@@ -108,17 +108,20 @@ class _Item(NamedTuple):
     size: int
 
 
+def _new_item(key: Hashable, make: Callable[[], Any], size: int) -> _Item:
+    return _Item(make(), size)
+
+
 class _RecentParts:
-    """The costly parts of recent snapshots. A thread that wants one that is being made waits for it."""
+    """The costly parts of recent snapshots. A thread that wants one that is being made waits for it.
+
+    `item(key, make, size)` is what is kept under the key, or else what `make` gives, counted as so many bytes.
+    """
 
     def __init__(self) -> None:
-        self._items: LRUCache[Hashable, _Item] = LRUCache(_CACHE_BYTES, getsizeof=lambda item: item.size)
-        self._condition = threading.Condition()
-
-    @cachedmethod(lambda self: self._items, key=lambda self, key, *_: key, condition=lambda self: self._condition)
-    def item(self, key: Hashable, make: Callable[[], Any], size: int) -> _Item:
-        """What is kept under this key, or else what `make` gives, which is taken to need so many bytes."""
-        return _Item(make(), size)
+        items: LRUCache[Hashable, _Item] = LRUCache(_CACHE_BYTES, getsizeof=lambda item: item.size)
+        # Not `cachedmethod`, whose circular reference would hold the memory after the last visitor has left.
+        self.item = cached(items, key=lambda key, *_: key, condition=threading.Condition())(_new_item)
 
 
 class SnapshotMaker:
