@@ -158,13 +158,17 @@ def test_an_ax_client(objective):
     state, run = torch.get_rng_state(), run_from(client)
     step, space = run.steps[-1], run.problem.space
     assert (len(run.x), run.errors, run.pending) == (10, {3: "no signal"}, [row]) and space.declared["rate"].log
-    assert not space.allows(np.array([[0.1, 4, 4]]))[0] and run.data.standard_errors[0, 1] == 0.1
+    assert (
+        not space.allows(np.array([[0.1, 4, 4]]))[0] and run.data.standard_errors[0, len(run.problem.objectives)] == 0.1
+    )
     x = space.from_unit(space.sample[:30])
     assert step.score(x).shape == step.objective.predict(x)[0].shape == (30,)
     assert torch.equal(state, torch.get_rng_state())
     predicted = client.predict(list(map(space.row, x)))
     for model, response in zip(
-        step.named_models.values(), (*run.problem.objectives, run.problem.quantities.columns[1]), strict=True
+        step.named_models.values(),
+        (*run.problem.objectives, run.problem.quantities.columns[len(run.problem.objectives)]),
+        strict=True,
     ):
         mean, sigma = model.predict(x)
         same(np.column_stack([response.outward(mean), sigma]), [one[response.name] for one in predicted])
