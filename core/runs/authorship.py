@@ -79,10 +79,3 @@ class Author:
 
 
 EGOSCOPE = Author()
-
-
-@dataclass(frozen=True)
-class Authorship:  # OLD
-    chooser: str = ""
-    true_model: bool = True
-    true_criterion: bool = True

@@ -93,7 +93,6 @@ class Step(Displayable):
     corrected: tuple[int, ...] = ()
     brought_back: tuple[int, ...] = ()
     recorded: Recorded | None = None
-    authorship: Any = None  # OLD
 
     # What it was based on
 
