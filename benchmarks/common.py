@@ -10,7 +10,7 @@ from typing import Any
 from loky import ProcessPoolExecutor
 
 from egoscope.core import get_problem, problem_names
-from egoscope.core.problems.recipe import describe
+from egoscope.core.storage.migrations import problem_as_version_3
 from egoscope.core.support.files import write_atomically
 
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"], "1")
@@ -21,7 +21,7 @@ def continuous() -> list[str]:
     return [
         name
         for name in problem_names()
-        if not describe(get_problem(name)).keys() & {"variables", "rules", "objectives"}
+        if not problem_as_version_3(get_problem(name)).keys() & {"variables", "rules", "objectives"}
     ]
 
 

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from ...core import Problem, Run
-from ...core.problems.recipe import describe
 from ...core.runs.papers import PAPERS
+from ...core.storage.descriptions import describe
 from ..export import FORMATS
 from .run_report import report
 from .shared import PROBLEM_HELP, chosen_options, declare_options, find_problem

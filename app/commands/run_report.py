@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from ...core import Run
-from ...core.problems.evaluations import Design
+from ...core.problems.results import Result
 from ...core.runs.recommendation import Recommendation
 from ...core.space.grid import Row
 
@@ -19,7 +19,7 @@ def report(run: Run, as_json: bool) -> None:
 
 
 def _as_json(run: Run) -> dict[str, Any]:
-    def plain(design: Design | None) -> dict[str, Any] | None:
+    def plain(design: Result | None) -> dict[str, Any] | None:
         if design is None:
             return None
         return {"x": design.x.tolist(), "f": design.f, "g": design.g.tolist(), "row": run.rows()[design.index]}

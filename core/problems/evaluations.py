@@ -14,8 +14,6 @@ from ..support.wording import figure
 from .problem import Problem
 from .results import Result
 
-Design = Result  # MOVING
-
 
 class Suspect(NamedTuple):
     """A result that the others make hard to believe, as when 379 was typed for 37.9."""

@@ -176,7 +176,7 @@ def test_direct_makes_the_calls_that_scipy_makes():
 
 def test_sacobra_keeps_its_cycle_of_distances():
     run = started("g24", "sacobra", 16)
-    unit = 2 * run.problem.box.to_unit(run.x)
+    unit = 2 * run.problem.space.to_unit(run.x)
     for row in (10, 15):  # where ρ is 0.3
         assert np.linalg.norm(unit[:row] - unit[row], axis=1).min() >= 0.3 - 1e-3
 

@@ -117,7 +117,7 @@ def test_turbos_box_doubles_halves_and_starts_again():
 def test_scbo_takes_the_best_of_its_box_and_finds_the_feasible_optimum():
     run = started("g24", "scbo", 24)
     step = run.ask()
-    points = run.problem.box.from_unit(np.random.default_rng(0).random((20_000, 2)))
+    points = run.problem.space.from_unit(np.random.default_rng(0).random((20_000, 2)))
     scores = step.score(points)
     assert np.isinf(scores).any() and step.score(step.designs)[0] >= scores.max() - 0.1
     assert run.until(40).best.f == pytest.approx(run.problem.about.f_opt, abs=0.02)
