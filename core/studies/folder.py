@@ -99,7 +99,7 @@ def _stem(case: Case) -> str:
 
 def _is_set_up_alike(saved: Run, fresh: Run) -> bool:
     """Whether two runs agree in all that a file holds of their problem and their method."""
-    if problem_as_version_3(saved.problem) != describe(fresh.problem) or saved.algorithm != fresh.algorithm:
+    if problem_as_version_3(saved.problem) != problem_as_version_3(fresh.problem) or saved.algorithm != fresh.algorithm:
         return False
     for name, value in fresh.options.items():
         both_are_code = callable(value) and callable(saved.options.get(name))
