@@ -6,7 +6,7 @@ Hypervolumes are ours / NSGA-II's, each as a share of that of both fronts joined
 import numpy as np
 
 from egoscope.core import Run, get_problem
-from egoscope.core.algorithms.landscape import Landscape, mean_and_sigma
+from egoscope.core.methods.parts.landscape import Landscape, mean_and_sigma
 from egoscope.core.search import classic
 from egoscope.core.support.threads import one_blas_thread
 from tests.dense import share

@@ -15,6 +15,7 @@ from .explain.health import health_checks
 from .explain.probe import probe
 from .grammar.declarations import read_variables
 from .problems import FormulaError, Problem, get_problem, problem_names
+from .runs.authorship import Origin
 from .runs.run import Run
 from .runs.step import Step
 from .space import Choice, Integer, Real
@@ -28,6 +29,7 @@ __all__ = [
     "FormulaError",
     "Integer",
     "Kriging",
+    "Origin",
     "Problem",
     "Real",
     "Recorder",

@@ -7,7 +7,7 @@ import numpy as np
 from egoscope.core import Run, Step, get_problem
 from egoscope.core.criteria import improvement_terms
 from egoscope.core.search.fronts import nondominated
-from egoscope.core.space.distances import gap_to
+from egoscope.core.space.distances import distance_to_nearest
 from egoscope.core.support.dominance import hypervolume
 
 SIZES = (10, 13, 17, 25, 40, 60)
@@ -39,7 +39,7 @@ def against_grid(step: Step, bounds: np.ndarray) -> tuple[float, float, float, f
     terms = -np.column_stack(improvement_terms(mean, sigma, step.landscape.reference.level))
     now, shortfalls = step.situation, step.score(grid) - step.score(step.designs)[0]
     return (
-        float(shortfalls[gap_to(now.space.to_unit(grid), now.unit) > now.space.gap].max()),
+        float(shortfalls[distance_to_nearest(now.space.to_unit(grid), now.unit) > now.space.gap].max()),
         float(shortfalls.max()),
         share(step.front.values, np.column_stack([mean, -sigma])),
         share(step.ei_front.values, terms),

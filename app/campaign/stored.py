@@ -7,7 +7,7 @@ import msgspec
 from cachetools import LRUCache
 
 from ...core.storage.campaign import CampaignState
-from ...core.storage.campaign_migrations import SheetLayout, campaign_of_version_1
+from ...core.storage.migrations import SheetLayout, campaign_of_version_1
 from ..ui.document import Document
 from ..ui.store import State, Store, Stored
 from .cells import column_names

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 
-from ...core.space.distances import gap_to
+from ...core.space.distances import distance_to_nearest
 from ...core.support.checks import Array, designs, floats, one_of
 from ..explorer import links, stepping
 from ..explorer.state import Explorer
@@ -260,7 +260,7 @@ class LessonsPage(SteppingPage):
         if guess is not None:
             explorer.probe, space = explorer.design_at(guess), explorer.run.problem.space
             yours, chosen = (space.embedded(space.to_unit(x)) for x in (explorer.probe[None], explorer.step.designs))
-            (miss,) = gap_to(yours, chosen)
+            (miss,) = distance_to_nearest(yours, chosen)
             self.remark = (
                 f"{'Well judged: your' if miss < 0.06 else 'Your'} point is {miss:.0%} of the box from the algorithm's."
             )

@@ -17,7 +17,7 @@ from scipy.spatial import KDTree
 from ..space import Space
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
-from ..surrogate.plain import Surface, cubic_rbf
+from ..surrogate.response_surfaces import Surface, cubic_rbf
 
 _SAME_POINT = 1e-9  # a distance on the unit cube that only rounding makes
 _MOST_CENTRES = 1_000  # of the radial basis functions between the patches, whose cost grows with the cube of this

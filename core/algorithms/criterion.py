@@ -8,7 +8,7 @@ import numpy as np
 from ..criteria import log_expected_improvement, log_feasibility
 from ..criteria.hypervolume import log_gain_over
 from ..problems.results import Result
-from ..space.distances import gap_to
+from ..space.distances import distance_to_nearest
 from ..support.checks import Array, Mask
 from ..surrogate.belief import Belief, Models
 from .trade_off import TradeOff
@@ -169,7 +169,9 @@ def feasibility(rule: str = "schonlau") -> Criterion:
 
 def emptiness(taken: Array) -> Criterion:
     """The distance to the nearest of the (n, d) points `taken`, which a space-filling design maximises."""
-    return Criterion("distance to a design", r"\min_i \lVert x - x_i \rVert", lambda belief: gap_to(belief.unit, taken))
+    return Criterion(
+        "distance to a design", r"\min_i \lVert x - x_i \rVert", lambda belief: distance_to_nearest(belief.unit, taken)
+    )
 
 
 LOW_MEAN = Criterion("−m", "-m", lambda belief: -belief.m, role=Role.MIN_MEAN, peak_words="the mean is lowest")

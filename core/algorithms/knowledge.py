@@ -12,7 +12,7 @@ from ..problems.evaluations import Evaluations
 from ..problems.results import Result
 from ..search import classic
 from ..search.maximise import Candidates, candidates, maximise
-from ..search.mixed import allowed_pool, descend_allowed, maximise_allowed
+from ..search.mixed import allowed_candidates, descend_allowed, maximise_allowed
 from ..space import Space
 from ..support.checks import Array
 from ..support.lazy import cached_property
@@ -338,7 +338,7 @@ class Knowledge:
         rng = self.rng("pool")  # another word would change the designs of every seeded run
         if self.space.is_box:
             return candidates(anchors, rng, _CROWDED_EFFORT if crowded else 1)
-        return allowed_pool(self.space, anchors, rng)
+        return allowed_candidates(self.space, anchors, rng)
 
     @cached_property
     def candidate_belief(self) -> Belief:

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from ..search.maximise import cloud
 from ..search.mixed import spread_allowed
-from ..space.distances import farthest, gap_to
+from ..space.distances import distance_to_nearest, farthest
 from ..support.checks import Array, Indices, Mask
 from ..support.lazy import cached_property
 from ..surrogate.belief import Belief
@@ -61,11 +61,11 @@ class Situation(Knowledge):
         if len(noisy_batch) and self._separation(peak[None], noisy_batch)[0] < NEAR_TWIN:
             return self._apart_from(noisy_batch, criterion, role, taken)
         pending = self.space.to_unit(self.awaited)
-        if not self.space.is_finite and gap_to(peak[None], pending)[0] < _ON_PENDING:
+        if not self.space.is_finite and distance_to_nearest(peak[None], pending)[0] < _ON_PENDING:
             peak = self.peak(_with_holes(criterion, pending, _HOLE))  # as for a criterion in which σ plays no part
             return self.first_new(peak[None], role, taken, f"{criterion.label} peaks at a design that is pending")
         is_new = self.is_new(peak, taken)
-        if is_new and self.may_repeat and gap_to(peak[None], self.unit)[0] <= self.space.gap:
+        if is_new and self.may_repeat and distance_to_nearest(peak[None], self.unit)[0] <= self.space.gap:
             return Pick(peak, Role.REPLICATE)
         if self._in_used_corner(peak[None], taken)[0]:
             return self.space_filling(f"{criterion.label} peaks in a corner that is already evaluated", taken)
@@ -75,7 +75,7 @@ class Situation(Knowledge):
 
     def is_new(self, unit: Array, taken: Sequence[Pick] = (), gap: float = 0.0) -> bool:
         """Whether one (d,) point may be picked: it is over `gap` from each evaluated, pending or taken design."""
-        return bool(gap_to(unit[None], self._used(taken))[0] > (gap or self.space.gap))
+        return bool(distance_to_nearest(unit[None], self._used(taken))[0] > (gap or self.space.gap))
 
     def first_new(self, ranked: Array, role: str, taken: Sequence[Pick] = (), cause: str = "") -> Pick:
         """Pick the first new one of the (k, d) points `ranked`, or a space-filling design if none is new.
@@ -83,7 +83,7 @@ class Situation(Knowledge):
         `cause` begins the pick's note, and says why the first choice would not do.
         """
         ranked = self.allowed(ranked)
-        is_new = gap_to(ranked, self._used(taken)) > self.space.gap
+        is_new = distance_to_nearest(ranked, self._used(taken)) > self.space.gap
         new_rows = np.flatnonzero(is_new & ~self._in_used_corner(ranked, taken))
         if len(new_rows) and new_rows[0] == 0 and not cause:
             return Pick(ranked[0], role)
@@ -98,7 +98,7 @@ class Situation(Knowledge):
         used = self._used(taken)
         points = spread_allowed(space, _SPARE_POINTS, self.rng(f"fill {len(taken)}"))
         if not space.is_box:
-            points = points[gap_to(points, used) > space.gap]
+            points = points[distance_to_nearest(points, used) > space.gap]
             if len(points) == 0:
                 return Pick(used[0], Role.EXHAUSTED, self._exhaustion_note(taken))
             points = points[:: 1 + len(points) // (8 * _SPARE_POINTS)]  # a pool may list a million
@@ -132,7 +132,7 @@ class Situation(Knowledge):
         listed = None if self.space.pool else self.space.listed
         if listed is None or len(listed) > len(self.unit):
             return False
-        return bool(gap_to(listed, self.unit).max() <= self.space.gap)
+        return bool(distance_to_nearest(listed, self.unit).max() <= self.space.gap)
 
     def _is_flat(self, values: Array) -> bool:
         """Whether a criterion with these values at the candidates prefers none of them."""
@@ -167,7 +167,7 @@ class Situation(Knowledge):
             if is_noisy:
                 free = np.flatnonzero(self._separation(points, batch) >= NEAR_TWIN)
             else:
-                free = np.flatnonzero(gap_to(points, batch) >= _ON_PENDING)
+                free = np.flatnonzero(distance_to_nearest(points, batch) >= _ON_PENDING)
             return free[np.argsort(-values[free], kind="stable")]
 
         rng = self.rng(f"member {len(batch)}")
@@ -255,6 +255,6 @@ def _with_holes(criterion: Criterion, points: Array, radius: float) -> Criterion
     """The criterion, but minus infinity within `radius` of any of the points."""
 
     def value(belief: Belief) -> Array:
-        return np.where(gap_to(belief.unit, points) > radius, criterion.value(belief), -np.inf)
+        return np.where(distance_to_nearest(belief.unit, points) > radius, criterion.value(belief), -np.inf)
 
     return replace(criterion, value=value)

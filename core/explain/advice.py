@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..algorithms import Situation
-from ..algorithms.noisy import is_noisy
+from ..methods.parts.noise import is_noisy
 from ..problems import Problem
 from ..runs.authorship import Origin
 from ..runs.recommendation import Recommendation, recommend

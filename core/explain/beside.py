@@ -10,7 +10,7 @@ from ..runs.deciding import decide
 from ..runs.run import Run
 from ..runs.settings import Settings
 from ..runs.step import Step, problem_of
-from ..space.distances import gap_to
+from ..space.distances import distance_to_nearest
 from ..support.wording import figure, percent
 from .naming import design_words
 
@@ -70,7 +70,7 @@ def difference_words(step: Step, beside: Beside, objective: int = 0) -> str:
     if len(step.designs) and len(other.designs):
         here = space.embedded(space.to_unit(step.designs))
         there = space.embedded(space.to_unit(other.designs[:1]))
-        gap = float(gap_to(there, here)[0])
+        gap = float(distance_to_nearest(there, here)[0])
         away = "the same design" if gap < _SAME_DESIGN else f"{figure(100 * gap, 2)}% of the box away"
         sentences.append(f"{beside.who} takes {design_words(problem_of(step), other.designs[0])}, {away}.")
     if step.models and other.models:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..criteria import improvement_terms, log_expected_improvement, log_feasibility
 from ..runs.step import Step
-from ..space.distances import gap_to
+from ..space.distances import distance_to_nearest
 from ..surrogate.belief import Belief
 from .advice import under_noise
 
@@ -81,7 +81,7 @@ def _distance_to_best(step: Step, belief: Belief) -> float:
     if best is None:
         return math.inf
     space = step.situation.space
-    return float(gap_to(space.embedded(belief.unit), space.embedded(space.to_unit(best.x[None])))[0])
+    return float(distance_to_nearest(space.embedded(belief.unit), space.embedded(space.to_unit(best.x[None])))[0])
 
 
 def _spread(step: Step) -> float:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..algorithms.filling import FARTHEST
 from ..algorithms.vocabulary import Role
+from ..methods.parts.filling import FARTHEST
 from ..problems.outcomes import Response
 from ..problems.problem import Problem
 from ..runs.step import Step

@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..algorithms import Criterion
-from ..algorithms.landscape import Landscape
 from ..algorithms.vocabulary import Role
 from ..criteria import improvement_terms, log_feasibility
 from ..criteria.improvement import standardised
+from ..methods.parts.landscape import Landscape
 from ..problems.outcomes import Response
 from ..problems.problem import Problem, check_problem
 from ..runs.step import Step, check_step
-from ..space.distances import gap_to
+from ..space.distances import distance_to_nearest
 from ..support.checks import Array, one_design
 from ..support.wording import digits_to_part, figure, from_log, shortened
 from ..surrogate.belief import Belief
@@ -183,11 +183,11 @@ def _never_sampled(step: Step, x: Array) -> _Verdict | None:
     rule = broken_rule(space, x)
     if rule:
         return _Verdict(f"This point breaks the known rule {rule}, so it is never sampled.")
-    if len(step.pending) and gap_to(unit, space.to_unit(step.pending))[0] < _SAME_DESIGN:
+    if len(step.pending) and distance_to_nearest(unit, space.to_unit(step.pending))[0] < _SAME_DESIGN:
         return _Verdict("This design is pending: its result is on its way, so it is not sampled again.", "s")
     if space.pool:
         rows = np.vstack([space.to_unit(space.pool.x), step.situation.unit])
-        if gap_to(unit, rows)[0] > _SAME_DESIGN:
+        if distance_to_nearest(unit, rows)[0] > _SAME_DESIGN:
             return _Verdict("This point is not a row of the pool, so it is never sampled.")
     return None
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..algorithms.landscape import Landscape, Objectives, mean_and_sigma
 from ..drawing.ticks import Ticks, even_ticks, readable
 from ..methods import ego
+from ..methods.parts.landscape import Landscape, Objectives, mean_and_sigma
 from ..problems import Problem
 from ..runs.step import Step
 from ..search.fronts import Front, evenly_spaced, positions

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..drawing import Text
 from ..runs.step import Step
-from ..space.distances import gap_to
+from ..space.distances import distance_to_nearest
 from ..support.checks import Array
 from . import contours
 from .contours import NOTHING
@@ -100,4 +100,4 @@ def _untried_rows(step: Step, plane: Plane, window: Array) -> Array:
     nearest_first = np.argsort(-plane.nearness(rows), kind="stable")
     rows = rows[nearest_first[:_MOST_ROWS]]
     tried = np.vstack([step.data.x, step.pending])
-    return rows[gap_to(space.to_unit(rows), space.to_unit(tried)) > space.gap]
+    return rows[distance_to_nearest(space.to_unit(rows), space.to_unit(tried)) > space.gap]

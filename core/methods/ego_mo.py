@@ -3,19 +3,19 @@
 import numpy as np
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
-from ..algorithms.landscape import Landscape, mean_and_sigma
 from ..algorithms.options import Option, batch
 from ..algorithms.vocabulary import Role
 from ..drawing import Drawing, Mark, draw
 from ..search.clusters import k_means
-from ..space.distances import farthest, gap_to
+from ..space.distances import distance_to_nearest, farthest
+from .parts.landscape import Landscape, mean_and_sigma
 
 
 def propose(now: Situation) -> Decision:
     """Take both ends of the front, cluster the rest, and take the loneliest design of each cluster."""
     q = now.options["batch"]
     land = Landscape.of(now, now.reference())
-    close = gap_to(land.ei_front_unit, now.unit) < now.options["threshold"]
+    close = distance_to_nearest(land.ei_front_unit, now.unit) < now.options["threshold"]
     front = land.ei_front_unit[~close]
     dropped = land.ei_front_unit[close]
 

@@ -4,13 +4,13 @@ import numpy as np
 
 from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.criterion import feasibility, improvement
-from ..algorithms.landscape import solve_front
 from ..algorithms.options import batch
 from ..algorithms.vocabulary import Role
 from ..drawing import Drawing, Mark, draw
 from ..search.fronts import positions
 from ..support.checks import Array
 from ..surrogate.belief import Belief
+from .parts.landscape import solve_front
 
 LARGEST_LOG = 50  # keeps exp() finite, should the front find a far higher peak of EI than the seeds did
 

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import logsumexp
 
 from ..algorithms import Algorithm, Criterion, Decision, Situation, feasibility
-from ..algorithms.noisy import believed_best, surely_feasible
 from ..algorithms.options import model_options
 from ..algorithms.vocabulary import Phase
 from ..criteria import log_expected_improvement
@@ -15,6 +14,7 @@ from ..surrogate import HasCovariance
 from ..surrogate.belief import Belief
 from ..surrogate.conditioning import Fantasies
 from .parts.fantasy_pictures import incumbent_picture
+from .parts.noise import believed_best, surely_feasible
 from .parts.pictures import reference_value
 
 PAIRS = 16  # of opposite draws

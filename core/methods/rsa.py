@@ -3,7 +3,7 @@
 from ..algorithms import Algorithm, Decision, Situation
 from ..algorithms.vocabulary import Role
 from ..search.descent import descend
-from ..surrogate.plain import quadratic, with_slopes
+from ..surrogate.response_surfaces import quadratic, with_slopes
 from .parts.pictures import trail
 
 

@@ -10,7 +10,7 @@ from ..algorithms.vocabulary import Role
 from ..search.descent import Smooth, descend
 from ..search.maximise import cloud
 from ..support.checks import Array
-from ..surrogate.plain import Surface, cubic_rbf, with_slopes
+from ..surrogate.response_surfaces import Surface, cubic_rbf, with_slopes
 from ..surrogate.transforms import Transform
 from .parts.pictures import trail
 

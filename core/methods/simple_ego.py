@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
-from ..algorithms.landscape import Landscape, mean_and_sigma
 from ..algorithms.options import Option, batch
 from ..algorithms.vocabulary import Peak, Role
 from ..drawing import Drawing, draw
 from ..search.fronts import evenly_spaced, positions
 from ..support.checks import Array
+from .parts.landscape import Landscape, mean_and_sigma
 
 FRONT_DESIGNS = 200  # Grobler's count
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..algorithms import Algorithm, Criterion, Decision, Pick, Situation
-from ..algorithms.filling import filling
 from ..algorithms.options import batch
 from ..algorithms.vocabulary import Phase, Role
 from ..surrogate import HasCovariance, HasLengthScales
 from .parts.fantasy_pictures import box_picture
+from .parts.filling import filling
 from .parts.sampling import low_samples
 from .parts.trust_box import TrustBox, trust_box
 

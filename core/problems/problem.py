@@ -444,8 +444,6 @@ class Problem(Displayable):
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {self.d} variable(s), {self.n_constraints} constraint(s)>"
 
-    box = space  # MOVING
-
 
 def check_problem(problem: Any, *, optional: bool = False) -> None:
     """Raise unless the argument `problem` is a Problem, or is None and `optional`."""

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..algorithms import Decision, Pick, Situation
 from ..algorithms.criterion import emptiness
-from ..algorithms.filling import filling
 from ..algorithms.vocabulary import Role
+from ..methods.parts.filling import filling
 from ..problems import Problem
 from ..search.design import initial_design
-from ..space.distances import farthest, gap_to
+from ..space.distances import distance_to_nearest, farthest
 from ..support.checks import Array, frozen
 from ..support.threads import one_blas_thread
 from ..support.wording import named_values
@@ -74,7 +74,7 @@ def as_saved(step: Step, x: Array, roles: tuple[str, ...]) -> Step:
     """Today's step, if it explains these saved designs. Otherwise one without a criterion, which says so."""
     unit = step.situation.space.to_unit(x)
     own = step.situation.space.to_unit(step.designs)
-    if Role.INITIAL in roles or (len(own) and gap_to(unit[:1], own)[0] <= _SAME_DESIGN):
+    if Role.INITIAL in roles or (len(own) and distance_to_nearest(unit[:1], own)[0] <= _SAME_DESIGN):
         return step
     if step.criterion and len(own) and roles[0] == step.roles[0] and step.criterion.log:
         saved, peak = step.score(np.vstack([x[:1], step.designs[:1]]))
@@ -122,5 +122,5 @@ def _initial_designs(now: Situation, given: Array | None) -> Array:
         return full[spent:]
     unit = space.embedded(space.to_unit(full))
     used = space.embedded(space.to_unit(taken))
-    untried = int((gap_to(unit, used) > space.gap).sum())
+    untried = int((distance_to_nearest(unit, used) > space.gap).sum())
     return full[sorted(farthest(unit, used, min(now.initial - spent, untried)))]

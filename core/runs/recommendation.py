@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..algorithms import Criterion, Situation
-from ..algorithms.noisy import believed_best, is_noisy, shortfall
+from ..methods.parts.noise import believed_best, is_noisy, shortfall
 from ..problems import Problem
 from ..space.grid import Row
 from ..support.checks import Array, frozen

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..algorithms import Criterion, Decision, Situation
 from ..algorithms.criterion import Reference
-from ..algorithms.landscape import Landscape
 from ..algorithms.trade_off import TradeOff
 from ..algorithms.vocabulary import Role
 from ..drawing import Drawing
+from ..methods.parts.landscape import Landscape
 from ..methods.parts.pictures import profile
 from ..problems.evaluations import Evaluations
 from ..problems.problem import Problem

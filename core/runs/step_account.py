@@ -14,12 +14,12 @@ import numpy as np
 from ..adapters.models import OutsideModel
 from ..algorithms import Criterion, Decision, Pick, Situation
 from ..algorithms.criterion import emptiness, feasibility, hypervolume_improvement, improvement
-from ..algorithms.filling import FARTHEST
-from ..algorithms.noisy import believed_best, is_noisy, noisy_improvement
 from ..algorithms.vocabulary import Role
+from ..methods.parts.filling import FARTHEST
+from ..methods.parts.noise import believed_best, is_noisy, noisy_improvement
 from ..problems import Problem
 from ..problems.outcomes import Response
-from ..space.distances import gap_to
+from ..space.distances import distance_to_nearest
 from ..storage.recording_step import StoredStep
 from ..support import limits
 from ..support.checks import Array, Mask, frozen, integer
@@ -242,7 +242,7 @@ def _seen_rows(reasons: Reasons, now: Situation) -> Mask:
     succeeded = ~now.data.failed
     if reasons.seen is None or not len(reasons.seen):
         return succeeded
-    return succeeded & (gap_to(now.unit, now.space.to_unit(reasons.seen)) < _SAME_DESIGN)
+    return succeeded & (distance_to_nearest(now.unit, now.space.to_unit(reasons.seen)) < _SAME_DESIGN)
 
 
 def _notes_on_models(reasons: Reasons, now: Situation) -> list[str]:

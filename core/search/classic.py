@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from ..space.distances import gap_to
+from ..space.distances import distance_to_nearest
 from ..support.checks import Array
 from .climbing import Score
 
@@ -105,7 +105,7 @@ def _dynamic_hill_climbing(cost: Score, start: Array, rng: np.random.Generator) 
         calls_left -= calls
         tops.append(top)
         points = rng.random((100, len(start)))
-        start = points[gap_to(points, np.array(tops)).argmax()]
+        start = points[distance_to_nearest(points, np.array(tops)).argmax()]
     return tops[int(cost(np.array(tops)).argmin())]
 
 

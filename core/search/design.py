@@ -7,7 +7,7 @@ from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
 from ..space import Space
-from ..space.distances import farthest, gap_to
+from ..space.distances import distance_to_nearest, farthest
 from ..space.sampling import allowed_points, on_cells
 from ..support.checks import Array, Indices, frozen
 
@@ -68,7 +68,7 @@ def initial_design(space: Space, n: int, seed: int) -> Array:
         return chosen
 
     options = _allowed_options(space, n, np.random.default_rng([seed, n]))
-    options = options[gap_to(options, chosen) > 0]
+    options = options[distance_to_nearest(options, chosen) > 0]
     lacking = min(n - len(chosen), len(options))
     rows = farthest(space.embedded(options), space.embedded(chosen), lacking)
     return np.vstack([chosen, options[rows]])

@@ -31,7 +31,7 @@ def is_scored_whole(space: Space) -> bool:
     return space.pool is not None or len(space.listed) <= SCORED_WHOLE
 
 
-def allowed_pool(space: Space, anchors: Array, rng: np.random.Generator) -> Candidates:
+def allowed_candidates(space: Space, anchors: Array, rng: np.random.Generator) -> Candidates:
     """Allowed candidates all over the space and on its walls, with the neighbours of the `anchors`, shape (k, d)."""
     if space.listed is not None and is_scored_whole(space):
         return Candidates(space.listed, np.zeros(len(space.listed)), len(space.listed))

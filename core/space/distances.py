@@ -8,7 +8,7 @@ from ..support.checks import Array
 _BLOCK = 2048  # points at a time, which bounds the memory for their distances
 
 
-def gap_to(points: Array, others: Array) -> Array:
+def distance_to_nearest(points: Array, others: Array) -> Array:
     """The distance from each of `points`, (n, d), to the nearest of `others`, (m, d): shape (n,).
 
     If there are no others, it is the cube's diagonal.
@@ -18,7 +18,9 @@ def gap_to(points: Array, others: Array) -> Array:
         return np.full(n, np.sqrt(d))
     if n <= _BLOCK:
         return cdist(points, others).min(axis=1)
-    return np.concatenate([gap_to(points[start : start + _BLOCK], others) for start in range(0, n, _BLOCK)])
+    return np.concatenate(
+        [distance_to_nearest(points[start : start + _BLOCK], others) for start in range(0, n, _BLOCK)]
+    )
 
 
 def farthest(candidates: Array, taken: Array, count: int = 1) -> list[int]:
@@ -26,7 +28,7 @@ def farthest(candidates: Array, taken: Array, count: int = 1) -> list[int]:
 
     This is the farthest-point traversal of Gonzalez (1985), a greedy maximin design.
     """
-    gaps = gap_to(candidates, taken)
+    gaps = distance_to_nearest(candidates, taken)
     rows = []
     for _ in range(count):
         row = int(gaps.argmax())

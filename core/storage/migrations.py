@@ -1,13 +1,17 @@
-"""From the run files, problems and links of releases 0.1.0 to 0.3.0 to today's. Nothing else knows their forms.
+"""From what earlier releases stored to today's forms. Nothing else knows the old ones.
 
-Those releases wrote versions 1 to 3 of the run file. Each version only added entries, so one reading serves all three.
+| Format | Old versions | Written by |
+| --- | --- | --- |
+| Run files, with the problems and edits of links | 1 to 3, each of which only added entries | 0.1.0 to 0.3.0 |
+| A study's entry in its run files | One without `final` | 0.1.0 and 0.2.0 |
+| Recordings, table settings and stored campaigns | 1 | 0.3.0 |
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 import numpy as np
@@ -18,10 +22,11 @@ from ..problems.results import Result
 from ..space.variables import plain
 from ..support import limits
 from ..support.checks import Array, brief, designs, floats, integer
-from .problems import StoredProblem, read_problem, write_problem
-from .recording_migrations import step_from_version_1
+from .campaign import AddedRow, CampaignState, SheetCopy
+from .problems import StoredProblem, read_problem
 from .rows import StoredRound, write_design, write_row
 from .run_file import FORMAT, VERSION, RunFile, longest_shared_start
+from .table_settings import TableSettings, stated_version
 
 
 @contextmanager
@@ -79,34 +84,6 @@ def _objectives(old: dict[str, Any], responses: list[Any]) -> list[dict[str, Any
             objective["formula"] = text[len("min ") :]  # each began with "min " or "max "
     targets = [{"outcome": outcome, "target": value} for outcome, value in old.get("targets", [])]
     return objectives[: len(objectives) - len(targets)] + targets
-
-
-def problem_as_version_3(problem: Problem) -> dict[str, Any]:
-    """The description that 0.3.0 wrote, key for key. The names of the files in a study's folder are digests of it."""
-    stored = write_problem(problem)
-    old = {key: value for key, value in problem.recipe.items() if key != "formulas"}
-    if stored.kind == "formulas" and problem.several:
-        old["objective"] = [f"{'max' if one.maximise else 'min'} {one.formula}" for one in stored.objectives]
-    old["bounds"] = problem.bounds.tolist()
-    old["names"] = list(problem.names)
-    old["responses"] = [list(response) for response in (problem.objectives[0], *problem.limits)]
-    old |= {"tolerance": problem.tolerance, "noise": problem.noise, "noise_seed": problem.noise_seed}
-
-    variables = []
-    is_plain_box = True
-    for variable in stored.variables:
-        entry = msgspec.to_builtins(variable)
-        del entry["name"]
-        is_plain_box &= variable.kind == "real" and entry.keys() == {"kind", "low", "high"}
-        variables.append([variable.name, variable.value if variable.kind == "fixed" else entry])
-    where_needed = {
-        "variables": None if is_plain_box else variables,
-        "rules": stored.rules,
-        "pool": stored.pool,
-        "foreign": stored.foreign and list(msgspec.structs.astuple(stored.foreign)),
-        "objectives": [list(response) for response in problem.objectives[1:]],
-    }
-    return old | {key: value for key, value in where_needed.items() if value}
 
 
 @_malformed_as_value_error()
@@ -282,3 +259,145 @@ def _turn(problem: Problem, file: dict[str, Any], old: dict[str, Any], places: P
 
 def _step(old: dict[str, Any]) -> dict[str, Any] | None:
     return step_from_version_1(old["step"]) if old.get("step") else None
+
+
+# Studies
+
+
+def complete_study_entry(entry: dict) -> dict:
+    """Before 0.3.0 an entry had no `final`: only its error told that a worker had died."""
+    worker_died = str(entry.get("error")).startswith(("Its worker process died", "KilledWorker"))
+    return {"final": not worker_died} | entry
+
+
+# Recordings
+
+
+def upgraded_heading(heading: dict[str, Any], version: int) -> dict[str, Any]:
+    """Version 1, of release 0.3.0, held its problem as a run file of version 3 did."""
+    if version == 1:
+        return heading | {"problem": msgspec.to_builtins(problem_of_version_3(heading["problem"]))}
+    return heading
+
+
+def upgraded_entry(entry: dict[str, Any], version: int, problem: Problem) -> dict[str, Any]:
+    """Version 1 held its results as a round of such a run file."""
+    if version > 1:
+        return entry
+    results = rows_of_old_round(problem, entry["results"])
+    rows = [write_row(problem, row.changed(id=place)) for place, row in enumerate(results, start=entry["kept"])]
+    step = step_from_version_1(entry["step"]) if "step" in entry else None
+    return {"kept": entry["kept"], "rows": msgspec.to_builtins(rows), "step": step}
+
+
+def step_from_version_1(old: dict[str, Any]) -> dict[str, Any]:
+    """Another optimiser's step as release 0.3.0 wrote it, in recordings and in run files."""
+    step = {key: old[key] for key in ("library", "designs", "chosen", "notes")}
+    step["pending"] = old.get("pending")
+    if "functions" not in old:
+        return step
+
+    # The functions were one list: each model's mean and σ, and last any criterion.
+    functions = old["functions"]
+    if len(functions) != 2 * old["models"] + bool(old["criterion"]):
+        raise ValueError("A step's models do not match its functions.")
+    models = [{"mean": functions[2 * j], "sigma": functions[2 * j + 1]} for j in range(old["models"])]
+    criterion = None
+    if old["criterion"]:
+        criterion = dict(zip(("label", "log", "library"), old["criterion"], strict=True))
+        criterion["values"] = functions[-1]
+
+    point_count, points = old["points"]
+    step["values"] = {
+        "point_count": point_count,
+        "points": points,
+        "patches": old["patches"],
+        "models": models,
+        "criterion": criterion,
+        "seen": old["seen"],
+        "findings": [_finding_from_version_1(finding) for finding in old["findings"]],
+        "standing": _standing_from_version_1(old["standing"]),
+    }
+    return step
+
+
+def _finding_from_version_1(old: dict[str, Any]) -> dict[str, Any]:
+    if "evidence" not in old:
+        return old
+    evidence = dict(zip(("title", "caption", "x_label", "y_label", "series"), old["evidence"], strict=True))
+    evidence["series"] = [dict(zip(("label", "kind", "x", "y"), one, strict=True)) for one in evidence["series"]]
+    return old | {"evidence": evidence}
+
+
+def _standing_from_version_1(old: list[Any] | None) -> dict[str, Any] | None:
+    if not old:
+        return None
+    standing = dict(zip(("found", "highest", "where", "missed", "row", "height", "beaten_by"), old, strict=True))
+    for key in ("found", "highest"):  # these were texts, such as "-inf"
+        score = float(standing[key])
+        standing[key] = score if math.isfinite(score) else None
+    return standing
+
+
+# Table settings
+
+
+def read_table_settings(rows: Sequence[Sequence[str]]) -> TableSettings:
+    """The settings in the lines that any release wrote.
+
+    Version 1 kept only what the user had stated. Those lines mean the same today, and the other columns are proposed
+    when the table is next read. But it spoke of a column that shows 87.5% in fractions, as 0.875.
+    """
+    if stated_version(rows) == 1:
+        rows = [*rows, ["percent columns", "fractions"]]
+    return TableSettings.from_rows(rows)
+
+
+# Stored campaigns
+
+
+class SheetLayout(NamedTuple):
+    """What a migration must be told of a campaign's file, as tables are not read here."""
+
+    names: list[str]  # of the columns
+    next_number: int  # that of a new row
+
+
+def campaign_of_version_1(old: dict[str, Any], read_layout: Callable[[CampaignState], SheetLayout]) -> CampaignState:
+    """A state that egoscope 0.3.0 stored. It has no "version".
+
+    It knew a column by its place, a row of the file as "digest:line", and an added row by a random id.
+    """
+    state = CampaignState(
+        name=old["name"],
+        file=old["files"]["table"],
+        heading=old["heading"],
+        settings=read_table_settings(old["settings"]),
+        candidates=old["files"].get("candidates"),
+        copies=[SheetCopy(old["files"]["table"])],
+        notes=old["notes"],
+        remarks=old["remarks"],
+        writes_over_arrays=True,
+    )
+    layout = read_layout(state)
+    added_numbers = {row["id"]: number for number, row in enumerate(old["added"], start=layout.next_number)}
+
+    def by_name(cells: dict[str, Any]) -> dict[str, Any]:
+        return {layout.names[int(place)]: value for place, value in cells.items()}
+
+    def by_number(rows: dict[str, Any]) -> dict[int, Any]:
+        numbered = {}
+        for key, cells in rows.items():
+            if key in added_numbers:
+                numbered[added_numbers[key]] = by_name(cells)
+            elif ":" in key:
+                numbered[int(key.partition(":")[2])] = by_name(cells)
+        return numbered
+
+    for row in old["added"]:
+        number = added_numbers[row["id"]]
+        state.added.append(AddedRow(number, by_name(row["cells"]), row["offered"]))
+        state.reasons[number] = row["why"]
+    state.recorded = by_number(old["cells"])
+    state.typed = by_number(old["typed"])
+    return state

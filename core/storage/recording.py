@@ -14,8 +14,8 @@ import msgspec
 
 from ..problems import Problem
 from ..support.checks import integer
+from .migrations import upgraded_entry, upgraded_heading
 from .problems import StoredProblem, read_problem, write_problem
-from .recording_line_migrations import upgraded_entry, upgraded_heading
 from .recording_step import StoredStep
 from .rows import StoredRow
 

@@ -21,9 +21,3 @@ class StudyEntry(msgspec.Struct):
     case: StoredCase
     error: str
     final: bool
-
-
-def complete_study_entry(entry: dict) -> dict:
-    """Before 0.3.0 an entry had no `final`: only its error told that a worker had died."""
-    worker_died = str(entry.get("error")).startswith(("Its worker process died", "KilledWorker"))
-    return {"final": not worker_died} | entry

@@ -14,7 +14,6 @@ from ..grammar.goals import Goal, read_goal_words
 from ..grammar.names import plain_name
 from ..grammar.numbers import typed
 from ..support.checks import brief, integer, one_of
-from .table_settings_migrations import lines_from_version_1
 
 VERSION = 2
 TITLE = "egoscope settings"
@@ -165,24 +164,25 @@ class TableSettings(msgspec.Struct, frozen=True, kw_only=True):
 
     @classmethod
     def from_rows(cls, rows: Sequence[Sequence[str]]) -> "TableSettings":
-        """Read the lines that any release wrote. An error names the line that cannot be followed."""
-        if not rows or list(rows[0][:1]) != [TITLE]:
-            raise ValueError(f"These are not egoscope's settings, which begin with {TITLE!r}.")
-        stated = re.search("version ([0-9]{1,9})", " ".join(rows[0]))
-        version = int(stated[1]) if stated else VERSION
-        if version > VERSION:
+        """The settings in these lines. An error names the line that cannot be followed."""
+        if stated_version(rows) > VERSION:
             raise ValueError("The table's settings were written by a newer egoscope. Upgrade to open them.")
-        lines = [list(row) for row in rows[1:]]
-        if version == 1:
-            lines = lines_from_version_1(lines)
         settings = cls()
-        for number, cells in enumerate(lines, start=2):
+        for number, cells in enumerate(rows[1:], start=2):
             try:
                 if any(cells):
                     settings = settings.changed(**_fields_after(settings, *cells, "", ""))
             except ValueError as error:
                 raise ValueError(f"Line {number} of the table's egoscope settings: {error}") from None
         return settings
+
+
+def stated_version(rows: Sequence[Sequence[str]]) -> int:
+    """The version that the first line of the settings names."""
+    if not rows or list(rows[0][:1]) != [TITLE]:
+        raise ValueError(f"These are not egoscope's settings, which begin with {TITLE!r}.")
+    stated = re.search("version ([0-9]{1,9})", " ".join(rows[0]))
+    return int(stated[1]) if stated else VERSION
 
 
 def _fields_after(settings: TableSettings, kind: str, name: str, words: str, *more: str) -> dict[str, Any]:

@@ -18,8 +18,9 @@ import msgspec
 import numpy as np
 
 from ..runs.run import Run
-from ..storage.migrations import problem_as_version_3
-from ..storage.study import StoredCase, StudyEntry, complete_study_entry
+from ..storage.descriptions import describe
+from ..storage.migrations import complete_study_entry
+from ..storage.study import StoredCase, StudyEntry
 from ..support.files import write_atomically
 from .case import Case, Ending, Job, Result
 from .entrants import registered_parts
@@ -99,7 +100,7 @@ def _stem(case: Case) -> str:
 
 def _is_set_up_alike(saved: Run, fresh: Run) -> bool:
     """Whether two runs agree in all that a file holds of their problem and their method."""
-    if problem_as_version_3(saved.problem) != problem_as_version_3(fresh.problem) or saved.algorithm != fresh.algorithm:
+    if describe(saved.problem) != describe(fresh.problem) or saved.algorithm != fresh.algorithm:
         return False
     for name, value in fresh.options.items():
         both_are_code = callable(value) and callable(saved.options.get(name))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..space.distances import gap_to
+from ..space.distances import distance_to_nearest
 from ..support.checks import Array
-from .plain import cubic_rbf
 from .protocol import Predictor
 from .registry import ModelKind
+from .response_surfaces import cubic_rbf
 
 
 def fit(points: Array, y: Array, rng: np.random.Generator) -> Predictor:
@@ -14,7 +14,7 @@ def fit(points: Array, y: Array, rng: np.random.Generator) -> Predictor:
     different, place = np.unique(points, axis=0, return_inverse=True)
     means = np.bincount(place.ravel(), y) / np.bincount(place.ravel())  # NumPy 2.0.0 gives a column
     surface = cubic_rbf(different, means[:, None])
-    return lambda there: (surface(there)[:, 0], gap_to(there, different))
+    return lambda there: (surface(there)[:, 0], distance_to_nearest(there, different))
 
 
 MODEL = ModelKind(

@@ -7,7 +7,7 @@ from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 from scipy.special import log_ndtr
 
-from ..space.distances import farthest, gap_to
+from ..space.distances import distance_to_nearest, farthest
 from ..support.checks import Array, Mask
 from .kernels import KERNELS, distance
 
@@ -26,7 +26,7 @@ def _most_informative(unit: Array, failed: Mask) -> list[int]:
     """Of many designs, those nearest to the edge between failure and success, and others spread over the rest."""
     gaps = np.empty(len(unit))
     for side in (failed, ~failed):
-        gaps[side] = gap_to(unit[side], unit[~side])
+        gaps[side] = distance_to_nearest(unit[side], unit[~side])
     edge = np.argsort(gaps, kind="stable")[: _MOST_DESIGNS // 2]
     return sorted({*edge.tolist(), *farthest(unit, unit[edge], _MOST_DESIGNS // 2)})
 

@@ -11,12 +11,13 @@ from ..algorithms import get_algorithm
 from ..grammar.goals import TARGET, Goal
 from ..grammar.meanings import describe, read_meaning
 from ..grammar.names import plain_name, without_unit
+from ..storage.migrations import read_table_settings
 from ..storage.table_settings import TITLE, Mixture, Question, Relation, TableSettings
 from ..support.checks import brief, one_of
 from .csv_text import unguarded
 from .interpret.goals import read_constraints
 from .interpret.percents import AmbiguousPercent, as_percents, in_percents
-from .read.cells import read_delimited
+from .read.delimited import read_delimited
 from .read.file_kinds import is_workbook
 from .read.table import Table
 from .read.workbooks import open_workbook
@@ -52,14 +53,14 @@ def settings_in(content: bytes) -> TableSettings | None:
         book = open_workbook(content)
         if not book.settings_sheet:
             return None
-        settings = TableSettings.from_rows(book.rows(book.settings_sheet))
+        settings = read_table_settings(book.rows(book.settings_sheet))
         was_renamed = settings.sheet not in book.names
         return settings.changed(sheet="") if was_renamed else settings
     if TITLE.encode() not in content[:80].replace(b"\0", b""):
         return None
     separator = re.search(rb"[,;\t]", content)  # a spreadsheet program may have saved it with another
     rows = read_delimited(content, separator[0].decode() if separator else ",")[0]
-    return TableSettings.from_rows([list(map(_as_typed, row)) for row in rows])
+    return read_table_settings([list(map(_as_typed, row)) for row in rows])
 
 
 def _as_typed(cell: str) -> str:

@@ -5,7 +5,7 @@ import pytest
 
 from egoscope.app.export import export
 from egoscope.app.lessons import game
-from egoscope.app.ui.style import MARKERS
+from egoscope.core.drawing.style import MARKERS
 from tests.helpers import started
 
 _UNLABELLED = re.compile(r"- (?:button|combobox|textbox|spinbutton|slider|checkbox)(?! \").*")

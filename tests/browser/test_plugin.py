@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from egoscope.app.ui.style import THEMES
+from egoscope.core.drawing.style import THEMES
 from tests.browser.test_pages import assert_labelled
 
 

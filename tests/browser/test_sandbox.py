@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from egoscope.app.course.pages import sandbox_page
-from egoscope.app.ui.style import MARKERS
+from egoscope.core.drawing.style import MARKERS
 
 
 @pytest.fixture(scope="session")

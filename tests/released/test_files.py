@@ -11,7 +11,7 @@ from egoscope.app.export.script import python_lines
 from egoscope.core import Integer, Problem, Real, Run, Study
 from egoscope.core.explain.narration import narrate
 from egoscope.core.frames import make_frame
-from egoscope.core.storage.migrations import problem_as_version_3
+from tests.released.old_forms import problem_as_version_3
 
 HERE = Path(__file__).parent
 RUNS = HERE / "0.3.0" / "runs"

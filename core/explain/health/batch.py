@@ -10,7 +10,7 @@ from ...algorithms import Criterion
 from ...drawing import draw
 from ...runs.step_findings import Finding
 from ...runs.step_standing import is_a_logarithm, ranking_picture
-from ...space.distances import gap_to
+from ...space.distances import distance_to_nearest
 from ...support.checks import Array
 from ...support.wording import count, from_log, percent
 from ..naming import listed
@@ -44,7 +44,7 @@ def _twins(case: Examination, members: Array) -> Iterator[Finding]:
     gaps = cdist(members, members)
     np.fill_diagonal(gaps, np.inf)
     to_member = gaps.min(axis=1)
-    to_evaluated = gap_to(members, step.situation.space.embedded(step.situation.unit))
+    to_evaluated = distance_to_nearest(members, step.situation.space.embedded(step.situation.unit))
     needlessly_close = (to_member < _CLOSE) & (to_evaluated > _LONELY * to_member)
     twins = np.flatnonzero((to_member < _SAME) | needlessly_close)
     if not len(twins):
@@ -75,7 +75,7 @@ def _weak_member(case: Examination, members: Array) -> Iterator[Finding]:
     of_members, of_candidates = gains
     worst = int(of_members.argmin())
     now = step.situation
-    free = gap_to(now.space.embedded(now.candidates.points[case.spread]), members) > _FREE
+    free = distance_to_nearest(now.space.embedded(now.candidates.points[case.spread]), members) > _FREE
     room = float(np.mean(free & (of_candidates > of_members[worst] + _FAR_BETTER)))
     allowed_gap = _WORTHLESS if room > _ROOM else _HOPELESS
     if not of_members[worst] < of_members.max() - allowed_gap:

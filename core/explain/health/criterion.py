@@ -12,7 +12,7 @@ from ...criteria import log_feasibility
 from ...drawing import Drawing, draw
 from ...runs.step_findings import Finding
 from ...runs.step_standing import negligible_difference, ranking_picture
-from ...space.distances import gap_to
+from ...space.distances import distance_to_nearest
 from ...support.checks import Array, Indices, Mask
 from ...support.wording import figure, from_log, percent
 from ..naming import listed
@@ -149,7 +149,7 @@ def _comparable_pairs(case: Examination, rows: Indices) -> Mask:
     if case.step.model_origin.decided:
         sigmas = belief.objectives[1][:, rows]
     else:  # their σ is not known, but any grows with the distance from the designs
-        sigmas = gap_to(now.space.embedded(belief.unit[rows]), now.space.embedded(now.unit))[None]
+        sigmas = distance_to_nearest(now.space.embedded(belief.unit[rows]), now.space.embedded(now.unit))[None]
     ranks = rankdata(sigmas, axis=1) / len(rows)
     leads = ranks[:, :, None] - ranks[:, None, :]
     a_little_more_uncertain = ((leads >= 0) & (leads < 0.05 * len(sigmas))).all(axis=0)

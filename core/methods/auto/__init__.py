@@ -1,12 +1,12 @@
 """egoscope's own method: EI explores, local models refine, and each gets evaluations by what it has been earning."""
 
 from ...algorithms import Algorithm, Decision, Situation
-from ...algorithms.noisy import is_noisy, noise_is_stated, twins_show_noise
 from ...algorithms.options import Option, batch, model_options
 from ...algorithms.vocabulary import Phase
 from ...surrogate import HasCovariance
 from .. import ehvi
 from ..parts.believer_batch import usual_gain, usual_reference
+from ..parts.noise import is_noisy, noise_is_stated, twins_show_noise
 from .front_ends import reaching_the_ends
 from .phases import check_noise, explore, leave_basin, refine, widen_start
 from .track_record import TrackRecord, read_track_record

@@ -8,13 +8,13 @@ from scipy.spatial.distance import cdist
 
 from ...algorithms.criterion import Criterion, Reference, improvement
 from ...algorithms.decision import Decision, Pick
-from ...algorithms.filling import filling
-from ...algorithms.noisy import twin_of_leader
 from ...algorithms.situation import Situation
 from ...algorithms.vocabulary import Phase, Role
 from ...search.design import Small
 from ...support.wording import figure
 from ..parts.believer_batch import ONE_BY_ONE, Gain, believe
+from ..parts.filling import filling
+from ..parts.noise import twin_of_leader
 from .pictures import local_picture, wide_picture
 from .refining import Neighbourhood
 from .track_record import TrackRecord, spread

@@ -14,7 +14,7 @@ from ...search.ellipsoid import Ellipsoid
 from ...search.mixed import free_columns, smooth_rules
 from ...support.checks import Array, Indices
 from ...surrogate.belief import Belief
-from ...surrogate.plain import with_slopes
+from ...surrogate.response_surfaces import with_slopes
 from .lagrangian import LagrangianModel
 from .local_model import LocalModel
 

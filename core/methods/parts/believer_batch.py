@@ -7,11 +7,11 @@ import numpy as np
 
 from ...algorithms.criterion import Criterion, Reference, feasibility, hypervolume_improvement, improvement
 from ...algorithms.decision import Pick
-from ...algorithms.noisy import believed_best, is_noisy, noisy_improvement
 from ...algorithms.situation import Situation
 from ...drawing import Drawing, draw
 from ...support.progress import design_chosen
 from ...surrogate.belief import Belief, Models
+from .noise import believed_best, is_noisy, noisy_improvement
 
 Gain = Callable[[Reference], Criterion]
 Stage = tuple[Models, Criterion]

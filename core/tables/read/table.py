@@ -14,8 +14,8 @@ from ...support.checks import Array, brief, instance, one_of
 from ...support.files import check_size, read_bytes
 from ...support.lazy import cached_property
 from ..csv_text import unguarded
-from .cells import read_delimited
 from .data_frames import as_csv
+from .delimited import read_delimited
 from .durations import MINUTE, clock, seconds_in
 from .file_kinds import is_workbook, refuse_other_kinds
 from .layout import Layout, find_layout, has_column

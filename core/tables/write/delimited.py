@@ -10,7 +10,7 @@ from ...space.variables import is_number
 from ...support.checks import brief
 from ...support.files import decode
 from ..csv_text import guarded, quoted
-from ..read.cells import LINE_END
+from ..read.delimited import LINE_END
 from ..read.table import Table
 from .references import Growth
 

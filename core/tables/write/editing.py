@@ -9,7 +9,7 @@ from typing import Any
 from ...grammar.numbers import is_missing, looks_numeric, whole_if_so
 from ...space.variables import is_number
 from ..csv_text import to_csv, unguarded
-from ..read.cells import read_delimited
+from ..read.delimited import read_delimited
 from ..read.durations import DAY
 from ..read.source import Rows
 from ..read.table import Table

@@ -38,11 +38,11 @@ def check_sentence(step, problem):
     if not step.objective:
         assert "model" not in text.replace("before any model", "")
         return text
-    x = np.vstack([step.designs[:1], problem.box.from_unit(np.random.default_rng(1).random((500, problem.d)))])
+    x = np.vstack([step.designs[:1], problem.space.from_unit(np.random.default_rng(1).random((500, problem.d)))])
     (means, sigmas), first = step.objective.predict(x), step.data.f[:5]
     chances = np.prod([norm.cdf(-np.divide(*model.predict(x))) for model in step.constraints] or [1 + 0 * means], 0)
     mean, sigma, scores = means[0], sigmas[0], step.score(x)
-    distance = best and np.linalg.norm((x[0] - best.x) / problem.box.width)
+    distance = best and np.linalg.norm((x[0] - best.x) / problem.space.width)
     if ("is largest" in text or "is lowest" in text) and len(step.designs) == 1:
         assert not pick.note and scores[0] >= scores.max() - 0.1 - 0.02 * abs(scores.max())
     assert ("already taken" in text) <= bool(pick.note)

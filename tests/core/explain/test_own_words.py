@@ -103,7 +103,7 @@ def test_a_probe_blames_the_objective_that_is_worse():
 def test_a_saved_step_whose_criterion_is_not_known_can_still_be_probed():
     run = Run.load(Path(__file__).parents[2] / "released" / "0.1.0" / "auto.json")
     step = next(step for step in run.steps if step.models and not step.criterion)
-    x = run.problem.box.from_unit(np.full(run.problem.d, 0.37))
+    x = run.problem.space.from_unit(np.full(run.problem.d, 0.37))
     found = probe(step, x, run.problem)
     assert "another version" in found.verdict and "largest" not in narrate(step, run.problem)
     assert found.table["m"][1:] == pytest.approx(step.objective.predict([x, step.designs[0]])[0])

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from egoscope.core import Campaign, run_from_table
-from egoscope.core.storage.table_settings import TableSettings
+from egoscope.core.storage.migrations import read_table_settings
 from egoscope.core.tables import Table
 from egoscope.core.tables.interpret.guessing import likely_goals
 from egoscope.core.tables.write.editing import edited
@@ -35,7 +35,7 @@ def roles(campaign):
 
 def next_round(campaign, rows, **keywords):
     """As through a text file and its side file."""
-    return Campaign(campaign.with_rows(rows), settings=TableSettings.from_rows(campaign.settings.rows()), **keywords)
+    return Campaign(campaign.with_rows(rows), settings=read_table_settings(campaign.settings.rows()), **keywords)
 
 
 LAB = table_of(solvent=SOLVENT, heat=HEAT, width=WIDTH, gain=GAIN, haze=(97 - HEAT / 25).round(1), tack=HEIGHT)
@@ -133,7 +133,7 @@ def test_the_settings_are_the_same_after_a_trip_through_their_lines():
     table = table_of(p=shares[0], q=shares[1], r=shares[2], t=HEAT, K=HEAT + 273.15, key=SHUFFLED, gain=GAIN, sd=WIDTH)
     stored = Campaign(table, "max gain", leave_out=[4]).settings
     assert stored.questions and stored.mixtures and stored.relations
-    assert TableSettings.from_rows(stored.rows()) == stored
+    assert read_table_settings(stored.rows()) == stored
     assert Campaign(table, settings=stored).settings == stored
 
 

@@ -4,18 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..criteria import improvement_terms
-from ..search import classic
-from ..search.fronts import Front, crossings, nondominated, refine
-from ..search.maximise import Candidates, cloud, maximise
-from ..search.mixed import is_scored_whole
-from ..support.checks import Array, frozen
-from ..support.lazy import cached_property
-from ..support.threads import one_blas_thread
-from ..surrogate.belief import Belief
-from .criterion import HIGH_SIGMA, LOW_MEAN, Criterion, Reference, improvement
-from .knowledge import Knowledge
-from .vocabulary import Role
+from ...algorithms.criterion import HIGH_SIGMA, LOW_MEAN, Criterion, Reference, improvement
+from ...algorithms.knowledge import Knowledge
+from ...algorithms.vocabulary import Role
+from ...criteria import improvement_terms
+from ...search import classic
+from ...search.fronts import Front, crossings, nondominated, refine
+from ...search.maximise import Candidates, cloud, maximise
+from ...search.mixed import is_scored_whole
+from ...support.checks import Array, frozen
+from ...support.lazy import cached_property
+from ...support.threads import one_blas_thread
+from ...surrogate.belief import Belief
 
 Objectives = Callable[[Belief], Array]
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from ..drawing import Drawing
-from .criterion import emptiness
-from .decision import Decision, Pick
-from .situation import Situation
+from ...algorithms.criterion import emptiness
+from ...algorithms.decision import Decision, Pick
+from ...algorithms.situation import Situation
+from ...drawing import Drawing
 
 FARTHEST = "as far as can be from all other designs"
 

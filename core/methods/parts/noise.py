@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..criteria import log_expected_improvement
-from ..search.mixed import free_columns
-from ..support.checks import Array, Indices
-from ..surrogate import HasCovariance, Surrogate
-from ..surrogate.belief import Belief, Models
-from ..surrogate.sites import site_numbers
-from ..surrogate.twins import CLOSE, twins, twins_agree
-from .criterion import Criterion, Reference
-from .knowledge import Knowledge
-from .situation import Situation
-from .trade_off import TradeOff
+from ...algorithms.criterion import Criterion, Reference
+from ...algorithms.knowledge import Knowledge
+from ...algorithms.situation import Situation
+from ...algorithms.trade_off import TradeOff
+from ...criteria import log_expected_improvement
+from ...search.mixed import free_columns
+from ...support.checks import Array, Indices
+from ...surrogate import HasCovariance, Surrogate
+from ...surrogate.belief import Belief, Models
+from ...surrogate.sites import site_numbers
+from ...surrogate.twins import CLOSE, twins, twins_agree
 
 SURE = 2.0  # a noisy constraint's mean must be so many of its σ inside the limit: about 98% sure
 TWIN_GAP = 1e-6  # on the unit cube

@@ -1,3 +1,0 @@
-"""Moved to core.drawing."""
-
-from ...core.drawing import *  # noqa: F403

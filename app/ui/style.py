@@ -1,3 +1,0 @@
-"""Moved to core.drawing.style."""
-
-from ...core.drawing.style import *  # noqa: F403
