@@ -10,7 +10,6 @@ from typing import Any
 from loky import ProcessPoolExecutor
 
 from egoscope.core import get_problem, problem_names
-from egoscope.core.storage.migrations import problem_as_version_3
 from egoscope.core.support.files import write_atomically
 
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"], "1")
@@ -18,11 +17,8 @@ ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 def continuous() -> list[str]:
     """The problems that are one function on a plain box, which every method and peer can take."""
-    return [
-        name
-        for name in problem_names()
-        if not problem_as_version_3(get_problem(name)).keys() & {"variables", "rules", "objectives"}
-    ]
+    problems = {name: get_problem(name) for name in problem_names()}
+    return [name for name, problem in problems.items() if problem.space.is_box and len(problem.objectives) == 1]
 
 
 def drawable() -> list[str]:
