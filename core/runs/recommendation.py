@@ -38,7 +38,7 @@ class Recommendation:
 
 def recommend(problem: Problem, now: Situation | Step) -> Recommendation | None:
     """From the evaluations in this situation, and for its given values."""
-    now = _modelled(problem, now.situation if isinstance(now, Step) else now)
+    now = situation_for_answers(problem, now.situation if isinstance(now, Step) else now)
     best = now.best
     with one_blas_thread():
         noisy = not now.nothing_to_model and is_noisy(now.fitted)
@@ -57,8 +57,8 @@ def recommend(problem: Problem, now: Situation | Step) -> Recommendation | None:
     return Recommendation(problem.space.row(x), frozen(x), problem.sign * float(mean), float(sigma), noisy)
 
 
-def _modelled(problem: Problem, now: Situation) -> Situation:
-    """Without pending designs or a fixed f_min. A method without Kriging borrows the models of `auto`.
+def situation_for_answers(problem: Problem, now: Situation) -> Situation:
+    """The situation less its pending designs and any fixed f_min. A method without Kriging gets the models of `auto`.
 
     A search may take results for exact until they look noisy. What is promised of measured ones may not.
     """

@@ -13,6 +13,7 @@ from ..space.grid import Row
 from ..support.checks import Array
 from .conditions import Conditions
 from .history import History
+from .predictions import Predictions, predict
 from .recommendation import Recommendation, recommend
 from .replay import Steps
 from .rounds import Line, Round, step_starts
@@ -167,6 +168,30 @@ class RunView:
         step = self.ask()
         now = Conditions.of(self.problem.space, given).in_context(step.situation)
         return recommend(self.problem, now)
+
+    def predict(self, rows: Any) -> Predictions:
+        """What the models of all results so far expect of each outcome, in its own units and sign.
+
+        Parameters
+        ----------
+        rows : dict, list of dicts, data frame, or (n, d) array
+            The designs. Entries that are no variables, such as results, are passed over.
+
+        Returns
+        -------
+        dict of name to (mean, sigma)
+            Two (n,) arrays for each outcome that an objective or a constraint names. `sigma` leaves out the noise of
+            a single measurement.
+
+        Examples
+        --------
+        >>> from egoscope.core import Problem, Run
+        >>> problem = Problem.over({"heat": (0, 10)}, lambda row: 50 - (row["heat"] - 6) ** 2, maximise="gain")
+        >>> mean, sigma = Run(problem).until(evaluations=8).predict([{"heat": 5}, {"heat": 8}])["gain"]
+        >>> mean.round()
+        array([49., 46.])
+        """
+        return predict(self.problem, self.history.replay.decided(self.rounds, self.settings), rows)
 
     @property
     def stopped(self) -> Stop | None:
