@@ -5,6 +5,7 @@ build a `Criterion` and ask the situation to maximise it. `methods/ego.py` is a 
 """
 
 from .algorithm import Algorithm
+from .argument import Argument
 from .criterion import Criterion, feasibility, improvement
 from .decision import Decision, Pick
 from .options import Option
@@ -13,6 +14,7 @@ from .situation import Situation
 
 __all__ = [
     "Algorithm",
+    "Argument",
     "Criterion",
     "Decision",
     "Option",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ..problems import Problem
 from ..surrogate import Surrogate
+from .argument import ANY_CONSTRAINED, Argument
 from .decision import Decision
 from .options import STOPPING, Objectives, Option, model_options
 from .situation import Situation
@@ -39,6 +40,8 @@ class Algorithm:
         What its models must have beyond a mean and a σ, such as `HasCovariance`.
     verb : str
         For sentences, between its title and a design.
+    argument : Argument
+        The plots that show why it samples where it does.
     """
 
     name: str
@@ -56,6 +59,7 @@ class Algorithm:
     small_start: bool = False
     needs: tuple[type[Surrogate], ...] = ()
     verb: str = "samples"
+    argument: Argument = ANY_CONSTRAINED
     options: dict[str, Option] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:

@@ -5,17 +5,23 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..drawing import Drawing
+from ..search.trace import Trace
 from ..support.checks import Array
 from ..surrogate.belief import Models
+from .argument import Argument
 from .criterion import Criterion, Reference
 
 
 class Pick(NamedTuple):
-    """A chosen point of the unit cube, its role, and a note if it is a second choice."""
+    """A chosen point of the unit cube, its role, and a note if it is a second choice.
+
+    If a search found it, `search` repeats that search into a Trace. It is called only if somebody looks.
+    """
 
     unit: Array
     role: str
     note: str = ""
+    search: Callable[[Trace], object] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +48,8 @@ class Decision:
         For a method without Kriging: unit points -> predicted f and g, shape (n, 1 + m).
     verdict : str
         Why any other point lost, where the models of the whole box do not explain it.
+    argument : Argument, optional
+        The plots that explain this step, in a phase that the method's usual ones do not.
     """
 
     picks: Sequence[Pick]
@@ -54,6 +62,7 @@ class Decision:
     surrogate: Callable[[Array], Array] | None = None
     notes: tuple[str, ...] = ()
     verdict: str = ""
+    argument: Argument | None = None
 
     @property
     def reference(self) -> Reference | None:

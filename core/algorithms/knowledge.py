@@ -13,6 +13,7 @@ from ..problems.results import Result
 from ..search import classic
 from ..search.maximise import Candidates, candidates, maximise
 from ..search.mixed import allowed_candidates, descend_allowed, maximise_allowed
+from ..search.trace import Trace
 from ..space import Space
 from ..support.checks import Array
 from ..support.lazy import cached_property
@@ -351,30 +352,41 @@ class Knowledge:
         return {}
 
     def peak(
-        self, criterion: Criterion, search: str = "fast", *, quick: bool = False, values: Array | None = None
+        self,
+        criterion: Criterion,
+        search: str = "fast",
+        *,
+        quick: bool = False,
+        values: Array | None = None,
+        trace: Trace | None = None,
     ) -> Array:
         """The (d,) point at which the named maximiser finds `criterion` largest, be it new or not.
 
         `quick` spares the extra effort of a late step. `values` are the criterion's at the candidates, if known.
+        A `trace` is filled with what the maximiser does.
         """
 
         def score(unit: Array) -> Array:
             return criterion(self.belief(unit))
 
         rng = self.rng("search")
+        if self.space.is_box and search != "fast":
+            return classic.search(search, score, lambda unit: self.belief(unit).m, self.space.d, rng, trace)
+        if values is None:
+            values = criterion(self.candidate_belief)
+        if trace:
+            trace.batches.append(self.candidates.points)
         if not self.space.is_box:
-            values = criterion(self.candidate_belief) if values is None else values
-            return maximise_allowed(self.space, score, self.candidates, values, rng, log=criterion.log)
-        if search != "fast":
-            return classic.search(search, score, lambda unit: self.belief(unit).m, self.space.d, rng)
+            return maximise_allowed(self.space, score, self.candidates, values, rng, log=criterion.log, trace=trace)
         starts = self.candidates._replace(thorough=False) if quick else self.candidates
         peaks_on_borders = criterion.rule or criterion.cliff > -np.inf
         return maximise(
             score,
             starts,
-            criterion(self.candidate_belief) if values is None else values,
+            values,
             rng,
             log=criterion.log,
             borders=[model.modelled for model in self.models.constraints] if peaks_on_borders else (),
             rounded=self.rounded,
+            trace=trace,
         )

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..search.maximise import cloud
 from ..search.mixed import spread_allowed
+from ..search.trace import Trace
 from ..space.distances import distance_to_nearest, farthest
 from ..support.checks import Array, Indices, Mask
 from ..support.lazy import cached_property
@@ -48,21 +50,27 @@ class Situation(Knowledge):
         taken : sequence of Pick, optional
         """
         role = Peak(role or criterion.role or f"max {criterion.label}")
+        search = partial(self._search, criterion, role, tuple(taken))
+        return search(None)._replace(search=search)
+
+    def _search(self, criterion: Criterion, role: str, taken: Sequence[Pick], trace: Trace | None) -> Pick:
+        """The work of `maximise`. It is pure, so a second call with a `trace` shows what the first one did."""
         if self.space.is_finite:  # there is no next best point beside a used one, so those are left out from the start
             criterion = self._only_new(criterion, taken)
         values = criterion(self.candidate_belief)
         if self._is_flat(values):
             return self.space_filling(f"{criterion.label} is flat, so it cannot tell designs apart", taken)
         if len(self.data) > MANY_DESIGNS and self.models.before:
-            return self._without_climbing(criterion, values, role, taken)
-        peak = self.peak(criterion, self.options.get("search", "fast"), values=values)
+            return self._without_climbing(criterion, values, role, taken, trace)
+        peak = self.peak(criterion, self.options.get("search", "fast"), values=values, trace=trace)
 
         noisy_batch = self._noisy_batch(taken)
         if len(noisy_batch) and self._separation(peak[None], noisy_batch)[0] < NEAR_TWIN:
-            return self._apart_from(noisy_batch, criterion, role, taken)
+            return self._apart_from(noisy_batch, criterion, role, taken, trace)
         pending = self.space.to_unit(self.awaited)
         if not self.space.is_finite and distance_to_nearest(peak[None], pending)[0] < _ON_PENDING:
-            peak = self.peak(_with_holes(criterion, pending, _HOLE))  # as for a criterion in which σ plays no part
+            # This happens to a criterion in which σ plays no part.
+            peak = self.peak(_with_holes(criterion, pending, _HOLE), trace=trace)
             return self.first_new(peak[None], role, taken, f"{criterion.label} peaks at a design that is pending")
         is_new = self.is_new(peak, taken)
         if is_new and self.may_repeat and distance_to_nearest(peak[None], self.unit)[0] <= self.space.gap:
@@ -71,7 +79,7 @@ class Situation(Knowledge):
             return self.space_filling(f"{criterion.label} peaks in a corner that is already evaluated", taken)
         if is_new:
             return Pick(peak, role)
-        return self._beside_used_peak(peak, criterion, values, role, taken)
+        return self._beside_used_peak(peak, criterion, values, role, taken, trace)
 
     def is_new(self, unit: Array, taken: Sequence[Pick] = (), gap: float = 0.0) -> bool:
         """Whether one (d,) point may be picked: it is over `gap` from each evaluated, pending or taken design."""
@@ -144,17 +152,19 @@ class Situation(Knowledge):
         return bool(len(finite) > 1 and np.ptp(finite) == 0)
 
     def _beside_used_peak(
-        self, peak: Array, criterion: Criterion, values: Array, role: str, taken: Sequence[Pick]
+        self, peak: Array, criterion: Criterion, values: Array, role: str, taken: Sequence[Pick], trace: Trace | None
     ) -> Pick:
         """The best new point among the next peak, a cloud round the used one, and the candidates."""
-        next_peak = self.peak(self._only_new(criterion, taken))
+        next_peak = self.peak(self._only_new(criterion, taken), trace=trace)
         nearby = self.allowed(np.vstack([next_peak, cloud(peak, self.rng("repeat"))]))
         points = np.vstack([nearby, self.candidates.points])
         values = np.append(criterion(self.belief(self.rounded(nearby))), values)
         cause = f"{criterion.label} peaks at a design that is already taken"
         return self.first_new(points[np.argsort(-values)], role, taken, cause)
 
-    def _without_climbing(self, criterion: Criterion, values: Array, role: str, taken: Sequence[Pick]) -> Pick:
+    def _without_climbing(
+        self, criterion: Criterion, values: Array, role: str, taken: Sequence[Pick], trace: Trace | None
+    ) -> Pick:
         """A cheap pick for a later member of a batch: the best candidate, improved by two clouds round it.
 
         With hundreds of designs, a full search for each member would take too long.
@@ -173,6 +183,8 @@ class Situation(Knowledge):
         rng = self.rng(f"member {len(batch)}")
         points = self.candidates.points
         order = best_first(points, values)
+        if trace:
+            trace.batches.append(points)
         for size in _CLOUD_SIZES:
             if len(order) == 0:
                 break
@@ -185,7 +197,9 @@ class Situation(Knowledge):
             order = best_first(points, values)
         return self.first_new(points[order], role, taken)
 
-    def _apart_from(self, batch: Array, criterion: Criterion, role: str, taken: Sequence[Pick]) -> Pick:
+    def _apart_from(
+        self, batch: Array, criterion: Criterion, role: str, taken: Sequence[Pick], trace: Trace | None
+    ) -> Pick:
         """The best point that noise would not blur with one of the `batch`. If there is none, a declared replicate."""
 
         def value(belief: Belief) -> Array:
@@ -198,7 +212,7 @@ class Situation(Knowledge):
             note = "The batch leaves no room for a design that noise would not blur with another, so one is repeated."
             return Pick(batch[row], Role.REPLICATE, note)
         best_candidates = self.candidates.points[np.argsort(-values)[:_SPARE_POINTS]]
-        points = np.vstack([self.peak(apart, values=values), best_candidates])
+        points = np.vstack([self.peak(apart, values=values, trace=trace), best_candidates])
         cause = f"The peak of {criterion.label} is so near another design of the batch that noise would blur the two"
         return self.first_new(points[self._separation(points, batch) >= NEAR_TWIN], role, taken, cause)
 

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import optimize
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
+from ..algorithms.argument import TRAIL
 from ..algorithms.vocabulary import Role
 from ..search.mixed import random_allowed
 from ..support.checks import Array
@@ -133,6 +134,7 @@ def _baseline(name: str, title: str, idea: str, solver: Solver, constraints: boo
         source="SciPy",
         idea=idea,
         propose=partial(_replay, solver),
+        argument=TRAIL,
         constraints=constraints,
         own_options=(),
         family="Baselines",
@@ -148,6 +150,7 @@ ALGORITHMS = (
         source="egoscope",
         idea="Draws each design uniformly from the box.",
         propose=_random,
+        argument=TRAIL,
         constraints=True,
         family="Baselines",
         without_sigma="Random search builds no model, so there is no mean and no σ.",

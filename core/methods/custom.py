@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..algorithms import Algorithm, Decision, Situation
+from ..algorithms.argument import ANY_CONSTRAINED
 from ..algorithms.criterion import Criterion, feasibility
 from ..algorithms.options import Option
 from ..criteria import expected_improvement
@@ -83,6 +84,7 @@ ALGORITHM = Algorithm(
     source="you",
     idea="Maximises a formula in m, s, f_min, z, Φ, φ, EI and the feasibility PF or F.",
     propose=propose,
+    argument=ANY_CONSTRAINED,
     constraints=True,
     family="Your own",
     own_options=(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..algorithms import Algorithm, Decision, Pick, Situation
+from ..algorithms import Algorithm, Argument, Decision, Pick, Situation
 from ..algorithms.options import Option, batch
 from ..algorithms.vocabulary import Role
 from ..drawing import Drawing, Mark, draw
@@ -60,6 +60,7 @@ ALGORITHM = Algorithm(
     source="Feng 2015; Grobler 2016",
     idea="Takes both ends of the front of EI's two terms, and one design from each cluster between them.",
     propose=propose,
+    argument=Argument(("ei-front", "ei", "mean", "method"), lead="ei-front"),
     family="Several designs a step",
     own_options=(
         batch(6),

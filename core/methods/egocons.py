@@ -1,6 +1,7 @@
 """EGOcons (Habib, Singh and Ray 2016, Algorithm 1)."""
 
 from ..algorithms import Algorithm, Decision, Situation
+from ..algorithms.argument import PRODUCT
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.vocabulary import Phase
 from .parts.pictures import reference_value
@@ -23,6 +24,7 @@ ALGORITHM = Algorithm(
     source="Habib 2016",
     idea="Seeks feasibility first, then maximises EI·PF against the best feasible value.",
     propose=propose,
+    argument=PRODUCT,
     constraints=True,
     family="Constrained",
 )

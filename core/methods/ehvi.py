@@ -3,6 +3,7 @@
 from functools import partial
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
+from ..algorithms.argument import SEVERAL_OBJECTIVES
 from ..algorithms.criterion import Reference, hypervolume_improvement
 from ..algorithms.options import batch
 from ..algorithms.vocabulary import Phase
@@ -34,6 +35,7 @@ ALGORITHM = Algorithm(
     source="Emmerich 2011",
     idea="Samples where a result is expected to add most to the volume that the front dominates.",
     propose=propose,
+    argument=SEVERAL_OBJECTIVES,
     constraints=True,
     family="Several objectives",
     own_options=(batch(1),),

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..algorithms import Algorithm, Decision, Situation
+from ..algorithms import Algorithm, Argument, Decision, Situation
+from ..algorithms.argument import ANY_CRITERION
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.options import batch
 from ..algorithms.vocabulary import Role
@@ -54,6 +55,7 @@ ALGORITHM = Algorithm(
     source="Parr 2010",
     idea="Spreads a batch over the trade-off between EI and the probability of feasibility.",
     propose=propose,
+    argument=Argument(("method", "ei", "feasibility", "criterion"), lead="method", unconstrained=ANY_CRITERION),
     constraints=True,
     own_options=(batch(),),
     family="Several designs a step",

@@ -1,6 +1,7 @@
 """Forrester's constrained EI, as Habib et al. 2016 describe it in their section III."""
 
 from ..algorithms import Algorithm, Decision, Situation
+from ..algorithms.argument import PRODUCT
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.vocabulary import Phase
 from .parts.pictures import reference_value
@@ -20,6 +21,7 @@ ALGORITHM = Algorithm(
     source="Forrester 2008, after Habib 2016",
     idea="Maximises EI·PF against the lowest value of all, even an infeasible one.",
     propose=propose,
+    argument=PRODUCT,
     constraints=True,
     family="Constrained",
 )

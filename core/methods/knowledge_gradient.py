@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..algorithms import Algorithm, Criterion, Decision, Situation
+from ..algorithms.argument import ANY_CRITERION
 from ..algorithms.criterion import LOW_MEAN
 from ..criteria.information import leading_lines, log_knowledge_gradient
 from ..support.checks import Array
@@ -46,6 +47,7 @@ ALGORITHM = Algorithm(
     source="Frazier 2009",
     idea="Samples where the result is expected to lower the lowest mean most, wherever that then lies.",
     propose=propose,
+    argument=ANY_CRITERION,
     family="Today's libraries",
     needs=(HasCovariance,),
 )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..algorithms import Algorithm, Decision, Pick, Situation
+from ..algorithms import Algorithm, Argument, Decision, Pick, Situation
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.vocabulary import Role
 from ..drawing import Drawing, Mark, draw
@@ -40,6 +40,7 @@ ALGORITHM = Algorithm(
     source="Sekishiro 2006",
     idea="Takes two designs a step: the largest EI, and the end of a gradient search on the mean.",
     propose=propose,
+    argument=Argument(("criterion", "constraint", "mean", "method"), unconstrained=Argument(("ei", "mean", "method"))),
     constraints=True,
     family="Several designs a step",
     designs=2,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..algorithms import Algorithm, Criterion, Decision, Situation
+from ..algorithms.argument import ANY_CRITERION
 from ..criteria.information import log_max_value_entropy
 from ..support.checks import Array
 from ..surrogate import HasCovariance
@@ -38,6 +39,7 @@ ALGORITHM = Algorithm(
     source="Wang 2017",
     idea="Samples where the result would tell most about how low the minimum is.",
     propose=propose,
+    argument=ANY_CRITERION,
     family="Today's libraries",
     needs=(HasCovariance,),
 )

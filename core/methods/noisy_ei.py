@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from ..algorithms import Algorithm, Criterion, Decision, Situation, feasibility
+from ..algorithms.argument import ANY_CONSTRAINED
 from ..algorithms.options import model_options
 from ..algorithms.vocabulary import Phase
 from ..criteria import log_expected_improvement
@@ -60,6 +61,7 @@ ALGORITHM = Algorithm(
     source="Letham 2019",
     idea="Averages EI over what the true values at the noisy designs may be.",
     propose=propose,
+    argument=ANY_CONSTRAINED,
     constraints=True,
     family="Today's libraries",
     needs=(HasCovariance,),

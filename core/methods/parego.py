@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..algorithms import Algorithm, Criterion, Decision, Pick, Situation, feasibility
+from ..algorithms.argument import SEVERAL_OBJECTIVES
 from ..algorithms.options import Option, batch
 from ..algorithms.vocabulary import Phase
 from ..criteria import log_expected_improvement
@@ -59,6 +60,7 @@ ALGORITHM = Algorithm(
     source="Knowles 2006",
     idea="Blends the objectives into one with random weights, and takes an EGO step on that.",
     propose=propose,
+    argument=SEVERAL_OBJECTIVES,
     constraints=True,
     family="Several objectives",
     own_options=(

@@ -1,6 +1,7 @@
 """The one-pass penalties of Parr et al. 2010, sections 3.1 and 3.2."""
 
-from ..algorithms import Algorithm, Decision, Situation
+from ..algorithms import Algorithm, Argument, Decision, Situation
+from ..algorithms.argument import IMPROVEMENT, SURFACE
 from ..algorithms.criterion import LOW_MEAN
 from .parts.penalties import less_penalty, penalised_ei_ranks, plain_ei
 from .parts.pictures import cliff
@@ -27,6 +28,7 @@ MEAN = Algorithm(
     source="Parr 2010",
     idea="Takes the lowest mean among the designs that the constraint means allow.",
     propose=propose_mean,
+    argument=Argument(("mean", "constraint", "criterion", "method"), unconstrained=SURFACE),
     constraints=True,
     family="Constrained",
 )
@@ -36,6 +38,7 @@ EI = Algorithm(
     source="Parr 2010",
     idea="Takes the largest EI among the designs that the constraint means allow.",
     propose=propose_ei,
+    argument=Argument(("ei", "constraint", "criterion", "method"), unconstrained=IMPROVEMENT),
     constraints=True,
     family="Constrained",
 )

@@ -1,6 +1,7 @@
 """Response surface approximation, as Sekishiro et al. 2006 describe it in section IV.A."""
 
 from ..algorithms import Algorithm, Decision, Situation
+from ..algorithms.argument import SURFACE
 from ..algorithms.vocabulary import Role
 from ..search.descent import descend
 from ..surrogate.response_surfaces import quadratic, with_slopes
@@ -30,6 +31,7 @@ ALGORITHM = Algorithm(
     source="Sekishiro 2006",
     idea="Fits a quadratic to all designs and samples its minimum.",
     propose=propose,
+    argument=SURFACE,
     constraints=True,
     family="Baselines",
     box_only="it follows the slope of its surface",

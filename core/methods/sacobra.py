@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..algorithms import Algorithm, Decision, Situation
+from ..algorithms.argument import SURFACE
 from ..algorithms.vocabulary import Role
 from ..search.descent import Smooth, descend
 from ..search.maximise import cloud
@@ -136,6 +137,7 @@ ALGORITHM = Algorithm(
     source="Bagheri 2020",
     idea="Minimises cubic RBFs under a cycling distance rule and a safety margin.",
     propose=propose,
+    argument=SURFACE,
     constraints=True,
     family="Baselines",
     box_only="it follows the slope of its surface",

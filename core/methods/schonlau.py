@@ -1,6 +1,7 @@
 """Schonlau's constrained EI, as in Parr et al. 2010, section 3.3."""
 
 from ..algorithms import Algorithm, Decision, Situation
+from ..algorithms.argument import PRODUCT
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.vocabulary import Phase
 from .parts.pictures import reference_value
@@ -20,6 +21,7 @@ ALGORITHM = Algorithm(
     source="Schonlau 1997; Parr 2010",
     idea="Maximises EI times the probability of feasibility, from the first step on.",
     propose=propose,
+    argument=PRODUCT,
     constraints=True,
     family="Constrained",
 )

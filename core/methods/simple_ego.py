@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ..algorithms import Algorithm, Decision, Pick, Situation
+from ..algorithms import Algorithm, Argument, Decision, Pick, Situation
 from ..algorithms.options import Option, batch
 from ..algorithms.vocabulary import Peak, Role
 from ..drawing import Drawing, draw
@@ -35,11 +35,15 @@ def propose(now: Situation, unwise: bool = False) -> Decision:
 
     picks: list[Pick] = []
     marks = dict(land.landmarks)
+    search = land.search_for_max_ei
     if now.options["search"] != "fast":  # a paper's own maximiser is shown with whatever it misses
-        marks[Role.MAX_EI] = now.maximise(land.ei).unit
+        found = now.maximise(land.ei)
+        marks[Role.MAX_EI] = found.unit
+        search = found.search or search
     for role in (Role.MAX_EI, Role.MIN_MEAN, Role.MAX_SIGMA):
         nearest = np.argsort(np.linalg.norm(front - marks[role], axis=1))
         picks.append(now.first_new(np.vstack([marks[role], front[nearest]]), Peak(role), picks))
+    picks[0] = picks[0]._replace(search=search)
     alphas = np.linspace(0, 1, q - 2)[:-1]  # the last would be an end of the front again
     for place in transfer(alphas, a, b, unwise):
         picks.append(now.first_new(front[np.argsort(np.abs(along - place))], Role.ON_THE_FRONT, picks))
@@ -85,6 +89,7 @@ def _variant(name: str, idea: str, a: float, b: float | None) -> Algorithm:
         source="Grobler 2016",
         idea=idea,
         propose=partial(propose, unwise=name == "unwise"),
+        argument=Argument(("front", "mean", "sigma", "method"), lead="front"),
         own_options=options,
         family="Several designs a step",
     )

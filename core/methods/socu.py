@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from ..algorithms import Algorithm, Decision, Situation
+from ..algorithms.argument import PRODUCT
 from ..algorithms.criterion import feasibility, improvement
 from ..algorithms.vocabulary import Phase
 from ..criteria.plugin import Control, plugin_control
@@ -41,6 +42,7 @@ ALGORITHM = Algorithm(
     source="Bagheri 2020",
     idea="Gives a border full weight, and raises f_min just enough to keep the peak on it.",
     propose=propose,
+    argument=PRODUCT,
     constraints=True,
     family="Constrained",
 )
@@ -50,6 +52,7 @@ WITHOUT_PLUGIN_CONTROL = Algorithm(
     source="Bagheri 2020",
     idea="Gives a border full weight, but leaves f_min alone, so the peak can slip outside.",
     propose=partial(propose, controlled=False),
+    argument=PRODUCT,
     constraints=True,
     family="Constrained",
 )

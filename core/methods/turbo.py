@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..algorithms import Algorithm, Criterion, Decision, Pick, Situation
+from ..algorithms import Algorithm, Argument, Criterion, Decision, Pick, Situation
+from ..algorithms.argument import ANY_CRITERION
 from ..algorithms.options import batch
 from ..algorithms.vocabulary import Phase, Role
 from ..surrogate import HasCovariance, HasLengthScales
@@ -25,7 +26,8 @@ def propose(now: Situation) -> Decision:
     samples = [inside(now, box, sample) for sample in low_samples(now, among, now.options["batch"])]
     picks: list[Pick] = []
     for sample in samples:
-        picks.append(now.first_new(candidates[np.argsort(-sample(among))], Role.LOWEST_IN_THE_BOX, picks))
+        pick = now.first_new(candidates[np.argsort(-sample(among))], Role.LOWEST_IN_THE_BOX, picks)
+        picks.append(pick._replace(search=lambda trace: trace.batches.append(candidates)))  # it makes no climbs
     summary = f"where a drawn function is lowest in the trust region, whose side is {box.sides[-1]:.2g} of the box"
     stages = [(now.models, sample) for sample in samples]
     return Decision(picks, samples[0], summary, Phase.TRUST_REGION, lambda: box_picture(now, box), stages=stages)
@@ -42,6 +44,7 @@ ALGORITHM = Algorithm(
     source="Eriksson 2019",
     idea="Thompson sampling in a box round the best design, which doubles after successes and halves after failures.",
     propose=propose,
+    argument=Argument(("mean", "constraint", "criterion", "method"), unconstrained=ANY_CRITERION),
     family="Today's libraries",
     own_options=(batch(1),),
     needs=(HasCovariance, HasLengthScales),

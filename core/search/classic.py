@@ -10,6 +10,7 @@ from scipy import optimize
 from ..space.distances import distance_to_nearest
 from ..support.checks import Array
 from .climbing import Score
+from .trace import Trace
 
 SEARCHES = ("fast", "de", "two-step-de", "annealing", "swarm", "genetic", "genetic-climb")
 
@@ -18,7 +19,7 @@ _CLIMB_CALLS = 5000
 _LEAST_STRIDE = 1e-7
 
 
-def search(name: str, score: Score, mean: Score, d: int, rng: np.random.Generator) -> Array:
+def search(name: str, score: Score, mean: Score, d: int, rng: np.random.Generator, trace: Trace | None = None) -> Array:
     """The point at which one of the papers' maximisers finds the highest score.
 
     Parameters
@@ -27,6 +28,7 @@ def search(name: str, score: Score, mean: Score, d: int, rng: np.random.Generato
     score : function from (n, d) points to (n,) values
     mean : the objective's predicted mean, likewise; only "two-step-de" uses it
     d : the number of variables
+    trace : gets every point that is scored, and the way of the best one
 
     Returns
     -------
@@ -39,20 +41,45 @@ def search(name: str, score: Score, mean: Score, d: int, rng: np.random.Generato
     if name in ("swarm", "genetic", "genetic-climb"):
         _require_pymoo(f"search={name}")
 
+    watched = _watched(cost, trace)
     if name == "de":
-        found = _differential_evolution(cost, _cube(d), 50, rng)
+        found = _differential_evolution(watched, _cube(d), 50, rng)
     elif name == "two-step-de":
-        found = _two_step_evolution(cost, mean, d, rng)
+        found = _two_step_evolution(cost, mean, d, rng, trace)
     elif name == "annealing":  # Bagheri
-        found = optimize.dual_annealing(lambda point: cost(point[None])[0], _cube(d), maxfun=3000, rng=rng).x
+        found = optimize.dual_annealing(lambda point: watched(point[None])[0], _cube(d), maxfun=3000, rng=rng).x
     elif name == "swarm":  # Sekishiro
-        found = _evolve(_swarm(), cost, d, outputs=1, generations=100, rng=rng)[0]
+        found = _evolve(_swarm(), watched, d, outputs=1, generations=100, rng=rng)[0]
     elif name == "genetic":  # Habib
-        found = _evolve(_genetic(), cost, d, outputs=1, generations=100, rng=rng)[0]
+        found = _evolve(_genetic(), watched, d, outputs=1, generations=100, rng=rng)[0]
     else:  # Parr, section 4
-        fittest = _evolve(_genetic(), cost, d, outputs=1, generations=50, rng=rng)[0]
-        found = _dynamic_hill_climbing(cost, fittest, rng)
+        fittest = _evolve(_genetic(), watched, d, outputs=1, generations=50, rng=rng)[0]
+        found = _dynamic_hill_climbing(cost, fittest, rng, trace)
     return np.clip(found, 0, 1)
+
+
+def _watched(cost: Score, trace: Trace | None) -> Score:
+    """The same cost, which notes in the trace all that one search tries, and the way of its best point so far.
+
+    All that these libraries' searches have in common is that they call the cost, so that is where they are watched.
+    """
+    if trace is None:
+        return cost
+    lowest = np.inf
+
+    def watched(points: Array) -> Array:
+        nonlocal lowest
+        costs = cost(points)
+        trace.batches.append(points.copy())
+        if costs.min() < lowest:
+            way = points[[costs.argmin()]]
+            if lowest < np.inf:
+                way = np.vstack([trace.paths.pop().points, way])
+            trace.add_path(way)
+            lowest = costs.min()
+        return costs
+
+    return watched
 
 
 def nsga2(objectives: Callable[[Array], Array], d: int, rng: np.random.Generator) -> Array:
@@ -87,21 +114,21 @@ def _differential_evolution(cost: Score, bounds: Array, per_variable: int, rng: 
     return result.x
 
 
-def _two_step_evolution(cost: Score, mean: Score, d: int, rng: np.random.Generator) -> Array:
+def _two_step_evolution(cost: Score, mean: Score, d: int, rng: np.random.Generator, trace: Trace | None) -> Array:
     """The better of a global search and one in a 2% box round the lowest mean (Grobler 2016, section 3.3)."""
-    anywhere = _differential_evolution(cost, _cube(d), 50, rng)
+    anywhere = _differential_evolution(_watched(cost, trace), _cube(d), 50, rng)
     lowest_mean = _differential_evolution(mean, _cube(d), 20, rng)
     small_box = np.clip(lowest_mean[:, None] + [-0.01, 0.01], 0, 1)
-    nearby = _differential_evolution(cost, small_box, 20, rng)
+    nearby = _differential_evolution(_watched(cost, trace), small_box, 20, rng)
     return min(anywhere, nearby, key=lambda point: cost(point[None])[0])
 
 
-def _dynamic_hill_climbing(cost: Score, start: Array, rng: np.random.Generator) -> Array:
+def _dynamic_hill_climbing(cost: Score, start: Array, rng: np.random.Generator, trace: Trace | None) -> Array:
     """Climb from `start`, and then again from far away from all tops found (Yuret and de la Maza 1993)."""
     tops = [start]
     calls_left = _CLIMB_CALLS
     while calls_left > 0:
-        top, calls = _climb_one_hill(cost, start, calls_left)
+        top, calls = _climb_one_hill(_watched(cost, trace), start, calls_left)
         calls_left -= calls
         tops.append(top)
         points = rng.random((100, len(start)))

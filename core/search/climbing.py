@@ -14,6 +14,7 @@ import numpy as np
 
 from ..support.checks import Array, Indices
 from .borders import Border, slide
+from .trace import Trace
 
 Score = Callable[[Array], Array]  # (n, d) points of the unit cube -> (n,) values, of which larger is better
 
@@ -47,6 +48,7 @@ class Climbs:
     ----------
     here, value : where each climb stands, and the score there
     noise : the score's rounding error there
+    given_up : which climbs were ended short of their peak, as they could not overtake the leader
     """
 
     def __init__(self, score: Score, starts: Array, values: Array, radii: Array, enough: float) -> None:
@@ -59,16 +61,20 @@ class Climbs:
         self.hope = np.full(len(starts), np.inf)  # what each may still gain in a round; 0 once it has ended
         self.pace = np.zeros(len(starts))  # its recent gains, of which older ones count for less
         self.height_after_slide = -np.inf
+        self.given_up = np.zeros(len(starts), bool)
 
-    def run(self, optimism: float, borders: Sequence[Border], rng: np.random.Generator) -> int:
+    def run(
+        self, optimism: float, borders: Sequence[Border], rng: np.random.Generator, trace: Trace | None = None
+    ) -> int:
         """Climb until all have ended, and return the number of the highest.
 
         A climb ends on its peak, or when `optimism` times its hope would not overtake the leader.
-        `borders` are constraints' models along which the leader may slide.
+        `borders` are constraints' models along which the leader may slide. A `trace` gets each climb's path.
         """
         d = self.here.shape[1]
         most_rounds = 10 + 2 * min(d, 10)
         going = np.arange(len(self.here))
+        rounds = [self.here.copy()]
         for turn in range(most_rounds):
             self._advance(going, turn, rng)
             going = self._still_going(optimism)
@@ -76,12 +82,17 @@ class Climbs:
             if borders and time_to_slide:
                 self._slide_leader(borders, rng)
                 going = self._still_going(optimism)
+            rounds.append(self.here.copy())
             if len(going) == 0:
                 break
+        if trace:
+            for path, given_up in zip(np.stack(rounds, axis=1), self.given_up.tolist(), strict=True):
+                trace.add_path(path, given_up)
         return int(self.value.argmax())
 
     def _still_going(self, optimism: float) -> Indices:
         outrun = self.value + optimism * self.hope < self.value.max()
+        self.given_up |= outrun & (self.hope > self.enough)
         self.hope[outrun] = 0
         return (self.hope > np.maximum(self.enough, self.noise)).nonzero()[0]
 

@@ -13,6 +13,7 @@ from ..support.checks import Array, Indices
 from .borders import Border
 from .climbing import Climbs, Score
 from .design import spread
+from .trace import Trace
 
 _LARGEST = 1e200  # differences of such scores are still finite
 _CLIMBS = 8  # from the wide candidates, and as many again from the clouds
@@ -91,6 +92,7 @@ def maximise(
     log: bool = False,
     borders: Sequence[Border] = (),
     rounded: Callable[[Array], Array] = np.asarray,
+    trace: Trace | None = None,
 ) -> Array:
     """The point of the unit cube with the highest score that can be found from some candidates.
 
@@ -104,6 +106,7 @@ def maximise(
         Whether the score is a logarithm.
     borders : the constraints' models, if the score drops beyond them
     rounded : gives points as they will be once they have been turned into designs and back
+    trace : gets the path of each climb
 
     Returns
     -------
@@ -124,10 +127,14 @@ def maximise(
     starts = _starts(candidates, best_first)
     climbs = Climbs(finite_score, candidates.points[starts], values[starts], candidates.radii[starts], enough)
     optimism = _LATE_OPTIMISM if candidates.thorough else _OPTIMISM
-    leader = climbs.run(optimism, borders, rng)
+    leader = climbs.run(optimism, borders, rng, trace)
     if not candidates.thorough and climbs.noise[leader] <= enough:
         return climbs.here[leader]
-    return _polish(climbs, leader, borders, rounded, rng)
+    summit = _polish(climbs, leader, borders, rounded, rng)
+    if trace:
+        leading_path = trace.paths.pop(leader - len(starts))
+        trace.add_path(np.vstack([leading_path.points, summit]))
+    return summit
 
 
 def _starts(candidates: Candidates, best_first: Indices) -> Indices:

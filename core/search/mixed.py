@@ -14,6 +14,7 @@ from .climbing import Score
 from .descent import Smooth, descend
 from .design import distinct_rows, spread
 from .maximise import Candidates, candidates, maximise
+from .trace import Trace
 
 SCORED_WHOLE = 8192  # a listed space of up to so many designs is simply scored; so is any pool
 _WALKERS = 8  # points that move by discrete steps at the same time
@@ -55,7 +56,14 @@ def allowed_candidates(space: Space, anchors: Array, rng: np.random.Generator) -
 
 
 def maximise_allowed(
-    space: Space, score: Score, candidates: Candidates, values: Array, rng: np.random.Generator, *, log: bool = False
+    space: Space,
+    score: Score,
+    candidates: Candidates,
+    values: Array,
+    rng: np.random.Generator,
+    *,
+    log: bool = False,
+    trace: Trace | None = None,
 ) -> Array:
     """The highest allowed point found, shape (d,). Discrete variables walk by whole steps, and continuous ones climb.
 
@@ -65,13 +73,13 @@ def maximise_allowed(
     if is_scored_whole(space):
         return candidates.points[values.argmax()]
     if len(space.discrete) == 0:
-        return _climb(space, score, candidates, values, rng, log)
+        return _climb(space, score, candidates, values, rng, log, trace)
 
     # The walkers start from the best candidates that differ in their discrete variables.
     best_first = np.argsort(-values, kind="stable")
     discrete_parts = candidates.points[best_first][:, space.discrete]
     starts = best_first[distinct_rows(discrete_parts)[:_WALKERS]]
-    points, heights = _walk(space, score, candidates.points[starts], values[starts], rng)
+    points, heights = _walk(space, score, candidates.points[starts], values[starts], rng, trace)
     if space.is_finite:
         return points[heights.argmax()]
 
@@ -79,8 +87,8 @@ def maximise_allowed(
     candidates = Candidates(np.vstack([candidates.points, points]), radii, candidates.wide)
     values = np.append(values, heights)
     for _ in range(_RELAYS):
-        summit = _climb(space, score, candidates, values, rng, log)[None]
-        points, values = _walk(space, score, summit, score(summit), rng)
+        summit = _climb(space, score, candidates, values, rng, log, trace)[None]
+        points, values = _walk(space, score, summit, score(summit), rng, trace)
         if np.array_equal(points, summit):
             break
         candidates = Candidates(points, np.array([_RADIUS_AFTER_MOVE]), wide=1)
@@ -88,7 +96,13 @@ def maximise_allowed(
 
 
 def _climb(
-    space: Space, score: Score, candidates: Candidates, values: Array, rng: np.random.Generator, log: bool
+    space: Space,
+    score: Score,
+    candidates: Candidates,
+    values: Array,
+    rng: np.random.Generator,
+    log: bool,
+    trace: Trace | None,
 ) -> Array:
     """`maximise`, with each point scored where it lies once it has been made to keep the rules."""
 
@@ -96,18 +110,21 @@ def _climb(
         points, allowed = space.repaired(unit)
         return np.where(allowed, score(points), -np.inf)
 
-    summit = maximise(score_when_repaired, candidates, values, rng, log=log)
+    summit = maximise(score_when_repaired, candidates, values, rng, log=log, trace=trace)
     points, allowed = space.repaired(summit[None])
     if allowed[0]:
         return points[0]
     return candidates.points[values.argmax()]
 
 
-def _walk(space: Space, score: Score, points: Array, heights: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+def _walk(
+    space: Space, score: Score, points: Array, heights: Array, rng: np.random.Generator, trace: Trace | None
+) -> tuple[Array, Array]:
     """Let each point take its best discrete move until none is better. Returns where they end, and their scores."""
     points = points.copy()
     heights = heights.copy()
     going = np.arange(len(points))
+    rounds = [points.copy()]
     for _ in range(_WALKING_ROUNDS):
         trials, allowed = space.repaired(_moves(space, points[going], rng).reshape(-1, space.d))
         values = np.nan_to_num(np.where(allowed, score(trials), -np.inf), nan=-np.inf)
@@ -121,8 +138,12 @@ def _walk(space: Space, score: Score, points: Array, heights: Array, rng: np.ran
         going = going[improves]
         points[going] = trials[best_move][improves]
         heights[going] = values[best_move][improves]
+        rounds.append(points.copy())
         if len(going) == 0:
             break
+    if trace:
+        for path in np.stack(rounds, axis=1):
+            trace.add_path(path)
     return points, heights
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from ...algorithms.argument import GAPS
 from ...algorithms.criterion import emptiness
 from ...algorithms.decision import Decision, Pick
 from ...algorithms.situation import Situation
@@ -15,4 +16,4 @@ def filling(now: Situation, cause: str, phase: str = "", picture: Callable[[], D
     picks: list[Pick] = []
     for _ in range(now.options.get("batch", 1)):
         picks.append(now.space_filling(cause, picks))
-    return Decision(picks, emptiness(now.unit), FARTHEST, phase, picture)
+    return Decision(picks, emptiness(now.unit), FARTHEST, phase, picture, argument=GAPS)

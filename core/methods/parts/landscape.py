@@ -12,6 +12,7 @@ from ...search import classic
 from ...search.fronts import Front, crossings, nondominated, refine
 from ...search.maximise import Candidates, cloud, maximise
 from ...search.mixed import is_scored_whole
+from ...search.trace import Trace
 from ...support.checks import Array, frozen
 from ...support.lazy import cached_property
 from ...support.threads import one_blas_thread
@@ -70,6 +71,10 @@ class Landscape:
         """Where the maximiser finds min m, max s and max EI."""
         with one_blas_thread():
             return np.array([self.now.peak(criterion, quick=True) for criterion in (LOW_MEAN, HIGH_SIGMA, self.ei)])
+
+    def search_for_max_ei(self, trace: Trace) -> object:
+        """Repeat the last search of `peaks`, so that it can be drawn."""
+        return self.now.peak(self.ei, quick=True, trace=trace)
 
     @cached_property
     def front_unit(self) -> Array:
