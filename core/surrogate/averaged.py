@@ -58,9 +58,11 @@ class AveragedKriging(Kriging, HasEvidence):
 
     @classmethod
     def around(cls, likeliest: Kriging) -> Kriging:
-        """Average round a fit with noise. One that has too many designs, or powers to fit, stays as it is."""
+        """Average round a fit with noise. One that has too many designs, derivatives or powers stays as it is."""
         sites = likeliest.sites
         found = likeliest._estimate
+        if found.derivatives.size:
+            return likeliest
         if not found.noise_ratio or likeliest.power is not None or not 2 < len(sites.y) <= MOST_DESIGNS:
             return likeliest
         stated_noise = found.variance * found.noise_ratio if found.variance else None

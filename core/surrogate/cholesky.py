@@ -71,7 +71,9 @@ class Factor(NamedTuple):
         return -0.5 * (n * math.log(variance) + misfit / variance - n) - half_log_det, variance
 
 
-def factorise(correlation: Array, y: Array, nugget: float, uneven: Array | float = 0.0) -> Factor:
+def factorise(
+    correlation: Array, y: Array, nugget: float, uneven: Array | float = 0.0, levels: int | None = None
+) -> Factor:
     """Factorise R + λI, raising λ tenfold until that succeeds.
 
     Parameters
@@ -84,11 +86,14 @@ def factorise(correlation: Array, y: Array, nugget: float, uneven: Array | float
         The first λ to try.
     uneven : (n,) array, optional
         What each site has on its diagonal beside λ, where sites differ in their noise.
+    levels : int, optional
+        So many entries of `y` are values, whose mean is μ. The rest are derivatives, whose mean is 0. Their
+        diagonal in R is not 1, so their nugget is a share of it (Marchildon and Zingg 2024).
     """
     n = len(y)
     while True:
         matrix = correlation.copy()
-        matrix.reshape(-1)[:: n + 1] += nugget + uneven  # the diagonal
+        matrix.reshape(-1)[:: n + 1] += (nugget + uneven) * correlation.diagonal()
         lower, failed = dpotrf(matrix.T, lower=1, overwrite_a=1)
         if not failed:
             break
@@ -96,6 +101,8 @@ def factorise(correlation: Array, y: Array, nugget: float, uneven: Array | float
 
     ones_and_y = np.ones((2, n))
     ones_and_y[1] = y
+    if levels is not None:
+        ones_and_y[0, levels:] = 0
     whitened = dtrtrs(lower, ones_and_y.T, lower=1, overwrite_b=1)[0]
     ones = whitened[:, 0]
     results = whitened[:, 1]

@@ -10,12 +10,15 @@ from ..support import limits
 from ..support.checks import Array, designs, floats, frozen, integer, number, one_of
 from ..support.threads import one_blas_thread
 from .cholesky import least_nugget
+from .derivative_likelihood import DerivativeLikelihood
+from .derivatives import NO_DERIVATIVES, Derivatives, for_tuning, most_telling, on_unit_cube
 from .kernels import KERNELS
 from .likelihood import THETA_RANGE, VARIANCE_RANGE, Likelihood
 from .sites import Sites, gather
 from .transforms import Transform
 
 TUNING_DESIGNS = 300  # θ is estimated from at most this many designs, as each trial costs n³; predictions use them all
+_TUNING_WITH_DERIVATIVES = (60, 120)  # or from so many designs and so many derivatives, whose trials cost more
 _NEUTRAL_THETA = 10.0  # for constant results, which say nothing of θ
 _LARGEST_NOISE_SIGMA = 1e6  # of the results' spread: a stated noise is capped here, so that no product overflows
 
@@ -41,6 +44,10 @@ class Estimate(NamedTuple):
         Whether one design had different results, so that noise was fitted although none was stated.
     log_prior : float
         The prior's log density at these values, if the fit had a prior.
+    derivatives : Derivatives
+        Those that the model is fitted to, of the standardised results.
+    looseness : float
+        Their noise variance as a share of their whole variance.
     """
 
     theta: Array
@@ -53,6 +60,8 @@ class Estimate(NamedTuple):
     noise_ratio: float = 0.0
     conflicts: bool = False
     log_prior: float = 0.0
+    derivatives: Derivatives = NO_DERIVATIVES
+    looseness: float = 0.0
 
 
 def estimate(
@@ -69,6 +78,8 @@ def estimate(
     least_theta: float | None,
     largest_variance: float | None,
     priors: bool,
+    gradients: Any,
+    exact_gradients: bool,
 ) -> Estimate:
     """Find the likeliest hyperparameters for the (n, d) designs `x` and their (n,) results `y`.
 
@@ -88,10 +99,18 @@ def estimate(
     centre = float(modelled.sum()) / len(y)
     centred = modelled - centre
     scale = (abs(centre) or 1.0) if constant else math.sqrt(centred @ centred / len(y))
+    slopes = None
+    if gradients is not None and not KERNELS[kernel].fits_power:  # with a power below 2, there are no derivatives
+        slopes = on_unit_cube(box, x, _checked_gradients(gradients, x.shape)) * transform.slope(y)[:, None]
+        steepest = float(np.abs(np.nan_to_num(slopes)).max())
+        if constant and steepest > 0:  # equal results, with a slope at them
+            constant = False
+            scale = steepest
     stated_noise, shares = _standardised_noise(noise, sem, transform.slope(y) / scale)
     sites = gather(box.to_unit(x), centred / scale, shares)
     n = integer(len(sites.y), "The number of different designs", 1, limits.EVALUATIONS + limits.PENDING)
-    nugget = least_nugget(n) if nugget is None else number(nugget, "nugget", 0, 1e3)
+    derivatives = NO_DERIVATIVES if slopes is None else most_telling(sites, slopes / scale)
+    nugget = least_nugget(n + derivatives.size) if nugget is None else number(nugget, "nugget", 0, 1e3)
     if constant:
         neutral_theta = frozen(np.full(box.d, _NEUTRAL_THETA))
         return Estimate(neutral_theta if fixed_theta is None else fixed_theta, centre, scale, nugget, shares)
@@ -99,17 +118,21 @@ def estimate(
     conflicts = stated_noise == 0 and sites.spare > 0
     if conflicts:  # no interpolation passes through two results at one design
         stated_noise = None
+    settings = (KERNELS[kernel], nugget, stated_noise, least_theta, largest_variance)
+    likelihood: Likelihood
     with one_blas_thread():
-        likelihood = Likelihood(
-            _tuning_sites(sites),
-            KERNELS[kernel],
-            nugget,
-            stated_noise,
-            least_theta,
-            largest_variance,
-            unordered=box.unordered,
-            with_prior=priors,
-        )
+        if derivatives.size:
+            tuning_sites, tuning_derivatives = for_tuning(sites, derivatives, *_TUNING_WITH_DERIVATIVES)
+            likelihood = DerivativeLikelihood(
+                tuning_sites,
+                *settings,
+                derivatives=tuning_derivatives,
+                exact=exact_gradients,
+                unordered=box.unordered,
+                with_prior=priors,
+            )
+        else:
+            likelihood = Likelihood(_tuning_sites(sites), *settings, unordered=box.unordered, with_prior=priors)
         best = likelihood.maximise(fixed_theta)
     return Estimate(
         theta=frozen(best.theta) if fixed_theta is None else fixed_theta,
@@ -122,7 +145,19 @@ def estimate(
         noise_ratio=best.noise_ratio,
         conflicts=conflicts,
         log_prior=float(likelihood.prior.log_density(best.parameters)) if likelihood.prior else 0.0,
+        derivatives=derivatives,
+        looseness=likelihood.looseness(best.parameters) if isinstance(likelihood, DerivativeLikelihood) else 0.0,
     )
+
+
+def _checked_gradients(gradients: Any, shape: tuple[int, ...]) -> Array:
+    """A user's gradients as an array of the designs' shape."""
+    array = floats(gradients, "gradients")
+    if array.shape != shape:
+        raise ValueError(f"gradients must have shape {shape}, one row for each design, not {array.shape}.")
+    if (np.abs(array) >= limits.MAGNITUDE).any():
+        raise ValueError("gradients must be below 1e150 in size, with NaN where a derivative is not known.")
+    return array
 
 
 def _tuning_sites(sites: Sites) -> Sites:

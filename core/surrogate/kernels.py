@@ -14,6 +14,7 @@ from scipy.spatial.distance import cdist
 from ..support.checks import Array, Indices
 
 SAME_LEVEL = 1e-6  # two values of an unordered variable that are closer than this are the same level
+_LEAST_H = 1e-60  # some derivatives by h are infinite at 0, where they are always multiplied by a Δ of 0
 _FAR = 200.0  # exp(-200) is as good as 0, and keeps products clear of slow denormal numbers
 
 
@@ -27,12 +28,15 @@ class Kernel:
         From h to R. It may overwrite h.
     slope : callable
         From h and R to dR/dh.
+    orders : callable
+        From h to R and its first three derivatives by h, which a model of stated derivatives needs.
     fits_power : bool
         Whether the exponents p_k are fitted too.
     """
 
     correlation: Callable[[Array], Array]
     slope: Callable[[Array, Array], Array]
+    orders: Callable[[Array], list[Array]]
     fits_power: bool = False
 
 
@@ -45,6 +49,11 @@ def _exponential(h: Array) -> Array:
 
 def _exponential_slope(h: Array, correlation: Array) -> Array:
     return -correlation
+
+
+def _exponential_orders(h: Array) -> list[Array]:
+    correlation = _exponential(h.copy())
+    return [correlation, -correlation, correlation, -correlation]
 
 
 def _matern52(h: Array) -> Array:
@@ -62,6 +71,12 @@ def _matern52_slope(h: Array, correlation: Array) -> Array:
     return (-5 / 6) * correlation * one_plus_r / (one_plus_r + (5 / 3) * h)
 
 
+def _matern52_orders(h: Array) -> list[Array]:
+    r = np.sqrt(5 * np.maximum(h, _LEAST_H))
+    decay = _exponential(r.copy())
+    return [(1 + r + r * r / 3) * decay, (-5 / 6) * (1 + r) * decay, (25 / 12) * decay, (-125 / 24) * decay / r]
+
+
 def _matern32(h: Array) -> Array:
     """R = (1 + r) exp(-r), with r² = 3h."""
     r = np.sqrt(3 * h)
@@ -72,11 +87,17 @@ def _matern32_slope(h: Array, correlation: Array) -> Array:
     return -1.5 * correlation / (1 + np.sqrt(3 * h))
 
 
+def _matern32_orders(h: Array) -> list[Array]:
+    r = np.sqrt(3 * np.maximum(h, _LEAST_H))
+    decay = _exponential(r.copy())
+    return [(1 + r) * decay, -1.5 * decay, (9 / 4) * decay / r, (-27 / 8) * (1 + r) * decay / r**3]
+
+
 KERNELS = {
-    "gaussian": Kernel(_exponential, _exponential_slope),
-    "matern52": Kernel(_matern52, _matern52_slope),
-    "matern32": Kernel(_matern32, _matern32_slope),
-    "power-exponential": Kernel(_exponential, _exponential_slope, fits_power=True),
+    "gaussian": Kernel(_exponential, _exponential_slope, _exponential_orders),
+    "matern52": Kernel(_matern52, _matern52_slope, _matern52_orders),
+    "matern32": Kernel(_matern32, _matern32_slope, _matern32_orders),
+    "power-exponential": Kernel(_exponential, _exponential_slope, _exponential_orders, fits_power=True),
 }
 
 

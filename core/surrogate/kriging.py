@@ -7,6 +7,9 @@ of the designs, with the nugget λ on its diagonal, and r holds a new point's co
     s² = σ² [1 - rᵀR⁻¹r + (1 - 1ᵀR⁻¹r)² / 1ᵀR⁻¹1]             (equation 9)
 
 R is never inverted. With R = L Lᵀ, each product aᵀR⁻¹b is the dot product of the *whitened* vectors L⁻¹a and L⁻¹b.
+
+Stated derivatives are further entries of y and r, and further rows of R, as `derivatives.py` explains. Their entries
+of the vector 1 are 0.
 """
 
 import threading
@@ -26,11 +29,13 @@ from ..support.threads import one_blas_thread
 from ..support.wording import figure
 from .cholesky import Factor, factorise
 from .conditioning import Conditioned
+from .derivative_likelihood import joint_factor
+from .derivatives import NO_DERIVATIVES, Derivatives, joint_correlation
 from .estimation import Estimate, checked_data, checked_theta, estimate
 from .kernels import KERNELS, SAME_LEVEL, distance
 from .low_rank import MANY_DESIGNS, LowRank
-from .protocol import HasCovariance, HasLeaveOneOut, HasLengthScales, LeaveOneOut
-from .sites import Sites, gather
+from .protocol import HasCovariance, HasDerivatives, HasLeaveOneOut, HasLengthScales, LeaveOneOut
+from .sites import Sites, gather, site_numbers
 from .transforms import Transform
 
 _CHUNK = 40_000  # correlations computed at a time, so that they stay in the processor's cache
@@ -43,7 +48,7 @@ _CACHE_LOCK = threading.Lock()  # a step's plots and its next decision may read 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
+class Kriging(HasCovariance, HasDerivatives, HasLeaveOneOut, HasLengthScales):
     """A fitted, immutable Kriging model. Build one with `Kriging.fit`.
 
     Attributes
@@ -90,6 +95,8 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
         largest_variance: float | None = None,
         sem: Any = None,
         priors: bool = False,
+        gradients: Any = None,
+        exact_gradients: bool = True,
     ) -> "Kriging":
         """Fit a model to designs and their results, by maximum likelihood.
 
@@ -115,6 +122,11 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
             Standard errors of `y`, which take the place of `noise`. One that is NaN is taken to be typical.
         priors : bool
             Weigh θ and a fitted noise by what is usual, which steadies a fit to few results.
+        gradients : (n, d) array, optional
+            The derivatives of `y` by each variable, with NaN where one is not known. Of more than 800, those of the
+            best design and of well-spread others are used. The power-exponential kernel can use none.
+        exact_gradients : bool
+            If false, the size of their errors is estimated too.
 
         Examples
         --------
@@ -139,6 +151,8 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
             least_theta=least_theta,
             largest_variance=largest_variance,
             priors=priors,
+            gradients=gradients,
+            exact_gradients=exact_gradients,
         )
         return cls(frozen(x), frozen(y), box, kernel, found.theta, found.power, transform, found.conflicts, found)
 
@@ -164,7 +178,7 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
     def _mean_and_sigma(self, unit: Array) -> tuple[Array, Array]:
         """m and s at exactly these (k, d) points, which are not first moved to their variables' steps."""
         count = len(unit)
-        n = len(self.sites.y)
+        n = len(self.sites.y) + self.derivative_count
         at_a_time = max(_CHUNK // n, _LEAST_CHUNK_POINTS) // _BLOCK * _BLOCK
         if count > at_a_time:
             return in_chunks(self._mean_and_sigma, unit, at_a_time)
@@ -206,9 +220,32 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
         term_slopes[:, unordered] = 0
 
         r = kernel.correlation(h.copy())
-        mean = self.mu + float(r @ self._alpha)
-        gradient = (kernel.slope(h, r) * self._alpha) @ term_slopes * self.theta
+        alpha = self._alpha[: len(r)]
+        mean = self.mu + float(r @ alpha)
+        gradient = (kernel.slope(h, r) * alpha) @ term_slopes * self.theta
+        derivatives = self._estimate.derivatives
+        if derivatives.size:  # each has the correlation -2 R'(h) θ_l Δ_l, in which both factors change
+            _, first, second, _ = kernel.orders(h[derivatives.site])
+            pulls = derivatives.pulls(unit[None], self.sites.unit, self.theta)[0]
+            weights = -2 * self._alpha[len(r) :]
+            mean += float(weights @ (first * pulls))
+            gradient += (weights * second * pulls) @ term_slopes[derivatives.site] * self.theta
+            gradient += np.bincount(derivatives.variable, weights * first, len(unit)) * self.theta
         return mean, gradient
+
+    def slopes_at(self, places: Derivatives) -> tuple[Array, Array]:
+        """The mean and σ of m derivatives at this model's sites, on the unit cube and the modelled scale: shapes (m,).
+
+        They are equations 7 and 9, with the derivative's correlations for r. The model must have none of its own.
+        """
+        unit = self.sites.unit
+        first = KERNELS[self.kernel].orders(self._distance(unit, unit))[1]
+        r = -2 * first[:, places.site] * places.pulls(unit, unit, self.theta)
+        whitened = dtrsm(1.0, self._factor.lower, r, lower=1)
+        means, weight_sums = self._residual_and_ones @ whitened
+        prior = -2 * first[0, 0] * self.theta[places.variable]
+        share = prior - _squared_columns(whitened) + np.square(weight_sums) / self._mean_precision
+        return means, self.process_sigma * np.sqrt(np.maximum(share, self._least_share * prior))
 
     def covariance(self, unit: Array, others: Array) -> Array:
         """The (k, l) covariance of the noise-free values at (k, d) and (l, d) unit points, on the modelled scale.
@@ -217,7 +254,7 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
         """
         unit = self.box.snap(unit)
         others = self.box.snap(others)
-        if len(self.sites.y) > MANY_DESIGNS:
+        if len(self.sites.y) + self.derivative_count > MANY_DESIGNS:
             return self.process_sigma**2 * (self._correlation(unit, others) - self._explained(unit, others))
 
         ones = self._factor.ones
@@ -233,14 +270,27 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
         """Predict each result from all other designs at the same θ and σ², in closed form (Dubrule 1983).
 
         With Q = R⁻¹ - R⁻¹1 1ᵀR⁻¹ / 1ᵀR⁻¹1, the error at design i is α_i / Q_ii and its variance is σ² / Q_ii.
+        A design's derivatives are left out with it. Q_ii is then a small matrix, and α_i a vector.
         """
         sites = self.sites
+        n = len(sites.y)
         with one_blas_thread():
             triangle = self._factor.inverse_triangle()
-            row_sums = triangle.sum(axis=0) + triangle.sum(axis=1) - triangle.diagonal()  # R⁻¹1
-        q = np.maximum(triangle.diagonal() - row_sums**2 / self._mean_precision, 1e-12)
-        means = self._estimate.centre + self._estimate.scale * sites.y - self._alpha / q
-        shares = 1 / q[sites.of_row] + self._estimate.noise_ratio * self._noise_beyond_site()
+            solved_ones = triangle[:n].sum(axis=0) + triangle[:, :n].sum(axis=1)  # R⁻¹1, with the diagonal twice
+        solved_ones[:n] -= triangle.diagonal()[:n]
+        q = np.maximum(triangle.diagonal() - solved_ones**2 / self._mean_precision, 1e-12)[:n]
+        errors = self._alpha[:n] / q
+        variances = 1 / q
+        at = self._estimate.derivatives.site
+        for site in np.unique(at):
+            own = np.append(site, n + np.flatnonzero(at == site))
+            block = triangle[np.ix_(own, own)]
+            block += np.tril(block, -1).T - np.outer(solved_ones[own], solved_ones[own]) / self._mean_precision
+            first_row = np.linalg.pinv(block, hermitian=True)[0]
+            errors[site] = first_row @ self._alpha[own]
+            variances[site] = max(first_row[0], variances[site])
+        means = self._estimate.centre + self._estimate.scale * sites.y - errors
+        shares = variances[sites.of_row] + self._estimate.noise_ratio * self._noise_beyond_site()
         return LeaveOneOut(self.transform.forward(self.y), means[sites.of_row], self.process_sigma * np.sqrt(shares))
 
     def _noise_beyond_site(self) -> Array:
@@ -253,7 +303,7 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
     def believing(self, x: Array) -> HasCovariance:
         """The model after pretending that its own mean was observed at `x`, without noise. θ and σ² stay."""
         x = designs(x, self.box.d)
-        if len(self.sites.y) > MANY_DESIGNS:
+        if len(self.sites.y) + self.derivative_count > MANY_DESIGNS:
             return Conditioned.of(self, x)
         means, _ = self._mean_and_sigma(self.box.to_unit(x))
         return self._with_exact_results(x, self.transform.backward(means))
@@ -271,9 +321,21 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
         found = self._estimate
         if found.shares is not None:
             found = found._replace(shares=found.shares[::every])
+        if found.derivatives.size:
+            new_numbers = np.full(len(self.sites.y), -1)
+            new_numbers[self.sites.of_row[::every]] = site_numbers(self.box.to_unit(self.x[::every]))
+            renumbered = found.derivatives._replace(site=new_numbers[found.derivatives.site])
+            found = found._replace(derivatives=renumbered.only(renumbered.site >= 0))
         return replace(self, x=self.x[::every], y=self.y[::every], _estimate=found)
 
+    def without_derivatives(self) -> "Kriging":
+        return replace(self, _estimate=self._estimate._replace(variance=self._variance, derivatives=NO_DERIVATIVES))
+
     # What the fit found
+
+    @property
+    def derivative_count(self) -> int:
+        return self._estimate.derivatives.size
 
     @cached_property
     def mu(self) -> float:
@@ -303,9 +365,10 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
     def log_likelihood(self) -> float:
         """-(n ln σ² + ln|R|) / 2 in the units of `y`, so that it can compare kernels and transforms."""
         counted = self.y
+        _, first_rows = np.unique(self.sites.of_row, return_index=True)
         if not self.sites.spare:  # equal replicates count once
-            _, first_rows = np.unique(self.sites.of_row, return_index=True)
             counted = self.y[first_rows]
+        counted = np.append(counted, self.y[first_rows[self._estimate.derivatives.site]])  # they are stretched alike
         log_jacobian = float(np.log(self.transform.slope(counted) / self._estimate.scale).sum())
         standardised, _ = self._likelihood_and_variance
         return standardised + log_jacobian
@@ -336,12 +399,28 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
 
     # The parts of the formulas. Those that do not depend on the new point are computed once.
 
+    def _distance(self, a: Array, b: Array) -> Array:
+        return distance(a, b, self.theta, self.power, self.box.unordered)
+
     def _correlation(self, a: Array, b: Array) -> Array:
-        return KERNELS[self.kernel].correlation(distance(a, b, self.theta, self.power, self.box.unordered))
+        return KERNELS[self.kernel].correlation(self._distance(a, b))
+
+    def _with_observations(self, unit: Array) -> Array:
+        """r for each of (k, d) points: its correlations with the n sites and then the m derivatives, (k, n + m)."""
+        kernel = KERNELS[self.kernel]
+        derivatives = self._estimate.derivatives
+        h = self._distance(unit, self.sites.unit)
+        if not derivatives.size:
+            return kernel.correlation(h)
+        r = kernel.correlation(h.copy())
+        pulls = derivatives.pulls(unit, self.sites.unit, -2 * self.theta)
+        return np.hstack([r, kernel.slope(h, r)[:, derivatives.site] * pulls])
 
     def _whitened(self, unit: Array) -> Array:
-        """L⁻¹r for (k, d) points: shape (n, k)."""
-        if self.power is None and len(self.box.unordered) == 0:
+        """L⁻¹r for (k, d) points: shape (n + m, k)."""
+        if self.derivative_count:
+            r = self._with_observations(unit).T
+        elif self.power is None and len(self.box.unordered) == 0:
             # The same as below, without stretching the designs again for each of a search's many calls.
             stretch, stretched_sites = self._stretched
             r = KERNELS[self.kernel].correlation(cdist(stretched_sites, unit * stretch, "sqeuclidean"))
@@ -357,9 +436,14 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
     def _factor(self) -> Factor:
         sites = self.sites
         ratio = self._estimate.noise_ratio
+        found = self._estimate
         with one_blas_thread():
+            if found.derivatives.size:
+                orders = KERNELS[self.kernel].orders(self._distance(sites.unit, sites.unit))
+                correlation = joint_correlation(orders[:3], sites.unit, found.derivatives, self.theta)
+                return joint_factor(correlation, sites, found.derivatives, found.nugget, ratio, found.looseness)
             correlation = self._correlation(sites.unit, sites.unit)
-            return factorise(correlation, sites.y, self._estimate.nugget + ratio, ratio * (sites.shares - 1))
+            return factorise(correlation, sites.y, found.nugget + ratio, ratio * (sites.shares - 1))
 
     @cached_property
     def _likelihood_and_variance(self) -> tuple[float, float]:
@@ -409,7 +493,7 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
     @cached_property
     def _low_rank(self) -> LowRank | None:
         sites = self.sites
-        if len(sites.y) <= MANY_DESIGNS:
+        if len(sites.y) <= MANY_DESIGNS or self.derivative_count:
             return None
         found = self._estimate
         nuggets = np.maximum(self.nugget + found.noise_ratio * (sites.shares - 1), found.nugget)
@@ -436,9 +520,7 @@ class Kriging(HasCovariance, HasLeaveOneOut, HasLengthScales):
         else:
             solved = self._solve(others)
         right_sides = np.column_stack([solved[:-1], self._solved_ones])
-        products = np.vstack(
-            [self._correlation(points, self.sites.unit) @ right_sides for points in self._chunks(unit)]
-        )
+        products = np.vstack([self._with_observations(points) @ right_sides for points in self._chunks(unit)])
         return products[:, :-1] - np.outer(1 - products[:, -1], solved[-1]) / self._mean_precision
 
     def _solve(self, unit: Array) -> Array:

@@ -103,19 +103,35 @@ class Likelihood:
         self.nugget = nugget
         self.noise = noise
         self.n, self.d = sites.unit.shape
+        # For each observation: its value, its multiple of μ, and its multiple of the usual noise variance.
+        self.observed = sites.y
+        self.trend = np.ones(self.n)
+        self.shares = sites.shares
         by_column = np.asfortranarray(sites.unit)
         self.squares = squared_differences(by_column, by_column, unordered)
 
-        ranges = [np.log((least_theta, THETA_RANGE[1]))] * self.d
+        ranges = [np.log((least_theta, THETA_RANGE[1]))] * self.d + self._kernel_ranges()
         if kernel.fits_power:
             self.log_differences = 0.5 * np.log(np.maximum(self.squares, 1e-200))
-            ranges += [np.array(POWER_RANGE)] * self.d
         if noise is None:
             ranges.append(np.log(NOISE_RANGE))
         elif noise > 0:
             ranges.append(np.log((VARIANCE_RANGE[0], largest_variance)))
         self.low, self.high = np.array(ranges).T
         self.prior = Prior.of(self.d, unordered, len(ranges), fits_noise=noise is None) if with_prior else None
+
+    def _kernel_ranges(self) -> list[Array]:
+        """The bounds of the parameters that stand between ln θ and the noise parameter."""
+        return [np.array(POWER_RANGE)] * self.d if self.kernel.fits_power else []
+
+    def _noise_ratio_and_variance(self, parameters: Array) -> tuple[float, float | None]:
+        """The part of λ that stands for noise, and σ² unless that simply takes its likeliest value."""
+        if self.noise is None:
+            return math.exp(parameters[-1]), None
+        if self.noise == 0:
+            return 0.0, None
+        variance = math.exp(parameters[-1])
+        return self.noise / variance, variance
 
     def __call__(self, parameters: Array) -> LikelihoodPoint:
         """Evaluate the likelihood at one parameter vector."""
@@ -126,14 +142,7 @@ class Likelihood:
             power = parameters[self.d : 2 * self.d]
             terms = np.exp(power[:, None] * self.log_differences)
 
-        noise_ratio = 0.0
-        variance = None
-        if self.noise is None:
-            noise_ratio = math.exp(parameters[-1])
-        elif self.noise > 0:
-            variance = math.exp(parameters[-1])
-            noise_ratio = self.noise / variance
-
+        noise_ratio, variance = self._noise_ratio_and_variance(parameters)
         h = (theta @ terms).reshape(self.n, self.n)
         correlation = self.kernel.correlation(h.copy())
         uneven = noise_ratio * (self.sites.shares - 1) if noise_ratio else 0.0
@@ -149,26 +158,19 @@ class Likelihood:
         With α = R⁻¹(y - μ) and R_k = ∂R/∂(parameter k), the gradient is (αᵀR_k α / σ² - tr R⁻¹R_k) / 2 (Rasmussen and
         Williams 2006, equation 5.9). The information is (R_k α)ᵀ R⁻¹ (R_l α) / 2σ² (Gilmour, Thompson and Cullis 1995).
         """
-        n = self.n
+        n = len(self.observed)
         factor = point.factor
         alpha = factor.weights()
         inverse = factor.inverse_triangle()
-
-        # Each row is one R_k, flattened.
-        changes = point.terms * self.kernel.slope(point.h, point.correlation).reshape(-1)
-        changes *= point.theta[:, None]
-        if self.kernel.fits_power:
-            changes = np.vstack([changes, changes * self.log_differences])
-        traces = 2 * (changes @ inverse.T.reshape(-1))  # tr R⁻¹R_k, as R_k is symmetric with a zero diagonal
-        changed_alphas = (changes.reshape(-1, n) @ alpha).reshape(-1, n)  # R_k α
+        traces, changed_alphas = self._changes(point, alpha, inverse)
 
         if self.noise != 0:  # the same two for the noise parameter, whose R_k is the diagonal of noise ratios
-            ratios = point.noise_ratio * self.sites.shares
+            ratios = point.noise_ratio * self.shares
             trace = ratios @ inverse.diagonal()
             changed_alpha = ratios * alpha
             if self.noise is not None:  # the parameter is ln σ², which scales all of R + λI but that diagonal
                 trace = n - trace
-                changed_alpha = self.sites.y - factor.mu - changed_alpha
+                changed_alpha = self.observed - factor.mu * self.trend - changed_alpha
             traces = np.append(traces, trace)
             changed_alphas = np.vstack([changed_alphas, changed_alpha])
 
@@ -190,6 +192,16 @@ class Likelihood:
             gradient -= self.prior.precision * (point.parameters - self.prior.centre)
             information += np.diag(self.prior.precision)
         return gradient, information
+
+    def _changes(self, point: LikelihoodPoint, alpha: Array, triangle: Array) -> tuple[Array, Array]:
+        """tr R⁻¹R_k and R_k α for each parameter but the noise's. `triangle` is the lower one of R⁻¹."""
+        # Each row is one R_k, flattened.
+        changes = point.terms * self.kernel.slope(point.h, point.correlation).reshape(-1)
+        changes *= point.theta[:, None]
+        if self.kernel.fits_power:
+            changes = np.vstack([changes, changes * self.log_differences])
+        traces = 2 * (changes @ triangle.T.reshape(-1))  # as R_k is symmetric with a zero diagonal
+        return traces, (changes.reshape(-1, self.n) @ alpha).reshape(-1, self.n)
 
     def maximise(self, theta: Array | None = None) -> LikelihoodPoint:
         """Screen a coarse set of θ, and climb from the best. A given (d,) `theta` stays fixed."""

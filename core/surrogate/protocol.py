@@ -232,6 +232,19 @@ class HasLengthScales(Surrogate):
         raise NotImplementedError
 
 
+class HasDerivatives(Surrogate):
+    """A model that can be fitted to stated derivatives as well as to results."""
+
+    @property
+    def derivative_count(self) -> int:
+        """How many derivatives it is fitted to."""
+        raise NotImplementedError
+
+    def without_derivatives(self) -> "HasDerivatives":
+        """The model of the results alone, with the same θ and σ², which shows what the derivatives add."""
+        raise NotImplementedError
+
+
 class HasEvidence(Surrogate):
     """A model that has weighed how much of the results' variation is noise."""
 
@@ -254,6 +267,7 @@ class HasEvidence(Surrogate):
 # What an error message calls each capability.
 CAPABILITIES: dict[type, str] = {
     HasEvidence: "estimate of the noise",
+    HasDerivatives: "use for derivatives",
     HasCovariance: "covariance between points",
     HasLeaveOneOut: "leave-one-out predictions",
     HasLengthScales: "length scales",

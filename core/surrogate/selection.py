@@ -43,6 +43,8 @@ def fit_likeliest(
     "auto" takes results for exact until they look noisy, and "measured" for noisy until they look exact. Under the
     latter, a model with noise is averaged over its θ and noise level.
     """
+    if "gradients" in settings:
+        settings["exact_gradients"] = False  # they are still interpolated, unless they clearly have errors
     rivals = _Rivals(x, y, box, constraint, kernel, transform, noise, settings)
     if noise not in BY_EVIDENCE:
         return rivals.likeliest(noise)
@@ -98,7 +100,8 @@ class _Rivals:
 def _is_plainly_exact(exact: Kriging) -> bool:
     """Whether a model with noise is not even worth fitting."""
     y = exact.y
-    if is_constant(y) or exact.log_likelihood / len(exact.sites.y) + np.log(y.std()) > _PLAINLY_CLEAN:
+    observations = len(exact.sites.y) + exact.derivative_count
+    if is_constant(y) or exact.log_likelihood / observations + np.log(y.std()) > _PLAINLY_CLEAN:
         return True
     unit = exact.box.to_unit(exact.x)
     return twins_agree(unit, y, twins(unit))
