@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..criteria import log_expected_improvement, log_feasibility
+from ..criteria import log_band_probability, log_expected_improvement, log_feasibility
 from ..criteria.hypervolume import log_gain_over
 from ..problems.results import Result
 from ..space.distances import distance_to_nearest
@@ -154,13 +154,32 @@ def hypervolume_improvement(reference: Reference, models: Models) -> Criterion:
     return Criterion("EHVI", r"\mathrm{E}[\mathrm{HV}(P \cup \{Y\}) - \mathrm{HV}(P)]", value, True, reference)
 
 
+def log_chances(belief: Belief, rule: str = "schonlau") -> Array:
+    """ln of each constraint's probability of holding at the belief's k points: shape (constraints, k).
+
+    The two sides of a band are not independent. The row of its upper side has the probability of the whole band,
+    Φ(upper) - Φ(lower), and that of its lower side is 0, so that the rows still add up to the total. SOCU's rule is
+    no probability: it gives each border full weight, and so takes the sides one by one.
+    """
+    means, sigmas = belief.constraints
+    logs = log_feasibility(means, sigmas, rule)
+    for lower, side in belief.models.lower_sides.items():
+        upper = side.place
+        if rule == "schonlau":
+            logs[upper] = log_band_probability(means[upper], sigmas[upper], side.level, 0.0)
+        else:
+            logs[upper] += logs[lower]
+        logs[lower] = 0.0
+    return logs
+
+
 def feasibility(rule: str = "schonlau") -> Criterion:
     """The probability that all constraints hold, in log form: Schonlau's PF, or SOCU's F. Without any, it is 1."""
 
     def value(belief: Belief) -> Array:
         if not belief.models.constraints:
             return np.zeros(len(belief.unit))
-        return log_feasibility(*belief.constraints, rule).sum(axis=0)
+        return log_chances(belief, rule).sum(axis=0)
 
     if rule == "socu":
         return Criterion("F", r"\prod_j \min(2\Phi(-m_j/s_j), 1)", value, log=True, rule=rule)

@@ -1,6 +1,6 @@
 """What a design is worth: pure functions of arrays."""
 
-from .feasibility import log_feasibility
+from .feasibility import log_band_probability, log_feasibility
 from .hypervolume import log_expected_hypervolume_improvement
 from .improvement import (
     expected_improvement,
@@ -16,6 +16,7 @@ __all__ = [
     "critical_intercept",
     "expected_improvement",
     "improvement_terms",
+    "log_band_probability",
     "log_expected_hypervolume_improvement",
     "log_expected_improvement",
     "log_feasibility",

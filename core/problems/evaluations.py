@@ -11,6 +11,7 @@ from ..support.checks import Array, Indices, Mask, frozen
 from ..support.dominance import hypervolume, pareto_ranks, undominated
 from ..support.lazy import cached_property
 from ..support.wording import figure
+from .outcomes import Band
 from .problem import Problem
 from .results import Result
 
@@ -65,6 +66,8 @@ class Evaluations:
         Each objective's target; empty if none is the distance from a target.
     aimed : (n, k) array or None
         For each objective that has a target, the outcome itself.
+    bands : tuple of Band
+        The pairs of columns of g that hold one quantity from both sides.
     suspects : tuple of Suspect
         Results whose values are withheld from these arrays.
     lenient : bool
@@ -83,6 +86,7 @@ class Evaluations:
     spent: int
     targets: tuple[float | None, ...] = ()
     aimed: Array | None = None
+    bands: tuple[Band, ...] = ()
     suspects: tuple[Suspect, ...] = ()
     lenient: bool = False
 
@@ -116,6 +120,7 @@ class Evaluations:
             spent=len(results),
             targets=tuple(target.value if target else None for target in targets),
             aimed=frozen(aimed) if targets else None,
+            bands=problem.quantities.bands,
             lenient=problem.about.lenient,
         )
 

@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..grammar.formula import Formula, FormulaError, parse, parse_comparisons
+from ..grammar.formula import Formula, FormulaError, Relation, parse, parse_comparisons
 from ..grammar.goals import is_maximised, split_direction, split_goals
 from ..space import Space
 from ..space.rules import ROUNDING
 from ..support import limits
 from ..support.checks import Array, brief, integer
-from .statements import Terms
+from .bands import is_two_sided, read_absolute, read_plus_minus
+from .outcomes import Response
+from .statements import Terms, limit_in
 
 
 class Goal(NamedTuple):
@@ -76,16 +78,47 @@ def objective_functions(space: Space, goals: Sequence[Goal]) -> list[FormulaFunc
     return functions
 
 
-def constraint_functions(space: Space, constraints: Any) -> list[FormulaFunction]:
-    """For each of a list of texts such as "x + y <= 3", the function g that is at most 0 where it holds."""
+def constraint_functions(
+    space: Space, constraints: Any, folded: bool = False
+) -> list[tuple[FormulaFunction, Response]]:
+    """For a list of texts such as "x + y <= 3": each function g that is at most 0 where they hold, and what it limits.
+
+    A band gives two functions, one for each side. With `folded` it gives one, the larger of the two.
+    """
     if not isinstance(constraints, list | tuple):
         raise ValueError(f"constraints must be a list of formulas, not {brief(constraints)}.")
     integer(len(constraints), "The number of constraints", 0, limits.CONSTRAINTS)
-    functions = []
+    found = []
     for number, text in enumerate(constraints, start=1):
         with _errors_begin_with(f"Constraint {number}"):
-            functions.append(_made_strict(_function(space, text, inequality=True), text, space))
-    return functions
+            found += _constraints_in(space, text, folded)
+    return found
+
+
+def _constraints_in(space: Space, text: str, folded: bool) -> list[tuple[FormulaFunction, Response]]:
+    """The one or two constraints of one text."""
+    terms = Terms(space)
+    terms.refuse_bare_choices(text)
+    band = read_plus_minus(text, _names(space))
+    if band:
+        return _one_by_one(space, band.sides)
+
+    plain = _function(space, text, inequality=True)
+    strict = _made_strict(plain, text, space)
+    comparisons = parse_comparisons(text, _names(space))
+    if len(strict.formula.program) == len(plain.formula.program):  # g is still the excess over a limit
+        band = None if folded else read_absolute(text, _names(space))
+        if band:
+            return _one_by_one(space, band.sides)
+        if is_two_sided(comparisons) and not folded:
+            return _one_by_one(space, comparisons)
+        if len(comparisons) == 1:
+            return [(strict, limit_in(comparisons[0])[1])]
+    return [(strict, Response(f"excess of {text}"))]
+
+
+def _one_by_one(space: Space, comparisons: Sequence[Relation]) -> list[tuple[FormulaFunction, Response]]:
+    return [(FormulaFunction(one.difference, Terms(space), _aliases(space)), limit_in(one)[1]) for one in comparisons]
 
 
 def _aliases(space: Space) -> dict[str, int]:

@@ -1,6 +1,7 @@
 """What an outcome is for: to be least or greatest, to stay within a limit, or to come near a target."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -27,6 +28,58 @@ class Response(NamedTuple):
     def outward(self, value: Any) -> Any:
         """From the value that is modelled to the user's quantity."""
         return self.limit + self.sign * value
+
+
+class Band(NamedTuple):
+    """Two constraints that hold one quantity from both sides: their columns of g, which add up to -`width`."""
+
+    lower: int
+    upper: int
+    width: float
+
+
+class Limited(NamedTuple):
+    """A quantity with its limits, in the user's own name and units. It has one model, even if it has two limits.
+
+    Attributes
+    ----------
+    name : str
+    low, high : float
+        One of them is infinite, unless the quantity is held in a band.
+    columns : tuple of int
+        Its one or two columns of g. The first is the one that is modelled, which for a band is the upper side.
+    response : Response
+        Its `outward` turns that column, or what its model predicts, into the quantity.
+    """
+
+    name: str
+    low: float
+    high: float
+    columns: tuple[int, ...]
+    response: Response
+
+    @property
+    def is_band(self) -> bool:
+        return len(self.columns) == 2
+
+
+def limited_quantities(constraints: Sequence[Response]) -> tuple[Limited, ...]:
+    """The constraints by quantity. The tightest lower and upper limit on one quantity make a band."""
+    found = []
+    for j, own in enumerate(constraints):
+        alike = [i for i, other in enumerate(constraints) if other.name == own.name]
+        lower = max((i for i in alike if constraints[i].sign < 0), key=lambda i: constraints[i].limit, default=j)
+        upper = min((i for i in alike if constraints[i].sign > 0), key=lambda i: constraints[i].limit, default=j)
+        low = constraints[lower].limit
+        high = constraints[upper].limit
+        if j in (lower, upper) and constraints[lower].sign < 0 < constraints[upper].sign and low < high:
+            if j == min(lower, upper):
+                found.append(Limited(own.name, low, high, (upper, lower), constraints[upper]))
+        elif own.sign > 0:
+            found.append(Limited(own.name, -math.inf, own.limit, (j,), own))
+        else:
+            found.append(Limited(own.name, own.limit, math.inf, (j,), own))
+    return tuple(found)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import FrozenInstanceError
+from dataclasses import FrozenInstanceError, replace
 from functools import partial
 from itertools import zip_longest
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from ..space import Space
 from ..space.grid import Row
 from ..space.pool import Columns, Pool, columns_of, variables_of
+from ..space.rules import Rule
 from ..support import limits
 from ..support.checks import (
     Array,
@@ -31,10 +32,12 @@ from ..support.display import Displayable
 from .about import About
 from .calling import Function, number_from
 from .formula_functions import Goal, constraint_functions, objective_functions, read_goals
-from .outcomes import Response, read_targets
+from .outcomes import Limited, Response, read_targets
 from .quantities import Quantities
 from .results import Result
 from .statements import read_rules, read_statements
+
+KnownRule = str | Callable[[Row], float]  # a text, or a function of a row that must be at most 0
 
 
 class Problem(Displayable):
@@ -131,7 +134,7 @@ class Problem(Displayable):
         *,
         names: Sequence[str] | None = None,
         maximise: bool = False,
-        rules: Sequence[str] = (),
+        rules: Sequence[KnownRule] = (),
         candidates: Any = None,
     ) -> "Problem":
         """A problem from text, such as "x^2 + ln(y)" and "x + y <= 3".
@@ -144,15 +147,16 @@ class Problem(Displayable):
         bounds : sequence of (lower, upper), or mapping
             A mapping gives each variable's name, with its pair or as in `over`.
         constraints : list of str
-            They are modelled. One without a comparison means "<= 0".
+            They are modelled. One without a comparison means "<= 0". A band, such as "x * y = 1 ± 0.01", has one
+            model and two columns of g: that of its lower end, and that of its upper end.
         tolerance : float
             By how much a constraint may be exceeded.
         names : sequence of str, optional
             The variables' names. By default they are x1, x2, ..., and up to three are also x, y and z.
         maximise : bool
             Whether to maximise an objective that states no direction. Then f is minus the formula.
-        rules : list of str
-            Constraints that are known, and so are never broken.
+        rules : list of str or callable
+            Constraints that are known, and so are never broken, as for `over`.
         candidates : rows or data frame, optional
             Suggest only these.
         """
@@ -173,6 +177,7 @@ class Problem(Displayable):
         outcomes: Sequence[str] = (),
         candidates: Any = None,
         target: Mapping[str, float] | None = None,
+        rules: Sequence[KnownRule] = (),
     ) -> "Problem":
         """An experiment, spoken of by name.
 
@@ -187,7 +192,8 @@ class Problem(Displayable):
             The objectives; by default, minimise "f".
         constraints : list of str
             One of variables alone, such as "a + b = 1", is a known rule and is never broken. One that names
-            an outcome, such as "purity >= 0.95", is modelled.
+            an outcome, such as "purity >= 0.95", is modelled. A band, such as "lift = 0.8 ± 0.005", "lift = 0.8 ± 1%"
+            or "0.7 <= lift <= 0.9", is two constraints that share one model.
         tolerance : float
             By how much a modelled constraint may be exceeded.
         outcomes : list of str
@@ -196,6 +202,9 @@ class Problem(Displayable):
             Suggest only these.
         target : mapping of name to number, optional
             Outcomes to bring as near as possible to a value. Each is an objective, after the others.
+        rules : list of str or callable
+            Further known rules. A function takes a row, and returns a number that is at most 0 where the design is
+            allowed. It is called many thousand times for each suggestion, so it must be cheap.
 
         Examples
         --------
@@ -214,7 +223,7 @@ class Problem(Displayable):
 
         statements = read_statements(space, constraints, named)
         quantities = Quantities(
-            space=space.restricted(statements.rules, _pool(space, candidates)),
+            space=_restricted(space, statements.rules, rules, candidates),
             objectives=(*plain_objectives, *(Response(one.name) for one in targets)),
             limits=tuple(statements.constraints),
             derived={**statements.derived, **{one.name: one for one in targets}},
@@ -238,6 +247,7 @@ class Problem(Displayable):
         tolerance: float = 0.0,
         outcomes: Sequence[str] = (),
         target: Mapping[str, float] | None = None,
+        rules: Sequence[KnownRule] = (),
     ) -> "Problem":
         """A choice among given rows: a list of dicts, or a data frame. The keywords are those of `over`.
 
@@ -256,6 +266,7 @@ class Problem(Displayable):
             outcomes=outcomes,
             candidates=columns,
             target=target,
+            rules=rules,
         )
 
     @classmethod
@@ -305,6 +316,11 @@ class Problem(Displayable):
     def limits(self) -> tuple[Response, ...]:
         """What each modelled constraint is of."""
         return self.quantities.limits
+
+    @property
+    def limited(self) -> tuple[Limited, ...]:
+        """Each limited quantity's `name`, `low` and `high` limit. A band is one of these, and two of `limits`."""
+        return self.quantities.limited
 
     @property
     def several(self) -> bool:
@@ -455,13 +471,16 @@ def formula_problem(
     goals: Sequence[Goal],
     constraints: Sequence[str],
     tolerance: float,
-    rules: Sequence[str],
+    rules: Sequence[KnownRule],
     candidates: Any,
 ) -> Problem:
     """`Problem.from_formulas`, for objectives whose formulas and directions are already apart."""
-    functions = (*objective_functions(space, goals), *constraint_functions(space, constraints))
-    allowed = space.restricted(read_rules(space, rules), _pool(space, candidates))
-    quantities = Quantities.numbered(allowed, [goal.maximise for goal in goals], len(constraints))
+    objectives = objective_functions(space, goals)
+    limited = constraint_functions(space, constraints)
+    functions = (*objectives, *(function for function, _ in limited))
+    allowed = _restricted(space, [], rules, candidates)
+    quantities = Quantities.numbered(allowed, [goal.maximise for goal in goals], len(limited))
+    quantities = replace(quantities, stated=tuple(response for _, response in limited))
     recipe = {
         "kind": "formulas",
         "formulas": [goal.formula for goal in goals],
@@ -469,6 +488,35 @@ def formula_problem(
         "constraints": list(constraints),
     }
     return Problem.of(quantities, tolerance, functions=functions, cheap=True, recipe=recipe)
+
+
+def folded(problem: Problem) -> Problem:
+    """The problem with each band that is written with abs(...), or as a chain of formulas, as one constraint.
+
+    A stored run may hold only that one g, from which the two sides cannot be told.
+    """
+    recipe = problem.recipe
+    space = problem.space
+    quantities = problem.quantities
+    if recipe["kind"] == "formulas":
+        limited = constraint_functions(space, recipe["constraints"], folded=True)
+        functions = (*problem.functions[: len(problem.objectives)], *(function for function, _ in limited))
+        quantities = Quantities.numbered(space, [one.sign < 0 for one in problem.objectives], len(limited))
+        stated = tuple(response for _, response in limited)
+        return problem.having(quantities=replace(quantities, stated=stated), functions=functions)
+    if "statements" in recipe:
+        statements = read_statements(space, recipe["statements"], quantities.names, folded=True)
+        derived = {**quantities.derived, **statements.derived}
+        return problem.having(quantities=replace(quantities, limits=tuple(statements.constraints), derived=derived))
+    return problem
+
+
+def _restricted(space: Space, known: Sequence[Rule], stated: Any, candidates: Any) -> Space:
+    """The space within the `known` rules and the `stated` ones, and among any candidates."""
+    pool = _pool(space, candidates)
+    rules = [*known, *read_rules(replace(space, pool=pool), stated)]  # with the pool, a row has its labels too
+    integer(len(rules), "The number of known rules", 0, limits.RULES)
+    return space.restricted(rules, pool)
 
 
 def _pool(space: Space, candidates: Any) -> Pool | None:

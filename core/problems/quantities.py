@@ -17,7 +17,7 @@ from ..support.checks import Array, Mask, brief, frozen, integer, number, one_of
 from ..support.lazy import cached_property
 from ..support.wording import objective_symbols, symbols
 from .calling import attempt
-from .outcomes import Response, Target
+from .outcomes import Band, Limited, Response, Target, limited_quantities
 from .results import Result
 from .statements import Derived
 
@@ -42,12 +42,15 @@ class Quantities:
     derived : mapping
         For a response that is not itself measured, such as "mass / span" or the distance from a target: the function
         that works it out, by the response's name.
+    stated : tuple of m Response, optional
+        For constraints that were typed as formulas, and whose outcomes are only g1, g2, ...: what each one limits.
     """
 
     space: Space
     objectives: tuple[Response, ...]
     limits: tuple[Response, ...] = ()
     derived: Mapping[str, Derived | Target] = field(default_factory=dict)
+    stated: tuple[Response, ...] = ()
 
     @classmethod
     def numbered(cls, space: Space, maximised: Sequence[bool], n_constraints: int) -> "Quantities":
@@ -62,6 +65,16 @@ class Quantities:
     def columns(self) -> tuple[Response, ...]:
         """The objectives and then the constraints, as in the columns of `Evaluations.values`."""
         return self.objectives + self.limits
+
+    @cached_property
+    def limited(self) -> tuple[Limited, ...]:
+        """Each quantity that is limited, with its lower and upper limit."""
+        return limited_quantities(self.stated or self.limits)
+
+    @cached_property
+    def bands(self) -> tuple[Band, ...]:
+        """The pairs of constraints that hold one quantity from both sides."""
+        return tuple(Band(one.columns[1], one.columns[0], one.high - one.low) for one in self.limited if one.is_band)
 
     @cached_property
     def targets(self) -> tuple[Target | None, ...]:

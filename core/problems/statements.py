@@ -10,13 +10,16 @@ import numpy as np
 
 from ..grammar.formula import Formula, FormulaError, Relation, parse_comparisons, unknown_names
 from ..grammar.names import plain_name
+from ..space import Space
 from ..space.grid import Grid
 from ..space.rules import Rule
 from ..space.variables import is_number
 from ..support import limits
 from ..support.checks import Array, brief, integer, texts
 from ..support.lazy import cached_property
+from .bands import read_absolute, read_plus_minus
 from .outcomes import Response
+from .rule_functions import function_rule
 
 _SIZING_POINTS = 64  # random designs; enough for the order of magnitude of a rule's two sides
 _LEAST_SIZE = 0.01  # of the sides' usual size, so that a limit near 0 does not make a rule needlessly strict
@@ -129,16 +132,26 @@ class Statements(NamedTuple):
     derived: dict[str, Derived]  # by the name of its response
 
 
-def read_rules(grid: Grid, stated: Any) -> list[Rule]:
-    """The known rules of a list of texts that may name only variables."""
-    return read_statements(grid, stated, None).rules
+def read_rules(space: Space, stated: Any) -> list[Rule]:
+    """The known rules of a list of texts that may name only variables, and of functions of a row."""
+    if not isinstance(stated, list | tuple):
+        raise ValueError(f"rules must be a list of texts or functions, not {brief(stated)}.")
+    integer(len(stated), "The number of known rules", 0, limits.RULES)
+    for rule in stated:
+        if not (isinstance(rule, str) or callable(rule)):
+            raise ValueError(f"A rule is a text such as 'a + b <= 1', or a function of a row, not {brief(rule)}.")
+    rules = read_statements(space, [rule for rule in stated if isinstance(rule, str)], None).rules
+    for number, rule in enumerate(stated, start=1):
+        if callable(rule):
+            rules.append(function_rule(space, rule, number))
+    return rules
 
 
-def read_statements(grid: Grid, stated: Any, outcomes: Sequence[str] | None) -> Statements:
+def read_statements(grid: Grid, stated: Any, outcomes: Sequence[str] | None, folded: bool = False) -> Statements:
     """Read a list of texts such as "a + b = 1" and "purity >= 0.95".
 
     A name that is neither a variable of `grid` nor one of `outcomes` is a further outcome. For None, such a
-    name is refused.
+    name is refused. With `folded`, "abs(lift - 0.8) <= 0.005" stays one constraint, and does not become a band.
     """
     kind = "rule" if outcomes is None else "constraint"
     stated = texts(stated, f"{kind}s")
@@ -147,7 +160,7 @@ def read_statements(grid: Grid, stated: Any, outcomes: Sequence[str] | None) -> 
     found = Statements([], [], {})
     for number, text in enumerate(stated, start=1):
         try:
-            for comparison in _comparisons(terms, text, outcomes):
+            for comparison in _comparisons(terms, text, outcomes, folded):
                 if comparison.difference.variables <= set(terms.names):
                     found.rules.append(_rule(terms, text, comparison))
                 else:
@@ -160,19 +173,28 @@ def read_statements(grid: Grid, stated: Any, outcomes: Sequence[str] | None) -> 
     return found
 
 
-def _comparisons(terms: Terms, text: str, outcomes: Sequence[str] | None) -> Iterable[Relation]:
-    """The comparisons in one statement: "1 <= y <= 2" has two."""
+def _comparisons(terms: Terms, text: str, outcomes: Sequence[str] | None, folded: bool) -> Iterable[Relation]:
+    """The comparisons in one statement: "1 <= y <= 2" has two, and so has any other band."""
     terms.refuse_bare_choices(text)
-    if outcomes is None:
-        return parse_comparisons(text, terms.names)
+    names = terms.names if outcomes is None else _with_outcomes(terms, text, outcomes)
+    band = read_plus_minus(text, names)
+    if band is None and not folded:
+        band = read_absolute(text, names)
+        if band and band.quantity.variables <= set(terms.names):  # a known rule has no model that a crease could harm
+            band = None
+    return band.sides if band else parse_comparisons(text, names)
+
+
+def _with_outcomes(terms: Terms, text: str, outcomes: Sequence[str]) -> list[str]:
+    """All that a statement may name: the variables, the known outcomes, and any further name in it."""
     known = [*terms.names, *outcomes]
     further = unknown_names(text, known)
     for name in further:
         is_like_a_variable = plain_name(name) in map(plain_name, terms.grid.declared)
         if is_like_a_variable and f"`{name}`" not in text:
             message = f"In {brief(text)}, {name} is taken for an outcome, though a variable is spelt alike."
-            warnings.warn(message, stacklevel=4)
-    return parse_comparisons(text, known + further)
+            warnings.warn(message, stacklevel=5)
+    return known + further
 
 
 def _rule(terms: Terms, text: str, comparison: Relation) -> Rule:
@@ -202,8 +224,24 @@ def _add_constraint(terms: Terms, comparison: Relation, found: Statements) -> No
         name = brief(min(comparison.difference.variables - set(terms.names)))
         raise FormulaError(
             f"{name} is not a variable, so it is taken for an outcome, and no outcome can be hit exactly. "
-            "Check its spelling, or allow it a range."
+            "Check its spelling, or allow it a band, as in lift = 0.8 ± 0.005."
         )
+    quantity, response = limit_in(comparison)
+    if comparison.relation == "<":  # a result that equals the limit does not meet it
+        response = response._replace(limit=math.nextafter(response.limit, -response.sign * math.inf))
+    if not abs(response.limit) < limits.MAGNITUDE:
+        raise FormulaError("Its limit is not a finite number.")
+
+    # A quantity that is limited twice keeps its first spelling, by which its limits are known to make a band.
+    if len(quantity.program) > 1:
+        found.derived[response.name] = Derived(terms, quantity)
+        spellings = [name for name, one in found.derived.items() if one.formula.program == quantity.program]
+        response = response._replace(name=spellings[0])
+    found.constraints.append(response)
+
+
+def limit_in(comparison: Relation) -> tuple[Formula, Response]:
+    """The quantity that a comparison left <= right limits, and from which side at what value."""
     sign = 1.0
     if not comparison.right.variables:  # an upper limit
         quantity = comparison.left
@@ -215,14 +253,5 @@ def _add_constraint(terms: Terms, comparison: Relation, found: Statements) -> No
     else:
         quantity = comparison.difference
         limit = 0.0
-    if not abs(limit) < limits.MAGNITUDE:
-        raise FormulaError("Its limit is not a finite number.")
-    if comparison.relation == "<":  # a result that equals the limit does not meet it
-        limit = math.nextafter(limit, -sign * math.inf)
-
-    is_one_name = len(quantity.program) == 1
-    if is_one_name:
-        found.constraints.append(Response(quantity.program[0], sign, limit))
-    else:
-        found.constraints.append(Response(quantity.text, sign, limit))
-        found.derived[quantity.text] = Derived(terms, quantity)
+    is_one_name = len(quantity.program) == 1 and bool(quantity.variables)
+    return quantity, Response(quantity.program[0] if is_one_name else quantity.text, sign, limit)

@@ -14,6 +14,7 @@ from ..drawing import Drawing
 from ..methods.parts.landscape import Landscape
 from ..methods.parts.pictures import profile
 from ..problems.evaluations import Evaluations
+from ..problems.outcomes import Limited
 from ..problems.problem import Problem
 from ..problems.quantities import Quantities
 from ..search import Front
@@ -127,6 +128,16 @@ class Step(Displayable):
     def constraints(self) -> tuple[Surrogate, ...]:
         """The model of each constraint, which is met where it is at most 0."""
         return self.models.constraints if self.models else ()
+
+    @property
+    def limit_models(self) -> dict[Limited, Surrogate]:
+        """The one model of each of `problem.limited`. `limited.response.outward` gives its mean in the user's units.
+
+        It is empty if the constraints have no models of their own.
+        """
+        if self.problem is None or len(self.constraints) != self.problem.n_constraints:
+            return {}
+        return {limited: self.constraints[limited.columns[0]] for limited in self.problem.limited}
 
     @property
     def named_models(self) -> dict[str, Surrogate]:

@@ -9,7 +9,8 @@ from ..problems import Problem, get_problem
 from ..problems.about import About
 from ..problems.formula_functions import Goal
 from ..problems.outcomes import Response
-from ..problems.problem import formula_problem
+from ..problems.problem import folded, formula_problem
+from ..problems.rule_functions import RuleFunction, functions_among_rules, typed_rules
 from ..problems.statements import read_rules
 from ..space import Space
 from ..space.pool import Columns
@@ -71,6 +72,7 @@ class StoredProblem(Stored):
     parameters: dict[str, int | float] = {}  # of a catalogue problem
     constraints: list[str] | None = None  # as they were typed; None if they were not stated as texts
     rules: list[str] = []
+    rule_functions: list[str] = []  # the names of the rules that were Python functions
     outcomes: list[str] = []  # names in the constraints that would read as formulas
     pool: dict[str, list[Plain]] | None = None  # the candidates, column by column
     foreign: StoredOrigin | None = None
@@ -91,7 +93,8 @@ def write_problem(problem: Problem) -> StoredProblem:
         name=recipe.get("name", ""),
         parameters=recipe.get("parameters", {}),
         constraints=recipe.get("statements", recipe.get("constraints")),
-        rules=list(problem.space.rule_texts),
+        rules=typed_rules(problem.space),
+        rule_functions=[rule.name for rule in functions_among_rules(problem.space)],
         outcomes=recipe.get("outcomes", []),
         pool=pool_columns(problem.space),
         foreign=StoredOrigin(about.title, about.caveat, about.lenient) if about.foreign else None,
@@ -106,10 +109,25 @@ def read_problem(stored: StoredProblem) -> Problem:
     elif stored.kind == "formulas":
         goals = [Goal(objective.formula or "", objective.maximise) for objective in stored.objectives]
         constraints = stored.constraints or []
-        problem = formula_problem(_space(stored), goals, constraints, stored.tolerance, stored.rules, _pool(stored))
+        problem = formula_problem(_space(stored), goals, constraints, stored.tolerance, _rules(stored), _pool(stored))
+        problem = with_stored_columns(problem, len(stored.limits))
     else:
         problem = _without_functions(stored)
     return problem.noisy(stored.noise, stored.noise_seed)
+
+
+def with_stored_columns(problem: Problem, count: int) -> Problem:
+    """The problem for results that have `count` columns of g. They may have only one for a band."""
+    if 0 < count < problem.n_constraints and folded(problem).n_constraints == count:
+        return folded(problem)
+    return problem
+
+
+def _rules(stored: StoredProblem) -> list[Any]:
+    """The rules that are not among the constraints, with a stand-in for each Python function."""
+    stated_as_constraints = [] if stored.kind == "formulas" else stored.constraints or []
+    texts = [text for text in stored.rules if text not in stated_as_constraints]
+    return [*texts, *map(RuleFunction, stored.rule_functions)]
 
 
 def _write_variable(name: str, variable: Variable | Plain) -> StoredVariable:
@@ -172,7 +190,7 @@ def _without_functions(stored: StoredProblem) -> Problem:
         Response(one.quantity, -1.0 if one.at_least else 1.0, number(one.limit, "A limit")) for one in stored.limits
     ]
     if stored.constraints is None:
-        problem = Problem.external(space.restricted(read_rules(space, stored.rules)), len(limits), stored.tolerance)
+        problem = Problem.external(space.restricted(read_rules(space, _rules(stored))), len(limits), stored.tolerance)
         aimed: tuple[Response, ...] = ()
     else:
         problem = Problem.over(
@@ -183,7 +201,9 @@ def _without_functions(stored: StoredProblem) -> Problem:
             tolerance=stored.tolerance,
             outcomes=stored.outcomes,
             candidates=_pool(stored),
+            rules=_rules(stored),
         )
+        problem = with_stored_columns(problem, len(limits))
         aimed = problem.objectives[len(plain) :]
     if len(problem.limits) != len(limits) or not (plain or aimed):
         raise ValueError("The problem's description is malformed: its objectives and constraints do not match.")

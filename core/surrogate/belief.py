@@ -7,6 +7,7 @@ import numpy as np
 
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
+from .other_side import OtherSide
 from .protocol import Surrogate
 from .success import SuccessModel
 
@@ -18,6 +19,7 @@ class Models:
     Attributes
     ----------
     objectives, constraints : tuple of Surrogate
+        A band is two constraints with one model: its lower side is an `OtherSide` of its upper one.
     success : SuccessModel or None
         Where evaluations succeed. There is none until an evaluation has failed.
     before : Models or None
@@ -38,10 +40,18 @@ class Models:
         """The model of the first objective."""
         return self.objectives[0]
 
+    @cached_property
+    def lower_sides(self) -> dict[int, OtherSide]:
+        """The lower side of each band, by its place among the constraints."""
+        return {j: model for j, model in enumerate(self.constraints) if isinstance(model, OtherSide)}
+
     def believing(self, x: Array) -> "Models":
         """The models after pretending that their means were observed at the (k, d) designs `x`."""
         objectives = tuple(model.believing(x) for model in self.objectives)
-        constraints = tuple(model.believing(x) for model in self.constraints)
+        own = {j: model.believing(x) for j, model in enumerate(self.constraints) if j not in self.lower_sides}
+        for j, side in self.lower_sides.items():
+            own[j] = OtherSide.of(own[side.place], side.place, side.width)
+        constraints = tuple(own[j] for j in sorted(own))
         return Models(objectives, constraints, self.success, before=self.before or self)
 
 
@@ -101,7 +111,11 @@ class Belief:
         """The means and standard deviations of all constraints, each of shape (constraints, k)."""
         means, sigmas = np.empty((2, len(self.models.constraints), len(self.unit)))
         for j, model in enumerate(self.models.constraints):
-            means[j], sigmas[j] = model.modelled(self.unit)
+            if j not in self.models.lower_sides:
+                means[j], sigmas[j] = model.modelled(self.unit)
+        for j, side in self.models.lower_sides.items():
+            means[j] = side.level - means[side.place]
+            sigmas[j] = sigmas[side.place]
         return means, sigmas
 
     @cached_property

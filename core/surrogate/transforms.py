@@ -18,11 +18,14 @@ class Transform:
     - "none": y itself;
     - "log": ln t;
     - "signed-log": sign(t) ln(1 + |t|), which also takes negative values.
+
+    Either logarithm is then raised by `shift`.
     """
 
     name: str = "none"
     origin: float = 0.0
     unit: float = 1.0
+    shift: float = 0.0
 
     @classmethod
     def named(cls, name: str, y: Array) -> "Transform":
@@ -40,14 +43,14 @@ class Transform:
             return y
         t = (y - self.origin) / self.unit
         if self.name == "log":
-            return np.log(np.maximum(t, 1e-300))
-        return np.sign(t) * np.log1p(np.abs(t))
+            return np.log(np.maximum(t, 1e-300)) + self.shift
+        return np.sign(t) * np.log1p(np.abs(t)) + self.shift
 
     def backward(self, value: Array) -> Array:
         """From the modelled scale to the results' units."""
         if self.name == "none":
             return value
-        value = np.clip(value, -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
+        value = np.clip(value - self.shift, -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
         if self.name == "log":
             return self.origin + self.unit * np.exp(value)
         return self.origin + self.unit * (np.sign(value) * np.expm1(np.abs(value)))

@@ -9,6 +9,7 @@ from ...space.distances import farthest
 from ...support.checks import Array
 from ...surrogate.belief import Belief
 from ...surrogate.conditioning import Fantasies
+from ...surrogate.other_side import OtherSide
 
 KNOTS = 96  # points at which a drawn function is exact; a draw costs their cube
 _SPREAD_POINTS = 600  # are enough to spread a third of the knots over
@@ -37,6 +38,9 @@ def low_samples(now: Knowledge, among: Belief, count: int) -> list[Criterion]:
 
 def _low_sample(worlds: list[Fantasies], rng: np.random.Generator) -> Criterion:
     factors = [world.draw(1, rng)[:, 0] for world in worlds]
+    for j, world in enumerate(worlds):
+        if isinstance(world.model, OtherSide):  # both sides of a band come from one draw; f's is the first
+            factors[j] = -factors[1 + world.model.place]
 
     def drawn(at: Belief) -> list[Array]:
         means = [at.m, *at.constraints[0]]
