@@ -92,7 +92,8 @@ class Dashboard(pn.viewable.Viewer):
         explorer = self.visit.remember(Explorer(start or links.new_run({}), stored_runs, sharing=not embedded))
         if beside:
             explorer.compare_with(beside)
-        explorer.show(brief=not (link or start))
+        if not (link or start):
+            explorer.show(view="why", brief=True)
 
         self.page = self._open_page(link)
         self.site.param.watch(self._turn_page, "page")

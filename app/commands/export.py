@@ -14,12 +14,14 @@ from ...core.bridges.optuna_file import StudyFile, is_study_file
 from ..export import FORMATS
 from ..export.saving import kind_of, save
 from ..plots.registry import all_plots
+from ..plots.views import VIEWS
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("run", nargs="?", metavar="RUN.json")
     parser.add_argument("out", nargs="?", metavar="OUT", help=f"its extension picks the kind: {', '.join(FORMATS)}")
     parser.add_argument("--step", type=int, help="the step that a figure shows; by default the last")
+    parser.add_argument("--view", default="", choices=list(VIEWS), help="the plots to show; by default overview")
     parser.add_argument("--plots", nargs="+", default=[], metavar="NAME", help=f"any of: {', '.join(all_plots())}")
     parser.add_argument("--large", default="", metavar="NAME", help="the plot that gets the large place")
     parser.add_argument("--study", metavar="NAME", help="of several in Optuna's file; by default the newest")
@@ -46,14 +48,14 @@ def main(arguments: argparse.Namespace) -> None:
         run = Run.load(path)
     with _progress() as progress:
         choices = {"step": arguments.step, "plots": arguments.plots, "large": arguments.large}
-        save(run, arguments.out, **choices, progress=progress)
+        save(run, arguments.out, view=arguments.view, **choices, progress=progress)
     print(f"Wrote {arguments.out}")
 
 
 def _write_course(arguments: argparse.Namespace) -> None:
     from ..course import USUAL_REACH, write_course
 
-    if arguments.run or arguments.plots or arguments.large or arguments.step is not None:
+    if arguments.run or arguments.view or arguments.plots or arguments.large or arguments.step is not None:
         raise ValueError("--course writes the lessons, and takes no run, step or plots.")
     reach = USUAL_REACH if arguments.reach is None else arguments.reach
     with _progress() as progress:

@@ -18,6 +18,7 @@ from ...core.support import limits
 from ...core.support.checks import brief, floats, integer, one_of
 from ..plots.arrangement import Display
 from ..plots.registry import all_plots
+from ..plots.views import VIEWS
 from ..ui.page import encode
 from .replaying import Branch, Edits, branches_of, edits_of, first_settings, replay, replay_branches
 from .state import Explorer
@@ -33,7 +34,7 @@ _TOO_LARGE = "This state is too large for a link."
 _OF_PROBLEM = {"problem", "recipe", "d", "phi"}
 _OF_RUN = {"id", "algorithm", "seed", "initial", "budget", "step", "edits", "length", "branches", "branch"}
 _OF_VIEW = ("window", "axes", "through", "constraint", "rule", "stage", "paths", "criteria", "objective")
-_OF_DISPLAY = {"truth", "brief", "plots", "large"}
+_OF_DISPLAY = {"view", "truth", "brief", "plots", "large"}
 _NO_OPTIONS = {*_OF_PROBLEM, *_OF_RUN, *_OF_VIEW, *_OF_DISPLAY}  # any other parameter is an option of the algorithm
 
 
@@ -154,6 +155,8 @@ def _write_view(view: View) -> dict[str, str]:
 
 def _write_display(display: Display) -> dict[str, str]:
     link = {}
+    if display.view and not display.plots:
+        link["view"] = display.view
     if display.truth:
         link["truth"] = "1"
     if display.brief:
@@ -284,6 +287,7 @@ def _read_axes(text: str, d: int) -> tuple[int, int]:
 def _read_display(link: Mapping[str, str]) -> Display:
     plots = [one_of(name, all_plots(), "plot") for name in link.get("plots", "").split(",") if name]
     return Display(
+        view=one_of(link["view"], VIEWS, "view") if "view" in link else "",
         truth=link.get("truth") == "1",
         brief=link.get("brief") == "1",
         plots=tuple(dict.fromkeys(plots)),

@@ -28,7 +28,7 @@ def commands(explorer: Explorer) -> dict[str, Callable[[Any], Any]]:
         "undo": lambda _: explorer.undo(),
         "redo": lambda _: explorer.redo(),
         "offer": lambda _: _take_offer(explorer),
-        "more": lambda _: explorer.show(brief=False, large=""),
+        "more": lambda _: explorer.show(brief=False, large="", view="overview"),
         "truth": lambda on: explorer.show(truth=bool(on), brief=False),
         "beside": lambda on: explorer.show(large="", plots=SIDE_BY_SIDE if on else ()),
         "rule": lambda rule: explorer.look(rule=one_of(rule, _RULES, "rule")),

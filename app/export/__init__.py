@@ -1,6 +1,7 @@
 """A run as a file to keep or to show. None of this needs a browser."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...core import Run
 from ...core.bridges.runs import opening_step
@@ -28,10 +29,7 @@ def export(
     kind: str,
     step: int | None = None,
     view: View | None = None,
-    plots: tuple[str, ...] = (),
-    large: str = "",
-    truth: bool = False,
-    brief: bool = False,
+    display: Display | None = None,
 ) -> Iterator[float | bytes]:
     """Make a file of one of the `FORMATS`. It yields the share that is done so far, and last the file's content.
 
@@ -39,7 +37,7 @@ def export(
     ----------
     step : the step that a figure shows, and at which a table ends; by default the one that the page opens at
     view : the window and slice of the plots
-    plots, large, truth, brief : which plots are shown, as in a `Display`
+    display : which plots are shown; by default Overview's
     """
     one_of(kind, FORMATS, "kind of file")
     shown_step = integer(opening_step(run) if step is None else step, "step", 0, len(run.rounds))
@@ -51,7 +49,7 @@ def export(
     elif kind == "py":
         yield python_lines(run).encode()
     else:
-        display = Display(plots=plots, large=large, truth=truth, brief=brief, printed=True)
+        display = replace(display or Display(), printed=True)
         yield from _pictures(run, kind, shown_step, view or View(), display)
 
 

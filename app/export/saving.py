@@ -9,7 +9,9 @@ from ...core import run_from
 from ...core.support.checks import file_path, one_of, texts
 from ...core.support.files import write_atomically
 from ...core.tables.write.evaluations import FIRST_COLUMNS
+from ..plots.arrangement import Display
 from ..plots.registry import all_plots
+from ..plots.views import VIEWS
 from . import FORMATS, export
 from .script import HEADING
 
@@ -28,6 +30,7 @@ def save(
     path: str | os.PathLike[str],
     *,
     step: int | None = None,
+    view: str = "",
     plots: Sequence[str] = (),
     large: str = "",
     progress: Callable[[float], Any] | None = None,
@@ -36,16 +39,19 @@ def save(
 
     The extension picks the kind: a replay (.html), an animation (.gif), a figure (.png, .svg, .pdf), a run file
     (.json), a table (.csv) or a script (.py). A figure shows `step`, by default the one that the page opens at.
+    It has the plots of a `view` (why, overview, constraints, search or run), or else the `plots` that are named.
     `progress` is called with the share that is done.
     """
     kind = kind_of(path)
     plots = tuple(one_of(name, all_plots(), "plot") for name in texts(plots, "plots"))
     if large:
         one_of(large, all_plots(), "plot")
+    if view:
+        one_of(view, VIEWS, "view")
     run = run_from(source)
     if not Path(path).resolve().parent.is_dir():
         raise ValueError(f"Cannot write {path}: its folder does not exist.")
-    for news in export(run, kind, step, plots=plots, large=large):
+    for news in export(run, kind, step, display=Display(view=view, plots=plots, large=large)):
         if isinstance(news, bytes):
             _spare_other_work(Path(path), kind, news)
             write_atomically(path, news)

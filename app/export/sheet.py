@@ -2,23 +2,23 @@
 
 import math
 import textwrap
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...core import Run
 from ...core.explain.beside import ours_beside
 from ...core.explain.diagnosis import diagnosis_words
 from ...core.frames import View
 from ...core.frames.fields import OURS
-from ..plots.arrangement import BELIEFS, Arrangement, Display
+from ..plots.arrangement import Arrangement, Display
 from ..plots.legend import legend
+from ..plots.registry import all_plots
 from ..plots.render.printed import THEME, Area, Sheet
 from ..plots.snapshot import Snapshot, SnapshotMaker
 
 _WITH_A_LARGE_PLOT = (14.0, 7.9)  # the sheet's width and height
-_CELL_WIDTH = 3.1  # of each of several equal plots
-_CELL_HEIGHT = 3.3
+_CELL_WIDTH = 3.5  # of each of several equal plots
+_CELL_HEIGHT = 3.6
 _LEAST_WIDTH = 8.0
 _MOST_IN_ONE_ROW = 4
 # Every sheet has this room for words, so that a film's frames are of one size.
@@ -26,16 +26,10 @@ _ABOVE = 0.75
 _ABOVE_EQUAL_PLOTS = 0.95  # their sheet is narrower, so the words take more lines
 _BELOW = 0.5
 _EDGE = 0.15
-_HEADING = 0.28
+_SIGN = 0.4  # between plots with a sign between them
+_GAP = 0.1
+_INSET = 0.4  # of the plot that it magnifies
 _LETTERS_PER_INCH = 14.5
-
-
-class _Place(NamedTuple):
-    """The area of a plot of this name, or else of a heading."""
-
-    area: Area
-    name: str = ""
-    heading: str = ""
 
 
 def snapshot_of(run: Run, index: int, view: View, display: Display) -> Snapshot:
@@ -49,20 +43,22 @@ def snapshot_of(run: Run, index: int, view: View, display: Display) -> Snapshot:
 def image(snapshot: Snapshot, kind: str, dpi: int, **options: Any) -> bytes:
     """The content of a file of this `kind`, such as "png". The `options` go to Matplotlib's `savefig`."""
     arrangement = snapshot.arrangement
-    if arrangement.large:
+    plots = [name for name in arrangement.plots if name not in arrangement.insets]
+    if arrangement.main or arrangement.stacked:
         sheet = Sheet(*_WITH_A_LARGE_PLOT)
-        places = list(_round_the_large_one(arrangement, _room_for_plots(sheet, _ABOVE)))
+        areas = _with_a_lead(arrangement, plots, _room_for_plots(sheet, _ABOVE))
     else:
-        rows, columns = _grid(len(snapshot.plots))
+        rows, columns = _grid(len(plots))
         sheet = Sheet(max(columns * _CELL_WIDTH, _LEAST_WIDTH), rows * _CELL_HEIGHT + _ABOVE_EQUAL_PLOTS + _BELOW)
-        cells = _room_for_plots(sheet, _ABOVE_EQUAL_PLOTS).cells(rows, columns)
-        places = list(map(_Place, cells, snapshot.plots))
+        areas = _in_rows(plots, columns, _room_for_plots(sheet, _ABOVE_EQUAL_PLOTS), arrangement)
+    for name in arrangement.insets:
+        areas[name] = _corner(areas[all_plots()[name].magnifies], *snapshot.far_corner(name))
     _write_sentences(sheet, snapshot)
-    for area, name, heading in places:
-        if name:
-            sheet.draw(area, snapshot.drawings[name], arrangement.is_prominent(name))
-        else:
-            sheet.heading(area, heading)
+    for name, area in areas.items():
+        sheet.draw(area, snapshot.drawings[name], arrangement.is_prominent(name))
+    for name, sign in arrangement.signs.items():
+        area = areas[name]
+        sheet.write(area.left - _SIGN / 2, area.bottom + 0.55 * area.height, sign, 20, ha="center")
     sheet.legend(legend(snapshot))
     return sheet.content(kind, dpi, **options)
 
@@ -92,32 +88,41 @@ def _write_sentences(sheet: Sheet, snapshot: Snapshot) -> None:
     sheet.write(_EDGE, sheet.height - (0.13 + 0.165 * len(lines)), rest, 8.5, color=THEME.muted)
 
 
-def _round_the_large_one(arrangement: Arrangement, whole: Area) -> Iterator[_Place]:
-    """The beliefs to the left, the large plot or the stacked curves in the middle, and rows of plots to the right."""
-    beside = arrangement.beside
-    stacked = arrangement.stacked
-    if beside:
-        left, middle, right = whole.split([0.36, 1, 0.95])
-        yield _Place(left, heading=BELIEFS)
-        yield from map(_Place, _under_heading(left).split([1] * len(beside), across=False), beside)
+def _in_rows(plots: list[str], columns: int, whole: Area, arrangement: Arrangement) -> dict[str, Area]:
+    """Equal areas for the plots, so many to a row."""
+    gap = _SIGN if arrangement.signs else _GAP
+    cells = []
+    for row in whole.split([1] * math.ceil(len(plots) / columns), across=False, gap=_GAP):
+        cells += row.split([1] * columns, gap=gap)
+    return dict(zip(plots, cells, strict=False))
+
+
+def _with_a_lead(arrangement: Arrangement, plots: list[str], whole: Area) -> dict[str, Area]:
+    """The main plot or the stacked curves, and the other plots in rows beside them."""
+    leading = arrangement.stacked or [arrangement.main]
+    others = [name for name in plots if name not in leading]
+    if not others:
+        return _above_each_other(leading, arrangement.main, whole)
+    columns = arrangement.columns or math.ceil(len(others) / 2)
+    is_result = arrangement.main in arrangement.signs and not arrangement.stacked
+    if is_result:  # it ends a formula, which reads best on one line
+        columns = arrangement.columns or len(others)
+        rest, lead = whole.split([columns, 1.5], gap=_SIGN)
     else:
-        middle, right = whole.split([1.4 if stacked else 1, 1])
-
-    if stacked:
-        heights = dict.fromkeys(stacked, 1.0)
-        heights[stacked[-1]] = 1.35  # it has the x axis
-        heights[arrangement.large] = 2.6
-        yield from map(_Place, middle.split(list(heights.values()), across=False, gap=0), stacked)
-    else:
-        yield _Place(middle, arrangement.large)
-
-    rows = right.split([1] * max(len(arrangement.rows), 2), across=False, gap=0.05)
-    for (heading, names), row in zip(arrangement.rows, rows, strict=False):
-        if heading:
-            yield _Place(row, heading=heading)
-            row = _under_heading(row)
-        yield from map(_Place, row.split([1] * len(names), gap=0.1), names)
+        lead, rest = whole.split([2, min(columns, 3)], gap=_SIGN)
+    return _above_each_other(leading, arrangement.main, lead) | _in_rows(others, columns, rest, arrangement)
 
 
-def _under_heading(area: Area) -> Area:
-    return area._replace(height=area.height - _HEADING)
+def _above_each_other(plots: list[str], main: str, whole: Area) -> dict[str, Area]:
+    heights = dict.fromkeys(plots, 1.0)
+    heights[plots[-1]] = 1.35  # it has the x axis
+    heights[main if main in plots else plots[0]] = 2.6
+    return dict(zip(plots, whole.split(list(heights.values()), across=False, gap=0), strict=True))
+
+
+def _corner(host: Area, right: bool, top: bool) -> Area:
+    """The area of an inset, clear of its host's title and axes."""
+    side = min(host.width, host.height)
+    x = host.left + host.width / 2 + side * (0.02 if right else -0.3)
+    y = host.bottom + host.height / 2 + side * (0.0 if top else -0.3)
+    return Area(x, y, _INSET * side, _INSET * side)

@@ -1,17 +1,16 @@
-"""Which plots are on show, and where: one large, and the rest round it in the order of the argument."""
+"""What is on show: a view's layout, or the plots that were asked for by name, with the one that was enlarged."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...core import Problem, Step
 from ...core.frames.blends import is_triangle
 from ...core.frames.fields import maximises_plain_ei
-from .registry import Subject, all_plots
+from .registry import all_plots
+from .views import USUAL_VIEW, VIEWS, Layout, possible, telling
 
 SIDE_BY_SIDE = ("mean", "our-mean", "difference", "sigma", "our-sigma", "sigma-difference")
 
-BELIEFS = "What the model believes"
-WORTH = "What a design is worth"
-CHOICE = "What was chosen, and what came of it"
+_MOST_WITH_AXES = 4  # maps beside an enlarged plot; more are thumbnails
 
 
 @dataclass(frozen=True)
@@ -20,10 +19,13 @@ class Display:
 
     Attributes
     ----------
-    plots : these instead of the usual ones, equal in size unless one is `large`
+    view : the name of one of the `VIEWS`; by default Overview
+    truth : add the true function and the model's error
+    plots : these instead of a view's, equal in size
+    large : the plot that is enlarged; it is added if the view lacks it
     conceal : hide the next design and all that gives it away
     inset : add the close-up to chosen plots that lack it, when the peak is too narrow to see
-    brief : only what a newcomer's first minute needs
+    brief : only the controls that a newcomer's first minute needs, and unless a view is named, only three plots
     printed : small plots too have all their detail
     """
 
@@ -34,47 +36,51 @@ class Display:
     inset: bool = False
     printed: bool = False
     brief: bool = False
+    view: str = ""
+
+    @property
+    def tab(self) -> str:
+        """The name of the view on show; empty while plots are chosen by name."""
+        if self.plots:
+            return ""
+        if self.brief:
+            return self.view or "why"
+        return self.view or USUAL_VIEW
 
 
 @dataclass(frozen=True)
-class Arrangement:
-    """`merged` are plots that another one stands for. `inset` is a close-up that covers a corner of its plot."""
+class Arrangement(Layout):
+    """A layout as it is shown.
 
-    plots: tuple[str, ...]
-    large: str = ""
+    Attributes
+    ----------
+    curves : whether the design space is a line, so that its plots are curves
+    insets : close-ups that each cover a corner of the plot that they magnify
+    """
+
     curves: bool = False
-    merged: tuple[str, ...] = ()
-    inset: str = ""
+    insets: tuple[str, ...] = ()
 
     @property
     def stacked(self) -> list[str]:
-        """In 1D, the curves that share an x axis."""
-        fields = [name for name in self.plots if all_plots()[name].shares_window]
-        return fields if self.curves and self.large in ("", *fields) else []
+        """In 1D, the curves that stand above each other on one x axis."""
+        if not self.curves:
+            return []
+        return [name for name in self.plots if all_plots()[name].shares_window]
 
     def is_prominent(self, name: str) -> bool:
-        if name not in self.plots or name == self.inset:
+        """Whether a plot is drawn in full detail."""
+        if name not in self.plots or name in self.insets:
             return False
-        return self.large in ("", name) or name in self.stacked
+        return name == self.main or not self.small or name in self.stacked
 
-    @property
-    def beside(self) -> list[str]:
-        """The small plots to the left of the large one."""
-        return self._small(Subject.BELIEF)
-
-    @property
-    def rows(self) -> list[tuple[str, list[str]]]:
-        """The small plots to its right, with a heading wherever the subject changes."""
-        worth, fronts, choice = map(self._small, (Subject.WORTH, Subject.TRADE_OFF, Subject.CHOICE))
-        has_room = (self.stacked or 0 < len(worth) < 3) and (worth or fronts) and fronts != ["objectives"]
-        if has_room and choice and all_plots()[choice[0]].magnifies:
-            worth.append(choice.pop(0))
-        rows = [(WORTH, worth), ("" if worth else WORTH, fronts), (CHOICE, choice)]
-        return [(heading, names) for heading, names in rows if names]
-
-    def _small(self, subject: Subject) -> list[str]:
-        names = (name for name, plot in all_plots().items() if plot.subject is subject)
-        return [name for name in names if name in self.plots and not self.is_prominent(name)]
+    def has_axes(self, name: str) -> bool:
+        """Whether a map has room for its axes."""
+        if self.is_prominent(name):
+            return True
+        if name in self.insets:
+            return False
+        return not self.main or len(self.plots) - len(self.insets) <= 1 + _MOST_WITH_AXES
 
 
 def is_sliced(problem: Problem) -> bool:
@@ -83,21 +89,43 @@ def is_sliced(problem: Problem) -> bool:
 
 
 def possible_plots(problem: Problem) -> list[str]:
-    return [name for name, plot in all_plots().items() if plot.possible(problem)]
+    """The names of all the plots that this problem can have."""
+    return list(possible(all_plots(), problem))
 
 
 def arrange(step: Step, problem: Problem, display: Display) -> Arrangement:
-    possible, curves = possible_plots(problem), problem.d == 1
-    if chosen := tuple(name for name in display.plots if name in possible):
-        return Arrangement(chosen, display.large if display.large in chosen else "", curves)
-    merged = ("criterion",) if maximises_plain_ei(step) else ()
-    telling = (name for name in possible if all_plots()[name].telling(step, problem, display.truth))
-    plots = tuple(name for name in telling if name not in merged)
-    if display.brief:
-        first = next(name for name in ("objectives", "profiles", "mean", "truth") if name in plots)
-        further = [name for name in ("sigma", "ei" if merged else "criterion") if name in plots]
-        return Arrangement((first, *further), display.large if display.large in further else "", curves)
-    wanted = "log-ei" if display.large in merged else display.large
-    usual = ("mean", "truth", "objectives") if curves else ("objectives", "profiles", "mean", "truth")
-    large = next(name for name in (wanted, *usual) if name in plots)
-    return Arrangement(plots, large, curves, merged)
+    """The plots that a display shows of a step, and their places."""
+    chosen = possible(display.plots, problem)
+    if chosen:
+        layout = Layout(chosen)
+    elif display.brief and not display.view:
+        layout = _first_three(step, problem)
+    else:
+        layout = VIEWS[display.view or USUAL_VIEW].layout(step, problem)
+        if display.truth and display.tab in ("why", "overview"):
+            layout = _with_truth(layout, step, problem)
+    may_enlarge = chosen or possible_plots(problem)
+    if display.large in may_enlarge:
+        layout = _enlarged(layout, display.large)
+    return Arrangement(**vars(layout), curves=problem.d == 1)
+
+
+def _first_three(step: Step, problem: Problem) -> Layout:
+    """What the model believes, how sure it is, and what was maximised."""
+    belief = telling(("objectives", "profiles", "mean", "truth"), step, problem)[0]
+    worth = "ei" if maximises_plain_ei(step) else "criterion"
+    return Layout((belief, *telling(("sigma", worth), step, problem)))
+
+
+def _with_truth(layout: Layout, step: Step, problem: Problem) -> Layout:
+    added = [name for name in telling(("truth", "error"), step, problem, truth=True) if name not in layout.plots]
+    return replace(layout, plots=(*layout.plots, *added))
+
+
+def _enlarged(layout: Layout, name: str) -> Layout:
+    """That plot comes first, and the others stand small beside it. The signs between them no longer hold."""
+    if name in layout.merged:
+        name = "log-ei"
+    if name in layout.plots:
+        return Layout(layout.plots, main=name, small=True, merged=layout.merged)
+    return Layout((name, *layout.plots), main=name, small=True, merged=layout.merged)

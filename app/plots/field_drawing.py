@@ -100,8 +100,8 @@ def _map_axes(plot: FieldPlot) -> list[Axis]:
     longest = max((len(text) for _, text in all_upright_ticks or ()), default=0)
     room = _MARGIN + _LETTER * max(0, longest - _SHORT_TICK)
     has_own_scales = all_upright_ticks == []  # as a triangle has
-    shown = plot.is_large and not has_own_scales
-    ticks = frame.plane.ticks(frame.window) if plot.is_large else [None, None]
+    shown = plot.snapshot.arrangement.has_axes(plot.name) and not has_own_scales
+    ticks = frame.plane.ticks(frame.window) if shown else [None, None]
     return [
         Axis(label, padded(ends, EDGE_ROOM), own_ticks, shown=shown, room=room)
         for label, ends, own_ticks in zip(frame.labels, frame.window, ticks, strict=True)

@@ -195,7 +195,7 @@ def _sized_to_fit(plot: FieldPlot, dots: list[Dots]) -> list[Dots]:
     arrangement = plot.snapshot.arrangement
     if not plot.is_large:
         return [group.resized(min(group.marker.size, _LARGEST_ON_SMALL)) for group in dots]
-    if plot.name in arrangement.stacked and plot.name != (arrangement.large or "mean"):
+    if plot.name in arrangement.stacked and plot.name != (arrangement.main or "mean"):
         return [group.resized(_ON_A_LOW_CURVE * group.marker.size) for group in dots]
     return dots
 

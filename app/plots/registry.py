@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from ...core import Problem, Step
+from ...core import Problem, Run, Step
 from ...core.drawing import Drawing
 from ...core.frames import View
 from ...core.support.checks import instance
 
 
 class Subject(Enum):
-    """A plot's part in the argument, which decides where it stands."""
+    """A plot's part in the argument."""
 
     BELIEF = auto()
     WORTH = auto()
@@ -57,8 +57,9 @@ class Plot:
     draw : from a Snapshot to a Drawing
     help : or a function that gives it for a step
     needs : computes what `draw` needs beyond the frame; that is cached, and found in `snapshot.parts[name]`
+    needs_of_run : the same from the whole run and the step on show; it is not cached
     possible : whether a problem can have this plot
-    telling : whether it is shown unasked, for a step, a problem, and the wish to see the truth
+    telling : whether a view shows it, for a step, a problem, and the wish to see the truth
     refine : from a Snapshot to a finer Drawing, for a view at rest; it yields None after each piece of the work
     in_space : its coordinates are the design space's, so a click on it points at a design
     magnifies : the plot of which it is a close-up; it then has a window of its own, and `needs` gives a CloseUp
@@ -78,6 +79,7 @@ class Plot:
     magnifies: str = ""
     rare: bool = False
     shows_stand_in: Callable[[Step], Any] = models_did_not_decide
+    needs_of_run: Callable[[Run, Step], Any] | None = None
 
     @property
     def shares_window(self) -> bool:
@@ -95,7 +97,7 @@ _PLOTS: dict[str, Plot] = {}
 
 
 def register(*plots: Plot) -> None:
-    """Make plots available to the page, links, lessons and exports. Those of one subject stand in this order."""
+    """Make plots available to the page, links, lessons and exports. One that no view lists joins Overview."""
     for plot in plots:
         instance(plot, Plot, "What is registered", "a Plot")
         if _PLOTS.setdefault(plot.name, plot) is not plot:

@@ -87,6 +87,11 @@ class Snapshot:
         """(drawn variables, 2) the limits of the maps."""
         return self.frame.window
 
+    def far_corner(self, inset: str) -> list[bool]:
+        """Whether the corner farthest from what a close-up shows is on the right, and whether it is at the top."""
+        middle = self.parts[inset].frame.window.mean(axis=1)
+        return (middle < self.window.mean(axis=1)).tolist()
+
     @cached_property
     def drawings(self) -> dict[str, Drawing]:
         """The Drawing of each plot. A merged one is hidden, but its figure keeps its data."""
@@ -188,8 +193,11 @@ class SnapshotMaker:
         unzoomed = replace(view, window=None, resolution=View.resolution)
         parts = {}
         for name, plot in all_plots().items():
+            is_shown = name in arrangement.plots
             may_be_inset = display.inset and plot.magnifies in arrangement.plots
-            if plot.needs and (may_be_inset or name in arrangement.plots):
+            if plot.needs_of_run and is_shown:
+                parts[name] = plot.needs_of_run(run, step)
+            if plot.needs and (may_be_inset or is_shown):
                 parts[name] = self._part(plot.needs, run, step, unzoomed, _PART_BYTES)
                 if may_be_inset and parts[name]:
                     arrangement = _with_close_up(arrangement, name, parts[name])
@@ -240,11 +248,11 @@ def _advice(step: Step, problem: Problem, view: View) -> str:
 
 def _with_close_up(arrangement: Arrangement, name: str, near: CloseUp) -> Arrangement:
     """Beside curves there is room for a close-up. On a map it covers a corner, so the peak must need it."""
-    if name in arrangement.plots or arrangement.large or near.frame.plane.space.is_finite:
+    if name in arrangement.plots or arrangement.main or near.frame.plane.space.is_finite:
         return arrangement
     plots = (*arrangement.plots, name)
     if arrangement.curves:
         return replace(arrangement, plots=plots)
     if near.magnification < _NARROW_PEAK:
         return arrangement
-    return replace(arrangement, plots=plots, inset=name)
+    return replace(arrangement, plots=plots, insets=(*arrangement.insets, name))

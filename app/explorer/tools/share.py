@@ -60,10 +60,7 @@ class ShareTool(Tool):
     def _begin_export(self, kind: str) -> None:
         explorer = self.explorer
         run = explorer.run
-        shown = explorer.display
-        pieces = export(
-            run.copy(), kind, explorer.cursor, explorer.view, shown.plots, shown.large, shown.truth, shown.brief
-        )
+        pieces = export(run.copy(), kind, explorer.cursor, explorer.view, explorer.display)
         self._exports.append(_Export(f"{run.problem.name}-{run.algorithm}.{kind}", pieces))
         self._has_new_export = True
 

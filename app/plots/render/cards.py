@@ -6,7 +6,7 @@ from typing import Any
 
 from ....core.drawing import Drawing, KeyEntry, Stroke, labelled
 from ....core.drawing.style import DARK, GREY, MARKER_PATHS, Look, Marker
-from ..arrangement import BELIEFS
+from ....core.frames.fields import OF_F
 from ..legend import legend
 from ..registry import Help, all_plots
 from ..snapshot import Snapshot
@@ -14,6 +14,7 @@ from .live import Margins, margins
 
 Key = dict[str, Any]
 _SHORT_LABEL = 14  # characters
+_X_AXIS = 36  # pixels
 _LARGEST_DOT = 10  # pixels; a larger circle is a ring round a design, and has a larger icon
 _RING = "M2.5 10a7.5 7.5 0 1 0 15 0a7.5 7.5 0 1 0-15 0"
 _DASHES = {"solid": None, "dashed": "4 4", "dotted": "0.5 3.5", "dashdot": "5 3 0.5 3"}
@@ -46,7 +47,7 @@ def _card(drawing: Drawing, look: Look, help: Help) -> dict[str, Any]:
         "title": drawing.title,
         "large": look.large,
         "shape": drawing.shape,
-        "margins": list(margins(drawing, look) if drawing.shape or drawing.bar else Margins()),
+        "margins": list(_room_round(drawing, look)),
         "scale": drawing.bar and drawing.bar._asdict(),
         "keys": keys(drawing.keys),
         "caption": drawing.caption,
@@ -57,6 +58,14 @@ def _card(drawing: Drawing, look: Look, help: Help) -> dict[str, Any]:
         "tex": help.tex,
         "help": help.text,
     }
+
+
+def _room_round(drawing: Drawing, look: Look) -> Margins:
+    """What the figure takes round its data. A chart's x axis finds its own room, which is about this much."""
+    room = margins(drawing, look)
+    if drawing.shape or not drawing.x.shown:
+        return room
+    return room._replace(bottom=_X_AXIS * look.zoom)
 
 
 def _wraps(drawing: Drawing, look: Look) -> bool:
@@ -79,26 +88,30 @@ def grid_content(snapshot: Snapshot, zoom: float) -> dict[str, Any]:
     cards = {}
     for name, drawing in snapshot.drawings.items():
         look = Look(zoom=zoom, large=arrangement.is_prominent(name))
-        cards[name] = _card(drawing, look, all_plots()[name].explain(snapshot.step))
-    inset = arrangement.inset
+        plot = all_plots()[name]
+        cards[name] = _card(drawing, look, plot.explain(snapshot.step))
+        cards[name]["shared"] = bool(plot.shares_window and drawing.shape and drawing.y.shown and not drawing.blank)
+        cards[name]["tall"] = name in OF_F
     places = {
-        "plots": arrangement.plots,
-        "large": arrangement.large,
+        "plots": [name for name in arrangement.plots if name not in arrangement.insets],
+        "main": arrangement.main,
+        "enlarged": bool(snapshot.display.large and arrangement.main),
+        "signs": arrangement.signs,
+        "columns": arrangement.columns,
         "stacked": arrangement.stacked,
-        "beside": [BELIEFS, arrangement.beside],
-        "rows": arrangement.rows,
-        "inset": inset and [inset, all_plots()[inset].magnifies, *_far_corner(snapshot)],
+        "insets": [_inset(snapshot, name) for name in arrangement.insets],
     }
     return {"places": places, "cards": cards, "legend": keys(legend(snapshot))}
 
 
 def plain_content(drawings: Mapping[str, Drawing]) -> dict[str, Any]:
     """The same for plots that belong to no step, which are all of one size."""
-    places = {"plots": list(drawings), "large": "", "stacked": [], "inset": "", "equal": True}
+    places = {"plots": list(drawings), "main": "", "signs": {}, "stacked": [], "insets": []}
     cards = {name: _card(drawing, Look(), Help("", "")) for name, drawing in drawings.items()}
     return {"places": places, "cards": cards, "legend": []}
 
 
-def _far_corner(snapshot: Snapshot) -> list[bool]:
-    """Whether the corner farthest from the next design is on the right, and whether it is at the top."""
-    return (snapshot.frame.markers["next"][0] < snapshot.window.mean(axis=1)).tolist()
+def _inset(snapshot: Snapshot, name: str) -> dict[str, Any]:
+    """A close-up, the plot that it covers, and its corner there."""
+    right, top = snapshot.far_corner(name)
+    return {"name": name, "host": all_plots()[name].magnifies, "right": right, "top": top}

@@ -55,74 +55,104 @@ function variableButtons(choose) {
   return {element, show}
 }
 
+const ENLARGE_ICON = "M12 4h4v4M16 4l-4.5 4.5M8 16H4v-4M4 16l4.5-4.5"
+const SHRINK_ICON = "M15.5 8.5h-4v-4M16 4l-4.5 4.5M4.5 11.5h4v4M4 16l4.5-4.5"
+
+// Sets an element's place and size, and the margins of its figure, which the style sheet aligns its words with.
+function putCard(element, {x, y, w, h: height, kinds, sharesAxis, margins: [left, right, bottom]}) {
+  const lengths = {
+    "left": x, "top": y, "width": w, "height": height,
+    "--left": sharesAxis ? 0 : left, "--cropped": sharesAxis ? left : 0, "--right": right, "--bottom": bottom,
+  }
+  element.className = kinds.filter(Boolean).join(" ")
+  element.style.cssText = Object.entries(lengths).map(([name, length]) => `${name}:${Math.round(length)}px`).join(";")
+}
+
+function footerParts({scale, length, keys, axis, caption}, explain) {
+  const parts = []
+  if (scale) parts.push(colourBar(scale, length))
+  if (axis) parts.push(explain.write(h("div", {class: "axis"}), axis))
+  if (keys.length > 1) parts.push(h("div", {class: "keys"}, keys.map((one) => key(one, explain))))
+  if (caption) parts.push(explain.write(h("p"), caption))
+  return parts
+}
+
+// A plot with its title above it, and its colour bar, key and caption.
 function card(name, plot, send, explain) {
   let spec = {}
-  const title = h("button", {class: "title", "aria-label": `Enlarge ${name}`, onclick: () => send("large", name)})
-  const help = iconButton(`Explain ${name}`, HELP_ICON, () => explain.show(title, {title: spec.title, tex: spec.tex, paragraphs: [spec.help, spec.caption]}))
-  const blank = h("p", {class: "blank"}), note = h("small", {class: "note"})
+  const enlarge = () => send("large", name)
+  const showHelp = () => explain.show(title, {title: spec.title, tex: spec.tex, paragraphs: [spec.help, spec.caption]})
+  const title = h("button", {class: "title", "aria-label": `Enlarge ${name}`, onclick: enlarge})
+  const help = iconButton(`Explain ${name}`, HELP_ICON, showHelp)
+  const grow = h("span", {class: "grow", "aria-hidden": "true", onclick: enlarge})
+  const blank = h("p", {class: "blank"})
+  const note = h("small", {class: "note"})
   const buttons = variableButtons((pair) => send("pair", pair))
   const area = h("div", {class: "plot", role: "figure"}, plot, buttons.element, blank, note)
   const footer = h("footer")
-  const element = h("section", {"data-plot": name, hidden: true}, h("header", {}, h("h2", {}, title), help), area, footer)
-  const showFooter = onChange(({scale, length, keys, axis, caption}) => footer.replaceChildren(...[
-    scale && colourBar(scale, length),
-    axis && explain.write(h("div", {class: "axis"}), axis),
-    keys?.length > 1 && h("div", {class: "keys"}, keys.map((one) => key(one, explain))),
-    caption && explain.write(h("p"), caption),
-  ].filter(Boolean)))
-  const place = onChange(({x, y, w, h: height, kinds, margins: [left, right, bottom], title}) => {
-    element.className = kinds
-    element.style.cssText = `left:${x | 0}px;top:${y | 0}px;width:${w | 0}px;height:${height | 0}px;` +
-      `--left:${left}px;--right:${right}px;--bottom:${bottom}px;--letters:${title}`
-  })
-  const describe = onChange(([name, reason, caveat]) => {
-    area.ariaLabel = name
-    for (const [part, text] of [[blank, reason], [note, caveat]]) Object.assign(part, {textContent: text, hidden: !text})
+  const header = h("header", {}, h("h2", {}, title), help, grow)
+  const element = h("section", {"data-plot": name, hidden: true}, header, area, footer)
+
+  const place = onChange((box) => putCard(element, box))
+  const showFooter = onChange((parts) => footer.replaceChildren(...footerParts(parts, explain)))
+  const showGrow = onChange((enlarged) => grow.replaceChildren(icon(enlarged ? SHRINK_ICON : ENLARGE_ICON)))
+  const describe = onChange(([words, reason, caveat]) => {
+    explain.write(title, words, false)
+    area.ariaLabel = words
+    Object.assign(blank, {textContent: reason, hidden: !reason})
+    Object.assign(note, {textContent: caveat, hidden: !caveat})
   })
   return {
     element,
-    show(next, box, stacked, em) {
+    show(next, box, enlarged, em) {
       spec = next
-      const kinds = [spec.large ? "large" : "small", spec.shape && "map", stacked && "curve", box.upright && "upright", box.inset && "inset"]
-      const margins = spec.margins
-      place({...box, kinds: kinds.filter(Boolean).join(" "), margins, title: 2 * Math.ceil(spec.title.length / 2)})
+      const kinds = [spec.large ? "large" : "small", spec.shape && "map", box.curve && "curve", box.upright && "upright", box.inset && "inset"]
+      place({...box, kinds, margins: spec.margins})
       help.hidden = !spec.help
-      explain.write(title, spec.title, false)
+      showGrow(enlarged)
       describe([spec.title, spec.blank, spec.note])
       buttons.show(spec.cells)
-      const length = box.upright ? 999 : Math.floor((box.w - margins[0] - 1.5 * em) / ((spec.large ? 0.58 : 0.51) * em))
-      showFooter({scale: spec.scale, length, keys: spec.keys, axis: spec.axis, caption: spec.large && spec.caption})
+      // An upright bar has a line for each label, whatever its length.
+      const length = box.upright ? 999 : Math.floor((box.data.w - 2.5 * em) / (0.52 * em))
+      const scale = box.inset ? null : spec.scale
+      showFooter({scale, length, keys: spec.keys, axis: spec.axis, caption: spec.large && !spec.shape && spec.caption})
     },
   }
 }
 
 export function render({model}) {
   const send = (name, value) => model.send_msg({name, value})
-  const explain = explainer(model), plots = model.get_child("plots")
+  const explain = explainer(model)
+  const plots = model.get_child("plots")
   const cards = new Map(model.names.map((name, i) => [name, card(name, plots[i], send, explain)]))
-  const headings = h("div")
-  const grid = h("div", {class: "grid"}, headings, [...cards.values()].map(({element}) => element))
+  const signs = h("div")
+  const grid = h("div", {class: "grid"}, signs, [...cards.values()].map(({element}) => element))
   const legend = h("div", {class: "keys legend", "aria-label": "Legend"})
   const showLegend = onChange((keys) => legend.replaceChildren(...keys.map((one) => key(one, explain))))
-  const showHeadings = onChange((all) => headings.replaceChildren(...all.map(({text, x, y, w}) => h("h3", {style: `left:${x}px;top:${y}px;width:${w}px`}, text))))
+  const sign = ({text, x, y}) => h("span", {class: "sign", style: `left:${x}px;top:${y}px`}, text)
+  const showSigns = onChange((all) => signs.replaceChildren(...all.map(sign)))
+  const makeRoom = onChange((height) => requestAnimationFrame(() => grid.style.setProperty("--needed", `${height}px`)))
   let size = {width: 1200, height: 600, em: 13}
 
   function show() {
-    const {places, cards: specs, legend: keys} = JSON.parse(model.content)
+    const content = JSON.parse(model.content)
+    const {places} = content
     if (!places) return
-    const {boxes, headings: all, needed} = placePlots(places, specs, size.width, size.height, size.em)
-    if (needed) requestAnimationFrame(() => grid.style.setProperty("--needed", `${Math.ceil(needed)}px`))
+    const placed = placePlots(places, content.cards, size.width, size.height, size.em)
+    makeRoom(Math.ceil(placed.needed))
     for (const [name, one] of cards) {
-      if (one.element.hidden == boxes.has(name)) one.element.hidden = !boxes.has(name)
-      if (boxes.has(name)) one.show(specs[name], boxes.get(name), places.stacked.includes(name), size.em)
+      const box = placed.boxes.get(name)
+      if (one.element.hidden != !box) one.element.hidden = !box
+      if (box) one.show(content.cards[name], box, Boolean(places.enlarged) && name == places.main, size.em)
     }
-    showHeadings(all)
-    showLegend(keys)
+    showSigns(placed.signs)
+    showLegend(content.legend)
   }
 
   watch(model, "content", show)
   listen(model, window, "keydown", (event) => {
-    if (event.key == "Escape" && grid.checkVisibility() && !explain.element.matches(":popover-open")) send("large", "")
+    const isExplaining = explain.element.matches(":popover-open")
+    if (event.key == "Escape" && grid.checkVisibility() && !isExplaining) send("large", "")
   })
   new ResizeObserver(([{contentRect: {width, height}}]) => {
     if (!width || !height) return

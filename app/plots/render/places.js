@@ -1,114 +1,245 @@
 // Where each plot goes. Lengths are in pixels, and `em` is the size of the page's type.
+// A slot is room {x, y, w, h} that a plot may use. A box is what it takes of that, with `data`, the area of its data.
 
-const NARROW = 62  // em; below this the small plots cannot stand beside the large one, and go under it
 const PHONE = "(max-width: 760px)"  // as in the style sheets; there the plots stand in one column
-const NARROWEST = 290  // of a plot with axes
-const TALLEST = 1.15  // a chart's height over its width
+const TITLE = 1.7  // em, as in grid.css
+const BAR_BELOW = 2.1  // em that a colour bar takes under its plot
+const BAR_BESIDE = 3.9  // and beside it
+const GAP = 0.9  // em between plots
+const SIGN = 2.6  // em between plots with a sign between them
+const WIDEST_CHART = 1.9  // its data's width over its height
+const TALLEST_CHART = 1.05  // its data's height over its width
+const SMALLEST_DATA = 9  // em; rather than show less of a plot, the grid scrolls
+const MAIN_SHARES = [0.3, 0.34, 0.38, 0.42, 0.46, 0.5, 0.55, 0.6, 0.66]  // of the room, that a main plot may take
+const INSET = 0.42  // of the side of the map that it magnifies
 
-function split({x, y, w, h}, weights, gap, across) {
-  const total = weights.reduce((a, b) => a + b, 0), room = (across ? w : h) - gap * (weights.length - 1)
-  let at = across ? x : y
+const sum = (numbers) => numbers.reduce((total, number) => total + number, 0)
+const upTo = (count) => Array.from({length: count}, (_, i) => i + 1)
+
+// Cuts an area into a column of slots, whose heights are as the weights.
+function cutDown(area, weights, gap) {
+  const room = area.h - gap * (weights.length - 1)
+  let y = area.y
   return weights.map((weight) => {
-    const size = room * weight / total, start = at
-    at += size + gap
-    return across ? {x: start, y, w: size, h} : {x, y: start, w, h: size}
+    const slot = {...area, y, h: room * weight / sum(weights)}
+    y += slot.h + gap
+    return slot
   })
 }
 
-function cells(area, count, columns, gap) {
-  const rows = split(area, Array(Math.ceil(count / columns)).fill(1), gap / 2, false)
-  return rows.flatMap((row) => split(row, Array(columns).fill(1), gap, true))
+// The room that the words under a chart need at this width.
+function footerHeight(card, width, em) {
+  const keys = card.keys.length > 1 ? sum(card.keys.map(({label}) => 0.47 * label.length + 2)) : 0
+  const caption = card.large ? 0.46 * card.caption.length : 0
+  const lines = Math.ceil(keys * em / width) + Math.ceil(caption * em / width) + (card.axis ? 1 : 0)
+  return 1.2 * em * lines
 }
 
-// A map keeps the shape of its box. Its colour bar stands upright where that leaves it more room.
-function fitted(slot, card, em) {
-  if (!card.shape) return slot
-  const [left, right, bottom] = card.margins, title = (card.large ? 1.9 : 1.6) * em
-  const [flat, upright] = [[0, (card.large ? 2.3 : 1.9) * em], [4.6 * em, 0]].map(([beside, below]) => {
-    const frame = Math.min(slot.w - left - right - beside, (slot.h - title - bottom - below) * card.shape)
-    return {...slot, w: frame + left + right + beside, h: frame / card.shape + title + bottom + below, frame, title, upright: beside > 0}
+// The room round a plot's data. A map that `sharesAxis` with the one to its left does without its own y axis.
+function surround(card, {upright, sharesAxis}, width, em) {
+  const [left, right, bottom] = card.margins
+  const hasBar = card.shape || card.scale
+  const below = card.shape ? 0 : footerHeight(card, width, em)
+  return {
+    left: sharesAxis ? 0 : left,
+    right: right + (hasBar && upright ? BAR_BESIDE * em : 0),
+    top: TITLE * em,
+    bottom: bottom + below + (hasBar && !upright ? BAR_BELOW * em : 0),
+  }
+}
+
+// The size of a plot's data in so much room. A map keeps its shape, and a chart stays within sensible ones.
+function dataSize(card, width, height) {
+  if (card.shape) {
+    const w = Math.max(Math.min(width, height * card.shape), 1)
+    return {w, h: w / card.shape}
+  }
+  return {w: Math.max(Math.min(width, height * WIDEST_CHART), 1), h: Math.max(Math.min(height, width * TALLEST_CHART), 1)}
+}
+
+// Plots side by side. The widths of their data are as the weights, and the middles of their data are level.
+function inRow(names, area, {cards, signs, em}, {upright, weights = names.map(() => 1), places = names.length}) {
+  const items = names.map((name, i) => {
+    const card = cards[name]
+    const sharesAxis = i > 0 && card.shared && cards[names[i - 1]].shared && weights[i] == weights[i - 1]
+    const style = {upright: upright && Boolean(card.shape), sharesAxis}
+    const before = i == 0 ? 0 : (signs[name] ? SIGN : GAP) * em
+    return {name, card, style, before, room: surround(card, style, area.w / places, em)}
   })
-  return card.large && upright.frame > flat.frame + 0.5 * em ? upright : flat
+  const lost = items.map(({before, room}) => before + room.left + room.right)
+  const unfilled = places - names.length
+  const unit = (area.w - sum(lost) - unfilled * lost.at(-1)) / (sum(weights) + unfilled)
+  const fit = ({card, room}, width) => dataSize(card, width, area.h - room.top - room.bottom)
+  let sizes = items.map((item, i) => fit(item, unit * weights[i]))
+  // Charts get the width that maps, which keep their shape, cannot use.
+  const charts = items.filter(({card}) => !card.shape).length
+  const spare = unit * sum(weights) - sum(sizes.map(({w}) => w))
+  sizes = items.map((item, i) => (item.card.shape ? sizes[i] : fit(item, sizes[i].w + spare / charts)))
+
+  const tallest = Math.max(...sizes.map(({h}) => h))
+  let x = area.x
+  return items.map(({name, style, before, room}, i) => {
+    const {w, h} = sizes[i]
+    const y = area.y + (weights.some((weight) => weight != 1) ? (tallest - h) / 2 : 0)
+    x += before
+    const box = {name, ...style, x, y, w: room.left + w + room.right, h: room.top + h + room.bottom}
+    box.data = {x: x + room.left, y: y + room.top, w, h}
+    x += box.w
+    return box
+  })
 }
 
-function placePlots({plots, large, stacked, beside, rows, inset, equal}, cards, width, height, em) {
-  const boxes = new Map(), headings = [], gap = 1.1 * em, whole = {x: 0, y: 0, w: width, h: height}
-  const put = (name, slot) => boxes.set(name, fitted(slot, cards[name], em))
-  const centre = (name, slot) => {
-    const box = fitted(slot, cards[name], em)
-    const tallest = cards[name].shape ? box.h : TALLEST * box.w + (cards[name].caption ? 6 : 3) * em
-    boxes.set(name, {...box, x: slot.x + (slot.w - box.w) / 2, h: Math.min(box.h, tallest)})
-  }
-  const headed = (text, area) => {
-    if (!text) return area
-    headings.push({text, ...area})
-    return {...area, y: area.y + 1.7 * em, h: area.h - 1.7 * em}
-  }
-  const stack = (area) => {
-    const weights = stacked.map((name) => (name == (large || "mean") ? (large ? 11 : 7) : 4) + (name == stacked.at(-1) ? 1.5 : 0))
-    split(area, weights, 0, false).forEach((slot, i) => put(stacked[i], slot))
-  }
-  // In rows of equal cells, or with the first plot beside a column of the others: whichever shows most.
-  const evenly = (names, area) => {
-    const ways = names.map((_, i) => cells(area, names.length, i + 1, gap).slice(0, names.length))
-    if (names.length == 3 && !equal) {
-      const [first, rest] = split(area, [1.45, 1], gap, true)
-      ways.push([first, ...cells(rest, 2, 1, gap)])
-    }
-    const side = (name, slot) => fitted(slot, cards[name], em).frame ?? Math.min(slot.w - 4 * em, 1.2 * (slot.h - 8 * em))
-    const worth = (slots) => slots.reduce((sum, slot, i) => sum + Math.log(Math.max(side(names[i], slot), 1)) - (slot.w < NARROWEST), 0)
-    ways.reduce((best, way) => (worth(way) > worth(best) ? way : best)).forEach((slot, i) => centre(names[i], slot))
-    const spare = area.y + area.h - Math.max(...names.map((name) => boxes.get(name).y + boxes.get(name).h))
-    if (!stacked.length) for (const name of names) boxes.get(name).y += 0.4 * spare
-  }
+function moved(boxes, right, down) {
+  const move = (box) => ({...box, x: box.x + right, y: box.y + down})
+  return boxes.map((box) => ({...move(box), data: move(box.data)}))
+}
 
+function extent(boxes) {
+  const x = Math.min(...boxes.map((box) => box.x))
+  const y = Math.min(...boxes.map((box) => box.y))
+  return {x, y, w: Math.max(...boxes.map((box) => box.x + box.w)) - x, h: Math.max(...boxes.map((box) => box.y + box.h)) - y}
+}
+
+// A little above the middle looks central.
+function centred(boxes, area) {
+  const used = extent(boxes)
+  return moved(boxes, area.x - used.x + (area.w - used.w) / 2, area.y - used.y + 0.4 * Math.max(area.h - used.h, 0))
+}
+
+// Rows of so many plots of one size.
+function inGrid(names, area, scene, columns, upright) {
+  const gap = 0.4 * scene.em
+  const slots = cutDown(area, upTo(Math.ceil(names.length / columns)).map(() => 1), gap)
+  const boxes = []
+  let y = area.y
+  slots.forEach((slot, i) => {
+    const row = inRow(names.slice(i * columns, (i + 1) * columns), {...slot, y}, scene, {upright, places: columns})
+    boxes.push(...row)
+    y += extent(row).h + gap
+  })
+  return boxes
+}
+
+// Curves above each other, on one x axis.
+function inStack(names, area, {cards, main, em}) {
+  const lead = names.includes(main) ? main : names.find((name) => cards[name].tall)
+  const foot = 3 * em  // the x axis
+  const weights = names.map((name) => (name != lead ? 1 : name == main ? Math.max(2.6, 0.75 * names.length) : 1.8))
+  return cutDown({...area, h: area.h - foot}, weights, 0).map((slot, i) => {
+    const [left, right] = cards[names[i]].margins
+    const data = {x: slot.x + left, y: slot.y + TITLE * em, w: slot.w - left - right, h: slot.h - TITLE * em}
+    return {name: names[i], ...slot, h: slot.h + (i == names.length - 1 ? foot : 0), data, curve: true}
+  })
+}
+
+const side = ({data}) => Math.min(data.w, data.h) ** 0.8 * Math.max(data.w, data.h) ** 0.2
+const smallest = (boxes) => Math.min(...boxes.map(side))
+const best = (ways, worth) => ways.reduce((leader, way) => (worth(way) > worth(leader) ? way : leader))
+
+// The grid that shows most of its smallest plot. Colour bars stand upright only if that gains something.
+function bestGrid(names, area, scene, columns = 0) {
+  const ways = (columns ? [columns] : upTo(names.length)).flatMap((count) =>
+    [false, true].map((upright) => inGrid(names, area, scene, count, upright)))
+  return best(ways, (boxes) => smallest(boxes) - (boxes.some((box) => box.upright) ? 0.3 * scene.em : 0))
+}
+
+// The ways to set a leading part beside the other plots, or above them. `lead` places that part in an area.
+function withLead(lead, others, area, scene, {last, columns, shares = MAIN_SHARES}) {
+  const gap = (last && scene.signs[scene.main] ? SIGN : 2 * GAP) * scene.em
+  const beside = shares.map((share) => {
+    const first = lead({...area, w: share * area.w})
+    const rest = bestGrid(others, {...area, w: area.w - extent(first).w - gap}, scene, columns)
+    const [left, right] = last ? [rest, first] : [first, rest]
+    const lower = last ? (extent(left).h - extent(right).h) / 2 : 0
+    return [...left, ...moved(right, extent(left).w + gap, lower)]
+  })
+  const above = shares.map((share) => {
+    const first = lead({...area, h: share * area.h})
+    const rest = bestGrid(others, {...area, h: area.h - extent(first).h - gap}, scene, columns)
+    const [upper, lower] = last ? [rest, first] : [first, rest]
+    return [...upper, ...moved(lower, (extent(upper).w - extent(lower).w) / 2, extent(upper).h + gap)]
+  })
+  return area.w > 1.15 * area.h ? beside : above
+}
+
+function onScreen({plots, stacked, columns, enlarged}, area, scene) {
+  const {main} = scene
+  const alone = (slot) => bestGrid([main], slot, scene)
+  if (stacked.length) {
+    const charts = plots.filter((name) => !stacked.includes(name))
+    const stack = (slot) => inStack(stacked, slot, scene)
+    if (!charts.length) return stack({...area, w: Math.min(area.w, 1.8 * area.h)})
+    const share = charts.includes(main) || charts.length > 2 ? 0.5 : 0.62
+    if (charts.length == 1 || !charts.includes(main)) return withLead(stack, charts, area, scene, {shares: [share]})[0]
+    const [first, ...rest] = withLead(alone, charts.filter((name) => name != main), area, scene, {shares: [0.45]})[0]
+    const left = first.x + first.w + 2 * GAP * scene.em
+    const right = area.w > 1.15 * area.h ? {...area, x: left, w: area.w - left} : {...area, y: rest[0].y, h: area.h - rest[0].y}
+    const [upper, lower] = cutDown(right, [stacked.length + 0.5, 2], GAP * scene.em)
+    return [first, ...stack(upper), ...bestGrid(rest.map(({name}) => name), lower, scene)]
+  }
+  if (!main || plots.length == 1) return bestGrid(plots, area, scene, columns)
+
+  const others = plots.filter((name) => name != main)
+  let ways = withLead(alone, others, area, scene, {last: !enlarged && main == plots.at(-1), columns})
+  if (!enlarged && !columns && main != plots[0] && area.w > 1.5 * area.h) {  // an argument reads best on one line
+    ways = [inRow(plots, area, scene, {upright: false, weights: plots.map((name) => (name == main ? 1.55 : 1))})]
+  }
+  // The main plot counts as much as all the others, and it must be the largest by some way.
+  return best(ways, (boxes) => {
+    const large = side(boxes.find(({name}) => name == main))
+    const small = smallest(boxes.filter(({name}) => name != main))
+    return (enlarged ? 3 : 1.2) * Math.log(large) + Math.log(Math.min(small, 0.8 * large))
+  })
+}
+
+function onPhone({plots, stacked}, width, scene) {
+  const {main, signs, em} = scene
+  const boxes = []
+  if (stacked.length) boxes.push(...inStack(stacked, {x: 0, y: 0, w: width, h: (8 * stacked.length + 10) * em}, scene))
+  const others = plots.filter((name) => !stacked.includes(name))
+  if (others.includes(main) && !signs[main]) others.unshift(...others.splice(others.indexOf(main), 1))
+  for (const name of others) {
+    const y = boxes.length ? extent(boxes).h + (signs[name] ? SIGN : GAP) * em : 0
+    const tall = scene.cards[name].shape || name == main
+    const h = tall ? 4 * width : 19 * em + footerHeight(scene.cards[name], width, em)
+    boxes.push(...inRow([name], {x: 0, y, w: width, h}, scene, {upright: false}))
+  }
+  return boxes
+}
+
+// A close-up in the given corner of its host's data.
+function insetBox({name, right, top}, host, {cards, em}) {
+  const edge = 0.025 * host.data.w
+  const {w, h} = dataSize(cards[name], INSET * host.data.w, INSET * host.data.h)
+  const height = h + 1.3 * em
+  const x = host.data.x + (right ? host.data.w - w - edge : edge)
+  const y = host.data.y + (top ? edge : host.data.h - height - edge)
+  return {name, x, y, w, h: height, data: {x, y: y + height - h, w, h}, inset: true}
+}
+
+// A sign stands midway between its plot and the one before, or else before its plot.
+function signAt(text, box, before, em) {
+  if (box.curve) return {text, x: box.x + em, y: box.y + TITLE * em / 2}
+  if (box.x >= before.x + before.w) return {text, x: box.x - SIGN * em / 2, y: box.data.y + box.data.h / 2}
+  return {text, x: box.data.x + box.data.w / 2, y: box.y - 0.8 * em}
+}
+
+// The box of each plot by its name, the places of the signs, and the height that all of them need.
+function placePlots(places, cards, width, height, em) {
+  const scene = {cards, signs: places.signs, main: places.main, em}
+  const area = {x: 0, y: 0, w: width, h: height}
+  let all
   if (matchMedia(PHONE).matches) {
-    let y = 0
-    for (const name of new Set([...stacked, large, ...plots].filter(Boolean))) {
-      const {shape, caption, keys, large: prominent} = cards[name]
-      const curve = (name == stacked[0] ? 14 : 7) + (name == stacked.at(-1) ? 2.5 : 0)
-      const chart = (name == "objectives" ? 22 : 15) + Math.ceil(keys.length / 3) * 1.3 + (prominent ? Math.ceil(caption.length / 48) * 1.2 : 0)
-      put(name, {...whole, y, h: shape ? 4 * width : (stacked.includes(name) ? curve : chart) * em})
-      y += boxes.get(name).h + (stacked.slice(0, -1).includes(name) ? 0 : gap / 2)
-    }
-    return {boxes, headings, needed: y}
+    all = onPhone(places, width, scene)
+  } else {
+    all = onScreen(places, area, scene)
+    const isCramped = smallest(all) < SMALLEST_DATA * em && !places.main && !places.stacked.length
+    if (isCramped) all = onScreen(places, {...area, w: width - em, h: 2 * height}, scene)
+    all = centred(all, area)
   }
-
-  if (!large) {
-    const others = plots.filter((name) => !stacked.includes(name) && name != inset[0])
-    const [left, right] = split(whole, [others.length > 1 || others[0] == "objectives" ? 1.3 : 2, others.length > 2 ? 1.5 : 1], 2 * gap, true)
-    if (stacked.length) stack(others.length ? left : whole)
-    if (others.length) evenly(others, stacked.length ? right : whole)
-    if (inset) {
-      const [closeUp, name, onRight, atTop] = inset, host = boxes.get(name), side = 0.4 * host.frame, edge = 0.02 * host.frame
-      const box = fitted({w: side, h: height}, cards[closeUp], em), high = host.frame / cards[name].shape
-      const x = host.x + cards[name].margins[0] + (onRight ? host.frame - box.w - edge : edge)
-      boxes.set(closeUp, {...box, x, y: host.y + host.title + (atTop ? edge : high - box.h - edge), inset: true})
-    }
-    return {boxes, headings}
-  }
-
-  const [sideHeading, side] = beside, narrow = width < NARROW * em
-  const sideWidth = side.length ? Math.min((narrow ? 0.27 : 0.165) * width, side.length > 2 ? height / 3.1 : width) : 0
-  const room = width - sideWidth - (side.length ? 2 * gap : 0)
-  const wanted = narrow || !rows.length ? room : room * (stacked.length ? 0.6 : 0.53)
-  const slot = {x: width - room, y: 0, w: wanted, h: height}
-  if (stacked.length) stack(slot)
-  else put(large, slot)
-  if (side.length) {
-    const area = headed(sideHeading, {...whole, w: sideWidth})
-    cells(area, side.length, 1, gap).forEach((cell, i) => put(side[i], cell))
-  }
-  const x = slot.x + (stacked.length ? wanted : boxes.get(large).w) + 2 * gap
-  const rest = narrow ? {...whole, y: height + gap, h: rows.length * 16 * em} : {x, y: 0, w: width - x, h: Math.min(height, rows.length * 30 * em)}
-  split(rest, rows.map(([heading]) => (heading ? 1.1 : 1)), gap / 2, false).forEach((row, i) => {
-    const [heading, names] = rows[i], area = headed(heading, row)
-    // Charts get the width that maps, which keep their shape, cannot use.
-    const share = (area.w - gap * (names.length - 1)) / names.length
-    const widths = names.map((name) => cards[name].shape && fitted({...area, w: share}, cards[name], em).w)
-    const charts = widths.filter((used) => !used).length
-    const spare = (share * names.length - widths.reduce((sum, used) => sum + (used || 0), 0)) / charts
-    split(area, widths.map((used) => (charts ? used || spare : 1)), gap, true).forEach((cell, j) => put(names[j], cell))
-  })
-  return {boxes, headings}
+  const boxes = new Map(all.map((box) => [box.name, box]))
+  for (const inset of places.insets) boxes.set(inset.name, insetBox(inset, boxes.get(inset.host), scene))
+  const signs = Object.entries(places.signs).map(([name, text]) =>
+    signAt(text, boxes.get(name), boxes.get(places.plots[places.plots.indexOf(name) - 1]), em))
+  return {boxes, signs, needed: extent(all).h}
 }

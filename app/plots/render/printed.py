@@ -113,14 +113,6 @@ class Sheet:
         """Put words on the sheet. The `style` is that of Matplotlib's texts."""
         self.figure.text(left, top, text, transform=self.figure.dpi_scale_trans, va="top", size=size, **style)
 
-    def heading(self, area: Area, text: str) -> None:
-        """Put words at the top of an area, with a rule under them."""
-        self.write(area.left, area.top, text, 8.5, style="italic", color=THEME.muted)
-        height = area.top - 0.18
-        inches = self.figure.dpi_scale_trans
-        rule = Line2D([area.left, area.right], [height, height], transform=inches, color=THEME.line, linewidth=0.7)
-        self.figure.add_artist(rule)
-
     def legend(self, entries: Iterable[KeyEntry]) -> None:
         """Put a legend at the foot of the sheet."""
         spacing = {"handletextpad": 0.3, "columnspacing": 1.2, "borderaxespad": 0.1, "ncols": int(self.width / 1.4)}

@@ -10,6 +10,7 @@ from egoscope.app.cli import main
 from egoscope.app.dashboard import Dashboard
 from egoscope.app.export import export
 from egoscope.app.plots import Axis, Drawing, Text
+from egoscope.app.plots.arrangement import Display
 from egoscope.app.plots.render.fonts import families_for
 from egoscope.app.plots.render.printed import Area, Sheet
 from egoscope.core import Problem, Run
@@ -71,7 +72,7 @@ def test_the_command_writes_each_kind_by_its_extension(tmp_path):
 
 def test_a_long_export_reports_progress_and_keeps_names_as_text():
     run = Run(Problem(lambda x: x @ x, [(-1, 1)] * 2, names=["<b>x</b>", r"$\frac{$"]), initial=5).until(6)
-    *shares, content = export(run, "html", plots=("mean",))
+    *shares, content = export(run, "html", display=Display(plots=("mean",)))
     assert shares == [0, 0.5, 1] and b"<b>x" not in content and content.count(b"data:image/webp") == 2
 
 

@@ -1,0 +1,123 @@
+"""The five views of a step. Each answers one question, with its plots in the order of its argument.
+
+A view is a function from a step to a `Layout`, which is plain data. The page, the exported course and printed figures
+all place their plots from that.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from ...core import Problem, Step
+from ...core.explain.argument import argument_of
+from ...core.frames.fields import maximises_plain_ei
+from .registry import all_plots
+
+USUAL_VIEW = "overview"  # of a link or an export that names none
+
+_PLACES_IN_OVERVIEW = 8
+_STATE = ("mean", "sigma", "ei", "log-ei", "feasibility", "criterion", "front", "ei-front")
+_SPARE = ("method", "convergence", "profiles", "shape", "truth", "peak")  # in this order, they take the free places
+_BESIDE_OBJECTIVES = ("mean", "sigma", "feasibility", "criterion", "method", "convergence")
+_SECOND_OPINION = ("our-mean", "difference")
+_TRUTH = ("truth", "error")
+_SEARCH = ("search", "peak", "peaks")
+_WHOLE_RUN = ("convergence", "largest-ei", "balance", "surprise", "length-scales")
+_MOST_EQUAL_IN_A_ROW = 3  # more maps than these cannot all be large, so one of them leads
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Which plots stand where.
+
+    Attributes
+    ----------
+    plots : their names, in reading order
+    main : the one that is larger than the others; without it, all are of one size
+    signs : for the name of a plot, the sign that stands before it, such as "×" or "="
+    columns : how many of the others stand in a row, where that has a meaning; else the room decides
+    small : whether all but the main plot are drawn with less detail, and are enlarged by a click anywhere on them
+    merged : plots that are left out because another one shows the same
+    """
+
+    plots: tuple[str, ...]
+    main: str = ""
+    signs: dict[str, str] = field(default_factory=dict)
+    columns: int = 0
+    small: bool = False
+    merged: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Tab:
+    """A view: what its tab says, the question that it answers, and its layout for a step of a problem."""
+
+    title: str
+    question: str
+    layout: Callable[[Step, Problem], Layout]
+
+
+def possible(names: Iterable[str], problem: Problem) -> tuple[str, ...]:
+    """Those of the plots that this problem can have."""
+    plots = all_plots()
+    return tuple(name for name in names if name in plots and plots[name].possible(problem))
+
+
+def telling(names: Iterable[str], step: Step, problem: Problem, truth: bool = False) -> tuple[str, ...]:
+    """Those of the plots that have something to say at this step. `truth` is the wish to see the true function."""
+    return tuple(name for name in possible(names, problem) if all_plots()[name].telling(step, problem, truth))
+
+
+def _why_here(step: Step, problem: Problem) -> Layout:
+    """The plots that the method declares as its argument."""
+    argument = argument_of(step, problem)
+    plots = possible(argument.plots, problem)
+    if not plots:
+        return _overview(step, problem)
+    signs = {}
+    if plots == tuple(argument.plots):
+        signs = {name: sign for name, sign in zip(plots[1:], argument.signs, strict=False) if sign}
+    main = argument.lead if argument.lead in plots else ""
+    if not main and len(plots) > _MOST_EQUAL_IN_A_ROW and problem.d > 1:
+        main = next((name for name in ("criterion", "ei") if name in plots), plots[0])
+    return Layout(plots, main, signs)
+
+
+def _overview(step: Step, problem: Problem) -> Layout:
+    """Eight plots of one size, and any that a user has registered. With several objectives, their space leads."""
+    own = telling(_unlisted_plots(), step, problem)
+    if problem.several:
+        others = telling(_BESIDE_OBJECTIVES, step, problem)
+        return Layout(("objectives", *others, *own), main="objectives", small=True)
+    merged = ("criterion",) if maximises_plain_ei(step) else ()
+    wanted = [name for name in (*_STATE, *_SPARE) if name not in merged]
+    second_opinion = telling(_SECOND_OPINION, step, problem)
+    wanted[2:2] = second_opinion
+    plots = telling(wanted, step, problem)[:_PLACES_IN_OVERVIEW]
+    return Layout((*plots, *own), small=len(plots) > _MOST_EQUAL_IN_A_ROW, merged=merged)
+
+
+def _unlisted_plots() -> list[str]:
+    listed = {*_STATE, *_SPARE, *_SECOND_OPINION, *_TRUTH, *_SEARCH, *_WHOLE_RUN, "objectives"}
+    return [name for name in all_plots() if name not in listed]
+
+
+def _constraints(step: Step, problem: Problem) -> Layout:
+    return Layout(("feasibility",))
+
+
+def _search(step: Step, problem: Problem) -> Layout:
+    plots = possible(_SEARCH, problem)
+    return Layout(plots, main=plots[0])
+
+
+def _whole_run(step: Step, problem: Problem) -> Layout:
+    return Layout(telling(_WHOLE_RUN, step, problem))
+
+
+VIEWS = {
+    "why": Tab("Why here", "Why does this method sample there?", _why_here),
+    "overview": Tab("Overview", "What is the whole state?", _overview),
+    "constraints": Tab("Constraints", "What does it believe of each limit?", _constraints),
+    "search": Tab("Search", "Did the maximiser find the peak?", _search),
+    "run": Tab("Whole run", "How did it behave over time?", _whole_run),
+}
