@@ -25,6 +25,7 @@ class StepperLayout(ExplainingComponent):
     marks = param.List(doc="The timeline's `Milestone`s.")
     caption = param.List(doc="A line under the plots, and then paragraphs for its help.")
     offers = param.List(doc="Controls under the plots, as `ui.components` makes them.")
+    views = param.List(doc="The tabs above the plots, as `stepping.view_tabs` makes them.")
     switches = param.List(doc="Controls above the plots.")
     tabs = param.List(doc="Controls that open the tools in the drawer.")
     drawer_open = param.Boolean(False)

@@ -71,8 +71,12 @@ class ExplorePage(SteppingPage):
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         problem = styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=185)
         algorithm = styled(pn.widgets.Select, "Algorithm", groups=algorithm_groups(), width=215)
+        for menu in (problem, algorithm):
+            menu.css_classes = ["self-evident"]
         self._seed = Whole("Seed")
         self._initial = Whole("Initial size")
+        self._seed.styles = {"width": "7.6em"}
+        self._initial.styles = {"width": "10em"}
         self.table = TextTable("Evaluations")
         self.drawer = column()
         controls = row(problem, algorithm, self._seed, self._initial, sizing_mode=None)
@@ -138,6 +142,9 @@ class ExplorePage(SteppingPage):
     def command(self, name: str, value: Any) -> None:
         if name in _TOOLS:
             self._toggle_tool(name)
+            self.worker.submit()
+        elif name == "shut":
+            self.open_tool = ""
             self.worker.submit()
         elif name == "probe":
             self._probe(lambda: setattr(self.explorer, "probe", one_design(value, self.explorer.run.problem.d)))

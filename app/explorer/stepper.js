@@ -6,6 +6,7 @@ const PATHS = {
   play: "M6.5 4v12l10-6z",
   pause: "M7 4.5v11M13 4.5v11",
   next: "M7.5 4.5L13 10l-5.5 5.5",
+  close: "M5 5l10 10M15 5L5 15",
 }
 const KEYS = {ArrowRight: "next", ArrowLeft: "back", PageDown: "forward", PageUp: "backward", Home: "reset"}
 const FIELDS_THAT_TAKE_KEYS = "textarea, input:not([type=range], [type=checkbox], [type=file]), [role=slider], .slider input"
@@ -123,6 +124,20 @@ function strip(model, name, send) {
   return element
 }
 
+// The views, as tabs. Each is also a key, from 1 on.
+function viewTabs(model, send) {
+  const element = h("div", {class: "views", role: "tablist", "aria-label": "Views"})
+  watch(model, "views", (views) => {
+    const focused = element.querySelector(":focus")?.dataset.view
+    element.replaceChildren(...views.map(({name, label, help, value}, i) => h("button", {
+      role: "tab", "data-view": name, "aria-selected": String(value), "aria-keyshortcuts": i + 1,
+      title: `${help} (${i + 1})`, onclick: () => send("view", name),
+    }, label)))
+    element.querySelector(`[data-view="${focused}"]`)?.focus()
+  })
+  return element
+}
+
 // The sentence with its remarks, and beside them what came of the step before.
 function story(model, explain) {
   const sentence = h("p", {class: "sentence", "aria-live": "polite"})
@@ -154,8 +169,9 @@ function caption(model, explain) {
   return h("p", {class: "caption"}, text, about)
 }
 
-// The arrow keys and the space bar step the run, unless they are meant for a field. Page up and down always do.
-function stepByKeys(model, root, bar) {
+// The arrow keys and the space bar step the run, and digits choose a view, unless they are meant for a field.
+// Page up and down always step.
+function stepByKeys(model, root, bar, send) {
   // A control that was just clicked has the focus, but the next key is meant for stepping.
   let focusedByPointer = false
   root.addEventListener("pointerdown", () => { focusedByPointer = true }, true)
@@ -173,12 +189,14 @@ function stepByKeys(model, root, bar) {
     const {key} = event
     if (key == "Tab") focusedByPointer = false
     if (event.ctrlKey || event.metaKey || event.altKey || !root.checkVisibility()) return
-    const isOurs = key in KEYS || (key == " " && model.transport)
+    const view = /^[1-9]$/.test(key) && model.views[key - 1]
+    const isOurs = view || key in KEYS || (key == " " && model.transport)
     if (!isOurs || isForField(key, event.composedPath()[0])) return
     event.preventDefault()
     if (event.repeat && awaitsPicture) return
     awaitsPicture = true
-    if (key == " ") bar.toggle()
+    if (view) send("view", view.name)
+    else if (key == " ") bar.toggle()
     else bar.command(KEYS[key])
   })
 }
@@ -187,12 +205,12 @@ export function render({model}) {
   const send = (name, value = null) => model.send_msg({name, value})
   const bar = transport(model, send)
   const explain = explainer(model)
-  const drawer = h("aside", {}, model.get_child("drawer"))
+  const drawer = h("aside", {}, h("div", {class: "shut"}, iconButton("Close the tool", PATHS.close, () => send("shut"))), model.get_child("drawer"))
   const root = h("div", {class: model.lesson ? "stepper lesson" : "stepper", tabindex: -1},
     h("div", {class: "screen"},
       h("div", {class: "toolbar"}, h("div", {class: "controls"}, model.get_child("controls")), bar.element),
       story(model, explain),
-      h("div", {class: "strips"}, strip(model, "switches", send), strip(model, "tabs", send)),
+      h("div", {class: "strips"}, viewTabs(model, send), strip(model, "switches", send), strip(model, "tabs", send)),
       h("div", {class: "middle"}, h("div", {class: "plots"}, model.get_child("plots")), drawer),
       h("div", {class: "foot"}, caption(model, explain), strip(model, "offers", send))),
     h("div", {class: "below"}, model.get_child("below")),
@@ -202,7 +220,7 @@ export function render({model}) {
   watch(model, "drawer_wide", (wide) => drawer.classList.toggle("wide", wide))
   watch(model, "position", ({drawn}) => { root.dataset.drawn = drawn ?? "" })
   watch(model, "busy", (busy) => root.setAttribute("aria-busy", busy))
-  stepByKeys(model, root, bar)
+  stepByKeys(model, root, bar, send)
   onConnectionLost(() => disableFields(root))
   return root
 }
