@@ -48,6 +48,7 @@ class Phase(Words):
     BEAT_ALL = "beat every design"
     SEARCH = "search by EI"
     REFINE = "refine"
+    REPAIR = "repair a near miss"
     LEAVE_BASIN = "look for a better basin"
     FILL_GAPS = "fill gaps"
     CHECK_NOISE = "check for noise"

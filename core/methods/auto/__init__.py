@@ -8,7 +8,7 @@ from .. import ehvi
 from ..parts.believer_batch import usual_gain, usual_reference
 from ..parts.noise import is_noisy, noise_is_stated, twins_show_noise
 from .front_ends import reaching_the_ends
-from .phases import check_noise, explore, leave_basin, refine, widen_start
+from .phases import check_noise, explore, leave_basin, refine, repair, widen_start
 from .track_record import TrackRecord, read_track_record
 
 
@@ -18,6 +18,10 @@ def propose(now: Situation) -> Decision:
         return ehvi.beating(now, reaching_the_ends(now, usual_reference(now)))
 
     record = read_track_record(now) if _can_refine(now) else None
+    if record and record.misses.waiting and not _would_chase_noise(now, record):
+        decision = repair(now, record)
+        if decision:
+            return decision
     if record and _should_refine(now, record):
         decision = refine(now, record)
         if decision:

@@ -12,11 +12,12 @@ from ...algorithms.situation import Situation
 from ...algorithms.vocabulary import Phase, Role
 from ...search.design import Small
 from ...support.wording import figure
-from ..parts.believer_batch import ONE_BY_ONE, Gain, believe
+from ..parts.believer_batch import ONE_BY_ONE, Gain, believe, usual_reference
 from ..parts.filling import filling
 from ..parts.noise import twin_of_leader
-from .pictures import local_picture, wide_picture
-from .refining import Neighbourhood
+from .near_misses import REACH
+from .pictures import local_picture, repair_picture, wide_picture
+from .refining import Move, Neighbourhood
 from .track_record import TrackRecord, spread
 
 SURVEY = 3  # of refining steps that fail in a row, one in so many is placed to teach the local models
@@ -65,6 +66,40 @@ def refine(now: Situation, record: TrackRecord) -> Decision | None:
         picture=lambda: local_picture(local, move, record),
         stages=stages,
         verdict="This step refines the best design, by models of its nearest neighbours: it looks nowhere else.",
+    )
+
+
+def repair(now: Situation, record: TrackRecord) -> Decision | None:
+    """Move a recent near miss into its bands. None if there is none that would then be the best design."""
+    oldest = len(now.data) - now.options["batch"] - len(now.awaited)  # any before it have already had their chance
+    for row in reversed(record.misses.waiting):
+        if row < oldest:
+            break
+        local = Neighbourhood.of(now, REACH, centre_row=row)
+        if local is None or local.region.covers(now.space.to_unit(now.awaited)).any():
+            continue
+        move = local.repair()
+        if move is None or not now.is_new(now.rounded(move.path[-1]), gap=LEAST_STEP):
+            continue
+        if now.best is None or local.objective.value - move.gain < now.best.f:
+            return _repairing(now, local, move)
+    return None
+
+
+def _repairing(now: Situation, local: Neighbourhood, move: Move) -> Decision:
+    picks = [Pick(move.path[-1], Role.LOCAL_SEARCH)]
+    stages = []
+    if now.options["batch"] > 1:
+        stages = [(now.models, move.criterion), *believe(now, usual_reference(now), picks)]
+    first = "the first " if len(picks) > 1 else ""
+    return Decision(
+        picks,
+        move.criterion,
+        summary=f"{first}to repair a near miss: it is the nearest point at which local models meet every limit",
+        phase=Phase.REPAIR,
+        picture=lambda: repair_picture(local, move),
+        stages=stages,
+        verdict="This step mends a near miss, by models of its nearest neighbours: it looks nowhere else.",
     )
 
 

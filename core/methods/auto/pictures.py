@@ -48,6 +48,26 @@ def local_picture(local: Neighbourhood, move: Move, record: TrackRecord) -> Draw
     return draw.chart("Phase: refine", caption, "share of the step", "f − best f", layers, marks)
 
 
+def repair_picture(local: Neighbourhood, move: Move) -> Drawing:
+    """The broken limits' local models, along the line from a near miss through its repair."""
+    miss = local.region.centre
+    step = move.path[-1] - miss
+    along = np.linspace(-0.25, 1.5, 71)
+    layers = [draw.dashed("the limit", along[[0, -1]], [0, 0])]
+    for model in local.constraints:
+        if model.value > local.now.data.tolerance:
+            rise, _ = model.predict(miss + along[:, None] * step)
+            layers.append(draw.line("", along, 1 + rise / model.value))
+    layers.append(draw.star("near miss", [0], [1]))
+    layers.append(draw.picks("next", [1], [0]))
+    caption = (
+        "Each line is the local model of a limit that the near miss breaks, cut along this step. The step is "
+        f"{figure(float(np.linalg.norm(step)), 2)} of the box long, and is the shortest that meets them all."
+    )
+    marks = [Mark("repair", "path", np.array([miss, move.path[-1]]))]
+    return draw.chart("Phase: repair", caption, "share of the step", "share of the violation left", layers, marks)
+
+
 def _model_choices(now: Situation) -> str:
     """A sentence on each outcome's kernel and transform; "" if the models are not Kriging."""
     words = []

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...algorithms.knowledge import Knowledge
+from .near_misses import NearMisses, read_near_misses
 
 # The trust radius, on the unit cube.
 FIRST_RADIUS = 0.2
@@ -54,6 +55,7 @@ class TrackRecord:
     radius: float
     refining: SuccessRate
     exploring: SuccessRate
+    misses: NearMisses
     overshot: int | None = None  # the row of the latest refining step, if it gained but broke a constraint
 
     @property
@@ -100,13 +102,18 @@ def read_track_record(now: Knowledge) -> TrackRecord:
     levels = now.unit[:, now.space.discrete].tolist()
     values = np.where(data.feasible, data.f, np.inf).tolist()
 
-    record = TrackRecord(FIRST_RADIUS, SuccessRate(FIRST_REFINING), SuccessRate(FIRST_EXPLORING / d))
+    misses = read_near_misses(now)
+    record = TrackRecord(FIRST_RADIUS, SuccessRate(FIRST_REFINING), SuccessRate(FIRST_EXPLORING / d), misses)
     first_feasible = int(data.feasible.argmax())
     best = first_feasible
     forgiven = False
+    repaired = set(misses.origin.values())
     for row in range(first_feasible + 1, len(data)):
+        if row in repaired:  # a miss and its repairs are one try, which the last of them decides
+            continue
         gain = values[best] - values[row]
         step = math.dist(points[row], points[best])
+        step = min(step, math.dist(points[misses.first_aim(row)], points[best]))
         inside = step <= _RIM * record.radius and levels[row] == levels[best]
         refined = inside and record.is_turn_to_refine
         if gain > 0:
