@@ -18,6 +18,7 @@ from .problems import FormulaError, Problem, get_problem, problem_names
 from .runs.authorship import Origin
 from .runs.run import Run
 from .runs.step import Step
+from .simulation import Command, read_simulation
 from .space import Choice, Integer, Real
 from .studies import Study
 from .surrogate import Kriging
@@ -26,6 +27,7 @@ from .tables import Campaign, run_from_table
 __all__ = [
     "Campaign",
     "Choice",
+    "Command",
     "FormulaError",
     "Integer",
     "Kriging",
@@ -47,6 +49,7 @@ __all__ = [
     "minimize",
     "probe",
     "problem_names",
+    "read_simulation",
     "read_variables",
     "run_from",
     "run_from_table",

@@ -1,73 +1,178 @@
-"""Optimise one problem."""
+"""Optimise one problem: a solver that a TOML file describes, a Python function, or one of the catalogue."""
 
 import argparse
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ...core import Problem, Run
+from ...core.problems.calling import Solver
+from ...core.runs.live_file import sole_writer
 from ...core.runs.papers import PAPERS
+from ...core.simulation import read_simulation
+from ...core.simulation.isolation import IsolatedProcesses
 from ...core.storage.descriptions import describe
+from ...core.support import limits
+from ...core.support.checks import integer
+from ...core.support.workers import dask_client
 from ..export import FORMATS
-from .run_report import report
-from .shared import PROBLEM_HELP, chosen_options, declare_options, find_problem
+from .run_progress import showing_progress
+from .run_report import report, report_check
+from .shared import PROBLEM_HELP, chosen_options, declare_options, find_problem, sent_by_name
+
+_USUAL_EVALUATIONS = 50
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("problem", help=f"{PROBLEM_HELP}; or a RUN.json to carry on")
+    parser.add_argument("problem", help=f"a solver's FILE.toml; {PROBLEM_HELP}; or a RUN.json to carry on")
     parser.add_argument("--algorithm", help="by default auto")
     parser.add_argument("--seed", type=int, help="by default 0")
-    parser.add_argument("--evaluations", type=int, help="by default 50, or the paper's budget")
+    parser.add_argument("--evaluations", type=int, help=f"by default {_USUAL_EVALUATIONS}, or the paper's budget")
     parser.add_argument(
         "--initial", type=int, help="the size of the initial design; by default d + 3 for auto, else 5d and at least 10"
     )
     parser.add_argument("--paper", help=f"use a paper's own settings: {', '.join(PAPERS)}")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    parser.add_argument("--out", metavar="RUN.json", help="save after each evaluation; if the file exists, resume it")
+    parser.add_argument(
+        "--out", metavar="RUN.json", help="save as it goes, and resume if the file exists; for FILE.toml, FILE.json"
+    )
+    parser.add_argument("--parallel", type=int, metavar="N", help="keep so many evaluations going at once")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="evaluate on the workers of this Dask scheduler")
+    parser.add_argument("--check", action="store_true", help="evaluate one design, and show what was read")
+    parser.add_argument("--retry-failed", action="store_true", help="first evaluate the saved run's failures again")
+    parser.add_argument("--keep-going", action="store_true", help="never stop for a run of errors")
     declare_options(parser)
 
 
 def main(arguments: argparse.Namespace) -> None:
-    from_file = arguments.problem.endswith(".json")
-    out = arguments.out or (arguments.problem if from_file else None)
-    if out and (kind := Path(out).suffix[1:].lower()) in FORMATS.keys() - {"json"}:
-        raise ValueError(
-            f"--out saves the run as JSON. For .{kind}, save RUN.json, then: egoscope export RUN.json {out}"
-        )
-    problem = None if from_file else find_problem(arguments.problem)
-    if out and Path(out).exists():
-        run = _resumed(out, Run.load(arguments.problem).problem if problem is None else problem, arguments)
-    elif problem is None:
-        run = _resumed(arguments.problem, Run.load(arguments.problem).problem, arguments)
-    else:
-        name = arguments.algorithm or "auto"
-        run = Run(
-            problem,
-            name,
-            arguments.seed or 0,
-            arguments.initial,
-            paper=arguments.paper,
-            **chosen_options(arguments, name),
-        )
-    goal = (run.budget or 50) if arguments.evaluations is None else arguments.evaluations
-    if out:
-        run.until(min(goal, len(run.x))).save(out)  # a bad count or path shows before anything is evaluated
-    run.until(goal, callback=(lambda so_far: so_far.save(out)) if out else None)
+    out = _out_file(arguments)
+    if arguments.parallel is not None:
+        integer(arguments.parallel, "--parallel", 1, limits.PENDING)
+    problem = _problem(arguments, out)
+
+    with ExitStack() as held:
+        executor = held.enter_context(_workers(problem, arguments))
+        if arguments.check:
+            report_check(problem, executor)
+            return
+        if out is not None:
+            held.enter_context(sole_writer(out))  # before it is read, or another driver could still add to it
+        run = _run_to_carry_on(problem, out, arguments)
+        if arguments.retry_failed:
+            run.retry()
+        goal = _goal(run, arguments)
+        in_flight = _in_flight(run, arguments)
+        with showing_progress(run, goal, always=_is_users_own(problem)):
+            run.until(goal, executor=executor, in_flight=in_flight, out=out, keep_going=arguments.keep_going)
+
     report(run, arguments.json)
     if len(run.x) and run.data.failed.all():
         raise ValueError("Every evaluation failed.")
 
 
-def _resumed(path: str, problem: Problem, arguments: argparse.Namespace) -> Run:
-    """A saved run is never overwritten by another: whatever is stated must match it."""
+def _suffix(name: str) -> str:
+    return Path(name).suffix.lower().lstrip(".")
+
+
+def _out_file(arguments: argparse.Namespace) -> Path | None:
+    """Where the run is saved. A solver's always is, since each of its results is costly."""
+    out = arguments.out
+    if out is None and _suffix(arguments.problem) in ("json", "toml"):
+        out = str(Path(arguments.problem).with_suffix(".json"))
+    if out is None:
+        return None
+    if _suffix(out) in FORMATS.keys() - {"json"}:
+        raise ValueError(
+            f"--out saves the run as JSON. For .{_suffix(out)}, save RUN.json, then: egoscope export RUN.json {out}"
+        )
+    return Path(os.path.abspath(out))
+
+
+def _problem(arguments: argparse.Namespace, out: Path | None) -> Problem:
+    name = arguments.problem
+    if _suffix(name) == "toml" and out is not None:
+        return read_simulation(name, cases=out.with_name(f"{out.stem}-cases"))
+    if _suffix(name) == "json":
+        problem = Run.load(name).problem
+        if problem.recipe["kind"] == "python":
+            raise ValueError(
+                f"{name} holds results, but never a command or a function. To carry on, name yours again, as in: "
+                f"egoscope run FILE.toml --out {name}"
+            )
+        return problem
+    if arguments.scheduler:
+        return find_problem(name)
+    return sent_by_name(name, find_problem(name))
+
+
+def _is_users_own(problem: Problem) -> bool:
+    return bool(problem.recipe["kind"] == "python")
+
+
+@contextmanager
+def _workers(problem: Problem, arguments: argparse.Namespace) -> Iterator[Executor | None]:
+    """Where designs are evaluated; None for this process. A solver's cases are processes of their own anyway."""
+    if arguments.scheduler:
+        with dask_client(arguments.scheduler) as client:
+            if arguments.parallel is None:
+                client.wait_for_workers(1)
+                arguments.parallel = sum(client.nthreads().values())
+            yield client.get_executor(pure=False)
+    elif isinstance(problem.simulator, Solver) or not (_is_users_own(problem) or arguments.parallel):
+        yield None
+    else:
+        with IsolatedProcesses(arguments.parallel or 1) as processes:
+            yield processes
+
+
+def _in_flight(run: Run, arguments: argparse.Namespace) -> int | None:
+    """How many evaluations are kept going; None for one step after another."""
+    if arguments.parallel is not None:
+        return int(arguments.parallel)
+    takes_single_designs = run.options.get("batch", run.settings.algorithm.designs) == 1
+    if isinstance(run.problem.simulator, Solver) and takes_single_designs:
+        return 1  # the running case is then in the file, for whoever watches
+    return None
+
+
+def _goal(run: Run, arguments: argparse.Namespace) -> int:
+    """The evaluations to end with. Unless they are stated, those that an earlier command took on are finished too."""
+    if arguments.evaluations is not None:
+        run.budget = integer(arguments.evaluations, "--evaluations", 0, limits.EVALUATIONS)
+        return run.budget
+    taken_on = sum(row.id in run.timings for row in run.results.pending)
+    return max(run.budget or _USUAL_EVALUATIONS, len(run.x) + taken_on)
+
+
+def _run_to_carry_on(problem: Problem, out: Path | None, arguments: argparse.Namespace) -> Run:
+    """The saved run if there is one, and otherwise a new one."""
+    if out is not None and out.exists():
+        return _resumed(out, problem, arguments)
+    if _suffix(arguments.problem) == "json":
+        return _resumed(Path(arguments.problem), problem, arguments)
+    algorithm = arguments.algorithm or "auto"
+    options = chosen_options(arguments, algorithm)
+    return Run(problem, algorithm, arguments.seed or 0, arguments.initial, paper=arguments.paper, **options)
+
+
+def _resumed(path: Path, problem: Problem, arguments: argparse.Namespace) -> Run:
+    """A saved run is never overwritten by another: whatever is stated must match it, but for when to stop."""
     saved = Run.load(path)
     stated = {"algorithm": arguments.algorithm, "seed": arguments.seed, "initial": arguments.initial}
     found = {"algorithm": saved.algorithm, "seed": saved.seed, "initial": saved.initial_size} | saved.options
     if arguments.algorithm in (None, saved.algorithm):
         stated |= chosen_options(arguments, saved.algorithm)
-    differences = [f"{key} {found[key]}" for key, value in stated.items() if value not in (None, found[key])]
+    differing = {key: value for key, value in stated.items() if value not in (None, found[key])}
+    stopping = {key: value for key, value in differing.items() if key.startswith("stop_")}
+
+    differences = [f"{key} {found[key]}" for key in differing if key not in stopping]
     if describe(saved.problem) != describe(problem):
         differences.insert(0, f"another problem, {saved.problem.name}")
     if differences:
         raise ValueError(
-            f"{path} holds a run with {' and '.join(differences)}. Match it to resume, or choose another --out."
+            f"{path.name} holds a run with {' and '.join(differences)}. Match it to resume, or choose another --out."
         )
-    return Run.load(path, problem)
+    run = Run.load(path, problem)
+    return run.revise(**stopping) if stopping else run

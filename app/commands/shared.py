@@ -1,9 +1,11 @@
 """Flags and output that several commands share."""
 
 import argparse
+import os
 import runpy
 import sys
 from collections.abc import Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -53,10 +55,31 @@ def find_problem(label: str) -> Problem:
         raise ValueError(f"Add the Problem's name in that file, as in {label}:problem")
     if not file.endswith(".py"):
         return problem_from(label)
-    sys.path.insert(0, str(Path(file).resolve().parent))
+    return _problem_in_file(os.path.abspath(file), name)
+
+
+def sent_by_name(label: str, problem: Problem) -> Problem:
+    """The problem of `find_problem(label)`, which another process on this machine gets by running its file itself.
+
+    Its function can then keep state between calls, and use things that cannot be pickled.
+    """
+    file, _, name = label.rpartition(":")
+    if not file.endswith(".py"):
+        return problem
+    return problem.having(maker=partial(_once_in_worker, os.path.abspath(file), name))
+
+
+@cache
+def _once_in_worker(file: str, name: str, **_noise: Any) -> Problem:
+    return _problem_in_file(file, name)
+
+
+def _problem_in_file(file: str, name: str) -> Problem:
+    label = f"{Path(file).name}:{name}"
+    sys.path.insert(0, str(Path(file).parent))
     try:
         names = runpy.run_path(file)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise ValueError(f"{file} could not be run: {type(error).__name__}: {error}") from None
     own_names = [key for key in names if not key.startswith("__")]
     found = names[one_of(name, own_names, f"name in {file}:")]

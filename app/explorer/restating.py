@@ -34,10 +34,9 @@ def carry_over(old: Run, new: Run) -> None:
 
     rounds = []
     for done in old.rounds:
-        rows = restated(done.rows)
-        corrected = restated(done.corrected)
+        done = replace(done, rows=restated(done.rows), corrected=restated(done.corrected))
         # Inherited, as a replay on the new problem would choose other designs.
-        rounds.append(replace(done, settings=new.settings, rows=rows, corrected=corrected, inherited=True))
+        rounds.append(replace(done, settings=new.settings, arrived=restated(done.arrived), inherited=True))
     new.history = new.history.with_lines([Line(new.settings, tuple(rounds))])
 
 

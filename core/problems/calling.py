@@ -3,11 +3,15 @@
 import math
 import os
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ..space.grid import Row
 from ..support import limits
 from ..support.checks import Array, floats
 
@@ -16,12 +20,72 @@ Function = Callable[[Array], Any]
 _LONGEST_ERROR = 300  # characters; a solver may put its whole log in an exception
 
 
+class EvaluationFailed(Exception):
+    """A design could not be evaluated. The text says why, as in "it ran for longer than 60 s"."""
+
+
+class MachineFault(ValueError):
+    """No design can be evaluated just now, as when the solver is missing. It stops the run, and blames no design."""
+
+
+class Solver:
+    """A function of a row that runs a program of its own, which goes on if Python ends."""
+
+    def __call__(self, row: Row) -> dict[str, Any]:
+        """The outcomes by name."""
+        raise NotImplementedError
+
+
+@dataclass
+class Call:
+    """What the loop and a function that it calls can tell each other, through any code of the user's between them.
+
+    Attributes
+    ----------
+    row_number : int or None
+        That of the row which is being evaluated, if it is one of a run.
+    needed : sequence of str
+        The outcomes without which a solver's case has failed.
+    raised : bool
+        Whether the function ended in an error. One that returns NaN has worked, and has found the design bad.
+    """
+
+    row_number: int | None = None
+    needed: Sequence[str] = ()
+    raised: bool = False
+
+
+_current: ContextVar[Call | None] = ContextVar("call", default=None)
+
+
+def current_call() -> Call:
+    """The call that this thread is in."""
+    return _current.get() or Call()
+
+
+@contextmanager
+def call_for(row_number: int | None, needed: Sequence[str]) -> Iterator[Call]:
+    """Make the evaluations in this block those of one row."""
+    call = Call(row_number, needed)
+    token = _current.set(call)
+    try:
+        yield call
+    finally:
+        _current.reset(token)
+
+
 def attempt(label: str, function: Callable[[Any], Any], argument: Any) -> tuple[Any, str]:
     """What `function(argument)` returns and ""; or None and what it raised, and where. `label` names the function."""
     try:
         with np.errstate(all="ignore"):
             return function(argument), ""
-    except Exception as error:
+    except MachineFault:
+        raise
+    except EvaluationFailed as failure:
+        current_call().raised = True
+        return None, str(failure)
+    except (Exception, SystemExit) as error:
+        current_call().raised = True
         cause = f"{label} raised {type(error).__name__}: {error}"[:_LONGEST_ERROR]
         frames = traceback.extract_tb(error.__traceback__)
         if len(frames) > 1:  # the first frame is this one, and the second is the user's

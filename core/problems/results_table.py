@@ -54,6 +54,9 @@ class ResultsTable:
             by_id[row.id] = row
 
         arrivals = self.arrivals + tuple(arrived)
+        if not only_new_results:  # a failed row that is run again has no place, and then that of its new result
+            latest_first = dict.fromkeys(reversed(arrivals))
+            arrivals = tuple(id for id in reversed(latest_first) if by_id[id].has_result)
         if only_new_results:  # the usual case, in which the arrays only grow
             data = self.data.followed_by(Evaluations.of(self.problem, [by_id[id] for id in arrived]))
         else:

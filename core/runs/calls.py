@@ -65,7 +65,9 @@ def _calls_of_round(run: Run, index: int, done: Round, told: bool, ids: dict[int
 
     calls = [_call("bring_back", ids[id]) for id in done.brought_back]
     calls += [_call("confirm", id=ids[id]) for id in done.confirmed]
-    calls += [_correction(problem, row, ids) for row in done.corrected]
+    for row in done.corrected:
+        is_retried = before[row.id].has_result and not row.has_result
+        calls.append(_call("retry", [ids[row.id]]) if is_retried else _correction(problem, row, ids))
     if done.asked:
         calls.append(_call("await_rows", [problem.space.row(x) for x in done.x]))
     recorded = [row.id for row in done.outcomes]
@@ -78,7 +80,7 @@ def _calls_of_round(run: Run, index: int, done: Round, told: bool, ids: dict[int
         calls += _reports(problem, done.outcomes)
     if dropped:
         calls.append(_call("drop", dropped))
-    return calls
+    return calls + [_correction(problem, row, ids) for row in done.arrived]
 
 
 def _reports(problem: Problem, rows: tuple[Result, ...]) -> list[Call]:

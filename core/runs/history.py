@@ -1,6 +1,6 @@
 """All that a run has done, as one value that never changes. Each change gives a new history."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +16,7 @@ from .arguments import check_count
 from .conditions import Conditions
 from .matching import pending_rows_at
 from .replay import Replay
-from .rounds import Line, Round
+from .rounds import Line, Round, Timing
 from .settings import Settings
 from .step import Step
 
@@ -54,6 +54,10 @@ class History:
     def results(self) -> ResultsTable:
         return self.replay.results(self.rounds)
 
+    @property
+    def timings(self) -> Mapping[int, Timing]:
+        return self.lines[self.line].timings
+
     def results_after(self, rounds: tuple[Round, ...]) -> ResultsTable:
         """The table at another point of the run, or on another line."""
         return self.replay.results(rounds)
@@ -78,7 +82,7 @@ class History:
 
     def with_round(self, new: Round) -> "History":
         """The history with one more step. An interrupted step before it is given up."""
-        history = self.with_current_line(rounds=(*self._closed_rounds, new))
+        history = self.with_current_line(rounds=(*self.closed_rounds, new))
         data = history.results.data  # building the table checks that the round fits
         if len(data) > limits.EVALUATIONS:
             check_count(data.x)
@@ -103,7 +107,7 @@ class History:
         """The history in which the next `count` designs are pending; for 0, those of a whole step."""
         room = limits.PENDING - len(self.results.pending)
         self.settings.require_functions()
-        step = self.replay.decided(self._closed_rounds, self.settings, count, conditions)
+        step = self.replay.decided(self.closed_rounds, self.settings, count, conditions)
         rows = self.rows_for(step, room)
         return self.with_round(Round(self.settings, rows, asked=count or len(step.designs), conditions=conditions))
 
@@ -135,10 +139,31 @@ class History:
             start = len(last.outcomes)
             end = start + len(rows)
             has_same_ids = [row.id for row in last.rows[start:end]] == [row.id for row in rows]
-            if has_same_ids and np.array_equal(last.x[start:end], [row.x for row in rows]):
+            if has_same_ids and not last.arrived and np.array_equal(last.x[start:end], [row.x for row in rows]):
                 return self.with_last_round(replace(last, rows=(*last.rows[:start], *rows, *last.rows[end:])))
         settled = tuple(row.id for row in rows if row.id in pending)
         return self.with_round(Round(self.settings, tuple(rows), settled=settled))
+
+    def with_arrival(self, row: Result) -> "History":
+        """Record the result of a pending row that was being evaluated while later designs were chosen.
+
+        It adds no step: the last one takes it in, after its own decision.
+        """
+        last = self.rounds[-1]
+        is_next_of_last = [one.id for one in last.rows[len(last.outcomes) :][:1]] == [row.id]
+        if not last.asked or (is_next_of_last and not last.arrived):
+            return self.with_rows([row])
+        return self.with_last_round(replace(last, arrived=(*last.arrived, row)))
+
+    def with_retries(self, failed: Sequence[Result]) -> "History":
+        """The history in which these failed rows are pending again, for the loop to evaluate."""
+        if not failed:
+            return self
+        pending = tuple(Result(row.x, id=row.id, role=row.role) for row in failed)
+        return self.with_edit(corrected=pending).with_timings(dict.fromkeys([row.id for row in failed], Timing()))
+
+    def with_timings(self, timings: Mapping[int, Timing]) -> "History":
+        return self.with_current_line(timings={**self.timings, **timings})
 
     def evaluated(self, x: Array) -> list[Result]:
         """The problem's results at designs of shape (q, d), each as the next repeat of its design. None is recorded."""
@@ -150,7 +175,8 @@ class History:
         return results
 
     @property
-    def _closed_rounds(self) -> tuple[Round, ...]:
+    def closed_rounds(self) -> tuple[Round, ...]:
+        """The rounds, with an interrupted last one given up."""
         if self.interrupted:
             return (*self.rounds[:-1], self.rounds[-1].closed())
         return self.rounds

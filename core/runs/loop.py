@@ -1,17 +1,26 @@
 """The one loop that evaluates designs: one at a time, a batch at a time, or without ever waiting for a batch."""
 
+import logging
 import math
+import time
 from bisect import bisect_left
 from collections import Counter, deque
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, as_completed, wait
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ..problems.results import Result
-from ..support.checks import brief
+from ..algorithms.vocabulary import Role
+from ..problems.calling import Solver
+from ..problems.results import Result, State
+from ..support import limits
+from ..support.checks import Array, brief
+from ..support.wording import count
+from ..support.workers import BackgroundThreads
 from .conditions import Conditions
-from .rounds import Round
+from .outages import Evaluation, OutageWatch, evaluate_row, outcome_of
+from .rounds import Round, Timing
 from .run_view import RunView
 
 
@@ -39,6 +48,10 @@ class Loop:
         the one before it is whole, so that the order in which results arrive changes no design.
     callback : callable or None
         It is called with the run after each result.
+    save : callable or None
+        It is called before an evaluation starts, and after each result.
+    watchful : bool
+        Whether several errors in a row are checked for a fault of the machine.
     """
 
     def __init__(
@@ -48,7 +61,12 @@ class Loop:
         executor: Executor | None,
         in_flight: int | None = None,
         callback: Callable[[Any], Any] | None = None,
+        save: Callable[[], Any] | None = None,
+        watchful: bool = False,
     ) -> None:
+        self._cases_go_on_alone = isinstance(run.problem.simulator, Solver)
+        if in_flight and executor is None and self._cases_go_on_alone:
+            executor = BackgroundThreads()  # each only waits for a program
         if in_flight and not hasattr(executor, "submit"):
             raise ValueError(f"in_flight needs a concurrent.futures executor, not {brief(executor)}.")
         if executor is not None and not hasattr(executor, "submit"):
@@ -59,13 +77,17 @@ class Loop:
         self._in_flight = in_flight
         self._at_once = 1 if executor is None else in_flight or math.inf
         self._callback = callback
+        self._save = save or (lambda: None)
+        self._keeps_time = bool(in_flight or save)
+        self._watch = OutageWatch(run, self._evaluate_aside) if watchful else None
         self._waiting: deque[Result] = deque()  # chosen, but not started
-        self._running: dict[Future[Result], Result] = {}
+        self._running: dict[Future[Evaluation], Result] = {}
         self._new_round: Round | None = None  # it enters the history with its first result
         self._starts = Counter(map(bytes, run.x))  # of each design, as noise differs from repeat to repeat
 
     def until_goal(self) -> None:
         """Evaluate until the run has `goal` results, or a stopping rule fires."""
+        self._save()  # so that a bad path shows before anything is evaluated
         self._evaluate(self._choose_one if self._in_flight else self._choose_step)
 
     def one_step(self) -> None:
@@ -79,16 +101,14 @@ class Loop:
                 self._start_designs(choose)
                 if not self._running:
                     return
-                done = wait(self._running, return_when=FIRST_COMPLETED).done
-                finished = [future for future in self._running if future in done]
-                finished.sort(key=lambda future: future.exception() is not None)  # an error loses no other result
-                for future in finished:
-                    self._record(self._running.pop(future), future.result())
-                    if self._callback:
-                        self._callback(self._run)
-        finally:
-            for future in self._running:
-                future.cancel()
+                self._collect_finished()
+                if self._watch and self._watch.is_suspicious:
+                    self._watch.check()
+                    if not self._run.history.interrupted:  # the check may have closed the step, to retry some rows
+                        self._waiting.clear()
+        except BaseException:
+            self._wind_down()
+            raise
 
     def _start_designs(self, choose: Callable[[], list[Result]]) -> None:
         while len(self._running) < self._at_once:
@@ -97,14 +117,69 @@ class Loop:
             if not self._waiting:
                 return
             row = self._waiting.popleft()
+            if self._keeps_time and self._run.timings.get(row.id, Timing()).started is None:
+                self._run.history = self._run.history.with_timings({row.id: Timing(started=time.time())})
+                self._save()
             repeat = self._starts[bytes(row.x)]
             self._starts[bytes(row.x)] += 1
-            self._running[self._executor.submit(self._run.problem.evaluate, row.x, repeat)] = row
+            self._running[self._executor.submit(evaluate_row, self._run.problem, row.x, repeat, row.number)] = row
+
+    def _collect_finished(self) -> None:
+        """Wait for an evaluation to end, and record all that have."""
+        done = wait(self._running, return_when=FIRST_COMPLETED).done
+        for future in [future for future in self._running if future in done]:
+            row = self._running[future]
+            evaluation = outcome_of(future, self._run.problem, row.x)
+            self._record(row, evaluation.result)
+            del self._running[future]
+            if self._watch:
+                self._watch.note(row.id, evaluation)
+            self._announce()
+
+    def _wind_down(self) -> None:
+        """After an error or a Ctrl-C, start nothing more, and keep the results of what has been started.
+
+        A solver's cases are not waited for, as they go on by themselves and a resumed run collects them.
+        """
+        started = [future for future in self._running if not future.cancel()]
+        unfinished = [future for future in started if not future.done()]
+        if self._cases_go_on_alone:
+            started = [future for future in started if future not in unfinished]
+        elif unfinished:
+            waiting_for = count(len(unfinished), "evaluation")
+            logging.getLogger("egoscope").warning("Waiting to keep the results of %s. Ctrl-C gives up.", waiting_for)
+
+        for future in as_completed(started):
+            row = self._running[future]
+            is_recorded = row.id in self._run.results.by_id and self._run.results[row.id].has_result
+            # An error at such a time is likelier to share the cause of the stop than to tell of its design.
+            if is_recorded or future.exception() is not None or future.result().raised:
+                continue
+            self._record(row, future.result().result)
+            with suppress(Exception, KeyboardInterrupt):  # the callback may be what stopped the run
+                self._announce()
+        with suppress(ValueError):
+            self._save()
+
+    def _announce(self) -> None:
+        self._save()
+        if self._callback:
+            self._callback(self._run)
+
+    def _evaluate_aside(self, x: Array) -> Evaluation:
+        """Evaluate a design where the others are evaluated, but for no row."""
+        future = self._executor.submit(evaluate_row, self._run.problem, x, 0, None)
+        return outcome_of(future, self._run.problem, x)
 
     def _choose_step(self) -> list[Result]:
-        """The designs of the next step, once all of the last one are in."""
-        if self._running or len(self._run.x) >= self._goal or self._run.stopped:
+        """The designs of the next step, once all of the last one are in. Rows that were left pending come first."""
+        room = self._goal - len(self._run.x)
+        if self._running or room <= 0:
             return []
+        # Any other pending row is being evaluated by somebody else.
+        own = [row for row in self._run.results.pending if row.id in self._run.timings]
+        if own or self._run.stopped:
+            return own[:room]
         return self._rows_of_next_step()
 
     def _rows_of_next_step(self) -> list[Result]:
@@ -128,8 +203,15 @@ class Loop:
         idle = [row for row in run.results.pending if row.id not in started]
         if idle or run.stopped:
             return idle[:1]
-        run.history = run.history.with_suggestions(1, Conditions())
-        return list(run.history.rounds[-1].rows)
+
+        # The initial designs depend on no result, so they are chosen together.
+        step = run.history.replay.decided(run.history.closed_rounds, run.settings)
+        together = len(step.designs) if Role.INITIAL in step.roles else 1
+        room = min(self._goal - len(run.x) - len(self._running), limits.PENDING - len(started))
+        history = run.history.with_suggestions(min(together, room), Conditions())
+        rows = history.rounds[-1].rows
+        run.history = history.with_timings(dict.fromkeys([row.id for row in rows], Timing()))
+        return [rows[0]]
 
     def _record(self, row: Result, result: Result) -> None:
         history = self._run.history
@@ -138,12 +220,16 @@ class Loop:
             self._new_round = None
         result = result.changed(x=row.x, id=row.id, role=row.role)
 
+        if row.id in history.timings:
+            history = history.with_timings({row.id: history.timings[row.id]._replace(ended=time.time())})
+
         last = history.rounds[-1]
         place = bisect_left(last.rows, row.id, key=lambda one: one.id)
+        known = history.results.by_id.get(row.id) if row.id in history.timings else None
         if not last.asked and last.rows[place : place + 1] == (row,):  # it takes its own place in its step
             rows = (*last.rows[:place], result, *last.rows[place + 1 :])
             self._run.history = history.with_last_round(replace(last, rows=rows))
-        elif self._in_flight and any(one.id == row.id for one in history.results.pending):
-            self._run.history = history.with_rows([result])
-        else:  # the callback has changed the run meanwhile
+        elif known is not None and known.state is State.PENDING:
+            self._run.history = history.with_arrival(result)
+        else:  # the run has been changed meanwhile
             self._run.history = history.with_results([result])

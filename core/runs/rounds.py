@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,7 +35,9 @@ class Round:
     dropped, brought_back, confirmed : tuple of int
         Rows that the user left out, took in again, or stood by though they were suspect.
     corrected : tuple of Result
-        Earlier rows as the user corrected them.
+        Earlier rows as the user corrected them. A failed one that is to be run again has lost its result here.
+    arrived : tuple of Result
+        Pending rows whose results came in after this step was decided, and before the next was.
     inherited : bool
         Whether a replay would choose other designs, as when an earlier form of the method chose these.
     conditions : Conditions
@@ -49,6 +52,7 @@ class Round:
     brought_back: tuple[int, ...] = ()
     confirmed: tuple[int, ...] = ()
     corrected: tuple[Result, ...] = ()
+    arrived: tuple[Result, ...] = ()
     inherited: bool = False
     conditions: Conditions = Conditions()  # noqa: RUF009  (it is immutable)
 
@@ -102,6 +106,13 @@ class Round:
         return replace(self, rows=self.outcomes, inherited=self.inherited or has_gaps)
 
 
+class Timing(NamedTuple):
+    """When a row's evaluation began and ended, in seconds since 1970; None where it has not yet."""
+
+    started: float | None = None
+    ended: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Line:
     """One course of a run. It shares its first `fork` rounds with the line `parent`."""
@@ -110,6 +121,7 @@ class Line:
     rounds: tuple[Round, ...] = field(default=(), repr=False)
     parent: int | None = None
     fork: int = 0
+    timings: Mapping[int, Timing] = field(default_factory=dict, repr=False)  # by id; see `RunView.timings`
 
 
 def numbered(rows: Iterable[Result], first_id: int, role: str) -> tuple[Result, ...]:
@@ -122,7 +134,7 @@ def step_starts(rounds: Sequence[Round]) -> list[int]:
     starts = []
     evaluated = 0
     for index in reversed(range(len(rounds))):
-        evaluated += len(rounds[index].outcomes)
+        evaluated += len(rounds[index].outcomes) + len(rounds[index].arrived)
         if evaluated >= rounds[index].size:
             starts.append(index)
             evaluated = 0
@@ -155,7 +167,7 @@ def _rows_written(one: Round, step: int, by_id: Mapping[int, Result]) -> Iterato
     for id in one.confirmed:
         yield earlier(id, State.DONE, State.FAILED).changed(confirmed=True)
     for row in one.corrected:
-        states = [State.DONE, State.FAILED] if row.has_result else [State.PENDING]
+        states = [State.DONE, State.FAILED] if row.has_result else [State.PENDING, State.FAILED]
         yield row.changed(step=earlier(row.id, *states).step)
     for id in one.dropped:
         yield earlier(id, State.DONE, State.FAILED).changed(left_out=True)
@@ -168,6 +180,9 @@ def _rows_written(one: Round, step: int, by_id: Mapping[int, Result]) -> Iterato
         yield row.changed(step=step)
     for row in withdrawn.values():
         yield row.changed(left_out=True)
+    for row in one.arrived:
+        earlier(row.id, State.PENDING)
+        yield row.changed(step=step)
 
 
 def write_round(problem: Problem, one: Round) -> StoredRound:
@@ -180,6 +195,7 @@ def write_round(problem: Problem, one: Round) -> StoredRound:
         confirmed=list(one.confirmed),
         corrected=[write_row(problem, row) for row in one.corrected],
         brought_back=list(one.brought_back),
+        arrived=[write_row(problem, row) for row in one.arrived],
         inherited=one.inherited,
         given=dict(one.conditions.given),
         same=list(one.conditions.same),
@@ -197,6 +213,7 @@ def read_round(problem: Problem, settings: Settings, stored: StoredRound) -> Rou
         brought_back=tuple(stored.brought_back),
         confirmed=tuple(stored.confirmed),
         corrected=read_rows(problem, stored.corrected) if stored.corrected else (),
+        arrived=read_rows(problem, stored.arrived) if stored.arrived else (),
         inherited=stored.inherited,
         conditions=Conditions.of(problem.space, stored.given, stored.same),
     )

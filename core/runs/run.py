@@ -4,6 +4,8 @@ import copy
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,7 @@ from .arguments import check_count, checked_initial, told_results
 from .conditions import Conditions
 from .history import History
 from .history import NothingLeft as NothingLeft
+from .live_file import sole_writer
 from .loop import Loop
 from .matching import pending_rows_at
 from .papers import get_paper
@@ -174,6 +177,13 @@ class Run(RunView, Displayable):
         if row.left_out:
             self.history = self.history.with_edit(brought_back=(row.id,))
 
+    def retry(self, ids: Iterable[int] | None = None) -> "Run":
+        """Make failed rows pending again, by default all. They keep their ids, and `until` evaluates them first."""
+        instance(ids, Iterable, "ids", "a list of ids", optional=True)
+        rows = self.results.evaluated if ids is None else [self._row_in_use(id) for id in dict.fromkeys(ids)]
+        self.history = self.history.with_retries([row for row in rows if row.failed])
+        return self
+
     def withdraw(self, row: Any) -> None:
         """Give up the pending row that has this design. Nothing is held against its place."""
         (pending,) = pending_rows_at(self.results, [self.problem.space.design(row)])
@@ -204,6 +214,8 @@ class Run(RunView, Displayable):
         executor: Executor | None = None,
         callback: Callable[["Run"], Any] | None = None,
         in_flight: int | None = None,
+        out: Path | None = None,
+        keep_going: bool = False,
     ) -> "Run":
         """Step until there are this many evaluations, never more, or until a stopping rule fires.
 
@@ -216,14 +228,21 @@ class Run(RunView, Displayable):
         callback : callable, optional
             It is called with the run as each result arrives, for example to save it.
         in_flight : int, optional
-            With an `executor`, keep so many evaluations going: a new one starts as soon as one ends, and pending ones
-            come first. The designs then depend on the order in which results arrive.
+            Keep so many evaluations going: a new one starts as soon as one ends, and pending ones come first. The
+            designs then depend on the order in which results arrive. It needs an `executor`, or a `Command`.
+        out : path, optional
+            The run is saved there whenever an evaluation starts or ends. Meanwhile no other run can use that file.
+        keep_going : bool
+            Take every error for a bad design. Otherwise several errors in a row are checked for a fault of the machine,
+            such as a lost licence, and the run then stops with those designs pending.
         """
         goal = integer(self.budget if evaluations is None else evaluations, "evaluations", 0, limits.EVALUATIONS)
         instance(callback, Callable, "callback", "a function", optional=True)
         if in_flight is not None:
             in_flight = integer(in_flight, "in_flight", 1, limits.PENDING)
-        Loop(self, goal, executor, in_flight, callback).until_goal()
+        with nullcontext() if out is None else sole_writer(out) as path:
+            save = None if path is None else partial(self.save, path)
+            Loop(self, goal, executor, in_flight, callback, save, watchful=not keep_going).until_goal()
         return self
 
     def evaluate(self, x: Any, *, replacing: Iterable[int] = ()) -> None:

@@ -16,7 +16,7 @@ from .history import History
 from .predictions import Predictions, predict
 from .recommendation import Recommendation, recommend
 from .replay import Steps
-from .rounds import Line, Round, step_starts
+from .rounds import Line, Round, Timing, step_starts
 from .settings import Settings
 from .step import Step
 from .stopping import Stop, stopping_reason
@@ -141,6 +141,11 @@ class RunView:
     def steps(self) -> Sequence[Step]:
         """The steps taken. Old ones are worked out again when read, which keeps a long run small."""
         return Steps(self.history.replay, self.rounds)
+
+    @property
+    def timings(self) -> Mapping[int, Timing]:
+        """When each row's evaluation began and ended, by id. They are kept by `until` with `in_flight` or `out`."""
+        return self.history.timings
 
     @property
     def pending(self) -> list[Row]:

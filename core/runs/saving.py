@@ -18,7 +18,16 @@ from ..storage.problems import read_problem, write_problem
 from ..storage.recording import is_recording
 from ..storage.recording_step import StoredStep
 from ..storage.rows import read_design, write_design
-from ..storage.run_file import FORMAT, VERSION, RunFile, StoredLine, StoredSettings, StoredTurn, longest_shared_start
+from ..storage.run_file import (
+    FORMAT,
+    VERSION,
+    RunFile,
+    StoredLine,
+    StoredSettings,
+    StoredTiming,
+    StoredTurn,
+    longest_shared_start,
+)
 from ..support import limits
 from ..support.checks import brief, instance, integer, one_of
 from ..support.files import check_size, text_of
@@ -26,7 +35,7 @@ from ..surrogate.selection import MissingModel
 from .arguments import check_count, checked_initial, initial_argument
 from .history import History
 from .replay import Replay
-from .rounds import Line, Round, read_round, write_round
+from .rounds import Line, Round, Timing, read_round, write_round
 from .settings import MissingFunction, Settings
 from .step_account import Account
 from .step_recording import read_recording
@@ -54,9 +63,9 @@ def dumps(history: History, budget: int | None) -> str:
             turns.append(StoredTurn(key_of(one.settings), stored, account))
         coming = _account(history.replay, line.rounds, line.settings)
         designs = [] if coming else _choice_of_functions(history.replay, line)
-        lines.append(
-            StoredLine(key_of(line.settings), turns, shares_with, shared, line.parent, line.fork, coming, designs)
-        )
+        timings = [StoredTiming(id, *timing) for id, timing in line.timings.items()]
+        key = key_of(line.settings)
+        lines.append(StoredLine(key, turns, shares_with, shared, line.parent, line.fork, coming, designs, timings))
 
     initial = initial_argument(history.replay.initial)
     if isinstance(initial, list):
@@ -199,7 +208,9 @@ def _read_line(stored: StoredLine, earlier: list[Line], problem: Problem, settin
     coming = settings[one_of(stored.settings, settings, "settings")]
     coming = _with_source(coming, problem, len(rounds), stored.step, stored.next)
     parent = None if stored.parent is None else integer(stored.parent, "A line's parent", 0, len(earlier) - 1)
-    return Line(coming, tuple(rounds), parent, integer(stored.fork, "A line's fork", 0, len(rounds)))
+    fork = integer(stored.fork, "A line's fork", 0, len(rounds))
+    timings = {timing.id: Timing(timing.started, timing.ended) for timing in stored.timings}
+    return Line(coming, tuple(rounds), parent, fork, timings)
 
 
 def _in_terms_of(problem: Problem, line: Line) -> Line:
@@ -213,7 +224,9 @@ def _in_terms_of(problem: Problem, line: Line) -> Line:
 
     rounds = []
     for one in line.rounds:
-        rounds.append(replace(one, rows=tuple(map(renamed, one.rows)), corrected=tuple(map(renamed, one.corrected))))
+        rows = tuple(map(renamed, one.rows))
+        corrected = tuple(map(renamed, one.corrected))
+        rounds.append(replace(one, rows=rows, corrected=corrected, arrived=tuple(map(renamed, one.arrived))))
     return replace(line, rounds=tuple(rounds))
 
 

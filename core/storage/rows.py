@@ -49,6 +49,7 @@ class StoredRound(Stored):
     confirmed: list[int] = []
     corrected: list[StoredRow] = []
     brought_back: list[int] = []
+    arrived: list[StoredRow] = []
     inherited: bool = False
     given: Row = {}
     same: list[str] = []

@@ -28,6 +28,14 @@ class StoredTurn(Stored):
     step: StoredStep | None = None  # only if another optimiser took it
 
 
+class StoredTiming(Stored):
+    """When the evaluation of the row `id` began and ended, in seconds since 1970."""
+
+    id: int
+    started: float | None = None
+    ended: float | None = None
+
+
 class StoredLine(Stored):
     """One course of the run: the first `shared` rounds of an earlier line, `shares_with`, and then its own."""
 
@@ -39,6 +47,7 @@ class StoredLine(Stored):
     fork: int = 0
     step: StoredStep | None = None  # the coming one, if another optimiser has it ready
     next: list[list[float]] = []  # what a Python model or criterion would choose now
+    timings: list[StoredTiming] = []
 
 
 class RunFile(Stored):

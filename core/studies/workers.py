@@ -1,26 +1,21 @@
 """Where a study's cases run: here, on a local process pool, or on a Dask cluster."""
 
-import os
-import signal
-import sys
 import threading
-import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 import cloudpickle
 
-from ..support.checks import brief
+from ..support.workers import dask_client, local_pool
 from .case import Ending, Job, carry_out
 from .entrants import register_again, registered_parts
 
 Endings = Generator[tuple[Job, Ending], None, None]  # each job as it ends
 
 DIED = "Its worker process died twice."
-ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _POLL = 0.2  # seconds between looks at the cancel flag
 
 
@@ -38,34 +33,16 @@ def on_pool(jobs: Sequence[Job], cancel: threading.Event, processes: int) -> End
 
 def on_dask(jobs: Sequence[Job], cancel: threading.Event, address: str) -> Endings:
     """Carry the jobs out on the workers of the Dask scheduler at this address."""
-    try:
-        import distributed
-    except ImportError:
-        raise ValueError("A scheduler needs Dask. In egoscope's folder, run: pip install '.[dask]'") from None
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ValueError(f"No Dask scheduler answers at {brief(address)}: {error}") from None
+    client = dask_client(address)
+    from distributed import KilledWorker
 
-    with client:  # leaving it cancels whatever has not finished
+    with client:
         workers = _Workers(
             executor=lambda size: nullcontext(client.get_executor(pure=False)),
             places=lambda: max(sum(client.nthreads().values()), 1),
-            death=distributed.KilledWorker,
+            death=KilledWorker,
         )
         yield from workers.carry_out(jobs, cancel)
-
-
-@contextmanager
-def local_pool(size: int) -> Iterator[Executor]:
-    """So many processes, each with one BLAS thread. They are killed when the block ends."""
-    from loky import ProcessPoolExecutor
-
-    executor = ProcessPoolExecutor(size, env=ONE_THREAD, initializer=_prepare_worker, initargs=(os.getpid(),))
-    try:
-        yield executor
-    finally:
-        executor.shutdown(kill_workers=True)
 
 
 @dataclass(frozen=True)
@@ -144,26 +121,3 @@ def _work(parcel: bytes) -> Ending:
     parts, job = cloudpickle.loads(parcel)
     register_again(parts)
     return carry_out(job)
-
-
-def _prepare_worker(parent: int) -> None:
-    """Workers yield to a page's visitors, leave Ctrl-C to their parent, and do not outlive it."""
-
-    def watch() -> None:
-        _wait_for_end_of(parent)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with suppress(AttributeError, OSError):  # Windows has no such call, and a container may forbid it
-        os.nice(10)
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _wait_for_end_of(parent: int) -> None:
-    if sys.platform == "win32":  # where an orphan keeps its parent's number
-        import _winapi
-
-        _winapi.WaitForSingleObject(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent), _winapi.INFINITE)
-    else:
-        while os.getppid() == parent:
-            time.sleep(1)

@@ -52,7 +52,7 @@ def test_a_run_of_nothing_but_failures_fails_and_names_the_line(command, tmp_pat
     (tmp_path / "mine.py").write_text(source)
     assert main(["run", "mine.py:bad", "--evaluations", "6"]) == 2
     output = capsys.readouterr()
-    assert "mine.py, line 2" in output.out + output.err and "Every evaluation failed" in output.err
+    assert "mine.py, line 2" in output.out + output.err and "The first 5 designs all failed" in output.err
 
 
 def test_export_replaces_its_own_files_but_not_the_users(command, tmp_path):
