@@ -21,7 +21,7 @@ def evaluation_rows(run: Run, steps: int | None = None) -> list[list[Any]]:
         Only what was known after so many steps. Without it, the run's pending designs follow the evaluations.
     """
     problem = run.problem
-    table = run.results if steps is None else run.history.results_after(run.rounds[:steps])
+    table = run.results if steps is None else run.results_before(steps)
     data = table.data
     evaluated = table.evaluated
 

@@ -158,5 +158,5 @@ def test_a_table_tells_a_run_what_recording_its_rows_would():
         for a, b, loss, own, error in zip(A, B, LOSS, [*A[:11], None], errors, strict=True):
             run.record({"a": a, "b": b}, {"loss": loss, "size": own, "haze": b}, sem={"loss": error or None})
         assert told.rows() == run.rows() and told.errors == run.errors
-        for name in ("objectives", "g", "sem"):
+        for name in ("objectives", "g", "standard_errors"):
             np.testing.assert_array_equal(getattr(told.data, name), getattr(run.data, name))
