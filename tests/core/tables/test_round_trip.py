@@ -144,7 +144,7 @@ def test_the_summary_finds_what_matters_and_its_effect():
     campaign = Campaign(
         csv_of({"a": A, "b": B, "gain": [3 * b + 0.1 * a for a, b in zip(A, B, strict=True)]}), "max gain"
     )
-    found = summarise_model(campaign.forecaster, campaign.run.problem.responses[0], np.array([0.5, 0.5]))
+    found = summarise_model(campaign.forecaster, campaign.run.problem.objectives[0], np.array([0.5, 0.5]))
     assert list(found.shares) == ["b", "a"] and found.shares["b"] > 0.99 and found.explained > 0.99
     np.testing.assert_allclose(found.effects[0].band.mean, 3 * found.effects[0].x + 0.05, atol=0.02)
 
