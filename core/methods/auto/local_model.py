@@ -4,6 +4,7 @@ With z the offset from that design, the response is a sum of independent parts: 
 curvature, terms of third and fourth order, and errors that grow with distance. Each part's variance is estimated by
 likelihood, so a plain bowl is recognised from few designs, and far designs count only as much as they deserve.
 The curvature that is found becomes the metric in which the next estimate is made, so valleys need not follow axes.
+Stated derivatives are further observations, whose covariances `local_derivatives.py` gives.
 """
 
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from scipy.linalg.lapack import dpotrf, dpotri, dpotrs, dtrtrs
 
 from ...support.checks import Array
 from ...support.lazy import cached_property
+from .local_derivatives import LocalDerivatives, write_borders
 
 NEIGHBOURS = 1.5  # designs for each of a quadratic's coefficients
 SPARE_NEIGHBOURS = 35  # and so many more, for the terms of higher order
@@ -43,11 +45,13 @@ class Variances(NamedTuple):
     error_2: float
     error_3: float
     error: float  # at any distance, as of noise or fine ripples
+    derivative_error: float = 0.0  # of a fixed size, as of finite differences; a part of it is the same at every design
+    relative_derivative_error: float = 0.0  # as of an adjoint that has not converged
 
 
 # Where each starts, as a multiple of the variance with which it would explain the response alone. The slope never
 # gets less: a model that has ruled it out would take the centre for the optimum.
-_FIRST = np.array(Variances(100, 1, 1, 1e-2, 1, 1e-2, 1e-2, 1, 1e-2, 1e-2, 1e-4, 1e-4, 1e-4, 1e-4))
+_FIRST = np.array(Variances(100, 1, 1, 1e-2, 1, 1e-2, 1e-2, 1, 1e-2, 1e-2, 1e-4, 1e-4, 1e-4, 1e-4))[:-2]
 _SHAPED = slice(7, 11)
 
 
@@ -63,17 +67,31 @@ class LocalModel:
     metric: Array
     variances: Variances
     lower: Array  # the Cholesky factor of the neighbours' covariance
-    weights: Array
+    weights: Array  # of the neighbours' values, and then of any derivatives
+    derivatives: LocalDerivatives | None = None
 
     @classmethod
-    def fit(cls, unit: Array, y: Array, centre: Array, value: float, metrics: int = METRICS) -> "LocalModel":
-        """From the nearest of these designs, of which at least one must differ from `centre`."""
+    def fit(
+        cls,
+        unit: Array,
+        y: Array,
+        centre: Array,
+        value: float,
+        metrics: int = METRICS,
+        *,
+        gradients: Array | None = None,
+    ) -> "LocalModel":
+        """From the nearest of the (n, d) designs `unit`, of which at least one must differ from `centre`.
+
+        `gradients`, shape (n, d), are those of `y` on the unit cube, with NaN where a derivative is not known.
+        """
         d = len(centre)
         distances = np.linalg.norm(unit - centre, axis=1)
         order = np.argsort(distances, kind="stable")
         coefficients = (d + 1) * (d + 2) // 2
         count = min(int(NEIGHBOURS * coefficients) + SPARE_NEIGHBOURS, MOST_NEIGHBOURS)
         rows = order[distances[order] > 0][:count]
+        n = len(rows)
         reach = float(distances[rows[len(rows) // 2]])
         scale = float(np.abs(y[rows] - value).max()) or 1.0
         z = (unit[rows] - centre) / reach
@@ -83,6 +101,17 @@ class LocalModel:
         metric = np.eye(d)
         parts = _parts(z)
         variances = _first_guess(parts, rises)
+        derivatives = None
+        if gradients is not None:
+            derivatives = LocalDerivatives.nearest((unit - centre) / reach, gradients * (reach / scale))
+        if derivatives:
+            stated = derivatives.stated.value
+            parts = np.pad(parts, [(0, 2), (0, len(stated)), (0, len(stated))])
+            write_borders(parts, derivatives.borders(z), n)
+            variances = np.append(variances, derivatives.first_errors())
+            variances[0] = max(variances[0], np.square(stated[:d]).mean())  # the neighbours may all be level with it
+            rises = np.append(rises, stated)
+            rounding = np.append(rounding, np.square(_ROUNDING * stated) + 1e-60)
         least_slope = variances[0]
         for turn in range(metrics):
             for _ in range(UPDATES):
@@ -91,10 +120,12 @@ class LocalModel:
                 variances = _likelier(parts, variances, lower, weights)
                 variances[0] = max(variances[0], least_slope)
             if turn < metrics - 1:
-                metric = _metric(_half_hessian(z, metric, Variances(*used), weights), z)
-                parts[_SHAPED] = _orders(z @ metric @ z.T)
+                metric = _metric(_half_hessian(z, metric, Variances(*used), weights, derivatives), z)
+                parts[_SHAPED, :n, :n] = _orders(z @ metric @ z.T)
+                if derivatives:
+                    write_borders(parts[_SHAPED], derivatives.shaped_borders(z, metric), n)
         lower, weights = _solve(parts, variances, rounding, rises)
-        return cls(centre, value, reach, scale, z, metric, Variances(*variances.tolist()), lower, weights)
+        return cls(centre, value, reach, scale, z, metric, Variances(*variances.tolist()), lower, weights, derivatives)
 
     def rise(self, unit: Array) -> tuple[float, Array]:
         """The mean less `value`, and its gradient, at one point. Late gains would be lost in the sum's rounding."""
@@ -106,6 +137,13 @@ class LocalModel:
         fourth = quartic * products
         rise = (gradient + curved) @ z + squares @ (products * (cubic + fourth))
         slope = gradient + 2 * curved + (squares * (3 * cubic + 4 * fourth)) @ directions
+        if self.derivatives:  # their terms are those above with one factor `products` replaced by `tilted`
+            directions, tilts, cubic, quartic = self._derivatives_polynomial
+            products = directions @ z
+            tilted = tilts @ z
+            factors = products * products * (3 * cubic + 4 * quartic * products)
+            rise += factors @ tilted
+            slope += factors @ tilts + (tilted * products * (6 * cubic + 12 * quartic * products)) @ directions
         return self.scale * float(rise), slope * (self.scale / self.reach)
 
     def predict(self, unit: Array, *, with_errors: bool = False) -> tuple[Array, Array]:
@@ -119,6 +157,8 @@ class LocalModel:
         shared += (v.along_axes * squares + v.bowl * plain[:, None]) @ np.square(self.z).T
         fourths = squares * squares
         shared += v.quartic_along_axes * fourths @ (self.z**4).T
+        if self.derivatives:
+            shared = np.hstack([shared, self.derivatives.covariance(z, self.metric, np.array(v))])
         prior = _series(v, plain, shaped) + v.bowl * plain**2
         prior += (fourths * (v.along_axes + v.quartic_along_axes * fourths)).sum(axis=1)
         variance = np.maximum(prior - np.square(dtrtrs(self.lower, shared.T, lower=1)[0]).sum(axis=0), 0)
@@ -131,12 +171,30 @@ class LocalModel:
         """The mean's terms. Those of third and fourth order are powers of z along given directions."""
         v = self.variances
         z = self.z
-        weights = self.weights
+        weights = self.weights[: len(z)]
         cubic, quartic = np.kron([[v.cubic, v.shaped_cubic], [v.quartic, v.shaped_quartic]], weights)
+        first_moments = weights @ z
+        fourth_moments = weights @ z**4
+        if self.derivatives:
+            vectors = self.derivatives.by_design(self.weights[len(z) :])
+            first_moments += vectors.sum(axis=0)
+            fourth_moments += 4 * (vectors * self.derivatives.z**3).sum(axis=0)
         cubic = np.append(cubic, np.zeros(z.shape[1]))
-        quartic = np.append(quartic, v.quartic_along_axes * (weights @ z**4))
+        quartic = np.append(quartic, v.quartic_along_axes * fourth_moments)
         directions = np.vstack([z, z @ self.metric, np.eye(z.shape[1])])
-        return v.slope * (weights @ z), _half_hessian(z, self.metric, v, weights), directions, cubic, quartic
+        half_hessian = _half_hessian(z, self.metric, v, self.weights, self.derivatives)
+        return v.slope * first_moments, half_hessian, directions, cubic, quartic
+
+    @cached_property
+    def _derivatives_polynomial(self) -> tuple[Array, ...]:
+        """What the derivatives add to the third and fourth order: directions, their weights' vectors, and variances."""
+        assert self.derivatives
+        v = self.variances
+        z = self.derivatives.z
+        vectors = self.derivatives.by_design(self.weights[len(self.z) :])
+        cubic = np.repeat([v.cubic, v.shaped_cubic], len(z))
+        quartic = np.repeat([v.quartic, v.shaped_quartic], len(z))
+        return np.vstack([z, z @ self.metric]), np.vstack([vectors, vectors @ self.metric]), cubic, quartic
 
 
 def _lengths(z: Array, metric: Array) -> Array:
@@ -198,9 +256,12 @@ def _likelier(parts: Array, variances: Array, lower: Array, weights: Array) -> A
     return np.asarray(variances * np.minimum(np.maximum(ratios, 1e-4), 1e3) ** UPDATE_POWER)
 
 
-def _half_hessian(z: Array, metric: Array, v: Variances, weights: Array) -> Array:
+def _half_hessian(z: Array, metric: Array, v: Variances, weights: Array, derivatives: LocalDerivatives | None) -> Array:
     """The (d, d) matrix H of the mean's quadratic term zᵀHz."""
-    moments = (z.T * weights) @ z
+    moments = (z.T * weights[: len(z)]) @ z
+    if derivatives:
+        crossed = derivatives.z.T @ derivatives.by_design(weights[len(z) :])
+        moments += crossed + crossed.T
     on_diagonal = v.along_axes * moments.diagonal() + v.bowl * moments.trace()
     return np.asarray(v.square * moments + v.shaped_square * metric @ moments @ metric + np.diag(on_diagonal))
 
