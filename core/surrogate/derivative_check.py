@@ -126,13 +126,15 @@ class _Pairs(NamedTuple):
 def _wrong_factors(pairs: _Pairs) -> list[Disagreement]:
     """The variables whose derivatives agree with the changes once each is multiplied by a number other than 1."""
     varied = np.flatnonzero(pairs.terms.any(axis=0))
+    if len(varied) == 0:
+        return []
     d = pairs.terms.shape[1]
     one_for_all = np.ones((d, 1))  # as for the sign or the unit of the result
     one_for_each = np.eye(d)[:, varied]  # as for the unit of a variable
     found: list[Disagreement] = []
     to_beat = np.median(pairs.misses())
     for groups in (one_for_all, one_for_each):
-        if len(varied) == 0 or pairs.designs < groups.shape[1] + _SPARE_DESIGNS:
+        if pairs.designs < groups.shape[1] + _SPARE_DESIGNS:
             break
         factors, errors = _corrections(pairs, groups)
         is_clear = np.abs(factors) > _CLEAR * errors

@@ -93,7 +93,7 @@ class LocalDerivatives:
         return FIRST_ERROR * np.array([least, 1.0])
 
     def covariance(self, z: Array, metric: Array, variances: Array) -> Array:
-        """Between the values at (k, d) offsets and the derivatives: shape (k, m). `variances` are those of the parts."""
+        """Between the values at (k, d) offsets and the derivatives: shape (k, m), given the parts' variances."""
         slope, *of_features = variances[:4]
         total = slope * z[:, self.stated.variable]
         for variance, (of_values, own) in zip(of_features, self._features(z), strict=True):
