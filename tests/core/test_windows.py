@@ -10,8 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from egoscope.core.bridges.optuna_file import read_only_uri
-from egoscope.core.studies import workers
-from egoscope.core.support import files
+from egoscope.core.support import files, workers
 
 
 @pytest.fixture

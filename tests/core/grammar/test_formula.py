@@ -29,7 +29,7 @@ def test_formulas_mean_what_people_mean(text, expected):
     ("text", "expected"), [("x - 3", -1), ("x <= 3", -1), ("x >= y", 1), ("y ≥ x", -1), ("0 <= x <= 1", 1)]
 )
 def test_constraints_become_at_most_zero(text, expected):
-    assert Problem.from_formulas("x", [(0, 9), (0, 9)], [text]).evaluate([2, 3]).g[0] == expected
+    assert Problem.from_formulas("x", [(0, 9), (0, 9)], [text]).evaluate([2, 3]).g.max() == expected
 
 
 def test_named_variables_and_maximising():
