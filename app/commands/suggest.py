@@ -173,7 +173,7 @@ def _report(campaign: Campaign, batch: Batch, numbers: list[int], notes: list[st
     def suspected(one: SuspectRow) -> dict[str, Any]:
         fields = one.suspect._asdict() | {"row": campaign.reading.table.lines[one.row]}
         del fields["id"]  # the run's own count, where the table's row is what people know
-        return fields
+        return fields | {"crashed": bool(one.suspect.crashed)}
 
     reading = campaign.reading
     best = campaign.recommended

@@ -20,6 +20,7 @@ from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..surrogate.belief import Belief, Models
 from ..surrogate.estimation import is_constant
+from ..surrogate.other_side import OtherSide
 from ..surrogate.protocol import Surrogate
 from ..surrogate.registry import ModelKind, model_kind
 from ..surrogate.selection import KRIGING
@@ -190,9 +191,12 @@ class Knowledge:
     @cached_property
     def fitted(self) -> Models:
         """The models of the results alone."""
-        errors = self.data.standard_errors.T[len(self.data.signs) :]
-        constraints = tuple(self.fit(g, sem=sem) for g, sem in zip(self.data.g.T, errors, strict=True))
-        return Models(self._objective_models(), constraints, self.success)
+        data = self.data
+        lower_sides = [band.lower for band in data.bands]
+        constraints = {j: self._constraint_model(j) for j in range(data.g.shape[1]) if j not in lower_sides}
+        for band in data.bands:
+            constraints[band.lower] = OtherSide.of(constraints[band.upper], band.upper, band.width)
+        return Models(self._objective_models(), tuple(constraints[j] for j in sorted(constraints)), self.success)
 
     @cached_property
     def models(self) -> Models:
@@ -209,6 +213,10 @@ class Knowledge:
         if data.aimed is None or target is None:
             return self.fit(data.objectives[:, j], objective=True, sem=sem, sign=data.signs[j])
         return TargetDistance.of(self.fit(data.aimed[:, j], objective=True, sem=sem), target)
+
+    def _constraint_model(self, j: int) -> Surrogate:
+        data = self.data
+        return self.fit(data.g[:, j], sem=data.standard_errors[:, len(data.signs) + j])
 
     def _with_pending(self, models: Models) -> Models:
         return models.believing(self.awaited) if len(self.awaited) else models

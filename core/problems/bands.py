@@ -42,6 +42,20 @@ class _Line(NamedTuple):
     intercept: float
 
 
+def read_band(text: str, names: Sequence[str]) -> StatedBand | None:
+    """The band that a text states in any of the three ways; None if it is another kind of constraint."""
+    band = read_plus_minus(text, names) or read_absolute(text, names)
+    if band:
+        return band
+    comparisons = parse_comparisons(text, names)
+    if not is_two_sided(comparisons):
+        return None
+    lower, upper = sorted(comparisons, key=lambda one: bool(one.left.variables))
+    if lower.relation != upper.relation:
+        return None
+    return StatedBand(lower.right, float(lower.left({})), float(upper.right({})), lower.relation == "<")
+
+
 def read_plus_minus(text: str, names: Sequence[str]) -> StatedBand | None:
     """The band in a text such as "lift = 0.8 ± 0.005" or "lift = weight +/- 1%"; None if it has another form."""
     tokens = tokenise(text, names)

@@ -10,25 +10,37 @@ import numpy as np
 from ..support.checks import Array, Indices, Mask, frozen
 from ..support.dominance import hypervolume, pareto_ranks, undominated
 from ..support.lazy import cached_property
-from ..support.wording import figure
+from ..support.wording import figure, numbered
 from .outcomes import Band
 from .problem import Problem
+from .quantities import Quantities
 from .results import Result
 
 
 class Suspect(NamedTuple):
-    """A result that the others make hard to believe, as when 379 was typed for 37.9."""
+    """A result that the others make hard to believe: 379 was typed for 37.9, or 1e10 stands for a crash."""
 
     row: int  # its place in the run's `x`
     outcome: str
     value: float
-    expected: float  # by a model of the other results
+    expected: float  # from the other results
     likely: float | None  # what may have been meant
     slip: str  # how that would have become `value`
     id: int  # of its row in the results
+    crashed: tuple[int, ...] = ()  # if the value stands for a crash: the ids of all the rows that hold it
 
     def words(self, place: str = "", shown: Callable[[float, int], str] = figure) -> str:
-        """The caution for the user. `place` names the row, and `shown` writes a number to so many digits."""
+        """The caution for the user. `shown` writes a number to so many digits.
+
+        `place` names the row. All the rows that hold one crash's number share a caution, and `place` names them all.
+        """
+        if self.crashed:
+            place = place or numbered("Design", [id + 1 for id in self.crashed])
+            they = "they count" if len(self.crashed) > 1 else "it counts"
+            return (
+                f"{place}: {self.outcome} = {shown(self.value, 6)} is taken to stand for a crash, so {they} as "
+                "failed. If it is a real result, confirm it in one row."
+            )
         place = place or f"Design {self.id + 1}"
         meant = "" if self.likely is None else f" It may be {shown(self.likely, 6)} with {self.slip}."
         return (
@@ -69,7 +81,7 @@ class Evaluations:
     bands : tuple of Band
         The pairs of columns of g that hold one quantity from both sides.
     suspects : tuple of Suspect
-        Results whose values are withheld from these arrays.
+        Results whose values are withheld from these arrays. Those that stand for a crash are also `failed`.
     lenient : bool
         Whether a constraint that has no value counts as met.
     """
@@ -133,6 +145,21 @@ class Evaluations:
                 joined[field.name] = np.concatenate([column, getattr(later, field.name)])
                 joined[field.name].setflags(write=False)
         return replace(self, rows=self.rows + later.rows, spent=self.spent + later.spent, **joined)
+
+    def withholding(self, suspects: Sequence[Suspect], quantities: Quantities) -> "Evaluations":
+        """These rows, without the values that follow from the suspect results."""
+        if not suspects:
+            return self
+        values = np.array(self.values)
+        failed = np.array(self.failed)
+        for suspect in suspects:
+            values[suspect.row, quantities.columns_of(suspect.outcome)] = np.nan
+            failed[suspect.row] |= bool(suspect.crashed)
+        aimed = self.aimed
+        if aimed is not None:
+            aimed = np.where(np.isnan(values[:, : aimed.shape[1]]), np.nan, aimed)
+        every = sorted([*self.suspects, *suspects], key=lambda suspect: (suspect.row, suspect.outcome))
+        return replace(self, values=frozen(values), failed=failed, aimed=aimed, suspects=tuple(every))
 
     def __len__(self) -> int:
         return len(self.x)

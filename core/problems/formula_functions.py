@@ -89,9 +89,13 @@ def constraint_functions(
         raise ValueError(f"constraints must be a list of formulas, not {brief(constraints)}.")
     integer(len(constraints), "The number of constraints", 0, limits.CONSTRAINTS)
     found = []
+    spellings: dict[str, str] = {}
     for number, text in enumerate(constraints, start=1):
         with _errors_begin_with(f"Constraint {number}"):
-            found += _constraints_in(space, text, folded)
+            for function, response in _constraints_in(space, text, folded):
+                # A quantity that is limited twice keeps its first spelling, by which its limits make a band.
+                name = spellings.setdefault(response.name.replace(" ", ""), response.name)
+                found.append((function, response._replace(name=name)))
     return found
 
 

@@ -17,6 +17,7 @@ from ..problems.evaluations import Evaluations
 from ..problems.outcomes import Limited
 from ..problems.problem import Problem
 from ..problems.quantities import Quantities
+from ..problems.rule_functions import missing_rules
 from ..search import Front
 from ..support.checks import Array, designs, instance, integer
 from ..support.display import Displayable
@@ -284,6 +285,7 @@ class Step(Displayable):
         notes += [pick.note for pick in self.decision.picks if pick.note]
         notes += [suspect.words() for suspect in self.data.suspects]
         notes += _notes_on_held_variables(self.situation)
+        notes += filter(None, [missing_rules(self.situation.space)])
         for name, model in self.named_models.items():
             notes += model.notes(name)
         notes += _notes_on_results(self)

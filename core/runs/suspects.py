@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from scipy.stats import t as student
@@ -10,7 +9,7 @@ from scipy.stats import t as student
 from ..problems.evaluations import Evaluations, Suspect
 from ..problems.results_table import ResultsTable
 from ..space import Space
-from ..support.checks import Array, Indices, frozen
+from ..support.checks import Array, Indices
 from ..support.threads import one_blas_thread
 from ..surrogate import Kriging
 from ..surrogate.estimation import TUNING_DESIGNS, is_constant
@@ -34,21 +33,14 @@ def screened(table: ResultsTable) -> Evaluations:
     quantities = table.problem.quantities
     if not table.problem.is_measured or len(data) < LEAST_RESULTS:
         return data
-    values = np.array(data.values)
     suspects: list[Suspect] = []
     for name in quantities.names:
         y = np.array([row.measured.get(name) for row in data.rows], float)
+        y[[crash.row for crash in data.suspects if crash.outcome == name]] = np.nan
+        confirmed = y[[row.confirmed for row in data.rows]]
         with one_blas_thread():
-            found = [one for one in _suspects(quantities.space, data, y, name) if not data.rows[one.row].confirmed]
-        for one in found:
-            values[one.row, quantities.columns_of(name)] = np.nan
-        suspects += found
-    if not suspects:
-        return data
-    aimed = data.aimed
-    if aimed is not None:
-        aimed = np.where(np.isnan(values[:, : aimed.shape[1]]), np.nan, aimed)
-    return replace(data, values=frozen(values), aimed=aimed, suspects=tuple(sorted(suspects)))
+            suspects += [one for one in _suspects(quantities.space, data, y, name) if one.value not in confirmed]
+    return data.withholding(suspects, quantities)
 
 
 def _suspects(space: Space, data: Evaluations, y: Array, name: str) -> Iterator[Suspect]:

@@ -112,11 +112,15 @@ class TableSettings(msgspec.Struct, frozen=True, kw_only=True):
         """The settings after the user has said what one column is, which also answers any question about it.
 
         `words` are a meaning, or a goal such as "maximise" or "target 7.4". Without any, the column is proposed
-        anew, unless it was a goal: a goal that is given up is still an outcome.
+        anew, unless it was a goal: a goal that is given up is still an outcome. A new goal takes the place of any
+        that were only guessed.
         """
         goals = dict(self.goals)
         columns = _without(self.columns, name)
         if _GOAL_WORDS.fullmatch(words):
+            if name not in goals:
+                goals = {other: goal for other, goal in goals.items() if other not in self.guessed}
+                columns |= dict.fromkeys(self.guessed, "outcome")
             goals[name] = _goal(words)
         elif goals.pop(name, None):
             columns[name] = words or "outcome"
@@ -125,7 +129,7 @@ class TableSettings(msgspec.Struct, frozen=True, kw_only=True):
         is_variable = name not in goals and words not in ("ignore", "outcome", "follows")
         return self.changed(
             goals=goals,
-            guessed=tuple(other for other in self.guessed if other != name),
+            guessed=tuple(other for other in self.guessed if other != name and other in goals),
             columns=columns,
             proposed=_without(self.proposed, name),
             questions=tuple(question for question in self.questions if question.column != name),

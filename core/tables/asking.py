@@ -84,8 +84,7 @@ def _goals(
 def with_constraints(saved: TableSettings, table: Table, constraints: Any) -> TableSettings:
     """The settings with these constraints too. One on the same columns, from the same side, is replaced."""
     new = read_constraints(table, constraints)
-    replaced = {one.subject for one in new}
-    kept = [one for one in read_constraints(table, saved.constraints) if one.subject not in replaced]
+    kept = [old for old in read_constraints(table, saved.constraints) if not any(one.replaces(old) for one in new)]
     return saved.changed(constraints=tuple(one.words for one in kept + new))
 
 

@@ -268,7 +268,7 @@ class Campaign(Displayable):
 
     @cached_property
     def suspects(self) -> list[SuspectRow]:
-        """Results that look like slips. They steer nothing until they are confirmed, corrected or repeated."""
+        """Results that look like slips, or stand for a crash. No model uses them until they are confirmed."""
         return suspect_rows(self.reading, self.run.suspects)
 
     @cached_property
@@ -279,7 +279,7 @@ class Campaign(Displayable):
     @property
     def cautions(self) -> list[str]:
         """What to know before acting on the recommendation, or why there is none."""
-        cautions = [suspect.words for suspect in self.suspects]
+        cautions = list(dict.fromkeys(suspect.words for suspect in self.suspects))
         if self.no_effect:
             cautions.append(self.no_effect.words)
         if self.recommended:

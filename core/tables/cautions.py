@@ -11,6 +11,7 @@ import numpy as np
 from ..grammar.names import plain_name, without_unit
 from ..problems.evaluations import Suspect
 from ..problems.outcomes import Response
+from ..support.wording import numbered
 from ..surrogate import HasEvidence
 from .forecasts import Forecast, Forecaster, own_figure
 from .interpret.reading import Reading
@@ -24,7 +25,7 @@ _AMOUNT = re.compile(r"(.* )?(cost|price|mass|weight|time|duration|latency|stren
 
 
 class SuspectRow(NamedTuple):
-    """A result that looks like a slip. `row` is its place in the table, and `words` say it to the user."""
+    """A result that looks like a slip or a crash. `row` is its place in the table, and `words` say it to the user."""
 
     row: int
     suspect: Suspect
@@ -47,10 +48,16 @@ def suspect_rows(reading: Reading, suspects: tuple[Suspect, ...]) -> list[Suspec
     """The run's suspects, by the table's own rows."""
     found = []
     evaluated = reading.evaluated
+    line_of_id = {suspect.id: reading.table.lines[evaluated[suspect.row]] for suspect in suspects}
+    words = {}
     for suspect in suspects:
         row = evaluated[suspect.row]
         shown = partial(own_figure, in_percent=suspect.outcome in reading.in_percent)
-        found.append(SuspectRow(row, suspect, suspect.words(f"Row {reading.table.lines[row]}", shown)))
+        sharing = (suspect.outcome, suspect.crashed or suspect.id)
+        if sharing not in words:
+            lines = [line_of_id[id] for id in suspect.crashed or (suspect.id,)]
+            words[sharing] = suspect.words(numbered("Row", lines), shown)
+        found.append(SuspectRow(row, suspect, words[sharing]))
     return found
 
 

@@ -110,7 +110,7 @@ def summarise_campaign(campaign: Campaign, name: str) -> ModelSummary:
     lines = campaign.reading.table.lines
     suspects = {}
     for row, suspect, _ in campaign.suspects:
-        if suspect.outcome == name:
+        if suspect.outcome == name and not suspect.crashed:
             suspects[lines[row]] = (suspect.value, suspect.expected)
     summary = summary._replace(levels=levels, suspects=suspects)
     return _in_percent(summary) if name in campaign.reading.in_percent else summary

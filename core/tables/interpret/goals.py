@@ -1,10 +1,11 @@
 """Objectives and constraints, as people state them of a table's columns."""
 
+import contextlib
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ...grammar.formula import unknown_names
+from ...grammar.formula import FormulaError, parse_comparisons, unknown_names
 from ...grammar.goals import (
     MAXIMISE,
     MINIMISE,
@@ -19,10 +20,11 @@ from ...grammar.goals import (
 from ...grammar.names import in_formula, matches, plain_name, renamed, with_levels
 from ...grammar.numbers import typed
 from ...grammar.tokens import tokenise
+from ...problems.bands import StatedBand, read_band
 from ...support import limits
 from ...support.checks import brief, integer, number, texts
 from ..read.table import Table
-from .percents import as_percents, stored_value
+from .percents import as_percents, require_clear_formula, stored_value
 
 _COMPARISON = re.compile(
     r"(?P<name>[^<>≤≥]+?)\s*(?P<relation><=|>=|≤|≥|<|>)\s*(?P<limit>[-+]?[0-9.,]+([eE][-+]?[0-9]+)?)\s*(?P<sign>%?)\s*"
@@ -34,19 +36,26 @@ class Constraint(NamedTuple):
     """A limit or a rule, with the table's own names.
 
     `words` are as people read it, and `text` is as the problem takes it. They differ for a column that stores 0.02 and
-    shows 2%. `simple` says that it only sets a limit on one column.
+    shows 2%. `simple` says that it only limits one column, and `is_band` that it holds a quantity from both sides.
     """
 
     words: str
     text: str
     columns: list[int]
     simple: bool
+    is_band: bool = False
 
-    @property
-    def subject(self) -> tuple[frozenset[int], str]:
-        """A constraint with the same subject takes its place: it has the same columns, limited from the same side."""
-        sides = re.findall("[<>]", self.text.replace("≤", "<").replace("≥", ">"))
-        return frozenset(self.columns), "".join(sides)
+    def replaces(self, old: "Constraint") -> bool:
+        """Whether it takes the place of an earlier one: it has the same columns, and limits the same sides."""
+        if set(self.columns) != set(old.columns):
+            return False
+        if self.is_band or old.is_band:
+            return self.is_band and (old.is_band or old.simple)
+        return _sides(self.text) == _sides(old.text)
+
+
+def _sides(text: str) -> list[str]:
+    return re.findall("[<>]", text.replace("≤", "<").replace("≥", ">"))
 
 
 def objective_texts(objective: Any) -> list[str]:
@@ -139,15 +148,38 @@ def _limit(table: Table, text: str, in_fractions: bool) -> Constraint | None:
 
 def _formula(table: Table, text: str, in_fractions: bool) -> Constraint:
     """Its names may be in any letter case, and without their units."""
-    if table.percent:
-        text = re.sub(r"(?<=[0-9])%(?=\s*($|[-+<>=≤≥±)]))", "", text)
     known = with_levels(text, table.names)
     text = renamed(text, known, {name: table.names[table.find(name)] for name in unknown_names(text, known)})
     names = [token.text for token in tokenise(text, known) if token.kind != "number" and token.text in table.names]
     columns = [table.find(name) for name in reversed(names)]
+    has_percents = any(j in table.percent for j in columns)
+    # Beside a percent column, a percent sign is only the column's unit. Elsewhere "± 1%" is a share of the value.
+    bare = re.sub(r"(?<=[0-9]) ?%(?=\s*($|[-+<>=≤≥±)]))", "", text) if has_percents else text
+    band = _band_in(bare, known)
+    is_band = band is not None
+    is_simple = band is not None and len(band.quantity.program) == 1 and band.quantity.program[0] in table.names
+    if not has_percents:
+        return Constraint(text, text, columns, is_simple, is_band)
     if in_fractions:
-        return Constraint(_with_percent_columns(table, text, "({} / 100)"), text, columns, False)
-    return Constraint(text, _with_percent_columns(table, text, "(100 * {})"), columns, False)
+        return Constraint(_with_percent_columns(table, bare, "({} / 100)"), bare, columns, False, is_band)
+
+    if band and is_simple:
+        j = columns[0]
+        stored_value(table, j, max(abs(band.low), abs(band.high)), bare != text)  # which refuses an ambiguous one
+        low, high = (typed(stored_value(table, j, end, has_sign=True)) for end in (band.low, band.high))
+        relation = "<" if band.strict else "<="
+        return Constraint(text, f"{low} {relation} {in_formula(table.names[j])} {relation} {high}", [j], True, True)
+    if bare == text:
+        with contextlib.suppress(FormulaError):  # the problem will say what is wrong with it
+            require_clear_formula(table, text, band.sides if band else parse_comparisons(text, known))
+    return Constraint(text, _with_percent_columns(table, bare, "(100 * {})"), columns, False, is_band)
+
+
+def _band_in(text: str, names: list[str]) -> StatedBand | None:
+    try:
+        return read_band(text, names)
+    except FormulaError:  # the problem will say what is wrong with it
+        return None
 
 
 def _with_percent_columns(table: Table, text: str, template: str) -> str:

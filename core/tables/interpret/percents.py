@@ -1,18 +1,22 @@
 """Columns that store 0.875 and show 87.5%. People speak of them in percents; the models see the stored fractions."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ...grammar.formula import Relation
 from ...grammar.meanings import Meaning
 from ...grammar.numbers import typed, whole_if_so
 from ...space.variables import is_number
+from ...support.checks import Array, brief
 from ..read.table import Table
-from .values import known_numbers
+from .values import known_numbers, numbers_of
 
 _NUMBER = re.compile(r"[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?")
+_TENFOLD = 9 / 11  # |a - b| / (|a| + |b|), where one number is ten times the other
 
 
 class AmbiguousPercent(ValueError):
@@ -60,6 +64,34 @@ def in_percents(words: str) -> str:
     own, when, condition = words.partition(" when ")
     own = _NUMBER.sub(lambda number: f"{typed(as_percents(float(number[0])))}%", own)
     return own + when + condition
+
+
+def require_clear_formula(table: Table, text: str, comparisons: Sequence[Relation]) -> None:
+    """Refuse a formula such as "a + b <= 1", which suits the rows if a and b are fractions, and not as percents."""
+    for comparison in comparisons:
+        names = comparison.difference.variables
+        is_explicit = "/ 100)" in text  # as the constraints of a table in fractions are carried over
+        if is_explicit or not names <= set(table.names):
+            continue
+        fractions = {name: numbers_of(table, table.names.index(name)) for name in names}
+        in_percent = sorted(name for name in names if table.names.index(name) in table.percent)
+        percents = fractions | {name: 100 * fractions[name] for name in in_percent}
+        if _usual_mismatch(comparison, fractions) < _TENFOLD < _usual_mismatch(comparison, percents):
+            verb = "are" if len(in_percent) > 1 else "is"
+            raise AmbiguousPercent(
+                f"{' and '.join(in_percent)} {verb} in percents, so a number in {brief(text)} may be a percentage or "
+                "a fraction: 1 may mean 1% or 100%. Write the one that you mean, with its percent sign."
+            )
+
+
+def _usual_mismatch(comparison: Relation, columns: dict[str, Array]) -> float:
+    """How far apart the two sides are in a usual row, from 0 for equal to 1. It is NaN if no row tells."""
+    left = comparison.left(columns)
+    right = comparison.right(columns)
+    with np.errstate(all="ignore"):
+        mismatches = np.atleast_1d(np.abs(left - right) / (np.abs(left) + np.abs(right)))
+    known = mismatches[np.isfinite(mismatches)]
+    return float(np.median(known)) if len(known) else np.nan
 
 
 def _require_clear(table: Table, j: int, value: float) -> None:
