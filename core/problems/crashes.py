@@ -70,9 +70,9 @@ def _markers(problem: Problem, data: Evaluations, name: str, y: Array) -> Iterat
             yield value
         elif len(others) < _LEAST_OTHERS or not (value in _SMALL_MARKERS or _is_nines(value)):
             others = np.append(others, value)
-        elif is_everywhere and not _are_whole(others):
-            yield value
-        elif _is_out_of_place(value, others, is_repeated, problem.is_measured) and not _is_verdict(problem, name, value):
+        elif (is_everywhere and not _are_whole(others)) or (
+            _is_out_of_place(value, others, is_repeated, problem.is_measured) and not _is_verdict(problem, name, value)
+        ):
             yield value
         else:
             others = np.append(others, value)

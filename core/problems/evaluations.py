@@ -10,11 +10,21 @@ import numpy as np
 from ..support.checks import Array, Indices, Mask, frozen
 from ..support.dominance import hypervolume, pareto_ranks, undominated
 from ..support.lazy import cached_property
-from ..support.wording import figure, numbered
+from ..support.wording import figure
 from .outcomes import Band
 from .problem import Problem
 from .quantities import Quantities
 from .results import Result
+
+_LISTED = 20  # numbers in one sentence
+
+
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    """Things by their numbers, such as "Row 3" or "Rows 3, 4, 9". A long list is cut short."""
+    words = f"{noun}{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers[:_LISTED]))}"
+    if len(numbers) > _LISTED:
+        words += f" and {len(numbers) - _LISTED:,} more"
+    return words
 
 
 class Suspect(NamedTuple):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..support.checks import Array, brief, frozen
 from ..support.lazy import cached_property
+from .crashes import with_crashes_failed
 from .evaluations import Evaluations
 from .problem import Problem
 from .results import Result, State
@@ -26,14 +27,14 @@ class ResultsTable:
     arrivals : tuple of int
         The ids of all rows that have a result, in the order in which the results came in. A row keeps its place here
         when it is corrected or left out.
-    data : Evaluations
-        The done and the failed rows as arrays, in that order. Models are fitted to these.
+    reported : Evaluations
+        The done and the failed rows as arrays, in that order, with every number as it was reported.
     """
 
     problem: Problem
     by_id: Mapping[int, Result]
     arrivals: tuple[int, ...]
-    data: Evaluations
+    reported: Evaluations
 
     @classmethod
     def empty(cls, problem: Problem) -> "ResultsTable":
@@ -58,7 +59,7 @@ class ResultsTable:
             latest_first = dict.fromkeys(reversed(arrivals))
             arrivals = tuple(id for id in reversed(latest_first) if by_id[id].has_result)
         if only_new_results:  # the usual case, in which the arrays only grow
-            data = self.data.followed_by(Evaluations.of(self.problem, [by_id[id] for id in arrived]))
+            data = self.reported.followed_by(Evaluations.of(self.problem, [by_id[id] for id in arrived]))
         else:
             data = Evaluations.of(self.problem, [by_id[id] for id in arrivals])
         return ResultsTable(self.problem, by_id, arrivals, data)
@@ -79,6 +80,11 @@ class ResultsTable:
         return f"<Results: {len(self.evaluated)} evaluated, {len(self.pending)} pending, {len(self.left_out)} left out>"
 
     @cached_property
+    def data(self) -> Evaluations:
+        """As `reported`, but a row has failed if a number in it stands for a crash. Models are fitted to these."""
+        return with_crashes_failed(self.problem, self.reported)
+
+    @cached_property
     def next_id(self) -> int:
         """The id that a new row gets."""
         return max(self.by_id, default=-1) + 1
@@ -86,7 +92,7 @@ class ResultsTable:
     @property
     def evaluated(self) -> tuple[Result, ...]:
         """The done and the failed rows, in the order of `data`."""
-        return self.data.rows
+        return self.reported.rows
 
     @cached_property
     def pending(self) -> tuple[Result, ...]:

@@ -10,6 +10,7 @@ from ..algorithms.vocabulary import Role
 from ..problems import Problem
 from ..problems.results import Result
 from ..problems.results_table import ResultsTable
+from ..problems.rule_functions import missing_rules
 from ..support import limits
 from ..support.checks import Array
 from .arguments import check_count
@@ -97,6 +98,8 @@ class History:
 
     def rows_for(self, step: Step, most: int) -> tuple[Result, ...]:
         """New rows, without results, for at most so many of a step's designs."""
+        if lacking := missing_rules(self.problem.space):
+            raise ValueError(lacking)
         if len(step.designs) == 0:
             raise NothingLeft(step.decision.picks[-1].note)
         first_id = self.results.next_id

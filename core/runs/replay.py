@@ -125,7 +125,8 @@ class Replay:
 
 def _content(table: ResultsTable) -> Hashable:
     """It is equal for tables that give the models the same results, under the same numbers."""
-    return table.data.spent, table.data.fingerprint, table.data.numbers.tobytes(), table.confirmed
+    reported = table.reported
+    return reported.spent, reported.fingerprint, reported.numbers.tobytes(), table.confirmed
 
 
 def _size_in_cache(step: Step) -> int:

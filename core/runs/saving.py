@@ -13,8 +13,9 @@ from ..adapters.models import library_of, own_model
 from ..algorithms.vocabulary import Role
 from ..problems.problem import Problem, check_problem
 from ..problems.results import Result
+from ..problems.rule_functions import functions_among_rules, typed_rules
 from ..storage.migrations import run_file_of_version_3
-from ..storage.problems import read_problem, write_problem
+from ..storage.problems import read_problem, with_stored_columns, write_problem
 from ..storage.recording import is_recording
 from ..storage.recording_step import StoredStep
 from ..storage.rows import read_design, write_design
@@ -141,6 +142,7 @@ def loads(content: str | bytes, problem: Problem | None, functions: Functions) -
     if problem is None:
         problem = saved
     else:
+        problem = with_stored_columns(problem, saved.n_constraints)
         _check_same(problem, saved)
     integer(len(file.settings), "The number of settings", 1, 2 * limits.BRANCHES)
     settings = {key: _read_settings(problem, stored, functions) for key, stored in file.settings.items()}
@@ -282,7 +284,8 @@ def _check_same(given: Problem, saved: Problem) -> None:
         )
 
     def outline(one: Problem) -> list[Any]:
-        return [one.space.variables, one.space.rule_texts, one.objectives[1:], one.space.pool is None]
+        rules = [typed_rules(one.space), len(functions_among_rules(one.space))]  # a function may have been renamed
+        return [one.space.variables, rules, one.objectives[1:], one.space.pool is None]
 
     def names(one: Problem) -> list[Any]:
         return [one.names, one.quantities.columns]

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..grammar.names import plain_name, without_unit
-from ..problems.evaluations import Suspect
+from ..problems.evaluations import Suspect, numbered
 from ..problems.outcomes import Response
-from ..support.wording import numbered
 from ..surrogate import HasEvidence
 from .forecasts import Forecast, Forecaster, own_figure
 from .interpret.reading import Reading
