@@ -52,6 +52,7 @@ nav:
       - teaching.md
       - sandbox.md
       - own-problem.md
+      - solver.md
       - campaign.md
       - spreadsheets.md
       - python.md
@@ -89,6 +90,7 @@ nav:
       - extending-plots.md
       - formats/run-file.md
       - formats/recording.md
+      - formats/simulation.md
       - formats/store.md
       - formats/tables.md
       - formats/table-settings.md

@@ -2,27 +2,32 @@
 
 import argparse
 import os
+import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from ...core import Problem, Run
+import numpy as np
+
+from ...core import Command, Problem, Run
 from ...core.problems.calling import Solver
 from ...core.runs.live_file import sole_writer
+from ...core.runs.outages import evaluate_row, outcome_of
 from ...core.runs.papers import PAPERS
 from ...core.simulation import read_simulation
 from ...core.simulation.isolation import IsolatedProcesses
 from ...core.storage.descriptions import describe
 from ...core.support import limits
 from ...core.support.checks import integer
-from ...core.support.workers import dask_client
+from ...core.support.workers import BackgroundThreads, dask_client
 from ..export import FORMATS
 from .run_progress import showing_progress
 from .run_report import report, report_check
 from .shared import PROBLEM_HELP, chosen_options, declare_options, find_problem, sent_by_name
 
 _USUAL_EVALUATIONS = 50
+_SAME_RESULT = 1e-4  # relative; an iterative solver does not repeat itself to the last digit
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +48,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--check", action="store_true", help="evaluate one design, and show what was read")
     parser.add_argument("--retry-failed", action="store_true", help="first evaluate the saved run's failures again")
     parser.add_argument("--keep-going", action="store_true", help="never stop for a run of errors")
+    parser.add_argument("--unchanged", action="store_true", help="carry on though the solver or its deck was edited")
     declare_options(parser)
 
 
@@ -60,6 +66,8 @@ def main(arguments: argparse.Namespace) -> None:
         if out is not None:
             held.enter_context(sole_writer(out))  # before it is read, or another driver could still add to it
         run = _run_to_carry_on(problem, out, arguments)
+        if not arguments.unchanged:
+            _refuse_another_solver(run, executor)
         if arguments.retry_failed:
             run.retry()
         goal = _goal(run, arguments)
@@ -146,6 +154,31 @@ def _goal(run: Run, arguments: argparse.Namespace) -> int:
     return max(run.budget or _USUAL_EVALUATIONS, len(run.x) + taken_on)
 
 
+def _refuse_another_solver(run: Run, executor: Executor | None) -> None:
+    """If a solver's inputs have been edited since its last result, it must give that result again."""
+    solver = run.problem.simulator
+    done = [row for row in run.results.evaluated if not row.failed]
+    if not isinstance(solver, Command) or not done:
+        return
+    last = done[-1]
+    if solver.has_same_inputs(run.problem.space.row(last.x), last.number):
+        return
+
+    print(f"The solver's inputs are not those of row {last.number}, so that design is run again.", file=sys.stderr)
+    future = (executor or BackgroundThreads()).submit(evaluate_row, run.problem, last.x, 0, None)
+    again = outcome_of(future, run.problem, last.x).result
+    if again.failed:
+        raise ValueError(f"Row {last.number} has worked before, and now fails: {again.error}")
+    for name in run.problem.quantities.names:
+        before = float(last.measured[name] or 0)
+        now = float(again.measured[name] or 0)
+        if not np.isclose(now, before, rtol=_SAME_RESULT, atol=0):
+            raise ValueError(
+                f"Row {last.number} had {name} = {before:.6g}, and now has {now:.6g}, so old and new results would not "
+                "fit together. Choose another --out; or, if that is only the solver's scatter, add --unchanged."
+            )
+
+
 def _run_to_carry_on(problem: Problem, out: Path | None, arguments: argparse.Namespace) -> Run:
     """The saved run if there is one, and otherwise a new one."""
     if out is not None and out.exists():
@@ -169,7 +202,8 @@ def _resumed(path: Path, problem: Problem, arguments: argparse.Namespace) -> Run
 
     differences = [f"{key} {found[key]}" for key in differing if key not in stopping]
     if describe(saved.problem) != describe(problem):
-        differences.insert(0, f"another problem, {saved.problem.name}")
+        which = "other variables, goals or limits" if _is_users_own(saved.problem) else saved.problem.name
+        differences.insert(0, f"another problem, {which}")
     if differences:
         raise ValueError(
             f"{path.name} holds a run with {' and '.join(differences)}. Match it to resume, or choose another --out."

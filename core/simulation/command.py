@@ -115,6 +115,16 @@ class Command(Solver):
         names = (f"check{count}" for count in itertools.count(1))
         return next(name for name in names if not (self.cases / name).exists())
 
+    def has_same_inputs(self, row: Row, row_number: int) -> bool:
+        """Whether this row of a run has a case whose deck and files are those that it would get today."""
+        deck = self.deck.digest(row)
+        name = f"{row_number:04d}"
+        for folder in (self.cases / name, *self.cases.glob(f"{name}-*")):
+            order = supervisor.read(folder / ORDER, Order)
+            if order is not None and order.deck == deck:
+                return True
+        return False
+
     def _attempts(self, row: Row, name: str) -> Iterator[Path]:
         """The folders for this design: 0007, then 0007-2 and so on. Those of other designs are left alone."""
         try:

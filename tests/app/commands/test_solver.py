@@ -84,6 +84,13 @@ def test_a_run_file_starts_no_command(folder, capsys):
     assert "never a command" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(("edit", "status"), [("# a remark", 0), ("print('y = 5')", 2)])
+def test_an_edited_solver_must_repeat_its_last_result(folder, edit, status):
+    main(["run", "bowl.toml", "--evaluations", "1"])
+    (folder / "solver.py").write_text(SOLVER + edit)
+    assert main(["run", "bowl.toml", "--evaluations", "1"]) == status
+
+
 def test_progress_says_what_runs_the_best_and_the_time_left():
     run = Run(get_problem("branin"), "ego").until(2)
     timings = {0: Timing(10, 70), 1: Timing(10, 70), 2: Timing(70), 3: Timing(70)}
