@@ -48,6 +48,8 @@ def report_check(problem: Problem, executor: Executor | None) -> None:
     for name, value in result.measured.items():
         use = "" if name in problem.quantities.names else "  (only noted)"
         print(f"  {_words({name: value})}{use}")
+    for name, value in result.derivatives.items():
+        print(f"  {_words({name: value})}")
     broken = [limit.name for limit, g in zip(problem.limits, result.g, strict=True) if g > problem.tolerance]
     if broken:
         print(f"Every outcome was read. This design misses the limits on {', '.join(dict.fromkeys(broken))}.")

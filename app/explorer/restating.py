@@ -54,6 +54,6 @@ def _restated(row: Result, old: Problem, new: Problem) -> Result:
 
 def _typed_result(row: Result, problem: Problem, x: Array) -> Result:
     """An outcome that is no longer wanted stays with the row, and a new one counts as not measured."""
-    measured = {name: value for name, value in row.measured.items() if value is not None or row.error}
+    measured = {name: value for name, value in row.reported.items() if value is not None or row.error}
     errors = {name: error for name, error in row.sem.items() if name in problem.quantities.names}
     return problem.quantities.result(x, measured, errors or None, partly=True)

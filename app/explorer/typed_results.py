@@ -201,7 +201,7 @@ def _change_row(run: Run, row: Result, texts: Mapping[str, str]) -> None:
     if held and not results:
         raise ValueError("it would have no result left. If it is not to count, leave it out.")
     if results != held or errors != dict(row.sem):
-        unmodelled = {name: value for name, value in row.measured.items() if name not in outcomes}
+        unmodelled = {name: value for name, value in row.reported.items() if name not in outcomes}
         changes["result"] = unmodelled | results
         changes["sem"] = errors or None
 

@@ -27,6 +27,7 @@ from ..surrogate.selection import KRIGING
 from ..surrogate.success import SuccessModel
 from ..surrogate.target_distance import TargetDistance
 from .criterion import Criterion, Reference
+from .stated_derivatives import StatedDerivatives
 from .trade_off import TradeOff
 
 LEAST_DESIGNS = 3  # for a model: two results leave nothing to estimate θ from, beside μ and σ²
@@ -37,6 +38,7 @@ _CLOUDS = 20
 _CROWDED = 1e-3  # on the unit cube: leaders this close show a late step, whose peaks are many and narrow
 _CROWDED_EFFORT = 4  # times the usual number of candidates
 _LITTLE_FEASIBLE = 0.25  # of the designs
+_FROM_THE_RESULTS = ("fitted", "success", "derivatives")  # cached, and the same whatever is pending
 _SHARED_SETTINGS = ("kernel", "noise", "nugget", "least_theta", "largest_variance")  # of every response's model
 
 
@@ -86,7 +88,7 @@ class Knowledge:
     def changed(self, **changes: Any) -> Self:
         """With other fields, which must not be ones that the fit depends on."""
         twin = replace(self, **changes)
-        vars(twin).update({name: value for name, value in vars(self).items() if name in ("fitted", "success")})
+        vars(twin).update({name: value for name, value in vars(self).items() if name in _FROM_THE_RESULTS})
         return twin
 
     def rng(self, purpose: str) -> np.random.Generator:
@@ -144,7 +146,14 @@ class Knowledge:
     def model_kind(self) -> ModelKind:
         return model_kind(self.options.get("model", KRIGING))
 
-    def fit(self, y: Array, *, objective: bool = False, sem: Array | None = None, **own: Any) -> Surrogate:
+    @cached_property
+    def derivatives(self) -> StatedDerivatives | None:
+        """Those that came with the results, and which of them are set aside. None if none came."""
+        return StatedDerivatives.checked(self.space, self.data)
+
+    def fit(
+        self, y: Array, *, objective: bool = False, sem: Array | None = None, column: int | None = None, **own: Any
+    ) -> Surrogate:
         """Fit a model of one response, with the run's options.
 
         Parameters
@@ -155,6 +164,8 @@ class Knowledge:
             Whether it is an objective. A fixed θ and a stated transform hold only for those.
         sem : (n,) array, optional
             The standard errors of `y`.
+        column : int, optional
+            The place of `y` among `data.values`, so that the model also gets its stated derivatives.
         **own
             Settings that overrule the run's.
         """
@@ -170,6 +181,8 @@ class Knowledge:
             settings["transform"] = "auto"
         if sem is not None and not np.isnan(sem[known]).all():
             settings["sem"] = sem[known]
+        if column is not None and self.derivatives and not np.isnan(self.derivatives.gradients[:, column]).all():
+            settings["gradients"] = self.derivatives.gradients[known, column]
         settings |= {"constraint": not objective, "seed": self.seed}
         with one_blas_thread():
             return self.model_kind(self.data.x[known], y[known], self.space, **settings | own)
@@ -211,12 +224,13 @@ class Knowledge:
         sem = data.standard_errors[:, j]
         target = None if data.aimed is None else data.targets[j]
         if data.aimed is None or target is None:
-            return self.fit(data.objectives[:, j], objective=True, sem=sem, sign=data.signs[j])
-        return TargetDistance.of(self.fit(data.aimed[:, j], objective=True, sem=sem), target)
+            return self.fit(data.objectives[:, j], objective=True, sem=sem, column=j, sign=data.signs[j])
+        return TargetDistance.of(self.fit(data.aimed[:, j], objective=True, sem=sem, column=j), target)
 
     def _constraint_model(self, j: int) -> Surrogate:
         data = self.data
-        return self.fit(data.g[:, j], sem=data.standard_errors[:, len(data.signs) + j])
+        column = len(data.signs) + j
+        return self.fit(data.g[:, j], sem=data.standard_errors[:, column], column=column)
 
     def _with_pending(self, models: Models) -> Models:
         return models.believing(self.awaited) if len(self.awaited) else models

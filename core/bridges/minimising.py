@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import OptimizeResult
@@ -23,11 +23,26 @@ _ALL_FAILED = 2
 _ENDED_BY_CALLBACK = 99
 
 
+_FINITE_DIFFERENCES = ("2-point", "3-point", "cs")  # SciPy's values of `jac` for a function without a gradient
+
+
+class _Evaluation(NamedTuple):
+    """What the functions gave at one design."""
+
+    f: float
+    g: Array  # shape (m,)
+    gradients: Array  # of f and each g, shape (1 + m, d), with NaN where there is none
+
+    def tell(self, run: Run, design: Array) -> None:
+        run.tell(design[None], [self.f], self.g[None], gradients=self.gradients[None])
+
+
 def minimize(
     fun: Callable[..., Any],
     bounds: Any,
     *,
     args: Any = (),
+    jac: bool | Callable[..., Any] | str | None = None,
     constraints: Any = (),
     x0: Any = None,
     integrality: Any = None,
@@ -45,9 +60,13 @@ def minimize(
     fun : callable
         NaN or infinity marks a failed evaluation. An exception ends the search, and carries the run as `run`.
     bounds : (lower, upper) pairs, or scipy.optimize.Bounds
+    jac : bool or callable, optional
+        True if `fun` returns its value and its (d,) gradient; or else `jac(x, *args)` returns the gradient. NaN in it
+        is a derivative that is missing. No evaluation is ever spent on finite differences.
     constraints : one or a list
         Each is a dict whose "fun" is at least 0 ("ineq") or is 0 ("eq"), or a NonlinearConstraint: these are
-        modelled. A LinearConstraint is a known rule, which no evaluation breaks.
+        modelled, with their own `jac` if they have one. A LinearConstraint is a known rule, which no
+        evaluation breaks.
     x0 : (d,) array, optional
         It is evaluated first.
     integrality : (d,) booleans, optional
@@ -74,6 +93,8 @@ def minimize(
     instance(fun, Callable, "fun", "a function")
     instance(callback, Callable, "callback", "a function", optional=True)
     instance(options, Mapping, "options", "a dict", optional=True)
+    if not (jac is None or callable(jac) or isinstance(jac, bool | np.bool_) or str(jac) in _FINITE_DIFFERENCES):
+        raise ValueError(f"jac must be True, if fun also returns the gradient, or a function, not {brief(jac)}.")
     budget = integer(max_evaluations, "max_evaluations", 1, limits.EVALUATIONS)
     if not isinstance(args, tuple):
         args = (args,)
@@ -84,13 +105,15 @@ def minimize(
         tol = _EQUALITY_TOLERANCE if any(constraint.has_equality for constraint in limited) else 0.0
     tolerance = number(tol, "tol", 0)
 
-    def evaluate(design: Array) -> tuple[float, Array]:
+    def evaluate(design: Array) -> _Evaluation:
         x = _with_fixed_variables(space, design)
-        value = floats(fun(x.copy(), *args), "What fun returns")
-        if value.size != 1:
-            raise ValueError(f"fun must return one number, but returned shape {value.shape}.")
-        excesses = [constraint.excess(x) for constraint in limited]
-        return value.item(), np.concatenate([np.zeros(0), *excesses])
+        value, gradient = _value_and_gradient(fun, jac, x, args)
+        excesses = [np.zeros(0)]
+        gradients = [gradient[None]]
+        for constraint in limited:
+            excesses.append(constraint.excess(x))
+            gradients.append(constraint.excess_gradients(x, len(excesses[-1])))
+        return _Evaluation(value, np.concatenate(excesses), np.vstack(gradients)[:, _is_free(space)])
 
     def new_run(n_constraints: int) -> Run:
         return Run(Problem.external(space, n_constraints, tolerance), method, seed, **(options or {}))
@@ -99,15 +122,38 @@ def minimize(
     # options and gives the first design.
     provisional = new_run(1 if limited else 0)
     first = provisional.ask().designs[0] if x0 is None else _first_design(space, x0)
-    f, g = evaluate(first)
-    run = new_run(len(g))
+    evaluation = evaluate(first)
+    run = new_run(len(evaluation.g))
     run.ask()  # so that the first design is known for one of the initial ones
-    run.tell(first[None], [f], g[None])
+    evaluation.tell(run, first)
     return _search(run, evaluate, budget, callback)
 
 
+def _value_and_gradient(fun: Callable[..., Any], jac: Any, x: Array, args: tuple[Any, ...]) -> tuple[float, Array]:
+    """What `fun` and `jac` give at the (d,) design `x`. The gradient is all NaN if there is none."""
+    answer = fun(x.copy(), *args)
+    gradient = None
+    if isinstance(jac, bool | np.bool_) and jac:
+        if isinstance(answer, tuple | list) and len(answer) == 2:
+            answer, gradient = answer
+        elif not (isinstance(answer, float) and not np.isfinite(answer)):  # a failure needs no gradient
+            raise ValueError(f"With jac=True, fun must return its value and its gradient, not {brief(answer)}.")
+    value = floats(answer, "What fun returns")
+    if value.size != 1:
+        raise ValueError(f"fun must return one number, but returned shape {value.shape}.")
+    has_failed = not np.isfinite(value.item())
+    if callable(jac) and not has_failed:
+        gradient = jac(x.copy(), *args)
+    if gradient is None or has_failed:
+        return value.item(), np.full(len(x), np.nan)
+    gradient = floats(gradient, "The gradient")
+    if gradient.size != len(x):
+        raise ValueError(f"The gradient must have one derivative for each of {len(x)} variables, not {gradient.size}.")
+    return value.item(), gradient.ravel()
+
+
 def _search(
-    run: Run, evaluate: Callable[[Array], tuple[float, Array]], budget: int, callback: Callable[..., Any] | None
+    run: Run, evaluate: Callable[[Array], _Evaluation], budget: int, callback: Callable[..., Any] | None
 ) -> OptimizeResult:
     """Evaluate one design at a time, until the callback, the budget or the run itself ends the search."""
     waiting: list[Array] = []
@@ -121,11 +167,11 @@ def _search(
             waiting = list(run.ask().designs)
         design = waiting.pop(0)
         try:
-            f, g = evaluate(design)
+            evaluation = evaluate(design)
         except BaseException as error:
             error.run = run  # type: ignore[attr-defined]
             raise
-        run.tell(design[None], [f], g[None])
+        evaluation.tell(run, design)
     return _result(run, "The callback ended the search.", _ENDED_BY_CALLBACK)
 
 
@@ -134,10 +180,14 @@ def _with_fixed_variables(space: Space, design: Array) -> Array:
     return np.array(list(space.row(design).values()), dtype=float)
 
 
+def _is_free(space: Space) -> list[bool]:
+    """For each variable as `fun` takes them, whether it is in the space."""
+    return [name in space.names for name in space.declared]
+
+
 def _first_design(space: Space, x0: Any) -> Array:
     """The nearest design to `x0` that keeps to the integers and the linear constraints."""
-    is_free = [name in space.names for name in space.declared]
-    x = one_design(x0, len(space.declared))[is_free]
+    x = one_design(x0, len(space.declared))[_is_free(space)]
     if ((x < space.lower) | (x > space.upper)).any():
         raise ValueError(f"x0, {brief(x0)}, is outside the bounds.")
     x = space.as_evaluated(x)

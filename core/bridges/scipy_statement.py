@@ -19,6 +19,7 @@ class LimitedFunction(NamedTuple):
     function: Callable[[Array], Any]
     lower: Any
     upper: Any
+    jacobian: Callable[[Array], Any] | None = None
 
     @property
     def has_equality(self) -> bool:
@@ -34,6 +35,26 @@ class LimitedFunction(NamedTuple):
             raise ValueError(f"A constraint returned {len(values)} values, which its lb and ub do not match.") from None
         with np.errstate(invalid="ignore"):
             return np.append((lower - values)[np.isfinite(lower)], (values - upper)[np.isfinite(upper)])
+
+    def excess_gradients(self, x: Array, count: int) -> Array:
+        """The gradients of the `count` values of `excess`: shape (count, d). They are NaN without a `jacobian`."""
+        if self.jacobian is None or count == 0:
+            return np.full((count, len(x)), np.nan)
+        answer = self.jacobian(x.copy())
+        rows = np.atleast_2d(
+            floats(answer.toarray() if issparse(answer) else answer, "What a constraint's jac returns")
+        )
+        if len(x) == 1:
+            rows = rows.reshape(-1, 1)
+        if rows.shape[1:] == (len(x),) and {np.size(self.lower), np.size(self.upper)} <= {1, len(rows)}:
+            has_lower = np.isfinite(np.broadcast_to(self.lower, len(rows)))
+            has_upper = np.isfinite(np.broadcast_to(self.upper, len(rows)))
+            if has_lower.sum() + has_upper.sum() == count:
+                return np.vstack([-rows[has_lower], rows[has_upper]])
+        raise ValueError(
+            f"A constraint's jac must return a row of {len(x)} derivatives for each value of the constraint, "
+            f"but returned shape {np.shape(answer)}."
+        )
 
 
 def read_statement(bounds: Any, integrality: Any, constraints: Any) -> tuple[Space, list[LimitedFunction]]:
@@ -84,7 +105,8 @@ def _rules(constraint: LinearConstraint, names: list[str]) -> list[str]:
 
 def _limited_function(constraint: Any) -> LimitedFunction:
     if isinstance(constraint, NonlinearConstraint):
-        return LimitedFunction(constraint.fun, constraint.lb, constraint.ub)
+        jacobian = constraint.jac if callable(constraint.jac) else None  # its default is the text "2-point"
+        return LimitedFunction(constraint.fun, constraint.lb, constraint.ub, jacobian)
     if not (isinstance(constraint, Mapping) and callable(constraint.get("fun"))):
         raise ValueError(
             "A constraint must be a LinearConstraint, a NonlinearConstraint, or a dict such as "
@@ -92,4 +114,9 @@ def _limited_function(constraint: Any) -> LimitedFunction:
         )
     kind = one_of(str(constraint.get("type")).lower(), ["ineq", "eq"], "type of constraint")
     upper = 0.0 if kind == "eq" else np.inf
-    return LimitedFunction(lambda x: constraint["fun"](x, *constraint.get("args", ())), 0.0, upper)
+
+    def with_arguments(key: str) -> Callable[[Array], Any]:
+        return lambda x: constraint[key](x, *constraint.get("args", ()))
+
+    jacobian = with_arguments("jac") if callable(constraint.get("jac")) else None
+    return LimitedFunction(with_arguments("fun"), 0.0, upper, jacobian)

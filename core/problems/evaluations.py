@@ -66,6 +66,8 @@ class Evaluations:
 
     Attributes
     ----------
+    quantities : Quantities
+        What the columns of `values` stand for.
     rows : tuple of Result
         The rows behind the arrays. `data[place]` is one of them, with its `index` filled in.
     numbers : (n,) array of int
@@ -96,6 +98,7 @@ class Evaluations:
         Whether a constraint that has no value counts as met.
     """
 
+    quantities: Quantities
     rows: tuple[Result, ...]
     numbers: Indices
     x: Array
@@ -130,6 +133,7 @@ class Evaluations:
                 aimed[:, column] = np.array([row.measured.get(target.outcome) for row in rows], float)
 
         return cls(
+            quantities=problem.quantities,
             rows=rows,
             numbers=np.array([row.number for row in rows], np.intp),
             x=x,
@@ -184,9 +188,19 @@ class Evaluations:
     @cached_property
     def fingerprint(self) -> bytes:
         """A short digest that is equal for equal results, by which caches know them."""
-        arrays = [self.x, self.values, self.standard_errors, self.failed, self.aimed]
+        arrays = [self.x, self.values, self.standard_errors, self.failed, self.aimed, self.gradients]
         content = b"".join(array.tobytes() for array in arrays if array is not None)
         return hashlib.blake2b(content, digest_size=16).digest()
+
+    @cached_property
+    def gradients(self) -> Array | None:
+        """The stated derivatives of `values`, shape (n, k + m, d), with NaN where one is missing. None if all are.
+
+        For an objective with a target they are those of `aimed`.
+        """
+        if not any(row.gradients for row in self.rows):
+            return None
+        return frozen([self.quantities.gradients(row) for row in self.rows])
 
     @property
     def several(self) -> bool:

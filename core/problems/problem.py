@@ -74,6 +74,7 @@ class Problem(Displayable):
     recipe: dict[str, Any]  # how it was stated, from which a file can build it again
     functions: tuple[Function, ...] = ()  # of a design: one for each objective, and then for each constraint
     simulator: Callable[[Row], Any] | None = None  # or else one function, from a row to all of its outcomes
+    jacobian: Callable[[Array], Array] | None = None  # of a design: the functions' gradients, shape (k + m, d)
     cheap: bool = False  # the functions are arithmetic that also takes (d, n) arrays, so it can be drawn
     noise: float = 0.0
     noise_seed: int = 0
@@ -413,7 +414,8 @@ class Problem(Displayable):
             value, error = number_from(response.name, function, x, check)
             values.append(value)
             errors.append(error)
-        return self.quantities.from_values(x, values, error="; ".join(filter(None, errors)))
+        row = self.quantities.from_values(x, values, error="; ".join(filter(None, errors)))
+        return row if self.jacobian is None else self.quantities.with_gradients(row, self.jacobian(x))
 
     def _with_noise(self, exact: Result, repeat: int) -> Result:
         """Each design has its own stream of random numbers, of which each repeat takes the next row."""

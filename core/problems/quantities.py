@@ -4,10 +4,12 @@ import difflib
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from string import digits
 from typing import Any
 
 import numpy as np
 
+from ..grammar.derivatives import DerivativeNames, looks_like_derivative, parts_in_full
 from ..grammar.results import read_result
 from ..space import Space
 from ..space.grid import Row
@@ -103,7 +105,8 @@ class Quantities:
         x : (d,) array
         reported : dict, number or None
             The outcomes by name; a number if there is only one; None for a failure. In a dict, None, NaN and infinity
-            are failures too. Further entries are kept, but not modelled.
+            are failures too. An entry such as "d(drag)/d(span)" is a derivative, which may be missing. Further entries
+            are kept, but not modelled.
         sem : dict or number, optional
             Standard errors, in the same form.
         error : str, optional
@@ -114,7 +117,7 @@ class Quantities:
         if reported is None:
             error = error or REPORTED_AS_FAILED
             reported = dict.fromkeys(self.names)
-        reported = self._by_name(reported, "The result")
+        reported, gradients = self._without_derivatives(self._by_name(reported, "The result"))
         absent = self._absent_outcomes(reported, partly)
 
         measured = {str(key): _storable(value) for key, value in reported.items() if key not in self.space.declared}
@@ -123,7 +126,8 @@ class Quantities:
         stated = self._checked_sem(sem)
         values, standard_errors = self.modelled(x, measured, stated)
         error = error or self._why_values_lack(measured, values, absent)
-        return self._row(x, measured, stated, error, frozen(values), frozen(standard_errors))
+        row = self._row(x, measured, stated, error, frozen(values), frozen(standard_errors))
+        return row.changed(gradients=gradients) if gradients else row
 
     def typed_result(self, x: Array, reported: Any, sem: Any = None) -> Result:
         """As `result` with `partly`, where a value may also be a text as people type it: "7.1 ± 0.2" or "failed"."""
@@ -194,6 +198,40 @@ class Quantities:
                 sem[derived.outcome if derived else response.name] = size
         return self._row(x, measured, sem, error, values, errors)
 
+    def with_gradients(self, row: Result, gradients: Array) -> Result:
+        """The row with the (k + m, d) derivatives of its objectives and constraints as they are modelled.
+
+        NaN or infinity is one that is missing. So are those of a formula of outcomes, from which theirs cannot be told.
+        """
+        by_outcome = {}
+        for response, gradient in zip(self.columns, gradients.tolist(), strict=True):
+            pairs = zip(self.space.names, gradient, strict=True)
+            known = {name: response.sign * value for name, value in pairs if abs(value) < limits.MAGNITUDE}
+            if known and response.name not in self.derived:
+                by_outcome[response.name] = known
+        return row.changed(gradients=by_outcome)
+
+    def gradients(self, row: Result) -> Array:
+        """The derivatives of a row's objectives and constraints: shape (k + m, d), with NaN where one is missing.
+
+        For an objective with a target they are those of the outcome itself, as that is what is modelled.
+        """
+        of_outcomes = {}
+        for name in self.names:
+            stated = row.gradients.get(name, {})
+            of_outcomes[name] = np.array([stated.get(variable, math.nan) for variable in self.space.names])
+        gradients = np.full((len(self.columns), self.space.d), np.nan)
+        for j, response in enumerate(self.columns):
+            derived = self.derived.get(response.name)
+            if derived is None:
+                gradients[j] = response.sign * of_outcomes[response.name]
+            elif isinstance(derived, Target):
+                gradients[j] = of_outcomes[derived.outcome]
+            elif all(row.measured.get(name) is not None for name in derived.outcomes):
+                numbers = {name: row.measured[name] for name in derived.outcomes}
+                gradients[j] = response.sign * derived.gradient(row.x, numbers, of_outcomes)
+        return np.where(np.abs(gradients) < limits.MAGNITUDE, gradients, np.nan)
+
     def evaluate(self, function: Callable[[Row], Any], x: Array) -> Result:
         """The row that a user's function, from a design by name to all of its outcomes, gives at `x`, shape (d,)."""
         reported, error = attempt("evaluate", function, self.space.row(x))
@@ -256,6 +294,40 @@ class Quantities:
         if response.name in self.derived:
             return self.derived[response.name].outcomes
         return [response.name]
+
+    @cached_property
+    def _derivative_names(self) -> DerivativeNames:
+        return DerivativeNames(self.names, self.space.names)
+
+    def _without_derivatives(self, reported: Mapping[Any, Any]) -> tuple[Row, dict[str, dict[str, float]]]:
+        """The entries that are no derivatives; and the derivatives that are numbers, by outcome and by variable."""
+        others = {}
+        gradients: dict[str, dict[str, float]] = {}
+        for key, value in reported.items():
+            meaning = None
+            if looks_like_derivative(str(key)) and key not in self.names and key not in self.space.declared:
+                meaning = self._derivative_names.read(str(key))
+            if meaning is None:
+                others[key] = value
+                continue
+            size = _finite_or_none(_typed_derivative(value, key), key)
+            if size is not None:
+                outcome, variable = meaning
+                gradients.setdefault(outcome, {})[variable] = size
+        for key in others:
+            self._refuse_misspelt_derivative(str(key), gradients)
+        return others, gradients
+
+    def _refuse_misspelt_derivative(self, name: str, gradients: Mapping[str, Mapping[str, float]]) -> None:
+        """A solver may give derivatives by more than the variables. But one by "spam" was meant for "span"."""
+        parts = parts_in_full(name)
+        if parts is None or name in self.names or parts[0] not in self.names or parts[1] in self.space.declared:
+            return
+        outcome, stranger = parts
+        lacking = [variable for variable in self.space.names if variable not in gradients.get(outcome, {})]
+        alike = difflib.get_close_matches(stranger, lacking, n=1, cutoff=_LIKE_AN_OUTCOME)
+        if alike and alike[0].rstrip(digits) != stranger.rstrip(digits):  # x10 is no slip for x1
+            raise ValueError(f"{brief(name)} names no variable. Is {brief(stranger)} meant to be {brief(alike[0])}?")
 
     def _absent_outcomes(self, reported: Mapping[Any, Any], partly: bool) -> list[str]:
         """The outcomes that were not measured. It raises if they had to be, or if one seems only misspelt."""
@@ -325,6 +397,16 @@ def _finite_or_none(value: Any, name: str) -> float | None:
     except (TypeError, ValueError, RuntimeError):
         raise ValueError(f"{refusal}{brief(value)}.") from None
     return result if abs(result) < limits.MAGNITUDE else None
+
+
+def _typed_derivative(value: Any, name: str) -> Any:
+    """A derivative that is a text, as a number. One that is no number, such as "diverged", is only missing."""
+    if not isinstance(value, str):
+        return value
+    try:
+        return read_result(value, name)[0]
+    except ValueError:
+        return None
 
 
 def _storable(value: Any) -> Any:

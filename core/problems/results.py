@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from ..grammar.derivatives import derivative_name
 from ..space.grid import Row
 from ..support.checks import Array, frozen
 
@@ -85,6 +86,20 @@ class Result(msgspec.Struct, frozen=True, eq=False):
     def number(self) -> int:
         """The row's number as people count, from 1."""
         return self.id + 1
+
+    @property
+    def derivatives(self) -> dict[str, float]:
+        """The stated derivatives by their names as results, such as "d(drag)/d(span)"."""
+        named = {}
+        for outcome, gradient in self.gradients.items():
+            for variable, value in gradient.items():
+                named[derivative_name(outcome, variable)] = value
+        return named
+
+    @property
+    def reported(self) -> Row:
+        """All that came of the design, as `Run.record` takes it: the outcomes, and then their derivatives."""
+        return self.measured | self.derivatives
 
     @property
     def has_result(self) -> bool:

@@ -21,6 +21,7 @@ from .bands import read_absolute, read_plus_minus
 from .outcomes import Response
 from .rule_functions import function_rule
 
+_DIFFERENCE_STEP = 1e-5  # of a value: near the cube root of its rounding, which suits a central difference
 _SIZING_POINTS = 64  # random designs; enough for the order of magnitude of a rule's two sides
 _LEAST_SIZE = 0.01  # of the sides' usual size, so that a limit near 0 does not make a rule needlessly strict
 
@@ -122,6 +123,28 @@ class Derived:
         changes = [self(x, {**measured, name: measured[name] + error}) - value for name, error in sem.items()]
         size = math.hypot(*changes)
         return size if size < limits.MAGNITUDE else math.nan
+
+    def gradient(self, x: Array, measured: Mapping[str, float], gradients: Mapping[str, Array]) -> Array:
+        """Its derivatives by the d variables, from the outcomes' (d,) `gradients`; NaN where one of those is NaN.
+
+        This is the chain rule, in which the formula's own partial derivatives are central differences.
+        """
+        values = {**measured, **self.terms.values(self.formula.variables, x)}
+
+        def partial(name: str, usual_size: float) -> float:
+            step = _DIFFERENCE_STEP * (abs(values[name]) or usual_size)
+            above = self.formula({**values, name: values[name] + step})
+            below = self.formula({**values, name: values[name] - step})
+            return float(above - below) / (2 * step)
+
+        grid = self.terms.grid
+        total = np.zeros(grid.d)
+        for name in self.outcomes:
+            total += partial(name, 1.0) * gradients[name]
+        for j, name in enumerate(grid.names):
+            if name in self.formula.variables:
+                total[j] += partial(name, grid.width[j])
+        return total
 
 
 class Statements(NamedTuple):

@@ -51,7 +51,9 @@ def check_count(x: Array) -> None:
     integer(len(set(map(bytes, x))), "The number of evaluations, not counting replicates,", 0, limits.EVALUATIONS)
 
 
-def told_results(problem: Problem, x: Array, f: Any, g: Any, sem: Any = None) -> tuple[Result, ...]:
+def told_results(
+    problem: Problem, x: Array, f: Any, g: Any, sem: Any = None, gradients: Any = None
+) -> tuple[Result, ...]:
     """The rows for the arrays that `Run.tell` takes, at checked designs `x` of shape (n, d)."""
     if problem.quantities.targets:
         raise ValueError("A distance from a target does not say on which side a result lies. Use record(), by name.")
@@ -73,7 +75,22 @@ def told_results(problem: Problem, x: Array, f: Any, g: Any, sem: Any = None) ->
     values = np.full((n, k + m), np.nan)  # without g, the constraints were not measured
     values[:, : told.shape[1]] = np.where(is_a_number, told, np.nan)
     causes = np.where(is_a_number.all(axis=1), "", REPORTED_AS_FAILED).tolist()
-    return tuple(map(problem.quantities.from_values, x, values, _checked_errors(sem, n, k + m), causes))
+    rows = tuple(map(problem.quantities.from_values, x, values, _checked_errors(sem, n, k + m), causes))
+    if gradients is None:
+        return rows
+    return tuple(map(problem.quantities.with_gradients, rows, _checked_gradients(gradients, n, k + m, problem.d)))
+
+
+def _checked_gradients(gradients: Any, n: int, width: int, d: int) -> Array:
+    """Derivatives of shape (n, width, d). One gradient for each design is that of the first objective."""
+    given = floats(gradients, "gradients")
+    if given.shape == (n, width, d):
+        return given
+    if not _fits(given, n, d):
+        raise ValueError(f"gradients must have shape ({n}, {d}) or ({n}, {width}, {d}), not {given.shape}.")
+    padded = np.full((n, width, d), np.nan)
+    padded[:, 0] = given.reshape(n, d)
+    return padded
 
 
 def _fits(array: Array, rows: int, columns: int) -> bool:

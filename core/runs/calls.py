@@ -89,8 +89,10 @@ def _reports(problem: Problem, rows: tuple[Result, ...]) -> list[Call]:
     if "statements" in problem.recipe or (data.partial.any() and not problem.about.foreign):
         return [_call("record", problem.space.row(row.x), _reported(problem, row), **_errors(row)) for row in rows]
     f = data.objectives if problem.several else data.f
-    errors = {} if np.isnan(data.standard_errors).all() else {"sem": data.standard_errors.tolist()}
-    return [_call("tell", data.x.tolist(), f.tolist(), data.g.tolist(), **errors)]
+    extras = {} if np.isnan(data.standard_errors).all() else {"sem": data.standard_errors.tolist()}
+    if data.gradients is not None:
+        extras["gradients"] = data.gradients.tolist()
+    return [_call("tell", data.x.tolist(), f.tolist(), data.g.tolist(), **extras)]
 
 
 def _correction(problem: Problem, row: Result, ids: dict[int, int]) -> Call:
@@ -101,7 +103,7 @@ def _correction(problem: Problem, row: Result, ids: dict[int, int]) -> Call:
 def _reported(problem: Problem, row: Result) -> dict[str, Any]:
     """None would report a failure, so an outcome that was only not measured is left out."""
     unmeasured = [] if row.failed else [name for name in problem.quantities.names if row.measured.get(name) is None]
-    return {name: value for name, value in row.measured.items() if name not in unmeasured}
+    return {name: value for name, value in row.reported.items() if name not in unmeasured}
 
 
 def _errors(row: Result) -> dict[str, Any]:

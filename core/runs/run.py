@@ -94,15 +94,17 @@ class Run(RunView, Displayable):
         run.budget = budget
         return run
 
-    def tell(self, x: Any, f: Any, g: Any = None, *, sem: Any = None) -> None:
+    def tell(self, x: Any, f: Any, g: Any = None, *, sem: Any = None, gradients: Any = None) -> None:
         """Record results: `x` (n, d), `f` (n,) and, with constraints, `g` (n, m). NaN marks a failure.
 
         `sem` are standard errors, of f (n,) or of f and each g (n, 1 + m), with NaN where one is not known.
         With k objectives, `f` is (n, k), each as it is minimised, and `sem` is (n, k + m).
+        `gradients` are those of f (n, d), or of each objective and each g (n, k + m, d), with NaN where one is missing.
         It is `record` for arrays: without `g` the constraints were not measured, and a pending design is found even if
         its figures were rounded.
         """
-        self.history = self.history.with_results(told_results(self.problem, self._checked_designs(x), f, g, sem))
+        rows = told_results(self.problem, self._checked_designs(x), f, g, sem, gradients)
+        self.history = self.history.with_results(rows)
 
     def suggest(
         self, count: int | None = None, *, given: Mapping[str, Any] | None = None, same: Sequence[str] = ()
@@ -124,7 +126,8 @@ class Run(RunView, Displayable):
         """Record the result of any row: a dict of outcomes, a number if there is one, or None if it failed.
 
         An outcome that the dict leaves out was not measured, and the others still count. A value may also be a
-        text as it is typed on the page, such as "7.1 ± 0.2" or "failed".
+        text as it is typed on the page, such as "7.1 ± 0.2" or "failed". An entry such as "d(drag)/d(span)" is a
+        derivative, which the models are fitted to as well. Any of those may be missing.
         `sem` are standard errors, in the same form. A pending row is found even if its figures were rounded.
         """
         reported = self.problem.quantities.typed_result(self._checked_design(row), result, sem)
@@ -155,7 +158,7 @@ class Run(RunView, Displayable):
             raise ValueError("To correct a standard error, give the result with it.")
         new = new.changed(id=old.id, role=old.role, confirmed=False)
 
-        is_unchanged = np.array_equal(new.x, old.x) and new.measured == old.measured and new.sem == old.sem
+        is_unchanged = np.array_equal(new.x, old.x) and new.reported == old.reported and new.sem == old.sem
         if new.has_result and not old.has_result:
             self.history = self.history.with_rows([new])
         elif not (is_unchanged and new.state is old.state):

@@ -154,7 +154,7 @@ class RunView:
 
     def rows(self) -> list[Row]:
         """Every evaluation, variables and outcomes together. An outcome that failed or is missing is None."""
-        return [self.problem.space.row(row.x) | row.measured for row in self.results.evaluated]
+        return [self.problem.space.row(row.x) | row.reported for row in self.results.evaluated]
 
     @property
     def recommended(self) -> Recommendation | None:

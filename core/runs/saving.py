@@ -215,13 +215,15 @@ def _read_line(stored: StoredLine, earlier: list[Line], problem: Problem, settin
     return Line(coming, tuple(rounds), parent, fork, timings)
 
 
-def _in_terms_of(problem: Problem, line: Line) -> Line:
+def _in_terms_of(problem: Problem, saved: Problem, line: Line) -> Line:
     """The line with the same f and g, under the names and signs of another problem's outcomes."""
 
     def renamed(row: Result) -> Result:
         if not row.has_result:
             return row
         own = problem.quantities.from_values(row.x, row.values, row.standard_errors, row.error)
+        if row.gradients:
+            row = problem.quantities.with_gradients(row, saved.quantities.gradients(row))
         return row.changed(measured=own.measured, sem=own.sem)
 
     rounds = []

@@ -25,7 +25,7 @@ from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..support.wording import count, named_values, objective_symbols, symbols
 from ..surrogate.belief import Belief, Models
-from ..surrogate.protocol import Surrogate
+from ..surrogate.protocol import HasDerivatives, Surrogate
 from .authorship import EGOSCOPE, Author, Origin
 from .settings import Settings
 from .step_findings import Recorded
@@ -284,6 +284,7 @@ class Step(Displayable):
             notes += self.recorded.caveats
         notes += [pick.note for pick in self.decision.picks if pick.note]
         notes += [suspect.words() for suspect in self.data.suspects]
+        notes += _notes_on_derivatives(self)
         notes += _notes_on_held_variables(self.situation)
         notes += filter(None, [missing_rules(self.situation.space)])
         for name, model in self.named_models.items():
@@ -294,6 +295,20 @@ class Step(Displayable):
 
     def __repr__(self) -> str:
         return f"<Step {self.index} of {self.settings.name}: {count(len(self.designs), 'design')}>"
+
+
+def _notes_on_derivatives(step: Step) -> list[str]:
+    now = step.situation
+    if now.derivatives is None or step.recorded:
+        return []
+    notes = list(now.derivatives.notes)
+    if step.settings.algorithm.without_sigma:
+        notes.append("This method makes no use of the stated derivatives.")
+    elif not issubclass(now.model_kind.makes, HasDerivatives):
+        notes.append(f"The {now.model_kind.title} makes no use of the stated derivatives.")
+    elif now.options.get("kernel") == "power-exponential":
+        notes.append("The power-exponential kernel has no derivatives, so it makes no use of the stated ones.")
+    return notes
 
 
 def _notes_on_held_variables(now: Situation) -> list[str]:

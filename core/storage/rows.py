@@ -124,7 +124,7 @@ def _read_result(problem: Problem, x: Array, stored: StoredRow) -> Result:
     return row.changed(
         measured=measured,
         sem=sem,
-        gradients={name: outcome.gradient for name, outcome in stored.outcomes.items() if outcome.gradient},
+        gradients={name: _read_gradient(outcome) for name, outcome in stored.outcomes.items() if outcome.gradient},
         cost=stored.cost,
         error=stored.error,
         objectives=frozen(values[:k]),
@@ -143,6 +143,11 @@ def _read_error(outcome: StoredOutcome) -> float:
     if outcome.sem is None:
         return math.nan
     return number(outcome.sem, "A standard error", 0, limits.MAGNITUDE)
+
+
+def _read_gradient(outcome: StoredOutcome) -> dict[str, float]:
+    largest = limits.MAGNITUDE
+    return {name: number(value, "A derivative", -largest, largest) for name, value in outcome.gradient.items()}
 
 
 def _symbols(problem: Problem) -> list[str]:

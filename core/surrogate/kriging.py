@@ -44,6 +44,7 @@ _LEAST_CHUNK_POINTS = 256  # with fewer points at a time, reading L again for ea
 # blocks, a point gets the same value alone as in a picture's grid.
 _BLOCK = 16
 _FEW_POINTS = 64  # so few points, such as a batch's, are asked about again and again, and their R⁻¹r is remembered
+_VERY_LOOSE = 0.1  # a nugget of the derivatives that stands for errors of a third of their size
 _CACHE_LOCK = threading.Lock()  # a step's plots and its next decision may read one model at the same time
 
 
@@ -390,6 +391,11 @@ class Kriging(HasCovariance, HasDerivatives, HasLeaveOneOut, HasLengthScales):
             notes.append(f"One design has different values of {name}; the difference is treated as noise.")
         elif self.noise_found:
             notes.append(f"The results look noisy: {name} scatters by about {figure(self.noise_sigma, 2)}.")
+        if self._estimate.looseness > _VERY_LOOSE:
+            notes.append(
+                f"The derivatives of {name} fit its results only roughly, so the model gives them little weight. "
+                "They may be inexact, or the results may have ripples between the designs."
+            )
         if self.nugget_raised:
             notes.append(f"The nugget for {name} was raised to {self.nugget:.1e}, so that R would factorise.")
         return notes

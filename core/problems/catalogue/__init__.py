@@ -7,7 +7,7 @@ from typing import Any
 
 from ...support.checks import one_of
 from ..problem import Problem
-from . import airfoil, bagheri, experiments, grobler, habib, parr, sekishiro, teaching, trade_offs
+from . import airfoil, bagheri, derivatives, experiments, grobler, habib, parr, sekishiro, teaching, trade_offs
 
 _ANALYTIC: list[Callable[..., Problem]] = [
     teaching.forrester, teaching.gramacy_lee, teaching.forrester_constrained, teaching.ramp_1d,
@@ -23,6 +23,7 @@ _ANALYTIC: list[Callable[..., Problem]] = [
     habib.hs100, habib.qcp4,
     experiments.forrester_steps, experiments.gears, experiments.two_rates, experiments.solvents, experiments.blend,
     experiments.oven,
+    derivatives.forrester_gradients, derivatives.camel_gradients, derivatives.rosenbrock_gradients,
 ]  # fmt: skip
 _SEVERAL: list[Callable[..., Problem]] = [
     trade_offs.schaffer, trade_offs.schaffer_broken, trade_offs.fonseca_fleming, trade_offs.zdt3, trade_offs.constr,

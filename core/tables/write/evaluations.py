@@ -34,6 +34,9 @@ def evaluation_rows(run: Run, steps: int | None = None) -> list[list[Any]]:
             columns.append((name, [result.measured.get(name) for result in evaluated]))
     for name in dict.fromkeys(name for result in evaluated for name in result.sem):
         columns.append((f"{name} sem", [result.sem.get(name, "") for result in evaluated]))
+    derivatives = [result.derivatives for result in evaluated]
+    for name in dict.fromkeys(name for named in derivatives for name in named):
+        columns.append((name, [named.get(name, "") for named in derivatives]))
 
     def first_cells(result: Result) -> list[Any]:
         design = problem.space.row(result.x)
