@@ -13,7 +13,7 @@ PUBLISHED = {
 
 
 def test_the_catalogue_is_whole():
-    assert len(problem_names()) == 45
+    assert len(problem_names()) == 48
 
 
 @pytest.mark.parametrize("name", problem_names())
