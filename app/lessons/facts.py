@@ -56,10 +56,11 @@ def _of_advice(read: Callable[[Any, Problem], Any]) -> Fact:
 
 
 def _front_share(step: Step, run: Run) -> float:
-    """The hypervolume, in percent of the true front's."""
+    """The hypervolume, in percent of the true front's, up to the reference point that the step's plots show."""
     about: Any = run.problem.about
-    whole = hypervolume(run.problem.true_objectives(about.pareto_x), about.corner)
-    return float(100 * step.data.hypervolume_so_far(about.corner)[-1] / whole)
+    assert step.trade_off
+    whole = hypervolume(run.problem.true_objectives(about.pareto_x), step.trade_off.corner)
+    return 100 * step.trade_off.hypervolume / whole
 
 
 def _peak_gap(step: Step, run: Run) -> float:

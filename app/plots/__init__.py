@@ -20,7 +20,7 @@ from ...core.drawing import (
     draw,
 )
 from ...core.drawing.style import GREY, MARKERS, SERIES
-from . import close_up, convergence, fields, fronts, method, objectives, profiles, shape
+from . import close_up, convergence, fields, fronts, method, objectives, profiles, search, shape, whole_run
 from .registry import Help, Plot, Subject, register
 from .snapshot import Snapshot
 
@@ -57,5 +57,7 @@ register(
     close_up.PLOT,
     shape.PLOT,
     method.PLOT,
-    convergence.PLOT,
+    *convergence.PLOTS,
+    *search.PLOTS,
+    *whole_run.PLOTS,
 )

@@ -252,6 +252,7 @@ class Drawing:
     caption : goes under the plot, when that is large
     note : a few words that are always on show, such as a caveat
     blank : why there is nothing to draw
+    timeline : (n, 2) places along x, each with the step of the run to which a click near it goes
     marks : what goes on the maps beside it
     offer : options under which it would have more to show
     idle : whether what it explains plays no part in this step, so that it is not shown unasked
@@ -276,6 +277,7 @@ class Drawing:
     note: str = ""
     blank: str = ""
     targets: Targets | None = None
+    timeline: Array | None = None
     handle: Handle | None = None
     cells: Sequence[Tile] = ()
     marks: Sequence[Mark] = ()
@@ -324,6 +326,13 @@ class Drawing:
         slack = 1e-6 * np.abs(high - low)
         at = np.reshape(points, (-1, 2))
         return ((at >= low - slack) & (at <= high + slack)).all(axis=1)
+
+    def step_at(self, x: float) -> int | None:
+        """The step that this place along x stands for, if the plot is of the whole run."""
+        if self.timeline is None:
+            return None
+        places, steps = self.timeline.T
+        return int(steps[np.abs(places - x).argmin()])
 
     def nearest(self, points: Array, at: Any) -> int | None:
         """The row of the (n, 2) points that is under a pointer, if any is."""

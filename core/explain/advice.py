@@ -42,10 +42,24 @@ def advice_words(step: Step, problem: Problem) -> str:
     if len(evaluated) and problem.d > 2:  # the table under the plots has its values
         where = f"design {step.data.numbers[evaluated[0]]}"
     digits = digits_to_part(recommended.mean, recommended.mean, recommended.sigma)
-    words = f"Recommended: {where}, at {figure(recommended.mean, digits)} ± {figure(2 * recommended.sigma, 2)}."
+    margin = f"{figure(2 * recommended.sigma, 2)} ({_margin_words(step, recommended)})"
+    words = f"Recommended: {where}, at {figure(recommended.mean, digits)} ± {margin}."
     if step.data.best:
         words += f" The best observed is {figure(problem.sign * step.data.best.f, digits)}."
     return words
+
+
+def _margin_words(step: Step, recommended: Recommendation) -> str:
+    """What the recommendation's ± is, and why it differs from the one that the step's own model gives that design."""
+    if step.objective is None:
+        return "2σ"
+    _, (sigma,) = step.objective.of_outcome.predict(recommended.x[None])
+    own = figure(2 * sigma, 2)
+    if own == figure(2 * recommended.sigma, 2):
+        return "2σ"
+    if len(step.pending):
+        return f"2σ; the maps say ± {own}, as they take pending designs as known"
+    return f"2σ; the maps say ± {own}, as they take the level of noise as known"
 
 
 def scatter(step: Step, objective: int = 0) -> Array:

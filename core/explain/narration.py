@@ -215,7 +215,9 @@ def _prediction_words(step: Step, problem: Problem, why: Motive) -> str:
     name = problem.objectives[0].name
     if name != "f":
         text = f"{shortened(name, 30)} = {text}"
-    if reference:
+    if reference and step.data.best is None:
+        text += f" (EI counts from {figure(problem.sign * reference.value, digits)} for now)"
+    elif reference:
         text += f" against {figure(problem.sign * reference.value, digits)} to beat"
         if reference.design and reference.value < reference.design.f and not under_noise(step):
             text += f", set {figure(reference.design.f - reference.value, 2)} beyond the best"

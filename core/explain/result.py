@@ -49,7 +49,7 @@ class StepResult:
         return abs(self.miss) > SURPRISE
 
 
-class _Forecast(NamedTuple):
+class Forecast(NamedTuple):
     """Of one objective, as it is minimised."""
 
     mean: float = math.nan
@@ -59,17 +59,17 @@ class _Forecast(NamedTuple):
 
 def result(step: Step, after: Evaluations, problem: Problem) -> StepResult | None:
     """What came of a step, given the evaluations `after` it. It is None if the step evaluated nothing."""
-    rows = range(len(step.data) - len(step.dropped), len(after))
-    if not rows or step.corrected or step.brought_back:
+    rows = new_rows(step, after)
+    if not rows:
         return None
     row = next((int(place) for place in after.ranking if place in rows), rows[0])
     observed = after.objectives[row]
     was_matched = (step.data.objectives[step.data.pareto] <= observed).all(axis=1).any()
     improved = bool(after.feasible[row] and not was_matched)
 
-    forecasts = [_forecast(step, after, row, j) for j in range(len(observed))]
-    j = int(np.nan_to_num([abs(forecast.miss) for forecast in forecasts]).argmax())
-    forecast = forecasts[j]
+    forecasts = [forecast(step, after, row, j) for j in range(len(observed))]
+    j = int(np.nan_to_num([abs(one.miss) for one in forecasts]).argmax())
+    told = forecasts[j]
 
     subject = f"Design {after.numbers[row]}"
     if len(rows) > 1:
@@ -80,26 +80,33 @@ def result(step: Step, after: Evaluations, problem: Problem) -> StepResult | Non
         text = f"{subject} lacks an outcome, and the models of the others use it."
     else:
         effect = _effect_on_front if problem.several else _effect_on_best
-        text = f"{subject} gave {_value_words(problem, after, row, j, forecast)}. {effect(step, after, row, improved)}"
+        text = f"{subject} gave {_value_words(problem, after, row, j, told)}. {effect(step, after, row, improved)}"
 
     sign = problem.objectives[j].sign
     return StepResult(
         rows=rows,
         row=row,
-        predicted=sign * forecast.mean,
-        sigma=forecast.sigma,
+        predicted=sign * told.mean,
+        sigma=told.sigma,
         observed=sign * float(observed[j]),
-        miss=sign * forecast.miss,
+        miss=sign * told.miss,
         improved=improved,
         text=text,
         objective=j,
     )
 
 
-def _forecast(step: Step, after: Evaluations, row: int, j: int) -> _Forecast:
+def new_rows(step: Step, after: Evaluations) -> range:
+    """The places, among the evaluations `after` a step, of the results that it brought."""
+    if step.corrected or step.brought_back:
+        return range(0)
+    return range(len(step.data) - len(step.dropped), len(after))
+
+
+def forecast(step: Step, after: Evaluations, row: int, j: int) -> Forecast:
     """What the step's model of objective `j` said of the result in this row."""
     if step.models is None:
-        return _Forecast()
+        return Forecast()
     model = (step.models.before or step.models).objectives[j]  # before it took the pending designs as known
     y = after.objectives[[row], j]
     m, s = model.modelled(step.situation.space.to_unit(after.x[[row]]))
@@ -108,10 +115,10 @@ def _forecast(step: Step, after: Evaluations, row: int, j: int) -> _Forecast:
     s = np.sqrt(np.square(s) + noise)
     mean, sigma = model.in_own_units(m, s)
     miss = (model.transform.forward(y) - m) / s
-    return _Forecast(float(mean[0]), float(sigma[0]), float(miss[0]))
+    return Forecast(float(mean[0]), float(sigma[0]), float(miss[0]))
 
 
-def _value_words(problem: Problem, after: Evaluations, row: int, j: int, forecast: _Forecast) -> str:
+def _value_words(problem: Problem, after: Evaluations, row: int, j: int, forecast: Forecast) -> str:
     """As in "3.2, 0.4σ from the predicted 3.1"."""
     observed = after.objectives[row]
     miss = abs(forecast.miss)

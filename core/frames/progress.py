@@ -1,63 +1,136 @@
 """How a run converges: the best result so far after each evaluation, on each of its branches."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..drawing import Axis, Dots, Drawing, Stroke, draw, line, padded
-from ..drawing.scales import robust
-from ..drawing.style import DASHES, GREY, MARKERS, SERIES
+from ..drawing import Axis, Dots, Drawing, Marker, Stroke, draw, line, padded, uprights
+from ..drawing.log_axes import logarithmic
+from ..drawing.style import DASHES, GREY, MARKERS, NONE, RED, SERIES
 from ..explain.advice import scatter
 from ..problems import Problem
 from ..runs.run import Run
 from ..runs.step import Step
-from ..support.checks import Array, Mask
+from ..support.checks import Array
 from ..support.dominance import hypervolume
-from ..support.wording import shortened
+from ..support.wording import figure, point, shortened
+from .course import Course
 
 _LEAST_ERROR = 1e-12  # a smaller error is rounding, and would stretch a logarithmic axis for nothing
 _MOST_LINES = 6
+_LONGEST_NAME = 32  # characters
+_WORST_SHOWN = 0.6  # the axis holds this share of the feasible results, as the worst would flatten the line
+_RUG = 0.035  # of the plot's height: so far from its edge stand the evaluations that have no place on its axis
+_INFEASIBLE = Marker("infeasible or failed", "x", 6, NONE, GREY, 1.2)
 
 
 @dataclass(frozen=True, eq=False)
 class Progress:
-    """Heights are log10 of the error where the optimum is known, f where it is not, or else the hypervolume.
+    """Heights are the objective in the user's own sign, or with several objectives the hypervolume.
 
     Attributes
     ----------
-    label : what the heights are
+    problem : that of the run
     lines : for each branch, its name and its best height after each evaluation; the current branch comes first
-    each, feasible, errors : of every evaluation up to the step: its height, and its standard error if heights are f
-    goal : the hypervolume of the true front
+    each, errors : of every evaluation up to the step: its height, NaN unless it is feasible, and its standard error
+    steps : for each evaluation of the current branch, the step that made it
+    course : what else is known of those steps
+    goal : the best height that can be reached, if that is known
+    corner : with several objectives, the reference point up to which volume counts, as they are minimised
+    own : which of the lines is that of the step's own run
     """
 
-    label: str
+    problem: Problem
     lines: list[tuple[str, Array]]
     each: Array
-    feasible: Mask
     errors: Array
+    steps: list[int]
+    course: Course
     goal: float | None = None
+    corner: Array | None = None
+    own: int = 0
+
+    @property
+    def reference_words(self) -> str:
+        """The reference point in the user's signs, as in "(4, 4)"."""
+        assert self.corner is not None
+        return point(self.corner * [objective.sign for objective in self.problem.objectives], 3)
 
     def drawing(self, title: str) -> Drawing:
-        """A staircase for each branch, over a dot for each evaluation."""
+        """A staircase for each branch, over a dot for each feasible evaluation."""
         points = line(np.arange(1, len(self.each) + 1), self.each)
-        dots = [
-            Dots(points[~self.feasible], MARKERS["infeasible"]._replace(size=7, label="")),
-            Dots(points[self.feasible], MARKERS["feasible"]._replace(size=7, label="")),
-        ]
-        strokes = draw.error_bars("", points, self.errors)
-        heights = [best for _, best in self.lines]
+        up = Axis(self._label(), self._limits())
+        stairs = self._staircases(title, up, [best for _, best in self.lines])
+        guides = []
+        if self.goal is not None:
+            label = "true front" if self.problem.several else "true optimum"
+            guides.append(Stroke(label, line(stairs.x.limits, self.goal), GREY, "dashed", width=1.2))
+        dots = [] if self.problem.several else self._dots(points, up)
+        return replace(
+            stairs,
+            strokes=[*draw.error_bars("", points, self.errors), *guides, *stairs.strokes],
+            dots=dots,
+            keys=[*stairs.keys, *guides, *(group for group in dots if len(group.points))],
+            note=self._note(),
+        )
+
+    def gap_drawing(self) -> Drawing:
+        """How far each branch is from the `goal`, on a logarithmic axis, which shows the last digits being won.
+
+        A design that is feasible only within the tolerance can beat the optimum. It then counts as having reached it.
+        """
+        title = "Distance from the true front" if self.problem.several else "Distance from the optimum"
+        if self.goal is None:
+            return Drawing(title, blank="The best that can be reached is not known.")
+        sign = -1 if self.problem.several else self.problem.sign
+        gaps = [log_errors(sign * (best - self.goal)) for _, best in self.lines]
+        stairs = self._staircases(title, logarithmic("", np.concatenate(gaps)), gaps)
+        return stairs if len(self.lines) > 1 else replace(stairs, keys=())
+
+    def _staircases(self, title: str, up: Axis, heights: list[Array]) -> Drawing:
+        """A line for each branch through its `heights`, and an upright one at the step's next evaluation."""
         longest = max(len(self.each), *map(len, heights))
         end = 10 * (longest // 10 + 1)  # so that the axis stays put for ten steps
-        for i, (name, best) in enumerate(self.lines):
-            strokes.append(Stroke(name, _stairs(best), SERIES[i % len(SERIES)], DASHES[i % len(DASHES)]))
-        if len(self.each):
-            heights.append(robust(self.each).levels)
+        branches = []
+        for i, (name, _) in enumerate(self.lines):
+            branches.append(Stroke(name, _stairs(heights[i]), SERIES[i % len(SERIES)], DASHES[i % len(DASHES)]))
+        here = Stroke("", uprights([len(self.each) + 1], *up.limits), f"{RED}88", width=1.2)
+        steps = [*self.steps, len(self.course.history.rounds)]
+        timeline = line(np.arange(1, len(steps) + 1), steps)
+        return Drawing(title, Axis("evaluations", (0, end)), up, [here, *branches], keys=branches, timeline=timeline)
+
+    def _label(self) -> str:
+        if self.problem.several:
+            return "hypervolume"
+        return shortened(self.problem.objectives[0].name, 24)
+
+    def _note(self) -> str:
+        """What the axis cannot show: the reference point, or the last digits of the way to the optimum."""
+        if self.corner is not None:
+            return f"up to {self.reference_words}"
+        best = self.lines[self.own][1][: len(self.each)]
+        if self.goal is None or len(best) == 0 or np.isnan(best[-1]):
+            return ""
+        return f"{figure(abs(best[-1] - self.goal), 2)} from the optimum"
+
+    def _limits(self) -> tuple[float, float]:
+        heights = [best for _, best in self.lines]
+        feasible = self.each[np.isfinite(self.each)]
+        if len(feasible) and not self.problem.several:
+            sign = self.problem.sign
+            heights.append(np.array([sign * np.quantile(sign * feasible, _WORST_SHOWN)]))
         if self.goal is not None:
-            strokes.append(Stroke("true front", line([0, end], self.goal), GREY, "dashed"))
             heights.append(np.array([self.goal]))
-        up = Axis(self.label, padded(np.concatenate(heights)))
-        return Drawing(title, Axis("evaluations", (0, end)), up, strokes, dots, keys=strokes)
+        return padded(np.concatenate(heights), 0.1)
+
+    def _dots(self, points: Array, up: Axis) -> list[Dots]:
+        """An infeasible result counts for nothing, so it stands at the worse edge of the plot, whatever its value."""
+        low, high = up.limits
+        margin = _RUG * (high - low)
+        edge = low + margin if self.problem.maximise else high - margin
+        is_feasible = np.isfinite(points[:, 1])
+        feasible = MARKERS["feasible"]._replace(size=7, label="")
+        return [Dots(line(points[~is_feasible, 0], edge), _INFEASIBLE), Dots(points[is_feasible], feasible)]
 
 
 def progress(run: Run, step: Step, corner: Array | None = None) -> Progress:
@@ -68,27 +141,22 @@ def progress(run: Run, step: Step, corner: Array | None = None) -> Progress:
     problem = run.problem
     if corner is None and step.trade_off:
         corner = step.trade_off.corner
+    sign = problem.objectives[0].sign
+    drawn = _branches_to_draw(run)
     lines = []
-    for index in _branches_to_draw(run):
+    for index in drawn:
         data = run.data
         if index != run.line:
             data = run.history.results_after(run.lines[index].rounds).data
-        best = heights(problem, data.best_so_far) if corner is None else data.hypervolume_so_far(corner)
-        lines.append((_branch_name(run, index), best))
+        best = sign * data.best_so_far if corner is None else data.hypervolume_so_far(corner)
+        lines.append((_branch_name(run, index, drawn), best))
 
-    if corner is not None:
-        return Progress("hypervolume", lines, np.zeros(0), np.zeros(0, bool), np.zeros(0), _goal(problem, corner))
-    each = heights(problem, step.data.f)
-    if _shows_error(problem):
-        return Progress("log₁₀ |f − f*|", lines, each, step.data.feasible, np.zeros(len(each)))
-    return Progress(shortened(problem.objectives[0].name, 24), lines, each, step.data.feasible, scatter(step))
-
-
-def heights(problem: Problem, f: Array) -> Array:
-    """Values of f, as it is minimised, as they are drawn: log10 of their error if that is known, or else themselves."""
-    if not _shows_error(problem):
-        return problem.sign * f
-    return log_errors(np.abs(f - np.array(problem.about.f_opt)))
+    each = np.where(step.data.feasible, sign * step.data.f, np.nan)
+    errors = scatter(step)
+    if problem.several:
+        errors = np.zeros(len(each))
+    steps = [row.step for row in run.history.results.evaluated]
+    return Progress(problem, lines, each, errors, steps, Course(run.history), _goal(problem, corner), corner)
 
 
 def log_errors(errors: Array) -> Array:
@@ -107,23 +175,33 @@ def _branches_to_draw(run: Run) -> list[int]:
     return drawn
 
 
-def _branch_name(run: Run, index: int) -> str:
-    if len(run.lines) > 1:
-        return f"{index + 1}: {run.lines[index].settings.name}"
-    if run.problem.several:
-        return "reached"
-    return "best so far"
+def _branch_name(run: Run, index: int, drawn: list[int]) -> str:
+    """Its number, and what sets it apart from the other `drawn` branches: its settings, or else where it forks."""
+    if len(drawn) == 1:
+        return "reached" if run.problem.several else "best so far"
+    own = run.lines[index]
+    others = [run.lines[other].settings for other in drawn if other != index]
+    peers = [settings for settings in others if settings.name == own.settings.name]
+    words = [own.settings.name]
+    for name, option in own.settings.algorithm.options.items():
+        value = own.settings.options.get(name)
+        if any(option.text(settings.options.get(name)) != option.text(value) for settings in peers):
+            words.append(f"{name} {option.text(value) or 'unset'}")
+    if peers and len(words) == 1:
+        words.append("at first" if own.parent is None else f"from step {own.fork}")
+    return shortened(f"{index + 1}: {', '.join(words)}", _LONGEST_NAME)
 
 
-def _goal(problem: Problem, corner: Array) -> float | None:
-    """The hypervolume of the true front, if that is known and results can be compared with it."""
-    if problem.about.pareto_x is None or problem.noise:
+def _goal(problem: Problem, corner: Array | None) -> float | None:
+    """The optimum or the hypervolume of the true front, if that is known and results can be compared with it."""
+    about = problem.about
+    if problem.noise:
         return None
-    return hypervolume(problem.true_objectives(problem.about.pareto_x), corner)
-
-
-def _shows_error(problem: Problem) -> bool:
-    return problem.about.f_opt is not None and not problem.noise
+    if not problem.several:
+        return about.f_opt
+    if about.pareto_x is None or corner is None:
+        return None
+    return hypervolume(problem.true_objectives(about.pareto_x), corner)
 
 
 def _stairs(best: Array) -> Array:
