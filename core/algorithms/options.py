@@ -222,6 +222,14 @@ def _stop(name: str, label: str, text: str, kind: Any = "number", objectives: Ob
 
 
 STOPPING = (
+    Option(
+        "stop_converged",
+        "flag",
+        False,
+        "Recommended: stop when results have stopped improving, and the models expect no more.",
+        group="Stopping",
+        label="Converged",
+    ),
     _stop("stop_ei", "Small EI", "Stop when max EI is below this share of the range of f (Jones: 0.01)."),
     _stop("stop_ei_change", "Steady EI", "Stop when max EI changes by less than this in a step."),
     _stop(
