@@ -35,12 +35,12 @@ def test_the_python_on_a_page_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", PAGES[page], re.DOTALL)), names)
-    assert {"run", "results", "beam"} & names.keys()
+    assert {"run", "results", "beam", "drawing"} & names.keys()
 
 
 def test_links_and_their_headings_exist():
     for page, text in PAGES.items():
-        for target, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        for target, heading in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
             path = (ROOT / page).parent / target if target else ROOT / page
             assert path.exists(), (page, target)
             headings = path.read_text("utf-8").lower().replace("'", "") if heading else ""

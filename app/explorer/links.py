@@ -134,8 +134,8 @@ def _check_fit(run: Run, lines: tuple[Line, ...]) -> None:
     numbers = sum(done.x.size for done in rounds if done.spelt_out)
     if len(rounds) > FARTHEST_STEP or 2 * numbers > LONGEST:
         raise _DoesNotFit(_TOO_LARGE)
-    for holder in (*rounds, *lines):
-        if any(callable(value) for _, value in holder.settings.values):
+    for settings in [done.settings for done in rounds] + [line.settings for line in lines]:
+        if any(callable(value) for _, value in settings.values):
             raise _DoesNotFit("A link cannot hold a Python function.")
 
 

@@ -7,7 +7,7 @@ rival is a line in Z, and the lowest mean is the lower envelope of those lines (
 import numpy as np
 from scipy.special import erfcx, log_ndtr, logsumexp
 
-from ..support.checks import Array
+from ..support.checks import Array, Indices
 from .improvement import log_expected_improvement
 
 SURPRISES = np.sinh(np.linspace(-1.5, 1.5, 34)) * 2.2  # values of Z, closest together where they are likeliest
@@ -67,7 +67,7 @@ def log_knowledge_gradient(means: Array, moves: Array) -> Array:
     return total
 
 
-def _next_kink(means: Array, slopes: Array, line: Array) -> tuple[Array, Array, Array]:
+def _next_kink(means: Array, slopes: Array, line: Indices) -> tuple[Indices, Array, Array]:
     """For each point, the line that next undercuts its present `line`, the |Z| there, and the fall in slope."""
     rows = np.arange(len(means))
     falls = slopes[rows, line][:, None] - slopes

@@ -76,7 +76,7 @@ class Results(Displayable):
 
     @cached_property
     def _traces(self) -> dict[Case, Trace]:
-        traces = {}
+        traces: dict[Case, Trace] = {}
         for problem in self.problems:
             results = self.select(problem)
             cases = [result.case for result in results]

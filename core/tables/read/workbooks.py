@@ -115,7 +115,7 @@ class Workbook:
     def _add_sheet(self, sheet: Any) -> None:
         sheet.reset_dimensions()  # writers often state them wrongly
         rows = []
-        percent = set()
+        percent: set[Any] = set()
         for line, cells in enumerate(islice(sheet.iter_rows(), MOST_LINES), start=1):
             rows.append([cell.value for cell in cells])
             percent.update((line, j) for j, cell in enumerate(cells) if _shows_percent(cell.number_format))

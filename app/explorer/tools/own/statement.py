@@ -38,7 +38,7 @@ class Statement:
         recipe = problem.recipe
         space = problem.space
         if recipe["kind"] == "formulas":
-            own = {
+            own: dict[str, Any] = {
                 "objective": "\n".join(recipe["objective"]) if problem.several else recipe["objective"],
                 "constraints": "\n".join(recipe["constraints"]),
                 "noise": repr(problem.noise) if problem.noise else "",
