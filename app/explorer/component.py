@@ -34,8 +34,12 @@ class StepperLayout(ExplainingComponent):
     lesson = param.Boolean(False, doc="Whether the drawer holds a lesson's text.")
     embedded = param.Boolean(False)
     busy = param.Boolean(False)
+    slides = param.Boolean(False, doc="Whether the browser keeps slides, which come in the next three; see slides.py.")
+    answer = param.Bytes(None)
+    ahead = param.Bytes(None)
+    amendment = param.Bytes(None)
 
-    _esm = explaining_script() + beside(__package__, "timeline.js", "stepper.js")
+    _esm = explaining_script() + beside(__package__, "timeline.js", "slides.js", "stepper.js")
     _stylesheets: ClassVar[list[str]] = [*styles(), beside(__package__, "stepper.css")]
 
     def __init__(self, on_command: Callable[[str, Any], None], **params: Any) -> None:

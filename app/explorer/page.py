@@ -1,7 +1,8 @@
 """The Explore page."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,16 +13,20 @@ from ...core.algorithms.vocabulary import Role
 from ...core.bridges.runs import opening_step, other_optimiser
 from ...core.explain.diagnosis import diagnosis_words
 from ...core.explain.health import Finding, health_checks
+from ...core.explain.naming import own_words
 from ...core.explain.narration import notes_told
-from ...core.support.checks import Array, one_design, one_of
+from ...core.support.checks import Array, integer, one_design, one_of
 from ...core.tables import evaluation_rows
-from ..plots.arrangement import possible_plots
+from ..plots.registry import all_plots
+from ..plots.render.run_plots import Plotted, RunPlots
 from ..plots.snapshot import Snapshot
 from ..ui.components import TextTable, Whole, button, offer, toggle
 from ..ui.page import Visit
 from ..ui.pickers import algorithm_groups, problem_groups
 from ..ui.widgets import column, on_edit, row, styled
+from ..ui.worker import Action
 from . import links, stepping, switches
+from .slides import TURNS, Projector, Slide
 from .state import Explorer
 from .stepping import SteppingPage
 from .tools.health import HealthTool
@@ -43,12 +48,20 @@ _QUICK_SIZE = 300  # designs times variables, below which the first picture is m
 _OWN = "your problem"  # its entry in the menu of problems
 
 
-class _Prepared(NamedTuple):
-    """All that `prepare` hands to `draw`. `stepper` has values for the parameters of `StepperLayout`."""
+class _Scene(NamedTuple):
+    """One step as the screen shows it. `words` has values for the parameters of `StepperLayout`."""
 
     snapshot: Snapshot
     position: dict[str, Any]
-    stepper: dict[str, Any]
+    words: dict[str, Any]
+    taken: int
+
+
+class _Prepared(NamedTuple):
+    """All that `prepare` hands to `draw`. `frame` has values for those parameters that stay from step to step."""
+
+    scene: _Scene
+    frame: dict[str, Any]
     link: dict[str, str]
     evaluations: list[list[Any]]
     tool: Tool | None
@@ -89,7 +102,10 @@ class ExplorePage(SteppingPage):
         self._problem_in_menus: Problem | None = None
         self._tools: dict[str, Tool] = {}  # those that have been opened, by title
         self._last_click: _Click | None = None
-        self._was_presenting = False
+        self._no_link = ""  # why no link can hold the run, if none can
+        self._turns_taken = 0
+        self.projector = Projector(self.stepper)
+        self.stepper.slides = self.session.served
         self.open_tool = ""
         self.click = "probe"
         self.commands |= switches.commands(self.explorer)
@@ -119,18 +135,11 @@ class ExplorePage(SteppingPage):
         super().restyle()
 
     def _follow_presenter_mode(self) -> None:
-        """A lecture begins with two plots: the large one, or else the model, and the criterion."""
+        """A lecture begins with why the method samples there, unless something else was asked for."""
         explorer = self.explorer
-        if self.site.present and not explorer.display.plots:
-            first = explorer.display.large
-            if first in ("", "criterion"):
-                possible = possible_plots(explorer.run.problem)
-                first = next(name for name in ("objectives", "profiles", "mean") if name in possible)
-            explorer.show(plots=(first, "criterion"), large="")
-        elif self._was_presenting and not self.site.present:
-            explorer.show(plots=())
+        if self.site.present and not explorer.display.view:
+            explorer.show(view="why")
         explorer.show(inset=self.site.present)
-        self._was_presenting = self.site.present
 
     def close(self) -> None:
         super().close()
@@ -143,6 +152,11 @@ class ExplorePage(SteppingPage):
         if name in _TOOLS:
             self._toggle_tool(name)
             self.worker.submit()
+        elif name == "connect":
+            self.projector.connect()
+            self.worker.start_idle()
+        elif name == "turn":
+            self._turn(**value)
         elif name == "shut":
             self.open_tool = ""
             self.worker.submit()
@@ -150,6 +164,16 @@ class ExplorePage(SteppingPage):
             self._probe(lambda: setattr(self.explorer, "probe", one_design(value, self.explorer.run.problem.d)))
         else:
             super().command(name, value)
+
+    def _turn(self, name: str, value: Any, turn: int, digest: str) -> None:
+        """Go to another step, which the browser may already show from its slide with this `digest`."""
+
+        def follow() -> None:
+            self._turns_taken += 1
+            self.projector.heard(integer(turn, "turn", 0), str(digest))
+            self.commands[one_of(name, TURNS, "turn")](value)
+
+        self.act(follow, key="turn" if name == "go" else "")
 
     def pointer(self, kind: str, at: Array) -> None:
         if kind != "tap":
@@ -222,31 +246,62 @@ class ExplorePage(SteppingPage):
         explorer = self.explorer
         tool = self._tools.get(self.open_tool)
         explorer.travel()
-        link, no_link = self._link_or_store()
+        link, self._no_link = self._link_or_store()
         if self.open_tool != ProbeTool.title:
             explorer.probe = None
-        snapshot = explorer.snapshot()
-        findings = health_checks(snapshot.step, explorer.run.problem)
-        stepper = {
-            "sentence": snapshot.sentence,
-            "notes": self._notes(snapshot, findings, no_link),
-            "advice": snapshot.advice,
-            "result": stepping.result(snapshot),
+        frame = {
             "marks": self.timeline.marks(explorer.run),
-            "caption": stepping.caption(explorer.run, snapshot),
             "drawer_open": tool is not None,
             "drawer_wide": self.open_tool == OwnProblemTool.title and is_typed(explorer.run),
-            **self._controls(snapshot, findings),
         }
         return _Prepared(
-            snapshot=snapshot,
-            position=stepping.position(explorer, snapshot),
-            stepper=stepper,
+            scene=self._scene(explorer),
+            frame=frame,
             link=link,
             evaluations=evaluation_rows(explorer.run, explorer.cursor),
             tool=tool,
             for_tool=tool.prepare() if tool else None,
         )
+
+    def _scene(self, explorer: Explorer) -> _Scene:
+        """`explorer` is the visitor's own, or a twin at another step."""
+        snapshot = explorer.snapshot()
+        findings = health_checks(snapshot.step, explorer.run.problem)
+        words = {
+            "sentence": snapshot.sentence,
+            "notes": self._notes(explorer, snapshot, findings),
+            "advice": snapshot.advice,
+            "result": stepping.result(snapshot),
+            "caption": stepping.caption(explorer.run, snapshot),
+            "views": stepping.view_tabs(explorer),
+            **self._controls(explorer, snapshot, findings),
+        }
+        return _Scene(snapshot, stepping.position(explorer, snapshot), words, len(explorer.run.rounds))
+
+    def idle(self) -> Iterator[Action | None]:
+        """Send the browser the steps that a press may ask for."""
+        if not self.projector.connected:
+            yield from super().idle()
+            return
+        cursor = self.explorer.cursor
+        yield from self._slides_ahead([cursor + 1, cursor - 1, cursor])
+
+    def refine(self) -> Iterator[Action | None]:
+        """A visitor who has gone back may go on scrubbing, so the slides that the run has outgrown are renewed too."""
+        yield from super().refine()
+        explorer = self.explorer
+        if self.projector.connected and not explorer.at_end:
+            outdated = self.projector.outdated(len(explorer.run.rounds))
+            yield from self._slides_ahead(sorted(outdated, key=lambda step: abs(step - explorer.cursor)))
+
+    def _slides_ahead(self, steps: list[int]) -> Iterator[Action | None]:
+        actions_taken = self.worker.actions_taken
+        for step in steps:
+            taken = max(step, len(self.explorer.run.rounds))
+            twin = self.explorer.visiting(step) if self.projector.lacks(step, taken) else None
+            if twin:
+                yield from twin.warm_up()
+                yield partial(self._send_ahead, self._scene(twin), actions_taken)
 
     def _link_or_store(self) -> tuple[dict[str, str], str]:
         """Make sure that a reload loses nothing, before anything is shown. Returns what `links.write` does.
@@ -264,9 +319,8 @@ class ExplorePage(SteppingPage):
             return links.write(explorer)
         return link, no_link
 
-    def _notes(self, snapshot: Snapshot, findings: list[Finding], no_link: str) -> str:
+    def _notes(self, explorer: Explorer, snapshot: Snapshot, findings: list[Finding]) -> str:
         """The remarks under the sentence, without those that the sentence has made already."""
-        explorer = self.explorer
         step = snapshot.step
         told = notes_told(step)
         notes = [diagnosis_words(step, findings)]
@@ -274,14 +328,13 @@ class ExplorePage(SteppingPage):
         if step.author.is_egoscope and explorer.obstacle not in told:
             notes.append(explorer.obstacle)
         if explorer.stored:
-            notes.append(explorer.stored.trouble(explorer.run))
-        if no_link and not self.site.embedded:
-            notes.append(f"{no_link} Save the run file under Share.")
+            notes.append(explorer.stored.trouble(self.explorer.run))
+        if self._no_link and not self.site.embedded:
+            notes.append(f"{self._no_link} Save the run file under Share.")
         return " ".join(note for note in notes if note)
 
-    def _controls(self, snapshot: Snapshot, findings: list[Finding]) -> dict[str, list[Any]]:
+    def _controls(self, explorer: Explorer, snapshot: Snapshot, findings: list[Finding]) -> dict[str, list[Any]]:
         """The switches, the tools' tabs, and the offer under the plots."""
-        explorer = self.explorer
         if explorer.display.brief and not (self.open_tool or self.site.present):
             return {"switches": [], "offers": [], "tabs": [button("more", "All plots and tools")]}
         tabs = []
@@ -301,14 +354,50 @@ class ExplorePage(SteppingPage):
     # Drawing it
 
     def draw(self, prepared: _Prepared) -> None:
-        plots = self.show_snapshot(prepared.snapshot, prepared.position, **prepared.stepper)
+        scene = prepared.scene
+        plots = self._draw_scene(scene, prepared.frame)
         plots.set_dragging(self.click == "drag")
         self.set_address(prepared.link)
         self.site.unlinked = not prepared.link
-        self._draw_evaluations(prepared.evaluations, prepared.snapshot)
-        self._draw_menus(prepared.snapshot)
+        self._draw_evaluations(prepared.evaluations, scene.snapshot)
+        self._draw_menus(scene.snapshot)
         if prepared.tool:
             prepared.tool.draw(prepared.for_tool)
+
+    def _draw_scene(self, scene: _Scene, frame: dict[str, Any]) -> RunPlots:
+        """As a slide, if the browser has the figures for it. Otherwise the plots go as Bokeh's own changes."""
+        snapshot = scene.snapshot
+        projector = self.projector
+        plots = self.plots
+        plotted = None
+        if projector.connected and plots and plots.can_show(snapshot):
+            plotted = plots.plot(snapshot, self.site.theme, self.site.zoom)
+            plots.follow(snapshot, self.site.theme, self.site.zoom)
+            plots.amend = projector.amend
+            self.show_view(plots.grid, scene.position, own_words=own_words(snapshot.problem), **scene.words, **frame)
+        else:
+            plots = self.show_snapshot(snapshot, scene.position, **scene.words, **frame)
+        other_actions = self.worker.actions_taken - self._turns_taken
+        projector.begin((other_actions, plots), scene.taken)
+        if projector.connected:
+            slide = self._slide(scene._replace(position=self.stepper.position), plotted)
+            projector.answer(slide, self.worker.is_settled)
+        return plots
+
+    def _send_ahead(self, scene: _Scene, actions_taken: int) -> None:
+        """Unless the visitor has done something since the scene was worked out."""
+        plots = self.plots
+        if actions_taken == self.worker.actions_taken and plots and plots.can_show(scene.snapshot):
+            plots.amend = self.projector.amend
+            plotted = plots.plot(scene.snapshot, self.site.theme, self.site.zoom)
+            self.projector.send_ahead(self._slide(scene, plotted))
+
+    def _slide(self, scene: _Scene, plotted: Plotted | None) -> Slide:
+        snapshot = scene.snapshot
+        words = scene.words | {"position": scene.position}
+        whole_run = any(name == "convergence" or all_plots()[name].needs_of_run for name in snapshot.plots)
+        lasting = snapshot.view.stage == 0 and not self.explorer.dragging
+        return Slide(scene.position["step"], words, plotted, scene.taken, whole_run, lasting)
 
     def _draw_evaluations(self, evaluations: list[list[Any]], snapshot: Snapshot) -> None:
         """The table under the plots, in which the best design or the front is marked."""

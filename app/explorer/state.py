@@ -1,5 +1,6 @@
 """One visitor's place in one run, and all that they can do to it. Nothing here knows of Panel."""
 
+import copy
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -448,21 +449,37 @@ class Explorer:
             view = replace(view, beside=beside)
         return self._snapshots.make(run, step, view, self.display, probe, self.revision)
 
-    def look_ahead(self) -> Iterator[None]:
-        """Prepare the next step, in pieces. A function that may be expensive is never called for this."""
+    def visiting(self, index: int) -> "Explorer | None":
+        """A twin that shows another step as this one would, so that it can be prepared while the visitor looks.
+
+        That is a step of the run, or the one that a press would bring. A function that may be expensive is never called
+        for it, and so there may be none.
+        """
         run = self.run
-        if self._drag or self.journey or len(run.x) > _MOST_PREPARED:
-            return
-        if self.at_end:
-            if not run.problem.cheap or self.obstacle:
-                return
+        if self._drag or self.journey or len(run.x) > _MOST_PREPARED or not 0 < index <= len(run.rounds) + 1:
+            return None
+        if index > len(run.rounds):
+            if not run.problem.cheap or obstacle_to(run):
+                return None
             run = run.copy()
-            run.step()
-        following = self.cursor + 1
-        step = run.steps[following] if following < len(run.rounds) else run.ask()
+            take_step(run)
+        twin = copy.copy(self)
+        twin.run = run
+        twin.go(index)
+        return twin
+
+    def look_ahead(self) -> Iterator[None]:
+        """Prepare the next step, in pieces."""
+        twin = self.visiting(self.cursor + 1)
+        if twin:
+            yield from twin.warm_up()
+
+    def warm_up(self) -> Iterator[None]:
+        """Work out the costly parts of the step on show, in pieces."""
+        step = self.step
         yield
         _ = step.picture
         yield
-        self._snapshots.make(run, step, replace(self.view, stage=0), self.display)
+        self.snapshot()
         yield
-        health_checks(step, run.problem)
+        health_checks(step, self.run.problem)

@@ -201,11 +201,12 @@ function stepByKeys(model, root, bar, send) {
   })
 }
 
-export function render({model}) {
-  const send = (name, value = null) => model.send_msg({name, value})
+export function render({model: component}) {
+  const {shown: model, send} = slideShow(component)
   const bar = transport(model, send)
-  const explain = explainer(model)
-  const drawer = h("aside", {}, h("div", {class: "shut"}, iconButton("Close the tool", PATHS.close, () => send("shut"))), model.get_child("drawer"))
+  const explain = explainer(component)
+  const shut = h("div", {class: "shut"}, iconButton("Close the tool", PATHS.close, () => send("shut")))
+  const drawer = h("aside", {}, shut, model.get_child("drawer"))
   const root = h("div", {class: model.lesson ? "stepper lesson" : "stepper", tabindex: -1},
     h("div", {class: "screen"},
       h("div", {class: "toolbar"}, h("div", {class: "controls"}, model.get_child("controls")), bar.element),

@@ -15,6 +15,7 @@ from ..plots.arrangement import possible_plots
 from ..plots.registry import all_plots
 from ..plots.render.run_plots import RunPlots
 from ..plots.snapshot import Snapshot
+from ..plots.views import VIEWS
 from ..ui.components import button, select
 from ..ui.page import Page, Visit
 from ..ui.widgets import column
@@ -83,6 +84,12 @@ def zoom_buttons(explorer: Explorer) -> list[dict[str, Any]]:
     return [whole, best, closer]
 
 
+def view_tabs(explorer: Explorer) -> list[dict[str, Any]]:
+    """A tab for each view, with the question that it answers."""
+    on_show = explorer.display.tab
+    return [button(name, tab.title, tab.question) | {"value": name == on_show} for name, tab in VIEWS.items()]
+
+
 def objective_switch(explorer: Explorer) -> list[dict[str, Any]]:
     """With several objectives, a menu of the one that the maps show."""
     problem = explorer.run.problem
@@ -142,6 +149,7 @@ def transport(explorer: Explorer) -> dict[str, Callable[[Any], Any]]:
         "stage": lambda pick: explorer.look(stage=max(int(pick), 0)),
         "objective": partial(_choose_objective, explorer),
         "reference": lambda point: explorer.change(reference_point=point),
+        "view": lambda name: explorer.show(view=one_of(name, VIEWS, "view"), plots=(), large=""),
         "large": partial(_enlarge, explorer),
         "pair": partial(_open_map, explorer),
     }
@@ -179,8 +187,8 @@ class SteppingPage(Page):
     def show_snapshot(self, snapshot: Snapshot, place: dict[str, Any], **stepper: Any) -> RunPlots:
         """Draw a step. `place` is its `position`, and `stepper` has values for the layout's other parameters."""
         problem = self.explorer.run.problem
-        if self.plots is None or self.plots.kind != snapshot.kind or not self.plots.names >= set(snapshot.plots):
-            self._plots_wanted |= set(snapshot.plots)  # a plot is built when first needed, and then kept
+        if self.plots is None or not self.plots.can_show(snapshot):
+            self._plots_wanted |= set(snapshot.drawings)  # a plot is built when first needed, and then kept
             names = [name for name in possible_plots(problem) if name in self._plots_wanted]
             self.plots = RunPlots(snapshot.kind, names, self.command)
             self.plots.on_zoom(lambda window: self.worker.submit(lambda: self.explorer.look(window=window), "zoom"))
@@ -199,7 +207,7 @@ class SteppingPage(Page):
     def unfinished(self) -> bool:
         return self.explorer.journey is not None
 
-    def idle(self) -> Iterator[None]:
+    def idle(self) -> Iterator[Action | None]:
         yield from self.explorer.look_ahead()
 
     def refine(self) -> Iterator[Action | None]:

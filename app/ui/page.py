@@ -97,8 +97,8 @@ class Page(pn.viewable.Viewer):
         """Whether `prepare` has more to do, and should run again after this picture."""
         return False
 
-    def idle(self) -> Iterable[None]:
-        """Work that can be done while the visitor is looking, in short pieces."""
+    def idle(self) -> Iterable[Action | None]:
+        """Work that can be done while the visitor is looking, in short pieces. Each may yield a change to the page."""
         return ()
 
     def refine(self) -> Iterable[Action | None]:

@@ -14,7 +14,7 @@ T = TypeVar("T")
 Action = Callable[[], Any]
 
 _BUSY_AFTER = 0.25  # seconds of work, after which the page shows that it is busy
-_REST = 0.25  # seconds without a request, after which the view counts as resting
+_REST = 0.06  # seconds without a request, after which the view counts as resting
 _PATIENCE = 0.5  # seconds that idle work waits for other visitors: one costly function must not keep all maps coarse
 _POLL = 0.02  # seconds between two looks at something that is waited for
 
@@ -63,9 +63,13 @@ class Worker(Generic[T]):
     draw : changes the page, on the event loop
     report : shows an error, on the event loop
     unfinished : whether `prepare` has more to do, and should run again
-    idle : optional work for when nothing is waiting; it may yield between its pieces
-    refine : optional work after that, in short pieces; each yields None, or a change to the page
+    idle : optional work for when nothing is waiting, in short pieces; each yields None, or a change to the page
+    refine : optional work after that, in the same way
     busy : told when work starts and ends
+
+    Attributes
+    ----------
+    actions_taken : how many have been carried out, or have failed
     """
 
     def __init__(
@@ -88,12 +92,13 @@ class Worker(Generic[T]):
         self._idle = idle
         self._refine = refine
         self._busy = busy
+        self.actions_taken = 0
         self._waiting: list[_Request] = []
         self._running = False
         self._closed = False
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="egoscope")
         if idle:
-            connection.when_loaded(self._start_idle)
+            connection.when_loaded(self.start_idle)
 
     def submit(self, action: Action = do_nothing, key: str = "") -> None:
         """Queue an action, and a picture after it.
@@ -109,6 +114,11 @@ class Worker(Generic[T]):
         elif not self._running and not self._closed:
             self._running = True
             self._connection.start(self._work_through_queue)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether nothing is left to do after the picture that is being drawn."""
+        return not self._waiting and not self._unfinished()
 
     def now(self) -> None:
         """Work and draw on the spot, as for a page's first picture."""
@@ -146,11 +156,11 @@ class Worker(Generic[T]):
         try:
             while not self._closed:
                 await self._work_and_draw()
-                if not self._waiting and not self._unfinished():
+                if self.is_settled:
                     break
             if self._idle and not self._closed:
                 # After a pause, so that a browser on this machine paints before the thread competes with it.
-                asyncio.get_running_loop().call_later(_REST, self._start_idle)
+                asyncio.get_running_loop().call_later(_REST, self.start_idle)
         finally:
             self._running = False
             _workers_awaited.discard(self)
@@ -177,6 +187,7 @@ class Worker(Generic[T]):
         """Returns what to draw after the actions, and a line for each different error on the way."""
         errors = []
         for action in actions:
+            self.actions_taken += 1
             try:
                 action()
             except Exception as error:
@@ -192,7 +203,8 @@ class Worker(Generic[T]):
     def _may_idle(self) -> bool:
         return not (self._closed or self._running)
 
-    def _start_idle(self) -> None:
+    def start_idle(self) -> None:
+        """Begin the idle work anew, unless a request is being served."""
         if self._may_idle:
             self._thread.submit(self._spend_idle_time)
 

@@ -21,6 +21,7 @@ function mend(owner, name, make) {
 
 const plotViews = () => bokehPart("models/plots/plot_canvas", "PlotView")?.prototype
 const glyphRenderers = () => bokehPart("models/renderers/glyph_renderer", "GlyphRendererView")?.prototype
+const bokehArrays = () => bokehPart("core/util/ndarray", "ndarray")  // makes the arrays that an image needs
 const isPlain = (plot) => plot.tags.includes("plain")
 
 // Bokeh takes in new data over several turns, but paints at once when a later change in the same message

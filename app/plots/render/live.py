@@ -2,6 +2,9 @@
 
 Building, sending and showing a page costs about the same for every Bokeh model in it. So figures are assembled
 from bare models, get a glyph only when a drawing first needs it, and share every model that they can.
+
+Drawing builds the models that are missing, but shows nothing yet: it notes `Changes` in the figures' `Kit`. Those are
+complete, so they can be applied later, in any order, and here or in the browser.
 """
 
 from collections import defaultdict
@@ -17,6 +20,7 @@ from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 from ....core.drawing import Axis, Curve, Dots, Drawing, Linked, Shading, Stroke
 from ....core.drawing.style import FONT, GREY, NONE, RED, THEMES, Look
 from ....core.support.checks import Array
+from .changes import Changes
 
 # The twin of core's `readable`, for axes that the browser pans and zooms.
 TICKS = """
@@ -61,12 +65,13 @@ class Margins(NamedTuple):
 
 
 class Kit:
-    """The Bokeh models that the figures of one grid have in common."""
+    """The Bokeh models that the figures of one grid have in common, and the changes that drawing them has noted."""
 
     def __init__(self) -> None:
         self._made: dict[Hashable, Any] = {}
         self._linked_sources: dict[str, ColumnDataSource] = defaultdict(ColumnDataSource)
-        self._unsent: dict[str, Columns] = defaultdict(dict)
+        self._noted: Changes = {}
+        self._applied: Changes = {}
 
     def once(self, key: Hashable, make: Callable[[], Any]) -> Any:
         """The model that was made for this key, or else a new one."""
@@ -78,24 +83,45 @@ class Kit:
         """The one model of this class with these properties."""
         return self.once((kind, repr(properties)), lambda: kind(**properties))
 
+    def note(self, model: Any, **properties: Any) -> None:
+        """Note values for a model's properties. A value that is a model joins the page now, in this one's tags."""
+        self._noted.setdefault(model, {}).update(properties)
+        for wanted in properties.values():
+            if isinstance(wanted, models.Model) and wanted not in model.tags:
+                model.tags = [*model.tags, wanted]
+
     def link(self, key: str, columns: Columns) -> ColumnDataSource:
-        """The source of the linked dots of this key, which gets these columns at the next `send_links`.
+        """The source of the linked dots of this key, for which these columns are noted.
 
         All figures use the one source, so that a hover in one shows in the others.
         """
-        self._unsent[key] |= columns
-        return self._linked_sources[key]
+        source = self._linked_sources[key]
+        self.note(source, data=self._noted.get(source, {}).get("data", {}) | columns)
+        return source
 
-    def send_links(self) -> None:
-        """Update the linked sources, once all figures are drawn. A figure that gave no columns gets empty ones."""
-        for key, source in self._linked_sources.items():
-            given = self._unsent.pop(key, {})
-            gaps = [np.nan] * len(given.get("fill", ()))
-            _fill(source, dict.fromkeys(source.data, gaps) | given)
+    def clear_links(self) -> None:
+        """Note that there are no linked dots, unless a figure that is drawn after this has some."""
+        for source in self._linked_sources.values():
+            self.note(source, data={})
+
+    def take(self) -> Changes:
+        """The changes that were noted since this was last called."""
+        changes = self._noted
+        self._noted = {}
+        return changes
+
+    def apply(self, changes: Changes) -> None:
+        """Make the changes in the models here, from where Bokeh sends them on."""
+        for model, properties in changes.items():
+            if isinstance(model, ColumnDataSource):
+                _fill(model, properties["data"])
+            elif properties != self._applied.get(model):  # many times quicker than Bokeh's own comparison
+                self._applied[model] = properties
+                model.update(**properties)
 
 
 class LiveFigure:
-    """A Bokeh `figure` of this name, and the `drawing` that it shows.
+    """A Bokeh `figure` of this name.
 
     A range that is given is shared with other figures, and belongs to the user: no drawing moves it.
     """
@@ -103,12 +129,10 @@ class LiveFigure:
     def __init__(self, name: str, kit: Kit, x_range: Range1d | None = None, y_range: Range1d | None = None) -> None:
         self.kit = kit
         self.ranges: Any = (x_range or Range1d(start=0, end=1), y_range or Range1d(start=0, end=1))
-        self.drawing = Drawing("")
         self.look = Look()
         self._is_shared = (x_range is not None, y_range is not None)
         self._axes = (self._new_axis(), self._new_axis())
         self._renderers: dict[str, Any] = {}
-        self._last_set: dict[Hashable, Any] = {}
         scale = kit.model(models.LinearScale)
         self.figure: Any = models.Plot(
             name=name,
@@ -129,10 +153,10 @@ class LiveFigure:
             tags=["plain"],  # nothing in it is ever selected, muted or thinned, which mend.js makes use of
         )
         self.show_dots([])  # Bokeh warns of a figure without any layer
+        kit.take()
 
     def draw(self, drawing: Drawing, look: Look) -> None:
-        """Show this drawing in the place of the last. Its title, key and colour bar are left to the grid."""
-        self.drawing = drawing
+        """Note the changes that show this drawing. Its title, key and colour bar are left to the grid."""
         self.look = look
         self._show_frame(drawing)
         self._show_axis(0, drawing.x)
@@ -205,14 +229,14 @@ class LiveFigure:
             band = np.full((2, len(curve.points)), np.nan) if curve.band is None else curve.band
             columns |= {"value": curve.values, "low": band[0], "high": band[1]}
         if "curve" not in self._renderers:
-            line = self._add("curve", ColumnDataSource(columns), models.Line(line_join="round"))
+            line = self._add("curve", _empty_source(columns), models.Line(line_join="round"))
             if curve.values is not None:
                 area = models.VArea(y1="low", y2="high", fill_color=curve.colour, fill_alpha=0.2)
                 self._add("band", line.data_source, area)
                 self._add_readout(line, "@value")
         line = self._renderers["curve"]
-        line.glyph.update(line_color=curve.colour, line_width=curve.width * self.look.marker_scale)
-        line.data_source.data = columns
+        self.kit.note(line.glyph, line_color=curve.colour, line_width=curve.width * self.look.marker_scale)
+        self.kit.note(line.data_source, data=columns)
 
     def _show_shading(self, shading: Shading | None) -> None:
         if shading is None:
@@ -257,21 +281,21 @@ class LiveFigure:
         source = self.kit.link(linked.key, columns)
         if "linked" not in self._renderers:
             look: Columns = {"x": x, "y": y, "marker": dots.marker.shape, "fill_color": "fill"}
-            renderer = self._add("linked", source, models.Scatter(line_width=dots.marker.width, **look))
+            unseen = models.Scatter(line_width=dots.marker.width, fill_alpha=0, line_alpha=0, **look)
+            renderer = self._add("linked", source, unseen)
             renderer.hover_glyph = self.kit.model(models.Scatter, size=14, line_color=RED, line_width=2.5, **look)
             self.figure.add_tools(models.HoverTool(renderers=[renderer], tooltips=None))
         alpha = float(linked.shown)
         size = dots.marker.size * self.look.marker_scale
         glyph = self._renderers["linked"].glyph
-        glyph.update(fill_alpha=alpha, line_alpha=alpha, size=size, line_color=dots.marker.edge)
+        self.kit.note(glyph, fill_alpha=alpha, line_alpha=alpha, size=size, line_color=dots.marker.edge)
 
     def _show_frame(self, drawing: Drawing) -> None:
         """The background, the margins and the look of the axes."""
         room = margins(drawing, self.look)
-        if not self._changes("frame", (self.look, room, bool(drawing.shape))):
-            return
         theme = THEMES[self.look.theme]
-        self.figure.update(
+        self.kit.note(
+            self.figure,
             background_fill_color=theme.paper,
             min_border_left=max(round(room.left), 1),
             min_border_right=max(round(room.right), 1),
@@ -279,7 +303,8 @@ class LiveFigure:
         )
         size = self.look.zoom * (12 if self.look.large else 10)
         for axis in self._axes:
-            axis.update(
+            self.kit.note(
+                axis,
                 major_label_text_color=theme.muted,
                 axis_label_text_color=theme.muted,
                 major_tick_line_color=theme.muted,
@@ -292,20 +317,22 @@ class LiveFigure:
         """`side` is 0 for x, and 1 for y."""
         axis = self._axes[side]
         if not self._is_shared[side]:
-            self.ranges[side].update(start=float(wanted.limits[0]), end=float(wanted.limits[1]))
-        if self._changes(("label", side), (wanted.label, wanted.shown, wanted.slanted)):
-            angle = 0.7 if wanted.slanted else 0
-            axis.update(axis_label=as_typed(wanted.label), visible=wanted.shown, major_label_orientation=angle)
+            self.kit.note(self.ranges[side], start=float(wanted.limits[0]), end=float(wanted.limits[1]))
+        label = self.kit.once(("label", wanted.label), lambda: as_typed(wanted.label))
+        angle = 0.7 if wanted.slanted else 0
+        self.kit.note(axis, axis_label=label, visible=wanted.shown, major_label_orientation=angle)
         if wanted.ticks is None:
-            count = wanted.tick_count or (5 if self.look.large else 3)
-            if self._changes(("ticks", side), count):
-                axis.update(**self._round_ticks(count))
-        elif self._changes(("ticks", side), wanted.ticks):
-            if not isinstance(axis.ticker, models.FixedTicker):
-                axis.update(ticker=models.FixedTicker(), formatter=models.CustomJSTickFormatter(code=_GIVEN_TICKS))
-            places = [place for place, _ in wanted.ticks]
-            axis.ticker.ticks = places
-            axis.formatter.args = {"places": places, "texts": [text for _, text in wanted.ticks]}
+            self.kit.note(axis, **self._round_ticks(wanted.tick_count or (5 if self.look.large else 3)))
+            return
+        ticker = self.kit.once((axis, "ticker"), models.FixedTicker)
+        no_ticks = {"places": [], "texts": []}
+        formatter = self.kit.once(
+            (axis, "formatter"), lambda: models.CustomJSTickFormatter(code=_GIVEN_TICKS, args=no_ticks)
+        )
+        places = [float(place) for place, _ in wanted.ticks]
+        self.kit.note(formatter, args={"places": places, "texts": [text for _, text in wanted.ticks]})
+        self.kit.note(ticker, ticks=places)
+        self.kit.note(axis, ticker=ticker, formatter=formatter)
 
     def _new_axis(self) -> Any:
         return models.LinearAxis(
@@ -325,12 +352,6 @@ class LiveFigure:
         ticker = self.kit.model(models.BasicTicker, desired_num_ticks=count, num_minor_ticks=0)
         return {"ticker": ticker, "formatter": self.kit.model(models.CustomJSTickFormatter, code=TICKS)}
 
-    def _changes(self, key: Hashable, wanted: Any) -> bool:
-        """Whether this is another value than was last given for this key. It is remembered for the next time."""
-        before = self._last_set.get(key)
-        self._last_set[key] = wanted
-        return before != wanted
-
     def _outlines(self, strokes: Sequence[Stroke]) -> Columns:
         theme = THEMES[self.look.theme]
         return {
@@ -341,10 +362,9 @@ class LiveFigure:
 
     def _layer(self, layer: str, columns: Columns, glyph_class: Any, **properties: Any) -> None:
         """Show these columns in a layer. If that is new, it gets a glyph of this class with these properties."""
-        if layer in self._renderers:
-            _fill(self._renderers[layer].data_source, columns)
-        else:
-            self._add(layer, ColumnDataSource(columns), self.kit.model(glyph_class, **properties))
+        if layer not in self._renderers:
+            self._add(layer, _empty_source(columns), self.kit.model(glyph_class, **properties))
+        self.kit.note(self._renderers[layer].data_source, data=columns)
 
     def _add(self, layer: str, source: ColumnDataSource, glyph: Any) -> Any:
         view = self.kit.once(source, lambda: models.CDSView(filter=self.kit.model(models.AllIndices)))
@@ -355,8 +375,7 @@ class LiveFigure:
     def _clear(self, *layers: str) -> None:
         for layer in layers:
             if layer in self._renderers:
-                source = self._renderers[layer].data_source
-                _fill(source, {column: [] for column in source.data})
+                self.kit.note(self._renderers[layer].data_source, data={})
 
     def _add_readout(self, renderer: Any, column: str) -> None:
         tip = column + "{%.4g}"
@@ -387,6 +406,7 @@ def lone_figure(drawing: Drawing, name: str, look: Look, height: float) -> Any:
     """A Bokeh figure outside the grid, without title or key. It is many times quicker to make than a composed one."""
     live = LiveFigure(name, Kit())
     live.draw(drawing, look)
+    live.kit.apply(live.kit.take())
     if drawing.x.slanted:
         height += _SLANTED_LABELS
     live.figure.update(sizing_mode="stretch_width", height=round(height * look.zoom), min_border_top=6)
@@ -394,9 +414,18 @@ def lone_figure(drawing: Drawing, name: str, look: Look, height: float) -> Any:
     return live.figure
 
 
+def _empty_source(names: Iterable[str]) -> ColumnDataSource:
+    return ColumnDataSource({name: [] for name in names})
+
+
 def _fill(source: ColumnDataSource, columns: Columns) -> None:
-    """Give a source these columns. One that stays empty is left alone, as every change costs the browser some work."""
-    stays_empty = not any(map(len, [*columns.values(), *source.data.values()]))
+    """Give a source these columns, and gaps in any other that it has, as a glyph may read them.
+
+    One that stays empty is left alone, as every change costs the browser some work.
+    """
+    length = max(map(len, columns.values()), default=0)
+    columns = dict.fromkeys(source.data, [np.nan] * length) | columns
+    stays_empty = not length and not any(map(len, source.data.values()))
     if columns.keys() != source.data.keys() or not stays_empty:
         source.data = columns
 

@@ -1,7 +1,7 @@
 """The plots of one run in one grid."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import panel as pn
@@ -15,6 +15,7 @@ from ...ui.components import packed
 from ..registry import Plot, all_plots
 from ..snapshot import Kind, Snapshot
 from .cards import grid_content, within_card
+from .changes import Changes
 from .component import PlotGrid
 from .live import Kit, LiveFigure
 
@@ -22,11 +23,21 @@ _DRAGS = events.PanStart, events.Pan, events.PanEnd
 _SAME_SPOT = 12  # pixels
 
 
+class Plotted(NamedTuple):
+    """All that shows one snapshot: the changes to the figures, and the grid's `content`."""
+
+    changes: Changes
+    content: str
+
+
 class RunPlots:
     """Figures for one `kind` of problem. They are built once; `show` changes only their data.
 
     `on_command` gets "large" with a plot's name, "pair" with two variables, "probe" with a design, and the command
     of a handle. The maps pan and zoom together, and with those of the `linked` plots.
+
+    `amend` makes the changes that follow a picture, such as a finer map. Whoever has the browser show what `plot`
+    gives replaces it, as the models here are then out of date.
     """
 
     def __init__(
@@ -40,6 +51,8 @@ class RunPlots:
         self.names = set(names)
         self._on_command = on_command
         self._kit = Kit()
+        self.amend: Callable[[Changes], None] = self._kit.apply
+        self._looks: dict[str, Look] = {}  # of the plots on show
         if linked:
             self._ranges: Any = linked._ranges
             self._hairs: Any = linked._hairs
@@ -97,26 +110,54 @@ class RunPlots:
 
     def show(self, snapshot: Snapshot, theme: str, zoom: float, *, frame_ranges: bool = True, prefix: str = "") -> None:
         """Show a snapshot, with the `prefix` before its first title. Without `frame_ranges`, the window stays."""
-        self.shown = snapshot
-        if frame_ranges and snapshot.framing != self._framed_for:
-            self._frame_ranges(snapshot)
+        plotted = self.plot(snapshot, theme, zoom, prefix)
+        self.follow(snapshot, theme, zoom, frame_ranges=frame_ranges)
+        self._kit.apply(plotted.changes)
+        self.grid.content = plotted.content
+
+    def can_show(self, snapshot: Snapshot) -> bool:
+        """Whether it has the figures for this snapshot."""
+        return self.kind == snapshot.kind and self.names >= set(snapshot.drawings)
+
+    def plot(self, snapshot: Snapshot, theme: str, zoom: float, prefix: str = "") -> Plotted:
+        """What would show a snapshot. Nothing on the screen changes yet."""
+        self._kit.clear_links()
+        for name, look in _looks(snapshot, theme, zoom).items():
+            self.figures[name].draw(within_card(snapshot.drawings[name], look), look)
         content = grid_content(snapshot, zoom)
-        for name, drawing in snapshot.drawings.items():
-            live = self.figures[name]
-            look = Look(theme, zoom, snapshot.arrangement.is_prominent(name))
-            if drawing.handle and events.Pan.event_name not in live.figure.subscribed_events:
-                for phase in _DRAGS:
-                    live.figure.on_event(phase, self._dragged_handle)
-            live.draw(within_card(drawing, look), look)
-        self._kit.send_links()
         first = content["cards"][snapshot.plots[0]]
         first["title"] = prefix + first["title"]
-        self.grid.content = packed(**content)
+        return Plotted(self._kit.take(), packed(**content))
+
+    def follow(self, snapshot: Snapshot, theme: str, zoom: float, *, frame_ranges: bool = True) -> None:
+        """Take this snapshot to be the one on show, which is then what the pointer acts on."""
+        self.shown = snapshot
+        self._looks = _looks(snapshot, theme, zoom)
+        if frame_ranges and snapshot.framing != self._framed_for:
+            self._frame_ranges(snapshot)
+        for name, drawing in snapshot.drawings.items():
+            figure = self.figures[name].figure
+            if drawing.handle and events.Pan.event_name not in figure.subscribed_events:
+                for phase in _DRAGS:
+                    figure.on_event(phase, self._dragged_handle)
+
+    def redraw(self, drawings: Mapping[str, Drawing]) -> Changes:
+        """What would put these drawings in the place of some that are on show."""
+        for name, drawing in drawings.items():
+            self.figures[name].draw(within_card(drawing, self._looks[name]), self._looks[name])
+        return self._kit.take()
 
     def show_refined(self, snapshot: Snapshot, name: str, fine: Drawing) -> None:
         """Show a plot's finer drawing, if its snapshot is still on show."""
         if snapshot is self.shown:
-            self.figures[name].show_contours(fine)
+            self._as_on_show(name).show_contours(fine)
+            self.amend(self._kit.take())
+
+    def _as_on_show(self, name: str) -> LiveFigure:
+        """A figure, with the look that it has on the screen. It may since have plotted another step."""
+        live = self.figures[name]
+        live.look = self._looks[name]
+        return live
 
     def _tapped(self, event: Any) -> None:
         name = event.model.name
@@ -124,36 +165,47 @@ class RunPlots:
         # Bokeh calls any quick second click a double one. On another spot it is a click of its own.
         repeated = isinstance(event, events.DoubleTap) and np.abs(pixel - self._last_tap).max() < _SAME_SPOT
         self._last_tap = pixel
-        if repeated or self.shown is None:
+        if repeated or self.shown is None or name not in self.shown.drawings:
             return
         at = np.array([event.x, event.y], dtype=float)
-        live = self.figures[name]
-        targets = live.drawing.targets
-        on_the_data = all(one.start <= x <= one.end for one, x in zip(live.ranges, at, strict=True))
-        if not self.shown.arrangement.is_prominent(name):
+        drawing = self.shown.drawings[name]
+        targets = drawing.targets
+        in_space = all_plots()[name].in_space
+        is_for_pointing = targets or drawing.handle or drawing.cells or in_space
+        if not (self.shown.arrangement.is_prominent(name) and is_for_pointing):
             self._on_command("large", name)
         elif targets:
-            row = live.drawing.nearest(targets.points, at)
+            row = drawing.nearest(targets.points, at)
             if row is not None:
                 self._on_command("probe", targets.designs[row])
-        elif all_plots()[name].in_space and on_the_data:  # Bokeh also reports taps on the axes
+        elif in_space and self._is_on_the_data(name, drawing, at):  # Bokeh also reports taps on the axes
             self._on_pointer("tap", at)
 
+    def _is_on_the_data(self, name: str, drawing: Drawing, at: Array) -> bool:
+        window = drawing.window
+        if all_plots()[name].shares_window:
+            window[: len(self._ranges)] = [(one.start, one.end) for one in self._ranges]
+        return bool(((window[:, 0] <= at) & (at <= window[:, 1])).all())
+
     def _dragged_handle(self, event: Any) -> None:
-        live = self.figures[event.model.name]
-        handle = live.drawing.handle
-        if handle is None or event.x is None or event.y is None:
+        name = event.model.name
+        drawing = self.shown.drawings.get(name) if self.shown else None
+        if drawing is None or drawing.handle is None or event.x is None or event.y is None:
             return
+        handle = drawing.handle
         at = np.array([event.x, event.y])
         if isinstance(event, events.PanStart):
-            self._grabbed = None if live.drawing.nearest(handle.dots.points, at) is None else at
+            self._grabbed = None if drawing.nearest(handle.dots.points, at) is None else at
         elif self._grabbed is not None:
             points, value = handle.moved(self._grabbed, at)
-            if isinstance(event, events.PanEnd):
+            # Only the marker follows the pointer, as the axes might move with what it stands for.
+            has_landed = isinstance(event, events.PanEnd)
+            followers = [] if has_landed else [handle.dots._replace(points=points, alphas=0.5)]
+            self._as_on_show(name).show_dots([*drawing.dots, *followers])
+            self.amend(self._kit.take())
+            if has_landed:
                 self._grabbed = None
                 self._on_command(handle.command, value)
-            else:  # only the marker follows the pointer, as the axes might move with what it stands for
-                live.show_dots([*live.drawing.dots, handle.dots._replace(points=points, alphas=0.5)])
 
     def _panned(self, event: Any) -> None:
         if event.model.toolbar.active_drag is None and event.x is not None and event.y is not None:
@@ -171,3 +223,8 @@ class RunPlots:
                 axis.update(bounds=padded(box, EDGE_ROOM), start=start, end=end)
         finally:
             self._is_setting_ranges = False
+
+
+def _looks(snapshot: Snapshot, theme: str, zoom: float) -> dict[str, Look]:
+    """The look of each of a snapshot's drawings."""
+    return {name: Look(theme, zoom, snapshot.arrangement.is_prominent(name)) for name in snapshot.drawings}
