@@ -15,9 +15,8 @@ from ...core.explain.diagnosis import diagnosis_words
 from ...core.explain.health import Finding, health_checks
 from ...core.explain.naming import own_words
 from ...core.explain.narration import notes_told
-from ...core.support.checks import Array, integer, one_design, one_of
+from ...core.support.checks import Array, one_design, one_of
 from ...core.tables import evaluation_rows
-from ..plots.registry import all_plots
 from ..plots.render.run_plots import Plotted, RunPlots
 from ..plots.snapshot import Snapshot
 from ..ui.components import TextTable, Whole, button, offer, toggle
@@ -170,7 +169,7 @@ class ExplorePage(SteppingPage):
 
         def follow() -> None:
             self._turns_taken += 1
-            self.projector.heard(integer(turn, "turn", 0), str(digest))
+            self.projector.heard(int(turn), str(digest))
             self.commands[one_of(name, TURNS, "turn")](value)
 
         self.act(follow, key="turn" if name == "go" else "")
@@ -395,7 +394,7 @@ class ExplorePage(SteppingPage):
     def _slide(self, scene: _Scene, plotted: Plotted | None) -> Slide:
         snapshot = scene.snapshot
         words = scene.words | {"position": scene.position}
-        whole_run = any(name == "convergence" or all_plots()[name].needs_of_run for name in snapshot.plots)
+        whole_run = any(drawing.timeline is not None for drawing in snapshot.drawings.values())
         lasting = snapshot.view.stage == 0 and not self.explorer.dragging
         return Slide(scene.position["step"], words, plotted, scene.taken, whole_run, lasting)
 

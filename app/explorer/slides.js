@@ -77,12 +77,14 @@ function slideShow(model) {
   let turning = false
   let filming = null
 
+  const showContent = (content) => model.plots.children[0].data.setv({content}, {sync: false})
+
   function showPlots(slide) {
     const {changes, content} = slide.plots
     // A layer that is younger than this slide has no part in it.
     const younger = Object.entries(current?.plots?.changes ?? {}).filter(([id, {data}]) => data && !(id in changes))
     applyChanges(doc, {...Object.fromEntries(younger.map(([id]) => [id, {data: {}}])), ...changes})
-    model.plots.children[0].data.setv({content}, {sync: false})
+    showContent(content)
   }
 
   function playFilm(slide) {
@@ -129,10 +131,15 @@ function slideShow(model) {
     if (slide.film.length && !matchMedia("(prefers-reduced-motion: reduce)").matches) playFilm(slide)
   }
 
-  function amend({amends, changes}) {
-    const slide = [current, ...kept.values()].find((one) => one?.digest == amends)
-    if (slide?.plots) Object.assign(slide.plots.changes, changes)
-    if (!filming && (current?.digest ?? "") == amends) applyChanges(doc, changes)
+  function amend({amends, changes, content}) {
+    const plots = [current, ...kept.values()].find((one) => one?.digest == amends)?.plots
+    if (plots) {
+      Object.assign(plots.changes, changes)
+      plots.content = content || plots.content
+    }
+    if (filming || (current?.digest ?? "") != amends) return
+    applyChanges(doc, changes)
+    if (content) showContent(content)
   }
 
   // The kept slide that answers a command, if there is one that surely does.

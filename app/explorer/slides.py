@@ -109,11 +109,12 @@ class Projector:
         packer, message = self._message(slide)
         self._stepper.ahead = packer.packed(message | {"settled": True})
 
-    def amend(self, changes: Changes) -> None:
+    def amend(self, plotted: Plotted) -> None:
         """Change the slide on show, as for a finer map."""
         packer = Packer()
         self._messages += 1
-        message = {"number": self._messages, "amends": self._on_show, "changes": packer.changes(changes)}
+        message = {"number": self._messages, "amends": self._on_show}
+        message |= {"changes": packer.changes(plotted.changes), "content": plotted.content}
         self._stepper.amendment = packer.packed(message)
 
     def _message(self, slide: Slide) -> tuple[Packer, dict[str, Any]]:

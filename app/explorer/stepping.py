@@ -63,14 +63,14 @@ def result(snapshot: Snapshot) -> dict[str, Any]:
 
 
 def refinements(explorer: Explorer, plots: RunPlots) -> Iterator[Action | None]:
-    """Work out the large maps on a fine grid, in pieces. Each yields None, or the action that shows a map."""
+    """Work out the large maps on a fine grid, and what the charts lack. Each piece yields None, or a change."""
     snapshot = plots.shown
     if snapshot is None or explorer.dragging:
         return
     for name in snapshot.plots:
-        refine = all_plots()[name].refine
-        if refine and snapshot.arrangement.is_prominent(name):
-            for fine in refine(snapshot):
+        plot = all_plots()[name]
+        if plot.refine and (snapshot.arrangement.is_prominent(name) or not plot.in_space):
+            for fine in plot.refine(snapshot):
                 yield partial(plots.show_refined, snapshot, name, fine) if fine else None
 
 

@@ -24,17 +24,18 @@ _SAME_SPOT = 12  # pixels
 
 
 class Plotted(NamedTuple):
-    """All that shows one snapshot: the changes to the figures, and the grid's `content`."""
+    """All that shows one snapshot: the changes to the figures, and the grid's `content`, unless that stays."""
 
     changes: Changes
-    content: str
+    content: str = ""
 
 
 class RunPlots:
     """Figures for one `kind` of problem. They are built once; `show` changes only their data.
 
-    `on_command` gets "large" with a plot's name, "pair" with two variables, "probe" with a design, and the command
-    of a handle. The maps pan and zoom together, and with those of the `linked` plots.
+    `on_command` gets "large" with a plot's name, "pair" with two variables, "probe" with a design, "go" with a step,
+    and the command of a handle.
+    The maps pan and zoom together, and with those of the `linked` plots.
 
     `amend` makes the changes that follow a picture, such as a finer map. Whoever has the browser show what `plot`
     gives replaces it, as the models here are then out of date.
@@ -51,7 +52,7 @@ class RunPlots:
         self.names = set(names)
         self._on_command = on_command
         self._kit = Kit()
-        self.amend: Callable[[Changes], None] = self._kit.apply
+        self.amend: Callable[[Plotted], None] = self._apply
         self._looks: dict[str, Look] = {}  # of the plots on show
         if linked:
             self._ranges: Any = linked._ranges
@@ -59,7 +60,7 @@ class RunPlots:
         else:  # one shared range and one line of the crosshair for each drawn variable
             sides: Any = ("height",) if kind.curves else ("width", "height")
             self._ranges = [models.Range1d(start=0, end=1) for _ in sides]
-            self._hairs = [Span(dimension=side, line_color="#7a8494") for side in sides]
+            self._hairs = [Span(dimension=side, line_color="#7a8494", syncable=False) for side in sides]
         self._pans: dict[str, Any] = {}
         self.figures = {name: self._build(all_plots()[name]) for name in names}
         panes = [pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0) for plot in self.figures.values()]
@@ -112,8 +113,12 @@ class RunPlots:
         """Show a snapshot, with the `prefix` before its first title. Without `frame_ranges`, the window stays."""
         plotted = self.plot(snapshot, theme, zoom, prefix)
         self.follow(snapshot, theme, zoom, frame_ranges=frame_ranges)
+        self._apply(plotted)
+
+    def _apply(self, plotted: Plotted) -> None:
         self._kit.apply(plotted.changes)
-        self.grid.content = plotted.content
+        if plotted.content:
+            self.grid.content = plotted.content
 
     def can_show(self, snapshot: Snapshot) -> bool:
         """Whether it has the figures for this snapshot."""
@@ -149,9 +154,15 @@ class RunPlots:
 
     def show_refined(self, snapshot: Snapshot, name: str, fine: Drawing) -> None:
         """Show a plot's finer drawing, if its snapshot is still on show."""
-        if snapshot is self.shown:
+        if snapshot is not self.shown:
+            return
+        if all_plots()[name].in_space:
             self._as_on_show(name).show_contours(fine)
-            self.amend(self._kit.take())
+            self.amend(Plotted(self._kit.take()))
+        else:  # a chart that was still being worked out
+            snapshot.drawings[name] = fine
+            content = grid_content(snapshot, self._looks[name].zoom)
+            self.amend(Plotted(self.redraw({name: fine}), packed(**content)))
 
     def _as_on_show(self, name: str) -> LiveFigure:
         """A figure, with the look that it has on the screen. It may since have plotted another step."""
@@ -171,9 +182,13 @@ class RunPlots:
         drawing = self.shown.drawings[name]
         targets = drawing.targets
         in_space = all_plots()[name].in_space
-        is_for_pointing = targets or drawing.handle or drawing.cells or in_space
+        step = drawing.step_at(at[0])
+        is_for_pointing = targets or drawing.handle or drawing.cells or in_space or step is not None
         if not (self.shown.arrangement.is_prominent(name) and is_for_pointing):
             self._on_command("large", name)
+        elif step is not None:
+            if self._is_on_the_data(name, drawing, at):
+                self._on_command("go", step)
         elif targets:
             row = drawing.nearest(targets.points, at)
             if row is not None:
@@ -202,7 +217,7 @@ class RunPlots:
             has_landed = isinstance(event, events.PanEnd)
             followers = [] if has_landed else [handle.dots._replace(points=points, alphas=0.5)]
             self._as_on_show(name).show_dots([*drawing.dots, *followers])
-            self.amend(self._kit.take())
+            self.amend(Plotted(self._kit.take()))
             if has_landed:
                 self._grabbed = None
                 self._on_command(handle.command, value)
