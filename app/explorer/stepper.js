@@ -6,6 +6,7 @@ const PATHS = {
   play: "M6.5 4v12l10-6z",
   pause: "M7 4.5v11M13 4.5v11",
   next: "M7.5 4.5L13 10l-5.5 5.5",
+  magnifier: "M3 8.5a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0-11 0M12.5 12.5L17 17",
   close: "M5 5l10 10M15 5L5 15",
 }
 const KEYS = {ArrowRight: "next", ArrowLeft: "back", PageDown: "forward", PageUp: "backward", Home: "reset"}
@@ -101,8 +102,9 @@ function buttonControl(spec, send) {
     "aria-pressed": isToggle && String(spec.value),
     disabled: spec.disabled,
     title: spec.help,
+    "aria-label": spec.zoomsTo && spec.label,
     onclick: () => send(spec.name, isToggle ? !spec.value : null),
-  }, spec.label)
+  }, spec.zoomsTo ? [icon(PATHS.magnifier), spec.zoomsTo] : spec.label)
 }
 
 // A row of controls, which follows the model's list of this `name`.

@@ -77,8 +77,11 @@ def refinements(explorer: Explorer, plots: RunPlots) -> Iterator[Action | None]:
 def zoom_buttons(explorer: Explorer) -> list[dict[str, Any]]:
     """The buttons that zoom out, to the best design if there is a single one, and to the next."""
     whole = button("whole", "Whole box", "Show all of the design space", explorer.view.window is None)
-    best = button("best", "Zoom to best", "Press again to go closer", explorer.step.data.leader is None)
-    closer = button("closer", "Zoom to next", "Press again to go closer", not len(explorer.step.designs))
+    again = "Press again to go closer"
+    best = button("best", "Zoom to best", f"Zoom to the best design. {again}", explorer.step.data.leader is None)
+    closer = button("closer", "Zoom to next", f"Zoom to the next design. {again}", not len(explorer.step.designs))
+    best["zoomsTo"] = "best"
+    closer["zoomsTo"] = "next"
     if explorer.run.problem.several:
         return [whole, closer]
     return [whole, best, closer]
