@@ -11,6 +11,12 @@ from .registry import Help, Plot, Subject, has_models
 from .snapshot import LANDMARKS, Snapshot
 
 _THINNER = 5  # a small plot shows one candidate in so many
+_CAPTIONS = {
+    "front": "Grey points are candidates. No design has both a better mean and a larger σ than a coloured one; "
+    "point at one to find it on the maps.",
+    "ei-front": "EI = T₁ + T₂. Grey points are candidates. No design has more of both terms than a coloured one; "
+    "point at one to find it on the maps.",
+}
 
 
 def _draw(name: str, ends: tuple[str, str], snapshot: Snapshot) -> Drawing:
@@ -36,6 +42,7 @@ def _draw(name: str, ends: tuple[str, str], snapshot: Snapshot) -> Drawing:
         dots=marked(markers, front.limits),
         texts=_captions(front, size=13 if large else 8),
         curve=Curve(front.line, f"{GREY}99", width=0.6),
+        caption=_CAPTIONS[name] if snapshot.arrangement.main == name else "",
         cloud=cloud,
         linked=linked,
         bar=ColourBar(FRONT_COLOURS[name][::3], [(0, ends[0]), (1, ends[1])]),

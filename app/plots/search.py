@@ -21,9 +21,9 @@ from .snapshot import Snapshot
 
 _ORANGE = "#f28e00"
 _START = Marker("start of a climb", "circle", 6, _ORANGE, DARK, 0.6)
-_TRIED = Marker("candidate", "square", 3, GREY, NONE, 0)
-_POPULATION = Marker("last generation", "circle", 4, PINK, NONE, 0)
-_PEAK = Marker("peak found", "circle", 15, WHITE, DARK, 1)
+_CANDIDATE = Marker("candidate", "circle", 3.2, "#4a5568", f"{WHITE}90", 0.5)
+_LATER = Marker("tried later", "circle", 3.2, PINK, NONE, 0)
+_PEAK = Marker("peak found", "circle", 15, "#fff3d6", DARK, 1)
 _GIVEN_UP = _PEAK._replace(label="climb given up", fill="#cfd4dc")
 _NOT_FOUND = _PEAK._replace(label="peak not found", fill="#d9c2ff")
 
@@ -66,30 +66,29 @@ def _with_search(drawing: Drawing, plot: FieldPlot) -> Drawing:
     def placed(unit: Array) -> Array:
         return plot.lifted(plot.frame.place(snapshot.problem.space.from_unit(unit)))
 
-    strokes, dots = _climbs(search, placed)
+    strokes, starts = _climbs(search, placed)
+    dots = [Dots(placed(search.later), _LATER), Dots(placed(search.candidates), _CANDIDATE), *starts]
     summits = placed(np.reshape([peak.unit for peak in search.peaks], (-1, snapshot.problem.d)))
-    key = [_TRIED, *(group for group in dots if len(group.points)), *_kinds_of_peak(search), *strokes]
+    key = [*(group for group in dots if len(group.points)), *_kinds_of_peak(search), *strokes]
     return replace(
         drawing,
-        cloud=placed(search.tried),
         strokes=[*drawing.strokes, *strokes],
         dots=[*dots, *drawing.dots, _as_dots(search, summits)],
         linked=Linked("peaks", _as_dots(search, summits)),
         texts=[*drawing.texts, *_letters(summits, drawing)],
         legend=[*drawing.legend, *key],
-        caption=_account(search),
     )
 
 
 def _climbs(search: Search, placed: Callable[[Array], Array]) -> tuple[list[Stroke], list[Dots]]:
-    """The paths, each with a dark rim so that it shows on any colour; and their starts and the last generation."""
+    """The paths, each with a dark rim so that it shows on any colour; and their starts."""
     if not search.paths:
         return [], []
     ways = joined(placed(path.points) for path in search.paths)
     starts = placed(np.array([path.points[0] for path in search.paths]))
     label = "climb" if search.maximiser == "fast" else "way of its best point"
     strokes = [Stroke("", ways, f"{DARK}90", width=3), Stroke(label, ways, _ORANGE, width=1.8)]
-    return strokes, [Dots(placed(search.population), _POPULATION), Dots(starts, _START)]
+    return strokes, [Dots(starts, _START)]
 
 
 def _marker(peak: LocalPeak) -> Marker:
@@ -124,9 +123,9 @@ def _account(search: Search) -> str:
     if search.maximiser != "fast":
         words = f"{_MAXIMISERS[search.maximiser]} scored {count(search.count, 'point')}."
     elif search.paths:
-        words = f"It scored {count(search.count, 'candidate')}, and made {count(len(search.paths), 'climb')}."
+        words = f"The search scored {count(search.count, 'candidate')}, and made {count(len(search.paths), 'climb')}."
     else:
-        words = f"It scored {count(search.count, 'candidate')}, and took the best."
+        words = f"The search scored {count(search.count, 'candidate')}, and took the best."
     if not search.decided:
         return f"The other library's search cannot be seen, so this is egoscope's. {words}"
     if search.missed:
@@ -152,7 +151,7 @@ def _draw_peaks(snapshot: Snapshot) -> Drawing:
     points = line(np.arange(len(scores)), heights)
     across = Axis("", (-0.7, max(len(scores), 4) - 0.3), ticks=[])
     highest = from_log(scores[0]) if criterion.log else figure(scores[0])
-    drawing = Drawing(f"Peaks by height: A has {criterion.label} = {highest}", across, up)
+    drawing = Drawing("Peaks by height", across, up, note=f"A has {criterion.label} = {highest}")
 
     dots = [_as_dots(search, points)]
     own = [row for row, peak in enumerate(search.peaks) if peak.found]
@@ -165,6 +164,7 @@ def _draw_peaks(snapshot: Snapshot) -> Drawing:
         linked=Linked("peaks", dots[0]),
         texts=_letters(points, drawing),
         legend=_kinds_of_peak(search),
+        caption=_account(search),
     )
 
 

@@ -26,7 +26,7 @@ class Argument:
 
 
 # A belief, and what it makes each design worth.
-IMPROVEMENT = Argument(("mean", "sigma", "ei", "method"))
+IMPROVEMENT = Argument(("mean", "sigma", "ei"))
 ANY_CRITERION = Argument(("mean", "sigma", "criterion", "method"))
 
 # The same, where the constraints have a say.

@@ -12,11 +12,12 @@ import numpy as np
 
 from ..support.checks import Array, Indices, Mask
 from .geometry import band
-from .style import CLOUD, RED, Marker
+from .style import CLOUD, RED, WHITE, Marker
 from .ticks import Ticks, labelled_ticks
 
 _WITHIN_REACH = 0.06  # how near a pointer must be to a point, as a share of the plot
 _BAND_OPACITY = 0.2
+_RIM = ((-1, -1), (-1, 1), (1, -1), (1, 1))  # pixels by which white copies under a text are shifted
 
 
 class Axis(NamedTuple):
@@ -301,8 +302,17 @@ class Drawing:
         for group in self.dots:
             for at, words in zip(group.points, group.texts or (), strict=False):
                 if words:
-                    texts.append(Text(at, words, "bottom_left", strong=True, colour=RED, shift=(7, -4)))
+                    texts += self._beside(at, words)
         return texts
+
+    def _beside(self, at: Array, words: str) -> list[Text]:
+        """Red words with a white rim, which show on any map. They reach towards the plot's middle, so none is cut."""
+        across, up = (at - self.window[:, 0]) / np.diff(self.window, axis=1)[:, 0]
+        side, right = ("right", -7) if across > 0.8 else ("left", 7)
+        edge, down = ("top", 5) if up > 0.88 else ("bottom", -4)
+        text = Text(at, words, f"{edge}_{side}", strong=True, colour=RED, size=14, shift=(right, down))
+        rim = [text._replace(colour=WHITE, shift=(right + x, down + y)) for x, y in _RIM]
+        return [*rim, text]
 
     def flattened(self) -> tuple[list[Stroke], list[Dots]]:
         """All strokes and all dots, with the curve, its band, the cloud and the linked dots among them."""

@@ -42,4 +42,4 @@ def shares_of_highest(logarithms: Array) -> tuple[Array, Axis]:
         has_room = not ticks or ticks[-1][0] - at > _TICKS_APART * -lowest
         if at >= lowest and has_room:
             ticks.append((at, f"{10**-depth:.0%}" if depth <= 1 else power_of_ten(-int(depth))))
-    return heights, Axis("share of the highest", (lowest, -0.1 * lowest), ticks, room=_ROOM)
+    return heights, Axis("share of the highest", (lowest, -0.1 * lowest), ticks[::-1], room=_ROOM)

@@ -1,5 +1,7 @@
 """One sentence on what a step does and why, from its own numbers."""
 
+from itertools import groupby
+
 import numpy as np
 
 from ..algorithms.vocabulary import Role
@@ -19,6 +21,16 @@ _AIMS = {
     Aim.EXPLOITING: "It exploits a good mean",
     Aim.EXPLORING: "It explores, betting on uncertainty",
     Aim.LONG_SHOT: "Even this is a long shot",
+}
+_PLACES_ON_A_FRONT: dict[str, str] = {
+    Role.MAX_EI: "where EI is largest",
+    Role.MIN_MEAN: "where the mean is lowest",
+    Role.MAX_SIGMA: "where σ is largest",
+    Role.MAX_T1: "at its end that exploits",
+    Role.MAX_T2: "at its end that explores",
+    Role.CLUSTER: "as the loneliest of a cluster of the rest",
+    Role.ON_THE_FRONT: "along the rest of it",
+    Role.SPACE_FILLING: "off it, in the widest gaps",
 }
 _MOST_GLOSSED = 7  # symbols
 _LONGEST_TITLE = 28  # characters; a longer one would crowd out the reasons
@@ -129,7 +141,7 @@ def _grounds(step: Step) -> str:
         return ", a second choice, as its first is already taken"
     caveat = f", with {count(second_choices, 'second choice')} among them" if second_choices else ""
     if summary:
-        return f", {summary}{caveat}"
+        return f", {summary}{_places_on_front(step)}{caveat}"
     if not (criterion and step.objective):
         return caveat
 
@@ -139,6 +151,18 @@ def _grounds(step: Step) -> str:
         return f", {the_first}on a lesser peak of {criterion.label}, as the maximiser missed the highest{caveat}"
     condition = criterion.peak_words or f"{criterion.label} is largest"
     return f", {the_first}where {condition}{_limited_to(step)}{caveat}"
+
+
+def _places_on_front(step: Step) -> str:
+    """For a batch from a front, what each design is there for, by the numbers that the plots give them."""
+    if not {Role.MAX_SIGMA, Role.MAX_T2, Role.ON_THE_FRONT}.intersection(step.roles):
+        return ""
+    clauses = []
+    for role, members in groupby(enumerate(step.roles, start=1), key=lambda member: member[1]):
+        numbers = [number for number, _ in members]
+        which = str(numbers[0]) if len(numbers) == 1 else f"{numbers[0]}–{numbers[-1]}"
+        clauses.append(f"{which} {_PLACES_ON_A_FRONT.get(role, f'at {role}')}")
+    return f": {listed(clauses)}"
 
 
 def _limited_to(step: Step) -> str:
@@ -216,11 +240,15 @@ def _prediction_words(step: Step, problem: Problem, why: Motive) -> str:
     if name != "f":
         text = f"{shortened(name, 30)} = {text}"
     if reference and step.data.best is None:
-        text += f" (EI counts from {figure(problem.sign * reference.value, digits)} for now)"
+        text += f", with EI counted from {figure(problem.sign * reference.value, digits)} for now"
     elif reference:
         text += f" against {figure(problem.sign * reference.value, digits)} to beat"
         if reference.design and reference.value < reference.design.f and not under_noise(step):
             text += f", set {figure(reference.design.f - reference.value, 2)} beyond the best"
+        elif reference.design and not step.data.feasible[reference.design.index]:
+            text += ", an infeasible design's value"
+        if reference.b_crit:
+            text += f", eased by plugin control's {figure(reference.b_crit, 2)}"
     if step.constraints:
         text += f", and rates it {percent(why.chance)} likely to be feasible"
     return text

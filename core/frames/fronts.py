@@ -55,7 +55,7 @@ def front_views(step: Step, problem: Problem, criteria: bool = False) -> dict[st
     if land is None or step.objective is None:
         return {}
     transform = step.objective.transform.name
-    front = _view(step, land, land.front, mean_and_sigma, (_mean_label(problem, transform), "−σ"))
+    front = _view(step, land, land.front, mean_and_sigma, (_mean_label(problem, transform), "−σ (lower is less known)"))
     if problem.maximise and transform == "none":
         low, high = front.limits[0]
         front = replace(front, ticks=[(at, readable(-at)) for at in even_ticks(low, high, 4)])
@@ -67,7 +67,7 @@ def front_views(step: Step, problem: Problem, criteria: bool = False) -> dict[st
     if land.log_max_ei < _TINY_LOG_EI:
         factor = 1.0
         suffix = f" / {from_log(land.log_max_ei)}"
-    labels = (f"−T₁{suffix}", f"−T₂{suffix}")
+    labels = (f"−T₁{suffix} (EI from the mean)", f"−T₂{suffix} (EI from σ)")
     ei_front = _view(step, land, land.ei_front, lambda belief: factor * land.scaled_terms(belief), labels)
     return {"front": front, "ei-front": ei_front}
 

@@ -19,7 +19,7 @@ from .view import View
 
 _SAME_PEAK = 0.01  # on the unit cube: climbs that end this close to each other have found one peak
 _MOST_PEAKS = 10
-_MOST_TRIED = 1500  # points that are drawn
+_MOST_DRAWN = 800  # of the first points, and of the later ones
 
 
 class LocalPeak(NamedTuple):
@@ -47,8 +47,9 @@ class Search:
     ----------
     maximiser : its name, as the option `search` gives it
     decided : whether it chose the design; another library's search cannot be seen, so egoscope's own stands in
-    tried, count : (n, d) a sample of the points that it scored all over the space, and how many there were
-    population : (n, d) the last generation, if it had any
+    candidates : (n, d) a sample of the points that it scored first
+    later : (n, d) a sample of the points that a paper's maximiser tried after those, such as its later generations
+    count : how many points there were of both kinds
     paths : its climbs
     peaks : from the highest down
     missed : whether a peak that it did not find is clearly higher than its own
@@ -57,9 +58,9 @@ class Search:
     criterion: Criterion
     maximiser: str
     decided: bool
-    tried: Array
+    candidates: Array
+    later: Array
     count: int
-    population: Array
     paths: list[Path]
     peaks: list[LocalPeak]
     missed: bool
@@ -98,14 +99,17 @@ def search_of(step: Step, problem: Problem, view: View) -> Search | None:
         others = [peak for peak in peaks if peak.found or not _is_beside(peak, highest)]
         peaks = [highest, *others]
 
-    tried = np.vstack(trace.batches)
+    first = trace.batches[0]
+    later = first[:0]
+    if maximiser != "fast":
+        later = np.vstack([later, *trace.batches[1:]])
     return Search(
         criterion=criterion,
         maximiser=maximiser,
         decided=pick.search is not None,
-        tried=tried[:: 1 + len(tried) // _MOST_TRIED],
-        count=len(tried),
-        population=_last_generation(trace) if maximiser != "fast" else tried[:0],
+        candidates=first[:: 1 + len(first) // _MOST_DRAWN],
+        later=later[:: 1 + len(later) // _MOST_DRAWN],
+        count=len(first) + len(later),
         paths=trace.paths,
         peaks=_highest(peaks),
         missed=missed,
@@ -143,9 +147,3 @@ def _highest(peaks: list[LocalPeak]) -> list[LocalPeak]:
     if found and not any(peak.found for peak in kept):
         kept[-1] = found[0]
     return kept
-
-
-def _last_generation(trace: Trace) -> Array:
-    """The last of the largest batches. A search that tries one point at a time has no generations."""
-    largest = max(reversed(trace.batches), key=len)
-    return largest if len(largest) > 1 else largest[:0]

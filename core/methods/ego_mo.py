@@ -50,8 +50,8 @@ def _picture(land: Landscape, marks: list[Mark], picks: list[Pick]) -> Drawing:
             layers.append(draw.points(mark.label, x, y, groups=mark.groups))
     layers.append(draw.picks("picks", *mean_and_sigma(land.now.belief(np.array([p.unit for p in picks]))).T))
     share = min(1.0, np.ptp(own[:, 0]) / (np.ptp(whole[:, 0]) or 1))
-    caption = f"EGO-MO's front spans {share:.0%} of the means on the (m, −σ) front. Each cluster gives one design."
-    return draw.chart(f"Covers {share:.0%} of the (m, −σ) front", caption, "mean m", "−σ", layers, marks)
+    caption = f"The front's designs, clustered by their place on the map. They span {share:.0%} of the line's means."
+    return draw.chart("One design from each cluster", caption, "mean m", "−σ", layers, marks)
 
 
 ALGORITHM = Algorithm(

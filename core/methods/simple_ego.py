@@ -55,8 +55,8 @@ def propose(now: Situation, unwise: bool = False) -> Decision:
             draw.dashed("no bias", [0, 1], [0, 1]),
             draw.picks("picks", alphas, transfer(alphas, a, b, unwise), np.arange(3, q)),
         ]
-        caption = "Picks 1 to 3 are max EI, min m and max σ. The curve places the rest: a bends it, b lifts its start."
-        return draw.chart(f"Transfer: a = {a:g}, b = {b:.2g}", caption, "α", "0 = max σ, 1 = min m", layers)
+        caption = "From pick 4 on, evenly spaced α are sent through this curve: a bends it, and b lifts its start."
+        return draw.chart(f"Transfer: a = {a:g}, b = {b:.2g}", caption, "α", "from max σ to min mean", layers)
 
     return Decision(picks, land.ei, "from the front of low mean against high σ", picture=picture)
 

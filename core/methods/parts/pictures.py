@@ -52,7 +52,7 @@ def reference_value(now: Situation, reference: Reference | None, phase: str) -> 
     """Every design's f against its worst constraint, or else its number, with the one that sets f_min."""
     data = now.data
     if data.g.size:
-        x_label = "largest g"
+        x_label = "largest g (feasible up to 0)"
         across = data.g.max(axis=1)
     else:
         x_label = "evaluation"
