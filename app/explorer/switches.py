@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ...core.explain.naming import constraint_names
+from ...core.frames.limits import modelled_limits, places_for, short_name
 from ...core.runs.authorship import Origin
 from ...core.support.checks import integer, one_of
 from ..plots.arrangement import SIDE_BY_SIDE, is_sliced, possible_plots
@@ -19,6 +19,7 @@ Switch = dict[str, Any]
 POINTER_MODES = {"probe": "probes", "evaluate": "evaluates", "drag": "drags a design", "delete": "deletes a design"}
 _RULES = {"": "own rule", "schonlau": "Schonlau", "socu": "SOCU"}  # for the probability of feasibility
 _PRESENTER_SLOTS = 4  # plots that a lecturer can show side by side
+_FURTHER_PLOTS = {"profiles": "Profiles", "shape": "Shape"}
 _LONGEST_NAME = 24  # characters of a variable's name in a menu
 
 
@@ -35,6 +36,8 @@ def commands(explorer: Explorer) -> dict[str, Callable[[Any], Any]]:
         "constraint": lambda j: explorer.look(constraint=abs(int(j)) if j else None),
         "through": lambda design: explorer.look(through=one_of(design, ["next", "best"], "design")),
     }
+    for name in _FURTHER_PLOTS:
+        actions[name] = partial(_enlarge_or_not, explorer, name)
     for axis in range(2):
         actions[f"axis{axis}"] = partial(_turn_slice, explorer, axis)
     for slot in range(_PRESENTER_SLOTS):
@@ -62,7 +65,7 @@ def for_visitor(explorer: Explorer, snapshot: Snapshot, pointer_mode: str) -> li
     if explorer.can_redo:
         switches.append(button("redo", "Redo", "Bring back what was undone"))
     switches.append(select("click", "Pointer", pointer_mode, POINTER_MODES))
-    return switches + _feasibility_switches(explorer, snapshot) + _slice_switches(explorer)
+    return switches + _feasibility_switches(explorer, snapshot) + _further_plots(explorer) + _slice_switches(explorer)
 
 
 def _for_everyone(explorer: Explorer) -> list[Switch]:
@@ -83,15 +86,30 @@ def _beside_switch(explorer: Explorer) -> list[Switch]:
 
 
 def _feasibility_switches(explorer: Explorer, snapshot: Snapshot) -> list[Switch]:
-    """They are shown while the map of feasibility is large, or shows something other than usual."""
+    """They are shown in the view of the constraints, with an enlarged feasibility, or once they have been used."""
     view = explorer.view
+    display = explorer.display
     is_changed = bool(view.rule) or view.constraint is not None
-    if not snapshot.step.constraints or not (is_changed or snapshot.arrangement.is_prominent("feasibility")):
+    is_asked_for = "feasibility" in (display.large, *display.plots)
+    if not snapshot.step.constraints or not (is_changed or is_asked_for or snapshot.view.each_limit):
         return []
-    names: dict[Any, str] = {"": "all"}
-    names.update(enumerate(constraint_names(snapshot.step, explorer.run.problem)))
+    limits = modelled_limits(snapshot.step, explorer.run.problem)
+    names: dict[Any, str] = {limited.columns[0]: short_name(limited) for limited in limits}
     chosen = "" if view.constraint is None else view.constraint
-    return [select("constraint", "Feasibility of", chosen, names), select("rule", "by", view.rule, _RULES)]
+    if not snapshot.view.each_limit:
+        which = select("constraint", "Feasibility of", chosen, {"": "all"} | names)
+        return [which, select("rule", "by", view.rule, _RULES)]
+    rule = select("rule", "Feasibility by", view.rule, _RULES)
+    if places_for(len(limits)) == len(limits):
+        return [rule]
+    return [select("constraint", "Show", chosen, {"": "the least likely"} | names), rule]
+
+
+def _further_plots(explorer: Explorer) -> list[Switch]:
+    """The plots that only some problems have, and for which a view may have no room."""
+    names = possible_plots(explorer.run.problem)
+    large = explorer.display.large
+    return [toggle(name, label, large == name) for name, label in _FURTHER_PLOTS.items() if name in names]
 
 
 def _slice_switches(explorer: Explorer) -> list[Switch]:
@@ -104,6 +122,10 @@ def _slice_switches(explorer: Explorer) -> list[Switch]:
     if not problem.several:
         switches.append(select("through", "through", explorer.view.through, {"next": "next", "best": "best"}))
     return switches
+
+
+def _enlarge_or_not(explorer: Explorer, name: str, on: bool) -> None:
+    explorer.show(large=name if on else "", plots=())
 
 
 def _take_offer(explorer: Explorer) -> None:

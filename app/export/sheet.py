@@ -12,7 +12,6 @@ from ...core.frames import View
 from ...core.frames.fields import OURS
 from ..plots.arrangement import Arrangement, Display
 from ..plots.legend import legend
-from ..plots.registry import all_plots
 from ..plots.render.printed import THEME, Area, Sheet
 from ..plots.snapshot import Snapshot, SnapshotMaker
 
@@ -51,8 +50,8 @@ def image(snapshot: Snapshot, kind: str, dpi: int, **options: Any) -> bytes:
         rows, columns = _grid(len(plots))
         sheet = Sheet(max(columns * _CELL_WIDTH, _LEAST_WIDTH), rows * _CELL_HEIGHT + _ABOVE_EQUAL_PLOTS + _BELOW)
         areas = _in_rows(plots, columns, _room_for_plots(sheet, _ABOVE_EQUAL_PLOTS), arrangement)
-    for name in arrangement.insets:
-        areas[name] = _corner(areas[all_plots()[name].magnifies], *snapshot.far_corner(name))
+    for name, host in arrangement.insets.items():
+        areas[name] = _corner(areas[host], *snapshot.far_corner(name))
     _write_sentences(sheet, snapshot)
     for name, area in areas.items():
         sheet.draw(area, snapshot.drawings[name], arrangement.is_prominent(name))

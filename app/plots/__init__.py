@@ -20,7 +20,7 @@ from ...core.drawing import (
     draw,
 )
 from ...core.drawing.style import GREY, MARKERS, SERIES
-from . import close_up, convergence, fields, fronts, method, objectives, profiles, search, shape, whole_run
+from . import close_up, constraints, convergence, fields, fronts, method, objectives, profiles, search, shape, whole_run
 from .registry import Help, Plot, Subject, register
 from .snapshot import Snapshot
 
@@ -52,9 +52,10 @@ __all__ = [
 register(
     profiles.PLOT,
     *fields.PLOTS,
+    *constraints.PLOTS,
     *fronts.PLOTS,
     objectives.PLOT,
-    close_up.PLOT,
+    *close_up.PLOTS,
     shape.PLOT,
     method.PLOT,
     *convergence.PLOTS,

@@ -1,6 +1,6 @@
 """What is on show: a view's layout, or the plots that were asked for by name, with the one that was enlarged."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ...core import Problem, Step
 from ...core.frames.blends import is_triangle
@@ -55,11 +55,11 @@ class Arrangement(Layout):
     Attributes
     ----------
     curves : whether the design space is a line, so that its plots are curves
-    insets : close-ups that each cover a corner of the plot that they magnify
+    insets : for each close-up that covers a corner of another plot, the name of that plot
     """
 
     curves: bool = False
-    insets: tuple[str, ...] = ()
+    insets: dict[str, str] = field(default_factory=dict)
 
     @property
     def stacked(self) -> list[str]:
@@ -119,7 +119,7 @@ def _first_three(step: Step, problem: Problem) -> Layout:
 
 def _with_truth(layout: Layout, step: Step, problem: Problem) -> Layout:
     added = [name for name in telling(("truth", "error"), step, problem, truth=True) if name not in layout.plots]
-    return replace(layout, plots=(*layout.plots, *added))
+    return replace(layout, plots=(*layout.plots, *added), foot="")
 
 
 def _enlarged(layout: Layout, name: str) -> Layout:

@@ -1,4 +1,4 @@
-"""The plot of the criterion round the next design."""
+"""The close-ups: of the criterion round the next design, and of a tiny feasible region."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,14 +8,16 @@ import numpy as np
 from ...core import Problem, Step
 from ...core.drawing import Dots, Drawing
 from ...core.frames import Frame, close_up
+from ...core.frames.closeup import feasible_close_up
 from ...core.support.checks import Array
 from .field_drawing import field_drawing, finer
 from .fields import maximisation
 from .overlays import FieldPlot, Overlay
-from .registry import Help, Plot, has_models
+from .registry import Help, Plot, has_models, never
 from .snapshot import Snapshot
 
 _NAME = "peak"
+_FEASIBLE = "feasible-region"
 _FEW_TICKS = 3  # as each has many digits
 _HELP = (
     "The criterion round the next design, computed again at the scale of its peak. "
@@ -32,12 +34,26 @@ def _draw(snapshot: Snapshot) -> Drawing:
     subject = "Close-up"
     if snapshot.arrangement.is_prominent(_NAME):
         subject = f"{criterion.label} round the next design,"
-    to_one_digit = float(f"{near.magnification:.1g}")
     dots = [_within(group, near.frame.window) for group in drawing.dots]
-    drawing = replace(drawing, title=f"{subject} ×{to_one_digit:,.0f}", dots=dots)
+    drawing = replace(drawing, title=f"{subject} {_times(near.magnification)}", dots=dots)
     if drawing.curve:
         return replace(drawing, y=drawing.y._replace(label="share of its peak"))
     return replace(drawing, x=drawing.x._replace(tick_count=_FEW_TICKS), y=drawing.y._replace(tick_count=_FEW_TICKS))
+
+
+def _draw_feasible(snapshot: Snapshot) -> Drawing:
+    near = snapshot.parts[_FEASIBLE]
+    if near is None:
+        return Drawing("Close-up of the feasible region", blank="No region here is too small to see.")
+    overlay = Overlay(("true", "predicted", "optimum"))
+    drawing = field_drawing(FieldPlot(snapshot, _FEASIBLE, near.frame, "feasibility", overlay))
+    dots = [_within(group, near.frame.window) for group in drawing.dots]
+    return replace(drawing, title=f"Close-up {_times(near.magnification)}", dots=dots)
+
+
+def _times(magnification: float) -> str:
+    to_one_digit = float(f"{magnification:.1g}")
+    return f"×{to_one_digit:,.0f}"
 
 
 def _refine(snapshot: Snapshot) -> Iterator[Drawing | None]:
@@ -62,7 +78,7 @@ def _has_a_peak(step: Step, problem: Problem, truth: bool) -> bool:
     return bool(has_models(step) and step.criterion and len(step.designs) and not problem.space.is_finite)
 
 
-PLOT = Plot(
+_PEAK = Plot(
     name=_NAME,
     draw=_draw,
     help=lambda step: Help(maximisation(step), _HELP),
@@ -72,3 +88,19 @@ PLOT = Plot(
     in_space=True,
     magnifies="criterion",
 )
+_FEASIBLE_REGION = Plot(
+    name=_FEASIBLE,
+    draw=_draw_feasible,
+    help=Help(
+        r"\{ x : m_j(x) \leq 0 \text{ for all } j \}",
+        "The feasibility where the models believe all limits to hold, computed again because that region is too small "
+        "to see in the whole box. The title gives the magnification.",
+    ),
+    needs=feasible_close_up,
+    possible=lambda problem: problem.n_constraints and problem.d > 1,
+    telling=never,
+    in_space=True,
+    magnifies="feasibility",
+    rare=True,
+)
+PLOTS = (_PEAK, _FEASIBLE_REGION)

@@ -14,9 +14,10 @@ _FOOT = 0.12  # no marker stands lower than this share of the plot's height
 def curve_heights(frame: Frame, name: str) -> Array | None:
     """(len(xs),) the field as it is drawn. A logarithm is squeezed, as its depths would flatten its peaks."""
     field = frame.fields[name]
-    if field.log and field.values is not None:
-        return squeezed(field.values)
-    return field.values
+    values = field.on_scale
+    if values is not None and field.scale and field.scale.log:
+        return squeezed(values)
+    return values
 
 
 def curve_limits(frame: Frame, name: str) -> tuple[float, float]:
@@ -24,16 +25,19 @@ def curve_limits(frame: Frame, name: str) -> tuple[float, float]:
     if name in OF_F:
         return _limits_of_f(frame)
     field = frame.fields[name]
+    if field.limit and field.values is not None:
+        return _limits_with_band([field.values, np.array(field.limit.borders)], band_round(frame, name))
     levels = field.scale.levels if field.scale else np.zeros(0)
-    if field.log:
+    if field.scale and field.scale.log:
         levels = squeezed(levels)
     return padded(levels, 0.16)
 
 
-def mean_band(frame: Frame) -> Array | None:
-    """(2, len(xs)) the mean less and plus 2σ; None if there is no σ."""
-    mean = frame.fields["mean"].values
-    sigma = frame.fields["sigma"].values
+def band_round(frame: Frame, name: str) -> Array | None:
+    """(2, len(xs)) the predicted mean of f or of a limited quantity, less and plus 2σ; None if there is no σ."""
+    field = frame.fields[name]
+    mean = field.values
+    sigma = field.limit.sigma if field.limit else frame.fields["sigma"].values
     if mean is None or sigma is None:
         return None
     return np.array([mean - 2 * sigma, mean + 2 * sigma])
@@ -52,15 +56,19 @@ def lifted(frame: Frame, name: str, points: Array) -> Array:
 
 
 def _limits_of_f(frame: Frame) -> tuple[float, float]:
-    """They hold the means, the truth and the results, and of the band at most as much again on each side."""
+    """They hold the means, the truth and the results."""
     left, right = frame.window[0]
     x, results = frame.designs.T
     heights = [results[(x >= left) & (x <= right)]]
     for name, field in frame.fields.items():
         if name in OF_F and field.values is not None:
             heights.append(field.values)
+    return _limits_with_band(heights, band_round(frame, "mean"))
+
+
+def _limits_with_band(heights: list[Array], band: Array | None) -> tuple[float, float]:
+    """They hold all these heights, and of the band at most as much again on each side."""
     low, high = padded(np.concatenate(heights), 0)
-    band = mean_band(frame)
     if band is not None:
         span = high - low
         low = max(min(low, band[0].min()), low - span)

@@ -12,6 +12,7 @@ from ...core.drawing.style import (
     FRONT_COLOURS,
     FRONT_NAMES,
     GREY,
+    INFEASIBLE_VEIL,
     SERIES,
     VEIL,
     Marker,
@@ -20,14 +21,13 @@ from ...core.drawing.style import (
 )
 from ...core.drawing.ticks import bar_ticks, squeezed_ticks
 from ...core.frames import View
-from ...core.frames.fields import DIFFERENCES, OF_F
+from ...core.frames.fields import OF_F
 from ...core.frames.refinement import refined
 from ...core.support.checks import Array
-from .curves import curve_heights, curve_limits, mean_band
+from .curves import band_round, curve_heights, curve_limits
 from .objectives import PREDICTED_SET
-from .overlays import FieldPlot, front_layer, overlay_layers
+from .overlays import VEILED, FieldPlot, front_layer, overlay_layers
 
-_FILLED_FROM_ZERO = ("sigma", "our-sigma", "ei", "feasibility", *DIFFERENCES)
 _MARGIN = 54  # pixels to the left of a map, which hold the axis's name and a short tick label
 _SHORT_TICK = 4  # letters
 _LETTER = 7  # pixels
@@ -42,6 +42,8 @@ def field_drawing(plot: FieldPlot) -> Drawing:
     linked = front_layer(plot)
     visible = [group for group in dots if base.inside(group.points).any()]
     legend = [*_legend_of_dots(plot, visible, linked), *strokes]
+    if len(plot.frame.veil) and plot.is_veiled:
+        legend.append(VEILED)
     return replace(base, strokes=strokes, dots=dots, linked=linked, legend=legend)
 
 
@@ -81,9 +83,12 @@ def _map(plot: FieldPlot) -> Drawing:
 
     coarse = not (plot.is_large or plot.snapshot.display.printed)
     outlines = list(frame.bands(plot.field, coarse))
-    colours = palette(plot.field, field.maximised)
-    bar = ColourBar(list(colours), bar_ticks(field.scale.levels), field.scale.below, field.scale.above)
-    for cover, colour in ((frame.restrictions.forbidden, VEIL), (frame.restrictions.surround, "paper")):
+    colours = palette(field.palette, field.maximised)
+    bar = ColourBar(list(colours), bar_ticks(field.scale), field.scale.below, field.scale.above)
+    covers = [(frame.restrictions.forbidden, VEIL), (frame.restrictions.surround, "paper")]
+    if plot.is_veiled:
+        covers.insert(0, (frame.veil, INFEASIBLE_VEIL))
+    for cover, colour in covers:
         if len(cover):
             outlines.append(cover)
             colours.append(colour)
@@ -123,7 +128,7 @@ def _curve(plot: FieldPlot) -> Drawing:
         band = _band(plot, heights, low)
         if band is not None:
             band = drawable(band)
-        curve = Curve(line(frame.xs, drawable(heights)), curve_colour(plot.field), band=band, values=field.values)
+        curve = Curve(line(frame.xs, drawable(heights)), curve_colour(field.palette), band=band, values=field.values)
 
     strokes = []
     if plot.field == "mean":
@@ -137,17 +142,21 @@ def _curve(plot: FieldPlot) -> Drawing:
     (own_ticks,) = frame.plane.ticks(frame.window)
     has_curve_below = plot.name in plot.snapshot.arrangement.stacked[:-1]
     across = Axis(frame.labels[0], padded(frame.xs, EDGE_ROOM), own_ticks, shown=not has_curve_below)
-    up = Axis("", (low, high), tick_count=4 if plot.field in OF_F else 2, room=50)
-    if field.log:
+    up = Axis("", (low, high), tick_count=4 if plot.field in OF_F or field.limit else 2, room=50)
+    if field.scale and field.scale.log:
         up = up._replace(ticks=squeezed_ticks(low, high))
     return Drawing(field.title, across, up, strokes, curve=curve, blank="" if strokes else field.reason)
 
 
 def _band(plot: FieldPlot, heights: Array, foot: float) -> Array | None:
-    """(2, len(xs)) what is shaded: ± 2σ round the mean, nothing round another curve of f, and all under any other."""
-    if plot.field == "mean":
-        return mean_band(plot.frame)
+    """(2, len(xs)) what is shaded: ± 2σ round a mean, nothing round another curve of f, and else all below."""
+    field = plot.frame.fields[plot.field]
+    if plot.field == "mean" or field.limit:
+        return band_round(plot.frame, plot.field)
     if plot.field in OF_F:
         return None
-    floor = 0.0 if plot.field in _FILLED_FROM_ZERO else foot
+    is_any_number = plot.field == "criterion" and not field.log
+    floor = 0.0
+    if field.scale and (field.scale.log or is_any_number):
+        floor = foot
     return np.array([np.full(len(heights), floor), heights])

@@ -6,11 +6,12 @@ from typing import Any
 
 from ...core import Problem, Step
 from ...core.drawing import Drawing
+from ...core.frames.fields import maximises_plain_ei
 from ...core.runs.authorship import Origin
 from ...core.surrogate import HasCovariance
 from ...core.surrogate.protocol import OWN
 from .arrangement import is_sliced
-from .curves import mean_band
+from .curves import band_round
 from .field_drawing import field_drawing, finer
 from .overlays import FieldPlot, Overlay
 from .registry import Help, Plot, Subject, has_models, never
@@ -34,7 +35,7 @@ def maximisation(step: Step) -> str:
     return rf"x_{{\mathrm{{next}}}} = \arg\max_x \; {step.criterion.tex}"
 
 
-def _field(name: str, help: Help | Callable[[Step], Help], overlay: Overlay, **conditions: Any) -> Plot:
+def field_plot(name: str, help: Help | Callable[[Step], Help], overlay: Overlay, **conditions: Any) -> Plot:
     """The plot of the field of this name. By default it is about belief, and is shown once there are models."""
 
     def plot_of(snapshot: Snapshot) -> FieldPlot:
@@ -66,16 +67,27 @@ def _title(snapshot: Snapshot, name: str) -> str:
     if name == "mean" and field.values is None:
         has_true_curve = is_curve and frame.fields["truth"].values is not None
         return "True function" if has_true_curve else "Designs"
-    if name == "mean" and is_curve:
-        return field.title if mean_band(frame) is None else f"{field.title} ± 2σ"
     title = field.title
-    if name == "log-ei" and arrangement.merged:
-        title = f"Maximised: {title}"
-    if name in arrangement.stacked and field.scale and (field.scale.below or field.scale.above):
-        return f"{title} (clipped)"
-    if arrangement.is_prominent(name):
+    if not arrangement.is_prominent(name):
+        title = title.replace("Expected improvement", "EI")
+    is_maximised = (name == "log-ei" and arrangement.merged) or (name == "ei" and _stands_for_criterion(snapshot))
+    if is_maximised:
+        title = f"Maximised: {title.replace('Expected', 'expected')}"
+    is_mean = name == "mean" or field.limit
+    if is_curve and is_mean and band_round(frame, name) is not None:
+        return f"{title} ± 2σ"
+    if field.scale is None or is_mean:
         return title
-    return title.replace("Maximised:", "Max").replace("Expected improvement", "EI")
+    if field.scale.log:
+        return f"{title}, log scale"
+    if name in arrangement.stacked and (field.scale.below or field.scale.above):
+        return f"{title} (clipped)"
+    return title
+
+
+def _stands_for_criterion(snapshot: Snapshot) -> bool:
+    """Whether EI was maximised, and no other plot on show says so."""
+    return maximises_plain_ei(snapshot.step) and not {"criterion", "log-ei"} & set(snapshot.plots)
 
 
 def _has_their_model(step: Step, *_: Any) -> bool:
@@ -149,7 +161,7 @@ def _replaces_users_model(step: Step) -> bool:
     return step.modelled and step.model_origin is Origin.STAND_IN
 
 
-def _has_our_constraints(step: Step) -> bool:
+def has_our_constraints(step: Step) -> bool:
     """Whether a constraint's model is egoscope's, although egoscope's did not decide."""
     if step.model_origin is Origin.THEIRS:
         return any(model.library == OWN for model in step.constraints)
@@ -160,17 +172,17 @@ _OF_SECOND_MODEL: dict[str, Any] = {"shows_stand_in": never, "rare": True}
 _OF_EI: dict[str, Any] = {"subject": Subject.WORTH, "possible": has_one_objective, "telling": has_own_ei}
 
 PLOTS = (
-    _field(
+    field_plot(
         "mean",
         _mean_help,
         Overlay(("latest", "optimum", "recommended", "min mean", "true"), front="front", pareto=True, method=True),
         telling=_mean_tells,
         shows_stand_in=_replaces_users_model,
     ),
-    _field(
+    field_plot(
         "sigma", _sigma_help, Overlay(("max sigma",), front="front", pareto=True), shows_stand_in=_replaces_users_model
     ),
-    _field(
+    field_plot(
         "our-mean",
         Help(
             r"m_2(x)",
@@ -181,7 +193,7 @@ PLOTS = (
         telling=_has_their_model,
         **_OF_SECOND_MODEL,
     ),
-    _field(
+    field_plot(
         "our-sigma",
         Help(
             r"s_2(x)",
@@ -192,7 +204,7 @@ PLOTS = (
         telling=never,
         **_OF_SECOND_MODEL,
     ),
-    _field(
+    field_plot(
         "difference",
         Help(
             r"m(x) - m_2(x)",
@@ -203,7 +215,7 @@ PLOTS = (
         telling=_has_their_model,
         **_OF_SECOND_MODEL,
     ),
-    _field(
+    field_plot(
         "sigma-difference",
         Help(
             r"s(x) - s_2(x)",
@@ -214,7 +226,7 @@ PLOTS = (
         telling=never,
         **_OF_SECOND_MODEL,
     ),
-    _field(
+    field_plot(
         "feasibility",
         Help(
             r"\mathrm{PF} = \prod_j \Phi\left(\frac{-m_j}{s_j}\right), \quad "
@@ -224,9 +236,9 @@ PLOTS = (
         ),
         Overlay(("true", "predicted"), pareto=True),
         telling=_has_feasibility,
-        shows_stand_in=_has_our_constraints,
+        shows_stand_in=has_our_constraints,
     ),
-    _field(
+    field_plot(
         "truth",
         Help(
             "f(x)",
@@ -238,7 +250,7 @@ PLOTS = (
         shows_stand_in=never,
         rare=True,
     ),
-    _field(
+    field_plot(
         "error",
         Help(
             "m(x) - f(x)",
@@ -249,7 +261,7 @@ PLOTS = (
         telling=_error_tells,
         rare=True,
     ),
-    _field(
+    field_plot(
         "ei",
         Help(
             r"\mathrm{EI} = (f_{\min} - m)\,\Phi(z) + s\,\varphi(z), \quad z = \frac{f_{\min} - m}{s}",
@@ -259,17 +271,17 @@ PLOTS = (
         Overlay(("max EI",), front="ei-front"),
         **_OF_EI,
     ),
-    _field(
+    field_plot(
         "log-ei",
         Help(
             r"\log_{10} \mathrm{EI} = \log_{10} s + \log_{10} \left( \varphi(z) + z\,\Phi(z) \right)",
             "EI in orders of magnitude, which keeps its shape where EI itself looks flat or rounds to zero. "
-            "The scale is squeezed away from the peak, and a pointed end of the bar means that values go on beyond it.",
+            "The bar is labelled with EI itself, and its pointed end means that values go on beyond it.",
         ),
         Overlay(("max EI",), front="ei-front"),
         **_OF_EI,
     ),
-    _field(
+    field_plot(
         "criterion",
         _criterion_help,
         Overlay(("predicted",), pareto=True, method=True),

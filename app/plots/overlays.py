@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.drawing import Dots, Drawing, Linked, Marker, Stroke, band, draw, uprights
-from ...core.drawing.style import BORDERS, DARK, GREY, MARKERS, NONE, PINK, RED, UNTRIED, group_colours
-from ...core.frames import Frame
+from ...core.drawing import Dots, Drawing, Linked, Marker, Stroke, band, draw, joined, line, uprights
+from ...core.drawing.style import BORDERS, DARK, GREY, INFEASIBLE_VEIL, MARKERS, NONE, PINK, RED, UNTRIED, group_colours
+from ...core.frames import Frame, contours
 from ...core.frames.fields import OF_F
+from ...core.frames.limits import MODELS, PROBABILITIES, LimitModel
 from ...core.support.checks import Array
 from .curves import curve_limits, lifted
 from .markers import front_colours, front_dots, marked
@@ -25,6 +26,9 @@ _MOST_MARKS = 150  # of each of a method's own
 _SMALL_CELLS = 60  # along the side of a small map; a marker is about two wide
 _LARGEST_ON_SMALL = 16  # pixels: a ring of this size on the edge of a small plot stays whole
 _ON_A_LOW_CURVE = 0.65  # the size of markers there, as a share of their usual one
+_BORDER_WIDTHS = {"predicted": 2.0, "true": 0.8}  # pixels, from the back to the front
+_LEAST_FRAME = 0.03  # of the window: a smaller close-up is framed at this size, so that its place can be found
+VEILED = Stroke("believed infeasible", contours.NOTHING, INFEASIBLE_VEIL[:7], filled=True, opacity=0.22)
 _METHOD_MARKERS = {
     "ring": Marker("", "hex", 25, NONE, PINK, 1.8),
     "crosses": Marker("", "cross", 8, NONE, PINK, 1.5),
@@ -72,6 +76,16 @@ class FieldPlot(NamedTuple):
         """Whether the evaluated designs go on it."""
         return not self.is_curve or self.field in OF_F or self.overlay.results
 
+    @property
+    def limit(self) -> LimitModel | None:
+        """On the plot of a limited quantity, what goes with its mean."""
+        return self.frame.fields[self.field].limit
+
+    @property
+    def is_veiled(self) -> bool:
+        """Whether the ground that is believed infeasible is veiled. One limit's own map shows its own side instead."""
+        return self.is_curve or self.field not in (*MODELS, *PROBABILITIES)
+
     def shows(self, key: str) -> bool:
         """Whether the marker or border of this name goes on it."""
         if key in _OF_RESULTS and not self.has_results:
@@ -89,7 +103,7 @@ def overlay_layers(plot: FieldPlot) -> tuple[list[Stroke], list[Dots]]:
     """The strokes and dots that go over a plot's field, each from the back to the front."""
     frame = plot.frame
     markers = _markers(plot)
-    strokes = _restrictions(plot) + _borders(plot)
+    strokes = _restrictions(plot) + _infeasible_stretches(plot) + _borders(plot) + _frames_of_insets(plot)
     dots: list[Dots] = []
     explains_method = plot.overlay.method and "next" in markers and plot.snapshot.arrangement.is_prominent("method")
     if explains_method and frame.picture:
@@ -99,8 +113,10 @@ def overlay_layers(plot: FieldPlot) -> tuple[list[Stroke], list[Dots]]:
     if plot.is_large and len(untried):
         dots.append(Dots(frame.place(untried), UNTRIED, alphas=frame.plane.nearness(untried)))
     if plot.has_results:
-        dots += _evaluated(plot)
+        dots += _evaluated(plot, frame.designs)
     dots = [group._replace(points=plot.lifted(group.points)) for group in dots]
+    if plot.is_curve and plot.limit:
+        dots += _evaluated(plot, np.column_stack([frame.designs[:, 0], plot.limit.results]))
 
     window = frame.window
     if plot.is_curve:
@@ -153,29 +169,76 @@ def _restrictions(plot: FieldPlot) -> list[Stroke]:
     return strokes
 
 
+def _infeasible_stretches(plot: FieldPlot) -> list[Stroke]:
+    """The veil of a curve. That of a map is part of its shading."""
+    frame = plot.frame
+    if not plot.is_curve or frame.violation is None or not (frame.violation > 0).any():
+        return []
+    heights = np.array(curve_limits(frame, plot.field))
+    return [VEILED._replace(points=contours.above_zero(frame.xs, heights, np.array([frame.violation] * 2)))]
+
+
 def _borders(plot: FieldPlot) -> list[Stroke]:
+    """The predicted border is broad and dashed. The true one lies over it, thin, with teeth on its infeasible side."""
+    frame = plot.frame
+    if plot.limit:
+        return _own_limits(plot, plot.limit)
     strokes = []
-    for kind, (label, dash, colour) in BORDERS.items():
-        points = plot.frame.borders[kind]
-        if not (plot.shows(kind) and len(points)):
+    for kind in _BORDER_WIDTHS:
+        label, dash, colour = BORDERS[kind]
+        points = frame.borders[kind]
+        if not (plot.shows(kind) and len(points)) or plot.field in PROBABILITIES:
             continue
         if plot.is_curve:
-            points = uprights(points[:, 0], *curve_limits(plot.frame, plot.field))
-        if plot.is_curve and colour == DARK:  # unlike a map, a curve lies on the theme's paper, which may be dark
-            colour = GREY
-        strokes.append(Stroke(label, points, colour, dash, width=1.2))
+            points = uprights(points[:, 0], *curve_limits(frame, plot.field))
+        elif kind == "true":
+            points = joined([points, contours.comb(points, frame.window)])
+        strokes.append(Stroke(label, points, colour, dash, width=_BORDER_WIDTHS[kind]))
     return strokes
 
 
-def _evaluated(plot: FieldPlot) -> list[Dots]:
-    """The evaluated designs, with a marker for each state."""
+def _own_limits(plot: FieldPlot, limit: LimitModel) -> list[Stroke]:
+    """On a curve, a level line at each limit. On a map, where the mean meets it, and where the mean ± 2σ does."""
+    frame = plot.snapshot.frame
+    label, dash, colour = BORDERS["predicted"]
+    if plot.is_curve:
+        levels = joined([line(frame.window[0], border) for border in limit.borders])
+        return [Stroke("limit", levels, DARK, "dotted", width=1.6)]
+    mean = frame.fields[plot.field].values
+    assert mean is not None
+    excesses = np.array([mean - border for border in limit.borders])
+    strokes = [
+        Stroke(label, contours.borders(frame.xs, frame.ys, excesses), colour, dash, width=_BORDER_WIDTHS["predicted"])
+    ]
+    if limit.sigma is not None:
+        doubt = 2 * limit.sigma.reshape(mean.shape)
+        edges = contours.borders(frame.xs, frame.ys, np.concatenate([excesses - doubt, excesses + doubt]))
+        strokes.append(Stroke("border ± 2σ", edges, DARK, "dotted", width=1.2))
+    return [stroke for stroke in strokes if len(stroke.points)]
+
+
+def _frames_of_insets(plot: FieldPlot) -> list[Stroke]:
+    """A frame round what the plot's inset magnifies."""
+    snapshot = plot.snapshot
+    frames = []
+    for inset, host in snapshot.arrangement.insets.items():
+        if host == plot.name:
+            window = snapshot.parts[inset].frame.window
+            reach = np.maximum(np.ptp(window, axis=1), _LEAST_FRAME * np.ptp(snapshot.window, axis=1)) / 2
+            corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
+            frames.append(Stroke("", window.mean(axis=1) + reach * corners, DARK, width=1.3))
+    return frames
+
+
+def _evaluated(plot: FieldPlot, points: Array) -> list[Dots]:
+    """The evaluated designs at these (designs, 2) points, with a marker for each state."""
     frame = plot.frame
     states = np.array(frame.states)
     groups = []
     for state in _STATES:
         if state in frame.states:
             rows = states == state
-            groups.append(Dots(frame.designs[rows], MARKERS[state], alphas=frame.nearness[rows]))
+            groups.append(Dots(points[rows], MARKERS[state], alphas=frame.nearness[rows]))
     if plot.is_large or plot.is_curve:
         return groups
     return [_thinned(group, frame.window) for group in groups]

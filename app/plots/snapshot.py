@@ -15,6 +15,7 @@ from ...core.explain.diagnosis import headline
 from ...core.explain.narration import narrate, pending_words
 from ...core.explain.result import StepResult, result
 from ...core.frames import CloseUp, Frame, Progress, View, make_frame, progress
+from ...core.frames.fields import OF_LIMITS, maximises_plain_ei
 from ...core.support.checks import Array
 from ...core.support.lazy import cached_property
 from .arrangement import Arrangement, Display, arrange
@@ -146,6 +147,8 @@ class SnapshotMaker:
         self._recent = shared((SnapshotMaker, problem, run.seed), _RecentParts)
         arrangement = arrange(step, problem, display)
         has_fronts = any(all_plots()[name].subject is Subject.TRADE_OFF for name in arrangement.plots)
+        each_limit = any(name in OF_LIMITS for name in arrangement.plots)
+        view = replace(view, each_limit=each_limit, comparable=display.tab == "why")
         frame: Frame = self._part(make_frame, run, step, replace(view, fronts=has_fronts), _FRAME_BYTES)
         parts, arrangement = self._parts(run, step, view, display, arrangement)
 
@@ -190,17 +193,17 @@ class SnapshotMaker:
         self, run: Run, step: Step, view: View, display: Display, arrangement: Arrangement
     ) -> tuple[dict[str, Any], Arrangement]:
         """What each plot on show `needs`, and the arrangement with any close-up that turns out to be called for."""
-        unzoomed = replace(view, window=None, resolution=View.resolution)
+        unzoomed = replace(view, window=None, resolution=View.resolution, each_limit=False, comparable=False)
         parts = {}
         for name, plot in all_plots().items():
             is_shown = name in arrangement.plots
-            may_be_inset = display.inset and plot.magnifies in arrangement.plots
+            host = _host_of_inset(plot, step, view, display, arrangement)
             if plot.needs_of_run and is_shown:
                 parts[name] = plot.needs_of_run(run, step)
-            if plot.needs and (may_be_inset or is_shown):
+            if plot.needs and (host or is_shown):
                 parts[name] = self._part(plot.needs, run, step, unzoomed, _PART_BYTES)
-                if may_be_inset and parts[name]:
-                    arrangement = _with_close_up(arrangement, name, parts[name])
+                if host and parts[name]:
+                    arrangement = _with_close_up(arrangement, name, host, parts[name])
         return parts, arrangement
 
     def _part(self, make: Callable[[Step, Problem, View], Any], run: Run, step: Step, view: View, size: int) -> Any:
@@ -246,13 +249,30 @@ def _advice(step: Step, problem: Problem, view: View) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _with_close_up(arrangement: Arrangement, name: str, near: CloseUp) -> Arrangement:
-    """Beside curves there is room for a close-up. On a map it covers a corner, so the peak must need it."""
-    if name in arrangement.plots or arrangement.main or near.frame.plane.space.is_finite:
+def _host_of_inset(plot: Plot, step: Step, view: View, display: Display, arrangement: Arrangement) -> str:
+    """The plot on show that a close-up may be added to unasked, if any. One who has zoomed in needs none."""
+    host = plot.magnifies
+    is_of_peak = host == "criterion"
+    if is_of_peak and display.tab == "why" and maximises_plain_ei(step):
+        host = "ei"
+    if host not in arrangement.plots or plot.name in arrangement.plots or not arrangement.has_axes(host):
+        return ""
+    if display.inset and is_of_peak:
+        return host
+    if display.conceal or view.window or arrangement.curves or view.resolution != View.resolution:
+        return ""
+    if is_of_peak and display.tab != "why":
+        return ""
+    return host
+
+
+def _with_close_up(arrangement: Arrangement, name: str, host: str, near: CloseUp) -> Arrangement:
+    """Beside curves there is room for a close-up. On a map it covers a corner, so a peak must need it."""
+    if near.frame.plane.space.is_finite:
         return arrangement
     plots = (*arrangement.plots, name)
     if arrangement.curves:
         return replace(arrangement, plots=plots)
-    if near.magnification < _NARROW_PEAK:
+    if host != "feasibility" and near.magnification < _NARROW_PEAK:
         return arrangement
-    return replace(arrangement, plots=plots, insets=(*arrangement.insets, name))
+    return replace(arrangement, plots=plots, insets=arrangement.insets | {name: host})

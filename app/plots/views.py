@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from ...core import Problem, Step
 from ...core.explain.argument import argument_of
 from ...core.frames.fields import maximises_plain_ei
+from ...core.frames.limits import MODELS, OTHERS, PROBABILITIES, modelled_limits, places_for
 from .registry import all_plots
 
 USUAL_VIEW = "overview"  # of a link or an export that names none
@@ -21,7 +22,8 @@ _BESIDE_OBJECTIVES = ("mean", "sigma", "feasibility", "criterion", "method", "co
 _SECOND_OPINION = ("our-mean", "difference")
 _TRUTH = ("truth", "error")
 _SEARCH = ("search", "peak", "peaks")
-_WHOLE_RUN = ("convergence", "largest-ei", "balance", "surprise", "length-scales")
+_WHOLE_RUN = ("convergence", "gap", "largest-ei", "balance", "surprise", "length-scales")
+_MOST_FACTORS_AS_CURVES = 2  # more would leave no curve any height
 _MOST_EQUAL_IN_A_ROW = 3  # more maps than these cannot all be large, so one of them leads
 
 
@@ -36,6 +38,7 @@ class Layout:
     signs : for the name of a plot, the sign that stands before it, such as "×" or "="
     columns : how many of the others stand in a row, where that has a meaning; else the room decides
     small : whether all but the main plot are drawn with less detail, and are enlarged by a click anywhere on them
+    foot : a chart that stands under the others, with its caption beside it
     merged : plots that are left out because another one shows the same
     """
 
@@ -44,6 +47,7 @@ class Layout:
     signs: dict[str, str] = field(default_factory=dict)
     columns: int = 0
     small: bool = False
+    foot: str = ""
     merged: tuple[str, ...] = ()
 
 
@@ -70,16 +74,26 @@ def telling(names: Iterable[str], step: Step, problem: Problem, truth: bool = Fa
 def _why_here(step: Step, problem: Problem) -> Layout:
     """The plots that the method declares as its argument."""
     argument = argument_of(step, problem)
-    plots = possible(argument.plots, problem)
+    plots = []
+    for name in possible(argument.plots, problem):
+        if name == MODELS[0]:  # it stands for the models of all limits
+            plots += MODELS[: places_for(len(modelled_limits(step, problem)))]
+        elif name != "method" or name == argument.lead or telling([name], step, problem):
+            plots.append(name)
     if not plots:
         return _overview(step, problem)
     signs = {}
-    if plots == tuple(argument.plots):
-        signs = {name: sign for name, sign in zip(plots[1:], argument.signs, strict=False) if sign}
-    main = argument.lead if argument.lead in plots else ""
-    if not main and len(plots) > _MOST_EQUAL_IN_A_ROW and problem.d > 1:
-        main = next((name for name in ("criterion", "ei") if name in plots), plots[0])
-    return Layout(plots, main, signs)
+    for before, sign, name in zip(argument.plots, argument.signs, argument.plots[1:], strict=False):
+        if sign and before in plots and name in plots:
+            signs[name] = sign
+    if argument.lead in plots:
+        return Layout(tuple(plots), argument.lead, signs)
+    if len(plots) <= _MOST_EQUAL_IN_A_ROW or problem.d == 1:
+        return Layout(tuple(plots), signs=signs)
+    if len(plots) == _MOST_EQUAL_IN_A_ROW + 1 and not all_plots()[plots[-1]].in_space:
+        return Layout(tuple(plots), signs=signs, foot=plots[-1])
+    main = next((name for name in ("criterion", "ei") if name in plots), plots[0])
+    return Layout(tuple(plots), main, signs)
 
 
 def _overview(step: Step, problem: Problem) -> Layout:
@@ -102,7 +116,27 @@ def _unlisted_plots() -> list[str]:
 
 
 def _constraints(step: Step, problem: Problem) -> Layout:
-    return Layout(("feasibility",))
+    """Each limit's model in one row; under it their probabilities, which multiply to the feasibility."""
+    count = len(modelled_limits(step, problem))
+    places = places_for(count)
+    can_fail = bool(step.models and step.models.success)
+    models = list(MODELS[:places])
+    if not (step.constraints or can_fail):
+        return Layout(tuple(models or MODELS[:1]))
+    factors = list(PROBABILITIES[:places])
+    if can_fail or places < count:
+        factors.append(OTHERS)
+    if len(factors) == 1:
+        return Layout((*models, "feasibility"))
+    if len(factors) > len(models):
+        models.append("chances")
+    if problem.d == 1 and len(factors) > _MOST_FACTORS_AS_CURVES:
+        return Layout((*models, "feasibility"))
+    signs = dict.fromkeys(factors[1:], "×") | {"feasibility": "="}
+    plots = (*models, *factors, "feasibility")
+    if problem.d == 1:
+        return Layout(plots, signs=signs)
+    return Layout(plots, "feasibility", signs, columns=len(factors))
 
 
 def _search(step: Step, problem: Problem) -> Layout:

@@ -13,15 +13,26 @@ BANDS = 12
 _EVEN = np.linspace(0, 1, BANDS + 1)
 _PENALISED = -1e99  # a value below this stands for "never here"
 _FENCE = 2.5  # values farther than this many times the central 80% from it are spikes, and are clipped
+_DEEPEST = 100  # orders of magnitude below a peak; whatever is less is as good as nothing
 _SKEWED = 0.25  # a field whose median is in this lowest share of its range gets bands that crowd there
 
 
 class Scale(NamedTuple):
-    """The (BANDS + 1,) rising edges of the bands, and whether values lie below the first or above the last."""
+    """The bands of a colour bar.
+
+    Attributes
+    ----------
+    levels : (BANDS + 1,) their rising edges
+    below, above : whether values lie below the first edge, or above the last
+    log : whether the levels are logarithms, to base 10, of the quantity
+    marked : levels that must have a label, such as a constraint's limit
+    """
 
     levels: Array
     below: bool = False
     above: bool = False
+    log: bool = False
+    marked: tuple[float, ...] = ()
 
 
 def unpenalised(values: Array, floor: float = -np.inf) -> Array:
@@ -69,22 +80,54 @@ def from_zero(values: Array, top: float | None = None) -> Scale:
 
 
 def below_peak(values: Array) -> Scale:
-    """A scale for a logarithm: narrow bands at the peak, widening geometrically into depths that can be millions."""
+    """A scale for a logarithm: narrow bands at the peak, widening geometrically into the depths, which are clipped."""
     usable = unpenalised(values)
     if usable.size == 0:
-        return Scale(_EVEN - 1, below=True)
+        return Scale(_EVEN - 1, below=True, log=True)
     peak = usable.max()
     # Deep enough for 85% of the values, and for five orders of magnitude if there are as many.
     depth = max(peak - np.quantile(usable, 0.15), min(np.ptp(usable), 5.0)) or 1.0
     if depth <= 1e-9 * abs(peak):
-        return Scale(_levels(peak, peak))
+        return Scale(_levels(peak, peak), log=True)
+    depth = min(depth, max(_DEEPEST, 10 * abs(peak), min(peak - np.quantile(usable, 0.95), 10 * _DEEPEST)))
     depths = depth * _EVEN
     if depth > 4:
         first_band = min(0.2, depth / BANDS)
         if depth > abs(peak):  # beside a peak of −1000, a band of 0.2 would be too fine to see
             first_band = max(first_band, 0.02 * abs(peak))
         depths = np.append(0, np.geomspace(first_band, depth, BANDS))
-    return _with_clipping(values, peak - depths[::-1])
+    return _with_clipping(values, peak - depths[::-1])._replace(log=True)
+
+
+def decades_below(values: Array, top: float, decades: float) -> Scale:
+    """An even scale for a logarithm, over so many orders of magnitude up to `top`."""
+    return _with_clipping(values, _levels(top - decades, top))._replace(log=True)
+
+
+def round_limits(values: Array, low: float, high: float) -> Scale:
+    """A scale for a quantity that must lie between two limits, of which one may be infinite.
+
+    One limit has half of the bands on each side. Two have a third of them on each side, and a third between.
+    """
+    limits = [limit for limit in (low, high) if np.isfinite(limit)]
+    finite = values[np.isfinite(values)]
+    reach_down = _reach(limits[0] - finite)
+    reach_up = _reach(finite - limits[-1])
+    usual_reach = max(reach_down, reach_up) or limits[-1] - limits[0] or 1.0
+    count = BANDS // (len(limits) + 1)
+    outwards = np.linspace(0, 1, count + 1)[1:] ** 2  # narrow bands at the limit, where they matter
+    under = limits[0] - (reach_down or usual_reach) * outwards[::-1]
+    between = np.linspace(limits[0], limits[-1], BANDS + 1 - 2 * count)
+    over = limits[-1] + (reach_up or usual_reach) * outwards
+    return _with_clipping(values, np.concatenate([under, between, over]))._replace(marked=tuple(limits))
+
+
+def _reach(distances: Array) -> float:
+    """How far the positive ones of these distances go, without their spikes; 0 if there are none."""
+    beyond = distances[distances > 0]
+    if beyond.size == 0:
+        return 0.0
+    return float(min(beyond.max(), _FENCE * np.quantile(beyond, 0.9)))
 
 
 def round_zero(values: Array) -> Scale:

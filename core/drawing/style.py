@@ -33,6 +33,10 @@ class Theme(NamedTuple):
             return getattr(self, given)
         return given
 
+    def on_paper(self, given: str) -> str:
+        """A colour that was chosen for a white ground, as it must be on this theme's paper to mean the same."""
+        return {DARK: self.ink, WHITE: self.paper}.get(given, given)
+
 
 THEMES = {
     "light": Theme(WHITE, DARK, "#5b6575", "#d9dde4"),
@@ -81,7 +85,12 @@ PALETTES = {
     "criterion": _ramp((0.98, 0.012, 170), (0.47, 0.095, 222)),
     "error": _ramp((0.52, 0.13, 255), (0.96, 0.015, 255), 6) + _ramp((0.96, 0.015, 45), (0.52, 0.13, 45), 6),
 }
+_KEPT = ((0.62, 0.11, 158), (0.95, 0.03, 158))  # the colours of a limit that is kept, from well to barely
+_BROKEN = ((0.95, 0.025, 345), (0.6, 0.14, 345))  # and of one that is broken, from barely to badly
 PALETTES |= {
+    "upper limit": _ramp(*_KEPT, 6) + _ramp(*_BROKEN, 6),
+    "lower limit": (_ramp(*_KEPT, 6) + _ramp(*_BROKEN, 6))[::-1],
+    "two limits": _ramp(*_BROKEN, 4)[::-1] + [_ramp(*_KEPT, 6)[1]] * 4 + _ramp(*_BROKEN, 4),
     "our-mean": _VALUES,
     "our-sigma": PALETTES["sigma"],
     "difference": PALETTES["error"],
@@ -104,6 +113,8 @@ def group_colours(groups: Iterable[int]) -> list[str]:
 def curve_colour(name: str) -> str:
     """The colour of a field's curve: a dark one of its map."""
     colours = PALETTES[name]
+    if name.endswith(("limit", "limits")):  # green and pink would say that all of it keeps or breaks the limit
+        return SERIES[6]
     dark_at_low_end = colours in (_VALUES, PALETTES["error"])
     return colours[2] if dark_at_low_end else colours[-3]
 
@@ -167,7 +178,8 @@ MARKER_PATHS = {
 CLOUD = Marker("", "circle", 2.5, f"{GREY}80", NONE, 0)
 UNTRIED = Marker("untried, in the pool", "cross", 7, NONE, DARK, 0.9)
 VEIL = "#f6f7f9e4"  # over what known rules forbid
-SMALL_MARKERS = 0.62  # the size of markers on a small plot, as a share of their usual one
+INFEASIBLE_VEIL = "#8f97a550"  # over what the models believe infeasible
+SMALL_MARKERS = 0.7  # the size of markers on a small plot, as a share of their usual one
 EDGE_ROOM = 0.05  # round the box, as a share of the window, for markers on its edge
 # For each kind of border: its label, its dash and its colour.
 BORDERS: dict[str, tuple[str, Literal["solid", "dashed"], str]] = {

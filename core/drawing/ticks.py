@@ -8,6 +8,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from ..support.checks import Array
+from .scales import Scale
 
 Ticks = list[tuple[float, str]]  # places, each with its label
 
@@ -15,6 +16,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # The least distance between two ticks of an uneven scale, as a share of its length.
 _APART_ON_A_BAR = 0.2
 _APART_ON_AN_AXIS = 0.28
+_FEW_DECADES = 2.5  # a logarithmic scale over fewer has labels between the powers of ten
 
 
 def readable(value: float, digits: int = 12) -> str:
@@ -73,16 +75,30 @@ def round_logarithms(low: float, high: float) -> list[float]:
     return values
 
 
-@cached(LRUCache(maxsize=512), key=lambda levels: levels.tobytes(), lock=threading.Lock())
-def bar_ticks(levels: Array) -> Ticks:
-    """The ticks of a colour bar with these levels. Its bands are equally long, and places run from 0 to 1."""
-    return [(_place(value, levels), readable(value, 14)) for value in _round_values(levels, _APART_ON_A_BAR)]
+def power_of_ten(exponent: float) -> str:
+    """10 to this power, such as 0.01, 2×10⁻⁸ or 10⁻⁴⁰⁰, even where a float could not hold that."""
+    if abs(exponent) < 300:
+        return readable(10.0**exponent, 6)
+    return f"10{str(round(exponent)).translate(_RAISED)}"
+
+
+@cached(LRUCache(maxsize=512), key=lambda scale: (scale.levels.tobytes(), *scale[1:]), lock=threading.Lock())
+def bar_ticks(scale: Scale) -> Ticks:
+    """The ticks of a colour bar. Its bands are equally long, and places run from 0 to 1.
+
+    A logarithmic scale is labelled with the quantity itself, and not with its logarithm.
+    """
+    levels = scale.levels
+    if scale.log:
+        return [(_place(value, levels), power_of_ten(value)) for value in _round_exponents(levels, _APART_ON_A_BAR)]
+    values = _round_values(levels, _APART_ON_A_BAR, scale.marked)
+    return [(_place(value, levels), readable(value, 14)) for value in values]
 
 
 def squeezed_ticks(low: float, high: float) -> Ticks:
-    """The ticks of an axis whose heights, from `low` to `high`, were made by `scales.squeezed`."""
+    """The ticks of an axis whose heights, from `low` to `high`, were made from logarithms by `scales.squeezed`."""
     levels = np.sinh(np.linspace(low, high, 13))
-    return [(math.asinh(value), readable(value, 10)) for value in _round_values(levels, _APART_ON_AN_AXIS)]
+    return [(math.asinh(value), power_of_ten(value)) for value in _round_exponents(levels, _APART_ON_AN_AXIS)]
 
 
 def _place(value: float, levels: Array) -> float:
@@ -90,16 +106,40 @@ def _place(value: float, levels: Array) -> float:
     return float(np.interp(value, levels, np.arange(len(levels)))) / (len(levels) - 1)
 
 
-def _round_values(levels: Array, apart: float) -> list[float]:
-    """Round values whose places are at least so far `apart`. On an uneven scale, the roundest are taken first."""
+def _round_values(levels: Array, apart: float, marked: tuple[float, ...] = ()) -> list[float]:
+    """The `marked` values and round ones, whose places are at least so far `apart`."""
     widths = np.diff(levels)
-    if widths.max() < 1.5 * widths.min():
+    if widths.max() < 1.5 * widths.min() and not marked:
         return even_ticks(levels[0], levels[-1], int(1 / apart))
+    return _spread([*marked, *_roundest_first(levels)], levels, apart)
+
+
+def _round_exponents(levels: Array, apart: float) -> list[float]:
+    """The same for levels that are logarithms: those of round values, which mostly are powers of ten."""
+    low = levels[0]
+    high = levels[-1]
+    if high - low < _FEW_DECADES and abs(high) < 290:
+        exponents = np.log10(round_logarithms(low, high)).tolist()
+        return _spread([exponent for exponent in exponents if low <= exponent <= high], levels, apart)
+    whole = [value for value in _round_values(levels, apart) if value == round(value)]
+    if (whole and whole[-1] >= math.floor(high)) or high - low < 1:
+        return whole or [high]
+    others = [value for value in _roundest_first(levels) if value == round(value)]
+    return _spread([math.floor(high), *whole, *others], levels, apart)  # a reader looks for the top's size first
+
+
+def _roundest_first(levels: Array) -> list[float]:
+    """Round values in each band."""
     candidates = []
     for high, low in pairwise(levels[::-1].tolist()):
         candidates += even_ticks(low, high, 2)
+    return sorted(candidates, key=_clumsiness)
+
+
+def _spread(values: list[float], levels: Array, apart: float) -> list[float]:
+    """In rising order, each value whose place is at least so far `apart` from those that were taken before it."""
     places: dict[float, float] = {}
-    for value in sorted(candidates, key=_clumsiness):
+    for value in values:
         place = _place(value, levels)
         if all(abs(place - other) >= apart for other in places.values()):
             places[value] = place

@@ -1,4 +1,4 @@
-"""The criterion round the next design, computed at the scale of its peak."""
+"""Close-ups of what is too small to see in the whole box: the criterion's peak, and a tiny feasible region."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from ..support.checks import Array
 from ..support.threads import one_blas_thread
 from .fields import Field
 from .frame import Frame, bare_frame
+from .mesh import Mesh
 from .plane import Plane
 from .view import View, as_window
 
@@ -23,10 +24,14 @@ _LOG_FLANK = 2.0  # a logarithm has left its peak when it has fallen by this, to
 _FLANK = 0.25  # any other criterion has, when it has fallen by this share of its range
 _RAYS = 16  # along which the flanks are sought on a map
 _POINTS_PER_RAY = 40
+_TOO_SMALL = 0.015  # a feasible region that takes less of the map than this share is hard to see
+_MARGIN = 0.25  # round such a region, as a share of its size
+_SURVEY = 24  # nodes along a side, from which a region's share is estimated
+_REACHES = _WIDEST / 2.5 ** np.arange(4)  # of the windows in which a feasible region is sought
 
 
 class CloseUp(NamedTuple):
-    """A frame of the peak, the view that gives it, and how many times smaller than the box its window is."""
+    """A frame of a small window, the view that gives it, and how many times smaller than the box its window is."""
 
     frame: Frame
     view: View
@@ -38,7 +43,7 @@ def close_up(step: Step, problem: Problem, view: View) -> CloseUp | None:
     staged = step.stage(view.stage)
     if not (staged.criterion and staged.models and len(staged.designs)):
         return None
-    view = replace(view, through="next", resolution=_RESOLUTION)
+    view = replace(view, through="next", resolution=_RESOLUTION, comparable=False, each_limit=False)
     plane = view.plane(staged, problem)
     names = ["criterion"]
     if problem.d == 1 or view.beside:  # markers then stand on the other fields, so all are needed
@@ -52,8 +57,54 @@ def close_up(step: Step, problem: Problem, view: View) -> CloseUp | None:
     if problem.d == 1:
         frame = replace(frame, fields=frame.fields | {"criterion": _as_share_of_peak(frame.fields["criterion"])})
     frame.bands("criterion", coarse=True)  # they are cached with the close-up
-    magnification = (np.ptp(plane.whole, axis=1) / np.ptp(window, axis=1)).max()
-    return CloseUp(frame, view, float(magnification))
+    return CloseUp(frame, view, _magnification(plane, window))
+
+
+def feasible_close_up(step: Step, problem: Problem, view: View) -> CloseUp | None:
+    """The close-up of a region that is believed feasible and is too small to see; None if there is no such region.
+
+    It is sought round the design that a slice passes through, and in two dimensions also round the best one.
+    """
+    staged = step.stage(view.stage)
+    if problem.d == 1 or not staged.constraints or problem.space.is_finite:
+        return None
+    plane = view.plane(staged, problem)
+    centres = [plane.anchor]
+    if problem.d == 2 and staged.data.best:
+        centres.append(staged.data.best.x)
+    with one_blas_thread():
+        if len(_feasible_nodes(staged, plane, plane.whole)) >= _TOO_SMALL * _SURVEY**2:
+            return None
+        windows = (_window_on_feasible(staged, plane, centre) for centre in centres)
+        window = next((window for window in windows if window is not None), None)
+        if window is None:
+            return None
+        view = replace(view, window=as_window(window), comparable=False)
+        frame = bare_frame(step, problem, view, ["feasibility"])
+    return CloseUp(frame, view, _magnification(plane, window))
+
+
+def _window_on_feasible(step: Step, plane: Plane, centre: Array) -> Array | None:
+    """A window that just holds a (d,) design and the ground near it that is believed feasible, if there is any."""
+    found = [_feasible_nodes(step, plane, plane.window_round(centre, reach)) for reach in _REACHES]
+    points = np.vstack(found)
+    if len(points) == 0:
+        return None
+    points = np.vstack([points, plane.place(centre[None])])
+    sizes = np.maximum(np.ptp(points, axis=0), _REACHES[-1] * np.ptp(plane.whole, axis=1))
+    window = np.column_stack([points.min(axis=0) - _MARGIN * sizes, points.max(axis=0) + _MARGIN * sizes])
+    return window.clip(plane.whole[:, :1], plane.whole[:, 1:])
+
+
+def _feasible_nodes(step: Step, plane: Plane, window: Array) -> Array:
+    """(k, 2) the nodes of a coarse grid over the window that are believed feasible."""
+    nodes = Mesh.over(plane, window, _SURVEY).points
+    means, _ = step.belief(plane.designs(nodes)).constraints
+    return nodes[(means <= 0).all(axis=0)]
+
+
+def _magnification(plane: Plane, window: Array) -> float:
+    return float((np.ptp(plane.whole, axis=1) / np.ptp(window, axis=1)).max())
 
 
 def _as_share_of_peak(field: Field) -> Field:
@@ -65,7 +116,7 @@ def _as_share_of_peak(field: Field) -> Field:
         shares = 10 ** np.minimum(field.values - high, 0)
     else:
         shares = ((field.values - low) / (high - low)).clip(0)
-    return Field(field.title, shares, from_zero(shares, top=1.0))
+    return Field(field.title, shares, from_zero(shares, top=1.0), palette="criterion")
 
 
 def _peak_radius(step: Step, criterion: Criterion, plane: Plane) -> float:

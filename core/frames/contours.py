@@ -13,6 +13,8 @@ from ..drawing import joined, line
 from ..support.checks import Array, Indices
 
 NOTHING = np.empty((0, 2))
+_TEETH_APART = 0.022  # as shares of the window
+_TOOTH = 0.016
 _CLIFF = 0.4  # a jump by this share of the colour scale, from one node to the next
 
 
@@ -73,6 +75,29 @@ def borders(xs: Array, ys: Array | None, constraints: Array) -> Array:
         if points is not None:
             lines.append(points)
     return joined(lines)
+
+
+def comb(border: Array, window: Array) -> Array:
+    """Short strokes along a map's border lines, on the side where the constraint is broken, as engineers draw them.
+
+    `window` is (2, 2). contourpy directs a line so that the higher values are on its left.
+    """
+    size = np.ptp(window, axis=1)
+    points = border / size
+    steps = np.diff(points, axis=0)
+    lengths = np.nan_to_num(np.linalg.norm(steps, axis=1))
+    travelled = np.cumsum(lengths)
+    if len(travelled) == 0:
+        return NOTHING
+    along = np.arange(_TEETH_APART / 2, travelled[-1], _TEETH_APART)
+    segment = np.searchsorted(travelled, along)
+    forwards = steps[segment] / lengths[segment, None]
+    roots = points[segment + 1] - (travelled[segment] - along)[:, None] * forwards
+    leftwards = forwards[:, ::-1] * [-1, 1]
+    tips = (roots + _TOOTH * (leftwards + 0.6 * forwards)) * size
+    tips = tips.clip(window[:, 0], window[:, 1])
+    gaps = np.full_like(roots, np.nan)
+    return np.stack([roots * size, tips, gaps], axis=1).reshape(-1, 2)
 
 
 def _zeros(xs: Array, values: Array) -> Array:

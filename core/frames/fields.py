@@ -5,23 +5,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..criteria import log_feasibility
+from ..algorithms.criterion import log_chances
 from ..drawing import scales
 from ..drawing.scales import Scale
 from ..explain.naming import constraint_names
 from ..problems import Problem
+from ..problems.outcomes import Limited
 from ..runs.authorship import Origin
 from ..runs.step import Step
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
 from ..support.wording import shortened
+from .limits import MODELS, OTHERS, PROBABILITIES, LimitModel, condition, modelled_limits, short_name, shown_limits
 from .view import View
 
 TITLES = {
     "mean": "Predicted mean",
     "sigma": "Uncertainty σ",
     "ei": "Expected improvement",
-    "log-ei": "log₁₀ EI",
+    "log-ei": "EI",
     "feasibility": "Feasibility",
     "criterion": "Criterion",
     "truth": "True function",
@@ -32,6 +34,7 @@ TITLES = {
     "sigma-difference": "Difference in σ",
 }
 OURS = ("our-mean", "our-sigma", "difference", "sigma-difference")  # these need a second model, by default egoscope's
+OF_LIMITS = (*MODELS, *PROBABILITIES, OTHERS)  # these are computed only when a view wants each limit
 OF_F = ("mean", "truth", "our-mean")  # the fields whose height is f itself
 DIFFERENCES = ("error", "difference", "sigma-difference")
 SEVERAL = "This plot is of one objective alone. With several, see the criterion and the objective space."
@@ -50,6 +53,8 @@ class Field:
     reason : why there are no values, or none that are worth a colour
     log : whether the values are logarithms, to base 10
     maximised : whether the quantity is f, and the user wants it high
+    palette : the name of its colours
+    limit : for the predicted mean of a limited quantity, what goes with that
     """
 
     title: str
@@ -58,6 +63,17 @@ class Field:
     reason: str = ""
     log: bool = False
     maximised: bool = False
+    palette: str = "mean"
+    limit: LimitModel | None = None
+
+    @property
+    def on_scale(self) -> Array | None:
+        """The values in the terms of the scale's levels, which are either logarithms or not."""
+        if self.values is None or self.scale is None or self.scale.log == self.log:
+            return self.values
+        if self.log:
+            return 10**self.values
+        return np.log10(np.maximum(self.values, np.finfo(float).tiny))
 
 
 def maximises_plain_ei(step: Step) -> bool:
@@ -86,6 +102,8 @@ class FieldValues:
 
     def values(self, name: str) -> Array | None:
         """(n,) the values of one of the `TITLES`; None where the step or the problem has no such quantity."""
+        if name in OF_LIMITS:
+            return self._limit_field(name).values
         return getattr(self, f"_{name.replace('-', '_')}")
 
     def constraints(self, kind: str) -> Array:
@@ -101,6 +119,8 @@ class FieldValues:
 
     def field(self, name: str, allowed: Mask | None = None) -> Field:
         """The values with their title and scale, which is chosen to suit the `allowed` designs, if there are any."""
+        if name in OF_LIMITS:
+            return self._limit_field(name)
         values = self.values(name)
         if values is None:
             return Field(TITLES[name], reason=self._why_missing(name))
@@ -117,7 +137,70 @@ class FieldValues:
         else:
             scale = _plain_scale(name, counted)
         maximised = name in OF_F and self._objective.sign < 0
-        return Field(self._title(name), values, scale, reason, log, maximised)
+        return Field(self._title(name), values, scale, reason, log, maximised, palette=name)
+
+    def _limit_field(self, name: str) -> Field:
+        """One of `OF_LIMITS`."""
+        if name == OTHERS:
+            return self._other_factors()
+        is_model = name in MODELS
+        place = (MODELS if is_model else PROBABILITIES).index(name)
+        if not self.problem.n_constraints:
+            return Field("Constraints", reason="This problem has no constraints to model.")
+        if place >= len(self._shown_limits):
+            return Field("Constraints", reason="This problem has no further constraint.")
+        limited = self._shown_limits[place]
+        if is_model:
+            return self._limit_model(limited)
+        symbol = "F" if self._rule == "socu" else "P"
+        title = f"{symbol}({condition(limited)})"
+        if not self.step.constraints:
+            return Field(title, reason=self._why_missing(name))
+        return _probability(title, self._log_chances[limited.columns[0]])
+
+    def _limit_model(self, limited: Limited) -> Field:
+        title = f"Predicted {short_name(limited)}"
+        means = self.constraints("predicted")
+        if len(means) == 0:
+            return Field(title, reason=self._why_missing("constraint"))
+        column = limited.columns[0]
+        mean = means[column]
+        sigma = None
+        if self.step.constraints:
+            mean, sigma = self.step.constraints[column].in_own_units(mean, self.belief.constraints[1][column])
+        g = self.step.data.g
+        is_merged = len(means) < g.shape[1]
+        results = g.max(axis=1) if is_merged else g[:, column]
+        values = limited.response.outward(mean)
+        scale = scales.round_limits(values, limited.low, limited.high)
+        palette = "upper limit"
+        if math.isfinite(limited.low):
+            palette = "two limits" if limited.is_band else "lower limit"
+        model = LimitModel(limited, sigma, limited.response.outward(results))
+        return Field(title, values, scale, palette=palette, limit=model)
+
+    def _other_factors(self) -> Field:
+        """What the shown limits' probabilities must be multiplied by, to give the feasibility."""
+        if not self.step.objective:
+            return Field("Other limits", reason=self._why_missing(OTHERS))
+        limits = modelled_limits(self.step, self.problem)
+        columns = [limited.columns[0] for limited in limits if limited not in self._shown_limits]
+        logs = self._log_chances[columns].sum(axis=0)
+        causes = [f"the other {len(columns)} hold"] if columns else []
+        if self.belief.log_success is not None:
+            logs = logs + self.belief.log_success
+            causes.append("it does not fail")
+        symbol = "F" if self._rule == "socu" else "P"
+        return _probability(f"{symbol}({', '.join(causes) or 'nothing else'})", logs)
+
+    @cached_property
+    def _shown_limits(self) -> list[Limited]:
+        return shown_limits(self.step, self.problem, self.view.anchor(self.step), self.view.constraint)
+
+    @cached_property
+    def _log_chances(self) -> Array:
+        """(constraints, n)"""
+        return log_chances(self.belief, self._rule)
 
     def _counted_for_scale(self, name: str, values: Array, allowed: Mask | None) -> Array:
         """The values that the colours must suit. Two models side by side share their colours."""
@@ -140,8 +223,7 @@ class FieldValues:
         if name in ("our-mean", "our-sigma") and self.view.beside:
             return f"{self.view.beside.whose} {quantity}"
         if name in ("ei", "log-ei") and step.objective and step.objective.transform.name != "none":
-            short = "EI" if name == "ei" else TITLES[name]
-            return f"{short} of {step.objective.transform.name} f"
+            return f"EI of {step.objective.transform.name} f"
         if name in ("mean", "sigma") and step.models and step.model_origin in (Origin.THEIRS, Origin.SECOND_OPINION):
             return step.model_origin.title(f"{quantity} of {own}")
         if name == "mean" and own != "f":
@@ -155,10 +237,9 @@ class FieldValues:
     def _criterion_title(self) -> str:
         criterion = self.step.criterion
         assert criterion
-        label = f"log₁₀ {criterion.label}" if criterion.log else criterion.label
         if self.step.criterion_origin.decided:
-            return f"Maximised: {label}"
-        return f"egoscope's {label}"
+            return f"Maximised: {criterion.label}"
+        return f"egoscope's {criterion.label}"
 
     def _feasibility_title(self) -> str:
         title = "Feasibility F" if self._rule == "socu" else "Feasibility PF"
@@ -185,7 +266,7 @@ class FieldValues:
     def _constraint(self) -> int | None:
         """The one constraint whose feasibility is shown; None for all."""
         chosen = self.view.constraint
-        if chosen is None or chosen >= len(self.step.constraints):
+        if chosen is None or chosen >= len(self.step.constraints) or self.view.each_limit:
             return None
         return chosen
 
@@ -249,10 +330,11 @@ class FieldValues:
     def _feasibility(self) -> Array | None:
         if not self.step.objective:
             return None
-        logs = log_feasibility(*self.belief.constraints, self._rule)
         if self._constraint is not None:
-            return np.exp(logs[self._constraint])
-        total = logs.sum(axis=0)
+            limits = modelled_limits(self.step, self.problem)
+            chosen = next(limited for limited in limits if self._constraint in limited.columns)
+            return np.exp(self._log_chances[chosen.columns[0]])
+        total = self._log_chances.sum(axis=0)
         if self.belief.log_success is not None:
             total = total + self.belief.log_success
         return np.exp(total)
@@ -305,6 +387,11 @@ class FieldValues:
         if second is None:
             return None
         return first - second
+
+
+def _probability(title: str, logs: Array) -> Field:
+    values = np.exp(logs)
+    return Field(title, values, scales.from_zero(values, top=1.0), palette="feasibility")
 
 
 def _plain_scale(name: str, values: Array) -> Scale:

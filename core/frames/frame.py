@@ -14,15 +14,17 @@ from ..problems import Problem
 from ..problems.evaluations import Evaluations
 from ..runs.step import Step
 from ..support.checks import Array, Indices
+from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..support.wording import shortened
 from ..surrogate import HasCovariance
 from . import contours
-from .fields import OURS, TITLES, Field, FieldValues
+from .fields import OF_LIMITS, OURS, TITLES, Field, FieldValues
 from .fronts import FrontView, front_views
 from .mesh import Mesh
 from .objective_space import ObjectiveSpace, objective_space
 from .plane import Plane
+from .product import comparable
 from .restrictions import Restrictions, restrictions
 from .view import View
 
@@ -31,6 +33,8 @@ BORDER_KINDS = ("predicted", "true")
 _COARSE = 48  # nodes along each side of a small map, where they are three or four pixels apart
 _PALEST_MARKER = 0.4  # the few markers must be found, however far they are from the slice
 _ARROW = 0.22  # an arrow's length, as a share of the window
+_MOST_BORDERS = 4  # of more constraints, only the border of the ground where all hold is drawn
+_HUGE = 1e100
 _WHOLE = View()
 
 
@@ -105,6 +109,21 @@ class Frame:
         """(k, 2) the points at which the (k, d) designs are drawn."""
         return _with_heights(self.plane.place(x), self.xs, self.fields)
 
+    @cached_property
+    def violation(self) -> Array | None:
+        """On the mesh, a number that is positive where the models believe a constraint broken; None without any."""
+        predicted = self.constraints["predicted"]
+        if len(predicted) == 0:
+            return None
+        return _worst(predicted).reshape(self.mesh.shape)
+
+    @cached_property
+    def veil(self) -> Array:
+        """The outline of the ground of a map that is believed infeasible."""
+        if self.violation is None or self.ys is None or not (self.violation > 0).any():
+            return contours.NOTHING
+        return contours.above_zero(self.xs, self.ys, self.violation)
+
     def bands(self, name: str, coarse: bool = False) -> list[Array]:
         """The filled contours of a map, worked out when first asked for. `coarse` ones suit a small map."""
         if (name, coarse) not in self._bands:
@@ -122,14 +141,15 @@ class Frame:
         return values[np.ix_(up, across)]
 
     def _contoured(self, one: Field, coarse: bool) -> list[Array]:
-        if one.values is None or one.scale is None or self.ys is None:
+        values = one.on_scale
+        if values is None or one.scale is None or self.ys is None:
             return []
         levels = one.scale.levels
-        bar_ticks(levels)  # they are cached, and so are ready when the map is drawn
-        if coarse and not any(self.mesh.tiled) and contours.has_long_cliff(one.values, levels):
-            return contours.blurred_bands(self.xs, self.ys, one.values, levels)
+        bar_ticks(one.scale)  # they are cached, and so are ready when the map is drawn
+        if coarse and not any(self.mesh.tiled) and contours.has_long_cliff(values, levels):
+            return contours.blurred_bands(self.xs, self.ys, values, levels)
         across, up = self.mesh.thinned(_COARSE if coarse else FINE)
-        return contours.bands(self.xs[across], self.ys[up], one.values[np.ix_(up, across)], levels)
+        return contours.bands(self.xs[across], self.ys[up], values[np.ix_(up, across)], levels)
 
 
 def make_frame(step: Step, problem: Problem, view: View = _WHOLE) -> Frame:
@@ -167,8 +187,13 @@ def bare_frame(step: Step, problem: Problem, view: View, names: Sequence[str] = 
     if not names:
         has_second_model = problem.about.foreign or view.beside
         names = [name for name in TITLES if has_second_model or name not in OURS]
+        if view.each_limit:
+            names += OF_LIMITS
     at_nodes = FieldValues(staged, problem, view, plane.designs(mesh.points))
     fields = _fields_on(mesh, plane, at_nodes, names)
+    if view.comparable and {"criterion", "log-ei"} <= fields.keys() and staged.criterion:
+        is_product = staged.criterion.is_ei and bool(staged.criterion.rule and staged.constraints)
+        fields |= comparable(fields, is_product and not view.rule and view.constraint is None)
     if len(window) == 2:
         fields |= _overtopped(fields, FieldValues(staged, problem, view, plane.anchor[None]), plane, window)
     constraints = {kind: at_nodes.constraints(kind) for kind in BORDER_KINDS}
@@ -192,7 +217,18 @@ def bare_frame(step: Step, problem: Problem, view: View, names: Sequence[str] = 
 
 def borders_on(mesh: Mesh, constraints: dict[str, Array]) -> dict[str, Array]:
     """For each kind of border, the lines where its constraints, (constraints, points of the mesh), are 0."""
-    return {kind: contours.borders(mesh.xs, mesh.ys, g.reshape(-1, *mesh.shape)) for kind, g in constraints.items()}
+    borders = {}
+    for kind, g in constraints.items():
+        drawn = g if len(g) <= _MOST_BORDERS else _worst(g)
+        borders[kind] = contours.borders(mesh.xs, mesh.ys, drawn.reshape(-1, *mesh.shape))
+    return borders
+
+
+def _worst(constraints: Array) -> Array:
+    """(points,) the largest of the (constraints, points) values, each in units of its typical size."""
+    finite = np.nan_to_num(constraints, posinf=_HUGE, neginf=-_HUGE)
+    sizes = np.median(np.abs(finite[:, :: 1 + finite.shape[1] // 200]), axis=1, keepdims=True)
+    return (finite / np.where(sizes > 0, sizes, 1)).max(axis=0)
 
 
 def _fields_on(mesh: Mesh, plane: Plane, at_nodes: FieldValues, names: Sequence[str]) -> dict[str, Field]:
@@ -297,7 +333,7 @@ def _overtopped(fields: dict[str, Field], at_anchor: FieldValues, plane: Plane, 
     clipped = {}
     for name in fields.keys() & {"ei", "log-ei", "criterion"}:
         scale = fields[name].scale
-        value = at_anchor.values(name)
+        value = replace(fields[name], values=at_anchor.values(name)).on_scale
         if scale is None or value is None:
             continue
         top_band = scale.levels[-1] - scale.levels[-2]

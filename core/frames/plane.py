@@ -73,12 +73,7 @@ class Plane:
 
     @property
     def shape(self) -> float:
-        """Width over height. Variables with real names or very different ranges differ in units, and get a square."""
-        spans = np.ptp(self.whole, axis=1)
-        ratio = float(spans[0] / spans[-1])
-        abstract = all(len(label) <= 2 for label in self.labels)
-        if abstract and 0.5 <= ratio <= 2:
-            return ratio
+        """Width over height. Models measure each variable by its own range, so the box is a square."""
         return 1.0
 
     def place(self, x: Array) -> Array:
@@ -190,6 +185,11 @@ class Triangle(Plane):
     @cached_property
     def whole(self) -> Array:
         return np.array([[-0.05, 1.05], [-0.11, 0.92]])  # with room for the labels
+
+    @property
+    def shape(self) -> float:
+        width, height = np.ptp(self.whole, axis=1)
+        return float(width / height)
 
     @property
     def outline(self) -> Array:

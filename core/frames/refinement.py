@@ -16,6 +16,7 @@ from ..support.checks import Array, Mask
 from ..support.threads import one_blas_thread
 from .fields import FieldValues
 from .frame import FINE, Frame, borders_on
+from .limits import MODELS
 from .mesh import Mesh
 from .view import View
 
@@ -50,7 +51,7 @@ def refined(frame: Frame, name: str, step: Step, problem: Problem, view: View) -
             yield None
 
     if name not in frame.refinements:
-        values, doubt = _guess(field.values[None], frame.mesh, mesh, smooth=name == "mean")
+        values, doubt = _guess(field.values[None], frame.mesh, mesh, smooth=name in ("mean", *MODELS))
         narrowest_band = np.diff(field.scale.levels).min()
         yield from correct(values, doubt > _SHARE_OF_A_BAND * narrowest_band, partial(FieldValues.values, name=name))
         constraints = {}
@@ -62,6 +63,7 @@ def refined(frame: Frame, name: str, step: Step, problem: Problem, view: View) -
         frame.refinements[name] = {
             "mesh": mesh,
             "fields": {name: replace(field, values=mesh.laid_out(values[0]))},
+            "constraints": constraints,
             "borders": borders_on(mesh, constraints),
             "_bands": {},
         }

@@ -39,6 +39,8 @@ class View:
     objective : of several, the one whose mean and σ are drawn
     beside : a second step, to compare with
     fronts : whether the two Pareto fronts are wanted
+    each_limit : whether the limits' own models and probabilities are wanted
+    comparable : whether EI, the feasibility and the criterion get scales on which they can be compared
     """
 
     window: Window | None = None
@@ -53,6 +55,8 @@ class View:
     objective: int = 0
     beside: Beside | None = None
     fronts: bool = True
+    each_limit: bool = False
+    comparable: bool = False
 
     def drawn(self, problem: Problem) -> list[int]:
         """The one or two variables along the axes."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..drawing import Axis, ColourBar, Curve, Dots, Drawing, Layer, Shading, Stroke, draw, line, padded, uprights
-from ..drawing.style import BORDERS, EDGE_ROOM, MARKERS, RED, VEIL, curve_colour, palette
+from ..drawing.style import BORDERS, EDGE_ROOM, INFEASIBLE_VEIL, MARKERS, RED, VEIL, curve_colour, palette
 from ..drawing.ticks import bar_ticks
 from ..frames import Frame
 from ..frames.fields import OF_F
@@ -92,7 +92,7 @@ def _map(frame: Frame, name: str) -> Drawing:
     axes = _axes(frame)
     colours = palette(name, field.maximised)
     restrictions = frame.restrictions
-    outlines = [*frame.bands(name), restrictions.forbidden, restrictions.surround]
+    outlines = [*frame.bands(name), frame.veil, restrictions.forbidden, restrictions.surround]
     kind = "true" if name == "truth" else "predicted"
     label, dash, colour = BORDERS[kind]
     borders = [Stroke(label, frame.borders[kind], colour, dash, width=1.2)] if len(frame.borders[kind]) else []
@@ -102,8 +102,8 @@ def _map(frame: Frame, name: str) -> Drawing:
         axes[1],
         strokes=borders,
         texts=restrictions.labels,
-        shading=Shading(outlines, [*colours, VEIL, "paper"]),
-        bar=ColourBar(colours, bar_ticks(field.scale.levels), field.scale.below, field.scale.above),
+        shading=Shading(outlines, [*colours, INFEASIBLE_VEIL, VEIL, "paper"]),
+        bar=ColourBar(colours, bar_ticks(field.scale), field.scale.below, field.scale.above),
         keys=borders,
     )
 
@@ -114,6 +114,8 @@ def _curve(frame: Frame, name: str) -> Drawing:
     assert field.scale
     curve = Curve(line(frame.xs, field.values), curve_colour(name))
     title = field.title
+    if field.log:  # the heights are logarithms, whereas a map's colour bar is labelled with the values
+        title += " (log₁₀)"
     heights = [field.values, frame.designs[:, 1]] if name in OF_F else [field.scale.levels]
     sigma = frame.fields["sigma"].values
     if name == "mean" and sigma is not None:

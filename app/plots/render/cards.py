@@ -5,12 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from ....core.drawing import Drawing, KeyEntry, Stroke, labelled
-from ....core.drawing.style import DARK, GREY, MARKER_PATHS, Look, Marker
+from ....core.drawing.style import DARK, GREY, MARKER_PATHS, THEMES, WHITE, Look, Marker
 from ....core.frames.fields import OF_F
+from ....core.frames.limits import MODELS
 from ..legend import legend
 from ..registry import Help, all_plots
 from ..snapshot import Snapshot
 from .live import Margins, margins
+from .themed import in_theme
 
 Key = dict[str, Any]
 _SHORT_LABEL = 14  # characters
@@ -25,11 +27,16 @@ def keys(entries: Iterable[KeyEntry]) -> list[Key]:
     return [_marker_key(entry) if isinstance(entry, Marker) else _stroke_key(entry) for entry in labelled(entries)]
 
 
+def _themed(colour: str) -> str:
+    """A colour for CSS. Black and white follow the theme, as they do in `in_theme`."""
+    return {DARK: "var(--ink)", WHITE: "var(--paper)"}.get(colour, colour)
+
+
 def _marker_key(marker: Marker) -> Key:
     path, _ = MARKER_PATHS[marker.shape]
     if marker.shape == "circle" and marker.size > _LARGEST_DOT:
         path = _RING
-    return {"label": marker.label, "path": path, "fill": marker.fill, "stroke": marker.edge}
+    return {"label": marker.label, "path": path, "fill": _themed(marker.fill), "stroke": _themed(marker.edge)}
 
 
 def _stroke_key(stroke: Stroke) -> Key:
@@ -37,7 +44,7 @@ def _stroke_key(stroke: Stroke) -> Key:
         return {"label": stroke.label, "path": "M2 10l6-6M3 16L15 4M10 16l8-8", "fill": "none", "stroke": GREY}
     if stroke.filled:
         return {"label": stroke.label, "path": "M2 5h16v10H2z", "fill": f"{stroke.colour}66", "stroke": "none"}
-    colour = "var(--ink)" if stroke.colour == DARK else stroke.colour  # so that it shows in the dark theme too
+    colour = _themed(stroke.colour)
     return {"label": stroke.label, "path": "M1 10h18", "fill": "none", "stroke": colour, "dash": _DASHES[stroke.dash]}
 
 
@@ -76,7 +83,8 @@ def _wraps(drawing: Drawing, look: Look) -> bool:
 
 
 def within_card(drawing: Drawing, look: Look) -> Drawing:
-    """The drawing without what its card shows instead."""
+    """The drawing in the look's theme, without what its card shows instead."""
+    drawing = in_theme(drawing, THEMES[look.theme])
     if _wraps(drawing, look):
         return replace(drawing, x=drawing.x._replace(label=""))
     return drawing
@@ -91,17 +99,19 @@ def grid_content(snapshot: Snapshot, zoom: float) -> dict[str, Any]:
         plot = all_plots()[name]
         cards[name] = _card(drawing, look, plot.explain(snapshot.step))
         cards[name]["shared"] = bool(plot.shares_window and drawing.shape and drawing.y.shown and not drawing.blank)
-        cards[name]["tall"] = name in OF_F
+        cards[name]["tall"] = name in (*OF_F, *MODELS)
+    has_maps = any(snapshot.drawings[name].shading for name in arrangement.plots)
     places = {
         "plots": [name for name in arrangement.plots if name not in arrangement.insets],
         "main": arrangement.main,
         "enlarged": bool(snapshot.display.large and arrangement.main),
         "signs": arrangement.signs,
         "columns": arrangement.columns,
+        "foot": arrangement.foot,
         "stacked": arrangement.stacked,
         "insets": [_inset(snapshot, name) for name in arrangement.insets],
     }
-    return {"places": places, "cards": cards, "legend": keys(legend(snapshot))}
+    return {"places": places, "cards": cards, "legend": keys(legend(snapshot)), "maps": has_maps}
 
 
 def plain_content(drawings: Mapping[str, Drawing]) -> dict[str, Any]:
@@ -114,4 +124,4 @@ def plain_content(drawings: Mapping[str, Drawing]) -> dict[str, Any]:
 def _inset(snapshot: Snapshot, name: str) -> dict[str, Any]:
     """A close-up, the plot that it covers, and its corner there."""
     right, top = snapshot.far_corner(name)
-    return {"name": name, "host": all_plots()[name].magnifies, "right": right, "top": top}
+    return {"name": name, "host": snapshot.arrangement.insets[name], "right": right, "top": top}

@@ -11,6 +11,7 @@ import numpy as np
 from ....core.drawing import Dots, Drawing, Marker, Stroke, Text
 from ....core.drawing.style import THEMES, Look
 from ....core.support.checks import Array
+from .themed import in_theme
 
 LOCK = threading.RLock()  # all visitors share HoloViews' store of options and Matplotlib's cache of fonts
 _POINTS_PER_PIXEL = 0.72
@@ -63,6 +64,7 @@ def printed_marker(marker: Marker) -> tuple[str, float, float]:
 
 def _layers(drawing: Drawing, look: Look, backend: str) -> Iterator[_Styled]:
     theme = THEMES[look.theme]
+    drawing = in_theme(drawing, theme)
     strokes, dots = drawing.flattened()
     strokes = [stroke._replace(colour=theme.colour(stroke.colour)) for stroke in strokes]
     if drawing.shading:

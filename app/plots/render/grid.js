@@ -55,6 +55,7 @@ function variableButtons(choose) {
   return {element, show}
 }
 
+const BOX_KINDS = ["curve", "upright", "inset", "foot"]  // that places.js gives, and grid.css styles
 const ENLARGE_ICON = "M12 4h4v4M16 4l-4.5 4.5M8 16H4v-4M4 16l4.5-4.5"
 const SHRINK_ICON = "M15.5 8.5h-4v-4M16 4l-4.5 4.5M4.5 11.5h4v4M4 16l4.5-4.5"
 
@@ -62,7 +63,7 @@ const SHRINK_ICON = "M15.5 8.5h-4v-4M16 4l-4.5 4.5M4.5 11.5h4v4M4 16l4.5-4.5"
 function putCard(element, {x, y, w, h: height, kinds, sharesAxis, margins: [left, right, bottom]}) {
   const lengths = {
     "left": x, "top": y, "width": w, "height": height,
-    "--left": sharesAxis ? 0 : left, "--cropped": sharesAxis ? left : 0, "--right": right, "--bottom": bottom,
+    "--left": sharesAxis ? 0 : left, "--cropped": sharesAxis ? left + 1 : 0, "--right": right, "--bottom": bottom,
   }
   element.className = kinds.filter(Boolean).join(" ")
   element.style.cssText = Object.entries(lengths).map(([name, length]) => `${name}:${Math.round(length)}px`).join(";")
@@ -106,7 +107,7 @@ function card(name, plot, send, explain) {
     element,
     show(next, box, enlarged, em) {
       spec = next
-      const kinds = [spec.large ? "large" : "small", spec.shape && "map", box.curve && "curve", box.upright && "upright", box.inset && "inset"]
+      const kinds = [spec.large ? "large" : "small", spec.shape && "map", ...BOX_KINDS.filter((kind) => box[kind])]
       place({...box, kinds, margins: spec.margins})
       help.hidden = !spec.help
       showGrow(enlarged)
@@ -147,6 +148,7 @@ export function render({model}) {
     }
     showSigns(placed.signs)
     showLegend(content.legend)
+    legend.classList.toggle("of-maps", Boolean(content.maps))
   }
 
   watch(model, "content", show)

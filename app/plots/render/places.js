@@ -11,7 +11,8 @@ const WIDEST_CHART = 1.9  // its data's width over its height
 const TALLEST_CHART = 1.05  // its data's height over its width
 const SMALLEST_DATA = 9  // em; rather than show less of a plot, the grid scrolls
 const MAIN_SHARES = [0.3, 0.34, 0.38, 0.42, 0.46, 0.5, 0.55, 0.6, 0.66]  // of the room, that a main plot may take
-const INSET = 0.42  // of the side of the map that it magnifies
+const ROW_ABOVE_FOOT = 36  // em that maps keep, if they can, above a chart
+const INSET = 0.46  // of the side of the map that it magnifies
 
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0)
 const upTo = (count) => Array.from({length: count}, (_, i) => i + 1)
@@ -58,12 +59,12 @@ function dataSize(card, width, height) {
 }
 
 // Plots side by side. The widths of their data are as the weights, and the middles of their data are level.
-function inRow(names, area, {cards, signs, em}, {upright, weights = names.map(() => 1), places = names.length}) {
+function inRow(names, area, {cards, signs, em}, {upright, weights = names.map(() => 1), places = names.length, spaced}) {
   const items = names.map((name, i) => {
     const card = cards[name]
     const sharesAxis = i > 0 && card.shared && cards[names[i - 1]].shared && weights[i] == weights[i - 1]
     const style = {upright: upright && Boolean(card.shape), sharesAxis}
-    const before = i == 0 ? 0 : (signs[name] ? SIGN : GAP) * em
+    const before = i == 0 ? 0 : (signs[name] || spaced ? SIGN : GAP) * em
     return {name, card, style, before, room: surround(card, style, area.w / places, em)}
   })
   const lost = items.map(({before, room}) => before + room.left + room.right)
@@ -110,10 +111,11 @@ function centred(boxes, area) {
 function inGrid(names, area, scene, columns, upright) {
   const gap = 0.4 * scene.em
   const slots = cutDown(area, upTo(Math.ceil(names.length / columns)).map(() => 1), gap)
+  const spaced = slots.length > 1 && names.some((name) => scene.signs[name])  // so that the columns stay in line
   const boxes = []
   let y = area.y
   slots.forEach((slot, i) => {
-    const row = inRow(names.slice(i * columns, (i + 1) * columns), {...slot, y}, scene, {upright, places: columns})
+    const row = inRow(names.slice(i * columns, (i + 1) * columns), {...slot, y}, scene, {upright, places: columns, spaced})
     boxes.push(...row)
     y += extent(row).h + gap
   })
@@ -150,7 +152,7 @@ function withLead(lead, others, area, scene, {last, columns, shares = MAIN_SHARE
     const first = lead({...area, w: share * area.w})
     const rest = bestGrid(others, {...area, w: area.w - extent(first).w - gap}, scene, columns)
     const [left, right] = last ? [rest, first] : [first, rest]
-    const lower = last ? (extent(left).h - extent(right).h) / 2 : 0
+    const lower = last ? (extent(left).h - extent(right).h) * (columns ? 1 : 0.5) : 0
     return [...left, ...moved(right, extent(left).w + gap, lower)]
   })
   const above = shares.map((share) => {
@@ -162,8 +164,21 @@ function withLead(lead, others, area, scene, {last, columns, shares = MAIN_SHARE
   return area.w > 1.15 * area.h ? beside : above
 }
 
-function onScreen({plots, stacked, columns, enlarged}, area, scene) {
+// The other plots in a grid, and under them a chart whose key and caption stand beside it.
+function withFoot(foot, others, area, scene) {
+  const {em} = scene
+  const height = Math.min(Math.max(area.h - ROW_ABOVE_FOOT * em, 0.31 * area.h), 22 * em)
+  const above = bestGrid(others, {...area, h: area.h - height}, scene)
+  const used = extent(above)
+  const h = Math.min(area.h - used.h - GAP * em / 2, 24 * em)
+  const w = Math.min(used.w, 75 * em)
+  const box = {name: foot, x: used.x + (used.w - w) / 2, y: used.h + GAP * em / 2, w, h, foot: true}
+  return [...above, {...box, data: {...box, w: 0.5 * w}}]
+}
+
+function onScreen({plots, stacked, columns, enlarged, foot}, area, scene) {
   const {main} = scene
+  if (foot && area.w > 1.15 * area.h) return withFoot(foot, plots.filter((name) => name != foot), area, scene)
   const alone = (slot) => bestGrid([main], slot, scene)
   if (stacked.length) {
     const charts = plots.filter((name) => !stacked.includes(name))
@@ -220,7 +235,10 @@ function insetBox({name, right, top}, host, {cards, em}) {
 // A sign stands midway between its plot and the one before, or else before its plot.
 function signAt(text, box, before, em) {
   if (box.curve) return {text, x: box.x + em, y: box.y + TITLE * em / 2}
-  if (box.x >= before.x + before.w) return {text, x: box.x - SIGN * em / 2, y: box.data.y + box.data.h / 2}
+  if (box.x >= before.x + before.w) {
+    const lesser = box.data.h < before.data.h ? box.data : before.data
+    return {text, x: box.x - SIGN * em / 2, y: lesser.y + lesser.h / 2}
+  }
   return {text, x: box.data.x + box.data.w / 2, y: box.y - 0.8 * em}
 }
 
