@@ -1,6 +1,7 @@
 """The plots of the limits: each one's own model and probability, and all their chances at the next design."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -67,19 +68,22 @@ def _draw_chances(snapshot: Snapshot) -> Drawing:
     return Drawing(title, Axis("probability", (0, 1), tick_count=2), up, strokes, texts=texts)
 
 
-def _has_limits(problem: Problem) -> bool:
-    return problem.n_constraints > 0
+def _has_limits(least: int, problem: Problem) -> bool:
+    return len(problem.limited) >= least
 
 
-def _of_a_limit(name: str, help: Help) -> Plot:
+def _of_a_limit(name: str, help: Help, least: int) -> Plot:
+    """The plot of a field, for problems with at `least` so many limits."""
     plot = field_plot(name, help, Overlay(("true", "predicted")))
-    return replace(plot, telling=never, rare=True, shows_stand_in=has_our_constraints)
+    possible = partial(_has_limits, least)
+    return replace(plot, possible=possible, telling=never, rare=True, shows_stand_in=has_our_constraints)
 
 
 PLOTS = (
-    *(_of_a_limit(name, _MODEL_HELP) for name in MODELS),
-    *(_of_a_limit(name, _PROBABILITY_HELP) for name in PROBABILITIES),
-    _of_a_limit(OTHERS, _OTHERS_HELP),
+    _of_a_limit(MODELS[0], _MODEL_HELP, least=0),  # without any limit, it says so
+    *(_of_a_limit(name, _MODEL_HELP, least) for least, name in enumerate(MODELS[1:], start=2)),
+    *(_of_a_limit(name, _PROBABILITY_HELP, least) for least, name in enumerate(PROBABILITIES, start=1)),
+    _of_a_limit(OTHERS, _OTHERS_HELP, least=1),
     Plot(
         name="chances",
         draw=_draw_chances,
@@ -88,7 +92,7 @@ PLOTS = (
             "The chance that each limit holds at the marked design, the least likely first. "
             "The short bars are the limits that shape the search there.",
         ),
-        possible=_has_limits,
+        possible=partial(_has_limits, 1),
         telling=never,
         rare=True,
         shows_stand_in=has_our_constraints,

@@ -39,7 +39,7 @@ def test_a_figure_has_the_plots_of_its_kind_of_step(name, algorithm, titles):
 
 def test_a_printed_map_has_the_models_colours_and_the_next_design_in_their_places():
     run = Run(Problem.from_formulas("(x - 0.2)^2 + (y - 0.7)^2", [(0, 1)] * 2), "ego", initial=12).until(12)
-    pixels = np.array(Image.open(io.BytesIO(exported(run, "png", plots=("mean",)))).convert("RGB"))
+    pixels = np.array(Image.open(io.BytesIO(exported(run, "png", display=Display(plots=("mean",))))).convert("RGB"))
 
     def where(colour):
         return np.argwhere((pixels == tuple(bytes.fromhex(colour[1:]))).all(axis=2))[:, ::-1]

@@ -96,8 +96,9 @@ def test_every_plot_can_be_drawn_and_explained_before_and_after_the_first_model(
         for name, drawing in snapshot.drawings.items():
             layers = [*drawing.strokes, *drawing.dots, drawing.shading, drawing.curve]
             assert drawing.title and (drawing.blank or any(layers)), name
-            assert not (drawing.blank and run.steps and name != "method"), name
+            assert not (drawing.blank and run.steps and name not in ("method", "constraint")), name
             seen.add(name)
+    seen |= set(snapshot_of(started("g09", "socu"), plots=tuple(registry.all_plots())).drawings)
     assert set(registry.all_plots()) - seen == {"shape"}
     for step in (snapshot.step, started("g24", "socu").ask()):
         assert all(typeset(plot.explain(step).tex) for plot in registry.all_plots().values())
@@ -115,7 +116,8 @@ def test_the_legend_lists_what_is_on_show_in_the_users_own_sense():
     run = Run(Problem.from_formulas("sin(3 x) + y", [(0, 1)] * 2, ["x + y <= 1"], maximise=True), "socu", initial=8)
     run.until(8)
     usual = [entry.label for entry in legend(snapshot_of(run))]
-    assert usual == ["evaluated", "infeasible", "best so far", "next", "true border", "predicted border"]
+    assert usual[:4] == ["evaluated", "infeasible", "best so far", "next"]
+    assert set(usual[4:]) == {"true border", "predicted border", "believed infeasible"}
     with_front = [entry.label for entry in legend(snapshot_of(run, large="front"))]
     assert set(with_front) - set(usual) == {"max mean", "max σ", "max EI", "(m, −σ) front"}
     assert "next" not in [entry.label for entry in legend(snapshot_of(run, conceal=True))]
@@ -152,7 +154,7 @@ def test_objective_space_holds_the_dominated_results_or_counts_them():
 
 def test_a_newcomer_gets_three_plots_and_one_button_for_the_rest():
     page = Dashboard({}).page
-    assert page.plots.shown.plots == ("mean", "sigma", "criterion") and "brief=1" in page.site.query
+    assert page.plots.shown.plots == ("ei", "feasibility", "criterion") and "brief=1" in page.site.query
     assert [one["name"] for one in (*page.stepper.switches, *page.stepper.offers, *page.stepper.tabs)] == ["more"]
     page.command("more", None)
-    assert len(page.plots.shown.plots) == 10 and page.stepper.offers and "brief" not in page.site.query
+    assert len(page.plots.shown.plots) == 8 and page.stepper.offers and "brief" not in page.site.query

@@ -89,6 +89,7 @@ def test_ticks_are_few_even_and_in_range(low, span):
     assert 1 <= len(ticks) <= 5 and (np.abs(ticks - low - span / 2) <= 0.501 * span).all()
 
 
-def test_a_bar_of_millions_gets_round_ticks():
-    ticks = bar_ticks(scales.below_peak(-np.geomspace(2.2, 7.2e7, 500)).levels)
-    assert [text for _, text in ticks[1:4]] == ["−10⁵", "−1000", "−10"] and ticks[0][0] < 0.1 < 0.9 < ticks[-1][0]
+def test_a_bar_of_logarithms_down_to_millions_is_clipped_and_labelled_with_values():
+    scale = scales.below_peak(-np.geomspace(2.2, 7.2e7, 500))
+    labels = [text for _, text in bar_ticks(scale)]
+    assert scale.below and labels[-1] == "0.001" and "10⁻¹⁰" in labels
