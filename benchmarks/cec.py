@@ -70,11 +70,16 @@ class Task:
 
 
 def auto(task: Task, seed: int) -> None:
-    limits = [lambda x, j=j: task(x)[1 + j] for j in range(task.inequalities)]
-    for j in range(task.equalities):
-        limits.append(lambda x, j=j: task(x)[1 + task.inequalities + j] - BAND)
-        limits.append(lambda x, j=j: -task(x)[1 + task.inequalities + j] - BAND)
-    Run(Problem(lambda x: task(x)[0], task.bounds, limits, TOLERANCE), seed=seed).until(BUDGET)
+    variables = {f"x{i}": (low, high) for i, (low, high) in enumerate(task.bounds)}
+    inequalities = [f"g{j}" for j in range(task.inequalities)]
+    equalities = [f"h{j}" for j in range(task.equalities)]
+    limits = [f"{name} <= 0" for name in inequalities] + [f"{name} = 0 ± {BAND}" for name in equalities]
+
+    def solve(row: dict[str, float]) -> dict[str, float]:
+        return dict(zip(["f", *inequalities, *equalities], task(np.array(list(row.values()))), strict=True))
+
+    problem = Problem.over(variables, solve, minimise="f", constraints=limits, tolerance=TOLERANCE)
+    Run(problem, seed=seed).until(BUDGET)
 
 
 def egobox(task: Task, seed: int) -> None:

@@ -27,6 +27,7 @@ from ..surrogate.selection import KRIGING
 from ..surrogate.success import SuccessModel
 from ..surrogate.target_distance import TargetDistance
 from .criterion import Criterion, Reference
+from .many_constraints import MANY_CONSTRAINTS, fit_thriftily
 from .stated_derivatives import StatedDerivatives
 from .trade_off import TradeOff
 
@@ -230,7 +231,18 @@ class Knowledge:
     def _constraint_model(self, j: int) -> Surrogate:
         data = self.data
         column = len(data.signs) + j
-        return self.fit(data.g[:, j], sem=data.standard_errors[:, column], column=column)
+        sem = data.standard_errors[:, column]
+        if self._is_thrifty and np.isnan(sem).all() and not self.derivatives:
+            settings = tuple(self.options.get(key) for key in (*_SHARED_SETTINGS, "constraint_noise", "transform"))
+            context = (tuple(self.space.unordered), settings)
+            return fit_thriftily(self.fit, self.unit, data.g[:, j], context)
+        return self.fit(data.g[:, j], sem=sem, column=column)
+
+    @property
+    def _is_thrifty(self) -> bool:
+        """Whether there are so many constraints that fits and searches save effort. A paper's own models never do."""
+        chooses_models = self.options.get("kernel") == "auto" and self.model_kind is KRIGING
+        return chooses_models and not self.data.several and self.data.g.shape[1] >= MANY_CONSTRAINTS
 
     def _with_pending(self, models: Models) -> Models:
         return models.believing(self.awaited) if len(self.awaited) else models
@@ -360,7 +372,7 @@ class Knowledge:
             anchors = np.vstack([self.descent[-1], anchors])
         rng = self.rng("pool")  # another word would change the designs of every seeded run
         if self.space.is_box:
-            return candidates(anchors, rng, _CROWDED_EFFORT if crowded else 1)
+            return candidates(anchors, rng, _CROWDED_EFFORT if crowded and not self._is_thrifty else 1)
         return allowed_candidates(self.space, anchors, rng)
 
     @cached_property

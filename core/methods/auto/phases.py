@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from ...algorithms.argument import Argument
 from ...algorithms.criterion import Criterion, Reference, improvement
 from ...algorithms.decision import Decision, Pick
 from ...algorithms.situation import Situation
@@ -27,6 +28,7 @@ NOTHING = 1e-15  # of |f|: a smaller gain is rounding error
 PLACES = 10  # under noise, so many different places must have been tried before a model is believed
 APART = 0.04  # of the cube's diagonal: designs that are closer count as one place
 LEAST_STEP = 1e-12  # on the unit cube
+LOCAL_ARGUMENT = Argument(("method", "criterion", "mean"), lead="method")
 
 
 def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain = improvement) -> Decision:
@@ -65,6 +67,7 @@ def refine(now: Situation, record: TrackRecord) -> Decision | None:
         phase=Phase.REFINE,
         picture=lambda: local_picture(local, move, record),
         stages=stages,
+        argument=LOCAL_ARGUMENT,
         verdict="This step refines the best design, by models of its nearest neighbours: it looks nowhere else.",
     )
 
@@ -99,6 +102,7 @@ def _repairing(now: Situation, local: Neighbourhood, move: Move) -> Decision:
         phase=Phase.REPAIR,
         picture=lambda: repair_picture(local, move),
         stages=stages,
+        argument=LOCAL_ARGUMENT,
         verdict="This step mends a near miss, by models of its nearest neighbours: it looks nowhere else.",
     )
 
@@ -151,7 +155,8 @@ def check_noise(now: Situation) -> Decision | None:
     summary = f"{first}right beside the best one: noise would change the result, and mere ripples would not"
     verdict = "This step only tests whether the results are noisy."
     picture = partial(wide_picture, now, phase, now.reference())
-    return Decision(picks, closeness, summary, phase, picture, stages=stages, verdict=verdict)
+    argument = Argument(("mean", "method"))
+    return Decision(picks, closeness, summary, phase, picture, stages=stages, verdict=verdict, argument=argument)
 
 
 def _lowered(now: Situation) -> Reference:
