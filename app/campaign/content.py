@@ -232,7 +232,12 @@ def model_content(summary: ModelSummary, outcomes: list[str], *, has_recommendat
         skill = f"It explains {percent(summary.explained)} of the variation in results that it has not seen"
     else:
         skill = "It cannot yet predict results that it has not seen, so trust it little"
-    shares = list(summary.shares.items()) if summary.shows_effect else []
+    shares = []
+    for name, share in summary.shares.items():
+        if name in summary.through:
+            shares.append((f"{name}, through the limit on {summary.through[name]}", share))
+        elif summary.shows_effect:
+            shares.append((name, share))
     return {
         "outcomes": outcomes,
         "outcome": summary.name,

@@ -1,5 +1,5 @@
-"""Turn a saved run, or Optuna's file, into a replay, an animation, a figure, a table or a script; or the course
-into a static site."""
+"""Turn a saved run, or Optuna's file, into a report, a replay, an animation, a figure, a table or a script; or the
+course into a static site."""
 
 import argparse
 from collections.abc import Callable, Iterator
@@ -20,6 +20,7 @@ from ..plots.views import VIEWS
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("run", nargs="?", metavar="RUN.json")
     parser.add_argument("out", nargs="?", metavar="OUT", help=f"its extension picks the kind: {', '.join(FORMATS)}")
+    parser.add_argument("--report", action="store_true", help="write OUT.html as one page with the run's result")
     parser.add_argument("--step", type=int, help="the step that a figure shows; by default the last")
     parser.add_argument("--view", default="", choices=list(VIEWS), help="the plots to show; by default overview")
     parser.add_argument("--plots", nargs="+", default=[], metavar="NAME", help=f"any of: {', '.join(all_plots())}")
@@ -42,19 +43,24 @@ def main(arguments: argparse.Namespace) -> None:
         raise ValueError("Name a run and a file, as in: egoscope export run.json replay.html; or use --course FOLDER.")
     kind_of(arguments.out)  # before a long file is read
     path = arguments.run
+    source: Run | str
     if is_study_file(path):
-        run = StudyFile(path, arguments.study).latest()
+        source = StudyFile(path, arguments.study).latest()
+    elif arguments.report and Path(path).is_file():
+        source = path  # a report is headed by the name of the file
     else:
-        run = Run.load(path)
+        source = Run.load(path)
     with _progress() as progress:
         choices = {"step": arguments.step, "plots": arguments.plots, "large": arguments.large}
-        save(run, arguments.out, view=arguments.view, **choices, progress=progress)
+        save(source, arguments.out, view=arguments.view, report=arguments.report, **choices, progress=progress)
     print(f"Wrote {arguments.out}")
 
 
 def _write_course(arguments: argparse.Namespace) -> None:
     from ..course import USUAL_REACH, write_course
 
+    if arguments.report:
+        raise ValueError("--report is for a run, as in: egoscope export run.json report.html --report")
     if arguments.run or arguments.view or arguments.plots or arguments.large or arguments.step is not None:
         raise ValueError("--course writes the lessons, and takes no run, step or plots.")
     reach = USUAL_REACH if arguments.reach is None else arguments.reach

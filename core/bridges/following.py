@@ -3,20 +3,27 @@
 import contextlib
 import os
 import threading
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from ..problems import Problem
 from ..runs.run import Run
+from ..storage.descriptions import describe
 from ..storage.recording import is_recording
 
 
 class GrowingFile:
-    """The run in a recording, as it stands. The file is only ever read.
+    """The run in a recording or a run file, as it stands. The file is only ever read.
 
-    `known` is the run as it was last read, and `known_stamp` is the file's `stamp` at that time.
+    `known` is the run as it was last read, and `known_stamp` is the file's `stamp` at that time. A `problem` is
+    passed on to `Run.load`.
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], problem: Problem | None = None) -> None:
         self.path = Path(path).resolve()
+        self._problem = problem
         self._lock = threading.Lock()
         self.known_stamp = self.stamp()
         self.known = self._read()
@@ -35,12 +42,20 @@ class GrowingFile:
         with self._lock:
             stamp = self.stamp()
             if stamp != self.known_stamp:
-                self.known = self._read()
+                self.known = _with_steps_of(self.known, self._read())
                 self.known_stamp = stamp
             return self.known
 
     def _read(self) -> Run:
-        return Run.load(self.path)
+        return Run.load(self.path, self._problem)
+
+
+def _with_steps_of(old: Run, new: Run) -> Run:
+    """The `new` run, which need not work out again the steps that the `old` one has, if it is the same run grown."""
+    begins_alike = old.seed == new.seed and np.array_equal(old.initial, new.initial)
+    if begins_alike and not new.problem.about.foreign and describe(old.problem) == describe(new.problem):
+        new.history = replace(new.history, replay=old.history.replay)
+    return new
 
 
 def beginning_of(path: str | os.PathLike[str]) -> bytes:

@@ -1,6 +1,7 @@
-"""A Drawing as SVG, made of nothing but text. It serves a notebook, where no plotting library need be loaded."""
+"""A Drawing as SVG, made of nothing but text. It serves notebooks and reports, with no plotting library."""
 
 from html import escape
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,9 @@ from .description import ColourBar, Dots, Drawing, Stroke, Text, labelled
 from .style import FONT, MARKER_PATHS, THEMES, Marker
 
 # In pixels.
-WIDTH = 340
-HEIGHT = 385
 _LEFT = 62
-_TOP = 26
-_SIDE = 250  # of the square that holds the data
-_BAR_TOP = _TOP + _SIDE + 40
+_RIGHT = 28
+_AXIS_ROOM = 40  # under the data, for the ticks and the label
 _KEY_LINE = 14
 _LETTER = 6.5
 _FARTHEST = 10_000  # from the plot; a point beyond is pulled in
@@ -25,94 +23,123 @@ _SIDES = {"left": "start", "center": "middle", "right": "end"}
 _BASELINES = {"top": "hanging", "center": "central", "bottom": "auto"}
 
 
-def as_svg(drawing: Drawing) -> str:
-    """The text of an SVG file, of `WIDTH` by `HEIGHT` pixels, in the light theme."""
-    title_size = min(13, 1.7 * WIDTH / max(len(drawing.title), 1))
+class Size(NamedTuple):
+    """A picture's size in pixels, and the room in it above the data and below them, for the axis and any key."""
+
+    width: float = 340
+    height: float = 385
+    above: float = 26
+    below: float = 109
+
+    @property
+    def across(self) -> float:
+        """The width of the data."""
+        return self.width - _LEFT - _RIGHT
+
+    @property
+    def up(self) -> float:
+        """The height of the data."""
+        return self.height - self.above - self.below
+
+    @property
+    def foot(self) -> float:
+        """Where the data end, from the top."""
+        return self.height - self.below
+
+
+SQUARE = Size()
+
+
+def as_svg(drawing: Drawing, size: Size = SQUARE) -> str:
+    """The text of an SVG file, in the light theme."""
+    title_size = min(13, 1.7 * size.width / max(len(drawing.title), 1))
     parts = [
-        f'<rect width="{WIDTH}" height="{HEIGHT}" fill="{_THEME.paper}"/>',
-        _text(Text((WIDTH / 2, 12), drawing.title, "center_center", strong=True, colour="ink", size=title_size)),
-        *_data(drawing),
-        *_axes(drawing),
+        f'<rect width="{size.width}" height="{size.height}" fill="{_THEME.paper}"/>',
+        _text(Text((size.width / 2, 12), drawing.title, "center_center", strong=True, colour="ink", size=title_size)),
+        *_data(drawing, size),
+        *_axes(drawing, size),
     ]
-    key_top = _BAR_TOP + 4
+    key_top = size.foot + _AXIS_ROOM + _KEY_LINE / 2
     if drawing.bar:
-        parts += _colour_bar(drawing.bar)
+        parts += _colour_bar(drawing.bar, size)
         key_top += 30
-    parts += _key(drawing, key_top)
-    size = f'width="{WIDTH}" height="{HEIGHT}" viewBox="0 0 {WIDTH} {HEIGHT}"'
-    return f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="{escape(FONT)}">{"".join(parts)}</svg>'
+    parts += _key(drawing, size, key_top)
+    box = f'width="{size.width}" height="{size.height}" viewBox="0 0 {size.width} {size.height}"'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {box} font-family="{escape(FONT)}">{"".join(parts)}</svg>'
 
 
-def _in_pixels(drawing: Drawing, points: Array) -> Array:
+def _in_pixels(drawing: Drawing, size: Size, points: Array) -> Array:
     """(n, 2) from the upper left corner of the picture."""
     low, high = drawing.window.T
     shares = (np.reshape(points, (-1, 2)) - low) / (high - low)
-    pixels = np.array([_LEFT, _TOP + _SIDE]) + shares * [_SIDE, -_SIDE]
+    pixels = np.array([_LEFT, size.foot]) + shares * [size.across, -size.up]
     return pixels.clip(-_FARTHEST, _FARTHEST)
 
 
-def _data(drawing: Drawing) -> list[str]:
+def _data(drawing: Drawing, size: Size) -> list[str]:
     """All layers, in an inner picture that clips them to the axes."""
     strokes, dots = drawing.flattened()
     strokes.sort(key=lambda stroke: not stroke.filled)
-    parts = [f'<svg x="{_LEFT}" y="{_TOP}" width="{_SIDE}" height="{_SIDE}" viewBox="{_LEFT} {_TOP} {_SIDE} {_SIDE}">']
+    place = f'x="{_LEFT}" y="{size.above}" width="{size.across}" height="{size.up}"'
+    parts = [f'<svg {place} viewBox="{_LEFT} {size.above} {size.across} {size.up}">']
     if drawing.shading:
         parts.append('<g shape-rendering="crispEdges">')  # smooth edges would leave seams between the bands
         for outline, colour in zip(drawing.shading.outlines, drawing.shading.colours, strict=True):
-            parts.append(_stroke(Stroke("", _in_pixels(drawing, outline), colour, filled=True, opacity=1)))
+            parts.append(_stroke(Stroke("", _in_pixels(drawing, size, outline), colour, filled=True, opacity=1)))
         parts.append("</g>")
-    parts += [_stroke(stroke._replace(points=_in_pixels(drawing, stroke.points))) for stroke in strokes]
-    parts += [_dots(group._replace(points=_in_pixels(drawing, group.points))) for group in dots]
-    parts += [_text(text._replace(at=_in_pixels(drawing, text.at)[0])) for text in drawing.all_texts]
+    parts += [_stroke(stroke._replace(points=_in_pixels(drawing, size, stroke.points))) for stroke in strokes]
+    parts += [_dots(group._replace(points=_in_pixels(drawing, size, group.points))) for group in dots]
+    parts += [_text(text._replace(at=_in_pixels(drawing, size, text.at)[0])) for text in drawing.all_texts]
     return [*parts, "</svg>"]
 
 
-def _axes(drawing: Drawing) -> list[str]:
-    foot = _TOP + _SIDE
+def _axes(drawing: Drawing, size: Size) -> list[str]:
+    foot = size.foot
     left, bottom = drawing.window[:, 0]
     parts = []
     if drawing.x.shown:
-        parts.append(_stroke(Stroke("", np.array([[_LEFT, foot], [_LEFT + _SIDE, foot]]), "line", width=1)))
-        parts.append(_text(Text((_LEFT + _SIDE / 2, foot + 21), drawing.x.label, "top_center")))
+        parts.append(_stroke(Stroke("", np.array([[_LEFT, foot], [_LEFT + size.across, foot]]), "line", width=1)))
+        parts.append(_text(Text((_LEFT + size.across / 2, foot + 21), drawing.x.label, "top_center")))
         for place, words in drawing.x.ticks_or_round(5):
             if drawing.inside([place, bottom]).all():
-                at = _in_pixels(drawing, np.array([place, bottom]))[0]
+                at = _in_pixels(drawing, size, np.array([place, bottom]))[0]
                 parts.append(_text(Text(at, words, "top_center", size=11, shift=(0, 5))))
     if drawing.y.shown:
-        parts.append(_stroke(Stroke("", np.array([[_LEFT, _TOP], [_LEFT, foot]]), "line", width=1)))
+        parts.append(_stroke(Stroke("", np.array([[_LEFT, size.above], [_LEFT, foot]]), "line", width=1)))
         label = _text(Text((0, 0), drawing.y.label, "center_center"))
-        parts.append(f'<g transform="translate(9 {_TOP + _SIDE / 2}) rotate(-90)">{label}</g>')
+        parts.append(f'<g transform="translate(9 {foot - size.up / 2}) rotate(-90)">{label}</g>')
         for place, words in drawing.y.ticks_or_round(5):
             if drawing.inside([left, place]).all():
-                at = _in_pixels(drawing, np.array([left, place]))[0]
+                at = _in_pixels(drawing, size, np.array([left, place]))[0]
                 parts.append(_text(Text(at, words, "center_right", size=11, shift=(-4, 0))))
     return parts
 
 
-def _colour_bar(bar: ColourBar) -> list[str]:
+def _colour_bar(bar: ColourBar, size: Size) -> list[str]:
     """Under the plot. A pointed end says that values go on beyond it."""
-    width = _SIDE / len(bar.colours)
+    top = size.foot + _AXIS_ROOM
+    width = size.across / len(bar.colours)
     parts = []
     for i, colour in enumerate(bar.colours):
-        box = f'x="{_LEFT + i * width:.1f}" y="{_BAR_TOP}" width="{width + 0.5:.1f}" height="8"'
+        box = f'x="{_LEFT + i * width:.1f}" y="{top}" width="{width + 0.5:.1f}" height="8"'
         parts.append(f'<rect {box} fill="{_colour(colour)}"/>')
     if bar.below:
-        parts.append(f'<path d="M{_LEFT} {_BAR_TOP}l-8 4l8 4z" fill="{_colour(bar.colours[0])}"/>')
+        parts.append(f'<path d="M{_LEFT} {top}l-8 4l8 4z" fill="{_colour(bar.colours[0])}"/>')
     if bar.above:
-        parts.append(f'<path d="M{_LEFT + _SIDE} {_BAR_TOP}l8 4l-8 4z" fill="{_colour(bar.colours[-1])}"/>')
+        parts.append(f'<path d="M{_LEFT + size.across} {top}l8 4l-8 4z" fill="{_colour(bar.colours[-1])}"/>')
     for place, words in bar.ticks:
-        parts.append(_text(Text((_LEFT + place * _SIDE, _BAR_TOP + 12), words, "top_center", size=10)))
+        parts.append(_text(Text((_LEFT + place * size.across, top + 12), words, "top_center", size=10)))
     return parts
 
 
-def _key(drawing: Drawing, top: float) -> list[str]:
+def _key(drawing: Drawing, size: Size, top: float) -> list[str]:
     """The entries side by side, on as many lines as they need."""
     parts = []
     x = 0.0
     y = top
     for entry in labelled([*drawing.keys, *drawing.legend]):
         width = 26 + _LETTER * len(entry.label)
-        if x and x + width > WIDTH - 20:
+        if x and x + width > size.width - 20:
             x = 0
             y += _KEY_LINE
         centre = np.array([24 + x, y])

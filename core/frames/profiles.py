@@ -7,18 +7,17 @@ import numpy as np
 from ..drawing.ticks import Ticks
 from ..problems import Problem
 from ..runs.step import Step
-from ..space import Choice, Space
+from ..space import Choice
 from ..support.checks import Array, Mask
 from ..support.threads import one_blas_thread
 from .axis import VariableAxis
-from .blends import blends
 from .fields import Field, FieldValues
+from .importance import importance, with_variable_set
 from .view import View
 
 MOST_VARIABLES = 12
 _EVEN_NODES = 61
 _NEAR = np.array([-0.008, -0.003, -0.001, 0, 0.001, 0.003, 0.008])  # further nodes, where a late peak is narrow
-_SAMPLES = 256  # for the importance
 _MOST_LEVELS = 4  # whose names fit under a curve
 
 
@@ -52,33 +51,6 @@ class Profiles(NamedTuple):
     left_out: int
 
 
-def importance(step: Step, objective: int = 0) -> Array:
-    """(d,) how much of the mean's variation over the space involves each variable, as shares of the sum.
-
-    These are Sobol's total effects by Jansen's estimator (1999): the mean square of the change in the predicted
-    mean when that variable alone is drawn anew.
-    """
-    space = step.situation.space
-    draws = np.random.default_rng(0).random((2, _SAMPLES, space.d))
-    if blends(space):  # nearly all of the box is no blend, so draw from designs that are allowed
-        draws = space.sample[(len(space.sample) * draws[:, :, 0]).astype(int)]
-    base = space.from_unit(draws[0])
-    other = space.from_unit(draws[1])
-
-    def mean_at(x: Array) -> Array:
-        means, _ = step.belief(x).objectives
-        return means[objective]
-
-    before = mean_at(base)
-    effects = np.zeros(space.d)
-    for j in range(space.d):
-        after = mean_at(_moved(space, base, j, other[:, j]))
-        effects[j] = np.mean(np.square(after - before))
-    if effects.sum() > 0:
-        return effects / effects.sum()
-    return np.full(space.d, 1 / space.d)
-
-
 def profiles(step: Step, problem: Problem, view: View) -> Profiles | None:
     """The curves through the design that `view` slices through; None if the step has no model."""
     staged = step.stage(view.stage)
@@ -87,14 +59,15 @@ def profiles(step: Step, problem: Problem, view: View) -> Profiles | None:
     space = problem.space
     anchor = view.anchor(staged)
     with one_blas_thread():
-        shares = importance(staged, view.objective)
+        shares = importance(space, staged.objectives[view.objective])
         variables = np.argsort(-shares, kind="stable")[:MOST_VARIABLES].tolist()
         axes = [VariableAxis(space.names[j], space.variables[j]) for j in variables]
         anchor_places = np.array([_place(axis, anchor[j]) for j, axis in zip(variables, axes, strict=True)])
         places = np.array([_nodes(axis, at) for axis, at in zip(axes, anchor_places, strict=True)])
         x = np.array([_values(axis, own) for axis, own in zip(axes, places, strict=True)])
         base = np.tile(anchor, (places.shape[1], 1))
-        designs = np.vstack([_moved(space, base, j, values) for j, values in zip(variables, x, strict=True)])
+        curves = [with_variable_set(space, base, j, values) for j, values in zip(variables, x, strict=True)]
+        designs = np.vstack(curves)
         at_nodes = FieldValues(staged, problem, view, designs)
         allowed = ~space.outside(designs)
         return Profiles(
@@ -112,16 +85,6 @@ def profiles(step: Step, problem: Problem, view: View) -> Profiles | None:
             through=view.passes_through(staged),
             left_out=space.d - len(variables),
         )
-
-
-def _moved(space: Space, x: Array, variable: int, values: Array) -> Array:
-    """The designs with one variable set anew. If it is part of a blend, the other parts make room."""
-    x = x.copy()
-    x[:, variable] = values
-    for blend in blends(space):
-        if variable in blend.parts:
-            return np.clip(blend.making_room(x, variable), space.lower, space.upper)
-    return space.as_evaluated(x)
 
 
 def _place(axis: VariableAxis, value: Array) -> float:

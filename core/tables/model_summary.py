@@ -1,17 +1,18 @@
 """A campaign's model as arrays to draw: how well it predicts, what matters to it, and each variable's effect."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..frames.profiles import importance
+from ..explain.margins import margins
+from ..explain.validation import Interval, interval, validate
+from ..frames.importance import importance
 from ..problems.outcomes import Response
+from ..runs.predictions import OutcomeModel
 from ..space import Space
 from ..support.checks import Array
 from ..support.threads import one_blas_thread
-from ..surrogate import HasEvidence, HasLeaveOneOut, Surrogate
 from .campaign import Campaign
 from .cautions import limit_side, physical_ends
 from .forecasts import Forecaster
@@ -19,14 +20,6 @@ from .forecasts import Forecaster
 MOST_EFFECTS = 6
 _NODES = 60
 _MOST_LEVELS = 12  # of a longer choice, the most promising are shown
-
-
-class Interval(NamedTuple):
-    """A mean, and 2σ to either side."""
-
-    mean: Array
-    low: Array
-    high: Array
 
 
 class Effect(NamedTuple):
@@ -44,7 +37,8 @@ class ModelSummary(NamedTuple):
     """What the Campaign page draws of one outcome's model.
 
     `checked` predicts each of `observed` from the other designs, and so accounts for the share `explained` of their
-    variance. `shares` has each variable's importance, the largest first.
+    variance. `shares` has each variable's importance, the largest first. A variable also matters to an objective if it
+    drives an active limit. Where that share is the larger it is given instead, and `through` names the limit.
     """
 
     name: str
@@ -54,6 +48,7 @@ class ModelSummary(NamedTuple):
     shares: dict[str, float]
     effects: list[Effect]
     shows_effect: bool = True
+    through: Mapping[str, str] = {}
     levels: Mapping[str, float] = {}  # worth a line: a target, a limit, or an end that the outcome cannot pass
     suspects: Mapping[int, tuple[float, float]] = {}  # by line: the result, and what the others lead one to expect
 
@@ -70,26 +65,48 @@ class TradeOffs(NamedTuple):
 
 def summarise_model(forecaster: Forecaster, response: Response, anchor: Array) -> ModelSummary:
     """The summary of one outcome's model. Each variable's effect is drawn through the design `anchor`, shape (d,)."""
-    model = forecaster.models[response]
+    model = OutcomeModel(response, forecaster.models[response])
     space = forecaster.run.problem.space
-    now = forecaster.step.situation
+    validation = validate(model)
     with one_blas_thread():
-        held_out = model.able(HasLeaveOneOut).leave_one_out()
-        with_this_model = now.using(replace(now.fitted, objectives=(model,)))
-        shares = importance(replace(forecaster.step, situation=with_this_model))
-        most_important_first = np.argsort(-shares, kind="stable").tolist()
-        effects = [_effect(model, response, space, anchor, j) for j in most_important_first[:MOST_EFFECTS]]
-    shows_effect = not isinstance(model, HasEvidence) or model.shows_effect
-    missed = np.mean(np.square(held_out.observed - held_out.mean)) / max(float(np.var(held_out.observed)), 1e-300)
+        own_shares = importance(space, model.surrogate)
+        most_important_first = np.argsort(-own_shares, kind="stable").tolist()
+        effects = [_effect(model, space, anchor, j) for j in most_important_first[:MOST_EFFECTS]]
+
+    shares = dict(zip(space.names, own_shares.tolist(), strict=True))
+    through = {}
+    for limit, limit_shares in _drivers_of_active_limits(forecaster, response, anchor).items():
+        for name, share in zip(space.names, limit_shares.tolist(), strict=True):
+            if share > shares[name]:
+                shares[name] = share
+                through[name] = limit
     return ModelSummary(
         name=response.name,
-        observed=response.outward(model.y),
-        checked=_band(model, response, held_out.mean, held_out.sigma),
-        explained=max(1 - float(missed), 0.0) if shows_effect else 0.0,
-        shares={space.names[j]: float(shares[j]) for j in most_important_first},
+        observed=validation.observed,
+        checked=validation.checked,
+        explained=validation.explained,
+        shares=dict(sorted(shares.items(), key=lambda pair: -pair[1])),
         effects=effects,
-        shows_effect=shows_effect,
+        shows_effect=validation.shows_effect,
+        through=through,
     )
+
+
+def _drivers_of_active_limits(forecaster: Forecaster, response: Response, anchor: Array) -> dict[str, Array]:
+    """For an objective: each variable's importance to each limit that holds back the design `anchor`, by its name."""
+    problem = forecaster.run.problem
+    now = forecaster.step.situation
+    if response in problem.limits or not problem.limits:
+        return {}
+    of_limits = margins(now, anchor[None]).limits
+    drivers = {}
+    for limited in problem.limited:
+        model = OutcomeModel(limited.response, now.fitted.constraints[limited.columns[0]])
+        is_active = any(of_limits[j].is_active for j in limited.columns)
+        if is_active and limited.name != response.name and validate(model).explained > 0:
+            with one_blas_thread():
+                drivers[limited.name] = importance(problem.space, model.surrogate)
+    return drivers
 
 
 def summarise_campaign(campaign: Campaign, name: str) -> ModelSummary:
@@ -155,8 +172,8 @@ def trade_off(campaign: Campaign) -> TradeOffs | None:
 
 
 def _in_percent(summary: ModelSummary) -> ModelSummary:
-    def scaled(interval: Interval) -> Interval:
-        return Interval(*(100 * part for part in interval))
+    def scaled(band: Interval) -> Interval:
+        return Interval(*(100 * part for part in band))
 
     return summary._replace(
         observed=100 * summary.observed,
@@ -167,18 +184,7 @@ def _in_percent(summary: ModelSummary) -> ModelSummary:
     )
 
 
-def _band(model: Surrogate, response: Response, mean: Array, sigma: Array) -> Interval:
-    """The mean ± 2σ, from the scale on which the model works to the outcome's own units and sign."""
-
-    def outward(values: Array) -> Array:
-        return response.outward(model.transform.backward(values))
-
-    below = outward(mean - 2 * sigma)
-    above = outward(mean + 2 * sigma)
-    return Interval(outward(mean), np.minimum(below, above), np.maximum(below, above))
-
-
-def _effect(model: Surrogate, response: Response, space: Space, anchor: Array, j: int) -> Effect:
+def _effect(model: OutcomeModel, space: Space, anchor: Array, j: int) -> Effect:
     variable = space.variables[j]
     levels = space.level_names(j)
     unit = np.tile(space.to_unit(anchor), (len(levels) or _NODES, 1))
@@ -188,13 +194,13 @@ def _effect(model: Surrogate, response: Response, space: Space, anchor: Array, j
         unit, allowed = space.repaired(unit)  # the other shares of the mixture give way
         unit = unit[allowed]
     x, rows = np.unique(space.from_unit(unit)[:, j], return_index=True)
-    mean, sigma = model.modelled(unit[rows])
+    mean, sigma = model.surrogate.modelled(unit[rows])
     if not levels:
-        return Effect(space.names[j], x, _band(model, response, mean, sigma), [], variable.log, float(anchor[j]))
+        return Effect(space.names[j], x, interval(model, mean, sigma), [], variable.log, float(anchor[j]))
 
     best_first = np.argsort(mean, kind="stable")[:_MOST_LEVELS]
     shown = x[best_first].tolist()
     here = float(shown.index(anchor[j])) if anchor[j] in shown else np.nan
-    band = _band(model, response, mean[best_first], sigma[best_first])
+    band = interval(model, mean[best_first], sigma[best_first])
     names = [levels[int(place)] for place in shown]
     return Effect(space.names[j], np.arange(len(shown), dtype=float), band, names, variable.log, here)

@@ -24,6 +24,11 @@ class Tool:
         self.site = site
         self.panel = self.build()
 
+    @classmethod
+    def is_offered(cls, explorer: Explorer) -> bool:
+        """Whether the tool has a tab for this visitor."""
+        return True
+
     def build(self) -> Any:
         """Make the tool's widgets, and return the layout that holds them."""
         raise NotImplementedError
