@@ -1,14 +1,16 @@
-"""Two algorithms from the same initial design, stepping together."""
+"""Two methods from the same initial design, one above the other, stepping together."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
+import numpy as np
 import panel as pn
 
-from ...core import algorithm_names, get_problem
+from ...core import Problem, algorithm_names, get_problem
 from ...core.frames import progress
-from ...core.support.checks import one_of
+from ...core.support.checks import Array, one_of
 from ...core.support.wording import figure
 from ..explorer import links, stepping
 from ..explorer.component import StepperLayout
@@ -16,141 +18,262 @@ from ..explorer.state import Explorer
 from ..plots.arrangement import Display
 from ..plots.render.run_plots import RunPlots
 from ..plots.snapshot import Snapshot
+from ..plots.views import USUAL_VIEW, VIEWS
 from ..ui.components import Whole
 from ..ui.page import Page, Visit
 from ..ui.pickers import algorithm_groups, problem_groups
 from ..ui.widgets import column, on_edit, row, styled
 from ..ui.worker import Action
 
-_PLOTS = ("mean", "sigma", "criterion", "method", "convergence")
-_PLOTS_OF_SEVERAL = ("objectives", "mean", "criterion", "method", "convergence")
-_START = {"problem": "newbranin-5", "first": "egocons", "second": "forrester", "seed": "0"}
 _SIDES = ("first", "second")
+_START = {"problem": "newbranin-5", "first": "egocons", "second": "forrester", "seed": "0"}
+_FIRST_VIEW = "why"
+_METHODS_OF_SEVERAL = {"first": "ehvi", "second": "parego"}
+_OF_BOTH_RUNS = ("problem", "seed", "initial", "step", "window")  # the parameters of a link that both sides share
+_ZOOMS = ("whole", "best", "closer")  # the upper run carries these commands out, and the lower one's maps follow
+
+# Each side has half the page's height, which holds one row of the Overview.
+_OVERVIEW = ("mean", "sigma", "criterion", "method", "convergence")
+_OVERVIEW_OF_SEVERAL = ("objectives", "mean", "criterion", "method", "convergence")
 
 
-def _standing(snapshot: Snapshot, place: str) -> str:
-    data = snapshot.step.data
-    outcome = f"reached {figure(data.best.f, 7)}" if data.best else "nothing feasible"
-    if data.best and data.several:
-        outcome = f"a hypervolume of {figure(snapshot.progress.lines[0][1][len(data) - 1])}"
-    return f"{snapshot.step.settings.algorithm.title} ({place}) has {outcome} after {len(data)} evaluations"
+class Prepared(NamedTuple):
+    """A snapshot of each side, and values for the parameters of the `StepperLayout`."""
+
+    snapshots: list[Snapshot]
+    stepper: dict[str, Any]
 
 
 class SideBySidePage(Page):
+    """The Compare page.
+
+    Attributes
+    ----------
+    explorers, rows : for each side, its run and its plots
+    choice : the problem, the two methods, the seed and any size of the initial design, as a link gives them
+    view : the name of the view that both sides show
+    """
+
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         super().__init__(visit)
         self.explorers = [Explorer(links.new_run({})) for _ in _SIDES]
+        self.rows: list[RunPlots] = []
+        self.choice = dict(_START)
+        self.view = _FIRST_VIEW
         try:
-            self._open(_START | dict(link))
+            self._follow(link)
         except ValueError as error:
             self.site.tell(f"This link could not be followed. {error}")
-            self._open(_START)
+            self._follow({})
+
         self.widgets: dict[str, Any] = {
             "problem": styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=170),
             "first": styled(pn.widgets.Select, "Above", groups=algorithm_groups(), width=190),
             "second": styled(pn.widgets.Select, "Below", groups=algorithm_groups(), width=190),
             "seed": Whole("Seed"),
         }
-        self._shows = {
-            key: on_edit(widget, lambda value, key=key: self.worker.submit(lambda: self._change(key, str(value))))  # type: ignore[misc]
-            for key, widget in self.widgets.items()
+        self._show_in_widget = {
+            key: on_edit(widget, partial(self._edited, key)) for key, widget in self.widgets.items()
         }
-        self.rows: list[RunPlots] = []
-        self._holder, self._drawn = column(sizing_mode="stretch_both"), 0
+        self._holder = column(sizing_mode="stretch_both")
+        self._pictures_drawn = 0
         controls = row(*self.widgets.values(), sizing_mode=None)
         self.stepper = StepperLayout(
             self._command, controls=controls, plots=self._holder, drawer=column(), below=column()
         )
         self.worker.submit()
 
+    # What the visitor asks for
+
+    def _follow(self, link: Mapping[str, str]) -> None:
+        for key in link:
+            one_of(key, [*_OF_BOTH_RUNS, *_SIDES, "view"], "parameter")
+        usual_view = USUAL_VIEW if link else _FIRST_VIEW
+        self.view = one_of(link.get("view", usual_view), VIEWS, "view")
+        self._open(_START | dict(link))
+
     def _open(self, choice: Mapping[str, str]) -> None:
-        shared = {
-            key: value
-            for key, value in choice.items()
-            if one_of(key, [*_START, "step", "window", "initial"], "parameter") not in _SIDES
-        }
-        for side in _SIDES:  # both are checked before either changes
-            links.new_run(shared | {"algorithm": choice[side]})
-        for explorer, side in zip(self.explorers, _SIDES, strict=True):
-            links.read(explorer, shared | {"algorithm": choice[side]})
-            explorer.display = Display(plots=_PLOTS_OF_SEVERAL if explorer.run.problem.several else _PLOTS)
+        """Start both runs anew."""
+        shared = {key: value for key, value in choice.items() if key in _OF_BOTH_RUNS}
+        own_links = [shared | {"algorithm": choice[side]} for side in _SIDES]
+        for link in own_links:  # both are checked before either changes
+            links.new_run(link)
+        for explorer, link in zip(self.explorers, own_links, strict=True):
+            links.read(explorer, link)
         self.choice = {key: choice[key] for key in (*_START, "initial") if key in choice}
+        self._show_view(self.view)
+
+    def _show_view(self, name: str) -> None:
+        self.view = one_of(name, VIEWS, "view")
+        for explorer in self.explorers:
+            if name != "overview":
+                explorer.display = Display(view=name)
+            elif explorer.run.problem.several:
+                explorer.display = Display(plots=_OVERVIEW_OF_SEVERAL)
+            else:
+                explorer.display = Display(plots=_OVERVIEW)
+
+    def _edited(self, key: str, value: Any) -> None:
+        self.worker.submit(partial(self._change, key, str(value)))
 
     def _change(self, key: str, value: str) -> None:
         choice = self.choice | {key: value}
         if key == "problem":
-            problem = get_problem(value)
-            able, size = algorithm_names(problem), links.teaching_size(problem)
-            choice.pop("initial", None)
-            choice |= {"initial": str(size)} if size else {}
-            usual = {"first": "ehvi", "second": "parego"} if problem.several else _START
-            choice |= {side: usual[side] for side in _SIDES if choice[side] not in able}
-        self._open(choice | ({"step": str(self.explorers[0].cursor)} if key in _SIDES else {}))
+            choice = _suited_to(get_problem(value), choice)
+        if key in _SIDES:
+            choice["step"] = str(self.explorers[0].cursor)
+        self._open(choice)
 
     def _command(self, name: str, value: Any) -> None:
-        def both() -> None:
-            for explorer in self.explorers[: 1 if name in ("whole", "best", "closer") else 2]:
-                stepping.transport(explorer).get(name, bool)(value)
+        only_the_latest = name if name == "go" else ""
+        self.worker.submit(partial(self._carry_out, name, value), key=only_the_latest)
 
-        self.worker.submit(both, key=name if name == "go" else "")
+    def _carry_out(self, name: str, value: Any) -> None:
+        if name == "view":
+            self._show_view(value)
+            return
+        explorers = self.explorers[:1] if name in _ZOOMS else self.explorers
+        for explorer in explorers:
+            action = stepping.transport(explorer).get(name)
+            if action:
+                action(value)
+
+    def _zoomed(self, window: Any) -> None:
+        self.worker.submit(lambda: self.explorers[0].look(window=window), "zoom")
+
+    # What is shown
 
     def unfinished(self) -> bool:
         return any(explorer.journey for explorer in self.explorers)
 
     def refine(self) -> Iterator[Action | None]:
         for explorer, plots in zip(self.explorers, self.rows, strict=False):
-            if explorer.display.large:
+            if explorer.display.large or self.view == "run":  # otherwise the maps are too small to gain by it
                 yield from stepping.refinements(explorer, plots)
 
     def busy(self, working: bool) -> None:
         self.stepper.busy = working
 
-    def prepare(self) -> tuple[list[Snapshot], dict[str, Any]]:
+    def prepare(self) -> Prepared:
         first, second = self.explorers
         second.look(window=first.view.window)
         for explorer in self.explorers:
             explorer.travel()
         snapshots = [explorer.snapshot() for explorer in self.explorers]
-        if first.run.problem.several:  # volumes can be compared only up to one and the same reference point
-            corner = first.run.problem.about.corner
-            pairs = zip(self.explorers, snapshots, strict=True)
-            snapshots = [replace(one, progress=progress(side.run, one.step, corner)) for side, one in pairs]
-        lines = [(snapshot.step.settings.name, snapshot.progress.lines[0][1]) for snapshot in snapshots]
-        bests = [_standing(snapshot, place) for snapshot, place in zip(snapshots, ("above", "below"), strict=True)]
+        corner = _common_corner(snapshots)
+        if corner is not None:
+            for place, explorer in enumerate(self.explorers):
+                snapshot = snapshots[place]
+                snapshots[place] = replace(snapshot, progress=progress(explorer.run, snapshot.step, corner))
         stepper = {
             "position": stepping.position(first, snapshots[0]),
-            "sentence": f"{bests[0]}; {bests[1]}.",
+            "sentence": _standings(*snapshots),
             "caption": stepping.caption(first.run, snapshots[0]),
             "switches": [*stepping.zoom_buttons(first), *stepping.objective_switch(first)],
+            "views": [
+                tab | {"value": name == self.view} for name, tab in zip(VIEWS, stepping.view_tabs(first), strict=True)
+            ],
         }
-        return [replace(snapshot, progress=replace(snapshot.progress, lines=lines)) for snapshot in snapshots], stepper
+        return Prepared(_with_both_lines(snapshots), stepper)
 
-    def draw(self, prepared: tuple[list[Snapshot], dict[str, Any]]) -> None:
-        (snapshots, stepper), first = prepared, self.explorers[0]
-        kind, names = snapshots[0].kind, snapshots[0].plots
-        fresh = not self.rows or self.rows[0].kind != kind
-        if fresh:
-            leader = RunPlots(kind, names, self._command)
-            leader.on_zoom(lambda window: self.worker.submit(lambda: first.look(window=window), "zoom"))
-            self.rows = [leader, RunPlots(kind, names, self._command, leader)]
+    def draw(self, prepared: Prepared) -> None:
+        snapshots, stepper = prepared
+        self._build_rows_for(snapshots)
         for plots, snapshot in zip(self.rows, snapshots, strict=True):
-            plots.show(
-                snapshot,
-                self.site.theme,
-                self.site.zoom,
-                frame_ranges=plots is self.rows[0],
-                prefix=f"{snapshot.step.settings.name}: ",
-            )
-        if fresh:
-            self._holder.objects = [plots.grid for plots in self.rows]
-        self._drawn += 1
-        self.stepper.param.update(stepper | {"position": stepper["position"] | {"drawn": self._drawn}})
-        self._shows["problem"](first.run.problem.name)
-        self._shows["seed"](first.run.seed)
+            prefix = f"{snapshot.step.settings.name}: "
+            plots.show(snapshot, self.site.theme, self.site.zoom, frame_ranges=plots is self.rows[0], prefix=prefix)
+        grids = [plots.grid for plots in self.rows]
+        if self._holder.objects != grids:
+            self._holder.objects = grids
+        self._pictures_drawn += 1  # so that the browser hears of every picture, even one at the same step
+        position = stepper["position"] | {"drawn": self._pictures_drawn}
+        self.stepper.param.update(stepper | {"position": position})
+        self._show_choice()
+
+    def _build_rows_for(self, snapshots: list[Snapshot]) -> None:
+        """A plot is built when it is first needed, and then kept. The two rows pan and zoom together."""
+        kind = snapshots[0].kind
+        names: set[str] = set()
+        for snapshot in snapshots:
+            names |= set(snapshot.drawings)
+        if self.rows and self.rows[0].kind == kind:
+            if self.rows[0].names >= names:
+                return
+            names |= self.rows[0].names
+        upper = RunPlots(kind, sorted(names), self._command)
+        upper.on_zoom(self._zoomed)
+        self.rows = [upper, RunPlots(kind, sorted(names), self._command, upper)]
+
+    def _show_choice(self) -> None:
+        """In the widgets, and in the page's address."""
+        first = self.explorers[0]
+        self._show_in_widget["problem"](first.run.problem.name)
+        self._show_in_widget["seed"](first.run.seed)
         for side in _SIDES:
-            self._shows[side](self.choice[side], groups=algorithm_groups(first.run.problem))
-        own = links.write(first)[0]
-        self.set_address(self.choice | {key: own[key] for key in ("step", "window") if key in own})
+            self._show_in_widget[side](self.choice[side], groups=algorithm_groups(first.run.problem))
+        link = links.write(first)[0]
+        address = self.choice | {key: link[key] for key in ("step", "window") if key in link}
+        if self.view != USUAL_VIEW:
+            address["view"] = self.view
+        self.set_address(address)
 
     def __panel__(self) -> StepperLayout:
         return self.stepper
+
+
+def _suited_to(problem: Problem, choice: Mapping[str, str]) -> dict[str, str]:
+    """The choice with this problem's initial design. A method that cannot run it gives way to the usual one."""
+    suited = {key: value for key, value in choice.items() if key != "initial"}
+    size = links.teaching_size(problem)
+    if size:
+        suited["initial"] = str(size)
+    usual = _METHODS_OF_SEVERAL if problem.several else _START
+    for side in _SIDES:
+        if suited[side] not in algorithm_names(problem):
+            suited[side] = usual[side]
+    return suited
+
+
+def _common_corner(snapshots: list[Snapshot]) -> Array | None:
+    """With several objectives, the one reference point up to which both sides' volumes count, so that they compare."""
+    stated = snapshots[0].problem.about.corner
+    own = [snapshot.step.trade_off.corner for snapshot in snapshots if snapshot.step.trade_off]
+    if not own:
+        return None
+    dragged = any(snapshot.step.settings.options.get("reference_point") for snapshot in snapshots)
+    if stated is None or dragged:
+        return np.max(own, axis=0)
+    return stated
+
+
+def _with_both_lines(snapshots: list[Snapshot]) -> list[Snapshot]:
+    """The snapshots, each with a line for both methods in its plots of convergence."""
+    lines = []
+    for snapshot, place in zip(snapshots, ("above", "below"), strict=True):
+        _, best = snapshot.progress.lines[0]
+        lines.append((f"{snapshot.step.settings.name} ({place})", best))
+    upper, lower = snapshots
+    return [
+        replace(upper, progress=replace(upper.progress, lines=lines)),
+        replace(lower, progress=replace(lower.progress, lines=lines, own=1)),
+    ]
+
+
+def _standings(upper: Snapshot, lower: Snapshot) -> str:
+    """How far each side has come."""
+    sentence = f"{_standing(upper, 'above')}; {_standing(lower, 'below')}."
+    if upper.progress.corner is None:
+        return sentence
+    return f"{sentence} Both volumes count up to the reference point {upper.progress.reference_words}."
+
+
+def _standing(snapshot: Snapshot, place: str) -> str:
+    data = snapshot.step.data
+    if data.best is None:
+        outcome = "nothing feasible"
+    elif data.several:
+        _, volumes = snapshot.progress.lines[0]
+        outcome = f"a hypervolume of {figure(volumes[len(data) - 1])}"
+    else:
+        outcome = f"reached {figure(snapshot.problem.sign * data.best.f, 7)}"
+    return f"{snapshot.step.settings.algorithm.title} ({place}) has {outcome} after {len(data)} evaluations"

@@ -14,13 +14,14 @@ from .field_drawing import field_drawing, finer
 from .fields import maximisation
 from .overlays import FieldPlot, Overlay
 from .registry import Help, Plot, has_models, never
+from .search import with_search
 from .snapshot import Snapshot
 
 _NAME = "peak"
 _FEASIBLE = "feasible-region"
 _FEW_TICKS = 3  # as each has many digits
 _HELP = (
-    "The criterion round the next design, computed again at the scale of its peak. "
+    "The criterion round the next design, or round a higher peak that was missed, computed again at that scale. "
     "The title gives the magnification, which grows as a run closes in."
 )
 
@@ -30,9 +31,12 @@ def _draw(snapshot: Snapshot) -> Drawing:
     criterion = snapshot.step.criterion
     if not (near and criterion):
         return field_drawing(_of_criterion(snapshot, snapshot.frame))
-    drawing = field_drawing(_of_criterion(snapshot, near.frame))
+    plot = _of_criterion(snapshot, near.frame)
+    drawing = _with_any_search(field_drawing(plot), plot)
     subject = "Close-up"
-    if snapshot.arrangement.is_prominent(_NAME):
+    if near.of_missed_peak:
+        subject = "The missed peak,"
+    elif snapshot.arrangement.is_prominent(_NAME):
         subject = f"{criterion.label} round the next design,"
     dots = [_within(group, near.frame.window) for group in drawing.dots]
     drawing = replace(drawing, title=f"{subject} {_times(near.magnification)}", dots=dots)
@@ -59,7 +63,16 @@ def _times(magnification: float) -> str:
 def _refine(snapshot: Snapshot) -> Iterator[Drawing | None]:
     near = snapshot.parts[_NAME]
     if near:
-        yield from finer(_of_criterion(snapshot, near.frame), near.view)
+        plot = _of_criterion(snapshot, near.frame)
+        for fine in finer(plot, near.view):
+            yield fine and _with_any_search(fine, plot)
+
+
+def _with_any_search(drawing: Drawing, plot: FieldPlot) -> Drawing:
+    """Beside the map of the search, the close-up shows it too: late in a run, all that matters happens here."""
+    if plot.snapshot.parts.get("search") is None:
+        return drawing
+    return replace(with_search(drawing, plot), linked=None)
 
 
 def _of_criterion(snapshot: Snapshot, frame: Frame) -> FieldPlot:

@@ -45,16 +45,16 @@ def _criterion_plot(snapshot: Snapshot) -> FieldPlot:
 
 def _draw_search(snapshot: Snapshot) -> Drawing:
     plot = _criterion_plot(snapshot)
-    return _with_search(field_drawing(plot), plot)
+    return with_search(field_drawing(plot), plot)
 
 
 def _refine_search(snapshot: Snapshot) -> Iterator[Drawing | None]:
     plot = _criterion_plot(snapshot)
     for fine in finer(plot, snapshot.view):
-        yield fine and _with_search(fine, plot)
+        yield fine and with_search(fine, plot)
 
 
-def _with_search(drawing: Drawing, plot: FieldPlot) -> Drawing:
+def with_search(drawing: Drawing, plot: FieldPlot) -> Drawing:
     """The criterion's drawing, with the search on it."""
     snapshot = plot.snapshot
     search: Search | None = snapshot.parts["search"]

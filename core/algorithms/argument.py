@@ -27,6 +27,7 @@ class Argument:
 
 # A belief, and what it makes each design worth.
 IMPROVEMENT = Argument(("mean", "sigma", "ei"))
+PLAIN_CRITERION = Argument(("mean", "sigma", "criterion"))
 ANY_CRITERION = Argument(("mean", "sigma", "criterion", "method"))
 
 # The same, where the constraints have a say.

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..algorithms import Criterion
 from ..drawing.scales import from_zero, unpenalised
+from ..explain.diagnosis import highest_peak
 from ..problems import Problem
 from ..runs.step import Step
 from ..support.checks import Array
@@ -31,11 +32,15 @@ _REACHES = _WIDEST / 2.5 ** np.arange(4)  # of the windows in which a feasible r
 
 
 class CloseUp(NamedTuple):
-    """A frame of a small window, the view that gives it, and how many times smaller than the box its window is."""
+    """A frame of a small window, the view that gives it, and how many times smaller than the box its window is.
+
+    It is `of_missed_peak` if it shows a higher peak that the maximiser missed, in the place of the one that it found.
+    """
 
     frame: Frame
     view: View
     magnification: float
+    of_missed_peak: bool = False
 
 
 def close_up(step: Step, problem: Problem, view: View) -> CloseUp | None:
@@ -48,6 +53,10 @@ def close_up(step: Step, problem: Problem, view: View) -> CloseUp | None:
     names = ["criterion"]
     if problem.d == 1 or view.beside:  # markers then stand on the other fields, so all are needed
         names = []
+    highest = highest_peak(step) if staged is step and step.author.is_egoscope else None
+    of_missed_peak = bool(highest and highest.missed and not plane.hidden)  # else that peak is off the slice
+    if highest and of_missed_peak:
+        plane = replace(plane, anchor=highest.where)
     with one_blas_thread():
         radius = _peak_radius(staged, staged.criterion, plane)
         reach = float(np.clip(_ROOM * radius, 4 * problem.space.gap, _WIDEST))
@@ -57,7 +66,7 @@ def close_up(step: Step, problem: Problem, view: View) -> CloseUp | None:
     if problem.d == 1:
         frame = replace(frame, fields=frame.fields | {"criterion": _as_share_of_peak(frame.fields["criterion"])})
     frame.bands("criterion", coarse=True)  # they are cached with the close-up
-    return CloseUp(frame, view, _magnification(plane, window))
+    return CloseUp(frame, view, _magnification(plane, window), of_missed_peak)
 
 
 def feasible_close_up(step: Step, problem: Problem, view: View) -> CloseUp | None:

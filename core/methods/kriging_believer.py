@@ -1,6 +1,8 @@
 """The Kriging believer (Ginsbourger et al. 2010; Grobler 2016, section 1.6)."""
 
-from ..algorithms import Algorithm, Decision, Pick, Situation
+from dataclasses import replace
+
+from ..algorithms import Algorithm, Argument, Decision, Pick, Situation
 from ..algorithms.argument import PRODUCT
 from ..algorithms.criterion import Reference
 from ..algorithms.options import batch
@@ -27,7 +29,7 @@ ALGORITHM = Algorithm(
     source="Ginsbourger 2010",
     idea="Builds a batch one design at a time, treating each prediction as if it had been observed.",
     propose=propose,
-    argument=PRODUCT,
+    argument=replace(PRODUCT, unconstrained=Argument(("mean", "sigma", "ei", "method"))),
     constraints=True,
     own_options=(batch(),),
     family="Several designs a step",

@@ -16,8 +16,13 @@ BELOW_ALL = 1e60  # puts every penalised design below that
 
 
 def less_penalty(now: Situation, criterion: Criterion) -> Criterion:
+    """The criterion, less a penalty that outweighs it wherever a constraint's mean is violated."""
     usual = criterion.value(now.candidate_belief)
-    return criterion.penalised(PENALTY * float(np.ptp(usual) + np.ptp(now.candidate_belief.m) or 1), float(usual.min()))
+    penalty = PENALTY * float(np.ptp(usual) + np.ptp(now.candidate_belief.m) or 1)
+    peak_words = criterion.peak_words or f"{criterion.label} is largest"
+    if now.models.constraints:
+        peak_words += " on the ground that the constraints' means allow"
+    return replace(criterion.penalised(penalty, float(usual.min())), peak_words=peak_words)
 
 
 def plain_ei(f_min: Reference) -> Criterion:

@@ -155,6 +155,6 @@ def trail(now: Situation, caption: str, marks: Sequence[Mark] = ()) -> Drawing:
         draw.crosses("infeasible", numbers[~data.feasible], data.f[~data.feasible]),
         draw.line("best so far", numbers, data.best_so_far),
     ]
-    first = max(now.initial - 1, len(data) - _TRAIL, 0)
+    first = max(now.initial, len(data) - _TRAIL, 0)
     path = Mark("latest moves", "path", now.unit[first:])
     return draw.chart("What it has seen", caption, "evaluation", "f", layers, [path, *marks], spiky=True)
