@@ -66,13 +66,13 @@ def _markers(problem: Problem, data: Evaluations, name: str, y: Array) -> Iterat
         rows = np.flatnonzero(y == value)
         is_repeated = len(np.unique(data.x[rows], axis=0)) > 1
         is_everywhere = all(_count_in_row(data.rows[row].measured, value) > 1 for row in rows)
-        if abs(value) >= _LEAST_ROUND - 1 and _is_far_beyond(value, others, is_repeated or is_everywhere):
-            yield value
-        elif len(others) < _LEAST_OTHERS or not (value in _SMALL_MARKERS or _is_nines(value)):
-            others = np.append(others, value)
-        elif (is_everywhere and not _are_whole(others)) or (
-            _is_out_of_place(value, others, is_repeated, problem.is_measured) and not _is_verdict(problem, name, value)
-        ):
+        is_marker = _is_far_beyond(value, others, is_repeated or is_everywhere)
+        if not is_marker and len(others) >= _LEAST_OTHERS and (value in _SMALL_MARKERS or _is_nines(value)):
+            if is_everywhere and not _are_whole(others):
+                is_marker = True
+            elif not _is_verdict(problem, name, value):
+                is_marker = _is_out_of_place(value, others, is_repeated, problem.is_measured)
+        if is_marker:
             yield value
         else:
             others = np.append(others, value)
@@ -111,6 +111,8 @@ def _count_in_row(measured: Row, value: float) -> int:
 
 def _is_far_beyond(value: float, others: Array, is_seen_again: bool) -> bool:
     """Whether a large number is too large to be of a kind with the `others`."""
+    if value in _SMALL_MARKERS:
+        return False
     size = abs(value)
     largest = np.abs(others).max(initial=0.0)
     if len(others) < _LEAST_OTHERS or all(map(_is_round, others.tolist())):

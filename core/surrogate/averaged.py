@@ -134,8 +134,8 @@ class AveragedKriging(Kriging, HasEvidence):
         if self.conflicts or not self.noise_found:
             return super().notes(name)
         low, high = self.noise_range
-        if low < high / 10:
-            return [f"The results may be noisy: {name} could scatter by as much as {figure(high, 2)}."]
+        if not self.shows_noise:
+            return [f"The results may well be exact. If {name} does scatter, it is by at most about {figure(high, 2)}."]
         return [f"The results look noisy: {name} scatters by about {figure(low, 2)} to {figure(high, 2)}."]
 
     def covariance(self, unit: Array, others: Array) -> Array:

@@ -75,6 +75,10 @@ class OtherSide(Surrogate):
     def believing(self, x: Array) -> "OtherSide":
         return self.of(self.upper.believing(x), self.place, self.width)
 
+    @property
+    def shows_noise(self) -> bool:
+        return self.upper.shows_noise
+
     @cached_property
     def noise(self) -> float:
         return self.upper.noise

@@ -29,6 +29,7 @@ _DIFFERENCE_STEP = 1e-5  # on the unit cube: large enough that rounding in m doe
 _MEDIAN_SQUARE = 0.455  # the median of Z² for a standard normal Z
 _INTERPOLATES = 0.02  # a model that meets its results to this share of their spread is taken to have no noise
 _MOST_PATHS = 10**5
+SLIGHT_NOISE = 0.05  # of the results' spread: what a model misses of a smooth response can pass for so much noise
 
 
 class Surrogate:
@@ -117,6 +118,11 @@ class Surrogate:
         if variance > _INTERPOLATES**2 * self.y.var():
             return variance
         return 0.0
+
+    @property
+    def shows_noise(self) -> bool:
+        """Whether the results are known to be noisy. A model may also have noise only because they might be."""
+        return bool(self.noise)
 
     @property
     def noise_sigma(self) -> float:
@@ -262,6 +268,15 @@ class HasEvidence(Surrogate):
     def shows_effect(self) -> bool:
         """Whether an effect of the variables can be told from noise."""
         raise NotImplementedError
+
+    @property
+    def shows_noise(self) -> bool:
+        """It does if noise was stated, if replicates differ, or if even the low end of `noise_range` is not slight.
+
+        A few exact results of a steep response look just like noisy ones, so a wide range alone shows nothing.
+        """
+        is_inferred = self.noise_found and not self.conflicts
+        return bool(self.noise) and not (is_inferred and self.noise_range[0] < SLIGHT_NOISE * self.y.std())
 
 
 # What an error message calls each capability.

@@ -312,7 +312,7 @@ class Campaign(Displayable):
         elif self.given:
             why = f"the model's choice for {named_values(self.given)}"
         elif (self.run.x == x).all(axis=1).any():
-            why = "the best experiment so far, by the model" if found.sigma else "the best result so far"
+            why = "the best experiment so far, by the model" if found.noisy else "the best result so far"
         else:
             why = "the model's choice, as the results are noisy" if found.noisy else "the model's choice"
         return Suggestion(self._row(x), x, predicted, "recommended", why, past_an_end(self.reading.table, predicted))
