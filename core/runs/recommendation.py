@@ -1,5 +1,6 @@
 """What to use: the model's answer, with its uncertainty."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,16 +14,17 @@ from ..problems.rule_functions import missing_rules
 from ..space.grid import Row
 from ..support.checks import Array, frozen
 from ..support.threads import one_blas_thread
-from ..surrogate import HasCovariance
+from ..surrogate import HasCovariance, HasEvidence, Surrogate
 from ..surrogate.belief import Belief
 from .settings import Settings
 from .step import Step
 
 CAUTION = 0.5  # σ added to the mean, so that a guess must be clearly better to displace what is well known
-# An untried design is recommended only if it has this chance of being better than the best tried one. A result that
-# may be exact is harder to displace: the model's dips beside it are often only overshoots of a steep response.
-LIKELY = 0.7
-NEARLY_SURE = 0.975
+# An untried design is recommended only if it has such a chance of being better than the best tried one.
+LIKELY = 0.6
+LIKELY_IF_EXACT = 0.8  # a result that may be exact is worth more than an estimate
+LIKELY_IF_STEEP = 0.975  # and the dips in a model of a steep response are mostly overshoots
+_LUCK = 0.75  # of the largest noise that may be there: the best of several results tends to be a lucky one
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,20 +52,17 @@ def recommend(problem: Problem, now: Situation | Step) -> Recommendation | None:
         if now.nothing_to_model or not (noisy or now.given or now.data.partial[now.data.ranking].any()):
             if best is None or now.given:
                 return None
-            value = problem.sign * best.f if now.data.aimed is None else float(now.data.aimed[best.index, 0])
-            return Recommendation(problem.space.row(best.x), best.x, value, 0.0, False)
+            return Recommendation(problem.space.row(best.x), best.x, problem.sign * _result(now, best), 0.0, False)
         model = now.fitted.objective.of_outcome
         best = _best_exact_result(now)
         x = best.x if best and not model.noise else _safest_low(now, best)
         if x is None:
             return None
-        (mean,), (sigma,) = model.predict(x[None])
-        value = mean
-        if best and np.array_equal(x, best.x):
-            value = best.f if now.data.aimed is None else now.data.aimed[best.index, 0]
+        is_a_result = best is not None and np.array_equal(x, best.x)
+        value = _result(now, best) if best and is_a_result else model.predict(x[None])[0][0]
         if noisy and now.options["noise"] == "auto":  # one likeliest noise level serves a search, but not a promise
-            (mean,), (sigma,) = _measured(now).fitted.objective.of_outcome.predict(x[None])
-        sigma = np.hypot(sigma, mean - value) if model.noise or not best else 0.0
+            model = _measured(now).fitted.objective.of_outcome
+        sigma = _doubt(model, x, value, is_a_result)
         noisy = any(one.of_outcome.shows_noise for one in now.fitted)
     return Recommendation(problem.space.row(x), frozen(x), problem.sign * float(value), float(sigma), noisy)
 
@@ -83,6 +82,20 @@ def situation_for_answers(problem: Problem, now: Situation) -> Situation:
 
 def _measured(now: Situation) -> Situation:
     return replace(now, options={**now.options, "noise": "measured"})
+
+
+def _result(now: Situation, row: Result) -> float:
+    """A row's objective as it is minimised, or with a target the outcome itself."""
+    return row.f if now.data.aimed is None else float(now.data.aimed[row.index, 0])
+
+
+def _doubt(model: Surrogate, x: Array, value: float, is_a_result: bool) -> float:
+    """The standard deviation of the truth at `x` round `value`, which is an estimate, or else the design's result."""
+    if is_a_result and not model.noise:
+        return 0.0
+    (mean,), (sigma,) = model.predict(x[None])
+    luck = _LUCK * model.noise_range[1] if is_a_result and isinstance(model, HasEvidence) else 0.0
+    return math.hypot(sigma, mean - value, luck)
 
 
 def _best_exact_result(now: Situation) -> Result | None:
@@ -122,7 +135,9 @@ def _safest_low(now: Situation, best_exact: Result | None) -> Array | None:
     if tried:
         there = now.belief(now.unit[[tried.index]])
         is_safer = found.m[0] + CAUTION * found.s[0] < there.m[0] + CAUTION * there.s[0]
-        needed = NEARLY_SURE if best_exact else LIKELY
+        needed = LIKELY_IF_EXACT if best_exact else LIKELY
+        if now.fitted.objective.is_steep:
+            needed = LIKELY_IF_STEEP
         if not (sure and is_safer and _chance_of_being_lower(found, there) >= needed):
             return tried.x
     return now.space.designs(found.unit)[0] if sure else None

@@ -22,7 +22,7 @@ from .kernels import KERNELS, squared_differences
 from .kriging import Kriging, in_chunks
 from .likelihood import Likelihood
 from .posterior import Draws, Posterior
-from .protocol import HasCovariance, HasEvidence, LeaveOneOut, Surrogate
+from .protocol import HasCovariance, HasEvidence, LeaveOneOut, Shown, Surrogate
 from .significance import SIGNIFICANCE, p_value_of_effect
 
 MOST_DESIGNS = 150  # with more, the draws all but agree, and the likeliest fit serves
@@ -31,6 +31,7 @@ _MOST_DRAWS = 32
 _LEAST_DRAWS = 6
 _NEGLIGIBLE = 1e-3  # of an even share: a draw with less weight is dropped
 _CHUNK = 60_000  # correlations computed at a time, so that they stay in the processor's cache
+SLIGHT_NOISE = 0.05  # of the results' spread: what a model misses of a smooth response can pass for so much noise
 _WEAK = 0.05  # an effect with a larger p-value is said to be in doubt
 
 
@@ -49,10 +50,12 @@ class Members(NamedTuple):
 class AveragedKriging(Kriging, HasEvidence):
     """The mean and σ of a mixture of Kriging models, one for each draw of θ and the noise.
 
-    `theta`, `nugget` and `log_likelihood` are those of the likeliest single model.
+    `theta`, `nugget` and `log_likelihood` are those of the likeliest single model. `exact_fits_as_well` says that a
+    model without noise explains the results no worse than that one.
     """
 
     _draws: Draws = field(kw_only=True)
+    exact_fits_as_well: bool = field(default=False, kw_only=True)
 
     title = "averaged Kriging model"
 
@@ -87,6 +90,18 @@ class AveragedKriging(Kriging, HasEvidence):
         return self._is_convincing or self._p_value <= SIGNIFICANCE
 
     @property
+    def shows_noise(self) -> bool:
+        """It does if noise was stated, if replicates differ, or if even the low end of `noise_range` is not slight.
+
+        A few exact results of a steep response look just like noisy ones, so there noise must also explain them better.
+        """
+        if self.conflicts or not self.noise_found:
+            return True
+        if self.is_steep and self.exact_fits_as_well:
+            return False
+        return bool(self.noise_range[0] >= SLIGHT_NOISE * self.y.std())
+
+    @property
     def _is_convincing(self) -> bool:
         """Whether the Bayes factor B alone shows an effect: noise reaches B with a chance of at most 1 / B (Markov).
 
@@ -114,15 +129,15 @@ class AveragedKriging(Kriging, HasEvidence):
     def process_sigma(self) -> float:
         return self._estimate.scale * math.sqrt(self._draws.weights @ self._members.variance)
 
-    def notes(self, name: str) -> list[str]:
+    def notes(self, name: str, shown: Shown = figure) -> list[str]:
         if not self.shows_effect:
-            scatter = figure(float(self.y.std(ddof=1)), 2)
+            scatter = shown(float(self.y.std(ddof=1)), 2)
             no_effect = (
                 f"No effect on {name} can be told from noise: scatter alone, of about {scatter}, would explain these "
                 "results as well."
             )
-            return [*super().notes(name), no_effect] if self.conflicts else [no_effect]
-        notes = self._noise_notes(name)
+            return [*super().notes(name, shown), no_effect] if self.conflicts else [no_effect]
+        notes = self._noise_notes(name, shown)
         if not self._is_convincing and self._p_value > _WEAK:
             notes.append(
                 f"The effect on {name} is still in doubt: noise alone shows as clear a pattern in about one table in "
@@ -130,13 +145,13 @@ class AveragedKriging(Kriging, HasEvidence):
             )
         return notes
 
-    def _noise_notes(self, name: str) -> list[str]:
+    def _noise_notes(self, name: str, shown: Shown) -> list[str]:
         if self.conflicts or not self.noise_found:
-            return super().notes(name)
+            return super().notes(name, shown)
         low, high = self.noise_range
         if not self.shows_noise:
-            return [f"The results may well be exact. If {name} does scatter, it is by at most about {figure(high, 2)}."]
-        return [f"The results look noisy: {name} scatters by about {figure(low, 2)} to {figure(high, 2)}."]
+            return [f"The results may be exact. If {name} does scatter, it is by at most about {shown(high, 2)}."]
+        return [f"The results look noisy: {name} scatters by about {shown(low, 2)} to {shown(high, 2)}."]
 
     def covariance(self, unit: Array, others: Array) -> Array:
         """The members' mean covariance, plus the covariance of their means."""

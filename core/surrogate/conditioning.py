@@ -23,7 +23,8 @@ from ..space.box import Box
 from ..support.checks import Array, designs, frozen
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
-from .protocol import HasCovariance, Surrogate
+from ..support.wording import figure
+from .protocol import HasCovariance, Shown, Surrogate
 from .transforms import Transform
 
 _ROUNDING = 1e-13  # of the process variance: a direction with less variance than this is left out
@@ -120,8 +121,8 @@ class Conditioned(HasCovariance):
     def noise(self) -> float:
         return self.original.noise
 
-    def notes(self, name: str) -> list[str]:
-        return self.original.notes(name)
+    def notes(self, name: str, shown: Shown = figure) -> list[str]:
+        return self.original.notes(name, shown)
 
     @cached_property
     def _to_loadings(self) -> Array:

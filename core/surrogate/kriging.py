@@ -34,7 +34,7 @@ from .derivatives import NO_DERIVATIVES, Derivatives, joint_correlation
 from .estimation import Estimate, checked_data, checked_theta, estimate
 from .kernels import KERNELS, SAME_LEVEL, distance
 from .low_rank import MANY_DESIGNS, LowRank
-from .protocol import HasCovariance, HasDerivatives, HasLeaveOneOut, HasLengthScales, LeaveOneOut
+from .protocol import HasCovariance, HasDerivatives, HasLeaveOneOut, HasLengthScales, LeaveOneOut, Shown
 from .sites import Sites, gather, site_numbers
 from .transforms import Transform
 
@@ -385,12 +385,12 @@ class Kriging(HasCovariance, HasDerivatives, HasLeaveOneOut, HasLengthScales):
         standardised = (self.transform.forward(self.y) - found.centre) / found.scale
         return gather(self.box.to_unit(self.x), standardised, found.shares)
 
-    def notes(self, name: str) -> list[str]:
+    def notes(self, name: str, shown: Shown = figure) -> list[str]:
         notes = []
         if self.conflicts:
             notes.append(f"One design has different values of {name}; the difference is treated as noise.")
         elif self.noise_found:
-            notes.append(f"The results look noisy: {name} scatters by about {figure(self.noise_sigma, 2)}.")
+            notes.append(f"The results look noisy: {name} scatters by about {shown(self.noise_sigma, 2)}.")
         if self._estimate.looseness > _VERY_LOOSE:
             notes.append(
                 f"The derivatives of {name} fit its results only roughly, so the model gives them little weight. "

@@ -16,10 +16,12 @@ from ..space.box import Box
 from ..support import limits
 from ..support.checks import Array, designs, integer
 from ..support.lazy import cached_property
+from ..support.wording import figure
 from .sites import Sites, gather
 from .transforms import Transform
 
 Predictor = Callable[[Array], tuple[Array, Array]]  # from (n, d) designs to their (n,) means and (n,) sigmas
+Shown = Callable[[float, int], str]  # from a value and a number of digits to its text
 T = TypeVar("T", bound="Surrogate")
 
 OWN = "egoscope"  # the `library` of our own models
@@ -29,7 +31,7 @@ _DIFFERENCE_STEP = 1e-5  # on the unit cube: large enough that rounding in m doe
 _MEDIAN_SQUARE = 0.455  # the median of Z² for a standard normal Z
 _INTERPOLATES = 0.02  # a model that meets its results to this share of their spread is taken to have no noise
 _MOST_PATHS = 10**5
-SLIGHT_NOISE = 0.05  # of the results' spread: what a model misses of a smooth response can pass for so much noise
+_STEEP = 0.25  # of the results' range: they are steep if the lower half of them lies within so much
 
 
 class Surrogate:
@@ -120,6 +122,11 @@ class Surrogate:
         return 0.0
 
     @property
+    def is_steep(self) -> bool:
+        """Whether a few high results dwarf the rest. A model that bends to meet those overshoots among the low ones."""
+        return bool(np.median(self.y) - self.y.min() < _STEEP * np.ptp(self.y))
+
+    @property
     def shows_noise(self) -> bool:
         """Whether the results are known to be noisy. A model may also have noise only because they might be."""
         return bool(self.noise)
@@ -135,8 +142,11 @@ class Surrogate:
         standardised = (self.y - self.y.mean()) / (self.y.std() or 1.0)
         return gather(self.box.to_unit(self.x), standardised)
 
-    def notes(self, name: str) -> list[str]:
-        """Sentences on what a user should know about the fit. `name` is that of the response."""
+    def notes(self, name: str, shown: Shown = figure) -> list[str]:
+        """Sentences on what a user should know about the fit.
+
+        `name` is that of the response, and `shown` writes one of its values to so many digits.
+        """
         return [self.caveat] if self.caveat else []
 
     def able(self, capability: type[T]) -> T:
@@ -268,15 +278,6 @@ class HasEvidence(Surrogate):
     def shows_effect(self) -> bool:
         """Whether an effect of the variables can be told from noise."""
         raise NotImplementedError
-
-    @property
-    def shows_noise(self) -> bool:
-        """It does if noise was stated, if replicates differ, or if even the low end of `noise_range` is not slight.
-
-        A few exact results of a steep response look just like noisy ones, so a wide range alone shows nothing.
-        """
-        is_inferred = self.noise_found and not self.conflicts
-        return bool(self.noise) and not (is_inferred and self.noise_range[0] < SLIGHT_NOISE * self.y.std())
 
 
 # What an error message calls each capability.

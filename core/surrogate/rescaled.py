@@ -139,6 +139,10 @@ class _Evidence(Rescaled, HasEvidence):
         return float(self.inner.evidence)
 
     @property
+    def shows_noise(self) -> bool:
+        return bool(self.inner.shows_noise)
+
+    @property
     def shows_effect(self) -> bool:
         return bool(self.inner.shows_effect)
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..space import Space
 from ..space.box import Box
 from ..support.checks import Array
-from .averaged import MOST_DESIGNS, AveragedKriging
+from .averaged import MOST_DESIGNS, SLIGHT_NOISE, AveragedKriging
 from .estimation import is_constant
 from .kriging import Kriging
 from .protocol import HasEvidence, Surrogate
@@ -18,8 +18,7 @@ from .transforms import Transform
 from .twins import twins, twins_agree
 
 BY_EVIDENCE = ("auto", "measured")  # values of the option `noise`
-_SLIGHT = 0.05  # of the results' spread: noise that is surely smaller is dropped, if an exact model does better
-_ROUNDING = 1e-3  # and noise that is surely smaller than this always is
+_ROUNDING = 1e-3  # of the results' spread: noise that is surely smaller than this is always dropped
 _MARGIN = 2.0  # of log likelihood that a transform must win by, for the parameter that it adds
 _NOISE_MARGIN = 2.0  # and that noise must win by, or may lose by against a model that only imitates it
 _SHORT = 10  # a length scale is short only if at least so many fit into the box
@@ -111,8 +110,12 @@ def _noisy_unless_slight(exact: Kriging, noisy: Kriging) -> Kriging:
     """For measurements: noise is kept unless it is surely slight."""
     largest_noise = noisy.noise_range[1] if isinstance(noisy, HasEvidence) else noisy.noise_sigma
     looks_exact = exact.log_posterior > noisy.log_posterior + _NOISE_MARGIN
-    slight = _SLIGHT if looks_exact else _ROUNDING
-    return exact if largest_noise < slight * exact.y.std() else noisy
+    slight = SLIGHT_NOISE if looks_exact else _ROUNDING
+    if largest_noise < slight * exact.y.std():
+        return exact
+    if isinstance(noisy, AveragedKriging):
+        return replace(noisy, exact_fits_as_well=exact.log_posterior >= noisy.log_posterior)
+    return noisy
 
 
 def _exact_unless_beaten(exact: Kriging, rivals: _Rivals) -> Kriging:

@@ -9,7 +9,8 @@ from scipy.special import erf
 from ..space.box import Box
 from ..support.checks import Array, designs
 from ..support.lazy import cached_property
-from .protocol import HasLeaveOneOut, LeaveOneOut, Surrogate
+from ..support.wording import figure
+from .protocol import HasLeaveOneOut, LeaveOneOut, Shown, Surrogate
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +55,8 @@ class TargetDistance(Surrogate):
     def noise(self) -> float:
         return self.outcome.noise_sigma**2
 
-    def notes(self, name: str) -> list[str]:
-        return self.outcome.notes(name)
+    def notes(self, name: str, shown: Shown = figure) -> list[str]:
+        return self.outcome.notes(name, shown)
 
     def _folded(self, mean: Array, sigma: Array) -> tuple[Array, Array]:
         """The moments of a folded normal distribution. Far from the target, they are the plain distance and σ."""

@@ -27,7 +27,7 @@ from .asking import EMPTY, INFER_RULES, METHOD, SEED, either
 from .batches import first_designs, next_designs, shortened_in_context
 from .cautions import REPEATS, NoEffect, SuspectRow, no_effect, past_an_end, suspect_rows, unmet_limits
 from .files import Origin, empty_table
-from .forecasts import Forecast, Forecaster, step_notes
+from .forecasts import Forecast, Forecaster, Observed, step_notes
 from .interpret.column_role import ANSWERS
 from .interpret.goals import objective_texts
 from .interpret.marks import mark_of, marked_rows
@@ -233,7 +233,7 @@ class Campaign(Displayable):
             suggestions = [self.assess(x, role) for x, role in next_designs(run, count, taken, self.given, same)]
         except NothingLeft as cause:
             return Batch([], [f"Nothing is left to suggest. {cause}"])
-        notes = step_notes(run.steps[len(self.run.rounds)], run)
+        notes = step_notes(run.steps[len(self.run.rounds)], run, self.reading.in_percent)
         for number, suggestion in enumerate(suggestions, start=self.next_row):
             if suggestion.caveat:
                 notes.append(f"New row {number}: {suggestion.caveat}")
@@ -299,7 +299,9 @@ class Campaign(Displayable):
         found = self.run.recommend(self.given)
         if found is None:
             return None
-        x = shortened_in_context(problem.space, found.x, self.run.x, self.given) if found.sigma else found.x
+        x = found.x
+        if self.given or not (self.run.x == x).all(axis=1).any():
+            x = shortened_in_context(problem.space, x, self.run.x, self.given)
         predicted = self.forecaster.predict(x)
         (name,) = self.settings.goals
         if (x == found.x).all() or "measured" not in self.forecaster.run.options.values():
@@ -313,6 +315,8 @@ class Campaign(Displayable):
             why = f"the model's choice for {named_values(self.given)}"
         elif (self.run.x == x).all(axis=1).any():
             why = "the best experiment so far, by the model" if found.noisy else "the best result so far"
+            if not found.noisy:
+                predicted[name] = Observed(*predicted[name])
         else:
             why = "the model's choice, as the results are noisy" if found.noisy else "the model's choice"
         return Suggestion(self._row(x), x, predicted, "recommended", why, past_an_end(self.reading.table, predicted))

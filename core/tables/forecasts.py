@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
+from ..algorithms.criterion import log_chances
 from ..algorithms.vocabulary import Role
 from ..explain.health.causes import cause_findings
 from ..explain.health.designs import design_findings
@@ -26,10 +27,14 @@ from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..support.wording import figure, percent
 from ..surrogate import Surrogate
+from ..surrogate.belief import Belief
+from ..surrogate.other_side import OtherSide
 
 _NEAR = 0.1  # on the unit cube
 _LONG_SHOT = 0.005  # a chance below this rounds to 0%
-_SAID_ELSEWHERE = r"the search keeps away|^One design has different|is suspect, as|^No effect on f1? can"
+_SAID_ELSEWHERE = (
+    r"the search keeps away|^One design has different|is suspect, as|stand for a crash|^No effect on f1? can"
+)
 
 
 def own_figure(value: float, digits: int = 4, *, in_percent: bool) -> str:
@@ -55,7 +60,16 @@ class Forecast(NamedTuple):
 
     def shown(self, in_percent: bool) -> str:
         """As its column would show it."""
-        return f"{Forecast(100 * self.mean, 100 * self.sigma)}%" if in_percent else str(self)
+        return f"{type(self)(100 * self.mean, 100 * self.sigma)}%" if in_percent else str(self)
+
+
+class Observed(Forecast):
+    """A result that may be exact. It keeps its digits, and `sigma` allows for noise that cannot yet be ruled out."""
+
+    def __str__(self) -> str:
+        if not self.sigma:
+            return figure(self.mean, 6)
+        return f"{figure(self.mean, 6)} ± {figure(float(f'{2 * self.sigma:.2g}'))}"
 
 
 class Forecaster:
@@ -77,6 +91,8 @@ class Forecaster:
             quantities = run.problem.quantities
             with one_blas_thread():
                 for response, target, model in zip_longest(quantities.columns, quantities.targets, now.fitted):
+                    if isinstance(model, OtherSide):  # a band has one model, that of its upper side
+                        continue
                     measured = Response(target.outcome) if target else response
                     self.models.setdefault(measured, model.of_outcome)
 
@@ -100,8 +116,10 @@ class Forecaster:
         if role == Role.REPLICATE:
             return "It repeats another of this batch, as noise would hide the difference to any design near it."
         fitted = self.step.situation.fitted
-        chances = [self._chance_below(model, x, 0.0) for model in fitted.constraints]
-        limits = f" Its chance of meeting the constraints is {percent(math.prod(chances))}." if chances else ""
+        limits = ""
+        if fitted.constraints:
+            belief = Belief(self.run.problem.space.to_unit(x[None]), fitted)
+            limits = f" Its chance of meeting the constraints is {percent(math.exp(log_chances(belief).sum()))}."
         if data.best is None:
             return f"No experiment has met the constraints yet, and this one looks for a way in.{limits}"
         if self.run.problem.several:
@@ -173,12 +191,17 @@ class Forecaster:
             return float(np.nan_to_num(ndtr((model.transform.forward(np.array(value)) - mean) / sigma)))
 
 
-def step_notes(step: Step, run: Run) -> list[str]:
+def step_notes(step: Step, run: Run, in_percent: Sequence[str]) -> list[str]:
     """The step's fallbacks and health findings, but for what the campaign says in its own terms or that is harmless."""
     problem = run.problem
     aimed = {one.name: one.outcome for one in problem.quantities.targets if one}
     names = {symbol: aimed.get(one.name, one.name) for symbol, one in by_symbol(problem).items()}
-    notes = [note for note in step.notes if not re.search(_SAID_ELSEWHERE, note)]
+    as_percents = {}  # a model's notes, and the same with their numbers as the column shows them
+    for symbol, model in step.named_models.items():
+        if names.get(symbol) in in_percent:
+            shown = model.notes(symbol, partial(own_figure, in_percent=True))
+            as_percents |= dict(zip(model.notes(symbol), shown, strict=True))
+    notes = [as_percents.get(note, note) for note in step.notes if not re.search(_SAID_ELSEWHERE, note)]
     notes = [re.sub(r"\b(f\d?|g\d+)\b", lambda found: names.get(found[0], found[0]), note) for note in notes]
     case = Examination(step, problem)
     with one_blas_thread():  # without a second search for the criterion's peak, which is a third of a suggestion's cost
