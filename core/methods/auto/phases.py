@@ -13,9 +13,10 @@ from ...algorithms.situation import Situation
 from ...algorithms.vocabulary import Phase, Role
 from ...search.design import Small
 from ...support.wording import figure
-from ..parts.believer_batch import ONE_BY_ONE, Gain, believe, usual_reference
+from ..parts.believer_batch import ONE_BY_ONE, Gain, Stage, believe, usual_reference
 from ..parts.filling import filling
-from ..parts.noise import twin_of_leader
+from ..parts.noise import is_noisy, twin_of_leader
+from .bands import narrow_bands
 from .near_misses import REACH
 from .pictures import local_picture, repair_picture, wide_picture
 from .refining import Move, Neighbourhood
@@ -34,7 +35,7 @@ LOCAL_ARGUMENT = Argument(("method", "criterion", "mean"), lead="method")
 def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain = improvement) -> Decision:
     """Maximise the gain times the probability of feasibility over the whole space, once for each design."""
     picks: list[Pick] = []
-    stages = believe(now, reference, picks, gain)
+    stages = _fill_batch(now, reference, picks, gain)
     summary = ONE_BY_ONE if len(picks) > 1 else ""
     return Decision(picks, stages[0][1], summary, phase, lambda: wide_picture(now, phase, reference), stages=stages)
 
@@ -59,7 +60,7 @@ def refine(now: Situation, record: TrackRecord) -> Decision | None:
     stages = []
     if now.options["batch"] > 1:
         reference = _lowered(now) if record.is_settled and now.options["f_min"] is None else now.reference()
-        stages = [(now.models, move.criterion), *believe(now, reference, picks)]
+        stages = [(now.models, move.criterion), *_fill_batch(now, reference, picks)]
     return Decision(
         picks,
         move.criterion,
@@ -93,7 +94,7 @@ def _repairing(now: Situation, local: Neighbourhood, move: Move) -> Decision:
     picks = [Pick(move.path[-1], Role.LOCAL_SEARCH)]
     stages = []
     if now.options["batch"] > 1:
-        stages = [(now.models, move.criterion), *believe(now, usual_reference(now), picks)]
+        stages = [(now.models, move.criterion), *_fill_batch(now, usual_reference(now), picks)]
     first = "the first " if len(picks) > 1 else ""
     return Decision(
         picks,
@@ -150,13 +151,27 @@ def check_noise(now: Situation) -> Decision | None:
     closeness = Criterion(
         "closeness to the best design", r"-\lVert x - x^+ \rVert", lambda at: -np.linalg.norm(at.unit - twin, axis=1)
     )
-    stages = [(now.models, closeness), *believe(now, now.reference(), picks)]
+    stages = [(now.models, closeness), *_fill_batch(now, now.reference(), picks)]
     first = "the first " if len(picks) > 1 else ""
     summary = f"{first}right beside the best one: noise would change the result, and mere ripples would not"
     verdict = "This step only tests whether the results are noisy."
     picture = partial(wide_picture, now, phase, now.reference())
     argument = Argument(("mean", "method"))
     return Decision(picks, closeness, summary, phase, picture, stages=stages, verdict=verdict, argument=argument)
+
+
+def _fill_batch(
+    now: Situation, reference: Reference | None, picks: list[Pick], gain: Gain = improvement
+) -> list[Stage]:
+    """Add exploring designs to `picks`, up to the batch size.
+
+    The chance of hitting a narrow band is about its width over σ, so PF would keep to ground that is well known. But
+    a near miss can be repaired. SOCU's F asks only that the band's mean is met, and so goes on exploring.
+    """
+    rule = "schonlau"
+    if narrow_bands(now.data) and not is_noisy(now.models):
+        rule = "socu"
+    return believe(now, reference, picks, gain, rule)
 
 
 def _lowered(now: Situation) -> Reference:

@@ -18,11 +18,13 @@ Stage = tuple[Models, Criterion]
 ONE_BY_ONE = "one after another, each time pretending that the mean was observed"
 
 
-def feasible_gain(now: Situation, reference: Reference | None, gain: Gain = improvement) -> Criterion:
-    """The gain times PF. Without a reference, PF alone."""
+def feasible_gain(
+    now: Situation, reference: Reference | None, gain: Gain = improvement, rule: str = "schonlau"
+) -> Criterion:
+    """The gain times the feasibility by this rule, which is PF by default. Without a reference, that alone."""
     if reference is None:
-        return feasibility()
-    return gain(reference) * feasibility() if now.data.g.size else gain(reference)
+        return feasibility(rule)
+    return gain(reference) * feasibility(rule) if now.data.g.size else gain(reference)
 
 
 def usual_reference(now: Situation) -> Reference | None:
@@ -39,7 +41,9 @@ def usual_gain(now: Situation) -> Gain:
     return partial(noisy_improvement, measured=not now.space.is_finite) if is_noisy(now.models) else improvement
 
 
-def believe(now: Situation, reference: Reference | None, picks: list[Pick], gain: Gain = improvement) -> list[Stage]:
+def believe(
+    now: Situation, reference: Reference | None, picks: list[Pick], gain: Gain = improvement, rule: str = "schonlau"
+) -> list[Stage]:
     """Fill `picks` up to the batch size, pretending each in turn. Returns what was maximised for each new one."""
     stages = []
     for i in range(now.options["batch"]):
@@ -47,7 +51,7 @@ def believe(now: Situation, reference: Reference | None, picks: list[Pick], gain
             now, reference = now.believing(picks[i - 1].unit, reference)
         if i < len(picks):  # the caller has already chosen this one
             continue
-        criterion = feasible_gain(now, reference, gain)
+        criterion = feasible_gain(now, reference, gain, rule)
         stages.append((now.models, criterion))
         picks.append(now.maximise(criterion, taken=picks))
         design_chosen()
