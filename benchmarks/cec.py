@@ -3,6 +3,7 @@
 The problems are pymoo's G1 to G24 (Liang et al. 2006), less G20, of which no feasible design is known. The score is the
 share of 31 targets, from 1 to 1e-6 times max(1, |f*|) above the optimum f*, that a feasible design reaches in 100
 evaluations. SLSQP and COBYQA start at random, restart when they stop, and pay for each design of a finite difference.
+The first seed is timed, so it spends the whole budget. A run with a later seed ends once it has reached every target.
 """
 
 import argparse
@@ -30,13 +31,13 @@ TOLERANCE = 1e-6  # of a limit, for every contender: the peers end on borders, t
 
 
 class Spent(Exception):
-    """The evaluations, or the CPU seconds, are used up."""
+    """The run is over: its evaluations or its CPU seconds are used up, or it has nothing left to gain."""
 
 
 class Task:
     """One of pymoo's problems. It counts each different design once, and notes the error and the time after each."""
 
-    def __init__(self, name: str, cpu_limit: float) -> None:
+    def __init__(self, name: str, cpu_limit: float = math.inf, ends_when_solved: bool = False) -> None:
         from pymoo.problems import get_problem
 
         self.problem = get_problem(name)
@@ -45,18 +46,24 @@ class Task:
         self.equalities = self.problem.n_eq_constr
         self.least = float(self.problem.pareto_front().min())
         self.cpu_limit = cpu_limit
+        self.ends_when_solved = ends_when_solved
         self.seen: dict[bytes, np.ndarray] = {}
         self.errors: list[float] = []
         self.seconds: list[float] = []
         self.start = time.process_time()
+
+    @property
+    def is_over(self) -> bool:
+        if self.ends_when_solved and min(self.errors, default=math.inf) <= TARGETS[-1]:
+            return True
+        return len(self.seen) == BUDGET or time.process_time() - self.start > self.cpu_limit
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         """The objective, then the inequalities g <= 0, then the equalities h = 0."""
         x = np.array(x, dtype=float).ravel()
         if x.tobytes() in self.seen:
             return self.seen[x.tobytes()]
-        seconds = time.process_time() - self.start
-        if len(self.seen) == BUDGET or seconds > self.cpu_limit:
+        if self.is_over:
             raise Spent
         with np.errstate(all="ignore"):
             f, g, h = self.problem.evaluate(x, return_values_of=["F", "G", "H"])
@@ -64,7 +71,7 @@ class Task:
         if np.isfinite(f[0]) and np.all(g <= TOLERANCE) and np.all(np.abs(h) <= BAND + TOLERANCE):
             error = (f[0] - self.least) / max(1.0, abs(self.least))
         self.errors.append(float(error))
-        self.seconds.append(seconds)
+        self.seconds.append(time.process_time() - self.start)
         self.seen[x.tobytes()] = np.concatenate([f, g, h])
         return self.seen[x.tobytes()]
 
@@ -79,7 +86,9 @@ def auto(task: Task, seed: int) -> None:
         return dict(zip(["f", *inequalities, *equalities], task(np.array(list(row.values()))), strict=True))
 
     problem = Problem.over(variables, solve, minimise="f", constraints=limits, tolerance=TOLERANCE)
-    Run(problem, seed=seed).until(BUDGET)
+    run = Run(problem, seed=seed)
+    while not task.is_over:
+        run.step()
 
 
 def egobox(task: Task, seed: int) -> None:
@@ -131,7 +140,7 @@ CONTENDERS = {
 
 def trace(who: str, name: str, seed: int, cpu_limit: float) -> dict[str, list[float]]:
     """One run: each evaluation's relative error, infinite where it is infeasible, and the CPU seconds until then."""
-    task = Task(name, math.inf if who == "auto" else cpu_limit)
+    task = Task(name, math.inf if who == "auto" else cpu_limit, ends_when_solved=seed > 0)
     with contextlib.suppress(Spent), warnings.catch_warnings(action="ignore"):
         CONTENDERS[who](task, seed)
     return {"errors": task.errors, "seconds": task.seconds}
@@ -141,13 +150,14 @@ def share_of_targets(run: dict[str, list[float]]) -> float:
     return float((min(run["errors"]) <= TARGETS).mean())
 
 
-def cpu_share(ours: list[dict[str, list[float]]], theirs: list[dict[str, list[float]]]) -> float:
-    """Our CPU time over theirs. Each pair of runs is compared at the last evaluation that both reached."""
-    seconds = np.zeros(2)
-    for pair in zip(ours, theirs, strict=True):
-        last = min(len(run["seconds"]) for run in pair) - 1
-        seconds += [run["seconds"][last] for run in pair]
-    return float(seconds[0] / seconds[1])
+def was_cut_short(run: dict[str, list[float]]) -> bool:
+    return len(run["errors"]) < BUDGET and share_of_targets(run) < 1
+
+
+def cpu_share(ours: dict[str, list[float]], theirs: dict[str, list[float]]) -> float:
+    """Our CPU time over theirs, at the last evaluation that both runs reached."""
+    last = min(len(ours["seconds"]), len(theirs["seconds"])) - 1
+    return ours["seconds"][last] / theirs["seconds"][last]
 
 
 def main() -> None:
@@ -168,13 +178,13 @@ def main() -> None:
     table = []
     scores = defaultdict(list)
     for name in given.problems:
-        task = Task(name, math.inf)
+        task = Task(name)
         row = [name.upper(), len(task.bounds), task.inequalities, task.equalities]
         for who in CONTENDERS:
             scores[who].append([share_of_targets(run) for run in runs[who, name]])
-            was_cut_short = any(len(run["errors"]) < BUDGET for run in runs[who, name])
-            row.append(f"{np.mean(scores[who][-1]):.2f}{'*' if was_cut_short else ''}")
-        table.append([*row, f"{cpu_share(runs['auto', name], runs['egobox', name]):.2f}"])
+            mark = "*" if any(map(was_cut_short, runs[who, name])) else ""
+            row.append(f"{np.mean(scores[who][-1]):.2f}{mark}")
+        table.append([*row, f"{cpu_share(runs['auto', name][0], runs['egobox', name][0]):.2f}"])
 
     overall = []
     for who in CONTENDERS:
