@@ -31,6 +31,7 @@ class StepperLayout(ExplainingComponent):
     drawer_open = param.Boolean(False)
     drawer_wide = param.Boolean(False, doc="Whether the drawer needs room for a table of results.")
     transport = param.Boolean(True, doc="Whether the buttons and the timeline for stepping are shown.")
+    has_beats = param.Boolean(False, doc="Whether a step can be taken slowly; see beats.py.")
     lesson = param.Boolean(False, doc="Whether the drawer holds a lesson's text.")
     embedded = param.Boolean(False)
     busy = param.Boolean(False)

@@ -1,7 +1,7 @@
 """The Explore page."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ import panel as pn
 from ...core import Problem, algorithm_names, get_problem
 from ...core.algorithms.vocabulary import Role
 from ...core.bridges.runs import opening_step, other_optimiser
+from ...core.drawing import Drawing
 from ...core.explain.diagnosis import diagnosis_words
 from ...core.explain.health import Finding, health_checks
 from ...core.explain.naming import own_words
@@ -25,6 +26,8 @@ from ..ui.pickers import algorithm_groups, problem_groups
 from ..ui.widgets import column, on_edit, row, styled
 from ..ui.worker import Action
 from . import links, stepping, switches
+from .beats import Beat, Beats
+from .gallery import Gallery, method_cards, problem_cards
 from .slides import TURNS, Projector, Slide
 from .state import Explorer
 from .stepping import SteppingPage
@@ -47,19 +50,20 @@ _QUICK_SIZE = 300  # designs times variables, below which the first picture is m
 _OWN = "your problem"  # its entry in the menu of problems
 
 
-class _Scene(NamedTuple):
+class _Screen(NamedTuple):
     """One step as the screen shows it. `words` has values for the parameters of `StepperLayout`."""
 
     snapshot: Snapshot
     position: dict[str, Any]
     words: dict[str, Any]
     taken: int
+    film: Sequence[Mapping[str, Drawing]] = ()
 
 
 class _Prepared(NamedTuple):
     """All that `prepare` hands to `draw`. `frame` has values for those parameters that stay from step to step."""
 
-    scene: _Scene
+    scene: _Screen
     frame: dict[str, Any]
     link: dict[str, str]
     evaluations: list[list[Any]]
@@ -81,8 +85,8 @@ class ExplorePage(SteppingPage):
     """
 
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
-        problem = styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=185)
-        algorithm = styled(pn.widgets.Select, "Algorithm", groups=algorithm_groups(), width=215)
+        problem = styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=160)
+        algorithm = styled(pn.widgets.Select, "Algorithm", groups=algorithm_groups(), width=185)
         for menu in (problem, algorithm):
             menu.css_classes = ["self-evident"]
         self._seed = Whole("Seed")
@@ -91,7 +95,9 @@ class ExplorePage(SteppingPage):
         self._initial.styles = {"width": "10em"}
         self.table = TextTable("Evaluations")
         self.drawer = column()
-        controls = row(problem, algorithm, self._seed, self._initial, sizing_mode=None)
+        self._problems = Gallery("problems", problem_cards, lambda name, _: self.act(lambda: self._pick_problem(name)))
+        self._methods = Gallery("methods", method_cards, lambda *card: self.act(lambda: self._pick_method(*card)))
+        controls = row(problem, self._problems, algorithm, self._methods, self._seed, self._initial, sizing_mode=None)
         super().__init__(visit, visit[Explorer], controls=controls, drawer=self.drawer, below=self.table)
 
         self._show_problem = on_edit(problem, lambda name: self.act(lambda: self._pick_problem(name)))
@@ -104,20 +110,30 @@ class ExplorePage(SteppingPage):
         self._no_link = ""  # why no link can hold the run, if none can
         self._turns_taken = 0
         self.projector = Projector(self.stepper)
-        self.stepper.slides = self.session.served
+        self.stepper.param.update(slides=self.session.served, has_beats=True)
         self.open_tool = ""
         self.click = "probe"
         self.commands |= switches.commands(self.explorer)
         self.commands["click"] = self._set_pointer_mode
+        self.beats = Beats(self.explorer)
+        self.commands |= self.beats.commands(dict(self.commands))
 
         if link:
             try:
-                links.read(self.explorer, link, visit.start)
+                self._follow_link(link)
             except ValueError as error:
                 self.site.tell(f"This link could not be followed. {error}")
         if is_typed(self.explorer.run):
             self._toggle_tool(OwnProblemTool.title)
         self._draw_first()
+
+    def _follow_link(self, link: Mapping[str, str]) -> None:
+        rest = dict(link)
+        beat = None
+        if "beat" in rest:
+            beat = Beat(one_of(rest.pop("beat"), [one.value for one in Beat], "beat"))
+        links.read(self.explorer, rest, self.visit.start)
+        self.beats.beat = beat
 
     def _draw_first(self) -> None:
         """If it is quick to make, the page arrives with its first picture in it."""
@@ -216,6 +232,15 @@ class ExplorePage(SteppingPage):
             algorithm = links.usual_algorithm(problem)
         self.explorer.restart(problem, algorithm, initial=links.teaching_size(problem))
 
+    def _pick_method(self, algorithm: str, example: str) -> None:
+        """From the gallery: for the run on show, or in a new run on the `example` that shows the method well."""
+        if not example:
+            self._pick_algorithm(algorithm)
+            return
+        problem = get_problem(example)
+        self.explorer.restart(problem, algorithm, initial=links.teaching_size(problem))
+        self.explorer.show(view="why", plots=(), large="")
+
     def _pick_algorithm(self, algorithm: str) -> None:
         explorer = self.explorer
         if algorithm == Role.THEIRS:  # the other optimiser's own steps are on the first line
@@ -253,8 +278,12 @@ class ExplorePage(SteppingPage):
             "drawer_open": tool is not None,
             "drawer_wide": self.open_tool == OwnProblemTool.title and is_typed(explorer.run),
         }
+        in_beats = self.beats.beat is not None and explorer.journey is None
+        scene = self._beat_scene() if in_beats else self._scene(explorer, explorer.snapshot())
+        if link and self.beats.beat:
+            link["beat"] = self.beats.beat
         return _Prepared(
-            scene=self._scene(explorer),
+            scene=scene,
             frame=frame,
             link=link,
             evaluations=evaluation_rows(explorer.run, explorer.cursor),
@@ -262,9 +291,8 @@ class ExplorePage(SteppingPage):
             for_tool=tool.prepare() if tool else None,
         )
 
-    def _scene(self, explorer: Explorer) -> _Scene:
+    def _scene(self, explorer: Explorer, snapshot: Snapshot) -> _Screen:
         """`explorer` is the visitor's own, or a twin at another step."""
-        snapshot = explorer.snapshot()
         findings = health_checks(snapshot.step, explorer.run.problem)
         words = {
             "sentence": snapshot.sentence,
@@ -275,11 +303,23 @@ class ExplorePage(SteppingPage):
             "views": stepping.view_tabs(explorer),
             **self._controls(explorer, snapshot, findings),
         }
-        return _Scene(snapshot, stepping.position(explorer, snapshot), words, len(explorer.run.rounds))
+        return _Screen(snapshot, stepping.position(explorer, snapshot), words, len(explorer.run.rounds))
+
+    def _beat_scene(self) -> _Screen:
+        """Each beat tells only what is known by then."""
+        staging = self.beats.stage()
+        scene = self._scene(self.explorer, staging.snapshot)
+        words = scene.words | {"sentence": staging.sentence}
+        words["views"] = [tab | {"value": False} for tab in words["views"]]
+        if self.beats.beat is not Beat.CHOOSE:
+            words["advice"] = ""
+        if self.beats.beat is not Beat.LEARN:
+            words["result"] = {}
+        return scene._replace(position=self.beats.position(scene.position), words=words, film=staging.film)
 
     def idle(self) -> Iterator[Action | None]:
         """Send the browser the steps that a press may ask for."""
-        if not self.projector.connected:
+        if self.beats.beat or not self.projector.connected:
             yield from super().idle()
             return
         cursor = self.explorer.cursor
@@ -287,6 +327,8 @@ class ExplorePage(SteppingPage):
 
     def refine(self) -> Iterator[Action | None]:
         """A visitor who has gone back may go on scrubbing, so the slides that the run has outgrown are renewed too."""
+        if self.beats.beat:  # a finer map would change its colours back, or show what is still covered
+            return
         yield from super().refine()
         explorer = self.explorer
         if self.projector.connected and not explorer.at_end:
@@ -300,7 +342,7 @@ class ExplorePage(SteppingPage):
             twin = self.explorer.visiting(step) if self.projector.lacks(step, taken) else None
             if twin:
                 yield from twin.warm_up()
-                yield partial(self._send_ahead, self._scene(twin), actions_taken)
+                yield partial(self._send_ahead, self._scene(twin, twin.snapshot()), actions_taken)
 
     def _link_or_store(self) -> tuple[dict[str, str], str]:
         """Make sure that a reload loses nothing, before anything is shown. Returns what `links.write` does.
@@ -363,16 +405,18 @@ class ExplorePage(SteppingPage):
         if prepared.tool:
             prepared.tool.draw(prepared.for_tool)
 
-    def _draw_scene(self, scene: _Scene, frame: dict[str, Any]) -> RunPlots:
+    def _draw_scene(self, scene: _Screen, frame: dict[str, Any]) -> RunPlots:
         """As a slide, if the browser has the figures for it. Otherwise the plots go as Bokeh's own changes."""
         snapshot = scene.snapshot
         projector = self.projector
         plots = self.plots
         plotted = None
+        film = []
         if projector.connected and plots and plots.can_show(snapshot):
             plotted = plots.plot(snapshot, self.site.theme, self.site.zoom)
             plots.follow(snapshot, self.site.theme, self.site.zoom)
             plots.amend = projector.amend
+            film = [plots.redraw(drawings) for drawings in scene.film]
             self.show_view(plots.grid, scene.position, own_words=own_words(snapshot.problem), **scene.words, **frame)
         else:
             plots = self.show_snapshot(snapshot, scene.position, **scene.words, **frame)
@@ -380,10 +424,10 @@ class ExplorePage(SteppingPage):
         projector.begin((other_actions, plots), scene.taken)
         if projector.connected:
             slide = self._slide(scene._replace(position=self.stepper.position), plotted)
-            projector.answer(slide, self.worker.is_settled)
+            projector.answer(slide._replace(film=film), self.worker.is_settled)
         return plots
 
-    def _send_ahead(self, scene: _Scene, actions_taken: int) -> None:
+    def _send_ahead(self, scene: _Screen, actions_taken: int) -> None:
         """Unless the visitor has done something since the scene was worked out."""
         plots = self.plots
         if actions_taken == self.worker.actions_taken and plots and plots.can_show(scene.snapshot):
@@ -391,11 +435,11 @@ class ExplorePage(SteppingPage):
             plotted = plots.plot(scene.snapshot, self.site.theme, self.site.zoom)
             self.projector.send_ahead(self._slide(scene, plotted))
 
-    def _slide(self, scene: _Scene, plotted: Plotted | None) -> Slide:
+    def _slide(self, scene: _Screen, plotted: Plotted | None) -> Slide:
         snapshot = scene.snapshot
         words = scene.words | {"position": scene.position}
         whole_run = any(drawing.timeline is not None for drawing in snapshot.drawings.values())
-        lasting = snapshot.view.stage == 0 and not self.explorer.dragging
+        lasting = snapshot.view.stage == 0 and not (self.explorer.dragging or self.beats.beat)
         return Slide(scene.position["step"], words, plotted, scene.taken, whole_run, lasting)
 
     def _draw_evaluations(self, evaluations: list[list[Any]], snapshot: Snapshot) -> None:
@@ -426,6 +470,9 @@ class ExplorePage(SteppingPage):
             if examined:
                 algorithms["Examined"] = {examined: Role.THEIRS}
             self._show_algorithm(algorithm, groups=algorithms)
+            self._methods.unfit = sorted(set(algorithm_names(several=True)) - set(algorithm_names(run.problem)))
+            self._problems.current = run.problem.name if run.problem.recipe["kind"] == "catalogue" else ""
+        self._methods.current = str(algorithm)
         self._seed.visible = not snapshot.display.brief
         self._initial.visible = not snapshot.display.brief
         self._show_seed(run.seed)

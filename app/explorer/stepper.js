@@ -12,6 +12,23 @@ const PATHS = {
 const KEYS = {ArrowRight: "next", ArrowLeft: "back", PageDown: "forward", PageUp: "backward", Home: "reset"}
 const FIELDS_THAT_TAKE_KEYS = "textarea, input:not([type=range], [type=checkbox], [type=file]), [role=slider], .slider input"
 const PLAY_PAUSE_MS = 550  // for which each step stays on show while playing
+const BEAT_PAUSE_MS = 2500  // and each beat of a step
+const BEATS = {believe: "Believe", score: "Score", choose: "Choose", learn: "Learn"}
+
+// The switch for taking a step slowly, and while it is on, the four beats.
+function beatButtons(model, command) {
+  const toggle = () => command("slowly", model.position.beat == null)
+  const slowly = h("button", {title: "Take each step in four beats (S)", onclick: toggle}, "Slowly")
+  const beats = Object.entries(BEATS).map(([beat, label]) => h("button", {"data-beat": beat, onclick: () => command("beat", beat)}, label))
+  const row = h("div", {class: "beats", role: "group", "aria-label": "Beats"}, beats)
+  watch(model, "position", ({beat}) => {
+    slowly.ariaPressed = String(beat != null)
+    row.hidden = beat == null
+    for (const button of beats) button.ariaCurrent = button.dataset.beat == beat ? "step" : "false"
+  })
+  watch(model, "has_beats", (has) => { slowly.hidden = !has })
+  return {slowly, row, toggle}
+}
 
 // The buttons, the timeline and the counter. `command` sends a command and stops any playing.
 function transport(model, send) {
@@ -46,9 +63,10 @@ function transport(model, send) {
   const marks = timelineMarks((step) => command("go", step))
   const showMarks = () => marks.show(model.marks, model.position.last)
   model.on("marks", showMarks)
+  const beats = beatButtons(model, command)
   const counter = h("output", {class: "counter"})
 
-  watch(model, "position", ({step, first = 0, last, designs, halt}) => {
+  watch(model, "position", ({step, first = 0, last, designs, halt, beat}) => {
     if (!scrubbing) {
       timeline.min = first
       timeline.max = last
@@ -60,7 +78,7 @@ function transport(model, send) {
     // Playing asks for the next step only once this one has arrived, so requests never pile up.
     clearTimeout(timer)
     if (playing && halt) setPlaying(false)
-    if (playing) timer = setTimeout(() => send("next"), PLAY_PAUSE_MS)
+    if (playing) timer = setTimeout(() => send("next"), beat ? BEAT_PAUSE_MS : PLAY_PAUSE_MS)
   })
 
   const element = h("div", {class: "transport", role: "group", "aria-label": "Transport"},
@@ -68,10 +86,11 @@ function transport(model, send) {
     iconButton("Back", PATHS.back, () => command("back")),
     play,
     iconButton("Next", PATHS.next, () => command("next")),
+    beats.slowly,
     h("div", {class: "timeline"}, timeline, marks.element),
     counter)
   watch(model, "transport", (shown) => { element.hidden = !shown })
-  return {element, command, toggle: () => setPlaying(!playing)}
+  return {element, beats, command, toggle: () => setPlaying(!playing)}
 }
 
 // The three kinds of control in a strip. Each `spec` is made by its namesake in app/ui/components.py.
@@ -141,7 +160,7 @@ function viewTabs(model, send) {
 }
 
 // The sentence with its remarks, and beside them what came of the step before.
-function story(model, explain) {
+function story(model, explain, beats) {
   const sentence = h("p", {class: "sentence", "aria-live": "polite"})
   const advice = h("span", {class: "advice"})
   const notes = h("span", {class: "notes"})
@@ -157,7 +176,7 @@ function story(model, explain) {
     explain.write(resultText, came.text ?? "")
     resultSlot.replaceChildren(came.miss == null ? "" : resultPicture(came))
   })
-  return h("div", {class: "story"}, h("div", {class: "reasons"}, sentence, h("p", {class: "remarks"}, advice, notes)), result)
+  return h("div", {class: "story"}, beats, h("div", {class: "reasons"}, sentence, h("p", {class: "remarks"}, advice, notes)), result)
 }
 
 function caption(model, explain) {
@@ -171,8 +190,8 @@ function caption(model, explain) {
   return h("p", {class: "caption"}, text, about)
 }
 
-// The arrow keys and the space bar step the run, and digits choose a view, unless they are meant for a field.
-// Page up and down always step.
+// The arrow keys and the space bar step the run, digits choose a view, and S slows the steps, unless they are meant
+// for a field. Page up and down always step.
 function stepByKeys(model, root, bar, send) {
   // A control that was just clicked has the focus, but the next key is meant for stepping.
   let focusedByPointer = false
@@ -192,12 +211,14 @@ function stepByKeys(model, root, bar, send) {
     if (key == "Tab") focusedByPointer = false
     if (event.ctrlKey || event.metaKey || event.altKey || !root.checkVisibility()) return
     const view = /^[1-9]$/.test(key) && model.views[key - 1]
-    const isOurs = view || key in KEYS || (key == " " && model.transport)
+    const isSlowly = key.toLowerCase() == "s" && model.has_beats
+    const isOurs = view || isSlowly || key in KEYS || (key == " " && model.transport)
     if (!isOurs || isForField(key, event.composedPath()[0])) return
     event.preventDefault()
     if (event.repeat && awaitsPicture) return
     awaitsPicture = true
     if (view) send("view", view.name)
+    else if (isSlowly) bar.beats.toggle()
     else if (key == " ") bar.toggle()
     else bar.command(KEYS[key])
   })
@@ -212,7 +233,7 @@ export function render({model: component}) {
   const root = h("div", {class: model.lesson ? "stepper lesson" : "stepper", tabindex: -1},
     h("div", {class: "screen"},
       h("div", {class: "toolbar"}, h("div", {class: "controls"}, model.get_child("controls")), bar.element),
-      story(model, explain),
+      story(model, explain, bar.beats.row),
       h("div", {class: "strips"}, viewTabs(model, send), strip(model, "switches", send), strip(model, "tabs", send)),
       h("div", {class: "middle"}, h("div", {class: "plots"}, model.get_child("plots")), drawer),
       h("div", {class: "foot"}, caption(model, explain), strip(model, "offers", send))),

@@ -68,6 +68,12 @@ def as_svg(drawing: Drawing, size: Size = SQUARE) -> str:
     return f'<svg xmlns="http://www.w3.org/2000/svg" {box} font-family="{escape(FONT)}">{"".join(parts)}</svg>'
 
 
+def as_thumbnail(drawing: Drawing) -> str:
+    """The text of an SVG file of the data alone, on a clear square that takes any size."""
+    square = f"{_LEFT} {SQUARE.above} {SQUARE.across} {SQUARE.up}"
+    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{square}">{"".join(_data(drawing, SQUARE))}</svg>'
+
+
 def _in_pixels(drawing: Drawing, size: Size, points: Array) -> Array:
     """(n, 2) from the upper left corner of the picture."""
     low, high = drawing.window.T
