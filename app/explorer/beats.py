@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core import Problem, Step
-from ...core.drawing import Drawing
+from ...core.drawing import Drawing, Text
 from ...core.explain.argument import argument_of
 from ...core.frames.learning import BELIEFS, HeldView, learning
 from ...core.support.checks import one_of
@@ -22,6 +22,7 @@ from .state import Explorer
 Commands = Mapping[str, Callable[[Any], Any]]
 
 _FILM_FRAMES = 24  # for about a second
+_COVER_TYPE = 16  # pixels
 
 
 class Beat(StrEnum):
@@ -136,6 +137,8 @@ class Beats:
     def _learning(self, twin: Explorer, before: Step, beliefs: tuple[str, ...], scores: tuple[str, ...]) -> Staging:
         twin.view = HeldView.of(twin.view, before)
         after = twin.snapshot()
+        if after.result:
+            after = replace(after, markers=after.markers | {"latest": after.frame.designs[after.result.rows.start :]})
         shares = np.array([1.0])
         if self._has_just_evaluated:
             shares = (1 - np.cos(np.linspace(0, np.pi, _FILM_FRAMES + 1))) / 2  # slow at both ends
@@ -161,12 +164,15 @@ def _scoring_plots(step: Step, problem: Problem) -> tuple[str, ...]:
 
 
 def _covered(snapshot: Snapshot, names: tuple[str, ...], words: str) -> Snapshot:
-    """The snapshot with only these words in the place of some plots."""
+    """The snapshot with only these words on the axes of some plots."""
     covered = replace(snapshot)
     covered.ready.update(snapshot.drawings)
     for name in names:
         drawing = snapshot.drawings[name]
-        covered.ready[name] = Drawing(drawing.title, drawing.x, drawing.y, shape=drawing.shape, blank=words)
+        text = Text(drawing.window.mean(axis=1), words, "center_center", size=_COVER_TYPE)
+        covered.ready[name] = Drawing(
+            drawing.title, drawing.x, drawing.y, texts=[text], bar=drawing.bar, shape=drawing.shape
+        )
     return covered
 
 
@@ -176,7 +182,7 @@ def _believing(step: Step) -> str:
         return f"{step.settings.algorithm.title} has {results} to go on, and no model that says how unsure it is."
     sentence = f"From {results}, the model predicts a mean for every design, and says by σ how unsure it is."
     if step.constraints:
-        return f"{sentence} Models of the constraints say how likely each design is to be feasible."
+        return f"{sentence} Each constraint has such a model too."
     return sentence
 
 

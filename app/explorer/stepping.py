@@ -169,7 +169,8 @@ class SteppingPage(Page):
         self._holder = column(sizing_mode="stretch_both")
         self.stepper = StepperLayout(self.command, plots=self._holder, embedded=self.site.embedded, **parts)
         self._pictures_drawn = 0
-        self._plots_wanted = {name for name, plot in all_plots().items() if not plot.rare}
+        # Insets come and go between steps, and the grid must not be built anew for them.
+        self._plots_wanted = {name for name, plot in all_plots().items() if plot.magnifies or not plot.rare}
         self.timeline = Timeline()
 
     def command(self, name: str, value: Any) -> None:

@@ -13,7 +13,7 @@ from .fields import Field, FieldValues
 from .frame import Frame, borders_on
 from .view import View
 
-BELIEFS = ("mean", "sigma", "feasibility")  # the fields that move
+BELIEFS = ("mean", "sigma")  # the fields that move; so do the predicted borders
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from ....core.drawing import Axis, Curve, Dots, Drawing, Linked, Shading, Stroke
 from ....core.drawing.style import FONT, GREY, NONE, RED, THEMES, Look
 from ....core.support.checks import Array
 from .changes import Changes
+from .themed import in_theme
 
 # The twin of core's `readable`, for axes that the browser pans and zooms.
 TICKS = """
@@ -405,7 +406,7 @@ def as_typed(label: str) -> Any:
 def lone_figure(drawing: Drawing, name: str, look: Look, height: float) -> Any:
     """A Bokeh figure outside the grid, without title or key. It is many times quicker to make than a composed one."""
     live = LiveFigure(name, Kit())
-    live.draw(drawing, look)
+    live.draw(in_theme(drawing, THEMES[look.theme]), look)
     live.kit.apply(live.kit.take())
     if drawing.x.slanted:
         height += _SLANTED_LABELS
