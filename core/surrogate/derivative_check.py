@@ -36,6 +36,7 @@ _LEAST_PAIRS = 5  # for a verdict on one range of distances
 _SHORT = 0.02  # on the unit cube: pairs that are closer still count no more than this
 _CLOSE = 0.003  # between designs so close, ripples are no excuse
 _GROWS_WITH_DISTANCE = 0.7  # the power of the distance: 1 for the misses of wrong derivatives, and 0 for noise in f
+_MOST_UNEXPLAINED = 0.25  # of the pairs: so many may lie across a turn of f
 _REWEIGHTINGS = 4
 _MOST_DESIGNS = 100  # for the model of the results alone
 _PREDICTS_WELL = 0.35  # of the results' spread: that model's usual error on a design that is left out
@@ -76,15 +77,21 @@ def disagreements(box: Box, x: Array, y: Array, gradients: Array) -> list[Disagr
         return []
     unit = box.to_unit(x)
     pairs = _Pairs.of(unit, y, slopes)
-    found = _wrong_factors(pairs)
+    found = _unless_excused(_wrong_factors(pairs), pairs)
     if found or _agree_at_some_distance(pairs):
         return found
     if _close_pairs_disagree(pairs):
         return [Disagreement(int(variable)) for variable in stated]
-    found = _against_a_model(box, x, y, slopes)
-    if len(pairs.changes) >= _LEAST_PAIRS and np.median(pairs.misses()) < _POOR:  # the two witnesses differ
-        found = [one for one in found if not math.isnan(one.factor)]
-    return found or _absurdly_steep(unit, y, slopes, stated)
+    if pairs.may_all_be_bends():
+        return _absurdly_steep(unit, y, slopes, stated)
+    return _against_a_model(box, x, y, slopes) or _absurdly_steep(unit, y, slopes, stated)
+
+
+def _unless_excused(found: list[Disagreement], pairs: "_Pairs") -> list[Disagreement]:
+    """A steep bend, as of x⁶, makes right derivatives look too large. It cannot turn their sign."""
+    if pairs.may_all_be_bends():
+        return [one for one in found if one.factor < 0]
+    return found
 
 
 class _Pairs(NamedTuple):
@@ -94,6 +101,7 @@ class _Pairs(NamedTuple):
     distances: Array  # shape (p,)
     changes: Array  # f(b) - f(a), shape (p,)
     terms: Array  # of the trapezoid rule, shape (p, d)
+    bends: Array  # by how much their sum changes if either end's gradient serves alone, shape (p,)
 
     @classmethod
     def of(cls, unit: Array, y: Array, slopes: Array) -> "_Pairs":
@@ -109,10 +117,11 @@ class _Pairs(NamedTuple):
         at_a = np.where(np.isnan(slopes[a]), slopes[b], slopes[a])  # one end's derivative has to do for both
         at_b = np.where(np.isnan(slopes[b]), slopes[a], slopes[b])
         terms = np.where(steps == 0, 0.0, (at_a + at_b) / 2 * steps)
+        bends = np.abs(np.where(steps == 0, 0.0, (at_a - at_b) / 2 * steps).sum(axis=1))
         changes = y[b] - y[a]
         usable = ~np.isnan(terms).any(axis=1) & steps.any(axis=1) & (changes != 0)
         distances = np.linalg.norm(steps[usable], axis=1)
-        return cls(len(np.unique(ends[usable])), distances, changes[usable], terms[usable])
+        return cls(len(np.unique(ends[usable])), distances, changes[usable], terms[usable], bends[usable])
 
     def sizes(self, factors: Array | float = 1.0) -> Array:
         """What each pair's miss is measured against, if each variable's derivatives are multiplied by its factor."""
@@ -121,6 +130,13 @@ class _Pairs(NamedTuple):
     def misses(self, factors: Array | float = 1.0) -> Array:
         """By how much the trapezoid rule then misses each change, as a share of its size."""
         return np.abs(self.changes - (self.terms * factors).sum(axis=1)) / self.sizes(factors)
+
+    def may_all_be_bends(self) -> bool:
+        """Whether most changes lie between what the two ends' gradients foretell, as they do where f bends one way."""
+        if len(self.changes) < _LEAST_PAIRS:
+            return False
+        unexplained = self.misses() - self.bends / self.sizes() > AGREES
+        return bool(unexplained.mean() < _MOST_UNEXPLAINED)
 
 
 def _wrong_factors(pairs: _Pairs) -> list[Disagreement]:
