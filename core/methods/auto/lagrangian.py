@@ -25,17 +25,38 @@ class LagrangianModel:
 
     @classmethod
     def fit(
-        cls, unit: Array, f: Array, g: Array, row: int, borders: Sequence[LocalModel], free: Indices, radius: float
+        cls,
+        unit: Array,
+        f: Array,
+        g: Array,
+        row: int,
+        borders: Sequence[LocalModel],
+        free: Indices,
+        radius: float,
+        slopes: Array | None = None,
     ) -> "LagrangianModel":
-        """Round the design in this `row`. `borders` are the models of the columns of `g`."""
+        """Round the design in this `row`. `borders` are the models of the columns of `g`.
+
+        `slopes`, shape (n, 1 + m, d), are the stated gradients of f and each g, with NaN where one is missing.
+        """
         centre = unit[row]
-        multipliers = _multipliers(unit, f, row, borders, free, radius)
+        gradients = None if slopes is None else slopes[:, 0]
+        multipliers = _multipliers(unit, f, row, borders, free, radius, gradients)
         sums = f + g @ multipliers
+        if slopes is not None:
+            active = np.flatnonzero(multipliers)
+            summed = slopes[:, 0] + multipliers[active] @ slopes[:, 1 + active]
+            if np.isnan(summed[row]).sum() > np.isnan(slopes[row, 0]).sum():  # f's own derivatives are worth more
+                multipliers = np.zeros(len(borders))
+                sums = f
+            else:
+                gradients = summed
         multiplied = [
             (float(multiplier), model) for multiplier, model in zip(multipliers, borders, strict=True) if multiplier
         ]
         offset = float(multipliers @ (g[row] - [model.value for model in borders]))
-        return cls(float(f[row]), LocalModel.fit(unit, sums, centre, float(sums[row])), multiplied, offset)
+        lagrangian = LocalModel.fit(unit, sums, centre, float(sums[row]), gradients=gradients)
+        return cls(float(f[row]), lagrangian, multiplied, offset)
 
     def rise(self, unit: Array) -> tuple[float, Array]:
         """The mean less `value`, and its gradient, at one point."""
@@ -53,7 +74,15 @@ class LagrangianModel:
         return rise + self.offset - borders_rise, sigma
 
 
-def _multipliers(unit: Array, f: Array, row: int, borders: Sequence[LocalModel], free: Indices, radius: float) -> Array:
+def _multipliers(
+    unit: Array,
+    f: Array,
+    row: int,
+    borders: Sequence[LocalModel],
+    free: Indices,
+    radius: float,
+    gradients: Array | None,
+) -> Array:
     """The λ ≥ 0 with which the borders within `radius` best cancel f's slope, in variables off their bounds."""
     centre = unit[row]
     multipliers = np.zeros(len(borders))
@@ -65,7 +94,8 @@ def _multipliers(unit: Array, f: Array, row: int, borders: Sequence[LocalModel],
     near = (sizes > 0) & (rises + [model.value for model in borders] + radius * sizes > 0)
     if not near.any():
         return multipliers
-    rough = LocalModel.fit(unit, f, centre, float(f[row]), metrics=1)  # any λ gives a sound model, so this will do
+    # Any λ gives a sound model, so a rough one will do.
+    rough = LocalModel.fit(unit, f, centre, float(f[row]), metrics=1, gradients=gradients)
     downhill = -rough.rise(centre)[1][inner]
     steepness = np.linalg.norm(downhill)
     if steepness > 0:

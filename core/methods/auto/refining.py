@@ -22,6 +22,7 @@ from .lagrangian import LagrangianModel
 from .local_model import LocalModel
 
 STRETCH = 0.25  # the region's radii go as this power of 1 / curvature: half way from a ball to f's own contours
+STRETCH_WITH_GRADIENTS = 0.1  # nearer to a ball, as the steep directions are then well known
 MARGIN = 2.5  # a constraint's mean stays so many of its σ inside the limit
 LARGEST_COST = 0.6  # but those margins may cost at most this share of the gain
 DEEPEST = 0.45  # of a band's width: the margins from its two limits must leave room between them
@@ -84,7 +85,12 @@ class Neighbourhood:
         free = free_columns(now.space, centre)
         offsets = now.unit - centre
         rows = np.flatnonzero(now.data.complete & ~offsets[:, now.space.unordered].any(axis=1))
-        if not 0 < len(free) < offsets[rows][:, free].any(axis=1).sum():
+        slopes = now.derivatives.slopes[rows] if now.derivatives else None
+        # A slope takes a neighbour for each variable, unless its derivative is stated.
+        unknown_slopes = len(free)
+        if now.derivatives:
+            unknown_slopes = int(np.isnan(now.derivatives.slopes[centre_row][:, free]).any(axis=0).sum())
+        if len(free) == 0 or offsets[rows][:, free].any(axis=1).sum() <= unknown_slopes:
             return None
         unit = now.unit[rows]
         f = now.data.f[rows]
@@ -92,8 +98,8 @@ class Neighbourhood:
         best = int(rows.searchsorted(centre_row))
         anchor = int(rows.searchsorted(witness)) if witness is not None and witness in rows else best
         bands = find_bands(now.data)
-        constraints = _constraint_models(unit, g, anchor, bands)
-        objective = LagrangianModel.fit(unit, f, g, best, constraints, free, radius)
+        constraints = _constraint_models(unit, g, anchor, bands, slopes)
+        objective = LagrangianModel.fit(unit, f, g, best, constraints, free, radius, slopes)
         curvatures, own_axes = np.linalg.eigh(objective.lagrangian.metric[np.ix_(free, free)])
         axes = np.zeros((len(free), now.space.d))
         least_curvature = curvatures[0]
@@ -102,7 +108,8 @@ class Neighbourhood:
             least_curvature = _least_curvature_along_borders(objective, narrow, free)
         ratios = np.minimum(least_curvature / curvatures, 1)
         axes[:, free] = own_axes.T
-        region = Ellipsoid(centre, axes, radius * ratios**STRETCH, radius * ratios**0.5)
+        stretch = STRETCH if unknown_slopes else STRETCH_WITH_GRADIENTS
+        region = Ellipsoid(centre, axes, radius * ratios**stretch, radius * ratios**0.5)
         return cls(now, objective, constraints, region, free, bands)
 
     def descend(self) -> Move:
@@ -232,8 +239,11 @@ class Neighbourhood:
         return points[kept] if kept.any() else self.region.centre[None]
 
 
-def _constraint_models(unit: Array, g: Array, row: int, bands: list[Band]) -> list[LocalModel]:
-    """A local model of each column of `g` round the design in this `row`. A band's two sides mirror one model."""
+def _constraint_models(unit: Array, g: Array, row: int, bands: list[Band], slopes: Array | None) -> list[LocalModel]:
+    """A local model of each column of `g` round the design in this `row`. A band's two sides mirror one model.
+
+    `slopes`, shape (n, 1 + m, d), are the stated gradients of f and each g, if there are any.
+    """
     mirrors = {band.second: band.first for band in bands}
     models: list[LocalModel] = []
     for column, y in enumerate(g.T):
@@ -241,7 +251,8 @@ def _constraint_models(unit: Array, g: Array, row: int, bands: list[Band]) -> li
             other_side = models[mirrors[column]]
             models.append(replace(other_side, value=float(y[row]), weights=-other_side.weights))
         else:
-            models.append(LocalModel.fit(unit, y, unit[row], float(y[row])))
+            gradients = None if slopes is None else slopes[:, 1 + column]
+            models.append(LocalModel.fit(unit, y, unit[row], float(y[row]), gradients=gradients))
     return models
 
 
