@@ -49,60 +49,60 @@ def rotated(x: np.ndarray) -> np.ndarray:
     return rotation @ x
 
 
-def ellipsoid(x):
+def ellipsoid(x: np.ndarray) -> Any:
     return np.sum(1e4 ** ((index(x) - 1) / (len(x) - 1)) * rotated(x) ** 2, axis=0)
 
 
-def trid(x):
+def trid(x: np.ndarray) -> Any:
     return np.sum((x - 1) ** 2, axis=0) - np.sum(x[1:] * x[:-1], axis=0)
 
 
-def dixon_price(x):
+def dixon_price(x: np.ndarray) -> Any:
     return (x[0] - 1) ** 2 + np.sum(index(x)[1:] * (2 * x[1:] ** 2 - x[:-1]) ** 2, axis=0)
 
 
-def zakharov(x):
+def zakharov(x: np.ndarray) -> Any:
     weighted = np.sum(index(x) * x, axis=0) / 2
     return np.sum(x**2, axis=0) + weighted**2 + weighted**4
 
 
-def powell(x):
+def powell(x: np.ndarray) -> Any:
     a, b, c, e = x[::4], x[1::4], x[2::4], x[3::4]
     return np.sum((a + 10 * b) ** 2 + 5 * (c - e) ** 2 + (b - 2 * c) ** 4 + 10 * (a - e) ** 4, axis=0)
 
 
-def levy(x):
+def levy(x: np.ndarray) -> Any:
     w = (x + 3) / 4
     inner = np.sum((w[:-1] - 1) ** 2 * (1 + 10 * sin(pi * w[:-1] + 1) ** 2), axis=0)
     return sin(pi * w[0]) ** 2 + inner + (w[-1] - 1) ** 2 * (1 + sin(2 * pi * w[-1]) ** 2)
 
 
-def griewank(x):
+def griewank(x: np.ndarray) -> Any:
     return 1 + np.sum(x**2, axis=0) / 4000 - np.prod(cos(x / np.sqrt(index(x))), axis=0)
 
 
-def ackley(x):
+def ackley(x: np.ndarray) -> Any:
     return 20 + np.e - 20 * exp(-0.2 * np.sqrt(np.mean(x**2, axis=0))) - exp(np.mean(cos(2 * pi * x), axis=0))
 
 
-def soft_maximum(x):
+def soft_maximum(x: np.ndarray) -> Any:
     """ln Σ 2 cosh: convex, and far from a quadratic. It is least at 0, with ln 2d."""
     z = index(x) ** 0.5 * rotated(x)
     return np.log(np.sum(exp(z) + exp(-z), axis=0))
 
 
-def cantilever_tip(x):
+def cantilever_tip(x: np.ndarray) -> Any:
     return 61 / x[0] ** 3 + 37 / x[1] ** 3 + 19 / x[2] ** 3 + 7 / x[3] ** 3 + 1 / x[4] ** 3 - 1
 
 
 def g04_limits() -> tuple[Function, ...]:
-    def u(x):
+    def u(x: np.ndarray) -> Any:
         return 85.334407 + 0.0056858 * x[1] * x[4] + 0.0006262 * x[0] * x[3] - 0.0022053 * x[2] * x[4]
 
-    def v(x):
+    def v(x: np.ndarray) -> Any:
         return 80.51249 + 0.0071317 * x[1] * x[4] + 0.0029955 * x[0] * x[1] + 0.0021813 * x[2] ** 2
 
-    def w(x):
+    def w(x: np.ndarray) -> Any:
         return 9.300961 + 0.0047026 * x[2] * x[4] + 0.0012547 * x[0] * x[2] + 0.0019085 * x[2] * x[3]
 
     return (
@@ -115,7 +115,7 @@ def g04_limits() -> tuple[Function, ...]:
     )
 
 
-def g04(x):
+def g04(x: np.ndarray) -> Any:
     return 5.3578547 * x[2] ** 2 + 0.8356891 * x[0] * x[4] + 37.293239 * x[0] - 40792.141
 
 
