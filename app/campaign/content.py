@@ -12,6 +12,7 @@ from ...core.storage.campaign import CampaignState, CellConflict, Conflict, Mean
 from ...core.storage.table_settings import TableSettings
 from ...core.support.wording import count, percent
 from ...core.tables import ANSWERS
+from ...core.tables.interpret.column_role import DERIVATIVE, role_words
 from ...core.tables.interpret.values import numbers_of
 from ...core.tables.model_summary import ModelSummary
 from ..ui.results_table import ROWS_SHOWN
@@ -27,7 +28,8 @@ Content = dict[str, Any]  # it goes to the page's scripts as JSON
 
 _MOST_SHARES = 10  # bars of importance
 _SOME_SKILL = 0.1  # a model that explains less of the variation is hardly better than the mean
-_ROLE_WORDS = re.compile("|ignore|outcome|variable|context|follows|status|error of .+")  # meanings that state no values
+# The meanings that state no values.
+_ROLE_WORDS = re.compile("|ignore|outcome|variable|context|follows|status|(error|derivative) of .+")
 
 
 def stored_content(store: Store, browser: str) -> Content:
@@ -129,6 +131,8 @@ def _column(sheet: Sheet, settings: TableSettings, j: int) -> Content:
         return column | {"role": "", "words": "not settled yet", "doubtful": True}
     if role.kind == "error":
         return column | {"role": f"error of {sheet.table.names[role.of]}", "words": role.why}
+    if role.kind == DERIVATIVE:
+        return column | {"role": role_words(sheet.table, role), "words": "" if j in reading.derivatives else words}
     if name in reading.domain.given:
         return column | {"role": "context", "words": words.removeprefix("fixed ")}
     if name in reading.domain.followers:

@@ -150,9 +150,9 @@ class Sheet:
 
     @cached_property
     def result_columns(self) -> list[int]:
-        """The columns in which results and their errors are typed."""
+        """The columns in which results, their errors and their derivatives are typed."""
         reading = self.campaign.reading
-        columns = {*reading.results, *reading.having("outcome"), *reading.having("error")}
+        columns = {*reading.results, *reading.having("outcome"), *reading.having("error"), *reading.derivatives}
         return sorted(columns - self.computed_columns - set(self.setting_columns))
 
     def has_field(self, name: str) -> bool:

@@ -280,6 +280,9 @@ class Campaign(Displayable):
     def cautions(self) -> list[str]:
         """What to know before acting on the recommendation, or why there is none."""
         cautions = list(dict.fromkeys(suspect.words for suspect in self.suspects))
+        derivatives = self.forecaster.step.situation.derivatives
+        if derivatives:
+            cautions += derivatives.notes
         if self.no_effect:
             cautions.append(self.no_effect.words)
         if self.recommended:

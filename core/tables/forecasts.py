@@ -34,6 +34,7 @@ _NEAR = 0.1  # on the unit cube
 _LONG_SHOT = 0.005  # a chance below this rounds to 0%
 _SAID_ELSEWHERE = (
     r"the search keeps away|^One design has different|is suspect, as|stand for a crash|^No effect on f1? can"
+    r"|with the results, and \w+ set aside"
 )
 
 

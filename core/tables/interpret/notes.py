@@ -40,7 +40,7 @@ def left_out_notes(table: Table, roles: Sequence[ColumnRole], left_out: Sequence
     by_role: dict[ColumnRole, list[str]] = {}
     for j in left_out:
         if not roles[j].answers:
-            by_role.setdefault(roles[j]._replace(of=-1), []).append(table.names[j])
+            by_role.setdefault(roles[j]._replace(of=-1, by=-1), []).append(table.names[j])
     plain = [f"{', '.join(names)} ({role.why})" for role, names in by_role.items() if not role.doubtful]
     notes = [f"Left out: {'; '.join(plain)}."] if plain else []
     for role, names in by_role.items():

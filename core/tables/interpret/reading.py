@@ -26,8 +26,9 @@ from ...support.wording import count
 from ..read.table import Table
 from .awaited_formulas import with_awaited_formulas
 from .candidates import read_candidates
-from .column_role import CONTEXT, FOLLOWS, ColumnRole, role_words
+from .column_role import CONTEXT, DERIVATIVE, FOLLOWS, ColumnRole, role_words
 from .dependence import dependent_column, measured_roles, plain_relations, stated_relation
+from .derivatives import with_derivatives
 from .domain import Domain, find_condition, find_domain
 from .goals import read_constraints
 from .headings import description, is_result
@@ -199,7 +200,17 @@ class Reading:
         untrusted = failed & np.isfinite(sum(results.values()))
         for values in results.values():
             values[untrusted] = np.nan
-        return self.problem.quantities.results(self.problem.space.within_reach(x), results, errors, failed)
+        found = self.problem.quantities.results(self.problem.space.within_reach(x), results, errors, failed)
+        return with_derivatives(self.table, self.derivatives, rows, found) if self.derivatives else found
+
+    @property
+    def derivatives(self) -> dict[int, ColumnRole]:
+        """The roles of the columns that hold a derivative of a modelled result by one of the problem's variables."""
+        roles = {j: self.roles[j] for j in self.having(DERIVATIVE)}
+        variables = self.problem.space.names
+        return {
+            j: role for j, role in roles.items() if role.of in self.results and self.table.names[role.by] in variables
+        }
 
     @property
     def mixture_rules(self) -> list[str]:
@@ -249,6 +260,8 @@ class Reading:
             words = self.objectives[j].words
         elif role.kind == "error":
             return f"the noise of {self.table.names[role.of]}"
+        elif j in self.derivatives:
+            return f"the {role_words(self.table, role)}"
         elif role.kind != "variable":
             return role.why
         elif name in self.domain.followers:
@@ -261,7 +274,7 @@ class Reading:
     def left_out(self) -> list[int]:
         """The columns that have no part in the model."""
         errors = [j for j in self.having("error") if self.roles[j].of in self.results]
-        used = self.results + self.measured + errors
+        used = [*self.results, *self.measured, *errors, *self.derivatives]
         return [j for j, role in enumerate(self.roles) if role.kind != "variable" and j not in used]
 
     @property

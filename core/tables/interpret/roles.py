@@ -13,6 +13,7 @@ from ...grammar.names import plain_name
 from ..read.table import Table
 from .bookkeeping import bookkeeping_role, goes_up_in_ones, index_question, label_role, labels_among
 from .column_role import CONTEXT, VARIABLE, ColumnRole, deviation_of
+from .derivatives import derivative_role
 from .headings import COUNT, OF_MEAN, OF_ONE, heading, is_block, is_result, stem
 from .libraries import AX, MLFLOW, is_mlflow_metric, library_kind, library_of
 from .measured import awaiting_rows, is_swept, limit_is_a_rule, measured_inputs, restating_role
@@ -46,6 +47,11 @@ def propose_roles(
     def undecided() -> list[int]:
         return [j for j in range(len(table.names)) if j not in roles]
 
+    for j in undecided():
+        # Among the settings, "dT/dt" is a rate that somebody sets.
+        role = derivative_role(table, j)
+        if role and (role.of in [*results, *limited] or j > min(objectives)):
+            roles[j] = role
     for j in undecided():
         if role := _own_role(table, j, library, [*results, *limited, *table.numeric]):
             roles[j] = role

@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping, Sequence
 from ...grammar.meanings import Meaning
 from ...storage.table_settings import TableSettings
 from ..read.table import Table
-from .column_role import FOLLOWS, ColumnRole, column_meaning, role_of
+from .column_role import FOLLOWS, ColumnRole, DerivativeMeaning, column_meaning, role_of
 from .roles import propose_roles
 
 
@@ -86,7 +86,10 @@ class Statements:
                 continue
             j = table.find(name)
             meaning = column_meaning(table, j, words, notes)
-            lacks_column = any(other and other not in table.names for other in [*meaning.when, meaning.of])
+            named = [*meaning.when, meaning.of]
+            if isinstance(meaning, DerivativeMeaning):
+                named.append(meaning.by)
+            lacks_column = any(other and other not in table.names for other in named)
             lacks_rule = meaning.role == FOLLOWS and not settings.infer_rules
             if not (name in settings.proposed and (lacks_column or lacks_rule)):
                 stored[j] = meaning
