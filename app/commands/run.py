@@ -47,6 +47,14 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="evaluate on the workers of this Dask scheduler")
     parser.add_argument("--check", action="store_true", help="evaluate one design, and show what was read")
     parser.add_argument("--retry-failed", action="store_true", help="first evaluate the saved run's failures again")
+    parser.add_argument(
+        "--confirm",
+        type=int,
+        action="append",
+        default=[],
+        metavar="DESIGN",
+        help="this design's number, which was taken to stand for a crash, is a real result",
+    )
     parser.add_argument("--keep-going", action="store_true", help="never stop for a run of errors")
     parser.add_argument("--unchanged", action="store_true", help="carry on though the solver or its deck was edited")
     declare_options(parser)
@@ -68,6 +76,8 @@ def main(arguments: argparse.Namespace) -> None:
         run = _run_to_carry_on(problem, out, arguments)
         if not arguments.unchanged:
             _refuse_another_solver(run, executor)
+        for number in arguments.confirm:
+            run.confirm(id=integer(number, "--confirm", 1, len(run.results)) - 1)
         if arguments.retry_failed:
             run.retry()
         goal = _goal(run, arguments)
@@ -157,7 +167,7 @@ def _goal(run: Run, arguments: argparse.Namespace) -> int:
 def _refuse_another_solver(run: Run, executor: Executor | None) -> None:
     """If a solver's inputs have been edited since its last result, it must give that result again."""
     solver = run.problem.simulator
-    done = [row for row in run.results.evaluated if not row.failed]
+    done = [row for row, failed in zip(run.results.evaluated, run.data.failed, strict=True) if not failed]
     if not isinstance(solver, Command) or not done:
         return
     last = done[-1]

@@ -22,6 +22,11 @@ def report(run: Run, as_json: bool) -> None:
     failed = [row for row in run.results.evaluated if row.failed]
     if failed:
         print(f"{len(failed)} evaluation(s) failed, the last because {failed[-1].error}", file=sys.stderr)
+    crashes = run.data.suspects
+    for words in dict.fromkeys(crash.words() for crash in crashes):
+        print(words, file=sys.stderr)
+    if crashes:
+        print(f"To confirm it, carry on the saved run with --confirm {crashes[0].id + 1}.", file=sys.stderr)
     if as_json:
         print(json.dumps(_as_json(run)))
     else:

@@ -6,6 +6,7 @@ from typing import Any
 from ... import core
 from ...core import Problem, Run
 from ...core.explain.advice import under_noise
+from ...core.problems.rule_functions import functions_among_rules, typed_rules
 from ...core.runs.arguments import initial_argument
 from ...core.runs.calls import calls_that_repeat
 from ...core.space import Real
@@ -42,6 +43,8 @@ def _call(function: str, /, *arguments: Any, **keywords: Any) -> str:
 
 def _literal(value: Any) -> str:
     """A value as Python. The user's own function cannot be written down, and gets a name for them to define."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_literal, value))}]"
     if callable(value):
         return "your_function"
     return repr(value)
@@ -77,7 +80,7 @@ def _problem(problem: Problem) -> str:
 
 def _from_formulas(problem: Problem) -> str:
     bounds, keywords = _box_arguments(problem)
-    keywords |= _given(rules=problem.space.rule_texts, candidates=_candidates(problem))
+    keywords |= _given(rules=_rules(problem), candidates=_candidates(problem))
     recipe = problem.recipe
     return _call("Problem.from_formulas", recipe["objective"], bounds, recipe["constraints"], **keywords)
 
@@ -94,9 +97,14 @@ def _by_names(problem: Problem) -> str:
         constraints=recipe.get("statements", [f"{limit.name} <= 0" for limit in problem.limits]),
         tolerance=problem.tolerance,
         outcomes=recipe.get("outcomes"),
+        rules=[rule for rule in _rules(problem) if rule not in recipe.get("statements", [])],
         candidates=_candidates(problem),
     )
     return _call("Problem.over", dict(problem.space.declared), **keywords)
+
+
+def _rules(problem: Problem) -> list[Any]:
+    return [*typed_rules(problem.space), *functions_among_rules(problem.space)]
 
 
 def _box_arguments(problem: Problem) -> tuple[Any, dict[str, Any]]:

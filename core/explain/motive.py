@@ -6,7 +6,8 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ..criteria import improvement_terms, log_expected_improvement, log_feasibility
+from ..algorithms.criterion import log_chances
+from ..criteria import improvement_terms, log_expected_improvement
 from ..runs.step import Step
 from ..space.distances import distance_to_nearest
 from ..surrogate.belief import Belief
@@ -44,7 +45,7 @@ def motive(step: Step) -> Motive:
     assert step.objective
     belief = step.belief(step.designs[:1])
     (mean,), (sigma,) = step.objective.in_own_units(*belief.objective)
-    chance = math.exp(log_feasibility(*belief.constraints).sum())
+    chance = math.exp(log_chances(belief).sum())
     if step.data.several:  # no one design is the best
         return Motive(Aim.UNCLEAR, float(mean), float(sigma), chance, math.inf, math.inf)
 
@@ -98,7 +99,7 @@ def _largest_gain(step: Step, belief: Belief) -> float:
     best = np.array(step.data.best.f)
     transform = step.objective.transform
     log_gains = log_expected_improvement(belief.m, belief.s, float(transform.forward(best)))
-    log_gains = log_gains + log_feasibility(*belief.constraints).sum(axis=0)
+    log_gains = log_gains + log_chances(belief).sum(axis=0)
     log_gains = np.where(belief.likely_to_fail, -np.inf, log_gains)
     return float(np.exp(log_gains.max()) / transform.slope(best))
 

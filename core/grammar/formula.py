@@ -246,7 +246,7 @@ class _Parser:
         hints["="] = "Write the expression alone, without '='."
         if inequality:
             hints[","] = "Write decimals with a point, and each constraint on its own."
-            hints["="] = "An equality cannot be met by sampling: state it as a known rule, or write abs(a - b) <= 0.01."
+            hints["="] = "An equality cannot be met by sampling: state it as a known rule, or write a = b ± 0.01."
         raise self.error(f"Unexpected {brief(self.next.text)}. {hints.get(self.next.text, '')}".strip())
 
     def sum(self) -> Program:
