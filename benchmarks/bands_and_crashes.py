@@ -15,7 +15,8 @@ from scipy.optimize import minimize
 from egoscope.core import Problem, Real, Run
 
 EVALUATIONS = 40
-BANDS = {  # the number of variables, which run from 0 to 2; the objective; and each band's outcome, middle and allowance
+# Each has its number of variables, which run from 0 to 2, its objective, and its bands: (outcome, middle, allowance).
+BANDS = {
     "hyperbola": (2, lambda x: 1 + x[0] ** 2 + 2 * x[1] ** 2, [(lambda x: x[0] * x[1], 0.8, 0.005)]),
     "wave": (2, lambda x: 1 + (x[0] - 1.4) ** 2 + x[1], [(lambda x: x[1] - 0.4 * np.sin(3 * x[0]), 0.9, 0.01)]),
     "steep": (3, lambda x: 1 + x @ (x * [1, 2, 3]), [(lambda x: np.exp(x[0] + x[1] * x[2] + x[2]), 5.0, 0.02)]),
