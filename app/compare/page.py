@@ -159,7 +159,7 @@ class SideBySidePage(Page):
         second.look(window=first.view.window)
         for explorer in self.explorers:
             explorer.travel()
-        snapshots = [explorer.snapshot() for explorer in self.explorers]
+        snapshots = [_in_one_row(explorer.snapshot()) for explorer in self.explorers]
         corner = _common_corner(snapshots)
         if corner is not None:
             for place, explorer in enumerate(self.explorers):
@@ -232,6 +232,11 @@ def _suited_to(problem: Problem, choice: Mapping[str, str]) -> dict[str, str]:
         if suited[side] not in algorithm_names(problem):
             suited[side] = usual[side]
     return suited
+
+
+def _in_one_row(snapshot: Snapshot) -> Snapshot:
+    """Half the page's height has no room for a chart under the maps, so it stands beside them."""
+    return replace(snapshot, arrangement=replace(snapshot.arrangement, foot=""))
 
 
 def _common_corner(snapshots: list[Snapshot]) -> Array | None:

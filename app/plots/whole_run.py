@@ -112,9 +112,9 @@ def _surprise(by_step: ByStep, problem: Problem) -> Drawing:
         ticks += [(math.asinh(sign * size), readable(sign * size)) for sign in (-1, 1) if math.asinh(size) < reach]
     all_steps = np.array([0, max(by_step, default=0) + 20])
     within = Stroke("", band(all_steps, -sound, sound), GREY, filled=True, opacity=0.16)
-    title = f"Surprise: {(np.abs(heights) > sound).sum()} of {len(heights)} beyond 3σ"
+    note = f"{(np.abs(heights) > sound).sum()} of {len(heights)} beyond 3σ" if len(heights) else ""
     up = Axis("result − prediction, in σ", (-reach, reach), sorted(ticks))
-    return Drawing(title, y=up, strokes=[within], dots=dots, keys=dots)
+    return Drawing("Surprise of each result", y=up, strokes=[within], dots=dots, keys=dots, note=note)
 
 
 def _length_scales(by_step: ByStep, problem: Problem) -> Drawing:

@@ -10,10 +10,10 @@ from .geometry import padded
 from .ticks import Ticks, even_ticks, readable, round_logarithms
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_DEPTHS = (0, math.log10(2), 1, 3, 10, 100, 1e3, 1e4, 1e6, 1e9)  # powers of ten below the highest that may get a tick
+_DEPTHS = (0, math.log10(2), 1, 3, 10, 100, 1e3, 1e4)  # powers of ten below the highest that may get a tick
 _STRETCH = 3  # an axis of shares is even down to about a third of a power of ten, and logarithmic below that
 _TICKS_APART = 0.09  # of the axis
-_ROOM = 56  # pixels, for a label such as 10⁻¹⁰⁰⁰
+_ROOM = 56  # pixels, for a label such as 10⁻¹⁰⁰
 
 
 def power_of_ten(power: int) -> str:

@@ -30,7 +30,9 @@ def argument_of(step: Step, problem: Problem) -> Argument:
     if argument.unconstrained and not step.constraints:
         argument = argument.unconstrained
     if "ei" in argument.plots and not argument.signs and _ei_is_a_speck(step):  # a product has its own common scale
-        return replace(argument, plots=tuple("log-ei" if name == "ei" else name for name in argument.plots))
+        was_maximised = step.criterion.is_ei and not step.constraints and not argument.lead
+        on_log_scale = "criterion" if was_maximised else "log-ei"  # the criterion's map comes with a close-up
+        return replace(argument, plots=tuple(on_log_scale if name == "ei" else name for name in argument.plots))
     return argument
 
 

@@ -90,7 +90,7 @@ def _view(step: Step, land: Landscape, front: Front, objectives: Objectives, lab
     rows = evenly_spaced(line, DOTS)
     marked = objectives(now.belief(np.vstack([*land.landmarks.values(), now.space.to_unit(step.designs)])))
     cloud = objectives(now.candidate_belief)
-    cloud = cloud[:: 1 + len(cloud) // _MOST_CANDIDATES]
+    cloud = np.random.default_rng(0).permutation(cloud)[:_MOST_CANDIDATES]  # a stride would bias Sobol points
     return FrontView(
         labels=labels,
         line=line,

@@ -107,13 +107,18 @@ def search_of(step: Step, problem: Problem, view: View) -> Search | None:
         criterion=criterion,
         maximiser=maximiser,
         decided=pick.search is not None,
-        candidates=first[:: 1 + len(first) // _MOST_DRAWN],
-        later=later[:: 1 + len(later) // _MOST_DRAWN],
+        candidates=_sample(first),
+        later=_sample(later),
         count=len(first) + len(later),
         paths=trace.paths,
         peaks=_highest(peaks),
         missed=missed,
     )
+
+
+def _sample(points: Array) -> Array:
+    """As many of the points as can be drawn. They are taken at random: every fourth Sobol point lies in a few cells."""
+    return np.random.default_rng(0).permutation(points)[:_MOST_DRAWN]
 
 
 def _ends(step: Step, criterion: Criterion, paths: list[Path], found: bool) -> list[LocalPeak]:

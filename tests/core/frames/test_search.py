@@ -56,6 +56,13 @@ def test_no_climb_ever_goes_down():
         assert (np.diff(step.score(run.problem.space.from_unit(path.points))) > -1e-6).all()
 
 
+def test_the_candidates_that_are_drawn_cover_the_box_late_in_a_run():
+    run = after(12, "g24", "socu")
+    points = search_of(run.ask(), run.problem, View()).candidates
+    counts, _, _ = np.histogram2d(*points.T, bins=4, range=[(0, 1), (0, 1)])
+    assert counts.min() >= 20
+
+
 def test_a_method_without_a_criterion_has_no_search():
     run = after(2, algorithm="bfgs")
     assert search_of(run.ask(), run.problem, View()) is None
