@@ -76,6 +76,8 @@ def _with_any_search(drawing: Drawing, plot: FieldPlot) -> Drawing:
 
 
 def _of_criterion(snapshot: Snapshot, frame: Frame) -> FieldPlot:
+    if snapshot.arrangement.insets.get(_NAME) == "ei":  # an inset has the colours of the map that it magnifies
+        frame = replace(frame, fields=frame.fields | {"criterion": replace(frame.fields["criterion"], palette="ei")})
     return FieldPlot(snapshot, _NAME, frame, "criterion", Overlay(("true", "predicted"), results=True))
 
 

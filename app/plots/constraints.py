@@ -39,7 +39,7 @@ _OTHERS_HELP = Help(
 def _draw_chances(snapshot: Snapshot) -> Drawing:
     """A bar for each limit's probability at the design that the maps pass through, the least likely on top."""
     step = snapshot.step.stage(snapshot.view.stage)
-    title = f"Chance of each limit at the {snapshot.view.passes_through(step)} design"
+    title = f"Chances at the {snapshot.view.passes_through(step)}"
     if not step.constraints:
         return Drawing(title, blank="No limit has a model with a σ.")
     limits = modelled_limits(step, snapshot.problem)
@@ -63,7 +63,7 @@ def _draw_chances(snapshot: Snapshot) -> Drawing:
         Stroke("", joined(tracks), GREY, filled=True, opacity=0.15),
         Stroke("", joined(bars), PALETTES["feasibility"][-1], filled=True, opacity=0.55),
     ]
-    ticks = list(zip(rows.tolist(), names, strict=True))
+    ticks = sorted(zip(rows.tolist(), names, strict=True))
     up = Axis("", (rows[-1] - 0.6, 0.6), ticks, room=10 + _LETTER * max(map(len, names)))
     return Drawing(title, Axis("probability", (0, 1), tick_count=2), up, strokes, texts=texts)
 

@@ -7,6 +7,7 @@ from typing import Any
 from ...core import Problem, Step
 from ...core.drawing import Drawing
 from ...core.frames.fields import maximises_plain_ei
+from ...core.frames.limits import condition
 from ...core.runs.authorship import Origin
 from ...core.surrogate import HasCovariance
 from ...core.surrogate.protocol import OWN
@@ -16,6 +17,13 @@ from .field_drawing import field_drawing, finer
 from .overlays import FieldPlot, Overlay
 from .registry import Help, Plot, Subject, has_models, never
 from .snapshot import Snapshot
+
+_CAPTIONS = {
+    "mean": "The model's best guess of each design's result: darker is better.",
+    "sigma": "How far that guess may be off. It grows away from the evaluated designs.",
+    "ei": "The gain to be expected, if there were no limits to keep.",
+    "feasibility": "How far the models trust a design to keep all limits, from 0 to 1.",
+}
 
 
 def has_own_ei(step: Step, *_: Any) -> bool:
@@ -45,7 +53,8 @@ def field_plot(name: str, help: Help | Callable[[Step], Help], overlay: Overlay,
         return FieldPlot(snapshot, name, frame, name, overlay)
 
     def draw(snapshot: Snapshot) -> Drawing:
-        return replace(field_drawing(plot_of(snapshot)), title=_title(snapshot, name))
+        drawing = field_drawing(plot_of(snapshot))
+        return replace(drawing, title=_title(snapshot, name), caption=drawing.caption or _caption(snapshot, name))
 
     usual = Plot(
         name=name,
@@ -83,6 +92,23 @@ def _title(snapshot: Snapshot, name: str) -> str:
     if name in arrangement.stacked and (field.scale.below or field.scale.above):
         return f"{title} (clipped)"
     return title
+
+
+def _caption(snapshot: Snapshot, name: str) -> str:
+    """In the view that argues, a line on the part that a map plays in the argument."""
+    field = snapshot.frame.fields[name]
+    if snapshot.display.tab != "why" or snapshot.frame.ys is None or field.values is None:
+        return ""
+    if field.limit:
+        return f"The model's best guess. In green it keeps to {condition(field.limit.limited)}."
+    peak = "" if snapshot.display.conceal else " The red ring marks the design that was chosen."
+    if name == "ei" and _stands_for_criterion(snapshot):
+        return f"The gain to be expected, from a good mean or from doubt.{peak}"
+    if name == "criterion" and snapshot.arrangement.signs.get(name) == "=":
+        return f"It is high only where both factors are.{peak}"
+    if name == "criterion":
+        return f"What each design is worth to the method: darker is more.{peak}"
+    return _CAPTIONS.get(name, "")
 
 
 def _stands_for_criterion(snapshot: Snapshot) -> bool:

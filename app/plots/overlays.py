@@ -203,7 +203,7 @@ def _own_limits(plot: FieldPlot, limit: LimitModel) -> list[Stroke]:
     label, dash, colour = BORDERS["predicted"]
     if plot.is_curve:
         levels = joined([line(frame.window[0], border) for border in limit.borders])
-        return [Stroke("limit", levels, DARK, "dotted", width=1.6)]
+        return [Stroke("limit", levels, DARK, width=1.2), *_true_quantity(plot, limit)]
     mean = frame.fields[plot.field].values
     assert mean is not None
     excesses = np.array([mean - border for border in limit.borders])
@@ -215,6 +215,17 @@ def _own_limits(plot: FieldPlot, limit: LimitModel) -> list[Stroke]:
         edges = contours.borders(frame.xs, frame.ys, np.concatenate([excesses - doubt, excesses + doubt]))
         strokes.append(Stroke("border ± 2σ", edges, DARK, "dotted", width=1.2))
     return [stroke for stroke in strokes if len(stroke.points)]
+
+
+def _true_quantity(plot: FieldPlot, limit: LimitModel) -> list[Stroke]:
+    """The true curve of a limited quantity, if the function is cheap and the method has not merged its limits."""
+    frame = plot.frame
+    true = frame.constraints["true"]
+    if len(true) != len(frame.constraints["predicted"]):
+        return []
+    low, high = curve_limits(frame, plot.field)
+    heights = limit.limited.response.outward(true[limit.limited.columns[0]]).clip(2 * low - high, 2 * high - low)
+    return [Stroke("true function", line(frame.xs, heights), GREY, "dashed", width=1.6)]
 
 
 def _frames_of_insets(plot: FieldPlot) -> list[Stroke]:
@@ -258,7 +269,7 @@ def _sized_to_fit(plot: FieldPlot, dots: list[Dots]) -> list[Dots]:
     arrangement = plot.snapshot.arrangement
     if not plot.is_large:
         return [group.resized(min(group.marker.size, _LARGEST_ON_SMALL)) for group in dots]
-    if plot.name in arrangement.stacked and plot.name != (arrangement.main or "mean"):
+    if plot.name in arrangement.stacked and plot.name != (arrangement.main or "mean") and not plot.limit:
         return [group.resized(_ON_A_LOW_CURVE * group.marker.size) for group in dots]
     return dots
 

@@ -18,7 +18,8 @@ USUAL_VIEW = "overview"  # of a link or an export that names none
 _PLACES_IN_OVERVIEW = 8
 _STATE = ("mean", "sigma", "ei", "log-ei", "feasibility", "criterion", "front", "ei-front")
 _SPARE = ("method", "convergence", "profiles", "shape", "truth", "peak")  # in this order, they take the free places
-_BESIDE_OBJECTIVES = ("mean", "sigma", "feasibility", "criterion", "method", "convergence")
+_BESIDE_OBJECTIVES = ("mean", "sigma", "feasibility", "criterion", "convergence", "method")
+_PLACES_BESIDE_OBJECTIVES = 4
 _SECOND_OPINION = ("our-mean", "difference")
 _TRUTH = ("truth", "error")
 _SEARCH = ("search", "peak", "peaks")
@@ -100,7 +101,7 @@ def _overview(step: Step, problem: Problem) -> Layout:
     """Eight plots of one size, and any that a user has registered. With several objectives, their space leads."""
     own = telling(_unlisted_plots(), step, problem)
     if problem.several:
-        others = telling(_BESIDE_OBJECTIVES, step, problem)
+        others = telling(_BESIDE_OBJECTIVES, step, problem)[:_PLACES_BESIDE_OBJECTIVES]
         return Layout(("objectives", *others, *own), main="objectives", small=True)
     merged = ("criterion",) if maximises_plain_ei(step) else ()
     wanted = [name for name in (*_STATE, *_SPARE) if name not in merged]

@@ -14,6 +14,7 @@ _EVEN = np.linspace(0, 1, BANDS + 1)
 _PENALISED = -1e99  # a value below this stands for "never here"
 _FENCE = 2.5  # values farther than this many times the central 80% from it are spikes, and are clipped
 _DEEPEST = 100  # orders of magnitude below a peak; whatever is less is as good as nothing
+_DEEPEST_EVER = 5000  # late in a run all but the peak is that low, and a scale goes on until a fifth has a colour
 _SKEWED = 0.25  # a field whose median is in this lowest share of its range gets bands that crowd there
 
 
@@ -89,7 +90,7 @@ def below_peak(values: Array) -> Scale:
     depth = max(peak - np.quantile(usable, 0.15), min(np.ptp(usable), 5.0)) or 1.0
     if depth <= 1e-9 * abs(peak):
         return Scale(_levels(peak, peak), log=True)
-    depth = min(depth, max(_DEEPEST, 10 * abs(peak), min(peak - np.quantile(usable, 0.95), 10 * _DEEPEST)))
+    depth = min(depth, max(_DEEPEST, 10 * abs(peak), min(peak - np.quantile(usable, 0.8), _DEEPEST_EVER)))
     depths = depth * _EVEN
     if depth > 4:
         first_band = min(0.2, depth / BANDS)

@@ -35,7 +35,8 @@ class Theme(NamedTuple):
 
     def on_paper(self, given: str) -> str:
         """A colour that was chosen for a white ground, as it must be on this theme's paper to mean the same."""
-        return {DARK: self.ink, WHITE: self.paper}.get(given, given)
+        opaque = given[:7]
+        return {DARK: self.ink, WHITE: self.paper}.get(opaque, opaque) + given[7:]
 
 
 THEMES = {

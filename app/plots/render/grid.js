@@ -55,7 +55,7 @@ function variableButtons(choose) {
   return {element, show}
 }
 
-const BOX_KINDS = ["curve", "upright", "inset", "foot"]  // that places.js gives, and grid.css styles
+const BOX_KINDS = ["curve", "upright", "inset", "foot", "captioned"]  // that places.js gives, and grid.css styles
 const ENLARGE_ICON = "M12 4h4v4M16 4l-4.5 4.5M8 16H4v-4M4 16l4.5-4.5"
 const SHRINK_ICON = "M15.5 8.5h-4v-4M16 4l-4.5 4.5M4.5 11.5h4v4M4 16l4.5-4.5"
 
@@ -115,8 +115,9 @@ function card(name, plot, send, explain) {
       buttons.show(spec.cells)
       // An upright bar has a line for each label, whatever its length.
       const length = box.upright ? 999 : Math.floor((box.data.w - 2.5 * em) / (0.52 * em))
+      const hasCaption = spec.shape ? box.captioned : spec.large
       const scale = box.inset ? null : spec.scale
-      showFooter({scale, length, keys: spec.keys, axis: spec.axis, caption: spec.large && !spec.shape && spec.caption})
+      showFooter({scale, length, keys: spec.keys, axis: spec.axis, caption: hasCaption && spec.caption})
     },
   }
 }

@@ -10,9 +10,11 @@ const SIGN = 2.6  // em between plots with a sign between them
 const WIDEST_CHART = 1.9  // its data's width over its height
 const TALLEST_CHART = 1.05  // its data's height over its width
 const SMALLEST_DATA = 9  // em; rather than show less of a plot, the grid scrolls
-const MAIN_SHARES = [0.3, 0.34, 0.38, 0.42, 0.46, 0.5, 0.55, 0.6, 0.66]  // of the room, that a main plot may take
+const MAIN_SHARES = [0.2, 0.23, 0.26, 0.3, 0.34, 0.38, 0.42, 0.46, 0.5, 0.55, 0.6, 0.66]  // of the room, that a main plot may take
+const LOW = 30  // em; a grid that is lower, as in Compare, has its plots in one row
+const CAPTION = 3.6  // em under a map, if there is that much to spare
 const ROW_ABOVE_FOOT = 36  // em that maps keep, if they can, above a chart
-const INSET = 0.46  // of the side of the map that it magnifies
+const INSET = 0.42  // of the side of the map that it magnifies
 
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0)
 const upTo = (count) => Array.from({length: count}, (_, i) => i + 1)
@@ -59,7 +61,7 @@ function dataSize(card, width, height) {
 }
 
 // Plots side by side. The widths of their data are as the weights, and the middles of their data are level.
-function inRow(names, area, {cards, signs, em}, {upright, weights = names.map(() => 1), places = names.length, spaced}) {
+function inRow(names, area, {cards, signs, em}, {upright, weights = names.map(() => 1), places = names.length, spaced, widestMap = Infinity}) {
   const items = names.map((name, i) => {
     const card = cards[name]
     const sharesAxis = i > 0 && card.shared && cards[names[i - 1]].shared && weights[i] == weights[i - 1]
@@ -70,7 +72,8 @@ function inRow(names, area, {cards, signs, em}, {upright, weights = names.map(()
   const lost = items.map(({before, room}) => before + room.left + room.right)
   const unfilled = places - names.length
   const unit = (area.w - sum(lost) - unfilled * lost.at(-1)) / (sum(weights) + unfilled)
-  const fit = ({card, room}, width) => dataSize(card, width, area.h - room.top - room.bottom)
+  const fit = ({card, room}, width) =>
+    dataSize(card, card.shape ? Math.min(width, widestMap) : width, area.h - room.top - room.bottom)
   let sizes = items.map((item, i) => fit(item, unit * weights[i]))
   // Charts get the width that maps, which keep their shape, cannot use.
   const charts = items.filter(({card}) => !card.shape).length
@@ -112,14 +115,18 @@ function inGrid(names, area, scene, columns, upright) {
   const gap = 0.4 * scene.em
   const slots = cutDown(area, upTo(Math.ceil(names.length / columns)).map(() => 1), gap)
   const spaced = slots.length > 1 && names.some((name) => scene.signs[name])  // so that the columns stay in line
-  const boxes = []
-  let y = area.y
-  slots.forEach((slot, i) => {
-    const row = inRow(names.slice(i * columns, (i + 1) * columns), {...slot, y}, scene, {upright, places: columns, spaced})
-    boxes.push(...row)
-    y += extent(row).h + gap
-  })
-  return boxes
+  const rows = (widestMap) => {
+    let y = area.y
+    return slots.flatMap((slot, i) => {
+      const inThisRow = names.slice(i * columns, (i + 1) * columns)
+      const row = inRow(inThisRow, {...slot, y}, scene, {upright, places: columns, spaced, widestMap})
+      y += extent(row).h + gap
+      return row
+    })
+  }
+  // A row with charts has less room for its maps, and those of the other rows keep to that size.
+  const maps = rows(Infinity).filter(({name}) => scene.cards[name].shape)
+  return rows(Math.min(...maps.map(({data}) => data.w)))
 }
 
 // Curves above each other, on one x axis.
@@ -178,7 +185,8 @@ function withFoot(foot, others, area, scene) {
 
 function onScreen({plots, stacked, columns, enlarged, foot}, area, scene) {
   const {main} = scene
-  if (foot && area.w > 1.15 * area.h) return withFoot(foot, plots.filter((name) => name != foot), area, scene)
+  const isLow = area.h < LOW * scene.em
+  if (foot && !isLow && area.w > 1.15 * area.h) return withFoot(foot, plots.filter((name) => name != foot), area, scene)
   const alone = (slot) => bestGrid([main], slot, scene)
   if (stacked.length) {
     const charts = plots.filter((name) => !stacked.includes(name))
@@ -192,18 +200,31 @@ function onScreen({plots, stacked, columns, enlarged, foot}, area, scene) {
     const [upper, lower] = cutDown(right, [stacked.length + 0.5, 2], GAP * scene.em)
     return [first, ...stack(upper), ...bestGrid(rest.map(({name}) => name), lower, scene)]
   }
-  if (!main || plots.length == 1) return bestGrid(plots, area, scene, columns)
+  if (!main || plots.length == 1 || (isLow && !enlarged)) return bestGrid(plots, area, scene)
 
   const others = plots.filter((name) => name != main)
   let ways = withLead(alone, others, area, scene, {last: !enlarged && main == plots.at(-1), columns})
   if (!enlarged && !columns && main != plots[0] && area.w > 1.5 * area.h) {  // an argument reads best on one line
     ways = [inRow(plots, area, scene, {upright: false, weights: plots.map((name) => (name == main ? 1.55 : 1))})]
   }
-  // The main plot counts as much as all the others, and it must be the largest by some way.
+  // The main plot must be the largest by some way. It counts most if it was asked for, and least as a table's total.
+  let importance = 1.2
+  if (enlarged) importance = 3
+  if (columns) importance = 0.2
   return best(ways, (boxes) => {
     const large = side(boxes.find(({name}) => name == main))
     const small = smallest(boxes.filter(({name}) => name != main))
-    return (enlarged ? 3 : 1.2) * Math.log(large) + Math.log(Math.min(small, 0.8 * large))
+    return importance * Math.log(large) + Math.log(Math.min(small, 0.8 * large))
+  })
+}
+
+// A single row of maps leaves room below, which goes to their captions.
+function withCaptions(boxes, area, {cards, em}) {
+  const isOneRow = boxes.every(({y, upright}) => y == boxes[0].y && !upright)
+  if (!isOneRow || extent(boxes).h + CAPTION * em > area.h) return boxes
+  return boxes.map((box) => {
+    const {shape, caption} = cards[box.name]
+    return shape && caption ? {...box, h: box.h + CAPTION * em, captioned: true} : box
   })
 }
 
@@ -224,7 +245,7 @@ function onPhone({plots, stacked}, width, scene) {
 
 // A close-up in the given corner of its host's data.
 function insetBox({name, right, top}, host, {cards, em}) {
-  const edge = 0.025 * host.data.w
+  const edge = 0.06 * host.data.w
   const {w, h} = dataSize(cards[name], INSET * host.data.w, INSET * host.data.h)
   const height = h + 1.3 * em
   const x = host.data.x + (right ? host.data.w - w - edge : edge)
@@ -251,9 +272,9 @@ function placePlots(places, cards, width, height, em) {
     all = onPhone(places, width, scene)
   } else {
     all = onScreen(places, area, scene)
-    const isCramped = smallest(all) < SMALLEST_DATA * em && !places.main && !places.stacked.length
+    const isCramped = smallest(all) < SMALLEST_DATA * em && !places.main && !places.stacked.length && height > LOW * em
     if (isCramped) all = onScreen(places, {...area, w: width - em, h: 2 * height}, scene)
-    all = centred(all, area)
+    all = centred(withCaptions(all, area, scene), area)
   }
   const boxes = new Map(all.map((box) => [box.name, box]))
   for (const inset of places.insets) boxes.set(inset.name, insetBox(inset, boxes.get(inset.host), scene))

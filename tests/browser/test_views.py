@@ -1,0 +1,43 @@
+"""The views give their plots room, and clip no label."""
+
+from pathlib import Path
+
+import pytest
+
+from egoscope.core import algorithm_names, get_problem
+
+PLOT_AREAS = (Path(__file__).parent / "plot_areas.js").read_text(encoding="utf-8")
+PROBLEMS = ("g24", "branin", "fonseca-fleming")  # each method runs the first of these that it can
+
+
+def measured(tab, view):
+    """The side of each plot's data area, and the faults, once the view has come to rest."""
+    tab.key(str(1 + ["why", "overview", "constraints", "search", "run"].index(view)))
+    found = tab.page.evaluate(PLOT_AREAS)
+    while (again := tab.painted().page.evaluate(PLOT_AREAS)) != found:
+        found = again
+    return found["areas"], found["faults"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("algorithm", algorithm_names())
+def test_every_methods_views_are_large_enough_to_read(tab, algorithm):
+    problem = next(name for name in PROBLEMS if algorithm in algorithm_names(get_problem(name)))
+    tab.open(f"problem={problem}&algorithm={algorithm}&step=2&plots=mean").at(2)
+    areas, faults = measured(tab, "overview")
+    assert min(areas.values()) >= 240, areas
+    assert faults == []
+    for view in ("why", "search"):
+        areas, faults = measured(tab, view)
+        assert max(areas.values()) >= 380, (view, areas)
+        assert faults == [], view
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [(1024, 768), (1920, 1080), (820, 1180), (390, 844)])
+def test_no_view_is_clipped_on_other_screens(new_tab, size):
+    tab = new_tab(width=size[0], height=size[1]).open("problem=g24&algorithm=schonlau&step=2&plots=mean").at(2)
+    for view in ("why", "overview", "constraints", "search", "run"):
+        areas, faults = measured(tab, view)
+        assert min(areas.values()) >= 95, (view, areas)
+        assert faults == [], view
