@@ -28,7 +28,7 @@ _PLACES_ON_A_FRONT: dict[str, str] = {
     Role.MAX_SIGMA: "where σ is largest",
     Role.MAX_T1: "at its end that exploits",
     Role.MAX_T2: "at its end that explores",
-    Role.CLUSTER: "as the loneliest of a cluster of the rest",
+    Role.CLUSTER: "from the clusters of the rest",
     Role.ON_THE_FRONT: "along the rest of it",
     Role.SPACE_FILLING: "off it, in the widest gaps",
 }
@@ -162,7 +162,7 @@ def _places_on_front(step: Step) -> str:
         numbers = [number for number, _ in members]
         which = str(numbers[0]) if len(numbers) == 1 else f"{numbers[0]}–{numbers[-1]}"
         clauses.append(f"{which} {_PLACES_ON_A_FRONT.get(role, f'at {role}')}")
-    return f": {listed(clauses)}"
+    return f": number {listed(clauses)}"
 
 
 def _limited_to(step: Step) -> str:

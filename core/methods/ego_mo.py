@@ -60,7 +60,7 @@ ALGORITHM = Algorithm(
     source="Feng 2015; Grobler 2016",
     idea="Takes both ends of the front of EI's two terms, and one design from each cluster between them.",
     propose=propose,
-    argument=Argument(("ei-front", "ei", "mean", "method"), lead="ei-front"),
+    argument=Argument(("ei-front", "log-ei", "mean", "method"), lead="ei-front"),
     family="Several designs a step",
     own_options=(
         batch(6),

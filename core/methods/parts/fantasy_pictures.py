@@ -93,7 +93,7 @@ def incumbent_picture(now: Situation, world: Fantasies) -> Drawing:
     axes = ("share of the draws", "true best − best result")
     if not world.model.noise:  # the draws would differ from the results by rounding error alone
         caption = "The model finds no noise in the results, so the value to beat is certain, and this is plain EI."
-        return draw.chart(title, caption, *axes, [draw.line("true best", [0, 1], [0, 0])])
+        return draw.chart(title, caption, *axes, [draw.line("true best", [0, 1], [0, 0])], idle=True)
     values = world.values_at_knots(world.draw(_DRAWS, now.rng("picture")))
     layers, _ = _spread_of_least(now, values.min(axis=0), "true best")
     winners = np.flatnonzero(np.bincount(values.argmin(axis=0)) >= _DRAWS / 20)

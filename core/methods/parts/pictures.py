@@ -153,7 +153,7 @@ def trail(now: Situation, caption: str, marks: Sequence[Mark] = ()) -> Drawing:
     layers = [
         draw.points("feasible", numbers[data.feasible], data.f[data.feasible]),
         draw.crosses("infeasible", numbers[~data.feasible], data.f[~data.feasible]),
-        draw.line("best so far", numbers, data.best_so_far),
+        draw.line("best so far", np.repeat(numbers, 2)[1:], np.repeat(data.best_so_far, 2)[:-1]),
     ]
     first = max(now.initial, len(data) - _TRAIL, 0)
     path = Mark("latest moves", "path", now.unit[first:])
