@@ -60,7 +60,7 @@ def _markers(problem: Problem, data: Evaluations, name: str, y: Array) -> Iterat
     """The values of the outcome `name`, shape (n,), that stand for a crash."""
     distinct = np.unique(y[~np.isnan(y)])
     possible = distinct[(distinct == -1) | (np.abs(distinct) >= 9)].tolist()
-    chosen = sorted(filter(_is_chosen, possible), key=abs)
+    chosen = sorted(filter(may_be_marker, possible), key=abs)
     others = np.setdiff1d(distinct, chosen)
     for value in chosen:
         rows = np.flatnonzero(y == value)
@@ -79,7 +79,7 @@ def _markers(problem: Problem, data: Evaluations, name: str, y: Array) -> Iterat
 
 
 @lru_cache(maxsize=1 << 15)
-def _is_chosen(value: float) -> bool:
+def may_be_marker(value: float) -> bool:
     """Whether a programmer might have chosen this number."""
     if value in _SMALL_MARKERS or _is_nines(value):
         return True

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ...grammar.numbers import AWAITED
+from ...problems.crashes import may_be_marker
 from ...support.checks import Array
 from ...support.threads import one_blas_thread
 from ...surrogate import Kriging
@@ -17,6 +18,7 @@ from .values import known_numbers, numbers_of, varies
 
 EXPLAINED = 0.1  # of a column's variance: if others predict all but this much, it is a function of them
 _INDEPENDENT = 0.8  # and if they leave this much, they say nothing of it
+_DISTINCT = 0.6  # of a column's values: a measurement has at least so many different ones
 _MOST_STEPS = 25  # across a setting's range; a measurement has finer ones
 _MOST_ROWS = 60  # that are fitted, so that a long table is read as quickly as a short one
 _SPARE_ROWS = 6  # beyond one for each parent; with fewer, a good fit may be chance
@@ -33,12 +35,26 @@ def is_known_beforehand(table: Table, j: int, result: int) -> bool:
     return bool(awaiting) and all(table.cells(j)[i] for i in awaiting)
 
 
+def crashes_with(table: Table, j: int, result: int) -> bool:
+    """Whether column `j` holds a number such as -1 or 1e10 in just the rows in which the column `result` does."""
+    own = numbers_of(table, j)
+    results = numbers_of(table, result)
+    for marker in filter(may_be_marker, np.unique(own[own == results]).tolist()):
+        crashed = own == marker
+        others = own[~crashed]
+        is_a_level = len(np.unique(others)) < _DISTINCT * len(others)  # as -1 is in a coded design
+        is_chance = crashed.sum() == 1 and marker == -1
+        if np.array_equal(crashed, results == marker) and not (is_a_level or is_chance):
+            return True
+    return False
+
+
 def has_chosen_values(table: Table, j: int) -> bool:
     """Whether the column's values repeat, or lie on a coarse grid, as those do that somebody chose."""
     filled = [cell for cell in table.cells(j) if cell]
     distinct = np.unique(known_numbers(table, j))
     is_stepped = len(distinct) > 4 and float(np.ptp(distinct)) <= _MOST_STEPS * common_step(distinct)[0]
-    return is_stepped or len(set(filled)) < 0.6 * len(filled)
+    return is_stepped or len(set(filled)) < _DISTINCT * len(filled)
 
 
 def unexplained(y: Array, parents: Sequence[Array], curved: bool = False) -> float:

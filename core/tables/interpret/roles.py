@@ -16,13 +16,14 @@ from .column_role import CONTEXT, VARIABLE, ColumnRole, deviation_of
 from .derivatives import derivative_role
 from .headings import COUNT, OF_MEAN, OF_ONE, heading, is_block, is_result, stem
 from .libraries import AX, MLFLOW, is_mlflow_metric, library_kind, library_of
-from .measured import awaiting_rows, is_swept, limit_is_a_rule, measured_inputs, restating_role
+from .measured import awaiting_rows, crashes_with, is_swept, limit_is_a_rule, measured_inputs, restating_role
 from .restating import is_conversion
 from .values import known_numbers, numbers_of, varies
 
 _BEYOND = ColumnRole("outcome", "beyond the objective, so taken for another outcome", doubtful=True)
 _NAMED = ColumnRole("outcome", "named like a result, so taken for another outcome", doubtful=True)
 _AWAITED = ColumnRole("outcome", "empty where the objective is, so taken for another outcome", doubtful=True)
+_CRASHES = ColumnRole("outcome", "crashed where the objective did, so taken for another outcome", doubtful=True)
 LIMITED = ColumnRole("outcome", "an outcome, limited by a constraint")
 
 
@@ -168,6 +169,8 @@ def _other_outcomes(
         gaps = [i for i, cell in enumerate(table.cells(j)) if not cell]
         if j in table.numeric and gaps and gaps == awaiting:
             found[j] = _AWAITED
+        elif len(columns) > 1 and crashes_with(table, j, objectives[0]):
+            found[j] = _CRASHES
 
     left = [j for j in columns if j < min(objectives) and j not in found]
     right = [j for j in columns if j > max(objectives) and j not in found]
