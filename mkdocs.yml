@@ -53,6 +53,7 @@ nav:
       - sandbox.md
       - own-problem.md
       - solver.md
+      - report.md
       - campaign.md
       - spreadsheets.md
       - python.md

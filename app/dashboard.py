@@ -8,7 +8,7 @@ from typing import Any
 
 import panel as pn
 
-from ..core import Run, run_from
+from ..core import Command, Run, run_from
 from ..core.bridges.following import GrowingFile
 from ..core.drawing.style import THEMES
 from ..core.support.checks import one_of
@@ -54,6 +54,7 @@ class Dashboard(pn.viewable.Viewer):
     embedded : whether it is part of a notebook or another app. It then has the Explore page alone, and no store.
     store : where typed results are kept; by default in the user's data folder
     beside : a second run, which is stepped together with the first
+    follower : what keeps `start` up with its file
     """
 
     def __init__(
@@ -64,8 +65,11 @@ class Dashboard(pn.viewable.Viewer):
         embedded: bool = False,
         store: Store | None = None,
         beside: Run | None = None,
+        follower: Follower | None = None,
     ) -> None:
         super().__init__()
+        start = _without_command(start)
+        beside = _without_command(beside)
         link = {key: value for key, value in link.items() if not key.startswith(_ADDED_BY_OTHERS)}
         self._pages = {"explore": PAGES["explore"]} if embedded else PAGES
         self._body = column()
@@ -92,6 +96,8 @@ class Dashboard(pn.viewable.Viewer):
         explorer = self.visit.remember(Explorer(start or links.new_run({}), stored_runs, sharing=not embedded))
         if beside:
             explorer.compare_with(beside)
+        if follower:
+            follower.attach(explorer)
         if not (link or start):
             explorer.show(view="why", brief=True)
 
@@ -126,13 +132,20 @@ class Dashboard(pn.viewable.Viewer):
         return self.site
 
 
+def _without_command(run: Run | None) -> Run | None:
+    """No page starts a command. So a solver's run is shown as its file would be, which does not hold the solver."""
+    if run is not None and isinstance(run.problem.simulator, Command):
+        return Run.from_json(run.to_json())
+    return run
+
+
 def create_app(
     start: Run | GrowingFile | None = None,
     lessons: Path | None = None,
     store: Store | None = None,
     beside: Run | None = None,
 ) -> Dashboard:
-    """The app for the visitor whose request is being served. A study's file or a recording is followed as it grows.
+    """The app for the visitor whose request is being served. A file is followed as it grows.
 
     Unless a `store` says otherwise, the server is taken to be open to others.
     """
@@ -141,7 +154,7 @@ def create_app(
     link = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items() if values}
     if isinstance(start, GrowingFile):
         follower = Follower(start)
-        dashboard = Dashboard(link, follower.run, lessons, store=store, beside=beside)
+        dashboard = Dashboard(link, follower.run, lessons, store=store, beside=beside, follower=follower)
         pn.state.add_periodic_callback(partial(dashboard.follow, follower), _FOLLOW_MS)
     else:
         own_copy = start.copy() if start else None
@@ -160,7 +173,7 @@ def explore(run: Any, *, beside: Any = None) -> pn.viewable.Viewer:
     ----------
     run : Run, Step, or whatever `run_from` takes
         The page works on a `Run` itself, so steps taken on the page are in `run` afterwards. Anything else, such as
-        a Step from `examine`, is left as it is.
+        a Step from `examine`, is left as it is. So is the run of a `Command`, which no page starts.
     beside : optional
         A second run, which is stepped together with the first.
     """

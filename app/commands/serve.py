@@ -10,8 +10,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from ...core import Run
-from ...core.bridges.following import GrowingFile, is_recording_file
+from ...core import Command, Run
+from ...core.bridges.following import GrowingFile
 from ...core.bridges.optuna_file import StudyFile, is_study_file
 from ...core.explain.beside import check_comparable
 from ...core.support.checks import brief, integer
@@ -27,7 +27,7 @@ _STUDIES_NAMED = 10  # of the others in Optuna's file
 
 def declare(parser: argparse.ArgumentParser) -> None:
     """The arguments of `egoscope serve`."""
-    parser.add_argument("run", nargs="?", metavar="RUN.json", help="a saved run, a recording, or Optuna's file")
+    parser.add_argument("run", nargs="?", metavar="RUN.json", help="a run, a recording or Optuna's file, to follow")
     parser.add_argument("--beside", metavar="OTHER.json", help="a second run or recording, to step together with it")
     parser.add_argument("--study", metavar="NAME", help="of several in Optuna's file; by default the newest")
     parser.add_argument("--problem", help=PROBLEM_HELP)
@@ -113,10 +113,13 @@ def _first_run(arguments: argparse.Namespace) -> Run | GrowingFile | None:
     if arguments.study:
         raise ValueError("--study needs Optuna's SQLite or journal file, as in: egoscope serve optuna.db --study NAME")
     problem = find_problem(arguments.problem) if arguments.problem else None
-    if path and is_recording_file(path) and problem is None:
-        return GrowingFile(path)
+    if problem and isinstance(problem.simulator, Command):
+        raise ValueError(
+            "No page starts a command. Start this problem with egoscope run --out RUN.json, and watch it with "
+            "egoscope serve RUN.json."
+        )
     if path:
-        return Run.load(path, problem)
+        return GrowingFile(path, problem)
     if problem is None:
         return None
     run = Run(problem, usual_algorithm(problem))

@@ -20,6 +20,7 @@ from ..plots.arrangement import Display
 from ..plots.registry import all_plots
 from ..plots.views import VIEWS
 from ..ui.page import encode
+from .following import is_watching
 from .replaying import Branch, Edits, branches_of, edits_of, first_settings, replay, replay_branches
 from .state import Explorer
 from .typed_results import is_typed
@@ -29,6 +30,7 @@ LONGEST_READ = 4 * LONGEST
 FARTHEST_STEP = 1000  # that a link may ask a server to work out, over all branches
 DEFAULT_PROBLEM = "branin-product"
 _MOST_PATHS = 20
+_LAST = "last"  # as a step: the end of a run that may still grow
 _TOO_LARGE = "This state is too large for a link."
 
 _OF_PROBLEM = {"problem", "recipe", "d", "phi"}
@@ -74,11 +76,13 @@ def write(explorer: Explorer) -> tuple[dict[str, str], str]:
     """
     run = explorer.run
     step = {"step": str(explorer.cursor)}
+    look = _write_view(explorer.view) | _write_display(explorer.display)
+    if is_watching(explorer):  # the server has this run, and a reload must keep up with it
+        return look | ({"step": _LAST} if explorer.at_end else step), ""
     if run.problem.about.foreign:  # the server has this run, and no link could
         return (step, "") if run.line == 0 else ({}, "A link cannot hold this branch.")
     key = explorer.stored.key(run) if explorer.stored else ""
     identity = {"id": key} if key else {}
-    look = _write_view(explorer.view) | _write_display(explorer.display)
     try:
         link = identity | _write_run(run, explorer.cursor, whole=not key) | look
         if len(encode(link)) > LONGEST:
@@ -197,7 +201,7 @@ def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) 
     if run is None or (names_a_problem and extras is None):
         run = new_run(link)
         journey = _journey(explorer, run, link)
-    elif "step" in link and not (extras and is_typed(run)):  # results are typed in at the latest step
+    elif link.get("step", _LAST) != _LAST and not (extras and is_typed(run)):  # results are typed in at the latest step
         step = whole(link, "step", 1, limits.RESULTS)
     view = _read_view(link, run.problem)
     display = _read_display(link)

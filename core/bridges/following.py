@@ -3,7 +3,6 @@
 import contextlib
 import os
 import threading
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,6 @@ import numpy as np
 from ..problems import Problem
 from ..runs.run import Run
 from ..storage.descriptions import describe
-from ..storage.recording import is_recording
 
 
 class GrowingFile:
@@ -54,7 +52,7 @@ def _with_steps_of(old: Run, new: Run) -> Run:
     """The `new` run, which need not work out again the steps that the `old` one has, if it is the same run grown."""
     begins_alike = old.seed == new.seed and np.array_equal(old.initial, new.initial)
     if begins_alike and not new.problem.about.foreign and describe(old.problem) == describe(new.problem):
-        new.history = replace(new.history, replay=old.history.replay)
+        new.history = new.history.sharing(lambda _: old.history.replay)
     return new
 
 
@@ -65,7 +63,3 @@ def beginning_of(path: str | os.PathLike[str]) -> bytes:
             return file.read(128)
     except OSError:
         return b""
-
-
-def is_recording_file(path: str | os.PathLike[str]) -> bool:
-    return is_recording(beginning_of(path))

@@ -22,7 +22,7 @@ from .loop_models import listed_models
 from .opening import run_from
 from .plain_functions import with_values_taken
 from .recording_file import RecordingFile
-from .runs import opening_step
+from .runs import opening_step, other_optimiser
 
 _WITNESSES = 32  # designs at which one step's model is compared with the next one's
 
@@ -76,6 +76,8 @@ class Recorder:
     def step(self, x: Any, y: Any = None, bounds: Any = None, **arguments: Any) -> Step | None:
         """Record one step, with the arguments of `examine`; or the latest one of anything that `run_from` takes.
 
+        A run of egoscope's own needs no recording, as its steps can be worked out again. It is saved as a run file.
+
         Returns
         -------
         Step or None
@@ -88,7 +90,11 @@ class Recorder:
                 return self._record_arrays(x, y, self._arguments | arguments)
             if isinstance(x, Step):
                 return self._record(x)
-            return self._record_latest(run_from(x))
+            run = run_from(x)
+            if not (run.problem.about.foreign or other_optimiser(run)):
+                self._file.save(run)
+                return run.steps[-1] if run.rounds else run.ask()
+            return self._record_latest(run)
         except Exception as error:
             _warn(f"egoscope could not record this step in {self.path.name}: {error}")
             return None

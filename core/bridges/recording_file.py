@@ -8,6 +8,7 @@ from pathlib import Path
 from ..problems import Problem
 from ..problems.evaluations import Evaluations
 from ..problems.results import Result
+from ..runs.run import Run
 from ..runs.step_recording import RecordedLoop
 from ..storage.recording import Entry, heading_line, line_of, read_lines
 from ..storage.recording_step import StoredStep
@@ -22,6 +23,7 @@ class RecordingFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._saved: Run | None = None  # the run that `save` last wrote
         self._forget()
 
     def _forget(self) -> None:
@@ -58,6 +60,24 @@ class RecordingFile:
         self._problem = problem
         self._results = data.rows
         self._size += len(content)
+
+    def save(self, run: Run) -> None:
+        """Write a run of egoscope's own as a run file. Only an earlier state of the same run is written over."""
+        if self._problem is not None:
+            raise ValueError("It holds another optimiser's steps, and this run is egoscope's own. Use another file.")
+        if self._size_on_disk() and not self._has_beginning_of(run):
+            self._move_aside()
+        run.save(self.path)
+        self._saved = run.copy()
+
+    def _has_beginning_of(self, run: Run) -> bool:
+        try:
+            earlier = self._saved or Run.load(self.path)
+        except ValueError:  # it is some other file
+            return False
+        if earlier.problem.about.foreign or not is_same_problem(earlier.problem, run.problem):
+            return False
+        return count_unchanged(earlier.data.rows, run.data) == len(earlier.data)
 
     def _size_on_disk(self) -> int:
         return self.path.stat().st_size if self.path.is_file() else 0

@@ -76,7 +76,7 @@ class Margin:
     blocked: Result | None = None
 
 
-class Margins(NamedTuple):
+class DesignMargins(NamedTuple):
     """One `Margin` for each of a problem's m limits, for each of its rules, and for each variable's two bounds."""
 
     limits: list[Margin]
@@ -85,7 +85,7 @@ class Margins(NamedTuple):
     upper: list[Margin]
 
 
-def margins(now: Situation, x: Array) -> Margins:
+def margins(now: Situation, x: Array) -> DesignMargins:
     """How designs stand to every wall.
 
     Parameters
@@ -119,7 +119,7 @@ def margins(now: Situation, x: Array) -> Margins:
         known.append(Margin(float(slacks[j]), bool(is_active), worths.get(j)))
     rules = known[: len(space.rules)]
     bounds = known[len(space.rules) :]
-    return Margins(limits, rules, bounds[: space.d], bounds[space.d :])
+    return DesignMargins(limits, rules, bounds[: space.d], bounds[space.d :])
 
 
 def _constraints_at(now: Situation, x: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algorithms import Situation
-from ..explain.margins import Margins, margins
+from ..explain.margins import DesignMargins, margins
 from ..explain.validation import Validation, validate
 from ..methods.parts.noise import is_noisy
 from ..problems.evaluations import Evaluations
@@ -85,7 +85,7 @@ class Report:
         return [self._design(data.leader.x)] if data.leader else []
 
     @cached_property
-    def margins(self) -> Margins:
+    def margins(self) -> DesignMargins:
         """How the `designs` stand to each limit, rule and bound. There must be one."""
         return margins(self.now, np.array([design.x for design in self.designs]))
 

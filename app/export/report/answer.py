@@ -16,7 +16,7 @@ _MOST_TRADE_OFFS = 15  # rows in their table
 _COLUMNS = 7  # beside the design's number, so that a table fits a sheet of paper
 
 
-class Tile(NamedTuple):
+class KeyFigure(NamedTuple):
     """A key figure. Its `tone` is "good", "bad" or ""."""
 
     label: str
@@ -29,7 +29,7 @@ class Summary(NamedTuple):
     """What a reader learns who reads nothing else."""
 
     words: str
-    tiles: list[Tile]
+    tiles: list[KeyFigure]
 
 
 class VariableRow(NamedTuple):
@@ -90,7 +90,7 @@ def goal(problem: Problem) -> str:
 def summary(report: Report) -> Summary:
     data = report.data
     failed = int(data.failed.sum())
-    spent = Tile("Evaluations", f"{len(data):,}", f"{failed:,} failed" if failed else "none failed")
+    spent = KeyFigure("Evaluations", f"{len(data):,}", f"{failed:,} failed" if failed else "none failed")
     if not report.designs:
         return Summary(_why_no_design(report), [spent] if len(data) else [])
 
@@ -111,7 +111,7 @@ def summary(report: Report) -> Summary:
     state = limits.state(report)
     if state:
         words += f" {state.words}"
-        tiles.append(Tile("Limits", state.figure, state.note, "" if report.is_feasible else "bad"))
+        tiles.append(KeyFigure("Limits", state.figure, state.note, "" if report.is_feasible else "bad"))
     return Summary(words, [*tiles, spent])
 
 
@@ -204,28 +204,28 @@ def _gain_in_words(report: Report) -> str:
     return words
 
 
-def _gain_tiles(report: Report) -> list[Tile]:
+def _gain_tiles(report: Report) -> list[KeyFigure]:
     (design,) = report.designs
     name = _measured_name(report.run.problem, 0)
     value = design.values.get(name)
-    tiles = [Tile(name, outcome(value), "estimated, ± 2σ" if value and value.sigma else "as evaluated")]
+    tiles = [KeyFigure(name, outcome(value), "estimated, ± 2σ" if value and value.sigma else "as evaluated")]
     start = report.start()
     gain = _gain(report, design, 0)
     if start and gain:
-        tiles.append(Tile("Gain over the start", gain.figure, f"from {outcome(start.values.get(name))}", "good"))
+        tiles.append(KeyFigure("Gain over the start", gain.figure, f"from {outcome(start.values.get(name))}", "good"))
     elif start:
-        tiles.append(Tile("Gain over the start", "none"))
+        tiles.append(KeyFigure("Gain over the start", "none"))
     return tiles
 
 
-def _best_tile(report: Report, j: int) -> Tile:
+def _best_tile(report: Report, j: int) -> KeyFigure:
     """The end of the front that is best in objective j."""
     problem = report.run.problem
     name = _measured_name(problem, j)
     best = min(report.designs, key=lambda design: problem.objectives[j].sign * _score(problem, design, j))
     gain = _gain(report, best, j)
     note = f"{gain.figure} than at the start" if gain else "as at the start"
-    return Tile(f"Best {name}", outcome(best.values.get(name)), note)
+    return KeyFigure(f"Best {name}", outcome(best.values.get(name)), note)
 
 
 def design_section(report: Report) -> DesignSection | None:

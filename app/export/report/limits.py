@@ -36,7 +36,7 @@ class LimitsSection(NamedTuple):
     note: str
 
 
-class State(NamedTuple):
+class LimitsState(NamedTuple):
     """How the answer stands to all the limits: as a sentence, and as a key figure with its note."""
 
     words: str
@@ -71,7 +71,7 @@ def section(report: Report) -> LimitsSection | None:
     return LimitsSection(words, rows, " ".join(notes))
 
 
-def state(report: Report) -> State | None:
+def state(report: Report) -> LimitsState | None:
     """None if there are no limits."""
     rows = _rows(report)
     if not rows:
@@ -80,7 +80,7 @@ def state(report: Report) -> State | None:
     figure = f"{len(rows) - len(missed)} of {len(rows)} met"
     if missed:
         verb = "breaks" if all(row.state != "unknown" for row in rows) else "is not known to meet"
-        return State(f"It {verb} {listed(missed)}.", figure, f"{len(missed)} not met")
+        return LimitsState(f"It {verb} {listed(missed)}.", figure, f"{len(missed)} not met")
 
     active = [row.name for row in rows if row.state == "active"]
     subject = "It meets" if len(report.designs) == 1 else "They meet"
@@ -89,7 +89,7 @@ def state(report: Report) -> State | None:
     words = f"{subject} every limit"
     if active:
         words += f", and {'is' if len(report.designs) == 1 else 'are'} held back by {listed(active)}"
-    return State(f"{words}.", figure, f"{len(active) or 'none'} active")
+    return LimitsState(f"{words}.", figure, f"{len(active) or 'none'} active")
 
 
 def bound_note(report: Report, j: int) -> str:

@@ -233,3 +233,16 @@ def test_a_criterion_that_fails_does_not_take_the_model_with_it(loop, tmp_path):
     with pytest.warns(UserWarning, match="without its criterion"):
         log.step(x, y, BOUNDS, **arguments | {"criterion": lambda x: 1 / 0})
     assert Run.load(log.path).steps[-1].model_origin is Origin.THEIRS
+
+
+def test_a_run_of_egoscopes_own_is_saved_whole(tmp_path):
+    run = Run(get_problem("forrester"), "ego", initial=4)
+    for evaluations in (4, 5, 6):  # each with a new recorder, as when a script is started again
+        Recorder(tmp_path / "run.json").step(run.until(evaluations))
+    assert {path.name: len(Run.load(path).x) for path in tmp_path.glob("*.json")} == {"run.json": 6}
+
+
+def test_saving_a_run_keeps_another_of_that_name(tmp_path):
+    for seed in (0, 1):
+        Recorder(tmp_path / "run.json").step(Run(get_problem("forrester"), "ego", seed, initial=4).until(4))
+    assert {path.name: Run.load(path).seed for path in tmp_path.glob("*.json")} == {"run.1.json": 0, "run.json": 1}
