@@ -37,7 +37,7 @@ def _draw(snapshot: Snapshot) -> Drawing:
     if near.of_missed_peak:
         subject = "The missed peak,"
     elif snapshot.arrangement.is_prominent(_NAME):
-        subject = f"{criterion.label} round the next design,"
+        subject = "Round the next design,"
     dots = [_within(group, near.frame.window) for group in drawing.dots]
     drawing = replace(drawing, title=f"{subject} {_times(near.magnification)}", dots=dots)
     if drawing.curve:

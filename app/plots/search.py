@@ -27,6 +27,7 @@ _PEAK = Marker("peak found", "circle", 15, "#fff3d6", DARK, 1)
 _GIVEN_UP = _PEAK._replace(label="climb given up", fill="#cfd4dc")
 _NOT_FOUND = _PEAK._replace(label="peak not found", fill="#d9c2ff")
 
+_PROJECTED = " The map shows all of it projected onto two variables."
 _MAXIMISERS = {
     "de": "Differential evolution",
     "two-step-de": "Differential evolution, over the box and then round the lowest mean,",
@@ -136,7 +137,7 @@ def _account(search: Search) -> str:
 def _why_no_search(step: Step) -> str:
     if not (step.modelled and step.criterion and len(step.designs)):
         return "No criterion was maximised in this step, so there was no search."
-    return f"This design ({step.roles[0]}) was not found by a search of the whole criterion."
+    return f"No maximiser chose this design ({step.roles[0]}). The view Why here shows what did."
 
 
 def _draw_peaks(snapshot: Snapshot) -> Drawing:
@@ -164,7 +165,7 @@ def _draw_peaks(snapshot: Snapshot) -> Drawing:
         linked=Linked("peaks", dots[0]),
         texts=_letters(points, drawing),
         legend=_kinds_of_peak(search),
-        caption=_account(search),
+        caption=_account(search) + (_PROJECTED if snapshot.frame.plane.hidden else ""),
     )
 
 

@@ -1,6 +1,6 @@
 """Thompson sampling (Thompson 1933): draw one plausible function, and go to its minimum."""
 
-from ..algorithms import Algorithm, Argument, Decision, Pick, Situation
+from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.argument import ANY_CRITERION
 from ..algorithms.options import batch
 from ..surrogate import HasCovariance
@@ -28,7 +28,7 @@ ALGORITHM = Algorithm(
     source="Thompson 1933",
     idea="Draws one function that the model finds plausible, and samples at its minimum.",
     propose=propose,
-    argument=Argument(("mean", "constraint", "criterion", "method"), unconstrained=ANY_CRITERION),
+    argument=ANY_CRITERION,
     constraints=True,
     family="Today's libraries",
     own_options=(batch(1),),

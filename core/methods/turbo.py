@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..algorithms import Algorithm, Argument, Criterion, Decision, Pick, Situation
+from ..algorithms import Algorithm, Criterion, Decision, Pick, Situation
 from ..algorithms.argument import ANY_CRITERION
 from ..algorithms.options import batch
 from ..algorithms.vocabulary import Phase, Role
@@ -44,7 +44,7 @@ ALGORITHM = Algorithm(
     source="Eriksson 2019",
     idea="Thompson sampling in a box round the best design, which doubles after successes and halves after failures.",
     propose=propose,
-    argument=Argument(("mean", "constraint", "criterion", "method"), unconstrained=ANY_CRITERION),
+    argument=ANY_CRITERION,
     family="Today's libraries",
     own_options=(batch(1),),
     needs=(HasCovariance, HasLengthScales),

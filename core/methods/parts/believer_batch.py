@@ -66,5 +66,5 @@ def collapse_picture(picks: list[Pick], stages: list[Stage], last: Models) -> Dr
     shares = sigmas / sigmas[0]
     layers = [draw.line("", told, column) for column in shares.T]
     layers.append(draw.picks("picks", told[:-1], shares.diagonal()))
-    caption = "Each line is σ at one pick. It falls to nothing once that pick is pretended, so EI moves on."
+    caption = "Each line is σ at one pick. Pretending that pick takes away all but noise and rounding, so EI moves on."
     return draw.chart("σ collapses at each pick", caption, "pretended observations", "σ / σ at first", layers)
