@@ -6,7 +6,7 @@ from egoscope.app.dashboard import Dashboard
 from egoscope.core import Run, get_problem
 
 from .common import cpu_ms, print_table
-from .page import sent
+from .encoding import sent
 
 METHODS = ["ego", "thompson", "knowledge-gradient", "mes", "noisy-ei", "turbo", "scbo"]
 DESIGNS, STEPS = 50, 5

@@ -1,103 +1,124 @@
-"""What a page step costs on g24 at 50 designs, beside HoloViews DynamicMaps: python -m benchmarks.page."""
+"""Frames a second while the pointer scrubs the timeline, drags a design or slides θ: python -m benchmarks.page.
 
-import statistics
-from collections.abc import Callable
+The pointer moves at every animation frame. A frame counts if the first map has other data than in the one before.
+"""
 
-import panel as pn
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
 import psutil
-from bokeh.document import Document
-from bokeh.protocol import Protocol
 
-from egoscope.app.dashboard import Dashboard
 from egoscope.core import Run, get_problem
-from egoscope.core.algorithms import Situation
-from tests.browser.serving import chromium, panel_serve
+from tests.browser.serving import Server, chromium, panel_serve
+from tests.browser.tab import Tab
 
-from . import dynamic_maps
-from .common import cpu_ms, print_table
-from .dynamic_maps import DESIGNS, STEPS
+from .common import print_table
 
-# From the input to the first animation frame after the step's picture has been painted.
-_STOPWATCH = """() => {
-  const doc = Bokeh.documents[0], apply = doc.apply_json_patch.bind(doc)
-  for (const type of ["keydown", "click"])
-    addEventListener(type, () => { window.pressed = performance.now(); window.painted = 0 }, true)
-  doc.apply_json_patch = (...patch) => {
-    const step = () => doc.roots()[0].data?.body.children[0].data.position.step, before = step()
-    apply(...patch)
-    if (before !== undefined && before == step()) return  // finer detail, which comes after the step's picture
-    requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(() => { window.painted = performance.now() })))
+RUNS = [("branin", "ego"), ("g24", "socu")]
+VIEWS = ["why", "overview"]
+INITIAL = 10
+LAST_STEP = 21  # the run then has 30 designs
+SECONDS = 2.0
+
+_COUNT_FRAMES = """() => {
+  const maps = [...Bokeh.index.all_views()].filter((view) => view.renderer_views && view.el.checkVisibility())
+  const map = maps.map((view) => view.model).find((plot) => plot.renderers[0].data_source.data.image?.length)
+  const {data_source: source} = map.renderers[0]
+  let last = source.data
+  window.framesShown = 0
+  const look = () => {
+    if (source.data != last) window.framesShown++
+    last = source.data
+    window.watching = requestAnimationFrame(look)
   }
+  cancelAnimationFrame(window.watching)
+  look()
+  return map.name
 }"""
 
 
-def sent(view: pn.viewable.Viewable) -> Callable[[Callable[[], None]], None]:
-    """Returns a function that makes a change to `view`, and encodes the message that a browser would get."""
-    doc, events = Document(), []
-    view.server_doc(doc)
-    doc.to_json()
-    doc.on_change(events.append)
+class Gestures:
+    """Moves the pointer on one page, and notes a row of figures for each gesture."""
 
-    def change(action: Callable[[], None]) -> None:
-        action()
-        Protocol().create("PATCH-DOC", events).content_json  # noqa: B018  (reading it encodes it)
-        events.clear()
+    def __init__(self, tab: Tab, server: Server) -> None:
+        self.tab = tab
+        self.server = psutil.Process(server.pid)
+        self.devtools = tab.context.new_cdp_session(tab.page)
+        self.devtools.send("Performance.enable", {"timeDomain": "threadTicks"})
+        self.figures: dict[str, list[float]] = {}
 
-    return change
+    @contextmanager
+    def timed(self, name: str) -> Iterator[None]:
+        page = self.tab.page
+        page.evaluate(_COUNT_FRAMES)
+        before = self._clocks()
+        yield
+        frames = page.evaluate("window.framesShown")
+        seconds, main_thread, server = self._clocks() - before
+        self.figures[name] = [frames / seconds, 1000 * main_thread / frames, 1000 * server / frames]
+
+    def to_and_fro(self, name: str, start: Any, end: Any, moves: int) -> None:
+        """Hold the button down, and go between two points of the screen in so many moves each way."""
+        page = self.tab.page
+        page.mouse.move(*start)
+        page.mouse.down()
+        path = np.linspace(start, end, moves + 1)
+        path = np.vstack([path[1:], path[-2::-1]])
+        with self.timed(name):
+            deadline = self._clocks()[0] + SECONDS
+            while self._clocks()[0] < deadline:
+                for x, y in path:
+                    page.mouse.move(x, y)
+        page.mouse.up()
+        page.wait_for_timeout(1000)
+
+    def along(self, name: str, label: str, start: float, end: float, moves: int) -> None:
+        """The same on a slider, between two shares of its length."""
+        box = self.tab.field(label).bounding_box()
+        thumb = 16  # pixels
+        ends = [(box["x"] + thumb / 2 + share * (box["width"] - thumb), box["y"] + 8) for share in (start, end)]
+        self.to_and_fro(name, ends[0], ends[1], moves)
+
+    def _clocks(self) -> Any:
+        """The time, and the CPU time of the browser's main thread and of the server, in seconds."""
+        metrics = {one["name"]: one["value"] for one in self.devtools.send("Performance.getMetrics")["metrics"]}
+        return np.array([metrics["Timestamp"], metrics["TaskDuration"], sum(self.server.cpu_times()[:2])])
 
 
-def server_cpu() -> None:
-    run = Run(get_problem("g24"), "socu", initial=10).until(DESIGNS - 1)
-    dashboard, counter = Dashboard({}, run), pn.widgets.IntInput(value=0)
-    page = dashboard.page
-    ours, theirs = sent(dashboard.site), sent(dynamic_maps.layout(dynamic_maps.frames(), counter))
+def measure(tab: Tab, server: Server, problem: str, algorithm: str, view: str) -> dict[str, list[float]]:
+    tab.open(f"problem={problem}&algorithm={algorithm}&initial={INITIAL}&view={view}").at(1)
+    for _ in range(1, LAST_STEP):
+        tab.key("ArrowRight")
+    gestures = Gestures(tab, server)
+    last = tab.stepper("position.last")
+    gestures.along("scrubbing", "Step", LAST_STEP / last, 1 / last, LAST_STEP - 1)
+
+    tab.at(LAST_STEP).choose("Pointer", "drag")
+    run = Run(get_problem(problem), algorithm, initial=INITIAL).until(INITIAL)
+    space = run.problem.space
+    most_central = run.x[np.abs(space.to_unit(run.x) - 0.5).max(axis=1).argmin()]
+    start = np.array(tab.spot(tab.page.evaluate(_COUNT_FRAMES), *most_central))
+    gestures.to_and_fro("dragging a design", start, start + np.array([47, 31]), 29)
+
+    tab.tool("Model").page.wait_for_timeout(1000)
+    gestures.along("sliding θ", "θ", 0.45, 0.85, 24)
+    return gestures.figures
+
+
+def main() -> None:
     rows = []
-    for _ in range(STEPS):
-        ready = []
-        whole = cpu_ms(page.explorer.advance)
-        now = Situation(run.problem.space, run.data, run.seed, run.options, 10)
-        fit, decide = cpu_ms(lambda now=now: now.models), cpu_ms(run.ask)
-        frame = cpu_ms(lambda ready=ready: ready.append(page.prepare()))
-        draw = cpu_ms(lambda ready=ready: ours(lambda: page.worker.show(ready[0], "")))
-        yardstick = cpu_ms(lambda: theirs(lambda: setattr(counter, "value", counter.value + 1)))
-        rows.append([fit, decide - fit, frame, draw, whole + decide + frame + draw, yardstick])
-    medians = [statistics.median(column) for column in zip(*rows, strict=True)]
-    header = ["CPU ms: fit", "search", "frame", "drawing", "whole step", "DynamicMaps, drawing alone", "ratio"]
-    print_table(header, [[*map(round, medians), medians[-2] / medians[-1]]])
-
-
-def in_browser() -> None:
-    rows = []
-    contenders = [
-        (
-            "egoscope",
-            "app",
-            f"app?problem=g24&algorithm=socu&step={DESIGNS - 10}",
-            lambda page: page.keyboard.press("ArrowRight"),
-        ),
-        ("DynamicMaps", "benchmarks/dynamic_maps.py", "dynamic_maps", lambda page: page.get_by_text("Next").click()),
-    ]
-    with chromium() as browser:
-        for name, script, path, press in contenders:
-            with panel_serve(script) as server:
-                page = browser.new_page(viewport={"width": 1440, "height": 900})
-                page.goto(f"{server.url}/{path}", timeout=120_000)
-                page.wait_for_selector("canvas", timeout=120_000)
-                page.wait_for_timeout(12_000)
-                page.evaluate(_STOPWATCH)
-                process, waits = psutil.Process(server.pid), []
-                before = sum(process.cpu_times()[:2])
-                for _ in range(STEPS):
-                    press(page)
-                    page.wait_for_function("window.painted && performance.now() - window.painted > 1500", polling=250)
-                    waits.append(page.evaluate("window.painted - window.pressed"))
-                cpu = 1000 * (sum(process.cpu_times()[:2]) - before) / STEPS
-                rows.append([name, round(statistics.median(waits)), round(cpu)])
-                page.close()
-    rows.append(["ratio", rows[0][1] / rows[1][1], rows[0][2] / rows[1][2]])
-    print_table(["in Chromium", "press to paint, ms", "all server CPU a step, ms"], rows)
+    with chromium() as browser, panel_serve("app") as server:
+        for problem, algorithm in RUNS:
+            for view in VIEWS:
+                tab = Tab(browser, server.url)
+                for gesture, figures in measure(tab, server, problem, algorithm, view).items():
+                    rows.append([gesture, f"{algorithm} on {problem}", view, *map(round, figures)])
+                tab.page.close()
+    header = ["gesture", "run", "view", "frames a second", "main thread, CPU ms a frame", "server, CPU ms a frame"]
+    print_table(header, sorted(rows))
 
 
 if __name__ == "__main__":
-    server_cpu()
-    in_browser()
+    main()

@@ -1,12 +1,12 @@
 """A page step on g24 at 50 designs, and two larger tasks, beside a release: python -m benchmarks.release [COMMIT].
 
-Both pages are open at once and take turns, so that a busy machine slows them alike.
+The release shows its whole page, and this checkout two of its views. The pages are open at once and take turns, so
+that a busy machine slows them alike.
 """
 
 import io
 import json
 import os
-import statistics
 import subprocess
 import sys
 import tarfile
@@ -16,28 +16,32 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
 
 from tests.browser.serving import ROOT, Server, chromium, panel_serve
 
 from .common import ONE_THREAD, print_table
 
-RELEASE = "b19adfe"
-FIRST_STEP, STEPS = 33, 16  # the run then has from 43 to 58 designs
-REST_MS = 2000  # long enough for all that follows a step, such as the refined map
-_POSITION = "Bokeh.documents[0].roots()[0].data.body.children[0].data.position"
+RELEASE = "3235d10"
+FIRST_STEP, STEPS = 37, 10  # the run then has from 47 to 57 designs
+VIEWS = {"Why here": "why", "Overview": "overview"}
+REST_MS = 1500  # long enough for all that follows a step, such as the refined map
 
-# From the key to the first animation frame after the new step has been painted.
-_STOPWATCH = f"""() => {{
-  const doc = Bokeh.documents[0], apply = doc.apply_json_patch.bind(doc)
-  addEventListener("keydown", () => {{ window.pressed = performance.now(); window.painted = 0 }}, true)
-  doc.apply_json_patch = (...patch) => {{
-    const before = {_POSITION}.step
-    apply(...patch)
-    if ({_POSITION}.step == before) return
-    requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(() => {{ window.painted = performance.now() }})))
-  }}
-}}"""
+# From the key to the first animation frame after the counter, and with it the plots, have changed and been painted.
+_STOPWATCH = """(counter) => {
+  addEventListener("keydown", () => {
+    const before = counter.textContent
+    window.pressed = performance.now()
+    window.painted = 0
+    const watcher = new MutationObserver(() => {
+      if (counter.textContent == before) return
+      watcher.disconnect()
+      requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(() => { window.painted = performance.now() })))
+    })
+    watcher.observe(counter, {childList: true})
+  }, true)
+}"""
 
 
 @contextmanager
@@ -56,13 +60,14 @@ def checked_out(commit: str | None) -> Iterator[dict[str, Any]]:
 
 
 class TimedPage:
-    def __init__(self, browser: Any, server: Server) -> None:
+    def __init__(self, browser: Any, server: Server, view: str = "") -> None:
         self.server = psutil.Process(server.pid)
         self.page = browser.new_page(viewport={"width": 1440, "height": 900})
         self.page.set_default_timeout(180_000)
-        self.page.goto(f"{server.url}/app?problem=g24&algorithm=socu&step={FIRST_STEP}")
+        address = f"{server.url}/app?problem=g24&algorithm=socu&step={FIRST_STEP}"
+        self.page.goto(f"{address}&view={view}" if view else address)
         self.page.wait_for_selector(f".counter b:text-is('Step {FIRST_STEP}')")
-        self.page.evaluate(_STOPWATCH)
+        self.page.locator(".counter").evaluate(_STOPWATCH)
         self.devtools = self.page.context.new_cdp_session(self.page)
         self.devtools.send("Performance.enable", {"timeDomain": "threadTicks"})
 
@@ -97,18 +102,27 @@ def larger_tasks(commit: str) -> None:
     print_table(["CPU ms", "this checkout", commit, "ratio"], rows)
 
 
-def main(commit: str = RELEASE) -> None:
+def page_steps(commit: str) -> None:
     with ExitStack() as stack:
         browser = stack.enter_context(chromium())
-        places = {}, stack.enter_context(checked_out(commit))
-        servers = [stack.enter_context(panel_serve("app", **where)) for where in places]
-        pages = [TimedPage(browser, server) for server in servers]
-        pages[0].page.wait_for_timeout(2 * REST_MS)
-        turns = [[page.step() for page in pages] for _ in range(1 + STEPS)][1:]  # the first warms up
-    ours, theirs = ([statistics.median(turn[side][i] for turn in turns) for i in range(3)] for side in range(2))
-    ratios = [a / b for a, b in zip(ours, theirs, strict=True)]
-    rows = [["this checkout", *map(round, ours)], [commit, *map(round, theirs)], ["ratio", *ratios]]
+        pages = {}
+        for title, view in VIEWS.items():  # a server each, or they would share their steps
+            pages[title] = TimedPage(browser, stack.enter_context(panel_serve("app")), view)
+        where = stack.enter_context(checked_out(commit))
+        pages[commit] = TimedPage(browser, stack.enter_context(panel_serve("app", **where)))
+        pages[commit].page.wait_for_timeout(2 * REST_MS)
+        steps: dict[str, list[Any]] = {title: [] for title in pages}
+        for _ in range(1 + STEPS):
+            for title, page in pages.items():
+                steps[title].append(page.step())
+    medians = {title: np.median(times[1:], axis=0) for title, times in steps.items()}  # the first warms up
+    rows = [[title, *map(round, times)] for title, times in medians.items()]
+    rows += [[f"{title} / {commit}", *(medians[title] / medians[commit]).tolist()] for title in VIEWS]
     print_table(["median of a step", "press to paint, ms", "browser's main thread, CPU ms", "server, CPU ms"], rows)
+
+
+def main(commit: str = RELEASE) -> None:
+    page_steps(commit)
     larger_tasks(commit)
 
 

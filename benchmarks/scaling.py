@@ -11,7 +11,7 @@ from egoscope.app.dashboard import Dashboard
 from egoscope.core import Run, get_problem
 
 from .common import cpu_ms, print_table
-from .page import sent
+from .encoding import sent
 
 SIZES = (100, 200, 500, 1000)
 

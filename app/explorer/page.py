@@ -1,8 +1,7 @@
 """The Explore page."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,14 +10,11 @@ import panel as pn
 from ...core import Problem, algorithm_names, get_problem
 from ...core.algorithms.vocabulary import Role
 from ...core.bridges.runs import opening_step, other_optimiser
-from ...core.drawing import Drawing
 from ...core.explain.diagnosis import diagnosis_words
 from ...core.explain.health import Finding, health_checks
-from ...core.explain.naming import own_words
 from ...core.explain.narration import notes_told
 from ...core.support.checks import Array, one_design, one_of
 from ...core.tables import evaluation_rows
-from ..plots.render.run_plots import Plotted, RunPlots
 from ..plots.snapshot import Snapshot
 from ..ui.components import TextTable, Whole, button, offer, toggle
 from ..ui.page import Visit
@@ -28,9 +24,8 @@ from ..ui.worker import Action
 from . import links, stepping, switches
 from .beats import Beat, Beats
 from .gallery import Gallery, method_cards, problem_cards
-from .slides import TURNS, Projector, Slide
+from .slide_page import Screen, SlidePage
 from .state import Explorer
-from .stepping import SteppingPage
 from .tools.health import HealthTool
 from .tools.model import ModelTool
 from .tools.options import OptionsTool
@@ -50,23 +45,13 @@ _QUICK_SIZE = 300  # designs times variables, below which the first picture is m
 _OWN = "your problem"  # its entry in the menu of problems
 
 
-class _Screen(NamedTuple):
-    """One step as the screen shows it. `words` has values for the parameters of `StepperLayout`."""
-
-    snapshot: Snapshot
-    position: dict[str, Any]
-    words: dict[str, Any]
-    taken: int
-    film: Sequence[Mapping[str, Drawing]] = ()
-
-
 class _Prepared(NamedTuple):
     """All that `prepare` hands to `draw`. `frame` has values for those parameters that stay from step to step."""
 
-    scene: _Screen
+    screen: Screen
     frame: dict[str, Any]
     link: dict[str, str]
-    evaluations: list[list[Any]]
+    evaluations: list[list[Any]] | None
     tool: Tool | None
     for_tool: Any
 
@@ -78,7 +63,7 @@ class _Click(NamedTuple):
     time: float
 
 
-class ExplorePage(SteppingPage):
+class ExplorePage(SlidePage):
     """The menus, the plots and a drawer of tools round the visitor's `Explorer`.
 
     `open_tool` is the title of the tool in the drawer, if there is one, and `click` is what the pointer does.
@@ -108,9 +93,7 @@ class ExplorePage(SteppingPage):
         self._tools: dict[str, Tool] = {}  # those that have been opened, by title
         self._last_click: _Click | None = None
         self._no_link = ""  # why no link can hold the run, if none can
-        self._turns_taken = 0
-        self.projector = Projector(self.stepper)
-        self.stepper.param.update(slides=self.session.served, has_beats=True)
+        self.stepper.has_beats = True
         self.open_tool = ""
         self.click = "probe"
         self.commands |= switches.commands(self.explorer)
@@ -167,11 +150,6 @@ class ExplorePage(SteppingPage):
         if name in _TOOLS:
             self._toggle_tool(name)
             self.worker.submit()
-        elif name == "connect":
-            self.projector.connect()
-            self.worker.start_idle()
-        elif name == "turn":
-            self._turn(**value)
         elif name == "shut":
             self.open_tool = ""
             self.worker.submit()
@@ -179,16 +157,6 @@ class ExplorePage(SteppingPage):
             self._probe(lambda: setattr(self.explorer, "probe", one_design(value, self.explorer.run.problem.d)))
         else:
             super().command(name, value)
-
-    def _turn(self, name: str, value: Any, turn: int, digest: str) -> None:
-        """Go to another step, which the browser may already show from its slide with this `digest`."""
-
-        def follow() -> None:
-            self._turns_taken += 1
-            self.projector.heard(int(turn), str(digest))
-            self.commands[one_of(name, TURNS, "turn")](value)
-
-        self.act(follow, key="turn" if name == "go" else "")
 
     def pointer(self, kind: str, at: Array) -> None:
         if kind != "tap":
@@ -279,11 +247,13 @@ class ExplorePage(SteppingPage):
             "drawer_wide": self.open_tool == OwnProblemTool.title and is_typed(explorer.run),
         }
         in_beats = self.beats.beat is not None and explorer.journey is None
-        scene = self._beat_scene() if in_beats else self._scene(explorer, explorer.snapshot())
+        screen = self._beat_screen() if in_beats else self.screen(explorer, explorer.snapshot())
         if link and self.beats.beat:
             link["beat"] = self.beats.beat
+        if explorer.dragging:  # the table and the tool wait, so that the maps can keep up with the pointer
+            return _Prepared(screen, frame, link, evaluations=None, tool=None, for_tool=None)
         return _Prepared(
-            scene=scene,
+            screen=screen,
             frame=frame,
             link=link,
             evaluations=evaluation_rows(explorer.run, explorer.cursor),
@@ -291,8 +261,7 @@ class ExplorePage(SteppingPage):
             for_tool=tool.prepare() if tool else None,
         )
 
-    def _scene(self, explorer: Explorer, snapshot: Snapshot) -> _Screen:
-        """`explorer` is the visitor's own, or a twin at another step."""
+    def screen(self, explorer: Explorer, snapshot: Snapshot) -> Screen:
         findings = health_checks(snapshot.step, explorer.run.problem)
         words = {
             "sentence": snapshot.sentence,
@@ -303,46 +272,31 @@ class ExplorePage(SteppingPage):
             "views": stepping.view_tabs(explorer),
             **self._controls(explorer, snapshot, findings),
         }
-        return _Screen(snapshot, stepping.position(explorer, snapshot), words, len(explorer.run.rounds))
+        lasting = explorer.view.stage == 0 and not explorer.dragging
+        return Screen(snapshot, stepping.position(explorer, snapshot), words, len(explorer.run.rounds), lasting)
 
-    def _beat_scene(self) -> _Screen:
+    def _beat_screen(self) -> Screen:
         """Each beat tells only what is known by then."""
         staging = self.beats.stage()
-        scene = self._scene(self.explorer, staging.snapshot)
-        words = scene.words | {"sentence": staging.sentence}
+        screen = self.screen(self.explorer, staging.snapshot)
+        words = screen.words | {"sentence": staging.sentence}
         words["views"] = [tab | {"value": False} for tab in words["views"]]
         if self.beats.beat is not Beat.CHOOSE:
             words["advice"] = ""
         if self.beats.beat is not Beat.LEARN:
             words["result"] = {}
-        return scene._replace(position=self.beats.position(scene.position), words=words, film=staging.film)
+        return screen._replace(
+            position=self.beats.position(screen.position), words=words, lasting=False, film=staging.film
+        )
 
     def idle(self) -> Iterator[Action | None]:
-        """Send the browser the steps that a press may ask for."""
-        if self.beats.beat or not self.projector.connected:
-            yield from super().idle()
-            return
-        cursor = self.explorer.cursor
-        yield from self._slides_ahead([cursor + 1, cursor - 1, cursor])
+        """Beats are not kept as slides."""
+        return self.explorer.look_ahead() if self.beats.beat else super().idle()
 
     def refine(self) -> Iterator[Action | None]:
-        """A visitor who has gone back may go on scrubbing, so the slides that the run has outgrown are renewed too."""
-        if self.beats.beat:  # a finer map would change its colours back, or show what is still covered
-            return
-        yield from super().refine()
-        explorer = self.explorer
-        if self.projector.connected and not explorer.at_end:
-            outdated = self.projector.outdated(len(explorer.run.rounds))
-            yield from self._slides_ahead(sorted(outdated, key=lambda step: abs(step - explorer.cursor)))
-
-    def _slides_ahead(self, steps: list[int]) -> Iterator[Action | None]:
-        actions_taken = self.worker.actions_taken
-        for step in steps:
-            taken = max(step, len(self.explorer.run.rounds))
-            twin = self.explorer.visiting(step) if self.projector.lacks(step, taken) else None
-            if twin:
-                yield from twin.warm_up()
-                yield partial(self._send_ahead, self._scene(twin, twin.snapshot()), actions_taken)
+        """In beats, a finer map would show what is still covered."""
+        if not self.beats.beat:
+            yield from super().refine()
 
     def _link_or_store(self) -> tuple[dict[str, str], str]:
         """Make sure that a reload loses nothing, before anything is shown. Returns what `links.write` does.
@@ -390,57 +344,23 @@ class ExplorePage(SteppingPage):
             above = switches.for_presenter(explorer)
         else:
             above = switches.for_visitor(explorer, snapshot, self.click)
+        if self.open_tool == ModelTool.title:
+            above += switches.theta_slider(snapshot.step)
         return {"switches": above, "offers": offers, "tabs": tabs}
 
     # Drawing it
 
     def draw(self, prepared: _Prepared) -> None:
-        scene = prepared.scene
-        plots = self._draw_scene(scene, prepared.frame)
+        screen = prepared.screen
+        plots = self.show_screen(screen, **prepared.frame)
         plots.set_dragging(self.click == "drag")
         self.set_address(prepared.link)
         self.site.unlinked = not prepared.link
-        self._draw_evaluations(prepared.evaluations, scene.snapshot)
-        self._draw_menus(scene.snapshot)
+        if prepared.evaluations:
+            self._draw_evaluations(prepared.evaluations, screen.snapshot)
+        self._draw_menus(screen.snapshot)
         if prepared.tool:
             prepared.tool.draw(prepared.for_tool)
-
-    def _draw_scene(self, scene: _Screen, frame: dict[str, Any]) -> RunPlots:
-        """As a slide, if the browser has the figures for it. Otherwise the plots go as Bokeh's own changes."""
-        snapshot = scene.snapshot
-        projector = self.projector
-        plots = self.plots
-        plotted = None
-        film = []
-        if projector.connected and plots and plots.can_show(snapshot):
-            plotted = plots.plot(snapshot, self.site.theme, self.site.zoom)
-            plots.follow(snapshot, self.site.theme, self.site.zoom)
-            plots.amend = projector.amend
-            film = [plots.redraw(drawings) for drawings in scene.film]
-            self.show_view(plots.grid, scene.position, own_words=own_words(snapshot.problem), **scene.words, **frame)
-        else:
-            plots = self.show_snapshot(snapshot, scene.position, **scene.words, **frame)
-        other_actions = self.worker.actions_taken - self._turns_taken
-        projector.begin((other_actions, plots), scene.taken)
-        if projector.connected:
-            slide = self._slide(scene._replace(position=self.stepper.position), plotted)
-            projector.answer(slide._replace(film=film), self.worker.is_settled)
-        return plots
-
-    def _send_ahead(self, scene: _Screen, actions_taken: int) -> None:
-        """Unless the visitor has done something since the scene was worked out."""
-        plots = self.plots
-        if actions_taken == self.worker.actions_taken and plots and plots.can_show(scene.snapshot):
-            plots.amend = self.projector.amend
-            plotted = plots.plot(scene.snapshot, self.site.theme, self.site.zoom)
-            self.projector.send_ahead(self._slide(scene, plotted))
-
-    def _slide(self, scene: _Screen, plotted: Plotted | None) -> Slide:
-        snapshot = scene.snapshot
-        words = scene.words | {"position": scene.position}
-        whole_run = any(drawing.timeline is not None for drawing in snapshot.drawings.values())
-        lasting = snapshot.view.stage == 0 and not (self.explorer.dragging or self.beats.beat)
-        return Slide(scene.position["step"], words, plotted, scene.taken, whole_run, lasting)
 
     def _draw_evaluations(self, evaluations: list[list[Any]], snapshot: Snapshot) -> None:
         """The table under the plots, in which the best design or the front is marked."""

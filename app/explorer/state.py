@@ -102,6 +102,7 @@ class Explorer:
         self._snapshots = SnapshotMaker()
         self._last_change: Any = None  # the run's lines after the last change of settings, and which those were
         self._drag: _Drag | None = None
+        self._trial: dict[str, Any] = {}  # options whose slider is being moved
         self._steps_at_opening = len(run.rounds)
         self._show_run(run)
 
@@ -159,6 +160,7 @@ class Explorer:
             self.other = None
             self.revision += 1
         self.run = run
+        self._trial = {}
         self.cursor = opening_step(run)
         self.journey = journey
         if journey is None and not run.rounds and run.problem.f:
@@ -186,6 +188,7 @@ class Explorer:
     def go(self, step: int) -> None:
         """Show this step. For one beyond the end of the run, a journey begins, which `travel` carries on."""
         self.journey = None
+        self._trial = {}
         self.look(stage=0)
         self.cursor = max(0, min(step, len(self.run.rounds)))
         if step > self.cursor:
@@ -236,6 +239,7 @@ class Explorer:
         """Branch at the step on show, with other settings. Turning one knob again adjusts that branch instead."""
         run = self.run
         self.journey = None
+        self._trial = {}
         was_at_end = self.at_end
         trial = run.copy()
         if was_at_end and self.results_line is None:
@@ -254,6 +258,11 @@ class Explorer:
         self.cursor = len(run.rounds)
         self._last_change = run.lines, knobs
         self._changed.add(run)
+
+    def try_out(self, **options: Any) -> None:
+        """Show what `change` would do with these options, until that is called or another step is shown."""
+        self.run.copy().branch(self.cursor, **options)  # a wrong value is refused before anything changes
+        self._trial = options
 
     def edit(self, action: Callable[[Run], Any]) -> None:
         """Do something to the run by hand: all of it, or nothing if `action` raises.
@@ -411,7 +420,8 @@ class Explorer:
 
     @property
     def dragging(self) -> bool:
-        return self._drag is not None
+        """Whether a design or a slider is being moved, so that the plots are a preview."""
+        return self._drag is not None or bool(self._trial)
 
     def drag(self, phase: str, position: Array) -> None:
         """Follow a drag from "panstart" through "pan" to "panend", where the move becomes an edit."""
@@ -439,9 +449,11 @@ class Explorer:
         step = self.step
         view = self.view
         probe = self._drag.x if self._drag else self.probe
-        if self._drag and run.problem.cheap:  # a coarse preview, on a copy that is thrown away
-            run = run.copy().branch(self.cursor)
-            run.evaluate(self._drag.x, replacing=[self._drag.place])
+        moved = self._drag if run.problem.cheap else None
+        if moved or self._trial:  # a coarse preview, on a copy that is thrown away
+            run = run.copy().branch(self.cursor, **self._trial)
+            if moved:
+                run.evaluate(moved.x, replacing=[moved.place])
             step = run.ask()
             view = replace(view, resolution=_COARSE)
         if any(plot in OURS for plot in self.display.plots):
@@ -456,7 +468,7 @@ class Explorer:
         for it, and so there may be none.
         """
         run = self.run
-        if self._drag or self.journey or len(run.x) > _MOST_PREPARED or not 0 < index <= len(run.rounds) + 1:
+        if self.dragging or self.journey or len(run.x) > _MOST_PREPARED or not 0 < index <= len(run.rounds) + 1:
             return None
         if index > len(run.rounds):
             if not run.problem.cheap or obstacle_to(run):

@@ -104,11 +104,18 @@ function selectControl(spec, send) {
 function sliderControl(spec, send) {
   const shown = h("output", {}, spec.options[spec.value]?.[1])
   const slider = h("input", {type: "range", min: 0, max: spec.options.length - 1, value: spec.value, "data-name": spec.name, "aria-label": spec.label})
+  let moved = false
   slider.oninput = () => {
+    moved = true
     const [value, text] = spec.options[slider.value]
     shown.textContent = text
     slider.ariaValueText = text
     send(spec.name, value)
+  }
+  // There is no change if the pointer lets go where it began.
+  slider.onchange = slider.onpointerup = () => {
+    if (moved && spec.released) send(spec.released, spec.options[slider.value][0])
+    moved = false
   }
   return h("label", {class: "slider"}, spec.label, slider, shown)
 }

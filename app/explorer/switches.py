@@ -4,13 +4,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from ...core import Step
 from ...core.frames.limits import modelled_limits, places_for, short_name
 from ...core.runs.authorship import Origin
-from ...core.support.checks import integer, one_of
+from ...core.support.checks import Array, integer, one_of
+from ...core.support.wording import figure
+from ...core.surrogate.protocol import HasLengthScales
 from ..plots.arrangement import SIDE_BY_SIDE, is_sliced, possible_plots
 from ..plots.registry import all_plots
 from ..plots.snapshot import Snapshot
-from ..ui.components import button, select, toggle
+from ..ui.components import button, select, slider, toggle
 from . import stepping
 from .state import Explorer
 
@@ -20,12 +25,16 @@ POINTER_MODES = {"probe": "probes", "evaluate": "evaluates", "drag": "drags a de
 _RULES = {"": "own rule", "schonlau": "Schonlau", "socu": "SOCU"}  # for the probability of feasibility
 _PRESENTER_SLOTS = 4  # plots that a lecturer can show side by side
 _FURTHER_PLOTS = {"profiles": "Profiles", "shape": "Shape"}
+_LOG_THETAS = np.linspace(-3, 3, 61)  # the notches of the slider for θ
+_THETA_RANGE = 1e-4, 1e4  # that of the likelihood's plot
 _LONGEST_NAME = 24  # characters of a variable's name in a menu
 
 
 def commands(explorer: Explorer) -> dict[str, Callable[[Any], Any]]:
     """What each switch does with the value that the browser sends, by the switch's name."""
     actions: dict[str, Callable[[Any], Any]] = {
+        "set theta": lambda size: explorer.try_out(theta=_scaled_theta(explorer.step, float(size))),
+        "fix theta": lambda size: explorer.change(theta=_scaled_theta(explorer.step, float(size))),
         "undo": lambda _: explorer.undo(),
         "redo": lambda _: explorer.redo(),
         "offer": lambda _: _take_offer(explorer),
@@ -66,6 +75,31 @@ def for_visitor(explorer: Explorer, snapshot: Snapshot, pointer_mode: str) -> li
         switches.append(button("redo", "Redo", "Bring back what was undone"))
     switches.append(select("click", "Pointer", pointer_mode, POINTER_MODES))
     return switches + _feasibility_switches(explorer, snapshot) + _further_plots(explorer) + _slice_switches(explorer)
+
+
+def theta_slider(step: Step) -> list[Switch]:
+    """A slider for the geometric mean of the objective's θ, if its model has one."""
+    theta = _theta(step)
+    if theta is None or "theta" not in step.settings.options:
+        return []
+    place = int(np.abs(_LOG_THETAS - np.log10(theta).mean()).argmin())
+    notches = {size: figure(size, 2) for size in (10**_LOG_THETAS).tolist()}
+    return [slider("set theta", "θ", place, notches) | {"released": "fix theta"}]
+
+
+def _theta(step: Step) -> Array | None:
+    """(d,) the θ of the first objective's model."""
+    model = next(iter(step.fitted_models.values()), None)
+    return model.theta if isinstance(model, HasLengthScales) else None
+
+
+def _scaled_theta(step: Step, size: float) -> list[float]:
+    """The step's θ with this geometric mean, to three figures. The variables keep their proportions."""
+    theta = _theta(step)
+    if theta is None:
+        raise ValueError("This step's model has no θ.")
+    scaled = np.clip(size * theta / np.exp(np.log(theta).mean()), *_THETA_RANGE)
+    return [float(f"{value:.3g}") for value in scaled]
 
 
 def _for_everyone(explorer: Explorer) -> list[Switch]:

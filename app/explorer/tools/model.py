@@ -17,7 +17,10 @@ from ...ui.components import TextTable
 from ...ui.widgets import column, on_edit, press, prose, styled, tag
 from .tool import Tool
 
-_HINT = "θ is on the unit cube. Click the likelihood to fix f's θ there. Kernel, noise and f_min are under Options."
+_HINT = (
+    "θ is on the unit cube. Click the likelihood to fix f's θ there, or slide it above the plots. "
+    "Kernel, noise and f_min are under Options."
+)
 _PLOT_HEIGHT = 195  # pixels
 _FARTHEST_LOG_THETA = 4.2  # the likelihood's plot ends here, and a tap beyond it is on an axis
 
