@@ -77,7 +77,7 @@ def _title(snapshot: Snapshot, name: str) -> str:
         has_true_curve = is_curve and frame.fields["truth"].values is not None
         return "True function" if has_true_curve else "Designs"
     title = field.title
-    if not arrangement.is_prominent(name):
+    if not arrangement.is_prominent(name) or (field.scale and field.scale.log):
         title = title.replace("Expected improvement", "EI")
     is_maximised = (name == "log-ei" and arrangement.merged) or (name == "ei" and _stands_for_criterion(snapshot))
     if is_maximised:

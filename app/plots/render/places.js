@@ -174,7 +174,7 @@ function withLead(lead, others, area, scene, {last, columns, shares = MAIN_SHARE
 // The other plots in a grid, and under them a chart whose key and caption stand beside it.
 function withFoot(foot, others, area, scene) {
   const {em} = scene
-  const height = Math.min(Math.max(area.h - ROW_ABOVE_FOOT * em, 0.31 * area.h), 22 * em)
+  const height = Math.min(Math.max(area.h - ROW_ABOVE_FOOT * em, 0.31 * area.h, 13.5 * em), 22 * em)
   const above = bestGrid(others, {...area, h: area.h - height}, scene)
   const used = extent(above)
   const h = Math.min(area.h - used.h - GAP * em / 2, 24 * em)
