@@ -23,10 +23,12 @@ from ..ui.widgets import column, on_edit, row, styled
 from ..ui.worker import Action
 from . import links, stepping, switches
 from .beats import Beat, Beats
+from .following import is_watching
 from .gallery import Gallery, method_cards, problem_cards
 from .slide_page import Screen, SlidePage
 from .state import Explorer
 from .tools.health import HealthTool
+from .tools.live import LiveTool
 from .tools.model import ModelTool
 from .tools.options import OptionsTool
 from .tools.own import OwnProblemTool
@@ -38,7 +40,7 @@ from .typed_results import is_typed
 DOUBLE_CLICK_SECONDS = 0.7  # a little more than systems allow by default
 _DOUBLE_CLICK_REACH = 0.02  # of the window: how far the pointer may slip between the two clicks
 _TOOLS: dict[str, type[Tool]] = {
-    tool.title: tool for tool in (OptionsTool, ProbeTool, ModelTool, HealthTool, OwnProblemTool, ShareTool)
+    tool.title: tool for tool in (LiveTool, OptionsTool, ProbeTool, ModelTool, HealthTool, OwnProblemTool, ShareTool)
 }
 _TABLE_ROWS = 200  # of evaluations under the plots; a browser is slow to lay out more
 _QUICK_SIZE = 300  # designs times variables, below which the first picture is made before the page is sent
@@ -106,7 +108,9 @@ class ExplorePage(SlidePage):
                 self._follow_link(link)
             except ValueError as error:
                 self.site.tell(f"This link could not be followed. {error}")
-        if is_typed(self.explorer.run):
+        if is_watching(self.explorer):
+            self._toggle_tool(LiveTool.title)
+        elif is_typed(self.explorer.run):
             self._toggle_tool(OwnProblemTool.title)
         self._draw_first()
 
@@ -320,7 +324,7 @@ class ExplorePage(SlidePage):
         told = notes_told(step)
         notes = [diagnosis_words(step, findings)]
         notes += [note for note in step.notes if note not in told]
-        if step.author.is_egoscope and explorer.obstacle not in told:
+        if step.author.is_egoscope and explorer.obstacle not in told and not is_watching(self.explorer):
             notes.append(explorer.obstacle)
         if explorer.stored:
             notes.append(explorer.stored.trouble(self.explorer.run))
@@ -333,7 +337,9 @@ class ExplorePage(SlidePage):
         if explorer.display.brief and not (self.open_tool or self.site.present):
             return {"switches": [], "offers": [], "tabs": [button("more", "All plots and tools")]}
         tabs = []
-        for title in _TOOLS:
+        for title, tool in _TOOLS.items():
+            if not tool.is_offered(self.explorer):
+                continue
             label = f"{title} ({len(findings)})" if title == HealthTool.title and findings else title
             tabs.append(toggle(title, label, title == self.open_tool))
         offers = []
