@@ -1,5 +1,6 @@
 """The report's answer: the design to use or the trade-offs to choose among, and the gain over the start."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from . import figures, limits
 from .phrases import listed, outcome, setting, share_of, with_share
 
 _MOST_TRADE_OFFS = 15  # rows in their table
-_COLUMNS = 7  # beside the design's number, so that a table fits a sheet of paper
+_COLUMNS = 8  # beside the design's number, so that a table fits a sheet of paper
 
 
 class KeyFigure(NamedTuple):
@@ -309,8 +310,10 @@ def front_section(report: Report) -> FrontSection | None:
             columns[name] = [setting(row[name]) for row in rows]
     numbers = [str(design.result.number) if design.result else "" for design in shown]
     tables = []
-    for first in range(0, len(columns), _COLUMNS):
-        names = list(columns)[first : first + _COLUMNS]
+    table_count = math.ceil(len(columns) / _COLUMNS)
+    width = math.ceil(len(columns) / table_count)  # so that the last table is not left with a column or two
+    for first in range(0, len(columns), width):
+        names = list(columns)[first : first + width]
         cells = zip(numbers, *(columns[name] for name in names), strict=True)
         tables.append(FrontTable(["Design", *names], list(map(list, cells)), 0 if first else len(objectives)))
 

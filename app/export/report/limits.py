@@ -179,7 +179,7 @@ def _range_on_front(report: Report, name: str) -> str:
 def _margin_text(slack: float, limit: float) -> str:
     if math.isnan(slack):
         return "–"
-    return ("−" if slack < 0 else "") + with_share(slack, limit)
+    return ("−" if slack < 0 else "") + with_share(slack, limit, 3)
 
 
 def _state(margin: Margin) -> str:
