@@ -19,7 +19,7 @@ from .runs.authorship import Origin
 from .runs.run import Run
 from .runs.step import Step
 from .simulation import Command, read_simulation
-from .space import Choice, Integer, Real
+from .space import Choice, Fidelity, Integer, Real
 from .studies import Study
 from .surrogate import Kriging
 from .tables import Campaign, run_from_table
@@ -28,6 +28,7 @@ __all__ = [
     "Campaign",
     "Choice",
     "Command",
+    "Fidelity",
     "FormulaError",
     "Integer",
     "Kriging",

@@ -7,6 +7,7 @@ from ..problems import Problem
 from ..surrogate import Surrogate
 from .argument import ANY_CONSTRAINED, Argument
 from .decision import Decision
+from .levels import LevelledSituation
 from .options import STOPPING, Objectives, Option, model_options
 from .situation import Situation
 
@@ -42,6 +43,9 @@ class Algorithm:
         For sentences, between its title and a design.
     argument : Argument
         The plots that show why it samples where it does.
+    on_levels : callable, optional
+        For a method that also chooses the level of fidelity: its decision where there are levels. Any other method is
+        shown the last level alone.
     """
 
     name: str
@@ -60,6 +64,7 @@ class Algorithm:
     needs: tuple[type[Surrogate], ...] = ()
     verb: str = "samples"
     argument: Argument = ANY_CONSTRAINED
+    on_levels: Callable[[LevelledSituation], Decision] | None = None
     options: dict[str, Option] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -74,7 +79,7 @@ class Algorithm:
         """Why it cannot run this problem, as words that follow its name; empty if it can."""
         if problem.n_constraints and not self.constraints:
             return "cannot handle constraints, and this problem has some"
-        if self.box_only and not problem.space.is_box:
+        if self.box_only and not problem.space.of_last_level.is_box:
             return f"cannot keep to steps, levels, known rules or a pool, as {self.box_only}"
         if problem.quantities.targets and (self.needs or self.without_sigma):
             return "would have to model the distance from a target, and not the outcome"

@@ -37,6 +37,9 @@ FEASIBILITY_ALONE = Argument(("constraint", "criterion", "method"))
 
 SEVERAL_OBJECTIVES = Argument(("objectives", "criterion", "method"), lead="objectives")
 
+# What each level of fidelity shows, how they differ, and what each is worth for its cost.
+LEVELS = Argument(("mean", "method"))
+
 # Without a σ there is a fitted surface at most, and otherwise only the way that the method took.
 SURFACE = Argument(("mean", "method"))
 TRAIL = Argument(("truth", "method"))

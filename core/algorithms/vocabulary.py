@@ -33,6 +33,7 @@ class Role(Words):
     SURFACE_MINIMUM = "surface minimum"
     REQUESTED = "requested"
     RANDOM = "random"
+    LEVEL_TEST = "test of a level"
 
 
 class Peak(str):
@@ -57,3 +58,4 @@ class Phase(Words):
     IMPROVE_BLEND = "improve one blend"
     TRUST_REGION = "search the trust region"
     RESTART = "restart"
+    TEST_LEVELS = "compare the levels"

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
-from ..space.variables import Choice, Integer, Plain, Real, Variable, is_number, plain
+from ..space.variables import Choice, Fidelity, Integer, Plain, Real, Variable, is_number, plain
 from ..support import limits
 from ..support.checks import brief
 from .formula import read_number
@@ -31,6 +31,8 @@ _AROUND_RANGE = re.compile(r"^from\s+|^\[(?=.*\]$)|\]$", re.IGNORECASE)  # a lea
 _BAND_OR_DATE = re.compile("[0-9.]+(-[0-9.]+)+")  # such as 10-20 or 2026-01-31, which is no subtraction
 _DECIMAL_COMMA = re.compile(r"[-+−]?(0,[0-9]+|[0-9]+,([0-9]{1,2}|[0-9]{4,}))")  # 1,250 might be in thousands
 _CONDITION = re.compile(r"(?P<choice>.{1,200}?)(?: is |=)(?P<levels>.+)")
+_LEVEL_AND_COST = re.compile(r"(?P<level>.{0,1000}?[^\s:=])[\s:=]+(?P<cost>[^\s:=]+)")
+_FIDELITY = "'fidelity coarse 1, fine 20'"
 _BAR = r"\|"
 _KINDS = {"int": "integer", "whole": "integer", "continuous": "real", "levels": "choice", "variable": ""}
 _SPECIAL_LEVELS = {"true": True, "false": False, "(empty)": None}
@@ -51,6 +53,8 @@ class Meaning:
         "real", "integer" or "choice".
     ends, step, log, levels, ordered, when
         As for `Real` and `Choice`.
+    costs : tuple of float
+        If the levels are those of a `Fidelity`: what each costs.
     of : str
         The outcome whose standard error this is.
     doubt : str
@@ -65,11 +69,16 @@ class Meaning:
     levels: tuple[Plain, ...] = ()
     ordered: bool | None = None
     when: dict[str, list[Plain]] = field(default_factory=dict)
+    costs: tuple[float, ...] = ()
     of: str = ""
     doubt: str = ""
 
     def built(self) -> Variable | Plain:
         """The variable that is meant. One that has a single value is that value."""
+        if self.costs:
+            if self.when:
+                raise ValueError("a fidelity always applies, so it takes no 'when'.")
+            return Fidelity(dict(zip(self.levels, self.costs, strict=True)))
         if self.levels:
             choice = Choice(self.levels, ordered=self.ordered, when=self.when)
             return choice.levels[0] if choice.count == 1 else choice
@@ -92,7 +101,7 @@ def read_meaning(name: str, stated: Any, notes: list[str] | None = None) -> Mean
     name : str
         The variable or column, for messages.
     stated : str, or as in Python
-        Words; or a Real, an Integer, a Choice, a (low, high) tuple, a list of levels or a fixed number.
+        Words; or a Real, an Integer, a Choice, a Fidelity, a (low, high) tuple, a list of levels or a fixed number.
     notes : list of str, optional
         Receives a line if the words could have been read in another way.
     """
@@ -100,6 +109,8 @@ def read_meaning(name: str, stated: Any, notes: list[str] | None = None) -> Mean
         stated = Real(*stated)
     if isinstance(stated, list):
         stated = Choice(stated)
+    if isinstance(stated, Fidelity):
+        return Meaning(kind="choice", levels=stated.levels, ordered=False, costs=stated.costs)
     if isinstance(stated, Choice):
         return Meaning(kind="choice", levels=stated.levels, ordered=stated.ordered, when=stated.when)
     if isinstance(stated, Real):
@@ -126,7 +137,7 @@ def _from_words(text: str) -> Meaning:
     error = re.fullmatch(r"(?:standard error|error|sem) of (.+)", text, re.IGNORECASE)
     if error:
         return Meaning("error", of=error[1].strip())
-    return _conditional(text) or _announced(text) or _range_or_constant(text) or _levels(text)
+    return _conditional(text) or _fidelity(text) or _announced(text) or _range_or_constant(text) or _levels(text)
 
 
 def _conditional(text: str) -> Meaning | None:
@@ -137,6 +148,28 @@ def _conditional(text: str) -> Meaning | None:
         return None
     when = {match["choice"].strip(): list(_choice(match["levels"]).levels) for match in found}
     return replace(_from_words(own.strip(" ,") or "variable"), when=when)
+
+
+def _fidelity(text: str) -> Meaning | None:
+    """Levels that each have a cost, such as "fidelity coarse 1, fine 20"."""
+    listed = re.fullmatch(r"fidelity(?:[\s:]+(.*))?", text, re.IGNORECASE)
+    if not listed:
+        return None
+    words = listed[1] or ""
+    levels = []
+    costs = []
+    for part in filter(None, split(words, ";" if _has(words, ";") else ",")):
+        pair = _LEVEL_AND_COST.fullmatch(part)
+        if not pair:
+            raise ValueError(f"Each level needs its cost, as in {_FIDELITY}.")
+        levels.append(pair["level"])
+        costs.append(_end(pair["cost"], f"The cost of {brief(pair['level'])}"))
+    if not levels:
+        raise ValueError(f"It needs levels and their costs, as in {_FIDELITY}.")
+    named = _choice(", ".join(levels), ",").levels
+    if len(named) < len(levels):
+        raise ValueError("A level is listed twice.")
+    return Meaning(kind="choice", levels=named, ordered=False, costs=tuple(costs))
 
 
 def _announced(text: str) -> Meaning | None:
@@ -327,7 +360,10 @@ def describe(one: Variable | Plain, most: int | None = None, *, exact: bool = Fa
     With `most`, a long list of levels is cut to so many characters. Unless it must be `exact`, a range is widened to
     few enough digits to read.
     """
-    if isinstance(one, Choice):
+    if isinstance(one, Fidelity):
+        pairs = zip(_written(one.levels), one.costs, strict=True)
+        text = "fidelity " + ", ".join(f"{level} {typed(cost)}" for level, cost in pairs)
+    elif isinstance(one, Choice):
         text = f"one of {_listed(one.levels)}"
         if most and len(text) > most:
             beginning = _listed(one.levels)[: most - len("one of 99 levels: …") - 1]
@@ -357,11 +393,15 @@ def _range_words(variable: Real, exact: bool) -> str:
 
 
 def _listed(levels: Iterable[Any]) -> str:
-    """Texts that would all be read as numbers, or as true and false, are quoted."""
+    return ", ".join(_written(levels))
+
+
+def _written(levels: Iterable[Any]) -> list[str]:
+    """Each level as it is typed. Texts that would all be read as numbers, or as true and false, are quoted."""
     levels = list(levels)
     disguised = not any(isinstance(_level(one), str) for one in levels if isinstance(one, str))
     write_text = _in_quotes if disguised else quoted
-    return ", ".join(write_text(one) if isinstance(one, str) else spoken(one) for one in levels)
+    return [write_text(one) if isinstance(one, str) else spoken(one) for one in levels]
 
 
 def _widened(low: float, high: float) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from .quantities import Quantities
 from .results import Result
 
 _LISTED = 20  # numbers in one sentence
+_COLUMNS = ("numbers", "x", "values", "standard_errors", "failed", "outside", "aimed")  # with an entry for each row
 
 
 def numbered(noun: str, numbers: Sequence[int]) -> str:
@@ -153,11 +154,11 @@ class Evaluations:
     def followed_by(self, later: "Evaluations") -> "Evaluations":
         """These rows, and then the `later` ones."""
         joined: dict[str, Any] = {}
-        for field in fields(self):
-            column = getattr(self, field.name)
-            if isinstance(column, np.ndarray):
-                joined[field.name] = np.concatenate([column, getattr(later, field.name)])
-                joined[field.name].setflags(write=False)
+        for name in _COLUMNS:
+            column = getattr(self, name)
+            if column is not None:
+                joined[name] = np.concatenate([column, getattr(later, name)])
+                joined[name].setflags(write=False)
         return replace(self, rows=self.rows + later.rows, spent=self.spent + later.spent, **joined)
 
     def withholding(self, suspects: Sequence[Suspect], quantities: Quantities) -> "Evaluations":
@@ -233,22 +234,52 @@ class Evaluations:
         return ~self.complete & ~self.failed
 
     @cached_property
+    def levels(self) -> Indices:
+        """The place of each row's level of fidelity; 0 if there are no levels."""
+        return self.quantities.space.levels_of(self.x)
+
+    @cached_property
+    def cheap(self) -> Mask:
+        """The rows of a level of fidelity below the last. They inform the models, but never count as feasible."""
+        return self.levels < self.quantities.space.last_level
+
+    @cached_property
+    def cost_so_far(self) -> Array:
+        """What the rows have cost up to each one, shape (n,). Without levels, that is their number."""
+        return np.cumsum(self.quantities.space.level_costs[self.levels])
+
+    def of_level(self, level: int) -> "Evaluations":
+        """The rows of one level of fidelity, as if the problem had no other: their designs lack its column."""
+        space = self.quantities.space
+        kept = np.flatnonzero(self.levels == level)
+        columns = {name: one[kept] for name, one in vars(self).items() if name in _COLUMNS and one is not None}
+        columns["x"] = frozen(space.without_level(columns["x"]))
+        return replace(
+            self,
+            quantities=replace(self.quantities, space=space.of_last_level),
+            rows=tuple(self.rows[place].changed(x=x) for place, x in zip(kept, columns["x"], strict=True)),
+            spent=self.spent - len(self) + len(kept),
+            suspects=(),
+            **columns,
+        )
+
+    @cached_property
     def violation(self) -> Array:
         """The largest constraint value of each design, or 0."""
         return self.g.max(axis=1, initial=0.0)
 
     @cached_property
     def feasible(self) -> Mask:
-        """The rows that are inside the bounds, have every outcome and meet every constraint."""
+        """The rows of the last level that are inside the bounds, have every outcome and meet every constraint."""
         if self.lenient:
             has_objectives = ~np.isnan(self.objectives).any(axis=1)
             violates = (self.g > self.tolerance).any(axis=1)
-            return ~self.failed & has_objectives & ~violates
-        return self.complete & ~self.outside & (self.violation <= self.tolerance)
+            return ~self.failed & has_objectives & ~violates & ~self.cheap
+        return self.complete & ~self.outside & ~self.cheap & (self.violation <= self.tolerance)
 
     @cached_property
     def ranking(self) -> Indices:
-        """The places of the rows that have values, from the best to the worst.
+        """The places of the last level's rows that have values, from the best to the worst.
 
         First come the feasible rows by f (with several objectives, front by front), then the infeasible ones by their
         violation, then those that lack an outcome, and last those outside the bounds.
@@ -259,7 +290,7 @@ class Evaluations:
         violation = np.where(self.feasible | self.partial, 0.0, self.violation)
         undecided = self.partial & ~self.feasible
         order = np.lexsort((self.f, fronts, violation, undecided, self.outside))  # the last key counts most
-        without_values = self.failed | np.isnan(self.values).all(axis=1)
+        without_values = self.failed | self.cheap | np.isnan(self.values).all(axis=1)
         return order[~without_values[order]]
 
     @property

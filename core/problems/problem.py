@@ -184,7 +184,7 @@ class Problem(Displayable):
 
         Parameters
         ----------
-        variables : mapping of name to Real, Integer or Choice
+        variables : mapping of name to Real, Integer, Choice or Fidelity
             A bare value is fixed.
         evaluate : callable, optional
             From a row to a dict of outcomes, or to a number if there is only one. None or an exception marks
@@ -344,6 +344,11 @@ class Problem(Displayable):
     def d(self) -> int:
         """The number of variables."""
         return self.space.d
+
+    @property
+    def design_d(self) -> int:
+        """The number of variables, not counting a fidelity."""
+        return len(self.space.design_columns)
 
     @property
     def bounds(self) -> Array:

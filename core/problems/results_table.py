@@ -1,5 +1,6 @@
 """The one table of a run's results."""
 
+import math
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -46,7 +47,10 @@ class ResultsTable:
         by_id = dict(self.by_id)
         arrived: list[int] = []
         only_new_results = True
+        space = self.problem.space
         for row in rows:
+            if space.fidelity and row.has_result:
+                row = row.changed(cost=float(space.cost_of(row.x[None])[0]))
             earlier = by_id.get(row.id)
             if earlier is not None and earlier.has_result:
                 only_new_results = False
@@ -83,6 +87,13 @@ class ResultsTable:
     def data(self) -> Evaluations:
         """As `reported`, but a row has failed if a number in it stands for a crash. Models are fitted to these."""
         return with_crashes_failed(self.problem, self.reported)
+
+    @cached_property
+    def cost(self) -> float:
+        """What all results have cost, also those that failed or are left out. Without levels, each costs 1."""
+        if self.problem.space.fidelity is None:
+            return float(len(self.arrivals))
+        return math.fsum(self.by_id[id].cost or 0.0 for id in self.arrivals)
 
     @cached_property
     def next_id(self) -> int:

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms import Decision, Pick, Situation
+from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.criterion import emptiness
+from ..algorithms.levels import LevelledSituation
 from ..algorithms.vocabulary import Role
 from ..methods.parts.filling import filling
 from ..problems import Problem
@@ -33,13 +34,7 @@ def decide(
         decision = Decision(picks, emptiness(now.unit), "to fill the box, before any model is fitted")
         return Step(index, settings, frozen(x), (Role.INITIAL,) * len(x), now, decision, None, problem=problem)
     with one_blas_thread():
-        cause = now.nothing_to_model
-        if algorithm.without_sigma:
-            if now.data.complete.any():
-                cause = ""  # one whole result is enough for such a method
-            elif not cause:
-                cause = "No design has every outcome"
-        decision = filling(now, cause) if cause else algorithm.propose(now)
+        decision = _decision(algorithm, now)
         has_every_outcome = np.isfinite(now.data.values[now.data.ranking]).any(axis=0).all()
         modelled = bool(has_every_outcome) and not algorithm.without_sigma
         if decision.models:
@@ -48,6 +43,21 @@ def decide(
         roles = tuple(pick.role for pick in picks)
         models = now if modelled else None  # given the situation, the step fits its models when they are first read
         return Step(index, settings, _designs(now, picks), roles, now, decision, models, problem=problem)
+
+
+def _decision(algorithm: Algorithm, now: Situation) -> Decision:
+    """The method's own decision, or space-filling designs while it has too little to go on."""
+    if isinstance(now, LevelledSituation):
+        if algorithm.on_levels:
+            return algorithm.on_levels(now)
+        return now.widened(_decision(algorithm, now.last), now.asked_level)
+    cause = now.nothing_to_model
+    if algorithm.without_sigma:
+        if now.data.complete.any():
+            cause = ""  # one whole result is enough for such a method
+        elif not cause:
+            cause = "No design has every outcome"
+    return filling(now, cause) if cause else algorithm.propose(now)
 
 
 def resized(step: Step, count: int) -> Step:

@@ -11,6 +11,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..algorithms.vocabulary import Role
 from ..problems.calling import Solver
 from ..problems.results import Result, State
@@ -22,6 +24,8 @@ from .conditions import Conditions
 from .outages import Evaluation, OutageWatch, evaluate_row, outcome_of
 from .rounds import Round, Timing
 from .run_view import RunView
+
+_ROUNDING = 1 + 1e-12  # so that thirty costs of 0.1 fit into 3
 
 
 class _InThisThread(Executor):
@@ -52,6 +56,8 @@ class Loop:
         It is called before an evaluation starts, and after each result.
     watchful : bool
         Whether several errors in a row are checked for a fault of the machine.
+    cost : float or None
+        It starts no design that would take the run's cost above this.
     """
 
     def __init__(
@@ -63,6 +69,7 @@ class Loop:
         callback: Callable[[Any], Any] | None = None,
         save: Callable[[], Any] | None = None,
         watchful: bool = False,
+        cost: float | None = None,
     ) -> None:
         self._cases_go_on_alone = isinstance(run.problem.simulator, Solver)
         if in_flight and executor is None and self._cases_go_on_alone:
@@ -73,6 +80,7 @@ class Loop:
             raise ValueError(f"executor must be a concurrent.futures executor, not {brief(executor)}.")
         self._run = run
         self._goal = goal
+        self._most_cost = cost
         self._executor = _InThisThread() if executor is None else executor
         self._in_flight = in_flight
         self._at_once = 1 if executor is None else in_flight or math.inf
@@ -114,7 +122,7 @@ class Loop:
         while len(self._running) < self._at_once:
             if not self._waiting:
                 self._waiting.extend(choose())
-            if not self._waiting:
+            if not self._waiting or not self._can_afford(self._waiting[0].x):
                 return
             row = self._waiting.popleft()
             if self._keeps_time and self._run.timings.get(row.id, Timing()).started is None:
@@ -123,6 +131,13 @@ class Loop:
             repeat = self._starts[bytes(row.x)]
             self._starts[bytes(row.x)] += 1
             self._running[self._executor.submit(evaluate_row, self._run.problem, row.x, repeat, row.number)] = row
+
+    def _can_afford(self, x: Array) -> bool:
+        """Whether this design, with those that are running, keeps within the cost."""
+        if self._most_cost is None:
+            return True
+        designs = np.array([x, *(row.x for row in self._running.values())])
+        return self._run.cost + self._run.problem.space.cost_of(designs).sum() <= self._most_cost * _ROUNDING
 
     def _collect_finished(self) -> None:
         """Wait for an evaluation to end, and record all that have."""
@@ -206,6 +221,8 @@ class Loop:
 
         # The initial designs depend on no result, so they are chosen together.
         step = run.history.replay.decided(run.history.closed_rounds, run.settings)
+        if len(step.designs) and not self._can_afford(step.designs[0]):
+            return []
         together = len(step.designs) if Role.INITIAL in step.roles else 1
         room = min(self._goal - len(run.x) - len(self._running), limits.PENDING - len(started))
         history = run.history.with_suggestions(min(together, room), Conditions())

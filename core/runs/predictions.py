@@ -127,6 +127,10 @@ def _is_row(given: Any) -> bool:
 
 
 def _design_of(space: Space, row: Any, number: int) -> Array:
+    if hasattr(row, "to_dict"):
+        row = row.to_dict()
+    if space.fidelity and space.fidelity_column is not None and isinstance(row, Mapping):
+        row = {space.names[space.fidelity_column]: space.fidelity.levels[-1], **row}
     try:
         return space.design(row)
     except ValueError as error:

@@ -9,6 +9,7 @@ import cachetools
 import numpy as np
 
 from ..algorithms import Situation
+from ..algorithms.levels import LevelledSituation
 from ..problems import Problem
 from ..problems.evaluations import Evaluations
 from ..problems.results import Result
@@ -93,7 +94,8 @@ class Replay:
         size = self.initial if isinstance(self.initial, int) else len(self.initial)
         table = self.results(rounds)
         data = self.believed(rounds)
-        return Situation(self.problem.space, data, self.seed, settings.options, size, pending=table.awaited)
+        kind = LevelledSituation if self.problem.space.fidelity else Situation
+        return kind(self.problem.space, data, self.seed, settings.options, size, pending=table.awaited)
 
     def believed(self, rounds: tuple[Round, ...]) -> Evaluations:
         """The results that the models may use."""

@@ -16,7 +16,7 @@ from ..problems.results import Result
 from ..search.design import usual_size
 from ..space.grid import Row
 from ..support import limits
-from ..support.checks import Array, brief, designs, frozen, instance, integer
+from ..support.checks import Array, brief, designs, frozen, instance, integer, number
 from ..support.display import Displayable
 from ..support.files import read_bytes, write_atomically
 from . import saving
@@ -214,6 +214,7 @@ class Run(RunView, Displayable):
         self,
         evaluations: int | None = None,
         *,
+        cost: float | None = None,
         executor: Executor | None = None,
         callback: Callable[["Run"], Any] | None = None,
         in_flight: int | None = None,
@@ -226,6 +227,8 @@ class Run(RunView, Displayable):
         ----------
         evaluations : int, optional
             By default, the budget of the run's `paper`.
+        cost : float, optional
+            Stop before the design that would take `run.cost` above this. It can take the place of `evaluations`.
         executor : concurrent.futures.Executor, optional
             It evaluates the designs of each batch in parallel. The run chooses the same designs as without it.
         callback : callable, optional
@@ -239,13 +242,16 @@ class Run(RunView, Displayable):
             Take every error for a bad design. Otherwise several errors in a row are checked for a fault of the machine,
             such as a lost licence, and the run then stops with those designs pending.
         """
+        if cost is not None:
+            cost = number(cost, "cost", 0, limits.MAGNITUDE)
+            evaluations = limits.EVALUATIONS if evaluations is None else evaluations
         goal = integer(self.budget if evaluations is None else evaluations, "evaluations", 0, limits.EVALUATIONS)
         instance(callback, Callable, "callback", "a function", optional=True)
         if in_flight is not None:
             in_flight = integer(in_flight, "in_flight", 1, limits.PENDING)
         with nullcontext() if out is None else sole_writer(out) as path:
             save = None if path is None else partial(self.save, path)
-            Loop(self, goal, executor, in_flight, callback, save, watchful=not keep_going).until_goal()
+            Loop(self, goal, executor, in_flight, callback, save, not keep_going, cost).until_goal()
         return self
 
     def evaluate(self, x: Any, *, replacing: Iterable[int] = ()) -> None:

@@ -100,6 +100,11 @@ class RunView:
         return self.data.g
 
     @property
+    def cost(self) -> float:
+        """What the evaluations have cost, by their levels of fidelity. Without levels, each costs 1."""
+        return self.results.cost
+
+    @property
     def best(self) -> Result | None:
         """The best feasible design, or None."""
         self._require_one_objective("best design")
@@ -180,7 +185,8 @@ class RunView:
         Parameters
         ----------
         rows : dict, list of dicts, data frame, or (n, d) array
-            The designs. Entries that are no variables, such as results, are passed over.
+            The designs. Entries that are no variables, such as results, are passed over. A row that names no level
+            of fidelity is at the last.
 
         Returns
         -------

@@ -14,6 +14,9 @@ from ..support.checks import Array, Indices, frozen
 _MOST_TRIES = 300  # Latin hypercubes to choose from
 _MOST_WORK = 2e7  # differences of coordinates in comparing them, so large designs get fewer tries
 _OPTIONS_PER_POINT = 10  # random allowed points for each that is taken; with many more, all would lie in the corners
+_FIRST_FINE = 3  # results at the last level of fidelity in a small design: the fewest that can test a cheaper level
+_CHEAP_SHARE = 0.25  # of the cost of a small design at the last level: what a cheaper level's first designs may cost
+_MOST_CHEAP = 3  # times the size of that small design
 _INNER = 0.8  # of the box: the part that a small design covers
 
 
@@ -43,6 +46,8 @@ class Small(int):
     @classmethod
     def of(cls, space: Space, objectives: int = 1) -> "Small":
         """That size for a space. It is large enough to try each level of a choice, up to the usual size."""
+        if space.fidelity:
+            return cls(sum(_sizes_by_level(space)))
         most_levels = max((space.variables[j].count or 0 for j in space.unordered), default=0)
         needed = max(space.d + 2 + objectives, most_levels)
         return cls(min(needed, usual_size(space.d)))
@@ -50,6 +55,8 @@ class Small(int):
 
 def initial_design(space: Space, n: int, seed: int) -> Array:
     """`n` different allowed points, well spread, as shape (n, d); or all that there are, if those are fewer."""
+    if space.fidelity:
+        return _on_levels(space, n, seed)
     if isinstance(n, Small):
         centre = np.full(space.d, 0.5)
         others = 0.5 + _INNER * (latin_hypercube(n - 1, space.d, seed) - 0.5)
@@ -72,6 +79,27 @@ def initial_design(space: Space, n: int, seed: int) -> Array:
     lacking = min(n - len(chosen), len(options))
     rows = farthest(space.embedded(options), space.embedded(chosen), lacking)
     return np.vstack([chosen, options[rows]])
+
+
+def _sizes_by_level(space: Space) -> list[int]:
+    """How many designs a small initial design has at each level of fidelity: the cheaper, the more."""
+    usual = Small.of(space.of_last_level)
+    affordable = _CHEAP_SHARE * space.level_costs[-1] / space.level_costs[:-1] / space.last_level
+    return [*(round(usual * times) for times in np.clip(affordable, 1, _MOST_CHEAP)), _FIRST_FINE]
+
+
+def _on_levels(space: Space, n: int, seed: int) -> Array:
+    """A small design is nested: each level has the designs of the next, and more. Any other is at the last level."""
+    designs = space.of_last_level
+    if not isinstance(n, Small):
+        return space.with_level(initial_design(designs, n, seed), 1.0)
+    sizes = _sizes_by_level(space)
+    points = initial_design(designs, Small.of(designs), seed)
+    further = initial_design(designs, sizes[0], seed)
+    further = further[distance_to_nearest(further, points) > 0]
+    lacking = min(sizes[0] - len(points), len(further))
+    points = np.vstack([points, further[farthest(designs.embedded(further), designs.embedded(points), lacking)]])
+    return np.vstack([space.with_level(points[:size], level / space.last_level) for level, size in enumerate(sizes)])
 
 
 def _allowed_options(space: Space, n: int, rng: np.random.Generator) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 from ..support.checks import Array, Indices, Mask, brief
 from ..support.lazy import cached_property
 from .box import Box
-from .variables import Choice, Integer, Plain, Variable
+from .variables import Choice, Fidelity, Integer, Plain, Variable
 
 Row = dict[str, Any]
 
@@ -67,6 +67,56 @@ class Grid(Box):
     def logs(self) -> Indices:
         """The columns of the variables on a log scale."""
         return np.flatnonzero([variable.log for variable in self.variables])
+
+    @cached_property
+    def fidelity_column(self) -> int | None:
+        """The column of `x` that holds the level of fidelity, if there is one."""
+        return next((j for j, variable in enumerate(self.variables) if isinstance(variable, Fidelity)), None)
+
+    @cached_property
+    def fidelity(self) -> Fidelity | None:
+        """The variable in that column."""
+        return next((variable for variable in self.variables if isinstance(variable, Fidelity)), None)
+
+    @cached_property
+    def design_columns(self) -> list[int]:
+        """The columns that say what a design is, and not how finely it is evaluated."""
+        return [j for j in range(self.d) if j != self.fidelity_column]
+
+    @cached_property
+    def level_costs(self) -> Array:
+        """What one evaluation costs at each level of fidelity. Without levels there is one, which costs 1."""
+        return np.array(self.fidelity.costs if self.fidelity else [1.0])
+
+    @property
+    def last_level(self) -> int:
+        """The place of the level whose results count."""
+        return len(self.level_costs) - 1
+
+    def levels_of(self, x: Array) -> Indices:
+        """The place of each design's level of fidelity: shape (n,) for designs of shape (n, d)."""
+        if self.fidelity_column is None:
+            return np.zeros(len(x), np.intp)
+        return np.clip(np.rint(x[:, self.fidelity_column]), 0, self.last_level).astype(np.intp)
+
+    def cost_of(self, x: Array) -> Array:
+        """What each of the (n, d) designs costs to evaluate."""
+        return self.level_costs[self.levels_of(x)]
+
+    def at_last_level(self, x: Array) -> Array:
+        """The same designs, at the level of fidelity that counts."""
+        if self.fidelity_column is None:
+            return x
+        return self.with_level(self.without_level(x), self.last_level)
+
+    def with_level(self, x: Array, level: float | Array) -> Array:
+        """Designs or unit points that lack the column of fidelity, with this value put into it."""
+        assert self.fidelity_column is not None
+        return np.insert(x, self.fidelity_column, level, axis=-1)
+
+    def without_level(self, x: Array) -> Array:
+        """Designs or unit points, without the column of fidelity."""
+        return x[..., self.design_columns]
 
     def to_unit(self, x: Array) -> Array:
         """Designs as points of the unit cube. A variable on a log scale is spread evenly by its logarithm."""

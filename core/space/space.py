@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from .pool import Pool
 from .repair import repair
 from .rules import Rule, all_hold, excesses
 from .sampling import allowed_points, conflicting
-from .variables import Choice, Plain, Real, Variable, is_number, plain
+from .variables import Choice, Fidelity, Plain, Real, Variable, is_number, plain
 
 LISTED = 200_000  # a discrete space of up to so many combinations is listed, so that its end is known
 _SAMPLE = 1024  # points that stand for the whole space
@@ -51,6 +52,7 @@ class Space(Grid):
             raise ValueError("No variable is free, so there is nothing to optimise.")
         box = Box.of([(one.low, one.high) for one in free.values()])
         _check_conditions(free)
+        _check_fidelity(free)
         return cls(box.lower, box.upper, declared)
 
     @classmethod
@@ -71,6 +73,8 @@ class Space(Grid):
     def restricted(self, rules: Sequence[Rule], pool: Pool | None = None) -> "Space":
         """This space with known rules and a pool. If they leave nothing, the error names the rules at fault."""
         space = replace(self, rules=tuple(rules))
+        if self.fidelity_column is not None:
+            _check_every_level_is_allowed(self, self.fidelity_column, rules, pool)
         if pool is not None:
             inside = ~Box.outside(self, pool.x)
             rows = np.flatnonzero(inside & space.allows(pool.x))
@@ -100,6 +104,24 @@ class Space(Grid):
         if self.rules and not len(space.sample):
             raise ValueError(f"With {named}, no design can meet {' and '.join(map(repr, self.rule_texts))}.")
         return space
+
+    @cached_property
+    def of_last_level(self) -> "Space":
+        """The space in which the fidelity is fixed at its last level, and so has no column."""
+        if self.fidelity is None or self.fidelity_column is None:
+            return self
+        columns = self.design_columns
+        rules = []
+        for rule in self.rules:
+            own_columns = tuple(columns.index(j) for j in rule.columns if j in columns)
+            rules.append(replace(rule, excess=partial(_at_last_level, self, rule), columns=own_columns))
+        return Space(
+            frozen(self.lower[columns]),
+            frozen(self.upper[columns]),
+            {**self.declared, self.names[self.fidelity_column]: self.fidelity.levels[-1]},
+            tuple(rules),
+            held={columns.index(j): value for j, value in self.held.items() if j in columns},
+        )
 
     @property
     def rule_texts(self) -> list[str]:
@@ -224,6 +246,31 @@ def _declared(name: str, one: Any) -> Variable | Plain:
             f"{brief(name)} is {brief(one)}. For bounds write Real(low, high), and for levels Choice([...])."
         )
     return plain(one, f"{brief(name)} must be a Real, an Integer or a Choice, or be fixed. A fixed value")
+
+
+def _at_last_level(space: Space, rule: Rule, x: Array) -> Array:
+    return rule.excess(space.with_level(x, space.last_level))
+
+
+def _check_fidelity(free: Mapping[str, Variable]) -> None:
+    """There is at most one, and each design is the same design at all of its levels."""
+    names = [name for name, one in free.items() if isinstance(one, Fidelity)]
+    if len(names) > 1:
+        raise ValueError(f"Only one variable can be a fidelity, not both {brief(names[0])} and {brief(names[1])}.")
+    if names and len(free) == 1:
+        raise ValueError(f"Only the fidelity {brief(names[0])} is free, so there is nothing to optimise.")
+    for name, one in free.items():
+        if names and names[0] in one.when:
+            raise ValueError(f"{brief(name)} cannot depend on the fidelity {brief(names[0])}.")
+
+
+def _check_every_level_is_allowed(space: Space, column: int, rules: Sequence[Rule], pool: Pool | None) -> None:
+    name = brief(space.names[column])
+    if pool is not None:
+        raise ValueError(f"The fidelity {name} cannot be used with a list of candidates. Fix it at one level.")
+    for rule in rules:
+        if rule.columns == (column,):
+            raise ValueError(f"The rule {brief(rule.text)} cannot limit the fidelity {name}. List fewer levels.")
 
 
 def _check_conditions(free: Mapping[str, Variable]) -> None:

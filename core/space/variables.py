@@ -4,7 +4,7 @@ import math
 import numbers
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..support.checks import Array, brief, instance, integer, number, unknown_na
 
 Plain = str | int | float | bool | None
 DECADES = 100  # positive values that differ by this factor are taken on a log scale
+MOST_FIDELITIES = 4
 _LARGEST_WHOLE = 10**15  # floats still count in ones up to here
 _ALMOST_A_STEP = 1e-9  # what a range may lack of a whole step: in floats, 0.3 / 0.1 is just under 3
 
@@ -285,6 +286,45 @@ class Choice(Variable):
         if self.when:
             arguments["when"] = self.when
         return arguments
+
+
+class Fidelity(Choice):
+    """How finely a design is evaluated, such as a solver's mesh. Only the results of the last level count.
+
+    The cheaper levels serve to find out where the last one is worth its cost.
+
+    Parameters
+    ----------
+    costs : mapping of level to number
+        Two to four levels, from the cheapest to the dearest, with what one evaluation costs in any one unit.
+
+    Examples
+    --------
+    >>> Fidelity({"coarse": 1, "fine": 20}).levels[-1]
+    'fine'
+    """
+
+    def __init__(self, costs: Mapping[Any, float]) -> None:
+        instance(costs, Mapping, "The costs of a Fidelity", "like {'coarse': 1, 'fine': 20}")
+        if not 2 <= len(costs) <= MOST_FIDELITIES:
+            raise ValueError(f"A fidelity has 2 to {MOST_FIDELITIES} levels, not {len(costs):,}.")
+        super().__init__(list(costs), ordered=False)
+        self.costs = tuple(_cost(level, cost) for level, cost in costs.items())
+        for (level, cost), (finer, its_cost) in pairwise(zip(self.levels, self.costs, strict=True)):
+            if its_cost <= cost:
+                raise ValueError(
+                    f"List the levels from the cheapest to the dearest, as the last one counts: {brief(level)} costs "
+                    f"{cost:g}, and {brief(finer)} after it costs {its_cost:g}."
+                )
+
+    def arguments(self) -> dict[str, Any]:
+        return {"costs": dict(zip(self.levels, self.costs, strict=True))}
+
+
+def _cost(level: Plain, cost: Any) -> float:
+    if not (is_number(cost) and 1 / limits.MAGNITUDE < cost < limits.MAGNITUDE):
+        raise ValueError(f"The cost of {brief(level)} must be a positive number, not {brief(cost)}.")
+    return float(cost)
 
 
 def _key(level: Plain) -> tuple[bool, Plain]:

@@ -14,7 +14,7 @@ from ..problems.rule_functions import RuleFunction, functions_among_rules, typed
 from ..problems.statements import read_rules
 from ..space import Space
 from ..space.pool import Columns
-from ..space.variables import KINDS, Plain, Variable
+from ..space.variables import KINDS, Fidelity, Plain, Variable
 from ..support.checks import number
 
 
@@ -23,15 +23,19 @@ class Stored(msgspec.Struct, omit_defaults=True, forbid_unknown_fields=True):
 
 
 class StoredVariable(Stored):
-    """The fields after `kind` are the keywords of Real, Integer or Choice; a fixed variable has only a `value`."""
+    """The fields after `kind` are the keywords of Real, Integer or Choice.
+
+    A fidelity has `levels` and their `costs`, and a fixed variable has only a `value`.
+    """
 
     name: str
-    kind: Literal["real", "integer", "choice", "fixed"]
+    kind: Literal["real", "integer", "choice", "fidelity", "fixed"]
     low: int | float | None = None
     high: int | float | None = None
     step: int | float | None = None
     log: bool | None = None
     levels: list[Plain] | None = None
+    costs: list[float] | None = None
     ordered: bool | None = None
     when: dict[str, list[Plain]] | None = None
     value: Plain = None
@@ -133,6 +137,8 @@ def _rules(stored: StoredProblem) -> list[Any]:
 def _write_variable(name: str, variable: Variable | Plain) -> StoredVariable:
     if not isinstance(variable, Variable):
         return StoredVariable(name, "fixed", value=variable)
+    if isinstance(variable, Fidelity):
+        return StoredVariable(name, "fidelity", levels=list(variable.levels), costs=list(variable.costs))
     # An Integer is also a Real, so the later, more special kinds are tried first.
     kind: Any = next(kind for kind in reversed(KINDS) if isinstance(variable, KINDS[kind]))
     return StoredVariable(name, kind, **variable.arguments())
@@ -141,6 +147,10 @@ def _write_variable(name: str, variable: Variable | Plain) -> StoredVariable:
 def _read_variable(stored: StoredVariable) -> Any:
     if stored.kind == "fixed":
         return stored.value
+    if stored.kind == "fidelity":
+        if len(stored.levels or ()) != len(stored.costs or ()):
+            raise ValueError(f"The fidelity {stored.name!r} does not have one cost for each level.")
+        return Fidelity(dict(zip(stored.levels or (), stored.costs or (), strict=True)))
     keywords = msgspec.to_builtins(stored)
     del keywords["name"], keywords["kind"]
     try:

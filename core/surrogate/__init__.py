@@ -1,7 +1,8 @@
 """What is believed: models that predict a mean and a standard deviation from the results so far.
 
 Read `protocol.py` for what every model can do, and then `kriging.py`. Its hyperparameters are found by
-`likelihood.py`, and `selection.py` chooses its kernel and decides whether there is noise.
+`likelihood.py`, and `selection.py` chooses its kernel and decides whether there is noise. `co_kriging.py` joins
+several levels of fidelity.
 """
 
 from . import forest, rbf

@@ -1,6 +1,6 @@
 """The models of one step, and what they believe about a set of points."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,12 +47,16 @@ class Models:
 
     def believing(self, x: Array) -> "Models":
         """The models after pretending that their means were observed at the (k, d) designs `x`."""
-        objectives = tuple(model.believing(x) for model in self.objectives)
-        own = {j: model.believing(x) for j, model in enumerate(self.constraints) if j not in self.lower_sides}
+        changed = self.each(lambda model: model.believing(x))
+        return Models(changed.objectives, changed.constraints, self.success, before=self.before or self)
+
+    def each(self, change: Callable[[Surrogate], Surrogate]) -> "Models":
+        """The objectives' and the constraints' models, each after a `change`. A band's two sides still share one."""
+        objectives = tuple(map(change, self.objectives))
+        own = {j: change(model) for j, model in enumerate(self.constraints) if j not in self.lower_sides}
         for j, side in self.lower_sides.items():
             own[j] = OtherSide.of(own[side.place], side.place, side.width)
-        constraints = tuple(own[j] for j in sorted(own))
-        return Models(objectives, constraints, self.success, before=self.before or self)
+        return Models(objectives, tuple(own[j] for j in sorted(own)))
 
 
 class Belief:

@@ -1,11 +1,14 @@
 """egoscope's own method: EI explores, local models refine, and each gets evaluations by what it has been earning."""
 
+from functools import partial
+
 from ...algorithms import Algorithm, Decision, Situation
 from ...algorithms.options import Option, batch, model_options
 from ...algorithms.vocabulary import Phase
 from ...surrogate import HasCovariance
 from .. import ehvi
 from ..parts.believer_batch import usual_gain, usual_reference
+from ..parts.level_choice import choose_with_levels
 from ..parts.noise import is_noisy, noise_is_stated, twins_show_noise
 from .front_ends import reaching_the_ends
 from .phases import check_noise, explore, leave_basin, refine, repair, widen_start
@@ -84,4 +87,5 @@ ALGORITHM = Algorithm(
     ),
     objectives="any",
     small_start=True,
+    on_levels=partial(choose_with_levels, propose),
 )

@@ -68,7 +68,7 @@ def shortfall(belief: Belief, tolerance: float) -> Array:
 def surely_feasible(now: Knowledge) -> Indices:
     """The rows of the surely feasible designs: by a result that is known and exact, or else by the model."""
     data = now.data
-    sure = ~data.failed & ~data.outside & ~np.isnan(data.values).all(axis=1)
+    sure = ~data.failed & ~data.outside & ~data.cheap & ~np.isnan(data.values).all(axis=1)
     for model, g in zip(now.fitted.constraints, data.g.T, strict=True):
         mean, sigma = _at_rows(now, model, g)
         highest = np.where(np.isnan(g) | bool(model.noise), model.transform.backward(mean + SURE * sigma), g)
@@ -104,7 +104,7 @@ def believed_best(now: Knowledge) -> Reference | None:
 def _at_rows(now: Knowledge, model: Surrogate, y: Array) -> Array:
     """m and s at every evaluated design, also at those that lack this outcome."""
     both = np.empty((2, len(y)))
-    lacking = np.isnan(y)
+    lacking = np.isnan(y) | now.data.cheap
     both[:, ~lacking] = model.at_designs()
     if lacking.any():
         both[:, lacking] = model.modelled(now.unit[lacking])

@@ -1,0 +1,246 @@
+"""Choosing the design and its level of fidelity, by what each level is worth for its cost.
+
+The design is where the last level's criterion, such as EI·PF, is largest under co-Kriging. One result of level l there
+would settle the share q_l of the doubt about the last level, which is the squared correlation of the two. So that level
+is worth criterion · q_l / cost_l, and the one that is worth most is taken (Huang, Allen, Notz and Miller 2006).
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...algorithms.argument import LEVELS
+from ...algorithms.criterion import Criterion, emptiness
+from ...algorithms.decision import Decision, Pick
+from ...algorithms.levels import LevelledSituation, by_level
+from ...algorithms.situation import Situation
+from ...algorithms.vocabulary import Peak, Phase, Role
+from ...drawing import Drawing
+from ...search.design import Small, initial_design
+from ...space.distances import distance_to_nearest, farthest
+from ...support.checks import Array
+from ...support.progress import design_chosen
+from ...support.wording import figure
+from ...surrogate.belief import Belief
+from ...surrogate.selection import KRIGING
+from .believer_batch import ONE_BY_ONE, feasible_gain, usual_reference
+from .filling import filling
+from .noise import is_noisy
+from .pictures import profile
+
+Propose = Callable[[Situation], Decision]
+
+ALLOWANCE = 1.0  # between two results of the last level, cheaper ones may cost so many of those
+LONGEST_RUN = 5  # and may number so many for each variable and two more, however cheap they are
+PATIENCE = 3  # co-Kriging keeps the lead until so many results of the last level in a row gain nothing
+SMALL_GAIN = 1e-4  # of the range of f: a smaller gain counts as nothing
+
+
+def choose_with_levels(propose: Propose, now: LevelledSituation) -> Decision:
+    """The designs of one step, each with its level. `propose` is the method as it is without levels."""
+    size = now.options["batch"]
+    now = now.changed(options={**now.options, "batch": 1})
+    first = _choose_one(propose, now)
+    if size == 1:
+        return first
+    picks = list(first.picks)
+    stages = [(now.models, first.criterion)] if first.criterion and not now.nothing_to_model else []
+    while len(picks) < size and picks[-1].role != Role.EXHAUSTED:
+        now = now.awaiting(now.space.designs(picks[-1].unit[None]))
+        decision = _choose_one(propose, now)
+        picks += decision.picks
+        if stages and decision.criterion:
+            stages.append((now.models, decision.criterion))
+        design_chosen()
+    return replace(first, picks=picks, stages=stages, summary=f"{ONE_BY_ONE}, and each at the level that is worth most")
+
+
+def _choose_one(propose: Propose, now: LevelledSituation) -> Decision:
+    last = now.last
+    if not now.is_level_held:
+        test = _test_cheap_level(now) or _complete_start(now)
+        if test:
+            return test
+    if last.nothing_to_model:
+        return now.widened(filling(last, last.nothing_to_model), now.asked_level)
+    if not now.helping or now.is_level_held:
+        return _at_last_level(now, propose(last))
+
+    decision = _search(last) if _co_kriging_leads(now) else propose(last)
+    if not (isinstance(decision.picks[0].role, Peak) and decision.criterion):
+        return _at_last_level(now, decision)
+    return _at_worthiest_level(now, decision, decision.criterion)
+
+
+def _search(last: Situation) -> Decision:
+    """Maximise EI·PF over the whole space."""
+    reference = usual_reference(last)
+    criterion = feasible_gain(last, reference)
+    return Decision([last.maximise(criterion)], criterion, phase=Phase.SEARCH if reference else Phase.FIND_FEASIBLE)
+
+
+def _co_kriging_leads(now: LevelledSituation) -> bool:
+    """Whether to go on without local models, which need many results of the last level near the best one."""
+    last = now.last
+    data = last.data
+    if data.several or is_noisy(last.models):  # the method has its own criteria for these
+        return False
+    if len(data) < last.initial:
+        return True
+    best = data.best_so_far
+    if np.isnan(best[-PATIENCE - 1]):
+        return bool(data.best)
+    return bool(best[-PATIENCE - 1] - best[-1] > SMALL_GAIN * np.ptp(data.f[data.complete]))
+
+
+def shares_settled(now: LevelledSituation, unit: Array) -> Array:
+    """q of each level at (k, d - 1) points, which lack the column of fidelity: shape (levels, k).
+
+    It is a mean over the outcomes. A constraint counts by how open it is whether it holds: fully on its border, and
+    hardly at all 3σ from there.
+    """
+    models = now.models
+    at = now.last.belief(unit)
+    means, sigmas = at.constraints
+    openness = np.exp(-0.5 * np.square(means / sigmas)) + 1e-9
+    for lower, side in models.lower_sides.items():
+        openness[side.place] = np.maximum(openness[side.place], openness[lower])
+    openness = np.delete(openness, list(models.lower_sides), axis=0)
+    objectives = np.full((len(models.objectives), len(unit)), 1.0 if now.best else 1e-9)
+    weights = np.vstack([objectives, openness])
+
+    shares = []
+    for level in range(now.space.last_level + 1):
+        own = [model.share_settled(unit, level) for model in by_level(models)]
+        shares.append(np.average(own, axis=0, weights=weights))
+    return np.array(shares)
+
+
+def _at_worthiest_level(now: LevelledSituation, decision: Decision, criterion: Criterion) -> Decision:
+    unit = decision.picks[0].unit
+    costs = now.space.level_costs
+    shares = shares_settled(now, unit[None])[:, 0]
+    obstacles = [_obstacle(now, unit, level) for level in range(len(costs))]
+    worth = shares / costs
+    level = max((level for level, obstacle in enumerate(obstacles) if not obstacle), key=worth.__getitem__)
+
+    names = _names(now)
+    rival = now.space.last_level if level < now.space.last_level else int(worth[:-1].argmax())
+    why = (
+        f"{names[level]} would settle {shares[level]:.0%} of the doubt there for a cost of {figure(costs[level])}, "
+        f"and {names[rival]} {shares[rival]:.0%} for {figure(costs[rival])}"
+    )
+    if worth[rival] > worth[level]:
+        why = f"{names[rival]} would be worth more for its cost, but {obstacles[rival]}"
+    peak = decision.summary or f"where {criterion.peak_words or f'{criterion.label} is largest'}"
+    decision = replace(decision, summary=f"{peak}: {why}", picture=lambda: _worth_picture(now, decision, criterion))
+    return replace(now.widened(decision, level), argument=LEVELS)
+
+
+def _obstacle(now: LevelledSituation, unit: Array, level: int) -> str:
+    """Why this level may not be taken at this point, however much it seems worth; empty if it may."""
+    space = now.space
+    if level == space.last_level:
+        return ""
+    if level not in now.helping:
+        return "it does not help"
+    tried = _tried_at(now, level)
+    gaps = np.linalg.norm(tried - unit, axis=1)
+    if gaps.min() <= space.gap:
+        return "it has been tried there"
+    failed = np.append(now.data.failed[now.data.levels == level], np.zeros(len(tried), bool))
+    if failed[gaps.argmin()]:
+        return "it failed nearby"
+
+    # The model cannot doubt its own ρ, so the last level has to check it now and then.
+    levels = np.append(now.data.levels, space.levels_of(now.awaited))
+    since_check = np.append(levels[np.flatnonzero(levels == space.last_level)[-1] + 1 :], level)
+    is_too_dear = space.level_costs[since_check].sum() > ALLOWANCE * space.level_costs[-1]
+    if is_too_dear or len(since_check) > LONGEST_RUN * (space.d + 1):
+        return f"its results are due for a check at {_names(now)[-1]}"
+    return ""
+
+
+def _at_last_level(now: LevelledSituation, decision: Decision) -> Decision:
+    """A decision that takes no cheap design, with a note on the levels that are given up."""
+    names = _names(now)
+    notes = list(decision.notes)
+    given_up = [name for level, name in enumerate(names[:-1]) if level not in now.helping]
+    if now.model_kind is not KRIGING:
+        notes.append(f"Only Kriging can join levels of fidelity, so this model uses {names[-1]} alone.")
+    elif given_up and not now.is_level_held:
+        notes.append(f"The results of {names[-1]} do not follow those of {' or '.join(given_up)}, which is given up.")
+    return replace(now.widened(decision, now.asked_level), notes=tuple(notes))
+
+
+def _test_cheap_level(now: LevelledSituation) -> Decision | None:
+    """Evaluate a cheaper level that has too few results to be judged, first where the last level has results."""
+    last = now.last
+    for level in range(now.space.last_level):
+        tried = _tried_at(now, level)
+        if len(tried) >= Small.of(last.space) or now.model_kind is not KRIGING:
+            continue
+        points = last.allowed(last.unit[~last.data.failed & ~last.data.outside])
+        if not (distance_to_nearest(points, tried) > last.space.gap).any():
+            points = initial_design(last.space, Small.of(last.space), now.seed)
+        summary = f"as {_names(now)[level]} has too few results to tell whether it helps"
+        decision = _farthest_of(now, points, level, summary)
+        if decision:
+            return decision
+    return None
+
+
+def _complete_start(now: LevelledSituation) -> Decision | None:
+    """While no level is seen to help, go on with the initial design that the last level would have had alone."""
+    last = now.last
+    if not isinstance(last.initial, Small) or last.data.spent + len(last.awaited) >= last.initial or now.helping:
+        return None
+    summary = "to fill the box, as no cheaper level is yet seen to help"
+    return _farthest_of(now, initial_design(last.space, last.initial, now.seed), now.space.last_level, summary)
+
+
+def _farthest_of(now: LevelledSituation, points: Array, level: int, summary: str) -> Decision | None:
+    """The decision for the point that is farthest from the designs of this level. None if it has tried them all."""
+    space = now.last.space
+    tried = _tried_at(now, level)
+    points = points[distance_to_nearest(points, tried) > space.gap]
+    if len(points) == 0:
+        return None
+    (row,) = farthest(space.embedded(points), space.embedded(tried))
+    decision = Decision([Pick(points[row], Role.LEVEL_TEST)], emptiness(tried), summary, Phase.TEST_LEVELS)
+    return now.widened(decision, level)
+
+
+def _tried_at(now: LevelledSituation, level: int) -> Array:
+    """The evaluated and then the pending designs of one level, on the unit cube without the column of fidelity."""
+    space = now.space
+    x = np.vstack([now.data.x, now.awaited])
+    return space.without_level(space.to_unit(x[space.levels_of(x) == level]))
+
+
+def _names(now: LevelledSituation) -> list[str]:
+    """What sentences call each level: a text by itself, and a number with the variable's name, as in "mesh 40"."""
+    space = now.space
+    assert space.fidelity and space.fidelity_column is not None
+    name = space.names[space.fidelity_column]
+    return [level if isinstance(level, str) else f"{name} {level}" for level in space.fidelity.levels]
+
+
+def _worth_picture(now: LevelledSituation, decision: Decision, criterion: Criterion) -> Drawing:
+    """Each level's worth for its cost, along a line through the chosen design."""
+
+    def worth(level: int) -> Criterion:
+        def value(at: Belief) -> Array:
+            share = np.maximum(shares_settled(now, at.unit)[level], 1e-300) / now.space.level_costs[level]
+            return criterion.value(at) + np.log(share)
+
+        return replace(criterion, value=value)
+
+    names = _names(now)
+    picture = profile(now.last, decision.picks[0], {names[level]: worth(level) for level in [*now.helping, -1]})
+    caption = (
+        f"Each line is {criterion.label}, times the share of the doubt about {names[-1]} that one result of that level "
+        "would settle, divided by its cost. The highest at the next design is taken."
+    )
+    return replace(picture, title="Worth for its cost", caption=caption)

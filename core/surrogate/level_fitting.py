@@ -1,0 +1,222 @@
+"""Fitting co-Kriging, and deciding which cheaper levels of fidelity belong in it.
+
+The likelihood of all results is that of the cheapest level, times that of each further level given the ones below
+(Le Gratiet and Garnier 2014). So the levels are fitted one after another. Given the level below, with mean m and
+covariance C at a level's own designs, that level's results are normal:
+
+    y ~ N(μ + ρ m,  ρ² C + σ² R + noise)
+
+C is 0 where the designs are nested. A cheaper level is kept if it makes these results likelier than they are with ρ = 0.
+"""
+
+import threading
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from cachetools import LRUCache, cached
+from scipy.linalg import eigh
+from scipy.special import logsumexp
+
+from ..space.box import Box
+from ..support.checks import Array, Indices, frozen
+from .co_kriging import CoKriging, Difference, JointResults
+from .estimation import is_constant
+from .selection import fit_likeliest
+from .transforms import Transform
+
+LEAST_RESULTS = 3  # at each of two levels, before one can be told to follow the other
+MARGIN = 0.5  # ln of the Bayes factor by which a cheaper level must explain the results better
+_USUAL_RHO = 1.0  # the levels compute the same quantity, so the prior of ρ is normal with this mean
+_RHO_DOUBT = 1.0  # and this standard deviation
+_VARIANCES = np.geomspace(1e-10, 1e4, 57)  # the σ² of a difference that are weighed, in variances of the results
+_REACHES = (0.1, 0.4, 1.5, 6.0, 25.0)  # Σθ of the correlations that are tried: from almost a plane to several waves
+_JITTER = 1e-10  # on the diagonal of those correlations
+_GROWTH = 1.2  # cheap results change the hyperparameters only when there are so many times more results
+
+
+@dataclass(frozen=True, eq=False)
+class LevelResults:
+    """The n results of one response at all levels, in the order in which they came.
+
+    Attributes
+    ----------
+    box : Box
+        Without a column for the level.
+    x : (n, d) array
+    y, sem : (n,) arrays
+        On the modelled scale. A standard error that is not stated is NaN.
+    levels : (n,) array of int
+    last : int
+        The level that counts.
+    """
+
+    box: Box
+    x: Array
+    y: Array
+    sem: Array
+    levels: Indices
+    last: int
+
+    def only(self, rows: Any) -> "LevelResults":
+        """The same, for the rows of a mask or a slice."""
+        return replace(self, x=self.x[rows], y=self.y[rows], sem=self.sem[rows], levels=self.levels[rows])
+
+    def can_be_modelled(self, level: int) -> bool:
+        """Whether this level has enough different results."""
+        own = self.only(self.levels == level)
+        return len(np.unique(own.x, axis=0)) >= LEAST_RESULTS and not is_constant(own.y)
+
+    def joint(self, chain: Mapping[int, Difference]) -> JointResults:
+        """The results of the levels in `chain`, which gives each one's difference, from the cheapest upwards."""
+        kept = self.only(np.isin(self.levels, list(chain)))
+        kept = kept.only(np.argsort(kept.levels, kind="stable"))
+        places = np.searchsorted(list(chain), kept.levels)
+        usual_noises = np.array([difference.noise for difference in chain.values()])
+        noises = np.where(np.isnan(kept.sem), usual_noises[places], np.square(kept.sem))
+        return JointResults(self.box, self.box.to_unit(kept.x), kept.y, places, noises, tuple(chain.values()))
+
+    def model(self, chain: Mapping[int, Difference]) -> CoKriging:
+        """The co-Kriging of the highest level in `chain`."""
+        own = self.only(self.levels == max(chain))
+        return CoKriging(self.joint(chain), len(chain) - 1, frozen(own.x), frozen(own.y), self.box, Transform())
+
+
+class Link(NamedTuple):
+    """A level as a multiple of the one below plus a `difference`, and ln of the `evidence` for its results."""
+
+    difference: Difference
+    evidence: float
+
+
+def helpful_chain(results: LevelResults, settings: Mapping[str, Any]) -> dict[int, Difference]:
+    """The difference of each level that helps to predict the last, and of the last; empty if none helps.
+
+    `settings` are those of `fit_likeliest`. Cheap results come by the hundred, so the fit is renewed only after a
+    result of the last level, or when their number has grown by a fifth. All results enter the predictions.
+    """
+    if not results.can_be_modelled(results.last):
+        return {}
+    count = len(results.y)
+    after_last_level = int(np.flatnonzero(results.levels == results.last)[-1]) + 1
+    renewed_at = after_last_level
+    while int(np.ceil(_GROWTH * renewed_at)) <= count:
+        renewed_at = int(np.ceil(_GROWTH * renewed_at))
+    earlier = results.only(slice(renewed_at))
+    if any(results.can_be_modelled(level) != earlier.can_be_modelled(level) for level in range(results.last)):
+        earlier = results
+    return _chain_of(earlier, settings)
+
+
+def _content(results: LevelResults, settings: Mapping[str, Any]) -> Hashable:
+    box = results.box
+    arrays = (box.to_unit(results.x), box.unordered, results.y, results.sem, results.levels)
+    return *(array.tobytes() for array in arrays), results.last, repr(sorted(settings.items()))
+
+
+@cached(LRUCache(256), key=_content, lock=threading.Lock())
+def _chain_of(results: LevelResults, settings: Mapping[str, Any]) -> dict[int, Difference]:
+    """Going down from the last level, keep each that helps with the cheapest one kept so far. Then fit upwards."""
+    kept = [results.last]
+    for level in filter(results.can_be_modelled, reversed(range(results.last))):
+        alone = _own_process(results.only(results.levels == level), settings)
+        above = results.only(results.levels == kept[0])
+        if _evidence_gained(results.model({level: alone}), above, settings) > MARGIN:
+            kept.insert(0, level)
+    if len(kept) == 1:
+        return {}
+    chain = {kept[0]: _own_process(results.only(results.levels == kept[0]), settings)}
+    for level in kept[1:]:
+        chain[level] = _fit_difference(results.model(chain), results.only(results.levels == level), settings)
+    return chain
+
+
+@cached(LRUCache(256), key=_content, lock=threading.Lock())
+def _own_process(results: LevelResults, settings: Mapping[str, Any]) -> Difference:
+    """The hyperparameters of plain Kriging for these results."""
+    stated = {} if np.isnan(results.sem).all() else {"sem": results.sem}
+    model = fit_likeliest(results.x, results.y, results.box, **settings, **stated)
+    return Difference(0.0, model.process_sigma**2, model.kernel, model.theta, model.power, model.noise)
+
+
+def _evidence_gained(below: CoKriging, results: LevelResults, settings: Mapping[str, Any]) -> float:
+    """ln of the Bayes factor for "these results follow the level below", averaged over the trial correlations."""
+    given = _GivenBelow(below, results)
+    noise = settings.get("noise")
+    trials = _trial_correlations(below, noise if isinstance(noise, float) else 0.0)
+    with_it = [given.link(trial).evidence for trial in trials]
+    without = [given.link(trial, follows=False).evidence for trial in trials]
+    return float(logsumexp(with_it) - logsumexp(without))
+
+
+def _fit_difference(below: CoKriging, results: LevelResults, settings: Mapping[str, Any]) -> Difference:
+    """The likeliest of the trial correlations, and of the one that Kriging fits to what the best of them leaves."""
+    given = _GivenBelow(below, results)
+    first = max(map(given.link, _trial_correlations(below, 0.0)), key=lambda link: link.evidence)
+    rho = first.difference.rho
+    fitted = _own_process(replace(results, y=results.y - rho * given.means), settings)
+    noise = fitted.noise
+    if not isinstance(settings.get("noise"), float):  # what looks like noise may be the doubt about the level below
+        noise = max(noise - rho**2 * float(given.doubts.diagonal().max()), 0.0)
+    links = [given.link(trial) for trial in (first.difference._replace(noise=noise), fitted._replace(noise=noise))]
+    return max(links, key=lambda link: link.evidence).difference
+
+
+def _trial_correlations(below: CoKriging, noise: float) -> list[Difference]:
+    """Few results cannot tell each variable's θ. These have all θ equal, or in the proportions of the cheapest level."""
+    cheapest = below.joint.differences[0].theta
+    shapes = [np.full(len(cheapest), 1 / len(cheapest)), cheapest / cheapest.sum()]
+    trials = []
+    for shape in shapes[: len(cheapest)]:  # with one variable they are the same
+        trials += [Difference(_USUAL_RHO, 1.0, "matern52", reach * shape, None, noise) for reach in _REACHES]
+    return trials
+
+
+class _GivenBelow:
+    """One level's results, beside the mean and the covariance that the level below has at their designs."""
+
+    def __init__(self, below: CoKriging, results: LevelResults) -> None:
+        self.results = results
+        self.unit = results.box.to_unit(results.x)
+        self.means, _ = below.modelled(self.unit)
+        self.doubts = below.covariance(self.unit, self.unit)
+
+    def link(self, trial: Difference, *, follows: bool = True) -> Link:
+        """The trial's correlation with its likeliest ρ and σ². Unless the level `follows` the one below, ρ is 0."""
+        if not follows:
+            return self._weighed(trial._replace(rho=0.0), 0.0, 1e-12)
+        rho = self._weighed(trial._replace(rho=_USUAL_RHO), _USUAL_RHO, _RHO_DOUBT).difference.rho
+        return self._weighed(trial._replace(rho=rho), _USUAL_RHO, _RHO_DOUBT)
+
+    def _weighed(self, trial: Difference, usual_rho: float, rho_doubt: float) -> Link:
+        """Integrate μ and ρ out of the likelihood, and sum it over σ². The trial's own ρ stands in ρ² C.
+
+        In the axes in which both R and ρ² C + noise are diagonal, this is a weighted regression for each σ².
+        """
+        y = self.results.y
+        noises = np.where(np.isnan(self.results.sem), trial.noise, np.square(self.results.sem))
+        correlation = trial.correlation(self.unit, self.unit, self.results.box) + _JITTER * np.eye(len(y))
+        spreads, axes = eigh(trial.rho**2 * self.doubts + np.diag(noises), correlation)
+        variances = _VARIANCES * y.var()
+        weights = 1 / (variances[:, None] + np.maximum(spreads, 0))  # a row for each σ²
+
+        ones = axes.sum(axis=0)
+        mean_precision = weights @ np.square(ones)
+
+        def without_mean_level(values: Array) -> Array:
+            turned = (values - values.mean()) @ axes
+            return turned - np.outer(weights @ (ones * turned) / mean_precision, ones)
+
+        below = without_mean_level(self.means)
+        left = without_mean_level(y - usual_rho * self.means)
+        rho_precision = (weights * np.square(below)).sum(axis=1) + rho_doubt**-2
+        change = (weights * below * left).sum(axis=1) / rho_precision  # of ρ from its usual value
+        misfit = (weights * np.square(left - change[:, None] * below)).sum(axis=1) + np.square(change / rho_doubt)
+
+        log_det = np.linalg.slogdet(correlation)[1] - np.log(weights).sum(axis=1)
+        logs = -0.5 * (misfit + log_det + np.log(mean_precision * rho_precision * rho_doubt**2))
+        evidence = float(logsumexp(logs))
+        chances = np.exp(logs - evidence)
+        variance = float(np.square(chances @ np.sqrt(variances)))
+        return Link(trial._replace(rho=usual_rho + float(chances @ change), variance=variance), evidence)
