@@ -21,7 +21,7 @@ from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..surrogate.belief import Belief, Models
 from ..surrogate.by_level import ByLevel
-from ..surrogate.level_fitting import LevelResults, helpful_chain
+from ..surrogate.level_fitting import LevelResults, helpful_chain, shared_transform
 from ..surrogate.protocol import Surrogate
 from ..surrogate.selection import KRIGING
 from ..surrogate.success import SuccessModel
@@ -77,21 +77,22 @@ class LevelledSituation(Situation):
             return plain.fit(y[rows], objective=objective, sem=sem[rows], column=column, **own)
 
         known = ~np.isnan(y)
-        stated = self.options.get("transform", "auto") if objective else "auto"
-        transform = Transform() if stated == "auto" else Transform.named(stated, y[known])
         results = LevelResults(
             self.space.of_last_level,
             self.space.without_level(self.data.x[known]),
-            transform.forward(y[known]),
-            sem[known] * transform.slope(y[known]),
+            y[known],
+            sem[known],
             self.data.levels[known],
             self.space.last_level,
         )
-        with one_blas_thread():
-            chain = helpful_chain(results, self._settings(objective)) if self.model_kind is KRIGING else {}
-        if chain:
-            last = replace(results.model(chain), transform=transform, y=y[known & ~self.data.cheap])
-            return ByLevel.of(self.space, last, tuple(chain)[:-1], alone)
+        if self.model_kind is KRIGING and results.has_cheap_level:
+            with one_blas_thread():
+                transform = self._transform(results) if objective else Transform()
+                results = results.transformed(transform)
+                chain = helpful_chain(results, self._settings(objective))
+            if chain:
+                last = replace(results.model(chain), transform=transform, y=y[known & ~self.data.cheap])
+                return ByLevel.of(self.space, last, tuple(chain)[:-1], alone)
         own_model = alone(self.space.last_level)
         if own_model is None:
             raise ValueError("The last level of fidelity has no result for this outcome yet, so it has no model.")
@@ -209,6 +210,13 @@ class LevelledSituation(Situation):
             "pending": self.space.without_level(pending),
             "given": tuple(columns.index(j) for j in self.given if j in columns),
         }
+
+    def _transform(self, results: LevelResults) -> Transform:
+        """That of an objective. With several, none is chosen, as it would change what a volume is."""
+        stated = self.options.get("transform", "none")
+        if stated != "auto":
+            return Transform.named(stated, results.y)
+        return Transform() if self.data.several else shared_transform(results, self._settings(objective=True))
 
     def _settings(self, objective: bool) -> dict[str, Any]:
         """The run's options for each process of a co-Kriging model."""

@@ -19,7 +19,7 @@ from .recommendation import situation_for_answers
 from .step import Step
 
 
-class Prediction(NamedTuple):
+class OutcomePrediction(NamedTuple):
     """An outcome at n designs, without the noise of a single measurement: two (n,) arrays in its own units.
 
     If the outcome is modelled through a transform, such as its logarithm, they are its median and half the width of
@@ -30,8 +30,8 @@ class Prediction(NamedTuple):
     sigma: Array
 
 
-class Predictions(dict[str, Prediction]):
-    """Each modelled outcome's `Prediction`, by name."""
+class OutcomePredictions(dict[str, OutcomePrediction]):
+    """Each modelled outcome's `OutcomePrediction`, by name."""
 
     def __missing__(self, name: str) -> Never:
         raise KeyError(unknown_name(name, list(self), "modelled outcome"))
@@ -43,10 +43,10 @@ class OutcomeModel(NamedTuple):
     response: Response
     surrogate: Surrogate
 
-    def predict(self, x: Array) -> Prediction:
+    def predict(self, x: Array) -> OutcomePrediction:
         """The outcome at (n, d) designs."""
         mean, sigma = self.surrogate.predict(x)
-        return Prediction(self.response.outward(mean), sigma)
+        return OutcomePrediction(self.response.outward(mean), sigma)
 
 
 def outcome_models(problem: Problem, step: Step) -> dict[str, OutcomeModel]:
@@ -63,14 +63,14 @@ def outcome_models(problem: Problem, step: Step) -> dict[str, OutcomeModel]:
     return dict(memo["outcome models"])
 
 
-def predict(problem: Problem, step: Step, rows: Any) -> Predictions:
+def predict(problem: Problem, step: Step, rows: Any) -> OutcomePredictions:
     """Every modelled outcome at these rows, from the results before `step`. `RunView.predict` says what rows may be."""
     x = _designs_of(problem.space, rows)
     models = outcome_models(problem, step)
     if not models:
         raise ValueError(f"Nothing can be predicted yet. {step.situation.nothing_to_model}.")
     with one_blas_thread():
-        return Predictions({name: model.predict(x) for name, model in models.items()})
+        return OutcomePredictions({name: model.predict(x) for name, model in models.items()})
 
 
 def _fit_outcomes(problem: Problem, step: Step) -> dict[str, OutcomeModel]:

@@ -13,7 +13,7 @@ from ..space.grid import Row
 from ..support.checks import Array
 from .conditions import Conditions
 from .history import History
-from .predictions import Predictions, predict
+from .predictions import OutcomePredictions, predict
 from .recommendation import Recommendation, recommend
 from .replay import Steps
 from .rounds import Line, Round, Timing, step_starts
@@ -179,7 +179,7 @@ class RunView:
         now = Conditions.of(self.problem.space, given).in_context(step.situation)
         return recommend(self.problem, now)
 
-    def predict(self, rows: Any) -> Predictions:
+    def predict(self, rows: Any) -> OutcomePredictions:
         """What the models of all results so far expect of each outcome, in its own units and sign.
 
         Parameters

@@ -185,7 +185,7 @@ class CoKriging(HasCovariance, HasLeaveOneOut):
         return self.mu + self.joint.residual @ whitened, sigma
 
     def covariance(self, unit: Array, others: Array, level: int | None = None) -> Array:
-        """The (k, l) covariance of this level at (k, d) points with a `level`, by default the same, at (l, d) others."""
+        """The (k, l) covariance of this level at (k, d) points with a `level`, by default its own, at `others`."""
         level = self.level if level is None else level
         unit = self.box.snap(unit)
         others = self.box.snap(others)

@@ -6,7 +6,7 @@ covariance C at a level's own designs, that level's results are normal:
 
     y ~ N(μ + ρ m,  ρ² C + σ² R + noise)
 
-C is 0 where the designs are nested. A cheaper level is kept if it makes these results likelier than they are with ρ = 0.
+C is 0 where the designs are nested. A cheaper level is kept if it makes these results likelier than ρ = 0 does.
 """
 
 import threading
@@ -46,7 +46,7 @@ class LevelResults:
         Without a column for the level.
     x : (n, d) array
     y, sem : (n,) arrays
-        On the modelled scale. A standard error that is not stated is NaN.
+        A standard error that is not stated is NaN.
     levels : (n,) array of int
     last : int
         The level that counts.
@@ -67,6 +67,15 @@ class LevelResults:
         """Whether this level has enough different results."""
         own = self.only(self.levels == level)
         return len(np.unique(own.x, axis=0)) >= LEAST_RESULTS and not is_constant(own.y)
+
+    @property
+    def has_cheap_level(self) -> bool:
+        """Whether the last level and some other can both be modelled."""
+        return self.can_be_modelled(self.last) and any(map(self.can_be_modelled, range(self.last)))
+
+    def transformed(self, transform: Transform) -> "LevelResults":
+        """The same results on the scale of a transform."""
+        return replace(self, y=transform.forward(self.y), sem=self.sem * transform.slope(self.y))
 
     def joint(self, chain: Mapping[int, Difference]) -> JointResults:
         """The results of the levels in `chain`, which gives each one's difference, from the cheapest upwards."""
@@ -93,11 +102,23 @@ class Link(NamedTuple):
 def helpful_chain(results: LevelResults, settings: Mapping[str, Any]) -> dict[int, Difference]:
     """The difference of each level that helps to predict the last, and of the last; empty if none helps.
 
-    `settings` are those of `fit_likeliest`. Cheap results come by the hundred, so the fit is renewed only after a
-    result of the last level, or when their number has grown by a fifth. All results enter the predictions.
+    `settings` are those of `fit_likeliest`.
     """
-    if not results.can_be_modelled(results.last):
-        return {}
+    return _chain_of(_at_last_renewal(results), settings)
+
+
+def shared_transform(results: LevelResults, settings: Mapping[str, Any]) -> Transform:
+    """One transform for all levels: that which the level with the most results would choose for itself."""
+    earlier = _at_last_renewal(results)
+    return _own_transform(earlier.only(earlier.levels == np.bincount(earlier.levels).argmax()), settings)
+
+
+def _at_last_renewal(results: LevelResults) -> LevelResults:
+    """The results that the hyperparameters are fitted to. All results enter the predictions.
+
+    Cheap results come by the hundred, so the fit is renewed only after a result of the last level, or when their
+    number has grown by a fifth.
+    """
     count = len(results.y)
     after_last_level = int(np.flatnonzero(results.levels == results.last)[-1]) + 1
     renewed_at = after_last_level
@@ -105,8 +126,8 @@ def helpful_chain(results: LevelResults, settings: Mapping[str, Any]) -> dict[in
         renewed_at = int(np.ceil(_GROWTH * renewed_at))
     earlier = results.only(slice(renewed_at))
     if any(results.can_be_modelled(level) != earlier.can_be_modelled(level) for level in range(results.last)):
-        earlier = results
-    return _chain_of(earlier, settings)
+        return results
+    return earlier
 
 
 def _content(results: LevelResults, settings: Mapping[str, Any]) -> Hashable:
@@ -140,6 +161,13 @@ def _own_process(results: LevelResults, settings: Mapping[str, Any]) -> Differen
     return Difference(0.0, model.process_sigma**2, model.kernel, model.theta, model.power, model.noise)
 
 
+@cached(LRUCache(256), key=_content, lock=threading.Lock())
+def _own_transform(results: LevelResults, settings: Mapping[str, Any]) -> Transform:
+    if is_constant(results.y):
+        return Transform()
+    return fit_likeliest(results.x, results.y, results.box, transform="auto", **settings).transform
+
+
 def _evidence_gained(below: CoKriging, results: LevelResults, settings: Mapping[str, Any]) -> float:
     """ln of the Bayes factor for "these results follow the level below", averaged over the trial correlations."""
     given = _GivenBelow(below, results)
@@ -164,7 +192,7 @@ def _fit_difference(below: CoKriging, results: LevelResults, settings: Mapping[s
 
 
 def _trial_correlations(below: CoKriging, noise: float) -> list[Difference]:
-    """Few results cannot tell each variable's θ. These have all θ equal, or in the proportions of the cheapest level."""
+    """Few results cannot tell each variable's θ. These have all θ equal, or in the cheapest level's proportions."""
     cheapest = below.joint.differences[0].theta
     shapes = [np.full(len(cheapest), 1 / len(cheapest)), cheapest / cheapest.sum()]
     trials = []

@@ -32,9 +32,12 @@ from .pictures import profile
 Propose = Callable[[Situation], Decision]
 
 ALLOWANCE = 1.0  # between two results of the last level, cheaper ones may cost so many of those
+WANING = 0.6  # times that, for each result in a row with which the last level gained nothing
+LEAST_ALLOWANCE = 0.2
 LONGEST_RUN = 5  # and may number so many for each variable and two more, however cheap they are
 PATIENCE = 3  # co-Kriging keeps the lead until so many results of the last level in a row gain nothing
 SMALL_GAIN = 1e-4  # of the range of f: a smaller gain counts as nothing
+_NOT_BY_CO_KRIGING = (Role.INITIAL, Role.LEVEL_TEST, Role.LOCAL_SEARCH, Role.YOURS)
 
 
 def choose_with_levels(propose: Propose, now: LevelledSituation) -> Decision:
@@ -88,10 +91,24 @@ def _co_kriging_leads(now: LevelledSituation) -> bool:
         return False
     if len(data) < last.initial:
         return True
-    best = data.best_so_far
-    if np.isnan(best[-PATIENCE - 1]):
-        return bool(data.best)
-    return bool(best[-PATIENCE - 1] - best[-1] > SMALL_GAIN * np.ptp(data.f[data.complete]))
+    return bool(data.best) and _misses_in_a_row(now) < PATIENCE
+
+
+def _misses_in_a_row(now: LevelledSituation) -> int:
+    """How many of the designs that co-Kriging chose for the last level have gained nothing, since one last did."""
+    data = now.last.data
+    best = np.append(np.nan, data.best_so_far)
+    least_gain = SMALL_GAIN * np.ptp(data.f[data.ranking][: max(data.feasible.sum(), 1)])
+    misses = 0
+    for place in reversed(range(len(data))):
+        if np.isnan(best[place]):
+            break
+        if data.rows[place].role in _NOT_BY_CO_KRIGING:
+            continue
+        if best[place] - best[place + 1] > least_gain:
+            break
+        misses += 1
+    return misses
 
 
 def shares_settled(now: LevelledSituation, unit: Array) -> Array:
@@ -156,7 +173,8 @@ def _obstacle(now: LevelledSituation, unit: Array, level: int) -> str:
     # The model cannot doubt its own ρ, so the last level has to check it now and then.
     levels = np.append(now.data.levels, space.levels_of(now.awaited))
     since_check = np.append(levels[np.flatnonzero(levels == space.last_level)[-1] + 1 :], level)
-    is_too_dear = space.level_costs[since_check].sum() > ALLOWANCE * space.level_costs[-1]
+    allowance = max(ALLOWANCE * WANING ** _misses_in_a_row(now), LEAST_ALLOWANCE)
+    is_too_dear = space.level_costs[since_check].sum() > allowance * space.level_costs[-1]
     if is_too_dear or len(since_check) > LONGEST_RUN * (space.d + 1):
         return f"its results are due for a check at {_names(now)[-1]}"
     return ""
