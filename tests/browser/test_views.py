@@ -20,17 +20,20 @@ def measured(tab, view):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("algorithm", algorithm_names())
-def test_every_methods_views_are_large_enough_to_read(tab, algorithm):
-    problem = next(name for name in PROBLEMS if algorithm in algorithm_names(get_problem(name)))
-    tab.open(f"problem={problem}&algorithm={algorithm}&step=2&plots=mean").at(2)
-    areas, faults = measured(tab, "overview")
-    assert min(areas.values()) >= 240, areas
-    assert faults == []
-    for view in ("why", "search"):
-        areas, faults = measured(tab, view)
-        assert max(areas.values()) >= 380, (view, areas)
-        assert faults == [], view
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_every_methods_views_are_large_enough_to_read(tab, problem):
+    earlier = PROBLEMS[: PROBLEMS.index(problem)]
+    tried = {name for other in earlier for name in algorithm_names(get_problem(other))}
+    tab.open(f"problem={problem}&algorithm=auto&view=why").at(1)
+    all_faults = []
+    for algorithm in sorted(set(algorithm_names(get_problem(problem))) - tried):
+        tab.choose("Algorithm", algorithm)
+        for view, judged, least in (("overview", min, 240), ("search", max, 380), ("why", max, 380)):
+            areas, faults = measured(tab, view)
+            if judged(areas.values()) < least:
+                faults.append(f"too small: {areas}")
+            all_faults += [f"{algorithm}, {view}: {fault}" for fault in faults]
+    assert not all_faults, "\n".join(all_faults)
 
 
 @pytest.mark.slow
