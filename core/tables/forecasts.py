@@ -197,7 +197,7 @@ def step_notes(step: Step, run: Run, in_percent: Sequence[str]) -> list[str]:
     problem = run.problem
     aimed = {one.name: one.outcome for one in problem.quantities.targets if one}
     names = {symbol: aimed.get(one.name, one.name) for symbol, one in by_symbol(problem).items()}
-    as_percents = {}  # a model's notes, and the same with their numbers as the column shows them
+    as_percents: dict[str, str] = {}  # a model's notes, and the same with numbers as their column shows them
     for symbol, model in step.named_models.items():
         if names.get(symbol) in in_percent:
             shown = model.notes(symbol, partial(own_figure, in_percent=True))

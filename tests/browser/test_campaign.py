@@ -211,6 +211,15 @@ def test_a_slip_a_context_a_shared_setting_and_a_target_on_the_page(tab):
 
 
 @pytest.mark.slow
+def test_crashed_rows_are_named_together_and_one_press_overrules(tab):
+    cost = [1e10 if i in (1, 4) else value for i, value in enumerate(LOSS)]
+    drop(tab.open("page=campaign", READY), csv_of({"a": A, "b": B, "cost": cost}))
+    tab.sees("Rows 3, 6: cost")
+    press(tab, "Row 6 is right")
+    assert not tab.button("Row 3 is right").count()
+
+
+@pytest.mark.slow
 def test_a_design_is_added_and_a_conflict_is_settled_from_the_keyboard_and_the_mouse(tab):
     table = csv_of({"p": B, "q": A, "cost": LOSS}) + b"0.9,0.9,\n"
     drop(tab.open("page=campaign", READY), table)

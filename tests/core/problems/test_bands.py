@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from egoscope.core import Problem, Real, Run
+from egoscope.core import Problem, Real, Run, algorithm_names
 from egoscope.core.algorithms.criterion import feasibility
 from egoscope.core.criteria import log_band_probability
 from egoscope.core.problems.problem import folded
@@ -144,6 +144,12 @@ def test_the_lower_side_is_a_model_of_its_own_column(step):
 def test_auto_ends_at_the_optimum_of_a_narrow_band():
     run = Run(wing_problem("abs(lift - 0.8) <= 0.005"), seed=0).until(30)
     assert run.best.f == pytest.approx(1 + 2 * math.sqrt(2) * 0.795, rel=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("algorithm", algorithm_names(wing_problem("lift = 0.8 ± 0.1")))
+def test_every_constrained_method_takes_a_band(algorithm):
+    assert Run(wing_problem("lift = 0.8 ± 0.1"), algorithm, initial=10).until(30).best
 
 
 FOLDABLE = [

@@ -84,6 +84,14 @@ def test_a_crash_is_not_the_best_result():
     assert told(crashing(-1)).best.f > 1
 
 
+def test_crashed_rows_have_errors():
+    assert list(told(crashing(-1)).errors) == CRASHED
+
+
+def test_crashed_rows_can_be_run_again():
+    assert [row.id for row in told(crashing(-1)).retry().results.pending] == CRASHED
+
+
 def test_the_rows_are_named_in_one_note():
     numbers = ", ".join(str(i + 1) for i in CRASHED)
     (note,) = [note for note in told(crashing(1e10)).ask().notes if "crash" in note]
