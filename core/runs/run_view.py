@@ -135,11 +135,13 @@ class RunView:
     @property
     def errors(self) -> dict[int, str]:
         """Why evaluations failed, by row of `x`."""
-        return {place: row.error for place, row in enumerate(self.results.evaluated) if row.error}
+        errors = {crash.row: f"{crash.outcome} = {crash.value:g} stands for a crash" for crash in self.data.suspects}
+        errors |= {place: row.error for place, row in enumerate(self.results.evaluated) if row.error}
+        return dict(sorted(errors.items()))
 
     @property
     def suspects(self) -> tuple[Suspect, ...]:
-        """Reported results that look like slips. The models do without them until they are confirmed or repeated."""
+        """Results that look like slips, or stand for a crash. The models do without them until they are confirmed."""
         return self.history.replay.believed(self.rounds).suspects
 
     @property

@@ -189,7 +189,7 @@ def _read_history(file: RunFile, saved: Problem, problem: Problem, settings: Map
     for stored in file.lines:
         lines.append(_read_line(stored, lines, saved, settings))
         if problem.quantities.columns != saved.quantities.columns:
-            lines[-1] = _in_terms_of(problem, lines[-1])
+            lines[-1] = _in_terms_of(problem, saved, lines[-1])
         data = replay.results(lines[-1].rounds).data  # building the table checks that the rounds fit together
         if len(data) > limits.EVALUATIONS:
             check_count(data.x)
