@@ -12,7 +12,7 @@ from ...core.runs.authorship import Origin
 from ...core.support.checks import Array, integer, one_of
 from ...core.support.wording import figure
 from ...core.surrogate.protocol import HasLengthScales
-from ..plots.arrangement import SIDE_BY_SIDE, is_sliced, possible_plots
+from ..plots.arrangement import SIDE_BY_SIDE, arrange, is_sliced, possible_plots
 from ..plots.registry import all_plots
 from ..plots.snapshot import Snapshot
 from ..ui.components import button, select, slider, toggle
@@ -181,8 +181,9 @@ def _turn_slice(explorer: Explorer, axis: int, value: str) -> None:
 
 
 def _slots(explorer: Explorer) -> list[str]:
-    """The plot in each of the presenter's slots; "" for none."""
-    padded = [*explorer.display.plots] + [""] * _PRESENTER_SLOTS
+    """The plot in each of the presenter's slots; "" for none. At first they hold the view's own."""
+    on_show = arrange(explorer.step, explorer.run.problem, explorer.display).plots
+    padded = [*on_show] + [""] * _PRESENTER_SLOTS
     return padded[:_PRESENTER_SLOTS]
 
 

@@ -141,6 +141,8 @@ def _constraints(step: Step, problem: Problem) -> Layout:
 
 
 def _search(step: Step, problem: Problem) -> Layout:
+    if not (step.modelled and step.criterion):
+        return Layout(("peaks",))  # it says why there was no search
     plots = possible(_SEARCH, problem)
     return Layout(plots, main=plots[0])
 

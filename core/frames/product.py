@@ -37,8 +37,10 @@ def comparable(fields: dict[str, Field], is_product: bool) -> dict[str, Field]:
     if _shows_evenly(criterion.values, top):
         even = _even_up_to(top)
         return {"ei": replace(fields["ei"], scale=even), "criterion": replace(criterion, scale=even)}
+    if top - peak + _ROOM_BELOW > _MOST_DECADES:  # on one scale of that depth, the factors would be flat
+        return _each_alone(fields, peak)
     wanted = max(top - peak + _ROOM_BELOW, top - np.quantile(scales.unpenalised(criterion.values), 0.9))
-    decades = min(3 * np.ceil(wanted / 3), max(_MOST_DECADES, 2 * (top - peak)))
+    decades = min(3 * np.ceil(wanted / 3), _MOST_DECADES)
     feasibility = replace(fields["feasibility"], scale=Scale(np.linspace(-decades, 0, BANDS + 1), log=True))
     assert feasibility.on_scale is not None
     return {

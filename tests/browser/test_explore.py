@@ -87,7 +87,7 @@ def test_another_problem_gets_its_own_box_and_only_algorithms_that_fit(tab):
 
 @pytest.mark.slow
 def test_a_click_on_two_variables_opens_their_map_with_slices_truth_and_help(tab):
-    variables = tab.open("problem=wood").at(1).page.locator(".large .cells button")
+    variables = tab.open("problem=wood").at(1).press("Profiles").page.locator(".large .cells button")
     wanted = [variables.nth(i).get_attribute("data-variable") for i in (2, 0)]
     variables.nth(2).click()
     tab.do(variables.nth(0).press, "Enter")
@@ -117,7 +117,7 @@ def test_a_click_swaps_a_plot_in_and_the_resting_map_is_refined(tab):
     assert large() == "criterion" and not len(tab.markers("criterion", MARKERS["probe"]))
     assert "large=criterion" in tab.query
     tab.do(tab.button("Enlarge front").press, "Enter").sees("min mean")
-    assert large() == "front" and tab.key("Escape") and large() == "mean"
+    assert large() == "front" and "large=" not in tab.key("Escape").query
 
 
 @pytest.mark.slow
@@ -134,14 +134,14 @@ def is_square(across, down):
 
 
 @pytest.mark.slow
-def test_presented_maps_are_tall_and_keep_the_shape_of_the_box(tab):
-    tab.open("problem=gomez3&step=4&present=1").at(4)
+def test_presented_maps_fill_the_width_and_stay_square(tab):
+    tab.open("problem=branin&step=4&present=1&view=why").at(4)
     for width, height in ((1280, 720), (1920, 1080)):
         tab.page.set_viewport_size({"width": width, "height": height})
-        for name in ("mean", "criterion"):
+        for name in ("mean", "ei"):
             plot = tab.page.locator(f'[data-plot="{name}"] .plot')
-            tab.until(lambda plot=plot, height=height: 0.7 * height <= plot.bounding_box()["height"] < height)
-            tab.until(lambda name=name: is_square(*np.subtract(tab.spot(name, 1, 1), tab.spot(name, -1, -1))))
+            tab.until(lambda plot=plot, width=width: 0.28 * width <= plot.bounding_box()["width"] < 0.4 * width)
+            tab.until(lambda name=name: is_square(*np.subtract(tab.spot(name, 1, 1), tab.spot(name, 2, 2))))
 
 
 @pytest.mark.slow

@@ -71,7 +71,7 @@ def test_the_game_is_played_to_its_end(tab):
 
 @pytest.mark.slow
 def test_presenter_mode_on_a_dark_tablet(new_tab):
-    tab = new_tab(width=1024, height=768, has_touch=True).open("problem=g24&theme=dark").at(1)
+    tab = new_tab(width=1024, height=768, has_touch=True).open("problem=g24&theme=dark&plots=mean,criterion").at(1)
     for tool in ("Options", "Probe", "Your problem", "Share"):
         assert_labelled(tab.tool(tool))
     tab.do(tab.page.touchscreen.tap, *tab.tool("Share").spot("mean", 1, 1)).sees("mainly because of")
