@@ -24,9 +24,10 @@ def measured(tab, view):
 def test_every_methods_views_are_large_enough_to_read(tab, problem):
     earlier = PROBLEMS[: PROBLEMS.index(problem)]
     tried = {name for other in earlier for name in algorithm_names(get_problem(other))}
-    tab.open(f"problem={problem}&algorithm=auto&view=why").at(1)
+    algorithms = sorted(set(algorithm_names(get_problem(problem))) - tried)
+    tab.open(f"problem={problem}&algorithm={algorithms[-1]}&view=why").at(1)
     all_faults = []
-    for algorithm in sorted(set(algorithm_names(get_problem(problem))) - tried):
+    for algorithm in algorithms:
         tab.choose("Algorithm", algorithm)
         for view, judged, least in (("overview", min, 240), ("search", max, 380), ("why", max, 380)):
             areas, faults = measured(tab, view)

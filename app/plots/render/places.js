@@ -204,7 +204,7 @@ function onScreen({plots, stacked, columns, enlarged, foot}, area, scene) {
 
   const others = plots.filter((name) => name != main)
   let ways = withLead(alone, others, area, scene, {last: !enlarged && main == plots.at(-1), columns})
-  if (!enlarged && !columns && main != plots[0] && area.w > 1.5 * area.h) {  // an argument reads best on one line
+  if (!enlarged && !columns && main != plots[0] && plots.length <= 4 && area.w > 1.5 * area.h) {  // an argument reads best on one line
     ways = [inRow(plots, area, scene, {upright: false, weights: plots.map((name) => (name == main ? 1.55 : 1))})]
   }
   // The main plot must be the largest by some way. It counts most if it was asked for, and least as a table's total.
