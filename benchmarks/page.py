@@ -1,6 +1,6 @@
 """Frames a second while the pointer scrubs the timeline, drags a design or slides θ: python -m benchmarks.page.
 
-The pointer moves at every animation frame. A frame counts if the first map has other data than in the one before.
+The pointer moves at every animation frame. A frame counts if a map has other data than in the one before.
 """
 
 from collections.abc import Iterator
@@ -23,19 +23,19 @@ LAST_STEP = 21  # the run then has 30 designs
 SECONDS = 2.0
 
 _COUNT_FRAMES = """() => {
-  const maps = [...Bokeh.index.all_views()].filter((view) => view.renderer_views && view.el.checkVisibility())
-  const map = maps.map((view) => view.model).find((plot) => plot.renderers[0].data_source.data.image?.length)
-  const {data_source: source} = map.renderers[0]
-  let last = source.data
+  const isMap = (view) => view.renderer_views && view.model.renderers[0].glyph?.type == "Image"
+  const maps = [...Bokeh.index.all_views()].filter(isMap)
+  const data = () => maps.map((view) => view.model.renderers[0].data_source.data)
+  let last = data()
   window.framesShown = 0
   const look = () => {
-    if (source.data != last) window.framesShown++
-    last = source.data
+    if (data().some((columns, i) => columns != last[i])) window.framesShown++
+    last = data()
     window.watching = requestAnimationFrame(look)
   }
   cancelAnimationFrame(window.watching)
   look()
-  return map.name
+  return maps.find((view) => view.el.checkVisibility()).model.name
 }"""
 
 

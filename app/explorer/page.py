@@ -76,6 +76,7 @@ class ExplorePage(SlidePage):
         algorithm = styled(pn.widgets.Select, "Algorithm", groups=algorithm_groups(), width=185)
         for menu in (problem, algorithm):
             menu.css_classes = ["self-evident"]
+            menu.styles = menu.styles | {"max-width": "34vw"}  # so that a phone shows both, with their galleries
         self._seed = Whole("Seed")
         self._initial = Whole("Initial size")
         self._seed.styles = {"width": "7.6em"}

@@ -237,17 +237,22 @@ export function render({model: component}) {
   const explain = explainer(component)
   const shut = h("div", {class: "shut"}, iconButton("Close the tool", PATHS.close, () => send("shut")))
   const drawer = h("aside", {}, shut, model.get_child("drawer"))
+  const plots = h("div", {class: "plots"}, model.get_child("plots"))
   const root = h("div", {class: model.lesson ? "stepper lesson" : "stepper", tabindex: -1},
     h("div", {class: "screen"},
       h("div", {class: "toolbar"}, h("div", {class: "controls"}, model.get_child("controls")), bar.element),
       story(model, explain, bar.beats.row),
       h("div", {class: "strips"}, viewTabs(model, send), strip(model, "switches", send), strip(model, "tabs", send)),
-      h("div", {class: "middle"}, h("div", {class: "plots"}, model.get_child("plots")), drawer),
+      h("div", {class: "middle"}, plots, drawer),
       h("div", {class: "foot"}, caption(model, explain), strip(model, "offers", send))),
     h("div", {class: "below"}, model.get_child("below")),
     explain.element)
 
-  watch(model, "drawer_open", (open) => { drawer.hidden = !open })
+  watch(model, "drawer_open", (open) => {
+    drawer.hidden = !open
+    // On a phone the drawer covers the foot of the screen, so the plots move up.
+    if (open && getComputedStyle(drawer).position == "fixed") plots.scrollIntoView()
+  })
   watch(model, "drawer_wide", (wide) => drawer.classList.toggle("wide", wide))
   watch(model, "position", ({drawn}) => { root.dataset.drawn = drawn ?? "" })
   watch(model, "busy", (busy) => root.setAttribute("aria-busy", busy))
