@@ -184,8 +184,12 @@ class Run(RunView, Displayable):
         """Make failed rows pending again, by default all. They keep their ids, and `until` evaluates them first."""
         instance(ids, Iterable, "ids", "a list of ids", optional=True)
         rows = self.results.evaluated if ids is None else [self._row_in_use(id) for id in dict.fromkeys(ids)]
-        failed = {row.id for row, has_failed in zip(self.data.rows, self.data.failed, strict=True) if has_failed}
-        self.history = self.history.with_retries([row for row in rows if row.id in failed])
+        crashed = {crash.id for crash in self.data.suspects}
+        failed = [row for row in rows if row.failed or row.id in crashed]
+        for row in failed:
+            if not row.failed:  # its number stands for a crash, and only a recorded failure may become pending again
+                self.correct(row.id, None)
+        self.history = self.history.with_retries(failed)
         return self
 
     def withdraw(self, row: Any) -> None:
