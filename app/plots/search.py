@@ -7,7 +7,7 @@ from string import ascii_uppercase
 import numpy as np
 
 from ...core import Step
-from ...core.drawing import Axis, Dots, Drawing, Linked, Marker, Stroke, Text, joined, line, padded, uprights
+from ...core.drawing import Axis, Dots, Drawing, KeyEntry, Linked, Marker, Stroke, Text, joined, line, padded, uprights
 from ...core.drawing.log_axes import shares_of_highest
 from ...core.drawing.style import DARK, GREY, MARKERS, NONE, PINK, WHITE
 from ...core.frames.search import LocalPeak, Search, search_of
@@ -70,7 +70,7 @@ def with_search(drawing: Drawing, plot: FieldPlot) -> Drawing:
     strokes, starts = _climbs(search, placed)
     dots = [Dots(placed(search.later), _LATER), Dots(placed(search.candidates), _CANDIDATE), *starts]
     summits = placed(np.reshape([peak.unit for peak in search.peaks], (-1, snapshot.problem.d)))
-    key = [*(group for group in dots if len(group.points)), *_kinds_of_peak(search), *strokes]
+    key: list[KeyEntry] = [*(group for group in dots if len(group.points)), *_kinds_of_peak(search), *strokes]
     return replace(
         drawing,
         strokes=[*drawing.strokes, *strokes],

@@ -1,5 +1,6 @@
 """SIMPLE-EGO (Grobler 2016, section 4.3): a batch from the (m, -s) front."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..algorithms.options import Option, batch
 from ..algorithms.vocabulary import Peak, Role
 from ..drawing import Drawing, draw
 from ..search.fronts import evenly_spaced, positions
+from ..search.trace import Trace
 from ..support.checks import Array
 from .parts.landscape import Landscape, mean_and_sigma
 
@@ -35,7 +37,7 @@ def propose(now: Situation, unwise: bool = False) -> Decision:
 
     picks: list[Pick] = []
     marks = dict(land.landmarks)
-    search = land.search_for_max_ei
+    search: Callable[[Trace], object] = land.search_for_max_ei
     if now.options["search"] != "fast":  # a paper's own maximiser is shown with whatever it misses
         found = now.maximise(land.ei)
         marks[Role.MAX_EI] = found.unit

@@ -74,7 +74,7 @@ def _corners(d: int, rng: np.random.Generator) -> Array:
     """Every corner of the cube, or a dozen at random where there are more."""
     if d > 3:
         return rng.integers(0, 2, (12, d)).astype(float)
-    return np.indices([2] * d).reshape(d, -1).T
+    return np.indices([2] * d).reshape(d, -1).T.astype(float)
 
 
 def cloud(centre: Array, rng: np.random.Generator, largest: float = 0.1) -> Array:
