@@ -1,5 +1,7 @@
 """The one-pass penalties of Parr et al. 2010, sections 3.1 and 3.2."""
 
+from functools import partial
+
 from ..algorithms import Algorithm, Argument, Decision, Situation
 from ..algorithms.argument import IMPROVEMENT, SURFACE
 from ..algorithms.criterion import LOW_MEAN
@@ -11,7 +13,8 @@ def propose_mean(now: Situation) -> Decision:
     """Minimise m + P, where P is large wherever a constraint's mean is violated, and otherwise 0."""
     criterion = less_penalty(now, LOW_MEAN)
     pick = now.maximise(criterion)
-    return Decision([pick], criterion, picture=lambda: cliff(now, pick, LOW_MEAN, criterion))
+    picture = partial(cliff, now, pick, LOW_MEAN, criterion)
+    return Decision([pick], criterion, picture=picture, argument=_with_several_limits(now, "mean"))
 
 
 def propose_ei(now: Situation) -> Decision:
@@ -19,7 +22,15 @@ def propose_ei(now: Situation) -> Decision:
     f_min = now.reference()
     criterion = less_penalty(now, plain_ei(f_min))
     pick = now.maximise(penalised_ei_ranks(f_min))
-    return Decision([pick], criterion, picture=lambda: cliff(now, pick, plain_ei(f_min), criterion))
+    picture = partial(cliff, now, pick, plain_ei(f_min), criterion)
+    return Decision([pick], criterion, picture=picture, argument=_with_several_limits(now, "ei"))
+
+
+def _with_several_limits(now: Situation, unpenalised: str) -> Argument | None:
+    """A map for each would crowd the view, so then the veil on the other maps shows what they rule out."""
+    if len(now.models.constraints) < 2:
+        return None
+    return Argument((unpenalised, "criterion", "method"))
 
 
 MEAN = Algorithm(
