@@ -23,7 +23,7 @@ LAST_STEP = 21  # the run then has 30 designs
 SECONDS = 2.0
 
 _COUNT_FRAMES = """() => {
-  const isMap = (view) => view.renderer_views && view.model.renderers[0].glyph?.type == "Image"
+  const isMap = (view) => view.renderer_views && view.model.renderers[0]?.glyph?.type == "Image"
   const maps = [...Bokeh.index.all_views()].filter(isMap)
   const data = () => maps.map((view) => view.model.renderers[0].data_source.data)
   let last = data()

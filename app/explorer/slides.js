@@ -3,6 +3,7 @@
 const MOST_KEPT = 100  // as in slides.py
 const FILM_WAIT_MS = 450  // for which the result is seen to land, before the model follows it
 const FILM_MS = 1100
+const SCRUB_REST_MS = 300
 const GOALS = {
   next: (step) => step + 1,
   forward: (step) => step + 1,
@@ -74,6 +75,8 @@ function slideShow(model) {
   let turns = 0
   let shownTurn = 0  // the turn that the slide on show answers
   let inDoubt = true  // whether the server may be about to change what is kept
+  let untold = null  // the latest turn, until the server is told of it
+  let timer = null
   let turning = false
   let filming = null
 
@@ -153,7 +156,18 @@ function slideShow(model) {
     return slide.wholeRun && slide.taken != Math.max(taken, goal) ? null : slide
   }
 
-  function send(name, value = null) {
+  function tellTurn() {
+    clearTimeout(timer)
+    if (!untold) return
+    turning = true
+    tell("turn", untold)
+    turning = false
+    untold = null
+  }
+
+  // While the pointer is `scrubbing` over kept slides, the server hears only of where it comes to rest.
+  function send(name, value = null, scrubbing = false) {
+    if (name != "go") tellTurn()
     if (!(name in GOALS)) return tell(name, value)
     const slide = slideFor(name, value)
     turns++
@@ -163,10 +177,12 @@ function slideShow(model) {
       const {last, drawn} = shown.position
       show(slide, {drawn, last: Math.max(last, slide.words.position.last)})
     }
-    turning = true
-    tell("turn", {name, value, turn: turns, digest: slide?.digest ?? ""})
-    turning = false
+    untold = {name, value, turn: turns, digest: slide?.digest ?? ""}
+    clearTimeout(timer)
+    if (slide && scrubbing) timer = setTimeout(tellTurn, SCRUB_REST_MS)
+    else tellTurn()
   }
+  listen(model, window, "pointerup", tellTurn)
 
   // Whatever else goes to the server may change the run or its look. Plots only report their sizes.
   const noticeRequest = ({sync, attr}) => {

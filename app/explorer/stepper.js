@@ -50,7 +50,7 @@ function transport(model, send) {
   model.on("remove", () => clearTimeout(timer))
   const command = (name, value) => {
     setPlaying(false)
-    send(name, value)
+    send(name, value, scrubbing)
   }
 
   const timeline = h("input", {

@@ -68,6 +68,20 @@ def test_fast_presses_and_double_clicks_are_shown_in_order_and_outlast_a_reload(
 
 
 @pytest.mark.slow
+def test_the_server_follows_a_scrub_to_where_it_ends(tab, steps):
+    at_rest(tab.open(LINK), 3)
+    box = tab.field("Step").bounding_box()
+    places = [(box["x"] + 8 + step / 40 * (box["width"] - 16), box["y"] + 8) for step in (3, 4, 3, 2)]
+    tab.page.mouse.move(*places[0])
+    tab.page.mouse.down()
+    for place in places[1:]:
+        tab.page.mouse.move(*place)
+    tab.page.mouse.up()
+    assert_shows(tab.at(2), steps[2])
+    assert "step=2" in tab.query
+
+
+@pytest.mark.slow
 def test_no_slide_from_before_a_change_is_shown_after_it(tab, steps):
     at_rest(tab.open(LINK), 3)
     assert press_at_once(tab, "2", "ArrowRight") == [3, 3]
