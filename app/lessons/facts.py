@@ -11,7 +11,9 @@ from ...core import Problem, Run, Step, probe
 from ...core.explain.advice import advice
 from ...core.explain.health import peaks
 from ...core.search.fronts import positions
+from ...core.support.checks import Array
 from ...core.support.dominance import hypervolume
+from ...core.surrogate import Surrogate
 
 Fact = Callable[[Any, Run], Any]  # of a step and its run; it may raise if the step has no such number
 
@@ -21,13 +23,24 @@ def _at_next(row: str) -> Fact:
     return lambda step, run: probe(step, step.designs[0]).rows[row][0]
 
 
-def _model_error(step: Step, run: Run) -> float:
+def _all_over(run: Run) -> Array:
+    """Designs that are spread at random over the box."""
+    return run.problem.space.from_unit(np.random.default_rng(0).random((2000, run.problem.d)))
+
+
+def _error_of(model: Surrogate, run: Run) -> float:
     """The error of the mean against the noise-free truth, as a root mean square over the box."""
-    assert step.objective
-    x = run.problem.space.from_unit(np.random.default_rng(0).random((2000, run.problem.d)))
-    mean, _ = step.objective.predict(x)
+    x = _all_over(run)
+    mean, _ = model.predict(x)
     truth, _ = run.problem.truth(x)
     return float(np.sqrt(np.mean(np.square(mean - truth))))
+
+
+def _sigma_share(step: Any, run: Run) -> float:
+    """The mean σ over the box, in percent of what it would be without the derivatives."""
+    _, sigma = step.objective.predict(_all_over(run))
+    _, without = step.objective.without_derivatives().predict(_all_over(run))
+    return float(100 * sigma.mean() / without.mean())
 
 
 def _front_place(step: Any, run: Run) -> float:
@@ -84,7 +97,10 @@ FACTS: dict[str, Fact] = {
     "nugget": lambda step, run: step.objective.nugget,
     "noise_sigma": lambda step, run: math.sqrt(step.objective.noise),
     "likelihood": lambda step, run: step.objective.log_likelihood,
-    "model_error": _model_error,
+    "model_error": lambda step, run: _error_of(step.objective, run),
+    "derivatives": lambda step, run: step.objective.derivative_count,
+    "model_error_without": lambda step, run: _error_of(step.objective.without_derivatives(), run),
+    "sigma_share": _sigma_share,
     "worst_residual": lambda step, run: np.abs(step.objective.leave_one_out().residuals).max(),
     "closest_pair": lambda step, run: pdist(step.situation.unit).min(),
     "min_mean": lambda step, run: step.front.values[0, 0],

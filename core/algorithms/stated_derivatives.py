@@ -8,7 +8,7 @@ import numpy as np
 from ..grammar.derivatives import derivative_name
 from ..problems.evaluations import Evaluations
 from ..space import Space
-from ..support.checks import Array, frozen
+from ..support.checks import Array, Indices, frozen
 from ..support.threads import one_blas_thread
 from ..support.wording import figure
 from ..surrogate.derivative_check import Disagreement, disagreements
@@ -61,6 +61,10 @@ class StatedDerivatives:
         slopes = [on_unit_cube(space, data.x, gradients[:, j]) for j in range(len(names))]
         notes = [note for name, found in verdicts.items() for note in _notes(name, space.names, found)]
         return cls(frozen(gradients), frozen(np.stack(slopes, axis=1)), tuple(notes))
+
+    def lacking(self, row: int, variables: Indices) -> int:
+        """Along how many of these variables the result in this row lacks a derivative of some outcome."""
+        return int(np.isnan(self.slopes[row][:, variables]).any(axis=0).sum())
 
 
 def _notes(outcome: str, variables: tuple[str, ...], found: list[Disagreement]) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from ..problems import Problem
+from ..runs.arguments import START_WITH_GRADIENTS, start_ends_early
 from ..runs.run import Run
 from ..space import Space
 from ..support import limits
@@ -172,6 +173,8 @@ def _search(
             error.run = run  # type: ignore[attr-defined]
             raise
         evaluation.tell(run, design)
+        if len(run.x) == START_WITH_GRADIENTS and start_ends_early(run.initial, run.data):
+            waiting.clear()
     return _result(run, "The callback ended the search.", _ENDED_BY_CALLBACK)
 
 
@@ -211,6 +214,7 @@ def _callback_ends_search(run: Run, callback: Callable[..., Any] | None) -> bool
 
 def _result(run: Run, message: str, status: int = _SUCCESS) -> OptimizeResult:
     leader = run.least_violation
+    initial_size = START_WITH_GRADIENTS if start_ends_early(run.initial, run.data) else run.initial_size
     if leader is None:
         status = _ALL_FAILED
         message = "Every evaluation failed."
@@ -225,6 +229,6 @@ def _result(run: Run, message: str, status: int = _SUCCESS) -> OptimizeResult:
         status=status,
         message=message,
         nfev=len(run.x),
-        nit=max(len(run.x) - run.initial_size, 0),
+        nit=max(len(run.x) - initial_size, 0),
         run=run,
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..problems.evaluations import Evaluations
 from ..problems.problem import Problem
 from ..problems.quantities import REPORTED_AS_FAILED
 from ..problems.results import Result
@@ -13,10 +14,14 @@ from ..search.design import Small
 from ..support import limits
 from ..support.checks import Array, constraint_values, designs, floats, frozen, integer
 
+START_WITH_GRADIENTS = Small(3)  # each gradient is worth d designs, so the least that any model needs will do
+
 
 def checked_initial(problem: Problem, initial: Any) -> int | Array:
     """The argument `initial` of `Run`, as a number of designs or as the designs, shape (n, d)."""
     if isinstance(initial, Small) or (isinstance(initial, str) and initial == "small"):
+        if problem.jacobian is not None:
+            return START_WITH_GRADIENTS
         return Small.of(problem.space, len(problem.objectives))
     if isinstance(initial, numbers.Number | str):
         return integer(initial, "initial", 0, limits.EVALUATIONS)
@@ -35,6 +40,18 @@ def checked_initial(problem: Problem, initial: Any) -> int | Array:
             f"Initial design {allowed.argmin() + 1}, {x[~allowed][0].tolist()}, breaks a rule or misses a step."
         )
     return frozen(x)
+
+
+def start_ends_early(initial: int | Array, data: Evaluations) -> bool:
+    """Whether a small initial design needs no more designs, as its first results came with every derivative.
+
+    That is never so with steps or levels, which only designs can try.
+    """
+    first = data.rows[:START_WITH_GRADIENTS]
+    if not isinstance(initial, Small) or len(first) < START_WITH_GRADIENTS or not all(row.gradients for row in first):
+        return False
+    is_whole = all(np.isfinite(data.quantities.gradients(row)).all() for row in first)
+    return is_whole and bool(data.complete[: len(first)].all()) and len(data.quantities.space.discrete) == 0
 
 
 def initial_argument(initial: int | Array) -> Any:

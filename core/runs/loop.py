@@ -20,6 +20,7 @@ from ..support import limits
 from ..support.checks import Array, brief
 from ..support.wording import count
 from ..support.workers import BackgroundThreads
+from .arguments import start_ends_early
 from .conditions import Conditions
 from .outages import Evaluation, OutageWatch, evaluate_row, outcome_of
 from .rounds import Round, Timing
@@ -110,6 +111,7 @@ class Loop:
                 if not self._running:
                     return
                 self._collect_finished()
+                self._drop_needless_initial_designs()
                 if self._watch and self._watch.is_suspicious:
                     self._watch.check()
                     if not self._run.history.interrupted:  # the check may have closed the step, to retry some rows
@@ -150,6 +152,15 @@ class Loop:
             if self._watch:
                 self._watch.note(row.id, evaluation)
             self._announce()
+
+    def _drop_needless_initial_designs(self) -> None:
+        """That a function gives its gradients shows only in its first results."""
+        if self._running or not self._waiting or self._waiting[0].role != Role.INITIAL:
+            return
+        history = self._run.history
+        if history.interrupted and start_ends_early(self._run.initial, self._run.data):
+            self._waiting.clear()
+            self._run.history = history.with_current_line(rounds=history.closed_rounds)
 
     def _wind_down(self) -> None:
         """After an error or a Ctrl-C, start nothing more, and keep the results of what has been started.

@@ -16,6 +16,7 @@ from ..problems.results import Result
 from ..problems.results_table import ResultsTable
 from ..support.checks import Array
 from ..surrogate.sites import site_numbers
+from .arguments import START_WITH_GRADIENTS, start_ends_early
 from .conditions import Conditions
 from .deciding import as_saved, decide, resized
 from .rounds import Round, results_after
@@ -94,6 +95,8 @@ class Replay:
         size = self.initial if isinstance(self.initial, int) else len(self.initial)
         table = self.results(rounds)
         data = self.believed(rounds)
+        if start_ends_early(self.initial, data):
+            size = START_WITH_GRADIENTS
         kind = LevelledSituation if self.problem.space.fidelity else Situation
         return kind(self.problem.space, data, self.seed, settings.options, size, pending=table.awaited)
 

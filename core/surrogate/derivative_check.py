@@ -34,12 +34,16 @@ _SPARE_DESIGNS = 5  # beyond one for each factor that is estimated
 _NEIGHBOURS = 3  # each design is paired with so many
 _LEAST_PAIRS = 5  # for a verdict on one range of distances
 _SHORT = 0.02  # on the unit cube: pairs that are closer still count no more than this
-_CLOSE = 0.003  # between designs so close, ripples are no excuse
+_CLOSE = 0.03  # pairs that are closer can show a poor derivative
+_TOO_CLOSE = 1e-5  # but not these: near an optimum, even good finite differences are mostly error
+_CLOSEST_PAIRS = 12
 _GROWS_WITH_DISTANCE = 0.7  # the power of the distance: 1 for the misses of wrong derivatives, and 0 for noise in f
 _MOST_UNEXPLAINED = 0.25  # of the pairs: so many may lie across a turn of f
 _REWEIGHTINGS = 4
 _MOST_DESIGNS = 100  # for the model of the results alone
+_DESIGNS_FOR_A_VARIABLE = 4  # with fewer, it can only guess at slopes, however sure it is
 _PREDICTS_WELL = 0.35  # of the results' spread: that model's usual error on a design that is left out
+_PREDICTS_SURELY = 0.01  # with so small an error, it outweighs pairs that find an excuse
 _SMOOTH = 0.08  # of that spread: if it finds more noise, that may be ripples, which right derivatives would show
 _SURE_SLOPE = 3.0  # it is sure of a slope that is so many of its σ from 0
 _LEAST_SLOPES = 6  # and must be sure of so many along one variable
@@ -78,13 +82,14 @@ def disagreements(box: Box, x: Array, y: Array, gradients: Array) -> list[Disagr
     unit = box.to_unit(x)
     pairs = _Pairs.of(unit, y, slopes)
     found = _unless_excused(_wrong_factors(pairs), pairs)
-    if found or _agree_at_some_distance(pairs):
+    if found:
         return found
     if _close_pairs_disagree(pairs):
-        return [Disagreement(int(variable)) for variable in stated]
-    if pairs.may_all_be_bends():
-        return _absurdly_steep(unit, y, slopes, stated)
-    return _against_a_model(box, x, y, slopes) or _absurdly_steep(unit, y, slopes, stated)
+        return _against_a_model(box, x, y, slopes, _PREDICTS_SURELY) or [Disagreement(int(k)) for k in stated]
+    if _agree_at_some_distance(pairs):
+        return []
+    needed = _PREDICTS_SURELY if pairs.may_all_be_bends() else _PREDICTS_WELL
+    return _against_a_model(box, x, y, slopes, needed) or _absurdly_steep(unit, y, slopes, stated)
 
 
 def _unless_excused(found: list[Disagreement], pairs: "_Pairs") -> list[Disagreement]:
@@ -131,12 +136,12 @@ class _Pairs(NamedTuple):
         """By how much the trapezoid rule then misses each change, as a share of its size."""
         return np.abs(self.changes - (self.terms * factors).sum(axis=1)) / self.sizes(factors)
 
+    def unexplained(self) -> Mask:
+        """Which changes lie well outside what the two ends' gradients foretell. None does where f bends one way."""
+        return self.misses() - self.bends / self.sizes() > AGREES
+
     def may_all_be_bends(self) -> bool:
-        """Whether most changes lie between what the two ends' gradients foretell, as they do where f bends one way."""
-        if len(self.changes) < _LEAST_PAIRS:
-            return False
-        unexplained = self.misses() - self.bends / self.sizes() > AGREES
-        return bool(unexplained.mean() < _MOST_UNEXPLAINED)
+        return len(self.changes) >= _LEAST_PAIRS and bool(self.unexplained().mean() < _MOST_UNEXPLAINED)
 
 
 def _wrong_factors(pairs: _Pairs) -> list[Disagreement]:
@@ -205,26 +210,28 @@ def _agree_at_some_distance(pairs: _Pairs) -> bool:
 
 
 def _close_pairs_disagree(pairs: _Pairs) -> bool:
-    """Whether close pairs are missed, and by amounts that grow with their distance, as they would not under noise."""
-    close: Mask = pairs.distances < _CLOSE
-    if close.sum() < 2 * _LEAST_PAIRS or np.median(pairs.misses()[close]) < AGREES:
+    """Whether the closest pairs are missed, by amounts that grow with distance, as those of noise or ripples do not."""
+    close = np.flatnonzero((pairs.distances > _TOO_CLOSE) & (pairs.distances < _CLOSE))
+    if len(close) < _CLOSEST_PAIRS:
+        return False
+    closest = close[np.argsort(pairs.distances[close])[:_CLOSEST_PAIRS]]
+    log_distances = np.log(pairs.distances[close])
+    if pairs.unexplained()[closest].mean() < _MOST_UNEXPLAINED or np.ptp(log_distances) < 1:
         return False
     amounts = np.maximum(pairs.misses() * pairs.sizes(), 1e-300)[close]
-    log_distances = np.log(pairs.distances[close])
-    if np.ptp(log_distances) < 1:
-        return False
-    return bool(np.polyfit(log_distances, np.log(amounts), 1)[0] > _GROWS_WITH_DISTANCE)
+    (power, _), covariance = np.polyfit(log_distances, np.log(amounts), 1, cov=True)
+    return bool(power > max(_GROWS_WITH_DISTANCE, _CLEAR * math.sqrt(covariance[0, 0])))
 
 
-def _against_a_model(box: Box, x: Array, y: Array, slopes: Array) -> list[Disagreement]:
-    """The variables along which a good model of the results alone is sure of other slopes."""
-    if len(y) < box.d + 2 + _LEAST_SLOPES:
+def _against_a_model(box: Box, x: Array, y: Array, slopes: Array, needed: float) -> list[Disagreement]:
+    """The variables along which a model of the results alone is sure of other slopes, if it is as good as `needed`."""
+    if len(y) < _DESIGNS_FOR_A_VARIABLE * box.d + _LEAST_SLOPES:
         return []
     unit = box.to_unit(x)
     rows = np.unique(farthest(unit, unit[:0], min(len(y), _MOST_DESIGNS)))
     model = fit_likeliest(x[rows], y[rows], box, kernel="auto", noise="auto")
     left_out = model.leave_one_out()
-    if np.median(np.abs(left_out.observed - left_out.mean)) > _PREDICTS_WELL * model.y.std():
+    if np.median(np.abs(left_out.observed - left_out.mean)) > needed * model.y.std():
         return []
 
     stated = Derivatives.among(slopes[rows], np.arange(len(rows)), slopes.size)

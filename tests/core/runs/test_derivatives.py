@@ -172,3 +172,48 @@ def test_minimize_takes_the_constraints_gradients_with_their_signs():
 def test_minimize_refuses_a_gradient_of_the_wrong_form(fun, jac, words):
     with pytest.raises(ValueError, match=words):
         minimize(fun, [(-1, 1)] * 2, jac=jac)
+
+
+def initial_designs(run):
+    return [row.role for row in run.results].count("initial")
+
+
+def test_a_function_that_gives_every_derivative_needs_only_three_initial_designs():
+    assert initial_designs(Run(Problem.over(WING, wing, minimise="drag")).until(evaluations=6)) == 3
+
+
+def test_minimize_with_a_gradient_refines_from_its_fourth_call():
+    run = minimize(bowl, [(-1, 1)] * 6, args=(0.3,), jac=True, max_evaluations=4).run
+    assert run.results[3].role == "local search"
+
+
+def test_a_missing_derivative_keeps_the_whole_initial_design():
+    problem = Problem.over(WING, lambda row: wing(row) | {"d(drag)/d(span)": None}, minimise="drag")
+    assert initial_designs(Run(problem).until(evaluations=6)) == 5
+
+
+def test_a_run_whose_start_ended_early_reopens_and_goes_on_alike(tmp_path):
+    problem = Problem.over(WING, wing, minimise="drag")
+    Run(problem).until(evaluations=4).save(tmp_path / "wing.json")
+    resumed = Run.load(tmp_path / "wing.json", problem).until(evaluations=7)
+    assert resumed.rows() == Run(problem).until(evaluations=7).rows()
+
+
+def solved(jac, evaluations):
+    """The run of `minimize` on a bowl of four variables, whose gradient passes through `jac`."""
+    weights = np.arange(1, 5)
+
+    def f(x):
+        return weights @ (np.cosh(x - 0.3) - 1), jac(weights * np.sinh(x - 0.3))
+
+    return minimize(f, [(-2, 3)] * 4, jac=True, max_evaluations=evaluations).run
+
+
+def test_gradients_solve_in_half_the_calls():
+    assert solved(np.array, 12).best.f < solved(lambda gradient: None, 24).best.f
+
+
+def test_a_biased_adjoint_is_named_and_does_not_keep_the_run_from_the_optimum():
+    run = solved(lambda gradient: gradient + 0.2, 50)
+    assert any("set aside" in note for note in run.ask().notes)
+    assert run.best.f < 1e-6
