@@ -209,6 +209,17 @@ PLOTS = (
         "sigma", _sigma_help, Overlay(("max sigma",), front="front", pareto=True), shows_stand_in=_replaces_users_model
     ),
     field_plot(
+        "sigma-without",
+        Help(
+            r"s(x) \text{ from the values alone}",
+            "The uncertainty that the same model would have if the results had come without their derivatives. "
+            "A derivative fixes the mean's slope too, so σ stays small for longer on the way out from a design.",
+        ),
+        Overlay(),
+        telling=never,
+        rare=True,
+    ),
+    field_plot(
         "our-mean",
         Help(
             r"m_2(x)",

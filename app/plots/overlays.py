@@ -9,8 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.drawing import Dots, Drawing, Linked, Marker, Stroke, band, draw, joined, line, uprights
-from ...core.drawing.style import BORDERS, DARK, GREY, INFEASIBLE_VEIL, MARKERS, NONE, PINK, RED, UNTRIED, group_colours
+from ...core.drawing.style import (
+    BORDERS,
+    DARK,
+    GREY,
+    INFEASIBLE_VEIL,
+    MARKERS,
+    NONE,
+    PINK,
+    RED,
+    SERIES,
+    UNTRIED,
+    group_colours,
+)
 from ...core.frames import Frame, contours
+from ...core.frames.derivatives import arrows, drawn_slopes, tangents
 from ...core.frames.fields import OF_F
 from ...core.frames.limits import MODELS, PROBABILITIES, LimitModel
 from ...core.support.checks import Array
@@ -104,6 +117,7 @@ def overlay_layers(plot: FieldPlot) -> tuple[list[Stroke], list[Dots]]:
     frame = plot.frame
     markers = _markers(plot)
     strokes = _restrictions(plot) + _infeasible_stretches(plot) + _borders(plot) + _frames_of_insets(plot)
+    strokes += _derivatives(plot)
     dots: list[Dots] = []
     explains_method = plot.overlay.method and "next" in markers and plot.snapshot.arrangement.is_prominent("method")
     if explains_method and frame.picture:
@@ -228,6 +242,35 @@ def _true_quantity(plot: FieldPlot, limit: LimitModel) -> list[Stroke]:
     return [Stroke("true function", line(frame.xs, heights), GREY, "dashed", width=1.6)]
 
 
+def _derivatives(plot: FieldPlot) -> list[Stroke]:
+    """Stated derivatives, on the plot of their own quantity: tangents on a curve, and arrows on a map."""
+    frame = plot.frame
+    step = plot.snapshot.step
+    stands_for_mean = plot.field == "criterion" and not plot.is_curve and "mean" not in plot.snapshot.plots
+    if step.data.gradients is None or not (plot.field == "mean" or plot.limit or stands_for_mean):
+        return []
+    column = plot.snapshot.view.objective
+    response = plot.snapshot.problem.objectives[column]
+    points = frame.designs
+    if plot.limit:
+        if len(step.constraints) < step.data.g.shape[1]:  # one model stands for all limits
+            return []
+        column = len(step.data.signs) + plot.limit.limited.columns[0]
+        response = plot.limit.limited.response
+    rows, slopes = drawn_slopes(step, frame.plane, frame.window, column)
+    if len(rows) == 0:
+        return []
+    if plot.is_curve:
+        if plot.limit:
+            points = np.column_stack([points[:, 0], plot.limit.results])
+        window = np.vstack([frame.window, curve_limits(frame, plot.field)])
+        return [
+            Stroke("stated slope", tangents(points[rows], response.sign * slopes[:, 0], window), SERIES[1], width=3)
+        ]
+    label = "stated gradient, pointing " + ("downhill" if response.sign > 0 else "uphill")
+    return [Stroke(label, arrows(points[rows], slopes, frame.window), DARK, width=1.8 if plot.is_large else 1.2)]
+
+
 def _frames_of_insets(plot: FieldPlot) -> list[Stroke]:
     """A frame round what the plot's inset magnifies."""
     snapshot = plot.snapshot
@@ -282,6 +325,9 @@ def _guides(plot: FieldPlot, markers: Mapping[str, Array]) -> list[Stroke]:
     guides = []
     if plot.field == "mean":
         guides += draw.error_bars("± 2 standard errors", frame.designs, frame.errors)
+    without = frame.fields.get("sigma-without")
+    if plot.field == "sigma" and without and without.values is not None:
+        guides.append(Stroke("σ without the derivatives", line(frame.xs, without.values), GREY, "dotted", width=2))
     if "next" in markers and snapshot.step.models:
         guides.append(Stroke("", uprights(markers["next"][:, 0], low, high), f"{RED}55", width=1))
 

@@ -94,6 +94,7 @@ PALETTES |= {
     "two limits": _ramp(*_BROKEN, 4)[::-1] + [_ramp(*_KEPT, 6)[1]] * 4 + _ramp(*_BROKEN, 4),
     "our-mean": _VALUES,
     "our-sigma": PALETTES["sigma"],
+    "sigma-without": PALETTES["sigma"],
     "difference": PALETTES["error"],
     "sigma-difference": PALETTES["error"],
 }

@@ -16,12 +16,14 @@ from ..runs.step import Step
 from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
 from ..support.wording import shortened
+from .derivatives import without_derivatives
 from .limits import MODELS, OTHERS, PROBABILITIES, LimitModel, condition, modelled_limits, short_name, shown_limits
 from .view import View
 
 TITLES = {
     "mean": "Predicted mean",
     "sigma": "Uncertainty σ",
+    "sigma-without": "σ without the derivatives",
     "ei": "Expected improvement",
     "log-ei": "EI",
     "feasibility": "Feasibility",
@@ -208,6 +210,9 @@ class FieldValues:
         other = self.values(_COUNTERPARTS[name]) if name in _COUNTERPARTS else None
         if other is not None:
             both.append(other)
+        is_compared = self.view.comparable or self.problem.d == 1
+        if name == "sigma" and is_compared and self._sigma_without is not None:
+            both.append(self._sigma_without)
         if allowed is not None and allowed.any():
             both = [one[allowed] for one in both]
         return np.concatenate(both)
@@ -250,6 +255,8 @@ class FieldValues:
     def _why_missing(self, name: str) -> str:
         if name in ("truth", "error") and not self.problem.cheap:
             return "This function is never evaluated just to draw it."
+        if name == "sigma-without" and self.step.objective:
+            return "The model is fitted to no derivatives."
         if name in OURS:
             return "There are not two models to set side by side."
         if name in ("ei", "log-ei") and self.problem.several:
@@ -313,6 +320,14 @@ class FieldValues:
         if not self.step.objective:
             return None
         return self._prediction[1]
+
+    @cached_property
+    def _sigma_without(self) -> Array | None:
+        model = without_derivatives(self.step, self.view.objective)
+        if model is None:
+            return None
+        _, sigma = model.modelled(self.belief.unit)
+        return model.in_own_units(self.belief.objectives[0][self.view.objective], sigma)[1]
 
     @cached_property
     def _log_ei(self) -> Array | None:
@@ -398,7 +413,7 @@ def _plain_scale(name: str, values: Array) -> Scale:
     """The scale of a field that is neither a logarithm nor the step's criterion."""
     if name == "feasibility":
         return scales.from_zero(values, top=1.0)
-    if name in ("sigma", "our-sigma", "ei"):
+    if name in ("sigma", "our-sigma", "sigma-without", "ei"):
         return scales.from_zero(values)
     if name in DIFFERENCES:
         return scales.round_zero(values)

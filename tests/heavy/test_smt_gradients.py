@@ -9,7 +9,7 @@ smt = pytest.importorskip("smt.surrogate_models")
 
 
 def test_the_mean_is_that_of_gekpls_at_the_same_theta():
-    """GEKPLS adds a value a small step along each variable, by the stated slope. In the limit that is the derivative."""
+    """GEKPLS adds a value a small step along each variable, by the stated slope. Its limit is the derivative."""
     rng = np.random.default_rng(0)
     x = rng.random((7, 2))
     y = np.sin(5 * x[:, 0]) * np.cos(3 * x[:, 1])
@@ -18,7 +18,7 @@ def test_the_mean_is_that_of_gekpls_at_the_same_theta():
     )
     square = np.array([[0.0, 1.0], [0.0, 1.0]])
     theirs = smt.GEKPLS(
-        theta0=[0.7, 0.7], xlimits=square, extra_points=2, delta_x=1e-4, hyper_opt="NoOp", print_global=False
+        theta0=[1.5, 1.5], xlimits=square, extra_points=2, delta_x=2e-5, hyper_opt="NoOp", print_global=False
     )
     theirs.set_training_values(x, y)
     for variable in range(2):
