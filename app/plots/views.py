@@ -75,7 +75,7 @@ def telling(names: Iterable[str], step: Step, problem: Problem, truth: bool = Fa
 def _why_here(step: Step, problem: Problem) -> Layout:
     """The plots that the method declares as its argument."""
     argument = argument_of(step, problem)
-    plots = []
+    plots: list[str] = []
     for name in possible(argument.plots, problem):
         if name == MODELS[0]:  # it stands for the models of all limits
             plots += MODELS[: places_for(len(modelled_limits(step, problem)))]

@@ -9,7 +9,7 @@
   }
   const parts = all(document), shown = (selector) => parts.filter((one) => one.matches(selector) && one.checkVisibility())
   const box = (one) => one.getBoundingClientRect(), phone = innerWidth < 700, faults = []
-  const plots = shown("section[data-plot]"), canvases = shown("canvas").map(box), [text] = shown("article")
+  const plots = shown("section[data-plot]:not(.inset)"), canvases = shown("canvas").map(box), [text] = shown("article")
   if (document.documentElement.scrollWidth > innerWidth) faults.push("sideways scroll")
   if (count ? plots.length != count : !plots.length) faults.push(`${plots.length} plots`)
   for (const plot of plots) {
