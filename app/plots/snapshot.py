@@ -148,7 +148,8 @@ class SnapshotMaker:
         arrangement = arrange(step, problem, display)
         has_fronts = any(all_plots()[name].subject is Subject.TRADE_OFF for name in arrangement.plots)
         each_limit = any(name in OF_LIMITS for name in arrangement.plots)
-        view = replace(view, each_limit=each_limit, comparable=display.tab == "why")
+        comparable = display.tab == "why" or "sigma-without" in arrangement.plots
+        view = replace(view, each_limit=each_limit, comparable=comparable)
         frame: Frame = self._part(make_frame, run, step, replace(view, fronts=has_fronts), _FRAME_BYTES)
         parts, arrangement = self._parts(run, step, view, display, arrangement)
 

@@ -1,9 +1,12 @@
 """Which plots explain a step: those that its method declares, if the method got to choose in its usual way."""
 
+from dataclasses import replace
+
 from ..algorithms.argument import ANY_CONSTRAINED, FEASIBILITY_ALONE, SEVERAL_OBJECTIVES, SURFACE, TRAIL, Argument
 from ..algorithms.vocabulary import Phase
 from ..problems import Problem
 from ..runs.step import Step
+from ..surrogate.protocol import HasDerivatives
 
 
 def argument_of(step: Step, problem: Problem) -> Argument:
@@ -20,7 +23,12 @@ def argument_of(step: Step, problem: Problem) -> Argument:
     elif not step.author.is_egoscope:
         argument = ANY_CONSTRAINED
     if argument.unconstrained and not step.constraints:
-        return argument.unconstrained
+        argument = argument.unconstrained
+    has_derivatives = isinstance(step.objective, HasDerivatives) and step.objective.derivative_count > 0
+    if has_derivatives and "sigma" in argument.plots and problem.d > 1:  # a curve of σ shows both in one
+        place = argument.plots.index("sigma") + 1
+        plots = (*argument.plots[:place], "sigma-without", *argument.plots[place:])
+        return replace(argument, plots=plots, lead=argument.lead or plots[0])
     return argument
 
 
