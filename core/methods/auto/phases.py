@@ -12,6 +12,7 @@ from ...algorithms.decision import Decision, Pick
 from ...algorithms.situation import Situation
 from ...algorithms.vocabulary import Phase, Role
 from ...search.design import Small
+from ...space.distances import distance_to_nearest
 from ...support.wording import figure
 from ..parts.believer_batch import ONE_BY_ONE, Gain, Stage, believe, usual_reference
 from ..parts.filling import filling
@@ -29,6 +30,9 @@ NOTHING = 1e-15  # of |f|: a smaller gain is rounding error
 PLACES = 10  # under noise, so many different places must have been tried before a model is believed
 APART = 0.04  # of the cube's diagonal: designs that are closer count as one place
 LEAST_STEP = 1e-12  # on the unit cube
+SAME_STEP = 0.3  # of a refining step's length: a pending design this near its end makes it needless
+SAME_REPAIR = 1.0  # the same for a repair, of which one at a time is enough
+BOLDNESS = 2.5  # times the trust radius, for a second step while the first is pending
 LOCAL_ARGUMENT = Argument(("method", "criterion", "mean"), lead="method")
 
 
@@ -41,9 +45,9 @@ def explore(now: Situation, reference: Reference | None, phase: str, gain: Gain 
 
 
 def refine(now: Situation, record: TrackRecord) -> Decision | None:
-    """Step by local models from the best design. None if its basin is finished, or a pending design is in it."""
+    """Step by local models from the best design. None if its basin is finished, or such steps are already pending."""
     local = Neighbourhood.of(now, record.radius, record.overshot)
-    if local is None or local.region.covers(now.space.to_unit(now.awaited)).any():
+    if local is None:
         return None
     model = f"a model of its {len(local.objective.lagrangian.z)} nearest designs"
     if record.refining.failures % SURVEY == SURVEY - 1 and record.overshot is None:
@@ -51,10 +55,13 @@ def refine(now: Situation, record: TrackRecord) -> Decision | None:
         reason = f"after steps that gained nothing, {model} looks where it has most to learn"
     else:
         move = local.descend()
+        if _is_pending(now, move, SAME_STEP):  # another worker tries that step, so this one ventures farther
+            local = local.widened(BOLDNESS)
+            move = local.descend()
         reason = f"{model} promises a gain of {figure(move.gain, 2)}"
         if not move.gain > NOTHING * abs(now.leader.f):
             return None
-    if not now.is_new(now.rounded(move.path[-1]), gap=LEAST_STEP):
+    if _is_pending(now, move, SAME_STEP) or not now.is_new(now.rounded(move.path[-1]), gap=LEAST_STEP):
         return None
     picks = [Pick(move.path[-1], Role.LOCAL_SEARCH)]
     stages = []
@@ -80,10 +87,12 @@ def repair(now: Situation, record: TrackRecord) -> Decision | None:
         if row < oldest:
             break
         local = Neighbourhood.of(now, REACH, centre_row=row)
-        if local is None or local.region.covers(now.space.to_unit(now.awaited)).any():
+        if local is None:
             continue
         move = local.repair()
-        if move is None or not now.is_new(now.rounded(move.path[-1]), gap=LEAST_STEP):
+        if move is None or _is_pending(now, move, SAME_REPAIR):
+            continue
+        if not now.is_new(now.rounded(move.path[-1]), gap=LEAST_STEP):
             continue
         if now.best is None or local.objective.value - move.gain < now.best.f:
             return _repairing(now, local, move)
@@ -158,6 +167,12 @@ def check_noise(now: Situation) -> Decision | None:
     picture = partial(wide_picture, now, phase, now.reference())
     argument = Argument(("mean", "method"))
     return Decision(picks, closeness, summary, phase, picture, stages=stages, verdict=verdict, argument=argument)
+
+
+def _is_pending(now: Situation, move: Move, share: float) -> bool:
+    """Whether a pending design lies within this share of the move's length from its end."""
+    length = np.linalg.norm(move.path[-1] - move.path[0])
+    return bool(distance_to_nearest(move.path[-1:], now.space.to_unit(now.awaited))[0] < share * length)
 
 
 def _fill_batch(

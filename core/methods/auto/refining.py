@@ -112,6 +112,11 @@ class Neighbourhood:
         region = Ellipsoid(centre, axes, radius * ratios**stretch, radius * ratios**0.5)
         return cls(now, objective, constraints, region, free, bands)
 
+    def widened(self, factor: float) -> "Neighbourhood":
+        """The same models, trusted so many times as far."""
+        region = replace(self.region, radii=factor * self.region.radii, scales=factor * self.region.scales)
+        return replace(self, region=region)
+
     def descend(self) -> Move:
         """To the lowest mean at which the constraints' means hold."""
         borders = [Border(model) for model in self.constraints]

@@ -97,3 +97,26 @@ def test_it_finds_the_far_piece_of_a_front_that_a_constraint_breaks():
     problem = Problem.from_formulas(["min x", "min y"], [(0, 1), (0, 1)], ["x + y >= 1", "(x - 0.5)^2 >= 0.12"])
     initial = [[0.05, 0.97], [0.1, 0.95], [0.02, 1.0], [0.3, 0.8], [0.5, 0.3], [0.2, 0.4], [0.6, 0.7]]
     assert max(row["x1"] for row in Run(problem, initial=initial).until(16).pareto) > 0.8
+
+
+def far_from_the_bottom():
+    """A run on a bowl whose bottom lies far outside the trust region."""
+    x = 0.1 + 0.05 * np.random.default_rng(0).random((12, 2))
+    run = Run(Problem.external([(0, 1)] * 2), initial=x)
+    run.tell(x, np.square(x - 0.9).sum(axis=1))
+    return run
+
+
+def test_while_a_refining_step_is_pending_the_next_ventures_farther():
+    run = far_from_the_bottom()
+    first = np.array(list(run.suggest(1)[0].values()))
+    step = run.ask()
+    assert step.phase == "refine"
+    assert np.linalg.norm(step.designs[0] - run.best.x) > 2 * np.linalg.norm(first - run.best.x)
+
+
+def test_while_both_refining_steps_are_pending_the_next_explores():
+    run = far_from_the_bottom()
+    run.suggest(1)
+    run.suggest(1)
+    assert run.ask().phase != "refine"
