@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from egoscope.core import algorithm_names, get_problem
+from egoscope.core import algorithm_names, get_algorithm, get_problem
 
 PLOT_AREAS = (Path(__file__).parent / "plot_areas.js").read_text(encoding="utf-8")
 PROBLEMS = ("g24", "branin", "fonseca-fleming")  # each method runs the first of these that it can
@@ -28,7 +28,7 @@ def test_every_methods_views_are_large_enough_to_read(tab, problem):
     tab.open(f"problem={problem}&algorithm={algorithms[-1]}&view=why").at(1)
     all_faults = []
     for algorithm in algorithms:
-        tab.choose("Algorithm", algorithm)
+        tab.choose("Algorithm", get_algorithm(algorithm).title)
         for view, judged, least in (("overview", min, 240), ("search", max, 380), ("why", max, 380)):
             areas, faults = measured(tab, view)
             if judged(areas.values()) < least:
