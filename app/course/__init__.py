@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from loky import ProcessPoolExecutor, as_completed, cpu_count
 
@@ -17,8 +17,25 @@ from ..ui.typeset import typeset
 from . import demonstration, pages
 from .recording import StopRecorder, loader
 
-USUAL_REACH = 5
+USUAL_REACH = 5  # steps each way from a stop's own
 _MOST_WORKERS = 8
+
+
+class _Job(NamedTuple):
+    """One stop to record, for the script stops/`file`.js. The plugin-control page's stops have no `lesson`."""
+
+    file: str
+    lesson: str
+    number: int
+
+
+class _Script(NamedTuple):
+    """A recorded stop, with the TeX of the formulas that it shows, and what it could not show or uphold."""
+
+    file: str
+    content: bytes
+    formulas: set[str]
+    faults: list[str]
 
 
 def write_course(
@@ -27,58 +44,84 @@ def write_course(
     reach: int = USUAL_REACH,
     progress: Callable[[float], Any] = bool,
 ) -> list[str]:
-    """Of a lecturer's `lessons`, or else of the built-in ones. Returns what the lessons could not show or uphold.
+    """Write the course into `folder`, and return what its lessons could not show or uphold, in sentences.
 
-    A stop can be stepped `reach` steps each way. `progress` is called with the share that is done.
+    Parameters
+    ----------
+    lessons : a folder with a lecturer's own lessons, which then take the place of the built-in ones
+    reach : how many steps each way a stop can be stepped
+    progress : called with the share that is done
     """
-    site, reach = Path(folder), integer(reach, "--reach", 0, 100)
-    course = {name: one for name, one in library(lessons).items() if lessons is None or one.stops[0].folder}
+    site = Path(folder)
+    reach = integer(reach, "--reach", 0, 100)
+    course = library(lessons)
+    if lessons is not None:  # only a lecturer's own stops have a folder
+        course = {name: lesson for name, lesson in course.items() if lesson.stops[0].folder}
     _spare_other_work(site)
-    listed: list[dict[str, Any]] = [
-        {"name": name, "label": one.label, "title": f"{one.label}. {one.title}", "stops": len(one.stops)}
-        for name, one in course.items()
-    ]
+
+    listed: list[dict[str, Any]] = []
+    jobs = []
+    for place, (name, lesson) in enumerate(course.items()):
+        title = f"{lesson.label}. {lesson.title}"
+        listed.append({"name": name, "label": lesson.label, "title": title, "stops": len(lesson.stops)})
+        jobs += [_Job(f"{place}-{number}", name, number) for number in range(len(lesson.stops))]
     titles = {"lessons": "Lessons", "sandbox": "Sandbox"}
     if demonstration.NAME not in course:
         listed.append({"name": demonstration.NAME, "title": demonstration.TITLE, "stops": len(TEXTS)})
+        jobs += [_Job(f"{len(course)}-{number}", "", number) for number in range(len(TEXTS))]
         titles[demonstration.NAME] = demonstration.TITLE
-    jobs = [
-        (f"{place}-{number}", lessons, one["name"] if one["name"] in course else "", number, reach)
-        for place, one in enumerate(listed)
-        for number in range(one["stops"])
-    ]
-    scripts, formulas, faults = {}, {symbol.tex for symbol in SYMBOLS.values()}, []
-    with ProcessPoolExecutor(min(cpu_count(), _MOST_WORKERS), env={"OMP_NUM_THREADS": "1"}) as pool:
-        try:
-            for done in as_completed([pool.submit(_record, *job) for job in reversed(jobs)]):
-                name, scripts[name], own_formulas, own_faults = done.result()
-                formulas |= own_formulas
-                faults += own_faults
-                progress(len(scripts) / len(jobs))
-        finally:
-            pool.shutdown(kill_workers=True)
-    scripts["formulas"] = loader("formulas", json.dumps({tex: typeset(tex) for tex in sorted(formulas) if tex}))
 
-    (site / "stops").mkdir(parents=True, exist_ok=True)
-    for earlier in (site / "stops").glob("*.js"):
-        if earlier.stem not in scripts and _begins_with(earlier, "egoscopeLoaded("):
-            earlier.unlink()
-    for name, script in scripts.items():
-        write_atomically(site / "stops" / f"{name}.js", script)
+    scripts = {}
+    formulas = {symbol.tex for symbol in SYMBOLS.values()}
+    faults = []
+    for script in _record_all(jobs, lessons, reach, progress):
+        scripts[script.file] = script.content
+        formulas |= script.formulas
+        faults += script.faults
+    outlines = {tex: typeset(tex) for tex in sorted(formulas) if tex}
+    scripts["formulas"] = loader("formulas", json.dumps(outlines))
+
+    _write_scripts(site / "stops", scripts)
     write_atomically(site / "sandbox.html", pages.sandbox_page())
     write_atomically(site / "index.html", pages.index_page(listed, titles))
     return sorted(faults)
 
 
-def _record(
-    name: str, folder: Path | None, lesson: str, number: int, reach: int
-) -> tuple[str, bytes, set[str], list[str]]:
-    recording = StopRecorder(folder, lesson, number, reach).record() if lesson else demonstration.record(number)
-    faults = [f"Lesson {lesson}, stop {number + 1}: {fault}" for fault in recording.faults]
-    return name, recording.script(name), recording.formulas, faults
+def _record_all(jobs: list[_Job], lessons: Path | None, reach: int, progress: Callable[[float], Any]) -> list[_Script]:
+    """Record the stops in several processes. The last ones take longest, so they are begun first."""
+    scripts = []
+    with ProcessPoolExecutor(min(cpu_count(), _MOST_WORKERS), env={"OMP_NUM_THREADS": "1"}) as pool:
+        try:
+            futures = [pool.submit(_record, job, lessons, reach) for job in reversed(jobs)]
+            for future in as_completed(futures):
+                scripts.append(future.result())
+                progress(len(scripts) / len(jobs))
+        finally:
+            pool.shutdown(kill_workers=True)
+    return scripts
+
+
+def _record(job: _Job, lessons: Path | None, reach: int) -> _Script:
+    if job.lesson:
+        recording = StopRecorder(lessons, job.lesson, job.number, reach).record()
+    else:
+        recording = demonstration.record(job.number)
+    faults = [f"Lesson {job.lesson}, stop {job.number + 1}: {fault}" for fault in recording.faults]
+    return _Script(job.file, recording.script(job.file), recording.formulas, faults)
+
+
+def _write_scripts(folder: Path, scripts: dict[str, bytes]) -> None:
+    """Write the scripts by their names, and delete any others that an earlier export left."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for earlier in folder.glob("*.js"):
+        if earlier.stem not in scripts and _begins_with(earlier, "egoscopeLoaded("):
+            earlier.unlink()
+    for name, script in scripts.items():
+        write_atomically(folder / f"{name}.js", script)
 
 
 def _spare_other_work(site: Path) -> None:
+    """Refuse to write over anything but an earlier export."""
     if site.exists() and not site.is_dir():
         raise ValueError(f"{site} is a file. The course needs a folder.")
     for path in (site / "index.html", site / "sandbox.html"):

@@ -11,15 +11,20 @@ from ..sandbox import SandboxView
 from ..ui.components import SiteLayout, asset, beside
 from ..ui.internals import browser_parts
 
-MARK = '<!DOCTYPE html>\n<html lang="en" data-made-by="egoscope">'
-_DASHBOARD = "http://localhost:5006/app"
+MARK = '<!DOCTYPE html>\n<html lang="en" data-made-by="egoscope">'  # how every exported page begins
+_DASHBOARD = "http://localhost:5006/app"  # where the sandbox's link to Explore leads
 
 
 def sandbox_page() -> str:
+    """The sandbox alone, as one file that needs no other."""
     return _page("The Kriging sandbox", [SiteLayout, SandboxView], {"pages": {"sandbox": "Sandbox"}})
 
 
 def index_page(lessons: list[dict[str, Any]], pages: dict[str, str]) -> str:
+    """The course's main page.
+
+    `lessons` has each lesson's name, label, title and number of stops, and `pages` has the tabs' titles by name.
+    """
     components = [SiteLayout, SandboxView, StepperLayout, PlotGrid, LessonText]
     return _page(
         "egoscope",
@@ -31,14 +36,23 @@ def index_page(lessons: list[dict[str, Any]], pages: dict[str, str]) -> str:
 
 
 def _page(title: str, components: list[Any], content: dict[str, Any], *scripts: str) -> str:
-    def as_script(value: Any) -> str:
-        return json.dumps(value).replace("<", r"\u003c")
-
-    parts = [f"const CONTENT = {as_script(content | {'dashboard': _DASHBOARD})}", "const COMPONENTS = {}"]
-    for component in components:
-        script, styles, defaults = browser_parts(component)
-        render = f"(() => {{\n{script.replace('export function render', 'function render')}\nreturn render\n}})()"
-        described = as_script({"styles": styles, "defaults": defaults})
-        parts.append(f"COMPONENTS.{component.__name__} = {{...{described}, render: {render}}}")
+    """A page with one script: the `content`, the components, the further `scripts`, and last the code that starts."""
+    parts = [f"const CONTENT = {_as_script(content | {'dashboard': _DASHBOARD})}", "const COMPONENTS = {}"]
+    parts += map(_declaration, components)
     parts += [asset("web/dom.js"), *scripts, beside(__package__, "standalone.js")]
-    return Template(beside(__package__, "standalone.html")).substitute(mark=MARK, title=title, script="\n".join(parts))
+    template = Template(beside(__package__, "standalone.html"))
+    return template.substitute(mark=MARK, title=title, script="\n".join(parts))
+
+
+def _declaration(component: Any) -> str:
+    """The JavaScript that enters a component in COMPONENTS, with its styles, its defaults and its `render`."""
+    module, styles, defaults = browser_parts(component)
+    body = module.replace("export function render", "function render")
+    render = f"(() => {{\n{body}\nreturn render\n}})()"  # inside a function, its names cannot clash with another's
+    described = _as_script({"styles": styles, "defaults": defaults})
+    return f"COMPONENTS.{component.__name__} = {{...{described}, render: {render}}}"
+
+
+def _as_script(value: Any) -> str:
+    """JSON in which no text can close the <script> element."""
+    return json.dumps(value).replace("<", r"\u003c")

@@ -6,13 +6,14 @@ import itertools
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core import Run
 from ...core.drawing import Drawing, Handle
 from ...core.drawing.style import Look
+from ...core.frames import View
 from ..lessons.page import LessonsPage, LessonView
 from ..plots.registry import all_plots
 from ..plots.render.cards import grid_content, within_card
@@ -23,13 +24,21 @@ from .packing import pack
 
 _ZOOMS = 3  # presses of "Zoom to next"
 _DROPS = (0.3, 0.55, 0.8)  # shares of each axis, at which a dragged handle can come to rest
+_NO_VALUE = "null"  # the key of a command that has no value, such as a button's
+
+Moves = dict[str, int | None]  # of one command: for each value the screen that follows, or None if it is refused
 
 
 class RecordedStop:
-    """`screens[0]` is the first that a visitor sees, and `screens[shown]` the one with the answer.
+    """All the screens of one stop. A screen is known by its place among them.
 
-    A screen names its parts by their places in `parts`, so that each is stored once. Its `moves` give, for a
-    command and its value, the screen that follows.
+    Attributes
+    ----------
+    screens : each names its parts, such as its text and its drawings, by number, so that a part is stored only once.
+        It also has the `Moves` of each command. Screen 0 is the first that a visitor sees.
+    shown : the screen with the stop's own text. Any before it are the question and what follows each choice.
+    formulas : the TeX of those on its plots
+    faults : what the stop could not show or uphold
     """
 
     def __init__(self) -> None:
@@ -37,32 +46,45 @@ class RecordedStop:
         self.shown = 0
         self.formulas: set[str] = set()
         self.faults: list[str] = []
-        self._parts: dict[str, int] = {}
+        self._parts: dict[str, int] = {}  # each part's number, by its JSON
 
     def add(self, drawings: dict[str, Any], moves: Any = None, **parts: Any) -> int:
-        self.formulas |= {card["tex"] for card in (parts.get("grid") or {"cards": {}})["cards"].values()}
+        """Add a screen with these drawings by name, these moves by command, and other parts. Returns its place."""
+        if parts.get("grid"):
+            self.formulas |= {card["tex"] for card in parts["grid"]["cards"].values()}
         places = {name: self._place(part) for name, part in parts.items()}
         drawn = {name: self._place(pack(drawing)) for name, drawing in drawings.items()}
         self.screens.append(places | {"drawings": drawn, "moves": moves or {}})
         return len(self.screens) - 1
 
     def _place(self, part: Any) -> int:
+        """The number of a part, which is stored unless an equal one is."""
         text = json.dumps(part, separators=(",", ":"), default=lambda value: value.tolist())
         return self._parts.setdefault(text, len(self._parts))
 
     def script(self, name: str) -> bytes:
-        """A page that is opened from disk may load scripts, but may fetch nothing else."""
+        """The content of the stop's file, which course.js loads by this name."""
         screens = json.dumps(self.screens, separators=(",", ":"))
         text = f'{{"shown":{self.shown},"screens":{screens},"parts":[{",".join(self._parts)}]}}'
         return loader(name, text)
 
 
 def loader(name: str, text: str) -> bytes:
-    return f'egoscopeLoaded("{name}", "{base64.b64encode(gzip.compress(text.encode(), mtime=0)).decode()}")\n'.encode()
+    """A script that hands a JSON text to course.js. A page that is opened from disk may load nothing but scripts."""
+    packed = base64.b64encode(gzip.compress(text.encode(), mtime=0)).decode()
+    return f'egoscopeLoaded("{name}", "{packed}")\n'.encode()
+
+
+class _Scene(NamedTuple):
+    """A stop's own run, step and window, to which the recorder goes back before it tries a control."""
+
+    run: Run
+    cursor: int
+    view: View
 
 
 class _UnseenPage(LessonsPage):
-    """It keeps what it would have drawn."""
+    """The Lessons page without a browser. It keeps as `view` what it would have drawn."""
 
     view: LessonView
 
@@ -74,103 +96,161 @@ class _UnseenPage(LessonsPage):
 
 
 class StopRecorder:
-    """It presses the buttons of the Lessons page. `reach` is how many steps it takes each way from a stop's own."""
+    """Records one stop by pressing the buttons of the Lessons page, so that the course shows just what that does.
+
+    Parameters
+    ----------
+    folder : that of a lecturer's own lessons, if any
+    lesson, number : the lesson's name, and the stop's place in it, from 0
+    reach : how many steps are taken each way from the stop's own
+    """
 
     def __init__(self, folder: Path | None, lesson: str, number: int, reach: int) -> None:
-        visit = Visit(SiteLayout(), lessons=folder)
-        self.page, self.recording, self.reach = _UnseenPage(visit, {}), RecordedStop(), reach
-        self.lesson, self.number = lesson, number
+        self.page = _UnseenPage(Visit(SiteLayout(), lessons=folder), {})
+        self.recording = RecordedStop()
+        self.lesson = lesson
+        self.number = number
+        self.reach = reach
 
     def record(self) -> RecordedStop:
-        page, recording = self.page, self.recording
-        page.worker.submit(lambda: page.enter(self.lesson, self.number))
+        page = self.page
+        self._enter()
         if page.site.notice:
             raise ValueError(f"Lesson {self.lesson}, stop {self.number + 1}: {page.site.notice}")
-        recording.faults = [*page.told.faults, *(f"This claim does not hold: {one}" for one in page.told.failed)]
+        failed_claims = [f"This claim does not hold: {claim}" for claim in page.told.failed]
+        self.recording.faults = [*page.told.faults, *failed_claims]
         if page.asking:
-            moves = recording.screens[self._keep()]["moves"]
-            for choice in [one["name"] for one in page.view.stepper["switches"]]:
-                page.command(choice, None)
-                moves[choice] = {"null": self._keep()}
-                page.worker.submit(lambda: page.enter(self.lesson, self.number))
-            page.command("forward", None)
-        recording.shown = self._keep(fine=True)
+            self._record_question()
+        self.recording.shown = self._keep(fine=True)
         if page.view.snapshot:
-            self._vary(page.view, page.view.snapshot)
+            self._record_controls(page.view.stepper["switches"], page.view.snapshot)
         page.close()
-        return recording
+        return self.recording
 
-    def _vary(self, own: LessonView, snapshot: Snapshot) -> None:
-        """Each control is tried from the stop's own scene, and alone."""
-        explorer, screens, shown = self.page.explorer, self.recording.screens, self.recording.shown
-        start = explorer.run.copy(), explorer.cursor, explorer.view
-        settings = {one["name"]: self._settings(start, one) for one in own.stepper["switches"] if "value" in one}
+    def _enter(self) -> None:
+        self.page.worker.submit(lambda: self.page.enter(self.lesson, self.number))
+
+    def _record_question(self) -> None:
+        """Keep the question and what follows each choice, and then go on to the stop's own text."""
+        question = self.recording.screens[self._keep()]
+        choices = [switch["name"] for switch in self.page.view.stepper["switches"]]
+        for choice in choices:
+            self.page.command(choice, None)
+            question["moves"][choice] = {_NO_VALUE: self._keep()}
+            self._enter()
+        self.page.command("forward", None)
+
+    def _record_controls(self, switches: list[dict[str, Any]], snapshot: Snapshot) -> None:
+        """Try each control from the stop's own scene, and alone: all combinations would be too many."""
+        explorer = self.page.explorer
+        screens = self.recording.screens
+        shown = self.recording.shown
+        start = _Scene(explorer.run.copy(), explorer.cursor, explorer.view)
+
+        settings = {switch["name"]: self._settings(start, switch) for switch in switches if "value" in switch}
         for drawing in snapshot.drawings.values():
             if drawing.handle and len(drawing.handle.dots.points) == 1:
                 settings["drop"] = self._drops(start, drawing, drawing.handle)
         steps = self._steps(start)
-        for screen in screens[1 if shown else 0 :]:
+
+        # The controls work on every screen but the question. Stepping works only where no control has been moved.
+        has_question = shown > 0
+        for screen in screens[1:] if has_question else screens:
             screen["moves"] = dict(settings)
-        for place in (*steps.values(), *range(1, shown)):
+        after_choices = range(1, shown)
+        for place in (*steps.values(), *after_choices):
             screens[place]["moves"]["go"] = steps
-        if any(switch["name"] == "closer" for switch in own.stepper["switches"]):
-            self._zoom(start, steps, settings)
+        if any(switch["name"] == "closer" for switch in switches):
+            self._record_zooms(start, steps, settings)
 
-    def _settings(self, start: Any, switch: dict[str, Any]) -> dict[str, int | None]:
-        values = [True, False] if switch["kind"] == "toggle" else [value for value, _ in switch["options"]]
-        own = values[switch["value"]] if switch["kind"] == "slider" else switch["value"]
-        screens = (self.recording.shown if one == own else self._after(start, switch["name"], one) for one in values)
-        return {json.dumps(value).strip('"'): screen for value, screen in zip(values, screens, strict=True)}
+    def _settings(self, start: _Scene, switch: dict[str, Any]) -> Moves:
+        """The screen for each value of a toggle, a menu or a slider."""
+        if switch["kind"] == "toggle":
+            values = [True, False]
+        else:
+            values = [value for value, _ in switch["options"]]
+        current = switch["value"]
+        if switch["kind"] == "slider":  # it holds the place of its value
+            current = values[current]
 
-    def _drops(self, start: Any, drawing: Drawing, handle: Handle) -> dict[str, int | None]:
+        moves: Moves = {}
+        for value in values:
+            key = json.dumps(value).strip('"')  # as JavaScript writes it: true, and not True
+            if value == current:
+                moves[key] = self.recording.shown
+            else:
+                moves[key] = self._after(start, switch["name"], value)
+        return moves
+
+    def _drops(self, start: _Scene, drawing: Drawing, handle: Handle) -> Moves:
+        """The screens with a handle dragged to each point of a coarse grid. The browser picks the nearest."""
         low, high = np.transpose([drawing.x.limits, drawing.y.limits])
-        ends = (low + np.array(shares) * (high - low) for shares in itertools.product(_DROPS, repeat=2))
-        screens = [self._after(start, handle.command, handle.moved(handle.dots.points[0], end)[1]) for end in ends]
-        return {str(screen): screen for screen in (self.recording.shown, *screens) if screen is not None}
+        screens: list[int | None] = [self.recording.shown]
+        for shares in itertools.product(_DROPS, repeat=2):
+            end = low + np.array(shares) * (high - low)
+            _, value = handle.moved(handle.dots.points[0], end)
+            screens.append(self._after(start, handle.command, value))
+        return {str(screen): screen for screen in screens if screen is not None}
 
-    def _steps(self, start: Any) -> dict[int, int]:
-        steps = {start[1]: self.recording.shown}
-        self._restore(*start)
-        for step in range(max(start[1] - self.reach, 1), start[1] + self.reach + 1):
+    def _steps(self, start: _Scene) -> dict[int, int]:
+        """The screen of each step within reach, as far as the run goes."""
+        steps = {start.cursor: self.recording.shown}
+        self._restore(start)
+        for step in range(max(start.cursor - self.reach, 1), start.cursor + self.reach + 1):
             self.page.command("go", step)
             if self.page.explorer.cursor == step and step not in steps:
                 steps[step] = self._keep()
         return steps
 
-    def _zoom(self, start: Any, steps: dict[int, int], settings: dict[str, Any]) -> None:
-        """Only the stop's own step can be zoomed."""
-        screens, shown = self.recording.screens, self.recording.shown
-        whole = self._after(start, "whole", None) if start[2].window else None
-        self._restore(*start)
-        chain = [shown] if whole is None else [whole, shown]
+    def _record_zooms(self, start: _Scene, steps: dict[int, int], settings: dict[str, Moves]) -> None:
+        """A chain of screens from the whole box to ever closer windows. Only the stop's own step can be zoomed."""
+        chain = [self.recording.shown]
+        if start.view.window:  # the stop itself begins zoomed in
+            whole = self._after(start, "whole", None)
+            if whole is not None:
+                chain.insert(0, whole)
+        self._restore(start)
         for _ in range(_ZOOMS):
             self.page.command("closer", None)
             chain.append(self._keep())
         for screen, closer in zip(chain, [*chain[1:], None], strict=True):
-            screens[screen]["moves"] = settings | {"go": steps, "whole": {"null": chain[0]}, "closer": {"null": closer}}
+            zooms = {"whole": {_NO_VALUE: chain[0]}, "closer": {_NO_VALUE: closer}}
+            self.recording.screens[screen]["moves"] = {**settings, "go": steps, **zooms}
 
-    def _restore(self, run: Run, cursor: int, view: Any) -> None:
+    def _restore(self, scene: _Scene) -> None:
         explorer = self.page.explorer
-        explorer.run, explorer.cursor, explorer.view, self.page.remark = run.copy(), cursor, view, ""
+        explorer.run = scene.run.copy()
+        explorer.cursor = scene.cursor
+        explorer.view = scene.view
+        self.page.remark = ""
 
-    def _after(self, start: Any, command: str, value: Any) -> int | None:
-        """None if the page refuses that."""
-        self._restore(*start)
+    def _after(self, start: _Scene, command: str, value: Any) -> int | None:
+        """Keep the screen that follows one command from the `start`, and return it; None if the page refuses."""
+        self._restore(start)
         self.page.command(command, value)
-        return None if self.page.site.notice else self._keep()
+        if self.page.site.notice:
+            return None
+        return self._keep()
 
     def _keep(self, fine: bool = False) -> int:
-        snapshot, scene, place, stepper, text, _ = self.page.view
-        switches = [one for one in stepper["switches"] if one["name"] != "best"]
-        stepper = stepper | {"switches": switches, "tabs": [], "marks": [], "position": place}
+        """Add what the page shows now as a screen, and return its place. With `fine`, its maps have full detail."""
+        view = self.page.view
+        switches = [one for one in view.stepper["switches"] if one["name"] != "best"]  # that zoom is not recorded
+        stepper = view.stepper | {"switches": switches, "tabs": [], "marks": [], "position": view.place}
+        snapshot = view.snapshot
         if snapshot is None:
-            return self.recording.add({}, stepper=stepper, text=text, scene=scene)
-        drawings = {}
-        for name in snapshot.plots:
-            refine = all_plots()[name].refine
-            finer = [*filter(None, refine(snapshot))] if fine and refine else []
-            look = Look(large=snapshot.arrangement.is_prominent(name))
-            drawings[name] = within_card(finer[-1] if finer else snapshot.drawings[name], look)
+            return self.recording.add({}, stepper=stepper, text=view.text, scene=view.scene)
+        drawings = {name: _drawing(snapshot, name, fine) for name in snapshot.plots}
         in_space = [name for name in snapshot.plots if all_plots()[name].shares_window]
         grid = grid_content(snapshot, 1.0) | {"in_space": in_space}
-        return self.recording.add(drawings, stepper=stepper, text=text, grid=grid)
+        return self.recording.add(drawings, stepper=stepper, text=view.text, grid=grid)
+
+
+def _drawing(snapshot: Snapshot, name: str, fine: bool) -> Drawing:
+    """One plot as it stands on its card. With `fine`, it is the last that the plot's refinement gives."""
+    drawing = snapshot.drawings[name]
+    refine = all_plots()[name].refine
+    if fine and refine:
+        for finer in refine(snapshot):
+            drawing = finer or drawing
+    return within_card(drawing, Look(large=snapshot.arrangement.is_prominent(name)))
