@@ -1,4 +1,7 @@
-"""What to use: the model's answer, with its uncertainty."""
+"""The design that a run recommends, with the value to expect of it and the uncertainty of that.
+
+With exact results it is simply the best one. Under noise the best result is partly luck, so the models choose.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -29,8 +32,9 @@ _LUCK = 0.75  # of the largest noise that may be there: the best of several resu
 
 @dataclass(frozen=True, eq=False)
 class Recommendation:
-    """`mean` and `sigma` are of the objective without its noise, in the user's own units and sign.
+    """The design to use, as a `row` of values by name, and as `x`, shape (d,).
 
+    `mean` and `sigma` are of the objective without its noise, in the user's own units and sign.
     With a target they are of the outcome itself. Under noise, or for given values, the design need not be one that
     was evaluated. `noisy` says whether the results show noise. If they might be exact, the best design's
     `mean` is its own result, and `sigma` allows for noise that cannot yet be ruled out.
@@ -44,27 +48,44 @@ class Recommendation:
 
 
 def recommend(problem: Problem, now: Situation | Step) -> Recommendation | None:
-    """From the evaluations in this situation, and for its given values."""
-    now = situation_for_answers(problem, now.situation if isinstance(now, Step) else now)
-    best = now.best
+    """The design to use after the evaluations of this situation or step, at its given values.
+
+    It is None if no design is known or believed to be feasible.
+    """
+    if isinstance(now, Step):
+        now = now.situation
+    now = situation_for_answers(problem, now)
     with one_blas_thread():
-        noisy = not now.nothing_to_model and is_noisy(now.fitted)
-        if now.nothing_to_model or not (noisy or now.given or now.data.partial[now.data.ranking].any()):
-            if best is None or now.given:
-                return None
-            return Recommendation(problem.space.row(best.x), best.x, problem.sign * _result(now, best), 0.0, False)
-        model = now.fitted.objective.of_outcome
-        best = _best_exact_result(now)
-        x = best.x if best and not model.noise else _safest_low(now, best)
-        if x is None:
-            return None
-        is_a_result = best is not None and np.array_equal(x, best.x)
-        value = _result(now, best) if best and is_a_result else model.predict(x[None])[0][0]
-        if noisy and now.options["noise"] == "auto":  # one likeliest noise level serves a search, but not a promise
-            model = _measured(now).fitted.objective.of_outcome
-        sigma = _doubt(model, x, value, is_a_result)
-        noisy = any(one.of_outcome.shows_noise for one in now.fitted)
-    return Recommendation(problem.space.row(x), frozen(x), problem.sign * float(value), float(sigma), noisy)
+        if not now.nothing_to_model:
+            under_noise = is_noisy(now.fitted)
+            lacks_outcomes = now.data.partial[now.data.ranking].any()
+            if under_noise or now.given or lacks_outcomes:  # then the best result is not the answer
+                return _from_models(problem, now, under_noise)
+    best = now.best
+    if best is None or now.given:
+        return None
+    return Recommendation(problem.space.row(best.x), best.x, problem.sign * _result(now, best), 0.0, False)
+
+
+def _from_models(problem: Problem, now: Situation, under_noise: bool) -> Recommendation | None:
+    """The recommendation where it takes the models to say which design is best, or whether it is feasible."""
+    model = now.fitted.objective.of_outcome
+    best = _best_exact_result(now)
+    x = best.x if best and not model.noise else _safest_low(now, best)
+    if x is None:
+        return None
+
+    if best and np.array_equal(x, best.x):
+        is_a_result = True
+        value = _result(now, best)
+    else:
+        is_a_result = False
+        (value,), _ = model.predict(x[None])
+    if under_noise and now.options["noise"] == "auto":  # one likeliest noise level serves a search, but not a promise
+        model = _measured(now).fitted.objective.of_outcome
+    sigma = _doubt(model, x, value, is_a_result)
+    shows_noise = any(one.of_outcome.shows_noise for one in now.fitted)
+    return Recommendation(problem.space.row(x), frozen(x), problem.sign * float(value), float(sigma), shows_noise)
 
 
 def situation_for_answers(problem: Problem, now: Situation) -> Situation:
@@ -76,17 +97,22 @@ def situation_for_answers(problem: Problem, now: Situation) -> Situation:
         now = replace(now, options=Settings.of(problem, "auto", {}).options)
     if now.options["noise"] == "auto" and problem.recipe["kind"] == "external":
         now = _measured(now)
-    space = replace(now.space, held={j: now.space.held[j] for j in now.given}) if now.space.held else now.space
+    space = now.space
+    if space.held:  # a variable that was held only for one batch is free again
+        space = replace(space, held={j: space.held[j] for j in now.given})
     return now.changed(space=space, options={**now.options, "f_min": None}, given_models=None, pending=None)
 
 
 def _measured(now: Situation) -> Situation:
+    """The situation whose models take results for noisy until they look exact."""
     return replace(now, options={**now.options, "noise": "measured"})
 
 
 def _result(now: Situation, row: Result) -> float:
     """A row's objective as it is minimised, or with a target the outcome itself."""
-    return row.f if now.data.aimed is None else float(now.data.aimed[row.index, 0])
+    if now.data.aimed is None:
+        return row.f
+    return float(now.data.aimed[row.index, 0])
 
 
 def _doubt(model: Surrogate, x: Array, value: float, is_a_result: bool) -> float:
@@ -94,7 +120,10 @@ def _doubt(model: Surrogate, x: Array, value: float, is_a_result: bool) -> float
     if is_a_result and not model.noise:
         return 0.0
     (mean,), (sigma,) = model.predict(x[None])
-    luck = _LUCK * model.noise_range[1] if is_a_result and isinstance(model, HasEvidence) else 0.0
+    luck = 0.0
+    if is_a_result and isinstance(model, HasEvidence):
+        _, largest_noise = model.noise_range
+        luck = _LUCK * largest_noise
     return math.hypot(sigma, mean - value, luck)
 
 
@@ -108,7 +137,9 @@ def _best_exact_result(now: Situation) -> Result | None:
     else:
         rows = np.union1d(np.flatnonzero(data.feasible), surely_feasible(now))
     rows = rows[~np.isnan(data.f[rows])]
-    return data[rows[data.f[rows].argmin()]] if len(rows) else None
+    if len(rows) == 0:
+        return None
+    return data[rows[data.f[rows].argmin()]]
 
 
 def _safest_low(now: Situation, best_exact: Result | None) -> Array | None:
@@ -118,29 +149,38 @@ def _safest_low(now: Situation, best_exact: Result | None) -> Array | None:
     otherwise the one with the best mean.
     """
     tried = best_exact
-    if tried is None and (known := believed_best(now)):
-        tried = known.design
+    if tried is None:
+        reference = believed_best(now)
+        tried = reference.design if reference else None
+    fallback = tried.x if tried else None
     if missing_rules(now.space):  # an untried design might break them
-        return tried.x if tried else None
-    tolerance = now.data.tolerance
-    usual = now.candidate_belief.m + CAUTION * now.candidate_belief.s
+        return fallback
 
-    def value(at: Belief) -> Array:
-        missing = shortfall(at, tolerance)
-        return np.where(missing > 0, -usual.max() - np.ptp(usual) * (1 + missing), -at.m - CAUTION * at.s)
-
-    criterion = Criterion("−m, with caution", "-m", value, cliff=-usual.max())
-    found = now.belief(now.peak(criterion)[None])
-    sure = not (shortfall(found, tolerance)[0] or found.likely_to_fail[0])
+    found = now.belief(now.peak(_cautious_criterion(now))[None])
+    if shortfall(found, now.data.tolerance)[0] or found.likely_to_fail[0]:
+        return fallback
     if tried:
         there = now.belief(now.unit[[tried.index]])
         is_safer = found.m[0] + CAUTION * found.s[0] < there.m[0] + CAUTION * there.s[0]
         needed = LIKELY_IF_EXACT if best_exact else LIKELY
         if now.fitted.objective.is_steep:
             needed = LIKELY_IF_STEEP
-        if not (sure and is_safer and _chance_of_being_lower(found, there) >= needed):
-            return tried.x
-    return now.space.designs(found.unit)[0] if sure else None
+        if not (is_safer and _chance_of_being_lower(found, there) >= needed):
+            return fallback
+    return now.space.designs(found.unit)[0]
+
+
+def _cautious_criterion(now: Situation) -> Criterion:
+    """-(m + CAUTION · σ) where a design is believed feasible. Elsewhere it is lower, the farther from feasible."""
+    at_candidates = now.candidate_belief.m + CAUTION * now.candidate_belief.s
+    worst = -at_candidates.max()
+    span = np.ptp(at_candidates)
+
+    def value(at: Belief) -> Array:
+        missing = shortfall(at, now.data.tolerance)
+        return np.where(missing > 0, worst - span * (1 + missing), -at.m - CAUTION * at.s)
+
+    return Criterion("−m, with caution", "-m", value, cliff=worst)
 
 
 def _chance_of_being_lower(here: Belief, there: Belief) -> float:

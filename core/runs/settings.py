@@ -26,7 +26,7 @@ class MissingFunction:
 
 
 class Source(Protocol):
-    """Where a step comes from that no method of egoscope's works out."""
+    """Where a step comes from that no method of egoscope's works out, such as another optimiser's record of it."""
 
     @property
     def title(self) -> str:
@@ -35,7 +35,8 @@ class Source(Protocol):
     def is_about(self, index: int, count: int) -> bool:
         """Whether it tells of this step of the run, and of `count` designs, where 0 stands for any number."""
 
-    def step(self, settings: "Settings", now: Situation, problem: Problem) -> Any: ...
+    def step(self, settings: "Settings", now: Situation, problem: Problem) -> Any:
+        """The `Step` that it tells of, in this situation."""
 
     def written(self, step: Callable[[], Any]) -> StoredStep | None:
         """As a run file holds it; None if the settings alone give the step again."""
@@ -45,7 +46,15 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class Settings:
-    """With a `source`, the options are those of egoscope's stand-ins, and of any branch that starts there."""
+    """How steps are decided. It can be hashed, so that a step that has been worked out can be looked up.
+
+    Attributes
+    ----------
+    name : the algorithm's
+    values : the name and value of every option, defaults included
+    source : set if the step is not worked out here. The options are then those of egoscope's stand-ins for what
+        the source lacks, and of any branch that starts there.
+    """
 
     name: str
     values: tuple[tuple[str, Any], ...]
@@ -58,28 +67,11 @@ class Settings:
         declared = algorithm.options
         for key in options:
             one_of(key, declared, f"option of {name}:")
-        values = {key: o.check(options[key]) if key in options else o.default for key, o in declared.items()}
-        for key in declared.keys() - algorithm.options_for(problem).keys():
-            if values[key] != declared[key].default:
-                kind = "several objectives" if problem.several else "one objective"
-                raise ValueError(f"{key} means nothing for a problem with {kind}. Leave it unset.")
-        point = values.get("reference_point")
-        if point is not None and len(point) != len(problem.objectives):
-            names = ", ".join(one.name for one in problem.objectives)
-            raise ValueError(f"reference_point needs one number for each of {names}, not {len(point)}.")
-        if values.get("theta") is not None:
-            checked_theta(values["theta"], problem.d)
-        if values.get("search", "fast") != "fast" and not problem.space.is_box:
-            raise ValueError(
-                f"search={values['search']} cannot keep to steps, levels, known rules or a pool. Use fast."
-            )
-        for capability in algorithm.needs:
-            model = model_kind(values["model"])
-            if not issubclass(model.makes, capability):
-                raise ValueError(
-                    f"{name} needs a model's {CAPABILITIES[capability]}, and the {model.title} gives only a mean and "
-                    "a σ. Use model=kriging, or a method such as ego or schonlau."
-                )
+        values = {}
+        for key, option in declared.items():
+            values[key] = option.check(options[key]) if key in options else option.default
+        _check_against_problem(algorithm, values, problem)
+        _check_model(name, algorithm, values)
         return cls(name, tuple(values.items()))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -96,6 +88,7 @@ class Settings:
 
     @cached_property
     def algorithm(self) -> Algorithm:
+        """The algorithm, under the title of whoever really took the step."""
         algorithm = get_algorithm(self.name)
         if self.source and self.source.title:
             idea = "Another optimiser took this step. Any change here asks what egoscope's own method would have done."
@@ -104,7 +97,7 @@ class Settings:
 
     @property
     def own(self) -> "Settings":
-        """Without a source."""
+        """The same settings without a source, so that egoscope's own method decides."""
         return replace(self, source=None) if self.source else self
 
     @property
@@ -120,8 +113,13 @@ class Settings:
     @property
     def without_effect(self) -> list[str]:
         """The chosen options that are for another kind of model."""
-        declared, model = self.algorithm.options, self.options.get("model")
-        return [key for key in self.chosen if (when := declared[key].when) and when[0] == "model" and when[1] != model]
+        model = self.options.get("model")
+        unused = []
+        for key in self.chosen:
+            when = self.algorithm.options[key].when  # the option that it depends on, and the value that this must have
+            if when and when[0] == "model" and when[1] != model:
+                unused.append(key)
+        return unused
 
     @property
     def missing(self) -> list[str]:
@@ -129,9 +127,39 @@ class Settings:
         return [key for key, value in self.values if isinstance(value, MissingFunction | MissingModel)]
 
     def require_functions(self) -> None:
+        """Raise a ValueError if an option is `missing`."""
         if self.missing:
             raise ValueError(f"To carry on, pass the Python function {self.missing[0]}=... to Run.load.")
 
     def __str__(self) -> str:
         declared = self.algorithm.options
-        return ", ".join([self.name, *(f"{key}={declared[key].text(value)}" for key, value in self.chosen.items())])
+        options = [f"{key}={declared[key].text(value)}" for key, value in self.chosen.items()]
+        return ", ".join([self.name, *options])
+
+
+def _check_against_problem(algorithm: Algorithm, values: Mapping[str, Any], problem: Problem) -> None:
+    """Refuse options that are valid in themselves, but do not fit this problem."""
+    declared = algorithm.options
+    for key in declared.keys() - algorithm.options_for(problem).keys():
+        if values[key] != declared[key].default:
+            kind = "several objectives" if problem.several else "one objective"
+            raise ValueError(f"{key} means nothing for a problem with {kind}. Leave it unset.")
+    point = values.get("reference_point")
+    if point is not None and len(point) != len(problem.objectives):
+        names = ", ".join(one.name for one in problem.objectives)
+        raise ValueError(f"reference_point needs one number for each of {names}, not {len(point)}.")
+    if values.get("theta") is not None:
+        checked_theta(values["theta"], problem.d)
+    if values.get("search", "fast") != "fast" and not problem.space.is_box:
+        raise ValueError(f"search={values['search']} cannot keep to steps, levels, known rules or a pool. Use fast.")
+
+
+def _check_model(name: str, algorithm: Algorithm, values: Mapping[str, Any]) -> None:
+    """Refuse a kind of model that lacks something which the algorithm `name` needs, such as a covariance."""
+    for capability in algorithm.needs:
+        model = model_kind(values["model"])
+        if not issubclass(model.makes, capability):
+            raise ValueError(
+                f"{name} needs a model's {CAPABILITIES[capability]}, and the {model.title} gives only a mean and "
+                "a σ. Use model=kriging, or a method such as ego or schonlau."
+            )
