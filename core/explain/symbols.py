@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 
 class Symbol(NamedTuple):
+    """What the page shows when a symbol is pointed at: its name, a formula in TeX, and its meaning in words."""
+
     name: str
     tex: str
     meaning: str
 
 
+# These are written in two ways.
 _SIGMA = Symbol(
     "Uncertainty",
     r"f(x) \sim \mathcal{N}(m, \sigma^2)",
@@ -18,13 +21,16 @@ _SIGMA = Symbol(
 _T1 = Symbol("EI's first term", r"T_1 = (f_{\min} - m)\,\Phi(z)", "The part of EI that rewards a low mean.")
 _T2 = Symbol("EI's second term", r"T_2 = s\,\varphi(z)", "The part of EI that rewards uncertainty.")
 
+# By the way in which a sentence writes each.
 SYMBOLS = {
+    # The problem and its model
     "f": Symbol("The objective", r"\min_x \; f(x)", "The costly function whose lowest value is sought."),
     "f*": Symbol("The optimum", r"f^* = \min_x \; f(x)", "The true lowest feasible value. No method is told it."),
     "g": Symbol("A constraint", r"g(x) \leq 0", "A design is feasible where every constraint is at most 0."),
     "m": Symbol("Predicted mean", r"m(x) = \mathrm{E}[f(x)]", "The model's best guess, given the results so far."),
     "σ": _SIGMA,
     "s": _SIGMA,
+    # Criteria, and their parts
     "z": Symbol("Lead", r"z = (f_{\min} - m) / s", "By how many σ the mean beats the value to beat."),
     "f_min": Symbol(
         "The value to beat",
@@ -72,6 +78,7 @@ SYMBOLS = {
     ),
     "WB2": Symbol("Watson and Barnes's criterion", r"\mathrm{EI} - m", "EI, with a further pull to a low mean."),
     "LCB": Symbol("Lower confidence bound", r"m - \kappa s", "An optimist's guess: κ times σ below the mean."),
+    # Constraints
     "PF": Symbol(
         "Probability of feasibility",
         r"\mathrm{PF} = \prod_j \Phi(-m_j / s_j)",
@@ -87,6 +94,7 @@ SYMBOLS = {
         r"f_{\min} \leftarrow f_{\min} + b_{\mathrm{crit}}",
         "The least rise of the value to beat that keeps the criterion's peak on the border.",
     ),
+    # Parameters of models and methods
     "θ": Symbol(
         "Activity",
         r"R(x, x') = \exp(-\sum_k \theta_k (x_k - x'_k)^2)",
@@ -95,6 +103,7 @@ SYMBOLS = {
     "λ": Symbol("Nugget", r"R + \lambda I", "A little added to the correlations' diagonal, so that they invert."),
     "ρ": Symbol("Least distance", r"\|x - x_i\| \geq \rho", "How far a new design must keep from all others."),
     "ε": Symbol("Margin", r"\varepsilon \geq 0", "By how much a prediction must clear its limit in order to count."),
+    # The names of models and methods
     "RBF": Symbol(
         "Radial basis functions",
         r"\hat{f}(x) = \sum_i w_i \, \phi(\|x - x_i\|)",

@@ -1,4 +1,7 @@
-"""The airfoil of Bagheri 2020, section 5.5.2, analysed with NeuralFoil."""
+"""The airfoil of Bagheri 2020, section 5.5.2, analysed with NeuralFoil.
+
+A design `w` holds the weights of four changes of shape. Lengths are in chords, and angles in degrees.
+"""
 
 from functools import lru_cache
 from importlib.util import find_spec
@@ -10,12 +13,18 @@ from ...support.checks import Array
 from ..problem import Problem
 from .entry import entry
 
-REYNOLDS, LIFT, THICKNESS = 3e6, 0.5, 0.12
-LEAST_MOMENT, LEAST_NOSE_RADIUS = -0.07, 0.006
-_CHORD = 0.5 * (1 - np.cos(np.linspace(0, np.pi, 81)))
+REYNOLDS = 3e6
+LIFT = 0.5  # the coefficient at which drag is compared
+THICKNESS = 0.12
+LEAST_MOMENT = -0.07
+LEAST_NOSE_RADIUS = 0.006
+_CHORD = 0.5 * (1 - np.cos(np.linspace(0, np.pi, 81)))  # positions from nose to tail, closest at the two ends
+_INSTALL = "The airfoil needs NeuralFoil. In egoscope's folder, run: pip install '.[airfoil]'"
 
 
 class Analysis(NamedTuple):
+    """The coefficients of drag, lift and pitching moment at one angle of attack."""
+
     drag: float
     lift: float
     moment: float
@@ -39,7 +48,9 @@ def _surfaces(w: Array, s: Array) -> tuple[Array, Array]:
 
 
 def _scale(w: Array) -> float:
-    return THICKNESS / float(np.subtract(*_surfaces(w, np.linspace(0, 1, 2001))).max())
+    """The factor on all heights that gives the section its required thickness."""
+    upper, lower = _surfaces(w, np.linspace(0, 1, 2001))
+    return THICKNESS / float((upper - lower).max())
 
 
 def section(w: Array) -> Array:
@@ -70,28 +81,32 @@ def analyse(w: tuple[float, ...]) -> Analysis:
         drag, lift, moment = (float(aero[key][0]) for key in ("CD", "CL", "CM"))
         return Analysis(drag, lift, moment, angle)
 
-    old, new = at(1.0), at(3.0)
+    old = at(1.0)
+    new = at(3.0)
     for _ in range(20):
         if abs(new.lift - LIFT) < 1e-10:
             return new
-        old, new = new, at(new.angle + (LIFT - new.lift) * (new.angle - old.angle) / (new.lift - old.lift))
+        angle = new.angle + (LIFT - new.lift) * (new.angle - old.angle) / (new.lift - old.lift)
+        old = new
+        new = at(angle)
     raise ValueError("no angle of attack gives the required lift")
 
 
-_INSTALL = "The airfoil needs NeuralFoil. In egoscope's folder, run: pip install '.[airfoil]'"
-
-
 def airfoil() -> Problem:
+    """The least drag, with a limit on the nose-down moment and on the sharpness of the nose."""
     problem = entry(
-        lambda w: analyse(tuple(w)).drag, [(-1, 1)] * 4,
-        [lambda w: LEAST_MOMENT - analyse(tuple(w)).moment, lambda w: LEAST_NOSE_RADIUS - nose_radius(w)],
+        lambda w: analyse(tuple(w)).drag,
+        bounds=[(-1, 1)] * 4,
+        constraints=[lambda w: LEAST_MOMENT - analyse(tuple(w)).moment, lambda w: LEAST_NOSE_RADIUS - nose_radius(w)],
         names=("front thickness", "rear thickness", "front camber", "rear camber"),
-        title="Airfoil", source="Bagheri 2020", outline=section,
+        title="Airfoil",
+        source="Bagheri 2020",
+        outline=section,
         teaches="Least drag at fixed lift and thickness, from NACA 2412 at Re 3e6: a real task with no known optimum.",
         caveat="Not the chapter's own set-up. NeuralFoil, a network trained on XFOIL, replaces XFOIL. The four shape "
         "functions are ours, as the chapter gives none. Its constraint on pressure drag is left out, because "
         "NeuralFoil reports total drag only.",
-    )  # fmt: skip
+    )
     if installed():
         return problem.having(cheap=False)
     return problem.having(cheap=False, functions=(), unavailable=_INSTALL)  # saved runs still open

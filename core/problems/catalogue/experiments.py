@@ -13,6 +13,7 @@ from .teaching import forrester
 
 
 def _experiment(f: Any, variables: dict[str, Any], rules: tuple[str, ...] = (), **about: Any) -> Problem:
+    """A problem of minimising `f` over named `variables`, within known `rules`. `about` is as for `entry`."""
     space = Space.declare(variables)
     return entry(f, space.restricted(read_rules(space, rules)), source="egoscope", **about)
 
@@ -44,7 +45,8 @@ def gears() -> Problem:
 
 def two_rates() -> Problem:
     def f(x: Array) -> Array:
-        rate, decay = log10(x[0]) + 3, log10(x[1]) + 4.5
+        rate = log10(x[0]) + 3  # in powers of ten from the optimum
+        decay = log10(x[1]) + 4.5
         return rate**2 + 0.5 * decay**2 + 0.6 * rate * decay
 
     return _experiment(
@@ -59,8 +61,10 @@ def two_rates() -> Problem:
 
 def solvents() -> Problem:
     def f(x: Array) -> Array:
-        best, depth = (sum(value * (x[1] == i) for i, value in enumerate(own)) for own in ((55, 70, 95), (70, 60, 88)))
-        return 100 - depth * exp(-(((x[0] - best) / 28) ** 2))
+        water, ethanol, toluene = (x[1] == level for level in range(3))  # 1 for the solvent in use, and else 0
+        best_temperature = 55 * water + 70 * ethanol + 95 * toluene
+        best_yield = 70 * water + 60 * ethanol + 88 * toluene
+        return 100 - best_yield * exp(-(((x[0] - best_temperature) / 28) ** 2))
 
     return _experiment(
         f,
@@ -74,7 +78,8 @@ def solvents() -> Problem:
 
 def blend() -> Problem:
     def f(x: Array) -> Array:
-        resin, filler = (x[0] - 55) / 100, (x[1] - 30) / 100
+        resin = (x[0] - 55) / 100  # as shares of the whole, from the optimum
+        filler = (x[1] - 30) / 100
         return 20 * (resin**2 + filler**2 + resin * filler) + 0.4 * (1 - cos(4 * pi * resin) * cos(4 * pi * filler))
 
     return _experiment(
