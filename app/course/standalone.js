@@ -3,12 +3,18 @@
 
 globalThis.Bokeh = {documents: [], index: {}}  // so the components find nothing of it to mend
 
-// The model's properties tell their listeners of each change. `onMessage` gets what would have gone to the server.
+// Render a component, and give its `element` and its `model`, whose properties tell their listeners of each change.
+// `onMessage` gets what would have gone to the server.
 function mount(name, properties = {}, onMessage = () => {}) {
-  const {render, styles, defaults} = COMPONENTS[name], listeners = {}
+  const {render, styles, defaults} = COMPONENTS[name]
+  const listeners = {}
   const emit = (event, value) => listeners[event]?.forEach((listener) => listener(value))
-  const on = (event, listener) => (listeners[event] ??= []).push(listener)
-  const model = new Proxy({...defaults, ...properties, on, emit, send_msg: onMessage, get_child: (child) => properties[child]}, {
+  const on = (event, listener) => {
+    listeners[event] ??= []
+    listeners[event].push(listener)
+  }
+  const members = {...defaults, ...properties, on, emit, send_msg: onMessage, get_child: (child) => properties[child]}
+  const model = new Proxy(members, {
     set(target, key, value) {
       if (target[key] === value) return true
       target[key] = value
@@ -17,13 +23,19 @@ function mount(name, properties = {}, onMessage = () => {}) {
     },
   })
   const element = h("div")
-  element.attachShadow({mode: "open"}).append(...styles.map((css) => h("style", {}, css)), h("div", {}, render({model})))
+  const sheets = styles.map((css) => h("style", {}, css))
+  element.attachShadow({mode: "open"}).append(...sheets, h("div", {}, render({model})))
   return {model, element}
 }
 
+// A page is an `element`, with functions to `restyle` and to `close` it. The other one is `coursePage`, in course.js.
 function sandboxPage(site, link) {
+  const remember = ({value}) => {
+    site.sandbox = value
+    site.setAddress(value)
+  }
+  const open = (query) => mount("SandboxView", {scene: {link: query}, explore: CONTENT.dashboard}, remember)
   let sandbox = null
-  const open = (query) => mount("SandboxView", {scene: {link: query}, explore: CONTENT.dashboard}, ({value}) => site.setAddress(site.sandbox = value))
   try {
     sandbox = open(String(link) || site.sandbox)
   } catch (error) {
@@ -33,36 +45,68 @@ function sandboxPage(site, link) {
   return {element: sandbox.element, restyle: () => sandbox.model.emit("theme"), close() {}}
 }
 
+// The address's parameters for the site as a whole, and as `link` those that are left for its page.
+function readAddress() {
+  const link = new URLSearchParams(location.search)
+  const address = {link}
+  for (const name of ["page", "theme", "present", "embed"]) {
+    address[name] = link.get(name)
+    link.delete(name)
+  }
+  for (const name of Array.from(link.keys())) {
+    if (/^(utm_|fbclid|gclid)/.test(name)) link.delete(name)  // other sites add these to track clicks
+  }
+  return address
+}
+
 function start() {
-  const link = new URLSearchParams(location.search), body = h("div"), names = Object.keys(CONTENT.pages)
-  const taken = (name) => [link.get(name), link.delete(name)][0]
-  const [wanted, theme, present, bare] = ["page", "theme", "present", "embed"].map(taken)
-  for (const name of Array.from(link.keys())) if (/^(utm_|fbclid|gclid)/.test(name)) link.delete(name)
-  const dark = theme ? theme == "dark" : matchMedia("(prefers-color-scheme: dark)").matches
+  const address = readAddress()
+  const names = Object.keys(CONTENT.pages)
+  const isDark = address.theme ? address.theme == "dark" : matchMedia("(prefers-color-scheme: dark)").matches
+  const isEmbedded = address.embed == "1"
+  const body = h("div")
   const {model, element} = mount("SiteLayout", {
-    body, pages: CONTENT.pages, page: names.includes(wanted) ? wanted : names[0], theme: dark ? "dark" : "light", present: present == "1",
+    body,
+    pages: CONTENT.pages,
+    page: names.includes(address.page) ? address.page : names[0],
+    theme: isDark ? "dark" : "light",
+    present: address.present == "1",
   })
-  element.shadowRoot.querySelector(".site").classList.toggle("bare", bare == "1")
-  let page = null, own = ""
-  const site = {model, sandbox: "", setAddress(query = own) {
-    own = query
-    const look = [`theme=${model.theme}`, model.present && "present=1", bare == "1" && "embed=1"]
-    model.query = [names.length > 1 && `page=${model.page}`, query, ...look].filter(Boolean).join("&")
-  }}
-  const turn = (parameters) => {
+  element.shadowRoot.querySelector(".site").classList.toggle("bare", isEmbedded)
+
+  let page = null
+  let pageQuery = ""  // the page's own part of the address
+
+  function setAddress(query = pageQuery) {
+    pageQuery = query
+    const parts = []
+    if (names.length > 1) parts.push(`page=${model.page}`)
+    if (query) parts.push(query)
+    parts.push(`theme=${model.theme}`)
+    if (model.present) parts.push("present=1")
+    if (isEmbedded) parts.push("embed=1")
+    model.query = parts.join("&")
+  }
+
+  // What the pages share. `sandbox` is the link to the sandbox's latest state.
+  const site = {model, sandbox: "", setAddress}
+
+  function openPage(link) {
     page?.close()
-    page = (model.page == "sandbox" ? sandboxPage : coursePage)(site, parameters)
+    const makePage = model.page == "sandbox" ? sandboxPage : coursePage
+    page = makePage(site, link)
     body.replaceChildren(page.element)
   }
-  model.on("page", () => turn(new URLSearchParams()))
+
+  model.on("page", () => openPage(new URLSearchParams()))
   for (const name of ["theme", "present", "scale"]) {
     model.on(name, () => {
       page?.restyle()
-      site.setAddress()
+      setAddress()
     })
   }
   document.body.append(element)
-  turn(link)
+  openPage(address.link)
 }
 
 start()
