@@ -5,45 +5,41 @@ which a step of any useful length misses.
 """
 
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
+from ...algorithms.knowledge import LEAST_DESIGNS
 from ...problems.evaluations import Evaluations
+from ...problems.outcomes import Band
 
 NARROW = 0.05  # of the outcome's range: a random design seldom lies in such a band
-_ROUNDING = 1e-12  # of the outcome's size
-
-
-class Band(NamedTuple):
-    """Two columns of the constraints g <= 0, whose sum is the same for every design: minus the band's `width`."""
-
-    first: int
-    second: int
-    width: float
-    is_narrow: bool
+_ROUNDING = 1e-10  # of the outcome's range
 
 
 def find_bands(data: Evaluations) -> list[Band]:
-    """The bands among the constraints. They are read from the results, so it does not matter how they were stated."""
+    """The stated bands, and those that were given as two functions: their results have the same sum everywhere."""
+    bands = list(data.bands)
     g = data.g[data.complete]
-    if len(g) < 3:
-        return []
+    if len(g) < LEAST_DESIGNS:
+        return bands
     ranges = np.ptp(g, axis=0)
-    rounding = _ROUNDING * np.abs(g).max(axis=0)
-    same_range = np.abs(ranges[:, None] - ranges) <= rounding
-    unpaired = set(np.flatnonzero(ranges > rounding).tolist())
-    bands = []
+    rounding = _ROUNDING * ranges
+    same_range = np.abs(ranges[:, None] - ranges) < rounding
+    unpaired = set(range(g.shape[1]))
+    for band in bands:
+        unpaired -= {band.lower, band.upper}
     for first, second in combinations(sorted(unpaired), 2):
-        if not (same_range[first, second] and {first, second} <= unpaired):
-            continue
-        sums = g[:, first] + g[:, second]
-        if np.ptp(sums) <= rounding[first]:
-            width = -float(np.median(sums))
-            bands.append(Band(first, second, width, bool(width < NARROW * ranges[first])))
-            unpaired -= {first, second}
+        if same_range[first, second] and {first, second} <= unpaired:
+            sums = g[:, first] + g[:, second]
+            if np.ptp(sums) < rounding[first]:
+                bands.append(Band(first, second, -float(np.median(sums))))
+                unpaired -= {first, second}
     return bands
 
 
 def narrow_bands(data: Evaluations) -> list[Band]:
-    return [band for band in find_bands(data) if band.is_narrow]
+    """The bands that cover only a small share of their outcome's range."""
+    g = data.g[data.complete]
+    if len(g) == 0:
+        return []
+    return [band for band in find_bands(data) if band.width < NARROW * np.ptp(g[:, band.upper])]

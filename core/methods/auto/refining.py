@@ -11,13 +11,14 @@ from scipy.linalg import null_space
 
 from ...algorithms.criterion import Criterion
 from ...algorithms.situation import Situation
+from ...problems.outcomes import Band
 from ...search.descent import Smooth
 from ...search.ellipsoid import Ellipsoid
 from ...search.mixed import free_columns, smooth_rules
 from ...support.checks import Array, Indices, Mask
 from ...surrogate.belief import Belief
 from ...surrogate.response_surfaces import with_slopes
-from .bands import Band, find_bands
+from .bands import find_bands, narrow_bands
 from .lagrangian import LagrangianModel
 from .local_model import LocalModel
 
@@ -103,7 +104,7 @@ class Neighbourhood:
         curvatures, own_axes = np.linalg.eigh(objective.lagrangian.metric[np.ix_(free, free)])
         axes = np.zeros((len(free), now.space.d))
         least_curvature = curvatures[0]
-        narrow = [constraints[band.first] for band in bands if band.is_narrow]
+        narrow = [constraints[band.upper] for band in narrow_bands(now.data)]
         if narrow:
             least_curvature = _least_curvature_along_borders(objective, narrow, free)
         ratios = np.minimum(least_curvature / curvatures, 1)
@@ -228,7 +229,7 @@ class Neighbourhood:
         tolerance = self.now.data.tolerance
         for band in self.bands:
             deepest = DEEPEST * (band.width + 2 * tolerance) - tolerance
-            for side in (band.first, band.second):
+            for side in (band.lower, band.upper):
                 margins[side] = min(margins[side], deepest)
         return [Border(model, margin) for model, margin in zip(self.constraints, margins, strict=True)]
 
@@ -249,7 +250,7 @@ def _constraint_models(unit: Array, g: Array, row: int, bands: list[Band], slope
 
     `slopes`, shape (n, 1 + m, d), are the stated gradients of f and each g, if there are any.
     """
-    mirrors = {band.second: band.first for band in bands}
+    mirrors = {max(band.lower, band.upper): min(band.lower, band.upper) for band in bands}
     models: list[LocalModel] = []
     for column, y in enumerate(g.T):
         if column in mirrors:

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import NonlinearConstraint, minimize
 
 from egoscope.core import Problem, Run
-from egoscope.core.methods.auto.bands import find_bands
+from egoscope.core.methods.auto.bands import find_bands, narrow_bands
 
 BOUNDS = [(0.0, 2.0)] * 4
 HALF_WIDTH = 1e-6
@@ -44,6 +44,12 @@ def test_two_curved_equalities_are_solved_as_slsqp_solves_them():
     assert balanced_run().best.f == pytest.approx(least_cost(), rel=1e-4)
 
 
+@pytest.mark.parametrize("band", ["x1 * x2 = 1 ± 0.001", "abs(x1 * x2 - 1) <= 0.001", "0.999 <= x1 * x2 <= 1.001"])
+def test_a_stated_band_is_solved_to_its_better_edge(band):
+    problem = Problem.from_formulas("x1 + 4 * x2", [(0.1, 5)] * 2, [band])
+    assert Run(problem).until(25).best.f == pytest.approx(4 * np.sqrt(0.999), rel=1e-5)
+
+
 @pytest.mark.slow
 def test_batches_repair_too():
     assert Run(balanced(), batch=3).until(70).best.f == pytest.approx(least_cost(), rel=1e-3)
@@ -62,12 +68,13 @@ def test_a_repair_has_its_own_picture():
 
 @pytest.mark.parametrize(
     ("low", "high", "narrow"),
-    [(0.999, 1.001, [True]), (0.5, 1.5, [False])],
+    [(0.999, 1.001, 1), (0.5, 1.5, 0)],
 )
 def test_a_band_is_recognised_from_two_inequalities(low, high, narrow):
     limits = [lambda x: x.sum() - high, lambda x: x[0] - 0.9, lambda x: low - x.sum()]
     data = Run(Problem(lambda x: x[0], [(0, 1)] * 2, limits)).until(5).data
-    assert [band.is_narrow for band in find_bands(data)] == narrow
+    assert [band.width for band in find_bands(data)] == pytest.approx([high - low])
+    assert len(narrow_bands(data)) == narrow
 
 
 def test_opposite_limits_on_different_quantities_are_no_band():
