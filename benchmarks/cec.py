@@ -1,4 +1,4 @@
-"""`auto` beside egobox, SLSQP and COBYQA on CEC 2006: python -m benchmarks.cec. Needs the `peers` extra.
+"""`auto` beside egobox, SLSQP and COBYQA on CEC 2006: python -m benchmarks.cec. Needs `peers` and pymoo.
 
 The problems are pymoo's G1 to G24 (Liang et al. 2006), less G20, of which no feasible design is known. The score is the
 share of 31 targets, from 1 to 1e-6 times max(1, |f*|) above the optimum f*, that a feasible design reaches in 100

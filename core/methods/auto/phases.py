@@ -50,10 +50,12 @@ def refine(now: Situation, record: TrackRecord) -> Decision | None:
     if local is None:
         return None
     model = f"a model of its {len(local.objective.lagrangian.z)} nearest designs"
-    if record.refining.failures % SURVEY == SURVEY - 1 and record.overshot is None:
+    knows_every_slope = now.derivatives and not now.derivatives.lacking(now.leader.index, local.free)
+    move = None
+    if record.refining.failures % SURVEY == SURVEY - 1 and record.overshot is None and not knows_every_slope:
         move = local.survey()
         reason = f"after steps that gained nothing, {model} looks where it has most to learn"
-    else:
+    if move is None or (move.path[-1] == move.path[0]).all():  # in many variables, a survey often finds nothing
         move = local.descend()
         if _is_pending(now, move, SAME_STEP):  # another worker tries that step, so this one ventures farther
             local = local.widened(BOLDNESS)

@@ -88,9 +88,7 @@ class Neighbourhood:
         rows = np.flatnonzero(now.data.complete & ~offsets[:, now.space.unordered].any(axis=1))
         slopes = now.derivatives.slopes[rows] if now.derivatives else None
         # A slope takes a neighbour for each variable, unless its derivative is stated.
-        unknown_slopes = len(free)
-        if now.derivatives:
-            unknown_slopes = int(np.isnan(now.derivatives.slopes[centre_row][:, free]).any(axis=0).sum())
+        unknown_slopes = now.derivatives.lacking(centre_row, free) if now.derivatives else len(free)
         if len(free) == 0 or offsets[rows][:, free].any(axis=1).sum() <= unknown_slopes:
             return None
         unit = now.unit[rows]
