@@ -191,7 +191,7 @@ class ExplorePage(SlidePage):
         self.click = one_of(mode, switches.POINTER_MODES, "mode")
         self._last_click = None
 
-    def _restart(self, **change: int) -> None:
+    def _restart(self, **change: Any) -> None:
         (field,) = change
         self.act(lambda: self.explorer.restart(**change), key=field)
 
@@ -285,7 +285,7 @@ class ExplorePage(SlidePage):
         staging = self.beats.stage()
         screen = self.screen(self.explorer, staging.snapshot)
         words = screen.words | {"sentence": staging.sentence}
-        words["views"] = [tab | {"value": False} for tab in words["views"]]
+        words["views"] = [tab | {"value": False} for tab in screen.words["views"]]
         if self.beats.beat is not Beat.CHOOSE:
             words["advice"] = ""
         if self.beats.beat is not Beat.LEARN:

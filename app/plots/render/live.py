@@ -326,7 +326,7 @@ class LiveFigure:
             self.kit.note(axis, **self._round_ticks(wanted.tick_count or (5 if self.look.large else 3)))
             return
         ticker = self.kit.once((axis, "ticker"), models.FixedTicker)
-        no_ticks = {"places": [], "texts": []}
+        no_ticks: Columns = {"places": [], "texts": []}
         formatter = self.kit.once(
             (axis, "formatter"), lambda: models.CustomJSTickFormatter(code=_GIVEN_TICKS, args=no_ticks)
         )
