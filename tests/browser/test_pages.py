@@ -66,7 +66,9 @@ def test_the_game_is_played_to_its_end(tab):
     assert tab.button("Open this in Explore").is_disabled()
     for x in np.random.default_rng(0).uniform(0.1, 0.9, (game.CLICKS, 2)):
         tab.click("mean", *x)
-    assert "The true minimum is" in tab.sentence and len(tab.columns("convergence", "MultiLine")[0]["xs"]) == 2
+    assert "The true minimum is" in tab.sentence
+    staircases = [xs for xs in tab.columns("convergence", "MultiLine")[0]["xs"] if len(xs) > 3]
+    assert len(staircases) == 2
 
 
 @pytest.mark.slow
