@@ -9,10 +9,11 @@ import numpy as np
 
 from ..space import Space
 from ..support.checks import Array
-from .calling import plain_array, private_copy
-from .library import Library, not_a_model
+from .calling import plain_array, private_copy, undisturbed
+from .library import TRANSFORMED, Library, cannot_refit, not_a_model, transformed_back
 
 _PARTS = ("covar_module", "mean_module", "likelihood", "outcome_transform")  # that a refitted model takes over
+_REHEARSAL_DESIGNS = 8  # any few will do, as nothing is fitted to them
 
 
 def tensor_like(x: Array, module: Any) -> Any:
@@ -32,39 +33,126 @@ def _as_function(model: Any, space: Space | None) -> Callable[[Array], Any]:
     return partial(_posterior, model)
 
 
-def _posterior(model: Any, x: Array) -> tuple[Any, Any]:
+def scalarised(criterion: Any) -> Callable[[Array], Any] | None:
+    """The mean and the σ that a criterion sees through its `posterior_transform`, if it has one."""
+    transform = getattr(criterion, "posterior_transform", None)
+    if transform is None or not getattr(transform, "scalarize", False):
+        return None
+    return partial(_posterior, criterion.model, posterior_transform=transform)
+
+
+def _posterior(model: Any, x: Array, **keywords: Any) -> tuple[Array, Array]:
     """`posterior` applies the model's own input and outcome transforms, and leaves the noise out."""
     import torch
 
     with torch.no_grad():
-        posterior = model.posterior(tensor_like(x, model))
-        if hasattr(posterior, "mixture_mean"):  # a fully Bayesian model has one batch for each draw
-            return posterior.mixture_mean, posterior.mixture_variance.clamp_min(0).sqrt()
-        return posterior.mean, posterior.variance.clamp_min(0).sqrt()
+        return _mean_and_sigma(model.posterior(tensor_like(x, model), **keywords))
+
+
+def _mean_and_sigma(posterior: Any) -> tuple[Array, Array]:
+    import torch
+
+    if hasattr(posterior, "posteriors"):  # a list, with one for each model
+        means, sigmas = zip(*map(_mean_and_sigma, posterior.posteriors), strict=True)
+        return np.hstack(means), np.hstack(sigmas)
+    if hasattr(posterior, "mixture_mean"):  # a fully Bayesian model has one batch for each draw
+        return plain_array(posterior.mixture_mean), plain_array(posterior.mixture_variance.clamp_min(0).sqrt())
+    try:
+        return plain_array(posterior.mean), plain_array(posterior.variance.clamp_min(0).sqrt())
+    except NotImplementedError:  # an outcome transform, such as Bilog, that says only what becomes of a sample
+        if not hasattr(posterior, "_sample_transform"):
+            raise
+
+    def back(values: Array) -> Array:
+        samples = torch.as_tensor(values, dtype=posterior.dtype, device=posterior.device)
+        return np.asarray(plain_array(posterior._sample_transform(samples)))
+
+    return transformed_back(back, *_mean_and_sigma(posterior._posterior))
+
+
+def _as_template(model: Any) -> Any:
+    """A list of one model stands for that model."""
+    members = getattr(model, "models", ())
+    return members[0] if len(members) == 1 else model
+
+
+def _check_refit(model: Any, space: Space) -> None:
+    """Build a twin on made-up results, and ask it for what fitting and predicting will ask for."""
+    from gpytorch.mlls import ExactMarginalLogLikelihood
+    from gpytorch.models import ExactGP
+
+    model_class = model if isinstance(model, type) else type(model)
+    if model is not model_class and model.num_outputs > 1:
+        raise cannot_refit(model, f"it has {model.num_outputs} outputs, and each outcome gets a model of its own")
+    if not issubclass(model_class, ExactGP) or getattr(model_class, "_is_fully_bayesian", False):
+        raise cannot_refit(model, "it is not one Gaussian process that is fitted by its exact likelihood")
+
+    x = space.from_unit(np.random.default_rng(0).random((_REHEARSAL_DESIGNS, space.d)))
+    try:
+        with undisturbed():
+            twin = _twin(model, x, np.linspace(1, 2, len(x)), space).train()
+            ExactMarginalLogLikelihood(twin.likelihood, twin)(twin(*twin.train_inputs), twin.train_targets)
+            _posterior(twin, x[:2])
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"[:300].rstrip(".")
+        raise cannot_refit(model, f"over this problem's variables it raised {cause}") from error
 
 
 def _refit(model: Any, x: Array, y: Array, space: Space, seed: int) -> Any:
-    """A model of the same class and parts, with the inputs scaled as its priors assume."""
-    import torch
     from botorch.fit import fit_gpytorch_mll
-    from botorch.models.transforms import Normalize
-    from gpytorch.likelihoods import FixedNoiseGaussianLikelihood
     from gpytorch.mlls import ExactMarginalLogLikelihood
 
-    model_class = model if isinstance(model, type) else type(model)
-    parts = {"input_transform": Normalize(space.d, bounds=torch.tensor(space.pairs.T))}
+    twin = _twin(model, x, y, space)
+    fit_gpytorch_mll(ExactMarginalLogLikelihood(twin.likelihood, twin))
+    return twin
+
+
+def _twin(model: Any, x: Array, y: Array, space: Space) -> Any:
+    """An unfitted model of the same class and parts, with the inputs scaled as its priors assume."""
+    import torch
+    from botorch.models.transforms import Normalize
+
+    inputs = torch.tensor(x)
+    results = torch.tensor(y[:, None])
+    scaling = Normalize(space.d, bounds=torch.tensor(space.pairs.T))
+    if isinstance(model, type):
+        return model(inputs, results, input_transform=scaling)
+
+    parts = _parts(model, len(y))
+    accepted = inspect.signature(type(model)).parameters
+    arguments = {name: part for name, part in (_structure(model) | parts).items() if name in accepted}
+    if hasattr(model, "_init_args"):  # a multi-fidelity model would build its kernel round the one that it is given
+        arguments.pop("covar_module", None)
+    twin = type(model)(inputs, results, input_transform=scaling, **arguments)
+    for name in parts.keys() & {"covar_module", "mean_module"}:  # not every class takes these
+        setattr(twin, name, parts[name])
+    return twin.to(inputs)
+
+
+def _parts(model: Any, result_count: int) -> dict[str, Any]:
+    """Copies of a model's parts, by the names of the arguments that take them."""
+    import torch
+    from gpytorch.likelihoods import FixedNoiseGaussianLikelihood
+
+    parts: dict[str, Any] = {"outcome_transform": None}  # left unsaid, it would be Standardize
     for name in _PARTS:
-        if hasattr(model, name) and name in inspect.signature(model_class).parameters:
+        if hasattr(model, name):
             parts[name] = private_copy(getattr(model, name)).train()
     if isinstance(parts.get("likelihood"), FixedNoiseGaussianLikelihood):
         # It holds one known variance for each old result. All results get the median of those.
         variances = parts.pop("likelihood").noise.detach()[:, None]
         if hasattr(model, "outcome_transform"):
             _, variances = model.outcome_transform.untransform(model.train_targets[:, None], variances)
-        parts["train_Yvar"] = torch.full((len(y), 1), float(variances.median()), dtype=torch.float64)
-    twin = model_class(torch.tensor(x), torch.tensor(y[:, None]), **parts)
-    fit_gpytorch_mll(ExactMarginalLogLikelihood(twin.likelihood, twin))
-    return twin
+        parts["train_Yvar"] = torch.full((result_count, 1), float(variances.median()), dtype=torch.float64)
+    return parts
+
+
+def _structure(model: Any) -> dict[str, Any]:
+    """The further arguments that a model was built with, such as which columns are fidelities or categories."""
+    arguments = dict(getattr(model, "_init_args", {}))
+    if hasattr(model, "_ignore_X_dims_scaling_check"):
+        arguments["cat_dims"] = model._ignore_X_dims_scaling_check
+    return arguments
 
 
 def _training_results(model: Any) -> Array | None:
@@ -76,7 +164,19 @@ def _training_results(model: Any) -> Array | None:
 
 
 def _caveat(model: Any) -> str:
-    return "This σ leaves the noise out, as BoTorch's posterior does: it is that of f, not of one result."
+    caveat = "This σ leaves the noise out, as BoTorch's posterior does: it is that of f, not of one result."
+    if any(type(part).__name__ in ("Bilog", "Power") for part in model.modules()):
+        return f"{caveat} {TRANSFORMED}"
+    return caveat
 
 
-LIBRARY = Library("BoTorch", "botorch", _as_function, _refit, training_results=_training_results, caveat=_caveat)
+LIBRARY = Library(
+    "BoTorch",
+    "botorch",
+    _as_function,
+    _refit,
+    as_template=_as_template,
+    check_refit=_check_refit,
+    training_results=_training_results,
+    caveat=_caveat,
+)

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..space import Space
 from ..support.checks import Array, brief
 
@@ -22,6 +24,8 @@ class Library:
         A new model of the same kind, fitted to these results.
     as_template : (model or class) -> model or class
         What `refit` is to be given. It raises ValueError if such a model would have no σ.
+    check_refit : (model or class, space) -> None
+        It raises ValueError if `refit` could not make such a model over this space. It fits nothing.
     training_results : model -> (n,) array or None
         The results that it was fitted to, on any scale; or, if it keeps only their number, so many NaN.
     caveat : model -> str
@@ -37,10 +41,38 @@ class Library:
     as_function: Callable[[Any, Space | None], Callable[[Array], Any]]
     refit: Callable[[Any, Array, Array, Space, int], Any]
     as_template: Callable[[Any], Any] = lambda model: model
+    check_refit: Callable[[Any, Space], None] = lambda model, space: None
     training_results: Callable[[Any], Array | None] = lambda model: None
     caveat: Callable[[Any], str] = lambda model: ""
     regressor: Callable[[Any], Any] = lambda model: model
     has_length_scales: Callable[[Any], bool] = lambda model: True
+
+
+TRANSFORMED = (
+    "This model transforms its results, so its prediction is not normal. Its median is shown as the mean, and half "
+    "the width of its central 68% as σ."
+)
+
+
+def transformed_back(back: Callable[[Array], Array], mean: Array, sigma: Array) -> tuple[Array, Array]:
+    """The median of a normal prediction after a monotonic map `back`, and half the width of its central 68%.
+
+    Where the map is not defined at one end of that interval, as a root is not below 0, the other half stands for both.
+    """
+    median = back(mean)
+    below = np.abs(median - back(mean - sigma))
+    above = np.abs(back(mean + sigma) - median)
+    below = np.where(np.isfinite(below), below, above)
+    above = np.where(np.isfinite(above), above, below)
+    return median, (below + above) / 2
+
+
+def cannot_refit(model: Any, reason: str) -> ValueError:
+    name = getattr(model, "__name__", type(model).__name__)
+    return ValueError(
+        f"{name} cannot be refitted at each step: {reason}. Pass as the model a function fit(x, y) that builds and "
+        "fits one."
+    )
 
 
 def not_a_model(thing: Any) -> ValueError:

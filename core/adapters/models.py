@@ -94,6 +94,7 @@ class _UsersKind(ModelKind):
     """A kind of model whose `fit` takes designs and results in the user's own units and sign, the space and a seed."""
 
     library: str = ""
+    template: Any = None
 
     @property
     def __name__(self) -> str:
@@ -149,4 +150,11 @@ def own_model(model: Any) -> ModelKind:
     name = getattr(template, "__name__", None) or title_of(template)
     if library is _NO_LIBRARY:
         return _UsersKind(name, "model of your own", partial(library.refit, template))
-    return _UsersKind(name, name, partial(library.refit, private_copy(template)), library=library.name)
+    template = private_copy(template)
+    return _UsersKind(name, name, partial(library.refit, template), library=library.name, template=template)
+
+
+def check_refit(kind: Any, space: Space) -> None:
+    """Raise ValueError if the option `model` is a library's model that cannot be fitted over this space."""
+    if isinstance(kind, _UsersKind):
+        _adapter(kind.template).check_refit(kind.template, space)

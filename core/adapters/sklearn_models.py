@@ -1,4 +1,4 @@
-"""The models of scikit-learn: any that returns a σ, and forests. They may sit in pipelines and searches."""
+"""The models of scikit-learn: any that returns a σ, and forests. They may sit in pipelines and other wrappers."""
 
 import importlib
 import inspect
@@ -10,19 +10,30 @@ import numpy as np
 from ..space import Space
 from ..support.checks import Array
 from .calling import comes_from
-from .library import Library, lacks_sigma, not_a_model
+from .library import TRANSFORMED, Library, lacks_sigma, not_a_model, transformed_back
+
+
+def _layers(model: Any) -> list[Any]:
+    """The model and all that it wraps, outermost first: pipelines, searches over settings, transforms of results."""
+    if not comes_from(model, "sklearn"):
+        return [model]
+    if hasattr(model, "refit") and hasattr(model, "estimator"):
+        return [model, *_layers(getattr(model, "best_estimator_", model.estimator))]
+    if hasattr(model, "steps"):
+        _, last_step = model.steps[-1]
+        return [model, *_layers(last_step)]
+    if _transforms_results(model) and model.regressor is not None:
+        return [model, *_layers(getattr(model, "regressor_", model.regressor))]
+    return [model]
 
 
 def _regressor(model: Any) -> Any:
-    """The regressor itself, inside any pipelines and searches over its settings."""
-    if not comes_from(model, "sklearn"):
-        return model
-    if hasattr(model, "refit") and hasattr(model, "estimator"):
-        return _regressor(getattr(model, "best_estimator_", model.estimator))
-    if hasattr(model, "steps"):
-        _, last_step = model.steps[-1]
-        return _regressor(last_step)
-    return model
+    """The regressor itself, inside any wrappers."""
+    return _layers(model)[-1]
+
+
+def _transforms_results(model: Any) -> bool:
+    return _derives_from(model, "TransformedTargetRegressor")
 
 
 def _derives_from(regressor: Any, *class_names: str) -> bool:
@@ -58,28 +69,32 @@ def _as_function(model: Any, space: Space | None) -> Callable[[Array], Any]:
     if not any(name.endswith("_") for name in vars(regressor)):  # scikit-learn's own sign of a fitted model
         raise ValueError("This scikit-learn model is not fitted. Call its fit method first.")
     columns = list(getattr(model, "feature_names_in_", ()))
-    is_ensemble = _is_ensemble(regressor)
 
     def predict(x: Array) -> Any:
-        inputs = _inputs_of_regressor(model, _data_frame(x, columns, space) if columns else x)
-        if is_ensemble:
-            return _mean_and_spread_of_members(regressor, np.asarray(inputs))
-        return regressor.predict(inputs, return_std=True)
+        return _mean_and_sigma(model, _data_frame(x, columns, space) if columns else x)
 
     return predict
 
 
-def _inputs_of_regressor(model: Any, x: Any) -> Any:
-    """The designs as they reach the regressor, after the earlier steps of any pipelines."""
-    regressor = _regressor(model)
-    while model is not regressor:
-        if hasattr(model, "steps"):
-            if len(model) > 1:
-                x = model[:-1].transform(x)
-            model = model[-1]
-        else:
-            model = model.best_estimator_
-    return x.toarray() if hasattr(x, "toarray") else x
+def _mean_and_sigma(model: Any, x: Any) -> Any:
+    """Wrappers pass no σ on, so the designs are taken in through each of them, and the prediction out again."""
+    layers = _layers(model)
+    if len(layers) == 1:
+        x = x.toarray() if hasattr(x, "toarray") else x
+        if _is_ensemble(model):
+            return _mean_and_spread_of_members(model, np.asarray(x))
+        return model.predict(x, return_std=True)
+
+    if hasattr(model, "steps") and len(model) > 1:
+        x = model[:-1].transform(x)
+    mean, sigma = _mean_and_sigma(layers[1], x)
+    if not _transforms_results(model):
+        return mean, sigma
+
+    def back(values: Array) -> Array:
+        return np.asarray(model.transformer_.inverse_transform(values.reshape(len(values), -1)))
+
+    return transformed_back(back, mean, sigma)
 
 
 def _mean_and_spread_of_members(ensemble: Any, x: Array) -> tuple[Array, Array]:
@@ -126,19 +141,28 @@ def _training_results(model: Any) -> Array | None:
     if hasattr(regressor, "y_train_"):
         return np.reshape(regressor.y_train_, (len(regressor.y_train_), -1))[:, 0]
 
-    # Trees keep no results, but the root of each counts them, unless it was given only a part.
-    if getattr(regressor, "max_samples", None) is not None or getattr(regressor, "subsample", 1) != 1:
+    if hasattr(regressor, "_n_samples"):  # a forest keeps no results, but counts them
+        return np.full(regressor._n_samples, np.nan)
+
+    # So does the root of a boosted tree, unless it was given only a part.
+    if _is_ensemble(regressor) or getattr(regressor, "subsample", 1) != 1:
         return None
     ensemble = getattr(regressor, "regressors_", [regressor])[0]  # scikit-optimize has one for each quantile
     members = np.array(getattr(ensemble, "estimators_", [None])[:1], dtype=object)  # a boosted model nests them
     first = members.flat[0]
     if not hasattr(first, "tree_"):
         return None
-    return np.full(round(first.tree_.weighted_n_node_samples[0]), np.nan)
+    return np.full(first.tree_.n_node_samples[0], np.nan)
 
 
 def _caveat(model: Any) -> str:
-    regressor = _regressor(model)
+    sentences = [_caveat_of_regressor(_regressor(model))]
+    if any(map(_transforms_results, _layers(model))):
+        sentences.append(TRANSFORMED)
+    return " ".join(sentences).strip()
+
+
+def _caveat_of_regressor(regressor: Any) -> str:
     if _is_ensemble(regressor):
         return "This model's σ is only how far its members disagree."
     if "WhiteKernel" in repr(getattr(regressor, "kernel", "")):

@@ -8,7 +8,7 @@ import numpy as np
 from ..space import Space
 from ..support.checks import Array
 from .calling import private_copy
-from .library import Library, lacks_sigma
+from .library import Library, cannot_refit, lacks_sigma
 
 
 def _as_template(model: Any) -> Any:
@@ -29,6 +29,11 @@ def _as_function(model: Any, space: Space | None) -> Callable[[Array], Any]:
     return predict
 
 
+def _check_refit(model: Any, space: Space) -> None:
+    if model.supports["training_derivatives"]:
+        raise cannot_refit(model, "it is fitted to gradients too, and would be given none for the new designs")
+
+
 def _refit(model: Any, x: Array, y: Array, space: Space, seed: int) -> Any:
     twin = private_copy(model)
     twin.options["print_global"] = False
@@ -45,4 +50,12 @@ def _training_results(model: Any) -> Array | None:
     return np.asarray(y)[:, 0]
 
 
-LIBRARY = Library("SMT", "smt", _as_function, _refit, as_template=_as_template, training_results=_training_results)
+LIBRARY = Library(
+    "SMT",
+    "smt",
+    _as_function,
+    _refit,
+    as_template=_as_template,
+    check_refit=_check_refit,
+    training_results=_training_results,
+)

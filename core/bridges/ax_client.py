@@ -1,8 +1,10 @@
 """An Ax client, or experiment, as a run. A client keeps the model and the criterion of its latest suggestion."""
 
 import math
-from collections import defaultdict
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +24,9 @@ from .trials import Trial, fits, left_out, run_of_trials
 
 _PENDING = ("CANDIDATE", "STAGED", "RUNNING", "DISPATCHED")
 _WITHOUT_MODEL = ("Sobol", "CenterOfSearchSpace", "Uniform", None)
+_LAST_OF_BATCH = (
+    "Ax chose these designs one after another. The criterion is that of the last, which counts the others as pending."
+)
 
 
 class _WeightedSum(NamedTuple):
@@ -56,11 +61,10 @@ def read_ax(source: Any) -> Run:
         raise ValueError("This Ax experiment has no objective yet. Call configure_optimization first.")
     space = read_space(experiment.search_space)
     objectives = _objectives(goals.objective)
-    constraints = [_constraint(one) for one in goals.outcome_constraints if not one.relative]
+    constraints, on_relative = _constraints(experiment)
     arms, omissions = _arms(experiment, space, objectives + constraints)
-    caveat = left_out(omissions)
-    if len(constraints) < len(goals.outcome_constraints):
-        caveat += " Constraints relative to the status quo are not shown."
+    caveat = f"{left_out(omissions)} {on_relative}".strip()
+    batches = _batches(experiment)
 
     adapter: Any = getattr(strategy, "adapter", None)  # Ax's name for its model, with all its transforms
     latest = _latest_trial_index(experiment, strategy)
@@ -71,6 +75,8 @@ def read_ax(source: Any) -> Run:
             fitted = _fitted_trial_indices(adapter)
             seen = np.array([space.design(arm.trial.row) for arm in arms if arm.trial_index in fitted])
             reasons = _reasons(adapter, space, objectives, constraints, seen)
+            if Counter(batches.values())[batches[latest]] > 1:
+                reasons = replace(reasons, notes=(_LAST_OF_BATCH,))
         else:
             caveat += " Ax has refitted its model since its last trial, so that is not shown."
 
@@ -78,7 +84,11 @@ def read_ax(source: Any) -> Run:
     problem = foreign_problem(
         space, [one.response for one in objectives], [one.response for one in constraints], title, caveat.strip()
     )
-    trials = [arm.trial._replace(reasons=reasons) if arm.trial_index == latest else arm.trial for arm in arms]
+    trials = []
+    for arm in arms:
+        batch = batches[arm.trial_index]
+        is_latest = latest is not None and batch == batches[latest]
+        trials.append(arm.trial._replace(batch=batch, reasons=reasons if is_latest else None))
     return run_of_trials(problem, AX, trials, _count_startup(experiment, arms))
 
 
@@ -90,6 +100,33 @@ def _experiment_and_strategy(source: Any) -> tuple[Any, Any]:
     if experiment is None:
         raise ValueError("This Ax client has no experiment yet. Call configure_experiment first.")
     return experiment, held.get("_maybe_generation_strategy") or held.get("_generation_strategy")
+
+
+def _batches(experiment: Any) -> dict[int, int]:
+    """For the index of each trial, that of the first trial in its batch.
+
+    Ax does not note which trials were asked for together. They are those that one stage of its strategy made in a row,
+    while no trial ended.
+    """
+    endings = sorted(trial.time_completed for trial in experiment.trials.values() if trial.time_completed)
+
+    def are_one_batch(first: Any, later: Any) -> bool:
+        if _stages(first) != _stages(later) or len(first.arms) > 1 or len(later.arms) > 1:
+            return False
+        return bisect_left(endings, first.time_created) == bisect_right(endings, later.time_created)
+
+    batches = {}
+    first = None
+    for index, trial in sorted(experiment.trials.items()):
+        if first is None or not are_one_batch(first, trial):
+            first = trial
+        batches[index] = first.index
+    return batches
+
+
+def _stages(trial: Any) -> list[str | None]:
+    """The stages of the strategy that made a trial's designs. None stands for the user."""
+    return [run._generation_node_name for run in trial.generator_runs]
 
 
 def _count_startup(experiment: Any, arms: Sequence[_Arm]) -> int:
@@ -107,7 +144,7 @@ def _latest_trial_index(experiment: Any, strategy: Any) -> int | None:
     if not stage:
         return None
     for index in sorted(experiment.trials, reverse=True):
-        if any(run._generation_node_name == stage for run in experiment.trials[index].generator_runs):
+        if stage in _stages(experiment.trials[index]):
             return index
     return None
 
@@ -145,6 +182,23 @@ def _objectives(objective: Any) -> list[_WeightedSum]:
         response = Response(names[signature], -math.copysign(1, weight))
         objectives.append(_WeightedSum(response, {signature: 1.0}))
     return objectives
+
+
+def _constraints(experiment: Any) -> tuple[list[_WeightedSum], str]:
+    """The constraints and the objectives' thresholds, and a sentence on any that are relative to the status quo."""
+    from ax.exceptions.core import AxError
+    from ax.service.utils.best_point import derelativize_opt_config
+
+    goals = experiment.optimization_config
+    caveat = ""
+    if any(one.relative for one in goals.all_constraints):
+        try:
+            with undisturbed():
+                goals = derelativize_opt_config(goals, experiment)
+            caveat = "Limits that are relative to the status quo are worked out from its measured results."
+        except (AxError, ValueError):
+            caveat = "Limits that are relative to the status quo do not count until it has results."
+    return [_constraint(one) for one in goals.all_constraints if not one.relative], caveat
 
 
 def _constraint(constraint: Any) -> _WeightedSum:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.stats import rankdata
 
+from ..adapters.botorch_models import scalarised
 from ..adapters.calling import checked_outputs, comes_from, output, private_copy
 from ..adapters.models import as_function, caveat_of, has_length_scales, library_of, title_of, training_results
 from ..runs.step_reasons import Reasons
@@ -66,6 +67,8 @@ def read_reasons(models: list[Any], criterion: Any, space: Space, x: Array, y: A
             notes.append(
                 "The model's outputs are in another order than the results, and were matched to them by value."
             )
+    if objective_count == 1:
+        predictors[0] = _closest([predictors[0], *_seen_by(criterion)], x, y[:, 0])
     return Reasons(
         objectives=predictors[:objective_count],
         constraints=predictors[objective_count:],
@@ -75,6 +78,23 @@ def read_reasons(models: list[Any], criterion: Any, space: Space, x: Array, y: A
         title=title_of(models[0]),
         has_length_scales=has_length_scales(models[0]),
     )
+
+
+def _seen_by(criterion: Any) -> list[Predictor]:
+    """The one quantity that a criterion makes of its model's outputs, if it does, with either sign.
+
+    BoTorch maximises, so a loop that minimises gives its weights the opposite sign to its results.
+    """
+    function = scalarised(criterion)
+    if function is None:
+        return []
+    predict = output(checked_outputs(function))
+
+    def negated(x: Array) -> tuple[Array, Array]:
+        mean, sigma = predict(x)
+        return -mean, sigma
+
+    return [predict, negated]
 
 
 def _with_libraries_copied(things: list[Any]) -> list[Any]:

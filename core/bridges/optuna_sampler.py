@@ -2,6 +2,7 @@
 
 import json
 import threading
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..runs.run import Run
 from ..space import Space
 from ..support import limits
 from ..support.checks import integer, one_of
-from .optuna_space import variable
+from .optuna_space import present_ranges, variable
 from .optuna_study import SUGGESTED, constraint_keys, read_trials, study_problem
 from .trials import result_of, rows_of
 
@@ -24,7 +25,8 @@ class OptunaSampler(optuna.samplers.BaseSampler):
     """Samples with `auto`: any mix of parameters, constraints, failures, running trials and up to four objectives.
 
     Optuna reveals a space only as a trial runs, so the first trial is random. So is any parameter that some
-    completed trials lack. The search keeps away from pruned trials, as from failed ones.
+    completed trials lack. The search keeps away from pruned trials, as from failed ones. When a range is edited, it
+    goes on in the new one, and still learns from all earlier trials.
 
     Parameters
     ----------
@@ -52,8 +54,8 @@ class OptunaSampler(optuna.samplers.BaseSampler):
             declared[one_of(name, declared, "option of auto:")].check(value)
 
     def infer_relative_search_space(self, study: Any, trial: Any) -> dict[str, Any]:
-        shared = optuna.search_space.intersection_search_space(study.get_trials(deepcopy=False))
-        return {name: one for name, one in shared.items() if not one.single()}
+        ranges = present_ranges(study.get_trials(deepcopy=False))
+        return {name: one for name, one in ranges.items() if not one.single()}
 
     def sample_relative(self, study: Any, trial: Any, search_space: dict[str, Any]) -> dict[str, Any]:
         if not search_space:
@@ -81,6 +83,9 @@ class OptunaSampler(optuna.samplers.BaseSampler):
         problem = study_problem(study, space, constraints)
         # A pruned trial counts as failed, or the same design would follow it for ever.
         trials, _ = read_trials(stored, space, len(study.directions), constraints, pruned_fail=True)
+        if any(space.outside(space.design(trial.row)[None])[0] for trial in trials.values()):
+            # A result outside today's ranges cannot be had again, so it must not be the one to beat.
+            problem = problem.having(about=replace(problem.about, lenient=False))
         done = [result_of(problem, trial) for trial in trials.values() if trial.results is not None]
         running = [trial.row for trial in trials.values() if trial.results is None]
         run = Run(problem, "auto", self.seed, self.initial, **self.options)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 from ..space import Integer, Real
@@ -31,6 +31,24 @@ def variables_of(trials: Sequence[Any]) -> dict[str, Variable]:
         if when or trial_count >= len(trials) / 2:
             variables[name] = variable(distributions[name], when)
     return variables
+
+
+def present_ranges(trials: Sequence[Any]) -> dict[str, Any]:
+    """The newest distribution of each parameter that all completed trials have, by name.
+
+    One whose range changes with most trials is left out: it follows from other parameters, and was not edited.
+    """
+    complete = [trial for trial in trials if trial.state.name == "COMPLETE"]
+    if not complete:
+        return {}
+    shared = set.intersection(*(set(trial.distributions) for trial in complete))
+    ranges = {}
+    for name in sorted(shared):
+        drawn_from = [trial.distributions[name] for trial in trials if name in trial.distributions]
+        changes = sum(earlier != later for earlier, later in pairwise(drawn_from))
+        if changes <= len(drawn_from) / 2:
+            ranges[name] = drawn_from[-1]
+    return ranges
 
 
 def variable(distributions: Sequence[Any], when: Any = None) -> Variable:

@@ -30,6 +30,8 @@ class Trial(NamedTuple):
         Their standard errors; NaN where none was stated.
     reasons : optional
         Neighbouring trials with the very same object were chosen as one batch.
+    batch : int, optional
+        So were neighbouring trials with the same number here.
     """
 
     row: Row
@@ -37,6 +39,7 @@ class Trial(NamedTuple):
     sem: Sequence[float] = ()
     error: str = ""
     reasons: Reasons | None = None
+    batch: int | None = None
 
 
 def level(value: Any) -> Plain:
@@ -101,7 +104,7 @@ def run_of_trials(
     groups: list[list[Trial]] = []
     for number, trial in enumerate(trials):
         is_initial = len(groups) == 1 and number < startup
-        if groups and _are_alike(groups[-1][-1], trial) and (is_initial or trial.reasons is not None):
+        if groups and _are_alike(groups[-1][-1], trial) and (is_initial or _are_one_batch(groups[-1][-1], trial)):
             groups[-1].append(trial)
         else:
             groups.append([trial])
@@ -114,6 +117,11 @@ def run_of_trials(
 def _are_alike(a: Trial, b: Trial) -> bool:
     """Whether they have the same reasons, and are both pending or both done."""
     return a.reasons is b.reasons and (a.results is None) == (b.results is None)
+
+
+def _are_one_batch(a: Trial, b: Trial) -> bool:
+    """For two neighbours that are alike."""
+    return a.reasons is not None or (a.batch is not None and a.batch == b.batch)
 
 
 def result_of(problem: Problem, trial: Trial) -> Result:

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,24 +28,53 @@ _TERMS: dict[str, Callable[[Belief, float], Any]] = {
     "F": lambda at, f_min: np.exp(feasibility("socu").value(at)),
 }
 _TERMS |= {alias: _TERMS[name] for alias, name in {"mean": "m", "sigma": "s", "σ": "s", "feasibility": "PF"}.items()}
-_COLUMNS = {f"x{j + 1}": j for j in range(limits.VARIABLES)}  # a formula has these in the place of x
+
+# Terms with a column for each variable or constraint. A formula takes one column at a time, as in x1 or m_g2.
+_TABLES: dict[str, Callable[[Belief, Situation], Array]] = {
+    "x": lambda at, now: now.space.from_unit(at.unit),
+    "x_best": lambda at, now: now.leader.x,
+    "m_g": lambda at, now: at.constraints[0].T,
+    "s_g": lambda at, now: at.constraints[1].T,
+}
+
+
+class _Column(NamedTuple):
+    table: str
+    place: int
+    subject: str  # what the table has a column for
+
+
+def _columns(table: str, subject: str, most: int) -> dict[str, _Column]:
+    return {f"{table}{j + 1}": _Column(table, j, subject) for j in range(most)}
+
+
+_COLUMNS = {
+    **_columns("x", "variable", limits.VARIABLES),
+    **_columns("x_best", "variable", limits.VARIABLES),
+    **_columns("m_g", "constraint", limits.CONSTRAINTS),
+    **_columns("s_g", "constraint", limits.CONSTRAINTS),
+}
 
 
 def propose(now: Situation) -> Decision:
     """Maximise the user's criterion, which is given only the terms that it names."""
     names, function = _read(now.options["criterion"])
     reference = now.reference()
-    beyond = [name for name in names if _COLUMNS.get(name, 0) >= now.space.d]
-    if beyond:
-        raise ValueError(f"Your criterion uses {beyond[0]}, but the problem has {count(now.space.d, 'variable')}.")
+    sizes = {"variable": now.space.d, "constraint": now.data.g.shape[1]}
+    for name in names:
+        column = _COLUMNS.get(name)
+        if column and column.place >= sizes[column.subject]:
+            has = count(sizes[column.subject], column.subject)
+            raise ValueError(f"Your criterion uses {name}, but the problem has {has}.")
 
     def term(name: str, at: Belief) -> Any:
         if name in _TERMS:
             return np.array(_TERMS[name](at, reference.level))
+        if name in _TABLES:
+            return np.array(_TABLES[name](at, now))
         if name == "n":
             return len(now.data)
-        x = now.space.from_unit(at.unit)
-        return x if name == "x" else x[:, _COLUMNS[name]]
+        return term(_COLUMNS[name].table, at)[..., _COLUMNS[name].place]
 
     def value(at: Belief) -> Array:
         try:
@@ -71,7 +100,7 @@ def _read(criterion: Any) -> tuple[list[str], Callable[[dict[str, Any]], Any]]:
         raise ValueError(f"criterion must be a formula or a function, not {brief(criterion)}.")
     wanted = inspect.signature(criterion).parameters.values()
     plain = [p for p in wanted if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
-    known = [*_TERMS, "x", "n"]
+    known = [*_TERMS, *_TABLES, "n"]
     names = [
         one_of(p.name, known, "argument of a criterion") for p in plain if p.default is p.empty or p.name in _TERMS
     ]
@@ -92,7 +121,10 @@ ALGORITHM = Algorithm(
             "criterion",
             "formula",
             "((f_min - m)*Φ(z) + s*φ(z)) * PF",
-            help="A formula in m, s, f_min, z, Φ (Phi), φ (phi), EI, PF, F, n and x1, x2, ...; larger is better.",
+            help=(
+                "A formula in m, s, f_min, z, Φ (Phi), φ (phi), EI, PF, F, n, the design x1, x2, ..., the best design "
+                "x_best1, ..., and each constraint's mean m_g1, ... and σ s_g1, ...; larger is better."
+            ),
             validate=_read,
             label="Criterion",
         ),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
+from ..adapters.models import check_refit
 from ..algorithms import Algorithm, Situation, get_algorithm
 from ..problems import Problem
 from ..storage.recording_step import StoredStep
@@ -72,6 +73,7 @@ class Settings:
             values[key] = option.check(options[key]) if key in options else option.default
         _check_against_problem(algorithm, values, problem)
         _check_model(name, algorithm, values)
+        check_refit(values.get("model"), problem.space)
         return cls(name, tuple(values.items()))
 
     def __reduce__(self) -> tuple[Any, ...]:

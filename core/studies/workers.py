@@ -2,14 +2,18 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 
 import cloudpickle
 
+from ..algorithms import Algorithm
+from ..support.same_code import call_packed, prepare_workers
 from ..support.workers import dask_client, local_pool
+from ..surrogate.registry import ModelKind
 from .case import Ending, Job, carry_out
 from .entrants import register_again, registered_parts
 
@@ -28,7 +32,7 @@ def serially(jobs: Sequence[Job], cancel: threading.Event) -> Endings:
 
 def on_pool(jobs: Sequence[Job], cancel: threading.Event, processes: int) -> Endings:
     """Carry the jobs out on so many local processes."""
-    return _Workers(local_pool, lambda: processes, BrokenExecutor).carry_out(jobs, cancel)
+    return _Workers(local_pool, lambda: processes, BrokenExecutor, digests={}).carry_out(jobs, cancel)
 
 
 def on_dask(jobs: Sequence[Job], cancel: threading.Event, address: str) -> Endings:
@@ -41,6 +45,7 @@ def on_dask(jobs: Sequence[Job], cancel: threading.Event, address: str) -> Endin
             executor=lambda size: nullcontext(client.get_executor(pure=False)),
             places=lambda: max(sum(client.nthreads().values()), 1),
             death=KilledWorker,
+            digests=prepare_workers(client),
         )
         yield from workers.carry_out(jobs, cancel)
 
@@ -54,11 +59,13 @@ class _Workers:
     executor : opens an executor with so many workers
     places : says how many jobs can run at once. No more are sent, as a death is blamed on all that is queued.
     death : what a job raises when its worker has died
+    digests : of the user's modules, where a worker may have other versions of those
     """
 
     executor: Callable[[int], AbstractContextManager[Executor]]
     places: Callable[[], int]
     death: type[Exception]
+    digests: Mapping[str, str]
 
     def carry_out(self, jobs: Sequence[Job], cancel: threading.Event) -> Endings:
         """When a worker dies, each job that was running gets a second try alone. One that dies again has failed."""
@@ -82,7 +89,7 @@ class _Workers:
                 while waiting and not lost and len(running) < places():
                     job = waiting.popleft()
                     try:
-                        running[executor.submit(_work, _packed(job))] = job
+                        running[executor.submit(partial(call_packed, _packed(job), self.digests))] = job
                     except self.death:
                         lost.append(job)
                 if not running:
@@ -110,14 +117,13 @@ def _packed(job: Job) -> bytes:
     """A job with any method or model that the user registered. The worker unpacks it itself, to say what fails."""
     parts = registered_parts(job.start().settings)
     try:
-        return cloudpickle.dumps((parts, job))
+        return cloudpickle.dumps(partial(_work, parts, job))
     except Exception as error:
         raise ValueError(
             f"{job.case.problem} with {job.case.algorithm} cannot be sent to a worker: {error}. Use workers=0."
         ) from None
 
 
-def _work(parcel: bytes) -> Ending:
-    parts, job = cloudpickle.loads(parcel)
+def _work(parts: list[Algorithm | ModelKind], job: Job) -> Ending:
     register_again(parts)
     return carry_out(job)

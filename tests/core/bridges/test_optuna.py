@@ -158,3 +158,14 @@ def test_trials_that_run_together_get_different_designs():
     assert len({trial.suggest_float("x", -2, 3) for trial in trials}) == 3
     with pytest.raises(ValueError, match="Did you mean noise"):
         OptunaSampler(nois="fit")
+
+
+@pytest.mark.parametrize(("low", "high", "least"), [(-2, 6, 4), (-2, 1, 1), (3, 9, 4)])
+def test_the_sampler_goes_on_in_a_range_that_was_edited(low, high, least):
+    study = optuna.create_study(sampler=OptunaSampler(seed=0))
+    study.optimize(lambda trial: (trial.suggest_float("x", -2, 2) - 4) ** 2, n_trials=8)
+    study.optimize(lambda trial: (trial.suggest_float("x", low, high) - 4) ** 2, n_trials=7)
+    later = np.array([trial.params["x"] for trial in study.trials[8:]])
+    assert np.abs(later - least).min() < 0.01
+    planned = [json.loads(trial.system_attrs["egoscope:suggested"])["x"] for trial in study.trials[9:]]
+    assert planned == later[1:].tolist()
