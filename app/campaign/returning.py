@@ -241,14 +241,17 @@ class ReturningSheet:
             if is_same(in_sheet, on_page) or (has_formula and is_same(on_page, in_base)):
                 continue
             if not is_same(in_sheet, in_base):
+                # The sheet's change is taken unless it might lose something. Then the page's text holds for now.
                 is_contested = not is_same(on_page, in_base)
                 erases = not in_sheet and name in self._design + self._results
-                moves_result = name in self._design and has_new_result
-                if not (is_contested or erases or moves_result or self._is_outdated(number, name)):
+                moves_result = name in self._design and has_new_result  # the page's result would get another design
+                needs_asking = is_contested or erases or moves_result or self._is_outdated(number, name)
+                if not needs_asking:
                     if on_page:
                         corrections.append(f"{name} in row {number} from {brief(on_page)} to {brief(in_sheet)}")
                     continue
                 new.conflicts.append(CellConflict(number, name, in_sheet))
+            # The sheet is now the campaign's file, so whatever the page keeps is recorded over it.
             new.recorded.setdefault(number, {})[name] = self._cell(name, on_page)
         return corrections
 

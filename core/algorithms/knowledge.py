@@ -89,7 +89,9 @@ class Knowledge:
     def changed(self, **changes: Any) -> Self:
         """With other fields, which must not be ones that the fit depends on."""
         twin = replace(self, **changes)
-        vars(twin).update({name: value for name, value in vars(self).items() if name in _FROM_THE_RESULTS})
+        # A cached property keeps its value among the instance's `vars`. Handing those on spares the twin a new fit.
+        fits = {name: value for name, value in vars(self).items() if name in _FROM_THE_RESULTS}
+        vars(twin).update(fits)
         return twin
 
     def rng(self, purpose: str) -> np.random.Generator:
@@ -139,7 +141,8 @@ class Knowledge:
     @property
     def is_constant(self) -> bool:
         """Whether the results that matter are all the same. Once a design is feasible, only the objectives matter."""
-        values = (self.data.objectives if self.best else self.data.values)[self.data.ranking]
+        outcomes = self.data.objectives if self.best else self.data.values
+        values = outcomes[self.data.ranking]
         columns = [column[~np.isnan(column)] for column in values.T]
         return all(len(column) >= LEAST_DESIGNS and is_constant(column) for column in columns)
 

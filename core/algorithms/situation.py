@@ -60,10 +60,12 @@ class Situation(Knowledge):
         values = criterion(self.candidate_belief)
         if self._is_flat(values):
             return self.space_filling(f"{criterion.label} is flat, so it cannot tell designs apart", taken)
-        if len(self.data) > MANY_DESIGNS and self.models.before:
+        pretends_results = self.models.before is not None  # as for a later member of a batch
+        if len(self.data) > MANY_DESIGNS and pretends_results:
             return self._without_climbing(criterion, values, role, taken, trace)
         peak = self.peak(criterion, self.options.get("search", "fast"), values=values, trace=trace)
 
+        # The peak is the pick, unless it would all but repeat a design of the batch, a pending one or an evaluated one.
         noisy_batch = self._noisy_batch(taken)
         if len(noisy_batch) and self._separation(peak[None], noisy_batch)[0] < NEAR_TWIN:
             return self._apart_from(noisy_batch, criterion, role, taken, trace)
@@ -126,13 +128,15 @@ class Situation(Knowledge):
         A rough function can pass for a noisy one, so noise that is merely inferred counts only once nothing else is
         left to try. On a plain box, a near neighbour serves as well as a replicate.
         """
-        if "noise" not in self.options or len(self.data.ranking) < LEAST_DESIGNS or self.space.is_box:
+        method_allows_noise = "noise" in self.options
+        if not method_allows_noise or len(self.data.ranking) < LEAST_DESIGNS or self.space.is_box:
             return False
         models = list(self.fitted)
-        has_replicates = len(models[0].sites.y) < len(models[0].y)
-        if has_replicates and not any(model.sites.spare for model in models):  # they all came out equal
+        has_replicates = len(models[0].sites.y) < len(models[0].y)  # its `sites` are the different designs
+        replicates_differ = any(model.sites.spare for model in models)
+        if has_replicates and not replicates_differ:
             return False
-        if any(model.noise and not model.noise_found for model in models):
+        if any(model.noise and not model.noise_found for model in models):  # the noise was not merely inferred
             return True
         return any(model.noise_found for model in models) and self._has_tried_everything()
 

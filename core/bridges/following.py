@@ -52,7 +52,8 @@ def _with_steps_of(old: Run, new: Run) -> Run:
     """The `new` run, which need not work out again the steps that the `old` one has, if it is the same run grown."""
     begins_alike = old.seed == new.seed and np.array_equal(old.initial, new.initial)
     if begins_alike and not new.problem.about.foreign and describe(old.problem) == describe(new.problem):
-        new.history = new.history.sharing(lambda _: old.history.replay)
+        steps_worked_out = old.history.replay
+        new.history = new.history.sharing(lambda _: steps_worked_out)
     return new
 
 

@@ -41,9 +41,15 @@ def log_band_probability(mean: ArrayLike, sigma: ArrayLike, low: float, high: fl
         near = np.clip(np.minimum(high - mean, mean - low) / sigma, -_FARTHEST, _FARTHEST)
         width = np.minimum((high - low) / sigma, 2 * _FARTHEST)
         middle = near - width / 2
+
+        # For a wide band, Φ(near) - Φ(far) = Φ(near) (1 - Φ(far) / Φ(near)).
         # ln Φ is steeper than -z everywhere. That bound holds the ratio below 1 where rounding would not.
         log_ratio = np.minimum(log_ndtr(near - width) - log_ndtr(near), width * middle)
         wide = log_ndtr(near) + np.log(-np.expm1(log_ratio))
+
+        # For a narrow one, the midpoint rule with its first correction: φ(middle) w (1 + (middle² - 1) w² / 24).
         log_density = -0.5 * middle**2 - 0.5 * math.log(2 * math.pi)
         narrow = log_density + np.log(width) + np.log1p(((width * middle) ** 2 - width**2) / 24)
-        return np.where(width * np.maximum(np.abs(middle), 1) < _NARROW, narrow, wide)
+
+        is_narrow = width * np.maximum(np.abs(middle), 1) < _NARROW
+        return np.where(is_narrow, narrow, wide)

@@ -25,7 +25,7 @@ def logarithmic(label: str, heights: Array) -> Axis:
     """An upright axis that holds these heights, which are logarithms to base 10."""
     low, high = padded(heights)
     ticks: Ticks
-    if high - low > 4 or abs(low) > 100:
+    if high - low > 4 or abs(low) > 100:  # there are enough powers of ten, or the numbers may not fit in a float
         ticks = [(power, power_of_ten(int(power))) for power in even_ticks(low, high) if power == int(power)]
     else:
         ticks = [(math.log10(value), readable(value, 6)) for value in round_logarithms(low, high)]
@@ -34,12 +34,15 @@ def logarithmic(label: str, heights: Array) -> Axis:
 
 def shares_of_highest(logarithms: Array) -> tuple[Array, Axis]:
     """The heights of some natural logarithms, and an upright axis that gives each as a share of the highest."""
-    heights = -np.arcsinh(_STRETCH * (logarithms.max() - logarithms) / math.log(10))
-    lowest = min(1.12 * heights.min(), -np.arcsinh(1.2 * _STRETCH))
+    depths = (logarithms.max() - logarithms) / math.log(10)  # in powers of ten below the highest
+    heights = -np.arcsinh(_STRETCH * depths)
+    below_a_tenth = -np.arcsinh(1.2 * _STRETCH)  # the axis goes at least so far down
+    lowest = min(1.12 * heights.min(), below_a_tenth)  # with a margin
     ticks: Ticks = []
     for depth in _DEPTHS:
         at = -math.asinh(_STRETCH * depth)
         has_room = not ticks or ticks[-1][0] - at > _TICKS_APART * -lowest
         if at >= lowest and has_room:
-            ticks.append((at, f"{10**-depth:.0%}" if depth <= 1 else power_of_ten(-int(depth))))
+            label = f"{10**-depth:.0%}" if depth <= 1 else power_of_ten(-int(depth))
+            ticks.append((at, label))
     return heights, Axis("share of the highest", (lowest, -0.1 * lowest), ticks[::-1], room=_ROOM)

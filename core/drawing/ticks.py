@@ -118,11 +118,12 @@ def _round_exponents(levels: Array, apart: float) -> list[float]:
     """The same for levels that are logarithms: those of round values, which mostly are powers of ten."""
     low = levels[0]
     high = levels[-1]
-    if high - low < _FEW_DECADES and abs(high) < 290:
+    if high - low < _FEW_DECADES and abs(high) < 290:  # a float can then hold the values themselves
         exponents = np.log10(round_logarithms(low, high)).tolist()
         return _spread([exponent for exponent in exponents if low <= exponent <= high], levels, apart)
     whole = [value for value in _round_values(levels, apart) if value == round(value)]
-    if (whole and whole[-1] >= math.floor(high)) or high - low < 1:
+    has_top_power = bool(whole) and whole[-1] >= math.floor(high)
+    if has_top_power or high - low < 1:
         return whole or [high]
     others = [value for value in _roundest_first(levels) if value == round(value)]
     return _spread([math.floor(high), *whole, *others], levels, apart)  # a reader looks for the top's size first

@@ -207,16 +207,18 @@ class _Parser:
     def whole(self, inequality: bool) -> Program:
         """The whole text as one value. For inequalities that is the largest violation."""
         left = self.sum()
-        violations = []
+        violations: Program = []  # one after the other
+        count = 0
         while inequality and (sign := self.accept(*_INEQUALITIES)):
             right = self.sum()
             smaller_first = left + right if sign.startswith("<") else right + left
-            violations.append([*smaller_first, (np.subtract, 2)])
+            violations += [*smaller_first, (np.subtract, 2)]
+            count += 1
             left = right
         self.finish(inequality)
         if not violations:
             return left
-        return [*(item for part in violations for item in part), (FUNCTIONS["max"], len(violations))]
+        return [*violations, (FUNCTIONS["max"], count)]
 
     def chain(self) -> list[Relation]:
         """The whole text as comparisons, with ">" turned into "<"."""

@@ -238,8 +238,8 @@ def _ends(text: str) -> Meaning | None:
     text = _AROUND_RANGE.sub("", text)
     sides = split(text, _TO)
     if len(sides) == 2 and re.search(r"[0-9]|\bpi\b|π", text):
-        begins_with_number = re.search(r"[0-9)π]$|\bpi$", sides[0])
-        if begins_with_number or "," not in text:  # "up to 5, over 5" are two levels
+        number_before_to = re.search(r"[0-9)π]$|\bpi$", sides[0])
+        if number_before_to or "," not in text:  # "up to 5, over 5" are two levels
             return Meaning(ends=(_end(sides[0], "The lower end"), _end(sides[1], "The upper end")))
 
     dashed = re.fullmatch(rf"({_NUMBER})\s*[-–—]\s*({_NUMBER})", text)

@@ -13,12 +13,17 @@ from .parts.trade_off_pictures import blend_picture
 
 
 def propose(now: Situation) -> Decision:
+    """Draw weights for each design of the batch, and maximise EI on that blend. Feasibility is sought first."""
     weights = now.rng("weights").dirichlet(np.ones(len(now.data.signs)), now.options["batch"])
     picks: list[Pick] = []
     stages = []
     for one in weights:
-        criterion = blended_improvement(now, blend(now, one), picks) if now.best else feasibility()
-        criterion = criterion * feasibility() if now.best and now.data.g.size else criterion
+        if now.best is None:
+            criterion = feasibility()
+        else:
+            criterion = blended_improvement(now, blend(now, one), picks)
+            if now.data.g.size:
+                criterion = criterion * feasibility()
         stages.append((now.models, criterion))
         picks.append(now.maximise(criterion, taken=picks))
     return Decision(
@@ -46,7 +51,8 @@ def blended_improvement(now: Situation, blended: Array, taken: list[Pick]) -> Cr
     awaited = np.vstack([now.awaited, *(now.space.from_unit(pick.unit[None]) for pick in taken)])
     rivals = np.vstack([now.unit[now.data.feasible], now.space.to_unit(awaited)])
     level = model.modelled(rivals)[0].min()
-    model = model.believing(awaited) if len(awaited) else model
+    if len(awaited):
+        model = model.believing(awaited)
 
     def value(at: Belief) -> Array:
         return log_expected_improvement(*model.modelled(at.unit), level)

@@ -1,4 +1,8 @@
-"""All that a run has done, as one value that never changes. Each change gives a new history."""
+"""All that a run has done, as one value that never changes. Each change gives a new history.
+
+A *round* is one step as it was carried out, with its designs and results. If its designs were `asked` for, then those
+without a result are pending. A *line* is a series of rounds, and a run has one for each branch.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -98,7 +102,8 @@ class History:
 
     def rows_for(self, step: Step, most: int) -> tuple[Result, ...]:
         """New rows, without results, for at most so many of a step's designs."""
-        if lacking := missing_rules(self.problem.space):
+        lacking = missing_rules(self.problem.space)
+        if lacking:
             raise ValueError(lacking)
         if len(step.designs) == 0:
             raise NothingLeft(step.decision.picks[-1].note)
@@ -153,7 +158,8 @@ class History:
         It adds no step: the last one takes it in, after its own decision.
         """
         last = self.rounds[-1]
-        is_next_of_last = [one.id for one in last.rows[len(last.outcomes) :][:1]] == [row.id]
+        waiting = last.rows[len(last.outcomes) :]
+        is_next_of_last = len(waiting) > 0 and waiting[0].id == row.id
         if not last.asked or (is_next_of_last and not last.arrived):
             return self.with_rows([row])
         return self.with_last_round(replace(last, arrived=(*last.arrived, row)))

@@ -27,37 +27,58 @@ class Paper:
         return {key: value for key, value in options.items() if key in declared}
 
 
-# The initial size and the budget, where a paper states them for one problem.
-_PARR = {"branin-product": (8, 28)}
-_SEKISHIRO = {"venter-noise": (11, 51), "two-spring": (21, 36), "branin": (21, 43), "wood": (41, 103)}
-_SEKISHIRO |= {"hartman6-log": (51, 163), "box-design": (33, 46)}
+# By the problem's name, where a paper states a number for that one.
+_PARR_INITIAL = {"branin-product": 8}
+_PARR_BUDGET = {"branin-product": 28}
+_SEKISHIRO_INITIAL = {
+    "venter-noise": 11,
+    "two-spring": 21,
+    "branin": 21,
+    "wood": 41,
+    "hartman6-log": 51,
+    "box-design": 33,
+}
+_SEKISHIRO_BUDGET = {
+    "venter-noise": 51,
+    "two-spring": 36,
+    "branin": 43,
+    "wood": 103,
+    "hartman6-log": 163,
+    "box-design": 46,
+}
+_GROBLER_INITIAL = {1: 10, 2: 10, 3: 32, 4: 43}  # by the number of variables
 
 PAPERS = {
     "bagheri": Paper(
         "Bagheri 2020",
-        lambda p: 5 * p.d,
-        lambda p: max(100, 10 * p.d),
-        {**CHAPTER_MODEL, "search": "annealing"},
+        initial=lambda problem: 5 * problem.d,
+        budget=lambda problem: max(100, 10 * problem.d),
+        options={**CHAPTER_MODEL, "search": "annealing"},
     ),
     "grobler": Paper(
         "Grobler 2016",
-        lambda p: {1: 10, 2: 10, 3: 32, 4: 43}.get(p.d, 11 * p.d - 1),
-        lambda p: 160 * min(p.d, 30),
-        {"nugget": 1e-12, "search": "two-step-de", "front": "nsga2"},
+        initial=lambda problem: _GROBLER_INITIAL.get(problem.d, 11 * problem.d - 1),
+        budget=lambda problem: 160 * min(problem.d, 30),
+        options={"nugget": 1e-12, "search": "two-step-de", "front": "nsga2"},
     ),
-    "habib": Paper("Habib 2016", lambda p: 11 * p.d - 1, lambda p: min(100 * p.d + 20, 5000), {"search": "genetic"}),
+    "habib": Paper(
+        "Habib 2016",
+        initial=lambda problem: 11 * problem.d - 1,
+        budget=lambda problem: min(100 * problem.d + 20, 5000),
+        options={"search": "genetic"},
+    ),
     "parr": Paper(
         "Parr 2010",
-        lambda p: _PARR.get(p.name, (5 * p.d, 0))[0],
-        lambda p: _PARR.get(p.name, (0, 20 * p.d))[1],
-        {"kernel": "power-exponential", "search": "genetic-climb"},
+        initial=lambda problem: _PARR_INITIAL.get(problem.name, 5 * problem.d),
+        budget=lambda problem: _PARR_BUDGET.get(problem.name, 20 * problem.d),
+        options={"kernel": "power-exponential", "search": "genetic-climb"},
     ),
     "sekishiro": Paper(
         "Sekishiro 2006",
-        lambda p: _SEKISHIRO.get(p.name, (10 * p.d + 1, 0))[0],
-        lambda p: _SEKISHIRO.get(p.name, (0, 25 * p.d))[1],
-        {"search": "swarm"},
-        {"wood": {"transform": "log"}},
+        initial=lambda problem: _SEKISHIRO_INITIAL.get(problem.name, 10 * problem.d + 1),
+        budget=lambda problem: _SEKISHIRO_BUDGET.get(problem.name, 25 * problem.d),
+        options={"search": "swarm"},
+        exceptions={"wood": {"transform": "log"}},
     ),
 }
 

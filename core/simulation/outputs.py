@@ -50,10 +50,14 @@ def read_results(folder: Path, sources: Mapping[str, Source], needed: Sequence[s
         if not isinstance(found[name], int | float | None):
             raise Unreadable(f"its {name} is {brief(found[name])}, which is no number")
 
+    if not needed:
+        return found
+
     # A talkative solver's log must not fill the run file. Derivatives, such as d(drag)/d(span), name their outcome.
     related = {name for name in found if any(outcome in name for outcome in needed)}
-    kept = related | set([name for name in found if name not in related][-_MOST_OTHERS:])
-    return {name: value for name, value in found.items() if name in kept or not needed}
+    others = [name for name in found if name not in related]
+    kept = related | set(others[-_MOST_OTHERS:])
+    return {name: value for name, value in found.items() if name in kept}
 
 
 def _all_results(folder: Path, sources: Mapping[str, Source]) -> dict[str, Any]:

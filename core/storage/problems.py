@@ -121,7 +121,11 @@ def read_problem(stored: StoredProblem) -> Problem:
 
 
 def with_stored_columns(problem: Problem, count: int) -> Problem:
-    """The problem for results that have `count` columns of g. They may have only one for a band."""
+    """The problem that fits stored results with `count` columns of g.
+
+    A band, such as abs(a - 5) <= 1, is usually two constraints, one for each side. Stored results may hold only a
+    single g for it, and then it is `folded` into one constraint again.
+    """
     if 0 < count < problem.n_constraints and folded(problem).n_constraints == count:
         return folded(problem)
     return problem

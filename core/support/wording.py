@@ -19,7 +19,10 @@ def figure(value: Any, digits: int = 4) -> str:
     number = float(value) + 0.0  # adding 0 turns -0.0 into 0.0
     if math.isnan(number):
         return "failed"
-    text = f"{number:.0f}" if 10**digits <= abs(number) < 1e6 else f"{number:.{digits}g}"
+    if 10**digits <= abs(number) < 1e6:
+        text = f"{number:.0f}"
+    else:
+        text = f"{number:.{digits}g}"
     return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e").replace("-", "−")
 
 
@@ -40,8 +43,11 @@ def point(x: Any, digits: int = 4) -> str:
 
 def shortened(text: str, longest: int) -> str:
     """A text cut to `longest` characters. Its end is kept too, as long names often differ only there."""
+    if len(text) <= longest:
+        return text
     tail = (longest - 1) // 3
-    return text if len(text) <= longest else f"{text[: longest - 1 - tail]}…{text[len(text) - tail :]}"
+    head = longest - 1 - tail
+    return f"{text[:head]}…{text[len(text) - tail :]}"
 
 
 def named_values(row: Mapping[str, Any]) -> str:

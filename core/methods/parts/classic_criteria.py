@@ -17,6 +17,11 @@ from ...surrogate.belief import Belief
 
 
 def criteria(reference: Reference, options: Mapping[str, Any]) -> dict[str, Criterion]:
+    """Each criterion by the name that the option `criterion` gives it. `reference` holds the value to beat, f_min.
+
+    They are expected improvement, the probability of improvement, weighted and generalised EI, Watson and Barnes's
+    criterion, the lower confidence bound, and the mean or σ alone. All are maximised.
+    """
     f_min = reference.level
     against = partial(Criterion, reference=reference)
 

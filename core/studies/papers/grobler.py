@@ -101,5 +101,6 @@ def _charts(results: Results) -> list[Drawing]:
     return charts
 
 
-EXPERIMENT = Experiment(20, _cases, _report, _charts)
-OWN = Experiment(5, _own_cases, _own_report)
+EXPERIMENT = Experiment(seeds=20, cases=_cases, report=_report, charts=_charts)
+# A small one, with the paper's own model and maximiser.
+OWN = Experiment(seeds=5, cases=_own_cases, report=_own_report)

@@ -92,5 +92,6 @@ def _charts(results: Results) -> list[Drawing]:
     return [draw.bands("Table II's seven problems", "evaluations", "share within 0.01 of x*", evaluations, curves)]
 
 
-EXPERIMENT = Experiment(20, _cases, _report, _charts)
-OWN = Experiment(10, _own_cases, _own_report)
+EXPERIMENT = Experiment(seeds=20, cases=_cases, report=_report, charts=_charts)
+# A small one, with the paper's own model and maximiser.
+OWN = Experiment(seeds=10, cases=_own_cases, report=_own_report)

@@ -54,5 +54,6 @@ def _charts(results: Results) -> list[Drawing]:
     return charts
 
 
-EXPERIMENT = Experiment(100, _cases, _report, _charts)
-OWN = Experiment(12, _own_cases, _own_report)
+EXPERIMENT = Experiment(seeds=100, cases=_cases, report=_report, charts=_charts)
+# A small one, with the paper's own model and maximiser.
+OWN = Experiment(seeds=12, cases=_own_cases, report=_own_report)

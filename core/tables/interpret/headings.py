@@ -1,10 +1,14 @@
-"""What a column's name tells of it, in English and a few other languages."""
+"""What a column's name tells of it, in English and a few other languages.
+
+The patterns are matched against a column's `heading`, which is in small letters and has no unit.
+"""
 
 import re
 
 from ...grammar.names import plain_name, without_unit
 from ..read.table import Table
 
+# Names of columns that only keep the books: they count the rows, label them, or remark on them.
 COUNTER = re.compile(
     r"(#|column 1|unnamed.*|idx|index|n[or]\.?|number|row|run|trial|sample|step|entry|order|run ?order|std ?order"
     r"|batch|round|block|plate|test|case|iter(ation)?|exp(eriment)?|eval(uation)?|versuch|probe|essai)"
@@ -18,6 +22,8 @@ REMARK = re.compile(
     r"(.* )?(remarks?|notes?|comments?|bemerkung(en)?|kommentar|notiz|remarques?|commentaires?|notas?)"
     r"|description|observations?|operator|analyst|author|user|who|by|role|file(name)?|url|doi|reference|source"
 )
+
+# The name of a column of dates, and a date itself as a cell writes it.
 DATE_NAME = re.compile(r"(.* )?(date|datum|fecha|datetime|timestamp|time stamp|created|started|finished)( .*)?")
 DATE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?|\d\d?[ .-]+[^\W\d]{3,9}[ .,-]+\d{2,4}"
@@ -25,6 +31,8 @@ DATE = re.compile(
 )
 # As spreadsheets count days, as yyyymmdd, and as Unix time in seconds and milliseconds: the years 2000 to 2050.
 DATE_NUMBERS = [(36_526, 54_789), (20_000_101, 20_500_101), (9.4e8, 2.6e9), (9.4e11, 2.6e12)]
+
+# Names of what is measured, and never set.
 RESULT = re.compile(
     r"(.* )?(objective|loss|cost|yield|score|purity|conversion|selectivity|accuracy|acc|efficiency|error|rmse|mse|mae"
     r"|auc|f1|result|response|outcome|output|stress|strength|toughness|conductivity|latency|runtime|ausbeute)( ?\d)?"
@@ -39,15 +47,23 @@ MOSTLY_MEASURED = re.compile(
     r"\b(deformation|deflection|displacement|stress|drag|lift|viscosity|hardness|roughness|measured|observed)\b"
 )
 OFTEN_MEASURED = re.compile(r"\b(mass|weight|volume|strain|energy|density|actual|maximum|minimum)\b")
+
+# Names of what is usually set.
 SETTING = re.compile(
     r"(.* )?(temp\w*|time|minutes|hours|pressure|conc\w*|equiv\w*|loading|dose|amount|flow|voltage|layers|lr)( .*)?"
 )
 PRICE = re.compile("cost|price|kosten|preis|prix|coût")
+
+# Other names for a row's number. A Reynolds number is none.
 INDEX = re.compile(
     r"(?!reynolds|rayleigh|peclet|wave).*(\b(index|idx|ind|no\.?|nr\.?|num|number|key)|#)"
     r"|(design )?point|design|dp|job|task|sim(ulation)?|candidate|individual|ticket"
 )
+
+# Names of settings that are whole numbers, and so might pass for such an index.
 HOW_MANY = re.compile(r"\b(n|k|no|nr|num|number|count|depth|degree|order|size|anzahl|\w{3,}[^s\W]s)\b")  # or a plural
+
+# Words for what one wants less of, and more of.
 _BAD = re.compile(
     r"impur|inaccura|inefficien|verlust|kosten|\b(loss(es)?|costs?|price|errors?|time|duration|waste|gap|drop|deficit"
     r"|shortfall|penalty|decay|decline|reduction|variance|variation|deviation|scatter|spread|failures?|defects?)\b"
@@ -56,11 +72,17 @@ _GOOD = re.compile(
     "yield|yld|score|purity|conver|select|accura|efficien|strength|tough|conduct|gain|profit|ausbeute|recovery|recall"
     r"|precision|excess|\b(ee|de|dr|er|acc|auc|f1|r2|ton|tof|titre|titer)\b"
 )
+
+# Names of a block or a day.
 _CONTEXT = re.compile(r"(block|blk|bloc|bloque|blocco|day|tag|jour|día|dia|giorno|dag)[ .]*(n[or]\.?|number|#|id)?")
+
+# Names of things that are tried one in each row, so that their texts are levels even if none is repeated.
 SCREENED = re.compile(
     r"(.* )?(solvent|ligand|catalyst|base|acid|additive|reagent|substrate|salt|buffer|enzyme|strain|material|polymer"
     r"|lösungsmittel|katalysator|solvant|disolvente)s?"
 )
+
+# Names of a result's scatter: the standard error of a mean, the deviation of one replicate, and their number.
 OF_MEAN = r"sem|se|s\.e\.(m\.)?|std ?err(or)?|std\. err(or|\.)?|standard error|uncertainty|±|\+/"
 OF_ONE = r"sd|s\.d\.|std|st ?d ?dev|stdev|std\. dev\.?|standard deviation"
 COUNT = re.compile(r"n|count|n ?(reps?|replicates|repeats|samples|runs)|reps|replicates|repeats")
