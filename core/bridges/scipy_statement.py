@@ -41,12 +41,13 @@ class LimitedFunction(NamedTuple):
         if self.jacobian is None or count == 0:
             return np.full((count, len(x)), np.nan)
         answer = self.jacobian(x.copy())
-        rows = np.atleast_2d(
-            floats(answer.toarray() if issparse(answer) else answer, "What a constraint's jac returns")
-        )
+        if issparse(answer):
+            answer = answer.toarray()
+        rows = np.atleast_2d(floats(answer, "What a constraint's jac returns"))
         if len(x) == 1:
             rows = rows.reshape(-1, 1)
-        if rows.shape[1:] == (len(x),) and {np.size(self.lower), np.size(self.upper)} <= {1, len(rows)}:
+        limits_fit_rows = all(np.size(limit) in (1, len(rows)) for limit in (self.lower, self.upper))
+        if rows.shape[1:] == (len(x),) and limits_fit_rows:
             has_lower = np.isfinite(np.broadcast_to(self.lower, len(rows)))
             has_upper = np.isfinite(np.broadcast_to(self.upper, len(rows)))
             if has_lower.sum() + has_upper.sum() == count:
@@ -76,7 +77,11 @@ def read_statement(bounds: Any, integrality: Any, constraints: Any) -> tuple[Spa
 
 
 def _variables(bounds: Any, integrality: Any) -> dict[str, Variable]:
-    pairs = np.column_stack([bounds.lb, bounds.ub]) if isinstance(bounds, Bounds) else floats(bounds, "bounds")
+    """The variables x1, x2, ... An integer one keeps the whole numbers within its bounds."""
+    if isinstance(bounds, Bounds):
+        pairs = np.column_stack([bounds.lb, bounds.ub])
+    else:
+        pairs = floats(bounds, "bounds")
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not np.isfinite(pairs).all():
         raise ValueError(f"bounds must be one finite (lower, upper) pair per variable, not {brief(bounds)}.")
     is_integer = floats(False if integrality is None else integrality, "integrality")
@@ -85,7 +90,11 @@ def _variables(bounds: Any, integrality: Any) -> dict[str, Variable]:
     is_integer = np.broadcast_to(is_integer, len(pairs))
     variables: dict[str, Variable] = {}
     for j, (low, high) in enumerate(pairs):
-        variables[f"x{j + 1}"] = Integer(np.ceil(low), np.floor(high)) if is_integer[j] else Real(low, high)
+        name = f"x{j + 1}"
+        if is_integer[j]:
+            variables[name] = Integer(np.ceil(low), np.floor(high))
+        else:
+            variables[name] = Real(low, high)
     return variables
 
 

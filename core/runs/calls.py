@@ -67,7 +67,10 @@ def _calls_of_round(run: Run, index: int, done: Round, told: bool, ids: dict[int
     calls += [_call("confirm", id=ids[id]) for id in done.confirmed]
     for row in done.corrected:
         is_retried = before[row.id].has_result and not row.has_result
-        calls.append(_call("retry", [ids[row.id]]) if is_retried else _correction(problem, row, ids))
+        if is_retried:
+            calls.append(_call("retry", [ids[row.id]]))
+        else:
+            calls.append(_correction(problem, row, ids))
     if done.asked:
         calls.append(_call("await_rows", [problem.space.row(x) for x in done.x]))
     recorded = [row.id for row in done.outcomes]
@@ -102,7 +105,9 @@ def _correction(problem: Problem, row: Result, ids: dict[int, int]) -> Call:
 
 def _reported(problem: Problem, row: Result) -> dict[str, Any]:
     """None would report a failure, so an outcome that was only not measured is left out."""
-    unmeasured = [] if row.failed else [name for name in problem.quantities.names if row.measured.get(name) is None]
+    if row.failed:
+        return dict(row.reported)
+    unmeasured = [name for name in problem.quantities.names if row.measured.get(name) is None]
     return {name: value for name, value in row.reported.items() if name not in unmeasured}
 
 

@@ -57,7 +57,9 @@ def fit_likeliest(
         return exact
     if noise == "measured" and len(y) <= MOST_DESIGNS:
         noisy = replace(rivals.likeliest("fit"), noise_found=True)
-        return _noisy_unless_slight(exact, AveragedKriging.around(noisy) if averages else noisy)
+        if averages:
+            noisy = AveragedKriging.around(noisy)
+        return _noisy_unless_slight(exact, noisy)
     return _exact_unless_beaten(exact, rivals)
 
 
@@ -88,7 +90,9 @@ class _Rivals:
         if self.taming is None:
             return best
         tamed = self.fit(self.kernels[-1], transform=self.taming, noise=noise)
-        return tamed if tamed.log_posterior > best.log_posterior + _MARGIN else best
+        if tamed.log_posterior > best.log_posterior + _MARGIN:
+            return tamed
+        return best
 
     def with_noise(self, model: Kriging) -> Kriging:
         """The fit with the same kernel and transform as `model`, and a fitted noise."""
@@ -125,7 +129,9 @@ def _exact_unless_beaten(exact: Kriging, rivals: _Rivals) -> Kriging:
     if rivals.with_noise(exact).log_posterior < to_beat - _NOISE_MARGIN:
         return exact  # no other kernel or transform would make up for that
     noisy = rivals.likeliest("fit")
-    return replace(noisy, noise_found=True) if noisy.log_posterior > to_beat else exact
+    if noisy.log_posterior > to_beat:
+        return replace(noisy, noise_found=True)
+    return exact
 
 
 def _imitates_noise(model: Kriging) -> bool:
@@ -139,7 +145,9 @@ def _taming(y: Array, constraint: bool) -> Transform | None:
     origin = 0.0 if constraint else float(np.quantile(distinct, 0.1))
     sizes = np.abs(distinct - origin)
     usual = float(np.quantile(sizes, 0.6))
-    return Transform("signed-log", origin, usual) if 0 < _FAR_OUT * usual < sizes.max() else None
+    if 0 < _FAR_OUT * usual < sizes.max():
+        return Transform("signed-log", origin, usual)
+    return None
 
 
 class _KrigingKind(ModelKind):

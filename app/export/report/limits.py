@@ -1,4 +1,7 @@
-"""The report on the limits: each one's margin, and what relaxing an active one is worth."""
+"""The report on the limits: each one's margin, and what relaxing an active one is worth.
+
+A limit's slack is how far the design stays inside it. A limit is active if it holds the design back.
+"""
 
 import math
 from typing import NamedTuple
@@ -31,6 +34,8 @@ class LimitRow(NamedTuple):
 
 
 class LimitsSection(NamedTuple):
+    """The report's table of limits, with the `words` above it and the `note` below."""
+
     words: str
     rows: list[LimitRow]
     note: str
@@ -45,7 +50,7 @@ class LimitsState(NamedTuple):
 
 
 def section(report: Report) -> LimitsSection | None:
-    """There is none without a design, or without limits."""
+    """The section on the limits. There is none without a design, or without limits."""
     rows = _rows(report)
     if not rows:
         return None
@@ -72,7 +77,7 @@ def section(report: Report) -> LimitsSection | None:
 
 
 def state(report: Report) -> LimitsState | None:
-    """None if there are no limits."""
+    """How the recommended designs stand to the limits; None if there are no limits."""
     rows = _rows(report)
     if not rows:
         return None
@@ -83,13 +88,17 @@ def state(report: Report) -> LimitsState | None:
         return LimitsState(f"It {verb} {listed(missed)}.", figure, f"{len(missed)} not met")
 
     active = [row.name for row in rows if row.state == "active"]
-    subject = "It meets" if len(report.designs) == 1 else "They meet"
-    if any(model.noise for model in report.now.fitted.constraints if report.is_noisy):
-        subject = f"By the models, {subject.lower()}"
-    words = f"{subject} every limit"
-    if active:
-        words += f", and {'is' if len(report.designs) == 1 else 'are'} held back by {listed(active)}"
-    return LimitsState(f"{words}.", figure, f"{len(active) or 'none'} active")
+    if len(report.designs) == 1:
+        meets = "It meets"
+        is_held = "is held"
+    else:
+        meets = "They meet"
+        is_held = "are held"
+    if report.is_noisy and any(model.noise for model in report.now.fitted.constraints):
+        meets = f"By the models, {meets.lower()}"
+    if not active:
+        return LimitsState(f"{meets} every limit.", figure, "none active")
+    return LimitsState(f"{meets} every limit, and {is_held} back by {listed(active)}.", figure, f"{len(active)} active")
 
 
 def bound_note(report: Report, j: int) -> str:
@@ -98,7 +107,10 @@ def bound_note(report: Report, j: int) -> str:
     sides = [("lower", "lowered", report.margins.lower[j]), ("upper", "raised", report.margins.upper[j])]
     for side, moved, margin in sides:
         if margin.worth and not margin.worth.doubt:
-            step = _round_step(float(space.lower[j]) if side == "lower" and space.variables[j].log else space.width[j])
+            scale = space.width[j]
+            if side == "lower" and space.variables[j].log:  # a share of the width might be many times the bound
+                scale = float(space.lower[j])
+            step = _round_step(scale)
             return f"At its {side} bound: {_worth_in_words(report, margin.worth, step, f'that is {moved}')}"
         if abs(margin.slack) <= 1e-6 * min(space.width[j], abs(report.designs[0].x[j]) or math.inf):
             return f"At its {side} bound."
@@ -133,9 +145,11 @@ def _limit_row(report: Report, limited: Limited) -> LimitRow:
 
     if margin.worth:
         results = report.data.g[:, column]
-        step = _round_step(min(abs(side.limit) or math.inf, float(np.nanmax(results) - np.nanmin(results))))
-        change = f"{readable(side.limit)} is {'raised' if side.sign > 0 else 'lowered'}"
-        return _with_worth(report, row, margin.worth, step, change)
+        scale = float(np.nanmax(results) - np.nanmin(results))
+        if side.limit != 0:
+            scale = min(abs(side.limit), scale)
+        eased = "raised" if side.sign > 0 else "lowered"
+        return _with_worth(report, row, margin.worth, _round_step(scale), f"{readable(side.limit)} is {eased}")
     if margin.blocked and report.is_feasible:
         blocked = margin.blocked
         pairs = zip(problem.objectives, blocked.objectives, strict=True)
@@ -173,7 +187,9 @@ def _limit_text(limited: Limited) -> str:
 
 def _range_on_front(report: Report, name: str) -> str:
     values = [design.values[name].mean for design in report.designs if name in design.values]
-    return f"{readable(min(values), 4)} to {readable(max(values), 4)}" if values else "–"
+    if not values:
+        return "–"
+    return f"{readable(min(values), 4)} to {readable(max(values), 4)}"
 
 
 def _margin_text(slack: float, limit: float) -> str:
@@ -209,4 +225,5 @@ def _worth_in_words(report: Report, worth: Worth, step: float, change: str) -> s
         size = f"very roughly {readable(gain, 1)}"
     else:
         size = f"about {with_share(gain, value.mean if value else 0)}"
-    return f"{objective.name} {'rises' if objective.sign < 0 else 'falls'} by {size} if {change} by {readable(step)}."
+    improves = "rises" if objective.sign < 0 else "falls"
+    return f"{objective.name} {improves} by {size} if {change} by {readable(step)}."

@@ -84,9 +84,8 @@ def read_objectives(
 
     found: dict[int, Goal] = {}
     for text in goals:
-        is_bare_name = matches(text, table.names) and "=" not in text
-        rest, says_max = (text, None) if is_bare_name else split_direction(text)
-        name, target = (rest, "") if rest in table.names else split_target(rest)
+        rest, says_max = _without_direction(table, text)
+        name, target = _without_target(table, rest)
         j = table.find(name)
         if j in found:
             raise ValueError(f"{brief(table.names[j])} is given twice as an objective.")
@@ -95,6 +94,7 @@ def read_objectives(
         if target:
             found[j] = _target(table, j, target)
         elif says_max is not None or maximise:
+            # Among several goals, the argument `maximise` is only for those that state no direction.
             upward = is_maximised(text, says_max, maximise and (says_max is None or len(goals) == 1))
             found[j] = Goal(MAXIMISE if upward else MINIMISE)
         elif table.names[j] in known:
@@ -103,6 +103,20 @@ def read_objectives(
             found[j] = Goal(MINIMISE)
             notes.append(f"{name} is minimised, as no direction was given. For the most, say 'max {name}'.")
     return found
+
+
+def _without_direction(table: Table, text: str) -> tuple[str, bool | None]:
+    """A goal without its "max" or "min", and whether it says max; None if it says neither, or is all a name."""
+    if matches(text, table.names) and "=" not in text:
+        return text, None
+    return split_direction(text)
+
+
+def _without_target(table: Table, text: str) -> tuple[str, str]:
+    """A column's name, and the value that is aimed at, or "" if there is none."""
+    if text in table.names:
+        return text, ""
+    return split_target(text)
 
 
 def _target(table: Table, j: int, text: str) -> Goal:
@@ -122,8 +136,9 @@ def read_constraints(table: Table, stated: Any, in_fractions: bool = False) -> l
 def _limit(table: Table, text: str, in_fractions: bool) -> Constraint | None:
     """A limit on one column, or None if the text is a formula. A column's name alone means "<= 0"."""
     parts = {"name": text, "relation": "<=", "limit": "0", "sign": ""}
-    if text not in table.names and (found := _COMPARISON.fullmatch(text[:400])):
-        parts = found.groupdict()
+    comparison = _COMPARISON.fullmatch(text[:400])  # the pattern is slow on a long text
+    if comparison and text not in table.names:
+        parts = comparison.groupdict()
     name = parts["name"].strip()
     without_units = re.sub(r" \(.*?\)", "", name)
     if name not in table.names and re.search(r"[+*/^=<>≤≥`]| - ", without_units):
@@ -141,13 +156,17 @@ def _limit(table: Table, text: str, in_fractions: bool) -> Constraint | None:
         raise ValueError(f"The limit in {brief(text)} must be a number with a decimal point.") from None
     if parts["sign"] or not in_fractions:
         limit = stored_value(table, j, limit, bool(parts["sign"]))
-    start = f"{in_formula(table.names[j])} {_PLAIN_RELATIONS.get(parts['relation'], parts['relation'])}"
+    relation = _PLAIN_RELATIONS.get(parts["relation"], parts["relation"])
+    start = f"{in_formula(table.names[j])} {relation}"
     shown = f"{typed(as_percents(limit))}%" if j in table.percent else typed(limit)
-    return Constraint(f"{start} {shown}", f"{start} {typed(limit)}", [j], True)
+    return Constraint(f"{start} {shown}", f"{start} {typed(limit)}", [j], simple=True)
 
 
 def _formula(table: Table, text: str, in_fractions: bool) -> Constraint:
-    """Its names may be in any letter case, and without their units."""
+    """A constraint that is a formula. Its names may be in any letter case, and without their units.
+
+    A percent column stores 0.02 where people say 2, so one of the constraint's two forms has a factor of 100.
+    """
     known = with_levels(text, table.names)
     text = renamed(text, known, {name: table.names[table.find(name)] for name in unknown_names(text, known)})
     names = [token.text for token in tokenise(text, known) if token.kind != "number" and token.text in table.names]
@@ -161,18 +180,22 @@ def _formula(table: Table, text: str, in_fractions: bool) -> Constraint:
     if not has_percents:
         return Constraint(text, text, columns, is_simple, is_band)
     if in_fractions:
-        return Constraint(_with_percent_columns(table, bare, "({} / 100)"), bare, columns, False, is_band)
+        return Constraint(
+            _with_percent_columns(table, bare, "({} / 100)"), bare, columns, simple=False, is_band=is_band
+        )
 
     if band and is_simple:
         j = columns[0]
         stored_value(table, j, max(abs(band.low), abs(band.high)), bare != text)  # which refuses an ambiguous one
         low, high = (typed(stored_value(table, j, end, has_sign=True)) for end in (band.low, band.high))
         relation = "<" if band.strict else "<="
-        return Constraint(text, f"{low} {relation} {in_formula(table.names[j])} {relation} {high}", [j], True, True)
+        return Constraint(
+            text, f"{low} {relation} {in_formula(table.names[j])} {relation} {high}", [j], simple=True, is_band=True
+        )
     if bare == text:
         with contextlib.suppress(FormulaError):  # the problem will say what is wrong with it
             require_clear_formula(table, text, band.sides if band else parse_comparisons(text, known))
-    return Constraint(text, _with_percent_columns(table, bare, "(100 * {})"), columns, False, is_band)
+    return Constraint(text, _with_percent_columns(table, bare, "(100 * {})"), columns, simple=False, is_band=is_band)
 
 
 def _band_in(text: str, names: list[str]) -> StatedBand | None:

@@ -39,8 +39,12 @@ def edited(
         A cell of an array formula is refused, unless this is set. Then the whole array becomes its saved values.
         Campaigns that were stored by egoscope 0.3 may hold results that were typed there.
     """
-    last = table.lines[-1] if table.lines else table.last_line
-    first = table.lines[0] if table.lines else last + 1
+    if table.lines:
+        first = table.lines[0]
+        last = table.lines[-1]
+    else:  # there is only a header so far
+        last = table.last_line
+        first = last + 1
     growth = Growth(table.source.sheet, first, last, len(added), pushes=table.last_line > last)
 
     by_line = {table.lines[i]: _plain_cells(cells) for i, cells in changes.items()}
@@ -96,7 +100,10 @@ def _as_stored(table: Table, cells: Cells) -> dict[int, Any]:
         if j in table.durations and is_number(value):
             last_row = open_workbook(table.source.content).values[table.source.sheet][table.lines[-1] - 1]
             is_text = j < len(last_row) and isinstance(last_row[j], str)
-            stored[j] = table.shown(j, value) if is_text else value * table.durations[j] / DAY
+            if is_text:
+                stored[j] = table.shown(j, value)
+            else:
+                stored[j] = value * table.durations[j] / DAY
     return stored
 
 
