@@ -7,7 +7,8 @@ export function render({model}) {
   }
   const menu = h("select", {"aria-label": "Lesson", onchange: () => send("lesson", menu.value)},
     model.lessons.map(([value, title]) => h("option", {value}, title)))
-  const text = h("article"), progress = h("div", {class: "progress", role: "img"})
+  const text = h("article")
+  const progress = h("div", {class: "progress", role: "img"})
   const previous = h("button", {onclick: () => send("backward")}, "Previous")
   const onward = h("button", {class: "primary", onclick: () => send("forward")})
   // It is made by app/lessons/prose.py, where all that an author wrote is escaped.

@@ -21,8 +21,10 @@ export function update(element, properties) {
   for (const [name, value] of Object.entries(properties)) if (element[name] !== value) element[name] = value
 }
 
+// `set` gets the slider's place, and `read` gives the place and its text for a scene.
 function slider(label, [min, max], step, set, read) {
-  const input = h("input", {type: "range", min, max, step, "aria-label": label, oninput: () => set(input.valueAsNumber)}), shown = h("output")
+  const input = h("input", {type: "range", min, max, step, "aria-label": label, oninput: () => set(input.valueAsNumber)})
+  const shown = h("output")
   return {
     element: h("label", {class: "slider"}, h("span", {}, label), input, shown),
     show(scene) {
@@ -35,7 +37,8 @@ function slider(label, [min, max], step, set, read) {
 }
 
 function menu(name, change) {
-  const [label, titles] = MENUS[name], options = Object.entries(titles).map(([value, title]) => h("option", {value}, title))
+  const [label, titles] = MENUS[name]
+  const options = Object.entries(titles).map(([value, title]) => h("option", {value}, title))
   const select = h("select", {"aria-label": label, onchange: () => change({[name]: select.value})}, options)
   const element = h("label", {}, h("span", {}, label), select)
   return {
@@ -48,29 +51,44 @@ function menu(name, change) {
   }
 }
 
+// A button. `act` gets the latest scene, and `read` gives the button's properties for a scene.
 function press(label, act, read = () => ({}), attributes = {}) {
   let latest = null
   const element = h("button", {onclick: () => act(latest), ...attributes}, label)
-  return {element, show: (scene) => update(element, read(latest = scene))}
+  const show = (scene) => {
+    latest = scene
+    update(element, read(scene))
+  }
+  return {element, show}
 }
 
 function group(parts, attributes) {
-  return {element: h("div", {role: "group", ...attributes}, parts.map(({element}) => element)), show: (scene) => parts.forEach((part) => part.show(scene))}
+  const element = h("div", {role: "group", ...attributes}, parts.map((part) => part.element))
+  const show = (scene) => parts.forEach((part) => part.show(scene))
+  return {element, show}
 }
 
 // By the names that a lesson's `control` uses. `explore` is the address of the dashboard.
 export function makeControls({change, edit, step, undo, canUndo, explore}) {
-  const layer = ([name, title]) => press(title,
-    ({state: {show}}) => change({show: Object.keys(LAYERS).filter((one) => show.includes(one) != (one == name))}),
-    ({state}) => ({ariaPressed: String(state.show.includes(name))}))
+  const layer = ([name, title]) => {
+    const toggle = ({state}) => {
+      const wanted = (one) => (one == name ? !state.show.includes(one) : state.show.includes(one))
+      change({show: Object.keys(LAYERS).filter(wanted)})
+    }
+    return press(title, toggle, ({state}) => ({ariaPressed: String(state.show.includes(name))}))
+  }
+  const toggleFit = ({state, model}) => {
+    if (state.theta == "fit") change({theta: model.theta})
+    else change({theta: "fit", show: [...new Set([...state.show, "likelihood"])]})
+  }
   const away = h("a", {class: "away", title: explore ? "This needs egoscope running on your computer" : null}, "Open in Explore")
   const theta = (power) => change({theta: Math.min(Number((10 ** power).toPrecision(3)), THETA_RANGE[1])})
   return {
     layers: group(Object.entries(LAYERS).map(layer), {class: "layers", "aria-label": "What is shown"}),
     theta: slider("θ", THETA_RANGE.map(Math.log10), 0.01, theta, ({model}) => [Math.log10(model.theta), figure(model.theta, 3)]),
-    fit: press("Fit θ",
-      ({state, model}) => change(state.theta == "fit" ? {theta: model.theta} : {theta: "fit", show: [...new Set([...state.show, "likelihood"])]}),
-      ({state}) => ({ariaPressed: String(state.theta == "fit")}), {title: "Keep θ where the likelihood is largest"}),
+    fit: press("Fit θ", toggleFit, ({state}) => ({ariaPressed: String(state.theta == "fit")}), {
+      title: "Keep θ where the likelihood is largest",
+    }),
     noise: slider("Noise", SETTINGS.noise.range, 0.01, (noise) => change({noise}), ({state: {noise}}) => [noise, noise ? `${noise} σ` : "none"]),
     ...Object.fromEntries(Object.keys(MENUS).map((name) => [name, menu(name, change)])),
     step: press("Take the next step", step, ({xs}) => ({disabled: xs.length >= MOST_POINTS}), {class: "primary", title: "Evaluate the hidden function there (N)"}),

@@ -44,7 +44,8 @@ function dot(a, b) {
  * @type {(xs: Numbers, kernel: Kernel, theta: number, nugget: number) => Float64Array}
  */
 function factorise(xs, kernel, theta, nugget) {
-  const n = xs.length, lower = new Float64Array(n * n)
+  const n = xs.length
+  const lower = new Float64Array(n * n)
   for (let i = 0; i < n; i++) {
     for (let j = 0; j <= i; j++) {
       let rest = i == j ? 1 + nugget : correlation(kernel, theta, xs[i] - xs[j])
@@ -71,9 +72,11 @@ function whiten(lower, v) {
  * @param {Float64Array} lower @param {Float64Array} ones @param {Numbers} ys @param {boolean} assumed
  */
 function solve(lower, ones, ys, assumed) {
-  const n = ys.length, whitened = whiten(lower, new Float64Array(ys))
+  const n = ys.length
+  const whitened = whiten(lower, new Float64Array(ys))
   const mu = assumed ? 0 : dot(ones, whitened) / dot(ones, ones)
-  const weights = whitened.map((value, i) => value - mu * ones[i]), misfit = dot(weights, weights)
+  const weights = whitened.map((value, i) => value - mu * ones[i])
+  const misfit = dot(weights, weights)
   for (let i = n - 1; i >= 0; i--) {
     for (let k = i + 1; k < n; k++) weights[i] -= lower[k * n + i] * weights[k]
     weights[i] /= lower[i * n + i]
@@ -83,8 +86,11 @@ function solve(lower, ones, ys, assumed) {
 
 /** Unless `assumed`, the ys must not all be equal. @type {(xs: Numbers, ys: Numbers, settings: Settings) => Model} */
 export function fit(xs, ys, {kernel, theta, nugget, assumed}) {
-  const n = xs.length, lower = factorise(xs, kernel, theta, nugget), ones = whiten(lower, new Float64Array(n).fill(1))
-  const {mu, weights, misfit} = solve(lower, ones, ys, assumed), variance = assumed ? 1 : misfit / n
+  const n = xs.length
+  const lower = factorise(xs, kernel, theta, nugget)
+  const ones = whiten(lower, new Float64Array(n).fill(1))
+  const {mu, weights, misfit} = solve(lower, ones, ys, assumed)
+  const variance = assumed ? 1 : misfit / n
   let logLikelihood = -0.5 * (n * Math.log(variance) + misfit / variance - n)
   for (let i = 0; i < n; i++) logLikelihood -= Math.log(lower[i * n + i])
   return {kernel, theta, nugget, assumed, xs, ys, lower, ones, weights, mu, sigma: Math.sqrt(variance), logLikelihood}
@@ -92,8 +98,10 @@ export function fit(xs, ys, {kernel, theta, nugget, assumed}) {
 
 /** @type {(model: Model, at: Numbers) => Prediction} */
 export function predict({kernel, theta, assumed, xs, lower, ones, weights, mu, sigma: far}, at) {
-  const mean = new Float64Array(at.length), sigma = new Float64Array(at.length)
-  const r = new Float64Array(xs.length), norm = dot(ones, ones)
+  const mean = new Float64Array(at.length)
+  const sigma = new Float64Array(at.length)
+  const r = new Float64Array(xs.length)
+  const norm = dot(ones, ones)
   for (let p = 0; p < at.length; p++) {
     for (let i = 0; i < xs.length; i++) r[i] = correlation(kernel, theta, at[p] - xs[i])
     mean[p] = mu + dot(r, weights)
@@ -124,7 +132,8 @@ export function likelihoodCurve(model, count = 33) {
 export function likeliestTheta(model, {thetas, values} = likelihoodCurve(model)) {
   const top = largest(values.map((value, i) => value - TILT * Math.log(thetas[i])))
   const at = (/** @type {number} */ theta) => fit(model.xs, model.ys, {...model, theta}).logLikelihood - TILT * Math.log(theta)
-  let low = thetas[Math.max(top - 1, 0)], high = thetas[Math.min(top + 1, thetas.length - 1)]
+  let low = thetas[Math.max(top - 1, 0)]
+  let high = thetas[Math.min(top + 1, thetas.length - 1)]
   while (high > 1.01 * low) {
     const middle = (low + high) / 2
     if (at(middle) < at(1.002 * middle)) low = middle
@@ -147,7 +156,9 @@ export function priorFactor(kernel, theta) {
 
 /** The cubic through the four nearest nodes. @type {(nodes: Float64Array, x: number) => number} */
 function between(nodes, x) {
-  const place = x * (PATH_NODES - 1), i = Math.min(Math.max(Math.floor(place), 1), PATH_NODES - 3), t = place - i
+  const place = x * (PATH_NODES - 1)
+  const i = Math.min(Math.max(Math.floor(place), 1), PATH_NODES - 3)
+  const t = place - i
   return t * (t - 1) * ((t + 1) * nodes[i + 2] - (t - 2) * nodes[i - 1]) / 6 +
     (t + 1) * (t - 2) * ((t - 1) * nodes[i] - t * nodes[i + 1]) / 2
 }
@@ -212,7 +223,8 @@ export function logNormal(z) {
 
 /** ln EI, also where EI itself underflows. @type {Criterion} */
 export function logImprovement(mean, sigma, fMin) {
-  const z = (fMin - mean) / sigma, below = logDensity(z) + Math.log(tail(Math.abs(z))[1])
+  const z = (fMin - mean) / sigma
+  const below = logDensity(z) + Math.log(tail(Math.abs(z))[1])
   return Math.log(sigma) + (z > 0 ? Math.log(z + Math.exp(below)) : below)
 }
 
@@ -237,15 +249,18 @@ export function logFeasibility(mean, sigma, rule) {
  * @type {(objective: Model, constraint: Model, best: number) => number}
  */
 export function criticalRise(objective, constraint, best) {
-  const {mean, sigma} = predict(constraint, [best]), outward = slope(constraint, best)
-  const a = slope(objective, best) * Math.sign(outward), k = Math.abs(outward) / sigma[0]
+  const {mean, sigma} = predict(constraint, [best])
+  const outward = slope(constraint, best)
+  const a = slope(objective, best) * Math.sign(outward)
+  const k = Math.abs(outward) / sigma[0]
   const near = -mean[0] <= Math.max(NEARLY_ACTIVE * Math.abs(outward), 3 * sigma[0])
   return near && a < 0 ? -a * Math.sqrt(2 * Math.PI) / (2 * k) : 0
 }
 
 /** The places that no other beats in both mean and σ, from the lowest mean on. @type {(prediction: Prediction) => number[]} */
 export function front({mean, sigma}) {
-  const order = Array.from(mean.keys()).sort((i, j) => mean[i] - mean[j] || sigma[j] - sigma[i]), kept = []
+  const order = Array.from(mean.keys()).sort((i, j) => mean[i] - mean[j] || sigma[j] - sigma[i])
+  const kept = []
   for (const i of order) if (!kept.length || sigma[i] > sigma[kept[kept.length - 1]]) kept.push(i)
   return kept
 }

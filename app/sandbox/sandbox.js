@@ -11,9 +11,12 @@ const TURN_MS = 24000  // in which a sample path goes once round its loop of equ
 const REST_MS = 200
 const HURRIED_MS = 4  // of script for all plots; painting them takes as long again
 const OFF_PLOT = 28  // pixels beyond the plot, where a dragged observation is let go of
+const HEADROOM = 1.06  // the upright axis reaches so many times as far as any observation
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]}
 const KEYS = [  // each with the layer that needs it
-  ["○", "var(--ink)", "infeasible", "constraint"], ["★", STYLE.gain, "best so far", "criterion"], ["◯", STYLE.markers.next.edge, "next", "criterion"],
+  ["○", "var(--ink)", "infeasible", "constraint"],
+  ["★", STYLE.gain, "best so far", "criterion"],
+  ["◯", STYLE.markers.next.edge, "next", "criterion"],
 ]
 const MOTION = {true: "M7 4.5v11M13 4.5v11", false: "M6.5 4v12l10-6z"}
 const HOW = "Tap to add an observation, and drag to move it. Drag it off the plot, or tap it twice, to remove it. " +
@@ -22,35 +25,58 @@ const HOW = "Tap to add an observation, and drag to move it. Drag it off the plo
 // Any mixture cos(t) a + sin(t) b of two draws from the prior is such a draw too.
 function movingPaths() {
   const normals = STYLE.paths.map((_, i) => [1, 2].map((j) => normalNumbers(2 * i + j, PATH_NODES + MOST_POINTS)))
-  let pairs = [], made = ""
+  let pairs = []
+  let made = ""
   return ({model, at}, turn) => {
     if (made != `${model.kernel} ${model.theta}`) {
       const factor = priorFactor(model.kernel, model.theta)
       pairs = normals.map((pair) => pair.map((one) => priorDraw(factor, one)))
       made = `${model.kernel} ${model.theta}`
     }
-    const cos = Math.cos(turn), sin = Math.sin(turn)
+    const cos = Math.cos(turn)
+    const sin = Math.sin(turn)
     return samplePaths(model, pairs.map(([a, b]) => a.map((value, i) => cos * value + sin * b[i])), at)
   }
 }
 
 function plotCard(name, resized) {
-  const canvas = new CanvasPlot(resized), title = h("h2"), blank = h("p", {class: "blank", hidden: true})
+  const canvas = new CanvasPlot(resized)
+  const title = h("h2")
+  const blank = h("p", {class: "blank", hidden: true})
   const area = h("div", {class: "plot"}, canvas.element, blank)
   return {canvas, title, blank, area, element: h("section", {"data-plot": name}, h("header", {}, title), area)}
 }
 
 // `onLink` hears of every state that comes to rest, and `onGuess` of a tap while a lesson is asking.
 export function createSandbox({explore = "", onLink = () => {}, onGuess = () => {}}) {
-  let state = readLink(""), scene = null, before = null, history = [], asking = false, held = null, restTimer = null, lastFrame = 0
-  let moving = !matchMedia("(prefers-reduced-motion: reduce)").matches, turn = 0, frame = null, stale = true, frames = 0, cost = 0
-  const view = {cursor: null, guess: null, dragging: false, reach: 3.2, paths: []}, paths = movingPaths()
+  let state = readLink("")
+  let scene = null  // of that state, once it is worked out
+  let before = null  // the latest scene that was, whose θ serve during a drag
+  let history = []  // for undo
+  let asking = false  // whether a lesson wants a guess
+  let held = null  // the number of the observation that is dragged
+  let restTimer = null
+  let lastFrame = 0
+  let moving = !matchMedia("(prefers-reduced-motion: reduce)").matches
+  let turn = 0  // the angle of the sample paths on their loop
+  let frame = null
+  let stale = true  // whether more has changed than that angle
+  let frames = 0
+  let cost = 0  // milliseconds that a new scene last took, with all its plots
+  const view = {cursor: null, guess: null, dragging: false, reach: 3.2, paths: []}
+  const paths = movingPaths()
 
-  const cards = Object.fromEntries(Object.keys(PLOTS).map((name) => [name, plotCard(name, repaint)])), main = cards.main
+  const cards = Object.fromEntries(Object.keys(PLOTS).map((name) => [name, plotCard(name, repaint)]))
+  const main = cards.main
   const controls = makeControls({change, edit, step, undo, canUndo: () => history.length > 0, explore})
   const part = (names) => names.split(" ").map((name) => h("div", {"data-control": name}, controls[name].element))
-  const column = (beside) => h("div", {class: beside ? "beside" : "stack"}, Object.keys(PLOTS).filter((name) => !PLOTS[name].beside != beside).map((name) => cards[name].element))
-  const sentence = h("p", {class: "sentence"}), spoken = h("p", {class: "spoken", "aria-live": "polite"}), handles = h("div", {class: "handles"})
+  const column = (beside) => {
+    const names = Object.keys(PLOTS).filter((name) => Boolean(PLOTS[name].beside) == beside)
+    return h("div", {class: beside ? "beside" : "stack"}, names.map((name) => cards[name].element))
+  }
+  const sentence = h("p", {class: "sentence"})
+  const spoken = h("p", {class: "spoken", "aria-live": "polite"})
+  const handles = h("div", {class: "handles"})
   const motion = iconButton("Move the samples", MOTION[moving], () => {
     moving = !moving
     motion.replaceChildren(icon(MOTION[moving]))
@@ -66,6 +92,7 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
   main.area.append(handles)
   Object.assign(main.area, {tabIndex: 0, role: "application", ariaLabel: `The model. ${HOW}`})
 
+  // `edit` is a change that can be undone.
   function change(changes) {
     state = {...state, ...changes}
     scene = null
@@ -84,14 +111,32 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
   // In a drag on a slow device, the main plot follows at every frame, and the others take turns.
   const shownPlots = () => Object.keys(PLOTS).filter((name) => name == "main" || state.show.includes(PLOTS[name].layer))
   function due() {
-    const others = shownPlots().slice(1), hurried = view.dragging && cost > HURRIED_MS && others.length > 1
+    const others = shownPlots().slice(1)
+    const hurried = view.dragging && cost > HURRIED_MS && others.length > 1
     return hurried ? ["main", others[frames % others.length]] : Object.keys(PLOTS)
   }
-  const kept = () => (view.dragging ? {constraint: before.constraint, model: due().includes("likelihood") ? null : before.model} : {})
-  const current = () => (scene ??= (before = sceneOf(state, kept())))
+
+  // The scene of the state. In a drag each θ stays as it was, except while the likelihood has its turn.
+  function current() {
+    if (scene) return scene
+    const kept = {}
+    if (view.dragging) {
+      kept.constraint = before.constraint
+      if (!due().includes("likelihood")) kept.model = before.model
+    }
+    scene = sceneOf(state, kept)
+    before = scene
+    return scene
+  }
+
   // Before a change by hand, measured values are fixed. They would otherwise follow the hidden function as it bends.
   const fixed = () => state.points.map(({x, y}, i) => ({x, y: y ?? current().ys[i]}))
-  const placed = ([x, y], others) => ({x: freePlace(x, others), y: rounded(Math.min(Math.max(y, -view.reach / 1.06), view.reach / 1.06))})
+
+  // An observation at this point, moved clear of the `others` and inside the plot.
+  function placed([x, y], others) {
+    const most = view.reach / HEADROOM
+    return {x: freePlace(x, others), y: rounded(Math.min(Math.max(y, -most), most))}
+  }
 
   function step() {
     if (state.points.length >= MOST_POINTS) return
@@ -108,7 +153,8 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
 
   function makeHandle(i) {
     const handle = h("button", {class: "handle"})
-    let start = null, lastTap = -Infinity
+    let start = null
+    let lastTap = -Infinity
     const isOff = ({clientX, clientY}) => {
       const {left, right, top, bottom} = main.area.getBoundingClientRect()
       return Math.max(left - clientX, clientX - right, top - clientY, clientY - bottom) > OFF_PLOT
@@ -127,7 +173,8 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
     }
     handle.onpointerup = handle.onpointercancel = (event) => {
       if (!start) return
-      const lifted = event.type == "pointerup", twice = lifted && !view.dragging && event.timeStamp - lastTap < 400
+      const lifted = event.type == "pointerup"
+      const twice = lifted && !view.dragging && event.timeStamp - lastTap < 400
       if (twice) edit(without(i))
       else if (lifted && view.dragging && isOff(event)) change(without(i))
       lastTap = view.dragging || twice ? -Infinity : event.timeStamp
@@ -137,9 +184,13 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
       change({})
     }
     handle.onkeydown = (event) => {
-      const arrow = ARROWS[event.key], pace = event.shiftKey ? 0.1 : 1
-      if (arrow) (event.repeat ? change : edit)(move(i, [current().xs[i] + 0.01 * pace * arrow[0], scene.ys[i] + 0.1 * pace * arrow[1]]))
-      else if (["Delete", "Backspace"].includes(event.key)) {
+      const arrow = ARROWS[event.key]
+      const pace = event.shiftKey ? 0.1 : 1
+      if (arrow) {
+        const {xs, ys} = current()
+        const record = event.repeat ? change : edit  // a held key is one step of undo
+        record(move(i, [xs[i] + 0.01 * pace * arrow[0], ys[i] + 0.1 * pace * arrow[1]]))
+      } else if (["Delete", "Backspace"].includes(event.key)) {
         edit(without(i))
         main.area.focus()
       } else return
@@ -163,12 +214,14 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
   let pressed = null
   main.area.addEventListener("pointerdown", (event) => { pressed = event.target == main.canvas.element ? event : null })
   main.area.onclick = (event) => {
-    const at = main.canvas.pointed(event), still = pressed && Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) < 8
+    const at = main.canvas.pointed(event)
+    const still = pressed && Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) < 8
     if (still && main.canvas.holds(at)) add(at)
   }
   main.area.onkeydown = (event) => {
     if (event.target != main.area) return
-    const arrow = ARROWS[event.key], cursor = view.cursor ?? state.cursor
+    const arrow = ARROWS[event.key]
+    const cursor = view.cursor ?? state.cursor
     if (arrow) point(cursor + 0.02 * arrow[0])
     else if (event.key == "Enter") add([cursor, current().assess([cursor]).f.mean[0]])
     else return
@@ -201,13 +254,19 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
   function paint(time) {
     frame = null
     if (!element.isConnected || !main.canvas.width) return
-    const began = performance.now(), names = stale ? due() : ["main"], whole = !scene && names.length == Object.keys(PLOTS).length
-    const now = current(), sampled = state.show.includes("samples"), running = sampled && moving
+    const began = performance.now()
+    const names = stale ? due() : ["main"]
+    const whole = !scene && names.length == Object.keys(PLOTS).length
+    const now = current()
+    const sampled = state.show.includes("samples")
+    const running = sampled && moving
     if (running) turn += 2 * Math.PI * Math.min(time - lastFrame, 50) / TURN_MS
     lastFrame = time
-    if (!view.dragging) view.reach = Math.max(3.2, ...now.ys.map((y) => 1.06 * Math.abs(y)))
+    if (!view.dragging) view.reach = Math.max(3.2, ...now.ys.map((y) => HEADROOM * Math.abs(y)))
     view.paths = sampled ? paths(now, turn) : []
-    const shown = shownPlots(), last = shown.findLast((name) => !PLOTS[name].beside), look = lookOf(element, STYLE.colours)
+    const shown = shownPlots()
+    const last = shown.findLast((name) => !PLOTS[name].beside)
+    const look = lookOf(element, STYLE.colours)
     for (const name of names) {
       const card = cards[name]
       update(card.element, {hidden: !shown.includes(name)})

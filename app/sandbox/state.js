@@ -26,7 +26,8 @@ function readPoints(parts) {
 }
 
 function readValue(name, text) {
-  const {range, choices = [], several} = SETTINGS[name], parts = text.split(",").filter(Boolean)
+  const {range, choices = [], several} = SETTINGS[name]
+  const parts = text.split(",").filter(Boolean)
   if (name == "points") return readPoints(parts)
   if (several) return parts.map((part) => readChoice(part, name, choices))
   return range && !choices.includes(text) ? readNumber(text, name, range) : readChoice(text, name, choices)
@@ -48,7 +49,8 @@ export function writeLink(state) {
 
 // The nearest x that no other point has.
 export function freePlace(x, others) {
-  const wanted = Math.min(Math.max(x, 0), 1), inwards = wanted > 0.5 ? -1e-4 : 1e-4
+  const wanted = Math.min(Math.max(x, 0), 1)
+  const inwards = wanted > 0.5 ? -1e-4 : 1e-4
   let place = rounded(wanted)
   while (others.some((point) => point.x == place)) place = rounded(place + inwards)
   return place
