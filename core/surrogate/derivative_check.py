@@ -44,6 +44,7 @@ _MOST_DESIGNS = 100  # for the model of the results alone
 _DESIGNS_FOR_A_VARIABLE = 4  # with fewer, it can only guess at slopes, however sure it is
 _PREDICTS_WELL = 0.35  # of the results' spread: that model's usual error on a design that is left out
 _PREDICTS_SURELY = 0.01  # with so small an error, it outweighs pairs that find an excuse
+_ROBUST_SIGMA = 1.48  # σ over the median absolute deviation, for a normal distribution
 _SMOOTH = 0.08  # of that spread: if it finds more noise, that may be ripples, which right derivatives would show
 _SURE_SLOPE = 3.0  # it is sure of a slope that is so many of its σ from 0
 _LEAST_SLOPES = 6  # and must be sure of so many along one variable
@@ -231,7 +232,8 @@ def _against_a_model(box: Box, x: Array, y: Array, slopes: Array, needed: float)
     rows = np.unique(farthest(unit, unit[:0], min(len(y), _MOST_DESIGNS)))
     model = fit_likeliest(x[rows], y[rows], box, kernel="auto", noise="auto")
     left_out = model.leave_one_out()
-    if np.median(np.abs(left_out.observed - left_out.mean)) > needed * model.y.std():
+    spread = _ROBUST_SIGMA * np.median(np.abs(model.y - np.median(model.y)))  # σ would count a few huge results
+    if np.median(np.abs(left_out.observed - left_out.mean)) > needed * spread:
         return []
 
     stated = Derivatives.among(slopes[rows], np.arange(len(rows)), slopes.size)
@@ -248,7 +250,7 @@ def _against_a_model(box: Box, x: Array, y: Array, slopes: Array, needed: float)
             is_common = np.quantile(np.abs(ratios - factor), 0.75) < _POOR * abs(factor)
             if is_common and _beyond(np.array(factor), _WRONG_FACTOR):
                 found.append(Disagreement(int(variable), factor))
-            elif not is_common and model.noise_sigma < _SMOOTH * model.y.std():
+            elif not is_common and model.noise_sigma < _SMOOTH * spread:
                 found.append(Disagreement(int(variable)))
     return found
 
