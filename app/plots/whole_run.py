@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...core import Problem, Step
-from ...core.drawing import Axis, Dots, Drawing, Marker, Stroke, band, joined, line, uprights
+from ...core.drawing import Axis, Dots, Drawing, Marker, Stroke, band, draw, joined, line, uprights
 from ...core.drawing.log_axes import logarithmic, power_of_ten
 from ...core.drawing.style import DASHES, GREY, NONE, RED, SERIES, curve_colour
 from ...core.drawing.ticks import readable
@@ -135,17 +135,46 @@ def _length_scales(by_step: ByStep, problem: Problem) -> Drawing:
     return Drawing("Length scales", y=up, strokes=strokes, dots=dots, keys=strokes)
 
 
+def _references(by_step: ByStep, problem: Problem) -> Drawing:
+    theirs = _points({step: one.references[:1] for step, one in by_step.items()})
+    best = _points({step: one.references[1:] for step, one in by_step.items()})
+    label = "best feasible result" if problem.n_constraints else "best result"
+    layers = [draw.line(label, *best.T), draw.points("their value to beat", *theirs.T)]
+    return draw.chart("Their value to beat", "", "step", shortened(problem.objectives[0].name, 24), layers)
+
+
+def _noise(by_step: ByStep, problem: Problem) -> Drawing:
+    points = _points({step: np.log10([one.noise]) for step, one in by_step.items()})
+    up = logarithmic("standard deviation", points[:, 1])
+    strokes = [Stroke("", points, SERIES[0], width=1.4)]
+    return Drawing("Noise in their model", y=up, strokes=strokes, dots=[Dots(points, _DOT)])
+
+
+def _has_their_reference(step: Step, problem: Problem, truth: bool) -> bool:
+    return step.author.setup.criterion.reference is not None
+
+
+def _has_their_noise(step: Step, problem: Problem, truth: bool) -> bool:
+    return bool(step.author.setup.of_model(0).noise)
+
+
 def _has_sigma(step: Step, problem: Problem, truth: bool) -> bool:
     return not step.settings.algorithm.without_sigma
 
 
-def _plot(name: str, chart: Chart, help: Help, possible: Callable[[Problem], object] = always) -> Plot:
+def _plot(
+    name: str,
+    chart: Chart,
+    help: Help,
+    possible: Callable[[Problem], object] = always,
+    telling: Callable[[Step, Problem, bool], bool] = _has_sigma,
+) -> Plot:
     return Plot(
         name=name,
         draw=partial(_draw, chart),
         help=help,
         possible=possible,
-        telling=_has_sigma,
+        telling=telling,
         refine=partial(_refine, chart),
         rare=True,
     )
@@ -186,7 +215,30 @@ PLOTS = (
         Help(
             r"\ell_k = 1 / \sqrt{\theta_k}",
             "How far along each variable the model of the objective believes that a result has influence. "
-            "They should settle as results come in; a very long one marks a variable that hardly matters.",
+            "They should settle as results come in; a very long one marks a variable that hardly matters. Another "
+            "library's are drawn as it defines them.",
         ),
+        lambda problem: problem.space.fidelity is None,  # co-Kriging has several sets of them
+    ),
+    _plot(
+        "their-reference",
+        _references,
+        Help(
+            r"f_{\min} = \min \{ f(x_i) : g(x_i) \le 0 \}",
+            "The value that another optimiser's criterion improved on in each step, beside the best result then. "
+            "The dots should lie on the line, or near it if the results are noisy.",
+        ),
+        has_one_objective,
+        _has_their_reference,
+    ),
+    _plot(
+        "their-noise",
+        _noise,
+        Help(
+            r"\sqrt{\text{noise variance}}",
+            "How much of each result another optimiser's model of the objective puts down to noise. "
+            "A leap means that new results did not fit the earlier ones.",
+        ),
+        telling=_has_their_noise,
     ),
 )

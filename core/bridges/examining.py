@@ -1,14 +1,20 @@
 """One step of another optimiser, from its data, model, criterion and choice."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from ..adapters.calling import plain_array
 from ..problems.outcomes import Response
 from ..problems.results import Result
 from ..runs.arguments import told_results
 from ..runs.step import Step
+from ..runs.step_reasons import Reasons
 from ..support import limits
-from ..support.checks import integer
+from ..support.checks import floats, integer, number
+from .criterion_setup import own_best_f
 from .loop_data import read_constraints, read_designs, read_objectives, read_results, read_space
 from .loop_models import library_of_loop, listed_models, read_reasons
 from .plain_functions import with_values_taken
@@ -27,6 +33,7 @@ def examine(
     names: Sequence[str] | None = None,
     constraints: Any = None,
     pending: Any = None,
+    reference: Any = None,
 ) -> Step:
     """A Step of another optimiser's decision, to pass to `health_checks`, `probe` or `egoscope.app.explore`.
 
@@ -50,6 +57,9 @@ def examine(
     names : of the variables, optional
     constraints : (n, m) results that are feasible where they are at most 0, optional
     pending : (p, d) designs whose results are awaited, optional
+    reference : float, optional
+        The value that their criterion improves on, such as `best_f`, in the units and the sign of `y`. By default it is
+        read from a BoTorch criterion, or worked out from the values of a function that is an EI.
 
     Examples
     --------
@@ -71,6 +81,7 @@ def examine(
         names=names,
         constraints=constraints,
         pending=pending,
+        reference=reference,
     )
     return with_values_taken(step, listed_models(model, criterion), criterion)
 
@@ -87,6 +98,7 @@ def live_step(
     names: Sequence[str] | None = None,
     constraints: Any = None,
     pending: Any = None,
+    reference: Any = None,
 ) -> Step:
     """As `examine`, but the step calls any plain functions as they are at that time."""
     space = read_space(bounds, x, names)
@@ -106,4 +118,19 @@ def live_step(
 
     models = listed_models(model, criterion)
     reasons = read_reasons(models, criterion, space, x, results, g)
+    if reference is not None:
+        reasons = _with_reference(reasons, reference, criterion, len(objectives))
     return foreign_run(problem, library_of_loop(models, criterion), turns, reasons, chosen).ask()
+
+
+def _with_reference(reasons: Reasons, reference: Any, criterion: Any, objective_count: int) -> Reasons:
+    """A criterion's own `best_f` may be on the scale of its objective, and has then been turned back already."""
+    values = floats(plain_array(reference), "reference")
+    if values.size != 1 or objective_count > 1:
+        raise ValueError("reference must be one number, the value to improve on, and needs y to have one objective.")
+    value = number(values.item(), "reference", -limits.MAGNITUDE, limits.MAGNITUDE)
+    read = reasons.setup.criterion
+    best_f = own_best_f(criterion)
+    if read.reference is not None and best_f is not None and np.isclose(value, best_f, rtol=1e-6, atol=0):
+        return reasons
+    return replace(reasons, setup=replace(reasons.setup, criterion=replace(read, reference=value)))

@@ -87,7 +87,7 @@ def with_values_taken(step: Step, models: Sequence[Any], criterion: Any) -> Step
     assert taken.recorded
     watch = _Watch(step, plain_models, plain_criteria)
     recorded = replace(taken.recorded, caveats=(_CHANGED,), is_shown=watch.has_changed)
-    reasons = replace(live, chosen=taken.chosen, recorded=recorded)
+    reasons = replace(live, chosen=taken.chosen, setup=step.author.setup, recorded=recorded)
     if plain_models:
         objectives = list(map(watch.guarded, live.objectives, taken.objectives))
         constraints = list(map(watch.guarded, live.constraints, taken.constraints))

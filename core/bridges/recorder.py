@@ -141,7 +141,9 @@ class Recorder:
             return step
         account = account_of(step)
         account = replace(account, reasons=replace(account.reasons, unseen=unseen))
-        return replace(step, settings=replace(step.settings, source=account), author=account.author)
+        return replace(
+            step, settings=replace(step.settings, source=account), author=replace(step.author, unseen=unseen)
+        )
 
     def _record_latest(self, run: Run) -> Step | None:
         """Record the latest step of a study or a client, unless that is done, and any results since."""

@@ -76,7 +76,11 @@ def checked_words(step: Step) -> str:
     if is_ours:
         subjects.append("θ, the nugget and leave-one-out residuals")
     if has_their_model or has_their_criterion:
-        subjects.append("units, the age of the fit, constraints' signs and the batch")
+        subjects.append("units, the age of the fit, the constraints and the batch")
+    if step.author.setup.criterion.reference is not None:
+        subjects.append("the value to beat")
+    if not is_ours:
+        subjects.append("the order of the results")
     subjects.append("wild results, walls, crowding and feasibility")
     text = f"Checked: {'; '.join(subjects)}."
     if is_ours or (has_their_model and has_their_criterion):

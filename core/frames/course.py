@@ -35,13 +35,18 @@ class Measures(NamedTuple):
     log_gain : the natural logarithm of the largest EI·PF; with several objectives, of the largest EHVI·PF
     places : (q,) of each design along the (m, −σ) front, from 0 at the lowest mean to 1 at the largest σ
     surprises : (results, objectives) observed minus predicted, in σ and in the user's signs
-    length_scales : (d,) of the first objective's model, 1 / √θ, as shares of each variable's range
+    length_scales : (d,) of the first objective's model, 1 / √θ or another library's own, in shares of the ranges
+    references : (2,) the value that another optimiser's criterion improved on, and the best feasible result then,
+        in the user's sign
+    noise : the standard deviation of the noise in another optimiser's model of the first objective
     """
 
     log_gain: float = math.nan
     places: Array = _NONE
     surprises: Array = _NONE
     length_scales: Array = _NONE
+    references: Array = _NONE
+    noise: float = math.nan
 
 
 # For each round: the hash of all the rounds before it, on which its step depends, and the measures of that step.
@@ -95,6 +100,19 @@ def measures_of(step: Step, after: Evaluations | None = None) -> Measures:
             measures = measures._replace(surprises=_surprises(step, after))
     if isinstance(model.of_outcome, HasLengthScales):
         return measures._replace(length_scales=1 / np.sqrt(model.of_outcome.theta))
+    return _with_their_setup(measures, step)
+
+
+def _with_their_setup(measures: Measures, step: Step) -> Measures:
+    """With what was read from another optimiser's model and criterion."""
+    model = step.author.setup.of_model(0)
+    measures = measures._replace(length_scales=np.array(model.length_scales))
+    if model.noise is not None and model.noise > 0:
+        measures = measures._replace(noise=math.sqrt(model.noise))
+    reference = step.author.setup.criterion.reference
+    if reference is not None:
+        best = step.data.signs[0] * step.data.best.f if step.data.best else math.nan
+        measures = measures._replace(references=np.array([reference, best]))
     return measures
 
 

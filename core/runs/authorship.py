@@ -5,6 +5,7 @@ from enum import Enum, auto
 
 from ..adapters.models import SKLEARN, SMT
 from ..surrogate.protocol import OWN
+from .step_setup import Setup
 
 OPTUNA = "Optuna"
 AX = "Ax"
@@ -48,6 +49,8 @@ class Author:
         Whether it handed over the models, and the criterion, with which it decided.
     unseen : int
         The number of newest results that its model is known not to have been fitted to.
+    setup : Setup
+        What was read from its models and its criterion, such as length scales and the reference value.
     """
 
     library: str = OWN
@@ -55,6 +58,7 @@ class Author:
     gave_models: bool = True
     gave_criterion: bool = True
     unseen: int = 0
+    setup: Setup = Setup()  # noqa: RUF009  (it is immutable)
 
     @property
     def is_egoscope(self) -> bool:

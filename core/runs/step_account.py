@@ -4,7 +4,7 @@ Whatever the optimiser did not keep is filled in with egoscope's own, and the st
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -31,7 +31,9 @@ from .authorship import Author
 from .settings import Settings
 from .step import Step
 from .step_findings import Finding
+from .step_inference import inferred_setup
 from .step_reasons import Reasons, Score
+from .step_setup import Setup
 from .step_standing import ranking_picture, standing
 from .step_storing import read_designs, read_reasons, write_values
 
@@ -88,6 +90,7 @@ class Account:
             gave_models=bool(reasons.objectives),
             gave_criterion=reasons.score is not None,
             unseen=reasons.unseen,
+            setup=reasons.setup,
         )
 
     @property
@@ -137,6 +140,7 @@ class Account:
     def _step_by(self, score: Score | None, settings: Settings, now: Situation, problem: Problem) -> Step:
         """The step, supposing that `score` was its criterion."""
         reasons = self.reasons
+        author = self.author
         has_own_models = bool(reasons.objectives and now.data.leader)
         why_no_model = "" if has_own_models else now.nothing_to_model
         if why_no_model:
@@ -145,6 +149,8 @@ class Account:
             if reasons.objectives:
                 now = now.using(self._models(now, problem))
             criterion = _their_criterion(score, now) if score else _usual_criterion(now, reasons)
+            if score and reasons.objectives and not reasons.recorded:
+                author = replace(author, setup=_with_inference(reasons.setup, criterion, now, problem))
             decision = Decision(
                 self._picks(now) or [now.maximise(criterion)],
                 criterion,
@@ -164,7 +170,7 @@ class Account:
             decision=decision,
             models=None if why_no_model else now.models,
             problem=problem,
-            author=self.author,
+            author=author,
             recorded=reasons.recorded,
         )
         return step
@@ -220,6 +226,18 @@ def account_of(step: Step) -> Account:
     if not isinstance(step.settings.source, Account):
         raise ValueError("This step is egoscope's own. Use its run instead.")
     return step.settings.source
+
+
+def _with_inference(setup: Setup, criterion: Criterion, now: Situation, problem: Problem) -> Setup:
+    """A criterion that could not be read may give its insides away by its values. A given reference value stands."""
+    if setup.criterion.name:
+        return setup
+    inferred = inferred_setup(now, criterion(now.candidate_belief), problem.objectives[0].sign)
+    if inferred is None:
+        return setup
+    if setup.criterion.reference is not None:
+        inferred = replace(setup.criterion, heeded=inferred.heeded)
+    return replace(setup, criterion=inferred)
 
 
 def _height_of_choice(step: Step) -> float:

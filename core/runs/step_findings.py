@@ -26,6 +26,8 @@ class Finding:
         The designs that show it.
     under : str
         For a symptom, the name of the finding that causes it.
+    cost : float, optional
+        The share of this step's expected gain that it loses, from 0 to 1, where that can be measured.
     """
 
     name: str
@@ -35,6 +37,7 @@ class Finding:
     evidence: Drawing | None = field(default=None, compare=False, repr=False)
     marks: Array = field(default_factory=lambda: np.empty((0, 0)), compare=False, repr=False)
     under: str = field(default="", compare=False, repr=False)
+    cost: float | None = field(default=None, compare=False, repr=False)
 
 
 class Peaks(NamedTuple):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..support.checks import Array
 from ..surrogate.protocol import MODEL, Predictor
 from .step_findings import Recorded
+from .step_setup import Setup
 
 
 class Score(NamedTuple):
@@ -37,6 +38,8 @@ class Reasons:
         The number of newest results that a model is known not to have been fitted to, though it could have been.
     title, has_length_scales
         What kind of model theirs is, and whether it is a Gaussian process.
+    setup
+        What was read from the models and the criterion.
     chosen : bool
         False if the step's designs are only where egoscope once found the criterion largest.
     recorded : optional
@@ -52,6 +55,7 @@ class Reasons:
     unseen: int = 0
     title: str = MODEL
     has_length_scales: bool = True
+    setup: Setup = Setup()  # noqa: RUF009  (it is immutable)
     chosen: bool = True
     recorded: Recorded | None = None
 

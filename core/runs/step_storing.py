@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, cast
 
+import msgspec
 import numpy as np
 
 from ..adapters.tabulated import CODINGS, Patch, Tabulated
@@ -22,6 +23,7 @@ from ..storage.recording_step import (
     StoredModel,
     StoredPatch,
     StoredSeries,
+    StoredSetup,
     StoredStanding,
     StoredStep,
     StoredValues,
@@ -34,6 +36,7 @@ from ..surrogate.protocol import Predictor
 from .step import Step
 from .step_findings import Finding, Peaks, Recorded, Standing
 from .step_reasons import Reasons, Score
+from .step_setup import Setup
 from .step_standing import standing
 from .step_tables import tabulate
 
@@ -71,6 +74,7 @@ def write_values(step: Step, reasons: Reasons, findings: Sequence[Finding]) -> S
         findings=[_write_finding(finding) for finding in findings],
         standing=None if rank is None else _write_standing(rank),
         caveats=caveats,
+        setup=msgspec.convert(step.author.setup, StoredSetup, from_attributes=True),
     )
 
 
@@ -114,8 +118,18 @@ def read_reasons(problem: Problem, stored: StoredStep) -> Reasons:
         seen=None if values.seen is None else read_designs(space, values.seen),
         notes=tuple(stored.notes),
         chosen=stored.chosen,
+        setup=_read_setup(problem, values.setup),
         recorded=recorded,
     )
+
+
+def _read_setup(problem: Problem, stored: StoredSetup) -> Setup:
+    heeded = stored.criterion.heeded
+    if heeded is not None and len(heeded) != problem.n_constraints:
+        raise ValueError("A step's criterion does not match the problem's constraints.")
+    if any(len(model.length_scales) not in (0, problem.d) for model in stored.models):
+        raise ValueError("A step's length scales do not match the problem's variables.")
+    return msgspec.convert(stored, Setup, from_attributes=True)
 
 
 def read_designs(space: Space, rows: Designs) -> Array:
@@ -200,6 +214,7 @@ def _write_finding(finding: Finding) -> StoredFinding:
         cause=finding.cause,
         remedy=finding.remedy,
         under=finding.under,
+        cost=finding.cost,
         marks=finding.marks.tolist(),
         evidence=None if finding.evidence is None else _write_evidence(finding.evidence),
     )
@@ -212,6 +227,7 @@ def _read_finding(space: Space, stored: StoredFinding) -> Finding:
         cause=stored.cause,
         remedy=stored.remedy,
         under=stored.under,
+        cost=stored.cost,
         marks=read_designs(space, stored.marks),
         evidence=None if stored.evidence is None else _read_evidence(stored.evidence),
     )

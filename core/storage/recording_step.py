@@ -3,7 +3,7 @@
 Recordings and run files both hold it. docs/formats/recording.md describes it.
 """
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import msgspec
 
@@ -71,6 +71,7 @@ class StoredFinding(msgspec.Struct, frozen=True, omit_defaults=True):
     under: str
     marks: Designs
     evidence: StoredEvidence | None = None
+    cost: float | None = None
 
 
 class StoredStanding(msgspec.Struct, frozen=True):
@@ -85,6 +86,35 @@ class StoredStanding(msgspec.Struct, frozen=True):
     beaten_by: float
 
 
+class StoredModelSetup(msgspec.Struct, frozen=True, omit_defaults=True):
+    """What was read from the model of one outcome."""
+
+    kernel: str = ""
+    length_scales: tuple[Annotated[float, msgspec.Meta(gt=0)], ...] = ()  # in shares of each variable's range
+    noise: float | None = None  # a variance, in the outcome's squared units
+    input_transforms: tuple[str, ...] = ()
+    outcome_transforms: tuple[str, ...] = ()
+    has_scaled_inputs: bool = False
+    is_standardised: bool = False
+    is_fitted: bool = False
+    has_stated_noise: bool = False
+
+
+class StoredCriterionSetup(msgspec.Struct, frozen=True, omit_defaults=True):
+    """What was read from the criterion, or inferred from its values."""
+
+    name: str = ""
+    reference: float | None = None  # in the objective's own units and sign
+    heeded: tuple[bool, ...] | None = None  # for each constraint
+    is_inferred: bool = False
+    is_double: bool = False
+
+
+class StoredSetup(msgspec.Struct, frozen=True):
+    models: tuple[StoredModelSetup, ...] = ()
+    criterion: StoredCriterionSetup = StoredCriterionSetup()
+
+
 class StoredValues(msgspec.Struct, frozen=True):
     """The values of a step's models and criterion, and what was found out with the true ones at hand."""
 
@@ -97,6 +127,7 @@ class StoredValues(msgspec.Struct, frozen=True):
     findings: list[StoredFinding]
     standing: StoredStanding | None
     caveats: list[str] = []
+    setup: StoredSetup = StoredSetup()
 
 
 class StoredStep(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):

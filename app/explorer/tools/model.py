@@ -6,13 +6,16 @@ from typing import Any, NamedTuple
 import panel as pn
 from bokeh.events import Tap
 
+from ....core import Problem, Step
 from ....core.drawing.style import Look
+from ....core.explain.health.soundness import compared
 from ....core.frames import likelihood_surface
 from ....core.support.checks import Array
 from ....core.support.wording import figure
 from ....core.surrogate.protocol import HasCovariance, HasLeaveOneOut, HasLengthScales, Surrogate
 from ...plots import diagnostics
 from ...plots.render.composed import rendered
+from ...plots.render.live import lone_figure
 from ...ui.components import TextTable
 from ...ui.widgets import column, on_edit, press, prose, styled, tag
 from .tool import Tool
@@ -22,6 +25,7 @@ _HINT = (
     "Kernel, noise and f_min are under Options."
 )
 _PLOT_HEIGHT = 195  # pixels
+_COMPARISON_HEIGHT = 260
 _FARTHEST_LOG_THETA = 4.2  # the likelihood's plot ends here, and a tap beyond it is on an axis
 
 
@@ -32,6 +36,7 @@ class _Diagnostics(NamedTuple):
     rows: list[list[Any]]
     figures: list[Any]
     has_theta: bool = False
+    caption: str = ""
 
 
 class ModelTool(Tool):
@@ -64,8 +69,18 @@ class ModelTool(Tool):
         self._shown = wanted
         if model is None:
             return _Diagnostics(["f"], [["This step has no Kriging model."]], [])
-        rows = _parameters(model, problem.names) or [[f"Of this {model.title}, only the mean and σ are known."]]
-        return _Diagnostics(list(models), rows, self._figures(model, drawn), isinstance(model, HasLengthScales))
+        step = self.explorer.step
+        rows = _parameters(model, problem.names) or _their_parameters(step, list(models).index(self.response), problem)
+        rows += _their_criterion(step, problem)
+        figures = self._figures(model, drawn)
+        caption = ""
+        comparison = compared(step)
+        if comparison:
+            picture = comparison.picture()
+            figures.append(lone_figure(picture, "sound-criterion", Look(self.site.theme), _COMPARISON_HEIGHT))
+            caption = picture.caption
+        rows = rows or [[f"Of this {model.title}, only the mean and σ are known."]]
+        return _Diagnostics(list(models), rows, figures, isinstance(model, HasLengthScales), caption)
 
     def draw(self, prepared: _Diagnostics | None) -> None:
         if prepared is None:
@@ -73,7 +88,9 @@ class ModelTool(Tool):
         self._show_response(self.response, options=prepared.names)
         self.table.fill(prepared.rows, wrap=not prepared.has_theta)
         self._theta_controls.visible = prepared.has_theta
-        panes = [pn.pane.Bokeh(one, sizing_mode="stretch_width", margin=(4, 0)) for one in prepared.figures]
+        panes: list[Any] = [pn.pane.Bokeh(one, sizing_mode="stretch_width", margin=(4, 0)) for one in prepared.figures]
+        if prepared.caption:
+            panes.append(prose(tag("p", prepared.caption, "muted")))
         self.plots.objects = panes
 
     def _figures(self, model: Surrogate, drawn: list[int]) -> list[Any]:
@@ -121,4 +138,35 @@ def _parameters(model: Surrogate, variables: tuple[str, ...]) -> list[list[Any]]
         rows.append(["log likelihood", model.log_likelihood])
     if isinstance(model, HasCovariance):
         rows.append(["process μ, σ", f"{figure(model.mu)}, {figure(model.process_sigma)}"])
+    return rows
+
+
+def _their_parameters(step: Step, place: int, problem: Problem) -> list[list[Any]]:
+    """What was read from another library's model in this place."""
+    setup = step.author.setup.of_model(place)
+    if not setup.kernel:
+        return []
+    rows: list[list[Any]] = [["kernel", setup.kernel]]
+    for name, share in zip(problem.names, setup.length_scales, strict=False):
+        rows.append([f"length scale of {name[:20]}", f"{figure(share, 3)} of its range"])
+    if setup.noise is not None:
+        rows.append(["noise variance", f"{figure(setup.noise, 3)}, {'stated' if setup.has_stated_noise else 'fitted'}"])
+    rows.append(["input transform", ", ".join(setup.input_transforms) or "none"])
+    rows.append(["outcome transform", ", ".join(setup.outcome_transforms) or "none"])
+    return rows
+
+
+def _their_criterion(step: Step, problem: Problem) -> list[list[Any]]:
+    """What was read from another optimiser's criterion, or inferred from its values."""
+    setup = step.author.setup.criterion
+    rows: list[list[Any]] = []
+    if step.criterion and setup.name:
+        rows.append(["criterion", f"log {step.criterion.label}" if step.criterion.log else step.criterion.label])
+    if setup.is_inferred:
+        rows.append(["criterion", "EI, to judge by its values"])
+    if setup.reference is not None:
+        rows.append(["value to beat", setup.reference])
+    constraints = problem.quantities.columns[len(problem.objectives) :]
+    for response, is_heeded in zip(constraints, setup.heeded or (), strict=False):
+        rows.append([f"constraint {response.name[:20]}", "in the criterion" if is_heeded else "left out"])
     return rows

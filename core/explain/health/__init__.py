@@ -13,6 +13,7 @@ from ...support.threads import one_blas_thread
 from .causes import by_cause, cause_findings
 from .criterion import criterion_findings
 from .designs import design_findings
+from .disagreement import disagreement_findings
 from .examination import Examination
 from .kriging import kriging_findings
 from .peak import peak_findings, peaks
@@ -39,7 +40,8 @@ def health_checks(step: Step, problem: Problem | None = None) -> list[Finding]:
     Returns
     -------
     list of Finding
-        Each cause is followed by its symptoms. The list is empty if nothing looks wrong.
+        Causes come first, the costliest before the others, and each is followed by its symptoms.
+        The list is empty if nothing looks wrong.
     """
     check_step(step)
     check_problem(problem, optional=True)
@@ -58,4 +60,6 @@ def _run_checks(case: Examination) -> list[Finding]:
     with one_blas_thread():
         for check in _CHECKS:
             findings += check(case)
+        if not findings:  # it has no name, so it is told only if nothing else is
+            findings += disagreement_findings(case)
     return by_cause(findings)

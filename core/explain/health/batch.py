@@ -61,6 +61,7 @@ def _twins(case: Examination, members: Array) -> Iterator[Finding]:
         f"{case.where(step.designs[twins[0]])}. Unless repeats are meant, that wastes {count(wasted, 'evaluation')}.",
         draw.chart("Gaps within the batch", caption, "member", "gap", layers),
         marks=step.designs[twins],
+        cost=wasted / len(members),
     )
 
 
@@ -69,6 +70,8 @@ def _weak_member(case: Examination, members: Array) -> Iterator[Finding]:
     criterion = step.criterion
     if not (criterion and step.modelled and (step.criterion_origin.decided or step.model_origin.decided)):
         return
+    if criterion.log and _is_sampled(case) and step.constraints:
+        return  # BoTorch's best practice leaves such members in most constrained batches, so this tells of no slip
     gains = _log_gains(case, criterion)
     if gains is None:
         return
@@ -81,16 +84,24 @@ def _weak_member(case: Examination, members: Array) -> Iterator[Finding]:
     if not of_members[worst] < of_members.max() - allowed_gap:
         return
 
+    label = case.comparison.sound.label if case.comparison and _is_sampled(case) else criterion.label
     better = f", and {percent(room)} of the space would be far better" if room else ""
     yield case.finding(
         "weak-member",
         "One design of the batch is worthless",
-        f"On its own, member {worst + 1}, at {case.where(step.designs[worst])}, has {criterion.label} = "
+        f"On its own, member {worst + 1}, at {case.where(step.designs[worst])}, has {label} = "
         f"{from_log(max(of_members[worst], -1e99))}, against {from_log(of_members.max())} for the best one{better}. "
         "A batch's value hardly depends on such a member, so a maximiser leaves it where it started.",
         ranking_picture(step, "A worthless member"),
         marks=step.designs[[worst]],
+        cost=1 / len(members),
     )
+
+
+def _is_sampled(case: Examination) -> bool:
+    """Whether the criterion is one of BoTorch's Monte Carlo forms of EI or EHVI, which score a batch as a whole."""
+    name = case.step.author.setup.criterion.name
+    return name.startswith("q") and "Expected" in name
 
 
 def _log_gains(case: Examination, criterion: Criterion) -> tuple[Array, Array] | None:
@@ -98,6 +109,8 @@ def _log_gains(case: Examination, criterion: Criterion) -> tuple[Array, Array] |
 
     Only a gain, such as EI, has a value that means "nothing is expected". It is known by falling to about 0.
     """
+    if case.comparison and _is_sampled(case):  # it drops to a floor wherever none of its few samples gains
+        return case.comparison.at_choice, case.comparison.at_candidates[case.spread]
     now = case.step.situation
     of_members = case.step.score(case.step.designs)
     if criterion.log or is_a_logarithm(now, criterion(now.candidate_belief)):

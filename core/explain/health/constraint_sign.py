@@ -13,7 +13,7 @@ from ...support.wording import figure, percent
 from ...surrogate.protocol import Surrogate
 from ..naming import constraint_symbols
 from .examination import Examination
-from .signal import is_mirrored
+from .mirroring import is_mirrored
 
 # Chances that a design meets the constraint.
 _LIKELY = 0.8

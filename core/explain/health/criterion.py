@@ -17,7 +17,8 @@ from ...support.checks import Array, Indices, Mask
 from ...support.wording import figure, from_log, percent
 from ..naming import listed
 from .examination import Examination
-from .signal import is_mirrored, signal_findings
+from .mirroring import is_mirrored
+from .signal import signal_findings
 
 # The share of the space that a plateau must cover.
 _PLATEAU = 0.9  # if the chosen design is on it too

@@ -72,6 +72,7 @@ def peak_findings(case: Examination) -> Iterator[Finding]:
         f"It found {step.criterion.label} = {words(known.found)}, but {words(known.highest)} is reached at "
         f"{case.where(known.where)}. {ending}",
         _way_to_the_peak(step, chosen, known),
+        cost=1 - rank.height if rank else None,
     )
 
 

@@ -16,6 +16,7 @@ from ...surrogate.protocol import OWN, HasLeaveOneOut, Surrogate
 from ...surrogate.selection import BY_EVIDENCE, fit_likeliest
 from ..naming import listed
 from .examination import Examination
+from .mirroring import is_mirrored
 
 _LEAST_DESIGNS = 5
 _MOST_DESIGNS = 200  # that are looked at, which bounds the cost
@@ -53,14 +54,6 @@ def signal_findings(case: Examination) -> Iterator[Finding]:
             yield mismatch
         else:
             yield from filter(None, [fit.no_signal(), fit.oversmoothed()])
-
-
-def is_mirrored(model: Surrogate) -> bool:
-    """Whether another library's model was fitted to minus the results."""
-    if model.library == OWN or len(model.y) < _LEAST_DESIGNS:
-        return False
-    mean = model.predict(model.x[:_MOST_DESIGNS])[0]
-    return _correlation(mean, model.y[:_MOST_DESIGNS]) < -0.9
 
 
 class _Fit:
@@ -137,6 +130,7 @@ class _Fit:
             f"learnt there, and is back at its prior. Its length scales are too short for the gaps."
             f"{self._hint_of_unscaled_inputs()}",
             self._tour_picture(gaps),
+            place=self.place,
         )
 
     def oversmoothed(self) -> Finding | None:
@@ -166,6 +160,7 @@ class _Fit:
             f"The model of {self.response.name} takes the signal for noise",
             f"It misses its own results by {share} their spread. {proof}",
             self._agreement_picture(),
+            place=self.place,
         )
 
     def _plausible_miss(self) -> float:
