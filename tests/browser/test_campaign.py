@@ -156,7 +156,8 @@ def test_typed_results_are_never_lost_and_none_is_invented(new_tab):
 def test_a_file_comes_back_with_its_goals_and_workbooks_keep_their_formulas(new_tab):
     tab = new_tab(width=1280).open("page=campaign", READY)
     drop(tab, around(after={"ee": B[::-1], "haze": A[::-1]}) + b"0.5,0.5,,,\n")
-    answered(tab, tab.field("Role of ee").select_option, "maximise")
+    answered(tab, tab.field("Role of ee").select_option, "maximise")  # it replaces the guessed goal
+    answered(tab, tab.field("Role of loss").select_option, "minimise")
     answered(tab, tab.type, "Constraints, one a line", "haze <= -1")
     tab.sees("no row has haze at most −1")
     answered(tab, tab.type, "Constraints, one a line", "haze <= 0.8")

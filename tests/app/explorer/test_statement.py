@@ -11,6 +11,7 @@ from egoscope.app.explorer.points import read_point, write_point
 from egoscope.app.explorer.state import Explorer
 from egoscope.app.explorer.tools.own.pool import read_pool
 from egoscope.app.explorer.tools.own.statement import EXAMPLES, Statement
+from egoscope.app.plots.arrangement import Display
 from egoscope.app.ui.store import Store
 from egoscope.core import Choice, Integer, Real, Run, probe
 from egoscope.core.grammar.declarations import read_variables, write_variables
@@ -79,7 +80,7 @@ def test_an_example_can_be_stepped_overruled_linked_and_exported(name):
     assert page.site.notice == "" and len(explorer.run.x) == 8 and not explorer.run.data.outside.any()
     assert_link_brings_back(explorer)
     np.testing.assert_array_equal(repeated(explorer.run).f, explorer.run.f)
-    assert b"<svg" in exported(explorer.run, "svg", plots=("mean", "objectives"))
+    assert b"<svg" in exported(explorer.run, "svg", display=Display(plots=("mean", "objectives")))
 
 
 def test_results_and_pending_designs_are_typed_in_and_travel_in_links_and_scripts(tmp_path):

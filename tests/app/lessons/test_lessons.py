@@ -73,7 +73,9 @@ def test_every_claim_holds_every_symbol_is_defined_in_time_and_every_control_wor
         assert outcome.failed == [] and "unknown" not in outcome.html, stop.title
 
         drawings = explorer.snapshot().drawings
-        assert list(drawings) == stop.link["plots"].split(",") and not any(one.blank for one in drawings.values())
+        insets = explorer.snapshot().arrangement.insets
+        assert [plot for plot in drawings if plot not in insets] == stop.link["plots"].split(",")
+        assert not any(one.blank for one in drawings.values())
 
         for label in (label for words, label in POINTED_AT.items() if words in stop.text):
             assert is_in_view(label, page.plots.shown.drawings), (stop.title, label)
