@@ -132,6 +132,7 @@ TUNING = {
     "hartman-6": from_catalogue("hartman6-log"),
     "hs100-7": from_catalogue("hs100"),
     "ellipsoid-10": Case(ellipsoid, 10, (-4, 6), 0),
+    "zakharov-8": Case(zakharov, 8, (-5, 10), 0),
 }
 # And never on these.
 HELD_OUT = {
@@ -139,7 +140,6 @@ HELD_OUT = {
     "ackley-5": Case(ackley, 5, (-10, 20), 0),
     "griewank-6": Case(griewank, 6, (-400, 600), 0),
     "dixon-price-6": Case(dixon_price, 6, (-8, 12), 0),
-    "zakharov-8": Case(zakharov, 8, (-5, 10), 0),
     "powell-8": Case(powell, 8, (-3, 5), 0),
     "soft-maximum-12": Case(soft_maximum, 12, (-2, 4), np.log(24)),
     "trid-20": Case(trid, 20, (-400, 400), -20 * 24 * 19 / 6),

@@ -87,6 +87,17 @@ class LocalDerivatives:
             self._independent(error),
         ]
 
+    def steepness(self) -> Array:
+        """A (d, d) first guess at the curvature: the root of the mean of g gᵀ over the gradients g, each made 1 long.
+
+        Gradients point across a valley from wherever they are taken, so this is large across it and small along it.
+        """
+        gradients = self.by_design(self.stated.value)
+        directions = gradients / (np.linalg.norm(gradients, axis=1, keepdims=True) + 1e-300)
+        _, sizes, axes = np.linalg.svd(directions, full_matrices=False)
+        floor = sizes[-1] if sizes[-1] > 0 else 1.0  # for the directions in which no gradient has pointed yet
+        return (axes.T * np.maximum(sizes - floor, 0)) @ axes + floor * np.eye(axes.shape[1])
+
     def first_errors(self) -> Array:
         """Starting variances for the two errors of the derivatives: one of a fixed size, and one in proportion."""
         least = self._sizes[self._sizes > 0].min(initial=1.0)

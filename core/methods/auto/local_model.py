@@ -108,6 +108,9 @@ class LocalModel:
             stated = derivatives.stated.value
             parts = np.pad(parts, [(0, 2), (0, len(stated)), (0, len(stated))])
             write_borders(parts, derivatives.borders(z), n)
+            metric = _metric(derivatives.steepness(), z)
+            parts[_SHAPED, :n, :n] = _orders(z @ metric @ z.T)
+            write_borders(parts[_SHAPED], derivatives.shaped_borders(z, metric), n)
             variances = np.append(variances, derivatives.first_errors())
             variances[0] = max(variances[0], np.square(stated[:d]).mean())  # the neighbours may all be level with it
             rises = np.append(rises, stated)
