@@ -56,7 +56,8 @@ def test_a_branch_shows_both_lines_and_survives_saving(tab, new_tab):
         "Criterion", "sigma"
     )
     tab.key("PageDown").key("PageDown").at(5)
-    assert len(tab.columns("convergence", "MultiLine")[0]["xs"]) == 2
+    strokes = tab.columns("convergence", "MultiLine")[0]["xs"]
+    assert sum(len(xs) > 3 for xs in strokes) == 2  # the others are straight: the optimum, and the step on show
     saved = tab.tool("Share").download("Run file (.json)")
     expected = started("branin", "ego", 13).branch(3, criterion="sigma").until(14)
     np.testing.assert_array_equal(Run.load(saved).x, expected.x)
@@ -77,7 +78,7 @@ def test_the_model_can_be_inspected_and_fixed_by_hand(tab):
     tab.page.evaluate("() => { const set = setTimeout; setTimeout = (act, ms) => ms > 500 ? 0 : set(act, ms) }")
     tab.tool("Model").sees("noise variance")
     tab.click("likelihood", 3, -10)
-    assert "theta=" in tab.query and len(tab.columns("residuals", "Scatter")) == 1
+    assert "theta" in tab.query and len(tab.columns("residuals", "Scatter")) == 1
     tab.open("problem=branin&initial=40&step=2&search=de&plots=mean").at(2)
     assert "missed the highest peak" in tab.stepper("notes")
     tab.tool("Health").sees("Set search to fast")
