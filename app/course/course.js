@@ -93,11 +93,17 @@ function valueAt({window, rows}, at) {
   return rows[row]?.[column]
 }
 
+// The number whose logarithm this is. Far from 1, a logarithm of three digits tells only its power of ten.
+function fromLog(exponent) {
+  if (Math.abs(exponent) < 4) return Number((10 ** exponent).toPrecision(2))
+  return "10" + [...String(Math.round(exponent))].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("")
+}
+
 // The label with a plot's value at the pointer. It stands on the side towards the plot's middle.
 function readoutLabel({x, readout}, at) {
   const value = valueAt(readout, at)
   if (typeof value != "number") return null
-  const label = {at, text: `≈ ${value}`.replace("-", "−"), colour: "ink", strong: true, halo: true}
+  const label = {at, text: `≈ ${readout.log ? fromLog(value) : value}`.replace("-", "−"), colour: "ink", strong: true, halo: true}
   const middle = (x.limits[0] + x.limits[1]) / 2
   if (at[0] > middle) return {...label, anchor: "bottom_right", shift: [-8, -6]}
   return {...label, anchor: "bottom_left", shift: [8, -6]}

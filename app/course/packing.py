@@ -82,13 +82,14 @@ def _axis(axis: Axis) -> Packed:
 def _map_readout(shading: Shading, values: Array) -> Packed:
     rows = np.linspace(0, values.shape[0] - 1, _READOUT_NODES).round().astype(int)
     columns = np.linspace(0, values.shape[1] - 1, _READOUT_NODES).round().astype(int)
-    return {"window": shading.window.tolist(), "rows": [_short(row) for row in values[np.ix_(rows, columns)]]}
+    shortened = [_short(row) for row in values[np.ix_(rows, columns)]]
+    return {"window": shading.window.tolist(), "rows": shortened, "log": shading.log}
 
 
 def _curve_readout(curve: Curve, values: Array, window: Array) -> Packed:
     xs = curve.points[:, 0]
     even = np.interp(np.linspace(xs[0], xs[-1], _CURVE_READOUT_NODES), xs, values)
-    return {"window": [[xs[0], xs[-1]], window[1].tolist()], "rows": [_short(even)]}
+    return {"window": [[xs[0], xs[-1]], window[1].tolist()], "rows": [_short(even)], "log": curve.log}
 
 
 def _short(values: Array) -> list[float | None]:

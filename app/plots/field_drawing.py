@@ -31,6 +31,7 @@ from .overlays import VEILED, FieldPlot, front_layer, overlay_layers
 _MARGIN = 54  # pixels to the left of a map, which hold the axis's name and a short tick label
 _SHORT_TICK = 4  # letters
 _LETTER = 7  # pixels
+_BANDS_OVER_THE_VEIL = 6  # a criterion's darker half, so that its peak looks like one on either side of a border
 _PALER = Marker("paler: farther from the slice", "circle", 7, f"{DARK}40", f"{DARK}00")
 
 
@@ -85,14 +86,17 @@ def _map(plot: FieldPlot) -> Drawing:
     outlines = list(frame.bands(plot.field, coarse))
     colours = palette(field.palette, field.maximised)
     bar = ColourBar(list(colours), bar_ticks(field.scale), field.scale.below, field.scale.above)
-    covers = [(frame.restrictions.forbidden, VEIL), (frame.restrictions.surround, "paper")]
-    if plot.is_veiled:
-        covers.insert(0, (frame.veil, INFEASIBLE_VEIL))
-    for cover, colour in covers:
+    if plot.is_veiled and len(frame.veil):
+        place = len(outlines)
+        if plot.field == "criterion":
+            place -= _BANDS_OVER_THE_VEIL
+        outlines.insert(place, frame.veil)
+        colours.insert(place, INFEASIBLE_VEIL)
+    for cover, colour in [(frame.restrictions.forbidden, VEIL), (frame.restrictions.surround, "paper")]:
         if len(cover):
             outlines.append(cover)
             colours.append(colour)
-    shading = Shading(outlines, colours, frame.readout(plot.field), frame.window)
+    shading = Shading(outlines, colours, frame.readout(plot.field), frame.window, field.log)
     if field.reason:  # its colours mean nothing
         return replace(empty, shading=shading, note=field.reason)
     return replace(empty, shading=shading, bar=bar)
@@ -128,7 +132,8 @@ def _curve(plot: FieldPlot) -> Drawing:
         band = _band(plot, heights, low)
         if band is not None:
             band = drawable(band)
-        curve = Curve(line(frame.xs, drawable(heights)), curve_colour(field.palette), band=band, values=field.values)
+        points = line(frame.xs, drawable(heights))
+        curve = Curve(points, curve_colour(field.palette), band=band, values=field.values, log=field.log)
 
     strokes = []
     if plot.field == "mean":

@@ -147,6 +147,7 @@ class Curve(NamedTuple):
     ----------
     band : (2, n) the low and high edges of a band round it
     values : (n,) what is read out under the pointer
+    log : whether the values are logarithms, to base 10, of what is read out
     """
 
     points: Array
@@ -154,6 +155,7 @@ class Curve(NamedTuple):
     width: float = 2.1
     band: Any = None
     values: Array | None = None
+    log: bool = False
 
 
 class Shading(NamedTuple):
@@ -163,12 +165,14 @@ class Shading(NamedTuple):
     ----------
     values : (rows, columns) what is read out under the pointer, on an even grid over the `window`
     window : (2, 2) the low and high ends of x, and then of y
+    log : whether the values are logarithms, to base 10, of what is read out
     """
 
     outlines: list[Array]
     colours: list[str]
     values: Array | None = None
     window: Any = None
+    log: bool = False
 
 
 class Linked(NamedTuple):

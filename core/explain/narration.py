@@ -248,7 +248,7 @@ def _prediction_words(step: Step, problem: Problem, why: Motive) -> str:
         elif reference.design and not step.data.feasible[reference.design.index]:
             text += ", an infeasible design's value"
         if reference.b_crit:
-            text += f", eased by plugin control's {figure(reference.b_crit, 2)}"
+            text += f", a bar that plugin control eases by {figure(reference.b_crit, 2)}"
     if step.constraints:
         text += f", and rates it {percent(why.chance)} likely to be feasible"
     return text

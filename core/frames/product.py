@@ -12,7 +12,7 @@ from .fields import Field
 _VISIBLE = 0.1  # from this share of an even scale's top, a value has a colour that stands out from the ground
 _SPECK = 0.004  # a share of the map that is too small to see
 _ROOM_BELOW = 3  # orders of magnitude that a logarithmic scale shows, at least, below the product's peak
-_MOST_DECADES = 96
+_MOST_DECADES = 24  # on a deeper scale a band spans over two orders of magnitude, and the factors are flat blocks
 
 
 def comparable(fields: dict[str, Field], is_product: bool) -> dict[str, Field]:
@@ -20,6 +20,7 @@ def comparable(fields: dict[str, Field], is_product: bool) -> dict[str, Field]:
 
     Even scales from 0 are the easiest to read, and are used if they show the peak. Otherwise all get logarithmic
     ones with bands of one width: then a design's steps down from the top of each factor add up in the product.
+    Where the product is too narrow a spike for that, each gets the scale that suits it alone.
 
     Parameters
     ----------
@@ -37,10 +38,10 @@ def comparable(fields: dict[str, Field], is_product: bool) -> dict[str, Field]:
     if _shows_evenly(criterion.values, top):
         even = _even_up_to(top)
         return {"ei": replace(fields["ei"], scale=even), "criterion": replace(criterion, scale=even)}
-    if top - peak + _ROOM_BELOW > _MOST_DECADES:  # on one scale of that depth, the factors would be flat
-        return _each_alone(fields, peak)
     wanted = max(top - peak + _ROOM_BELOW, top - np.quantile(scales.unpenalised(criterion.values), 0.9))
-    decades = min(3 * np.ceil(wanted / 3), _MOST_DECADES)
+    if wanted > _MOST_DECADES:
+        return _each_alone(fields, peak)
+    decades = 3 * np.ceil(wanted / 3)
     feasibility = replace(fields["feasibility"], scale=Scale(np.linspace(-decades, 0, BANDS + 1), log=True))
     assert feasibility.on_scale is not None
     return {

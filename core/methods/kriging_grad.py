@@ -16,7 +16,7 @@ def propose(now: Situation) -> Decision:
         criterion = criterion * feasibility()
     wide = now.maximise(criterion)
     near = now.first_new(now.descent[-1:], Role.GRADIENT_SEARCH, [wide])
-    summary = f"one where {criterion.label} is largest, and one where a gradient search on the mean ends"
+    summary = f"number 1 where {criterion.label} is largest, and 2 where a gradient search on the mean ends"
     return Decision([wide, near], criterion, summary, picture=lambda: _picture(now, wide), models=now.models)
 
 
@@ -26,9 +26,9 @@ def _picture(now: Situation, wide: Pick) -> Drawing:
     layers = [
         draw.line("gradient search", steps, means[:-1]),
         draw.points("", steps, means[:-1]),
-        draw.dashed("mean at the EI design", steps[[0, -1]], means[[-1, -1]]),
+        draw.dashed("mean at design 1", steps[[0, -1]], means[[-1, -1]]),
     ]
-    caption = "The search starts at the best design and calls only the model. It refines, while EI is free to roam."
+    caption = "From the best design, the search slides down the mean to design 2. It refines, while design 1 roams."
     return draw.chart(
         "The gradient search", caption, "iteration", "mean", layers, [Mark("gradient search", "path", now.descent)]
     )

@@ -41,6 +41,16 @@ const digits = Math.max(1, Math.min(15, 2 + Math.floor(Math.log10(Math.abs(tick)
 return readable(Number(tick.toPrecision(digits)))
 """
 _GIVEN_TICKS = "return texts[places.indexOf(tick)] ?? String()"
+# The number under the pointer. With the format "log" it comes as its logarithm, which may be too low for a float.
+_READOUT = """
+if (!isFinite(value) || Math.abs(value) > 1e38) return format == "log" && value < 0 ? "0" : String(value)
+const inFull = (number) => String(Number(number.toPrecision(4))).replace(/^-/, "−")
+const power = Math.floor(format == "log" ? value : Math.log10(Math.abs(value) || 1))
+if (power > -4 && power < 6) return inFull(format == "log" ? 10 ** value : value)
+const raised = "10" + [...String(power)].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("")
+if (power < -300) return raised
+return inFull(format == "log" ? 10 ** (value - power) : value / 10 ** power) + "×" + raised
+"""
 # Every array travels as two socket messages. So all bands of a map are packed in the first row of one column, the
 # xs and then the ys, and the column `end` says where each band ends. This takes them apart in the browser.
 _UNPACK = """
@@ -234,8 +244,9 @@ class LiveFigure:
             if curve.values is not None:
                 area = models.VArea(y1="low", y2="high", fill_color=curve.colour, fill_alpha=0.2)
                 self._add("band", line.data_source, area)
-                self._add_readout(line, "@value")
         line = self._renderers["curve"]
+        if curve.values is not None:
+            self._show_readout(line, "@value", curve.log)
         self.kit.note(line.glyph, line_color=curve.colour, line_width=curve.width * self.look.marker_scale)
         self.kit.note(line.data_source, data=columns)
 
@@ -248,6 +259,7 @@ class LiveFigure:
             nodes = np.array(shading.values.shape[::-1])
             spacing = np.ptp(shading.window, axis=1) / (nodes - 1)
             self._show_readout_grid(shading.values, shading.window[:, 0] - spacing / 2, spacing * nodes)
+            self._show_readout(self._renderers["grid"], "@image", shading.log)
             # Single precision halves the traffic, but cannot tell the nodes apart in a deep zoom.
             finest = 1e-5 * np.abs(shading.window[:, 0]) + 1e-30
             if ((finest < spacing) & (spacing < 1e30)).all():
@@ -268,10 +280,7 @@ class LiveFigure:
         pixels = np.clip(values, -_LARGEST_SINGLE, _LARGEST_SINGLE).astype(np.float32)
         columns = _columns([(pixels, *corner, *size)], "image", "x", "y", "dw", "dh")
         clear = self.kit.model(models.LinearColorMapper, palette=[NONE], low=0, high=1, nan_color=NONE)
-        is_new = "grid" not in self._renderers
         self._layer("grid", columns, models.Image, color_mapper=clear, global_alpha=0)
-        if is_new:
-            self._add_readout(self._renderers["grid"], "@image")
 
     def _show_linked(self, linked: Linked) -> None:
         dots = linked.dots
@@ -378,9 +387,17 @@ class LiveFigure:
             if layer in self._renderers:
                 self.kit.note(self._renderers[layer].data_source, data={})
 
-    def _add_readout(self, renderer: Any, column: str) -> None:
-        tip = column + "{%.4g}"
-        self.figure.add_tools(models.HoverTool(renderers=[renderer], tooltips=tip, formatters={column: "printf"}))
+    def _show_readout(self, renderer: Any, column: str, log: bool) -> None:
+        """Have a column's value read out under the pointer; if it is a logarithm, the quantity itself."""
+        tip = column + ("{log}" if log else "{plain}")
+
+        def new_tool() -> Any:
+            formatter = self.kit.model(models.CustomJSHover, code=_READOUT)
+            tool = models.HoverTool(renderers=[renderer], tooltips=tip, formatters={column: formatter})
+            self.figure.add_tools(tool)
+            return tool
+
+        self.kit.note(self.kit.once((renderer, "readout"), new_tool), tooltips=tip)
 
 
 def margins(drawing: Drawing, look: Look) -> Margins:

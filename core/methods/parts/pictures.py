@@ -59,7 +59,7 @@ def reference_value(now: Situation, reference: Reference | None, phase: str) -> 
         across = np.arange(1.0, len(data) + 1)
     infeasible = ~data.feasible & data.complete
     layers = [
-        draw.points("feasible", across[data.feasible], data.f[data.feasible]),
+        draw.points("feasible" if data.g.size else "evaluated", across[data.feasible], data.f[data.feasible]),
         draw.crosses("infeasible", across[infeasible], data.f[infeasible]),
     ]
     marks = []
@@ -70,10 +70,11 @@ def reference_value(now: Situation, reference: Reference | None, phase: str) -> 
         caption = f"f_min = {figure(reference.value)} comes from {reference.origin}"
         design = reference.design
         if design:
-            layers.append(draw.star("its design", [across[design.index]], [design.f]))
+            layers.append(draw.star("source of f_min", [across[design.index]], [design.f]))
             marks.append(Mark("source of f_min", "ring", now.unit[[design.index]]))
-            state = "feasible" if data.feasible[design.index] else "infeasible"
-            caption += f": number {data.numbers[design.index]}, which is {state}"
+            caption += f": number {data.numbers[design.index]}"
+            if data.g.size:
+                caption += ", which is feasible" if data.feasible[design.index] else ", which is infeasible"
         caption += "."
     return draw.chart(f"Phase: {phase}", caption, x_label, "f", layers, marks, spiky=True)
 
