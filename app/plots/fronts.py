@@ -1,9 +1,11 @@
 """The plots of the two Pareto fronts, each over the cloud of candidates."""
 
+import math
 from functools import partial
 
 from ...core.drawing import Axis, ColourBar, Curve, Drawing, Text
 from ...core.drawing.style import FRONT_COLOURS, FRONT_NAMES, GREY, MARKERS, NONE
+from ...core.drawing.ticks import even_ticks, power_of_ten, readable
 from ...core.frames.fronts import FrontView
 from .fields import has_one_objective, has_own_ei
 from .markers import front_colours, front_dots, marked
@@ -11,6 +13,7 @@ from .registry import Help, Plot, Subject, has_models
 from .snapshot import LANDMARKS, Snapshot
 
 _THINNER = 5  # a small plot shows one candidate in so many
+_SHORT_POWERS = range(-2, 4)  # numbers of these orders of magnitude make short tick labels
 _CAPTIONS = {
     "front": "Grey points are candidates. No design has both a better mean and a larger σ than a coloured one; "
     "point at one to find it on the maps.",
@@ -38,7 +41,7 @@ def _draw(name: str, ends: tuple[str, str], snapshot: Snapshot) -> Drawing:
     return Drawing(
         FRONT_NAMES[name],
         Axis(front.labels[0], front.limits[0], front.ticks),
-        Axis(front.labels[1], front.limits[1], room=50),
+        _with_short_ticks(Axis(front.labels[1], front.limits[1], room=50)),
         dots=marked(markers, front.limits),
         texts=_captions(front, size=13 if large else 8),
         curve=Curve(front.line, f"{GREY}99", width=0.6),
@@ -48,6 +51,16 @@ def _draw(name: str, ends: tuple[str, str], snapshot: Snapshot) -> Drawing:
         bar=ColourBar(FRONT_COLOURS[name][::3], [(0, ends[0]), (1, ends[1])]),
         legend=[MARKERS[key] for key in (*LANDMARKS, "next") if key in snapshot.markers],
     )
+
+
+def _with_short_ticks(axis: Axis) -> Axis:
+    """Very small or large numbers leave their power of ten to the axis's name, so that the data keep their room."""
+    low, high = axis.limits
+    power = math.floor(math.log10(max(abs(low), abs(high), 1e-290)))
+    if power in _SHORT_POWERS:
+        return axis
+    ticks = [(at, readable(at / 10.0**power)) for at in even_ticks(low, high)]
+    return axis._replace(label=f"{axis.label} / {power_of_ten(power)}", ticks=ticks)
 
 
 def _captions(front: FrontView, size: float) -> list[Text]:

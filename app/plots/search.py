@@ -39,14 +39,21 @@ _MAXIMISERS = {
 
 
 def _criterion_plot(snapshot: Snapshot) -> FieldPlot:
-    """Where no maximiser chose the design, the method's own marks show what did."""
-    overlay = Overlay(("predicted",), method=snapshot.parts["search"] is None)
+    """Where no maximiser chose the design, the method's own marks and its front show what did."""
+    overlay = Overlay(("predicted",))
+    if snapshot.parts["search"] is None:
+        front = next(iter(snapshot.frame.fronts), "")
+        overlay = overlay._replace(front=front, method=True)
     return FieldPlot(snapshot, "search", snapshot.frame, "criterion", overlay)
 
 
 def _draw_search(snapshot: Snapshot) -> Drawing:
     plot = _criterion_plot(snapshot)
-    return with_search(field_drawing(plot), plot)
+    drawing = with_search(field_drawing(plot), plot)
+    scale = plot.frame.fields["criterion"].scale
+    if scale and scale.log:
+        return replace(drawing, title=f"{drawing.title}, log scale")
+    return drawing
 
 
 def _refine_search(snapshot: Snapshot) -> Iterator[Drawing | None]:

@@ -10,6 +10,7 @@ from ..support.checks import Array
 from .fields import Field
 
 _VISIBLE = 0.1  # from this share of an even scale's top, a value has a colour that stands out from the ground
+_LOWEST_PEAK = 1 / 3  # of the top of an even scale that it shares with EI; a lower peak would be pale
 _SPECK = 0.004  # a share of the map that is too small to see
 _ROOM_BELOW = 3  # orders of magnitude that a logarithmic scale shows, at least, below the product's peak
 _MOST_DECADES = 24  # on a deeper scale a band spans over two orders of magnitude, and the factors are flat blocks
@@ -35,7 +36,7 @@ def comparable(fields: dict[str, Field], is_product: bool) -> dict[str, Field]:
         return _each_alone(fields, peak)
 
     top = max(_top(log_ei.values), peak)
-    if _shows_evenly(criterion.values, top):
+    if peak >= top + np.log10(_LOWEST_PEAK) and _shows_evenly(criterion.values, top):
         even = _even_up_to(top)
         return {"ei": replace(fields["ei"], scale=even), "criterion": replace(criterion, scale=even)}
     wanted = max(top - peak + _ROOM_BELOW, top - np.quantile(scales.unpenalised(criterion.values), 0.9))

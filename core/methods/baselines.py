@@ -111,9 +111,8 @@ def _replay(solver: Solver, now: Situation) -> Decision:
             pick = Pick(unknown.args[0], Role.REQUESTED)
     phase = f"restart {restarts}" if restarts else "first search"
     caption = "Every call counts, any finite differences too. If it converges, it restarts at random."
-    return Decision(
-        [pick], summary="because the optimiser asks for it", phase=phase, picture=lambda: trail(now, caption)
-    )
+    summary = "the next call of its own search, which keeps no model of the whole box"
+    return Decision([pick], summary=summary, phase=phase, picture=lambda: trail(now, caption))
 
 
 def _random(now: Situation) -> Decision:

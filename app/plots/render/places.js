@@ -61,7 +61,7 @@ function dataSize(card, width, height) {
 }
 
 // Plots side by side. The widths of their data are as the weights, and the middles of their data are level.
-function inRow(names, area, {cards, signs, em}, {upright, weights = names.map(() => 1), places = names.length, spaced, widestMap = Infinity}) {
+function inRow(names, area, {cards, signs, main, em}, {upright, weights = names.map(() => 1), places = names.length, spaced, widestMap = Infinity}) {
   const items = names.map((name, i) => {
     const card = cards[name]
     const sharesAxis = i > 0 && card.shared && cards[names[i - 1]].shared && weights[i] == weights[i - 1]
@@ -77,7 +77,8 @@ function inRow(names, area, {cards, signs, em}, {upright, weights = names.map(()
   let sizes = items.map((item, i) => fit(item, unit * weights[i]))
   // Charts get the width that maps, which keep their shape, cannot use.
   const charts = items.filter(({card}) => !card.shape).length
-  const spare = unit * sum(weights) - sum(sizes.map(({w}) => w))
+  let spare = unit * sum(weights) - sum(sizes.map(({w}) => w))
+  if (main) spare += unfilled * (unit + lost.at(-1))  // and beside a main plot, that of the row's empty places
   sizes = items.map((item, i) => (item.card.shape ? sizes[i] : fit(item, sizes[i].w + spare / charts)))
 
   const tallest = Math.max(...sizes.map(({h}) => h))

@@ -152,10 +152,11 @@ def trail(now: Situation, caption: str, marks: Sequence[Mark] = ()) -> Drawing:
     data = now.data
     numbers = np.arange(1, len(data) + 1)
     layers = [
-        draw.points("feasible", numbers[data.feasible], data.f[data.feasible]),
+        draw.points("feasible" if data.g.size else "evaluated", numbers[data.feasible], data.f[data.feasible]),
         draw.crosses("infeasible", numbers[~data.feasible], data.f[~data.feasible]),
         draw.line("best so far", np.repeat(numbers, 2)[1:], np.repeat(data.best_so_far, 2)[:-1]),
     ]
     first = max(now.initial, len(data) - _TRAIL, 0)
-    path = Mark("latest moves", "path", now.unit[first:])
-    return draw.chart("What it has seen", caption, "evaluation", "f", layers, [path, *marks], spiky=True)
+    if len(data) - first > 1:
+        marks = [Mark("latest moves", "path", now.unit[first:]), *marks]
+    return draw.chart("What it has seen", caption, "evaluation", "f", layers, marks, spiky=True)

@@ -110,3 +110,23 @@ def test_a_feasible_design_on_a_curve_is_solid_in_the_dark_theme_too():
     drawing = in_theme(shown(limited_by("x <= 0.5", d=1)).drawings["mean"], dark)
     fills = {group.label: group.marker.fill for group in drawing.dots}
     assert (fills["evaluated"], fills["infeasible"]) == (dark.ink, dark.paper)
+
+
+def test_a_product_that_is_a_narrow_spike_leaves_its_factors_their_own_scales():
+    fields = shown(started("newbranin-5", "egocons", 10), view="why").frame.fields
+    assert fields["feasibility"].scale.levels[[0, -1]].tolist() == [0, 1]
+
+
+def test_the_veil_leaves_the_criterions_darkest_colour_clear():
+    drawing = shown(limited_by("x + y <= 1")).drawings["criterion"]
+    colours = drawing.shading.colours
+    assert colours.index(INFEASIBLE_VEIL) < colours.index(drawing.bar.colours[-1])
+
+
+def test_a_log_map_is_read_out_as_the_quantity_itself():
+    drawings = shown(limited_by("x + y <= 1")).drawings
+    read_out = {}
+    for name in ("ei", "log-ei"):
+        shading = drawings[name].shading
+        read_out[name] = 10**shading.values if shading.log else shading.values
+    np.testing.assert_allclose(read_out["log-ei"], read_out["ei"], atol=1e-300)
