@@ -25,6 +25,7 @@ _WEBP = {"quality": 82, "method": 2}  # a higher method takes longer for files t
 _GIF_DPI = 75
 _PAUSE = 800  # milliseconds
 _LAST_PAUSE = 2500
+_SETTLED_PIXELS = 2000  # k-means stops once fewer than these change their colour
 
 
 def replay(run: Run, view: View, display: Display) -> Iterator[float | bytes]:
@@ -48,12 +49,17 @@ def animation(run: Run, view: View, display: Display) -> Iterator[float | bytes]
     frames: list[Image.Image] = []
     for step in steps:
         png = image(snapshot_of(run, step, view, display), "png", _GIF_DPI)
-        frames.append(Image.open(io.BytesIO(png)).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE))
+        frames.append(in_gif_colours(Image.open(io.BytesIO(png))))
         yield len(frames) / len(steps)
     pauses = [_PAUSE] * (len(frames) - 1) + [_LAST_PAUSE]
     content = io.BytesIO()
     frames[0].save(content, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
     yield content.getvalue()
+
+
+def in_gif_colours(picture: Image.Image) -> Image.Image:
+    """The picture in 255 colours. They are spread to cover small markers, then moved by k-means to suit large areas."""
+    return picture.convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=_SETTLED_PIXELS)
 
 
 def _steps(run: Run) -> list[int]:

@@ -310,11 +310,12 @@ class Drawing:
         return texts
 
     def _beside(self, at: Array, words: str) -> list[Text]:
-        """Red words with a rim, which show on any ground. They reach towards the plot's middle, so none is cut."""
+        """Words with a rim: red on a map, and ink on a chart. They reach towards the plot's middle, so none is cut."""
         across, up = (at - self.window[:, 0]) / np.diff(self.window, axis=1)[:, 0]
         side, right = ("right", -7) if across > 0.8 else ("left", 7)
         edge, down = ("top", 5) if up > 0.88 else ("bottom", -4)
-        text = Text(at, words, f"{edge}_{side}", strong=True, colour=RED, size=14, shift=(right, down))
+        colour = RED if self.shape else "ink"
+        text = Text(at, words, f"{edge}_{side}", strong=True, colour=colour, size=14, shift=(right, down))
         ground = WHITE if self.shape else "paper"
         rim = [text._replace(colour=ground, shift=(right + x, down + y)) for x, y in _RIM]
         return [*rim, text]

@@ -21,7 +21,7 @@ def comparable(fields: dict[str, Field], is_product: bool) -> dict[str, Field]:
 
     Even scales from 0 are the easiest to read, and are used if they show the peak. Otherwise all get logarithmic
     ones with bands of one width: then a design's steps down from the top of each factor add up in the product.
-    Where the product is too narrow a spike for that, each gets the scale that suits it alone.
+    Where the product is too pale or too narrow for either, each gets the scale that suits it alone.
 
     Parameters
     ----------
@@ -36,7 +36,9 @@ def comparable(fields: dict[str, Field], is_product: bool) -> dict[str, Field]:
         return _each_alone(fields, peak)
 
     top = max(_top(log_ei.values), peak)
-    if peak >= top + np.log10(_LOWEST_PEAK) and _shows_evenly(criterion.values, top):
+    if _shows_evenly(criterion.values, top):
+        if peak < top + np.log10(_LOWEST_PEAK):
+            return _each_alone(fields, peak)
         even = _even_up_to(top)
         return {"ei": replace(fields["ei"], scale=even), "criterion": replace(criterion, scale=even)}
     wanted = max(top - peak + _ROOM_BELOW, top - np.quantile(scales.unpenalised(criterion.values), 0.9))

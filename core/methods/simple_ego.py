@@ -58,7 +58,9 @@ def propose(now: Situation, unwise: bool = False) -> Decision:
             draw.picks("picks", alphas, transfer(alphas, a, b, unwise), np.arange(3, q)),
         ]
         caption = "This curve turns evenly spaced α into places on the front. a bends it, and b lifts its start."
-        return draw.chart(f"Transfer: a = {a:g}, b = {b:.2g}", caption, "α, from pick 4 on", "explore (0) to exploit (1)", layers)
+        return draw.chart(
+            f"Transfer: a = {a:g}, b = {b:.2g}", caption, "α, from pick 4 on", "explore (0) to exploit (1)", layers
+        )
 
     return Decision(picks, land.ei, "from the front of low mean against high σ", picture=picture)
 

@@ -113,7 +113,7 @@ def test_a_feasible_design_on_a_curve_is_solid_in_the_dark_theme_too():
 
 
 def test_a_product_that_is_a_narrow_spike_leaves_its_factors_their_own_scales():
-    fields = shown(started("newbranin-5", "egocons", 10), view="why").frame.fields
+    fields = shown(started("newbranin-5", "egocons", 19), view="why").frame.fields
     assert fields["feasibility"].scale.levels[[0, -1]].tolist() == [0, 1]
 
 
