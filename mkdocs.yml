@@ -68,6 +68,7 @@ nav:
       - methods/search.md
       - methods/settings.md
       - methods/auto.md
+      - methods/fidelity.md
       - methods/ego.md
       - methods/socu.md
       - methods/constrained-ei.md

@@ -19,7 +19,8 @@ from ...core.simulation import read_simulation
 from ...core.simulation.isolation import IsolatedProcesses
 from ...core.storage.descriptions import describe
 from ...core.support import limits
-from ...core.support.checks import integer
+from ...core.support.checks import integer, number
+from ...core.support.same_code import SameCode
 from ...core.support.workers import BackgroundThreads, dask_client
 from ..export import FORMATS
 from .run_progress import showing_progress
@@ -35,6 +36,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--algorithm", help="by default auto")
     parser.add_argument("--seed", type=int, help="by default 0")
     parser.add_argument("--evaluations", type=int, help=f"by default {_USUAL_EVALUATIONS}, or the paper's budget")
+    parser.add_argument("--cost", type=float, help="stop at this total cost, where levels of fidelity have costs")
     parser.add_argument(
         "--initial", type=int, help="the size of the initial design; by default d + 3 for auto, else 5d and at least 10"
     )
@@ -76,14 +78,15 @@ def main(arguments: argparse.Namespace) -> None:
         run = _run_to_carry_on(problem, out, arguments)
         if not arguments.unchanged:
             _refuse_another_solver(run, executor)
-        for number in arguments.confirm:
-            run.confirm(id=integer(number, "--confirm", 1, len(run.results)) - 1)
+        for design in arguments.confirm:
+            run.confirm(id=integer(design, "--confirm", 1, len(run.results)) - 1)
         if arguments.retry_failed:
             run.retry()
         goal = _goal(run, arguments)
         in_flight = _in_flight(run, arguments)
+        cost = run.cost_budget
         with showing_progress(run, goal, always=_is_users_own(problem)):
-            run.until(goal, executor=executor, in_flight=in_flight, out=out, keep_going=arguments.keep_going)
+            run.until(goal, cost=cost, executor=executor, in_flight=in_flight, out=out, keep_going=arguments.keep_going)
 
     report(run, arguments.json)
     if len(run.x) and run.data.failed.all():
@@ -137,7 +140,7 @@ def _workers(problem: Problem, arguments: argparse.Namespace) -> Iterator[Execut
             if arguments.parallel is None:
                 client.wait_for_workers(1)
                 arguments.parallel = sum(client.nthreads().values())
-            yield client.get_executor(pure=False)
+            yield SameCode(client)
     elif isinstance(problem.simulator, Solver) or not (_is_users_own(problem) or arguments.parallel):
         yield None
     else:
@@ -156,10 +159,22 @@ def _in_flight(run: Run, arguments: argparse.Namespace) -> int | None:
 
 
 def _goal(run: Run, arguments: argparse.Namespace) -> int:
-    """The evaluations to end with. Unless they are stated, those that an earlier command took on are finished too."""
+    """The evaluations to end with. Unless they are stated, those that an earlier command took on are finished too.
+
+    It notes in the run the budgets that are stated. With levels of fidelity, the usual budget is one of cost.
+    """
+    if arguments.evaluations is not None or arguments.cost is not None:
+        run.budget = None
+        run.cost_budget = None
+    if arguments.cost is not None:
+        run.cost_budget = number(arguments.cost, "--cost", 0, limits.MAGNITUDE)
     if arguments.evaluations is not None:
         run.budget = integer(arguments.evaluations, "--evaluations", 0, limits.EVALUATIONS)
         return run.budget
+    if run.problem.space.fidelity and run.budget is None and run.cost_budget is None:
+        run.cost_budget = _USUAL_EVALUATIONS * float(run.problem.space.level_costs[-1])
+    if run.cost_budget is not None and run.budget is None:
+        return limits.EVALUATIONS
     taken_on = sum(row.id in run.timings for row in run.results.pending)
     return max(run.budget or _USUAL_EVALUATIONS, len(run.x) + taken_on)
 

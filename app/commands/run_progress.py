@@ -32,7 +32,7 @@ def showing_progress(run: Run, goal: int, *, always: bool) -> Iterator[None]:
         with suppress(OSError, ValueError):  # nobody reads any more, which is no reason to stop the run
             while not ended.wait(_EVERY):
                 history = run.history  # it never changes, so this thread can read it
-                line = progress_line(history, goal, time.time())
+                line = progress_line(history, goal, time.time(), run.cost_budget)
                 if in_terminal:
                     print(f"\r{line[: shutil.get_terminal_size().columns - 1]}\033[K", end="", file=sys.stderr)
                 elif always and history is not shown:
@@ -50,10 +50,14 @@ def showing_progress(run: Run, goal: int, *, always: bool) -> Iterator[None]:
         thread.join()
 
 
-def progress_line(history: History, goal: int, now: float) -> str:
+def progress_line(history: History, goal: int, now: float, most_cost: float | None = None) -> str:
     """Such as "12 of 80 done, 1 failed | running 13, 14 | best drag = 0.0243 (row 9) | about 05:30 left"."""
     data = history.results.data
     done = f"{len(data)} of {goal} done"
+    if most_cost is not None:
+        done = f"{len(data)} done, cost {figure(history.results.cost, 6)} of {figure(most_cost, 6)}"
+    elif history.problem.space.fidelity:
+        done += f", cost {figure(history.results.cost, 6)}"
     if data.failed.any():
         done += f", {data.failed.sum()} failed"
     parts = [done]
@@ -76,6 +80,10 @@ def progress_line(history: History, goal: int, now: float) -> str:
     if durations and running:
         usual = statistics.median(durations)
         spent_on_running = sum(min(now - started, usual) for started in running.values())
-        left = ((goal - len(data)) * usual - spent_on_running) / len(running)
+        to_come = (goal - len(data)) * usual
+        if most_cost is not None:
+            timed = [history.results[id].cost or 1.0 for id, timing in history.timings.items() if timing.ended]
+            to_come = (most_cost - history.results.cost) * sum(durations) / sum(timed)
+        left = (to_come - spent_on_running) / len(running)
         parts.append(f"about {tqdm.format_interval(max(left, 0))} left")
     return " | ".join(parts)

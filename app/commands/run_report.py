@@ -68,6 +68,7 @@ def _as_json(run: Run) -> dict[str, Any]:
         "algorithm": run.algorithm,
         "seed": run.seed,
         "evaluations": len(run.x),
+        "cost": run.cost,
         "best": None,
         "least_violation": _design_as_json(run, run.least_violation),
     }
@@ -94,6 +95,9 @@ def _lines(run: Run) -> list[str]:
     problem = run.problem
     name = "" if problem.name == "python" else f" on {problem.name}"
     lines = [f"{run.settings}{name}, seed {run.seed}: {len(run.x)} evaluations"]
+    if problem.space.fidelity:
+        last = problem.space.level_names_of_fidelity[-1]
+        lines[0] += f", {np.sum(~run.data.cheap)} of them at {last}, for a cost of {run.cost:g}"
     stop = run.stopped
     if stop:
         lines.append(f"Stopped by {stop.rule}: {stop.message}")

@@ -20,6 +20,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--paper", help=f"instead, a paper's experiment: {', '.join(EXPERIMENTS)}")
     parser.add_argument("--seeds", type=int, help="how many; by default 10, or the paper's count")
     parser.add_argument("--evaluations", type=int, help="by default 50")
+    parser.add_argument("--cost", type=float, help="instead, what each run may cost, by its levels of fidelity")
     parser.add_argument("--initial", type=int)
     parser.add_argument(
         "--out", default="results", metavar="FOLDER", help="for the runs and results.csv; a study resumes from it"
@@ -104,7 +105,7 @@ def _product_study(arguments: argparse.Namespace) -> Study:
         problems[label] = find_problem(label) if ".py" in label else label
     sizes = {"seeds": arguments.seeds, "evaluations": arguments.evaluations, "initial": arguments.initial}
     stated = {name: size for name, size in sizes.items() if size is not None}
-    return Study(problems, arguments.algorithms, **stated)
+    return Study(problems, arguments.algorithms, **stated, cost=arguments.cost)
 
 
 def _usual_tables(results: Results) -> Tables:

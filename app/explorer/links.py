@@ -56,8 +56,15 @@ def problem_label(problem: Problem) -> str:
 
 def usual_algorithm(problem: Problem) -> str:
     """What a visitor sees first: the classic method for this kind of problem."""
+    if problem.space.fidelity:  # no other chooses the level
+        return "auto"
     able = algorithm_names(problem)
     return next(name for name in ("ego", "socu", "ehvi", "auto") if name in able)
+
+
+def _usual_initial(problem: Problem) -> int | str:
+    """The initial design of a link that states none. It is the same for every algorithm."""
+    return "small" if problem.space.fidelity else usual_size(problem.d)
 
 
 def teaching_size(problem: Problem) -> int | None:
@@ -110,7 +117,7 @@ def _write_run(run: Run, cursor: int, whole: bool) -> dict[str, str]:
     for name, value in settings.chosen.items():
         link[name] = settings.algorithm.options[name].text(value)
     initial = initial_argument(run.initial)
-    if initial != usual_size(problem.d):
+    if initial != _usual_initial(problem):
         link["initial"] = _json(initial)
     if run.budget:
         link["budget"] = str(run.budget)
@@ -226,7 +233,7 @@ def new_run(link: Mapping[str, str]) -> Run:
         problem = problem_from(":".join([link.get("problem", DEFAULT_PROBLEM), *parameters]))
     algorithm = get_algorithm(link.get("algorithm", usual_algorithm(problem)), problem).name
     options = parsed_options(algorithm, {name: text for name, text in link.items() if name not in _NO_OPTIONS})
-    initial = loads(link, "initial", str(usual_size(problem.d)))  # the same for every algorithm
+    initial = loads(link, "initial", json.dumps(_usual_initial(problem)))
     run = Run(problem, algorithm, whole(link, "seed", 0, limits.SEED), initial, **options)
     run.budget = whole(link, "budget", 0, limits.EVALUATIONS) or None
     return run

@@ -201,7 +201,7 @@ class ExplorePage(SlidePage):
             return
         problem = get_problem(name)
         algorithm = self.explorer.step.settings.name
-        if algorithm not in algorithm_names(problem):
+        if algorithm not in algorithm_names(problem) or problem.space.fidelity:
             algorithm = links.usual_algorithm(problem)
         self.explorer.restart(problem, algorithm, initial=links.teaching_size(problem))
 

@@ -65,7 +65,7 @@ def _digits_for(space: Space, j: int) -> int:
 
 def _cells(text: str, space: Space) -> list[str]:
     """The first way of splitting the text that gives a cell for each variable."""
-    if space.d == 1:
+    if len(space.design_columns) == 1:
         return [text]
     for separator in (",", ";", " +"):
         cells = split(text, separator)

@@ -150,8 +150,8 @@ def _slice_switches(explorer: Explorer) -> list[Switch]:
     problem = explorer.run.problem
     if not is_sliced(problem):
         return []
-    variables = {j: name[:_LONGEST_NAME] for j, name in enumerate(problem.names)}
-    across, up = explorer.view.axes
+    variables = {j: problem.names[j][:_LONGEST_NAME] for j in problem.space.design_columns}
+    across, up = explorer.view.drawn(problem)
     switches = [select("axis0", "Across", across, variables), select("axis1", "up", up, variables)]
     if not problem.several:
         switches.append(select("through", "through", explorer.view.through, {"next": "next", "best": "best"}))
@@ -172,7 +172,7 @@ def _take_offer(explorer: Explorer) -> None:
 def _turn_slice(explorer: Explorer, axis: int, value: str) -> None:
     """Put a variable on an axis. If the other axis has it, the two change places."""
     variable = integer(int(value), "variable", 0, explorer.run.problem.d - 1)
-    axes = list(explorer.view.axes)
+    axes = explorer.view.drawn(explorer.run.problem)
     other = 1 - axis
     if axes[other] == variable:
         axes[other] = axes[axis]

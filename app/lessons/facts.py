@@ -25,7 +25,8 @@ def _at_next(row: str) -> Fact:
 
 def _all_over(run: Run) -> Array:
     """Designs that are spread at random over the box."""
-    return run.problem.space.from_unit(np.random.default_rng(0).random((2000, run.problem.d)))
+    space = run.problem.space
+    return space.at_last_level(space.from_unit(np.random.default_rng(0).random((2000, space.d))))
 
 
 def _error_of(model: Surrogate, run: Run) -> float:
@@ -82,6 +83,12 @@ def _peak_gap(step: Step, run: Run) -> float:
     return (known.highest - known.found) / math.log(10) if known else math.nan
 
 
+def _cheap_share(step: Any, run: Run) -> float:
+    """In percent: how much of σ at the next design one result of the cheapest level would reveal."""
+    space = run.problem.space
+    return float(100 * step.situation.shares_revealed(space.without_level(space.to_unit(step.designs[:1])))[0, 0])
+
+
 FACTS: dict[str, Fact] = {
     "step": lambda step, run: step.index,
     "evaluations": lambda step, run: len(step.data),
@@ -131,6 +138,13 @@ FACTS: dict[str, Fact] = {
     "hypervolume": lambda step, run: step.trade_off.hypervolume,
     "front_share": _front_share,
     "next_score": lambda step, run: np.exp(step.score(step.designs[:1])[0]),
+    "cost": lambda step, run: step.data.cost_so_far[-1],
+    "cheap_results": lambda step, run: step.data.cheap.sum(),
+    "fine_results": lambda step, run: np.sum(~step.data.cheap),
+    "next_cost": lambda step, run: run.problem.space.cost_of(step.designs).sum(),
+    "helping_levels": lambda step, run: len(step.situation.helping),
+    "rho": lambda step, run: step.objective.last.joint.differences[-1].rho,
+    "cheap_share": _cheap_share,
     "stopped": lambda step, run: run.stopped is not None,
 }
 NAMES = tuple(FACTS)

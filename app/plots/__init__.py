@@ -20,7 +20,20 @@ from ...core.drawing import (
     draw,
 )
 from ...core.drawing.style import GREY, MARKERS, SERIES
-from . import close_up, constraints, convergence, fields, fronts, method, objectives, profiles, search, shape, whole_run
+from . import (
+    close_up,
+    constraints,
+    convergence,
+    fields,
+    fronts,
+    levels,
+    method,
+    objectives,
+    profiles,
+    search,
+    shape,
+    whole_run,
+)
 from .registry import Help, Plot, Subject, register
 from .snapshot import Snapshot
 
@@ -52,6 +65,7 @@ __all__ = [
 register(
     profiles.PLOT,
     *fields.PLOTS,
+    *levels.PLOTS,
     *constraints.PLOTS,
     *fronts.PLOTS,
     objectives.PLOT,

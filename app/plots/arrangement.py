@@ -85,7 +85,7 @@ class Arrangement(Layout):
 
 def is_sliced(problem: Problem) -> bool:
     """Whether one map cannot show the whole space."""
-    return problem.d > 2 and not is_triangle(problem.space)
+    return problem.design_d > 2 and not is_triangle(problem.space)
 
 
 def possible_plots(problem: Problem) -> list[str]:
@@ -107,7 +107,7 @@ def arrange(step: Step, problem: Problem, display: Display) -> Arrangement:
     may_enlarge = chosen or possible_plots(problem)
     if display.large in may_enlarge:
         layout = _enlarged(layout, display.large)
-    return Arrangement(**vars(layout), curves=problem.d == 1)
+    return Arrangement(**vars(layout), curves=problem.design_d == 1)
 
 
 def _first_three(step: Step, problem: Problem) -> Layout:

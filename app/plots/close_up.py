@@ -112,7 +112,7 @@ _FEASIBLE_REGION = Plot(
         "to see in the whole box. The title gives the magnification.",
     ),
     needs=feasible_close_up,
-    possible=lambda problem: problem.n_constraints and problem.d > 1,
+    possible=lambda problem: problem.n_constraints and problem.design_d > 1,
     telling=never,
     in_space=True,
     magnifies="feasibility",

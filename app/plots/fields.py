@@ -20,6 +20,8 @@ from .snapshot import Snapshot
 
 _CAPTIONS = {
     "mean": "The model's best guess of each design's result: darker is better.",
+    "cheap-mean": "What the cheaper level would give, from its many results.",
+    "level-difference": "What the last level adds to that, from its few.",
     "sigma": "How far that guess may be off. It grows away from the evaluated designs.",
     "ei": "The gain to be expected, if there were no limits to keep.",
     "feasibility": "How far the models trust a design to keep all limits, from 0 to 1.",
@@ -130,7 +132,7 @@ def _has_criterion(step: Step, *_: Any) -> bool:
 
 def _has_truth_map(problem: Problem) -> bool:
     """With one variable, the truth is drawn with the mean."""
-    return problem.cheap and problem.d > 1
+    return problem.cheap and problem.design_d > 1
 
 
 def _mean_tells(step: Step, problem: Problem, wanted: bool) -> bool:

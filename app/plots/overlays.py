@@ -34,7 +34,7 @@ from .snapshot import LANDMARKS, Snapshot
 
 _OF_RESULTS = ("best", "pareto", "recommended", "optimum", "latest")  # on a curve, they go only where the results do
 _OPTIONAL = ("latest", "optimum", "recommended", *LANDMARKS, *BORDERS)  # a small plot has only those that it names
-_STATES = ("infeasible", "partial", "failed", "feasible")  # from the back to the front
+_STATES = ("cheap", "infeasible", "partial", "failed", "feasible")  # from the back to the front
 _MOST_MARKS = 150  # of each of a method's own
 _SMALL_CELLS = 60  # along the side of a small map; a marker is about two wide
 _LARGEST_ON_SMALL = 16  # pixels: a ring of this size on the edge of a small plot stays whole
@@ -325,6 +325,9 @@ def _guides(plot: FieldPlot, markers: Mapping[str, Array]) -> list[Stroke]:
     guides = []
     if plot.field == "mean":
         guides += draw.error_bars("± 2 standard errors", frame.designs, frame.errors)
+        cheap = frame.fields.get("cheap-mean")
+        if cheap and cheap.values is not None:
+            guides.append(Stroke("its mean", line(frame.xs, cheap.values), MARKERS["cheap"].fill, width=2))
     without = frame.fields.get("sigma-without")
     if plot.field == "sigma" and without and without.values is not None:
         guides.append(Stroke("σ without the derivatives", line(frame.xs, without.values), GREY, "dotted", width=2))

@@ -89,7 +89,7 @@ def _why_here(step: Step, problem: Problem) -> Layout:
             signs[name] = sign
     if argument.lead in plots:
         return Layout(tuple(plots), argument.lead, signs)
-    if len(plots) <= _MOST_EQUAL_IN_A_ROW or problem.d == 1:
+    if len(plots) <= _MOST_EQUAL_IN_A_ROW or problem.design_d == 1:
         return Layout(tuple(plots), signs=signs)
     if len(plots) == _MOST_EQUAL_IN_A_ROW + 1 and not all_plots()[plots[-1]].in_space:
         return Layout(tuple(plots), signs=signs, foot=plots[-1])
@@ -131,11 +131,11 @@ def _constraints(step: Step, problem: Problem) -> Layout:
         return Layout((*models, "feasibility"))
     if len(factors) > len(models):
         models.append("chances")
-    if problem.d == 1 and len(factors) > _MOST_FACTORS_AS_CURVES:
+    if problem.design_d == 1 and len(factors) > _MOST_FACTORS_AS_CURVES:
         return Layout((*models, "feasibility"))
     signs = dict.fromkeys(factors[1:], "×") | {"feasibility": "="}
     plots = (*models, *factors, "feasibility")
-    if problem.d == 1:
+    if problem.design_d == 1:
         return Layout(plots, signs=signs)
     return Layout(plots, "feasibility", signs, columns=len(factors))
 

@@ -34,11 +34,14 @@ def _is_experiment(problem: Problem) -> bool:
     return not problem.space.is_box or len(problem.space.logs) > 0
 
 
-def _place_in_menu(problem: Problem) -> tuple[bool, int, bool, str]:
-    return _is_experiment(problem), min(problem.d, 3), problem.n_constraints > 0, problem.name
+def _place_in_menu(problem: Problem) -> tuple[bool, bool, int, bool, str]:
+    has_levels = problem.space.fidelity is not None
+    return has_levels, _is_experiment(problem), min(problem.d, 3), problem.n_constraints > 0, problem.name
 
 
 def _heading(problem: Problem) -> str:
+    if problem.space.fidelity:
+        return "Levels of fidelity"
     if _is_experiment(problem):
         return "Steps, levels, log scales and rules"
     size = f"{problem.d}D" if problem.d < 3 else "3D and more, in slices"

@@ -38,7 +38,8 @@ FEASIBILITY_ALONE = Argument(("constraint", "criterion", "method"))
 SEVERAL_OBJECTIVES = Argument(("objectives", "criterion", "method"), lead="objectives")
 
 # What each level of fidelity shows, how they differ, and what each is worth for its cost.
-LEVELS = Argument(("mean", "method"))
+LEVELS = Argument(("cheap-mean", "level-difference", "mean", "method"), signs=("+", "="))
+LEVELS_AS_CURVES = Argument(("mean", "level-difference", "method"))  # one plot holds both means
 
 # Without a σ there is a fitted surface at most, and otherwise only the way that the method took.
 SURFACE = Argument(("mean", "method"))

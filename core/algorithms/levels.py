@@ -131,6 +131,28 @@ class LevelledSituation(Situation):
             self._copy_trace(own_trace, trace)
         return self._wide(peak)
 
+    def shares_revealed(self, unit: Array) -> Array:
+        """The share of the last level's σ that one result of each level would reveal: shape (levels, k).
+
+        The (k, d - 1) points lack the column of fidelity. The share is a mean over the outcomes, in which a constraint
+        counts by how open it is whether it holds: fully on its border, and hardly at all 3σ from there.
+        """
+        models = self.models
+        at = self.last.belief(unit)
+        means, sigmas = at.constraints
+        openness = np.exp(-0.5 * np.square(means / sigmas)) + 1e-9
+        for lower, side in models.lower_sides.items():
+            openness[side.place] = np.maximum(openness[side.place], openness[lower])
+        openness = np.delete(openness, list(models.lower_sides), axis=0)
+        objectives = np.full((len(models.objectives), len(unit)), 1.0 if self.best else 1e-9)
+        weights = np.vstack([objectives, openness])
+
+        shares = []
+        for level in range(self.space.last_level + 1):
+            own = [model.share_revealed(unit, level) for model in by_level(models)]
+            shares.append(np.average(own, axis=0, weights=weights))
+        return np.array(shares)
+
     def widened(self, decision: Decision, level: int) -> Decision:
         """A decision that was taken in `last`, with the column of fidelity, and with its designs at this level."""
         stages = [(self.wide_models(models), self.wide_criterion(criterion)) for models, criterion in decision.stages]
@@ -226,6 +248,8 @@ class LevelledSituation(Situation):
         settings = {key: self.options[key] for key in keys if key in self.options}
         if not objective and self.options.get("constraint_noise") is not None:
             settings["noise"] = self.options["constraint_noise"]
+        if settings.get("noise") == "measured":  # levels come from a solver, even if a table brings them
+            settings["noise"] = "auto"
         return settings
 
     @property

@@ -147,6 +147,7 @@ MARKERS = {
     "infeasible": Marker("infeasible", "circle", 7, WHITE, DARK, 1.2),
     "failed": Marker("failed", "x", 8, NONE, "#b3261e", 2),
     "partial": Marker("an outcome is missing or suspect", "square", 7, WHITE, GREY, 1.4),
+    "cheap": Marker("at a cheaper level", "square", 7, SERIES[1], WHITE, 0.8),
     "latest": Marker("latest", "circle", 17, "#ff9d0099", NONE),
     "pretended": Marker("pretended", "hex", 10, "#cc79a7", DARK),
     "pending": Marker("pending", "hex", 13, WHITE, SERIES[0], 2.2),

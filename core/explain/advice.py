@@ -39,7 +39,7 @@ def advice_words(step: Step, problem: Problem) -> str:
         return ""
     where = design_words(problem, recommended.x)
     evaluated = np.flatnonzero((step.data.x == recommended.x).all(axis=1))
-    if len(evaluated) and problem.d > 2:  # the table under the plots has its values
+    if len(evaluated) and problem.design_d > 2:  # the table under the plots has its values
         where = f"design {step.data.numbers[evaluated[0]]}"
     digits = digits_to_part(recommended.mean, recommended.mean, recommended.sigma)
     margin = f"{figure(2 * recommended.sigma, 2)} ({_margin_words(step, recommended)})"

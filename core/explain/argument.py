@@ -25,7 +25,7 @@ def argument_of(step: Step, problem: Problem) -> Argument:
     if argument.unconstrained and not step.constraints:
         argument = argument.unconstrained
     has_derivatives = isinstance(step.objective, HasDerivatives) and step.objective.derivative_count > 0
-    if has_derivatives and "sigma" in argument.plots and problem.d > 1:  # a curve of σ shows both in one
+    if has_derivatives and "sigma" in argument.plots and problem.design_d > 1:  # a curve of σ shows both in one
         place = argument.plots.index("sigma") + 1
         plots = (*argument.plots[:place], "sigma-without", *argument.plots[place:])
         return replace(argument, plots=plots, lead=argument.lead or plots[0])
@@ -35,7 +35,7 @@ def argument_of(step: Step, problem: Problem) -> Argument:
 def _without_criterion(step: Step, problem: Problem) -> Argument:
     """The plot of the mean shows the designs even without a model, so it serves where the truth has no map."""
     has_surface = step.modelled or step.decision.surrogate is not None
-    has_truth_map = problem.cheap and problem.d > 1
+    has_truth_map = problem.cheap and problem.design_d > 1
     argument = TRAIL if has_truth_map and not has_surface else SURFACE
     if step.decision.picture is None:
         return Argument(argument.plots[:1])

@@ -49,7 +49,10 @@ class StepResult:
         return abs(self.miss) > SURPRISE
 
 
-class Forecast(NamedTuple):
+_ONLY_INFORMS = "It is of a cheaper level, so it only informs the models."
+
+
+class ResultForecast(NamedTuple):
     """Of one objective, as it is minimised."""
 
     mean: float = math.nan
@@ -103,10 +106,10 @@ def new_rows(step: Step, after: Evaluations) -> range:
     return range(len(step.data) - len(step.dropped), len(after))
 
 
-def forecast(step: Step, after: Evaluations, row: int, j: int) -> Forecast:
+def forecast(step: Step, after: Evaluations, row: int, j: int) -> ResultForecast:
     """What the step's model of objective `j` said of the result in this row."""
     if step.models is None:
-        return Forecast()
+        return ResultForecast()
     model = (step.models.before or step.models).objectives[j]  # before it took the pending designs as known
     y = after.objectives[[row], j]
     m, s = model.modelled(step.situation.space.to_unit(after.x[[row]]))
@@ -115,10 +118,10 @@ def forecast(step: Step, after: Evaluations, row: int, j: int) -> Forecast:
     s = np.sqrt(np.square(s) + noise)
     mean, sigma = model.in_own_units(m, s)
     miss = (model.transform.forward(y) - m) / s
-    return Forecast(float(mean[0]), float(sigma[0]), float(miss[0]))
+    return ResultForecast(float(mean[0]), float(sigma[0]), float(miss[0]))
 
 
-def _value_words(problem: Problem, after: Evaluations, row: int, j: int, forecast: Forecast) -> str:
+def _value_words(problem: Problem, after: Evaluations, row: int, j: int, forecast: ResultForecast) -> str:
     """As in "3.2, 0.4σ from the predicted 3.1"."""
     observed = after.objectives[row]
     miss = abs(forecast.miss)
@@ -137,6 +140,8 @@ def _value_words(problem: Problem, after: Evaluations, row: int, j: int, forecas
 
 
 def _effect_on_front(step: Step, after: Evaluations, row: int, improved: bool) -> str:
+    if after.cheap[row]:
+        return _ONLY_INFORMS
     if not after.feasible[row]:
         return "It is infeasible, so the front stays."
     if not improved:
@@ -153,6 +158,8 @@ def _effect_on_best(step: Step, after: Evaluations, row: int, improved: bool) ->
         return f"The {best} improved by {figure(step.data.best.f - after.f[row], 2)}."
     if improved:
         return "It is the first feasible best." if after.g.size and len(step.data) else "It is the best so far."
+    if after.cheap[row]:
+        return _ONLY_INFORMS
     if after.outside[row]:
         region = "the bounds or the rules" if step.situation.space.rules else "the bounds"
         return f"It is outside {region}, so it cannot be best."

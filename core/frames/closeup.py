@@ -51,7 +51,7 @@ def close_up(step: Step, problem: Problem, view: View) -> CloseUp | None:
     view = replace(view, through="next", resolution=_RESOLUTION, comparable=False, each_limit=False)
     plane = view.plane(staged, problem)
     names = ["criterion"]
-    if problem.d == 1 or view.beside:  # markers then stand on the other fields, so all are needed
+    if problem.design_d == 1 or view.beside:  # markers then stand on the other fields, so all are needed
         names = []
     highest = highest_peak(step) if staged is step and step.author.is_egoscope else None
     of_missed_peak = bool(highest and highest.missed and not plane.hidden)  # else that peak is off the slice
@@ -63,7 +63,7 @@ def close_up(step: Step, problem: Problem, view: View) -> CloseUp | None:
         window = plane.window_round(plane.anchor, reach)
         view = replace(view, window=as_window(window))
         frame = bare_frame(step, problem, view, names)
-    if problem.d == 1:
+    if problem.design_d == 1:
         frame = replace(frame, fields=frame.fields | {"criterion": _as_share_of_peak(frame.fields["criterion"])})
     frame.bands("criterion", coarse=True)  # they are cached with the close-up
     return CloseUp(frame, view, _magnification(plane, window), of_missed_peak)
@@ -75,11 +75,11 @@ def feasible_close_up(step: Step, problem: Problem, view: View) -> CloseUp | Non
     It is sought round the design that a slice passes through, and in two dimensions also round the best one.
     """
     staged = step.stage(view.stage)
-    if problem.d == 1 or not staged.constraints or problem.space.is_finite:
+    if problem.design_d == 1 or not staged.constraints or problem.space.is_finite:
         return None
     plane = view.plane(staged, problem)
     centres = [plane.anchor]
-    if problem.d == 2 and staged.data.best:
+    if problem.design_d == 2 and staged.data.best:
         centres.append(staged.data.best.x)
     with one_blas_thread():
         if len(_feasible_nodes(staged, plane, plane.whole)) >= _TOO_SMALL * _SURVEY**2:

@@ -30,18 +30,22 @@ TITLES = {
     "criterion": "Criterion",
     "truth": "True function",
     "error": "Mean − truth",
+    "cheap-mean": "Mean of a cheaper level",
+    "level-difference": "Difference between levels",
     "our-mean": "egoscope's mean",
     "our-sigma": "egoscope's σ",
     "difference": "Difference in mean",
     "sigma-difference": "Difference in σ",
 }
 OURS = ("our-mean", "our-sigma", "difference", "sigma-difference")  # these need a second model, by default egoscope's
+OF_LEVELS = ("cheap-mean", "level-difference")  # these need levels of fidelity
 OF_LIMITS = (*MODELS, *PROBABILITIES, OTHERS)  # these are computed only when a view wants each limit
-OF_F = ("mean", "truth", "our-mean")  # the fields whose height is f itself
-DIFFERENCES = ("error", "difference", "sigma-difference")
+OF_F = ("mean", "truth", "our-mean", "cheap-mean")  # the fields whose height is f itself
+DIFFERENCES = ("error", "difference", "sigma-difference", "level-difference")
 SEVERAL = "This plot is of one objective alone. With several, see the criterion and the objective space."
 
 _COUNTERPARTS = {"mean": "our-mean", "our-mean": "mean", "sigma": "our-sigma", "our-sigma": "sigma"}
+_PALETTES = {"cheap-mean": "mean", "level-difference": "difference"}  # of the fields that have none of their own
 _LN10 = math.log(10)
 
 
@@ -139,7 +143,7 @@ class FieldValues:
         else:
             scale = _plain_scale(name, counted)
         maximised = name in OF_F and self._objective.sign < 0
-        return Field(self._title(name), values, scale, reason, log, maximised, palette=name)
+        return Field(self._title(name), values, scale, reason, log, maximised, palette=_PALETTES.get(name, name))
 
     def _limit_field(self, name: str) -> Field:
         """One of `OF_LIMITS`."""
@@ -225,6 +229,12 @@ class FieldValues:
             return self._criterion_title()
         if name == "feasibility":
             return self._feasibility_title()
+        if name in OF_LEVELS:
+            names = self.problem.space.level_names_of_fidelity
+            cheap = names[self._cheap_level]
+            return f"Predicted {own} at {cheap}" if name == "cheap-mean" else f"Difference: {names[-1]} − {cheap}"
+        if name == "mean" and self.problem.space.fidelity:
+            return f"Predicted {own} at {self.problem.space.level_names_of_fidelity[-1]}"
         if name in ("our-mean", "our-sigma") and self.view.beside:
             return f"{self.view.beside.whose} {quantity}"
         if name in ("ei", "log-ei") and step.objective and step.objective.transform.name != "none":
@@ -257,6 +267,8 @@ class FieldValues:
             return "This function is never evaluated just to draw it."
         if name == "sigma-without" and self.step.objective:
             return "The model is fitted to no derivatives."
+        if name in OF_LEVELS and not self.step.data.cheap.any():
+            return "No cheaper level of fidelity has a result."
         if name in OURS:
             return "There are not two models to set side by side."
         if name in ("ei", "log-ei") and self.problem.several:
@@ -381,6 +393,26 @@ class FieldValues:
         if self._second_prediction is None:
             return None
         return self._second_prediction[1]
+
+    @property
+    def _cheap_level(self) -> int:
+        """The cheaper level that is shown: that of the next design, or else of the latest cheap result."""
+        space = self.problem.space
+        levels = space.levels_of(np.vstack([self.step.data.x, self.step.designs[:1]]))
+        cheap = levels[levels < space.last_level]
+        return int(cheap[-1]) if len(cheap) else 0
+
+    @cached_property
+    def _cheap_mean(self) -> Array | None:
+        space = self.problem.space
+        if not (self.step.objective and (self.step.data.levels[self.step.data.cheap] == self._cheap_level).any()):
+            return None
+        x = space.with_level(space.without_level(self.x), self._cheap_level)
+        return self._objective.sign * self.step.situation.fitted.objectives[self.view.objective].predict(x)[0]
+
+    @property
+    def _level_difference(self) -> Array | None:
+        return self._minus("mean", "cheap-mean")
 
     @property
     def _error(self) -> Array | None:

@@ -19,7 +19,7 @@ from ..support.threads import one_blas_thread
 from ..support.wording import shortened
 from ..surrogate import HasCovariance
 from . import contours
-from .fields import OF_LIMITS, OURS, TITLES, Field, FieldValues
+from .fields import OF_LEVELS, OF_LIMITS, OURS, TITLES, Field, FieldValues
 from .fronts import FrontView, front_views
 from .mesh import Mesh
 from .objective_space import ObjectiveSpace, objective_space
@@ -54,7 +54,7 @@ class Frame:
     borders : for each of the `BORDER_KINDS`, the lines where a constraint is 0
     markers : the designs that stand out, by the name of their marker, such as "next" and "best"
     designs : the evaluated ones
-    states : of each design, "feasible", "infeasible", "partial" or "failed"
+    states : of each design, "feasible", "infeasible", "partial", "cheap" or "failed"
     errors : the standard error of each design's result; 0 if it is exact
     nearness, marker_nearness : of each design and each marker to the slice, from 1 (in it) down
     picture : the method's own, with its marks in the plane's coordinates
@@ -187,6 +187,7 @@ def bare_frame(step: Step, problem: Problem, view: View, names: Sequence[str] = 
     if not names:
         has_second_model = problem.about.foreign or view.beside
         names = [name for name in TITLES if has_second_model or name not in OURS]
+        names = [name for name in names if problem.space.fidelity or name not in OF_LEVELS]
         if view.each_limit:
             names += OF_LIMITS
     at_nodes = FieldValues(staged, problem, view, plane.designs(mesh.points))
@@ -264,7 +265,7 @@ def _designs_on(
     data = step.data
     markers = {name: _with_heights(plane.place(x), mesh.xs, fields) for name, x in marked.items()}
     designs = _with_heights(plane.place(data.x), mesh.xs, fields)
-    if problem.d == 1:  # what has a known height stands there, and not on the curve
+    if problem.design_d == 1:  # what has a known height stands there, and not on the curve
         results = problem.objectives[view.objective].outward(data.objectives[:, view.objective])
         designs[:, 1] = np.where(np.isnan(results), designs[:, 1], results)
         for name, rows in _leading_rows(data).items():
@@ -274,7 +275,8 @@ def _designs_on(
             markers["recommended"][:, 1] = recommended.mean
         if "optimum" in markers:
             markers["optimum"][:, 1] = problem.about.f_opt
-    states = np.select([data.failed, data.feasible, data.partial], ["failed", "feasible", "partial"], "infeasible")
+    masks = {"failed": data.failed, "cheap": data.cheap, "feasible": data.feasible, "partial": data.partial}
+    states = np.select(list(masks.values()), list(masks), "infeasible")
     return {
         "markers": markers,
         "designs": designs,
@@ -355,7 +357,7 @@ def _with_heights(coordinates: Array, xs: Array, fields: dict[str, Field]) -> Ar
 
 
 def _sample_paths(step: Step, problem: Problem, view: View, frame: Frame) -> Array:
-    if not (view.paths and problem.d == 1 and isinstance(step.objective, HasCovariance)):
+    if not (view.paths and problem.design_d == 1 and isinstance(step.objective, HasCovariance)):
         return np.empty((0, len(frame.xs)))
     model = step.objectives[view.objective].able(HasCovariance)
     paths = model.sample_paths(frame.plane.designs(frame.mesh.points), view.paths)

@@ -14,13 +14,13 @@ def importance(space: Space, model: Surrogate) -> Array:
     """(d,) how much of the mean's variation over the space involves each variable, as shares of the sum.
 
     These are Sobol's total effects by Jansen's estimator (1999): the mean square of the change in the predicted
-    mean when that variable alone is drawn anew.
+    mean when that variable alone is drawn anew. A level of fidelity stays at the last, and so gets no share.
     """
     draws = np.random.default_rng(0).random((2, _SAMPLES, space.d))
     if blends(space):  # nearly all of the box is no blend, so draw from designs that are allowed
         draws = space.sample[(len(space.sample) * draws[:, :, 0]).astype(int)]
-    base = space.from_unit(draws[0])
-    other = space.from_unit(draws[1])
+    base = space.at_last_level(space.from_unit(draws[0]))
+    other = space.at_last_level(space.from_unit(draws[1]))
 
     def mean_at(x: Array) -> Array:
         mean, _ = model.modelled(space.to_unit(x))

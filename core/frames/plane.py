@@ -58,8 +58,8 @@ class Plane:
 
     @property
     def hidden(self) -> list[int]:
-        """The variables that are held fixed."""
-        return [j for j in range(self.space.d) if j not in self.moving]
+        """The variables that are held fixed. The level of fidelity is not among them: all levels are shown together."""
+        return [j for j in self.space.design_columns if j not in self.moving]
 
     @property
     def labels(self) -> tuple[str, ...]:

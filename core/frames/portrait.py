@@ -30,7 +30,7 @@ def portrait(problem: Problem) -> Drawing:
         return _shape(about.outline(middle)) if about.outline else Drawing(about.title)
 
     anchor = middle if about.x_opt is None else about.x_opt[0]
-    plane = plane_through(space, list(range(min(problem.d, 2))), anchor)
+    plane = plane_through(space, space.design_columns[:2], anchor)
     mesh = Mesh.over(plane, plane.whole, _CLOUD_NODES if problem.several else _NODES)
     designs = plane.designs(mesh.points)
     f, g = problem.truth(designs)
@@ -40,7 +40,7 @@ def portrait(problem: Problem) -> Drawing:
 
     heights = problem.sign * f
     optima = np.empty((0, len(plane.whole))) if about.x_opt is None else plane.place(about.x_opt)
-    if problem.d > 2:
+    if problem.design_d > 2:
         optima = optima[:1]  # the others are not on this slice
     if mesh.ys is None:
         return _curve(problem, mesh.xs, heights, violation > 0, optima[:, 0])

@@ -57,10 +57,10 @@ def profiles(step: Step, problem: Problem, view: View) -> Profiles | None:
     if not staged.objective:
         return None
     space = problem.space
-    anchor = view.anchor(staged)
+    anchor = space.at_last_level(view.anchor(staged))
     with one_blas_thread():
         shares = importance(space, staged.objectives[view.objective])
-        variables = np.argsort(-shares, kind="stable")[:MOST_VARIABLES].tolist()
+        variables = sorted(space.design_columns, key=lambda j: -shares[j])[:MOST_VARIABLES]
         axes = [VariableAxis(space.names[j], space.variables[j]) for j in variables]
         anchor_places = np.array([_place(axis, anchor[j]) for j, axis in zip(variables, axes, strict=True)])
         places = np.array([_nodes(axis, at) for axis, at in zip(axes, anchor_places, strict=True)])
@@ -83,7 +83,7 @@ def profiles(step: Step, problem: Problem, view: View) -> Profiles | None:
             criterion=at_nodes.field("criterion", allowed),
             anchor=anchor_places,
             through=view.passes_through(staged),
-            left_out=space.d - len(variables),
+            left_out=problem.design_d - len(variables),
         )
 
 

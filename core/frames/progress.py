@@ -1,5 +1,6 @@
 """How a run converges: the best result so far after each evaluation, on each of its branches."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..explain.advice import scatter
 from ..problems import Problem
 from ..runs.run import Run
 from ..runs.step import Step
-from ..support.checks import Array
+from ..support.checks import Array, Mask
 from ..support.dominance import hypervolume
 from ..support.wording import figure, point, shortened
 from .course import Course
@@ -38,6 +39,8 @@ class Progress:
     goal : the best height that can be reached, if that is known
     corner : with several objectives, the reference point up to which volume counts, as they are minimised
     own : which of the lines is that of the step's own run
+    costs : with levels of fidelity, for each line what it had cost after each evaluation
+    cheap : with levels of fidelity, which evaluations up to the step were of a cheaper level
     """
 
     problem: Problem
@@ -49,6 +52,8 @@ class Progress:
     goal: float | None = None
     corner: Array | None = None
     own: int = 0
+    costs: Sequence[Array] = ()
+    cheap: Mask | None = None
 
     @property
     def reference_words(self) -> str:
@@ -58,7 +63,7 @@ class Progress:
 
     def drawing(self, title: str) -> Drawing:
         """A staircase for each branch, over a dot for each feasible evaluation."""
-        points = line(np.arange(1, len(self.each) + 1), self.each)
+        points = line(self._across(self.own, len(self.each)), self.each)
         up = Axis(self._label(), self._limits())
         stairs = self._staircases(title, up, [best for _, best in self.lines])
         guides = []
@@ -89,15 +94,29 @@ class Progress:
 
     def _staircases(self, title: str, up: Axis, heights: list[Array]) -> Drawing:
         """A line for each branch through its `heights`, and an upright one at the step's next evaluation."""
-        longest = max(len(self.each), *map(len, heights))
-        end = 10 * (longest // 10 + 1)  # so that the axis stays put for ten steps
+        across = [self._across(i, len(one)) for i, one in enumerate(heights)]
+        coming = self._across(self.own, len(self.each) + 1)[-1]
+        ten_steps = 10 * self.problem.space.level_costs[-1]  # the axis stays put for so long
+        longest = max(len(self.each) * (not self.costs), *(one.max(initial=0) for one in across))
+        end = ten_steps * (longest // ten_steps + 1)
         branches = []
         for i, (name, _) in enumerate(self.lines):
-            branches.append(Stroke(name, _stairs(heights[i]), SERIES[i % len(SERIES)], DASHES[i % len(DASHES)]))
-        here = Stroke("", uprights([len(self.each) + 1], *up.limits), f"{RED}88", width=1.2)
+            branches.append(
+                Stroke(name, _stairs(across[i], heights[i]), SERIES[i % len(SERIES)], DASHES[i % len(DASHES)])
+            )
+        here = Stroke("", uprights([coming], *up.limits), f"{RED}88", width=1.2)
         steps = [*self.steps, len(self.course.history.rounds)]
-        timeline = line(np.arange(1, len(steps) + 1), steps)
-        return Drawing(title, Axis("evaluations", (0, end)), up, [here, *branches], keys=branches, timeline=timeline)
+        timeline = line(self._across(self.own, len(steps)), steps)
+        axis = Axis("cost" if self.costs else "evaluations", (0, end))
+        return Drawing(title, axis, up, [here, *branches], keys=branches, timeline=timeline)
+
+    def _across(self, which: int, count: int) -> Array:
+        """Where a line's first `count` evaluations stand: at their numbers, or with levels at the cost so far."""
+        if not self.costs:
+            return np.arange(1.0, count + 1)
+        known = self.costs[which][:count]
+        to_come = self.problem.space.level_costs[0] * np.arange(1, count - len(known) + 1)
+        return np.append(known, known.max(initial=0) + to_come)
 
     def _label(self) -> str:
         if self.problem.several:
@@ -130,7 +149,11 @@ class Progress:
         edge = low + margin if self.problem.maximise else high - margin
         is_feasible = np.isfinite(points[:, 1])
         feasible = MARKERS["feasible"]._replace(size=7, label="")
-        return [Dots(line(points[~is_feasible, 0], edge), _INFEASIBLE), Dots(points[is_feasible], feasible)]
+        is_cheap = np.zeros(len(points), bool) if self.cheap is None else self.cheap
+        dots = [Dots(line(points[~is_feasible & ~is_cheap, 0], edge), _INFEASIBLE), Dots(points[is_feasible], feasible)]
+        if is_cheap.any():
+            dots.append(Dots(line(points[is_cheap, 0], edge), MARKERS["cheap"]._replace(size=6)))
+        return dots
 
 
 def progress(run: Run, step: Step, corner: Array | None = None) -> Progress:
@@ -144,19 +167,24 @@ def progress(run: Run, step: Step, corner: Array | None = None) -> Progress:
     sign = problem.objectives[0].sign
     drawn = _branches_to_draw(run)
     lines = []
+    costs = []
     for index in drawn:
         data = run.data
         if index != run.line:
             data = run.history.results_after(run.lines[index].rounds).data
         best = sign * data.best_so_far if corner is None else data.hypervolume_so_far(corner)
         lines.append((_branch_name(run, index, drawn), best))
+        if problem.space.fidelity:
+            costs.append(data.cost_so_far)
 
     each = np.where(step.data.feasible, sign * step.data.f, np.nan)
     errors = scatter(step)
     if problem.several:
         errors = np.zeros(len(each))
     steps = [row.step for row in run.history.results.evaluated]
-    return Progress(problem, lines, each, errors, steps, Course(run.history), _goal(problem, corner), corner)
+    goal = _goal(problem, corner)
+    course = Course(run.history)
+    return Progress(problem, lines, each, errors, steps, course, goal, corner, costs=costs, cheap=step.data.cheap)
 
 
 def log_errors(errors: Array) -> Array:
@@ -204,7 +232,6 @@ def _goal(problem: Problem, corner: Array | None) -> float | None:
     return hypervolume(problem.true_objectives(about.pareto_x), corner)
 
 
-def _stairs(best: Array) -> Array:
+def _stairs(across: Array, best: Array) -> Array:
     """A line that keeps each height until the next evaluation."""
-    numbers = np.arange(1, len(best) + 1)
-    return line(np.repeat(numbers, 2)[1:], np.repeat(best, 2)[:-1])
+    return line(np.repeat(across, 2)[1:], np.repeat(best, 2)[:-1])

@@ -60,13 +60,14 @@ class View:
 
     def drawn(self, problem: Problem) -> list[int]:
         """The one or two variables along the axes."""
-        if problem.d == 1:
-            return [0]
+        columns = problem.space.design_columns
+        if len(columns) == 1 or not set(self.axes) <= set(columns):  # a level of fidelity is no axis
+            return columns[:2]
         return list(self.axes)
 
     def plane(self, step: Step, problem: Problem) -> Plane:
         """The slice that is shown of this step."""
-        return plane_through(problem.space, self.drawn(problem), self.anchor(step))
+        return plane_through(problem.space, self.drawn(problem), problem.space.at_last_level(self.anchor(step)))
 
     def limits(self, plane: Plane) -> Array:
         """(drawn variables, 2) the window cut to the box; the whole box if they do not overlap."""

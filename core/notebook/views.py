@@ -44,7 +44,7 @@ def _problem(problem: Problem) -> str:
     for text in problem.space.rule_texts:
         rows.append(["", "known rule", text])
     html = _heading(problem.about.title, problem.about.teaches) + _table(rows)
-    if problem.cheap and problem.d <= 2 and not problem.space.is_finite:
+    if problem.cheap and problem.design_d <= 2 and not problem.space.is_finite:
         frame = make_frame(Run(problem).ask(), problem, _VIEW)
         html += _pictures([field_plot(frame, "truth", with_designs=False)])
     return html

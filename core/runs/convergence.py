@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..algorithms.levels import LevelledSituation
 from ..algorithms.situation import Situation
 from ..algorithms.trade_off import TradeOff
 from ..methods.auto.track_record import spread
@@ -45,6 +46,8 @@ def convergence(now: Situation, steps: int, batch: int) -> str:
     batch : int
         The number of designs in a step.
     """
+    if isinstance(now, LevelledSituation):  # cheap results are no evidence of a stall
+        now = now.last
     patience = LEAST_PATIENCE + PATIENCE_PER_VARIABLE * now.space.d
     patience = max(patience, PATIENCE_IN_BATCHES * (batch + len(now.awaited)))
     long_stall = LONG_STALL * patience

@@ -10,6 +10,7 @@ from ..algorithms.vocabulary import Role
 from ..problems import Problem
 from ..problems.results import Result, State
 from ..problems.results_table import ResultsTable
+from ..space import Space
 from ..storage.rows import StoredRound, read_rows, write_row
 from ..support import limits
 from ..support.checks import Array, frozen, integer
@@ -129,12 +130,18 @@ def numbered(rows: Iterable[Result], first_id: int, role: str) -> tuple[Result, 
     return tuple(row.changed(id=id, role=role) for id, row in enumerate(rows, start=first_id))
 
 
-def step_starts(rounds: Sequence[Round]) -> list[int]:
-    """The round at which each whole step begins, latest first. A batch told in pieces is one step, an edit none."""
+def step_starts(rounds: Sequence[Round], space: Space) -> list[int]:
+    """The round at which each whole step begins, latest first. A batch told in pieces is one step, an edit none.
+
+    Only results of the last level of fidelity count.
+    """
     starts = []
     evaluated = 0
     for index in reversed(range(len(rounds))):
-        evaluated += len(rounds[index].outcomes) + len(rounds[index].arrived)
+        rows = rounds[index].outcomes + rounds[index].arrived
+        evaluated += len(rows)
+        if space.fidelity and rows:
+            evaluated -= int(np.sum(space.levels_of(np.array([row.x for row in rows])) < space.last_level))
         if evaluated >= rounds[index].size:
             starts.append(index)
             evaluated = 0

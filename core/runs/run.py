@@ -74,6 +74,7 @@ class Run(RunView, Displayable):
     ) -> None:
         check_problem(problem)
         self.budget: int | None = None  # the default for until()
+        self.cost_budget: float | None = None  # and for its `cost`, if it is given no budget at all
         if paper is not None:
             source = get_paper(paper)
             if initial is None:
@@ -83,15 +84,16 @@ class Run(RunView, Displayable):
         seed = integer(seed, "seed", 0, limits.SEED)
         settings = Settings.of(problem, algorithm, options)
         if initial is None:
-            initial = "small" if settings.algorithm.small_start else usual_size(problem.d)
+            initial = "small" if settings.algorithm.small_start else usual_size(problem.design_d)
         self.history = History(Replay(problem, seed, checked_initial(problem, initial)), (Line(settings),))
 
     @classmethod
-    def of(cls, history: History, budget: int | None = None) -> "Run":
+    def of(cls, history: History, budget: int | None = None, cost_budget: float | None = None) -> "Run":
         """The run that has this history. It is for egoscope's own pages and bridges."""
         run = cls.__new__(cls)
         run.history = history
         run.budget = budget
+        run.cost_budget = cost_budget
         return run
 
     def tell(self, x: Any, f: Any, g: Any = None, *, sem: Any = None, gradients: Any = None) -> None:
@@ -247,6 +249,9 @@ class Run(RunView, Displayable):
             Take every error for a bad design. Otherwise several errors in a row are checked for a fault of the machine,
             such as a lost licence, and the run then stops with those designs pending.
         """
+        if evaluations is None and cost is None and self.cost_budget is not None:
+            evaluations = self.budget
+            cost = self.cost_budget
         if cost is not None:
             cost = number(cost, "cost", 0, limits.MAGNITUDE)
             evaluations = limits.EVALUATIONS if evaluations is None else evaluations
@@ -315,7 +320,7 @@ class Run(RunView, Displayable):
 
     def to_json(self) -> str:
         """The text that `save` writes."""
-        return saving.dumps(self.history, self.budget)
+        return saving.dumps(self.history, self.budget, self.cost_budget)
 
     @classmethod
     def load(cls, path: Path, problem: Problem | None = None, **functions: Callable[..., Any]) -> "Run":

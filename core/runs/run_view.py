@@ -215,7 +215,7 @@ class RunView:
             return Stop("exhausted", self.ask().decision.picks[-1].note)
         if not any(key.startswith("stop_") for key in self.settings.chosen):
             return None
-        return stopping_reason(self.steps, step_starts(self.rounds), self.ask())
+        return stopping_reason(self.steps, step_starts(self.rounds, self.problem.space), self.ask())
 
     def ask(self) -> Step:
         """The next decision. It changes nothing, so asking twice gives the same."""

@@ -30,7 +30,7 @@ from ..storage.run_file import (
     longest_shared_start,
 )
 from ..support import limits
-from ..support.checks import brief, instance, integer, one_of
+from ..support.checks import brief, instance, integer, number, one_of
 from ..support.files import check_size, text_of
 from ..surrogate.selection import MissingModel
 from .arguments import check_count, checked_initial, initial_argument
@@ -46,7 +46,7 @@ Functions = Mapping[str, Callable[..., Any]]
 _HEAD = 100  # characters at the start of a file, among which it says whether it is large
 
 
-def dumps(history: History, budget: int | None) -> str:
+def dumps(history: History, budget: int | None, cost_budget: float | None = None) -> str:
     """The text of the run file."""
     problem = history.problem
     keys: dict[Settings, str] = {}
@@ -83,6 +83,7 @@ def dumps(history: History, budget: int | None) -> str:
         lines,
         history.line,
         budget,
+        cost_budget,
     )
     text = json.dumps(msgspec.to_builtins(file), allow_nan=False) + "\n"
     if len(text) > limits.FILE_BYTES:
@@ -126,8 +127,13 @@ def _write_settings(settings: Settings) -> StoredSettings:
     return StoredSettings(settings.name, options)
 
 
-def loads(content: str | bytes, problem: Problem | None, functions: Functions) -> tuple[History, int | None]:
-    """The history and the budget in a run file or a recording. `problem` and `functions` are what it cannot hold."""
+def loads(
+    content: str | bytes, problem: Problem | None, functions: Functions
+) -> tuple[History, int | None, float | None]:
+    """The history and the two budgets in a run file or a recording.
+
+    `problem` and `functions` are what it cannot hold.
+    """
     instance(content, str | bytes | bytearray, "A run file's content", "text")
     check_problem(problem, optional=True)
     if is_recording(content):
@@ -135,7 +141,7 @@ def loads(content: str | bytes, problem: Problem | None, functions: Functions) -
         if problem is not None or functions:
             raise ValueError("A recording brings its own problem, and takes no functions.")
         recording = read_recording(content)
-        return History(Replay(recording.problem, 0, recording.initial), (recording.line,)), None
+        return History(Replay(recording.problem, 0, recording.initial), (recording.line,)), None, None
 
     file = _parsed(content)
     saved = read_problem(file.problem)
@@ -151,7 +157,8 @@ def loads(content: str | bytes, problem: Problem | None, functions: Functions) -
         one_of(name, python_options, "function")
     try:
         budget = None if file.budget is None else integer(file.budget, "budget", 0, limits.EVALUATIONS)
-        return _read_history(file, saved, problem, settings), budget
+        cost = None if file.cost_budget is None else number(file.cost_budget, "cost_budget", 0, limits.MAGNITUDE)
+        return _read_history(file, saved, problem, settings), budget, cost
     except ValueError as error:
         raise ValueError(f"The run file is damaged: {error}") from None
 

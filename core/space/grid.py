@@ -88,6 +88,14 @@ class Grid(Box):
         """What one evaluation costs at each level of fidelity. Without levels there is one, which costs 1."""
         return np.array(self.fidelity.costs if self.fidelity else [1.0])
 
+    @cached_property
+    def level_names_of_fidelity(self) -> list[str]:
+        """What sentences call each level: a text by itself, and a number with the variable's name, as in "mesh 40"."""
+        if self.fidelity is None or self.fidelity_column is None:
+            return []
+        name = self.names[self.fidelity_column]
+        return [level if isinstance(level, str) else f"{name} {level}" for level in self.fidelity.levels]
+
     @property
     def last_level(self) -> int:
         """The place of the level whose results count."""

@@ -61,6 +61,7 @@ class RunFile(Stored):
     lines: list[StoredLine]
     line: int = 0  # the current one
     budget: int | None = None
+    cost_budget: float | None = None
     study: dict[str, Any] | None = None  # what a study adds to the files in its folder
 
 

@@ -99,7 +99,7 @@ class Job(NamedTuple):
         options = parsed_options(name, texts) | dict(entrant.options)
         problem = self.problem or problem_from(self.case.problem)
         initial = self.case.initial
-        if initial is None and paper is None:
+        if initial is None and paper is None and not problem.space.fidelity:
             initial = usual_size(problem.d)
         return Run(problem, name, self.case.seed, initial, paper=paper, **options)
 
@@ -117,6 +117,9 @@ def carry_out(job: Job) -> Ending:
     run = job.start()
     budget = job.case.evaluations
     try:
+        if run.problem.space.fidelity:
+            run.until(cost=budget * float(run.problem.space.level_costs[-1]))
+            return Ending(run.to_json())
         while len(run.x) < budget and not run.stopped and not job.case.reached(run):
             after_next_step = len(run.x) + len(run.ask().designs)
             run.until(min(budget, after_next_step))

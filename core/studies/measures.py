@@ -19,6 +19,8 @@ from ..support.lazy import cached_property
 class Trace:
     """A run's measures after each evaluation, continued flat to `length` if it ended early.
 
+    With levels of fidelity they follow its cost: one entry for each cost of an evaluation of the last level.
+
     `f_opt` is the known optimum, or else the best value that any run of the study found.
     Until a design is feasible, f, the error and the distance are infinite.
     With several objectives, "f" is minus the hypervolume up to `corner`, as a share of `volume`, the best known.
@@ -33,8 +35,16 @@ class Trace:
 
     def _padded(self, values: Array, empty: float = np.inf) -> Array:
         """The values, with the last one repeated up to `length`. If there are none, `empty` is repeated."""
+        if self.run.problem.space.fidelity:
+            paid_for = np.searchsorted(self._entries, np.arange(self.length), side="right")
+            return np.append(empty, values)[paid_for]
         last = values[-1] if len(values) else empty
         return np.append(values, np.full(self.length - len(values), last))
+
+    @cached_property
+    def _entries(self) -> Array:
+        """For each evaluation, the first entry of a measure that takes it in."""
+        return np.ceil(self.run.data.cost_so_far / self.run.problem.space.level_costs[-1] - 1e-9).astype(int) - 1
 
     @cached_property
     def best(self) -> Array:
@@ -63,13 +73,14 @@ class Trace:
     @property
     def feasible_share(self) -> Array:
         """The share of feasible designs among all so far."""
-        feasible = self.run.data.feasible
-        return self._padded(np.cumsum(feasible) / np.arange(1, len(feasible) + 1), 0.0)
+        data = self.run.data
+        return self._padded(np.cumsum(data.feasible) / np.maximum(np.cumsum(~data.cheap), 1), 0.0)
 
     @property
     def new_feasible_share(self) -> float:
         """The share of feasible designs among those that the algorithm chose; NaN if it chose none."""
-        new = self.run.data.feasible[self.run.initial_size :]
+        data = self.run.data
+        new = data.feasible[self.run.initial_size :][~data.cheap[self.run.initial_size :]]
         return float(new.mean()) if len(new) else np.nan
 
     @cached_property
@@ -80,7 +91,7 @@ class Trace:
     def by_step(self, values: Array, steps: int) -> Array:
         """`values` at the end of each of the first `steps` steps."""
         evaluations = np.searchsorted(self.steps, np.arange(steps), side="right")
-        return values[np.maximum(evaluations - 1, 0)]
+        return values[np.append(0, self._entries)[evaluations].clip(0, len(values) - 1)]
 
     @property
     def normalised_error(self) -> Array:
@@ -96,7 +107,7 @@ class Trace:
 
     def cost_to_solve(self, tolerance: float) -> float:
         """The evaluations until it is solved, divided by d + 1 as in a data profile; infinite if it never is."""
-        return first_time(self.solved(tolerance)) / (self.run.problem.d + 1)
+        return first_time(self.solved(tolerance)) / (self.run.problem.design_d + 1)
 
     @property
     def parr_success(self) -> Mask:

@@ -4,12 +4,13 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from ..support import limits
-from ..support.checks import brief, file_path, instance, integer
+from ..support.checks import brief, file_path, instance, integer, number
 from . import workers as backends
 from .case import Case, Job, Result
 from .entrants import read_algorithms, read_problems
@@ -31,7 +32,11 @@ class Study:
         Algorithms, or of (name, options).
     seeds : int or sequence of int
     evaluations : int
+        Where a problem has levels of fidelity, each run may cost as much as so many evaluations of the last level. The
+        measures count in those too, and each algorithm has its own initial design.
     initial : int, optional
+    cost : float, optional
+        What each run may cost, in the place of `evaluations`. It is rounded down to evaluations of the last level.
 
     Examples
     --------
@@ -47,6 +52,8 @@ class Study:
         seeds: int | Iterable[int] = 10,
         evaluations: int = 50,
         initial: int | None = None,
+        *,
+        cost: float | None = None,
     ) -> None:
         self._problems = read_problems(problems)
         self._entrants = read_algorithms(algorithms)
@@ -58,6 +65,9 @@ class Study:
             Case(problem, algorithm, seed, budget, initial)
             for seed, problem, algorithm in product(numbers, self._problems, self._entrants)
         ]
+        if cost is not None:
+            budgets = {case.problem: _budget(self._job(case), cost) for case in self.cases[:pairs]}
+            self.cases = [replace(case, evaluations=budgets[case.problem]) for case in self.cases]
         for case in self.cases[:pairs]:  # a wrong name or pairing is refused before any work
             self._job(case).start().problem.require_function()
 
@@ -147,6 +157,12 @@ class Study:
             if result is not None:
                 found[case] = result
         return found
+
+
+def _budget(job: Job, cost: float) -> int:
+    """The evaluations of the last level of fidelity that this cost pays for."""
+    each = float(job.start().problem.space.level_costs[-1])
+    return int(number(cost, "cost", each, each * limits.EVALUATIONS) / each + 1e-9)
 
 
 def _seed_numbers(seeds: int | Iterable[int]) -> list[int]:

@@ -60,14 +60,14 @@ class ByLevel(Surrogate):
             return self._co_kriging.at_level(self.helping.index(level))
         return self.alone(level) or self.last
 
-    def share_settled(self, unit: Array, level: int) -> Array:
-        """At (k, d - 1) points: the share of the last level's variance that one result of `level` would remove."""
+    def share_revealed(self, unit: Array, level: int) -> Array:
+        """At (k, d - 1) points: the share of the last level's σ that one result of `level` would reveal."""
         if level in self.helping:
-            return self._co_kriging.share_settled(unit, self.helping.index(level))
+            return self._co_kriging.share_revealed(unit, self.helping.index(level))
         if level != self.box.last_level:
             return np.zeros(len(unit))
         variance = np.square(self.last.modelled(unit)[1])
-        return variance / (variance + self.last.noise)
+        return np.sqrt(variance / (variance + self.last.noise))
 
     def predict(self, x: Any) -> tuple[Array, Array]:
         x = designs(x, self.box.d)

@@ -194,10 +194,11 @@ class CoKriging(HasCovariance, HasLeaveOneOut):
         prior = self.joint.prior(unit, self.level, others, level)
         return prior - whitened.T @ their_whitened + unmatched.T @ their_unmatched
 
-    def share_settled(self, unit: Array, level: int) -> Array:
-        """At each of (k, d) points: the share of this level's variance that one result of `level` there would remove.
+    def share_revealed(self, unit: Array, level: int) -> Array:
+        """At each of (k, d) points: the share of this level's σ that one result of `level` there would reveal.
 
-        It is the squared correlation of the two, where the result also has its noise.
+        It is the size of their correlation, where the result also has its noise. The mean would move by that share
+        of σ, as a standard deviation, and the variance would fall by its square.
         """
         joint = self.joint
         unit = self.box.snap(unit)
@@ -209,7 +210,7 @@ class CoKriging(HasCovariance, HasLeaveOneOut):
         theirs += np.square(their_unmatched).sum(axis=0)
         rounding = 10 * least_nugget(len(joint.values)) * joint.products[level, level]
         scatter = np.maximum(theirs, 0) + joint.differences[level].noise + rounding
-        return np.minimum(np.square(shared / self.modelled(unit)[1]) / scatter, 1)
+        return np.minimum(np.abs(shared) / self.modelled(unit)[1] / np.sqrt(scatter), 1)
 
     def leave_one_out(self) -> LeaveOneOut:
         """Predict each of this level's results from all others, which include a cheaper one at the same design."""

@@ -33,6 +33,7 @@ _RHO_DOUBT = 1.0  # and this standard deviation
 _VARIANCES = np.geomspace(1e-10, 1e4, 57)  # the σ² of a difference that are weighed, in variances of the results
 _REACHES = (0.1, 0.4, 1.5, 6.0, 25.0)  # Σθ of the correlations that are tried: from almost a plane to several waves
 _JITTER = 1e-10  # on the diagonal of those correlations
+_TO_SHOW_NOISE = 8  # results, and one for each variable: in fewer, a wrong ρ would pass for noise
 _GROWTH = 1.2  # cheap results change the hyperparameters only when there are so many times more results
 
 
@@ -183,6 +184,9 @@ def _fit_difference(below: CoKriging, results: LevelResults, settings: Mapping[s
     given = _GivenBelow(below, results)
     first = max(map(given.link, _trial_correlations(below, 0.0)), key=lambda link: link.evidence)
     rho = first.difference.rho
+    if settings.get("noise") == "auto" and not below.noise:  # the level below is exact, so these should be too
+        is_enough = len(results.y) >= _TO_SHOW_NOISE + results.box.d
+        settings = {**settings, "noise": "auto" if is_enough else 0.0}
     fitted = _own_process(replace(results, y=results.y - rho * given.means), settings)
     noise = fitted.noise
     if not isinstance(settings.get("noise"), float):  # what looks like noise may be the doubt about the level below

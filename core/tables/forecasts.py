@@ -116,6 +116,13 @@ class Forecaster:
             return "It repeats an experiment, to tell a good design from a lucky result."
         if role == Role.REPLICATE:
             return "It repeats another of this batch, as noise would hide the difference to any design near it."
+        space = self.run.problem.space
+        names = space.level_names_of_fidelity
+        (level,) = space.levels_of(x[None])
+        if role == Role.LEVEL_TEST:
+            return f"It helps to tell whether the cheaper results are a guide to those at {names[-1]}."
+        if level < space.last_level:
+            return f"It checks a promising design at {names[level]}, before the cost of {names[-1]} is spent on it."
         fitted = self.step.situation.fitted
         limits = ""
         if fitted.constraints:

@@ -70,7 +70,8 @@ def summarise_model(forecaster: Forecaster, response: Response, anchor: Array) -
     validation = validate(model)
     with one_blas_thread():
         own_shares = importance(space, model.surrogate)
-        most_important_first = np.argsort(-own_shares, kind="stable").tolist()
+        most_important_first = sorted(space.design_columns, key=lambda j: -own_shares[j])
+        anchor = space.at_last_level(anchor)
         effects = [_effect(model, space, anchor, j) for j in most_important_first[:MOST_EFFECTS]]
 
     shares = dict(zip(space.names, own_shares.tolist(), strict=True))
@@ -80,6 +81,8 @@ def summarise_model(forecaster: Forecaster, response: Response, anchor: Array) -
             if share > shares[name]:
                 shares[name] = share
                 through[name] = limit
+    if space.fidelity_column is not None:  # it is no property of a design
+        del shares[space.names[space.fidelity_column]]
     return ModelSummary(
         name=response.name,
         observed=validation.observed,

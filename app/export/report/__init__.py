@@ -41,7 +41,7 @@ def _problem_name(run: Run) -> str:
 
 def _facts(run: Run) -> list[str]:
     """How the result was come by."""
-    facts = [count(len(run.x), "evaluation"), count(run.problem.d, "variable")]
+    facts = [count(len(run.x), "evaluation"), count(run.problem.design_d, "variable")]
     other_authors = [one.settings.source.title for one in run.rounds if one.settings.source]
     if other_authors:
         return [*facts, f"designs chosen by {other_authors[-1]}"]

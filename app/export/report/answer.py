@@ -92,6 +92,12 @@ def summary(report: Report) -> Summary:
     data = report.data
     failed = int(data.failed.sum())
     spent = KeyFigure("Evaluations", f"{len(data):,}", f"{failed:,} failed" if failed else "none failed")
+    space = report.run.problem.space
+    if space.fidelity:
+        levels = zip(
+            space.level_names_of_fidelity, np.bincount(data.levels, minlength=len(space.level_costs)), strict=True
+        )
+        spent = KeyFigure("Cost", f"{report.run.cost:,g}", ", ".join(f"{n:,} at {name}" for name, n in levels))
     if not report.designs:
         return Summary(_why_no_design(report), [spent] if len(data) else [])
 

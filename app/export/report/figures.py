@@ -42,7 +42,7 @@ def trade_off(report: Report, other: int) -> str:
         axes.append(Axis(label, padded(values[data.feasible])))
     beaten = data.feasible & ~np.isin(np.arange(len(data)), data.pareto)
     dots = [
-        _dots(points[data.complete & ~data.feasible], _INFEASIBLE, len(data)),
+        _dots(points[data.complete & ~data.feasible & ~data.cheap], _INFEASIBLE, len(data)),
         _dots(points[beaten], MARKERS["feasible"]._replace(label="beaten", fill=GREY), len(data)),
         Dots(points[data.pareto], MARKERS["pareto"]._replace(label="best trade-off", size=9)),
     ]
@@ -63,7 +63,7 @@ def convergence(report: Report) -> str:
 def violation(report: Report) -> str:
     """While nothing is feasible: by how much each design missed its worst limit."""
     data = report.data
-    each = np.where(data.complete, data.violation, np.nan)
+    each = np.where(data.complete & ~data.cheap, data.violation, np.nan)
     return _history(report, "largest miss", np.fmin.accumulate(each), each, data.feasible)
 
 
@@ -73,9 +73,15 @@ def volume(report: Report, volumes: Array) -> str:
 
 
 def _history(report: Report, label: str, best: Array, each: Array, is_feasible: Mask) -> str:
-    """A staircase through `best`, over a dot for `each` evaluation. Both have shape (n,), and may hold NaN."""
+    """A staircase through `best`, over a dot for `each` evaluation. Both have shape (n,), and may hold NaN.
+
+    With levels of fidelity, they stand at the cost so far, and cheap results have no dot.
+    """
+    data = report.data
     n = len(best)
-    numbers = np.arange(1, n + 1)
+    numbers = data.cost_so_far
+    end = float(numbers[-1])
+    each = np.where(data.cheap, np.nan, each)
     low, high = _heights_shown(best, each)
     limits = padded(np.array([low, high]), 0.1)
     edge = 0.6 * (limits[1] - high)
@@ -91,10 +97,18 @@ def _history(report: Report, label: str, best: Array, each: Array, is_feasible: 
         _dots(line(numbers[report.data.failed], limits[0] + 0.5 * edge), MARKERS["failed"], n),
     ]
     dots = [group for group in dots if len(group.points)]
-    start = Stroke("the start", band([0, report.start_size + 0.5], *limits), "#dfe4ec", filled=True, opacity=0.55)
+    start = Stroke(
+        "the start",
+        band([0, numbers[report.start_size - 1] + 0.5 * end / n], *limits),
+        "#dfe4ec",
+        filled=True,
+        opacity=0.55,
+    )
     stairs = Stroke("best so far", line(np.repeat(numbers, 2)[1:], np.repeat(best, 2)[:-1]), SERIES[0])
-    ticks = [(at, f"{at:,.0f}") for at in even_ticks(0, n, min(9, n)) if at == round(at)]
-    across = Axis("evaluations", (0, n + 0.5 + 0.01 * n), ticks)
+    ticks = [(at, f"{at:,.0f}") for at in even_ticks(0, end, min(9, n)) if at == round(at)]
+    across = Axis(
+        "cost" if report.run.problem.space.fidelity else "evaluations", (0, 1.01 * end + 0.5 * end / n), ticks
+    )
     up = Axis(shortened(label, 30), limits)
     return as_svg(Drawing("", across, up, [start, stairs], dots, keys=[stairs, *dots, start]), _WIDE)
 

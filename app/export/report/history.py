@@ -76,10 +76,15 @@ def _progress_in_words(report: Report, costs: Array) -> str:
         return f"Nothing in the {count(total - report.start_size, 'evaluation')} after the start was an improvement."
     reached = int(np.argmax(before - costs >= _NEARLY_ALL * gain)) + 1
     words = f"It took {reached:,} of the {total:,} evaluations to make {_NEARLY_ALL:.0%} of the gain over the start."
-    if reached > _LATE * total:
+    spent = report.data.cost_so_far
+    if report.run.problem.space.fidelity:
+        words = f"It took {spent[reached - 1]:,g} of the cost of {spent[-1]:,g} to make {_NEARLY_ALL:.0%} of the gain."
+    if spent[reached - 1] > _LATE * spent[-1]:
         return f"{words} The run was still improving near its end, so more evaluations may well pay."
     left = readable(costs[reached - 1] - costs[-1], 2)
-    words += f" The other {total - reached:,} added {left if costs[reached - 1] > costs[-1] else 'nothing'}"
+    words += (
+        f" The other {spent[-1] - spent[reached - 1]:,g} added {left if costs[reached - 1] > costs[-1] else 'nothing'}"
+    )
     return f"{words}, so the search has settled. That does not prove that no better design exists."
 
 

@@ -51,12 +51,12 @@ class TrustSection(NamedTuple):
 def drivers_section(report: Report) -> DriversSection | None:
     """There is none without a model, or with only one variable."""
     names = report.run.problem.names
-    if not report.drivers or len(names) < 2:
+    if not report.drivers or report.run.problem.design_d < 2:
         return None
     parts = {name: _part(report, name) for name in report.drivers}
     deciding = [name for name, part in parts.items() if part in ("objective", "active limit", "broken limit")]
     largest = np.max([report.drivers[name] for name in deciding or parts], axis=0)
-    order = np.argsort(-largest, kind="stable")
+    order = sorted(report.run.problem.space.design_columns, key=lambda j: -largest[j])
 
     sentences = [_driven_by(report, name) for name in deciding[:_COLUMNS]]
     idle = [names[j] for j in order if all(shares[j] < _IDLE for shares in report.drivers.values())]

@@ -1,40 +1,39 @@
 """Choosing the design and its level of fidelity, by what each level is worth for its cost.
 
 The design is where the last level's criterion, such as EI·PF, is largest under co-Kriging. One result of level l there
-would settle the share q_l of the doubt about the last level, which is the squared correlation of the two. So that level
-is worth criterion · q_l / cost_l, and the one that is worth most is taken (Huang, Allen, Notz and Miller 2006).
+would reveal the share q_l of the last level's σ, where q_l is the correlation of the two. So that level is
+worth criterion · q_l / cost_l, and the one that is worth most is taken (Huang, Allen, Notz and Miller 2006).
 """
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ...algorithms.argument import LEVELS
+from ...algorithms.argument import GAPS, LEVELS, LEVELS_AS_CURVES
 from ...algorithms.criterion import Criterion, emptiness
 from ...algorithms.decision import Decision, Pick
-from ...algorithms.levels import LevelledSituation, by_level
+from ...algorithms.levels import LevelledSituation
 from ...algorithms.situation import Situation
 from ...algorithms.vocabulary import Peak, Phase, Role
-from ...drawing import Drawing
 from ...search.design import Small, initial_design
 from ...space.distances import distance_to_nearest, farthest
 from ...support.checks import Array
 from ...support.progress import design_chosen
 from ...support.wording import figure
-from ...surrogate.belief import Belief
 from ...surrogate.selection import KRIGING
 from .believer_batch import ONE_BY_ONE, feasible_gain, usual_reference
 from .filling import filling
+from .level_picture import worth_picture
 from .noise import is_noisy
-from .pictures import profile
 
 Propose = Callable[[Situation], Decision]
 
-ALLOWANCE = 1.0  # between two results of the last level, cheaper ones may cost so many of those
-WANING = 0.6  # times that, for each result in a row with which the last level gained nothing
+ALLOWANCE = 3.0  # between two results of the last level, cheaper ones may cost so many of those
+WANING = 0.5  # times that, for each result in a row with which the last level gained nothing
 LEAST_ALLOWANCE = 0.2
-LONGEST_RUN = 5  # and may number so many for each variable and two more, however cheap they are
+LONGEST_RUN = 8  # and may number so many for each variable and two more, however cheap they are
 PATIENCE = 3  # co-Kriging keeps the lead until so many results of the last level in a row gain nothing
 SMALL_GAIN = 1e-4  # of the range of f: a smaller gain counts as nothing
 _NOT_BY_CO_KRIGING = (Role.INITIAL, Role.LEVEL_TEST, Role.LOCAL_SEARCH, Role.YOURS)
@@ -111,48 +110,26 @@ def _misses_in_a_row(now: LevelledSituation) -> int:
     return misses
 
 
-def shares_settled(now: LevelledSituation, unit: Array) -> Array:
-    """q of each level at (k, d - 1) points, which lack the column of fidelity: shape (levels, k).
-
-    It is a mean over the outcomes. A constraint counts by how open it is whether it holds: fully on its border, and
-    hardly at all 3σ from there.
-    """
-    models = now.models
-    at = now.last.belief(unit)
-    means, sigmas = at.constraints
-    openness = np.exp(-0.5 * np.square(means / sigmas)) + 1e-9
-    for lower, side in models.lower_sides.items():
-        openness[side.place] = np.maximum(openness[side.place], openness[lower])
-    openness = np.delete(openness, list(models.lower_sides), axis=0)
-    objectives = np.full((len(models.objectives), len(unit)), 1.0 if now.best else 1e-9)
-    weights = np.vstack([objectives, openness])
-
-    shares = []
-    for level in range(now.space.last_level + 1):
-        own = [model.share_settled(unit, level) for model in by_level(models)]
-        shares.append(np.average(own, axis=0, weights=weights))
-    return np.array(shares)
-
-
 def _at_worthiest_level(now: LevelledSituation, decision: Decision, criterion: Criterion) -> Decision:
     unit = decision.picks[0].unit
     costs = now.space.level_costs
-    shares = shares_settled(now, unit[None])[:, 0]
+    shares = now.shares_revealed(unit[None])[:, 0]
     obstacles = [_obstacle(now, unit, level) for level in range(len(costs))]
     worth = shares / costs
     level = max((level for level, obstacle in enumerate(obstacles) if not obstacle), key=worth.__getitem__)
 
-    names = _names(now)
+    names = now.space.level_names_of_fidelity
     rival = now.space.last_level if level < now.space.last_level else int(worth[:-1].argmax())
     why = (
-        f"{names[level]} would settle {shares[level]:.0%} of the doubt there for a cost of {figure(costs[level])}, "
+        f"{names[level]} would reveal {shares[level]:.0%} of σ there for a cost of {figure(costs[level])}, "
         f"and {names[rival]} {shares[rival]:.0%} for {figure(costs[rival])}"
     )
     if worth[rival] > worth[level]:
         why = f"{names[rival]} would be worth more for its cost, but {obstacles[rival]}"
     peak = decision.summary or f"where {criterion.peak_words or f'{criterion.label} is largest'}"
-    decision = replace(decision, summary=f"{peak}: {why}", picture=lambda: _worth_picture(now, decision, criterion))
-    return replace(now.widened(decision, level), argument=LEVELS)
+    picture = partial(worth_picture, now, unit, level, criterion)
+    decision = replace(decision, summary=f"{peak}: {why}", picture=picture)
+    return replace(now.widened(decision, level), argument=LEVELS if now.last.space.d > 1 else LEVELS_AS_CURVES)
 
 
 def _obstacle(now: LevelledSituation, unit: Array, level: int) -> str:
@@ -176,13 +153,13 @@ def _obstacle(now: LevelledSituation, unit: Array, level: int) -> str:
     allowance = max(ALLOWANCE * WANING ** _misses_in_a_row(now), LEAST_ALLOWANCE)
     is_too_dear = space.level_costs[since_check].sum() > allowance * space.level_costs[-1]
     if is_too_dear or len(since_check) > LONGEST_RUN * (space.d + 1):
-        return f"its results are due for a check at {_names(now)[-1]}"
+        return f"its results are due for a check at {now.space.level_names_of_fidelity[-1]}"
     return ""
 
 
 def _at_last_level(now: LevelledSituation, decision: Decision) -> Decision:
     """A decision that takes no cheap design, with a note on the levels that are given up."""
-    names = _names(now)
+    names = now.space.level_names_of_fidelity
     notes = list(decision.notes)
     given_up = [name for level, name in enumerate(names[:-1]) if level not in now.helping]
     if now.model_kind is not KRIGING:
@@ -202,7 +179,7 @@ def _test_cheap_level(now: LevelledSituation) -> Decision | None:
         points = last.allowed(last.unit[~last.data.failed & ~last.data.outside])
         if not (distance_to_nearest(points, tried) > last.space.gap).any():
             points = initial_design(last.space, Small.of(last.space), now.seed)
-        summary = f"as {_names(now)[level]} has too few results to tell whether it helps"
+        summary = f"as {now.space.level_names_of_fidelity[level]} has too few results to tell whether it helps"
         decision = _farthest_of(now, points, level, summary)
         if decision:
             return decision
@@ -226,7 +203,9 @@ def _farthest_of(now: LevelledSituation, points: Array, level: int, summary: str
     if len(points) == 0:
         return None
     (row,) = farthest(space.embedded(points), space.embedded(tried))
-    decision = Decision([Pick(points[row], Role.LEVEL_TEST)], emptiness(tried), summary, Phase.TEST_LEVELS)
+    decision = Decision(
+        [Pick(points[row], Role.LEVEL_TEST)], emptiness(tried), summary, Phase.TEST_LEVELS, argument=GAPS
+    )
     return now.widened(decision, level)
 
 
@@ -235,30 +214,3 @@ def _tried_at(now: LevelledSituation, level: int) -> Array:
     space = now.space
     x = np.vstack([now.data.x, now.awaited])
     return space.without_level(space.to_unit(x[space.levels_of(x) == level]))
-
-
-def _names(now: LevelledSituation) -> list[str]:
-    """What sentences call each level: a text by itself, and a number with the variable's name, as in "mesh 40"."""
-    space = now.space
-    assert space.fidelity and space.fidelity_column is not None
-    name = space.names[space.fidelity_column]
-    return [level if isinstance(level, str) else f"{name} {level}" for level in space.fidelity.levels]
-
-
-def _worth_picture(now: LevelledSituation, decision: Decision, criterion: Criterion) -> Drawing:
-    """Each level's worth for its cost, along a line through the chosen design."""
-
-    def worth(level: int) -> Criterion:
-        def value(at: Belief) -> Array:
-            share = np.maximum(shares_settled(now, at.unit)[level], 1e-300) / now.space.level_costs[level]
-            return criterion.value(at) + np.log(share)
-
-        return replace(criterion, value=value)
-
-    names = _names(now)
-    picture = profile(now.last, decision.picks[0], {names[level]: worth(level) for level in [*now.helping, -1]})
-    caption = (
-        f"Each line is {criterion.label}, times the share of the doubt about {names[-1]} that one result of that level "
-        "would settle, divided by its cost. The highest at the next design is taken."
-    )
-    return replace(picture, title="Worth for its cost", caption=caption)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...support.checks import one_of
 from ..problem import Problem
-from . import airfoil, bagheri, derivatives, experiments, grobler, habib, parr, sekishiro, teaching, trade_offs
+from . import airfoil, bagheri, derivatives, experiments, grobler, habib, levels, parr, sekishiro, teaching, trade_offs
 
 _ANALYTIC: list[Callable[..., Problem]] = [
     teaching.forrester, teaching.gramacy_lee, teaching.forrester_constrained, teaching.ramp_1d,
@@ -25,21 +25,26 @@ _ANALYTIC: list[Callable[..., Problem]] = [
     experiments.oven,
     derivatives.forrester_gradients, derivatives.camel_gradients, derivatives.rosenbrock_gradients,
 ]  # fmt: skip
+_WITH_LEVELS: list[Callable[..., Problem]] = [levels.forrester_levels, levels.misleading_levels, levels.wing_meshes]
 _SEVERAL: list[Callable[..., Problem]] = [
     trade_offs.schaffer, trade_offs.schaffer_broken, trade_offs.fonseca_fleming, trade_offs.zdt3, trade_offs.constr,
     trade_offs.three_towns,
 ]  # fmt: skip
-_BUILDERS = {build.__name__.replace("_", "-"): build for build in [*_ANALYTIC, airfoil.airfoil, *_SEVERAL]}
+_BUILDERS = {
+    build.__name__.replace("_", "-"): build for build in [*_ANALYTIC, airfoil.airfoil, *_WITH_LEVELS, *_SEVERAL]
+}
 
 
 def problem_names(*, extras: bool = False, several: bool = False) -> list[str]:
     """The analytic problems with one objective.
 
-    With `extras`, also those whose optional solver is installed; with `several`, also those with more objectives.
+    With `extras`, also those with levels of fidelity, and those whose optional solver is installed. With `several`,
+    also those with more objectives.
     """
     listed = [
         *_ANALYTIC,
         *([airfoil.airfoil] if extras and airfoil.installed() else []),
+        *(_WITH_LEVELS if extras else []),
         *(_SEVERAL if several else []),
     ]
     return [name for name, build in _BUILDERS.items() if build in listed]

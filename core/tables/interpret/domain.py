@@ -190,6 +190,8 @@ def _with_unwanted_levels(name: str, meaning: Meaning, values: list[Plain], doma
     unwanted = [value for value in dict.fromkeys(values) if value not in levels]
     if not unwanted:
         return meaning
+    if meaning.costs:
+        raise ValueError(f"{brief(name)} has the level {brief(unwanted[0])}, for which no cost is stated.")
     all_levels = (*levels, *unwanted)
     if len(levels) > 1:
         domain.exclusions.append(" + ".join(in_formula(f"{name}[{level}]") for level in unwanted) + " <= 0")

@@ -43,9 +43,13 @@ def evaluation_rows(run: Run, steps: int | None = None) -> list[list[Any]]:
         settings = ["" if design[name] is None else design[name] for name in problem.names]
         return [result.number, result.step, result.role, *settings]
 
-    states = np.select(
-        [data.feasible, data.outside, data.partial], ["feasible", "outside the bounds", "partly measured"], "infeasible"
-    ).tolist()
+    masks = {
+        "feasible": data.feasible,
+        "of a cheaper level": data.cheap,
+        "outside the bounds": data.outside,
+        "partly measured": data.partial,
+    }
+    states = np.select(list(masks.values()), list(masks), "infeasible").tolist()
     rows: list[list[Any]] = [[*FIRST_COLUMNS, *problem.names, *(name for name, _ in columns), "status"]]
     for i, result in enumerate(evaluated):
         gap = "" if data.partial[i] else math.nan  # not measured, or else failed
