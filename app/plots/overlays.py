@@ -265,7 +265,7 @@ def _derivatives(plot: FieldPlot) -> list[Stroke]:
             points = np.column_stack([points[:, 0], plot.limit.results])
         window = np.vstack([frame.window, curve_limits(frame, plot.field)])
         return [
-            Stroke("stated slope", tangents(points[rows], response.sign * slopes[:, 0], window), SERIES[1], width=3)
+            Stroke("stated slope", tangents(points[rows], response.sign * slopes[:, 0], window), SERIES[4], width=7)
         ]
     label = "stated gradient, pointing " + ("downhill" if response.sign > 0 else "uphill")
     return [Stroke(label, arrows(points[rows], slopes, frame.window), DARK, width=1.8 if plot.is_large else 1.2)]
