@@ -143,7 +143,8 @@ def _slips(value: float) -> list[_Slip]:
     slips.append(_Slip(-value, 1.0, "the wrong sign"))
 
     digits, exponent = f"{abs(value):.11e}".replace(".", "").split("e")
-    first, second = digits[:2]
+    first = digits[0]
+    second = digits[1]
     if second not in (first, "0"):
         swapped = float(f"{second}.{first}{digits[2:]}e{exponent}")
         slips.append(_Slip(math.copysign(swapped, value), 1.0, "two digits swapped"))
