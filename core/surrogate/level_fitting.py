@@ -93,7 +93,7 @@ class LevelResults:
         return CoKriging(self.joint(chain), len(chain) - 1, frozen(own.x), frozen(own.y), self.box, Transform())
 
 
-class Link(NamedTuple):
+class LevelFit(NamedTuple):
     """A level as a multiple of the one below plus a `difference`, and ln of the `evidence` for its results."""
 
     difference: Difference
@@ -214,14 +214,14 @@ class _GivenBelow:
         self.means, _ = below.modelled(self.unit)
         self.doubts = below.covariance(self.unit, self.unit)
 
-    def link(self, trial: Difference, *, follows: bool = True) -> Link:
+    def link(self, trial: Difference, *, follows: bool = True) -> LevelFit:
         """The trial's correlation with its likeliest ρ and σ². Unless the level `follows` the one below, ρ is 0."""
         if not follows:
             return self._weighed(trial._replace(rho=0.0), 0.0, 1e-12)
         rho = self._weighed(trial._replace(rho=_USUAL_RHO), _USUAL_RHO, _RHO_DOUBT).difference.rho
         return self._weighed(trial._replace(rho=rho), _USUAL_RHO, _RHO_DOUBT)
 
-    def _weighed(self, trial: Difference, usual_rho: float, rho_doubt: float) -> Link:
+    def _weighed(self, trial: Difference, usual_rho: float, rho_doubt: float) -> LevelFit:
         """Integrate μ and ρ out of the likelihood, and sum it over σ². The trial's own ρ stands in ρ² C.
 
         In the axes in which both R and ρ² C + noise are diagonal, this is a weighted regression for each σ².
@@ -251,4 +251,4 @@ class _GivenBelow:
         evidence = float(logsumexp(logs))
         chances = np.exp(logs - evidence)
         variance = float(np.square(chances @ np.sqrt(variances)))
-        return Link(trial._replace(rho=usual_rho + float(chances @ change), variance=variance), evidence)
+        return LevelFit(trial._replace(rho=usual_rho + float(chances @ change), variance=variance), evidence)
