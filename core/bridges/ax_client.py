@@ -30,10 +30,12 @@ _LAST_OF_BATCH = (
 
 
 class _WeightedSum(NamedTuple):
-    """An objective or a constraint, which in Ax is a weighted sum of metrics."""
+    """An objective or a constraint, which in Ax is a weighted sum of metrics. It is shown as offset + scale · sum."""
 
     response: Response
     weights: Mapping[str, float]  # by the signature of each metric
+    offset: float = 0.0
+    scale: float = 1.0  # NaN while it is relative to a status quo that has no results
 
     def of(self, metrics: Mapping[str, tuple[Any, Any]]) -> tuple[Any, Any]:
         """Its mean and σ, from the mean and the σ of each metric. Ax takes the metrics to be independent."""
@@ -43,7 +45,7 @@ class _WeightedSum(NamedTuple):
             metric_mean, metric_sigma = metrics[signature]
             mean = mean + weight * metric_mean
             variance = variance + np.square(weight * metric_sigma)
-        return mean, np.sqrt(variance)
+        return self.offset + self.scale * mean, self.scale * np.sqrt(variance)
 
 
 class _Arm(NamedTuple):
@@ -61,9 +63,11 @@ def read_ax(source: Any) -> Run:
         raise ValueError("This Ax experiment has no objective yet. Call configure_optimization first.")
     space = read_space(experiment.search_space)
     objectives = _objectives(goals.objective)
-    constraints, on_relative = _constraints(experiment)
+    constraints = [_constraint(one, experiment) for one in goals.all_constraints]  # with the objectives' thresholds
     arms, omissions = _arms(experiment, space, objectives + constraints)
-    caveat = f"{left_out(omissions)} {on_relative}".strip()
+    caveat = left_out(omissions)
+    if any(math.isnan(one.scale) for one in constraints):
+        caveat += " No design is known to be feasible until the status quo has results."
     batches = _batches(experiment)
 
     adapter: Any = getattr(strategy, "adapter", None)  # Ax's name for its model, with all its transforms
@@ -184,30 +188,37 @@ def _objectives(objective: Any) -> list[_WeightedSum]:
     return objectives
 
 
-def _constraints(experiment: Any) -> tuple[list[_WeightedSum], str]:
-    """The constraints and the objectives' thresholds, and a sentence on any that are relative to the status quo."""
-    from ax.exceptions.core import AxError
-    from ax.service.utils.best_point import derelativize_opt_config
-
-    goals = experiment.optimization_config
-    caveat = ""
-    if any(one.relative for one in goals.all_constraints):
-        try:
-            with undisturbed():
-                goals = derelativize_opt_config(goals, experiment)
-            caveat = "Limits that are relative to the status quo are worked out from its measured results."
-        except (AxError, ValueError):
-            caveat = "Limits that are relative to the status quo do not count until it has results."
-    return [_constraint(one) for one in goals.all_constraints if not one.relative], caveat
-
-
-def _constraint(constraint: Any) -> _WeightedSum:
+def _constraint(constraint: Any, experiment: Any) -> _WeightedSum:
     weights = {signature: float(weight) for signature, weight in constraint.metric_weights}
     terms = []
     for name, weight in zip(constraint.metric_names, weights.values(), strict=True):
         terms.append(name if weight == 1 else f"{weight:g} {name}")
     sign = 1.0 if constraint.op.name == "LEQ" else -1.0
-    return _WeightedSum(Response(" + ".join(terms), sign, float(constraint.bound)), weights)
+    response = Response(" + ".join(terms), sign, float(constraint.bound))
+    if constraint.relative:
+        return _in_percent(_WeightedSum(response, weights), experiment)
+    return _WeightedSum(response, weights)
+
+
+def _in_percent(constraint: _WeightedSum, experiment: Any) -> _WeightedSum:
+    """A constraint whose limit is a percentage above the status quo's measured result, with its results in those terms.
+
+    The limit then stays the same when the status quo is measured again, as a recording needs.
+    """
+    from ax.service.utils.best_point import get_tensor_converter_adapter
+
+    with undisturbed():
+        status_quo = get_tensor_converter_adapter(experiment, experiment.lookup_data()).status_quo
+    metrics = _unmeasured()
+    if status_quo is not None:
+        metrics.update({signature: (mean, 0.0) for signature, mean in status_quo.data.means_dict.items()})
+    baseline = float(constraint.of(metrics)[0])
+
+    response = constraint.response._replace(name=f"{constraint.response.name}, % above the status quo")
+    if baseline == 0:  # any percentage of it is 0, so the limit lies there
+        return _WeightedSum(response, constraint.weights, offset=response.limit)
+    scale = 100 / abs(baseline)
+    return _WeightedSum(response, constraint.weights, -scale * baseline, scale)
 
 
 def _arms(experiment: Any, space: Space, outcomes: Sequence[_WeightedSum]) -> tuple[list[_Arm], list[str]]:
@@ -231,7 +242,8 @@ def _arms(experiment: Any, space: Space, outcomes: Sequence[_WeightedSum]) -> tu
                 cause = getattr(trial, "status_reason", None) or f"trial {index} failed"
                 arms.append(_Arm(index, Trial(row, [math.nan] * len(outcomes), error=cause)))
             elif status == "COMPLETED":
-                results, errors = zip(*(outcome.of(measured[index, arm.name]) for outcome in outcomes), strict=True)
+                means, errors = zip(*(outcome.of(measured[index, arm.name]) for outcome in outcomes), strict=True)
+                results = [None if math.isnan(one.scale) else mean for one, mean in zip(outcomes, means, strict=True)]
                 arms.append(_Arm(index, Trial(row, results, errors)))
             else:
                 omissions.append(status.lower().replace("_", " "))

@@ -94,7 +94,8 @@ def propose(now: Situation) -> Decision:
 def _read(criterion: Any) -> tuple[list[str], Callable[[dict[str, Any]], Any]]:
     """The terms that a criterion uses, and a function of them. A Python function names them as arguments."""
     if isinstance(criterion, str):
-        formula = parse(criterion, [*_TERMS, "n", *_COLUMNS])
+        columns = [name for name, one in _COLUMNS.items() if one.place == 0 or name in criterion]  # errors list them
+        formula = parse(criterion, [*_TERMS, "n", *columns])
         return sorted(formula.variables), formula
     if not callable(criterion):
         raise ValueError(f"criterion must be a formula or a function, not {brief(criterion)}.")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from egoscope.core import health_checks, run_from
+from egoscope.core import Recorder, Run, health_checks, run_from
 from egoscope.core.runs.authorship import Origin
 
 ax = pytest.importorskip("ax")
@@ -44,13 +44,24 @@ def test_trials_that_were_asked_for_together_are_one_step():
 def test_a_constraint_relative_to_the_status_quo_decides_the_best_row():
     client = client_of("-loss", ["bulk >= 0.9 * baseline"])
     status_quo = client.attach_baseline({"a": 0.0, "b": 0.0})
-    assert "until it has results" in run_from(client).problem.about.caveat
     client.complete_trial(status_quo, {"loss": 5.0, "bulk": 10.0})
     for a, loss, bulk in [(1.0, 1.0, 8.9), (2.0, 3.0, 9.1), (3.0, 4.0, 12.0)]:
         client.complete_trial(client.attach_trial({"a": a, "b": 1.0}), {"loss": loss, "bulk": bulk})
     theirs, *_ = client.get_best_parameterization(use_model_predictions=False)
     run = run_from(client)
     assert run.problem.space.row(run.data.best.x) == theirs == {"a": 2.0, "b": 1.0}
+
+
+def test_a_recording_goes_on_when_the_status_quo_gets_its_results(tmp_path):
+    client = client_of("-loss", ["bulk >= 0.9 * baseline"])
+    log = Recorder(tmp_path / "loop.json")
+    status_quo = client.attach_baseline({"a": 0.0, "b": 0.0})
+    client.complete_trial(client.attach_trial({"a": 1.0, "b": 1.0}), {"loss": 1.0, "bulk": -10.5})
+    log.step(client)
+    assert Run.load(log.path).data.feasible.tolist() == [False]
+    client.complete_trial(status_quo, {"loss": 5.0, "bulk": -10.0})
+    log.step(client)
+    assert Run.load(log.path).data.feasible.tolist() == [True, True]
 
 
 def test_a_design_beyond_a_threshold_on_an_objective_is_infeasible():
