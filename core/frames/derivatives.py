@@ -50,8 +50,9 @@ def drawn_slopes(step: Step, plane: Plane, window: Array, column: int) -> tuple[
     if stated is None or plane.blend:  # along a blend, further variables move too
         return np.zeros(0, np.intp), np.zeros((0, len(window)))
     slopes = stated.slopes[:, column, plane.drawn]
-    if column < len(data.targets) and data.aimed is not None and data.targets[column] is not None:
-        slopes = slopes * np.sign(data.aimed[:, [column]] - data.targets[column])  # of the distance from the target
+    target = data.targets[column] if column < len(data.targets) else None
+    if target is not None and data.aimed is not None:
+        slopes = slopes * np.sign(data.aimed[:, [column]] - target)  # of the distance from the target
 
     places = plane.place(data.x)
     shares = (places - window[:, 0]) / np.ptp(window, axis=1)

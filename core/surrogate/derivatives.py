@@ -17,7 +17,7 @@ import numpy as np
 from ..space.box import Box
 from ..space.distances import distance_to_nearest, farthest
 from ..space.grid import Grid
-from ..support.checks import Array, Indices
+from ..support.checks import Array, Indices, Mask
 from .sites import Sites
 from .twins import CLOSE
 
@@ -49,7 +49,7 @@ class Derivatives(NamedTuple):
     def size(self) -> int:
         return len(self.value)
 
-    def only(self, kept: Array) -> "Derivatives":
+    def only(self, kept: Mask | Indices) -> "Derivatives":
         """Those that the mask or the numbers `kept` select."""
         return Derivatives(self.site[kept], self.variable[kept], self.value[kept])
 

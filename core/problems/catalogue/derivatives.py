@@ -14,7 +14,7 @@ _STEP = 1e-30  # an imaginary step cancels nothing, so it may be as small as one
 
 
 def forrester_gradients() -> Problem:
-    teaches = "Each result comes with its slope, so three designs already tell where the dips must be."
+    teaches = "Each result comes with its slope, so a few designs already tell where the dips must be."
     return with_derivatives(teaching.forrester(), teaches)
 
 
