@@ -125,7 +125,8 @@ def _feasibility_switches(explorer: Explorer, snapshot: Snapshot) -> list[Switch
     display = explorer.display
     is_changed = bool(view.rule) or view.constraint is not None
     is_asked_for = "feasibility" in (display.large, *display.plots)
-    if not snapshot.step.constraints or not (is_changed or is_asked_for or snapshot.view.each_limit):
+    has_each_limit = snapshot.view.each_limit and display.tab != "why"
+    if not snapshot.step.constraints or not (is_changed or is_asked_for or has_each_limit):
         return []
     limits = modelled_limits(snapshot.step, explorer.run.problem)
     names: dict[Any, str] = {limited.columns[0]: short_name(limited) for limited in limits}

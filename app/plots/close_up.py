@@ -52,7 +52,7 @@ def _draw_feasible(snapshot: Snapshot) -> Drawing:
     overlay = Overlay(("true", "predicted", "optimum"))
     drawing = field_drawing(FieldPlot(snapshot, _FEASIBLE, near.frame, "feasibility", overlay))
     dots = [_within(group, near.frame.window) for group in drawing.dots]
-    return replace(drawing, title=f"Close-up {_times(near.magnification)}", dots=dots)
+    return replace(drawing, title=f"Feasible {_times(near.magnification)}", dots=dots)
 
 
 def _times(magnification: float) -> str:

@@ -25,6 +25,7 @@ _TRUTH = ("truth", "error")
 _SEARCH = ("search", "peak", "peaks")
 _WHOLE_RUN = ("convergence", "gap", "largest-ei", "balance", "surprise", "length-scales")
 _MOST_FACTORS_AS_CURVES = 2  # more would leave no curve any height
+_MOST_IN_AN_ARGUMENT = 4
 _MOST_EQUAL_IN_A_ROW = 3  # more maps than these cannot all be large, so one of them leads
 
 
@@ -83,6 +84,8 @@ def _why_here(step: Step, problem: Problem) -> Layout:
             plots.append(name)
     if not plots:
         return _overview(step, problem)
+    if len(plots) > _MOST_IN_AN_ARGUMENT and MODELS[0] in plots:  # the chart makes room for the limits
+        plots = [name for name in plots if name != "method"]
     signs = {}
     for before, sign, name in zip(argument.plots, argument.signs, argument.plots[1:], strict=False):
         if sign and before in plots and name in plots:
@@ -144,6 +147,10 @@ def _search(step: Step, problem: Problem) -> Layout:
     if not (step.modelled and step.criterion):
         return Layout(("peaks",))  # it says why there was no search
     plots = possible(_SEARCH, problem)
+    if not (step.has_their_choice or any(pick.search for pick in step.decision.picks)):
+        # No maximiser ran, so the charts of what chose instead take the last places.
+        charts = [name for name in _why_here(step, problem).plots if not all_plots()[name].in_space][:2]
+        plots = (*plots[: len(plots) - len(charts)], *charts)
     return Layout(plots, main=plots[0])
 
 

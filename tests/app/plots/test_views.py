@@ -130,3 +130,15 @@ def test_a_log_map_is_read_out_as_the_quantity_itself():
         shading = drawings[name].shading
         read_out[name] = 10**shading.values if shading.log else shading.values
     np.testing.assert_allclose(read_out["log-ei"], read_out["ei"], atol=1e-300)
+
+
+def test_where_no_maximiser_ran_the_search_shows_the_front_that_chose():
+    snapshot = shown(started("branin", "ego-mo"), view="search")
+    assert snapshot.arrangement.plots == ("search", "ei-front", "method")
+    assert snapshot.drawings["search"].linked.shown
+
+
+def test_the_search_for_a_feasible_design_among_three_limits_has_four_plots():
+    run = limited_by("x >= 0.98", "y >= 0.98", "x + y >= 1.97")
+    snapshot = shown(Run(run.problem, "egocons", initial=8).until(8), view="why")
+    assert snapshot.arrangement.plots == ("constraint", "constraint-2", "constraint-3", "criterion")
