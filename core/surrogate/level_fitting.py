@@ -157,7 +157,7 @@ def _chain_of(results: LevelResults, settings: Mapping[str, Any]) -> dict[int, D
 @cached(LRUCache(256), key=_content, lock=threading.Lock())
 def _own_process(results: LevelResults, settings: Mapping[str, Any]) -> Difference:
     """The hyperparameters of plain Kriging for these results."""
-    stated = {} if np.isnan(results.sem).all() else {"sem": results.sem}
+    stated: dict[str, Any] = {} if np.isnan(results.sem).all() else {"sem": results.sem}
     model = fit_likeliest(results.x, results.y, results.box, **settings, **stated)
     return Difference(0.0, model.process_sigma**2, model.kernel, model.theta, model.power, model.noise)
 
