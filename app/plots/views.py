@@ -23,7 +23,16 @@ _PLACES_BESIDE_OBJECTIVES = 4
 _SECOND_OPINION = ("our-mean", "difference")
 _TRUTH = ("truth", "error")
 _SEARCH = ("search", "peak", "peaks")
-_WHOLE_RUN = ("convergence", "gap", "largest-ei", "balance", "surprise", "length-scales")
+_WHOLE_RUN = (
+    "convergence",
+    "gap",
+    "largest-ei",
+    "balance",
+    "surprise",
+    "length-scales",
+    "their-reference",
+    "their-noise",
+)
 _MOST_FACTORS_AS_CURVES = 2  # more would leave no curve any height
 _MOST_IN_AN_ARGUMENT = 4
 _MOST_EQUAL_IN_A_ROW = 3  # more maps than these cannot all be large, so one of them leads
