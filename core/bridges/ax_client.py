@@ -17,6 +17,7 @@ from ..runs.run import Run
 from ..runs.step_reasons import Reasons
 from ..space import Space
 from ..support.checks import Array
+from .ax_setup import read_setup
 from .ax_space import read_space
 from .criteria import botorch_score, needs_fantasy_points
 from .runs import foreign_problem
@@ -283,4 +284,5 @@ def _reasons(
     score = None
     if acquisition is not None and not needs_fantasy_points(acquisition):
         score = botorch_score(acquisition, AX, encoded)
-    return Reasons(predictors[: len(objectives)], predictors[len(objectives) :], score, seen=seen)
+    setup = read_setup(adapter, acquisition, space, [list(outcome.weights) for outcome in outcomes], encoded)
+    return Reasons(predictors[: len(objectives)], predictors[len(objectives) :], score, seen=seen, setup=setup)

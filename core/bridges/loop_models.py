@@ -9,11 +9,14 @@ from scipy.stats import rankdata
 from ..adapters.botorch_models import scalarised
 from ..adapters.calling import checked_outputs, comes_from, output, private_copy
 from ..adapters.models import as_function, caveat_of, has_length_scales, library_of, title_of, training_results
+from ..adapters.setups import ModelSetup, model_setups
 from ..runs.step_reasons import Reasons
+from ..runs.step_setup import Setup
 from ..space import Space
 from ..support.checks import Array
 from ..surrogate.protocol import Predictor
 from .criteria import as_score
+from .criterion_setup import criterion_setup
 
 _LEAST_TO_MATCH = 3  # results; fewer fit any model by chance
 _FITS = 0.5  # of a column's standard deviation: the most by which its own model misses it
@@ -47,10 +50,13 @@ def read_reasons(models: list[Any], criterion: Any, space: Space, x: Array, y: A
         return Reasons(score=score)
 
     predictors = []
+    setups = []
     for model in models:
         outputs = checked_outputs(as_function(model, space))
         means, _ = outputs(x)
         predictors += [output(outputs, column) for column in range(means.shape[1])]
+        setups += model_setups(model, space, means.shape[1])
+    setup_of = dict(zip(predictors, setups, strict=True))
     notes = [caveat for caveat in dict.fromkeys(map(caveat_of, models)) if caveat]
 
     objective_count = y.shape[1]
@@ -69,9 +75,13 @@ def read_reasons(models: list[Any], criterion: Any, space: Space, x: Array, y: A
             )
     if objective_count == 1:
         predictors[0] = _closest([predictors[0], *_seen_by(criterion)], x, y[:, 0])
+    objectives = predictors[:objective_count]
+    constraints = predictors[objective_count:]
+    of_criterion = criterion_setup(criterion, x, objectives, constraints, g)
     return Reasons(
-        objectives=predictors[:objective_count],
-        constraints=predictors[objective_count:],
+        objectives=objectives,
+        constraints=constraints,
+        setup=Setup(tuple(setup_of.get(predictor, ModelSetup()) for predictor in predictors), of_criterion),
         score=score,
         notes=tuple(notes),
         unseen=_count_unseen(models[0], y[:, 0]),
