@@ -65,6 +65,7 @@ nav:
       - methods/README.md
       - methods/kriging.md
       - methods/measured.md
+      - methods/gradients.md
       - methods/search.md
       - methods/settings.md
       - methods/auto.md

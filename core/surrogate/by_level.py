@@ -10,8 +10,9 @@ from ..space import Space
 from ..support.checks import Array, Indices, designs, frozen
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
+from ..support.wording import figure
 from .co_kriging import CoKriging
-from .protocol import HasCovariance, HasLeaveOneOut, LeaveOneOut, Surrogate
+from .protocol import HasCovariance, HasLeaveOneOut, LeaveOneOut, Shown, Surrogate
 from .transforms import Transform
 
 
@@ -109,8 +110,8 @@ class ByLevel(Surrogate):
     def noise(self) -> float:
         return self.last.noise
 
-    def notes(self, name: str) -> list[str]:
-        return self.last.notes(name)
+    def notes(self, name: str, shown: Shown = figure) -> list[str]:
+        return self.last.notes(name, shown)
 
     def _levels_of(self, unit: Array) -> Indices:
         return self.box.levels_of(unit * self.box.last_level)

@@ -117,7 +117,7 @@ def _heights_shown(best: Array, each: Array) -> tuple[float, float]:
     """The least and greatest height to draw: all of the line, and those results that do not flatten it."""
     line_heights = best[~np.isnan(best)]
     results = each[~np.isnan(each)]
-    room = _ROOM * np.ptp(line_heights)
+    room = _ROOM * float(np.ptp(line_heights))
     if room == 0 and len(results):
         room = float(np.quantile(np.abs(results - line_heights[-1]), 0.75))
     shown = np.append(line_heights, results[np.abs(results - line_heights[-1]) <= room])
