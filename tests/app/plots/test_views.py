@@ -141,4 +141,6 @@ def test_where_no_maximiser_ran_the_search_shows_the_front_that_chose():
 def test_the_search_for_a_feasible_design_among_three_limits_has_four_plots():
     run = limited_by("x >= 0.98", "y >= 0.98", "x + y >= 1.97")
     snapshot = shown(Run(run.problem, "egocons", initial=8).until(8), view="why")
-    assert snapshot.arrangement.plots == ("constraint", "constraint-2", "constraint-3", "criterion")
+    arrangement = snapshot.arrangement
+    beside_each_other = [name for name in arrangement.plots if name not in arrangement.insets]
+    assert beside_each_other == ["constraint", "constraint-2", "constraint-3", "criterion"]
