@@ -12,7 +12,8 @@ from ..criteria import log_expected_improvement, log_feasibility
 from ..support.checks import Array
 from .step_setup import CriterionSetup
 
-_DEEPEST = 20.0  # below the highest logarithm. Further down, a plain EI is rounding error, or is clipped.
+_DEEPEST = 20.0  # below the highest logarithm. Further down, a plain EI may be rounding error, or be clipped.
+_UNDERFLOW = -300.0
 _LEAST_POINTS = 20
 _MOST_POINTS = 150
 _EXACT = 2e-3  # of the logarithms' spread: the largest error of a regression that counts as an identity
@@ -42,7 +43,12 @@ def _as_log_ei(now: Situation, logs: Array, sign: float) -> CriterionSetup | Non
     belief = now.candidate_belief
     log_chances = log_feasibility(*belief.constraints)
     spread = float(np.nanstd(now.data.f))
-    usable = (logs > logs.max() - _DEEPEST) & (belief.s > 1e-6 * spread) & (log_chances > -1e6).all(axis=0)
+    floor = min(logs.max() - _DEEPEST, np.sort(logs)[-2 * _LEAST_POINTS :][0])  # a sharp peak holds few candidates
+    usable = (
+        (logs > max(floor, _UNDERFLOW + min(logs.max(), 0)))
+        & (belief.s > 1e-6 * spread)
+        & (log_chances > -1e6).all(axis=0)
+    )
     rows = np.flatnonzero(usable)
     rows = rows[:: 1 + len(rows) // _MOST_POINTS]
     if len(rows) < _LEAST_POINTS or not (spread > 0 and logs[rows].std() > 0 and belief.m[rows].std() > 0):
