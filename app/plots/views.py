@@ -17,7 +17,8 @@ USUAL_VIEW = "overview"  # of a link or an export that names none
 
 _PLACES_IN_OVERVIEW = 8
 _STATE = ("mean", "sigma", "ei", "log-ei", "feasibility", "criterion", "front", "ei-front")
-_SPARE = ("method", "convergence", "profiles", "shape", "truth", "peak")  # in this order, they take the free places
+_SPARE = ("method", "convergence", "truth", "peak")  # in this order, they take the free places
+_WHOLE_DESIGN = ("profiles", "shape")
 _BESIDE_OBJECTIVES = ("mean", "sigma", "feasibility", "criterion", "convergence", "method")
 _PLACES_BESIDE_OBJECTIVES = 4
 _SECOND_OPINION = ("our-mean", "difference")
@@ -119,12 +120,14 @@ def _overview(step: Step, problem: Problem) -> Layout:
     wanted = [name for name in (*_STATE, *_SPARE) if name not in merged]
     second_opinion = telling(_SECOND_OPINION, step, problem)
     wanted[2:2] = second_opinion
-    plots = telling(wanted, step, problem)[:_PLACES_IN_OVERVIEW]
+    # Beyond two variables a map is only a slice, so the plots of the whole design always have a place.
+    whole_design = telling(_WHOLE_DESIGN, step, problem)
+    plots = (*telling(wanted, step, problem)[: _PLACES_IN_OVERVIEW - len(whole_design)], *whole_design)
     return Layout((*plots, *own), small=len(plots) > _MOST_EQUAL_IN_A_ROW, merged=merged)
 
 
 def _unlisted_plots() -> list[str]:
-    listed = {*_STATE, *_SPARE, *_SECOND_OPINION, *_TRUTH, *_SEARCH, *_WHOLE_RUN, "objectives"}
+    listed = {*_STATE, *_SPARE, *_WHOLE_DESIGN, *_SECOND_OPINION, *_TRUTH, *_SEARCH, *_WHOLE_RUN, "objectives"}
     return [name for name in all_plots() if name not in listed]
 
 
