@@ -72,7 +72,7 @@ def _mean_and_sigma(posterior: Any) -> tuple[Array, Array]:
 
 def _as_template(model: Any) -> Any:
     """A list of one model stands for that model."""
-    members = getattr(model, "models", ())
+    members = list(getattr(model, "models", []))
     return members[0] if len(members) == 1 else model
 
 

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -80,7 +80,7 @@ def read_ax(source: Any) -> Run:
             fitted = _fitted_trial_indices(adapter)
             seen = np.array([space.design(arm.trial.row) for arm in arms if arm.trial_index in fitted])
             reasons = _reasons(adapter, space, objectives, constraints, seen)
-            if Counter(batches.values())[batches[latest]] > 1:
+            if latest is not None and batches[latest] != latest:
                 reasons = replace(reasons, notes=(_LAST_OF_BATCH,))
         else:
             caveat += " Ax has refitted its model since its last trial, so that is not shown."
