@@ -82,20 +82,22 @@ def _goal(criterion: Any, means: Any, inputs: Any) -> Array:
 
 
 def _limited(criterion: Any, means: Any) -> list[Array]:
-    """The values of each quantity that the criterion limits."""
+    """The values of each quantity that the criterion limits from above."""
     functions = getattr(criterion, "_constraints", None) or getattr(
         getattr(criterion, "objective", None), "constraints", None
     )
     values = [function(means.unsqueeze(0)) for function in functions or ()]
-    values += [means[..., index] for index in getattr(criterion, "constraints", ())]
+    for index, (lower, upper) in getattr(criterion, "constraints", {}).items():
+        values.append(-means[..., index] if upper is None and lower is not None else means[..., index])
     return [np.ravel(plain_array(one)) for one in values]
 
 
 def _heeded(limited: list[Array], g: Array) -> tuple[bool, ...] | None:
-    """Which columns of `g` are among the `limited` quantities. None if those are something else, such as a maximum."""
+    """Which columns of `g` are among the `limited` quantities. None if one is something else, or reversed."""
     heeded = [False] * g.shape[1]
     for values in limited:
-        columns = [j for j, column in enumerate(g.T) if _line_through(values, column) is not None]
+        lines = [_line_through(values, column) for column in g.T]
+        columns = [j for j, line in enumerate(lines) if line is not None and line[0] > 0]
         if not columns:
             return None
         for j in columns:

@@ -63,3 +63,8 @@ def test_the_constraints_of_an_analytic_criterion_are_read():
     examined = examine(step.x, y, [(0, 1)] * 6, criterion=criterion, constraints=np.array(g))
     assert examined.author.setup.criterion.heeded == (True,)
     assert health_checks(examined) == []
+
+
+def test_a_reference_that_draws_the_search_over_the_border_is_not_taken_for_a_reversed_sign():
+    step = list(botorch_loop(Task(2, 1000), 2))[-1].having("best_f of an infeasible design")
+    assert health_checks(step.examined())[0].name == "reference"

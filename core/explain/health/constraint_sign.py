@@ -33,9 +33,12 @@ def constraint_sign_findings(case: Examination) -> Iterator[Finding]:
     if step.author.is_egoscope and step.settings.name != "custom":  # only a user's formula can have a wrong sign
         return
     symbols = constraint_symbols(step)
+    read = step.author.setup.criterion
     for j, model in enumerate(step.constraints):
         if is_mirrored(model):
             proof = "Its model predicts the results negated, so it takes what is forbidden for what is allowed."
+        elif read.name and read.heeded and read.heeded[j]:  # the criterion holds it, the right way round
+            continue
         elif case.judges_criterion:
             proof = _proof_by_criterion(case, j)
         else:
