@@ -19,7 +19,7 @@ from ...core.tables.campaign import Batch
 from ...core.tables.interpret.guessing import likely_goals
 from ...core.tables.read.file_kinds import is_workbook
 from ...core.tables.settings import fitted_to, settings_in
-from ..ui.store import Store, Stored, digest
+from ..ui.store import CurrentVersion, Store, digest
 from .editing import CampaignEditor, remember_copy
 from .returning import ReturningSheet
 from .stored import PAGE
@@ -147,7 +147,7 @@ class CampaignTab:
             goals = likely_goals(table)
             columns = {name: words for name, words in settings.columns.items() if name not in goals}
             settings = settings.changed(goals=goals, guessed=tuple(goals), columns=columns)
-        editor = CampaignEditor(self.store, self.browser, Stored(PAGE, dropped.name, 0, {}))
+        editor = CampaignEditor(self.store, self.browser, CurrentVersion(PAGE, dropped.name, 0, {}))
         file = editor.hold(dropped.content)
         state = CampaignState(
             name=dropped.name,

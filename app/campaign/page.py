@@ -15,7 +15,7 @@ from ...core.support.wording import named_values
 from ..explorer.state import Explorer
 from ..ui.components import asset
 from ..ui.page import Page, Visit
-from ..ui.results_table import Command, Confirm, ResultsTable, Type
+from ..ui.results_table import Command, Confirm, ResultsEditor, Type
 from ..ui.worker import explain
 from .component import CampaignLayout
 from .content import (
@@ -37,7 +37,7 @@ _EXAMPLE = "coating.csv"
 _LONGEST_FILE_NAME = 150
 
 
-class _Prepared(NamedTuple):
+class _CampaignScreen(NamedTuple):
     """What the worker hands to the event loop. `state` is the campaign that the rest was made from."""
 
     content: Content
@@ -52,8 +52,8 @@ class CampaignPage(Page):
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         super().__init__(visit)
         self.tab = visit.recall(CampaignTab) or visit.remember(CampaignTab(visit.store, lambda: visit.site.browser))
-        self.experiments = ResultsTable("Next experiments", self._on_table_command)
-        self.results = ResultsTable("Results", self._on_table_command, "Record the corrections")
+        self.experiments = ResultsEditor("Next experiments", self._on_table_command)
+        self.results = ResultsEditor("Results", self._on_table_command, "Record the corrections")
         self._model = ModelView()
         self.layout = CampaignLayout(
             self._on_command,
@@ -174,12 +174,12 @@ class CampaignPage(Page):
             case "explore":
                 self._goes_to_explore = True
 
-    def prepare(self) -> _Prepared:
+    def prepare(self) -> _CampaignScreen:
         editor = self.tab.current
         content: Content = {"answer": self._answers}
         if editor is None:
             content["stored"] = stored_content(self.visit.store, self.site.browser)
-            return _Prepared(content, Figures())
+            return _CampaignScreen(content, Figures())
         editor.refresh()
         state = editor.state
         sheet = editor.sheet_of(state)
@@ -188,22 +188,22 @@ class CampaignPage(Page):
         content["questions"] = questions_content(sheet)
         content["conflicts"] = [conflict_content(one, sheet, state.settings) for one in editor.open_conflicts(state)]
         if sheet.fault:
-            return _Prepared(content, Figures(), state=state)
+            return _CampaignScreen(content, Figures(), state=state)
         try:
             listings = listings_of(sheet, state)
             advice = advice_content(sheet, state)
             figures = self._model.prepare(sheet.campaign, self.site.theme, self.site.zoom)
         except Exception as error:  # Undo, the settings and the download must stay within reach
             content["reading"]["fault"] = explain(error)
-            return _Prepared(content, Figures(), state=state)
+            return _CampaignScreen(content, Figures(), state=state)
         content["advice"] = advice
         content["reasons"] = [reason._asdict() for reason in listings.reasons]
         content["hasResults"] = bool(listings.results.rows)
         content["model"] = figures.words
         content["hasFront"] = bool(figures.trade_off)
-        return _Prepared(content, figures, listings, state)
+        return _CampaignScreen(content, figures, listings, state)
 
-    def draw(self, prepared: _Prepared) -> None:
+    def draw(self, prepared: _CampaignScreen) -> None:
         editor = self.tab.current
         typed = editor.state.typed if editor else {}
         self._seen = prepared.state

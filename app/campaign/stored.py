@@ -9,7 +9,7 @@ from cachetools import LRUCache
 from ...core.storage.campaign import CampaignState
 from ...core.storage.migrations import SheetLayout, campaign_of_version_1
 from ..ui.document import Document
-from ..ui.store import State, Store, Stored
+from ..ui.store import CurrentVersion, State, Store
 from .cells import column_names
 from .sheet import Sheet, next_number, read_table
 
@@ -22,7 +22,7 @@ Edit = Callable[[CampaignState], object]
 class StoredCampaign(Document):
     """A `Document` whose states are those of `CampaignState`."""
 
-    def __init__(self, store: Store, browser: Callable[[], str], now: Stored, key: str = "") -> None:
+    def __init__(self, store: Store, browser: Callable[[], str], now: CurrentVersion, key: str = "") -> None:
         super().__init__(store, browser, now, key)
         self._sheets: LRUCache[bytes, Sheet] = LRUCache(_KEPT_SHEETS)
         self._sheets_lock = threading.Lock()

@@ -15,7 +15,7 @@ from ...core.support.checks import brief
 from ...core.support.progress import watching
 from ...core.tables.campaign import Batch, Suggestion
 from ...core.tables.cautions import SuspectRow
-from ...core.tables.files import Origin, require_writable
+from ...core.tables.files import TableOrigin, require_writable
 from ...core.tables.read.table import row_list
 from ...core.tables.settings import side_path
 from .shared import chosen_options, declare_options, print_table
@@ -108,7 +108,7 @@ def _campaign(arguments: argparse.Namespace) -> Campaign:
     origin = None
     saved = TableSettings()
     if arguments.table:
-        origin = Origin(arguments.table)
+        origin = TableOrigin(arguments.table)
         saved = origin.settings(False if arguments.no_settings else arguments.settings)
     algorithm = arguments.algorithm or saved.algorithm
     options = chosen_options(arguments, algorithm)

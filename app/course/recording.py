@@ -75,7 +75,7 @@ def loader(name: str, text: str) -> bytes:
     return f'egoscopeLoaded("{name}", "{packed}")\n'.encode()
 
 
-class _Scene(NamedTuple):
+class _StartingScene(NamedTuple):
     """A stop's own run, step and window, to which the recorder goes back before it tries a control."""
 
     run: Run
@@ -145,7 +145,7 @@ class StopRecorder:
         explorer = self.page.explorer
         screens = self.recording.screens
         shown = self.recording.shown
-        start = _Scene(explorer.run.copy(), explorer.cursor, explorer.view)
+        start = _StartingScene(explorer.run.copy(), explorer.cursor, explorer.view)
 
         settings = {switch["name"]: self._settings(start, switch) for switch in switches if "value" in switch}
         for drawing in snapshot.drawings.values():
@@ -163,7 +163,7 @@ class StopRecorder:
         if any(switch["name"] == "closer" for switch in switches):
             self._record_zooms(start, steps, settings)
 
-    def _settings(self, start: _Scene, switch: dict[str, Any]) -> Moves:
+    def _settings(self, start: _StartingScene, switch: dict[str, Any]) -> Moves:
         """The screen for each value of a toggle, a menu or a slider."""
         if switch["kind"] == "toggle":
             values = [True, False]
@@ -182,7 +182,7 @@ class StopRecorder:
                 moves[key] = self._after(start, switch["name"], value)
         return moves
 
-    def _drops(self, start: _Scene, drawing: Drawing, handle: Handle) -> Moves:
+    def _drops(self, start: _StartingScene, drawing: Drawing, handle: Handle) -> Moves:
         """The screens with a handle dragged to each point of a coarse grid. The browser picks the nearest."""
         low, high = np.transpose([drawing.x.limits, drawing.y.limits])
         screens: list[int | None] = [self.recording.shown]
@@ -192,7 +192,7 @@ class StopRecorder:
             screens.append(self._after(start, handle.command, value))
         return {str(screen): screen for screen in screens if screen is not None}
 
-    def _steps(self, start: _Scene) -> dict[int, int]:
+    def _steps(self, start: _StartingScene) -> dict[int, int]:
         """The screen of each step within reach, as far as the run goes."""
         steps = {start.cursor: self.recording.shown}
         self._restore(start)
@@ -202,7 +202,7 @@ class StopRecorder:
                 steps[step] = self._keep()
         return steps
 
-    def _record_zooms(self, start: _Scene, steps: dict[int, int], settings: dict[str, Moves]) -> None:
+    def _record_zooms(self, start: _StartingScene, steps: dict[int, int], settings: dict[str, Moves]) -> None:
         """A chain of screens from the whole box to ever closer windows. Only the stop's own step can be zoomed."""
         chain = [self.recording.shown]
         if start.view.window:  # the stop itself begins zoomed in
@@ -217,14 +217,14 @@ class StopRecorder:
             zooms = {"whole": {_NO_VALUE: chain[0]}, "closer": {_NO_VALUE: closer}}
             self.recording.screens[screen]["moves"] = {**settings, "go": steps, **zooms}
 
-    def _restore(self, scene: _Scene) -> None:
+    def _restore(self, scene: _StartingScene) -> None:
         explorer = self.page.explorer
         explorer.run = scene.run.copy()
         explorer.cursor = scene.cursor
         explorer.view = scene.view
         self.page.remark = ""
 
-    def _after(self, start: _Scene, command: str, value: Any) -> int | None:
+    def _after(self, start: _StartingScene, command: str, value: Any) -> int | None:
         """Keep the screen that follows one command from the `start`, and return it; None if the page refuses."""
         self._restore(start)
         self.page.command(command, value)

@@ -9,7 +9,7 @@ import msgspec
 
 from ...core import Run
 from ..ui.document import Document
-from ..ui.store import Store, Stored
+from ..ui.store import CurrentVersion, Store
 from .migrations import drafts_of_typed_lines
 from .typed_results import Draft, Drafts
 
@@ -72,7 +72,7 @@ class StoredRuns:
         """Store the run if it has changed. Two tabs cannot be merged, so the later one goes on in a copy."""
         entry = self._entries.get(run)
         if entry is None:
-            new = Stored(PAGE, _title(run), 0, {})
+            new = CurrentVersion(PAGE, _title(run), 0, {})
             entry = self._entries.setdefault(run, _Entry(Document(self.store, self.browser, new)))
         document = entry.document
         with document.lock:

@@ -12,7 +12,7 @@ from ...core.frames import View
 from ...core.frames.fields import OURS
 from ..plots.arrangement import Arrangement, Display
 from ..plots.legend import legend
-from ..plots.render.printed import THEME, Area, Sheet
+from ..plots.render.printed import THEME, Area, PrintedSheet
 from ..plots.snapshot import Snapshot, SnapshotMaker
 
 _WITH_A_LARGE_PLOT = (14.0, 7.9)  # the sheet's width and height
@@ -44,11 +44,13 @@ def image(snapshot: Snapshot, kind: str, dpi: int, **options: Any) -> bytes:
     arrangement = snapshot.arrangement
     plots = [name for name in arrangement.plots if name not in arrangement.insets]
     if arrangement.main or arrangement.stacked:
-        sheet = Sheet(*_WITH_A_LARGE_PLOT)
+        sheet = PrintedSheet(*_WITH_A_LARGE_PLOT)
         areas = _with_a_lead(arrangement, plots, _room_for_plots(sheet, _ABOVE))
     else:
         rows, columns = _grid(len(plots))
-        sheet = Sheet(max(columns * _CELL_WIDTH, _LEAST_WIDTH), rows * _CELL_HEIGHT + _ABOVE_EQUAL_PLOTS + _BELOW)
+        sheet = PrintedSheet(
+            max(columns * _CELL_WIDTH, _LEAST_WIDTH), rows * _CELL_HEIGHT + _ABOVE_EQUAL_PLOTS + _BELOW
+        )
         areas = _in_rows(plots, columns, _room_for_plots(sheet, _ABOVE_EQUAL_PLOTS), arrangement)
     for name, host in arrangement.insets.items():
         areas[name] = _corner(areas[host], *snapshot.far_corner(name))
@@ -69,11 +71,11 @@ def _grid(plots: int) -> tuple[int, int]:
     return 2, math.ceil(plots / 2)
 
 
-def _room_for_plots(sheet: Sheet, above: float) -> Area:
+def _room_for_plots(sheet: PrintedSheet, above: float) -> Area:
     return Area(_EDGE, _BELOW, sheet.width - 2 * _EDGE, sheet.height - _BELOW - above)
 
 
-def _write_sentences(sheet: Sheet, snapshot: Snapshot) -> None:
+def _write_sentences(sheet: PrintedSheet, snapshot: Snapshot) -> None:
     """What the step does; and under that, in smaller type, what else the page would say."""
     letters = sheet.width * _LETTERS_PER_INCH
     lines = textwrap.wrap(f"Step {snapshot.step.index}. {snapshot.sentence}", int(letters))

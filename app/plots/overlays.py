@@ -327,7 +327,9 @@ def _guides(plot: FieldPlot, markers: Mapping[str, Array]) -> list[Stroke]:
         guides += draw.error_bars("± 2 standard errors", frame.designs, frame.errors)
         cheap = frame.fields.get("cheap-mean")
         if cheap and cheap.values is not None:
-            guides.append(Stroke("its mean", line(frame.xs, cheap.values), MARKERS["cheap"].fill, width=2))
+            guides.append(
+                Stroke("the cheaper level's mean", line(frame.xs, cheap.values), MARKERS["cheap"].fill, width=2)
+            )
     without = frame.fields.get("sigma-without")
     if plot.field == "sigma" and without and without.values is not None:
         guides.append(Stroke("σ without the derivatives", line(frame.xs, without.values), GREY, "dotted", width=2))

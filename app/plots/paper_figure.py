@@ -20,13 +20,13 @@ def paper_figure(charts: Sequence[Drawing], kind: str) -> bytes:
 
     A curve keeps its look in every panel, and one legend serves them all.
     """
-    from .render.printed import Area, Sheet  # slow to import, and most commands draw nothing
+    from .render.printed import Area, PrintedSheet  # slow to import, and most commands draw nothing
 
     labels = [curve.label for curve in labelled(_strokes(charts))]
     charts = [draw.coloured_in_order(chart, labels) for chart in charts]
     columns = min(len(charts), _COLUMNS)
     rows = math.ceil(len(charts) / _COLUMNS)
-    sheet = Sheet(max(_CELL_WIDTH * columns, _LEAST_WIDTH), _CELL_HEIGHT * rows + _LEGEND)
+    sheet = PrintedSheet(max(_CELL_WIDTH * columns, _LEAST_WIDTH), _CELL_HEIGHT * rows + _LEGEND)
     whole = Area(_EDGE, _LEGEND, sheet.width - 2 * _EDGE, sheet.height - _LEGEND - _EDGE)
     for area, chart in zip(whole.cells(rows, columns), charts, strict=False):
         sheet.draw(area, chart)

@@ -9,7 +9,7 @@ from ...core.drawing import Axis, Dots, Drawing, Marker, Stroke, Targets, band, 
 from ...core.drawing.style import DARK, SERIES, group_colours
 from ...core.frames.progress import log_errors
 from ...core.studies import Results
-from ...core.studies.measures import Band, Trace, quartiles, wilson
+from ...core.studies.measures import Spread, Trace, quartiles, wilson
 from ...core.support.checks import Array
 
 _ERROR = "log₁₀ |f − f*|"
@@ -27,23 +27,23 @@ def study_plots(results: Results, problem: str, algorithms: list[str]) -> dict[s
     runs_of = {name: runs for name, runs in runs_of.items() if runs}
     steps = 1 + max(_last_step(runs) for runs in runs_of.values())
 
-    def over_time(title: str, y_label: str, measure: Callable[[list[Trace]], Band], by_step: bool = False) -> Drawing:
+    def over_time(title: str, y_label: str, measure: Callable[[list[Trace]], Spread], by_step: bool = False) -> Drawing:
         curves = {name: measure(runs) for name, runs in runs_of.items()}
         longest = max(len(curve.middle) for curve in curves.values())
         if by_step:
             return _bands(title, "iterations", y_label, np.arange(float(longest)), curves, algorithms)
         return _bands(title, "evaluations", y_label, np.arange(1.0, longest + 1), curves, algorithms)
 
-    def error(runs: list[Trace]) -> Band:
+    def error(runs: list[Trace]) -> Spread:
         return _log_quartiles([run.error for run in runs])
 
-    def error_by_step(runs: list[Trace]) -> Band:
+    def error_by_step(runs: list[Trace]) -> Spread:
         return _log_quartiles([run.by_step(run.error, steps) for run in runs])
 
-    def feasible_share(runs: list[Trace]) -> Band:
+    def feasible_share(runs: list[Trace]) -> Spread:
         return quartiles(np.array([run.feasible_share for run in runs]))
 
-    def success(runs: list[Trace]) -> Band:
+    def success(runs: list[Trace]) -> Spread:
         return wilson(np.array([run.parr_success for run in runs]))
 
     first = over_time("Median error and quartiles", _ERROR, error)
@@ -57,7 +57,7 @@ def study_plots(results: Results, problem: str, algorithms: list[str]) -> dict[s
     }
 
 
-def _bands(title: str, x_label: str, y_label: str, x: Array, curves: Mapping[str, Band], order: list[str]) -> Drawing:
+def _bands(title: str, x_label: str, y_label: str, x: Array, curves: Mapping[str, Spread], order: list[str]) -> Drawing:
     return draw.coloured_in_order(draw.bands(title, x_label, y_label, x, curves), order)
 
 
@@ -65,9 +65,9 @@ def _last_step(runs: list[Trace]) -> int:
     return int(max(run.steps.max(initial=0) for run in runs))
 
 
-def _log_quartiles(errors: list[Array]) -> Band:
+def _log_quartiles(errors: list[Array]) -> Spread:
     low, middle, high = quartiles(np.array(errors))
-    return Band(log_errors(low), log_errors(middle), log_errors(high))
+    return Spread(log_errors(low), log_errors(middle), log_errors(high))
 
 
 def _final_errors(results: Results, problem: str, algorithms: list[str]) -> Drawing:
@@ -116,7 +116,7 @@ def _data_profile(results: Results, algorithms: list[str]) -> Drawing:
     curves = {}
     for name in results.algorithms:
         solved = results.data_profile(name, budgets)
-        curves[name] = Band(solved, solved, solved)
+        curves[name] = Spread(solved, solved, solved)
     title = "Data profile, over all problems"
     drawing = _bands(title, "evaluations / (d + 1)", "share solved to 1e-3", budgets, curves, algorithms)
     lines = [stroke for stroke in drawing.strokes if not stroke.filled]

@@ -5,7 +5,7 @@ import threading
 
 from ...core import Study
 from ...core.studies import Results
-from ...core.studies.case import Result
+from ...core.studies.case import FinishedCase
 from ..ui.worker import explain
 
 # All visitors' studies together leave a core to the pages.
@@ -21,7 +21,7 @@ class StudyJob:
     def __init__(self, study: Study) -> None:
         self.study = study
         self.cancel = threading.Event()
-        self.finished: list[Result] = []
+        self.finished: list[FinishedCase] = []
         self.queued = True
         self.error = ""
         self._thread = threading.Thread(target=self._run, daemon=True)

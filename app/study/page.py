@@ -11,7 +11,7 @@ from bokeh.events import Tap
 from ...core import Study, algorithm_names, problem_names
 from ...core.drawing import Drawing
 from ...core.drawing.style import Look
-from ...core.studies.case import Result
+from ...core.studies.case import FinishedCase
 from ...core.support.checks import integer, one_of
 from ...core.support.wording import count
 from ..explorer.state import Explorer
@@ -40,7 +40,7 @@ class _Findings(NamedTuple):
     problem: str
     problems: list[str]
     figures: list[Any]
-    runs: list[Result]
+    runs: list[FinishedCase]
     summary: list[list[Any]]
     tests: list[list[Any]]
 
@@ -51,7 +51,7 @@ class StudyPage(Page):
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         super().__init__(visit)
         self.problem = ""  # whose plots are on show
-        self._runs: list[Result] = []  # of that problem
+        self._runs: list[FinishedCase] = []  # of that problem
         self._drawn: Any = None  # the `_state` when the findings were last drawn
         self._drawn_at = 0.0
 
@@ -195,7 +195,7 @@ class StudyPage(Page):
         if index != _NO_RUN:
             self._explore(self._runs[index])
 
-    def _tapped(self, plot: Drawing, runs: list[Result], event: Any) -> None:
+    def _tapped(self, plot: Drawing, runs: list[FinishedCase], event: Any) -> None:
         """Open the run whose dot was clicked, if any was."""
         if plot.targets is None or event.x is None or event.y is None:
             return
@@ -203,7 +203,7 @@ class StudyPage(Page):
         if index is not None:
             self._explore(runs[index])
 
-    def _explore(self, result: Result) -> None:
+    def _explore(self, result: FinishedCase) -> None:
         self.visit[Explorer].open(result.run.copy())
         self.site.page = "explore"
 

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import Self
 
-from .store import NotStored, Outdated, State, Store, Stored, digest
+from .store import CurrentVersion, NotStored, Outdated, State, Store, digest
 
 _LONGEST_TITLE = 150
 _COPY = " (copy)"
@@ -24,7 +24,7 @@ class Document:
     key : its key in the store. It is empty until the first change has been stored.
     """
 
-    def __init__(self, store: Store, browser: Callable[[], str], now: Stored, key: str = "") -> None:
+    def __init__(self, store: Store, browser: Callable[[], str], now: CurrentVersion, key: str = "") -> None:
         self.store = store
         self.now = now
         self.key = key
@@ -131,7 +131,7 @@ class Document:
                 self.now = self.now._replace(state=state, revision=self.now.revision + 1, undo=label, redo="")
             else:
                 self.key = self.store.create(self.now._replace(state=state), self._browser(), files)
-                self.now = Stored(self.now.page, self.now.title, revision=1, state=state)
+                self.now = CurrentVersion(self.now.page, self.now.title, revision=1, state=state)
             self.trouble = ""
         except Outdated:
             return False

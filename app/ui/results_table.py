@@ -106,7 +106,7 @@ class Confirm(Struct, tag=True):
 Command = Type | Record | Add | Fail | LeaveOut | BringBack | Confirm
 
 
-class ResultsTable(QuickComponent):
+class ResultsEditor(QuickComponent):
     """Rows with a field for each setting and result, and buttons for all that can be done to a row.
 
     Parameters

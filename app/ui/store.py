@@ -48,7 +48,7 @@ class Outdated(Exception):
     """Another tab has changed or deleted the campaign since it was loaded."""
 
 
-class Stored(NamedTuple):
+class CurrentVersion(NamedTuple):
     """A campaign as it is now.
 
     Attributes
@@ -100,7 +100,7 @@ class Store:
         self.path = self.folder.absolute() / _FILE_NAME
         self.quota = quota
 
-    def create(self, new: Stored, browser: str, files: Mapping[str, bytes]) -> str:
+    def create(self, new: CurrentVersion, browser: str, files: Mapping[str, bytes]) -> str:
         """Store a new campaign with its `files`, by digest. Returns its key, which nobody can guess."""
         key = secrets.token_urlsafe(16)
         with self._writing() as db:
@@ -149,7 +149,7 @@ class Store:
             for table in ("campaigns", "versions", "files"):
                 db.execute(f"DELETE FROM {table} WHERE key = ?", (key,))
 
-    def load(self, key: str) -> Stored | None:
+    def load(self, key: str) -> CurrentVersion | None:
         """The campaign with this key, if there is one."""
         found = self._read(
             "SELECT page, title, revision, now.state,"
@@ -163,7 +163,7 @@ class Store:
         if not found:
             return None
         page, title, revision, packed, undo, redo = found[0]
-        return Stored(page, title, revision, json.loads(zlib.decompress(packed)), undo, redo)
+        return CurrentVersion(page, title, revision, json.loads(zlib.decompress(packed)), undo, redo)
 
     def revision(self, key: str) -> int | None:
         """A campaign's latest revision, or None if it has been deleted."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..drawing import Drawing
-from ..search.trace import Trace
+from ..search.trace import SearchTrace
 from ..support.checks import Array
 from ..surrogate.belief import Models
 from .argument import Argument
@@ -21,7 +21,7 @@ class Pick(NamedTuple):
     unit: Array
     role: str
     note: str = ""
-    search: Callable[[Trace], object] | None = None
+    search: Callable[[SearchTrace], object] | None = None
 
 
 @dataclass(frozen=True, eq=False)

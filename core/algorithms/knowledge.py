@@ -13,7 +13,7 @@ from ..problems.results import Result
 from ..search import classic
 from ..search.maximise import Candidates, candidates, maximise
 from ..search.mixed import allowed_candidates, descend_allowed, maximise_allowed
-from ..search.trace import Trace
+from ..search.trace import SearchTrace
 from ..space import Space
 from ..support.checks import Array
 from ..support.lazy import cached_property
@@ -395,7 +395,7 @@ class Knowledge:
         *,
         quick: bool = False,
         values: Array | None = None,
-        trace: Trace | None = None,
+        trace: SearchTrace | None = None,
     ) -> Array:
         """The (d,) point at which the named maximiser finds `criterion` largest, be it new or not.
 

@@ -14,7 +14,7 @@ from ..drawing import Drawing
 from ..problems.results import Result
 from ..search.design import Small
 from ..search.maximise import Candidates
-from ..search.trace import Path, Trace
+from ..search.trace import Path, SearchTrace
 from ..space import Space
 from ..support.checks import Array
 from ..support.lazy import cached_property
@@ -121,11 +121,13 @@ class LevelledSituation(Situation):
     def descent(self) -> Array:
         return self._wide(self.last.descent)
 
-    def peak(self, criterion: Criterion, search: str = "fast", *, trace: Trace | None = None, **keywords: Any) -> Array:
+    def peak(
+        self, criterion: Criterion, search: str = "fast", *, trace: SearchTrace | None = None, **keywords: Any
+    ) -> Array:
         def value(at: Belief) -> Array:
             return criterion.value(self.belief(self._wide(at.unit)))
 
-        own_trace = Trace() if trace else None
+        own_trace = SearchTrace() if trace else None
         peak = self.last.peak(replace(criterion, value=value), search, trace=own_trace, **keywords)
         if trace and own_trace:
             self._copy_trace(own_trace, trace)
@@ -197,16 +199,16 @@ class LevelledSituation(Situation):
         return replace(picture, marks=marks)
 
     def _wide_pick(self, pick: Pick, level: int) -> Pick:
-        def search(trace: Trace) -> None:
+        def search(trace: SearchTrace) -> None:
             assert pick.search
-            own = Trace()
+            own = SearchTrace()
             pick.search(own)
             self._copy_trace(own, trace)
 
         unit = self.space.with_level(pick.unit, level / self.space.last_level)
         return pick._replace(unit=unit, search=search if pick.search else None)
 
-    def _copy_trace(self, own: Trace, trace: Trace) -> None:
+    def _copy_trace(self, own: SearchTrace, trace: SearchTrace) -> None:
         trace.batches += map(self._wide, own.batches)
         trace.paths += [Path(self._wide(path.points), path.given_up) for path in own.paths]
 

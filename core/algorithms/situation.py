@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from ..search.maximise import cloud
 from ..search.mixed import spread_allowed
-from ..search.trace import Trace
+from ..search.trace import SearchTrace
 from ..space.distances import distance_to_nearest, farthest
 from ..support.checks import Array, Indices, Mask
 from ..support.lazy import cached_property
@@ -53,7 +53,7 @@ class Situation(Knowledge):
         search = partial(self._search, criterion, role, tuple(taken))
         return search(None)._replace(search=search)
 
-    def _search(self, criterion: Criterion, role: str, taken: Sequence[Pick], trace: Trace | None) -> Pick:
+    def _search(self, criterion: Criterion, role: str, taken: Sequence[Pick], trace: SearchTrace | None) -> Pick:
         """The work of `maximise`. It is pure, so a second call with a `trace` shows what the first one did."""
         if self.space.is_finite:  # there is no next best point beside a used one, so those are left out from the start
             criterion = self._only_new(criterion, taken)
@@ -156,7 +156,13 @@ class Situation(Knowledge):
         return bool(len(finite) > 1 and np.ptp(finite) == 0)
 
     def _beside_used_peak(
-        self, peak: Array, criterion: Criterion, values: Array, role: str, taken: Sequence[Pick], trace: Trace | None
+        self,
+        peak: Array,
+        criterion: Criterion,
+        values: Array,
+        role: str,
+        taken: Sequence[Pick],
+        trace: SearchTrace | None,
     ) -> Pick:
         """The best new point among the next peak, a cloud round the used one, and the candidates."""
         next_peak = self.peak(self._only_new(criterion, taken), trace=trace)
@@ -167,7 +173,7 @@ class Situation(Knowledge):
         return self.first_new(points[np.argsort(-values)], role, taken, cause)
 
     def _without_climbing(
-        self, criterion: Criterion, values: Array, role: str, taken: Sequence[Pick], trace: Trace | None
+        self, criterion: Criterion, values: Array, role: str, taken: Sequence[Pick], trace: SearchTrace | None
     ) -> Pick:
         """A cheap pick for a later member of a batch: the best candidate, improved by two clouds round it.
 
@@ -202,7 +208,7 @@ class Situation(Knowledge):
         return self.first_new(points[order], role, taken)
 
     def _apart_from(
-        self, batch: Array, criterion: Criterion, role: str, taken: Sequence[Pick], trace: Trace | None
+        self, batch: Array, criterion: Criterion, role: str, taken: Sequence[Pick], trace: SearchTrace | None
     ) -> Pick:
         """The best point that noise would not blur with one of the `batch`. If there is none, a declared replicate."""
 

@@ -20,7 +20,7 @@ from .trials import level, rows_of
 _LEAST_SCALE = 1e-10  # Optuna's own floor on the spread that it standardises by
 
 
-class _Fit(NamedTuple):
+class _SamplerFit(NamedTuple):
     """GPSampler's models, with the data that they were fitted to.
 
     The models maximise standardised values: those of each objective, and those of minus each constraint.
@@ -67,7 +67,7 @@ def _read(sampler: Any, earlier: Sequence[Any], problem: Problem, constraint_key
     for key in sorted(constraint_keys) if has_names else constraint_keys:
         constraint_values[key] = np.array([constraints_of(trial)[key] for trial in seen])
     signs = [-objective.sign for objective in problem.objectives]
-    fit = _Fit(
+    fit = _SamplerFit(
         seen, search_space, models, values, signs, constraint_models[: len(constraint_values)], constraint_values
     )
 
@@ -98,7 +98,7 @@ def _design(problem: Problem, trial: Any) -> Array:
     return problem.space.design({name: level(value) for name, value in trial.params.items()})
 
 
-def _acquisition(sampler: Any, fit: _Fit) -> Any:
+def _acquisition(sampler: Any, fit: _SamplerFit) -> Any:
     """The criterion that the sampler built from these models, or None if this release of Optuna cannot rebuild it."""
     from optuna._gp import acqf
 

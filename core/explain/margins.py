@@ -187,7 +187,7 @@ class _Walls:
         if self._reaches_target(optimum):
             return {}
         taylor = self._taylor_series()
-        estimates = [taylor, kriging] if taylor else [kriging]
+        estimates: list[Sequence[Smooth]] = [taylor, kriging] if taylor else [kriging]
         if any(model.noise for model in self.now.fitted):  # which a local model would take for a slope
             estimates.reverse()
 

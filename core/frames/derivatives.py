@@ -4,7 +4,7 @@ import numpy as np
 
 from ..drawing import joined
 from ..runs.step import Step
-from ..support.checks import Array
+from ..support.checks import Array, Indices
 from ..surrogate.protocol import HasDerivatives
 from .plane import Plane
 
@@ -28,7 +28,7 @@ def without_derivatives(step: Step, objective: int = 0) -> HasDerivatives | None
     return None
 
 
-def drawn_slopes(step: Step, plane: Plane, window: Array, column: int) -> tuple[Array, Array]:
+def drawn_slopes(step: Step, plane: Plane, window: Array, column: int) -> tuple[Indices, Array]:
     """The designs whose derivatives are drawn, and those derivatives by the plane's coordinates.
 
     Derivatives that were set aside are not among them, and of a crowd of designs only the best is.

@@ -12,7 +12,7 @@ from ..algorithms import Criterion
 from ..explain.health import peaks as highest_known
 from ..problems import Problem
 from ..runs.step import Step
-from ..search.trace import Path, Trace
+from ..search.trace import Path, SearchTrace
 from ..support.checks import Array
 from ..support.threads import one_blas_thread
 from .view import View
@@ -73,7 +73,7 @@ def search_of(step: Step, problem: Problem, view: View) -> Search | None:
     pick = step.decision.picks[0 if staged is step else view.stage]
     if not (criterion and staged.modelled):
         return None
-    trace = Trace()
+    trace = SearchTrace()
     with one_blas_thread():
         if pick.search:
             pick.search(trace)
@@ -88,7 +88,7 @@ def search_of(step: Step, problem: Problem, view: View) -> Search | None:
         paths = trace.paths or [Path(pick.unit[None])]  # without a climb, the best candidate is the peak
         ends = _ends(staged, criterion, paths, found=True)
         if maximiser != "fast":
-            check = Trace()
+            check = SearchTrace()
             staged.situation.peak(criterion, trace=check)
             ends += _ends(staged, criterion, check.paths, found=False)
         peaks = _merged(ends)

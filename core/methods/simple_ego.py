@@ -10,7 +10,7 @@ from ..algorithms.options import Option, batch
 from ..algorithms.vocabulary import Peak, Role
 from ..drawing import Drawing, draw
 from ..search.fronts import evenly_spaced, positions
-from ..search.trace import Trace
+from ..search.trace import SearchTrace
 from ..support.checks import Array
 from .parts.landscape import Landscape, mean_and_sigma
 
@@ -37,7 +37,7 @@ def propose(now: Situation, unwise: bool = False) -> Decision:
 
     picks: list[Pick] = []
     marks = dict(land.landmarks)
-    search: Callable[[Trace], object] = land.search_for_max_ei
+    search: Callable[[SearchTrace], object] = land.search_for_max_ei
     if now.options["search"] != "fast":  # a paper's own maximiser is shown with whatever it misses
         found = now.maximise(land.ei)
         marks[Role.MAX_EI] = found.unit

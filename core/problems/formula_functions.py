@@ -19,7 +19,7 @@ from .outcomes import Response
 from .statements import Terms, limit_in
 
 
-class Goal(NamedTuple):
+class FormulaGoal(NamedTuple):
     """An objective's formula and its direction, held apart: "min (x - 2)^2" would read as a call of min."""
 
     formula: str
@@ -48,7 +48,7 @@ class FormulaFunction:
         return self.sign * self.formula(aliased | self.terms.values(self.formula.variables, x))
 
 
-def read_goals(space: Space, objective: Any, maximise: bool) -> list[Goal]:
+def read_goals(space: Space, objective: Any, maximise: bool) -> list[FormulaGoal]:
     """The goals in a text such as "max x * y, min x + y", or in a list of such texts.
 
     `maximise` is the direction of a goal that does not begin with its own.
@@ -64,11 +64,11 @@ def read_goals(space: Space, objective: Any, maximise: bool) -> list[Goal]:
             if not isinstance(text, str):
                 raise FormulaError(f"A formula must be text, not {brief(text)}.")
             formula, direction = split_direction(text, _names(space), formula=True)
-            goals.append(Goal(formula, is_maximised(text, direction, maximise)))
+            goals.append(FormulaGoal(formula, is_maximised(text, direction, maximise)))
     return goals
 
 
-def objective_functions(space: Space, goals: Sequence[Goal]) -> list[FormulaFunction]:
+def objective_functions(space: Space, goals: Sequence[FormulaGoal]) -> list[FormulaFunction]:
     """The function to minimise for each goal: its formula, or minus that."""
     functions = []
     for label, goal in zip(_objective_labels(len(goals)), goals, strict=True):

@@ -31,7 +31,7 @@ from ..support.checks import (
 from ..support.display import Displayable
 from .about import About
 from .calling import Function, number_from
-from .formula_functions import Goal, constraint_functions, objective_functions, read_goals
+from .formula_functions import FormulaGoal, constraint_functions, objective_functions, read_goals
 from .outcomes import Limited, Response, read_targets
 from .quantities import Quantities
 from .results import Result
@@ -475,7 +475,7 @@ def check_problem(problem: Any, *, optional: bool = False) -> None:
 
 def formula_problem(
     space: Space,
-    goals: Sequence[Goal],
+    goals: Sequence[FormulaGoal],
     constraints: Sequence[str],
     tolerance: float,
     rules: Sequence[KnownRule],

@@ -13,7 +13,7 @@ from .run import Run
 from .settings import Settings
 
 
-class Call(NamedTuple):
+class ScriptCall(NamedTuple):
     """`run.method(*arguments, **keywords)`, with plain values only."""
 
     method: str
@@ -21,7 +21,7 @@ class Call(NamedTuple):
     keywords: dict[str, Any]
 
 
-def calls_that_repeat(run: Run) -> list[Call]:
+def calls_that_repeat(run: Run) -> list[ScriptCall]:
     """What to call, in order, on a new run that has this one's first settings, to get its current line.
 
     A problem that cannot be built again from text is told its recorded results.
@@ -29,7 +29,7 @@ def calls_that_repeat(run: Run) -> list[Call]:
     told = run.problem.recipe["kind"] in ("external", "python")
     settings = run.rounds[0].settings if run.rounds else run.settings
     ids = {row.id: id for id, row in enumerate(run.results)}  # an interrupted batch leaves gaps, which a repeat has not
-    calls: list[Call] = []
+    calls: list[ScriptCall] = []
     last_was_whole = False
     for index, done in enumerate(one.closed() for one in run.rounds):
         calls += _change_of_settings(settings, done.settings)
@@ -44,18 +44,18 @@ def calls_that_repeat(run: Run) -> list[Call]:
     return calls + _change_of_settings(settings, run.settings)
 
 
-def _call(method: str, *arguments: Any, **keywords: Any) -> Call:
-    return Call(method, arguments, keywords)
+def _call(method: str, *arguments: Any, **keywords: Any) -> ScriptCall:
+    return ScriptCall(method, arguments, keywords)
 
 
-def _change_of_settings(old: Settings, new: Settings) -> list[Call]:
+def _change_of_settings(old: Settings, new: Settings) -> list[ScriptCall]:
     if new == old:
         return []
     resets = {key: new.options[key] for key in old.chosen if key in new.options}
     return [_call("branch", None, new.name, **(resets | new.chosen))]
 
 
-def _calls_of_round(run: Run, index: int, done: Round, told: bool, ids: dict[int, int]) -> list[Call]:
+def _calls_of_round(run: Run, index: int, done: Round, told: bool, ids: dict[int, int]) -> list[ScriptCall]:
     """The calls for a round that `until` alone would not repeat."""
     problem = run.problem
     before = run.results_before(index)
@@ -86,7 +86,7 @@ def _calls_of_round(run: Run, index: int, done: Round, told: bool, ids: dict[int
     return calls + [_correction(problem, row, ids) for row in done.arrived]
 
 
-def _reports(problem: Problem, rows: tuple[Result, ...]) -> list[Call]:
+def _reports(problem: Problem, rows: tuple[Result, ...]) -> list[ScriptCall]:
     """`record` for outcomes that have names or were not all measured, and otherwise one `tell`."""
     data = Evaluations.of(problem, rows)
     if "statements" in problem.recipe or (data.partial.any() and not problem.about.foreign):
@@ -98,7 +98,7 @@ def _reports(problem: Problem, rows: tuple[Result, ...]) -> list[Call]:
     return [_call("tell", data.x.tolist(), f.tolist(), data.g.tolist(), **extras)]
 
 
-def _correction(problem: Problem, row: Result, ids: dict[int, int]) -> Call:
+def _correction(problem: Problem, row: Result, ids: dict[int, int]) -> ScriptCall:
     result = [_reported(problem, row)] if row.has_result else []
     return _call("correct", ids[row.id], *result, row=problem.space.row(row.x), **_errors(row))
 

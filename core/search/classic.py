@@ -10,7 +10,7 @@ from scipy import optimize
 from ..space.distances import distance_to_nearest
 from ..support.checks import Array
 from .climbing import Score
-from .trace import Trace
+from .trace import SearchTrace
 
 SEARCHES = ("fast", "de", "two-step-de", "annealing", "swarm", "genetic", "genetic-climb")
 
@@ -19,7 +19,9 @@ _CLIMB_CALLS = 5000
 _LEAST_STRIDE = 1e-7
 
 
-def search(name: str, score: Score, mean: Score, d: int, rng: np.random.Generator, trace: Trace | None = None) -> Array:
+def search(
+    name: str, score: Score, mean: Score, d: int, rng: np.random.Generator, trace: SearchTrace | None = None
+) -> Array:
     """The point at which one of the papers' maximisers finds the highest score.
 
     Parameters
@@ -58,7 +60,7 @@ def search(name: str, score: Score, mean: Score, d: int, rng: np.random.Generato
     return np.clip(found, 0, 1)
 
 
-def _watched(cost: Score, trace: Trace | None) -> Score:
+def _watched(cost: Score, trace: SearchTrace | None) -> Score:
     """The same cost, which notes in the trace all that one search tries, and the way of its best point so far.
 
     All that these libraries' searches have in common is that they call the cost, so that is where they are watched.
@@ -114,7 +116,7 @@ def _differential_evolution(cost: Score, bounds: Array, per_variable: int, rng: 
     return result.x
 
 
-def _two_step_evolution(cost: Score, mean: Score, d: int, rng: np.random.Generator, trace: Trace | None) -> Array:
+def _two_step_evolution(cost: Score, mean: Score, d: int, rng: np.random.Generator, trace: SearchTrace | None) -> Array:
     """The better of a global search and one in a 2% box round the lowest mean (Grobler 2016, section 3.3)."""
     anywhere = _differential_evolution(_watched(cost, trace), _cube(d), 50, rng)
     lowest_mean = _differential_evolution(mean, _cube(d), 20, rng)
@@ -123,7 +125,7 @@ def _two_step_evolution(cost: Score, mean: Score, d: int, rng: np.random.Generat
     return min(anywhere, nearby, key=lambda point: cost(point[None])[0])
 
 
-def _dynamic_hill_climbing(cost: Score, start: Array, rng: np.random.Generator, trace: Trace | None) -> Array:
+def _dynamic_hill_climbing(cost: Score, start: Array, rng: np.random.Generator, trace: SearchTrace | None) -> Array:
     """Climb from `start`, and then again from far away from all tops found (Yuret and de la Maza 1993)."""
     tops = [start]
     calls_left = _CLIMB_CALLS

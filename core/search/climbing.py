@@ -14,7 +14,7 @@ import numpy as np
 
 from ..support.checks import Array, Indices
 from .borders import Border, slide
-from .trace import Trace
+from .trace import SearchTrace
 
 Score = Callable[[Array], Array]  # (n, d) points of the unit cube -> (n,) values, of which larger is better
 
@@ -64,7 +64,7 @@ class Climbs:
         self.given_up = np.zeros(len(starts), bool)
 
     def run(
-        self, optimism: float, borders: Sequence[Border], rng: np.random.Generator, trace: Trace | None = None
+        self, optimism: float, borders: Sequence[Border], rng: np.random.Generator, trace: SearchTrace | None = None
     ) -> int:
         """Climb until all have ended, and return the number of the highest.
 

@@ -56,10 +56,10 @@ class Ellipsoid:
 
         It starts from `start`, or else from the centre, and returns its path, shape (n, d).
         """
-        return _Search(self, objective, walls, equalities).run(start)
+        return _RegionSearch(self, objective, walls, equalities).run(start)
 
 
-class _Search:
+class _RegionSearch:
     """One run of SLSQP in a region. Its coordinates t stand for the point centre + t · basis."""
 
     def __init__(

@@ -13,7 +13,7 @@ from ..support.checks import Array, Indices
 from .borders import Border
 from .climbing import Climbs, Score
 from .design import spread
-from .trace import Trace
+from .trace import SearchTrace
 
 _LARGEST = 1e200  # differences of such scores are still finite
 _CLIMBS = 8  # from the wide candidates, and as many again from the clouds
@@ -92,7 +92,7 @@ def maximise(
     log: bool = False,
     borders: Sequence[Border] = (),
     rounded: Callable[[Array], Array] = np.asarray,
-    trace: Trace | None = None,
+    trace: SearchTrace | None = None,
 ) -> Array:
     """The point of the unit cube with the highest score that can be found from some candidates.
 

@@ -14,7 +14,7 @@ from .climbing import Score
 from .descent import Smooth, descend
 from .design import distinct_rows, spread
 from .maximise import Candidates, candidates, maximise
-from .trace import Trace
+from .trace import SearchTrace
 
 SCORED_WHOLE = 8192  # a listed space of up to so many designs is simply scored; so is any pool
 _WALKERS = 8  # points that move by discrete steps at the same time
@@ -63,7 +63,7 @@ def maximise_allowed(
     rng: np.random.Generator,
     *,
     log: bool = False,
-    trace: Trace | None = None,
+    trace: SearchTrace | None = None,
 ) -> Array:
     """The highest allowed point found, shape (d,). Discrete variables walk by whole steps, and continuous ones climb.
 
@@ -102,7 +102,7 @@ def _climb(
     values: Array,
     rng: np.random.Generator,
     log: bool,
-    trace: Trace | None,
+    trace: SearchTrace | None,
 ) -> Array:
     """`maximise`, with each point scored where it lies once it has been made to keep the rules."""
 
@@ -118,7 +118,7 @@ def _climb(
 
 
 def _walk(
-    space: Space, score: Score, points: Array, heights: Array, rng: np.random.Generator, trace: Trace | None
+    space: Space, score: Score, points: Array, heights: Array, rng: np.random.Generator, trace: SearchTrace | None
 ) -> tuple[Array, Array]:
     """Let each point take its best discrete move until none is better. Returns where they end, and their scores."""
     points = points.copy()

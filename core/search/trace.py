@@ -16,7 +16,7 @@ class Path(NamedTuple):
 
 
 @dataclass
-class Trace:
+class SearchTrace:
     """What a maximiser writes down if it is given one. Points are on the unit cube.
 
     Attributes

@@ -18,7 +18,7 @@ from ..space.grid import Row
 from ..support.checks import brief, integer, number, texts
 from . import supervisor
 from .deck import Deck
-from .outputs import RESULTS_FILE, Source, Unreadable, end_of, read_results
+from .outputs import RESULTS_FILE, ResultSource, Unreadable, end_of, read_results
 from .supervisor import ORDER, STATUS, STDERR, STDOUT, Order, Status
 
 _REPORTED = ".reported"  # marks a failed case whose failure has been passed on, so that asking again runs it anew
@@ -77,7 +77,7 @@ class Command(Solver):
         self.timeout = None if timeout is None else number(timeout, "timeout", 1e-3)
         self.retries = integer(retries, "retries", 0, 100)
         try:
-            self.sources = msgspec.convert(results or {}, dict[str, Source])
+            self.sources = msgspec.convert(results or {}, dict[str, ResultSource])
         except msgspec.ValidationError as error:
             raise ValueError(f"results is not understood: {error}.") from None
 

@@ -22,7 +22,7 @@ _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+)|([-+]\d{3}))?
 _NO_NUMBER = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
 
 
-class Source(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+class ResultSource(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """Where one result stands: in this `file` of the case, as the group of the last match of this `pattern`."""
 
     pattern: str
@@ -41,7 +41,7 @@ class Unreadable(Exception):
     """A case lacks a result."""
 
 
-def read_results(folder: Path, sources: Mapping[str, Source], needed: Sequence[str] = ()) -> dict[str, Any]:
+def read_results(folder: Path, sources: Mapping[str, ResultSource], needed: Sequence[str] = ()) -> dict[str, Any]:
     """A case's results by name, among which are all that are `needed`."""
     found = _all_results(folder, sources)
     for name in needed:
@@ -60,7 +60,7 @@ def read_results(folder: Path, sources: Mapping[str, Source], needed: Sequence[s
     return {name: value for name, value in found.items() if name in kept}
 
 
-def _all_results(folder: Path, sources: Mapping[str, Source]) -> dict[str, Any]:
+def _all_results(folder: Path, sources: Mapping[str, ResultSource]) -> dict[str, Any]:
     """The results from their `sources`, or else from results.json, or else from the lines that were printed."""
     if sources:
         return {name: _from_source(folder, name, source) for name, source in sources.items()}
@@ -81,7 +81,7 @@ def end_of(path: Path, size: int = _MOST_BYTES) -> str:
         return text_of(file.read())
 
 
-def _from_source(folder: Path, name: str, source: Source) -> float:
+def _from_source(folder: Path, name: str, source: ResultSource) -> float:
     if not (folder / source.file).is_file():
         raise Unreadable(f"it wrote no {source.file}")
     matches = re.findall(source.pattern, end_of(folder / source.file), re.MULTILINE)

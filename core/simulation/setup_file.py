@@ -15,7 +15,7 @@ from ..problems import Problem
 from ..support.checks import brief, one_of
 from ..support.files import check_size, read_bytes, text_of
 from .command import Command
-from .outputs import Source
+from .outputs import ResultSource
 
 _SECONDS = {
     **dict.fromkeys(["", "s", "sec", "second"], 1),
@@ -26,7 +26,7 @@ _SECONDS = {
 _AMOUNT_AND_UNIT = r"\s*(\d+(?:\.\d+)?)\s*([a-z]*)\s*"
 
 
-class Setup(msgspec.Struct):
+class SimulationFile(msgspec.Struct):
     """The keys of the file. Those that `Command` has too mean the same."""
 
     command: list[str]
@@ -37,7 +37,7 @@ class Setup(msgspec.Struct):
     files: list[str] = []
     timeout: str | float | None = None
     retries: int = 1
-    results: dict[str, Source] = {}
+    results: dict[str, ResultSource] = {}
 
 
 def read_simulation(path: str | os.PathLike[str], cases: str | os.PathLike[str] | None = None) -> Problem:
@@ -67,24 +67,24 @@ def read_simulation(path: str | os.PathLike[str], cases: str | os.PathLike[str] 
     return problem
 
 
-def _parsed(text: str) -> Setup:
+def _parsed(text: str) -> SimulationFile:
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         hint = " Put a text with backslashes in 'single quotes'." if "\\" in str(error) else ""
         raise ValueError(f"{error}.{hint}") from None
     for key in document:
-        one_of(key, Setup.__struct_fields__, "key")
+        one_of(key, SimulationFile.__struct_fields__, "key")
     if isinstance(document.get("command"), str):
         raise ValueError('command must be a list of words, as in ["./solver", "wing.in"], since no shell reads it.')
     for key in ("command", "goal", "constraints", "templates", "files", "timeout"):
         for table in ("variables", "results"):
             if key not in document and isinstance(document.get(table), dict) and key in document[table]:
                 raise ValueError(f"{key} stands under [{table}], and so belongs to that. Move it to the top.")
-    return msgspec.convert(document, Setup)
+    return msgspec.convert(document, SimulationFile)
 
 
-def _variables(setup: Setup) -> dict[str, Any]:
+def _variables(setup: SimulationFile) -> dict[str, Any]:
     """A text is read as on the pages, such as "8 to 14". Any other value is a fixed one."""
     variables: dict[str, Any] = {}
     for name, given in setup.variables.items():

@@ -7,7 +7,7 @@ import msgspec
 
 from ..problems import Problem, get_problem
 from ..problems.about import About
-from ..problems.formula_functions import Goal
+from ..problems.formula_functions import FormulaGoal
 from ..problems.outcomes import Response
 from ..problems.problem import folded, formula_problem
 from ..problems.rule_functions import RuleFunction, functions_among_rules, typed_rules
@@ -111,7 +111,7 @@ def read_problem(stored: StoredProblem) -> Problem:
         parameters: dict[str, Any] = stored.parameters
         problem = get_problem(stored.name, **parameters)
     elif stored.kind == "formulas":
-        goals = [Goal(objective.formula or "", objective.maximise) for objective in stored.objectives]
+        goals = [FormulaGoal(objective.formula or "", objective.maximise) for objective in stored.objectives]
         constraints = stored.constraints or []
         problem = formula_problem(_space(stored), goals, constraints, stored.tolerance, _rules(stored), _pool(stored))
         problem = with_stored_columns(problem, len(stored.limits))

@@ -63,7 +63,7 @@ class Mixture(msgspec.Struct, frozen=True):
     step: float | None = None
 
 
-class Relation(msgspec.Struct, frozen=True):
+class ColumnRelation(msgspec.Struct, frozen=True):
     """How a column is worked out from its `parents`: by a formula of this form and weights, rounded to `places`."""
 
     form: Form
@@ -88,7 +88,7 @@ class TableSettings(msgspec.Struct, frozen=True, kw_only=True):
     proposed: dict[str, Proposal] = {}  # those of `columns` that the user has not stated
     questions: tuple[Question, ...] = ()
     mixtures: tuple[Mixture, ...] | None = None  # None until they have been looked for
-    relations: dict[str, Relation] = {}  # of the columns whose meaning is "follows"
+    relations: dict[str, ColumnRelation] = {}  # of the columns whose meaning is "follows"
     constraints: tuple[str, ...] = ()
     same: tuple[str, ...] = ()  # the variables that have one value throughout a batch
     left_out: tuple[RowMark, ...] = ()
@@ -257,12 +257,12 @@ def _mixture(total_words: str, names: tuple[str, ...]) -> Mixture:
     return msgspec.convert(found.groupdict() | {"names": names}, Mixture, strict=False)
 
 
-def _relation(form: str, cells: tuple[str, ...]) -> Relation:
+def _relation(form: str, cells: tuple[str, ...]) -> ColumnRelation:
     if len(cells) < 3:
         raise ValueError("It lacks the places, the weights or the columns. Delete it to have it found again.")
     places, weights, *parents = cells
     fields = {"form": form, "parents": parents, "weights": weights.split()[1:], "places": places.partition(" ")[0]}
-    return msgspec.convert(fields, Relation, strict=False)
+    return msgspec.convert(fields, ColumnRelation, strict=False)
 
 
 def _without(by_name: dict[str, Any], name: str) -> dict[str, Any]:

@@ -129,7 +129,7 @@ def carry_out(job: Job) -> Ending:
 
 
 @dataclass(frozen=True)
-class Result:
+class FinishedCase:
     """A finished case. `text` is its run file; if it failed, `error` says why and the run is as far as it got."""
 
     job: Job

@@ -22,7 +22,7 @@ from ..storage.descriptions import describe
 from ..storage.migrations import complete_study_entry
 from ..storage.study import StoredCase, StudyEntry
 from ..support.files import write_atomically
-from .case import Case, Ending, Job, Result
+from .case import Case, Ending, FinishedCase, Job
 from .entrants import registered_parts
 
 _CHECKING_SECONDS = 1.0  # for one run; checks beyond the essential ones stop after this long
@@ -47,7 +47,7 @@ class Folder:
         digest = hashlib.sha256(text.encode()).hexdigest()[:10]
         write_atomically(self.path / f"{_stem(job.case)}_{digest}.json", text)
 
-    def find(self, job: Job, *, only_final: bool) -> Result | None:
+    def find(self, job: Job, *, only_final: bool) -> FinishedCase | None:
         """The newest saved run of this job, if there is one.
 
         With `only_final`, a run that failed through a fault of the machine does not count.
@@ -62,12 +62,12 @@ class Folder:
                 continue
             if only_final and not entry.final:
                 continue
-            result = Result(job, text, entry.error)
+            result = FinishedCase(job, text, entry.error)
             if self._is_of_todays_job(result, entry.final):
                 return result
         return None
 
-    def _is_of_todays_job(self, result: Result, final: bool) -> bool:
+    def _is_of_todays_job(self, result: FinishedCase, final: bool) -> bool:
         """Whether the labels of a saved run stood for what they stand for now."""
         job = result.job
         fresh = job.start()

@@ -140,7 +140,7 @@ def first_time(reached: Mask) -> float:
     return float(reached.argmax() + 1) if reached.any() else np.inf
 
 
-class Band(NamedTuple):
+class Spread(NamedTuple):
     """A value with an interval round it, or a curve with a band."""
 
     low: Array
@@ -148,48 +148,48 @@ class Band(NamedTuple):
     high: Array
 
 
-def quartiles(rows: Array) -> Band:
+def quartiles(rows: Array) -> Spread:
     """The quartiles of each column. One that falls between two values is their mean, which may be infinite."""
     # NumPy's interpolation would give NaN beside an infinite value.
     shares = np.array([0.25, 0.5, 0.75])
     below = np.quantile(rows, shares, axis=0, method="inverted_cdf")
     above = -np.quantile(-rows, 1 - shares, axis=0, method="inverted_cdf")
-    return Band(*(below + above) / 2)
+    return Spread(*(below + above) / 2)
 
 
-def bootstrap(values: Array, resamples: int = 1000) -> Band:
+def bootstrap(values: Array, resamples: int = 1000) -> Spread:
     """The mean of each column, with its 95% percentile interval (Efron 1979)."""
     n = len(values)
     times_drawn = np.random.default_rng(0).multinomial(n, np.full(n, 1 / n), resamples)
     means = times_drawn @ values.astype(float) / n
-    return Band(np.quantile(means, 0.025, axis=0), values.mean(axis=0), np.quantile(means, 0.975, axis=0))
+    return Spread(np.quantile(means, 0.025, axis=0), values.mean(axis=0), np.quantile(means, 0.975, axis=0))
 
 
-def wilson(successes: ArrayLike) -> Band:
+def wilson(successes: ArrayLike) -> Spread:
     """The share of rows that succeed in each column, with Wilson's 95% interval, which has width even at 0 and 1."""
     flags = np.asarray(successes)
     if len(flags) == 0:
-        return Band(*np.full(3, np.nan))
+        return Spread(*np.full(3, np.nan))
     share = flags.mean(axis=0)
     pull = stats.norm.ppf(0.975) ** 2 / len(flags)  # z² / n: how far the interval is drawn towards one half
     centre = (share + pull / 2) / (1 + pull)
     half_width = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-    return Band(np.maximum(centre - half_width, 0), share, np.minimum(centre + half_width, 1))
+    return Spread(np.maximum(centre - half_width, 0), share, np.minimum(centre + half_width, 1))
 
 
-def share_solved(traces: list[Trace], tolerance: float) -> Band:
+def share_solved(traces: list[Trace], tolerance: float) -> Spread:
     """The share of these runs that end solved to this tolerance, with Wilson's interval."""
     return wilson([trace.solved(tolerance)[-1] for trace in traces])
 
 
-def share_text(band: Band) -> str:
+def share_text(band: Spread) -> str:
     """A share with its interval, such as "80% (63–90)"; empty if there is nothing to take a share of."""
     if np.isnan(band.middle):
         return ""
     return f"{band.middle:.0%} ({100 * band.low:.0f}–{100 * band.high:.0f})"
 
 
-class Comparison(NamedTuple):
+class PairedTest(NamedTuple):
     """A paired test of two methods. `wins` and `losses` are the first one's, and `p` is the p-value."""
 
     pairs: int
@@ -198,11 +198,11 @@ class Comparison(NamedTuple):
     p: float
 
 
-def wilcoxon(first: Array, second: Array) -> Comparison:
+def wilcoxon(first: Array, second: Array) -> PairedTest:
     """The two-sided signed-rank test on paired log10 errors. Errors below 1e-12 are ties."""
     log_first, log_second = np.log10(np.clip([first, second], 1e-12, 1e100))
     difference = log_first - log_second
     p = 1.0
     if difference.any():
         p = float(stats.wilcoxon(difference[difference != 0]).pvalue)
-    return Comparison(len(first), wins=int((difference < 0).sum()), losses=int((difference > 0).sum()), p=p)
+    return PairedTest(len(first), wins=int((difference < 0).sum()), losses=int((difference > 0).sum()), p=p)

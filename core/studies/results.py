@@ -11,8 +11,8 @@ from ..support.display import Displayable
 from ..support.lazy import cached_property
 from ..support.wording import objective_symbols
 from ..tables import to_csv
-from .case import Case, Result
-from .measures import Band, Comparison, Trace, bootstrap, quartiles, share_solved, share_text, traces_of, wilcoxon
+from .case import Case, FinishedCase
+from .measures import PairedTest, Spread, Trace, bootstrap, quartiles, share_solved, share_text, traces_of, wilcoxon
 
 Table = list[list[Any]]  # a header, and then the rows
 
@@ -22,7 +22,7 @@ _TOLERANCES = (1e-3, 1e-5)
 class Results(Displayable):
     """The finished runs of a study, as a sequence. A failed run stays in every measure with what it evaluated."""
 
-    def __init__(self, results: Iterable[Result]) -> None:
+    def __init__(self, results: Iterable[FinishedCase]) -> None:
         self._results = list(results)
         self.problems = list(dict.fromkeys(result.case.problem for result in self))
         self.algorithms = list(dict.fromkeys(result.case.algorithm for result in self))
@@ -30,23 +30,23 @@ class Results(Displayable):
     def __len__(self) -> int:
         return len(self._results)
 
-    def __iter__(self) -> Iterator[Result]:
+    def __iter__(self) -> Iterator[FinishedCase]:
         return iter(self._results)
 
-    def __getitem__(self, index: int) -> Result:
+    def __getitem__(self, index: int) -> FinishedCase:
         return self._results[index]
 
     @property
-    def failures(self) -> list[Result]:
+    def failures(self) -> list[FinishedCase]:
         """The runs that ended in an error."""
         return [result for result in self if result.error]
 
-    def select(self, problem: str | None = None, algorithm: str | None = None) -> list[Result]:
+    def select(self, problem: str | None = None, algorithm: str | None = None) -> list[FinishedCase]:
         """The runs with these labels. None stands for any."""
         of_problem = [result for result in self if problem in (None, result.case.problem)]
         return [result for result in of_problem if algorithm in (None, result.case.algorithm)]
 
-    def trace(self, result: Result) -> Trace:
+    def trace(self, result: FinishedCase) -> Trace:
         """One run's measures after each evaluation."""
         return self._traces[result.case]
 
@@ -92,7 +92,7 @@ class Results(Displayable):
         costs = np.array([trace.cost_to_solve(tolerance) for trace in self.traces(None, algorithm)])
         return (costs[:, None] <= floats(budgets, "budgets")).mean(axis=0)
 
-    def compare(self, first: str, second: str, problem: str | None = None) -> Comparison:
+    def compare(self, first: str, second: str, problem: str | None = None) -> PairedTest:
         """Final errors, paired by problem and seed. `wins` counts pairs in which `first` is better."""
         if problem is not None:
             one_of(problem, self.problems, "problem")
@@ -147,12 +147,12 @@ class Results(Displayable):
         return to_csv(rows)
 
 
-def _shares_solved(traces: list[Trace]) -> list[Band]:
+def _shares_solved(traces: list[Trace]) -> list[Spread]:
     """The share of these runs that end solved, to each of the two tolerances."""
     return [share_solved(traces, tolerance) for tolerance in _TOLERANCES]
 
 
-def _evaluation_rows(result: Result, trace: Trace) -> Table:
+def _evaluation_rows(result: FinishedCase, trace: Trace) -> Table:
     """One run's rows of `Results.to_csv`."""
     labels = [result.case.problem, result.case.algorithm, result.case.seed]
     data = result.run.data

@@ -12,7 +12,7 @@ from typing import Any
 from ..support import limits
 from ..support.checks import brief, file_path, instance, integer, number
 from . import workers as backends
-from .case import Case, Job, Result
+from .case import Case, FinishedCase, Job
 from .entrants import read_algorithms, read_problems
 from .folder import Folder
 from .results import Results
@@ -85,7 +85,7 @@ class Study:
         workers: int | None = None,
         scheduler: str | None = None,
         progress: bool = True,
-        callback: Callable[[Result], Any] | None = None,
+        callback: Callable[[FinishedCase], Any] | None = None,
         cancel: threading.Event | None = None,
         unchanged: bool = False,
     ) -> Results:
@@ -119,7 +119,7 @@ class Study:
         cancel = cancel or threading.Event()
 
         saved = None
-        done: dict[Case, Result] = {}
+        done: dict[Case, FinishedCase] = {}
         if folder is not None:
             saved = Folder(_made(folder), trust=unchanged)
             done = self._found_in(saved, only_final=True)
@@ -136,7 +136,7 @@ class Study:
             for job, ending in endings:
                 if saved:
                     saved.save(job, ending)
-                done[job.case] = Result(job, ending.text, ending.error)
+                done[job.case] = FinishedCase(job, ending.text, ending.error)
                 bar.update()
                 if callback:
                     callback(done[job.case])
@@ -150,7 +150,7 @@ class Study:
     def _job(self, case: Case) -> Job:
         return Job(case, self._problems.get(case.problem), self._entrants.get(case.algorithm))
 
-    def _found_in(self, folder: Folder, *, only_final: bool) -> dict[Case, Result]:
+    def _found_in(self, folder: Folder, *, only_final: bool) -> dict[Case, FinishedCase]:
         found = {}
         for case in self.cases:
             result = folder.find(self._job(case), only_final=only_final)

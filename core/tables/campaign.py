@@ -26,7 +26,7 @@ from . import asking
 from .asking import EMPTY, INFER_RULES, METHOD, SEED, either
 from .batches import first_designs, next_designs, shortened_in_context
 from .cautions import REPEATS, NoEffect, SuspectRow, no_effect, past_an_end, suspect_rows, unmet_limits
-from .files import Origin, empty_table
+from .files import TableOrigin, empty_table
 from .forecasts import Forecast, Forecaster, Observed, step_notes
 from .interpret.column_role import ANSWERS
 from .interpret.goals import objective_texts
@@ -157,7 +157,7 @@ class Campaign(Displayable):
         objectives = [] if objective is None else objective_texts(objective)
         if table is None:
             table = empty_table(objectives, constraints, columns, bounds)
-        self._origin = table if isinstance(table, Origin) else Origin(table)
+        self._origin = table if isinstance(table, TableOrigin) else TableOrigin(table)
         self._written: dict[str, list[Cells]] = {}  # by file: the new rows with results
 
         saved = self._origin.settings(settings)
@@ -476,7 +476,7 @@ def run_from_table(
     """
     instance(notes, list, "notes", "a list", optional=True)
     if table is not None:
-        table = Origin(table)  # an open file can be read only once
+        table = TableOrigin(table)  # an open file can be read only once
     options |= {"variables": variables, "bounds": bounds, "decimal": decimal, "maximise": maximise}
     read = partial(Campaign, table, objective, algorithm=algorithm, seed=seed, **options)
     campaign = read(constraints=constraints)

@@ -25,7 +25,7 @@ from .write.editing import new_file
 _MOST_SIDE_FILES = 20  # that are looked through for a table that has none
 
 
-class Origin:
+class TableOrigin:
     """A table as it was given: a path, bytes, an open file, a data frame, a list of rows or a `Table`."""
 
     def __init__(self, given: Any) -> None:

@@ -12,7 +12,7 @@ from ..grammar.goals import TARGET, Goal
 from ..grammar.meanings import describe, read_meaning
 from ..grammar.names import plain_name, without_unit
 from ..storage.migrations import read_table_settings
-from ..storage.table_settings import TITLE, Mixture, Question, Relation, TableSettings
+from ..storage.table_settings import TITLE, ColumnRelation, Mixture, Question, TableSettings
 from ..support.checks import brief, one_of
 from .csv_text import unguarded
 from .interpret.goals import read_constraints
@@ -91,7 +91,7 @@ def fitted_to(settings: TableSettings, table: Table, notes: list[str]) -> TableS
     def respelt_all(names: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(_own_name(table, name) or name for name in names)
 
-    relations: dict[str, Relation] = {}
+    relations: dict[str, ColumnRelation] = {}
     for name, relation in respelt(settings.relations).items():
         if all(_own_name(table, parent) for parent in relation.parents):
             relations[name] = msgspec.structs.replace(relation, parents=respelt_all(relation.parents))

@@ -53,4 +53,4 @@ def test_serve_opens_a_python_problem_in_several_processes(new_tab, serve, tmp_p
     )
     url = serve(*SERVE, "--problem", "own.py:bowl", "--processes", "2", cwd=tmp_path)
     tab = new_tab(url).open().at(1).key("ArrowRight").at(2)
-    assert "A link cannot hold a Python function" in tab.stepper("notes")
+    tab.until(lambda: "id=" in tab.query)  # no link can hold a Python function, so the run is stored

@@ -10,7 +10,7 @@ import xlsxwriter
 
 from egoscope.app.campaign.opening import CampaignTab
 from egoscope.app.explorer.stored_runs import StoredRuns
-from egoscope.app.ui.store import Store, Stored, digest
+from egoscope.app.ui.store import CurrentVersion, Store, digest
 from tests.app.campaign.visitor import Visitor, filled_in
 
 FOLDER = Path(__file__).parent / "0.3.0" / "store"
@@ -70,7 +70,7 @@ def test_a_value_that_was_typed_over_an_array_formula_is_still_there(store):
         "typed": {},
         "cells": {f"{file[:8]}:3": {"2": 77}},
     }
-    key = store.create(Stored("campaign", "Arrays", 0, state), "", {file: content.getvalue()})
+    key = store.create(CurrentVersion("campaign", "Arrays", 0, state), "", {file: content.getvalue()})
     visitor = Visitor(store, key)
     assert [visitor.text(row, "gain") for row in (2, 3, 4)] == ["3", "77", "4"]
 

@@ -52,7 +52,8 @@ class LiveTool(Tool):
         pane.stylesheets = [*pane.stylesheets, _STYLE]
         self._ticking = None
         if pn.state.curdoc and pn.state.curdoc.session_context:
-            self._ticking = pn.state.add_periodic_callback(self._tick, _TICK_MS)
+            # Panel awaits a coroutine function here, though its annotation does not say so.
+            self._ticking = pn.state.add_periodic_callback(self._tick, _TICK_MS)  # type: ignore[arg-type]
         return pane
 
     async def _tick(self) -> None:

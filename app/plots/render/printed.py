@@ -101,7 +101,7 @@ class _AreasPlot(AnnotationPlot):
 hv.Store.register({Areas: _AreasPlot}, "matplotlib")
 
 
-class Sheet:
+class PrintedSheet:
     """A page of this size, on which drawings and words are placed."""
 
     def __init__(self, width: float, height: float) -> None:

@@ -24,7 +24,7 @@ MOST_DERIVATIVES = 420  # enough for a whole Hessian in 20 variables; a fit cost
 FIRST_ERROR = 1e-8  # the variance of a derivative's error at first, as a share of its square
 
 
-class Border(NamedTuple):
+class StatedBorder(NamedTuple):
     """What m derivatives add to one part's covariance matrix of n values."""
 
     mixed: Array | float  # between the values and the derivatives: shape (n, m)
@@ -59,18 +59,18 @@ class LocalDerivatives:
         stated = Derivatives.among(gradients[rows], np.arange(len(rows)), MOST_DERIVATIVES)
         return cls(z[rows[: stated.site[-1] + 1]], stated)
 
-    def borders(self, z: Array) -> list[Border]:
+    def borders(self, z: Array) -> list[StatedBorder]:
         """For each part in the order of `Variances`, before any metric is learned. The values lie at the (n, d) `z`."""
         identity = np.eye(z.shape[1])
         *powers, error_2 = self.shaped_borders(z, identity)
-        slope = Border(z[:, self.stated.variable], self._same_variable)
-        features = [Border(of_values @ own.T, own @ own.T) for of_values, own in self._features(z)]
+        slope = StatedBorder(z[:, self.stated.variable], self._same_variable)
+        features = [StatedBorder(of_values @ own.T, own @ own.T) for of_values, own in self._features(z)]
         error_3 = self._independent(9 * np.square(self.z).sum(axis=1)[self.stated.site] ** 2 / z.shape[1])
         errors = [error_2, error_2, error_3, self._independent(np.zeros(self.stated.size))]
-        own_errors = [Border(0.0, np.eye(self.stated.size) + self._same_variable), self._independent(self._sizes)]
+        own_errors = [StatedBorder(0.0, np.eye(self.stated.size) + self._same_variable), self._independent(self._sizes)]
         return [slope, *features, *powers, *powers, *errors, *own_errors]
 
-    def shaped_borders(self, z: Array, metric: Array) -> list[Border]:
+    def shaped_borders(self, z: Array, metric: Array) -> list[StatedBorder]:
         """For the second, third and fourth order in this metric, and for an error of the second."""
         at = self.stated.site
         along = self.stated.variable
@@ -81,9 +81,9 @@ class LocalDerivatives:
         # An error of the size aᵀMa has a gradient of the size 2 |Ma|, which is shared among d variables.
         error = 4 * among.diagonal() * metric.diagonal()[along] / len(metric)
         return [
-            Border(2 * mixed * pulls, 2 * (crossed + direct)),
-            Border(3 * mixed**2 * pulls, among * (6 * crossed + 3 * direct)),
-            Border(4 * mixed**2 * mixed * pulls, among**2 * (12 * crossed + 4 * direct)),
+            StatedBorder(2 * mixed * pulls, 2 * (crossed + direct)),
+            StatedBorder(3 * mixed**2 * pulls, among * (6 * crossed + 3 * direct)),
+            StatedBorder(4 * mixed**2 * mixed * pulls, among**2 * (12 * crossed + 4 * direct)),
             self._independent(error),
         ]
 
@@ -133,8 +133,8 @@ class LocalDerivatives:
         bowl = (squares.sum(axis=1, keepdims=True), 2 * offsets)
         return [bowl, (squares, 2 * offsets * along), (squares * squares, 4 * offsets**3 * along)]
 
-    def _independent(self, variances: Array) -> Border:
-        return Border(0.0, np.diag(variances))
+    def _independent(self, variances: Array) -> StatedBorder:
+        return StatedBorder(0.0, np.diag(variances))
 
     @cached_property
     def _same_variable(self) -> Array:
@@ -147,7 +147,7 @@ class LocalDerivatives:
         return (np.bincount(at, np.square(self.stated.value)) / np.bincount(at))[at]
 
 
-def write_borders(parts: Array, borders: list[Border], n: int) -> None:
+def write_borders(parts: Array, borders: list[StatedBorder], n: int) -> None:
     """Fill in the rows and columns after the first `n` of each of the `parts`, shape (parts, n + m, n + m)."""
     for part, border in zip(parts, borders, strict=True):
         part[:n, n:] = border.mixed

@@ -12,7 +12,7 @@ from ...search import classic
 from ...search.fronts import Front, crossings, nondominated, refine
 from ...search.maximise import Candidates, cloud, maximise
 from ...search.mixed import is_scored_whole
-from ...search.trace import Trace
+from ...search.trace import SearchTrace
 from ...support.checks import Array, frozen
 from ...support.lazy import cached_property
 from ...support.threads import one_blas_thread
@@ -72,7 +72,7 @@ class Landscape:
         with one_blas_thread():
             return np.array([self.now.peak(criterion, quick=True) for criterion in (LOW_MEAN, HIGH_SIGMA, self.ei)])
 
-    def search_for_max_ei(self, trace: Trace) -> object:
+    def search_for_max_ei(self, trace: SearchTrace) -> object:
         """Repeat the last search of `peaks`, so that it can be drawn."""
         return self.now.peak(self.ei, quick=True, trace=trace)
 

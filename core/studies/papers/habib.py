@@ -6,7 +6,7 @@ import numpy as np
 
 from ...drawing import Drawing, draw
 from ...problems import get_problem
-from ..case import Case, Result
+from ..case import Case, FinishedCase
 from ..measures import wilson
 from ..results import Results, Table
 from .experiment import Experiment, Tables
@@ -43,12 +43,12 @@ def _own_cases(seed: int) -> list[Case]:
     return [_table_3_case(name, algorithm, seed) for name, algorithm in product(_TABLE_3, (_OWN, "egocons"))]
 
 
-def _runs(results: Results, name: str | None, algorithm: str, initial: int) -> list[Result]:
+def _runs(results: Results, name: str | None, algorithm: str, initial: int) -> list[FinishedCase]:
     """The runs of one table, which its initial size tells from those of the other."""
     return [result for result in results.select(name, algorithm) if result.case.initial == initial]
 
 
-def _needed(results: list[Result]) -> float:
+def _needed(results: list[FinishedCase]) -> float:
     """The mean number of evaluations. A run that failed counts with its whole budget."""
     if not results:
         return np.nan

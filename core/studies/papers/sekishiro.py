@@ -8,7 +8,7 @@ import numpy as np
 from ...drawing import Drawing, draw
 from ...problems import get_problem
 from ..case import Case
-from ..measures import Band, Trace, quartiles
+from ..measures import Spread, Trace, quartiles
 from ..results import Results, Table
 from .experiment import Experiment, Tables, median, papers_case, success_rate
 
@@ -92,7 +92,7 @@ def _charts(results: Results) -> list[Drawing]:
             traces = results.traces(name, label)
             if traces:
                 errors = quartiles(np.array([trace.error for trace in traces]))
-                curves[heading] = Band(*np.log10(np.maximum(errors, 1e-8)))
+                curves[heading] = Spread(*np.log10(np.maximum(errors, 1e-8)))
         evaluations = np.arange(1.0, results.traces(name)[0].length + 1)
         charts.append(draw.bands(name, "evaluations", "log₁₀ error", evaluations, curves))
     return charts

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...space.grid import Row
 from ...space.variables import Plain, is_number
-from ...storage.table_settings import Relation
+from ...storage.table_settings import ColumnRelation
 from ...support.checks import Array
 from ..read.table import Table
 from .column_role import FOLLOWS, ColumnRole, undecided
@@ -34,7 +34,7 @@ class DependentColumn(NamedTuple):
     value: Callable[[Row], Plain]
 
 
-def dependent_column(name: str, relation: Relation, columns: Columns) -> DependentColumn:
+def dependent_column(name: str, relation: ColumnRelation, columns: Columns) -> DependentColumn:
     """How to fill in the column `name`. What goes with a level of a choice is looked up in the table's own rows."""
     if relation.form != "choice":
         return DependentColumn(relation.parents, partial(worked_out, relation))
@@ -48,19 +48,19 @@ def _looked_up(parent: str, by_level: Mapping[Plain, Plain], row: Row) -> Plain:
     return by_level.get(row[parent])
 
 
-def plain_relations(columns: Columns, unread: Collection[str], ranged: Collection[str]) -> dict[str, Relation]:
+def plain_relations(columns: Columns, unread: Collection[str], ranged: Collection[str]) -> dict[str, ColumnRelation]:
     """Those of the `unread` columns that nobody would measure: a choice settles them, or they convert a unit.
 
     Of two columns for one quantity, the variable is the one in `ranged`, for which the user gave a range. Otherwise
     it is the one that was read before, the one in real units and not in coded levels, or else the first.
     """
-    found: dict[str, Relation] = {}
+    found: dict[str, ColumnRelation] = {}
     choices = [name for name, values in columns.items() if all(isinstance(value, str) for value in values)]
     choices.sort(key=lambda name: len(set(columns[name])), reverse=True)
     for parent in choices:
         for name in unread:
             if name != parent and not {name, parent} & found.keys() and _is_settled(columns[name], columns[parent]):
-                found[name] = Relation("choice", (parent,))
+                found[name] = ColumnRelation("choice", (parent,))
 
     numbers = _varying_numbers(columns, without=found)
     order = sorted(numbers, key=lambda name: (name not in ranged, name in unread, is_coded(numbers[name])))
@@ -74,13 +74,13 @@ def plain_relations(columns: Columns, unread: Collection[str], ranged: Collectio
     return found
 
 
-def stated_relation(name: str, columns: Columns) -> Relation:
+def stated_relation(name: str, columns: Columns) -> ColumnRelation:
     """The relation of a column of which the user says that it follows from the other `columns`."""
     for parent, levels in columns.items():
         is_choice = parent != name and all(isinstance(level, str) for level in levels)
         pairs = set(zip(levels, columns[name], strict=True))
         if is_choice and len(pairs) == len(set(levels)) < len(levels):
-            return Relation("choice", (parent,))
+            return ColumnRelation("choice", (parent,))
     numbers = _varying_numbers(columns)
     own = numbers.pop(name, None)
     if own is not None and (relation := find_relation(own, numbers)):

@@ -19,7 +19,7 @@ from ...problems.results import Result
 from ...space.grid import Row
 from ...space.pool import Columns
 from ...space.variables import Choice, Plain, Variable, is_number
-from ...storage.table_settings import Mixture, Proposal, Question, Relation, RowMark, TableSettings
+from ...storage.table_settings import ColumnRelation, Mixture, Proposal, Question, RowMark, TableSettings
 from ...support import limits
 from ...support.checks import Array, brief, one_of
 from ...support.wording import count
@@ -38,7 +38,7 @@ from .mixtures import find_mixtures, mixture_rule
 from .notes import column_notes, left_out_notes, outgrown_notes, row_notes
 from .percents import as_fraction, in_percents
 from .roles import LIMITED
-from .statements import Statements
+from .statements import ColumnStatements
 from .states import CANDIDATE, DONE, DROPPED, FAILED, LEFT_OUT, PENDING, row_states
 from .values import column_values
 
@@ -103,7 +103,7 @@ class Reading:
         self._notes = [*table.notes, *notes]
         self.objectives = self._objectives()
         self.constraints = read_constraints(table, settings.constraints)
-        self._statements = Statements(table, settings, stated, self._notes)
+        self._statements = ColumnStatements(table, settings, stated, self._notes)
 
         limited = [one.columns[0] for one in self.constraints if one.simple]
         self.roles = self._statements.roles(list(self.objectives), limited, only)
@@ -472,7 +472,9 @@ class Reading:
         found = find_mixtures({name: values for name, values in columns.items() if name not in taken})
         return (*kept, *(mixture for mixture in found if new & set(mixture.names)))
 
-    def _known_relations(self, columns: Mapping[str, list[Plain]], shares: Collection[str]) -> dict[str, Relation]:
+    def _known_relations(
+        self, columns: Mapping[str, list[Plain]], shares: Collection[str]
+    ) -> dict[str, ColumnRelation]:
         """How each column that follows from others does so, each after its parents."""
         following = [name for name in columns if self.roles[self.table.find(name)].manner == FOLLOWS]
         relations = {}
@@ -488,7 +490,7 @@ class Reading:
                 relations[name] = relation
         return relations
 
-    def _propose_relations(self, columns: Mapping[str, list[Plain]]) -> dict[str, Relation]:
+    def _propose_relations(self, columns: Mapping[str, list[Plain]]) -> dict[str, ColumnRelation]:
         """Find the unread columns that plainly follow from others. One that may be measured stops being a variable."""
         table = self.table
         meanings = {name: self._statements.meaning(table.find(name)) for name in columns}
@@ -512,7 +514,7 @@ class Reading:
         self.results = self._needed_results()
         return relations
 
-    def _relation_anew(self, name: str, columns: Mapping[str, list[Plain]]) -> Relation | None:
+    def _relation_anew(self, name: str, columns: Mapping[str, list[Plain]]) -> ColumnRelation | None:
         """For a column that is said to follow, or whose parent is no variable any more. It may have none left."""
         j = self.table.names.index(name)
         try:

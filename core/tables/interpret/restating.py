@@ -14,7 +14,7 @@ import numpy as np
 from ...grammar.numbers import decimals, whole_if_so
 from ...space.grid import Row
 from ...space.variables import Plain
-from ...storage.table_settings import Form, Relation
+from ...storage.table_settings import ColumnRelation, Form
 from ...support.checks import Array
 
 _MOST_PAIRED = 12  # of more columns, only one parent is tried at a time
@@ -55,7 +55,7 @@ _FORMULAS: dict[Form, _Formula] = {
 _OF_ONE_PARENT: tuple[Form, ...] = ("line", "logarithm", "reciprocal", "power", "exponential")
 
 
-def find_relation(values: Array, parents: Mapping[str, Array], pairs: bool = True) -> Relation | None:
+def find_relation(values: Array, parents: Mapping[str, Array], pairs: bool = True) -> ColumnRelation | None:
     """The simplest formula that gives `values`, shape (n,), from one of `parents`, or if `pairs` from two."""
     trials: list[tuple[Form, tuple[str, ...]]] = []
     for form in _OF_ONE_PARENT:
@@ -65,7 +65,7 @@ def find_relation(values: Array, parents: Mapping[str, Array], pairs: bool = Tru
     for form, names in trials:
         if fit := _fit(form, values, [parents[name] for name in names]):
             weights, places = fit
-            return Relation(form, names, tuple(weights.tolist()), places)
+            return ColumnRelation(form, names, tuple(weights.tolist()), places)
     return None
 
 
@@ -91,7 +91,7 @@ def _promising_pairs(values: Array, parents: Mapping[str, Array]) -> list[tuple[
     return trials
 
 
-def worked_out(relation: Relation, row: Row) -> Plain:
+def worked_out(relation: ColumnRelation, row: Row) -> Plain:
     """The column's value in a row that holds its parents, or None where the formula has none."""
     parents = [np.array([row[name]], float) for name in relation.parents]
     with np.errstate(all="ignore"):

@@ -13,7 +13,7 @@ from .column_role import FOLLOWS, ColumnRole, DerivativeMeaning, column_meaning,
 from .roles import propose_roles
 
 
-class Statements:
+class ColumnStatements:
     """What the user and the settings say of each column, by its place.
 
     Attributes

@@ -25,7 +25,7 @@ _LONGEST_TITLE = 9  # rows; more rows of numbers than this above a row of words 
 _ROUNDED = 2e-3  # how far, relatively, a mean that was typed with three digits may be off
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """Places among the file's rows, from 0. Without a header, its place is -1."""
 
     header: int
@@ -33,7 +33,7 @@ class Layout(NamedTuple):
     skipped: list[int]
 
 
-def find_layout(cells: Rows, expected: str, summaries: Collection[int] = ()) -> Layout:
+def find_layout(cells: Rows, expected: str, summaries: Collection[int] = ()) -> TableLayout:
     """Find the table among a file's rows.
 
     Parameters
@@ -63,7 +63,7 @@ def find_layout(cells: Rows, expected: str, summaries: Collection[int] = ()) -> 
 
     without_numbers = sorted(set(below) - set(with_numbers))
     body = sorted(body + _designs_of_choices(cells, body, without_numbers, header))
-    return Layout(header, body, sorted(set(below) - set(body)))
+    return TableLayout(header, body, sorted(set(below) - set(body)))
 
 
 def has_column(cells: Rows, name: str) -> bool:

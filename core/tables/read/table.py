@@ -18,7 +18,7 @@ from .data_frames import as_csv
 from .delimited import read_delimited
 from .durations import MINUTE, clock, seconds_in
 from .file_kinds import is_workbook, refuse_other_kinds
-from .layout import Layout, find_layout, has_column
+from .layout import TableLayout, find_layout, has_column
 from .source import TOP, Rows, SourceFile
 from .workbooks import open_workbook
 
@@ -67,7 +67,7 @@ class Table:
             content = as_csv(table).encode()
             cells, source = read_delimited(content, ",")
             body = [i for i in range(1, len(cells)) if cells[i]]
-            return cls._laid_out(cells, Layout(0, body, []), ".", source, [])
+            return cls._laid_out(cells, TableLayout(0, body, []), ".", source, [])
         if hasattr(table, "read"):
             table = table.read(limits.FILE_BYTES + 1)
         elif not isinstance(table, bytes):
@@ -104,7 +104,7 @@ class Table:
         return cls._laid_out(cells, find_layout(cells, expected, source.summaries), decimal, source, notes)
 
     @classmethod
-    def _laid_out(cls, cells: Rows, layout: Layout, decimal: str, source: SourceFile, notes: list[str]) -> "Table":
+    def _laid_out(cls, cells: Rows, layout: TableLayout, decimal: str, source: SourceFile, notes: list[str]) -> "Table":
         header = cells[layout.header] if 0 <= layout.header < len(cells) else []
         rows = [cells[i] for i in layout.body]
         lines = [i + 1 for i in layout.body]

@@ -8,7 +8,7 @@ from egoscope.app.explorer.stored_runs import PAGE
 from egoscope.app.explorer.tools.own.statement import Statement
 from egoscope.app.export import export
 from egoscope.app.ui.results_table import Add
-from egoscope.app.ui.store import Store, Stored
+from egoscope.app.ui.store import CurrentVersion, Store
 from egoscope.core import Campaign, Run
 from tests.app.explorer.visitor import LIGHT, Visitor
 
@@ -203,7 +203,7 @@ def test_lines_that_0_3_0_stored_unrecorded_come_back_at_their_designs(tmp_path,
     designs = run.ask().designs.tolist() if are_awaited else [[61.0], [62.0], [63.0]]
     state = {"run": run.to_json(), "typed": "6 ± 0.1, 0.95\nwait\n\n7", "designs": designs}
     store = Store(tmp_path)
-    visitor = Visitor(store, LIGHT | {"id": store.create(Stored(PAGE, "old", 0, state), "", {})}).reloaded()
+    visitor = Visitor(store, LIGHT | {"id": store.create(CurrentVersion(PAGE, "old", 0, state), "", {})}).reloaded()
     found = {float(visitor.column("heat")[number]): texts for number, texts in visitor.typed.items()}
     assert list(found) == pytest.approx([designs[0][0], designs[2][0]], rel=1e-5)
     assert list(found.values()) == [{"y": "6±0.1", "purity": "0.95"}, {"y": "7"}]

@@ -12,7 +12,7 @@ from egoscope.app.export import export
 from egoscope.app.plots import Axis, Drawing, Text
 from egoscope.app.plots.arrangement import Display
 from egoscope.app.plots.render.fonts import families_for
-from egoscope.app.plots.render.printed import Area, Sheet
+from egoscope.app.plots.render.printed import Area, PrintedSheet
 from egoscope.core import Problem, Run
 from egoscope.core.drawing.style import PALETTES, RED
 from tests.helpers import started
@@ -90,7 +90,7 @@ def test_exports_hold_what_is_on_screen_and_a_second_does_not_cancel_the_first(m
 @pytest.mark.skipif(len(families_for(["温度"])) == 1, reason="no font on this computer has Chinese letters")
 @pytest.mark.parametrize("name", ["温度", "あつさ", "온도"])
 def test_a_name_in_another_script_is_printed_in_a_font_that_has_its_letters(name):
-    sheet = Sheet(3, 3)
+    sheet = PrintedSheet(3, 3)
     sheet.draw(Area(0, 0, 3, 3), Drawing(name, Axis(name), Axis(ticks=[(0.5, name)]), texts=[Text((0.5, 0.5), name)]))
     fonts_used = set(re.findall(r'<path id="([A-Za-z]+)[^"]*-\w+"', sheet.content("svg", 72).decode()))
     assert fonts_used - {"DejaVuSans"} and not any("LastResort" in font for font in fonts_used)

@@ -18,7 +18,7 @@ from egoscope.app.plots import Axis, Dots, Drawing, Stroke, Text, register, regi
 from egoscope.app.plots.legend import legend
 from egoscope.app.plots.render.composed import rendered
 from egoscope.app.plots.render.live import lone_figure
-from egoscope.app.plots.render.printed import Area, Sheet
+from egoscope.app.plots.render.printed import Area, PrintedSheet
 from egoscope.app.ui.typeset import typeset
 from egoscope.core import Problem, Run, algorithm_names, get_algorithm, get_problem
 from egoscope.core.drawing import Shading, band, joined
@@ -71,7 +71,7 @@ def test_every_renderer_puts_the_layers_where_the_drawing_says():
         assert figure.name == "it" and scattered(figure).tolist() == [[9, 5]]
         assert (figure.x_range.start, figure.y_range.end) == (0, 10)
 
-    sheet = Sheet(4, 4)
+    sheet = PrintedSheet(4, 4)
     with pyplot.ion():
         sheet.draw(Area(0, 0, 4, 4), drawing)
         assert pyplot.isinteractive()
@@ -96,7 +96,7 @@ def test_every_plot_can_be_drawn_and_explained_before_and_after_the_first_model(
         for name, drawing in snapshot.drawings.items():
             layers = [*drawing.strokes, *drawing.dots, drawing.shading, drawing.curve]
             assert drawing.title and (drawing.blank or any(layers)), name
-            assert not (drawing.blank and run.steps and name not in ("method", "constraint")), name
+            assert not (drawing.blank and run.steps and name not in ("method", "constraint", "sigma-without")), name
             seen.add(name)
     seen |= set(snapshot_of(started("sphere4", "socu"), plots=tuple(registry.all_plots())).drawings)
     assert set(registry.all_plots()) - seen == {"shape"}

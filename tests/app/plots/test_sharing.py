@@ -73,6 +73,6 @@ def test_finer_detail_is_not_drawn_while_the_page_loads_as_it_would_be_lost(load
     connection = MagicMock(loading=loading, when_loaded=lambda action: None)
     connection.soon = lambda action: (action(), handed_over.set())
     worker = Worker(connection, bool, print, print, idle=tuple, refine=lambda: [lambda: changed.append("marks")])
-    worker._start_idle()
+    worker.start_idle()
     assert handed_over.wait(30) and changed == ([] if loading else ["marks"])
     worker.close()

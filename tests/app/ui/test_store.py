@@ -4,7 +4,7 @@ import stat
 
 import pytest
 
-from egoscope.app.ui.store import VERSION, NotStored, Store, Stored
+from egoscope.app.ui.store import VERSION, CurrentVersion, NotStored, Store
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="Windows has no such modes")
 
@@ -15,7 +15,7 @@ def mode(path):
 
 def used(folder):
     store = Store(folder)
-    store.create(Stored("campaign", "A title", 0, {}), "", {})
+    store.create(CurrentVersion("campaign", "A title", 0, {}), "", {})
     return store
 
 

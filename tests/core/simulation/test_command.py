@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from egoscope.core import Choice, Command, Problem, Real, Run, read_simulation
 from egoscope.core.problems.calling import MachineFault
 from egoscope.core.simulation import command as command_module
-from egoscope.core.simulation.outputs import Source, Unreadable, read_results
+from egoscope.core.simulation.outputs import ResultSource, Unreadable, read_results
 from egoscope.core.simulation.templates import fill
 
 
@@ -128,9 +128,9 @@ def test_an_earlier_iteration_does_not_pass_for_the_result(tmp_path, last):
 
 def test_a_pattern_reads_its_last_match(tmp_path):
     (tmp_path / "polar.txt").write_text("CD = 0.5\nCD = 0.02\n", "utf-16")
-    assert read_results(tmp_path, {"drag": Source(r"CD\s*=\s*(\S+)", "polar.txt")}) == {"drag": 0.02}
+    assert read_results(tmp_path, {"drag": ResultSource(r"CD\s*=\s*(\S+)", "polar.txt")}) == {"drag": 0.02}
     with pytest.raises(Unreadable, match="matches the pattern for lift"):
-        read_results(tmp_path, {"lift": Source(r"CL=(\S+)", "polar.txt")})
+        read_results(tmp_path, {"lift": ResultSource(r"CL=(\S+)", "polar.txt")})
 
 
 @given(st.floats(allow_nan=False, allow_infinity=False))

@@ -13,7 +13,7 @@ from ....ui.results_table import (
     LeaveOut,
     Listing,
     Record,
-    ResultsTable,
+    ResultsEditor,
     Texts,
     Type,
 )
@@ -38,7 +38,7 @@ class ResultsPart(Part):
 
     def build(self) -> Any:
         self._designs: Designs = {}  # of the rows on show
-        self.table = ResultsTable("Results", self._hear)
+        self.table = ResultsEditor("Results", self._hear)
         self.begin = press("Mark as pending", lambda: self.attempt(partial(self.explorer.edit, begin_new_rows)))
         self.more = press("Suggest more", lambda: self.attempt(partial(self._suggest_more, len(self._designs))))
         self.withdraw = press("Withdraw all", lambda: self.attempt(partial(self.explorer.edit, _withdraw_all)))
