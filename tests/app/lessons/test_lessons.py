@@ -37,7 +37,7 @@ def told(stop):
 
 
 def test_every_stop_checks_its_claims():
-    assert [lesson.label for lesson in library().values()] == [*"ABCDE", *map(str, range(1, 16))]
+    assert [lesson.label for lesson in library().values()] == [*"ABCDE", *map(str, range(1, 17))]
     assert all(stop.checks or stop.in_sandbox for lesson in library().values() for stop in lesson.stops)
     assert all(any(stop.ask for stop in library()[name].stops) for name in library().keys() - ON_RUNS)
 

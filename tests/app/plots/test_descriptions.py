@@ -99,6 +99,7 @@ def test_every_plot_can_be_drawn_and_explained_before_and_after_the_first_model(
             assert not (drawing.blank and run.steps and name not in ("method", "constraint", "sigma-without")), name
             seen.add(name)
     seen |= set(snapshot_of(started("sphere4", "socu"), plots=tuple(registry.all_plots())).drawings)
+    seen |= set(snapshot_of(started("forrester-levels", "auto"), plots=tuple(registry.all_plots())).drawings)
     assert set(registry.all_plots()) - seen == {"shape"}
     for step in (snapshot.step, started("g24", "socu").ask()):
         assert all(typeset(plot.explain(step).tex) for plot in registry.all_plots().values())

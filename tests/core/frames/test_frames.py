@@ -61,7 +61,9 @@ def test_a_slice_passes_through_the_chosen_design():
 def test_every_problem_can_be_drawn(name):
     run = started(name, "socu", 13)
     frame = make_frame(run.ask(), run.problem, View(resolution=30))
-    for field in frame.fields.values():
+    for key, field in frame.fields.items():
+        if key == "sigma-without" and field.values is None:  # the problem has no derivatives
+            continue
         assert np.isfinite(field.scale.levels).all() and (np.diff(field.scale.levels) > 0).all()
 
 

@@ -60,7 +60,7 @@ def test_a_run_without_results_says_so():
 
 def test_a_step_shows_its_argument():
     step = started("forrester", "ego").ask()
-    assert titles(shown(step)) == ["Predicted mean ± 2σ", "Uncertainty σ", "Maximised: log₁₀ EI", step.picture.title]
+    assert titles(shown(step)) == ["Predicted mean ± 2σ", "Uncertainty σ", "Maximised: EI (log₁₀)", step.picture.title]
 
 
 def test_showing_changes_nothing():
