@@ -57,7 +57,9 @@ def test_a_learner_can_leave_for_explore(tab):
     before = tab.open("page=lessons&lesson=reference&stop=3").at(2).refined("mean").grid("mean")
     tab.button("Open this in Explore").click()
     tab.sees("Truth and error")
-    assert "algorithm=forrester" in tab.at(2).query and (tab.refined("mean").grid("mean") == before).all()
+    assert "algorithm=forrester" in tab.at(2).query
+    tab.press("Enlarge mean")  # the overview's small maps stay on the coarse grid
+    np.testing.assert_array_equal(tab.refined("mean").grid("mean"), before)
 
 
 @pytest.mark.slow
