@@ -12,6 +12,7 @@ from .plane import plane_through
 
 _NODES = 56  # along a side, which is about two pixels apart
 _CLOUD_NODES = 22
+_SOLVER_NODES = 8
 _INFEASIBLE = "#ffffffb0"
 _OPTIMUM = MARKERS["best"]._replace(
     size=34, width=2
@@ -21,19 +22,23 @@ _OPTIMUM = MARKERS["best"]._replace(
 def portrait(problem: Problem) -> Drawing:
     """The true function, on a slice through the optimum if need be; or, with several objectives, their trade-off.
 
-    A costly function is never evaluated for this: it gets the shape that a design stands for, or nothing.
+    A user's function is never evaluated for this. A solver of the catalogue gets the shape that a design stands for,
+    or else a coarse grid.
     """
     space = problem.space
     about = problem.about
     middle = space.nearest(space.from_unit(np.full(space.d, 0.5)))
-    if not problem.cheap:
-        return _shape(about.outline(middle)) if about.outline else Drawing(about.title)
+    if not problem.cheap and about.outline:
+        return _shape(about.outline(middle))
+    if not problem.cheap and problem.recipe["kind"] != "catalogue":
+        return Drawing(about.title)
 
     anchor = middle if about.x_opt is None else about.x_opt[0]
     plane = plane_through(space, space.design_columns[:2], anchor)
-    mesh = Mesh.over(plane, plane.whole, _CLOUD_NODES if problem.several else _NODES)
+    nodes = _CLOUD_NODES if problem.several else _NODES
+    mesh = Mesh.over(plane, plane.whole, nodes if problem.cheap else _SOLVER_NODES)
     designs = plane.designs(mesh.points)
-    f, g = problem.truth(designs)
+    f, g = _true_values(problem, designs)
     violation = g.max(axis=1, initial=-1.0)
     if problem.several:
         return _trade_off(problem, designs[violation <= 0])
@@ -61,6 +66,14 @@ def portrait(problem: Problem) -> Drawing:
     strokes = [Stroke("", border, DARK, width=1.6)]
     dots = [Dots(optima, _OPTIMUM)]
     return Drawing(about.title, across, up, strokes, dots, shading=Shading(outlines, colours))
+
+
+def _true_values(problem: Problem, designs: Array) -> tuple[Array, Array]:
+    """f, shape (n,), and g, shape (n, m), at these designs."""
+    if problem.cheap:
+        return problem.truth(designs)
+    results = [problem.evaluate(x) for x in designs]
+    return np.array([result.f for result in results]), np.array([result.g for result in results])
 
 
 def _curve(problem: Problem, xs: Array, heights: Array, infeasible: Array, optima: Array) -> Drawing:

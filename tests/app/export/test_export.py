@@ -27,7 +27,7 @@ def exported(run, kind, **options):
     [
         ("forrester-constrained", "socu", ["Predicted mean ± 2σ", "Feasibility F", "EI-term front", "true function"]),
         ("branin", "bfgs", ["True function", "Convergence"]),
-        ("wood", "ego", ["Along each variable, through the next design", "Uncertainty σ", "x4"]),
+        ("wood", "ego", ["Along each variable", "Uncertainty σ", "x4"]),
         ("fonseca-fleming", "ehvi", ["Objective space", "Progress", "reference point"]),
     ],
 )
