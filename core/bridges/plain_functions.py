@@ -18,6 +18,7 @@ from ..runs.step_account import account_of
 from ..runs.step_standing import standing
 from ..runs.step_storing import read_reasons
 from ..support.checks import Array
+from ..support.threads import one_blas_thread
 from ..surrogate.protocol import Surrogate
 
 T = TypeVar("T")
@@ -49,8 +50,9 @@ class _Watch:
         self._first_answers: bytes | None = self._answers()
 
     def _answers(self) -> bytes:
-        answers = [np.array(checked_outputs(model)(self._witnesses)) for model in self._models]
-        answers += [checked_score(criterion)(self._witnesses) for criterion in self._criteria]
+        with one_blas_thread():  # another number of threads rounds differently, which would look like a change
+            answers = [np.array(checked_outputs(model)(self._witnesses)) for model in self._models]
+            answers += [checked_score(criterion)(self._witnesses) for criterion in self._criteria]
         return b"".join(answer.tobytes() for answer in answers)
 
     def has_changed(self) -> bool:
