@@ -13,7 +13,7 @@ import numpy as np
 from ...core import Command, Problem, Run
 from ...core.problems.calling import Solver
 from ...core.runs.live_file import sole_writer
-from ...core.runs.outages import evaluate_row, outcome_of
+from ...core.runs.outages import evaluate_aside
 from ...core.runs.papers import PAPERS
 from ...core.simulation import read_simulation
 from ...core.simulation.isolation import IsolatedProcesses
@@ -21,7 +21,7 @@ from ...core.storage.descriptions import describe
 from ...core.support import limits
 from ...core.support.checks import integer, number
 from ...core.support.same_code import SameCode
-from ...core.support.workers import BackgroundThreads, dask_client
+from ...core.support.workers import dask_client
 from ..export import FORMATS
 from .run_progress import showing_progress
 from .run_report import report, report_check
@@ -190,8 +190,7 @@ def _refuse_another_solver(run: Run, executor: Executor | None) -> None:
         return
 
     print(f"The solver's inputs are not those of row {last.number}, so that design is run again.", file=sys.stderr)
-    future = (executor or BackgroundThreads()).submit(evaluate_row, run.problem, last.x, 0, None)
-    again = outcome_of(future, run.problem, last.x).result
+    again = evaluate_aside(run.problem, last.x, executor).result
     if again.failed:
         raise ValueError(f"Row {last.number} has worked before, and now fails: {again.error}")
     for name in run.problem.quantities.names:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core import Command, Problem, Run
 from ...core.problems.results import Result
-from ...core.runs.outages import evaluate_row, outcome_of
+from ...core.runs.outages import evaluate_aside
 from ...core.runs.recommendation import Recommendation
 from ...core.space.grid import Row
 
@@ -42,10 +42,7 @@ def report_check(problem: Problem, executor: Executor | None) -> None:
         print(f"Folder: {solver.cases / solver.free_check_name()}", flush=True)
 
     start = time.monotonic()
-    if executor is None:
-        result = evaluate_row(problem, x, 0, None).result
-    else:
-        result = outcome_of(executor.submit(evaluate_row, problem, x, 0, None), problem, x).result
+    result = evaluate_aside(problem, x, executor).result
     print(f"It took {time.monotonic() - start:.3g} s.")
     if result.failed:
         raise ValueError(f"The check failed: {result.error}")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core import Problem, Step
 from ...core.drawing import Axis, Dots, Drawing, Marker, Stroke, band, draw, joined, line, uprights
-from ...core.drawing.log_axes import logarithmic, power_of_ten
+from ...core.drawing.log_axes import logarithmic, ten_to_the
 from ...core.drawing.style import DASHES, GREY, NONE, RED, SERIES, curve_colour
 from ...core.drawing.ticks import readable
 from ...core.explain.result import SURPRISE
@@ -80,7 +80,7 @@ def _largest_gain(by_step: ByStep, problem: Problem) -> Drawing:
     floor = points[:, 1].max(initial=-np.inf) - _DEEPEST
     note = ""
     if (points[:, 1] < floor).any():
-        note = f"clipped at {power_of_ten(round(floor))}"
+        note = f"clipped at {ten_to_the(round(floor))}"
         points[:, 1] = points[:, 1].clip(round(floor))
     colour = curve_colour("ei")
     strokes = [Stroke("", points, colour, width=1.4)]

@@ -16,7 +16,7 @@ _TICKS_APART = 0.09  # of the axis
 _ROOM = 56  # pixels, for a label such as 10⁻¹⁰⁰
 
 
-def power_of_ten(power: int) -> str:
+def ten_to_the(power: int) -> str:
     """Such as 10⁻⁸, also for powers that no float can hold."""
     return f"10{str(power).translate(_RAISED)}" if power else "1"
 
@@ -26,7 +26,7 @@ def logarithmic(label: str, heights: Array) -> Axis:
     low, high = padded(heights)
     ticks: Ticks
     if high - low > 4 or abs(low) > 100:  # there are enough powers of ten, or the numbers may not fit in a float
-        ticks = [(power, power_of_ten(int(power))) for power in even_ticks(low, high) if power == int(power)]
+        ticks = [(power, ten_to_the(int(power))) for power in even_ticks(low, high) if power == int(power)]
     else:
         ticks = [(math.log10(value), readable(value, 6)) for value in round_logarithms(low, high)]
     return Axis(label, (low, high), [tick for tick in ticks if low <= tick[0] <= high], room=_ROOM)
@@ -43,6 +43,6 @@ def shares_of_highest(logarithms: Array) -> tuple[Array, Axis]:
         at = -math.asinh(_STRETCH * depth)
         has_room = not ticks or ticks[-1][0] - at > _TICKS_APART * -lowest
         if at >= lowest and has_room:
-            label = f"{10**-depth:.0%}" if depth <= 1 else power_of_ten(-int(depth))
+            label = f"{10**-depth:.0%}" if depth <= 1 else ten_to_the(-int(depth))
             ticks.append((at, label))
     return heights, Axis("share of the highest", (lowest, -0.1 * lowest), ticks[::-1], room=_ROOM)

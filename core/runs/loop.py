@@ -88,7 +88,7 @@ class Loop:
         self._callback = callback
         self._save = save or (lambda: None)
         self._keeps_time = bool(in_flight or save)
-        self._watch = OutageWatch(run, self._evaluate_aside) if watchful else None
+        self._watch = OutageWatch(run, executor) if watchful else None
         self._waiting: deque[Result] = deque()  # chosen, but not started
         self._running: dict[Future[Evaluation], Result] = {}
         self._new_round: Round | None = None  # it enters the history with its first result
@@ -191,11 +191,6 @@ class Loop:
         self._save()
         if self._callback:
             self._callback(self._run)
-
-    def _evaluate_aside(self, x: Array) -> Evaluation:
-        """Evaluate a design where the others are evaluated, but for no row."""
-        future = self._executor.submit(evaluate_row, self._run.problem, x, 0, None)
-        return outcome_of(future, self._run.problem, x)
 
     def _choose_step(self) -> list[Result]:
         """The designs of the next step, once all of the last one are in. Rows that were left pending come first."""

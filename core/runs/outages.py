@@ -4,8 +4,7 @@ A failed design teaches the search to keep away from there. That is the wrong le
 its licence has run out. So after several errors in a row, a design that has worked before is evaluated again.
 """
 
-from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Executor, Future
 from typing import NamedTuple, NoReturn
 
 import numpy as np
@@ -45,12 +44,19 @@ def outcome_of(future: Future[Evaluation], problem: Problem, x: Array) -> Evalua
         return Evaluation(problem.quantities.from_values(x, nothing, error=str(crash)), raised=True)
 
 
-class OutageWatch:
-    """It counts a run's errors in a row. `evaluate` evaluates a design for the check, and records nothing."""
+def evaluate_aside(problem: Problem, x: Array, executor: Executor | None) -> Evaluation:
+    """Evaluate a design that is no row of a run: on the executor's workers, or without one in this thread."""
+    if executor is None:
+        return evaluate_row(problem, x, repeat=0, row_number=None)
+    return outcome_of(executor.submit(evaluate_row, problem, x, 0, None), problem, x)
 
-    def __init__(self, run: RunView, evaluate: Callable[[Array], Evaluation]) -> None:
+
+class OutageWatch:
+    """It counts a run's errors in a row. Its checks are evaluated on the `executor`, and are not recorded."""
+
+    def __init__(self, run: RunView, executor: Executor | None) -> None:
         self._run = run
-        self._evaluate = evaluate
+        self._executor = executor
         self._streak: list[int] = []  # ids
         self._patience = _ERRORS_IN_A_ROW
 
@@ -79,12 +85,13 @@ class OutageWatch:
         if good is None:
             advice = "If these designs are simply bad, add --keep-going, or keep_going=True."
             self._stop(failed, f"The first {len(failed)} designs all failed", failed[-1].error, advice)
-        control = self._evaluate(good.x)
+        control = evaluate_aside(self._run.problem, good.x, self._executor)
         if control.raised:
             self._stop(failed, f"Design {good.number} has worked before, and now fails too", control.result.error)
 
         self._patience *= 2
-        if not self._evaluate(failed[0].x).raised:  # there was an outage, and it is over
+        again = evaluate_aside(self._run.problem, failed[0].x, self._executor)
+        if not again.raised:  # there was an outage, and it is over
             self._run.history = self._run.history.with_retries(failed)
 
     def _stop(self, failed: list[Result], finding: str, cause: str, advice: str = "") -> NoReturn:
