@@ -59,7 +59,7 @@ def test_the_reference_is_current_and_every_method_has_a_page():
 
 
 def test_the_lesson_example_is_a_lesson_and_every_fact_is_listed():
-    text = (DOCS / "teaching.md").read_text("utf-8")
+    text = (DOCS / "formats" / "lesson.md").read_text("utf-8")
     assert read_lesson(text.split("````")[1]).stops[0].ask
     assert all(f"`{name}`" in text for name in NAMES)
 
