@@ -4,6 +4,7 @@ use_directory_urls: false  # so that it also opens from a folder
 hooks: [docs/hooks.py]
 exclude_docs: |
   /*.py
+  /pictures/
   /images/README.md
   __pycache__
 
@@ -47,20 +48,22 @@ nav:
       - paths.md
       - The course: course/index.html
       - words.md
-  - Using it:
-      - explore.md
+  - Worked guides:
       - teaching.md
+      - debugging.md
+      - solver.md
+      - campaign.md
+  - How to:
+      - explore.md
       - sandbox.md
       - own-problem.md
-      - solver.md
-      - report.md
-      - campaign.md
-      - spreadsheets.md
       - python.md
-      - debugging.md
       - recording.md
+      - spreadsheets.md
       - studies.md
+      - report.md
       - files.md
+      - extending-plots.md
   - Methods:
       - methods/README.md
       - methods/kriging.md
@@ -90,7 +93,6 @@ nav:
   - Reference:
       - reference.md
       - api.md
-      - extending-plots.md
       - formats/run-file.md
       - formats/recording.md
       - formats/simulation.md
