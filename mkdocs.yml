@@ -93,10 +93,12 @@ nav:
   - Reference:
       - reference.md
       - api.md
+      - serving.md
       - formats/run-file.md
       - formats/recording.md
       - formats/simulation.md
       - formats/store.md
+      - formats/lesson.md
       - formats/tables.md
       - formats/table-settings.md
       - contributing.md
