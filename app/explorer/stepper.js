@@ -93,61 +93,99 @@ function transport(model, send) {
   return {element, beats, command, toggle: () => setPlaying(!playing)}
 }
 
-// The three kinds of control in a strip. Each `spec` is made by its namesake in app/ui/components.py.
+// The three kinds of control in a strip. Each is an `element`, and a function to `show` a spec in it. A spec is made by
+// the control's namesake in app/ui/components.py.
 
-function selectControl(spec, send) {
-  const options = spec.options.map(([value, text]) => h("option", {value, selected: value == spec.value}, text))
-  const onchange = (event) => send(spec.name, event.target.value)
-  return h("label", {}, spec.label, h("select", {"data-name": spec.name, "aria-label": spec.label, onchange}, options))
+function selectControl(send) {
+  const label = h("span")
+  const menu = h("select", {onchange: () => send(menu.dataset.name, menu.value)})
+  const show = (spec) => {
+    label.textContent = spec.label
+    menu.ariaLabel = spec.label
+    menu.dataset.name = spec.name
+    menu.replaceChildren(...spec.options.map(([value, text]) => h("option", {value, selected: value == spec.value}, text)))
+  }
+  return {element: h("label", {}, label, menu), show}
 }
 
-function sliderControl(spec, send) {
-  const shown = h("output", {}, spec.options[spec.value]?.[1])
-  const slider = h("input", {type: "range", min: 0, max: spec.options.length - 1, value: spec.value, "data-name": spec.name, "aria-label": spec.label})
-  let moved = false
+function sliderControl(send) {
+  const label = h("span")
+  const reading = h("output")
+  const slider = h("input", {type: "range", min: 0})
+  let spec = null
+  let isHeld = false
+  let hasMoved = false
+
+  function showReading() {
+    reading.textContent = spec.options[slider.value]?.[1] ?? ""
+    slider.ariaValueText = reading.textContent
+  }
+
   slider.oninput = () => {
-    moved = true
-    const [value, text] = spec.options[slider.value]
-    shown.textContent = text
-    slider.ariaValueText = text
-    send(spec.name, value)
+    hasMoved = true
+    showReading()
+    send(spec.name, spec.options[slider.value][0])
   }
   // There is no change if the pointer lets go where it began.
-  slider.onchange = slider.onpointerup = () => {
-    if (moved && spec.released) send(spec.released, spec.options[slider.value][0])
-    moved = false
+  slider.onchange = () => {
+    if (hasMoved && spec.released) send(spec.released, spec.options[slider.value][0])
+    hasMoved = false
   }
-  return h("label", {class: "slider"}, spec.label, slider, shown)
+  slider.onpointerdown = () => { isHeld = true }
+  slider.onpointerup = slider.onpointercancel = () => {
+    isHeld = false
+    slider.onchange()
+  }
+
+  function show(next) {
+    if (isHeld) return  // the answers to a drag lag behind the hand
+    spec = next
+    label.textContent = spec.label
+    slider.ariaLabel = spec.label
+    slider.dataset.name = spec.name
+    slider.max = spec.options.length - 1
+    slider.value = spec.value
+    showReading()
+  }
+  return {element: h("label", {class: "slider"}, label, slider, reading), show}
 }
 
-function buttonControl(spec, send) {
-  const isToggle = spec.kind == "toggle"
-  return h("button", {
-    class: {offer: "quiet", choice: "choice"}[spec.kind],
-    "data-name": spec.name,
-    "aria-pressed": isToggle && String(spec.value),
-    disabled: spec.disabled,
-    title: spec.help,
-    "aria-label": spec.zoomsTo && spec.label,
-    onclick: () => send(spec.name, isToggle ? !spec.value : null),
-  }, spec.zoomsTo ? [icon(PATHS.magnifier), spec.zoomsTo] : spec.label)
+function buttonControl(send) {
+  const element = h("button")
+  const show = (spec) => {
+    const isToggle = spec.kind == "toggle"
+    element.className = {offer: "quiet", choice: "choice"}[spec.kind] ?? ""
+    element.dataset.name = spec.name
+    element.ariaPressed = isToggle ? String(spec.value) : null
+    element.ariaLabel = spec.zoomsTo ? spec.label : null
+    element.disabled = Boolean(spec.disabled)
+    element.title = spec.help ?? ""
+    element.onclick = () => send(spec.name, isToggle ? !spec.value : null)
+    element.replaceChildren(...(spec.zoomsTo ? [icon(PATHS.magnifier), spec.zoomsTo] : [spec.label]))
+  }
+  return {element, show}
 }
 
 // A row of controls, which follows the model's list of this `name`.
+// A control that stays in the list stays in the page: to replace or move it would end a drag, and take its focus.
 function strip(model, name, send) {
   const element = h("div", {class: name})
-  const control = (spec) => {
-    if (spec.kind == "select") return selectControl(spec, send)
-    if (spec.kind == "slider") return sliderControl(spec, send)
-    return buttonControl(spec, send)
-  }
+  let controls = new Map()
   watch(model, name, (specs) => {
-    // A slider in use is kept, or the drag would end.
-    const held = element.querySelector("input:active")?.dataset.name
-    if (specs.some((spec) => spec.name == held)) return
-    const focused = element.querySelector(":focus")?.dataset.name
-    element.replaceChildren(...specs.map(control))
-    element.querySelector(`[data-name="${focused}"]`)?.focus()
+    const earlier = controls
+    controls = new Map()
+    for (const spec of specs) {
+      const key = `${spec.kind} ${spec.name}`
+      const make = {select: selectControl, slider: sliderControl}[spec.kind] ?? buttonControl
+      controls.set(key, earlier.get(key) ?? make(send))
+      controls.get(key).show(spec)
+    }
+    for (const [key, control] of earlier) {
+      if (!controls.has(key)) control.element.remove()
+    }
+    for (const [i, control] of [...controls.values()].entries()) {
+      if (element.children[i] != control.element) element.insertBefore(control.element, element.children[i] ?? null)
+    }
   })
   return element
 }

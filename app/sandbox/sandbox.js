@@ -54,7 +54,10 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
   let before = null  // the latest scene that was, whose θ serve during a drag
   let history = []  // for undo
   let asking = false  // whether a lesson wants a guess
+  let onlyPoints = false  // whether a tap only moves the cursor, as in a stop that is about the cursor
+  let lacksUndo = false  // whether a stop has left that button out of its controls
   let held = null  // the number of the observation that is dragged
+  let start = null  // where the pointer and that observation were, when it was taken
   let restTimer = null
   let lastFrame = 0
   let moving = !matchMedia("(prefers-reduced-motion: reduce)").matches
@@ -82,13 +85,14 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
     motion.replaceChildren(icon(MOTION[moving]))
     repaint()
   })
+  const undoInTitle = h("button", {class: "quiet", hidden: true, onclick: undo}, "Undo")
   const element = h("div", {class: "sandbox"},
     h("div", {class: "top"}, sentence, h("div", {class: "actions"}, part("step undo clear another"))),
     h("div", {class: "knobs"}, part("theta fit noise kernel prior criterion rule")),
     h("div", {class: "figures"}, column(false), column(true)),
     h("div", {class: "bottom"}, part("layers explore")), h("p", {class: "how"}, HOW), spoken)
   const keys = KEYS.map(([sign, colour, label]) => h("span", {}, h("i", {style: `color:${colour}`, "aria-hidden": "true"}, sign), label))
-  main.element.firstChild.append(motion, h("div", {class: "keys"}, keys))
+  main.element.firstChild.append(motion, undoInTitle, h("div", {class: "keys"}, keys))
   main.area.append(handles)
   Object.assign(main.area, {tabIndex: 0, role: "application", ariaLabel: `The model. ${HOW}`})
 
@@ -145,29 +149,39 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
 
   function add(at) {
     if (asking) onGuess(at.map(rounded))
-    else if (state.points.length < MOST_POINTS) edit({points: [...fixed(), placed(at, state.points)]})
+    else if (!onlyPoints && state.points.length < MOST_POINTS) edit({points: [...fixed(), placed(at, state.points)]})
   }
 
   const move = (i, at) => ({points: fixed().with(i, placed(at, state.points.toSpliced(i, 1)))})
   const without = (i) => ({points: fixed().toSpliced(i, 1)})
 
+  // Handles are as large as a fingertip, and may overlap. So a press on any takes the observation that is nearest.
+  handles.onpointerdown = (event) => {
+    const {xs, ys} = current()
+    const pointer = main.canvas.pointed(event)
+    const [left, top] = main.canvas.toPixels(...pointer)
+    const gaps = xs.map((x, i) => {
+      const [itsLeft, itsTop] = main.canvas.toPixels(x, ys[i])
+      return Math.hypot(itsLeft - left, itsTop - top)
+    })
+    held = gaps.indexOf(Math.min(...gaps))
+    start = {pointer, own: [xs[held], ys[held]], x: event.clientX, y: event.clientY}
+    event.preventDefault()  // or the handle on top would get the focus
+    handles.children[held].focus({preventScroll: true, focusVisible: false})
+    handles.children[held].setPointerCapture(event.pointerId)
+  }
+
   function makeHandle(i) {
     const handle = h("button", {class: "handle"})
-    let start = null
     let lastTap = -Infinity
     const isOff = ({clientX, clientY}) => {
       const {left, right, top, bottom} = main.area.getBoundingClientRect()
       return Math.max(left - clientX, clientX - right, top - clientY, clientY - bottom) > OFF_PLOT
     }
-    handle.onpointerdown = (event) => {
-      handle.setPointerCapture(event.pointerId)
-      start = {pointer: main.canvas.pointed(event), own: [current().xs[i], scene.ys[i]], x: event.clientX, y: event.clientY}
-    }
     handle.onpointermove = (event) => {
       if (!start || (!view.dragging && Math.hypot(event.clientX - start.x, event.clientY - start.y) < 3)) return
       const record = view.dragging ? change : edit
       view.dragging = true
-      held = i
       record(move(i, main.canvas.pointed(event).map((value, k) => start.own[k] + value - start.pointer[k])))
       handle.classList.toggle("leaving", isOff(event))
     }
@@ -282,6 +296,7 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
       for (const control of Object.values(controls)) control.show(now, false)
       update(sentence, {textContent: sentenceOf(now)})
       for (const [i, key] of keys.entries()) update(key, {hidden: !(now.xs.length && state.show.includes(KEYS[i][3]))})
+      update(undoInTitle, {hidden: !(lacksUndo && history.length)})
       update(motion, {hidden: !sampled, ariaPressed: String(moving)})
       clearTimeout(restTimer)
       restTimer = setTimeout(rest, REST_MS)
@@ -314,6 +329,8 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
     scene = null
     history = []
     asking = ask
+    onlyPoints = Boolean(only) && link.includes("cursor=")
+    lacksUndo = Boolean(only) && !only.includes("undo")
     Object.assign(view, {guess, cursor: link.includes("cursor=") ? state.cursor : null})
     element.classList.toggle("lesson", Boolean(only))
     for (const holder of element.querySelectorAll("[data-control]")) holder.hidden = only && !only.includes(holder.dataset.control)

@@ -6,6 +6,8 @@ const CLOSE = "M5 5l10 10M15 5L5 15"
 const USUAL_TYPE_PX = 13
 const LABEL_AFTER_MS = 700  // by then Bokeh has built the new widgets
 const DOWNLOAD_MS = 60000  // for which a file that is being saved stays in memory
+const FIELDS_THAT_PAGE = "input[type=range], [role=slider], select"
+const PAGE_SHARE = 0.875  // of the window's height, by which browsers scroll for PageDown
 
 // Whether this browser has been shown the way to the lessons. A browser may refuse to keep even that.
 function firstVisit() {
@@ -108,6 +110,18 @@ function connectionLostWords(model) {
   return `The connection to the server was lost, so nothing more can be changed. ${outlook}`
 }
 
+// A clicker sends PageDown and PageUp. A slider or a menu that has the focus would take them, so they go past it.
+function passClickerOn(event) {
+  const [target] = event.composedPath()
+  const direction = {PageDown: 1, PageUp: -1}[event.key]
+  if (!direction || !target.matches(FIELDS_THAT_PAGE)) return
+  event.preventDefault()
+  event.stopPropagation()
+  const again = new KeyboardEvent("keydown", event)
+  const isUnused = target.parentNode.dispatchEvent(again)
+  if (isUnused) scrollBy(0, direction * PAGE_SHARE * innerHeight)
+}
+
 // All that belongs to the browser's tab, which an embedded page leaves to its host.
 function takeOverTab(model) {
   tuneWholePage()
@@ -135,6 +149,7 @@ export function render({model}) {
   watch(model, "theme", (name) => { root.dataset.theme = name })
   watch(model, "present", (on) => root.classList.toggle("present", on))
   model.on("msg:custom", saveFile)
+  root.addEventListener("keydown", passClickerOn, {capture: true})
 
   paintBetweenMessages()
   layOutAfterResize()
