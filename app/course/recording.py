@@ -15,6 +15,7 @@ from ...core.drawing import Drawing, Handle
 from ...core.drawing.style import Look
 from ...core.frames import View
 from ..lessons.page import LessonsPage, LessonView
+from ..lessons.stop_text import attempt, command_for
 from ..plots.registry import all_plots
 from ..plots.render.cards import grid_content, within_card
 from ..plots.snapshot import Snapshot
@@ -102,7 +103,7 @@ class StopRecorder:
     ----------
     folder : that of a lecturer's own lessons, if any
     lesson, number : the lesson's name, and the stop's place in it, from 0
-    reach : how many steps are taken each way from the stop's own
+    reach : how many steps are taken each way from the stop's own, unless it tells the student to take more
     """
 
     def __init__(self, folder: Path | None, lesson: str, number: int, reach: int) -> None:
@@ -119,6 +120,9 @@ class StopRecorder:
             raise ValueError(f"Lesson {self.lesson}, stop {self.number + 1}: {page.site.notice}")
         failed_claims = [f"This claim does not hold: {claim}" for claim in page.told.failed]
         self.recording.faults = [*page.told.faults, *failed_claims]
+        if page.on_run:
+            for deed in page.stop.deeds:
+                self.recording.faults += attempt(page.stop, deed)
         if page.asking:
             self._record_question()
         self.recording.shown = self._keep(fine=True)
@@ -183,20 +187,30 @@ class StopRecorder:
         return moves
 
     def _drops(self, start: _StartingScene, drawing: Drawing, handle: Handle) -> Moves:
-        """The screens with a handle dragged to each point of a coarse grid. The browser picks the nearest."""
+        """The screens with a handle dragged to each point of a coarse grid, and to where the stop says.
+
+        The browser picks the nearest.
+        """
         low, high = np.transpose([drawing.x.limits, drawing.y.limits])
         screens: list[int | None] = [self.recording.shown]
         for shares in itertools.product(_DROPS, repeat=2):
             end = low + np.array(shares) * (high - low)
             _, value = handle.moved(handle.dots.points[0], end)
             screens.append(self._after(start, handle.command, value))
+        for deed in self.page.stop.deeds:
+            command = command_for(deed, self.page.explorer)
+            if command and command[0] == handle.command:
+                screens.append(self._after(start, *command))
         return {str(screen): screen for screen in screens if screen is not None}
 
     def _steps(self, start: _StartingScene) -> dict[int, int]:
         """The screen of each step within reach, as far as the run goes."""
         steps = {start.cursor: self.recording.shown}
         self._restore(start)
-        for step in range(max(start.cursor - self.reach, 1), start.cursor + self.reach + 1):
+        presses = [int(deed.value) for deed in self.page.stop.deeds if deed.verb == "step"]
+        first = start.cursor + min([-self.reach, *presses])
+        last = start.cursor + max([self.reach, *presses])
+        for step in range(max(first, 1), last + 1):
             self.page.command("go", step)
             if self.page.explorer.cursor == step and step not in steps:
                 steps[step] = self._keep()

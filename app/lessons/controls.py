@@ -11,6 +11,7 @@ from ..explorer.state import Explorer
 from ..ui.components import select, slider, toggle
 
 PATHS = "paths"
+OF_A_STEP = ("stage", "objective")  # the menus Pick and Maps of, which a step brings by itself
 _MOST_PATHS = 12
 _MOST_WHOLE = 16  # notches of a slider for whole numbers
 _WIDEST_EVEN = 100  # a wider range of numbers gets no evenly spaced slider
@@ -29,6 +30,19 @@ def control_names(options: dict[str, Option]) -> list[str]:
         if option.kind in ("choice", "flag") or _notches(option):
             names.append(name)
     return names
+
+
+def settings_of(name: str, options: dict[str, Option]) -> list[str]:
+    """The texts that a control can send. The empty one leaves the option to the model."""
+    if name == PATHS:
+        return [str(count) for count in range(_MOST_PATHS + 1)]
+    option = options[name]
+    if option.kind == "choice":
+        return list(option.choices)
+    if option.kind == "flag":
+        return ["true", "false"]
+    automatic = [""] if option.default is None else []
+    return automatic + [str(notch) for notch in _notches(option)]
 
 
 def control(name: str, explorer: Explorer) -> dict[str, Any]:

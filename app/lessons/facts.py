@@ -1,4 +1,4 @@
-"""The numbers that a lesson may quote and check, read from its run. docs/teaching.md says what each means."""
+"""The numbers that a lesson may quote and check, read from its run. docs/formats/lesson.md lists them."""
 
 import math
 from collections.abc import Callable
@@ -14,6 +14,9 @@ from ...core.search.fronts import positions
 from ...core.support.checks import Array
 from ...core.support.dominance import hypervolume
 from ...core.surrogate import Surrogate
+
+OTHER = "other_"  # before a fact's name: of the stop's second run
+NOW = "now_"  # and this: of the step on show, whatever the student has done since the stop began
 
 Fact = Callable[[Any, Run], Any]  # of a step and its run; it may raise if the step has no such number
 

@@ -1,27 +1,32 @@
-"""Lessons are Markdown files. docs/teaching.md describes them."""
+"""Lessons are Markdown files. docs/formats/lesson.md describes them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import parse_qsl
 
+from ...core.algorithms import Option
 from ...core.grammar.formula import Formula, parse
-from ...core.support.checks import one_of
+from ...core.support import limits
+from ...core.support.checks import integer, one_of
 from ...core.support.files import check_size, read_bytes, text_of
 from .. import sandbox
 from ..explorer import links
 from ..explorer.state import Explorer
-from .controls import control_names
-from .facts import NAMES
+from ..plots.registry import all_plots
+from .controls import OF_A_STEP, control_names, settings_of
+from .deeds import Deed, read_deed, sandbox_link_after
+from .facts import NAMES, NOW, OTHER
 from .prose import placeholders
 
 _SCENE = re.compile(r"^```scene[ \t]*\n(.*?)^```[ \t]*$", re.MULTILINE | re.DOTALL)
-_OF_RUNS = ("link", "other", "plots", "zoom", "check")  # the keys that only a stop on a run may have
+_OF_RUNS = ("link", "other", "plots", "zoom", "check", "watch")  # the keys that only a stop on a run may have
 _OF_SANDBOX = ("sandbox", "before")
-_KEYS = (*_OF_RUNS, *_OF_SANDBOX, "ask", "choice", "answer", "say", "control")
-_OF_THE_SITE = ("page", "theme", "present", "brief")  # in a pasted address
+_KEYS = (*_OF_RUNS, *_OF_SANDBOX, "ask", "choice", "answer", "say", "control", "do")
+_OF_THE_SITE = ("page", "theme", "present")  # in a pasted address
 _NUMBER = re.compile(r"^(?:00([a-z])|\d+)-")  # 00a- and so on are the lessons before the first
 
 
@@ -36,6 +41,7 @@ class LessonStop:
     zoom : the designs to zoom in on, "best" or "next"
     ask : a question that is put before the text is shown
     checks : inequalities between facts, which must hold for the text to be true
+    deeds : what the text tells the student to do, each with what it says will happen
     choices : the answers on offer, and whether each is right
     say : stands for the automatic sentence
     """
@@ -49,6 +55,7 @@ class LessonStop:
     ask: str = ""
     choices: tuple[tuple[str, bool], ...] = ()
     checks: tuple[Formula, ...] = ()
+    deeds: tuple[Deed, ...] = ()
     say: str = ""
     controls: tuple[str, ...] = ()
     folder: Path | None = None  # of its images
@@ -140,6 +147,18 @@ class _Scene:
         pairs = parse_qsl(query, keep_blank_values=blanks)
         return {name: value for name, value in pairs if name not in _OF_THE_SITE}
 
+    def deeds(self, known: Sequence[str] = ()) -> list[Deed]:
+        """Each "do" with the "watch" lines that follow it, which may name the `known` facts."""
+        watches_by_deed: list[tuple[str, list[str]]] = []
+        for key, value in self.lines:
+            if key == "do":
+                watches_by_deed.append((value, []))
+            elif key == "watch" and not watches_by_deed:
+                raise ValueError("A 'watch' needs a 'do' before it.")
+            elif key == "watch":
+                watches_by_deed[-1][1].append(value)
+        return [read_deed(text, watches, known) for text, watches in watches_by_deed]
+
 
 def _stop(title: str, body: str, previous: LessonStop) -> LessonStop:
     """The stop that a section describes. If it names no scene, it keeps that of the `previous` one."""
@@ -177,7 +196,12 @@ def _in_sandbox(stop: LessonStop, scene: _Scene, previous: LessonStop) -> Lesson
     if quoted:
         raise ValueError(f"A stop in the sandbox has no run from which to quote {{{quoted[0]}}}.")
     controls = tuple(one_of(word, sandbox.CONTROLS, "control") for word in scene.words("control"))
-    return replace(stop, link=link, other=before, in_sandbox=True, controls=controls)
+    deeds = scene.deeds()
+    for deed in deeds:
+        if deed.verb == "set":
+            _check_offered(deed, controls)
+        sandbox.check_link(sandbox_link_after(deed, link))
+    return replace(stop, link=link, other=before, in_sandbox=True, controls=controls, deeds=tuple(deeds))
 
 
 def _on_run(stop: LessonStop, scene: _Scene, previous: LessonStop) -> LessonStop:
@@ -189,19 +213,50 @@ def _on_run(stop: LessonStop, scene: _Scene, previous: LessonStop) -> LessonStop
     links.read(Explorer(links.new_run({})), link)  # checks it, and evaluates nothing
 
     other = {}
-    known = list(NAMES)
+    known = [*NAMES, *(NOW + name for name in NAMES)]
     if scene.values("other"):
         other = link | scene.query("other")
         links.read(Explorer(links.new_run({})), other)
-        known += [f"other_{name}" for name in NAMES]
+        known += [OTHER + name for name in NAMES]
     for name in placeholders(stop.text):
         one_of(name, known, "fact")
-    possible = control_names(dict(links.new_run(link).settings.algorithm.options))
+    options = dict(links.new_run(link).settings.algorithm.options)
+    controls = tuple(one_of(word, control_names(options), "control") for word in scene.words("control"))
     return replace(
         stop,
         link=link,
         other=other,
         zoom=tuple(one_of(word, ["best", "next"], "zoom") for word in scene.words("zoom")),
         checks=tuple(parse(check, known, inequality=True) for check in scene.values("check")),
-        controls=tuple(one_of(word, possible, "control") for word in scene.words("control")),
+        controls=controls,
+        deeds=tuple(_for_a_run(deed, controls, options) for deed in scene.deeds(known)),
     )
+
+
+def _for_a_run(deed: Deed, controls: tuple[str, ...], options: dict[str, Option]) -> Deed:
+    """A deed that a student can do on this stop's run, with its value as the control sends it."""
+    if deed.verb == "tap" or deed.start:
+        raise ValueError(f"“{deed.text}” is for a stop in the sandbox.")
+    if deed.verb == "point":
+        return replace(deed, name=one_of(deed.name or "mean", all_plots(), "plot"))
+    if deed.verb != "set":
+        return deed
+    if deed.name in OF_A_STEP:  # the menus count from 1, and send a number from 0
+        place = int(deed.value) if deed.value.isdecimal() else deed.value
+        return replace(deed, value=str(integer(place, deed.name, 1, limits.BATCH) - 1))
+    _check_offered(deed, controls)
+    settings = {_spelt(setting): setting for setting in settings_of(deed.name, options)}
+    return replace(deed, value=settings[one_of(_spelt(deed.value), settings, f"setting of {deed.name}:")])
+
+
+def _check_offered(deed: Deed, controls: tuple[str, ...]) -> None:
+    if deed.name not in controls:
+        raise ValueError(f"“{deed.text}” needs the line “control: {deed.name}”.")
+
+
+def _spelt(setting: str) -> str:
+    """One spelling for each setting, so that 0.000001 is 1e-06."""
+    try:
+        return f"{float(setting):g}"
+    except ValueError:
+        return setting.lower() or "automatic"

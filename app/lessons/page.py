@@ -13,7 +13,7 @@ from ...core.support.checks import Array, designs, floats, one_of
 from ..explorer import links, stepping
 from ..explorer.state import Explorer
 from ..explorer.stepping import SteppingPage
-from ..plots.arrangement import Display
+from ..plots.arrangement import Display, arrange
 from ..plots.snapshot import Snapshot
 from ..sandbox import SandboxView
 from ..ui.components import button
@@ -24,12 +24,12 @@ from . import game
 from .component import LessonText
 from .controls import control, set_control
 from .library import LessonStop, library
-from .stop_text import Told, set_scene, tell
+from .stop_text import Told, has_moved_on, retell, set_scene, tell
 
 GAME = "game"
 _NO_SPOILER = ("mean", "sigma", "feasibility", "truth", "objectives")  # plots that do not give the next design away
 _OF_THE_CHOICE = {"criterion", "method"}  # plots that mean nothing without the next design
-_CHANGED = "You have changed the scene. The numbers below are those from before."
+_MOVED_ON = "You have changed the plots. The text, with any dotted numbers, describes them as this stop began."
 _WELL_JUDGED = 0.06  # on the unit cube: a guess this near the next design has found its peak
 _ON_EVERY_SCREEN = ("forward", "backward", "lesson", "guess")  # commands; the others are for a stop on a run
 
@@ -68,7 +68,7 @@ class LessonsPage(SteppingPage):
     lesson : the name of the lesson on show, or `GAME`
     number : the place of its stop, from 0; in the game, the seed of the hidden function
     asking : whether the stop's question still hides its text
-    remark : a sentence above the text, on what the visitor has just done
+    remark : a sentence above the text, on the visitor's answer to the question
     told : the stop's text with its numbers filled in, and any of its claims that fail
     """
 
@@ -88,7 +88,6 @@ class LessonsPage(SteppingPage):
             "backward": lambda _: self._backward(),
             "lesson": lambda name: self.enter(one_of(name, [*self.lessons, GAME], "lesson"), 0),
             "guess": lambda at: self._reveal(floats(at, "A guess")[:2]),
-            "reference": self._move_reference,
         }
         self._first_lesson = next(iter(self.lessons))
         self.lesson = self._first_lesson
@@ -248,8 +247,11 @@ class LessonsPage(SteppingPage):
             return heading + tag("p", f"Predict first: {how}.", "lead muted")
         doubts = [f"This claim does not hold for the run here: {check}" for check in self.told.failed]
         warnings = "".join(tag("p", one, "warn") for one in (*doubts, *self.told.faults))
-        remark = tag("p", self.remark, "remark") if self.remark else ""
-        return f'{heading}<div class="lead">{remark}{self.told.html}{warnings}</div>'
+        if not has_moved_on(self.told, self.explorer):
+            remark = tag("p", self.remark, "remark") if self.remark else ""
+            return f'{heading}<div class="lead">{remark}{self.told.html}{warnings}</div>'
+        words = retell(self.stop, self.told, self.explorer)
+        return f'{heading}<div class="lead moved-on">{words}{tag("p", _MOVED_ON, "remark")}{warnings}</div>'
 
     def _choices(self) -> list[dict[str, Any]]:
         """A button for each answer on offer."""
@@ -276,11 +278,6 @@ class LessonsPage(SteppingPage):
         # A command for another control is left over from the stop before.
         if self.on_run and name in self.stop.controls:
             set_control(name, self.explorer, value)
-            self.remark = _CHANGED
-
-    def _move_reference(self, point: Any) -> None:
-        self.explorer.change(reference_point=point)
-        self.remark = _CHANGED
 
     def _follow(self, link: Mapping[str, str]) -> None:
         """Open what a link names. A faulty one leads to the very first stop, with a message."""
@@ -331,11 +328,12 @@ class LessonsPage(SteppingPage):
 
         self.told = tell(stop, set_scene(self.explorer, stop.link, stop.zoom))
         # A stop with a sentence of its own is not about the next design, unless one of its plots is.
-        shows_the_choice = _OF_THE_CHOICE & set(self.explorer.display.plots)
+        plots = arrange(self.explorer.step, self.explorer.run.problem, self.explorer.display).plots
+        shows_the_choice = _OF_THE_CHOICE & set(plots)
         self.explorer.show(conceal=bool(stop.say) and not shows_the_choice)
         self._revealed = self.explorer.display  # what is shown once the question is answered
         if self.asking:
-            harmless = tuple(plot for plot in self._revealed.plots if plot in _NO_SPOILER)
+            harmless = tuple(plot for plot in plots if plot in _NO_SPOILER)
             self.explorer.display = Display(plots=harmless or ("mean", "sigma"), conceal=True)
 
     def _choose(self, number: str) -> None:

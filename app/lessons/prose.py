@@ -2,6 +2,7 @@
 
 import base64
 import html
+import math
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -12,16 +13,17 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from ...core.support.wording import figure
 from ..ui.typeset import typeset
+from .facts import NOW
 
 _PLACEHOLDER = re.compile(r"\{([a-z_0-9]+)\}")
 _IMAGES = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".gif": "gif", ".webp": "webp", ".svg": "svg+xml"}
 _LARGEST_IMAGE = 5_000_000  # bytes
 _ONLY_OWN_FILES = "only files in the lessons' own folder are"
 # As in Pandoc, "$5 or $10" is no formula.
-_MARKDOWN = MarkdownIt("commonmark", {"html": False}).use(
-    dollarmath_plugin, allow_labels=False, allow_space=False, allow_digits=False, double_inline=True
-)
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
+_MARKDOWN.use(dollarmath_plugin, allow_labels=False, allow_space=False, allow_digits=False, double_inline=True)
 
 
 def placeholders(text: str) -> list[str]:
@@ -32,13 +34,14 @@ def placeholders(text: str) -> list[str]:
     return names
 
 
-def render(text: str, facts: Mapping[str, str], folder: Path | None) -> tuple[str, list[str]]:
+def render(text: str, facts: Mapping[str, float], folder: Path | None) -> tuple[str, list[str]]:
     """A text as HTML with its `facts` filled in, and what could not be shown. Images come from `folder`."""
     tokens = _MARKDOWN.parse(text)
     for token in _worded(tokens):
-        token.content = _PLACEHOLDER.sub(lambda found: facts[found[1]], token.content)
+        if token.type != "text":
+            token.content = _PLACEHOLDER.sub(lambda found: _figure(facts[found[1]]), token.content)
     faults: list[str] = []
-    markup = _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {"folder": folder, "faults": faults})
+    markup = _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {"folder": folder, "faults": faults, "facts": facts})
     return markup, faults
 
 
@@ -48,6 +51,22 @@ def _worded(tokens: list[Token]) -> Iterator[Token]:
         if token.type in ("text", "code_inline", "code_block", "fence"):
             yield token
         yield from _worded(token.children or [])
+
+
+def _figure(value: float) -> str:
+    return "unknown" if math.isnan(value) else figure(value, 3)
+
+
+def _words(renderer: Any, tokens: list[Token], index: int, options: Any, env: dict[str, Any]) -> str:
+    """markdown-it's rule for plain words. Each fact is marked, so that the page can show when it is out of date."""
+
+    def quoted(found: re.Match[str]) -> str:
+        name = found[1]
+        value = env["facts"][name]
+        kind = "live" if name.startswith(NOW) else "fact"
+        return f'<data class="{kind}" data-fact="{name}" value="{value:.6g}">{_figure(value)}</data>'
+
+    return _PLACEHOLDER.sub(quoted, html.escape(tokens[index].content, quote=False))
 
 
 def _formula(renderer: Any, tokens: list[Token], index: int, options: Any, env: dict[str, Any]) -> str:
@@ -88,6 +107,7 @@ def _embedded(name: str, folder: Path | None) -> str:
     return f"data:image/{_IMAGES[path.suffix.lower()]};base64,{base64.b64encode(path.read_bytes()).decode()}"
 
 
+_MARKDOWN.add_render_rule("text", _words)
 _MARKDOWN.add_render_rule("image", _image)
 for _kind in ("math_inline", "math_inline_double", "math_block"):
     _MARKDOWN.add_render_rule(_kind, _formula)

@@ -108,7 +108,7 @@ def test_a_lecturers_lesson_comes_first_and_quotes_its_run(tmp_path):
     (tmp_path / "1-mine.md").write_bytes(OWN.replace("\n", "\r\n").replace("## ", "##\xa0").encode("utf-16"))
     name, lesson = next(iter(library(tmp_path).items()))
     outcome, best = told(lesson.stops[0]), started("forrester", "ego", 5, 4).best.f
-    assert name == "mine" and f"of 5 is <strong>−{-best:.3g}</strong>" in outcome.html
+    assert name == "mine" and f"of 5 is −{-best:.3g}." in re.sub("<.*?>", "", outcome.html)
     assert "<script>" not in outcome.html and outcome.failed == ["evaluations > 9"]
 
 
@@ -145,9 +145,9 @@ def test_a_question_hides_its_answer_until_one_is_chosen():
 
 def test_formulas_are_typeset_and_prices_are_not():
     html, faults = render(
-        r"$x_{min}$ is {step}, for $5 or $10. $$\begin{pmatrix}1&r\\r&1\end{pmatrix}$$", {"step": "3"}, None
+        r"$x_{min}$ is {step}, for $5 or $10. $$\begin{pmatrix}1&r\\r&1\end{pmatrix}$$", {"step": 3}, None
     )
-    assert html.count("<svg") == 2 and "is 3, for $5 or $10." in html and not faults
+    assert html.count("<svg") == 2 and ">3</data>, for $5 or $10." in html and not faults
     html, faults = render(r"$\frac{<b>$ and $\href{x.html}{y}$", {}, None)
     assert "<b>" not in html and "href=" not in html and faults == [r"This formula could not be typeset: \frac{<b>"]
 
@@ -170,3 +170,13 @@ def test_images_come_from_the_lessons_folder_and_from_nowhere_else(tmp_path):
     ):
         html, (fault,) = render(f"![words]({name})", {}, folder)
         assert html == "<p>words</p>\n" and f"{name} is not shown" in fault
+
+
+def test_a_table_is_a_table_and_may_quote_facts():
+    html, _ = render("| Run | Step |\n| --- | --- |\n| <b> | {step} |", {"step": 3}, None)
+    assert re.findall("<td>(?:<data.*?>)?(.*?)<", html) == ["&lt;b&gt;", "3"]
+
+
+def test_a_pasted_brief_link_shows_the_plots_that_explore_did():
+    (stop,) = read_lesson("# A\n## B\n```scene\nlink: http://localhost/app?problem=branin&brief=1\n```\n").stops
+    assert set_scene(Explorer(links.new_run({})), stop.link).snapshot().arrangement.plots == ("mean", "sigma", "ei")
