@@ -4,12 +4,18 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 
-from ..core.support.checks import one_of
-from .commands import export, listing, run, serve, study, suggest
-
-COMMANDS = {"serve": serve, "list": listing, "run": run, "suggest": suggest, "study": study, "export": export}
+# Each command's module in `commands`, and its line in the help. Only the module that is asked for is loaded.
+COMMANDS = {
+    "serve": ("serve", "Open the dashboard."),
+    "list": ("listing", "List the problems and the algorithms."),
+    "run": ("run", "Optimise a solver, a Python function, or a problem of the catalogue."),
+    "suggest": ("suggest", "Suggest the next designs from a table of results."),
+    "study": ("study", "Compare algorithms over problems and seeds, or repeat a paper's experiment."),
+    "export": ("export", "Turn a saved run into a report, a figure or a script; or the course into a static site."),
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,9 +27,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     try:
         if not words[0].startswith("-"):
+            from ..core.support.checks import one_of  # here, so that --help does not wait for NumPy
+
             one_of(words[0], COMMANDS, "command")
-        chosen = _parser().parse_args(words)
-        COMMANDS[chosen.command].main(chosen)
+        chosen = _parser(words[0]).parse_args(words)
+        chosen.carry_out(chosen)
         sys.stdout.flush()
     except BrokenPipeError:  # as in: egoscope list | head
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -42,13 +50,18 @@ def _names_no_command(words: list[str]) -> bool:
     return words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(wanted: str) -> argparse.ArgumentParser:
+    """A parser that lists every command, and knows the arguments of the `wanted` one."""
     parser = argparse.ArgumentParser(prog="egoscope", description="See, teach and debug Kriging-based optimisation.")
     parser.add_argument("--version", action="version", version=f"egoscope {version('egoscope')}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for name, module in COMMANDS.items():
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__, allow_abbrev=False)
-        module.declare(command)
+    for name, (module_name, summary) in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, allow_abbrev=False)
+        if name == wanted:
+            module = import_module(f"egoscope.app.commands.{module_name}")
+            command.description = module.__doc__
+            command.set_defaults(carry_out=module.main)
+            module.declare(command)
     return parser
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.interpolate import NdBSpline, make_interp_spline
+import scipy
 from scipy.spatial import KDTree
 
 from ..space import Space
@@ -154,21 +154,23 @@ class Tabulated:
         return KDTree(self.points)
 
     @cached_property
-    def _splines(self) -> list[NdBSpline]:
+    def _splines(self) -> "list[scipy.interpolate.NdBSpline]":
         return [self._spline(patch, grid) for patch, grid in zip(self.patches, self.grids, strict=True)]
 
-    def _spline(self, patch: Patch, grid: Array) -> NdBSpline:
+    def _spline(self, patch: Patch, grid: Array) -> "scipy.interpolate.NdBSpline":
         """A tensor-product spline, whose coefficients are found one axis at a time."""
         coding = CODINGS[self.quantity]
         coefficients = coding.forward(grid)
         knots = []
         degrees = []
         for axis, nodes in enumerate(patch.axes(self.space)):
-            along_axis = make_interp_spline(nodes, coefficients, min(coding.degree, len(nodes) - 1), axis=axis)
+            along_axis = scipy.interpolate.make_interp_spline(
+                nodes, coefficients, min(coding.degree, len(nodes) - 1), axis=axis
+            )
             coefficients = np.moveaxis(along_axis.c, 0, axis)
             knots.append(along_axis.t)
             degrees.append(along_axis.k)
-        return NdBSpline(tuple(knots), coefficients, tuple(degrees))
+        return scipy.interpolate.NdBSpline(tuple(knots), coefficients, tuple(degrees))
 
     @cached_property
     def _between_points(self) -> Surface:

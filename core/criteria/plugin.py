@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 from scipy.special import log_ndtr
 
 from ..support.checks import Array, floats, number
@@ -46,7 +46,7 @@ def ramp_peak(a: float, b: float, k: float) -> float:
     def slope(x: float) -> float:  # of EI · F, divided by F
         return a + (a * x + b) * k * math.exp(-0.5 * (k * x) ** 2 - log_ndtr(k * x)) / math.sqrt(2 * math.pi)
 
-    return float(brentq(slope, -2 / k, 0.0, xtol=1e-14))
+    return float(scipy.optimize.brentq(slope, -2 / k, 0.0, xtol=1e-14))
 
 
 class Control(NamedTuple):

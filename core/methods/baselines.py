@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.argument import TRAIL
@@ -63,10 +63,12 @@ class _KnownResults:
 
 def _local(method: str, record: _KnownResults, start: Array, rng: np.random.Generator) -> None:
     if method != "SLSQP":
-        optimize.minimize(record.f, start, method=method, options={"gtol": FLAT_SLOPE})
+        scipy.optimize.minimize(record.f, start, method=method, options={"gtol": FLAT_SLOPE})
         return
     feasible = [{"type": "ineq", "fun": lambda unit: -record.look_up(unit)[1:]}] if record.constrained else []
-    optimize.minimize(record.f, start, method=method, bounds=[(0, 1)] * record.d, constraints=feasible, tol=LEAST_GAIN)
+    scipy.optimize.minimize(
+        record.f, start, method=method, bounds=[(0, 1)] * record.d, constraints=feasible, tol=LEAST_GAIN
+    )
 
 
 def _direct(record: _KnownResults, start: Array, rng: np.random.Generator) -> None:
@@ -81,13 +83,13 @@ def _direct(record: _KnownResults, start: Array, rng: np.random.Generator) -> No
             unknown.append(first)
             return 0.0
 
-    optimize.direct(f, [(0, 1)] * record.d, maxfun=calls, maxiter=calls, vol_tol=0, len_tol=0)
+    scipy.optimize.direct(f, [(0, 1)] * record.d, maxfun=calls, maxiter=calls, vol_tol=0, len_tol=0)
     if unknown:
         raise unknown[0]
 
 
 def _annealing(record: _KnownResults, start: Array, rng: np.random.Generator) -> None:
-    optimize.dual_annealing(record.f, [(0, 1)] * record.d, x0=start, rng=rng)
+    scipy.optimize.dual_annealing(record.f, [(0, 1)] * record.d, x0=start, rng=rng)
 
 
 def _replay(solver: Solver, now: Situation) -> Decision:

@@ -5,7 +5,7 @@ linear regression, so only f_min has to be searched for.
 """
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from ..algorithms import Situation
 from ..criteria import log_expected_improvement, log_feasibility
@@ -67,7 +67,7 @@ def _as_log_ei(now: Situation, logs: Array, sign: float) -> CriterionSetup | Non
     nearest = int(np.argmin([error(offset) for offset in _TRIED]))
     if nearest in (0, len(_TRIED) - 1):
         return None
-    fit = minimize_scalar(error, bounds=_TRIED[[nearest - 1, nearest + 1]], options={"xatol": 1e-9})
+    fit = scipy.optimize.minimize_scalar(error, bounds=_TRIED[[nearest - 1, nearest + 1]], options={"xatol": 1e-9})
     if not np.sqrt(fit.fun) < _EXACT * logs[rows].std():
         return None
 

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from ..space.distances import distance_to_nearest
 from ..support.checks import Array
@@ -49,7 +49,7 @@ def search(
     elif name == "two-step-de":
         found = _two_step_evolution(cost, mean, d, rng, trace)
     elif name == "annealing":  # Bagheri
-        found = optimize.dual_annealing(lambda point: watched(point[None])[0], _cube(d), maxfun=3000, rng=rng).x
+        found = scipy.optimize.dual_annealing(lambda point: watched(point[None])[0], _cube(d), maxfun=3000, rng=rng).x
     elif name == "swarm":  # Sekishiro
         found = _evolve(_swarm(), watched, d, outputs=1, generations=100, rng=rng)[0]
     elif name == "genetic":  # Habib
@@ -110,7 +110,7 @@ def _differential_evolution(cost: Score, bounds: Array, per_variable: int, rng: 
             return cost(points.T)
         return cost(points[None])[0]  # and a single point when it polishes
 
-    result = optimize.differential_evolution(
+    result = scipy.optimize.differential_evolution(
         cost_of_columns, bounds, popsize=per_variable, maxiter=200, vectorized=True, updating="deferred", rng=rng
     )
     return result.x

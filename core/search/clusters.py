@@ -1,7 +1,7 @@
 """Clusters of designs."""
 
 import numpy as np
-from scipy.cluster.vq import kmeans, vq
+import scipy
 
 from ..space.distances import farthest
 from ..support.checks import Array, Indices
@@ -19,6 +19,6 @@ def k_means(points: Array, k: int, rng: np.random.Generator) -> Indices:
     scaled = (points - points.mean(axis=0)) / extent  # SciPy's test of convergence is absolute
     any_point = scaled[[rng.integers(len(scaled))]]
     starts = scaled[farthest(scaled, any_point, k)]
-    centres, _ = kmeans(scaled, starts)
-    clusters, _ = vq(scaled, centres)
+    centres, _ = scipy.cluster.vq.kmeans(scaled, starts)
+    clusters, _ = scipy.cluster.vq.vq(scaled, centres)
     return clusters.astype(np.intp)

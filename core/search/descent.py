@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
+import scipy
 
 from ..support.checks import Array, Indices
 
@@ -100,12 +100,12 @@ class _BoxSearch:
 
         conditions = [self.condition(kind, rows) for kind, rows in self.rows_by_kind.items() if len(rows)]
         with contextlib.suppress(_Settled):
-            minimize(
+            scipy.optimize.minimize(
                 self.value,
                 self.path[0],
                 jac=self.gradient,
                 method="SLSQP",
-                bounds=Bounds(np.zeros(len(start)), np.ones(len(start))),
+                bounds=scipy.optimize.Bounds(np.zeros(len(start)), np.ones(len(start))),
                 constraints=conditions,
                 options={"maxiter": self.iterations, "ftol": 1e-9},
             )

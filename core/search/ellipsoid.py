@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from ..support.checks import Array, Mask
 from .descent import Smooth, evaluate_all
@@ -98,7 +98,7 @@ class _RegionSearch:
         # On a border the last digits decide whether a design is feasible.
         tolerance = 1e-13 if self.is_constrained else 1e-7
         with np.errstate(all="ignore"), contextlib.suppress(StopIteration):
-            result = minimize(
+            result = scipy.optimize.minimize(
                 self.value,
                 self.path[0],
                 jac=self.gradient,

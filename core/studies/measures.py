@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 from scipy.spatial.distance import cdist
 
 from ..algorithms.trade_off import TradeOff
@@ -171,7 +171,7 @@ def wilson(successes: ArrayLike) -> Spread:
     if len(flags) == 0:
         return Spread(*np.full(3, np.nan))
     share = flags.mean(axis=0)
-    pull = stats.norm.ppf(0.975) ** 2 / len(flags)  # z² / n: how far the interval is drawn towards one half
+    pull = scipy.special.ndtri(0.975) ** 2 / len(flags)  # z² / n: how far the interval is drawn towards one half
     centre = (share + pull / 2) / (1 + pull)
     half_width = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
     return Spread(np.maximum(centre - half_width, 0), share, np.minimum(centre + half_width, 1))
@@ -204,5 +204,5 @@ def wilcoxon(first: Array, second: Array) -> PairedTest:
     difference = log_first - log_second
     p = 1.0
     if difference.any():
-        p = float(stats.wilcoxon(difference[difference != 0]).pvalue)
+        p = float(scipy.stats.wilcoxon(difference[difference != 0]).pvalue)
     return PairedTest(len(first), wins=int((difference < 0).sum()), losses=int((difference > 0).sum()), p=p)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
-from scipy.interpolate import RBFInterpolator
+import scipy
 
 from ..support.checks import Array
 
@@ -34,7 +34,9 @@ def cubic_rbf(unit: Array, values: Array) -> Surface:
         if n >= math.comb(d + degree, d):
             try:
                 with warnings.catch_warnings(action="ignore"):
-                    return RBFInterpolator(unit, values, kernel="cubic", degree=degree, smoothing=1e-15)
+                    return scipy.interpolate.RBFInterpolator(
+                        unit, values, kernel="cubic", degree=degree, smoothing=1e-15
+                    )
             except np.linalg.LinAlgError:
                 continue
     return quadratic(unit, values)

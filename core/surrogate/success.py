@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from scipy.linalg import cholesky, solve_triangular
-from scipy.optimize import nnls
 from scipy.special import log_ndtr
 
 from ..space.distances import distance_to_nearest, farthest
@@ -52,7 +52,9 @@ class SuccessModel:
         label = np.where(failed, -1.0, 1.0)
         upper = cholesky(np.outer(label, label) * _similarity(unit, unit) + 1e-11 * np.eye(len(unit)))
         # The dual problem, min αᵀQα / 2 - Σα over α >= 0, written as least squares.
-        alpha, _ = nnls(upper, solve_triangular(upper, np.ones(len(unit)), trans=1), maxiter=50 * len(unit))
+        alpha, _ = scipy.optimize.nnls(
+            upper, solve_triangular(upper, np.ones(len(unit)), trans=1), maxiter=50 * len(unit)
+        )
         return cls(unit[alpha > 0], (alpha * label)[alpha > 0])
 
     def margin(self, unit: Array) -> Array:

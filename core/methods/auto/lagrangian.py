@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import nnls
+import scipy
 
 from ...support.checks import Array, Indices
 from .local_model import LocalModel
@@ -100,5 +100,5 @@ def _multipliers(
     steepness = np.linalg.norm(downhill)
     if steepness > 0:
         normals = slopes[near][:, inner] / sizes[near, None]
-        multipliers[near] = nnls(normals.T, downhill / steepness)[0] * steepness / sizes[near]
+        multipliers[near] = scipy.optimize.nnls(normals.T, downhill / steepness)[0] * steepness / sizes[near]
     return multipliers

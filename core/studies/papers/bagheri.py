@@ -8,7 +8,7 @@ from collections import Counter
 from itertools import product
 
 import numpy as np
-from scipy.stats import binomtest
+import scipy
 
 from ...drawing import Drawing, draw
 from ...problems.catalogue import airfoil
@@ -93,7 +93,7 @@ def _score(pairs: list[tuple[Trace, Trace]]) -> str:
     """The wins and losses of the first of each pair, as in "21:7*". The star is p < 0.05 by the sign test."""
     wins = sum(_standing(first) < _standing(second) for first, second in pairs)
     losses = sum(_standing(first) > _standing(second) for first, second in pairs)
-    if wins + losses > 0 and binomtest(wins, wins + losses).pvalue < 0.05:
+    if wins + losses > 0 and scipy.stats.binomtest(wins, wins + losses).pvalue < 0.05:
         return f"{wins}:{losses}*"
     return f"{wins}:{losses}"
 
