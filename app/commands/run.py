@@ -1,6 +1,7 @@
 """Optimise one problem: a solver that a TOML file describes, a Python function, or one of the catalogue."""
 
 import argparse
+import itertools
 import os
 import sys
 from collections.abc import Iterator
@@ -8,16 +9,12 @@ from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-import numpy as np
-
-from ...core import Command, Problem, Run
+from ...core import Problem, Run
 from ...core.problems.calling import Solver
 from ...core.runs.live_file import sole_writer
-from ...core.runs.outages import evaluate_aside
 from ...core.runs.papers import PAPERS
 from ...core.simulation import read_simulation
 from ...core.simulation.isolation import IsolatedProcesses
-from ...core.storage.descriptions import describe
 from ...core.support import limits
 from ...core.support.checks import integer, number
 from ...core.support.same_code import SameCode
@@ -25,10 +22,10 @@ from ...core.support.workers import dask_client
 from ..export import FORMATS
 from .run_progress import showing_progress
 from .run_report import report, report_check
-from .shared import PROBLEM_HELP, chosen_options, declare_options, find_problem, sent_by_name
+from .run_resuming import is_users_own, refuse_other_results, resumed
+from .shared import PROBLEM_HELP, chosen_options, declare_options, find_problem, python_files_of, sent_by_name
 
 _USUAL_EVALUATIONS = 50
-_SAME_RESULT = 1e-4  # relative; an iterative solver does not repeat itself to the last digit
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -77,7 +74,7 @@ def main(arguments: argparse.Namespace) -> None:
             held.enter_context(sole_writer(out))  # before it is read, or another driver could still add to it
         run = _run_to_carry_on(problem, out, arguments)
         if not arguments.unchanged:
-            _refuse_another_solver(run, executor)
+            refuse_other_results(run, arguments.problem, executor)
         for design in arguments.confirm:
             run.confirm(id=integer(design, "--confirm", 1, len(run.results)) - 1)
         if arguments.retry_failed:
@@ -85,7 +82,7 @@ def main(arguments: argparse.Namespace) -> None:
         goal = _goal(run, arguments)
         in_flight = _in_flight(run, arguments)
         cost = run.cost_budget
-        with showing_progress(run, goal, always=_is_users_own(problem)):
+        with showing_progress(run, goal, always=is_users_own(problem)):
             run.until(goal, cost=cost, executor=executor, in_flight=in_flight, out=out, keep_going=arguments.keep_going)
 
     report(run, arguments.json)
@@ -98,10 +95,13 @@ def _suffix(name: str) -> str:
 
 
 def _out_file(arguments: argparse.Namespace) -> Path | None:
-    """Where the run is saved. A solver's always is, since each of its results is costly."""
+    """Where the run is saved. That of a solver or a Python function always is, since each result may be costly."""
     out = arguments.out
     if out is None and _suffix(arguments.problem) in ("json", "toml"):
         out = str(Path(arguments.problem).with_suffix(".json"))
+    if out is None and not arguments.check and python_files_of(arguments.problem):
+        out = _unused_name(python_files_of(arguments.problem)[0])
+        print(f"The run is saved as it goes. To carry it on later, add --out {out}", file=sys.stderr)
     if out is None:
         return None
     if _suffix(out) in FORMATS.keys() - {"json"}:
@@ -109,6 +109,13 @@ def _out_file(arguments: argparse.Namespace) -> Path | None:
             f"--out saves the run as JSON. For .{_suffix(out)}, save RUN.json, then: egoscope export RUN.json {out}"
         )
     return Path(os.path.abspath(out))
+
+
+def _unused_name(script: Path) -> str:
+    """beam.json beside beam.py, or else beam-2.json and so on."""
+    numbered = (f"{script.stem}-{count}.json" for count in itertools.count(2))
+    paths = (script.with_name(name) for name in itertools.chain([f"{script.stem}.json"], numbered))
+    return next(str(path) for path in paths if not path.exists())
 
 
 def _problem(arguments: argparse.Namespace, out: Path | None) -> Problem:
@@ -128,10 +135,6 @@ def _problem(arguments: argparse.Namespace, out: Path | None) -> Problem:
     return sent_by_name(name, find_problem(name))
 
 
-def _is_users_own(problem: Problem) -> bool:
-    return bool(problem.recipe["kind"] == "python")
-
-
 @contextmanager
 def _workers(problem: Problem, arguments: argparse.Namespace) -> Iterator[Executor | None]:
     """Where designs are evaluated; None for this process. A solver's cases are processes of their own anyway."""
@@ -141,7 +144,7 @@ def _workers(problem: Problem, arguments: argparse.Namespace) -> Iterator[Execut
                 client.wait_for_workers(1)
                 arguments.parallel = sum(client.nthreads().values())
             yield SameCode(client)
-    elif isinstance(problem.simulator, Solver) or not (_is_users_own(problem) or arguments.parallel):
+    elif isinstance(problem.simulator, Solver) or not (is_users_own(problem) or arguments.parallel):
         yield None
     else:
         with IsolatedProcesses(arguments.parallel or 1) as processes:
@@ -179,58 +182,12 @@ def _goal(run: Run, arguments: argparse.Namespace) -> int:
     return max(run.budget or _USUAL_EVALUATIONS, len(run.x) + taken_on)
 
 
-def _refuse_another_solver(run: Run, executor: Executor | None) -> None:
-    """If a solver's inputs have been edited since its last result, it must give that result again."""
-    solver = run.problem.simulator
-    done = [row for row, failed in zip(run.results.evaluated, run.data.failed, strict=True) if not failed]
-    if not isinstance(solver, Command) or not done:
-        return
-    last = done[-1]
-    if solver.has_same_inputs(run.problem.space.row(last.x), last.number):
-        return
-
-    print(f"The solver's inputs are not those of row {last.number}, so that design is run again.", file=sys.stderr)
-    again = evaluate_aside(run.problem, last.x, executor).result
-    if again.failed:
-        raise ValueError(f"Row {last.number} has worked before, and now fails: {again.error}")
-    for name in run.problem.quantities.names:
-        before = float(last.measured[name] or 0)
-        now = float(again.measured[name] or 0)
-        if not np.isclose(now, before, rtol=_SAME_RESULT, atol=0):
-            raise ValueError(
-                f"Row {last.number} had {name} = {before:.6g}, and now has {now:.6g}, so old and new results would not "
-                "fit together. Choose another --out; or, if that is only the solver's scatter, add --unchanged."
-            )
-
-
 def _run_to_carry_on(problem: Problem, out: Path | None, arguments: argparse.Namespace) -> Run:
     """The saved run if there is one, and otherwise a new one."""
     if out is not None and out.exists():
-        return _resumed(out, problem, arguments)
+        return resumed(out, problem, arguments)
     if _suffix(arguments.problem) == "json":
-        return _resumed(Path(arguments.problem), problem, arguments)
+        return resumed(Path(arguments.problem), problem, arguments)
     algorithm = arguments.algorithm or "auto"
     options = chosen_options(arguments, algorithm)
     return Run(problem, algorithm, arguments.seed or 0, arguments.initial, paper=arguments.paper, **options)
-
-
-def _resumed(path: Path, problem: Problem, arguments: argparse.Namespace) -> Run:
-    """A saved run is never overwritten by another: whatever is stated must match it, but for when to stop."""
-    saved = Run.load(path)
-    stated = {"algorithm": arguments.algorithm, "seed": arguments.seed, "initial": arguments.initial}
-    found = {"algorithm": saved.algorithm, "seed": saved.seed, "initial": saved.initial_size} | saved.options
-    if arguments.algorithm in (None, saved.algorithm):
-        stated |= chosen_options(arguments, saved.algorithm)
-    differing = {key: value for key, value in stated.items() if value not in (None, found[key])}
-    stopping = {key: value for key, value in differing.items() if key.startswith("stop_")}
-
-    differences = [f"{key} {found[key]}" for key in differing if key not in stopping]
-    if describe(saved.problem) != describe(problem):
-        which = "other variables, goals or limits" if _is_users_own(saved.problem) else saved.problem.name
-        differences.insert(0, f"another problem, {which}")
-    if differences:
-        raise ValueError(
-            f"{path.name} holds a run with {' and '.join(differences)}. Match it to resume, or choose another --out."
-        )
-    run = Run.load(path, problem)
-    return run.revise(**stopping) if stopping else run

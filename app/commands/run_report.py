@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...core import Command, Problem, Run
+from ...core.problems.crashes import may_be_marker
 from ...core.problems.results import Result
-from ...core.runs.outages import evaluate_aside
+from ...core.runs.outages import evaluate_aside, failure_of
 from ...core.runs.recommendation import Recommendation
 from ...core.space.grid import Row
 
@@ -35,7 +36,8 @@ def report(run: Run, as_json: bool) -> None:
 
 def report_check(problem: Problem, executor: Executor | None) -> None:
     """Evaluate the design in the middle of the space, and print what was read of it."""
-    x = Run(problem, initial="small").ask().designs[0]
+    run = Run(problem, initial="small")
+    x = run.ask().designs[0]
     print(f"Design: {_words(problem.space.row(x))}", flush=True)
     solver = problem.simulator
     if isinstance(solver, Command):
@@ -44,12 +46,17 @@ def report_check(problem: Problem, executor: Executor | None) -> None:
     start = time.monotonic()
     result = evaluate_aside(problem, x, executor).result
     print(f"It took {time.monotonic() - start:.3g} s.")
-    if result.failed:
-        raise ValueError(f"The check failed: {result.error}")
+    failure = failure_of(run, result)
+    if failure:
+        raise ValueError(f"The check failed: {failure}")
 
     for name, value in result.measured.items():
-        use = "" if name in problem.quantities.names else "  (only noted)"
-        print(f"  {_words({name: value})}{use}")
+        remark = ""
+        if name not in problem.quantities.names:
+            remark = "  (only noted)"
+        elif isinstance(value, float) and may_be_marker(value):
+            remark = "  (is that a result? Solvers also write such a number when they crash)"
+        print(f"  {_words({name: value})}{remark}")
     for name, value in result.derivatives.items():
         print(f"  {_words({name: value})}")
     broken = [limit.name for limit, g in zip(problem.limits, result.g, strict=True) if g > problem.tolerance]

@@ -58,6 +58,21 @@ def find_problem(label: str) -> Problem:
     return _problem_in_file(os.path.abspath(file), name)
 
 
+def python_files_of(label: str) -> list[Path]:
+    """For "beam.py:beam", that file and then the modules imported from its folder. Any other label has none."""
+    script = Path(label.rpartition(":")[0])
+    if script.suffix != ".py" or not script.is_file():
+        return []
+    folder = script.absolute().parent
+    files = [script]
+    for name, module in list(sys.modules.items()):
+        file = Path(getattr(module, "__file__", None) or "")
+        package = name.partition(".")[0]
+        if file == folder / f"{package}.py" or file.is_relative_to(folder / package):
+            files.append(file)
+    return files
+
+
 def sent_by_name(label: str, problem: Problem) -> Problem:
     """The problem of `find_problem(label)`, which another process on this machine gets by running its file itself.
 

@@ -16,12 +16,12 @@ from ...core.explain.naming import broken_rule
 from ...core.frames import View
 from ...core.frames.fields import OURS
 from ...core.frames.plane import plane_through
+from ...core.runs.restating import carry_over
 from ...core.support import limits
 from ...core.support.checks import Array, designs
 from ..plots.arrangement import SIDE_BY_SIDE, Display, is_sliced
 from ..plots.sharing import share_steps
 from ..plots.snapshot import Snapshot, SnapshotMaker
-from .restating import carry_over
 from .stored_runs import Extras, StoredRuns
 from .typed_results import Drafts, designs_of, is_typed
 from .undo import Place, places_after, places_before, return_to

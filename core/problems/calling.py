@@ -35,6 +35,9 @@ class Solver:
         """The outcomes by name."""
         raise NotImplementedError
 
+    def set_aside(self, row_number: int) -> None:
+        """Pass over what has been computed for this row of a run, so that the next call for it runs the program anew."""
+
 
 @dataclass
 class Call:

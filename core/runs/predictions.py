@@ -14,6 +14,7 @@ from ..space.pool import columns_of
 from ..support.checks import Array, designs, unknown_name
 from ..support.threads import one_blas_thread
 from ..surrogate import Surrogate
+from ..surrogate.other_side import OtherSide
 from .authorship import Origin
 from .recommendation import situation_for_answers
 from .step import Step
@@ -88,7 +89,9 @@ def _fit_outcomes(problem: Problem, step: Step) -> dict[str, OutcomeModel]:
     for response, target, surrogate in zip_longest(quantities.columns, quantities.targets, surrogates):
         if target:
             response = Response(target.outcome)
-        models.setdefault(response.name, OutcomeModel(response, surrogate.of_outcome))
+        # Of a band's two sides, only one has a fit of its own.
+        if response.name not in models or isinstance(models[response.name].surrogate, OtherSide):
+            models[response.name] = OutcomeModel(response, surrogate.of_outcome)
     for name in quantities.names:
         if name not in models:
             models |= _fit_ingredient(problem, now, name)

@@ -27,6 +27,7 @@ from .history import NothingLeft as NothingLeft
 from .live_file import sole_writer
 from .loop import Loop
 from .matching import pending_rows_at
+from .outages import make_pending_again
 from .papers import get_paper
 from .replay import Replay
 from .rounds import Line, Round, numbered
@@ -186,12 +187,7 @@ class Run(RunView, Displayable):
         """Make failed rows pending again, by default all. They keep their ids, and `until` evaluates them first."""
         instance(ids, Iterable, "ids", "a list of ids", optional=True)
         rows = self.results.evaluated if ids is None else [self._row_in_use(id) for id in dict.fromkeys(ids)]
-        crashed = {crash.id for crash in self.data.suspects}
-        failed = [row for row in rows if row.failed or row.id in crashed]
-        for row in failed:
-            if not row.failed:  # its number stands for a crash, and only a recorded failure may become pending again
-                self.correct(row.id, None)
-        self.history = self.history.with_retries(failed)
+        make_pending_again(self, [row.id for row in rows])
         return self
 
     def withdraw(self, row: Any) -> None:

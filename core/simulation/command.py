@@ -1,5 +1,6 @@
 """A solver as a function of a design. Each call is a case: a folder of its own, in which the solver runs once."""
 
+import hashlib
 import itertools
 import os
 import signal
@@ -117,18 +118,29 @@ class Command(Solver):
 
     def has_same_inputs(self, row: Row, row_number: int) -> bool:
         """Whether this row of a run has a case whose deck and files are those that it would get today."""
-        deck = self.deck.digest(row)
-        name = f"{row_number:04d}"
-        for folder in (self.cases / name, *self.cases.glob(f"{name}-*")):
+        digest = self._digest(row)
+        for folder in self._folders_of(row_number):
             order = supervisor.read(folder / ORDER, Order)
-            if order is not None and order.deck == deck:
+            if order is not None and order.deck == digest:
                 return True
         return False
+
+    def set_aside(self, row_number: int) -> None:
+        for folder in self._folders_of(row_number):
+            (folder / _REPORTED).touch()
+
+    def _folders_of(self, row_number: int) -> list[Path]:
+        name = f"{row_number:04d}"
+        return [*self.cases.glob(name), *self.cases.glob(f"{name}-*")]
+
+    def _digest(self, row: Row) -> str:
+        """A text that is equal for two cases just if they have the same inputs, and are read in the same way."""
+        return hashlib.sha256(msgspec.json.encode([self.deck.digest(row), self.sources], order="sorted")).hexdigest()
 
     def _attempts(self, row: Row, name: str) -> Iterator[Path]:
         """The folders for this design: 0007, then 0007-2 and so on. Those of other designs are left alone."""
         try:
-            order = Order(self.deck.command_for(row), self.timeout, self.deck.digest(row))
+            order = Order(self.deck.command_for(row), self.timeout, self._digest(row))
             for attempt in itertools.count(1):
                 folder = self.cases / (name if attempt == 1 else f"{name}-{attempt}")
                 if not folder.exists():

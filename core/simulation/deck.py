@@ -51,7 +51,11 @@ class Deck:
         digest = hashlib.sha256(json.dumps([row, self.command]).encode())
         for name in self.templates:
             digest.update(self._filled(name, row))
-        for path in self._copied_files():
+        files = list(self._copied_files())
+        program = Path(self.command_for(row)[0])
+        if program.is_absolute() and program.is_file():  # it is run where it is
+            files.append(program)
+        for path in files:
             with path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
         return digest.hexdigest()

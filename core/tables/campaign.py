@@ -162,6 +162,11 @@ class Campaign(Displayable):
 
         saved = self._origin.settings(settings)
         notes = list(self._origin.notes)
+        if self._origin.missing_side_file and not objectives:  # so the table was expected to know its goal
+            notes.append(
+                f"There is no {self._origin.missing_side_file}, so no earlier range, limit or rule applies. "
+                "If this sheet comes back from an earlier round, name its side file with --settings."
+            )
         self._table = table = self._origin.table(
             objectives or list(saved.goals), decimal or saved.decimal, sheet or saved.sheet
         )

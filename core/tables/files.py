@@ -36,6 +36,7 @@ class TableOrigin:
             given = given.read(limits.FILE_BYTES + 1)
         self.given = given.encode() if isinstance(given, str) else given
         self.notes: list[str] = []  # on where its settings were found
+        self.missing_side_file = ""  # its name, if one was looked for in vain
         self._real_path = os.path.realpath(self.path) if self.path else ""
         self._on_disk = self.given
 
@@ -70,10 +71,7 @@ class TableOrigin:
             )
             return settings_in(read_bytes(relative))
         if not is_workbook(self.given):
-            self.notes.append(
-                f"There is no {side_path(self.path.name)}, so no earlier range, limit or rule applies. "
-                "If this sheet comes back from an earlier round, name its side file with --settings."
-            )
+            self.missing_side_file = side_path(self.path.name)
         return None
 
     def _side_file_of_original(self, folder: Path) -> Path | None:

@@ -303,6 +303,8 @@ class Reading:
         lines = [f"Read {self.tally}, as {self.library} writes them." if self.library else f"Read {self.tally}."]
         lines += [f"  {label:{width}}  {self.words(j, 70)}" for j, label in labels.items()]
         lines += [f"Rule: {rule}" for rule in self.rules]
+        if not (self.rules or self._settings.constraints):
+            lines.append("No limit or rule applies.")
         return "\n".join(lines + self.notes)
 
     # The columns' roles

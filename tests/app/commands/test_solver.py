@@ -91,6 +91,86 @@ def test_an_edited_solver_must_repeat_its_last_result(folder, edit, status):
     assert main(["run", "bowl.toml", "--evaluations", "1"]) == status
 
 
+def test_an_edit_is_seen_also_in_a_solver_that_is_not_copied(folder):
+    (folder / "bowl.toml").write_text('command = ["./solve"]\ngoal = "min y"\nvariables = { a = "0 to 1" }')
+    for printed, status in (("y = 0.5", 0), ("y = 0.7", 2)):
+        (folder / "solve").write_text(f"#!/bin/sh\necho {printed}")
+        (folder / "solve").chmod(0o755)
+        assert main(["run", "bowl.toml", "--evaluations", "1"]) == status
+
+
+def test_another_way_to_read_the_results_must_repeat_the_last_one(folder):
+    (folder / "solver.py").write_text("print('y = 1.5 or 2.5')")
+    for pattern, status in ((r"y = (\S+)", 0), (r"or (\S+)", 2)):
+        (folder / "bowl.toml").write_text(f"{SETUP}results.y = {{ pattern = '{pattern}' }}")
+        assert main(["run", "bowl.toml", "--evaluations", "1"]) == status
+
+
+@pytest.fixture
+def three_cases(folder):
+    """The rows of a saved run, whose solver also prints z."""
+    (folder / "solver.py").write_text(SOLVER.replace("time.sleep", "") + "print('z =', a + b)")
+    main(["run", "bowl.toml", "--evaluations", "3", "--parallel", "3"])
+    return Run.load("bowl.json").rows()
+
+
+def test_an_edited_limit_and_range_keep_the_results(folder, three_cases):
+    least = min(three_cases, key=lambda row: row["z"])
+    (folder / "bowl.toml").write_text(SETUP.replace("0 to 1", "0 to 2") + f"constraints = ['z <= {least['z']}']")
+    assert main(["run", "bowl.toml", "--evaluations", "4"]) == 0
+    run = Run.load("bowl.json")
+    assert [(row["a"], row["y"]) for row in run.rows()[:3]] == [(row["a"], row["y"]) for row in three_cases]
+    assert run.data.feasible[:3].tolist() == [row is least for row in three_cases]
+    assert_each_was_paid_for_once(folder, 4)
+
+
+@pytest.mark.parametrize("edited", [SETUP + "constraints = ['w <= 1']", SETUP.replace('b = "0 to 1"', "b = 7")])
+def test_results_that_do_not_hold_for_the_edited_file_are_left_alone(folder, three_cases, edited):
+    (folder / "bowl.toml").write_text(edited)
+    assert main(["run", "bowl.toml", "--evaluations", "4"]) == 2
+    assert Run.load("bowl.json").rows() == three_cases
+
+
+@pytest.fixture
+def licence(folder):
+    """A file, without which the solver prints 1e10. Otherwise it is the bowl, but quicker."""
+    check = f"import os\nif not os.path.exists({str(folder / 'licence')!r}): print('y = 1e10')"
+    (folder / "solver.py").write_text(SOLVER.replace("time.sleep", "") + check)
+    return folder / "licence"
+
+
+def test_check_does_not_pass_a_number_that_stands_for_a_crash(licence, capsys):
+    assert main(["run", "bowl.toml", "--check"]) == 2
+    assert "y = 1e+10 stands for a crash" in capsys.readouterr().err
+
+
+def test_an_outage_that_prints_1e10_is_held_against_no_design(licence):
+    licence.touch()
+    main(["run", "bowl.toml", "--evaluations", "2"])
+    licence.unlink()
+    assert main(["run", "bowl.toml", "--evaluations", "6"]) == 2
+    licence.touch()
+    assert main(["run", "bowl.toml", "--evaluations", "5"]) == 0
+    assert not Run.load("bowl.json").data.failed.any()
+
+
+def test_a_retry_runs_the_solver_again_where_it_printed_1e10(licence):
+    main(["run", "bowl.toml", "--evaluations", "1"])
+    licence.touch()
+    main(["run", "bowl.toml", "--evaluations", "1", "--retry-failed"])
+    assert Run.load("bowl.json").best.f < 1
+
+
+@pytest.mark.slow
+def test_a_functions_run_is_saved_unasked_and_is_not_mixed_with_an_edited_ones(folder):
+    (folder / "f.py").write_text(FUNCTION)
+    main(["run", "f.py:problem", "--evaluations", "1"])
+    main(["run", "f.py:problem", "--evaluations", "2"])
+    assert [len(Run.load(name).x) for name in ("f.json", "f-2.json")] == [1, 2]
+    (folder / "f.py").write_text(FUNCTION.replace("** 2", "** 3"))
+    assert main(["run", "f.py:problem", "--evaluations", "2", "--out", "f.json"]) == 2
+
+
 def test_progress_says_what_runs_the_best_and_the_time_left():
     run = Run(get_problem("branin"), "ego").until(2)
     timings = {0: Timing(10, 70), 1: Timing(10, 70), 2: Timing(70), 3: Timing(70)}

@@ -137,6 +137,15 @@ def test_under_noise_the_answer_is_an_estimate():
     assert re.search(r"is expected to give f = \S+ ± ", text_of(report_page(run), "summary"))
 
 
+def test_the_model_of_a_band_is_checked():
+    def solve(row):
+        return {"drag": row["a"] ** 2, "lift": row["a"] + row["b"]}
+
+    variables = {"a": Real(0, 1), "b": Real(0, 1)}
+    run = Run(Problem.over(variables, solve, minimise="drag", constraints=["lift = 0.8 ± 0.1"])).until(8)
+    assert "cannot be checked" not in text_of(report_page(run), "trust")
+
+
 def test_a_model_that_cannot_be_checked_is_said_to_be_so():
     run = Run(get_problem("g24"), "egocons", model=RandomForestRegressor(5)).until(10)
     assert "cannot be checked" in text_of(report_page(run), "trust")

@@ -262,7 +262,14 @@ def test_another_table_in_the_folder_does_not_take_that_side_file(sent):
 def test_a_sheet_without_any_side_file_says_that_no_rule_applies(sent):
     (sent.parent / "inbox").mkdir()
     moved = shutil.move(sent, sent.parent / "inbox")
-    assert "no earlier range, limit or rule applies" in Campaign(moved, "min loss").summary()
+    assert "No limit or rule applies" in Campaign(moved, "min loss").summary()
+    with pytest.raises(ValueError, match="name its side file with --settings"):
+        Campaign(moved)
+
+
+def test_a_first_use_hears_nothing_of_side_files(tmp_path):
+    (tmp_path / "lab.csv").write_bytes(around())
+    assert "side file" not in Campaign(tmp_path / "lab.csv", "min loss").summary()
 
 
 def test_a_new_row_keeps_the_number_that_it_was_written_with(tmp_path):
