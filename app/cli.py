@@ -11,6 +11,7 @@ from importlib.metadata import version
 COMMANDS = {
     "serve": ("serve", "Open the dashboard."),
     "list": ("listing", "List the problems and the algorithms."),
+    "example": ("example", "Copy an example from the manual into the working folder."),
     "run": ("run", "Optimise a solver, a Python function, or a problem of the catalogue."),
     "suggest": ("suggest", "Suggest the next designs from a table of results."),
     "study": ("study", "Compare algorithms over problems and seeds, or repeat a paper's experiment."),

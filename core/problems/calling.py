@@ -36,7 +36,7 @@ class Solver:
         raise NotImplementedError
 
     def set_aside(self, row_number: int) -> None:
-        """Pass over what has been computed for this row of a run, so that the next call for it runs the program anew."""
+        """Pass over what has been computed for this row of a run, so that its next call runs the program anew."""
 
 
 @dataclass

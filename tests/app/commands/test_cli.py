@@ -107,3 +107,9 @@ def test_a_mistake_gets_one_clear_message(command, line, cause):
 def test_serve_says_when_its_port_is_taken(command):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "in use" in command(f"serve --no-browser --port {taken.getsockname()[1]}", status=2)
+
+
+def test_an_example_replaces_no_file_of_the_users(command, tmp_path):
+    (tmp_path / "wing.in").write_text("mine")
+    assert "wing.in exists" in command("example wing", status=2)
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("wing.in", "mine")]
