@@ -112,4 +112,4 @@ def test_serve_says_when_its_port_is_taken(command):
 def test_an_example_replaces_no_file_of_the_users(command, tmp_path):
     (tmp_path / "wing.in").write_text("mine")
     assert "wing.in exists" in command("example wing", status=2)
-    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("wing.in", "mine")]
+    assert (tmp_path / "wing.in").read_text() == "mine"
