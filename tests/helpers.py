@@ -1,5 +1,8 @@
 """What several test modules need."""
 
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 
 from egoscope.core import Problem, Run, get_problem
@@ -40,3 +43,12 @@ def with_history(problem=None):
     run.drop([0])
     run.branch(None, "socu", kernel="matern52").until(11)
     return run.branch(2, "egocons").until(10).switch(1)
+
+
+def damage(store, table, column):
+    """Change one byte of the row that was last added to a table of the campaign store."""
+    with closing(sqlite3.connect(store.path)) as db, db:
+        number, content = db.execute(f"SELECT rowid, {column} FROM {table} ORDER BY rowid DESC").fetchone()
+        damaged = bytearray(content)
+        damaged[len(damaged) // 2] ^= 1
+        db.execute(f"UPDATE {table} SET {column} = ? WHERE rowid = ?", (bytes(damaged), number))

@@ -18,8 +18,8 @@ function topBar(send, sendFiles, mayLeave) {
     if (!title.matches(":focus")) title.value = status.title ?? ""
     showStep(undo, "Undo", status.undo)
     showStep(redo, "Redo", status.redo)
-    trouble.textContent = status.trouble ?? ""
-    trouble.hidden = !status.trouble
+    trouble.textContent = status.trouble || status.damage || ""
+    trouble.hidden = !trouble.textContent
   }
   return {element: [h("div", {class: "bar-top"}, title, undo, redo, gap(), open, close), trouble], show}
 }

@@ -15,6 +15,7 @@ from ...core.tables import ANSWERS
 from ...core.tables.interpret.column_role import DERIVATIVE, role_words
 from ...core.tables.interpret.values import numbers_of
 from ...core.tables.model_summary import ModelSummary
+from ..ui.document import FALLBACK
 from ..ui.results_table import ROWS_SHOWN
 from ..ui.store import Store
 from .cells import shown_number
@@ -57,6 +58,7 @@ def status_content(editor: CampaignEditor | None) -> Content:
         "undo": step(now.undo),
         "redo": step(now.redo),
         "trouble": editor.trouble,
+        "damage": FALLBACK if now.is_fallback else "",
     }
 
 

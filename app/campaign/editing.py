@@ -1,6 +1,7 @@
 """All that can be done to an open campaign's rows and settings. Every change is stored as it is made."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from ...core import Campaign
@@ -21,6 +22,7 @@ from ...core.tables.interpret.states import DROPPED, PENDING
 from ...core.tables.read.file_kinds import is_workbook, workbook_suffix
 from ...core.tables.settings import SIDE_SUFFIX, fitted_to, in_workbook, side_file
 from ..ui.results_table import Add, BringBack, Command, Confirm, Fail, LeaveOut, Record, Texts, Type
+from ..ui.store import DamagedFile
 from .cells import plain_cell
 from .matching import is_same
 from .returning import meaning_in
@@ -28,6 +30,7 @@ from .sheet import marked_numbers, next_number
 from .stored import StoredCampaign
 
 TYPING = "type a result"  # how the label of a keystroke's step of undo begins
+_KEPT_COPY_BYTES = 60_000_000  # room for three of the largest files, and well within a browser's quota
 _KEPT_COPIES = 12  # each is read when a sheet comes back. One that is older still is merged with more questions.
 
 
@@ -171,7 +174,7 @@ class CampaignEditor(StoredCampaign):
 
         def action(state: CampaignState) -> None:
             _keep_offer(state)
-            remember_copy(state, SheetCopy(self.hold(self.sheet_of(state).content), state.settings))
+            remember_copy(state, SheetCopy(self.hold(self.sheet_of(state).content), state.settings), self.file)
 
         with self.lock:
             self.edit("download the sheet", action)
@@ -340,10 +343,18 @@ class CampaignEditor(StoredCampaign):
         self.offer(campaign, choose(campaign))
 
 
-def remember_copy(state: CampaignState, copy: SheetCopy) -> None:
-    """Note that the user has this file."""
-    if copy not in state.copies:
-        state.copies = [*state.copies, copy][-_KEPT_COPIES:]
+def remember_copy(state: CampaignState, copy: SheetCopy, file: Callable[[str], bytes]) -> None:
+    """Note that the user has this file, and forget the oldest ones. `file` gives a file's content from its digest."""
+    if copy in state.copies:
+        return
+    sizes = {}
+    for known in [*state.copies, copy]:
+        with suppress(DamagedFile):
+            sizes[known.file] = len(file(known.file))
+    copies = [known for known in [*state.copies, copy] if known.file in sizes][-_KEPT_COPIES:]
+    while sum(sizes[name] for name in {known.file for known in copies}) > _KEPT_COPY_BYTES:
+        del copies[0]
+    state.copies = copies
 
 
 def _require_same_row(number: int, state: CampaignState, seen: CampaignState) -> None:

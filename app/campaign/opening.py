@@ -170,9 +170,12 @@ class CampaignTab:
         if self.current:
             self.current.refresh()
             yield self.current
+        campaigns = []
         with suppress(ValueError):  # a store that cannot be read must not keep a table from being opened
-            for listed in self.store.listed(self.browser()):
-                if listed.page == PAGE and not (self.current and self.current.key == listed.key):
+            campaigns = self.store.listed(self.browser())
+        for listed in campaigns:
+            if listed.page == PAGE and not (self.current and self.current.key == listed.key):
+                with suppress(ValueError):  # nor must one damaged campaign
                     yield CampaignEditor.load(self.store, self.browser, listed.key, PAGE)
 
     def _owner_of(self, dropped: DroppedTable) -> CampaignEditor | None:
@@ -201,7 +204,7 @@ class CampaignTab:
             table = _read_as(dropped, state, Table.read)
             returning = ReturningSheet(table, dropped.settings, state, editor.sheet_of(state), editor.file)
             merged = returning.merged(dropped.name, copy.file, editor.file)
-            remember_copy(merged, copy)
+            remember_copy(merged, copy, editor.file)
             for field, value in msgspec.structs.asdict(merged).items():
                 setattr(state, field, value)
 

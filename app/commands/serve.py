@@ -3,12 +3,10 @@
 import argparse
 import contextlib
 import errno
-import secrets
 import socket
 import webbrowser
-from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from urllib.parse import urlsplit
 
 from ...core import Command, Run
 from ...core.bridges.following import GrowingFile
@@ -20,6 +18,7 @@ from .shared import PROBLEM_HELP, find_problem
 
 USUAL_PORT = 5006
 _LOOPBACK = "127.0.0.1", "localhost", "::1"
+_USUAL_WEB_PORTS = 80, 443
 _MOST_PROCESSES = 256
 _CLOSED_TABS_MS = 3000  # how often the server looks for tabs that were closed, to stop their work
 _STUDIES_NAMED = 10  # of the others in Optuna's file
@@ -43,33 +42,38 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> None:
     """Serve until Ctrl-C. All that can be wrong with the arguments is found before the server starts."""
+    from bokeh.settings import settings
     from panel.io.server import get_server
     from tornado.web import RedirectHandler
 
     from ..dashboard import create_app
     from ..lessons.library import library
+    from ..ui.login import password_options
     from ..ui.store import Quota, Store
 
     start = _first_run(arguments)
     beside = _second_run(start, arguments.beside)
     library(arguments.lessons)  # a faulty lesson is reported now, and not in front of the class
-    address = arguments.address
+    address = arguments.address.strip("[]")
     processes = integer(arguments.processes, "--processes", 1, _MOST_PROCESSES)
     port = _free_port(address, arguments.port)
     is_private = address in _LOOPBACK and not arguments.allow_origin  # another origin means a proxy in front
     store = Store(arguments.data, None if is_private else Quota())
-    login = _login(arguments.password_file) if arguments.password_file else {}
+    login = password_options(_password(arguments.password_file)) if arguments.password_file else {}
 
-    host = "localhost" if address in ("127.0.0.1", "0.0.0.0") else address
+    host = "localhost" if address in ("127.0.0.1", "0.0.0.0", "::") else _in_url(address)
     url = f"http://{host}:{port}/app"
+    own_origins = [f"{name}:{port}" for name in (host, "localhost", "127.0.0.1", "[::1]")]
+    origins = []
+    for origin in own_origins + arguments.allow_origin:
+        origins += _origin_forms(origin)
+    settings.allowed_ws_origin = origins  # the server's own argument for these takes no IPv6 address
     print(f"egoscope is at {url} (Ctrl-C stops it)", flush=True)
-    origins = [f"{name}:{port}" for name in {host, "localhost", "127.0.0.1"}] + arguments.allow_origin
     server = get_server(
         {"app": lambda: create_app(start, arguments.lessons, store, beside)},
         port=port,
         address=address,
         title="egoscope",
-        websocket_origin=[_origin(origin) for origin in origins],
         extra_patterns=[("/", RedirectHandler, {"url": "app", "permanent": False})],  # Bokeh's own drops the query
         verbose=False,
         num_procs=processes,
@@ -83,20 +87,40 @@ def main(arguments: argparse.Namespace) -> None:
         server.io_loop.start()
 
 
-def _login(password_file: str) -> dict[str, Any]:
-    """The server's options that make it ask for the password in this file."""
+def _password(password_file: str) -> str:
     password = text_of(Path(password_file).read_bytes()).strip()
     if not password:
         raise ValueError(f"{password_file} is empty.")
-    form = files("egoscope.assets").joinpath("web/login.html")  # Panel's own needs the web
-    return {"basic_auth": password, "cookie_secret": secrets.token_urlsafe(32), "login_template": str(form)}
+    return password
 
 
-def _origin(address: str) -> str:
-    """The host and port of an address, in small letters, as a browser sends them."""
-    _, _, without_scheme = address.strip().lower().rpartition("://")
-    host_and_port, _, _ = without_scheme.partition("/")
-    return host_and_port
+def _in_url(host: str) -> str:
+    """A host as a URL spells it, which for IPv6 is in brackets."""
+    return f"[{host}]" if ":" in host else host
+
+
+def _origin_forms(typed: str) -> list[str]:
+    """The forms in which Bokeh may meet the host and port of an address that visitors type.
+
+    A browser leaves out the usual port of HTTP or HTTPS, and Bokeh then takes a name to have port 80.
+    """
+    typed = typed.strip().lower()
+    if typed == "*" or typed.endswith(":*"):  # Bokeh's wildcards
+        return [typed]
+    try:
+        parts = urlsplit(typed if "://" in typed else f"//{typed}")
+        port = parts.port
+    except ValueError:
+        parts = urlsplit("")
+    if not parts.hostname:
+        raise ValueError(f"--allow-origin needs a host and perhaps a port, as in lab-pc:5006, not {brief(typed)}.")
+    host = _in_url(parts.hostname)
+    if port in (None, *_USUAL_WEB_PORTS):
+        forms = [f"{host}:{usual}" for usual in _USUAL_WEB_PORTS]
+        if host.startswith("["):  # its colons hide from Bokeh that the port is missing
+            forms.append(host)
+        return forms
+    return [f"{host}:{port}"]
 
 
 def _first_run(arguments: argparse.Namespace) -> Run | GrowingFile | None:
@@ -153,12 +177,13 @@ def _second_run(start: Run | GrowingFile | None, path: str | None) -> Run | None
 def _free_port(address: str, wanted: int | None) -> int:
     """The `wanted` port, if it is free. Without a wish: the usual one, or else any free one."""
     port = USUAL_PORT if wanted is None else integer(wanted, "--port", 0, 65535)
+    family = socket.AF_INET6 if ":" in address else socket.AF_INET
     try:
-        with socket.create_server((address, port)) as probe:
+        with socket.create_server((address, port), family=family) as probe:
             return int(probe.getsockname()[1])
     except OSError as error:
         is_taken = error.errno == errno.EADDRINUSE
         if is_taken and wanted is None:
             return _free_port(address, 0)
         cause = "the port is in use; choose another with --port" if is_taken else error.strerror
-        raise ValueError(f"Cannot listen on {address}:{port}: {cause}.") from None
+        raise ValueError(f"Cannot listen on {_in_url(address)}:{port}: {cause}.") from None

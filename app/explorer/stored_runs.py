@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import msgspec
 
 from ...core import Run
-from ..ui.document import Document
+from ..ui.document import FALLBACK, Document
 from ..ui.store import CurrentVersion, Store
 from .migrations import drafts_of_typed_lines
 from .typed_results import Draft, Drafts
@@ -45,7 +45,7 @@ class Extras(NamedTuple):
 class _Entry:
     document: Document
     history: Any = None  # the run's history when it was last written, to know whether it must be written again
-    is_copy: bool = False
+    remark: str = ""  # on how it came to be what it is
 
 
 class StoredRuns:
@@ -65,7 +65,7 @@ class StoredRuns:
         drafts = Drafts(stored.drafts)
         if "typed" in state:
             drafts = drafts_of_typed_lines(run, state["typed"], state.get("designs", []))
-        self._entries[run] = _Entry(document)
+        self._entries[run] = _Entry(document, remark=FALLBACK if document.now.is_fallback else "")
         return run, Extras(drafts, stored.results_line)
 
     def keep(self, run: Run, extras: Extras) -> None:
@@ -81,7 +81,10 @@ class StoredRuns:
             stored = StoredRun(text, extras.drafts.rows, extras.results_line, has_function=run.problem.f is not None)
             state = msgspec.to_builtins(stored, str_keys=True)
             if state != document.now.state or document.trouble:
-                entry.is_copy |= document.replace("a change", state, amend=True)
+                is_copy = document.replace("a change", state)
+                if is_copy:
+                    title = document.now.title
+                    entry.remark = f"Another tab changed this run, so this one goes on in a copy, {title!r}."
             entry.history = history
 
     def hand_over(self, old: Run, new: Run) -> None:
@@ -105,9 +108,7 @@ class StoredRuns:
         entry = self._entries.get(run)
         if entry is None:
             return ""
-        if entry.is_copy and not entry.document.trouble:
-            return f"Another tab changed this run, so this one goes on in a copy, {entry.document.now.title!r}."
-        return entry.document.trouble
+        return entry.document.trouble or entry.remark
 
 
 def _title(run: Run) -> str:

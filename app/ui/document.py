@@ -3,12 +3,14 @@
 import copy
 import threading
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Self
 
-from .store import CurrentVersion, NotStored, Outdated, State, Store, digest
+from .store import UNDO_STEPS, CurrentVersion, DamagedFile, NotStored, Outdated, State, Store, digest
 
 _LONGEST_TITLE = 150
 _COPY = " (copy)"
+FALLBACK = "The latest change is damaged on the disk, and cannot be read. This is the last whole version before it."
 
 
 class Document:
@@ -85,18 +87,21 @@ class Document:
                 state = copy.deepcopy(self.now.state)
                 action(state)
                 is_stored_already = self.key and not self.trouble and state == self.now.state
-                if is_stored_already or self._commit(state, label, amend):
+                if is_stored_already or self._commit(state, label, amend=amend):
                     return
                 if not self.has_news:  # it was deleted, or changed while this tab could not store
                     self._become_a_copy()
 
-    def replace(self, label: str, state: State, *, amend: bool = False) -> bool:
-        """Store a whole state. If another tab got in first, this one goes on in a copy. Returns whether it does."""
+    def replace(self, label: str, state: State) -> bool:
+        """Store a whole state. If another tab got in first, this one goes on in a copy. Returns whether it does.
+
+        Only one earlier version is kept, to fall back on if this one should be damaged.
+        """
         with self.lock:
-            if self._commit(state, label, amend):
+            if self._commit(state, label, undo_steps=1):
                 return False
             self._become_a_copy()
-            self._commit(state, label, amend)
+            self._commit(state, label, undo_steps=1)
             return True
 
     def move(self, steps: int) -> None:
@@ -122,13 +127,17 @@ class Document:
             self.now = self.now._replace(title=title)
             self.refresh()
 
-    def _commit(self, state: State, label: str, amend: bool) -> bool:
+    def _commit(self, state: State, label: str, *, amend: bool = False, undo_steps: int = UNDO_STEPS) -> bool:
         """Make this the present state. Returns False, and does nothing, if another tab got in first."""
-        files = {name: self.file(name) for name in self.files_of(state)}
+        files = {}
+        for name in self.files_of(state):
+            with suppress(DamagedFile):  # whoever needs its content is told, and other changes must still be stored
+                files[name] = self.file(name)
         try:
             if self.key:
-                self.store.commit(self.key, self.now.revision, state, label, files, amend)
-                self.now = self.now._replace(state=state, revision=self.now.revision + 1, undo=label, redo="")
+                revision = self.now.revision
+                self.store.commit(self.key, revision, state, label, files, amend=amend, undo_steps=undo_steps)
+                self.now = CurrentVersion(self.now.page, self.now.title, revision + 1, state, undo=label)
             else:
                 self.key = self.store.create(self.now._replace(state=state), self._browser(), files)
                 self.now = CurrentVersion(self.now.page, self.now.title, revision=1, state=state)

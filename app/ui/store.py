@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+import math
 import os
+import re
 import secrets
 import sqlite3
 import time
@@ -19,6 +21,8 @@ _FILE_NAME = "campaigns.sqlite"  # SQLite's own side files begin with this name 
 _PRIVATE_FOLDER = 0o700
 _PRIVATE_FILE = 0o600
 _LOCK_SECONDS = 10  # how long to wait for another process that is writing
+_SHARE_DROPPED = 0.25  # of the steps of undo, at a time, when a quota is full
+_DIGEST = re.compile(rb'"([0-9a-f]{64})"')
 _TABLES = (
     "CREATE TABLE campaigns (key TEXT PRIMARY KEY, page TEXT, title TEXT, browser TEXT, changed REAL,"
     " revision INTEGER, head INTEGER)",
@@ -44,6 +48,10 @@ class NotStored(ValueError):
     """The disk or the quota did not allow it."""
 
 
+class DamagedFile(ValueError):
+    """A stored file is no longer what was stored."""
+
+
 class Outdated(Exception):
     """Another tab has changed or deleted the campaign since it was loaded."""
 
@@ -58,6 +66,7 @@ class CurrentVersion(NamedTuple):
     revision : a count that goes up with every change, an undo too
     state : all that the page has stored of it
     undo, redo : the labels of the changes that Undo and Redo would act on, if there are any
+    is_fallback : whether the latest version is damaged on the disk, so that `state` is the last whole one
     """
 
     page: str
@@ -66,6 +75,7 @@ class CurrentVersion(NamedTuple):
     state: State
     undo: str = ""
     redo: str = ""
+    is_fallback: bool = False
 
 
 class Listed(NamedTuple):
@@ -82,10 +92,16 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def _digests_in(text: bytes) -> set[str]:
+    """A state names its files by their digests, so these are the files that it needs, whichever page it is of."""
+    return {found.decode() for found in _DIGEST.findall(text)}
+
+
 class Store:
     """The stored campaigns, each with its steps of undo and its files. Only their owner's account can read them.
 
-    Every call is one transaction on a connection of its own, so threads and processes can share the file.
+    Every call is one transaction on a connection of its own, so threads and processes can share the file. With
+    SQLite's write-ahead log, nobody who reads it, not even another program, holds up somebody who writes.
 
     Parameters
     ----------
@@ -114,11 +130,20 @@ class Store:
         return key
 
     def commit(
-        self, key: str, revision: int, state: State, label: str, files: Mapping[str, bytes], amend: bool
+        self,
+        key: str,
+        revision: int,
+        state: State,
+        label: str,
+        files: Mapping[str, bytes],
+        *,
+        amend: bool = False,
+        undo_steps: int = UNDO_STEPS,
     ) -> None:
         """Store a change to this `revision`, or raise `Outdated`. What could have been redone is forgotten.
 
         To `amend` is to replace the last change if that has the same label, so that a typed word is one step of undo.
+        `undo_steps` is the number of earlier versions that are kept.
         """
         with self._writing() as db:
             head = self._claim(db, key, revision)
@@ -126,7 +151,7 @@ class Store:
             number = head if amend and labels == {head: label} else head + 1
             db.execute(
                 "DELETE FROM versions WHERE key = ? AND number NOT BETWEEN ? AND ?",
-                (key, number - UNDO_STEPS, number - 1),
+                (key, number - undo_steps, number - 1),
             )
             db.execute("UPDATE campaigns SET head = ? WHERE key = ?", (number, key))
             self._add_version(db, key, number, label, state, files)
@@ -150,20 +175,19 @@ class Store:
                 db.execute(f"DELETE FROM {table} WHERE key = ?", (key,))
 
     def load(self, key: str) -> CurrentVersion | None:
-        """The campaign with this key, if there is one."""
-        found = self._read(
-            "SELECT page, title, revision, now.state,"
-            " CASE WHEN earlier.key IS NULL THEN '' ELSE now.label END, ifnull(later.label, '')"
-            " FROM campaigns JOIN versions now ON now.key = campaigns.key AND now.number = head"
-            " LEFT JOIN versions earlier ON earlier.key = campaigns.key AND earlier.number = head - 1"
-            " LEFT JOIN versions later ON later.key = campaigns.key AND later.number = head + 1"
-            " WHERE campaigns.key = ?",
-            key,
-        )
-        if not found:
-            return None
-        page, title, revision, packed, undo, redo = found[0]
-        return CurrentVersion(page, title, revision, json.loads(zlib.decompress(packed)), undo, redo)
+        """The campaign with this key, if there is one. If its latest version is damaged, the last whole one."""
+        with self._reading() as db:
+            found = db.execute("SELECT page, title, revision, head FROM campaigns WHERE key = ?", (key,)).fetchone()
+            if not found:
+                return None
+            page, title, revision, head = found
+            labels = dict(db.execute("SELECT number, label FROM versions WHERE key = ?", (key,)))
+            undo = labels.get(head, "") if head - 1 in labels else ""
+            redo = labels.get(head + 1, "")
+            for number, text in self._readable_versions(db, key):
+                if number <= head:
+                    return CurrentVersion(page, title, revision, json.loads(text), undo, redo, number < head)
+        raise ValueError(f"{title!r} is damaged on the disk, and so is each of its earlier versions.")
 
     def revision(self, key: str) -> int | None:
         """A campaign's latest revision, or None if it has been deleted."""
@@ -175,7 +199,10 @@ class Store:
         found = self._read("SELECT content FROM files WHERE key = ? AND digest = ?", key, name)
         if not found:
             raise ValueError("This campaign has been deleted.")
-        return bytes(found[0][0])
+        content = bytes(found[0][0])
+        if digest(content) != name:
+            raise DamagedFile("This campaign's sheet is damaged on the disk. Undo may lead back to a whole one.")
+        return content
 
     def listed(self, browser: str) -> list[Listed]:
         """The campaigns that this browser may see, the latest first."""
@@ -197,15 +224,51 @@ class Store:
     ) -> None:
         packed = zlib.compress(json.dumps(state, allow_nan=False).encode(), level=1)
         db.execute("INSERT INTO versions VALUES (?, ?, ?, ?)", (key, number, label, packed))
-        held = {name for (name,) in db.execute("SELECT digest FROM files WHERE key = ?", (key,))}
-        for name in files.keys() - held:
+        new_files = files.keys() - self._held_files(db, key)
+        for name in new_files:
             db.execute("INSERT INTO files VALUES (?, ?, ?)", (key, name, files[name]))
+        if new_files:
+            self._drop_needless_files(db, key)
         if self.quota:
-            (browser,) = db.execute("SELECT browser FROM campaigns WHERE key = ?", (key,)).fetchone()
-            if self._megabytes(db, browser) > self.quota.megabytes:
-                raise NotStored(f"{self.quota} Delete one that you no longer need.")
-            if self._megabytes(db, None) > self.quota.all_megabytes:
-                raise NotStored("This server has no room left for campaigns.")
+            self._make_room(db, key, number, self.quota)
+
+    def _make_room(self, db: sqlite3.Connection, key: str, number: int, quota: Quota) -> None:
+        """Keep to the quota. The change itself, version `number`, counts for more than the oldest steps of undo."""
+        (browser,) = db.execute("SELECT browser FROM campaigns WHERE key = ?", (key,)).fetchone()
+        (oldest,) = db.execute("SELECT min(number) FROM versions WHERE key = ?", (key,)).fetchone()
+        while self._megabytes(db, browser) > quota.megabytes:
+            if oldest >= number - 1:  # the last change can always be undone
+                raise NotStored(f"{quota} Delete one that you no longer need.")
+            oldest += math.ceil((number - 1 - oldest) * _SHARE_DROPPED)
+            db.execute("DELETE FROM versions WHERE key = ? AND number < ?", (key, oldest))
+            self._drop_needless_files(db, key)
+        if self._megabytes(db, None) > quota.all_megabytes:
+            raise NotStored("This server has no room left for campaigns.")
+
+    def _drop_needless_files(self, db: sqlite3.Connection, key: str) -> None:
+        """Remove the files that none of a campaign's versions names."""
+        needless = self._held_files(db, key)
+        for _, text in self._readable_versions(db, key):
+            needless -= _digests_in(text)
+            if not needless:
+                break
+        for name in needless:
+            db.execute("DELETE FROM files WHERE key = ? AND digest = ?", (key, name))
+
+    @staticmethod
+    def _held_files(db: sqlite3.Connection, key: str) -> set[str]:
+        return {name for (name,) in db.execute("SELECT digest FROM files WHERE key = ?", (key,))}
+
+    @staticmethod
+    def _readable_versions(db: sqlite3.Connection, key: str) -> Iterator[tuple[int, bytes]]:
+        """Each version's number and JSON, the latest first. zlib's checksum tells which ones to leave out."""
+        query = "SELECT number, CAST(state AS BLOB) FROM versions WHERE key = ? ORDER BY number DESC"
+        for number, packed in db.execute(query, (key,)):
+            try:
+                text = zlib.decompress(packed)
+            except zlib.error:
+                continue
+            yield number, text
 
     @staticmethod
     def _megabytes(db: sqlite3.Connection, browser: str | None) -> float:
@@ -217,12 +280,22 @@ class Store:
         return size / 1e6
 
     def _read(self, query: str, *values: Any) -> list[Any]:
-        """The rows that answer a query. Reading makes no file."""
-        if not os.path.exists(self.path):
-            return []
-        with self._connected("read") as db:
-            has_tables = self._version(db) > 0
-            return db.execute(query, values).fetchall() if has_tables else []
+        """The rows that answer a query."""
+        with self._reading() as db:
+            return db.execute(query, values).fetchall()
+
+    @contextmanager
+    def _reading(self) -> Iterator[sqlite3.Connection]:
+        """The store as it is at one moment. Reading makes no file: until something is stored, the tables are empty."""
+        if os.path.exists(self.path):
+            with self._connected("read") as db:
+                db.execute("BEGIN")
+                if self._version(db) > 0:
+                    yield db
+                    return
+        with closing(sqlite3.connect(":memory:")) as empty:
+            empty.executescript(";".join(_TABLES))
+            yield empty
 
     @contextmanager
     def _writing(self) -> Iterator[sqlite3.Connection]:
@@ -247,11 +320,20 @@ class Store:
                 self.path.touch(mode=_PRIVATE_FILE)
             self._keep_private()
             with closing(sqlite3.connect(self.path, timeout=_LOCK_SECONDS, isolation_level=None)) as db:
+                self._use_write_ahead_log(db)
                 yield db
         except (OSError, sqlite3.Error) as error:
             place = "The server's data folder" if self.quota else f"The data folder {self.folder}"
             cause = getattr(error, "strerror", None) or error
             raise NotStored(f"{place} cannot be {action}: {cause}.") from None
+
+    def _use_write_ahead_log(self, db: sqlite3.Connection) -> None:
+        """The file remembers this. It cannot be changed while somebody else has it open, so that is not waited for."""
+        self._version(db)  # a newer file is refused before it is changed
+        db.execute("PRAGMA busy_timeout = 0")
+        with suppress(sqlite3.OperationalError):
+            db.execute("PRAGMA journal_mode = WAL")
+        db.execute(f"PRAGMA busy_timeout = {1000 * _LOCK_SECONDS}")
 
     def _keep_private(self) -> None:
         """Take away what rights others have. SQLite gives a new side file the rights of the main one.

@@ -1,12 +1,13 @@
 import os
 import shutil
+import socket
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 
-from tests.browser.serving import ROOT
+from tests.browser.serving import ROOT, prefix_proxy
 from tests.helpers import started
 
 SERVE = ("egoscope.app.cli", "serve", "--no-browser")
@@ -44,6 +45,30 @@ def test_serve_opens_a_saved_run_behind_a_password(new_tab, serve, tmp_path):
         tab.button("Enter").click()
         tab.sees(answer)
     np.testing.assert_allclose(tab.at(4).columns("front", "Line")[0]["x"], run.ask().front.values[:, 0])
+
+
+@pytest.mark.slow
+def test_a_link_survives_a_mistyped_password_behind_a_proxy(new_tab, serve, tmp_path):
+    (tmp_path / "password").write_text("kriging\n")
+    url = serve(*SERVE, "--password-file", "password", "--allow-origin", "localhost:*", cwd=tmp_path)
+    with prefix_proxy(url, "/ego") as proxied:
+        tab = new_tab(proxied).open("problem=g24&algorithm=egocons&step=2", ready="[type=password]")
+        for attempt, answer in (("guess", "not the password"), ("kriging", "EGOcons samples")):
+            tab.field("Password").fill(attempt)
+            tab.button("Enter").click()
+            tab.sees(answer)
+        tab.at(2).key("ArrowRight").at(3)
+        tab.page.goto("about:blank")
+
+
+@pytest.mark.slow
+def test_serve_listens_on_the_loopback_address_of_ipv6(new_tab, serve, tmp_path):
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("This machine has no IPv6.")
+    url = serve(*SERVE, "--address", "::1", cwd=tmp_path)
+    new_tab(url.replace("localhost", "[::1]")).open().at(1).key("ArrowRight").at(2)
 
 
 @pytest.mark.slow

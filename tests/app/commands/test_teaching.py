@@ -4,6 +4,8 @@ import json
 from unittest.mock import MagicMock
 
 import pytest
+from bokeh.server.util import check_allowlist
+from bokeh.settings import settings
 
 from egoscope.app import cli
 
@@ -54,8 +56,27 @@ def test_the_command_says_what_is_wrong(tmp_path, capsys):
     assert [path.name for path in tmp_path.iterdir()] == ["index.html"]
 
 
-def test_an_origin_is_allowed_however_it_is_typed(monkeypatch):
-    monkeypatch.setattr("panel.io.server.get_server", server := MagicMock())
-    origins = ["--allow-origin", "Lab-PC:5006", "--allow-origin", "HTTP://Lab-2:80/app"]
-    cli.main(["serve", "--no-browser", "--port", "0", *origins])
-    assert server.call_args.kwargs["websocket_origin"][-2:] == ["lab-pc:5006", "lab-2:80"]
+@pytest.mark.parametrize(
+    ("typed", "sent", "is_allowed"),
+    [
+        ("Lab-PC:5006", "lab-pc:5006", True),
+        ("Lab-PC:5006", "lab-pc", False),
+        ("HTTP://Lab-2:80/app", "lab-2", True),
+        ("lab.example:443", "lab.example", True),
+        ("https://lab.example/ego/app", "lab.example", True),
+        ("lab.example:443", "other.example", False),
+        ("[fd00::7]:5006", "[fd00::7]:5006", True),
+        ("[fd00::7]:443", "[fd00::7]", True),
+    ],
+)
+def test_an_origin_is_allowed_however_it_is_typed(monkeypatch, typed, sent, is_allowed):
+    monkeypatch.setattr("panel.io.server.get_server", MagicMock())
+    cli.main(["serve", "--no-browser", "--port", "0", "--allow-origin", typed])
+    allowed = settings.allowed_ws_origin()
+    settings.allowed_ws_origin.unset_value()
+    assert check_allowlist(sent, allowed) is is_allowed
+
+
+def test_an_origin_that_is_no_address_is_refused(capsys):
+    assert cli.main(["serve", "--no-browser", "--port", "0", "--allow-origin", "lab:pc"])
+    assert "needs a host and perhaps a port" in capsys.readouterr().err

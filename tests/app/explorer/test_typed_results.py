@@ -11,6 +11,7 @@ from egoscope.app.ui.results_table import Add
 from egoscope.app.ui.store import CurrentVersion, Store
 from egoscope.core import Campaign, Run
 from tests.app.explorer.visitor import LIGHT, Visitor
+from tests.helpers import damage
 
 STATEMENT = Statement("max y", "heat: 60 to 120", elsewhere=True)
 THREE = {1: "6", 2: "8", 3: "7"}
@@ -179,6 +180,13 @@ def test_a_run_that_is_only_looked_at_is_not_stored(tmp_path):
     visitor = Visitor(Store(tmp_path), start=run)
     visitor.page.command("back", None)
     assert visitor.store.listed("") == []
+
+
+def test_a_damaged_run_opens_as_it_was_one_change_before(three):
+    three.enter(4, y="1")
+    three.enter(4, y="2")
+    damage(three.store, "versions", "state")
+    assert three.reloaded().explorer.run.f.tolist() == [6, 8, 7, 1]
 
 
 def test_a_second_tab_goes_on_in_a_copy(three):
