@@ -13,7 +13,7 @@ import panel as pn
 from bokeh.document import Document
 from tornado.websocket import WebSocketClosedError
 
-from .internals import send_at_once, use_local_styles
+from .internals import read_any_address, send_at_once, use_local_styles
 
 _SWITCH_SECONDS = 2e-4  # for which a computing thread may hold up the event loop; Python allows 5 ms
 _TIDY_AFTER_SECONDS = 5  # since the last visitor left, so that a class that leaves together is tidied up once
@@ -26,6 +26,7 @@ def host(doc: Document, on_leaving: Callable[[], None]) -> None:
     # A picture is some seventy writes, and after each the event loop waits for any computing thread.
     sys.setswitchinterval(_SWITCH_SECONDS)
     logging.getLogger("asyncio").addFilter(_worth_logging)
+    read_any_address()
     use_local_styles(doc)
     pn.state.onload(lambda: send_at_once(doc))
     # A full collection over thirty pages stops them all for half a second, so pages are exempt until one closes.

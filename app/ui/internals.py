@@ -9,6 +9,7 @@ import inspect
 import threading
 from collections.abc import Callable, Iterator
 from typing import Any
+from urllib.parse import urlsplit
 
 import panel as pn
 from bokeh.document import Document
@@ -142,6 +143,26 @@ def _check_each_thread_apart() -> None:
     switch.__init__ = turn
     switch.__exit__ = turn_back
     bases.validation_on = lambda: _checks.on
+
+
+def read_any_address() -> None:
+    """Panel splits a request's address at each colon and question mark, and fails on an IPv6 host or a second "?"."""
+    location = _optional("panel.io", "location")
+    if hasattr(location, "_get_location_params"):
+        location._get_location_params = _parts_of_address
+
+
+def _parts_of_address(protocol: str | None, host: str | None, uri: str | None) -> dict[str, str]:
+    """As `window.location` names them."""
+    parts = urlsplit(f"{protocol or 'http'}://{host or 'localhost'}{uri or ''}")
+    return {
+        "href": parts.geturl(),
+        "protocol": f"{parts.scheme}:",
+        "hostname": parts.hostname or "",
+        "port": str(parts.port or ""),
+        "pathname": parts.path,
+        "search": f"?{parts.query}" if parts.query else "",
+    }
 
 
 def use_local_styles(doc: Document) -> None:

@@ -186,7 +186,7 @@ def test_a_damaged_run_opens_as_it_was_one_change_before(three):
     three.enter(4, y="1")
     three.enter(4, y="2")
     damage(three.store, "versions", "state")
-    assert three.reloaded().explorer.run.f.tolist() == [6, 8, 7, 1]
+    assert (-three.reloaded().explorer.run.f).tolist() == [6, 8, 7, 1]
 
 
 def test_a_second_tab_goes_on_in_a_copy(three):

@@ -16,6 +16,7 @@ from bokeh.server.contexts import ApplicationContext, BokehSessionContext
 from bokeh.server.session import ServerSession
 from panel.custom import JSComponent
 from panel.io import resources
+from panel.io.location import Location
 
 from egoscope.app.dashboard import Dashboard
 from egoscope.app.ui import internals
@@ -100,3 +101,13 @@ def test_every_symbol_can_be_typeset_without_mathjax():
     for tex in (symbol.tex for symbol in SYMBOLS.values()):
         assert "<path" in typeset(tex), tex
     assert typeset(r"\frac{") == ""
+
+
+@pytest.mark.parametrize(
+    ("host", "uri", "hostname", "search"),
+    [("[::1]:5006", "/app", "::1", ""), ("lab:5006", "/app?title=Why?&step=2", "lab", "?title=Why?&step=2")],
+)
+def test_any_address_is_read(host, uri, hostname, search):
+    internals.read_any_address()
+    location = Location.from_request(SimpleNamespace(protocol="http", host=host, uri=uri))
+    assert (location.hostname, location.search) == (hostname, search)
