@@ -18,6 +18,7 @@ from ..problems.calling import Solver
 from ..problems.results import Result, State
 from ..support import limits
 from ..support.checks import Array, brief
+from ..support.progress import checkpoint
 from ..support.wording import count
 from ..support.workers import BackgroundThreads
 from .arguments import start_ends_early
@@ -107,6 +108,7 @@ class Loop:
     def _evaluate(self, choose: Callable[[], list[Result]]) -> None:
         try:
             while True:
+                checkpoint()
                 self._start_designs(choose)
                 if not self._running:
                     return

@@ -1,10 +1,22 @@
-"""Telling whoever watches that a batch has one design more. A step's result never depends on it."""
+"""How long work is followed from outside: watched, held up or ended. A step's result never depends on it."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, Protocol
 
+
+class Supervisor(Protocol):
+    """Whoever shares the machine out among several pieces of work, as a server does among its visitors."""
+
+    def checkpoint(self) -> None:
+        """Hold the work up for a while, or end it by raising, or let it go on."""
+
+    def call(self, function: Callable[[], Any], operations: float) -> Any:
+        """The result of a function that has no checkpoint. It can be pickled, and takes about so many operations."""
+
+
+supervisor: ContextVar[Supervisor | None] = ContextVar("supervisor", default=None)  # of this thread's work
 _watcher: ContextVar[Callable[[], Any] | None] = ContextVar("watcher", default=None)
 
 
@@ -23,3 +35,10 @@ def design_chosen() -> None:
     callback = _watcher.get()
     if callback:
         callback()
+
+
+def checkpoint() -> None:
+    """A place where the work may be held up, or ended as by Ctrl-C. A loop that can be long has one in each turn."""
+    current = supervisor.get()
+    if current:
+        current.checkpoint()

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri
 
 from ..support.checks import Array, designs
 from ..support.lazy import cached_property
+from ..support.linear_algebra import dtrtri
 from ..support.threads import one_blas_thread
 from ..support.wording import figure
 from .cholesky import factorise

@@ -8,9 +8,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dpotri, dtrtrs
+from scipy.linalg import lapack
 
 from ..support.checks import Array, Mask
+from ..support.linear_algebra import dpotrf, dpotri, dtrtrs
+from ..support.progress import checkpoint
 from .sites import Sites
 
 _FIRST_NUGGET = 1e-15  # what a λ of 0 is raised to: about the rounding error of one correlation
@@ -92,6 +94,7 @@ def factorise(
     """
     n = len(y)
     while True:
+        checkpoint()
         matrix = correlation.copy()
         matrix.reshape(-1)[:: n + 1] += (nugget + uneven) * correlation.diagonal()
         lower, failed = dpotrf(matrix.T, lower=1, overwrite_a=1)
@@ -129,6 +132,7 @@ def factorise_many(correlations: Array, diagonals: Array, y: Array) -> ManyFacto
         1 + λ for each site.
     y : (n,) array
     """
+    checkpoint()
     count = len(correlations)
     n = len(y)
     # If 1 and y are added to R as two more columns, the factorisation itself whitens them. That saves a call for each.
@@ -139,7 +143,7 @@ def factorise_many(correlations: Array, diagonals: Array, y: Array) -> ManyFacto
     diagonal = stack.reshape(count, -1)[:, :: n + 3]  # a view, which holds L's diagonal afterwards
     diagonal[:, :n] = diagonals
     diagonal[:, n:] = _HUGE
-    failed = np.array([dpotrf(matrix.T, lower=1, overwrite_a=1, clean=0)[1] != 0 for matrix in stack])
+    failed = np.array([lapack.dpotrf(matrix.T, lower=1, overwrite_a=1, clean=0)[1] != 0 for matrix in stack])
 
     ones = stack[:, :n, n]
     results = stack[:, :n, n + 1]

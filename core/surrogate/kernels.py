@@ -12,6 +12,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..support.checks import Array, Indices
+from ..support.progress import checkpoint
 
 SAME_LEVEL = 1e-6  # two values of an unordered variable that are closer than this are the same level
 _LEAST_H = 1e-60  # some derivatives by h are infinite at 0, where they are always multiplied by a Δ of 0
@@ -119,6 +120,7 @@ def distance(a: Array, b: Array, theta: Array, power: Array | None = None, unord
     -------
     (k, l) array
     """
+    checkpoint()
     unordered = list(unordered)
     if unordered:
         ordered_theta = np.array(theta)

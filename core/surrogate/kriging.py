@@ -19,12 +19,12 @@ from typing import Any
 
 import numpy as np
 from cachetools import LRUCache, cachedmethod
-from scipy.linalg.blas import dtrsm
 from scipy.spatial.distance import cdist
 
 from ..space.box import Box
 from ..support.checks import Array, designs, frozen
 from ..support.lazy import cached_property
+from ..support.linear_algebra import dtrsm
 from ..support.threads import one_blas_thread
 from ..support.wording import figure
 from .cholesky import Factor, factorise

@@ -8,9 +8,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dtrtrs
+from scipy.linalg.lapack import dposv
 
 from ..support.checks import Array, Indices
+from ..support.linear_algebra import dtrtrs
 from .cholesky import Factor, factorise, factorise_many
 from .kernels import Kernel, squared_differences
 from .priors import Prior

@@ -8,10 +8,9 @@ prediction costs the square of the number of columns, not of designs (Rasmussen 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import qr, solve_triangular
-from scipy.linalg.lapack import dpstrf
 
 from ..support.checks import Array, Indices
+from ..support.linear_algebra import dpstrf, qr, solve_triangular
 
 MANY_DESIGNS = 300  # up to so many, the plain formulas are quick enough
 _LEFT_OVER = 0.001  # of the least λ: the variance that may be left unexplained at any design
