@@ -80,6 +80,7 @@ def zoom_buttons(explorer: Explorer) -> list[dict[str, Any]]:
     again = "Press again to go closer"
     best = button("best", "Zoom to best", f"Zoom to the best design. {again}", explorer.step.data.leader is None)
     closer = button("closer", "Zoom to next", f"Zoom to the next design. {again}", not len(explorer.step.designs))
+    whole["zoomsTo"] = "all"
     best["zoomsTo"] = "best"
     closer["zoomsTo"] = "next"
     if explorer.run.problem.several:

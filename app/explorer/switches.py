@@ -22,7 +22,7 @@ from .state import Explorer
 Switch = dict[str, Any]
 
 POINTER_MODES = {"probe": "probes", "evaluate": "evaluates", "drag": "drags a design", "delete": "deletes a design"}
-_RULES = {"": "own rule", "schonlau": "Schonlau", "socu": "SOCU"}  # for the probability of feasibility
+_RULES = {"": "own", "schonlau": "Schonlau", "socu": "SOCU"}  # for the probability of feasibility
 _PRESENTER_SLOTS = 4  # plots that a lecturer can show side by side
 _FURTHER_PLOTS = {"profiles": "Profiles", "shape": "Shape"}
 _LOG_THETAS = np.linspace(-3, 3, 61)  # the notches of the slider for θ
@@ -133,8 +133,8 @@ def _feasibility_switches(explorer: Explorer, snapshot: Snapshot) -> list[Switch
     chosen = "" if view.constraint is None else view.constraint
     if not snapshot.view.each_limit:
         which = select("constraint", "Feasibility of", chosen, {"": "all"} | names)
-        return [which, select("rule", "by", view.rule, _RULES)]
-    rule = select("rule", "Feasibility by", view.rule, _RULES)
+        return [which, select("rule", "Rule", view.rule, _RULES)]
+    rule = select("rule", "Rule", view.rule, _RULES)
     if places_for(len(limits)) == len(limits):
         return [rule]
     return [select("constraint", "Show", chosen, {"": "the least likely"} | names), rule]

@@ -11,6 +11,7 @@ from ...core.explain.diagnosis import diagnosis_words
 from ...core.frames import View
 from ...core.frames.fields import OURS
 from ..plots.arrangement import Arrangement, Display
+from ..plots.inset import Inset
 from ..plots.legend import legend
 from ..plots.render.printed import THEME, Area, PrintedSheet
 from ..plots.snapshot import Snapshot, SnapshotMaker
@@ -27,7 +28,9 @@ _BELOW = 0.5
 _EDGE = 0.15
 _SIGN = 0.4  # between plots with a sign between them
 _GAP = 0.1
-_INSET = 0.4  # of the plot that it magnifies
+# A map's title and axes leave it clear from so far before its middle to so far after, in shares of its side.
+_CLEAR_START = -0.3
+_CLEAR_END = 0.42
 _LETTERS_PER_INCH = 14.5
 
 
@@ -53,7 +56,7 @@ def image(snapshot: Snapshot, kind: str, dpi: int, **options: Any) -> bytes:
         )
         areas = _in_rows(plots, columns, _room_for_plots(sheet, _ABOVE_EQUAL_PLOTS), arrangement)
     for name, host in arrangement.insets.items():
-        areas[name] = _corner(areas[host], *snapshot.far_corner(name))
+        areas[name] = _inset_area(areas[host], snapshot.inset(name))
     _write_sentences(sheet, snapshot)
     for name, area in areas.items():
         sheet.draw(area, snapshot.drawings[name], arrangement.is_prominent(name))
@@ -121,9 +124,10 @@ def _above_each_other(plots: list[str], main: str, whole: Area) -> dict[str, Are
     return dict(zip(plots, whole.split(list(heights.values()), across=False, gap=0), strict=True))
 
 
-def _corner(host: Area, right: bool, top: bool) -> Area:
+def _inset_area(host: Area, inset: Inset) -> Area:
     """The area of an inset, clear of its host's title and axes."""
     side = min(host.width, host.height)
-    x = host.left + host.width / 2 + side * (0.02 if right else -0.3)
-    y = host.bottom + host.height / 2 + side * (0.0 if top else -0.3)
-    return Area(x, y, _INSET * side, _INSET * side)
+    travel = _CLEAR_END - _CLEAR_START - inset.side
+    x = host.left + host.width / 2 + side * (_CLEAR_START + inset.across * travel)
+    y = host.bottom + host.height / 2 + side * (_CLEAR_START + inset.up * travel)
+    return Area(x, y, inset.side * side, inset.side * side)

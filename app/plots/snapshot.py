@@ -19,6 +19,7 @@ from ...core.frames.fields import OF_LIMITS, maximises_plain_ei
 from ...core.support.checks import Array
 from ...core.support.lazy import cached_property
 from .arrangement import Arrangement, Display, arrange
+from .inset import Inset, inset_on
 from .registry import Plot, Subject, all_plots
 from .sharing import shared
 
@@ -88,10 +89,10 @@ class Snapshot:
         """(drawn variables, 2) the limits of the maps."""
         return self.frame.window
 
-    def far_corner(self, inset: str) -> list[bool]:
-        """Whether the corner farthest from what a close-up shows is on the right, and whether it is at the top."""
-        middle = self.parts[inset].frame.window.mean(axis=1)
-        return (middle < self.window.mean(axis=1)).tolist()
+    def inset(self, name: str) -> Inset:
+        """Where the close-up of this name lies on the map that it magnifies."""
+        host = self.drawings[self.arrangement.insets[name]]
+        return inset_on(host, self.parts[name].frame.window.mean(axis=1))
 
     @cached_property
     def drawings(self) -> dict[str, Drawing]:

@@ -16,6 +16,8 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # The least distance between two ticks of an uneven scale, as a share of its length.
 _APART_ON_A_BAR = 0.2
 _APART_ON_AN_AXIS = 0.28
+_APART_ON_A_SIDE = 0.07  # of a bar with a limit in it
+_LABELLED_STRETCHES = ((0.82, 1.0), (0.3, 0.56))  # of such a side, from the limit outwards
 _FEW_DECADES = 2.5  # a logarithmic scale over fewer has labels between the powers of ten
 
 
@@ -91,7 +93,7 @@ def bar_ticks(scale: Scale) -> Ticks:
     levels = scale.levels
     if scale.log:
         return [(_place(value, levels), power_of_ten(value)) for value in _round_exponents(levels, _APART_ON_A_BAR)]
-    values = _round_values(levels, _APART_ON_A_BAR, scale.marked)
+    values = _round_each_side(levels, scale.marked) if scale.marked else _round_values(levels, _APART_ON_A_BAR)
     return [(_place(value, levels), readable(value, 14)) for value in values]
 
 
@@ -106,12 +108,30 @@ def _place(value: float, levels: Array) -> float:
     return float(np.interp(value, levels, np.arange(len(levels)))) / (len(levels) - 1)
 
 
-def _round_values(levels: Array, apart: float, marked: tuple[float, ...] = ()) -> list[float]:
-    """The `marked` values and round ones, whose places are at least so far `apart`."""
+def _round_values(levels: Array, apart: float) -> list[float]:
+    """Round values whose places are at least so far `apart`."""
     widths = np.diff(levels)
-    if widths.max() < 1.5 * widths.min() and not marked:
+    if widths.max() < 1.5 * widths.min():
         return even_ticks(levels[0], levels[-1], int(1 / apart))
-    return _spread([*marked, *_roundest_first(levels)], levels, apart)
+    return _spread(_roundest_first(levels), levels, apart)
+
+
+def _round_each_side(levels: Array, marked: tuple[float, ...]) -> list[float]:
+    """The `marked` values, and beyond them on each side a round value half way out and another near the end.
+
+    The two sides have scales of their own, and one label would not tell how a side's scale grows.
+    """
+    candidates = _roundest_first(levels)
+    values = list(marked)
+    for limit, end in ((min(marked), 0), (max(marked), 1)):
+        start = _place(limit, levels)
+        if start == end:
+            continue
+        ways_out = [(_place(value, levels) - start) / (end - start) for value in candidates]
+        for nearest, farthest in _LABELLED_STRETCHES:
+            within = [value for value, way in zip(candidates, ways_out, strict=True) if nearest <= way <= farthest]
+            values += within[:1]
+    return _spread(values, levels, _APART_ON_A_SIDE)
 
 
 def _round_exponents(levels: Array, apart: float) -> list[float]:
