@@ -312,7 +312,7 @@ function coursePage(site, link) {
     const words = part("text")
     const remark = guess ? '<p class="remark">The pink square is your guess.</p>' : ""
     const html = words.html.replace('<div class="lead">', (tag) => tag + remark)
-    Object.assign(text.model, words, {html, first: place == 0})
+    Object.assign(text.model, words, {html, first: place == 0, asking: asking()})
   }
 
   function showAddress() {
@@ -390,6 +390,8 @@ function coursePage(site, link) {
       enter(wanted - 1, false)
     } else if (name == "lesson") {
       enter(stops.findIndex(({lesson}) => lesson.name == value))
+    } else if (name == "stop") {
+      enter(stops.findIndex(({lesson, number}) => lesson == stops[place].lesson && number + 1 == value))
     } else if (name == "leave") {
       openSandbox()
     } else if (name == "guess") {
@@ -406,13 +408,15 @@ function coursePage(site, link) {
 
   function close() {
     closed = true
+    site.answered = recording && !asking() ? place : null
     stepper.model.emit("remove")
     view?.model.emit("remove")
   }
 
   if (site.model.page != "lessons" && !link.has("lesson")) link.set("lesson", site.model.page)
   try {
-    enter(placeOf(link, stops))
+    const opened = placeOf(link, stops)
+    enter(opened, opened != site.answered)
   } catch (error) {
     site.model.notice = `This link could not be followed. ${error.message}`
     enter(0)

@@ -88,8 +88,9 @@ function start() {
     model.query = parts.join("&")
   }
 
-  // What the pages share. `sandbox` is the link to the sandbox's latest state.
-  const site = {model, sandbox: "", setAddress}
+  // What the pages share. `sandbox` is the link to the sandbox's latest state, and `answered` is the place of the stop
+  // that was left with its text on show.
+  const site = {model, sandbox: "", answered: null, setAddress}
 
   function openPage(link) {
     page?.close()

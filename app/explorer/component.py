@@ -33,6 +33,7 @@ class StepperLayout(ExplainingComponent):
     transport = param.Boolean(True, doc="Whether the buttons and the timeline for stepping are shown.")
     has_beats = param.Boolean(False, doc="Whether a step can be taken slowly; see beats.py.")
     lesson = param.Boolean(False, doc="Whether the drawer holds a lesson's text.")
+    of_curves = param.Boolean(False, doc="Whether a lesson's plots are curves, which need height more than width.")
     embedded = param.Boolean(False)
     busy = param.Boolean(False)
     slides = param.Boolean(False, doc="Whether the browser keeps slides, which come in the next three; see slides.py.")

@@ -143,6 +143,7 @@ function sliderControl(send) {
     label.textContent = spec.label
     slider.ariaLabel = spec.label
     slider.dataset.name = spec.name
+    slider.dataset.values = JSON.stringify(spec.options.map(([value]) => value))
     slider.max = spec.options.length - 1
     slider.value = spec.value
     showReading()
@@ -229,7 +230,7 @@ function caption(model, explain) {
   const title = "About this problem"
   const about = iconButton(title, HELP_ICON, () => explain.show(about, {title, paragraphs: model.caption}))
   watch(model, "caption", ([plain, ...more]) => {
-    text.textContent = plain ?? ""
+    explain.write(text, plain ?? "", false)
     about.hidden = !more.some(Boolean)
   })
   return h("p", {class: "caption"}, text, about)
@@ -291,6 +292,7 @@ export function render({model: component}) {
     // On a phone the drawer covers the foot of the screen, so the plots move up.
     if (open && getComputedStyle(drawer).position == "fixed") plots.scrollIntoView()
   })
+  watch(model, "of_curves", (are) => root.classList.toggle("of-curves", are))
   watch(model, "drawer_wide", (wide) => drawer.classList.toggle("wide", wide))
   watch(model, "position", ({drawn}) => { root.dataset.drawn = drawn ?? "" })
   watch(model, "busy", (busy) => root.setAttribute("aria-busy", busy))

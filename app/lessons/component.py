@@ -15,6 +15,7 @@ class LessonText(ExplainingComponent):
     lesson = param.String()
     stops = param.List([0, 0], doc="This stop's number, and how many the lesson has.")
     html = param.String()
+    asking = param.Boolean(False, doc="Whether a question still hides the stop's text.")
     onward = param.String("Continue")
     first = param.Boolean(True)
 

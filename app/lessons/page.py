@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 
 from ...core.space.distances import distance_to_nearest
-from ...core.support.checks import Array, designs, floats, one_of
+from ...core.support.checks import Array, designs, floats, integer, one_of
 from ..explorer import links, stepping
 from ..explorer.state import Explorer
 from ..explorer.stepping import SteppingPage
@@ -31,7 +31,7 @@ _NO_SPOILER = ("mean", "sigma", "feasibility", "truth", "objectives")  # plots t
 _OF_THE_CHOICE = {"criterion", "method"}  # plots that mean nothing without the next design
 _MOVED_ON = "You have changed the plots. The text, with any dotted numbers, describes them as this stop began."
 _WELL_JUDGED = 0.06  # on the unit cube: a guess this near the next design has found its peak
-_ON_EVERY_SCREEN = ("forward", "backward", "lesson", "guess")  # commands; the others are for a stop on a run
+_ON_EVERY_SCREEN = ("forward", "backward", "lesson", "stop", "guess")  # commands; the others are for a stop on a run
 
 # What the stepper shows beside the sandbox, where there is no run to step through.
 _NO_RUN: dict[str, Any] = {"result": {}, "advice": "", "marks": [], "caption": [], "transport": False}
@@ -56,6 +56,13 @@ class LessonView(NamedTuple):
     stepper: dict[str, Any]
     text: dict[str, Any]
     link: dict[str, Any]
+
+
+class _Place(NamedTuple):
+    """Where a visitor last was in the lessons: the link, and whether the stop's question was still open."""
+
+    link: dict[str, str]
+    asking: bool
 
 
 class LessonsPage(SteppingPage):
@@ -87,6 +94,7 @@ class LessonsPage(SteppingPage):
             "forward": lambda _: self._forward(),
             "backward": lambda _: self._backward(),
             "lesson": lambda name: self.enter(one_of(name, [*self.lessons, GAME], "lesson"), 0),
+            "stop": self._go_to_stop,
             "guess": lambda at: self._reveal(floats(at, "A guess")[:2]),
         }
         self._first_lesson = next(iter(self.lessons))
@@ -97,7 +105,10 @@ class LessonsPage(SteppingPage):
         self.told = Told("", [])
         self._guess: list[float] | None = None  # the point that the visitor marked in the sandbox
         self._sandbox: SandboxView | None = None
-        self.worker.submit(lambda: self._follow(link))
+        place = _Place(dict(link), asking=True)
+        if not link:
+            place = visit.recall(_Place) or place
+        self.worker.submit(lambda: self._follow(place.link, place.asking))
 
     @property
     def stop(self) -> LessonStop:
@@ -162,6 +173,8 @@ class LessonsPage(SteppingPage):
             self.show_view(self._sandbox, prepared.place, **prepared.stepper)
         self.text.param.update(**prepared.text)
         self.set_address(prepared.link)
+        link = {key: str(value) for key, value in prepared.link.items()}
+        self.visit.remember(_Place(link, prepared.text["asking"]))
 
     def _sandbox_view(self) -> LessonView:
         stop = self.stop
@@ -172,6 +185,7 @@ class LessonsPage(SteppingPage):
         else:
             scene = {"link": encode(stop.link), "only": list(stop.controls)}
             stepper = {"sentence": stop.say, "switches": [], "tabs": [button("leave", "Open this in the sandbox")]}
+        stepper["of_curves"] = True
         scene |= {"ask": self.asking, "guess": self._guess, "stop": link}
         return LessonView(None, scene, dict(_NO_POSITION), stepper | _NO_RUN, self._text(self._stop_text()), link)
 
@@ -225,6 +239,7 @@ class LessonsPage(SteppingPage):
             "marks": self.timeline.marks(self.explorer.run),
             "caption": stepping.caption(self.explorer.run, snapshot),
             "transport": True,
+            "of_curves": bool(snapshot.arrangement.stacked),
             "tabs": [button("leave", "Open this in Explore")],
         }
 
@@ -237,7 +252,8 @@ class LessonsPage(SteppingPage):
             stops = [self.number + 1, len(self.lessons[self.lesson].stops)]
             onward = "Show me" if self.asking else "Continue"
         is_first = self.lesson == self._first_lesson and self.number == 0
-        return {"html": html, "lesson": self.lesson, "stops": stops, "onward": onward, "first": is_first}
+        place = {"lesson": self.lesson, "stops": stops, "asking": self.asking}
+        return place | {"html": html, "onward": onward, "first": is_first}
 
     def _stop_text(self) -> str:
         """The stop's words as HTML. While it asks, they only say how to answer."""
@@ -279,7 +295,7 @@ class LessonsPage(SteppingPage):
         if self.on_run and name in self.stop.controls:
             set_control(name, self.explorer, value)
 
-    def _follow(self, link: Mapping[str, str]) -> None:
+    def _follow(self, link: Mapping[str, str], ask: bool) -> None:
         """Open what a link names. A faulty one leads to the very first stop, with a message."""
         try:
             for key in link:
@@ -289,7 +305,7 @@ class LessonsPage(SteppingPage):
                 self._resume_game(link)
             else:
                 counted_from_one = links.whole(link, "stop", 1, len(self.lessons[name].stops))
-                self.enter(name, max(counted_from_one - 1, 0))
+                self.enter(name, max(counted_from_one - 1, 0), ask)
         except ValueError as error:
             self.enter(self._first_lesson, 0)
             raise ValueError(f"This link could not be followed. {error}") from None
@@ -382,6 +398,11 @@ class LessonsPage(SteppingPage):
         for name, lesson in self.lessons.items():
             route += [(name, number) for number in range(len(lesson.stops))]
         return [*route, (GAME, 0)]
+
+    def _go_to_stop(self, number: Any) -> None:
+        """Go to the stop of this lesson that has this number, from 1."""
+        if self.lesson != GAME:
+            self.enter(self.lesson, integer(number, "stop", 1, len(self.lessons[self.lesson].stops)) - 1)
 
     def _forward(self) -> None:
         if self.lesson == GAME:

@@ -320,7 +320,7 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
   function rest() {
     controls.explore.show(current(), true)
     update(spoken, {textContent: sentence.textContent})
-    onLink(writeLink(state))
+    onLink(writeLink({...state, cursor: onlyPoints ? rounded(view.cursor ?? state.cursor) : state.cursor}))
   }
 
   // `only` names the controls of a lesson's stop; without it there are all. A faulty link throws, and changes nothing.

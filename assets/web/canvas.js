@@ -106,6 +106,7 @@ class CanvasPlot {
   // It fills its parent, and calls `resized` whenever it must be painted again for that.
   constructor(resized) {
     this.element = h("canvas", {role: "img", style: "position:absolute;inset:0;width:100%;height:100%;opacity:0"})
+    this.element.plot = this  // so that a script that has only the page can find places on it
     this.context = this.element.getContext("2d", {alpha: false})
     new ResizeObserver(([{contentRect: {width, height}}]) => {
       Object.assign(this, {width, height})
@@ -137,6 +138,7 @@ class CanvasPlot {
     this.#clear(look.colours.paper)
     if (!drawing) return
     this.look = look
+    this.drawing = drawing
     this.limits = [drawing.x.limits, drawing.y.limits]
     this.#isMap = Boolean(drawing.shading)
     this.#axes(drawing)

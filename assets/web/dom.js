@@ -40,6 +40,27 @@ function listen(model, target, type, handler) {
   model.on("remove", () => target.removeEventListener(type, handler))
 }
 
+// What this browser keeps under a name, for the site at this address. A browser may refuse to keep anything.
+function recall(name) {
+  try {
+    return JSON.parse(localStorage.getItem(keyOf(name)))
+  } catch {
+    return null
+  }
+}
+
+function keep(name, value) {
+  try {
+    localStorage.setItem(keyOf(name), JSON.stringify(value))
+  } catch {
+    // The page works without its memory.
+  }
+}
+
+function keyOf(name) {
+  return `egoscope.${name} ${location.pathname.replace(/index\.html$/, "")}`
+}
+
 // A page that was exported has no server, and no Bokeh.
 function onConnectionLost(action) {
   globalThis.Bokeh?.documents[0]?.on_event("connection_lost", action)

@@ -1,7 +1,7 @@
-"""The lessons, served and exported.
+"""The lessons, served and exported, done with a finger on phones, tablets and projectors.
 
-To keep this short, the stops take the six screens in turn: a served one sees one, and an exported one three. With
-EGOSCOPE_PICTURES set to a folder, every stop is seen on every screen, and a picture of each is left there.
+To keep this short, the stops take the screens in turn. With EGOSCOPE_EVERY_SCREEN=1 each stop is done on each screen,
+and with EGOSCOPE_PICTURES set to a folder, a picture of all that was seen is left there.
 """
 
 import os
@@ -11,15 +11,14 @@ import pytest
 
 from egoscope.app.course import write_course
 from egoscope.app.lessons.library import library
+from tests.browser.student import SCREENS, Screen, Student
 
 pytestmark = pytest.mark.slow
 
-PHONE, DESK = (390, 720), (1440, 900)
-# A size, presenter mode and the dark theme. Each differs from the one before in one thing.
-SCREENS = [(PHONE, False, False), (DESK, False, False), (DESK, True, False)]
-SCREENS += [(size, present, True) for size, present, _ in reversed(SCREENS)]
-_OF_THE_MODEL = ":is([data-plot=main], [data-plot=mean]) .plot"
-_FAULTS = Path(__file__).with_name("layout_faults.js").read_text("utf-8")
+LAPTOP = Screen("laptop", 1440, 900, dark=False)
+TABLET = Screen("tablet", 768, 1024, dark=False)
+STOPS = [(name, number) for name, lesson in library().items() for number in range(1, len(lesson.stops) + 1)]
+PARTS = 4  # of a walk, which can go side by side
 
 
 @pytest.fixture(scope="session")
@@ -31,98 +30,91 @@ def course(browser, tmp_path_factory):
     return folder
 
 
-def drawn(tab, action, *arguments):
-    """Act, and wait for the screen that answers."""
-    before = tab.page.locator(".stepper").get_attribute("data-drawn")
-    action(*arguments)
-    tab.page.locator(f".stepper:not([data-drawn='{before}'], [aria-busy='true'])").wait_for()
+@pytest.fixture
+def served(new_tab):
+    return Student(new_tab(has_touch=True), served=True)
 
 
-def faults(tab, plots):
-    """What is wrong with the layout, once it has had time to settle."""
-    for _ in range(60):
-        if not (found := tab.painted().page.evaluate(_FAULTS, plots)):
-            break
-        tab.page.wait_for_timeout(40)
+@pytest.fixture
+def exported(new_tab, course):
+    return Student(new_tab(course.as_uri(), has_touch=True), served=False)
+
+
+@pytest.fixture(params=["served", "exported"])
+def student(request):
+    return request.getfixturevalue(request.param)
+
+
+def visits(part, served):
+    """Pairs of a screen and a stop, screen by screen. A stop's served and exported screens are far apart."""
+    pairs = []
+    for turn, screen in enumerate(SCREENS):
+        first = (turn + 9 * served) % len(SCREENS)
+        stops = STOPS if os.environ.get("EGOSCOPE_EVERY_SCREEN") else STOPS[first :: len(SCREENS)]
+        pairs += [(screen, stop) for stop in stops]
+    return pairs[part * len(pairs) // PARTS : (part + 1) * len(pairs) // PARTS]
+
+
+def faults_of_stop(student, name, number):
+    """Answer a stop's question, read it, and do each thing that it says."""
+    stop = library()[name].stops[number - 1]
+    found = []
+    student.begin(name, number)
+    if stop.ask:
+        found += [f"asking: {fault}" for fault in student.faults()]
+    student.predict(stop)
+    assert student.page.locator("article h2").text_content() == stop.title
+    assert "{" not in student.page.locator("div.lead").inner_text()
+    found += student.faults()
+    if pictures := os.environ.get("EGOSCOPE_PICTURES"):
+        kind = "served" if student.served else "exported"
+        student.page.screenshot(path=Path(pictures, kind, str(student.screen), f"{name}-{number}.png"), full_page=True)
+    for i, deed in enumerate(stop.deeds):
+        if i > 0:
+            student.begin(name, number)
+            student.predict(stop)
+        found += [f"{deed.text}: {fault}" for fault in student.carry_out(stop, deed) + student.faults()]
     return found
 
 
-def walk(tab, names, served):
-    page, screens, found, pictures = tab.page, SCREENS, [], os.environ.get("EGOSCOPE_PICTURES")
-    page.locator("article h2").wait_for()
-    stops = [(name, *numbered) for name in names for numbered in enumerate(library()[name].stops, 1)]
-    for turn, (name, number, stop) in enumerate(stops):
-        tab.wait("(query) => location.search.includes(query)", f"lesson={name}&stop={number}")
-        if stop.ask:
-            assert page.locator(".story .sentence").text_content() == stop.ask
-            found += [(name, number, "asking", fault) for fault in faults(tab, 0)]
-            drawn(
-                tab,
-                (page.locator("button.choice").first if stop.choices else page.locator(_OF_THE_MODEL)).click,
-            )
-            page.locator(".remark").wait_for()
-        assert (
-            page.locator("article h2").text_content() == stop.title and "{" not in page.locator("div.lead").inner_text()
-        )
-        for (width, height), present, dark in screens if pictures else [SCREENS[turn % 6]] if served else screens[:3]:
-            page.set_viewport_size({"width": width, "height": height})
-            for label, wanted in (("Presenter mode", present), ("Dark theme", dark)):
-                toggle = page.locator(f"header [aria-label='{label}']")
-                if (toggle.get_attribute("aria-pressed") == "true") != wanted:
-                    drawn(tab, toggle.dispatch_event, "click") if served else toggle.dispatch_event("click")
-            screen = f"{width}{'-present' if present else ''}{'-dark' if dark else ''}"
-            count = 0 if stop.in_sandbox else len(stop.link["plots"].split(","))
-            found += [(name, number, screen, fault) for fault in faults(tab, count)]
-            if pictures:
-                kind = "served" if served else "exported"
-                page.screenshot(path=Path(pictures, kind, screen, f"{name}-{number}.png"), full_page=True)
-        screens = screens[::-1]
-        drawn(tab, page.keyboard.press, "PageDown")
-    assert found == []
+@pytest.mark.parametrize("part", range(PARTS))
+def test_a_finger_can_do_what_each_stop_says(student, part):
+    student.open("page=lessons").is_at(*STOPS[0])
+    found = []
+    for screen, (name, number) in visits(part, student.served):
+        student.use(screen)
+        found += [f"{screen}, {name} {number}, {fault}" for fault in faults_of_stop(student, name, number)]
+    assert not found, "\n".join(found)
 
 
-@pytest.mark.parametrize("part", range(3))
-def test_every_served_stop_fits_every_screen(new_tab, part):
-    names = list(library())[7 * part :][: 7 if part < 2 else None]
-    walk(new_tab(width=390, height=720).open(f"page=lessons&lesson={names[0]}"), names, served=True)
-
-
-def test_the_exported_course_fits_every_screen_and_steps_from_disk(new_tab, serve, course):
-    tab = new_tab(course.as_uri(), *PHONE)
-    tab.page.goto((course / "index.html").as_uri())
-    walk(tab, list(library()), served=False)
-    assert (course / "sandbox.html").stat().st_size < 300_000
-    use_its_controls(tab, new_tab, serve, course)
-
-
-def use_its_controls(tab, new_tab, serve, course):
-    page, sentence = tab.page, tab.page.locator(".story .sentence")
-
-    def visit(query):
-        page.goto(f"{(course / 'index.html').as_uri()}?{query}")
-        page.locator("article h2").wait_for()
+def test_the_exported_course_steps_from_disk_and_from_a_host(exported, new_tab, serve, course):
+    tab = exported.tab
+    page = tab.page
+    sentence = page.locator(".story .sentence")
+    exported.screen = LAPTOP
+    visit = exported.open
 
     def picture(name):
         return tab.painted().page.locator(f"[data-plot='{name}'] canvas").evaluate("(canvas) => canvas.toDataURL()")
 
-    page.set_viewport_size({"width": 1440, "height": 900})
+    assert (course / "sandbox.html").stat().st_size < 300_000
     visit("page=plugin")
     tab.sees("b = 0.15 is below")
     tab.field("b, EI on the border").fill("13")
     tab.sees("b = 0.65 has reached")
     for _ in range(3):
-        assert faults(tab, 0) == []
+        assert exported.faults() == []
         page.keyboard.press("PageDown")
     tab.sees("This is the prior")
 
     visit("lesson=5")
-    assert faults(tab, 3) == [] and "8 designs" in sentence.text_content()
+    assert exported.faults() == [] and "8 designs" in sentence.text_content()
     before = picture("mean")
-    drawn(tab, page.keyboard.press, "ArrowRight")
+    exported.answered(page.keyboard.press, "ArrowRight")
     assert page.locator(".counter b").text_content() == "Step 2" and picture("mean") != before
     page.keyboard.press("ArrowRight")
     assert "computed beforehand" in tab.notice
-    drawn(tab, tab.field("Batch size").fill, "2")
+    exported.answered(tab.field("Batch size").fill, "2")
     assert "5 designs" in sentence.text_content()
     before = picture("mean")
     page.locator("[data-plot='mean'] canvas").hover()
@@ -132,12 +124,12 @@ def use_its_controls(tab, new_tab, serve, course):
 
     visit("lesson=objectives&stop=2")
     plot = page.locator("[data-plot='objectives']")
-    assert faults(tab, 2) == [] and "inferred at" in plot.text_content()
+    assert exported.faults() == [] and "inferred at" in plot.text_content()
     box = plot.locator("canvas").bounding_box()
     page.mouse.move(box["x"] + box["width"] - 35, box["y"] + 25)
     page.mouse.down()
     page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 0.4 * box["height"], steps=3)
-    drawn(tab, page.mouse.up)
+    exported.answered(page.mouse.up)
     assert "set at" in plot.text_content()
 
     url = serve("http.server", "--bind", "127.0.0.1", cwd=course.parent, flag=())

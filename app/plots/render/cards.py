@@ -8,6 +8,7 @@ from ....core.drawing import Drawing, KeyEntry, Stroke, labelled
 from ....core.drawing.style import DARK, GREY, MARKER_PATHS, THEMES, WHITE, Look, Marker
 from ....core.frames.fields import OF_F
 from ....core.frames.limits import MODELS
+from ..inset import EDGE
 from ..legend import legend
 from ..registry import Help, all_plots
 from ..snapshot import Snapshot
@@ -68,9 +69,9 @@ def _card(drawing: Drawing, look: Look, help: Help) -> dict[str, Any]:
 
 
 def _room_round(drawing: Drawing, look: Look) -> Margins:
-    """What the figure takes round its data. A chart's x axis finds its own room, which is about this much."""
+    """What the figure takes round its data. A small chart's x axis finds its own room, which is about this much."""
     room = margins(drawing, look)
-    if drawing.shape or not drawing.x.shown:
+    if room.bottom or not drawing.x.shown:
         return room
     return room._replace(bottom=_X_AXIS * look.zoom)
 
@@ -83,8 +84,13 @@ def _wraps(drawing: Drawing, look: Look) -> bool:
 
 
 def within_card(drawing: Drawing, look: Look) -> Drawing:
-    """The drawing in the look's theme, without what its card shows instead."""
+    """The drawing in the look's theme, without what its card shows instead.
+
+    Each of several curves gets an x axis. Its card crops that, unless the room has parted it from the curve below.
+    """
     drawing = in_theme(drawing, THEMES[look.theme])
+    if drawing.y.shown and not drawing.x.shown:
+        return replace(drawing, x=drawing.x._replace(shown=True))
     if _wraps(drawing, look):
         return replace(drawing, x=drawing.x._replace(label=""))
     return drawing
@@ -105,6 +111,7 @@ def grid_content(snapshot: Snapshot, zoom: float) -> dict[str, Any]:
         "plots": [name for name in arrangement.plots if name not in arrangement.insets],
         "main": arrangement.main,
         "enlarged": bool(snapshot.display.large and arrangement.main),
+        "small": arrangement.small,
         "signs": arrangement.signs,
         "columns": arrangement.columns,
         "foot": arrangement.foot,
@@ -122,6 +129,5 @@ def plain_content(drawings: Mapping[str, Drawing]) -> dict[str, Any]:
 
 
 def _inset(snapshot: Snapshot, name: str) -> dict[str, Any]:
-    """A close-up, the plot that it covers, and its corner there."""
-    right, top = snapshot.far_corner(name)
-    return {"name": name, "host": snapshot.arrangement.insets[name], "right": right, "top": top}
+    """A close-up, the plot that it covers, and its place there."""
+    return {"name": name, "host": snapshot.arrangement.insets[name], "edge": EDGE, **snapshot.inset(name)._asdict()}

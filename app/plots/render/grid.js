@@ -60,10 +60,11 @@ const ENLARGE_ICON = "M12 4h4v4M16 4l-4.5 4.5M8 16H4v-4M4 16l4.5-4.5"
 const SHRINK_ICON = "M15.5 8.5h-4v-4M16 4l-4.5 4.5M4.5 11.5h4v4M4 16l4.5-4.5"
 
 // Sets an element's place and size, and the margins of its figure, which the style sheet aligns its words with.
-function putCard(element, {x, y, w, h: height, kinds, sharesAxis, margins: [left, right, bottom]}) {
+function putCard(element, {x, y, w, h: height, kinds, sharesAxis, sharesFoot, margins: [left, right, bottom]}) {
   const lengths = {
     "left": x, "top": y, "width": w, "height": height,
     "--left": sharesAxis ? 0 : left, "--cropped": sharesAxis ? left + 1 : 0, "--right": right, "--bottom": bottom,
+    "--cropped-foot": sharesFoot ? bottom + 1 : 0,
   }
   element.className = kinds.filter(Boolean).join(" ")
   element.style.cssText = Object.entries(lengths).map(([name, length]) => `${name}:${Math.round(length)}px`).join(";")
@@ -140,7 +141,7 @@ export function render({model}) {
     const content = JSON.parse(model.content)
     const {places} = content
     if (!places) return
-    const placed = placePlots(places, content.cards, size.width, size.height, size.em)
+    const placed = placePlots(places, content.cards, size)
     makeRoom(Math.ceil(placed.needed))
     for (const [name, one] of cards) {
       const box = placed.boxes.get(name)
@@ -159,7 +160,8 @@ export function render({model}) {
   })
   new ResizeObserver(([{contentRect: {width, height}}]) => {
     if (!width || !height) return
-    size = {width, height, em: parseFloat(getComputedStyle(grid).fontSize)}
+    const style = getComputedStyle(grid)
+    size = {width, height, em: parseFloat(style.fontSize), mustBeReadable: style.getPropertyValue("--teaching") == "1"}
     show()
   }).observe(grid)
   return h("div", {class: "plot-grid"}, grid, legend, explain.element)

@@ -407,7 +407,7 @@ def margins(drawing: Drawing, look: Look) -> Margins:
     if drawing.shape:
         room = Margins(left=drawing.y.room, right=4, bottom=38)
     elif look.large:
-        room = Margins(left=62, right=14)
+        room = Margins(left=62, right=14, bottom=38)
     else:
         room = Margins(left=drawing.y.room or 42, right=8)
     return Margins(*(look.zoom * margin for margin in room))

@@ -3,6 +3,7 @@
 
 const PHONE = "(max-width: 760px)"  // as in the style sheets; there the plots stand in one column
 const TITLE = 1.7  // em, as in grid.css
+const CURVE_TITLE = 1.3  // and that of a curve in a stack
 const BAR_BELOW = 2.1  // em that a colour bar takes under its plot
 const BAR_BESIDE = 3.9  // and beside it
 const GAP = 0.9  // em between plots
@@ -14,7 +15,12 @@ const MAIN_SHARES = [0.2, 0.23, 0.26, 0.3, 0.34, 0.38, 0.42, 0.46, 0.5, 0.55, 0.
 const LOW = 30  // em; a grid that is lower, as in Compare, has its plots in one row
 const CAPTION = 3.6  // em under a map, if there is that much to spare
 const ROW_ABOVE_FOOT = 36  // em that maps keep, if they can, above a chart
-const INSET = 0.42  // of the side of the map that it magnifies
+const READABLE = 200  // pixels of data each way, that a plot needs if it is to be taught from
+const SPARE = 6  // pixels more, since the room that a chart's caption takes can only be estimated
+const STACK_SHARES = [0.62, 0.56, 0.5, 0.44, 0.7, 0.38]  // of the room, that curves may take beside charts; the best first
+const SCROLLING_STEP = 40  // pixels by which a grid that must scroll grows, until its plots are readable
+const MOST_SCREENS = 12  // that it may grow to
+const PHONE_HEADER = 3  // em of a phone's screen, that no plot takes
 
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0)
 const upTo = (count) => Array.from({length: count}, (_, i) => i + 1)
@@ -130,20 +136,34 @@ function inGrid(names, area, scene, columns, upright) {
   return rows(Math.min(...maps.map(({data}) => data.w)))
 }
 
-// Curves above each other, on one x axis.
-function inStack(names, area, {cards, main, em}) {
+// Shares out a `total` as the weights say, but so that no part is under `least`, or under an equal share if that is less.
+function sharedOut(total, weights, least) {
+  const equal = total / weights.length
+  const parts = weights.map((weight) => total * weight / sum(weights))
+  const lowest = Math.min(...parts)
+  const lack = Math.min(least, equal) - lowest
+  if (lack < 0.5) return parts
+  return parts.map((part) => part + (equal - part) * lack / (equal - lowest))
+}
+
+// Curves above each other, on the x axis of the lowest.
+function inStack(names, area, {cards, main, small, em}) {
   const lead = names.includes(main) ? main : names.find((name) => cards[name].tall)
-  const foot = 3 * em  // the x axis
+  const [, , foot] = cards[names.at(-1)].margins
+  const title = CURVE_TITLE * em
   const weights = names.map((name) => (name != lead ? 1 : name == main ? Math.max(2.6, 0.75 * names.length) : 1.8))
-  return cutDown({...area, h: area.h - foot}, weights, 0).map((slot, i) => {
+  const heights = sharedOut(area.h - foot, weights, small ? 0 : title + READABLE + SPARE)
+  return cutDown({...area, h: area.h - foot}, heights, 0).map((slot, i) => {
     const [left, right] = cards[names[i]].margins
-    const data = {x: slot.x + left, y: slot.y + TITLE * em, w: slot.w - left - right, h: slot.h - TITLE * em}
-    return {name: names[i], ...slot, h: slot.h + (i == names.length - 1 ? foot : 0), data, curve: true}
+    const data = {x: slot.x + left, y: slot.y + title, w: slot.w - left - right, h: slot.h - title}
+    const sharesFoot = i < names.length - 1
+    return {name: names[i], ...slot, h: slot.h + (sharesFoot ? 0 : foot), data, curve: true, sharesFoot}
   })
 }
 
 const side = ({data}) => Math.min(data.w, data.h) ** 0.8 * Math.max(data.w, data.h) ** 0.2
 const smallest = (boxes) => Math.min(...boxes.map(side))
+const narrowest = (boxes) => Math.min(...boxes.map(({data}) => Math.min(data.w, data.h)))
 const best = (ways, worth) => ways.reduce((leader, way) => (worth(way) > worth(leader) ? way : leader))
 
 // The grid that shows most of its smallest plot. Colour bars stand upright only if that gains something.
@@ -154,34 +174,37 @@ function bestGrid(names, area, scene, columns = 0) {
 }
 
 // The ways to set a leading part beside the other plots, or above them. `lead` places that part in an area.
-function withLead(lead, others, area, scene, {last, columns, shares = MAIN_SHARES}) {
+function withLead(lead, others, area, scene, {last, columns, shares = MAIN_SHARES, isBeside = area.w > 1.15 * area.h}) {
   const gap = (last && scene.signs[scene.main] ? SIGN : 2 * GAP) * scene.em
-  const beside = shares.map((share) => {
+  const beside = (share) => {
     const first = lead({...area, w: share * area.w})
     const rest = bestGrid(others, {...area, w: area.w - extent(first).w - gap}, scene, columns)
     const [left, right] = last ? [rest, first] : [first, rest]
-    const lower = last ? (extent(left).h - extent(right).h) * (columns ? 1 : 0.5) : 0
+    const isLevelled = last || left[0].curve
+    const lower = isLevelled ? (extent(left).h - extent(right).h) * (columns ? 1 : 0.5) : 0
     return [...left, ...moved(right, extent(left).w + gap, lower)]
-  })
-  const above = shares.map((share) => {
+  }
+  const above = (share) => {
     const first = lead({...area, h: share * area.h})
     const rest = bestGrid(others, {...area, h: area.h - extent(first).h - gap}, scene, columns)
     const [upper, lower] = last ? [rest, first] : [first, rest]
     return [...upper, ...moved(lower, (extent(upper).w - extent(lower).w) / 2, extent(upper).h + gap)]
-  })
-  return area.w > 1.15 * area.h ? beside : above
+  }
+  return shares.map(isBeside ? beside : above)
 }
 
 // The other plots in a grid, and under them a chart whose key and caption stand beside it.
-function withFoot(foot, others, area, scene) {
+function withFoot(foot, others, area, scene, least = 0) {
   const {em} = scene
-  const height = Math.min(Math.max(area.h - ROW_ABOVE_FOOT * em, 0.31 * area.h, 13.5 * em), 22 * em)
+  const around = TITLE * em + scene.cards[foot].margins[2]
+  const usual = Math.min(Math.max(area.h - ROW_ABOVE_FOOT * em, 0.31 * area.h, 13.5 * em), 22 * em)
+  const height = Math.max(usual, least + around + GAP * em)
   const above = bestGrid(others, {...area, h: area.h - height}, scene)
   const used = extent(above)
   const h = Math.min(area.h - used.h - GAP * em / 2, 24 * em)
   const w = Math.min(used.w, 75 * em)
   const box = {name: foot, x: used.x + (used.w - w) / 2, y: used.h + GAP * em / 2, w, h, foot: true}
-  return [...above, {...box, data: {...box, w: 0.5 * w}}]
+  return [...above, {...box, data: {...box, w: 0.5 * w - scene.cards[foot].margins[0], h: h - around}}]
 }
 
 function onScreen({plots, stacked, columns, enlarged, foot}, area, scene) {
@@ -219,6 +242,48 @@ function onScreen({plots, stacked, columns, enlarged, foot}, area, scene) {
   })
 }
 
+// Other ways than the usual one, for a room in which that leaves a plot too small. Those that keep more of it come first.
+function otherWays({plots, stacked}, area, scene) {
+  const ways = []
+  const charts = plots.filter((name) => !stacked.includes(name))
+  if (stacked.length && charts.length) {
+    const stack = (slot) => inStack(stacked, slot, scene)
+    for (const isBeside of [true, false]) ways.push(...withLead(stack, charts, area, scene, {shares: STACK_SHARES, isBeside}))
+  }
+  if (stacked.length > 1 && !charts.length) {
+    const [first, ...rest] = stacked
+    const w = area.w / 2 - GAP * scene.em
+    const left = {...area, w}
+    const right = {...area, x: area.w - w, w}
+    const half = Math.floor(stacked.length / 2)
+    const inTwoColumns = [...inStack(stacked.slice(0, half), left, scene), ...inStack(stacked.slice(half), right, scene)]
+    if (rest.length == 2 && area.w < 1.4 * area.h) {  // in a column of its own, the first would be higher than wide
+      const [upper, {y, h}] = cutDown(area, [1.1, 1], 0)
+      const below = [left, right].flatMap((column, i) => inStack([rest[i]], {...column, y, h}, scene))
+      ways.push([...inStack([first], upper, scene), ...below])
+    }
+    ways.push(inTwoColumns)
+  }
+  const last = plots.at(-1)
+  if (!stacked.length && plots.length > 2 && !scene.cards[last].shape && !scene.cards[last].scale) {
+    ways.push(withFoot(last, plots.slice(0, -1), area, scene, READABLE + SPARE))
+  }
+  const grids = upTo(plots.length).flatMap((count) => [false, true].map((upright) => inGrid(plots, area, scene, count, upright)))
+  return [...ways, best(grids, narrowest)]
+}
+
+// The first way in which every plot is readable. If the room has none, the grid grows higher, and scrolls.
+function readably(places, room, scene) {
+  const isReadable = (boxes) => narrowest(boxes) >= READABLE + SPARE / 2
+  for (let h = room.h; h < MOST_SCREENS * room.h; h += SCROLLING_STEP) {
+    const area = {...room, h, w: h > room.h ? room.w - scene.em : room.w}  // a scroll bar needs room
+    const usual = onScreen(places, area, scene)
+    const found = isReadable(usual) ? usual : otherWays(places, area, scene).find(isReadable)
+    if (found) return found
+  }
+  return onScreen(places, room, scene)
+}
+
 // A single row of maps leaves room below, which goes to their captions.
 function withCaptions(boxes, area, {cards, em}) {
   const isOneRow = boxes.every(({y, upright}) => y == boxes[0].y && !upright)
@@ -230,33 +295,37 @@ function withCaptions(boxes, area, {cards, em}) {
 }
 
 function onPhone({plots, stacked}, width, scene) {
-  const {main, signs, em} = scene
+  const {main, signs, cards, em} = scene
   const boxes = []
-  if (stacked.length) boxes.push(...inStack(stacked, {x: 0, y: 0, w: width, h: (8 * stacked.length + 10) * em}, scene))
+  if (stacked.length) {
+    const each = scene.mustBeReadable ? READABLE + SPARE + CURVE_TITLE * em : 8 * em
+    const more = scene.mustBeReadable ? cards[stacked[0]].margins[2] + 2 * em : 10 * em
+    boxes.push(...inStack(stacked, {x: 0, y: 0, w: width, h: each * stacked.length + more}, scene))
+  }
   const others = plots.filter((name) => !stacked.includes(name))
   if (others.includes(main) && !signs[main]) others.unshift(...others.splice(others.indexOf(main), 1))
   for (const name of others) {
     const y = boxes.length ? extent(boxes).h + (signs[name] ? SIGN : GAP) * em : 0
-    const tall = scene.cards[name].shape || name == main
-    const h = tall ? 4 * width : 19 * em + footerHeight(scene.cards[name], width, em)
+    const {top, bottom} = surround(cards[name], {}, width, em)
+    const least = top + READABLE + SPARE + bottom
+    const h = cards[name].shape || name == main ? Math.max(innerHeight - PHONE_HEADER * em, least) : least + em
     boxes.push(...inRow([name], {x: 0, y, w: width, h}, scene, {upright: false}))
   }
   return boxes
 }
 
-// A close-up in the given corner of its host's data.
-function insetBox({name, right, top}, host, {cards, em}) {
-  const edge = 0.06 * host.data.w
-  const {w, h} = dataSize(cards[name], INSET * host.data.w, INSET * host.data.h)
+// A close-up on its host's data, in the place that app/plots/inset.py has chosen.
+function insetBox({name, across, up, side: share, edge}, {data}, {cards, em}) {
+  const {w, h} = dataSize(cards[name], share * data.w, share * data.h)
   const height = h + 1.3 * em
-  const x = host.data.x + (right ? host.data.w - w - edge : edge)
-  const y = host.data.y + (top ? edge : host.data.h - height - edge)
+  const x = data.x + edge * data.w + across * ((1 - 2 * edge) * data.w - w)
+  const y = data.y + edge * data.h + (1 - up) * ((1 - 2 * edge) * data.h - height)
   return {name, x, y, w, h: height, data: {x, y: y + height - h, w, h}, inset: true}
 }
 
 // A sign stands midway between its plot and the one before, or else before its plot.
 function signAt(text, box, before, em) {
-  if (box.curve) return {text, x: box.x + em, y: box.y + TITLE * em / 2}
+  if (box.curve) return {text, x: box.x + em, y: box.y + CURVE_TITLE * em / 2}
   if (box.x >= before.x + before.w) {
     const lesser = box.data.h < before.data.h ? box.data : before.data
     return {text, x: box.x - SIGN * em / 2, y: lesser.y + lesser.h / 2}
@@ -265,12 +334,16 @@ function signAt(text, box, before, em) {
 }
 
 // The box of each plot by its name, the places of the signs, and the height that all of them need.
-function placePlots(places, cards, width, height, em) {
-  const scene = {cards, signs: places.signs, main: places.main, em}
+// Where the plots `mustBeReadable`, as in a lesson, that counts for more than their usual order or one screen.
+function placePlots(places, cards, {width, height, em, mustBeReadable}) {
+  const small = places.small && !mustBeReadable
+  const scene = {cards, signs: places.signs, main: places.main, small, em, mustBeReadable}
   const area = {x: 0, y: 0, w: width, h: height}
   let all
   if (matchMedia(PHONE).matches) {
     all = onPhone(places, width, scene)
+  } else if (mustBeReadable) {
+    all = centred(withCaptions(readably(places, area, scene), area, scene), area)
   } else {
     all = onScreen(places, area, scene)
     const isCramped = smallest(all) < SMALLEST_DATA * em && !places.main && !places.stacked.length && height > LOW * em
