@@ -204,10 +204,12 @@ def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) 
                 raise
 
     journey = None
+    goal = 0
     step = None
     if run is None or (names_a_problem and extras is None):
         run = new_run(link)
         journey = _journey(explorer, run, link)
+        goal = whole(link, "length", whole(link, "step", 1, FARTHEST_STEP), FARTHEST_STEP)
     elif link.get("step", _LAST) != _LAST and not (extras and is_typed(run)):  # results are typed in at the latest step
         step = whole(link, "step", 1, limits.RESULTS)
     view = _read_view(link, run.problem)
@@ -217,6 +219,7 @@ def read(explorer: Explorer, link: Mapping[str, str], start: Run | None = None) 
         explorer.reopen(run, extras)
     else:
         explorer.open(run, journey)
+        explorer.goal = goal
     if step is not None:
         explorer.go(min(step, max(len(run.rounds), 1)))
     explorer.view = view

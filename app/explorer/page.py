@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from ...core.support.checks import Array, one_design, one_of
 from ...core.tables import evaluation_rows
 from ..plots.snapshot import Snapshot
 from ..ui.components import TextTable, Whole, button, offer, toggle
-from ..ui.page import Visit
+from ..ui.page import Visit, encode
 from ..ui.pickers import algorithm_groups, problem_groups
 from ..ui.widgets import column, on_edit, row, styled
 from ..ui.worker import Action
@@ -43,7 +44,6 @@ _TOOLS: dict[str, type[Tool]] = {
     tool.title: tool for tool in (LiveTool, OptionsTool, ProbeTool, ModelTool, HealthTool, OwnProblemTool, ShareTool)
 }
 _TABLE_ROWS = 200  # of evaluations under the plots; a browser is slow to lay out more
-_QUICK_SIZE = 300  # designs times variables, below which the first picture is made before the page is sent
 _OWN = "your problem"  # its entry in the menu of problems
 
 
@@ -104,34 +104,38 @@ class ExplorePage(SlidePage):
         self.beats = Beats(self.explorer)
         self.commands |= self.beats.commands(dict(self.commands))
 
-        if link:
-            try:
+        self._first_tool = ""  # it is opened after the first picture, as only the event loop may build it
+        self.worker.now(partial(self._arrive, link))
+
+    def _arrive(self, link: Mapping[str, str]) -> None:
+        """Follow the page's link, on the worker, as it may name a large stored run."""
+        explorer = self.explorer
+        try:
+            if link:
                 self._follow_link(link)
-            except ValueError as error:
-                self.site.tell(f"This link could not be followed. {error}")
-        if is_watching(self.explorer):
-            self._toggle_tool(LiveTool.title)
-        elif is_typed(self.explorer.run):
-            self._toggle_tool(OwnProblemTool.title)
-        self._draw_first()
+        except ValueError as error:
+            raise ValueError(f"This link could not be followed. {error}") from None
+        finally:
+            self._follow_presenter_mode()
+            if is_watching(explorer):
+                self._first_tool = self._first_tool or LiveTool.title
+            elif is_typed(explorer.run):
+                self._first_tool = self._first_tool or OwnProblemTool.title
 
     def _follow_link(self, link: Mapping[str, str]) -> None:
         rest = dict(link)
         beat = None
         if "beat" in rest:
             beat = Beat(one_of(rest.pop("beat"), [one.value for one in Beat], "beat"))
+        tool = ""
+        if "tool" in rest:
+            tool = one_of(rest.pop("tool"), _TOOLS, "tool")
         links.read(self.explorer, rest, self.visit.start)
         self.beats.beat = beat
+        self._first_tool = tool
 
-    def _draw_first(self) -> None:
-        """If it is quick to make, the page arrives with its first picture in it."""
-        self._follow_presenter_mode()
-        run = self.explorer.run
-        size = max(len(run.x), run.initial_size) * run.problem.d
-        if run.problem.cheap and size < _QUICK_SIZE and not run.settings.chosen:
-            self.worker.now()
-        if self.plots is None or self.unfinished():
-            super().restyle()
+    def activity(self) -> str:
+        return self.explorer.activity
 
     def restyle(self) -> None:
         self._follow_presenter_mode()
@@ -361,13 +365,19 @@ class ExplorePage(SlidePage):
         screen = prepared.screen
         plots = self.show_screen(screen, **prepared.frame)
         plots.set_dragging(self.click == "drag")
-        self.set_address(prepared.link)
+        if self.explorer.journey is None:  # on the way, a reload must still lead to the goal
+            self.set_address(prepared.link)
+        self.site.resume = encode({"tool": self.open_tool}) if self.open_tool else ""
         self.site.unlinked = not prepared.link
         if prepared.evaluations:
             self._draw_evaluations(prepared.evaluations, screen.snapshot)
         self._draw_menus(screen.snapshot)
         if prepared.tool:
             prepared.tool.draw(prepared.for_tool)
+        if self._first_tool:
+            self._toggle_tool(self._first_tool)
+            self._first_tool = ""
+            self.worker.now()
 
     def _draw_evaluations(self, evaluations: list[list[Any]], snapshot: Snapshot) -> None:
         """The table under the plots, in which the best design or the front is marked."""

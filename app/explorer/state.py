@@ -20,7 +20,7 @@ from ...core.runs.restating import carry_over
 from ...core.support import limits
 from ...core.support.checks import Array, designs
 from ..plots.arrangement import SIDE_BY_SIDE, Display, is_sliced
-from ..plots.sharing import share_steps
+from ..plots.sharing import remember_step, share_steps, taken_before
 from ..plots.snapshot import Snapshot, SnapshotMaker
 from .stored_runs import Extras, StoredRuns
 from .typed_results import Drafts, designs_of, is_typed
@@ -48,7 +48,7 @@ def obstacle_to(run: Run) -> str:
         return f"A run can hold {limits.EVALUATIONS:,} evaluations, and this one is full."
     if run.budget and len(run.x) >= run.budget:
         return f"The paper's budget of {run.budget} evaluations is spent."
-    stop = run.stopped
+    stop = None if taken_before(run) else run.stopped
     if stop is None:
         return ""
     if stop.rule == "exhausted":
@@ -58,8 +58,16 @@ def obstacle_to(run: Run) -> str:
 
 def take_step(run: Run, most: int = limits.EVALUATIONS) -> None:
     """Evaluate the next step's designs: at `most` this many, and none beyond the run's budget."""
-    count = min(len(run.ask().designs), most)
-    run.until(min(len(run.x) + count, run.budget or limits.EVALUATIONS))
+    room = min(most, (run.budget or limits.EVALUATIONS) - len(run.x))
+    done = taken_before(run)
+    if done and len(done.rows) <= room:
+        run.history = run.history.with_round(done)
+        return
+    before = run.copy()
+    count = len(run.ask().designs)
+    run.until(len(run.x) + min(count, room))
+    if count <= room and len(run.rounds) == len(before.rounds) + 1:
+        remember_step(before, run.rounds[-1])
 
 
 class Explorer:
@@ -77,7 +85,7 @@ class Explorer:
     view, display : the part of the space that is shown, and the plots that show it
     probe : the design that the visitor is asking about
     other : a second run, which is stepped beside this one
-    journey : the steps that are still to be taken towards a far goal
+    journey, goal : the steps that are still to be taken, and the far step that they lead to
     revision : goes up whenever the plots must take their window from `view`, and not from the browser
     results_line : while a branch shows what other settings would have done at an earlier step of a run whose results
         are typed in, the line that has all of those results
@@ -92,6 +100,7 @@ class Explorer:
         self.probe: Array | None = None
         self.other: Run | None = None
         self.journey: Iterator[Any] | None = None
+        self.goal = 0
         self.revision = 0
         self.results_line: int | None = None
         self._sharing = sharing
@@ -163,6 +172,7 @@ class Explorer:
         self._trial = {}
         self.cursor = opening_step(run)
         self.journey = journey
+        self.goal = 0
         if journey is None and not run.rounds and run.problem.f:
             self.go(1)
 
@@ -191,6 +201,7 @@ class Explorer:
         self._trial = {}
         self.look(stage=0)
         self.cursor = max(0, min(step, len(self.run.rounds)))
+        self.goal = step
         if step > self.cursor:
             self.journey = self._steps_towards(step)
 
@@ -214,6 +225,18 @@ class Explorer:
             if time.monotonic() > deadline:
                 self.journey = journey
                 return
+        self.goal = 0
+
+    @property
+    def activity(self) -> str:
+        """What is being worked out, in words. Another thread may ask this."""
+        history = self.run.history
+        if history.interrupted:
+            last = history.rounds[-1]
+            return f"Evaluating design {len(last.outcomes) + 1:,} of {len(last.rows):,}"
+        if len(history.rounds) < self.goal:
+            return f"Taking step {len(history.rounds) + 1:,} of {self.goal:,}"
+        return f"Working out step {self.cursor:,}"
 
     def _steps_towards(self, step: int) -> Iterator[None]:
         run = self.run

@@ -2,9 +2,19 @@
 
 import {createSandbox} from "./sandbox.js"
 
+// The sandbox goes on without its server, which otherwise writes the address that the page is loaded from again.
+function keepInAddress(link) {
+  const before = new URLSearchParams(location.search)
+  if (before.get("page") != "sandbox") return
+  const ofSite = [...before].filter(([name]) => ["page", "theme", "present"].includes(name))
+  history.replaceState(null, "", `?${new URLSearchParams(ofSite)}&${link}`)
+}
+
 export function render({model}) {
   const send = (name) => (value) => model.send_msg({name, value})
-  const sandbox = createSandbox({explore: model.explore, onLink: send("link"), onGuess: send("guess")})
+  let onLink = send("link")
+  onConnectionLost(() => { onLink = keepInAddress })
+  const sandbox = createSandbox({explore: model.explore, onLink: (link) => onLink(link), onGuess: send("guess")})
   watch(model, "scene", sandbox.open)
   model.on("theme", sandbox.repaint)
   return sandbox.element

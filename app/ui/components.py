@@ -79,7 +79,9 @@ class SiteLayout(QuickComponent):
     query = param.String()
     unlinked = param.Boolean(False, doc="Whether a reload would lose the run, as the address cannot hold it.")
     browser = param.String(doc="A secret that this browser keeps, under which its campaigns are listed.")
+    resume = param.String(doc="Further parameters of the address, for a tab that reloads as it has lost its server.")
     notice = param.String()
+    activity = param.String(doc="What the server has been doing for a while.")
     logo = param.String("data:image/svg+xml;base64," + base64.b64encode(asset("logo.svg").encode()).decode())
 
     _esm = shared_script("mend", "site")

@@ -3,6 +3,7 @@
 Each has a test that fails when an upgrade removes what it relies on, and each then falls back to the library's own way.
 """
 
+import asyncio
 import contextlib
 import importlib
 import inspect
@@ -14,6 +15,8 @@ from urllib.parse import urlsplit
 import panel as pn
 from bokeh.document import Document
 from panel.custom import JSComponent
+
+_CONNECTION_POLL_SECONDS = 0.5
 
 
 def _optional(module: str, name: str) -> Any:
@@ -51,6 +54,9 @@ class Session:
     def __init__(self) -> None:
         doc = pn.state.curdoc
         self._doc = doc if doc and doc.session_context else None
+        self._loop: asyncio.AbstractEventLoop | None = None
+        with contextlib.suppress(RuntimeError):  # a script has none, and nor has a worker's thread
+            self._loop = asyncio.get_running_loop()
         if self.served:
             _check_each_thread_apart()
 
@@ -100,6 +106,13 @@ class Session:
             self._doc.session_context.server_context.application_context.io_loop.add_callback(add)  # type: ignore[union-attr]
         except AttributeError:
             add()
+
+    def wait_for_loop(self, seconds: float) -> None:
+        """From another thread, wait until the event loop has done what it had to do, but no longer than this."""
+        done = threading.Event()
+        if self._loop and not self._loop.is_closed():
+            self._loop.call_soon_threadsafe(done.set)
+            done.wait(seconds)
 
     @contextlib.contextmanager
     def drawing(self) -> Iterator[None]:
@@ -176,6 +189,22 @@ def send_at_once(doc: Any) -> None:
     with contextlib.suppress(AttributeError, AssertionError):
         for connection in doc.session_context.session._subscribed_connections:
             connection._socket.set_nodelay(True)
+
+
+def when_disconnected(doc: Any, action: Callable[[], None]) -> None:
+    """Run `action` soon after the browser's connection has ended. Bokeh itself tells of that only some 17 s later."""
+
+    def look(was_connected: bool) -> None:
+        if doc.session_context is None:
+            return
+        session = getattr(doc.session_context, "session", None)
+        is_connected = bool(getattr(session, "connection_count", 0))
+        if was_connected and not is_connected:
+            action()
+        else:
+            asyncio.get_running_loop().call_later(_CONNECTION_POLL_SECONDS, look, is_connected)
+
+    look(was_connected=False)
 
 
 def browser_parts(component: Any) -> tuple[str, list[str], dict[str, Any]]:

@@ -83,7 +83,9 @@ class Page(pn.viewable.Viewer):
             idle=self.idle,
             refine=self.refine,
             busy=self.busy,
+            waited=self._show_activity,
         )
+        self.site.param.update(activity="", resume="")
 
     def prepare(self) -> Any:
         """Work out what to show. It must change nothing on the screen."""
@@ -107,6 +109,17 @@ class Page(pn.viewable.Viewer):
 
     def busy(self, working: bool) -> None:
         """Show that the page is working."""
+
+    def activity(self) -> str:
+        """What the worker is doing just now, in a few words, which are shown if it takes long. Empty shows nothing.
+
+        It is asked on the event loop, so it must only read what is at hand.
+        """
+        return "Working"
+
+    def _show_activity(self, seconds: float) -> None:
+        words = self.activity() if seconds else ""
+        self.site.activity = words and f"{words} · {seconds:.0f} s"
 
     def restyle(self) -> None:
         """Draw again, as the theme or the size of type has changed."""

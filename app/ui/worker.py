@@ -1,26 +1,29 @@
-"""Runs one visitor's actions off the event loop, in order, and draws the outcome."""
+"""Runs one visitor's actions off the event loop, in order, and draws the outcome.
+
+All of it runs at a `Pace`, so that heavy work slows no other visitor, and ends with its page.
+"""
 
 import asyncio
 import logging
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, suppress
 from functools import partial
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+
+from .pace import Ended, Pace
 
 T = TypeVar("T")
 Action = Callable[[], Any]
 
 _BUSY_AFTER = 0.25  # seconds of work, after which the page shows that it is busy
 _REST = 0.06  # seconds without a request, after which the view counts as resting
-_PATIENCE = 0.5  # seconds that idle work waits for other visitors: one costly function must not keep all maps coarse
+_TICK = 1.0  # seconds of work, after which the page says what it is doing, and again and again
+_FIRST_PICTURE = 0.3  # seconds for which a new page, and with it the event loop, waits for its first picture
 _POLL = 0.02  # seconds between two looks at something that is waited for
 
 _log = logging.getLogger("egoscope")
-_spare_core = threading.Lock()  # one piece of idle work at a time across all visitors, so that requests come first
-_workers_awaited: set[object] = set()  # those whose visitors are waiting for a picture
 
 
 def explain(error: Exception) -> str:
@@ -45,6 +48,7 @@ class Connection(Protocol):
     def when_loaded(self, action: Action) -> None: ...
     def start(self, task: Action) -> None: ...
     def soon(self, action: Action) -> None: ...
+    def wait_for_loop(self, seconds: float) -> None: ...
     def drawing(self) -> AbstractContextManager[Any]: ...
 
 
@@ -66,6 +70,7 @@ class Worker(Generic[T]):
     idle : optional work for when nothing is waiting, in short pieces; each yields None, or a change to the page
     refine : optional work after that, in the same way
     busy : told when work starts and ends
+    waited : told the seconds that long work has taken so far, and 0 when it is over
 
     Attributes
     ----------
@@ -83,6 +88,7 @@ class Worker(Generic[T]):
         idle: Action | None = None,
         refine: Callable[[], Iterable[Action | None]] = lambda: (),
         busy: Callable[[bool], None] = do_nothing,
+        waited: Callable[[float], None] = do_nothing,
     ) -> None:
         self._connection = connection
         self._prepare = prepare
@@ -92,6 +98,9 @@ class Worker(Generic[T]):
         self._idle = idle
         self._refine = refine
         self._busy = busy
+        self._waited = waited
+        self._asked_at = 0.0
+        self._pace = Pace(connection.wait_for_loop)
         self.actions_taken = 0
         self._waiting: list[_Request] = []
         self._running = False
@@ -113,6 +122,7 @@ class Worker(Generic[T]):
             self._finish_on_the_spot()
         elif not self._running and not self._closed:
             self._running = True
+            self._pace.begin(awaited=True)
             self._connection.start(self._work_through_queue)
 
     @property
@@ -120,10 +130,24 @@ class Worker(Generic[T]):
         """Whether nothing is left to do after the picture that is being drawn."""
         return not self._waiting and not self._unfinished()
 
-    def now(self) -> None:
-        """Work and draw on the spot, as for a page's first picture."""
-        prepared, error = self._work(self._take_actions())
-        self.show(prepared, error)
+    def now(self, action: Action = do_nothing) -> None:
+        """Carry out an action and draw on the spot, as for a page's first picture. If that is slow, it comes later."""
+        if self._running or self._closed:
+            self.submit(action)
+            return
+        self._waiting.append(_Request("", action))
+        if self._connection.served:
+            work = self._start_work()
+            if not wait([work], timeout=_FIRST_PICTURE).done:
+                self._running = True
+                self._connection.start(partial(self._work_through_queue, work))
+                return
+            self._pace.answered()
+            self.show(*work.result())
+        else:
+            self.show(*self._work(self._take_actions()))
+        if self._unfinished():
+            self.submit()
 
     def show(self, prepared: T | None, error: str) -> None:
         """Draw what was `prepared`, if anything was, and report the `error`, if there was one."""
@@ -134,28 +158,33 @@ class Worker(Generic[T]):
             except Exception as failure:
                 error = explain(failure)
             self._busy(self._unfinished())
+            self._tell_time(self._unfinished())
             if error:
                 self._report(error)
 
     def close(self) -> None:
-        """Drop whatever is waiting, and let the thread end."""
+        """Drop whatever is waiting, end any heavy work, and let the thread end."""
+        if self._closed:
+            return
         self._closed = True
-        self._thread.shutdown(wait=False, cancel_futures=True)
+        self._pace.close()
+        self._thread.submit(self._pace.release)
+        self._thread.shutdown(wait=False)
 
     def _finish_on_the_spot(self) -> None:
         """In a notebook or a script there is no event loop to keep free."""
-        self.now()
+        self.show(*self._work(self._take_actions()))
         while self._unfinished():
-            self.now()
+            self.show(*self._work([]))
         for change in self._refine():
             if change:
                 self._change_page(change)
 
-    async def _work_through_queue(self) -> None:
-        _workers_awaited.add(self)
+    async def _work_through_queue(self, begun: "Future[tuple[T | None, str]] | None" = None) -> None:
         try:
             while not self._closed:
-                await self._work_and_draw()
+                await self._draw_when_done(begun or self._start_work())
+                begun = None
                 if self.is_settled:
                     break
             if self._idle and not self._closed:
@@ -163,25 +192,45 @@ class Worker(Generic[T]):
                 asyncio.get_running_loop().call_later(_REST, self.start_idle)
         finally:
             self._running = False
-            _workers_awaited.discard(self)
+            if not self._closed:
+                self._pace.answered()
 
-    async def _work_and_draw(self) -> None:
-        work = asyncio.wrap_future(self._thread.submit(self._work, self._take_actions()))
+    def _start_work(self) -> "Future[tuple[T | None, str]]":
+        """Without new actions, it is the same work that goes on."""
+        actions = self._take_actions()
+        if actions:
+            self._asked_at = time.monotonic()
+            self._pace.begin(awaited=True)
+        return self._thread.submit(self._work_at_pace, actions)
+
+    async def _draw_when_done(self, begun: "Future[tuple[T | None, str]]") -> None:
+        work = asyncio.wrap_future(begun)
         await asyncio.wait([work], timeout=_BUSY_AFTER)
-        if not (work.done() or self._closed or self._connection.loading):
-            with self._connection.drawing():
-                self._busy(True)
-        await asyncio.wait([work])
+        while not work.done():
+            if not (self._closed or self._connection.loading):
+                with self._connection.drawing():
+                    self._busy(True)
+                    self._tell_time(True)
+            await asyncio.wait([work], timeout=_TICK)
         while self._connection.loading and not self._closed:
             await asyncio.sleep(_POLL)
         if not self._closed:
-            prepared, error = work.result()
-            self.show(prepared, error)
+            self.show(*work.result())
+
+    def _tell_time(self, working: bool) -> None:
+        seconds = time.monotonic() - self._asked_at
+        is_long = working and self._connection.served and seconds >= _TICK
+        self._waited(seconds if is_long else 0)
 
     def _take_actions(self) -> list[Action]:
         actions = [request.action for request in self._waiting]
         self._waiting = []
         return actions
+
+    def _work_at_pace(self, actions: list[Action]) -> tuple[T | None, str]:
+        with self._pace.working(), suppress(Ended):
+            return self._work(actions)
+        return None, ""
 
     def _work(self, actions: list[Action]) -> tuple[T | None, str]:
         """Returns what to draw after the actions, and a line for each different error on the way."""
@@ -189,7 +238,8 @@ class Worker(Generic[T]):
         for action in actions:
             self.actions_taken += 1
             try:
-                action()
+                with suppress(Ended):  # `prepare` still has its turn, as it may store what the action has done
+                    action()
             except Exception as error:
                 errors.append(explain(error))
         prepared = None
@@ -211,26 +261,17 @@ class Worker(Generic[T]):
     def _spend_idle_time(self) -> None:
         """Each piece waits its turn, and the rest is dropped as soon as this visitor wants something."""
         pieces = self._idle_pieces()
-        while self._may_idle:
-            self._make_way_for_others()
-            if not _spare_core.acquire(timeout=_POLL):
-                continue
-            try:
-                change = next(pieces)
+        self._pace.begin(awaited=False)
+        try:
+            while self._may_idle:
+                with self._pace.idling(lambda: self._may_idle):
+                    change = next(pieces) if self._may_idle else None
                 if change:
                     self._connection.soon(partial(self._change_page, change))
-            except StopIteration:
-                return
-            except Exception as error:
-                explain(error)
-                return
-            finally:
-                _spare_core.release()
-
-    def _make_way_for_others(self) -> None:
-        deadline = time.monotonic() + _PATIENCE
-        while _workers_awaited and self._may_idle and time.monotonic() < deadline:
-            time.sleep(_POLL / 2)
+        except (StopIteration, Ended):
+            return
+        except Exception as error:
+            explain(error)
 
     def _idle_pieces(self) -> Iterator[Action | None]:
         with suppress(ValueError):  # it will come up again, and be shown, when the step is really taken

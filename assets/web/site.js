@@ -5,6 +5,8 @@ const SCREEN = "M2.5 3.5h15v10h-15zM10 13.5v3M6.5 16.5h7"
 const CLOSE = "M5 5l10 10M15 5L5 15"
 const USUAL_TYPE_PX = 13
 const LABEL_AFTER_MS = 700  // by then Bokeh has built the new widgets
+const RETRY_MS = 1000  // at least, between two tries to reach a server that was lost
+const ANSWER_MS = 4000  // for which one try waits
 const DOWNLOAD_MS = 60000  // for which a file that is being saved stays in memory
 const FIELDS_THAT_PAGE = "input[type=range], [role=slider], select"
 const PAGE_SHARE = 0.875  // of the window's height, by which browsers scroll for PageDown
@@ -103,11 +105,44 @@ function typeScale(width) {
   return Math.min(2, Math.max(1, fifths / 5))
 }
 
-function connectionLostWords(model) {
-  const outlook = model.unlinked
-    ? "This page's address does not hold its state, and a reload will lose it."
-    : "Once the server is back, reload the page: its address leads to all that was done until now."
-  return `The connection to the server was lost, so nothing more can be changed. ${outlook}`
+// What the server has been doing for a while.
+function activityBar(model) {
+  const element = h("p", {class: "activity", role: "status"})
+  const show = (text) => {
+    element.textContent = text
+    element.hidden = !text
+  }
+  watch(model, "activity", show)
+  return {element, show}
+}
+
+// Whether the server can be reached. A file is asked for, as the page's own address would have it build a page.
+async function serverAnswers() {
+  try {
+    const options = {method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(ANSWER_MS)}
+    return (await fetch("static/js/bokeh.min.js", options)).ok
+  } catch {
+    return false
+  }
+}
+
+// The address leads to all that was done, so the page is loaded again as soon as there is a server. That may be
+// another process, which has never heard of this tab.
+async function reconnect(model, notice) {
+  const lost = "The connection to the server was lost."
+  if (model.unlinked) {
+    notice.show(`${lost} Nothing more can be changed. This page's address does not hold its state, and a reload will lose it.`)
+    return
+  }
+  notice.show(`${lost} This page will go on from here as soon as the server is back.`)
+  const query = [model.query, model.resume].filter(Boolean).join("&")
+  if (model.query) history.replaceState(null, "", `?${query}`)
+  const isInHand = () => document.querySelector(":active")  // the sandbox needs no server, and a drag must not be cut off
+  do {
+    const pause = RETRY_MS * (1 + Math.random())  // so that a class does not come back all at once
+    await new Promise((resolve) => setTimeout(resolve, pause))
+  } while (!await serverAnswers() || isInHand())
+  location.reload()
 }
 
 // A clicker sends PageDown and PageUp. A slider or a menu that has the focus would take them, so they go past it.
@@ -143,7 +178,9 @@ function takeOverTab(model) {
 
 export function render({model}) {
   const notice = noticeBar(model)
-  const root = h("div", {class: "site"}, siteHeader(model), h("main", {}, model.get_child("body")), notice.element)
+  const activity = activityBar(model)
+  const main = h("main", {}, model.get_child("body"))
+  const root = h("div", {class: "site"}, siteHeader(model), main, activity.element, notice.element)
   root.classList.toggle("embedded", model.embedded)
   watch(model, "page", (page) => { root.dataset.page = page })
   watch(model, "theme", (name) => { root.dataset.theme = name })
@@ -157,7 +194,10 @@ export function render({model}) {
   keepWidgetsLabelled()
   if (!model.embedded) {
     takeOverTab(model)
-    onConnectionLost(() => notice.show(connectionLostWords(model)))
+    onConnectionLost(() => {
+      activity.show("")
+      reconnect(model, notice)
+    })
   }
   return root
 }
