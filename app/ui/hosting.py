@@ -20,13 +20,14 @@ _TIDY_AFTER_SECONDS = 5  # since the last visitor left, so that a class that lea
 
 _tidying: asyncio.TimerHandle | None = None
 
+read_any_address()  # on import, as Panel reads the address before it asks for the page
+
 
 def host(doc: Document, on_leaving: Callable[[], None]) -> None:
     """Set up one visitor's session. `on_leaving` is called when it ends."""
     # A picture is some seventy writes, and after each the event loop waits for any computing thread.
     sys.setswitchinterval(_SWITCH_SECONDS)
     logging.getLogger("asyncio").addFilter(_worth_logging)
-    read_any_address()
     use_local_styles(doc)
     pn.state.onload(lambda: send_at_once(doc))
     # A full collection over thirty pages stops them all for half a second, so pages are exempt until one closes.

@@ -12,11 +12,12 @@ from bokeh.core.property import bases
 from bokeh.document import Document
 from bokeh.models import Plot, Scatter, Title
 from bokeh.server.connection import ServerConnection
-from bokeh.server.contexts import ApplicationContext, BokehSessionContext
+from bokeh.server.contexts import ApplicationContext, BokehSessionContext, _RequestProxy
 from bokeh.server.session import ServerSession
 from panel.custom import JSComponent
 from panel.io import resources
 from panel.io.location import Location
+from tornado.httputil import HTTPHeaders, HTTPServerRequest, RequestStartLine
 
 from egoscope.app.dashboard import Dashboard
 from egoscope.app.ui import internals
@@ -107,7 +108,8 @@ def test_every_symbol_can_be_typeset_without_mathjax():
     ("host", "uri", "hostname", "search"),
     [("[::1]:5006", "/app", "::1", ""), ("lab:5006", "/app?title=Why?&step=2", "lab", "?title=Why?&step=2")],
 )
-def test_any_address_is_read(host, uri, hostname, search):
-    internals.read_any_address()
-    location = Location.from_request(SimpleNamespace(protocol="http", host=host, uri=uri))
+def test_any_address_is_read(host, uri, hostname, search, monkeypatch):
+    monkeypatch.setattr(Location, "_sync_pathname", lambda self: None)  # it needs a server
+    request = HTTPServerRequest(start_line=RequestStartLine("GET", uri, "HTTP/1.1"), headers=HTTPHeaders(Host=host))
+    location = Location.from_request(_RequestProxy(request))
     assert (location.hostname, location.search) == (hostname, search)
