@@ -45,7 +45,8 @@ function decisionsSection(send) {
   return {element, show}
 }
 
-function experimentsHint({advice, questions, conflicts, reasons, model}) {
+function experimentsHint({advice, questions, conflicts, reasons, model, fitting}) {
+  if (fitting) return "The models are being fitted. Meanwhile, check what was understood."
   if (!advice) return "First settle the reading."
   if (reasons.length) {
     const expected = model ? "In grey is what the model expects, ± 2σ. " : ""

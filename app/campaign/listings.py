@@ -4,6 +4,7 @@ from typing import NamedTuple, cast
 
 from ...core import Campaign
 from ...core.storage.campaign import CampaignState
+from ...core.support.progress import checkpoint
 from ...core.tables.campaign import Suggestion
 from ...core.tables.interpret.states import CANDIDATE, PENDING
 from ..ui.results_table import Column, Listing, Row, RowState
@@ -45,6 +46,7 @@ def listings_of(sheet: Sheet, state: CampaignState) -> Listings:
     results = []
     reasons = []
     for i, number in enumerate(sheet.table.lines):
+        checkpoint()
         if reading.states[i] == CANDIDATE:
             continue
         own = {name: column[i] for name, column in texts.items() if column[i]}

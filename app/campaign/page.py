@@ -1,6 +1,7 @@
 """The Campaign page: drop a table, check the reading, get the next batch, type results, download the sheet."""
 
 import base64
+import copy
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -11,7 +12,7 @@ import msgspec
 from ...core.grammar.declarations import lines
 from ...core.storage.campaign import CampaignState, Conflict
 from ...core.support.checks import one_of
-from ...core.support.wording import named_values
+from ...core.support.wording import count, named_values
 from ..explorer.state import Explorer
 from ..ui.components import asset
 from ..ui.page import Page, Visit
@@ -35,6 +36,8 @@ from .opening import CampaignTab, DroppedTable
 
 _EXAMPLE = "coating.csv"
 _LONGEST_FILE_NAME = 150
+_READING = "Reading the table"
+_ACTIVITIES = {"suggest": "Choosing the next experiments", "download": "Writing the sheet"}  # by command
 
 
 class _CampaignScreen(NamedTuple):
@@ -44,6 +47,7 @@ class _CampaignScreen(NamedTuple):
     figures: Figures
     listings: Listings = NO_LISTINGS
     state: CampaignState | None = None
+    editor: CampaignEditor | None = None
 
 
 class CampaignPage(Page):
@@ -64,6 +68,8 @@ class CampaignPage(Page):
             trade_off=self._model.trade_off,
         )
         self._seen: CampaignState | None = None  # the state that is on the screen
+        self._screen = _CampaignScreen({}, Figures())
+        self._activity = _READING
         self._answers = 1  # it goes up with every command, so that a script can wait for its answer
         self._downloads: list[tuple[str, bytes]] = []
         self._goes_to_explore = False
@@ -119,6 +125,7 @@ class CampaignPage(Page):
     def _carry_out(self, name: str, value: Any, typed: dict[int, dict[str, str]], seen: CampaignState | None) -> None:
         """`typed` and `seen` are as they were when the visitor asked."""
         tab = self.tab
+        self._activity = _ACTIVITIES.get(name, _READING)
         match name:
             case "open":
                 tab.open(dict(map(_sent_file, value)))
@@ -180,6 +187,7 @@ class CampaignPage(Page):
         if editor is None:
             content["stored"] = stored_content(self.visit.store, self.site.browser)
             return _CampaignScreen(content, Figures())
+        self._activity = _READING
         editor.refresh()
         state = editor.state
         sheet = editor.sheet_of(state)
@@ -189,6 +197,8 @@ class CampaignPage(Page):
         content["conflicts"] = [conflict_content(one, sheet, state.settings) for one in editor.open_conflicts(state)]
         if sheet.fault:
             return _CampaignScreen(content, Figures(), state=state)
+        self._activity = f"Fitting the models to {count(len(sheet.campaign.run.x), 'result')}"
+        self.worker.meanwhile(self._reading_first(content, editor))
         try:
             listings = listings_of(sheet, state)
             advice = advice_content(sheet, state)
@@ -201,11 +211,23 @@ class CampaignPage(Page):
         content["hasResults"] = bool(listings.results.rows)
         content["model"] = figures.words
         content["hasFront"] = bool(figures.trade_off)
-        return _CampaignScreen(content, figures, listings, state)
+        return _CampaignScreen(content, figures, listings, state, editor)
+
+    def _reading_first(self, reading: Content, editor: CampaignEditor) -> _CampaignScreen:
+        """What can be shown before any model is fitted. For the rest, what this campaign has on the screen stays."""
+        before = self._screen
+        content = copy.deepcopy(reading) | {"answer": before.content.get("answer", 0)}
+        if before.editor is editor:
+            return before._replace(content=before.content | content)
+        return _CampaignScreen(content | {"fitting": True}, Figures())
+
+    def activity(self) -> str:
+        return self._activity
 
     def draw(self, prepared: _CampaignScreen) -> None:
         editor = self.tab.current
         typed = editor.state.typed if editor else {}
+        self._screen = prepared
         self._seen = prepared.state
         self.experiments.fill(prepared.listings.experiments, typed)
         self.results.fill(prepared.listings.results, typed)

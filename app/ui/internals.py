@@ -54,6 +54,8 @@ class Session:
     def __init__(self) -> None:
         doc = pn.state.curdoc
         self._doc = doc if doc and doc.session_context else None
+        self._loop_has_answered = threading.Event()
+        self._loop_has_answered.set()
         self._loop: asyncio.AbstractEventLoop | None = None
         with contextlib.suppress(RuntimeError):  # a script has none, and nor has a worker's thread
             self._loop = asyncio.get_running_loop()
@@ -108,11 +110,14 @@ class Session:
             add()
 
     def wait_for_loop(self, seconds: float) -> None:
-        """From another thread, wait until the event loop has done what it had to do, but no longer than this."""
-        done = threading.Event()
-        if self._loop and not self._loop.is_closed():
-            self._loop.call_soon_threadsafe(done.set)
-            done.wait(seconds)
+        """From another thread, wait until the event loop has done what it had to do, but no longer than this.
+
+        A loop that has still not answered the last call is not waited for, as it may be waiting for this very thread.
+        """
+        if self._loop and not self._loop.is_closed() and self._loop_has_answered.is_set():
+            self._loop_has_answered.clear()
+            self._loop.call_soon_threadsafe(self._loop_has_answered.set)
+            self._loop_has_answered.wait(seconds)
 
     @contextlib.contextmanager
     def drawing(self) -> Iterator[None]:

@@ -6,6 +6,7 @@ while anybody's light work is going on, and it ends there once its page is close
 checkpoint, so it is made in another process. Nothing needs to know beforehand which work will be heavy.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -23,6 +24,7 @@ _BETWEEN_LOOKS = 0.005  # at the clock and at the others
 _IDLE_PATIENCE = 0.5  # with others' requests: one costly function must not keep all maps coarse
 _HEAVY_PATIENCE = 1.0  # with light work, after which heavy work has a short turn, so that it never starves
 _HEAVY_TURN = 0.05
+_LOOP_PATIENCE = 0.5  # with the event loop, which builds a page in less
 _GRACE = 2.0  # after its page has closed, in which work may still finish and be stored
 _COMPANY = 60.0  # for which a visitor counts as present after a request
 
@@ -32,7 +34,11 @@ _LONG_ALONE = 2e10  # about half a second
 
 
 class Ended(BaseException):
-    """The page that asked for this work is closed. Like Ctrl-C, it is no error that anything should handle."""
+    """Nobody wants this work any more. Like Ctrl-C, it is no error that anything should handle."""
+
+
+def _never() -> bool:
+    return False
 
 
 class _Leases:
@@ -74,7 +80,8 @@ class Pace:
         self._spent = 0.0
         self._cpu_at_last_look = 0.0
         self._next_look = 0.0
-        self._last_moment: float | None = None
+        self._last_moment = math.inf
+        self._is_outdated: Callable[[], bool] = _never
         self._has_used_a_process = False
 
     @property
@@ -97,6 +104,10 @@ class Pace:
         """Heavy work will end."""
         self._last_moment = time.monotonic() + _GRACE
 
+    def end_when(self, is_outdated: Callable[[], bool]) -> None:
+        """The rest of the work at hand is to end, if it is heavy, as soon as this is true."""
+        self._is_outdated = is_outdated
+
     def release(self) -> None:
         """Give up all that is held, once the last work is over."""
         for leases in (_requests, _idle_turn, _sending, _present):
@@ -113,6 +124,7 @@ class Pace:
             yield
         finally:
             supervisor.reset(token)
+            self._is_outdated = _never
             self._count_cpu()
 
     @contextmanager
@@ -151,7 +163,7 @@ class Pace:
         self._has_used_a_process = True
         self._spent += _LIGHT_CPU
         self._count_cpu()
-        return _processes.call(function, meanwhile=self._end_if_closed)
+        return _processes.call(function, meanwhile=self._end_if_unwanted)
 
     def _count_cpu(self) -> None:
         cpu = time.thread_time()
@@ -163,9 +175,9 @@ class Pace:
 
     def _give_way(self) -> None:
         """The event loop comes first, as it may be reading a request, or building a page."""
-        self._end_if_closed()
+        self._end_if_unwanted()
         out_of_patience = time.monotonic() + _HEAVY_PATIENCE
-        self._wait_for_loop(_HEAVY_PATIENCE)
+        self._wait_for_loop(_LOOP_PATIENCE)
         while self.is_heavy and any(leases.held_beside(self) for leases in (_requests, _idle_turn, _sending)):
             if time.monotonic() > out_of_patience:
                 self._next_look = time.monotonic() + _HEAVY_TURN
@@ -173,7 +185,7 @@ class Pace:
             time.sleep(2 * _BETWEEN_LOOKS)
         self._next_look = time.monotonic() + _BETWEEN_LOOKS
 
-    def _end_if_closed(self) -> None:
-        if self._last_moment is not None and time.monotonic() > self._last_moment:
+    def _end_if_unwanted(self) -> None:
+        if self._is_outdated() or time.monotonic() > self._last_moment:
             self._spent = 0.0  # what follows may be the storing of results, which is light
             raise Ended

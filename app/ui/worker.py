@@ -19,7 +19,7 @@ Action = Callable[[], Any]
 
 _BUSY_AFTER = 0.25  # seconds of work, after which the page shows that it is busy
 _REST = 0.06  # seconds without a request, after which the view counts as resting
-_TICK = 1.0  # seconds of work, after which the page says what it is doing, and again and again
+_LONG = 1.0  # seconds of work, after which the page also says what it is doing
 _FIRST_PICTURE = 0.3  # seconds for which a new page, and with it the event loop, waits for its first picture
 _POLL = 0.02  # seconds between two looks at something that is waited for
 
@@ -99,6 +99,7 @@ class Worker(Generic[T]):
         self._refine = refine
         self._busy = busy
         self._waited = waited
+        self._interim: T | None = None
         self._asked_at = 0.0
         self._pace = Pace(connection.wait_for_loop)
         self.actions_taken = 0
@@ -124,6 +125,14 @@ class Worker(Generic[T]):
             self._running = True
             self._pace.begin(awaited=True)
             self._connection.start(self._work_through_queue)
+
+    def meanwhile(self, prepared: T) -> None:
+        """For `prepare` to call before its costly part: this is drawn if that part takes long.
+
+        The visitor can then act on what they see. That ends the costly part, and `prepare` begins again.
+        """
+        self._interim = prepared
+        self._pace.end_when(lambda: bool(self._waiting))
 
     @property
     def is_settled(self) -> bool:
@@ -197,6 +206,7 @@ class Worker(Generic[T]):
 
     def _start_work(self) -> "Future[tuple[T | None, str]]":
         """Without new actions, it is the same work that goes on."""
+        self._interim = None
         actions = self._take_actions()
         if actions:
             self._asked_at = time.monotonic()
@@ -209,17 +219,27 @@ class Worker(Generic[T]):
         while not work.done():
             if not (self._closed or self._connection.loading):
                 with self._connection.drawing():
+                    self._draw_interim()
                     self._busy(True)
                     self._tell_time(True)
-            await asyncio.wait([work], timeout=_TICK)
+            await asyncio.wait([work], timeout=_BUSY_AFTER)
         while self._connection.loading and not self._closed:
             await asyncio.sleep(_POLL)
         if not self._closed:
             self.show(*work.result())
 
+    def _draw_interim(self) -> None:
+        interim = self._interim
+        if interim is not None:
+            self._interim = None
+            try:
+                self._draw(interim)
+            except Exception as failure:
+                self._report(explain(failure))
+
     def _tell_time(self, working: bool) -> None:
         seconds = time.monotonic() - self._asked_at
-        is_long = working and self._connection.served and seconds >= _TICK
+        is_long = working and self._connection.served and seconds >= _LONG
         self._waited(seconds if is_long else 0)
 
     def _take_actions(self) -> list[Action]:
@@ -228,9 +248,8 @@ class Worker(Generic[T]):
         return actions
 
     def _work_at_pace(self, actions: list[Action]) -> tuple[T | None, str]:
-        with self._pace.working(), suppress(Ended):
+        with self._pace.working():
             return self._work(actions)
-        return None, ""
 
     def _work(self, actions: list[Action]) -> tuple[T | None, str]:
         """Returns what to draw after the actions, and a line for each different error on the way."""
@@ -244,7 +263,8 @@ class Worker(Generic[T]):
                 errors.append(explain(error))
         prepared = None
         try:
-            prepared = self._prepare()
+            with suppress(Ended):
+                prepared = self._prepare()
         except Exception as error:
             errors.append(explain(error))
         return prepared, "\n".join(dict.fromkeys(errors))

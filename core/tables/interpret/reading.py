@@ -22,6 +22,7 @@ from ...space.variables import Choice, Plain, Variable, is_number
 from ...storage.table_settings import ColumnRelation, Mixture, Proposal, Question, RowMark, TableSettings
 from ...support import limits
 from ...support.checks import Array, brief, one_of
+from ...support.progress import checkpoint
 from ...support.wording import count
 from ..read.table import Table
 from .awaited_formulas import with_awaited_formulas
@@ -585,6 +586,7 @@ class Reading:
         converted: dict[tuple[Plain, ...], Array] = {}  # so that a replicate costs nothing
         rows = list(zip(*(self.values[name] for name in space.names), strict=True))
         for i in self.rows_in(DONE, FAILED, PENDING):
+            checkpoint()
             try:
                 if rows[i] not in converted:
                     converted[rows[i]] = space.design(dict(zip(space.names, rows[i], strict=True)))

@@ -16,6 +16,7 @@ from ...space.grid import Row
 from ...space.variables import Plain
 from ...storage.table_settings import ColumnRelation, Form
 from ...support.checks import Array
+from ...support.progress import checkpoint
 
 _MOST_PAIRED = 12  # of more columns, only one parent is tried at a time
 _MOST_ROWS = 200
@@ -150,6 +151,7 @@ def _predicted(form: Form, weights: Array, parents: Sequence[Array]) -> Array:
 
 def _fit(form: Form, y: Array, parents: list[Array]) -> tuple[Array, int] | None:
     """The formula's weights and the decimal places to write, or None if it is not to be believed."""
+    checkpoint()
     every = 1 + len(y) // _MOST_ROWS
     y = y[::every]
     parents = [parent[::every] for parent in parents]

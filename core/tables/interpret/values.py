@@ -37,7 +37,8 @@ def known_numbers(table: Table, j: int) -> Array:
 
 def varies(table: Table, j: int) -> bool:
     """Whether column `j` has two different cells."""
-    return len(set(table.cells(j))) > 1
+    cells = table.cells(j)
+    return any(cell != cells[0] for cell in cells)
 
 
 def column_values(table: Table, j: int, meaning: Meaning) -> list[Plain]:

@@ -10,6 +10,7 @@ from typing import Any
 from ...grammar.numbers import looks_numeric
 from ...support import limits
 from ...support.files import decode
+from ...support.progress import checkpoint
 from .aligned import without_preamble
 from .file_kinds import refuse_binary
 from .source import TOP, Rows, SourceFile, within_limits
@@ -45,6 +46,7 @@ def read_delimited(content: bytes, separator: str = "") -> tuple[Rows, SourceFil
     def checked_rows() -> Iterator[list[str]]:
         reader = _reader(text, separator)
         for row in reader:
+            checkpoint()
             _check_quotes(lines, ends[-1], reader.line_num, row, separator)
             ends.append(reader.line_num)
             yield [cell.strip() for cell in row]

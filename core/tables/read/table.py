@@ -13,6 +13,7 @@ from ...support import limits
 from ...support.checks import Array, brief, instance, one_of
 from ...support.files import check_size, read_bytes
 from ...support.lazy import cached_property
+from ...support.progress import checkpoint
 from ..csv_text import unguarded
 from .data_frames import as_csv
 from .delimited import read_delimited
@@ -143,10 +144,12 @@ class Table:
 
     def cells(self, j: int) -> list[str]:
         """A column's cells, as text."""
+        checkpoint()  # whatever looks through the whole table comes here for each column
         return self._cells[j]
 
     def column(self, j: int) -> Array:
         """A column's numbers, of shape (rows,), with NaN where one is missing. An unclear cell raises a ValueError."""
+        checkpoint()
         if j not in self._columns:
             self._columns[j] = self._read_column(j)
         return self._columns[j].copy()
@@ -192,7 +195,8 @@ class Table:
     def durations(self) -> dict[int, int]:
         """The columns of times such as 1:30:00, each with the seconds in its unit: minutes, if those are enough."""
         found = {}
-        for j, cells in enumerate(self._cells):
+        for j in range(len(self.names)):
+            cells = self.cells(j)
             with_colon = [seconds_in(cell) for cell in cells if ":" in cell]
             times = [time for time in with_colon if time is not None]
             if times and 2 * len(times) > sum(not is_missing(cell) for cell in cells):
@@ -247,7 +251,8 @@ class Table:
     def _numbers(self) -> list[list[NumberText | None]]:
         """Each column's cells as numbers whose decimal mark is not yet settled, with None for what is no number."""
         columns = []
-        for j, cells in enumerate(self._cells):
+        for j in range(len(self.names)):
+            cells = self.cells(j)
             if j in self.durations:
                 columns.append([_duration(cell, self.durations[j]) for cell in cells])
             else:
