@@ -45,7 +45,6 @@ nav:
   - Start:
       - index.md
       - start.md
-      - paths.md
       - The course: course/index.html
       - words.md
   - Worked guides:
@@ -67,15 +66,10 @@ nav:
   - Methods:
       - methods/README.md
       - methods/kriging.md
-      - methods/measured.md
-      - methods/gradients.md
-      - methods/search.md
-      - methods/settings.md
-      - methods/auto.md
-      - methods/fidelity.md
       - methods/ego.md
-      - methods/socu.md
+      - methods/auto.md
       - methods/constrained-ei.md
+      - methods/socu.md
       - methods/penalties.md
       - methods/ei-pf-pareto.md
       - methods/simple-ego.md
@@ -85,20 +79,30 @@ nav:
       - methods/thompson.md
       - methods/information.md
       - methods/several-objectives.md
+      - methods/measured.md
+      - methods/gradients.md
+      - methods/fidelity.md
+      - methods/search.md
+      - methods/settings.md
       - methods/baselines.md
   - Evidence:
       - performance.md
       - page-speed.md
       - reproduction.md
   - Reference:
+      - reading-plots.md
+      - limits.md
       - reference.md
       - api.md
       - serving.md
+      - formats/formulas.md
+      - formats/links.md
       - formats/run-file.md
       - formats/recording.md
       - formats/simulation.md
       - formats/store.md
       - formats/lesson.md
+      - formats/columns.md
       - formats/tables.md
       - formats/table-settings.md
       - contributing.md

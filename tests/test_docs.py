@@ -6,6 +6,7 @@ import json
 import pkgutil
 import re
 import runpy
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +15,10 @@ import pytest
 
 import egoscope.core
 from egoscope.app import explore
+from egoscope.app.cli import main
 from egoscope.app.lessons.facts import NAMES
 from egoscope.app.lessons.library import read_lesson
-from egoscope.core import Run, algorithm_names
+from egoscope.core import Campaign, Run, algorithm_names
 from egoscope.core.algorithms import register, registry
 from egoscope.core.surrogate import register_model
 from egoscope.core.surrogate import registry as kinds
@@ -38,9 +40,38 @@ def test_the_python_on_a_page_runs(page, tmp_path, monkeypatch):
     assert {"run", "results", "beam", "drawing"} & names.keys()
 
 
+def follow(guide):
+    """Type a guide's commands, but for those that serve. A block of one TOML line is an edit of wing.toml."""
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", PAGES[guide], re.DOTALL):
+        if language == "toml" and block.count("\n") == 1:
+            setup = Path("wing.toml")
+            setup.write_text(re.sub(rf"(?m)^{block.split()[0]} = .*\n", block, setup.read_text("utf-8")), "utf-8")
+        elif language == "toml":
+            assert block in Path("wing.toml").read_text("utf-8")
+        elif language == "sh":
+            for line in block.splitlines():
+                arguments = shlex.split(line)[1:]
+                if arguments and arguments[0] != "serve":
+                    assert main(arguments) == 0, line
+
+
+@pytest.mark.slow
+def test_the_solver_guide_reaches_its_result(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("docs/solver.md")
+    assert Run.load("wing.json").best.f == pytest.approx(0.02502, rel=0.01)
+
+
+@pytest.mark.slow
+def test_the_campaign_guide_adds_two_batches(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("docs/campaign.md")
+    assert len(Campaign("next.csv").run.pending) == 8
+
+
 def test_links_and_their_headings_exist():
     for page, text in PAGES.items():
-        for target, heading in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
+        for target, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
             path = (ROOT / page).parent / target if target else ROOT / page
             assert path.exists(), (page, target)
             headings = path.read_text("utf-8").lower().replace("'", "") if heading else ""

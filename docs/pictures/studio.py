@@ -2,6 +2,8 @@
 
 import io
 import os
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -30,6 +32,10 @@ class Studio:
     folder: Path
     browser: Any
     stack: ExitStack
+
+    def egoscope(self, *arguments: str) -> None:
+        """Run `egoscope ARGUMENTS` in the folder."""
+        subprocess.run([sys.executable, "-m", "egoscope.app.cli", *arguments], cwd=self.folder, check=True)
 
     def serve(self, *arguments: str) -> str:
         """Start `egoscope serve ARGUMENTS` in the folder, with nothing stored yet, and return its address."""
