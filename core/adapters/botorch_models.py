@@ -9,11 +9,10 @@ import numpy as np
 
 from ..space import Space
 from ..support.checks import Array
-from .calling import plain_array, private_copy, undisturbed
+from .calling import plain_array, private_copy
 from .library import TRANSFORMED, Library, cannot_refit, not_a_model, transformed_back
 
 _PARTS = ("covar_module", "mean_module", "likelihood", "outcome_transform")  # that a refitted model takes over
-_REHEARSAL_DESIGNS = 8  # any few will do, as nothing is fitted to them
 
 
 def tensor_like(x: Array, module: Any) -> Any:
@@ -76,9 +75,7 @@ def _as_template(model: Any) -> Any:
     return members[0] if len(members) == 1 else model
 
 
-def _check_refit(model: Any, space: Space) -> None:
-    """Build a twin on made-up results, and ask it for what fitting and predicting will ask for."""
-    from gpytorch.mlls import ExactMarginalLogLikelihood
+def _check_refit(model: Any) -> None:
     from gpytorch.models import ExactGP
 
     model_class = model if isinstance(model, type) else type(model)
@@ -87,15 +84,14 @@ def _check_refit(model: Any, space: Space) -> None:
     if not issubclass(model_class, ExactGP) or getattr(model_class, "_is_fully_bayesian", False):
         raise cannot_refit(model, "it is not one Gaussian process that is fitted by its exact likelihood")
 
-    x = space.from_unit(np.random.default_rng(0).random((_REHEARSAL_DESIGNS, space.d)))
-    try:
-        with undisturbed():
-            twin = _twin(model, x, np.linspace(1, 2, len(x)), space).train()
-            ExactMarginalLogLikelihood(twin.likelihood, twin)(twin(*twin.train_inputs), twin.train_targets)
-            _posterior(twin, x[:2])
-    except Exception as error:
-        cause = f"{type(error).__name__}: {error}"[:300].rstrip(".")
-        raise cannot_refit(model, f"over this problem's variables it raised {cause}") from error
+
+def _rehearse(model: Any, x: Array, y: Array, space: Space, seed: int) -> Any:
+    """An unfitted twin, whose likelihood has been asked for once, as fitting would."""
+    from gpytorch.mlls import ExactMarginalLogLikelihood
+
+    twin = _twin(model, x, y, space).train()
+    ExactMarginalLogLikelihood(twin.likelihood, twin)(twin(*twin.train_inputs), twin.train_targets)
+    return twin
 
 
 def _refit(model: Any, x: Array, y: Array, space: Space, seed: int) -> Any:
@@ -177,6 +173,7 @@ LIBRARY = Library(
     _refit,
     as_template=_as_template,
     check_refit=_check_refit,
+    rehearse=_rehearse,
     training_results=_training_results,
     caveat=_caveat,
 )

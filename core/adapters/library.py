@@ -24,8 +24,10 @@ class Library:
         A new model of the same kind, fitted to these results.
     as_template : (model or class) -> model or class
         What `refit` is to be given. It raises ValueError if such a model would have no σ.
-    check_refit : (model or class, space) -> None
-        It raises ValueError if `refit` could not make such a model over this space. It fits nothing.
+    check_refit : (model or class) -> None
+        It raises ValueError if it is plain from the model alone that `refit` could not make another.
+    rehearse : as `refit`, optional
+        A quicker way to a model that fails wherever the refitted one would.
     training_results : model -> (n,) array or None
         The results that it was fitted to, on any scale; or, if it keeps only their number, so many NaN.
     caveat : model -> str
@@ -41,7 +43,8 @@ class Library:
     as_function: Callable[[Any, Space | None], Callable[[Array], Any]]
     refit: Callable[[Any, Array, Array, Space, int], Any]
     as_template: Callable[[Any], Any] = lambda model: model
-    check_refit: Callable[[Any, Space], None] = lambda model, space: None
+    check_refit: Callable[[Any], None] = lambda model: None
+    rehearse: Callable[[Any, Array, Array, Space, int], Any] | None = None
     training_results: Callable[[Any], Array | None] = lambda model: None
     caveat: Callable[[Any], str] = lambda model: ""
     regressor: Callable[[Any], Any] = lambda model: model

@@ -16,12 +16,14 @@ from ..support.checks import Array, brief, frozen
 from ..surrogate.protocol import MODEL, Predictions, Surrogate
 from ..surrogate.registry import ModelKind
 from . import botorch_models, sklearn_models, smt_models
-from .calling import checked_outputs, comes_from, output, private_copy, told_briefly
-from .library import Library, not_a_model
+from .calling import checked_outputs, comes_from, output, private_copy, told_briefly, undisturbed
+from .library import Library, cannot_refit, not_a_model
 
 BOTORCH = botorch_models.LIBRARY.name
 SKLEARN = sklearn_models.LIBRARY.name
 SMT = smt_models.LIBRARY.name
+
+_MOST_REHEARSED = 30  # results; enough for any usual cross-validation, and quick to fit
 
 
 def _plain_function(model: Any, space: Space | None) -> Callable[[Array], Any]:
@@ -154,7 +156,28 @@ def own_model(model: Any) -> ModelKind:
     return _UsersKind(name, name, partial(library.refit, template), library=library.name, template=template)
 
 
-def check_refit(kind: Any, space: Space) -> None:
-    """Raise ValueError if the option `model` is a library's model that cannot be fitted over this space."""
-    if isinstance(kind, _UsersKind):
-        _adapter(kind.template).check_refit(kind.template, space)
+def check_refit(kind: Any, space: Space, count: int, *, constrained: bool) -> None:
+    """Raise ValueError if the option `model` is a library's model that would fail at its first fit.
+
+    It is tried on `count` made-up results, so that no real ones are paid for first. If the problem is `constrained`,
+    some of those are negative, as a constraint's are where it is met.
+    """
+    if not (isinstance(kind, _UsersKind) and kind.library):
+        return
+    library = _adapter(kind.template)
+    library.check_refit(kind.template)
+
+    unit = np.unique(space.sample[: min(count, _MOST_REHEARSED)], axis=0)
+    x = space.from_unit(unit)
+    y = np.sin(3 * unit + np.arange(space.d)).sum(axis=1)
+    y = y - y.mean() if constrained else y - y.min() + 1
+    fit = library.rehearse or library.refit
+    try:
+        with undisturbed():
+            trial = fit(kind.template, x, y, space, 0)
+        checked_outputs(library.as_function(trial, space))(x[:2])
+    except Exception as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:400].rstrip(".")
+        results = "made-up results of both signs, as a constraint has," if constrained else "made-up results"
+        reason = f"tried on {len(x)} {results} over this problem's variables, it raised {cause}"
+        raise cannot_refit(kind.template, reason) from error

@@ -135,15 +135,24 @@ def _of_sklearn(model: Any, corners: Array, d: int) -> list[ModelSetup]:
 
 
 def _of_smt(model: Any, corners: Array, d: int) -> list[ModelSetup]:
-    """SMT standardises designs and results itself. Its θ multiplies a distance, or that distance's square."""
-    kernel = model.options["corr"]
-    powers = {"squar_exp": 2, "abs_exp": 1, "matern32": 1, "matern52": 1}
+    """SMT standardises designs and results itself. Its θ multiplies a power of a distance."""
+    options = model.options
+    kernel = options["corr"]
+    powers = {"squar_exp": 2, "pow_exp": options["pow_exp_power"], "abs_exp": 1, "matern32": 1, "matern52": 1}
     lengths = np.zeros(0)
     if model.name == "Kriging" and kernel in powers:
         lengths = np.asarray(model.optimal_theta) ** (-1 / powers[kernel])
-    widths = np.ptp(corners, axis=0) / model.X_scale
-    shares = _as_shares(lengths, widths, d)
-    return [ModelSetup(str(kernel), shares, has_scaled_inputs=True, is_standardised=True, is_fitted=True)]
+    noise_share = model.optimal_noise if options["eval_noise"] else options["noise0"]  # of the process variance
+    setup = ModelSetup(
+        kernel=str(kernel),
+        length_scales=_as_shares(lengths, np.ptp(corners, axis=0) / model.X_scale, d),
+        noise=float(np.mean(noise_share) * np.mean(model.optimal_par["sigma2"])),
+        has_scaled_inputs=True,
+        is_standardised=True,
+        is_fitted=options["hyper_opt"] != "NoOp",
+        has_stated_noise=not options["eval_noise"],
+    )
+    return [setup]
 
 
 def _as_shares(lengths: Array, widths: Array, d: int) -> tuple[float, ...]:

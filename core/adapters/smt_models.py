@@ -29,7 +29,7 @@ def _as_function(model: Any, space: Space | None) -> Callable[[Array], Any]:
     return predict
 
 
-def _check_refit(model: Any, space: Space) -> None:
+def _check_refit(model: Any) -> None:
     if model.supports["training_derivatives"]:
         raise cannot_refit(model, "it is fitted to gradients too, and would be given none for the new designs")
 

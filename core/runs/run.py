@@ -86,7 +86,9 @@ class Run(RunView, Displayable):
         settings = Settings.of(problem, algorithm, options)
         if initial is None:
             initial = "small" if settings.algorithm.small_start else usual_size(problem.design_d)
-        self.history = History(Replay(problem, seed, checked_initial(problem, initial)), (Line(settings),))
+        initial = checked_initial(problem, initial)
+        settings.try_model(problem, initial)
+        self.history = History(Replay(problem, seed, initial), (Line(settings),))
 
     @classmethod
     def of(cls, history: History, budget: int | None = None, cost_budget: float | None = None) -> "Run":

@@ -6,9 +6,11 @@ from typing import Any, Protocol
 
 from ..adapters.models import check_refit
 from ..algorithms import Algorithm, Situation, get_algorithm
+from ..algorithms.knowledge import LEAST_DESIGNS
 from ..problems import Problem
 from ..storage.recording_step import StoredStep
-from ..support.checks import one_of
+from ..support import limits
+from ..support.checks import Array, one_of
 from ..support.lazy import cached_property
 from ..surrogate.estimation import checked_theta
 from ..surrogate.protocol import CAPABILITIES
@@ -73,7 +75,6 @@ class Settings:
             values[key] = option.check(options[key]) if key in options else option.default
         _check_against_problem(algorithm, values, problem)
         _check_model(name, algorithm, values)
-        check_refit(values.get("model"), problem.space)
         return cls(name, tuple(values.items()))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -86,7 +87,20 @@ class Settings:
         old = self.algorithm.options
         new = get_algorithm(name, problem).options
         kept = {key: value for key, value in self.chosen.items() if new.get(key) == old[key]}
-        return Settings.of(problem, name, kept | dict(options))
+        settings = Settings.of(problem, name, kept | dict(options))
+        if "model" in options:
+            settings.try_model(problem)
+        return settings
+
+    def try_model(self, problem: Problem, initial: int | Array = 0) -> None:
+        """Raise ValueError if another library's model cannot be fitted to the `initial` designs, or to so many.
+
+        Where results are told to the run, their number is not known yet, and plenty are assumed.
+        """
+        count = initial if isinstance(initial, int) else len(initial)
+        if problem.f is None or count < LEAST_DESIGNS:
+            count = limits.EVALUATIONS
+        check_refit(self.options.get("model"), problem.space, count, constrained=problem.n_constraints > 0)
 
     @cached_property
     def algorithm(self) -> Algorithm:
