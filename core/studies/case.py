@@ -84,11 +84,15 @@ class Case:
 
 
 class Job(NamedTuple):
-    """A case, with the user's own problem and method where its labels do not say what those are."""
+    """A case, with the user's own problem and method where its labels do not say what those are.
+
+    `earlier` holds the texts of saved runs that may be this job's, if the user's code has not been edited since.
+    """
 
     case: Case
     problem: Problem | None = None
     entrant: Entrant | None = None
+    earlier: tuple[str, ...] = ()
 
     def start(self) -> Run:
         """Its run, before any evaluation."""

@@ -1,6 +1,7 @@
 """Many runs, compared."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
@@ -16,8 +17,13 @@ from .case import Case, FinishedCase, Job
 from .entrants import read_algorithms, read_problems
 from .folder import Folder
 from .results import Results
+from .reuse import first_repeated
 
 MOST_RUNS = 100_000
+_TRYING_AGAIN = (
+    "The saved runs are tried again in full, as your code may have been edited. If it has not, unchanged=True or "
+    "--unchanged skips that."
+)
 
 
 class Study:
@@ -101,12 +107,12 @@ class Study:
         scheduler : str, optional
             The address of a Dask scheduler, to run there instead.
         callback : callable, optional
-            Gets each result as it arrives.
+            Gets each new result as it arrives.
         cancel : threading.Event, optional
             Set it to stop; the finished runs are returned.
         unchanged : bool
             Say that your Python functions, models and methods are as they were when the folder's runs were made.
-            Otherwise they are tried on each saved run, and it is used only if they give the same again.
+            Otherwise a saved run is used only if they give all of it again, which costs as many evaluations as it did.
         """
         from loky import cpu_count
         from tqdm.auto import tqdm
@@ -118,13 +124,18 @@ class Study:
         processes = integer(cpu_count() if workers is None else workers, "workers", 0, 1024)
         cancel = cancel or threading.Event()
 
-        saved = None
+        saved = None if folder is None else Folder(_made(folder), trust=unchanged)
         done: dict[Case, FinishedCase] = {}
-        if folder is not None:
-            saved = Folder(_made(folder), trust=unchanged)
-            done = self._found_in(saved, only_final=True)
+        jobs = []
+        for job in map(self._job, self.cases):
+            result, doubtful = saved.find(job, only_final=True) if saved else (None, ())
+            if result:
+                done[job.case] = result
+            else:
+                jobs.append(job._replace(earlier=doubtful))
+        if progress and any(job.earlier for job in jobs):
+            tqdm.write(_TRYING_AGAIN, file=sys.stderr)
 
-        jobs = [self._job(case) for case in self.cases if case not in done]
         if scheduler:
             endings = backends.on_dask(jobs, cancel, scheduler)
         elif processes:
@@ -134,10 +145,12 @@ class Study:
 
         with closing(endings), tqdm(total=len(self.cases), initial=len(done), unit="run", disable=not progress) as bar:
             for job, ending in endings:
+                done[job.case] = FinishedCase(self._job(job.case), ending.text, ending.error)
+                bar.update()
+                if ending.text in job.earlier:
+                    continue
                 if saved:
                     saved.save(job, ending)
-                done[job.case] = FinishedCase(job, ending.text, ending.error)
-                bar.update()
                 if callback:
                     callback(done[job.case])
         return Results(done[case] for case in self.cases if case in done)
@@ -145,18 +158,17 @@ class Study:
     def finished(self, folder: str | os.PathLike[str], *, unchanged: bool = False) -> Results:
         """The runs that are in the folder so far. None is started. `unchanged` is as for `run`."""
         file_path(folder, "folder")
-        return Results(self._found_in(Folder(Path(folder), trust=unchanged), only_final=False).values())
+        saved = Folder(Path(folder), trust=unchanged)
+        results = []
+        for job in map(self._job, self.cases):
+            result, doubtful = saved.find(job, only_final=False)
+            result = result or first_repeated(job, doubtful)
+            if result:
+                results.append(result)
+        return Results(results)
 
     def _job(self, case: Case) -> Job:
         return Job(case, self._problems.get(case.problem), self._entrants.get(case.algorithm))
-
-    def _found_in(self, folder: Folder, *, only_final: bool) -> dict[Case, FinishedCase]:
-        found = {}
-        for case in self.cases:
-            result = folder.find(self._job(case), only_final=only_final)
-            if result is not None:
-                found[case] = result
-        return found
 
 
 def _budget(job: Job, cost: float) -> int:

@@ -14,8 +14,9 @@ from ..algorithms import Algorithm
 from ..support.same_code import call_packed, prepare_workers
 from ..support.workers import dask_client, local_pool
 from ..surrogate.registry import ModelKind
-from .case import Ending, Job, carry_out
+from .case import Ending, Job
 from .entrants import register_again, registered_parts
+from .reuse import reuse_or_carry_out
 
 Endings = Generator[tuple[Job, Ending], None, None]  # each job as it ends
 
@@ -27,7 +28,7 @@ def serially(jobs: Sequence[Job], cancel: threading.Event) -> Endings:
     """Carry the jobs out in this process, until `cancel` is set."""
     for job in jobs:
         if not cancel.is_set():
-            yield job, carry_out(job)
+            yield job, reuse_or_carry_out(job)
 
 
 def on_pool(jobs: Sequence[Job], cancel: threading.Event, processes: int) -> Endings:
@@ -126,4 +127,4 @@ def _packed(job: Job) -> bytes:
 
 def _work(parts: list[Algorithm | ModelKind], job: Job) -> Ending:
     register_again(parts)
-    return carry_out(job)
+    return reuse_or_carry_out(job)

@@ -143,3 +143,33 @@ def test_an_edited_problem_is_run_anew_and_each_version_keeps_its_runs(tmp_path)
         return bool(fresh)
 
     assert [is_run_anew(penalty) for penalty in (1, 2, 1, 2)] == [True, True, False, False]
+
+
+def is_run_anew(problem, folder):
+    fresh = []
+    study = Study({"p": problem}, ["random"], seeds=1, evaluations=6, initial=6)
+    study.run(folder, workers=0, progress=False, callback=fresh.append)
+    return bool(fresh)
+
+
+@pytest.mark.parametrize("row", range(6))
+def test_an_edit_that_shows_at_any_one_design_of_a_slow_function_is_seen(row, tmp_path, monkeypatch):
+    hours = iter(range(0, 10**9, 3600))
+    monkeypatch.setattr("time.monotonic", lambda: next(hours))
+    saved = Study({"p": BOWL}, ["random"], 1, 6, initial=6).run(tmp_path, workers=0, progress=False)
+    edited = saved[0].run.x[row, 0]
+    assert is_run_anew((lambda x: BOWL[0](x) + (x[0] == edited), [(0, 1)]), tmp_path)
+
+
+def test_an_edited_derivative_is_seen(tmp_path):
+    def problem(slope):
+        return Problem.over({"a": (0, 1)}, lambda row: {"f": row["a"], "d(f)/d(a)": slope}, minimise="f")
+
+    assert [is_run_anew(problem(slope), tmp_path) for slope in (2.0, 1.0, 1.0)] == [True, True, False]
+
+
+def test_an_edited_rule_is_seen(tmp_path):
+    def problem(most):
+        return Problem.over({"a": (0, 1)}, lambda row: row["a"], minimise="f", rules=[lambda row: row["a"] - most])
+
+    assert [is_run_anew(problem(most), tmp_path) for most in (0.5, 0.9, 0.9)] == [True, True, False]
