@@ -25,6 +25,7 @@ from .trials import Trial, fits, left_out, run_of_trials
 
 _PENDING = ("CANDIDATE", "STAGED", "RUNNING", "DISPATCHED")
 _WITHOUT_MODEL = ("Sobol", "CenterOfSearchSpace", "Uniform", None)
+_DOUBT = 1.96  # standard errors: Ax rules a result out only if its whole 95% interval is beyond a limit
 _LAST_OF_BATCH = (
     "Ax chose these designs one after another. The criterion is that of the last, which counts the others as pending."
 )
@@ -86,9 +87,9 @@ def read_ax(source: Any) -> Run:
             caveat += " Ax has refitted its model since its last trial, so that is not shown."
 
     title = experiment.name if experiment.has_name else "your experiment"
-    problem = foreign_problem(
-        space, [one.response for one in objectives], [one.response for one in constraints], title, caveat.strip()
-    )
+    purposes = [one.response for one in objectives]
+    limits = [one.response for one in constraints]
+    problem = foreign_problem(space, purposes, limits, title, caveat.strip(), doubt=_DOUBT)
     trials = []
     for arm in arms:
         batch = batches[arm.trial_index]

@@ -70,37 +70,6 @@ def examine(
     >>> [finding.name for finding in health_checks(step)]
     ['flat']
     """
-    step = live_step(
-        x,
-        y,
-        bounds,
-        model=model,
-        criterion=criterion,
-        chosen=chosen,
-        maximise=maximise,
-        names=names,
-        constraints=constraints,
-        pending=pending,
-        reference=reference,
-    )
-    return with_values_taken(step, listed_models(model, criterion), criterion)
-
-
-def live_step(
-    x: Any,
-    y: Any,
-    bounds: Any,
-    *,
-    model: Any = None,
-    criterion: Any = None,
-    chosen: Any = None,
-    maximise: bool | Sequence[bool] = False,
-    names: Sequence[str] | None = None,
-    constraints: Any = None,
-    pending: Any = None,
-    reference: Any = None,
-) -> Step:
-    """As `examine`, but the step calls any plain functions as they are at that time."""
     space = read_space(bounds, x, names)
     x = read_designs(space, x, "x")
     results = read_results(y, len(x))
@@ -120,7 +89,8 @@ def live_step(
     reasons = read_reasons(models, criterion, space, x, results, g)
     if reference is not None:
         reasons = _with_reference(reasons, reference, criterion, len(objectives))
-    return foreign_run(problem, library_of_loop(models, criterion), turns, reasons, chosen).ask()
+    step = foreign_run(problem, library_of_loop(models, criterion), turns, reasons, chosen).ask()
+    return with_values_taken(step, models, criterion)
 
 
 def _with_reference(reasons: Reasons, reference: Any, criterion: Any, objective_count: int) -> Reasons:

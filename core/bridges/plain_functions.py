@@ -72,7 +72,7 @@ class _Watch:
 
 
 def with_values_taken(step: Step, models: Sequence[Any], criterion: Any) -> Step:
-    """A step from `live_step`, made safe from whatever later happens to its plain functions.
+    """The step, made safe from whatever later happens to its plain functions.
 
     `models` and `criterion` are as the user gave them.
     """

@@ -17,7 +17,7 @@ from ..runs.step import Step, problem_of
 from ..runs.step_account import account_of
 from ..storage.recording_step import StoredStep
 from ..support.checks import file_path
-from .examining import live_step
+from .examining import examine
 from .loop_models import listed_models
 from .opening import run_from
 from .plain_functions import with_values_taken
@@ -120,30 +120,25 @@ class Recorder:
         return step
 
     def _examine(self, x: Any, y: Any, arguments: dict[str, Any]) -> tuple[Step, StoredStep]:
-        criterion = arguments.get("criterion")
-        models = listed_models(arguments.get("model"), criterion)
-        step = self._with_age_of_model(live_step(x, y, **arguments))
-        step = with_values_taken(step, models, criterion)
+        step = examine(x, y, **arguments)
+        unseen = self._count_unseen(step)
+        if unseen > step.author.unseen:
+            criterion = arguments.get("criterion")
+            models = listed_models(arguments.get("model"), criterion)
+            step = with_values_taken(_with_stale_model(step, unseen), models, criterion)
         return step, _stored(step)
 
-    def _with_age_of_model(self, step: Step) -> Step:
+    def _count_unseen(self, step: Step) -> int:
         """A model that predicts just what it did before there were further results has not seen them."""
         if step.model_origin is not Origin.THEIRS or step.objective is None:
-            return step
+            return 0
         result_count = len(step.data.ranking)
         mean, sigma = step.objective.modelled(step.situation.space.sample[:_WITNESSES])
         predictions = np.append(mean, sigma).tobytes()
         if predictions != self._predictions or np.ptp(mean) == 0:  # a level mean may well stay as it is
             self._predictions = predictions
             self._fitted_to = result_count
-        unseen = result_count - self._fitted_to
-        if unseen <= step.author.unseen:
-            return step
-        account = account_of(step)
-        account = replace(account, reasons=replace(account.reasons, unseen=unseen))
-        return replace(
-            step, settings=replace(step.settings, source=account), author=replace(step.author, unseen=unseen)
-        )
+        return result_count - self._fitted_to
 
     def _record_latest(self, run: Run) -> Step | None:
         """Record the latest step of a study or a client, unless that is done, and any results since."""
@@ -160,6 +155,14 @@ class Recorder:
         if self._file.lacks_results(run.data):
             self._file.append(run.problem, run.data, None)
         return step
+
+
+def _with_stale_model(step: Step, unseen: int) -> Step:
+    """The step, with a model that lacks so many results, and without the diagnosis that did not know of that."""
+    account = account_of(step)
+    account = replace(account, reasons=replace(account.reasons, unseen=unseen, recorded=None), stored=None)
+    settings = replace(step.settings, source=account)
+    return replace(step, settings=settings, author=replace(step.author, unseen=unseen), recorded=None)
 
 
 def _stored(step: Step) -> StoredStep:

@@ -44,10 +44,11 @@ def foreign_problem(
     title: str,
     caveat: str = "",
     lenient: bool = False,
+    doubt: float = 0.0,
 ) -> Problem:
     """The problem of another optimiser. An outcome that is named like a variable or an objective gets a longer name.
 
-    `title`, `caveat` and `lenient` are as in `About`.
+    `title`, `caveat`, `lenient` and `doubt` are as in `About`.
     """
     integer(len(objectives), "The number of objectives", 1, limits.OBJECTIVES)
     integer(len(constraints), "The number of constraints", 0, limits.CONSTRAINTS)
@@ -59,7 +60,7 @@ def foreign_problem(
     # Two constraints may share a name, as they do when one outcome has two limits.
     named_constraints = [_with_free_name(constraint, taken) for constraint in constraints]
     quantities = Quantities(space, tuple(named_objectives), tuple(named_constraints))
-    return Problem.of(quantities, about=About(title=title, caveat=caveat, foreign=True, lenient=lenient))
+    return Problem.of(quantities, about=About(title=title, caveat=caveat, foreign=True, lenient=lenient, doubt=doubt))
 
 
 def _with_free_name(response: Response, taken: set[str]) -> Response:

@@ -22,3 +22,4 @@ class About:
     outline: Callable[[Array], Array] | None = None  # design -> (k, 2) points of a shape to draw
     foreign: bool = False  # whether it was read from another optimiser
     lenient: bool = False  # as in Optuna: a result beyond the bounds, or without a constraint's value, can be the best
+    doubt: float = 0.0  # as in Ax: a result meets a limit unless it misses by more than so many standard errors

@@ -97,6 +97,8 @@ class Evaluations:
         Results whose values are withheld from these arrays. Those that stand for a crash are also `failed`.
     lenient : bool
         Whether a constraint that has no value counts as met.
+    doubt : float
+        By how many of its standard errors a result may miss a limit, and still count as meeting it.
     """
 
     quantities: Quantities
@@ -115,6 +117,7 @@ class Evaluations:
     bands: tuple[Band, ...] = ()
     suspects: tuple[Suspect, ...] = ()
     lenient: bool = False
+    doubt: float = 0.0
 
     @classmethod
     def of(cls, problem: Problem, results: Sequence[Result]) -> "Evaluations":
@@ -149,6 +152,7 @@ class Evaluations:
             aimed=frozen(aimed) if targets else None,
             bands=problem.quantities.bands,
             lenient=problem.about.lenient,
+            doubt=problem.about.doubt,
         )
 
     def followed_by(self, later: "Evaluations") -> "Evaluations":
@@ -271,11 +275,12 @@ class Evaluations:
     @cached_property
     def feasible(self) -> Mask:
         """The rows of the last level that are inside the bounds, have every outcome and meet every constraint."""
+        errors = np.nan_to_num(self.standard_errors[:, len(self.signs) :])
+        violates = (self.g > self.tolerance + self.doubt * errors).any(axis=1)
         if self.lenient:
             has_objectives = ~np.isnan(self.objectives).any(axis=1)
-            violates = (self.g > self.tolerance).any(axis=1)
             return ~self.failed & has_objectives & ~violates & ~self.cheap
-        return self.complete & ~self.outside & ~self.cheap & (self.violation <= self.tolerance)
+        return self.complete & ~self.outside & ~self.cheap & ~violates
 
     @cached_property
     def ranking(self) -> Indices:

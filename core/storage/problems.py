@@ -62,6 +62,7 @@ class StoredOrigin(Stored):
     title: str
     caveat: str
     lenient: bool
+    doubt: float = 0.0
 
 
 class StoredProblem(Stored):
@@ -101,7 +102,7 @@ def write_problem(problem: Problem) -> StoredProblem:
         rule_functions=[rule.name for rule in functions_among_rules(problem.space)],
         outcomes=recipe.get("outcomes", []),
         pool=pool_columns(problem.space),
-        foreign=StoredOrigin(about.title, about.caveat, about.lenient) if about.foreign else None,
+        foreign=StoredOrigin(about.title, about.caveat, about.lenient, about.doubt) if about.foreign else None,
     )
 
 
@@ -224,6 +225,6 @@ def _without_functions(stored: StoredProblem) -> Problem:
 
     about = problem.about
     if stored.foreign:
-        about = About(stored.foreign.title, caveat=stored.foreign.caveat, foreign=True, lenient=stored.foreign.lenient)
+        about = About(**msgspec.structs.asdict(stored.foreign), foreign=True)
     quantities = replace(problem.quantities, objectives=(*plain, *aimed), limits=tuple(limits))
     return problem.having(quantities=quantities, about=about, recipe=problem.recipe | {"kind": stored.kind})

@@ -69,3 +69,13 @@ def test_a_design_beyond_a_threshold_on_an_objective_is_infeasible():
     for a, loss, gloss in [(0.0, 1.0, 1.0), (1.0, 2.0, 3.0), (2.0, 3.0, 4.0), (3.0, 4.0, 9.0)]:
         client.complete_trial(client.attach_trial({"a": a, "b": 1.0}), {"loss": loss, "gloss": gloss})
     assert run_from(client).data.feasible.tolist() == [False, True, True, False]
+
+
+@pytest.mark.parametrize(("bulk", "best"), [(9.03, 1.0), (9.01, 2.0)])
+def test_a_noisy_result_is_ruled_out_only_where_ax_rules_it_out(bulk, best, tmp_path):
+    client = client_of("-loss", ["bulk >= 10"])
+    for a, loss, measured in [(1.0, 1.0, (bulk, 0.5)), (2.0, 3.0, (9.9, 0.1)), (3.0, 4.0, (12.0, 0.5))]:
+        client.complete_trial(client.attach_trial({"a": a, "b": 1.0}), {"loss": loss, "bulk": measured})
+    theirs, *_ = client.get_best_parameterization(use_model_predictions=False)
+    run_from(client).save(tmp_path / "run.json")
+    assert Run.load(tmp_path / "run.json").data.best.x[0] == theirs["a"] == best
