@@ -1,11 +1,12 @@
 """How often the diagnosis finds a planted fault, and how often it cries wolf.
 
-python -m benchmarks.diagnosis [--cases 40] [--healthy 200] [--first 1000] [--only KIND]
+python -m benchmarks.diagnosis [--cases 30] [--healthy 200] [--first 1000] [--only KIND]
 
 `tests/faults.py` makes the cases.
 """
 
 import argparse
+import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -59,17 +60,25 @@ def tally(label: str, steps: Iterable[Step]) -> list[Any]:
     return [label, len(found), *alarms, *(counts[n] for n in (*SIX, "theta"))]
 
 
-def causes(library: str, cases: int, first: int) -> list[Any]:
-    """How often each slip is named first, and how often a sound step gets any of them."""
-    seeds = range(first, first + cases)
-    named = [sum(first_raised(loop_step(seed, fault, library)) == fault for seed in seeds) for fault in CAUSES]
-    alarms = sum(bool(raised(loop_step(seed, "", library)) & {*CAUSES}) for seed in range(first, first + 3 * cases))
-    return [library, *(f"{number} of {cases}" for number in named), f"{alarms} of {3 * cases}"]
+def causes(cases: int, first: int) -> Iterator[list[str]]:
+    """For each library: how often each slip is named first, and how often a sound step gets any headline."""
+    for fault in (*CAUSES, ""):
+        seeds = range(first, first + (cases if fault else 3 * cases))
+        cells = []
+        for library in FITS:
+            wrong = 0
+            for seed in seeds:
+                headline = first_raised(loop_step(seed, fault, library))
+                if headline != fault:
+                    wrong += 1
+                    print(f"{library}, seed {seed}: {fault or 'sound'}: {headline!r}", file=sys.stderr)
+            cells.append(f"{len(seeds) - wrong if fault else wrong} of {len(seeds)}")
+        yield [f"`{fault}`" if fault else "None: steps with a headline", *cells]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", type=int, default=40, help="of each planted fault")
+    parser.add_argument("--cases", type=int, default=30, help="of each planted fault")
     parser.add_argument("--healthy", type=int, default=200, help="steps of each sound kind")
     parser.add_argument(
         "--first", type=int, default=1000, help="the first seed; the thresholds were set on those below 100"
@@ -89,7 +98,7 @@ def main() -> None:
     if chosen.only != "causes":
         print_table(["Steps", "Count", "Any symptom", "Any cause", *SIX, "theta"], wanted)
     if chosen.only in (None, "causes"):
-        print_table(["Model", *CAUSES, "False alarms"], (causes(name, chosen.cases // 2, first) for name in FITS))
+        print_table(["Fault", *FITS], causes(chosen.cases, first))
 
 
 if __name__ == "__main__":

@@ -1,13 +1,19 @@
 """The diagnosis of real loops of BoTorch and Ax, and of faults that people have reported in other optimisers.
 
-python -m benchmarks.diagnosis_loops [--seeds 3] [--steps 4] [--first 1000] [--only botorch|ax|reported]
+python -m benchmarks.diagnosis_loops [--seeds 6] [--first 1000] [--only botorch|ax|reported] [--keep FOLDER]
 
-`tests/library_loops.py` makes the loops, which have one or two constraints and batches of three.
+`tests/library_loops.py` makes the loops, which have up to two constraints and batches of three.
+Each step that is diagnosed wrongly is named on the standard error stream.
 """
 
 import argparse
+import pickle
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain, product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,42 +23,71 @@ from egoscope.core import Step, examine
 from egoscope.core.explain.health.soundness import compared
 from egoscope.core.support.checks import Array
 from tests.faults import Case, first_raised, fit_sklearn
-from tests.library_loops import FAULTS, Task, ax_loop, botorch_loop
+from tests.library_loops import FAULTS, AxStep, BoTorchStep, Task, ax_loop, botorch_loop
 
 from .common import print_table
 
 SIZES = (2, 6, 20)
+NOISE = 0.02
 SOUND = "none: steps with a headline"
 MISPLACED = "results on the wrong designs"
+INFEASIBLE = "best_f of an infeasible design"  # it can be planted only while the lowest result is infeasible
 PLAIN = 0.9  # with a lower rank correlation, the picture beside a sound criterion is plainly off its line
 
 
-def botorch_steps(task: Task, count: int) -> Iterator[tuple[str, Step]]:
-    """Every step of a sound loop, and every second one with each of the faults."""
-    for index, step in enumerate(botorch_loop(task, count)):
-        yield SOUND, step.examined()
-        if index % 2:
-            for fault in FAULTS:
-                faulty = step.having(fault)
-                if faulty:
-                    yield fault, faulty.examined()
+Loop = list[tuple[str, BoTorchStep | AxStep]]  # each step, with the fault that is planted in it
 
 
-def ax_steps(task: Task, count: int) -> Iterator[tuple[str, Step]]:
-    """Every step of a sound loop, and then one more, after a batch whose results were misplaced."""
-    for index, step in enumerate(ax_loop(task, count + 1)):
-        yield (MISPLACED if index == count else SOUND), step
+def task_of(d: int, seed: int) -> Task:
+    """Of six seeds in a row, two have no constraint, and two have noise."""
+    return Task(d, seed, constrained=seed % 6 < 4, noise=NOISE if seed % 3 == 2 else 0.0)
 
 
-def loop_rows(library: str, steps: Callable[[Task, int], Any], seeds: range, count: int) -> Iterator[list[str]]:
+def botorch_steps(task: Task) -> Loop:
+    """Six steps of a sound loop, each with a reference that is infeasible, and every second with the other faults."""
+    steps: Loop = []
+    for index, step in enumerate(botorch_loop(task, 6)):
+        steps.append((SOUND, step))
+        for fault in FAULTS if index % 2 else [INFEASIBLE]:
+            faulty = step.having(fault)
+            if faulty:
+                steps.append((fault, faulty))
+    return steps
+
+
+def ax_steps(task: Task) -> Loop:
+    """Three steps of a sound loop. Each of the last two is also followed by one whose latest results are misplaced."""
+    steps: Loop = []
+    for index, step in enumerate(ax_loop(task, 3)):
+        steps.append((SOUND, step))
+        if index:
+            steps.append((MISPLACED, step.following(misplacing=True)))
+    return steps
+
+
+def kept(folder: Path | None, make: Callable[[Task], Loop], task: Task) -> Loop:
+    """The loop that `make` gives. Making it takes far longer than diagnosing it, so it can be kept in a folder."""
+    if folder is None:
+        return make(task)
+    file = folder / f"{make.__name__}-{task.d}-{task.seed}.pickle"
+    if not file.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(pickle.dumps(make(task)))
+    loop: Loop = pickle.loads(file.read_bytes())
+    return loop
+
+
+def loop_rows(library: str, loop_of: Callable[[Task], Loop], seeds: range) -> Iterator[list[str]]:
     counted: dict[tuple[str, int], list[bool]] = defaultdict(list)
-    for d in SIZES:
-        for seed in seeds:
-            for fault, step in steps(Task(d, seed), count):
-                first = first_raised(step)
-                counted[fault, d].append(bool(first) if fault == SOUND else first == FAULTS[fault])
+    for seed, d in product(seeds, SIZES):
+        for number, (fault, step) in enumerate(loop_of(task_of(d, seed))):
+            first = first_raised(step.examined())
+            counted[fault, d].append(bool(first) if fault == SOUND else first == FAULTS[fault])
+            if first != FAULTS.get(fault, ""):
+                print(f"{library}, {d} variables, seed {seed}, case {number}: {fault}: {first!r}", file=sys.stderr)
     for fault in (*FAULTS, SOUND):
         cells = [counted[fault, d] for d in SIZES]
+        cells.append(list(chain(*cells)))
         if any(cells):
             yield [library, fault, *(f"{sum(cell)} of {len(cell)}" for cell in cells)]
 
@@ -109,17 +144,17 @@ def reported_row(fault: str, seeds: range) -> list[Any]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3, help="loops of each size")
-    parser.add_argument("--steps", type=int, default=4, help="of each loop")
+    parser.add_argument("--seeds", type=int, default=6, help="loops of each size")
     parser.add_argument("--first", type=int, default=1000, help="the first seed; the checks were built on 0 to 2")
     parser.add_argument("--only", choices=["botorch", "ax", "reported"])
+    parser.add_argument("--keep", type=Path, help="a folder of your own, in which the loops are kept for next time")
     chosen = parser.parse_args()
     seeds = range(chosen.first, chosen.first + chosen.seeds)
-    header = ["Library", "Fault", *(f"{d} variables" for d in SIZES)]
+    header = ["Library", "Fault", *(f"{d} variables" for d in SIZES), "All"]
     if chosen.only in (None, "botorch"):
-        print_table(header, loop_rows("BoTorch", botorch_steps, seeds, chosen.steps))
+        print_table(header, loop_rows("BoTorch", partial(kept, chosen.keep, botorch_steps), seeds))
     if chosen.only in (None, "ax"):
-        print_table(header, loop_rows("Ax", ax_steps, seeds, chosen.steps))
+        print_table(header, loop_rows("Ax", partial(kept, chosen.keep, ax_steps), seeds))
     if chosen.only in (None, "reported"):
         rows = (reported_row(fault, range(chosen.first, chosen.first + 8)) for fault in REPORTED)
         print_table(["Fault, and its report", "Headline", "Only the picture shows it", "Not shown"], rows)

@@ -6,7 +6,9 @@ optimiser is a loop of a few lines round scikit-learn's Gaussian process.
 
 import warnings
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -201,6 +203,7 @@ def raised(step: Step) -> set[str]:
 # Slips in a whole loop. These go through the libraries' own models, in a user's units.
 
 CAUSES = ("stale", "units", "twins", "weak-member", "constraint-sign", "outlier")
+CAUSES += ("reference", "misaligned", "constraint-ignored")
 
 
 def fit_sklearn(x: Array, y: Array, box: Array, noisy: bool) -> Any:
@@ -249,18 +252,35 @@ def fit_botorch(x: Array, y: Array, box: Array, noisy: bool) -> Any:
 FITS = {"scikit-learn": fit_sklearn, "a function": fit_function, "SMT": fit_smt, "BoTorch": fit_botorch}
 
 
+@cache
+def _under_way(seed: int) -> Case:
+    case = replace(Case.drawn(seed, noisy=seed % 4 == 0), kind="log EI" if seed % 2 else "EI")
+    for _ in range(case.rng.choice([0, 0, 3, 8])):
+        case = case.adding(case.best_of(case.criterion(case.fit()))[None])
+    return case
+
+
+def _batch(case: Case, first: Array, size: int, predict: Predictor, fit: Callable[[Case], Predictor]) -> list[Array]:
+    """Each further design is chosen as if the earlier ones had given their predicted means."""
+    picks = [first]
+    while len(picks) < size:
+        case = replace(case, x=np.vstack([case.x, picks[-1]]), y=np.append(case.y, predict(picks[-1][None])[0]))
+        picks.append(case.best_of(_away_from(np.array(picks), case.criterion(fit(case)))))
+    return picks
+
+
 def loop_step(seed: int, fault: str = "", library: str = "scikit-learn") -> Step:
     """Up to eight steps into a loop with EI or log EI. Without a fault, some have a batch, and some a constraint."""
-    case = Case.drawn(seed, noisy=seed % 4 == 0)
-    case, rng, d = replace(case, kind="log EI" if seed % 2 else "EI"), case.rng, case.x.shape[1]
-    for _ in range(rng.choice([0, 0, 3, 8])):
-        case = case.adding(case.best_of(case.criterion(case.fit()))[None])
+    case = deepcopy(_under_way(seed))
+    rng, d = case.rng, case.x.shape[1]
     width = 10 ** rng.uniform(0.5, 3, d)
     lower = rng.choice([-0.4, 0, 0.5]) * width
     box, cube = np.column_stack([lower, lower + width]), np.array([[0.0, 1.0]] * d)
     normal = rng.normal(size=d)
     limit = np.quantile(case.x @ normal, rng.uniform(0.3, 0.7))
-    constrained = fault == "constraint-sign" or (not fault and seed % 3 == 0)
+    constrained = fault.startswith("constraint") or (fault in ("", "reference") and seed % 3 == 0)
+    if fault == "reference" and case.x[case.y.argmin()] @ normal <= limit:  # the lowest result is to be infeasible
+        normal, limit = -normal, -limit
     size = int(rng.integers(2, 6)) if fault in ("twins", "weak-member") or (not fault and seed % 3 == 1) else 1
 
     def fitted(unit: Array, y: Array, on_cube: bool = False) -> tuple[Any, Predictor]:
@@ -268,9 +288,16 @@ def loop_step(seed: int, fault: str = "", library: str = "scikit-learn") -> Step
         ask = output(checked_outputs(as_function(model)))
         return model, ask if on_cube else lambda there: ask(lower + there * width)
 
+    def refitted(believed: Case) -> Predictor:
+        return fitted(believed.x, believed.y)[1]
+
     if fault == "outlier":
         wild = np.arange(len(case.y)) == rng.integers(len(case.y))
         case = replace(case, y=case.y + wild * rng.choice([-1, 1, 1]) * np.ptp(case.y) * 10 ** rng.uniform(1, 4))
+    if fault == "misaligned":
+        size, predict = 3, case.fit()
+        case = case.adding(np.array(_batch(case, case.best_of(case.criterion(predict)), size, predict, Case.fit)))
+        case = replace(case, y=np.append(case.y[:-size], np.roll(case.y[-size:], 1 + seed % 2)))
     on_cube = fault == "units" and seed % 4 < 2
     model, predict = fitted(case.x, case.y, on_cube)
     models, gain = [model], case.criterion(predict)
@@ -278,28 +305,28 @@ def loop_step(seed: int, fault: str = "", library: str = "scikit-learn") -> Step
         for _ in range(rng.integers(1, 6)):
             case = case.adding(case.best_of(gain)[None] if seed % 3 else rng.random((1, d)))
             gain = case.criterion(predict)
+    if fault == "reference":  # the worst result; or with a constraint, the lowest one
+        gain = gain if constrained else replace(case, y=case.y.max(keepdims=True)).criterion(predict)
     criterion, g = gain, None
     if constrained:
-        g, sign = case.x @ normal - limit, -1 if fault else 1
-        mirrored = bool(fault) and seed % 3 == 0
+        g, sign = case.x @ normal - limit, -1 if fault == "constraint-sign" else 1
+        mirrored = sign < 0 and seed % 3 == 0
         border, predict_g = fitted(case.x, -g if mirrored else g)
         models.append(border)
         allowed = sign * g <= 0
-        gain = replace(case, y=case.y[allowed]).criterion(predict)
+        if fault != "reference":
+            gain = replace(case, y=case.y[allowed]).criterion(predict)
 
         def criterion(x: Array) -> Array:
             mean, sigma = predict_g(x)
             logs = norm.logcdf((1 if mirrored else sign) * -mean / np.maximum(sigma, 1e-12))
             return gain(x) + logs if case.kind == "log EI" else gain(x) * np.exp(logs)
 
+    if fault == "constraint-ignored":
+        criterion = gain
     if on_cube:  # and yet asked in real units
         criterion = case.criterion(lambda x: predict(lower + x * width))
-    picks, believed = [case.best_of(criterion)], case
-    while len(picks) < size:
-        believed = replace(
-            believed, x=np.vstack([believed.x, picks[-1]]), y=np.append(believed.y, predict(picks[-1][None])[0])
-        )
-        picks.append(believed.best_of(_away_from(np.array(picks), believed.criterion(believed.fit()))))
+    picks = _batch(case, case.best_of(criterion), size, predict, Case.fit if fault else refitted)
     if fault == "twins":
         picks[-1] = np.clip(picks[0] + rng.choice([0, 1e-7, 1e-5]) * rng.normal(size=d), 0, 1)
     if fault == "weak-member":  # where log10 EI is about -20

@@ -3,12 +3,15 @@
 A loop is run once, soundly. Each fault is then planted in one of its steps, so most need no new fit.
 """
 
+import logging
+import pickle
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import cloudpickle
 import numpy as np
 from scipy.stats import qmc
 
@@ -16,6 +19,7 @@ from egoscope.core import Step, examine, run_from
 from egoscope.core.support.checks import Array
 
 BATCH = 3
+METRICS = ("f", "g1", "g2")
 FAULTS = {  # and the cause that is to be named
     "best_f of an infeasible design": "reference",
     "best_f is the worst result": "reference",
@@ -26,10 +30,15 @@ FAULTS = {  # and the cause that is to be named
 
 @dataclass(frozen=True)
 class Task:
-    """A bowl with waves on it, to be minimised on the unit cube. One or two curved borders cut off its bottom."""
+    """A bowl with waves on it, to be minimised on the unit cube.
+
+    If it is `constrained`, one or two curved borders cut off its bottom. `noise` is the σ of every outcome's error.
+    """
 
     d: int
     seed: int
+    constrained: bool = True
+    noise: float = 0.0
 
     def __call__(self, x: Array) -> Array:
         """The objective and then the constraints, with a row for each design."""
@@ -40,11 +49,12 @@ class Task:
         columns = [
             np.square(x - bottom) @ weights + np.sin(x @ waves.T + rng.uniform(0, 7, 3)) @ rng.uniform(0, 0.2, 3)
         ]
-        for _ in range(1 + self.seed % 2):
+        for _ in range(1 + self.seed % 2 if self.constrained else 0):
             normal = weights * (bottom - 0.5) + 0.1 * weights * rng.normal(size=self.d)
             ripple = rng.normal(0, 3 / np.sqrt(self.d), self.d)
             columns.append((x - 0.5) @ normal / np.linalg.norm(normal) + 0.1 * np.sin((x - 0.5) @ ripple) - 0.05)
-        return np.column_stack(columns)
+        errors = [np.random.default_rng(design.view(np.uint64)).normal(size=len(columns)) for design in x.copy()]
+        return np.column_stack(columns) + self.noise * np.array(errors)
 
     def start(self) -> Array:
         return qmc.LatinHypercube(self.d, rng=self.seed).random(2 * self.d + 6)
@@ -102,7 +112,7 @@ class BoTorchStep:
             "constraints": [partial(_column, index=j) for j in range(1, results.shape[1])],
             "sampler": SobolQMCNormalSampler(torch.Size([128]), seed=task.seed),
         }
-        if fault == "constraints left out":
+        if fault == "constraints left out" or not task.constrained:
             del parts["constraints"]
         with warnings.catch_warnings(action="ignore"):
             model = model or fitted(x, results)
@@ -117,11 +127,13 @@ class BoTorchStep:
         return cls(task, x, results, model, criterion, chosen.numpy())
 
     def having(self, fault: str) -> "BoTorchStep | None":
-        """The same step with a fault. None if the fault changes nothing, as the lowest result is feasible."""
+        """The same step with a fault. None if that changes nothing, as when the lowest result is feasible."""
         if fault == "results on the wrong designs":
             return self.taken(self.task, self.x, misplaced(self.results, self.task.seed))
         lowest_is_feasible = (self.results[self.results[:, 0].argmin(), 1:] <= 0).all()
         if fault == "best_f of an infeasible design" and lowest_is_feasible:
+            return None
+        if fault == "constraints left out" and not self.task.constrained:
             return None
         return self.taken(self.task, self.x, self.results, self.model, fault)
 
@@ -132,7 +144,7 @@ class BoTorchStep:
             [(0, 1)] * self.task.d,
             criterion=self.criterion,
             chosen=self.chosen,
-            constraints=self.results[:, 1:],
+            constraints=self.results[:, 1:] if self.task.constrained else None,
         )
 
 
@@ -149,28 +161,57 @@ def botorch_loop(task: Task, count: int) -> Iterator[BoTorchStep]:
         x = np.vstack([x, step.chosen])
 
 
-def ax_loop(task: Task, count: int) -> Iterator[Step]:
-    """Ax as it comes. The results that come in before its last step are misplaced.
+@dataclass(frozen=True)
+class AxStep:
+    """A pickled client of Ax, as it comes, which has just suggested some trials.
 
-    Ax works out its own reference and heeds all constraints, so the other faults cannot be planted.
+    Ax works out its own reference and heeds all constraints, so the only fault to plant is misplaced results.
     """
-    from ax.api.client import Client
-    from ax.api.configs import RangeParameterConfig
 
-    names = [f"x{j}" for j in range(task.d)]
-    start = task.start()
-    metrics = ["f", "g1", "g2"][: task(start).shape[1]]
-    client = Client(random_seed=task.seed)
-    client.configure_experiment([RangeParameterConfig(name, (0.0, 1.0), "float") for name in names])
-    client.configure_optimization("-f", [f"{name} <= 0" for name in metrics[1:]])
-    client.configure_generation_strategy(initialization_budget=len(start), initialize_with_center=False)
-    for index, size in enumerate([len(start)] + [BATCH] * count):
+    task: Task
+    client: bytes
+    trials: dict[int, dict[str, Any]]
+
+    @classmethod
+    def taken(cls, task: Task, client: Any, size: int) -> "AxStep":
         with warnings.catch_warnings(action="ignore"):
             trials = client.get_next_trials(size)
-        if size == BATCH:
-            yield run_from(client).steps[-1]
-        results = task(np.array([list(map(row.get, names)) for row in trials.values()]))
-        if index == count - 1:
-            results = misplaced(results, task.seed)
-        for trial, row in zip(trials, results.tolist(), strict=True):
-            client.complete_trial(trial, dict(zip(metrics, row, strict=True)))
+        return cls(task, cloudpickle.dumps(client), trials)
+
+    def following(self, misplacing: bool = False) -> "AxStep":
+        """The next step, once this one's results have come in."""
+        client = pickle.loads(self.client)
+        names = [f"x{j}" for j in range(self.task.d)]
+        results = self.task(np.array([list(map(row.get, names)) for row in self.trials.values()]))
+        if misplacing:
+            results = misplaced(results, self.task.seed)
+            # That spoils the model, whatever is then chosen. Ax's full search would take far longer.
+            search = {"optimizer_kwargs": {"num_restarts": 2, "raw_samples": 64, "options": {"maxiter": 15}}}
+            client._generation_strategy.current_node.generator_specs[0].generator_gen_kwargs = {
+                "model_gen_options": search
+            }
+        for trial, row in zip(self.trials, results.tolist(), strict=True):
+            client.complete_trial(trial, dict(zip(METRICS, row, strict=False)))
+        return self.taken(self.task, client, BATCH)
+
+    def examined(self) -> Step:
+        return run_from(pickle.loads(self.client)).steps[-1]
+
+
+def ax_loop(task: Task, count: int) -> Iterator[AxStep]:
+    """The steps after the initial design. Ax may make its first batch smaller than was asked for."""
+    from ax.api.client import Client
+    from ax.api.configs import RangeParameterConfig
+    from ax.utils.common.logger import set_stderr_log_level
+
+    set_stderr_log_level(logging.ERROR)
+    start = task.start()
+    constraints = METRICS[1 : task(start).shape[1]]
+    client = Client(random_seed=task.seed)
+    client.configure_experiment([RangeParameterConfig(f"x{j}", (0.0, 1.0), "float") for j in range(task.d)])
+    client.configure_optimization("-f", [f"{name} <= 0" for name in constraints])
+    client.configure_generation_strategy(initialization_budget=len(start), initialize_with_center=False)
+    step = AxStep.taken(task, client, len(start))
+    for _ in range(count):
+        step = step.following()
+        yield step

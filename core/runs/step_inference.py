@@ -9,15 +9,18 @@ import scipy
 
 from ..algorithms import Situation
 from ..criteria import log_expected_improvement, log_feasibility
-from ..support.checks import Array
+from ..support.checks import Array, Indices
 from .step_setup import CriterionSetup
 
 _DEEPEST = 20.0  # below the highest logarithm. Further down, a plain EI may be rounding error, or be clipped.
-_UNDERFLOW = -300.0
+_UNDERFLOW = 1e-290  # a plain EI has lost its figures below this
 _LEAST_POINTS = 20
 _MOST_POINTS = 150
 _EXACT = 2e-3  # of the logarithms' spread: the largest error of a regression that counts as an identity
 _TRIED = np.sinh(np.linspace(-7, 7, 57))  # values of f_min, in spreads of the results from the best one
+_LOWEST_RESULTS = 20  # that are tried as f_min too
+_BROKEN = -1.0  # a logarithm of the probability of feasibility
+_LEAST_BROKEN = 3  # candidates
 _DECIDED = 0.1  # a weight must lie so near to 0 or to 1
 _IN_DOUBT = 0.05  # a constraint shows its weight only if its ln PF varies by so much
 
@@ -29,27 +32,21 @@ def inferred_setup(now: Situation, scores: Array, sign: float) -> CriterionSetup
     """
     if now.data.several or now.data.leader is None:
         return None
-    readings = [scores]  # it may be the logarithm already
     if scores.max() > 0:
-        readings.insert(0, np.log(scores, where=scores > 0, out=np.full(len(scores), -np.inf)))
-    for logs in readings:
+        logs = np.log(scores, where=scores > _UNDERFLOW, out=np.full(len(scores), -np.inf))
         setup = _as_log_ei(now, logs, sign)
         if setup:
             return setup
-    return None
+    return _as_log_ei(now, scores, sign)  # it may be the logarithm already
 
 
 def _as_log_ei(now: Situation, logs: Array, sign: float) -> CriterionSetup | None:
     belief = now.candidate_belief
     log_chances = log_feasibility(*belief.constraints)
     spread = float(np.nanstd(now.data.f))
+    usable = np.isfinite(logs) & (belief.s > 1e-6 * spread)
     floor = min(logs.max() - _DEEPEST, np.sort(logs)[-2 * _LEAST_POINTS :][0])  # a sharp peak holds few candidates
-    usable = (
-        (logs > max(floor, _UNDERFLOW + min(logs.max(), 0)))
-        & (belief.s > 1e-6 * spread)
-        & (log_chances > -1e6).all(axis=0)
-    )
-    rows = np.flatnonzero(usable)
+    rows = np.flatnonzero(usable & (logs > floor) & (log_chances > -1e6).all(axis=0))
     rows = rows[:: 1 + len(rows) // _MOST_POINTS]
     if len(rows) < _LEAST_POINTS or not (spread > 0 and logs[rows].std() > 0 and belief.m[rows].std() > 0):
         return None
@@ -57,22 +54,45 @@ def _as_log_ei(now: Situation, logs: Array, sign: float) -> CriterionSetup | Non
     solver = np.linalg.pinv(terms)
     best = now.leader.f
 
-    def unexplained(offset: float) -> Array:
-        return logs[rows] - log_expected_improvement(belief.m[rows], belief.s[rows], best + spread * offset)
+    def log_ei(offset: float, rows: Indices) -> Array:
+        return log_expected_improvement(belief.m[rows], belief.s[rows], best + spread * offset)
 
     def error(offset: float) -> float:
-        rest = unexplained(offset)
+        rest = logs[rows] - log_ei(offset, rows)
         return float(np.mean(np.square(rest - terms @ (solver @ rest))))
 
-    nearest = int(np.argmin([error(offset) for offset in _TRIED]))
-    if nearest in (0, len(_TRIED) - 1):
+    # Where σ is small, the error dips too narrowly for the grid to find. But f_min is most often one of the results.
+    of_results = (np.sort(now.data.f[np.isfinite(now.data.f)])[:_LOWEST_RESULTS] - best) / spread
+    tried = np.union1d(_TRIED, of_results)
+    nearest = int(np.argmin([error(offset) for offset in tried]))
+    if nearest in (0, len(tried) - 1):
         return None
-    fit = scipy.optimize.minimize_scalar(error, bounds=_TRIED[[nearest - 1, nearest + 1]], options={"xatol": 1e-9})
-    if not np.sqrt(fit.fun) < _EXACT * logs[rows].std():
+    fit = scipy.optimize.minimize_scalar(error, bounds=tried[[nearest - 1, nearest + 1]], options={"xatol": 1e-9})
+    offset = min(tried[nearest], fit.x, key=error)
+    if not np.sqrt(error(offset)) < _EXACT * logs[rows].std():
         return None
 
-    weights = (solver @ unexplained(fit.x))[1:]
+    rest = logs[rows] - log_ei(offset, rows)
     shows = np.ptp(log_chances[:, rows], axis=1) > _IN_DOUBT
-    is_left_out = shows & (np.abs(weights) < _DECIDED)
-    heeded = tuple((~is_left_out).tolist())
-    return CriterionSetup("", float(sign * (best + spread * fit.x)), heeded, is_inferred=True)
+    is_left_out = shows & (np.abs(solver @ rest)[1:] < _DECIDED)
+    is_heeded = shows & ~is_left_out
+
+    # A constraint that holds all round the peak shows only further down, among the candidates that break it.
+    of_heeded = log_chances[is_heeded].sum(axis=0)
+    constant = np.median(rest - of_heeded[rows])
+    for j in np.flatnonzero(~shows):
+        broken = np.flatnonzero(usable & (log_chances[j] < _BROKEN))
+        broken = broken[np.argsort(-logs[broken], kind="stable")[:_LEAST_POINTS]]
+        without_it = constant + log_ei(offset, broken) + of_heeded[broken]
+        is_left_out[j] = _are_the_same(logs[broken], without_it, apart=-log_chances[j, broken])
+        is_heeded[j] = _are_the_same(logs[broken], without_it + log_chances[j, broken], apart=-log_chances[j, broken])
+
+    is_known = is_left_out.any() or is_heeded.all()
+    heeded = tuple((~is_left_out).tolist()) if is_known else None
+    return CriterionSetup("", float(sign * (best + spread * offset)), heeded, is_inferred=True)
+
+
+def _are_the_same(logs: Array, expected: Array, apart: Array) -> bool:
+    """Whether most logarithms are as expected, and far nearer to that than the rival explanation is `apart` from it."""
+    allowed = np.minimum(_DECIDED + _EXACT * np.abs(expected), _DECIDED * apart)
+    return bool(len(logs) >= _LEAST_BROKEN and np.mean(np.abs(logs - expected) < allowed) > 0.5)

@@ -21,6 +21,11 @@ def test_a_sound_loop_has_no_finding():
     assert [health_checks(step.examined()) for step in steps()] == [[], [], []]
 
 
+def test_a_sound_joint_batch_without_constraints_has_no_finding():
+    loop = botorch_loop(Task(6, 0, constrained=False), 3)
+    assert [health_checks(step.examined()) for step in loop] == [[], [], []]
+
+
 @pytest.mark.parametrize(("fault", "cause"), FAULTS.items())
 def test_a_planted_fault_is_named_first(fault, cause):
     assert health_checks(steps()[-1].having(fault).examined())[0].name == cause

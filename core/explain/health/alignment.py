@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from itertools import permutations
 
 import numpy as np
-from scipy.linalg import solve_triangular
 from scipy.spatial.distance import cdist
 from scipy.special import logsumexp
 
@@ -30,8 +29,11 @@ _ODDS = 20.0  # by which a slip must be likelier than none, before it is named
 _ONLY_THE_OBJECTIVE = 0.1  # the share of slips that leave the constraints' results in place
 
 # The models that the evidence is averaged over. Length scales are in diagonals of the unit cube.
-_LENGTHS = (0.1, 0.25, 0.6, 1.5, 4.0)
-_NOISES = (1e-6, 1e-3, 0.03, 0.3)  # as shares of the process variance
+_LENGTHS = (0.1, 0.25, 0.6, 1.5, 4.0, 10.0)
+# Noises are shares of the process variance. The least are for exact results: late in a run, a batch's differ by little.
+_NOISES = np.array([1e-12, 1e-10, 1e-8, 1e-6, 1e-4, 1e-3, 0.01, 0.1, 0.3])
+_PICTURED_LENGTH = 0.6
+_PICTURED_NOISE = 1e-3
 
 
 def alignment_findings(case: Examination) -> Iterator[Finding]:
@@ -122,7 +124,8 @@ def _shuffles(size: int) -> list[Indices]:
 def _log_evidence(points: Array, results: Array, their_lengths: Array) -> Array:
     """For each row of the (k, n) `results`: its likelihood at the (n, d) points, up to a factor that all rows share.
 
-    The process variance is integrated out, which leaves |R|^(-1/2) (y' R⁻¹ y)^(-(n - 1)/2).
+    The process variance is integrated out, which leaves |R|^(-1/2) (y' R⁻¹ y)^(-(n - 1)/2). Noise only adds to
+    the eigenvalues of R, so one decomposition serves all its levels.
     """
     n = len(points)
     if not np.ptp(results[0]) > 0:
@@ -130,14 +133,15 @@ def _log_evidence(points: Array, results: Array, their_lengths: Array) -> Array:
     standardised = (results - results[0].mean()) / results[0].std()
     terms = []
     for correlations in _correlations(points, their_lengths):
-        for noise in _NOISES:
-            factor = np.linalg.cholesky(correlations + noise * np.eye(n))
-            ones = solve_triangular(factor, np.ones(n), lower=True)
-            whitened = solve_triangular(factor, standardised.T, lower=True, check_finite=False)
-            squares = np.square(whitened).sum(axis=0) - np.square(ones @ whitened) / (ones @ ones)
-            log_determinant = np.log(factor.diagonal()).sum() + np.log(ones @ ones) / 2
-            terms.append(-log_determinant - (n - 1) / 2 * np.log(squares))
-    return np.asarray(logsumexp(terms, axis=0))
+        eigenvalues, eigenvectors = np.linalg.eigh(correlations)
+        precisions = 1 / (np.maximum(eigenvalues, 0)[:, None] + _NOISES)  # a column for each level of noise
+        rotated = standardised @ eigenvectors
+        ones = eigenvectors.sum(axis=0)
+        of_ones = np.square(ones) @ precisions
+        squares = np.square(rotated) @ precisions - np.square((rotated * ones) @ precisions) / of_ones
+        log_determinants = np.log(of_ones) - np.log(precisions).sum(axis=0)
+        terms.append(-log_determinants / 2 - (n - 1) / 2 * np.log(squares))
+    return np.asarray(logsumexp(np.hstack(terms), axis=1))
 
 
 def _correlations(points: Array, their_lengths: Array) -> Iterator[Array]:
@@ -157,8 +161,8 @@ def _correlations(points: Array, their_lengths: Array) -> Iterator[Array]:
 def _picture(case: Examination, place: int, points: Array, results: Array, order: Indices) -> Drawing:
     """What the other designs predict of each one, against its result in either order."""
     moved = order != np.arange(len(order))
-    correlations = list(_correlations(points, np.zeros(0)))[len(_LENGTHS) // 2]
-    precision = np.linalg.inv(correlations + _NOISES[1] * np.eye(len(points)))
+    correlations = list(_correlations(points, np.zeros(0)))[_LENGTHS.index(_PICTURED_LENGTH)]
+    precision = np.linalg.inv(correlations + _PICTURED_NOISE * np.eye(len(points)))
     mended = results[order]
     expected = mended - precision @ (mended - mended.mean()) / precision.diagonal()  # Dubrule (1983)
     response = case.problem.quantities.columns[place]

@@ -70,8 +70,8 @@ def _weak_member(case: Examination, members: Array) -> Iterator[Finding]:
     criterion = step.criterion
     if not (criterion and step.modelled and (step.criterion_origin.decided or step.model_origin.decided)):
         return
-    if criterion.log and _is_sampled(case) and step.constraints:
-        return  # BoTorch's best practice leaves such members in most constrained batches, so this tells of no slip
+    if criterion.log and _is_sampled(case):
+        return  # BoTorch's best practice leaves such members in most joint batches, so this tells of no slip
     gains = _log_gains(case, criterion)
     if gains is None:
         return

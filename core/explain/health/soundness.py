@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.stats import rankdata
 
 from ...algorithms import Criterion
 from ...algorithms.criterion import feasibility, hypervolume_improvement, improvement
@@ -14,6 +13,7 @@ from ...runs.step import Step
 from ...runs.step_standing import spread_rows, standing
 from ...support.checks import Array
 from ...support.lazy import cached_property
+from ...support.ranks import ranks_of
 from .mirroring import is_mirrored
 
 _MOST_DRAWN = 300  # candidates
@@ -119,4 +119,4 @@ def sound_criterion(step: Step) -> Criterion:
 
 
 def _percent_ranks(scores: Array) -> Array:
-    return np.asarray(100 * rankdata(scores) / len(scores))
+    return np.asarray(100 * ranks_of(scores) / len(scores))

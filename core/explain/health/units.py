@@ -152,6 +152,9 @@ def _criterion_in_other_units(case: Examination) -> Finding | None:
     """The criterion is level over the bounds, and yet peaks where the choice lies once that is put on the unit cube."""
     if not case.judges_criterion or _level_share(case.scores) < _MOSTLY_LEVEL:
         return None
+    of_choice = case.step.score(case.step.designs).max()
+    if of_choice >= case.scores.max() and not np.isclose(of_choice, np.median(case.scores), rtol=1e-6, atol=0):
+        return None  # late in a sound run it is level too, but for the narrow peak that was chosen
     if not _choice_is_peak_on_unit_cube(case):
         return None
     return case.finding(
