@@ -76,6 +76,8 @@ class Criterion:
         Whether it speaks only of one neighbourhood.
     of_designs : callable, optional
         For another optimiser's criterion: its own function, which takes any numbers.
+    against : callable, optional
+        It makes the same criterion for another reference, as a batch needs when it has pretended a better result.
     """
 
     label: str
@@ -90,6 +92,7 @@ class Criterion:
     is_ei: bool = False
     local: bool = False
     of_designs: Callable[[Array], Array] | None = None
+    against: "Callable[[Reference | None], Criterion] | None" = None
 
     def __call__(self, belief: Belief) -> Array:
         """The (k,) values at the belief's points, lowered wherever evaluations are expected to fail."""

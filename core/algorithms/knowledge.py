@@ -318,9 +318,11 @@ class Knowledge:
         return self._with_awaited(Reference(float(means[row, 0]), level, origin, None, b_crit, unit[row], trade_off))
 
     def _with_awaited(self, reference: Reference) -> Reference:
-        for unit in self.space.to_unit(self.awaited):
-            reference = self.reference_after(unit, reference) or reference
-        return reference
+        return self.reference_with_awaited(reference) or reference
+
+    def reference_with_awaited(self, reference: Reference | None) -> Reference | None:
+        """The value to beat once the means at all pending designs count as observed."""
+        return self._reference_after_all(self.space.to_unit(self.awaited), reference)
 
     def believing(self, unit: Array, reference: Reference | None) -> tuple[Self, Reference | None]:
         """The situation and the value to beat, after pretending that the means at one (d,) point were observed."""
@@ -329,23 +331,33 @@ class Knowledge:
 
     def reference_after(self, unit: Array, reference: Reference | None) -> Reference | None:
         """The value to beat once the mean at one (d,) point counts as observed: that mean, if feasible and lower."""
-        at = self.belief(unit[None])
-        if self.options.get("f_min") is not None or (at.constraints[0] > self.data.tolerance).any():
+        return self._reference_after_all(unit[None], reference)
+
+    def _reference_after_all(self, unit: Array, reference: Reference | None) -> Reference | None:
+        """The same for (k, d) points. Only those at the given values and the last level of fidelity count."""
+        if len(unit) == 0 or self.options.get("f_min") is not None:
             return reference
-        off_given_values = np.abs(self.space.hold(unit) - unit)[list(self.given)]
-        if (off_given_values > _SAME_CONTEXT).any():
+        at = self.belief(unit)
+        off_given_values = np.abs(self.space.hold(unit) - unit)[:, list(self.given)]
+        counts = ~(at.constraints[0] > self.data.tolerance).any(axis=0)
+        counts &= (off_given_values <= _SAME_CONTEXT).all(axis=1)
+        if self.space.fidelity:
+            counts &= self.space.levels_of(self.space.from_unit(unit)) == self.space.last_level
+        rows = np.flatnonzero(counts)
+        if len(rows) == 0:
             return reference
 
         origin = "a pretended observation"
-        means = at.objective_values[0]
+        means = at.objective_values
         if self.trade_off:
-            reference = reference or Reference(means[0], at.m[0], origin, unit=unit)
-            return replace(reference, trade_off=(reference.trade_off or self.trade_off).adding(means))
+            reference = reference or Reference(means[rows[0], 0], at.m[rows[0]], origin, unit=unit[rows[0]])
+            return replace(reference, trade_off=(reference.trade_off or self.trade_off).adding(means[rows]))
+        row = rows[at.m[rows].argmin()]
         b_crit = reference.b_crit if reference else 0.0
-        level = float(at.m[0]) + b_crit
+        level = float(at.m[row]) + b_crit
         if reference and level >= reference.level:
             return reference
-        return Reference(float(means[0]), level, origin, b_crit=b_crit, unit=unit)
+        return Reference(float(means[row, 0]), level, origin, b_crit=b_crit, unit=unit[row])
 
     @cached_property
     def descent(self) -> Array:

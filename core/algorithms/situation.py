@@ -15,6 +15,7 @@ from ..support.checks import Array, Indices, Mask
 from ..support.lazy import cached_property
 from ..surrogate.belief import Belief
 from ..surrogate.low_rank import MANY_DESIGNS
+from ..surrogate.shortlist import Shortlisted
 from .criterion import Criterion
 from .decision import Pick
 from .knowledge import LEAST_DESIGNS, Knowledge
@@ -27,6 +28,8 @@ _IN_CORNER = 1e-5  # a point this near a corner of the cube in every variable is
 _SPARE_POINTS = 1024  # to choose among where the peak will not do
 _CLOUD_SIZES = (0.05, 0.015)  # from about the candidates' spacing to a third of that
 _CLOUD_POINTS = 32
+_SHORTLIST = 400  # points, from which up to a few dozen members of a large batch are picked
+_WALK = (0.2, 0.1, 0.05, 0.02)  # the lengths of the random moves that improve each of them
 
 
 class Situation(Knowledge):
@@ -104,13 +107,17 @@ class Situation(Knowledge):
 
     def space_filling(self, cause: str, taken: Sequence[Pick] = ()) -> Pick:
         """Pick the point farthest from all designs, where evaluations should succeed. `cause` begins its note."""
+        return self.gap_fillers(1, cause, taken)[0]
+
+    def gap_fillers(self, count: int, cause: str, taken: Sequence[Pick] = ()) -> list[Pick]:
+        """Up to `count` picks of `space_filling`, each also far from those before it."""
         space = self.space
         used = self._used(taken)
         points = spread_allowed(space, _SPARE_POINTS, self.rng(f"fill {len(taken)}"))
         if not space.is_box:
             points = points[distance_to_nearest(points, used) > space.gap]
             if len(points) == 0:
-                return Pick(used[0], Role.EXHAUSTED, self._exhaustion_note(taken))
+                return [Pick(used[0], Role.EXHAUSTED, self._exhaustion_note(taken))]
             points = points[:: 1 + len(points) // (8 * _SPARE_POINTS)]  # a pool may list a million
         if self.data.failed.any() and len(self.data.ranking) >= LEAST_DESIGNS:
             safe = ~self.belief(points).likely_to_fail
@@ -118,8 +125,73 @@ class Situation(Knowledge):
                 points = points[safe]
         if self.may_repeat:
             used = np.vstack([self.unit, used])
-        row = farthest(space.embedded(points), space.embedded(used))[0]
-        return Pick(points[row], Role.SPACE_FILLING, f"{cause}: a space-filling design is taken instead.")
+        rows = farthest(space.embedded(points), space.embedded(used), count)
+        note = f"{cause}: a space-filling design is taken instead." if cause else ""
+        return [Pick(points[row], Role.SPACE_FILLING, note) for row in dict.fromkeys(rows)]
+
+    def runners_up(self, criterion: Criterion, taken: Sequence[Pick], count: int) -> list[Pick]:
+        """Up to `count` cheap picks to follow the last of `taken`, which is where `criterion` peaks.
+
+        They are the Kriging believer's choices from a short list of good points. They end early if pretending a result
+        does not make the criterion move on, as with a random draw from the model.
+        """
+        last = taken[-1]
+        pretended = last.unit[None]
+        if criterion.reference and criterion.reference.unit is not None:  # under noise, criteria ask about it
+            pretended = np.vstack([pretended, criterion.reference.unit])
+        points = np.vstack([pretended, self._shortlist(criterion, taken)])
+        models = self.models.each(partial(Shortlisted.of, points=points))
+        models = replace(models, success=self.models.success)
+        is_noisy = len(self._noisy_batch(taken)) > 0
+
+        picks: list[Pick] = []
+        is_free = np.arange(len(points)) >= len(pretended)
+        row = 0
+        while len(picks) < count:
+            if is_noisy:
+                is_free &= self._separation(points, points[[row]]) >= NEAR_TWIN
+            is_free &= distance_to_nearest(points, points[[row]]) > self.space.gap
+            models = models.believing(self.space.from_unit(points[[row]]))
+            if criterion.against:
+                criterion = criterion.against(self.using(models).reference_after(points[row], criterion.reference))
+            values = np.nan_to_num(criterion(Belief(points, models)), nan=-np.inf)
+            to_beat = values[row]
+            row = int(np.where(is_free, values, -np.inf).argmax())
+            if not (is_free[row] and values[row] > to_beat):
+                break
+            picks.append(Pick(points[row], last.role))
+        return picks
+
+    def _shortlist(self, criterion: Criterion, taken: Sequence[Pick]) -> Array:
+        """The best candidates that may be picked, each after a few random moves uphill."""
+        used = self._used(taken)
+        noisy_batch = self._noisy_batch(taken)
+
+        def is_free(points: Array) -> Mask:
+            free = distance_to_nearest(points, used) > self.space.gap
+            if len(noisy_batch):
+                free &= self._separation(points, noisy_batch) >= NEAR_TWIN
+            return free & ~self._in_used_corner(points, taken)
+
+        values = criterion(self.candidate_belief)
+        rows = np.argsort(-values, kind="stable")[: len(used) + _SPARE_POINTS]
+        rows = rows[is_free(self.candidates.points[rows])][:_SHORTLIST]
+        points = self.candidates.points[rows]
+        values = values[rows]
+        if self.space.is_finite or len(points) == 0:
+            return points
+
+        rng = self.rng("shortlist")
+        columns = self.space.continuous
+        for length in _WALK:
+            moved = points.copy()
+            moved[:, columns] += length * rng.normal(size=(len(points), len(columns))) / np.sqrt(len(columns))
+            moved, allowed = self.space.repaired(np.clip(moved, 0, 1))
+            new_values = criterion(self.belief(moved))
+            is_better = allowed & (new_values > values) & is_free(moved)
+            points[is_better] = moved[is_better]
+            values[is_better] = new_values[is_better]
+        return points
 
     @cached_property
     def may_repeat(self) -> bool:

@@ -30,6 +30,8 @@ def undominated_boxes(front: Array, corner: Array) -> tuple[Array, Array]:
     """
     k = len(corner)
     front = front[(front < corner).all(axis=1)]
+    if k == 2:
+        return _under_staircase(front, corner)
     low = np.full((1, k), -np.inf)  # the boxes that are still open: at first, one for everything
     high = np.array([corner], dtype=float)
     closed_lows = []
@@ -53,6 +55,17 @@ def undominated_boxes(front: Array, corner: Array) -> tuple[Array, Array]:
         low = np.vstack(open_lows)
         high = np.vstack(open_highs)
     return np.vstack([*closed_lows, low]), np.vstack([*closed_highs, high])
+
+
+def _under_staircase(front: Array, corner: Array) -> tuple[Array, Array]:
+    """The same sweep for two objectives, all at once: a box under each stair of the front, and one beside them all."""
+    first, second = front[np.lexsort(front.T)].T
+    least_before = np.minimum.accumulate(np.append(corner[0], first))[:-1]
+    is_stair = first < least_before
+    left = np.append(first[is_stair], -np.inf)
+    right = np.append(corner[0], first[is_stair])
+    top = np.append(second[is_stair], corner[1])
+    return np.column_stack([left, np.full(len(left), -np.inf)]), np.column_stack([right, top])
 
 
 def sides_of(front: Array, corner: Array) -> list[Side]:

@@ -3,6 +3,7 @@
 The first steps take the initial design. Later ones ask the method, and turn its picks into designs in the user's units.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,12 +12,14 @@ import numpy as np
 from ..algorithms import Algorithm, Decision, Pick, Situation
 from ..algorithms.criterion import emptiness
 from ..algorithms.levels import LevelledSituation
-from ..algorithms.vocabulary import Role
+from ..algorithms.vocabulary import Peak, Role
 from ..methods.parts.filling import filling
 from ..problems import Problem
 from ..search.design import initial_design
 from ..space.distances import distance_to_nearest, farthest
+from ..support import limits
 from ..support.checks import Array, frozen
+from ..support.progress import design_chosen
 from ..support.threads import one_blas_thread
 from ..support.wording import named_values
 from .settings import Settings
@@ -24,6 +27,7 @@ from .step import Step
 
 _SAME_DESIGN = 1e-6  # on the unit cube; another machine rounds differently
 _SAME_HEIGHT = 0.05  # of a criterion's logarithm: a design within 5% of the peak is as good a choice
+_PENDING_PER_FOLLOWER = 12  # so the searches of a large batch grow with the logarithm of its size
 
 
 def decide(
@@ -75,21 +79,54 @@ def _decision(algorithm: Algorithm, now: Situation) -> Decision:
 
 
 def resized(step: Step, count: int) -> Step:
-    """The step with `count` designs, or all that are left. Further ones are decided with the earlier ones pending."""
-    now = step.situation
+    """The step with `count` designs, or all that are left. Further ones are decided with the earlier ones pending.
+
+    A decision costs the square of the pending designs. So beyond the size of an ordinary batch, each one is followed by
+    cheaper picks, and the step does not keep the models that chose them.
+    """
     latest = step
     while len(latest.designs) > 0 and len(step.designs) < count:
-        latest = decide(step.index, step.settings, now.awaiting(step.designs))
-        step = _joined(step, latest)
+        now = latest.situation.awaiting(latest.designs)  # it hands on the fitted models
+        latest = decide(step.index, step.settings, now)
+        if len(step.designs) < limits.BATCH:
+            step = _joined(step, latest, _stages(step) + _stages(latest) if step.modelled else [])
+        else:
+            latest = _with_followers(latest, len(now.awaited) // _PENDING_PER_FOLLOWER)
+            step = _joined(step, latest, step.decision.stages)
     if len(step.designs) <= count:
         return step
     decision = replace(step.decision, picks=step.decision.picks[:count], stages=step.decision.stages[:count])
     return replace(step, designs=step.designs[:count], roles=step.roles[:count], decision=decision)
 
 
-def _joined(step: Step, further: Step) -> Step:
-    """One step with the designs of both."""
-    stages = _stages(step) + _stages(further) if step.modelled else ()
+def _with_followers(step: Step, count: int) -> Step:
+    """The step with up to `count` more designs of the same kind as its last, and with picks that hold no models."""
+    now = step.situation
+    picks = list(step.decision.picks)
+    followers: list[Pick] = []
+    if 0 < len(step.designs) == len(picks) and not isinstance(now, LevelledSituation):
+        last = picks[-1]
+        is_one_by_one = len(picks) == 1 or step.decision.stages
+        with one_blas_thread():
+            if last.role == Role.SPACE_FILLING:
+                followers = now.gap_fillers(count, "", picks)
+            elif isinstance(last.role, Peak) and last.search and is_one_by_one:
+                models, criterion = _stages(step)[-1]
+                searched = now if models is now.models else now.using(models)
+                followers = searched.runners_up(criterion, picks, count)
+    followers = [pick for pick in followers if pick.role != Role.EXHAUSTED]
+    for _ in followers:
+        design_chosen()
+    return replace(
+        step,
+        designs=frozen(np.vstack([step.designs, _designs(now, followers)])),
+        roles=step.roles + tuple(pick.role for pick in followers),
+        decision=replace(step.decision, picks=[pick._replace(search=None) for pick in picks + followers]),
+    )
+
+
+def _joined(step: Step, further: Step, stages: Sequence[Any]) -> Step:
+    """One step with the designs of both, and with these `stages`."""
     decision = replace(
         step.decision,
         picks=[*step.decision.picks[: len(step.designs)], *further.decision.picks],

@@ -1,6 +1,7 @@
 """Filling a batch by pretending that each pick's predicted mean was observed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,8 +24,12 @@ def feasible_gain(
 ) -> Criterion:
     """The gain times the feasibility by this rule, which is PF by default. Without a reference, that alone."""
     if reference is None:
-        return feasibility(rule)
-    return gain(reference) * feasibility(rule) if now.data.g.size else gain(reference)
+        criterion = feasibility(rule)
+    elif now.data.g.size:
+        criterion = gain(reference) * feasibility(rule)
+    else:
+        criterion = gain(reference)
+    return replace(criterion, against=partial(feasible_gain, now, gain=gain, rule=rule))
 
 
 def usual_reference(now: Situation) -> Reference | None:

@@ -96,9 +96,7 @@ def believed_best(now: Knowledge) -> Reference | None:
             pairs = zip(now.fitted.objectives, now.data.objectives.T, strict=True)
             values = np.column_stack([one.transform.backward(_at_rows(now, one, y)[0, rows]) for one, y in pairs])
             reference = replace(reference, trade_off=TradeOff.of(now.data, now.options.get("reference_point"), values))
-    for unit in now.space.to_unit(now.awaited):
-        reference = now.reference_after(unit, reference)
-    return reference
+    return now.reference_with_awaited(reference)
 
 
 def _at_rows(now: Knowledge, model: Surrogate, y: Array) -> Array:
