@@ -12,7 +12,6 @@ from ...core.explain.symbols import SYMBOLS
 from ...core.support.checks import integer
 from ...core.support.files import write_atomically
 from ..lessons.library import library
-from ..plugin.acts import TEXTS
 from ..ui.typeset import typeset
 from . import demonstration, pages
 from .recording import StopRecorder, loader
@@ -22,7 +21,7 @@ _MOST_WORKERS = 8
 
 
 class _Job(NamedTuple):
-    """One stop to record, for the script stops/`file`.js. The plugin-control page's stops have no `lesson`."""
+    """One stop to record, for the script stops/`file`.js."""
 
     file: str
     lesson: str
@@ -65,16 +64,11 @@ def write_course(
         title = f"{lesson.label}. {lesson.title}"
         listed.append({"name": name, "label": lesson.label, "title": title, "stops": len(lesson.stops)})
         jobs += [_Job(f"{place}-{number}", name, number) for number in range(len(lesson.stops))]
-    titles = {"lessons": "Lessons", "sandbox": "Sandbox"}
-    if demonstration.NAME not in course:
-        listed.append({"name": demonstration.NAME, "title": demonstration.TITLE, "stops": len(TEXTS)})
-        jobs += [_Job(f"{len(course)}-{number}", "", number) for number in range(len(TEXTS))]
-        titles[demonstration.NAME] = demonstration.TITLE
 
-    scripts = {}
+    recorded, plugin, scripts = _record_all(jobs, lessons, reach, progress)
     formulas = {symbol.tex for symbol in SYMBOLS.values()}
     faults = []
-    for script in _record_all(jobs, lessons, reach, progress):
+    for script in recorded:
         scripts[script.file] = script.content
         formulas |= script.formulas
         faults += script.faults
@@ -83,29 +77,32 @@ def write_course(
 
     _write_scripts(site / "stops", scripts)
     write_atomically(site / "sandbox.html", pages.sandbox_page())
-    write_atomically(site / "index.html", pages.index_page(listed, titles))
+    write_atomically(site / "index.html", pages.index_page(listed, plugin))
     return sorted(faults)
 
 
-def _record_all(jobs: list[_Job], lessons: Path | None, reach: int, progress: Callable[[float], Any]) -> list[_Script]:
-    """Record the stops in several processes. The last ones take longest, so they are begun first."""
+def _record_all(
+    jobs: list[_Job], lessons: Path | None, reach: int, progress: Callable[[float], Any]
+) -> tuple[list[_Script], dict[str, Any], dict[str, bytes]]:
+    """Record in several processes, beginning with what takes longest: plugin control, and then the last stops.
+
+    Returns the stops, and the two parts of `demonstration.record`.
+    """
     scripts = []
     with ProcessPoolExecutor(min(cpu_count(), _MOST_WORKERS), env={"OMP_NUM_THREADS": "1"}) as pool:
         try:
+            plugin = pool.submit(demonstration.record)
             futures = [pool.submit(_record, job, lessons, reach) for job in reversed(jobs)]
             for future in as_completed(futures):
                 scripts.append(future.result())
                 progress(len(scripts) / len(jobs))
+            return scripts, *plugin.result()
         finally:
             pool.shutdown(kill_workers=True)
-    return scripts
 
 
 def _record(job: _Job, lessons: Path | None, reach: int) -> _Script:
-    if job.lesson:
-        recording = StopRecorder(lessons, job.lesson, job.number, reach).record()
-    else:
-        recording = demonstration.record(job.number)
+    recording = StopRecorder(lessons, job.lesson, job.number, reach).record()
     faults = [f"Lesson {job.lesson}, stop {job.number + 1}: {fault}" for fault in recording.faults]
     return _Script(job.file, recording.script(job.file), recording.formulas, faults)
 

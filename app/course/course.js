@@ -1,7 +1,6 @@
 // The lessons without a server: it shows the screens that app/course/recording.py computed beforehand.
 // Each stop has a file of screens. A screen names its parts, and has `moves`: the screen that follows each command.
 
-const NOTCHES = 3000  // as in app/course/packing.py
 const GUESS_MARKER = {shape: "square", size: 13, edge: "#d4118f", width: 2.4}
 const HAIR = {colour: "#7a8494", width: 1}
 const HANDLE_REACH = 24  // pixels, within which a press takes hold of a handle
@@ -33,40 +32,6 @@ function load(name) {
     }))
   }
   return loading.get(name)
-}
-
-// Points as x0, y0, x1, y1, ... They were packed as all xs and then all ys, each in notches from the one before.
-function unpackPoints(differences, axes) {
-  const count = differences.length / 2
-  const points = new Float64Array(differences.length)
-  for (const [side, axis] of axes.entries()) {
-    const [low, high] = axis.limits
-    let notches = 0
-    for (let i = 0; i < count; i++) {
-      const difference = differences[side * count + i]
-      if (difference == null) {
-        points[2 * i + side] = NaN  // a gap
-      } else {
-        notches += difference
-        points[2 * i + side] = low + (high - low) * notches / NOTCHES
-      }
-    }
-  }
-  return points
-}
-
-// A drawing as canvas.js paints it, from what app/course/packing.py made.
-function unpack({shading, strokes, dots, linked, handle, ...rest}) {
-  const points = (differences) => unpackPoints(differences, [rest.x, rest.y])
-  const layer = (packed) => packed && {...packed, points: points(packed.points)}
-  return {
-    ...rest,
-    strokes: strokes.map(layer),
-    dots: dots.map(layer),
-    linked: layer(linked),
-    handle: layer(handle),
-    shading: shading && {...shading, outlines: shading.outlines.map(points)},
-  }
 }
 
 // The plots
@@ -317,9 +282,7 @@ function coursePage(site, link) {
 
   function showAddress() {
     const {lesson, number} = stops[place]
-    const isOnItsOwnTab = site.model.page != "lessons" && site.model.page == lesson.name
-    const stop = `stop=${number + 1}`
-    site.setAddress(isOnItsOwnTab ? stop : `lesson=${encodeURIComponent(lesson.name)}&${stop}`)
+    site.setAddress(`lesson=${encodeURIComponent(lesson.name)}&stop=${number + 1}`)
   }
 
   function openSandbox() {
@@ -413,7 +376,6 @@ function coursePage(site, link) {
     view?.model.emit("remove")
   }
 
-  if (site.model.page != "lessons" && !link.has("lesson")) link.set("lesson", site.model.page)
   try {
     const opened = placeOf(link, stops)
     enter(opened, opened != site.answered)

@@ -4,9 +4,11 @@ import json
 from string import Template
 from typing import Any
 
+from .. import plugin as plugin_page
 from ..explorer.component import StepperLayout
 from ..lessons.component import LessonText
 from ..plots.render.component import PlotGrid
+from ..plugin.component import PluginView
 from ..sandbox import SandboxView
 from ..ui.components import SiteLayout, asset, beside
 from ..ui.internals import browser_parts
@@ -20,18 +22,21 @@ def sandbox_page() -> str:
     return _page("The Kriging sandbox", [SiteLayout, SandboxView], {"pages": {"sandbox": "Sandbox"}})
 
 
-def index_page(lessons: list[dict[str, Any]], pages: dict[str, str]) -> str:
+def index_page(lessons: list[dict[str, Any]], plugin: dict[str, Any]) -> str:
     """The course's main page.
 
-    `lessons` has each lesson's name, label, title and number of stops, and `pages` has the tabs' titles by name.
+    `lessons` has each lesson's name, label, title and number of stops, and `plugin` is the outline of Plugin control.
     """
-    components = [SiteLayout, SandboxView, StepperLayout, PlotGrid, LessonText]
+    components = [SiteLayout, SandboxView, StepperLayout, PlotGrid, LessonText, PluginView]
+    pages = {"lessons": "Lessons", "sandbox": "Sandbox", "plugin": "Plugin control"}
     return _page(
         "egoscope",
         components,
-        {"pages": pages, "lessons": lessons},
+        {"pages": pages, "lessons": lessons, "plugin": plugin},
         asset("web/canvas.js"),
+        asset("web/packing.js"),
         beside(__package__, "course.js"),
+        beside(plugin_page.__name__, "exported.js"),
     )
 
 

@@ -18,10 +18,10 @@ from ..lessons.page import LessonsPage, LessonView
 from ..lessons.stop_text import attempt, command_for
 from ..plots.registry import all_plots
 from ..plots.render.cards import grid_content, within_card
+from ..plots.render.packing import pack
 from ..plots.snapshot import Snapshot
 from ..ui.components import SiteLayout
 from ..ui.page import Visit
-from .packing import pack
 
 _ZOOMS = 3  # presses of "Zoom to next"
 _DROPS = (0.3, 0.55, 0.8)  # shares of each axis, at which a dragged handle can come to rest

@@ -28,7 +28,8 @@ function mount(name, properties = {}, onMessage = () => {}) {
   return {model, element}
 }
 
-// A page is an `element`, with functions to `restyle` and to `close` it. The other one is `coursePage`, in course.js.
+// A page is an `element`, with functions to `restyle` and to `close` it. The others are `coursePage`, in course.js,
+// and `pluginPage`, in app/plugin/exported.js.
 function sandboxPage(site, link) {
   const remember = ({value}) => {
     site.sandbox = value
@@ -45,10 +46,20 @@ function sandboxPage(site, link) {
   return {element: sandbox.element, restyle: () => sandbox.model.emit("theme"), close() {}}
 }
 
+// The sandbox's own file has no other page.
+function pageMaker(name) {
+  if (name == "sandbox") return sandboxPage
+  return name == "plugin" ? pluginPage : coursePage
+}
+
 // The address's parameters for the site as a whole, and as `link` those that are left for its page.
 function readAddress() {
   const link = new URLSearchParams(location.search)
   const address = {link}
+  if (link.get("lesson") == "plugin" && !CONTENT.lessons?.some(({name}) => name == "plugin")) {  // it may be asked for as a lesson
+    link.delete("lesson")
+    link.set("page", "plugin")
+  }
   for (const name of ["page", "theme", "present", "embed"]) {
     address[name] = link.get(name)
     link.delete(name)
@@ -88,13 +99,13 @@ function start() {
     model.query = parts.join("&")
   }
 
-  // What the pages share. `sandbox` is the link to the sandbox's latest state, and `answered` is the place of the stop
-  // that was left with its text on show.
-  const site = {model, sandbox: "", answered: null, setAddress}
+  // What the pages share. `sandbox` and `plugin` are the links to those pages' latest states, and `answered` is the
+  // place of the stop that was left with its text on show.
+  const site = {model, sandbox: "", plugin: "", answered: null, setAddress}
 
   function openPage(link) {
     page?.close()
-    const makePage = model.page == "sandbox" ? sandboxPage : coursePage
+    const makePage = pageMaker(model.page)
     page = makePage(site, link)
     body.replaceChildren(page.element)
   }

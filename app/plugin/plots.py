@@ -1,143 +1,132 @@
-"""The plots of the plugin-control page: the chapter's one-dimensional model, a real step, and whole runs.
+"""The plots of a real step and of whole runs. ramp.js draws those of the first act in the same manner.
 
-In that model the border is at x = 0, EI falls along a ramp of slope `a` and is `b` at the border, and `k` sets how
-steeply the feasibility F falls beyond it: see `core.criteria.plugin.ramp`.
+In every plot the infeasible side is on the left, and shaded. A colour is a name that plugin.css defines for each theme:
+"without" and "with" plugin control, "weight" for F, and "infeasible".
 """
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-from ...core import critical_intercept
-from ...core.criteria.plugin import ramp, ramp_peak
-from ...core.drawing import Axis, Dots, Drawing, Shading, Stroke, band, line
-from ...core.drawing.scales import BANDS
-from ...core.drawing.style import BORDERS, DARK, GREY, MARKERS, NONE, PALETTES, SERIES, WHITE, Marker
-from ...core.frames import Frame, contours
+from ...core.drawing import Axis, Dots, Drawing, Stroke, Text, band, line
+from ...core.drawing.style import MARKERS, NONE, Marker
+from ...core.drawing.ticks import readable
+from ...core.frames import contours
 from ...core.problems.evaluations import Evaluations
+from ...core.studies.plugin_maps import Cut, RunsMap, StepMap
 from ...core.studies.plugin_story import BUDGET, INITIAL
-from ...core.studies.plugin_tip import Tip
+from ...core.support.checks import Array
 
-WITH = SERIES[0]  # the colours for with and without plugin control
-WITHOUT = SERIES[1]
-_X = np.linspace(-2, 2, 401)
-_ALONG_X = Axis("x (shaded: infeasible)", (-2, 2))
-_FLOOR = 1e-5  # the catalogue's tolerance: the axis of g is linear below it, and logarithmic above
-
-
-def _keyed(title: str, x: Axis, y: Axis, strokes: list[Stroke], dots: list[Dots], corner: str, **more: Any) -> Drawing:
-    return Drawing(title, x, y, strokes, dots, keys=[*strokes, *dots], corner=corner, **more)
+# The two sides of every comparison, by the name of their colour and of their plot.
+TITLES = {"without": "Without plugin control", "with": "With plugin control"}
+_SHARES = np.linspace(0.05, 0.95, 7)  # of its peak, at which a criterion gets one more coat of colour
+_COAT = 0.14  # the opacity of each
+_TICKS = 4
 
 
-def _infeasible(across: tuple[float, float], low: float, high: float) -> Stroke:
-    return Stroke("", band(across, low, high), GREY, filled=True, opacity=0.14)
+def _ring(points: Array, colour: str, label: str = "") -> Dots:
+    return Dots(points, Marker(label, "circle", 18, NONE, colour, 2.6))
 
 
-def _ring(x: Any, y: Any, label: str) -> Dots:
-    return Dots(line(x, y), MARKERS["next"]._replace(size=15, label=label))
+def _axis(label: str, nodes: Array) -> Axis:
+    return Axis(label, nodes[[0, -1]], tick_count=_TICKS)
 
 
-def _border(points: Any, name: str) -> Stroke:
-    label, dash, colour = BORDERS[name]
-    return Stroke(label, points, colour, dash, width=1.6)
+def _shade(outline: Array, label: str = "infeasible") -> Stroke:
+    return Stroke(label, outline, "infeasible", filled=True, opacity=1)
 
 
-def product(a: float, b: float, k: float) -> Drawing:
-    """EI, F and their product along x, with its peak."""
-    ei, feasibility = ramp(_X, a, b, k)
-    peak = np.array([ramp_peak(a, b, k)])
-    strokes = [
-        _infeasible((-9, 0), -9, 9),
-        Stroke("EI", line(_X, ei), SERIES[1], "dotted", width=2.5),
-        Stroke("F", line(_X, feasibility), SERIES[2], "dashed", width=2.5),
-        Stroke("EI·F", line(_X, ei * feasibility), SERIES[0], width=3.5),
-    ]
-    ring = _ring(peak, np.multiply(*ramp(peak, a, b, k)), "peak")
-    return _keyed("EI, F and their product", _ALONG_X, Axis("", (-0.05, 2.1)), strokes, [ring], "top_right")
+def _border(label: str, xs: Array, ys: Array, largest_g: Array) -> Stroke:
+    return Stroke(label, contours.borders(xs, ys, largest_g[None]), "ink", width=1.2)
 
 
-def peak_against_b(a: float, b: float, k: float) -> Drawing:
-    """How the peak moves to the border as b grows to b_crit."""
-    b_crit = float(critical_intercept(a, k))
-    intercepts = np.union1d(np.linspace(0, 2, 60), [min(b_crit, 2)])
-    strokes = [
-        Stroke("peak", line(intercepts, [ramp_peak(a, one, k) for one in intercepts]), SERIES[0], width=3),
-        Stroke("b_crit", line(b_crit, [-9, 9]), GREY, "dashed"),
-    ]
-    across = Axis("b", (-0.05, 2.05))
-    up = Axis("x of the peak", (-0.8, 0.08))
-    return _keyed("Where the peak is", across, up, strokes, [_ring(b, ramp_peak(a, b, k), "your b")], "bottom_right")
+def criterion_map(both: StepMap, side: str, true_g: float) -> Drawing:
+    """One step's EI × F round the best design, with its peak and the constraint's value that is found there."""
+    which = list(TITLES).index(side)
+    strokes = [_shade(contours.above_zero(both.xs, both.ys, both.predicted), "predicted infeasible")]
+    for share in _SHARES:
+        higher = contours.above_zero(both.xs, both.ys, both.shares[which] - share)
+        strokes.append(Stroke("EI × F", higher, side, filled=True, opacity=_COAT))
+    strokes.append(_border("", both.xs, both.ys, both.predicted)._replace(colour="muted", dash="dashed"))
+    strokes.append(Stroke("cut", both.cut.places[[0, -1]], "muted", "dotted", width=1.2))
+    strokes.append(_border("true border", both.xs, both.ys, both.true))
+    peak = both.picks[which]
+    dots = [_ring(peak[None], "ink", "peak"), Dots(np.zeros((1, 2)), MARKERS["best"]._replace(label="best"))]
+    found = Text(
+        (both.xs[0], both.ys[-1]), f"true $g$ at the peak = {readable(true_g, 2)}", "top_left", strong=True, colour=side
+    )
+    across = _axis("distance inwards from the best design", both.xs)
+    return Drawing(TITLES[side], across, _axis("distance sideways", both.ys), strokes, dots, [found])
 
 
-def rules(a: float, b: float, k: float) -> Drawing:
-    """Schonlau's probability of feasibility beside SOCU's F."""
-    strokes = [
-        _infeasible((-9, 0), -9, 9),
-        Stroke("Schonlau", line(_X, ramp(_X, a, b, k, "schonlau")[1]), SERIES[3], width=2.5),
-        Stroke("SOCU", line(_X, ramp(_X, a, b, k)[1]), SERIES[2], "dashed", width=2.5),
-    ]
-    return _keyed("Two rules for feasibility", _ALONG_X, Axis("", (-0.03, 1.05)), strokes, [], "bottom_right")
-
-
-def real_step(title: str, tip: Tip, which: int) -> Drawing:
-    """One step's criterion as a share of its peak, with the borders, the best design and the choice.
-
-    `which` is the place of that criterion among the tip's two. Only the first has a key.
-    """
-    outlines = contours.bands(tip.xs, tip.ys, tip.shares[which], np.linspace(0, 1.25, BANDS + 1))
-    strokes = [_border(points, name) for name, points in tip.borders.items()]
-    dots = [Dots(np.zeros((1, 2)), MARKERS["best"]), Dots(tip.picks[[which]], MARKERS["next"])]
+def cut_through_both(cut: Cut, b_crit: float) -> Drawing:
+    """Both criteria and F along the line through the two peaks."""
+    heights = np.array([-1.0, 2.0])
+    infeasible = contours.above_zero(cut.distances, heights, np.tile(cut.predicted, (2, 1)))
+    strokes = [_shade(infeasible, ""), Stroke("F", line(cut.distances, cut.weights), "weight", "dashed")]
+    dots = []
+    for side, shares, pick in zip(TITLES, cut.shares, cut.picks, strict=True):
+        strokes.append(Stroke(f"EI × F {side}", line(cut.distances, shares), side, width=3))
+        dots.append(_ring(line(pick, np.interp(pick, cut.distances, shares)), side))
+    up = Axis("share of its peak", (-0.03, 1.25), [(0, "0"), (0.5, "0.5"), (1, "1")])
+    raised = Text(
+        (cut.distances[-1], 1.25), f"$b_crit$ = {readable(b_crit, 3)}", "top_right", strong=True, colour="with"
+    )
     return Drawing(
-        title,
-        Axis("from the best design outwards", tip.xs[[0, -1]]),
-        Axis("across, stretched", tip.ys[[0, -1]]),
-        strokes,
-        dots,
-        shading=Shading(outlines, PALETTES["criterion"]),
-        keys=[] if which else [*strokes, *dots],
-        corner="top_left",
+        "A cut through both peaks", _axis("distance along the cut", cut.distances), up, strokes, dots, [raised]
     )
 
 
-def along_u(picture: Drawing) -> Drawing:
-    """SOCU's own picture, in this page's colours."""
-    looks = [(WITH, "solid"), (WITHOUT, "solid"), (SERIES[2], "dashed")]
-    pairs = zip(picture.strokes, looks, strict=False)
-    strokes = [Stroke(one.label, one.points, colour, dash, width=2.5) for one, (colour, dash) in pairs]
-    across = Axis(picture.x.label, strokes[0].points[[0, -1], 0])
-    return _keyed("A cut through both", across, Axis(picture.y.label, (-0.03, 1.05)), strokes, [], "top_right")
+def _designs(places: Array, data: Evaluations, side: str, labelled: bool) -> list[Dots]:
+    """The designs after the initial ones, at their (n, 2) `places`: hollow if infeasible, and filled if feasible."""
+    feasible = data.feasible[INITIAL:]
+    hollow = Marker("infeasible", "circle", 7, NONE, side, 1.3)
+    filled = Marker("feasible", "circle", 7, side, "paper", 0.5)
+    if not labelled:
+        hollow = hollow._replace(label="")
+        filled = filled._replace(label=f"{side} plugin control")
+    return [Dots(places[~feasible], hollow), Dots(places[feasible], filled)]
 
 
-def landings(title: str, frame: Frame, colour: str) -> Drawing:
-    """Where a run's new designs fell, beside the true border."""
-    new = frame.designs[INITIAL:]
-    feasible = np.array(frame.states[INITIAL:]) == "feasible"
-    dots = [
-        Dots(frame.markers["optimum"], MARKERS["optimum"]),
-        Dots(new[~feasible], Marker("infeasible", "circle", 7, WHITE, colour)),
-        Dots(new[feasible], Marker("feasible", "circle", 7, colour, DARK, 0.4)),
+def landings(both: RunsMap, side: str, data: Evaluations, error: float | None) -> Drawing:
+    """Where one run's new designs fell, beside the true border. `error` is that of its best feasible design."""
+    places = both.places[list(TITLES).index(side)]
+    strokes = [
+        _shade(contours.above_zero(both.xs, both.ys, both.true), ""),
+        _border("border", both.xs, both.ys, both.true),
     ]
-    across = Axis("x1", frame.window[0])
-    up = Axis("x2", frame.window[1])
-    white = Shading([band(frame.window[0], *frame.window[1])], [WHITE])  # in a dark theme too
-    return _keyed(title, across, up, [_border(frame.borders["true"], "true")], dots, "bottom_left", shading=white)
+    optimum = MARKERS["optimum"]._replace(label="optimum", fill="paper", edge="ink")
+    dots = [Dots(np.zeros((1, 2)), optimum), *_designs(places, data, side, labelled=True)]
+    texts = []
+    if error is not None:
+        corner = (both.xs[-1], both.ys[-1])
+        texts.append(Text(corner, f"error = {readable(error, 2)}", "top_right", strong=True, colour=side))
+    across = _axis("distance inwards from the optimum", both.xs)
+    return Drawing(TITLES[side], across, _axis("distance sideways", both.ys), strokes, dots, texts)
 
 
-def violations(runs: Mapping[str, tuple[Evaluations, str]]) -> Drawing:
-    """Each new design's largest g, on an axis that is logarithmic to both sides of the border."""
+def every_design(runs: Mapping[str, Evaluations], tolerance: float) -> Drawing:
+    """Each new design's largest g, on an axis that is logarithmic to both sides of the border.
 
-    def height(g: Any) -> Any:
-        return np.arcsinh(np.asarray(g) / _FLOOR)
+    Within the `tolerance`, up to which a design counts as feasible, the axis is linear.
+    """
+
+    def inwards(g: Array) -> Array:
+        return -np.arcsinh(g / tolerance)
 
     dots = []
-    for label, (data, colour) in runs.items():
-        numbers = np.arange(INITIAL, len(data)) + 1
-        worst = data.g[INITIAL:].max(axis=1)
-        dots.append(Dots(line(numbers, height(worst)), Marker(label, "circle", 6, colour, NONE)))
-    ticks = [(float(height(g)), f"{g:g}".replace("-", "−")) for g in (-1, -0.01, -0.0001, 0, 0.0001, 0.01, 1)]
-    across = Axis("evaluation", (INITIAL - 1, BUDGET + 2))
-    up = Axis("largest g (shaded: infeasible)", height([-3, 3]), ticks)
-    return _keyed(
-        "Every new design", across, up, [_infeasible(across.limits, height(_FLOOR), 99)], dots, "bottom_right"
-    )
+    reach = float(-inwards(np.array(3.0)))
+    for side, data in runs.items():
+        places = line(inwards(data.g[INITIAL:].max(axis=1)), np.arange(INITIAL, len(data)) + 1)
+        dots += _designs(places, data, side, labelled=False)
+        reach = max(reach, 1.06 * np.abs(places[:, 0]).max())
+    values = np.array([1000, 1, 0.001, 0, -0.001, -1, -1000])
+    ticks = [(float(at), readable(g)) for at, g in zip(inwards(values), values, strict=True)]
+    border = float(inwards(np.array(tolerance)))
+    up = Axis("evaluation", (INITIAL - 2, BUDGET + 12), [(count, str(count)) for count in range(20, BUDGET + 1, 20)])
+    strokes = [_shade(band([-reach, border], *up.limits), ""), Stroke("", line(border, up.limits), "ink", width=1.2)]
+    texts = [
+        Text((border, up.limits[1]), "infeasible", "top_right", shift=(-5, 0)),
+        Text((border, up.limits[1]), "feasible", "top_left", shift=(5, 0)),
+    ]
+    return Drawing("Every new design", Axis("constraint value g", (-reach, reach), ticks), up, strokes, dots, texts)

@@ -12,13 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..algorithms.criterion import feasibility
-from ..frames import View
 from ..methods.parts.plugin_picture import CHAPTER_MODEL
 from ..problems import Problem, get_problem
 from ..problems.evaluations import Evaluations
 from ..runs.run import Run
 from ..runs.step import Step
-from ..support.checks import Array
 
 INITIAL = 10  # Bagheri's sizes, in two dimensions
 BUDGET = 100
@@ -64,12 +62,6 @@ class Example:
             run.tell(data.x, data.f, data.g)
         return run
 
-    def bare_step(self, data: Evaluations) -> Step:
-        """A step that knows these evaluations and fits no model, for a map of designs and true borders."""
-        run = Run(self.problem, "random", self.seed, INITIAL)
-        run.tell(data.x, data.f, data.g)
-        return run.ask()
-
     def pair(self, count: int) -> Pair:
         """What each method would do after `count` evaluations of SOCU's run."""
         data = self.evaluations("socu", count)
@@ -112,27 +104,6 @@ def weight(step: Step) -> float:
     return float(np.exp(log_weights[0]))
 
 
-def feasible_share(data: Evaluations) -> float:
-    """The share of feasible designs among those after the initial ones."""
-    return float(data.feasible[INITIAL:].mean())
-
-
-def view_of(problem: Problem, points: Array) -> View:
-    """A square of the unit cube that holds the points, with room round them."""
-    widths = problem.space.width
-    extent = max(float((np.ptp(points, axis=0) / widths).max()), 1e-7)
-    reach = 0.7 * extent * widths
-    centre = (points.min(axis=0) + points.max(axis=0)) / 2
-    window = zip((centre - reach).tolist(), (centre + reach).tolist(), strict=True)
-    return View(tuple(window), resolution=160)
-
-
-def crowd(problem: Problem, runs: list[Evaluations]) -> Array:
-    """The optimum at which most new designs gather, and each run's three quarters of them that are nearest to it."""
-    optima = problem.about.x_opt
-    assert optima is not None
-    new = np.array([data.x[INITIAL:] for data in runs])  # (runs, designs, d)
-    gaps = np.linalg.norm((new - optima[:, None, None]) / problem.space.width, axis=-1)  # (optima, runs, designs)
-    favourite = np.median(gaps, axis=(1, 2)).argmin()
-    near = gaps[favourite] <= np.quantile(gaps[favourite], 0.75, axis=1, keepdims=True)
-    return np.vstack([optima[favourite], new[near]])
+def feasible_count(data: Evaluations) -> int:
+    """How many of the designs after the initial ones are feasible."""
+    return int(data.feasible[INITIAL:].sum())

@@ -98,15 +98,6 @@ def test_the_exported_course_steps_from_disk_and_from_a_host(exported, new_tab, 
         return tab.painted().page.locator(f"[data-plot='{name}'] canvas").evaluate("(canvas) => canvas.toDataURL()")
 
     assert (course / "sandbox.html").stat().st_size < 300_000
-    visit("page=plugin")
-    tab.sees("b = 0.15 is below")
-    tab.field("b, EI on the border").fill("13")
-    tab.sees("b = 0.65 has reached")
-    for _ in range(3):
-        assert exported.faults() == []
-        page.keyboard.press("PageDown")
-    tab.sees("This is the prior")
-
     visit("lesson=5")
     assert exported.faults() == [] and "8 designs" in sentence.text_content()
     before = picture("mean")

@@ -31,11 +31,17 @@ def test_a_lecturers_course_holds_their_lessons_and_replaces_only_itself(tmp_pat
     stops.mkdir(parents=True)
     (stops / "mine.js").write_text("// mine")
     (stops / "7-0.js").write_text('egoscopeLoaded("7-0", "")')
-    (tmp_path / "plugin.md").write_text(LESSON, "utf-8")  # by this name it takes the demonstration's place
+    (tmp_path / "plugin.md").write_text(LESSON, "utf-8")  # the name of a page is a lesson's name like any other
     (tmp_path / "beam.svg").write_text("<svg/>")
     export("--course", site, "--lessons", tmp_path)
     assert "stop 1: The image ../beam.svg is not shown" in capsys.readouterr().out
-    assert sorted(path.name for path in stops.iterdir()) == ["0-0.js", "formulas.js", "mine.js"]
+    assert sorted(path.name for path in stops.iterdir()) == [
+        "0-0.js",
+        "formulas.js",
+        "mine.js",
+        "plugin-runs.js",
+        "plugin-step.js",
+    ]
     assert (site / "index.html").read_text("utf-8").count("</script>") == 1
     parts = json.loads(gzip.decompress(base64.b64decode((stops / "0-0.js").read_text().split('"')[3])))["parts"]
     (html,) = (part["html"] for part in parts if "html" in part)

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ...core.drawing import Axis, Curve, Dots, Drawing, Shading, Stroke
-from ...core.support.checks import Array
+from ....core.drawing import Axis, Curve, Dots, Drawing, Shading, Stroke
+from ....core.support.checks import Array
 
-NOTCHES = 3000  # along an axis, to which points are rounded; course.js has the same number
+NOTCHES = 3000  # along an axis, to which points are rounded; assets/web/packing.js has the same number
 _FARTHEST = 3  # lengths of an axis, beyond which a point is pulled in
 _READOUT_NODES = 40  # along a map's side
 _CURVE_READOUT_NODES = 200
