@@ -7,12 +7,27 @@ import numpy as np
 
 from ...core.drawing import Axis, Dots, Drawing, Marker, Stroke, Targets, band, draw, joined, line, padded, uprights
 from ...core.drawing.style import DARK, SERIES, group_colours
+from ...core.drawing.ticks import power_of_ten, round_logarithms
 from ...core.frames.progress import log_errors
 from ...core.studies import Results
 from ...core.studies.measures import Spread, Trace, quartiles, wilson
 from ...core.support.checks import Array
 
-_ERROR = "log₁₀ |f − f*|"
+# What each plot shows, for somebody who has not seen one like it.
+_CAPTIONS = {
+    "study-evaluations": "A line is the median of an algorithm's runs, and its band holds the middle half of them. "
+    "It begins once most runs have a feasible design.",
+    "study-final": "Each dot is a run: click it to step through that run. A box holds the middle half. A triangle at "
+    "the top found nothing feasible, and a square broke off.",
+    "study-iterations": "An algorithm that evaluates several designs in each step needs fewer steps. That saves time "
+    "where they can be evaluated together.",
+    "study-feasible": "This is the share of a run's designs so far that keep every constraint. Lines and bands are "
+    "again the median and the middle half.",
+    "study-success": "This is the share of runs that have come within 0.1% of the optimal value. The band is its 95% "
+    "confidence interval, which more seeds make narrower.",
+    "study-profile": "This “data profile” counts the runs of all problems whose error is down to 0.1%. Problems with "
+    "more variables are allowed more evaluations.",
+}
 _HALF_BOX = 0.3  # in a box plot, of the distance between two methods
 _JITTER = 0.44  # the width over which a method's dots are spread, in the same unit
 _GOLDEN = 0.618  # its multiples, less their whole part, spread evenly between 0 and 1
@@ -31,7 +46,7 @@ def study_plots(results: Results, problem: str, algorithms: list[str]) -> dict[s
         curves = {name: measure(runs) for name, runs in runs_of.items()}
         longest = max(len(curve.middle) for curve in curves.values())
         if by_step:
-            return _bands(title, "iterations", y_label, np.arange(float(longest)), curves, algorithms)
+            return _bands(title, "steps", y_label, np.arange(float(longest)), curves, algorithms)
         return _bands(title, "evaluations", y_label, np.arange(1.0, longest + 1), curves, algorithms)
 
     def error(runs: list[Trace]) -> Spread:
@@ -46,19 +61,30 @@ def study_plots(results: Results, problem: str, algorithms: list[str]) -> dict[s
     def success(runs: list[Trace]) -> Spread:
         return wilson(np.array([run.parr_success for run in runs]))
 
-    first = over_time("Median error and quartiles", _ERROR, error)
-    return {
-        "study-evaluations": replace(first, keys=first.strokes, corner="bottom_left"),
-        "study-iterations": over_time("The same by iteration", _ERROR, error_by_step, by_step=True),
-        "study-final": _final_errors(results, problem, algorithms),
-        "study-feasible": over_time("Share of designs that are feasible", "share", feasible_share),
-        "study-success": over_time("Within 0.1% of f* (95% interval)", "probability", success),
+    plots = {
+        "study-evaluations": _with_error_axis(over_time("How fast does the error fall?", "", error)),
+        "study-final": _with_error_axis(_final_errors(results, problem, algorithms)),
+        "study-iterations": _with_error_axis(
+            over_time("How many steps does it take?", "", error_by_step, by_step=True)
+        ),
+        "study-feasible": over_time("How many designs are feasible?", "share of designs", feasible_share),
+        "study-success": over_time("How often does a run succeed?", "share of runs", success),
         "study-profile": _data_profile(results, algorithms),
     }
+    return {name: replace(plot, caption=_CAPTIONS[name]) for name, plot in plots.items()}
+
+
+def _with_error_axis(drawing: Drawing) -> Drawing:
+    """A drawing whose heights are the logarithms of errors, with the errors themselves on its axis."""
+    low, high = drawing.y.limits
+    places = np.log10(round_logarithms(low, high))
+    ticks = [(float(at), power_of_ten(at)) for at in places if low <= at <= high]
+    return replace(drawing, y=drawing.y._replace(label="error", ticks=ticks))
 
 
 def _bands(title: str, x_label: str, y_label: str, x: Array, curves: Mapping[str, Spread], order: list[str]) -> Drawing:
-    return draw.coloured_in_order(draw.bands(title, x_label, y_label, x, curves), order)
+    drawing = draw.coloured_in_order(draw.bands(title, x_label, y_label, x, curves), order)
+    return replace(drawing, keys=drawing.strokes)
 
 
 def _last_step(runs: list[Trace]) -> int:
@@ -92,12 +118,9 @@ def _final_errors(results: Results, problem: str, algorithms: list[str]) -> Draw
         tips = [f"seed {runs[row].case.seed}" for row in rows]
         dots.append(Dots(points[rows], Marker("", shape, 9, DARK, DARK), group_colours(places[rows]), tips=tips))
 
-    title = "Final errors: click a run to open it"
-    if unsolved.any():
-        title += " (▲ none feasible)"
     across = Axis("", (-0.6, len(algorithms) - 0.4), list(enumerate(algorithms)), slanted=len(algorithms) > 3)
     targets = Targets(points, np.arange(len(runs)))
-    return Drawing(title, across, Axis(_ERROR, padded(heights)), strokes, dots, targets=targets)
+    return Drawing("Where does each run end?", across, Axis("", padded(heights)), strokes, dots, targets=targets)
 
 
 def _box(place: int, heights: Array) -> list[Stroke]:
@@ -117,7 +140,7 @@ def _data_profile(results: Results, algorithms: list[str]) -> Drawing:
     for name in results.algorithms:
         solved = results.data_profile(name, budgets)
         curves[name] = Spread(solved, solved, solved)
-    title = "Data profile, over all problems"
-    drawing = _bands(title, "evaluations / (d + 1)", "share solved to 1e-3", budgets, curves, algorithms)
+    title = "How many runs are solved, over all problems?"
+    drawing = _bands(title, "evaluations / (variables + 1)", "share of runs", budgets, curves, algorithms)
     lines = [stroke for stroke in drawing.strokes if not stroke.filled]
-    return replace(drawing, strokes=lines, keys=lines, corner="top_left")
+    return replace(drawing, strokes=lines, keys=lines)

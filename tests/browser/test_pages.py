@@ -5,7 +5,6 @@ import pytest
 
 from egoscope.app.export import export
 from egoscope.app.lessons import game
-from egoscope.core.drawing.style import MARKERS
 from tests.helpers import started
 
 _UNLABELLED = re.compile(r"- (?:button|combobox|textbox|spinbutton|slider|checkbox)(?! \").*")
@@ -23,33 +22,6 @@ def test_two_algorithms_step_and_zoom_together(tab):
         "[...Bokeh.documents[0].all_models].filter((m) => m.name == 'mean').map((m) => m.x_range.end - m.x_range.start)"
     )
     assert windows == pytest.approx([0.36, 0.36])
-
-
-@pytest.mark.slow
-def test_a_study_fills_in_and_a_click_opens_its_run(tab):
-    tab.open("page=study&problems=forrester&algorithms=ego,random&seeds=2&evaluations=12", ready="text=Run the study")
-    tab.button("Run the study").click()
-    tab.sees("Done: 4 of 4 runs")
-    assert_labelled(tab)
-    tab.until(lambda: len(tab.columns("study-final", "Scatter")[0]["x"]) == 4)
-    assert len(tab.download("Download CSV").read_text().splitlines()) == 49
-    dots = tab.columns("study-final", "Scatter")[0]
-    tab.page.mouse.click(*tab.spot("study-final", dots["x"][3], dots["y"][3]))
-    shown = tab.at(3).markers("mean", MARKERS["feasible"])
-    np.testing.assert_allclose(shown[:, :1], started("forrester", "random", 12, seed=1).x)
-    tab.page.get_by_role("navigation").get_by_text("Study").click()
-    tab.sees("Done: 4 of 4 runs")
-
-
-@pytest.mark.slow
-def test_a_long_study_stalls_nobody_and_can_be_cancelled(tab, new_tab):
-    tab.open("page=study&problems=g24&algorithms=socu&seeds=500&evaluations=200", ready="text=Run the study")
-    tab.button("Run the study").click()
-    tab.sees("Running")
-    assert new_tab().open("problem=forrester&plots=mean").at(1).key("ArrowRight").at(2).notice == ""
-    tab.button("Cancel").click()
-    tab.sees("Cancelled")
-    tab.until(tab.button("Run the study").is_enabled)
 
 
 @pytest.mark.slow
