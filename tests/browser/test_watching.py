@@ -45,5 +45,5 @@ def test_the_page_follows_a_run_until_its_driver_stops(new_tab, serve, tmp_path)
         finally:
             gate.write_text("9")
         driver.communicate()
-    tab.sees("The driver has stopped")
+    tab.sees("The run has stopped")
     tab.at(len(Run.load(tmp_path / "wing.json").rounds))

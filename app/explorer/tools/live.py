@@ -88,7 +88,7 @@ class LiveTool(Tool):
         if is_driven:
             parts = [tag("h3", "The run is under way"), standing]
         else:
-            parts = [tag("h3", "The driver has stopped", "warn" if run.results.pending else ""), standing]
+            parts = [tag("h3", "The run has stopped", "warn" if run.results.pending else ""), standing]
             parts.append(tag("p", "To carry on, use egoscope run again. This page will follow it.", "muted"))
         if not follower.is_followed_by(self.explorer):
             words = "The plots no longer follow the file, as you have changed the run or opened another."

@@ -83,7 +83,7 @@ def test_it_says_that_a_driver_is_at_work(watch):
 
 
 def test_it_says_when_the_driver_has_stopped(watch):
-    assert "The driver has stopped" in watch.status()
+    assert "The run has stopped" in watch.status()
 
 
 def test_it_says_when_the_file_has_gone(watch):
