@@ -34,7 +34,7 @@ from . import (
     shape,
     whole_run,
 )
-from .registry import Help, Plot, Subject, register
+from .registry import Help, Plot, register
 from .snapshot import Snapshot
 
 __all__ = [
@@ -54,7 +54,6 @@ __all__ = [
     "Shading",
     "Snapshot",
     "Stroke",
-    "Subject",
     "Targets",
     "Text",
     "Tile",

@@ -15,7 +15,7 @@ from .arrangement import is_sliced
 from .curves import band_round
 from .field_drawing import field_drawing, finer
 from .overlays import FieldPlot, Overlay
-from .registry import Help, Plot, Subject, has_models, never
+from .registry import Help, Plot, has_models, never
 from .snapshot import Snapshot
 
 _CAPTIONS = {
@@ -62,7 +62,6 @@ def field_plot(name: str, help: Help | Callable[[Step], Help], overlay: Overlay,
         name=name,
         draw=draw,
         help=help,
-        subject=Subject.BELIEF,
         telling=has_models,
         refine=lambda snapshot: finer(plot_of(snapshot), snapshot.view),
         in_space=True,
@@ -197,7 +196,7 @@ def has_our_constraints(step: Step) -> bool:
 
 
 _OF_SECOND_MODEL: dict[str, Any] = {"shows_stand_in": never, "rare": True}
-_OF_EI: dict[str, Any] = {"subject": Subject.WORTH, "possible": has_one_objective, "telling": has_own_ei}
+_OF_EI: dict[str, Any] = {"possible": has_one_objective, "telling": has_own_ei}
 
 PLOTS = (
     field_plot(
@@ -324,7 +323,6 @@ PLOTS = (
         "criterion",
         _criterion_help,
         Overlay(("predicted",), pareto=True, method=True),
-        subject=Subject.WORTH,
         telling=_has_criterion,
         shows_stand_in=_replaces_users_model,
     ),

@@ -9,7 +9,7 @@ from ...core.drawing.ticks import even_ticks, power_of_ten, readable
 from ...core.frames.fronts import FrontView
 from .fields import has_one_objective, has_own_ei
 from .markers import front_colours, front_dots, marked
-from .registry import Help, Plot, Subject, has_models
+from .registry import Help, Plot, has_models
 from .snapshot import LANDMARKS, Snapshot
 
 _THINNER = 5  # a small plot shows one candidate in so many
@@ -83,7 +83,7 @@ PLOTS = (
             "beaten by no other in both. Point at one to find it on the maps, from pure exploitation at the left "
             "to pure exploration at the bottom.",
         ),
-        subject=Subject.TRADE_OFF,
+        needs_fronts=True,
         possible=has_one_objective,
         telling=has_models,
     ),
@@ -95,7 +95,7 @@ PLOTS = (
             "The same trade-off between EI's two terms: T₁ rewards a low mean, and T₂ rewards doubt. "
             "EI is their sum, so its maximum is the point of this front that lies farthest to the lower left.",
         ),
-        subject=Subject.TRADE_OFF,
+        needs_fronts=True,
         possible=has_one_objective,
         telling=has_own_ei,
     ),

@@ -15,7 +15,7 @@ from ...core.frames.objective_space import ObjectiveSpace, between, prediction, 
 from ...core.support.checks import Array
 from ...core.support.wording import count, shortened
 from .markers import front_colours, front_dots, marked
-from .registry import Help, Plot, Subject
+from .registry import Help, Plot
 from .snapshot import Snapshot
 
 PREDICTED_SET = Marker(FRONT_NAMES["pareto"], "circle", 6, FRONT_COLOURS["pareto"][32], DARK)
@@ -267,7 +267,7 @@ PLOT = Plot(
         "Each design is placed by its results. One dominates another if it is as good in every objective, and better "
         "in one; the front is those that nothing dominates. Point at a front's design to find it on the maps.",
     ),
-    subject=Subject.TRADE_OFF,
+    needs_fronts=True,
     possible=lambda problem: problem.several,
     rare=True,
 )

@@ -12,7 +12,7 @@ from ...core.frames import Profiles, profiles
 from ...core.support.checks import Array
 from ...core.support.wording import shortened
 from .arrangement import is_sliced
-from .registry import Help, Plot, Subject, has_models
+from .registry import Help, Plot, has_models
 from .snapshot import Snapshot
 
 _TITLE = "Along each variable"
@@ -177,7 +177,6 @@ PLOT = Plot(
         "the other parts of a blend make room in proportion. "
         "The percentage is the variable's share in how the mean varies over the whole box.",
     ),
-    subject=Subject.BELIEF,
     needs=profiles,
     possible=is_sliced,
     telling=has_models,

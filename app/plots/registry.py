@@ -2,22 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from ...core import Problem, Run, Step
 from ...core.drawing import Drawing
 from ...core.frames import View
 from ...core.support.checks import instance
-
-
-class Subject(Enum):
-    """A plot's part in the argument."""
-
-    BELIEF = auto()
-    WORTH = auto()
-    TRADE_OFF = auto()
-    CHOICE = auto()
 
 
 class Help(NamedTuple):
@@ -56,6 +46,7 @@ class Plot:
     name : in links, on the command line, and of its Bokeh figure
     draw : from a Snapshot to a Drawing
     help : or a function that gives it for a step
+    needs_fronts : the frame's two Pareto fronts are worked out for it
     needs : computes what `draw` needs beyond the frame; that is cached, and found in `snapshot.parts[name]`
     needs_of_run : the same from the whole run and the step on show; it is not cached
     possible : whether a problem can have this plot
@@ -70,7 +61,7 @@ class Plot:
     name: str
     draw: Callable[[Any], Drawing]
     help: Help | Callable[[Step], Help]
-    subject: Subject = Subject.CHOICE
+    needs_fronts: bool = False
     needs: Callable[[Step, Problem, View], Any] | None = None
     possible: Callable[[Problem], Any] = always
     telling: Callable[[Step, Problem, bool], Any] = always

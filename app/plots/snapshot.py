@@ -20,7 +20,7 @@ from ...core.support.checks import Array
 from ...core.support.lazy import cached_property
 from .arrangement import Arrangement, Display, arrange
 from .inset import Inset, inset_on
-from .registry import Plot, Subject, all_plots
+from .registry import Plot, all_plots
 from .sharing import shared
 
 LANDMARKS = ("min mean", "max sigma", "max EI")  # the markers of the fronts' ends and of EI's peak
@@ -147,7 +147,7 @@ class SnapshotMaker:
         problem = run.problem
         self._recent = shared((SnapshotMaker, problem, run.seed), _RecentParts)
         arrangement = arrange(step, problem, display)
-        has_fronts = any(all_plots()[name].subject is Subject.TRADE_OFF for name in arrangement.plots)
+        has_fronts = any(all_plots()[name].needs_fronts for name in arrangement.plots)
         each_limit = any(name in OF_LIMITS for name in arrangement.plots)
         comparable = display.tab == "why" or "sigma-without" in arrangement.plots
         view = replace(view, each_limit=each_limit, comparable=comparable)
