@@ -68,9 +68,14 @@ class Observed(Forecast):
     """A result that may be exact. It keeps its digits, and `sigma` allows for noise that cannot yet be ruled out."""
 
     def __str__(self) -> str:
+        return self.shown(in_percent=False)
+
+    def shown(self, in_percent: bool) -> str:
+        result = own_figure(self.mean, 6, in_percent=in_percent)
         if not self.sigma:
-            return figure(self.mean, 6)
-        return f"{figure(self.mean, 6)} ± {figure(float(f'{2 * self.sigma:.2g}'))}"
+            return result
+        spread = own_figure(float(f"{2 * self.sigma:.2g}"), in_percent=in_percent)
+        return f"{result} (± {spread} if results scatter)"
 
 
 class Forecaster:

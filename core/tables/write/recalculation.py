@@ -71,9 +71,9 @@ def recalculate(package: Package, before: Formulas, growth: Growth, changes: Map
 
 
 def _leave_to_spreadsheet(sheet: SheetXml, formulas: Formulas, cell: Cell) -> None:
-    """Mark a formula as waiting. It keeps its value, unless that is what a formula shows while it lacks its inputs."""
+    """Mark a formula as waiting, in such a way that any spreadsheet program works it out when it opens the file."""
     saved = formulas.saved.get(cell, "")
-    has_value = saved != 0 and not is_missing(str(saved))
+    has_value = saved != 0 and not is_missing(str(saved))  # else it shows what a formula does that lacks its inputs
     if not has_value:
         sheet.save_value(cell.line, cell.column, None)
 
@@ -87,9 +87,12 @@ def _leave_to_spreadsheet(sheet: SheetXml, formulas: Formulas, cell: Cell) -> No
     sheet.mark_waiting(cell.line, cell.column, True)
 
     # LibreOffice ignores the request to calculate, and would save the old value as a new one. It does calculate array
-    # formulas. As one, a formula means the same, unless it picks its own row out of a whole column.
+    # formulas, and those without a value. As an array a formula keeps its value and means the same, unless it picks
+    # its own row out of a whole column.
     may_pick_row = any(len(one.lines) > 1 and cell.line in one.lines for one in formulas.ranges(cell))
-    if has_value and not may_pick_row:
+    if may_pick_row:
+        sheet.save_value(cell.line, cell.column, None)
+    elif has_value:
         sheet.make_array(cell.line, cell.column)
 
 

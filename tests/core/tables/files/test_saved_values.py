@@ -149,13 +149,18 @@ class TestWhereTheEngineIsNotBelieved:
         assert [i for i, cell in enumerate(table.cells(YIELD_COLUMN)) if isinstance(cell, Uncomputed)] == [1, 6]
         assert table.waiting == {YIELD_COLUMN}
 
-    def test_the_saved_value_stays_in_the_file(self, kind):
+    def test_the_other_rows_keep_their_values(self, kind):
         content = changed(NOT_BELIEVED[kind], {1: {MASS_COLUMN: 1}})
-        assert saved_value(content, "C3") == pytest.approx(HALVES[1])
+        assert saved_value(content, "C4") == pytest.approx(HALVES[2])
 
     def test_the_result_can_be_typed(self, kind):
         waiting = changed(NOT_BELIEVED[kind], {1: {MASS_COLUMN: 1}})
         assert yields(changed(waiting, {1: {YIELD_COLUMN: 12}}))[1] == 12
+
+
+def test_a_waiting_formula_keeps_its_saved_value():
+    content = changed(NOT_BELIEVED["other values"], {1: {MASS_COLUMN: 1}})
+    assert saved_value(content, "C3") == pytest.approx(HALVES[1])
 
 
 def test_a_cell_of_an_array_cannot_be_typed():
@@ -217,17 +222,19 @@ def test_libreoffice_arrives_at_what_was_saved_and_ends_the_waiting(tmp_path):
     kinds = [kind for kind in BELIEVED if "only a spreadsheet" not in kind]
     books = [changed(BELIEVED[kind], {1: {MASS_COLUMN: 1}}, [{0: 75, MASS_COLUMN: 2}]) for kind in kinds]
     books.append(changed(BELIEVED["arithmetic"], {0: {MASS_COLUMN: "failed"}}))
-    books.append(changed(NOT_BELIEVED["other values"], {1: {MASS_COLUMN: 1}}))
-    for i, content in enumerate(books[:-1]):  # without saved values, so that LibreOffice has to work them out
+    for i, content in enumerate(books):  # without saved values, so that LibreOffice has to work them out
         bare = {part: re.sub(r"(</f>)<v>[^<]*</v>", r"\1", text) for part, text in parts_of(content).items()}
         (tmp_path / f"{i}.xlsx").write_bytes(packed(bare))
-    (tmp_path / f"{len(books) - 1}.xlsx").write_bytes(books[-1])
+    waiting = ["other values", "a named column"]
+    for kind in waiting:
+        (tmp_path / f"{kind}.xlsx").write_bytes(changed(NOT_BELIEVED[kind], {1: {MASS_COLUMN: 1}}))
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "out"]
     subprocess.run([*command, *tmp_path.glob("*.xlsx")], check=True, timeout=200)
     theirs = [(tmp_path / "out" / f"{i}.xlsx").read_bytes() for i in range(len(books))]
 
-    for ours, recalculated in zip(books[:-1], theirs[:-1], strict=True):
+    for ours, recalculated in zip(books, theirs, strict=True):
         assert yields(recalculated) == pytest.approx(yields(ours), nan_ok=True)
-    assert saved_value(theirs[-2], "C9") == pytest.approx(np.mean(HALVES[1:]))
-    assert yields(theirs[-1])[1] == 49
+    assert saved_value(theirs[-1], "C9") == pytest.approx(np.mean(HALVES[1:]))
+    for kind in waiting:
+        assert yields((tmp_path / "out" / f"{kind}.xlsx").read_bytes())[1] == 49
