@@ -48,7 +48,7 @@ def main(arguments: argparse.Namespace) -> None:
 
     from ..dashboard import create_app
     from ..lessons.library import library
-    from ..ui.login import password_options
+    from ..ui.login import own_account_options, password_options
     from ..ui.store import Quota, Store
 
     start = _first_run(arguments)
@@ -59,7 +59,9 @@ def main(arguments: argparse.Namespace) -> None:
     port = _free_port(address, arguments.port)
     is_private = address in _LOOPBACK and not arguments.allow_origin  # another origin means a proxy in front
     store = Store(arguments.data, None if is_private else Quota())
-    login = password_options(_password(arguments.password_file)) if arguments.password_file else {}
+    login = own_account_options() if is_private else {}
+    if arguments.password_file:
+        login = password_options(_password(arguments.password_file))
 
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0", "::") else _in_url(address)
     url = f"http://{host}:{port}/app"

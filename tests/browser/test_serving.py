@@ -72,6 +72,19 @@ def test_serve_listens_on_the_loopback_address_of_ipv6(new_tab, serve, tmp_path)
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux" or os.getuid() != 0, reason="Only root can act as another account.")
+def test_another_account_of_the_machine_is_kept_out(serve, tmp_path):
+    url = serve(*SERVE, cwd=tmp_path)
+    visit = f"""
+import os, urllib.request, encodings.idna
+os.setuid(65534)
+urllib.request.build_opener(urllib.request.ProxyHandler({{}})).open("{url}/app")
+"""
+    refused = subprocess.run([sys.executable, "-c", visit], capture_output=True, text=True)
+    assert "403: Forbidden" in refused.stderr
+
+
+@pytest.mark.slow
 def test_serve_opens_a_python_problem_in_several_processes(new_tab, serve, tmp_path):
     (tmp_path / "own.py").write_text(
         "from egoscope.core import Problem\nbowl = Problem(lambda x: x @ x, [(-1, 2)] * 2)"
