@@ -4,11 +4,13 @@ No library is imported until one of its objects turns up. A further library need
 in `_LIBRARIES`.
 """
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import cachetools
 import numpy as np
 
 from ..space import Space
@@ -24,6 +26,7 @@ SKLEARN = sklearn_models.LIBRARY.name
 SMT = smt_models.LIBRARY.name
 
 _MOST_REHEARSED = 30  # results; enough for any usual cross-validation, and quick to fit
+_lock = threading.Lock()
 
 
 def _plain_function(model: Any, space: Space | None) -> Callable[[Array], Any]:
@@ -164,20 +167,26 @@ def check_refit(kind: Any, space: Space, count: int, *, constrained: bool) -> No
     """
     if not (isinstance(kind, _UsersKind) and kind.library):
         return
-    library = _adapter(kind.template)
-    library.check_refit(kind.template)
+    _adapter(kind.template).check_refit(kind.template)
 
     unit = np.unique(space.sample[: min(count, _MOST_REHEARSED)], axis=0)
     x = space.from_unit(unit)
     y = np.sin(3 * unit + np.arange(space.d)).sum(axis=1)
     y = y - y.mean() if constrained else y - y.min() + 1
-    fit = library.rehearse or library.refit
     try:
-        with undisturbed():
-            trial = fit(kind.template, x, y, space, 0)
-        checked_outputs(library.as_function(trial, space))(x[:2])
+        _rehearse(kind, x, y, space)
     except Exception as error:
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:400].rstrip(".")
         results = "made-up results of both signs, as a constraint has," if constrained else "made-up results"
         reason = f"tried on {len(x)} {results} over this problem's variables, it raised {cause}"
         raise cannot_refit(kind.template, reason) from error
+
+
+@cachetools.cached(cachetools.LRUCache(1), key=lambda kind, x, y, space: (kind, x.tobytes(), y.tobytes()), lock=_lock)
+def _rehearse(kind: _UsersKind, x: Array, y: Array, space: Space) -> None:
+    """Fit and predict. The latest success is remembered, as Optuna's sampler builds a run for every trial."""
+    library = _adapter(kind.template)
+    fit = library.rehearse or library.refit
+    with undisturbed():
+        trial = fit(kind.template, x, y, space, 0)
+    checked_outputs(library.as_function(trial, space))(x[:2])

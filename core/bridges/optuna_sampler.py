@@ -47,11 +47,11 @@ class OptunaSampler(optuna.samplers.BaseSampler):
 
     def __init__(self, seed: int = 0, initial: int | None = None, **options: Any) -> None:
         self.seed = integer(seed, "seed", 0, limits.SEED)
-        self.options = options
         self.initial = None if initial is None else integer(initial, "initial", 0, limits.EVALUATIONS)
         declared = get_algorithm("auto").options
+        self.options = {}
         for name, value in options.items():
-            declared[one_of(name, declared, "option of auto:")].check(value)
+            self.options[name] = declared[one_of(name, declared, "option of auto:")].check(value)
 
     def infer_relative_search_space(self, study: Any, trial: Any) -> dict[str, Any]:
         ranges = present_ranges(study.get_trials(deepcopy=False))
