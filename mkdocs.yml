@@ -13,7 +13,7 @@ theme:
   font: false  # it asks nothing of any other host
   logo: logo.svg
   favicon: logo.svg
-  features: [navigation.sections, content.code.copy]
+  features: [navigation.tabs, navigation.footer, toc.integrate, content.code.copy]  # one side bar leaves room for pictures
   palette:
     - {media: "(prefers-color-scheme: light)", scheme: default, primary: white, accent: blue}
     - {media: "(prefers-color-scheme: dark)", scheme: slate, primary: black, accent: blue}
