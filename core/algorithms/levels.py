@@ -16,7 +16,7 @@ from ..search.design import Small
 from ..search.maximise import Candidates
 from ..search.trace import Path, SearchTrace
 from ..space import Space
-from ..support.checks import Array
+from ..support.checks import Array, Indices
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..surrogate.belief import Belief, Models
@@ -132,6 +132,17 @@ class LevelledSituation(Situation):
         if trace and own_trace:
             self._copy_trace(own_trace, trace)
         return self._wide(peak)
+
+    def tried_at(self, level: int) -> Array:
+        """The evaluated and then the pending designs of one level, on the unit cube without the column of fidelity."""
+        x = np.vstack([self.data.x, self.awaited])
+        return self.space.without_level(self.space.to_unit(x[self.space.levels_of(x) == level]))
+
+    def levels_since_last(self, without: str | None = None) -> Indices:
+        """The levels of all designs after the latest of the last level, pending ones too, `without` one role."""
+        counted = np.array([without is None or row.role != without for row in self.data.rows])
+        levels = np.append(self.data.levels[counted], self.space.levels_of(self.awaited))
+        return levels[np.flatnonzero(levels == self.space.last_level)[-1] + 1 :]
 
     def shares_revealed(self, unit: Array) -> Array:
         """The share of the last level's σ that one result of each level would reveal: shape (levels, k).

@@ -34,6 +34,8 @@ class Role(Words):
     REQUESTED = "requested"
     RANDOM = "random"
     LEVEL_TEST = "test of a level"
+    RIVAL_SEARCH = "search for a rival basin"
+    RIVAL_CHECK = "check of a rival basin"
 
 
 class Peak(str):

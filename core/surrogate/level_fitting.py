@@ -32,6 +32,7 @@ _USUAL_RHO = 1.0  # the levels compute the same quantity, so the prior of ρ is 
 _RHO_DOUBT = 1.0  # and this standard deviation
 _VARIANCES = np.geomspace(1e-10, 1e4, 57)  # the σ² of a difference that are weighed, in variances of the results
 _REACHES = (0.1, 0.4, 1.5, 6.0, 25.0)  # Σθ of the correlations that are tried: from almost a plane to several waves
+_PRICE_OF_THETA = 1.0  # of ln evidence, for each θ that is fitted freely, as in Akaike's criterion
 _JITTER = 1e-10  # on the diagonal of those correlations
 _TO_SHOW_NOISE = 8  # results, and one for each variable: in fewer, a wrong ρ would pass for noise
 _GROWTH = 1.2  # cheap results change the hyperparameters only when there are so many times more results
@@ -180,7 +181,11 @@ def _evidence_gained(below: CoKriging, results: LevelResults, settings: Mapping[
 
 
 def _fit_difference(below: CoKriging, results: LevelResults, settings: Mapping[str, Any]) -> Difference:
-    """The likeliest of the trial correlations, and of the one that Kriging fits to what the best of them leaves."""
+    """The likeliest of the trial correlations; or, if it is far likelier, Kriging's own fit to what that leaves.
+
+    A θ for each variable fits a few results all too well. The model is then sure of slopes that it has never seen,
+    and the search creeps.
+    """
     given = _GivenBelow(below, results)
     first = max(map(given.link, _trial_correlations(below, 0.0)), key=lambda link: link.evidence)
     rho = first.difference.rho
@@ -191,8 +196,11 @@ def _fit_difference(below: CoKriging, results: LevelResults, settings: Mapping[s
     noise = fitted.noise
     if not isinstance(settings.get("noise"), float):  # what looks like noise may be the doubt about the level below
         noise = max(noise - rho**2 * float(given.doubts.diagonal().max()), 0.0)
-    links = [given.link(trial) for trial in (first.difference._replace(noise=noise), fitted._replace(noise=noise))]
-    return max(links, key=lambda link: link.evidence).difference
+    plain = given.link(first.difference._replace(noise=noise))
+    free = given.link(fitted._replace(noise=noise))
+    if free.evidence > plain.evidence + _PRICE_OF_THETA * results.box.d:
+        return free.difference
+    return plain.difference
 
 
 def _trial_correlations(below: CoKriging, noise: float) -> list[Difference]:

@@ -126,6 +126,8 @@ class Forecaster:
         (level,) = space.levels_of(x[None])
         if role == Role.LEVEL_TEST:
             return f"It helps to tell whether the cheaper results are a guide to those at {names[-1]}."
+        if role == Role.RIVAL_SEARCH:
+            return f"It looks at {names[level]} for good designs that are unlike the best one."
         if level < space.last_level:
             return f"It checks a promising design at {names[level]}, before the cost of {names[-1]} is spent on it."
         fitted = self.step.situation.fitted

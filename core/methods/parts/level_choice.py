@@ -3,6 +3,8 @@
 The design is where the last level's criterion, such as EI·PF, is largest under co-Kriging. One result of level l there
 would reveal the share q_l of the last level's σ, where q_l is the correlation of the two. So that level is
 worth criterion · q_l / cost_l, and the one that is worth most is taken (Huang, Allen, Notz and Miller 2006).
+
+Once the last level gains little, the cheapest level that helps also scouts for a better basin: see `level_rivals.py`.
 """
 
 from collections.abc import Callable
@@ -11,7 +13,7 @@ from functools import partial
 
 import numpy as np
 
-from ...algorithms.argument import GAPS, LEVELS, LEVELS_AS_CURVES
+from ...algorithms.argument import GAPS, LEVELS, LEVELS_AS_CURVES, PLAIN_CRITERION
 from ...algorithms.criterion import Criterion, emptiness
 from ...algorithms.decision import Decision, Pick
 from ...algorithms.levels import LevelledSituation
@@ -26,6 +28,7 @@ from ...surrogate.selection import KRIGING
 from .believer_batch import ONE_BY_ONE, feasible_gain, usual_reference
 from .filling import filling
 from .level_picture import worth_picture
+from .level_rivals import gap_points, is_turn_to_scout, next_rival
 from .noise import is_noisy
 
 Propose = Callable[[Situation], Decision]
@@ -36,7 +39,7 @@ LEAST_ALLOWANCE = 0.2
 LONGEST_RUN = 8  # and may number so many for each variable and two more, however cheap they are
 PATIENCE = 3  # co-Kriging keeps the lead until so many results of the last level in a row gain nothing
 SMALL_GAIN = 1e-4  # of the range of f: a smaller gain counts as nothing
-_NOT_BY_CO_KRIGING = (Role.INITIAL, Role.LEVEL_TEST, Role.LOCAL_SEARCH, Role.YOURS)
+_NOT_BY_CO_KRIGING = (Role.INITIAL, Role.LEVEL_TEST, Role.LOCAL_SEARCH, Role.RIVAL_CHECK, Role.YOURS)
 
 
 def choose_with_levels(propose: Propose, now: LevelledSituation) -> Decision:
@@ -69,10 +72,40 @@ def _choose_one(propose: Propose, now: LevelledSituation) -> Decision:
     if not now.helping or now.is_level_held:
         return _at_last_level(now, propose(last))
 
+    scouting = _scout(now, now.helping[0])
+    if scouting:
+        return scouting
     decision = _search(last) if _co_kriging_leads(now) else propose(last)
     if not (isinstance(decision.picks[0].role, Peak) and decision.criterion):
         return _at_last_level(now, decision)
     return _at_worthiest_level(now, decision, decision.criterion)
+
+
+def _scout(now: LevelledSituation, level: int) -> Decision | None:
+    """Follow a rival basin down at this cheap level, or look for one. None if it is not the turn for that."""
+    if not is_turn_to_scout(now, level):
+        return None
+    names = now.space.level_names_of_fidelity
+    rival = next_rival(now, level)
+    if rival is None:
+        summary = f"to look for a better basin on untried ground, as {names[-1]} gains little in the best one"
+        return _farthest_of(now, gap_points(now), level, summary, Role.RIVAL_SEARCH, Phase.LEAVE_BASIN)
+
+    role = Role.RIVAL_SEARCH
+    summary = f"to follow a rival basin down at the cost of {names[level]}, as {names[-1]} gains little in the best one"
+    if rival.is_bottom:
+        role = Role.RIVAL_CHECK
+        summary = f"at the bottom of a rival basin that {names[level]} has found, which may be deeper at {names[-1]}"
+        level = now.space.last_level
+    decision = Decision(
+        [Pick(rival.unit, role)],
+        rival.criterion,
+        summary,
+        Phase.LEAVE_BASIN,
+        verdict="This step searches one rival basin: it looks nowhere else.",
+        argument=PLAIN_CRITERION,
+    )
+    return now.widened(decision, level)
 
 
 def _search(last: Situation) -> Decision:
@@ -139,7 +172,7 @@ def _obstacle(now: LevelledSituation, unit: Array, level: int) -> str:
         return ""
     if level not in now.helping:
         return "it does not help"
-    tried = _tried_at(now, level)
+    tried = now.tried_at(level)
     gaps = np.linalg.norm(tried - unit, axis=1)
     if gaps.min() <= space.gap:
         return "it has been tried there"
@@ -148,8 +181,7 @@ def _obstacle(now: LevelledSituation, unit: Array, level: int) -> str:
         return "it failed nearby"
 
     # The model cannot doubt its own ρ, so the last level has to check it now and then.
-    levels = np.append(now.data.levels, space.levels_of(now.awaited))
-    since_check = np.append(levels[np.flatnonzero(levels == space.last_level)[-1] + 1 :], level)
+    since_check = np.append(now.levels_since_last(without=Role.RIVAL_SEARCH), level)
     allowance = max(ALLOWANCE * WANING ** _misses_in_a_row(now), LEAST_ALLOWANCE)
     is_too_dear = space.level_costs[since_check].sum() > allowance * space.level_costs[-1]
     if is_too_dear or len(since_check) > LONGEST_RUN * (space.d + 1):
@@ -173,7 +205,7 @@ def _test_cheap_level(now: LevelledSituation) -> Decision | None:
     """Evaluate a cheaper level that has too few results to be judged, first where the last level has results."""
     last = now.last
     for level in range(now.space.last_level):
-        tried = _tried_at(now, level)
+        tried = now.tried_at(level)
         if len(tried) >= Small.of(last.space) or now.model_kind is not KRIGING:
             continue
         points = last.allowed(last.unit[~last.data.failed & ~last.data.outside])
@@ -195,22 +227,20 @@ def _complete_start(now: LevelledSituation) -> Decision | None:
     return _farthest_of(now, initial_design(last.space, last.initial, now.seed), now.space.last_level, summary)
 
 
-def _farthest_of(now: LevelledSituation, points: Array, level: int, summary: str) -> Decision | None:
+def _farthest_of(
+    now: LevelledSituation,
+    points: Array,
+    level: int,
+    summary: str,
+    role: str = Role.LEVEL_TEST,
+    phase: str = Phase.TEST_LEVELS,
+) -> Decision | None:
     """The decision for the point that is farthest from the designs of this level. None if it has tried them all."""
     space = now.last.space
-    tried = _tried_at(now, level)
+    tried = now.tried_at(level)
     points = points[distance_to_nearest(points, tried) > space.gap]
     if len(points) == 0:
         return None
     (row,) = farthest(space.embedded(points), space.embedded(tried))
-    decision = Decision(
-        [Pick(points[row], Role.LEVEL_TEST)], emptiness(tried), summary, Phase.TEST_LEVELS, argument=GAPS
-    )
+    decision = Decision([Pick(points[row], role)], emptiness(tried), summary, phase, argument=GAPS)
     return now.widened(decision, level)
-
-
-def _tried_at(now: LevelledSituation, level: int) -> Array:
-    """The evaluated and then the pending designs of one level, on the unit cube without the column of fidelity."""
-    space = now.space
-    x = np.vstack([now.data.x, now.awaited])
-    return space.without_level(space.to_unit(x[space.levels_of(x) == level]))
