@@ -9,7 +9,7 @@ from ..algorithms import Algorithm, Argument, Decision, Pick, Situation
 from ..algorithms.options import Option, batch
 from ..algorithms.vocabulary import Peak, Role
 from ..drawing import Drawing, draw
-from ..search.fronts import evenly_spaced, positions
+from ..search.fronts import evenly_spaced
 from ..search.trace import SearchTrace
 from ..support.checks import Array
 from .parts.landscape import Landscape, mean_and_sigma
@@ -33,7 +33,8 @@ def propose(now: Situation, unwise: bool = False) -> Decision:
     land = Landscape.of(now, now.reference())
     front = land.front_unit[::-1]
     front = front[evenly_spaced(mean_and_sigma(now.belief(front)), FRONT_DESIGNS)]
-    along = positions(mean_and_sigma(now.belief(front)))
+    # Eq. 4.3.3 counts designs. By distance, all the places in a gap of the front would fall on its two ends.
+    along = np.linspace(0, 1, len(front))
 
     picks: list[Pick] = []
     marks = dict(land.landmarks)

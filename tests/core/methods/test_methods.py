@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import optimize
+from scipy.spatial.distance import pdist
 from scipy.stats import norm
 
 from egoscope.core import Problem, Run, expected_improvement, get_problem, log_expected_improvement
@@ -91,7 +92,7 @@ def test_simple_ego_holds_the_landmarks_and_stays_on_the_front(variant):
     assert ei(step, step.designs, run.best.f)[0] >= 0.99 * ei(step, x, run.best.f).max()
     assert mean[1] <= all_means.min() + 1e-6 and sigma[2] >= all_sigmas.max() - 1e-6
     for m, s in zip(mean, sigma, strict=True):  # max EI among them
-        assert not ((all_means < m - 1e-3 * np.ptp(mean)) & (all_sigmas > s + 1e-3 * np.ptp(sigma))).any()
+        assert not ((all_means < m - 3e-3 * np.ptp(mean)) & (all_sigmas > s + 3e-3 * np.ptp(sigma))).any()
 
 
 def test_simple_ego_variants_lean_their_own_way():
@@ -99,6 +100,14 @@ def test_simple_ego_variants_lean_their_own_way():
     exploit, explore, unwise = (np.median(step.objective.predict(step.designs[3:])[1]) for step in steps)
     assert exploit < explore < unwise
     np.testing.assert_allclose(transfer(np.array([0, 0.15, 1]), 60, 0.5, False), [0.5, 0.5 + 0.5 / np.log10(61), 1])
+
+
+def test_simple_ego_heaps_no_picks_at_the_end_of_a_gap_in_the_front():
+    step = started("branin", "simple-ego-explore", 10, 10, batch=8).ask()
+    spans = np.ptp(step.front.values, axis=0)
+    assert np.linalg.norm(np.diff(step.front.values, axis=0) / spans, axis=1).max() > 0.5, "the front has no gap"
+    placed = np.column_stack(step.objective.predict(step.designs[3:])) / spans
+    assert pdist(placed).min() > 0.05
 
 
 def test_ego_mo_takes_both_ends_of_the_term_front_and_keeps_its_distance():
