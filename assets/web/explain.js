@@ -5,6 +5,12 @@ const SYMBOL_NAMES = Object.keys(SYMBOLS).sort((a, b) => b.length - a.length).ma
 // A symbol stands alone, though a number may come before it (2σ) and a constraint's after it (g1).
 const SYMBOL = new RegExp(`((?<![\\p{L}_'’-])(?:g\\d+|${SYMBOL_NAMES.join("|")})(?![\\p{L}\\d_-]))`, "u")
 
+// A symbol such as f_min, with its end as a subscript.
+function lettering(name) {
+  const [base, index] = name.split("_")
+  return index ? [base, h("sub", {}, index)] : [base]
+}
+
 // One popover for a component. Put its `element` in the page. `show` opens it at an anchor, and `write` fills an
 // element with a text in which each symbol opens it.
 function explainer(model) {
@@ -30,10 +36,16 @@ function explainer(model) {
     element.style.top = `${fitsBelow ? bottom + 6 : Math.max(8, top - height - 6)}px`
   }
 
+  // In a popover, symbols open nothing further, but keep their subscripts.
+  function paragraph(text) {
+    const parts = text.split(SYMBOL).map((part, place) => (place % 2 == 1 ? lettering(part) : [part]))
+    return h("p", {}, ...parts.flat())
+  }
+
   async function show(anchor, {title, tex, paragraphs}) {
     const formula = h("div", {class: "formula", hidden: !tex})
     latest = anchor
-    element.replaceChildren(h("h3", {}, title), formula, ...paragraphs.filter(Boolean).map((text) => h("p", {}, text)))
+    element.replaceChildren(h("h3", {}, title), formula, ...paragraphs.filter(Boolean).map(paragraph))
     if (tex) formula.append((await typesetByBokeh(tex)) ?? "")
     if (latest != anchor || !anchor.isConnected) return
     element.showPopover()
@@ -51,9 +63,8 @@ function explainer(model) {
     const {name: title, tex, meaning} = SYMBOLS[name] ?? SYMBOLS.g
     const open = () => show(abbr, {title, tex, paragraphs: [meaning]})
     const close = () => hide(abbr)
-    const [base, index] = name.split("_")
     const abbr = h("abbr", {tabindex: focusable && 0, "aria-description": meaning, onpointerenter: open, onfocus: open, onpointerleave: close, onblur: close},
-      base, index && h("sub", {}, index))
+      ...lettering(name))
     return abbr
   }
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support.checks import Array
+from ..support.wording import SUBSCRIPTED
 from .description import ColourBar, Dots, Drawing, Stroke, Text, labelled
 from .style import FONT, MARKER_PATHS, THEMES, Marker
 
@@ -198,7 +199,8 @@ def _text(text: Text) -> str:
     place = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{_SIDES[side]}" dominant-baseline="{_BASELINES[level]}"'
     look = f'font-size="{text.size:.1f}" font-weight="{weight}" fill="{_colour(text.colour)}"'
     printable = "".join(letter if letter >= " " else " " for letter in text.text)  # XML forbids control characters
-    return f"<text {place} {look}>{escape(printable)}</text>"
+    words = SUBSCRIPTED.sub(r'\1<tspan baseline-shift="sub" font-size="75%">\2</tspan>', escape(printable))
+    return f"<text {place} {look}>{words}</text>"
 
 
 def _colour(given: str) -> str:

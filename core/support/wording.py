@@ -1,12 +1,16 @@
 """Numbers and designs as they appear in sentences."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
 _SHOWN_VARIABLES = 6
 _LONGEST_WORD = 30  # characters of a name or a level
 _LARGEST_EXPONENT = 600  # exp overflows a little above 700
+
+# A symbol of egoscope's own whose end is typeset as a subscript. Its groups are the letter and that end.
+SUBSCRIPTED = re.compile(r"\b(?=(?:f_min|b_crit)\b)(\w)_(\w+)")
 
 
 def symbols(constraints: int) -> list[str]:

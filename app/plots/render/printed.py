@@ -26,6 +26,7 @@ from matplotlib.text import Text as PrintedText
 from ....core.drawing import Axis, ColourBar, Drawing, KeyEntry, Marker, Shading, Stroke, Text, band, labelled, line
 from ....core.drawing.style import GREY, THEMES, Look
 from ....core.drawing.ticks import Ticks
+from ....core.support.wording import SUBSCRIPTED
 from .elements import LOCK, Areas, overlay, printed_marker
 from .fonts import families_for
 
@@ -156,12 +157,18 @@ class PrintedSheet:
         return file.getvalue()
 
     def _set_texts_as_typed(self) -> None:
-        """Users' names must not be taken for formulas, and need fonts that have their letters."""
+        """Users' names must not be taken for formulas, and need fonts that have their letters.
+
+        Only a symbol such as f_min is typeset. That takes Matplotlib's formulas, which know only its usual font.
+        """
         texts = self.figure.findobj(PrintedText)
         families = families_for(text.get_text() for text in texts)
         for text in texts:
-            text.set_parse_math(False)
-            text.set_fontfamily(families)
+            words = text.get_text()
+            if SUBSCRIPTED.search(words) and not set("$\\") & set(words) and len(families_for([words])) == 1:
+                text.set(text=SUBSCRIPTED.sub(r"\1$_\\mathdefault{\2}$", words), parse_math=True)
+            else:
+                text.set(parse_math=False, fontfamily=families)
 
     def _axes(self, area: Area, drawing: Drawing, large: bool) -> Any:
         """Matplotlib's axes in this area, with the drawing's layers and ticks."""

@@ -94,3 +94,11 @@ def test_a_name_in_another_script_is_printed_in_a_font_that_has_its_letters(name
     sheet.draw(Area(0, 0, 3, 3), Drawing(name, Axis(name), Axis(ticks=[(0.5, name)]), texts=[Text((0.5, 0.5), name)]))
     fonts_used = set(re.findall(r'<path id="([A-Za-z]+)[^"]*-\w+"', sheet.content("svg", 72).decode()))
     assert fonts_used - {"DejaVuSans"} and not any("LastResort" in font for font in fonts_used)
+
+
+@pytest.mark.parametrize(("title", "has_underscore"), [("f_min = 2", False), ("x_min", True), ("f_min in $", True)])
+def test_only_egoscopes_own_symbols_are_printed_with_a_subscript(title, has_underscore):
+    sheet = PrintedSheet(3, 3)
+    sheet.draw(Area(0, 0, 3, 3), Drawing(title))
+    underscore = re.search(r'<path id="DejaVuSans[\w-]*-(5f|42)"', sheet.content("svg", 72).decode())
+    assert bool(underscore) == has_underscore

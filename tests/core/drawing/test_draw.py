@@ -73,3 +73,8 @@ def test_svg_puts_a_line_where_the_drawing_says():
 def test_in_svg_a_name_stays_text():
     picture = ElementTree.fromstring(as_svg(Drawing('<script>"温度"&\x01')))
     assert picture.find("{*}text").text == '<script>"温度"& '
+
+
+def test_in_svg_a_symbol_has_its_subscript():
+    title = ElementTree.fromstring(as_svg(Drawing("f_min + b_crit of x_min"))).find("{*}text")
+    assert list(title.itertext()) == ["f", "min", " + b", "crit", " of x_min"]
