@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...core.algorithms import Option
+from ...core.algorithms.options import STOPPING
 from ...core.support.checks import integer
 from ...core.support.wording import figure
 from ..explorer.state import Explorer
@@ -14,6 +15,7 @@ PATHS = "paths"
 OF_A_STEP = ("stage", "objective")  # the menus Pick and Maps of, which a step brings by itself
 _MOST_PATHS = 12
 _MOST_WHOLE = 16  # notches of a slider for whole numbers
+_LONGEST_RUN = 60  # steps, if a stopping rule never fires
 _WIDEST_EVEN = 100  # a wider range of numbers gets no evenly spaced slider
 _NOTCHES: dict[str, list[Any]] = {  # of options whose range is too wide for an even slider
     "theta": [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000],
@@ -41,8 +43,7 @@ def settings_of(name: str, options: dict[str, Option]) -> list[str]:
         return list(option.choices)
     if option.kind == "flag":
         return ["true", "false"]
-    automatic = [""] if option.default is None else []
-    return automatic + [str(notch) for notch in _notches(option)]
+    return list(_slider_texts(option))
 
 
 def control(name: str, explorer: Explorer) -> dict[str, Any]:
@@ -61,22 +62,32 @@ def control(name: str, explorer: Explorer) -> dict[str, Any]:
     if option.kind == "flag":
         return toggle(command, label, bool(value))
 
-    notches = {}  # from the text that a notch sends to the text that it shows
-    if option.default is None:
-        notches[""] = "automatic"
-    for notch in _notches(option):
-        notches[str(notch)] = notch if isinstance(notch, str) else figure(notch)
+    notches = _slider_texts(option)
     return slider(command, label, _nearest(list(notches), value), notches)
 
 
 def set_control(name: str, explorer: Explorer, value: Any) -> None:
-    """Carry out the command of a control."""
+    """Carry out the command of a control. It acts on the step on show, but a stopping rule acts on the whole run."""
     if name == PATHS:
         explorer.look(paths=integer(int(value), "paths", 0, _MOST_PATHS))
         return
     option = explorer.step.settings.algorithm.options[name]
     checked = option.parse(value) if isinstance(value, str) else option.check(value)
-    explorer.change(**{name: checked})
+    if option in STOPPING:
+        explorer.restart(**{name: checked})
+        explorer.go(_LONGEST_RUN)
+    else:
+        explorer.change(**{name: checked})
+
+
+def _slider_texts(option: Option) -> dict[str, str]:
+    """For each notch of an option's slider, from the text that it sends to the text that it shows."""
+    texts = {}
+    if option.default is None and option not in STOPPING:
+        texts[""] = "automatic"
+    for notch in _notches(option):
+        texts[str(notch)] = notch if isinstance(notch, str) else figure(notch)
+    return texts
 
 
 def _notches(option: Option) -> list[Any]:

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import cdist, pdist
 
 from ...core import Problem, Run, Step, probe
+from ...core.algorithms.vocabulary import Role
 from ...core.explain.advice import advice
 from ...core.explain.health import peaks
+from ...core.methods.parts.trust_box import trust_box
 from ...core.search.fronts import positions
 from ...core.support.checks import Array
 from ...core.support.dominance import hypervolume
@@ -47,12 +49,19 @@ def _sigma_share(step: Any, run: Run) -> float:
     return float(100 * sigma.mean() / without.mean())
 
 
-def _front_place(step: Any, run: Run) -> float:
-    """How far along the (m, -σ) front the next design lies: 0 at the lowest mean, and 1 at the largest σ."""
+def _front_places(step: Any) -> Array:
+    """How far along the (m, -σ) front each of the step's designs lies: 0 at the lowest mean, and 1 at the largest σ."""
     front = step.front.values
-    mean, sigma = step.belief(step.designs[:1]).objective
-    gaps = np.linalg.norm((front - [mean[0], -sigma[0]]) / np.ptp(front, axis=0), axis=1)
-    return float(positions(front)[gaps.argmin()])
+    mean, sigma = step.belief(step.designs).objective
+    spans = np.ptp(front, axis=0)
+    gaps = cdist(np.column_stack([mean, -sigma]) / spans, front / spans)
+    return positions(front)[gaps.argmin(axis=1)]
+
+
+def _place_gap(step: Step, run: Run) -> float:
+    """The least distance along the front between two of the batch. The largest EI lies where it must, and is spared."""
+    placed = [role != Role.MAX_EI for role in step.roles]
+    return float(np.diff(np.sort(_front_places(step)[placed])).min())
 
 
 def _next_gap(step: Step, run: Run) -> float:
@@ -124,12 +133,16 @@ FACTS: dict[str, Fact] = {
     "next_ei": lambda step, run: 10 ** _at_next("log10 EI")(step, run),
     "next_g": lambda step, run: run.problem.truth(step.designs[:1])[1].max(),
     "next_gap": _next_gap,
-    "next_place": _front_place,
+    "next_place": lambda step, run: _front_places(step)[0],
+    "batch_place": lambda step, run: np.median(_front_places(step)),
+    "place_gap": _place_gap,
     "batch_gap": lambda step, run: pdist(run.problem.space.to_unit(step.designs)).min(),
     "batch_spread": lambda step, run: np.median(pdist(run.problem.space.to_unit(step.designs))),
     "ei_front_share": _ei_front_share,
     "lowest_log_ei": lambda step, run: step.landscape.ei.value(step.situation.candidate_belief).min() / math.log(10),
     "peak_gap": _peak_gap,
+    "peak_ratio": lambda step, run: np.power(10.0, _peak_gap(step, run)),
+    "trust_side": lambda step, run: trust_box(step.situation).sides[-1],
     "best_truth": lambda step, run: run.problem.truth(step.data.best.x[None])[0][0],
     "recommended_mean": _of_advice(lambda found, problem: found.mean),
     "recommended_sigma": _of_advice(lambda found, problem: found.sigma),

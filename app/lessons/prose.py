@@ -13,7 +13,7 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from ...core.support.wording import figure
+from ...core.support.wording import SUBSCRIPTED, figure
 from ..ui.typeset import typeset
 from .facts import NOW
 
@@ -58,15 +58,18 @@ def _figure(value: float) -> str:
 
 
 def _words(renderer: Any, tokens: list[Token], index: int, options: Any, env: dict[str, Any]) -> str:
-    """markdown-it's rule for plain words. Each fact is marked, so that the page can show when it is out of date."""
+    """markdown-it's rule for plain words, with facts and symbols among them."""
+    words = html.escape(tokens[index].content, quote=False)
+    parts = _PLACEHOLDER.split(words)  # the facts' names are at its odd places
+    parts[0::2] = [SUBSCRIPTED.sub(r"\1<sub>\2</sub>", part) for part in parts[0::2]]
+    parts[1::2] = [_quoted(name, env["facts"][name]) for name in parts[1::2]]
+    return "".join(parts)
 
-    def quoted(found: re.Match[str]) -> str:
-        name = found[1]
-        value = env["facts"][name]
-        kind = "live" if name.startswith(NOW) else "fact"
-        return f'<data class="{kind}" data-fact="{name}" value="{value:.6g}">{_figure(value)}</data>'
 
-    return _PLACEHOLDER.sub(quoted, html.escape(tokens[index].content, quote=False))
+def _quoted(name: str, value: float) -> str:
+    """A fact as HTML. It is marked, so that the page can show when it is out of date."""
+    kind = "live" if name.startswith(NOW) else "fact"
+    return f'<data class="{kind}" data-fact="{name}" value="{value:.6g}">{_figure(value)}</data>'
 
 
 def _formula(renderer: Any, tokens: list[Token], index: int, options: Any, env: dict[str, Any]) -> str:

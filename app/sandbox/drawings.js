@@ -8,6 +8,7 @@ import {criterionName, FEWEST_TO_LEARN} from "./scene.js"
 const ACROSS = [-0.02, 1.02]
 const BELL_WIDTH = 0.085
 const BELL_REACH = 3.6  // σ each way
+const FLAT_BELL = 0.005  // with a smaller σ, as at an observation, the bell would be a stray dash
 const ON_BORDER = 0.125  // σ of g, within which F is above 0.9
 const SQUEEZE = Math.LN10  // a log criterion is drawn linearly within a decade of its peak, and logarithmically below
 
@@ -127,7 +128,7 @@ function bell(scene, cursor) {
   }
   return {
     words: words.join("    "),
-    strokes: [
+    strokes: s < FLAT_BELL ? [] : [
       {points: outline(BELL_REACH), colour: "paper", filled: true, opacity: 0.7},
       showsGain && lead > -BELL_REACH && {points: outline(lead), colour: STYLE.gain, filled: true, opacity: 0.85},
       {points: outline(BELL_REACH), colour: "ink", width: 1.2},
@@ -137,7 +138,7 @@ function bell(scene, cursor) {
 
 // The label of f_min stands at the end that is farther from the next design.
 function toBeatLabel({next, fMin, bCrit}) {
-  const label = {text: bCrit ? "to beat: best + b_crit" : "to beat", shift: [0, -2], halo: true}
+  const label = {text: bCrit ? "to beat, raised by plugin control" : "to beat", shift: [0, -2], halo: true}
   if (next < 0.5) return {...label, at: [1, fMin], anchor: "bottom_right"}
   return {...label, at: [0, fMin], anchor: "bottom_left"}
 }

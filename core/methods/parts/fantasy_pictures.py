@@ -1,30 +1,40 @@
 """The pictures of the methods that draw from the model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...algorithms.criterion import Criterion
 from ...algorithms.decision import Pick
 from ...algorithms.situation import Situation
-from ...drawing import Drawing, Layer, Mark, draw, joined, line
+from ...drawing import Axis, Drawing, Layer, Mark, draw, joined, line
 from ...support.checks import Array
 from ...support.wording import count, figure
-from ...surrogate import HasCovariance
+from ...surrogate import HasCovariance, HasLengthScales
 from ...surrogate.conditioning import Fantasies
 from .pictures import cut
-from .trust_box import TrustBox
+from .trust_box import LARGEST, LEAST, TrustBox
 
 _DRAWS = 400
 _ALONG = "distance from the next design"
 
 
 def _through_both(now: Situation, pick: Pick) -> tuple[Array, Array]:
-    """A cut through the best design and the chosen one; in 1D, from left to right."""
+    """A cut through the best design and the chosen one; in 1D, from left to right.
+
+    It reaches at least the model's length scale each way, since a result moves the mean as far as that.
+    """
     offset = pick.unit - now.unit[now.leader.index]
     length = float(np.linalg.norm(offset))
     direction = np.eye(now.space.d)[0]
     if length and now.space.d > 1:
         direction = offset / length
-    return cut(now, pick.unit, direction, 2.5 * length or 0.2)
+    reach = 2.5 * length
+    model = now.models.objective
+    if isinstance(model, HasLengthScales):
+        length_scale = (model.theta @ direction**2) ** -0.5
+        reach = max(reach, min(length_scale, 1.0))
+    return cut(now, pick.unit, direction, reach or 0.2)
 
 
 def _several(label: str, t: Array, curves: Array) -> Layer:
@@ -117,4 +127,8 @@ def box_picture(now: Situation, box: TrustBox) -> Drawing:
     caption = (
         "It doubles after three successes in a row, and halves after a row of failures. Below 1/128 it starts again."
     )
-    return draw.chart("The trust region's side", caption, "step", "log₂ of its side", layers, marks)
+    chart = draw.chart("The trust region's side", caption, "", "", layers, marks)
+    ticks = [(float(np.log2(side)), figure(side)) for side in LARGEST / 2 ** np.arange(8)]
+    up = Axis("side, as a share of the box", (np.log2(LEAST), np.log2(LARGEST) + 0.5), ticks)
+    last = 10 * (len(steps) // 10 + 1)  # so that the axis stays put for ten steps
+    return replace(chart, x=Axis("step", (0, last)), y=up)

@@ -46,7 +46,7 @@ def branin_product() -> Problem:
         title="Branin with a product constraint",
         source=SOURCE,
         caveat=_CORRECTED,
-        teaches="The border is easy to learn, so a penalty does as well here as a probability.",
+        teaches="The optimum lies on the border, close to a corner in which a greedy search gets stuck.",
     )
 
 

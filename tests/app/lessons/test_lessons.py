@@ -27,9 +27,9 @@ check: evaluations > 9
 """
 ON_RUNS = [name for name, lesson in library().items() if not lesson.stops[0].in_sandbox]
 # What a text may point at, and that thing's label in the legend.
-POINTED_AT = {"{next_x1}": "next", "red ring": "next", "pink path": "gradient search", "trust region": "trust region"}
-POINTED_AT |= {"the end of a **gradient search**": "next"}
-POINTED_AT |= {"yellow star": "best so far", "purple diamond": "highest known peak", "black square": "reference point"}
+POINTED_AT = {"{next_x1}": "next", "red ring": "next", "trust region": "trust region"}
+POINTED_AT |= {"white diamond": "true optimum", "green star": "recommended"}
+POINTED_AT |= {"yellow star": "best so far", "black square": "reference point"}
 
 
 def told(stop):
@@ -47,9 +47,7 @@ def is_in_view(label, drawings):
     for drawing in drawings.values():
         if any(one.marker.label == label and drawing.inside(one.points).any() for one in drawing.dots):
             return True
-        for points in (
-            one.points for one in drawing.strokes if one.label == label and drawing.title != "The gradient search"
-        ):
+        for points in (one.points for one in drawing.strokes if one.label == label):
             spans = np.ptp(points, axis=0) / np.ptp([drawing.x.limits, drawing.y.limits], axis=1)
             if drawing.inside(points).any() and spans.max() > 0.15:
                 return True
@@ -74,7 +72,8 @@ def test_every_claim_holds_every_symbol_is_defined_in_time_and_every_control_wor
 
         drawings = explorer.snapshot().drawings
         insets = explorer.snapshot().arrangement.insets
-        assert [plot for plot in drawings if plot not in insets] == stop.link["plots"].split(",")
+        if "plots" in stop.link:
+            assert [plot for plot in drawings if plot not in insets] == stop.link["plots"].split(",")
         assert not any(one.blank for one in drawings.values())
 
         for label in (label for words, label in POINTED_AT.items() if words in stop.text):
@@ -180,3 +179,8 @@ def test_a_table_is_a_table_and_may_quote_facts():
 def test_a_pasted_brief_link_shows_the_plots_that_explore_did():
     (stop,) = read_lesson("# A\n## B\n```scene\nlink: http://localhost/app?problem=branin&brief=1\n```\n").stops
     assert set_scene(Explorer(links.new_run({})), stop.link).snapshot().arrangement.plots == ("mean", "sigma", "ei")
+
+
+def test_a_symbol_gets_its_subscript_and_a_fact_of_the_same_name_its_value():
+    html, _ = render("f_min is {f_min}, not my_f_min", {"f_min": 2}, None)
+    assert re.sub("</?(data|p).*?>", "", html).strip() == "f<sub>min</sub> is 2, not my_f_min"

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
@@ -14,6 +15,7 @@ from sklearn.gaussian_process.kernels import RBF, Matern
 from egoscope.app import sandbox
 from egoscope.app.explorer import links
 from egoscope.app.explorer.state import Explorer
+from egoscope.app.lessons.deeds import sandbox_link_after
 from egoscope.app.lessons.library import library
 from egoscope.app.lessons.stop_text import set_scene
 from egoscope.core import Kriging, criteria
@@ -195,24 +197,55 @@ def test_the_browser_and_the_server_refuse_the_same_links():
     assert in_browser == list(map(is_taken, good + bad)) == [True] * len(good) + [False] * len(bad)
 
 
-def test_the_answers_of_the_first_lessons_are_right():
-    stops = {stop.title: stop for lesson in library().values() for stop in lesson.stops if stop.in_sandbox}
-    queries = [urlencode(link) for stop in stops.values() for link in (stop.other, stop.link)]
-    code = "(query) => { const at = sceneOf(readLink(query)); return {...at.assess(AT).f, theta: at.model.theta} }"
-    found = [{key: np.array(value) for key, value in one.items()} for one in in_node(code, queries)]
-    before, after = (dict(zip(stops, found[i::2], strict=True)) for i in (0, 1))
+class Seen(NamedTuple):
+    """A model's curves at `AT`, so that place 35 is x = 0.35, and how much its samples bend for their slope."""
 
-    def change(title, quantity):
-        return after[title][quantity] / before[title][quantity]
+    mean: np.ndarray
+    sigma: np.ndarray
+    theta: np.ndarray
+    rough: np.ndarray
 
-    assert abs(after["The first result"]["mean"][80]) < 0.01
-    np.testing.assert_allclose(change("The mean is the kernel", "sigma"), 1)
-    assert after["A second result"]["mean"][55] > 2 * 0.55
-    assert 50 <= after["Your turn"]["sigma"].argmax() <= 55
-    assert abs(after["Too timid"]["mean"][34]) < 0.05 and after["Too sure"]["sigma"][:93].max() < 0.01
-    assert 5 < after["Let the data choose"]["theta"] < 100
-    assert change("One odd result", "theta") > 5 and change("One odd result", "sigma")[[11, 58, 84]].min() > 5
-    swing = after["Two results that disagree"]["mean"][30:70]
-    assert swing.min() < -0.4 and swing.max() > 1.6
-    assert 0.4 < after["Allow for noise"]["mean"][50] < 0.9 and 0.1 < after["Allow for noise"]["sigma"][30] < 0.4
-    assert 2.5 < np.divide(*after["Measuring again"]["sigma"][[20, 70]]) < 3.5
+
+@pytest.fixture(scope="module")
+def seen():
+    """By a stop's title: what it shows while it asks, then with its text, and then after each thing it says to do."""
+    code = """(queries) => queries.map((query) => {
+      const {assess, model: {kernel, theta}} = sceneOf(readLink(query)), {mean, sigma} = assess(AT).f
+      const [one, two] = [0.01, 0.02].map((gap) => correlation(kernel, theta, gap))
+      return [mean, sigma, theta, (6 - 8 * one + 2 * two) / (2 - 2 * one)]  // variances of differences
+    })"""
+    queries = {}
+    for stop in (stop for lesson in library().values() for stop in lesson.stops if stop.in_sandbox):
+        afterwards = [sandbox_link_after(deed, stop.link) for deed in stop.deeds]
+        queries[stop.title] = [urlencode(link) for link in (stop.other, stop.link, *afterwards)]
+    found = zip(queries, in_node(code, list(queries.values())), strict=True)
+    return {title: [Seen(*map(np.array, one)) for one in scenes] for title, scenes in found}
+
+
+CLAIMS = [  # each takes the scenes of `seen`
+    ("θ sets the reach", lambda asked, shown, done: done.rough < asked.rough < shown.rough),
+    ("Smooth or rough", lambda asked, shown, done: asked.rough < done.rough < shown.rough),
+    ("The first result", lambda _, shown, done: abs(shown.mean[80]) < 0.01),
+    ("The first result", lambda _, shown, done: (shown.sigma.argmin(), done.sigma.argmin()) == (35, 70)),
+    ("The mean is the kernel", lambda *scenes: np.ptp([one.sigma for one in scenes], axis=0).max() < 1e-9),
+    ("A second result", lambda _, shown, done: shown.mean[55] > 1.15 + 0.4),
+    ("A second result", lambda _, shown, done: done.mean[65] < done.mean[[40, 90]].min() / 2),
+    ("Your turn", lambda _, shown, done: 50 <= shown.sigma.argmax() <= 55 and done.sigma[52] < 0.01),
+    ("Too timid", lambda _, shown, done: abs(shown.mean[20]) < 0.05 and done.mean[20] > 0.7),
+    ("Too sure", lambda _, shown, done: shown.sigma.max() < 0.02 and shown.mean[85] > 1.3 + 0.4),
+    ("Too sure", lambda _, shown, done: done.sigma[80] > 0.3 and done.mean[85] < 1),
+    ("Let the data choose", lambda _, shown: 10 < shown.theta < 40 and shown.sigma[80] > 10 * shown.sigma[20]),
+    ("One odd result", lambda asked, shown, *_: shown.theta > 5 * asked.theta),
+    ("One odd result", lambda asked, shown, *_: (shown.sigma / asked.sigma)[[10, 20, 44, 56, 80]].min() > 2),
+    ("One odd result", lambda asked, shown, dragged, _: dragged.theta < 2 * asked.theta),
+    ("Two results that disagree", lambda _, shown, done: shown.mean[30:70].min() < -0.4 and shown.mean.max() > 1.6),
+    ("Two results that disagree", lambda _, shown, done: np.ptp(done.mean[30:70]) < 0.5),
+    ("Allow for noise", lambda _, shown, done: 0.4 < shown.mean[50] < 0.9 and 0.1 < shown.sigma[30] < 0.4),
+    ("Allow for noise", lambda _, shown, done: np.ptp(done.mean) < 0.6 * np.ptp(shown.mean)),
+    ("Measuring again", lambda _, shown: 2.5 < shown.sigma[20] / shown.sigma[70] < 3.5),
+]
+
+
+@pytest.mark.parametrize(("title", "claim"), CLAIMS, ids=[title for title, _ in CLAIMS])
+def test_the_first_lessons_show_what_they_say(seen, title, claim):
+    assert claim(*seen[title])
