@@ -314,11 +314,11 @@ class Run(RunView, Displayable):
 
     def save(self, path: Path) -> None:
         """Write the run as JSON. The file is replaced in one move, so it is never half written."""
-        write_atomically(path, self.to_json())
+        write_atomically(path, saving.dumps(self.history, self.budget, self.cost_budget))
 
     def to_json(self) -> str:
         """The text that `save` writes."""
-        return saving.dumps(self.history, self.budget, self.cost_budget)
+        return saving.dumps(self.history, self.budget, self.cost_budget).decode()
 
     @classmethod
     def load(cls, path: Path, problem: Problem | None = None, **functions: Callable[..., Any]) -> "Run":

@@ -2,9 +2,11 @@
 
 import contextlib
 import json
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import msgspec
 import numpy as np
@@ -14,6 +16,7 @@ from ..algorithms.vocabulary import Role
 from ..problems.problem import Problem, check_problem
 from ..problems.results import Result
 from ..problems.rule_functions import functions_among_rules, typed_rules
+from ..storage.encoding import encoded
 from ..storage.migrations import run_file_of_version_3
 from ..storage.problems import read_problem, with_stored_columns, write_problem
 from ..storage.recording import is_recording
@@ -44,11 +47,26 @@ from .step_recording import read_recording
 Functions = Mapping[str, Callable[..., Any]]
 
 _HEAD = 100  # characters at the start of a file, among which it says whether it is large
+_IS_LARGE = re.compile(r'"large":\s*true')
 
 
-def dumps(history: History, budget: int | None, cost_budget: float | None = None) -> str:
-    """The text of the run file."""
+class _EncodedParts:
+    """The JSON of one problem and of its runs' rounds. Neither ever changes, so a save encodes only what is new."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = encoded(write_problem(problem))
+        self.rounds: WeakKeyDictionary[Round, Any] = WeakKeyDictionary()
+
+
+_parts_by_problem: WeakKeyDictionary[Problem, _EncodedParts] = WeakKeyDictionary()
+
+
+def dumps(history: History, budget: int | None, cost_budget: float | None = None) -> bytes:
+    """The content of the run file."""
     problem = history.problem
+    if problem not in _parts_by_problem:
+        _parts_by_problem[problem] = _EncodedParts(problem)
+    parts = _parts_by_problem[problem]
     keys: dict[Settings, str] = {}
 
     def key_of(settings: Settings) -> str:
@@ -60,8 +78,10 @@ def dumps(history: History, budget: int | None, cost_budget: float | None = None
         turns = []
         for step, one in enumerate(line.rounds[shared:], start=shared):
             account = _account(history.replay, line.rounds[:step], one.settings) if one.settings.source else None
-            stored = write_round(problem, one if account else _as_yours(one))
-            turns.append(StoredTurn(key_of(one.settings), stored, account))
+            shown = one if account else _as_yours(one)
+            if shown not in parts.rounds:
+                parts.rounds[shown] = encoded(write_round(problem, shown))
+            turns.append(StoredTurn(key_of(one.settings), parts.rounds[shown], account))
         coming = _account(history.replay, line.rounds, line.settings)
         designs = [] if coming else _choice_of_functions(history.replay, line)
         timings = [StoredTiming(id, *timing) for id, timing in line.timings.items()]
@@ -71,24 +91,25 @@ def dumps(history: History, budget: int | None, cost_budget: float | None = None
     initial = initial_argument(history.replay.initial)
     if isinstance(initial, list):
         initial = [write_design(problem.space, np.array(x)) for x in initial]
-    settings = {key: _write_settings(one) for one, key in keys.items()}
+    settings = {key: encoded(_write_settings(one)) for one, key in keys.items()}
     file = RunFile(
         FORMAT,
         VERSION,
         False,
-        write_problem(problem),
+        parts.problem,
         history.replay.seed,
-        initial,
+        encoded(initial),
         settings,
         lines,
         history.line,
         budget,
         cost_budget,
     )
-    text = json.dumps(msgspec.to_builtins(file), allow_nan=False) + "\n"
-    if len(text) > limits.FILE_BYTES:
-        text = text.replace('"large": false', '"large": true', 1)
-    return text
+    content = msgspec.json.encode(file)
+    if len(content) >= limits.FILE_BYTES:
+        file.large = True
+        content = msgspec.json.encode(file)
+    return content + b"\n"
 
 
 def _account(replay: Replay, before: tuple[Round, ...], settings: Settings) -> StoredStep | None:
@@ -96,7 +117,8 @@ def _account(replay: Replay, before: tuple[Round, ...], settings: Settings) -> S
     source = settings.source
     if source is None or settings.missing or not source.is_about(len(before), 0):
         return None
-    return source.written(lambda: replay.decided(before, settings))
+    written = source.written(lambda: replay.decided(before, settings))
+    return None if written is None else encoded(written)
 
 
 def _as_yours(one: Round) -> Round:
@@ -166,7 +188,7 @@ def loads(
 def _parsed(content: str | bytes) -> RunFile:
     """The file in today's form, whichever version it was written in."""
     head = content[:_HEAD] if isinstance(content, str) else content[:_HEAD].decode("latin-1")
-    check_size(content, limits.LARGE_FILE_BYTES if '"large": true' in head else limits.FILE_BYTES)
+    check_size(content, limits.LARGE_FILE_BYTES if _IS_LARGE.search(head) else limits.FILE_BYTES)
     try:
         document = json.loads(text_of(content))
     except (ValueError, RecursionError) as error:

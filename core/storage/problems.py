@@ -14,7 +14,7 @@ from ..problems.rule_functions import RuleFunction, functions_among_rules, typed
 from ..problems.statements import read_rules
 from ..space import Space
 from ..space.pool import Columns
-from ..space.variables import KINDS, Fidelity, Plain, Variable
+from ..space.variables import KINDS, Fidelity, Plain, Real, Variable
 from ..support.checks import number
 
 
@@ -184,6 +184,9 @@ def pool_columns(space: Space) -> dict[str, list[Plain]] | None:
         return None
     columns = dict(space.pool.labels)
     for name, variable, values in zip(space.names, space.variables, space.pool.x.T.tolist(), strict=True):
+        if type(variable) is Real:  # its numbers stand as they are
+            columns[name] = values
+            continue
         outward = {value: variable.outward(value) for value in set(values)}  # a pool repeats its values
         columns[name] = [outward[value] for value in values]
     return columns

@@ -3,6 +3,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ..support.wording import objective_symbols, symbols
 from .problems import Stored
 
 
-class StoredOutcome(Stored):
+class StoredOutcome(Stored, gc=False):  # there are thousands, in no cycle, so the garbage collector need not look
     """One outcome of one design. Each part may be missing."""
 
     value: Plain = None
@@ -26,7 +27,7 @@ class StoredOutcome(Stored):
     gradient: dict[str, float] = {}  # by variable
 
 
-class StoredRow(Stored):
+class StoredRow(Stored, gc=False):
     """A design with its result. It is pending if it has no `outcomes` and nothing `modelled`."""
 
     id: int
@@ -62,7 +63,9 @@ def write_row(problem: Problem, row: Result) -> StoredRow:
         outcomes[name] = StoredOutcome(row.measured.get(name), row.sem.get(name), dict(row.gradients.get(name, {})))
     modelled = {}
     if row.has_result and not (outcomes and problem.quantities.follows_from_outcomes(row)):
-        columns = zip(_symbols(problem), row.values.tolist(), row.standard_errors.tolist(), strict=True)
+        columns = zip(
+            _symbols(problem), row.objectives.tolist() + row.g.tolist(), row.standard_errors.tolist(), strict=True
+        )
         for symbol, value, error in columns:
             modelled[symbol] = StoredOutcome(_none_for_nan(value), _none_for_nan(error))
     design = write_design(problem.space, row.x)
@@ -150,8 +153,13 @@ def _read_gradient(outcome: StoredOutcome) -> dict[str, float]:
     return {name: number(value, "A derivative", -largest, largest) for name, value in outcome.gradient.items()}
 
 
-def _symbols(problem: Problem) -> list[str]:
-    return objective_symbols(len(problem.objectives)) + symbols(problem.n_constraints)[1:]
+def _symbols(problem: Problem) -> tuple[str, ...]:
+    return _symbols_for(len(problem.objectives), problem.n_constraints)
+
+
+@cache
+def _symbols_for(objectives: int, constraints: int) -> tuple[str, ...]:
+    return (*objective_symbols(objectives), *symbols(constraints)[1:])
 
 
 def _none_for_nan(value: float) -> float | None:
