@@ -76,7 +76,7 @@ def glossary(problem: Problem) -> str:
     meanings = []
     for symbol, response in by_symbol(problem).items():
         if response.name != symbol:
-            meanings.append(f"{symbol} is {_formula(response)}")
+            meanings.append(f"{symbol} is {_meaning(response, is_limit=symbol.startswith('g'))}")
     sentences = []
     if meanings:
         sentences.append(f"{'; '.join(meanings[:_MOST_GLOSSED])}.")
@@ -85,13 +85,12 @@ def glossary(problem: Problem) -> str:
     return " ".join(sentences)
 
 
-def _formula(response: Response) -> str:
-    """The quantity that is minimised, or kept at most 0, as in "0.8 − lift"."""
-    if not response.limit:
-        return f"−{response.name}" if response.sign < 0 else response.name
-    if response.sign < 0:
-        return f"{figure(response.limit)} − {response.name}"
-    return f"{response.name} {'−' if response.limit > 0 else '+'} {figure(abs(response.limit))}"
+def _meaning(response: Response, is_limit: bool) -> str:
+    """The quantity that is minimised, or kept at most 0, as in "how far lift lies below 0.8"."""
+    if is_limit:
+        side = "below" if response.sign < 0 else "above"
+        return f"how far {response.name} lies {side} {figure(response.limit)}"
+    return f"−{response.name}" if response.sign < 0 else response.name
 
 
 def _by_hand(step: Step, problem: Problem, where: str) -> str:
