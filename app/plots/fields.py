@@ -23,7 +23,7 @@ _CAPTIONS = {
     "cheap-mean": "What the cheaper level would give, from its many results.",
     "level-difference": "What the last level adds to that, from its few.",
     "sigma": "How far that guess may be off. It grows away from the evaluated designs.",
-    "ei": "The gain to be expected, if there were no limits to keep.",
+    "ei": "EI is the gain to be expected, if there were no limits to keep.",
     "feasibility": "How far the models trust a design to keep all limits, from 0 to 1.",
 }
 
@@ -104,7 +104,7 @@ def _caption(snapshot: Snapshot, name: str) -> str:
         return f"The model's best guess. In green it keeps to {condition(field.limit.limited)}."
     peak = "" if snapshot.display.conceal else " The red ring marks the design that was chosen."
     if name == "ei" and _stands_for_criterion(snapshot):
-        return f"The gain to be expected, from a good mean or from doubt.{peak}"
+        return f"EI is the gain to be expected, from a good mean or from doubt.{peak}"
     if name == "criterion" and snapshot.arrangement.signs.get(name) == "=":
         return f"It is high only where both factors are.{peak}"
     if name == "criterion":

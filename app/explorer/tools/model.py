@@ -21,8 +21,8 @@ from ...ui.widgets import column, on_edit, press, prose, styled, tag
 from .tool import Tool
 
 _HINT = (
-    "θ is on the unit cube. Click the likelihood to fix f's θ there, or slide it above the plots. "
-    "Kernel, noise and f_min are under Options."
+    "A larger θ lets the model vary faster along that variable, whose range counts as 1. To try another θ for the "
+    "objective, click the likelihood or use the slider above the plots. The kernel and the noise are under Options."
 )
 _PLOT_HEIGHT = 195  # pixels
 _COMPARISON_HEIGHT = 260

@@ -25,7 +25,7 @@ class ProbeTool(Tool):
         self.point = styled(pn.widgets.TextInput, "Point: click a map, or type it")
         self._show_point = on_edit(self.point, lambda text: self.act(lambda: self._place(text)))
         self._refused = ""  # the text of the field, if it is no point
-        self.number = Whole("Design no.", value=1, least=1)
+        self.number = Whole("Design number", value=1, least=1)
         self.evaluate = press("Evaluate here instead", lambda: self.act(self._evaluate), primary=True)
         self.move = press("Move it here", lambda: self.act(self._move))
         self.delete = press("Delete it", lambda: self.act(self._delete))

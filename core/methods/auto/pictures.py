@@ -74,6 +74,6 @@ def _model_choices(now: Situation) -> str:
     for symbol, model in zip(symbols(5), now.fitted, strict=False):
         if not isinstance(model, HasLengthScales):
             return ""
-        through = "" if model.transform.name == "none" else f" through {model.transform.name}"
-        words.append(f"{symbol} {model.kernel}{through}")
-    return f" The likeliest models: {', '.join(words)}."
+        through = "" if model.transform.name == "none" else f" and a {model.transform.name} transform"
+        words.append(f"the {model.kernel} kernel{through} for {symbol}")
+    return f" The results favour {'; '.join(words)}."

@@ -127,4 +127,4 @@ def _offer(now: Situation) -> Offer | None:
     constraints = now.models.constraints
     if not constraints or any(model.noise for model in constraints):
         return None
-    return Offer("Use the chapter's noisy models", {**CHAPTER_MODEL, "constraint_noise": None})
+    return Offer("Use Bagheri's noisy models", {**CHAPTER_MODEL, "constraint_noise": None})

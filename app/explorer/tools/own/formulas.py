@@ -15,7 +15,7 @@ from ...typed_results import is_typed
 from .part import Part
 from .statement import EXAMPLES, Statement, directions_said, with_direction
 
-_HINT = "After a range may come log, integer or step 5. Levels go between commas."
+_HINT = "You can add “log”, “integer” or “step 5” after a range, or list choices, as in “solvent: water, oil”."
 _LONGEST_TEXT = 200_000  # characters in a field, which a pasted pool may need
 
 
