@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qsl
 
 import panel as pn
 
@@ -101,7 +102,10 @@ class Dashboard(pn.viewable.Viewer):
         if not (link or start):
             explorer.show(view="why", brief=True)
 
+        self._next_link: dict[str, str] = {}  # for the page that is about to be opened
+        self._left_at: dict[str, dict[str, str]] = {}  # the link that each page showed when the visitor left it
         self.page = self._open_page(link)
+        self.site.param.watch(self._follow_address, "address")
         self.site.param.watch(self._turn_page, "page")
         self.site.param.watch(lambda *_: self.page.restyle(), ["theme", "present", "scale"])
 
@@ -111,11 +115,27 @@ class Dashboard(pn.viewable.Viewer):
         self._body.objects = [page.__panel__()]
         return page
 
-    def _turn_page(self, _: Any) -> None:
+    def _turn_page(self, _: Any = None) -> None:
         if self.site.page in self._pages:
+            left, its_link = _page_and_link(self.site.query)
+            self._left_at[left] = its_link
+            link = self._next_link
+            self._next_link = {}
             self.page.close()
             self.site.notice = ""
-            self.page = self._open_page({})
+            self.page = self._open_page(link)
+
+    def _follow_address(self, _: Any) -> None:
+        """Open the page that the browser asks for. If it is wanted as it was left, it goes on from its own state."""
+        address = self.site.address
+        name, link = _page_and_link(address)
+        if address and name in self._pages:
+            self._next_link = {} if link == self._left_at.get(name) else link
+            if name == self.site.page:
+                self._turn_page()
+            else:
+                self.site.page = name
+        self.site.address = ""
 
     def follow(self, follower: Follower) -> None:
         """Show what the followed file has gained since the last call, if Explore is open."""
@@ -130,6 +150,13 @@ class Dashboard(pn.viewable.Viewer):
 
     def __panel__(self) -> SiteLayout:
         return self.site
+
+
+def _page_and_link(query: str) -> tuple[str, dict[str, str]]:
+    """The page that an address's query names, and that page's own parameters."""
+    link = dict(parse_qsl(query, keep_blank_values=True))
+    name = link.pop("page", "explore")
+    return name, {key: value for key, value in link.items() if key not in ("theme", "present")}
 
 
 def _without_command(run: Run | None) -> Run | None:

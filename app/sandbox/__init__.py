@@ -114,7 +114,7 @@ class SandboxView(QuickComponent):
 
     scene = param.Dict({"link": ""}, doc="The arguments of `open` in sandbox.js.")
     theme = param.String(doc="It paints itself again whenever this changes.")
-    explore = param.String("", doc="The dashboard's address, if it is not this page's.")
+    has_explore = param.Boolean(True, doc="Whether there is an Explore page to link to. An export has none.")
 
     _esm = asset("web/dom.js") + asset("web/canvas.js") + script()
     _stylesheets: ClassVar[list[str]] = [*styles(), beside(__package__, "sandbox.css")]

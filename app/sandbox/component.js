@@ -14,7 +14,7 @@ export function render({model}) {
   const send = (name) => (value) => model.send_msg({name, value})
   let onLink = send("link")
   onConnectionLost(() => { onLink = keepInAddress })
-  const sandbox = createSandbox({explore: model.explore, onLink: (link) => onLink(link), onGuess: send("guess")})
+  const sandbox = createSandbox({hasExplore: model.has_explore, onLink: (link) => onLink(link), onGuess: send("guess")})
   watch(model, "scene", sandbox.open)
   model.on("theme", sandbox.repaint)
   return sandbox.element

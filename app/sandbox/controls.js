@@ -68,8 +68,8 @@ function group(parts, attributes) {
   return {element, show}
 }
 
-// By the names that a lesson's `control` uses. `explore` is the address of the dashboard.
-export function makeControls({change, edit, step, undo, canUndo, explore}) {
+// By the names that a lesson's `control` uses.
+export function makeControls({change, edit, step, undo, canUndo, hasExplore}) {
   const layer = ([name, title]) => {
     const toggle = ({state}) => {
       const wanted = (one) => (one == name ? !state.show.includes(one) : state.show.includes(one))
@@ -81,7 +81,7 @@ export function makeControls({change, edit, step, undo, canUndo, explore}) {
     if (state.theta == "fit") change({theta: model.theta})
     else change({theta: "fit", show: [...new Set([...state.show, "likelihood"])]})
   }
-  const away = h("a", {class: "away", title: explore ? "This needs egoscope running on your computer" : null}, "Open in Explore")
+  const away = h("a", {class: "away", hidden: !hasExplore}, "Open in Explore")
   const theta = (power) => change({theta: Math.min(Number((10 ** power).toPrecision(3)), THETA_RANGE[1])})
   return {
     layers: group(Object.entries(LAYERS).map(layer), {class: "layers", "aria-label": "What is shown"}),
@@ -95,6 +95,6 @@ export function makeControls({change, edit, step, undo, canUndo, explore}) {
     undo: press("Undo", undo, () => ({disabled: !canUndo()})),
     clear: press("Clear", () => edit({points: []}), ({xs}) => ({disabled: !xs.length})),
     another: press("Another function", ({state}) => edit({points: [], seed: (state.seed + 1) % SETTINGS.seed.range[1]})),
-    explore: {element: away, show: (scene, resting) => resting && update(away, {href: `${explore}?${exploreQuery(scene)}`})},
+    explore: {element: away, show: (scene, resting) => resting && hasExplore && update(away, {href: `?${exploreQuery(scene)}`})},
   }
 }

@@ -48,7 +48,7 @@ function plotCard(name, resized) {
 }
 
 // `onLink` hears of every state that comes to rest, and `onGuess` of a tap while a lesson is asking.
-export function createSandbox({explore = "", onLink = () => {}, onGuess = () => {}}) {
+export function createSandbox({hasExplore = false, onLink = () => {}, onGuess = () => {}}) {
   let state = readLink("")
   let scene = null  // of that state, once it is worked out
   let before = null  // the latest scene that was, whose θ serve during a drag
@@ -71,7 +71,7 @@ export function createSandbox({explore = "", onLink = () => {}, onGuess = () => 
 
   const cards = Object.fromEntries(Object.keys(PLOTS).map((name) => [name, plotCard(name, repaint)]))
   const main = cards.main
-  const controls = makeControls({change, edit, step, undo, canUndo: () => history.length > 0, explore})
+  const controls = makeControls({change, edit, step, undo, canUndo: () => history.length > 0, hasExplore})
   const part = (names) => names.split(" ").map((name) => h("div", {"data-control": name}, controls[name].element))
   const column = (beside) => {
     const names = Object.keys(PLOTS).filter((name) => Boolean(PLOTS[name].beside) == beside)

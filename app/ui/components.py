@@ -77,6 +77,7 @@ class SiteLayout(QuickComponent):
     scale = param.Number(1.0, bounds=(1, 2), doc="How much larger than usual the screen's type is.")
     embedded = param.Boolean(False)
     query = param.String()
+    address = param.String(doc="A query that the browser asks to go to, as after Back. It is emptied once followed.")
     unlinked = param.Boolean(False, doc="Whether a reload would lose the run, as the address cannot hold it.")
     browser = param.String(doc="A secret that this browser keeps, under which its campaigns are listed.")
     resume = param.String(doc="Further parameters of the address, for a tab that reloads as it has lost its server.")

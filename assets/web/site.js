@@ -37,7 +37,9 @@ function pageLink(model, page, title, kind) {
   const onclick = (event) => {
     if (event.ctrlKey || event.metaKey) return  // the browser opens a new tab
     event.preventDefault()
-    model.page = page
+    const place = page == "lessons" && model.page != page && recall("lesson")
+    if (place) model.address = place
+    else model.page = page
   }
   return h("a", {href: `?page=${page}`, class: kind, "data-page": page, onclick}, title)
 }
@@ -157,6 +159,39 @@ function passClickerOn(event) {
   if (isUnused) scrollBy(0, direction * PAGE_SHARE * innerHeight)
 }
 
+// The address bar follows the page. Each turn to another page is an entry in the browser's history, so Back undoes it.
+// The lessons also open where this browser left them, unless the address names a place.
+function followHistory(model) {
+  const names = Object.keys(model.pages)
+  const pageOf = (query) => new URLSearchParams(query).get("page") ?? names[0]
+  let entry = null  // the page that the history's present entry is for
+
+  function setAddress() {
+    const page = pageOf(model.query)
+    if (!model.query || page != model.page || model.address) return  // it is of the page that is being left
+    const isTurn = entry != null && entry != page
+    if (isTurn) history.pushState(null, "", `?${model.query}`)
+    else history.replaceState(null, "", `?${model.query}`)
+    entry = page
+    if (page == "lessons") keep("lesson", model.query)
+  }
+
+  // Just after the paint, which the address bar would otherwise hold up.
+  const setAddressSoon = () => requestAnimationFrame(() => setTimeout(setAddress))
+  watch(model, "query", setAddressSoon)
+  model.on("address", setAddressSoon)
+  listen(model, window, "popstate", () => {
+    const link = new URLSearchParams(location.search)
+    entry = pageOf(link)
+    link.set("page", entry)
+    model.address = String(link)
+  })
+
+  const opened = new URLSearchParams(location.search)
+  const namesPlace = opened.has("lesson") || opened.has("stop")
+  if (model.page == "lessons" && !namesPlace) model.address = recall("lesson") ?? ""
+}
+
 // All that belongs to the browser's tab, which an embedded page leaves to its host.
 function takeOverTab(model) {
   tuneWholePage()
@@ -167,11 +202,7 @@ function takeOverTab(model) {
   listen(model, window, "beforeunload", (event) => {
     if (model.unlinked) event.preventDefault()
   })
-  const setAddress = () => {
-    if (model.query) history.replaceState(null, "", `?${model.query}`)
-  }
-  // Just after the paint, which the address bar would otherwise hold up.
-  watch(model, "query", () => requestAnimationFrame(() => setTimeout(setAddress)))
+  followHistory(model)
   document.querySelector("link[rel=icon]")?.setAttribute("href", model.logo)
   document.head.append(h("meta", {name: "viewport", content: "width=device-width, initial-scale=1"}))
 }

@@ -12,12 +12,13 @@ import numpy as np
 
 from ..support.checks import Array, Indices, Mask
 from .geometry import band
-from .style import CLOUD, RED, WHITE, Marker
+from .style import CLOUD, DARK, WHITE, Marker
 from .ticks import Ticks, labelled_ticks
 
 _WITHIN_REACH = 0.06  # how near a pointer must be to a point, as a share of the plot
 _BAND_OPACITY = 0.2
-_RIM = ((-1, -1), (-1, 1), (1, -1), (1, 1))  # pixels by which white copies under a text are shifted
+# Pixels by which white copies under a text are shifted.
+_RIM = ((-1.2, -1.2), (-1.2, 1.2), (1.2, -1.2), (1.2, 1.2), (-1.7, 0), (1.7, 0), (0, -1.7), (0, 1.7))
 
 
 class Axis(NamedTuple):
@@ -310,11 +311,11 @@ class Drawing:
         return texts
 
     def _beside(self, at: Array, words: str) -> list[Text]:
-        """Words with a rim: red on a map, and ink on a chart. They reach towards the plot's middle, so none is cut."""
+        """Dark words with a light rim, which read on any map. They reach towards the plot's middle, so none is cut."""
         across, up = (at - self.window[:, 0]) / np.diff(self.window, axis=1)[:, 0]
         side, right = ("right", -7) if across > 0.8 else ("left", 7)
         edge, down = ("top", 5) if up > 0.88 else ("bottom", -4)
-        colour = RED if self.shape else "ink"
+        colour = DARK if self.shape else "ink"
         text = Text(at, words, f"{edge}_{side}", strong=True, colour=colour, size=14, shift=(right, down))
         ground = WHITE if self.shape else "paper"
         rim = [text._replace(colour=ground, shift=(right + x, down + y)) for x, y in _RIM]

@@ -25,9 +25,15 @@
       {x: x - size.actualBoundingBoxLeft, y: y - size.actualBoundingBoxAscent},
       {x: x + size.actualBoundingBoxRight, y: y + size.actualBoundingBoxDescent},
     ].map((corner) => this.getTransform().transformPoint(corner))
-    const halo = this.outlined?.text == text ? this.outlined.colour : null
+    let halo = this.outlined?.text == text ? this.outlined.colour : null
     this.outlined = null
     this.canvas.texts ??= []
+    // Copies of a text that lie just round it are its halo too.
+    const isRim = (under) => under?.text == text && Math.hypot(under.corners[0].x - corners[0].x, under.corners[0].y - corners[0].y) < 4
+    if (isRim(this.canvas.texts.at(-1))) {
+      const under = this.canvas.texts.pop()
+      if (under.colour != this.fillStyle) halo = under.colour
+    }
     this.canvas.texts.push({text, colour: this.fillStyle, alpha: this.globalAlpha, corners, halo})
   })
 })()

@@ -16,7 +16,7 @@ const LOW = 30  // em; a grid that is lower, as in Compare, has its plots in one
 const CAPTION = 3.6  // em under a map, if there is that much to spare
 const ROW_ABOVE_FOOT = 36  // em that maps keep, if they can, above a chart
 const READABLE = 200  // pixels of data each way, that a plot needs if it is to be taught from
-const SPARE = 6  // pixels more, since the room that a chart's caption takes can only be estimated
+const SPARE = 8  // pixels more, since the room that a chart's caption takes can only be estimated
 const STACK_SHARES = [0.62, 0.56, 0.5, 0.44, 0.7, 0.38]  // of the room, that curves may take beside charts; the best first
 const SCROLLING_STEP = 40  // pixels by which a grid that must scroll grows, until its plots are readable
 const MOST_SCREENS = 12  // that it may grow to
@@ -40,7 +40,8 @@ function cutDown(area, weights, gap) {
 function footerHeight(card, width, em) {
   const keys = card.keys.length > 1 ? sum(card.keys.map(({label}) => 0.47 * label.length + 2)) : 0
   const caption = card.large ? 0.46 * card.caption.length : 0
-  const lines = Math.ceil(keys * em / width) + Math.ceil(caption * em / width) + (card.axis ? 1 : 0)
+  const indented = Math.max(width - card.margins[0], em)
+  const lines = Math.ceil(keys * em / width) + Math.ceil(caption * em / indented) + (card.axis ? 1 : 0)
   return 1.2 * em * lines
 }
 
@@ -120,13 +121,20 @@ function centred(boxes, area) {
 // Rows of so many plots of one size.
 function inGrid(names, area, scene, columns, upright) {
   const gap = 0.4 * scene.em
-  const slots = cutDown(area, upTo(Math.ceil(names.length / columns)).map(() => 1), gap)
+  const namesByRow = upTo(Math.ceil(names.length / columns)).map((row) => names.slice((row - 1) * columns, row * columns))
+  // Each row gets the room for its titles, axes and captions, and the rest is shared equally.
+  const around = namesByRow.map((row) => Math.max(...row.map((name) => {
+    const card = scene.cards[name]
+    const {top, bottom} = surround(card, {upright: upright && Boolean(card.shape)}, area.w / columns, scene.em)
+    return top + bottom
+  })))
+  const forData = Math.max(area.h - sum(around) - gap * (around.length - 1), 1) / around.length
+  const slots = cutDown(area, around.map((room) => room + forData), gap)
   const spaced = slots.length > 1 && names.some((name) => scene.signs[name])  // so that the columns stay in line
   const rows = (widestMap) => {
     let y = area.y
     return slots.flatMap((slot, i) => {
-      const inThisRow = names.slice(i * columns, (i + 1) * columns)
-      const row = inRow(inThisRow, {...slot, y}, scene, {upright, places: columns, spaced, widestMap})
+      const row = inRow(namesByRow[i], {...slot, y}, scene, {upright, places: columns, spaced, widestMap})
       y += extent(row).h + gap
       return row
     })
@@ -264,21 +272,25 @@ function otherWays({plots, stacked}, area, scene) {
     }
     ways.push(inTwoColumns)
   }
-  const last = plots.at(-1)
-  if (!stacked.length && plots.length > 2 && !scene.cards[last].shape && !scene.cards[last].scale) {
-    ways.push(withFoot(last, plots.slice(0, -1), area, scene, READABLE + SPARE))
-  }
   const grids = upTo(plots.length).flatMap((count) => [false, true].map((upright) => inGrid(plots, area, scene, count, upright)))
   return [...ways, best(grids, narrowest)]
 }
 
+// On an upright screen, a chart that would be alone in the last row gets the whole of it, with its caption beside it.
+function footWays({plots, stacked, main}, area, scene) {
+  const last = plots.at(-1)
+  const {shape, scale, caption} = scene.cards[last]
+  if (stacked.length || main || plots.length != 3 || shape || scale || !caption || area.w > 1.4 * area.h) return []
+  return [withFoot(last, plots.slice(0, -1), area, scene, READABLE + SPARE)]
+}
+
 // The first way in which every plot is readable. If the room has none, the grid grows higher, and scrolls.
 function readably(places, room, scene) {
-  const isReadable = (boxes) => narrowest(boxes) >= READABLE + SPARE / 2
+  const isReadable = (boxes) => narrowest(boxes) >= READABLE + SPARE - 1
   for (let h = room.h; h < MOST_SCREENS * room.h; h += SCROLLING_STEP) {
     const area = {...room, h, w: h > room.h ? room.w - scene.em : room.w}  // a scroll bar needs room
-    const usual = onScreen(places, area, scene)
-    const found = isReadable(usual) ? usual : otherWays(places, area, scene).find(isReadable)
+    const usual = [...footWays(places, area, scene), onScreen(places, area, scene)]
+    const found = usual.find(isReadable) ?? otherWays(places, area, scene).find(isReadable)
     if (found) return found
   }
   return onScreen(places, room, scene)
