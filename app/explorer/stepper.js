@@ -13,6 +13,7 @@ const KEYS = {ArrowRight: "next", ArrowLeft: "back", PageDown: "forward", PageUp
 const FIELDS_THAT_TAKE_KEYS = "textarea, input:not([type=range], [type=checkbox], [type=file]), [role=slider], .slider input"
 const PLAY_PAUSE_MS = 550  // for which each step stays on show while playing
 const BEAT_PAUSE_MS = 2500  // and each beat of a step
+const LAST_ANSWER_MS = 700  // after which a page that is not busy has no more answers for a slider
 const BEATS = {believe: "Believe", score: "Score", choose: "Choose", learn: "Learn"}
 
 // The switch for taking a step slowly, and while it is on, the four beats.
@@ -108,13 +109,16 @@ function selectControl(send) {
   return {element: h("label", {}, label, menu), show}
 }
 
-function sliderControl(send) {
+// The answers to a drag lag behind the hand. So the knob follows them only once it is let go, and the last has come.
+function sliderControl(send, model) {
   const label = h("span")
   const reading = h("output")
   const slider = h("input", {type: "range", min: 0})
   let spec = null
   let isHeld = false
   let hasMoved = false
+  let awaited = null  // the place that was last sent, until an answer has it
+  let timer = null
 
   function showReading() {
     reading.textContent = spec.options[slider.value]?.[1] ?? ""
@@ -123,6 +127,7 @@ function sliderControl(send) {
 
   slider.oninput = () => {
     hasMoved = true
+    awaited = slider.valueAsNumber
     showReading()
     send(spec.name, spec.options[slider.value][0])
   }
@@ -137,8 +142,17 @@ function sliderControl(send) {
     slider.onchange()
   }
 
+  // The page may have refused a place, or have gone on to something else.
+  function giveUp(latest) {
+    if (!isHeld && !model.busy) awaited = null
+    show(latest)
+  }
+
   function show(next) {
-    if (isHeld) return  // the answers to a drag lag behind the hand
+    clearTimeout(timer)
+    if (next.value == awaited) awaited = null
+    if (awaited != null) timer = setTimeout(giveUp, LAST_ANSWER_MS, next)
+    if (isHeld || awaited != null) return
     spec = next
     label.textContent = spec.label
     slider.ariaLabel = spec.label
@@ -178,7 +192,7 @@ function strip(model, name, send) {
     for (const spec of specs) {
       const key = `${spec.kind} ${spec.name}`
       const make = {select: selectControl, slider: sliderControl}[spec.kind] ?? buttonControl
-      controls.set(key, earlier.get(key) ?? make(send))
+      controls.set(key, earlier.get(key) ?? make(send, model))
       controls.get(key).show(spec)
     }
     for (const [key, control] of earlier) {

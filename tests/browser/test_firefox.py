@@ -47,8 +47,10 @@ _NO_BACKGROUND_NETWORKING = {
 }
 # The first element that a selector names, in whichever component it is.
 _FIND = """
-const find = (selector, root = document) => root.querySelector(selector) ??
-  [...root.querySelectorAll("*")].reduce((found, one) => found ?? (one.shadowRoot && find(selector, one.shadowRoot)), null)
+function find(selector, root = document) {
+  const hosts = [...root.querySelectorAll("*")].filter((one) => one.shadowRoot)
+  return root.querySelector(selector) ?? hosts.map((host) => find(selector, host.shadowRoot)).find(Boolean)
+}
 """
 _TWO_PLACES = """[[0.5, 1], [0.75, -1]].map((at) => {
   const canvas = find("[data-plot=main] canvas")
