@@ -252,6 +252,7 @@ function coursePage(site, link) {
       view = scene ? sandboxOf(command) : plotsOf(names, command)
       holder.replaceChildren(view.element)
     }
+    if (scene) site.sandbox = scene.link
     showStepper()
     showText(guess)
     const drawings = Object.fromEntries(names.map((name) => [name, drawingOf(name, screen)]))

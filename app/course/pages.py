@@ -14,7 +14,6 @@ from ..ui.components import SiteLayout, asset, beside
 from ..ui.internals import browser_parts
 
 MARK = '<!DOCTYPE html>\n<html lang="en" data-made-by="egoscope">'  # how every exported page begins
-_DASHBOARD = "http://localhost:5006/app"  # where the sandbox's link to Explore leads
 
 
 def sandbox_page() -> str:
@@ -42,7 +41,7 @@ def index_page(lessons: list[dict[str, Any]], plugin: dict[str, Any]) -> str:
 
 def _page(title: str, components: list[Any], content: dict[str, Any], *scripts: str) -> str:
     """A page with one script: the `content`, the components, the further `scripts`, and last the code that starts."""
-    parts = [f"const CONTENT = {_as_script(content | {'dashboard': _DASHBOARD})}", "const COMPONENTS = {}"]
+    parts = [f"const CONTENT = {_as_script(content)}", "const COMPONENTS = {}"]
     parts += map(_declaration, components)
     parts += [asset("web/dom.js"), *scripts, beside(__package__, "standalone.js")]
     template = Template(beside(__package__, "standalone.html"))

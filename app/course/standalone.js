@@ -35,7 +35,7 @@ function sandboxPage(site, link) {
     site.sandbox = value
     site.setAddress(value)
   }
-  const open = (query) => mount("SandboxView", {scene: {link: query}, explore: CONTENT.dashboard}, remember)
+  const open = (query) => mount("SandboxView", {scene: {link: query}, has_explore: false}, remember)
   let sandbox = null
   try {
     sandbox = open(String(link) || site.sandbox)
@@ -52,9 +52,9 @@ function pageMaker(name) {
   return name == "plugin" ? pluginPage : coursePage
 }
 
-// The address's parameters for the site as a whole, and as `link` those that are left for its page.
-function readAddress() {
-  const link = new URLSearchParams(location.search)
+// An address's parameters for the site as a whole, and as `link` those that are left for its page.
+function readAddress(query) {
+  const link = new URLSearchParams(query)
   const address = {link}
   if (link.get("lesson") == "plugin" && !CONTENT.lessons?.some(({name}) => name == "plugin")) {  // it may be asked for as a lesson
     link.delete("lesson")
@@ -71,7 +71,7 @@ function readAddress() {
 }
 
 function start() {
-  const address = readAddress()
+  const address = readAddress(location.search)
   const names = Object.keys(CONTENT.pages)
   const isDark = address.theme ? address.theme == "dark" : matchMedia("(prefers-color-scheme: dark)").matches
   const isEmbedded = address.embed == "1"
@@ -110,7 +110,26 @@ function start() {
     body.replaceChildren(page.element)
   }
 
-  model.on("page", () => openPage(new URLSearchParams()))
+  let nextLink = ""  // for the page that is about to be opened
+  function turnPage() {
+    const link = new URLSearchParams(nextLink)
+    nextLink = ""
+    openPage(link)
+  }
+
+  function followAddress() {
+    if (!model.address) return
+    const wanted = readAddress(model.address)
+    const name = names.includes(wanted.page) ? wanted.page : names[0]
+    model.address = ""
+    model.query = ""  // until the page has found its place
+    nextLink = wanted.link
+    if (name == model.page) turnPage()
+    else model.page = name
+  }
+
+  model.on("page", turnPage)
+  model.on("address", followAddress)
   for (const name of ["theme", "present", "scale"]) {
     model.on(name, () => {
       page?.restyle()
@@ -118,7 +137,8 @@ function start() {
     })
   }
   document.body.append(element)
-  openPage(address.link)
+  if (model.address) followAddress()
+  else openPage(address.link)
 }
 
 start()

@@ -211,7 +211,9 @@ class Student:
     def _drag(self, deed):
         """On a run, only the reference point can be dragged."""
         if self.served:
-            (start,) = self.tab.markers("objectives", MARKERS["reference"])
+            dots = self.tab.columns("objectives", "Scatter")[-1]
+            row = dots["shape"].index(MARKERS["reference"].shape)
+            start = (dots["x"][row], dots["y"][row])
         else:
             start = self.page.locator("[data-plot=objectives] canvas").evaluate(
                 "(one) => [...one.plot.drawing.handle.points]"
@@ -230,6 +232,8 @@ class Student:
             self.drag(*np.linspace(self.spot("main", deed.start), self.spot("main", deed.at), 4).tolist())
         else:
             self.page.touchscreen.tap(*self.spot("main", deed.at))
+        if deed.verb in ("drag", "tap"):
+            self.tab.button("Undo").wait_for()
         here = self.link
         wanted = {name: setting["usual"] for name, setting in SETTINGS.items()} | sandbox_link_after(deed, stop.link)
         self.tab.painted().page.wait_for_timeout(_SANDBOX_REST_MS)

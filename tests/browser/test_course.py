@@ -7,6 +7,7 @@ and with EGOSCOPE_PICTURES set to a folder, a picture of all that was seen is le
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from egoscope.app.course import write_course
@@ -45,14 +46,11 @@ def student(request):
     return request.getfixturevalue(request.param)
 
 
-def visits(part, served):
-    """Pairs of a screen and a stop, screen by screen. A stop's served and exported screens are far apart."""
-    pairs = []
-    for turn, screen in enumerate(SCREENS):
-        first = (turn + 9 * served) % len(SCREENS)
-        stops = STOPS if os.environ.get("EGOSCOPE_EVERY_SCREEN") else STOPS[first :: len(SCREENS)]
-        pairs += [(screen, stop) for stop in stops]
-    return pairs[part * len(pairs) // PARTS : (part + 1) * len(pairs) // PARTS]
+def screens_for(turn, served):
+    """The screens of the stop that has this place in the course. Served and exported, it sees different ones."""
+    if os.environ.get("EGOSCOPE_EVERY_SCREEN"):
+        return SCREENS
+    return [SCREENS[(turn + 9 * served) % len(SCREENS)]]
 
 
 def faults_of_stop(student, name, number):
@@ -79,12 +77,72 @@ def faults_of_stop(student, name, number):
 
 @pytest.mark.parametrize("part", range(PARTS))
 def test_a_finger_can_do_what_each_stop_says(student, part):
-    student.open("page=lessons").is_at(*STOPS[0])
+    turns = np.array_split(range(len(STOPS)), PARTS)[part]
+    student.open("page=lessons&lesson={}&stop={}".format(*STOPS[turns[0]]))
     found = []
-    for screen, (name, number) in visits(part, student.served):
-        student.use(screen)
-        found += [f"{screen}, {name} {number}, {fault}" for fault in faults_of_stop(student, name, number)]
+    for turn in turns:
+        name, number = STOPS[turn]
+        for screen in screens_for(turn, student.served):
+            student.use(screen)
+            found += [f"{screen}, {name} {number}, {fault}" for fault in faults_of_stop(student, name, number)]
     assert not found, "\n".join(found)
+
+
+def first_stop(wanted):
+    """The link to the first stop that is as `wanted`."""
+    name, number = next((name, number) for name, number in STOPS if wanted(library()[name].stops[number - 1]))
+    return f"page=lessons&lesson={name}&stop={number}"
+
+
+def test_a_finger_keeps_a_slider_through_its_answers_and_the_clicker_then_moves_on(student):
+    student.open(first_stop(lambda stop: "theta" in stop.controls and not stop.in_sandbox and not stop.ask)).use(TABLET)
+    title = student.page.locator("article h2").text_content()
+    slider = student.page.locator("[data-name='set theta']")
+    student.slide(slider, 1)
+    assert slider.input_value() == "1"
+    slider.focus()
+    student.answered(student.page.keyboard.press, "PageDown")
+    student.tab.until(lambda: student.page.locator("article h2").text_content() != title)
+
+
+def test_back_and_a_reload_return_to_the_stop_and_to_those_that_are_done(student):
+    page = student.page
+    name, _ = STOPS[0]
+    student.open(f"page=lessons&lesson={name}").is_at(name, 1)
+    student.begin(name, 3)
+    student.predict(library()[name].stops[2])
+    student.tab.button("Open this in the sandbox").tap()
+    student.tab.until(lambda: student.link["page"] == "sandbox")
+    page.go_back()
+    student.is_at(name, 3)
+    assert student.tab.button("Continue").is_visible()  # the question is not put again
+
+    page.go_forward()
+    page.locator(".sandbox:not(.lesson)").wait_for()
+    page.reload()
+    page.get_by_role("link", name="Lessons").tap()
+    student.is_at(name, 3)
+    student.open("page=lessons").is_at(name, 3)
+    assert page.locator(".progress button").evaluate_all("(all) => all.map((one) => one.className)")[:2] == ["done", ""]
+
+
+def test_back_returns_from_explore_to_the_stop(served):
+    served.open(first_stop(lambda stop: not stop.in_sandbox and not stop.ask))
+    served.tab.until(lambda: "lesson" in served.link)
+    place = served.link
+    served.tab.button("Open this in Explore").tap()
+    served.tab.until(lambda: "problem" in served.link)
+    explored = served.link
+    served.page.go_back()
+    served.is_at(place["lesson"], place["stop"])
+    served.page.go_forward()
+    served.page.get_by_role("tab", name="Overview").wait_for()
+    assert served.link == explored
+
+
+def test_the_exported_course_names_no_local_server(course):
+    for page in course.glob("*.html"):
+        assert "localhost" not in page.read_text("utf-8")
 
 
 def test_the_exported_course_steps_from_disk_and_from_a_host(exported, new_tab, serve, course):

@@ -5,6 +5,7 @@ import pytest
 
 from egoscope.app.course.pages import sandbox_page
 from egoscope.core.drawing.style import MARKERS
+from tests.browser.student import Student
 
 
 @pytest.fixture(scope="session")
@@ -86,6 +87,26 @@ def test_a_finger_adds_and_drags_on_a_phone(new_tab, file):
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
     tab.until(lambda: float(points(tab, 1)[0].split(":")[1]) == pytest.approx(-float(before.split(":")[1]), abs=0.1))
     assert tab.page.evaluate("[scrollY, document.documentElement.scrollWidth]") == [0, 390]
+
+
+@pytest.mark.parametrize("taken", [0, 1])
+def test_a_finger_takes_the_nearer_of_two_dots_that_it_covers(new_tab, file, taken):
+    dots = [(0.49, 0.4), (0.51, 0.6)]
+    student = Student(new_tab(file, 390, 720, has_touch=True), served=False)
+    student.page.goto(f"{file}?points=0.49:0.4,0.51:0.6")
+    student.page.locator(".handle").first.wait_for()
+    student.drag(student.spot("main", dots[taken]), student.spot("main", (0.6, -1)), student.spot("main", (0.8, -2)))
+    student.tab.until(lambda: ":-" in student.link["points"])
+    assert points(student.tab, 2)[1 - taken] == "{}:{}".format(*dots[1 - taken])
+
+
+def test_a_clicker_does_not_change_the_slider_that_has_the_focus(new_tab, file):
+    tab = new_tab(file)
+    tab.page.goto(file)
+    tab.sees("This is the prior")
+    before = tab.field("θ").input_value()
+    tab.field("θ").press("PageDown")
+    assert tab.field("θ").input_value() == before
 
 
 @pytest.mark.slow
