@@ -30,7 +30,7 @@ def problem_as_version_3(problem: Problem) -> dict[str, Any]:
         "variables": None if is_plain_box else variables,
         "rules": stored.rules,
         "pool": stored.pool,
-        "foreign": stored.foreign and list(msgspec.structs.astuple(stored.foreign)),
+        "foreign": stored.foreign and [stored.foreign.title, stored.foreign.caveat, stored.foreign.lenient],
         "objectives": [list(response) for response in problem.objectives[1:]],
     }
     return old | {key: value for key, value in where_needed.items() if value}
