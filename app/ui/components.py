@@ -13,6 +13,7 @@ from ...core.explain.symbols import SYMBOLS
 from ...core.support import limits
 from ...core.support.wording import figure
 from .internals import QuickComponent
+from .login import own_account_options
 from .typeset import typeset
 
 _PRESENTER_ZOOM = 1.3  # so that the back row can read the axes
@@ -96,7 +97,9 @@ class SiteLayout(QuickComponent):
     def show(
         self, title: str | None = None, port: int = 0, address: str | None = None, *args: Any, **kwargs: Any
     ) -> Any:
-        """Serve the page to this machine alone, unless an `address` is given. Panel would listen on every interface."""
+        """Serve the page to its owner alone, unless an `address` is given. Panel would listen on every interface."""
+        if address is None and not kwargs.keys() & {"websocket_origin", "basic_auth", "oauth_provider"}:
+            kwargs = own_account_options() | kwargs
         return super().show(title, port, address or "localhost", *args, **kwargs)
 
     def tell(self, message: str) -> None:
