@@ -25,7 +25,10 @@ from .fidelity_problems import BOWLS, FINE_COST, MF2, Pair, pair_named
 
 TARGET = 0.01  # of the way from the optimum to a usual design
 BUDGET = 100  # in fine evaluations
-SECONDS = 30  # of CPU for one run
+SECONDS = 100  # of CPU for one run
+# A peer's run ends when it has spent so many times our mean cost. BoTorch takes 20 s for each unit, so it gets less.
+LEEWAY = {"smt_optim": 2.0, "botorch": 1.2}
+PEER_SEEDS = {"smt_optim": 3, "botorch": 1}
 
 
 class Over(BaseException):
@@ -35,8 +38,9 @@ class Over(BaseException):
 class Meter:
     """It evaluates a pair, adds up cost and the optimiser's own CPU time, and ends the run."""
 
-    def __init__(self, pair: Pair) -> None:
+    def __init__(self, pair: Pair, budget: float) -> None:
         self.pair = pair
+        self.budget = budget
         self.cost = 0.0
         self.seconds = 0.0
         self.solved = False
@@ -52,7 +56,7 @@ class Meter:
             self.solved = bool(level) and self.pair.gap(self._known[key]) <= TARGET
             if level >= 0 or self.solved:
                 self.cost += 1 if level else 1 / FINE_COST
-        if self.solved or self.cost >= BUDGET or self.seconds > SECONDS:
+        if self.solved or self.cost >= self.budget or self.seconds > SECONDS:
             raise Over
         self._clock = time.process_time()
         return self._known[key]
@@ -72,11 +76,11 @@ def _egoscope(meter: Meter, constraints: int, seed: int, mesh: Any) -> None:
     core.Run(core.Problem.over(variables, evaluate, constraints=limits), seed=seed).until(evaluations=2000)
 
 
-def solve(method: str, name: str, seed: int) -> dict[str, Any]:
+def solve(method: str, name: str, seed: int, budget: float = BUDGET) -> dict[str, Any]:
     """One run's cost in fine evaluations, its CPU seconds, and whether it met the target."""
     pair = pair_named(name)
     constraints = len(pair.coarse(np.full(pair.d, 0.5))) - 1
-    meter = Meter(pair)
+    meter = Meter(pair, budget)
     with suppress(Over), warnings.catch_warnings(action="ignore"):
         if method == "fine":
             _egoscope(meter, constraints, seed, "fine")

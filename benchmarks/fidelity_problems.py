@@ -12,7 +12,10 @@ from scipy.optimize import minimize
 
 FINE_COST = 10  # in coarse evaluations
 WING = {"span": (8, 14), "chord": (1, 3), "taper": (0.3, 1), "twist": (-6, 2), "alpha": (2, 12)}
-MF2 = ("forrester", "branin", "currin", "six_hump_camelback", "park91a", "hartmann6", "borehole")
+MF2 = (
+    *("forrester", "bohachevsky", "booth", "branin", "currin", "himmelblau", "six_hump_camelback"),
+    *("park91a", "park91b", "hartmann6", "borehole"),
+)
 
 Outcomes = Callable[[np.ndarray], np.ndarray]  # from a point of the unit cube to f, and then each g <= 0
 

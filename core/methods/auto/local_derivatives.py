@@ -22,6 +22,7 @@ DESIGNS_FOR_A_VARIABLE = 1.5  # d + 1 gradients fix a quadratic, and the rest te
 SPARE_DESIGNS = 8
 MOST_DERIVATIVES = 420  # enough for a whole Hessian in 20 variables; a fit costs their cube
 FIRST_ERROR = 1e-8  # the variance of a derivative's error at first, as a share of its square
+LOOSE_ERROR = 1e-2  # the same for a second try, in which the derivatives are taken to be off by a tenth
 
 
 class StatedBorder(NamedTuple):
@@ -98,10 +99,10 @@ class LocalDerivatives:
         floor = sizes[-1] if sizes[-1] > 0 else 1.0  # for the directions in which no gradient has pointed yet
         return (axes.T * np.maximum(sizes - floor, 0)) @ axes + floor * np.eye(axes.shape[1])
 
-    def first_errors(self) -> Array:
-        """Starting variances for the two errors of the derivatives: one of a fixed size, and one in proportion."""
+    def errors(self, share: float) -> Array:
+        """Variances for the derivatives' two errors, of a fixed size and in proportion, as a `share` of squares."""
         least = self._sizes[self._sizes > 0].min(initial=1.0)
-        return FIRST_ERROR * np.array([least, 1.0])
+        return share * np.array([least, 1.0])
 
     def covariance(self, z: Array, metric: Array, variances: Array) -> Array:
         """Between the values at (k, d) offsets and the derivatives: shape (k, m), given the parts' variances."""

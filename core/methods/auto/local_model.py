@@ -15,7 +15,7 @@ from scipy.linalg.lapack import dpotrf, dpotri, dpotrs, dtrtrs
 
 from ...support.checks import Array
 from ...support.lazy import cached_property
-from .local_derivatives import LocalDerivatives, write_borders
+from .local_derivatives import FIRST_ERROR, LOOSE_ERROR, LocalDerivatives, write_borders
 
 NEIGHBOURS = 1.5  # designs for each of a quadratic's coefficients
 SPARE_NEIGHBOURS = 35  # and so many more, for the terms of higher order
@@ -25,6 +25,7 @@ UPDATES = 3  # of the variances, for each metric
 UPDATE_POWER = 1.3  # each update is taken to this power, as so few would otherwise stop short
 INERTIA = 0.15  # designs' worth of trust in each variance as it stands, so that none is ruled out on thin evidence
 FLATTEST = 1e-6  # the least curvature in the metric, as a share of the largest
+LOOSE_MARGIN = 3.0  # of log likelihood, that the try with loose derivatives must win by
 _ROUNDING = 2e-16
 
 
@@ -111,19 +112,23 @@ class LocalModel:
             metric = _metric(derivatives.steepness(), z)
             parts[_SHAPED, :n, :n] = _orders(z @ metric @ z.T)
             write_borders(parts[_SHAPED], derivatives.shaped_borders(z, metric), n)
-            variances = np.append(variances, derivatives.first_errors())
+            variances = np.append(variances, derivatives.errors(FIRST_ERROR))
             variances[0] = max(variances[0], np.square(stated[:d]).mean())  # the neighbours may all be level with it
             rises = np.append(rises, stated)
             rounding = np.append(rounding, np.square(_ROUNDING * stated) + 1e-60)
         least_slope = variances[0]
         for turn in range(metrics):
-            for _ in range(UPDATES):
-                lower, weights = _solve(parts, variances, rounding, rises)
-                used = variances
-                variances = _likelier(parts, variances, lower, weights)
-                variances[0] = max(variances[0], least_slope)
+            climb = _climb(parts, variances, least_slope, rounding, rises)
+            if derivatives and turn == 0:
+                # Fine ripples hardly show in the values, but swamp the derivatives. Updates that start from exact
+                # derivatives never find that out: they bend the higher orders to fit the ripples.
+                start = np.append(variances[:-2], derivatives.errors(LOOSE_ERROR))
+                loose = _climb(parts, start, least_slope, rounding, rises)
+                if loose.log_likelihood > climb.log_likelihood + LOOSE_MARGIN:
+                    climb = loose
+            variances = climb.variances
             if turn < metrics - 1:
-                metric = _metric(_half_hessian(z, metric, Variances(*used), weights, derivatives), z)
+                metric = _metric(_half_hessian(z, metric, Variances(*climb.used), climb.weights, derivatives), z)
                 parts[_SHAPED, :n, :n] = _orders(z @ metric @ z.T)
                 if derivatives:
                     write_borders(parts[_SHAPED], derivatives.shaped_borders(z, metric), n)
@@ -233,6 +238,26 @@ def _first_guess(parts: Array, rises: Array) -> Array:
     alone = np.sort(rises**2 / (parts.diagonal(axis1=1, axis2=2) + 1e-300), axis=1)
     typical = np.append(alone[:-1, len(rises) // 2], alone[-1, 0])  # an error at any distance is in the least rise too
     return np.asarray(np.clip(_FIRST * typical, 1e-40, 1e40))
+
+
+class _Climb(NamedTuple):
+    """The `variances` after some updates. The `weights` and the likelihood belong to the last ones `used`."""
+
+    variances: Array
+    used: Array
+    weights: Array
+    log_likelihood: float
+
+
+def _climb(parts: Array, variances: Array, least_slope: float, rounding: Array, rises: Array) -> _Climb:
+    """Update the variances a few times, towards the likeliest."""
+    for _ in range(UPDATES):
+        lower, weights = _solve(parts, variances, rounding, rises)
+        used = variances
+        variances = _likelier(parts, variances, lower, weights)
+        variances[0] = max(variances[0], least_slope)
+    log_likelihood = -0.5 * rises @ weights - np.log(lower.diagonal()).sum()
+    return _Climb(variances, used, weights, float(log_likelihood))
 
 
 def _solve(parts: Array, variances: Array, rounding: Array, rises: Array) -> tuple[Array, Array]:
