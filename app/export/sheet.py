@@ -3,13 +3,16 @@
 import math
 import textwrap
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from ...core import Run
+from ...core.drawing import Drawing, KeyEntry
 from ...core.explain.beside import ours_beside
 from ...core.explain.diagnosis import diagnosis_words
 from ...core.frames import View
 from ...core.frames.fields import OURS
+from ...core.support.progress import in_one_go
 from ..plots.arrangement import Arrangement, Display
 from ..plots.inset import Inset
 from ..plots.legend import legend
@@ -32,6 +35,18 @@ _GAP = 0.1
 _CLEAR_START = -0.3
 _CLEAR_END = 0.42
 _LETTERS_PER_INCH = 14.5
+_PRINTING = 1e10  # arithmetic operations that take about as long as Matplotlib does for a sheet
+
+
+class _Contents(NamedTuple):
+    """All that is printed of a snapshot, as plain data. `sentence` says what the step does, and `rest` all else."""
+
+    arrangement: Arrangement
+    drawings: dict[str, Drawing]
+    insets: dict[str, Inset]
+    legend: list[KeyEntry]
+    sentence: str
+    rest: str
 
 
 def snapshot_of(run: Run, index: int, view: View, display: Display) -> Snapshot:
@@ -44,7 +59,22 @@ def snapshot_of(run: Run, index: int, view: View, display: Display) -> Snapshot:
 
 def image(snapshot: Snapshot, kind: str, dpi: int, **options: Any) -> bytes:
     """The content of a file of this `kind`, such as "png". The `options` go to Matplotlib's `savefig`."""
-    arrangement = snapshot.arrangement
+    news = diagnosis_words(snapshot.step)
+    if not news and snapshot.result:
+        news = snapshot.result.text
+    contents = _Contents(
+        arrangement=snapshot.arrangement,
+        drawings=snapshot.drawings,
+        insets={name: snapshot.inset(name) for name in snapshot.arrangement.insets},
+        legend=list(legend(snapshot)),
+        sentence=f"Step {snapshot.step.index}. {snapshot.sentence}",
+        rest=" ".join(filter(None, [snapshot.advice, news, snapshot.frame.slice])),
+    )
+    return in_one_go(partial(_printed, contents, kind, dpi, options), _PRINTING)
+
+
+def _printed(contents: _Contents, kind: str, dpi: int, options: dict[str, Any]) -> bytes:
+    arrangement = contents.arrangement
     plots = [name for name in arrangement.plots if name not in arrangement.insets]
     if arrangement.main or arrangement.stacked:
         sheet = PrintedSheet(*_WITH_A_LARGE_PLOT)
@@ -56,14 +86,14 @@ def image(snapshot: Snapshot, kind: str, dpi: int, **options: Any) -> bytes:
         )
         areas = _in_rows(plots, columns, _room_for_plots(sheet, _ABOVE_EQUAL_PLOTS), arrangement)
     for name, host in arrangement.insets.items():
-        areas[name] = _inset_area(areas[host], snapshot.inset(name))
-    _write_sentences(sheet, snapshot)
+        areas[name] = _inset_area(areas[host], contents.insets[name])
+    _write_sentences(sheet, contents)
     for name, area in areas.items():
-        sheet.draw(area, snapshot.drawings[name], arrangement.is_prominent(name))
+        sheet.draw(area, contents.drawings[name], arrangement.is_prominent(name))
     for name, sign in arrangement.signs.items():
         area = areas[name]
         sheet.write(area.left - _SIGN / 2, area.bottom + 0.55 * area.height, sign, 20, ha="center")
-    sheet.legend(legend(snapshot))
+    sheet.legend(contents.legend)
     return sheet.content(kind, dpi, **options)
 
 
@@ -78,17 +108,13 @@ def _room_for_plots(sheet: PrintedSheet, above: float) -> Area:
     return Area(_EDGE, _BELOW, sheet.width - 2 * _EDGE, sheet.height - _BELOW - above)
 
 
-def _write_sentences(sheet: PrintedSheet, snapshot: Snapshot) -> None:
+def _write_sentences(sheet: PrintedSheet, contents: _Contents) -> None:
     """What the step does; and under that, in smaller type, what else the page would say."""
     letters = sheet.width * _LETTERS_PER_INCH
-    lines = textwrap.wrap(f"Step {snapshot.step.index}. {snapshot.sentence}", int(letters))
+    lines = textwrap.wrap(contents.sentence, int(letters))
     sheet.write(_EDGE, sheet.height - 0.1, "\n".join(lines), 9.5)
 
-    news = diagnosis_words(snapshot.step)
-    if not news and snapshot.result:
-        news = snapshot.result.text
-    rest = " ".join(filter(None, [snapshot.advice, news, snapshot.frame.slice]))
-    rest = textwrap.fill(rest, int(1.05 * letters), max_lines=2, placeholder=" …")
+    rest = textwrap.fill(contents.rest, int(1.05 * letters), max_lines=2, placeholder=" …")
     sheet.write(_EDGE, sheet.height - (0.13 + 0.165 * len(lines)), rest, 8.5, color=THEME.muted)
 
 

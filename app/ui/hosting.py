@@ -13,7 +13,7 @@ import panel as pn
 from bokeh.document import Document
 from tornado.websocket import WebSocketClosedError
 
-from .internals import read_any_address, send_at_once, use_local_styles
+from .internals import read_any_address, send_at_once, use_local_styles, when_disconnected
 
 _SWITCH_SECONDS = 2e-4  # for which a computing thread may hold up the event loop; Python allows 5 ms
 _TIDY_AFTER_SECONDS = 5  # since the last visitor left, so that a class that leaves together is tidied up once
@@ -24,11 +24,14 @@ read_any_address()  # on import, as Panel reads the address before it asks for t
 
 
 def host(doc: Document, on_leaving: Callable[[], None]) -> None:
-    """Set up one visitor's session. `on_leaving` is called when it ends."""
+    """Set up one visitor's session. `on_leaving` is called when the tab has gone, and again when the session ends."""
     # A picture is some seventy writes, and after each the event loop waits for any computing thread.
     sys.setswitchinterval(_SWITCH_SECONDS)
     logging.getLogger("asyncio").addFilter(_worth_logging)
     use_local_styles(doc)
+    # The site's script reloads the tab's present address. Bokeh would have a new server open the tab's first one.
+    doc.config.update(reconnect_session=False, notify_connection_status=False)
+    when_disconnected(doc, on_leaving)
     pn.state.onload(lambda: send_at_once(doc))
     # A full collection over thirty pages stops them all for half a second, so pages are exempt until one closes.
     pn.state.onload(gc.freeze)

@@ -165,9 +165,8 @@ def _check_each_thread_apart() -> None:
 
 def read_any_address() -> None:
     """Panel splits a request's address at each colon and question mark, and fails on an IPv6 host or a second "?"."""
-    location = _optional("panel.io", "location")
-    if hasattr(location, "_get_location_params"):
-        location._get_location_params = _parts_of_address
+    if _optional("panel.io.location", "_get_location_params"):
+        vars(importlib.import_module("panel.io.location"))["_get_location_params"] = _parts_of_address
 
 
 def _parts_of_address(protocol: str | None, host: str | None, uri: str | None) -> dict[str, str]:

@@ -29,8 +29,8 @@ _GRACE = 2.0  # after its page has closed, in which work may still finish and be
 _COMPANY = 60.0  # for which a visitor counts as present after a request
 
 # A call of more operations than this is made in another process. That costs a copy of its arrays.
-_LONG_IN_COMPANY = 4e8  # about 10 ms
-_LONG_ALONE = 2e10  # about half a second
+_LONG_IN_COMPANY = 4e8  # about 10 ms: for heavy work, while there are other visitors
+_LONG_ALONE = 2e10  # about 0.3 s: for any work
 
 
 class Ended(BaseException):
@@ -158,7 +158,8 @@ class Pace:
 
     def call(self, function: Callable[[], Any], operations: float) -> Any:
         self.checkpoint()
-        if operations < _LONG_IN_COMPANY or (operations < _LONG_ALONE and not _present.held_beside(self)):
+        may_disturb = self.is_heavy and _present.held_beside(self)
+        if operations < (_LONG_IN_COMPANY if may_disturb else _LONG_ALONE):
             return function()
         self._has_used_a_process = True
         self._spent += _LIGHT_CPU

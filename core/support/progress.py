@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
+
+T = TypeVar("T")
 
 
 class Supervisor(Protocol):
@@ -13,7 +15,7 @@ class Supervisor(Protocol):
         """Hold the work up for a while, or end it by raising, or let it go on."""
 
     def call(self, function: Callable[[], Any], operations: float) -> Any:
-        """The result of a function that has no checkpoint. It can be pickled, and takes about so many operations."""
+        """The result of a function, for `in_one_go`."""
 
 
 supervisor: ContextVar[Supervisor | None] = ContextVar("supervisor", default=None)  # of this thread's work
@@ -42,3 +44,12 @@ def checkpoint() -> None:
     current = supervisor.get()
     if current:
         current.checkpoint()
+
+
+def in_one_go(function: Callable[[], T], operations: float) -> T:
+    """Call another library's long work, which has no checkpoint. A supervisor may have another process do that.
+
+    So `function` must be pure, and hold only plain data. It takes about as long as so many arithmetic `operations`.
+    """
+    current = supervisor.get()
+    return current.call(function, operations) if current else function()

@@ -10,6 +10,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+import cloudpickle
 import numpy as np
 
 from .workers import local_pool
@@ -17,11 +18,12 @@ from .workers import local_pool
 T = TypeVar("T")
 
 _MOST_PROCESSES = 4
+_LEAST_FILE_BYTES = 200_000
 _POLL = 0.1  # seconds between two calls of `meanwhile`
 
 
 class _Parcel(NamedTuple):
-    """A pickled value whose arrays are in files. In a pickle they would be copied with all other threads held up."""
+    """A pickled value whose large arrays are in files. Into a pickle they would be copied with all threads held up."""
 
     pickled: bytes
     files: list[Path]
@@ -29,7 +31,14 @@ class _Parcel(NamedTuple):
     @classmethod
     def of(cls, value: Any, stem: Path) -> "_Parcel":
         buffers: list[pickle.PickleBuffer] = []
-        pickled = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
+
+        def stays_inside(buffer: pickle.PickleBuffer) -> bool:
+            is_small = buffer.raw().nbytes < _LEAST_FILE_BYTES
+            if not is_small:
+                buffers.append(buffer)
+            return is_small
+
+        pickled = cloudpickle.dumps(value, protocol=5, buffer_callback=stays_inside)
         files = [stem.with_suffix(f".{number}") for number in range(len(buffers))]
         for file, buffer in zip(files, buffers, strict=True):
             file.write_bytes(buffer.raw())

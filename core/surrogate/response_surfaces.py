@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from ..support.checks import Array
+from ..support.progress import in_one_go
 
 Surface = Callable[[Array], Array]
 _STEP = 1e-6  # of a central difference on the unit cube: about the cube root of the rounding error
@@ -33,13 +34,15 @@ def cubic_rbf(unit: Array, values: Array) -> Surface:
     for degree in (2, 1, 0):
         if n >= math.comb(d + degree, d):
             try:
-                with warnings.catch_warnings(action="ignore"):
-                    return scipy.interpolate.RBFInterpolator(
-                        unit, values, kernel="cubic", degree=degree, smoothing=1e-15
-                    )
+                return in_one_go(partial(_interpolated, unit, values, degree), operations=n**3)
             except np.linalg.LinAlgError:
                 continue
     return quadratic(unit, values)
+
+
+def _interpolated(unit: Array, values: Array, degree: int) -> Surface:
+    with warnings.catch_warnings(action="ignore"):
+        return scipy.interpolate.RBFInterpolator(unit, values, kernel="cubic", degree=degree, smoothing=1e-15)
 
 
 def with_slopes(surface: Surface, responses: int) -> list[Callable[[Array], tuple[float, Array]]]:
