@@ -5,6 +5,7 @@ import json
 import tempfile
 import time
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
 from egoscope.core import Run, get_problem
@@ -32,7 +33,7 @@ async def wait_for(visitor: Visitor, start: float, condition: Callable[[], objec
 
     await visitor.until(is_over)
     news.append(time.perf_counter())
-    return news[-1] - start, max(later - earlier for earlier, later in zip(news, news[1:], strict=False))
+    return news[-1] - start, max(later - earlier for earlier, later in pairwise(news))
 
 
 async def open_at(server: Server, query: str, step: int) -> tuple[float, float]:
@@ -88,14 +89,14 @@ def main() -> None:
             header = [
                 "step of g24",
                 "first, s",
-                "longest without news, s",
+                "longest silence, s",
                 "again, s",
                 "from a file, s",
                 "again / file",
             ]
             print_table(header, rows)
             print()
-            header = ["reading shown, s", "longest without news, s", "before the models", "then it said", "ended in, s"]
+            header = ["reading shown, s", "longest silence, s", "before the models", "then it said", "ended in, s"]
             print_table(header, asyncio.run(table(server)))
 
 

@@ -90,9 +90,10 @@ class Visitor:
             attributes = model["attributes"]
             data = attributes.get("data")
             own = data.get("attributes", {}) if isinstance(data, dict) else {}
-            if "position" in own or "experiments" in own:
+            is_page = "drawer" in own or "experiments" in own
+            if is_page:
                 self._page = model["id"]
-            if "position" in own or "experiments" in own or "query" in own:
+            if is_page or "pages" in own:
                 self.shown |= own
             if model["name"].endswith("Button"):
                 self._buttons[attributes.get("label", "")] = model["id"]
