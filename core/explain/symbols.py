@@ -44,6 +44,17 @@ SYMBOLS = {
     ),
     "noisy EI": Symbol(
         "Expected improvement under noise",
+        r"\mathrm{E}[\max(\min_i f(x_i) - f(x), 0)]",
+        "The gain over the best true value among the evaluated designs, averaged over all that those may be.",
+    ),
+    "paired KG": Symbol(
+        "Knowledge gradient of a pair",
+        r"\mathrm{E}[\max(m_{\mathrm{after}}(x^+) - m_{\mathrm{after}}(x), 0)]",
+        "By how much the mean here is expected to beat that of today's best design, x⁺, after one more noisy result "
+        "here. One such result settles little, so it is tiny wherever the mean is clearly worse.",
+    ),
+    "paired EI": Symbol(
+        "Expected improvement on an uncertain design",
         r"\mathrm{E}[\max(f(x^+) - f(x), 0)]",
         "The gain over the design with the best mean, x⁺, whose own value is uncertain too.",
     ),

@@ -110,10 +110,11 @@ def _at_rows(now: Knowledge, model: Surrogate, y: Array) -> Array:
 
 
 def noisy_improvement(reference: Reference, measured: bool = False) -> Criterion:
-    """The expected gain over an incumbent whose own value is uncertain: EI of their difference.
+    """Paired EI: the expected gain over an incumbent x⁺ whose own value is uncertain, which is EI of their difference.
 
     With `measured`, only that part of the doubt counts which one noisy result would settle. Otherwise a continuous
-    search creeps in steps too short to show a slope.
+    search creeps in steps too short to show a slope. That makes it the knowledge gradient of the pair, x and x⁺, which
+    can be far smaller than any EI. Neither is Letham's noisy EI, which is in `noisy_ei.py`.
     """
 
     def value(at: Belief) -> Array:
@@ -128,4 +129,7 @@ def noisy_improvement(reference: Reference, measured: bool = False) -> Criterion
             s = np.maximum(np.abs(at.s**2 - shared) / np.sqrt(at.s**2 + model.noise), 1e-6 * s)
         return log_expected_improvement(at.m, s, reference.level)
 
-    return Criterion("noisy EI", r"\mathrm{E}[\max(f(x^+) - f(x), 0)]", value, log=True, reference=reference)
+    if measured:
+        tex = r"\mathrm{E}[\max(m_{\mathrm{after}}(x^+) - m_{\mathrm{after}}(x), 0)]"
+        return Criterion("paired KG", tex, value, log=True, reference=reference)
+    return Criterion("paired EI", r"\mathrm{E}[\max(f(x^+) - f(x), 0)]", value, log=True, reference=reference)
