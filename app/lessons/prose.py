@@ -59,7 +59,7 @@ def _figure(value: float) -> str:
 
 def _words(renderer: Any, tokens: list[Token], index: int, options: Any, env: dict[str, Any]) -> str:
     """markdown-it's rule for plain words, with facts and symbols among them."""
-    words = html.escape(tokens[index].content, quote=False)
+    words = html.escape(tokens[index].content, quote=False).replace(" = ", "\xa0=\xa0")  # "x = 2" stays on one line
     parts = _PLACEHOLDER.split(words)  # the facts' names are at its odd places
     parts[0::2] = [SUBSCRIPTED.sub(r"\1<sub>\2</sub>", part) for part in parts[0::2]]
     parts[1::2] = [_quoted(name, env["facts"][name]) for name in parts[1::2]]

@@ -21,7 +21,7 @@ from ...core.drawing.style import (
 )
 from ...core.drawing.ticks import bar_ticks, squeezed_ticks
 from ...core.frames import View
-from ...core.frames.fields import OF_F
+from ...core.frames.fields import DIFFERENCES, OF_F
 from ...core.frames.refinement import refined
 from ...core.support.checks import Array
 from .curves import band_round, curve_heights, curve_limits
@@ -147,7 +147,7 @@ def _curve(plot: FieldPlot) -> Drawing:
     (own_ticks,) = frame.plane.ticks(frame.window)
     has_curve_below = plot.name in plot.snapshot.arrangement.stacked[:-1]
     across = Axis(frame.labels[0], padded(frame.xs, EDGE_ROOM), own_ticks, shown=not has_curve_below)
-    up = Axis("", (low, high), tick_count=4 if plot.field in OF_F or field.limit else 2, room=50)
+    up = Axis("", (low, high), tick_count=4 if plot.field in (*OF_F, *DIFFERENCES) or field.limit else 2, room=50)
     if field.scale and field.scale.log:
         up = up._replace(ticks=squeezed_ticks(low, high))
     return Drawing(field.title, across, up, strokes, curve=curve, blank="" if strokes else field.reason)

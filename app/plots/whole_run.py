@@ -40,7 +40,7 @@ def _draw(chart: Chart, snapshot: Snapshot) -> Drawing:
     by_step = course.known()
     step = snapshot.step
     last = len(course.history.rounds)
-    if step.index == last and "next" in snapshot.markers:
+    if step.index == last and len(step.designs) and not snapshot.display.conceal:  # also if it stopped the run
         by_step[last] = measures_of(step)
 
     drawing = chart(by_step, snapshot.problem)
