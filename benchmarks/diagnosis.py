@@ -1,6 +1,6 @@
 """How often the diagnosis finds a planted fault, and how often it cries wolf.
 
-python -m benchmarks.diagnosis [--cases 30] [--healthy 200] [--first 1000] [--only KIND]
+python -m benchmarks.diagnosis [--cases 30] [--healthy 120] [--first 2400] [--only KIND]
 
 `tests/faults.py` makes the cases.
 """
@@ -79,10 +79,8 @@ def causes(cases: int, first: int) -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=30, help="of each planted fault")
-    parser.add_argument("--healthy", type=int, default=200, help="steps of each sound kind")
-    parser.add_argument(
-        "--first", type=int, default=1000, help="the first seed; the thresholds were set on those below 100"
-    )
+    parser.add_argument("--healthy", type=int, default=120, help="steps of each sound kind")
+    parser.add_argument("--first", type=int, default=2400, help="the first seed; the checks were built on lower ones")
     parser.add_argument("--only", choices=["planted", "healthy", "own", "libraries", "symptoms", "causes"])
     chosen = parser.parse_args()
     first, count = chosen.first, chosen.healthy

@@ -1,6 +1,6 @@
 """The diagnosis of real loops of BoTorch and Ax, and of faults that people have reported in other optimisers.
 
-python -m benchmarks.diagnosis_loops [--seeds 6] [--first 1000] [--only botorch|ax|reported] [--keep FOLDER]
+python -m benchmarks.diagnosis_loops [--seeds 6] [--first 2400] [--only botorch|ax|reported] [--keep FOLDER]
 
 `tests/library_loops.py` makes the loops, which have up to two constraints and batches of three.
 Each step that is diagnosed wrongly is named on the standard error stream.
@@ -145,7 +145,7 @@ def reported_row(fault: str, seeds: range) -> list[Any]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=6, help="loops of each size")
-    parser.add_argument("--first", type=int, default=1000, help="the first seed; the checks were built on 0 to 2")
+    parser.add_argument("--first", type=int, default=2400, help="the first seed; the checks were built on lower ones")
     parser.add_argument("--only", choices=["botorch", "ax", "reported"])
     parser.add_argument("--keep", type=Path, help="a folder of your own, in which the loops are kept for next time")
     chosen = parser.parse_args()

@@ -99,7 +99,7 @@ def is_a_logarithm(now: Situation, scores: Array) -> bool:
     if len(scores) < 10 or np.ptp(log_ei) < 3 or not np.ptp(scores) > 0 or np.abs(scores).max() > 1e6:
         return False
     slope = np.polyfit(log_ei, scores, 1)[0]
-    correlation = np.corrcoef(log_ei, scores)[0, 1]
+    correlation = np.corrcoef(log_ei, scores / np.ptp(scores))[0, 1]  # the squares of tiny scores would underflow
     return bool(0.7 < slope < 1.4 and correlation > 0.95)
 
 

@@ -37,7 +37,7 @@ def constraint_sign_findings(case: Examination) -> Iterator[Finding]:
     for j, model in enumerate(step.constraints):
         if is_mirrored(model):
             proof = "Its model predicts the results negated, so it takes what is forbidden for what is allowed."
-        elif read.name and read.heeded and read.heeded[j]:  # the criterion holds it, the right way round
+        elif read.heeded and read.heeded[j]:  # the criterion holds it, the right way round
             continue
         elif case.judges_criterion:
             proof = _proof_by_criterion(case, j)

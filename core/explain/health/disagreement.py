@@ -29,8 +29,11 @@ def ignored_constraint_findings(case: Examination) -> Iterator[Finding]:
     comparison = case.comparison
     if comparison is None or not step.constraints:
         return
-    heeded = step.author.setup.criterion.heeded
+    read = step.author.setup.criterion
+    heeded = read.heeded
     if heeded is None:
+        if read.is_inferred:  # its values tell more than their order does, and they show nothing to be left out
+            return
         heeded = tuple(not _is_blind_to(case, comparison, j) for j in range(len(step.constraints)))
     ignored = [j for j, heeds in enumerate(heeded) if not (heeds or _is_left_to_the_maximiser(case, comparison, j))]
     if not ignored:
@@ -83,8 +86,10 @@ def _is_blind_to(case: Examination, comparison: Comparison, j: int) -> bool:
         return bool(pairs.sum() >= _LEAST_PAIRS and wins[pairs].mean() > _NEARLY_ALWAYS)
 
     should_lose = leads & (sound[:, None] < sound - _CLEARLY)
+    should_lose &= theirs != 0  # a product that has underflowed tells nothing of its factors
     is_less_safe = leads & (log_chances[j, :, None] < log_chances[j] - _CLEARLY)
-    is_safer = leads & (log_chances[j, :, None] > log_chances[j] + _CLEARLY)  # a reversed sign loses these
+    is_safer = leads & (log_chances[j, :, None] > log_chances[j] + _CLEARLY)
+    is_safer &= log_chances[j, :, None] > np.log(0.5)  # a reversed sign loses these
     return nearly_always_wins(should_lose) and nearly_always_wins(is_less_safe) and nearly_always_wins(is_safer)
 
 

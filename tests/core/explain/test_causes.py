@@ -130,3 +130,17 @@ def test_the_reference_of_a_very_sharp_criterion_is_worked_out():
 
 def test_a_narrow_peak_that_was_chosen_rightly_is_not_taken_for_a_slip_of_units():
     assert "units" not in raised(loop_step(1038))
+
+
+def test_a_reversed_constraint_is_not_called_ignored_where_the_peak_lies_deep_on_its_wrong_side():
+    x, y = converged(0)
+    model = exact_model(0.005)
+
+    def border(x):
+        return 0.8 - x[:, 0], np.full(len(x), 0.01)
+
+    def criterion(x):
+        return log_expected_improvement(*model(x), y.min()) + norm.logcdf(border(x)[0] / 0.01)
+
+    step = examine(x, y, [(0, 1)] * 2, model=[model, border], criterion=criterion, constraints=border(x)[0])
+    assert "constraint-ignored" not in raised(step)

@@ -139,3 +139,10 @@ def test_a_recording_keeps_what_was_read(tmp_path):
     kept = Run.load(tmp_path / "loop.json").steps[-1]
     assert kept.author.setup == step.author.setup
     assert kept.author.setup.criterion.reference == pytest.approx(Y.max())
+
+
+@pytest.mark.parametrize("below", [1, 2, 4, 8])
+@pytest.mark.filterwarnings("error")
+def test_a_criterion_that_all_but_underflows_is_not_blamed_on_its_constraint(below):
+    found = names(examined(ei(Y.min() - below * Y.std())))
+    assert not {"constraint-sign", "constraint-ignored"} & set(found)
