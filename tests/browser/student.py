@@ -16,6 +16,7 @@ LEAST_CONTRAST = 4.5
 _HERE = Path(__file__).parent
 _LAYOUT_FAULTS = (_HERE / "layout_faults.js").read_text("utf-8")
 _CONTRAST_FAULTS = (_HERE / "contrast_faults.js").read_text("utf-8")
+_OF_THE_DESIGN_SPACE = "section:not([data-plot=objectives]):visible .plot"  # while a stop asks, all others are
 _SETTLING_TRIES = 60
 _SANDBOX_REST_MS = 350  # by then it has told the page of its state
 _THUMB = 16  # pixels, of a slider's knob
@@ -157,7 +158,7 @@ class Student:
         if not stop.ask:
             return
         assert self.page.locator(".story .sentence").text_content() == stop.ask
-        target = "button.choice" if stop.choices else ":is([data-plot=main], [data-plot=mean]) .plot"
+        target = "button.choice" if stop.choices else _OF_THE_DESIGN_SPACE
         self.answered(self.page.locator(target).first.tap)
         self.page.locator(".remark").wait_for()
 
@@ -237,7 +238,7 @@ class Student:
         here = self.link
         wanted = {name: setting["usual"] for name, setting in SETTINGS.items()} | sandbox_link_after(deed, stop.link)
         self.tab.painted().page.wait_for_timeout(_SANDBOX_REST_MS)
-        self.tab.button("Open this in the sandbox").dispatch_event("click")  # a presenter's screen hides it
+        self.page.locator("[data-name=leave]").dispatch_event("click")  # a presenter's screen hides it
         self.tab.until(lambda: self.link.get("page") == "sandbox")
         reached = {name: self.link.get(name, setting["usual"]) for name, setting in SETTINGS.items()}
         self.page.go_back()

@@ -74,7 +74,10 @@ function inRow(names, area, {cards, signs, main, em}, {upright, weights = names.
     const sharesAxis = i > 0 && card.shared && cards[names[i - 1]].shared && weights[i] == weights[i - 1]
     const style = {upright: upright && Boolean(card.shape), sharesAxis}
     const before = i == 0 ? 0 : (signs[name] || spaced ? SIGN : GAP) * em
-    return {name, card, style, before, room: surround(card, style, area.w / places, em)}
+    // A low chart is narrower than its place, so its caption takes more lines.
+    const {left, right, top, bottom} = surround(card, style, area.w / places, em)
+    const width = Math.min(area.w / places, left + WIDEST_CHART * Math.max(area.h - top - bottom - em, em) + right)
+    return {name, card, style, before, room: surround(card, style, width, em)}
   })
   const lost = items.map(({before, room}) => before + room.left + room.right)
   const unfilled = places - names.length
@@ -133,15 +136,19 @@ function inGrid(names, area, scene, columns, upright) {
   const spaced = slots.length > 1 && names.some((name) => scene.signs[name])  // so that the columns stay in line
   const rows = (widestMap) => {
     let y = area.y
-    return slots.flatMap((slot, i) => {
+    return slots.map((slot, i) => {
       const row = inRow(namesByRow[i], {...slot, y}, scene, {upright, places: columns, spaced, widestMap})
       y += extent(row).h + gap
       return row
     })
   }
   // A row with charts has less room for its maps, and those of the other rows keep to that size.
-  const maps = rows(Infinity).filter(({name}) => scene.cards[name].shape)
-  return rows(Math.min(...maps.map(({data}) => data.w)))
+  const maps = rows(Infinity).flat().filter(({name}) => scene.cards[name].shape)
+  const placed = rows(Math.min(...maps.map(({data}) => data.w)))
+  if (!scene.mustBeReadable || spaced) return placed.flat()
+  // A lesson's few plots make no columns, so a short row stands in the middle.
+  const {w} = extent(placed.flat())
+  return placed.flatMap((row) => moved(row, (w - extent(row).w) / 2, 0))
 }
 
 // Shares out a `total` as the weights say, but so that no part is under `least`, or under an equal share if that is less.
@@ -342,6 +349,8 @@ function signAt(text, box, before, em) {
     const lesser = box.data.h < before.data.h ? box.data : before.data
     return {text, x: box.x - SIGN * em / 2, y: lesser.y + lesser.h / 2}
   }
+  const hasRoomAbove = box.y - (before.y + before.h) > 1.5 * em
+  if (!hasRoomAbove) return {text, x: box.x + em, y: box.y + TITLE * em / 2}
   return {text, x: box.data.x + box.data.w / 2, y: box.y - 0.8 * em}
 }
 
