@@ -22,9 +22,9 @@ def page() -> str:
     problems = [get_problem(name) for name in [*problem_names(several=True), "airfoil"]]
     return "".join(
         [
-            "# Reference\n\n`python docs/reference.py` writes this page, and `egoscope list NAME` prints the same. An "
-            "option is a keyword of\n`Run`, "
-            "a flag such as `--stop-ei`, a parameter of a link, and a field on the page.\n",
+            "# Methods, options and problems\n\nAn option is a keyword of `Run`, a flag such as `--stop-ei`, a "
+            "parameter of a link, and a field on the page.\nThe dashboard's gallery and `egoscope list NAME` also say "
+            "what each problem teaches. `python docs/reference.py` writes this page.\n",
             section(
                 "Algorithms",
                 ["Name", "Source", "Constraints", "Idea"],
@@ -41,13 +41,9 @@ def page() -> str:
                     "Objectives",
                     "Constraints",
                     "Source",
-                    "Teaches",
                     "Where it differs from its source",
                 ],
-                (
-                    [p.name, p.d, len(p.objectives), p.n_constraints, p.about.source, p.about.teaches, p.about.caveat]
-                    for p in problems
-                ),
+                ([p.name, p.d, len(p.objectives), p.n_constraints, p.about.source, p.about.caveat] for p in problems),
             ),
         ]
     )
