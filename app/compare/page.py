@@ -1,8 +1,9 @@
-"""Two methods from the same initial design, one above the other, stepping together."""
+"""Two methods from the same initial design, stepping together."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,17 +25,28 @@ from ..ui.page import Page, Visit
 from ..ui.pickers import algorithm_groups, problem_groups
 from ..ui.widgets import column, on_edit, row, styled
 from ..ui.worker import Action
+from .component import Sides
 
 _SIDES = ("first", "second")
 _START = {"problem": "newbranin-5", "first": "egocons", "second": "forrester", "seed": "0"}
 _FIRST_VIEW = "why"
 _METHODS_OF_SEVERAL = {"first": "ehvi", "second": "parego"}
-_OF_BOTH_RUNS = ("problem", "seed", "initial", "step", "window")  # the parameters of a link that both sides share
-_ZOOMS = ("whole", "best", "closer")  # the upper run carries these commands out, and the lower one's maps follow
+# The parameters of a link that both sides share. Each side has its own history, such as `first_edits`, since a
+# dragged reference point changes a run half-way.
+_OF_BOTH_RUNS = ("problem", "seed", "initial", "step", "window", "axes", "through", "stage", "objective", "large")
+_OF_EACH_RUN = ("reference_point", "edits", "length", "branches", "branch")
+_ZOOMS = ("whole", "best", "closer")  # the first run carries these commands out, and the second one's maps follow
 
 # Each side has half the page's height, which holds one row of the Overview.
 _OVERVIEW = ("mean", "sigma", "criterion", "method", "convergence")
 _OVERVIEW_OF_SEVERAL = ("objectives", "mean", "criterion", "method", "convergence")
+# Where sides.css lets the page scroll, the stepper's layout must not hold it to one screen.
+_SCROLLING = """
+@media (orientation: portrait), (max-height: 500px) {
+  .stepper .screen { height: auto; min-height: 0; }
+  .stepper .middle { flex: none; }
+}
+"""
 
 
 class Prepared(NamedTuple):
@@ -56,20 +68,20 @@ class SideBySidePage(Page):
 
     def __init__(self, visit: Visit, link: Mapping[str, str]) -> None:
         super().__init__(visit)
-        self.explorers = [Explorer(links.new_run({})) for _ in _SIDES]
+        self.explorers = [Explorer(links.new_run({}), sharing=True) for _ in _SIDES]
         self.rows: list[RunPlots] = []
         self.choice = dict(_START)
         self.view = _FIRST_VIEW
         try:
-            self._follow(link)
+            self._follow(link or visit.links.get("compare", {}))
         except ValueError as error:
             self.site.tell(f"This link could not be followed. {error}")
             self._follow({})
 
         self.widgets: dict[str, Any] = {
-            "problem": styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=170),
-            "first": styled(pn.widgets.Select, "Above", groups=algorithm_groups(), width=190),
-            "second": styled(pn.widgets.Select, "Below", groups=algorithm_groups(), width=190),
+            "problem": styled(pn.widgets.Select, "Problem", groups=problem_groups(), width=160),
+            "first": styled(pn.widgets.Select, "First method", groups=algorithm_groups(), width=160),
+            "second": styled(pn.widgets.Select, "Second method", groups=algorithm_groups(), width=160),
             "seed": Whole("Seed"),
         }
         self._show_in_widget = {
@@ -77,41 +89,53 @@ class SideBySidePage(Page):
         }
         self._holder = column(sizing_mode="stretch_both")
         self._pictures_drawn = 0
+        self._sides: Sides | None = None
         controls = row(*self.widgets.values(), sizing_mode=None)
+        controls.styles |= {"flex-wrap": "wrap"}
         self.stepper = StepperLayout(
-            self._command, controls=controls, plots=self._holder, drawer=column(), below=column()
+            self._command,
+            controls=controls,
+            plots=self._holder,
+            drawer=column(),
+            below=column(),
+            stylesheets=[_SCROLLING],
         )
         self.worker.submit()
 
     # What the visitor asks for
 
     def _follow(self, link: Mapping[str, str]) -> None:
+        histories = [f"{side}_{key}" for side, key in product(_SIDES, _OF_EACH_RUN)]
         for key in link:
-            one_of(key, [*_OF_BOTH_RUNS, *_SIDES, "view"], "parameter")
+            one_of(key, [*_OF_BOTH_RUNS, *_SIDES, "view", *histories], "parameter")
         usual_view = USUAL_VIEW if link else _FIRST_VIEW
         self.view = one_of(link.get("view", usual_view), VIEWS, "view")
         self._open(_START | dict(link))
+        self.visit.links["compare"] = dict(link)
 
     def _open(self, choice: Mapping[str, str]) -> None:
         """Start both runs anew."""
         shared = {key: value for key, value in choice.items() if key in _OF_BOTH_RUNS}
-        own_links = [shared | {"algorithm": choice[side]} for side in _SIDES]
+        own_links = []
+        for side in _SIDES:
+            history = {key: choice[f"{side}_{key}"] for key in _OF_EACH_RUN if f"{side}_{key}" in choice}
+            own_links.append(shared | history | {"algorithm": choice[side]})
         for link in own_links:  # both are checked before either changes
             links.new_run(link)
         for explorer, link in zip(self.explorers, own_links, strict=True):
             links.read(explorer, link)
         self.choice = {key: choice[key] for key in (*_START, "initial") if key in choice}
-        self._show_view(self.view)
+        self._show_view(self.view, large=choice.get("large", ""))
 
-    def _show_view(self, name: str) -> None:
+    def _show_view(self, name: str, large: str = "") -> None:
         self.view = one_of(name, VIEWS, "view")
         for explorer in self.explorers:
             if name != "overview":
-                explorer.display = Display(view=name)
+                explorer.display = Display(view=name, large=large)
             elif explorer.run.problem.several:
-                explorer.display = Display(plots=_OVERVIEW_OF_SEVERAL)
+                explorer.display = Display(plots=_OVERVIEW_OF_SEVERAL, large=large)
             else:
-                explorer.display = Display(plots=_OVERVIEW)
+                explorer.display = Display(plots=_OVERVIEW, large=large)
 
     def _edited(self, key: str, value: Any) -> None:
         self.worker.submit(partial(self._change, key, str(value)))
@@ -151,12 +175,16 @@ class SideBySidePage(Page):
             if explorer.display.large or self.view == "run":  # otherwise the maps are too small to gain by it
                 yield from stepping.refinements(explorer, plots)
 
+    def activity(self) -> str:
+        first, second = self.explorers
+        return second.activity if second.goal and not first.goal else first.activity
+
     def busy(self, working: bool) -> None:
         self.stepper.busy = working
 
     def prepare(self) -> Prepared:
         first, second = self.explorers
-        second.look(window=first.view.window)
+        second.look(window=first.view.window, through=first.view.through)
         for explorer in self.explorers:
             explorer.travel()
         snapshots = [_in_one_row(explorer.snapshot()) for explorer in self.explorers]
@@ -167,7 +195,7 @@ class SideBySidePage(Page):
                 snapshots[place] = replace(snapshot, progress=progress(explorer.run, snapshot.step, corner))
         stepper = {
             "position": stepping.position(first, snapshots[0]),
-            "sentence": _standings(*snapshots),
+            "sentence": _standings(snapshots),
             "caption": stepping.caption(first.run, snapshots[0]),
             "switches": [*stepping.zoom_buttons(first), *stepping.objective_switch(first)],
             "views": [
@@ -180,11 +208,13 @@ class SideBySidePage(Page):
         snapshots, stepper = prepared
         self._build_rows_for(snapshots)
         for plots, snapshot in zip(self.rows, snapshots, strict=True):
-            prefix = f"{snapshot.step.settings.name}: "
-            plots.show(snapshot, self.site.theme, self.site.zoom, frame_ranges=plots is self.rows[0], prefix=prefix)
+            plots.show(snapshot, self.site.theme, self.site.zoom, frame_ranges=plots is self.rows[0])
         grids = [plots.grid for plots in self.rows]
-        if self._holder.objects != grids:
-            self._holder.objects = grids
+        if self._sides is None or self._sides.grids != grids:
+            self._sides = Sides(grids=grids, sizing_mode="stretch_both", margin=0)
+            self._holder.objects = [self._sides]
+        self._sides.methods = [snapshot.step.settings.algorithm.title for snapshot in snapshots]
+        self._sides.plot_count = max(len(snapshot.plots) for snapshot in snapshots)
         self._pictures_drawn += 1  # so that the browser hears of every picture, even one at the same step
         position = stepper["position"] | {"drawn": self._pictures_drawn}
         self.stepper.param.update(stepper | {"position": position})
@@ -211,10 +241,17 @@ class SideBySidePage(Page):
         self._show_in_widget["seed"](first.run.seed)
         for side in _SIDES:
             self._show_in_widget[side](self.choice[side], groups=algorithm_groups(first.run.problem))
-        link = links.write(first)[0]
-        address = self.choice | {key: link[key] for key in ("step", "window") if key in link}
+        if self.unfinished():  # on the way, a reload must still lead to the goal
+            return
+        link, _ = links.write(first)
+        address = self.choice | {key: link[key] for key in _OF_BOTH_RUNS if key in link and key not in self.choice}
+        for side, explorer in zip(_SIDES, self.explorers, strict=True):
+            own, _ = links.write(explorer)
+            address |= {f"{side}_{key}": own[key] for key in _OF_EACH_RUN if key in own}
         if self.view != USUAL_VIEW:
             address["view"] = self.view
+        self.visit.links["compare"] = address
+        self.site.unlinked = False
         self.set_address(address)
 
     def __panel__(self) -> StepperLayout:
@@ -254,9 +291,9 @@ def _common_corner(snapshots: list[Snapshot]) -> Array | None:
 def _with_both_lines(snapshots: list[Snapshot]) -> list[Snapshot]:
     """The snapshots, each with a line for both methods in its plots of convergence."""
     lines = []
-    for snapshot, place in zip(snapshots, ("above", "below"), strict=True):
+    for snapshot, name in zip(snapshots, _names(snapshots), strict=True):
         _, best = snapshot.progress.lines[0]
-        lines.append((f"{snapshot.step.settings.name} ({place})", best))
+        lines.append((name, best))
     upper, lower = snapshots
     return [
         replace(upper, progress=replace(upper.progress, lines=lines)),
@@ -264,21 +301,41 @@ def _with_both_lines(snapshots: list[Snapshot]) -> list[Snapshot]:
     ]
 
 
-def _standings(upper: Snapshot, lower: Snapshot) -> str:
+def _names(snapshots: list[Snapshot]) -> list[str]:
+    """What the two sides are called: by their methods, and by their order too if those are the same."""
+    titles = [snapshot.step.settings.algorithm.title for snapshot in snapshots]
+    if titles[0] != titles[1]:
+        return titles
+    return [f"{title} ({side})" for title, side in zip(titles, _SIDES, strict=True)]
+
+
+def _standings(snapshots: list[Snapshot]) -> str:
     """How far each side has come."""
-    sentence = f"{_standing(upper, 'above')}; {_standing(lower, 'below')}."
-    if upper.progress.corner is None:
-        return sentence
-    return f"{sentence} Both volumes count up to the reference point {upper.progress.reference_words}."
+    names = _names(snapshots)
+    outcomes = [_outcome(snapshot) for snapshot in snapshots]
+    counts = [len(snapshot.step.data) for snapshot in snapshots]
+    if counts[0] != counts[1]:
+        sentence = (
+            f"{names[0]} has {outcomes[0]} after {counts[0]} evaluations, "
+            f"and {names[1]} has {outcomes[1]} after {counts[1]}."
+        )
+    elif outcomes[0] != outcomes[1]:
+        sentence = f"After {counts[0]} evaluations, {names[0]} has {outcomes[0]}, and {names[1]} has {outcomes[1]}."
+    else:
+        sentence = f"After {counts[0]} evaluations, {names[0]} and {names[1]} both have {outcomes[0]}."
+    so_far = snapshots[0].progress
+    if so_far.corner is not None:
+        return f"{sentence} That is the volume between a front and the reference point {so_far.reference_words}."
+    if np.array_equal(*(one.step.data.x for one in snapshots)):
+        return f"{sentence} Their designs are the same so far. Step on, and see where they part."
+    return sentence
 
 
-def _standing(snapshot: Snapshot, place: str) -> str:
+def _outcome(snapshot: Snapshot) -> str:
     data = snapshot.step.data
     if data.best is None:
-        outcome = "nothing feasible"
-    elif data.several:
+        return "no feasible design"
+    if data.several:
         _, volumes = snapshot.progress.lines[0]
-        outcome = f"a hypervolume of {figure(volumes[len(data) - 1])}"
-    else:
-        outcome = f"reached {figure(snapshot.problem.sign * data.best.f, 7)}"
-    return f"{snapshot.step.settings.algorithm.title} ({place}) has {outcome} after {len(data)} evaluations"
+        return f"a hypervolume of {figure(volumes[len(data) - 1])}"
+    return f"a best result of {figure(snapshot.problem.sign * data.best.f, 7)}"

@@ -133,6 +133,9 @@ class PluginPage(Page):
                 return _Answer(request, so_far, f"SOCU is running, and has made {count} evaluations.")
         return _Answer(request, request.screen())
 
+    def activity(self) -> str:
+        return ""  # the act shows its own progress
+
     def unfinished(self) -> bool:
         return self._has_more
 

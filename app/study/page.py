@@ -20,7 +20,7 @@ from ..plots.render.composed import rendered
 from ..plots.study import study_plots
 from ..ui.components import TextTable, Whole
 from ..ui.page import Page, Visit
-from ..ui.widgets import column, on_edit, press, prose, styled, tag
+from ..ui.widgets import column, on_edit, press, prose, row, styled, tag
 from . import words
 from .job import StudyJob
 from .shelf import Plan, Shelf, ShelvedStudy
@@ -131,14 +131,14 @@ class StudyPage(Page):
         self.stop = press("Cancel", self._cancel, width=120, visible=False)
         self.bar = styled(pn.indicators.Progress, value=0, max=100, width=160, height=8, margin=(10, 0), visible=False)
         self.status = prose()
-        self.status.styles = _ROOMY
         self.earlier = styled(pn.widgets.Select, "Your studies", options={}, width=250, visible=False)
         self._set_earlier_menu = on_edit(self.earlier, lambda key: self.worker.submit(partial(self._open, key)))
         heading = prose(tag("h2", words.HEADING), tag("p", words.INTRODUCTION))
+        *pickers, seeds, evaluations = self.fields.values()
         return [
             heading,
-            _wrapping(*self.fields.values(), self.start, self.stop),
-            _wrapping(self.bar, self.status, self.earlier),
+            _wrapping(*pickers, row(seeds, evaluations, self.start, self.stop, sizing_mode=None)),
+            _wrapping(self.bar, column(self.status, styles=_ROOMY), self.earlier),
         ]
 
     def _findings_panel(self) -> Any:
@@ -147,8 +147,7 @@ class StudyPage(Page):
         self._set_problem_menu = on_edit(problem_menu, self._choose_problem)
         self._set_run_menu = on_edit(run_menu, self._choose_run)
         self.verdict = prose()
-        self.verdict.styles = _ROOMY
-        self.plots = _grid(least=24)
+        self.plots = _grid(least=22)
         self.summary = TextTable("Summary")
         self.tests = TextTable("Paired tests")
         tables = [
@@ -156,7 +155,8 @@ class StudyPage(Page):
             column(self.tests, prose(tag("p", words.TESTS, "muted"))),
         ]
         self.outcome = column(
-            _wrapping(self.verdict, problem_menu, run_menu, press("Download CSV", self._download, width=130)),
+            self.verdict,
+            _wrapping(problem_menu, run_menu, press("Download CSV", self._download, width=130)),
             self.plots,
             _grid(*tables, least=44),
             styles={
@@ -175,6 +175,9 @@ class StudyPage(Page):
         return self.visit.recall(StudyJob)
 
     # What is shown
+
+    def activity(self) -> str:
+        return "" if self.job and self.job.running else "Reading the study's runs"
 
     def unfinished(self) -> bool:
         job = self.job

@@ -17,7 +17,7 @@ def assert_labelled(tab):
 @pytest.mark.slow
 def test_two_algorithms_step_and_zoom_together(tab):
     tab.open("page=compare&problem=g24&first=socu&second=schonlau").at(1).key("ArrowRight").at(2).press("Zoom to best")
-    assert "after 11 evaluations; Schonlau (below)" in tab.sentence and "window=" in tab.query
+    assert "After 11 evaluations, SOCU" in tab.sentence and "window=" in tab.query
     windows = tab.page.evaluate(
         "[...Bokeh.documents[0].all_models].filter((m) => m.name == 'mean').map((m) => m.x_range.end - m.x_range.start)"
     )

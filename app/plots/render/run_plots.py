@@ -109,9 +109,9 @@ class RunPlots:
         for name, pan in self._pans.items():
             self.figures[name].figure.toolbar.active_drag = None if on else pan
 
-    def show(self, snapshot: Snapshot, theme: str, zoom: float, *, frame_ranges: bool = True, prefix: str = "") -> None:
-        """Show a snapshot, with the `prefix` before its first title. Without `frame_ranges`, the window stays."""
-        plotted = self.plot(snapshot, theme, zoom, prefix)
+    def show(self, snapshot: Snapshot, theme: str, zoom: float, *, frame_ranges: bool = True) -> None:
+        """Show a snapshot. Without `frame_ranges`, the window stays."""
+        plotted = self.plot(snapshot, theme, zoom)
         self.follow(snapshot, theme, zoom, frame_ranges=frame_ranges)
         self._apply(plotted)
 
@@ -124,14 +124,12 @@ class RunPlots:
         """Whether it has the figures for this snapshot."""
         return self.kind == snapshot.kind and self.names >= set(snapshot.drawings)
 
-    def plot(self, snapshot: Snapshot, theme: str, zoom: float, prefix: str = "") -> Plotted:
+    def plot(self, snapshot: Snapshot, theme: str, zoom: float) -> Plotted:
         """What would show a snapshot. Nothing on the screen changes yet."""
         self._kit.clear_links()
         for name, look in _looks(snapshot, theme, zoom).items():
             self.figures[name].draw(within_card(snapshot.drawings[name], look), look)
         content = grid_content(snapshot, zoom)
-        first = content["cards"][snapshot.plots[0]]
-        first["title"] = prefix + first["title"]
         return Plotted(self._kit.take(), packed(**content))
 
     def follow(self, snapshot: Snapshot, theme: str, zoom: float, *, frame_ranges: bool = True) -> None:
