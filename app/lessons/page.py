@@ -350,7 +350,9 @@ class LessonsPage(SteppingPage):
         self._revealed = self.explorer.display  # what is shown once the question is answered
         if self.asking:
             harmless = tuple(plot for plot in plots if plot in _NO_SPOILER)
-            self.explorer.display = Display(plots=harmless or ("mean", "sigma"), conceal=True)
+            if "mean" not in harmless:  # a guess is marked on it
+                harmless = ("mean", *harmless)
+            self.explorer.display = Display(plots=harmless, conceal=True)
 
     def _choose(self, number: str) -> None:
         """Answer the question with the choice that has this number."""

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 
 from egoscope.app.course.recording import StopRecorder
@@ -128,3 +129,9 @@ def test_a_live_number_follows_the_plots_and_the_others_stay():
     before = quoted()
     page.command("set theta", "20")
     assert quoted()["max_sigma"] == before["max_sigma"] == before["now_max_sigma"] > 2 * quoted()["now_max_sigma"]
+
+
+def test_the_plot_of_the_largest_ei_ends_with_the_one_that_stopped_the_run():
+    page = Dashboard({"page": "lessons", "lesson": "finishing", "stop": "3"}).page
+    steps = np.concatenate([dots.points[:, 0] for dots in page.plots.shown.drawings["largest-ei"].dots])
+    assert page.explorer.run.stopped and steps.max() == page.explorer.cursor

@@ -66,6 +66,7 @@ def test_every_claim_holds_every_symbol_is_defined_in_time_and_every_control_wor
     for number, stop in enumerate(lessons[name].stops, start=1):
         page = Dashboard({"page": "lessons", "lesson": name, "stop": str(number)}).page
         if stop.ask:
+            assert "mean" in page.plots.shown.plots, stop.title
             page.command("forward", None)
         explorer, outcome = page.explorer, page.told
         assert outcome.failed == [] and "unknown" not in outcome.html, stop.title
