@@ -15,7 +15,7 @@ from ..search.maximise import Candidates, candidates, maximise
 from ..search.mixed import allowed_candidates, descend_allowed, maximise_allowed
 from ..search.trace import SearchTrace
 from ..space import Space
-from ..support.checks import Array
+from ..support.checks import Array, Mask
 from ..support.lazy import cached_property
 from ..support.threads import one_blas_thread
 from ..surrogate.belief import Belief, Models
@@ -27,7 +27,7 @@ from ..surrogate.selection import KRIGING
 from ..surrogate.success import SuccessModel
 from ..surrogate.target_distance import TargetDistance
 from .criterion import Criterion, Reference
-from .many_constraints import MANY_CONSTRAINTS, fit_thriftily
+from .many_constraints import MANY_CONSTRAINTS, fit_thriftily, rows_beyond_memory
 from .stated_derivatives import StatedDerivatives
 from .trade_off import TradeOff
 
@@ -235,11 +235,20 @@ class Knowledge:
         data = self.data
         column = len(data.signs) + j
         sem = data.standard_errors[:, column]
+        g = data.g[:, j]
+        if np.count_nonzero(~np.isnan(g)) > np.count_nonzero(~self.beyond_memory):  # one that is seldom measured fits
+            g = np.where(self.beyond_memory, np.nan, g)
         if self._is_thrifty and np.isnan(sem).all() and not self.derivatives:
             settings = tuple(self.options.get(key) for key in (*_SHARED_SETTINGS, "constraint_noise", "transform"))
             context = (tuple(self.space.unordered), settings)
-            return fit_thriftily(self.fit, self.unit, data.g[:, j], context)
-        return self.fit(data.g[:, j], sem=sem, column=column)
+            return fit_thriftily(self.fit, self.unit, g, context)
+        return self.fit(g, sem=sem, column=column)
+
+    @cached_property
+    def beyond_memory(self) -> Mask:
+        """The rows that the constraints' models leave out, which takes thousands of designs and many constraints."""
+        data = self.data
+        return rows_beyond_memory(self.unit, data.ranking, data.g.shape[1] - len(data.bands))
 
     @property
     def _is_thrifty(self) -> bool:

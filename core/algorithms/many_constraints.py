@@ -3,9 +3,13 @@
 Choosing a model's kernel, transform and θ costs about ten times as much as fitting it with those given, and one more
 result seldom changes them. So they are chosen from the results up to a milestone, and all results then go into the
 model. That depends on the results alone: the cache only saves working it out again at the next step.
+
+Each model also holds a matrix of designs by designs. Where those would not fit into memory together, the constraints'
+models leave some designs out.
 """
 
 import hashlib
+import math
 import threading
 from collections.abc import Callable, Hashable
 from typing import Any
@@ -13,14 +17,16 @@ from typing import Any
 import numpy as np
 from cachetools import LRUCache, cached
 
-from ..support.checks import Array
+from ..support.checks import Array, Indices, Mask
 from ..surrogate.estimation import is_constant
 from ..surrogate.kriging import Kriging
 from ..surrogate.protocol import Surrogate
+from ..surrogate.sites import site_numbers
 
 MANY_CONSTRAINTS = 5  # from here on, their models are most of a step's cost
 FIRST_MILESTONE = 20  # results: with fewer, each one does change θ
 GROWTH = 1.2  # from one milestone to the next
+MOST_ENTRIES = 100_000_000  # in all the constraints' matrices: 800 MB, which four models of 5,000 designs just fill
 
 Fit = Callable[..., Surrogate]  # (n,) values with NaN for the rows to leave out, and settings -> a model
 
@@ -44,6 +50,24 @@ def fit_thriftily(fit: Fit, x: Array, y: Array, context: Hashable) -> Surrogate:
     early[rows] = y[rows]
     digest = hashlib.sha256(x[rows].tobytes() + y[rows].tobytes()).digest()
     return fit(y, **_choices(fit, early, (digest, context)))
+
+
+def rows_beyond_memory(unit: Array, ranking: Indices, models: int) -> Mask:
+    """Which of the (n, d) designs are left out by this many constraints' models, so that they keep to MOST_ENTRIES.
+
+    Half of the room goes to the first in the `ranking`, near which borders matter most. The other half is spread
+    evenly over the rest. Replicates take no room.
+    """
+    room = math.isqrt(MOST_ENTRIES // max(models, 1))
+    if len(unit) <= room:
+        return np.zeros(len(unit), bool)
+    sites = site_numbers(unit)
+    best_first = np.array(list(dict.fromkeys([*sites[ranking], *sites])))
+    if len(best_first) <= room:
+        return np.zeros(len(unit), bool)
+    half = room // 2
+    spread = np.linspace(half, len(best_first) - 1, room - half).astype(int)
+    return ~np.isin(sites, np.append(best_first[:half], best_first[spread]))
 
 
 def last_milestone(results: int) -> int:

@@ -16,6 +16,7 @@ import numpy as np
 from ..algorithms.vocabulary import Role
 from ..problems.calling import Solver
 from ..problems.results import Result, State
+from ..search.design import Small
 from ..support import limits
 from ..support.checks import Array, brief
 from ..support.progress import checkpoint
@@ -158,6 +159,8 @@ class Loop:
     def _drop_needless_initial_designs(self) -> None:
         """That a function gives its gradients shows only in its first results."""
         if self._running or not self._waiting or self._waiting[0].role != Role.INITIAL:
+            return
+        if not isinstance(self._run.initial, Small):  # so a large design's table is not built anew for each result
             return
         history = self._run.history
         if history.interrupted and start_ends_early(self._run.initial, self._run.data):

@@ -329,6 +329,11 @@ def _notes_on_results(step: Step) -> list[str]:
     if outside:
         region = "the bounds or the rules" if step.situation.space.rules else "the bounds"
         notes.append(f"Outside {region}: {count(outside, 'design')}, which the models use but which cannot be best.")
+    if step.modelled and step.situation.beyond_memory.any():
+        used = np.count_nonzero(~step.situation.beyond_memory)
+        notes.append(
+            f"To fit into memory, the constraints' models use {used:,} results: the best, and a spread of others."
+        )
     return notes
 
 
