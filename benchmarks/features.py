@@ -30,7 +30,7 @@ from .encoding import sent
 Ways = tuple[Callable[[], object] | None, ...]  # Python, the command line and the page; None where it has no such way
 RESULTS = 30  # the usual size of a run
 TABLE_ROWS = 100
-_SOLVER = """command = ["echo", "loss = {{ a }}"]
+_SOLVER = """command = ["echo", "loss = {{ a }}\\nspare = {{ b }}"]
 goal = "min loss"
 variables = { a = "0 to 1", b = "0 to 1" }
 """
@@ -50,11 +50,11 @@ def random_rows(count: int, seed: int = 0) -> list[dict[str, Any]]:
     return [space.row(x) for x in space.from_unit(np.random.default_rng(seed).random((count, space.d)))]
 
 
-def run_of(name: str, results: int, seed: int = 0, **options: Any) -> Run:
+def run_of(name: str, results: int, steps: int = 3, **options: Any) -> Run:
     """Random results, and then a few steps of the method's own."""
     problem = getattr(feature_problems, name)
-    run = Run(problem, seed=seed, **options)
-    for number, row in enumerate(random_rows(results - 3, seed)):
+    run = Run(problem, **options)
+    for number, row in enumerate(random_rows(results - steps)):
         if name == "levels":
             row["mesh"] = "coarse" if number % 3 else "fine"
         run.record(row, (feature_problems.with_slopes if name == "slopes" else feature_problems.heat_sink)(row))
@@ -93,7 +93,7 @@ def view(name: str, times: int, folder: Path) -> Ways:
 def steps(name: str, times: int, folder: Path, **options: Any) -> Ways:
     """Three steps, as `auto` refines in some and explores in others."""
     size = RESULTS * times
-    run = run_of(name, size, **options)
+    run = run_of(name, size, steps=0, **options)
     path = saved(run, folder)
     resume = command("run", f"{feature_problems.__file__}:{name}", "--out", path, "--evaluations", size + 3)
     once = press(Run.load(path, run.problem))

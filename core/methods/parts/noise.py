@@ -101,8 +101,10 @@ def believed_best(now: Knowledge) -> Reference | None:
 
 def _at_rows(now: Knowledge, model: Surrogate, y: Array) -> Array:
     """m and s at every evaluated design, also at those that lack this outcome."""
-    both = np.empty((2, len(y)))
     lacking = np.isnan(y) | now.data.cheap
+    if len(model.y) < np.count_nonzero(~lacking):  # it leaves some out, to fit into memory
+        return np.array(model.modelled(now.unit))
+    both = np.empty((2, len(y)))
     both[:, ~lacking] = model.at_designs()
     if lacking.any():
         both[:, lacking] = model.modelled(now.unit[lacking])
