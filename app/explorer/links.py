@@ -1,4 +1,4 @@
-"""The state of Explore as the parameters of a link, and back. docs/files.md lists them."""
+"""The state of Explore as the parameters of a link, and back. docs/formats/links.md lists them."""
 
 import json
 from collections.abc import Iterator, Mapping

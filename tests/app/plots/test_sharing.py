@@ -76,3 +76,49 @@ def test_finer_detail_is_not_drawn_while_the_page_loads_as_it_would_be_lost(load
     worker.start_idle()
     assert handed_over.wait(30) and changed == ([] if loading else ["marks"])
     worker.close()
+
+
+def reopened(explorer, sharing=True):
+    link, _ = links.write(explorer)
+    again = Explorer(links.new_run({}), sharing=sharing)
+    links.read(again, link)
+    again.travel(np.inf)
+    return again
+
+
+def wandering(seed, **link):
+    """A visitor who has stepped, evaluated by hand, changed the method on a branch, and stepped on."""
+    explorer = visitor(seed=str(seed), **link)
+    explorer.advance()
+    explorer.advance()
+    explorer.evaluate([[0.31]])
+    explorer.advance()
+    explorer.go(2)
+    explorer.change("kriging-believer", batch=2)
+    explorer.advance()
+    explorer.advance()
+    return explorer
+
+
+@pytest.mark.parametrize("problem", ["forrester", "forrester:noise=0.5"])
+def test_a_link_whose_steps_are_remembered_gives_the_run_that_a_replay_would(problem):
+    first = wandering(901, problem=problem)
+    assert reopened(first).run.to_json() == reopened(first, sharing=False).run.to_json()
+
+
+def test_a_reload_decides_no_step_again_though_the_visitor_has_left(monkeypatch):
+    link, _ = links.write(wandering(902))
+    gc.collect()
+    again = Explorer(links.new_run({}), sharing=True)
+    monkeypatch.setattr("egoscope.core.runs.replay.decide", None)
+    links.read(again, link)
+    again.travel(np.inf)
+    assert links.write(again)[0] == link
+
+
+def test_remembered_steps_keep_to_a_smaller_budget():
+    for budget, evaluations in (("0", 8), ("7", 7)):
+        explorer = visitor(seed="903", algorithm="kriging-believer", batch="2", budget=budget)
+        explorer.advance()
+        explorer.advance()
+        assert len(explorer.run.x) == evaluations
