@@ -310,6 +310,11 @@ export function render({model: component}) {
   watch(model, "drawer_wide", (wide) => drawer.classList.toggle("wide", wide))
   watch(model, "position", ({drawn}) => { root.dataset.drawn = drawn ?? "" })
   watch(model, "busy", (busy) => root.setAttribute("aria-busy", busy))
+  // On a phone the buttons stay in view, and the new stop's plots may be far above them.
+  listen(model, window, "newstop", () => {
+    plots.scrollTop = 0
+    scrollTo({top: 0})
+  })
   stepByKeys(model, root, bar, send)
   onConnectionLost(() => disableFields(root))
   return root

@@ -14,10 +14,7 @@ function doneStops() {
 }
 
 export function render({model}) {
-  const send = (name, value = null) => {
-    model.send_msg({name, value})
-    scrollTo({top: 0})  // on a phone the buttons stay in view, and the new plots may be far above them
-  }
+  const send = (name, value = null) => model.send_msg({name, value})
   const menu = h("select", {"aria-label": "Lesson", onchange: () => send("lesson", menu.value)},
     model.lessons.map(([value, title]) => h("option", {value}, title)))
   const text = h("article")
@@ -56,7 +53,9 @@ export function render({model}) {
   watch(model, "html", (html) => {
     const title = text.firstChild?.textContent
     text.innerHTML = html
-    if (text.firstChild?.textContent != title) text.scrollTop = 0
+    if (text.firstChild?.textContent == title) return
+    text.scrollTop = 0
+    dispatchEvent(new Event("newstop"))  // so that all else that has been scrolled goes back to its top too
   })
   // The three change one after the other, and only together do they name a stop.
   for (const name of ["lesson", "stops", "asking"]) watch(model, name, () => requestAnimationFrame(showPlace))

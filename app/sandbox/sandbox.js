@@ -332,6 +332,7 @@ export function createSandbox({hasExplore = false, onLink = () => {}, onGuess = 
     onlyPoints = Boolean(only) && link.includes("cursor=")
     lacksUndo = Boolean(only) && !only.includes("undo")
     Object.assign(view, {guess, cursor: link.includes("cursor=") ? state.cursor : null})
+    element.querySelector(".figures").scrollTop = 0
     element.classList.toggle("lesson", Boolean(only))
     for (const holder of element.querySelectorAll("[data-control]")) holder.hidden = only && !only.includes(holder.dataset.control)
     repaint()

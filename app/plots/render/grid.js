@@ -130,6 +130,10 @@ export function render({model}) {
   const cards = new Map(model.names.map((name, i) => [name, card(name, plots[i], send, explain)]))
   const signs = h("div")
   const grid = h("div", {class: "grid"}, signs, [...cards.values()].map(({element}) => element))
+  const further = h("button", {hidden: true, onclick: () => grid.scrollBy({top: 0.8 * size.height, behavior: "smooth"})}, "More ↓")
+  let needed = 0  // pixels of height, for all plots
+  const showFurther = () => { further.hidden = needed - size.height - grid.scrollTop < 2 * size.em || matchMedia(PHONE).matches }
+  grid.onscroll = showFurther
   const legend = h("div", {class: "keys legend", "aria-label": "Legend"})
   const showLegend = onChange((keys) => legend.replaceChildren(...keys.map((one) => key(one, explain))))
   const sign = ({text, x, y}) => h("span", {class: "sign", style: `left:${x}px;top:${y}px`}, text)
@@ -142,7 +146,9 @@ export function render({model}) {
     const {places} = content
     if (!places) return
     const placed = placePlots(places, content.cards, size)
+    needed = Math.floor(placed.needed)
     makeRoom(Math.ceil(placed.needed))
+    if (needed > size.height || !further.hidden) showFurther()  // asking how far it has scrolled costs a layout
     for (const [name, one] of cards) {
       const box = placed.boxes.get(name)
       if (one.element.hidden != !box) one.element.hidden = !box
@@ -154,6 +160,7 @@ export function render({model}) {
   }
 
   watch(model, "content", show)
+  listen(model, window, "newstop", () => { grid.scrollTop = 0 })
   listen(model, window, "keydown", (event) => {
     const isExplaining = explain.element.matches(":popover-open")
     if (event.key == "Escape" && grid.checkVisibility() && !isExplaining) send("large", "")
@@ -161,8 +168,9 @@ export function render({model}) {
   new ResizeObserver(([{contentRect: {width, height}}]) => {
     if (!width || !height) return
     const style = getComputedStyle(grid)
-    size = {width, height, em: parseFloat(style.fontSize), mustBeReadable: style.getPropertyValue("--teaching") == "1"}
+    const isOn = (name) => style.getPropertyValue(name) == "1"
+    size = {width, height, em: parseFloat(style.fontSize), mustBeReadable: isOn("--teaching"), isPresented: isOn("--presenting")}
     show()
   }).observe(grid)
-  return h("div", {class: "plot-grid"}, grid, legend, explain.element)
+  return h("div", {class: "plot-grid"}, grid, h("div", {class: "further"}, further), legend, explain.element)
 }

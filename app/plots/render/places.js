@@ -291,7 +291,8 @@ function footWays({plots, stacked, main}, area, scene) {
   return [withFoot(last, plots.slice(0, -1), area, scene, READABLE + SPARE)]
 }
 
-// The first way in which every plot is readable. If the room has none, the grid grows higher, and scrolls.
+// The first way in which every plot is readable. If the room has none, the grid grows higher, and scrolls; but an
+// audience cannot scroll, and gets the way that comes nearest.
 function readably(places, room, scene) {
   const isReadable = (boxes) => narrowest(boxes) >= READABLE + SPARE - 1
   for (let h = room.h; h < MOST_SCREENS * room.h; h += SCROLLING_STEP) {
@@ -299,6 +300,7 @@ function readably(places, room, scene) {
     const usual = [...footWays(places, area, scene), onScreen(places, area, scene)]
     const found = usual.find(isReadable) ?? otherWays(places, area, scene).find(isReadable)
     if (found) return found
+    if (scene.isPresented) return best([...usual, ...otherWays(places, area, scene)], narrowest)
   }
   return onScreen(places, room, scene)
 }
@@ -354,11 +356,15 @@ function signAt(text, box, before, em) {
   return {text, x: box.data.x + box.data.w / 2, y: box.y - 0.8 * em}
 }
 
+// As grid.css shows them to an audience.
+const withoutCaptions = (cards) => Object.fromEntries(Object.entries(cards).map(([name, card]) => [name, {...card, caption: ""}]))
+
 // The box of each plot by its name, the places of the signs, and the height that all of them need.
 // Where the plots `mustBeReadable`, as in a lesson, that counts for more than their usual order or one screen.
-function placePlots(places, cards, {width, height, em, mustBeReadable}) {
+function placePlots(places, allCards, {width, height, em, mustBeReadable, isPresented}) {
+  const cards = isPresented ? withoutCaptions(allCards) : allCards
   const small = places.small && !mustBeReadable
-  const scene = {cards, signs: places.signs, main: places.main, small, em, mustBeReadable}
+  const scene = {cards, signs: places.signs, main: places.main, small, em, mustBeReadable, isPresented}
   const area = {x: 0, y: 0, w: width, h: height}
   let all
   if (matchMedia(PHONE).matches) {
