@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..grammar.derivatives import derivative_name
-from ..problems.evaluations import Evaluations
+from ..problems.evaluations import Evaluations, numbered
 from ..space import Space
 from ..support.checks import Array, Indices, frozen
 from ..support.threads import one_blas_thread
 from ..support.wording import figure
 from ..surrogate.derivative_check import Disagreement, disagreements
 from ..surrogate.derivatives import on_unit_cube
+from ..surrogate.stray_gradients import stray_gradients
 
 _SAME_SIZE = 1.8  # factors that differ by less are told as one, and one this near to -1 as a wrong sign
 _NAMES_LISTED = 4  # in a note
@@ -58,8 +59,16 @@ class StatedDerivatives:
                     verdicts[name] = disagreements(space, data.x[known], values[known, j], gradients[known, j])
             gradients[:, j, [one.variable for one in verdicts[name]]] = np.nan
 
+        strays: dict[str, Indices] = {}
+        for j, name in enumerate(names):
+            if name not in strays:
+                own = on_unit_cube(space, data.x, gradients[:, j])
+                strays[name] = stray_gradients(space.to_unit(data.x), values[:, j], own)
+            gradients[strays[name], j] = np.nan
+
         slopes = [on_unit_cube(space, data.x, gradients[:, j]) for j in range(len(names))]
         notes = [note for name, found in verdicts.items() for note in _notes(name, space.names, found)]
+        notes += [_stray_note(name, data.numbers[rows].tolist()) for name, rows in strays.items() if len(rows)]
         return cls(frozen(gradients), frozen(np.stack(slopes, axis=1)), tuple(notes))
 
     def lacking(self, row: int, variables: Indices) -> int:
@@ -80,6 +89,12 @@ def _notes(outcome: str, variables: tuple[str, ...], found: list[Disagreement]) 
         verbs = "disagrees with the results, and is" if len(names) == 1 else "disagree with the results, and are"
         notes.append(f"{listed} {verbs} set aside: {cause}.")
     return notes
+
+
+def _stray_note(outcome: str, numbers: list[int]) -> str:
+    """The sentence on single gradients that are wrong among right ones."""
+    where = numbered("design", numbers)
+    return f"The gradient of {outcome} at {where} disagrees with the results and gradients round it, and is set aside."
 
 
 def _cause(factor: float) -> str:

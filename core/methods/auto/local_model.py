@@ -25,7 +25,9 @@ UPDATES = 3  # of the variances, for each metric
 UPDATE_POWER = 1.3  # each update is taken to this power, as so few would otherwise stop short
 INERTIA = 0.15  # designs' worth of trust in each variance as it stands, so that none is ruled out on thin evidence
 FLATTEST = 1e-6  # the least curvature in the metric, as a share of the largest
-LOOSE_MARGIN = 3.0  # of log likelihood, that the try with loose derivatives must win by
+RIPPLES_MARGIN = 3.0  # of log likelihood, that a start from a rippled bowl must win by
+BESIDE_THE_BOWL = 1e-4  # that start gives all other shapes so much of their usual variance
+RIPPLED_SHARE = 0.3  # of the neighbours: it takes their rises, the least of all, for ripples
 _ROUNDING = 2e-16
 
 
@@ -120,12 +122,10 @@ class LocalModel:
         for turn in range(metrics):
             climb = _climb(parts, variances, least_slope, rounding, rises)
             if derivatives and turn == 0:
-                # Fine ripples hardly show in the values, but swamp the derivatives. Updates that start from exact
-                # derivatives never find that out: they bend the higher orders to fit the ripples.
-                start = np.append(variances[:-2], derivatives.errors(LOOSE_ERROR))
-                loose = _climb(parts, start, least_slope, rounding, rises)
-                if loose.log_likelihood > climb.log_likelihood + LOOSE_MARGIN:
-                    climb = loose
+                start = _as_if_rippled(variances, rises[:n], derivatives)
+                rippled = _climb(parts, start, least_slope, rounding, rises)
+                if rippled.log_likelihood > climb.log_likelihood + RIPPLES_MARGIN:
+                    climb = rippled
             variances = climb.variances
             if turn < metrics - 1:
                 metric = _metric(_half_hessian(z, metric, Variances(*climb.used), climb.weights, derivatives), z)
@@ -238,6 +238,24 @@ def _first_guess(parts: Array, rises: Array) -> Array:
     alone = np.sort(rises**2 / (parts.diagonal(axis1=1, axis2=2) + 1e-300), axis=1)
     typical = np.append(alone[:-1, len(rises) // 2], alone[-1, 0])  # an error at any distance is in the least rise too
     return np.asarray(np.clip(_FIRST * typical, 1e-40, 1e40))
+
+
+def _as_if_rippled(variances: Array, rises: Array, derivatives: LocalDerivatives) -> Array:
+    """A second start for the variances: a plain bowl, with errors in both the values and the derivatives.
+
+    Fine ripples add little to a value, but swamp its derivatives. Updates that start from exact data never find that
+    out. They bend the higher orders to fit each ripple, and the model then leads into the nearest one.
+    """
+    usual = Variances(*variances)
+    fixed, relative = derivatives.errors(LOOSE_ERROR)
+    start = Variances(*BESIDE_THE_BOWL * variances)._replace(
+        slope=usual.slope,
+        bowl=usual.bowl,
+        error=max(np.quantile(rises**2, RIPPLED_SHARE), 1e-40),
+        derivative_error=fixed,
+        relative_derivative_error=relative,
+    )
+    return np.array(start)
 
 
 class _Climb(NamedTuple):
