@@ -95,6 +95,11 @@ def test_the_lesson_example_is_a_lesson_and_every_fact_is_listed():
     assert all(f"`{name}`" in text for name in NAMES)
 
 
+def test_the_lecturers_own_lesson_is_a_lesson():
+    text = (DOCS / "teaching.md").read_text("utf-8")
+    assert [bool(stop.ask) for stop in read_lesson(text.split("````")[1]).stops] == [True, False]
+
+
 def test_one_file_and_one_line_add_an_algorithm(monkeypatch):
     monkeypatch.setattr(registry, "_ALGORITHMS", dict(registry._ALGORITHMS))
     register(runpy.run_path(DOCS / "examples" / "cautious.py")["ALGORITHM"])

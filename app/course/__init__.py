@@ -96,7 +96,8 @@ def _record_all(
             for future in as_completed(futures):
                 scripts.append(future.result())
                 progress(len(scripts) / len(jobs))
-            return scripts, *plugin.result()
+            outline, plugin_scripts = plugin.result()
+            return scripts, outline, plugin_scripts
         finally:
             pool.shutdown(kill_workers=True)
 

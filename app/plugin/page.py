@@ -21,11 +21,11 @@ _STRIDE = 0.4  # seconds of work between two reports, so that other requests get
 
 
 class _Request(NamedTuple):
-    """All that the second or third act depends on. Without a `count` of evaluations, the page chooses one."""
+    """All that the second or third act depends on. Without a number of `evaluations`, the page chooses one."""
 
     act: int
     example: Example
-    count: int | None
+    evaluations: int | None
 
     @classmethod
     def of(cls, act: int, settings: Settings) -> "_Request":
@@ -35,7 +35,7 @@ class _Request(NamedTuple):
     @property
     def asked(self) -> Settings:
         """The settings again, by their names."""
-        values = (self.count, self.example.name, self.example.noise, str(self.example.seed))
+        values = (self.evaluations, self.example.name, self.example.noise, str(self.example.seed))
         return dict(zip(acts.ACTS[self.act - 1].controls, values, strict=True))
 
     @property
@@ -52,18 +52,18 @@ class _Request(NamedTuple):
                     self.example.evaluations(algorithm, count)
                 yield count
             return
-        for count in range(INITIAL, self.count or BUDGET):
+        for count in range(INITIAL, self.evaluations or BUDGET):
             self.example.evaluations("socu", count + 1)
-            if self.count is None and self.example.slips_at(count):
+            if self.evaluations is None and self.example.slips_at(count):
                 return
             yield count
 
     def screen(self) -> acts.Screen:
         if self.act == _RUNS:
-            return acts.whole_runs(self.example, self.count or BUDGET)
-        if self.count is None:
+            return acts.whole_runs(self.example, self.evaluations or BUDGET)
+        if self.evaluations is None:
             return acts.first_telling_step(self.example)
-        return acts.real_step(self.example, self.count)
+        return acts.real_step(self.example, self.evaluations)
 
 
 class _Answer(NamedTuple):
@@ -93,7 +93,10 @@ class PluginPage(Page):
 
     def follow(self, query: str) -> None:
         """Take over the settings that the visitor has reached in the browser."""
+        act = self.settings["act"]
         self.settings = read_link(dict(parse_qsl(query)))
+        if self.settings["act"] != act:
+            self.view.progress = ""
         self._remember()
         self.worker.submit(key="settings")
 
@@ -128,7 +131,7 @@ class PluginPage(Page):
             if time.monotonic() > end:
                 so_far = None
                 if request.act == _RUNS:
-                    so_far = acts.whole_runs(request.example, min(count, request.count or count), known=count)
+                    so_far = acts.whole_runs(request.example, min(count, request.evaluations or count), known=count)
                 self._has_more = True
                 return _Answer(request, so_far, f"SOCU is running, and has made {count} evaluations.")
         return _Answer(request, request.screen())
@@ -142,7 +145,8 @@ class PluginPage(Page):
     def draw(self, prepared: _Answer) -> None:
         request, screen, progress = prepared
         self._answers[request.act] = prepared
-        self.view.progress = progress
+        if request.act == self.settings["act"]:
+            self.view.progress = progress
         if screen is None:
             return
         remarks = f"{screen.remark} {self._typical.get(request.other_seeds, '')}"

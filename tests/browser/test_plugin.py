@@ -102,7 +102,7 @@ def numbers(text):
 def test_each_act_fits_each_screen_and_can_be_read(lecturer):
     lecturer.open("act=1")
     found = {}
-    for screen in SCREENS:
+    for screen in SCREENS[int(lecturer.served) :: 2]:  # each size in one theme, and exported in the other
         lecturer.use(screen)
         for key in ("PageDown", "PageDown", "PageUp"):
             found[f"{screen} act {lecturer.act()}"] = lecturer.faults()

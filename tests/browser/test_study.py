@@ -61,7 +61,7 @@ def test_a_study_outlasts_a_reload_and_can_be_read_on_each_screen(tab):
     for size in _SIZES:
         assert_fits(tab, size, pickers)
     for _ in ("light", "dark"):
-        tab.until(lambda: tab.page.evaluate(_CONTRAST_FAULTS, LEAST_CONTRAST) == [])
+        tab.wait(f"() => ({_CONTRAST_FAULTS}\n)({LEAST_CONTRAST}).length == 0")
         tab.button("Dark theme").click()
 
 
