@@ -1,5 +1,7 @@
 """What a stop tells the student to do: how it is read, tried, shown and exported."""
 
+import base64
+import gzip
 import re
 
 import numpy as np
@@ -135,3 +137,11 @@ def test_the_plot_of_the_largest_ei_ends_with_the_one_that_stopped_the_run():
     page = Dashboard({"page": "lessons", "lesson": "finishing", "stop": "3"}).page
     steps = np.concatenate([dots.points[:, 0] for dots in page.plots.shown.drawings["largest-ei"].dots])
     assert page.explorer.run.stopped and steps.max() == page.explorer.cursor
+
+
+@pytest.mark.slow
+def test_an_exported_chart_of_the_whole_run_has_all_its_steps_on_every_screen(tmp_path):
+    scene = "link: problem=forrester&initial=4&step=9\nplots: largest-ei\ncontrol: stop_ei"
+    (tmp_path / "mine.md").write_text(lesson_with(scene))
+    script = StopRecorder(tmp_path, "mine", 0, reach=0).record().script("mine")
+    assert "working out" not in gzip.decompress(base64.b64decode(script.split(b'"')[3])).decode()
