@@ -1,7 +1,5 @@
 """BoTorch, Ax and Optuna's GPSampler, run for real."""
 
-import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -205,12 +203,16 @@ def test_optunas_gp_sampler(constrained):
     assert health_checks(step) == []
 
 
-def test_the_manuals_examples_that_need_torch(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "debugging.md").read_text("utf-8")
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    exec("\n".join(re.findall(r"```py\n(.*?)```", page, re.DOTALL)), names)
-    assert "direction" in [finding.name for finding in health_checks(names["step"])]
+def test_a_criterion_that_maximises_what_is_to_be_minimised_is_named():
+    from botorch.acquisition import LogExpectedImprovement
+
+    from tests.faults import fit_botorch
+
+    x = np.random.default_rng(0).random((16, 2))
+    y = np.sin(7 * x[:, 0]) + np.cos(6 * x[:, 1]) + x[:, 0]
+    cube = np.array([[0.0, 1.0]] * 2)
+    criterion = LogExpectedImprovement(fit_botorch(x, y, cube, noisy=False), best_f=y.min())
+    assert health_checks(examine(x, y, cube, criterion=criterion))[0].name == "direction"
 
 
 def test_a_refitted_model_keeps_its_noise_and_its_outcome_transform():
