@@ -87,10 +87,12 @@ nav:
       - methods/baselines.md
   - Evidence:
       - performance.md
+      - diagnosis-evidence.md
       - page-speed.md
       - reproduction.md
   - Reference:
       - reading-plots.md
+      - diagnosis.md
       - limits.md
       - reference.md
       - api.md

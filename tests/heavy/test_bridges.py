@@ -1,6 +1,5 @@
 """BoTorch, Ax and Optuna's GPSampler, run for real."""
 
-
 import numpy as np
 import pytest
 
