@@ -34,7 +34,14 @@ _WELL_JUDGED = 0.06  # on the unit cube: a guess this near the next design has f
 _ON_EVERY_SCREEN = ("forward", "backward", "lesson", "stop", "guess")  # commands; the others are for a stop on a run
 
 # What the stepper shows beside the sandbox, where there is no run to step through.
-_NO_RUN: dict[str, Any] = {"result": {}, "advice": "", "marks": [], "caption": [], "transport": False}
+_BESIDE_SANDBOX: dict[str, Any] = {
+    "result": {},
+    "advice": "",
+    "marks": [],
+    "caption": [],
+    "transport": False,
+    "of_curves": True,
+}
 _NO_POSITION = {"step": 1, "last": 1, "designs": 0, "halt": True}
 
 
@@ -185,9 +192,8 @@ class LessonsPage(SteppingPage):
         else:
             scene = {"link": encode(stop.link), "only": list(stop.controls)}
             stepper = {"sentence": stop.say, "switches": [], "tabs": [button("leave", "Open this in the sandbox")]}
-        stepper["of_curves"] = True
         scene |= {"ask": self.asking, "guess": self._guess, "stop": link}
-        return LessonView(None, scene, dict(_NO_POSITION), stepper | _NO_RUN, self._text(self._stop_text()), link)
+        return LessonView(None, scene, dict(_NO_POSITION), stepper | _BESIDE_SANDBOX, self._text(self._stop_text()), link)
 
     def _run_view(self) -> LessonView:
         self.explorer.travel()

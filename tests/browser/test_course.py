@@ -1,10 +1,12 @@
 """The lessons, served and exported, done with a finger on phones, tablets and projectors.
 
-To keep this short, the stops take the screens in turn. With EGOSCOPE_EVERY_SCREEN=1 each stop is done on each screen,
-and with EGOSCOPE_PICTURES set to a folder, a picture of all that was seen is left there.
+To keep this short, the stops take the screens in turn. With EGOSCOPE_SCREENS=all each stop is done on each screen, and
+a pattern such as "phone|dark" chooses among them by name. With EGOSCOPE_PICTURES set to a folder, a picture of all that
+was seen is left there.
 """
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -48,8 +50,11 @@ def student(request):
 
 def screens_for(turn, served):
     """The screens of the stop that has this place in the course. Served and exported, it sees different ones."""
-    if os.environ.get("EGOSCOPE_EVERY_SCREEN"):
-        return SCREENS
+    wanted = os.environ.get("EGOSCOPE_SCREENS")
+    if wanted:
+        chosen = [screen for screen in SCREENS if wanted == "all" or re.search(wanted, str(screen))]
+        assert chosen, f"No screen's name has {wanted}."
+        return chosen[:: (-1) ** turn]  # there and back, so that the theme changes less often
     return [SCREENS[(turn + 9 * served) % len(SCREENS)]]
 
 
