@@ -193,7 +193,9 @@ class LessonsPage(SteppingPage):
             scene = {"link": encode(stop.link), "only": list(stop.controls)}
             stepper = {"sentence": stop.say, "switches": [], "tabs": [button("leave", "Open this in the sandbox")]}
         scene |= {"ask": self.asking, "guess": self._guess, "stop": link}
-        return LessonView(None, scene, dict(_NO_POSITION), stepper | _BESIDE_SANDBOX, self._text(self._stop_text()), link)
+        return LessonView(
+            None, scene, dict(_NO_POSITION), stepper | _BESIDE_SANDBOX, self._text(self._stop_text()), link
+        )
 
     def _run_view(self) -> LessonView:
         self.explorer.travel()
