@@ -5,7 +5,6 @@ import gzip
 import itertools
 import json
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -255,16 +254,14 @@ class StopRecorder:
         snapshot = view.snapshot
         if snapshot is None:
             return self.recording.add({}, stepper=stepper, text=view.text, scene=view.scene)
-        refined = {name: _refined(snapshot, name, fine) for name in snapshot.plots}
-        snapshot = replace(snapshot, drawings=snapshot.drawings | refined)
-        drawings = {name: _on_its_card(snapshot, name) for name in snapshot.plots}
+        drawings = {name: _drawing(snapshot, name, fine) for name in snapshot.plots}
         in_space = [name for name in snapshot.plots if all_plots()[name].shares_window]
         grid = grid_content(snapshot, 1.0) | {"in_space": in_space}
         return self.recording.add(drawings, stepper=stepper, text=view.text, grid=grid)
 
 
-def _refined(snapshot: Snapshot, name: str, fine: bool) -> Drawing:
-    """One plot's drawing. With `fine`, it is the last that the plot's refinement gives.
+def _drawing(snapshot: Snapshot, name: str, fine: bool) -> Drawing:
+    """One plot as it stands on its card. With `fine`, it is the last that the plot's refinement gives.
 
     A chart is always refined, since until then it may lack some of the run's steps.
     """
@@ -273,8 +270,6 @@ def _refined(snapshot: Snapshot, name: str, fine: bool) -> Drawing:
     if plot.refine and (fine or not plot.in_space):
         for finer in plot.refine(snapshot):
             drawing = finer or drawing
-    return drawing
-
-
-def _on_its_card(snapshot: Snapshot, name: str) -> Drawing:
-    return within_card(snapshot.drawings[name], Look(large=snapshot.arrangement.is_prominent(name)))
+    if not plot.in_space:  # its card's note is read from the snapshot
+        snapshot.drawings[name] = drawing
+    return within_card(drawing, Look(large=snapshot.arrangement.is_prominent(name)))
