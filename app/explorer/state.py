@@ -31,6 +31,7 @@ _WITHIN_REACH = 0.05  # of the window: a design this near the pointer can be dra
 _UNDER_POINTER = 0.012  # and one this near is what a probing click means
 _MOST_PREPARED = 300  # designs; beyond this, preparing a step would hold up other visitors
 _BETWEEN_PICTURES = 0.4  # seconds of stepping, on the way to a far step
+_LONGEST_WAIT = 5  # times that by the clock, as the work may stand still for other visitors, or wait for a function
 
 
 class _Drag(NamedTuple):
@@ -217,12 +218,13 @@ class Explorer:
 
     def travel(self, seconds: float = _BETWEEN_PICTURES) -> None:
         """Go on with the journey for about this long. An error ends it."""
-        deadline = time.monotonic() + seconds
+        enough_work = time.thread_time() + seconds
+        deadline = time.monotonic() + _LONGEST_WAIT * seconds
         journey = self.journey
         self.journey = None
         for _ in journey or ():
             self.cursor = len(self.run.rounds)
-            if time.monotonic() > deadline:
+            if time.thread_time() > enough_work or time.monotonic() > deadline:
                 self.journey = journey
                 return
         self.goal = 0

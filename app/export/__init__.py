@@ -54,7 +54,7 @@ def export(
 
 
 def _pictures(run: Run, kind: str, step: int, view: View, display: Display) -> Iterator[float | bytes]:
-    from . import film, sheet  # Matplotlib and HoloViews are slow to import
+    from . import film, sheet  # the other formats need no plots
 
     yield 0.0
     if kind == "html":

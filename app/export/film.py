@@ -7,6 +7,7 @@ import base64
 import html
 import io
 from collections.abc import Iterator
+from functools import partial
 from string import Template
 
 import numpy as np
@@ -15,6 +16,7 @@ from PIL import Image
 from ...core import Run
 from ...core.bridges.runs import opening_step
 from ...core.frames import View
+from ...core.support.progress import in_one_go
 from ..plots.arrangement import Display
 from ..ui.components import asset
 from .sheet import image, snapshot_of
@@ -23,6 +25,7 @@ MOST_FRAMES = 200
 _REPLAY_DPI = 105
 _WEBP = {"quality": 82, "method": 2}  # a higher method takes longer for files that are hardly smaller
 _GIF_DPI = 75
+_PACKING = 5e8  # arithmetic operations that take about as long as Pillow does to pack a frame
 _PAUSE = 800  # milliseconds
 _LAST_PAUSE = 2500
 _SETTLED_PIXELS = 2000  # k-means stops once fewer than these change their colour
@@ -51,10 +54,14 @@ def animation(run: Run, view: View, display: Display) -> Iterator[float | bytes]
         png = image(snapshot_of(run, step, view, display), "png", _GIF_DPI)
         frames.append(in_gif_colours(Image.open(io.BytesIO(png))))
         yield len(frames) / len(steps)
+    yield in_one_go(partial(_gif, frames), _PACKING * len(frames))
+
+
+def _gif(frames: list[Image.Image]) -> bytes:
     pauses = [_PAUSE] * (len(frames) - 1) + [_LAST_PAUSE]
     content = io.BytesIO()
     frames[0].save(content, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
-    yield content.getvalue()
+    return content.getvalue()
 
 
 def in_gif_colours(picture: Image.Image) -> Image.Image:

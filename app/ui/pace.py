@@ -29,8 +29,8 @@ _GRACE = 2.0  # after its page has closed, in which work may still finish and be
 _COMPANY = 60.0  # for which a visitor counts as present after a request
 
 # A call of more operations than this is made in another process. That costs a copy of its arrays.
-_LONG_IN_COMPANY = 4e8  # about 10 ms: for heavy work, while there are other visitors
-_LONG_ALONE = 2e10  # about 0.3 s: for any work
+_LONG_IN_COMPANY = 1.5e9  # about 25 ms
+_LONG_ALONE = 2e10  # about 0.3 s
 
 
 class Ended(BaseException):
@@ -82,7 +82,6 @@ class Pace:
         self._next_look = 0.0
         self._last_moment = math.inf
         self._is_outdated: Callable[[], bool] = _never
-        self._has_used_a_process = False
 
     @property
     def is_heavy(self) -> bool:
@@ -109,10 +108,10 @@ class Pace:
         self._is_outdated = is_outdated
 
     def release(self) -> None:
-        """Give up all that is held, once the last work is over."""
+        """Give up all that is held, once the last work is over. The last visitor to leave ends the spare processes."""
         for leases in (_requests, _idle_turn, _sending, _present):
             leases.drop(self)
-        if self._has_used_a_process:
+        if not _present.held_beside(self):
             _processes.end_unused()
 
     @contextmanager
@@ -158,10 +157,8 @@ class Pace:
 
     def call(self, function: Callable[[], Any], operations: float) -> Any:
         self.checkpoint()
-        may_disturb = self.is_heavy and _present.held_beside(self)
-        if operations < (_LONG_IN_COMPANY if may_disturb else _LONG_ALONE):
+        if operations < _LONG_IN_COMPANY or (operations < _LONG_ALONE and not _present.held_beside(self)):
             return function()
-        self._has_used_a_process = True
         self._spent += _LIGHT_CPU
         self._count_cpu()
         return _processes.call(function, meanwhile=self._end_if_unwanted)

@@ -249,7 +249,10 @@ class Worker(Generic[T]):
 
     def _work_at_pace(self, actions: list[Action]) -> tuple[T | None, str]:
         with self._pace.working():
-            return self._work(actions)
+            outcome = self._work(actions)
+            with suppress(Ended):
+                self._pace.checkpoint()  # drawing cannot give way, so it should begin when nobody is waiting
+        return outcome
 
     def _work(self, actions: list[Action]) -> tuple[T | None, str]:
         """Returns what to draw after the actions, and a line for each different error on the way."""
