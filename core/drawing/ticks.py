@@ -121,16 +121,13 @@ def _round_each_side(levels: Array, marked: tuple[float, ...]) -> list[float]:
 
     The two sides have scales of their own, and one label would not tell how a side's scale grows.
     """
-    candidates = _roundest_first(levels)
+    places = np.linspace(0, 1, len(levels))
     values = list(marked)
     for limit, end in ((min(marked), 0), (max(marked), 1)):
         start = _place(limit, levels)
-        if start == end:
-            continue
-        ways_out = [(_place(value, levels) - start) / (end - start) for value in candidates]
-        for nearest, farthest in _LABELLED_STRETCHES:
-            within = [value for value, way in zip(candidates, ways_out, strict=True) if nearest <= way <= farthest]
-            values += within[:1]
+        for stretch in _LABELLED_STRETCHES:
+            low, high = np.sort(np.interp(start + (end - start) * np.array(stretch), places, levels))
+            values.append(min(even_ticks(low, high), key=_clumsiness))
     return _spread(values, levels, _APART_ON_A_SIDE)
 
 

@@ -45,3 +45,12 @@ def test_no_view_is_clipped_on_other_screens(new_tab, size):
         areas, faults = measured(tab, view)
         assert min(areas.values()) >= 95, (view, areas)
         assert faults == [], view
+
+
+@pytest.mark.slow
+def test_on_a_laptop_curves_are_high_enough_and_the_switches_keep_to_one_line(tab):
+    tab.open("problem=forrester&algorithm=ego&step=2&plots=mean").at(2)
+    areas, _ = measured(tab, "why")
+    assert min(areas.values()) >= 200
+    tab.open("problem=g06&algorithm=socu&step=2&view=constraints").at(2)
+    assert tab.page.locator(".switches").bounding_box()["height"] < 1.5 * tab.field("Rule").bounding_box()["height"]

@@ -129,6 +129,6 @@ def box_picture(now: Situation, box: TrustBox) -> Drawing:
     )
     chart = draw.chart("The trust region's side", caption, "", "", layers, marks)
     ticks = [(float(np.log2(side)), figure(side)) for side in LARGEST * 2.0 ** np.arange(-7, 1)]
-    up = Axis("side, as a share of the box", (np.log2(LEAST), np.log2(LARGEST) + 0.5), ticks)
+    up = Axis("share of the box", (np.log2(LEAST), np.log2(LARGEST) + 0.5), ticks)
     last = 10 * (len(steps) // 10 + 1)  # so that the axis stays put for ten steps
     return replace(chart, x=Axis("step", (0, last)), y=up)
