@@ -21,7 +21,7 @@ from egoscope import core
 
 from . import fidelity_peers
 from .common import print_table, remembered
-from .fidelity_problems import BOWLS, FINE_COST, MF2, Pair, pair_named
+from .fidelity_problems import BOWLS, FINE_COST, MANY_BASINS, MF2, Pair, pair_named
 
 TARGET = 0.01  # of the way from the optimum to a usual design
 BUDGET = 100  # in fine evaluations
@@ -29,6 +29,7 @@ SECONDS = 100  # of CPU for one run
 # A peer's run ends when it has spent so many times our mean cost. BoTorch takes 20 s for each unit, so it gets less.
 LEEWAY = {"smt_optim": 2.0, "botorch": 1.2}
 PEER_SEEDS = {"smt_optim": 3, "botorch": 1}
+SLOW_FOR_PEERS = ("hartmann6", "borehole", "wing")  # these get one seed
 
 
 class Over(BaseException):
@@ -104,6 +105,7 @@ def _cost_words(runs: list[dict[str, Any]]) -> str:
 
 def beside_fine_alone(folder: Path, seeds: int) -> None:
     names = [f"{name}+{kind}" for kind in ("good", "useless", "misleading") for name in BOWLS]
+    names += [f"{name}+good" for name in MANY_BASINS]
     rows = []
     for name in ["wing", "hartmann6", "borehole", *names]:
         fine_name = name.replace("useless", "good").replace("misleading", "good")  # the fine level is the same
@@ -113,16 +115,25 @@ def beside_fine_alone(folder: Path, seeds: int) -> None:
     print_table(["Problem", "Fine alone", "Both levels", "Ratio"], rows)
 
 
+def _runs_of_peer(folder: Path, method: str, name: str, our_cost: float) -> list[dict[str, Any]]:
+    def peer(method: str, name: str, seed: int) -> dict[str, Any]:
+        return solve(method, name, seed, LEEWAY[method] * our_cost)
+
+    seeds = 1 if name in SLOW_FOR_PEERS else PEER_SEEDS[method]
+    return [remembered(folder, peer, method, name, seed) for seed in range(seeds)]
+
+
 def beside_peers(folder: Path, seeds: int) -> None:
     rows = []
     for name in [*MF2, "wing"]:
-        row = [name]
-        for method in ("levels", "smt_optim", "botorch"):
+        ours = [remembered(folder, solve, "levels", name, seed) for seed in range(seeds)]
+        row = [name, _cost_words(ours), _mean(ours, "seconds")]
+        for method in LEEWAY:
             if method == "botorch" and name == "wing":  # its multi-fidelity criterion takes no constraints
                 row += ["", ""]
                 continue
-            runs = [remembered(folder, solve, method, name, seed) for seed in range(seeds)]
-            row += [_cost_words(runs), f"{_mean(runs, 'seconds'):.1f}"]
+            runs = _runs_of_peer(folder, method, name, _mean(ours, "cost"))
+            row += [_cost_words(runs), _mean(runs, "seconds")]
         rows.append(row)
     print_table(["Problem", "egoscope", "CPU s", "smt-optim", "CPU s", "BoTorch", "CPU s"], rows)
 

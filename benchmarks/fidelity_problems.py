@@ -12,8 +12,9 @@ from scipy.optimize import minimize
 
 FINE_COST = 10  # in coarse evaluations
 WING = {"span": (8, 14), "chord": (1, 3), "taper": (0.3, 1), "twist": (-6, 2), "alpha": (2, 12)}
+# All of the suite but Bohachevsky's function. Its optimum is the centre of the box, which `auto` tries first.
 MF2 = (
-    *("forrester", "bohachevsky", "booth", "branin", "currin", "himmelblau", "six_hump_camelback"),
+    *("forrester", "booth", "branin", "currin", "himmelblau", "six_hump_camelback"),
     *("park91a", "park91b", "hartmann6", "borehole"),
 )
 
@@ -58,12 +59,25 @@ def _exponential_bowl(unit: np.ndarray) -> float:
     return float(np.arange(1, len(x) + 1) @ (np.exp(x) - x - 1))
 
 
+def _levy(unit: np.ndarray) -> float:
+    w = (20 * unit - 7) / 4
+    inner = np.square(w[:-1] - 1) @ (1 + 10 * np.sin(np.pi * w[:-1] + 1) ** 2)
+    return float(np.sin(np.pi * w[0]) ** 2 + inner + (w[-1] - 1) ** 2 * (1 + np.sin(2 * np.pi * w[-1]) ** 2))
+
+
+def _alpine(unit: np.ndarray) -> float:
+    """Clerc's second alpine function, turned over and raised. Its deepest basin is at 7.917 in every variable."""
+    x = 10 * unit
+    return float(2.8081311800070053 ** len(x) - np.prod(np.sqrt(x) * np.sin(x)))
+
+
 BOWLS = {"dixon-price-5": (_dixon_price, 5), "trid-8": (_trid, 8), "exponential-12": (_exponential_bowl, 12)}
+MANY_BASINS = {"levy-5": (_levy, 5), "alpine-3": (_alpine, 3)}
 
 
 def _with_coarse_level(name: str, kind: str) -> Pair:
     """A function whose least value is 0, with a coarse level of this kind."""
-    f, d = BOWLS[name]
+    f, d = (BOWLS | MANY_BASINS)[name]
     rng = np.random.default_rng(d)
     shift = 0.02 * rng.choice([-1, 1], d)
     waves = rng.normal(0, 4, (3, d))
@@ -116,7 +130,7 @@ def _wing() -> Pair:
 
 @cache
 def pair_named(name: str) -> Pair:
-    """One of `MF2`, "wing", or one of `BOWLS` with the kind of its coarse level, such as "trid-8+good"."""
+    """One of `MF2`, "wing", or one of `BOWLS` or `MANY_BASINS` with its kind of coarse level, as in "trid-8+good"."""
     if name == "wing":
         return _wing()
     if name in MF2:

@@ -27,7 +27,7 @@ from ..surrogate.selection import KRIGING
 from ..surrogate.success import SuccessModel
 from ..surrogate.target_distance import TargetDistance
 from ..surrogate.transforms import Transform
-from .criterion import Criterion, Reference
+from .criterion import Criterion
 from .decision import Decision, Pick
 from .situation import Situation
 
@@ -107,10 +107,6 @@ class LevelledSituation(Situation):
     @property
     def lowest(self) -> Result:
         return self._row_of(self.last.lowest)
-
-    def reference_after(self, unit: Array, reference: Reference | None) -> Reference | None:
-        is_cheap = unit[self._column] < 1
-        return reference if is_cheap else super().reference_after(unit, reference)
 
     @cached_property
     def candidates(self) -> Candidates:

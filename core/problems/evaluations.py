@@ -258,7 +258,7 @@ class Evaluations:
         kept = np.flatnonzero(self.levels == level)
         columns = {name: one[kept] for name, one in vars(self).items() if name in _COLUMNS and one is not None}
         columns["x"] = frozen(space.without_level(columns["x"]))
-        return replace(
+        own = replace(
             self,
             quantities=replace(self.quantities, space=space.of_last_level),
             rows=tuple(self.rows[place].changed(x=x) for place, x in zip(kept, columns["x"], strict=True)),
@@ -266,6 +266,9 @@ class Evaluations:
             suspects=(),
             **columns,
         )
+        if self.gradients is not None:  # a formula's chain rule needs the whole design, so they are handed on
+            vars(own)["gradients"] = frozen(space.without_level(self.gradients[kept]))
+        return own
 
     @cached_property
     def violation(self) -> Array:

@@ -28,7 +28,13 @@ class Pool:
 
     @classmethod
     def of(cls, grid: Grid, columns: Columns) -> "Pool":
-        """The pool of these rows, for these variables. Of rows with the same design, the first is kept."""
+        """The pool of these rows, for these variables. Of rows with the same design, the first is kept.
+
+        With a fidelity, each design is offered at every level, whichever level its row may name.
+        """
+        if grid.fidelity and grid.fidelity_column is not None:
+            last = [grid.fidelity.levels[-1]] * len(next(iter(columns.values()), ()))
+            columns = Columns({**columns, grid.names[grid.fidelity_column]: last})
         for name in grid.names:
             if name not in columns:
                 raise ValueError(f"The pool has no column {brief(name)}.")
@@ -38,7 +44,12 @@ class Pool:
         x = _designs(grid, columns)
         labels = {name: _plain_values(name, values) for name, values in columns.items() if name not in grid.declared}
         _, firsts = np.unique(grid.within_reach(_without_negative_zero(x)), axis=0, return_index=True)
-        return cls(x, labels).only(np.sort(firsts))
+        if not grid.fidelity:
+            return cls(x, labels).only(np.sort(firsts))
+        levels = np.arange(grid.last_level + 1)
+        _check_size(len(firsts) * len(levels), len(columns))
+        pool = cls(x, labels).only(np.repeat(np.sort(firsts), len(levels)))
+        return cls(frozen(grid.with_level(grid.without_level(pool.x), np.tile(levels, len(firsts)))), pool.labels)
 
     def only(self, rows: Any) -> "Pool":
         """The pool of the rows at these places."""

@@ -74,7 +74,7 @@ class Space(Grid):
         """This space with known rules and a pool. If they leave nothing, the error names the rules at fault."""
         space = replace(self, rules=tuple(rules))
         if self.fidelity_column is not None:
-            _check_every_level_is_allowed(self, self.fidelity_column, rules, pool)
+            _check_every_level_is_allowed(self, self.fidelity_column, rules)
         if pool is not None:
             inside = ~Box.outside(self, pool.x)
             rows = np.flatnonzero(inside & space.allows(pool.x))
@@ -115,11 +115,17 @@ class Space(Grid):
         for rule in self.rules:
             own_columns = tuple(columns.index(j) for j in rule.columns if j in columns)
             rules.append(replace(rule, excess=partial(_at_last_level, self, rule), columns=own_columns))
+        pool = None
+        if self.pool:
+            levels = self.levels_of(self.pool.x)
+            pool = self.pool.only(np.flatnonzero(levels == levels.max()))  # or those of the level that is held
+            pool = replace(pool, x=frozen(self.without_level(pool.x)))
         return Space(
             frozen(self.lower[columns]),
             frozen(self.upper[columns]),
             {**self.declared, self.names[self.fidelity_column]: self.fidelity.levels[-1]},
             tuple(rules),
+            pool,
             held={columns.index(j): value for j, value in self.held.items() if j in columns},
         )
 
@@ -264,10 +270,8 @@ def _check_fidelity(free: Mapping[str, Variable]) -> None:
             raise ValueError(f"{brief(name)} cannot depend on the fidelity {brief(names[0])}.")
 
 
-def _check_every_level_is_allowed(space: Space, column: int, rules: Sequence[Rule], pool: Pool | None) -> None:
+def _check_every_level_is_allowed(space: Space, column: int, rules: Sequence[Rule]) -> None:
     name = brief(space.names[column])
-    if pool is not None:
-        raise ValueError(f"The fidelity {name} cannot be used with a list of candidates. Fix it at one level.")
     for rule in rules:
         if rule.columns == (column,):
             raise ValueError(f"The rule {brief(rule.text)} cannot limit the fidelity {name}. List fewer levels.")

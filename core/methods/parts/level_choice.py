@@ -121,9 +121,18 @@ def _co_kriging_leads(now: LevelledSituation) -> bool:
     data = last.data
     if data.several or is_noisy(last.models):  # the method has its own criteria for these
         return False
+    if _has_gradient_to_follow(last):
+        return False
     if len(data) < last.initial:
         return True
     return bool(data.best) and _misses_in_a_row(now) < PATIENCE
+
+
+def _has_gradient_to_follow(last: Situation) -> bool:
+    """Whether the best design has its whole gradient, with which local models need no neighbours."""
+    if not (last.derivatives and last.best) or len(last.space.discrete) or last.space.is_finite:
+        return False
+    return not last.derivatives.lacking(last.leader.index, last.space.continuous)
 
 
 def _misses_in_a_row(now: LevelledSituation) -> int:
@@ -222,6 +231,8 @@ def _complete_start(now: LevelledSituation) -> Decision | None:
     """While no level is seen to help, go on with the initial design that the last level would have had alone."""
     last = now.last
     if not isinstance(last.initial, Small) or last.data.spent + len(last.awaited) >= last.initial or now.helping:
+        return None
+    if _has_gradient_to_follow(last):
         return None
     summary = "to fill the box, as no cheaper level is yet seen to help"
     return _farthest_of(now, initial_design(last.space, last.initial, now.seed), now.space.last_level, summary)

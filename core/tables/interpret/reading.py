@@ -238,8 +238,9 @@ class Reading:
             parts[0] += f" of {count(different, 'design')}"
         states = Counter(self.states)
         parts += [f"{states[state]:,} {state}" for state in (FAILED, PENDING) if states[state]]
-        if self.problem.space.pool:
-            parts.append(count(len(self.problem.space.pool.x), CANDIDATE))
+        pool = self.problem.space.of_last_level.pool
+        if pool:
+            parts.append(count(len(pool.x), CANDIDATE))
         return ", ".join(parts)
 
     @property
@@ -393,6 +394,8 @@ class Reading:
             for name, values in self.values.items():
                 if self.roles[self.table.find(name)].manner == CONTEXT and values:
                     fixed[name] = values[-1]
+                elif meanings[name].costs:  # each candidate can be run at every level of a fidelity
+                    fixed[name] = meanings[name].levels[-1]
             results = [name for name, role in zip(self.table.names, self.roles, strict=True) if role.kind != "ignore"]
             return read_candidates(candidates, self.values, fixed, results, self.table.decimal)
         offered = self.rows_in(PENDING)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import rosen, rosen_der
+from scipy.optimize import minimize, rosen, rosen_der
 
 from egoscope.core.methods.auto.local_model import LocalModel
 
@@ -41,3 +41,13 @@ def test_a_few_gradients_fix_a_quadratic_that_would_take_fifteen_values():
     model, _, _ = fitted(lambda x: x @ hessian @ x, lambda x: 2 * hessian @ x, 6)
     truth = np.einsum("ij,jk,ik->i", POINTS, hessian, POINTS)
     assert model.value + model.predict(POINTS)[0] == pytest.approx(truth, rel=1e-4)
+
+
+def test_ripples_in_the_gradients_do_not_hide_the_bowl():
+    model, _, _ = fitted(
+        lambda x: np.sum((x - 0.55) ** 2 + 2e-4 * np.cos(900 * x)),
+        lambda x: 2 * (x - 0.55) - 0.18 * np.sin(900 * x),
+        14,
+    )
+    bottom = minimize(model.rise, model.centre, jac=True, bounds=[(0.3, 0.8)] * 4).x
+    assert bottom == pytest.approx(np.full(4, 0.55), abs=0.005)

@@ -154,6 +154,68 @@ def test_rules_and_choices_hold_at_every_level():
     assert max(row["a"] + row["b"] for row in run.rows()) <= 0.8 + 1e-9
 
 
+CATALOGUE = [
+    {"part": f"P{number}", "a": a, "b": b} for number, (a, b) in enumerate(np.random.default_rng(0).random((80, 2)))
+]
+
+
+@pytest.fixture(scope="module")
+def pooled():
+    return Run(problem_of(candidates=CATALOGUE)).until(cost=80)
+
+
+def test_a_pool_gives_its_rows_at_every_level(pooled):
+    offered = {(row["part"], row["a"], row["b"], mesh) for row in CATALOGUE for mesh in ("coarse", "fine")}
+    assert {(row["part"], row["a"], row["b"], row["mesh"]) for row in pooled.rows()} <= offered
+
+
+def test_the_best_row_of_a_pool_is_found(pooled):
+    assert pooled.best.f == min(bowl(row | {"mesh": "fine"})["f"] for row in CATALOGUE)
+
+
+def test_a_reopened_pool_goes_on_as_it_would_have(pooled):
+    np.testing.assert_array_equal(Run.from_json(pooled.to_json()).ask().designs, pooled.ask().designs)
+
+
+@pytest.mark.parametrize("batch", [1, 3])
+@pytest.mark.parametrize("size", [2, 7])
+def test_a_small_pool_ends_with_each_row_once_at_the_last_level(size, batch):
+    run = Run(problem_of(candidates=CATALOGUE[:size]), batch=batch).until(cost=500)
+    fine = [row["part"] for row in run.rows() if row["mesh"] == "fine"]
+    assert sorted(fine) == [row["part"] for row in CATALOGUE[:size]]
+
+
+def test_a_level_of_a_pool_can_be_asked_for(pooled):
+    assert pooled.copy().suggest(1, given={"mesh": "coarse"})[0]["mesh"] == "coarse"
+
+
+def with_gradients(row):
+    scale = 1 if row["mesh"] == "fine" else 0.9
+    tilt = 0 if row["mesh"] == "fine" else 0.05
+    of_f = {"d(f)/d(a)": scale * 2 * (row["a"] - 0.3) + tilt, "d(f)/d(b)": scale * 4 * (row["b"] - 0.6)}
+    scale = 1 if row["mesh"] == "fine" else 1.1
+    return bowl(row) | of_f | {"d(lift)/d(a)": scale, "d(lift)/d(b)": scale * 2 * row["b"]}
+
+
+@pytest.mark.parametrize("constraints", [[], ["lift * b <= 2"]])
+def test_gradients_of_the_last_level_finish_in_a_few_results(constraints):
+    assert Run(problem_of(with_gradients, constraints=constraints)).until(cost=75).best.f < 1e-8
+
+
+def two_wells(row):
+    """The narrow well at 0.8 is the deeper one at the last level, and the shallower one at the cheap level."""
+    x = np.array([row["a"], row["b"], row["c"]])
+    wide, narrow = (0.9, 1.0) if row["mesh"] == "fine" else (1.0, 0.7)
+    return -wide * np.exp(-12 * np.sum((x - 0.35) ** 2)) - narrow * np.exp(-30 * np.sum((x - 0.8) ** 2))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_a_basin_that_the_cheap_level_ranks_second_is_found(seed):
+    problem = Problem.over({"a": (0, 1), "b": (0, 1), "c": (0, 1), "mesh": MESH}, two_wells)
+    assert Run(problem, seed=seed).until(cost=300).best.f < -0.95
+
+
 def test_a_level_can_be_asked_for(run):
     assert run.copy().suggest(1, given={"mesh": "coarse"})[0]["mesh"] == "coarse"
 
@@ -192,6 +254,12 @@ def two_meshes(folder, fine=(0, 0.41, 0.6, 1), *more):
 def test_a_table_of_two_meshes_leads_to_the_fine_optimum(tmp_path):
     campaign = Campaign(two_meshes(tmp_path), objective="min y", columns=COLUMNS)
     assert campaign.suggest(1).rows[0]["x"] == pytest.approx(0.757, abs=0.02)
+
+
+def test_a_table_of_two_meshes_takes_candidates_that_name_no_mesh(tmp_path):
+    candidates = [{"x": x} for x in (0.15, 0.3, 0.5, 0.76, 0.95)]
+    campaign = Campaign(two_meshes(tmp_path), objective="min y", columns=COLUMNS, candidates=candidates)
+    assert campaign.suggest(1).rows[0]["x"] == 0.76
 
 
 def test_a_table_of_coarse_results_alone_asks_for_fine_ones(tmp_path):
