@@ -6,6 +6,7 @@ import ctypes
 import gc
 import logging
 import sys
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -17,10 +18,37 @@ from .internals import read_any_address, send_at_once, use_local_styles, when_di
 
 _SWITCH_SECONDS = 2e-4  # for which a computing thread may hold up the event loop; Python allows 5 ms
 _TIDY_AFTER_SECONDS = 5  # since the last visitor left, so that a class that leaves together is tidied up once
+_COLLECTING_SHARE = 0.01  # of the time, at most, for collections of all garbage
+_NEVER = 2**30  # as the number of smaller collections after which a full one is due
 
 _tidying: asyncio.TimerHandle | None = None
 
 read_any_address()  # on import, as Panel reads the address before it asks for the page
+
+
+class _RareFullCollections:
+    """A callback for `gc`. A full collection stops every visitor, and one large table would cause many in a row.
+
+    So after each, the next is put off for a time that is in proportion to the time that it took.
+    """
+
+    def __init__(self) -> None:
+        self._usual = gc.get_threshold()
+        self._began = 0.0
+        self._next_allowed = 0.0
+
+    def __call__(self, phase: str, info: dict[str, int]) -> None:
+        now = time.monotonic()
+        if phase == "start":
+            self._began = now
+            return
+        if info["generation"] == 2:
+            self._next_allowed = now + (now - self._began) / _COLLECTING_SHARE
+        young, older, oldest = self._usual
+        gc.set_threshold(young, older, _NEVER if now < self._next_allowed else oldest)
+
+
+_rare_full_collections = _RareFullCollections()
 
 
 def host(doc: Document, on_leaving: Callable[[], None]) -> None:
@@ -35,6 +63,8 @@ def host(doc: Document, on_leaving: Callable[[], None]) -> None:
     pn.state.onload(lambda: send_at_once(doc))
     # A full collection over thirty pages stops them all for half a second, so pages are exempt until one closes.
     pn.state.onload(gc.freeze)
+    if _rare_full_collections not in gc.callbacks:
+        gc.callbacks.append(_rare_full_collections)
 
     def left(session_context: Any) -> None:
         global _tidying
