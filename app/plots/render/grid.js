@@ -79,6 +79,14 @@ function footerParts({scale, length, keys, axis, caption}, explain) {
   return parts
 }
 
+// A finger cannot hover. So after a tap the plot is told that a pointer rests there, and marks what is under it.
+function pointWithFinger(event) {
+  if (event.pointerType != "touch") return
+  const [target] = event.composedPath()
+  const {clientX, clientY} = event
+  target.dispatchEvent(new PointerEvent("pointermove", {clientX, clientY, pointerType: "mouse", isPrimary: true, bubbles: true}))
+}
+
 // A plot with its title above it, and its colour bar, key and caption.
 function card(name, plot, send, explain) {
   let spec = {}
@@ -90,7 +98,7 @@ function card(name, plot, send, explain) {
   const blank = h("p", {class: "blank"})
   const note = h("small", {class: "note"})
   const buttons = variableButtons((pair) => send("pair", pair))
-  const area = h("div", {class: "plot", role: "figure"}, plot, buttons.element, blank, note)
+  const area = h("div", {class: "plot", role: "figure", onclick: pointWithFinger}, plot, buttons.element, blank, note)
   const footer = h("footer")
   const header = h("header", {}, h("h2", {}, title), help, grow)
   const element = h("section", {"data-plot": name, hidden: true}, header, area, footer)
