@@ -238,7 +238,7 @@ class Explorer:
             return f"Evaluating design {len(last.outcomes) + 1:,} of {len(last.rows):,}"
         if len(history.rounds) < self.goal:
             return f"Taking step {len(history.rounds) + 1:,} of {self.goal:,}"
-        return f"Working out step {self.cursor:,}"
+        return f"Working out step {self.goal or self.cursor:,}"
 
     def _steps_towards(self, step: int) -> Iterator[None]:
         run = self.run

@@ -49,9 +49,10 @@ def serving(
     cwd: Path = ROOT,
     env: dict[str, str] | None = None,
     flag: tuple[str, ...] = ("--port",),
+    port: int = 0,
 ) -> Iterator[Server]:
-    """Run `python -m COMMAND --port N` until the block ends."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+    """Run `python -m COMMAND --port N` until the block ends. By default N is any free port."""
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     process = psutil.Popen([sys.executable, "-m", *command, *flag, str(port)], cwd=cwd, env=env, stdout=log, stderr=log)
     try:
