@@ -214,7 +214,7 @@ class SideBySidePage(Page):
             self._sides = Sides(grids=grids, sizing_mode="stretch_both", margin=0)
             self._holder.objects = [self._sides]
         self._sides.methods = [snapshot.step.settings.algorithm.title for snapshot in snapshots]
-        self._sides.plot_count = max(len(snapshot.plots) for snapshot in snapshots)
+        self._sides.plot_count = max(len(one.plots) - len(one.arrangement.insets) for one in snapshots)
         self._pictures_drawn += 1  # so that the browser hears of every picture, even one at the same step
         position = stepper["position"] | {"drawn": self._pictures_drawn}
         self.stepper.param.update(stepper | {"position": position})

@@ -17,7 +17,7 @@ function control(name, {label, options, least, most, step}, change) {
   }
   const oninput = () => change(name, input.valueAsNumber)
   const input = h("input", {type: "range", min: least, max: most, step, "aria-label": words.textContent, oninput})
-  const output = h("output")
+  const output = h("b")
   const places = step < 1 ? String(step).length - 2 : 0
   const show = (value) => {
     input.value = value ?? least

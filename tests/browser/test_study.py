@@ -15,7 +15,9 @@ pytestmark = pytest.mark.slow
 _HERE = Path(__file__).parent
 _CONTRAST_FAULTS = (_HERE / "contrast_faults.js").read_text("utf-8")
 _SMALLEST_DATA = """() => {
-  const frames = [...Bokeh.index.query((view) => view.model.renderers && view.frame && view.el.checkVisibility())]
+  const isCloseUp = (one) => Boolean(one) && (one.closest(".inset") || isCloseUp(one.getRootNode().host))
+  const plots = [...Bokeh.index.query((view) => view.model.renderers && view.frame)]
+  const frames = plots.filter(({el}) => el.checkVisibility() && !isCloseUp(el))
   return frames.length && Math.min(...frames.map(({frame: {bbox}}) => Math.min(bbox.width, bbox.height)))
 }"""
 _SMALL = "page=study&problems=forrester&algorithms=ego,random&seeds=2&evaluations=12"
