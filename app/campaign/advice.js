@@ -59,7 +59,7 @@ function bestPart({title, why, header, rows}) {
   const cell = (text) => h("td", {class: text.length > 14 && "long"}, text)
   return [
     h("h2", {}, title, h("span", {class: "muted"}, why)),
-    plainTable(title, header, rows.map((row) => h("tr", {}, row.map(cell)))),
+    h("div", {class: "best"}, plainTable(title, header, rows.map((row) => h("tr", {}, row.map(cell))))),
   ]
 }
 

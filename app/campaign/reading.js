@@ -48,7 +48,7 @@ function sameInBatch(same, change) {
     return h("label", {class: "tick"}, box, name)
   }
   return names.length > 0 && h("div", {class: "field"},
-    h("span", {}, "One value for the whole batch, as of an oven"),
+    h("span", {}, "One value for the whole batch, as with a shared oven"),
     h("div", {class: "actions"}, names.map(tick)))
 }
 

@@ -14,6 +14,7 @@ from ...core.problems.results import Result
 from ...core.runs.outages import evaluate_aside, failure_of
 from ...core.runs.recommendation import Recommendation
 from ...core.space.grid import Row
+from ...core.support.wording import count
 
 
 def report(run: Run, as_json: bool) -> None:
@@ -22,7 +23,7 @@ def report(run: Run, as_json: bool) -> None:
         print(f"Note: {run.problem.about.caveat}", file=sys.stderr)
     failed = [row for row in run.results.evaluated if row.failed]
     if failed:
-        print(f"{len(failed)} evaluation(s) failed, the last because {failed[-1].error}", file=sys.stderr)
+        print(f"{count(len(failed), 'evaluation')} failed, most recently because {failed[-1].error}", file=sys.stderr)
     crashes = run.data.suspects
     for words in dict.fromkeys(crash.words() for crash in crashes):
         print(words, file=sys.stderr)

@@ -343,7 +343,7 @@ def _guides(plot: FieldPlot, markers: Mapping[str, Array]) -> list[Stroke]:
         ends = np.clip([came.predicted - 2 * came.sigma, came.predicted + 2 * came.sigma], low, high)
         if np.ptp(ends) > 0.02 * (high - low):  # a shorter bar would be hidden by its design
             bar = uprights(frame.designs[[came.row], 0], *ends)
-            guides.append(Stroke("its prediction ± 2σ", bar, MARKERS["latest"].fill, width=4))
+            guides.append(Stroke("latest, as predicted ± 2σ", bar, MARKERS["latest"].fill, width=4))
     return guides
 
 

@@ -112,11 +112,12 @@ def _strokes(curves: Profiles, i: int, limits: tuple[float, float], score: Array
 
 def _heading(curves: Profiles, i: int, letters: int, size: float, on_the_maps: bool) -> list[Text]:
     """The variable's name and its importance."""
-    name = shortened(curves.names[i], max(letters - 5, 3))
+    share = f"{curves.importance[i]:.0%}"
+    name = shortened(curves.names[i], max(letters - len(share) - 1, 3))
     colour = SERIES[0] if on_the_maps else "ink"
     return [
         Text((0, 1), name, "bottom_left", strong=True, colour=colour, size=size + 1),
-        Text((1, 1), f"{curves.importance[i]:.0%}", "bottom_right", size=size - 1),
+        Text((1, 1), share, "bottom_right", size=size - 1),
     ]
 
 

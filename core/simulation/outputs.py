@@ -68,7 +68,10 @@ def _all_results(folder: Path, sources: Mapping[str, ResultSource]) -> dict[str,
         return _from_json(folder / RESULTS_FILE)
     printed = dict(_assignments(end_of(folder / STDOUT)))
     if not printed:
-        raise Unreadable(f'it wrote no {RESULTS_FILE}, and printed no line "name = value"')
+        raise Unreadable(
+            f'it wrote no {RESULTS_FILE} and printed no line "name = value", '
+            "and there is no pattern under [results] to read what it did print"
+        )
     return printed
 
 

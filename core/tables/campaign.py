@@ -25,7 +25,7 @@ from ..support.wording import named_values
 from . import asking
 from .asking import EMPTY, INFER_RULES, METHOD, SEED, either
 from .batches import first_designs, next_designs, shortened_in_context
-from .cautions import REPEATS, NoEffect, SuspectRow, no_effect, past_an_end, suspect_rows, unmet_limits
+from .cautions import REPEATS, NoEffect, SuspectRow, no_effect, past_an_end, suspect_rows, why_no_recommendation
 from .files import TableOrigin, empty_table
 from .forecasts import Forecast, Forecaster, Observed, step_notes
 from .interpret.column_role import ANSWERS
@@ -293,7 +293,7 @@ class Campaign(Displayable):
         if self.recommended:
             cautions.append(self.recommended.caveat)
         else:
-            cautions.append(unmet_limits(self.reading, self.forecaster))
+            cautions.append(why_no_recommendation(self.reading, self.forecaster))
         return list(filter(None, cautions))
 
     @cached_property

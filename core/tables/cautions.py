@@ -11,6 +11,7 @@ import numpy as np
 from ..grammar.names import plain_name, without_unit
 from ..problems.evaluations import Suspect, numbered
 from ..problems.outcomes import Response
+from ..support.wording import percent
 from ..surrogate import HasEvidence
 from .forecasts import Forecast, Forecaster, own_figure
 from .interpret.reading import Reading
@@ -98,11 +99,13 @@ def _best_and_worst(reading: Reading, forecaster: Forecaster) -> tuple[int, ...]
     return (ranked[0], ranked[-1]) if len(ranked) > 1 else ()
 
 
-def unmet_limits(reading: Reading, forecaster: Forecaster) -> str:
-    """Why there is nothing to recommend, if it is because no result keeps to the limits."""
+def why_no_recommendation(reading: Reading, forecaster: Forecaster) -> str:
+    """Why there is nothing to recommend, if it is because no design keeps to the limits, or none surely does."""
     data = forecaster.step.data
-    if data.feasible.any() or not len(data.ranking):
+    if not len(data.ranking):
         return ""
+    if data.feasible.any():
+        return _unsure_of_limits(reading, forecaster)
     for limit, excess in zip(reading.problem.limits, data.g.T, strict=True):
         if np.isfinite(excess).any() and np.nanmin(excess) > data.tolerance:
             nearest = np.nanargmin(excess)
@@ -115,6 +118,20 @@ def unmet_limits(reading: Reading, forecaster: Forecaster) -> str:
     if not data.complete.any():
         return "Nothing is recommended, as no row has every result."
     return "Nothing is recommended, as no row keeps to all of the limits, ranges and rules at once."
+
+
+def _unsure_of_limits(reading: Reading, forecaster: Forecaster) -> str:
+    """Some rows kept to the limits, but perhaps by luck or in another context. The likeliest is worth a repeat."""
+    if reading.problem.several or not reading.problem.limits or not forecaster.models:
+        return ""
+    rows = np.flatnonzero(forecaster.step.data.feasible)
+    chances = forecaster.chances_of_feasibility(forecaster.in_context(forecaster.step.data.x[rows]))
+    line = reading.table.lines[reading.evaluated[rows[chances.argmax()]]]
+    return (
+        "Nothing is recommended yet, as the model is not sure that any design meets the constraints. "
+        f"The likeliest of your experiments is row {line}, with a chance of {percent(chances.max())}. "
+        "Repeat it to find out."
+    )
 
 
 def limit_side(limit: Response) -> str:

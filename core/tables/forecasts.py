@@ -110,6 +110,20 @@ class Forecaster:
             found.setdefault(response.name, Forecast(float(response.outward(mean)), float(sigma)))
         return found
 
+    def chances_of_feasibility(self, designs: Array) -> Array:
+        """The probability, shape (n,), that each of the (n, d) designs meets every constraint."""
+        belief = Belief(self.run.problem.space.to_unit(designs), self.step.situation.fitted)
+        return np.exp(log_chances(belief).sum(axis=0))
+
+    def in_context(self, designs: Array) -> Array:
+        """The (n, d) designs with the given values in place of those that they had."""
+        space = self.run.problem.space
+        moved = np.array(designs)
+        for name, value in self.given.items():
+            j = space.names.index(name)
+            moved[:, j] = space.variables[j].inward(value, name)
+        return moved
+
     def why(self, x: Array, role: str) -> str:
         """A sentence or two on why the design `x`, which was picked in this role, is worth trying."""
         data = self.step.data
@@ -130,11 +144,10 @@ class Forecaster:
             return f"It looks at {names[level]} for good designs that are unlike the best one."
         if level < space.last_level:
             return f"It checks a promising design at {names[level]}, before the cost of {names[-1]} is spent on it."
-        fitted = self.step.situation.fitted
         limits = ""
-        if fitted.constraints:
-            belief = Belief(self.run.problem.space.to_unit(x[None]), fitted)
-            limits = f" Its chance of meeting the constraints is {percent(math.exp(log_chances(belief).sum()))}."
+        if self.step.situation.fitted.constraints:
+            (chance,) = self.chances_of_feasibility(x[None])
+            limits = f" Its chance of meeting the constraints is {percent(chance)}."
         if data.best is None:
             return f"No experiment has met the constraints yet, and this one looks for a way in.{limits}"
         if self.run.problem.several:
@@ -164,21 +177,17 @@ class Forecaster:
             lead = "It explores where the model is unsure"
         else:
             lead = "It is a long shot"
-        kind = "estimate" if is_estimate else "result"
-        return f"{lead}: its chance of {aim}, the best {kind} so far, is {percent(chance)}."
+        origin = "the estimate for your best row" if is_estimate else "the best result so far"
+        return f"{lead}: its chance of {aim}, {origin}, is {percent(chance)}."
 
     @cached_property
     def _to_beat(self) -> tuple[float, Array, bool]:
         """The best value, its design, and whether the value is the model's estimate."""
         data = self.step.data
-        space = self.run.problem.space
         model = self.step.situation.fitted.objective
         if data.best and not (model.of_outcome.noise or self.given):
             return data.best.f, data.best.x, False
-        known = np.array(data.x[data.feasible])
-        for name, value in self.given.items():  # a result in another context is not what there is to beat
-            j = space.names.index(name)
-            known[:, j] = space.variables[j].inward(value, name)
+        known = self.in_context(data.x[data.feasible])  # a result in another context is not what there is to beat
         means = model.predict(known)[0]
         return float(means.min()), known[means.argmin()], True
 

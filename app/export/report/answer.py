@@ -251,7 +251,7 @@ def design_section(report: Report) -> DesignSection | None:
     if start and start.result:
         words += f" The start is design {start.result.number}, {_start_in_words(report)}."
     if any(value.sigma for value in design.values.values()):
-        words += " A value with ± is a model's estimate, with a range of 2σ."
+        words += " A value with ± is a model's estimate, with two standard deviations (2σ)."
     title = "The design" if report.is_feasible else "The design nearest to meeting the limits"
     variables = _variable_rows(report, design, start)
     return DesignSection(title, words, start is not None, variables, _outcome_rows(design, start))
@@ -271,7 +271,7 @@ def _variable_rows(report: Report, design: Design, start: Design | None) -> list
         if value is None:
             row = row._replace(choices="does not apply")
         elif isinstance(variable, Choice):
-            row = row._replace(choices=f"of {listed([setting(level) for level in variable.levels], 6)}")
+            row = row._replace(choices=f"chosen from {listed([setting(level) for level in variable.levels], 6)}")
         else:
             row = row._replace(
                 ends=(readable(variable.low, 4), readable(variable.high, 4)),

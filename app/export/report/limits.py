@@ -68,8 +68,8 @@ def section(report: Report) -> LimitsSection | None:
     notes = []
     if any(margin.worth for margin in (*report.margins.limits, *report.margins.rules)):
         notes.append(
-            "Each worth is a Lagrange multiplier, from the slopes of the models. It holds for small changes, and only "
-            "if the design is optimised again."
+            "What relaxing a limit is worth (its Lagrange multiplier) is estimated from the slopes of the models. "
+            "It holds for small changes, and only if the design is optimised again."
         )
     if report.data.tolerance:
         notes.append(f"Each limit may be exceeded by {readable(report.data.tolerance)}, which its margin includes.")

@@ -114,7 +114,8 @@ def trust_section(report: Report) -> TrustSection | None:
     if report.validations:
         words.append(
             "Each result was left out in turn, and predicted from the others. A good model keeps its dots on the "
-            "diagonal, and about 95% of the results within its own range of 2σ (the bars)."
+            "diagonal. Each bar reaches two of the model's standard deviations (2σ) to either side, and should hold "
+            "the result about 95% of the time."
         )
     unchecked = [name for name in report.models if name not in report.validations]
     constant = [name for name in unchecked if name not in report.drivers]

@@ -57,7 +57,7 @@ CRITERION_OPTIONS = (
         "criterion",
         "choice",
         "ei",
-        help="What is maximised.",
+        help="The score whose peak is evaluated next. The usual one is ei, the expected improvement.",
         choices=("ei", "pi", "wei", "gei", "wb2", "lcb", "mean", "sigma"),
         label="Criterion",
     ),

@@ -153,7 +153,7 @@ def _role_by_name(table: Table, j: int, objective: int) -> ColumnRole | None:
 def _measured_or_asked(table: Table, j: int, parents: Sequence[str], answers: tuple[str, ...]) -> ColumnRole:
     """A function of the others that is also named like a measurement needs no question."""
     if is_result(table, j) or MOSTLY_MEASURED.search(wording(table, j)) or OFTEN_MEASURED.search(wording(table, j)):
-        return ColumnRole("outcome", "a function of the variables, so taken for another outcome", doubtful=True)
+        return ColumnRole("outcome", "probably a result, as the variables predict it", doubtful=True)
     return undecided(_function_words(table, j, parents), *answers)
 
 

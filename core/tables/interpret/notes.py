@@ -13,8 +13,8 @@ from .states import DONE, DROPPED, FAILED, LEFT_OUT, PENDING
 from .values import numbers_of
 
 _OF_ROWS = {
-    PENDING: "Pending, so not suggested again: {}. If an experiment failed, write 'failed' as its result.",
-    FAILED: "Failed, so the search keeps away from there: {}.",
+    PENDING: "Results are still awaited for {}. If an experiment failed, write 'failed' as its result.",
+    FAILED: "Suggestions keep away from what failed in {}.",
     DROPPED: "Left out as stopped early or incomplete: {}.",
     LEFT_OUT: "Left out, as you said: {}.",
 }
@@ -80,7 +80,7 @@ def column_notes(
     stepped = [name for name, one in proposed.items() if isinstance(one, Variable) and one.ordered and one.count]
     if stepped and not pooled:
         notes.append(
-            f"Kept to the steps or levels seen in the table: {', '.join(stepped)}. "
+            f"For {', '.join(stepped)}, suggestions keep to the steps or levels seen in the table. "
             f"If one can take any value, say '{stepped[0]}: real'."
         )
     return notes

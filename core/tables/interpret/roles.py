@@ -20,10 +20,10 @@ from .measured import awaiting_rows, crashes_with, is_swept, limit_is_a_rule, me
 from .restating import is_conversion
 from .values import known_numbers, numbers_of, varies
 
-_BEYOND = ColumnRole("outcome", "beyond the objective, so taken for another outcome", doubtful=True)
-_NAMED = ColumnRole("outcome", "named like a result, so taken for another outcome", doubtful=True)
-_AWAITED = ColumnRole("outcome", "empty where the objective is, so taken for another outcome", doubtful=True)
-_CRASHES = ColumnRole("outcome", "crashed where the objective did, so taken for another outcome", doubtful=True)
+_BEYOND = ColumnRole("outcome", "probably a result, as it comes after the goal", doubtful=True)
+_NAMED = ColumnRole("outcome", "probably a result, by its name", doubtful=True)
+_AWAITED = ColumnRole("outcome", "probably a result, as it has the same gaps as the goal", doubtful=True)
+_CRASHES = ColumnRole("outcome", "probably a result, as it crashed where the goal did", doubtful=True)
 LIMITED = ColumnRole("outcome", "an outcome, limited by a constraint")
 
 

@@ -119,6 +119,14 @@ def test_it_is_said_why_nothing_is_recommended():
     assert f"no row has haze at most 1. The nearest is row {np.argmin(B) + 2}" in campaign.cautions[-1]
 
 
+def test_a_limit_that_may_have_been_met_by_luck_is_said_to_hold_back_the_recommendation():
+    haze = [2.0, 2.5, 1.8, 2.3, 1.6, 2.1, 1.4, 1.9]
+    table = csv_of({"a": [1, 1, 2, 2, 3, 3, 4, 4], "loss": [8, 8.2, 7, 7.1, 6.2, 6, 5, 5.1], "haze": haze})
+    campaign = Campaign(table, "loss", constraints=["haze <= 1.5"])
+    assert campaign.recommended is None
+    assert "The likeliest of your experiments is row 8" in campaign.cautions[-1]
+
+
 @pytest.mark.parametrize(("goals", "limits"), [("loss", ["purity >= 95"]), (["loss", "max purity"], [])])
 def test_an_outcome_without_any_result_yet_is_said_to_lack_them(goals, limits):
     campaign = Campaign(around(after={"purity": [""] * 12}), goals, constraints=limits)
@@ -154,7 +162,7 @@ def test_a_slip_is_named_in_a_short_table_and_in_its_columns_own_percent():
     shares = [one / 100 for one in YIELD]
     campaign = Campaign(lab_book("K", "=C{0}+273.15", yields=[shares[0] / 100, *shares[1:]], style="0.0%"), "max yield")
     assert f"may be {YIELD[0]:g}%" in campaign.suspects[0].words
-    assert "%, the best" in campaign.suggest().suggestions[0].why
+    assert "%, the estimate" in campaign.suggest().suggestions[0].why
 
 
 def test_a_second_write_never_erases_the_results_of_the_first(tmp_path):

@@ -276,4 +276,4 @@ def test_a_new_row_keeps_the_number_that_it_was_written_with(tmp_path):
     campaign = Campaign(b"A made-up screen\n\n" + around(), "min loss")
     assert campaign.write(tmp_path / "lab.csv", [{"a": 0.1, "b": 0.1}, {"a": 0.2, "b": 0.2}]) == [16, 17]
     (tmp_path / "lab.csv").write_bytes(edited(Table.of(tmp_path / "lab.csv"), {12: {2: 0.3}}))
-    assert "not suggested again: row 17." in Campaign(tmp_path / "lab.csv").summary()
+    assert "still awaited for row 17." in Campaign(tmp_path / "lab.csv").summary()

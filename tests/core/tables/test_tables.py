@@ -78,7 +78,7 @@ def test_an_error_is_a_failed_evaluation_and_an_empty_result_is_pending():
     table, notes = f"{CLEAN}2,11,#DIV/0!\n3,11,\n".encode(), []
     run = run_from_table(table, "cost", notes=notes)
     assert np.isnan(run.f).tolist() == [False] * 5 + [True] and run.pending == [{"Länge": 3, "speed": 11}]
-    assert any(note.startswith("Pending") and "row 8" in note for note in notes)
+    assert any("still awaited" in note and "row 8" in note for note in notes)
     assert np.isnan(run_from_table(table, "cost", empty="failed").f[-2:]).all()
 
 
