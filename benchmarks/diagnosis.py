@@ -7,7 +7,6 @@ python -m benchmarks.diagnosis [--cases 30] [--healthy 120] [--first 2400] [--on
 
 import argparse
 import sys
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -54,10 +53,12 @@ def library_steps(count: int, first: int) -> Iterator[Step]:
 
 
 def tally(label: str, steps: Iterable[Step]) -> list[Any]:
+    """The steps that get the symptom which the label names, or any if it names none; and those that get a cause."""
     found = list(map(raised, steps))
-    counts = Counter(name for names in found for name in names)
-    alarms = [sum(bool(names & {*kind}) for names in found) for kind in (SIX, CAUSES)]
-    return [label, len(found), *alarms, *(counts[n] for n in (*SIX, "theta"))]
+    symptoms = {name for name in SIX if label.endswith(name)} or {*SIX}
+    with_symptom = sum(bool(names & symptoms) for names in found)
+    with_cause = sum(bool(names & {*CAUSES}) for names in found)
+    return [label, f"{with_symptom} of {len(found)}", with_cause]
 
 
 def causes(cases: int, first: int) -> Iterator[list[str]]:
@@ -94,7 +95,7 @@ def main() -> None:
     ]
     wanted = (tally(label, steps) for kind, label, steps in rows if chosen.only in (None, "symptoms", kind))
     if chosen.only != "causes":
-        print_table(["Steps", "Count", "Any symptom", "Any cause", *SIX, "theta"], wanted)
+        print_table(["Steps", "With that symptom, or any", "With a cause"], wanted)
     if chosen.only in (None, "causes"):
         print_table(["Fault", *FITS], causes(chosen.cases, first))
 

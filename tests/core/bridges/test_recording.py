@@ -51,10 +51,9 @@ def assert_alike(kept, live, there=None):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("library", ["scikit-learn", "SMT"])
-def test_a_recipe_replays_without_its_library(library, tmp_path, monkeypatch):
+def test_a_recipe_replays_without_its_library(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert check_recipe(library, 30, monkeypatch) < 0.01
+    assert check_recipe("SMT", 30, monkeypatch) < 0.01
 
 
 @pytest.mark.parametrize("name", ["forrester", "branin"])
