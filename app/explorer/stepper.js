@@ -158,6 +158,8 @@ function sliderControl(send, model) {
     slider.ariaLabel = spec.label
     slider.dataset.name = spec.name
     slider.dataset.values = JSON.stringify(spec.options.map(([value]) => value))
+    // The reading has room for the longest, or the slider beside it would change its length under the finger.
+    reading.style.minWidth = `${Math.max(...spec.options.map(([, text]) => text.length)) + 1}ch`
     slider.max = spec.options.length - 1
     slider.value = spec.value
     showReading()

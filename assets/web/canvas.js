@@ -179,11 +179,11 @@ class CanvasPlot {
 
   #text([x, y], {text, anchor, strong, colour = "muted", size = 12, shift = [0, 0], halo}) {
     const {context, look} = this
-    const [level, side] = anchor.split("_")
+    const [level, side = "center"] = anchor.split("_")
     context.font = `${strong ? "bold " : ""}${Math.round(size * look.zoom)}px ${look.font}`
     context.textAlign = side
     context.textBaseline = level == "center" ? "middle" : level
-    context.fillStyle = this.#colour(colour)
+    context.fillStyle = look.colours[colour] ?? colour  // one that is given by its number stands on a marker or a map
     if (halo) {
       Object.assign(context, {strokeStyle: this.#colour("paper"), lineWidth: 3})
       context.strokeText(text, x + shift[0], y + shift[1])
