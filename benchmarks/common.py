@@ -1,7 +1,10 @@
 """What the benchmarks share."""
 
 import json
+import os
 import statistics
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
@@ -35,6 +38,15 @@ def cpu_ms(task: Callable[[], Any], repeats: int = 1) -> float:
         task()
         times.append(1000 * (time.process_time() - start))
     return statistics.median(times)
+
+
+def process_cost(*arguments: Any, **where: Any) -> tuple[float, float]:
+    """The CPU seconds and the peak MB of a new Python process with these arguments, and with any `cwd` and `env`."""
+    where["env"] = {**where.get("env", os.environ), **ONE_THREAD}
+    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, **where)
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, arguments
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
 
 
 def in_parallel(

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import Matern
 
 from egoscope.app import cli, save
 from egoscope.app.dashboard import Dashboard
@@ -130,7 +131,8 @@ def foreign_loop(results: int) -> tuple[np.ndarray, np.ndarray, list[tuple[float
     rows = random_rows(results)
     x = space.to_unit(np.array([space.design(row) for row in rows]))
     y = np.array([feature_problems.heat_sink(row)["resistance"] for row in rows])
-    return x, y, [(0, 1)] * space.d, GaussianProcessRegressor(alpha=1e-6, normalize_y=True).fit(x, y)
+    model = GaussianProcessRegressor(Matern(nu=2.5), alpha=1e-6, normalize_y=True, optimizer=None)
+    return x, y, [(0, 1)] * space.d, model.fit(x, y)
 
 
 def diagnosis(times: int, folder: Path) -> Ways:
@@ -170,7 +172,7 @@ def reading(times: int, folder: Path) -> Ways:
     path = table(TABLE_ROWS * times, folder)
 
     def on_page() -> None:
-        visitor = opened(Store(folder / "store"), path.read_bytes()).define("resistance", "min resistance")
+        visitor = opened(Store(folder / "store"), path.read_bytes()).define("resistance", "minimise")
         assert visitor.send("suggest", 1).awaited, visitor.notice
 
     suggest = command("suggest", path, "--objective", "min resistance")
@@ -181,14 +183,14 @@ def edits(times: int, folder: Path) -> Ways:
     """A result is corrected or left out, and the recommendation is made anew."""
     path = table(TABLE_ROWS * times, folder)
     run = Campaign(path.read_bytes(), "min resistance").run
-    visitor = opened(Store(folder / "store"), path.read_bytes()).define("resistance", "min resistance")
+    visitor = opened(Store(folder / "store"), path.read_bytes()).define("resistance", "minimise")
 
     def correct() -> object:
         run.correct(3, 1.01 * run.f[3])
         return run.to_json(), run.recommended
 
     leave_out = command("suggest", path, "--objective", "min resistance", "--leave-out", 5)
-    return correct, leave_out, lambda: visitor.enter(5, resistance=f"{1.01 * run.f[3]:.3f}")
+    return correct, leave_out, lambda: visitor.enter(len(run.f) + 1, resistance=f"{1.01 * run.f[-1]:.3f}")
 
 
 FEATURES: dict[str, Callable[[int, Path], Ways]] = {

@@ -1,9 +1,10 @@
 """A page step on g24 at 50 designs, and two larger tasks, beside a release: python -m benchmarks.release [COMMIT].
 
 The release shows its whole page, and this checkout two of its views. The pages are open at once and take turns, so
-that a busy machine slows them alike.
+that a busy machine slows them alike. With --start, it times instead how quickly programs start.
 """
 
+import argparse
 import io
 import json
 import os
@@ -21,12 +22,21 @@ import psutil
 
 from tests.browser.serving import ROOT, Server, chromium, panel_serve
 
-from .common import ONE_THREAD, print_table
+from .common import ONE_THREAD, print_table, process_cost
 
 RELEASE = "3235d10"
 FIRST_STEP, STEPS = 37, 10  # the run then has from 47 to 57 designs
 VIEWS = {"Why here": "why", "Overview": "overview"}
 REST_MS = 1500  # long enough for all that follows a step, such as the refined map
+STARTS = {
+    "`egoscope --help`": ["-m", "egoscope.app.cli", "--help"],
+    "`import egoscope.core`": ["-c", "import egoscope.core"],
+    "The import and a run's first two steps": [
+        "-c",
+        "from egoscope.core import Run, get_problem; Run(get_problem('g24')).until(7)",
+    ],
+    "A whole `egoscope run` of those steps": ["-m", "egoscope.app.cli", "run", "g24", "--evaluations", "7"],
+}
 
 # From the key to the first animation frame after the counter, and with it the plots, have changed and been painted.
 _STOPWATCH = """(counter) => {
@@ -121,10 +131,28 @@ def page_steps(commit: str) -> None:
     print_table(["median of a step", "press to paint, ms", "browser's main thread, CPU ms", "server, CPU ms"], rows)
 
 
-def main(commit: str = RELEASE) -> None:
-    page_steps(commit)
-    larger_tasks(commit)
+def starts(commit: str, repeats: int = 6) -> None:
+    """The least of several tries in turn, as the first also compiles the modules."""
+    rows = []
+    with checked_out(commit) as where:
+        for name, arguments in STARTS.items():
+            tries = [(process_cost(*arguments)[0], process_cost(*arguments, **where)[0]) for _ in range(repeats)]
+            ours, theirs = 1000 * np.min(tries, axis=0)
+            rows.append([name, round(ours), round(theirs), f"{ours / theirs:.2f}"])
+    print_table(["CPU ms", "this checkout", commit, "ratio"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("commit", nargs="?", default=RELEASE)
+    parser.add_argument("--start", action="store_true")
+    given = parser.parse_args()
+    if given.start:
+        starts(given.commit)
+    else:
+        page_steps(given.commit)
+        larger_tasks(given.commit)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

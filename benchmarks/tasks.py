@@ -31,7 +31,19 @@ def suggestions() -> list[Callable[[], object]]:
     return [lambda seed=seed: answer(seed) for seed in range(10)]
 
 
-TASKS = {"a page step at 1,000 designs": page_steps, "a suggestion from 100 noisy rows": suggestions}
+def first_saves() -> list[Callable[[], object]]:
+    runs = [Run(get_problem("g24")) for _ in range(6)]
+    for seed, run in enumerate(runs):
+        x = 3 * np.random.default_rng(seed).random((5000, 2))
+        run.tell(x, x.sum(axis=1), x - 1)
+    return [run.to_json for run in runs]
+
+
+TASKS = {
+    "a page step at 1,000 designs": page_steps,
+    "a suggestion from 100 noisy rows": suggestions,
+    "the first save of 5,000 told rows": first_saves,
+}
 
 if __name__ == "__main__":
     medians = {}

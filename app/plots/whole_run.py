@@ -22,6 +22,7 @@ from .snapshot import Snapshot
 
 _AT_ONCE = 6  # so many steps are measured before the plots are first shown; more are left until the page is at rest
 _BETWEEN_DRAWINGS = 15  # steps
+_MOST_PRINTED = 100  # steps; each needs its models fitted again, and a figure has no room to tell more apart
 _MOST_KEYED = 8  # variables; with more, the lines have no colours of their own
 _DEEPEST = 16  # powers of ten below the largest EI of all; a smaller one is rounding error, and lies on the floor
 _DOT = Marker("", "circle", 6, SERIES[0], NONE)
@@ -33,17 +34,25 @@ Chart = Callable[[ByStep, Problem], Drawing]
 def _draw(chart: Chart, snapshot: Snapshot) -> Drawing:
     """A chart of the steps that are measured, on the axis that all these plots share."""
     course = snapshot.progress.course
-    missing = course.missing()
+    last = len(course.history.rounds)
+    stride = 1
+    if snapshot.display.printed:
+        stride = max(math.ceil(last / _MOST_PRINTED), 1)
+    missing = [index for index in course.missing() if index % stride == 0]
     if len(missing) <= _AT_ONCE or snapshot.display.printed:
         while missing:
             course.measure(missing.pop(0))
-    by_step = course.known()
+    by_step = {index: measures for index, measures in course.known().items() if index % stride == 0}
     step = snapshot.step
-    last = len(course.history.rounds)
     if step.index == last and len(step.designs) and not snapshot.display.conceal:  # also if it stopped the run
         by_step[last] = measures_of(step)
 
     drawing = chart(by_step, snapshot.problem)
+    note = drawing.note
+    if missing:
+        note = f"working out {count(len(missing), 'more step')}"
+    elif stride > 1:
+        note = "; ".join(filter(None, [f"one step in {stride}", note]))
     end = 10 * (last // 10 + 1)  # so that the axis stays put for ten steps
     here = Stroke("this step", uprights([step.index], *drawing.y.limits), f"{RED}88", width=1.2)
     steps = np.arange(last + 1)
@@ -53,7 +62,7 @@ def _draw(chart: Chart, snapshot: Snapshot) -> Drawing:
         strokes=[here, *drawing.strokes],
         legend=[here],
         timeline=line(steps, steps),
-        note=f"working out {count(len(missing), 'more step')}" if missing else drawing.note,
+        note=note,
     )
 
 

@@ -71,6 +71,13 @@ def test_a_long_run_is_measured_only_once_the_page_is_at_rest():
     assert np.array_equal(whole.dots[0].points[:, 0], np.arange(1, 12))
 
 
+def test_a_figure_of_a_long_run_measures_evenly_spaced_steps_and_says_so(monkeypatch):
+    monkeypatch.setattr("egoscope.app.plots.whole_run._MOST_PRINTED", 4)
+    drawing = shown(after(12, "branin", "ego"), "run", printed=True).drawings["surprise"]
+    assert drawing.dots[0].points[:, 0].tolist() == [3, 6, 9]
+    assert drawing.note.startswith("one step in 3")
+
+
 def test_branches_are_named_by_what_sets_them_apart():
     run = after(3, "branin", "ego")
     run.branch(2, criterion="lcb")
