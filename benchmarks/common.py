@@ -43,7 +43,8 @@ def cpu_ms(task: Callable[[], Any], repeats: int = 1) -> float:
 def process_cost(*arguments: Any, **where: Any) -> tuple[float, float]:
     """The CPU seconds and the peak MB of a new Python process with these arguments, and with any `cwd` and `env`."""
     where["env"] = {**where.get("env", os.environ), **ONE_THREAD}
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, **where)
+    command = [sys.executable, *map(str, arguments)]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **where)
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, arguments
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000

@@ -95,7 +95,7 @@ def dumps(history: History, budget: int | None, cost_budget: float | None = None
     file = RunFile(
         FORMAT,
         VERSION,
-        False,
+        len(parts.problem) > limits.FILE_BYTES,
         parts.problem,
         history.replay.seed,
         encoded(initial),
@@ -106,10 +106,10 @@ def dumps(history: History, budget: int | None, cost_budget: float | None = None
         cost_budget,
     )
     content = msgspec.json.encode(file)
-    if len(content) >= limits.FILE_BYTES:
+    if len(content) > limits.FILE_BYTES and not file.large:
         file.large = True
         content = msgspec.json.encode(file)
-    return content + b"\n"
+    return content
 
 
 def _account(replay: Replay, before: tuple[Round, ...], settings: Settings) -> StoredStep | None:
