@@ -17,6 +17,7 @@ import psutil
 
 from egoscope.app.dashboard import Dashboard
 from egoscope.core import Problem, Run, get_problem
+from egoscope.core.support.files import write_atomically
 
 from .common import cpu_ms, print_table, process_cost
 from .encoding import sent
@@ -59,7 +60,7 @@ def scrubbing(passes: int = 4, steps: int = 200) -> None:
 
 
 def saving(rows: int = 1_000_000) -> None:
-    """A save after one more result, beside a plain write of the same bytes."""
+    """A save after one more result, beside putting as many bytes safely on the disk."""
     rng = np.random.default_rng(0)
     pool = pd.DataFrame(rng.random((rows, 4)), columns=list("abcd"))
     run = Run(Problem.among(pool, minimise="loss"))
@@ -70,11 +71,11 @@ def saving(rows: int = 1_000_000) -> None:
             run.record(pool.iloc[row].to_dict(), float(row))
             times.append(cpu_ms(partial(run.save, path)))
         content = path.read_bytes()
-        plain = cpu_ms(partial(path.with_name("copy").write_bytes, content), 3)
+        plain = cpu_ms(partial(write_atomically, path, content), 3)
     later = float(np.median(times[1:]))
     print_table(
-        ["rows in the pool", "MB", "first save, CPU ms", "a later save", "only writing the bytes", "later / first"],
-        [[f"{rows:,}", len(content) // 10**6, round(times[0]), round(later), round(plain), f"{later / times[0]:.2f}"]],
+        ["rows in the pool", "MB", "first save, CPU ms", "a later save", "only writing the bytes", "later / writing"],
+        [[f"{rows:,}", len(content) // 10**6, round(times[0]), round(later), round(plain), f"{later / plain:.2f}"]],
     )
 
 
