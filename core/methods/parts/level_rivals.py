@@ -31,8 +31,10 @@ PROMISING = 0.8  # a design that is higher above the best result is no head
 CLOSE = 0.5  # the same for the bottom of a rival basin, if it is to be worth a result of the last level
 
 # What scouting may cost between two results of the last level, in such results.
-EARNED = 2.0  # for each stall but the first, which is often bad luck
+EARNED = 2.0  # for each stall, after the free ones
+FREE_STALLS = 0.5  # for each variable: those are how the model learns the slopes of the difference between the levels
 MOST_EARNED = 6.0
+GOOD_GUIDE = 0.7  # of the last level's σ, which is half its variance: a level that reveals less cannot scout for it
 MOST_DESIGNS = 40  # for each variable: a cheap level with more has been searched enough, and its model gets slow
 
 RADIUS = 0.1  # of the cube's diagonal: how far a search looks round a head, and how far apart two heads are
@@ -82,8 +84,11 @@ def is_turn_to_scout(now: LevelledSituation, level: int) -> bool:
     is_scouting = np.array([row.role == Role.RIVAL_SEARCH for row in now.data.rows])
     if spent[is_scouting].sum() > spent[~is_scouting].sum():
         return False
-    allowance = min(EARNED * (_stalls(last) - 1), MOST_EARNED)
-    return bool(costs[now.levels_since_last()].sum() + costs[level] <= allowance)
+    free_stalls = max(FREE_STALLS * last.space.d, 1)
+    allowance = min(EARNED * (_stalls(last) - free_stalls), MOST_EARNED)
+    if costs[now.levels_since_last()].sum() + costs[level] > allowance:
+        return False
+    return bool(np.median(now.shares_revealed(last.space.sample[:_DRAWS])[level]) >= GOOD_GUIDE)
 
 
 def next_rival(now: LevelledSituation, level: int) -> Rival | None:
