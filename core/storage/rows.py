@@ -15,6 +15,7 @@ from ..space.grid import Row
 from ..space.variables import Plain, is_number
 from ..support import limits
 from ..support.checks import Array, brief, frozen, integer, number
+from ..support.progress import checkpoint
 from ..support.wording import objective_symbols, symbols
 from .problems import Stored
 
@@ -79,9 +80,16 @@ def read_row(problem: Problem, stored: StoredRow) -> Result:
 
 def read_rows(problem: Problem, stored: Sequence[StoredRow]) -> tuple[Result, ...]:
     """As `read_row` for each, with all designs checked at once."""
-    designs = np.reshape([read_design(problem.space, row.design) for row in stored], (-1, problem.d))
-    designs = frozen(problem.space.within_reach(designs))
-    return tuple(_read_result(problem, x, row) for x, row in zip(designs, stored, strict=True))
+    unchecked = []
+    for row in stored:
+        checkpoint()
+        unchecked.append(read_design(problem.space, row.design))
+    designs = frozen(problem.space.within_reach(np.reshape(unchecked, (-1, problem.d))))
+    rows = []
+    for x, row in zip(designs, stored, strict=True):
+        checkpoint()
+        rows.append(_read_result(problem, x, row))
+    return tuple(rows)
 
 
 def write_design(space: Space, x: Array) -> Row:
