@@ -1,4 +1,4 @@
-"""Pairs of a coarse and a fine function, for `fidelity.py`. None of them was used to tune `auto`."""
+"""Pairs of a coarse and a fine function, for `fidelity.py`. `auto` was tuned on others."""
 
 import importlib.util
 from collections.abc import Callable
