@@ -1,7 +1,8 @@
-"""A page step on g24 at 50 designs, and two larger tasks, beside a release: python -m benchmarks.release [COMMIT].
+"""A page step on g24 at 50 designs, and two larger tasks: python -m benchmarks.release [COMMIT].
 
-The release shows its whole page, and this checkout two of its views. The pages are open at once and take turns, so
-that a busy machine slows them alike. With --start, it times instead how quickly programs start.
+This checkout shows two of its views, and any commit that is named its whole page. The pages are open at once and take
+turns, so that a busy machine slows them alike. With --start, it times instead how quickly programs start, beside that
+commit or the last release.
 """
 
 import argparse
@@ -101,33 +102,39 @@ class TimedPage:
         return 1000 * next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
 
 
-def larger_tasks(commit: str) -> None:
+def larger_tasks(commit: str | None) -> None:
     def times(cwd: Path = ROOT, env: Any = os.environ) -> dict[str, float]:
         command = [sys.executable, Path(__file__).with_name("tasks.py")]
         return json.loads(subprocess.check_output(command, cwd=cwd, env={**env, **ONE_THREAD}))
 
+    ours = times()
+    if commit is None:
+        print_table(["task", "CPU ms"], [[name, round(cpu)] for name, cpu in ours.items()])
+        return
     with checked_out(commit) as where:
-        ours, theirs = times(), times(**where)
+        theirs = times(**where)
     rows = [[name, round(ours[name]), round(theirs[name]), ours[name] / theirs[name]] for name in ours]
     print_table(["CPU ms", "this checkout", commit, "ratio"], rows)
 
 
-def page_steps(commit: str) -> None:
+def page_steps(commit: str | None) -> None:
     with ExitStack() as stack:
         browser = stack.enter_context(chromium())
         pages = {}
         for title, view in VIEWS.items():  # a server each, or they would share their steps
             pages[title] = TimedPage(browser, stack.enter_context(panel_serve("app")), view)
-        where = stack.enter_context(checked_out(commit))
-        pages[commit] = TimedPage(browser, stack.enter_context(panel_serve("app", **where)))
-        pages[commit].page.wait_for_timeout(2 * REST_MS)
+        if commit:
+            where = stack.enter_context(checked_out(commit))
+            pages[commit] = TimedPage(browser, stack.enter_context(panel_serve("app", **where)))
+        next(iter(pages.values())).page.wait_for_timeout(2 * REST_MS)
         steps: dict[str, list[Any]] = {title: [] for title in pages}
         for _ in range(1 + STEPS):
             for title, page in pages.items():
                 steps[title].append(page.step())
     medians = {title: np.median(times[1:], axis=0) for title, times in steps.items()}  # the first warms up
     rows = [[title, *map(round, times)] for title, times in medians.items()]
-    rows += [[f"{title} / {commit}", *(medians[title] / medians[commit]).tolist()] for title in VIEWS]
+    if commit:
+        rows += [[f"{title} / {commit}", *(medians[title] / medians[commit]).tolist()] for title in VIEWS]
     print_table(["median of a step", "press to paint, ms", "browser's main thread, CPU ms", "server, CPU ms"], rows)
 
 
@@ -144,11 +151,11 @@ def starts(commit: str, repeats: int = 6) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("commit", nargs="?", default=RELEASE)
+    parser.add_argument("commit", nargs="?")
     parser.add_argument("--start", action="store_true")
     given = parser.parse_args()
     if given.start:
-        starts(given.commit)
+        starts(given.commit or RELEASE)
     else:
         page_steps(given.commit)
         larger_tasks(given.commit)

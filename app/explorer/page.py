@@ -247,6 +247,8 @@ class ExplorePage(SlidePage):
         explorer = self.explorer
         tool = self._tools.get(self.open_tool)
         explorer.travel()
+        while self.worker.should_go_on:
+            explorer.travel()
         link, self._no_link = self._link_or_store()
         if self.open_tool != ProbeTool.title:
             explorer.probe = None

@@ -87,6 +87,11 @@ class Pace:
     def is_heavy(self) -> bool:
         return self._spent > _LIGHT_CPU
 
+    @property
+    def has_company(self) -> bool:
+        """Whether other visitors are there."""
+        return _present.held_beside(self)
+
     def begin(self, *, awaited: bool) -> None:
         """New work begins, as light. If its visitor is waiting for it, it has the right of way."""
         self._spent = 0.0
@@ -111,7 +116,7 @@ class Pace:
         """Give up all that is held, once the last work is over. The last visitor to leave ends the spare processes."""
         for leases in (_requests, _idle_turn, _sending, _present):
             leases.drop(self)
-        if not _present.held_beside(self):
+        if not self.has_company:
             _processes.end_unused()
 
     @contextmanager
@@ -157,7 +162,7 @@ class Pace:
 
     def call(self, function: Callable[[], Any], operations: float) -> Any:
         self.checkpoint()
-        if operations < _LONG_IN_COMPANY or (operations < _LONG_ALONE and not _present.held_beside(self)):
+        if operations < _LONG_IN_COMPANY or (operations < _LONG_ALONE and not self.has_company):
             return function()
         self._spent += _LIGHT_CPU
         self._count_cpu()

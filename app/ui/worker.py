@@ -20,7 +20,8 @@ Action = Callable[[], Any]
 _BUSY_AFTER = 0.25  # seconds of work, after which the page shows that it is busy
 _REST = 0.06  # seconds without a request, after which the view counts as resting
 _LONG = 1.0  # seconds of work, after which the page also says what it is doing
-_FIRST_PICTURE = 0.3  # seconds for which a new page, and with it the event loop, waits for its first picture
+_RARELY = 8.0  # seconds between the pictures of work that is not finished, while other visitors are there
+_FIRST_PICTURE = 0.15  # seconds for which a new page, and with it the event loop, waits for its first picture
 _POLL = 0.02  # seconds between two looks at something that is waited for
 
 _log = logging.getLogger("egoscope")
@@ -101,6 +102,7 @@ class Worker(Generic[T]):
         self._waited = waited
         self._interim: T | None = None
         self._asked_at = 0.0
+        self._begun_at = 0.0
         self._pace = Pace(connection.wait_for_loop)
         self.actions_taken = 0
         self._waiting: list[_Request] = []
@@ -133,6 +135,12 @@ class Worker(Generic[T]):
         """
         self._interim = prepared
         self._pace.end_when(lambda: bool(self._waiting))
+
+    @property
+    def should_go_on(self) -> bool:
+        """Whether `prepare` should go on with unfinished work, rather than have it drawn, which holds everybody up."""
+        is_early = time.monotonic() < self._begun_at + _RARELY
+        return self._unfinished() and is_early and self._pace.has_company and not (self._waiting or self._closed)
 
     @property
     def is_settled(self) -> bool:
@@ -207,6 +215,7 @@ class Worker(Generic[T]):
     def _start_work(self) -> "Future[tuple[T | None, str]]":
         """Without new actions, it is the same work that goes on."""
         self._interim = None
+        self._begun_at = time.monotonic()
         actions = self._take_actions()
         if actions:
             self._asked_at = time.monotonic()
