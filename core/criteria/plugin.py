@@ -29,10 +29,10 @@ def critical_intercept(a: ArrayLike, k: ArrayLike) -> Array:
     return np.abs(slope) * math.sqrt(2 * math.pi) / (2 * sharpness)
 
 
-def ramp(x: Array, a: float, b: float, k: float, rule: str = "socu") -> tuple[Array, Array]:
+def ramp(x: Array, a: float, b: float, k: float) -> tuple[Array, Array]:
     """EI and F of Bagheri's one-dimensional model (Eqs. 5.6 and 5.7)."""
     improvement = np.maximum(a * x + b, 0)
-    feasibility = np.exp(log_feasibility(-k * x, 1.0, rule))
+    feasibility = np.exp(log_feasibility(-k * x, 1.0, "socu"))
     return improvement, feasibility
 
 
