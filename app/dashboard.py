@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 import panel as pn
+import scipy.stats  # noqa: F401  (a step needs it, and a visitor's first press should not wait for it)
 
 from ..core import Command, Run, run_from
 from ..core.bridges.following import GrowingFile

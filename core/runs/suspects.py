@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import beta
+import scipy
 
 from ..problems.evaluations import Evaluations, Suspect
 from ..problems.results_table import ResultsTable
@@ -92,7 +92,7 @@ def _suspects(space: Space, data: Evaluations, y: Array, name: str) -> Iterator[
         slips = _slips(value)
         readings = np.array([value, *(slip.meant for slip in slips)])
         scale = max(math.sqrt(sigma**2 + model.noise), least_scale)
-        densities = _student_density(transform.forward(readings), mean, scale) * transform.slope(readings)
+        densities = scipy.stats.t.pdf(transform.forward(readings), _FREEDOM, mean, scale) * transform.slope(readings)
         if_true = densities[0]
         if_slipped = SLIP * densities[1:] * [slip.stretch for slip in slips]
         if_wild = _wild_density(value, model.y)
@@ -102,13 +102,6 @@ def _suspects(space: Space, data: Evaluations, y: Array, name: str) -> Iterator[
             yield Suspect(row, name, value, expected, slip.meant, slip.words, data.rows[row].id)
         elif if_wild > ODDS * if_true:
             yield Suspect(row, name, value, expected, None, "", data.rows[row].id)
-
-
-def _student_density(values: Array, mean: float, scale: float) -> Array:
-    """The density of Student's t round a mean."""
-    z = (values - mean) / scale
-    area = scale * math.sqrt(_FREEDOM) * beta(0.5, _FREEDOM / 2)
-    return np.asarray((1 + z**2 / _FREEDOM) ** (-(_FREEDOM + 1) / 2) / area)
 
 
 def _wild_density(value: float, others: Array) -> float:

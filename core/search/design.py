@@ -1,13 +1,15 @@
 """Space-filling designs on the unit cube."""
 
+from functools import cache
+
 import numpy as np
+import scipy
 from scipy.spatial.distance import pdist
 
 from ..space import Space
 from ..space.distances import distance_to_nearest, farthest
 from ..space.sampling import allowed_points, on_cells
-from ..support.checks import Array, Indices
-from .sobol import sobol
+from ..support.checks import Array, Indices, frozen
 
 _MOST_TRIES = 300  # Latin hypercubes to choose from
 _MOST_WORK = 2e7  # differences of coordinates in comparing them, so large designs get fewer tries
@@ -120,5 +122,10 @@ def distinct_rows(points: Array) -> Indices:
 
 def spread(n: int, d: int, rng: np.random.Generator) -> Array:
     """Sobol points of shape (n, d), shifted at random and wrapped round the cube. `n` is a power of two."""
-    points = sobol(n, d) + rng.random(d)
+    points = _sobol(n, d) + rng.random(d)
     return points - (points >= 1)
+
+
+@cache
+def _sobol(n: int, d: int) -> Array:
+    return frozen(scipy.stats.qmc.Sobol(d, scramble=False).random(n))

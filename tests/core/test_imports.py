@@ -20,6 +20,10 @@ def test_the_help_loads_no_numerics():
     assert "numpy" not in loaded_by("from egoscope.app.cli import main; main(['--help'])")
 
 
+def test_the_import_loads_no_statistics():
+    assert "scipy.stats" not in loaded_by("import egoscope.core")
+
+
 def test_a_run_loads_nothing_large_that_it_does_not_use():
     loaded = loaded_by("from egoscope.core import Run, get_problem; Run(get_problem('g24')).until(12)")
-    assert not loaded & {"scipy.stats", "scipy.interpolate", "egoscope.core.tables", "egoscope.core.frames"}
+    assert not loaded & {"egoscope.core.bridges", "egoscope.core.tables", "egoscope.core.frames"}
