@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import scipy
 from scipy.optimize import linear_sum_assignment
 
 from ..adapters.botorch_models import scalarised
@@ -13,7 +14,6 @@ from ..runs.step_reasons import Reasons
 from ..runs.step_setup import Setup
 from ..space import Space
 from ..support.checks import Array
-from ..support.ranks import ranks_of
 from ..surrogate.protocol import Predictor
 from .criteria import as_score
 from .criterion_setup import criterion_setup
@@ -129,7 +129,7 @@ def _have_same_ranks(a: Array, b: Array) -> bool:
     """Whether one is the other on some other scale, or with the other sign."""
     if not (a.std() and b.std()):
         return False
-    return bool(abs(np.corrcoef(ranks_of(a), ranks_of(b))[0, 1]) > 0.999)
+    return bool(abs(np.corrcoef(scipy.stats.rankdata(a), scipy.stats.rankdata(b))[0, 1]) > 0.999)
 
 
 def _closest(predictors: list[Predictor], x: Array, y: Array) -> Predictor:

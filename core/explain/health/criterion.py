@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
+import scipy
 
 from ...algorithms import Criterion
 from ...algorithms.vocabulary import Role
@@ -13,7 +14,6 @@ from ...runs.step_findings import Finding
 from ...runs.step_standing import negligible_difference, ranking_picture
 from ...space.distances import distance_to_nearest
 from ...support.checks import Array, Indices, Mask
-from ...support.ranks import ranks_of
 from ...support.wording import figure, from_log, percent
 from ..naming import listed
 from .examination import Examination
@@ -151,7 +151,7 @@ def _comparable_pairs(case: Examination, rows: Indices) -> Mask:
         sigmas = belief.objectives[1][:, rows]
     else:  # their σ is not known, but any grows with the distance from the designs
         sigmas = distance_to_nearest(now.space.embedded(belief.unit[rows]), now.space.embedded(now.unit))[None]
-    ranks = np.apply_along_axis(ranks_of, 1, sigmas) / len(rows)
+    ranks = scipy.stats.rankdata(sigmas, axis=1) / len(rows)
     leads = ranks[:, :, None] - ranks[:, None, :]
     a_little_more_uncertain = ((leads >= 0) & (leads < 0.05 * len(sigmas))).all(axis=0)
     log_chance = log_feasibility(*belief.constraints).sum(axis=0)[rows]
@@ -173,7 +173,7 @@ def _agreement_by_signs(means: Array, scores: Array, comparable: Mask) -> dict[t
 
 
 def _preference_picture(means: Array, scores: Array, name: str) -> Drawing:
-    ranks = 100 * ranks_of(scores) / len(scores)
+    ranks = 100 * scipy.stats.rankdata(scores) / len(scores)
     layers = [draw.points("", means, ranks), draw.star("", [means[ranks.argmax()]], [100])]
     caption = f"Candidates from all over the space, by their predicted {name} and their rank in the criterion."
     return draw.chart("What the criterion prefers", caption, "predicted mean", "rank, %", layers)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
 from ...algorithms import Criterion
 from ...algorithms.criterion import feasibility, hypervolume_improvement, improvement
@@ -13,7 +14,6 @@ from ...runs.step import Step
 from ...runs.step_standing import spread_rows, standing
 from ...support.checks import Array
 from ...support.lazy import cached_property
-from ...support.ranks import ranks_of
 from .mirroring import is_mirrored
 
 _MOST_DRAWN = 300  # candidates
@@ -119,4 +119,4 @@ def sound_criterion(step: Step) -> Criterion:
 
 
 def _percent_ranks(scores: Array) -> Array:
-    return np.asarray(100 * ranks_of(scores) / len(scores))
+    return np.asarray(100 * scipy.stats.rankdata(scores) / len(scores))
