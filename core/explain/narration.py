@@ -79,7 +79,7 @@ def glossary(problem: Problem) -> str:
             meanings.append(f"{symbol} is {_meaning(response, is_limit=symbol.startswith('g'))}")
     sentences = []
     if meanings:
-        sentences.append(f"{'; '.join(meanings[:_MOST_GLOSSED])}.")
+        sentences.append(f"In the formulas, {'; '.join(meanings[:_MOST_GLOSSED])}.")
     if problem.maximise and not problem.several:
         sentences.append("The methods minimise, so their own pictures and f_min have the opposite sign.")
     return " ".join(sentences)

@@ -41,7 +41,7 @@ def test_the_glossary_gives_f_and_g_in_the_tables_names():
     table = b"a,gain,stress,life\n1,2,3,4\n2,3,4,6\n"
     problem = run_from_table(table, "gain", maximise=True, constraints=["stress <= 200", "life >= 5"]).problem
     assert glossary(problem).startswith(
-        "f is −gain; g1 is how far stress lies above 200; g2 is how far life lies below 5."
+        "In the formulas, f is −gain; g1 is how far stress lies above 200; g2 is how far life lies below 5."
     )
 
 
