@@ -173,12 +173,16 @@ export function render({model}) {
     const isExplaining = explain.element.matches(":popover-open")
     if (event.key == "Escape" && grid.checkVisibility() && !isExplaining) send("large", "")
   })
-  new ResizeObserver(([{contentRect: {width, height}}]) => {
+  // On a phone, presenter mode changes the legend's size and leaves the grid's.
+  const observer = new ResizeObserver((entries) => {
+    const {width, height} = entries.find(({target}) => target == grid)?.contentRect ?? size
     if (!width || !height) return
     const style = getComputedStyle(grid)
     const isOn = (name) => style.getPropertyValue(name) == "1"
     size = {width, height, em: parseFloat(style.fontSize), mustBeReadable: isOn("--teaching"), isPresented: isOn("--presenting")}
     show()
-  }).observe(grid)
+  })
+  observer.observe(grid)
+  observer.observe(legend)
   return h("div", {class: "plot-grid"}, grid, h("div", {class: "further"}, further), legend, explain.element)
 }
