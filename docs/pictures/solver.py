@@ -10,6 +10,8 @@ def take(studio: Studio) -> None:
 
     tab = studio.tab(studio.serve("wing.json"), size=(1440, 810)).open()
     tab.key("5")
+    tab.sees("Length scales")
+    tab.until(lambda: not tab.page.locator(".note:visible", has_text="working out").count())
     save(screenshot(tab), "solver-watching")
 
     tab.page.set_viewport_size({"width": 960, "height": 935})

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...runs.step_findings import Finding
 from ...support.checks import Array
-from ...support.wording import count, figure, shortened
+from ...support.wording import figure, shortened
 from ...surrogate import HasLeaveOneOut, HasLengthScales
 from ...surrogate.likelihood import THETA_RANGE
 from ..naming import listed
@@ -69,6 +69,6 @@ def _overconfidence(case: Examination, name: str, residuals: Array) -> Iterator[
         yield case.finding(
             "residuals",
             f"The model of {name} is overconfident",
-            f"{count(beyond, 'leave-one-out residual')} beyond ±{_LARGEST_RESIDUAL}; "
-            f"the worst is {residuals.max():.1f}.",
+            f"Predicting each result from the others, it misses {beyond:,} by more than {_LARGEST_RESIDUAL}σ. "
+            f"The worst miss is {residuals.max():.1f}σ.",
         )
