@@ -20,6 +20,7 @@ const SPARE = 8  // pixels more, since the room that a chart's caption takes can
 const STACK_SHARES = [0.62, 0.56, 0.5, 0.44, 0.7, 0.38]  // of the room, that curves may take beside charts; the best first
 const SCROLLING_STEP = 40  // pixels by which a grid that must scroll grows, until its plots are readable
 const MOST_SCREENS = 12  // that it may grow to
+const PHONE_SPARE = 3  // em more for a chart on a phone, whose narrow key and caption may break into further lines
 const PHONE_HEADER = 3  // em of a phone's screen, that no plot takes
 
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0)
@@ -329,7 +330,7 @@ function onPhone({plots, stacked}, width, scene) {
     const y = boxes.length ? extent(boxes).h + (signs[name] ? SIGN : GAP) * em : 0
     const {top, bottom} = surround(cards[name], {}, width, em)
     const least = top + READABLE + SPARE + bottom
-    const h = cards[name].shape || name == main ? Math.max(innerHeight - PHONE_HEADER * em, least) : least + em
+    const h = cards[name].shape || name == main ? Math.max(innerHeight - PHONE_HEADER * em, least) : least + PHONE_SPARE * em
     boxes.push(...inRow([name], {x: 0, y, w: width, h}, scene, {upright: false}))
   }
   return boxes
