@@ -26,6 +26,7 @@ _REPLAY_DPI = 105
 _WEBP = {"quality": 82, "method": 2}  # a higher method takes longer for files that are hardly smaller
 _GIF_DPI = 75
 _PACKING = 5e8  # arithmetic operations that take about as long as Pillow does to pack a frame
+_COLOURING = 5e9  # and to choose its colours
 _PAUSE = 800  # milliseconds
 _LAST_PAUSE = 2500
 _SETTLED_PIXELS = 2000  # k-means stops once fewer than these change their colour
@@ -52,9 +53,13 @@ def animation(run: Run, view: View, display: Display) -> Iterator[float | bytes]
     frames: list[Image.Image] = []
     for step in steps:
         png = image(snapshot_of(run, step, view, display), "png", _GIF_DPI)
-        frames.append(in_gif_colours(Image.open(io.BytesIO(png))))
+        frames.append(in_one_go(partial(_frame, png), _COLOURING))
         yield len(frames) / len(steps)
     yield in_one_go(partial(_gif, frames), _PACKING * len(frames))
+
+
+def _frame(png: bytes) -> Image.Image:
+    return in_gif_colours(Image.open(io.BytesIO(png)))
 
 
 def _gif(frames: list[Image.Image]) -> bytes:
