@@ -18,6 +18,7 @@ from ...core.storage.table_settings import TableSettings
 from ...core.support import limits
 from ...core.support.checks import brief, integer
 from ...core.tables.campaign import Batch
+from ...core.tables.interpret.guessing import name_tells_direction
 from ...core.tables.interpret.states import DROPPED, PENDING
 from ...core.tables.read.file_kinds import is_workbook, workbook_suffix
 from ...core.tables.settings import SIDE_SUFFIX, fitted_to, in_workbook, side_file
@@ -340,6 +341,11 @@ class CampaignEditor(StoredCampaign):
             raise ValueError("The sheet that came back disagrees with the page. Choose which is right first.")
         _drop_offer(state)
         campaign = self.sheet_of(state).campaign
+        for name in state.settings.guessed:
+            if not name_tells_direction(campaign.reading.table, name):
+                raise ValueError(
+                    f"Should {brief(name)} be low or high? Press Yes beside it to minimise it, or choose another role."
+                )
         self.offer(campaign, choose(campaign))
 
 

@@ -20,6 +20,11 @@ def likely_goals(table: Table) -> dict[str, Goal]:
     return goals
 
 
+def name_tells_direction(table: Table, name: str) -> bool:
+    """Whether a column's name says if more or less of it is better. If not, a guessed goal is a toss of a coin."""
+    return is_better_high(heading(table, table.names.index(name))) is not None
+
+
 def _likely_objectives(table: Table) -> list[int]:
     library = library_of(table)
     outcomes = library_outcomes(table, library)

@@ -126,12 +126,15 @@ def is_block(name: str) -> bool:
     return bool(_CONTEXT.fullmatch(plain_name(name)))
 
 
-def is_better_high(name: str) -> bool:
-    """Whether more is better, by a heading's main noun: the last in "yield loss", and the first in "loss of yield"."""
+def is_better_high(name: str) -> bool | None:
+    """Whether more is better, by a heading's main noun: the last in "yield loss", and the first in "loss of yield".
+
+    It is None if the heading does not tell.
+    """
     subject = re.split(r" (?:of|per|in|on|for|to|at|after) |/", name)[0]
     for word in reversed(subject.split()):
         if _BAD.search(word):
             return False
         if _GOOD.search(word):
             return "impur" not in subject and "by product" not in subject and "byproduct" not in subject
-    return False
+    return None

@@ -297,3 +297,10 @@ def test_a_campaign_that_cannot_be_drawn_can_still_be_corrected(visitor, monkeyp
     reading = visitor.reloaded().content["reading"]
     assert "IndexError" in reading["fault"]
     assert len(reading["columns"]) == 3
+
+
+def test_nothing_is_suggested_until_a_goal_has_a_direction(store):
+    visitor = opened(store, around().replace(b"loss", b"Tensile (MPa)")).send("suggest", 2)
+    assert visitor.awaited == []
+    assert "low or high" in visitor.notice
+    assert len(visitor.define("Tensile (MPa)", "maximise").send("suggest", 2).awaited) == 2
