@@ -32,7 +32,7 @@ def record() -> tuple[dict[str, Any], dict[str, bytes]]:
     return acts.outline(controls), scripts
 
 
-def _script(file: str, slider: str, screens: dict[int, acts.Screen]) -> bytes:
+def _script(file: str, slider: str, screens: dict[int, acts.ActScreen]) -> bytes:
     """A file with a screen for each value of this slider."""
     content = {count: screen.packed({slider: count}) for count, screen in screens.items()}
     return loader(file, json.dumps(content, separators=(",", ":")))

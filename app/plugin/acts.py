@@ -82,18 +82,18 @@ ACTS = (
 )
 
 
-class Plot(NamedTuple):
+class CaptionedDrawing(NamedTuple):
     """A drawing, and the sentence under it."""
 
     drawing: Drawing
     caption: str
 
 
-class Screen(NamedTuple):
+class ActScreen(NamedTuple):
     """What an act shows after so many evaluations: its three plots by name, and a remark on how it was chosen."""
 
     evaluations: int
-    plots: dict[str, Plot]
+    plots: dict[str, CaptionedDrawing]
     remark: str = ""
 
     def packed(self, asked: Settings) -> dict[str, Any]:
@@ -133,7 +133,7 @@ def _unit_ramp() -> dict[str, Any]:
     }
 
 
-def real_step(example: Example, count: int) -> Screen:
+def real_step(example: Example, count: int) -> ActScreen:
     """The second act: the step after `count` evaluations, decided without plugin control and with it."""
     pair = example.pair(count)
     both = step_map(pair, example.problem)
@@ -141,11 +141,11 @@ def real_step(example: Example, count: int) -> Screen:
     for side, step in zip(ALGORITHMS, pair, strict=True):
         true_g = float(example.problem.evaluate(step.designs[0]).g.max())
         drawing = plots.criterion_map(both, side, true_g)
-        shown[side] = Plot(drawing, _landing(weight(step), true_g <= example.problem.tolerance))
+        shown[side] = CaptionedDrawing(drawing, _landing(weight(step), true_g <= example.problem.tolerance))
     reference = pair.controlled.reference
     b_crit = reference.b_crit if reference else 0.0
-    shown["both"] = Plot(plots.cut_through_both(both.cut, b_crit), _effect(pair, b_crit))
-    return Screen(count, shown)
+    shown["both"] = CaptionedDrawing(plots.cut_through_both(both.cut, b_crit), _effect(pair, b_crit))
+    return ActScreen(count, shown)
 
 
 def _landing(weight_there: float, is_feasible: bool) -> str:
@@ -169,7 +169,7 @@ def _effect(pair: Pair, b_crit: float) -> str:
     return f"F is {plain} at the orange peak, and {controlled} at the blue one, whose EI is lifted by $b_crit$."
 
 
-def first_telling_step(example: Example) -> Screen:
+def first_telling_step(example: Example) -> ActScreen:
     """The second act, at the first step where only plugin control holds the peak."""
     first = example.first_slip()
     if first is None:
@@ -181,7 +181,7 @@ def first_telling_step(example: Example) -> Screen:
     )
 
 
-def whole_runs(example: Example, count: int, known: int = BUDGET) -> Screen:
+def whole_runs(example: Example, count: int, known: int = BUDGET) -> ActScreen:
     """The third act: where the first `count` designs of a run land, without plugin control and with it.
 
     The maps fit the first `known` designs, so that they stand still while the runs are replayed.
@@ -197,11 +197,11 @@ def whole_runs(example: Example, count: int, known: int = BUDGET) -> Screen:
         caption = "No design is feasible so far."
         if error is not None:
             caption = f"The best feasible design has an error of {readable(error, 2)}."
-        shown[side] = Plot(plots.landings(both, side, data, error), caption)
+        shown[side] = CaptionedDrawing(plots.landings(both, side, data, error), caption)
     plain, controlled = map(feasible_count, runs.values())
     tally = f"Of {count - INITIAL} new designs, the orange run has {plain} feasible, and the blue run has {controlled}."
-    shown["both"] = Plot(plots.every_design(runs, problem.tolerance), tally)
-    return Screen(count, shown, "The effect differs widely between problems.")
+    shown["both"] = CaptionedDrawing(plots.every_design(runs, problem.tolerance), tally)
+    return ActScreen(count, shown, "The effect differs widely between problems.")
 
 
 def _error(data: Evaluations, problem: Problem) -> float | None:

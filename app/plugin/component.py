@@ -14,7 +14,7 @@ class PluginView(QuickComponent):
 
     outline = param.String("{}", doc="`acts.outline`, as JSON.")
     settings = param.Dict({}, doc="Those to begin with.")
-    real_step = param.String("null", doc="The second act's `Screen.packed`, as JSON.")
+    real_step = param.String("null", doc="The second act's `ActScreen.packed`, as JSON.")
     whole_runs = param.String("null", doc="The third act's.")
     progress = param.String("", doc="How far the work on the act on show has come.")
     theme = param.String(doc="It paints itself again whenever this changes.")

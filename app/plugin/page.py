@@ -20,7 +20,7 @@ _SEEDS = range(5)  # that say how typical an example is
 _STRIDE = 0.4  # seconds of work between two reports, so that other requests get their turn
 
 
-class _Request(NamedTuple):
+class _ActRequest(NamedTuple):
     """All that the second or third act depends on. Without a number of `evaluations`, the page chooses one."""
 
     act: int
@@ -28,7 +28,7 @@ class _Request(NamedTuple):
     evaluations: int | None
 
     @classmethod
-    def of(cls, act: int, settings: Settings) -> "_Request":
+    def of(cls, act: int, settings: Settings) -> "_ActRequest":
         count, problem, noise, seed = (settings[name] for name in acts.ACTS[act - 1].controls)
         return cls(act, Example(problem, noise, int(seed)), count)
 
@@ -39,10 +39,10 @@ class _Request(NamedTuple):
         return dict(zip(acts.ACTS[self.act - 1].controls, values, strict=True))
 
     @property
-    def other_seeds(self) -> tuple["_Request", ...]:
+    def other_seeds(self) -> tuple["_ActRequest", ...]:
         """The requests that show how typical this one is."""
         name = self.example.name
-        return tuple(_Request(self.act, Example(name, self.example.noise, seed), None) for seed in _SEEDS)
+        return tuple(_ActRequest(self.act, Example(name, self.example.noise, seed), None) for seed in _SEEDS)
 
     def work(self) -> Iterator[int]:
         """Carry the runs on as far as the act needs, and yield their length after each step. Steps are remembered."""
@@ -58,7 +58,7 @@ class _Request(NamedTuple):
                 return
             yield count
 
-    def screen(self) -> acts.Screen:
+    def screen(self) -> acts.ActScreen:
         if self.act == _RUNS:
             return acts.whole_runs(self.example, self.evaluations or BUDGET)
         if self.evaluations is None:
@@ -69,8 +69,8 @@ class _Request(NamedTuple):
 class _Answer(NamedTuple):
     """A screen for a request, if there is one yet. While runs are under way, `progress` says how far they are."""
 
-    request: _Request
-    screen: acts.Screen | None
+    request: _ActRequest
+    screen: acts.ActScreen | None
     progress: str = ""
 
 
@@ -85,7 +85,7 @@ class PluginPage(Page):
             self.site.tell(f"This link could not be followed. {error}")
             self.settings = dict(USUAL)
         self._answers: dict[int, _Answer] = {}  # the latest that was drawn, by act
-        self._typical: dict[tuple[_Request, ...], str] = {}  # what other seeds show
+        self._typical: dict[tuple[_ActRequest, ...], str] = {}  # what other seeds show
         self._has_more = False
         self.view = PluginView(self.follow, outline=packed(**acts.outline(CONTROLS)), settings=self.settings)
         self.restyle()
@@ -110,11 +110,11 @@ class PluginPage(Page):
         self.site.unlinked = False
         self.set_address(link)
 
-    def _open_request(self, act: int) -> _Request | None:
+    def _open_request(self, act: int) -> _ActRequest | None:
         """What this act needs, unless the browser has all of it."""
         if act not in (_STEP, _RUNS):
             return None
-        request = _Request.of(act, self.settings)
+        request = _ActRequest.of(act, self.settings)
         answer = self._answers.get(act)
         if answer and answer.request == request and not answer.progress:
             return None
@@ -181,6 +181,6 @@ class PluginPage(Page):
         return self.view
 
 
-def _in_pieces(request: _Request) -> Iterator[None]:
+def _in_pieces(request: _ActRequest) -> Iterator[None]:
     for _ in request.work():
         yield None

@@ -54,7 +54,7 @@ class _Findings(NamedTuple):
     tests: list[list[Any]]
 
 
-class _Prepared(NamedTuple):
+class _StudyScreen(NamedTuple):
     """Each part is None if what is on show still holds. `earlier` has the keys of stored studies, by their titles."""
 
     findings: _Findings | None
@@ -185,13 +185,13 @@ class StudyPage(Page):
             return False
         return job.running or self.stop.visible or self._drawn != self._state(job)
 
-    def prepare(self) -> _Prepared:
+    def prepare(self) -> _StudyScreen:
         job = self.job
         earlier = None
         if self._listed_for != (self.site.browser, job):
             self._listed_for = (self.site.browser, job)
             earlier = {words.title(study): study.key for study in self.shelf.listed(self.site.browser)}
-        return _Prepared(self._new_findings(job) if job else None, earlier)
+        return _StudyScreen(self._new_findings(job) if job else None, earlier)
 
     def _new_findings(self, job: StudyJob) -> _Findings | None:
         """None if there are none, or it is too soon to draw again."""
@@ -226,7 +226,7 @@ class StudyPage(Page):
         """All that the findings depend on."""
         return job, len(job.finished), self.problem, self.site.theme, self.site.zoom
 
-    def draw(self, prepared: _Prepared) -> None:
+    def draw(self, prepared: _StudyScreen) -> None:
         job = self.job
         running = job is not None and job.running
         self.start.visible = not running

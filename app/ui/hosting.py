@@ -15,9 +15,11 @@ from bokeh.document import Document
 from tornado.websocket import WebSocketClosedError
 
 from .internals import read_any_address, send_at_once, use_local_styles, when_disconnected
+from .pace import is_anybody_present
 
 _SWITCH_SECONDS = 2e-4  # for which a computing thread may hold up the event loop; Python allows 5 ms
-_TIDY_AFTER_SECONDS = 5  # since the last visitor left, so that a class that leaves together is tidied up once
+_TIDY_AFTER_SECONDS = 5  # after a visitor has left, and between looks for a quiet moment
+_LONGEST_UNTIDY = 300  # seconds, on a server that is never quiet
 _COLLECTING_SHARE = 0.01  # of the time, at most, for collections of all garbage
 _NEVER = 2**30  # as the number of smaller collections after which a full one is due
 
@@ -67,11 +69,9 @@ def host(doc: Document, on_leaving: Callable[[], None]) -> None:
         gc.callbacks.append(_rare_full_collections)
 
     def left(session_context: Any) -> None:
-        global _tidying
         on_leaving()
-        if _tidying:
-            _tidying.cancel()
-        _tidying = asyncio.get_running_loop().call_later(_TIDY_AFTER_SECONDS, _return_memory)
+        if _tidying is None:
+            _tidy_soon(latest=time.monotonic() + _LONGEST_UNTIDY)
 
     pn.state.on_session_destroyed(left)
 
@@ -79,6 +79,21 @@ def host(doc: Document, on_leaving: Callable[[], None]) -> None:
 def _worth_logging(record: logging.LogRecord) -> bool:
     """A tab that closes while a picture is on its way is no fault, and needs no traceback."""
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+
+
+def _tidy_soon(latest: float) -> None:
+    """Return memory at a quiet moment, as that stops everybody for a second; but no later than at this time."""
+    global _tidying
+
+    def tidy_if_quiet() -> None:
+        global _tidying
+        _tidying = None
+        if is_anybody_present() and time.monotonic() < latest:
+            _tidy_soon(latest)
+        else:
+            _return_memory()
+
+    _tidying = asyncio.get_running_loop().call_later(_TIDY_AFTER_SECONDS, tidy_if_quiet)
 
 
 def _return_memory() -> None:

@@ -53,7 +53,7 @@ class _Leases:
     def drop(self, holder: "Pace") -> None:
         self._ends.pop(holder, None)
 
-    def held_beside(self, pace: "Pace") -> bool:
+    def held_beside(self, pace: "Pace | None") -> bool:
         """Whether anyone else holds one."""
         now = time.monotonic()
         return any(end > now and holder is not pace for holder, end in self._ends.copy().items())
@@ -65,6 +65,11 @@ _sending = _Leases()
 _present = _Leases()
 _taking_idle_turn = threading.Lock()
 _processes = SpareProcesses()
+
+
+def is_anybody_present() -> bool:
+    """Whether any visitor has lately asked for something, and is still there."""
+    return _present.held_beside(None)
 
 
 class Pace:

@@ -22,6 +22,7 @@ _REST = 0.06  # seconds without a request, after which the view counts as restin
 _LONG = 1.0  # seconds of work, after which the page also says what it is doing
 _RARELY = 8.0  # seconds between the pictures of work that is not finished, while other visitors are there
 _FIRST_PICTURE = 0.15  # seconds for which a new page, and with it the event loop, waits for its first picture
+_FIRST_PICTURE_IN_COMPANY = 0.05  # the same while there are other visitors, who would wait too
 _POLL = 0.02  # seconds between two looks at something that is waited for
 
 _log = logging.getLogger("egoscope")
@@ -155,7 +156,8 @@ class Worker(Generic[T]):
         self._waiting.append(_Request("", action))
         if self._connection.served:
             work = self._start_work()
-            if not wait([work], timeout=_FIRST_PICTURE).done:
+            patience = _FIRST_PICTURE_IN_COMPANY if self._pace.has_company else _FIRST_PICTURE
+            if not wait([work], timeout=patience).done:
                 self._running = True
                 self._connection.start(partial(self._work_through_queue, work))
                 return

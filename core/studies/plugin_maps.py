@@ -28,7 +28,7 @@ _CROWD = 0.75  # the share of each run's designs that a map of whole runs must h
 Constraints = Callable[[Array], Array]  # from (n, 2) points of the unit cube to their (n, m) values of g
 
 
-class Turn(NamedTuple):
+class TurnedAxes(NamedTuple):
     """Axes on the unit cube that start at `origin`. The rows of `axes` are the directions inwards and sideways."""
 
     origin: Array
@@ -47,7 +47,7 @@ class Turn(NamedTuple):
         return self.points(np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2))
 
 
-def turn_at(origin: Array, constraints: Constraints) -> Turn:
+def turn_at(origin: Array, constraints: Constraints) -> TurnedAxes:
     """Axes whose first leads away from the nearest border. At a corner it bisects the borders that meet there."""
     nudges = _NUDGE * np.eye(2)
     gradients = (constraints(origin + nudges) - constraints(origin - nudges)).T / (2 * _NUDGE)
@@ -56,7 +56,7 @@ def turn_at(origin: Array, constraints: Constraints) -> Turn:
     near = distances <= max(NEAR, distances.min())
     outwards = (gradients[near] / lengths[near, None]).sum(axis=0)
     angle = np.arctan2(-outwards[1], -outwards[0])
-    return Turn(origin, np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]))
+    return TurnedAxes(origin, np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]))
 
 
 class Cut(NamedTuple):
@@ -152,7 +152,7 @@ def runs_map(runs: Sequence[Array], problem: Problem) -> RunsMap:
     return RunsMap(xs, ys, [turn.places(designs) for designs in unit], largest)
 
 
-def _window(steps: Sequence[Step], problem: Problem, turn: Turn, picks: Array) -> tuple[Array, Array]:
+def _window(steps: Sequence[Step], problem: Problem, turn: TurnedAxes, picks: Array) -> tuple[Array, Array]:
     """Nodes that hold the best design, both choices and their peaks, found by trying distances of many sizes."""
     farthest = max(np.linalg.norm(picks, axis=1).max(), 1e-9)
     sizes = np.geomspace(1e-3, _FARTHEST, 30) * farthest
@@ -164,7 +164,7 @@ def _window(steps: Sequence[Step], problem: Problem, turn: Turn, picks: Array) -
     return xs, ys
 
 
-def _cut(steps: Sequence[Step], problem: Problem, turn: Turn, picks: Array, window: Array) -> Cut:
+def _cut(steps: Sequence[Step], problem: Problem, turn: TurnedAxes, picks: Array, window: Array) -> Cut:
     """`window` has the map's width and height. Choices in one place get the cut that leads straight inwards."""
     predicted = partial(_predicted, steps[0], problem)
     direction = np.array([1.0, 0.0])

@@ -126,3 +126,14 @@ def test_another_browsers_study_gives_way_only_when_it_is_old(tmp_path, monkeypa
     later = time.time() + days * 24 * 3600
     monkeypatch.setattr(shelf.time, "time", lambda: later)
     assert studies.make_room(studies.add(PLAN, "mine")) == pytest.approx(room)
+
+
+def test_a_visitor_who_leaves_ends_their_study(tmp_path):
+    dashboard = visit(tmp_path, FORM)
+    dashboard.page._begin(Plan(("g24",), ("socu",), seeds=500, evaluations=12), None)
+    started = dashboard.page.job
+    dashboard.close()
+    for _ in range(600):
+        time.sleep(0.1 * started.running)
+    assert not started.running
+    assert not started.is_complete

@@ -1,13 +1,9 @@
-import time
-
 import numpy as np
 import pytest
 
 from egoscope.app import explore
-from egoscope.app.dashboard import Dashboard
 from egoscope.app.explorer.state import Explorer
-from egoscope.app.study.job import StudyJob
-from egoscope.core import Problem, Run, Study
+from egoscope.core import Problem, Run
 from tests.helpers import started
 
 
@@ -59,13 +55,3 @@ def test_explore_steps_the_users_own_run():
     assert len(run.x) == 5
     with pytest.raises(ValueError, match="Expected a Run"):
         explore(run.problem)
-
-
-def test_a_visitor_who_leaves_takes_their_study_with_them():
-    dashboard = Dashboard({})
-    job = StudyJob(Study(["g24"], ["socu"], 500, 200))
-    dashboard.visit.cleanup.callback(job.cancel.set)
-    dashboard.close()
-    for _ in range(600):
-        time.sleep(0.1 * job.running)
-    assert not job.running and len(job.finished) < 500
