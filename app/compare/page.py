@@ -326,9 +326,9 @@ def _standings(snapshots: list[Snapshot]) -> str:
     so_far = snapshots[0].progress
     if so_far.corner is not None:
         return f"{sentence} That is the volume between a front and the reference point {so_far.reference_words}."
-    if np.array_equal(snapshots[0].step.data.x, snapshots[1].step.data.x):
-        return f"{sentence} Their designs are the same so far. Step on, and see where they part."
-    return sentence
+    if not np.array_equal(snapshots[0].step.data.x, snapshots[1].step.data.x):
+        return sentence
+    return f"{sentence} They have the same designs so far, and the red rings show where each goes next."
 
 
 def _outcome(snapshot: Snapshot) -> str:

@@ -173,6 +173,9 @@ def _stop(title: str, body: str, previous: LessonStop) -> LessonStop:
     )
     if stop.choices and not (stop.ask and scene.values("answer")):
         raise ValueError("A choice needs a question in 'ask', and the right one in 'answer'.")
+    for answer in scene.values("answer"):
+        if answer in scene.values("choice"):
+            raise ValueError(f"The answer {answer!r} is offered already. Write 'answer' in the place of its 'choice'.")
 
     if scene.values("sandbox") or (previous.in_sandbox and not scene.values("link")):
         _refuse(scene, _OF_RUNS, "on a run")

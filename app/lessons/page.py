@@ -400,7 +400,7 @@ class LessonsPage(SteppingPage):
         chosen = space.embedded(space.to_unit(self.explorer.step.designs))
         (miss,) = distance_to_nearest(yours, chosen)
         opening = "Well judged: your" if miss < _WELL_JUDGED else "Your"
-        return f"{opening} point is {miss:.0%} of the box from the algorithm's."
+        return f"{opening} point misses the algorithm's by {miss:.0%} of a variable's range."
 
     def _route(self) -> list[tuple[str, int]]:
         """Every stop of every lesson in order, and last the game, as the arguments of `enter`."""

@@ -40,7 +40,7 @@ def leave_one_out(observed: Array, mean: Array, low: Array, high: Array, across:
     else:
         dots = dots.resized(3)._replace(alphas=0.35)
     up = Axis("predicted from the others", limits)
-    return Drawing("Each design, from the others", Axis(across, limits), up, strokes, [dots])
+    return Drawing("Leave-one-out predictions", Axis(across, limits), up, strokes, [dots])
 
 
 def residuals(mean: Array, errors: Array) -> Drawing:
@@ -49,4 +49,4 @@ def residuals(mean: Array, errors: Array) -> Drawing:
     reach = max(4.0, 1.1 * float(np.abs(errors).max()))
     up = Axis("error / σ", (-reach, reach))
     sound = Stroke("", band(across.limits, -3, 3), SERIES[2], filled=True, opacity=0.15)
-    return Drawing("Leave-one-out residuals, and ±3", across, up, [sound], [Dots(line(mean, errors), DOT)])
+    return Drawing("Leave-one-out errors, ± 3σ", across, up, [sound], [Dots(line(mean, errors), DOT)])

@@ -148,15 +148,15 @@ def _references(by_step: ByStep, problem: Problem) -> Drawing:
     theirs = _points({step: one.references[:1] for step, one in by_step.items()})
     best = _points({step: one.references[1:] for step, one in by_step.items()})
     label = "best feasible result" if problem.n_constraints else "best result"
-    layers = [draw.line(label, *best.T), draw.points("their value to beat", *theirs.T)]
-    return draw.chart("Their value to beat", "", "step", shortened(problem.objectives[0].name, 24), layers)
+    layers = [draw.line(label, *best.T), draw.points("your value to beat", *theirs.T)]
+    return draw.chart("Your value to beat", "", "step", shortened(problem.objectives[0].name, 24), layers)
 
 
 def _noise(by_step: ByStep, problem: Problem) -> Drawing:
     points = _points({step: np.log10([one.noise]) for step, one in by_step.items()})
     up = logarithmic("standard deviation", points[:, 1])
     strokes = [Stroke("", points, SERIES[0], width=1.4)]
-    return Drawing("Noise in their model", y=up, strokes=strokes, dots=[Dots(points, _DOT)])
+    return Drawing("Noise in your model", y=up, strokes=strokes, dots=[Dots(points, _DOT)])
 
 
 def _has_their_reference(step: Step, problem: Problem, truth: bool) -> bool:

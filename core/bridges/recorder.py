@@ -113,7 +113,7 @@ class Recorder:
             except Exception:
                 lost = "model and criterion"
                 step, stored = self._examine(x, y, arguments | {"criterion": None, "model": None})
-            notes = [*stored.notes, f"Their {lost} could not be recorded. {error}"]
+            notes = [*stored.notes, f"Your {lost} could not be recorded. {error}"]
             stored = msgspec.structs.replace(stored, notes=notes)
             _warn(f"egoscope recorded this step without its {lost}: {error}")
         self._file.append(problem_of(step), step.data, stored)

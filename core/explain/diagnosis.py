@@ -47,8 +47,8 @@ def diagnosis_words(step: Step, findings: Sequence[Finding] = ()) -> str:
     if first:
         sentences = [f"{first.title}.", first.cause]
         for finding in health_checks(step)[1:_MOST_TOLD]:
-            link = "Hence" if finding.under == first.name else "Also"
-            sentences.append(f"{link}: {finding.title[0].lower()}{finding.title[1:]}.")
+            link = "As a result" if finding.under == first.name else "Besides"
+            sentences.append(f"{link}, {finding.title[0].lower()}{finding.title[1:]}.")
         return " ".join(sentences)
     if not step.author.is_egoscope:
         return ""
@@ -68,21 +68,20 @@ def checked_words(step: Step) -> str:
     is_ours = step.author.is_egoscope
     has_their_model = step.model_origin is Origin.THEIRS
     has_their_criterion = step.modelled and step.criterion_origin is Origin.THEIRS
-    subjects = []
+    sentences = []
     if is_ours or has_their_criterion:
-        subjects.append("the criterion's direction, slope and peak")
+        sentences.append("The criterion was checked for a wrong sign, for flatness and for a missed peak.")
     if is_ours or has_their_model:
-        subjects.append("the mean at and between the designs")
+        sentences.append("The model's mean was checked at the results and between them.")
     if is_ours:
-        subjects.append("θ, the nugget and leave-one-out residuals")
+        sentences.append("So were θ, the nugget, and how well each result is predicted from the others.")
     if has_their_model or has_their_criterion:
-        subjects.append("units, the age of the fit, the constraints and the batch")
+        sentences.append("The loop was checked for mixed units, a stale fit, and slips in its constraints or batch.")
     if step.author.setup.criterion.reference is not None:
-        subjects.append("the value to beat")
-    if not is_ours:
-        subjects.append("the order of the results")
-    subjects.append("wild results, walls, crowding and feasibility")
-    text = f"Checked: {'; '.join(subjects)}."
-    if is_ours or (has_their_model and has_their_criterion):
-        return text
-    return f"{text} What the optimiser did not keep of this step cannot be checked."
+        sentences.append("The value to beat was compared with the results.")
+    slips = "outliers" if is_ours else "outliers and mixed-up rows"
+    sentences.append(f"The results were checked for {slips}, and for whether any is feasible.")
+    sentences.append("The designs were checked for crowding, at the bounds or elsewhere.")
+    if not (is_ours or (has_their_model and has_their_criterion)):
+        sentences.append("What the optimiser did not keep of this step cannot be checked.")
+    return " ".join(sentences)

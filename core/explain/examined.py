@@ -51,7 +51,7 @@ def _whose_criterion(step: Step, label: str) -> str:
     if step.criterion_origin is not Origin.THEIRS:
         return f"egoscope's {label} on that model" if has_their_model else f"egoscope's {label}"
     library_was_just_named = has_their_model and not step.author.is_users_loop
-    return f"its {label}" if library_was_just_named else f"their {label}"
+    return f"its {label}" if library_was_just_named else f"your {label}"
 
 
 def _rank_words(step: Step, problem: Problem, rank: Standing) -> str:

@@ -27,9 +27,9 @@ class Origin(Enum):
         return self in (Origin.OURS, Origin.THEIRS)
 
     def title(self, quantity: str) -> str:
-        """A title such as "Their mean", which says whose a quantity is. It is "" in a step of egoscope's."""
+        """A title such as "Your mean", which says whose a quantity is. It is "" in a step of egoscope's."""
         if self is Origin.THEIRS:
-            return f"Their {quantity}"
+            return f"Your {quantity}"
         if self is Origin.SECOND_OPINION:
             return f"Second opinion: {quantity}"
         return ""

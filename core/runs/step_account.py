@@ -156,7 +156,7 @@ class Account:
                 criterion,
                 picture=lambda: ranking_picture(step),
                 notes=(*reasons.notes, *_notes_on_models(reasons, now)),
-                verdict="Their criterion is higher at the chosen design." if score else "",
+                verdict="Your criterion is higher at the chosen design." if score else "",
             )
         designs = self.designs
         if designs is None:
@@ -267,7 +267,7 @@ def _notes_on_models(reasons: Reasons, now: Situation) -> list[str]:
     notes = []
     unseen = int((~now.data.failed & ~_seen_rows(reasons, now)).sum())
     if unseen:
-        notes.append(f"Their model was fitted before {count(unseen, 'result')} of these came in.")
+        notes.append(f"Your model was fitted before {count(unseen, 'result')} of these came in.")
     if reasons.objectives and now.data.g.size and not reasons.constraints:
         notes.append("The models of the constraints are egoscope's.")
     return notes

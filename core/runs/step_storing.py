@@ -59,9 +59,9 @@ def write_values(step: Step, reasons: Reasons, findings: Sequence[Finding]) -> S
 
     caveats = []
     if error > _WORTH_SAYING:
-        caveats.append(f"Their model was recorded on a grid, which is off by up to {percent(error)} of its range.")
+        caveats.append(f"Your model was recorded on a grid, which is off by up to {percent(error)} of its range.")
     if step.situation.space.d > 2:
-        caveats.append("Away from the recorded slices, their values are interpolated from a sample, and are rough.")
+        caveats.append("Away from the recorded slices, the values are interpolated from a sample, and are rough.")
 
     rank = standing(step)
     return StoredValues(

@@ -79,7 +79,10 @@ class ModelTool(Tool):
             picture = comparison.picture()
             figures.append(lone_figure(picture, "sound-criterion", Look(self.site.theme), _COMPARISON_HEIGHT))
             caption = picture.caption
-        rows = rows or [[f"Of this {model.title}, only the mean and σ are known."]]
+        if rows:
+            rows.insert(0, ["Setting", "Value"])
+        else:
+            rows = [[f"Of this {model.title}, only the mean and σ are known."]]
         return _Diagnostics(list(models), rows, figures, isinstance(model, HasLengthScales), caption)
 
     def draw(self, prepared: _Diagnostics | None) -> None:
@@ -137,7 +140,8 @@ def _parameters(model: Surrogate, variables: tuple[str, ...]) -> list[list[Any]]
         rows.append(["noise variance", model.noise])
         rows.append(["log likelihood", model.log_likelihood])
     if isinstance(model, HasCovariance):
-        rows.append(["process μ, σ", f"{figure(model.mu)}, {figure(model.process_sigma)}"])
+        rows.append(["prior mean", model.mu])
+        rows.append(["prior σ", model.process_sigma])
     return rows
 
 
@@ -148,9 +152,10 @@ def _their_parameters(step: Step, place: int, problem: Problem) -> list[list[Any
         return []
     rows: list[list[Any]] = [["kernel", setup.kernel]]
     for name, share in zip(problem.names, setup.length_scales, strict=False):
-        rows.append([f"length scale of {name[:20]}", f"{figure(share, 3)} of its range"])
+        rows.append([f"length scale of {name[:20]}", f"{figure(share, 3)} × its range"])
     if setup.noise is not None:
-        rows.append(["noise variance", f"{figure(setup.noise, 3)}, {'stated' if setup.has_stated_noise else 'fitted'}"])
+        name = "fixed noise variance" if setup.has_stated_noise else "fitted noise variance"
+        rows.append([name, figure(setup.noise, 3)])
     rows.append(["input transform", ", ".join(setup.input_transforms) or "none"])
     rows.append(["outcome transform", ", ".join(setup.outcome_transforms) or "none"])
     return rows

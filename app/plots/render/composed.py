@@ -14,6 +14,7 @@ from .live import TICKS, as_typed
 
 hv.renderer("bokeh").webgl = False  # slow without a GPU, and browsers allow few contexts
 _USUAL = Look()
+_WIDE_NUMBER = 1e4  # from here on, five labels side by side would touch in a narrow plot
 
 
 def composed(drawing: Drawing, name: str = "", look: Look = _USUAL, height: int = 270) -> Any:
@@ -23,7 +24,7 @@ def composed(drawing: Drawing, name: str = "", look: Look = _USUAL, height: int 
         figure = plot.state
         if not figure.tags:  # HoloViews calls this at every update, and once is enough
             figure.update(name=name, tags=[look.theme])
-            _restyle(figure, look, on_map=drawing.shading is not None)
+            _restyle(figure, drawing, look)
 
     title = f"{drawing.title} ({drawing.note})" if drawing.note else drawing.title
     options = {
@@ -64,13 +65,18 @@ def _axis_options(side: str, axis: Axis) -> dict[str, Any]:
     return options
 
 
-def _restyle(figure: Any, look: Look, on_map: bool) -> None:
+def _restyle(figure: Any, drawing: Drawing, look: Look) -> None:
+    on_map = drawing.shading is not None
     theme = THEMES[look.theme]
     size = f"{11.5 * look.zoom:.0f}px"
     figure.update(background_fill_color=theme.paper, border_fill_color=None, outline_line_color=theme.line)
     figure.title.update(text_color=theme.ink, text_font=FONT)
-    for axis in figure.axis:
-        _restyle_axis(axis, theme, size, ticks=5 if look.zoom < 1.3 else 3)
+    ticks = 5 if look.zoom < 1.3 else 3
+    for axis in figure.yaxis:
+        _restyle_axis(axis, theme, size, ticks)
+    has_wide_labels = max(map(abs, drawing.x.limits)) >= _WIDE_NUMBER
+    for axis in figure.xaxis:
+        _restyle_axis(axis, theme, size, 3 if has_wide_labels else ticks)
     for legend in figure.legend:
         _restyle_key(legend, THEMES["light"] if on_map else theme, size)  # a map is light in either theme
 

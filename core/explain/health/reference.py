@@ -56,7 +56,7 @@ def reference_findings(case: Examination) -> Iterator[Finding]:
         if data.feasible[source].any():
             return
         title = "The value to beat is that of an infeasible design"
-        effect = "No feasible design need reach it, so the search is drawn to the border and beyond."
+        effect = "Perhaps no feasible design can, so the search is drawn to the border and beyond."
     elif reference > worst_sound + (same if is_that_result.any() else _MARGIN * spread):
         is_worst = abs(reference - np.nanmax(data.f)) <= same
         title = f"The value to beat is {'the worst result' if is_worst else 'worse than the best result'}"
@@ -72,7 +72,7 @@ def reference_findings(case: Examination) -> Iterator[Finding]:
     yield case.finding(
         "reference",
         title,
-        f"The criterion improves on {figure(stated)}, but the best {kind} is {best}. {effect}{case.loss_words}",
+        f"The best {kind} is {best}, but the criterion tries to beat {figure(stated)}. {effect}{case.loss_words}",
         _picture(case, stated),
         marks=data.x[source],
         cost=case.loss,
@@ -86,10 +86,10 @@ def _picture(case: Examination, stated: float) -> Drawing:
     numbers = np.arange(1, len(results) + 1)
     best = data.ranking[:1]
     layers = [
-        draw.dashed("their value to beat", numbers[[0, -1]], [stated] * 2),
+        draw.dashed("your value to beat", numbers[[0, -1]], [stated] * 2),
         draw.points("", numbers[data.feasible], results[data.feasible]),
         draw.crosses("infeasible", numbers[~data.feasible], results[~data.feasible]),
         draw.star("best", numbers[best], results[best]),
     ]
-    caption = "Each design's result, in order. The line should pass through the best one."
+    caption = "The dots are the results, in order. The line should pass through the best one."
     return draw.chart("The value to beat", caption, "evaluation", "result", layers)

@@ -178,8 +178,8 @@ _REMEDIES: dict[str, dict[str, str | tuple[str | _Unless, ...]]] = {
         "finished.",
     },
     "direction": {
-        "": "Check the signs: a criterion must be larger where a design is better. If the results are to go the "
-        "other way, set maximise accordingly in examine.",
+        "": "Check the signs: a criterion must be larger where a design is better. egoscope takes lower results as "
+        "better, unless you pass maximise=True with the step.",
         OWN: "Every f is minimised inside, so a criterion must rise as m falls. Negate m in your formula.",
         BOTORCH: "BoTorch maximises. To minimise, pass maximize=False to an analytic criterion, with best_f=Y.min(), "
         "or train on −Y. If the results are to rise, pass maximise=True to examine.",

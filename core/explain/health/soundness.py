@@ -83,11 +83,11 @@ class Comparison:
             draw.picks("", sound[count:], theirs[count:]),
         ]
         caption = (
-            f"Candidates all over the space, by their rank in {self.sound.label} on the same model, and in their "
-            "criterion. On the line the two agree; above it, theirs overrates a design."
+            f"Each dot is a design, ranked by your criterion and by a sound one, {self.sound.label} on the same model. "
+            "On the line the two agree, and above it yours overrates the design. The red ring is your choice."
         )
         return draw.chart(
-            "Beside a sound criterion", caption, f"rank in {self.sound.label}, %", "their rank, %", layers
+            "Beside a sound criterion", caption, f"rank in {self.sound.label}, %", "rank in yours, %", layers
         )
 
 

@@ -73,8 +73,8 @@ def reference_value(now: Situation, reference: Reference | None, phase: str) -> 
             layers.append(draw.star("source of f_min", [across[design.index]], [design.f]))
             marks.append(Mark("source of f_min", "ring", now.unit[[design.index]]))
             caption += f": number {data.numbers[design.index]}"
-            if data.g.size:
-                caption += ", which is feasible" if data.feasible[design.index] else ", which is infeasible"
+            if data.g.size and not data.feasible[design.index]:
+                caption += ", which is infeasible"
         caption += "."
     return draw.chart(f"Phase: {phase}", caption, x_label, "f", layers, marks, spiky=True)
 

@@ -127,7 +127,8 @@ def test_a_faulty_lesson_names_its_fault(old, new, cause):
     ("scene", "cause"),
     [("sandbox: theta=0", "theta"), ("sandbox: show=band\nplots: mean", "'plots' is for a stop on a run"),
      ("before: theta=3", "'before' is for a stop in the sandbox"), ("sandbox:\ncontrol: batch", "control"),
-     ("sandbox:\nask: Why?\nchoice: No", "'answer'")],
+     ("sandbox:\nask: Why?\nchoice: No", "'answer'"),
+     ("sandbox:\nask: Why?\nchoice: No\nchoice: Yes\nanswer: Yes", "'Yes' is offered already")],
 )  # fmt: skip
 def test_a_faulty_stop_in_the_sandbox_names_its_fault(scene, cause):
     with pytest.raises(ValueError, match=cause):

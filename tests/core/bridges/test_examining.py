@@ -191,7 +191,7 @@ def test_the_sentence_says_whose_model_and_criterion_it_shows(gp):
     assert "chose (angle = 9, heat = 300)" in (said := sentence(chosen=[9, 300])) and "second opinion" in said
     assert "scikit-learn's own, and egoscope's EI on that model ranks" in sentence(model=gp, chosen=[9, 300])
     assert "which repeats design 4" in sentence(chosen=X[3])
-    assert "their criterion is largest at (angle = 10" in sentence(model=gp, criterion=lambda x: x[:, 0])
+    assert "your criterion is largest at (angle = 10" in sentence(model=gp, criterion=lambda x: x[:, 0])
 
 
 def test_remedies_are_in_the_librarys_terms_and_name_the_variables():

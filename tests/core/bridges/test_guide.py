@@ -27,6 +27,12 @@ def test_every_step_of_the_faulty_loop_is_headed_by_its_fault(followed):
     assert [health_checks(step)[0].name for step in steps] == ["reference"] * 5
 
 
+def test_the_symptom_follows_from_the_second_step(followed):
+    folder, _ = followed
+    steps = Run.load(folder / "loop.1.json").steps[2:]
+    assert [health_checks(step)[1].name for step in steps] == ["flat"] * 4
+
+
 def test_the_mended_loop_has_no_finding(followed):
     folder, _ = followed
     assert not any(map(health_checks, Run.load(folder / "loop.json").steps))
