@@ -163,19 +163,17 @@ class _Scene:
 def _stop(title: str, body: str, previous: LessonStop) -> LessonStop:
     """The stop that a section describes. If it names no scene, it keeps that of the `previous` one."""
     scene = _Scene(body)
+    offered = dict.fromkeys(value for key, value in scene.lines if key in ("choice", "answer"))
     stop = LessonStop(
         title,
         text=_SCENE.sub("", body).strip(),
         link={},
         ask=" ".join(scene.values("ask")),
-        choices=tuple((value, key == "answer") for key, value in scene.lines if key in ("choice", "answer")),
+        choices=tuple((value, value in scene.values("answer")) for value in offered),
         say=" ".join(scene.values("say")),
     )
     if stop.choices and not (stop.ask and scene.values("answer")):
         raise ValueError("A choice needs a question in 'ask', and the right one in 'answer'.")
-    for answer in scene.values("answer"):
-        if answer in scene.values("choice"):
-            raise ValueError(f"The answer {answer!r} is offered already. Write 'answer' in the place of its 'choice'.")
 
     if scene.values("sandbox") or (previous.in_sandbox and not scene.values("link")):
         _refuse(scene, _OF_RUNS, "on a run")

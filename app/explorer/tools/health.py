@@ -45,7 +45,10 @@ class HealthTool(Tool):
         if notes:
             ending.append(tag("h3", "Fallbacks and failures"))
             ending += [tag("p", note) for note in notes]
-        ending.append(tag("p", checked_words(step), "muted"))
+        checked = tag("p", checked_words(step), "muted")
+        if findings:  # they need the room
+            checked = f"<details>{tag('summary', 'What was checked', 'muted')}{checked}</details>"
+        ending.append(checked)
         return _Checkup(findings, "".join(ending), self.site.theme, self.site.zoom)
 
     def draw(self, prepared: _Checkup) -> None:

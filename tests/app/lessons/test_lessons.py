@@ -127,8 +127,7 @@ def test_a_faulty_lesson_names_its_fault(old, new, cause):
     ("scene", "cause"),
     [("sandbox: theta=0", "theta"), ("sandbox: show=band\nplots: mean", "'plots' is for a stop on a run"),
      ("before: theta=3", "'before' is for a stop in the sandbox"), ("sandbox:\ncontrol: batch", "control"),
-     ("sandbox:\nask: Why?\nchoice: No", "'answer'"),
-     ("sandbox:\nask: Why?\nchoice: No\nchoice: Yes\nanswer: Yes", "'Yes' is offered already")],
+     ("sandbox:\nask: Why?\nchoice: No", "'answer'")],
 )  # fmt: skip
 def test_a_faulty_stop_in_the_sandbox_names_its_fault(scene, cause):
     with pytest.raises(ValueError, match=cause):
@@ -186,3 +185,8 @@ def test_a_pasted_brief_link_shows_the_plots_that_explore_did():
 def test_a_symbol_gets_its_subscript_and_a_fact_of_the_same_name_its_value():
     html, _ = render("f_min is {f_min}, not my_f_min", {"f_min": 2}, None)
     assert re.sub("</?(data|p).*?>", "", html).strip() == "f<sub>min</sub> is 2, not my_f_min"
+
+
+def test_an_answer_that_repeats_a_choice_marks_it_as_right():
+    lesson = read_lesson("# A\n## B\n```scene\nsandbox:\nask: Why?\nchoice: Yes\nchoice: No\nanswer: Yes\n```\n")
+    assert lesson.stops[0].choices == (("Yes", True), ("No", False))
