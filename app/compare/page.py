@@ -185,8 +185,11 @@ class SideBySidePage(Page):
     def prepare(self) -> Prepared:
         first, second = self.explorers
         second.look(window=first.view.window, through=first.view.through)
-        for explorer in self.explorers:
-            explorer.travel()
+        while True:
+            for explorer in self.explorers:
+                explorer.travel()
+            if not self.worker.should_go_on:
+                break
         snapshots = [_in_one_row(explorer.snapshot()) for explorer in self.explorers]
         corner = _common_corner(snapshots)
         if corner is not None:

@@ -52,7 +52,11 @@ def finer(plot: FieldPlot, view: View) -> Iterator[Drawing | None]:
     """A map again on a fine grid. It yields None after each piece of the work, and nothing at all for a curve."""
     if plot.is_curve or plot.frame.fields[plot.field].values is None:
         return
-    for fine in refined(plot.frame, plot.field, plot.snapshot.step, plot.snapshot.problem, view):
+    step = plot.snapshot.step
+    if view.beside and plot.frame is plot.snapshot.frame.beside:
+        step = view.beside.step
+        view = replace(view, stage=0)
+    for fine in refined(plot.frame, plot.field, step, plot.snapshot.problem, view):
         yield field_drawing(plot._replace(frame=fine)) if fine else None
 
 

@@ -123,7 +123,7 @@ class StudyPage(Page):
         choice = partial(styled, pn.widgets.MultiChoice, styles=_ROOMY)
         self.fields: dict[str, Any] = {
             "problems": choice("Problems", options=problems, value=["branin-gomez", "g24"]),
-            "algorithms": choice("Algorithms", options=algorithms, value=["socu", "ei-penalty", "random"]),
+            "algorithms": choice("Methods", options=algorithms, value=["socu", "ei-penalty", "random"]),
             "seeds": Whole("Seeds", 5, 1),
             "evaluations": Whole("Evaluations", 30, 1),
         }

@@ -13,15 +13,15 @@ from .shelf import KEPT_STUDIES, ShelvedStudy
 
 HEADING = "One run shows how a method thinks, and many show whether it is better"
 INTRODUCTION = (
-    "A study runs each algorithm on each problem several times. A seed fixes a run's first designs, so with the same "
-    "seed all algorithms start alike. Each run ends after the given number of evaluations."
+    "A study runs each method on each problem several times. A seed fixes a run's first designs, so with the same "
+    "seed all methods start alike. Each run ends after the given number of evaluations."
 )
 SUMMARY = (
     "A run has solved its problem to 1e-3 if its error is at most that share of the optimal value, or at most 0.001 "
     "where that value is smaller than 1."
 )
 TESTS = (
-    "Runs with the same seed make a pair. Wilcoxon's p is the chance of so clear a difference between two algorithms "
+    "Runs with the same seed make a pair. Wilcoxon's p is the chance of so clear a difference between two methods "
     "that are equally good. It takes at least six seeds for p to fall below 0.05."
 )
 
@@ -59,7 +59,7 @@ def verdict(results: Results, problem: str) -> str:
         meaning = "A run's error is the share of the best front's hypervolume that its own front lacks."
     lowest = min(medians.values())
     if not np.isfinite(lowest):
-        return f"{meaning} On {problem}, no algorithm found a feasible design in more than half of its runs."
+        return f"{meaning} On {problem}, no method found a feasible design in more than half of its runs."
     leader, *level = [algorithm for algorithm, median in medians.items() if median == lowest]
     if level:
         return (

@@ -61,7 +61,7 @@ class Frame:
     outline : the shape that the slice's design stands for, if the problem has one
     objectives : only with several
     paths : (count, len(xs)) functions drawn from the model, with one variable
-    beside : the same fields, with the designs and the choice of the step that is compared with this one
+    beside : the same fields, with the designs, the choice and the border of the step that is compared with this one
     rough : whether a recorded model was not kept on this slice, so that it is interpolated
     refinements : what `refinement.refined` has found, by field
     """
@@ -246,10 +246,17 @@ def _fields_on(mesh: Mesh, plane: Plane, at_nodes: FieldValues, names: Sequence[
 
 
 def _frame_beside(frame: Frame, other: Step, problem: Problem, view: View) -> Frame:
-    """The frame with another step's designs, which in 1D stand on that step's own mean."""
+    """The frame with another step's predicted border and designs, which in 1D stand on that step's own mean."""
     marked = {"other": other.designs} | _leading_designs(other.data)
     fields = frame.fields | {"mean": frame.fields["our-mean"]}
-    return replace(frame, **_designs_on(frame.plane, frame.mesh, fields, other, problem, view, marked))
+    at_nodes = FieldValues(other, problem, view, frame.plane.designs(frame.mesh.points))
+    constraints = frame.constraints | {"predicted": at_nodes.constraints("predicted")}
+    return replace(
+        frame,
+        constraints=constraints,
+        borders=borders_on(frame.mesh, constraints),
+        **_designs_on(frame.plane, frame.mesh, fields, other, problem, view, marked),
+    )
 
 
 def _designs_on(

@@ -6,6 +6,7 @@ from hypothesis.extra.numpy import arrays
 
 from egoscope.core import Problem, Run, problem_names, run_from_table
 from egoscope.core.drawing import scales
+from egoscope.core.explain.beside import Beside
 from egoscope.core.explain.narration import glossary
 from egoscope.core.frames import View, make_frame
 from tests.helpers import started
@@ -20,6 +21,13 @@ def test_a_zoomed_frame_holds_the_steps_own_criterion():
     np.testing.assert_allclose(frame.fields["mean"].values.ravel(), step.objective.predict(x)[0])
     border = frame.borders["true"][np.isfinite(frame.borders["true"][:, 0])]
     assert len(border) > 20 and np.abs(run.problem.truth(border)[1]).min(axis=1).max() < 0.01
+
+
+def test_the_step_beside_has_its_own_predicted_border():
+    run = started("g24", "socu", 12)
+    other = started("g24", "egocons", 24).ask()
+    beside = make_frame(run.ask(), run.problem, View(beside=Beside(other, "The other"))).beside
+    np.testing.assert_allclose(beside.borders["predicted"], make_frame(other, run.problem).borders["predicted"])
 
 
 def test_a_zoom_to_a_corner_stays_in_the_box_and_tightens_when_repeated():
