@@ -40,8 +40,26 @@ def _principal_axes(model: HasCovariance, points: Array) -> tuple[Array, Array]:
     return variances[kept], axes[:, kept]
 
 
+class WithPretendedResults(HasCovariance):
+    """A model that adds pretended results to an `original`. They change neither its prior nor its noise."""
+
+    original: HasCovariance
+
+    @cached_property
+    def mu(self) -> float:
+        return self.original.mu
+
+    @cached_property
+    def process_sigma(self) -> float:
+        return self.original.process_sigma
+
+    @cached_property
+    def noise(self) -> float:
+        return self.original.noise
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Conditioned(HasCovariance):
+class Conditioned(WithPretendedResults):
     """A model that takes the mean of an `original` model at some `points` as observed, without a new factorisation.
 
     Attributes
@@ -108,18 +126,6 @@ class Conditioned(HasCovariance):
 
     def believing(self, x: Array) -> "Conditioned":
         return self.of(self, designs(x, self.box.d))
-
-    @cached_property
-    def mu(self) -> float:
-        return self.original.mu
-
-    @cached_property
-    def process_sigma(self) -> float:
-        return self.original.process_sigma
-
-    @cached_property
-    def noise(self) -> float:
-        return self.original.noise
 
     def notes(self, name: str, shown: Shown = figure) -> list[str]:
         return self.original.notes(name, shown)

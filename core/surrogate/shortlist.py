@@ -12,13 +12,14 @@ import numpy as np
 
 from ..support.checks import Array
 from ..support.lazy import cached_property
+from .conditioning import WithPretendedResults
 from .protocol import HasCovariance, Surrogate
 
 _LEAST_SIGMA_LEFT = 1e-3  # of a point's σ, as a difference that is any smaller is rounding error
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Shortlisted(HasCovariance):
+class Shortlisted(WithPretendedResults):
     """A model that can pretend results at its k `points`, and shows their effect there. Elsewhere it is the `original`.
 
     Attributes
@@ -84,18 +85,6 @@ class Shortlisted(HasCovariance):
             loading[row] = sigma[row]
             model = replace(model, loadings=np.column_stack([model.loadings, loading]))
         return model
-
-    @cached_property
-    def mu(self) -> float:
-        return self.original.mu
-
-    @cached_property
-    def process_sigma(self) -> float:
-        return self.original.process_sigma
-
-    @cached_property
-    def noise(self) -> float:
-        return self.original.noise
 
     @cached_property
     def _sigma_left(self) -> Array:
