@@ -4,7 +4,7 @@
 globalThis.Bokeh = {documents: [], index: {}}  // so the components find nothing of it to mend
 
 // Render a component, and give its `element` and its `model`, whose properties tell their listeners of each change.
-// `onMessage` gets what would have gone to the server.
+// `onMessage` gets what would have gone to the server. As there, a component that has been removed is no longer heard.
 function mount(name, properties = {}, onMessage = () => {}) {
   const {render, styles, defaults} = COMPONENTS[name]
   const listeners = {}
@@ -13,7 +13,12 @@ function mount(name, properties = {}, onMessage = () => {}) {
     listeners[event] ??= []
     listeners[event].push(listener)
   }
-  const members = {...defaults, ...properties, on, emit, send_msg: onMessage, get_child: (child) => properties[child]}
+  let isRemoved = false
+  on("remove", () => { isRemoved = true })
+  const send_msg = (message) => {
+    if (!isRemoved) onMessage(message)
+  }
+  const members = {...defaults, ...properties, on, emit, send_msg, get_child: (child) => properties[child]}
   const model = new Proxy(members, {
     set(target, key, value) {
       if (target[key] === value) return true
@@ -43,7 +48,8 @@ function sandboxPage(site, link) {
     site.model.notice = `This link could not be followed. ${error.message}`
     sandbox = open("")
   }
-  return {element: sandbox.element, restyle: () => sandbox.model.emit("theme"), close() {}}
+  const {element, model} = sandbox
+  return {element, restyle: () => model.emit("theme"), close: () => model.emit("remove")}
 }
 
 // The sandbox's own file has no other page.

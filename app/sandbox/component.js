@@ -17,5 +17,9 @@ export function render({model}) {
   const sandbox = createSandbox({hasExplore: model.has_explore, onLink: (link) => onLink(link), onGuess: send("guess")})
   watch(model, "scene", sandbox.open)
   model.on("theme", sandbox.repaint)
+  // A press anywhere else may lead to another page, before the sandbox has come to rest.
+  listen(model, window, "pointerdown", (event) => {
+    if (!event.composedPath().includes(sandbox.element)) sandbox.tellLink()
+  })
   return sandbox.element
 }

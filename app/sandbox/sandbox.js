@@ -320,6 +320,10 @@ export function createSandbox({hasExplore = false, onLink = () => {}, onGuess = 
   function rest() {
     controls.explore.show(current(), true)
     update(spoken, {textContent: sentence.textContent})
+    tellLink()
+  }
+
+  function tellLink() {
     onLink(writeLink({...state, cursor: onlyPoints ? rounded(view.cursor ?? state.cursor) : state.cursor}))
   }
 
@@ -338,5 +342,5 @@ export function createSandbox({hasExplore = false, onLink = () => {}, onGuess = 
     repaint()
   }
 
-  return {element, open, repaint}
+  return {element, open, repaint, tellLink}
 }

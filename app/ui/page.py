@@ -86,6 +86,7 @@ class Page(pn.viewable.Viewer):
             waited=self._show_activity,
         )
         self.site.param.update(activity="", resume="")
+        self._is_left = False
 
     def prepare(self) -> Any:
         """Work out what to show. It must change nothing on the screen."""
@@ -127,10 +128,13 @@ class Page(pn.viewable.Viewer):
 
     def close(self) -> None:
         """Stop all work, as the visitor has left the page."""
+        self._is_left = True
         self.worker.close()
 
     def set_address(self, link: Mapping[str, Any]) -> None:
         """Put the page's own parameters in the address bar, with the page's name and the site's look."""
+        if self._is_left:  # a message that was still on its way
+            return
         site = self.site
         parameters = dict(link)
         if site.page != "explore" or not link:

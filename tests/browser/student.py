@@ -18,7 +18,6 @@ _LAYOUT_FAULTS = (_HERE / "layout_faults.js").read_text("utf-8")
 _CONTRAST_FAULTS = (_HERE / "contrast_faults.js").read_text("utf-8")
 _OF_THE_DESIGN_SPACE = "section:not([data-plot=objectives]):visible .plot"  # while a stop asks, all others are
 _SETTLING_TRIES = 60
-_SANDBOX_REST_MS = 350  # by then it has told the page of its state
 _THUMB = 16  # pixels, of a slider's knob
 _ON_CANVAS = """(canvas, at) => {
   const {left, top} = canvas.getBoundingClientRect()
@@ -237,8 +236,9 @@ class Student:
             self.tab.button("Undo").wait_for()
         here = self.link
         wanted = {name: setting["usual"] for name, setting in SETTINGS.items()} | sandbox_link_after(deed, stop.link)
-        self.tab.painted().page.wait_for_timeout(_SANDBOX_REST_MS)
-        self.page.locator("[data-name=leave]").dispatch_event("click")  # a presenter's screen hides it
+        self.tab.painted()
+        for event in ("pointerdown", "click"):  # sent directly, as a presenter's screen hides the button
+            self.page.locator("[data-name=leave]").dispatch_event(event)
         self.tab.until(lambda: self.link.get("page") == "sandbox")
         reached = {name: self.link.get(name, setting["usual"]) for name, setting in SETTINGS.items()}
         self.page.go_back()

@@ -22,6 +22,15 @@ LAPTOP = Screen("laptop", 1440, 900, dark=False)
 TABLET = Screen("tablet", 768, 1024, dark=False)
 STOPS = [(name, number) for name, lesson in library().items() for number in range(1, len(lesson.stops) + 1)]
 PARTS = 4  # of a walk, which can go side by side
+# Take a menu's next choice, and press a link as soon as that has been painted.
+_CHOOSE_AND_LEAVE = """async (link, menu) => {
+  menu.selectedIndex = (menu.selectedIndex + 1) % menu.length
+  for (const type of ["input", "change"]) menu.dispatchEvent(new Event(type))
+  await new Promise(requestAnimationFrame)
+  link.dispatchEvent(new PointerEvent("pointerdown", {bubbles: true, composed: true}))
+  link.click()
+  return menu.value
+}"""
 
 
 @pytest.fixture(scope="session")
@@ -129,6 +138,24 @@ def test_back_and_a_reload_return_to_the_stop_and_to_those_that_are_done(student
     student.is_at(name, 3)
     student.open("page=lessons").is_at(name, 3)
     assert page.locator(".progress button").evaluate_all("(all) => all.map((one) => one.className)")[:2] == ["done", ""]
+
+
+def test_a_sandbox_that_is_left_in_a_hurry_keeps_its_state_and_leaves_the_address_alone(student):
+    page = student.page
+    student.open(first_stop(lambda stop: not stop.in_sandbox))
+    place = student.link
+    student.is_at(place["lesson"], place["stop"])
+    page.get_by_role("link", name="Sandbox").tap()
+    student.tab.until(lambda: student.link["page"] == "sandbox")
+    kernel = page.locator("[data-control=kernel] select").element_handle()
+    chosen = page.get_by_role("link", name="Lessons").evaluate(_CHOOSE_AND_LEAVE, kernel)
+    student.is_at(place["lesson"], place["stop"])
+    page.wait_for_timeout(500)  # by then the sandbox would have come to rest
+    assert student.link["lesson"] == place["lesson"]
+
+    page.get_by_role("link", name="Sandbox").tap()
+    student.tab.until(lambda: student.link["page"] == "sandbox")
+    assert student.link["kernel"] == chosen
 
 
 def test_back_returns_from_explore_to_the_stop(served):

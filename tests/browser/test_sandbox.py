@@ -113,7 +113,6 @@ def test_a_clicker_does_not_change_the_slider_that_has_the_focus(new_tab, file):
 def test_a_lesson_leads_to_the_sandbox_and_that_to_explore(tab):
     tab.open("page=lessons&lesson=C&stop=4").at(1).press("Show me")
     tab.page.mouse.click(*spot(tab, 0.55, 0.75))
-    tab.page.wait_for_timeout(500)  # until it has come to rest
     tab.button("Open this in the sandbox").click()
     shown = [list(map(float, one.split(":"))) for one in points(tab, 4)]
     tab.page.locator("a.away[href]").click()
