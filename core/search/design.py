@@ -94,12 +94,20 @@ def _on_levels(space: Space, n: int, seed: int) -> Array:
     if not isinstance(n, Small):
         return space.with_level(initial_design(designs, n, seed), 1.0)
     sizes = _sizes_by_level(space)
-    points = initial_design(designs, Small.of(designs), seed)
+    points = _spread_first(designs, initial_design(designs, Small.of(designs), seed))
     further = initial_design(designs, sizes[0], seed)
     further = further[distance_to_nearest(further, points) > 0]
     lacking = min(sizes[0] - len(points), len(further))
     points = np.vstack([points, further[farthest(designs.embedded(further), designs.embedded(points), lacking)]])
     return np.vstack([space.with_level(points[:size], level / space.last_level) for level, size in enumerate(sizes)])
+
+
+def _spread_first(space: Space, points: Array) -> Array:
+    """The same points, each next one as far as can be from those before it. So any first few are well spread too."""
+    first = points[:1]
+    others = points[1:]
+    order = farthest(space.embedded(others), space.embedded(first), len(others))
+    return np.vstack([first, others[order]])
 
 
 def _allowed_options(space: Space, n: int, rng: np.random.Generator) -> Array:

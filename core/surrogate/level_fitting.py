@@ -7,6 +7,9 @@ covariance C at a level's own designs, that level's results are normal:
     y ~ N(μ + ρ m,  ρ² C + σ² R + noise)
 
 C is 0 where the designs are nested. A cheaper level is kept if it makes these results likelier than ρ = 0 does.
+
+A few results can be explained in several ways, such as by a small ρ and a flat difference, or a large ρ and a slope.
+The model takes the likeliest, and its σ is widened until it also covers what the others predict.
 """
 
 import threading
@@ -17,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from cachetools import LRUCache, cached
 from scipy.linalg import eigh
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 
 from ..space.box import Box
 from ..support.checks import Array, Indices, frozen
@@ -31,8 +34,11 @@ MARGIN = 0.5  # ln of the Bayes factor by which a cheaper level must explain the
 _USUAL_RHO = 1.0  # the levels compute the same quantity, so the prior of ρ is normal with this mean
 _RHO_DOUBT = 1.0  # and this standard deviation
 _VARIANCES = np.geomspace(1e-10, 1e4, 57)  # the σ² of a difference that are weighed, in variances of the results
-_REACHES = (0.1, 0.4, 1.5, 6.0, 25.0)  # Σθ of the correlations that are tried: from almost a plane to several waves
+_REACHES = (0.025, 0.1, 0.4, 1.5, 6.0, 25.0)  # Σθ of the correlations that are tried: from a plane to several waves
 _PRICE_OF_THETA = 1.0  # of ln evidence, for each θ that is fitted freely, as in Akaike's criterion
+_TO_SHOW_THETA = 5  # results, and one for each θ: μ, ρ and σ² take three, and that criterion needs two to spare
+_PROBES = 64  # points of the box at which the explanations are compared
+_LEAST_CHANCE = 1e-4  # a less likely explanation is passed over
 _JITTER = 1e-10  # on the diagonal of those correlations
 _TO_SHOW_NOISE = 8  # results, and one for each variable: in fewer, a wrong ρ would pass for noise
 _GROWTH = 1.2  # cheap results change the hyperparameters only when there are so many times more results
@@ -95,9 +101,13 @@ class LevelResults:
 
 
 class LevelFit(NamedTuple):
-    """A level as a multiple of the one below plus a `difference`, and ln of the `evidence` for its results."""
+    """A level as a multiple of the one below plus a `difference`.
+
+    `rho_doubt` is the standard deviation of that multiple, and `evidence` is ln of the evidence for its results.
+    """
 
     difference: Difference
+    rho_doubt: float
     evidence: float
 
 
@@ -196,11 +206,31 @@ def _fit_difference(below: CoKriging, results: LevelResults, settings: Mapping[s
     noise = fitted.noise
     if not isinstance(settings.get("noise"), float):  # what looks like noise may be the doubt about the level below
         noise = max(noise - rho**2 * float(given.doubts.diagonal().max()), 0.0)
-    plain = given.link(first.difference._replace(noise=noise))
-    free = given.link(fitted._replace(noise=noise))
-    if free.evidence > plain.evidence + _PRICE_OF_THETA * results.box.d:
-        return free.difference
-    return plain.difference
+    fits = [given.link(trial) for trial in _trial_correlations(below, noise)]
+    if len(results.y) >= _TO_SHOW_THETA + results.box.d:
+        free = given.link(fitted._replace(noise=noise))
+        fits.append(free._replace(evidence=free.evidence - _PRICE_OF_THETA * results.box.d))
+    return _likeliest_widened(given, fits)
+
+
+def _likeliest_widened(given: "_GivenBelow", fits: list[LevelFit]) -> Difference:
+    """The likeliest difference, with its σ² raised until its predicted variance is the error that all fits expect.
+
+    Each fit expects its own variance, plus the square of the distance between its mean and the likeliest one's.
+    """
+    chances = softmax([fit.evidence for fit in fits])
+    likeliest = fits[chances.argmax()].difference
+    mean, variance = given.at_probes(likeliest)
+    expected = 0.0
+    for fit, chance in zip(fits, chances, strict=True):
+        if chance < _LEAST_CHANCE:
+            continue
+        for side in (-1, 1):  # these two ρ have the mean and the variance of all likely ones
+            rho = fit.difference.rho + side * fit.rho_doubt
+            their_mean, their_variance = given.at_probes(fit.difference._replace(rho=rho))
+            expected += chance / 2 * np.mean(their_variance + np.square(their_mean - mean))
+    widening = max(float(expected / variance.mean()), 1.0)
+    return likeliest._replace(variance=widening * likeliest.variance)
 
 
 def _trial_correlations(below: CoKriging, noise: float) -> list[Difference]:
@@ -221,6 +251,18 @@ class _GivenBelow:
         self.unit = results.box.to_unit(results.x)
         self.means, _ = below.modelled(self.unit)
         self.doubts = below.covariance(self.unit, self.unit)
+        d = results.box.d
+        self.probes = np.random.default_rng(d).random((_PROBES, d))
+        self.means_at_probes, _ = below.modelled(self.probes)
+
+    def at_probes(self, difference: Difference) -> tuple[Array, Array]:
+        """This level's mean at the probes, and the part of its variance that is the difference's."""
+        rho = difference.rho
+        residuals = self.results.y - rho * self.means
+        noises = self._noises(difference) + rho**2 * np.maximum(self.doubts.diagonal(), 0)
+        own = replace(self.results, y=residuals, sem=np.sqrt(noises))
+        mean, sigma = own.model({int(own.levels[0]): difference}).modelled(self.probes)
+        return rho * self.means_at_probes + mean, np.square(sigma)
 
     def link(self, trial: Difference, *, follows: bool = True) -> LevelFit:
         """The trial's correlation with its likeliest ρ and σ². Unless the level `follows` the one below, ρ is 0."""
@@ -229,13 +271,16 @@ class _GivenBelow:
         rho = self._weighed(trial._replace(rho=_USUAL_RHO), _USUAL_RHO, _RHO_DOUBT).difference.rho
         return self._weighed(trial._replace(rho=rho), _USUAL_RHO, _RHO_DOUBT)
 
+    def _noises(self, trial: Difference) -> Array:
+        return np.where(np.isnan(self.results.sem), trial.noise, np.square(self.results.sem))
+
     def _weighed(self, trial: Difference, usual_rho: float, rho_doubt: float) -> LevelFit:
         """Integrate μ and ρ out of the likelihood, and sum it over σ². The trial's own ρ stands in ρ² C.
 
         In the axes in which both R and ρ² C + noise are diagonal, this is a weighted regression for each σ².
         """
         y = self.results.y
-        noises = np.where(np.isnan(self.results.sem), trial.noise, np.square(self.results.sem))
+        noises = self._noises(trial)
         correlation = trial.correlation(self.unit, self.unit, self.results.box) + _JITTER * np.eye(len(y))
         spreads, axes = eigh(trial.rho**2 * self.doubts + np.diag(noises), correlation)
         variances = _VARIANCES * y.var()
@@ -259,4 +304,6 @@ class _GivenBelow:
         evidence = float(logsumexp(logs))
         chances = np.exp(logs - evidence)
         variance = float(np.square(chances @ np.sqrt(variances)))
-        return LevelFit(trial._replace(rho=usual_rho + float(chances @ change), variance=variance), evidence)
+        mean_change = float(chances @ change)
+        doubt_left = float(np.sqrt(chances @ (1 / rho_precision + np.square(change - mean_change))))
+        return LevelFit(trial._replace(rho=usual_rho + mean_change, variance=variance), doubt_left, evidence)

@@ -131,3 +131,28 @@ def test_a_useless_middle_level_is_passed_over():
     y = np.concatenate([0.8 * forrester(x) + 1, np.cos(23 * x), forrester(x[::2])])
     results = results_of(np.concatenate([x, x, x[::2]])[:, None], y, [0] * 11 + [1] * 11 + [2] * 6)
     assert list(helpful_chain(results, SETTINGS)) == [0, 2]
+
+
+def waves(rng, frequency):
+    """A random smooth function of two variables, with a variance of about 1."""
+    directions = rng.normal(0, frequency, (2, 30))
+    phases = rng.uniform(0, 2 * np.pi, 30)
+    heights = rng.normal(0, np.sqrt(2 / 30), 30)
+    return lambda x: np.cos(x @ directions + phases) @ heights
+
+
+@pytest.mark.parametrize("fine_count", [3, 4])
+def test_a_few_fine_results_leave_a_band_that_holds_the_truth(fine_count):
+    shares_held = []
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        coarse = waves(rng, 2)
+        difference = waves(rng, rng.uniform(0.5, 3))
+        x = rng.random((225, 2))
+        truth = 1.3 * coarse(x) + 0.3 * difference(x)
+        y = np.append(coarse(x[:25]), truth[:fine_count])
+        results = results_of(np.vstack([x[:25], x[:fine_count]]), y, [0] * 25 + [1] * fine_count)
+        if chain := helpful_chain(results, SETTINGS):
+            mean, sigma = results.model(chain).predict(x[25:])
+            shares_held.append(np.mean(abs(mean - truth[25:]) < 2 * sigma))
+    assert np.mean(shares_held) > 0.85
