@@ -83,7 +83,15 @@ def main(arguments: argparse.Namespace) -> None:
         in_flight = _in_flight(run, arguments)
         cost = run.cost_budget
         with showing_progress(run, goal, always=is_users_own(problem)):
-            run.until(goal, cost=cost, executor=executor, in_flight=in_flight, out=out, keep_going=arguments.keep_going)
+            run.until(
+                goal,
+                cost=cost,
+                executor=executor,
+                in_flight=in_flight,
+                out=out,
+                keep_going=arguments.keep_going,
+                unchanged=True,  # that has been checked above, where the command can say why it waits
+            )
 
     report(run, arguments.json)
     if len(run.x) and run.data.failed.all():

@@ -5,16 +5,12 @@ import sys
 from concurrent.futures import Executor
 from pathlib import Path
 
-import numpy as np
-
 from ...core import Command, Problem, Run
 from ...core.problems.results import Result
-from ...core.runs.outages import evaluate_aside
+from ...core.runs.edited_solver import is_solver_edited, latest_success, require_same_result
 from ...core.runs.restating import carry_over
 from ...core.storage.descriptions import describe
 from .shared import chosen_options, python_files_of
-
-_SAME_RESULT = 1e-4  # relative; an iterative solver does not repeat itself to the last digit
 
 
 def resumed(path: Path, problem: Problem, arguments: argparse.Namespace) -> Run:
@@ -84,28 +80,15 @@ def _successes(run: Run) -> list[Result]:
 
 def refuse_other_results(run: Run, label: str, executor: Executor | None) -> None:
     """If the solver or function that `label` names was edited since its last result, it must give that result again."""
-    successes = _successes(run)
-    if not successes or not _was_edited(run, label, successes[-1]):
-        return
-    last = successes[-1]
-    print(f"What computed row {last.number} has been edited, so that design is run again.", file=sys.stderr)
-    again = evaluate_aside(run.problem, last.x, executor).result
-    if again.failed:
-        raise ValueError(f"Row {last.number} has worked before, and now fails: {again.error}")
-    for name in run.problem.quantities.names:
-        before = float(last.measured[name] or 0)
-        now = float(again.measured[name] or 0)
-        if not np.isclose(now, before, rtol=_SAME_RESULT, atol=0):
-            raise ValueError(
-                f"Row {last.number} had {name} = {before:.6g}, and now has {now:.6g}, so old and new results would not "
-                "fit together. Choose another --out; or, if that is only the solver's scatter, add --unchanged."
-            )
+    row = latest_success(run)
+    if row and _was_edited(run, label, row):
+        print(f"What computed row {row.number} has been edited, so that design is run again.", file=sys.stderr)
+        require_same_result(run, row, executor)
 
 
 def _was_edited(run: Run, label: str, row: Result) -> bool:
-    solver = run.problem.simulator
-    if isinstance(solver, Command):
-        return not solver.has_same_inputs(run.problem.space.row(row.x), row.number)
+    if isinstance(run.problem.simulator, Command):
+        return is_solver_edited(run, row)
     # The run's first start, and not this row's: a file may be edited while its older form is still at work.
     starts = [timing.started for timing in run.timings.values() if timing.started]
     return bool(starts) and any(file.stat().st_mtime > min(starts) for file in python_files_of(label))

@@ -35,6 +35,10 @@ class Solver:
         """The outcomes by name."""
         raise NotImplementedError
 
+    def has_same_inputs(self, row: Row, row_number: int) -> bool:
+        """Whether this row of a run was computed from the inputs that it would get today."""
+        return True
+
     def set_aside(self, row_number: int) -> None:
         """Pass over what has been computed for this row of a run, so that its next call runs the program anew."""
 

@@ -22,6 +22,7 @@ from ..support.files import read_bytes, write_atomically
 from . import saving
 from .arguments import check_count, checked_initial, told_results
 from .conditions import Conditions
+from .edited_solver import refuse_edited_solver
 from .history import History
 from .history import NothingLeft as NothingLeft
 from .live_file import sole_writer
@@ -212,7 +213,9 @@ class Run(RunView, Displayable):
         """Ask, evaluate and tell. An `executor` evaluates the designs of a batch in parallel."""
         if len(self.x) >= limits.EVALUATIONS:
             raise ValueError(f"A run can hold {limits.EVALUATIONS:,} evaluations, and this one is full.")
-        Loop(self, limits.EVALUATIONS, executor).one_step()
+        loop = Loop(self, limits.EVALUATIONS, executor)
+        refuse_edited_solver(self, executor)
+        loop.one_step()
         return self.steps[-1]
 
     def until(
@@ -225,6 +228,7 @@ class Run(RunView, Displayable):
         in_flight: int | None = None,
         out: Path | None = None,
         keep_going: bool = False,
+        unchanged: bool = False,
     ) -> "Run":
         """Step until there are this many evaluations, never more, or until a stopping rule fires.
 
@@ -246,6 +250,8 @@ class Run(RunView, Displayable):
         keep_going : bool
             Take every error for a bad design. Otherwise several errors in a row are checked for a fault of the machine,
             such as a lost licence, and the run then stops with those designs pending.
+        unchanged : bool
+            Take an edited `Command` to give the same results as before. Otherwise it must first repeat its latest one.
         """
         if evaluations is None and cost is None and self.cost_budget is not None:
             evaluations = self.budget
@@ -259,7 +265,10 @@ class Run(RunView, Displayable):
             in_flight = integer(in_flight, "in_flight", 1, limits.PENDING)
         with nullcontext() if out is None else sole_writer(out) as path:
             save = None if path is None else partial(self.save, path)
-            Loop(self, goal, executor, in_flight, callback, save, not keep_going, cost).until_goal()
+            loop = Loop(self, goal, executor, in_flight, callback, save, not keep_going, cost)
+            if len(self.x) < goal and not unchanged:
+                refuse_edited_solver(self, executor)
+            loop.until_goal()
         return self
 
     def evaluate(self, x: Any, *, replacing: Iterable[int] = ()) -> None:

@@ -97,6 +97,29 @@ def test_an_old_result_among_the_copied_files_is_not_read(tmp_path):
     assert first_row(python("print('y = 1')", files=["results.json"])).f == 1
 
 
+def problem_printing(source):
+    return Problem.over({"a": Real(0, 1)}, python(source), minimise="y")
+
+
+@pytest.mark.parametrize("carry_on", [lambda run: run.until(3), Run.step])
+def test_a_solver_that_now_gives_other_results_does_not_carry_on(carry_on):
+    Run(problem_printing("print('y = 2')")).until(2, out="run.json")
+    run = Run.load("run.json", problem_printing("print('y = 5')"))
+    with pytest.raises(ValueError, match="had y = 2, and now has 5"):
+        carry_on(run)
+    assert run.f.tolist() == [2, 2]
+
+
+@pytest.mark.parametrize(
+    ("source", "unchanged", "cases"),
+    [("print('y = 2')", False, 3), ("print('y = 2')  # a remark", False, 4), ("print('y = 5')", True, 3)],
+)
+def test_a_design_is_run_again_only_for_an_edit_that_nobody_vouches_for(tmp_path, source, unchanged, cases):
+    Run(problem_printing("print('y = 2')")).until(2, out="run.json")
+    Run.load("run.json", problem_printing(source)).until(3, unchanged=unchanged)
+    assert len(list(tmp_path.glob("cases/*/stdout.log"))) == cases
+
+
 def test_a_finished_case_is_collected_unless_an_input_has_changed(tmp_path):
     def result_with(constant):
         (tmp_path / "constant").write_text(constant)
