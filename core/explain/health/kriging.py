@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import bdtrc, ndtr
 
 from ...runs.step_findings import Finding
 from ...support.checks import Array
@@ -17,6 +18,7 @@ _NEAR_LOWER = 1.01  # of θ's lower bound
 _POOR = 0.5  # of the results' spread: a model whose leave-one-out errors are smaller has come to no harm
 _LEAST_DESIGNS = 4  # for cross-validation
 _LARGEST_RESIDUAL = 3  # standard errors, as in Jones, Schonlau and Welch (1998), section 3
+_BY_CHANCE = 0.05  # misses that an honest σ would give more often than this are no finding
 
 
 def kriging_findings(case: Examination) -> Iterator[Finding]:
@@ -63,9 +65,20 @@ def _theta_at_bound(case: Examination, name: str, theta: Array, is_validated: bo
         )
 
 
+def _chance_of_misses(residuals: Array, beyond: int) -> float:
+    """How often an honest σ would give so many large residuals, or so large a one: whichever is rarer.
+
+    Among a hundred results, one time in four there is a residual beyond 3.
+    """
+    n = len(residuals)
+    so_many = bdtrc(beyond - 1, n, 2 * ndtr(-_LARGEST_RESIDUAL))
+    so_large = bdtrc(0, n, 2 * ndtr(-residuals.max()))
+    return float(min(so_many, so_large))
+
+
 def _overconfidence(case: Examination, name: str, residuals: Array) -> Iterator[Finding]:
     beyond = int((residuals > _LARGEST_RESIDUAL).sum())
-    if beyond:
+    if beyond and _chance_of_misses(residuals, beyond) < _BY_CHANCE:
         yield case.finding(
             "residuals",
             f"The model of {name} is overconfident",

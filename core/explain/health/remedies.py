@@ -265,7 +265,7 @@ _REMEDIES: dict[str, dict[str, str | tuple[str | _Unless, ...]]] = {
     },
     "theta": {"": "Add designs, set noise to fit, or fix θ by hand."},
     "nugget": {"": "Unset the nugget, state a noise variance, or use a Matérn kernel."},
-    "residuals": {"": "Use a Matérn kernel, a transform or fitted noise. One such miss in a long run is normal."},
+    "residuals": {"": "Use a Matérn kernel, a transform or fitted noise."},
 }
 
 # For a model that is no Gaussian process, whatever its library.

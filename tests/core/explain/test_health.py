@@ -38,6 +38,16 @@ def test_a_sound_step_gets_a_clean_bill():
     assert health_checks(started("forrester", "ego", 8, 8).ask()) == []
 
 
+def test_an_honest_model_of_many_results_is_seldom_called_overconfident():
+    called = 0
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        x = rng.random((200, 1))
+        step = told(x, np.sin(5 * x[:, 0]) + rng.normal(0, 0.1, 200), algorithm="ego", noise="auto").ask()
+        called += "residuals" in [finding.name for finding in health_checks(step)]
+    assert called <= 5  # two in five of these have a residual beyond 3
+
+
 def test_a_variable_without_effect_is_no_finding():
     step = told(SCATTER, np.sin(6 * SCATTER[:, 0]), algorithm="ego").ask()
     assert step.objective.theta[1] == pytest.approx(THETA_RANGE[0], rel=0.02)
