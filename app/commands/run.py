@@ -19,7 +19,6 @@ from ...core.support import limits
 from ...core.support.checks import integer, number
 from ...core.support.same_code import SameCode
 from ...core.support.workers import dask_client
-from ..export import FORMATS
 from .run_progress import showing_progress
 from .run_report import report, report_check
 from .run_resuming import is_users_own, refuse_other_results, resumed
@@ -112,11 +111,18 @@ def _out_file(arguments: argparse.Namespace) -> Path | None:
         print(f"The run is saved as it goes. To carry it on later, add --out {out}", file=sys.stderr)
     if out is None:
         return None
-    if _suffix(out) in FORMATS.keys() - {"json"}:
+    if _suffix(out) != "json":
+        _refuse_export_name(out)
+    return Path(os.path.abspath(out))
+
+
+def _refuse_export_name(out: str) -> None:
+    from ..export import FORMATS  # here, so that a usual run does not wait for the plots to load
+
+    if _suffix(out) in FORMATS:
         raise ValueError(
             f"--out saves the run as JSON. For .{_suffix(out)}, save RUN.json, then: egoscope export RUN.json {out}"
         )
-    return Path(os.path.abspath(out))
 
 
 def _unused_name(script: Path) -> str:

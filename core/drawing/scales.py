@@ -133,10 +133,7 @@ def _reach(distances: Array) -> float:
 
 def round_zero(values: Array) -> Scale:
     """An even scale for a difference, which reaches equally far to both sides of 0."""
-    sizes = np.abs(values[np.isfinite(values)])
-    reach = 1.0
-    if sizes.size:
-        reach = float(np.quantile(sizes, 0.98)) or 1.0
+    reach = _reach(np.abs(values[np.isfinite(values)])) or 1.0
     return _with_clipping(values, _levels(-reach, reach))
 
 

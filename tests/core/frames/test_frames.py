@@ -92,3 +92,9 @@ def test_a_spike_is_clipped_and_flagged():
 def test_any_values_get_ordered_levels(values):
     for scale in (scales.robust(values), scales.below_peak(values), scales.round_zero(values)):
         assert np.isfinite(scale.levels).all() and (np.diff(scale.levels) >= 0).all() and np.ptp(scale.levels) > 0
+
+
+@pytest.mark.parametrize(("top", "is_clipped"), [(1.0, False), (50.0, True)])
+def test_a_difference_is_clipped_only_at_a_spike(top, is_clipped):
+    values = np.append(np.linspace(-0.3, 1, 200), top)
+    assert scales.round_zero(values).above == is_clipped
