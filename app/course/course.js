@@ -4,7 +4,7 @@
 const GUESS_MARKER = {shape: "square", size: 13, edge: "#d4118f", width: 2.4}
 const HAIR = {colour: "#7a8494", width: 1}
 const HANDLE_REACH = 24  // pixels, within which a press takes hold of a handle
-const DOT_REACH = 8  // and within which the pointer is on a dot
+const DOT_REACH = 8  // and within which a mouse is on a dot
 const NOT_COMPUTED = "This course was computed beforehand, and does not hold that scene. egoscope itself can show it."
 const IDLE = {result: {}, advice: "", caption: [], tabs: []}  // what the stepper shows unless a screen says otherwise
 
@@ -137,7 +137,8 @@ function plotsOf(names, send) {
       const {linked} = drawings[name]
       hover = null
       if (canvas.holds(at)) {
-        const row = linked ? nearest(canvas, linked.points, at, DOT_REACH) : -1
+        const reach = event.pointerType == "touch" ? FINGER_REACH : DOT_REACH
+        const row = linked ? nearest(canvas, linked.points, at, reach) : -1
         hover = {name, at, key: linked?.key, row}
       }
       repaint()

@@ -1,5 +1,7 @@
 // Shared by all components. Text only ever enters the page as text nodes.
 
+const FINGER_REACH = 22  // pixels, within which a finger is on a dot
+
 // An HTML element. An attribute "on…" is a listener, and one that is false or null is left out, as is such a child.
 function h(tag, attributes = {}, ...children) {
   const element = document.createElement(tag)

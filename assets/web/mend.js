@@ -41,6 +41,29 @@ function paintBetweenMessages() {
   })
 }
 
+// A plot that gets new layers and new tools in one message builds its layers twice at once, and may paint before
+// the last are there. So these builds take turns, and each ends with a paint.
+function buildLayersInTurn() {
+  const latest = new WeakMap()  // each plot's last build
+  mend(plotViews(), "_update_renderers", (update) => function () {
+    const build = () => update.call(this).then(() => this.request_repaint())
+    latest.set(this, latest.get(this)?.then(build, build) ?? build())
+    return latest.get(this)
+  })
+}
+
+// Where the dots that answer to a pointer are on the screen, in the plot that this element takes the pointer for.
+function linkedDotsUnder(element) {
+  const plot = [...Bokeh.index.all_views?.() ?? []].find((view) => view.canvas_view?.events_el == element)
+  const layer = plot?.model.renderers.find(({hover_glyph, glyph}) => hover_glyph && glyph.fill_alpha.value > 0)
+  if (!layer) return []
+  const {left, top} = element.getBoundingClientRect()
+  const {data} = layer.data_source
+  const xs = plot.frame.x_scale.v_compute(data[layer.glyph.x.field] ?? [])
+  const ys = plot.frame.y_scale.v_compute(data[layer.glyph.y.field] ?? [])
+  return Array.from(xs, (x, i) => [left + x, top + ys[i]])
+}
+
 // In Panel 1.11, a component round a plot can take note of the plot's new size without laying it out.
 function layOutAfterResize() {
   let owner = plotViews()

@@ -220,6 +220,7 @@ export function render({model}) {
   root.addEventListener("keydown", passClickerOn, {capture: true})
 
   paintBetweenMessages()
+  buildLayersInTurn()
   layOutAfterResize()
   spareNeedlessWork()
   keepWidgetsLabelled()

@@ -18,6 +18,7 @@ _LAYOUT_FAULTS = (_HERE / "layout_faults.js").read_text("utf-8")
 _CONTRAST_FAULTS = (_HERE / "contrast_faults.js").read_text("utf-8")
 _OF_THE_DESIGN_SPACE = "section:not([data-plot=objectives]):visible .plot"  # while a stop asks, all others are
 _SETTLING_TRIES = 60
+_FINGER_MISSES = 9  # pixels each way, when it points at a dot
 _THUMB = 16  # pixels, of a slider's knob
 _ON_CANVAS = """(canvas, at) => {
   const {left, top} = canvas.getBoundingClientRect()
@@ -151,6 +152,7 @@ class Student:
             self.answered(self.tab.field("Lesson").select_option, lesson)
         self.answered(self.page.locator(f".progress [title^='Stop {number} of']").tap)
         self.is_at(lesson, number)
+        self.page.locator(".lead.moved-on").wait_for(state="detached")  # that answer may have been to another screen
 
     def predict(self, stop):
         """Answer the stop's question, if it has one."""
@@ -222,7 +224,10 @@ class Student:
         self.answered(self.drag, *way.tolist())
 
     def _point(self, deed):
-        self.page.touchscreen.tap(*self.spot(deed.name or "main", deed.at))
+        x, y = self.spot(deed.name, deed.at)
+        self.page.touchscreen.tap(x + _FINGER_MISSES, y - _FINGER_MISSES)
+        if self.served:
+            self.tab.marks_a_dot(deed.name)
 
     def _in_sandbox(self, stop, deed):
         """The state that was reached is read from the Sandbox page, which goes on from it. Back returns to the stop."""

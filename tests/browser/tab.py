@@ -119,6 +119,11 @@ class Tab:
         wanted = [marker.shape, marker.fill, marker.edge]
         return np.array([(x, y) for x, y, *look in rows if look == wanted]).reshape(-1, 2)
 
+    def marks_a_dot(self, figure):
+        """Wait until a dot of this figure is marked as pointed at."""
+        layer = f"{_FIGURE}.renderers.find((one) => one.hover_glyph)"
+        self.wait(f"(name) => {layer}.data_source.inspected.indices.length > 0", figure)
+
     def window(self, figure):
         """The figure's ranges, as (left, right), (bottom, top)."""
         ends = f"(name) => [{_FIGURE}.x_range, {_FIGURE}.y_range].map((range) => [range.start, range.end])"

@@ -19,6 +19,7 @@ from tests.browser.student import SCREENS, Screen, Student
 pytestmark = pytest.mark.slow
 
 LAPTOP = Screen("laptop", 1440, 900, dark=False)
+PHONE = Screen("phone", 390, 844, dark=False)
 TABLET = Screen("tablet", 768, 1024, dark=False)
 STOPS = [(name, number) for name, lesson in library().items() for number in range(1, len(lesson.stops) + 1)]
 PARTS = 4  # of a walk, which can go side by side
@@ -117,6 +118,19 @@ def test_a_finger_keeps_a_slider_through_its_answers_and_the_clicker_then_moves_
     slider.focus()
     student.answered(student.page.keyboard.press, "PageDown")
     student.tab.until(lambda: student.page.locator("article h2").text_content() != title)
+
+
+def test_a_finger_marks_a_dot_on_a_page_that_is_scrolled(served):
+    name, number = next(
+        (name, number) for name, number in STOPS if _points_at_a_plot(library()[name].stops[number - 1])
+    )
+    served.open(f"page=lessons&lesson={name}&stop={number}").use(PHONE)
+    assert faults_of_stop(served, name, number) == []
+    assert served.page.evaluate("scrollY") > 0
+
+
+def _points_at_a_plot(stop):
+    return not stop.in_sandbox and any(deed.verb == "point" for deed in stop.deeds)
 
 
 def test_back_and_a_reload_return_to_the_stop_and_to_those_that_are_done(student):

@@ -21,7 +21,7 @@ _WITHOUT = """addEventListener("DOMContentLoaded", () => {
 
 def test_every_mend_finds_its_part_of_bokeh(tab):
     tab.open("problem=branin&plots=mean").at(1).spot("mean", 0, 0)
-    assert tab.page.evaluate("[[...egoscopeMends.missing], egoscopeMends.made.size]") == [[], 9]
+    assert tab.page.evaluate("[[...egoscopeMends.missing], egoscopeMends.made.size]") == [[], 10]
     assert all(tab.page.evaluate(_PRIVATE))
     tab.button("Explain mean").click()
     tab.page.locator(".help:popover-open .formula svg [data-mml-node]").first.wait_for(state="attached")

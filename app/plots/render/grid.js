@@ -79,12 +79,16 @@ function footerParts({scale, length, keys, axis, caption}, explain) {
   return parts
 }
 
-// A finger cannot hover. So after a tap the plot is told that a pointer rests there, and marks what is under it.
+// A finger cannot hover, and is wider than a dot. So after a tap the plot is told that a pointer rests on the nearest
+// dot within reach, or else where the finger was, and marks what is under it.
 function pointWithFinger(event) {
   if (event.pointerType != "touch") return
   const [target] = event.composedPath()
-  const {clientX, clientY} = event
-  target.dispatchEvent(new PointerEvent("pointermove", {clientX, clientY, pointerType: "mouse", isPrimary: true, bubbles: true}))
+  const gap = ([x, y]) => Math.hypot(x - event.clientX, y - event.clientY)
+  const withinReach = linkedDotsUnder(target).filter((dot) => gap(dot) < FINGER_REACH)
+  const [clientX, clientY] = withinReach.sort((a, b) => gap(a) - gap(b))[0] ?? [event.clientX, event.clientY]
+  const place = {clientX, clientY, view: window}  // without a view, the event would not know how far the page is scrolled
+  target.dispatchEvent(new PointerEvent("pointermove", {...place, pointerType: "mouse", isPrimary: true, bubbles: true}))
 }
 
 // A plot with its title above it, and its colour bar, key and caption.
