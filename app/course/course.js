@@ -137,7 +137,8 @@ function plotsOf(names, send) {
       const {linked} = drawings[name]
       hover = null
       if (canvas.holds(at)) {
-        const reach = event.pointerType == "touch" ? FINGER_REACH : DOT_REACH
+        const isMouse = event.pointerType == "mouse" && event.isTrusted  // the grid passes a tap on as a mouse's move
+        const reach = isMouse ? DOT_REACH : FINGER_REACH
         const row = linked ? nearest(canvas, linked.points, at, reach) : -1
         hover = {name, at, key: linked?.key, row}
       }

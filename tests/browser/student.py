@@ -25,6 +25,7 @@ _ON_CANVAS = """(canvas, at) => {
   const [x, y] = canvas.plot.toPixels(...at)
   return [left + x, top + y]
 }"""
+_TYPE_SCALE = "Bokeh.documents[0]?.roots()[0].data.scale"  # an exported page has no document
 _DIGEST = "(canvases) => canvases.filter((one) => one.checkVisibility()).map((one) => one.toDataURL()).join()"
 
 
@@ -82,12 +83,15 @@ class Student:
         """Act, and wait for the screen that answers."""
         before = self.page.locator(".stepper").get_attribute("data-drawn")
         action(*arguments)
-        self.page.locator(f".stepper:not([data-drawn='{before}'], [aria-busy='true'])").wait_for()
+        self._wait_for_other_than(before)
+
+    def _wait_for_other_than(self, drawn):
+        self.page.locator(f".stepper:not([data-drawn='{drawn}'], [aria-busy='true'])").wait_for()
 
     def use(self, screen):
         """Change to this screen. A projector is in presenter mode."""
         self.screen = screen
-        self.page.set_viewport_size({"width": screen.width, "height": screen.height})
+        self._resize(screen)
         for label, wanted in (("Presenter mode", screen.device == "projector"), ("Dark theme", screen.dark)):
             toggle = self.page.locator(f"header [aria-label='{label}']")
             if (toggle.get_attribute("aria-pressed") == "true") == wanted:
@@ -96,6 +100,15 @@ class Student:
                 self.answered(toggle.tap)
             else:
                 toggle.tap()
+
+    def _resize(self, screen):
+        """A served page is drawn again if its type changes size. That must not pass for the answer to a later tap."""
+        drawn = self.page.locator(".stepper").get_attribute("data-drawn")
+        scale = self.page.evaluate(_TYPE_SCALE)
+        self.page.set_viewport_size({"width": screen.width, "height": screen.height})
+        self.tab.wait("(width) => innerWidth == width", screen.width)
+        if self.tab.painted().page.evaluate(_TYPE_SCALE) != scale:
+            self._wait_for_other_than(drawn)
 
     def faults(self):
         """What is wrong with the layout and the colours, once they have had time to settle."""
@@ -152,7 +165,6 @@ class Student:
             self.answered(self.tab.field("Lesson").select_option, lesson)
         self.answered(self.page.locator(f".progress [title^='Stop {number} of']").tap)
         self.is_at(lesson, number)
-        self.page.locator(".lead.moved-on").wait_for(state="detached")  # that answer may have been to another screen
 
     def predict(self, stop):
         """Answer the stop's question, if it has one."""

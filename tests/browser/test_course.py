@@ -23,6 +23,7 @@ PHONE = Screen("phone", 390, 844, dark=False)
 TABLET = Screen("tablet", 768, 1024, dark=False)
 STOPS = [(name, number) for name, lesson in library().items() for number in range(1, len(lesson.stops) + 1)]
 PARTS = 4  # of a walk, which can go side by side
+_TOPMOST = "(all) => all.sort((a, b) => a.offsetTop - b.offsetTop)[0].dataset.plot"
 # Take a menu's next choice, and press a link as soon as that has been painted.
 _CHOOSE_AND_LEAVE = """async (link, menu) => {
   menu.selectedIndex = (menu.selectedIndex + 1) % menu.length
@@ -120,13 +121,16 @@ def test_a_finger_keeps_a_slider_through_its_answers_and_the_clicker_then_moves_
     student.tab.until(lambda: student.page.locator("article h2").text_content() != title)
 
 
-def test_a_finger_marks_a_dot_on_a_page_that_is_scrolled(served):
+def test_a_finger_marks_a_dot_on_a_page_that_is_scrolled_and_moves_no_plot(served):
     name, number = next(
         (name, number) for name, number in STOPS if _points_at_a_plot(library()[name].stops[number - 1])
     )
     served.open(f"page=lessons&lesson={name}&stop={number}").use(PHONE)
+    plot = library()[name].stops[number - 1].deeds[-1].name
     assert faults_of_stop(served, name, number) == []
     assert served.page.evaluate("scrollY") > 0
+    served.page.wait_for_timeout(500)  # by then the tap would have enlarged the plot, which puts it first
+    assert served.page.locator("section:visible[data-plot]").evaluate_all(_TOPMOST) != plot
 
 
 def _points_at_a_plot(stop):

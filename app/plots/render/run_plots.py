@@ -181,7 +181,8 @@ class RunPlots:
         targets = drawing.targets
         in_space = all_plots()[name].in_space
         step = drawing.step_at(at[0])
-        is_for_pointing = targets or drawing.handle or drawing.cells or in_space or step is not None
+        has_marks = targets or drawing.linked or drawing.handle or drawing.cells  # a finger points by tapping
+        is_for_pointing = has_marks or in_space or step is not None
         if not (self.shown.arrangement.is_prominent(name) and is_for_pointing):
             self._on_command("large", name)
         elif step is not None:
