@@ -47,6 +47,11 @@ def a_paint_does_not_wait_for_data():
     return conditions == ["this.is_paused || this.model.hold_render", "this.is_displayed"]
 
 
+def new_tools_build_the_layers_without_a_paint():
+    builds_for_tools = "await this.build_tool_views(); await this._update_renderers(); });" in plot("connect_signals")
+    return builds_for_tools and "paint" not in plot("_update_renderers")
+
+
 def a_size_that_was_noted_already_is_not_laid_out():
     body = method("models/ui/ui_element", "UIElementView", "after_resize")
     return "if (this.update_bbox()) { this._after_resize(); } this.finish();" in body
@@ -86,6 +91,7 @@ def a_short_hold_is_a_press_whatever_the_tools():
 REASONS = {
     "update_data": data_is_read_over_several_turns_with_no_sign_of_it,
     "paint": a_paint_does_not_wait_for_data,
+    "_update_renderers": new_tools_build_the_layers_without_a_paint,
     "after_resize": a_size_that_was_noted_already_is_not_laid_out,
     "base_font_size": the_font_size_is_measured_every_time,
     "set_data": every_twin_takes_in_all_data,
