@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...core import Command, Problem, Run
 from ...core.problems.results import Result
-from ...core.runs.edited_solver import is_solver_edited, latest_success, require_same_result
+from ...core.runs.edited_solver import is_solver_edited, latest_success, require_same_result, successes
 from ...core.runs.restating import carry_over
 from ...core.storage.descriptions import describe
 from .shared import chosen_options, python_files_of
@@ -68,14 +68,10 @@ def _restated(saved: Run, problem: Problem, path: Path) -> Run:
 
 
 def _require_outcomes(saved: Run, problem: Problem) -> None:
-    for row in _successes(saved):
+    for row in successes(saved):
         for name in problem.quantities.names:
             if row.measured.get(name) is None:
                 raise ValueError(f"Row {row.number} has no result named {name}.")
-
-
-def _successes(run: Run) -> list[Result]:
-    return [row for row, failed in zip(run.results.evaluated, run.data.failed, strict=True) if not failed]
 
 
 def refuse_other_results(run: Run, label: str, executor: Executor | None) -> None:

@@ -16,12 +16,15 @@ from .run_view import RunView
 _SAME_RESULT = 1e-4  # relative; an iterative solver does not repeat itself to the last digit
 
 
+def successes(run: RunView) -> list[Result]:
+    """The evaluated rows that have not failed, oldest first."""
+    return [row for row, failed in zip(run.results.evaluated, run.data.failed, strict=True) if not failed]
+
+
 def latest_success(run: RunView) -> Result | None:
     """The latest row that has not failed, of those that the run chose. The user's own may come from anywhere."""
-    for row, failed in zip(reversed(run.results.evaluated), reversed(run.data.failed), strict=True):
-        if not failed and row.role != Role.YOURS:
-            return row
-    return None
+    chosen = [row for row in successes(run) if row.role != Role.YOURS]
+    return chosen[-1] if chosen else None
 
 
 def is_solver_edited(run: RunView, row: Result) -> bool:

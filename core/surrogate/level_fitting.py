@@ -193,12 +193,14 @@ def _evidence_gained(below: CoKriging, results: LevelResults, settings: Mapping[
 def _fit_difference(below: CoKriging, results: LevelResults, settings: Mapping[str, Any]) -> Difference:
     """The likeliest of the trial correlations; or, if it is far likelier, Kriging's own fit to what that leaves.
 
+    Either way, its σ² is widened to cover the other fits.
+
     A θ for each variable fits a few results all too well. The model is then sure of slopes that it has never seen,
     and the search creeps.
     """
     given = _GivenBelow(below, results)
-    first = max(map(given.link, _trial_correlations(below, 0.0)), key=lambda link: link.evidence)
-    rho = first.difference.rho
+    fits = [given.link(trial) for trial in _trial_correlations(below, 0.0)]
+    rho = max(fits, key=lambda fit: fit.evidence).difference.rho
     if settings.get("noise") == "auto" and not below.noise:  # the level below is exact, so these should be too
         is_enough = len(results.y) >= _TO_SHOW_NOISE + results.box.d
         settings = {**settings, "noise": "auto" if is_enough else 0.0}
@@ -206,7 +208,8 @@ def _fit_difference(below: CoKriging, results: LevelResults, settings: Mapping[s
     noise = fitted.noise
     if not isinstance(settings.get("noise"), float):  # what looks like noise may be the doubt about the level below
         noise = max(noise - rho**2 * float(given.doubts.diagonal().max()), 0.0)
-    fits = [given.link(trial) for trial in _trial_correlations(below, noise)]
+    if noise:  # the first fits took the results for exact
+        fits = [given.link(trial) for trial in _trial_correlations(below, noise)]
     if len(results.y) >= _TO_SHOW_THETA + results.box.d:
         free = given.link(fitted._replace(noise=noise))
         fits.append(free._replace(evidence=free.evidence - _PRICE_OF_THETA * results.box.d))

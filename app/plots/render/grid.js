@@ -84,9 +84,11 @@ function footerParts({scale, length, keys, axis, caption}, explain) {
 function pointWithFinger(event) {
   if (event.pointerType != "touch") return
   const [target] = event.composedPath()
-  const gap = ([x, y]) => Math.hypot(x - event.clientX, y - event.clientY)
+  const finger = [event.clientX, event.clientY]
+  const gap = ([x, y]) => Math.hypot(x - finger[0], y - finger[1])
   const withinReach = linkedDotsUnder(target).filter((dot) => gap(dot) < FINGER_REACH)
-  const [clientX, clientY] = withinReach.sort((a, b) => gap(a) - gap(b))[0] ?? [event.clientX, event.clientY]
+  const [nearest] = withinReach.sort((a, b) => gap(a) - gap(b))
+  const [clientX, clientY] = nearest ?? finger
   const place = {clientX, clientY, view: window}  // without a view, the event would not know how far the page is scrolled
   target.dispatchEvent(new PointerEvent("pointermove", {...place, pointerType: "mouse", isPrimary: true, bubbles: true}))
 }
